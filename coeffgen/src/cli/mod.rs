@@ -1,0 +1,118 @@
+//! The command line.
+
+mod arguments;
+mod progress;
+mod verify;
+
+use std::io::{self, ErrorKind as IoErrorKind, IsTerminal, Write};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use clap::ArgMatches;
+
+use crate::error::{Error, ErrorKind, Result};
+use crate::files::Batch;
+use crate::files::store::{self, State};
+use crate::manifest::Manifest;
+use crate::request::{Kind, Spelled};
+use crate::{Format, emit};
+
+/// Runs `coeffgen` with the process's arguments.
+pub fn run() -> ExitCode {
+    let matches =
+        arguments::command().get_matches_from(arguments::shield_minus_signs(std::env::args_os()));
+    let (name, matches) = matches.subcommand().expect("a subcommand is required");
+    let outcome = match (Kind::from_spelling(name), name) {
+        (Some(kind), _) => generate(kind, matches),
+        (_, "build") => build(matches),
+        (_, "verify") => verify::run(matches),
+        (_, "template") => template(matches),
+        _ => completions(matches),
+    };
+    match outcome {
+        Ok(Outcome::Passed) => ExitCode::SUCCESS,
+        Ok(Outcome::Failed) => ExitCode::FAILURE,
+        Err(error) => {
+            tell(format_args!("error: {error}"));
+            ExitCode::from(if error.kind() == ErrorKind::Refused { 2 } else { 1 })
+        }
+    }
+}
+
+enum Outcome {
+    Passed,
+    Failed,
+}
+
+/// A line on standard error, which may be closed.
+fn tell(line: std::fmt::Arguments) {
+    let _ = writeln!(io::stderr(), "{line}");
+}
+
+/// A reader that has seen enough is no error.
+fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<Outcome> {
+    let mut out = io::stdout().lock();
+    match write(&mut out).and_then(|()| out.flush()) {
+        Err(cause) if cause.kind() != IoErrorKind::BrokenPipe => {
+            Err(Error::io("write", Path::new("standard output"), &cause))
+        }
+        _ => Ok(Outcome::Passed),
+    }
+}
+
+fn generate(kind: Kind, matches: &ArgMatches) -> Result<Outcome> {
+    let display = progress::Display::start();
+    let batch = Batch::compute(&[arguments::request(kind, matches)])?;
+    let documents = batch.documents()?;
+    store::replace(&documents, false)?;
+    if io::stdout().is_terminal() {
+        drop(display);
+    }
+    let mut printed = documents.iter().filter(|(path, _)| path.is_none());
+    print(|out| printed.try_for_each(|(_, document)| document.write(out)))
+}
+
+fn build(matches: &ArgMatches) -> Result<Outcome> {
+    let display = progress::Display::start();
+    let manifest =
+        Manifest::read(matches.get_one::<PathBuf>("manifest").expect("it has a default"))?;
+    let batch = manifest.compute(matches.get_one::<PathBuf>("out-dir").map(PathBuf::as_path))?;
+    if !matches.get_flag("check") {
+        let written = batch.write(true)?;
+        drop(display);
+        written.iter().for_each(|path| tell(format_args!("wrote {}", path.display())));
+        return Ok(Outcome::Passed);
+    }
+    let mut complaints = Vec::new();
+    for (path, document) in batch.documents()? {
+        let path = path.expect("every entry has an output");
+        match store::state(path, &document)? {
+            State::Fresh => {}
+            State::Stale => complaints.push(format!("stale: {}", path.display())),
+            State::Missing => complaints.push(format!("missing: {}", path.display())),
+        }
+    }
+    drop(display);
+    if complaints.is_empty() {
+        return Ok(Outcome::Passed);
+    }
+    tell(format_args!(
+        "{}\nto bring them up to date, run the same command without --check",
+        complaints.join("\n")
+    ));
+    Ok(Outcome::Failed)
+}
+
+fn template(matches: &ArgMatches) -> Result<Outcome> {
+    let name = matches.get_one::<String>("format").expect("it is required");
+    let source =
+        Format::from_spelling(name).and_then(emit::built_in).expect("clap offers only these");
+    print(|out| out.write_all(source.as_bytes()))
+}
+
+fn completions(matches: &ArgMatches) -> Result<Outcome> {
+    let shell = *matches.get_one::<clap_complete::Shell>("shell").expect("it is required");
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut arguments::command(), "coeffgen", &mut script);
+    print(|out| out.write_all(&script))
+}

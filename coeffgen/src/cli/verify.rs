@@ -1,0 +1,71 @@
+//! `coeffgen verify`.
+
+use clap::ArgMatches;
+
+use super::{Outcome, print, progress};
+use crate::error::{Error, Result};
+use crate::maths::table::Indices;
+use crate::maths::verify::{self, Check, Generated};
+use crate::request::Job;
+use crate::{Request, Type, limits};
+
+pub(super) fn run(matches: &ArgMatches) -> Result<Outcome> {
+    let range = |name| matches.get_one::<String>(name).expect("it has a default");
+    let request = Request::table().m(range("m")).l(range("l")).n(range("n"));
+    let Job::Table { m, l, n, .. } = request.check(limits::PROGRAM)?.job else {
+        unreachable!("it is a table")
+    };
+    if !m.first.is_integer() {
+        return Err(Error::refused(
+            "the paper's algorithm is for integer m; give an integer or a range",
+        ));
+    }
+    let heading = format!(
+        "Against Mathar's algorithm, for m = {}, l = {}, n = {}:",
+        m.spelling(),
+        l.spelling(),
+        n.spelling()
+    );
+    let indices = Indices { m, l: l.naturals(), n: n.naturals() };
+    if verify::estimated_seconds(&indices) > limits::PROGRAM.seconds {
+        return Err(Error::refused(
+            "the paper's algorithm would take too long here; reduce the largest n, m or l",
+        ));
+    }
+    request.r#type(Type::Exact).check(limits::PROGRAM)?;
+
+    let display = progress::Display::start();
+    let checks = verify::verify(&indices, &Generated::new(&indices));
+    drop(display);
+    let (report, outcome) = report(&checks);
+    print(|out| write!(out, "{heading}\n{report}"))?;
+    Ok(outcome)
+}
+
+fn report(checks: &[Check]) -> (String, Outcome) {
+    let mut text = String::new();
+    for Check { what, count, differences } in checks {
+        text += &match differences.len() {
+            0 => format!("{count:>8} {what}\n"),
+            failed => format!("{:>8} of {count} {what}\n", count - failed),
+        };
+        text.extend(differences.iter().map(|name| format!("         DIFFERS: {name}\n")));
+    }
+    match checks.iter().map(|check| check.differences.len()).sum::<usize>() {
+        0 => (text + "All agree.\n", Outcome::Passed),
+        failed => (text + &format!("{failed} failed.\n"), Outcome::Failed),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_difference_is_named_and_fails_the_run() {
+        let check = Check { what: "agree".into(), count: 9, differences: vec!["A(1,2,3)".into()] };
+        let (text, outcome) = report(&[check]);
+        assert!(text.contains("8 of 9 agree") && text.contains("DIFFERS: A(1,2,3)"));
+        assert!(matches!(outcome, Outcome::Failed));
+    }
+}

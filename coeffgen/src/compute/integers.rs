@@ -1,0 +1,98 @@
+//! Closed forms as machine integers.
+
+use std::collections::BTreeSet;
+
+use num_bigint::BigInt;
+
+use super::explain;
+use crate::error::{Error, Result};
+use crate::exact::{Constant, Exact};
+use crate::maths::{self, Evaluator, Rounding};
+use crate::numbers::whole;
+use crate::request::{Job, Key, Number};
+use crate::{Table, Type, Values};
+
+/// Turns the table's closed forms into integers, if its type asks for them.
+pub(super) fn convert(table: &mut Table, r#type: Type) -> Result<()> {
+    if r#type == Type::Exact {
+        return Ok(());
+    }
+    let is_plain = matches!(table.request.job, Job::Basis { inverse: false, .. });
+    let constants = if is_plain { Vec::new() } else { constants(table) };
+    let count: usize = table.axes.iter().map(|axis| axis.len).product();
+    for (position, column) in table.columns.iter_mut().enumerate() {
+        let Values::Exact(forms) = &column.values else { continue };
+        let converted = match r#type {
+            Type::I64 => flatten(forms, &constants).map(Values::I64),
+            _ => flatten(forms, &constants).map(Values::I128),
+        };
+        column.values = converted.map_err(|index| {
+            let row = column.rows.as_ref().map_or(index, |rows| rows[index]);
+            let entry = explain::entry(&table.request, &table.axes, position * count + row);
+            let holder = if flatten::<i128>(&forms[index..=index], &constants).is_ok() {
+                "i128"
+            } else {
+                "exact"
+            };
+            Error::about(
+                Key::Type,
+                format!("{entry} does not fit in {type}; the type {holder} holds it"),
+            )
+        })?;
+    }
+    let forms: Vec<Exact> = constants.iter().map(|c| Exact::term(c.clone(), whole(1))).collect();
+    match maths::round(Evaluator::default().source(&forms), forms.len(), Rounding::F64) {
+        Ok(Values::F64(values)) => table.constants = constants.into_iter().zip(values).collect(),
+        Ok(_) => unreachable!("f64 was asked for"),
+        Err(fault) => {
+            let constant = &constants[fault.index];
+            let message = format!(
+                "the value of the constant {constant} is too large for f64; the type exact needs none"
+            );
+            return Err(Error::about(Key::Type, message));
+        }
+    }
+    Ok(())
+}
+
+/// Every constant that occurs. Over the paper's constants there are no gaps, so that the weight of
+/// A(0,j,0) is always at position j.
+fn constants(table: &Table) -> Vec<Constant> {
+    let mut constants = BTreeSet::new();
+    for column in &table.columns {
+        if let Values::Exact(forms) = &column.values {
+            constants.extend(forms.iter().flat_map(Exact::terms).map(|(constant, _)| constant));
+        }
+    }
+    let order = match (&table.request.job, table.request.number) {
+        (Job::Logsine { .. } | Job::Hypergeometric { .. }, _) => None,
+        (Job::Table { l, .. } | Job::Companion { l, .. }, Number::Closed { expand: false, .. }) => {
+            Some(l.naturals().end - 1)
+        }
+        _ => Some(0),
+    };
+    let seeds: Vec<Constant> =
+        order.into_iter().flat_map(|order| 0..=order).map(|l| Constant::of_seed(l).0).collect();
+    constants.extend(&seeds);
+    constants.into_iter().cloned().collect()
+}
+
+/// Without constants the forms are integers. Fails with the index of the first that doesn't fit.
+fn flatten<T: for<'a> TryFrom<&'a BigInt>>(
+    forms: &[Exact],
+    constants: &[Constant],
+) -> Result<Vec<T>, usize> {
+    let (mut integers, zero) = (Vec::new(), whole(0));
+    for (index, form) in forms.iter().enumerate() {
+        let mut push =
+            |integer| T::try_from(integer).map(|fitted| integers.push(fitted)).map_err(|_| index);
+        if constants.is_empty() {
+            push(form.weight_of(&Constant::ONE).unwrap_or(&zero).numer())?;
+        }
+        for weight in constants.iter().map(|constant| form.weight_of(constant).unwrap_or(&zero)) {
+            push(weight.numer())?;
+            push(weight.denom())?;
+        }
+    }
+    Ok(integers)
+}

@@ -1,0 +1,257 @@
+//! Numbers and closed forms in LaTeX, in pieces of known width.
+
+use num_traits::{One, Signed};
+
+use crate::emit::literal;
+use crate::exact::{Atom, Exact};
+use crate::numbers::Rational;
+use crate::{Format, Values};
+
+/// Widths in em.
+pub(super) const DIGIT: f32 = 0.5;
+const SMALL_DIGIT: f32 = 0.4;
+const SIGN: f32 = 0.78;
+const OPERATOR: f32 = 1.23;
+const THIN_SPACE: f32 = 0.17;
+
+/// Math that no line break may divide.
+#[derive(Clone, Default)]
+pub(super) struct Piece {
+    tex: String,
+    pub width: f32,
+}
+
+impl Piece {
+    fn new(tex: impl Into<String>, width: f32) -> Self {
+        Self { tex: tex.into(), width }
+    }
+
+    fn digits(text: &str) -> Self {
+        let width = |c| match c {
+            '-' => SIGN,
+            '.' => 0.28,
+            _ => DIGIT,
+        };
+        Self::new(text, text.chars().map(width).sum())
+    }
+
+    pub fn total<'a>(pieces: impl IntoIterator<Item = &'a Self>) -> f32 {
+        pieces.into_iter().map(|piece| piece.width).sum()
+    }
+}
+
+/// A value: what stands left of the alignment point, terms that may be broken, and a power of ten.
+#[derive(Default)]
+pub(super) struct Cell {
+    pub lead: Piece,
+    pub terms: Vec<Vec<Piece>>,
+    pub power: Piece,
+    pub is_tall: bool,
+}
+
+impl Cell {
+    fn pieces(&self) -> impl Iterator<Item = &Piece> {
+        [&self.lead].into_iter().chain(self.terms.iter().flatten()).chain([&self.power])
+    }
+
+    pub fn width(&self) -> f32 {
+        Piece::total(self.pieces())
+    }
+
+    pub fn whole(&self) -> String {
+        self.pieces().map(|piece| piece.tex.as_str()).collect()
+    }
+
+    /// The cell's three columns on each line. A term is divided only if no line could hold it.
+    pub fn lines(&self, room: f32) -> Vec<String> {
+        let (mut lines, mut used) = (vec![String::new()], 0.0);
+        for term in &self.terms {
+            let fits_a_line = Piece::total(term) <= room;
+            for (position, piece) in term.iter().enumerate() {
+                let needed =
+                    if position == 0 && fits_a_line { Piece::total(term) } else { piece.width };
+                if used > 0.0 && used + needed > room + 1e-3 {
+                    lines.push(String::new());
+                    used = 0.0;
+                }
+                used += piece.width;
+                lines.last_mut().expect("never empty").push_str(&piece.tex);
+            }
+        }
+        let last = lines.len() - 1;
+        let columns = |(position, line): (usize, &String)| {
+            let lead = if position == 0 { self.lead.tex.as_str() } else { "" };
+            // Digits on later lines stand under those after the decimal point.
+            let point = if position > 0 && lines[0].starts_with('.') { r"\phantom{.}" } else { "" };
+            let power = if position == last { self.power.tex.as_str() } else { "" };
+            format!("{lead} & {point}{line} & {power}")
+        };
+        lines.iter().enumerate().map(columns).collect()
+    }
+}
+
+/// A fraction wider than `widest_fraction` is written with a slash, so that it can be broken.
+pub(super) fn cells(values: &Values, widest_fraction: f32) -> Vec<Cell> {
+    let texts = || (0..values.len()).map(|index| literal::text(values, index, Format::Latex));
+    let integer = |text: String| Cell { lead: Piece::digits(&text), ..Cell::default() };
+    let is_short_integer =
+        |form: &Exact| form.to_rational().is_some_and(|q| q.is_integer() && q.numer().bits() < 128);
+    match values {
+        Values::Exact(forms) if !forms.iter().all(is_short_integer) => {
+            forms.iter().map(|form| closed_form(form, widest_fraction)).collect()
+        }
+        Values::Exact(_) | Values::I64(_) | Values::I128(_) => texts().map(integer).collect(),
+        _ => {
+            let is_float = !matches!(values, Values::Decimal(_));
+            let numbers: Vec<Scientific> =
+                texts().map(|text| Scientific::read(&text, is_float)).collect();
+            let is_moderate = |number: &Scientific| {
+                (-3..6).contains(&number.exponent)
+                    && (is_float || number.exponent < number.digits.len() as i64)
+            };
+            let has_powers = !numbers.iter().all(is_moderate);
+            numbers.iter().map(|number| number.cell(has_powers)).collect()
+        }
+    }
+}
+
+/// ±d.ddd times ten to the exponent.
+struct Scientific {
+    sign: &'static str,
+    digits: String,
+    exponent: i64,
+}
+
+impl Scientific {
+    /// A float's last zeros say nothing, and a decimal's do.
+    fn read(text: &str, drop_last_zeros: bool) -> Self {
+        let (sign, text) = text.strip_prefix('-').map_or(("", text), |rest| ("-", rest));
+        let (mantissa, exponent) = text.split_once('e').unwrap_or((text, "0"));
+        let (integer, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+        let all = format!("{integer}{fraction}");
+        let digits = all.trim_start_matches('0');
+        if digits.is_empty() {
+            return Self { sign, digits: "0".into(), exponent: 0 };
+        }
+        let exponent = exponent.parse::<i64>().expect("our own text") + digits.len() as i64
+            - fraction.len() as i64
+            - 1;
+        Self {
+            sign,
+            digits: if drop_last_zeros { digits.trim_end_matches('0') } else { digits }.into(),
+            exponent,
+        }
+    }
+
+    fn cell(&self, has_powers: bool) -> Cell {
+        let (shift, exponent) = if has_powers { (0, self.exponent) } else { (self.exponent, 0) };
+        let point = shift.max(0) as usize + 1;
+        let digits = format!("{}{:0<point$}", "0".repeat((-shift).max(0) as usize), self.digits);
+        let (integer, fraction) = digits.split_at(point);
+        let mut pieces = groups(fraction, fraction.len() > 20);
+        if let Some(first) = pieces.first_mut() {
+            first.tex.insert(0, '.');
+        }
+        let power = match exponent {
+            0 => Piece::default(),
+            _ => {
+                let width =
+                    OPERATOR + 2.0 * DIGIT + 0.3 + SMALL_DIGIT * exponent.to_string().len() as f32;
+                Piece::new(format!(r"{{}}\times 10^{{{exponent}}}"), width)
+            }
+        };
+        // The lead pays for the point, which every line has room for.
+        let mut lead = Piece::digits(&format!("{}{integer}", self.sign));
+        lead.width += 0.28;
+        Cell {
+            lead,
+            terms: pieces.into_iter().map(|piece| vec![piece]).collect(),
+            power,
+            is_tall: false,
+        }
+    }
+}
+
+/// Digits in fives.
+fn groups(digits: &str, is_spaced: bool) -> Vec<Piece> {
+    let (space, width) = if is_spaced { (r"\,", THIN_SPACE) } else { ("", 0.0) };
+    let group = |start: usize| {
+        let group = &digits[start..digits.len().min(start + 5)];
+        Piece::new(format!("{group}{space}"), group.len() as f32 * DIGIT + width)
+    };
+    (0..digits.len()).step_by(5).map(group).collect()
+}
+
+fn closed_form(form: &Exact, widest_fraction: f32) -> Cell {
+    let mut cell = Cell::default();
+    if form.is_zero() {
+        cell.terms.push(vec![Piece::digits("0")]);
+    }
+    for (position, (constant, weight)) in form.terms().enumerate() {
+        let mut term = Vec::new();
+        match (position, weight.is_negative()) {
+            (0, true) => cell.lead = Piece::digits("-"),
+            (0, false) => {}
+            (_, is_negative) => {
+                term.push(Piece::new(if is_negative { "{}-{}" } else { "{}+{}" }, OPERATOR))
+            }
+        }
+        let (top, bottom) = (weight.numer().magnitude().to_string(), weight.denom().to_string());
+        let width = top.len().max(bottom.len()) as f32 * DIGIT + 0.25;
+        if weight.is_integer() {
+            term.extend(if constant.is_one() || !weight.numer().magnitude().is_one() {
+                groups(&top, false)
+            } else {
+                vec![]
+            });
+        } else if width <= widest_fraction {
+            cell.is_tall = true;
+            term.push(Piece::new(format!(r"\frac{{{top}}}{{{bottom}}}"), width));
+        } else {
+            let [open, slash, close] = ["(", r"\,/\,", ")"]
+                .map(|tex| vec![Piece::new(tex, if tex.len() > 1 { 0.85 } else { 0.4 })]);
+            term.extend([open, groups(&top, false), slash, groups(&bottom, false), close].concat());
+        }
+        term.extend(constant.factors().iter().flat_map(|(atom, power)| factor(atom, *power)));
+        cell.terms.push(term);
+    }
+    cell
+}
+
+fn factor(atom: &Atom, power: usize) -> Vec<Piece> {
+    let small = |number: usize| number.to_string().len() as f32 * SMALL_DIGIT + 0.05;
+    let (raised, extra) =
+        if power > 1 { (format!("^{{{power}}}"), small(power)) } else { (String::new(), 0.0) };
+    let piece = |tex: String, width: f32| vec![Piece::new(tex, width + extra + THIN_SPACE)];
+    match atom {
+        Atom::Pi => piece(format!(r"\,\pi{raised} "), 0.61),
+        Atom::Log(prime) => {
+            [piece(format!(r"\log{raised} "), 1.3 + THIN_SPACE), groups(&prime.to_string(), false)]
+                .concat()
+        }
+        Atom::Zeta(k) => {
+            piece(format!(r"\,\zeta{raised}({k})"), 1.3 + k.to_string().len() as f32 * DIGIT)
+        }
+        Atom::Seed(l) => piece(format!(r"\,A{raised}_{{0,{l},0}}"), 2.05 + small(*l)),
+        Atom::Root(..) => unreachable!("a series with roots has no closed forms"),
+    }
+}
+
+/// Digits that running text may break.
+pub(super) fn breakable(digits: &str) -> String {
+    let run = |start: usize| &digits[start..digits.len().min(start + 20)];
+    (0..digits.len()).step_by(20).map(run).collect::<Vec<_>>().join(r"\allowbreak ")
+}
+
+/// A fraction for running text.
+pub(in crate::emit) fn inline(value: &Rational) -> String {
+    breakable(&value.to_string())
+}
+
+/// An error bound, rounded up to four digits.
+pub(in crate::emit) fn upper_bound(bound: f64) -> String {
+    let Scientific { digits, exponent, .. } = Scientific::read(&format!("{bound:e}"), true);
+    let leading: u32 = format!("{digits:0<4}")[..4].parse().expect("digits");
+    let rounded = format!("{}e{}", leading + u32::from(digits.len() > 4), exponent - 3);
+    Scientific::read(&rounded, true).cell(true).whole()
+}

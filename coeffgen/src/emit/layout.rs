@@ -1,0 +1,137 @@
+//! How a file is to be written, and whether its tables can be written so.
+
+use std::path::Path;
+
+use crate::error::{Error, Result};
+use crate::maths::Rounding;
+use crate::request::{Checked, Job, Key, Number};
+use crate::{Format, Type, limits};
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Layout {
+    pub format: Format,
+    pub standalone: bool,
+    pub template: Option<OwnTemplate>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct OwnTemplate {
+    /// What messages call it.
+    pub label: String,
+    pub source: String,
+}
+
+/// What C's standard headers declare, of the names that a table might be given.
+const C_LIBRARY: &str = "\
+    abs acos acosh asin asinh atan atan2 atanh cbrt ceil conj cos cosh div erf erfc exit \
+    exp exp10 exp2 expm1 fabs fdim floor fma fmax fmin fmod free frexp gamma hypot ilogb index j0 j1 \
+    jn ldexp lgamma log log10 log1p log2 logb main modf nan pow printf rand remainder rint round \
+    signal sin sincos sinh sqrt std tan tanh tgamma time trunc y0 y1 yn";
+
+impl Layout {
+    pub fn new(
+        request: &Checked,
+        output: Option<&Path>,
+        template: Option<OwnTemplate>,
+    ) -> Result<Self> {
+        let format = request.format.unwrap_or_else(|| output.map_or(Format::Text, format_of));
+        let is_built_in = template.is_none();
+        let layout =
+            Self { format, standalone: request.standalone && format == Format::Latex, template };
+        if let Job::Table { with_companion: true, .. } = request.job {
+            if matches!(format, Format::Rust | Format::C | Format::Json) {
+                let message = format!(
+                    "the companion column is for text, csv and latex; for {format}, make a \
+                     `companion` table beside this one"
+                );
+                return Err(Error::about(Key::WithCompanion, message));
+            }
+        }
+        if !is_built_in || format == Format::Latex {
+            fits_in_a_template(request, is_built_in)?;
+        }
+        if format == Format::C && is_built_in {
+            suits_c(request)?;
+        }
+        Ok(layout)
+    }
+
+    /// Whether the file can hold more than one table.
+    pub fn takes_several(&self) -> bool {
+        self.format != Format::Csv || self.template.is_some()
+    }
+
+    /// Every name that a request takes up in a file of this layout.
+    pub fn symbols(&self, request: &Checked) -> Vec<String> {
+        let name = &request.name;
+        if !matches!(self.format, Format::Rust | Format::C) {
+            return vec![name.clone()];
+        }
+        let mut suffixes = vec![String::new()];
+        suffixes.extend(super::array::suffixes(request).into_iter().map(str::to_owned));
+        if let Job::Series { .. } = request.job {
+            suffixes.extend(["_max_error", "_slice"].map(str::to_owned));
+        }
+        if self.format == Format::C {
+            suffixes.push("_len".to_owned());
+            let axes = request.job.axes();
+            suffixes.extend(
+                axes.iter().filter(|axis| axis.is_range).map(|axis| format!("_{}_len", axis.name)),
+            );
+        }
+        // Rust's constants and C's macros are in upper case, whatever was typed.
+        suffixes.iter().map(|suffix| format!("{name}{suffix}").to_ascii_uppercase()).collect()
+    }
+}
+
+fn format_of(output: &Path) -> Format {
+    match output.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
+        Some("rs") => Format::Rust,
+        Some("h" | "hh" | "hpp" | "hxx" | "c") => Format::C,
+        Some("tex") => Format::Latex,
+        Some("csv") => Format::Csv,
+        Some("json") => Format::Json,
+        _ => Format::Text,
+    }
+}
+
+/// These formats hold all of their text in memory, some of it several times.
+fn fits_in_a_template(request: &Checked, is_latex: bool) -> Result<()> {
+    let digits = match request.number {
+        Number::Rounded(Rounding::Decimal { digits }) => digits,
+        _ => 0,
+    };
+    let most = limits::TEMPLATE_ENTRIES / (digits / 100).max(1);
+    if request.job.entries() <= most {
+        return Ok(());
+    }
+    let (key, what) =
+        if is_latex { (Key::Format, "LaTeX") } else { (Key::Template, "a template of your own") };
+    Err(Error::about(
+        key,
+        format!("{what} takes at most {most} of these entries; reduce the ranges"),
+    ))
+}
+
+fn suits_c(request: &Checked) -> Result<()> {
+    let name = &request.name;
+    if request.number.r#type() == Type::I128 {
+        return Err(Error::about(
+            Key::Type,
+            "C has no 128-bit integers; choose the type i64 or exact",
+        ));
+    }
+    let is_declared = |name: &str| C_LIBRARY.split(' ').any(|declared| declared == name);
+    let is_variant = name.strip_suffix(['f', 'l']).is_some_and(is_declared);
+    if is_declared(name)
+        || is_variant
+        || name.ends_with("_t")
+        || ["NULL", "NAN", "EOF", "I"].contains(&&**name)
+    {
+        let message = format!(
+            "the name `{name}` is taken by C's library; choose another, such as {name}_table"
+        );
+        return Err(Error::about(Key::Name, message));
+    }
+    Ok(())
+}

@@ -1,0 +1,70 @@
+//! One value, as each format writes it.
+
+use std::borrow::Cow;
+use std::fmt::Write;
+
+use crate::exact::Exact;
+use crate::numbers::Rational;
+use crate::{Format, Table, Values};
+
+impl Values {
+    pub(super) fn len(&self) -> usize {
+        match self {
+            Self::F64(values) => values.len(),
+            Self::F32(values) => values.len(),
+            Self::Decimal(values) => values.len(),
+            Self::Exact(values) => values.len(),
+            Self::I64(values) => values.len(),
+            Self::I128(values) => values.len(),
+        }
+    }
+
+    pub(super) fn is_text(&self) -> bool {
+        matches!(self, Self::Decimal(_) | Self::Exact(_))
+    }
+}
+
+/// Floats get the fewest digits that read back to the same bits.
+#[inline]
+pub(super) fn push(out: &mut String, values: &Values, index: usize, format: Format) {
+    let quote = if matches!(format, Format::Rust | Format::C | Format::Json) { "\"" } else { "" };
+    match (values, format) {
+        (Values::F64(values), _) => out.push_str(zmij::Buffer::new().format_finite(values[index])),
+        // Whoever reads these reads an f64, and should get the same number.
+        (Values::F32(values), Format::Csv | Format::Json) => {
+            out.push_str(zmij::Buffer::new().format_finite(f64::from(values[index])));
+        }
+        (Values::F32(values), _) => {
+            out.push_str(zmij::Buffer::new().format_finite(values[index]));
+            out.push_str(if format == Format::C { "f" } else { "" });
+        }
+        // C has no negative literals, and 2^63 is too large to negate.
+        (Values::I64(values), Format::C) if values[index] == i64::MIN => out.push_str("INT64_MIN"),
+        (Values::I64(values), _) => out.push_str(itoa::Buffer::new().format(values[index])),
+        (Values::I128(values), _) => out.push_str(itoa::Buffer::new().format(values[index])),
+        // Neither has a character that needs an escape.
+        (Values::Decimal(values), _) => out.extend([quote, &values[index], quote]),
+        (Values::Exact(values), _) => drop(write!(out, "{quote}{}{quote}", values[index])),
+    }
+}
+
+pub(super) fn text(values: &Values, index: usize, format: Format) -> String {
+    let mut text = String::new();
+    push(&mut text, values, index, format);
+    text
+}
+
+/// A column with one value for each entry: numerators and denominators become closed forms again.
+pub(super) fn entries<'a>(table: &Table, values: &'a Values) -> Cow<'a, Values> {
+    let integers: Vec<i128> = match values {
+        _ if table.constants.is_empty() => return Cow::Borrowed(values),
+        Values::I64(integers) => integers.iter().map(|&integer| integer.into()).collect(),
+        Values::I128(integers) => integers.clone(),
+        _ => return Cow::Borrowed(values),
+    };
+    let form = |entry: &[i128]| {
+        let weights = entry.chunks(2).map(|pair| Rational::new_raw(pair[0].into(), pair[1].into()));
+        Exact::sum(table.constants.iter().map(|(constant, _)| constant.clone()).zip(weights))
+    };
+    Cow::Owned(Values::Exact(integers.chunks(2 * table.constants.len()).map(form).collect()))
+}

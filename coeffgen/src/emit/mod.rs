@@ -1,0 +1,77 @@
+//! From tables to the text of a file. Nothing here knows a formula.
+
+mod array;
+mod context;
+mod describe;
+mod json;
+mod latex;
+mod layout;
+mod literal;
+#[cfg(feature = "cli")]
+mod plot;
+mod rows;
+mod stream;
+mod template;
+
+use std::io::{self, Write};
+
+pub(crate) use layout::{Layout, OwnTemplate};
+#[cfg(feature = "cli")]
+pub(crate) use template::built_in;
+
+use crate::error::Result;
+use crate::{Format, Table};
+
+/// A file that is ready to be written. The long parts are formatted only as they are written.
+pub(crate) struct Document<'a> {
+    parts: Vec<Part<'a>>,
+}
+
+#[derive(Clone)]
+enum Part<'a> {
+    Text(String),
+    Array(array::Array<'a>, Format),
+    Rows(&'a Table, Format),
+}
+
+impl<'a> Document<'a> {
+    pub fn new(layout: &Layout, tables: &[&'a Table]) -> Result<Self> {
+        let parts = match (layout.format, &layout.template) {
+            (Format::Csv, None) => vec![Part::Rows(tables[0], Format::Csv)],
+            (Format::Json, None) => json::parts(tables),
+            _ => template::parts(layout, tables)?,
+        };
+        Ok(Self { parts })
+    }
+
+    /// The picture of a series.
+    #[cfg(feature = "cli")]
+    pub fn plot(table: &Table) -> Result<Self> {
+        Ok(Self { parts: vec![Part::Text(plot::svg(table)?)] })
+    }
+
+    pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+        self.parts.iter().try_for_each(|part| part.write(out))?;
+        out.flush()
+    }
+
+    pub fn to_text(&self) -> String {
+        self.parts.iter().map(Part::to_text).collect()
+    }
+}
+
+impl Part<'_> {
+    fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+        match self {
+            Self::Text(text) => out.write_all(text.as_bytes()),
+            Self::Array(array, format) => array.write(*format, out),
+            Self::Rows(table, format) => rows::write(table, *format, out),
+        }
+    }
+
+    fn to_text(&self) -> String {
+        let mut bytes = Vec::new();
+        self.write(&mut bytes).expect("memory takes every write");
+        String::from_utf8(bytes).expect("only text is written")
+    }
+}

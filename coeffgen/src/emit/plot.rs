@@ -1,0 +1,158 @@
+//! A series as an SVG picture: the function, the error with its bound, and the coefficients' decay.
+
+use num_traits::ToPrimitive;
+use plotters::coord::Shift;
+use plotters::prelude::*;
+
+use crate::error::{Error, Result};
+use crate::maths::series::{Series, sample};
+use crate::maths::{self, Rounding};
+use crate::request::{Job, Key};
+use crate::{Table, Values};
+
+const INK: RGBColor = RGBColor(31, 90, 160);
+const BOUND: RGBColor = RGBColor(200, 60, 40);
+const SAMPLES: usize = 900;
+
+type Curve = Vec<(f64, f64)>;
+
+pub(super) fn svg(table: &Table) -> Result<String> {
+    let Job::Series { formula, function, .. } = &table.request.job else {
+        unreachable!("only a series has a plot")
+    };
+    let unplottable =
+        || Error::about(Key::Plot, "this series is too large to plot; scale the formula down");
+    let terms = table.axes[0].len;
+    let coefficients = match table.values() {
+        Values::F32(values) => values.iter().map(|&value| value.into()).collect(),
+        _ => match maths::round(Series::new(function), terms, Rounding::F64) {
+            Ok(Values::F64(values)) => values,
+            _ => return Err(unplottable()),
+        },
+    };
+    let samples = sample::samples(function, &coefficients, SAMPLES);
+    if !samples.iter().all(|sample| sample.error.abs() < 1e300) {
+        return Err(unplottable());
+    }
+    let [start, width] = [&function.interval.start, &function.interval.width()]
+        .map(|end| end.to_f64().unwrap_or(f64::NAN));
+    let x_label = |t: f64| short(start + width * t);
+    let curve = |y: fn(&sample::Sample) -> f64| {
+        samples.iter().map(|sample| (sample.t, y(sample))).collect::<Curve>()
+    };
+    let (error_title, bounds) = match table.max_error() {
+        Some(bound) => (
+            format!("error, and its bound {bound:.2e}"),
+            [bound, -bound].map(|y| vec![(0.0, y), (1.0, y)]).into(),
+        ),
+        None => ("error, which has no bound".to_owned(), Vec::new()),
+    };
+
+    let mut svg = String::new();
+    let mut draw = || {
+        let canvas = SVGBackend::with_string(&mut svg, (1080, 340)).into_drawing_area();
+        canvas.fill(&WHITE)?;
+        let shown: String = formula.text.chars().take(90).collect();
+        let title = format!(
+            "{shown}{}, {terms} terms",
+            if shown.len() < formula.text.len() { "..." } else { "" }
+        );
+        let panels = canvas.titled(&title, ("sans-serif", 22))?.split_evenly((1, 3));
+        linear(&panels[0], "function", curve(|sample| sample.value), Vec::new(), &x_label)?;
+        linear(&panels[1], &error_title, curve(|sample| sample.error), bounds.clone(), &x_label)?;
+        decay(&panels[2], &coefficients)?;
+        canvas.present()
+    };
+    draw().map_err(|error| {
+        Error::about(Key::Plot, format!("the plot could not be drawn: {error}"))
+    })?;
+    Ok(svg)
+}
+
+type Drawn = std::result::Result<(), DrawingAreaErrorKind<std::io::Error>>;
+
+fn short(value: f64) -> String {
+    match value.abs() {
+        0.0 => "0".to_owned(),
+        0.01..10_000.0 => {
+            format!("{value:.4}").trim_end_matches('0').trim_end_matches('.').to_owned()
+        }
+        _ => format!("{value:.1e}").replace(".0e", "e"),
+    }
+}
+
+fn range(values: impl Iterator<Item = f64> + Clone) -> (f64, f64) {
+    (values.clone().fold(0.0, f64::min), values.fold(0.0, f64::max))
+}
+
+/// Both axes are scaled to about 1, so that no size of number can upset the choice of ticks.
+fn linear(
+    panel: &DrawingArea<SVGBackend, Shift>,
+    title: &str,
+    curve: Curve,
+    bounds: Vec<Curve>,
+    x_label: &dyn Fn(f64) -> String,
+) -> Drawn {
+    let (low, high) = range(curve.iter().chain(bounds.iter().flatten()).map(|point| point.1));
+    let unit = 10f64.powf(high.max(-low).max(1e-300).log10().floor());
+    let margin = (0.05 * (high / unit - low / unit)).max(0.01);
+    let mut chart = frame(panel, title)
+        .build_cartesian_2d(0.0..1.0, low / unit - margin..high / unit + margin)?;
+    let (x_label, y_label) =
+        (|t: &f64| x_label(*t), |y: &f64| short(if y.abs() < 1e-9 { 0.0 } else { y * unit }));
+    chart
+        .configure_mesh()
+        .max_light_lines(0)
+        .x_labels(6)
+        .y_labels(7)
+        .x_label_formatter(&x_label)
+        .y_label_formatter(&y_label)
+        .x_desc("x")
+        .draw()?;
+    for (line, colour) in bounds.into_iter().map(|line| (line, BOUND)).chain([(curve, INK)]) {
+        chart.draw_series(LineSeries::new(line.into_iter().map(|(t, y)| (t, y / unit)), colour))?;
+    }
+    Ok(())
+}
+
+fn decay(panel: &DrawingArea<SVGBackend, Shift>, coefficients: &[f64]) -> Drawn {
+    let nonzero = coefficients.iter().enumerate().skip(1).filter(|(_, c)| **c != 0.0);
+    let mut points: Curve = nonzero.map(|(n, c)| ((n as f64).log10(), c.abs().log10())).collect();
+    // Far out, a pixel holds many.
+    points.dedup_by(|next, kept| (next.0 - kept.0).abs() + (next.1 - kept.1).abs() < 0.01);
+    let (low, high) = range(points.iter().map(|point| point.1));
+    let right = (coefficients.len() as f64).log10().max(1.0) + 0.1;
+    let mut chart = frame(panel, "size of the coefficients")
+        .build_cartesian_2d(-0.1..right, low - 1.0..high + 0.5)?;
+    let power = |exponent: &f64| {
+        if (exponent - exponent.round()).abs() < 1e-9 {
+            short(10f64.powf(exponent.round()))
+        } else {
+            String::new()
+        }
+    };
+    chart
+        .configure_mesh()
+        .max_light_lines(0)
+        .x_labels(6)
+        .y_labels(8)
+        .x_label_formatter(&power)
+        .y_label_formatter(&power)
+        .x_desc("n")
+        .draw()?;
+    chart.draw_series(points.into_iter().map(|point| Circle::new(point, 2, INK.filled())))?;
+    Ok(())
+}
+
+fn frame<'a, 'b>(
+    panel: &'a DrawingArea<SVGBackend<'b>, Shift>,
+    title: &str,
+) -> ChartBuilder<'a, 'static, SVGBackend<'b>> {
+    let mut builder = ChartBuilder::on(panel);
+    builder
+        .caption(title, ("sans-serif", 17))
+        .margin(12)
+        .x_label_area_size(34)
+        .y_label_area_size(46);
+    builder
+}

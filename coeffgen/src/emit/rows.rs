@@ -1,0 +1,162 @@
+//! One row for each entry, as CSV or as aligned text.
+
+use std::borrow::Cow;
+use std::io::{self, Write};
+
+use num_traits::ToPrimitive;
+
+use super::{literal, stream};
+use crate::axis::{Axis, positions};
+use crate::table::Role;
+use crate::{Format, Table, Values};
+
+/// A table by rows.
+pub(super) struct Rows<'a> {
+    table: &'a Table,
+    /// For each axis, its first value if that is an integer, and else its only value.
+    firsts: Vec<Result<i64, String>>,
+    pub columns: Vec<Cow<'a, Values>>,
+}
+
+impl<'a> Rows<'a> {
+    pub fn new(table: &'a Table) -> Self {
+        let first = |axis: &Axis| {
+            let integer = axis.first.to_i64().filter(|_| axis.first.is_integer());
+            integer.ok_or_else(|| axis.first.to_string())
+        };
+        let columns =
+            table.columns.iter().map(|column| literal::entries(table, &column.values)).collect();
+        Self { table, firsts: table.axes.iter().map(first).collect(), columns }
+    }
+
+    pub fn len(&self) -> usize {
+        self.columns[0].len()
+    }
+
+    pub fn label<'b>(
+        &'b self,
+        axis: usize,
+        position: usize,
+        buffer: &'b mut itoa::Buffer,
+    ) -> &'b str {
+        match &self.firsts[axis] {
+            Ok(first) => buffer.format(first + position as i64),
+            Err(fraction) => fraction,
+        }
+    }
+
+    pub fn labels(&self, row: usize) -> Vec<String> {
+        let label =
+            |(axis, position)| self.label(axis, position, &mut itoa::Buffer::new()).to_owned();
+        positions(&self.table.axes, row).into_iter().enumerate().map(label).collect()
+    }
+
+    /// The length of an axis's longest label.
+    pub fn label_width(&self, axis: usize) -> usize {
+        let width = |position| self.label(axis, position, &mut itoa::Buffer::new()).len();
+        width(0).max(width(self.table.axes[axis].len - 1))
+    }
+
+    /// Where in its column the entry of a row is, if the row has one.
+    pub fn entry(&self, column: usize, row: usize) -> Option<usize> {
+        self.table.columns[column]
+            .rows
+            .as_ref()
+            .map_or(Some(row), |rows| rows.binary_search(&row).ok())
+    }
+
+    pub fn text(&self, column: usize, row: usize, format: Format) -> Option<String> {
+        self.entry(column, row).map(|index| literal::text(&self.columns[column], index, format))
+    }
+}
+
+pub(super) fn write(table: &Table, format: Format, out: &mut dyn Write) -> io::Result<()> {
+    let rows = Rows::new(table);
+    // A rule's nodes are their own labels.
+    let axes = if table.columns[0].role == Role::NODE { &[] } else { &table.axes[..] };
+    let label_widths: Vec<usize> = (0..axes.len()).map(|axis| rows.label_width(axis)).collect();
+    // In text, a column of signs stands before each value. Only a value that is followed is padded.
+    let longest =
+        || (0..rows.len()).filter_map(|row| rows.text(0, row, format)).map(|text| text.len()).max();
+    let first_width = if format == Format::Text && rows.columns.len() > 1 {
+        longest().unwrap_or(0).max(6) + 1
+    } else {
+        0
+    };
+    let line = Line { format, first_width };
+
+    let mut heading = String::new();
+    axes.iter()
+        .zip(&label_widths)
+        .for_each(|(axis, &width)| line.label(&mut heading, axis.name, width));
+    for (position, column) in table.columns.iter().enumerate() {
+        line.value(&mut heading, position, |out| out.push_str(column.role.heading));
+    }
+    line.end(&mut heading);
+    out.write_all(heading.as_bytes())?;
+
+    stream::write(out, &rows.columns[0], rows.len(), |run, out| {
+        let (mut place, mut buffer) = (positions(&table.axes, run.start), itoa::Buffer::new());
+        for row in run {
+            for (axis, &width) in label_widths.iter().enumerate() {
+                line.label(out, rows.label(axis, place[axis], &mut buffer), width);
+            }
+            for (column, values) in rows.columns.iter().enumerate() {
+                let entry = rows.entry(column, row);
+                line.value(out, column, |out| {
+                    entry.into_iter().for_each(|i| literal::push(out, values, i, format))
+                });
+            }
+            line.end(out);
+            for (position, axis) in place.iter_mut().zip(&table.axes).rev() {
+                *position = if *position + 1 < axis.len { *position + 1 } else { 0 };
+                if *position > 0 {
+                    break;
+                }
+            }
+        }
+    })
+}
+
+/// The punctuation of a row.
+struct Line {
+    format: Format,
+    first_width: usize,
+}
+
+impl Line {
+    fn label(&self, out: &mut String, label: &str, width: usize) {
+        if self.format == Format::Csv {
+            out.extend([label, ","]);
+        } else {
+            out.extend(std::iter::repeat_n(' ', width.saturating_sub(label.len())));
+            out.extend([label, "  "]);
+        }
+    }
+
+    fn value(&self, out: &mut String, column: usize, push: impl FnOnce(&mut String)) {
+        if column > 0 {
+            out.push_str(if self.format == Format::Csv { "," } else { "  " });
+        }
+        let start = out.len();
+        push(out);
+        if self.format == Format::Text {
+            if !out[start..].starts_with('-') {
+                out.insert(start, ' ');
+            }
+            out.extend(std::iter::repeat_n(
+                ' ',
+                (start + self.first_width).saturating_sub(out.len()),
+            ));
+        } else if out[start..].contains(',') {
+            // No value has a quotation mark or a line break.
+            out.insert(start, '"');
+            out.push('"');
+        }
+    }
+
+    fn end(&self, out: &mut String) {
+        out.truncate(out.trim_end_matches(' ').len());
+        out.push('\n');
+    }
+}

@@ -1,0 +1,85 @@
+//! Rendering with tera.
+
+use tera::{Kwargs, State, Tera};
+
+use super::context::{Context, MARK};
+use super::{Layout, Part};
+use crate::error::{Error, Result};
+use crate::request::Key;
+use crate::{Format, Table};
+
+/// The template of a format, complete in itself. CSV and JSON have none.
+pub(crate) fn built_in(format: Format) -> Option<String> {
+    let source = match format {
+        Format::Text => coeffgen_templates::TEXT,
+        Format::Rust => coeffgen_templates::RUST,
+        Format::C => coeffgen_templates::C,
+        Format::Latex => coeffgen_templates::LATEX,
+        Format::Csv | Format::Json => return None,
+    };
+    let source =
+        source.replace("{% include \"rust-evaluator\" %}", coeffgen_templates::RUST_EVALUATOR);
+    // However the sources were checked out.
+    Some(source.replace("\r\n", "\n"))
+}
+
+impl Layout {
+    /// Finds a template's syntax errors before anything is computed.
+    pub(crate) fn engine(&self) -> Result<(Tera, String)> {
+        let (label, source) = match &self.template {
+            Some(own) => (own.label.clone(), own.source.clone()),
+            None => (self.format.to_string(), built_in(self.format).unwrap_or_default()),
+        };
+        let mut tera = Tera::new();
+        tera.autoescape_on(Vec::<&str>::new());
+        tera.register_filter("escape_latex", |text: &str, _: Kwargs, _: &State| escape_latex(text));
+        tera.register_filter("quote", |text: &str, _: Kwargs, _: &State| {
+            serde_json::Value::from(text).to_string()
+        });
+        tera.add_raw_template(&label, &source).map_err(|error| refusal(&label, &error))?;
+        Ok((tera, label))
+    }
+}
+
+pub(super) fn parts<'a>(layout: &Layout, tables: &[&'a Table]) -> Result<Vec<Part<'a>>> {
+    let (tera, label) = layout.engine()?;
+    let mut context = Context { layout, deferred: Vec::new() };
+    let variables = tera::Context::from_serialize(&context.file(tables));
+    let text = variables.and_then(|variables| tera.render(&label, &variables));
+    let text = text.map_err(|error| refusal(&label, &error))?;
+    if context.deferred.is_empty() {
+        return Ok(vec![Part::Text(text)]);
+    }
+    let mut deferred: Vec<_> = context.deferred.into_iter().map(Some).collect();
+    let part = |(position, piece): (usize, &str)| match position % 2 {
+        0 => Part::Text(piece.to_owned()),
+        _ => piece
+            .parse()
+            .ok()
+            .and_then(|number: usize| deferred[number].take())
+            .expect("a body is placed once"),
+    };
+    Ok(text.split(MARK).enumerate().map(part).collect())
+}
+
+fn refusal(label: &str, error: &tera::Error) -> Error {
+    let report = error.to_string();
+    let report = report.trim().trim_start_matches("error: ");
+    Error::about(Key::Template, format!("in the template {label}: {report}"))
+}
+
+fn escape_latex(text: &str) -> String {
+    let escape = |character: char| match character {
+        '#' | '$' | '%' | '&' | '_' | '{' | '}' => format!("\\{character}"),
+        '\\' => "\\textbackslash{}".to_owned(),
+        '^' => "\\textasciicircum{}".to_owned(),
+        '~' => "\\textasciitilde{}".to_owned(),
+        '<' => "\\textless{}".to_owned(),
+        '>' => "\\textgreater{}".to_owned(),
+        '|' => "\\textbar{}".to_owned(),
+        // So that `--` stays two hyphens.
+        '-' => "-{}".to_owned(),
+        _ => character.to_string(),
+    };
+    text.chars().map(escape).collect()
+}

@@ -1,0 +1,127 @@
+//! Closed forms: rational combinations of constants.
+
+mod constant;
+
+use std::fmt;
+
+use num_traits::{One, Signed, Zero};
+
+pub(crate) use constant::Atom;
+pub use constant::Constant;
+
+use crate::numbers::rational::product;
+use crate::numbers::{Rational, whole};
+
+/// A closed form: a sum of constants, each with a rational weight in lowest terms.
+///
+/// It displays in a syntax that SymPy reads, such as `-3/4 + log(2)`.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Exact {
+    /// In ascending order of the constants, with no weight of zero.
+    terms: Vec<(Constant, Rational)>,
+}
+
+impl Exact {
+    pub(crate) const ZERO: Self = Self { terms: Vec::new() };
+
+    pub(crate) fn sum(terms: impl IntoIterator<Item = (Constant, Rational)>) -> Self {
+        let mut terms: Vec<_> = terms.into_iter().collect();
+        terms.sort_by(|x, y| x.0.cmp(&y.0));
+        terms.dedup_by(|later, earlier| {
+            let is_same = later.0 == earlier.0;
+            if is_same {
+                earlier.1 += &later.1;
+            }
+            is_same
+        });
+        terms.retain(|(_, weight)| !weight.is_zero());
+        terms.shrink_to_fit();
+        Self { terms }
+    }
+
+    pub(crate) fn term(constant: Constant, weight: Rational) -> Self {
+        Self::sum([(constant, weight)])
+    }
+
+    pub(crate) fn rational(value: Rational) -> Self {
+        Self::term(Constant::ONE, value)
+    }
+
+    pub(crate) fn one() -> Self {
+        Self::rational(whole(1))
+    }
+
+    /// Each constant whose weight is not zero, with that weight.
+    pub fn terms(&self) -> impl ExactSizeIterator<Item = (&Constant, &Rational)> {
+        self.terms.iter().map(|(constant, weight)| (constant, weight))
+    }
+
+    pub(crate) fn into_terms(self) -> Vec<(Constant, Rational)> {
+        self.terms
+    }
+
+    /// The value, if no irrational constant takes part in it.
+    pub fn to_rational(&self) -> Option<Rational> {
+        self.ratio_to(&Self::one())
+    }
+
+    pub(crate) fn is_zero(&self) -> bool {
+        self.terms.is_empty()
+    }
+
+    pub(crate) fn weight_of(&self, constant: &Constant) -> Option<&Rational> {
+        let position = self.terms.binary_search_by(|(own, _)| own.cmp(constant)).ok()?;
+        Some(&self.terms[position].1)
+    }
+
+    pub(crate) fn scaled(&self, factor: &Rational) -> Self {
+        Self::sum(
+            self.terms().map(|(constant, weight)| (constant.clone(), product(weight, factor))),
+        )
+    }
+
+    pub(crate) fn plus(self, other: Self) -> Self {
+        Self::sum(self.terms.into_iter().chain(other.terms))
+    }
+
+    pub(crate) fn times(&self, other: &Self) -> Self {
+        Self::sum(self.terms().flat_map(|(x, u)| {
+            other.terms().map(move |(y, v)| {
+                let (constant, carried) = x.times(y);
+                (constant, product(u, &product(v, &whole(carried))))
+            })
+        }))
+    }
+
+    /// `self / other`, if the two are proportional term by term.
+    pub(crate) fn ratio_to(&self, other: &Self) -> Option<Rational> {
+        let Some((constant, weight)) = self.terms.first() else {
+            return (!other.is_zero()).then(Rational::zero);
+        };
+        let ratio = product(weight, &other.weight_of(constant)?.recip());
+        (other.scaled(&ratio) == *self).then_some(ratio)
+    }
+}
+
+impl fmt::Display for Exact {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.is_zero() {
+            return f.write_str("0");
+        }
+        for (position, (constant, weight)) in self.terms().enumerate() {
+            f.write_str(match (position, weight.is_negative()) {
+                (0, false) => "",
+                (0, true) => "-",
+                (_, false) => " + ",
+                (_, true) => " - ",
+            })?;
+            let size = weight.abs();
+            match (constant.is_one(), size.is_one()) {
+                (true, _) => write!(f, "{size}"),
+                (false, true) => write!(f, "{constant}"),
+                (false, false) => write!(f, "{size}*{constant}"),
+            }?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,207 @@
+//! Requests and the files that they share. All is checked, then computed, and only then written.
+
+use std::path::{Component, Path, PathBuf};
+
+use super::{decode, store};
+use crate::emit::{Document, Layout, OwnTemplate};
+use crate::error::{Error, Result};
+use crate::request::{Checked, Key, Kind};
+use crate::{Format, Request, Table, compute, limits};
+
+/// An error, and the position of the request that caused it.
+pub(crate) struct Blame(pub usize, pub Error);
+
+impl From<Blame> for Error {
+    fn from(Blame(_, error): Blame) -> Self {
+        error
+    }
+}
+
+struct Output {
+    /// `None` for standard output.
+    path: Option<PathBuf>,
+    /// `None` for a plot.
+    layout: Option<Layout>,
+    /// Positions of requests.
+    members: Vec<usize>,
+}
+
+pub(crate) struct Batch {
+    tables: Vec<Table>,
+    outputs: Vec<Output>,
+}
+
+impl Batch {
+    pub fn compute(requests: &[Request]) -> Result<Self, Blame> {
+        let (mut checked, mut outputs) = (Vec::new(), Vec::new());
+        for (position, request) in requests.iter().enumerate() {
+            let blame = |error| Blame(position, error);
+            checked.push(request.check(limits::PROGRAM).map_err(blame)?);
+            for output in outputs_of(request, &checked[position], position).map_err(blame)? {
+                spares_templates(&output, requests).map_err(blame)?;
+                merge(&mut outputs, output, &checked).map_err(blame)?;
+            }
+        }
+        let table =
+            |(position, request)| compute::table(request).map_err(|error| Blame(position, error));
+        Ok(Self {
+            tables: checked.into_iter().enumerate().map(table).collect::<Result<_, _>>()?,
+            outputs,
+        })
+    }
+
+    /// Each file's path, or `None` for standard output, and its contents.
+    pub fn documents(&self) -> Result<Vec<(Option<&Path>, Document<'_>)>> {
+        let mut documents = Vec::new();
+        for output in &self.outputs {
+            let tables: Vec<&Table> =
+                output.members.iter().map(|&member| &self.tables[member]).collect();
+            let document = match &output.layout {
+                Some(layout) => Document::new(layout, &tables)?,
+                #[cfg(feature = "cli")]
+                None => Document::plot(tables[0])?,
+                #[cfg(not(feature = "cli"))]
+                None => {
+                    return Err(Error::about(
+                        Key::Plot,
+                        "a plot needs coeffgen's feature `cli`; enable it, or drop the plot",
+                    ));
+                }
+            };
+            documents.push((output.path.as_deref(), document));
+        }
+        Ok(documents)
+    }
+
+    /// Writes the files that differ, and gives their paths.
+    pub fn write(&self, makes_folders: bool) -> Result<Vec<&Path>> {
+        store::replace(&self.documents()?, makes_folders)
+    }
+}
+
+fn outputs_of(request: &Request, checked: &Checked, position: usize) -> Result<Vec<Output>> {
+    let files = &request.files;
+    let read = |path: &PathBuf| -> Result<OwnTemplate> {
+        let source = decode::read_exactly(path).map_err(|error| error.blaming(Key::Template))?;
+        Ok(OwnTemplate { label: path.display().to_string(), source })
+    };
+    let template = files.template.as_ref().map(read).transpose()?;
+    let mut paths: Vec<Option<&Path>> =
+        files.outputs.iter().map(|path| Some(path.as_path())).collect();
+    if paths.is_empty() {
+        paths.push(None);
+    }
+    let mut outputs = Vec::new();
+    for path in paths {
+        let layout = Layout::new(checked, path, template.clone())?;
+        if layout.template.is_some() {
+            layout.engine()?;
+        }
+        outputs.push(Output {
+            path: path.map(Path::to_owned),
+            layout: Some(layout),
+            members: vec![position],
+        });
+    }
+    if checked.standalone
+        && !outputs
+            .iter()
+            .flat_map(|output| &output.layout)
+            .any(|layout| layout.format == Format::Latex)
+    {
+        return Err(Error::about(
+            Key::Standalone,
+            "`standalone` is for LaTeX; choose the format latex, or drop it",
+        ));
+    }
+    if let Some(path) = &files.plot {
+        if checked.kind != Kind::Series {
+            return Err(checked.kind.has_no(Key::Plot));
+        }
+        if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg")) {
+            return Err(Error::about(Key::Plot, "a plot is SVG; give a name that ends in .svg"));
+        }
+        outputs.push(Output { path: Some(path.clone()), layout: None, members: vec![position] });
+    }
+    Ok(outputs)
+}
+
+/// What two spellings of one path have in common, on a file system that ignores case too.
+fn identity(path: &Path) -> String {
+    let mut plain = PathBuf::new();
+    for part in std::path::absolute(path).as_deref().unwrap_or(path).components() {
+        if part == Component::ParentDir {
+            plain.pop();
+        } else {
+            plain.push(part);
+        }
+    }
+    plain.canonicalize().unwrap_or(plain).to_string_lossy().to_lowercase()
+}
+
+pub(crate) fn is_same_file(first: &Path, second: &Path) -> bool {
+    identity(first) == identity(second)
+}
+
+fn spares_templates(output: &Output, requests: &[Request]) -> Result<()> {
+    let mut templates = requests.iter().flat_map(|request| &request.files.template);
+    match &output.path {
+        Some(path) if templates.any(|template| is_same_file(template, path)) => Err(Error::about(
+            Key::Output,
+            format!("{} is a template; choose another output", path.display()),
+        )),
+        _ => Ok(()),
+    }
+}
+
+/// Adds an output of one request, to the file of the same name if there is one.
+fn merge(outputs: &mut Vec<Output>, new: Output, requests: &[Checked]) -> Result<()> {
+    let path = new.path.clone().unwrap_or_default();
+    let is_same =
+        |output: &&mut Output| output.path.as_ref().is_some_and(|own| is_same_file(own, &path));
+    let Some(shared) = outputs.iter_mut().find(is_same).filter(|_| new.path.is_some()) else {
+        outputs.push(new);
+        return Ok(());
+    };
+    let (member, shown) = (new.members[0], path.display());
+    let refuse = |message: String| Err(Error::about(Key::Output, message));
+    let first = &requests[shared.members[0]].name;
+    if shared.path.as_deref().and_then(Path::file_name) != path.file_name() {
+        return refuse(format!(
+            "{shown} is also an output of `{first}` under another spelling; use one spelling"
+        ));
+    }
+    let (Some(layout), Some(own)) = (&mut shared.layout, new.layout) else {
+        return refuse(format!(
+            "{shown} is written twice, and a plot needs a file of its own; rename one"
+        ));
+    };
+    if shared.members.contains(&member) {
+        return refuse(format!("{shown} is named twice; remove one"));
+    }
+    if (layout.format, &layout.template) != (own.format, &own.template) {
+        return refuse(format!(
+            "`{first}` writes {shown} with another format or template; make them agree, or choose another output"
+        ));
+    }
+    if !layout.takes_several() {
+        return refuse(format!(
+            "{shown} already holds `{first}`, and CSV takes one table; choose another output"
+        ));
+    }
+    let symbols = own.symbols(&requests[member]);
+    for other in shared.members.iter().map(|&other| &requests[other]) {
+        if let Some(symbol) =
+            layout.symbols(other).into_iter().find(|symbol| symbols.contains(symbol))
+        {
+            let (name, other) = (&requests[member].name, &other.name);
+            let message = format!(
+                "`{name}` and `{other}` would both define {symbol} in {shown}; rename one of them"
+            );
+            return Err(Error::about(Key::Name, message));
+        }
+    }
+    layout.standalone |= own.standalone;
+    shared.members.push(member);
+    Ok(())
+}

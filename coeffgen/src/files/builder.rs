@@ -1,0 +1,70 @@
+//! The methods of a request that make source text.
+
+use std::path::PathBuf;
+
+use super::{Batch, Paths};
+use crate::request::Key;
+use crate::{Error, Request};
+
+impl Request {
+    /// Adds a file for [`build`](Self::build) to write, relative to `OUT_DIR`.
+    pub fn output(mut self, path: impl Into<PathBuf>) -> Self {
+        self.files.set(Key::Output, path.into());
+        self
+    }
+
+    /// Writes the table through a tera template of your own.
+    pub fn template(mut self, path: impl Into<PathBuf>) -> Self {
+        self.files.set(Key::Template, path.into());
+        self
+    }
+
+    /// Has [`build`](Self::build) draw a series as an SVG file too, relative to `OUT_DIR`.
+    #[cfg(feature = "cli")]
+    pub fn plot(mut self, path: impl Into<PathBuf>) -> Self {
+        self.files.set(Key::Plot, path.into());
+        self
+    }
+
+    /// The text that the command line prints for this request.
+    ///
+    /// ```
+    /// use coeffgen::{Format, Request};
+    ///
+    /// let header = Request::table().m(1).l(1).n(0..8).name("xlogx").format(Format::C).render()?;
+    /// assert!(header.contains("static const double xlogx[8]"));
+    /// # Ok::<(), coeffgen::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As [`compute`](Self::compute), and if the template is wrong or can't be read.
+    pub fn render(&self) -> Result<String, Error> {
+        let files = Paths { plot: None, ..self.files.clone() };
+        let batch = Batch::compute(&[Self { files, ..self.clone() }])?;
+        Ok(batch.documents()?[0].1.to_text())
+    }
+
+    /// In a build script, writes each [`output`](Self::output) under `OUT_DIR`.
+    ///
+    /// A file that is already right is not touched. A template is watched for changes.
+    ///
+    /// ```no_run
+    /// coeffgen::Request::table().m(1).l(1).n(0..64).name("xlogx").output("tables.rs").build()?;
+    /// # Ok::<(), coeffgen::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As [`render`](Self::render), and if there is no output or it can't be written.
+    pub fn build(&self) -> Result<(), Error> {
+        if self.files.outputs.is_empty() {
+            return Err(Error::refused("there is no file to write; add .output(\"tables.rs\")"));
+        }
+        self.files.template.iter().for_each(|template| super::watch(template));
+        self.files.stay_inside()?;
+        let mut request = self.clone();
+        request.files.place_in(&super::out_dir()?);
+        Batch::compute(&[request])?.write(true).map(drop)
+    }
+}

@@ -1,0 +1,258 @@
+//! Sums of powers and logarithms, in a form where equal functions look equal.
+//!
+//! The variable is t, which runs from 0 to 1 over the interval. Pairs hold one thing for each end:
+//! for the distance t from the start, and for the distance 1 - t from the end.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use num_traits::{Signed, Zero};
+
+use crate::exact::{Constant, Exact};
+use crate::limits;
+use crate::numbers::rational::{self, floor};
+use crate::numbers::{Polynomial, Rational, whole};
+
+/// What terms must share to be added into one.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Class {
+    /// The fractional parts of the powers of the distances.
+    fractions: [Rational; 2],
+    /// The powers of minus their logarithms.
+    pub logs: [usize; 2],
+    pub constant: Constant,
+}
+
+/// The rest of a term: powers of the distances, times a polynomial that vanishes at neither end.
+#[derive(Clone, Debug)]
+pub(super) struct Term {
+    pub powers: [Rational; 2],
+    pub polynomial: Polynomial,
+    /// The part of the formula that made it.
+    pub place: Range<usize>,
+}
+
+/// Terms over a common constant divisor.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Sum {
+    pub terms: BTreeMap<Class, Term>,
+    /// The divisor's factors, with repeats.
+    pub divisors: Vec<Exact>,
+}
+
+/// The formula's expansion is past a limit, which this names.
+pub(super) struct TooLarge(pub String);
+
+/// Does the algebra, and stops when it has done too much.
+pub(super) struct Algebra {
+    /// In operations on fractions of one word.
+    effort_left: usize,
+    /// The part of the formula that is being expanded.
+    pub place: Range<usize>,
+}
+
+impl Algebra {
+    pub fn new() -> Self {
+        Self { effort_left: 1_500_000, place: 0..0 }
+    }
+
+    pub fn spend(&mut self, operations: usize, bits: u64) -> Result<(), TooLarge> {
+        let words = 1 + bits as usize / 64;
+        let left = self.effort_left.checked_sub(operations * words * (1 + words / 16));
+        self.effort_left =
+            left.ok_or_else(|| TooLarge("it takes too long to multiply out".into()))?;
+        Ok(())
+    }
+
+    /// `constant` times the distances to these powers and minus their logarithms to those.
+    pub fn monomial(
+        &mut self,
+        constant: &Exact,
+        powers: &[Rational; 2],
+        logs: [usize; 2],
+    ) -> Result<Sum, TooLarge> {
+        let mut sum = Sum::default();
+        for (constant, weight) in constant.terms() {
+            self.insert(
+                &mut sum,
+                logs,
+                constant.clone(),
+                self.term(powers.clone(), Polynomial::constant(weight.clone())),
+            )?;
+        }
+        Ok(sum)
+    }
+
+    pub fn constant(&mut self, value: &Exact) -> Result<Sum, TooLarge> {
+        self.monomial(value, &Default::default(), [0, 0])
+    }
+
+    pub fn polynomial(&mut self, polynomial: Polynomial) -> Result<Sum, TooLarge> {
+        let mut sum = Sum::default();
+        self.insert(&mut sum, [0, 0], Constant::ONE, self.term(Default::default(), polynomial))?;
+        Ok(sum)
+    }
+
+    fn term(&self, powers: [Rational; 2], polynomial: Polynomial) -> Term {
+        Term { powers, polynomial, place: self.place.clone() }
+    }
+
+    fn insert(
+        &mut self,
+        sum: &mut Sum,
+        logs: [usize; 2],
+        constant: Constant,
+        mut term: Term,
+    ) -> Result<(), TooLarge> {
+        let fractions = term.powers.each_ref().map(|power| power - power.floor());
+        let class = Class { fractions, logs, constant };
+        if let Some(other) = sum.terms.remove(&class) {
+            let powers = [0, 1].map(|end| term.powers[end].clone().min(other.powers[end].clone()));
+            let mut lowered = |term: &Term| {
+                let [left, right] = [0, 1].map(|end| floor(&(&term.powers[end] - &powers[end])));
+                let degree = term.polynomial.degree() + left + right;
+                within(degree, limits::FORMULA_DEGREE, "the degree of a polynomial")?;
+                self.spend((right + 1) * (degree + 1), term.bits() + right as u64)?;
+                Ok(term.polynomial.times_ends(left, right))
+            };
+            let polynomial = &lowered(&term)? + &lowered(&other)?;
+            term = Term { powers, polynomial, place: other.place };
+        }
+        if term.polynomial.is_zero() {
+            return Ok(());
+        }
+        self.spend(20 + term.polynomial.degree(), term.bits())?;
+        let (polynomial, left, right) = term.polynomial.without_ends();
+        let [start, end] = term.powers;
+        let term = Term {
+            powers: [start + whole(left), end + whole(right)],
+            polynomial,
+            place: term.place,
+        };
+        check(&class, &term)?;
+        sum.terms.insert(class, term);
+        within(sum.terms.len(), limits::FORMULA_TERMS, "the number of terms")
+    }
+
+    pub fn add(&mut self, mut x: Sum, mut y: Sum) -> Result<Sum, TooLarge> {
+        // Bring both over the factors that either has.
+        let mut only_in_x = x.divisors.clone();
+        for factor in y.divisors.clone() {
+            match only_in_x.iter().position(|own| *own == factor) {
+                Some(position) => drop(only_in_x.remove(position)),
+                None => x = self.widen(&x, factor)?,
+            }
+        }
+        for factor in only_in_x {
+            y = self.widen(&y, factor)?;
+        }
+        for (class, term) in y.terms {
+            self.insert(&mut x, class.logs, class.constant, term)?;
+        }
+        Ok(x)
+    }
+
+    /// The same function, with a factor more above and below.
+    fn widen(&mut self, sum: &Sum, factor: Exact) -> Result<Sum, TooLarge> {
+        let one = Sum { terms: self.constant(&factor)?.terms, divisors: vec![factor] };
+        self.multiply(sum, &one)
+    }
+
+    pub fn multiply(&mut self, x: &Sum, y: &Sum) -> Result<Sum, TooLarge> {
+        let divisors = [x.divisors.as_slice(), &y.divisors].concat();
+        within(divisors.len(), limits::L, "the power of a divisor")?;
+        let mut product = Sum { terms: BTreeMap::new(), divisors };
+        for (x_class, x) in &x.terms {
+            for (y_class, y) in &y.terms {
+                let (x_degree, y_degree) = (x.polynomial.degree(), y.polynomial.degree());
+                within(x_degree + y_degree, limits::FORMULA_DEGREE, "the degree of a polynomial")?;
+                self.spend((x_degree + 1) * (y_degree + 1), x.bits() + y.bits())?;
+                let (constant, carried) = x_class.constant.times(&y_class.constant);
+                let polynomial = (&x.polynomial * &y.polynomial).scaled(&whole(carried));
+                let term = self.term([0, 1].map(|end| &x.powers[end] + &y.powers[end]), polynomial);
+                self.insert(
+                    &mut product,
+                    [0, 1].map(|end| x_class.logs[end] + y_class.logs[end]),
+                    constant,
+                    term,
+                )?;
+            }
+        }
+        Ok(product)
+    }
+
+    pub fn pow(&mut self, base: &Sum, exponent: usize) -> Result<Sum, TooLarge> {
+        let mut power = self.constant(&Exact::one())?;
+        for bit in (0..usize::BITS - exponent.leading_zeros()).rev() {
+            power = self.multiply(&power, &power)?;
+            if exponent >> bit & 1 == 1 {
+                power = self.multiply(&power, base)?;
+            }
+        }
+        Ok(power)
+    }
+
+    /// The product of the sum's divisors.
+    pub fn divisor(&mut self, sum: &Sum) -> Result<Exact, TooLarge> {
+        let mut product = self.constant(&Exact::one())?;
+        for factor in &sum.divisors {
+            let factor = self.constant(factor)?;
+            product = self.multiply(&product, &factor)?;
+        }
+        Ok(product.as_monomial().map_or(Exact::ZERO, |(constant, _)| constant))
+    }
+}
+
+impl Term {
+    fn bits(&self) -> u64 {
+        self.polynomial.coefficients().iter().map(rational::bits).max().unwrap_or(0)
+    }
+}
+
+impl Sum {
+    pub fn negated(mut self) -> Self {
+        for term in self.terms.values_mut() {
+            term.polynomial = term.polynomial.scaled(&whole(-1));
+        }
+        self
+    }
+
+    /// The constant and the powers, if the terms add up to a constant times powers of the distances.
+    pub fn as_monomial(&self) -> Option<(Exact, [Rational; 2])> {
+        let powers = self.terms.values().next().map(|term| term.powers.clone()).unwrap_or_default();
+        let weight = |(class, term): (&Class, &Term)| match term.polynomial.coefficients() {
+            [weight] if class.logs == [0, 0] && term.powers == powers => {
+                Some((class.constant.clone(), weight.clone()))
+            }
+            _ => None,
+        };
+        Some((Exact::sum(self.terms.iter().map(weight).collect::<Option<Vec<_>>>()?), powers))
+    }
+}
+
+pub(super) fn within(value: usize, most: usize, what: &str) -> Result<(), TooLarge> {
+    if value > most { Err(TooLarge(format!("{what} may be at most {most}"))) } else { Ok(()) }
+}
+
+fn check(class: &Class, term: &Term) -> Result<(), TooLarge> {
+    for (power, logs) in term.powers.iter().zip(class.logs) {
+        if rational::bits(power) > limits::INDEX_BITS || power.abs() > whole(limits::M) {
+            return Err(TooLarge(format!(
+                "a power of x may be at most {}, in 60 digits",
+                limits::M
+            )));
+        }
+        within(logs, limits::L, "the power of a logarithm")?;
+    }
+    let constant_powers = class.constant.factors().iter().map(|(_, power)| *power);
+    within(constant_powers.max().unwrap_or(0), limits::L, "the power of a logarithm")?;
+    if term.bits() > limits::NUMBER_BITS {
+        return Err(TooLarge("a number may have at most 1,200 digits".into()));
+    }
+    Ok(())
+}
+
+/// Whether a distance to this power, with so many logarithms, is no polynomial.
+pub(super) fn is_singular(power: &Rational, logs: usize) -> bool {
+    logs > 0 || !power.is_integer() || *power < Rational::zero()
+}

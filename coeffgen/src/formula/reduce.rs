@@ -1,0 +1,217 @@
+//! From a tree to a sum of powers and logarithms, or to the reason why it is none.
+
+use num_traits::{Signed, Zero};
+
+use super::algebra::{Algebra, Sum, TooLarge, within};
+use super::constants::Factored;
+use super::syntax::{Form, Function, Node};
+use super::{Flaw, Interval};
+use crate::exact::Exact;
+use crate::limits;
+use crate::numbers::rational::floor;
+use crate::numbers::{Polynomial, Rational, ratio, whole};
+
+/// A formula, multiplied out.
+pub(super) struct Reduced {
+    pub sum: Sum,
+    /// The product of the sum's divisors.
+    pub divisor: Exact,
+}
+
+pub(super) fn reduce(tree: &Node, interval: &Interval) -> Result<Reduced, Flaw> {
+    let mut reducer = Reducer { algebra: Algebra::new(), interval };
+    let reduced = reducer.node(tree).and_then(|sum| {
+        let divisor = reducer.algebra.divisor(&sum)?;
+        Ok(Reduced { sum, divisor })
+    });
+    reduced.map_err(|Reason(reason)| Flaw::new(&reducer.algebra.place, reason))
+}
+
+/// Why the part of the formula that is being expanded is refused.
+struct Reason(String);
+
+impl From<TooLarge> for Reason {
+    fn from(TooLarge(limit): TooLarge) -> Self {
+        Self(format!("this is too large to expand, as {limit}; simplify it"))
+    }
+}
+
+struct Reducer<'a> {
+    algebra: Algebra,
+    interval: &'a Interval,
+}
+
+impl Reducer<'_> {
+    fn node(&mut self, node: &Node) -> Result<Sum, Reason> {
+        self.algebra.place = node.place.clone();
+        Ok(match &node.form {
+            Form::Number(value) => self.algebra.constant(&Exact::rational(value.clone()))?,
+            Form::Variable => {
+                let x = vec![self.interval.start.clone(), self.interval.width()];
+                self.algebra.polynomial(Polynomial::new(x))?
+            }
+            Form::Parentheses(inner) => self.node(inner)?,
+            Form::Negative(inner) => self.node(inner)?.negated(),
+            Form::Sum(terms) => {
+                let mut sum = Sum::default();
+                for (term, is_subtracted) in terms {
+                    let term = self.node(term)?;
+                    sum = self
+                        .algebra
+                        .add(sum, if *is_subtracted { term.negated() } else { term })?;
+                }
+                sum
+            }
+            Form::Product(factors) => {
+                let mut product = self.algebra.constant(&Exact::one())?;
+                for (factor, divides) in factors {
+                    let factor = self.part(factor, factor)?;
+                    let factor = if *divides { self.reciprocal(&factor)? } else { factor };
+                    self.algebra.place = node.place.clone();
+                    product = self.algebra.multiply(&product, &factor)?;
+                }
+                product
+            }
+            Form::Power(base, exponent) => {
+                let exponent = self.part(exponent, exponent)?;
+                let exponent = self.fraction(&exponent)?.ok_or_else(|| {
+                    Reason("a power must be a rational number, such as 2 or (1/3)".into())
+                })?;
+                let base = self.part(base, node)?;
+                self.power(&base, &exponent)?
+            }
+            Form::Call(function, argument) => {
+                let argument = self.part(argument, node)?;
+                self.call(*function, &argument)?
+            }
+        })
+    }
+
+    /// Reduces `part`, and leaves any later blame with `whole`.
+    fn part(&mut self, part: &Node, whole: &Node) -> Result<Sum, Reason> {
+        let sum = self.node(part)?;
+        self.algebra.place = whole.place.clone();
+        Ok(sum)
+    }
+
+    fn fraction(&mut self, sum: &Sum) -> Result<Option<Rational>, Reason> {
+        let divisor = self.algebra.divisor(sum)?;
+        let constant = sum.as_monomial().filter(|(_, powers)| powers.iter().all(Zero::is_zero));
+        Ok(constant.and_then(|(constant, _)| constant.ratio_to(&divisor)))
+    }
+
+    fn call(&mut self, function: Function, argument: &Sum) -> Result<Sum, Reason> {
+        let base = match function {
+            Function::Sqrt => return self.power(argument, &ratio(1, 2)),
+            Function::Log => None,
+            Function::Log2 => Some(2),
+            Function::Log10 => Some(10),
+        };
+        let (constant, powers) = self.positive_monomial(argument, "the argument of a logarithm")?;
+        let mut log = self.algebra.constant(&constant.log())?;
+        for (power, logs) in powers.into_iter().zip([[1, 0], [0, 1]]) {
+            let term =
+                self.algebra.monomial(&Exact::rational(-power), &Default::default(), logs)?;
+            log = self.algebra.add(log, term)?;
+        }
+        log.divisors.extend(base.map(|base| Factored::of_fraction(&whole(base)).log()));
+        Ok(log)
+    }
+
+    fn power(&mut self, base: &Sum, exponent: &Rational) -> Result<Sum, Reason> {
+        let size = exponent.abs().min(whole(limits::M + 1)).ceil();
+        within(floor(&size), limits::M, "a power")?;
+        if exponent.is_integer() {
+            let base = if exponent.is_negative() { &self.reciprocal(base)? } else { base };
+            return Ok(self.algebra.pow(base, floor(&size))?);
+        }
+        if base.terms.is_empty() && exponent.is_positive() {
+            return Ok(Sum::default());
+        }
+        let (constant, powers) = self.positive_monomial(base, "what stands under a root")?;
+        self.raised(&constant, &powers, exponent)
+    }
+
+    fn raised(
+        &mut self,
+        constant: &Factored,
+        powers: &[Rational; 2],
+        exponent: &Rational,
+    ) -> Result<Sum, Reason> {
+        let too_long = || TooLarge("a number may have at most 1,200 digits".into());
+        let constant = constant.pow(exponent).ok_or_else(too_long)?;
+        Ok(self.algebra.monomial(
+            &constant,
+            &powers.each_ref().map(|power| power * exponent),
+            [0, 0],
+        )?)
+    }
+
+    fn reciprocal(&mut self, sum: &Sum) -> Result<Sum, Reason> {
+        let Some((constant, powers)) = sum.as_monomial() else {
+            let ends = self.distances();
+            return Err(Reason(format!("a divisor must be a constant times powers of {ends}")));
+        };
+        let Some((_, leading)) = constant.terms().next() else {
+            return Err(Reason("this divides by zero".into()));
+        };
+        let normalised = constant.scaled(&leading.recip());
+        let above = self.algebra.divisor(sum)?.scaled(&leading.recip());
+        let above = self.algebra.constant(&above)?;
+        let below = match Factored::new(&normalised) {
+            Some(roots) => self.raised(&roots, &powers, &whole(-1))?,
+            None => {
+                let terms = self
+                    .algebra
+                    .monomial(&Exact::one(), &powers.map(|power| -power), [0, 0])?
+                    .terms;
+                Sum { terms, divisors: vec![normalised] }
+            }
+        };
+        Ok(self.algebra.multiply(&above, &below)?)
+    }
+
+    fn positive_monomial(
+        &mut self,
+        sum: &Sum,
+        what: &str,
+    ) -> Result<(Factored, [Rational; 2]), Reason> {
+        let divisor = self.algebra.divisor(sum)?;
+        let Interval { start, end } = self.interval;
+        let Some((constant, powers)) = sum.as_monomial() else {
+            return Err(Reason(format!(
+                "{what} must be a constant, or be linear and vanish at an end of the interval; \
+                 on [{start}, {end}] that is a multiple of {}",
+                self.distances()
+            )));
+        };
+        let bits =
+            constant.terms().map(|(_, weight)| crate::numbers::rational::bits(weight)).sum::<u64>();
+        self.algebra.spend(1000, bits / 8)?;
+        let constant = match constant.ratio_to(&divisor) {
+            Some(fraction) => Some(Exact::rational(fraction)),
+            None => sum.divisors.is_empty().then_some(constant),
+        };
+        let reason = || {
+            Reason(format!(
+                "{what} must be positive inside [{start}, {end}], and have no logarithm in it"
+            ))
+        };
+        Ok((constant.as_ref().and_then(Factored::new).ok_or_else(reason)?, powers))
+    }
+
+    /// `x or 1 - x`
+    fn distances(&self) -> String {
+        let Interval { start, end } = self.interval;
+        let from_start = match start {
+            _ if start.is_zero() => "x".to_owned(),
+            _ if start.is_negative() => format!("x + {}", -start),
+            _ => format!("x - {start}"),
+        };
+        if end.is_zero() {
+            format!("{from_start} or -x")
+        } else {
+            format!("{from_start} or {end} - x")
+        }
+    }
+}

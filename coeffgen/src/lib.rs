@@ -1,0 +1,55 @@
+//! Exact and correctly rounded tables for logarithmic singularities: the Chebyshev coefficients of
+//! x^m (-log x)^l, series with proven error bounds, and quadrature rules.
+//!
+//! Make a [`Request`], and [`compute`](Request::compute) its numbers:
+//!
+//! ```
+//! use coeffgen::{Request, Type, Values};
+//!
+//! let table = Request::table().m(1).l(1).n(0..2).r#type(Type::Exact).compute()?;
+//! let Values::Exact(forms) = table.values() else { unreachable!() };
+//! assert_eq!(forms[1].to_string(), "-3/4 + log(2)");
+//! # Ok::<(), coeffgen::Error>(())
+//! ```
+//!
+//! # Features
+//!
+//! - `emit` adds what a build script needs: `Request::render`, `Request::build` and `build`.
+//! - `cli`, the default, adds the `coeffgen` binary and plots.
+//!
+//! The `coeffs-macro` crate gives the same tables as const arrays, with no build script.
+
+// A request and a table carry what every emitter needs, whichever of them are compiled in.
+#![cfg_attr(not(feature = "cli"), allow(dead_code))]
+
+mod axis;
+#[cfg(feature = "cli")]
+mod cli;
+mod compute;
+#[cfg(feature = "emit")]
+mod emit;
+mod error;
+mod exact;
+#[cfg(feature = "emit")]
+mod files;
+mod formula;
+#[doc(hidden)]
+pub mod internal;
+mod limits;
+#[cfg(feature = "emit")]
+mod manifest;
+mod maths;
+mod numbers;
+mod parallel;
+mod progress;
+mod request;
+mod symbols;
+mod table;
+
+pub use error::{Error, ErrorKind};
+pub use exact::{Constant, Exact};
+#[cfg(feature = "emit")]
+pub use manifest::build;
+pub use num_rational::BigRational;
+pub use request::{Format, Request, Rule, Setting, Type};
+pub use table::{Table, Values};

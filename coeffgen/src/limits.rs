@@ -1,0 +1,48 @@
+//! Every limit on a request. docs/command-line.md lists them.
+
+pub(crate) const M: usize = 10_000;
+pub(crate) const L: usize = 200;
+pub(crate) const N: usize = 100_000_000;
+pub(crate) const ENTRIES: usize = 20_000_000;
+pub(crate) const EXACT_ENTRIES: usize = 500_000;
+pub(crate) const DIGITS: usize = 10_000;
+pub(crate) const EXPANDED_L: usize = 50;
+pub(crate) const BASIS_TERMS: usize = 700;
+pub(crate) const SERIES_TERMS: usize = 100_000;
+pub(crate) const GAUSS_POINTS: usize = 1_000;
+pub(crate) const LINLOG_POINTS: usize = 100;
+/// Of the numerator or denominator of m, z, or a power in a formula. About 60 digits.
+pub(crate) const INDEX_BITS: u64 = 200;
+pub(crate) const NAME_LENGTH: usize = 48;
+#[cfg(feature = "emit")]
+pub(crate) const TEMPLATE_ENTRIES: usize = 1_000_000;
+
+pub(crate) const FORMULA_LENGTH: usize = 2_000;
+pub(crate) const FORMULA_NESTING: usize = 32;
+/// Of any number, typed or derived. About 1,200 digits.
+pub(crate) const NUMBER_BITS: u64 = 4_096;
+pub(crate) const FORMULA_DEGREE: usize = 256;
+pub(crate) const FORMULA_TERMS: usize = 1_000;
+
+/// What a front end is prepared to wait for.
+#[derive(Clone, Copy)]
+pub(crate) struct Budget {
+    /// Estimated, in an optimised build.
+    pub seconds: f64,
+    pub bytes: f64,
+    pub entries: usize,
+    /// The way out, besides asking for less.
+    pub advice: &'static str,
+}
+
+pub(crate) const PROGRAM: Budget =
+    Budget { seconds: 600.0, bytes: 1e9, entries: ENTRIES, advice: "" };
+
+/// A macro runs some 25 times slower than that, and an editor runs it again on every change.
+pub(crate) const MACRO: Budget = Budget {
+    seconds: 0.4,
+    bytes: 5e6,
+    entries: 200_000,
+    advice: ", or make this table in build.rs with coeffgen::Request, as a macro this large would \
+             stall your editor",
+};

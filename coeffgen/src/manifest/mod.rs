@@ -1,0 +1,83 @@
+//! Manifests: many requests in a TOML file.
+
+mod parse;
+
+use std::path::{Path, PathBuf};
+
+use crate::error::{Error, Result};
+use crate::files::{self, Batch, Blame, decode};
+use crate::request::{Key, Request};
+
+/// In a build script, writes every output of a manifest under `OUT_DIR`.
+///
+/// A file that is already right is not touched. Cargo is told to watch the manifest and its
+/// templates, and nothing else.
+///
+/// ```no_run
+/// coeffgen::build("coeffgen.toml")?;
+/// # Ok::<(), coeffgen::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// If the manifest is wrong, with its line, or if a file can't be read or written.
+pub fn build(manifest: impl AsRef<Path>) -> Result<(), Error> {
+    let folder = files::out_dir()?;
+    files::watch(manifest.as_ref());
+    let manifest = Manifest::read(manifest.as_ref())?;
+    for (position, Entry { request, .. }) in manifest.entries.iter().enumerate() {
+        request.files.template.iter().for_each(|template| files::watch(template));
+        request.files.stay_inside().map_err(|error| manifest.locate(Blame(position, error)))?;
+    }
+    manifest.compute(Some(&folder))?.write(true).map(drop)
+}
+
+pub(crate) struct Manifest {
+    path: PathBuf,
+    entries: Vec<Entry>,
+}
+
+struct Entry {
+    request: Request,
+    /// The line of its heading, and of each key.
+    line: usize,
+    lines: Vec<(Key, usize)>,
+}
+
+impl Manifest {
+    pub fn read(path: &Path) -> Result<Self> {
+        let entries = parse::entries(&decode::read(path)?);
+        let mut entries =
+            entries.map_err(|(line, error)| error.at(format_args!("{}:{line}", path.display())))?;
+        for template in entries.iter_mut().flat_map(|entry| &mut entry.request.files.template) {
+            *template = path.with_file_name("").join(&*template);
+        }
+        Ok(Self { path: path.to_owned(), entries })
+    }
+
+    /// Outputs go under `folder`, or beside the manifest.
+    pub fn compute(&self, folder: Option<&Path>) -> Result<Batch> {
+        let own_folder = self.path.with_file_name("");
+        let mut requests: Vec<Request> =
+            self.entries.iter().map(|entry| entry.request.clone()).collect();
+        for (position, request) in requests.iter_mut().enumerate() {
+            request.files.place_in(folder.unwrap_or(&own_folder));
+            if request.files.outputs.iter().any(|output| files::is_same_file(output, &self.path)) {
+                let error =
+                    Error::about(Key::Output, "this output is the manifest itself; choose another");
+                return Err(self.locate(Blame(position, error)));
+            }
+        }
+        Batch::compute(&requests).map_err(|blame| self.locate(blame))
+    }
+
+    fn locate(&self, Blame(position, error): Blame) -> Error {
+        let entry = &self.entries[position];
+        let line = entry
+            .lines
+            .iter()
+            .find(|(key, _)| Some(*key) == error.key)
+            .map_or(entry.line, |(_, line)| *line);
+        error.at(format_args!("{}:{line}", self.path.display()))
+    }
+}

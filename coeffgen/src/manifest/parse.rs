@@ -1,0 +1,175 @@
+//! From TOML to requests. Values stay the text that was typed, so that `0.1` is one tenth.
+
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use super::Entry;
+use crate::error::{Error, listed, quoted};
+use crate::files::decode::{line_of, not_utf8};
+use crate::request::{Key, Kind, Request, Spelled};
+
+/// An error and its line.
+type Located<T> = Result<T, (usize, Error)>;
+
+const EXAMPLE: &str = "[table.xlogx]";
+
+pub(super) fn entries(text: &str) -> Located<Vec<Entry>> {
+    let document = DeTable::parse(text).map_err(|error| syntax_error(text, &error))?;
+    let mut entries = Vec::new();
+    for (kind, named) in document.get_ref() {
+        let line = line_of(text, kind.span().start);
+        let refuse = |message: String| (line, Error::refused(message));
+        let DeValue::Table(named) = named.get_ref() else {
+            let key = quoted(kind.get_ref());
+            return Err(refuse(format!(
+                "{key} is outside any entry; each starts with a heading such as {EXAMPLE}"
+            )));
+        };
+        let kind = choose(kind.get_ref(), Kind::ALL, "kind of table").map_err(refuse)?;
+        for (name, settings) in named {
+            let line = line_of(text, name.span().start);
+            let DeValue::Table(settings) = settings.get_ref() else {
+                let message =
+                    format!("this entry has no name; write its heading as [{kind}.some_name]");
+                return Err((line, Error::refused(message)));
+            };
+            let request = Request::new(kind).set(Key::Name, name.get_ref());
+            entries.push((
+                name.span().start,
+                entry(Entry { request, line, lines: Vec::new() }, settings, text)?,
+            ));
+        }
+    }
+    if entries.is_empty() {
+        return Err((
+            1,
+            Error::refused(format!(
+                "the manifest has no entries; start one with a heading such as {EXAMPLE}"
+            )),
+        ));
+    }
+    entries.sort_by_key(|(offset, _)| *offset);
+    Ok(entries.into_iter().map(|(_, entry)| entry).collect())
+}
+
+fn entry(mut entry: Entry, settings: &DeTable, text: &str) -> Located<Entry> {
+    let keys: Vec<Key> = entry.request.kind.keys().collect();
+    for (name, value) in settings {
+        let line = line_of(text, name.span().start);
+        let refuse = |message: String| (line, Error::refused(message));
+        let key = choose(name.get_ref(), &keys, &format!("key of {}", entry.request.kind))
+            .map_err(refuse)?;
+        if entry.lines.iter().any(|(seen, _)| *seen == key) {
+            return Err(refuse(format!(
+                "`{}` is given twice in this entry; remove one",
+                key.identifier()
+            )));
+        }
+        entry.lines.push((key, line));
+        let values = texts(key, value).map_err(refuse)?;
+        if values.iter().any(|value| value.contains(char::REPLACEMENT_CHARACTER)) {
+            return Err((line, not_utf8()));
+        }
+        if !key.is_path() {
+            entry.request = entry.request.set(key, values.join(","));
+            continue;
+        }
+        for path in values {
+            if path.trim().is_empty() || path.contains(char::is_control) {
+                let message = format!(
+                    "{} is no path; write one with forward slashes, as in \"include/tables.h\"",
+                    quoted(&path)
+                );
+                return Err(refuse(message));
+            }
+            // A manifest means the same on every system.
+            entry.request.files.set(key, path.replace('\\', "/").into());
+        }
+    }
+    if entry.request.files.outputs.is_empty() {
+        return Err((
+            entry.line,
+            Error::refused("this entry has no output; add one, as in output = \"tables.rs\""),
+        ));
+    }
+    Ok(entry)
+}
+
+fn texts(key: Key, value: &Spanned<DeValue>) -> Result<Vec<String>, String> {
+    let scalar = |value: &Spanned<DeValue>| match value.get_ref() {
+        DeValue::String(text) => Some(text.to_string()),
+        _ if key.is_path() => None,
+        DeValue::Integer(integer) if integer.radix() == 10 => Some(integer.as_str().to_owned()),
+        DeValue::Integer(integer) => {
+            u128::from_str_radix(integer.as_str(), integer.radix()).ok().map(|n| n.to_string())
+        }
+        DeValue::Float(float) => Some(float.as_str().to_owned()),
+        DeValue::Boolean(switch) => Some(switch.to_string()),
+        _ => None,
+    };
+    let texts = match value.get_ref() {
+        DeValue::Array(items) if matches!(key, Key::Output | Key::Interval) => {
+            items.iter().map(scalar).collect()
+        }
+        _ => scalar(value).map(|text| vec![text]),
+    };
+    texts.ok_or_else(|| match key {
+        _ if key.is_path() => format!("`{key}` takes a path in quotation marks"),
+        Key::M | Key::L | Key::N | Key::Z | Key::P => {
+            format!("`{key}` takes a number, or a range such as \"0..16\"")
+        }
+        _ => format!("`{}` takes one number, string or switch", key.identifier()),
+    })
+}
+
+/// The choice that is spelled so, or a message with the nearest.
+fn choose<T: Spelled + PartialEq>(typed: &str, choices: &[T], what: &str) -> Result<T, String> {
+    if let Some(choice) = T::from_spelling(typed).filter(|choice| choices.contains(choice)) {
+        return Ok(choice);
+    }
+    let names = choices.iter().map(|choice| choice.spelling().replace('-', "_"));
+    let lower: String = typed.to_lowercase().chars().take(40).collect();
+    let scored = names.clone().map(|name| (strsim::jaro_winkler(&lower, &name), name));
+    let way_out = match scored.max_by(|x, y| x.0.total_cmp(&y.0)) {
+        Some((score, name)) if score > 0.8 => format!("did you mean `{name}`?"),
+        _ => format!("choose from {}", listed(names, "and")),
+    };
+    Err(format!("{} is no {what}; {way_out}", quoted(typed)))
+}
+
+/// TOML's own message, or the likely fix for a value that lacks its quotation marks or its point.
+fn syntax_error(text: &str, error: &toml::de::Error) -> (usize, Error) {
+    let line = line_of(text, error.span().map_or(0, |span| span.start));
+    let source = text.lines().nth(line - 1).unwrap_or_default();
+    let (key, value) = source.split_once('=').unwrap_or_default();
+    let (key, value) = (key.trim(), value.split('#').next().unwrap_or_default().trim());
+    let is_bare =
+        !value.is_empty() && value.len() < 80 && !value.starts_with(['"', '\'', '[', '{']);
+    let is_interval = key.eq_ignore_ascii_case("interval");
+    let message = match error.message() {
+        _ if source
+            .split('#')
+            .next()
+            .is_some_and(|code| code.contains(char::REPLACEMENT_CHARACTER)) =>
+        {
+            return (line, not_utf8());
+        }
+        message if message.contains("duplicate") => {
+            format!("{} is given twice; remove or rename one", quoted(source.trim()))
+        }
+        _ if is_bare
+            && !is_interval
+            && value.replacen(',', ".", 1).parse::<f64>().is_ok()
+            && value.contains(',') =>
+        {
+            format!("a number takes a decimal point; write {key} = {}", value.replacen(',', ".", 1))
+        }
+        _ if is_bare => format!(
+            "this value needs quotation marks; write {key} = \"{}\"",
+            value.trim_matches(['“', '”'])
+        ),
+        message if value.contains('\\') => format!("{message}; write a path with forward slashes"),
+        message => format!("{message}, in {}", quoted(source.trim())),
+    };
+    (line, Error::refused(message))
+}

@@ -1,0 +1,60 @@
+//! A(0,l,0) as a polynomial in π, log 2 and ζ(odd).
+
+use num_bigint::BigInt;
+use num_traits::{One, Signed};
+
+use crate::exact::{Atom, Constant, Exact};
+use crate::numbers::rational::{binomial, factorial};
+use crate::numbers::{bernoulli, ratio, whole};
+
+/// Rewrites closed forms without the A(0,l,0).
+pub(crate) struct Expander {
+    /// A(0,0,0), A(0,1,0), and so on, as far as they were needed.
+    seeds: Vec<Exact>,
+}
+
+impl Expander {
+    pub fn new() -> Self {
+        Self { seeds: vec![Exact::rational(whole(2))] }
+    }
+
+    /// A(0,l,0) is the l-th derivative of a_0, so Leibniz's rule on a_0' = a_0 (log a_0)' gives it.
+    pub fn seed(&mut self, l: usize) -> &Exact {
+        for next in self.seeds.len()..=l {
+            let term = |k: usize| {
+                let factor = log_derivative(k).scaled(&whole(binomial(next - 1, k - 1)));
+                self.seeds[next - k].times(&factor).into_terms()
+            };
+            self.seeds.push(Exact::sum((1..=next).flat_map(term)));
+        }
+        &self.seeds[l]
+    }
+
+    pub fn expand(&mut self, form: &Exact) -> Exact {
+        Exact::sum(form.terms().flat_map(|(constant, weight)| {
+            let mut term = Exact::rational(weight.clone());
+            for (atom, power) in constant.factors() {
+                term = match atom {
+                    Atom::Seed(l) => (0..*power).fold(term, |term, _| self.seed(*l).times(&term)),
+                    _ => term.times(&Exact::term(Constant::power(atom.clone(), *power), whole(1))),
+                };
+            }
+            term.into_terms()
+        }))
+    }
+}
+
+/// The k-th derivative of log a_0: 2 log 2, and then (k - 1)! (2^k - 2) ζ(k).
+fn log_derivative(k: usize) -> Exact {
+    if k == 1 {
+        return Exact::term(Constant::power(Atom::Log(2.into()), 1), whole(2));
+    }
+    let multiple = whole(factorial(k - 1) * ((BigInt::one() << k) - 2));
+    if k % 2 == 1 {
+        return Exact::term(Constant::power(Atom::Zeta(k), 1), multiple);
+    }
+    // Euler: ζ(k) = |B_k| (2π)^k / (2 k!)
+    let zeta =
+        bernoulli::even(k / 2)[k / 2 - 1].abs() * ratio(BigInt::one() << (k - 1), factorial(k));
+    Exact::term(Constant::power(Atom::Pi, k), multiple * zeta)
+}

@@ -1,0 +1,151 @@
+//! The rule on [0, 1] that is exact for x^k and x^k log x, for k below the number of points.
+//!
+//! These functions are a Chebyshev system, so one rule with distinct nodes does that. The unknowns
+//! are its weights w and the logarithms y of its nodes.
+
+use super::recurrence::Recurrence;
+use super::{Enclosure, zeros};
+use crate::numbers::precision::{Last, Source};
+use crate::numbers::{Ball, Magnitude, dot, ratio, whole};
+use crate::progress;
+
+pub(crate) struct Linlog {
+    points: usize,
+    rule: Last<u32, Enclosure>,
+}
+
+impl Linlog {
+    /// Bits for each point that the equations' condition costs.
+    const CONDITION: u32 = 12;
+    /// Bits for each point that the proof costs: twice what elimination in balls loses.
+    pub const LOSS: u32 = 28;
+
+    pub fn new(points: usize) -> Self {
+        Self { points, rule: Last::default() }
+    }
+}
+
+impl Source for Linlog {
+    fn lost_bits(&self) -> u32 {
+        Self::LOSS * self.points as u32
+    }
+
+    fn enclose(&mut self, index: usize, bits: u32) -> Ball {
+        super::entry(self.rule.get(bits, || rule(self.points, bits)), index, bits)
+    }
+}
+
+fn rule(points: usize, bits: u32) -> Enclosure {
+    let condition = Linlog::CONDITION * points as u32;
+    let rough = converge(first_guess(points)?, 32, condition + 64)?;
+    let centre = converge(rough, bits / 2 + 8, condition + bits / 2 + 40)?;
+    let centre: Vec<Ball> =
+        centre.iter().map(|unknown| unknown.with_bits(bits).midpoint()).collect();
+
+    // The interval Newton test: if the step from the centre stays in a box, whichever Jacobian from
+    // the box it is taken with, then the box holds a solution, and it is where the step ends.
+    let radius = Magnitude::power_of_two(-i64::from(bits / 2));
+    let around: Vec<Ball> = centre.iter().map(|unknown| unknown.clone().widened(radius)).collect();
+    let step = solve(system(&centre, &around), |ball| ball);
+    if step.iter().any(|change| change.upper() > radius) {
+        return None;
+    }
+    let mut rule: Vec<Ball> = centre.iter().zip(step).map(|(old, change)| old - change).collect();
+    rule[..points].iter_mut().for_each(|log| *log = log.exp());
+    super::are_ascending(&rule[..points]).then_some(rule)
+}
+
+/// Gauss-Legendre in √x. The y come first, and then the w.
+fn first_guess(points: usize) -> Option<Vec<Ball>> {
+    let bits = 64 + 3 * zeros::lost_in_evaluation(points);
+    let legendre =
+        Recurrence::jacobi(&whole(0), &whole(0), points).map(|c| Ball::rational(c, bits));
+    let (nodes, weights) = zeros::nodes_and_shares(&legendre)?;
+    let logs = nodes.iter().map(Ball::ln);
+    let weights = nodes.iter().zip(&weights).map(|(node, weight)| node * weight);
+    Some(logs.chain(weights).map(|unknown| unknown.shifted(1)).collect())
+}
+
+/// Newton's method on midpoints, until about `good_bits` are right.
+fn converge(mut unknowns: Vec<Ball>, good_bits: u32, bits: u32) -> Option<Vec<Ball>> {
+    let points = unknowns.len() / 2;
+    for _ in 0..bits.ilog2() + 32 {
+        unknowns = unknowns.iter().map(|unknown| unknown.with_bits(bits).midpoint()).collect();
+        let step = solve(system(&unknowns, &unknowns), Ball::midpoint);
+        let relative = |(i, change): (usize, &Ball)| {
+            if i < points { change.size() } else { (change / &unknowns[i]).size() }
+        };
+        let largest = step.iter().enumerate().map(relative).fold(Magnitude::ZERO, Magnitude::max);
+        // No node or weight changes by more than about half of itself.
+        let damping = Ball::float((0.5 / largest.to_f64()).min(1.0), bits);
+        unknowns = unknowns.iter().zip(step).map(|(old, change)| old - change * &damping).collect();
+        // The step just taken has squared the error.
+        if largest.exponent() < -i64::from(good_bits / 2) - 16 {
+            return Some(unknowns);
+        }
+    }
+    None
+}
+
+/// Each equation's row of the Jacobian over `around`, followed by its residual at `centre`.
+fn system(centre: &[Ball], around: &[Ball]) -> Vec<Vec<Ball>> {
+    let (points, bits) = (centre.len() / 2, centre[0].bits());
+    // For each k, x^k and x^k log x at each node.
+    let basis = |unknowns: &[Ball]| -> Vec<[Vec<Ball>; 2]> {
+        let logs = &unknowns[..points];
+        let nodes: Vec<Ball> = logs.iter().map(Ball::exp).collect();
+        let times =
+            |x: &[Ball], y: &[Ball]| x.iter().zip(y).map(|(x, y)| x * y).collect::<Vec<_>>();
+        let first = vec![Ball::integer(1, bits); points];
+        let powers = std::iter::successors(Some(first), |power| Some(times(power, &nodes)));
+        powers.take(points).map(|power| [power.clone(), times(&power, logs)]).collect()
+    };
+    let mut rows = Vec::new();
+    for (k, (at_centre, [plain, logged])) in basis(centre).iter().zip(basis(around)).enumerate() {
+        let weights = around[points..].iter();
+        let by_log = [
+            weights.clone().zip(&plain).map(|(w, power)| w * power * k).collect::<Vec<_>>(),
+            weights
+                .zip(&plain)
+                .zip(&logged)
+                .map(|((w, power), log)| w * (log * k + power))
+                .collect(),
+        ];
+        let integrals = [ratio(1, k + 1), ratio(-1, (k + 1) * (k + 1))];
+        for (kind, (mut row, by_weight)) in by_log.into_iter().zip([plain, logged]).enumerate() {
+            let sum = dot(centre[points..].iter().zip(&at_centre[kind]), bits);
+            row.extend(by_weight);
+            row.push(sum - Ball::rational(&integrals[kind], bits));
+            rows.push(row);
+        }
+    }
+    rows
+}
+
+/// Gaussian elimination with row pivoting. `keep` may drop radii, where no proof is wanted.
+fn solve(mut rows: Vec<Vec<Ball>>, keep: fn(Ball) -> Ball) -> Vec<Ball> {
+    let size = rows.len();
+    let mut eliminated = Vec::new();
+    progress::begin(size);
+    while !rows.is_empty() {
+        let larger =
+            |best: usize, i: usize| if rows[i][0].size() > rows[best][0].size() { i } else { best };
+        let mut pivot = rows.swap_remove((0..rows.len()).fold(0, larger));
+        let divisor = keep(pivot.remove(0));
+        let pivot: Vec<Ball> = pivot.iter().map(|entry| keep(entry / &divisor)).collect();
+        for row in &mut rows {
+            let factor = keep(row.remove(0));
+            row.iter_mut()
+                .zip(&pivot)
+                .for_each(|(entry, above)| *entry = &*entry - &factor * above);
+        }
+        eliminated.push(pivot);
+        progress::advance(1);
+    }
+    let mut solution: Vec<Ball> = Vec::new();
+    for row in eliminated.iter().rev() {
+        let (residual, known) = row.split_last().expect("a row ends in its residual");
+        solution.insert(0, residual - dot(known.iter().zip(&solution), residual.bits()));
+    }
+    solution
+}

@@ -1,0 +1,98 @@
+//! The coefficients of a series in exact arithmetic.
+
+use std::collections::BTreeMap;
+
+use num_bigint::BigInt;
+use num_traits::Zero;
+
+use crate::exact::{Constant, Exact};
+use crate::formula::{Function, Power};
+use crate::maths::exact_walk::{ExactWalk, closed_form};
+use crate::numbers::rational::{self, floor};
+use crate::numbers::{Rational, ratio, whole};
+use crate::progress;
+
+/// The most steps times order for which a proof is sought. Past it, a tie is reported undecided.
+const INTEGER_EFFORT: usize = 20_000;
+const FRACTION_EFFORT: usize = 1_000;
+
+/// For a function with integer powers and no divisor.
+pub(crate) fn closed_forms(function: &Function, terms: usize) -> Vec<Exact> {
+    let mut sums = vec![Exact::ZERO; terms];
+    progress::begin(terms * function.powers.len());
+    for power in &function.powers {
+        let mut walk = ExactWalk::new(floor(&power.m), 0, power.order());
+        for (n, sum) in sums.iter_mut().enumerate() {
+            *sum = share(power, &walk, n).plus(std::mem::replace(sum, Exact::ZERO));
+            walk.step();
+            progress::advance(1);
+        }
+    }
+    sums[0] = sums[0].scaled(&ratio(1, 2));
+    sums
+}
+
+/// What an integer power adds to c_n.
+fn share(power: &Power, walk: &ExactWalk, n: usize) -> Exact {
+    let series = walk.series();
+    let term = |l| closed_form(&series, l).times(&power.weight(l, n % 2)).into_terms();
+    Exact::sum((0..=power.order()).flat_map(term))
+}
+
+/// c_n, if everything irrational in it cancels.
+pub(super) fn rational_coefficient(function: &Function, n: usize) -> Option<Rational> {
+    let mut sum = Exact::ZERO;
+    // Fractional powers give multiples of A(f,j,0), where f is the fractional part of m.
+    let mut multiples = BTreeMap::<(Rational, usize), Exact>::new();
+    for power in &function.powers {
+        if (0..=power.order()).all(|l| power.weight(l, n % 2).is_zero()) {
+            continue;
+        }
+        let (m, order) = (floor(&power.m), power.order());
+        if power.m.is_integer() {
+            let has_formula = order + usize::from(n <= m) <= 1;
+            (has_formula || (m + n) * order <= INTEGER_EFFORT).then_some(())?;
+            sum = sum.plus(share(power, &ExactWalk::new(m, n, order), n));
+            continue;
+        }
+        ((m + n) * (order + 1) <= FRACTION_EFFORT).then_some(())?;
+        for (key, multiple) in fractional_share(power, n) {
+            let total = multiples.remove(&key).unwrap_or(Exact::ZERO);
+            multiples.insert(key, total.plus(multiple));
+        }
+    }
+    // A(1/2,1,0) = (2 - 2 log 2) A(1/2,0,0), which can cancel against the logarithm of a constant.
+    if let Some(multiple) = multiples.remove(&(ratio(1, 2), 1)) {
+        let factor = Exact::sum([(Constant::ONE, whole(2)), (Constant::of_seed(1).0, whole(-2))]);
+        let base = multiples.entry((ratio(1, 2), 0)).or_insert(Exact::ZERO);
+        *base = multiple.times(&factor).plus(base.clone());
+    }
+    let value =
+        multiples.values().all(Exact::is_zero).then(|| sum.ratio_to(&function.divisor))??;
+    Some(if n == 0 { value / whole(2) } else { value })
+}
+
+fn fractional_share(power: &Power, n: usize) -> Vec<((Rational, usize), Exact)> {
+    let (m, half, one) = (&power.m, ratio(1, 2), whole(1));
+    let fraction = m - m.floor();
+    let mut series = vec![Rational::zero(); power.order() + 1];
+    series[0] = whole(1);
+    if *m < fraction {
+        rational::step(&mut series, &(m + &one), &(m + &half));
+    }
+    for s in (0..floor(m)).map(|rise| &fraction + whole(rise)) {
+        rational::step(&mut series, &(&s + &half), &(&s + &one));
+    }
+    for k in 0..n {
+        rational::step(&mut series, &(m - whole(k)), &(m + whole(k + 1)));
+    }
+    let mut shares = Vec::new();
+    for l in 0..=power.order() {
+        let (weight, mut falling) = (power.weight(l, n % 2), BigInt::from(1));
+        for (j, coefficient) in series[..=l].iter().enumerate() {
+            shares.push(((fraction.clone(), l - j), weight.scaled(&(coefficient * &falling))));
+            falling *= l - j;
+        }
+    }
+    shares
+}

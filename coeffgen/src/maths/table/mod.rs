@@ -1,0 +1,175 @@
+//! A(m,l,n) over a grid of indices.
+
+mod fast;
+mod lanes;
+
+use std::ops::Range;
+
+use super::Rounding;
+use super::exact_walk::{ExactWalk, closed_form};
+use super::walk::{self, Coefficients, tail_start};
+use crate::axis::Axis;
+use crate::numbers::precision::{Fault, Grid, Settler, Source};
+use crate::numbers::rational::floor;
+use crate::numbers::{Ball, Binary, Decimal, Rational};
+use crate::{Exact, Values, parallel, progress};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Indices {
+    pub m: Axis,
+    pub l: Range<usize>,
+    pub n: Range<usize>,
+}
+
+impl Indices {
+    fn order(&self) -> usize {
+        self.l.end - 1
+    }
+
+    fn len(&self) -> usize {
+        self.m.len * self.l.len() * self.n.len()
+    }
+
+    pub fn index(&self, rise: usize, l: usize, n: usize) -> usize {
+        (rise * self.l.len() + l - self.l.start) * self.n.len() + n - self.n.start
+    }
+
+    fn entry(&self, index: usize) -> (usize, usize, usize) {
+        let row = index / self.n.len();
+        (row / self.l.len(), self.l.start + row % self.l.len(), self.n.start + index % self.n.len())
+    }
+}
+
+/// For integer m.
+pub(crate) fn exact(indices: &Indices) -> Vec<Exact> {
+    let Indices { m, l, n } = indices;
+    let order = indices.order();
+    let mut forms = vec![Exact::ZERO; indices.len()];
+    // A walk that starts further on either has a formula, or must pass through n = 0 anyway.
+    let mut origin = (n.start == 0 || order > 1).then(|| ExactWalk::new(floor(&m.first), 0, order));
+    progress::begin(m.len * n.len());
+    for (rise, m) in m.naturals().enumerate() {
+        let mut walk = match &mut origin {
+            Some(origin) => {
+                let mut walk = origin.clone();
+                (0..n.start).for_each(|_| walk.step());
+                origin.raise();
+                walk
+            }
+            None => ExactWalk::new(m, n.start, order),
+        };
+        for n in n.clone() {
+            let series = walk.series();
+            for l in l.clone() {
+                forms[indices.index(rise, l, n)] = closed_form(&series, l);
+            }
+            walk.step();
+            progress::advance(1);
+        }
+    }
+    forms
+}
+
+pub(crate) fn rounded(indices: &Indices, to: Rounding) -> Result<Values, Fault> {
+    Ok(match to {
+        Rounding::F64 => {
+            Values::F64(fill(indices, Binary::default(), fast::WORTH_A_THREAD, fast::fill)?)
+        }
+        Rounding::F32 => {
+            Values::F32(fill(indices, Binary::default(), fast::WORTH_A_THREAD, fast::fill)?)
+        }
+        Rounding::Decimal { digits } => {
+            let worth_a_thread = (50_000 / digits).clamp(8, 1000);
+            Values::Decimal(fill(indices, Decimal::new(digits), worth_a_thread, fill_by_balls)?)
+        }
+    })
+}
+
+/// The entries in the table's order.
+#[derive(Clone)]
+struct Entries<'a> {
+    indices: &'a Indices,
+    coefficients: Coefficients,
+}
+
+impl Source for Entries<'_> {
+    fn lost_bits(&self) -> u32 {
+        walk::lost_bits(&self.indices.m.last(), self.indices.order())
+    }
+
+    fn enclose(&mut self, index: usize, bits: u32) -> Ball {
+        let (rise, l, n) = self.indices.entry(index);
+        self.coefficients.value(rise, l, n, bits)
+    }
+
+    fn rational(&mut self, index: usize, _: &Ball) -> Option<Rational> {
+        let (rise, l, n) = self.indices.entry(index);
+        let m = self.indices.m.value(rise);
+        let is_rational = m.is_integer() && (l == 0 || (l == 1 && n >= tail_start(&m)));
+        is_rational
+            .then(|| closed_form(&ExactWalk::new(floor(&m), n, l).series(), l))?
+            .to_rational()
+    }
+}
+
+/// The entries of one m and a run of n that does not cross m. Blocks are independent.
+struct Block<'a, G: Grid> {
+    settler: Settler<Entries<'a>, G>,
+    rise: usize,
+    n: Range<usize>,
+    /// One for each l.
+    rows: Vec<&'a mut [G::Value]>,
+}
+
+fn fill<G: Grid<Value: Clone + Default + Send> + Clone + Send>(
+    indices: &Indices,
+    grid: G,
+    worth_a_thread: usize,
+    fill_block: impl Fn(Block<G>) -> Result<(), Fault> + Sync,
+) -> Result<Vec<G::Value>, Fault> {
+    let Indices { m, l, n } = indices;
+    let coefficients = Coefficients::new(m.first.clone(), indices.order());
+    let mut settler = Settler::new(Entries { indices, coefficients }, grid);
+    let mut values = vec![G::Value::default(); indices.len()];
+    progress::begin(m.len * n.len());
+    for (rise, plane) in values.chunks_mut(l.len() * n.len()).enumerate() {
+        // The blocks of this m share a seed, which is one step from that of the last.
+        let bits = settler.bits();
+        settler.source.coefficients.series(rise, n.start, bits);
+
+        let mut rest: Vec<_> = plane.chunks_mut(n.len()).collect();
+        let block = |n: Range<usize>| {
+            let rows;
+            (rows, rest) = rest.drain(..).map(|row| row.split_at_mut(n.len())).unzip();
+            Block { settler: settler.clone(), rise, n, rows }
+        };
+        let blocks = runs(n, tail_start(&m.value(rise)), worth_a_thread).map(block);
+        if n.len() < 2 * worth_a_thread {
+            blocks.into_iter().try_for_each(&fill_block)?;
+        } else {
+            parallel::map(blocks.collect(), &fill_block).into_iter().collect::<Result<(), _>>()?;
+        }
+    }
+    Ok(values)
+}
+
+/// Cuts `n` at the start of the tail, and then among the threads.
+fn runs(n: &Range<usize>, tail: usize, shortest: usize) -> impl Iterator<Item = Range<usize>> {
+    let cut = tail.clamp(n.start, n.end);
+    [n.start..cut, cut..n.end].into_iter().filter(|side| !side.is_empty()).flat_map(move |side| {
+        let parts = (side.len() / shortest).clamp(1, parallel::threads());
+        let start = move |part: usize| side.start + side.len() * part / parts;
+        (0..parts).map(move |part| start(part)..start(part + 1))
+    })
+}
+
+fn fill_by_balls<G: Grid>(mut block: Block<G>) -> Result<(), Fault> {
+    let indices = block.settler.source.indices;
+    for (position, n) in block.n.enumerate() {
+        for (row, l) in block.rows.iter_mut().zip(indices.l.clone()) {
+            row[position] = block.settler.settle(indices.index(block.rise, l, n))?;
+        }
+        progress::advance(1);
+    }
+    Ok(())
+}

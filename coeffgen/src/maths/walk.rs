@@ -1,0 +1,190 @@
+//! The product recurrence, in balls.
+//!
+//! Let a_n be the Chebyshev coefficients of x^s, as power series in ε at s = m - ε. Then
+//! A(m,l,n) = l! [ε^l] a_n, and each a_n is a rational step from its neighbours in n and in m.
+
+use std::sync::Arc;
+
+use num_bigint::BigInt;
+use num_traits::{Signed, Zero};
+
+use crate::numbers::constants::{eta, pi};
+use crate::numbers::gamma::{beta, log_gamma, log_gamma_ascending};
+use crate::numbers::rational::{alternate, factorial, floor};
+use crate::numbers::{Ball, PowerSeries, Rational, ratio, whole};
+
+/// The least n above m. From there on the coefficients alternate, and no step has a zero.
+pub(crate) fn tail_start(m: &Rational) -> usize {
+    if m.is_negative() { 0 } else { floor(m) + 1 }
+}
+
+/// The bits that walks up to this m and order tend to lose.
+pub(crate) fn lost_bits(m: &Rational, order: usize) -> u32 {
+    // Coefficients fall like (2m + 1)^-l from operands near 1. A jump takes exp of about 2^31.
+    order as u32 * (2 * floor(m) + 1).next_power_of_two().ilog2() + 32
+}
+
+/// A(m,l,n) for m in steps of one from a first value, and l up to an order.
+///
+/// Any entry may be asked for. The next in n or in m is the cheapest.
+#[derive(Clone)]
+pub(crate) struct Coefficients {
+    first_m: Rational,
+    factorials: Arc<[BigInt]>,
+    /// How far above the first m the walk is, and the walk.
+    place: Option<(usize, Walk)>,
+}
+
+impl Coefficients {
+    pub fn new(first_m: Rational, order: usize) -> Self {
+        Self { first_m, factorials: (0..=order).map(factorial).collect(), place: None }
+    }
+
+    pub fn factorial(&self, l: usize) -> &BigInt {
+        &self.factorials[l]
+    }
+
+    /// a_n, at `rise` above the first m.
+    pub fn series(&mut self, rise: usize, n: usize, bits: u32) -> &PowerSeries {
+        self.place.take_if(|(risen, walk)| *risen > rise || walk.origin.bits() != bits);
+        let (risen, walk) = self.place.get_or_insert_with(|| {
+            (rise, Walk::new(&self.first_m + whole(rise), self.factorials.len() - 1, bits))
+        });
+        while *risen < rise {
+            walk.raise();
+            *risen += 1;
+        }
+        walk.go_to(n);
+        &walk.series
+    }
+
+    pub fn value(&mut self, rise: usize, l: usize, n: usize, bits: u32) -> Ball {
+        let factorials = Arc::clone(&self.factorials);
+        &self.series(rise, n, bits).0[l] * &factorials[l]
+    }
+}
+
+#[derive(Clone)]
+struct Walk {
+    m: Rational,
+    /// a_0
+    origin: PowerSeries,
+    n: usize,
+    /// a_n
+    series: PowerSeries,
+}
+
+impl Walk {
+    fn at_origin(m: Rational, origin: PowerSeries) -> Self {
+        Self { m, series: origin.clone(), origin, n: 0 }
+    }
+
+    fn new(m: Rational, order: usize, bits: u32) -> Self {
+        // Stirling's series would first have to be shifted as far as these steps go.
+        if m.is_integer() && floor(&m) <= bits as usize / 2 {
+            // log(a_0 / 2) = Σ 2^k η(k) ε^k / k at m = 0.
+            let terms = (1..).zip(eta(order, bits)).map(|(k, eta)| eta.shifted(k as i64) / k);
+            let log = PowerSeries([Ball::integer(0, bits)].into_iter().chain(terms).collect());
+            let origin = PowerSeries(log.exp().0.into_iter().map(|c| c.shifted(1)).collect());
+            let mut walk = Self::at_origin(Rational::zero(), origin);
+            (0..floor(&m)).for_each(|_| walk.raise());
+            return walk;
+        }
+        // a_0 = (2 / π) B(s + 1/2, 1/2)
+        let (half, half_pi) = (ratio(1, 2), pi(bits).shifted(-1));
+        let integral = beta(&(&m + &half), &half, order, bits);
+        Self::at_origin(m, PowerSeries(integral.0.into_iter().map(|c| c / &half_pi).collect()))
+    }
+
+    /// a_0 at s + 1 is a_0 (s + 1/2) / (s + 1).
+    fn raise(&mut self) {
+        let (twice_p, q) = (self.m.numer() * 2, self.m.denom());
+        self.origin.step(&(&twice_p + q), &(&twice_p + q * 2), &(q * 2));
+        self.m += whole(1);
+        self.restart();
+    }
+
+    fn restart(&mut self) {
+        self.n = 0;
+        self.series.clone_from(&self.origin);
+    }
+
+    /// a_(n+1) = a_n (s - n) / (s + n + 1)
+    fn step(&mut self) {
+        let (p, q) = (self.m.numer(), self.m.denom());
+        self.series.step(&(p - q * self.n), &(p + q * (self.n + 1)), q);
+        self.n += 1;
+    }
+
+    fn go_to(&mut self, n: usize) {
+        if n < self.n {
+            self.restart();
+        }
+        // About as many steps as a jump costs.
+        let near = 2 * self.origin.bits() as usize;
+        if n - self.n > near {
+            let tail = tail_start(&self.m);
+            if self.n < tail && n >= tail {
+                self.go_to(tail - 1);
+                self.step();
+            }
+            if n - self.n > near {
+                self.jump(n);
+            }
+        }
+        while self.n < n {
+            self.step();
+        }
+    }
+
+    /// Goes from a_k to a_n without the steps between, for k and n on the same side of m.
+    fn jump(&mut self, n: usize) {
+        let (m, order, bits) = (&self.m, self.series.order(), self.series.bits());
+        let in_tail = self.n >= tail_start(m);
+        // Up to a factor that is free of n, a_n is 1 / (Γ(s + 1 - n) Γ(s + 1 + n)),
+        // and by reflection (-1)^n Γ(n - s) / Γ(s + 1 + n).
+        let outer = |n: usize| log_gamma(&(m + whole(n + 1)), order, bits);
+        let inner = if in_tail {
+            let inner = |n: usize| log_gamma_ascending(&(whole(n) - m), order, bits);
+            inner(n) - inner(self.n)
+        } else {
+            let inner = |n: usize| log_gamma(&(m + whole(1) - whole(n)), order, bits);
+            inner(self.n) - inner(n)
+        };
+        let moved = &self.series * &(inner + outer(self.n) - outer(n)).exp();
+        let sign_changes = if in_tail { n - self.n } else { 0 };
+        self.series =
+            PowerSeries(moved.0.into_iter().map(|c| alternate(c, sign_changes)).collect());
+        self.n = n;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numbers::constants::tests::assert_agree;
+
+    #[test]
+    fn jumps_land_where_steps_do() {
+        for (m, n) in
+            [(whole(2), 900), (ratio(-1, 3), 700), (whole(800), 650), (ratio(1601, 2), 1500)]
+        {
+            let mut stepped = Walk::new(m, 3, 256);
+            let mut jumped = stepped.clone();
+            (0..n).for_each(|_| stepped.step());
+            jumped.go_to(n);
+            for l in 1..=3 {
+                assert_agree(&stepped.series.0[l], &jumped.series.0[l], 150);
+            }
+        }
+    }
+
+    #[test]
+    fn the_two_seeds_agree() {
+        // The precision decides between stepping up from m = 0 and the gamma function.
+        let (stepped, direct) = (Walk::new(whole(200), 5, 512), Walk::new(whole(200), 5, 256));
+        for l in 0..=5 {
+            assert_agree(&stepped.origin.0[l], &direct.origin.0[l], 200);
+        }
+    }
+}

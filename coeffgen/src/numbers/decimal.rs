@@ -1,0 +1,148 @@
+//! Rounding to significant decimal digits.
+
+use std::cmp::Ordering;
+use std::collections::BTreeMap;
+use std::f64::consts::LOG10_2;
+
+use num_bigint::{BigInt, Sign};
+use num_integer::Integer;
+use num_traits::{Pow, Zero};
+
+use super::float::nearest_integer;
+use super::precision::{Grid, Problem};
+use super::{Ball, Magnitude, Rational};
+
+/// Numbers of so many significant digits, written as `-1.25e-3`, or `0`.
+#[derive(Clone)]
+pub(crate) struct Decimal {
+    digits: usize,
+    /// 10^digits, the first significand that is too long.
+    overflow: BigInt,
+    /// Recent powers of ten, by exponent and precision. Neighbouring entries need the same ones.
+    powers: BTreeMap<(i64, u32), Ball>,
+}
+
+impl Decimal {
+    pub fn new(digits: usize) -> Self {
+        Self { digits, overflow: BigInt::from(10).pow(digits), powers: BTreeMap::new() }
+    }
+
+    /// The power of ten that brings a number of about this size to `digits` digits before the
+    /// point, or to one more when it is within a millionth of a power of ten. Never to fewer.
+    fn first_scale(&self, size: Magnitude) -> i64 {
+        self.digits as i64 - 1 - (size.log2() * LOG10_2 - 1e-6).floor() as i64
+    }
+
+    fn power_of_ten(&mut self, exponent: i64, bits: u32) -> &Ball {
+        if self.powers.len() > 512 {
+            self.powers.clear();
+        }
+        self.powers.entry((exponent, bits)).or_insert_with(|| {
+            let power = Ball::integer(5, bits).pow(exponent.unsigned_abs());
+            if exponent < 0 { Ball::integer(1, bits) / power } else { power }.shifted(exponent)
+        })
+    }
+
+    /// `significand / 10^scale`, for a significand from 10^(digits - 1) to 10^digits.
+    fn write(&self, sign: Sign, significand: &BigInt, scale: i64) -> String {
+        let text = significand.magnitude().to_str_radix(10);
+        let exponent = text.len() as i64 - 1 - scale;
+        let mut number = String::with_capacity(self.digits + 12);
+        number += if sign == Sign::Minus { "-" } else { "" };
+        number += &text[..1];
+        number += if self.digits > 1 { "." } else { "" };
+        number += &text[1..self.digits];
+        number + &format!("e{exponent:+}")
+    }
+}
+
+impl Grid for Decimal {
+    type Value = String;
+
+    fn bits(&self) -> u32 {
+        (self.digits * 3322 / 1000 + 1) as u32
+    }
+
+    fn round(&mut self, ball: &Ball) -> Option<Result<String, Problem>> {
+        if ball.is_zero() {
+            return Some(Ok("0".to_owned()));
+        }
+        // The estimate of the scale must hold for the whole ball.
+        if ball.relative_radius() > Magnitude::power_of_two(-24) {
+            return None;
+        }
+        let mut scale = self.first_scale(ball.size());
+        loop {
+            let (low, high, exponent) = (ball * self.power_of_ten(scale, ball.bits())).ends()?;
+            let [low, high] = [low, high].map(|end| nearest_integer(&end, exponent));
+            if low > self.overflow && high > self.overflow {
+                scale -= 1;
+            } else if low == high {
+                return Some(Ok(self.write(ball.sign()?, &low, scale)));
+            } else {
+                return None;
+            }
+        }
+    }
+
+    fn round_exact(&mut self, value: &Rational) -> Result<String, Problem> {
+        if value.is_zero() {
+            return Ok("0".to_owned());
+        }
+        let mut scale = self.first_scale(Ball::rational(value, 64).size());
+        loop {
+            let power = |exponent: i64| BigInt::from(10).pow(exponent.max(0) as u64);
+            let top = BigInt::from(value.numer().magnitude().clone()) * power(scale);
+            let bottom = value.denom() * power(-scale);
+            let (floor, remainder) = top.div_rem(&bottom);
+            let rounds_up = match (remainder << 1u8).cmp(&bottom) {
+                Ordering::Equal => floor.is_odd(),
+                side => side.is_gt(),
+            };
+            let significand = floor + u32::from(rounds_up);
+            if significand <= self.overflow {
+                return Ok(self.write(value.numer().sign(), &significand, scale));
+            }
+            scale -= 1;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numbers::{ratio, whole};
+
+    #[test]
+    fn ties_and_powers_of_ten() {
+        let cases = [
+            (ratio(-1, 40), 1, "-2e-2"),
+            (ratio(35, 1), 1, "4e+1"),
+            (ratio(95, 1), 1, "1e+2"),
+            (ratio(1, 10), 3, "1.00e-1"),
+            (ratio(9994, 10), 3, "9.99e+2"),
+            (ratio(99_999_994, 1), 7, "9.999999e+7"),
+            (ratio(100_000_051, 1), 8, "1.0000005e+8"),
+        ];
+        for (value, digits, text) in cases {
+            assert_eq!(Decimal::new(digits).round_exact(&value).unwrap(), text);
+        }
+    }
+
+    #[test]
+    fn balls_round_as_the_standard_formatter_rounds_floats() {
+        let mut random = fastrand::Rng::with_seed(3);
+        for _ in 0..2000 {
+            let near_ten = 10f64.powi(random.i32(-20..20)) * (1.0 + (random.f64() - 0.5) * 1e-6);
+            let any = -f64::from_bits(random.u64(1..0x7ff << 52));
+            let (value, digits) = (if random.bool() { near_ten } else { any }, random.usize(1..30));
+            let expected = format!("{value:.*e}", digits - 1);
+            let mut grid = Decimal::new(digits);
+            let exact = grid.round_exact(&Rational::from_float(value).unwrap()).unwrap();
+            assert_eq!(exact.replace('+', ""), expected);
+            let rounded = grid.round(&Ball::float(value, 256)).unwrap().unwrap();
+            assert_eq!(rounded, exact);
+        }
+        assert!(Decimal::new(1).round(&(Ball::rational(&whole(25), 99) / 3 * 3)).is_none());
+    }
+}

@@ -1,0 +1,129 @@
+//! The Taylor series of log Γ at a positive fraction. Its coefficients are ψ and Hurwitz's ζ.
+
+use num_traits::ToPrimitive;
+
+use super::constants::pi;
+use super::rational::alternate;
+use super::{Ball, Magnitude, PowerSeries, Rational, bernoulli, whole};
+
+/// log Γ(z - ε) up to ε^order.
+pub(crate) fn log_gamma(z: &Rational, order: usize, bits: u32) -> PowerSeries {
+    // From here on, the terms of Stirling's series fall below 2^-bits before they turn to grow.
+    let far = bits as usize / 2 + order;
+    let shift = far.saturating_sub(z.to_integer().to_usize().unwrap_or(far));
+    let mut series = stirling(&(z + whole(shift)), order, bits);
+
+    // Γ(z - ε) = Γ(z + shift - ε) / Π (z + i - ε), and -log(w - ε) = -log w + Σ (ε / w)^k / k.
+    let mut product = Ball::integer(1, bits);
+    let mut sums = vec![Ball::integer(0, bits); order];
+    for i in 0..shift {
+        let top = z.numer() + z.denom() * i;
+        product = product * &top / z.denom();
+        let mut power = Ball::integer(1, bits);
+        for sum in &mut sums {
+            power = power * z.denom() / &top;
+            *sum = &*sum + &power;
+        }
+    }
+    series[0] = &series[0] - product.ln();
+    for (k, sum) in (1..).zip(sums) {
+        series[k] = &series[k] + sum / k;
+    }
+    PowerSeries(series)
+}
+
+/// Stirling's series at w = z - ε:
+///
+/// ```text
+/// log Γ(w) = (w - 1/2) log w - w + log(2π) / 2 + Σ_j B_2j / (2j (2j - 1) w^(2j - 1)).
+/// ```
+///
+/// In Binet's integral the remainder is the Laplace transform of a function that lies between zero
+/// and the function whose transform is the first omitted term. A derivative only multiplies both by
+/// t, so in every coefficient the remainder is at most that of the first omitted term.
+fn stirling(z: &Rational, order: usize, bits: u32) -> Vec<Ball> {
+    let (value, inverse) = (Ball::rational(z, bits), z.recip());
+    let log = value.ln();
+    let half = Ball::float(0.5, bits);
+    let mut series = vec![(&value - &half) * &log - &value + pi(bits).shifted(1).ln() * &half];
+    let mut power = Ball::integer(1, bits);
+    for k in 1..=order {
+        let leading = if k == 1 { -log.clone() } else { &power / (k * (k - 1)) };
+        power = power * &inverse;
+        series.push(leading + &power / (2 * k));
+    }
+
+    let count = terms_needed(z, order, bits);
+    let numbers = bernoulli::even(count);
+    let mut odd_power = Ball::rational(&inverse, bits);
+    let inverse_square = &inverse * &inverse;
+    for j in 1..=count {
+        let mut term = &odd_power * &numbers[j - 1] / (2 * j * (2 * j - 1));
+        for (k, sum) in series.iter_mut().enumerate() {
+            *sum = if j < count { &*sum + &term } else { sum.clone().widened(term.upper()) };
+            term = term * &(z.denom() * (2 * j - 1 + k)) / &(z.numer() * (k + 1));
+        }
+        odd_power = odd_power * &inverse_square;
+    }
+    series
+}
+
+/// Where the terms become negligible in the last coefficient, which is the slowest. An estimate.
+fn terms_needed(z: &Rational, order: usize, bits: u32) -> usize {
+    // 39 is just under (2π)².
+    let shrink = Magnitude::of_reciprocal((z.to_integer().pow(2) * 39u8).magnitude());
+    let (mut size, mut count) = (Magnitude::ONE, 1);
+    while size.exponent() > -i64::from(bits) && count < bits as usize {
+        size = size * shrink * Magnitude::count((2 * count + order) * (2 * count + order + 1));
+        count += 1;
+    }
+    count
+}
+
+/// log Γ(z + ε) up to ε^order.
+pub(crate) fn log_gamma_ascending(z: &Rational, order: usize, bits: u32) -> PowerSeries {
+    let PowerSeries(descending) = log_gamma(z, order, bits);
+    PowerSeries(descending.into_iter().enumerate().map(|(k, c)| alternate(c, k)).collect())
+}
+
+/// Euler's B(a - ε, b) = Γ(a - ε) Γ(b) / Γ(a + b - ε), up to ε^order.
+pub(crate) fn beta(a: &Rational, b: &Rational, order: usize, bits: u32) -> PowerSeries {
+    let mut log = log_gamma(a, order, bits) - log_gamma(&(a + b), order, bits);
+    log.0[0] = &log.0[0] + &log_gamma(b, 0, bits).0[0];
+    log.exp()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numbers::constants::tests::assert_agree;
+    use crate::numbers::constants::zeta;
+    use crate::numbers::ratio;
+    use crate::numbers::rational::factorial;
+
+    #[test]
+    fn coefficients_at_one_are_values_of_zeta() {
+        for bits in [64, 150, 1200] {
+            let series = log_gamma(&whole(1), 40, bits);
+            for k in 2..=40 {
+                assert_agree(&(&series.0[k] * k), &zeta(k, bits), bits - 16);
+            }
+        }
+    }
+
+    #[test]
+    fn factorials_and_the_reflection_formula() {
+        let gamma = |z: Rational| log_gamma(&z, 0, 300).0[0].exp();
+        assert_agree(&gamma(whole(1001)), &Ball::integer(factorial(1000), 300), 260);
+        assert_agree(&(gamma(ratio(1, 6)) * gamma(ratio(5, 6))), &(pi(300) * 2), 260);
+    }
+
+    #[test]
+    fn the_recurrence_holds_far_from_the_origin() {
+        let z = ratio(700_000_001, 7);
+        let ratio = (log_gamma(&(&z + whole(1)), 6, 256) - log_gamma(&z, 6, 256)).exp();
+        assert_agree(&ratio.0[0], &Ball::rational(&z, 256), 200);
+        assert_agree(&ratio.0[1], &Ball::integer(-1, 256), 200);
+        assert!(ratio.0[2..].iter().all(|c| c.sign().is_none() && c.upper().exponent() < -200));
+    }
+}

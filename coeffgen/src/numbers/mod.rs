@@ -1,0 +1,24 @@
+//! Arithmetic that carries its own error bound, and the rounding that it decides.
+
+mod ball;
+pub(crate) mod bernoulli;
+pub(crate) mod constants;
+mod decimal;
+pub(crate) mod double;
+mod elementary;
+pub(crate) mod float;
+pub(crate) mod gamma;
+mod magnitude;
+pub(crate) mod parse;
+mod polynomial;
+mod power_series;
+pub(crate) mod precision;
+pub(crate) mod rational;
+
+pub(crate) use ball::Ball;
+pub(crate) use decimal::Decimal;
+pub(crate) use float::{Binary, Float};
+pub(crate) use magnitude::Magnitude;
+pub(crate) use polynomial::Polynomial;
+pub(crate) use power_series::{PowerSeries, dot};
+pub(crate) use rational::{Rational, ratio, whole};

@@ -1,0 +1,185 @@
+//! Reading each setting's text.
+
+use num_traits::Signed;
+
+use super::{Key, Request, Spelled};
+use crate::axis::Axis;
+use crate::error::{Error, Result, listed, quoted};
+use crate::formula::Interval;
+use crate::limits;
+use crate::numbers::parse::{self, Unreadable};
+use crate::numbers::rational::{self, floor};
+use crate::numbers::{Rational, ratio, whole};
+
+/// The values that an index may take.
+pub(super) enum Domain {
+    /// Integers, from this one.
+    Integers(u8),
+    /// Any fraction above this.
+    Above(Rational),
+    /// Any fraction from this.
+    From(Rational),
+}
+
+/// Reads settings, and keeps each in its one spelling.
+pub(super) struct Reader<'a> {
+    pub request: &'a Request,
+    pub spelled: Vec<(Key, String)>,
+}
+
+impl<'a> Reader<'a> {
+    pub fn text(&self, key: Key) -> Option<&'a str> {
+        self.request.settings.get(&key).map(|text| text.trim())
+    }
+
+    pub fn required(&self, key: Key, example: &str) -> Result<&'a str> {
+        let kind = self.request.kind;
+        self.text(key)
+            .ok_or_else(|| Error::refused(format!("{kind} needs `{key}`, such as {example}")))
+    }
+
+    pub fn choice<T: Spelled>(&self, key: Key) -> Result<Option<T>> {
+        let unknown = |text| {
+            let choices = listed(T::ALL.iter().map(|choice| choice.spelling()), "or");
+            Error::about(key, format!("{} is no {key}; choose {choices}", quoted(text)))
+        };
+        self.text(key).map(|text| T::from_spelling(text).ok_or_else(|| unknown(text))).transpose()
+    }
+
+    pub fn switch(&mut self, key: Key) -> Result<bool> {
+        let is_on = match self.text(key).map(str::to_ascii_lowercase).as_deref() {
+            None | Some("false") => false,
+            Some("true") => true,
+            Some(other) => {
+                let message =
+                    format!("`{}` is true or false, not {}", key.identifier(), quoted(other));
+                return Err(Error::about(key, message));
+            }
+        };
+        if is_on {
+            self.spelled.push((key, String::new()));
+        }
+        Ok(is_on)
+    }
+
+    pub fn count(&mut self, key: Key, most: usize, example: &str) -> Result<usize> {
+        let text = self.required(key, example)?;
+        let value = number(key, text, example)?;
+        if !value.is_integer() || !value.is_positive() || value > whole(most) {
+            let message =
+                format!("`{key}` must be a whole number from 1 to {most}, not {}", quoted(text));
+            return Err(Error::about(key, message));
+        }
+        self.spelled.push((key, value.to_string()));
+        Ok(floor(&value))
+    }
+
+    pub fn axis(&mut self, key: Key, domain: Domain, most: usize) -> Result<Axis> {
+        let example = match domain {
+            Domain::Integers(_) => "3, 1..16 or 1..=15",
+            _ => "3, 1/2, 1..16 or 1..=15",
+        };
+        let text = self.required(key, example)?;
+        let refuse =
+            |reason: String| Err(Error::about(key, format!("{key} = {} {reason}", quoted(text))));
+        let (first, last, is_range) = match text.split_once("..") {
+            None => (number(key, text, example)?, number(key, text, example)?, false),
+            Some((first, end)) => {
+                let (last, is_inclusive) =
+                    end.strip_prefix('=').map_or((end, false), |last| (last, true));
+                if first.trim().is_empty() || last.trim().is_empty() || last.starts_with('.') {
+                    return refuse(
+                        "is no range with two ends; write one as 1..16 or 1..=15".into(),
+                    );
+                }
+                let (first, last) = (number(key, first, example)?, number(key, last, example)?);
+                if !first.is_integer() || !last.is_integer() {
+                    return refuse(
+                        "is a range, so its ends must be integers; give a fraction alone".into(),
+                    );
+                }
+                (first, last - whole(u8::from(!is_inclusive)), true)
+            }
+        };
+        match domain {
+            _ if last < first => {
+                return refuse(
+                    "is empty; put the lower end first, and write a..=b to include b".into(),
+                );
+            }
+            Domain::Integers(_) if !first.is_integer() => {
+                return refuse("must be an integer".into());
+            }
+            Domain::Integers(least) if first < whole(least) => {
+                return refuse(format!("must be {least} or more"));
+            }
+            Domain::From(least) if first < least => {
+                return refuse(format!("must be {least} or more"));
+            }
+            Domain::Above(bound) if first <= bound => {
+                let why = if bound == ratio(-1, 2) { ", or the integrals diverge" } else { "" };
+                return refuse(format!("must be above {bound}{why}"));
+            }
+            _ if last > whole(most) => {
+                return refuse(format!("is past the limit; keep {key} within {most}"));
+            }
+            _ if rational::bits(&first) > limits::INDEX_BITS => {
+                return refuse("is too long; keep it within 60 digits".into());
+            }
+            _ => {}
+        }
+        let axis = Axis { name: key.spelling(), len: floor(&(last - &first)) + 1, first, is_range };
+        self.spelled.push((key, axis.spelling()));
+        Ok(axis)
+    }
+
+    pub fn interval(&mut self) -> Result<Interval> {
+        let (key, unit) = (Key::Interval, Interval { start: whole(0), end: whole(1) });
+        let Some(text) = self.text(key) else { return Ok(unit) };
+        let refuse =
+            |reason| Err(Error::about(key, format!("the interval {} {reason}", quoted(text))));
+        let bare = text.strip_prefix('[').and_then(|inner| inner.strip_suffix(']')).unwrap_or(text);
+        let [start, end] = bare.split(',').collect::<Vec<_>>()[..] else {
+            return refuse(
+                "must be two numbers with a comma between, and decimal points: 0,4 or -0.5,1/2",
+            );
+        };
+        let interval =
+            Interval { start: number(key, start, "0,4")?, end: number(key, end, "0,4")? };
+        if interval.start >= interval.end {
+            return refuse("is empty; put the lower end first");
+        }
+        if interval != unit {
+            self.spelled.push((key, format!("{},{}", interval.start, interval.end)));
+        }
+        Ok(interval)
+    }
+
+    pub fn tolerance(&mut self) -> Result<Rational> {
+        let (key, example) = (Key::Tolerance, "1e-6");
+        let text = self.required(key, example)?;
+        let tolerance = number(key, text, example)?;
+        if !tolerance.is_positive() {
+            return Err(Error::about(
+                key,
+                format!("the tolerance must be positive, such as {example}"),
+            ));
+        }
+        self.spelled.push((key, rational::scientific(&tolerance)));
+        Ok(tolerance)
+    }
+}
+
+fn number(key: Key, text: &str, example: &str) -> Result<Rational> {
+    parse::number(text).map_err(|why| {
+        let pointed = text.trim().replacen(',', ".", 1);
+        let reason = match why {
+            Unreadable::TooLong => "is too long; keep it within 1,200 digits".to_owned(),
+            _ if text.contains(',') && parse::number(&pointed).is_ok() => {
+                format!("has a comma; write a decimal point, as in {pointed}, and no separator of thousands")
+            }
+            _ => format!("is not a number; `{key}` is written like {example}"),
+        };
+        Error::about(key, format!("{} {reason}", quoted(text.trim())))
+    })
+}

@@ -1,0 +1,45 @@
+//! What a builder method accepts.
+
+use std::ops::{Range, RangeInclusive};
+
+use super::{Format, Rule, Type};
+use crate::numbers::Rational;
+
+/// A value for a setting of a [`Request`](crate::Request).
+///
+/// That is any text that the flag of the same name takes, such as `"1/2"` or `"0..16"`, or the same
+/// as an integer, a range, a fraction or one of this crate's enums. A float stands for its shortest
+/// decimal, so `0.1` is exactly one tenth.
+pub trait Setting: Sealed {}
+
+impl<T: Sealed> Setting for T {}
+
+pub trait Sealed {
+    fn text(&self) -> String;
+}
+
+macro_rules! written_as {
+    ($format:literal: $($type:ty),*) => {$(
+        impl Sealed for $type {
+            fn text(&self) -> String {
+                format!($format, self)
+            }
+        }
+    )*};
+}
+
+macro_rules! integers {
+    ($($type:ty),*) => {
+        written_as!("{:?}": $($type, Range<$type>, RangeInclusive<$type>),*);
+    };
+}
+
+written_as!("{}": str, String, Rational, Type, Format, Rule);
+written_as!("{:?}": f32, f64);
+integers!(i8, i16, i32, i64, isize, u8, u16, u32, u64, usize);
+
+impl<T: Sealed + ?Sized> Sealed for &T {
+    fn text(&self) -> String {
+        (**self).text()
+    }
+}

@@ -1,0 +1,60 @@
+//! The names in generated Rust and C, and the facts that a series' function is written from.
+
+use crate::table::Role;
+use crate::{Format, Table, Type};
+
+/// Rust's constants are in upper case. Elsewhere the name stays as it was typed.
+pub(crate) fn array(name: &str, suffix: &str, format: Format) -> String {
+    let symbol = format!("{name}{suffix}");
+    if format == Format::Rust { symbol.to_ascii_uppercase() } else { symbol }
+}
+
+/// The function of a series, and the one over a slice.
+pub(crate) fn functions(name: &str, format: Format) -> [String; 2] {
+    let name = if format == Format::Rust { name.to_ascii_lowercase() } else { name.to_owned() };
+    let slice = format!("{name}_slice");
+    [name, slice]
+}
+
+pub(crate) fn max_error(name: &str) -> String {
+    format!("{}_MAX_ERROR", name.to_ascii_uppercase())
+}
+
+pub(crate) fn type_name(r#type: Type, format: Format) -> String {
+    let name = match (r#type, format) {
+        (Type::F64, Format::C) => "double",
+        (Type::F32, Format::C) => "float",
+        (Type::I64, Format::C) => "int64_t",
+        (Type::Decimal | Type::Exact, Format::C) => "char *const",
+        (Type::Decimal | Type::Exact, Format::Rust) => "&str",
+        _ => return r#type.to_string(),
+    };
+    name.to_owned()
+}
+
+/// An `f32` if the table is of that type, and else an `f64`, as a literal of that type.
+pub(crate) fn float_literal(value: f64, r#type: Type, format: Format) -> String {
+    match (r#type, format) {
+        (Type::F32, Format::C) => format!("{:?}f", value as f32),
+        (Type::F32, Format::Rust | Format::Text | Format::Latex) => format!("{:?}", value as f32),
+        _ => format!("{value:?}"),
+    }
+}
+
+/// The variables of `table.function`, if the table is a series of floats.
+pub(crate) fn function_variables(
+    table: &Table,
+    format: Format,
+) -> Option<[(&'static str, String); 6]> {
+    let mapping = table.plan?.mapping?;
+    let (name, r#type) = (&table.request.name, table.request.number.r#type());
+    let [scalar, slice] = functions(name, format);
+    Some([
+        ("name", scalar),
+        ("slice_name", slice),
+        ("type", type_name(r#type, format)),
+        ("coefficients", array(name, Role::COEFFICIENT.suffix, format)),
+        ("centre", float_literal(mapping.centre, r#type, format)),
+        ("scale", float_literal(mapping.scale, r#type, format)),
+    ])
+}

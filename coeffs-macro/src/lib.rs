@@ -1,0 +1,114 @@
+//! Correctly rounded Chebyshev coefficients, series and quadrature rules as const arrays.
+//!
+//! ```
+//! const XLOGX: [f64; 16] = coeffs_macro::table!(m = 1, l = 1, n = 0..16);
+//! assert_eq!(XLOGX[3], 1.0 / 24.0);
+//! ```
+//!
+//! The numbers are computed as your crate compiles, and nothing of this crate is left at run time.
+//! Keys and values are those of the `coeffgen` command. Values are literals, as a macro can't see
+//! the value of a constant, but they may come through `macro_rules!`.
+//!
+//! Every macro takes these keys too:
+//!
+//! | Key | Entries |
+//! |---|---|
+//! | `type = f64`, `type = f32` | The true value, rounded once. `f64` is the default |
+//! | `digits = 50`, `type = decimal` | The same in decimal, as `&str` |
+//! | `type = exact` | Closed forms, as `&str` |
+//! | `type = i64`, `type = i128` | For each constant of the closed forms, `[numerator, denominator]` |
+//! | `expand = true` | Closed forms in π, log 2 and ζ(odd) |
+
+mod expand;
+mod parse;
+
+use proc_macro::TokenStream;
+
+macro_rules! expression_macros {
+    ($($(#[$doc:meta])* $name:ident,)*) => {$(
+        $(#[$doc])*
+        #[proc_macro]
+        pub fn $name(input: TokenStream) -> TokenStream {
+            finish(syn::parse(input).and_then(|arguments| expand::expression(stringify!($name), &arguments)))
+        }
+    )*};
+}
+
+expression_macros! {
+    /// The Chebyshev coefficients A(m,l,n) of x^m (-log x)^l on [0, 1]. That for n = 0 is to be halved.
+    ///
+    /// Each range is a dimension of the array, in the order m, l, n.
+    ///
+    /// ```
+    /// static GRID: [[f32; 16]; 3] = coeffs_macro::table!(m = 1..=3, l = 1, n = 0..16, type = f32);
+    /// assert_eq!(GRID[1][3], -1.0 / 40.0);
+    /// ```
+    table,
+    /// The companion integrals B(m,l).
+    ///
+    /// ```
+    /// const B: [f64; 3] = coeffs_macro::companion!(m = -1, l = 1..=3);
+    /// assert_eq!(B[0], 4.0);
+    /// ```
+    companion,
+    /// The shifted Chebyshev polynomials over monomials, or with `inverse = true` the inverse matrix.
+    ///
+    /// ```
+    /// const T: [[i64; 3]; 3] = coeffs_macro::basis!(terms = 3, type = i64);
+    /// assert_eq!(T[2], [1, -8, 8]);
+    /// ```
+    basis,
+    /// The integrals of log^l(x) / √(x - x²) over [0, 1].
+    ///
+    /// ```
+    /// assert_eq!(coeffs_macro::logsine!(l = 2, type = exact), "1/3*pi^3 + 4*pi*log(2)^2");
+    /// ```
+    logsine,
+    /// The hypergeometric constants behind A(m,l,0).
+    ///
+    /// ```
+    /// assert_eq!(coeffs_macro::hypergeometric!(m = 0, l = 0), core::f64::consts::FRAC_PI_2);
+    /// ```
+    hypergeometric,
+    /// Adamchik's generalised Stirling numbers.
+    ///
+    /// ```
+    /// assert_eq!(coeffs_macro::stirling!(z = 4, p = 1..=4), [6.0, 11.0, 6.0, 1.0]);
+    /// ```
+    stirling,
+    /// The Chebyshev coefficients of a formula, with nothing left to halve. See also [`series_fn!`].
+    ///
+    /// ```
+    /// const C: &[f64] = &coeffs_macro::series!("x*log(x)", tolerance = 1e-4);
+    /// assert_eq!(C.len(), 72);
+    /// ```
+    series,
+    /// The nodes and the weights of a quadrature rule, as a pair of arrays.
+    ///
+    /// ```
+    /// const RULE: ([f64; 1], [f64; 1]) = coeffs_macro::quadrature!("-log(x)", points = 1);
+    /// assert_eq!(RULE, ([0.25], [1.0]));
+    /// ```
+    quadrature,
+}
+
+/// A series as items: the same `const fn`, slice function, coefficients and bound as in a generated file.
+///
+/// ```
+/// coeffs_macro::series_fn!("-x*log2(x) - (1-x)*log2(1-x)", tolerance = 1e-4, type = f32, name = entropy);
+///
+/// const AT_HALF: f32 = entropy(0.5);
+/// assert!((AT_HALF - 1.0).abs() <= ENTROPY_MAX_ERROR);
+///
+/// let mut values = [0.5; 100];
+/// entropy_slice(&mut values);
+/// assert_eq!(values[99], AT_HALF);
+/// ```
+#[proc_macro]
+pub fn series_fn(input: TokenStream) -> TokenStream {
+    finish(syn::parse(input).and_then(|arguments| expand::series_items(&arguments)))
+}
+
+fn finish(expansion: syn::Result<TokenStream>) -> TokenStream {
+    expansion.unwrap_or_else(|error| error.into_compile_error().into())
+}
