@@ -4,8 +4,8 @@ use super::latex::{formula, number};
 use crate::formula::{Formula, Interval};
 use crate::maths::Rounding;
 use crate::numbers::whole;
-use crate::request::{Checked, Job, Key, Number};
-use crate::{Format, Table, Type, symbols};
+use crate::request::{Checked, Job, Key};
+use crate::{Constant, Format, Table, Type, symbols};
 
 #[derive(Default)]
 pub(super) struct Description {
@@ -76,33 +76,22 @@ pub(super) fn describe(table: &Table) -> Description {
             description.caption += &format!(" Here {}.", crate::error::listed(fixed, "and"));
         }
     }
-    let accuracy = match table.request.number {
-        Number::Rounded(Rounding::F64) => {
-            "Each is the true value, rounded once to the nearest IEEE 754 double.".to_owned()
-        }
-        Number::Rounded(Rounding::F32) => {
-            "Each is the true value, rounded once to the nearest IEEE 754 single.".to_owned()
-        }
-        Number::Rounded(Rounding::Decimal { digits }) => {
-            format!(
-                "Each is the true value, rounded once to {digits} significant digit{}.",
-                if digits == 1 { "" } else { "s" }
-            )
-        }
-        Number::Closed { .. } => "Each is exact.".to_owned(),
+    let rounded = |to: &str| format!("Each entry is the true value, rounded once to {to}.");
+    let accuracy = match table.request.number.rounding() {
+        Some(Rounding::F64) => rounded("the nearest IEEE 754 double"),
+        Some(Rounding::F32) => rounded("the nearest IEEE 754 single"),
+        Some(Rounding::Decimal { digits: 1 }) => rounded("one significant digit"),
+        Some(Rounding::Decimal { digits }) => rounded(&format!("{digits} significant digits")),
+        None => "Each entry is exact.".to_owned(),
     };
-    let accuracy = accuracy.replace("Each", "Each entry");
     if table.request.number.rounding().is_some() {
         description.caption += &format!(" {accuracy}");
     }
     description.notes.push(accuracy);
     if !table.constants.is_empty() {
-        let constants =
-            table.constants.iter().map(|(constant, value)| format!("{constant} = {value:?}"));
-        description.notes.push(format!(
-            "It is a sum of fractions times these constants: {}.",
-            constants.collect::<Vec<_>>().join(", ")
-        ));
+        description.notes.push("It is a sum of fractions times these constants:".to_owned());
+        let constant = |(constant, value): &(Constant, f64)| format!("{constant} = {value:?}");
+        description.notes.extend(table.constants.iter().map(constant));
     }
     description
 }
@@ -129,13 +118,14 @@ fn of_kind(table: &Table) -> Description {
             let mut description = plain(
                 "The Chebyshev coefficients A(m,l,n) of x^m (-log x)^l on [0, 1].",
                 &[
-                    "The entry for n = 0 is to be halved: x^m (-log x)^l = A(m,l,0)/2 + sum over n >= 1 of A(m,l,n) T_n(2x - 1).",
+                    "The entry for n = 0 is to be halved:",
+                    "x^m (-log x)^l = A(m,l,0)/2 + the sum over n >= 1 of A(m,l,n) T_n(2x - 1).",
                 ],
                 r"Coefficients of $x^m (-\log x)^l = \frac12 A_{m,l,0} + \sum_{n \ge 1} A_{m,l,n} T_n(2x-1)$ on $[0, 1]$.",
                 &["A_{m,l,n}", "B_{m,l}"],
             );
             if *with_companion {
-                description.notes.push(format!("The companion {COMPANION}"));
+                description.notes.push(COMPANION.to_owned());
                 description.caption += &format!(" Beside them, {COMPANION_TEX}.");
             }
             description

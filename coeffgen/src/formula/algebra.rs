@@ -116,7 +116,9 @@ impl Algebra {
                 Ok(term.polynomial.times_ends(left, right))
             };
             let polynomial = &lowered(&term)? + &lowered(&other)?;
-            term = Term { powers, polynomial, place: other.place };
+            // The lower power is the one that may be refused.
+            let place = if other.powers == powers { other.place } else { term.place };
+            term = Term { powers, polynomial, place };
         }
         if term.polynomial.is_zero() {
             return Ok(());

@@ -7,9 +7,9 @@ use super::constants::Factored;
 use super::syntax::{Form, Function, Node};
 use super::{Flaw, Interval};
 use crate::exact::Exact;
-use crate::limits;
 use crate::numbers::rational::floor;
 use crate::numbers::{Polynomial, Rational, ratio, whole};
+use crate::{limits, maths};
 
 /// A formula, multiplied out.
 pub(super) struct Reduced {
@@ -152,7 +152,9 @@ impl Reducer<'_> {
             let ends = self.distances();
             return Err(Reason(format!("a divisor must be a constant times powers of {ends}")));
         };
-        let Some((_, leading)) = constant.terms().next() else {
+        // A sum of constants can be zero in a way that their factors don't show.
+        let is_nonzero = constant.terms().len() == 1 || maths::sign(&constant).is_some();
+        let Some((_, leading)) = constant.terms().next().filter(|_| is_nonzero) else {
             return Err(Reason("this divides by zero".into()));
         };
         let normalised = constant.scaled(&leading.recip());

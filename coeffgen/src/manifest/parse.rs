@@ -54,6 +54,8 @@ pub(super) fn entries(text: &str) -> Located<Vec<Entry>> {
 
 fn entry(mut entry: Entry, settings: &DeTable, text: &str) -> Located<Entry> {
     let keys: Vec<Key> = entry.request.kind.keys().collect();
+    let mut settings: Vec<_> = settings.iter().collect();
+    settings.sort_by_key(|(name, _)| name.span().start);
     for (name, value) in settings {
         let line = line_of(text, name.span().start);
         let refuse = |message: String| (line, Error::refused(message));

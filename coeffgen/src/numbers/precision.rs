@@ -50,7 +50,7 @@ const SPARE_BITS: u32 = 75;
 
 /// The loop gives up at this many times its first precision, or at `LEAST_CEILING` if that is more.
 const MOST_GROWTH: u32 = 8;
-const LEAST_CEILING: u32 = 1 << 15;
+const LEAST_CEILING: u32 = 1 << 13;
 
 /// A source at the precision that its entries have needed so far.
 #[derive(Clone)]
@@ -101,6 +101,10 @@ impl<K, V> Default for Last<K, V> {
 }
 
 impl<K: PartialEq, V> Last<K, V> {
+    pub fn last(&self) -> Option<&V> {
+        self.0.as_ref().map(|(_, value)| value)
+    }
+
     pub fn get(&mut self, key: K, compute: impl FnOnce() -> V) -> &mut V {
         self.0.take_if(|(kept, _)| *kept != key);
         &mut self.0.get_or_insert_with(|| (key, compute())).1
@@ -130,6 +134,6 @@ mod tests {
     #[test]
     fn a_tie_without_proof_is_an_error() {
         let fault = Settler::new(Hidden(ratio(1, 4)), Decimal::new(1)).settle(7).unwrap_err();
-        assert_eq!(fault, Fault { index: 7, problem: Problem::Undecided { bits: 1 << 15 } });
+        assert_eq!(fault, Fault { index: 7, problem: Problem::Undecided { bits: 1 << 13 } });
     }
 }

@@ -270,5 +270,12 @@ fn series(function: &Function, terms: usize, number: Number) -> Cost {
         let exact = exact_grid(m, order, &Axis::range("n", 0..terms)).scaled(1.0, order + 1.0);
         cost.plus(Cost { nanoseconds: exact.nanoseconds * sums, ..exact })
     };
-    function.powers.iter().map(power).fold(Cost::default(), Cost::plus)
+    // Each estimate of the tail pairs every singular term with every other.
+    let singular = function.powers.iter().filter(|power| !power.is_polynomial());
+    let count = singular.map(|power| power.order() + 1).sum::<usize>() as f64;
+    let tails = Cost {
+        nanoseconds: count * count * (terms as f64).log2().max(4.0) * product(bits),
+        bytes: 0.0,
+    };
+    function.powers.iter().map(power).fold(tails, Cost::plus)
 }

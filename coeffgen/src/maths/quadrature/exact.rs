@@ -8,8 +8,10 @@ use crate::formula::Weight;
 use crate::numbers::rational::{self, factorial, floor, simplest_in};
 use crate::numbers::{Ball, Magnitude, Polynomial, Rational, whole};
 
-/// The most points times powers of the logarithm for which moments or a gcd are done in fractions.
-const EFFORT: usize = 64;
+/// The most points for which a gcd of polynomials is taken.
+const MOST_POINTS: usize = 64;
+/// The most for β, and for points times the logarithm's power, with moments in fractions.
+const EFFORT: usize = 400;
 
 /// The fraction in a ball, if it is far simpler than one that is there by chance.
 fn candidate(ball: &Ball) -> Option<Rational> {
@@ -18,8 +20,14 @@ fn candidate(ball: &Ball) -> Option<Rational> {
     ((ball.radius() * denominator * denominator).exponent() < -24).then_some(simplest)
 }
 
-pub(super) fn node(weight: &Weight, points: usize, node: &Ball) -> Option<Rational> {
-    let x = candidate(node)?;
+pub(super) fn node(weight: &Weight, nodes: &[Ball], index: usize) -> Option<Rational> {
+    let (x, points) = (candidate(&nodes[index])?, nodes.len());
+    // If x is a zero of P_n, it is this node only if it can't be another.
+    let is_apart = |other: &Ball| {
+        let gap = other - Ball::rational(&x, other.bits());
+        gap.sign().is_some() && !gap.is_zero()
+    };
+    (0..points).all(|other| other == index || is_apart(&nodes[other])).then_some(())?;
     let (origin, span) = weight.frame();
     let t = (&x - origin) / span;
     let Recurrence { centres, ratios } = recurrence(weight, points)?;
@@ -27,12 +35,11 @@ pub(super) fn node(weight: &Weight, points: usize, node: &Ball) -> Option<Ration
     for (centre, ratio) in centres[1..].iter().zip(&ratios) {
         (value, lower) = ((&t - centre) * &value - ratio * lower, value);
     }
-    // Each zero has a ball of its own, so a zero in this ball is this node.
     value.is_zero().then_some(x)
 }
 
 pub(super) fn weight(weight: &Weight, points: usize, node: &Ball, ball: &Ball) -> Option<Rational> {
-    let value = candidate(ball).filter(|_| points <= EFFORT)?;
+    let value = candidate(ball).filter(|_| points <= MOST_POINTS)?;
     let total = moments(weight, 1)?[0].ratio_to(&weight.divisor)? * weight.interval.width();
     let Recurrence { centres, ratios } = recurrence(weight, points)?;
     let linear = |centre: &Rational| Polynomial::new(vec![-centre, whole(1)]);
@@ -62,7 +69,7 @@ fn recurrence(weight: &Weight, points: usize) -> Option<Recurrence<Rational>> {
 
 /// The moments times the weight's divisor, where the beta function is rational.
 fn moments(weight: &Weight, count: usize) -> Option<Vec<Exact>> {
-    let is_small_integer = |power: &Rational| power.is_integer() && floor(power) <= 4 * EFFORT;
+    let is_small_integer = |power: &Rational| power.is_integer() && floor(power) <= EFFORT;
     let (alpha, beta) = (&weight.alpha, &weight.beta);
     // The total of a weight without a logarithm is symmetric in α and β.
     let swap = weight.order() == 0 && !is_small_integer(beta);

@@ -42,11 +42,10 @@ impl Source for Gauss<'_> {
     }
 
     fn rational(&mut self, index: usize, enclosure: &Ball) -> Option<Rational> {
-        let node = self.enclose(index % self.points, enclosure.bits());
-        if index < self.points {
-            exact::node(self.weight, self.points, &node)
-        } else {
-            exact::weight(self.weight, self.points, &node, enclosure)
+        let nodes = &self.rule.last()?.as_ref()?[..self.points];
+        match index.checked_sub(self.points) {
+            None => exact::node(self.weight, nodes, index),
+            Some(index) => exact::weight(self.weight, self.points, &nodes[index], enclosure),
         }
     }
 }

@@ -4,9 +4,9 @@ use super::Series;
 use crate::formula::Function;
 use crate::maths::walk::tail_start;
 use crate::numbers::precision::{Fault, Grid, Problem, Settler};
-use crate::numbers::{Ball, Magnitude, Rational, dot, ratio, whole};
+use crate::numbers::{Ball, Float, Magnitude, Rational, dot};
 
-/// Rounds to a bound on the absolute value that is good to 40 bits.
+/// Rounds to a bound on the absolute value that is good to 40 bits, or far below any `f64`.
 struct Size;
 
 impl Grid for Size {
@@ -17,7 +17,8 @@ impl Grid for Size {
     }
 
     fn round(&mut self, ball: &Ball) -> Option<Result<Magnitude, Problem>> {
-        (ball.relative_radius().exponent() < -40).then(|| Ok(ball.upper()))
+        let is_negligible = ball.upper().exponent() < 2 * f64::LEAST_EXPONENT;
+        (is_negligible || ball.relative_radius().exponent() < -40).then(|| Ok(ball.upper()))
     }
 
     fn round_exact(&mut self, value: &Rational) -> Result<Magnitude, Problem> {
@@ -84,34 +85,56 @@ impl<'a> Tails<'a> {
     /// A bound on the sum of |c_n| over n >= start, for a start past every m. Also what the same
     /// formula gives with its signs kept, to tell how much of the bound is lost to cancellation.
     ///
-    /// Take one power m, and n = M, M + 2, and so on, which share their weights w. There
-    /// a_n = a_M R_n, where R_n is a product of steps (k - s) / (k + s + 1), which have no negative
-    /// coefficient in ε. So the power adds Σ_i g_i [ε^i] R_n to c_n, where
-    /// g_i = Σ_l w_l [ε^(l-i)] a_M, and it remains to bound the sum of the R_n.
+    /// Take n = M, M + 2, and so on, which share their weights w. There a_n = a_M R_n(s), where R_n
+    /// is a product of steps (k - s) / (k + s + 1). So c_n is a fixed combination of the Taylor
+    /// coefficients of R_n at the powers m: the i-th in ε has the factor g_i = Σ_l w_l [ε^(l-i)] a_M.
+    /// List each m once for each i, as m_0 >= m_1 >= ..., and put R_n in Newton's form. Then
+    /// c_n = Σ_k G_k D_k(n), where D_k is (-1)^k times the divided difference over m_0 to m_k.
     ///
-    /// Over every n >= M that is Gauss's sum, T = (M + s) / (2s). Coefficient by coefficient,
-    /// R_(n+1) >= ρ R_n with ρ = (M - m) / (M + m + 1). So over every other n it is at most
-    /// T / (1 + ρ).
+    /// The derivatives of a step alternate in sign, so those of R_n do, and no D_k is negative.
+    /// Gauss's sum of R_n over every n >= M is 1/2 + M / (2s), so that of D_k is
+    /// M / (2 m_0 ... m_k), and a half more for k = 0. By Leibniz's rule D_k(n + 1) >= ρ D_k(n),
+    /// with ρ = (M - m_k) / (M + m_k + 1). So every other n has at most 1 / (1 + ρ) of that sum.
     fn rest(&self, start: usize) -> (Magnitude, Magnitude) {
         let (mut series, bits) = (self.settler.source.clone(), self.settler.bits());
         let (mut bound, mut signed) = (Magnitude::ZERO, Magnitude::ZERO);
         for n in [start, start + 1] {
-            let mut sum = Ball::integer(0, bits);
+            let mut factors = Vec::new();
             series.each_power(n, bits, |power, weights, a| {
-                let m = &power.m;
-                let share = (m + whole(n + 1)) / whole(2 * n + 1);
-                // T = 1/2 + (M/2) Σ_i ε^i / m^(i+1)
-                let mut geometric = Ball::rational(&(&share * ratio(n, 2) / m), bits);
-                let mut constant = Ball::rational(&(share / whole(2)), bits);
-                for i in 0..weights.len() {
-                    let term = dot(weights[i..].iter().zip(a), bits) * (&geometric + &constant);
-                    bound = bound + term.upper();
-                    sum = &sum + term;
-                    (geometric, constant) = (geometric * &m.recip(), Ball::integer(0, bits));
-                }
+                let g = (0..weights.len()).map(|i| dot(weights[i..].iter().zip(a), bits));
+                factors.push((Ball::rational(&power.m, bits), g.collect()));
             });
+            let one = Ball::integer(1, bits);
+            let (mut sum, mut constant) = (Ball::integer(0, bits), one.clone().shifted(-1));
+            let mut quotient = &constant * n;
+            while let Some((m, newton)) = take_newton_factor(&mut factors) {
+                quotient = quotient / &m;
+                let share = (m + &one * (n + 1)) / (2 * n + 1);
+                let term = newton * (&quotient + constant) * share;
+                bound = bound + term.upper();
+                (sum, constant) = (sum + term, Ball::integer(0, bits));
+            }
             signed = signed + sum.size();
         }
         (bound, signed)
     }
+}
+
+/// Takes each power m with its factors g, in ascending order, and gives the next m_k and G_k.
+///
+/// G_k is the combination applied to (m_0 - s) ... (m_(k-1) - s). So each call applies it to 1, and
+/// then absorbs a factor m_k - s, which at the power m is (m_k - m) + ε.
+fn take_newton_factor(factors: &mut Vec<(Ball, Vec<Ball>)>) -> Option<(Ball, Ball)> {
+    let ((largest, own), others) = factors.split_last_mut()?;
+    let mut newton = own.remove(0);
+    for (m, g) in others {
+        newton = newton + &g[0];
+        let gap = &*largest - &*m;
+        for i in 0..g.len() {
+            let scaled = &g[i] * &gap;
+            g[i] = if i + 1 < g.len() { scaled + &g[i + 1] } else { scaled };
+        }
+    }
+    let largest = if own.is_empty() { factors.pop()?.0 } else { largest.clone() };
+    Some((largest, newton))
 }

@@ -1,0 +1,28 @@
+//! x log x by a generated series and by libm. The benchmark writes the two included files.
+
+use std::hint::black_box;
+use std::time::Instant;
+
+include!("float.rs");
+include!("f.rs");
+
+const COUNT: usize = 4096;
+const ROUNDS: usize = 500;
+
+fn time(apply: impl Fn(&mut [Float])) -> Vec<Float> {
+    let inputs: Vec<Float> = (1..=COUNT).map(|i| i as Float / COUNT as Float).collect();
+    let mut values = inputs.clone();
+    let start = Instant::now();
+    for _ in 0..ROUNDS {
+        values.copy_from_slice(&inputs);
+        apply(black_box(&mut values));
+    }
+    println!("{}", start.elapsed().as_secs_f64() * 1e9 / (COUNT * ROUNDS) as f64);
+    values
+}
+
+fn main() {
+    let ours = time(f_slice);
+    let theirs = time(|values| values.iter_mut().for_each(|x| *x *= x.ln()));
+    assert!(ours.iter().zip(theirs).all(|(ours, theirs)| (ours - theirs).abs() <= F_MAX_ERROR));
+}

@@ -1,0 +1,74 @@
+//! What a debug build pays: against a crate that uses `phf`'s macros, and against plain source.
+
+use coeffgen_tests::{Scratch, coeffgen};
+
+use crate::{medians, process};
+
+const MACRO: &str = "[dependencies]\ncoeffs-macro.path = \"../../coeffs-macro\"";
+const BUILD_SCRIPT: &str = "[build-dependencies]\n\
+    coeffgen = { path = \"../../coeffgen\", default-features = false, features = [\"emit\"] }";
+const PHF: &str = "[dependencies]\nphf = { version = \"0.14\", features = [\"macros\"] }";
+const BY_MACRO: &str =
+    "pub static A: [f64; 10000] = coeffs_macro::table!(m = 3, l = 3, n = 0..10000);";
+
+fn library(name: &str, dependencies: &str, source: &str) -> Scratch {
+    let scratch = Scratch::new(name);
+    scratch.manifest(&format!("[package]\nname = \"user\"\nedition = \"2024\"\n{dependencies}\n"));
+    scratch.write("src/lib.rs", source);
+    coeffgen_tests::succeed(scratch.command("cargo fetch").env_remove("CARGO_NET_OFFLINE"));
+    scratch
+}
+
+fn build(scratch: &Scratch) -> f64 {
+    process(scratch, "env CARGO_INCREMENTAL=0 cargo build --target-dir target", "stdout")
+}
+
+pub fn against_phf(_: &Scratch) {
+    let map = "pub static A: phf::Map<&str, u8> = phf::phf_map! { \"a\" => 1, \"b\" => 2 };";
+    let crates = [
+        library("with-phf", PHF, map),
+        library("with-macro", MACRO, BY_MACRO),
+        library(
+            "with-build-script",
+            BUILD_SCRIPT,
+            "include!(concat!(env!(\"OUT_DIR\"), \"/a.rs\"));",
+        ),
+    ];
+    let script = "fn main() { coeffgen::Request::table().m(3).l(3).n(0..10000).output(\"a.rs\").build().unwrap() }";
+    crates[2].write("build.rs", script);
+    let clean_build = |scratch: &Scratch| {
+        scratch.run("cargo clean --target-dir target");
+        build(scratch)
+    };
+    let [phf, by_macro, by_script] = medians(3, || crates.each_ref().map(clean_build));
+    for (way, time) in [("by macro", by_macro), ("by build.rs", by_script)] {
+        println!(
+            "  clean build, 10,000 entries {way:12} {time:5.2} s  with phf {phf:5.2} s  {:.2} times as long",
+            time / phf
+        );
+    }
+
+    let rule = |arguments: &str, points| {
+        format!(
+            "pub const R: ([f64; {points}], [f64; {points}]) = coeffs_macro::quadrature!({arguments}, points = {points});"
+        )
+    };
+    let expansions = [
+        ("table -m 3 -l 3 -n 0..10000", BY_MACRO.to_owned()),
+        ("quadrature -log(x) --points 20", rule("\"-log(x)\"", 20)),
+        ("quadrature --rule linlog --points 10", rule("rule = linlog", 10)),
+        (
+            "series x*log(x) --tolerance 1e-6",
+            "coeffs_macro::series_fn!(\"x*log(x)\", tolerance = 1e-6);".to_owned(),
+        ),
+    ];
+    for (request, by_macro) in expansions {
+        let sources = [by_macro, coeffgen(&format!("{request} --format rust"))];
+        let rebuild = |source: &String| {
+            crates[1].write("src/lib.rs", source);
+            build(&crates[1])
+        };
+        let [expanded, plain] = medians(5, || sources.each_ref().map(rebuild));
+        println!("  the macro for {request:38} {:5.2} s more than plain source", expanded - plain);
+    }
+}

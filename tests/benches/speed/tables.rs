@@ -1,0 +1,131 @@
+//! Tables, against the same recurrence in Arb and FLINT.
+
+use coeffgen::{BigRational, Request, Values};
+use coeffgen_tests::{Scratch, root};
+
+use crate::{medians, process, report, seconds};
+
+const PAIRS: [(u32, u32); 5] = [(1, 1), (3, 3), (2, 8), (0, 1), (10, 10)];
+const MILLION: usize = 1_000_000;
+
+fn compile(scratch: &Scratch, peer: &str, libraries: &str) {
+    let source = root().join(format!("tests/benches/peers/{peer}.c"));
+    scratch.run(&format!(
+        "cc -O2 \"{}\" -o {peer} -I/usr/include/flint {libraries}",
+        source.display()
+    ));
+}
+
+fn compile_arb(scratch: &Scratch) {
+    compile(scratch, "arb_table", "-lflint-arb -lflint -lmpfr -lgmp");
+}
+
+fn parse_floats(text: &str) -> Vec<f64> {
+    text.split([',', '\n']).filter_map(|word| word.trim().parse().ok()).collect()
+}
+
+pub fn floats(scratch: &Scratch) {
+    compile_arb(scratch);
+    for (m, l) in PAIRS {
+        for format in ["c", "rust"] {
+            let ours = format!("coeffgen table -m {m} -l {l} -n 0..{MILLION} --format {format}");
+            let theirs = format!("./arb_table {m} {l} {MILLION}");
+            let times = medians(5, || {
+                [process(scratch, &ours, "ours"), process(scratch, &theirs, "theirs")]
+            });
+            assert!(parse_floats(&scratch.read("ours")) == parse_floats(&scratch.read("theirs")));
+            report(&format!("({m},{l}), 10^6 entries as {format}"), "s", times);
+        }
+    }
+}
+
+pub fn library(scratch: &Scratch) {
+    compile_arb(scratch);
+    for (m, l) in PAIRS {
+        let times = medians(5, || {
+            let mut table = None;
+            let ours = seconds(|| table = Request::table().m(m).l(l).n(0..MILLION).compute().ok());
+            process(scratch, &format!("./arb_table {m} {l} {MILLION}"), "theirs");
+            assert!(*table.unwrap().values() == Values::F64(parse_floats(&scratch.read("theirs"))));
+            [ours * 1e9 / MILLION as f64, scratch.read("stderr").trim().parse().unwrap()]
+        });
+        report(&format!("({m},{l}), for each of 10^6 entries"), "ns", times);
+    }
+}
+
+pub fn digits(scratch: &Scratch) {
+    compile_arb(scratch);
+    let significant = |number: &str| {
+        let digits: String =
+            number.split('e').next().unwrap().chars().filter(char::is_ascii_digit).collect();
+        digits.trim_start_matches('0').to_owned()
+    };
+    for (digits, count) in [(100, 100_000), (1000, 10_000), (10_000, 1000), (10_000, 16)] {
+        for (m, l) in &PAIRS[..3] {
+            let ours = format!(
+                "coeffgen table -m {m} -l {l} -n 0..{count} --digits {digits} --format csv"
+            );
+            let theirs = format!("./arb_table {m} {l} {count} {digits}");
+            let times = medians(5, || {
+                [process(scratch, &ours, "ours"), process(scratch, &theirs, "theirs")]
+            });
+            let (ours, theirs) = (scratch.read("ours"), scratch.read("theirs"));
+            assert_eq!((ours.lines().count(), theirs.lines().count()), (count + 1, count));
+            // Arb promises its last digit only to within one.
+            for (ours, theirs) in ours.lines().skip(1).zip(theirs.lines()) {
+                assert!(
+                    significant(theirs)
+                        .starts_with(&significant(ours.rsplit(',').next().unwrap())[..digits - 8])
+                );
+            }
+            report(&format!("({m},{l}), {count} entries of {digits} digits"), "s", times);
+        }
+    }
+}
+
+pub fn exact(scratch: &Scratch) {
+    compile(scratch, "flint_exact", "-lflint -lgmp");
+    for (m, l, count) in [(3, 3, 3001), (2, 8, 501)] {
+        let ours = format!("coeffgen table -m {m} -l {l} -n 0..{count} --type exact");
+        let theirs = format!("./flint_exact {m} {l} {count}");
+        let times =
+            medians(5, || [process(scratch, &ours, "ours"), process(scratch, &theirs, "theirs")]);
+        let table = Request::table().m(m).l(l).n(0..count).r#type("exact").compute().unwrap();
+        let Values::Exact(forms) = table.values() else { unreachable!() };
+        let theirs = scratch.read("theirs");
+        assert_eq!(theirs.lines().count(), count);
+        // The peer's weights run down from A(0,l,0) to A(0,1,0) = 4 log 2 and A(0,0,0) = 2.
+        for (form, line) in forms.iter().zip(theirs.lines()) {
+            let weights = line.split(' ').rev().zip([2, 4].into_iter().chain(std::iter::repeat(1)));
+            let weights = weights.filter(|(weight, _)| *weight != "0");
+            let weights = weights.map(|(weight, factor)| {
+                weight.parse::<BigRational>().unwrap() * BigRational::from_integer(factor.into())
+            });
+            assert!(
+                form.terms()
+                    .map(|(_, weight)| weight.to_string())
+                    .eq(weights.map(|weight| weight.to_string()))
+            );
+        }
+        report(&format!("({m},{l}) to n = {}", count - 1), "s", times);
+    }
+}
+
+pub fn scaling(scratch: &Scratch) {
+    let rows =
+        [100_000, MILLION, 10 * MILLION].map(|count| (format!("-m 3 -l 3 -n 0..{count}"), count));
+    for (indices, count) in
+        rows.into_iter().chain([("-m 0..100 -l 0..10 -n 0..1000".to_owned(), MILLION)])
+    {
+        let line = format!("time -f %M coeffgen table {indices} --format c");
+        let [time] = medians(5, || [process(scratch, &line, "ours")]);
+        let peak = scratch.read("stderr").trim().parse::<f64>().unwrap() * 1024.0;
+        let output = scratch.0.join("ours").metadata().unwrap().len() as f64;
+        let each = time * 1e9 / count as f64;
+        println!(
+            "  {indices:32} {each:5.1} ns an entry  peak {:5.1} MB  output {:5.1} MB",
+            peak / 1e6,
+            output / 1e6
+        );
+    }
+}

@@ -1,0 +1,154 @@
+//! Refusals, faults and help.
+
+use std::io::Read;
+use std::process::Stdio;
+
+use coeffgen_tests::{Scratch, coeffgen, words};
+
+use crate::assert_says;
+
+#[test]
+fn bad_input_gets_one_message_with_the_way_out_and_leaves_the_output_alone() {
+    let cases = [
+        ("table -m 1 -l 1 -n 4..4", "is empty; put the lower end first"),
+        ("table -m -1/2 -l 1 -n 0", "must be above -1/2"),
+        ("table -m 1 -l -1 -n 0", "0 or more"),
+        ("table -m 1 -l 1.5 -n 0", "must be an integer"),
+        ("table -m 0,5 -l 1 -n 0", "as in 0.5"),
+        ("table -m 1/2..3 -l 1 -n 0", "ends must be integers"),
+        ("table -m 1 -l 1 -n 0..", "two ends"),
+        ("table -m 1 -l 1", "needs `n`"),
+        ("table -m 1 -l 1 -n 0 --name fn", "keyword"),
+        ("table -m 1 -l 1 -n 0 --name double", "keyword"),
+        ("table -m 1 -l 1 -n 0 --name log", "taken by C's library"),
+        ("table -m 1 -l 1 -n 0 --name a-b", "letters, digits and underscores"),
+        ("table -m 1 -l 1 -n 0 --type f16", "f64, f32, decimal, exact, i64 or i128"),
+        ("table -m 1 -l 1 -n 0 --type f32 --digits 5", "drop one"),
+        ("table -m 1 -l 1 -n 0 --type f32 --expand", "choose the type exact"),
+        ("table -m 1 -l 1 -n 0 --type i128", "C has no 128-bit"),
+        ("table -m 1 -l 1 -n 0 --standalone", "for LaTeX"),
+        ("table -m 1 -l 1 -n 0 --with-companion", "`companion` table"),
+        ("table -m 1/2 -l 1 -n 0 --type exact", "integer m"),
+        ("table -m 0 -l 0..=29 -n 0 --type f32", "A(0,29,0) is too large for f32; the type f64"),
+        ("table -m 0 -l 151 -n 0", "A(0,151,0) is too large for f64; the type decimal"),
+        ("table -m 0 -l 151 -n 0 --type f32", "the type decimal"),
+        ("table -m 40 -l 0 -n 0 --type i64", "A(40,0,0) does not fit in i64; the type i128"),
+        ("table -m 99 -l 0 -n 0 --type i64", "the type exact"),
+        ("basis --terms 40 --type i64", "n = 27, k = 16"),
+        ("companion -m 0 -l 0..3", "diverges"),
+        ("companion -m -2 -l 1", "-1 or more"),
+        ("stirling -z 0 -p 1", "above 0"),
+        ("series x*log(x)", "either `terms`"),
+        ("series x --terms 3 --interval 1,0", "lower end first"),
+        ("series x --terms 3 --interval 0,1e60 --type f32", "too large or too narrow"),
+        ("series x*log2(x) --terms 3 --type exact", "natural logarithms"),
+        ("series x --terms 3 --plot a.png", ".svg"),
+        ("quadrature --points 3 --type exact", "no closed forms"),
+        // Past the limits, alone and in combination.
+        ("table -m 10001 -l 1 -n 0", "within 10000"),
+        ("table -m 1 -l 201 -n 0", "within 200"),
+        ("table -m 1 -l 1 -n 0..1e30", "within 100000000"),
+        ("table -m 1 -l 1 -n 0 --digits 10001", "from 1 to 10000"),
+        ("table -m 0..=10000 -l 0..=200 -n 0..=100000000", "reduce the ranges"),
+        ("table -m 1 -l 1 -n 0..1000000 --type exact", "past the limit of 500000"),
+        ("table -m 1 -l 200 -n 0..1000000 --digits 10000", "MB; reduce"),
+        ("table -m 3 -l 3 -n 100000000 --type exact", "reduce"),
+        ("table -m 10000 -l 200 -n 0 --type exact", "reduce"),
+        ("logsine -l 51 --type exact", "limited to l = 50"),
+        ("quadrature -log(x) --points 1000 --digits 10000", "reduce the points or the digits"),
+    ];
+    let scratch = Scratch::new("refusals");
+    scratch.write("kept.h", "mine");
+    for (request, advice) in cases {
+        let message = scratch.fail(&format!("coeffgen {request} -o kept.h"), 2);
+        assert_says(&message, &["error: ", advice]);
+        assert_eq!(message.lines().count(), 1, "{message}");
+        assert_eq!(
+            (scratch.names(), scratch.read("kept.h")),
+            (vec!["kept.h".to_owned()], "mine".to_owned())
+        );
+    }
+    assert_says(&scratch.fail("coeffgen series -x --tolerence 1", 2), &["--tolerance"]);
+    assert_says(&scratch.fail("coeffgen verify -n 0..100000", 2), &["reduce"]);
+}
+
+#[test]
+fn every_example_in_the_help_runs() {
+    let scratch = Scratch::new("help");
+    for subcommand in [
+        "table",
+        "companion",
+        "basis",
+        "logsine",
+        "hypergeometric",
+        "stirling",
+        "series",
+        "quadrature",
+        "verify",
+    ] {
+        let help = coeffgen(&format!("{subcommand} --help"));
+        let examples: Vec<_> = help.split("Examples:\n").nth(1).unwrap().lines().collect();
+        assert!(!examples.is_empty());
+        for example in examples {
+            assert_eq!(words(example)[..2], ["coeffgen", subcommand]);
+            scratch.run(example);
+        }
+    }
+    assert_says(&coeffgen("completions bash"), &["quadrature", "--with-companion", "f32"]);
+}
+
+#[test]
+fn a_closed_pipe_ends_quietly() {
+    let mut command = Scratch::new("pipe").command("coeffgen table -m 1 -l 1 -n 0..300000");
+    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    child.stdout.take().unwrap().read_exact(&mut [0; 10]).unwrap();
+    let output = child.wait_with_output().unwrap();
+    assert_eq!((output.status.code(), &output.stderr[..]), (Some(0), &b""[..]));
+}
+
+#[test]
+fn a_file_that_cannot_be_written_is_named() {
+    let scratch = Scratch::new("unwritable");
+    scratch.write("folder/file", "");
+    for path in ["missing/a.h", "folder", "folder/file/a.h"] {
+        assert_says(
+            &scratch.fail(&format!("coeffgen basis --terms 2 -o {path}"), 1),
+            &["can't write", path],
+        );
+    }
+    if cfg!(target_os = "linux") {
+        assert_says(
+            &scratch.fail("coeffgen basis --terms 2 -o /dev/full", 1),
+            &["/dev/full", "No space"],
+        );
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_write_that_fails_or_is_killed_leaves_the_old_file() {
+    let scratch = Scratch::new("interrupted");
+    scratch.write("a.csv", "old");
+    // Past this size a write fails if the signal is ignored, and else the process is killed.
+    let limited = "ulimit -f 8; coeffgen table -m 1 -l 1 -n 0..9999 -o a.csv";
+    assert_says(
+        &scratch.fail(&format!("sh -c \"trap '' XFSZ; {limited}\""), 1),
+        &["can't write a.csv"],
+    );
+    assert_eq!(scratch.names(), ["a.csv"]);
+    assert!(!scratch.command(&format!("sh -c \"{limited}\"")).output().unwrap().status.success());
+    assert_eq!(scratch.read("a.csv"), "old");
+}
+
+#[cfg(unix)]
+#[test]
+fn links_and_permissions_survive() {
+    use std::os::unix::fs::{PermissionsExt, symlink};
+    let scratch = Scratch::new("links");
+    scratch.write("real.h", "old");
+    std::fs::set_permissions(scratch.0.join("real.h"), PermissionsExt::from_mode(0o640)).unwrap();
+    symlink("real.h", scratch.0.join("link.h")).unwrap();
+    scratch.run("coeffgen basis --terms 2 -o link.h");
+    assert!(scratch.0.join("link.h").is_symlink() && scratch.read("real.h").contains("#ifndef"));
+    assert_eq!(scratch.0.join("real.h").metadata().unwrap().permissions().mode() & 0o777, 0o640);
+}

@@ -1,0 +1,58 @@
+//! The examples in the README and the manual. Their Rust runs as doctests of this crate.
+//!
+//! A block whose first line is a comment with a file's name is saved as that file. In a `console`
+//! block, each command runs, and prints the lines under it, where `...` stands for any lines.
+
+use std::fs;
+
+use coeffgen_tests::{Scratch, has, root};
+
+fn matches(expected: &[&str], actual: &[&str]) -> bool {
+    match expected {
+        [] => actual.is_empty(),
+        ["...", rest @ ..] => (0..=actual.len()).any(|skipped| matches(rest, &actual[skipped..])),
+        [line, rest @ ..] => actual.first() == Some(line) && matches(rest, &actual[1..]),
+    }
+}
+
+/// Gives the number of commands that ran.
+fn run_page(name: &str, page: &str) -> usize {
+    let (scratch, mut count) = (Scratch::new(&format!("docs-{name}")), 0);
+    for block in page.split("```").skip(1).step_by(2) {
+        let (language, text) = block.split_once('\n').unwrap();
+        if let [_, file] | [_, file, "-#}"] =
+            text.lines().next().unwrap().split(' ').collect::<Vec<_>>()[..]
+        {
+            if file.contains('.') && language != "console" {
+                scratch.write(file, text);
+            }
+        }
+        for session in format!("\n{text}").split("\n$ ").skip(1).filter(|_| language == "console") {
+            let lines: Vec<&str> = session.lines().collect();
+            if lines[0].starts_with("pdflatex") && !has("pdflatex") {
+                continue;
+            }
+            let output =
+                scratch.command("sh -c").arg(format!("exec 2>&1; {}", lines[0])).output().unwrap();
+            let printed = String::from_utf8(output.stdout).unwrap();
+            assert!(
+                matches(&lines[1..], &printed.lines().collect::<Vec<_>>()),
+                "{name}: {}\n{printed}",
+                lines[0]
+            );
+            count += 1;
+        }
+    }
+    count
+}
+
+#[cfg(unix)]
+#[test]
+fn every_command_prints_what_its_page_shows() {
+    let pages = fs::read_dir(root().join("docs")).unwrap().map(|entry| entry.unwrap().path());
+    let pages = pages.filter(|path| path.extension().is_some_and(|extension| extension == "md"));
+    let run = |path: std::path::PathBuf| {
+        run_page(&path.file_stem().unwrap().to_string_lossy(), &fs::read_to_string(&path).unwrap())
+    };
+    assert!(pages.chain([root().join("README.md")]).map(run).sum::<usize>() > 15);
+}

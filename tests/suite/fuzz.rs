@@ -1,0 +1,143 @@
+//! Seeded random input: an answer or a message, never a panic. `FUZZ_ROUNDS=500` runs for longer.
+
+use std::panic::catch_unwind;
+
+use coeffgen::Request;
+use coeffgen_tests::Scratch;
+use fastrand::Rng;
+
+fn rounds(each: usize) -> usize {
+    each * std::env::var("FUZZ_ROUNDS").map_or(1, |rounds| rounds.parse().unwrap())
+}
+
+fn pick<'a>(random: &mut Rng, choices: &'a str) -> &'a str {
+    let choices: Vec<_> = choices.split(' ').collect();
+    choices[random.usize(..choices.len())]
+}
+
+/// Whether the request gave an answer.
+fn survives(request: &Request) -> bool {
+    match catch_unwind(|| request.render()) {
+        Ok(Ok(text)) => !text.is_empty(),
+        Ok(Err(error)) => {
+            assert!(error.to_string().len() > 15, "{request:?}");
+            false
+        }
+        Err(_) => panic!("{request:?}"),
+    }
+}
+
+fn formula(random: &mut Rng, depth: usize) -> String {
+    if depth == 0 {
+        return pick(
+            random,
+            "x x x (1-x) (1+x) 0 1 2 3 20 0.5 1e-3 1e300 (1/3) log(x) log(1-x) 4099",
+        )
+        .to_owned();
+    }
+    let part = |random: &mut Rng| {
+        let depth = random.usize(..depth);
+        formula(random, depth)
+    };
+    match random.u8(..8) {
+        0 => format!("{}({})", pick(random, "log ln log2 log10 sqrt"), part(random)),
+        1 => format!("({})^{}", part(random), pick(random, "2 3 0 -1 (1/2) (-1/3) 0.25 17 300")),
+        2 => format!("-({})", part(random)),
+        _ => format!("{}{}{}", part(random), pick(random, "+ - * * / ^"), part(random)),
+    }
+}
+
+fn mutate(random: &mut Rng, text: &str, inserts: &str) -> String {
+    let mut characters: Vec<char> = text.chars().collect();
+    for _ in 0..random.usize(..3) {
+        let start = random.usize(..=characters.len());
+        let end = (start + random.usize(..3)).min(characters.len());
+        characters.splice(start..end, pick(random, inserts).chars());
+    }
+    characters.into_iter().collect()
+}
+
+#[test]
+fn formulas() {
+    let (mut random, mut answers) = (Rng::with_seed(21), 0);
+    for _ in 0..rounds(1500) {
+        let mut text = formula(&mut random, 4);
+        if random.bool() {
+            text = mutate(&mut random, &text, "( ) ^ ** e . - / , log^ x 9 999 − é \0 \n 𝑥 ");
+        }
+        let request = if random.u8(..4) > 0 {
+            Request::series(&text).terms(3)
+        } else {
+            Request::quadrature().expression(&text).points(2)
+        };
+        let request = request
+            .interval(pick(&mut random, "0,1 0,1 0,4 -1,1 -1/3,0"))
+            .r#type(pick(&mut random, "f64 f32 decimal exact"));
+        answers += usize::from(survives(&request.format(pick(&mut random, "latex c"))));
+    }
+    assert!(answers > rounds(200), "{answers}");
+}
+
+#[test]
+fn requests() {
+    let (mut random, mut answers) = (Rng::with_seed(22), 0);
+    let good = "0 1 2 5 1..3 0..=2 2..3";
+    let odd = "-1 -1/2 -0.4999 1/3 1e-50 29 151 200 201 10000 100000000 99999999..=100000000 1e400 3..1 ..4 1/0 nan ١ 0x10 18446744073709551616 ";
+    for _ in 0..rounds(1200) {
+        let mut value = || {
+            let choices = if random.u8(..5) == 0 { odd } else { good };
+            pick(&mut random, choices)
+        };
+        let [a, b, c] = [value(), value(), value()];
+        let mut request = match random.u8(..9) {
+            0 | 1 => Request::table().m(a).l(b).n(c).with_companion(random.u8(..4) == 0),
+            2 => Request::companion().m(a).l(b),
+            3 => Request::basis()
+                .terms(a.replace("200", "20").replace("151", "15"))
+                .inverse(random.bool()),
+            4 => Request::logsine().l(a),
+            5 => Request::hypergeometric().m(a).l(b),
+            6 => Request::stirling().z(a).p(b),
+            7 => Request::series("x^2*log(x)").terms(a).interval(format!("0,{b}")),
+            _ => Request::quadrature()
+                .points(pick(&mut random, "0 1 2 3 1001"))
+                .rule(pick(&mut random, "gauss linlog"))
+                .interval(format!("{a},{b}")),
+        };
+        request = match random.u8(..4) {
+            0 => request.digits(pick(&mut random, "0 1 2 17 90")),
+            1 => request
+                .r#type(pick(&mut random, "f32 exact i64 i128 F64 u8"))
+                .expand(random.u8(..4) == 0),
+            _ => request,
+        };
+        answers +=
+            usize::from(survives(&request.format(pick(&mut random, "text rust c latex csv json"))));
+    }
+    assert!(answers > rounds(300), "{answers}");
+}
+
+#[test]
+fn manifests() {
+    let manifest = "[table.a]\nm = 0.5\nl = 1\nn = \"0..3\"\noutput = [\"a.rs\", \"a.h\"]\n\n\
+                    [series.b]\nexpression = \"x\"\nterms = 2\ninterval = [0, 4]\noutput = \"a.rs\"\n";
+    let (scratch, mut random, mut statuses) =
+        (Scratch::new("fuzzed-manifests"), Rng::with_seed(23), [0; 3]);
+    for _ in 0..rounds(300) {
+        let text = mutate(
+            &mut random,
+            manifest,
+            "[ ] [[ \" ' = . , # \n \r \\ { } é \0 \u{feff} - e inf true 1979-05-27 a ",
+        );
+        scratch.write("coeffgen.toml", &text);
+        let output = scratch.command("coeffgen build --check").output().unwrap();
+        let status = output.status.code().filter(|status| (1..=2).contains(status));
+        let status = status.unwrap_or_else(|| panic!("{text}\n{output:?}"));
+        assert!(
+            status == 1 || output.stderr.starts_with(b"error: coeffgen.toml:"),
+            "{text}\n{output:?}"
+        );
+        statuses[status as usize] += 1;
+    }
+    assert!(statuses[1] > 50 && statuses[2] > 50, "{statuses:?}");
+}

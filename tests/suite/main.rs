@@ -1,0 +1,56 @@
+//! coeffgen as its users meet it.
+
+mod command_line;
+mod compiled;
+mod docs;
+mod examples;
+mod formulas;
+mod fuzz;
+mod latex;
+mod layout;
+mod macros;
+mod manifest;
+mod paper;
+mod quadrature;
+mod reference;
+mod series;
+mod templates;
+
+use coeffgen::{Request, Values};
+
+#[track_caller]
+fn floats(values: &Values) -> Vec<f64> {
+    match values {
+        Values::F64(values) => values.clone(),
+        Values::F32(values) => values.iter().map(|&value| value.into()).collect(),
+        other => panic!("no floats: {other:?}"),
+    }
+}
+
+/// A request's entries as floats.
+#[track_caller]
+fn numbers(request: Request) -> Vec<f64> {
+    floats(request.compute().unwrap().values())
+}
+
+#[track_caller]
+fn strings(values: &Values) -> Vec<String> {
+    match values {
+        Values::Decimal(values) => values.clone(),
+        Values::Exact(forms) => forms.iter().map(ToString::to_string).collect(),
+        other => panic!("no text: {other:?}"),
+    }
+}
+
+/// A request's decimals or closed forms.
+#[track_caller]
+fn texts(request: Request) -> Vec<String> {
+    strings(request.compute().unwrap().values())
+}
+
+#[track_caller]
+fn assert_says(message: &str, parts: &[&str]) {
+    for part in parts {
+        assert!(message.contains(part), "`{part}` is not in:\n{message}");
+    }
+}
