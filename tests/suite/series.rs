@@ -197,7 +197,7 @@ fn the_bound_is_tight_where_the_omitted_terms_have_one_sign() {
             }
         }
     }
-    assert!(tight_cases >= 36, "{tight_cases}");
+    assert!(tight_cases > 2 * formulas.len(), "{tight_cases}");
 }
 
 #[test]

@@ -2,6 +2,8 @@
 
 use std::io::{self, Write};
 use std::ops::Range;
+use std::sync::mpsc;
+use std::thread;
 
 use crate::{Values, parallel, progress};
 
@@ -12,23 +14,40 @@ pub(super) fn write(
     count: usize,
     format: impl Fn(Range<usize>, &mut String) + Sync,
 ) -> io::Result<()> {
-    // Enough work to be worth a thread.
-    let run = match values {
+    // Enough work to be worth handing over.
+    let length = match values {
         Values::Exact(_) => 64,
-        Values::Decimal(_) => 1 << 10,
-        _ => 1 << 15,
+        Values::Decimal(_) => 1 << 8,
+        _ => 1 << 13,
     };
-    let mut buffers = vec![String::new(); parallel::threads()];
-    progress::begin(count);
-    for start in (0..count).step_by(run * buffers.len()) {
-        let jobs = (start..count).step_by(run).zip(&mut buffers).collect();
-        let filled = parallel::map(jobs, |(start, buffer): (usize, &mut String)| {
-            buffer.clear();
-            format(start..count.min(start + run), buffer);
-            &*buffer
-        });
-        filled.iter().try_for_each(|buffer| out.write_all(buffer.as_bytes()))?;
-        progress::advance(run * filled.len());
-    }
-    Ok(())
+    let runs = count.div_ceil(length);
+    let text = |run: usize, capacity: usize| {
+        let mut text = String::with_capacity(capacity);
+        format(run * length..count.min((run + 1) * length), &mut text);
+        text
+    };
+    let threads = if runs > 1 { parallel::threads() } else { 0 };
+    progress::begin(runs);
+    thread::scope(|scope| {
+        // Each thread takes every so many runs, and stops when nobody listens any more.
+        let start = |first: usize| {
+            let (sender, receiver) = mpsc::sync_channel(2);
+            let _ = thread::Builder::new().spawn_scoped(scope, move || {
+                (first..runs).step_by(threads).try_fold(0, |capacity, run| {
+                    let text = text(run, capacity);
+                    let capacity = text.len() + text.len() / 8;
+                    sender.send(text).map(|()| capacity)
+                })
+            });
+            receiver
+        };
+        let receivers: Vec<_> = (0..threads).map(start).collect();
+        let mut turns = receivers.iter().cycle();
+        (0..runs).try_for_each(|run| {
+            let received = turns.next().and_then(|receiver| receiver.recv().ok());
+            progress::advance(1);
+            // Where no thread could be had, this one does the work.
+            out.write_all(received.unwrap_or_else(|| text(run, 0)).as_bytes())
+        })
+    })
 }

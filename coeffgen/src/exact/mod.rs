@@ -10,7 +10,7 @@ pub(crate) use constant::Atom;
 pub use constant::Constant;
 
 use crate::numbers::rational::product;
-use crate::numbers::{Rational, whole};
+use crate::numbers::{Rational, digits, whole};
 
 /// A closed form: a sum of constants, each with a rational weight in lowest terms.
 ///
@@ -115,12 +115,16 @@ impl fmt::Display for Exact {
                 (_, false) => " + ",
                 (_, true) => " - ",
             })?;
-            let size = weight.abs();
-            match (constant.is_one(), size.is_one()) {
-                (true, _) => write!(f, "{size}"),
-                (false, true) => write!(f, "{constant}"),
-                (false, false) => write!(f, "{size}*{constant}"),
-            }?;
+            let (top, bottom) = (weight.numer().magnitude(), weight.denom().magnitude());
+            let size =
+                (!top.is_one() || !bottom.is_one() || constant.is_one()).then(|| digits(top));
+            f.write_str(size.as_deref().unwrap_or(""))?;
+            if !bottom.is_one() {
+                write!(f, "/{}", digits(bottom))?;
+            }
+            if !constant.is_one() {
+                write!(f, "{}{constant}", if size.is_some() { "*" } else { "" })?;
+            }
         }
         Ok(())
     }

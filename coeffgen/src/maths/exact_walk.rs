@@ -9,7 +9,7 @@
 
 use num_bigint::BigInt;
 use num_integer::Integer;
-use num_traits::{One, Pow, ToPrimitive, Zero};
+use num_traits::{One, Pow, Zero};
 
 use crate::exact::{Constant, Exact};
 use crate::numbers::rational::{alternate, binomial, product};
@@ -119,6 +119,11 @@ impl ExactWalk {
         self.covered = self.covered.max(bound);
     }
 
+    /// Whether [`series`](Self::series) takes long enough to be worth a thread.
+    pub fn is_costly(&self) -> bool {
+        self.scaled.iter().map(BigInt::bits).sum::<u64>() > 1000
+    }
+
     /// r_0 to r_order. They serve every l.
     pub fn series(&self) -> Vec<Rational> {
         let coefficient = |(j, scaled): (usize, &BigInt)| match j {
@@ -156,7 +161,11 @@ fn common_factor(large: &BigInt, word: u64) -> u64 {
     if word == 1 {
         return 1;
     }
-    word.gcd(&(large.magnitude() % word).to_u64().expect("below a word"))
+    // `%` would copy the number to make a quotient.
+    let reduce = |rest: u64, digit: u64| {
+        ((u128::from(rest) << 64 | u128::from(digit)) % u128::from(word)) as u64
+    };
+    word.gcd(&large.iter_u64_digits().rev().fold(0, reduce))
 }
 
 /// The first coefficient of r that is not zero.

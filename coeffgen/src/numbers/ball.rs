@@ -14,9 +14,9 @@ use super::{Magnitude, Rational, float};
 /// A result keeps as many bits as its more precise operand. Exact results stay exact.
 #[derive(Clone, Debug)]
 pub(crate) struct Ball {
-    mantissa: BigInt,
-    exponent: i64,
-    radius: Magnitude,
+    pub(super) mantissa: BigInt,
+    pub(super) exponent: i64,
+    pub(super) radius: Magnitude,
     bits: u32,
 }
 
@@ -291,7 +291,7 @@ mod tests {
         let value = (Ball::integer(15, 64) / 5 + Ball::float(0.5, 64)) / 8;
         assert!(value.radius().is_zero());
         assert_eq!(value.to_f64(), 0.4375);
-        assert!((Ball::unknown(64) * 0).is_zero());
+        assert!((Ball::unknown(64) * &BigInt::ZERO).is_zero());
     }
 
     #[test]

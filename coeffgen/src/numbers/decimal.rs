@@ -45,7 +45,7 @@ impl Decimal {
 
     /// `significand / 10^scale`, for a significand from 10^(digits - 1) to 10^digits.
     fn write(&self, sign: Sign, significand: &BigInt, scale: i64) -> String {
-        let text = significand.magnitude().to_str_radix(10);
+        let text = super::digits(significand.magnitude());
         let exponent = text.len() as i64 - 1 - scale;
         let mut number = String::with_capacity(self.digits + 12);
         number += if sign == Sign::Minus { "-" } else { "" };

@@ -90,6 +90,15 @@ impl Magnitude {
         if self.mantissa > 1.0 { Self::power_of_two(self.exponent + 1) } else { self }
     }
 
+    /// A bound on the square root, within a factor of two.
+    pub fn above_root(self) -> Self {
+        if self.is_zero() || !self.is_finite() {
+            self
+        } else {
+            Self::power_of_two((self.exponent >> 1) + 1)
+        }
+    }
+
     /// An `f64` that is not below this.
     pub fn to_f64(self) -> f64 {
         let nearest = scale(self.mantissa, self.exponent);

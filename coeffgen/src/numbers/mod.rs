@@ -4,6 +4,7 @@ mod ball;
 pub(crate) mod bernoulli;
 pub(crate) mod constants;
 mod decimal;
+mod digits;
 pub(crate) mod double;
 mod elementary;
 pub(crate) mod float;
@@ -17,6 +18,7 @@ pub(crate) mod rational;
 
 pub(crate) use ball::Ball;
 pub(crate) use decimal::Decimal;
+pub(crate) use digits::digits;
 pub(crate) use float::{Binary, Float};
 pub(crate) use magnitude::Magnitude;
 pub(crate) use polynomial::Polynomial;

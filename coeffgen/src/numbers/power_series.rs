@@ -3,9 +3,9 @@
 use std::ops::{Add, Mul, Sub};
 
 use num_bigint::BigInt;
-use num_traits::One;
+use num_traits::{One, ToPrimitive, Zero};
 
-use super::Ball;
+use super::{Ball, Magnitude, float};
 
 /// The coefficients of 1, ε, ε², and so on. Never empty.
 #[derive(Clone, Debug)]
@@ -20,17 +20,56 @@ impl PowerSeries {
         self.0[0].bits()
     }
 
-    /// Multiplies by (top - slope ε) / (bottom - slope ε), in O(order) operations.
+    /// Multiplies by (N - kε) / (D - kε), given as `top`, a positive `bottom` and `slope`:
+    ///
+    /// ```text
+    /// q_j = (a_j + k q_(j-1)) / D,    a'_j = N q_j - k q_(j-1) = (N/D) a_j + (N/D - 1) k q_(j-1).
+    /// ```
+    ///
+    /// Tables of many digits spend their time here, so it works in place, on mantissas with one
+    /// exponent. Then only the division rounds, by less than a unit, and the last form shows how
+    /// old errors carry over.
     pub fn step(&mut self, top: &BigInt, bottom: &BigInt, slope: &BigInt) {
-        let sloped = |quotient: Ball| if slope.is_one() { quotient } else { quotient * slope };
-        // Each coefficient of the quotient by the denominator is multiplied by the numerator.
-        let mut quotient = &self.0[0] / bottom;
-        self.0[0] = &quotient * top;
-        for coefficient in &mut self.0[1..] {
-            let carry = sloped(quotient);
-            quotient = (&*coefficient + &carry) / bottom;
-            *coefficient = &quotient * top - carry;
+        let unit = Magnitude::power_of_two(self.align(bottom.bits()));
+        let size = |integer: &BigInt| Magnitude::of(integer.magnitude());
+        let reciprocal = Magnitude::of_reciprocal(bottom.magnitude());
+        let (top_size, slope_size) = (size(top), size(slope));
+        let carried_gain = size(&(top - bottom)) * reciprocal;
+        // k q_(j-1), and a bound on its error.
+        let (mut carry, mut carry_error) = (BigInt::ZERO, Magnitude::ZERO);
+        for Ball { mantissa, radius, .. } in &mut self.0 {
+            let mut quotient = std::mem::take(mantissa) + &carry;
+            let rounding = if quotient.is_zero() { Magnitude::ZERO } else { unit };
+            match bottom.to_u64() {
+                Some(word) => quotient /= word,
+                None => quotient /= bottom,
+            }
+            *mantissa = &quotient * top - &carry;
+            let own_error = *radius * reciprocal + rounding;
+            *radius = own_error * top_size + carry_error * carried_gain;
+            carry_error = (own_error + carry_error * reciprocal) * slope_size;
+            carry = if slope.is_one() { quotient } else { quotient * slope };
         }
+    }
+
+    /// Gives every coefficient one exponent, at which the least has `spare_bits` beyond the precision.
+    fn align(&mut self, spare_bits: u64) -> i64 {
+        let sizes =
+            self.0.iter().map(Ball::upper).filter(|size| !size.is_zero() && size.is_finite());
+        let least = sizes.map(Magnitude::exponent).min().unwrap_or(0);
+        let wanted = least - i64::from(self.bits()) - spare_bits as i64;
+        // With some room, most steps need no shift.
+        let current = self.0[0].exponent;
+        let exponent =
+            if (wanted - 64..=wanted).contains(&current) { current } else { wanted - 32 };
+        for ball in self.0.iter_mut().filter(|ball| ball.exponent != exponent) {
+            if ball.exponent < exponent && !ball.mantissa.is_zero() {
+                ball.radius = ball.radius + Magnitude::power_of_two(exponent);
+            }
+            ball.mantissa = float::shifted(&ball.mantissa, ball.exponent - exponent);
+            ball.exponent = exponent;
+        }
+        exponent
     }
 
     /// From (exp f)' = f' exp f.
@@ -71,5 +110,32 @@ impl Mul for &PowerSeries {
     fn mul(self, other: Self) -> PowerSeries {
         let coefficient = |k| dot(self.0.iter().zip(other.0[..=k].iter().rev()), self.bits());
         PowerSeries((0..=self.order()).map(coefficient).collect())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numbers::{Rational, ratio, rational};
+
+    #[test]
+    fn steps_enclose_the_same_steps_in_fractions() {
+        let mut random = fastrand::Rng::with_seed(8);
+        for _ in 0..200 {
+            let bits = random.u32(8..100);
+            let mut any = |_| ratio(random.i32(-9..9), 3) * ratio(2, 1).pow(random.i32(-70..70));
+            let mut exact: Vec<Rational> = (0..4).map(&mut any).collect();
+            let mut series = PowerSeries(exact.iter().map(|c| Ball::rational(c, bits)).collect());
+            for _ in 0..12 {
+                let (top, bottom, slope) =
+                    (random.i32(-30..30), random.i32(1..30), random.i32(1..5));
+                series.step(&top.into(), &bottom.into(), &slope.into());
+                rational::step(&mut exact, &ratio(top, slope), &ratio(bottom, slope));
+                for (ball, exact) in series.0.iter().zip(&exact) {
+                    let (low, high) = rational::ends(ball).unwrap();
+                    assert!(low <= *exact && *exact <= high, "{exact} is outside {ball:?}");
+                }
+            }
+        }
     }
 }

@@ -120,15 +120,17 @@ fn estimate(job: &Job, number: Number) -> Cost {
         Job::Series { function, .. } => series(function, job.entries(), number),
         Job::Gauss { weight, points, .. } => {
             let (n, order) = (*points as f64, weight.order() as f64);
-            let (evaluating, lost) =
-                (bits + 2.7 * n, f64::from(Gauss::lost_in_moments(weight, *points)));
+            let (evaluating, lost) = (
+                bits + f64::from(Gauss::lost_in_zeros(weight, *points)),
+                f64::from(Gauss::lost_in_moments(weight, *points)),
+            );
             let moments =
                 if lost > 0.0 { 2.0 * n * (n + order) * product(evaluating + lost) } else { 0.0 };
             let nodes = n * n * 4.0 * (evaluating / 12.0).log2() * product(evaluating);
             work(gamma(order, evaluating + lost) + moments + nodes)
         }
         Job::Linlog { points } => {
-            let bits = bits + f64::from(Linlog::LOSS) * *points as f64;
+            let bits = bits + f64::from(Linlog::lost_in_proof(*points));
             work((*points as f64 + 1.0).powi(3) * (20.0 + bits.log2()) * product(bits))
         }
     };

@@ -13,8 +13,10 @@ use std::time::Instant;
 
 use coeffgen_tests::Scratch;
 
+type Part = fn(&Scratch);
+
 fn main() {
-    let parts: [(&str, fn(&Scratch)); 8] = [
+    let parts: [(&str, Part); 8] = [
         ("floats", tables::floats),
         ("library", tables::library),
         ("digits", tables::digits),
@@ -42,7 +44,11 @@ fn seconds(work: impl FnOnce()) -> f64 {
 
 /// The time of a whole process that writes its output to a file.
 fn process(scratch: &Scratch, line: &str, output: &str) -> f64 {
-    let create = |name: &str| File::create(scratch.0.join(name)).unwrap();
+    // A file system may flush a file that was overwritten, which is no work of either program.
+    let create = |name: &str| {
+        let _ = std::fs::remove_file(scratch.0.join(name));
+        File::create(scratch.0.join(name)).unwrap()
+    };
     let mut command = scratch.command(line);
     command.stdout(create(output)).stderr(create("stderr"));
     seconds(|| assert!(command.status().unwrap().success(), "{line}\n{}", scratch.read("stderr")))

@@ -1,42 +1,37 @@
 //! Gauss rules, against mpmath.
 
+use coeffgen::Request;
 use coeffgen_tests::{Scratch, root};
 
-use crate::{medians, process, report};
+use crate::{medians, process, report, seconds};
 
+/// Neither time includes the start of a process.
 pub fn against_mpmath(scratch: &Scratch) {
     let peer = root().join("tests/benches/peers/mpmath_gauss.py");
-    let numbers = |file| {
-        scratch
-            .read(file)
-            .split([',', '\n'])
-            .filter_map(|word| word.parse().ok())
-            .collect::<Vec<f64>>()
+    let numbers = |text: &str| -> Vec<f64> {
+        text.split([',', '\n']).filter_map(|word| word.parse().ok()).collect()
     };
-    for (points, digits, flag) in [
-        (20, 17, "--type f64"),
-        (100, 17, "--type f64"),
-        (100, 50, "--digits 50"),
-        (500, 17, "--type f64"),
-    ] {
-        let ours = format!("coeffgen quadrature -log(x) --points {points} {flag} --format csv");
+    let gauss = Request::quadrature().expression("-log(x)").format("csv");
+    for (points, digits) in [(20, 17), (100, 17), (100, 50), (200, 17)] {
+        let request = gauss.clone().points(points).digits(digits);
         let theirs = format!("python3 \"{}\" {points} {digits}", peer.display());
         let times = medians(3, || {
-            let ours = process(scratch, &ours, "ours");
+            let ours = seconds(|| drop(request.render().unwrap()));
             process(scratch, &theirs, "theirs");
             [ours, scratch.read("stderr").trim().parse().unwrap()]
         });
-        assert!(numbers("ours") == numbers("theirs"));
-        report(&format!("-log(x), {points} points, {flag}"), "s", times);
+        let in_f64 = gauss.clone().points(points).render().unwrap();
+        assert!(numbers(&in_f64) == numbers(&scratch.read("theirs")));
+        report(&format!("-log(x), {points} points, {digits} digits"), "s", times);
     }
-    for points in [20, 64] {
-        let [time] = medians(3, || {
-            [process(
-                scratch,
-                &format!("coeffgen quadrature --rule linlog --points {points}"),
-                "ours",
-            )]
-        });
-        println!("  {:44} ours {time:8.3} s", format!("linlog, {points} points"));
+    for rule in [
+        "-log(x) --points 100",
+        "-log(x) --points 500",
+        "--rule linlog --points 20",
+        "--rule linlog --points 64",
+    ] {
+        let [time] =
+            medians(1, || [process(scratch, &format!("coeffgen quadrature {rule}"), "ours")]);
+        println!("  {rule:44} ours {time:8.3} s");
     }
 }

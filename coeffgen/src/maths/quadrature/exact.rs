@@ -64,7 +64,8 @@ fn recurrence(weight: &Weight, points: usize) -> Option<Recurrence<Rational>> {
     }
     let moments = (points * weight.order() <= EFFORT).then(|| moments(weight, 2 * points))??;
     let normalised = moments.iter().map(|moment| moment.ratio_to(&moments[0]));
-    Some(Recurrence::from_moments(normalised.collect::<Option<_>>()?))
+    let basis = Recurrence::monomials(2 * points);
+    Some(Recurrence::<Rational>::from_moments(normalised.collect::<Option<_>>()?, &basis))
 }
 
 /// The moments times the weight's divisor, where the beta function is rational.

@@ -20,21 +20,26 @@ impl<'a> Gauss<'a> {
         Self { weight, points, rule: Last::default() }
     }
 
-    /// The bits that Chebyshev's algorithm loses. They are more if the weight sits in one corner.
+    /// Weights are found to an absolute error, and high powers make some of them tiny.
+    pub fn lost_in_zeros(weight: &Weight, points: usize) -> u32 {
+        let powers = floor(&weight.alpha) + floor(&weight.beta) + weight.order();
+        let spread = (powers * (points + 1).ilog2() as usize).min(6 * points);
+        (32 + spread + 3 * weight.order()) as u32
+    }
+
+    /// The bits that Chebyshev's algorithm loses, fitted to what it was seen to lose.
     pub fn lost_in_moments(weight: &Weight, points: usize) -> u32 {
-        let corner = (floor(&weight.alpha) / points + 1).ilog2();
-        if weight.order() == 0 {
-            0
-        } else {
-            points as u32 * (7 + 4 * corner) + 16 * weight.order() as u32
+        match weight.order() as f64 {
+            0.0 => 0,
+            order => (points as f64 * (3.0 + 1.8 * order.log2()) + 6.0 * order) as u32,
         }
     }
 }
 
 impl Source for Gauss<'_> {
     fn lost_bits(&self) -> u32 {
-        // A node's radius comes from one evaluation, and its weight's from another at that node.
-        Self::lost_in_moments(self.weight, self.points) + 2 * zeros::lost_in_evaluation(self.points)
+        Self::lost_in_moments(self.weight, self.points)
+            + Self::lost_in_zeros(self.weight, self.points)
     }
 
     fn enclose(&mut self, index: usize, bits: u32) -> Ball {
@@ -53,15 +58,21 @@ impl Source for Gauss<'_> {
 fn rule(weight: &Weight, points: usize, bits: u32) -> Enclosure {
     let moments = moments(weight, if weight.order() == 0 { 1 } else { 2 * points }, bits);
     let total = &moments[0] * &weight.interval.width();
+    let jacobi = |count| {
+        Recurrence::jacobi(&weight.alpha, &weight.beta, count).map(|c| Ball::rational(c, bits))
+    };
     let recurrence = if weight.order() == 0 {
-        Recurrence::jacobi(&weight.alpha, &weight.beta, points).map(|c| Ball::rational(c, bits))
+        jacobi(points)
     } else {
-        let recurrence = Recurrence::from_moments(moments);
+        let recurrence = Recurrence::<Ball>::from_moments(moments, &jacobi(2 * points));
         // Bits that the moments have lost would only slow the rest down.
         let all = recurrence.centres.iter().chain(&recurrence.ratios);
         let worst = all.map(Ball::relative_radius).fold(Magnitude::ZERO, Magnitude::max);
-        let kept =
-            u32::try_from((-worst.exponent()).min(bits.into())).ok().filter(|&kept| kept >= 64)?;
+        let kept = u32::try_from(
+            (-worst.exponent()).min((bits - Gauss::lost_in_moments(weight, points)).into()),
+        )
+        .ok()
+        .filter(|&kept| kept >= 64)?;
         recurrence.map(|c| c.with_bits(kept))
     };
     let (mut nodes, mut shares) = zeros::nodes_and_shares(&recurrence)?;
@@ -74,8 +85,12 @@ fn rule(weight: &Weight, points: usize, bits: u32) -> Enclosure {
     Some(nodes.chain(shares.into_iter().map(|share| share * &total)).collect())
 }
 
-/// The integrals of t^k times the weight. That of t^(α+k) (1 - t)^β (-log t)^l is
-/// l! [ε^l] B(α + k + 1 - ε, β + 1), and each such series is a rational step from the last.
+/// The integrals of the weight times Q_k, the monic Jacobi polynomials of t^α (1 - t)^β. They lose
+/// far fewer bits than those of t^k.
+///
+/// With t^-ε for the logarithm, Rodrigues' formula gives the integral as
+/// (-ε) ... (1 - k - ε) B(α + 1 - ε, β + k + 1) / ((α + β + k + 1) ... (α + β + 2k)).
+/// That with (-log t)^l is l! [ε^l] of it, and each such series is a rational step from the last.
 fn moments(weight: &Weight, count: usize, bits: u32) -> Vec<Ball> {
     let mut evaluator = Evaluator::default();
     let divisor = evaluator.form(&weight.divisor, bits);
@@ -85,10 +100,13 @@ fn moments(weight: &Weight, count: usize, bits: u32) -> Vec<Ball> {
     let (a, b) = (&weight.alpha + whole(1), &weight.beta + whole(1));
     let mut series = beta(&a, &b, weight.order(), bits);
     let slope = a.denom() * b.denom();
-    let (top, bottom) = ((&a * &slope).to_integer(), ((a + b) * &slope).to_integer());
+    let sum = |k: usize| &weight.alpha + &weight.beta + whole(k);
+    let mut scale = Ball::integer(1, bits);
     let moment = |k: usize| {
-        let moment = dot(factors.iter().zip(&series.0), bits);
-        series.step(&(&top + &slope * k), &(&bottom + &slope * k), &slope);
+        let moment = dot(factors.iter().zip(&series.0), bits) * &scale;
+        series.step(&(-&slope * k), &(sum(k + 2) * &slope).to_integer(), &slope);
+        let shared = if k == 0 { whole(1) } else { sum(k + 1) / sum(2 * k + 1) };
+        scale = &scale * &((&b + whole(k)) * shared / sum(2 * k + 2));
         moment
     };
     (0..count).map(moment).collect()

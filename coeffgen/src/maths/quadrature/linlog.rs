@@ -16,9 +16,12 @@ pub(crate) struct Linlog {
 
 impl Linlog {
     /// Bits for each point that the equations' condition costs.
-    const CONDITION: u32 = 12;
-    /// Bits for each point that the proof costs: twice what elimination in balls loses.
-    pub const LOSS: u32 = 28;
+    const CONDITION: u32 = 6;
+
+    /// The bits that the proof costs: twice what elimination in balls loses.
+    pub fn lost_in_proof(points: usize) -> u32 {
+        (5.4 * points as f64 * (points as f64).log2()) as u32
+    }
 
     pub fn new(points: usize) -> Self {
         Self { points, rule: Last::default() }
@@ -27,7 +30,7 @@ impl Linlog {
 
 impl Source for Linlog {
     fn lost_bits(&self) -> u32 {
-        Self::LOSS * self.points as u32
+        Self::lost_in_proof(self.points)
     }
 
     fn enclose(&mut self, index: usize, bits: u32) -> Ball {
@@ -36,9 +39,7 @@ impl Source for Linlog {
 }
 
 fn rule(points: usize, bits: u32) -> Enclosure {
-    let condition = Linlog::CONDITION * points as u32;
-    let rough = converge(first_guess(points)?, 32, condition + 64)?;
-    let centre = converge(rough, bits / 2 + 8, condition + bits / 2 + 40)?;
+    let centre = converge(first_guess(points)?, bits / 4 * 3)?;
     let centre: Vec<Ball> =
         centre.iter().map(|unknown| unknown.with_bits(bits).midpoint()).collect();
 
@@ -57,7 +58,7 @@ fn rule(points: usize, bits: u32) -> Enclosure {
 
 /// Gauss-Legendre in √x. The y come first, and then the w.
 fn first_guess(points: usize) -> Option<Vec<Ball>> {
-    let bits = 64 + 3 * zeros::lost_in_evaluation(points);
+    let bits = 128;
     let legendre =
         Recurrence::jacobi(&whole(0), &whole(0), points).map(|c| Ball::rational(c, bits));
     let (nodes, weights) = zeros::nodes_and_shares(&legendre)?;
@@ -66,10 +67,12 @@ fn first_guess(points: usize) -> Option<Vec<Ball>> {
     Some(logs.chain(weights).map(|unknown| unknown.shifted(1)).collect())
 }
 
-/// Newton's method on midpoints, until about `good_bits` are right.
-fn converge(mut unknowns: Vec<Ball>, good_bits: u32, bits: u32) -> Option<Vec<Ball>> {
+/// Newton's method on midpoints, until about `wanted` bits are right.
+fn converge(mut unknowns: Vec<Ball>, wanted: u32) -> Option<Vec<Ball>> {
     let points = unknowns.len() / 2;
-    for _ in 0..bits.ilog2() + 32 {
+    let mut good_bits = 0;
+    for _ in 0..wanted.ilog2() + 32 {
+        let bits = Linlog::CONDITION * points as u32 + 64 + wanted.min(2 * good_bits);
         unknowns = unknowns.iter().map(|unknown| unknown.with_bits(bits).midpoint()).collect();
         let step = solve(system(&unknowns, &unknowns), Ball::midpoint);
         let relative = |(i, change): (usize, &Ball)| {
@@ -80,7 +83,8 @@ fn converge(mut unknowns: Vec<Ball>, good_bits: u32, bits: u32) -> Option<Vec<Ba
         let damping = Ball::float((0.5 / largest.to_f64()).min(1.0), bits);
         unknowns = unknowns.iter().zip(step).map(|(old, change)| old - change * &damping).collect();
         // The step just taken has squared the error.
-        if largest.exponent() < -i64::from(good_bits / 2) - 16 {
+        good_bits = (-2 * largest.exponent()).clamp(0, bits.into()) as u32;
+        if good_bits > wanted + 32 {
             return Some(unknowns);
         }
     }

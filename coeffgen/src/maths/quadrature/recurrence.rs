@@ -1,6 +1,6 @@
 //! The three-term recurrence of a weight's monic orthogonal polynomials on [0, 1].
 
-use std::ops::{Div, Mul, Sub};
+use std::ops::{Add, Div, Mul, Sub};
 
 use num_traits::Zero;
 
@@ -22,28 +22,30 @@ impl<T> Recurrence<T> {
         }
     }
 
-    /// Chebyshev's algorithm, from twice as many moments as points. For balls or fractions.
-    pub fn from_moments(moments: Vec<T>) -> Self
+    /// The modified Chebyshev algorithm, for balls or fractions. The moments are the integrals of
+    /// the polynomials Q of `basis`, twice as many as there are points.
+    pub fn from_moments(moments: Vec<T>, basis: &Self) -> Self
     where
-        T: Clone,
-        for<'a> T: Sub<&'a T, Output = T> + Mul<&'a T, Output = T> + Div<&'a T, Output = T>,
+        for<'a> &'a T: Add<T, Output = T> + Sub<Output = T> + Mul<Output = T> + Div<Output = T>,
     {
         let points = moments.len() / 2;
-        // row[i] is the integral of t^(k+i) P_k, and `above` is the row of k - 1.
+        // row[i] is the integral of Q_(k+i) P_k, and `above` is the row of k - 1.
         let (mut above, mut row) = (Vec::<T>::new(), moments);
         let (mut centres, mut ratios) = (Vec::new(), Vec::new());
         progress::begin(points);
-        for _ in 0..points {
-            let mut centre = row[1].clone() / &row[0];
+        for k in 0..points {
+            let mut centre = &basis.centres[k] + &row[1] / &row[0];
             if let [norm, next, ..] = &above[..] {
-                centre = centre - &(next.clone() / norm);
-                ratios.push(row[0].clone() / norm);
+                centre = &centre - &(next / norm);
+                ratios.push(&row[0] / norm);
             }
             let next = |i: usize| {
-                let shifted = row[i].clone() - &(row[i - 1].clone() * &centre);
+                let offset = &basis.centres[k + i - 1] - &centre;
+                let sum =
+                    &(&row[i] + &offset * &row[i - 1]) + &basis.ratios[k + i - 2] * &row[i - 2];
                 match ratios.last() {
-                    Some(ratio) => shifted - &(above[i].clone() * ratio),
-                    None => shifted,
+                    Some(ratio) => &sum - &(&above[i] * ratio),
+                    None => sum,
                 }
             };
             (row, above) = ((2..row.len()).map(next).collect(), row);
@@ -55,6 +57,11 @@ impl<T> Recurrence<T> {
 }
 
 impl Recurrence<Rational> {
+    /// For the powers of t.
+    pub fn monomials(count: usize) -> Self {
+        Self { centres: vec![Rational::zero(); count], ratios: vec![Rational::zero(); count - 1] }
+    }
+
     /// For t^α (1 - t)^β, from the coefficients q and e of Gauss's continued fraction.
     pub fn jacobi(alpha: &Rational, beta: &Rational, points: usize) -> Self {
         let sum = |k: usize| alpha + beta + whole(k);

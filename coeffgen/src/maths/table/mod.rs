@@ -40,6 +40,9 @@ impl Indices {
     }
 }
 
+/// The values of n that are reduced together.
+const EXACT_BATCH: usize = 128;
+
 /// For integer m.
 pub(crate) fn exact(indices: &Indices) -> Vec<Exact> {
     let Indices { m, l, n } = indices;
@@ -58,13 +61,27 @@ pub(crate) fn exact(indices: &Indices) -> Vec<Exact> {
             }
             None => ExactWalk::new(m, n.start, order),
         };
-        for n in n.clone() {
-            let series = walk.series();
-            for l in l.clone() {
-                forms[indices.index(rise, l, n)] = closed_form(&series, l);
+        // Steps are cheap beside reducing their results, which the threads share.
+        for first in n.clone().step_by(EXACT_BATCH) {
+            let next = |_| {
+                let here = walk.clone();
+                walk.step();
+                here
+            };
+            let walks: Vec<_> = (first..n.end.min(first + EXACT_BATCH)).map(next).collect();
+            let row = |walk: ExactWalk| {
+                let series = walk.series();
+                l.clone().map(|l| closed_form(&series, l)).collect::<Vec<_>>()
+            };
+            let rows = if walk.is_costly() {
+                parallel::map(walks, row)
+            } else {
+                walks.into_iter().map(row).collect()
+            };
+            progress::advance(rows.len());
+            for (n, row) in (first..).zip(rows) {
+                l.clone().zip(row).for_each(|(l, form)| forms[indices.index(rise, l, n)] = form);
             }
-            walk.step();
-            progress::advance(1);
         }
     }
     forms
