@@ -15,9 +15,16 @@ static void by_libm(Float *values, size_t count) {
 }
 
 static void measure(void (*volatile apply)(Float *, size_t), Float *values) {
-    clock_t start = clock();
-    for (int round = 0; round < ROUNDS; round++) apply(memcpy(values, inputs, sizeof inputs), COUNT);
-    printf("%f\n", 1e9 * (clock() - start) / CLOCKS_PER_SEC / COUNT / ROUNDS);
+    double nanoseconds = 0;
+    for (int round = 0; round < ROUNDS; round++) {
+        struct timespec start, end;
+        memcpy(values, inputs, sizeof inputs);
+        timespec_get(&start, TIME_UTC);
+        apply(values, COUNT);
+        timespec_get(&end, TIME_UTC);
+        nanoseconds += 1e9 * (end.tv_sec - start.tv_sec) + (end.tv_nsec - start.tv_nsec);
+    }
+    printf("%f\n", nanoseconds / COUNT / ROUNDS);
 }
 
 int main(void) {

@@ -12,12 +12,14 @@ const ROUNDS: usize = 500;
 fn time(apply: impl Fn(&mut [Float])) -> Vec<Float> {
     let inputs: Vec<Float> = (1..=COUNT).map(|i| i as Float / COUNT as Float).collect();
     let mut values = inputs.clone();
-    let start = Instant::now();
+    let mut seconds = 0.0;
     for _ in 0..ROUNDS {
         values.copy_from_slice(&inputs);
+        let start = Instant::now();
         apply(black_box(&mut values));
+        seconds += start.elapsed().as_secs_f64();
     }
-    println!("{}", start.elapsed().as_secs_f64() * 1e9 / (COUNT * ROUNDS) as f64);
+    println!("{}", seconds * 1e9 / (COUNT * ROUNDS) as f64);
     values
 }
 

@@ -15,7 +15,7 @@ pub fn against_mpmath(scratch: &Scratch) {
     for (points, digits) in [(20, 17), (100, 17), (100, 50), (200, 17)] {
         let request = gauss.clone().points(points).digits(digits);
         let theirs = format!("python3 \"{}\" {points} {digits}", peer.display());
-        let times = medians(3, || {
+        let times = medians(7, || {
             let ours = seconds(|| drop(request.render().unwrap()));
             process(scratch, &theirs, "theirs");
             [ours, scratch.read("stderr").trim().parse().unwrap()]

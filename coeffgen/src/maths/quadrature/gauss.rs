@@ -100,13 +100,17 @@ fn moments(weight: &Weight, count: usize, bits: u32) -> Vec<Ball> {
     let (a, b) = (&weight.alpha + whole(1), &weight.beta + whole(1));
     let mut series = beta(&a, &b, weight.order(), bits);
     let slope = a.denom() * b.denom();
-    let sum = |k: usize| &weight.alpha + &weight.beta + whole(k);
+    let [alpha, beta] = [&weight.alpha, &weight.beta].map(|power| (power * &slope).to_integer());
+    let sum = |k: usize| &alpha + &beta + &slope * k;
     let mut scale = Ball::integer(1, bits);
     let moment = |k: usize| {
         let moment = dot(factors.iter().zip(&series.0), bits) * &scale;
-        series.step(&(-&slope * k), &(sum(k + 2) * &slope).to_integer(), &slope);
-        let shared = if k == 0 { whole(1) } else { sum(k + 1) / sum(2 * k + 1) };
-        scale = &scale * &((&b + whole(k)) * shared / sum(2 * k + 2));
+        series.step(&(-&slope * k), &sum(k + 2), &slope);
+        scale = &scale * &(&beta + &slope * (k + 1)) / &sum(2 * k + 2);
+        // At k = 0 these two are equal, and may be zero.
+        if k > 0 {
+            scale = &scale * &sum(k + 1) / &sum(2 * k + 1);
+        }
         moment
     };
     (0..count).map(moment).collect()

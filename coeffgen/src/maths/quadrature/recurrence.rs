@@ -4,7 +4,7 @@ use std::ops::{Add, Div, Mul, Sub};
 
 use num_traits::Zero;
 
-use crate::numbers::{Rational, whole};
+use crate::numbers::{Rational, ratio};
 use crate::progress;
 
 /// P_(k+1)(t) = (t - centres[k]) P_k(t) - ratios[k - 1] P_(k-1)(t).
@@ -64,18 +64,21 @@ impl Recurrence<Rational> {
 
     /// For t^α (1 - t)^β, from the coefficients q and e of Gauss's continued fraction.
     pub fn jacobi(alpha: &Rational, beta: &Rational, points: usize) -> Self {
-        let sum = |k: usize| alpha + beta + whole(k);
+        // Over one denominator, each takes a single gcd.
+        let one = alpha.denom() * beta.denom();
+        let (a, b) = (alpha.numer() * beta.denom(), beta.numer() * alpha.denom());
+        let sum = |k: usize| &a + &b + &one * k;
         let q = |k: usize| match k {
-            1 => (alpha + whole(1)) / sum(2),
-            _ => (alpha + whole(k)) * sum(k) / (sum(2 * k - 1) * sum(2 * k)),
+            1 => ratio(&a + &one, sum(2)),
+            _ => ratio((&a + &one * k) * sum(k), sum(2 * k - 1) * sum(2 * k)),
         };
-        let e = |k: usize| match k {
-            0 => Rational::zero(),
-            _ => whole(k) * (beta + whole(k)) / (sum(2 * k) * sum(2 * k + 1)),
-        };
-        Self {
-            centres: (0..points).map(|k| q(k + 1) + e(k)).collect(),
-            ratios: (1..points).map(|k| q(k) * e(k)).collect(),
+        let e = |k: usize| ratio((&b + &one * k) * &one * k, sum(2 * k) * sum(2 * k + 1));
+        let (mut centres, mut ratios, mut last_q) = (vec![q(1)], Vec::new(), q(1));
+        for k in 1..points {
+            let (e, q) = (e(k), q(k + 1));
+            centres.push(&q + &e);
+            ratios.push(std::mem::replace(&mut last_q, q) * e);
         }
+        Self { centres, ratios }
     }
 }
