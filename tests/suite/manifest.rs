@@ -164,6 +164,7 @@ fn a_mistake_gets_its_line_and_the_likely_fix() {
         ("[series.", "[serie.", 8, "did you mean `series`?"),
         ("l = 1", "points = 1", 4, "choose from m, l, n"),
         ("m = 0.1", "m = 0,1", 3, "write m = 0.1"),
+        ("m = 0.1", "m\u{a0}= 0.1", 3, "no-break"),
         ("1e-2", "\"0,01\"", 10, "as in 0.01"),
         ("\"0..8\"", "0..8", 5, "write n = \"0..8\""),
         ("\"f32\"", "f32", 11, "write type = \"f32\""),

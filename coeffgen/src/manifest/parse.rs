@@ -143,18 +143,16 @@ fn choose<T: Spelled + PartialEq>(typed: &str, choices: &[T], what: &str) -> Res
 fn syntax_error(text: &str, error: &toml::de::Error) -> (usize, Error) {
     let line = line_of(text, error.span().map_or(0, |span| span.start));
     let source = text.lines().nth(line - 1).unwrap_or_default();
-    let (key, value) = source.split_once('=').unwrap_or_default();
-    let (key, value) = (key.trim(), value.split('#').next().unwrap_or_default().trim());
+    let code = source.split('#').next().unwrap_or_default();
+    let (key, value) = code.split_once('=').unwrap_or_default();
+    let (key, value) = (key.trim(), value.trim());
     let is_bare =
         !value.is_empty() && value.len() < 80 && !value.starts_with(['"', '\'', '[', '{']);
     let is_interval = key.eq_ignore_ascii_case("interval");
     let message = match error.message() {
-        _ if source
-            .split('#')
-            .next()
-            .is_some_and(|code| code.contains(char::REPLACEMENT_CHARACTER)) =>
-        {
-            return (line, not_utf8());
+        _ if code.contains(char::REPLACEMENT_CHARACTER) => return (line, not_utf8()),
+        _ if code.contains(|c: char| c.is_whitespace() && !c.is_ascii()) => {
+            "this line has a no-break or other special space; type a plain one".to_owned()
         }
         message if message.contains("duplicate") => {
             format!("{} is given twice; remove or rename one", quoted(source.trim()))

@@ -3,7 +3,7 @@
 use num_traits::ToPrimitive;
 
 use super::constants::pi;
-use super::rational::alternate;
+use super::rational::{alternate, factorial, floor};
 use super::{Ball, Magnitude, PowerSeries, Rational, bernoulli, whole};
 
 /// log Γ(z - ε) up to ε^order.
@@ -88,6 +88,19 @@ pub(crate) fn log_gamma_ascending(z: &Rational, order: usize, bits: u32) -> Powe
 
 /// Euler's B(a - ε, b) = Γ(a - ε) Γ(b) / Γ(a + b - ε), up to ε^order.
 pub(crate) fn beta(a: &Rational, b: &Rational, order: usize, bits: u32) -> PowerSeries {
+    if b.is_integer() && *b <= whole(bits) {
+        // (b - 1)! / ((a - ε) ... (a + b - 1 - ε)), which spares the Bernoulli numbers.
+        let mut series = vec![Ball::integer(0, bits); order + 1];
+        series[0] = Ball::integer(1, bits) * &factorial(floor(b) - 1);
+        for inverse in (0..floor(b)).map(|rise| (a + whole(rise)).recip()) {
+            let mut quotient = Ball::integer(0, bits);
+            for coefficient in &mut series {
+                quotient = (quotient + &*coefficient) * &inverse;
+                *coefficient = quotient.clone();
+            }
+        }
+        return PowerSeries(series);
+    }
     let mut log = log_gamma(a, order, bits) - log_gamma(&(a + b), order, bits);
     log.0[0] = &log.0[0] + &log_gamma(b, 0, bits).0[0];
     log.exp()
@@ -99,7 +112,6 @@ mod tests {
     use crate::numbers::constants::tests::assert_agree;
     use crate::numbers::constants::zeta;
     use crate::numbers::ratio;
-    use crate::numbers::rational::factorial;
 
     #[test]
     fn coefficients_at_one_are_values_of_zeta() {
@@ -116,6 +128,13 @@ mod tests {
         let gamma = |z: Rational| log_gamma(&z, 0, 300).0[0].exp();
         assert_agree(&gamma(whole(1001)), &Ball::integer(factorial(1000), 300), 260);
         assert_agree(&(gamma(ratio(1, 6)) * gamma(ratio(5, 6))), &(pi(300) * 2), 260);
+    }
+
+    #[test]
+    fn beta_is_symmetric_though_only_one_order_takes_the_product() {
+        let (a, b) = (ratio(7, 3), whole(5));
+        let (by_product, by_gamma) = (beta(&a, &b, 0, 200), beta(&b, &a, 0, 200));
+        assert_agree(&by_product.0[0], &by_gamma.0[0], 170);
     }
 
     #[test]

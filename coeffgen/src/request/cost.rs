@@ -127,7 +127,8 @@ fn estimate(job: &Job, number: Number) -> Cost {
             let moments =
                 if lost > 0.0 { 2.0 * n * (n + order) * product(evaluating + lost) } else { 0.0 };
             let nodes = n * n * 4.0 * (evaluating / 12.0).log2() * product(evaluating);
-            work(gamma(order, evaluating + lost) + moments + nodes)
+            let seed = if weight.beta.is_integer() { 0.0 } else { gamma(order, evaluating + lost) };
+            work(seed + moments + nodes)
         }
         Job::Linlog { points } => {
             let bits = bits + f64::from(Linlog::lost_in_proof(*points));
