@@ -4,7 +4,7 @@ use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::ext::IdentExt;
 use syn::parse::{Parse, ParseStream};
-use syn::{Error, Ident, Lit, Result, Token};
+use syn::{Error, Ident, Lit, LitFloat, LitInt, Result, Token};
 
 pub struct Arguments(pub Vec<Argument>);
 
@@ -30,7 +30,13 @@ impl Parse for Arguments {
                 input.parse::<TokenTree>()?;
             }
             let mut tokens = TokenStream::new();
-            while !input.is_empty() && !input.peek(Token![,]) {
+            let is_interval = key.as_ref().is_some_and(|key| key == "interval");
+            // The comma in `interval = 0,4` ends nothing.
+            let goes_on = || {
+                is_interval
+                    && (input.peek2(LitInt) || input.peek2(LitFloat) || input.peek2(Token![-]))
+            };
+            while !input.is_empty() && (!input.peek(Token![,]) || goes_on()) {
                 tokens.extend([input.parse::<TokenTree>()?]);
             }
             arguments.push(match key {

@@ -194,3 +194,14 @@ fn json_is_one_object_with_nested_values() {
         }
     }
 }
+
+#[test]
+fn two_headers_with_one_name_clash_and_do_not_hide_each_other() {
+    let scratch = Scratch::new("one-name");
+    scratch.run("coeffgen quadrature --points 4 -o legendre.h");
+    scratch.run("coeffgen quadrature -log(x) --points 4 -o log.h");
+    scratch.write("twice.c", "#include \"log.h\"\n#include \"log.h\"\n");
+    scratch.write("both.c", "#include \"log.h\"\n#include \"legendre.h\"\n");
+    scratch.run("cc -c twice.c");
+    assert!(scratch.fail("cc -c both.c", 1).contains("quadrature_nodes"));
+}

@@ -35,6 +35,8 @@ fn run_page(name: &str, page: &str) -> usize {
             let output =
                 scratch.command("sh -c").arg(format!("exec 2>&1; {}", lines[0])).output().unwrap();
             let printed = String::from_utf8(output.stdout).unwrap();
+            let is_refusal = printed.starts_with("error: ");
+            assert_eq!(output.status.success(), !is_refusal, "{name}: {}\n{printed}", lines[0]);
             assert!(
                 matches(&lines[1..], &printed.lines().collect::<Vec<_>>()),
                 "{name}: {}\n{printed}",

@@ -40,6 +40,12 @@ fn the_build_script_runs_again_only_when_its_manifest_or_template_changes() {
     assert_says(&build(), &["Error: coeffgen.toml:", "did you mean `tolerance`?"]);
     scratch.write("coeffgen.toml", manifest.replace("tables.rs", "../tables.rs"));
     assert_says(&build(), &["not under OUT_DIR"]);
+
+    scratch.write("build.rs", scratch.read("build.rs").replace("coeffgen::build(", "// "));
+    scratch.write("src/lib.rs", "");
+    build();
+    scratch.write("notes.txt", "nor is this, with no manifest");
+    assert!(is_fresh());
 }
 
 #[test]

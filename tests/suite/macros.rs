@@ -19,6 +19,7 @@ fn the_macros_give_the_numbers_of_the_library() {
     assert_eq!(table!(m = 1, l = 1, n = 1, r#type = i64), [[-3, 4], [1, 1]]);
     assert_eq!(basis!(terms = 2, inverse), [["1", "0"], ["1/2", "1/2"]]);
     assert_eq!(series!("x", terms = 2, interval = (-1, 3)), [1.0, 2.0]);
+    assert_eq!(series!(interval = -3, -1.0, "x", terms = 2), [-2.0, 1.0]);
     assert_eq!(quadrature!(points = 1, interval = "0,4"), ([2.0], [4.0]));
     assert_eq!(quadrature!(rule = linlog, points = 1), ([(-1f64).exp()], [1.0]));
 }

@@ -200,14 +200,15 @@ pub(super) fn shield_minus_signs(arguments: impl Iterator<Item = OsString>) -> V
             continue;
         };
         let is_number = rest.starts_with(|c: char| c.is_ascii_digit() || c == '.');
-        let is_flag =
-            match rest.strip_prefix('-').map(|long| long.split('=').next().unwrap_or(long)) {
-                Some(long) => {
-                    long != "x"
-                        && long.chars().all(|c| c.is_ascii_alphabetic() || c == '-' || c == '_')
-                }
-                None => rest.is_empty() || rest == "h" || rest.starts_with('o'),
-            };
+        let is_flag = match rest
+            .strip_prefix('-')
+            .map(|long| long.split('=').next().unwrap_or(long))
+        {
+            Some(long) => {
+                long != "x" && long.chars().all(|c| c.is_ascii_alphabetic() || c == '-' || c == '_')
+            }
+            None => rest.starts_with('o') || (rest.len() <= 1 && !rest.eq_ignore_ascii_case("x")),
+        };
         if is_number || (takes_formula && !is_flag) {
             *argument = format!(" -{rest}").into();
         }

@@ -52,6 +52,7 @@ impl<'a> Context<'a, '_> {
             "header": description.header(&command),
             "title": description.title,
             "notes": description.notes,
+            "fingerprint": fingerprint(&command),
             "command": command,
             "interval": description.interval,
             "indices": indices(table),
@@ -103,6 +104,12 @@ impl<'a> Context<'a, '_> {
         context["body"] = self.body(Part::Array(array, format));
         context
     }
+}
+
+/// By FNV-1a. In an include guard, it makes two tables of one name clash, and not hide each other.
+fn fingerprint(command: &str) -> String {
+    let mix = |hash: u32, byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193);
+    format!("{:08X}", command.bytes().fold(0x811c_9dc5, mix))
 }
 
 pub(super) fn indices(table: &Table) -> Value {

@@ -87,7 +87,7 @@ impl Layout {
 fn format_of(output: &Path) -> Format {
     match output.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
         Some("rs") => Format::Rust,
-        Some("h" | "hh" | "hpp" | "hxx" | "c") => Format::C,
+        Some("h" | "hh" | "hpp" | "hxx" | "c" | "cc" | "cpp" | "cxx") => Format::C,
         Some("tex") => Format::Latex,
         Some("csv") => Format::Csv,
         Some("json") => Format::Json,

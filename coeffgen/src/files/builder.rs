@@ -47,7 +47,8 @@ impl Request {
 
     /// In a build script, writes each [`output`](Self::output) under `OUT_DIR`.
     ///
-    /// A file that is already right is not touched. A template is watched for changes.
+    /// A file that is already right is not touched. Cargo is told to watch the template, if there
+    /// is one, and nothing else.
     ///
     /// ```no_run
     /// coeffgen::Request::table().m(1).l(1).n(0..64).name("xlogx").output("tables.rs").build()?;
@@ -61,7 +62,7 @@ impl Request {
         if self.files.outputs.is_empty() {
             return Err(Error::refused("there is no file to write; add .output(\"tables.rs\")"));
         }
-        self.files.template.iter().for_each(|template| super::watch(template));
+        self.files.template.as_deref().map_or_else(super::watch_nothing, super::watch);
         self.files.stay_inside()?;
         let mut request = self.clone();
         request.files.place_in(&super::out_dir()?);

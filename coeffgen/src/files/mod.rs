@@ -61,6 +61,11 @@ pub(crate) fn out_dir() -> Result<PathBuf> {
     std::env::var_os("OUT_DIR").map(PathBuf::from).ok_or_else(|| Error::refused(missing))
 }
 
+/// Cargo watches the whole package until it is given something to watch. This never changes.
+pub(crate) fn watch_nothing() {
+    println!("cargo:rerun-if-env-changed=COEFFGEN_WATCHES_NOTHING");
+}
+
 /// Has Cargo run the build script again when this file changes.
 pub(crate) fn watch(path: &Path) {
     println!("cargo:rerun-if-changed={}", path.display().to_string().replace('\n', " "));

@@ -77,7 +77,7 @@ fn entry(mut entry: Entry, settings: &DeTable, text: &str) -> Located<Entry> {
             continue;
         }
         for path in values {
-            if path.trim().is_empty() || path.contains(char::is_control) {
+            if matches!(path.trim(), "" | "-") || path.contains(char::is_control) {
                 let message = format!(
                     "{} is no path; write one with forward slashes, as in \"include/tables.h\"",
                     quoted(&path)
@@ -131,6 +131,8 @@ fn choose<T: Spelled + PartialEq>(typed: &str, choices: &[T], what: &str) -> Res
     }
     let names = choices.iter().map(|choice| choice.spelling().replace('-', "_"));
     let lower: String = typed.to_lowercase().chars().take(40).collect();
+    let is_formula = ["formula", "function", "weight"].contains(&&*lower);
+    let lower = if is_formula { Key::Expression.to_string() } else { lower };
     let scored = names.clone().map(|name| (strsim::jaro_winkler(&lower, &name), name));
     let way_out = match scored.max_by(|x, y| x.0.total_cmp(&y.0)) {
         Some((score, name)) if score > 0.8 => format!("did you mean `{name}`?"),
