@@ -117,6 +117,13 @@ fn zeros_and_ties_are_settled_exactly() {
 }
 
 #[test]
+fn a_tiny_node_takes_more_precision_and_no_long_proof() {
+    // Nearly all of the weight's integral, 8! 10^90, is at its first node.
+    let (node, weight) = rule(gauss("x^(-1+1e-10)*(1-x)^250*log(x)^8", 5))[0];
+    assert!(0.0 < node && node < 1e-80 && (weight / 40320e90 - 1.0).abs() < 1e-15);
+}
+
+#[test]
 fn linlog_rules_are_exact_on_powers_and_on_powers_times_the_logarithm() {
     for points in [1, 2, 3, 7, 20] {
         let rule = rule(linlog(points));

@@ -12,7 +12,7 @@ pub(crate) trait Source {
     /// A ball around entry `index`, computed with `bits` of working precision.
     fn enclose(&mut self, index: usize, bits: u32) -> Ball;
 
-    /// The entry, if it can be shown to be rational. No ball ever settles a zero or a tie.
+    /// The entry, if it can be shown to be rational. Precision alone may never settle a zero or a tie.
     fn rational(&mut self, _index: usize, _enclosure: &Ball) -> Option<Rational> {
         None
     }

@@ -148,7 +148,7 @@ impl Scientific {
         let point = shift.max(0) as usize + 1;
         let digits = format!("{}{:0<point$}", "0".repeat((-shift).max(0) as usize), self.digits);
         let (integer, fraction) = digits.split_at(point);
-        let mut pieces = groups(fraction, fraction.len() > 20);
+        let mut pieces = groups(fraction, self.digits.len() >= 20);
         if let Some(first) = pieces.first_mut() {
             first.tex.insert(0, '.');
         }

@@ -1,6 +1,6 @@
 //! Proofs that a node or a weight of a Gauss rule is a given fraction. Only zeros and ties need one.
 
-use num_traits::{One, Zero};
+use num_traits::{One, Signed, Zero};
 
 use super::recurrence::Recurrence;
 use crate::Exact;
@@ -12,6 +12,8 @@ use crate::numbers::{Ball, Magnitude, Polynomial, Rational, whole};
 const MOST_POINTS: usize = 64;
 /// The most for β, and for points times the logarithm's power, with moments in fractions.
 const EFFORT: usize = 400;
+/// The most for the bits of α times how often a moment has it as a factor.
+const MOST_BITS: usize = 10_000;
 
 /// The fraction in a ball, if it is far simpler than one that is there by chance.
 fn candidate(ball: &Ball) -> Option<Rational> {
@@ -29,7 +31,8 @@ pub(super) fn node(weight: &Weight, nodes: &[Ball], index: usize) -> Option<Rati
     };
     (0..points).all(|other| other == index || is_apart(&nodes[other])).then_some(())?;
     let (origin, span) = weight.frame();
-    let t = (&x - origin) / span;
+    // A tiny node's ball may hold an end, which is no node.
+    let t = Some((&x - origin) / span).filter(|t| t.is_positive() && *t < whole(1))?;
     let Recurrence { centres, ratios } = recurrence(weight, points)?;
     let (mut value, mut lower) = (&t - &centres[0], Rational::one());
     for (centre, ratio) in centres[1..].iter().zip(&ratios) {
@@ -39,7 +42,7 @@ pub(super) fn node(weight: &Weight, nodes: &[Ball], index: usize) -> Option<Rati
 }
 
 pub(super) fn weight(weight: &Weight, points: usize, node: &Ball, ball: &Ball) -> Option<Rational> {
-    let value = candidate(ball).filter(|_| points <= MOST_POINTS)?;
+    let value = candidate(ball).filter(|value| !value.is_zero() && points <= MOST_POINTS)?;
     let total = moments(weight, 1)?[0].ratio_to(&weight.divisor)? * weight.interval.width();
     let Recurrence { centres, ratios } = recurrence(weight, points)?;
     let linear = |centre: &Rational| Polynomial::new(vec![-centre, whole(1)]);
@@ -76,6 +79,8 @@ fn moments(weight: &Weight, count: usize) -> Option<Vec<Exact>> {
     let swap = weight.order() == 0 && !is_small_integer(beta);
     let (alpha, beta) = if swap { (beta, alpha) } else { (alpha, beta) };
     let beta = is_small_integer(beta).then(|| floor(beta))?;
+    let factors = (beta + count) * (weight.order() + 1);
+    (factors * rational::bits(alpha) as usize <= MOST_BITS).then_some(())?;
 
     // B(a - ε, β + 1) = β! / ((a - ε) ... (a + β - ε))
     let a = |rise: usize| alpha + whole(rise + 1);
