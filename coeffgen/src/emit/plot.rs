@@ -2,6 +2,7 @@
 
 use num_traits::ToPrimitive;
 use plotters::coord::Shift;
+use plotters::coord::types::RangedCoordf64;
 use plotters::prelude::*;
 
 use crate::error::{Error, Result};
@@ -13,6 +14,9 @@ use crate::{Table, Values};
 const INK: RGBColor = RGBColor(31, 90, 160);
 const BOUND: RGBColor = RGBColor(200, 60, 40);
 const SAMPLES: usize = 900;
+/// Units to a pixel. plotters draws at whole units, and at whole pixels a curve would be a staircase.
+const PX: u32 = 4;
+const SIZE: (u32, u32) = (1080, 340);
 
 type Curve = Vec<(f64, f64)>;
 
@@ -50,14 +54,15 @@ pub(super) fn svg(table: &Table) -> Result<String> {
 
     let mut svg = String::new();
     let mut draw = || {
-        let canvas = SVGBackend::with_string(&mut svg, (1080, 340)).into_drawing_area();
+        let canvas =
+            SVGBackend::with_string(&mut svg, (SIZE.0 * PX, SIZE.1 * PX)).into_drawing_area();
         canvas.fill(&WHITE)?;
         let shown: String = formula.text.chars().take(90).collect();
         let title = format!(
             "{shown}{}, {terms} terms",
             if shown.len() < formula.text.len() { "..." } else { "" }
         );
-        let panels = canvas.titled(&title, ("sans-serif", 22))?.split_evenly((1, 3));
+        let panels = canvas.margin(8 * PX, 0, 0, 0).titled(&title, font(22))?.split_evenly((1, 3));
         linear(&panels[0], "function", curve(|sample| sample.value), Vec::new(), &x_label)?;
         linear(&panels[1], &error_title, curve(|sample| sample.error), bounds.clone(), &x_label)?;
         decay(&panels[2], &coefficients)?;
@@ -66,7 +71,12 @@ pub(super) fn svg(table: &Table) -> Result<String> {
     draw().map_err(|error| {
         Error::about(Key::Plot, format!("the plot could not be drawn: {error}"))
     })?;
-    Ok(svg)
+    let size = |scale| format!(r#"width="{}" height="{}""#, SIZE.0 * scale, SIZE.1 * scale);
+    Ok(svg.replacen(&size(PX), &size(1), 1))
+}
+
+fn font(pixels: u32) -> (&'static str, u32) {
+    ("sans-serif", pixels * PX)
 }
 
 type Drawn = std::result::Result<(), DrawingAreaErrorKind<std::io::Error>>;
@@ -100,17 +110,12 @@ fn linear(
         .build_cartesian_2d(0.0..1.0, low / unit - margin..high / unit + margin)?;
     let (x_label, y_label) =
         (|t: &f64| x_label(*t), |y: &f64| short(if y.abs() < 1e-9 { 0.0 } else { y * unit }));
-    chart
-        .configure_mesh()
-        .max_light_lines(0)
-        .x_labels(6)
-        .y_labels(7)
-        .x_label_formatter(&x_label)
-        .y_label_formatter(&y_label)
-        .x_desc("x")
-        .draw()?;
+    axes(&mut chart, "x", &x_label, &y_label)?;
     for (line, colour) in bounds.into_iter().map(|line| (line, BOUND)).chain([(curve, INK)]) {
-        chart.draw_series(LineSeries::new(line.into_iter().map(|(t, y)| (t, y / unit)), colour))?;
+        chart.draw_series(LineSeries::new(
+            line.into_iter().map(|(t, y)| (t, y / unit)),
+            colour.stroke_width(PX + 1),
+        ))?;
     }
     Ok(())
 }
@@ -131,16 +136,8 @@ fn decay(panel: &DrawingArea<SVGBackend, Shift>, coefficients: &[f64]) -> Drawn 
             String::new()
         }
     };
-    chart
-        .configure_mesh()
-        .max_light_lines(0)
-        .x_labels(6)
-        .y_labels(8)
-        .x_label_formatter(&power)
-        .y_label_formatter(&power)
-        .x_desc("n")
-        .draw()?;
-    chart.draw_series(points.into_iter().map(|point| Circle::new(point, 2, INK.filled())))?;
+    axes(&mut chart, "n", &power, &power)?;
+    chart.draw_series(points.into_iter().map(|point| Circle::new(point, 2 * PX, INK.filled())))?;
     Ok(())
 }
 
@@ -150,9 +147,30 @@ fn frame<'a, 'b>(
 ) -> ChartBuilder<'a, 'static, SVGBackend<'b>> {
     let mut builder = ChartBuilder::on(panel);
     builder
-        .caption(title, ("sans-serif", 17))
-        .margin(12)
-        .x_label_area_size(34)
-        .y_label_area_size(46);
+        .caption(title, font(17))
+        .margin(12 * PX)
+        .x_label_area_size(34 * PX)
+        .y_label_area_size(46 * PX);
     builder
+}
+
+fn axes(
+    chart: &mut ChartContext<SVGBackend, Cartesian2d<RangedCoordf64, RangedCoordf64>>,
+    x_name: &str,
+    x_label: &dyn Fn(&f64) -> String,
+    y_label: &dyn Fn(&f64) -> String,
+) -> Drawn {
+    chart
+        .configure_mesh()
+        .max_light_lines(0)
+        .bold_line_style(BLACK.mix(0.15).stroke_width(PX))
+        .axis_style(BLACK.stroke_width(PX))
+        .set_all_tick_mark_size(4 * PX)
+        .label_style(font(13))
+        .x_labels(6)
+        .y_labels(8)
+        .x_label_formatter(x_label)
+        .y_label_formatter(y_label)
+        .x_desc(x_name)
+        .draw()
 }
