@@ -27,8 +27,9 @@ fn run_page(name: &str, page: &str) -> usize {
                 scratch.write(file, text);
             }
         }
-        for session in format!("\n{text}").split("\n$ ").skip(1).filter(|_| language == "console") {
-            let lines: Vec<&str> = session.lines().collect();
+        for exchange in format!("\n{text}").split("\n$ ").skip(1).filter(|_| language == "console")
+        {
+            let lines: Vec<&str> = exchange.lines().collect();
             if lines[0].starts_with("pdflatex") && !has("pdflatex") {
                 continue;
             }
