@@ -3,7 +3,7 @@
 use super::{Job, Number};
 use crate::axis::Axis;
 use crate::error::{Error, Result};
-use crate::formula::Function;
+use crate::formula::{Function, Weight};
 use crate::limits::{self, Budget};
 use crate::maths::Rounding;
 use crate::maths::quadrature::{Gauss, Linlog};
@@ -118,18 +118,7 @@ fn estimate(job: &Job, number: Number) -> Cost {
             })
         }
         Job::Series { function, .. } => series(function, job.entries(), number),
-        Job::Gauss { weight, points, .. } => {
-            let (n, order) = (*points as f64, weight.order() as f64);
-            let (evaluating, lost) = (
-                bits + f64::from(Gauss::lost_in_zeros(weight, *points)),
-                f64::from(Gauss::lost_in_moments(weight, *points)),
-            );
-            let moments =
-                if lost > 0.0 { 2.0 * n * (n + order) * product(evaluating + lost) } else { 0.0 };
-            let nodes = n * n * 4.0 * (evaluating / 12.0).log2() * product(evaluating);
-            let seed = if weight.beta.is_integer() { 0.0 } else { gamma(order, evaluating + lost) };
-            work(seed + moments + nodes)
-        }
+        Job::Gauss { weight, points, .. } => work(gauss(weight, *points, bits)),
         Job::Linlog { points } => {
             let bits = bits + f64::from(Linlog::lost_in_proof(*points));
             work((*points as f64 + 1.0).powi(3) * (20.0 + bits.log2()) * product(bits))
@@ -175,6 +164,22 @@ fn gamma(order: f64, bits: f64) -> f64 {
     (order + 2.0) * bits * 4.0 * sum(bits)
         + (order * order + bits / 2.0) * product(bits)
         + bits.powi(3) / 8000.0
+}
+
+/// Nanoseconds for a Gauss rule.
+fn gauss(weight: &Weight, points: usize, bits: f64) -> f64 {
+    let (n, order) = (points as f64, weight.order() as f64);
+    let zero_bits = bits + f64::from(Gauss::lost_in_zeros(weight, points));
+    let moment_bits = zero_bits + f64::from(Gauss::lost_in_moments(weight, points));
+    // The beta function is a product, if that has few enough factors.
+    let factors = floor(&weight.beta) as f64 + 1.0;
+    let seed = if weight.beta.is_integer() && factors <= moment_bits {
+        factors * (order + 1.0) * 4.0 * sum(moment_bits)
+    } else {
+        gamma(order, moment_bits)
+    };
+    let moments = if order > 0.0 { 2.0 * n * (n + order) * product(moment_bits) } else { 0.0 };
+    seed + moments + n * n * 4.0 * (zero_bits / 12.0).log2() * product(zero_bits)
 }
 
 fn lost_bits(m: &Rational, order: f64) -> f64 {
