@@ -4,7 +4,7 @@ mod constant;
 
 use std::fmt;
 
-use num_traits::{One, Signed, Zero};
+use num_traits::{Signed, Zero};
 
 pub(crate) use constant::Atom;
 pub use constant::Constant;
@@ -115,16 +115,15 @@ impl fmt::Display for Exact {
                 (_, false) => " + ",
                 (_, true) => " - ",
             })?;
-            let (top, bottom) = (weight.numer().magnitude(), weight.denom().magnitude());
-            let size =
-                (!top.is_one() || !bottom.is_one() || constant.is_one()).then(|| digits(top));
-            f.write_str(size.as_deref().unwrap_or(""))?;
-            if !bottom.is_one() {
-                write!(f, "/{}", digits(bottom))?;
-            }
-            if !constant.is_one() {
-                write!(f, "{}{constant}", if size.is_some() { "*" } else { "" })?;
-            }
+            let size = match (digits(weight.numer().magnitude()), weight.is_integer()) {
+                (top, true) => top,
+                (top, false) => top + "/" + &digits(weight.denom().magnitude()),
+            };
+            match (constant.is_one(), size == "1") {
+                (true, _) => f.write_str(&size),
+                (false, true) => write!(f, "{constant}"),
+                (false, false) => write!(f, "{size}*{constant}"),
+            }?;
         }
         Ok(())
     }

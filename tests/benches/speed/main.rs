@@ -64,6 +64,10 @@ fn medians<const N: usize>(rounds: usize, mut round: impl FnMut() -> [f64; N]) -
     })
 }
 
+fn parse_floats(text: &str) -> Vec<f64> {
+    text.split([',', '\n']).filter_map(|word| word.trim().parse().ok()).collect()
+}
+
 fn report(job: &str, unit: &str, [ours, theirs]: [f64; 2]) {
     println!(
         "  {job:44} ours {ours:8.3} {unit}  peer {theirs:8.3} {unit}  {:5.1} times as fast",

@@ -3,14 +3,11 @@
 use coeffgen::Request;
 use coeffgen_tests::{Scratch, root};
 
-use crate::{medians, process, report, seconds};
+use crate::{medians, parse_floats, process, report, seconds};
 
 /// Neither time includes the start of a process.
 pub fn against_mpmath(scratch: &Scratch) {
     let peer = root().join("tests/benches/peers/mpmath_gauss.py");
-    let numbers = |text: &str| -> Vec<f64> {
-        text.split([',', '\n']).filter_map(|word| word.parse().ok()).collect()
-    };
     let gauss = Request::quadrature().expression("-log(x)").format("csv");
     for (points, digits) in [(20, 17), (100, 17), (100, 50), (200, 17)] {
         let request = gauss.clone().points(points).digits(digits);
@@ -21,7 +18,7 @@ pub fn against_mpmath(scratch: &Scratch) {
             [ours, scratch.read("stderr").trim().parse().unwrap()]
         });
         let in_f64 = gauss.clone().points(points).render().unwrap();
-        assert!(numbers(&in_f64) == numbers(&scratch.read("theirs")));
+        assert!(parse_floats(&in_f64) == parse_floats(&scratch.read("theirs")));
         report(&format!("-log(x), {points} points, {digits} digits"), "s", times);
     }
     for rule in [

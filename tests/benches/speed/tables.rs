@@ -3,7 +3,7 @@
 use coeffgen::{BigRational, Request, Values};
 use coeffgen_tests::{Scratch, root};
 
-use crate::{medians, process, report, seconds};
+use crate::{medians, parse_floats, process, report, seconds};
 
 const PAIRS: [(u32, u32); 5] = [(1, 1), (3, 3), (2, 8), (0, 1), (10, 10)];
 const MILLION: usize = 1_000_000;
@@ -18,10 +18,6 @@ fn compile(scratch: &Scratch, peer: &str, libraries: &str) {
 
 fn compile_arb(scratch: &Scratch) {
     compile(scratch, "arb_table", "-lflint-arb -lflint -lmpfr -lgmp");
-}
-
-fn parse_floats(text: &str) -> Vec<f64> {
-    text.split([',', '\n']).filter_map(|word| word.trim().parse().ok()).collect()
 }
 
 pub fn floats(scratch: &Scratch) {

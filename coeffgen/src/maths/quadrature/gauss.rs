@@ -4,10 +4,10 @@ use super::recurrence::Recurrence;
 use super::{Enclosure, exact, zeros};
 use crate::formula::Weight;
 use crate::maths::Evaluator;
-use crate::numbers::gamma::beta;
+
 use crate::numbers::precision::{Last, Source};
 use crate::numbers::rational::{factorial, floor};
-use crate::numbers::{Ball, Magnitude, Rational, dot, whole};
+use crate::numbers::{Ball, Magnitude, Rational, dot, gamma, whole};
 
 pub(crate) struct Gauss<'a> {
     weight: &'a Weight,
@@ -68,11 +68,10 @@ fn rule(weight: &Weight, points: usize, bits: u32) -> Enclosure {
         // Bits that the moments have lost would only slow the rest down.
         let all = recurrence.centres.iter().chain(&recurrence.ratios);
         let worst = all.map(Ball::relative_radius).fold(Magnitude::ZERO, Magnitude::max);
-        let kept = u32::try_from(
-            (-worst.exponent()).min((bits - Gauss::lost_in_moments(weight, points)).into()),
-        )
-        .ok()
-        .filter(|&kept| kept >= 64)?;
+        let expected = bits - Gauss::lost_in_moments(weight, points);
+        let kept = u32::try_from((-worst.exponent()).min(expected.into()))
+            .ok()
+            .filter(|&kept| kept >= 64)?;
         recurrence.map(|c| c.with_bits(kept))
     };
     let (mut nodes, mut shares) = zeros::nodes_and_shares(&recurrence)?;
@@ -98,7 +97,7 @@ fn moments(weight: &Weight, count: usize, bits: u32) -> Vec<Ball> {
     let factors: Vec<Ball> = weight.logarithm.iter().enumerate().map(factor).collect();
 
     let (a, b) = (&weight.alpha + whole(1), &weight.beta + whole(1));
-    let mut series = beta(&a, &b, weight.order(), bits);
+    let mut series = gamma::beta(&a, &b, weight.order(), bits);
     let slope = a.denom() * b.denom();
     let [alpha, beta] = [&weight.alpha, &weight.beta].map(|power| (power * &slope).to_integer());
     let sum = |k: usize| &alpha + &beta + &slope * k;

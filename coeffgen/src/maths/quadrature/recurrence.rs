@@ -73,12 +73,12 @@ impl Recurrence<Rational> {
             _ => ratio((&a + &one * k) * sum(k), sum(2 * k - 1) * sum(2 * k)),
         };
         let e = |k: usize| ratio((&b + &one * k) * &one * k, sum(2 * k) * sum(2 * k + 1));
-        let (mut centres, mut ratios, mut last_q) = (vec![q(1)], Vec::new(), q(1));
-        for k in 1..points {
-            let (e, q) = (e(k), q(k + 1));
-            centres.push(&q + &e);
-            ratios.push(std::mem::replace(&mut last_q, q) * e);
+        let (q, e): (Vec<_>, Vec<_>) =
+            ((1..=points).map(q).collect(), (1..points).map(e).collect());
+        let later_centres = q[1..].iter().zip(&e).map(|(q, e)| q + e);
+        Self {
+            centres: [q[0].clone()].into_iter().chain(later_centres).collect(),
+            ratios: q.iter().zip(&e).map(|(q, e)| q * e).collect(),
         }
-        Self { centres, ratios }
     }
 }
