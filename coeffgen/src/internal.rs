@@ -2,9 +2,10 @@
 
 #[cfg(feature = "cli")]
 pub use crate::cli::run as run_command_line;
-use crate::error::{Error, listed};
+use crate::error::Error;
 use crate::request::{Key, Kind, Request, Spelled};
 use crate::table::Role;
+use crate::text::listed;
 use crate::{Format, Table, compute, limits, symbols};
 
 /// A refusal, and the position of the argument at fault, if one is.

@@ -45,11 +45,14 @@ mod progress;
 mod request;
 mod symbols;
 mod table;
+mod text;
+mod work;
 
 pub use error::{Error, ErrorKind};
 pub use exact::{Constant, Exact};
 #[cfg(feature = "emit")]
 pub use manifest::build;
+pub use maths::Values;
 pub use num_rational::BigRational;
 pub use request::{Format, Request, Rule, Setting, Type};
-pub use table::{Table, Values};
+pub use table::Table;

@@ -4,6 +4,8 @@ use std::num::NonZero;
 use std::sync::{Mutex, OnceLock, PoisonError};
 use std::thread;
 
+use crate::work;
+
 /// Past this, the jobs here are bound by memory, and the rest of the build wants cores too.
 const MOST_THREADS: usize = 8;
 
@@ -12,21 +14,23 @@ pub(crate) fn threads() -> usize {
     *COUNT.get_or_init(|| thread::available_parallelism().map_or(1, NonZero::get).min(MOST_THREADS))
 }
 
-/// The results of `work`, in the order of the jobs.
-pub(crate) fn map<J: Send, R: Send>(jobs: Vec<J>, work: impl Fn(J) -> R + Sync) -> Vec<R> {
+/// The results of `run`, in the order of the jobs.
+pub(crate) fn map<J: Send, R: Send>(jobs: Vec<J>, run: impl Fn(J) -> R + Sync) -> Vec<R> {
     let helpers = jobs.len().min(threads()).saturating_sub(1);
     let mut results: Vec<Option<R>> = jobs.iter().map(|_| None).collect();
     let queue = Mutex::new(jobs.into_iter().zip(&mut results));
     let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
     let drain = || {
         while let Some((job, result)) = next() {
-            *result = Some(work(job));
+            *result = Some(run(job));
         }
     };
     thread::scope(|scope| {
         for _ in 0..helpers {
             // Where no thread can be had, this one does it all.
-            let _ = thread::Builder::new().spawn_scoped(scope, drain);
+            let meter = work::meter();
+            let _ =
+                thread::Builder::new().spawn_scoped(scope, move || work::charged_to(meter, drain));
         }
         drain();
     });

@@ -1,7 +1,8 @@
 //! A computed table: what the mathematics gives, and every emitter takes.
 
 use crate::axis::Axis;
-use crate::exact::{Constant, Exact};
+use crate::exact::Constant;
+use crate::maths::Values;
 use crate::maths::series::Plan;
 use crate::request::Checked;
 
@@ -44,25 +45,6 @@ impl Role {
         Self { heading: "value", suffix: "_coeffs", plural: "coefficients" };
     pub const NODE: Self = Self { heading: "node", suffix: "_nodes", plural: "nodes" };
     pub const WEIGHT: Self = Self { heading: "weight", suffix: "_weights", plural: "weights" };
-}
-
-/// A table's entries, with the last index running fastest.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Values {
-    /// Correctly rounded.
-    F64(Vec<f64>),
-    /// Correctly rounded.
-    F32(Vec<f32>),
-    /// Correctly rounded, and written as `-2.50e-2`. Zero is `0`.
-    Decimal(Vec<String>),
-    /// Closed forms.
-    Exact(Vec<Exact>),
-    /// Integers. If the table has [`constants`](Table::constants), each entry is a numerator and a
-    /// denominator for each of them.
-    I64(Vec<i64>),
-    /// Laid out as [`Values::I64`] is.
-    I128(Vec<i128>),
 }
 
 impl Table {

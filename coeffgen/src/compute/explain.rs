@@ -36,6 +36,7 @@ fn describe(entry: &str, problem: Problem) -> Error {
         Problem::TooLarge { for_type, holder } => {
             format!("{entry} is too large for {for_type}; the type {holder} holds it")
         }
+        Problem::Exhausted => "this is past the limit on work".to_owned(),
         Problem::Undecided { bits } => format!(
             "{entry} is still too close to zero or to a tie to round at {bits} bits, and could not \
              be proven to be one; try another type or number of digits"

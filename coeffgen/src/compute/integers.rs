@@ -6,8 +6,9 @@ use num_bigint::BigInt;
 
 use super::explain;
 use crate::error::{Error, Result};
+use crate::exact::Evaluator;
 use crate::exact::{Constant, Exact};
-use crate::maths::{self, Evaluator, Rounding};
+use crate::maths::{self, Rounding};
 use crate::numbers::whole;
 use crate::request::{Job, Key, Number};
 use crate::{Table, Type, Values};

@@ -5,6 +5,7 @@ mod integers;
 
 use crate::axis::Axis;
 use crate::error::Result;
+use crate::exact::Evaluator;
 use crate::maths::companion::Companion;
 use crate::maths::expand::Expander;
 use crate::maths::hypergeometric::Hypergeometric;
@@ -13,7 +14,7 @@ use crate::maths::quadrature::{Gauss, Linlog};
 use crate::maths::series::{self, Series};
 use crate::maths::stirling::Stirling;
 use crate::maths::table::{self, Indices};
-use crate::maths::{self, Evaluator, basis};
+use crate::maths::{self, basis};
 use crate::numbers::precision::{Fault, Source};
 use crate::request::{Checked, Job, Number};
 use crate::table::{Column, Role};

@@ -1,6 +1,7 @@
 //! What each kind of table says about itself, in plain text and in LaTeX.
 
-use super::latex::{formula, number};
+use super::latex::number;
+use crate::formula::latex as formula;
 use crate::formula::{Formula, Interval};
 use crate::maths::Rounding;
 use crate::numbers::whole;
@@ -70,10 +71,10 @@ pub(super) fn describe(table: &Table) -> Description {
         description.notes.insert(0, format!("Indices: {}.", ranges.join(", ")));
         let fixed = table.axes.iter().filter(|axis| !axis.is_range);
         let fixed: Vec<String> = fixed
-            .map(|axis| format!("${} = {}$", axis.name, number::inline(&axis.first)))
+            .map(|axis| format!("${} = {}$", axis.name, formula::inline(&axis.first)))
             .collect();
         if !fixed.is_empty() {
-            description.caption += &format!(" Here {}.", crate::error::listed(fixed, "and"));
+            description.caption += &format!(" Here {}.", crate::text::listed(fixed, "and"));
         }
     }
     let rounded = |to: &str| format!("Each entry is the true value, rounded once to {to}.");
@@ -209,7 +210,7 @@ fn of_kind(table: &Table) -> Description {
 /// The interval's ends in plain text, and the interval in LaTeX.
 fn ends(interval: &Interval) -> ([String; 2], String) {
     let both = [&interval.start, &interval.end];
-    let [start, end] = both.map(number::inline);
+    let [start, end] = both.map(formula::inline);
     (both.map(ToString::to_string), format!(r"[{start}, \allowbreak {end}]"))
 }
 

@@ -1,6 +1,7 @@
 //! Closed forms: rational combinations of constants.
 
 mod constant;
+mod evaluate;
 
 use std::fmt;
 
@@ -8,6 +9,7 @@ use num_traits::{Signed, Zero};
 
 pub(crate) use constant::Atom;
 pub use constant::Constant;
+pub(crate) use evaluate::{Evaluator, sign};
 
 use crate::numbers::rational::product;
 use crate::numbers::{Rational, digits, whole};

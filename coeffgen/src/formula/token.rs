@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use super::Flaw;
 use super::syntax::Function;
-use crate::error::quoted;
 use crate::numbers::Rational;
 use crate::numbers::parse::{self, Unreadable};
+use crate::text::quoted;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Token {

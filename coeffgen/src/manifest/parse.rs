@@ -4,9 +4,10 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::Entry;
-use crate::error::{Error, listed, quoted};
+use crate::error::Error;
 use crate::files::decode::{line_of, not_utf8};
 use crate::request::{Key, Kind, Request, Spelled};
+use crate::text::{listed, quoted};
 
 /// An error and its line.
 type Located<T> = Result<T, (usize, Error)>;

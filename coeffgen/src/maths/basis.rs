@@ -4,8 +4,8 @@ use num_bigint::BigInt;
 use num_traits::One;
 
 use super::table::{self, Indices};
-use crate::Exact;
 use crate::axis::Axis;
+use crate::exact::Exact;
 use crate::numbers::rational::alternate;
 use crate::numbers::{ratio, whole};
 

@@ -12,8 +12,8 @@ use std::ops::Range;
 
 use super::table::{self, Indices};
 use super::walk::{self, Coefficients};
-use crate::Exact;
 use crate::axis::Axis;
+use crate::exact::Exact;
 use crate::numbers::precision::Source;
 use crate::numbers::{Ball, whole};
 

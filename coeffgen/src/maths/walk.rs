@@ -8,7 +8,7 @@ use std::sync::Arc;
 use num_bigint::BigInt;
 use num_traits::{Signed, Zero};
 
-use crate::numbers::constants::{eta, pi};
+use crate::numbers::constants::{first_coefficient, pi};
 use crate::numbers::gamma::{beta, log_gamma, log_gamma_ascending};
 use crate::numbers::rational::{alternate, factorial, floor};
 use crate::numbers::{Ball, PowerSeries, Rational, ratio, whole};
@@ -82,11 +82,7 @@ impl Walk {
     fn new(m: Rational, order: usize, bits: u32) -> Self {
         // Stirling's series would first have to be shifted as far as these steps go.
         if m.is_integer() && floor(&m) <= bits as usize / 2 {
-            // log(a_0 / 2) = Σ 2^k η(k) ε^k / k at m = 0.
-            let terms = (1..).zip(eta(order, bits)).map(|(k, eta)| eta.shifted(k as i64) / k);
-            let log = PowerSeries([Ball::integer(0, bits)].into_iter().chain(terms).collect());
-            let origin = PowerSeries(log.exp().0.into_iter().map(|c| c.shifted(1)).collect());
-            let mut walk = Self::at_origin(Rational::zero(), origin);
+            let mut walk = Self::at_origin(Rational::zero(), first_coefficient(order, bits));
             (0..floor(&m)).for_each(|_| walk.raise());
             return walk;
         }

@@ -8,6 +8,7 @@ use num_integer::Integer;
 use num_traits::{Float, Signed, Zero};
 
 use super::{Magnitude, Rational, float};
+use crate::work;
 
 /// Some real number within `radius` of `mantissa * 2^exponent`.
 ///
@@ -26,7 +27,9 @@ impl Ball {
         if !radius.is_finite() {
             return Self::unknown(bits);
         }
-        let excess = mantissa.bits().saturating_sub(u64::from(bits));
+        let length = mantissa.bits();
+        work::spend(50 + length / 32);
+        let excess = length.saturating_sub(u64::from(bits));
         if excess > 0 {
             exponent += excess as i64;
             if mantissa.trailing_zeros() < Some(excess) {
@@ -176,6 +179,7 @@ impl Ball {
     fn product(&self, other: &Self) -> Self {
         // |(x + d)(y + e) - xy| <= (|x| + |d|) |e| + |y| |d|
         let radius = self.upper() * other.radius + other.size() * self.radius;
+        work::spend_on_product(self.mantissa.bits(), other.mantissa.bits());
         let mantissa = &self.mantissa * &other.mantissa;
         Self::new(mantissa, self.exponent + other.exponent, radius, self.bits.max(other.bits))
     }
@@ -194,6 +198,7 @@ impl Ball {
 
     fn times(&self, factor: &BigInt) -> Self {
         let radius = self.radius * Magnitude::of(factor.magnitude());
+        work::spend_on_product(self.mantissa.bits(), factor.bits());
         Self::new(&self.mantissa * factor, self.exponent, radius, self.bits)
     }
 
@@ -207,6 +212,7 @@ impl Ball {
         }
         let shift = (u64::from(bits) + divisor.bits()).saturating_sub(self.mantissa.bits() + 1);
         let exponent = self.exponent - shift as i64;
+        work::spend_on_product(2 * u64::from(bits), divisor.bits());
         let (mantissa, remainder) = (&self.mantissa << shift).div_rem(divisor);
         if !remainder.is_zero() {
             radius = radius + Magnitude::power_of_two(exponent);

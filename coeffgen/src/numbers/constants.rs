@@ -6,7 +6,8 @@ use std::sync::{Mutex, PoisonError};
 use num_bigint::{BigInt, BigUint};
 use num_traits::{One, Zero};
 
-use super::{Ball, Magnitude};
+use super::{Ball, Magnitude, PowerSeries};
+use crate::work;
 
 /// Results by their exact arguments, so that no ball depends on what was asked for before.
 pub(super) struct Memo<K, V>(Mutex<BTreeMap<K, V>>);
@@ -22,7 +23,8 @@ impl<K: Ord, V: Clone> Memo<K, V> {
         if kept.len() > 256 {
             kept.clear();
         }
-        kept.entry(key).or_insert_with(compute).clone()
+        // Counting this work would make a refusal depend on what was asked for before.
+        kept.entry(key).or_insert_with(|| work::charged_to(None, compute)).clone()
     }
 }
 
@@ -57,7 +59,7 @@ fn arccot(x: u32, bits: u32) -> Ball {
 /// ```
 ///
 /// where μ is the positive measure on [0, 1] with moments 1/(i + 1)^k. The integral is at most 1.
-pub(crate) fn eta(count: usize, bits: u32) -> Vec<Ball> {
+fn eta(count: usize, bits: u32) -> Vec<Ball> {
     static MEMO: Memo<(usize, u32), Vec<Ball>> = Memo::new();
     if count == 0 {
         return Vec::new();
@@ -92,6 +94,14 @@ pub(crate) fn log_two(bits: u32) -> Ball {
 pub(crate) fn zeta(k: usize, bits: u32) -> Ball {
     let one = Ball::integer(1, bits);
     &eta(k, bits)[k - 1] / (&one - one.clone().shifted(1 - k as i64))
+}
+
+/// The first Chebyshev coefficient of x^-ε on [0, 1], which is Σ A(0,l,0) ε^l / l!.
+pub(crate) fn first_coefficient(order: usize, bits: u32) -> PowerSeries {
+    // The logarithm of its half is Σ 2^k η(k) ε^k / k.
+    let terms = (1..).zip(eta(order, bits)).map(|(k, eta)| eta.shifted(k as i64) / k);
+    let log = PowerSeries([Ball::integer(0, bits)].into_iter().chain(terms).collect());
+    PowerSeries(log.exp().0.into_iter().map(|c| c.shifted(1)).collect())
 }
 
 #[cfg(test)]

@@ -6,6 +6,7 @@ use num_bigint::BigInt;
 use num_traits::{One, ToPrimitive, Zero};
 
 use super::{Ball, Magnitude, float};
+use crate::work;
 
 /// The coefficients of 1, ε, ε², and so on. Never empty.
 #[derive(Clone, Debug)]
@@ -30,6 +31,8 @@ impl PowerSeries {
     /// exponent. Then only the division rounds, by less than a unit, and the last form shows how
     /// old errors carry over.
     pub fn step(&mut self, top: &BigInt, bottom: &BigInt, slope: &BigInt) {
+        let words = (1 + u64::from(self.bits()) / 64) * (1 + bottom.bits() / 64);
+        work::spend(self.0.len() as u64 * (150 + 8 * words));
         let unit = Magnitude::power_of_two(self.align(bottom.bits()));
         let size = |integer: &BigInt| Magnitude::of(integer.magnitude());
         let reciprocal = Magnitude::of_reciprocal(bottom.magnitude());

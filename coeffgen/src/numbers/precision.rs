@@ -1,6 +1,7 @@
 //! The precision loop. Every number that needs big arithmetic is settled here.
 
 use super::{Ball, Rational};
+use crate::work::{self, Exhausted};
 
 /// Numbers that can be enclosed as tightly as one asks.
 pub(crate) trait Source {
@@ -36,6 +37,7 @@ pub(crate) trait Grid {
 pub(crate) enum Problem {
     TooLarge { for_type: &'static str, holder: &'static str },
     Undecided { bits: u32 },
+    Exhausted,
 }
 
 /// A problem, and the entry that has it.
@@ -43,6 +45,12 @@ pub(crate) enum Problem {
 pub(crate) struct Fault {
     pub index: usize,
     pub problem: Problem,
+}
+
+impl From<Exhausted> for Fault {
+    fn from(_: Exhausted) -> Self {
+        Self { index: 0, problem: Problem::Exhausted }
+    }
 }
 
 /// Bits carried beyond the expected need, so that a second try is rare. Nothing relies on them.
@@ -74,6 +82,7 @@ impl<S: Source, G: Grid> Settler<S, G> {
     /// Entry `index`, correctly rounded.
     pub fn settle(&mut self, index: usize) -> Result<G::Value, Fault> {
         let rounded = loop {
+            work::check()?;
             let ball = self.source.enclose(index, self.bits);
             if let Some(rounded) = self.grid.round(&ball) {
                 break rounded;

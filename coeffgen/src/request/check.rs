@@ -4,13 +4,14 @@ use num_bigint::Sign;
 
 use super::read::{Domain, Reader};
 use super::{Checked, Job, Key, Kind, Number, Request, Rule, Type, cost, name};
-use crate::error::{Error, Result, listed};
+use crate::error::{Error, Result};
 use crate::formula::{Formula, Weight};
 use crate::limits::{self, Budget};
+use crate::maths::Rounding;
 use crate::maths::series::Length;
-use crate::maths::{self, Rounding};
 use crate::numbers::float::nearest_to_ratio;
 use crate::numbers::{ratio, whole};
+use crate::text::listed;
 
 impl Request {
     pub(crate) fn check(&self, budget: Budget) -> Result<Checked> {
@@ -78,9 +79,12 @@ fn job(reader: &mut Reader) -> Result<Job> {
 }
 
 fn series(reader: &mut Reader) -> Result<Job> {
-    let formula = Formula::read(reader.required(Key::Expression, "\"x*log(x)\"")?)?;
+    let formula =
+        Formula::read(reader.required(Key::Expression, "\"x*log(x)\"")?).map_err(about_formula)?;
     reader.spelled.push((Key::Expression, formula.text.clone()));
-    let function = formula.function(&reader.interval()?)?;
+    let function = formula
+        .function(&reader.interval()?)
+        .map_err(|flaw| about_formula(flaw.message(&formula.text)))?;
     let length = match (reader.text(Key::Terms), reader.text(Key::Tolerance)) {
         (Some(_), None) => Length::Terms(reader.count(Key::Terms, limits::SERIES_TERMS, "32")?),
         (None, Some(_)) if function.is_bounded() => Length::Tolerance {
@@ -102,7 +106,8 @@ fn series(reader: &mut Reader) -> Result<Job> {
 }
 
 fn quadrature(reader: &mut Reader) -> Result<Job> {
-    let formula = Formula::read(reader.text(Key::Expression).unwrap_or("1"))?;
+    let formula =
+        Formula::read(reader.text(Key::Expression).unwrap_or("1")).map_err(about_formula)?;
     let interval = reader.interval()?;
     if reader.choice(Key::Rule)? == Some(Rule::Linlog) {
         if formula.text != "1" {
@@ -117,7 +122,8 @@ fn quadrature(reader: &mut Reader) -> Result<Job> {
         reader.spelled.push((Key::Rule, Rule::Linlog.to_string()));
         return Ok(Job::Linlog { points: reader.count(Key::Points, limits::LINLOG_POINTS, "10")? });
     }
-    let weight = formula.weight(&interval)?;
+    let weight =
+        formula.weight(&interval).map_err(|flaw| about_formula(flaw.message(&formula.text)))?;
     keeps_its_sign(&weight)?;
     if formula.text != "1" {
         reader.spelled.push((Key::Expression, formula.text.clone()));
@@ -131,7 +137,7 @@ fn quadrature(reader: &mut Reader) -> Result<Job> {
 
 fn keeps_its_sign(weight: &Weight) -> Result<()> {
     let Some(witness) = weight.sign_witness() else { return Ok(()) };
-    if maths::sign(&witness).is_some_and(|sign| sign != Sign::Minus) {
+    if crate::exact::sign(&witness).is_some_and(|sign| sign != Sign::Minus) {
         return Ok(());
     }
     let message = "this weight changes sign where its logarithm is zero, so it has no Gauss rule; divide \
@@ -193,4 +199,8 @@ fn has_closed_forms(job: &Job) -> Result<()> {
         _ => return Ok(()),
     };
     Err(Error::about(Key::Type, format!("{reason}; choose the type f64, f32 or decimal")))
+}
+
+fn about_formula(message: String) -> Error {
+    Error::about(Key::Expression, message)
 }

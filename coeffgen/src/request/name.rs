@@ -1,8 +1,9 @@
 //! Names that work in every language.
 
 use super::Key;
-use crate::error::{Error, Result, quoted};
+use crate::error::{Error, Result};
 use crate::limits;
+use crate::text::quoted;
 
 /// Of Rust, C and C++.
 const KEYWORDS: &str = "\

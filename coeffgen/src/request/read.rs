@@ -4,12 +4,13 @@ use num_traits::Signed;
 
 use super::{Key, Request, Spelled};
 use crate::axis::Axis;
-use crate::error::{Error, Result, listed, quoted};
+use crate::error::{Error, Result};
 use crate::formula::Interval;
 use crate::limits;
 use crate::numbers::parse::{self, Unreadable};
 use crate::numbers::rational::{self, floor};
 use crate::numbers::{Rational, ratio, whole};
+use crate::text::{listed, quoted};
 
 /// The values that an index may take.
 pub(super) enum Domain {

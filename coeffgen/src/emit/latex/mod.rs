@@ -3,7 +3,6 @@
 //! A row of a `longtable` can't break across pages, and a number of 10,000 digits is longer than a
 //! page. So lines are broken here, from the widths of Computer Modern, and each line is a row.
 
-pub(super) mod formula;
 pub(super) mod number;
 
 use number::{Cell, DIGIT, Piece};

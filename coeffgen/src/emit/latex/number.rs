@@ -4,7 +4,6 @@ use num_traits::{One, Signed};
 
 use crate::emit::literal;
 use crate::exact::{Atom, Exact};
-use crate::numbers::Rational;
 use crate::{Format, Values};
 
 /// Widths in em.
@@ -235,17 +234,6 @@ fn factor(atom: &Atom, power: usize) -> Vec<Piece> {
         Atom::Seed(l) => piece(format!(r"\,A{raised}_{{0,{l},0}}"), 2.05 + small(*l)),
         Atom::Root(..) => unreachable!("a series with roots has no closed forms"),
     }
-}
-
-/// Digits that running text may break.
-pub(super) fn breakable(digits: &str) -> String {
-    let run = |start: usize| &digits[start..digits.len().min(start + 20)];
-    (0..digits.len()).step_by(20).map(run).collect::<Vec<_>>().join(r"\allowbreak ")
-}
-
-/// A fraction for running text.
-pub(in crate::emit) fn inline(value: &Rational) -> String {
-    breakable(&value.to_string())
 }
 
 /// An error bound, rounded up to four digits.

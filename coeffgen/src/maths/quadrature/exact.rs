@@ -3,7 +3,7 @@
 use num_traits::{One, Signed, Zero};
 
 use super::recurrence::Recurrence;
-use crate::Exact;
+use crate::exact::Exact;
 use crate::formula::Weight;
 use crate::numbers::rational::{self, factorial, floor, simplest_in};
 use crate::numbers::{Ball, Magnitude, Polynomial, Rational, whole};

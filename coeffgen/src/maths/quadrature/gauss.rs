@@ -2,8 +2,8 @@
 
 use super::recurrence::Recurrence;
 use super::{Enclosure, exact, zeros};
+use crate::exact::Evaluator;
 use crate::formula::Weight;
-use crate::maths::Evaluator;
 
 use crate::numbers::precision::{Last, Source};
 use crate::numbers::rational::{factorial, floor};

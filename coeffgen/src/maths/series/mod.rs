@@ -10,8 +10,8 @@ mod tail;
 pub(crate) use clenshaw::Mapping;
 pub(crate) use search::{Length, Plan, Refusal, plan};
 
-use super::Evaluator;
 use super::walk::{self, Coefficients, tail_start};
+use crate::exact::Evaluator;
 use crate::formula::{Function, Power};
 use crate::numbers::precision::{Last, Source};
 use crate::numbers::{Ball, Rational, dot};

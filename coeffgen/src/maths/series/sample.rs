@@ -2,8 +2,8 @@
 
 use std::f64::consts::PI;
 
+use crate::exact::Evaluator;
 use crate::formula::Function;
-use crate::maths::Evaluator;
 use crate::numbers::Ball;
 
 pub(crate) struct Sample {

@@ -9,10 +9,12 @@ use super::Rounding;
 use super::exact_walk::{ExactWalk, closed_form};
 use super::walk::{self, Coefficients, tail_start};
 use crate::axis::Axis;
+use crate::exact::Exact;
+use crate::maths::Values;
 use crate::numbers::precision::{Fault, Grid, Settler, Source};
 use crate::numbers::rational::floor;
 use crate::numbers::{Ball, Binary, Decimal, Rational};
-use crate::{Exact, Values, parallel, progress};
+use crate::{parallel, progress};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Indices {
@@ -170,11 +172,17 @@ fn fill<G: Grid<Value: Clone + Default + Send> + Clone + Send>(
     Ok(values)
 }
 
-/// Cuts `n` at the start of the tail, and then among the threads.
+/// Cuts `n` at the start of the tail, and then into parts for the threads.
 fn runs(n: &Range<usize>, tail: usize, shortest: usize) -> impl Iterator<Item = Range<usize>> {
     let cut = tail.clamp(n.start, n.end);
     [n.start..cut, cut..n.end].into_iter().filter(|side| !side.is_empty()).flat_map(move |side| {
-        let parts = (side.len() / shortest).clamp(1, parallel::threads());
+        // Each part starts with a jump, so only a long side gets more than two.
+        let parts = match side.len() / shortest {
+            0..2 => 1,
+            2..32 => 2,
+            32..64 => 4,
+            _ => 8,
+        };
         let start = move |part: usize| side.start + side.len() * part / parts;
         (0..parts).map(move |part| start(part)..start(part + 1))
     })

@@ -5,12 +5,15 @@ mod sums;
 
 use paper::{Paper, combination};
 
+use super::Rounding;
 use super::companion::Companion;
 use super::table::{self, Indices};
-use super::{Evaluator, Rounding};
 use crate::axis::Axis;
+use crate::exact::Evaluator;
+use crate::exact::Exact;
+use crate::maths::Values;
 use crate::numbers::{Ball, Magnitude, whole};
-use crate::{Exact, Values, progress};
+use crate::progress;
 
 /// What the generator gives for a grid of integer m.
 pub(crate) struct Generated {

@@ -6,8 +6,8 @@ use num_traits::{Signed, Zero};
 
 use super::algebra::is_singular;
 use super::reduce::Reduced;
-use super::{Flaw, Interval};
 use crate::exact::{Atom, Exact};
+use crate::formula::{Flaw, Interval};
 use crate::limits;
 use crate::numbers::rational::{alternate, floor};
 use crate::numbers::{Rational, ratio, whole};

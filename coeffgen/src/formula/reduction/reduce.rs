@@ -4,12 +4,12 @@ use num_traits::{Signed, Zero};
 
 use super::algebra::{Algebra, Sum, TooLarge, within};
 use super::constants::Factored;
-use super::syntax::{Form, Function, Node};
-use super::{Flaw, Interval};
 use crate::exact::Exact;
+use crate::formula::syntax::{Form, Function, Node};
+use crate::formula::{Flaw, Interval};
 use crate::numbers::rational::floor;
 use crate::numbers::{Polynomial, Rational, ratio, whole};
-use crate::{limits, maths};
+use crate::{exact, limits};
 
 /// A formula, multiplied out.
 pub(super) struct Reduced {
@@ -153,7 +153,7 @@ impl Reducer<'_> {
             return Err(Reason(format!("a divisor must be a constant times powers of {ends}")));
         };
         // A sum of constants can be zero in a way that their factors don't show.
-        let is_nonzero = constant.terms().len() == 1 || maths::sign(&constant).is_some();
+        let is_nonzero = constant.terms().len() == 1 || exact::sign(&constant).is_some();
         let Some((_, leading)) = constant.terms().next().filter(|_| is_nonzero) else {
             return Err(Reason("this divides by zero".into()));
         };

@@ -2,13 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use num_traits::Zero;
+use num_bigint::Sign;
 
-use super::walk::Coefficients;
-use crate::exact::{Atom, Constant, Exact};
-use crate::numbers::constants::{pi, zeta};
-use crate::numbers::precision::Source;
-use crate::numbers::{Ball, Rational};
+use super::{Atom, Constant, Exact};
+use crate::numbers::constants::{first_coefficient, pi, zeta};
+use crate::numbers::precision::{Settler, Source};
+use crate::numbers::rational::factorial;
+use crate::numbers::{Ball, Decimal, Rational};
 
 /// Encloses closed forms, and computes each constant once for each precision.
 #[derive(Clone, Default)]
@@ -41,13 +41,12 @@ impl Evaluator {
                 Atom::Zeta(k) => zeta(*k, bits),
                 Atom::Seed(l) => {
                     // They are asked for in ascending order, and one pass gives many.
-                    let order = l.next_multiple_of(16);
-                    let mut seeds = Coefficients::new(Rational::zero(), order);
-                    for later in l + 1..=order {
-                        self.atoms
-                            .insert((bits, Atom::Seed(later)), seeds.value(0, later, 0, bits));
+                    let seeds = first_coefficient(l.next_multiple_of(16), bits).0;
+                    let seed = |l: usize| &seeds[l] * &factorial(l);
+                    for later in l + 1..seeds.len() {
+                        self.atoms.insert((bits, Atom::Seed(later)), seed(later));
                     }
-                    seeds.value(0, *l, 0, bits)
+                    seed(*l)
                 }
             };
             self.atoms.insert(key.clone(), value);
@@ -73,4 +72,15 @@ impl Source for Forms<'_> {
     fn rational(&mut self, index: usize, _: &Ball) -> Option<Rational> {
         self.forms[index].to_rational()
     }
+}
+
+/// The sign of a closed form, unless it is too close to zero to tell.
+pub(crate) fn sign(form: &Exact) -> Option<Sign> {
+    let source = Evaluator::default().source(std::slice::from_ref(form));
+    let rounded = Settler::new(source, Decimal::new(1)).settle(0).ok()?;
+    Some(match rounded.as_str() {
+        "0" => Sign::NoSign,
+        _ if rounded.starts_with('-') => Sign::Minus,
+        _ => Sign::Plus,
+    })
 }

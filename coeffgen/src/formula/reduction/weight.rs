@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::reduce::Reduced;
-use super::{Flaw, Interval};
 use crate::exact::Exact;
+use crate::formula::{Flaw, Interval};
 use crate::numbers::{Rational, whole};
 
 /// t^α (1 - t)^β C (λ - log t)^l, where t is the distance from one end over the interval's width.

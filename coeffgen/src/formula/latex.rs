@@ -1,13 +1,13 @@
 //! A formula in LaTeX, as running math that may break across lines.
 
-use super::number::breakable;
-use crate::formula::Formula;
-use crate::formula::syntax::{Form, Function, Node};
+use super::Formula;
+use super::syntax::{Form, Function, Node};
+use crate::numbers::Rational;
 
 /// The most characters of the source that go under a radical or into a superscript, which can't break.
 const LONGEST_UNBROKEN: usize = 32;
 
-pub(in crate::emit) fn typeset(formula: &Formula) -> String {
+pub(crate) fn typeset(formula: &Formula) -> String {
     node(&formula.tree, &formula.text)
 }
 
@@ -80,4 +80,15 @@ fn node(tree: &Node, source: &str) -> String {
             format!("{name}({})", tex(argument))
         }
     }
+}
+
+/// Digits that running text may break.
+fn breakable(digits: &str) -> String {
+    let run = |start: usize| &digits[start..digits.len().min(start + 20)];
+    (0..digits.len()).step_by(20).map(run).collect::<Vec<_>>().join(r"\allowbreak ")
+}
+
+/// A fraction for running text.
+pub(crate) fn inline(value: &Rational) -> String {
+    breakable(&value.to_string())
 }
