@@ -7,6 +7,7 @@ pub(crate) mod expand;
 pub(crate) mod hypergeometric;
 pub(crate) mod logsine;
 pub(crate) mod quadrature;
+pub(crate) mod routine;
 pub(crate) mod series;
 pub(crate) mod stirling;
 pub(crate) mod table;

@@ -1,0 +1,59 @@
+//! An emitted straight-line function. One form is printed, run and bounded, so that the bound is
+//! of exactly what is emitted.
+
+mod horner;
+mod range;
+mod rounding;
+mod run;
+mod tape;
+mod term;
+
+pub(crate) use run::Number;
+pub(crate) use term::{Operator, Scalar, Term};
+
+/// The name of every routine's argument.
+pub(crate) const X: &str = "x";
+
+/// A function of [`X`], with no loop.
+#[derive(Clone, Debug)]
+pub(crate) struct Routine {
+    /// The function's comment, a sentence a line.
+    pub about: Vec<String>,
+    pub input: Scalar,
+    pub output: Scalar,
+    pub steps: Vec<Step>,
+    pub result: Term,
+}
+
+/// Gives a name a value. A name that is given another keeps its type.
+#[derive(Clone, Debug)]
+pub(crate) struct Step {
+    pub name: &'static str,
+    pub scalar: Scalar,
+    pub term: Term,
+}
+
+impl Routine {
+    /// The identity, to add steps to.
+    pub fn new(input: Scalar, output: Scalar) -> Self {
+        Self { about: Vec::new(), input, output, steps: Vec::new(), result: Term::Local(X) }
+    }
+
+    /// Adds a step, and gives the term that stands for its value.
+    pub fn set(&mut self, name: &'static str, scalar: Scalar, term: Term) -> Term {
+        if term != Term::Local(name) {
+            self.steps.push(Step { name, scalar, term });
+        }
+        Term::Local(name)
+    }
+
+    /// Whether the result is a constant, so that nothing reads the argument.
+    pub fn is_constant(&self) -> bool {
+        self.steps.is_empty() && matches!(self.result, Term::Float(_))
+    }
+
+    /// The type of a name.
+    pub fn scalar_of(&self, name: &str) -> Scalar {
+        self.steps.iter().find(|step| step.name == name).map_or(self.input, |step| step.scalar)
+    }
+}
