@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::request::Key;
+use crate::work::Exhausted;
 
 /// Why a request gave no result. Its message says what to do about it.
 ///
@@ -11,8 +11,8 @@ use crate::request::Key;
 pub struct Error {
     kind: ErrorKind,
     message: String,
-    /// The setting at fault, for a front end that can point at it.
-    pub(crate) key: Option<Key>,
+    /// The name of the key at fault, for a front end that can point at it.
+    pub(crate) key: Option<&'static str>,
 }
 
 /// The class of an [`Error`].
@@ -32,12 +32,12 @@ impl Error {
         Self { kind: ErrorKind::Refused, message: message.into(), key: None }
     }
 
-    pub(crate) fn about(key: Key, message: impl Into<String>) -> Self {
+    pub(crate) fn about(key: impl Into<&'static str>, message: impl Into<String>) -> Self {
         Self::refused(message).blaming(key)
     }
 
-    pub(crate) fn blaming(self, key: Key) -> Self {
-        Self { key: Some(key), ..self }
+    pub(crate) fn blaming(self, key: impl Into<&'static str>) -> Self {
+        Self { key: Some(key.into()), ..self }
     }
 
     #[cfg(feature = "emit")]
@@ -55,6 +55,13 @@ impl Error {
     /// Whether the request or the file system is at fault.
     pub fn kind(&self) -> ErrorKind {
         self.kind
+    }
+}
+
+/// Whoever set the meter puts the way out in its place.
+impl From<Exhausted> for Error {
+    fn from(_: Exhausted) -> Self {
+        Self::refused("this is past the limit on work or size")
     }
 }
 

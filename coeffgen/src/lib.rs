@@ -23,9 +23,9 @@
 #![cfg_attr(not(feature = "cli"), allow(dead_code))]
 
 mod axis;
+mod builder;
 #[cfg(feature = "cli")]
 mod cli;
-mod compute;
 #[cfg(feature = "emit")]
 mod emit;
 mod error;
@@ -35,6 +35,7 @@ mod files;
 mod formula;
 #[doc(hidden)]
 pub mod internal;
+mod kinds;
 mod limits;
 #[cfg(feature = "emit")]
 mod manifest;
@@ -43,16 +44,17 @@ mod numbers;
 mod parallel;
 mod progress;
 mod request;
-mod symbols;
 mod table;
 mod text;
 mod work;
 
+pub use builder::Setting;
 pub use error::{Error, ErrorKind};
 pub use exact::{Constant, Exact};
+pub use kinds::quadrature::Rule;
 #[cfg(feature = "emit")]
 pub use manifest::build;
 pub use maths::Values;
 pub use num_rational::BigRational;
-pub use request::{Format, Request, Rule, Setting, Type};
+pub use request::{Format, Request, Type};
 pub use table::Table;

@@ -1,5 +1,7 @@
 //! Every limit on a request. docs/command-line.md lists them.
 
+use crate::work::Allowance;
+
 pub(crate) const M: usize = 10_000;
 pub(crate) const L: usize = 200;
 pub(crate) const N: usize = 100_000_000;
@@ -27,22 +29,30 @@ pub(crate) const FORMULA_TERMS: usize = 1_000;
 /// What a front end is prepared to wait for.
 #[derive(Clone, Copy)]
 pub(crate) struct Budget {
-    /// Estimated, in an optimised build.
+    /// In an optimised build. An estimate past this or the next is refused at once.
     pub seconds: f64,
     pub bytes: f64,
     pub entries: usize,
+    /// What is let through is counted against this. It has room for the estimates' errors.
+    pub allowance: Allowance,
     /// The way out, besides asking for less.
     pub advice: &'static str,
 }
 
-pub(crate) const PROGRAM: Budget =
-    Budget { seconds: 600.0, bytes: 1e9, entries: ENTRIES, advice: "" };
+pub(crate) const PROGRAM: Budget = Budget {
+    seconds: 600.0,
+    bytes: 1e9,
+    entries: ENTRIES,
+    allowance: Allowance { nanoseconds: 900_000_000_000, bytes: 1_500_000_000 },
+    advice: "",
+};
 
 /// A macro runs some 25 times slower than that, and an editor runs it again on every change.
 pub(crate) const MACRO: Budget = Budget {
     seconds: 0.4,
     bytes: 5e6,
     entries: 200_000,
+    allowance: Allowance { nanoseconds: 1_500_000_000, bytes: 20_000_000 },
     advice: ", or make this table in build.rs with coeffgen::Request, as a macro this large would \
              stall your editor",
 };

@@ -7,6 +7,7 @@ mod examples;
 mod formulas;
 mod fuzz;
 mod latex;
+mod layers;
 mod layout;
 mod macros;
 mod manifest;

@@ -10,19 +10,21 @@ use std::process::ExitCode;
 
 use clap::ArgMatches;
 
+use crate::emit;
 use crate::error::{Error, ErrorKind, Result};
 use crate::files::Batch;
 use crate::files::store::{self, State};
+use crate::kinds::{self, Kind};
 use crate::manifest::Manifest;
-use crate::request::{Kind, Spelled};
-use crate::{Format, emit};
+use crate::request::{Format, Spelled};
 
 /// Runs `coeffgen` with the process's arguments.
 pub fn run() -> ExitCode {
-    let matches =
-        arguments::command().get_matches_from(arguments::shield_minus_signs(std::env::args_os()));
+    let command = arguments::command();
+    let arguments = arguments::shield_minus_signs(&command, std::env::args_os());
+    let matches = command.get_matches_from(arguments);
     let (name, matches) = matches.subcommand().expect("a subcommand is required");
-    let outcome = match (Kind::from_spelling(name), name) {
+    let outcome = match (kinds::named(name), name) {
         (Some(kind), _) => generate(kind, matches),
         (_, "build") => build(matches),
         (_, "verify") => verify::run(matches),
@@ -60,14 +62,16 @@ fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<Outcome
     }
 }
 
-fn generate(kind: Kind, matches: &ArgMatches) -> Result<Outcome> {
+fn generate(kind: &Kind, matches: &ArgMatches) -> Result<Outcome> {
     let display = progress::Display::start();
-    let batch = Batch::compute(&[arguments::request(kind, matches)])?;
+    let batch = Batch::compute(&[arguments::request(kind.name, kind.keys(), matches)])?;
     let documents = batch.documents()?;
     store::replace(&documents, false)?;
-    if io::stdout().is_terminal() {
+    let remarks = batch.remarks();
+    if io::stdout().is_terminal() || !remarks.is_empty() {
         drop(display);
     }
+    remarks.iter().for_each(|remark| tell(format_args!("{remark}")));
     let mut printed = documents.iter().filter(|(path, _)| path.is_none());
     print(|out| printed.try_for_each(|(_, document)| document.write(out)))
 }
@@ -80,6 +84,7 @@ fn build(matches: &ArgMatches) -> Result<Outcome> {
     if !matches.get_flag("check") {
         let written = batch.write(true)?;
         drop(display);
+        batch.remarks().iter().for_each(|remark| tell(format_args!("{remark}")));
         written.iter().for_each(|path| tell(format_args!("wrote {}", path.display())));
         return Ok(Outcome::Passed);
     }

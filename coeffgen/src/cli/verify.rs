@@ -1,20 +1,30 @@
 //! `coeffgen verify`.
 
-use clap::ArgMatches;
+use clap::{ArgMatches, Command};
 
-use super::{Outcome, print, progress};
+use super::{Outcome, arguments, print, progress};
 use crate::error::{Error, Result};
+use crate::kinds::{self, table};
+use crate::limits;
 use crate::maths::table::Indices;
 use crate::maths::verify::{self, Check, Generated};
-use crate::request::Job;
-use crate::{Request, Type, limits};
+use crate::request::{Type, key};
+
+const DEFAULTS: [&str; 3] = ["0..=10", "0..=8", "0..=32"];
+
+pub(super) fn command() -> Command {
+    let indices = table::KIND.keys().zip(DEFAULTS);
+    Command::new("verify")
+        .about("Check the generator against the paper's own algorithm")
+        .after_help("Examples:\n  coeffgen verify\n  coeffgen verify -m 20 -l 0..=12 -n 0..30")
+        .args(indices.map(|(key, range)| arguments::argument(key).default_value(range)))
+}
 
 pub(super) fn run(matches: &ArgMatches) -> Result<Outcome> {
-    let range = |name| matches.get_one::<String>(name).expect("it has a default");
-    let request = Request::table().m(range("m")).l(range("l")).n(range("n"));
-    let Job::Table { m, l, n, .. } = request.check(limits::PROGRAM)?.job else {
-        unreachable!("it is a table")
-    };
+    let request =
+        arguments::request(table::KIND.name, table::KIND.keys().take(DEFAULTS.len()), matches);
+    let axes = kinds::check(&request, limits::PROGRAM)?.outline.axes;
+    let [m, l, n] = axes.try_into().expect("a table has three indices");
     if !m.first.is_integer() {
         return Err(Error::refused(
             "the paper's algorithm is for integer m; give an integer or a range",
@@ -32,10 +42,10 @@ pub(super) fn run(matches: &ArgMatches) -> Result<Outcome> {
             "the paper's algorithm would take too long here; reduce the largest n, m or l",
         ));
     }
-    request.r#type(Type::Exact).check(limits::PROGRAM)?;
+    kinds::check(&request.set(key::TYPE, Type::Exact), limits::PROGRAM)?;
 
     let display = progress::Display::start();
-    let checks = verify::verify(&indices, &Generated::new(&indices));
+    let checks = verify::verify(&indices, &Generated::new(&indices)?);
     drop(display);
     let (report, outcome) = report(&checks);
     print(|out| write!(out, "{heading}\n{report}"))?;

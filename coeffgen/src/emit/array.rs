@@ -5,9 +5,9 @@ use std::fmt::Write as _;
 use std::io::{self, Write};
 
 use super::{literal, stream};
-use crate::request::{Checked, Job, Number};
-use crate::table::Role;
-use crate::{Format, Table, Type, Values, symbols};
+use crate::maths::Values;
+use crate::request::{Format, Number, Type};
+use crate::table::{Extent, Outline, Role, Table, symbols};
 
 const CONSTANTS: Role = Role { heading: "constant", suffix: "_constants", plural: "constants" };
 const NAMES: Role =
@@ -27,13 +27,9 @@ pub(super) struct Array<'a> {
 }
 
 /// What a request's arrays add to its name, before it is computed.
-pub(super) fn suffixes(request: &Checked) -> Vec<&'static str> {
-    let mut roles = match request.job {
-        Job::Series { .. } => vec![Role::COEFFICIENT],
-        Job::Gauss { .. } | Job::Linlog { .. } => vec![Role::NODE, Role::WEIGHT],
-        _ => vec![],
-    };
-    if let Number::Closed { r#type: Type::I64 | Type::I128, .. } = request.number {
+pub(super) fn suffixes(outline: &Outline) -> Vec<&'static str> {
+    let mut roles = outline.roles.clone();
+    if let Number::Closed { r#type: Type::I64 | Type::I128, .. } = outline.number {
         roles.extend([CONSTANTS, NAMES]);
     }
     roles.iter().map(|role| role.suffix).collect()
@@ -41,7 +37,7 @@ pub(super) fn suffixes(request: &Checked) -> Vec<&'static str> {
 
 pub(super) fn arrays(table: &Table, format: Format) -> Vec<Array<'_>> {
     let array = |role: Role, description: String, r#type, values, shape| {
-        let name = symbols::array(&table.request.name, role.suffix, format);
+        let name = symbols::array(&table.recipe.name, role.suffix, format);
         Array { name, role, description, r#type, values, shape }
     };
     let ranges = table.axes.iter().filter(|axis| axis.is_range);
@@ -55,7 +51,7 @@ pub(super) fn arrays(table: &Table, format: Format) -> Vec<Array<'_>> {
         subscripts += "[constant][numerator, denominator]";
     }
     let mut arrays = Vec::new();
-    for column in table.columns.iter().filter(|column| column.rows.is_none()) {
+    for column in table.columns.iter().filter(|column| column.extent == Extent::Whole) {
         let description = match subscripts.as_str() {
             "" => "The value.".to_owned(),
             _ => format!("The {}, at `{subscripts}`.", column.role.plural),
@@ -68,7 +64,7 @@ pub(super) fn arrays(table: &Table, format: Format) -> Vec<Array<'_>> {
         arrays.push(array(
             column.role,
             description,
-            table.request.number.r#type(),
+            table.recipe.number.r#type(),
             values,
             table.shape(),
         ));

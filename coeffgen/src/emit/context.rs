@@ -1,14 +1,17 @@
 //! What a template sees. It is a public interface, and docs/manifest.md describes it.
 
-use serde_json::{Value, json};
+use std::collections::BTreeMap;
+
+use tera::Value;
 
 use super::array::{self, Array};
 use super::rows::Rows;
-use super::{Layout, Part, describe, latex, literal};
+use super::{Layout, Part, header, latex, literal};
 use crate::axis::Axis;
 use crate::maths::Rounding;
-use crate::request::Number;
-use crate::{Format, Table, Type, symbols};
+use crate::numbers::Bound;
+use crate::request::{Format, Number, Type};
+use crate::table::{Figure, Table, symbols};
 
 /// Stands on both sides of the number of a part that is written later.
 pub(super) const MARK: char = '\0';
@@ -19,11 +22,21 @@ pub(super) struct Context<'a, 'b> {
     pub deferred: Vec<Part<'a>>,
 }
 
+/// A loop over it goes in the order of the names.
+pub(super) fn map(entries: impl IntoIterator<Item = (&'static str, Value)>) -> Value {
+    entries.into_iter().collect::<BTreeMap<_, _>>().into()
+}
+
+fn list<T: Into<Value>>(items: impl IntoIterator<Item = T>) -> Value {
+    items.into_iter().collect::<Vec<_>>().into()
+}
+
 impl<'a> Context<'a, '_> {
-    pub fn file(&mut self, tables: &[&'a Table]) -> Value {
-        let tables: Vec<Value> = tables.iter().map(|table| self.table(table)).collect();
-        let mut file = json!({ "format": self.layout.format.to_string(), "standalone": self.layout.standalone });
-        file["tables"] = tables.into();
+    pub fn file(&mut self, tables: &[&'a Table]) -> tera::Context {
+        let mut file = tera::Context::new();
+        file.insert_value("format", self.layout.format.to_string().into());
+        file.insert_value("standalone", self.layout.standalone.into());
+        file.insert_value("tables", list(tables.iter().map(|table| self.table(table))));
         file
     }
 
@@ -36,60 +49,59 @@ impl<'a> Context<'a, '_> {
     }
 
     fn table(&mut self, table: &'a Table) -> Value {
-        let (request, format) = (&table.request, self.layout.format);
-        let description = describe::describe(table);
-        let command = describe::command(request, format, self.layout.standalone);
-        let digits = match request.number {
+        let (Table { recipe, description, .. }, format) = (table, self.layout.format);
+        let command = recipe.command(format, self.layout.standalone);
+        let digits = match recipe.number {
             Number::Rounded(Rounding::Decimal { digits }) => Some(digits),
             _ => None,
         };
-        let function = symbols::function_variables(table, format);
-        let mut context = json!({
-            "kind": request.kind.to_string(),
-            "name": request.name,
-            "type": request.number.r#type().to_string(),
-            "digits": digits,
-            "header": description.header(&command),
-            "title": description.title,
-            "notes": description.notes,
-            "fingerprint": fingerprint(&command),
-            "command": command,
-            "interval": description.interval,
-            "indices": indices(table),
-            "len": table.axes.iter().map(|axis| axis.len).product::<usize>(),
-            "lengths": lengths(table),
-            "max_error": max_error(table, format),
-            "function": function.map(Value::from_iter),
-            "latex": null,
-        });
-        context["body"] = match format {
+        let function = symbols::function_variables(table, format)
+            .map(|variables| map(variables.map(|(name, value)| (name, value.into()))));
+        let (body, latex) = match format {
             Format::Latex => {
-                let (body, settings) = latex::typeset(table, &description);
-                context["latex"] = settings;
-                self.body(Part::Text(body))
+                let (body, settings) = latex::typeset(table);
+                (Some(self.body(Part::Text(body))), Some(settings))
             }
-            Format::Text | Format::Csv => self.body(Part::Rows(table, format)),
-            _ => Value::Null,
+            Format::Text | Format::Csv => (Some(self.body(Part::Rows(table, format))), None),
+            _ => (None, None),
         };
-        context["arrays"] =
-            array::arrays(table, format).into_iter().map(|array| self.array(array)).collect();
-        if self.layout.template.is_some() {
-            context["rows"] = rows(table, format);
-        }
-        context
+        let arrays = list(array::arrays(table, format).into_iter().map(|array| self.array(array)));
+        let always = [
+            ("kind", recipe.kind.into()),
+            ("name", recipe.name.as_str().into()),
+            ("type", recipe.number.r#type().to_string().into()),
+            ("digits", digits.into()),
+            ("header", header::lines(description, &command).into()),
+            ("title", description.title.as_str().into()),
+            ("notes", description.notes.clone().into()),
+            ("fingerprint", fingerprint(&command).into()),
+            ("command", command.into()),
+            ("interval", description.interval.clone().map(list).into()),
+            ("indices", list(table.axes.iter().map(index))),
+            ("len", table.rows().into()),
+            ("lengths", lengths(table)),
+            ("max_error", table.max_error.map(|bound| max_error(table, bound, format)).into()),
+            ("figures", map(table.figures.iter().map(|(name, value)| (*name, figure(value))))),
+            ("function", function.into()),
+            ("latex", latex.into()),
+            ("body", body.into()),
+            ("arrays", arrays),
+        ];
+        let listed = self.layout.template.is_some().then(|| ("rows", rows(table, format)));
+        map(always.into_iter().chain(listed))
     }
 
     fn array(&mut self, array: Array<'a>) -> Value {
         let format = self.layout.format;
-        let mut context = json!({
-            "name": array.name,
-            "role": array.role.plural,
-            "description": array.description,
-            "type": symbols::type_name(array.r#type, format),
-            "shape": array.shape,
-            "is_large": array.is_large(),
-            "declarations": array.declarations(format),
-        });
+        let mut context = vec![
+            ("name", array.name.as_str().into()),
+            ("role", array.role.plural.into()),
+            ("description", array.description.as_str().into()),
+            ("type", symbols::type_name(array.r#type, format).into()),
+            ("shape", array.shape.clone().into()),
+            ("is_large", array.is_large().into()),
+            ("declarations", array.declarations(format).into()),
+        ];
         if self.layout.template.is_some() {
             let literal = |index| {
                 let mut text = String::new();
@@ -97,12 +109,12 @@ impl<'a> Context<'a, '_> {
                 text
             };
             let all = 0..array.values.len();
-            context["literals"] = all.clone().map(literal).collect();
-            context["values"] =
-                all.map(|index| literal::text(&array.values, index, Format::Text)).collect();
+            context.push(("literals", list(all.clone().map(literal))));
+            let plain = |index| literal::text(&array.values, index, Format::Text);
+            context.push(("values", list(all.map(plain))));
         }
-        context["body"] = self.body(Part::Array(array, format));
-        context
+        context.push(("body", self.body(Part::Array(array, format))));
+        map(context)
     }
 }
 
@@ -112,17 +124,26 @@ fn fingerprint(command: &str) -> String {
     format!("{:08X}", command.bytes().fold(0x811c_9dc5, mix))
 }
 
-pub(super) fn indices(table: &Table) -> Value {
-    let index = |axis: &Axis| {
-        let (first, last) = (axis.first.to_string(), axis.last().to_string());
-        json!({ "name": axis.name, "first": first, "last": last, "len": axis.len, "is_range": axis.is_range })
-    };
-    table.axes.iter().map(index).collect()
+fn index(axis: &Axis) -> Value {
+    map([
+        ("name", axis.name.into()),
+        ("first", axis.first.to_string().into()),
+        ("last", axis.last().to_string().into()),
+        ("len", axis.len.into()),
+        ("is_range", axis.is_range.into()),
+    ])
+}
+
+fn figure(figure: &Figure) -> Value {
+    match figure {
+        Figure::Count(count) => (*count).into(),
+        Figure::Bound(bound) => bound.map(|bound| bound.to_string()).into(),
+    }
 }
 
 /// C's macros: the length of the outermost array, and of each range.
 fn lengths(table: &Table) -> Value {
-    let name = table.request.name.to_ascii_uppercase();
+    let name = table.recipe.name.to_ascii_uppercase();
     let ranges = table.axes.iter().filter(|axis| axis.is_range);
     let mut lengths = vec![("LEN".to_owned(), table.shape().first().copied().unwrap_or(1))];
     if table.axes.len() > 1 {
@@ -133,30 +154,32 @@ fn lengths(table: &Table) -> Value {
     if !table.constants.is_empty() {
         lengths.push(("CONSTANTS_LEN".to_owned(), table.constants.len()));
     }
-    lengths
-        .iter()
-        .map(|(suffix, value)| json!({ "name": format!("{name}_{suffix}"), "value": value }))
-        .collect()
+    let length = |(suffix, value): (String, usize)| {
+        map([("name", format!("{name}_{suffix}").into()), ("value", value.into())])
+    };
+    list(lengths.into_iter().map(length))
 }
 
-fn max_error(table: &Table, format: Format) -> Option<Value> {
-    let bound = table.max_error()?;
-    let r#type = if table.request.number.r#type() == Type::F32 { Type::F32 } else { Type::F64 };
-    Some(json!({
-        "name": symbols::max_error(&table.request.name),
-        "type": symbols::type_name(r#type, format),
-        "literal": symbols::float_literal(bound, r#type, format),
-        "value": symbols::float_literal(bound, r#type, Format::Text),
-    }))
+fn max_error(table: &Table, bound: Bound, format: Format) -> Value {
+    let r#type = if table.recipe.number.r#type() == Type::F32 { Type::F32 } else { Type::F64 };
+    map([
+        ("name", symbols::max_error(&table.recipe.name).into()),
+        ("type", symbols::type_name(r#type, format).into()),
+        ("literal", symbols::float_literal(bound.to_f64(), r#type, format).into()),
+        ("value", bound.to_string().into()),
+    ])
 }
 
 fn rows(table: &Table, format: Format) -> Value {
     let rows = Rows::new(table);
     let row = |row: usize| {
-        let values = |format| {
-            (0..rows.columns.len()).map(|column| rows.text(column, row, format)).collect::<Vec<_>>()
-        };
-        json!({ "indices": rows.labels(row), "values": values(Format::Text), "literals": values(format) })
+        let values =
+            |format| list((0..rows.columns.len()).map(|column| rows.text(column, row, format)));
+        map([
+            ("indices", rows.labels(row).into()),
+            ("values", values(Format::Text)),
+            ("literals", values(format)),
+        ])
     };
-    (0..rows.len()).map(row).collect()
+    list((0..rows.len()).map(row))
 }

@@ -1,9 +1,9 @@
 //! JSON: one object for a table, or one object of such objects by name.
 
-use serde_json::{Value, json};
-
-use super::{Part, array, context, describe};
-use crate::{Format, Table};
+use super::{Part, array};
+use crate::axis::Axis;
+use crate::request::Format;
+use crate::table::{Figure, Table};
 
 pub(super) fn parts<'a>(tables: &[&'a Table]) -> Vec<Part<'a>> {
     if let [table] = tables {
@@ -12,7 +12,7 @@ pub(super) fn parts<'a>(tables: &[&'a Table]) -> Vec<Part<'a>> {
     let mut parts = Vec::new();
     for (position, table) in tables.iter().enumerate() {
         let before = if position == 0 { "{" } else { "," };
-        parts.push(Part::Text(format!("{before}\n{}: ", json!(table.request.name))));
+        parts.push(Part::Text(format!("{before}\n{}: ", quote(&table.recipe.name))));
         parts.extend(object(table));
     }
     parts.push(Part::Text("\n}\n".into()));
@@ -20,21 +20,20 @@ pub(super) fn parts<'a>(tables: &[&'a Table]) -> Vec<Part<'a>> {
 }
 
 fn object(table: &Table) -> Vec<Part<'_>> {
-    let (request, description) = (&table.request, describe::describe(table));
-    let mut fields: Vec<(&str, Value)> = vec![
-        ("kind", json!(request.kind.to_string())),
-        ("name", json!(request.name)),
-        ("title", json!(description.title)),
-        ("notes", json!(description.notes)),
-        ("command", json!(describe::command(request, Format::Json, false))),
-        ("type", json!(request.number.r#type().to_string())),
-        ("indices", context::indices(table)),
-        ("shape", json!(table.shape())),
+    let Table { recipe, description, .. } = table;
+    let mut fields = vec![
+        ("kind", quote(recipe.kind)),
+        ("name", quote(&recipe.name)),
+        ("title", quote(&description.title)),
+        ("notes", list(&description.notes, |note| quote(note))),
+        ("command", quote(&recipe.command(Format::Json, false))),
+        ("type", quote(&recipe.number.r#type().to_string())),
+        ("indices", list(&table.axes, index)),
+        ("shape", list(&table.shape(), usize::to_string)),
     ];
-    fields.extend(description.interval.map(|interval| ("interval", json!(interval))));
-    if let Some(plan) = table.plan {
-        fields.extend([("terms", json!(plan.terms)), ("max_error", json!(plan.max_error))]);
-    }
+    fields
+        .extend(description.interval.iter().map(|ends| ("interval", list(ends, |end| quote(end)))));
+    fields.extend(table.figures.iter().map(|(name, value)| (*name, figure(value))));
     let fields: Vec<String> =
         fields.iter().map(|(key, value)| format!("\n    \"{key}\": {value}")).collect();
     let mut parts = vec![Part::Text(format!("{{{}", fields.join(",")))];
@@ -44,4 +43,38 @@ fn object(table: &Table) -> Vec<Part<'_>> {
     }
     parts.push(Part::Text("\n}".into()));
     parts
+}
+
+fn index(axis: &Axis) -> String {
+    let (Axis { name, first, len, is_range }, last) = (axis, axis.last());
+    format!(
+        r#"{{"first":"{first}","is_range":{is_range},"last":"{last}","len":{len},"name":"{name}"}}"#
+    )
+}
+
+fn figure(figure: &Figure) -> String {
+    match figure {
+        Figure::Count(count) => count.to_string(),
+        Figure::Bound(Some(bound)) => zmij::Buffer::new().format_finite(bound.to_f64()).to_owned(),
+        Figure::Bound(None) => "null".to_owned(),
+    }
+}
+
+fn list<T>(items: &[T], write: impl Fn(&T) -> String) -> String {
+    format!("[{}]", items.iter().map(write).collect::<Vec<_>>().join(","))
+}
+
+/// A string literal. It is written here, as the features of a JSON crate are not ours to fix.
+pub(crate) fn quote(text: &str) -> String {
+    let mut literal = String::from('"');
+    for character in text.chars() {
+        match character {
+            '"' | '\\' | '\n' | '\r' | '\t' => literal.extend(character.escape_default()),
+            '\u{8}' => literal += r"\b",
+            '\u{c}' => literal += r"\f",
+            ..' ' => literal += &format!(r"\u{:04x}", u32::from(character)),
+            _ => literal.push(character),
+        }
+    }
+    literal + "\""
 }

@@ -3,9 +3,10 @@
 use std::path::Path;
 
 use crate::error::{Error, Result};
+use crate::limits;
 use crate::maths::Rounding;
-use crate::request::{Checked, Job, Key, Number};
-use crate::{Format, Type, limits};
+use crate::request::{Format, Number, Recipe, Type, key};
+use crate::table::Outline;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Layout {
@@ -30,28 +31,24 @@ const C_LIBRARY: &str = "\
 
 impl Layout {
     pub fn new(
-        request: &Checked,
+        recipe: &Recipe,
+        outline: &Outline,
         output: Option<&Path>,
         template: Option<OwnTemplate>,
     ) -> Result<Self> {
-        let format = request.format.unwrap_or_else(|| output.map_or(Format::Text, format_of));
+        let format = recipe.format.unwrap_or_else(|| output.map_or(Format::Text, format_of));
         let is_built_in = template.is_none();
         let layout =
-            Self { format, standalone: request.standalone && format == Format::Latex, template };
-        if let Job::Table { with_companion: true, .. } = request.job {
-            if matches!(format, Format::Rust | Format::C | Format::Json) {
-                let message = format!(
-                    "the companion column is for text, csv and latex; for {format}, make a \
-                     `companion` table beside this one"
-                );
-                return Err(Error::about(Key::WithCompanion, message));
-            }
+            Self { format, standalone: recipe.standalone && format == Format::Latex, template };
+        let is_of_arrays = matches!(format, Format::Rust | Format::C | Format::Json);
+        if let Some(refusal) = outline.needs_rows.as_ref().filter(|_| is_of_arrays) {
+            return Err(refusal.clone());
         }
         if !is_built_in || format == Format::Latex {
-            fits_in_a_template(request, is_built_in)?;
+            fits_in_a_template(outline, is_built_in)?;
         }
         if format == Format::C && is_built_in {
-            suits_c(request)?;
+            suits_c(recipe)?;
         }
         Ok(layout)
     }
@@ -62,21 +59,24 @@ impl Layout {
     }
 
     /// Every name that a request takes up in a file of this layout.
-    pub fn symbols(&self, request: &Checked) -> Vec<String> {
-        let name = &request.name;
+    pub fn symbols(&self, recipe: &Recipe, outline: &Outline) -> Vec<String> {
+        let name = &recipe.name;
         if !matches!(self.format, Format::Rust | Format::C) {
             return vec![name.clone()];
         }
         let mut suffixes = vec![String::new()];
-        suffixes.extend(super::array::suffixes(request).into_iter().map(str::to_owned));
-        if let Job::Series { .. } = request.job {
+        suffixes.extend(super::array::suffixes(outline).into_iter().map(str::to_owned));
+        if outline.has_function {
             suffixes.extend(["_max_error", "_slice"].map(str::to_owned));
         }
         if self.format == Format::C {
             suffixes.push("_len".to_owned());
-            let axes = request.job.axes();
             suffixes.extend(
-                axes.iter().filter(|axis| axis.is_range).map(|axis| format!("_{}_len", axis.name)),
+                outline
+                    .axes
+                    .iter()
+                    .filter(|axis| axis.is_range)
+                    .map(|axis| format!("_{}_len", axis.name)),
             );
         }
         // Rust's constants and C's macros are in upper case, whatever was typed.
@@ -96,28 +96,28 @@ fn format_of(output: &Path) -> Format {
 }
 
 /// These formats hold all of their text in memory, some of it several times.
-fn fits_in_a_template(request: &Checked, is_latex: bool) -> Result<()> {
-    let digits = match request.number {
+fn fits_in_a_template(outline: &Outline, is_latex: bool) -> Result<()> {
+    let digits = match outline.number {
         Number::Rounded(Rounding::Decimal { digits }) => digits,
         _ => 0,
     };
     let most = limits::TEMPLATE_ENTRIES / (digits / 100).max(1);
-    if request.job.entries() <= most {
+    if outline.rows() <= most {
         return Ok(());
     }
     let (key, what) =
-        if is_latex { (Key::Format, "LaTeX") } else { (Key::Template, "a template of your own") };
+        if is_latex { (key::FORMAT, "LaTeX") } else { (key::TEMPLATE, "a template of your own") };
     Err(Error::about(
         key,
         format!("{what} takes at most {most} of these entries; reduce the ranges"),
     ))
 }
 
-fn suits_c(request: &Checked) -> Result<()> {
-    let name = &request.name;
-    if request.number.r#type() == Type::I128 {
+fn suits_c(recipe: &Recipe) -> Result<()> {
+    let name = &recipe.name;
+    if recipe.number.r#type() == Type::I128 {
         return Err(Error::about(
-            Key::Type,
+            key::TYPE,
             "C has no 128-bit integers; choose the type i64 or exact",
         ));
     }
@@ -131,7 +131,7 @@ fn suits_c(request: &Checked) -> Result<()> {
         let message = format!(
             "the name `{name}` is taken by C's library; choose another, such as {name}_table"
         );
-        return Err(Error::about(Key::Name, message));
+        return Err(Error::about(key::NAME, message));
     }
     Ok(())
 }

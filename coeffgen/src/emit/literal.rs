@@ -4,8 +4,10 @@ use std::borrow::Cow;
 use std::fmt::Write;
 
 use crate::exact::Exact;
+use crate::maths::Values;
 use crate::numbers::Rational;
-use crate::{Format, Table, Values};
+use crate::request::Format;
+use crate::table::Table;
 
 impl Values {
     pub(super) fn len(&self) -> usize {

@@ -1,8 +1,8 @@
-//! From tables to the text of a file. Nothing here knows a formula.
+//! From tables to the text of a file. Nothing here knows a kind by name.
 
 mod array;
 mod context;
-mod describe;
+mod header;
 mod json;
 mod latex;
 mod layout;
@@ -20,7 +20,8 @@ pub(crate) use layout::{Layout, OwnTemplate};
 pub(crate) use template::built_in;
 
 use crate::error::Result;
-use crate::{Format, Table};
+use crate::request::Format;
+use crate::table::Table;
 
 /// A file that is ready to be written. The long parts are formatted only as they are written.
 pub(crate) struct Document<'a> {
@@ -44,10 +45,9 @@ impl<'a> Document<'a> {
         Ok(Self { parts })
     }
 
-    /// The picture of a series.
     #[cfg(feature = "cli")]
-    pub fn plot(table: &Table) -> Result<Self> {
-        Ok(Self { parts: vec![Part::Text(plot::svg(table)?)] })
+    pub fn plot(plot: &crate::table::Plot) -> Result<Self> {
+        Ok(Self { parts: vec![Part::Text(plot::svg(plot)?)] })
     }
 
     pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {

@@ -1,75 +1,47 @@
-//! A series as an SVG picture: the function, the error with its bound, and the coefficients' decay.
+//! A plot as an SVG picture.
 
-use num_traits::ToPrimitive;
 use plotters::coord::Shift;
 use plotters::coord::types::RangedCoordf64;
 use plotters::prelude::*;
 
 use crate::error::{Error, Result};
-use crate::maths::series::{Series, sample};
-use crate::maths::{self, Rounding};
-use crate::request::{Job, Key};
-use crate::{Table, Values};
+use crate::request::key;
+use crate::table::{Panel, Plot};
 
 const INK: RGBColor = RGBColor(31, 90, 160);
 const BOUND: RGBColor = RGBColor(200, 60, 40);
-const SAMPLES: usize = 900;
 /// Units to a pixel. plotters draws at whole units, and at whole pixels a curve would be a staircase.
 const PX: u32 = 4;
 const SIZE: (u32, u32) = (1080, 340);
 
 type Curve = Vec<(f64, f64)>;
 
-pub(super) fn svg(table: &Table) -> Result<String> {
-    let Job::Series { formula, function, .. } = &table.request.job else {
-        unreachable!("only a series has a plot")
-    };
-    let unplottable =
-        || Error::about(Key::Plot, "this series is too large to plot; scale the formula down");
-    let terms = table.axes[0].len;
-    let coefficients = match table.values() {
-        Values::F32(values) => values.iter().map(|&value| value.into()).collect(),
-        _ => match maths::round(Series::new(function), terms, Rounding::F64) {
-            Ok(Values::F64(values)) => values,
-            _ => return Err(unplottable()),
-        },
-    };
-    let samples = sample::samples(function, &coefficients, SAMPLES);
-    if !samples.iter().all(|sample| sample.error.abs() < 1e300) {
-        return Err(unplottable());
-    }
-    let [start, width] = [&function.interval.start, &function.interval.width()]
-        .map(|end| end.to_f64().unwrap_or(f64::NAN));
+pub(super) fn svg(plot: &Plot) -> Result<String> {
+    let [start, width] = plot.interval;
     let x_label = |t: f64| short(start + width * t);
-    let curve = |y: fn(&sample::Sample) -> f64| {
-        samples.iter().map(|sample| (sample.t, y(sample))).collect::<Curve>()
-    };
-    let (error_title, bounds) = match table.max_error() {
-        Some(bound) => (
-            format!("error, and its bound {bound:.2e}"),
-            [bound, -bound].map(|y| vec![(0.0, y), (1.0, y)]).into(),
-        ),
-        None => ("error, which has no bound".to_owned(), Vec::new()),
-    };
-
     let mut svg = String::new();
     let mut draw = || {
         let canvas =
             SVGBackend::with_string(&mut svg, (SIZE.0 * PX, SIZE.1 * PX)).into_drawing_area();
         canvas.fill(&WHITE)?;
-        let shown: String = formula.text.chars().take(90).collect();
-        let title = format!(
-            "{shown}{}, {terms} terms",
-            if shown.len() < formula.text.len() { "..." } else { "" }
-        );
-        let panels = canvas.margin(8 * PX, 0, 0, 0).titled(&title, font(22))?.split_evenly((1, 3));
-        linear(&panels[0], "function", curve(|sample| sample.value), Vec::new(), &x_label)?;
-        linear(&panels[1], &error_title, curve(|sample| sample.error), bounds.clone(), &x_label)?;
-        decay(&panels[2], &coefficients)?;
+        let shown: String = plot.formula.chars().take(90).collect();
+        let cut = if shown.len() < plot.formula.len() { "..." } else { "" };
+        let title = format!("{shown}{cut}, {}", plot.size);
+        let areas = canvas.margin(8 * PX, 0, 0, 0).titled(&title, font(22))?;
+        for (area, panel) in areas.split_evenly((1, plot.panels.len())).iter().zip(&plot.panels) {
+            match panel {
+                Panel::Curve { title, points, bound } => {
+                    let levels = bound.iter().flat_map(|&bound| [bound, -bound]);
+                    let bounds = levels.map(|y| vec![(0.0, y), (1.0, y)]).collect();
+                    linear(area, title, points.clone(), bounds, &x_label)?;
+                }
+                Panel::Decay(coefficients) => decay(area, coefficients)?,
+            }
+        }
         canvas.present()
     };
     draw().map_err(|error| {
-        Error::about(Key::Plot, format!("the plot could not be drawn: {error}"))
+        Error::about(key::PLOT, format!("the plot could not be drawn: {error}"))
     })?;
     let size = |scale| format!(r#"width="{}" height="{}""#, SIZE.0 * scale, SIZE.1 * scale);
     Ok(svg.replacen(&size(PX), &size(1), 1))

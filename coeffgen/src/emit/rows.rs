@@ -7,8 +7,9 @@ use num_traits::ToPrimitive;
 
 use super::{literal, stream};
 use crate::axis::{Axis, positions};
-use crate::table::Role;
-use crate::{Format, Table, Values};
+use crate::maths::Values;
+use crate::request::Format;
+use crate::table::{Role, Table};
 
 /// A table by rows.
 pub(super) struct Rows<'a> {
@@ -59,10 +60,7 @@ impl<'a> Rows<'a> {
 
     /// Where in its column the entry of a row is, if the row has one.
     pub fn entry(&self, column: usize, row: usize) -> Option<usize> {
-        self.table.columns[column]
-            .rows
-            .as_ref()
-            .map_or(Some(row), |rows| rows.binary_search(&row).ok())
+        self.table.columns[column].extent.entry(row)
     }
 
     pub fn text(&self, column: usize, row: usize, format: Format) -> Option<String> {

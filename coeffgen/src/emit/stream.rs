@@ -5,7 +5,8 @@ use std::ops::Range;
 use std::sync::mpsc;
 use std::thread;
 
-use crate::{Values, parallel, progress};
+use crate::maths::Values;
+use crate::{parallel, progress};
 
 /// Writes what `format` makes of each run of `0..count`.
 pub(super) fn write(

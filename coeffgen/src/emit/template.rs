@@ -1,12 +1,14 @@
 //! Rendering with tera.
 
-use tera::{Kwargs, State, Tera};
+use std::collections::BTreeMap;
+
+use tera::{Kwargs, State, Tera, TeraResult, Value};
 
 use super::context::{Context, MARK};
-use super::{Layout, Part};
+use super::{Layout, Part, json};
 use crate::error::{Error, Result};
-use crate::request::Key;
-use crate::{Format, Table};
+use crate::request::{Format, key};
+use crate::table::Table;
 
 /// The template of a format, complete in itself. CSV and JSON have none.
 pub(crate) fn built_in(format: Format) -> Option<String> {
@@ -33,9 +35,8 @@ impl Layout {
         let mut tera = Tera::new();
         tera.autoescape_on(Vec::<&str>::new());
         tera.register_filter("escape_latex", |text: &str, _: Kwargs, _: &State| escape_latex(text));
-        tera.register_filter("quote", |text: &str, _: Kwargs, _: &State| {
-            serde_json::Value::from(text).to_string()
-        });
+        tera.register_filter("quote", |text: &str, _: Kwargs, _: &State| json::quote(text));
+        tera.register_filter("group_by", group_by);
         tera.add_raw_template(&label, &source).map_err(|error| refusal(&label, &error))?;
         Ok((tera, label))
     }
@@ -44,9 +45,8 @@ impl Layout {
 pub(super) fn parts<'a>(layout: &Layout, tables: &[&'a Table]) -> Result<Vec<Part<'a>>> {
     let (tera, label) = layout.engine()?;
     let mut context = Context { layout, deferred: Vec::new() };
-    let variables = tera::Context::from_serialize(&context.file(tables));
-    let text = variables.and_then(|variables| tera.render(&label, &variables));
-    let text = text.map_err(|error| refusal(&label, &error))?;
+    let text =
+        tera.render(&label, &context.file(tables)).map_err(|error| refusal(&label, &error))?;
     if context.deferred.is_empty() {
         return Ok(vec![Part::Text(text)]);
     }
@@ -65,7 +65,26 @@ pub(super) fn parts<'a>(layout: &Layout, tables: &[&'a Table]) -> Result<Vec<Par
 fn refusal(label: &str, error: &tera::Error) -> Error {
     let report = error.to_string();
     let report = report.trim().trim_start_matches("error: ");
-    Error::about(Key::Template, format!("in the template {label}: {report}"))
+    Error::about(key::TEMPLATE, format!("in the template {label}: {report}"))
+}
+
+/// In place of tera's own, whose groups come in another order on each run.
+fn group_by(items: &[Value], arguments: Kwargs, _: &State) -> TeraResult<Value> {
+    let attribute = arguments.must_get::<&str>("attribute")?;
+    let mut groups = BTreeMap::<tera::value::Key, Vec<Value>>::new();
+    for item in items {
+        let missing = || tera::Error::message(format!("an item has no attribute `{attribute}`"));
+        let group = item.get_from_path(attribute).ok_or_else(missing)?;
+        let key = match (group.as_str(), group.as_bool(), group.as_i64()) {
+            _ if group.is_none() => continue,
+            (Some(text), ..) => text.to_owned().into(),
+            (_, Some(switch), _) => tera::value::Key::Bool(switch),
+            (.., Some(integer)) => tera::value::Key::I64(integer),
+            _ => return Err(tera::Error::message("groups need a string, an integer or a bool")),
+        };
+        groups.entry(key).or_default().push(item.clone());
+    }
+    Ok(groups.into())
 }
 
 fn escape_latex(text: &str) -> String {

@@ -5,8 +5,10 @@ use std::path::{Component, Path, PathBuf};
 use super::{decode, store};
 use crate::emit::{Document, Layout, OwnTemplate};
 use crate::error::{Error, Result};
-use crate::request::{Checked, Key, Kind};
-use crate::{Format, Request, Table, compute, limits};
+use crate::kinds::{self, Checked};
+use crate::limits;
+use crate::request::{Format, Request, key};
+use crate::table::Table;
 
 /// An error, and the position of the request that caused it.
 pub(crate) struct Blame(pub usize, pub Error);
@@ -27,6 +29,7 @@ struct Output {
 }
 
 pub(crate) struct Batch {
+    checked: Vec<Checked>,
     tables: Vec<Table>,
     outputs: Vec<Output>,
 }
@@ -36,18 +39,26 @@ impl Batch {
         let (mut checked, mut outputs) = (Vec::new(), Vec::new());
         for (position, request) in requests.iter().enumerate() {
             let blame = |error| Blame(position, error);
-            checked.push(request.check(limits::PROGRAM).map_err(blame)?);
+            checked.push(kinds::check(request, limits::PROGRAM).map_err(blame)?);
             for output in outputs_of(request, &checked[position], position).map_err(blame)? {
                 spares_templates(&output, requests).map_err(blame)?;
                 merge(&mut outputs, output, &checked).map_err(blame)?;
             }
         }
-        let table =
-            |(position, request)| compute::table(request).map_err(|error| Blame(position, error));
-        Ok(Self {
-            tables: checked.into_iter().enumerate().map(table).collect::<Result<_, _>>()?,
-            outputs,
-        })
+        let table = |(position, request): (usize, &mut Checked)| {
+            request.compute().map_err(|error| Blame(position, error))
+        };
+        let tables = checked.iter_mut().enumerate().map(table).collect::<Result<_, _>>()?;
+        Ok(Self { checked, tables, outputs })
+    }
+
+    /// Lines for standard error. None of them stops a build.
+    pub fn remarks(&self) -> Vec<String> {
+        self.tables
+            .iter()
+            .flat_map(|table| &table.notes)
+            .map(|note| format!("note: {note}"))
+            .collect()
     }
 
     /// Each file's path, or `None` for standard output, and its contents.
@@ -59,11 +70,11 @@ impl Batch {
             let document = match &output.layout {
                 Some(layout) => Document::new(layout, &tables)?,
                 #[cfg(feature = "cli")]
-                None => Document::plot(tables[0])?,
+                None => Document::plot(&self.checked[output.members[0]].plot(tables[0])?)?,
                 #[cfg(not(feature = "cli"))]
                 None => {
                     return Err(Error::about(
-                        Key::Plot,
+                        key::PLOT,
                         "a plot needs coeffgen's feature `cli`; enable it, or drop the plot",
                     ));
                 }
@@ -77,12 +88,18 @@ impl Batch {
     pub fn write(&self, makes_folders: bool) -> Result<Vec<&Path>> {
         store::replace(&self.documents()?, makes_folders)
     }
+
+    /// The same in a build script, where Cargo shows only what is marked as a warning.
+    pub fn write_for_cargo(&self) -> Result<()> {
+        self.remarks().iter().for_each(|remark| println!("cargo:warning={remark}"));
+        self.write(true).map(drop)
+    }
 }
 
 fn outputs_of(request: &Request, checked: &Checked, position: usize) -> Result<Vec<Output>> {
     let files = &request.files;
     let read = |path: &PathBuf| -> Result<OwnTemplate> {
-        let source = decode::read_exactly(path).map_err(|error| error.blaming(Key::Template))?;
+        let source = decode::read_exactly(path).map_err(|error| error.blaming(key::TEMPLATE))?;
         Ok(OwnTemplate { label: path.display().to_string(), source })
     };
     let template = files.template.as_ref().map(read).transpose()?;
@@ -93,7 +110,7 @@ fn outputs_of(request: &Request, checked: &Checked, position: usize) -> Result<V
     }
     let mut outputs = Vec::new();
     for path in paths {
-        let layout = Layout::new(checked, path, template.clone())?;
+        let layout = Layout::new(&checked.recipe, &checked.outline, path, template.clone())?;
         if layout.template.is_some() {
             layout.engine()?;
         }
@@ -103,23 +120,20 @@ fn outputs_of(request: &Request, checked: &Checked, position: usize) -> Result<V
             members: vec![position],
         });
     }
-    if checked.standalone
+    if checked.recipe.standalone
         && !outputs
             .iter()
             .flat_map(|output| &output.layout)
             .any(|layout| layout.format == Format::Latex)
     {
         return Err(Error::about(
-            Key::Standalone,
+            key::STANDALONE,
             "`standalone` is for LaTeX; choose the format latex, or drop it",
         ));
     }
     if let Some(path) = &files.plot {
-        if checked.kind != Kind::Series {
-            return Err(checked.kind.has_no(Key::Plot));
-        }
         if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg")) {
-            return Err(Error::about(Key::Plot, "a plot is SVG; give a name that ends in .svg"));
+            return Err(Error::about(key::PLOT, "a plot is SVG; give a name that ends in .svg"));
         }
         outputs.push(Output { path: Some(path.clone()), layout: None, members: vec![position] });
     }
@@ -147,7 +161,7 @@ fn spares_templates(output: &Output, requests: &[Request]) -> Result<()> {
     let mut templates = requests.iter().flat_map(|request| &request.files.template);
     match &output.path {
         Some(path) if templates.any(|template| is_same_file(template, path)) => Err(Error::about(
-            Key::Output,
+            key::OUTPUT,
             format!("{} is a template; choose another output", path.display()),
         )),
         _ => Ok(()),
@@ -164,8 +178,8 @@ fn merge(outputs: &mut Vec<Output>, new: Output, requests: &[Checked]) -> Result
         return Ok(());
     };
     let (member, shown) = (new.members[0], path.display());
-    let refuse = |message: String| Err(Error::about(Key::Output, message));
-    let first = &requests[shared.members[0]].name;
+    let refuse = |message: String| Err(Error::about(key::OUTPUT, message));
+    let first = &requests[shared.members[0]].recipe.name;
     if shared.path.as_deref().and_then(Path::file_name) != path.file_name() {
         return refuse(format!(
             "{shown} is also an output of `{first}` under another spelling; use one spelling"
@@ -189,16 +203,18 @@ fn merge(outputs: &mut Vec<Output>, new: Output, requests: &[Checked]) -> Result
             "{shown} already holds `{first}`, and CSV takes one table; choose another output"
         ));
     }
-    let symbols = own.symbols(&requests[member]);
+    let symbols = own.symbols(&requests[member].recipe, &requests[member].outline);
     for other in shared.members.iter().map(|&other| &requests[other]) {
-        if let Some(symbol) =
-            layout.symbols(other).into_iter().find(|symbol| symbols.contains(symbol))
+        if let Some(symbol) = layout
+            .symbols(&other.recipe, &other.outline)
+            .into_iter()
+            .find(|symbol| symbols.contains(symbol))
         {
-            let (name, other) = (&requests[member].name, &other.name);
+            let (name, other) = (&requests[member].recipe.name, &other.recipe.name);
             let message = format!(
                 "`{name}` and `{other}` would both define {symbol} in {shown}; rename one of them"
             );
-            return Err(Error::about(Key::Name, message));
+            return Err(Error::about(key::NAME, message));
         }
     }
     layout.standalone |= own.standalone;

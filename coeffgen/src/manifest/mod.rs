@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result};
 use crate::files::{self, Batch, Blame, decode};
-use crate::request::{Key, Request};
+use crate::request::{Key, Request, key};
 
 /// In a build script, writes every output of a manifest under `OUT_DIR`.
 ///
@@ -29,7 +29,7 @@ pub fn build(manifest: impl AsRef<Path>) -> Result<(), Error> {
         request.files.template.iter().for_each(|template| files::watch(template));
         request.files.stay_inside().map_err(|error| manifest.locate(Blame(position, error)))?;
     }
-    manifest.compute(Some(&folder))?.write(true).map(drop)
+    manifest.compute(Some(&folder))?.write_for_cargo()
 }
 
 pub(crate) struct Manifest {
@@ -64,7 +64,7 @@ impl Manifest {
             request.files.place_in(folder.unwrap_or(&own_folder));
             if request.files.outputs.iter().any(|output| files::is_same_file(output, &self.path)) {
                 let error =
-                    Error::about(Key::Output, "this output is the manifest itself; choose another");
+                    Error::about(key::OUTPUT, "this output is the manifest itself; choose another");
                 return Err(self.locate(Blame(position, error)));
             }
         }
@@ -76,7 +76,7 @@ impl Manifest {
         let line = entry
             .lines
             .iter()
-            .find(|(key, _)| Some(*key) == error.key)
+            .find(|(key, _)| Some(key.name) == error.key)
             .map_or(entry.line, |(_, line)| *line);
         error.at(format_args!("{}:{line}", self.path.display()))
     }

@@ -6,7 +6,8 @@ use toml::de::{DeTable, DeValue};
 use super::Entry;
 use crate::error::Error;
 use crate::files::decode::{line_of, not_utf8};
-use crate::request::{Key, Kind, Request, Spelled};
+use crate::kinds::{self, Kind};
+use crate::request::{Key, Request, Takes, key};
 use crate::text::{listed, quoted};
 
 /// An error and its line.
@@ -26,18 +27,22 @@ pub(super) fn entries(text: &str) -> Located<Vec<Entry>> {
                 "{key} is outside any entry; each starts with a heading such as {EXAMPLE}"
             )));
         };
-        let kind = choose(kind.get_ref(), Kind::ALL, "kind of table").map_err(refuse)?;
+        let names = kinds::ALL.iter().map(|kind| kind.name);
+        let kind = kinds::named(kind.get_ref())
+            .ok_or_else(|| refuse(unknown(kind.get_ref(), names, "kind of table")))?;
         for (name, settings) in named {
             let line = line_of(text, name.span().start);
             let DeValue::Table(settings) = settings.get_ref() else {
-                let message =
-                    format!("this entry has no name; write its heading as [{kind}.some_name]");
+                let message = format!(
+                    "this entry has no name; write its heading as [{}.some_name]",
+                    kind.name
+                );
                 return Err((line, Error::refused(message)));
             };
-            let request = Request::new(kind).set(Key::Name, name.get_ref());
+            let request = Request::new(kind.name).set(key::NAME, name.get_ref());
             entries.push((
                 name.span().start,
-                entry(Entry { request, line, lines: Vec::new() }, settings, text)?,
+                entry(kind, Entry { request, line, lines: Vec::new() }, settings, text)?,
             ));
         }
     }
@@ -53,20 +58,18 @@ pub(super) fn entries(text: &str) -> Located<Vec<Entry>> {
     Ok(entries.into_iter().map(|(_, entry)| entry).collect())
 }
 
-fn entry(mut entry: Entry, settings: &DeTable, text: &str) -> Located<Entry> {
-    let keys: Vec<Key> = entry.request.kind.keys().collect();
+fn entry(kind: &Kind, mut entry: Entry, settings: &DeTable, text: &str) -> Located<Entry> {
     let mut settings: Vec<_> = settings.iter().collect();
     settings.sort_by_key(|(name, _)| name.span().start);
     for (name, value) in settings {
         let line = line_of(text, name.span().start);
         let refuse = |message: String| (line, Error::refused(message));
-        let key = choose(name.get_ref(), &keys, &format!("key of {}", entry.request.kind))
-            .map_err(refuse)?;
+        let key = kind.keys().find(|key| key.is_spelled(name.get_ref())).ok_or_else(|| {
+            let names = kind.keys().map(|key| key.name);
+            refuse(unknown(name.get_ref(), names, &format!("key of {}", kind.name)))
+        })?;
         if entry.lines.iter().any(|(seen, _)| *seen == key) {
-            return Err(refuse(format!(
-                "`{}` is given twice in this entry; remove one",
-                key.identifier()
-            )));
+            return Err(refuse(format!("`{key}` is given twice in this entry; remove one")));
         }
         entry.lines.push((key, line));
         let values = texts(key, value).map_err(refuse)?;
@@ -111,35 +114,30 @@ fn texts(key: Key, value: &Spanned<DeValue>) -> Result<Vec<String>, String> {
         _ => None,
     };
     let texts = match value.get_ref() {
-        DeValue::Array(items) if matches!(key, Key::Output | Key::Interval) => {
+        DeValue::Array(items) if key == key::OUTPUT || matches!(key.takes, Takes::List(_)) => {
             items.iter().map(scalar).collect()
         }
         _ => scalar(value).map(|text| vec![text]),
     };
-    texts.ok_or_else(|| match key {
-        _ if key.is_path() => format!("`{key}` takes a path in quotation marks"),
-        Key::M | Key::L | Key::N | Key::Z | Key::P => {
-            format!("`{key}` takes a number, or a range such as \"0..16\"")
-        }
-        _ => format!("`{}` takes one number, string or switch", key.identifier()),
+    texts.ok_or_else(|| match key.takes {
+        Takes::Path(_) => format!("`{key}` takes a path in quotation marks"),
+        Takes::Index => format!("`{key}` takes a number, or a range such as \"0..16\""),
+        _ => format!("`{key}` takes one number, string or switch"),
     })
 }
 
-/// The choice that is spelled so, or a message with the nearest.
-fn choose<T: Spelled + PartialEq>(typed: &str, choices: &[T], what: &str) -> Result<T, String> {
-    if let Some(choice) = T::from_spelling(typed).filter(|choice| choices.contains(choice)) {
-        return Ok(choice);
-    }
-    let names = choices.iter().map(|choice| choice.spelling().replace('-', "_"));
+/// The message for a name that is none of these, with the nearest.
+fn unknown(typed: &str, names: impl Iterator<Item = &'static str>, what: &str) -> String {
+    let names: Vec<&str> = names.collect();
     let lower: String = typed.to_lowercase().chars().take(40).collect();
     let is_formula = ["formula", "function", "weight"].contains(&&*lower);
-    let lower = if is_formula { Key::Expression.to_string() } else { lower };
-    let scored = names.clone().map(|name| (strsim::jaro_winkler(&lower, &name), name));
+    let lower = if is_formula { key::EXPRESSION.to_string() } else { lower };
+    let scored = names.iter().map(|name| (strsim::jaro_winkler(&lower, name), name));
     let way_out = match scored.max_by(|x, y| x.0.total_cmp(&y.0)) {
         Some((score, name)) if score > 0.8 => format!("did you mean `{name}`?"),
-        _ => format!("choose from {}", listed(names, "and")),
+        _ => format!("choose from {}", listed(&names, "and")),
     };
-    Err(format!("{} is no {what}; {way_out}", quoted(typed)))
+    format!("{} is no {what}; {way_out}", quoted(typed))
 }
 
 /// TOML's own message, or the likely fix for a value that lacks its quotation marks or its point.

@@ -8,6 +8,7 @@ use crate::axis::Axis;
 use crate::exact::Exact;
 use crate::numbers::rational::alternate;
 use crate::numbers::{ratio, whole};
+use crate::work::Exhausted;
 
 /// Row n holds the coefficients of x^k in T*_n.
 pub(crate) fn chebyshev(terms: usize) -> Vec<Exact> {
@@ -22,10 +23,10 @@ pub(crate) fn chebyshev(terms: usize) -> Vec<Exact> {
 }
 
 /// Row n holds the coefficients of T*_k in x^n.
-pub(crate) fn inverse(terms: usize) -> Vec<Exact> {
-    let mut forms = table::exact(&Indices { m: Axis::range("m", 0..terms), l: 0..1, n: 0..terms });
+pub(crate) fn inverse(terms: usize) -> Result<Vec<Exact>, Exhausted> {
+    let mut forms = table::exact(&Indices { m: Axis::range("m", 0..terms), l: 0..1, n: 0..terms })?;
     for first in forms.iter_mut().step_by(terms) {
         *first = first.scaled(&ratio(1, 2));
     }
-    forms
+    Ok(forms)
 }

@@ -16,6 +16,7 @@ use crate::axis::Axis;
 use crate::exact::Exact;
 use crate::numbers::precision::Source;
 use crate::numbers::{Ball, whole};
+use crate::work::Exhausted;
 
 pub(crate) struct Companion {
     /// m + 1
@@ -32,16 +33,16 @@ impl Companion {
     }
 
     /// For integer m.
-    pub fn exact(&self) -> Vec<Exact> {
+    pub fn exact(&self) -> Result<Vec<Exact>, Exhausted> {
         let Self { next_m, l, .. } = self;
-        let forms = table::exact(&Indices { m: next_m.clone(), l: l.start - 1..l.end, n: 0..1 });
+        let forms = table::exact(&Indices { m: next_m.clone(), l: l.start - 1..l.end, n: 0..1 })?;
         let row = |(next_m, forms): (usize, &[Exact])| -> Vec<Exact> {
             let entry = |(l, pair): (usize, &[Exact])| {
                 pair[0].scaled(&whole(2 * l)).plus(pair[1].scaled(&-whole(2 * next_m)))
             };
             l.clone().zip(forms.windows(2)).map(entry).collect()
         };
-        next_m.naturals().zip(forms.chunks(l.len() + 1)).flat_map(row).collect()
+        Ok(next_m.naturals().zip(forms.chunks(l.len() + 1)).flat_map(row).collect())
     }
 }
 

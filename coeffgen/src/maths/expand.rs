@@ -6,6 +6,7 @@ use num_traits::{One, Signed};
 use crate::exact::{Atom, Constant, Exact};
 use crate::numbers::rational::{binomial, factorial};
 use crate::numbers::{bernoulli, ratio, whole};
+use crate::work::{self, Exhausted};
 
 /// Rewrites closed forms without the A(0,l,0).
 pub(crate) struct Expander {
@@ -30,8 +31,9 @@ impl Expander {
         &self.seeds[l]
     }
 
-    pub fn expand(&mut self, form: &Exact) -> Exact {
-        Exact::sum(form.terms().flat_map(|(constant, weight)| {
+    pub fn expand(&mut self, form: &Exact) -> Result<Exact, Exhausted> {
+        work::check()?;
+        Ok(Exact::sum(form.terms().flat_map(|(constant, weight)| {
             let mut term = Exact::rational(weight.clone());
             for (atom, power) in constant.factors() {
                 term = match atom {
@@ -40,7 +42,7 @@ impl Expander {
                 };
             }
             term.into_terms()
-        }))
+        })))
     }
 }
 

@@ -10,6 +10,7 @@ use crate::exact::{Atom, Constant, Exact};
 use crate::numbers::constants::pi;
 use crate::numbers::precision::Source;
 use crate::numbers::{Ball, Rational, ratio, whole};
+use crate::work::Exhausted;
 
 pub(crate) struct Hypergeometric {
     m: Axis,
@@ -23,9 +24,9 @@ impl Hypergeometric {
     }
 
     /// For integer m.
-    pub fn exact(&self) -> Vec<Exact> {
+    pub fn exact(&self) -> Result<Vec<Exact>, Exhausted> {
         let mut expander = Expander::new();
-        let forms = table::exact(&Indices { m: self.m.clone(), l: self.l.clone(), n: 0..1 });
+        let forms = table::exact(&Indices { m: self.m.clone(), l: self.l.clone(), n: 0..1 })?;
         let entry = |(index, form): (usize, &Exact)| {
             let (_, l, base) = self.entry(index);
             let factor = base.pow(l as i32 + 1) / whole(self.coefficients.factorial(l) * 2);

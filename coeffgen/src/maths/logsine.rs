@@ -9,6 +9,7 @@ use crate::numbers::constants::pi;
 use crate::numbers::precision::Source;
 use crate::numbers::rational::alternate;
 use crate::numbers::{Ball, ratio, whole};
+use crate::work::Exhausted;
 
 pub(crate) struct Logsine {
     l: Range<usize>,
@@ -20,10 +21,10 @@ impl Logsine {
         Self { coefficients: Coefficients::new(whole(0), l.end - 1), l }
     }
 
-    pub fn exact(&self) -> Vec<Exact> {
+    pub fn exact(&self) -> Result<Vec<Exact>, Exhausted> {
         let mut expander = Expander::new();
         let factor = |l| Exact::term(Constant::power(Atom::Pi, 1), alternate(ratio(1, 2), l));
-        self.l.clone().map(|l| expander.seed(l).times(&factor(l))).collect()
+        Ok(self.l.clone().map(|l| expander.seed(l).times(&factor(l))).collect())
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod ball;
 pub(crate) mod bernoulli;
+mod bound;
 pub(crate) mod constants;
 mod decimal;
 mod digits;
@@ -17,6 +18,7 @@ pub(crate) mod precision;
 pub(crate) mod rational;
 
 pub(crate) use ball::Ball;
+pub(crate) use bound::Bound;
 pub(crate) use decimal::Decimal;
 pub(crate) use digits::digits;
 pub(crate) use float::{Binary, Float};

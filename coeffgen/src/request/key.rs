@@ -1,169 +1,135 @@
 //! The one vocabulary of flags, manifest keys, macro keys and builder methods.
+//!
+//! These are the keys that several kinds take. A key of one kind stands in that kind's file.
 
-/// An enum whose variants have one spelling each.
-macro_rules! spelled {
-    ($(#[$meta:meta])* $visibility:vis enum $name:ident {
-        $($(#[$variant_meta:meta])* $variant:ident = $spelling:literal,)*
-    }) => {
-        $(#[$meta])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-        $visibility enum $name {
-            $($(#[$variant_meta])* $variant,)*
-        }
+use std::fmt;
 
-        impl Spelled for $name {
-            const ALL: &[Self] = &[$(Self::$variant),*];
+use super::{Format, Spelled, Type};
 
-            fn spelling(self) -> &'static str {
-                match self {
-                    $(Self::$variant => $spelling,)*
-                }
-            }
-        }
-
-        impl std::fmt::Display for $name {
-            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-                f.write_str(self.spelling())
-            }
-        }
-    };
+/// A setting. Keys of one name are the same key, whatever their help says.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Key {
+    /// As Rust and TOML write it.
+    pub name: &'static str,
+    pub takes: Takes,
+    pub help: &'static str,
+    /// Another spelling of the name.
+    pub alias: Option<&'static str>,
+    /// Whether it has a meaning only for a file, and so none for a macro.
+    pub is_for_files: bool,
 }
 
-pub(crate) trait Spelled: Copy + 'static {
-    const ALL: &[Self];
-
-    fn spelling(self) -> &'static str;
-
-    /// In any letter case, and with `_` for `-`.
-    fn from_spelling(text: &str) -> Option<Self> {
-        let text = text.trim().to_ascii_lowercase().replace('_', "-");
-        Self::ALL.iter().copied().find(|variant| variant.spelling() == text)
-    }
+/// A key's value, with what `--help` calls it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Takes {
+    Switch,
+    /// The formula that stands on the command line without a flag.
+    Formula,
+    /// A value or a range.
+    Index,
+    Text(&'static str),
+    /// Values with commas between, which a manifest may give as an array.
+    List(&'static str),
+    /// A word, and those to offer for it.
+    Word(&'static str, &'static [&'static str]),
+    Path(&'static str),
 }
 
-spelled! {
-    pub(crate) enum Kind {
-        Table = "table",
-        Companion = "companion",
-        Basis = "basis",
-        Logsine = "logsine",
-        Hypergeometric = "hypergeometric",
-        Stirling = "stirling",
-        Series = "series",
-        Quadrature = "quadrature",
-    }
-}
+pub(crate) const EXPRESSION: Key =
+    Key::new("expression", Takes::Formula, "A formula in x, such as \"x*log(x)\"");
+pub(crate) const TERMS: Key = Key::new("terms", Takes::Text("COUNT"), "The number of terms");
+pub(crate) const TOLERANCE: Key =
+    Key::new("tolerance", Takes::Text("ERROR"), "The most that the error bound may be");
+pub(crate) const INTERVAL: Key =
+    Key::new("interval", Takes::List("A,B"), "The interval [default: 0,1]");
+pub(crate) const PLOT: Key =
+    Key::new("plot", Takes::Path("FILE.svg"), "Draw the error and its bound").for_files();
 
-spelled! {
-    pub(crate) enum Key {
-        Expression = "expression",
-        M = "m",
-        Z = "z",
-        L = "l",
-        N = "n",
-        P = "p",
-        Terms = "terms",
-        Tolerance = "tolerance",
-        Points = "points",
-        Rule = "rule",
-        Interval = "interval",
-        WithCompanion = "with-companion",
-        Inverse = "inverse",
-        Type = "type",
-        Digits = "digits",
-        Expand = "expand",
-        Name = "name",
-        Format = "format",
-        Standalone = "standalone",
-        Output = "output",
-        Template = "template",
-        Plot = "plot",
-    }
-}
+pub(crate) const TYPE: Key = Key::new(
+    "type",
+    Takes::Word("TYPE", Type::SPELLINGS),
+    "The type of the entries [default: f64; exact for basis]",
+);
+pub(crate) const DIGITS: Key = Key::new(
+    "digits",
+    Takes::Text("COUNT"),
+    "Significant digits; implies --type decimal [default: 30]",
+);
+pub(crate) const EXPAND: Key = Key::new(
+    "expand",
+    Takes::Switch,
+    "Write closed forms in pi, log(2) and zeta(odd); implies --type exact",
+);
+pub(crate) const NAME: Key = Key::new(
+    "name",
+    Takes::Word("NAME", &[]),
+    "The name of the generated symbols [default: the subcommand's]",
+);
+pub(crate) const FORMAT: Key = Key::new(
+    "format",
+    Takes::Word("FORMAT", Format::SPELLINGS),
+    "What to write [default: by the output's extension, or text]",
+)
+.for_files();
+pub(crate) const STANDALONE: Key =
+    Key::new("standalone", Takes::Switch, "Make LaTeX a whole document").for_files();
+pub(crate) const OUTPUT: Key = Key::new(
+    "output",
+    Takes::Path("FILE"),
+    "Write here, and not to standard output; may be repeated",
+)
+.for_files();
+pub(crate) const TEMPLATE: Key =
+    Key::new("template", Takes::Path("FILE"), "Write through a tera template of your own")
+        .for_files();
 
-spelled! {
-    /// The type of a table's entries.
-    #[non_exhaustive]
-    pub enum Type {
-        /// The nearest `f64`.
-        F64 = "f64",
-        /// The nearest `f32`.
-        F32 = "f32",
-        /// The nearest decimal with so many significant digits.
-        Decimal = "decimal",
-        /// The closed form.
-        Exact = "exact",
-        /// The closed form, as `i64` integers.
-        I64 = "i64",
-        /// The closed form, as `i128` integers.
-        I128 = "i128",
-    }
-}
-
-spelled! {
-    /// What a table is written as.
-    #[non_exhaustive]
-    pub enum Format {
-        /// Aligned columns, for reading.
-        Text = "text",
-        /// Rust items, for `include!`.
-        Rust = "rust",
-        /// A header for C and C++.
-        C = "c",
-        /// A LaTeX fragment or document.
-        Latex = "latex",
-        /// Comma-separated values.
-        Csv = "csv",
-        /// One JSON object.
-        Json = "json",
-    }
-}
-
-spelled! {
-    /// A family of quadrature rules.
-    #[non_exhaustive]
-    pub enum Rule {
-        /// Exact for a weight times the polynomials of degree below twice the number of points.
-        Gauss = "gauss",
-        /// Exact on [0, 1] for x^k and x^k log x, for k below the number of points.
-        Linlog = "linlog",
-    }
-}
-
-impl Kind {
-    /// The keys that say which numbers are wanted.
-    pub fn own_keys(self) -> &'static [Key] {
-        use Key::*;
-        match self {
-            Self::Table => &[M, L, N, WithCompanion],
-            Self::Companion | Self::Hypergeometric => &[M, L],
-            Self::Basis => &[Terms, Inverse],
-            Self::Logsine => &[L],
-            Self::Stirling => &[Z, P],
-            Self::Series => &[Expression, Terms, Tolerance, Interval, Plot],
-            Self::Quadrature => &[Expression, Points, Rule, Interval],
-        }
-    }
-
-    pub fn keys(self) -> impl Iterator<Item = Key> {
-        use Key::*;
-        let common = [Type, Digits, Expand, Name, Format, Standalone, Output, Template];
-        self.own_keys().iter().copied().chain(common)
-    }
-}
+/// What every kind takes, after its own keys.
+pub(crate) const COMMON: &[Key] =
+    &[TYPE, DIGITS, EXPAND, NAME, FORMAT, STANDALONE, OUTPUT, TEMPLATE];
 
 impl Key {
-    pub fn is_switch(self) -> bool {
-        matches!(self, Self::WithCompanion | Self::Inverse | Self::Expand | Self::Standalone)
+    pub const fn new(name: &'static str, takes: Takes, help: &'static str) -> Self {
+        Self { name, takes, help, alias: None, is_for_files: false }
     }
 
-    /// As Rust and TOML write it.
-    pub fn identifier(self) -> String {
-        self.spelling().replace('-', "_")
+    pub const fn with_help(self, help: &'static str) -> Self {
+        Self { help, ..self }
+    }
+
+    pub const fn for_files(self) -> Self {
+        Self { is_for_files: true, ..self }
+    }
+
+    /// In any letter case, and with `-` for `_`.
+    pub fn is_spelled(self, typed: &str) -> bool {
+        let typed = typed.trim().to_ascii_lowercase().replace('-', "_");
+        self.name == typed || self.alias == Some(&typed)
+    }
+
+    pub fn is_path(self) -> bool {
+        matches!(self.takes, Takes::Path(_))
     }
 
     /// As the command line writes it.
     pub fn flag(self) -> String {
-        format!("{}{self}", if self.spelling().len() == 1 { "-" } else { "--" })
+        format!("{}{}", if self.name.len() == 1 { "-" } else { "--" }, self.name.replace('_', "-"))
+    }
+}
+
+impl PartialEq for Key {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name
+    }
+}
+
+impl From<Key> for &'static str {
+    fn from(key: Key) -> Self {
+        key.name
+    }
+}
+
+impl fmt::Display for Key {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name)
     }
 }

@@ -1,21 +1,26 @@
-//! A request: what a front end builds, and the one check that it passes.
+//! A request: the text that a front end collects, and how each setting is read.
 
-mod check;
-mod cost;
-mod job;
-mod key;
-mod name;
+mod format;
+pub(crate) mod key;
+pub(crate) mod name;
+mod number;
+#[cfg(feature = "emit")]
+mod paths;
 mod read;
-mod setting;
+mod recipe;
+mod spelled;
 
 use std::collections::BTreeMap;
 
-pub(crate) use job::{Checked, Job, Number};
-pub use key::{Format, Rule, Type};
-pub(crate) use key::{Key, Kind, Spelled};
-pub use setting::Setting;
-
-use crate::{Error, Table, compute, limits};
+pub use format::Format;
+pub(crate) use key::{Key, Takes};
+pub(crate) use number::Number;
+pub use number::Type;
+#[cfg(feature = "emit")]
+pub(crate) use paths::Paths;
+pub(crate) use read::{Domain, Reader, about_formula};
+pub(crate) use recipe::Recipe;
+pub(crate) use spelled::{Spelled, spelled};
 
 /// A table to make.
 ///
@@ -32,135 +37,26 @@ use crate::{Error, Table, compute, limits};
 #[derive(Clone, Debug)]
 #[must_use = "a request does nothing until it is computed, rendered or built"]
 pub struct Request {
-    pub(crate) kind: Kind,
-    pub(crate) settings: BTreeMap<Key, String>,
+    /// The name of its subcommand.
+    pub(crate) kind: &'static str,
+    /// By the names of their keys.
+    pub(crate) settings: BTreeMap<&'static str, String>,
     #[cfg(feature = "emit")]
-    pub(crate) files: crate::files::Paths,
-}
-
-macro_rules! settings {
-    ($($(#[$doc:meta])* $method:ident: $key:ident,)*) => {$(
-        $(#[$doc])*
-        pub fn $method(self, value: impl Setting) -> Self {
-            self.set(Key::$key, value.text())
-        }
-    )*};
+    pub(crate) files: Paths,
 }
 
 impl Request {
-    pub(crate) fn new(kind: Kind) -> Self {
+    pub(crate) fn new(kind: &'static str) -> Self {
         Self {
             kind,
             settings: BTreeMap::new(),
             #[cfg(feature = "emit")]
-            files: Default::default(),
+            files: Paths::default(),
         }
     }
 
-    pub(crate) fn set(mut self, key: Key, value: impl ToString) -> Self {
-        self.settings.insert(key, value.to_string());
+    pub(crate) fn set(mut self, key: impl Into<&'static str>, value: impl ToString) -> Self {
+        self.settings.insert(key.into(), value.to_string());
         self
-    }
-
-    /// The Chebyshev coefficients A(m,l,n) of x^m (-log x)^l on [0, 1]. Needs `m`, `l` and `n`.
-    pub fn table() -> Self {
-        Self::new(Kind::Table)
-    }
-
-    /// The companion integrals B(m,l). Needs `m` and `l`.
-    pub fn companion() -> Self {
-        Self::new(Kind::Companion)
-    }
-
-    /// The shifted Chebyshev polynomials over monomials, as a square matrix. Needs `terms`.
-    pub fn basis() -> Self {
-        Self::new(Kind::Basis)
-    }
-
-    /// The integrals of log^l(x) / √(x - x²) over [0, 1]. Needs `l`.
-    pub fn logsine() -> Self {
-        Self::new(Kind::Logsine)
-    }
-
-    /// The hypergeometric constants behind A(m,l,0). Needs `m` and `l`.
-    pub fn hypergeometric() -> Self {
-        Self::new(Kind::Hypergeometric)
-    }
-
-    /// Adamchik's generalised Stirling numbers. Needs `z` and `p`.
-    pub fn stirling() -> Self {
-        Self::new(Kind::Stirling)
-    }
-
-    /// The Chebyshev series of a formula such as `x*log(x)`. Needs `terms` or `tolerance`.
-    pub fn series(expression: &str) -> Self {
-        Self::new(Kind::Series).expression(expression)
-    }
-
-    /// A quadrature rule. Needs `points`, and takes its weight from `expression`.
-    pub fn quadrature() -> Self {
-        Self::new(Kind::Quadrature)
-    }
-
-    settings! {
-        /// The formula of a series, or the weight of a Gauss rule, which is 1 by default.
-        expression: Expression,
-        /// The power of x: a number or a range.
-        m: M,
-        /// The power of the logarithm: a natural number or a range.
-        l: L,
-        /// The degree of the Chebyshev polynomial: a natural number or a range.
-        n: N,
-        /// The upper index of a Stirling number: a positive number or a range.
-        z: Z,
-        /// The lower index of a Stirling number: a positive integer or a range.
-        p: P,
-        /// The length of a series, or the size of a basis matrix.
-        terms: Terms,
-        /// The error that a series may have. It gets the fewest terms whose bound meets this.
-        tolerance: Tolerance,
-        /// The number of nodes of a rule.
-        points: Points,
-        /// The [`Rule`].
-        rule: Rule,
-        /// Both ends, as in `"0,4"`. The default is `"0,1"`.
-        interval: Interval,
-        /// The [`Type`] of the entries.
-        r#type: Type,
-        /// Significant digits. Implies [`Type::Decimal`].
-        digits: Digits,
-        /// The name of the generated symbols. The default is the kind of table.
-        name: Name,
-        /// The [`Format`]. The default follows the output's extension, and is text without one.
-        format: Format,
-    }
-
-    /// Adds the column B(m,l) to a table, in the rows where n = 0 and l ≥ 1.
-    pub fn with_companion(self, on: bool) -> Self {
-        self.set(Key::WithCompanion, on)
-    }
-
-    /// Gives the inverse basis matrix: monomials over Chebyshev polynomials.
-    pub fn inverse(self, on: bool) -> Self {
-        self.set(Key::Inverse, on)
-    }
-
-    /// Writes closed forms in π, log 2 and ζ(odd).
-    pub fn expand(self, on: bool) -> Self {
-        self.set(Key::Expand, on)
-    }
-
-    /// Makes LaTeX a whole document.
-    pub fn standalone(self, on: bool) -> Self {
-        self.set(Key::Standalone, on)
-    }
-
-    /// Computes the numbers.
-    ///
-    /// # Errors
-    ///
-    /// If a setting is missing, wrong or past the limits, or an entry doesn't fit its type.
-    pub fn compute(&self) -> Result<Table, Error> {
-        compute::table(self.check(limits::PROGRAM)?)
     }
 }

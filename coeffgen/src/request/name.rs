@@ -1,6 +1,6 @@
 //! Names that work in every language.
 
-use super::Key;
+use super::key;
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::text::quoted;
@@ -18,7 +18,7 @@ const KEYWORDS: &str = "\
     typeid typename typeof typeof_unqual union unsafe unsigned unsized use using virtual void \
     volatile wchar_t where while xor xor_eq yield";
 
-pub(super) fn check(name: &str) -> Result<()> {
+pub(crate) fn check(name: &str) -> Result<()> {
     let is_identifier = name.starts_with(|c: char| c.is_ascii_alphabetic())
         && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
     // Rust gets the name in lower case for a function, and C gets it as it is.
@@ -34,5 +34,5 @@ pub(super) fn check(name: &str) -> Result<()> {
     } else {
         return Ok(());
     };
-    Err(Error::about(Key::Name, format!("the name {} {reason}", quoted(name))))
+    Err(Error::about(key::NAME, format!("the name {} {reason}", quoted(name))))
 }

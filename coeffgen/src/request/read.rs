@@ -2,18 +2,18 @@
 
 use num_traits::Signed;
 
-use super::{Key, Request, Spelled};
+use super::{Key, Request, Spelled, key};
 use crate::axis::Axis;
 use crate::error::{Error, Result};
-use crate::formula::Interval;
-use crate::limits;
+use crate::formula::{Formula, Interval};
+use crate::limits::{self, Budget};
 use crate::numbers::parse::{self, Unreadable};
 use crate::numbers::rational::{self, floor};
 use crate::numbers::{Rational, ratio, whole};
 use crate::text::{listed, quoted};
 
 /// The values that an index may take.
-pub(super) enum Domain {
+pub(crate) enum Domain {
     /// Integers, from this one.
     Integers(u8),
     /// Any fraction above this.
@@ -23,14 +23,24 @@ pub(super) enum Domain {
 }
 
 /// Reads settings, and keeps each in its one spelling.
-pub(super) struct Reader<'a> {
-    pub request: &'a Request,
+pub(crate) struct Reader<'a> {
+    request: &'a Request,
+    pub budget: Budget,
     pub spelled: Vec<(Key, String)>,
 }
 
 impl<'a> Reader<'a> {
+    pub fn new(request: &'a Request, budget: Budget) -> Self {
+        Self { request, budget, spelled: Vec::new() }
+    }
+
+    /// Puts a setting into the command that makes the table again.
+    pub fn spell(&mut self, key: Key, value: impl ToString) {
+        self.spelled.push((key, value.to_string()));
+    }
+
     pub fn text(&self, key: Key) -> Option<&'a str> {
-        self.request.settings.get(&key).map(|text| text.trim())
+        self.request.settings.get(key.name).map(|text| text.trim())
     }
 
     pub fn required(&self, key: Key, example: &str) -> Result<&'a str> {
@@ -41,7 +51,7 @@ impl<'a> Reader<'a> {
 
     pub fn choice<T: Spelled>(&self, key: Key) -> Result<Option<T>> {
         let unknown = |text| {
-            let choices = listed(T::ALL.iter().map(|choice| choice.spelling()), "or");
+            let choices = listed(T::SPELLINGS, "or");
             Error::about(key, format!("{} is no {key}; choose {choices}", quoted(text)))
         };
         self.text(key).map(|text| T::from_spelling(text).ok_or_else(|| unknown(text))).transpose()
@@ -52,13 +62,12 @@ impl<'a> Reader<'a> {
             None | Some("false") => false,
             Some("true") => true,
             Some(other) => {
-                let message =
-                    format!("`{}` is true or false, not {}", key.identifier(), quoted(other));
+                let message = format!("`{key}` is true or false, not {}", quoted(other));
                 return Err(Error::about(key, message));
             }
         };
         if is_on {
-            self.spelled.push((key, String::new()));
+            self.spell(key, "");
         }
         Ok(is_on)
     }
@@ -71,7 +80,7 @@ impl<'a> Reader<'a> {
                 format!("`{key}` must be a whole number from 1 to {most}, not {}", quoted(text));
             return Err(Error::about(key, message));
         }
-        self.spelled.push((key, value.to_string()));
+        self.spell(key, &value);
         Ok(floor(&value))
     }
 
@@ -129,13 +138,21 @@ impl<'a> Reader<'a> {
             }
             _ => {}
         }
-        let axis = Axis { name: key.spelling(), len: floor(&(last - &first)) + 1, first, is_range };
-        self.spelled.push((key, axis.spelling()));
+        let axis = Axis { name: key.name, len: floor(&(last - &first)) + 1, first, is_range };
+        self.spell(key, axis.spelling());
         Ok(axis)
     }
 
+    /// The formula in x, which must be given.
+    pub fn formula(&mut self, example: &str) -> Result<Formula> {
+        let formula =
+            Formula::read(self.required(key::EXPRESSION, example)?).map_err(about_formula)?;
+        self.spell(key::EXPRESSION, &formula.text);
+        Ok(formula)
+    }
+
     pub fn interval(&mut self) -> Result<Interval> {
-        let (key, unit) = (Key::Interval, Interval { start: whole(0), end: whole(1) });
+        let (key, unit) = (key::INTERVAL, Interval { start: whole(0), end: whole(1) });
         let Some(text) = self.text(key) else { return Ok(unit) };
         let refuse =
             |reason| Err(Error::about(key, format!("the interval {} {reason}", quoted(text))));
@@ -151,13 +168,13 @@ impl<'a> Reader<'a> {
             return refuse("is empty; put the lower end first");
         }
         if interval != unit {
-            self.spelled.push((key, format!("{},{}", interval.start, interval.end)));
+            self.spell(key, format!("{},{}", interval.start, interval.end));
         }
         Ok(interval)
     }
 
     pub fn tolerance(&mut self) -> Result<Rational> {
-        let (key, example) = (Key::Tolerance, "1e-6");
+        let (key, example) = (key::TOLERANCE, "1e-6");
         let text = self.required(key, example)?;
         let tolerance = number(key, text, example)?;
         if !tolerance.is_positive() {
@@ -166,9 +183,13 @@ impl<'a> Reader<'a> {
                 format!("the tolerance must be positive, such as {example}"),
             ));
         }
-        self.spelled.push((key, rational::scientific(&tolerance)));
+        self.spell(key, rational::scientific(&tolerance));
         Ok(tolerance)
     }
+}
+
+pub(crate) fn about_formula(message: String) -> Error {
+    Error::about(key::EXPRESSION, message)
 }
 
 fn number(key: Key, text: &str, example: &str) -> Result<Rational> {

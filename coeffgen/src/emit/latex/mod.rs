@@ -3,14 +3,14 @@
 //! A row of a `longtable` can't break across pages, and a number of 10,000 digits is longer than a
 //! page. So lines are broken here, from the widths of Computer Modern, and each line is a row.
 
-pub(super) mod number;
+mod number;
 
 use number::{Cell, DIGIT, Piece};
-use serde_json::{Value, json};
+use tera::Value;
 
-use super::describe::Description;
+use super::context::map;
 use super::rows::Rows;
-use crate::Table;
+use crate::table::{Description, Table};
 
 /// In em. The standard classes have at least this much, at each of their font sizes.
 const LINE: f32 = 32.5;
@@ -18,7 +18,8 @@ const LINE: f32 = 32.5;
 const GAP: f32 = 0.8;
 
 /// The rows, and the variables of `table.latex`.
-pub(super) fn typeset(table: &Table, description: &Description) -> (String, Value) {
+pub(super) fn typeset(table: &Table) -> (String, Value) {
+    let description = &table.description;
     let rows = Rows::new(table);
     let widest_fraction = if rows.columns.len() > 1 { 8.0 } else { 20.0 };
     let columns: Vec<Vec<Cell>> =
@@ -28,14 +29,14 @@ pub(super) fn typeset(table: &Table, description: &Description) -> (String, Valu
     let is_matrix = matrix.is_some();
     let (body, specification, headings) =
         matrix.unwrap_or_else(|| long_table(table, &rows, &columns, description));
-    let settings = json!({
-        "caption": description.caption,
-        "preface": description.preface,
-        "is_matrix": is_matrix,
-        "columns": specification,
-        "headings": headings,
-        "stretch": if has_fractions { "2.2" } else { "1.2" },
-    });
+    let settings = map([
+        ("caption", description.caption.as_str().into()),
+        ("preface", description.preface.clone().into()),
+        ("is_matrix", is_matrix.into()),
+        ("columns", specification.into()),
+        ("headings", headings.into()),
+        ("stretch", if has_fractions { "2.2" } else { "1.2" }.into()),
+    ]);
     (body, settings)
 }
 

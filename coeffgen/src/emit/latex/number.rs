@@ -4,7 +4,8 @@ use num_traits::{One, Signed};
 
 use crate::emit::literal;
 use crate::exact::{Atom, Exact};
-use crate::{Format, Values};
+use crate::maths::Values;
+use crate::request::Format;
 
 /// Widths in em.
 pub(super) const DIGIT: f32 = 0.5;
@@ -234,12 +235,4 @@ fn factor(atom: &Atom, power: usize) -> Vec<Piece> {
         Atom::Seed(l) => piece(format!(r"\,A{raised}_{{0,{l},0}}"), 2.05 + small(*l)),
         Atom::Root(..) => unreachable!("a series with roots has no closed forms"),
     }
-}
-
-/// An error bound, rounded up to four digits.
-pub(in crate::emit) fn upper_bound(bound: f64) -> String {
-    let Scientific { digits, exponent, .. } = Scientific::read(&format!("{bound:e}"), true);
-    let leading: u32 = format!("{digits:0<4}")[..4].parse().expect("digits");
-    let rounded = format!("{}e{}", leading + u32::from(digits.len() > 4), exponent - 3);
-    Scientific::read(&rounded, true).cell(true).whole()
 }

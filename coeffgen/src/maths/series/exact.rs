@@ -11,25 +11,27 @@ use crate::maths::exact_walk::{ExactWalk, closed_form};
 use crate::numbers::rational::{self, floor};
 use crate::numbers::{Rational, ratio, whole};
 use crate::progress;
+use crate::work::{self, Exhausted};
 
 /// The most steps times order for which a proof is sought. Past it, a tie is reported undecided.
 const INTEGER_EFFORT: usize = 20_000;
 const FRACTION_EFFORT: usize = 1_000;
 
 /// For a function with integer powers and no divisor.
-pub(crate) fn closed_forms(function: &Function, terms: usize) -> Vec<Exact> {
+pub(crate) fn closed_forms(function: &Function, terms: usize) -> Result<Vec<Exact>, Exhausted> {
     let mut sums = vec![Exact::ZERO; terms];
     progress::begin(terms * function.powers.len());
     for power in &function.powers {
         let mut walk = ExactWalk::new(floor(&power.m), 0, power.order());
         for (n, sum) in sums.iter_mut().enumerate() {
+            work::check()?;
             *sum = share(power, &walk, n).plus(std::mem::replace(sum, Exact::ZERO));
             walk.step();
             progress::advance(1);
         }
     }
     sums[0] = sums[0].scaled(&ratio(1, 2));
-    sums
+    Ok(sums)
 }
 
 /// What an integer power adds to c_n.

@@ -8,7 +8,7 @@ mod search;
 mod tail;
 
 pub(crate) use clenshaw::Mapping;
-pub(crate) use search::{Length, Plan, Refusal, plan};
+pub(crate) use search::{Length, Refusal, plan};
 
 use super::walk::{self, Coefficients, tail_start};
 use crate::exact::Evaluator;

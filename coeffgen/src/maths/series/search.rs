@@ -5,7 +5,7 @@ use super::tail::Tails;
 use crate::formula::Function;
 use crate::maths::Rounding;
 use crate::numbers::precision::Fault;
-use crate::numbers::{Ball, Float, Magnitude, whole};
+use crate::numbers::{Ball, Bound, Magnitude, whole};
 use crate::progress;
 
 #[derive(Clone, Copy, Debug)]
@@ -21,8 +21,8 @@ pub(crate) enum Length {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Plan {
     pub terms: usize,
-    /// A number of the series' own type, if that is a float. `None` for an unbounded function.
-    pub max_error: Option<f64>,
+    /// `None` for an unbounded function.
+    pub max_error: Option<Bound>,
     /// Only floats have an evaluator.
     pub mapping: Option<Mapping>,
 }
@@ -74,9 +74,7 @@ pub(crate) fn plan(
         }
     };
     let max_error = function.is_bounded().then(|| bounds.total(terms)).transpose()?;
-    if max_error.is_some_and(f64::is_infinite) {
-        return Err(Refusal::Overflow);
-    }
+    let max_error = max_error.map(|bound| bound.ok_or(Refusal::Overflow)).transpose()?;
     Ok(Plan { terms, max_error, mapping })
 }
 
@@ -101,17 +99,21 @@ impl Bounds<'_> {
         })
     }
 
-    fn stated(&self, bound: Magnitude) -> f64 {
+    fn bound(&self, proven: Magnitude) -> Option<Bound> {
         if self.rounding == Some(Rounding::F32) {
-            round_up::<f32>(bound)
+            Bound::new::<f32>(proven)
         } else {
-            round_up::<f64>(bound)
+            Bound::new::<f64>(proven)
         }
     }
 
-    fn total(&mut self, terms: usize) -> Result<f64, Fault> {
-        let bound = self.tails.tail(terms)? + self.noise(terms)?;
-        Ok(self.stated(bound))
+    fn stated(&self, proven: Magnitude) -> f64 {
+        self.bound(proven).map_or(f64::INFINITY, Bound::to_f64)
+    }
+
+    fn total(&mut self, terms: usize) -> Result<Option<Bound>, Fault> {
+        let proven = self.tails.tail(terms)? + self.noise(terms)?;
+        Ok(self.bound(proven))
     }
 
     fn fewest(&mut self, tolerance: f64, most_terms: usize) -> Result<Option<usize>, Fault> {
@@ -153,17 +155,4 @@ impl Bounds<'_> {
             Refusal::Overflow
         })
     }
-}
-
-/// A number of `F` that is a whole step above the bound, so that its shortest decimal is above too.
-fn round_up<F: Float>(bound: Magnitude) -> f64 {
-    if bound.is_zero() {
-        return 0.0;
-    }
-    if bound.exponent() >= F::OVERFLOW_EXPONENT - 1 {
-        return f64::INFINITY;
-    }
-    let nearest = F::narrow(bound.to_f64());
-    let above = if nearest.into() < bound.to_f64() { nearest.successor() } else { nearest };
-    above.successor().into()
 }

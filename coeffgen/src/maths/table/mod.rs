@@ -14,6 +14,7 @@ use crate::maths::Values;
 use crate::numbers::precision::{Fault, Grid, Settler, Source};
 use crate::numbers::rational::floor;
 use crate::numbers::{Ball, Binary, Decimal, Rational};
+use crate::work::{self, Exhausted};
 use crate::{parallel, progress};
 
 #[derive(Clone, Debug)]
@@ -46,7 +47,7 @@ impl Indices {
 const EXACT_BATCH: usize = 128;
 
 /// For integer m.
-pub(crate) fn exact(indices: &Indices) -> Vec<Exact> {
+pub(crate) fn exact(indices: &Indices) -> Result<Vec<Exact>, Exhausted> {
     let Indices { m, l, n } = indices;
     let order = indices.order();
     let mut forms = vec![Exact::ZERO; indices.len()];
@@ -65,6 +66,7 @@ pub(crate) fn exact(indices: &Indices) -> Vec<Exact> {
         };
         // Steps are cheap beside reducing their results, which the threads share.
         for first in n.clone().step_by(EXACT_BATCH) {
+            work::check()?;
             let next = |_| {
                 let here = walk.clone();
                 walk.step();
@@ -86,7 +88,7 @@ pub(crate) fn exact(indices: &Indices) -> Vec<Exact> {
             }
         }
     }
-    forms
+    Ok(forms)
 }
 
 pub(crate) fn rounded(indices: &Indices, to: Rounding) -> Result<Values, Fault> {

@@ -14,6 +14,7 @@ use crate::exact::Exact;
 use crate::maths::Values;
 use crate::numbers::{Ball, Magnitude, whole};
 use crate::progress;
+use crate::work::Exhausted;
 
 /// What the generator gives for a grid of integer m.
 pub(crate) struct Generated {
@@ -25,17 +26,17 @@ pub(crate) struct Generated {
 }
 
 impl Generated {
-    pub fn new(indices: &Indices) -> Self {
+    pub fn new(indices: &Indices) -> Result<Self, Exhausted> {
         let m = Axis {
             first: &indices.m.first - whole(1),
             len: indices.m.len + 1,
             ..indices.m.clone()
         };
-        Self {
-            forms: table::exact(indices),
+        Ok(Self {
+            forms: table::exact(indices)?,
             floats: table::rounded(indices, Rounding::F64).ok(),
-            companions: Companion::new(&m, 1..indices.l.end.max(2)).exact(),
-        }
+            companions: Companion::new(&m, 1..indices.l.end.max(2)).exact()?,
+        })
     }
 }
 
@@ -188,7 +189,7 @@ mod tests {
 
     fn differences(tamper: impl FnOnce(&mut Generated)) -> Vec<String> {
         let indices = Indices { m: Axis::range("m", 0..3), l: 0..6, n: 0..4 };
-        let mut generated = Generated::new(&indices);
+        let mut generated = Generated::new(&indices).unwrap();
         tamper(&mut generated);
         let checks = verify(&indices, &generated);
         assert!(checks.iter().all(|check| check.count > 0));

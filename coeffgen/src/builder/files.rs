@@ -2,27 +2,27 @@
 
 use std::path::PathBuf;
 
-use super::{Batch, Paths};
-use crate::request::Key;
-use crate::{Error, Request};
+use crate::error::Error;
+use crate::files::{self, Batch};
+use crate::request::{Paths, Request, key};
 
 impl Request {
     /// Adds a file for [`build`](Self::build) to write, relative to `OUT_DIR`.
     pub fn output(mut self, path: impl Into<PathBuf>) -> Self {
-        self.files.set(Key::Output, path.into());
+        self.files.set(key::OUTPUT, path.into());
         self
     }
 
     /// Writes the table through a tera template of your own.
     pub fn template(mut self, path: impl Into<PathBuf>) -> Self {
-        self.files.set(Key::Template, path.into());
+        self.files.set(key::TEMPLATE, path.into());
         self
     }
 
     /// Has [`build`](Self::build) draw a series as an SVG file too, relative to `OUT_DIR`.
     #[cfg(feature = "cli")]
     pub fn plot(mut self, path: impl Into<PathBuf>) -> Self {
-        self.files.set(Key::Plot, path.into());
+        self.files.set(key::PLOT, path.into());
         self
     }
 
@@ -62,10 +62,10 @@ impl Request {
         if self.files.outputs.is_empty() {
             return Err(Error::refused("there is no file to write; add .output(\"tables.rs\")"));
         }
-        self.files.template.as_deref().map_or_else(super::watch_nothing, super::watch);
+        self.files.template.as_deref().map_or_else(files::watch_nothing, files::watch);
         self.files.stay_inside()?;
         let mut request = self.clone();
-        request.files.place_in(&super::out_dir()?);
-        Batch::compute(&[request])?.write(true).map(drop)
+        request.files.place_in(&files::out_dir()?);
+        Batch::compute(&[request])?.write_for_cargo()
     }
 }

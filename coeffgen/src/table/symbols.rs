@@ -1,7 +1,7 @@
 //! The names in generated Rust and C, and the facts that a series' function is written from.
 
-use crate::table::Role;
-use crate::{Format, Table, Type};
+use super::{Role, Table};
+use crate::request::{Format, Type};
 
 /// Rust's constants are in upper case. Elsewhere the name stays as it was typed.
 pub(crate) fn array(name: &str, suffix: &str, format: Format) -> String {
@@ -46,8 +46,8 @@ pub(crate) fn function_variables(
     table: &Table,
     format: Format,
 ) -> Option<[(&'static str, String); 6]> {
-    let mapping = table.plan?.mapping?;
-    let (name, r#type) = (&table.request.name, table.request.number.r#type());
+    let mapping = table.clenshaw?;
+    let (name, r#type) = (&table.recipe.name, table.recipe.number.r#type());
     let [scalar, slice] = functions(name, format);
     Some([
         ("name", scalar),

@@ -4,23 +4,20 @@ use std::collections::BTreeSet;
 
 use num_bigint::BigInt;
 
-use super::explain;
+use super::{Job, explain};
 use crate::error::{Error, Result};
-use crate::exact::Evaluator;
-use crate::exact::{Constant, Exact};
-use crate::maths::{self, Rounding};
+use crate::exact::{Constant, Evaluator, Exact};
+use crate::maths::{self, Rounding, Values};
 use crate::numbers::whole;
-use crate::request::{Job, Key, Number};
-use crate::{Table, Type, Values};
+use crate::request::{Type, key};
+use crate::table::Table;
 
 /// Turns the table's closed forms into integers, if its type asks for them.
-pub(super) fn convert(table: &mut Table, r#type: Type) -> Result<()> {
+pub(super) fn convert(job: &dyn Job, table: &mut Table, r#type: Type) -> Result<()> {
     if r#type == Type::Exact {
         return Ok(());
     }
-    let is_plain = matches!(table.request.job, Job::Basis { inverse: false, .. });
-    let constants = if is_plain { Vec::new() } else { constants(table) };
-    let count: usize = table.axes.iter().map(|axis| axis.len).product();
+    let constants = job.constants().map_or_else(Vec::new, |listed| constants(table, &listed));
     for (position, column) in table.columns.iter_mut().enumerate() {
         let Values::Exact(forms) = &column.values else { continue };
         let converted = match r#type {
@@ -28,15 +25,14 @@ pub(super) fn convert(table: &mut Table, r#type: Type) -> Result<()> {
             _ => flatten(forms, &constants).map(Values::I128),
         };
         column.values = converted.map_err(|index| {
-            let row = column.rows.as_ref().map_or(index, |rows| rows[index]);
-            let entry = explain::entry(&table.request, &table.axes, position * count + row);
+            let entry = explain::entry(job, &table.axes, position, column.extent.row(index));
             let holder = if flatten::<i128>(&forms[index..=index], &constants).is_ok() {
                 "i128"
             } else {
                 "exact"
             };
             Error::about(
-                Key::Type,
+                key::TYPE,
                 format!("{entry} does not fit in {type}; the type {holder} holds it"),
             )
         })?;
@@ -50,31 +46,20 @@ pub(super) fn convert(table: &mut Table, r#type: Type) -> Result<()> {
             let message = format!(
                 "the value of the constant {constant} is too large for f64; the type exact needs none"
             );
-            return Err(Error::about(Key::Type, message));
+            return Err(Error::about(key::TYPE, message));
         }
     }
     Ok(())
 }
 
-/// Every constant that occurs. Over the paper's constants there are no gaps, so that the weight of
-/// A(0,j,0) is always at position j.
-fn constants(table: &Table) -> Vec<Constant> {
-    let mut constants = BTreeSet::new();
+/// Every constant that occurs, and those that are listed anyway.
+fn constants(table: &Table, listed: &[Constant]) -> Vec<Constant> {
+    let mut constants: BTreeSet<&Constant> = listed.iter().collect();
     for column in &table.columns {
         if let Values::Exact(forms) = &column.values {
             constants.extend(forms.iter().flat_map(Exact::terms).map(|(constant, _)| constant));
         }
     }
-    let order = match (&table.request.job, table.request.number) {
-        (Job::Logsine { .. } | Job::Hypergeometric { .. }, _) => None,
-        (Job::Table { l, .. } | Job::Companion { l, .. }, Number::Closed { expand: false, .. }) => {
-            Some(l.naturals().end - 1)
-        }
-        _ => Some(0),
-    };
-    let seeds: Vec<Constant> =
-        order.into_iter().flat_map(|order| 0..=order).map(|l| Constant::of_seed(l).0).collect();
-    constants.extend(&seeds);
     constants.into_iter().cloned().collect()
 }
 

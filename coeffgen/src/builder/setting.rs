@@ -2,8 +2,9 @@
 
 use std::ops::{Range, RangeInclusive};
 
-use super::{Format, Rule, Type};
+use crate::kinds::quadrature::Rule;
 use crate::numbers::Rational;
+use crate::request::{Format, Type};
 
 /// A value for a setting of a [`Request`](crate::Request).
 ///

@@ -1,0 +1,90 @@
+//! `basis`: the shifted Chebyshev polynomials over monomials, and the inverse matrix.
+
+use super::common::cost::sum;
+use super::common::{Cost, Failure, Job, Kind, entries};
+use crate::axis::Axis;
+use crate::error::Result;
+use crate::exact::{Constant, Evaluator};
+use crate::limits;
+use crate::maths::basis;
+use crate::request::{Key, Number, Reader, Takes, Type, key};
+#[cfg(feature = "emit")]
+use crate::table::Description;
+use crate::table::{Outline, Role, Table};
+
+const INVERSE: Key =
+    Key::new("inverse", Takes::Switch, "Give monomials over Chebyshev polynomials");
+
+pub(crate) static KIND: Kind = Kind {
+    name: "basis",
+    about: "The matrix of T*_n over monomials, or its inverse",
+    examples: &["--terms 8", "--terms 5 --inverse --format latex"],
+    own_keys: &[key::TERMS, INVERSE],
+    read,
+};
+
+struct Matrix {
+    terms: usize,
+    inverse: bool,
+    number: Number,
+}
+
+fn read(reader: &mut Reader) -> Result<Box<dyn Job>> {
+    Ok(Box::new(Matrix {
+        terms: reader.count(key::TERMS, limits::BASIS_TERMS, "8")?,
+        inverse: reader.switch(INVERSE)?,
+        number: reader.number(Type::Exact, None)?,
+    }))
+}
+
+impl Job for Matrix {
+    fn outline(&self) -> Outline {
+        Outline::new(self.number, ["n", "k"].map(|name| Axis::range(name, 0..self.terms)))
+    }
+
+    fn cost(&self) -> Cost {
+        let (entries, size) = ((self.terms * self.terms) as f64, 2.0 * self.terms as f64);
+        Cost { nanoseconds: entries * (1000.0 + 4.0 * sum(size)), bytes: entries * size / 8.0 }
+    }
+
+    fn levers(&self) -> &'static str {
+        "the terms or the digits"
+    }
+
+    fn compute(&mut self, table: &mut Table) -> Result<(), Failure> {
+        let forms =
+            if self.inverse { basis::inverse(self.terms)? } else { basis::chebyshev(self.terms) };
+        let source = Evaluator::default().source(&forms);
+        let values = entries(source, forms.len(), self.number, |_| Ok(forms.clone()))?;
+        table.push(Role::VALUE, values);
+        Ok(())
+    }
+
+    fn constants(&self) -> Option<Vec<Constant>> {
+        self.inverse.then(|| vec![Constant::ONE])
+    }
+
+    #[cfg(feature = "emit")]
+    fn describe(&self, _: &Table) -> Description {
+        let description = if self.inverse {
+            Description::indexed(
+                "Monomials over the shifted Chebyshev polynomials.",
+                &[
+                    "Row n, column k is the coefficient of T_k(2x - 1) in x^n. The column k = 0 is already halved.",
+                ],
+                r"The coefficients $M^{-1}_{n,k}$ of $x^n = \sum_k M^{-1}_{n,k} \, T_k(2x-1)$.",
+                &["M^{-1}_{n,k}"],
+            )
+        } else {
+            Description::indexed(
+                "The shifted Chebyshev polynomials over monomials.",
+                &[
+                    "Row n, column k is the coefficient of x^k in T_n(2x - 1). Nothing is to be halved.",
+                ],
+                r"The coefficients $M_{n,k}$ of $T_n(2x-1) = \sum_k M_{n,k} \, x^k$.",
+                &["M_{n,k}"],
+            )
+        };
+        Description { is_matrix: true, ..description }
+    }
+}

@@ -1,0 +1,95 @@
+//! The one check of a request, and the one way from there to its table.
+
+use super::{Failure, Job, cost, explain, integers};
+use crate::error::{Error, Result};
+use crate::limits::Budget;
+use crate::maths::Values;
+use crate::maths::expand::Expander;
+use crate::request::{Number, Reader, Recipe, Request, key, name};
+#[cfg(feature = "cli")]
+use crate::table::Plot;
+use crate::table::{Outline, Table};
+use crate::text::listed;
+use crate::{kinds, work};
+
+/// A request that is ready to be computed.
+pub(crate) struct Checked {
+    pub recipe: Recipe,
+    pub outline: Outline,
+    job: Box<dyn Job>,
+    budget: Budget,
+}
+
+pub(crate) fn check(request: &Request, budget: Budget) -> Result<Checked> {
+    let kind = kinds::named(request.kind).expect("a request is made from a kind");
+    let position = |name: &str| kind.keys().position(|key| key.name == name);
+    let given = request.settings.keys().copied();
+    #[cfg(feature = "emit")]
+    let given = given.chain(request.files.plot.as_ref().map(|_| key::PLOT.name));
+    if let Some(stray) = given.into_iter().find(|name| position(name).is_none()) {
+        let own = listed(kind.own_keys.iter().map(|key| format!("`{key}`")), "and");
+        let message = format!("{} takes no `{stray}`; its own settings are {own}", kind.name);
+        return Err(Error::about(stray, message));
+    }
+
+    let mut reader = Reader::new(request, budget);
+    let job = work::metered(budget.allowance, || (kind.read)(&mut reader))
+        .map_err(|_| cost::exhausted("the formula", budget))??;
+    let name = reader.text(key::NAME).unwrap_or(kind.name);
+    name::check(name)?;
+    if name != kind.name {
+        reader.spell(key::NAME, name);
+    }
+    let outline = job.outline();
+    cost::check(&*job, &outline, budget)?;
+    let mut settings = std::mem::take(&mut reader.spelled);
+    settings.sort_by_key(|(key, _)| position(key.name));
+    let recipe = Recipe {
+        kind: kind.name,
+        name: name.to_owned(),
+        number: outline.number,
+        format: reader.choice(key::FORMAT)?,
+        standalone: reader.switch(key::STANDALONE)?,
+        settings,
+    };
+    Ok(Checked { recipe, outline, job, budget })
+}
+
+impl Checked {
+    pub fn compute(&mut self) -> Result<Table> {
+        let mut table = Table::new(self.recipe.clone(), self.outline.axes.clone());
+        match work::metered(self.budget.allowance, || self.fill(&mut table)) {
+            Ok(Ok(())) => {}
+            Ok(Err(Failure::Entry(fault))) => {
+                return Err(explain::fault(&*self.job, &table, fault));
+            }
+            Ok(Err(Failure::Refused(error))) => return Err(error),
+            Err(_) => return Err(cost::exhausted(self.job.levers(), self.budget)),
+        }
+        #[cfg(feature = "emit")]
+        {
+            table.description = super::describe::describe(&*self.job, &table);
+        }
+        Ok(table)
+    }
+
+    fn fill(&mut self, table: &mut Table) -> Result<(), Failure> {
+        self.job.compute(table)?;
+        let Number::Closed { r#type, expand } = table.recipe.number else { return Ok(()) };
+        for column in table.columns.iter_mut().filter(|_| expand) {
+            if let Values::Exact(forms) = &mut column.values {
+                let mut expander = Expander::new();
+                for form in forms {
+                    *form = expander.expand(form)?;
+                }
+            }
+        }
+        Ok(integers::convert(&*self.job, table, r#type)?)
+    }
+
+    #[cfg(feature = "cli")]
+    pub fn plot(&self, table: &Table) -> Result<Plot> {
+        work::metered(self.budget.allowance, || self.job.plot(table))
+            .map_err(|_| cost::exhausted(self.job.levers(), self.budget))?
+    }
+}

@@ -1,0 +1,99 @@
+//! What a request will cost, estimated before any of the work. Good to a small factor.
+
+use super::Job;
+use crate::error::{Error, Result};
+use crate::limits::{self, Budget};
+use crate::maths::Rounding;
+use crate::request::Number;
+use crate::table::Outline;
+
+#[derive(Clone, Copy, Default)]
+pub(in crate::kinds) struct Cost {
+    pub nanoseconds: f64,
+    pub bytes: f64,
+}
+
+impl Cost {
+    pub fn work(nanoseconds: f64) -> Self {
+        Self { nanoseconds, bytes: 0.0 }
+    }
+
+    pub fn plus(self, other: Self) -> Self {
+        Self { nanoseconds: self.nanoseconds + other.nanoseconds, bytes: self.bytes + other.bytes }
+    }
+
+    pub fn is_within(self, budget: Budget) -> bool {
+        self.nanoseconds <= budget.seconds * 1e9 && self.bytes <= budget.bytes
+    }
+}
+
+/// Refuses a job that is over the budget.
+pub(super) fn check(job: &dyn Job, outline: &Outline, budget: Budget) -> Result<()> {
+    let (entries, number) = (outline.rows(), outline.number);
+    let refuse = |reason: String| Err(too_large(&reason, job.levers(), budget));
+    let most = match number.rounding() {
+        Some(_) => budget.entries,
+        None => budget.entries.min(limits::EXACT_ENTRIES),
+    };
+    if entries > most {
+        let r#type = number.r#type();
+        return refuse(format!("{entries} entries of type {type} are past the limit of {most}"));
+    }
+    let cost = total(job);
+    if cost.bytes > budget.bytes {
+        let (size, most) = (cost.bytes / 1e6, budget.bytes / 1e6);
+        return refuse(format!("this would be about {size:.0} MB, past the limit of {most:.0} MB"));
+    }
+    if !cost.is_within(budget) {
+        let factor = (cost.nanoseconds / (budget.seconds * 1e9)).ceil().max(2.0);
+        return refuse(format!("this is about {factor:.0} times the limit on work"));
+    }
+    Ok(())
+}
+
+/// The refusal of a request that was let through, and has used up its allowance.
+pub(super) fn exhausted(levers: &str, budget: Budget) -> Error {
+    too_large("this has passed the limit on work or size", levers, budget)
+}
+
+fn too_large(reason: &str, levers: &str, budget: Budget) -> Error {
+    Error::refused(format!("{reason}; reduce {levers}{}", budget.advice))
+}
+
+/// The job's own estimate, and the printing of its entries.
+pub(in crate::kinds) fn total(job: &dyn Job) -> Cost {
+    let outline = job.outline();
+    let entries = outline.rows() as f64;
+    let (nanoseconds, bytes) = match outline.number.rounding() {
+        Some(Rounding::Decimal { digits }) => {
+            (3.0 * product(working_bits(outline.number)), digits as f64 + 10.0)
+        }
+        Some(_) => (30.0, 24.0),
+        None => (3000.0, 100.0),
+    };
+    job.cost().plus(Cost { nanoseconds: entries * nanoseconds, bytes: entries * bytes })
+}
+
+pub(in crate::kinds) fn working_bits(number: Number) -> f64 {
+    match number.rounding() {
+        Some(Rounding::Decimal { digits }) => 128.0 + 3.33 * digits as f64,
+        _ => 192.0,
+    }
+}
+
+/// Nanoseconds for an operation on a ball and a small integer.
+pub(in crate::kinds) fn sum(bits: f64) -> f64 {
+    50.0 + bits / 32.0
+}
+
+/// Nanoseconds for a product of two balls, and a sum.
+pub(in crate::kinds) fn product(bits: f64) -> f64 {
+    2.0 * sum(bits) + 2.0 * (bits / 64.0).powf(1.75)
+}
+
+/// Nanoseconds for a quotient of gamma functions as a series.
+pub(in crate::kinds) fn gamma(order: f64, bits: f64) -> f64 {
+    (order + 2.0) * bits * 4.0 * sum(bits)
+        + (order * order + bits / 2.0) * product(bits)
+        + bits.powi(3) / 8000.0
+}

@@ -1,0 +1,41 @@
+//! The sentences that every table has: on its indices, and on its type.
+
+use super::Job;
+use crate::exact::Constant;
+use crate::formula::latex;
+use crate::maths::Rounding;
+use crate::table::{Description, Table};
+use crate::text::listed;
+
+pub(super) fn describe(job: &dyn Job, table: &Table) -> Description {
+    let mut description = job.describe(table);
+    if description.states_indices {
+        let ranges: Vec<String> =
+            table.axes.iter().map(|axis| format!("{} = {}", axis.name, axis.spelling())).collect();
+        description.notes.insert(0, format!("Indices: {}.", ranges.join(", ")));
+        let fixed = table.axes.iter().filter(|axis| !axis.is_range);
+        let fixed: Vec<String> =
+            fixed.map(|axis| format!("${} = {}$", axis.name, latex::inline(&axis.first))).collect();
+        if !fixed.is_empty() {
+            description.caption += &format!(" Here {}.", listed(fixed, "and"));
+        }
+    }
+    let rounded = |to: &str| format!("Each entry is the true value, rounded once to {to}.");
+    let accuracy = match table.recipe.number.rounding() {
+        Some(Rounding::F64) => rounded("the nearest IEEE 754 double"),
+        Some(Rounding::F32) => rounded("the nearest IEEE 754 single"),
+        Some(Rounding::Decimal { digits: 1 }) => rounded("one significant digit"),
+        Some(Rounding::Decimal { digits }) => rounded(&format!("{digits} significant digits")),
+        None => "Each entry is exact.".to_owned(),
+    };
+    if table.recipe.number.rounding().is_some() {
+        description.caption += &format!(" {accuracy}");
+    }
+    description.notes.push(accuracy);
+    if !table.constants.is_empty() {
+        description.notes.push("It is a sum of fractions times these constants:".to_owned());
+        let constant = |(constant, value): &(Constant, f64)| format!("{constant} = {value:?}");
+        description.notes.extend(table.constants.iter().map(constant));
+    }
+    description
+}

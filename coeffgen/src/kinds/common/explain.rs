@@ -1,0 +1,35 @@
+//! Messages for an entry that has no value.
+
+use super::Job;
+use crate::axis::{Axis, positions};
+use crate::error::Error;
+use crate::numbers::precision::{Fault, Problem};
+use crate::request::key;
+use crate::table::Table;
+use crate::work::Exhausted;
+
+/// The name of the entry in a column and a row.
+pub(super) fn entry(job: &dyn Job, axes: &[Axis], column: usize, row: usize) -> String {
+    let value = |(axis, position): (&Axis, usize)| axis.value(position).to_string();
+    let values: Vec<String> = axes.iter().zip(positions(axes, row)).map(value).collect();
+    job.entry(column, &values).unwrap_or_else(|| {
+        let named =
+            axes.iter().zip(&values).map(|(axis, value)| format!("{} = {value}", axis.name));
+        format!("the entry at {}", named.collect::<Vec<_>>().join(", "))
+    })
+}
+
+pub(super) fn fault(job: &dyn Job, table: &Table, Fault { index, problem }: Fault) -> Error {
+    let entry = entry(job, &table.axes, index / table.rows(), index % table.rows());
+    let message = match problem {
+        Problem::TooLarge { for_type, holder } => {
+            format!("{entry} is too large for {for_type}; the type {holder} holds it")
+        }
+        Problem::Exhausted => return Exhausted.into(),
+        Problem::Undecided { bits } => format!(
+            "{entry} is still too close to zero or to a tie to round at {bits} bits, and could not \
+             be proven to be one; try another type or number of digits"
+        ),
+    };
+    Error::about(key::TYPE, message)
+}

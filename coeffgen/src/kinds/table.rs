@@ -1,0 +1,137 @@
+//! `table`: the Chebyshev coefficients A(m,l,n).
+
+use super::common::paper::{self, L, M};
+use super::common::{Cost, Failure, Job, Kind, entries};
+use crate::axis::Axis;
+use crate::error::{Error, Result};
+use crate::exact::Constant;
+use crate::limits;
+use crate::maths::Values;
+use crate::maths::companion::Companion;
+use crate::maths::table::{self, Indices};
+use crate::numbers::precision::Fault;
+use crate::request::{Domain, Key, Number, Reader, Takes};
+#[cfg(feature = "emit")]
+use crate::table::Description;
+use crate::table::{Column, Extent, Outline, Role, Table};
+
+const N: Key =
+    Key::new("n", Takes::Index, "The degree of the Chebyshev polynomial: a value or a range");
+const WITH_COMPANION: Key = Key::new(
+    "with_companion",
+    Takes::Switch,
+    "Add B(m,l) where n = 0 and l >= 1, in text, CSV or LaTeX",
+)
+.for_files();
+
+pub(crate) static KIND: Kind = Kind {
+    name: "table",
+    about: "The Chebyshev coefficients A(m,l,n) of x^m (-log x)^l on [0, 1]",
+    examples: &[
+        "-m 0..=4 -l 0..=3 -n 0..16 --format c",
+        "-m 1/2 -l 1 -n 0..8 --digits 50",
+        "-m 3 -l 3 -n 0 --type exact",
+    ],
+    own_keys: &[M, L, N, WITH_COMPANION],
+    read,
+};
+
+struct Coefficients {
+    m: Axis,
+    l: Axis,
+    n: Axis,
+    with_companion: bool,
+    number: Number,
+}
+
+fn read(reader: &mut Reader) -> Result<Box<dyn Job>> {
+    let (m, l) = (paper::m(reader)?, paper::l(reader)?);
+    let n = reader.axis(N, Domain::Integers(0), limits::N)?;
+    let with_companion = reader.switch(WITH_COMPANION)?;
+    let number = paper::number(reader, &m)?;
+    paper::check_expansion(number, l.naturals().end - 1)?;
+    Ok(Box::new(Coefficients { m, l, n, with_companion, number }))
+}
+
+impl Job for Coefficients {
+    fn outline(&self) -> Outline {
+        let message = "the companion column is for text, csv and latex; for other formats, make a \
+                       `companion` table beside this one";
+        Outline {
+            needs_rows: self.with_companion.then(|| Error::about(WITH_COMPANION, message)),
+            ..Outline::new(self.number, [&self.m, &self.l, &self.n].map(Axis::clone))
+        }
+    }
+
+    fn cost(&self) -> Cost {
+        paper::grid(&self.m, &self.l, Some(&self.n), self.number)
+    }
+
+    fn levers(&self) -> &'static str {
+        paper::levers(self.number)
+    }
+
+    fn compute(&mut self, table: &mut Table) -> Result<(), Failure> {
+        let indices = Indices { m: self.m.clone(), l: self.l.naturals(), n: self.n.naturals() };
+        let values = match self.number.rounding() {
+            Some(rounding) => table::rounded(&indices, rounding)?,
+            None => Values::Exact(table::exact(&indices)?),
+        };
+        table.push(Role::VALUE, values);
+        if self.with_companion {
+            table.columns.push(self.companions()?);
+        }
+        Ok(())
+    }
+
+    fn entry(&self, column: usize, indices: &[String]) -> Option<String> {
+        Some(match column {
+            0 => format!("A({})", indices.join(",")),
+            _ => format!("B({})", indices[..2].join(",")),
+        })
+    }
+
+    fn constants(&self) -> Option<Vec<Constant>> {
+        Some(paper::constants(&self.l, self.number))
+    }
+
+    #[cfg(feature = "emit")]
+    fn describe(&self, _: &Table) -> Description {
+        use super::companion::{DEFINITION, DEFINITION_TEX};
+        let mut description = Description::indexed(
+            "The Chebyshev coefficients A(m,l,n) of x^m (-log x)^l on [0, 1].",
+            &[
+                "The entry for n = 0 is to be halved:",
+                "x^m (-log x)^l = A(m,l,0)/2 + the sum over n >= 1 of A(m,l,n) T_n(2x - 1).",
+            ],
+            r"Coefficients of $x^m (-\log x)^l = \frac12 A_{m,l,0} + \sum_{n \ge 1} A_{m,l,n} T_n(2x-1)$ on $[0, 1]$.",
+            &["A_{m,l,n}", "B_{m,l}"],
+        );
+        if self.with_companion {
+            description.notes.push(DEFINITION.to_owned());
+            description.caption += &format!(" Beside them, {DEFINITION_TEX}.");
+        }
+        description
+    }
+}
+
+impl Coefficients {
+    /// B(m,l), in the rows where n = 0 and l >= 1.
+    fn companions(&self) -> Result<Column, Fault> {
+        let Self { m, l, n, number, .. } = self;
+        let (all_l, count) = (l.naturals(), m.len * l.len * n.len);
+        let own_l = all_l.start.max(1)..all_l.end.max(2);
+        let has_entry =
+            |row: &usize| n.naturals().start == 0 && all_l.start + row / n.len % l.len > 0;
+        let rows: Vec<usize> = (0..count).step_by(n.len).filter(has_entry).collect();
+        let exact = |companion: &Companion| {
+            if rows.is_empty() { Ok(Vec::new()) } else { companion.exact() }
+        };
+        let values = entries(Companion::new(m, own_l), rows.len(), *number, exact);
+        let values = values.map_err(|fault| Fault {
+            index: count + rows.get(fault.index).unwrap_or(&0),
+            ..fault
+        })?;
+        Ok(Column { role: Role::COMPANION, values, extent: Extent::Rows(rows) })
+    }
+}

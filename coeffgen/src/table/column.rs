@@ -1,0 +1,56 @@
+//! A table's columns, and their names.
+
+use crate::maths::Values;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Column {
+    pub role: Role,
+    pub values: Values,
+    pub extent: Extent,
+}
+
+/// The rows in which a column has an entry.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Extent {
+    Whole,
+    /// In ascending order. Such a column is no array.
+    Rows(Vec<usize>),
+}
+
+impl Extent {
+    /// Where in its column the entry of a row is, if the row has one.
+    pub fn entry(&self, row: usize) -> Option<usize> {
+        match self {
+            Self::Whole => Some(row),
+            Self::Rows(rows) => rows.binary_search(&row).ok(),
+        }
+    }
+
+    pub fn row(&self, entry: usize) -> usize {
+        match self {
+            Self::Whole => entry,
+            Self::Rows(rows) => rows[entry],
+        }
+    }
+}
+
+/// The names of a column.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Role {
+    /// In CSV and text.
+    pub heading: &'static str,
+    /// What its array adds to the table's name.
+    pub suffix: &'static str,
+    /// In JSON.
+    pub plural: &'static str,
+}
+
+impl Role {
+    pub const VALUE: Self = Self { heading: "value", suffix: "", plural: "values" };
+    pub const COMPANION: Self =
+        Self { heading: "companion", suffix: "_companion", plural: "companions" };
+    pub const COEFFICIENT: Self =
+        Self { heading: "value", suffix: "_coeffs", plural: "coefficients" };
+    pub const NODE: Self = Self { heading: "node", suffix: "_nodes", plural: "nodes" };
+    pub const WEIGHT: Self = Self { heading: "weight", suffix: "_weights", plural: "weights" };
+}

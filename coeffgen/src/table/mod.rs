@@ -1,0 +1,142 @@
+//! A computed table: the plain data that a kind gives, and every emitter takes.
+
+mod column;
+#[cfg(feature = "emit")]
+mod description;
+#[cfg(feature = "cli")]
+mod plot;
+pub(crate) mod symbols;
+
+pub(crate) use column::{Column, Extent, Role};
+#[cfg(feature = "emit")]
+pub(crate) use description::Description;
+#[cfg(feature = "cli")]
+pub(crate) use plot::{Panel, Plot};
+
+use crate::axis::Axis;
+use crate::error::Error;
+use crate::exact::Constant;
+use crate::maths::Values;
+use crate::maths::series::Mapping;
+use crate::numbers::Bound;
+use crate::request::{Number, Recipe};
+
+/// The numbers that a [`Request`](crate::Request) asks for.
+#[derive(Clone, Debug)]
+pub struct Table {
+    pub(crate) recipe: Recipe,
+    pub(crate) axes: Vec<Axis>,
+    pub(crate) columns: Vec<Column>,
+    /// What integer entries are weights of, with their values. Empty if entries are plain numbers.
+    pub(crate) constants: Vec<(Constant, f64)>,
+    pub(crate) max_error: Option<Bound>,
+    /// For Chebyshev coefficients that come with Clenshaw's recurrence.
+    pub(crate) clenshaw: Option<Mapping>,
+    /// What JSON and templates get beside the description, by name.
+    pub(crate) figures: Vec<(&'static str, Figure)>,
+    /// For standard error.
+    pub(crate) notes: Vec<String>,
+    #[cfg(feature = "emit")]
+    pub(crate) description: Description,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Figure {
+    Count(usize),
+    Bound(Option<Bound>),
+}
+
+/// What is known of a table before it is computed: enough to tell whether a file can hold it.
+pub(crate) struct Outline {
+    pub number: Number,
+    /// At their longest, where a search decides.
+    pub axes: Vec<Axis>,
+    pub roles: Vec<Role>,
+    /// Whether it may come with a function and its bound.
+    pub has_function: bool,
+    /// The refusal for formats of arrays, if a column has entries in some rows only.
+    pub needs_rows: Option<Error>,
+}
+
+impl Outline {
+    /// One column of plain values.
+    pub fn new(number: Number, axes: impl IntoIterator<Item = Axis>) -> Self {
+        let axes = axes.into_iter().collect();
+        Self { number, axes, roles: vec![Role::VALUE], has_function: false, needs_rows: None }
+    }
+
+    pub fn rows(&self) -> usize {
+        rows(&self.axes)
+    }
+}
+
+fn rows(axes: &[Axis]) -> usize {
+    axes.iter().fold(1, |rows, axis| rows.saturating_mul(axis.len))
+}
+
+impl Table {
+    /// A table with no entries yet.
+    pub(crate) fn new(recipe: Recipe, axes: Vec<Axis>) -> Self {
+        Self {
+            recipe,
+            axes,
+            columns: Vec::new(),
+            constants: Vec::new(),
+            max_error: None,
+            clenshaw: None,
+            figures: Vec::new(),
+            notes: Vec::new(),
+            #[cfg(feature = "emit")]
+            description: Description::default(),
+        }
+    }
+
+    /// Adds a column with an entry in each row.
+    pub(crate) fn push(&mut self, role: Role, values: Values) {
+        self.columns.push(Column { role, values, extent: Extent::Whole });
+    }
+
+    pub(crate) fn rows(&self) -> usize {
+        rows(&self.axes)
+    }
+
+    /// The entries. For a series these are its coefficients, and for a quadrature rule its nodes.
+    pub fn values(&self) -> &Values {
+        &self.columns[0].values
+    }
+
+    /// The weights of a quadrature rule.
+    pub fn weights(&self) -> Option<&Values> {
+        self.column(Role::WEIGHT)
+    }
+
+    /// B(m,l) for each row with n = 0 and l ≥ 1, if the request was `with_companion`.
+    pub fn companions(&self) -> Option<&Values> {
+        self.column(Role::COMPANION)
+    }
+
+    fn column(&self, role: Role) -> Option<&Values> {
+        self.columns.iter().find(|column| column.role == role).map(|column| &column.values)
+    }
+
+    /// The dimensions of [`values`](Self::values): one for each index that is a range, and two more
+    /// if the table has [`constants`](Self::constants).
+    pub fn shape(&self) -> Vec<usize> {
+        let ranges = self.axes.iter().filter(|axis| axis.is_range).map(|axis| axis.len);
+        let fractions = (!self.constants.is_empty()).then_some([self.constants.len(), 2]);
+        ranges.chain(fractions.into_iter().flatten()).collect()
+    }
+
+    /// The constants that integer entries are weights of, each with its nearest `f64`.
+    pub fn constants(&self) -> &[(Constant, f64)] {
+        &self.constants
+    }
+
+    /// The proven bound on a series' error, unless its function is unbounded.
+    ///
+    /// For `f64` and `f32` it holds for the generated function, at every float in the interval.
+    /// For other types it holds for the polynomial with these coefficients.
+    pub fn max_error(&self) -> Option<f64> {
+        self.max_error.map(Bound::to_f64)
+    }
+}

@@ -1,0 +1,72 @@
+//! The direction of imports.
+
+use std::fs;
+use std::path::Path;
+
+use coeffgen_tests::root;
+
+/// From the bottom up. Each module may use only those before it.
+const LAYERS: &str = "text work progress parallel limits numbers axis exact formula maths error request \
+                      table kinds emit files manifest builder compare cli internal";
+
+/// The first name of each path that starts at the crate's root.
+fn imports(source: &str, from_root: &str) -> Vec<String> {
+    let code: String = source.lines().filter(|line| !line.trim_start().starts_with("//")).collect();
+    let first_name = |path: &str| -> String {
+        path.trim_start().chars().take_while(|c| c.is_alphanumeric() || *c == '_').collect()
+    };
+    let mut names = Vec::new();
+    for path in code.split(from_root).skip(1) {
+        match path.strip_prefix('{').and_then(|group| group.split_once('}')) {
+            Some((group, _)) => names.extend(group.split(',').map(first_name)),
+            None => names.push(first_name(path)),
+        }
+    }
+    names.retain(|name| !name.is_empty());
+    names
+}
+
+/// Each source file under a path, with the number of folders that `super` must climb to leave it.
+fn sources(path: &Path, depth: usize) -> Vec<(String, String, usize)> {
+    if path.is_file() {
+        let depth = depth - usize::from(path.ends_with("mod.rs"));
+        return vec![(path.display().to_string(), fs::read_to_string(path).unwrap(), depth)];
+    }
+    let entries = fs::read_dir(path).unwrap();
+    entries.flat_map(|entry| sources(&entry.unwrap().path(), depth + 1)).collect()
+}
+
+#[test]
+fn each_module_uses_only_those_below_it() {
+    let layers: Vec<&str> = LAYERS.split_whitespace().collect();
+    let (mut seen, mut wrong) = (0, Vec::new());
+    for entry in fs::read_dir(root().join("coeffgen/src")).unwrap() {
+        let path = entry.unwrap().path();
+        let module = path.file_stem().unwrap().to_str().unwrap();
+        if module == "lib" || module == "main" {
+            continue;
+        }
+        let height = layers.iter().position(|layer| *layer == module).expect(module);
+        for (file, source, depth) in sources(&path, 1) {
+            let product = source.split("#[cfg(test)]\nmod tests").next().unwrap();
+            let used = [imports(product, "crate::"), imports(product, &"super::".repeat(depth))];
+            for name in used.concat() {
+                seen += 1;
+                if !layers[..=height].contains(&&*name) {
+                    wrong.push(format!("{file} uses {name}"));
+                }
+            }
+        }
+    }
+    assert!(seen > 200 && wrong.is_empty(), "{wrong:#?}");
+}
+
+#[test]
+fn emitters_and_files_know_no_kind_by_name() {
+    let source = |folder| sources(&root().join("coeffgen/src").join(folder), 1);
+    for (file, text, _) in [source("emit"), source("files")].concat() {
+        let used = imports(&text, "kinds::");
+        let general = ["self", "check", "Checked"];
+        assert!(used.iter().all(|name| general.contains(&&**name)), "{file} uses {used:?}");
+    }
+}
