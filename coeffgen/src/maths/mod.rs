@@ -4,6 +4,7 @@ pub(crate) mod basis;
 pub(crate) mod companion;
 mod exact_walk;
 pub(crate) mod expand;
+pub(crate) mod fit;
 pub(crate) mod hypergeometric;
 pub(crate) mod logsine;
 pub(crate) mod quadrature;

@@ -1,0 +1,97 @@
+//! A candidate fit, and its error at a sample.
+
+use num_bigint::Sign;
+
+use super::samples::Sample;
+use super::{Basis, Term};
+use crate::numbers::Ball;
+
+#[derive(Clone)]
+pub(super) struct Approximant {
+    pub numerator: Vec<Ball>,
+    /// Empty for a polynomial.
+    pub denominator: Vec<Ball>,
+    /// The sign that the denominator must keep.
+    pub sign: Sign,
+}
+
+impl Approximant {
+    pub fn term(&self, term: Term) -> &Ball {
+        match term {
+            Term::Numerator(k) => &self.numerator[k],
+            Term::Denominator(k) => &self.denominator[k],
+        }
+    }
+
+    pub fn term_mut(&mut self, term: Term) -> &mut Ball {
+        match term {
+            Term::Numerator(k) => &mut self.numerator[k],
+            Term::Denominator(k) => &mut self.denominator[k],
+        }
+    }
+
+    /// The weighted f - P/Q. Unknown past a pole.
+    pub fn error(&self, basis: &Basis, sample: &Sample) -> Ball {
+        sample.weighted(&sample.value - self.value(basis, &sample.t))
+    }
+
+    fn value(&self, basis: &Basis, t: &Ball) -> Ball {
+        if *basis == Basis::Chebyshev {
+            let length = self.numerator.iter().rposition(|c| !c.is_zero()).map_or(1, |k| k + 1);
+            let terms = functions(basis, t, length).into_iter().zip(&self.numerator);
+            let terms = terms.filter(|(_, c)| !c.is_zero());
+            return terms.fold(Ball::integer(0, t.bits()), |sum, (function, c)| sum + function * c);
+        }
+        let numerator = horner(&self.numerator, t);
+        if self.denominator.is_empty() {
+            return numerator;
+        }
+        let denominator = horner(&self.denominator, t);
+        if denominator.sign() == Some(self.sign) {
+            numerator / denominator
+        } else {
+            Ball::unknown(t.bits())
+        }
+    }
+
+    /// The derivatives of the weighted P/Q by each of `terms`.
+    pub fn gradient(&self, basis: &Basis, sample: &Sample, terms: &[Term]) -> Vec<Ball> {
+        let t = &sample.t;
+        let functions = functions(basis, t, self.numerator.len().max(self.denominator.len()));
+        if self.denominator.is_empty() {
+            let weighted = |&(Term::Numerator(k) | Term::Denominator(k)): &Term| {
+                sample.weighted(functions[k].clone())
+            };
+            return terms.iter().map(weighted).collect();
+        }
+        let denominator = horner(&self.denominator, t);
+        let above = sample.weighted(Ball::integer(1, t.bits()) / &denominator);
+        let below = -(&above * horner(&self.numerator, t) / denominator);
+        let derivative = |term: &Term| match *term {
+            Term::Numerator(k) => &functions[k] * &above,
+            Term::Denominator(k) => &functions[k] * &below,
+        };
+        terms.iter().map(derivative).collect()
+    }
+}
+
+pub(super) fn horner(coefficients: &[Ball], t: &Ball) -> Ball {
+    coefficients.iter().rev().fold(Ball::integer(0, t.bits()), |sum, c| {
+        let product = if sum.is_zero() { sum } else { sum * t };
+        if c.is_zero() { product } else { product + c }
+    })
+}
+
+/// The first `count` functions of the basis, or two.
+pub(super) fn functions(basis: &Basis, t: &Ball, count: usize) -> Vec<Ball> {
+    let mut values = vec![Ball::integer(1, t.bits()), t.clone()];
+    for k in 2..count {
+        // By halves, a radius grows as k². By the three-term recurrence it would grow as 2.4^k.
+        let product = &values[k / 2] * &values[k - k / 2];
+        values.push(match basis {
+            Basis::Powers { .. } => product,
+            Basis::Chebyshev => product.shifted(1) - &values[k % 2],
+        });
+    }
+    values
+}

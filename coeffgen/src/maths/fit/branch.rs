@@ -1,0 +1,104 @@
+//! Branch and bound: whole multiples of a reduced basis with the least largest error.
+//!
+//! The longest vector's multiple is held at the whole numbers nearest to its value in the
+//! programme, which is solved again for the rest, and so on down.
+
+use super::lattice::nearest_whole;
+use super::matrix::{Matrix, add_multiple, dot, largest, transposed};
+use super::programme::{BOX, Programme, Row, Solution};
+use crate::work::Exhausted;
+
+/// A branch is followed only if it may lower the error to this share.
+const WORTHWHILE: f64 = 0.999;
+
+struct Search<'a> {
+    programme: Programme,
+    columns: &'a [Vec<f64>],
+    /// The programme's unknowns are the multiples times these.
+    sizes: Vec<f64>,
+    shares: &'a [Vec<f64>],
+    errors: &'a [f64],
+    best: Vec<f64>,
+    least: f64,
+    programmes_left: usize,
+}
+
+/// The multiples of `columns` to take from `errors`, which are about 1 at most. `shares` are the
+/// basis's Gram-Schmidt coefficients.
+pub(super) fn search(
+    columns: &[Vec<f64>],
+    shares: &[Vec<f64>],
+    errors: &[f64],
+    most_programmes: usize,
+) -> Result<Vec<f64>, Exhausted> {
+    let size = |column: &Vec<f64>| (dot(column, column) / column.len() as f64).sqrt();
+    let sizes: Vec<f64> =
+        columns.iter().map(size).map(|size| size.max(f64::MIN_POSITIVE)).collect();
+    let scaled = |(column, size): (&Vec<f64>, &f64)| column.iter().map(|x| x / size).collect();
+    let scaled: Matrix = columns.iter().zip(&sizes).map(scaled).collect();
+    let mut programme = Programme::new(columns.len());
+    for (row, &error) in transposed(&scaled).into_iter().zip(errors) {
+        programme.push(Row::near(row, error));
+    }
+    let mut search = Search {
+        programme,
+        columns,
+        sizes,
+        shares,
+        errors,
+        best: vec![0.0; columns.len()],
+        least: largest(errors),
+        programmes_left: most_programmes,
+    };
+    search.visit(columns.len())?;
+    Ok(search.best)
+}
+
+impl Search<'_> {
+    /// Searches with the first `free` multiples free. False if nothing better can be there.
+    fn visit(&mut self, mut free: usize) -> Result<bool, Exhausted> {
+        if self.programmes_left == 0 {
+            return Ok(false);
+        }
+        self.programmes_left -= 1;
+        let Some(Solution { point, level }) = self.programme.solve()? else { return Ok(false) };
+        if level > self.least * WORTHWHILE {
+            return Ok(false);
+        }
+        let multiples: Vec<f64> = point.iter().zip(&self.sizes).map(|(y, size)| y / size).collect();
+        self.try_near(multiples.clone());
+        if free == 0 {
+            return Ok(true);
+        }
+        free -= 1;
+        let nearest = nearest_whole(multiples[free]);
+        let direction = if multiples[free] < nearest { -1.0 } else { 1.0 };
+        // The least error is convex in the multiple, so each side ends at its first failure.
+        let mut sides = vec![(nearest, -direction), (nearest + direction, direction)];
+        while !sides.is_empty() && level <= self.least * WORTHWHILE {
+            let (multiple, step) = sides.remove(0);
+            let value = multiple * self.sizes[free];
+            self.programme.hold(free, Some(value));
+            if value.abs() < BOX && self.visit(free)? {
+                sides.push((multiple + step, step));
+            }
+        }
+        self.programme.hold(free, None);
+        Ok(true)
+    }
+
+    /// Rounds by Babai's method, and keeps the result if it is the best so far.
+    fn try_near(&mut self, mut multiples: Vec<f64>) {
+        let mut carried = vec![0.0; multiples.len()];
+        let mut errors = self.errors.to_vec();
+        for k in (0..multiples.len()).rev() {
+            let whole = nearest_whole(multiples[k] + carried[k]);
+            add_multiple(&mut carried, multiples[k] - whole, &self.shares[k]);
+            add_multiple(&mut errors, -whole, &self.columns[k]);
+            multiples[k] = whole;
+        }
+        if largest(&errors) < self.least {
+            (self.least, self.best) = (largest(&errors), multiples);
+        }
+    }
+}

@@ -1,0 +1,237 @@
+//! Coefficients of the format, near the best real ones.
+//!
+//! Once each has its unit in the last place, the choices form a lattice (Brisebarre and
+//! Chevillard, 2007). A point of it may call for other units, and then the search is repeated.
+//!
+//! Left alone, it would trade a little error for huge coefficients that cancel, and that no
+//! evaluation survives. So each coefficient's distance from an anchor counts as an error too, by
+//! about as much as it adds to the rounding of an evaluation.
+
+use num_bigint::BigInt;
+use num_traits::Zero;
+
+use super::approximant::Approximant;
+use super::curve::Curve;
+use super::format::rounded;
+use super::frame::Frame;
+use super::lattice::{Lattice, Vector};
+use super::matrix::{Matrix, products};
+use super::samples::Samples;
+use super::shape::{Shape, most_out_of_range};
+use super::{Effort, Real, Term, Trouble, branch};
+use crate::numbers::float::{power_of_two, scale};
+use crate::numbers::{Ball, Magnitude};
+
+/// Up to so many terms, the samples are made dense enough for an error of any shape.
+const FEW_TERMS: usize = 40;
+/// Branch and bound may take about so many operations on `f64`.
+const BRANCH_WORK: usize = 1 << 27;
+const MOST_PROGRAMMES: usize = 400;
+/// The lattice's vectors differ in length by at most so many bits, which keeps them within `f64`.
+const MOST_RANGE: i64 = 120;
+
+struct Candidate {
+    stored: Approximant,
+    error: Magnitude,
+    /// A term that had to be clamped, and its value before.
+    clamped: Option<(Term, Ball)>,
+}
+
+struct Search<'a> {
+    samples: &'a Samples<'a>,
+    terms: Vec<Term>,
+    ideal: &'a Real,
+    frame: Frame,
+    /// The frame's functions at each sample. Empty in a quick search.
+    rows: Matrix,
+    /// What a change of 1 in each term counts as.
+    penalties: Vec<Ball>,
+    /// Steps that move the fit by less than 2 to this power are finer than is of any use.
+    finest: i64,
+}
+
+/// The best fit found, and a term that would rather be beyond the format's range.
+pub(super) fn nearest(
+    samples: &mut Samples,
+    shape: &Shape,
+    ideal: &Real,
+) -> Result<(Approximant, Option<(Term, Ball)>), Trouble> {
+    let is_quick = samples.problem.effort == Effort::Quick;
+    let margin = Ball::float(1.0 + power_of_two(if is_quick { -5 } else { -11 }), 64).size();
+    let good = (ideal.error * margin).max(samples.noise.shifted(12));
+    let terms = shape.terms();
+    let mut best = Candidate::new(samples, &ideal.approximant)?;
+    if best.error <= good || terms.is_empty() {
+        return Ok((best.stored, None));
+    }
+    if !is_quick && terms.len() <= FEW_TERMS {
+        samples.densify(18)?;
+        best = Candidate::new(samples, &ideal.approximant)?;
+    }
+    let search = Search::new(samples, terms, ideal)?;
+    let mut clamped = None;
+    search.improve(&mut best, &mut clamped, &ideal.approximant, good)?;
+    // Where the real coefficients themselves cancel, smaller ones may do better.
+    let bulk = search.bulk(&best.stored);
+    if best.error > good.shifted(1) && bulk > samples.scale.shifted(6) {
+        search.improve(&mut best, &mut clamped, &shape.start, good)?;
+    }
+    let is_better = |other: &Candidate| other.error < best.error;
+    let clamped = clamped.filter(is_better).and_then(|other| other.clamped);
+    Ok((best.stored, clamped))
+}
+
+impl Candidate {
+    fn new(samples: &Samples, fit: &Approximant) -> Result<Self, Trouble> {
+        let format = samples.problem.format;
+        let clamped = most_out_of_range(fit, format);
+        let mut stored = fit.clone();
+        for entry in stored.numerator.iter_mut().chain(stored.denominator.iter_mut().skip(1)) {
+            if format.excess(entry).is_finite() {
+                *entry = Ball::rational(&format.nearest(entry), samples.bits);
+            }
+        }
+        // A clamped one is judged by what it promises, and is only kept after another search.
+        let error = Curve::new(samples, if clamped.is_some() { fit } else { &stored })?.error();
+        Ok(Self { stored, error, clamped })
+    }
+}
+
+impl<'a> Search<'a> {
+    fn new(samples: &'a Samples<'a>, terms: Vec<Term>, ideal: &'a Real) -> Result<Self, Trouble> {
+        let (problem, fit) = (samples.problem, &ideal.approximant);
+        let frame = Frame::of(samples, fit, &terms)?;
+        let sampled = if problem.effort == Effort::Quick { &[] } else { &samples.all[..] };
+        let row = |sample| frame.row(&fit.gradient(&problem.basis, sample, &terms));
+        let rows = sampled.iter().map(row).collect();
+
+        let rounding = -problem.format.precision().min(MOST_RANGE) - 2;
+        // The error is linear in a denominator's terms only while they change it little.
+        let level = ideal.error.exponent() - samples.scale.exponent();
+        let steady = level.max(rounding) + 3;
+        let penalty = |(term, size): (&Term, &Ball)| {
+            size.clone().shifted(if matches!(term, Term::Numerator(_)) { rounding } else { steady })
+        };
+        let penalties = terms.iter().zip(&frame.sizes).map(penalty).collect();
+        let finest = ideal.error.max(samples.noise).exponent() - 20;
+        Ok(Self { samples, terms, ideal, frame, rows, penalties, finest })
+    }
+
+    /// The sum of the terms' sizes.
+    fn bulk(&self, fit: &Approximant) -> Magnitude {
+        let sizes = self.terms.iter().zip(&self.frame.sizes);
+        sizes.map(|(&term, size)| fit.term(term).size() * size.size()).sum()
+    }
+
+    /// Tries each choice of units that the last result suggests.
+    fn improve(
+        &self,
+        best: &mut Candidate,
+        clamped: &mut Option<Candidate>,
+        anchor: &Approximant,
+        good: Magnitude,
+    ) -> Result<(), Trouble> {
+        let is_quick = self.samples.problem.effort == Effort::Quick;
+        let mut tried: Vec<Vec<i64>> = Vec::new();
+        let mut exponents = self.exponents(&self.ideal.approximant, None);
+        while best.error > good && !tried.contains(&exponents) {
+            let found = self.in_lattice(&exponents, anchor)?;
+            let candidate = Candidate::new(self.samples, &found)?;
+            if candidate.clamped.is_some() {
+                *clamped = Some(candidate);
+            } else if candidate.error < best.error {
+                *best = candidate;
+            }
+            let next = self.exponents(&found, Some(&exponents));
+            tried.push(std::mem::replace(&mut exponents, next));
+            if tried.len() == if is_quick { 2 } else { 8 } {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// The units of a fit's terms. One at a power of the radix gets the finer unit below it.
+    fn exponents(&self, fit: &Approximant, last: Option<&[i64]>) -> Vec<i64> {
+        let format = self.samples.problem.format;
+        let own = |(k, &term): (usize, &Term)| match (fit.term(term), last) {
+            (value, Some(last)) if value.is_zero() => format.exponent_at(&format.unit(last[k], 64)),
+            (value, _) => {
+                format.exponent_at(&(value - value.clone().shifted(-format.precision() - 4)))
+            }
+        };
+        let own: Vec<i64> = self.terms.iter().enumerate().map(own).collect();
+        let sizes = || self.frame.sizes.iter().map(|size| size.size().exponent());
+        let step = |(&exponent, size)| format.unit(exponent, 64).size().exponent() + size;
+        let coarsest = own.iter().zip(sizes()).map(step).max().unwrap_or(0);
+        let finest = self.finest.max(coarsest - MOST_RANGE);
+        own.iter()
+            .zip(sizes())
+            .map(|(&own, size)| own.max(format.exponent_near(finest - size)))
+            .collect()
+    }
+
+    /// The best multiples of the units with these exponents.
+    fn in_lattice(&self, exponents: &[i64], anchor: &Approximant) -> Result<Approximant, Trouble> {
+        let (format, bits) = (self.samples.problem.format, self.samples.bits);
+        let count = self.terms.len();
+        let units: Vec<Ball> = exponents.iter().map(|&e| format.unit(e, bits)).collect();
+        let least = units.iter().zip(&self.penalties).map(|(unit, p)| (unit * p).size().exponent());
+        // The vectors are whole numbers of 2 to this power.
+        let grain = least.min().unwrap_or(0) - 16;
+        let whole = |value: Ball| rounded(&value.shifted(-grain));
+        let zeros = |count| vec![BigInt::zero(); count];
+
+        let mut basis = Vec::new();
+        let mut target = Vector { entries: zeros(2 * count), multiples: zeros(count) };
+        for (k, (&term, unit)) in self.terms.iter().zip(&units).enumerate() {
+            let ideal = self.ideal.approximant.term(term);
+            let multiple = format.multiple(ideal, exponents[k]);
+            let start = unit * &multiple;
+            let mut vector = Vector { entries: zeros(2 * count), multiples: zeros(count) };
+            for (i, coordinate) in self.frame.coordinates[k].iter().enumerate() {
+                if !coordinate.is_zero() {
+                    vector.entries[i] = whole(coordinate * unit);
+                    target.entries[i] += whole(coordinate * (&start - ideal));
+                }
+            }
+            vector.entries[count + k] = whole(&self.penalties[k] * unit);
+            target.entries[count + k] = whole(&self.penalties[k] * (start - anchor.term(term)));
+            (vector.multiples[k], target.multiples[k]) = (1.into(), multiple);
+            basis.push(vector);
+        }
+        let lattice = Lattice::reduced(basis)?;
+        lattice.shorten(&mut target);
+
+        let fit_at = |point: &Vector| {
+            let mut fit = self.ideal.approximant.clone();
+            for ((&term, unit), multiple) in self.terms.iter().zip(&units).zip(&point.multiples) {
+                *fit.term_mut(term) = (unit * multiple).midpoint();
+            }
+            fit
+        };
+        let nearest = fit_at(&target);
+        if self.rows.is_empty() {
+            return Ok(nearest);
+        }
+        let curve = Curve::new(self.samples, &nearest)?;
+        if !curve.worst().is_finite() {
+            return Ok(nearest);
+        }
+        let rough = |vector: &Vector| -> Vec<f64> {
+            vector.rough().into_iter().map(|entry| scale(entry, grain - curve.exponent)).collect()
+        };
+        let vectors: Matrix = lattice.basis.iter().map(rough).collect();
+        let mut columns = products(&vectors, &self.rows);
+        for (column, vector) in columns.iter_mut().zip(&vectors) {
+            column.extend(&vector[count..]);
+        }
+        let errors = [curve.errors, vec![0.0; count]].concat();
+        let most = (BRANCH_WORK / (errors.len() * count * count)).clamp(1, MOST_PROGRAMMES);
+        let multiples = branch::search(&columns, &lattice.shares, &errors, most)?;
+        for (multiple, vector) in multiples.into_iter().zip(&lattice.basis) {
+            target.subtract(-multiple, vector);
+        }
+        Ok(fit_at(&target))
+    }
+}

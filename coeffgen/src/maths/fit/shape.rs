@@ -1,0 +1,154 @@
+//! Which terms the search may change. A zero or a symmetry of f settles some of them beforehand.
+
+use num_bigint::Sign;
+
+use super::approximant::{Approximant, functions};
+use super::samples::Samples;
+use super::{Format, Real, Term, Trouble};
+use crate::numbers::{Ball, Magnitude};
+
+#[derive(Clone)]
+pub(super) struct Shape {
+    pub free: Vec<usize>,
+    pub denominator: Vec<usize>,
+    /// The terms that are settled, and zeros for the rest.
+    pub start: Approximant,
+}
+
+impl Shape {
+    /// What the problem allows, short of an infinite relative error.
+    pub fn whole(samples: &Samples) -> Self {
+        let problem = samples.problem;
+        let zeros = |count| vec![Ball::integer(0, samples.bits); count];
+        let mut numerator = zeros(problem.length());
+        for (entry, fixed) in numerator.iter_mut().zip(&problem.fixed) {
+            *entry = Ball::rational(fixed, samples.bits);
+        }
+        let one = || vec![Ball::integer(1, samples.bits)];
+        let denominator = problem.denominator.last().map(|&last| [one(), zeros(last)].concat());
+        Self {
+            free: problem.free.iter().copied().filter(|&k| k >= samples.order).collect(),
+            denominator: problem.denominator.clone(),
+            start: Approximant {
+                numerator,
+                denominator: denominator.unwrap_or_default(),
+                sign: Sign::Plus,
+            },
+        }
+    }
+
+    pub fn new(samples: &Samples) -> Result<Self, Trouble> {
+        let mut shape = Self::whole(samples);
+        let [start, end] = &samples.ends;
+        let imbalance = start + end - samples.centre.clone().shifted(1);
+        if imbalance.size().shifted(40) < (end - start).size() {
+            for parity in [0, 1] {
+                shape.use_symmetry(samples, parity)?;
+            }
+        }
+        Ok(shape)
+    }
+
+    /// If f's even part, or its odd part, is what the given terms and the lowest free one can
+    /// match exactly, then no other term of that parity is of any use: the mean of a fit and its
+    /// mirror image is as good as either. The samples decide, and no bound depends on it.
+    fn use_symmetry(&mut self, samples: &Samples, parity: usize) -> Result<(), Trouble> {
+        let problem = samples.problem;
+        let is_quotient = !self.denominator.is_empty();
+        let part = |here: &Ball, mirrored: &Ball| {
+            if parity == 0 { here + mirrored } else { here - mirrored }.shifted(-1)
+        };
+        let mut given = self.start.clone();
+        given.denominator.clear();
+        given
+            .numerator
+            .iter_mut()
+            .skip(1 - parity)
+            .step_by(2)
+            .for_each(|c| *c = Ball::integer(0, 64));
+        let is_bare = given.numerator.iter().all(Ball::is_zero);
+        if !is_bare && (problem.relative || is_quotient) {
+            return Ok(());
+        }
+        let may_be_left = !problem.relative && self.free.contains(&parity);
+        let mut lowest: Option<Ball> = None;
+        let order = samples.sorted();
+        for (&left, &right) in order.iter().zip(order.iter().rev()).take(order.len() / 2) {
+            let (sample, other) = (&samples.all[right], &samples.all[left]);
+            let x = samples.x(sample.place);
+            let mirrored = if (&sample.t + &other.t).is_zero() || right == order[order.len() - 1] {
+                other.value.clone()
+            } else {
+                samples.value(&(samples.centre.clone().shifted(1) - x).midpoint())?
+            };
+            let mut own = sample.clone();
+            own.value = part(&sample.value, &mirrored);
+            let rest = given.error(&problem.basis, &own);
+            let function = &functions(&problem.basis, &sample.t, 2)[parity];
+            let lowest = lowest.get_or_insert_with(|| {
+                let is_left = may_be_left && rest.size() > samples.noise;
+                if is_left { (&rest / function).midpoint() } else { Ball::integer(0, 64) }
+            });
+            if (rest - &*lowest * function).size() > samples.noise {
+                return Ok(());
+            }
+        }
+        let lowest = lowest.filter(|lowest| !lowest.is_zero());
+        if is_quotient {
+            // The lowest term times an even Q must fit into P.
+            let even = self.denominator.iter().copied().filter(|k| k % 2 == 0);
+            let needed: Vec<usize> =
+                even.chain([0]).map(|k| k + parity).filter(|_| lowest.is_some()).collect();
+            if needed.iter().all(|k| self.free.contains(k)) {
+                self.denominator.retain(|k| k % 2 == 0);
+                self.free.retain(|k| k % 2 != parity || needed.contains(k));
+            }
+        } else {
+            self.free.retain(|k| k % 2 != parity);
+            if let Some(lowest) = lowest {
+                self.start.numerator[parity] = lowest;
+            }
+        }
+        Ok(())
+    }
+
+    pub fn terms(&self) -> Vec<Term> {
+        let denominator = self.denominator.iter().map(|&k| Term::Denominator(k));
+        self.free.iter().map(|&k| Term::Numerator(k)).chain(denominator).collect()
+    }
+
+    pub fn hold(&mut self, term: Term, value: Ball) {
+        self.free.retain(|&k| Term::Numerator(k) != term);
+        self.denominator.retain(|&k| Term::Denominator(k) != term);
+        *self.start.term_mut(term) = value;
+    }
+
+    /// Makes exact zeros of the terms that are only the search's noise.
+    pub fn drop_negligible(&mut self, samples: &Samples, ideal: &mut Real) {
+        let terms = self.terms();
+        let mut reach = vec![Magnitude::ZERO; terms.len()];
+        for index in samples.few() {
+            let row =
+                ideal.approximant.gradient(&samples.problem.basis, &samples.all[index], &terms);
+            reach.iter_mut().zip(row).for_each(|(reach, entry)| *reach = reach.max(entry.size()));
+        }
+        let is_exact = ideal.error <= samples.noise;
+        let negligible =
+            if is_exact { samples.noise.shifted(12) } else { ideal.error.shifted(-24) };
+        for (term, reach) in terms.into_iter().zip(reach) {
+            if ideal.approximant.term(term).size() * reach <= negligible {
+                self.hold(term, Ball::integer(0, samples.bits));
+                *ideal.approximant.term_mut(term) = Ball::integer(0, samples.bits);
+            }
+        }
+    }
+}
+
+/// The term that is furthest beyond what the format holds, and its value.
+pub(super) fn most_out_of_range(fit: &Approximant, format: Format) -> Option<(Term, Ball)> {
+    let numerator = (0..fit.numerator.len()).map(Term::Numerator);
+    let terms = numerator.chain((1..fit.denominator.len()).map(Term::Denominator));
+    let excesses = terms.map(|term| (term, format.excess(fit.term(term))));
+    let (term, excess) = excesses.reduce(|most, next| if next.1 > most.1 { next } else { most })?;
+    (!excess.is_zero()).then(|| (term, fit.term(term).clone()))
+}
