@@ -79,7 +79,8 @@ fn closed_forms_of_a_series_have_nothing_left_to_halve() {
 fn a_refusal_points_at_the_place_and_says_what_is_accepted() {
     let nested = format!("{}x{}", "(".repeat(40), ")".repeat(40));
     let cases = [
-        ("x + sin(x)", "0,1", "sin", "log10 and sqrt"),
+        ("x + sni(x)", "0,1", "sni", "did you mean `sin`?"),
+        ("1/sqrt x(1-x)", "0,1", "x", "sqrt(x*(1-x)) or sqrt(x)*(1-x)"),
         ("1 + log(x)*log(1-x)", "0,1", "log(x)*log(1-x)", "singular at one end"),
         ("x*log(x)", "1,2", "log(x)", "x - 1 or 2 - x"),
         ("x + 1/x", "0,1", "1/x", "above -1/2"),

@@ -182,7 +182,7 @@ fn a_mistake_gets_its_line_and_the_likely_fix() {
         ("output = \"tables.rs\"", "output = \"./coeffgen.toml\"", 12, "the manifest itself"),
         ("type = \"f32\"", "format = \"c\"", 12, "another format"),
         ("tables.rs", "tables.csv", 12, "CSV takes one table"),
-        ("-x*log(x)", "-x*sin(x)", 9, "^^^"),
+        ("-x*log(x)", "-x*sni(x)", 9, "^^^"),
     ];
     let scratch = Scratch::new("mistakes");
     for (right, wrong, line, fix) in cases {

@@ -1,3 +1,3 @@
-const A: [f64; 8] = coeffs_macro::series!("x*sin(x)", terms = 8);
+const A: [f64; 8] = coeffs_macro::series!("x*sni(x)", terms = 8);
 
 fn main() {}

@@ -1,7 +1,7 @@
 //! A formula in LaTeX, as running math that may break across lines.
 
 use super::Formula;
-use super::syntax::{Form, Function, Node};
+use super::syntax::{Choice, Comparison, Discrete, Fold, Form, Node, Whole};
 use crate::numbers::Rational;
 
 /// The most characters of the source that go under a radical or into a superscript, which can't break.
@@ -16,14 +16,10 @@ fn node(tree: &Node, source: &str) -> String {
     let tex = |part: &Node| node(part, source);
     let enclosed = |part: &Node| format!(r"(\allowbreak {})\allowbreak ", tex(part));
     match &tree.form {
-        Form::Number(_) => match source[tree.place.clone()].split_once('e') {
-            Some((mantissa, exponent)) => {
-                let exponent: i32 = exponent.parse().expect("the parser has read it");
-                format!(r"({} \times 10^{{{exponent}}})", breakable(mantissa))
-            }
-            None => breakable(&source[tree.place.clone()]),
-        },
-        Form::Variable => "x".to_owned(),
+        Form::Number(_) => number(&source[tree.place.clone()]),
+        Form::Pi => r"\pi ".to_owned(),
+        Form::E => "e".to_owned(),
+        Form::Variable(_) => variable(&source[tree.place.clone()]),
         Form::Parentheses(inner) if is_short(inner) => format!("({})", tex(inner)),
         Form::Parentheses(inner) => enclosed(inner),
         Form::Negative(inner) => format!("-{}", tex(inner)),
@@ -59,25 +55,126 @@ fn node(tree: &Node, source: &str) -> String {
         }
         Form::Power(base, exponent) => {
             let bare = if let Form::Parentheses(inner) = &exponent.form { inner } else { exponent };
-            let base_tex =
-                if matches!(base.form, Form::Power(..)) { enclosed(base) } else { tex(base) };
+            // Of `pow(a + b, c)`, the base has no parentheses of its own.
+            let base_tex = match base.form {
+                Form::Call(..) => tex(base),
+                _ => operand(base, source),
+            };
             match &base.form {
                 _ if !is_short(bare) => format!(r"{base_tex} \uparrow {}", enclosed(bare)),
-                Form::Call(Function::Sqrt, _) => format!("({base_tex})^{{{}}}", tex(bare)),
+                Form::Call(function, _) if root(function.name).is_some() => {
+                    format!("({base_tex})^{{{}}}", tex(bare))
+                }
                 _ => format!("{}^{{{}}}", base_tex.trim_end_matches(r"\allowbreak "), tex(bare)),
             }
         }
-        Form::Call(Function::Sqrt, argument) if is_short(argument) => {
-            format!(r"\sqrt{{{}}}", tex(argument))
+        Form::Call(function, argument) => match root(function.name) {
+            Some(root) if is_short(argument) => format!("{root}{{{}}}", tex(argument)),
+            _ => call(function.name, &[argument], source),
+        },
+        Form::Abs(inner) => format!(r"\mathopen| {} \mathclose|", tex(inner)),
+        Form::Min(x, y) => call("min", &[x, y], source),
+        Form::Max(x, y) => call("max", &[x, y], source),
+        Form::If(choice) => self::choice(choice, source),
+        Form::Discrete(discrete) => self::discrete(discrete, source),
+    }
+}
+
+/// In parentheses, unless a power or a factorial can follow it as it is.
+fn operand(tree: &Node, source: &str) -> String {
+    match tree.form {
+        Form::Number(_) | Form::Pi | Form::E | Form::Variable(_) => node(tree, source),
+        Form::Parentheses(_) | Form::Abs(_) | Form::If(_) => node(tree, source),
+        _ => format!(r"(\allowbreak {})\allowbreak ", node(tree, source)),
+    }
+}
+
+fn number(typed: &str) -> String {
+    if typed.contains(['x', 'f']) {
+        let pieces = breakable(typed).replace(r"\allowbreak ", r"}\allowbreak \mathtt{");
+        return format!(r"\mathtt{{{}}}", pieces.replace('-', "{-}").replace('+', "{+}"));
+    }
+    match typed.split_once('e') {
+        Some((mantissa, exponent)) => {
+            let exponent: i32 = exponent.parse().expect("the parser has read it");
+            format!(r"({} \times 10^{{{exponent}}})", breakable(mantissa))
         }
-        Form::Call(function, argument) => {
-            let name = match function {
-                Function::Log => r"\log",
-                Function::Log2 => r"\log_2",
-                Function::Log10 => r"\log_{10}",
-                Function::Sqrt => r"\operatorname{sqrt}",
+        None => breakable(typed),
+    }
+}
+
+fn variable(name: &str) -> String {
+    if name.len() == 1 { name.into() } else { format!(r"\mathit{{{}}}", name.replace('_', r"\_")) }
+}
+
+fn root(name: &str) -> Option<&'static str> {
+    match name {
+        "sqrt" => Some(r"\sqrt"),
+        "cbrt" => Some(r"\sqrt[3]"),
+        _ => None,
+    }
+}
+
+fn call(name: &str, arguments: &[&Node], source: &str) -> String {
+    let name = match name {
+        "exp" | "log" | "sin" | "cos" | "tan" | "sinh" | "cosh" | "tanh" | "min" | "max" => {
+            format!(r"\{name}")
+        }
+        "asin" | "acos" | "atan" => format!(r"\arc{}", &name[1..]),
+        "log2" => r"\log_2".into(),
+        "log10" => r"\log_{10}".into(),
+        "gamma" => r"\Gamma".into(),
+        "j0" | "j1" | "i0" | "i1" => format!("{}_{}", name[..1].to_uppercase(), &name[1..]),
+        _ => format!(r"\operatorname{{{name}}}"),
+    };
+    let arguments: Vec<String> = arguments.iter().map(|argument| node(argument, source)).collect();
+    format!("{name}({})", arguments.join(r",\allowbreak "))
+}
+
+fn choice(choice: &Choice, source: &str) -> String {
+    let comparison = match choice.comparison {
+        Comparison::Less => "<",
+        Comparison::LessOrEqual => r"\le",
+        Comparison::Greater => ">",
+        Comparison::GreaterOrEqual => r"\ge",
+        Comparison::Equal => "=",
+    };
+    let [left, right, then, otherwise] =
+        [&choice.left, &choice.right, &choice.then, &choice.otherwise].map(|n| node(n, source));
+    format!(
+        r"({then} \allowbreak \mbox{{ if }} {left} {comparison} {right}, \allowbreak \mbox{{ else }} {otherwise})"
+    )
+}
+
+fn discrete(discrete: &Discrete, source: &str) -> String {
+    let tex = |part: &Node| node(part, source);
+    let are_short = |parts: &[&Node]| parts.iter().all(|part| part.place.len() <= LONGEST_UNBROKEN);
+    match discrete {
+        Discrete::Factorial(n) => operand(n, source) + "!",
+        Discrete::Binomial(n, k) if are_short(&[n, k]) => {
+            format!(r"\binom{{{}}}{{{}}}", tex(n), tex(k))
+        }
+        Discrete::Binomial(n, k) => call("binomial", &[n, k], source),
+        Discrete::Bernoulli(n) if are_short(&[n]) => format!("B_{{{}}}", tex(n)),
+        Discrete::Bernoulli(n) => call("bernoulli", &[n], source),
+        Discrete::Whole(Whole::Floor, x) => format!(r"\lfloor {} \rfloor ", tex(x)),
+        Discrete::Whole(Whole::Ceil, x) => format!(r"\lceil {} \rceil ", tex(x)),
+        Discrete::Whole(Whole::Round, x) => call("round", &[x], source),
+        Discrete::Mod(n, k) => call("mod", &[n, k], source),
+        Discrete::Fold(Fold { is_product, counter, first, last, term, .. }) => {
+            let (sign, counter) =
+                (if *is_product { r"\prod" } else { r"\sum" }, variable(&source[counter.clone()]));
+            let (from, to) = (tex(first), tex(last));
+            let head = if are_short(&[first, last]) {
+                format!("{sign}_{{{counter} = {from}}}^{{{to}}}")
+            } else {
+                format!(r"{sign} ({from} \le {counter} \le {to})")
             };
-            format!("{name}({})", tex(argument))
+            // The brackets end the sum where the formula does.
+            match term.form {
+                Form::Sum(_) | Form::Negative(_) => format!("[{head} ({})]", tex(term)),
+                _ => format!("[{head} {}]", tex(term)),
+            }
         }
     }
 }

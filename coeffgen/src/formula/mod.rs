@@ -1,16 +1,17 @@
-//! The formula language of `series` and `quadrature`.
+//! The formula language, which every kind of request shares.
 //!
-//! `token` and `syntax` read a formula, and know nothing of what can be expanded.
+//! `syntax` reads a formula, and knows nothing of its value.
 
+pub(crate) mod functions;
 #[cfg(feature = "emit")]
 pub(crate) mod latex;
 mod reduction;
 pub(crate) mod syntax;
-mod token;
 
 use std::ops::Range;
 
 pub(crate) use reduction::{Function, Power, Weight};
+pub(crate) use syntax::{Form, Node, Scope};
 
 use crate::limits;
 use crate::numbers::Rational;
@@ -33,7 +34,7 @@ impl Interval {
 pub(crate) struct Formula {
     /// As typed, on one line and in ASCII. No character of it can end a comment or a quotation.
     pub text: String,
-    pub tree: syntax::Node,
+    pub tree: Node,
 }
 
 /// What is wrong with a formula, and where in its text.
@@ -62,16 +63,19 @@ impl Flaw {
 }
 
 impl Formula {
-    /// Fails with a message that shows the place.
+    /// A formula of x. Fails with a message that shows the place.
     pub fn read(typed: &str) -> Result<Self, String> {
+        Self::read_in(typed, Scope::X)
+    }
+
+    pub fn read_in(typed: &str, scope: Scope) -> Result<Self, String> {
         if typed.chars().count() > limits::FORMULA_LENGTH {
             let most = limits::FORMULA_LENGTH;
             return Err(format!("the formula is longer than {most} characters; shorten it"));
         }
-        let text = token::tidy(typed);
-        match token::tokens(&text).and_then(|tokens| syntax::parse(&tokens, text.len())) {
-            Ok(tree) => Ok(Self { text, tree }),
-            Err(flaw) => Err(flaw.message(&text)),
+        match syntax::read(typed, scope) {
+            (text, Ok(tree)) => Ok(Self { text, tree }),
+            (text, Err(flaw)) => Err(flaw.message(&text)),
         }
     }
 }

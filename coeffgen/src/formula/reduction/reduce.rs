@@ -5,7 +5,7 @@ use num_traits::{Signed, Zero};
 use super::algebra::{Algebra, Sum, TooLarge, within};
 use super::constants::Factored;
 use crate::exact::Exact;
-use crate::formula::syntax::{Form, Function, Node};
+use crate::formula::syntax::{Form, Node};
 use crate::formula::{Flaw, Interval};
 use crate::numbers::rational::floor;
 use crate::numbers::{Polynomial, Rational, ratio, whole};
@@ -30,6 +30,12 @@ pub(super) fn reduce(tree: &Node, interval: &Interval) -> Result<Reduced, Flaw> 
 /// Why the part of the formula that is being expanded is refused.
 struct Reason(String);
 
+impl Reason {
+    fn outside_the_family() -> Self {
+        Self("this is not made of x, numbers, + - * / ^, log, log2, log10 and sqrt".into())
+    }
+}
+
 impl From<TooLarge> for Reason {
     fn from(TooLarge(limit): TooLarge) -> Self {
         Self(format!("this is too large to expand, as {limit}; simplify it"))
@@ -46,7 +52,7 @@ impl Reducer<'_> {
         self.algebra.place = node.place.clone();
         Ok(match &node.form {
             Form::Number(value) => self.algebra.constant(&Exact::rational(value.clone()))?,
-            Form::Variable => {
+            Form::Variable(_) => {
                 let x = vec![self.interval.start.clone(), self.interval.width()];
                 self.algebra.polynomial(Polynomial::new(x))?
             }
@@ -82,8 +88,9 @@ impl Reducer<'_> {
             }
             Form::Call(function, argument) => {
                 let argument = self.part(argument, node)?;
-                self.call(*function, &argument)?
+                self.call(function.name, &argument)?
             }
+            _ => return Err(Reason::outside_the_family()),
         })
     }
 
@@ -100,12 +107,13 @@ impl Reducer<'_> {
         Ok(constant.and_then(|(constant, _)| constant.ratio_to(&divisor)))
     }
 
-    fn call(&mut self, function: Function, argument: &Sum) -> Result<Sum, Reason> {
+    fn call(&mut self, function: &str, argument: &Sum) -> Result<Sum, Reason> {
         let base = match function {
-            Function::Sqrt => return self.power(argument, &ratio(1, 2)),
-            Function::Log => None,
-            Function::Log2 => Some(2),
-            Function::Log10 => Some(10),
+            "sqrt" => return self.power(argument, &ratio(1, 2)),
+            "log" => None,
+            "log2" => Some(2),
+            "log10" => Some(10),
+            _ => return Err(Reason::outside_the_family()),
         };
         let (constant, powers) = self.positive_monomial(argument, "the argument of a logarithm")?;
         let mut log = self.algebra.constant(&constant.log())?;
