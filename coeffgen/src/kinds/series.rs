@@ -9,7 +9,9 @@ use crate::formula::{Formula, Function, Power};
 use crate::limits;
 use crate::maths::series::{self, Length, Refusal, Series};
 use crate::numbers::float::nearest_to_ratio;
+use crate::numbers::precision::Grid;
 use crate::numbers::rational::floor;
+use crate::numbers::{Ball, Decimal, Magnitude, Rational, ratio};
 use crate::request::{Key, Number, Reader, Type, about_formula, key};
 #[cfg(feature = "emit")]
 use crate::table::Description;
@@ -49,7 +51,7 @@ fn read(reader: &mut Reader) -> Result<Box<dyn Job>> {
     let length = match (reader.text(key::TERMS), reader.text(key::TOLERANCE)) {
         (Some(_), None) => Length::Terms(reader.count(key::TERMS, limits::SERIES_TERMS, "32")?),
         (None, Some(_)) if function.is_bounded() => Length::Tolerance {
-            tolerance: nearest_to_ratio::<f64>(&reader.tolerance()?).min(f64::MAX),
+            tolerance: tolerance(&reader.tolerance()?),
             most_terms: limits::SERIES_TERMS,
         },
         (None, Some(_)) => {
@@ -78,6 +80,14 @@ fn read(reader: &mut Reader) -> Result<Box<dyn Job>> {
         }
     }
     Ok(Box::new(job))
+}
+
+/// The nearest `f64`, as the bound is a whole step above what is proven. Below those, a little less.
+fn tolerance(typed: &Rational) -> Magnitude {
+    match nearest_to_ratio::<f64>(typed).min(f64::MAX) {
+        nearest if nearest >= f64::MIN_POSITIVE => Ball::float(nearest, 64).size(),
+        _ => (Ball::rational(typed, 64) * &ratio((1u64 << 45) - 1, 1u64 << 45)).upper(),
+    }
 }
 
 impl Job for Expansion {
@@ -254,7 +264,9 @@ impl Expansion {
             ),
             Refusal::Unreachable { terms, max_error } => {
                 // Rounded up, so that the figure can be asked for.
-                let best = format!("{:.2e}", max_error * 1.005);
+                let best = Ball::magnitude(max_error, 64) * &ratio(201, 200);
+                let best = Decimal::new(3).round(&best.midpoint()).and_then(Result::ok);
+                let best = best.expect("an exact number rounds");
                 let way_out = if terms < self.most_terms() {
                     format!(
                         "where rounding takes over; ask for {best} or more, or choose a wider type"

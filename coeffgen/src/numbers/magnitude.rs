@@ -85,6 +85,10 @@ impl Magnitude {
         if self < other { other } else { self }
     }
 
+    pub fn min(self, other: Self) -> Self {
+        if self < other { self } else { other }
+    }
+
     /// The least power of two that is not below this.
     pub fn next_power_of_two(self) -> Self {
         if self.mantissa > 1.0 { Self::power_of_two(self.exponent + 1) } else { self }

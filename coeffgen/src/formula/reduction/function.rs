@@ -77,17 +77,27 @@ impl Function {
                     limits::FORMULA_TERMS
                 ));
             }
-            let polynomial =
-                if end == 0 { term.polynomial.clone() } else { term.polynomial.reflected() };
-            let polynomial = polynomial.times_ends(0, other_power);
-            for (k, weight) in
-                polynomial.coefficients().iter().enumerate().filter(|(_, c)| !c.is_zero())
-            {
-                let (ends, l) =
-                    (weights.entry(&term.powers[end] + whole(k)).or_default(), class.logs[end]);
-                ends.iter_mut().for_each(|row| row.resize(row.len().max(l + 1), Exact::ZERO));
-                ends[end][l] =
-                    Exact::term(class.constant.clone(), weight.clone()).plus(ends[end][l].clone());
+            // A dense polynomial goes half to each end. Then its even and odd parts have their own
+            // weights, and a coefficient that symmetry makes zero needs no costly proof.
+            let is_shared = !is_singular(&term.powers[end], class.logs[end])
+                && floor(&term.powers[end]) + term.polynomial.degree() <= limits::FORMULA_DEGREE
+                && floor(&term.powers[end]) <= other_power + degree;
+            let (ends, share) =
+                if is_shared { (0..=1, ratio(1, 2)) } else { (end..=end, whole(1)) };
+            for end in ends {
+                let polynomial =
+                    if end == 0 { term.polynomial.clone() } else { term.polynomial.reflected() };
+                let polynomial =
+                    polynomial.scaled(&share).times_ends(0, floor(&term.powers[1 - end]));
+                for (k, weight) in
+                    polynomial.coefficients().iter().enumerate().filter(|(_, c)| !c.is_zero())
+                {
+                    let (rows, l) =
+                        (weights.entry(&term.powers[end] + whole(k)).or_default(), class.logs[end]);
+                    rows.iter_mut().for_each(|row| row.resize(row.len().max(l + 1), Exact::ZERO));
+                    rows[end][l] = Exact::term(class.constant.clone(), weight.clone())
+                        .plus(rows[end][l].clone());
+                }
             }
         }
         let powers = weights.into_iter().map(|(m, weights)| Power { m, weights }).collect();

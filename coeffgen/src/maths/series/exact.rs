@@ -25,7 +25,7 @@ pub(crate) fn closed_forms(function: &Function, terms: usize) -> Result<Vec<Exac
         let mut walk = ExactWalk::new(floor(&power.m), 0, power.order());
         for (n, sum) in sums.iter_mut().enumerate() {
             work::check()?;
-            *sum = share(power, &walk, n).plus(std::mem::replace(sum, Exact::ZERO));
+            *sum = share(power, &walk, power.order(), n).plus(std::mem::replace(sum, Exact::ZERO));
             walk.step();
             progress::advance(1);
         }
@@ -35,10 +35,10 @@ pub(crate) fn closed_forms(function: &Function, terms: usize) -> Result<Vec<Exac
 }
 
 /// What an integer power adds to c_n.
-fn share(power: &Power, walk: &ExactWalk, n: usize) -> Exact {
+fn share(power: &Power, walk: &ExactWalk, order: usize, n: usize) -> Exact {
     let series = walk.series();
     let term = |l| closed_form(&series, l).times(&power.weight(l, n % 2)).into_terms();
-    Exact::sum((0..=power.order()).flat_map(term))
+    Exact::sum((0..=order).flat_map(term))
 }
 
 /// c_n, if everything irrational in it cancels.
@@ -47,14 +47,14 @@ pub(super) fn rational_coefficient(function: &Function, n: usize) -> Option<Rati
     // Fractional powers give multiples of A(f,j,0), where f is the fractional part of m.
     let mut multiples = BTreeMap::<(Rational, usize), Exact>::new();
     for power in &function.powers {
-        if (0..=power.order()).all(|l| power.weight(l, n % 2).is_zero()) {
+        let Some(order) = (0..=power.order()).rfind(|&l| !power.weight(l, n % 2).is_zero()) else {
             continue;
-        }
-        let (m, order) = (floor(&power.m), power.order());
+        };
+        let m = floor(&power.m);
         if power.m.is_integer() {
             let has_formula = order + usize::from(n <= m) <= 1;
             (has_formula || (m + n) * order <= INTEGER_EFFORT).then_some(())?;
-            sum = sum.plus(share(power, &ExactWalk::new(m, n, order), n));
+            sum = sum.plus(share(power, &ExactWalk::new(m, n, order), order, n));
             continue;
         }
         ((m + n) * (order + 1) <= FRACTION_EFFORT).then_some(())?;

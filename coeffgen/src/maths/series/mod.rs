@@ -1,13 +1,15 @@
 //! The Chebyshev series of a formula, and a bound on its error.
 
+mod bound;
 mod clenshaw;
 mod exact;
+mod rest;
 #[cfg(feature = "cli")]
 pub(crate) mod sample;
 mod search;
 mod tail;
 
-pub(crate) use clenshaw::Mapping;
+pub(crate) use clenshaw::{Clenshaw, Mapping};
 pub(crate) use search::{Length, Refusal, plan};
 
 use super::walk::{self, Coefficients, tail_start};
@@ -34,6 +36,16 @@ impl<'a> Series<'a> {
             walks: function.powers.iter().map(walk).collect(),
             weights: Last::default(),
         }
+    }
+
+    /// The steps of the recurrence that one coefficient takes.
+    fn steps(&self) -> usize {
+        self.function.powers.iter().map(|power| power.order() + 1).sum()
+    }
+
+    /// From here on the coefficients follow their final pattern, and `rest` applies.
+    fn regular_from(&self) -> usize {
+        self.function.powers.iter().map(|power| tail_start(&power.m)).max().unwrap_or(0)
     }
 
     /// Calls `visit` with each power that takes part in c_n, its weights, and its a_n.

@@ -1,19 +1,22 @@
 //! How many terms a series takes, and the error bound that it states.
 
-use super::Mapping;
+use std::collections::BTreeMap;
+
+use super::bound::Bounds;
 use super::tail::Tails;
+use super::{Mapping, Series};
 use crate::formula::Function;
 use crate::maths::Rounding;
 use crate::numbers::precision::Fault;
-use crate::numbers::{Ball, Bound, Magnitude, whole};
+use crate::numbers::{Bound, Float, Magnitude};
 use crate::progress;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Length {
     Terms(usize),
-    /// The fewest terms whose bound meets the tolerance, up to a limit.
+    /// Few terms whose bound meets the tolerance, up to a limit.
     Tolerance {
-        tolerance: f64,
+        tolerance: Magnitude,
         most_terms: usize,
     },
 }
@@ -37,7 +40,7 @@ pub(crate) enum Refusal {
     /// No number of terms meets the tolerance. This is the best that was found.
     Unreachable {
         terms: usize,
-        max_error: f64,
+        max_error: Magnitude,
     },
 }
 
@@ -62,97 +65,119 @@ pub(crate) fn plan(
         }
         _ => None,
     };
-    let mut bounds = Bounds { tails: Tails::new(function), rounding, mapping };
+    let mut negligible = Magnitude::power_of_two(2 * f64::LEAST_EXPONENT);
+    if let Some(Rounding::Decimal { digits }) = rounding {
+        negligible = negligible.min(Magnitude::power_of_two(f64::LEAST_EXPONENT - 4 * digits as i64));
+    }
+    if let (Length::Tolerance { tolerance, .. }, None) = (length, mapping) {
+        negligible = negligible.min(tolerance.shifted(-64));
+    }
+    let bounds = Bounds::new(Tails::new(Series::new(function), negligible), rounding, mapping);
+    let mut search = Search { bounds, totals: BTreeMap::new() };
     progress::begin(0);
     let terms = match length {
         Length::Terms(terms) => terms,
         Length::Tolerance { tolerance, most_terms } => {
-            match bounds.fewest(tolerance, most_terms)? {
-                Some(terms) => terms,
-                None => return Err(bounds.best(most_terms)?),
-            }
+            search.terms(tolerance, most_terms)?
         }
     };
-    let max_error = function.is_bounded().then(|| bounds.total(terms)).transpose()?;
-    let max_error = max_error.map(|bound| bound.ok_or(Refusal::Overflow)).transpose()?;
+    let max_error = function.is_bounded().then(|| search.total(terms)).transpose()?;
+    let max_error =
+        max_error.map(|proven| search.bounds.bound(proven).ok_or(Refusal::Overflow)).transpose()?;
+    if search.bounds.can_overflow(terms)? {
+        return Err(Refusal::Overflow);
+    }
     Ok(Plan { terms, max_error, mapping })
 }
 
-struct Bounds<'a> {
-    tails: Tails<'a>,
-    rounding: Option<Rounding>,
-    mapping: Option<Mapping>,
+struct Search<'a> {
+    bounds: Bounds<'a>,
+    totals: BTreeMap<usize, Magnitude>,
 }
 
-impl Bounds<'_> {
-    /// All of the error but truncation. It never falls as terms are added.
-    fn noise(&mut self, terms: usize) -> Result<Magnitude, Fault> {
-        let sizes = self.tails.sizes(terms)?;
-        Ok(match (self.rounding, self.mapping) {
-            (Some(Rounding::F32), Some(mapping)) => mapping.evaluation_error::<f32>(sizes),
-            (_, Some(mapping)) => mapping.evaluation_error::<f64>(sizes),
-            (Some(Rounding::Decimal { digits }), None) => {
-                let half_unit = Ball::integer(5, 64) * &whole(10).pow(-(digits as i32));
-                sizes.iter().copied().sum::<Magnitude>() * half_unit.upper()
-            }
-            (_, None) => Magnitude::ZERO,
-        })
+impl Search<'_> {
+    fn total(&mut self, terms: usize) -> Result<Magnitude, Fault> {
+        if !self.totals.contains_key(&terms) {
+            self.totals.insert(terms, self.bounds.total(terms)?);
+        }
+        Ok(self.totals[&terms])
     }
 
-    fn bound(&self, proven: Magnitude) -> Option<Bound> {
-        if self.rounding == Some(Rounding::F32) {
-            Bound::new::<f32>(proven)
-        } else {
-            Bound::new::<f64>(proven)
+    fn stated(&mut self, terms: usize) -> Result<Magnitude, Fault> {
+        self.total(terms).map(|proven| self.bounds.stated(proven))
+    }
+
+    fn terms(&mut self, tolerance: Magnitude, most_terms: usize) -> Result<usize, Refusal> {
+        if let Some(terms) = self.as_released(tolerance, most_terms)? {
+            return Ok(terms);
+        }
+        // The bound falls until rounding takes over. Counts a quarter apart find that place.
+        let mut counts = vec![1];
+        loop {
+            let terms = counts[counts.len() - 1];
+            if self.meets(terms, tolerance)? {
+                let too_few = counts.iter().rev().nth(1).copied().unwrap_or(0);
+                return Ok(self.bisect(too_few, terms, tolerance)?);
+            }
+            let tail = self.bounds.tails.tail(terms)?;
+            if terms == most_terms || tail <= self.bounds.noise(terms)?.shifted(-10) {
+                return Err(self.best(&counts)?);
+            }
+            counts.push((terms + 1 + terms / 4).min(most_terms));
         }
     }
 
-    fn stated(&self, proven: Magnitude) -> f64 {
-        self.bound(proven).map_or(f64::INFINITY, Bound::to_f64)
+    fn meets(&mut self, terms: usize, tolerance: Magnitude) -> Result<bool, Fault> {
+        // Omitted terms seldom cancel by more than this.
+        Ok(self.bounds.tails.tail(terms)? <= tolerance.shifted(4) && self.stated(terms)? <= tolerance)
     }
 
-    fn total(&mut self, terms: usize) -> Result<Option<Bound>, Fault> {
-        let proven = self.tails.tail(terms)? + self.noise(terms)?;
-        Ok(self.bound(proven))
+    fn bisect(
+        &mut self,
+        mut too_few: usize,
+        mut enough: usize,
+        tolerance: Magnitude,
+    ) -> Result<usize, Fault> {
+        while too_few + 1 < enough {
+            let middle = too_few.midpoint(enough);
+            *if self.meets(middle, tolerance)? { &mut enough } else { &mut too_few } = middle;
+        }
+        Ok(enough)
     }
 
-    fn fewest(&mut self, tolerance: f64, most_terms: usize) -> Result<Option<usize>, Fault> {
+    fn best(&mut self, counts: &[usize]) -> Result<Refusal, Fault> {
+        let (mut terms, mut least) = (0, Magnitude::INFINITE);
+        for &count in counts.iter().rev() {
+            if self.meets(count, least)? {
+                (terms, least) = (count, self.stated(count)?);
+            }
+        }
+        Ok(match least.is_finite() {
+            true => Refusal::Unreachable { terms, max_error: least },
+            false => Refusal::Overflow,
+        })
+    }
+
+    /// The fewest terms whose plain bound meets the tolerance. Users have this count in their types.
+    fn as_released(&mut self, tolerance: Magnitude, most_terms: usize) -> Result<Option<usize>, Fault> {
+        if tolerance.exponent() < f64::LEAST_EXPONENT {
+            return Ok(None);
+        }
+        let is_met = |bounds: &Bounds, bound| bounds.as_float(bound) <= tolerance;
         // Noise takes a pass over the terms. What it was for fewer terms rules most counts out.
         let mut least_noise = Magnitude::ZERO;
         for terms in 1..=most_terms {
-            let tail = self.tails.tail(terms)?;
-            if self.stated(tail + least_noise) <= tolerance || terms.is_power_of_two() {
-                least_noise = self.noise(terms)?;
-                if self.stated(tail + least_noise) <= tolerance {
+            let tail = self.bounds.tails.tail(terms)?;
+            if is_met(&self.bounds, tail + least_noise) || terms.is_power_of_two() {
+                least_noise = self.bounds.noise(terms)?;
+                if is_met(&self.bounds, tail + least_noise) {
                     return Ok(Some(terms));
                 }
-                if self.stated(least_noise) > tolerance {
+                if !is_met(&self.bounds, least_noise) {
                     break;
                 }
             }
         }
         Ok(None)
-    }
-
-    /// The least bound among counts that are 3% apart.
-    fn best(&mut self, most_terms: usize) -> Result<Refusal, Fault> {
-        let (mut best, mut terms) = ((1, f64::INFINITY), 1);
-        loop {
-            let (tail, noise) = (self.tails.tail(terms)?, self.noise(terms)?);
-            let total = self.stated(tail + noise);
-            if total < best.1 {
-                best = (terms, total);
-            }
-            if self.stated(noise) >= best.1 || terms == most_terms {
-                break;
-            }
-            terms = (terms + 1 + terms / 32).min(most_terms);
-        }
-        let (terms, max_error) = best;
-        Ok(if max_error.is_finite() {
-            Refusal::Unreachable { terms, max_error }
-        } else {
-            Refusal::Overflow
-        })
     }
 }

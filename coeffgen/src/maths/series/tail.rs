@@ -1,28 +1,28 @@
-//! Bounds on the coefficients, and on the sum of those that a series omits.
+//! The coefficients to a low accuracy, and bounds on the sum of those that a series omits.
 
 use super::Series;
-use crate::formula::Function;
-use crate::maths::walk::tail_start;
-use crate::numbers::precision::{Fault, Grid, Problem, Settler};
-use crate::numbers::{Ball, Float, Magnitude, Rational, dot};
+use crate::numbers::precision::{Fault, Grid, Problem, Settler, Source};
+use crate::numbers::{Ball, Magnitude, Rational};
 
-/// Rounds to a bound on the absolute value that is good to 40 bits, or far below any `f64`.
-struct Size;
+/// Takes a ball that shows how a float will round it, or one whose radius does not matter.
+struct Rough {
+    negligible: Magnitude,
+}
 
-impl Grid for Size {
-    type Value = Magnitude;
+impl Grid for Rough {
+    type Value = Ball;
 
     fn bits(&self) -> u32 {
         40
     }
 
-    fn round(&mut self, ball: &Ball) -> Option<Result<Magnitude, Problem>> {
-        let is_negligible = ball.upper().exponent() < 2 * f64::LEAST_EXPONENT;
-        (is_negligible || ball.relative_radius().exponent() < -40).then(|| Ok(ball.upper()))
+    fn round(&mut self, ball: &Ball) -> Option<Result<Ball, Problem>> {
+        (ball.radius() < self.negligible || ball.relative_radius().exponent() < -62)
+            .then(|| Ok(ball.with_bits(128)))
     }
 
-    fn round_exact(&mut self, value: &Rational) -> Result<Magnitude, Problem> {
-        Ok(Ball::rational(value, 64).upper())
+    fn round_exact(&mut self, value: &Rational) -> Result<Ball, Problem> {
+        Ok(Ball::rational(value, 128))
     }
 }
 
@@ -30,7 +30,8 @@ impl Grid for Size {
 const LOOKAHEAD_EFFORT: usize = 1 << 17;
 
 pub(super) struct Tails<'a> {
-    settler: Settler<Series<'a>, Size>,
+    settler: Settler<Series<'a>, Rough>,
+    coefficients: Vec<Ball>,
     /// Bounds on |c_0|, |c_1|, and so on.
     sizes: Vec<Magnitude>,
     /// Entry N is a bound on the sum of |c_n| over n >= N.
@@ -38,15 +39,31 @@ pub(super) struct Tails<'a> {
 }
 
 impl<'a> Tails<'a> {
-    pub fn new(function: &'a Function) -> Self {
-        let settler = Settler::new(Series::new(function), Size);
-        Self { settler, sizes: Vec::new(), tails: Vec::new() }
+    pub fn new(series: Series<'a>, negligible: Magnitude) -> Self {
+        let settler = Settler::new(series, Rough { negligible });
+        Self { settler, coefficients: Vec::new(), sizes: Vec::new(), tails: Vec::new() }
+    }
+
+    pub fn series(&self) -> &Series<'a> {
+        &self.settler.source
+    }
+
+    pub fn coefficients(&mut self, terms: usize) -> Result<&[Ball], Fault> {
+        for n in self.sizes.len()..terms {
+            let ball = match self.settler.settle(n) {
+                Err(Fault { problem: Problem::Undecided { bits }, .. }) => {
+                    self.settler.source.enclose(n, bits)
+                }
+                settled => settled?,
+            };
+            self.sizes.push(ball.upper());
+            self.coefficients.push(ball);
+        }
+        Ok(&self.coefficients[..terms])
     }
 
     pub fn sizes(&mut self, terms: usize) -> Result<&[Magnitude], Fault> {
-        while self.sizes.len() < terms {
-            self.sizes.push(self.settler.settle(self.sizes.len())?);
-        }
+        self.coefficients(terms)?;
         Ok(&self.sizes[..terms])
     }
 
@@ -66,14 +83,11 @@ impl<'a> Tails<'a> {
 
     /// Adds coefficients one by one until the formula for the rest gives away little.
     fn beyond(&mut self, start: usize) -> Result<Magnitude, Fault> {
-        let powers = &self.settler.source.function.powers;
-        let affordable =
-            LOOKAHEAD_EFFORT / powers.iter().map(|p| p.order() + 1).sum::<usize>().max(1);
-        let past_every_m = powers.iter().map(|power| tail_start(&power.m)).max().unwrap_or(0);
-        let mut end = (start + start.min(1 << 13)).max(past_every_m);
+        let affordable = LOOKAHEAD_EFFORT / self.series().steps().max(1);
+        let mut end = (start + start.min(1 << 13)).max(self.series().regular_from());
         loop {
             let listed: Magnitude = self.sizes(end)?[start..].iter().copied().sum();
-            let (bound, signed) = self.rest(end);
+            let (bound, signed) = self.series().rest(end, self.settler.bits());
             let (bound, signed) = (listed + bound, listed + signed);
             if bound * Magnitude::count(31) <= signed.shifted(5) || end >= affordable {
                 return Ok(bound);
@@ -81,60 +95,4 @@ impl<'a> Tails<'a> {
             end *= 2;
         }
     }
-
-    /// A bound on the sum of |c_n| over n >= start, for a start past every m. Also what the same
-    /// formula gives with its signs kept, to tell how much of the bound is lost to cancellation.
-    ///
-    /// Take n = M, M + 2, and so on, which share their weights w. There a_n = a_M R_n(s), where R_n
-    /// is a product of steps (k - s) / (k + s + 1). So c_n is a fixed combination of the Taylor
-    /// coefficients of R_n at the powers m: the i-th in ε has the factor g_i = Σ_l w_l [ε^(l-i)] a_M.
-    /// List each m once for each i, as m_0 >= m_1 >= ..., and put R_n in Newton's form. Then
-    /// c_n = Σ_k G_k D_k(n), where D_k is (-1)^k times the divided difference over m_0 to m_k.
-    ///
-    /// The derivatives of a step alternate in sign, so those of R_n do, and no D_k is negative.
-    /// Gauss's sum of R_n over every n >= M is 1/2 + M / (2s), so that of D_k is
-    /// M / (2 m_0 ... m_k), and a half more for k = 0. By Leibniz's rule D_k(n + 1) >= ρ D_k(n),
-    /// with ρ = (M - m_k) / (M + m_k + 1). So every other n has at most 1 / (1 + ρ) of that sum.
-    fn rest(&self, start: usize) -> (Magnitude, Magnitude) {
-        let (mut series, bits) = (self.settler.source.clone(), self.settler.bits());
-        let (mut bound, mut signed) = (Magnitude::ZERO, Magnitude::ZERO);
-        for n in [start, start + 1] {
-            let mut factors = Vec::new();
-            series.each_power(n, bits, |power, weights, a| {
-                let g = (0..weights.len()).map(|i| dot(weights[i..].iter().zip(a), bits));
-                factors.push((Ball::rational(&power.m, bits), g.collect()));
-            });
-            let one = Ball::integer(1, bits);
-            let (mut sum, mut constant) = (Ball::integer(0, bits), one.clone().shifted(-1));
-            let mut quotient = &constant * n;
-            while let Some((m, newton)) = take_newton_factor(&mut factors) {
-                quotient = quotient / &m;
-                let share = (m + &one * (n + 1)) / (2 * n + 1);
-                let term = newton * (&quotient + constant) * share;
-                bound = bound + term.upper();
-                (sum, constant) = (sum + term, Ball::integer(0, bits));
-            }
-            signed = signed + sum.size();
-        }
-        (bound, signed)
-    }
-}
-
-/// Takes each power m with its factors g, in ascending order, and gives the next m_k and G_k.
-///
-/// G_k is the combination applied to (m_0 - s) ... (m_(k-1) - s). So each call applies it to 1, and
-/// then absorbs a factor m_k - s, which at the power m is (m_k - m) + ε.
-fn take_newton_factor(factors: &mut Vec<(Ball, Vec<Ball>)>) -> Option<(Ball, Ball)> {
-    let ((largest, own), others) = factors.split_last_mut()?;
-    let mut newton = own.remove(0);
-    for (m, g) in others {
-        newton = newton + &g[0];
-        let gap = &*largest - &*m;
-        for i in 0..g.len() {
-            let scaled = &g[i] * &gap;
-            g[i] = if i + 1 < g.len() { scaled + &g[i + 1] } else { scaled };
-        }
-    }
-    let largest = if own.is_empty() { factors.pop()?.0 } else { largest.clone() };
-    Some((largest, newton))
 }

@@ -1,0 +1,117 @@
+//! Bounds on the error of the first terms of a series.
+
+use super::clenshaw::largest_value;
+use super::tail::Tails;
+use super::{Clenshaw, Mapping, Series};
+use crate::maths::Rounding;
+use crate::numbers::precision::{Fault, Grid, Settler};
+use crate::numbers::{Ball, Binary, Bound, Float, Magnitude, whole};
+
+pub(super) struct Bounds<'a> {
+    pub tails: Tails<'a>,
+    /// `None` for exact coefficients.
+    rounding: Option<Rounding>,
+    mapping: Option<Mapping>,
+    /// The coefficients as the evaluator has them.
+    stored: Vec<f64>,
+}
+
+impl<'a> Bounds<'a> {
+    pub fn new(tails: Tails<'a>, rounding: Option<Rounding>, mapping: Option<Mapping>) -> Self {
+        Self { tails, rounding, mapping, stored: Vec::new() }
+    }
+
+    /// A quick bound on all of the error but truncation. It never falls as terms are added.
+    pub fn noise(&mut self, terms: usize) -> Result<Magnitude, Fault> {
+        let sizes = self.tails.sizes(terms)?;
+        Ok(match (self.rounding, self.mapping) {
+            (Some(Rounding::F32), Some(mapping)) => mapping.plain_error::<f32>(sizes),
+            (_, Some(mapping)) => mapping.plain_error::<f64>(sizes),
+            (Some(Rounding::Decimal { digits }), None) => {
+                let half_unit = Ball::integer(5, 64) * &whole(10).pow(-(digits as i32));
+                sizes.iter().copied().sum::<Magnitude>() * half_unit.upper()
+            }
+            (_, None) => Magnitude::ZERO,
+        })
+    }
+
+    /// The whole error, for a bounded function.
+    pub fn total(&mut self, terms: usize) -> Result<Magnitude, Fault> {
+        let (tail, noise) = (self.tails.tail(terms)?, self.noise(terms)?);
+        // Omitted terms that may cancel each other are taken as a polynomial, and the rest by size.
+        let (mut end, last) = (terms, self.tails.series().regular_from().max(64));
+        while end < last && self.tails.tail(end)? > tail.shifted(-5) {
+            end += 1;
+        }
+        let mut residual = self.tails.coefficients(end)?.to_vec();
+        let listed = match self.evaluator(terms)? {
+            Some(evaluator) => {
+                for (c, &stored) in residual.iter_mut().zip(&self.stored[..terms]) {
+                    *c = &*c - Ball::float(stored, 64);
+                }
+                evaluator.error_with(&residual)
+            }
+            None => {
+                residual[..terms].fill(Ball::integer(0, 64));
+                noise + if end > terms { largest_value(&residual) } else { Magnitude::ZERO }
+            }
+        };
+        let tight = listed + self.tails.tail(end)?;
+        // A small gain is not worth a change in the files that the first release made.
+        let plain = tail + noise;
+        Ok(if tight + tight.shifted(-4) < plain { tight } else { plain })
+    }
+
+    pub fn can_overflow(&mut self, terms: usize) -> Result<bool, Fault> {
+        if self.mapping.is_none() || self.noise(terms)?.is_finite() {
+            return Ok(false);
+        }
+        Ok(self.evaluator(terms)?.is_some_and(|evaluator| !evaluator.absolute_error().is_finite()))
+    }
+
+    fn evaluator(&mut self, terms: usize) -> Result<Option<Clenshaw>, Fault> {
+        match (self.rounding, self.mapping) {
+            (Some(Rounding::F32), Some(mapping)) => self.evaluator_in::<f32>(&mapping, terms).map(Some),
+            (_, Some(mapping)) => self.evaluator_in::<f64>(&mapping, terms).map(Some),
+            (_, None) => Ok(None),
+        }
+    }
+
+    fn evaluator_in<F: Float>(&mut self, mapping: &Mapping, terms: usize) -> Result<Clenshaw, Fault> {
+        let mut settler: Option<Settler<Series, Binary<F>>> = None;
+        for n in self.stored.len()..terms {
+            let rounded = match Binary::<F>::default().round(&self.tails.coefficients(n + 1)?[n]) {
+                Some(Ok(rounded)) => rounded,
+                _ => {
+                    let fresh = || Settler::new(self.tails.series().clone(), Binary::default());
+                    settler.get_or_insert_with(fresh).settle(n)?
+                }
+            };
+            self.stored.push(rounded.into());
+        }
+        Ok(Clenshaw::new::<F>(mapping, &self.stored[..terms]))
+    }
+
+    /// `None` if it is too large for the type.
+    pub fn bound(&self, proven: Magnitude) -> Option<Bound> {
+        if self.rounding == Some(Rounding::F32) {
+            Bound::new::<f32>(proven)
+        } else {
+            Bound::new::<f64>(proven)
+        }
+    }
+
+    /// The bound as the float that a program gets.
+    pub fn as_float(&self, proven: Magnitude) -> Magnitude {
+        self.bound(proven).map_or(Magnitude::INFINITE, |bound| Ball::float(bound.to_f64(), 64).size())
+    }
+
+    /// What a tolerance must allow. Without an evaluator, that may be below the range of floats.
+    pub fn stated(&self, proven: Magnitude) -> Magnitude {
+        if self.mapping.is_none() && proven.exponent() < -1022 {
+            proven + proven.shifted(-45)
+        } else {
+            self.as_float(proven)
+        }
+    }
+}

@@ -1,0 +1,82 @@
+//! The rounding error of the emitted function. The evaluator templates compute exactly this:
+//!
+//! ```text
+//! t = clamp((x - centre) * scale, -1, 1)
+//! b_k = (c_k - b_(k+2)) + (t + t) * b_(k+1),    for k from N - 1 down to 1
+//! result = (c_0 - b_2) + t * b_1
+//! ```
+
+mod cell;
+mod format;
+mod mapping;
+mod plain;
+mod polynomial;
+
+use cell::{Cell, largest};
+use format::{Format, magnitude};
+pub(crate) use mapping::Mapping;
+use polynomial::Polynomial;
+
+use crate::numbers::{Ball, Float, Magnitude};
+
+/// The evaluator of one set of coefficients. Its bounds hold at every float in the interval, whichever
+/// of its products are fused with their sums, and are infinite if it might overflow there.
+pub(crate) struct Clenshaw {
+    mapping: Mapping,
+    format: Format,
+    stored: Polynomial,
+    slopes: Polynomial,
+}
+
+impl Clenshaw {
+    /// For coefficients that are numbers of `F`, with nothing to halve.
+    pub fn new<F: Float>(mapping: &Mapping, coefficients: &[f64]) -> Self {
+        let balls: Vec<Ball> = coefficients.iter().map(|&c| Ball::float(c, 64)).collect();
+        let stored = Polynomial::new(&balls);
+        let format = Format::new::<F>(stored.exponent);
+        Self { mapping: *mapping, format, slopes: stored.slopes(), stored }
+    }
+
+    /// The distance of the computed value from Σ c_k T_k(t) with the true t.
+    pub fn absolute_error(&self) -> Magnitude {
+        self.error_with(&[])
+    }
+
+    /// The same, over the absolute value of that sum. Infinite if it has a zero.
+    pub fn relative_error(&self) -> Magnitude {
+        largest(3 * self.stored.len(), |cell| {
+            let (error, least) = self.in_cell(cell, self.mapping.error_in(cell));
+            magnitude(error / least, 0)
+        })
+    }
+
+    /// The distance of the computed value from the sum plus another, which has these coefficients.
+    pub(super) fn error_with(&self, residual: &[Ball]) -> Magnitude {
+        let (residual, doubt) = (Polynomial::new(residual), radii(residual));
+        let bound = |cell| {
+            let (error, _) = self.in_cell(cell, self.mapping.error_in(cell));
+            magnitude(error, self.stored.exponent) + residual.bound(cell)
+        };
+        largest(3 * self.stored.len() + residual.len(), bound) + doubt
+    }
+
+    /// The error, and a lower bound on the sum, where the computed t is up to `distance` from the cell.
+    fn in_cell(&self, cell: Cell, distance: f64) -> (f64, f64) {
+        let cell = cell.widened(distance);
+        let run = self.stored.run(cell, self.format);
+        (run.rounding + self.stored.change(&self.slopes, cell, distance), run.value.least)
+    }
+}
+
+/// A bound on |Σ c_k T_k(t)| over [-1, 1], which sees the terms cancel.
+pub(super) fn largest_value(coefficients: &[Ball]) -> Magnitude {
+    let polynomial = Polynomial::new(coefficients);
+    largest(polynomial.len(), |cell| polynomial.bound(cell)) + radii(coefficients)
+}
+
+fn radii(balls: &[Ball]) -> Magnitude {
+    balls.iter().map(Ball::radius).sum()
+}
+
+#[cfg(test)]
+mod tests;
