@@ -264,8 +264,10 @@ impl Expansion {
             ),
             Refusal::Unreachable { terms, max_error } => {
                 // Rounded up, so that the figure can be asked for.
-                let best = Ball::magnitude(max_error, 64) * &ratio(201, 200);
-                let best = Decimal::new(3).round(&best.midpoint()).and_then(Result::ok);
+                let exponent = max_error.exponent();
+                let best = Ball::float(max_error.shifted(-exponent).to_f64() * 1.005, 256)
+                    .shifted(exponent);
+                let best = Decimal::new(3).round(&best).and_then(Result::ok);
                 let best = best.expect("an exact number rounds");
                 let way_out = if terms < self.most_terms() {
                     format!(

@@ -71,13 +71,19 @@ impl<'a> Bounds<'a> {
 
     fn evaluator(&mut self, terms: usize) -> Result<Option<Clenshaw>, Fault> {
         match (self.rounding, self.mapping) {
-            (Some(Rounding::F32), Some(mapping)) => self.evaluator_in::<f32>(&mapping, terms).map(Some),
+            (Some(Rounding::F32), Some(mapping)) => {
+                self.evaluator_in::<f32>(&mapping, terms).map(Some)
+            }
             (_, Some(mapping)) => self.evaluator_in::<f64>(&mapping, terms).map(Some),
             (_, None) => Ok(None),
         }
     }
 
-    fn evaluator_in<F: Float>(&mut self, mapping: &Mapping, terms: usize) -> Result<Clenshaw, Fault> {
+    fn evaluator_in<F: Float>(
+        &mut self,
+        mapping: &Mapping,
+        terms: usize,
+    ) -> Result<Clenshaw, Fault> {
         let mut settler: Option<Settler<Series, Binary<F>>> = None;
         for n in self.stored.len()..terms {
             let rounded = match Binary::<F>::default().round(&self.tails.coefficients(n + 1)?[n]) {
@@ -103,7 +109,8 @@ impl<'a> Bounds<'a> {
 
     /// The bound as the float that a program gets.
     pub fn as_float(&self, proven: Magnitude) -> Magnitude {
-        self.bound(proven).map_or(Magnitude::INFINITE, |bound| Ball::float(bound.to_f64(), 64).size())
+        self.bound(proven)
+            .map_or(Magnitude::INFINITE, |bound| Ball::float(bound.to_f64(), 64).size())
     }
 
     /// What a tolerance must allow. Without an evaluator, that may be below the range of floats.

@@ -67,7 +67,8 @@ pub(crate) fn plan(
     };
     let mut negligible = Magnitude::power_of_two(2 * f64::LEAST_EXPONENT);
     if let Some(Rounding::Decimal { digits }) = rounding {
-        negligible = negligible.min(Magnitude::power_of_two(f64::LEAST_EXPONENT - 4 * digits as i64));
+        negligible =
+            negligible.min(Magnitude::power_of_two(f64::LEAST_EXPONENT - 4 * digits as i64));
     }
     if let (Length::Tolerance { tolerance, .. }, None) = (length, mapping) {
         negligible = negligible.min(tolerance.shifted(-64));
@@ -77,9 +78,7 @@ pub(crate) fn plan(
     progress::begin(0);
     let terms = match length {
         Length::Terms(terms) => terms,
-        Length::Tolerance { tolerance, most_terms } => {
-            search.terms(tolerance, most_terms)?
-        }
+        Length::Tolerance { tolerance, most_terms } => search.terms(tolerance, most_terms)?,
     };
     let max_error = function.is_bounded().then(|| search.total(terms)).transpose()?;
     let max_error =
@@ -129,7 +128,8 @@ impl Search<'_> {
 
     fn meets(&mut self, terms: usize, tolerance: Magnitude) -> Result<bool, Fault> {
         // Omitted terms seldom cancel by more than this.
-        Ok(self.bounds.tails.tail(terms)? <= tolerance.shifted(4) && self.stated(terms)? <= tolerance)
+        Ok(self.bounds.tails.tail(terms)? <= tolerance.shifted(4)
+            && self.stated(terms)? <= tolerance)
     }
 
     fn bisect(
@@ -159,7 +159,11 @@ impl Search<'_> {
     }
 
     /// The fewest terms whose plain bound meets the tolerance. Users have this count in their types.
-    fn as_released(&mut self, tolerance: Magnitude, most_terms: usize) -> Result<Option<usize>, Fault> {
+    fn as_released(
+        &mut self,
+        tolerance: Magnitude,
+        most_terms: usize,
+    ) -> Result<Option<usize>, Fault> {
         if tolerance.exponent() < f64::LEAST_EXPONENT {
             return Ok(None);
         }

@@ -62,7 +62,8 @@ pub(super) fn largest(steps: usize, bound: impl Fn(Cell) -> Magnitude) -> Magnit
     let mut cells = vec![(bound(whole), whole)];
     let mut seen = bound(Cell::point(-1.0)).max(bound(Cell::point(1.0)));
     for _ in 0..(EFFORT / steps.max(1)).clamp(48, 1024) {
-        let Some((worst, cell)) = cells.pop_if(|(worst, _)| *worst > seen + seen.shifted(-4)) else {
+        let Some((worst, cell)) = cells.pop_if(|(worst, _)| *worst > seen + seen.shifted(-4))
+        else {
             break;
         };
         let middle = cell.centre();
