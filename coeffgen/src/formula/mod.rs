@@ -5,12 +5,16 @@
 pub(crate) mod functions;
 #[cfg(feature = "emit")]
 pub(crate) mod latex;
+mod real;
 mod reduction;
+mod symbolic;
 pub(crate) mod syntax;
 
 use std::ops::Range;
 
+pub(crate) use real::Real;
 pub(crate) use reduction::{Function, Power, Weight};
+pub(crate) use symbolic::Symbolic;
 pub(crate) use syntax::{Form, Node, Scope};
 
 use crate::limits;

@@ -21,6 +21,9 @@ pub(crate) struct Ball {
     bits: u32,
 }
 
+/// Past 2 to this power a number is unknown, and below its reciprocal only its size is known.
+const FARTHEST_EXPONENT: i64 = 1 << 55;
+
 impl Ball {
     /// Cuts the mantissa to `bits`, which moves the midpoint by less than one unit of what is left.
     fn new(mut mantissa: BigInt, mut exponent: i64, mut radius: Magnitude, bits: u32) -> Self {
@@ -39,7 +42,34 @@ impl Ball {
         } else if mantissa.is_zero() {
             exponent = 0;
         }
-        Self { mantissa, exponent, radius, bits }
+        let ball = Self { mantissa, exponent, radius, bits };
+        if exponent > FARTHEST_EXPONENT {
+            Self::unknown(bits)
+        } else if exponent < -FARTHEST_EXPONENT {
+            Self::within(ball.upper(), bits)
+        } else {
+            ball
+        }
+    }
+
+    /// Some number no larger than `bound`.
+    pub fn within(bound: Magnitude, bits: u32) -> Self {
+        Self::new(BigInt::ZERO, 0, bound, bits)
+    }
+
+    /// Exactly `mantissa * 2^exponent`, even if that takes more than `bits`.
+    pub fn dyadic(mantissa: BigInt, exponent: i64, bits: u32) -> Self {
+        let exponent = if mantissa.is_zero() { 0 } else { exponent };
+        Self { mantissa, exponent, radius: Magnitude::ZERO, bits }
+    }
+
+    /// Exactly the number that `bound` is.
+    pub fn magnitude(bound: Magnitude, bits: u32) -> Self {
+        if !bound.is_finite() {
+            return Self::unknown(bits);
+        }
+        let exponent = if bound.is_zero() { 0 } else { bound.exponent() - 52 };
+        Self::dyadic((bound.shifted(-exponent).to_f64() as u64).into(), exponent, bits)
     }
 
     pub fn integer(value: impl Into<BigInt>, bits: u32) -> Self {
@@ -95,6 +125,42 @@ impl Ball {
     /// A bound on the absolute value of every number in the ball.
     pub fn upper(&self) -> Magnitude {
         self.size() + self.radius
+    }
+
+    /// No number in the ball has a smaller absolute value.
+    pub fn lower(&self) -> Magnitude {
+        Magnitude::below(self.mantissa.magnitude()).shifted(self.exponent).less(self.radius)
+    }
+
+    pub fn is_known(&self) -> bool {
+        self.radius.is_finite()
+    }
+
+    /// Whether the midpoint is below zero.
+    pub fn leans_negative(&self) -> bool {
+        self.mantissa.is_negative()
+    }
+
+    /// The midpoint as a fraction, unless its exponent makes that too long.
+    pub fn to_rational(&self) -> Option<Rational> {
+        let zeros = self.mantissa.trailing_zeros().unwrap_or(0) as i64;
+        let (odd, exponent) = (&self.mantissa >> zeros, self.exponent + zeros);
+        (exponent.abs() < 1 << 20).then(|| {
+            Rational::new_raw(odd << exponent.max(0), BigInt::from(1) << (-exponent).max(0))
+        })
+    }
+
+    /// Sound around zero too, as ||m + d| - |m|| <= |d|.
+    pub fn abs(&self) -> Self {
+        Self { mantissa: self.mantissa.abs(), ..*self }
+    }
+
+    pub fn recip(&self) -> Self {
+        Self::integer(1, self.bits) / self
+    }
+
+    pub fn plus(&self, integer: i64) -> Self {
+        self + Self::dyadic(integer.into(), 0, self.bits)
     }
 
     /// A bound on the radius over the midpoint's absolute value.
@@ -177,6 +243,10 @@ impl Ball {
     }
 
     fn product(&self, other: &Self) -> Self {
+        // What is unknown may be a pole, which a zero must not hide.
+        if !self.is_known() || !other.is_known() {
+            return Self::unknown(self.bits.max(other.bits));
+        }
         // |(x + d)(y + e) - xy| <= (|x| + |d|) |e| + |y| |d|
         let radius = self.upper() * other.radius + other.size() * self.radius;
         work::spend_on_product(self.mantissa.bits(), other.mantissa.bits());
@@ -186,13 +256,13 @@ impl Ball {
 
     fn quotient(&self, other: &Self) -> Self {
         let bits = self.bits.max(other.bits);
-        let spread = other.relative_radius();
-        if other.mantissa.is_zero() || spread > Magnitude::power_of_two(-1) {
+        let least = other.lower();
+        if least.is_zero() {
             return Self::unknown(bits);
         }
-        // x / (y (1 + r)) differs from x / y by at most |x / y| |r| (1 + 2|r|), for |r| <= 1/2.
+        // x / (y + e) differs from x / y by |x / y| |e| / |y + e|.
         let by_midpoint = self.over(&other.mantissa, bits).shifted(-other.exponent);
-        let error = by_midpoint.upper() * spread * (Magnitude::ONE + spread.shifted(1));
+        let error = by_midpoint.upper() * other.radius * least.recip();
         by_midpoint.widened(error)
     }
 
@@ -298,6 +368,17 @@ mod tests {
         assert!(value.radius().is_zero());
         assert_eq!(value.to_f64(), 0.4375);
         assert!((Ball::unknown(64) * &BigInt::ZERO).is_zero());
+    }
+
+    #[test]
+    fn zero_does_not_hide_a_pole() {
+        assert!(!(Ball::unknown(64) * Ball::integer(0, 64)).is_known());
+    }
+
+    #[test]
+    fn a_wide_ball_has_a_reciprocal() {
+        let reciprocal = Ball::float(1.5, 64).widened(Magnitude::ONE).recip();
+        assert!((2.0..2.001).contains(&reciprocal.upper().to_f64()));
     }
 
     #[test]

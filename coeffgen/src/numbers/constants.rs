@@ -31,7 +31,8 @@ impl<K: Ord, V: Clone> Memo<K, V> {
 /// By Machin's formula.
 pub(crate) fn pi(bits: u32) -> Ball {
     static MEMO: Memo<u32, Ball> = Memo::new();
-    MEMO.get(bits, || arccot(5, bits) * 16 - arccot(239, bits) * 4)
+    let kept = bits.next_multiple_of(64);
+    MEMO.get(kept, || arccot(5, kept) * 16 - arccot(239, kept) * 4).with_bits(bits)
 }
 
 /// Σ (-1)^k / ((2k + 1) x^(2k+1)), in fixed point.
@@ -87,7 +88,7 @@ fn eta(count: usize, bits: u32) -> Vec<Ball> {
 }
 
 pub(crate) fn log_two(bits: u32) -> Ball {
-    eta(1, bits).remove(0)
+    eta(1, bits.next_multiple_of(64))[0].with_bits(bits)
 }
 
 /// For k of 2 or more.

@@ -1,65 +1,132 @@
-//! The exponential and the logarithm of a ball.
+//! Roots, the exponential and the logarithm of a ball.
 
 use num_bigint::{BigInt, Sign};
 
 use super::constants::log_two;
-use super::{Ball, Magnitude};
+use super::{Ball, Magnitude, Rational};
+use crate::work;
+
+/// The exponential is unknown past 2 to this power.
+const LARGEST_EXPONENT: i64 = 48;
 
 impl Ball {
+    /// Unknown if the ball may hold a negative number.
+    pub fn sqrt(&self) -> Self {
+        self.root(2)
+    }
+
+    /// Unknown if the ball may hold a negative number.
+    pub fn root(&self, degree: u32) -> Self {
+        let (bits, n) = (self.bits(), i64::from(degree));
+        match self.sign() {
+            Some(Sign::Plus) => {}
+            Some(Sign::NoSign) => return self.clone(),
+            _ => return Self::unknown(bits),
+        }
+        let room = (n * i64::from(bits) - self.mantissa.bits() as i64).max(0);
+        let exponent = (self.exponent - room).div_euclid(n);
+        let scaled = &self.mantissa << (self.exponent - exponent * n);
+        work::spend(1000);
+        work::spend_on_product(4 * scaled.bits(), scaled.bits());
+        let floor = scaled.nth_root(degree);
+        let cut = if floor.pow(degree) == scaled { Magnitude::ZERO } else { Magnitude::ONE };
+        let root = Self::integer(floor, bits).widened(cut).shifted(exponent);
+        // A root of 1 + r is no farther from 1 than 1 + r is.
+        let error = root.upper() * self.relative_radius();
+        root.widened(error)
+    }
+
+    /// A power that is no integer is unknown unless the ball is positive.
+    pub fn power(&self, exponent: &Rational) -> Self {
+        let working = self.bits() + 8 + exponent.to_integer().bits().min(64) as u32;
+        let base = self.with_bits(working);
+        let power = match (u64::try_from(exponent.numer().magnitude()), exponent.denom().try_into())
+        {
+            (Ok(top), Ok(bottom @ 1..=3u32)) => {
+                let power = if bottom == 1 { base } else { base.root(bottom) }.pow(top);
+                if exponent.numer().sign() == Sign::Minus { power.recip() } else { power }
+            }
+            _ if exponent.is_integer() && base.leans_negative() => {
+                let power = (-base).power(exponent);
+                if exponent.numer().bit(0) { -power } else { power }
+            }
+            _ => (base.ln() * exponent).exp(),
+        };
+        power.with_bits(self.bits())
+    }
+
     pub fn exp(&self) -> Self {
         let bits = self.bits();
         if self.is_zero() {
             return Self::integer(1, bits);
         }
-        if self.upper().exponent() > 40 {
+        if self.leans_negative() && self.lower().exponent() >= LARGEST_EXPONENT - 1 {
+            return Self::within(Magnitude::power_of_two(-(1 << (LARGEST_EXPONENT - 1))), bits);
+        }
+        if self.upper().exponent() > LARGEST_EXPONENT {
             return Self::unknown(bits);
         }
         // exp(x) = exp(x / 2^h)^(2^h), and each squaring costs a bit.
-        let halvings = (self.upper().exponent() + 2 + i64::from(bits.isqrt())).max(0);
-        let working = bits + halvings as u32 + 16;
-        let x = self.with_bits(working).shifted(-halvings);
-        let (mut sum, mut term, mut k) = (Self::integer(1, working), x.clone(), 1);
-        while term.upper() > Magnitude::power_of_two(-i64::from(working)) {
-            k += 1;
-            sum = sum + &term;
-            term = term * &x / k;
-        }
-        // As |x| < 1/2, the omitted terms add up to less than twice the first.
-        let small = sum.widened(term.upper().shifted(1));
+        let halvings = (self.upper().exponent() + 1 + i64::from(bits.isqrt() / 2)).max(0);
+        let x = self.with_bits(bits + halvings as u32 + 16).shifted(-halvings);
+        let small = x.hypergeometric(|k| (1, k));
         (0..halvings).fold(small, |power, _| &power * &power).with_bits(bits)
+    }
+
+    /// e^x - 1, with its relative accuracy near zero.
+    pub fn exp_m1(&self) -> Self {
+        let reach = self.bits().isqrt();
+        if self.upper().exponent() < -i64::from(reach) {
+            return self * self.hypergeometric(|k| (1, k + 1));
+        }
+        self.with_bits(self.bits() + reach + 4).exp().plus(-1).with_bits(self.bits())
     }
 
     /// Unknown unless the ball is positive.
     pub fn ln(&self) -> Self {
         let bits = self.bits();
-        if self.sign() != Some(Sign::Plus) || self.relative_radius().exponent() > -8 {
+        if self.sign() != Some(Sign::Plus) {
             return Self::unknown(bits);
         }
         // x = 2^e y, with y between 2/3 and 4/3.
         let exponent = (self.size() * Magnitude::count(3)).exponent() - 1;
-        let y = self.clone().shifted(-exponent);
+        let y = self.clone().midpoint().with_bits(bits + 32).shifted(-exponent);
         // log y = g + 2 artanh((y - e^g) / (y + e^g)) for any g. A good one makes the series short.
-        let guess = if bits > 256 { y.with_bits(bits / 8).ln() } else { Self::integer(0, bits) };
-        let guess = guess.midpoint().with_bits(bits);
+        let guess = y.guess_at_ln().with_bits(y.bits());
         let near = guess.exp();
-        let log = guess + ((&y - &near) / (&y + &near)).artanh().shifted(1);
-        if exponent == 0 { log } else { log + log_two(bits) * &BigInt::from(exponent) }
+        let log = guess + ((&y - &near) / (&y + &near)).small_artanh().shifted(1);
+        let log = match exponent {
+            0 => log,
+            _ => log + log_two(y.bits()) * &BigInt::from(exponent),
+        };
+        log.with_bits(bits).widened(self.radius * self.lower().recip())
     }
 
-    /// Good to an absolute error of about 2^-bits. Unknown past 1/2.
-    fn artanh(&self) -> Self {
-        if self.upper() > Magnitude::power_of_two(-1) {
+    fn guess_at_ln(&self) -> Self {
+        if self.plus(-1).upper().exponent() < -16 {
+            return Self::integer(0, 64);
+        }
+        if self.bits() > 512 {
+            return self.with_bits(self.bits() / 8).ln().midpoint();
+        }
+        let z = (self.to_f64() - 1.0) / (self.to_f64() + 1.0);
+        let sum = (0..11).rev().fold(0.0, |sum, k| sum * z * z + 1.0 / f64::from(2 * k + 1));
+        Self::float(2.0 * z * sum, 64)
+    }
+
+    /// log(1 + x), with its relative accuracy near zero.
+    pub fn ln_1p(&self) -> Self {
+        if self.upper().exponent() < -16 {
+            return (self / self.plus(2)).small_artanh().shifted(1);
+        }
+        self.with_bits(self.bits() + 20).plus(1).ln().with_bits(self.bits())
+    }
+
+    fn small_artanh(&self) -> Self {
+        if self.upper() > Magnitude::power_of_two(-2) {
             return Self::unknown(self.bits());
         }
-        let square = self * self;
-        let (mut sum, mut power, mut k) = (self.clone(), self * &square, 3);
-        while power.upper() > Magnitude::power_of_two(-i64::from(self.bits()) - 4) {
-            sum = sum + &power / k;
-            power = power * &square;
-            k += 2;
-        }
-        // The omitted terms add up to less than |power| / (3 (1 - 1/4)).
-        sum.widened(power.upper())
+        self * (self * self).hypergeometric(|k| (2 * k - 1, 2 * k + 1))
     }
 }
 

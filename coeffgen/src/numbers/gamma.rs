@@ -86,6 +86,28 @@ pub(crate) fn log_gamma_ascending(z: &Rational, order: usize, bits: u32) -> Powe
     PowerSeries(descending.into_iter().enumerate().map(|(k, c)| alternate(c, k)).collect())
 }
 
+/// log Γ(x + ε) up to ε^order, for every x in a positive ball.
+pub(crate) fn log_gamma_over(x: &Ball, order: usize) -> PowerSeries {
+    let (bits, least) = (x.bits(), x.lower());
+    let Some(centre) = x.to_rational().filter(|_| !least.is_zero() && !x.leans_negative()) else {
+        return PowerSeries(vec![Ball::unknown(bits); order + 1]);
+    };
+    let PowerSeries(series) = log_gamma_ascending(&centre, order, bits + 16);
+    // The slope of the first coefficient is ψ(x), which is within 1/x of log x. That of coefficient
+    // k is ±ζ(k + 1, x), at most x^-k (1/x + 1) by comparison with an integral.
+    let inverse = least.recip();
+    let log = x.upper().exponent().abs().max(least.exponent().abs()) + 1;
+    let mut slope = inverse + Magnitude::count(log as usize);
+    let mut power = inverse + Magnitude::ONE;
+    let widened = series.into_iter().map(|coefficient| {
+        let error = slope * x.radius();
+        power = power * inverse;
+        slope = power;
+        coefficient.with_bits(bits).widened(error)
+    });
+    PowerSeries(widened.collect())
+}
+
 /// Euler's B(a - ε, b) = Γ(a - ε) Γ(b) / Γ(a + b - ε), up to ε^order.
 pub(crate) fn beta(a: &Rational, b: &Rational, order: usize, bits: u32) -> PowerSeries {
     if b.is_integer() && *b <= whole(bits) {

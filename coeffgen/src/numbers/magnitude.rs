@@ -58,6 +58,38 @@ impl Magnitude {
         }
     }
 
+    /// A lower bound on `integer`.
+    pub fn below(integer: &BigUint) -> Self {
+        let (head, dropped) = leading_bits(integer);
+        Self::new(head as f64, dropped)
+    }
+
+    /// Exactly the absolute value of a float that is zero or normal.
+    pub fn float(value: f64) -> Self {
+        Self::new(value, 0)
+    }
+
+    /// A lower bound on `self - other`, or zero.
+    pub fn less(self, other: Self) -> Self {
+        if other.is_zero() {
+            return self;
+        }
+        if self <= other {
+            return Self::ZERO;
+        }
+        let aligned = other.mantissa * power_of_two((other.exponent - self.exponent).max(-60));
+        Self::new((self.mantissa - aligned).next_down(), self.exponent)
+    }
+
+    /// A bound on `1 / self`. To bound a quotient, `self` must be a lower bound.
+    pub fn recip(self) -> Self {
+        if self.is_zero() {
+            Self::INFINITE
+        } else {
+            Self::new(next_up(1.0 / self.mantissa), -self.exponent)
+        }
+    }
+
     pub fn is_zero(self) -> bool {
         self.mantissa == 0.0
     }

@@ -1,39 +1,219 @@
-//! The functions of the formula language, one entry each.
+//! The functions of the formula language. Each is one entry, which holds all that is known of it.
 
-#[derive(Debug, PartialEq)]
-pub(crate) struct Function {
-    pub name: &'static str,
-}
+mod circular;
+mod exponential;
+mod hyperbolic;
+pub(super) mod series;
+mod special;
+#[cfg(test)]
+mod tests;
+
+use std::cmp::Ordering;
+use std::fmt;
+
+pub(crate) use circular::{ACOS, ASIN, ATAN, COS, SIN, TAN};
+pub(crate) use exponential::{CBRT, EXP, EXP2, EXP10, EXPM1, LOG, LOG1P, LOG2, LOG10, SQRT};
+pub(crate) use hyperbolic::{ACOSH, ASINH, ATANH, COSH, SINH, TANH};
+pub(crate) use special::{ERF, ERFC, GAMMA, I0, I1, J0, J1, LGAMMA};
+
+use super::{Real, Symbolic};
+use crate::numbers::{Ball, Failure, Interval};
 
 pub(crate) static ALL: &[&Function] = &[
-    &Function { name: "exp" },
-    &Function { name: "exp2" },
-    &Function { name: "exp10" },
-    &Function { name: "expm1" },
-    &Function { name: "log" },
-    &Function { name: "log2" },
-    &Function { name: "log10" },
-    &Function { name: "log1p" },
-    &Function { name: "sqrt" },
-    &Function { name: "cbrt" },
-    &Function { name: "sin" },
-    &Function { name: "cos" },
-    &Function { name: "tan" },
-    &Function { name: "asin" },
-    &Function { name: "acos" },
-    &Function { name: "atan" },
-    &Function { name: "sinh" },
-    &Function { name: "cosh" },
-    &Function { name: "tanh" },
-    &Function { name: "asinh" },
-    &Function { name: "acosh" },
-    &Function { name: "atanh" },
-    &Function { name: "erf" },
-    &Function { name: "erfc" },
-    &Function { name: "gamma" },
-    &Function { name: "lgamma" },
-    &Function { name: "j0" },
-    &Function { name: "j1" },
-    &Function { name: "i0" },
-    &Function { name: "i1" },
+    &EXP, &EXP2, &EXP10, &EXPM1, &LOG, &LOG2, &LOG10, &LOG1P, &SQRT, &CBRT, &SIN, &COS, &TAN,
+    &ASIN, &ACOS, &ATAN, &SINH, &COSH, &TANH, &ASINH, &ACOSH, &ATANH, &ERF, &ERFC, &GAMMA, &LGAMMA,
+    &J0, &J1, &I0, &I1,
 ];
+
+pub(crate) fn named(name: &str) -> Option<&'static Function> {
+    ALL.iter().copied().find(|function| function.name == name || function.aliases.contains(&name))
+}
+
+type Series = Result<Vec<Real>, Failure>;
+
+pub(crate) struct Function {
+    pub name: &'static str,
+    pub aliases: &'static [&'static str],
+    pub latex: &'static str,
+    pub parity: Option<Parity>,
+    domain: [Edge; 2],
+    /// Those inside the domain.
+    poles: fn(&Symbolic) -> bool,
+    shape: Shape,
+    /// From 2 to this power on, an argument with no value is too large, and not short of bits.
+    reach: i64,
+    /// Sound for any ball in the domain, and tight for a narrow one.
+    value: fn(&Ball) -> Ball,
+    /// A simpler or more usual form, for an argument in the domain.
+    exact: fn(&Symbolic) -> Option<Symbolic>,
+    /// From the argument and the value, the Taylor coefficients up to an order of 1 or more.
+    series: fn(&Real, Real, usize) -> Series,
+}
+
+/// What an entry need not say.
+const USUAL: Function = Function {
+    name: "",
+    aliases: &[],
+    latex: "",
+    parity: None,
+    domain: [Edge::None; 2],
+    poles: |_| false,
+    shape: Shape::Monotonic,
+    reach: 1 << 16,
+    value: |x| Ball::unknown(x.bits()),
+    exact: |_| None,
+    series: |_, _, _| Err(Failure::NoSeries),
+};
+
+/// The reach of what grows like an exponential.
+const EXPONENTIAL: i64 = 40;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Parity {
+    Even,
+    Odd,
+}
+
+/// One end of a domain.
+#[derive(Clone, Copy)]
+enum Edge {
+    None,
+    Closed(i64),
+    Pole(i64),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Shape {
+    Monotonic,
+    /// Even, and monotonic from zero on.
+    Valley,
+    /// Between -1 and 1.
+    Wave,
+    Other,
+}
+
+impl Function {
+    /// Whether the ball lies between the ends of the domain.
+    pub(super) fn check(&self, x: &Ball) -> Result<(), Failure> {
+        let mut verdict = if x.is_known() { Ok(()) } else { Err(Failure::Unsure) };
+        for (edge, outside) in self.domain.into_iter().zip([Ordering::Less, Ordering::Greater]) {
+            let (Edge::Closed(end) | Edge::Pole(end)) = edge else { continue };
+            match (x.plus(-end).side(), edge) {
+                (Ok(side), _) if side == outside => return Err(Failure::Outside),
+                (Ok(Ordering::Equal), Edge::Pole(_)) => return Err(Failure::Pole),
+                (Err(unsure), _) => verdict = Err(unsure),
+                _ => {}
+            }
+        }
+        verdict
+    }
+
+    pub(super) fn has_pole_at(&self, x: &Symbolic) -> bool {
+        (self.poles)(x)
+    }
+
+    /// The value for every number in the ball.
+    pub fn ball(&'static self, x: &Ball) -> Result<Ball, Failure> {
+        let is_narrow =
+            x.radius().is_zero() || x.radius().exponent() < x.size().exponent().min(0) - 16;
+        if is_narrow || matches!(self.shape, Shape::Wave | Shape::Other) {
+            self.direct(x)
+        } else {
+            Ok(self.range(&Interval::around(x)?)?.ball())
+        }
+    }
+
+    fn direct(&self, x: &Ball) -> Result<Ball, Failure> {
+        self.check(x)?;
+        (self.value)(x).known().map_err(|unsure| {
+            let point = x.to_rational().filter(|_| x.radius().is_zero());
+            if point.is_some_and(|point| self.has_pole_at(&point.into())) {
+                Failure::Pole
+            } else if x.lower().exponent() >= self.reach {
+                Failure::TooLarge
+            } else {
+                unsure
+            }
+        })
+    }
+
+    pub fn range(&'static self, x: &Interval) -> Result<Interval, Failure> {
+        let ends = |x: &Interval| match (self.direct(&x.low), self.direct(&x.high)) {
+            (Ok(first), Ok(second)) => Interval::between(&first, &second),
+            // Ends that fail alike may still have good numbers between them.
+            (Err(first), Err(second)) if first == second && self.check(&x.ball()) == Err(first) => {
+                Err(first)
+            }
+            (Err(Failure::TooLarge), Err(Failure::TooLarge)) if !x.lower().is_zero() => {
+                Err(Failure::TooLarge)
+            }
+            _ => Err(Failure::Unsure),
+        };
+        let range = match self.shape {
+            Shape::Monotonic => return ends(x),
+            Shape::Valley => return ends(&x.abs()),
+            Shape::Wave | Shape::Other => match &self.series(&x.ball(), 1)?[..] {
+                [value, slope] if slope.sign().is_none() => Interval::around(value)?,
+                _ => ends(x)?,
+            },
+        };
+        let [low, high] = [-1, 1].map(|end| Ball::integer(end, x.low.bits()));
+        Ok(if self.shape == Shape::Wave { range.clamped(&Interval { low, high }) } else { range })
+    }
+
+    /// The k-th derivative over k!, for k up to `order` and every number in the ball.
+    pub fn series(&'static self, x: &Ball, order: usize) -> Result<Vec<Ball>, Failure> {
+        let series = self.exact_series(&x.clone().into(), order)?;
+        series.into_iter().map(|coefficient| coefficient.ball.known()).collect()
+    }
+
+    /// The same, exact where it can be.
+    pub fn exact_series(&'static self, x: &Real, order: usize) -> Series {
+        let value = x.call(self)?;
+        if order == 0 {
+            return Ok(vec![value]);
+        }
+        // There is a value, so what divides by zero is a derivative.
+        let at_edge = |failure| if failure == Failure::Pole { Failure::NoSeries } else { failure };
+        (self.series)(x, value, order).map_err(at_edge)
+    }
+
+    /// A simpler form of the value, for an argument in the domain.
+    pub fn exact(&self, x: &Symbolic) -> Option<Symbolic> {
+        if x.is_zero() && self.parity == Some(Parity::Odd) {
+            return Some(x.clone());
+        }
+        (self.exact)(x)
+    }
+}
+
+/// An odd function, from a way to compute it that is accurate for positive numbers.
+fn odd(x: &Ball, value: fn(&Ball) -> Ball) -> Ball {
+    if x.leans_negative() { -value(&-x.clone()) } else { value(x) }
+}
+
+impl fmt::Debug for Function {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(self.name)
+    }
+}
+
+impl PartialEq for Function {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name
+    }
+}
+
+impl Eq for Function {}
+
+impl PartialOrd for Function {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl Ord for Function {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.name.cmp(other.name)
+    }
+}

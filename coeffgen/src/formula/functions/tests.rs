@@ -1,0 +1,144 @@
+use num_bigint::BigInt;
+
+use super::*;
+use crate::numbers::constants::tests::assert_agree;
+use crate::numbers::{Magnitude, Rational, ratio, whole};
+
+fn decimal(text: &str) -> Rational {
+    let (digits, exponent) = text.split_once('e').unwrap_or((text, "0"));
+    let places = digits.split_once('.').map_or(0, |(_, fraction)| fraction.len() as i32);
+    let scale = whole(10).pow(exponent.parse::<i32>().unwrap() - places);
+    whole(digits.replace('.', "").parse::<BigInt>().unwrap()) * scale
+}
+
+fn overlap(x: &Ball, y: &Ball) -> bool {
+    (x - y).lower().is_zero()
+}
+
+/// `tests/reference/functions.py` writes the file.
+#[test]
+fn values_and_series_are_those_of_arb() {
+    let mut random = fastrand::Rng::with_seed(11);
+    let rows = include_str!("reference.txt").lines();
+    assert!(ALL.iter().all(|f| rows.clone().any(|row| row.split(' ').next() == Some(f.name))));
+    for row in rows {
+        let [name, x, value, fifth] = row.split(' ').collect::<Vec<_>>()[..] else {
+            panic!("{row}")
+        };
+        let known = |text, good_bits: i64| {
+            let ball = Ball::rational(&decimal(text), 400);
+            let error = ball.size().shifted(-good_bits);
+            ball.widened(error)
+        };
+        let (function, value, fifth) = (named(name).unwrap(), known(value, 325), known(fifth, 90));
+        for bits in [random.u32(64..100), random.u32(100..300), random.u32(1100..1300)] {
+            let series = function.series(&Ball::rational(&decimal(x), bits), 5);
+            // Few bits don't hold the largest arguments.
+            let Ok(series) = series else {
+                assert!(bits < 100 && x == "1e22", "{row} at {bits} bits");
+                continue;
+            };
+            assert!(overlap(&series[0], &value) && overlap(&series[5], &fifth), "{row}, {bits}");
+            let lost = series[0].relative_radius().exponent() + i64::from(bits);
+            assert!(lost < 64 || x.starts_with("1e") && bits < 300, "{row} loses {lost} of {bits}");
+            assert!(bits < 1100 || series[5].relative_radius().exponent() < -90, "{row}");
+        }
+    }
+}
+
+#[test]
+fn identities_hold_at_random_precisions() {
+    let mut random = fastrand::Rng::with_seed(12);
+    for _ in 0..40 {
+        let bits = random.u32(64..1500);
+        let x = Ball::rational(&ratio(random.u32(10..990), 1000), bits);
+        let f = |function: &'static Function, x: &Ball| function.ball(x).unwrap();
+        let pairs = [(&SIN, &ASIN), (&COS, &ACOS), (&TAN, &ATAN), (&SINH, &ASINH), (&COSH, &ACOSH)];
+        let more = [(&TANH, &ATANH), (&EXPM1, &LOG1P), (&EXP2, &LOG2), (&EXP10, &LOG10)];
+        for (function, inverse) in pairs.into_iter().chain(more) {
+            assert_agree(&f(inverse, &f(function, &x)), &x, bits - 24);
+        }
+        let y = &x * 40;
+        assert_agree(&(f(&ERF, &y) + f(&ERFC, &y)), &Ball::integer(1, bits), bits - 24);
+        let z = -(&x * 7);
+        assert_agree(&(f(&GAMMA, &z) * &z), &f(&GAMMA, &z.plus(1)), bits - 32);
+    }
+}
+
+#[test]
+fn a_wide_argument_holds_what_its_points_give() {
+    let mut random = fastrand::Rng::with_seed(13);
+    for function in ALL {
+        let mut enclosed = 0;
+        for _ in 0..60 {
+            let centre = (random.f64() - 0.4) * [1.0, 4.0, 40.0][random.usize(..3)];
+            let radius = random.f64() / f64::from(1 << random.u32(0..8));
+            let wide = Ball::float(centre, 96).widened(Magnitude::float(radius));
+            let Ok(range) = function.range(&Interval::around(&wide).unwrap()) else { continue };
+            let Ok(series) = function.series(&wide, 7) else { continue };
+            enclosed += 1;
+            for share in [-0.999, random.f64(), 0.999] {
+                let narrow = function.series(&Ball::float(centre + share * radius, 96), 7).unwrap();
+                assert!(overlap(&range.ball(), &narrow[0]), "{function:?} at {centre}");
+                assert!(series.iter().zip(&narrow).all(|(x, y)| overlap(x, y)), "{function:?}");
+            }
+        }
+        assert!(enclosed > 10, "{function:?}");
+    }
+}
+
+#[test]
+fn failures_are_told_apart() {
+    let at = |function: &'static Function, x: f64| function.ball(&Ball::float(x, 64)).err();
+    assert_eq!(at(&LOG, -1.0), Some(Failure::Outside));
+    assert_eq!(at(&ACOS, 1.5), Some(Failure::Outside));
+    assert_eq!(at(&LOG, 0.0), Some(Failure::Pole));
+    assert_eq!(at(&GAMMA, -3.0), Some(Failure::Pole));
+    assert_eq!(at(&EXP, 1e30), Some(Failure::TooLarge));
+    assert_eq!((at(&EXP, -1e30), at(&SQRT, 0.0), at(&ERFC, 1e30)), (None, None, None));
+    let vague = Ball::within(Magnitude::power_of_two(-60), 64);
+    assert_eq!(SQRT.ball(&vague).err(), Some(Failure::Unsure));
+    assert_eq!(ASIN.series(&Ball::integer(1, 64), 1).err(), Some(Failure::NoSeries));
+    let right_angle = &Real::pi(64) * &Real::rational(&ratio(1, 2), 64);
+    assert_eq!(right_angle.call(&TAN).err(), Some(Failure::Pole));
+}
+
+#[test]
+fn exact_values_stay_exact() {
+    let number = |top: i32, bottom: i32| Real::rational(&ratio(top, bottom), 64);
+    let angle = |top, bottom| &number(top, bottom) * &Real::pi(64);
+    let is = |value: Result<Real, Failure>, expected: Real| {
+        assert!((&value.unwrap() - &expected).is_zero(), "{expected:?}");
+    };
+    is(angle(-7, 6).call(&SIN), number(1, 2));
+    is(angle(5, 1).call(&COS), number(-1, 1));
+    is(angle(3, 4).call(&TAN), number(-1, 1));
+    is(angle(1, 4).call(&SIN).unwrap().power(&whole(2)), number(1, 2));
+    is(angle(2, 7).call(&COS), angle(3, 14).call(&SIN).unwrap());
+    is(number(-1, 2).call(&ACOS), angle(2, 3));
+    is(number(3, 1).call(&SQRT).unwrap().call(&ATAN), angle(1, 3));
+    is(number(1, 8).call(&LOG2), number(-3, 1));
+    is(number(1000, 1).call(&LOG10), number(3, 1));
+    is(number(-2, 1).call(&EXP10), number(1, 100));
+    is(number(1369, 4).call(&SQRT), number(37, 2));
+    is(number(-27, 8).call(&CBRT), number(-3, 2));
+    is(number(1, 1).pow(&number(11, 5)), number(1, 1));
+    is(number(5, 1).call(&GAMMA), number(24, 1));
+    is(number(-3, 2).call(&GAMMA).unwrap().power(&whole(2)), angle(16, 9));
+    is(number(2, 1).call(&LGAMMA), number(0, 1));
+    is(number(3, 1).call(&EXP).unwrap().call(&LOG), number(3, 1));
+}
+
+#[test]
+fn each_exact_form_has_the_value_of_its_function() {
+    let root = Symbolic::from(2).power(&ratio(1, 2)).unwrap();
+    for (top, bottom) in [(0, 1), (1, 1), (1, 2), (-1, 2), (-5, 2), (2, 7), (-11, 3), (12, 1)] {
+        for unit in [1.into(), Symbolic::pi(), root.clone(), &root - &Symbolic::pi()] {
+            let x = &unit * &ratio(top, bottom).into();
+            for &function in ALL {
+                let Ok(value) = function.ball(&x.ball(96).unwrap()) else { continue };
+                assert!(overlap(&x.call(function).ball(96).unwrap(), &value), "{function:?} {x:?}");
+            }
+        }
+    }
+}

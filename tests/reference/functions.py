@@ -1,0 +1,76 @@
+#!/usr/bin/env python3
+"""Writes the values and Taylor coefficients that the functions' tests compare with, by Arb."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from math import comb, factorial
+from pathlib import Path
+
+from flint import arb, ctx
+
+TARGET = Path(__file__).parents[2] / "coeffgen/src/formula/functions/reference.txt"
+DIGITS = 100
+ORDER = 5
+
+NEAR = "1e-40 -1e-7 0.3 -0.75 1 2.5 -7.5"
+WIDE = f"{NEAR} 30 -200.1"
+POSITIVE = "1e-300 0.3 0.9999999999 1.001 2.5 1e22"
+UNIT = "1e-40 -1e-7 0.3 -0.75 0.9999999999 -0.9999999999"
+
+Function = Callable[[arb], arb]
+
+FUNCTIONS: dict[str, tuple[Function, str]] = {
+    "exp": (arb.exp, f"{WIDE} 2000"),
+    "exp2": (lambda x: arb(2) ** x, WIDE),
+    "exp10": (lambda x: arb(10) ** x, WIDE),
+    "expm1": (arb.expm1, WIDE),
+    "log": (arb.log, POSITIVE),
+    "log2": (lambda x: x.log() / arb(2).log(), POSITIVE),
+    "log10": (lambda x: x.log() / arb(10).log(), POSITIVE),
+    "log1p": (arb.log1p, f"{UNIT} 1e22"),
+    "sqrt": (arb.sqrt, POSITIVE),
+    "cbrt": (lambda x: x.sgn() * abs(x).root(3), WIDE),
+    "sin": (arb.sin, f"{WIDE} 355 1e22 1e300"),
+    "cos": (arb.cos, f"{WIDE} 11 1e22"),
+    "tan": (arb.tan, f"{WIDE} 11 1e22"),
+    "asin": (arb.asin, UNIT),
+    "acos": (arb.acos, UNIT),
+    "atan": (arb.atan, f"{WIDE} 1e22"),
+    "sinh": (arb.sinh, WIDE),
+    "cosh": (arb.cosh, WIDE),
+    "tanh": (arb.tanh, WIDE),
+    "asinh": (arb.asinh, f"{WIDE} -1e22"),
+    "acosh": (arb.acosh, "1.0000000001 1.001 2.5 1e22"),
+    "atanh": (arb.atanh, UNIT),
+    "erf": (arb.erf, f"{NEAR} 12 30"),
+    "erfc": (arb.erfc, f"{NEAR} 9 12 30"),
+    "gamma": (arb.gamma, f"{WIDE} -2.9999999999 500.5"),
+    "lgamma": (lambda x: abs(x.gamma()).log(), "1e-40 0.3 -0.75 1.001 -7.5 -200.1 1e22"),
+    "j0": (lambda x: x.bessel_j(0), f"{WIDE} 2.404825557695773 50 500 1e22"),
+    "j1": (lambda x: x.bessel_j(1), f"{WIDE} 50 500 1e22"),
+    "i0": (lambda x: x.bessel_i(0), f"{WIDE} 50 500"),
+    "i1": (lambda x: x.bessel_i(1), f"{WIDE} 50 500"),
+}
+
+
+def row(name: str, function: Function, argument: str) -> str:
+    """The name, the argument, the value, and the Taylor coefficient of ORDER by differences."""
+    fraction = Fraction(argument)
+    x = arb(fraction.numerator) / fraction.denominator
+    step = abs(x).min(arb(1)) * arb(10) ** -50
+    samples = (function(x + (ORDER / 2 - k) * step) for k in range(ORDER + 1))
+    difference = sum(((-1) ** k * comb(ORDER, k) * y for k, y in enumerate(samples)), arb(0))
+    coefficient = difference / step**ORDER / factorial(ORDER)
+    assert coefficient.rel_accuracy_bits() > 120, (name, argument)
+    value, last = function(x).str(DIGITS, radius=False), coefficient.str(30, radius=False)
+    return f"{name} {argument} {value} {last}\n"
+
+
+def main() -> None:
+    ctx.dps = 900
+    rows = [row(name, f, x) for name, (f, points) in FUNCTIONS.items() for x in points.split()]
+    TARGET.write_text("".join(rows))
+
+
+if __name__ == "__main__":
+    main()
