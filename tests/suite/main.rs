@@ -4,6 +4,7 @@ mod command_line;
 mod compiled;
 mod docs;
 mod examples;
+mod files;
 mod formulas;
 mod fuzz;
 mod latex;

@@ -139,3 +139,20 @@ fn text_from_the_user_cannot_leave_its_comment() {
         assert!(coeffgen::Request::series(hostile).terms(2).render().is_err(), "{hostile}");
     }
 }
+
+#[test]
+fn a_loop_over_a_map_has_one_order() {
+    let scratch = Scratch::new("map-order");
+    let cases = [
+        ("tables[0].indices[0]", "first is_range last len name "),
+        ("tables[0].rows | group_by(attribute=\"indices.1\")", "0 1 2 3 4 5 6 7 "),
+        ("{\"f\": 1, \"e\": 2, \"d\": 3, \"c\": 4, \"b\": format, \"a\": 6}", "f e d c b a "),
+    ];
+    for (map, expected) in cases {
+        scratch.write(
+            "t.tera",
+            format!("{{% for key, value in {map} %}}{{{{ key }}}} {{% endfor %}}"),
+        );
+        assert_eq!(scratch.run("coeffgen basis --terms 8 --template t.tera"), expected);
+    }
+}

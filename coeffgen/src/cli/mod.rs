@@ -13,7 +13,8 @@ use clap::ArgMatches;
 use crate::emit;
 use crate::error::{Error, ErrorKind, Result};
 use crate::files::Batch;
-use crate::files::store::{self, State};
+use crate::files::freshness::{self, State};
+use crate::files::store;
 use crate::kinds::{self, Kind};
 use crate::manifest::Manifest;
 use crate::request::{Format, Spelled};
@@ -62,10 +63,34 @@ fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<Outcome
     }
 }
 
+/// From here on, Ctrl-C removes the temporary files before it ends the process.
+fn clean_up_if_interrupted() {
+    #[cfg(unix)]
+    {
+        use signal_hook::consts::{SIGINT, SIGTERM};
+        use signal_hook::{iterator::Signals, low_level};
+        let (ready, is_ready) = std::sync::mpsc::channel::<()>();
+        // The thread asks for the signals itself, so that none is caught with nobody to answer it.
+        let _ = std::thread::Builder::new().spawn(move || {
+            let signals = Signals::new([SIGINT, SIGTERM]);
+            drop(ready);
+            if let Some(signal) = signals.ok().and_then(|mut signals| signals.forever().next()) {
+                crate::files::temporary::abandon(|| {
+                    drop(low_level::emulate_default_handler(signal))
+                });
+            }
+        });
+        let _ = is_ready.recv();
+    }
+}
+
 fn generate(kind: &Kind, matches: &ArgMatches) -> Result<Outcome> {
     let display = progress::Display::start();
     let batch = Batch::compute(&[arguments::request(kind.name, kind.keys(), matches)])?;
     let documents = batch.documents()?;
+    if documents.iter().any(|(path, _)| path.is_some()) {
+        clean_up_if_interrupted();
+    }
     store::replace(&documents, false)?;
     let remarks = batch.remarks();
     if io::stdout().is_terminal() || !remarks.is_empty() {
@@ -82,6 +107,7 @@ fn build(matches: &ArgMatches) -> Result<Outcome> {
         Manifest::read(matches.get_one::<PathBuf>("manifest").expect("it has a default"))?;
     let batch = manifest.compute(matches.get_one::<PathBuf>("out-dir").map(PathBuf::as_path))?;
     if !matches.get_flag("check") {
+        clean_up_if_interrupted();
         let written = batch.write(true)?;
         drop(display);
         batch.remarks().iter().for_each(|remark| tell(format_args!("{remark}")));
@@ -91,7 +117,7 @@ fn build(matches: &ArgMatches) -> Result<Outcome> {
     let mut complaints = Vec::new();
     for (path, document) in batch.documents()? {
         let path = path.expect("every entry has an output");
-        match store::state(path, &document)? {
+        match freshness::state(path, &document)? {
             State::Fresh => {}
             State::Stale => complaints.push(format!("stale: {}", path.display())),
             State::Missing => complaints.push(format!("missing: {}", path.display())),

@@ -1,8 +1,8 @@
 //! Requests and the files that they share. All is checked, then computed, and only then written.
 
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 
-use super::{decode, store};
+use super::{decode, is_same_file, store};
 use crate::emit::{Document, Layout, OwnTemplate};
 use crate::error::{Error, Result};
 use crate::kinds::{self, Checked};
@@ -138,23 +138,6 @@ fn outputs_of(request: &Request, checked: &Checked, position: usize) -> Result<V
         outputs.push(Output { path: Some(path.clone()), layout: None, members: vec![position] });
     }
     Ok(outputs)
-}
-
-/// What two spellings of one path have in common, on a file system that ignores case too.
-fn identity(path: &Path) -> String {
-    let mut plain = PathBuf::new();
-    for part in std::path::absolute(path).as_deref().unwrap_or(path).components() {
-        if part == Component::ParentDir {
-            plain.pop();
-        } else {
-            plain.push(part);
-        }
-    }
-    plain.canonicalize().unwrap_or(plain).to_string_lossy().to_lowercase()
-}
-
-pub(crate) fn is_same_file(first: &Path, second: &Path) -> bool {
-    identity(first) == identity(second)
 }
 
 fn spares_templates(output: &Output, requests: &[Request]) -> Result<()> {

@@ -1,132 +1,188 @@
-//! Comparing files with documents, and replacing them atomically.
+//! Writing documents, so that either every file is replaced or none is.
 
-use std::fs::{self, File};
-use std::io::{self, BufRead, BufReader, ErrorKind, Write};
-use std::path::{Path, PathBuf};
-use std::process;
+use std::collections::BTreeSet;
+use std::fs::{self, File, Metadata};
+use std::io::{self, ErrorKind};
+use std::path::{self, Path, PathBuf};
 
+use super::freshness::{State, state};
+use super::place;
+use super::temporary::{self, Temporary};
 use crate::emit::Document;
 use crate::error::{Error, Result};
 
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum State {
-    Fresh,
-    Stale,
-    Missing,
-}
-
-/// Line ends don't count, as version control may have changed them.
-pub(crate) fn state(path: &Path, document: &Document) -> Result<State> {
-    let file = match fs::metadata(path) {
-        Ok(metadata) if !metadata.is_file() => return Ok(State::Stale),
-        Err(cause) if matches!(cause.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => {
-            return Ok(State::Missing);
-        }
-        _ => File::open(path).map_err(|cause| Error::io("read", path, &cause))?,
-    };
-    let mut comparison = Comparison(BufReader::with_capacity(1 << 16, file));
-    match document.write(&mut comparison).and_then(|()| comparison.0.fill_buf()) {
-        Ok([]) => Ok(State::Fresh),
-        Err(cause) if cause.kind() != ErrorKind::InvalidData => {
-            Err(Error::io("read", path, &cause))
-        }
-        _ => Ok(State::Stale),
-    }
-}
-
-/// Fails with `InvalidData` at the first byte that the file doesn't have.
-struct Comparison(BufReader<File>);
-
-impl Write for Comparison {
-    fn write(&mut self, expected: &[u8]) -> io::Result<usize> {
-        loop {
-            let found = self.0.fill_buf()?;
-            let same = found.iter().zip(expected).take_while(|(x, y)| x == y).count();
-            match (same, found.first(), expected.first()) {
-                (0, Some(b'\r'), Some(b'\n')) => self.0.consume(1),
-                (0, _, Some(_)) => return Err(ErrorKind::InvalidData.into()),
-                _ => {
-                    self.0.consume(same);
-                    return Ok(same);
-                }
-            }
-        }
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
-}
-
-/// Replaces the files that differ, and gives their paths. None changes until all are written out.
+/// Replaces the files that differ, and gives their paths.
 pub(crate) fn replace<'a>(
     documents: &[(Option<&'a Path>, Document)],
     makes_folders: bool,
 ) -> Result<Vec<&'a Path>> {
-    let mut staged = Vec::new();
-    for (path, document) in
-        documents.iter().filter_map(|(path, document)| Some(((*path)?, document)))
-    {
-        if state(path, document)? != State::Fresh {
-            let file = stage(path, document, makes_folders)
-                .map_err(|cause| Error::io("write", path, &cause))?;
-            staged.push((path, file));
+    let mut folders = NewFolders(Vec::new());
+    let (mut written, mut files, mut streams) = (Vec::new(), Vec::<Staged>::new(), Vec::new());
+    for (path, document) in documents {
+        let Some(path) = *path else { continue };
+        let failed = |cause| Error::io("write", path, &cause);
+        if is_stream(path).map_err(failed)? {
+            streams.push((path, document));
+        } else if state(path, document)? == State::Fresh {
+            continue;
+        } else {
+            if makes_folders {
+                folders.make(folder_of(&place::resolve(path))).map_err(failed)?;
+            }
+            let staged = Staged::new(path, document).map_err(failed)?;
+            // Only now that the folders exist does a file system that ignores case show it.
+            if let Some(twin) = files.iter().find(|other| other.target == staged.target) {
+                let reason = format!("here it is {} too; use one spelling", twin.path.display());
+                return Err(failed(io::Error::other(reason)));
+            }
+            files.push(staged);
         }
+        written.push(path);
     }
-    for (path, file) in &staged {
-        let renamed =
-            file.as_ref().map_or(Ok(()), |file| fs::rename(&file.temporary, &file.target));
-        renamed.map_err(|cause| Error::io("write", path, &cause))?;
+    let used: BTreeSet<&Path> = files.iter().map(|file| folder_of(&file.target)).collect();
+    used.into_iter().for_each(temporary::sweep);
+    // These can't be taken back, so they wait until little else can fail.
+    for (path, document) in streams {
+        write_through(path, document).map_err(|cause| Error::io("write", path, &cause))?;
     }
-    Ok(staged.into_iter().map(|(path, _)| path).collect())
+    commit(&files)?;
+    folders.0.clear();
+    Ok(written)
 }
 
-/// A complete file beside its target. It is removed unless it has been renamed.
-struct Staged {
-    temporary: PathBuf,
-    target: PathBuf,
+fn folder_of(place: &Path) -> &Path {
+    place.parent().unwrap_or(place)
 }
 
-impl Drop for Staged {
+/// Whether it is a device, a pipe or an open descriptor, and no file of its own.
+fn is_stream(path: &Path) -> io::Result<bool> {
+    let text = path.to_string_lossy();
+    let name = text.rsplit(path::is_separator).next();
+    if matches!(name, Some("" | "." | "..")) || path.is_dir() {
+        return Err(io::Error::new(
+            ErrorKind::IsADirectory,
+            "it names a folder; add a file's name",
+        ));
+    }
+    let is_special = fs::metadata(path).is_ok_and(|metadata| !metadata.is_file());
+    Ok(is_special || place::descriptor(&place::resolve(path)).is_some())
+}
+
+fn write_through(path: &Path, document: &Document) -> io::Result<()> {
+    // Opening these again would lose the place that the shell has reached in them.
+    let outcome = match place::descriptor(&place::resolve(path)) {
+        Some((1, true)) => document.write(&mut io::stdout().lock()),
+        Some((2, true)) => document.write(&mut io::stderr().lock()),
+        _ => document.write(&mut File::options().append(true).open(path)?),
+    };
+    // A reader that has seen enough is no error.
+    outcome.or_else(|cause| if cause.kind() == ErrorKind::BrokenPipe { Ok(()) } else { Err(cause) })
+}
+
+/// Folders that are removed again, unless they are taken off the list.
+struct NewFolders(Vec<PathBuf>);
+
+impl NewFolders {
+    fn make(&mut self, folder: &Path) -> io::Result<()> {
+        let missing: Vec<&Path> = folder.ancestors().take_while(|above| !above.exists()).collect();
+        self.0.extend(missing.into_iter().rev().map(Path::to_owned));
+        fs::create_dir_all(folder)
+    }
+}
+
+impl Drop for NewFolders {
     fn drop(&mut self) {
-        let _ = fs::remove_file(&self.temporary);
+        self.0.iter().rev().for_each(|folder| drop(fs::remove_dir(folder)));
     }
 }
 
-/// A device or a pipe can't be replaced, so it is written at once, and gives `None`.
-fn stage(path: &Path, document: &Document, makes_folders: bool) -> io::Result<Option<Staged>> {
-    let existing = fs::metadata(path).ok();
-    match &existing {
-        Some(metadata) if !metadata.is_file() => {
-            return match document.write(&mut File::options().write(true).open(path)?) {
-                Err(cause) if cause.kind() != ErrorKind::BrokenPipe => Err(cause),
-                _ => Ok(None),
-            };
-        }
-        Some(metadata) if metadata.permissions().readonly() => {
+/// A complete file beside its target.
+struct Staged<'a> {
+    /// As the user wrote it.
+    path: &'a Path,
+    target: PathBuf,
+    new: Temporary,
+    /// If not, a rename would change the target's owner, and it is overwritten in place.
+    is_like_target: bool,
+}
+
+impl<'a> Staged<'a> {
+    fn new(path: &'a Path, document: &Document) -> io::Result<Self> {
+        let (target, existing) = (place::resolve(path), fs::metadata(path).ok());
+        if existing.as_ref().is_some_and(|metadata| metadata.permissions().readonly()) {
             return Err(io::Error::new(ErrorKind::PermissionDenied, "the file is read-only"));
         }
-        _ => {}
+        let folder = folder_of(&target);
+        let (new, mut file) = Temporary::file(folder).map_err(|cause| {
+            let reason = match cause.kind() {
+                ErrorKind::NotFound => {
+                    format!("there is no folder {}; make it first", folder.display())
+                }
+                _ => format!("no file can be made in the folder {}: {cause}", folder.display()),
+            };
+            io::Error::new(cause.kind(), reason)
+        })?;
+        let is_like_target = existing.as_ref().is_none_or(|old| take_owner(&file, old).is_ok());
+        existing.map_or(Ok(()), |old| file.set_permissions(old.permissions()))?;
+        document.write(&mut file)?;
+        Ok(Self { path, target, new, is_like_target })
     }
-    // A symbolic link stays one.
-    let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-    let folder = target.parent().unwrap_or(Path::new(""));
-    if makes_folders {
-        fs::create_dir_all(folder)?;
-    }
-    let mut attempt = 0;
-    let (mut file, temporary) = loop {
-        let temporary = folder.join(format!(".coeffgen-{}-{attempt}.tmp", process::id()));
-        match File::create_new(&temporary) {
-            Err(cause) if cause.kind() == ErrorKind::AlreadyExists => attempt += 1,
-            created => break (created?, temporary),
+
+    /// The target as it is now, if there is one.
+    fn back_up(&self) -> io::Result<Option<Temporary>> {
+        let (target, folder) = (&self.target, folder_of(&self.target));
+        if !target.is_file() {
+            return Ok(None);
         }
-    };
-    let staged = Staged { temporary, target };
-    let written = document.write(&mut file);
-    let permitted =
-        existing.map_or(Ok(()), |metadata| file.set_permissions(metadata.permissions()));
-    // Windows can't remove a file that is open.
-    drop(file);
-    written.and(permitted).map(|()| Some(staged))
+        let link = || Temporary::make(folder, |link| fs::hard_link(target, link)).ok();
+        if let Some((link, ())) = self.is_like_target.then(link).flatten() {
+            return Ok(Some(link));
+        }
+        let (copy, _) = Temporary::file(folder)?;
+        fs::copy(target, &copy.0)?;
+        Ok(Some(copy))
+    }
+
+    fn put(&self, contents: &Temporary) -> io::Result<()> {
+        if self.is_like_target {
+            return fs::rename(&contents.0, &self.target);
+        }
+        let mut source = File::open(&contents.0)?;
+        io::copy(&mut source, &mut File::options().write(true).truncate(true).open(&self.target)?)
+            .map(drop)
+    }
+}
+
+#[cfg(unix)]
+fn take_owner(file: &File, old: &Metadata) -> io::Result<()> {
+    use std::os::unix::fs::{MetadataExt, fchown};
+    let new = file.metadata()?;
+    if (new.uid(), new.gid()) == (old.uid(), old.gid()) {
+        return Ok(());
+    }
+    fchown(file, Some(old.uid()), Some(old.gid()))
+}
+
+#[cfg(not(unix))]
+fn take_owner(_: &File, _: &Metadata) -> io::Result<()> {
+    Ok(())
+}
+
+/// Puts each file in its place. If one fails, those before it get their old contents back.
+fn commit(files: &[Staged]) -> Result<()> {
+    let _guard = temporary::uninterrupted();
+    let mut touched = Vec::new();
+    let outcome = files.iter().try_for_each(|file| {
+        // One rename either happens or doesn't.
+        let is_atomic = files.len() == 1 && file.is_like_target;
+        let backed_up =
+            if is_atomic { Ok(()) } else { file.back_up().map(|old| touched.push((file, old))) };
+        backed_up
+            .and_then(|()| file.put(&file.new))
+            .map_err(|cause| Error::io("write", file.path, &cause))
+    });
+    for (file, old) in touched.iter().filter(|_| outcome.is_err()) {
+        let _ = old.as_ref().map_or_else(|| fs::remove_file(&file.target), |old| file.put(old));
+    }
+    outcome
 }
