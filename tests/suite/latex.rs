@@ -4,6 +4,12 @@ use coeffgen_tests::{Scratch, coeffgen, has};
 
 use crate::assert_says;
 
+fn document(class: &str, body: &str) -> String {
+    format!(
+        "\\documentclass{class}\n\\usepackage{{amsmath,array,longtable}}\n\\begin{{document}}\n{body}\\end{{document}}\n"
+    )
+}
+
 #[test]
 fn every_kind_and_size_is_typeset_with_nothing_overfull() {
     if !has("pdflatex") {
@@ -36,6 +42,10 @@ fn every_kind_and_size_is_typeset_with_nothing_overfull() {
         "series sqrt(x) --terms 2 --interval 0,1.234567890123456789012345678901234567890123456789",
         "quadrature \"log(x)^2/sqrt(x)\" --points 12 --digits 50",
         "quadrature --rule linlog --points 20",
+        "quadrature --points 32",
+        "series x*log(x) --terms 300 --type f32",
+        "table -m 0..=2 -l 2 -n 0..4 --type exact",
+        "table -m 0..=1 -l 0 -n 0..100 --digits 2",
     ];
     let scratch = Scratch::new("latex");
     let fragment = |(i, request)| coeffgen(&format!("{request} --format latex --name my_table{i}"));
@@ -54,21 +64,70 @@ fn every_kind_and_size_is_typeset_with_nothing_overfull() {
         ("eleven", "[11pt]{article}"),
         ("twelve", "[12pt]{article}"),
         ("ams", "{amsart}"),
+        ("two", "[twocolumn]{article}"),
+        ("two-twelve", "[12pt,twocolumn]{article}"),
     ] {
-        let document = format!(
-            "\\documentclass{class}\n\\usepackage{{amsmath,array,longtable}}\n\\begin{{document}}\n{body}\\end{{document}}\n"
-        );
-        scratch.write(&format!("{stem}.tex"), document);
-        assert!(scratch.typeset(stem) > 15);
+        scratch.write(&format!("{stem}.tex"), document(class, &body));
+        assert!(scratch.typeset(stem) > 12);
+        assert!(!scratch.read(&format!("{stem}.log")).contains("Float too large"), "{stem}");
     }
 }
 
 #[test]
-fn a_standalone_table_breaks_across_pages() {
+fn a_long_table_uses_the_width_of_the_page_and_marks_its_later_pages() {
+    let request = "table -m 0..=4 -l 0..=3 -n 0..16 --standalone";
+    let latex = coeffgen(&format!("{request} --format latex"));
+    let headings = latex.lines().find(|line| line.starts_with("m & n &")).unwrap();
+    assert_says(headings, &["$l = 0$", "$l = 1$", "$l = 2$", "$l = 3$"]);
+    assert_says(latex.split("\\endfirsthead").nth(1).unwrap(), &["(continued)"]);
     if has("pdflatex") {
         let scratch = Scratch::new("standalone");
-        scratch.run("coeffgen table -m 1 -l 2 -n 0..100 --standalone -o table.tex");
-        assert_eq!(scratch.typeset("table"), 3);
+        scratch.run(&format!("coeffgen {request} -o table.tex"));
+        assert_eq!(scratch.typeset("table"), 2);
+    }
+}
+
+#[test]
+fn only_a_number_far_from_one_has_a_power_of_ten() {
+    // The coefficients of x^12 begin with 1352078/2^22 and end with 2^-23.
+    let latex = coeffgen("table -m 12 -l 0 -n 0..=12 --digits 3 --format latex");
+    assert_says(&latex, &["\n0 & 0 & .322 \\\\", "\n12 & 1 & .19{}\\times 10^{-7} \\\\"]);
+}
+
+#[test]
+fn a_table_that_fits_a_page_floats_in_two_columns() {
+    let narrow = coeffgen("logsine -l 1..=4 --format latex --name narrow");
+    let wide = coeffgen("quadrature -log(x) --points 8 --digits 25 --format latex --name wide");
+    assert_says(&narrow, &["\\begin{table}"]);
+    assert_says(&wide, &["\\begin{table*}"]);
+    if has("pdflatex") {
+        let (scratch, text) = (Scratch::new("two-columns"), "Some text of the paper. ".repeat(250));
+        let body = format!("{narrow}{wide}{text}");
+        scratch.write("paper.tex", document("[twocolumn]{article}", &body));
+        assert_eq!(scratch.typeset("paper"), 2);
+    }
+}
+
+#[test]
+fn templates_of_the_first_release_still_typeset() {
+    let scratch = Scratch::new("stored-latex");
+    scratch.write("stored.tera", include_str!("../stored/latex.tera"));
+    let requests = [
+        "table -m 0..=1 -l 0..=3 -n 0..8 --with-companion",
+        "table -m 3 -l 3..=5 -n 0..2 --type exact",
+        "basis --terms 4",
+        "quadrature -log(x) --points 20 --digits 60",
+    ];
+    let fragment = |(i, request)| {
+        scratch
+            .run(&format!("coeffgen {request} --format latex --name t{i} --template stored.tera"))
+    };
+    let body: String = requests.into_iter().enumerate().map(fragment).collect();
+    // A template may have its own columns: the indices, and three for each value.
+    assert_says(&body, &["\n1 & 0 & 1 & 0 & .5 & & & & \\\\\n"]);
+    if has("pdflatex") {
+        scratch.write("paper.tex", document("{article}", &body));
+        assert!(scratch.typeset("paper") > 2);
     }
 }
 
@@ -77,7 +136,7 @@ fn the_typeset_digits_are_the_computed_ones() {
     let digits = |text: &str| text.chars().filter(char::is_ascii_digit).collect::<String>();
     let request = "logsine -l 2 --digits 300";
     let latex = coeffgen(&format!("{request} --format latex"));
-    let body = latex.split("\\endfoot").nth(1).unwrap();
+    let body = latex.rsplit("2pt}").next().unwrap();
     let csv = coeffgen(&format!("{request} --format csv"));
     assert_eq!(digits(body), digits(csv.rsplit(',').next().unwrap().split('e').next().unwrap()));
     assert_says(&coeffgen("series x*log(x) --terms 10 --format latex"), &["\\le 5.5"]);

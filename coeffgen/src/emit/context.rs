@@ -59,7 +59,8 @@ impl<'a> Context<'a, '_> {
             .map(|variables| map(variables.map(|(name, value)| (name, value.into()))));
         let (body, latex) = match format {
             Format::Latex => {
-                let (body, settings) = latex::typeset(table);
+                let (body, settings) =
+                    latex::typeset(table, self.layout.standalone, self.layout.template.is_some());
                 (Some(self.body(Part::Text(body))), Some(settings))
             }
             Format::Text | Format::Csv => (Some(self.body(Part::Rows(table, format))), None),

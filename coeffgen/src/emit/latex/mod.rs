@@ -1,126 +1,137 @@
-//! A table's rows in LaTeX.
+//! A table in LaTeX.
 //!
-//! A row of a `longtable` can't break across pages, and a number of 10,000 digits is longer than a
-//! page. So lines are broken here, from the widths of Computer Modern, and each line is a row.
+//! LaTeX can't rearrange a table to suit the page, nor break a row across pages, and a number of
+//! 10,000 digits is longer than one. So both are done here, from the widths of Computer Modern.
 
+mod arrange;
 mod number;
+mod part;
 
-use number::{Cell, DIGIT, Piece};
 use tera::Value;
 
 use super::context::map;
-use super::rows::Rows;
 use crate::table::{Description, Table};
+use number::Cell;
+use part::{GAP, Part, Sheet, Tabular};
 
-/// In em. The standard classes have at least this much, at each of their font sizes.
-const LINE: f32 = 32.5;
-/// Between columns, as the template sets it.
-const GAP: f32 = 0.8;
+/// The room that a table has.
+struct Page {
+    /// In em of the table's font.
+    width: f32,
+    /// In lines of that font.
+    height: f32,
+}
 
-/// The rows, and the variables of `table.latex`.
-pub(super) fn typeset(table: &Table) -> (String, Value) {
-    let description = &table.description;
-    let rows = Rows::new(table);
-    let widest_fraction = if rows.columns.len() > 1 { 8.0 } else { 20.0 };
-    let columns: Vec<Vec<Cell>> =
-        rows.columns.iter().map(|values| number::cells(values, widest_fraction)).collect();
-    let has_fractions = columns.iter().flatten().any(|cell| cell.is_tall);
-    let matrix = description.is_matrix.then(|| matrix(&columns[0], table.axes[1].len)).flatten();
+/// What the standard classes have at least, at each of their font sizes, in `\small`.
+const ARTICLE: Page = Page { width: 35.5, height: 40.0 };
+/// A4 or letter, with the margins of a standalone document.
+const STANDALONE: Page = Page { width: 52.0, height: 60.0 };
+/// One of two columns.
+const COLUMN_WIDTH: f32 = 20.5;
+/// The line of the standard classes in their normal size, which `table.body` is made for.
+const NORMAL_WIDTH: f32 = 32.5;
+const WIDEST_GAP: f32 = 2.0;
+/// How many lines of `\small` a line of `\footnotesize` takes.
+const SMALLER: f32 = 0.89;
+
+/// How a table stands on the page.
+struct Setting {
+    parts: Vec<Tabular>,
+    /// It runs over pages, and can't be a float.
+    is_long: bool,
+    /// It needs both columns of a page that has two.
+    is_wide: bool,
+    /// It needs smaller type to stay on one page.
+    is_tight: bool,
+    /// Between columns.
+    gap: f32,
+}
+
+/// For a template of one's own, the rows as one list, and for any the variables of `table.latex`.
+pub(super) fn typeset(table: &Table, is_standalone: bool, has_list: bool) -> (String, Value) {
+    let (sheet, description) = (Sheet::new(table), &table.description);
+    let matrix =
+        description.is_matrix.then(|| matrix(&sheet.cells[0], table.axes[1].len)).flatten();
     let is_matrix = matrix.is_some();
-    let (body, specification, headings) =
-        matrix.unwrap_or_else(|| long_table(table, &rows, &columns, description));
-    let settings = map([
+    let (list, setting) = match matrix {
+        Some((matrix, width)) => {
+            let (parts, is_wide) = (vec![matrix.clone()], width > COLUMN_WIDTH);
+            (matrix, Setting { parts, is_long: false, is_wide, is_tight: false, gap: GAP })
+        }
+        None => {
+            let list = || {
+                Part::list(&sheet, (0..sheet.cells.len()).collect()).tabular(
+                    &sheet,
+                    NORMAL_WIDTH,
+                    3,
+                )
+            };
+            let page = if is_standalone { STANDALONE } else { ARTICLE };
+            (has_list.then(list).unwrap_or_default(), set(&sheet, &page))
+        }
+    };
+    let part = |Tabular { columns, headings, body }| {
+        map([("columns", columns.into()), ("headings", headings.into()), ("body", body.into())])
+    };
+    let page = map([
+        ("parts", setting.parts.into_iter().map(part).collect::<Vec<_>>().into()),
+        ("is_long", setting.is_long.into()),
+        ("is_wide", setting.is_wide.into()),
+        ("size", if setting.is_tight { r"\footnotesize" } else { r"\small" }.into()),
+        ("column_separation", format!("{:.2}em", (setting.gap * 50.0).floor() / 100.0).into()),
+        ("stretch", stretch(&sheet, setting.is_tight).to_string().into()),
+    ]);
+    let variables = map([
         ("caption", description.caption.as_str().into()),
         ("preface", description.preface.clone().into()),
         ("is_matrix", is_matrix.into()),
-        ("columns", specification.into()),
-        ("headings", headings.into()),
-        ("stretch", if has_fractions { "2.2" } else { "1.2" }.into()),
+        ("columns", list.columns.into()),
+        ("headings", list.headings.into()),
+        ("stretch", stretch(&sheet, false).to_string().into()),
+        ("page", page),
     ]);
-    (body, settings)
+    (list.body, variables)
 }
 
-fn widest<'a>(cells: impl IntoIterator<Item = &'a Cell>, width: impl Fn(&Cell) -> f32) -> f32 {
-    cells.into_iter().map(width).fold(0.0, f32::max)
+fn stretch(sheet: &Sheet, is_tight: bool) -> f32 {
+    match (sheet.has_fractions, is_tight) {
+        (true, _) => 2.2,
+        (false, true) => 1.05,
+        (false, false) => 1.2,
+    }
 }
 
-/// `None` if it is too large to be set as a matrix.
-fn matrix(cells: &[Cell], size: usize) -> Option<(String, String, String)> {
-    let column_width = |column| widest(cells[column..].iter().step_by(size), Cell::width) + GAP;
-    (size <= 12 && (0..size).map(column_width).sum::<f32>() + 2.0 <= LINE).then_some(())?;
+fn set(sheet: &Sheet, page: &Page) -> Setting {
+    let (mut parts, description) = (arrange::parts(sheet, page.width), &sheet.table.description);
+    let lines: f32 = parts.iter().map(|part| part.lines(sheet, page.width) as f32 + 2.5).sum();
+    let height =
+        |is_tight, width| lines * stretch(sheet, is_tight) + lines_above(description, width);
+    let is_long = height(true, page.width) * SMALLER > page.height;
+    let is_tight = !is_long && height(false, page.width) > page.height;
+    let is_wide = parts.iter().any(|part| part.width(sheet) > COLUMN_WIDTH)
+        || description.preface.iter().any(|line| line.len() > 120)
+        || height(false, COLUMN_WIDTH) > page.height;
+    let room = if is_wide || is_long { page.width } else { COLUMN_WIDTH };
+    let gap = parts.iter().map(|part| part.gap(sheet, room)).fold(WIDEST_GAP, f32::min);
+    parts.iter_mut().for_each(|part| part.runs_down = !is_long);
+    let parts = parts.iter().map(|part| part.tabular(sheet, page.width, 2)).collect();
+    Setting { parts, is_long, is_wide, is_tight, gap }
+}
+
+/// Those of the caption and the preface, at most. Markup takes less room than letters do.
+fn lines_above(description: &Description, width: f32) -> f32 {
+    let lines = |text: &String| (text.len() as f32 * 0.45 / width).ceil() + 1.0;
+    description.preface.iter().chain([&description.caption]).map(lines).sum()
+}
+
+/// With its width, or `None` if it is too large to be set as a matrix.
+fn matrix(cells: &[Cell], size: usize) -> Option<(Tabular, f32)> {
+    let widest =
+        |column: usize| cells[column..].iter().step_by(size).map(Cell::width).fold(0.0, f32::max);
+    let width = (0..size).map(|column| widest(column) + GAP).sum::<f32>() + 2.0;
+    (size <= 12 && width <= NORMAL_WIDTH).then_some(())?;
     let line = |row: &[Cell]| row.iter().map(Cell::whole).collect::<Vec<_>>().join(" & ");
-    let lines: Vec<String> = cells.chunks(size).map(line).collect();
-    Some((
-        lines.join(" \\\\\n") + "\n",
-        format!(r"*{{{size}}}{{>{{\displaystyle}}r}}"),
-        String::new(),
-    ))
-}
-
-/// Each column of values is three: up to the decimal point, the rest, and the power of ten.
-fn long_table(
-    table: &Table,
-    rows: &Rows,
-    columns: &[Vec<Cell>],
-    description: &Description,
-) -> (String, String, String) {
-    // The caption gives an index that has one value.
-    let is_shown = |&axis: &usize| {
-        table.axes[axis].is_range || (columns.len() > 1 && rows.label_width(axis) < 8)
-    };
-    let axes: Vec<usize> = (0..table.axes.len()).filter(is_shown).collect();
-    let label_width = |&axis: &usize| (rows.label_width(axis) as f32 * DIGIT + 0.3).max(0.9);
-    let gaps = (axes.len() + columns.len() - 1) as f32 * GAP;
-    let rooms = rooms(columns, LINE - gaps - axes.iter().map(label_width).sum::<f32>());
-
-    let mut body = String::new();
-    for row in 0..rows.len() {
-        let lines = |(column, cells): (usize, &Vec<Cell>)| {
-            rows.entry(column, row).map_or_else(Vec::new, |entry| cells[entry].lines(rooms[column]))
-        };
-        let cells: Vec<Vec<String>> = columns.iter().enumerate().map(lines).collect();
-        let (labels, height) = (rows.labels(row), cells.iter().map(Vec::len).max().unwrap_or(0));
-        for line in 0..height {
-            let labels =
-                axes.iter().map(|&axis| if line == 0 { labels[axis].as_str() } else { "" });
-            let values = cells.iter().map(|lines| lines.get(line).map_or("& &", String::as_str));
-            body += labels.chain(values).collect::<Vec<_>>().join(" & ").trim();
-            body += " \\\\\n";
-        }
-    }
-
-    let column = |alignment: char| format!(r">{{$\displaystyle}}{alignment}<{{$}}");
-    let value = ['r', 'l', 'l'].map(column).join("@{}");
-    let specification =
-        format!("@{{}}{}{}@{{}}", column('r').repeat(axes.len()), value.repeat(columns.len()));
-    let symbol = |column: usize| {
-        let end = if column + 1 == columns.len() { "@{}" } else { "" };
-        let start = if column + axes.len() == 0 { "@{}" } else { "" };
-        format!(r"\multicolumn{{3}}{{{start}c{end}}}{{${}$}}", description.symbols[column])
-    };
-    let names = axes.iter().map(|&axis| table.axes[axis].name.to_owned());
-    (
-        body,
-        specification,
-        names.chain((0..columns.len()).map(symbol)).collect::<Vec<_>>().join(" & "),
-    )
-}
-
-/// For each column, the width that the middle parts of its cells may take.
-fn rooms(columns: &[Vec<Cell>], available: f32) -> Vec<f32> {
-    let sides = |cells: &Vec<Cell>| {
-        widest(cells, |cell| cell.lead.width) + widest(cells, |cell| cell.power.width)
-    };
-    let available = available - columns.iter().map(sides).sum::<f32>();
-    let wanted: Vec<f32> = columns
-        .iter()
-        .map(|cells| widest(cells, |cell| Piece::total(cell.terms.iter().flatten())))
-        .collect();
-    match wanted[..] {
-        // Each gets half, and what the other leaves.
-        [first, second] => {
-            [second, first].map(|other| available - other.min(available / 2.0)).into()
-        }
-        _ => vec![available],
-    }
+    let body = cells.chunks(size).map(line).collect::<Vec<_>>().join(" \\\\\n") + "\n";
+    let columns = format!(r"*{{{size}}}{{>{{\displaystyle}}r}}");
+    Some((Tabular { columns, headings: String::new(), body }, width))
 }

@@ -14,6 +14,9 @@ const SIGN: f32 = 0.78;
 const OPERATOR: f32 = 1.23;
 const THIN_SPACE: f32 = 0.17;
 
+/// The powers of ten that are written out.
+const ORDINARY: std::ops::Range<i64> = -3..7;
+
 /// Math that no line break may divide.
 #[derive(Clone, Default)]
 pub(super) struct Piece {
@@ -40,18 +43,17 @@ impl Piece {
     }
 }
 
-/// A value: what stands left of the alignment point, terms that may be broken, and a power of ten.
+/// A value: what stands left of the alignment point, and terms that may be broken.
 #[derive(Default)]
 pub(super) struct Cell {
     pub lead: Piece,
     pub terms: Vec<Vec<Piece>>,
-    pub power: Piece,
     pub is_tall: bool,
 }
 
 impl Cell {
     fn pieces(&self) -> impl Iterator<Item = &Piece> {
-        [&self.lead].into_iter().chain(self.terms.iter().flatten()).chain([&self.power])
+        [&self.lead].into_iter().chain(self.terms.iter().flatten())
     }
 
     pub fn width(&self) -> f32 {
@@ -62,7 +64,7 @@ impl Cell {
         self.pieces().map(|piece| piece.tex.as_str()).collect()
     }
 
-    /// The cell's three columns on each line. A term is divided only if no line could hold it.
+    /// The cell's two columns on each line. A term is divided only if no line could hold it.
     pub fn lines(&self, room: f32) -> Vec<String> {
         let (mut lines, mut used) = (vec![String::new()], 0.0);
         for term in &self.terms {
@@ -78,13 +80,12 @@ impl Cell {
                 lines.last_mut().expect("never empty").push_str(&piece.tex);
             }
         }
-        let last = lines.len() - 1;
-        let columns = |(position, line): (usize, &String)| {
-            let lead = if position == 0 { self.lead.tex.as_str() } else { "" };
+        let columns = |(position, line): (usize, &String)| match position {
+            0 => format!("{} & {line}", self.lead.tex),
             // Digits on later lines stand under those after the decimal point.
-            let point = if position > 0 && lines[0].starts_with('.') { r"\phantom{.}" } else { "" };
-            let power = if position == last { self.power.tex.as_str() } else { "" };
-            format!("{lead} & {point}{line} & {power}")
+            _ if lines[0].starts_with('.') => format!(r"& \phantom{{.}}{line}"),
+            // The empty braces mark a line that goes on with the one above.
+            _ => format!("& {{}}{}", line.strip_prefix("{}").unwrap_or(line)),
         };
         lines.iter().enumerate().map(columns).collect()
     }
@@ -103,14 +104,14 @@ pub(super) fn cells(values: &Values, widest_fraction: f32) -> Vec<Cell> {
         Values::Exact(_) | Values::I64(_) | Values::I128(_) => texts().map(integer).collect(),
         _ => {
             let is_float = !matches!(values, Values::Decimal(_));
-            let numbers: Vec<Scientific> =
-                texts().map(|text| Scientific::read(&text, is_float)).collect();
-            let is_moderate = |number: &Scientific| {
-                (-3..6).contains(&number.exponent)
-                    && (is_float || number.exponent < number.digits.len() as i64)
+            let cell = |text: String| {
+                let number = Scientific::read(&text, is_float);
+                // Zeros before the point would claim digits that a decimal does not have.
+                let is_ordinary = ORDINARY.contains(&number.exponent)
+                    && (is_float || number.exponent < number.digits.len() as i64);
+                number.cell(!is_ordinary)
             };
-            let has_powers = !numbers.iter().all(is_moderate);
-            numbers.iter().map(|number| number.cell(has_powers)).collect()
+            texts().map(cell).collect()
         }
     }
 }
@@ -143,8 +144,8 @@ impl Scientific {
         }
     }
 
-    fn cell(&self, has_powers: bool) -> Cell {
-        let (shift, exponent) = if has_powers { (0, self.exponent) } else { (self.exponent, 0) };
+    fn cell(&self, has_power: bool) -> Cell {
+        let (shift, exponent) = if has_power { (0, self.exponent) } else { (self.exponent, 0) };
         let point = shift.max(0) as usize + 1;
         let digits = format!("{}{:0<point$}", "0".repeat((-shift).max(0) as usize), self.digits);
         let (integer, fraction) = digits.split_at(point);
@@ -152,23 +153,15 @@ impl Scientific {
         if let Some(first) = pieces.first_mut() {
             first.tex.insert(0, '.');
         }
-        let power = match exponent {
-            0 => Piece::default(),
-            _ => {
-                let width =
-                    OPERATOR + 2.0 * DIGIT + 0.3 + SMALL_DIGIT * exponent.to_string().len() as f32;
-                Piece::new(format!(r"{{}}\times 10^{{{exponent}}}"), width)
-            }
-        };
+        if exponent != 0 {
+            let width =
+                OPERATOR + 2.0 * DIGIT + 0.3 + SMALL_DIGIT * exponent.to_string().len() as f32;
+            pieces.push(Piece::new(format!(r"{{}}\times 10^{{{exponent}}}"), width));
+        }
         // The lead pays for the point, which every line has room for.
         let mut lead = Piece::digits(&format!("{}{integer}", self.sign));
         lead.width += 0.28;
-        Cell {
-            lead,
-            terms: pieces.into_iter().map(|piece| vec![piece]).collect(),
-            power,
-            is_tall: false,
-        }
+        Cell { lead, terms: pieces.into_iter().map(|piece| vec![piece]).collect(), is_tall: false }
     }
 }
 
