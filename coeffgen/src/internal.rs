@@ -3,8 +3,10 @@
 #[cfg(feature = "cli")]
 pub use crate::cli::run as run_command_line;
 use crate::error::Error;
-use crate::request::{Format, Key, Request, Takes, key};
-use crate::table::{Role, Table, symbols};
+use crate::maths::Values;
+use crate::request::{Format, Key, Request, Takes, Type, key};
+use crate::table::source::Language;
+use crate::table::{Column, Table, symbols};
 use crate::text::listed;
 use crate::{kinds, limits};
 
@@ -70,23 +72,38 @@ pub fn compute(
     })
 }
 
-/// The items of a series, with the names that a generated file gives them.
-pub struct SeriesItems {
-    pub coefficients: String,
-    pub max_error: String,
-    /// Rust source, if the series is of floats.
-    pub functions: Option<String>,
+/// What an item macro gives beside its numbers, with the names that a generated file has.
+pub struct Items {
+    /// The name of each array, its entries and its shape.
+    pub arrays: Vec<(String, Values, Vec<usize>)>,
+    /// Rust source of the bound and the functions.
+    pub source: String,
+    /// The names in that source.
+    pub names: Vec<String>,
 }
 
-pub fn series_items(table: &Table) -> SeriesItems {
-    let fill = |source: String, (name, value): (&str, String)| {
-        source.replace(&format!("{{{{ table.function.{name} }}}}"), &value)
+/// `None` if the table has no function.
+pub fn items(table: &Table) -> Option<Items> {
+    let (name, rust) = (&table.recipe.name, Format::Rust);
+    let mut source = match symbols::routine(table, rust) {
+        Some(routine) => routine.source(Language::Rust)?,
+        None => symbols::function_variables(table, rust)?.into_iter().fold(
+            coeffgen_templates::RUST_EVALUATOR.to_owned(),
+            |source, (name, value)| {
+                source.replace(&format!("{{{{ table.function.{name} }}}}"), &value)
+            },
+        ),
     };
-    let template = coeffgen_templates::RUST_EVALUATOR.to_owned();
-    SeriesItems {
-        coefficients: symbols::array(&table.recipe.name, Role::COEFFICIENT.suffix, Format::Rust),
-        max_error: symbols::max_error(&table.recipe.name),
-        functions: symbols::function_variables(table, Format::Rust)
-            .map(|all| all.into_iter().fold(template, fill)),
+    let mut names = symbols::functions(name, rust).to_vec();
+    if let Some(bound) = table.max_error {
+        let float = if table.recipe.number.r#type() == Type::F32 { Type::F32 } else { Type::F64 };
+        let (about, name) = (symbols::about_max_error(table), symbols::max_error(name));
+        let literal = symbols::float_literal(bound.to_f64(), float, rust);
+        source += &format!("/// {about}\npub const {name}: {float} = {literal};");
+        names.push(name);
     }
+    let array = |column: &Column| {
+        (symbols::array(name, column.role.suffix, rust), column.values.clone(), table.shape())
+    };
+    Some(Items { arrays: table.columns.iter().map(array).collect(), source, names })
 }

@@ -1,9 +1,11 @@
 //! From arguments to a table, and from the table to tokens.
 
+use std::fmt::Debug;
+use std::ops::Add;
+
 use coeffgen::{Table, Values, internal};
 use proc_macro::TokenStream;
 use proc_macro2::Span;
-use quote::{format_ident, quote};
 use syn::{Error, Result};
 
 use crate::parse::Arguments;
@@ -29,54 +31,66 @@ pub fn expression(kind: &str, arguments: &Arguments) -> Result<TokenStream> {
     }))
 }
 
-pub fn series_items(arguments: &Arguments) -> Result<TokenStream> {
-    let table = compute("series", arguments, true)?;
-    let items = internal::series_items(&table);
-    let Some(functions) = items.functions else {
-        let message = "a function needs the type f64 or f32; for other types, `series!` gives the coefficients";
-        return Err(
-            match arguments
-                .0
-                .iter()
-                .find(|argument| ["type", "digits", "expand"].contains(&&*argument.key))
-            {
-                Some(argument) => Error::new_spanned(&argument.value_tokens, message),
-                None => Error::new(Span::call_site(), message),
-            },
+/// The arrays, the bound and the functions of a generated file.
+///
+/// They stand in a module of their own, where no constant of the user's can turn a local into a
+/// pattern. What comes of another crate's macro is never dead code, so nothing allows that.
+pub fn items(kind: &str, arguments: &Arguments) -> Result<TokenStream> {
+    let Some(items) = internal::items(&compute(kind, arguments, true)?) else {
+        let message = format!(
+            "a function needs the type f64 or f32; for other types, `{kind}!` gives the coefficients"
         );
+        let is_of_type = |key: &str| ["type", "digits", "expand"].contains(&key);
+        return Err(match arguments.0.iter().find(|argument| is_of_type(&argument.key)) {
+            Some(argument) => Error::new_spanned(&argument.value_tokens, message),
+            None => Error::new(Span::call_site(), message),
+        });
     };
-    let is_f32 = matches!(table.values(), Values::F32(_));
-    let (float, size) = if is_f32 { (quote!(f32), 4) } else { (quote!(f64), 8) };
-    let (name, len) = (format_ident!("{}", items.coefficients), table.shape()[0]);
-    let array = proc_macro2::TokenStream::from(lex(&nested(&literals(table.values()), &[len])));
-    let keyword = if len * size > 16 * 1024 { quote!(static) } else { quote!(const) };
-    let bound = table.max_error().map(|bound| {
-        let name = format_ident!("{}", items.max_error);
-        let bound = if is_f32 {
-            proc_macro2::Literal::f32_suffixed(bound as f32)
-        } else {
-            proc_macro2::Literal::f64_suffixed(bound)
-        };
-        quote! {
-            /// A proven bound on the error of the series, over its whole interval.
-            #[allow(dead_code, unreachable_pub)]
-            pub const #name: #float = #bound;
-        }
-    });
-    let constants = quote! {
-        /// The Chebyshev coefficients, with nothing left to halve.
-        #[allow(dead_code, unreachable_pub)]
-        pub #keyword #name: [#float; #len] = #array;
-        #bound
-    };
-    Ok(TokenStream::from_iter([constants.into(), lex(&functions)]))
+    let (mut source, mut names) = (items.source, items.names);
+    for (name, values, shape) in items.arrays {
+        let literals = literals(&values);
+        // Every literal ends in its type, which ends in its bits.
+        let (first, count) = (&literals[0], literals.len());
+        let element = &first[first.rfind(['f', 'i', 'u']).expect("a suffix")..];
+        let bits: usize = element[1..].parse().expect("a width");
+        let keyword = if count * bits / 8 > 16 * 1024 { "static" } else { "const" };
+        let r#type =
+            shape.iter().rev().fold(element.to_owned(), |inner, len| format!("[{inner}; {len}]"));
+        let array = nested(&literals, &shape);
+        source += &format!("\n/// The coefficients.\npub {keyword} {name}: {type} = {array};");
+        names.push(name);
+    }
+    let (module, names) = (format!("__coeffgen_{}", names[0]), names.join(", "));
+    Ok(lex(&format!("mod {module} {{ {source} }} pub use {module}::{{{names}}};")))
+}
+
+/// Clippy takes a literal that is near one of these for a sloppy copy of it.
+#[rustfmt::skip]
+const WELL_KNOWN: [f64; 21] = {
+    use std::f64::consts::*;
+    let (golden_ratio, euler) = (1.618, 0.5772);
+    [
+        E, PI, TAU, SQRT_2, FRAC_1_SQRT_2, FRAC_1_PI, FRAC_2_PI, FRAC_2_SQRT_PI, FRAC_PI_2,
+        FRAC_PI_3, FRAC_PI_4, FRAC_PI_6, FRAC_PI_8, LN_2, LN_10, LOG2_E, LOG2_10, LOG10_E, LOG10_2,
+        golden_ratio, euler,
+    ]
+};
+
+/// No attribute may stand on an expression, so such a number is written as an exact quotient.
+fn float<F: Copy + Debug + Into<f64> + Add<Output = F>>(value: F, suffix: &str) -> String {
+    let size = value.into().abs();
+    if size < 7.0 && WELL_KNOWN.iter().any(|known| (size / known - 1.0).abs() < 0.002) {
+        let scaled = (0..6).fold(value, |scaled, _| scaled + scaled);
+        return format!("{scaled:?}{suffix} / 64{suffix}");
+    }
+    format!("{value:?}{suffix}")
 }
 
 /// Suffixed, so that an `f64` is never rounded again to fit a constant of another type.
 fn literals(values: &Values) -> Vec<String> {
     match values {
-        Values::F64(values) => values.iter().map(|value| format!("{value:?}f64")).collect(),
-        Values::F32(values) => values.iter().map(|value| format!("{value:?}f32")).collect(),
+        Values::F64(values) => values.iter().map(|&value| float(value, "f64")).collect(),
+        Values::F32(values) => values.iter().map(|&value| float(value, "f32")).collect(),
         Values::Decimal(values) => values.iter().map(|value| format!("\"{value}\"")).collect(),
         Values::Exact(values) => values.iter().map(|value| format!("\"{value}\"")).collect(),
         Values::I64(values) => values.iter().map(|value| format!("{value}i64")).collect(),

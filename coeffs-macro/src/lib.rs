@@ -92,21 +92,30 @@ expression_macros! {
     quadrature,
 }
 
-/// A series as items: the same `const fn`, slice function, coefficients and bound as in a generated file.
-///
-/// ```
-/// coeffs_macro::series_fn!("-x*log2(x) - (1-x)*log2(1-x)", tolerance = 1e-4, type = f32, name = entropy);
-///
-/// const AT_HALF: f32 = entropy(0.5);
-/// assert!((AT_HALF - 1.0).abs() <= ENTROPY_MAX_ERROR);
-///
-/// let mut values = [0.5; 100];
-/// entropy_slice(&mut values);
-/// assert_eq!(values[99], AT_HALF);
-/// ```
-#[proc_macro]
-pub fn series_fn(input: TokenStream) -> TokenStream {
-    finish(syn::parse(input).and_then(|arguments| expand::series_items(&arguments)))
+macro_rules! item_macros {
+    ($($(#[$doc:meta])* $name:ident = $kind:literal,)*) => {$(
+        $(#[$doc])*
+        #[proc_macro]
+        pub fn $name(input: TokenStream) -> TokenStream {
+            finish(syn::parse(input).and_then(|arguments| expand::items($kind, &arguments)))
+        }
+    )*};
+}
+
+item_macros! {
+    /// A series as items: the same `const fn`, slice function, coefficients and bound as in a generated file.
+    ///
+    /// ```
+    /// coeffs_macro::series_fn!("-x*log2(x) - (1-x)*log2(1-x)", tolerance = 1e-4, type = f32, name = entropy);
+    ///
+    /// const AT_HALF: f32 = entropy(0.5);
+    /// assert!((AT_HALF - 1.0).abs() <= ENTROPY_MAX_ERROR);
+    ///
+    /// let mut values = [0.5; 100];
+    /// entropy_slice(&mut values);
+    /// assert_eq!(values[99], AT_HALF);
+    /// ```
+    series_fn = "series",
 }
 
 fn finish(expansion: syn::Result<TokenStream>) -> TokenStream {

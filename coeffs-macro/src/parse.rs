@@ -1,5 +1,6 @@
 //! From tokens to keys and values, in the text that the command line would take.
 
+use coeffgen::internal::{Syntax, syntax};
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::ext::IdentExt;
@@ -16,8 +17,11 @@ pub struct Argument {
     pub value_tokens: TokenStream,
 }
 
-/// The keys whose values are words. For any other, a word is the name of a constant.
-const WORDS: [&str; 3] = ["type", "rule", "name"];
+/// What may follow a number's digits and leave it the same number.
+const SUFFIXES: [&str; 15] = [
+    "", "f32", "f64", "i8", "i16", "i32", "i64", "i128", "isize", "u8", "u16", "u32", "u64",
+    "u128", "usize",
+];
 
 impl Parse for Arguments {
     fn parse(input: ParseStream) -> Result<Self> {
@@ -30,11 +34,10 @@ impl Parse for Arguments {
                 input.parse::<TokenTree>()?;
             }
             let mut tokens = TokenStream::new();
-            let is_interval = key.as_ref().is_some_and(|key| key == "interval");
+            let is_list = key.as_ref().is_some_and(|key| syntax(&key.to_string()) == Syntax::List);
             // The comma in `interval = 0,4` ends nothing.
             let goes_on = || {
-                is_interval
-                    && (input.peek2(LitInt) || input.peek2(LitFloat) || input.peek2(Token![-]))
+                is_list && (input.peek2(LitInt) || input.peek2(LitFloat) || input.peek2(Token![-]))
             };
             while !input.is_empty() && (!input.peek(Token![,]) || goes_on()) {
                 tokens.extend([input.parse::<TokenTree>()?]);
@@ -56,14 +59,14 @@ impl Argument {
         if tokens.is_empty() {
             return Err(Error::new(key.span(), format!("`{name}` needs a value after the `=`")));
         }
-        let value = text(tokens.clone(), WORDS.contains(&name.as_str()))?;
+        let value = text(tokens.clone(), syntax(&name) == Syntax::Word)?;
         Ok(Self { key: name, value, key_tokens: key.to_token_stream(), value_tokens: tokens })
     }
 
     /// A formula, or a switch that is on.
     fn bare(tokens: TokenStream) -> Result<Self> {
         let (key, value) = match &leaves(tokens.clone())[..] {
-            [TokenTree::Ident(switch)] if switch == "inverse" || switch == "expand" => {
+            [TokenTree::Ident(switch)] if syntax(&switch.to_string()) == Syntax::Switch => {
                 (switch.to_string(), "true".to_owned())
             }
             [TokenTree::Ident(constant)] => return Err(named_constant(constant)),
@@ -99,7 +102,8 @@ fn text(tokens: TokenStream, takes_words: bool) -> Result<String> {
         }
         text += &match &token {
             TokenTree::Literal(literal) => match Lit::new(literal.clone()) {
-                Lit::Str(string) => string.value(),
+                own if !SUFFIXES.contains(&own.suffix()) => return Err(unknown_suffix(&own)),
+                Lit::Str(string) if string.suffix().is_empty() => string.value(),
                 Lit::Int(integer) => integer.base10_digits().to_owned(),
                 Lit::Float(float) => float.base10_digits().to_owned(),
                 _ => return Err(Error::new(literal.span(), "expected a number or a string")),
@@ -118,6 +122,15 @@ fn text(tokens: TokenStream, takes_words: bool) -> Result<String> {
         follows_operand = is_operand;
     }
     Ok(text)
+}
+
+fn unknown_suffix(literal: &Lit) -> Error {
+    let message = format!(
+        "`{}` is no suffix of Rust's; a value with a formula in it goes in quotation marks, \
+         as in `interval = \"0,2pi\"`",
+        literal.suffix()
+    );
+    Error::new(literal.span(), message)
 }
 
 fn named_constant(name: &Ident) -> Error {

@@ -14,6 +14,7 @@ mod macros;
 mod manifest;
 mod paper;
 mod quadrature;
+mod real_builds;
 mod reference;
 mod series;
 mod templates;

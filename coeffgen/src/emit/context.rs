@@ -6,7 +6,7 @@ use tera::Value;
 
 use super::array::{self, Array};
 use super::rows::Rows;
-use super::{Layout, Part, header, latex, literal};
+use super::{Layout, Part, header, latex, literal, routine};
 use crate::axis::Axis;
 use crate::maths::Rounding;
 use crate::numbers::Bound;
@@ -27,7 +27,7 @@ pub(super) fn map(entries: impl IntoIterator<Item = (&'static str, Value)>) -> V
     entries.into_iter().collect::<BTreeMap<_, _>>().into()
 }
 
-fn list<T: Into<Value>>(items: impl IntoIterator<Item = T>) -> Value {
+pub(super) fn list<T: Into<Value>>(items: impl IntoIterator<Item = T>) -> Value {
     items.into_iter().collect::<Vec<_>>().into()
 }
 
@@ -57,6 +57,7 @@ impl<'a> Context<'a, '_> {
         };
         let function = symbols::function_variables(table, format)
             .map(|variables| map(variables.map(|(name, value)| (name, value.into()))));
+        let routine = symbols::routine(table, format).map(|own| routine::variables(&own, format));
         let (body, latex) = match format {
             Format::Latex => {
                 let (body, settings) =
@@ -84,6 +85,7 @@ impl<'a> Context<'a, '_> {
             ("max_error", table.max_error.map(|bound| max_error(table, bound, format)).into()),
             ("figures", map(table.figures.iter().map(|(name, value)| (*name, figure(value))))),
             ("function", function.into()),
+            ("routine", routine.into()),
             ("latex", latex.into()),
             ("body", body.into()),
             ("arrays", arrays),
@@ -168,6 +170,8 @@ fn max_error(table: &Table, bound: Bound, format: Format) -> Value {
         ("type", symbols::type_name(r#type, format).into()),
         ("literal", symbols::float_literal(bound.to_f64(), r#type, format).into()),
         ("value", bound.to_string().into()),
+        ("is_relative", table.is_relative.into()),
+        ("description", symbols::about_max_error(table).into()),
     ])
 }
 

@@ -2,11 +2,12 @@
 
 use std::path::Path;
 
+use super::reserved;
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::maths::Rounding;
 use crate::request::{Format, Number, Recipe, Type, key};
-use crate::table::Outline;
+use crate::table::{Outline, Table};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Layout {
@@ -21,13 +22,6 @@ pub(crate) struct OwnTemplate {
     pub label: String,
     pub source: String,
 }
-
-/// What C's standard headers declare, of the names that a table might be given.
-const C_LIBRARY: &str = "\
-    abs acos acosh asin asinh atan atan2 atanh cbrt ceil conj cos cosh div erf erfc exit \
-    exp exp10 exp2 expm1 fabs fdim floor fma fmax fmin fmod free frexp gamma hypot ilogb index j0 j1 \
-    jn ldexp lgamma log log10 log1p log2 logb main modf nan pow printf rand remainder rint round \
-    signal sin sincos sinh sqrt std tan tanh tgamma time trunc y0 y1 yn";
 
 impl Layout {
     pub fn new(
@@ -51,6 +45,19 @@ impl Layout {
             suits_c(recipe)?;
         }
         Ok(layout)
+    }
+
+    /// What may keep the file from building, though it is written.
+    pub fn warning(&self, table: &Table) -> Option<String> {
+        let name = &table.recipe.name;
+        let is_defined = table.clenshaw.is_some()
+            || table.routine.is_some()
+            || table.columns.iter().any(|column| column.role.suffix.is_empty());
+        let reason = reserved::clash(name).filter(|_| self.format == Format::C && is_defined)?;
+        Some(format!(
+            "a header that defines `{name}` may not build, as {reason}; choose another name, \
+             such as my_{name}"
+        ))
     }
 
     /// Whether the file can hold more than one table.
@@ -121,13 +128,7 @@ fn suits_c(recipe: &Recipe) -> Result<()> {
             "C has no 128-bit integers; choose the type i64 or exact",
         ));
     }
-    let is_declared = |name: &str| C_LIBRARY.split(' ').any(|declared| declared == name);
-    let is_variant = name.strip_suffix(['f', 'l']).is_some_and(is_declared);
-    if is_declared(name)
-        || is_variant
-        || name.ends_with("_t")
-        || ["NULL", "NAN", "EOF", "I"].contains(&&**name)
-    {
+    if reserved::is_refused(name) {
         let message = format!(
             "the name `{name}` is taken by C's library; choose another, such as {name}_table"
         );

@@ -9,6 +9,8 @@ mod layout;
 mod literal;
 #[cfg(feature = "cli")]
 mod plot;
+mod reserved;
+mod routine;
 mod rows;
 mod stream;
 mod template;

@@ -54,11 +54,14 @@ impl Batch {
 
     /// Lines for standard error. None of them stops a build.
     pub fn remarks(&self) -> Vec<String> {
-        self.tables
-            .iter()
-            .flat_map(|table| &table.notes)
-            .map(|note| format!("note: {note}"))
-            .collect()
+        let mut remarks = Vec::new();
+        for (position, table) in self.tables.iter().enumerate() {
+            let own = self.outputs.iter().filter(|output| output.members.contains(&position));
+            let warning = own.flat_map(|output| &output.layout).find_map(|own| own.warning(table));
+            remarks.extend(warning.map(|warning| format!("warning: {warning}")));
+            remarks.extend(table.notes.iter().map(|note| format!("note: {note}")));
+        }
+        remarks
     }
 
     /// Each file's path, or `None` for standard output, and its contents.

@@ -5,6 +5,7 @@ mod column;
 mod description;
 #[cfg(feature = "cli")]
 mod plot;
+pub(crate) mod source;
 pub(crate) mod symbols;
 
 pub(crate) use column::{Column, Extent, Role};
@@ -17,6 +18,7 @@ use crate::axis::Axis;
 use crate::error::Error;
 use crate::exact::Constant;
 use crate::maths::Values;
+use crate::maths::routine::Routine;
 use crate::maths::series::Mapping;
 use crate::numbers::Bound;
 use crate::request::{Number, Recipe};
@@ -30,8 +32,12 @@ pub struct Table {
     /// What integer entries are weights of, with their values. Empty if entries are plain numbers.
     pub(crate) constants: Vec<(Constant, f64)>,
     pub(crate) max_error: Option<Bound>,
+    /// Whether that error is divided by the function's value.
+    pub(crate) is_relative: bool,
     /// For Chebyshev coefficients that come with Clenshaw's recurrence.
     pub(crate) clenshaw: Option<Mapping>,
+    /// For any other function. It may read the first column.
+    pub(crate) routine: Option<Routine>,
     /// What JSON and templates get beside the description, by name.
     pub(crate) figures: Vec<(&'static str, Figure)>,
     /// For standard error.
@@ -83,7 +89,9 @@ impl Table {
             columns: Vec::new(),
             constants: Vec::new(),
             max_error: None,
+            is_relative: false,
             clenshaw: None,
+            routine: None,
             figures: Vec::new(),
             notes: Vec::new(),
             #[cfg(feature = "emit")]

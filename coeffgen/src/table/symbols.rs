@@ -1,5 +1,6 @@
-//! The names in generated Rust and C, and the facts that a series' function is written from.
+//! The names in generated Rust and C, and the facts that a table's function is written from.
 
+use super::source::Function;
 use super::{Role, Table};
 use crate::request::{Format, Type};
 
@@ -9,7 +10,7 @@ pub(crate) fn array(name: &str, suffix: &str, format: Format) -> String {
     if format == Format::Rust { symbol.to_ascii_uppercase() } else { symbol }
 }
 
-/// The function of a series, and the one over a slice.
+/// A table's function, and the one over a slice.
 pub(crate) fn functions(name: &str, format: Format) -> [String; 2] {
     let name = if format == Format::Rust { name.to_ascii_lowercase() } else { name.to_owned() };
     let slice = format!("{name}_slice");
@@ -18,6 +19,12 @@ pub(crate) fn functions(name: &str, format: Format) -> [String; 2] {
 
 pub(crate) fn max_error(name: &str) -> String {
     format!("{}_MAX_ERROR", name.to_ascii_uppercase())
+}
+
+/// The comment on that constant.
+pub(crate) fn about_max_error(table: &Table) -> String {
+    let error = if table.is_relative { "relative error" } else { "error" };
+    format!("A proven bound on the {error}, over the whole interval.")
 }
 
 pub(crate) fn type_name(r#type: Type, format: Format) -> String {
@@ -57,4 +64,11 @@ pub(crate) fn function_variables(
         ("centre", float_literal(mapping.centre, r#type, format)),
         ("scale", float_literal(mapping.scale, r#type, format)),
     ])
+}
+
+/// A table's routine, if it has one, with the names that this format gives it.
+pub(crate) fn routine(table: &Table, format: Format) -> Option<Function<'_>> {
+    let [name, slice_name] = functions(&table.recipe.name, format);
+    let coefficients = array(&table.recipe.name, Role::COEFFICIENT.suffix, format);
+    Some(Function { routine: table.routine.as_ref()?, name, slice_name, table: coefficients })
 }

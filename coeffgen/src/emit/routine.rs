@@ -1,0 +1,42 @@
+//! What a template sees of a routine.
+
+use tera::Value;
+
+use super::context::{list, map};
+use crate::maths::routine::{Step, Term, X};
+use crate::request::Format;
+use crate::table::source::{Function, Language};
+
+pub(super) fn variables(function: &Function, format: Format) -> Value {
+    let language = match format {
+        Format::Rust => Language::Rust,
+        Format::C => Language::C,
+        _ => Language::Plain,
+    };
+    let (routine, plain) = (function.routine, function.writer(Language::Plain));
+    let step = |(place, step): (usize, &Step)| {
+        let is_set = routine.steps[..place].iter().any(|earlier| earlier.name == step.name);
+        let r#type = match step.term {
+            Term::Row(_) => "row".to_owned(),
+            _ => language.type_name(step.scalar),
+        };
+        map([
+            ("name", step.name.into()),
+            ("type", r#type.into()),
+            ("is_new", (!is_set && step.name != X).into()),
+            ("expression", plain.term(&step.term).into()),
+        ])
+    };
+    let reads_bits = routine.steps.iter().any(|step| matches!(step.term, Term::Bits(_)));
+    map([
+        ("name", function.name.as_str().into()),
+        ("slice_name", function.slice_name.as_str().into()),
+        ("argument_type", language.type_name(routine.input).into()),
+        ("type", language.type_name(routine.output).into()),
+        ("about", routine.about.clone().into()),
+        ("reads_bits", reads_bits.into()),
+        ("steps", list(routine.steps.iter().enumerate().map(step))),
+        ("result", plain.term(&routine.result).into()),
+        ("source", function.source(language).into()),
+    ])
+}

@@ -1,0 +1,150 @@
+//! Generated code in strict crates, in firmware, and under compiler flags that break its bound.
+
+use coeffgen_tests::{Scratch, has};
+
+use crate::assert_says;
+
+const STRICT: &str = "-Wall -Wextra -Wconversion -pedantic -Werror";
+
+/// What a command that must succeed writes to standard error.
+#[track_caller]
+fn remarks(scratch: &Scratch, line: &str) -> String {
+    let output = scratch.command(line).output().unwrap();
+    let text = String::from_utf8_lossy(&output.stderr).into_owned();
+    assert!(output.status.success(), "{line}\n{text}");
+    text
+}
+
+/// Whether avr-gcc is here. simavr is taken to be beside it, as it has no `--version` to ask.
+pub fn has_avr() -> bool {
+    has("avr-gcc") && (std::process::Command::new("simavr").output().is_ok() || has("simavr"))
+}
+
+/// Runs `main`'s statements on a simulated ATmega, and gives each 32-bit value that they `send`.
+pub fn on_avr(scratch: &Scratch, compiler: &str, prelude: &str, main: &str) -> Vec<u32> {
+    let source = format!(
+        "#include <avr/interrupt.h>\n#include <avr/sleep.h>\n{prelude}
+        static void put(char c) {{ while (!(UCSR0A & 1 << UDRE0)) {{}} UDR0 = (uint8_t)c; }}
+        static void send(uint32_t v) {{
+            put('<');
+            for (int shift = 28; shift >= 0; shift -= 4) put(\"0123456789abcdef\"[v >> shift & 15]);
+            put('\\n');
+        }}
+        int main(void) {{ UCSR0B = 1 << TXEN0; {main} cli(); sleep_mode(); return 0; }}\n"
+    );
+    scratch.write("avr.c", source);
+    scratch.run(&format!("{compiler} -mmcu=atmega328p -Os -Wall -Wextra -Werror avr.c -o avr.elf"));
+    let output = scratch.command("simavr -m atmega328p -f 16000000 avr.elf").output().unwrap();
+    let text = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
+    text.split('<').skip(1).map(|rest| u32::from_str_radix(&rest[..8], 16).unwrap()).collect()
+}
+
+#[test]
+fn a_strict_crate_takes_the_macros_and_the_files() {
+    let scratch = Scratch::new("strict-crate");
+    scratch.manifest(
+        "[package]\nname = \"strict\"\nedition = \"2021\"\n\
+         [dependencies]\ncoeffs-macro = { path = \"../../coeffs-macro\" }\n",
+    );
+    scratch.run("coeffgen series x*log(x) --terms 3000 --name large -o large.rs");
+    scratch.run("coeffgen logsine -l 0..3 --type i64 -o forms.rs");
+    scratch.write(
+        "src/lib.rs",
+        r#"//! Strict.
+        #![no_std]
+        #![forbid(dead_code, unused_imports, unused_variables, unsafe_code)]
+        #![deny(warnings, unreachable_pub)]
+        mod unused {
+            include!("../large.rs");
+            include!("../forms.rs");
+            coeffs_macro::series_fn!("x*log(x)", terms = 4, name = by_macro);
+        }
+        /// Numbers that clippy knows.
+        pub const PI: (f64, &[f32]) = (coeffs_macro::logsine!(l = 0), &coeffs_macro::logsine!(l = 0..2, type = f32));
+        const _: () = assert!(PI.0.to_bits() == core::f64::consts::PI.to_bits());
+        const _: () = assert!(PI.1[0].to_bits() == core::f32::consts::PI.to_bits());
+        /// Constants named like locals.
+        #[allow(non_upper_case_globals, non_camel_case_types)]
+        pub mod physics {
+            pub const c: f64 = 3e8;
+            pub const k: f64 = 1e-23;
+            pub const x: u8 = 1;
+            pub static t: u8 = 2;
+            pub struct values;
+            coeffs_macro::series_fn!("log2(x)", terms = 4, name = local);
+        }
+        /// In a function.
+        #[must_use]
+        pub const fn inner() -> f32 {
+            coeffs_macro::series_fn!("x*log(x)", terms = 4, type = f32, name = own);
+            own(0.5)
+        }
+        "#,
+    );
+    scratch.run(match has("cargo-clippy") {
+        true => "cargo clippy -- -D clippy::pedantic",
+        false => "cargo check",
+    });
+}
+
+#[test]
+fn the_compiler_says_when_fast_math_breaks_the_bound() {
+    let scratch = Scratch::new("fast-math");
+    scratch.run("coeffgen series x*log(x) --terms 8 --name f -o f.h");
+    scratch.write("main.c", "#include \"f.h\"\n");
+    for compiler in ["cc"].into_iter().chain(has("clang").then_some("clang")) {
+        let compile = |flags| remarks(&scratch, &format!("{compiler} {STRICT} {flags} -c main.c"));
+        assert_says(&compile("-ffast-math"), &["F_MAX_ERROR does not hold", "COEFFGEN_QUIET"]);
+        assert_eq!([compile("-O2"), compile("-ffast-math -DCOEFFGEN_QUIET")], ["", ""]);
+    }
+}
+
+#[test]
+fn macros_place_the_tables_and_mark_the_functions_for_a_gpu() {
+    let scratch = Scratch::new("device");
+    scratch.run("coeffgen series x*log(x) --terms 8 --name f -o f.h");
+    let kernel = "#include \"f.h\"\n__attribute__((global)) void all(double *v) { f_slice(v, 9); *v = f(*v); }\n";
+    let marks = "#define COEFFGEN_TABLE __attribute__((device))\n#define COEFFGEN_FUNCTION __attribute__((device))\n";
+    scratch.write("plain.cu", kernel);
+    scratch.write("marked.cu", format!("{marks}{kernel}"));
+    if has("clang") {
+        let cuda = "clang -x cuda --cuda-device-only -nocudainc -nocudalib -w -fsyntax-only";
+        scratch.run(&format!("{cuda} marked.cu"));
+        assert_says(&scratch.fail(&format!("{cuda} plain.cu"), 1), &["__host__ function"]);
+    }
+}
+
+#[test]
+fn on_avr_a_table_is_read_from_flash_and_a_short_double_is_named() {
+    let scratch = Scratch::new("avr");
+    // It is larger than the chip's memory.
+    scratch.run("coeffgen series x*log(x) --terms 600 --type f32 --name f -o f.h");
+    scratch.run("coeffgen series x*log(x) --terms 8 --name g -o g.h");
+    if !has_avr() {
+        return;
+    }
+    for compiler in ["avr-gcc -std=gnu99", "avr-g++ -std=c++11"] {
+        let prelude = "#include <string.h>\n#define COEFFGEN_TABLE PROGMEM\n#include \"f.h\"";
+        let main = "float y = f(0.25f); uint32_t b; memcpy(&b, &y, 4); send(b);";
+        let value = f32::from_bits(on_avr(&scratch, compiler, prelude, main)[0]);
+        assert!((value - 0.25 * 0.25f32.ln()).abs() < 1e-5, "{value}");
+    }
+    scratch.write("main.c", "#include \"g.h\"\n");
+    let compile =
+        |flags| remarks(&scratch, &format!("avr-gcc -std=c99 {STRICT} {flags} -c main.c"));
+    assert_says(&compile(""), &["double has fewer than 64 bits", "G_MAX_ERROR"]);
+    assert_eq!(compile("-DCOEFFGEN_QUIET"), "");
+}
+
+#[test]
+fn a_name_that_c_reserves_is_written_with_a_warning() {
+    let scratch = Scratch::new("reserved");
+    let request = |name, output| format!("coeffgen logsine -l 1 --name {name} -o {output}");
+    for name in ["cexp", "lround", "clogf", "unix", "strain", "EDGE", "SIZE_MAX", "qsort"] {
+        assert_says(&remarks(&scratch, &request(name, "t.h")), &["warning: ", name]);
+        assert_says(&scratch.read("t.h"), &[&format!("double {name} =")]);
+    }
+    for (name, output) in [("entropy", "t.h"), ("is_odd", "t.h"), ("cexp", "t.rs")] {
+        assert_eq!(remarks(&scratch, &request(name, output)), "");
+    }
+}
