@@ -4,7 +4,7 @@ use num_bigint::Sign;
 
 use super::samples::Sample;
 use super::{Basis, Term};
-use crate::numbers::Ball;
+use crate::numbers::{Ball, Magnitude};
 
 #[derive(Clone)]
 pub(super) struct Approximant {
@@ -16,6 +16,12 @@ pub(super) struct Approximant {
 }
 
 impl Approximant {
+    /// All but the denominator's constant.
+    pub fn terms(&self) -> Vec<Term> {
+        let numerator = (0..self.numerator.len()).map(Term::Numerator);
+        numerator.chain((1..self.denominator.len()).map(Term::Denominator)).collect()
+    }
+
     pub fn term(&self, term: Term) -> &Ball {
         match term {
             Term::Numerator(k) => &self.numerator[k],
@@ -52,6 +58,13 @@ impl Approximant {
         } else {
             Ball::unknown(t.bits())
         }
+    }
+
+    /// How far the weighted P/Q moves if each term moves by its own size.
+    pub fn bulk(&self, basis: &Basis, sample: &Sample) -> Magnitude {
+        let terms = self.terms();
+        let gradient = self.gradient(basis, sample, &terms);
+        terms.iter().zip(gradient).map(|(&term, slope)| self.term(term).size() * slope.size()).sum()
     }
 
     /// The derivatives of the weighted P/Q by each of `terms`.

@@ -13,6 +13,12 @@ pub(crate) enum Format {
         least_exponent: i64,
         overflow_exponent: i64,
     },
+    /// The sum of two floats, each of `precision` bits.
+    Pair {
+        precision: i64,
+        least_exponent: i64,
+        overflow_exponent: i64,
+    },
     /// Multiples of 2^-`fraction_bits`, as integers of `width` bits.
     Fixed {
         fraction_bits: i64,
@@ -36,10 +42,20 @@ impl Format {
         }
     }
 
+    pub fn pair<F: Float>() -> Self {
+        Self::Pair {
+            precision: F::PRECISION,
+            least_exponent: F::LEAST_EXPONENT,
+            overflow_exponent: F::OVERFLOW_EXPONENT,
+        }
+    }
+
     /// About the bits that a number has.
     pub fn precision(self) -> i64 {
         match self {
             Self::Float { precision, .. } => precision,
+            // The second float's sign is one more.
+            Self::Pair { precision, .. } => 2 * precision + 1,
             Self::Fixed { width, .. } => width.into(),
             Self::Decimal { digits } => digits as i64 * 3322 / 1000 + 1,
         }
@@ -59,8 +75,8 @@ impl Format {
     pub(super) fn exponent_at(self, value: &Ball) -> i64 {
         let top = if value.size().is_zero() { -2 * DECIMAL_RANGE } else { floor_log2(value) };
         match self {
-            Self::Float { precision, least_exponent, .. } => {
-                (top + 1 - precision).max(least_exponent)
+            Self::Float { least_exponent, .. } | Self::Pair { least_exponent, .. } => {
+                (top + 1 - self.precision()).max(least_exponent)
             }
             Self::Fixed { fraction_bits, .. } => -fraction_bits,
             Self::Decimal { digits } => {
@@ -97,6 +113,11 @@ impl Format {
         if value.size().is_zero() {
             return Rational::zero();
         }
+        if let Self::Pair { precision, least_exponent, overflow_exponent } = self {
+            let float = Self::Float { precision, least_exponent, overflow_exponent };
+            let high = float.nearest(value);
+            return float.nearest(&(value - Ball::rational(&high, value.bits()))) + high;
+        }
         let exponent = self.exponent_at(value);
         let mut multiple = self.multiple(value, exponent);
         if let Some([low, high]) = self.range() {
@@ -117,8 +138,9 @@ impl Format {
     pub fn excess(self, value: &Ball) -> Magnitude {
         let overflows = |exponent| value.size().exponent() >= exponent;
         let is_infinite = match self {
-            Self::Float { precision, overflow_exponent, .. } => {
-                let above = value + value.clone().shifted(-precision.min(64));
+            Self::Float { precision, overflow_exponent, .. }
+            | Self::Pair { precision, overflow_exponent, .. } => {
+                let above = value + value.clone().shifted(-precision);
                 above.size().exponent() >= overflow_exponent
             }
             _ => overflows(DECIMAL_RANGE),

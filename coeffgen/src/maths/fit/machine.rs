@@ -4,7 +4,7 @@
 //! Chevillard, 2007). A point of it may call for other units, and then the search is repeated.
 //!
 //! Left alone, it would trade a little error for huge coefficients that cancel, and that no
-//! evaluation survives. So each coefficient's distance from an anchor counts as an error too, by
+//! evaluation survives. So each coefficient's distance from the real one counts as an error too, by
 //! about as much as it adds to the rounding of an evaluation.
 
 use num_bigint::BigInt;
@@ -68,14 +68,7 @@ pub(super) fn nearest(
         samples.densify(18)?;
         best = Candidate::new(samples, &ideal.approximant)?;
     }
-    let search = Search::new(samples, terms, ideal)?;
-    let mut clamped = None;
-    search.improve(&mut best, &mut clamped, &ideal.approximant, good)?;
-    // Where the real coefficients themselves cancel, smaller ones may do better.
-    let bulk = search.bulk(&best.stored);
-    if best.error > good.shifted(1) && bulk > samples.scale.shifted(6) {
-        search.improve(&mut best, &mut clamped, &shape.start, good)?;
-    }
+    let clamped = Search::new(samples, terms, ideal)?.improve(&mut best, good)?;
     let is_better = |other: &Candidate| other.error < best.error;
     let clamped = clamped.filter(is_better).and_then(|other| other.clamped);
     Ok((best.stored, clamped))
@@ -117,28 +110,18 @@ impl<'a> Search<'a> {
         Ok(Self { samples, terms, ideal, frame, rows, penalties, finest })
     }
 
-    /// The sum of the terms' sizes.
-    fn bulk(&self, fit: &Approximant) -> Magnitude {
-        let sizes = self.terms.iter().zip(&self.frame.sizes);
-        sizes.map(|(&term, size)| fit.term(term).size() * size.size()).sum()
-    }
-
-    /// Tries each choice of units that the last result suggests.
-    fn improve(
-        &self,
-        best: &mut Candidate,
-        clamped: &mut Option<Candidate>,
-        anchor: &Approximant,
-        good: Magnitude,
-    ) -> Result<(), Trouble> {
+    /// Tries each choice of units that the last result suggests. Gives a fit that is out of range,
+    /// if it finds one.
+    fn improve(&self, best: &mut Candidate, good: Magnitude) -> Result<Option<Candidate>, Trouble> {
+        let mut clamped = None;
         let is_quick = self.samples.problem.effort == Effort::Quick;
         let mut tried: Vec<Vec<i64>> = Vec::new();
         let mut exponents = self.exponents(&self.ideal.approximant, None);
         while best.error > good && !tried.contains(&exponents) {
-            let found = self.in_lattice(&exponents, anchor)?;
+            let found = self.in_lattice(&exponents)?;
             let candidate = Candidate::new(self.samples, &found)?;
             if candidate.clamped.is_some() {
-                *clamped = Some(candidate);
+                clamped = Some(candidate);
             } else if candidate.error < best.error {
                 *best = candidate;
             }
@@ -148,7 +131,7 @@ impl<'a> Search<'a> {
                 break;
             }
         }
-        Ok(())
+        Ok(clamped)
     }
 
     /// The units of a fit's terms. One at a power of the radix gets the finer unit below it.
@@ -172,7 +155,7 @@ impl<'a> Search<'a> {
     }
 
     /// The best multiples of the units with these exponents.
-    fn in_lattice(&self, exponents: &[i64], anchor: &Approximant) -> Result<Approximant, Trouble> {
+    fn in_lattice(&self, exponents: &[i64]) -> Result<Approximant, Trouble> {
         let (format, bits) = (self.samples.problem.format, self.samples.bits);
         let count = self.terms.len();
         let units: Vec<Ball> = exponents.iter().map(|&e| format.unit(e, bits)).collect();
@@ -187,16 +170,16 @@ impl<'a> Search<'a> {
         for (k, (&term, unit)) in self.terms.iter().zip(&units).enumerate() {
             let ideal = self.ideal.approximant.term(term);
             let multiple = format.multiple(ideal, exponents[k]);
-            let start = unit * &multiple;
+            let offset = unit * &multiple - ideal;
             let mut vector = Vector { entries: zeros(2 * count), multiples: zeros(count) };
             for (i, coordinate) in self.frame.coordinates[k].iter().enumerate() {
                 if !coordinate.is_zero() {
                     vector.entries[i] = whole(coordinate * unit);
-                    target.entries[i] += whole(coordinate * (&start - ideal));
+                    target.entries[i] += whole(coordinate * &offset);
                 }
             }
             vector.entries[count + k] = whole(&self.penalties[k] * unit);
-            target.entries[count + k] = whole(&self.penalties[k] * (start - anchor.term(term)));
+            target.entries[count + k] = whole(&self.penalties[k] * offset);
             (vector.multiples[k], target.multiples[k]) = (1.into(), multiple);
             basis.push(vector);
         }

@@ -18,6 +18,7 @@ mod programme;
 mod quotient;
 mod samples;
 mod shape;
+mod store;
 #[cfg(test)]
 mod tests;
 
@@ -76,6 +77,8 @@ pub(crate) struct Fit {
     pub denominator: Vec<Rational>,
     /// The largest error that the search saw.
     pub error: Magnitude,
+    /// The same for real coefficients.
+    pub real_error: Magnitude,
     /// No real coefficients do better. It is 0 after a quick search.
     pub least_error: Rational,
     /// The terms that are held at a limit of the format.
@@ -162,11 +165,30 @@ struct Real {
     error: Magnitude,
 }
 
+impl Real {
+    fn bulk(&self, samples: &Samples) -> Magnitude {
+        let bulk = |i: usize| self.approximant.bulk(&samples.problem.basis, &samples.all[i]);
+        samples.few().into_iter().map(bulk).fold(Magnitude::ZERO, Magnitude::max)
+    }
+}
+
 /// The error of the best real coefficients, as far as the samples show it.
 pub(crate) fn estimate(problem: &Problem) -> Result<Magnitude, Trouble> {
+    Ok(outlook(problem)?.error)
+}
+
+/// What real coefficients reach, and what that asks of their precision.
+pub(crate) struct Outlook {
+    pub error: Magnitude,
+    /// The largest weighted sum of the terms' sizes.
+    pub bulk: Magnitude,
+}
+
+pub(crate) fn outlook(problem: &Problem) -> Result<Outlook, Trouble> {
     let mut samples = Samples::new(problem)?;
     let shape = Shape::new(&samples)?;
-    Ok(real(&mut samples, &shape)?.error)
+    let ideal = real(&mut samples, &shape)?;
+    Ok(Outlook { error: ideal.error, bulk: ideal.bulk(&samples) })
 }
 
 pub(crate) fn best(problem: &Problem) -> Result<Fit, Trouble> {
@@ -175,36 +197,14 @@ pub(crate) fn best(problem: &Problem) -> Result<Fit, Trouble> {
     let mut ideal = real(&mut samples, &shape)?;
     let mut least_error = Rational::zero();
     if problem.effort == Effort::Thorough {
-        if ideal.error <= samples.noise {
-            ideal = shortest(&mut samples, &mut shape, ideal)?;
-        } else {
+        if ideal.error > samples.noise {
             least_error = least::least_error(&samples, &ideal.approximant)?;
+        } else if problem.denominator.is_empty() {
+            ideal = shortest(&mut samples, &mut shape, ideal)?;
         }
     }
-    shape.drop_negligible(&samples, &mut ideal);
-
-    let mut saturated = Vec::new();
-    let stored = loop {
-        let mut excess = shape::most_out_of_range(&ideal.approximant, problem.format);
-        if excess.is_none() {
-            let (stored, clamped) = machine::nearest(&mut samples, &shape, &ideal)?;
-            excess = clamped;
-            if excess.is_none() {
-                break stored;
-            }
-        }
-        // The others make up for a term that is held at its limit.
-        if let Some((term, value)) = excess {
-            let is_far = problem.format.is_far_outside(ideal.approximant.term(term));
-            if is_far && !(problem.saturate && matches!(problem.format, Format::Fixed { .. })) {
-                return Err(Trouble::OutOfRange { term, value });
-            }
-            saturated.extend(is_far.then_some(term));
-            shape.hold(term, Ball::rational(&problem.format.nearest(&value), samples.bits));
-            ideal = real(&mut samples, &shape)?;
-        }
-    };
-
+    let real_error = ideal.error;
+    let store::Stored { fit: stored, saturated, .. } = store::best(&mut samples, shape, ideal)?;
     let mut curve = Curve::new(&samples, &stored)?;
     if problem.effort == Effort::Thorough {
         curve.explore(&mut samples, &stored, power_of_two(-12))?;
@@ -214,6 +214,7 @@ pub(crate) fn best(problem: &Problem) -> Result<Fit, Trouble> {
         numerator: exact(&stored.numerator),
         denominator: exact(&stored.denominator),
         error: curve.error(),
+        real_error,
         least_error,
         saturated,
         order: samples.order,
@@ -221,7 +222,7 @@ pub(crate) fn best(problem: &Problem) -> Result<Fit, Trouble> {
 }
 
 fn real(samples: &mut Samples, shape: &Shape) -> Result<Real, Trouble> {
-    if shape.denominator.is_empty() && shape.start.denominator.len() <= 1 {
+    if shape.start.denominator.is_empty() {
         polynomial::best(samples, shape)
     } else {
         quotient::best(samples, shape)
@@ -229,22 +230,17 @@ fn real(samples: &mut Samples, shape: &Shape) -> Result<Real, Trouble> {
 }
 
 /// Where the error is too small to be seen, the fewest terms for which that holds. So a polynomial
-/// or a rational function gets itself back, and no terms of noise.
+/// gets itself back, and no terms of noise.
 fn shortest(samples: &mut Samples, shape: &mut Shape, mut ideal: Real) -> Result<Real, Trouble> {
-    let parts: [fn(&mut Shape) -> &mut Vec<usize>; 2] =
-        [|shape| &mut shape.denominator, |shape| &mut shape.free];
-    for part in parts {
-        let mut too_few = 0;
-        while too_few < part(shape).len() {
-            let count = (2 * too_few).min((too_few + part(shape).len()) / 2);
-            let mut trial = shape.clone();
-            part(&mut trial).truncate(count);
-            let fit = real(samples, &trial)?;
-            if fit.error <= samples.noise {
-                (*shape, ideal) = (trial, fit);
-            } else {
-                too_few = count + 1;
-            }
+    let mut too_few = 0;
+    while too_few < shape.free.len() {
+        let count = (2 * too_few).min((too_few + shape.free.len()) / 2);
+        let trial = shape.at_stage(count);
+        let fit = real(samples, &trial)?;
+        if fit.error <= samples.noise {
+            (*shape, ideal) = (trial, fit);
+        } else {
+            too_few = count + 1;
         }
     }
     Ok(ideal)

@@ -1,8 +1,8 @@
 //! The best real P/Q, by differential correction.
 //!
 //! If the last fit has the denominator R and the error E, the next makes the largest of
-//! (|fQ - P| - EQ) / R as negative as it can. That keeps Q positive and lowers the error from any
-//! start. The first steps leave out EQ, which is much faster while it works.
+//! (|fQ - P| - θEQ) / R as small as it can. With θ = 1 that lowers the error from any start, but may
+//! be slow. A lower θ aims further, and θ = 0 is Loeb's linearisation.
 
 use num_bigint::Sign;
 
@@ -17,56 +17,94 @@ use super::{Real, Trouble};
 use crate::numbers::float::{power_of_two, scale};
 use crate::numbers::{Ball, Magnitude};
 
-const MOST_STEPS: usize = 150;
-/// A linearised step may shrink the denominator to this share.
-const LEAST_SHARE: f64 = power_of_two(-16);
+const MOST_STEPS: usize = 60;
+/// A step may shrink the denominator to this share.
+const LEAST_SHARE: f64 = power_of_two(-24);
+/// How near to their best the fits of lower degrees are taken.
+const ROUGH: f64 = power_of_two(-5);
 
+/// Raises both degrees a step at a time, each fit starting the next. Spare degrees would be spent
+/// on poles between the samples.
 pub(super) fn best(samples: &mut Samples, shape: &Shape) -> Result<Real, Trouble> {
-    let least_tolerance = samples.problem.effort.tolerance().max(power_of_two(-30));
-    let mut fits = vec![shape.start.clone()];
-    let mut curve = Curve::new(samples, &fits[0])?;
-    if !curve.worst().is_finite() {
+    let finest = samples.problem.effort.tolerance().max(power_of_two(-22));
+    let mut fit = shape.start.clone();
+    if !Curve::new(samples, &fit)?.worst().is_finite() {
         // Terms that are held at a limit have made a pole.
-        fits[0].denominator[1..].fill(Ball::integer(0, 64));
-        curve = Curve::new(samples, &fits[0])?;
+        fit.denominator[1..].fill(Ball::integer(0, 64));
     }
-    let (mut is_linear, mut tolerance) = (true, 1.0 / 16.0);
-    let mut best = Real { approximant: fits[0].clone(), error: Magnitude::INFINITE };
+    let mut fits = vec![fit];
+    let mut stages = Vec::new();
+    for stage in 0..=shape.stages() {
+        let tolerance = if stage < shape.stages() { ROUGH } else { finest };
+        let error = improve(samples, &shape.at_stage(stage), &mut fits, tolerance)?;
+        stages.push(fits[fits.len() - 1].clone());
+        if error <= samples.noise {
+            break;
+        }
+    }
+    // Where the best fit is of lower degrees, the later stages only creep towards it.
+    let mut best: Option<Real> = None;
+    for fit in &stages {
+        let curve = Curve::new(samples, fit)?;
+        if best.as_ref().is_none_or(|best| curve.size_of(curve.worst() * 1.001) < best.error) {
+            best = Some(Real { approximant: fit.clone(), error: curve.error() });
+        }
+    }
+    let best = best.expect("there is a first stage");
+    Ok(Real { approximant: normalised(samples, shape, &best.approximant), ..best })
+}
+
+/// Adds better fits to `fits`, and gives the last one's error.
+fn improve(
+    samples: &mut Samples,
+    shape: &Shape,
+    fits: &mut Vec<Approximant>,
+    least_tolerance: f64,
+) -> Result<Magnitude, Trouble> {
+    let mut curve = Curve::new(samples, &fits[fits.len() - 1])?;
+    let (mut aim, mut last_gain, mut is_done, mut tolerance) = (0.0, 1.0, false, ROUGH);
+    let mut best = (fits.len(), Magnitude::INFINITE);
     for _ in 0..MOST_STEPS {
+        let before = curve.worst();
         curve.explore(samples, &fits[fits.len() - 1], tolerance)?;
+        is_done &= curve.worst() <= before * (1.0 + least_tolerance);
         // A new sample may show a pole. The first fit has none.
         while !curve.worst().is_finite() && fits.len() > 1 {
             fits.pop();
-            (curve, is_linear) = (Curve::new(samples, &fits[fits.len() - 1])?, false);
+            (curve, aim) = (Curve::new(samples, &fits[fits.len() - 1])?, 1.0);
         }
-        let fit = &fits[fits.len() - 1];
-        if curve.error().shifted(-1) < best.error {
-            best = Real { approximant: fit.clone(), error: curve.error() };
+        if curve.size_of(curve.worst() * (1.0 - ROUGH)) < best.1 {
+            best = (fits.len(), curve.error());
         }
-        if curve.error() <= samples.noise {
+        if is_done || curve.error() <= samples.noise {
             break;
         }
         let mut gain = 0.0;
-        if let Some(next) = step(samples, shape, fit, &curve, is_linear)? {
+        if let Some(next) = step(samples, shape, &fits[fits.len() - 1], &curve, aim)? {
             let next_curve = Curve::new(samples, &next)?;
             let worst = scale(next_curve.worst(), next_curve.exponent - curve.exponent);
-            gain = 1.0 - worst / curve.worst();
-            if gain > least_tolerance / 16.0 {
+            gain = (1.0 - worst / curve.worst()).max(0.0);
+            if gain > 0.0 {
                 fits.push(next);
                 curve = next_curve;
             }
         }
-        if is_linear {
-            is_linear = gain > 0.25;
-        } else if gain > least_tolerance / 16.0 || tolerance > least_tolerance {
-            tolerance = (gain.max(0.0) * gain / 4.0).clamp(least_tolerance, 1.0 / 16.0);
-        } else {
-            break;
+        if aim == 1.0 {
+            tolerance = (gain * gain / 4.0).clamp(least_tolerance, ROUGH);
+            is_done = gain < least_tolerance;
         }
+        aim = if aim == 0.0 && gain > 0.25 {
+            0.0
+        } else if aim > 0.0 && gain > (last_gain / 3.0_f64).max(1.0 - aim).max(power_of_two(-8)) {
+            // The gains are not yet shrinking, as they do near the end.
+            (1.0 - 2.0 * gain).max(0.25)
+        } else {
+            1.0
+        };
+        last_gain = gain;
     }
-    best.approximant = normalised(samples, shape, best.approximant);
-    best.error = Curve::new(samples, &best.approximant)?.error();
-    Ok(best)
+    fits.truncate(best.0.max(1));
+    Ok(best.1)
 }
 
 /// The unknowns are P's free terms, a factor of all that is given, and Q's free terms. So Q may
@@ -76,13 +114,13 @@ fn step(
     shape: &Shape,
     fit: &Approximant,
     curve: &Curve,
-    is_linear: bool,
+    aim: f64,
 ) -> Result<Option<Approximant>, Trouble> {
     let error = Ball::float(curve.worst(), 64).shifted(curve.exponent);
     // The factors of the unknowns in (fQ - P) / (RE), and in Q / R.
     let rows = |sample: &Sample| {
         let t = &sample.t;
-        let length = shape.start.numerator.len().max(shape.start.denominator.len());
+        let length = shape.free.iter().chain(&shape.denominator).max().map_or(0, |last| last + 1);
         let powers = functions(&samples.problem.basis, t, length);
         let reciprocal = Ball::integer(1, samples.bits) / horner(&fit.denominator, t);
         let weight = sample.weighted(&reciprocal / &error);
@@ -110,25 +148,17 @@ fn step(
     for sample in &samples.all {
         let [miss, share] = rows(sample).map(|row| frame.row(&row));
         add_multiple(&mut mean, 1.0 / samples.all.len() as f64, &share);
-        if is_linear {
-            programme.push(Row::near(miss, 0.0));
-            programme.push(Row {
-                factors: share,
-                low: LEAST_SHARE,
-                high: f64::INFINITY,
-                slack: 0.0,
-            });
-            continue;
-        }
         for sign in [1.0, -1.0] {
-            let factors =
-                miss.iter().zip(&share).map(|(miss, share)| sign * miss - share).collect();
+            let mut factors: Vec<f64> = miss.iter().map(|factor| sign * factor).collect();
+            add_multiple(&mut factors, -aim, &share);
             programme.push(Row { factors, low: f64::NEG_INFINITY, high: 0.0, slack: 1.0 });
         }
-        programme.push(Row { factors: share, low: f64::NEG_INFINITY, high: 1.0, slack: 0.0 });
+        programme.push(Row { factors: share, low: LEAST_SHARE, high: f64::INFINITY, slack: 0.0 });
     }
-    if is_linear {
-        programme.push(Row { factors: mean, low: 1.0, high: 1.0, slack: 0.0 });
+    programme.push(Row { factors: mean, low: 1.0, high: 1.0, slack: 0.0 });
+    if aim == 0.0 {
+        // A lower level would be lost in the programme's rounding.
+        programme.push(Row::near(vec![0.0; unknowns], power_of_two(-30)));
     }
     let Some(solution) = programme.solve()? else { return Ok(None) };
 
@@ -152,13 +182,13 @@ fn times(fit: &Approximant, factor: &Ball) -> Approximant {
 
 /// With 1 as the denominator's constant term. If that should be 0, as for 1/x, one that is too
 /// small to matter stands in.
-fn normalised(samples: &Samples, shape: &Shape, fit: Approximant) -> Approximant {
+fn normalised(samples: &Samples, shape: &Shape, fit: &Approximant) -> Approximant {
     let values = samples.all.iter().map(|sample| horner(&fit.denominator, &sample.t));
     let least = values.map(|value| value.size().exponent()).min().unwrap_or(0);
     let least = Ball::integer(1, 64).shifted(least - samples.problem.format.precision() - 8);
     let constant =
         if fit.denominator[0].size() < least.size() { &least } else { &fit.denominator[0] };
-    let scaled = times(&fit, &(Ball::integer(1, samples.bits) / constant));
+    let scaled = times(fit, &(Ball::integer(1, samples.bits) / constant));
     let mut result = shape.start.clone();
     result.sign = constant.sign().unwrap_or(Sign::Plus);
     for term in shape.terms() {

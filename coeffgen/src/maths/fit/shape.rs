@@ -5,7 +5,7 @@ use num_bigint::Sign;
 use super::approximant::{Approximant, functions};
 use super::samples::Samples;
 use super::{Format, Real, Term, Trouble};
-use crate::numbers::{Ball, Magnitude};
+use crate::numbers::{Ball, Magnitude, Rational, rational};
 
 #[derive(Clone)]
 pub(super) struct Shape {
@@ -117,14 +117,30 @@ impl Shape {
         self.free.iter().map(|&k| Term::Numerator(k)).chain(denominator).collect()
     }
 
+    /// The steps by which the degrees can be raised to the whole shape's.
+    pub fn stages(&self) -> usize {
+        if self.start.denominator.is_empty() { self.free.len() } else { self.denominator.len() }
+    }
+
+    /// The lowest terms only: so many of the denominator, or of a polynomial.
+    pub fn at_stage(&self, stage: usize) -> Self {
+        let (above, below) = (self.free.len(), self.denominator.len());
+        let share =
+            (above * (stage + 1)).div_ceil(below + 1).max((above + stage).saturating_sub(below));
+        let mut part = self.clone();
+        part.denominator.truncate(stage);
+        part.free.truncate(if self.start.denominator.is_empty() { stage } else { share });
+        part
+    }
+
     pub fn hold(&mut self, term: Term, value: Ball) {
         self.free.retain(|&k| Term::Numerator(k) != term);
         self.denominator.retain(|&k| Term::Denominator(k) != term);
         *self.start.term_mut(term) = value;
     }
 
-    /// Makes exact zeros of the terms that are only the search's noise.
-    pub fn drop_negligible(&mut self, samples: &Samples, ideal: &mut Real) {
+    /// Takes the search's noise off the terms that are 0 or plain fractions. The zeros are held.
+    pub fn tidy(&mut self, samples: &Samples, ideal: &mut Real) {
         let terms = self.terms();
         let mut reach = vec![Magnitude::ZERO; terms.len()];
         for index in samples.few() {
@@ -139,16 +155,29 @@ impl Shape {
             if ideal.approximant.term(term).size() * reach <= negligible {
                 self.hold(term, Ball::integer(0, samples.bits));
                 *ideal.approximant.term_mut(term) = Ball::integer(0, samples.bits);
+            } else {
+                let value = ideal.approximant.term_mut(term);
+                if let Some(plain) = plain_near(value, negligible.exponent() - reach.exponent() - 4)
+                {
+                    *value = Ball::rational(&plain, samples.bits).midpoint();
+                }
             }
         }
     }
 }
 
+/// A fraction within 2^`exponent` of `value`, if it is too short to be there by chance.
+fn plain_near(value: &Ball, exponent: i64) -> Option<Rational> {
+    (value.size().exponent().abs() < 16 && exponent < -16).then_some(())?;
+    let near = value.with_bits(96).widened(Magnitude::power_of_two(exponent.max(-80)));
+    let plain = rational::simplest_in(&near)?;
+    let is_near = (value - Ball::rational(&plain, value.bits())).size().exponent() <= exponent;
+    (is_near && 2 * plain.denom().bits() as i64 + exponent.max(-80) < -16).then_some(plain)
+}
+
 /// The term that is furthest beyond what the format holds, and its value.
 pub(super) fn most_out_of_range(fit: &Approximant, format: Format) -> Option<(Term, Ball)> {
-    let numerator = (0..fit.numerator.len()).map(Term::Numerator);
-    let terms = numerator.chain((1..fit.denominator.len()).map(Term::Denominator));
-    let excesses = terms.map(|term| (term, format.excess(fit.term(term))));
+    let excesses = fit.terms().into_iter().map(|term| (term, format.excess(fit.term(term))));
     let (term, excess) = excesses.reduce(|most, next| if next.1 > most.1 { next } else { most })?;
     (!excess.is_zero()).then(|| (term, fit.term(term).clone()))
 }
