@@ -121,6 +121,12 @@ impl Magnitude {
         if self < other { self } else { other }
     }
 
+    pub fn pow(self, exponent: u64) -> Self {
+        (0..u64::BITS - exponent.leading_zeros()).rev().fold(Self::ONE, |power, bit| {
+            if exponent >> bit & 1 == 1 { power * power * self } else { power * power }
+        })
+    }
+
     /// The least power of two that is not below this.
     pub fn next_power_of_two(self) -> Self {
         if self.mantissa > 1.0 { Self::power_of_two(self.exponent + 1) } else { self }

@@ -3,7 +3,7 @@
 use num_traits::Zero;
 
 use super::series::{harmonic, inverse, tangent};
-use super::{Edge, Function, Parity, Shape, USUAL};
+use super::{Edge, Function, Parity, Shape, USUAL, slope};
 use crate::formula::Symbolic;
 use crate::numbers::constants::pi;
 use crate::numbers::{Ball, Rational, ratio, whole};
@@ -16,6 +16,7 @@ pub(crate) static SIN: Function = Function {
     value: Ball::sin,
     exact: exact_sine,
     series: |x, y, order| harmonic(y, x.call(&COS)?, -1, order),
+    slope: slope::wave,
     ..USUAL
 };
 
@@ -27,6 +28,7 @@ pub(crate) static COS: Function = Function {
     value: Ball::cos,
     exact: exact_cosine,
     series: |x, y, order| harmonic(y, -&x.call(&SIN)?, -1, order),
+    slope: slope::wave,
     ..USUAL
 };
 
@@ -39,6 +41,7 @@ pub(crate) static TAN: Function = Function {
     value: |x| x.sin() / x.cos(),
     exact: |x| exact_sine(x)?.over(&exact_cosine(x)?),
     series: |x, y, order| Ok(tangent(y.clone(), &x.integer(1) + &(&y * &y), 1, order)),
+    slope: |x, r| slope::tangent(slope::nearness(&slope::from_half_turns(&x.cos(), &x.sin()), r)),
     ..USUAL
 };
 
@@ -51,6 +54,7 @@ pub(crate) static ASIN: Function = Function {
     value: arcsine,
     exact: |x| angle_with(x, exact_sine),
     series: |x, y, order| inverse(x, y, [1, 1, -1, 1], order),
+    slope: |x, r| slope::root(slope::off_units(x, r)),
     ..USUAL
 };
 
@@ -68,6 +72,7 @@ pub(crate) static ACOS: Function = Function {
     },
     exact: |x| Some(&times_pi(ratio(1, 2)) - &x.call(&ASIN)),
     series: |x, y, order| inverse(x, y, [-1, 1, -1, 1], order),
+    slope: ASIN.slope,
     ..USUAL
 };
 
@@ -79,6 +84,7 @@ pub(crate) static ATAN: Function = Function {
     value: Ball::atan,
     exact: |x| angle_with(x, TAN.exact),
     series: |x, y, order| inverse(x, y, [1, 1, 1, 2], order),
+    slope: |x, r| slope::off_axis(x, r, &Ball::integer(1, 64)).pow(2),
     ..USUAL
 };
 

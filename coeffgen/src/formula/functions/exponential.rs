@@ -1,10 +1,10 @@
 //! Exponentials, logarithms and roots.
 
 use super::series::{exponential, logarithm, power};
-use super::{EXPONENTIAL, Edge, Function, Parity, Series, USUAL};
+use super::{EXPONENTIAL, Edge, Function, Parity, Series, USUAL, slope};
 use crate::formula::{Real, Symbolic};
 use crate::numbers::constants::log_two;
-use crate::numbers::{Ball, ratio};
+use crate::numbers::{Ball, Magnitude, ratio};
 
 pub(crate) static EXP: Function = Function {
     name: "exp",
@@ -13,6 +13,7 @@ pub(crate) static EXP: Function = Function {
     value: Ball::exp,
     exact: |x| Some(x.exp()),
     series: |x, y, order| exponential(y.clone(), y, &x.integer(1), order),
+    slope: |x, r| slope::exponential(x, r, &Ball::integer(1, 64)),
     ..USUAL
 };
 
@@ -23,6 +24,7 @@ pub(crate) static EXP2: Function = Function {
     value: |x| power_of(x, log_two),
     exact: |x| Some((x * &Symbolic::from(2).log()?).exp()),
     series: |x, y, order| series_of_power(x, y, 2, order),
+    slope: |x, r| slope::exponential(x, r, &log_two(64)),
     ..USUAL
 };
 
@@ -33,6 +35,7 @@ pub(crate) static EXP10: Function = Function {
     value: |x| power_of(x, log_ten),
     exact: |x| Some((x * &Symbolic::from(10).log()?).exp()),
     series: |x, y, order| series_of_power(x, y, 10, order),
+    slope: |x, r| slope::exponential(x, r, &log_ten(64)) * Magnitude::count(3),
     ..USUAL
 };
 
@@ -43,6 +46,7 @@ pub(crate) static EXPM1: Function = Function {
     value: Ball::exp_m1,
     exact: |x| Some(&x.exp() - &1.into()),
     series: |x, y, order| exponential(y, x.call(&EXP)?, &x.integer(1), order),
+    slope: EXP.slope,
     ..USUAL
 };
 
@@ -54,6 +58,7 @@ pub(crate) static LOG: Function = Function {
     value: Ball::ln,
     exact: Symbolic::log,
     series: |x, y, order| logarithm(x, y, &x.integer(1), order),
+    slope: slope::nearness,
     ..USUAL
 };
 
@@ -64,6 +69,7 @@ pub(crate) static LOG2: Function = Function {
     value: |x| x.ln() / log_two(x.bits()),
     exact: |x| x.log()?.over(&Symbolic::from(2).log()?),
     series: |x, y, order| logarithm(x, y, &x.integer(2).call(&LOG)?, order),
+    slope: |x, r| slope::nearness(x, r).shifted(1),
     ..USUAL
 };
 
@@ -74,6 +80,7 @@ pub(crate) static LOG10: Function = Function {
     value: |x| x.ln() / log_ten(x.bits()),
     exact: |x| x.log()?.over(&Symbolic::from(10).log()?),
     series: |x, y, order| logarithm(x, y, &x.integer(10).call(&LOG)?, order),
+    slope: slope::nearness,
     ..USUAL
 };
 
@@ -84,6 +91,7 @@ pub(crate) static LOG1P: Function = Function {
     value: Ball::ln_1p,
     exact: |x| (x + &1.into()).log(),
     series: |x, y, order| logarithm(&(x + &x.integer(1)), y, &x.integer(1), order),
+    slope: |x, r| slope::nearness(&x.plus(1), r),
     ..USUAL
 };
 
@@ -94,6 +102,7 @@ pub(crate) static SQRT: Function = Function {
     value: Ball::sqrt,
     exact: |x| x.power(&ratio(1, 2)),
     series: |x, y, order| power(x, y, &ratio(1, 2), order),
+    slope: |x, r| slope::power(x, r, &ratio(1, 2)),
     ..USUAL
 };
 
@@ -107,6 +116,7 @@ pub(crate) static CBRT: Function = Function {
         Some(if x.has_minus_sign() { -&root } else { root })
     },
     series: |x, y, order| power(x, y, &ratio(1, 3), order),
+    slope: |x, r| slope::power(x, r, &ratio(1, 3)),
     ..USUAL
 };
 

@@ -1,9 +1,10 @@
 //! The hyperbolic functions and their inverses.
 
 use super::series::{harmonic, inverse, tangent};
-use super::{EXPONENTIAL, Edge, Function, Parity, Shape, USUAL, odd};
+use super::{EXPONENTIAL, Edge, Function, Parity, Shape, USUAL, odd, slope};
 use crate::formula::Symbolic;
 use crate::numbers::Ball;
+use crate::numbers::constants::pi;
 
 pub(crate) static SINH: Function = Function {
     name: "sinh",
@@ -18,6 +19,7 @@ pub(crate) static SINH: Function = Function {
     },
     exact: |x| (&x.exp() - &(-x).exp()).over(&2.into()),
     series: |x, y, order| harmonic(y, x.call(&COSH)?, 1, order),
+    slope: slope::growth,
     ..USUAL
 };
 
@@ -33,6 +35,7 @@ pub(crate) static COSH: Function = Function {
     },
     exact: |x| (&x.exp() + &(-x).exp()).over(&2.into()),
     series: |x, y, order| harmonic(y, x.call(&SINH)?, 1, order),
+    slope: slope::growth,
     ..USUAL
 };
 
@@ -48,6 +51,7 @@ pub(crate) static TANH: Function = Function {
     },
     exact: |x| x.call(&SINH).over(&x.call(&COSH)),
     series: |x, y, order| Ok(tangent(y.clone(), &x.integer(1) - &(&y * &y), -1, order)),
+    slope: |x, r| slope::tangent(slope::off_axis(x, r, &pi(64).shifted(-1))),
     ..USUAL
 };
 
@@ -58,6 +62,7 @@ pub(crate) static ASINH: Function = Function {
     parity: Some(Parity::Odd),
     value: |x| odd(x, |x| (x + x * x / (x * x).plus(1).sqrt().plus(1)).ln_1p()),
     series: |x, y, order| inverse(x, y, [1, 1, 1, 1], order),
+    slope: |x, r| slope::off_axis(x, r, &Ball::integer(1, 64)),
     ..USUAL
 };
 
@@ -69,6 +74,7 @@ pub(crate) static ACOSH: Function = Function {
     value: |x| (x.plus(-1) + (x.plus(-1) * x.plus(1)).sqrt()).ln_1p(),
     exact: |x| (*x == 1.into()).then(|| 0.into()),
     series: |x, y, order| inverse(x, y, [1, -1, 1, 1], order),
+    slope: |x, r| slope::root(slope::off_units(x, r)),
     ..USUAL
 };
 
@@ -84,5 +90,6 @@ pub(crate) static ATANH: Function = Function {
         (&(&one + x).log()? - &(&one - x).log()?).over(&2.into())
     },
     series: |x, y, order| inverse(x, y, [1, 1, -1, 2], order),
+    slope: slope::off_units,
     ..USUAL
 };

@@ -3,7 +3,8 @@
 mod circular;
 mod exponential;
 mod hyperbolic;
-pub(super) mod series;
+pub(crate) mod series;
+pub(crate) mod slope;
 mod special;
 #[cfg(test)]
 mod tests;
@@ -17,7 +18,7 @@ pub(crate) use hyperbolic::{ACOSH, ASINH, ATANH, COSH, SINH, TANH};
 pub(crate) use special::{ERF, ERFC, GAMMA, I0, I1, J0, J1, LGAMMA};
 
 use super::{Real, Symbolic};
-use crate::numbers::{Ball, Failure, Interval};
+use crate::numbers::{Ball, Failure, Interval, Magnitude};
 
 pub(crate) static ALL: &[&Function] = &[
     &EXP, &EXP2, &EXP10, &EXPM1, &LOG, &LOG2, &LOG10, &LOG1P, &SQRT, &CBRT, &SIN, &COS, &TAN,
@@ -48,6 +49,8 @@ pub(crate) struct Function {
     exact: fn(&Symbolic) -> Option<Symbolic>,
     /// From the argument and the value, the Taylor coefficients up to an order of 1 or more.
     series: fn(&Real, Real, usize) -> Series,
+    /// A bound on the derivative over the complex disc with this real centre and radius.
+    pub slope: fn(&Ball, Magnitude) -> Magnitude,
 }
 
 /// What an entry need not say.
@@ -63,6 +66,7 @@ const USUAL: Function = Function {
     value: |x| Ball::unknown(x.bits()),
     exact: |_| None,
     series: |_, _, _| Err(Failure::NoSeries),
+    slope: |_, _| Magnitude::INFINITE,
 };
 
 /// The reach of what grows like an exponential.

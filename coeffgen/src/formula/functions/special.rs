@@ -4,7 +4,7 @@ use num_bigint::Sign;
 use num_traits::{Signed, ToPrimitive};
 
 use super::series::{continued, integral, tangent};
-use super::{EXP, EXPONENTIAL, Function, Parity, Series, Shape, USUAL};
+use super::{EXP, EXPONENTIAL, Function, Parity, Series, Shape, USUAL, slope};
 use crate::formula::{Real, Symbolic};
 use crate::numbers::constants::pi;
 use crate::numbers::gamma::log_gamma_over;
@@ -17,6 +17,7 @@ pub(crate) static ERF: Function = Function {
     parity: Some(Parity::Odd),
     value: Ball::erf,
     series: |x, y, order| error_series(x, y, 2, order),
+    slope: slope::bell,
     ..USUAL
 };
 
@@ -26,6 +27,7 @@ pub(crate) static ERFC: Function = Function {
     value: Ball::erfc,
     exact: |x| Some(&Symbolic::from(1) - &x.call(&ERF)),
     series: |x, y, order| error_series(x, y, -2, order),
+    slope: slope::bell,
     ..USUAL
 };
 
@@ -39,6 +41,7 @@ pub(crate) static GAMMA: Function = Function {
     value: |x| gamma(x, 0).remove(0),
     exact: exact_gamma,
     series: |x, y, order| Ok(starting_with(y, gamma(&x.ball, order))),
+    slope: gamma_slope,
     ..USUAL
 };
 
@@ -52,6 +55,7 @@ pub(crate) static LGAMMA: Function = Function {
     value: |x| log_gamma(x, 0).0.remove(0),
     exact: |x| x.call(&GAMMA).log().filter(|_| x.rational().is_none_or(|x| x.abs() < whole(100))),
     series: |x, y, order| Ok(starting_with(y, log_gamma(&x.ball, order).0)),
+    slope: log_gamma_slope,
     ..USUAL
 };
 
@@ -141,6 +145,24 @@ fn gamma(x: &Ball, order: usize) -> Vec<Ball> {
     series.into_iter().map(signed).collect()
 }
 
+/// ψ(z) - ψ(x) = Σ (z - x) / ((z + k) (x + k)), and |z + k| >= |x + k| (1 - r/d) where d is the
+/// distance to the nearest pole. So that is at most ψ'(x) r d / (d - r).
+fn log_gamma_slope(x: &Ball, r: Magnitude) -> Magnitude {
+    let (pi, PowerSeries(series)) = (pi(x.bits()), log_gamma(x, 2));
+    let distance = match x.leans_negative() {
+        true => slope::from_half_turns(&(&pi * x).sin(), &(&pi * x).cos()) / &pi,
+        false => x.clone(),
+    };
+    let spread = r * distance.upper() * slope::nearness(&distance, r);
+    series[1].upper() + series[2].upper().shifted(1) * spread
+}
+
+/// Γ' = ψ Γ, and log Γ moves by at most r times the bound on ψ.
+fn gamma_slope(x: &Ball, r: Magnitude) -> Magnitude {
+    let psi = log_gamma_slope(x, r);
+    psi * gamma(x, 0)[0].upper() * slope::wave(x, psi * r)
+}
+
 const fn bessel<const IS_MODIFIED: bool, const ORDER: usize>() -> Function {
     Function {
         parity: Some(if ORDER == 0 { Parity::Even } else { Parity::Odd }),
@@ -148,6 +170,7 @@ const fn bessel<const IS_MODIFIED: bool, const ORDER: usize>() -> Function {
         value: |x| Bessel { is_modified: IS_MODIFIED, order: ORDER }.at(x),
         exact: |x| x.is_zero().then(|| 1.into()),
         series: |x, y, order| bessel_series(IS_MODIFIED, ORDER, x, y, order),
+        slope: if IS_MODIFIED { slope::growth } else { slope::wave },
         ..USUAL
     }
 }

@@ -142,3 +142,34 @@ fn each_exact_form_has_the_value_of_its_function() {
         }
     }
 }
+
+#[test]
+fn slopes_bound_the_taylor_series_on_complex_discs() {
+    let mut random = fastrand::Rng::with_seed(13);
+    for function in ALL {
+        let mut discs = 0;
+        for _ in 0..40 {
+            let (x, r) = (Ball::float(8.0 * random.f64() - 4.0, 256), 3.0 * random.f64().powi(2));
+            let x = if random.bool() { x } else { x.shifted(-2) };
+            let bound = (function.slope)(&x.with_bits(64), Magnitude::float(r)).to_f64();
+            if bound.is_infinite() || function.ball(&x).is_err() {
+                continue;
+            }
+            discs += 1;
+            let series = function.series(&x, 40).unwrap();
+            for angle in (0..=8).map(|eighths| f64::from(eighths) * std::f64::consts::PI / 8.0) {
+                let part = |wave: fn(f64) -> f64| -> f64 {
+                    let term = |(k, c): (i32, &Ball)| {
+                        f64::from(k + 1)
+                            * c.to_f64()
+                            * (0.9 * r).powi(k)
+                            * wave(f64::from(k) * angle)
+                    };
+                    (0..).zip(&series[1..]).map(term).sum()
+                };
+                assert!(part(f64::cos).hypot(part(f64::sin)) <= bound, "{function:?}, {x:?}, {r}");
+            }
+        }
+        assert!(discs >= 4, "{function:?}");
+    }
+}
