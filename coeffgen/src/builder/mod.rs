@@ -114,6 +114,8 @@ impl Request {
         inverse,
         /// Writes closed forms in π, log 2 and ζ(odd).
         expand,
+        /// Clamps an entry that is out of the range of a fixed-point or integer type.
+        saturate,
         /// Makes LaTeX a whole document.
         standalone,
     }

@@ -50,6 +50,14 @@ pub(super) fn arrays(table: &Table, format: Format) -> Vec<Array<'_>> {
     if !table.constants.is_empty() {
         subscripts += "[constant][numerator, denominator]";
     }
+    if table.recipe.number.is_pair() {
+        subscripts += "[high, low]";
+    }
+    let element = match table.recipe.number.r#type() {
+        Type::F64x2 => Type::F64,
+        Type::F32x2 => Type::F32,
+        r#type => r#type,
+    };
     let mut arrays = Vec::new();
     for column in table.columns.iter().filter(|column| column.extent == Extent::Whole) {
         let description = match subscripts.as_str() {
@@ -59,12 +67,12 @@ pub(super) fn arrays(table: &Table, format: Format) -> Vec<Array<'_>> {
         let values = match &column.values {
             // C needs their lengths first, so they are formatted only once.
             Values::Exact(_) if format == Format::C => Cow::Owned(formatted(&column.values)),
-            values => Cow::Borrowed(values),
+            values => values.flattened(),
         };
         arrays.push(array(
             column.role,
             description,
-            table.recipe.number.r#type(),
+            element,
             values,
             table.shape(),
         ));
@@ -105,8 +113,10 @@ impl Array<'_> {
     /// Whether Clippy wants it to be a `static`.
     pub fn is_large(&self) -> bool {
         let size = match self.r#type {
-            Type::F32 => 4,
-            Type::F64 | Type::I64 => 8,
+            Type::I8 | Type::U8 => 1,
+            Type::I16 | Type::U16 => 2,
+            Type::F32 | Type::I32 | Type::U32 => 4,
+            Type::F64 | Type::I64 | Type::U64 => 8,
             _ => 16,
         };
         self.values.len() * size > 16 * 1024
@@ -155,8 +165,9 @@ impl Array<'_> {
             Type::F64 => 3,
             Type::F32 if format != Format::Json => 5,
             Type::F32 => 3,
-            Type::I64 | Type::I128 => 8,
-            _ => 1,
+            Type::Decimal | Type::Exact => 1,
+            Type::I8 | Type::U8 => 16,
+            _ => 8,
         };
         // Innermost arrays that fit on a line stay on one. The `broken` levels above them don't.
         let depth = self.shape.len();

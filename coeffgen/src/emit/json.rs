@@ -27,7 +27,7 @@ fn object(table: &Table) -> Vec<Part<'_>> {
         ("title", quote(&description.title)),
         ("notes", list(&description.notes, |note| quote(note))),
         ("command", quote(&recipe.command(Format::Json, false))),
-        ("type", quote(&recipe.number.r#type().to_string())),
+        ("type", quote(&recipe.number.to_string())),
         ("indices", list(&table.axes, index)),
         ("shape", list(&table.shape(), usize::to_string)),
     ];

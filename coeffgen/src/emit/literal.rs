@@ -10,15 +10,23 @@ use crate::request::Format;
 use crate::table::Table;
 
 impl Values {
-    pub(super) fn len(&self) -> usize {
+    /// Pairs as plain floats, with each high part before its low one.
+    pub(super) fn flattened(&self) -> Cow<'_, Self> {
         match self {
-            Self::F64(values) => values.len(),
-            Self::F32(values) => values.len(),
-            Self::Decimal(values) => values.len(),
-            Self::Exact(values) => values.len(),
-            Self::I64(values) => values.len(),
-            Self::I128(values) => values.len(),
+            Self::F64x2(pairs) => Cow::Owned(Self::F64(pairs.concat())),
+            Self::F32x2(pairs) => Cow::Owned(Self::F32(pairs.concat())),
+            _ => Cow::Borrowed(self),
         }
+    }
+
+    /// Of pairs, the high parts and the low parts.
+    pub(super) fn halves(&self) -> Option<[Self; 2]> {
+        let half = |half: usize| match self {
+            Self::F64x2(pairs) => Some(Self::F64(pairs.iter().map(|pair| pair[half]).collect())),
+            Self::F32x2(pairs) => Some(Self::F32(pairs.iter().map(|pair| pair[half]).collect())),
+            _ => None,
+        };
+        Some([half(0)?, half(1)?])
     }
 
     pub(super) fn is_text(&self) -> bool {
@@ -42,11 +50,18 @@ pub(super) fn push(out: &mut String, values: &Values, index: usize, format: Form
         }
         // C has no negative literals, and 2^63 is too large to negate.
         (Values::I64(values), Format::C) if values[index] == i64::MIN => out.push_str("INT64_MIN"),
+        // Without a suffix, a decimal literal must fit a signed type.
+        (Values::U64(values), Format::C) => out.extend([itoa::Buffer::new().format(values[index]), "u"]),
+        (Values::U64(values), _) => out.push_str(itoa::Buffer::new().format(values[index])),
         (Values::I64(values), _) => out.push_str(itoa::Buffer::new().format(values[index])),
         (Values::I128(values), _) => out.push_str(itoa::Buffer::new().format(values[index])),
         // Neither has a character that needs an escape.
         (Values::Decimal(values), _) => out.extend([quote, &values[index], quote]),
         (Values::Exact(values), _) => drop(write!(out, "{quote}{}{quote}", values[index])),
+        _ => {
+            let integer = values.integer(index).expect("pairs are written as their floats");
+            out.push_str(itoa::Buffer::new().format(integer as i64));
+        }
     }
 }
 

@@ -9,13 +9,14 @@ use super::{literal, stream};
 use crate::axis::{Axis, positions};
 use crate::maths::Values;
 use crate::request::Format;
-use crate::table::{Role, Table};
+use crate::table::{Column, Role, Table};
 
 /// A table by rows.
 pub(super) struct Rows<'a> {
     table: &'a Table,
     /// For each axis, its first value if that is an integer, and else its only value.
     firsts: Vec<Result<i64, String>>,
+    /// A column of pairs is two of these.
     pub columns: Vec<Cow<'a, Values>>,
 }
 
@@ -25,8 +26,11 @@ impl<'a> Rows<'a> {
             let integer = axis.first.to_i64().filter(|_| axis.first.is_integer());
             integer.ok_or_else(|| axis.first.to_string())
         };
-        let columns =
-            table.columns.iter().map(|column| literal::entries(table, &column.values)).collect();
+        let parts = |column: &'a Column| match column.values.halves() {
+            Some(halves) => halves.map(Cow::Owned).into(),
+            None => vec![literal::entries(table, &column.values)],
+        };
+        let columns = table.columns.iter().flat_map(parts).collect();
         Self { table, firsts: table.axes.iter().map(first).collect(), columns }
     }
 
@@ -58,9 +62,33 @@ impl<'a> Rows<'a> {
         width(0).max(width(self.table.axes[axis].len - 1))
     }
 
+    /// The table's column that this one shows, and which half of it.
+    fn origin(&self, column: usize) -> (usize, Option<&'static str>) {
+        match self.table.recipe.number.is_pair() {
+            true => (column / 2, Some(["high", "low"][column % 2])),
+            false => (column, None),
+        }
+    }
+
+    fn heading(&self, column: usize) -> String {
+        let (origin, half) = self.origin(column);
+        match (self.table.columns[origin].role.heading, half) {
+            (heading, None) => heading.to_owned(),
+            ("value", Some(half)) => half.to_owned(),
+            (heading, Some(half)) => format!("{heading}_{half}"),
+        }
+    }
+
+    /// A column's heading in LaTeX.
+    pub fn symbol(&self, column: usize) -> String {
+        let (origin, half) = self.origin(column);
+        let symbol = self.table.description.symbols[origin];
+        half.map_or_else(|| symbol.to_owned(), |half| format!(r"{symbol}\mbox{{, {half}}}"))
+    }
+
     /// Where in its column the entry of a row is, if the row has one.
     pub fn entry(&self, column: usize, row: usize) -> Option<usize> {
-        self.table.columns[column].extent.entry(row)
+        self.table.columns[self.origin(column).0].extent.entry(row)
     }
 
     pub fn text(&self, column: usize, row: usize, format: Format) -> Option<String> {
@@ -74,21 +102,19 @@ pub(super) fn write(table: &Table, format: Format, out: &mut dyn Write) -> io::R
     let axes = if table.columns[0].role == Role::NODE { &[] } else { &table.axes[..] };
     let label_widths: Vec<usize> = (0..axes.len()).map(|axis| rows.label_width(axis)).collect();
     // In text, a column of signs stands before each value. Only a value that is followed is padded.
-    let longest =
-        || (0..rows.len()).filter_map(|row| rows.text(0, row, format)).map(|text| text.len()).max();
-    let first_width = if format == Format::Text && rows.columns.len() > 1 {
-        longest().unwrap_or(0).max(6) + 1
-    } else {
-        0
+    let width = |column: usize| {
+        let texts = (0..rows.len()).filter_map(|row| rows.text(column, row, format));
+        texts.map(|text| text.len()).max().unwrap_or(0).max(rows.heading(column).len()).max(6) + 1
     };
-    let line = Line { format, first_width };
+    let padded = if format == Format::Text { rows.columns.len() - 1 } else { 0 };
+    let line = Line { format, widths: (0..padded).map(width).collect() };
 
     let mut heading = String::new();
     axes.iter()
         .zip(&label_widths)
         .for_each(|(axis, &width)| line.label(&mut heading, axis.name, width));
-    for (position, column) in table.columns.iter().enumerate() {
-        line.value(&mut heading, position, |out| out.push_str(column.role.heading));
+    for column in 0..rows.columns.len() {
+        line.value(&mut heading, column, |out| out.push_str(&rows.heading(column)));
     }
     line.end(&mut heading);
     out.write_all(heading.as_bytes())?;
@@ -119,7 +145,8 @@ pub(super) fn write(table: &Table, format: Format, out: &mut dyn Write) -> io::R
 /// The punctuation of a row.
 struct Line {
     format: Format,
-    first_width: usize,
+    /// Of each column but the last.
+    widths: Vec<usize>,
 }
 
 impl Line {
@@ -144,7 +171,7 @@ impl Line {
             }
             out.extend(std::iter::repeat_n(
                 ' ',
-                (start + self.first_width).saturating_sub(out.len()),
+                (start + self.widths.get(column).unwrap_or(&0)).saturating_sub(out.len()),
             ));
         } else if out[start..].contains(',') {
             // No value has a quotation mark or a line break.

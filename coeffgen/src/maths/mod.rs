@@ -12,10 +12,11 @@ pub(crate) mod routine;
 pub(crate) mod series;
 pub(crate) mod stirling;
 pub(crate) mod table;
+mod rounding;
 mod values;
 #[cfg(feature = "cli")]
 pub(crate) mod verify;
 mod walk;
 
 pub use values::Values;
-pub(crate) use values::{Rounding, round};
+pub(crate) use rounding::{Entry, Rounding, round, round_or_presume};

@@ -1,11 +1,15 @@
-//! Entries in each type, and the way from a source to them.
+//! A column of entries, in each type.
 
+use num_bigint::BigInt;
+
+use super::{Entry, Rounding};
 use crate::exact::Exact;
-use crate::numbers::precision::{Fault, Grid, Settler, Source};
-use crate::numbers::{Binary, Decimal};
-use crate::progress;
+use crate::numbers::precision::Fault;
+use crate::numbers::{Fixed, Rational, whole};
 
 /// A table's entries, with the last index running fastest.
+///
+/// A fixed-point type gives the integers of its width: `q15` gives [`Values::I16`].
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Values {
@@ -17,33 +21,141 @@ pub enum Values {
     Decimal(Vec<String>),
     /// Closed forms.
     Exact(Vec<Exact>),
-    /// Integers. If the table has [`constants`](Table::constants), each entry is a numerator and a
-    /// denominator for each of them.
+    /// Integers. If the table has [`constants`](crate::Table::constants), each entry is a numerator
+    /// and a denominator for each of them.
     I64(Vec<i64>),
     /// Laid out as [`Values::I64`] is.
     I128(Vec<i128>),
+    /// The nearest integers, or steps of a fixed-point type.
+    I8(Vec<i8>),
+    /// The nearest integers, or steps of a fixed-point type.
+    I16(Vec<i16>),
+    /// The nearest integers, or steps of a fixed-point type.
+    I32(Vec<i32>),
+    /// The nearest integers, or steps of a fixed-point type.
+    U8(Vec<u8>),
+    /// The nearest integers, or steps of a fixed-point type.
+    U16(Vec<u16>),
+    /// The nearest integers, or steps of a fixed-point type.
+    U32(Vec<u32>),
+    /// The nearest integers, or steps of a fixed-point type.
+    U64(Vec<u64>),
+    /// The nearest `f64`, and the one nearest to what is left.
+    F64x2(Vec<[f64; 2]>),
+    /// The nearest `f32`, and the one nearest to what is left.
+    F32x2(Vec<[f32; 2]>),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Rounding {
-    F64,
-    F32,
-    Decimal { digits: usize },
-}
-
-/// The first `count` numbers of a source, correctly rounded.
-pub(crate) fn round(source: impl Source, count: usize, to: Rounding) -> Result<Values, Fault> {
-    Ok(match to {
-        Rounding::F64 => Values::F64(settle_all(source, count, Binary::default())?),
-        Rounding::F32 => Values::F32(settle_all(source, count, Binary::default())?),
-        Rounding::Decimal { digits } => {
-            Values::Decimal(settle_all(source, count, Decimal::new(digits))?)
+/// Runs `$body` on the vector of any of these variants, with `$wrap` as the variant.
+macro_rules! among {
+    ([$($variant:ident)*], $values:expr, |$all:ident, $wrap:pat_param| $body:expr $(, $rest:pat => $other:expr)?) => {
+        match $values {
+            $(Values::$variant($all) => {
+                let $wrap = Values::$variant;
+                $body
+            })*
+            $($rest => $other,)?
         }
-    })
+    };
 }
 
-fn settle_all<G: Grid>(source: impl Source, count: usize, grid: G) -> Result<Vec<G::Value>, Fault> {
-    let mut settler = Settler::new(source, grid);
-    progress::begin(count);
-    (0..count).map(|index| settler.settle(index).inspect(|_| progress::advance(1))).collect()
+macro_rules! any {
+    ($($rest:tt)*) => {
+        among!([F64 F32 Decimal Exact F64x2 F32x2 I8 I16 I32 I64 I128 U8 U16 U32 U64], $($rest)*)
+    };
+}
+
+impl Values {
+    /// With no entries yet.
+    pub(crate) fn new(rounding: Rounding) -> Self {
+        match rounding {
+            Rounding::F64 => Self::F64(Vec::new()),
+            Rounding::F32 => Self::F32(Vec::new()),
+            Rounding::Decimal { .. } => Self::Decimal(Vec::new()),
+            Rounding::F64x2 => Self::F64x2(Vec::new()),
+            Rounding::F32x2 => Self::F32x2(Vec::new()),
+            Rounding::Fixed(fixed) => match (fixed.is_signed, fixed.width) {
+                (true, 8) => Self::I8(Vec::new()),
+                (true, 16) => Self::I16(Vec::new()),
+                (true, 32) => Self::I32(Vec::new()),
+                (true, 64) => Self::I64(Vec::new()),
+                (true, _) => Self::I128(Vec::new()),
+                (false, 8) => Self::U8(Vec::new()),
+                (false, 16) => Self::U16(Vec::new()),
+                (false, 32) => Self::U32(Vec::new()),
+                (false, _) => Self::U64(Vec::new()),
+            },
+        }
+    }
+
+    /// Each must be in the type's range.
+    pub(crate) fn integers(fixed: Fixed, steps: impl IntoIterator<Item = i128>) -> Self {
+        let mut values = Self::new(Rounding::Fixed(fixed));
+        steps.into_iter().for_each(|steps| values.push(Entry::Integer(steps)));
+        values
+    }
+
+    pub(crate) fn of_rationals(rounding: Rounding, all: &[Rational]) -> Result<Self, Fault> {
+        let (mut values, mut grid) = (Self::new(rounding), rounding.grid());
+        for (index, value) in all.iter().enumerate() {
+            values.push(grid.round_exact(value).map_err(|problem| Fault { index, problem })?);
+        }
+        Ok(values)
+    }
+
+    #[inline]
+    pub(crate) fn push(&mut self, entry: Entry) {
+        match (self, entry) {
+            (Self::F64(all), Entry::F64(value)) => all.push(value),
+            (Self::F32(all), Entry::F32(value)) => all.push(value),
+            (Self::Decimal(all), Entry::Decimal(value)) => all.push(value),
+            (Self::F64x2(all), Entry::F64x2(value)) => all.push(value),
+            (Self::F32x2(all), Entry::F32x2(value)) => all.push(value),
+            (Self::I128(all), Entry::Integer(value)) => all.push(value),
+            (values, Entry::Integer(value)) => among!(
+                [I8 I16 I32 I64 U8 U16 U32 U64],
+                values,
+                |all, _| all.push(value.try_into().expect("it is in the type's range")),
+                _ => unreachable!("a column has one type")
+            ),
+            _ => unreachable!("a column has one type"),
+        }
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        any!(self, |all, _| all.len())
+    }
+
+    pub(crate) fn split_off(&mut self, at: usize) -> Self {
+        any!(self, |all, wrap| wrap(all.split_off(at)))
+    }
+
+    /// The entry, if the type is one of machine integers.
+    #[inline]
+    pub(crate) fn integer(&self, index: usize) -> Option<i128> {
+        if let Self::I128(all) = self {
+            return Some(all[index]);
+        }
+        among!([I8 I16 I32 I64 U8 U16 U32 U64], self, |all, _| Some(all[index].into()), _ => None)
+    }
+
+    /// What the entry holds, which for fixed point is its count of steps.
+    pub(crate) fn rational(&self, index: usize) -> Option<Rational> {
+        let sum = |[high, low]: [f64; 2]| Some(Rational::from_float(high)? + Rational::from_float(low)?);
+        match self {
+            Self::F64(all) => Rational::from_float(all[index]),
+            Self::F32(all) => Rational::from_float(all[index]),
+            Self::F64x2(all) => sum(all[index]),
+            Self::F32x2(all) => sum(all[index].map(f64::from)),
+            Self::Decimal(all) => {
+                let (mantissa, exponent) = all[index].split_once('e').unwrap_or(("0", "0"));
+                let places = mantissa.split_once('.').map_or(0, |(_, places)| places.len());
+                let digits: BigInt = mantissa.replace('.', "").parse().ok()?;
+                let power = whole(10).pow(exponent.parse::<i32>().ok()? - places as i32);
+                Some(crate::numbers::rational::product(&whole(digits), &power))
+            }
+            Self::Exact(all) => all[index].to_rational(),
+            _ => self.integer(index).map(whole),
+        }
+    }
 }

@@ -1,5 +1,6 @@
 //! The precision loop. Every number that needs big arithmetic is settled here.
 
+use super::rational::simplest_in;
 use super::{Ball, Rational};
 use crate::work::{self, Exhausted};
 
@@ -15,6 +16,22 @@ pub(crate) trait Source {
 
     /// The entry, if it can be shown to be rational. Precision alone may never settle a zero or a tie.
     fn rational(&mut self, _index: usize, _enclosure: &Ball) -> Option<Rational> {
+        None
+    }
+
+    /// Whether an entry costs no more for following one at another precision. If so, a hard entry
+    /// leaves the precision as it was.
+    fn is_pointwise(&self) -> bool {
+        false
+    }
+
+    /// Whether the last enclosure found that the entry has no value. The source knows why.
+    fn is_undefined(&self) -> bool {
+        false
+    }
+
+    /// An enclosure that takes each step that `bits` can't decide as it seems, if there is one.
+    fn presume(&mut self, _index: usize, _bits: u32) -> Option<Ball> {
         None
     }
 }
@@ -36,7 +53,13 @@ pub(crate) trait Grid {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Problem {
     TooLarge { for_type: &'static str, holder: &'static str },
+    /// Of a fixed-point type. The value is approximate.
+    OutOfRange { value: f64 },
+    /// It is very near to zero or to a tie.
     Undecided { bits: u32 },
+    /// Its enclosure is still wide.
+    Cancelled { bits: u32 },
+    Undefined,
     Exhausted,
 }
 
@@ -56,23 +79,35 @@ impl From<Exhausted> for Fault {
 /// Bits carried beyond the expected need, so that a second try is rare. Nothing relies on them.
 const SPARE_BITS: u32 = 75;
 
-/// The loop gives up at this many times its first precision, or at `LEAST_CEILING` if that is more.
+/// The loop stops short of a tie at this many times its first precision, or at `LEAST_CEILING` if
+/// that is more. For an enclosure that is still wide, it goes as many times further again.
 const MOST_GROWTH: u32 = 8;
-const LEAST_CEILING: u32 = 1 << 13;
+pub(crate) const LEAST_CEILING: u32 = 1 << 13;
 
 /// A source at the precision that its entries have needed so far.
 #[derive(Clone)]
 pub(crate) struct Settler<S, G> {
     pub source: S,
     grid: G,
+    first_bits: u32,
     bits: u32,
-    ceiling: u32,
+    /// The entries that were rounded as they seem, if that is allowed.
+    presumed: Option<Vec<usize>>,
 }
 
 impl<S: Source, G: Grid> Settler<S, G> {
     pub fn new(source: S, grid: G) -> Self {
         let bits = (grid.bits() + source.lost_bits() + SPARE_BITS).next_multiple_of(64);
-        Self { source, grid, bits, ceiling: (bits * MOST_GROWTH).max(LEAST_CEILING) }
+        Self { source, grid, first_bits: bits, bits, presumed: None }
+    }
+
+    /// Rounds what no precision decides as the tie or the zero that it seems to be.
+    pub fn presuming(self) -> Self {
+        Self { presumed: Some(Vec::new()), ..self }
+    }
+
+    pub fn undecided(&self) -> &[usize] {
+        self.presumed.as_deref().unwrap_or_default()
     }
 
     pub fn bits(&self) -> u32 {
@@ -81,22 +116,67 @@ impl<S: Source, G: Grid> Settler<S, G> {
 
     /// Entry `index`, correctly rounded.
     pub fn settle(&mut self, index: usize) -> Result<G::Value, Fault> {
+        if self.source.is_pointwise() {
+            self.bits = self.first_bits;
+        }
+        let ceiling = (self.first_bits * MOST_GROWTH).max(LEAST_CEILING);
         let rounded = loop {
             work::check()?;
             let ball = self.source.enclose(index, self.bits);
-            if let Some(rounded) = self.grid.round(&ball) {
+            if let Some(rounded) = self.decide(index, &ball) {
                 break rounded;
             }
-            if let Some(value) = self.source.rational(index, &ball) {
-                break self.grid.round_exact(&value);
+            if self.bits >= ceiling
+                && let Some(rounded) = self.presume(index, &ball)
+            {
+                break rounded;
             }
-            if self.bits >= self.ceiling {
-                break Err(Problem::Undecided { bits: self.bits });
+            if self.bits >= ceiling * MOST_GROWTH {
+                break Err(Problem::Cancelled { bits: self.bits });
             }
             self.bits *= 2;
         };
         rounded.map_err(|problem| Fault { index, problem })
     }
+
+    fn decide(&mut self, index: usize, ball: &Ball) -> Option<Result<G::Value, Problem>> {
+        if self.source.is_undefined() {
+            return Some(Err(Problem::Undefined));
+        }
+        let rounded = self.grid.round(ball);
+        rounded.or_else(|| Some(self.grid.round_exact(&self.source.rational(index, ball)?)))
+    }
+
+    /// `None` if the entry is short of bits, and not at a tie.
+    fn presume(&mut self, index: usize, ball: &Ball) -> Option<Result<G::Value, Problem>> {
+        let bits = self.bits;
+        if self.presumed.is_none() {
+            return is_pinpoint(ball, bits).then_some(Err(Problem::Undecided { bits }));
+        }
+        let rounded = self.as_it_seems(ball).or_else(|| {
+            let ball = self.source.presume(index, bits)?;
+            self.decide(index, &ball).or_else(|| self.as_it_seems(&ball))
+        })?;
+        self.presumed.iter_mut().for_each(|presumed| presumed.push(index));
+        Some(rounded)
+    }
+
+    /// In so narrow a ball, the tie or the zero is by far the simplest fraction.
+    fn as_it_seems(&mut self, ball: &Ball) -> Option<Result<G::Value, Problem>> {
+        is_pinpoint(ball, self.bits).then_some(())?;
+        let seeming = match ball.sign() {
+            None => Rational::default(),
+            Some(_) if ball.size().exponent().abs() < 1 << 20 => simplest_in(ball)?,
+            Some(_) => return None,
+        };
+        Some(self.grid.round_exact(&seeming))
+    }
+}
+
+/// Whether half of the working precision is left in a ball. A wider one has only cancelled.
+pub(crate) fn is_pinpoint(ball: &Ball, bits: u32) -> bool {
+    let width = if ball.sign().is_some() { ball.relative_radius() } else { ball.radius() };
+    width.exponent() < -i64::from(bits / 2)
 }
 
 /// The result of the last computation, kept while its key stays the same.
@@ -132,6 +212,10 @@ mod tests {
         fn enclose(&mut self, _: usize, bits: u32) -> Ball {
             Ball::rational(&self.0, bits) / 3 * 3
         }
+
+        fn is_pointwise(&self) -> bool {
+            true
+        }
     }
 
     #[test]
@@ -144,5 +228,37 @@ mod tests {
     fn a_tie_without_proof_is_an_error() {
         let fault = Settler::new(Hidden(ratio(1, 4)), Decimal::new(1)).settle(7).unwrap_err();
         assert_eq!(fault, Fault { index: 7, problem: Problem::Undecided { bits: 1 << 13 } });
+    }
+
+    #[test]
+    fn a_tie_without_proof_may_be_presumed() {
+        for (value, even) in [(ratio(1, 4), "2e-1"), (ratio(-35, 100), "-4e-1")] {
+            let mut settler = Settler::new(Hidden(value), Decimal::new(1)).presuming();
+            assert_eq!(settler.settle(7).unwrap(), even);
+            assert_eq!(settler.undecided(), [7]);
+        }
+    }
+
+    /// 1/3 with an error that takes `index` bits to remove.
+    struct Cancelling;
+
+    impl Source for Cancelling {
+        fn enclose(&mut self, index: usize, bits: u32) -> Ball {
+            let large = Ball::integer(1, bits).shifted(index as i64);
+            Ball::rational(&ratio(1, 3), bits) + &large - large
+        }
+
+        fn is_pointwise(&self) -> bool {
+            true
+        }
+    }
+
+    #[test]
+    fn cancellation_is_no_tie_and_leaves_no_trace() {
+        let mut settler = Settler::new(Cancelling, Decimal::new(1)).presuming();
+        assert_eq!(settler.settle(20_000).unwrap(), "3e-1");
+        assert_eq!((settler.settle(0).unwrap(), settler.bits()), ("3e-1".into(), 128));
+        assert!(matches!(settler.settle(1 << 20).unwrap_err().problem, Problem::Cancelled { .. }));
+        assert_eq!(settler.undecided(), []);
     }
 }

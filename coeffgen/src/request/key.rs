@@ -48,7 +48,7 @@ pub(crate) const PLOT: Key =
 pub(crate) const TYPE: Key = Key::new(
     "type",
     Takes::Word("TYPE", Type::SPELLINGS),
-    "The type of the entries [default: f64; exact for basis]",
+    "The type of the entries, or any qM.N or uqM.N [default: f64; exact for basis]",
 );
 pub(crate) const DIGITS: Key = Key::new(
     "digits",
@@ -60,6 +60,8 @@ pub(crate) const EXPAND: Key = Key::new(
     Takes::Switch,
     "Write closed forms in pi, log(2) and zeta(odd); implies --type exact",
 );
+pub(crate) const SATURATE: Key =
+    Key::new("saturate", Takes::Switch, "Clamp an entry that is out of its type's range");
 pub(crate) const NAME: Key = Key::new(
     "name",
     Takes::Word("NAME", &[]),
@@ -85,7 +87,7 @@ pub(crate) const TEMPLATE: Key =
 
 /// What every kind takes, after its own keys.
 pub(crate) const COMMON: &[Key] =
-    &[TYPE, DIGITS, EXPAND, NAME, FORMAT, STANDALONE, OUTPUT, TEMPLATE];
+    &[TYPE, DIGITS, EXPAND, SATURATE, NAME, FORMAT, STANDALONE, OUTPUT, TEMPLATE];
 
 impl Key {
     pub const fn new(name: &'static str, takes: Takes, help: &'static str) -> Self {

@@ -1,12 +1,16 @@
 //! The type of a table's entries.
 
-use super::{Reader, key, spelled};
+use std::fmt;
+
+use super::{Key, Reader, Spelled, key, spelled};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::maths::Rounding;
+use crate::numbers::Fixed;
+use crate::text::quoted;
 
 spelled! {
-    /// The type of a table's entries.
+    /// The type of a table's entries. Other fixed-point types are given as text, such as `"q4.12"`.
     #[non_exhaustive]
     pub enum Type {
         /// The nearest `f64`.
@@ -17,10 +21,36 @@ spelled! {
         Decimal = "decimal",
         /// The closed form.
         Exact = "exact",
-        /// The closed form, as `i64` integers.
+        /// The closed form, as `i64` integers. In `sample`, the nearest integer.
         I64 = "i64",
-        /// The closed form, as `i128` integers.
+        /// The closed form, as `i128` integers. In `sample`, the nearest integer.
         I128 = "i128",
+        /// The nearest `i8`, in `sample` and `piecewise`.
+        I8 = "i8",
+        /// The nearest `i16`, in `sample` and `piecewise`.
+        I16 = "i16",
+        /// The nearest `i32`, in `sample` and `piecewise`.
+        I32 = "i32",
+        /// The nearest `u8`, in `sample` and `piecewise`.
+        U8 = "u8",
+        /// The nearest `u16`, in `sample` and `piecewise`.
+        U16 = "u16",
+        /// The nearest `u32`, in `sample` and `piecewise`.
+        U32 = "u32",
+        /// The nearest `u64`, in `sample` and `piecewise`.
+        U64 = "u64",
+        /// The nearest multiple of 2^-7, as an `i8`.
+        Q7 = "q7",
+        /// The nearest multiple of 2^-15, as an `i16`.
+        Q15 = "q15",
+        /// The nearest multiple of 2^-31, as an `i32`.
+        Q31 = "q31",
+        /// The nearest multiple of 2^-63, as an `i64`.
+        Q63 = "q63",
+        /// The nearest `f64`, and the one nearest to what is left.
+        F64x2 = "f64x2",
+        /// The nearest `f32`, and the one nearest to what is left.
+        F32x2 = "f32x2",
     }
 }
 
@@ -36,13 +66,31 @@ pub(crate) enum Number {
 }
 
 impl Number {
+    /// For fixed point, the type of its integers.
     pub fn r#type(self) -> Type {
         match self {
             Self::Rounded(Rounding::F64) => Type::F64,
             Self::Rounded(Rounding::F32) => Type::F32,
             Self::Rounded(Rounding::Decimal { .. }) => Type::Decimal,
+            Self::Rounded(Rounding::F64x2) => Type::F64x2,
+            Self::Rounded(Rounding::F32x2) => Type::F32x2,
+            Self::Rounded(Rounding::Fixed(Fixed { is_signed, width, .. })) => {
+                let name = format!("{}{width}", if is_signed { 'i' } else { 'u' });
+                Type::from_spelling(&name).expect("each width has its type")
+            }
             Self::Closed { r#type, .. } => r#type,
         }
+    }
+
+    pub fn fixed(self) -> Option<Fixed> {
+        match self {
+            Self::Rounded(Rounding::Fixed(fixed)) => Some(fixed),
+            _ => None,
+        }
+    }
+
+    pub fn is_pair(self) -> bool {
+        matches!(self, Self::Rounded(Rounding::F64x2 | Rounding::F32x2))
     }
 
     /// Whether closed forms are to be in π and ζ.
@@ -66,45 +114,114 @@ impl Number {
     }
 }
 
+/// As `--type` spells it.
+impl fmt::Display for Number {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.fixed() {
+            Some(fixed) => fixed.fmt(f),
+            None => self.r#type().fmt(f),
+        }
+    }
+}
+
+/// With integer types as the nearest integer.
+fn named(name: &str) -> Option<Number> {
+    Some(Number::Rounded(match Type::from_spelling(name) {
+        Some(Type::F64) => Rounding::F64,
+        Some(Type::F32) => Rounding::F32,
+        Some(Type::F64x2) => Rounding::F64x2,
+        Some(Type::F32x2) => Rounding::F32x2,
+        Some(Type::Decimal) => Rounding::Decimal { digits: 30 },
+        Some(Type::Exact) => return Some(Number::Closed { r#type: Type::Exact, expand: false }),
+        _ => Rounding::Fixed(Fixed::read(&name.to_ascii_lowercase())?),
+    }))
+}
+
+fn unknown(key: Key, text: &str) -> Error {
+    let choices = if text.trim_start_matches(['u', 'U']).starts_with(['q', 'Q']) {
+        "the bits of qM.N or uqM.N must add up to 8, 16, 32 or 64, with or without the sign's, as \
+         in q2.14 or uq8.8"
+    } else {
+        "choose f64, f32, decimal, exact, fixed point such as q15 or uq8.8, an integer type from \
+         i8 to i128 or u8 to u64, f64x2 or f32x2"
+    };
+    Error::about(key, format!("{} is no type; {choices}", quoted(text)))
+}
+
 impl Reader<'_> {
-    /// Reads `type`, `digits` and `expand`. A table that lacks closed forms gives the reason.
+    /// The type that a key names, if it is given.
+    pub fn type_of(&self, key: Key) -> Result<Option<Number>> {
+        self.text(key).map(|text| named(text).ok_or_else(|| unknown(key, text))).transpose()
+    }
+
+    /// Reads the type and its settings, where `i64` and `i128` hold closed forms. A table that lacks
+    /// those gives the reason.
     pub fn number(&mut self, default: Type, lacks_closed_forms: Option<&str>) -> Result<Number> {
+        let mut given = self.type_of(key::TYPE)?;
+        if let Some(number) = given
+            && let Some(integer) = number.fixed().filter(|fixed| fixed.is_integer())
+        {
+            let r#type @ (Type::I64 | Type::I128) = number.r#type() else {
+                let sign = if integer.is_signed { "" } else { "u" };
+                let message = format!(
+                    "{integer} is a type of `sample` and `piecewise`; for the nearest integer here, \
+                     choose {sign}q{}.0",
+                    integer.width
+                );
+                return Err(Error::about(key::TYPE, message));
+            };
+            given = Some(Number::Closed { r#type, expand: false });
+        }
+        self.refined(given, default, lacks_closed_forms)
+    }
+
+    /// The same, where each integer type holds the nearest integer.
+    pub fn plain_number(&mut self, lacks_closed_forms: Option<&str>) -> Result<Number> {
+        self.refined(self.type_of(key::TYPE)?, Type::F64, lacks_closed_forms)
+    }
+
+    /// Applies `digits`, `expand` and `saturate`.
+    fn refined(
+        &mut self,
+        given: Option<Number>,
+        default: Type,
+        lacks_closed_forms: Option<&str>,
+    ) -> Result<Number> {
         let has_digits = self.text(key::DIGITS).is_some();
-        let expand = self.switch(key::EXPAND)?;
-        let implied = if has_digits {
-            Type::Decimal
-        } else if expand {
-            Type::Exact
-        } else {
-            default
+        let (expand, saturates) = (self.switch(key::EXPAND)?, self.switch(key::SATURATE)?);
+        let implied = match (has_digits, expand) {
+            (true, _) => Type::Decimal,
+            (false, true) => Type::Exact,
+            (false, false) => default,
         };
-        let r#type = self.choice(key::TYPE)?.unwrap_or(implied);
-        if has_digits && r#type != Type::Decimal {
-            let message = format!("`digits` is for the type decimal, not {type}; drop one of them");
-            return Err(Error::about(key::DIGITS, message));
+        let mut number = given.or(named(implied.spelling())).expect("each type has a name");
+        let misplaced = |key: Key, wanted: &str, way_out: &str| {
+            Err(Error::about(key, format!("`{key}` is for {wanted} {number}; {way_out}")))
+        };
+        if has_digits && number.r#type() != Type::Decimal {
+            return misplaced(key::DIGITS, "the type decimal, not", "drop one of them");
         }
-        let number = match r#type {
-            Type::F64 => Number::Rounded(Rounding::F64),
-            Type::F32 => Number::Rounded(Rounding::F32),
-            Type::Decimal if has_digits => Number::Rounded(Rounding::Decimal {
-                digits: self.count(key::DIGITS, limits::DIGITS, "30")?,
-            }),
-            Type::Decimal => Number::Rounded(Rounding::Decimal { digits: 30 }),
-            Type::Exact | Type::I64 | Type::I128 => {
-                if let Some(reason) = lacks_closed_forms {
-                    let message = format!("{reason}; choose the type f64, f32 or decimal");
-                    return Err(Error::about(key::TYPE, message));
-                }
-                Number::Closed { r#type, expand }
-            }
-        };
         if expand && number.rounding().is_some() {
-            let message =
-                format!("`expand` is for closed forms, not for {type}; choose the type exact");
-            return Err(Error::about(key::EXPAND, message));
+            return misplaced(key::EXPAND, "closed forms, not for", "choose the type exact");
         }
-        if r#type != default && !has_digits {
-            self.spell(key::TYPE, r#type);
+        if saturates && number.fixed().is_none() {
+            let way_out = "drop it, or choose a type such as q15";
+            return misplaced(key::SATURATE, "fixed point, not for", way_out);
+        }
+        match (&mut number, lacks_closed_forms) {
+            (Number::Closed { .. }, Some(reason)) => {
+                let message = format!("{reason}; choose the type f64, f32 or decimal");
+                return Err(Error::about(key::TYPE, message));
+            }
+            (Number::Closed { expand: expands, .. }, None) => *expands = expand,
+            (Number::Rounded(Rounding::Decimal { digits }), _) if has_digits => {
+                *digits = self.count(key::DIGITS, limits::DIGITS, "30")?;
+            }
+            (Number::Rounded(Rounding::Fixed(fixed)), _) => *fixed = fixed.saturating(saturates),
+            (Number::Rounded(_), _) => {}
+        }
+        if number.r#type() != default && !has_digits {
+            self.spell(key::TYPE, number);
         }
         Ok(number)
     }

@@ -18,6 +18,8 @@ impl Recipe {
     pub fn command(&self, format: Format, standalone: bool) -> String {
         let is_plain = |c: char| c.is_ascii_alphanumeric() || "+-./,=_".contains(c);
         let word = |(key, value): &(Key, String)| match key.takes {
+            // Between double quotes, a shell would look `n!` up in its history.
+            Takes::Formula if value.contains('!') => format!(" '{value}'"),
             Takes::Formula => format!(" \"{value}\""),
             Takes::Switch => format!(" {}", key.flag()),
             _ if value.chars().all(is_plain) => format!(" {} {value}", key.flag()),

@@ -101,8 +101,7 @@ pub(super) fn cells(values: &Values, widest_fraction: f32) -> Vec<Cell> {
         Values::Exact(forms) if !forms.iter().all(is_short_integer) => {
             forms.iter().map(|form| closed_form(form, widest_fraction)).collect()
         }
-        Values::Exact(_) | Values::I64(_) | Values::I128(_) => texts().map(integer).collect(),
-        _ => {
+        Values::F64(_) | Values::F32(_) | Values::Decimal(_) => {
             let is_float = !matches!(values, Values::Decimal(_));
             let cell = |text: String| {
                 let number = Scientific::read(&text, is_float);
@@ -113,6 +112,7 @@ pub(super) fn cells(values: &Values, widest_fraction: f32) -> Vec<Cell> {
             };
             texts().map(cell).collect()
         }
+        _ => texts().map(integer).collect(),
     }
 }
 

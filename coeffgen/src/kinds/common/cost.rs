@@ -36,8 +36,7 @@ pub(super) fn check(job: &dyn Job, outline: &Outline, budget: Budget) -> Result<
         None => budget.entries.min(limits::EXACT_ENTRIES),
     };
     if entries > most {
-        let r#type = number.r#type();
-        return refuse(format!("{entries} entries of type {type} are past the limit of {most}"));
+        return refuse(format!("{entries} entries of type {number} are past the limit of {most}"));
     }
     let cost = total(job);
     if cost.bytes > budget.bytes {
@@ -68,6 +67,7 @@ pub(in crate::kinds) fn total(job: &dyn Job) -> Cost {
         Some(Rounding::Decimal { digits }) => {
             (3.0 * product(working_bits(outline.number)), digits as f64 + 10.0)
         }
+        Some(Rounding::F64x2 | Rounding::F32x2) => (60.0, 48.0),
         Some(_) => (30.0, 24.0),
         None => (3000.0, 100.0),
     };

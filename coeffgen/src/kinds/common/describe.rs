@@ -4,6 +4,7 @@ use super::Job;
 use crate::exact::Constant;
 use crate::formula::latex;
 use crate::maths::Rounding;
+use crate::numbers::Fixed;
 use crate::table::{Description, Table};
 use crate::text::listed;
 
@@ -21,21 +22,50 @@ pub(super) fn describe(job: &dyn Job, table: &Table) -> Description {
         }
     }
     let rounded = |to: &str| format!("Each entry is the true value, rounded once to {to}.");
+    let pair = |float: &str| {
+        format!(
+            "Each entry is a pair: the IEEE 754 {float} nearest to the true value, and the one \
+             nearest to what is left."
+        )
+    };
     let accuracy = match table.recipe.number.rounding() {
         Some(Rounding::F64) => rounded("the nearest IEEE 754 double"),
         Some(Rounding::F32) => rounded("the nearest IEEE 754 single"),
         Some(Rounding::Decimal { digits: 1 }) => rounded("one significant digit"),
         Some(Rounding::Decimal { digits }) => rounded(&format!("{digits} significant digits")),
+        Some(Rounding::Fixed(fixed)) if fixed.fraction_bits == 0 => {
+            rounded("the nearest integer, ties to even")
+        }
+        Some(Rounding::Fixed(_)) => rounded("the nearest step, ties to even"),
+        Some(Rounding::F64x2) => pair("double"),
+        Some(Rounding::F32x2) => pair("single"),
         None => "Each entry is exact.".to_owned(),
     };
     if table.recipe.number.rounding().is_some() {
         description.caption += &format!(" {accuracy}");
     }
     description.notes.push(accuracy);
+    if let Some(fixed) = table.recipe.number.fixed() {
+        describe_steps(fixed, &mut description);
+    }
     if !table.constants.is_empty() {
         description.notes.push("It is a sum of fractions times these constants:".to_owned());
         let constant = |(constant, value): &(Constant, f64)| format!("{constant} = {value:?}");
         description.notes.extend(table.constants.iter().map(constant));
     }
     description
+}
+
+fn describe_steps(fixed: Fixed, description: &mut Description) {
+    if let bits @ 1.. = fixed.fraction_bits {
+        let steps = format!("The entries count steps of the type {fixed}, and one step is");
+        description.notes.push(format!("{steps} 2^-{bits} = {}.", fixed.step()));
+        description.caption += &format!(" {steps} $2^{{-{bits}}}$.");
+    }
+    if fixed.saturates {
+        let (least, most) = (fixed.least(), fixed.most());
+        let clamped = "The type saturates: an entry out of range is clamped to";
+        description.notes.push(format!("{clamped} {least} or {most}."));
+        description.caption += &format!(" {clamped} ${least}$ or ${most}$.");
+    }
 }

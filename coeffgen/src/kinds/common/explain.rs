@@ -3,6 +3,8 @@
 use super::Job;
 use crate::axis::{Axis, positions};
 use crate::error::Error;
+use crate::numbers::Fixed;
+use crate::numbers::float::power_of_two;
 use crate::numbers::precision::{Fault, Problem};
 use crate::request::key;
 use crate::table::Table;
@@ -25,6 +27,15 @@ pub(super) fn fault(job: &dyn Job, table: &Table, Fault { index, problem }: Faul
         Problem::TooLarge { for_type, holder } => {
             format!("{entry} is too large for {for_type}; the type {holder} holds it")
         }
+        Problem::OutOfRange { value } => {
+            let fixed = table.recipe.number.fixed().expect("no other type has a range");
+            out_of_range(&entry, value, fixed)
+        }
+        Problem::Cancelled { bits } => format!(
+            "{entry} is not known well enough to round at {bits} bits; write the formula so that \
+             less of it cancels"
+        ),
+        Problem::Undefined => format!("{entry} has no value"),
         Problem::Exhausted => return Exhausted.into(),
         Problem::Undecided { bits } => format!(
             "{entry} is still too close to zero or to a tie to round at {bits} bits, and could not \
@@ -32,4 +43,23 @@ pub(super) fn fault(job: &dyn Job, table: &Table, Fault { index, problem }: Faul
         ),
     };
     Error::about(key::TYPE, message)
+}
+
+fn out_of_range(entry: &str, value: f64, fixed: Fixed) -> String {
+    let value = match value.abs() {
+        1e-4..1e15 => format!("{value}"),
+        f64::INFINITY => "beyond 1e308".to_owned(),
+        _ => format!("{value:e}"),
+    };
+    let range = match fixed.fraction_bits {
+        0 => format!("{} to {}", fixed.least(), fixed.most()),
+        bits => {
+            let end = |steps: i128| steps as f64 * power_of_two(-i64::from(bits));
+            format!("{} to {} - 2^-{bits}", end(fixed.least()), end(fixed.most() + 1))
+        }
+    };
+    format!(
+        "{entry} is {value}, which is out of the range of {fixed}, from {range}; set `saturate` \
+         (--saturate) to clamp it, or choose a type with a wider range"
+    )
 }

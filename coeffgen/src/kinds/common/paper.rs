@@ -84,7 +84,7 @@ pub(in crate::kinds) fn grid(m: &Axis, l: &Axis, n: Option<&Axis>, number: Numbe
         if m.first.is_integer() && top < bits / 2.0 { stepped_seed } else { gamma(order, bits) };
     let approach = ((end - columns) * step).min(4.0 * bits * step + 2.0 * gamma(order, bits));
     // Double-doubles give up where coefficients cancel: for high l, while n is not far above m.
-    let is_fast = has_fast_path && !matches!(rounding, Rounding::Decimal { .. });
+    let is_fast = has_fast_path && matches!(rounding, Rounding::F64 | Rounding::F32);
     let slow = if !is_fast {
         columns
     } else if order > 12.0 {

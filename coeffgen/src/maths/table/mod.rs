@@ -13,7 +13,7 @@ use crate::exact::Exact;
 use crate::maths::Values;
 use crate::numbers::precision::{Fault, Grid, Settler, Source};
 use crate::numbers::rational::floor;
-use crate::numbers::{Ball, Binary, Decimal, Rational};
+use crate::numbers::{Ball, Binary, Decimal, Pair, Rational};
 use crate::work::{self, Exhausted};
 use crate::{parallel, progress};
 
@@ -98,6 +98,11 @@ pub(crate) fn rounded(indices: &Indices, to: Rounding) -> Result<Values, Fault> 
         }
         Rounding::F32 => {
             Values::F32(fill(indices, Binary::default(), fast::WORTH_A_THREAD, fast::fill)?)
+        }
+        Rounding::F64x2 => Values::F64x2(fill(indices, Pair::default(), 1000, fill_by_balls)?),
+        Rounding::F32x2 => Values::F32x2(fill(indices, Pair::default(), 1000, fill_by_balls)?),
+        Rounding::Fixed(fixed) => {
+            Values::integers(fixed, fill(indices, fixed, 1000, fill_by_balls)?)
         }
         Rounding::Decimal { digits } => {
             let worth_a_thread = (50_000 / digits).clamp(8, 1000);
