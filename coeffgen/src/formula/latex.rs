@@ -1,6 +1,7 @@
 //! A formula in LaTeX, as running math that may break across lines.
 
 use super::Formula;
+use super::functions::Function;
 use super::syntax::{Choice, Comparison, Discrete, Fold, Form, Node, Whole};
 use crate::numbers::Rational;
 
@@ -62,15 +63,16 @@ fn node(tree: &Node, source: &str) -> String {
             };
             match &base.form {
                 _ if !is_short(bare) => format!(r"{base_tex} \uparrow {}", enclosed(bare)),
-                Form::Call(function, _) if root(function.name).is_some() => {
+                Form::Call(function, _) if is_root(function) => {
                     format!("({base_tex})^{{{}}}", tex(bare))
                 }
                 _ => format!("{}^{{{}}}", base_tex.trim_end_matches(r"\allowbreak "), tex(bare)),
             }
         }
-        Form::Call(function, argument) => match root(function.name) {
-            Some(root) if is_short(argument) => format!("{root}{{{}}}", tex(argument)),
-            _ => call(function.name, &[argument], source),
+        Form::Call(function, argument) => match is_root(function) {
+            true if is_short(argument) => format!("{}{{{}}}", function.latex, tex(argument)),
+            true => call(function.name, &[argument], source),
+            false => format!("{}({})", function.latex, tex(argument)),
         },
         Form::Abs(inner) => format!(r"\mathopen| {} \mathclose|", tex(inner)),
         Form::Min(x, y) => call("min", &[x, y], source),
@@ -107,28 +109,13 @@ fn variable(name: &str) -> String {
     if name.len() == 1 { name.into() } else { format!(r"\mathit{{{}}}", name.replace('_', r"\_")) }
 }
 
-fn root(name: &str) -> Option<&'static str> {
-    match name {
-        "sqrt" => Some(r"\sqrt"),
-        "cbrt" => Some(r"\sqrt[3]"),
-        _ => None,
-    }
+fn is_root(function: &Function) -> bool {
+    function.latex.starts_with(r"\sqrt")
 }
 
 fn call(name: &str, arguments: &[&Node], source: &str) -> String {
-    let name = match name {
-        "exp" | "log" | "sin" | "cos" | "tan" | "sinh" | "cosh" | "tanh" | "min" | "max" => {
-            format!(r"\{name}")
-        }
-        "asin" | "acos" | "atan" => format!(r"\arc{}", &name[1..]),
-        "log2" => r"\log_2".into(),
-        "log10" => r"\log_{10}".into(),
-        "gamma" => r"\Gamma".into(),
-        "j0" | "j1" | "i0" | "i1" => format!("{}_{}", name[..1].to_uppercase(), &name[1..]),
-        _ => format!(r"\operatorname{{{name}}}"),
-    };
     let arguments: Vec<String> = arguments.iter().map(|argument| node(argument, source)).collect();
-    format!("{name}({})", arguments.join(r",\allowbreak "))
+    format!(r"\operatorname{{{name}}}({})", arguments.join(r",\allowbreak "))
 }
 
 fn choice(choice: &Choice, source: &str) -> String {

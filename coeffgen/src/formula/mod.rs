@@ -2,9 +2,11 @@
 //!
 //! `syntax` reads a formula, and knows nothing of its value.
 
+mod ends;
 pub(crate) mod functions;
 #[cfg(feature = "emit")]
 pub(crate) mod latex;
+pub(crate) mod point;
 mod real;
 mod reduction;
 mod symbolic;
@@ -12,6 +14,7 @@ pub(crate) mod syntax;
 
 use std::ops::Range;
 
+pub(crate) use ends::{End, Ends};
 pub(crate) use real::Real;
 pub(crate) use reduction::{Function, Power, Weight};
 pub(crate) use symbolic::Symbolic;

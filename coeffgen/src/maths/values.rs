@@ -151,7 +151,7 @@ impl Values {
                 let (mantissa, exponent) = all[index].split_once('e').unwrap_or(("0", "0"));
                 let places = mantissa.split_once('.').map_or(0, |(_, places)| places.len());
                 let digits: BigInt = mantissa.replace('.', "").parse().ok()?;
-                let power = whole(10).pow(exponent.parse::<i32>().ok()? - places as i32);
+                let power = whole(10).pow(exponent.parse::<i32>().ok().filter(|e| e.abs() < 1 << 20)? - places as i32);
                 Some(crate::numbers::rational::product(&whole(digits), &power))
             }
             Self::Exact(all) => all[index].to_rational(),

@@ -30,7 +30,8 @@ impl Decimal {
     /// The power of ten that brings a number of about this size to `digits` digits before the
     /// point, or to one more when it is within a millionth of a power of ten. Never to fewer.
     fn first_scale(&self, size: Magnitude) -> i64 {
-        self.digits as i64 - 1 - (size.log2() * LOG10_2 - 1e-6).floor() as i64
+        let log = size.log2() * LOG10_2;
+        self.digits as i64 - 1 - (log - 1e-6 - log.abs() * 1e-14).floor() as i64
     }
 
     fn power_of_ten(&mut self, exponent: i64, bits: u32) -> &Ball {

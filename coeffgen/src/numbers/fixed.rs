@@ -93,13 +93,10 @@ impl Fixed {
         }
         let reach = if self.is_signed { self.most() } else { 0 };
         let reach = Ball::integer(reach, 128).shifted(-i64::from(self.fraction_bits));
-        let excess = Ball::integer(0, 128).widened(size).ends().map(|(_, high, exponent)| {
-            Ball::integer(high, 128).shifted(exponent) - reach
-        });
-        match excess {
-            Some(excess) if excess.sign() == Some(num_bigint::Sign::Minus) => rounding,
-            Some(excess) => rounding.max(excess.upper()),
-            None => size,
+        match size {
+            _ if size <= reach.lower() => rounding,
+            _ if size.is_finite() => rounding.max((Ball::magnitude(size, 128) - reach).upper()),
+            _ => size,
         }
     }
 

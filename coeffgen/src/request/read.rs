@@ -1,11 +1,13 @@
 //! Reading each setting's text.
 
+use std::cmp::Ordering;
+
 use num_traits::Signed;
 
 use super::{Key, Request, Spelled, key};
 use crate::axis::Axis;
 use crate::error::{Error, Result};
-use crate::formula::{Formula, Interval};
+use crate::formula::{End, Ends, Formula, Interval};
 use crate::limits::{self, Budget};
 use crate::numbers::parse::{self, Unreadable};
 use crate::numbers::rational::{self, floor};
@@ -16,6 +18,8 @@ use crate::text::{listed, quoted};
 pub(crate) enum Domain {
     /// Integers, from this one.
     Integers(u8),
+    /// Integers of either sign. The limit is then on their count.
+    Whole,
     /// Any fraction above this.
     Above(Rational),
     /// Any fraction from this.
@@ -86,7 +90,7 @@ impl<'a> Reader<'a> {
 
     pub fn axis(&mut self, key: Key, domain: Domain, most: usize) -> Result<Axis> {
         let example = match domain {
-            Domain::Integers(_) => "3, 1..16 or 1..=15",
+            Domain::Integers(_) | Domain::Whole => "3, 1..16 or 1..=15",
             _ => "3, 1/2, 1..16 or 1..=15",
         };
         let text = self.required(key, example)?;
@@ -117,7 +121,7 @@ impl<'a> Reader<'a> {
                     "is empty; put the lower end first, and write a..=b to include b".into(),
                 );
             }
-            Domain::Integers(_) if !first.is_integer() => {
+            Domain::Integers(_) | Domain::Whole if !first.is_integer() => {
                 return refuse("must be an integer".into());
             }
             Domain::Integers(least) if first < whole(least) => {
@@ -130,6 +134,13 @@ impl<'a> Reader<'a> {
                 let why = if bound == ratio(-1, 2) { ", or the integrals diverge" } else { "" };
                 return refuse(format!("must be above {bound}{why}"));
             }
+            Domain::Whole if first.abs().max(last.abs()) > whole(10).pow(18) => {
+                return refuse(format!("is past the limit; keep {key} within 10^18"));
+            }
+            Domain::Whole if &last - &first >= whole(most) => {
+                return refuse(format!("is past the limit; keep it within {most} values"));
+            }
+            Domain::Whole => {}
             _ if last > whole(most) => {
                 return refuse(format!("is past the limit; keep {key} within {most}"));
             }
@@ -151,26 +162,45 @@ impl<'a> Reader<'a> {
         Ok(formula)
     }
 
+    /// An interval whose ends must be fractions.
     pub fn interval(&mut self) -> Result<Interval> {
-        let (key, unit) = (key::INTERVAL, Interval { start: whole(0), end: whole(1) });
+        let message = "this takes an interval whose ends are fractions, such as 0,4 or -0.5,1/2";
+        self.ends()?.rational().ok_or_else(|| Error::about(key::INTERVAL, message))
+    }
+
+    /// A finite interval.
+    pub fn ends(&mut self) -> Result<Ends> {
+        let ends = self.ends_or_infinite()?;
+        if ends.start.is_infinite() || ends.end.is_infinite() {
+            let message = format!("only `quadrature` takes the interval {ends}; give finite ends");
+            return Err(Error::about(key::INTERVAL, message));
+        }
+        Ok(ends)
+    }
+
+    pub fn ends_or_infinite(&mut self) -> Result<Ends> {
+        let (key, unit) = (key::INTERVAL, Ends { start: whole(0).into(), end: whole(1).into() });
         let Some(text) = self.text(key) else { return Ok(unit) };
         let refuse =
             |reason| Err(Error::about(key, format!("the interval {} {reason}", quoted(text))));
-        let bare = text.strip_prefix('[').and_then(|inner| inner.strip_suffix(']')).unwrap_or(text);
-        let [start, end] = bare.split(',').collect::<Vec<_>>()[..] else {
+        let enclosed = || text.strip_prefix(['[', '('])?.strip_suffix([']', ')']);
+        let Some((start, end)) = two_parts(text).or_else(|| two_parts(enclosed()?)) else {
             return refuse(
                 "must be two numbers with a comma between, and decimal points: 0,4 or -0.5,1/2",
             );
         };
-        let interval =
-            Interval { start: number(key, start, "0,4")?, end: number(key, end, "0,4")? };
-        if interval.start >= interval.end {
+        let end_of = |text: &str| {
+            let about = |reason| Error::about(key, format!("in the interval's end, {reason}"));
+            End::read(text).map_err(about)
+        };
+        let ends = Ends { start: end_of(start)?, end: end_of(end)? };
+        if ends.start.compare(&ends.end) != Some(Ordering::Less) {
             return refuse("is empty; put the lower end first");
         }
-        if interval != unit {
-            self.spell(key, format!("{},{}", interval.start, interval.end));
+        if ends != unit {
+            self.spell(key, &ends);
         }
-        Ok(interval)
+        Ok(ends)
     }
 
     pub fn tolerance(&mut self) -> Result<Rational> {
@@ -190,6 +220,17 @@ impl<'a> Reader<'a> {
 
 pub(crate) fn about_formula(message: String) -> Error {
     Error::about(key::EXPRESSION, message)
+}
+
+/// What stands on each side of the one comma that is in no parentheses.
+fn two_parts(text: &str) -> Option<(&str, &str)> {
+    let mut depth = 0;
+    let mut commas = text.char_indices().filter(|&(_, c)| {
+        depth += i32::from("([".contains(c)) - i32::from(")]".contains(c));
+        c == ',' && depth == 0
+    });
+    let (position, _) = commas.next().filter(|_| commas.next().is_none())?;
+    Some((&text[..position], &text[position + 1..]))
 }
 
 fn number(key: Key, text: &str, example: &str) -> Result<Rational> {

@@ -1,6 +1,7 @@
 //! What to say of a name or a sign that the language doesn't have.
 
-use super::{Scope, names};
+use super::Scope;
+use super::names::{self, Callee};
 use crate::text::quoted;
 
 /// Names from elsewhere that we don't take, as they have two meanings or another form.
@@ -37,7 +38,10 @@ pub(super) fn unknown_name(word: &str, is_called: bool, scope: Scope) -> String 
         (Some(name), _) => format!("did you mean `{name}`?"),
         _ if is_called && word.len() > 1 => {
             let known = names::callees().filter(|(_, callee)| !callee.is_discrete());
-            let known: Vec<&str> = known.map(|(name, _)| name).collect();
+            let is_alias = |(name, callee): &(&str, Callee)| {
+                matches!(callee, Callee::Function(function) if function.name != *name)
+            };
+            let known: Vec<&str> = known.filter(|k| !is_alias(k)).map(|(name, _)| name).collect();
             format!("the functions are {}", known.join(" "))
         }
         (_, Scope::Constant) => "this must be a constant, such as 2, 1/3 or pi/4".into(),

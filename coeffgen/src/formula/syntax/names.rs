@@ -60,11 +60,7 @@ const OTHERS: [(&str, Callee); 14] = [
 
 pub(super) fn callees() -> impl Iterator<Item = (&'static str, Callee)> {
     let functions = functions::ALL.iter().flat_map(|&function| {
-        let second = (function.name == "log").then_some("ln");
-        [function.name]
-            .into_iter()
-            .chain(second)
-            .map(move |name| (name, Callee::Function(function)))
+        [&function.name].into_iter().chain(function.aliases).map(move |&name| (name, Callee::Function(function)))
     });
     functions.chain(OTHERS)
 }
@@ -76,15 +72,7 @@ pub(super) fn is_library(word: &str) -> bool {
 }
 
 /// Our text, and the foreign names that mean it.
-const FOREIGN: [(&str, &str); 37] = [
-    ("asin", "arcsin"),
-    ("acos", "arccos"),
-    ("atan", "arctan arctg"),
-    ("asinh", "arcsinh arsinh"),
-    ("acosh", "arccosh arcosh"),
-    ("atanh", "arctanh artanh"),
-    ("gamma", "tgamma"),
-    ("lgamma", "gammaln loggamma lngamma"),
+const FOREIGN: &[(&str, &str)] = &[
     ("expm1", "exp_m1"),
     ("log1p", "ln_1p"),
     ("log", "loge log_e"),

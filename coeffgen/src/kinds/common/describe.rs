@@ -1,10 +1,11 @@
 //! The sentences that every table has: on its indices, and on its type.
 
-use super::Job;
+use super::{Job, explain};
 use crate::exact::Constant;
 use crate::formula::latex;
 use crate::maths::Rounding;
 use crate::numbers::Fixed;
+use crate::numbers::precision::LEAST_CEILING;
 use crate::table::{Description, Table};
 use crate::text::listed;
 
@@ -48,6 +49,11 @@ pub(super) fn describe(job: &dyn Job, table: &Table) -> Description {
     if let Some(fixed) = table.recipe.number.fixed() {
         describe_steps(fixed, &mut description);
     }
+    if !table.undecided.is_empty() {
+        let undecided = undecided(job, table);
+        description.caption += &format!(" {undecided}");
+        description.notes.push(undecided);
+    }
     if !table.constants.is_empty() {
         description.notes.push("It is a sum of fractions times these constants:".to_owned());
         let constant = |(constant, value): &(Constant, f64)| format!("{constant} = {value:?}");
@@ -68,4 +74,21 @@ fn describe_steps(fixed: Fixed, description: &mut Description) {
         description.notes.push(format!("{clamped} {least} or {most}."));
         description.caption += &format!(" {clamped} ${least}$ or ${most}$.");
     }
+}
+
+fn undecided(job: &dyn Job, table: &Table) -> String {
+    const MOST_NAMED: usize = 1000;
+    let name = |index: &usize| {
+        let name = explain::entry(job, &table.axes, index / table.rows(), index % table.rows());
+        name.trim_start_matches("the entry at ").to_owned()
+    };
+    let mut names: Vec<String> = table.undecided.iter().take(MOST_NAMED).map(name).collect();
+    if table.undecided.len() > MOST_NAMED {
+        names.push(format!("and {} more", table.undecided.len() - MOST_NAMED));
+    }
+    format!(
+        "Undecided, as {LEAST_CEILING} bits could not tell the entry or a part of it from a tie or \
+         from zero, and rounded as it seems: {}.",
+        names.join("; ")
+    )
 }

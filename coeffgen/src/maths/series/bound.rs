@@ -5,7 +5,7 @@ use super::tail::Tails;
 use super::{Clenshaw, Mapping, Series};
 use crate::maths::Rounding;
 use crate::numbers::precision::{Fault, Grid, Settler};
-use crate::numbers::{Ball, Binary, Bound, Float, Magnitude, whole};
+use crate::numbers::{Ball, Binary, Bound, Float, Magnitude};
 
 pub(super) struct Bounds<'a> {
     pub tails: Tails<'a>,
@@ -27,11 +27,11 @@ impl<'a> Bounds<'a> {
         Ok(match (self.rounding, self.mapping) {
             (Some(Rounding::F32), Some(mapping)) => mapping.plain_error::<f32>(sizes),
             (_, Some(mapping)) => mapping.plain_error::<f64>(sizes),
-            (Some(Rounding::Decimal { digits }), None) => {
-                let half_unit = Ball::integer(5, 64) * &whole(10).pow(-(digits as i32));
-                sizes.iter().copied().sum::<Magnitude>() * half_unit.upper()
+            (Some(decimal @ Rounding::Decimal { .. }), None) => {
+                decimal.error(sizes.iter().copied().sum())
             }
-            (_, None) => Magnitude::ZERO,
+            (Some(rounding), None) => sizes.iter().map(|&size| rounding.error(size)).sum(),
+            (None, None) => Magnitude::ZERO,
         })
     }
 
