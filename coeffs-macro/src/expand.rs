@@ -95,6 +95,15 @@ fn literals(values: &Values) -> Vec<String> {
         Values::Exact(values) => values.iter().map(|value| format!("\"{value}\"")).collect(),
         Values::I64(values) => values.iter().map(|value| format!("{value}i64")).collect(),
         Values::I128(values) => values.iter().map(|value| format!("{value}i128")).collect(),
+        Values::I8(values) => values.iter().map(|value| format!("{value}i8")).collect(),
+        Values::I16(values) => values.iter().map(|value| format!("{value}i16")).collect(),
+        Values::I32(values) => values.iter().map(|value| format!("{value}i32")).collect(),
+        Values::U8(values) => values.iter().map(|value| format!("{value}u8")).collect(),
+        Values::U16(values) => values.iter().map(|value| format!("{value}u16")).collect(),
+        Values::U32(values) => values.iter().map(|value| format!("{value}u32")).collect(),
+        Values::U64(values) => values.iter().map(|value| format!("{value}u64")).collect(),
+        Values::F64x2(pairs) => literals(&Values::F64(pairs.concat())),
+        Values::F32x2(pairs) => literals(&Values::F32(pairs.concat())),
         _ => unreachable!("this crate pins its version of coeffgen"),
     }
 }

@@ -69,13 +69,7 @@ pub(super) fn arrays(table: &Table, format: Format) -> Vec<Array<'_>> {
             Values::Exact(_) if format == Format::C => Cow::Owned(formatted(&column.values)),
             values => values.flattened(),
         };
-        arrays.push(array(
-            column.role,
-            description,
-            element,
-            values,
-            table.shape(),
-        ));
+        arrays.push(array(column.role, description, element, values, table.shape()));
     }
     if !table.constants.is_empty() {
         let (names, values) =

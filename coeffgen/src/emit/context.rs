@@ -71,7 +71,7 @@ impl<'a> Context<'a, '_> {
         let always = [
             ("kind", recipe.kind.into()),
             ("name", recipe.name.as_str().into()),
-            ("type", recipe.number.r#type().to_string().into()),
+            ("type", recipe.number.to_string().into()),
             ("digits", digits.into()),
             ("header", header::lines(description, &command).into()),
             ("title", description.title.as_str().into()),

@@ -51,7 +51,9 @@ pub(super) fn push(out: &mut String, values: &Values, index: usize, format: Form
         // C has no negative literals, and 2^63 is too large to negate.
         (Values::I64(values), Format::C) if values[index] == i64::MIN => out.push_str("INT64_MIN"),
         // Without a suffix, a decimal literal must fit a signed type.
-        (Values::U64(values), Format::C) => out.extend([itoa::Buffer::new().format(values[index]), "u"]),
+        (Values::U64(values), Format::C) => {
+            out.extend([itoa::Buffer::new().format(values[index]), "u"])
+        }
         (Values::U64(values), _) => out.push_str(itoa::Buffer::new().format(values[index])),
         (Values::I64(values), _) => out.push_str(itoa::Buffer::new().format(values[index])),
         (Values::I128(values), _) => out.push_str(itoa::Buffer::new().format(values[index])),

@@ -8,15 +8,15 @@ pub(crate) mod fit;
 pub(crate) mod hypergeometric;
 pub(crate) mod logsine;
 pub(crate) mod quadrature;
+mod rounding;
 pub(crate) mod routine;
 pub(crate) mod series;
 pub(crate) mod stirling;
 pub(crate) mod table;
-mod rounding;
 mod values;
 #[cfg(feature = "cli")]
 pub(crate) mod verify;
 mod walk;
 
-pub use values::Values;
 pub(crate) use rounding::{Entry, Rounding, round, round_or_presume};
+pub use values::Values;

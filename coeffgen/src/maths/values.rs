@@ -141,7 +141,8 @@ impl Values {
 
     /// What the entry holds, which for fixed point is its count of steps.
     pub(crate) fn rational(&self, index: usize) -> Option<Rational> {
-        let sum = |[high, low]: [f64; 2]| Some(Rational::from_float(high)? + Rational::from_float(low)?);
+        let sum =
+            |[high, low]: [f64; 2]| Some(Rational::from_float(high)? + Rational::from_float(low)?);
         match self {
             Self::F64(all) => Rational::from_float(all[index]),
             Self::F32(all) => Rational::from_float(all[index]),
@@ -151,7 +152,9 @@ impl Values {
                 let (mantissa, exponent) = all[index].split_once('e').unwrap_or(("0", "0"));
                 let places = mantissa.split_once('.').map_or(0, |(_, places)| places.len());
                 let digits: BigInt = mantissa.replace('.', "").parse().ok()?;
-                let power = whole(10).pow(exponent.parse::<i32>().ok().filter(|e| e.abs() < 1 << 20)? - places as i32);
+                let power = whole(10).pow(
+                    exponent.parse::<i32>().ok().filter(|e| e.abs() < 1 << 20)? - places as i32,
+                );
                 Some(crate::numbers::rational::product(&whole(digits), &power))
             }
             Self::Exact(all) => all[index].to_rational(),

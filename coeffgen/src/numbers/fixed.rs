@@ -115,7 +115,9 @@ impl Fixed {
     fn entry(self, steps: &BigInt, value: impl FnOnce() -> f64) -> Result<i128, Problem> {
         let furthest = if steps.is_negative() { i128::MIN } else { i128::MAX };
         let steps = steps.to_i128().or(self.saturates.then_some(furthest));
-        steps.and_then(|steps| self.fit(steps)).ok_or_else(|| Problem::OutOfRange { value: value() })
+        steps
+            .and_then(|steps| self.fit(steps))
+            .ok_or_else(|| Problem::OutOfRange { value: value() })
     }
 }
 
@@ -175,7 +177,10 @@ mod tests {
         ];
         for (name, least, most, fraction_bits) in cases {
             let fixed = Fixed::read(name).unwrap();
-            assert_eq!((fixed.least(), fixed.most(), fixed.fraction_bits), (least, most, fraction_bits));
+            assert_eq!(
+                (fixed.least(), fixed.most(), fixed.fraction_bits),
+                (least, most, fraction_bits)
+            );
             assert_eq!(fixed.to_string(), name);
         }
         for name in ["q14", "q0.16", "uq7.8", "u128", "q", "q1.", "q1.+15", "i16.0", "q64.64"] {

@@ -52,13 +52,22 @@ pub(crate) trait Grid {
 /// Why an entry has no value.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Problem {
-    TooLarge { for_type: &'static str, holder: &'static str },
+    TooLarge {
+        for_type: &'static str,
+        holder: &'static str,
+    },
     /// Of a fixed-point type. The value is approximate.
-    OutOfRange { value: f64 },
+    OutOfRange {
+        value: f64,
+    },
     /// It is very near to zero or to a tie.
-    Undecided { bits: u32 },
+    Undecided {
+        bits: u32,
+    },
     /// Its enclosure is still wide.
-    Cancelled { bits: u32 },
+    Cancelled {
+        bits: u32,
+    },
     Undefined,
     Exhausted,
 }

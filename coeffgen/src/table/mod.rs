@@ -40,6 +40,7 @@ pub struct Table {
     pub(crate) routine: Option<Routine>,
     /// What JSON and templates get beside the description, by name.
     pub(crate) figures: Vec<(&'static str, Figure)>,
+    pub(crate) undecided: Vec<usize>,
     /// For standard error.
     pub(crate) notes: Vec<String>,
     #[cfg(feature = "emit")]
@@ -93,6 +94,7 @@ impl Table {
             clenshaw: None,
             routine: None,
             figures: Vec::new(),
+            undecided: Vec::new(),
             notes: Vec::new(),
             #[cfg(feature = "emit")]
             description: Description::default(),
@@ -127,12 +129,21 @@ impl Table {
         self.columns.iter().find(|column| column.role == role).map(|column| &column.values)
     }
 
-    /// The dimensions of [`values`](Self::values): one for each index that is a range, and two more
-    /// if the table has [`constants`](Self::constants).
+    /// The dimensions of [`values`](Self::values): one for each index that is a range, one more
+    /// for a type of pairs, and two more if the table has [`constants`](Self::constants).
     pub fn shape(&self) -> Vec<usize> {
         let ranges = self.axes.iter().filter(|axis| axis.is_range).map(|axis| axis.len);
         let fractions = (!self.constants.is_empty()).then_some([self.constants.len(), 2]);
-        ranges.chain(fractions.into_iter().flatten()).collect()
+        let pair = self.recipe.number.is_pair().then_some(2);
+        ranges.chain(fractions.into_iter().flatten()).chain(pair).collect()
+    }
+
+    /// The entries that no precision could tell from a tie or from zero, in ascending order. Each is
+    /// rounded as the one that it seems to be, and every other entry is proven.
+    ///
+    /// They are positions in [`values`](Self::values), and count on through the weights of a rule.
+    pub fn undecided(&self) -> &[usize] {
+        &self.undecided
     }
 
     /// The constants that integer entries are weights of, each with its nearest `f64`.

@@ -31,7 +31,12 @@ pub(crate) fn type_name(r#type: Type, format: Format) -> String {
     let name = match (r#type, format) {
         (Type::F64, Format::C) => "double",
         (Type::F32, Format::C) => "float",
-        (Type::I64, Format::C) => "int64_t",
+        (Type::I8 | Type::I16 | Type::I32 | Type::I64, Format::C) => {
+            return format!("int{}_t", &r#type.to_string()[1..]);
+        }
+        (Type::U8 | Type::U16 | Type::U32 | Type::U64, Format::C) => {
+            return format!("uint{}_t", &r#type.to_string()[1..]);
+        }
         (Type::Decimal | Type::Exact, Format::C) => "char *const",
         (Type::Decimal | Type::Exact, Format::Rust) => "&str",
         _ => return r#type.to_string(),

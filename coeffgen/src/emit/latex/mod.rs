@@ -50,8 +50,9 @@ struct Setting {
 /// For a template of one's own, the rows as one list, and for any the variables of `table.latex`.
 pub(super) fn typeset(table: &Table, is_standalone: bool, has_list: bool) -> (String, Value) {
     let (sheet, description) = (Sheet::new(table), &table.description);
-    let matrix =
-        description.is_matrix.then(|| matrix(&sheet.cells[0], table.axes[1].len)).flatten();
+    let matrix = (description.is_matrix && sheet.cells.len() == 1)
+        .then(|| matrix(&sheet.cells[0], table.axes[1].len))
+        .flatten();
     let is_matrix = matrix.is_some();
     let (list, setting) = match matrix {
         Some((matrix, width)) => {

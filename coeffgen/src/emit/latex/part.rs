@@ -30,7 +30,7 @@ impl<'a> Sheet<'a> {
     }
 
     pub fn symbol(&self, column: usize) -> String {
-        self.table.description.symbols[column].to_string()
+        self.rows.symbol(column)
     }
 
     /// Whether a column has an entry in every row.

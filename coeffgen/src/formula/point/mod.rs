@@ -155,7 +155,8 @@ impl Point {
                 let mut product = self.node(&factors[0].0)?;
                 for (factor, divides) in &factors[1..] {
                     let factor = self.node(factor)?;
-                    let next = if *divides { product.over(&factor) } else { Ok(&product * &factor) };
+                    let next =
+                        if *divides { product.over(&factor) } else { Ok(&product * &factor) };
                     product = next.map_err(|failure| Gap::new(node, failure))?;
                 }
                 Ok(product)
@@ -194,7 +195,8 @@ impl Point {
             }
             Discrete::Mod(n, k) => {
                 let (n, k) = (self.node(n)?, self.node(k)?);
-                let times = n.over(&k).map_err(Cause::from).and_then(|q| self.whole(Whole::Floor, q));
+                let times =
+                    n.over(&k).map_err(Cause::from).and_then(|q| self.whole(Whole::Floor, q));
                 times.map(|times| &n - &(&k * &self.integer(times)))
             }
         };
@@ -217,7 +219,8 @@ impl Point {
         let key = (fold.counter.start, self.bits, self.care);
         let mut totals = self.totals.remove(&key).unwrap_or_else(|| Totals::new(fold));
         totals.enter(&self.variables);
-        let longest = if self.care == Care::Fractions { u64::MAX } else { 4 * u64::from(self.bits) };
+        let longest =
+            if self.care == Care::Fractions { u64::MAX } else { 4 * u64::from(self.bits) };
         let join = |x: &Real, y: &Real| {
             let total = if fold.is_product { x * y } else { x + y };
             // Long fractions are slow, and a higher precision keeps longer ones.

@@ -81,7 +81,9 @@ impl<T: Clone> Totals<T> {
         let is_step = |from: i64, to: i64| (0..=LONGEST_STEP).contains(&(to - from));
         let total = match self.last.take() {
             None => terms.extend(None, counts.clone())?,
-            Some((last, total)) if is_step(counts.start, last.start) && is_step(last.end, counts.end) => {
+            Some((last, total))
+                if is_step(counts.start, last.start) && is_step(last.end, counts.end) =>
+            {
                 let total = terms.extend(Some(total), counts.start..last.start)?;
                 terms.extend(total, last.end..counts.end)?
             }
@@ -107,7 +109,12 @@ impl<T: Clone> Totals<T> {
         Ok(total)
     }
 
-    fn block<E>(&mut self, level: u32, start: i64, terms: &mut Terms<T, E>) -> Result<T, Option<E>> {
+    fn block<E>(
+        &mut self,
+        level: u32,
+        start: i64,
+        terms: &mut Terms<T, E>,
+    ) -> Result<T, Option<E>> {
         if let Some(total) = self.blocks.get(&(level, start)) {
             return Ok(total.clone());
         }

@@ -125,7 +125,8 @@ impl Point {
                         break;
                     }
                 }
-                let size = self.factorial_of(n)?.ball.shifted(1) * zeta / pi(bits).shifted(1).pow(n);
+                let size =
+                    self.factorial_of(n)?.ball.shifted(1) * zeta / pi(bits).shifted(1).pow(n);
                 return Ok(alternate(size, usize::from(n % 4 == 0)).into());
             }
         };

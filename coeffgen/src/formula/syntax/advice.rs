@@ -38,9 +38,7 @@ pub(super) fn unknown_name(word: &str, is_called: bool, scope: Scope) -> String 
         (Some(name), _) => format!("did you mean `{name}`?"),
         _ if is_called && word.len() > 1 => {
             let known = names::callees().filter(|(_, callee)| !callee.is_discrete());
-            let is_alias = |(name, callee): &(&str, Callee)| {
-                matches!(callee, Callee::Function(function) if function.name != *name)
-            };
+            let is_alias = |(name, callee): &(&str, Callee)| matches!(callee, Callee::Function(function) if function.name != *name);
             let known: Vec<&str> = known.filter(|k| !is_alias(k)).map(|(name, _)| name).collect();
             format!("the functions are {}", known.join(" "))
         }

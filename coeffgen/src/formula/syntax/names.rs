@@ -60,7 +60,10 @@ const OTHERS: [(&str, Callee); 14] = [
 
 pub(super) fn callees() -> impl Iterator<Item = (&'static str, Callee)> {
     let functions = functions::ALL.iter().flat_map(|&function| {
-        [&function.name].into_iter().chain(function.aliases).map(move |&name| (name, Callee::Function(function)))
+        [&function.name]
+            .into_iter()
+            .chain(function.aliases)
+            .map(move |&name| (name, Callee::Function(function)))
     });
     functions.chain(OTHERS)
 }
