@@ -54,6 +54,8 @@ fn bad_input_gets_one_message_with_the_way_out_and_leaves_the_output_alone() {
         ("table -m 1 -l 200 -n 0..1000000 --digits 10000", "MB; reduce"),
         ("table -m 3 -l 3 -n 100000000 --type exact", "reduce"),
         ("table -m 10000 -l 200 -n 0 --type exact", "reduce"),
+        ("hypergeometric -m 3000 -l 48 --type exact", "MB; reduce"),
+        ("companion -m 4000 -l 45..=46 --expand", "MB; reduce"),
         ("logsine -l 51 --type exact", "limited to l = 50"),
         ("quadrature -log(x) --points 1000 --digits 10000", "reduce the points or the digits"),
     ];

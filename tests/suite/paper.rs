@@ -230,3 +230,23 @@ fn verify_says_what_it_checked() {
         &["90 closed forms", "90 f64 entries", "30 identities", "18 series", "All agree."],
     );
 }
+
+#[test]
+fn an_m_beside_an_integer_gives_the_digits_of_that_integer() {
+    let digits = |m: &str| texts(Request::table().m(m).l(100).n(50_000).digits(6));
+    for (integer, beside) in [("1", "0.9999999999999999999999999"), ("0", "-1e-25"), ("0", "1e-25")] {
+        assert_eq!(digits(beside), digits(integer));
+    }
+}
+
+#[test]
+fn a_long_range_of_m_is_exact_at_any_n() {
+    let table = Request::table().m(0..=9000).l(0).n(2).r#type(Type::Exact).compute().unwrap();
+    let coeffgen::Values::Exact(forms) = table.values() else { panic!() };
+    // A(m,0,n) = 2 C(2m, m - n) / 4^m.
+    let whole = |k: u32| coeffgen::BigRational::from_integer(k.into()).to_integer();
+    let binomial = (0..8998).fold(whole(1), |product, i| product * (18_000 - i) / (i + 1));
+    let last = forms[9000].to_rational().unwrap();
+    assert_eq!(last.numer() << 18_000, binomial * 2 * last.denom());
+    assert_eq!(forms[..4].iter().map(ToString::to_string).collect::<Vec<_>>(), ["0", "0", "1/8", "3/16"]);
+}

@@ -13,6 +13,7 @@ pub(crate) use evaluate::{Evaluator, sign};
 
 use crate::numbers::rational::product;
 use crate::numbers::{Rational, digits, whole};
+use crate::work::{self, Exhausted};
 
 /// A closed form: a sum of constants, each with a rational weight in lowest terms.
 ///
@@ -28,10 +29,13 @@ impl Exact {
 
     pub(crate) fn sum(terms: impl IntoIterator<Item = (Constant, Rational)>) -> Self {
         let mut terms: Vec<_> = terms.into_iter().collect();
+        work::spend(300 * terms.len() as u64);
         terms.sort_by(|x, y| x.0.cmp(&y.0));
         terms.dedup_by(|later, earlier| {
             let is_same = later.0 == earlier.0;
             if is_same {
+                let bits = earlier.1.denom().bits() + later.1.denom().bits();
+                work::spend(bits * (30 + bits / 32));
                 earlier.1 += &later.1;
             }
             is_same
@@ -58,6 +62,16 @@ impl Exact {
         self.terms.iter().map(|(constant, weight)| (constant, weight))
     }
 
+    /// Charges for its text, and for the work of printing that.
+    pub(crate) fn held(self) -> Result<Self, Exhausted> {
+        for (_, weight) in &self.terms {
+            let bits = weight.numer().bits() + weight.denom().bits();
+            work::hold(16 + bits * 3 / 10);
+            work::spend_on_product(bits, bits);
+        }
+        work::check().map(|()| self)
+    }
+
     pub(crate) fn into_terms(self) -> Vec<(Constant, Rational)> {
         self.terms
     }
@@ -69,6 +83,12 @@ impl Exact {
 
     pub(crate) fn is_zero(&self) -> bool {
         self.terms.is_empty()
+    }
+
+    /// Whether any A(0,l,0) is left in it.
+    pub(crate) fn has_seeds(&self) -> bool {
+        let mut factors = self.terms.iter().flat_map(|(constant, _)| constant.factors());
+        factors.any(|(atom, _)| matches!(atom, Atom::Seed(_)))
     }
 
     pub(crate) fn weight_of(&self, constant: &Constant) -> Option<&Rational> {

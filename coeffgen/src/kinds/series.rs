@@ -1,7 +1,7 @@
 //! `series`: the Chebyshev series of a formula, its function, and a bound on its error.
 
 use super::common::cost::{self, gamma, product, sum, working_bits};
-use super::common::paper::{self, exact_grid, lost_bits};
+use super::common::paper::{self, lost_bits};
 use super::common::{Cost, Failure, Job, Kind, entries};
 use crate::axis::Axis;
 use crate::error::{Error, Result};
@@ -100,9 +100,7 @@ impl Job for Expansion {
     }
 
     fn cost(&self) -> Cost {
-        let expanded = if self.number.is_expanded() { self.order() } else { 0 };
         estimate(&self.function, self.most_terms(), self.number)
-            .plus(paper::expansion(expanded, self.most_terms()))
     }
 
     fn levers(&self) -> &'static str {
@@ -307,7 +305,8 @@ fn estimate(function: &Function, terms: usize, number: Number) -> Cost {
         }
         // Adding the powers' fractions takes true gcds.
         let sums = if function.powers.len() > 1 { 20.0 } else { 1.0 };
-        let exact = exact_grid(m, order, &Axis::range("n", 0..terms)).scaled(1.0, order + 1.0);
+        let (m, l) = (Axis::range("m", m as usize..m as usize + 1), power.order());
+        let exact = paper::closed_forms(&m, l..l + 1, &Axis::range("n", 0..terms), number);
         cost.plus(Cost { nanoseconds: exact.nanoseconds * sums, ..exact })
     };
     // Each estimate of the tail pairs every singular term with every other.

@@ -14,6 +14,7 @@ use num_traits::{One, Pow, Zero};
 use crate::exact::{Constant, Exact};
 use crate::numbers::rational::{alternate, binomial, product};
 use crate::numbers::{Rational, ratio, whole};
+use crate::work::{self, Exhausted};
 
 #[derive(Clone)]
 pub(crate) struct ExactWalk {
@@ -31,7 +32,7 @@ pub(crate) struct ExactWalk {
 
 impl ExactWalk {
     /// For l up to `order`.
-    pub fn new(m: usize, n: usize, order: usize) -> Self {
+    pub fn new(m: usize, n: usize, order: usize) -> Result<Self, Exhausted> {
         let start = |m, n, leading, len| {
             let mut scaled = vec![BigInt::zero(); len];
             scaled.iter_mut().take(1).for_each(BigInt::set_one);
@@ -40,29 +41,45 @@ impl ExactWalk {
         };
         let len = order + usize::from(n <= m);
         if len <= 1 {
-            return start(m, n, leading_coefficient(m, n), len);
+            return Ok(start(m, n, leading_coefficient(m, n), len));
         }
         let mut walk = start(0, 0, whole(1), order + 1);
-        (0..m).for_each(|_| walk.raise());
-        (0..n).for_each(|_| walk.step());
-        walk
+        for _ in 0..m {
+            walk.raise()?;
+        }
+        for _ in 0..n {
+            work::check()?;
+            walk.step();
+        }
+        Ok(walk)
     }
 
-    /// From m to m + 1, at n = 0.
-    pub fn raise(&mut self) {
-        debug_assert_eq!(self.n, 0);
-        self.multiply(2 * self.m as i64 + 1, 2 * self.m + 2, 2);
+    /// From m to m + 1: a_n gains (s + 1/2) (s + 1) / ((s + 1 + n) (s + 1 - n)).
+    pub fn raise(&mut self) -> Result<(), Exhausted> {
+        let (next, n) = (self.m as i64 + 1, self.n as i64);
+        if next == n {
+            // That would divide by ε, and so need a coefficient that was dropped.
+            *self = Self::new(self.n, self.n, self.scaled.len())?;
+            return Ok(());
+        }
+        self.multiply(2 * next - 1, 2 * next, 2);
+        if n > 0 {
+            self.multiply(next, next + n, 1);
+            self.multiply(next, next - n, 1);
+        }
         self.m += 1;
+        work::check()
     }
 
     /// From n to n + 1.
     pub fn step(&mut self) {
-        self.multiply(self.m as i64 - self.n as i64, self.m + self.n + 1, 1);
+        let (m, n) = (self.m as i64, self.n as i64);
+        self.multiply(m - n, m + n + 1, 1);
         self.n += 1;
     }
 
-    /// Multiplies r by (top - slope ε) / (bottom - slope ε).
-    fn multiply(&mut self, top: i64, bottom: usize, slope: i64) {
+    /// Multiplies r by (top - slope ε) / (bottom - slope ε). L must cover the top or be about to.
+    fn multiply(&mut self, top: i64, bottom: i64, slope: i64) {
         if top == 0 {
             self.lower_order();
         }
@@ -74,7 +91,8 @@ impl ExactWalk {
         if self.scaled.len() == 1 {
             return;
         }
-        self.cover(bottom);
+        self.cover(bottom.unsigned_abs() as usize);
+        work::spend(self.scaled.iter().map(|c| 200 + c.bits() / 4).sum());
         // Every coefficient but the last has a factor L to spare, so the divisions are exact.
         for j in (1..self.scaled.len()).rev().filter(|_| top != 0) {
             let share = &self.scaled[j - 1] / top * slope;
@@ -142,6 +160,8 @@ impl ExactWalk {
         let Some(twos) = numerator.trailing_zeros().min(denominator.trailing_zeros()) else {
             return Rational::zero();
         };
+        work::spend(numerator.bits() / 16 * self.primes.len() as u64);
+        work::spend_on_product(4 * numerator.bits(), denominator.bits());
         numerator >>= twos;
         denominator >>= twos;
         for mut shared in self.primes.iter().copied() {
@@ -170,6 +190,7 @@ fn common_factor(large: &BigInt, word: u64) -> u64 {
 
 /// The first coefficient of r that is not zero.
 fn leading_coefficient(m: usize, n: usize) -> Rational {
+    work::spend((m as u64).pow(2) * u64::from((n / (m + 1) + 2).ilog2()) / 2);
     let four_to_m = BigInt::from(4).pow(m);
     if n <= m {
         let central = binomial(2 * m, m - n);
@@ -189,4 +210,20 @@ pub(crate) fn closed_form(series: &[Rational], l: usize) -> Exact {
         falling *= l - j;
         (constant, weight)
     }))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn raising_at_any_n_gives_what_walking_there_does() {
+        for (n, order) in [0, 1, 2, 7, 40].into_iter().flat_map(|n| (0..4).map(move |l| (n, l))) {
+            let mut raised = ExactWalk::new(0, n, order).unwrap();
+            for m in 1..12 {
+                raised.raise().unwrap();
+                assert_eq!(raised.series(), ExactWalk::new(m, n, order).unwrap().series(), "{m} {order} {n}");
+            }
+        }
+    }
 }

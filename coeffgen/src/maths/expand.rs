@@ -6,7 +6,7 @@ use num_traits::{One, Signed};
 use crate::exact::{Atom, Constant, Exact};
 use crate::numbers::rational::{binomial, factorial};
 use crate::numbers::{bernoulli, ratio, whole};
-use crate::work::{self, Exhausted};
+use crate::work::Exhausted;
 
 /// Rewrites closed forms without the A(0,l,0).
 pub(crate) struct Expander {
@@ -32,8 +32,8 @@ impl Expander {
     }
 
     pub fn expand(&mut self, form: &Exact) -> Result<Exact, Exhausted> {
-        work::check()?;
-        Ok(Exact::sum(form.terms().flat_map(|(constant, weight)| {
+        let mut terms = Vec::new();
+        for (constant, weight) in form.terms() {
             let mut term = Exact::rational(weight.clone());
             for (atom, power) in constant.factors() {
                 term = match atom {
@@ -41,9 +41,20 @@ impl Expander {
                     _ => term.times(&Exact::term(Constant::power(atom.clone(), *power), whole(1))),
                 };
             }
-            term.into_terms()
-        })))
+            terms.extend(term.held()?.into_terms());
+        }
+        Ok(Exact::sum(terms))
     }
+}
+
+/// How many terms each A(0,l,0) has, up to an order: the ways to make l of 2s and odd numbers.
+pub(crate) fn term_counts(order: usize) -> Vec<f64> {
+    let mut counts = vec![0.0; order + 1];
+    counts[0] = 1.0;
+    for part in (1..=order).step_by(2).chain([2]) {
+        (part..=order).for_each(|l| counts[l] += counts[l - part]);
+    }
+    counts
 }
 
 /// The k-th derivative of log a_0: 2 log 2, and then (k - 1)! (2^k - 2) ζ(k).

@@ -124,6 +124,10 @@ impl Walk {
                 self.go_to(tail - 1);
                 self.step();
             }
+            // Γ(n - s) may be beside its pole at the tail's start, and a jump from there would cancel.
+            if self.n == tail && n > tail {
+                self.step();
+            }
             if n - self.n > near {
                 self.jump(n);
             }
@@ -171,6 +175,19 @@ mod tests {
             jumped.go_to(n);
             for l in 1..=3 {
                 assert_agree(&stepped.series.0[l], &jumped.series.0[l], 150);
+            }
+        }
+    }
+
+    #[test]
+    fn a_jump_loses_no_more_beside_an_integer() {
+        for integer in [0, 1, 700] {
+            for gap in [ratio(1, 10).pow(25), -ratio(1, 10).pow(25)] {
+                let mut stepped = Walk::new(whole(integer) + gap, 20, 512);
+                let mut jumped = stepped.clone();
+                (0..2500).for_each(|_| stepped.step());
+                jumped.go_to(2500);
+                assert_agree(&stepped.series.0[20], &jumped.series.0[20], 200);
             }
         }
     }

@@ -5,6 +5,7 @@ use num_integer::Integer;
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
 use super::Ball;
+use crate::work;
 
 pub(crate) type Rational = num_rational::BigRational;
 
@@ -41,6 +42,8 @@ pub(crate) fn product(x: &Rational, y: &Rational) -> Rational {
     }
     let gcd = |a: &BigInt, b: &BigInt| {
         let (large, small) = if a.bits() < b.bits() { (b, a) } else { (a, b) };
+        work::spend(100 + small.bits() * (4 + small.bits() / 64));
+        work::spend_on_product(8 * large.bits(), small.bits());
         small.gcd(&(large % small))
     };
     let (first, second) = (gcd(x.numer(), y.denom()), gcd(y.numer(), x.denom()));

@@ -79,7 +79,7 @@ impl Checked {
         for column in table.columns.iter_mut().filter(|_| expand) {
             if let Values::Exact(forms) = &mut column.values {
                 let mut expander = Expander::new();
-                for form in forms {
+                for form in forms.iter_mut().filter(|form| form.has_seeds()) {
                     *form = expander.expand(form)?;
                 }
             }
@@ -91,5 +91,31 @@ impl Checked {
     pub fn plot(&self, table: &Table) -> Result<Plot> {
         work::metered(self.budget.allowance, || self.job.plot(table))
             .map_err(|_| cost::exhausted(self.job.levers(), self.budget))?
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::limits;
+    use crate::work::Allowance;
+
+    #[test]
+    fn what_an_estimate_lets_through_is_stopped_by_the_count() {
+        let allowance = Allowance { nanoseconds: 20_000_000, bytes: 1_000_000 };
+        let budget = Budget { seconds: f64::MAX, bytes: f64::MAX, allowance, ..limits::PROGRAM };
+        // Each would take minutes.
+        let requests = [
+            Request::table().m(3).l(200).n(0..100_000).digits(1000),
+            Request::table().m(3).l(8).n(0..100_000).r#type("exact"),
+            Request::table().m(3).l(8).n(10_000_000).r#type("exact"),
+            Request::table().m(0..10_000).l(0).n(0..40).r#type("exact"),
+            Request::hypergeometric().m(3000).l(48).r#type("exact"),
+            Request::series("x*log(x)^50").terms(100_000).digits(1000),
+        ];
+        for request in requests {
+            let message = check(&request, budget).unwrap().compute().unwrap_err().to_string();
+            assert!(message.contains("passed the limit on work or size; reduce"), "{message}");
+        }
     }
 }

@@ -22,6 +22,10 @@ impl Cost {
         Self { nanoseconds: self.nanoseconds + other.nanoseconds, bytes: self.bytes + other.bytes }
     }
 
+    pub fn times(self, factor: f64) -> Self {
+        Self { nanoseconds: self.nanoseconds * factor, bytes: self.bytes * factor }
+    }
+
     pub fn is_within(self, budget: Budget) -> bool {
         self.nanoseconds <= budget.seconds * 1e9 && self.bytes <= budget.bytes
     }

@@ -1,11 +1,14 @@
 //! What the kinds that rest on the paper's recurrence share: its indices, and its cost.
 
+use std::ops::Range;
+
 use super::cost::{Cost, gamma, product, sum, working_bits};
 use crate::axis::Axis;
 use crate::error::{Error, Result};
 use crate::exact::Constant;
 use crate::limits;
 use crate::maths::Rounding;
+use crate::maths::expand::term_counts;
 use crate::numbers::rational::{self, floor};
 use crate::numbers::{Rational, ratio};
 use crate::request::{Domain, Key, Number, Reader, Takes, Type};
@@ -51,16 +54,6 @@ pub(in crate::kinds) fn constants(l: &Axis, number: Number) -> Vec<Constant> {
     (0..=order).map(|l| Constant::of_seed(l).0).collect()
 }
 
-/// Writing so many entries in π and ζ.
-pub(in crate::kinds) fn expansion(order: usize, entries: usize) -> Cost {
-    // A(0,l,0) has about this many monomials.
-    let monomials = (1.3 * (order as f64).sqrt()).exp() - 1.0;
-    Cost {
-        nanoseconds: (entries as f64 + 50.0) * monomials * 3000.0,
-        bytes: entries as f64 * monomials * 100.0,
-    }
-}
-
 pub(in crate::kinds) fn lost_bits(m: &Rational, order: f64) -> f64 {
     order * (2.0 * floor(m) as f64 + 1.0).log2()
 }
@@ -71,11 +64,7 @@ pub(in crate::kinds) fn grid(m: &Axis, l: &Axis, n: Option<&Axis>, number: Numbe
     let (top, order, end) =
         (floor(&m.last()) as f64, floor(&l.last()) as f64, n.naturals().end as f64);
     let (rows, columns) = (m.len as f64, n.len as f64);
-    let Some(rounding) = number.rounding() else {
-        let expanded = if number.is_expanded() { order as usize } else { 0 };
-        let forms = exact_grid(top, order, &n).scaled(rows, l.len as f64);
-        return forms.plus(expansion(expanded, m.len * l.len * n.len));
-    };
+    let Some(rounding) = number.rounding() else { return closed_forms(m, l.naturals(), &n, number) };
     let bits = working_bits(number) + lost_bits(&m.last(), order);
     let step = 4.0 * (order + 1.0) * sum(bits) * (1.0 + rational::bits(&m.first) as f64 / 64.0);
     let stepped_seed =
@@ -96,43 +85,63 @@ pub(in crate::kinds) fn grid(m: &Axis, l: &Axis, n: Option<&Axis>, number: Numbe
     Cost { nanoseconds: seed + rows * (approach + step + entries), bytes: 0.0 }
 }
 
-/// One m and one l of an exact table.
-pub(in crate::kinds) struct ExactRow {
-    /// Getting to m, which all rows share.
-    raising: f64,
-    walking: f64,
-    entries: Cost,
+/// A few values spread over an axis, and how many each stands for.
+fn samples(axis: &Axis) -> impl Iterator<Item = (f64, f64)> {
+    let (first, len, count) = (floor(&axis.first), axis.len, axis.len.min(8));
+    (0..count).map(move |i| ((first + (2 * i + 1) * len / (2 * count)) as f64, len as f64 / count as f64))
 }
 
-impl ExactRow {
-    pub fn scaled(self, rows: f64, l_count: f64) -> Cost {
-        let nanoseconds =
-            self.raising + rows * (self.walking + (1.0 + l_count / 2.0) * self.entries.nanoseconds);
-        Cost { nanoseconds, bytes: rows * (l_count + 1.0) / 2.0 * self.entries.bytes }
-    }
-}
-
-pub(in crate::kinds) fn exact_grid(m: f64, order: f64, n: &Axis) -> ExactRow {
-    let (end, count) = (n.naturals().end as f64, n.len as f64);
-    let leading = 2.0 * m + ((2.0 * m + 1.0) * (end / (m + 1.0) + 2.0).log2());
-    // The least common multiple of 1 to k has 1.44 k bits. Past m, one power of it drops out.
-    let before = order * 1.44 * (m + end.min(m));
-    let after = (order - 1.0).max(0.0) * 1.44 * (m + end);
-    let step = |bits: f64| (order + 1.0) * 4.0 * sum(bits) + 8.0 * sum(leading);
-    let entries = |count: f64, bits: f64| {
-        let size = leading + bits / 2.0;
-        let reducing = if bits > 0.0 { (m + end) / 50.0 * sum(size) } else { 0.0 };
-        Cost {
-            nanoseconds: count * (order + 1.0) * (1000.0 + 4.0 * product(size) + reducing),
-            bytes: count * (order + 1.0) * (20.0 + 0.5 * size),
+/// Closed forms over a grid.
+pub(in crate::kinds) fn closed_forms(m: &Axis, l: Range<usize>, n: &Axis, number: Number) -> Cost {
+    let order = l.end - 1;
+    let counts = if number.is_expanded() { term_counts(order) } else { vec![1.0; order + 1] };
+    // How many terms, over all l, have the coefficient of ε^k in their weight.
+    let uses: Vec<f64> = (0..=order).map(|k| counts[l.start.saturating_sub(k)..=order - k].iter().sum()).collect();
+    let mut cost = Cost::work(counts.iter().sum::<f64>() * order as f64 * 500.0);
+    for (m, rows) in samples(m) {
+        for (n, columns) in samples(n) {
+            let sizes = Sizes::at(m, n);
+            let mut each = Cost::work(sizes.step(order));
+            for (k, uses) in uses.iter().enumerate().skip(sizes.zeros) {
+                let bits = sizes.bits(k);
+                let reducing = if k > sizes.zeros { sizes.reach / 50.0 * sum(bits / 2.0) } else { 0.0 };
+                each = each.plus(Cost {
+                    nanoseconds: reducing + uses * (1000.0 + 4.0 * product(bits / 2.0)),
+                    bytes: uses * (16.0 + 0.28 * bits),
+                });
+            }
+            cost = cost.plus(each.times(rows * columns));
         }
-    };
-    let early = (m + 1.0 - (end - count)).clamp(0.0, count);
-    let steps = if order > 1.0 { end } else { count + m };
-    ExactRow {
-        raising: m * step(before),
-        walking: steps * step(after) + end.min(m) * step(before),
-        entries: entries(early, before)
-            .plus(entries(if order > 0.0 { count - early } else { 0.0 }, after)),
+    }
+    // Getting to the first entry, unless it has a formula.
+    let (m, n) = (floor(&m.first) as f64, floor(&n.first) as f64);
+    let sizes = Sizes::at(m, n);
+    let steps = if order > sizes.zeros { m + n } else { m };
+    cost.plus(Cost::work(steps * sizes.step(order) / 2.0))
+}
+
+/// The rational series behind the closed forms at one m and n.
+struct Sizes {
+    /// The bits of its leading coefficient, above and below.
+    leading: f64,
+    /// The largest number that its steps divide by.
+    reach: f64,
+    /// Past m it has a factor ε.
+    zeros: usize,
+}
+
+impl Sizes {
+    fn at(m: f64, n: f64) -> Self {
+        let binomial = if n > m { (2.0 * m + 1.0) * (n / (2.0 * m + 1.0) + 0.5).log2() } else { 0.0 };
+        Self { leading: 4.0 * m + binomial, reach: m + n, zeros: usize::from(n > m) }
+    }
+
+    /// Of the coefficient of ε^k. The least common multiple of 1 to r has 1.44 r bits.
+    fn bits(&self, k: usize) -> f64 {
+        self.leading + 2.0 * 1.44 * self.reach * k.saturating_sub(self.zeros) as f64
+    }
+
+    fn step(&self, order: usize) -> f64 {
+        4.0 * (order as f64 + 1.0) * sum(self.bits(order) / 2.0) + 4.0 * sum(self.leading)
     }
 }

@@ -22,7 +22,7 @@ pub(crate) fn closed_forms(function: &Function, terms: usize) -> Result<Vec<Exac
     let mut sums = vec![Exact::ZERO; terms];
     progress::begin(terms * function.powers.len());
     for power in &function.powers {
-        let mut walk = ExactWalk::new(floor(&power.m), 0, power.order());
+        let mut walk = ExactWalk::new(floor(&power.m), 0, power.order())?;
         for (n, sum) in sums.iter_mut().enumerate() {
             work::check()?;
             *sum = share(power, &walk, power.order(), n).plus(std::mem::replace(sum, Exact::ZERO));
@@ -54,7 +54,7 @@ pub(super) fn rational_coefficient(function: &Function, n: usize) -> Option<Rati
         if power.m.is_integer() {
             let has_formula = order + usize::from(n <= m) <= 1;
             (has_formula || (m + n) * order <= INTEGER_EFFORT).then_some(())?;
-            sum = sum.plus(share(power, &ExactWalk::new(m, n, order), order, n));
+            sum = sum.plus(share(power, &ExactWalk::new(m, n, order).ok()?, order, n));
             continue;
         }
         ((m + n) * (order + 1) <= FRACTION_EFFORT).then_some(())?;

@@ -11,7 +11,7 @@ use crate::numbers::double::Double;
 use crate::numbers::float::{power_of_two, scale};
 use crate::numbers::precision::Fault;
 use crate::numbers::{Ball, Binary, Float};
-use crate::progress;
+use crate::{progress, work};
 
 pub(super) const WORTH_A_THREAD: usize = 50_000;
 /// Each lane costs a jump to its first n.
@@ -80,7 +80,10 @@ fn run<F: Float, const FMA: bool, const LANES: usize>(
             }
             lanes.rescale();
             if offset % 1024 == 0 {
-                progress::advance((length - offset).min(1024) * LANES);
+                let steps = (length - offset).min(1024) * LANES;
+                work::spend((8 * steps * (indices.order() + 1)) as u64);
+                work::check()?;
+                progress::advance(steps);
             }
         }
         for (l, factorial, exponent, row) in &mut rows {

@@ -51,22 +51,15 @@ pub(crate) fn exact(indices: &Indices) -> Result<Vec<Exact>, Exhausted> {
     let Indices { m, l, n } = indices;
     let order = indices.order();
     let mut forms = vec![Exact::ZERO; indices.len()];
-    // A walk that starts further on either has a formula, or must pass through n = 0 anyway.
-    let mut origin = (n.start == 0 || order > 1).then(|| ExactWalk::new(floor(&m.first), 0, order));
+    let mut start = ExactWalk::new(floor(&m.first), n.start, order)?;
     progress::begin(m.len * n.len());
-    for (rise, m) in m.naturals().enumerate() {
-        let mut walk = match &mut origin {
-            Some(origin) => {
-                let mut walk = origin.clone();
-                (0..n.start).for_each(|_| walk.step());
-                origin.raise();
-                walk
-            }
-            None => ExactWalk::new(m, n.start, order),
-        };
+    for rise in 0..m.len {
+        if rise > 0 {
+            start.raise()?;
+        }
+        let mut walk = start.clone();
         // Steps are cheap beside reducing their results, which the threads share.
         for first in n.clone().step_by(EXACT_BATCH) {
-            work::check()?;
             let next = |_| {
                 let here = walk.clone();
                 walk.step();
@@ -74,8 +67,9 @@ pub(crate) fn exact(indices: &Indices) -> Result<Vec<Exact>, Exhausted> {
             };
             let walks: Vec<_> = (first..n.end.min(first + EXACT_BATCH)).map(next).collect();
             let row = |walk: ExactWalk| {
+                work::check()?;
                 let series = walk.series();
-                l.clone().map(|l| closed_form(&series, l)).collect::<Vec<_>>()
+                l.clone().map(|l| closed_form(&series, l).held()).collect::<Result<Vec<_>, _>>()
             };
             let rows = if walk.is_costly() {
                 parallel::map(walks, row)
@@ -84,7 +78,7 @@ pub(crate) fn exact(indices: &Indices) -> Result<Vec<Exact>, Exhausted> {
             };
             progress::advance(rows.len());
             for (n, row) in (first..).zip(rows) {
-                l.clone().zip(row).for_each(|(l, form)| forms[indices.index(rise, l, n)] = form);
+                l.clone().zip(row?).for_each(|(l, form)| forms[indices.index(rise, l, n)] = form);
             }
         }
     }
@@ -132,9 +126,8 @@ impl Source for Entries<'_> {
         let (rise, l, n) = self.indices.entry(index);
         let m = self.indices.m.value(rise);
         let is_rational = m.is_integer() && (l == 0 || (l == 1 && n >= tail_start(&m)));
-        is_rational
-            .then(|| closed_form(&ExactWalk::new(floor(&m), n, l).series(), l))?
-            .to_rational()
+        let walk = is_rational.then(|| ExactWalk::new(floor(&m), n, l))?.ok()?;
+        closed_form(&walk.series(), l).to_rational()
     }
 }
 
