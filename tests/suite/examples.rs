@@ -10,6 +10,16 @@ fn lint(scratch: &Scratch) {
     }
 }
 
+/// Builds, and checks that a change which leaves the tables alone is dealt with once.
+fn make(scratch: &Scratch, input: &str, generated: &str) {
+    scratch.run("make");
+    scratch.write(input, scratch.read(input) + "# A comment.\n");
+    assert_says(&scratch.run("make"), &["touch"]);
+    assert!(!scratch.run("make").contains("coeffgen"));
+    std::fs::remove_file(scratch.0.join(generated)).unwrap();
+    scratch.run("make");
+}
+
 #[test]
 fn the_build_script_runs_again_only_when_its_manifest_or_template_changes() {
     let scratch = Scratch::example("build-script");
@@ -49,6 +59,27 @@ fn the_build_script_runs_again_only_when_its_manifest_or_template_changes() {
 }
 
 #[test]
+fn the_features_that_other_crates_turn_on_change_no_byte() {
+    let scratch = Scratch::new("unified-features");
+    scratch.manifest(
+        r#"package = { name = "unified", edition = "2024" }
+        [build-dependencies]
+        coeffgen = { path = "../../coeffgen", default-features = false, features = ["emit"] }
+        serde_json = { version = "1", features = ["arbitrary_precision", "preserve_order"] }"#,
+    );
+    scratch.write("build.rs", "fn main() { coeffgen::build(\"coeffgen.toml\").unwrap() }");
+    let entry =
+        "[series.own]\nexpression = \"x^2\"\nterms = 3\noutput = [\"own.json\", \"own.h\"]\n";
+    scratch.write("coeffgen.toml", entry);
+    let print =
+        |file| format!("print!(\"{{}}\", include_str!(concat!(env!(\"OUT_DIR\"), \"/{file}\")));");
+    scratch
+        .write("src/main.rs", format!("fn main() {{ {} {} }}", print("own.json"), print("own.h")));
+    scratch.run("coeffgen build");
+    assert_eq!(scratch.run("cargo run"), scratch.read("own.json") + &scratch.read("own.h"));
+}
+
+#[test]
 fn the_macro_crate() {
     let scratch = Scratch::example("macro");
     assert_says(&scratch.run("cargo test"), &["2 passed"]);
@@ -75,7 +106,7 @@ fn the_macro_crate() {
 fn the_c_program() {
     if has("make") {
         let scratch = Scratch::example("c");
-        scratch.run("make");
+        make(&scratch, "Makefile", "entropy.h");
         assert_says(&scratch.run("./entropy"), &["H(0.25) = 0.811"]);
     }
 }
@@ -96,7 +127,7 @@ fn the_cmake_project() {
 fn the_fortran_module() {
     if has("gfortran") && has("make") {
         let scratch = Scratch::example("fortran");
-        scratch.run("make");
+        make(&scratch, "coeffgen.toml", "tables.f90");
         assert_says(&scratch.run("./integrate"), &["0.94608307036718", "-0.025000000000000"]);
     }
 }
@@ -105,7 +136,7 @@ fn the_fortran_module() {
 fn the_latex_document() {
     if has("pdflatex") && has("make") {
         let scratch = Scratch::example("latex");
-        scratch.run("make");
+        make(&scratch, "coeffgen.toml", "tables.tex");
         assert!(scratch.typeset("paper") >= 1);
     }
 }

@@ -234,7 +234,8 @@ fn verify_says_what_it_checked() {
 #[test]
 fn an_m_beside_an_integer_gives_the_digits_of_that_integer() {
     let digits = |m: &str| texts(Request::table().m(m).l(100).n(50_000).digits(6));
-    for (integer, beside) in [("1", "0.9999999999999999999999999"), ("0", "-1e-25"), ("0", "1e-25")] {
+    for (integer, beside) in [("1", "0.9999999999999999999999999"), ("0", "-1e-25"), ("0", "1e-25")]
+    {
         assert_eq!(digits(beside), digits(integer));
     }
 }
@@ -248,5 +249,8 @@ fn a_long_range_of_m_is_exact_at_any_n() {
     let binomial = (0..8998).fold(whole(1), |product, i| product * (18_000 - i) / (i + 1));
     let last = forms[9000].to_rational().unwrap();
     assert_eq!(last.numer() << 18_000, binomial * 2 * last.denom());
-    assert_eq!(forms[..4].iter().map(ToString::to_string).collect::<Vec<_>>(), ["0", "0", "1/8", "3/16"]);
+    assert_eq!(
+        forms[..4].iter().map(ToString::to_string).collect::<Vec<_>>(),
+        ["0", "0", "1/8", "3/16"]
+    );
 }

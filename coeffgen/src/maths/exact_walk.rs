@@ -222,7 +222,11 @@ mod tests {
             let mut raised = ExactWalk::new(0, n, order).unwrap();
             for m in 1..12 {
                 raised.raise().unwrap();
-                assert_eq!(raised.series(), ExactWalk::new(m, n, order).unwrap().series(), "{m} {order} {n}");
+                assert_eq!(
+                    raised.series(),
+                    ExactWalk::new(m, n, order).unwrap().series(),
+                    "{m} {order} {n}"
+                );
             }
         }
     }

@@ -64,7 +64,9 @@ pub(in crate::kinds) fn grid(m: &Axis, l: &Axis, n: Option<&Axis>, number: Numbe
     let (top, order, end) =
         (floor(&m.last()) as f64, floor(&l.last()) as f64, n.naturals().end as f64);
     let (rows, columns) = (m.len as f64, n.len as f64);
-    let Some(rounding) = number.rounding() else { return closed_forms(m, l.naturals(), &n, number) };
+    let Some(rounding) = number.rounding() else {
+        return closed_forms(m, l.naturals(), &n, number);
+    };
     let bits = working_bits(number) + lost_bits(&m.last(), order);
     let step = 4.0 * (order + 1.0) * sum(bits) * (1.0 + rational::bits(&m.first) as f64 / 64.0);
     let stepped_seed =
@@ -88,7 +90,8 @@ pub(in crate::kinds) fn grid(m: &Axis, l: &Axis, n: Option<&Axis>, number: Numbe
 /// A few values spread over an axis, and how many each stands for.
 fn samples(axis: &Axis) -> impl Iterator<Item = (f64, f64)> {
     let (first, len, count) = (floor(&axis.first), axis.len, axis.len.min(8));
-    (0..count).map(move |i| ((first + (2 * i + 1) * len / (2 * count)) as f64, len as f64 / count as f64))
+    (0..count)
+        .map(move |i| ((first + (2 * i + 1) * len / (2 * count)) as f64, len as f64 / count as f64))
 }
 
 /// Closed forms over a grid.
@@ -96,7 +99,8 @@ pub(in crate::kinds) fn closed_forms(m: &Axis, l: Range<usize>, n: &Axis, number
     let order = l.end - 1;
     let counts = if number.is_expanded() { term_counts(order) } else { vec![1.0; order + 1] };
     // How many terms, over all l, have the coefficient of ε^k in their weight.
-    let uses: Vec<f64> = (0..=order).map(|k| counts[l.start.saturating_sub(k)..=order - k].iter().sum()).collect();
+    let uses: Vec<f64> =
+        (0..=order).map(|k| counts[l.start.saturating_sub(k)..=order - k].iter().sum()).collect();
     let mut cost = Cost::work(counts.iter().sum::<f64>() * order as f64 * 500.0);
     for (m, rows) in samples(m) {
         for (n, columns) in samples(n) {
@@ -104,7 +108,8 @@ pub(in crate::kinds) fn closed_forms(m: &Axis, l: Range<usize>, n: &Axis, number
             let mut each = Cost::work(sizes.step(order));
             for (k, uses) in uses.iter().enumerate().skip(sizes.zeros) {
                 let bits = sizes.bits(k);
-                let reducing = if k > sizes.zeros { sizes.reach / 50.0 * sum(bits / 2.0) } else { 0.0 };
+                let reducing =
+                    if k > sizes.zeros { sizes.reach / 50.0 * sum(bits / 2.0) } else { 0.0 };
                 each = each.plus(Cost {
                     nanoseconds: reducing + uses * (1000.0 + 4.0 * product(bits / 2.0)),
                     bytes: uses * (16.0 + 0.28 * bits),
@@ -132,7 +137,8 @@ struct Sizes {
 
 impl Sizes {
     fn at(m: f64, n: f64) -> Self {
-        let binomial = if n > m { (2.0 * m + 1.0) * (n / (2.0 * m + 1.0) + 0.5).log2() } else { 0.0 };
+        let binomial =
+            if n > m { (2.0 * m + 1.0) * (n / (2.0 * m + 1.0) + 0.5).log2() } else { 0.0 };
         Self { leading: 4.0 * m + binomial, reach: m + n, zeros: usize::from(n > m) }
     }
 
