@@ -7,7 +7,7 @@ use num_bigint::{BigInt, Sign};
 use num_integer::Integer;
 use num_traits::{Float, Signed, Zero};
 
-use super::{Magnitude, Rational, float};
+use super::{Magnitude, Rational, float, product};
 use crate::work;
 
 /// Some real number within `radius` of `mantissa * 2^exponent`.
@@ -250,8 +250,12 @@ impl Ball {
         // |(x + d)(y + e) - xy| <= (|x| + |d|) |e| + |y| |d|
         let radius = self.upper() * other.radius + other.size() * self.radius;
         work::spend_on_product(self.mantissa.bits(), other.mantissa.bits());
-        let mantissa = &self.mantissa * &other.mantissa;
-        Self::new(mantissa, self.exponent + other.exponent, radius, self.bits.max(other.bits))
+        let (exponent, bits) = (self.exponent + other.exponent, self.bits.max(other.bits));
+        let Some((part, shift)) = product::upper_part(&self.mantissa, &other.mantissa, bits) else {
+            return Self::new(&self.mantissa * &other.mantissa, exponent, radius, bits);
+        };
+        let cut = Magnitude::power_of_two(exponent + shift + 16);
+        Self::new(part, exponent + shift, radius + cut, bits)
     }
 
     fn quotient(&self, other: &Self) -> Self {

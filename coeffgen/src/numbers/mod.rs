@@ -23,6 +23,7 @@ pub(crate) mod parse;
 mod polynomial;
 mod power_series;
 pub(crate) mod precision;
+mod product;
 pub(crate) mod rational;
 
 pub(crate) use ball::Ball;
