@@ -17,6 +17,7 @@ mod quadrature;
 mod real_builds;
 mod reference;
 mod series;
+mod stored;
 mod templates;
 
 use coeffgen::{Request, Values};
