@@ -102,8 +102,14 @@ pub fn items(table: &Table) -> Option<Items> {
         source += &format!("/// {about}\npub const {name}: {float} = {literal};");
         names.push(name);
     }
+    Some(Items { arrays: arrays(table), source, names })
+}
+
+/// The name of each array, its entries and its shape.
+pub fn arrays(table: &Table) -> Vec<(String, Values, Vec<usize>)> {
     let array = |column: &Column| {
-        (symbols::array(name, column.role.suffix, rust), column.values.clone(), table.shape())
+        let name = symbols::array(&table.recipe.name, column.role.suffix, Format::Rust);
+        (name, column.values.clone(), table.shape_of(column))
     };
-    Some(Items { arrays: table.columns.iter().map(array).collect(), source, names })
+    table.arrays().map(array).collect()
 }

@@ -24,10 +24,10 @@ fn compute(kind: &str, Arguments(arguments): &Arguments, is_item: bool) -> Resul
 
 pub fn expression(kind: &str, arguments: &Arguments) -> Result<TokenStream> {
     let table = compute(kind, arguments, false)?;
-    let array = |values| nested(&literals(values), &table.shape());
-    Ok(lex(&match table.weights() {
-        Some(weights) => format!("({}, {})", array(table.values()), array(weights)),
-        None => array(table.values()),
+    let array = |(_, values, shape): &(_, _, Vec<_>)| nested(&literals(values), shape);
+    Ok(lex(&match &internal::arrays(&table).iter().map(array).collect::<Vec<_>>()[..] {
+        [only] => only.clone(),
+        several => format!("({})", several.join(", ")),
     }))
 }
 

@@ -88,6 +88,14 @@ impl Request {
         terms,
         /// The error that a series may have. It gets the fewest terms whose bound meets this.
         tolerance,
+        /// The highest power of a fit: `7`, or `"3/2"` for a numerator and a denominator.
+        degree,
+        /// The powers that a fit may use: `"odd"`, `"even"` or a list such as `"1,2,5"`.
+        powers,
+        /// A polynomial whose terms a fit keeps as they are, such as `"1 + x"`.
+        fix,
+        /// A fit is in powers of x minus this. The default is 0.
+        centre,
         /// The number of nodes of a rule.
         points,
         /// The [`Rule`](crate::Rule).
@@ -107,7 +115,16 @@ impl Request {
         self.set(key::TYPE, value.text())
     }
 
+    /// The same as [`centre`](Self::centre).
+    pub fn center(self, value: impl Setting) -> Self {
+        self.centre(value)
+    }
+
     switches! {
+        /// Divides a fit's error by the function's value.
+        relative,
+        /// Makes a fit in Chebyshev polynomials, as high degrees need.
+        chebyshev,
         /// Adds the column B(m,l) to a table, in the rows where n = 0 and l ≥ 1.
         with_companion,
         /// Gives the inverse basis matrix: monomials over Chebyshev polynomials.

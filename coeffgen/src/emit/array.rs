@@ -7,7 +7,7 @@ use std::io::{self, Write};
 use super::{literal, stream};
 use crate::maths::Values;
 use crate::request::{Format, Number, Type};
-use crate::table::{Extent, Outline, Role, Table, symbols};
+use crate::table::{Outline, Role, Table, symbols};
 
 const CONSTANTS: Role = Role { heading: "constant", suffix: "_constants", plural: "constants" };
 const NAMES: Role =
@@ -59,7 +59,7 @@ pub(super) fn arrays(table: &Table, format: Format) -> Vec<Array<'_>> {
         r#type => r#type,
     };
     let mut arrays = Vec::new();
-    for column in table.columns.iter().filter(|column| column.extent == Extent::Whole) {
+    for column in table.arrays() {
         let description = match subscripts.as_str() {
             "" => "The value.".to_owned(),
             _ => format!("The {}, at `{subscripts}`.", column.role.plural),
@@ -69,7 +69,7 @@ pub(super) fn arrays(table: &Table, format: Format) -> Vec<Array<'_>> {
             Values::Exact(_) if format == Format::C => Cow::Owned(formatted(&column.values)),
             values => values.flattened(),
         };
-        arrays.push(array(column.role, description, element, values, table.shape()));
+        arrays.push(array(column.role, description, element, values, table.shape_of(column)));
     }
     if !table.constants.is_empty() {
         let (names, values) =

@@ -140,6 +140,7 @@ fn index(axis: &Axis) -> Value {
 fn figure(figure: &Figure) -> Value {
     match figure {
         Figure::Count(count) => (*count).into(),
+        Figure::Float(value) => format!("{value:?}").into(),
         Figure::Bound(bound) => bound.map(|bound| bound.to_string()).into(),
     }
 }
@@ -154,6 +155,7 @@ fn lengths(table: &Table) -> Value {
             ranges.map(|axis| (format!("{}_LEN", axis.name.to_ascii_uppercase()), axis.len)),
         );
     }
+    lengths.extend(table.denominator().map(|values| ("DENOMINATOR_LEN".to_owned(), values.len())));
     if !table.constants.is_empty() {
         lengths.push(("CONSTANTS_LEN".to_owned(), table.constants.len()));
     }

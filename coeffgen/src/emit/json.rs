@@ -56,6 +56,7 @@ fn figure(figure: &Figure) -> String {
     match figure {
         Figure::Count(count) => count.to_string(),
         Figure::Bound(Some(bound)) => zmij::Buffer::new().format_finite(bound.to_f64()).to_owned(),
+        Figure::Float(value) => zmij::Buffer::new().format_finite(*value).to_owned(),
         Figure::Bound(None) => "null".to_owned(),
     }
 }

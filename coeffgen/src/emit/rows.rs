@@ -35,7 +35,7 @@ impl<'a> Rows<'a> {
     }
 
     pub fn len(&self) -> usize {
-        self.columns[0].len()
+        self.table.rows()
     }
 
     pub fn label<'b>(

@@ -13,6 +13,8 @@ pub(crate) struct Column {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Extent {
     Whole,
+    /// So many, from the first. Such a table has one axis.
+    First(usize),
     /// In ascending order. Such a column is no array.
     Rows(Vec<usize>),
 }
@@ -22,13 +24,14 @@ impl Extent {
     pub fn entry(&self, row: usize) -> Option<usize> {
         match self {
             Self::Whole => Some(row),
+            Self::First(len) => (row < *len).then_some(row),
             Self::Rows(rows) => rows.binary_search(&row).ok(),
         }
     }
 
     pub fn row(&self, entry: usize) -> usize {
         match self {
-            Self::Whole => entry,
+            Self::Whole | Self::First(_) => entry,
             Self::Rows(rows) => rows[entry],
         }
     }
@@ -51,6 +54,8 @@ impl Role {
         Self { heading: "companion", suffix: "_companion", plural: "companions" };
     pub const COEFFICIENT: Self =
         Self { heading: "value", suffix: "_coeffs", plural: "coefficients" };
+    pub const DENOMINATOR: Self =
+        Self { heading: "denominator", suffix: "_denominator", plural: "denominator" };
     pub const NODE: Self = Self { heading: "node", suffix: "_nodes", plural: "nodes" };
     pub const WEIGHT: Self = Self { heading: "weight", suffix: "_weights", plural: "weights" };
 }

@@ -6,6 +6,8 @@ use crate::formula::{Interval, latex};
 pub(crate) struct Description {
     pub title: String,
     pub notes: Vec<String>,
+    /// For entries that are not true values, rounded: what they are.
+    pub accuracy: Option<String>,
     pub interval: Option<[String; 2]>,
     /// Whether the indices are settings, which the file should state.
     pub states_indices: bool,

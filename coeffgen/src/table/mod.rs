@@ -51,6 +51,7 @@ pub struct Table {
 pub(crate) enum Figure {
     Count(usize),
     Bound(Option<Bound>),
+    Float(f64),
 }
 
 /// What is known of a table before it is computed: enough to tell whether a file can hold it.
@@ -115,6 +116,12 @@ impl Table {
         &self.columns[0].values
     }
 
+    /// The coefficients of a rational fit's denominator. Its numerator's are the
+    /// [`values`](Self::values).
+    pub fn denominator(&self) -> Option<&Values> {
+        self.column(Role::DENOMINATOR)
+    }
+
     /// The weights of a quadrature rule.
     pub fn weights(&self) -> Option<&Values> {
         self.column(Role::WEIGHT)
@@ -132,7 +139,17 @@ impl Table {
     /// The dimensions of [`values`](Self::values): one for each index that is a range, one more
     /// for a type of pairs, and two more if the table has [`constants`](Self::constants).
     pub fn shape(&self) -> Vec<usize> {
-        let ranges = self.axes.iter().filter(|axis| axis.is_range).map(|axis| axis.len);
+        self.shape_of(&self.columns[0])
+    }
+
+    /// The columns that can be arrays.
+    pub(crate) fn arrays(&self) -> impl Iterator<Item = &Column> {
+        self.columns.iter().filter(|column| !matches!(column.extent, Extent::Rows(_)))
+    }
+
+    pub(crate) fn shape_of(&self, column: &Column) -> Vec<usize> {
+        let len = |axis: &Axis| if let Extent::First(len) = column.extent { len } else { axis.len };
+        let ranges = self.axes.iter().filter(|axis| axis.is_range).map(len);
         let fractions = (!self.constants.is_empty()).then_some([self.constants.len(), 2]);
         let pair = self.recipe.number.is_pair().then_some(2);
         ranges.chain(fractions.into_iter().flatten()).chain(pair).collect()

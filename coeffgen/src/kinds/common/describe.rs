@@ -42,6 +42,7 @@ pub(super) fn describe(job: &dyn Job, table: &Table) -> Description {
         Some(Rounding::F32x2) => pair("single"),
         None => "Each entry is exact.".to_owned(),
     };
+    let accuracy = description.accuracy.clone().unwrap_or(accuracy);
     if table.recipe.number.rounding().is_some() {
         description.caption += &format!(" {accuracy}");
     }

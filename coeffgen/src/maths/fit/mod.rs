@@ -25,6 +25,8 @@ mod tests;
 use num_traits::Zero;
 
 pub(crate) use format::Format;
+#[cfg(feature = "cli")]
+pub(crate) use samples::sine;
 
 use self::approximant::Approximant;
 use self::curve::Curve;
@@ -79,6 +81,10 @@ pub(crate) struct Fit {
     pub error: Magnitude,
     /// The same for real coefficients.
     pub real_error: Magnitude,
+    /// The largest weighted value of f.
+    pub scale: Magnitude,
+    /// The search takes an error below this for none.
+    pub noise: Magnitude,
     /// No real coefficients do better. It is 0 after a quick search.
     pub least_error: Rational,
     /// The terms that are held at a limit of the format.
@@ -215,6 +221,8 @@ pub(crate) fn best(problem: &Problem) -> Result<Fit, Trouble> {
         denominator: exact(&stored.denominator),
         error: curve.error(),
         real_error,
+        scale: samples.scale,
+        noise: samples.noise,
         least_error,
         saturated,
         order: samples.order,

@@ -283,7 +283,7 @@ impl<'a> Samples<'a> {
 }
 
 /// sin(uπ/2) for |u| <= 1, nearly, and without the platform's library.
-fn sine(u: f64) -> f64 {
+pub(crate) fn sine(u: f64) -> f64 {
     let x = u * FRAC_PI_2;
     x * (1..12).rev().fold(1.0, |sum, k| 1.0 - sum * x * x / f64::from(2 * k * (2 * k + 1)))
 }
