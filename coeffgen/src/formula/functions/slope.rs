@@ -53,7 +53,7 @@ pub(super) fn off_axis(x: &Ball, r: Magnitude, height: &Ball) -> Magnitude {
     nearness(&(x * x + height * height).sqrt(), r)
 }
 
-pub(super) fn root(bound: Magnitude) -> Magnitude {
+pub(crate) fn root(bound: Magnitude) -> Magnitude {
     Ball::magnitude(bound, 64).sqrt().upper()
 }
 

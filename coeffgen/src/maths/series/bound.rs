@@ -66,7 +66,7 @@ impl<'a> Bounds<'a> {
         if self.mapping.is_none() || self.noise(terms)?.is_finite() {
             return Ok(false);
         }
-        Ok(self.evaluator(terms)?.is_some_and(|evaluator| !evaluator.absolute_error().is_finite()))
+        Ok(self.evaluator(terms)?.is_some_and(|evaluator| !evaluator.error_with(&[]).is_finite()))
     }
 
     fn evaluator(&mut self, terms: usize) -> Result<Option<Clenshaw>, Fault> {

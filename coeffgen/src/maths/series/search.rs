@@ -58,10 +58,10 @@ pub(crate) fn plan(
 ) -> Result<Plan, Refusal> {
     let mapping = match rounding {
         Some(Rounding::F64) => {
-            Some(Mapping::new::<f64>(&function.interval).ok_or(Refusal::Interval)?)
+            Some(Mapping::new::<f64>(&function.interval.clone().into()).ok_or(Refusal::Interval)?)
         }
         Some(Rounding::F32) => {
-            Some(Mapping::new::<f32>(&function.interval).ok_or(Refusal::Interval)?)
+            Some(Mapping::new::<f32>(&function.interval.clone().into()).ok_or(Refusal::Interval)?)
         }
         _ => None,
     };

@@ -4,7 +4,7 @@ use num_traits::{One, Signed};
 
 use super::cell::{Cell, SLACK};
 use super::format::{Format, Size, TINY};
-use crate::formula::Interval;
+use crate::formula::{End, Ends, Interval};
 use crate::numbers::float::{self, nearest_to_ratio, power_of_two};
 use crate::numbers::{Ball, Float, Magnitude, Rational, whole};
 
@@ -26,6 +26,33 @@ pub(crate) struct Mapping {
     /// For x in those units, and for t.
     format: Format,
     product_format: Format,
+    /// The float nearest to each end, unless it is inside the interval.
+    pub(in crate::maths::series) outside: [Option<Outside>; 2],
+}
+
+/// A float just outside the interval, which callers take for its end.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::maths::series) struct Outside {
+    pub x: f64,
+    /// Bounds on how far its true t is beyond ±1, and how far its computed t falls short.
+    pub(super) excess: f64,
+    pub(super) shortfall: f64,
+}
+
+/// Fractions for the ends, and a bound on their error that is far below any float's spacing.
+fn fractions(ends: &Ends) -> Option<(Interval, Magnitude)> {
+    let width = (ends.end.symbolic() - ends.start.symbolic()).ball(64).ok()?;
+    let fraction = |end: &End| match end.rational() {
+        Some(value) => Some((value.clone(), Magnitude::ZERO)),
+        None => {
+            let lost = end.ball(64).size().exponent() - width.size().exponent();
+            let ball = end.ball(192 + lost.clamp(0, 1 << 14) as u32);
+            Some((ball.to_rational()?, ball.radius()))
+        }
+    };
+    let ((start, first), (end, second)) = (fraction(&ends.start)?, fraction(&ends.end)?);
+    let doubt = first + second;
+    (doubt <= width.lower().shifted(-128)).then_some((Interval { start, end }, doubt))
 }
 
 pub(super) fn fits<F: Float>(size: Magnitude) -> bool {
@@ -34,7 +61,10 @@ pub(super) fn fits<F: Float>(size: Magnitude) -> bool {
 
 impl Mapping {
     /// `None` if the interval is too far out, too wide or too narrow for `F`.
-    pub fn new<F: Float>(interval: &Interval) -> Option<Self> {
+    pub fn new<F: Float>(ends: &Ends) -> Option<Self> {
+        let (interval, vagueness) = fractions(ends)?;
+        // That is worth less than this in t.
+        let vagueness = if vagueness.is_zero() { 0.0 } else { power_of_two(-120) };
         let size = |value: &Rational| Ball::rational(&value.abs(), 64).upper();
         let half_width = interval.width() / whole(2);
         let (true_centre, true_scale) = (&interval.start + &half_width, half_width.recip());
@@ -58,10 +88,19 @@ impl Mapping {
         // The true t is in [-1, 1], so the clamp can only bring the computed one closer to it.
         let error = (centre_error + subtraction) * size(&used_scale)
             + size(&half_width) * size(&(&used_scale - true_scale))
-            + multiplication;
+            + multiplication
+            + Magnitude::float(vagueness);
         fits::<F>(distance).then_some(())?;
 
         let clamped = |value: Rational| nearest_to_ratio::<f64>(&value).clamp(-1e30, 1e30);
+        let outside = [(&interval.start, -1.0), (&interval.end, 1.0)].map(|(end, side)| {
+            let x: f64 = nearest_to_ratio::<F>(end).into();
+            let excess = clamped((Rational::from_float(x)? - end) / &half_width) * side + vagueness;
+            // Rounding twice does no harm, as `f64` has more than twice the bits of `f32`.
+            let t: f64 = F::narrow(F::narrow(x - centre).into() * scale).into();
+            let shortfall = (1.0 - t * side).clamp(0.0, 2.0) * SLACK;
+            (excess > 0.0).then_some(Outside { x, excess: excess * SLACK, shortfall })
+        });
         let offset = clamped((true_centre - used_centre) * &used_scale);
         let stretch = clamped(half_width * &used_scale - whole(1));
         let shift = size(&used_scale).exponent();
@@ -71,11 +110,12 @@ impl Mapping {
             error,
             offset,
             stretch,
-            doubt: (offset.abs() + stretch.abs()) * power_of_two(-50),
+            doubt: (offset.abs() + stretch.abs()) * power_of_two(-50) + vagueness,
             mantissa: float::scale(scale, -shift),
             scaled_centre: float::scale(centre, shift).clamp(-1e30, 1e30),
             format: Format::new::<F>(-shift),
             product_format: Format::new::<F>(0),
+            outside,
         })
     }
 

@@ -37,16 +37,27 @@ impl Clenshaw {
         Self { mapping: *mapping, format, slopes: stored.slopes(), stored }
     }
 
-    /// The distance of the computed value from Σ c_k T_k(t) with the true t.
+    /// The distance of the computed value from Σ c_k T_k(t) with the true t, which may also be that
+    /// of the float nearest to an end.
     pub fn absolute_error(&self) -> Magnitude {
-        self.error_with(&[])
+        let outside = self.outside().map(|(error, _)| magnitude(error, self.stored.exponent));
+        outside.fold(self.error_with(&[]), Magnitude::max)
     }
 
     /// The same, over the absolute value of that sum. Infinite if it has a zero.
     pub fn relative_error(&self) -> Magnitude {
-        largest(3 * self.stored.len(), |cell| {
-            let (error, least) = self.in_cell(cell, self.mapping.error_in(cell));
-            magnitude(error / least, 0)
+        let ratio = |(error, least): (f64, f64)| magnitude(error / least, 0);
+        let inside = |cell| ratio(self.in_cell(cell, self.mapping.error_in(cell)));
+        self.outside().map(ratio).fold(largest(3 * self.stored.len(), inside), Magnitude::max)
+    }
+
+    /// As `in_cell`, for each float that is outside the interval.
+    fn outside(&self) -> impl Iterator<Item = (f64, f64)> {
+        self.mapping.outside.iter().zip([-1.0, 1.0]).filter_map(|(outside, t)| {
+            let outside = outside.as_ref()?;
+            let (error, least) = self.in_cell(Cell::point(t), outside.shortfall);
+            let beyond = self.stored.change_beyond(&self.slopes, t, outside.excess);
+            Some((error + beyond, (least - beyond).max(0.0)))
         })
     }
 
@@ -58,6 +69,14 @@ impl Clenshaw {
             magnitude(error, self.stored.exponent) + residual.bound(cell)
         };
         largest(3 * self.stored.len() + residual.len(), bound) + doubt
+    }
+
+    /// The distance from the sum at one end, of the value at the float that is nearest to that end.
+    pub(super) fn error_at_end(&self, end: usize) -> Magnitude {
+        let cell = Cell::point([-1.0, 1.0][end]);
+        let outside = self.mapping.outside[end].map(|outside| outside.shortfall);
+        let (error, _) = self.in_cell(cell, outside.unwrap_or_else(|| self.mapping.error_in(cell)));
+        magnitude(error, self.stored.exponent)
     }
 
     /// The error, and a lower bound on the sum, where the computed t is up to `distance` from the cell.

@@ -1,8 +1,8 @@
 //! Clenshaw's recurrence, enclosed over a cell.
 
-use super::cell::Cell;
+use super::cell::{Cell, SLACK};
 use super::format::{Format, Size, TINY, magnitude};
-use crate::numbers::float::power_of_two;
+use crate::numbers::float::{power_of_two, scale};
 use crate::numbers::{Ball, Magnitude};
 use crate::work;
 
@@ -88,6 +88,18 @@ impl Polynomial {
         };
         let by_terms: f64 = (0..).zip(&self.coefficients).map(term).sum();
         by_terms.min(distance * slopes.run(cell, Format::EXACT).b1 + TINY)
+    }
+
+    /// How much the value can change within `excess` beyond an end.
+    ///
+    /// With z = k² excess, T_k(1 + excess) is from 1 + z to cosh √(2z) <= 1 + z + z² e^√(2z).
+    pub fn change_beyond(&self, slopes: &Self, end: f64, excess: f64) -> f64 {
+        let curvature = |(k, c): (u32, &f64)| {
+            let z = f64::from(k) * f64::from(k) * excess;
+            (c.abs() + TINY) * z * z * scale(4.0, 2 * (2.0 * z).sqrt().min(1e4) as i64)
+        };
+        let curvature: f64 = (0..).zip(&self.coefficients).map(curvature).sum();
+        (excess * slopes.run(Cell::point(end), Format::EXACT).b1 + curvature + TINY) * SLACK
     }
 
     /// The roundings in step k change the result exactly as if c_k had been changed by their sum.
