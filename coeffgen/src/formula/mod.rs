@@ -3,6 +3,7 @@
 //! `syntax` reads a formula, and knows nothing of its value.
 
 mod ends;
+mod expression;
 pub(crate) mod functions;
 #[cfg(feature = "emit")]
 pub(crate) mod latex;
@@ -15,6 +16,7 @@ pub(crate) mod syntax;
 use std::ops::Range;
 
 pub(crate) use ends::{End, Ends};
+pub(crate) use expression::{Arithmetic, Dense, Expression, Symmetry};
 pub(crate) use real::Real;
 pub(crate) use reduction::{Function, Power, Weight};
 pub(crate) use symbolic::Symbolic;

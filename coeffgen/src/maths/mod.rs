@@ -7,6 +7,7 @@ pub(crate) mod expand;
 pub(crate) mod fit;
 pub(crate) mod hypergeometric;
 pub(crate) mod logsine;
+pub(crate) mod prover;
 pub(crate) mod quadrature;
 mod rounding;
 pub(crate) mod routine;

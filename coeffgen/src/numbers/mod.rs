@@ -25,6 +25,7 @@ mod power_series;
 pub(crate) mod precision;
 mod product;
 pub(crate) mod rational;
+mod taylor;
 
 pub(crate) use ball::Ball;
 pub(crate) use bessel::Bessel;
@@ -40,3 +41,4 @@ pub(crate) use pair::Pair;
 pub(crate) use polynomial::Polynomial;
 pub(crate) use power_series::{PowerSeries, dot};
 pub(crate) use rational::{Rational, ratio, whole};
+pub(crate) use taylor::{Detail, Slack, Taylor};

@@ -3,8 +3,8 @@
 use num_traits::Zero;
 
 use super::series::{harmonic, inverse, tangent};
-use super::{Edge, Function, Parity, Shape, USUAL, slope};
-use crate::formula::Symbolic;
+use super::{Edge, Function, Parity, Shape, USUAL, integer, odd_terms, slope};
+use crate::formula::{Expression, Symbolic};
 use crate::numbers::constants::pi;
 use crate::numbers::{Ball, Rational, ratio, whole};
 
@@ -42,6 +42,7 @@ pub(crate) static TAN: Function = Function {
     exact: |x| exact_sine(x)?.over(&exact_cosine(x)?),
     series: |x, y, order| Ok(tangent(y.clone(), &x.integer(1) + &(&y * &y), 1, order)),
     slope: |x, r| slope::tangent(slope::nearness(&slope::from_half_turns(&x.cos(), &x.sin()), r)),
+    rewritten: |x, _| Some(x.clone().call(&SIN) / x.call(&COS)),
     ..USUAL
 };
 
@@ -55,6 +56,12 @@ pub(crate) static ASIN: Function = Function {
     exact: |x| angle_with(x, exact_sine),
     series: |x, y, order| inverse(x, y, [1, 1, -1, 1], order),
     slope: |x, r| slope::root(slope::off_units(x, r)),
+    rewritten: |x, place| {
+        Some(odd_terms(x, place, |x| {
+            let sine = ((integer(1) - x) / integer(2)).power(ratio(1, 2));
+            right_angle() - integer(2) * sine.call(&ASIN)
+        }))
+    },
     ..USUAL
 };
 
@@ -73,6 +80,7 @@ pub(crate) static ACOS: Function = Function {
     exact: |x| Some(&times_pi(ratio(1, 2)) - &x.call(&ASIN)),
     series: |x, y, order| inverse(x, y, [-1, 1, -1, 1], order),
     slope: ASIN.slope,
+    rewritten: |x, _| Some(right_angle() - x.call(&ASIN)),
     ..USUAL
 };
 
@@ -85,12 +93,19 @@ pub(crate) static ATAN: Function = Function {
     exact: |x| angle_with(x, TAN.exact),
     series: |x, y, order| inverse(x, y, [1, 1, 1, 2], order),
     slope: |x, r| slope::off_axis(x, r, &Ball::integer(1, 64)).pow(2),
+    rewritten: |x, place| {
+        Some(odd_terms(x, place, |x| right_angle() - (integer(1) / x).call(&ATAN)))
+    },
     ..USUAL
 };
 
 fn arcsine(x: &Ball) -> Ball {
     let cosine = (-x.plus(-1) * x.plus(1)).sqrt();
     (x / cosine.plus(1)).atan().shifted(1)
+}
+
+fn right_angle() -> Expression {
+    Expression::Constant(times_pi(ratio(1, 2)))
 }
 
 fn times_pi(multiple: Rational) -> Symbolic {

@@ -1,8 +1,8 @@
 //! Exponentials, logarithms and roots.
 
 use super::series::{exponential, logarithm, power};
-use super::{EXPONENTIAL, Edge, Function, Parity, Series, USUAL, slope};
-use crate::formula::{Real, Symbolic};
+use super::{EXPONENTIAL, Edge, Function, Parity, Series, USUAL, integer, slope};
+use crate::formula::{Expression, Real, Symbolic};
 use crate::numbers::constants::log_two;
 use crate::numbers::{Ball, Magnitude, ratio};
 
@@ -25,6 +25,7 @@ pub(crate) static EXP2: Function = Function {
     exact: |x| Some((x * &Symbolic::from(2).log()?).exp()),
     series: |x, y, order| series_of_power(x, y, 2, order),
     slope: |x, r| slope::exponential(x, r, &log_two(64)),
+    rewritten: |x, _| Some((x * integer(2).call(&LOG)).call(&EXP)),
     ..USUAL
 };
 
@@ -36,6 +37,7 @@ pub(crate) static EXP10: Function = Function {
     exact: |x| Some((x * &Symbolic::from(10).log()?).exp()),
     series: |x, y, order| series_of_power(x, y, 10, order),
     slope: |x, r| slope::exponential(x, r, &log_ten(64)) * Magnitude::count(3),
+    rewritten: |x, _| Some((x * integer(10).call(&LOG)).call(&EXP)),
     ..USUAL
 };
 
@@ -47,6 +49,7 @@ pub(crate) static EXPM1: Function = Function {
     exact: |x| Some(&x.exp() - &1.into()),
     series: |x, y, order| exponential(y, x.call(&EXP)?, &x.integer(1), order),
     slope: EXP.slope,
+    rewritten: |x, _| Some(x.call(&EXP) - integer(1)),
     ..USUAL
 };
 
@@ -70,6 +73,7 @@ pub(crate) static LOG2: Function = Function {
     exact: |x| x.log()?.over(&Symbolic::from(2).log()?),
     series: |x, y, order| logarithm(x, y, &x.integer(2).call(&LOG)?, order),
     slope: |x, r| slope::nearness(x, r).shifted(1),
+    rewritten: |x, _| Some(x.call(&LOG) / integer(2).call(&LOG)),
     ..USUAL
 };
 
@@ -81,6 +85,7 @@ pub(crate) static LOG10: Function = Function {
     exact: |x| x.log()?.over(&Symbolic::from(10).log()?),
     series: |x, y, order| logarithm(x, y, &x.integer(10).call(&LOG)?, order),
     slope: slope::nearness,
+    rewritten: |x, _| Some(x.call(&LOG) / integer(10).call(&LOG)),
     ..USUAL
 };
 
@@ -92,6 +97,7 @@ pub(crate) static LOG1P: Function = Function {
     exact: |x| (x + &1.into()).log(),
     series: |x, y, order| logarithm(&(x + &x.integer(1)), y, &x.integer(1), order),
     slope: |x, r| slope::nearness(&x.plus(1), r),
+    rewritten: |x, _| Some((x + integer(1)).call(&LOG)),
     ..USUAL
 };
 
@@ -103,6 +109,7 @@ pub(crate) static SQRT: Function = Function {
     exact: |x| x.power(&ratio(1, 2)),
     series: |x, y, order| power(x, y, &ratio(1, 2), order),
     slope: |x, r| slope::power(x, r, &ratio(1, 2)),
+    rewritten: |x, _| Some(x.power(ratio(1, 2))),
     ..USUAL
 };
 
@@ -117,6 +124,7 @@ pub(crate) static CBRT: Function = Function {
     },
     series: |x, y, order| power(x, y, &ratio(1, 3), order),
     slope: |x, r| slope::power(x, r, &ratio(1, 3)),
+    rewritten: |x, _| Some(x.clone() * Expression::Abs(x.into()).power(ratio(-2, 3))),
     ..USUAL
 };
 

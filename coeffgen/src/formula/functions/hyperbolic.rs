@@ -1,10 +1,13 @@
 //! The hyperbolic functions and their inverses.
 
 use super::series::{harmonic, inverse, tangent};
-use super::{EXPONENTIAL, Edge, Function, Parity, Shape, USUAL, odd, slope};
+use super::{
+    EXP, EXPONENTIAL, Edge, Function, LOG, LOG1P, Parity, SQRT, Shape, USUAL, integer, odd,
+    odd_terms, slope,
+};
 use crate::formula::Symbolic;
-use crate::numbers::Ball;
 use crate::numbers::constants::pi;
+use crate::numbers::{Ball, whole};
 
 pub(crate) static SINH: Function = Function {
     name: "sinh",
@@ -52,6 +55,11 @@ pub(crate) static TANH: Function = Function {
     exact: |x| x.call(&SINH).over(&x.call(&COSH)),
     series: |x, y, order| Ok(tangent(y.clone(), &x.integer(1) - &(&y * &y), -1, order)),
     slope: |x, r| slope::tangent(slope::off_axis(x, r, &pi(64).shifted(-1))),
+    rewritten: |x, place| {
+        Some(odd_terms(x, place, |x| {
+            integer(2) / (integer(1) + (integer(-2) * x).call(&EXP)) - integer(1)
+        }))
+    },
     ..USUAL
 };
 
@@ -63,6 +71,11 @@ pub(crate) static ASINH: Function = Function {
     value: |x| odd(x, |x| (x + x * x / (x * x).plus(1).sqrt().plus(1)).ln_1p()),
     series: |x, y, order| inverse(x, y, [1, 1, 1, 1], order),
     slope: |x, r| slope::off_axis(x, r, &Ball::integer(1, 64)),
+    rewritten: |x, place| {
+        Some(odd_terms(x, place, |x| {
+            (x.clone() + (x.power(whole(2)) + integer(1)).call(&SQRT)).call(&LOG)
+        }))
+    },
     ..USUAL
 };
 
@@ -75,6 +88,7 @@ pub(crate) static ACOSH: Function = Function {
     exact: |x| (*x == 1.into()).then(|| 0.into()),
     series: |x, y, order| inverse(x, y, [1, -1, 1, 1], order),
     slope: |x, r| slope::root(slope::off_units(x, r)),
+    rewritten: |x, _| Some(integer(2) * ((x - integer(1)) / integer(2)).call(&SQRT).call(&ASINH)),
     ..USUAL
 };
 
@@ -91,5 +105,6 @@ pub(crate) static ATANH: Function = Function {
     },
     series: |x, y, order| inverse(x, y, [1, 1, -1, 2], order),
     slope: slope::off_units,
+    rewritten: |x, _| Some((x.clone().call(&LOG1P) - (-x).call(&LOG1P)) / integer(2)),
     ..USUAL
 };

@@ -17,7 +17,7 @@ pub(crate) use exponential::{CBRT, EXP, EXP2, EXP10, EXPM1, LOG, LOG1P, LOG2, LO
 pub(crate) use hyperbolic::{ACOSH, ASINH, ATANH, COSH, SINH, TANH};
 pub(crate) use special::{ERF, ERFC, GAMMA, I0, I1, J0, J1, LGAMMA};
 
-use super::{Real, Symbolic};
+use super::{Expression, Real, Symbolic};
 use crate::numbers::{Ball, Failure, Interval, Magnitude};
 
 pub(crate) static ALL: &[&Function] = &[
@@ -49,6 +49,9 @@ pub(crate) struct Function {
     exact: fn(&Symbolic) -> Option<Symbolic>,
     /// From the argument and the value, the Taylor coefficients up to an order of 1 or more.
     series: fn(&Real, Real, usize) -> Series,
+    /// The same function in other terms, for arguments that tend to a place with no series, which
+    /// may be infinite. In those terms only a root, a logarithm or a division is singular.
+    rewritten: fn(Expression, f64) -> Option<Expression>,
     /// A bound on the derivative over the complex disc with this real centre and radius.
     pub slope: fn(&Ball, Magnitude) -> Magnitude,
 }
@@ -66,6 +69,7 @@ const USUAL: Function = Function {
     value: |x| Ball::unknown(x.bits()),
     exact: |_| None,
     series: |_, _, _| Err(Failure::NoSeries),
+    rewritten: |_, _| None,
     slope: |_, _| Magnitude::INFINITE,
 };
 
@@ -114,6 +118,14 @@ impl Function {
 
     pub(super) fn has_pole_at(&self, x: &Symbolic) -> bool {
         (self.poles)(x)
+    }
+
+    pub(super) fn is_wave(&self) -> bool {
+        self.shape == Shape::Wave
+    }
+
+    pub(super) fn rewritten(&self, place: f64) -> Option<Expression> {
+        (self.rewritten)(Expression::Variable, place)
     }
 
     /// The value for every number in the ball.
@@ -194,6 +206,15 @@ impl Function {
 /// An odd function, from a way to compute it that is accurate for positive numbers.
 fn odd(x: &Ball, value: fn(&Ball) -> Ball) -> Ball {
     if x.leans_negative() { -value(&-x.clone()) } else { value(x) }
+}
+
+/// An odd function, from its terms for positive numbers.
+fn odd_terms(x: Expression, place: f64, terms: fn(Expression) -> Expression) -> Expression {
+    if place < 0.0 { -terms(-x) } else { terms(x) }
+}
+
+fn integer(value: i32) -> Expression {
+    value.into()
 }
 
 impl fmt::Debug for Function {

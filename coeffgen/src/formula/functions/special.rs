@@ -4,8 +4,8 @@ use num_bigint::Sign;
 use num_traits::{Signed, ToPrimitive};
 
 use super::series::{continued, integral, tangent};
-use super::{EXP, EXPONENTIAL, Function, Parity, Series, Shape, USUAL, slope};
-use crate::formula::{Real, Symbolic};
+use super::{EXP, EXPONENTIAL, Function, LOG, Parity, SIN, Series, Shape, USUAL, integer, slope};
+use crate::formula::{Expression, Real, Symbolic};
 use crate::numbers::constants::pi;
 use crate::numbers::gamma::log_gamma_over;
 use crate::numbers::rational::{alternate, factorial};
@@ -42,6 +42,12 @@ pub(crate) static GAMMA: Function = Function {
     exact: exact_gamma,
     series: |x, y, order| Ok(starting_with(y, gamma(&x.ball, order))),
     slope: gamma_slope,
+    rewritten: |x, place| {
+        let pi = || Expression::Constant(Symbolic::pi());
+        place
+            .is_finite()
+            .then(|| pi() / (pi() * x.clone()).call(&SIN) / (integer(1) - x).call(&GAMMA))
+    },
     ..USUAL
 };
 
@@ -56,6 +62,7 @@ pub(crate) static LGAMMA: Function = Function {
     exact: |x| x.call(&GAMMA).log().filter(|_| x.rational().is_none_or(|x| x.abs() < whole(100))),
     series: |x, y, order| Ok(starting_with(y, log_gamma(&x.ball, order).0)),
     slope: log_gamma_slope,
+    rewritten: |x, _| Some(Expression::Abs(x.call(&GAMMA).into()).call(&LOG)),
     ..USUAL
 };
 

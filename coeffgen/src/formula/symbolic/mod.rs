@@ -78,6 +78,11 @@ impl Symbolic {
         self.top.0.is_empty()
     }
 
+    pub fn is_constant(&self) -> bool {
+        let mut atoms = self.top.0.iter().chain(&self.bottom.0).flat_map(|(atoms, _)| atoms);
+        atoms.all(|(atom, _)| *atom != Atom::Variable && atom.inner().is_none_or(Self::is_constant))
+    }
+
     /// `None` if it is too long to be worth keeping.
     pub fn if_small(self) -> Option<Self> {
         (self.size <= LARGEST_SIZE && self.top.0.len() * self.bottom.0.len() <= 64).then_some(self)

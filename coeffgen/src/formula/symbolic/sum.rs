@@ -33,12 +33,18 @@ impl Atom {
         matches!(self, Self::Pi | Self::Integer(_) | Self::Base(_) | Self::Exp(_))
     }
 
+    pub fn inner(&self) -> Option<&Symbolic> {
+        match self {
+            Self::Variable | Self::Pi | Self::Integer(_) => None,
+            Self::Base(inner) | Self::Exp(inner) | Self::Log(inner) => Some(inner),
+            Self::Call(_, inner) | Self::Step(inner) | Self::Abs(inner) => Some(inner),
+        }
+    }
+
     fn size(&self) -> u64 {
         match self {
-            Self::Variable | Self::Pi => 1,
             Self::Integer(integer) => 1 + integer.bits() / 256,
-            Self::Base(inner) | Self::Exp(inner) | Self::Log(inner) => 1 + inner.size,
-            Self::Call(_, inner) | Self::Step(inner) | Self::Abs(inner) => 1 + inner.size,
+            _ => 1 + self.inner().map_or(0, |inner| inner.size),
         }
     }
 }

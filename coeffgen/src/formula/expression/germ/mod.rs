@@ -1,0 +1,269 @@
+//! An expression on one side of a point at which it is not smooth: 0/0, a root, a logarithm, a kink.
+//!
+//! With x = point ± t, each value is a sum of powers of t and log t. The coefficients are exact
+//! while they can be, so that what cancels is gone, and a division can shift what is left.
+
+mod terms;
+
+use std::cmp::Ordering;
+
+use num_traits::{Signed, ToPrimitive, Zero};
+use terms::{Scale, Terms};
+
+use super::{Arithmetic, Expression, Outcome};
+use crate::formula::functions::{EXP, Function, LOG, LOG1P, series};
+use crate::formula::syntax::Comparison;
+use crate::formula::{Real, Symbolic};
+use crate::numbers::rational::factorial;
+use crate::numbers::{Ball, Failure, Interval, Magnitude, Rational, whole};
+use crate::work;
+
+/// Over x = point + direction t, for t in (0, width].
+struct Beside<'a> {
+    point: &'a Real,
+    direction: i32,
+    width: Magnitude,
+    /// How many terms are kept.
+    most: usize,
+    /// Whether each `if` is decided at the point itself.
+    is_for_limit: bool,
+}
+
+impl Expression {
+    /// The values on one side of the point, up to `width` from it, and a ball for what they tend to.
+    pub fn beside(
+        &self,
+        point: &Symbolic,
+        direction: i32,
+        width: Magnitude,
+        (most, bits): (usize, u32),
+    ) -> Result<(Interval, Ball), Failure> {
+        let point = &Real::of(point.clone(), bits)?;
+        let side = Beside { point, direction, width, most, is_for_limit: false };
+        let mut terms = self.evaluate(&side)?;
+        Ok((terms.range(width, bits)?, side.take_constant(&mut terms).ball))
+    }
+
+    /// The limit from the sides on which the expression is defined. `NoSeries` if they differ.
+    pub(super) fn limit(&self, point: &Real) -> Result<Real, Failure> {
+        let width = Magnitude::power_of_two(-i64::from(point.bits()) << 16);
+        let from = |direction, most| {
+            let side = Beside { point, direction, width, most, is_for_limit: true };
+            let mut terms = self.evaluate(&side)?;
+            terms.range(width, point.bits())?;
+            let limit = side.take_constant(&mut terms);
+            // A wide ball stands for what swings, as sin(1/x) does.
+            let spread = limit.ball.radius().min(limit.ball.relative_radius());
+            if spread.exponent() < -8 { Ok(limit) } else { Err(Failure::Unsure) }
+        };
+        let [left, right] = [-1, 1].map(|direction| {
+            let mut tries = [4, 10, 24].into_iter().map(|most| from(direction, most));
+            tries
+                .find(|limit| !matches!(limit, Err(Failure::Unsure)))
+                .unwrap_or(Err(Failure::Unsure))
+        });
+        match (left, right) {
+            (Err(Failure::Outside), only) | (only, Err(Failure::Outside)) => only,
+            (Err(Failure::Pole), _) | (_, Err(Failure::Pole)) => Err(Failure::Pole),
+            (left, right) => {
+                let (left, right) = (left?, right?);
+                match (&left - &right).sign() {
+                    Ok(Ordering::Equal) => Ok(right),
+                    Ok(_) => Err(Failure::NoSeries),
+                    Err(_) => Ok(Interval::between(&left.ball, &right.ball)?.ball().into()),
+                }
+            }
+        }
+    }
+}
+
+/// What fails for a part of a value says nothing certain of the whole.
+fn unsure(_: Failure) -> Failure {
+    Failure::Unsure
+}
+
+impl Beside<'_> {
+    fn integer(&self, value: i32) -> Real {
+        self.point.integer(value)
+    }
+
+    fn take_constant(&self, a: &mut Terms) -> Real {
+        a.take(&Scale::default()).unwrap_or_else(|| self.integer(0))
+    }
+
+    /// Some number from 0 to `bound`.
+    fn up_to(&self, bound: Magnitude) -> Real {
+        Ball::magnitude(bound, self.bits()).widened(bound).shifted(-1).into()
+    }
+
+    /// As first (1 + rest), where the first term has one sign and 1 + rest is positive.
+    fn factored(&self, mut a: Terms) -> Result<(Scale, Real, Terms), Failure> {
+        if a.0.is_empty() {
+            return Err(Failure::Pole);
+        }
+        let (scale, first) = a.0.remove(0);
+        let rest =
+            self.product(a, Terms::single(scale.inverse(), self.integer(1).over(&first)?))?;
+        match rest.range(self.width, self.bits())?.low.plus(1).side() {
+            Ok(Ordering::Greater) => Ok((scale, first, rest)),
+            _ => Err(Failure::Unsure),
+        }
+    }
+
+    /// f(centre + small) by Taylor's theorem, with Lagrange's remainder as the last term.
+    fn composed(
+        &self,
+        centre: &Real,
+        small: Terms,
+        series: impl Fn(&Real, usize) -> Result<Vec<Real>, Failure>,
+    ) -> Outcome<Self> {
+        if small.0.is_empty() {
+            return Ok(Terms::constant(series(centre, 0)?.remove(0)));
+        }
+        let range = &centre.ball + small.range(self.width, self.bits())?.ball();
+        let remainder = series(&range.into(), self.most).map_err(unsure)?.remove(self.most);
+        let mut sum = Terms::constant(remainder.ball.into());
+        for coefficient in series(centre, self.most - 1)?.into_iter().rev() {
+            sum = self.sum(self.product(sum, small.clone())?, Terms::constant(coefficient))?;
+        }
+        Ok(sum)
+    }
+
+    /// log(c t^power (1 + rest)) = log c - power L + log(1 + rest).
+    fn log(&self, a: Terms) -> Outcome<Self> {
+        let (scale, first, rest) = self.factored(a)?;
+        let constant = Terms::constant(first.call(&LOG)?);
+        if !scale.damping.is_zero() || self.width.exponent() >= -1 {
+            return Err(Failure::Unsure);
+        }
+        let log = Terms::single(Scale::log(), Real::rational(&-scale.power, self.bits()));
+        self.sum(self.sum(log, constant)?, self.call(&LOG1P, rest)?)
+    }
+
+    fn unbounded_exp(&self, mut a: Terms) -> Outcome<Self> {
+        if a.0[0].0 != Scale::log() {
+            if self.sign(&a)?.is_gt() {
+                return Err(Failure::Unsure);
+            }
+            // e^-u is below k! / u^k.
+            let bound = self.up_to(Magnitude::of(factorial(self.most).magnitude()));
+            let power = self.power(self.negative(a), &-whole(self.most))?;
+            return self.product(power, Terms::constant(bound));
+        }
+        // e^(-p L) is t^p. As t < 1, that is below any lower power.
+        let power = -&a.0.remove(0).1;
+        let (power, coefficient) = match power.to_rational() {
+            Some(power) => (power, self.integer(1)),
+            None => {
+                let least = Interval::around(&power.ball.with_bits(16))?.low.to_rational();
+                (least.ok_or(Failure::Unsure)?, self.up_to(Magnitude::ONE))
+            }
+        };
+        let factor = Terms::single(Scale { power, damping: whole(0) }, coefficient);
+        self.product(factor, self.call(&EXP, a)?)
+    }
+}
+
+impl Arithmetic for Beside<'_> {
+    type Value = Terms;
+
+    fn bits(&self) -> u32 {
+        self.point.bits()
+    }
+
+    fn variable(&self) -> Terms {
+        let mut x = Terms::constant(self.point.clone());
+        x.0.push((Scale { power: whole(1), damping: whole(0) }, self.integer(self.direction)));
+        x
+    }
+
+    fn constant(&self, value: &Real) -> Outcome<Self> {
+        Ok(Terms::constant(value.clone()))
+    }
+
+    fn negative(&self, a: Terms) -> Terms {
+        Terms(a.0.into_iter().map(|(scale, coefficient)| (scale, -&coefficient)).collect())
+    }
+
+    fn sum(&self, mut a: Terms, b: Terms) -> Outcome<Self> {
+        a.0.extend(b.0);
+        Ok(Terms::collected(a.0, self.most, self.width))
+    }
+
+    fn product(&self, a: Terms, b: Terms) -> Outcome<Self> {
+        work::check().map_err(|_| Failure::Unsure)?;
+        let mut terms = Vec::new();
+        for (i, (scale, x)) in a.0.iter().enumerate() {
+            for (j, (other, y)) in b.0.iter().enumerate() {
+                // At least i + j scales come before this one, so it is seldom kept.
+                let product = if i + j < self.most { x * y } else { (&x.ball * &y.ball).into() };
+                terms.push((scale.times(other), product));
+            }
+        }
+        Ok(Terms::collected(terms, self.most, self.width))
+    }
+
+    fn quotient(&self, a: Terms, b: Terms) -> Outcome<Self> {
+        self.product(a, self.power(b, &whole(-1))?)
+    }
+
+    fn power(&self, a: Terms, exponent: &Rational) -> Outcome<Self> {
+        let count = exponent.to_u8().filter(|_| exponent.is_integer());
+        if let Some(count) = count.filter(|&count| count <= 3 || self.sign(&a).is_err()) {
+            let one = Terms::constant(self.integer(1));
+            return (0..count).try_fold(one, |power, _| self.product(power, a.clone()));
+        }
+        if a.0.is_empty() && exponent.is_positive() {
+            return Ok(a);
+        }
+        let (scale, first, rest) = self.factored(a)?;
+        let scale = Scale { power: scale.power * exponent, damping: scale.damping * exponent };
+        let first = Terms::single(scale, first.power(exponent)?);
+        let binomial = |x: &Real, order| series::power(x, x.power(exponent)?, exponent, order);
+        self.product(first, self.composed(&self.integer(1), rest, binomial)?)
+    }
+
+    fn call(&self, function: &'static Function, a: Terms) -> Outcome<Self> {
+        let mut small = a.clone();
+        let centre = self.take_constant(&mut small);
+        let place = if a.is_bounded() {
+            match function.exact_series(&centre, 1) {
+                Err(Failure::Pole | Failure::NoSeries) if !small.0.is_empty() => {
+                    centre.ball.to_f64()
+                }
+                // Nearer to the point, the argument is outside too.
+                Err(Failure::Outside) if self.is_for_limit => return Err(Failure::Outside),
+                _ => {
+                    return self
+                        .composed(&centre, small, |x, order| function.exact_series(x, order));
+                }
+            }
+        } else if *function == EXP {
+            return self.unbounded_exp(a);
+        } else if function.is_wave() {
+            return Ok(Terms::constant(Ball::within(Magnitude::ONE, self.bits()).into()));
+        } else {
+            f64::INFINITY * f64::from(self.sign(&a)? as i8)
+        };
+        if *function == LOG {
+            return self.log(a);
+        }
+        function.rewritten(place).ok_or(Failure::Unsure)?.evaluate_at(self, &a)
+    }
+
+    fn sign(&self, a: &Terms) -> Result<Ordering, Failure> {
+        if a.0.is_empty() { Ok(Ordering::Equal) } else { self.factored(a.clone())?.1.sign() }
+    }
+
+    fn choice(
+        &self,
+        mut test: Terms,
+        comparison: Comparison,
+        branch: &dyn Fn(bool) -> Outcome<Self>,
+    ) -> Outcome<Self> {
+        if self.is_for_limit && test.is_bounded() {
+            test = Terms::constant(self.take_constant(&mut test));
+        }
+        branch(comparison.holds(self.sign(&test)?))
+    }
+}

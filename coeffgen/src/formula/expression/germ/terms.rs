@@ -1,0 +1,111 @@
+//! Sums of powers of t and of L = -log t, for t between 0 and some width.
+
+use num_traits::{Signed, Zero};
+
+use crate::formula::Real;
+use crate::numbers::{Ball, Failure, Interval, Magnitude, Rational, whole};
+
+/// t^power / L^damping. Of two scales, the later in this order is the smaller as t falls to 0.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Scale {
+    pub power: Rational,
+    pub damping: Rational,
+}
+
+impl Scale {
+    /// L itself.
+    pub fn log() -> Self {
+        Self { power: whole(0), damping: whole(-1) }
+    }
+
+    pub fn times(&self, other: &Self) -> Self {
+        let sum = |x: &Rational, y: &Rational| match x.is_integer() && y.is_integer() {
+            true => Rational::from_integer(x.numer() + y.numer()),
+            false => x + y,
+        };
+        Self { power: sum(&self.power, &other.power), damping: sum(&self.damping, &other.damping) }
+    }
+
+    pub fn inverse(&self) -> Self {
+        Self { power: -&self.power, damping: -&self.damping }
+    }
+
+    pub fn is_one(&self) -> bool {
+        self.power.is_zero() && self.damping.is_zero()
+    }
+
+    /// The values of a scale that tends to 0, up to `width`. With a logarithm that is below 1.
+    fn values(&self, width: Magnitude) -> Ball {
+        let width = Ball::magnitude(width, 64);
+        let largest = if self.damping.is_zero() {
+            width.power(&self.power)
+        } else {
+            // e^(-power L) / L^damping falls with L once that is past -damping / power.
+            let mut log = -width.ln();
+            if self.damping.is_negative() {
+                let peak = Ball::rational(&(-&self.damping / &self.power), 64);
+                if !(&log - &peak).side().is_ok_and(|side| side.is_gt()) {
+                    log = peak;
+                }
+            }
+            (-(&log * &self.power) - log.ln() * &self.damping).exp()
+        };
+        let half = largest.upper().shifted(-1);
+        Ball::magnitude(half, 64).widened(half)
+    }
+}
+
+/// Σ c_i(t) scale_i(t), largest scale first. Each c_i(t) lies in its ball for every t in (0, width],
+/// and is constant if it has an exact value. So a remainder is one more term.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Terms(pub Vec<(Scale, Real)>);
+
+impl Terms {
+    pub fn constant(value: Real) -> Self {
+        Self::single(Scale::default(), value)
+    }
+
+    pub fn single(scale: Scale, coefficient: Real) -> Self {
+        Self(if coefficient.is_zero() { Vec::new() } else { vec![(scale, coefficient)] })
+    }
+
+    /// Adds like terms, and takes those past the first `most` into the last one's ball.
+    pub fn collected(mut terms: Vec<(Scale, Real)>, most: usize, width: Magnitude) -> Self {
+        terms.sort_by(|a, b| a.0.cmp(&b.0));
+        let mut kept: Vec<(Scale, Real)> = Vec::new();
+        for like in terms.chunk_by(|a, b| a.0 == b.0) {
+            let (scale, first) = &like[0];
+            if kept.len() == most {
+                let (last, sum) = &mut kept[most - 1];
+                let ball =
+                    like[1..].iter().fold(first.ball.clone(), |sum, term| sum + &term.1.ball);
+                *sum = (&sum.ball + ball * scale.times(&last.inverse()).values(width)).into();
+            } else {
+                let sum = like[1..].iter().fold(first.clone(), |sum, term| &sum + &term.1);
+                kept.extend((!sum.is_zero()).then(|| (scale.clone(), sum)));
+            }
+        }
+        Self(kept)
+    }
+
+    pub fn is_bounded(&self) -> bool {
+        self.0.first().is_none_or(|(scale, _)| *scale >= Scale::default())
+    }
+
+    /// Removes the term of this scale.
+    pub fn take(&mut self, scale: &Scale) -> Option<Real> {
+        self.0.iter().position(|term| term.0 == *scale).map(|index| self.0.remove(index).1)
+    }
+
+    /// Holds the values, and the limit at 0. `Pole` if they are proven to be unbounded.
+    pub fn range(&self, width: Magnitude, bits: u32) -> Result<Interval, Failure> {
+        if !self.is_bounded() {
+            return Err(if self.0[0].1.sign().is_ok() { Failure::Pole } else { Failure::Unsure });
+        }
+        let value = |(scale, c): &(Scale, Real)| match scale.is_one() {
+            true => c.ball.clone(),
+            false => &c.ball * scale.values(width),
+        };
+        Interval::around(&self.0.iter().map(value).fold(Ball::integer(0, bits), |sum, v| sum + v))
+    }
+}

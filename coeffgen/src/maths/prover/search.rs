@@ -1,0 +1,319 @@
+//! Bounding a part, and improving the worst one.
+
+use std::cmp::Ordering;
+use std::collections::BinaryHeap;
+
+use super::sketch::Sketch;
+use super::span::{End, Span};
+use super::{Goal, Obstacle, Proof};
+use crate::formula::{Expression, Symbolic};
+use crate::numbers::{Ball, Detail, Failure, Magnitude, ratio};
+use crate::work;
+
+/// These end every search, even one that no meter counts.
+const MOST_STEPS: usize = 50_000;
+const MOST_BITS: u32 = 4096;
+const MOST_NARROWNESS: u32 = 1200;
+const MOST_FAILURES: u32 = 8;
+
+/// What can't be told from zero is bounded to this many bits below its terms.
+const BITS_OF_ZERO: u32 = 128;
+
+pub(super) struct Part {
+    pub span: Span,
+    /// A bound on |e| over the span. It may be infinite.
+    pub upper: Magnitude,
+    /// With the ball of x that its s runs over.
+    pub sketch: Option<(Sketch, Ball)>,
+    effort: Effort,
+    needs_bits: bool,
+}
+
+#[derive(Clone, Copy)]
+struct Effort {
+    bits: u32,
+    /// How often in a row the expansion at a singular end has failed.
+    failures: u32,
+}
+
+pub(super) struct Search<'a> {
+    e: &'a Expression,
+    goal: Goal,
+    order: usize,
+    lower: Magnitude,
+    at: Ball,
+    /// Good enough while no value has been told from zero.
+    floor: Magnitude,
+    parts: BinaryHeap<Part>,
+}
+
+impl<'a> Search<'a> {
+    pub fn run(
+        e: &'a Expression,
+        start: &Symbolic,
+        end: &Symbolic,
+        goal: Goal,
+    ) -> Result<Proof, Obstacle> {
+        let (lower, floor, at) = (Magnitude::ZERO, Magnitude::ZERO, Ball::integer(0, 64));
+        let mut search = Self { e, goal, order: 0, lower, at, floor, parts: BinaryHeap::new() };
+        search.at = start.ball(64).map_err(at_place(&search.at))?;
+        let [start, end] = [start, end].map(|x| End { x: x.clone(), is_singular: false });
+        let span = Span::new(start, end).map_err(at_place(&search.at))?;
+        let bits = search.survey(&span)?;
+        // An identity leaves only the domain to check.
+        let is_zero = search.lower.is_zero() && e.is_zero();
+        if is_zero {
+            (search.goal.enough, search.order) = (Magnitude::INFINITE, 8);
+        }
+        search.add(span, Effort { bits, failures: 0 })?;
+        search.improve_all()?;
+        let parts = search.parts.into_vec();
+        let upper = parts.iter().map(|part| part.upper).fold(Magnitude::ZERO, Magnitude::max);
+        let upper = if is_zero { Magnitude::ZERO } else { upper };
+        Ok(Proof { lower: search.lower, upper, at: search.at, parts })
+    }
+
+    /// Looks at a few points, to see how much cancels. That gives the order, and the bits.
+    fn survey(&mut self, span: &Span) -> Result<u32, Obstacle> {
+        let [start, end] = [&span.ends[0].x, &span.ends[1].x];
+        let inside = start + &(&(end - start) * &ratio(391, 1024).into());
+        let mut lost = BITS_OF_ZERO;
+        for bits in [128, 384, 1152] {
+            let mut values = Vec::new();
+            for x in [start, end, &inside] {
+                let x = x.ball(bits + span.narrowness).map_err(at_place(&self.at))?;
+                values.extend(self.sample(&x)?);
+            }
+            let noise = values.iter().map(Ball::radius).fold(Magnitude::ZERO, Magnitude::max);
+            let scale = noise.shifted((bits + span.narrowness).into());
+            if !self.lower.is_zero() || noise.is_zero() {
+                lost = (scale.exponent() - self.lower.exponent()).clamp(0, bits.into()) as u32;
+                break;
+            }
+            self.floor = scale.shifted(-i64::from(BITS_OF_ZERO));
+        }
+        let degrees = self.e.parts().into_iter().map(|part| match part {
+            Expression::Polynomial(polynomial, _) => polynomial.degree(),
+            _ => 0,
+        });
+        let wanted = lost + self.goal.gap_bits;
+        self.order = (4 + wanted as usize / 3 + degrees.max().unwrap_or(0) / 6).min(56);
+        Ok((wanted + 40).next_multiple_of(64) - 2)
+    }
+
+    fn improve_all(&mut self) -> Result<(), Obstacle> {
+        for step in 0.. {
+            work::check()?;
+            let Some(worst) = self.parts.pop() else { break };
+            let is_met = worst.upper.is_finite() && worst.upper <= self.target();
+            if is_met || step == MOST_STEPS || !self.improve(&worst)? {
+                if !worst.upper.is_finite() {
+                    let singular = worst.span.ends.iter().find(|end| end.is_singular);
+                    let place = singular.unwrap_or(&worst.span.ends[0]).x.ball(64);
+                    return Err(at_place(&place.unwrap_or(self.at.clone()))(Failure::Unsure));
+                }
+                self.parts.push(worst);
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn gap(&self) -> Magnitude {
+        Magnitude::power_of_two(-i64::from(self.goal.gap_bits))
+    }
+
+    fn target(&self) -> Magnitude {
+        let near =
+            if self.lower.is_zero() { self.floor } else { self.lower + self.lower * self.gap() };
+        near.max(self.goal.enough)
+    }
+
+    /// Takes note that |e| is at least `lower` at a point of the interval, or as a limit there.
+    fn see(&mut self, lower: Magnitude, at: &Ball) {
+        if lower > self.lower {
+            (self.lower, self.at) = (lower, at.clone());
+        }
+    }
+
+    /// The value at a point of the interval, unless it takes a limit or more bits.
+    fn sample(&mut self, x: &Ball) -> Result<Option<Ball>, Obstacle> {
+        match self.e.model(x, Magnitude::ZERO, Detail { bits: x.bits(), order: 1 }) {
+            Ok(model) => {
+                self.see(model.range().lower(), x);
+                Ok(Some(model.range()))
+            }
+            Err(failure @ (Failure::Outside | Failure::TooLarge)) => Err(at_place(x)(failure)),
+            Err(_) => Ok(None),
+        }
+    }
+
+    /// Bounds |e| over the span, and keeps that as a part.
+    fn add(&mut self, span: Span, effort: Effort) -> Result<(), Obstacle> {
+        let bits = effort.bits + span.narrowness;
+        let x = span.ball(bits).map_err(at_place(&self.at))?;
+        let middle = x.clone().midpoint();
+        let mut part =
+            Part { span, upper: Magnitude::INFINITE, sketch: None, effort, needs_bits: false };
+        let outcome = match part.span.ends.iter().position(|end| end.is_singular) {
+            _ if part.span.width.is_zero() => self.bound_point(&mut part, bits),
+            Some(which) => self.bound_beside(&mut part, which, bits),
+            None => self.bound_smooth(&mut part, &x),
+        };
+        match outcome {
+            Ok(()) => part.effort.failures = 0,
+            Err(Failure::Unsure | Failure::NoSeries) => {
+                let range = part.span.interval(bits).and_then(|x| self.e.range(&x));
+                part.upper = range.map_or(Magnitude::INFINITE, |range| range.upper());
+                part.effort.failures += 1;
+            }
+            Err(failure) => {
+                let pole =
+                    part.span.ends.iter().find(|end| end.is_singular && failure == Failure::Pole);
+                let place = pole.and_then(|end| end.x.ball(64).ok()).unwrap_or(middle);
+                return Err(at_place(&place)(failure));
+            }
+        }
+        if part.sketch.is_none() && part.span.surrounds(&middle) {
+            let noise = self.sample(&middle)?.map_or(Magnitude::INFINITE, |value| value.radius());
+            part.needs_bits = noise.shifted(2) > part.upper.min(self.target() * self.gap());
+        }
+        self.parts.push(part);
+        Ok(())
+    }
+
+    fn bound_smooth(&mut self, part: &mut Part, x: &Ball) -> Result<(), Failure> {
+        let (middle, detail) = (x.clone().midpoint(), Detail { bits: x.bits(), order: self.order });
+        let sketch = Sketch::new(&self.e.model(&middle, x.radius(), detail)?);
+        let peak = sketch.peak(self.target(), self.gap().shifted(-2));
+        let at = middle + peak.at * Ball::magnitude(x.radius(), x.bits());
+        if peak.lower > self.lower && part.span.surrounds(&at) {
+            self.see(peak.lower, &at);
+        }
+        (part.upper, part.needs_bits) = (peak.upper, sketch.slack.noise > sketch.slack.tail);
+        part.sketch = Some((sketch, x.clone()));
+        Ok(())
+    }
+
+    /// The singular end itself is left out: either e is continuous there, or `mark` has added it.
+    fn bound_beside(&mut self, part: &mut Part, which: usize, bits: u32) -> Result<(), Failure> {
+        let (end, direction) = (&part.span.ends[which].x, [1, -1][which]);
+        let terms = 4 + self.order / 12 + 3 * part.effort.failures as usize;
+        let (range, limit) =
+            self.e.beside(end, direction, part.span.width.upper(), (terms, bits))?;
+        self.see(limit.lower(), &end.ball(bits)?);
+        part.upper = range.upper();
+        Ok(())
+    }
+
+    fn bound_point(&mut self, part: &mut Part, bits: u32) -> Result<(), Failure> {
+        let x = &part.span.ends[0].x;
+        part.needs_bits = true;
+        let value = self.e.at(x, bits)?.ball;
+        self.see(value.lower(), &x.ball(bits)?);
+        part.upper = value.upper();
+        Ok(())
+    }
+
+    /// Adds parts that make up this one. `false` if there is no way left.
+    fn improve(&mut self, part: &Part) -> Result<bool, Obstacle> {
+        let (span, mut effort) = (&part.span, part.effort);
+        let singular = span.ends.iter().position(|end| end.is_singular);
+        if part.needs_bits {
+            effort.bits = (2 * effort.bits + 2).min(MOST_BITS);
+        }
+        if span.width.is_zero() || part.needs_bits && part.sketch.is_some() {
+            let has_room = part.effort.bits < MOST_BITS;
+            return if has_room {
+                self.add(span.clone(), effort).map(|()| true)
+            } else {
+                Ok(false)
+            };
+        }
+        if singular.is_none() && part.sketch.is_none() {
+            effort.failures = 0;
+            if self.mark(span, Effort { bits: part.effort.bits, ..effort })? {
+                return Ok(true);
+            }
+        }
+        let is_stuck = !part.upper.is_finite() && singular.is_none() && span.narrowness > 256;
+        if is_stuck || span.narrowness > MOST_NARROWNESS || effort.failures > MOST_FAILURES {
+            return Ok(false);
+        }
+        // Cuts close in on a singular end, and faster while nothing is known there.
+        let cut = match singular {
+            Some(which) if !span.ends[1 - which].is_singular => {
+                span.near_end(which, 4.max(1 << effort.failures))
+            }
+            _ => span.near_end(0, 1),
+        };
+        let Some(x) = cut else { return Ok(false) };
+        self.add_pieces(span, End { x, is_singular: false }, effort).map(|()| true)
+    }
+
+    fn add_pieces(&mut self, span: &Span, at: End, effort: Effort) -> Result<(), Obstacle> {
+        let pieces = span.cut(at).map_err(at_place(&self.at))?;
+        pieces.into_iter().try_for_each(|piece| self.add(piece, effort))
+    }
+
+    /// Looks for an exact point of the span at which e has no model, and starts again from there.
+    fn mark(&mut self, span: &Span, effort: Effort) -> Result<bool, Obstacle> {
+        let parts = self.e.parts();
+        let constants = parts.iter().filter_map(|part| match part {
+            Expression::Constant(exact) => Some(exact),
+            _ => None,
+        });
+        let detail = Detail { bits: effort.bits + span.narrowness + 128, order: 1 };
+        let radius = span.width.size().shifted(-96);
+        let is_singular = |x: &Symbolic| {
+            x.ball(detail.bits).is_ok_and(|x| self.e.model(&x, radius, detail).is_err())
+        };
+        let mut suspects = span
+            .ends
+            .iter()
+            .map(|end| end.x.clone())
+            .chain(span.suspects(&constants.collect::<Vec<_>>()));
+        let Some(x) = suspects.find(is_singular) else { return Ok(false) };
+        let mark = End { x, is_singular: true };
+        // Only an `if` can give a point a value that is no limit of others.
+        if parts.iter().any(|part| matches!(part, Expression::If(..))) {
+            self.add(Span::new(mark.clone(), mark.clone()).map_err(at_place(&self.at))?, effort)?;
+        }
+        match span.ends.iter().position(|end| end.x == mark.x) {
+            Some(which) => {
+                let mut span = span.clone();
+                span.ends[which] = mark;
+                self.add(span, effort)?;
+            }
+            None => self.add_pieces(span, mark, effort)?,
+        }
+        Ok(true)
+    }
+}
+
+fn at_place(place: &Ball) -> impl Fn(Failure) -> Obstacle {
+    move |failure| Obstacle::At { place: place.clone(), failure }
+}
+
+/// The worst part is the greatest. Among the unbounded, the narrowest is, so that a pole is reached soon.
+impl Ord for Part {
+    fn cmp(&self, other: &Self) -> Ordering {
+        let (ours, theirs) =
+            ((self.upper, other.span.width.size()), (other.upper, self.span.width.size()));
+        ours.partial_cmp(&theirs).unwrap_or(Ordering::Equal)
+    }
+}
+
+impl PartialOrd for Part {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Part {
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl Eq for Part {}

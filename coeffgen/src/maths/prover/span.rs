@@ -1,0 +1,80 @@
+//! A part of the interval, and where to cut it. Nothing here bears on soundness but that the
+//! pieces of a cut make up the whole.
+
+use crate::formula::Symbolic;
+use crate::numbers::constants::pi;
+use crate::numbers::rational::simplest_in;
+use crate::numbers::{Ball, Failure, Interval, Magnitude, ratio};
+
+#[derive(Clone)]
+pub(super) struct End {
+    pub x: Symbolic,
+    /// The expression has no Taylor series here.
+    pub is_singular: bool,
+}
+
+#[derive(Clone)]
+pub(super) struct Span {
+    pub ends: [End; 2],
+    pub width: Ball,
+    /// The bits that the ends have in common.
+    pub narrowness: u32,
+}
+
+impl Span {
+    pub fn new(start: End, end: End) -> Result<Self, Failure> {
+        let width = (&end.x - &start.x).ball(64)?;
+        let size = start.x.ball(64)?.size();
+        let narrowness =
+            if width.is_zero() { 0 } else { size.exponent() - width.size().exponent() };
+        Ok(Self { ends: [start, end], width, narrowness: narrowness.clamp(0, 1 << 16) as u32 })
+    }
+
+    /// Every x of the span is in this ball.
+    pub fn ball(&self, bits: u32) -> Result<Ball, Failure> {
+        let sum = &self.ends[0].x + &self.ends[1].x;
+        Ok(sum.ball(bits)?.widened(self.width.upper()).shifted(-1))
+    }
+
+    /// Every x of the span is in this interval, which keeps an end that is a short binary fraction.
+    pub fn interval(&self, bits: u32) -> Result<Interval, Failure> {
+        Interval::between(&self.ends[0].x.ball(bits)?, &self.ends[1].x.ball(bits)?)
+    }
+
+    /// Proven to lie between the ends.
+    pub fn surrounds(&self, x: &Ball) -> bool {
+        let side = |end: &End| (x - end.x.ball(x.bits())?).side();
+        side(&self.ends[0]).is_ok_and(|side| side.is_gt())
+            && side(&self.ends[1]).is_ok_and(|side| side.is_lt())
+    }
+
+    /// A short binary fraction at about 2^-halvings of the width from one end.
+    pub fn near_end(&self, which: usize, halvings: u32) -> Option<Symbolic> {
+        let step = self.width.clone().shifted(-i64::from(halvings));
+        let end = self.ends[which].x.ball(self.narrowness + halvings + 64).ok()?;
+        let x = if which == 0 { end + &step } else { end - &step };
+        let bits = (x.size().exponent() - step.size().exponent() + 8).max(1);
+        Some(x.with_bits(bits as u32).to_rational()?.into())
+    }
+
+    /// Points inside at which a formula is likely to be singular, if it is anywhere.
+    pub fn suspects(&self, constants: &[&Symbolic]) -> Vec<Symbolic> {
+        let bits = self.narrowness + 64;
+        let Ok(ball) = self.ball(bits) else { return Vec::new() };
+        let inner = ball.clone().midpoint().widened(ball.radius() * Magnitude::float(0.999));
+        let fraction = simplest_in(&inner).map(Symbolic::from);
+        let angle = simplest_in(&(inner / pi(bits))).filter(|turns| *turns != ratio(0, 1));
+        let named = constants.iter().flat_map(|&constant| [constant.clone(), -constant]);
+        let zero = Symbolic::from(0);
+        let all = [zero]
+            .into_iter()
+            .chain(fraction)
+            .chain(angle.map(|turns| &Symbolic::pi() * &turns.into()));
+        all.chain(named).filter(|x| x.ball(bits).is_ok_and(|x| self.surrounds(&x))).collect()
+    }
+
+    pub fn cut(&self, at: End) -> Result<[Self; 2], Failure> {
+        let [start, end] = self.ends.clone();
+        Ok([Self::new(start, at.clone())?, Self::new(at, end)?])
+    }
+}
