@@ -7,6 +7,8 @@ use syn::ext::IdentExt;
 use syn::parse::{Parse, ParseStream};
 use syn::{Error, Ident, Lit, LitFloat, LitInt, Result, Token};
 
+syn::custom_keyword!(inf);
+
 pub struct Arguments(pub Vec<Argument>);
 
 pub struct Argument {
@@ -37,7 +39,8 @@ impl Parse for Arguments {
             let is_list = key.as_ref().is_some_and(|key| syntax(&key.to_string()) == Syntax::List);
             // The comma in `interval = 0,4` ends nothing.
             let goes_on = || {
-                is_list && (input.peek2(LitInt) || input.peek2(LitFloat) || input.peek2(Token![-]))
+                let is_number = input.peek2(LitInt) || input.peek2(LitFloat) || input.peek2(inf);
+                is_list && (is_number || input.peek2(Token![-]))
             };
             while !input.is_empty() && (!input.peek(Token![,]) || goes_on()) {
                 tokens.extend([input.parse::<TokenTree>()?]);
@@ -108,11 +111,17 @@ fn text(tokens: TokenStream, takes_words: bool) -> Result<String> {
                 Lit::Float(float) => float.base10_digits().to_owned(),
                 _ => return Err(Error::new(literal.span(), "expected a number or a string")),
             },
-            TokenTree::Ident(word) if takes_words || word == "true" || word == "false" => {
+            TokenTree::Ident(word)
+                if takes_words || ["true", "false", "inf"].iter().any(|own| word == own) =>
+            {
                 word.unraw().to_string()
             }
             TokenTree::Ident(constant) => return Err(named_constant(constant)),
-            TokenTree::Punct(sign) if sign.as_char() == '-' && !follows_operand => "-".to_owned(),
+            TokenTree::Punct(sign)
+                if sign.as_char() == '-' && (takes_words || !follows_operand) =>
+            {
+                "-".to_owned()
+            }
             TokenTree::Punct(joint) if "./=,".contains(joint.as_char()) => joint.to_string(),
             _ => {
                 let message = "a macro does no arithmetic; write the result as a number, a fraction or a range";

@@ -2,6 +2,7 @@
 //!
 //! `syntax` reads a formula, and knows nothing of its value.
 
+mod decay;
 mod ends;
 mod expression;
 pub(crate) mod functions;
@@ -15,6 +16,7 @@ pub(crate) mod syntax;
 
 use std::ops::Range;
 
+pub(crate) use decay::{Decay, NoDecay};
 pub(crate) use ends::{End, Ends};
 pub(crate) use expression::{Arithmetic, Dense, Expression, Symmetry};
 pub(crate) use real::Real;

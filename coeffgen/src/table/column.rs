@@ -58,4 +58,6 @@ impl Role {
         Self { heading: "denominator", suffix: "_denominator", plural: "denominator" };
     pub const NODE: Self = Self { heading: "node", suffix: "_nodes", plural: "nodes" };
     pub const WEIGHT: Self = Self { heading: "weight", suffix: "_weights", plural: "weights" };
+    pub const GAUSS_WEIGHT: Self =
+        Self { heading: "gauss_weight", suffix: "_gauss_weights", plural: "gauss_weights" };
 }

@@ -127,6 +127,11 @@ impl Table {
         self.column(Role::WEIGHT)
     }
 
+    /// The weights of the Gauss rule that a Kronrod rule extends, with 0 at the added nodes.
+    pub fn gauss_weights(&self) -> Option<&Values> {
+        self.column(Role::GAUSS_WEIGHT)
+    }
+
     /// B(m,l) for each row with n = 0 and l ≥ 1, if the request was `with_companion`.
     pub fn companions(&self) -> Option<&Values> {
         self.column(Role::COMPANION)

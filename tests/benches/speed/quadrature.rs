@@ -1,9 +1,33 @@
-//! Gauss rules, against mpmath.
+//! Gauss rules, against Arb and mpmath.
 
 use coeffgen::Request;
 use coeffgen_tests::{Scratch, root};
 
 use crate::{medians, parse_floats, process, report, seconds};
+
+/// Arb's routine is for Legendre's rule alone, and prints only the nodes from the middle up.
+pub fn against_arb(scratch: &Scratch) {
+    let source = root().join("tests/benches/peers/arb_legendre.c");
+    let libraries = "-I/usr/include/flint -lflint-arb -lflint -lmpfr -lgmp";
+    scratch.run(&format!("cc -O2 \"{}\" -o arb_legendre {libraries}", source.display()));
+    for (points, digits) in [(100, 17), (1000, 17), (10_000, 17), (100, 100), (100, 1000)] {
+        let number =
+            if digits == 17 { "--type f64".to_owned() } else { format!("--digits {digits}") };
+        let ours =
+            format!("coeffgen quadrature --rule legendre --points {points} {number} --format csv");
+        let theirs = format!("./arb_legendre {points} {digits}");
+        let rounds = if points > 1000 { 3 } else { 15 };
+        let times = medians(rounds, || {
+            [process(scratch, &ours, "ours"), process(scratch, &theirs, "theirs")]
+        });
+        // Arb's 17 digits need not be those of the nearest float, so both are compared in more.
+        let longer = digits + 13;
+        process(scratch, &format!("./arb_legendre {points} {longer}"), "theirs");
+        let [ours, theirs] = ["ours", "theirs"].map(|file| parse_floats(&scratch.read(file)));
+        assert!(ours.chunks(2).rev().take(points / 2).eq(theirs.chunks(2)));
+        report(&format!("Legendre, {points} points, {number}"), "s", times);
+    }
+}
 
 /// Neither time includes the start of a process.
 pub fn against_mpmath(scratch: &Scratch) {
@@ -24,6 +48,9 @@ pub fn against_mpmath(scratch: &Scratch) {
     for rule in [
         "-log(x) --points 100",
         "-log(x) --points 500",
+        "--rule laguerre --points 10000",
+        "--rule kronrod --points 401",
+        "-log(x)*cos(x) --points 100",
         "--rule linlog --points 20",
         "--rule linlog --points 64",
     ] {

@@ -76,7 +76,7 @@ impl Weight {
     }
 
     /// x = origin + span t.
-    pub fn frame(&self) -> (&Rational, Rational) {
+    pub fn origin_and_span(&self) -> (&Rational, Rational) {
         let Interval { start, end } = &self.interval;
         if self.is_reflected { (end, start - end) } else { (start, end - start) }
     }

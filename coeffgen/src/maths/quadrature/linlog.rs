@@ -3,15 +3,17 @@
 //! These functions are a Chebyshev system, so one rule with distinct nodes does that. The unknowns
 //! are its weights w and the logarithms y of its nodes.
 
+use num_bigint::Sign;
+
 use super::recurrence::Recurrence;
-use super::{Enclosure, zeros};
+use super::zeros::Zeros;
 use crate::numbers::precision::{Last, Source};
 use crate::numbers::{Ball, Magnitude, dot, ratio, whole};
-use crate::progress;
+use crate::{progress, work};
 
 pub(crate) struct Linlog {
     points: usize,
-    rule: Last<u32, Enclosure>,
+    rule: Last<u32, Option<Vec<Ball>>>,
 }
 
 impl Linlog {
@@ -34,11 +36,12 @@ impl Source for Linlog {
     }
 
     fn enclose(&mut self, index: usize, bits: u32) -> Ball {
-        super::entry(self.rule.get(bits, || rule(self.points, bits)), index, bits)
+        let rule = self.rule.get(bits, || rule(self.points, bits));
+        rule.as_ref().map_or_else(|| Ball::unknown(bits), |numbers| numbers[index].clone())
     }
 }
 
-fn rule(points: usize, bits: u32) -> Enclosure {
+fn rule(points: usize, bits: u32) -> Option<Vec<Ball>> {
     let centre = converge(first_guess(points)?, bits / 4 * 3)?;
     let centre: Vec<Ball> =
         centre.iter().map(|unknown| unknown.with_bits(bits).midpoint()).collect();
@@ -53,17 +56,17 @@ fn rule(points: usize, bits: u32) -> Enclosure {
     }
     let mut rule: Vec<Ball> = centre.iter().zip(step).map(|(old, change)| old - change).collect();
     rule[..points].iter_mut().for_each(|log| *log = log.exp());
-    super::are_ascending(&rule[..points]).then_some(rule)
+    let is_ascending = |pair: &[Ball]| (&pair[1] - &pair[0]).sign() == Some(Sign::Plus);
+    rule[..points].windows(2).all(is_ascending).then_some(rule)
 }
 
 /// Gauss-Legendre in √x. The y come first, and then the w.
 fn first_guess(points: usize) -> Option<Vec<Ball>> {
     let bits = 128;
-    let legendre =
-        Recurrence::jacobi(&whole(0), &whole(0), points).map(|c| Ball::rational(c, bits));
-    let (nodes, weights) = zeros::nodes_and_shares(&legendre)?;
-    let logs = nodes.iter().map(Ball::ln);
-    let weights = nodes.iter().zip(&weights).map(|(node, weight)| node * weight);
+    let legendre = Recurrence::jacobi(&whole(0), &whole(0), points, &Ball::integer(1, bits));
+    let zeros = Zeros::find(&legendre, None, bits, 53)?;
+    let logs = (0..points).map(|rank| zeros.node(rank).ln());
+    let weights = (0..points).map(|rank| zeros.node(rank) * zeros.share(rank));
     Some(logs.chain(weights).map(|unknown| unknown.shifted(1)).collect())
 }
 
@@ -72,6 +75,7 @@ fn converge(mut unknowns: Vec<Ball>, wanted: u32) -> Option<Vec<Ball>> {
     let points = unknowns.len() / 2;
     let mut good_bits = 0;
     for _ in 0..wanted.ilog2() + 32 {
+        work::check().ok()?;
         let bits = Linlog::CONDITION * points as u32 + 64 + wanted.min(2 * good_bits);
         unknowns = unknowns.iter().map(|unknown| unknown.with_bits(bits).midpoint()).collect();
         let step = solve(system(&unknowns, &unknowns), Ball::midpoint);

@@ -1,0 +1,103 @@
+//! What a rule's file says of it. Conventions differ, so it always states the weight and the interval.
+
+use super::{Quadrature, Rule, Weighted};
+use crate::formula::latex;
+use crate::maths::quadrature::Family;
+use crate::table::Description;
+
+pub(super) fn weighted(job: &Quadrature, rule: &Weighted) -> Description {
+    let Weighted { name, family, formula, ends, is_scaled, .. } = rule;
+    let points = job.points;
+    let name = match name {
+        Rule::Gauss | Rule::Linlog => "Gauss",
+        Rule::Lobatto => "Gauss-Lobatto",
+        Rule::Radau | Rule::RadauRight => "Gauss-Radau",
+        Rule::Kronrod => "Gauss-Kronrod",
+        Rule::Legendre => "Gauss-Legendre",
+        Rule::Hermite => "Gauss-Hermite",
+        Rule::Laguerre => "Gauss-Laguerre",
+    };
+    let [start, end] = [&ends.start, &ends.end].map(ToString::to_string);
+    let open = if ends.start.is_infinite() { '(' } else { '[' };
+    let close = if ends.end.is_infinite() { ')' } else { ']' };
+    let interval = format!("{open}{start}, {end}{close}");
+    let interval_tex = format!(
+        r"{open}a, b{close} = {open}{}, \allowbreak {}{close}",
+        ends.start.latex(),
+        ends.end.latex()
+    );
+    let degree = family.degree(points, rule.rule(points, job.rounding).is_symmetric());
+
+    let (mut notes, exact_for, integrand) = if *is_scaled {
+        let sum = format!(
+            "Each weight is divided by w at its node, so the sum of weights[i] f(nodes[i]) gives the integral of f(x) over {interval}."
+        );
+        let exact = format!("It is exact if f is w times a polynomial of degree up to {degree}.");
+        (vec![sum, exact], "$f$ that is $w$ times a polynomial", "f(x)")
+    } else {
+        let sum = format!(
+            "The sum of weights[i] f(nodes[i]) gives the integral of w(x) f(x) over {interval}, with the sign of w included."
+        );
+        let exact = format!("It is exact for every polynomial f of degree up to {degree}.");
+        (vec![sum, exact], "polynomials $f$", "w(x) f(x)")
+    };
+    let mut caption = format!(
+        "The {points}-point {name} rule. It is exact for {exact_for} of degree up to {degree}."
+    );
+    let mut symbols = vec!["x_i", "w_i"];
+    match family {
+        Family::Gauss => {}
+        Family::Radau(0) => notes.push("Its first node is the lower end.".to_owned()),
+        Family::Radau(_) => notes.push("Its last node is the upper end.".to_owned()),
+        Family::Lobatto => notes.push("Its first and last nodes are the ends.".to_owned()),
+        Family::Kronrod => {
+            let gauss = format!(
+                "are those of the {}-point Gauss rule, with 0 at the added nodes.",
+                points / 2
+            );
+            notes.push(format!("The Gauss weights {gauss}"));
+            caption += &format!(" The $g_i$ {gauss}");
+            symbols.push("g_i");
+        }
+    }
+    if job.has_node_outside {
+        notes.push("It has a node outside the interval, where f must be defined too.".to_owned());
+    }
+    Description {
+        title: format!(
+            "The {points}-point {name} rule for the weight w(x) = {} on {interval}.",
+            formula.text
+        ),
+        notes,
+        interval: Some([start, end]),
+        caption,
+        preface: vec![
+            format!(r"$w(x) = {}$\quad on ${interval_tex}$", latex::typeset(formula)),
+            format!(r"$\displaystyle \int_a^b {integrand} \, dx \approx \sum_i w_i f(x_i)$"),
+        ],
+        symbols,
+        ..Description::default()
+    }
+}
+
+pub(super) fn linlog(points: usize) -> Description {
+    Description {
+        states_indices: false,
+        interval: Some(["0".to_owned(), "1".to_owned()]),
+        ..Description::indexed(
+            &format!("The {points}-point linlog rule on [0, 1]."),
+            &[
+                "The sum of weights[i] f(nodes[i]) gives the integral of f(x) over [0, 1].",
+                &format!(
+                    "It is exact for f(x) = p(x) + q(x) log(x), with polynomials p and q of degree up to {}.",
+                    points - 1
+                ),
+            ],
+            &format!(
+                r"The rule $\int_0^1 f(x) \, dx \approx \sum_i w_i f(x_i)$ that is exact for $x^k$ and $x^k \log x$ with $0 \le k \le {}$.",
+                points - 1
+            ),
+            &["x_i", "w_i"],
+        )
+    }
+}

@@ -1,0 +1,193 @@
+//! `quadrature`: the nodes and weights of a rule.
+
+mod cost;
+#[cfg(feature = "emit")]
+mod describe;
+mod read;
+mod weight;
+
+use weight::Weight;
+
+use super::common::{Cost, Failure, Job, Kind};
+use crate::axis::Axis;
+use crate::error::Error;
+use crate::formula::{Ends, Expression, Formula};
+use crate::maths::quadrature::{self, Columns, Family, Linlog};
+use crate::maths::{self, Rounding};
+use crate::numbers::precision::{Grid, Source};
+use crate::request::{Key, Number, Spelled, Takes, key, spelled};
+#[cfg(feature = "emit")]
+use crate::table::Description;
+use crate::table::{Outline, Role, Table};
+
+spelled! {
+    /// A family of quadrature rules.
+    #[non_exhaustive]
+    pub enum Rule {
+        /// Exact for a weight times the polynomials of degree below twice the number of points.
+        Gauss = "gauss",
+        /// Exact on [0, 1] for x^k and x^k log x, for k below the number of points.
+        Linlog = "linlog",
+        /// Has a node at each end of the interval.
+        Lobatto = "lobatto",
+        /// Has a node at the lower end.
+        Radau = "radau",
+        /// Has a node at the upper end.
+        RadauRight = "radau-right",
+        /// Adds n + 1 nodes to the n of a Gauss rule, and comes with that rule's weights.
+        Kronrod = "kronrod",
+        /// The Gauss rule for the weight 1, on [-1, 1] by default.
+        Legendre = "legendre",
+        /// The Gauss rule for exp(-x²) on (-∞, ∞).
+        Hermite = "hermite",
+        /// The Gauss rule for exp(-x) on [0, ∞).
+        Laguerre = "laguerre",
+    }
+}
+
+const WEIGHT: Key =
+    key::EXPRESSION.with_help("The weight, a formula in x such as \"-log(x)\" [default: 1]");
+const POINTS: Key =
+    Key::new("points", Takes::Text("COUNT"), "The number of nodes, fixed and added ones included");
+const RULE: Key = Key::new(
+    "rule",
+    Takes::Word("RULE", Rule::SPELLINGS),
+    "The family of the rule, or a classical Gauss rule [default: gauss]",
+);
+const INTERVAL: Key =
+    key::INTERVAL.with_help("The interval; an end may be -inf or inf [default: 0,1]");
+const SCALED: Key =
+    Key::new("scaled", Takes::Switch, "Divide each weight by the weight function at its node");
+
+pub(crate) static KIND: Kind = Kind {
+    name: "quadrature",
+    about: "Nodes and weights of Gauss, Lobatto, Radau and Kronrod rules, for many weights",
+    examples: &[
+        "\"-log(x)\" --points 20 -o rule.h",
+        "--rule kronrod --points 21 --interval -1,1 --digits 33",
+        "--rule hermite --points 100 --scaled",
+        "\"x^(3/2)*exp(-3x)\" --interval 0,inf --points 12",
+        "--rule linlog --points 10",
+    ],
+    own_keys: &[WEIGHT, POINTS, RULE, INTERVAL, SCALED],
+    read: read::read,
+};
+
+struct Quadrature {
+    /// `None` for the linlog rule.
+    weighted: Option<Weighted>,
+    points: usize,
+    rounding: Rounding,
+    /// Known once it is computed.
+    has_node_outside: bool,
+}
+
+/// A rule that comes from a weight's orthogonal polynomials.
+struct Weighted {
+    name: Rule,
+    family: Family,
+    formula: Formula,
+    ends: Ends,
+    weight: Weight,
+    is_scaled: bool,
+}
+
+impl Weighted {
+    /// What the weights are divided by.
+    fn divisor(&self) -> Option<Expression> {
+        (self.is_scaled && self.formula.text != "1").then(|| Expression::new(&self.formula.tree))
+    }
+
+    fn rule(&self, points: usize, rounding: Rounding) -> quadrature::Rule<'_> {
+        quadrature::Rule::new(self.weight.measure(), self.family, points, rounding.grid().bits())
+    }
+}
+
+impl Job for Quadrature {
+    fn outline(&self) -> Outline {
+        Outline {
+            roles: self.roles(),
+            ..Outline::new(Number::Rounded(self.rounding), [Axis::range("i", 0..self.points)])
+        }
+    }
+
+    fn cost(&self) -> Cost {
+        cost::cost(self)
+    }
+
+    fn levers(&self) -> &'static str {
+        "the points or the digits"
+    }
+
+    fn compute(&mut self, table: &mut Table) -> Result<(), Failure> {
+        let Some(weighted) = &self.weighted else {
+            return self.fill(Linlog::new(self.points), table);
+        };
+        let divisor = weighted.divisor();
+        let mut columns = Columns::new(weighted.rule(self.points, self.rounding), divisor.as_ref());
+        let filled = self.fill(&mut columns, table);
+        if columns.rule.is_refuted {
+            let message = format!(
+                "this weight has no real Kronrod rule of {} points with positive weights; choose \
+                 fewer points, or compare two Gauss rules for an estimate of the error",
+                self.points
+            );
+            return Err(Error::about(POINTS, message).into());
+        }
+        if divisor.is_some() && columns.rule.has_node_outside() {
+            let message = "this Kronrod rule has a node outside the interval, where there is no weight to divide by; drop `scaled`";
+            return Err(Error::about(SCALED, message).into());
+        }
+        self.has_node_outside = columns.rule.has_node_outside();
+        if self.has_node_outside {
+            table.notes.push("this Kronrod rule has a node outside the interval".to_owned());
+        }
+        filled
+    }
+
+    fn entry(&self, column: usize, indices: &[String]) -> Option<String> {
+        Some(format!("{} {}", ["node", "weight", "Gauss weight"][column], indices[0]))
+    }
+
+    #[cfg(feature = "emit")]
+    fn describe(&self, _: &Table) -> Description {
+        match &self.weighted {
+            Some(weighted) => describe::weighted(self, weighted),
+            None => describe::linlog(self.points),
+        }
+    }
+}
+
+impl Quadrature {
+    fn roles(&self) -> Vec<Role> {
+        let is_kronrod = self.weighted.as_ref().is_some_and(|rule| rule.family == Family::Kronrod);
+        [Role::NODE, Role::WEIGHT]
+            .into_iter()
+            .chain(is_kronrod.then_some(Role::GAUSS_WEIGHT))
+            .collect()
+    }
+
+    /// Whether the first release takes this request, and so fails where an entry is undecided.
+    fn is_released(&self) -> bool {
+        let is_released = |rule: &Weighted| {
+            rule.name == Rule::Gauss && matches!(rule.weight, Weight::Powers(_)) && !rule.is_scaled
+        };
+        matches!(self.rounding, Rounding::F64 | Rounding::F32 | Rounding::Decimal { .. })
+            && self.points <= 1000
+            && self.weighted.as_ref().is_none_or(is_released)
+    }
+
+    fn fill(&self, source: impl Source, table: &mut Table) -> Result<(), Failure> {
+        let roles = self.roles();
+        let count = roles.len() * self.points;
+        let mut rest = match self.is_released() {
+            true => maths::round(source, count, self.rounding)?,
+            false => maths::round_or_presume(source, count, self.rounding, &mut table.undecided)?,
+        };
+        for role in roles {
+            let later = rest.split_off(self.points);
+            table.push(role, std::mem::replace(&mut rest, later));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,77 @@
+//! A rule as a source: its nodes, then its weights, and then Kronrod's Gauss weights.
+
+use super::Rule;
+use crate::formula::Expression;
+use crate::numbers::precision::Source;
+use crate::numbers::{Ball, Rational, whole};
+
+pub(crate) struct Columns<'a> {
+    pub rule: Rule<'a>,
+    /// Its nodes are every second one of the rule's.
+    embedded: Option<Rule<'a>>,
+    /// What each weight is divided by, at its node.
+    divisor: Option<&'a Expression>,
+}
+
+impl<'a> Columns<'a> {
+    pub fn new(rule: Rule<'a>, divisor: Option<&'a Expression>) -> Self {
+        Self { embedded: rule.embedded(), rule, divisor }
+    }
+
+    /// The rule that has an entry, and its index there. `None` for a Gauss weight at an added node.
+    fn owner(&mut self, index: usize) -> Option<(&mut Rule<'a>, usize)> {
+        match (index / self.rule.points, index % self.rule.points) {
+            (0 | 1, row) => Some((&mut self.rule, row)),
+            (_, row) => {
+                self.embedded.as_mut().filter(|_| row % 2 == 1).map(|gauss| (gauss, row / 2))
+            }
+        }
+    }
+
+    fn entry(&mut self, index: usize, bits: u32) -> Option<Ball> {
+        let (is_node, divisor) = (index < self.rule.points, self.divisor);
+        // An embedded rule loses less than the bits allow for.
+        let lost = self.rule.lost_in_matrix();
+        let Some((rule, row)) = self.owner(index) else { return Some(Ball::integer(0, bits)) };
+        let bits = bits - lost + rule.lost_in_matrix();
+        if is_node {
+            return rule.node(row, bits);
+        }
+        let weight = rule.weight(row, bits)?;
+        let Some(divisor) = divisor else { return Some(weight) };
+        let value = match rule.known_node(row) {
+            Some(x) => divisor.at(&x, weight.bits()).map(|value| value.ball),
+            None => divisor.ball(&rule.node(row, bits)?),
+        };
+        Some(weight / value.ok()?)
+    }
+}
+
+impl Source for &mut Columns<'_> {
+    fn lost_bits(&self) -> u32 {
+        self.rule.lost_in_matrix() + self.rule.lost_in_zeros()
+    }
+
+    fn enclose(&mut self, index: usize, bits: u32) -> Ball {
+        self.entry(index, bits).unwrap_or_else(|| Ball::unknown(bits))
+    }
+
+    fn is_pointwise(&self) -> bool {
+        true
+    }
+
+    /// There is no such rule, or no weight at a node to divide by.
+    fn is_undefined(&self) -> bool {
+        self.rule.is_refuted || self.divisor.is_some() && self.rule.has_node_outside()
+    }
+
+    fn rational(&mut self, index: usize, enclosure: &Ball) -> Option<Rational> {
+        let (is_node, is_scaled) = (index < self.rule.points, self.divisor.is_some());
+        match self.owner(index) {
+            None => Some(whole(0)),
+            Some((rule, row)) if is_node => rule.rational_node(row, enclosure),
+            Some(_) if is_scaled => None,
+            Some((rule, row)) => rule.rational_weight(row, enclosure),
+        }
+    }
+}
