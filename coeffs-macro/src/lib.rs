@@ -83,6 +83,14 @@ expression_macros! {
     /// assert_eq!(C.len(), 72);
     /// ```
     series,
+    /// The coefficients of the best fit, from the constant term up. For `degree = "3/2"` they are a
+    /// pair of arrays, the numerator and the denominator. See also [`minimax_fn!`].
+    ///
+    /// ```
+    /// const C: [f32; 3] = coeffs_macro::minimax!("abs(x)", interval = "-1,1", degree = 2, type = f32);
+    /// assert_eq!(C, [0.125, 0.0, 1.0]);
+    /// ```
+    minimax,
     /// The nodes and the weights of a quadrature rule, as a pair of arrays.
     ///
     /// ```
@@ -116,6 +124,15 @@ item_macros! {
     /// assert_eq!(values[99], AT_HALF);
     /// ```
     series_fn = "series",
+    /// The best fit as items: the same `const fn`, slice function, coefficients and bound as in a generated file.
+    ///
+    /// ```
+    /// coeffs_macro::minimax_fn!("exp2(x)", interval = "-1/2,1/2", tolerance = 1e-6, type = f32, name = exp2_kernel);
+    ///
+    /// const ROOT: f32 = exp2_kernel(0.5);
+    /// assert!((ROOT - core::f32::consts::SQRT_2).abs() <= EXP2_KERNEL_MAX_ERROR);
+    /// ```
+    minimax_fn = "minimax",
 }
 
 fn finish(expansion: syn::Result<TokenStream>) -> TokenStream {

@@ -19,6 +19,9 @@ pub struct Argument {
     pub value_tokens: TokenStream,
 }
 
+/// These mean themselves after any key.
+const WORDS: [&str; 5] = ["true", "false", "inf", "odd", "even"];
+
 /// What may follow a number's digits and leave it the same number.
 const SUFFIXES: [&str; 15] = [
     "", "f32", "f64", "i8", "i16", "i32", "i64", "i128", "isize", "u8", "u16", "u32", "u64",
@@ -111,9 +114,7 @@ fn text(tokens: TokenStream, takes_words: bool) -> Result<String> {
                 Lit::Float(float) => float.base10_digits().to_owned(),
                 _ => return Err(Error::new(literal.span(), "expected a number or a string")),
             },
-            TokenTree::Ident(word)
-                if takes_words || ["true", "false", "inf"].iter().any(|own| word == own) =>
-            {
+            TokenTree::Ident(word) if takes_words || WORDS.iter().any(|own| word == own) => {
                 word.unraw().to_string()
             }
             TokenTree::Ident(constant) => return Err(named_constant(constant)),

@@ -1,26 +1,43 @@
-//! Checks the bound of one `f32` series at every float in [0, 1], against libm in `f64`.
+//! Checks the bounds of an `f32` series and an `f32` fit at every float, against libm in `f64`.
 //!
 //! `cargo run --release --example every_float`
 
-coeffs_macro::series_fn!("-x*log2(x) - (1-x)*log2(1-x)", tolerance = 1e-4, type = f32, name = entropy);
+use std::f32::consts::FRAC_PI_4;
 
-fn main() {
-    let part = |x: f64| if x == 0.0 { 0.0 } else { -x * x.log2() };
-    let (end, mut worst) = (1f32.to_bits() + 1, (0.0, 0.0));
-    for start in (0..end).step_by(4096) {
-        let inputs: Vec<f32> = (start..end.min(start + 4096)).map(f32::from_bits).collect();
+coeffs_macro::series_fn!("-x*log2(x) - (1-x)*log2(1-x)", tolerance = 1e-4, type = f32, name = entropy);
+coeffs_macro::minimax_fn!(
+    "sin(x)", interval = "-pi/4,pi/4", degree = 7, powers = odd, fix = "x", relative, type = f32, name = sine
+);
+
+/// Tries each float from 0 to `end`, which may be negative. `error` takes it and the result.
+fn check(name: &str, end: f32, slice: fn(&mut [f32]), error: fn(f64, f64) -> f64, bound: f32) {
+    let (first, last) = (0f32.copysign(end).to_bits(), end.to_bits());
+    let mut worst = (0.0, 0.0);
+    for start in (first..=last).step_by(4096) {
+        let inputs: Vec<f32> = (start..=last.min(start + 4095)).map(f32::from_bits).collect();
         let mut values = inputs.clone();
-        entropy_slice(&mut values);
+        slice(&mut values);
         for (x, value) in inputs.into_iter().zip(values) {
-            let error = (f64::from(value) - part(x.into()) - part(1.0 - f64::from(x))).abs();
-            assert!(error <= ENTROPY_MAX_ERROR.into(), "the error at {x:e} is {error:e}");
+            let error = error(x.into(), value.into()).abs();
+            assert!(error <= bound.into(), "{name}: the error at {x:e} is {error:e}");
             if error > worst.0 {
                 worst = (error, x);
             }
         }
     }
-    let (terms, (error, x)) = (ENTROPY_COEFFS.len(), worst);
+    let (count, (error, x)) = (last - first + 1, worst);
     println!(
-        "{end} floats, {terms} terms: the worst error is {error:.4e} at {x:e}, and the bound {ENTROPY_MAX_ERROR:.4e}"
+        "{name}, {count} floats: the worst error is {error:.4e} at {x:e}, and the bound {bound:.4e}"
     );
+}
+
+fn main() {
+    fn part(x: f64) -> f64 {
+        if x == 0.0 { 0.0 } else { -x * x.log2() }
+    }
+    check("entropy", 1.0, entropy_slice, |x, y| y - part(x) - part(1.0 - x), ENTROPY_MAX_ERROR);
+    for end in [FRAC_PI_4, -FRAC_PI_4] {
+        let relative = |x: f64, y| (y - x.sin()) / x.sin().abs().max(f32::MIN_POSITIVE.into());
+        check("sine", end, sine_slice, relative, SINE_MAX_ERROR);
+    }
 }

@@ -85,6 +85,7 @@ fn every_example_in_the_help_runs() {
         "hypergeometric",
         "stirling",
         "series",
+        "minimax",
         "quadrature",
         "verify",
     ] {

@@ -140,3 +140,10 @@ fn the_latex_document() {
         assert!(scratch.typeset("paper") >= 1);
     }
 }
+
+#[test]
+fn a_whole_exp_agrees_with_the_standard_library() {
+    let scratch = Scratch::example("exp");
+    assert_says(&scratch.run("cargo test"), &["2 passed"]);
+    lint(&scratch);
+}

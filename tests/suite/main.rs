@@ -12,6 +12,7 @@ mod layers;
 mod layout;
 mod macros;
 mod manifest;
+mod minimax;
 mod paper;
 mod quadrature;
 mod real_builds;

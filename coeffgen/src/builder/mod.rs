@@ -66,6 +66,11 @@ impl Request {
         Self::new(kinds::series::KIND.name).expression(expression)
     }
 
+    /// The best polynomial or rational function for a formula. Needs `degree` or `tolerance`.
+    pub fn minimax(expression: &str) -> Self {
+        Self::new(kinds::minimax::KIND.name).expression(expression)
+    }
+
     /// A quadrature rule. Needs `points`, and takes its weight from `expression`.
     pub fn quadrature() -> Self {
         Self::new(kinds::quadrature::KIND.name)

@@ -5,6 +5,7 @@ mod common;
 pub(crate) mod companion;
 pub(crate) mod hypergeometric;
 pub(crate) mod logsine;
+pub(crate) mod minimax;
 pub(crate) mod quadrature;
 pub(crate) mod series;
 pub(crate) mod stirling;
@@ -23,6 +24,7 @@ pub(crate) static ALL: &[&Kind] = &[
     &hypergeometric::KIND,
     &stirling::KIND,
     &series::KIND,
+    &minimax::KIND,
     &quadrature::KIND,
 ];
 

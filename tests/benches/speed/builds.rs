@@ -61,6 +61,10 @@ pub fn against_phf(_: &Scratch) {
             "series x*log(x) --tolerance 1e-6",
             "coeffs_macro::series_fn!(\"x*log(x)\", tolerance = 1e-6);".to_owned(),
         ),
+        (
+            "minimax exp2(x) --degree 7 --type f32",
+            "coeffs_macro::minimax_fn!(\"exp2(x)\", degree = 7, type = f32);".to_owned(),
+        ),
     ];
     for (request, by_macro) in expansions {
         let sources = [by_macro, coeffgen(&format!("{request} --format rust"))];

@@ -84,6 +84,10 @@ impl Curve {
                 }
             }
         }
+        // A peak far above the samples calls for other units.
+        if self.worst() > 8.0 && self.worst().is_finite() {
+            *self = Self::new(samples, fit)?;
+        }
         Ok(())
     }
 
@@ -119,7 +123,8 @@ impl Curve {
 }
 
 fn scaled(error: Ball, exponent: i64) -> f64 {
-    if error.radius().is_finite() { error.shifted(-exponent).to_f64() } else { f64::INFINITY }
+    let finite = || error.clone().shifted(-exponent).to_f64().clamp(-1e150, 1e150);
+    if error.is_known() { finite() } else { f64::INFINITY }
 }
 
 /// A sample that is higher than the middle point by more than `tolerance`, if there is one. It

@@ -81,8 +81,8 @@ pub(crate) struct Fit {
     pub error: Magnitude,
     /// The same for real coefficients.
     pub real_error: Magnitude,
-    /// The largest weighted value of f.
-    pub scale: Magnitude,
+    /// Whether the real coefficients' terms are far larger than their sum.
+    pub cancels: bool,
     /// The search takes an error below this for none.
     pub noise: Magnitude,
     /// No real coefficients do better. It is 0 after a quick search.
@@ -210,6 +210,7 @@ pub(crate) fn best(problem: &Problem) -> Result<Fit, Trouble> {
         }
     }
     let real_error = ideal.error;
+    let cancels = ideal.bulk(&samples) > samples.scale.shifted(store::CANCELLING);
     let store::Stored { fit: stored, saturated, .. } = store::best(&mut samples, shape, ideal)?;
     let mut curve = Curve::new(&samples, &stored)?;
     if problem.effort == Effort::Thorough {
@@ -221,7 +222,7 @@ pub(crate) fn best(problem: &Problem) -> Result<Fit, Trouble> {
         denominator: exact(&stored.denominator),
         error: curve.error(),
         real_error,
-        scale: samples.scale,
+        cancels,
         noise: samples.noise,
         least_error,
         saturated,

@@ -65,9 +65,9 @@ fn improve(
     let (mut aim, mut last_gain, mut is_done, mut tolerance) = (0.0, 1.0, false, ROUGH);
     let mut best = (fits.len(), Magnitude::INFINITE);
     for _ in 0..MOST_STEPS {
-        let before = curve.worst();
+        let before = curve.size_of(curve.worst() * (1.0 + least_tolerance));
         curve.explore(samples, &fits[fits.len() - 1], tolerance)?;
-        is_done &= curve.worst() <= before * (1.0 + least_tolerance);
+        is_done &= curve.error() <= before;
         // A new sample may show a pole. The first fit has none.
         while !curve.worst().is_finite() && fits.len() > 1 {
             fits.pop();

@@ -14,7 +14,7 @@ pub(super) struct Stored {
 }
 
 /// Terms whose sizes add up to so many bits more than their sum are said to cancel.
-const CANCELLING: i64 = 6;
+pub(super) const CANCELLING: i64 = 6;
 
 /// Where the terms cancel beyond the format's precision, fewer of them may do better.
 pub(super) fn best(samples: &mut Samples, shape: Shape, ideal: Real) -> Result<Stored, Trouble> {

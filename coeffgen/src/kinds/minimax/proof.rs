@@ -1,0 +1,207 @@
+//! The bounds of a fit: in exact arithmetic, and as the emitted function computes it.
+
+use num_traits::Zero;
+
+use super::Wanted;
+use super::given::ample_bits;
+use crate::formula::{Expression, Symbolic};
+use crate::kinds::common::Failure;
+use crate::maths::Rounding;
+use crate::maths::fit::Fit;
+use crate::maths::prover::{self, Goal, Obstacle, Proof};
+use crate::maths::routine::{Routine, Scalar};
+use crate::maths::series::{Clenshaw, Mapping};
+use crate::numbers::float::{nearest_to_ratio, power_of_two};
+use crate::numbers::{Ball, Bound, Float, Magnitude, Rational, ratio};
+
+/// To show that there is a bound at all.
+pub(super) const ANY: Goal = Goal { enough: Magnitude::INFINITE, gap_bits: 0 };
+
+pub(super) struct Proven {
+    pub fit: Fit,
+    pub evaluator: Evaluator,
+    pub approximation_error: Bound,
+    pub max_error: Bound,
+    /// What `max_error` is rounded up from.
+    pub total: Magnitude,
+}
+
+pub(super) enum Evaluator {
+    Horner(Routine),
+    Clenshaw(Mapping),
+    None,
+}
+
+impl Proven {
+    pub fn degree(&self) -> usize {
+        self.fit.numerator.len() - 1
+    }
+
+    /// As `--degree` has them.
+    #[cfg(feature = "emit")]
+    pub fn degrees(&self) -> String {
+        match self.fit.denominator.len() {
+            0 => self.degree().to_string(),
+            length => format!("{}/{}", self.degree(), length - 1),
+        }
+    }
+
+    /// Rounded down by enough that its shortest decimal is below it too.
+    pub fn least_error(&self) -> f64 {
+        let least = nearest_to_ratio::<f64>(&self.fit.least_error).min(f64::MAX);
+        if least.is_normal() { least * (1.0 - power_of_two(-50)) } else { 0.0 }
+    }
+
+    pub fn is_mostly_rounding(&self) -> bool {
+        self.total > self.fit.real_error.max(self.fit.noise.shifted(12)).shifted(1)
+    }
+
+    /// Whether the bound does, as the file states it.
+    pub fn meets(&self, tolerance: &Rational) -> bool {
+        let stated = match self.max_error.to_f64() {
+            float if float.is_normal() => Ball::float(float, 64),
+            _ => Ball::magnitude(self.total + self.total.shifted(-40), 64),
+        };
+        stated.to_rational().is_some_and(|stated| stated <= *tolerance)
+    }
+}
+
+impl Wanted {
+    /// The fit as a function of x, and its denominator.
+    pub(super) fn expressions(&self, fit: &Fit) -> (Expression, Option<Expression>) {
+        if self.is_chebyshev {
+            let [start, end] = [&self.ends.start, &self.ends.end].map(|end| end.symbolic());
+            let middle = Expression::Constant(&(start + end) * &Symbolic::from(ratio(1, 2)));
+            let half = Expression::Constant(&(end - start) * &Symbolic::from(ratio(1, 2)));
+            return (
+                Expression::chebyshev(&fit.numerator, (Expression::Variable - middle) / half),
+                None,
+            );
+        }
+        let t = Expression::Variable - Expression::from(self.centre.stored.clone());
+        let numerator = Expression::polynomial(&fit.numerator, t.clone());
+        if fit.denominator.iter().skip(1).all(Zero::is_zero) {
+            return (numerator, None);
+        }
+        let denominator = Expression::polynomial(&fit.denominator, t);
+        (numerator / denominator.clone(), Some(denominator))
+    }
+
+    /// The proof, or a place where the denominator may be 0.
+    pub(super) fn approximation_error(&self, fit: &Fit) -> Result<Result<Proof, Ball>, Failure> {
+        let (approximation, denominator) = self.expressions(fit);
+        if let Some(denominator) = denominator {
+            match self.largest(&(Expression::from(1) / denominator), ANY) {
+                Ok(_) => {}
+                Err(Obstacle::At { place, .. }) => return Ok(Err(place)),
+                Err(obstacle) => return Err(self.obstructed(&obstacle)),
+            }
+        }
+        if self.is_relative && fit.error > Magnitude::power_of_two(-1) {
+            // Beside a zero that keeps its sign, the search settles for an error of 1.
+            let t = Expression::Variable - Expression::from(self.centre.stored.clone());
+            let mut factor = vec![Rational::zero(); fit.order];
+            factor.push(ratio(1, 1));
+            let reciprocal = Expression::polynomial(&factor, t) / self.f.clone();
+            self.largest(&reciprocal, ANY).map_err(|obstacle| self.vanishing(&obstacle))?;
+        }
+        let error = prover::error(&self.f, &approximation, self.is_relative);
+        // An error that is exactly 0 may have no proof but of being tiny.
+        let enough = if fit.error <= fit.noise.shifted(-4) {
+            fit.noise.shifted(-3)
+        } else {
+            Magnitude::ZERO
+        };
+        let proof = self.largest(&error, Goal { enough, gap_bits: 14 });
+        Ok(Ok(proof.map_err(|obstacle| self.vanishing(&obstacle))?))
+    }
+
+    /// Once f and the fit are known to have bounds, only a zero of f can deny a relative error one.
+    fn vanishing(&self, obstacle: &Obstacle) -> Failure {
+        match obstacle {
+            Obstacle::At { place, .. } if self.is_relative => self.zero(place).into(),
+            _ => self.obstructed(obstacle),
+        }
+    }
+
+    pub(super) fn with_evaluator(&self, mut fit: Fit, proof: &Proof) -> Result<Proven, Failure> {
+        if fit.order > 0 && proof.upper >= Magnitude::ONE {
+            fit.least_error = Rational::zero();
+        }
+        let (evaluator, total) = match self.rounding {
+            Rounding::F64 => self.evaluator::<f64>(Scalar::F64, &fit, proof)?,
+            Rounding::F32 => self.evaluator::<f32>(Scalar::F32, &fit, proof)?,
+            _ => (Evaluator::None, proof.upper),
+        };
+        let max_error = match self.rounding {
+            Rounding::F32 => Bound::new::<f32>(total),
+            _ => Bound::new::<f64>(total),
+        };
+        match (max_error, Bound::new::<f64>(proof.upper)) {
+            (Some(max_error), Some(approximation_error)) => {
+                Ok(Proven { fit, evaluator, approximation_error, max_error, total })
+            }
+            _ => Err(self.overflow().into()),
+        }
+    }
+
+    /// The function, and a bound at every float from the one nearest to each end.
+    fn evaluator<F: Float>(
+        &self,
+        scalar: Scalar,
+        fit: &Fit,
+        proof: &Proof,
+    ) -> Result<(Evaluator, Magnitude), Failure> {
+        let float = |value: &Rational| -> f64 { nearest_to_ratio::<F>(value).into() };
+        let floats = |part: &[Rational]| part.iter().map(float).collect::<Vec<f64>>();
+        let nearest =
+            self.end_balls().map(|end| end.midpoint().to_rational().map_or(0.0, |end| float(&end)));
+        if !nearest.iter().all(|end| end.is_finite()) {
+            return Err(self.unsuited_interval().into());
+        }
+        let (evaluator, rounding) = if self.is_chebyshev {
+            let mapping = Mapping::new::<F>(&self.ends).ok_or_else(|| self.unsuited_interval())?;
+            let clenshaw = Clenshaw::new::<F>(&mapping, &floats(&fit.numerator));
+            let rounding = if self.is_relative {
+                clenshaw.relative_error()
+            } else {
+                clenshaw.absolute_error()
+            };
+            (Evaluator::Clenshaw(mapping), rounding)
+        } else {
+            let (numerator, denominator) = (floats(&fit.numerator), floats(&fit.denominator));
+            let mut routine =
+                Routine::rational(scalar, float(&self.centre.stored), &numerator, &denominator);
+            routine.about = self.about(fit);
+            let rounding = routine.rounding(nearest[0], nearest[1], self.is_relative)?;
+            (Evaluator::Horner(routine), rounding)
+        };
+        // No other float lies between an end and the one nearest to it. Where f has no value, it
+        // has no error either.
+        let error = prover::error(&self.f, &self.expressions(fit).0, self.is_relative);
+        let at_float = |x: f64| {
+            let x = Symbolic::from(Rational::from_float(x)?);
+            error.at(&x, ample_bits(self.rounding) + 4 * fit.numerator.len() as u32).ok()
+        };
+        let at_ends = nearest.into_iter().filter_map(at_float).map(|error| error.ball.upper());
+        let exact = at_ends.fold(proof.upper, Magnitude::max);
+        // A relative bound on rounding is relative to the fit, which is within 1 + exact of f.
+        let factor = if self.is_relative { Magnitude::ONE + exact } else { Magnitude::ONE };
+        Ok((evaluator, exact + rounding * factor))
+    }
+
+    /// The function's comment.
+    fn about(&self, fit: &Fit) -> Vec<String> {
+        let (formula, ends) = (&self.formula.text, &self.ends);
+        let outside = match fit.denominator.is_empty() {
+            true => "the same polynomial is evaluated, and may be far from the function",
+            false => {
+                "the same quotient is evaluated, and may be far from the function or have poles"
+            }
+        };
+        vec![
+            format!("Approximates `{formula}` for x from `{}` to `{}`.", ends.start, ends.end),
+            format!("Outside that interval no bound holds: {outside}."),
+        ]
+    }
+}

@@ -1,0 +1,140 @@
+//! The settings of a fit, and what they can't be together.
+
+use super::given::{Centre, Fix, format_of};
+use super::{CENTRE, CHEBYSHEV, DEGREE, FIX, POWERS, Powers, RELATIVE, Size, TOLERANCE, Wanted};
+use crate::error::{Error, Result};
+use crate::formula::Expression;
+use crate::limits;
+use crate::numbers::Ball;
+use crate::request::{Reader, Type, key};
+use crate::text::quoted;
+
+pub(super) fn read(reader: &mut Reader) -> Result<Wanted> {
+    let formula = reader.formula("\"sin(x)\"")?;
+    let ends = reader.ends()?;
+    let size = match (reader.text(DEGREE), reader.text(TOLERANCE)) {
+        (Some(text), None) => Size::Degrees(degrees(reader, text)?),
+        (None, Some(_)) => Size::Tolerance(reader.tolerance()?),
+        _ => {
+            let message = "minimax needs either `degree`, such as 7 or 3/2, or `tolerance`, such \
+                           as 1e-6; give one";
+            return Err(Error::about(TOLERANCE, message));
+        }
+    };
+    let number =
+        reader.number(Type::F64, Some("the coefficients of a fit have no closed forms"))?;
+    let rounding = number.rounding().expect("closed forms were refused");
+    let is_chebyshev = reader.switch(CHEBYSHEV)?;
+    if let Some(key) = [FIX, CENTRE].into_iter().find(|&key| reader.text(key).is_some())
+        && is_chebyshev
+    {
+        let message =
+            format!("`{key}` is for powers of x, and `chebyshev` has none; drop one of them");
+        return Err(Error::about(key, message));
+    }
+    let centre = Centre::read(reader, rounding)?;
+    let wanted = Wanted {
+        f: Expression::new(&formula.tree),
+        formula,
+        ends,
+        size,
+        is_relative: reader.switch(RELATIVE)?,
+        powers: powers(reader)?,
+        fix: Fix::read(reader, &centre, rounding)?,
+        centre,
+        is_chebyshev,
+        rounding,
+    };
+    check_degrees(&wanted)?;
+    Ok(wanted)
+}
+
+fn natural(text: &str) -> Option<usize> {
+    let text = text.trim();
+    let is_digits = !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
+    is_digits.then(|| text.parse().unwrap_or(usize::MAX))
+}
+
+fn degrees(reader: &mut Reader, text: &str) -> Result<[usize; 2]> {
+    let (above, below) = text.split_once('/').unwrap_or((text, "0"));
+    let (Some(above), Some(below)) = (natural(above), natural(below)) else {
+        let message = format!(
+            "{} is no degree; give a whole number such as 7, or two for a rational function: 3/2",
+            quoted(text)
+        );
+        return Err(Error::about(DEGREE, message));
+    };
+    reader.spell(DEGREE, if below == 0 { above.to_string() } else { format!("{above}/{below}") });
+    Ok([above, below])
+}
+
+fn powers(reader: &mut Reader) -> Result<Powers> {
+    let Some(text) = reader.text(POWERS) else { return Ok(Powers::All) };
+    let word = text.to_ascii_lowercase();
+    if word == "all" {
+        return Ok(Powers::All);
+    }
+    if let Some(parity) = ["even", "odd"].iter().position(|name| *name == word) {
+        reader.spell(POWERS, word);
+        return Ok(Powers::Parity(parity));
+    }
+    let bare = text.strip_prefix('[').and_then(|inner| inner.strip_suffix(']')).unwrap_or(text);
+    let Some(mut powers) = bare.split(',').map(natural).collect::<Option<Vec<_>>>() else {
+        let message =
+            format!("{} names no powers; write odd, even, or a list such as 1,2,5", quoted(text));
+        return Err(Error::about(POWERS, message));
+    };
+    powers.sort_unstable();
+    powers.dedup();
+    reader.spell(POWERS, powers.iter().map(usize::to_string).collect::<Vec<_>>().join(","));
+    Ok(Powers::Listed(powers))
+}
+
+fn check_degrees(wanted: &Wanted) -> Result<()> {
+    let most = wanted.most_degree();
+    let [above, below] = match wanted.size {
+        Size::Degrees(degrees) => degrees,
+        Size::Tolerance(_) => [most, 0],
+    };
+    let refuse = |key, message: String| Err(Error::about(key, message));
+    if below > 0 && wanted.is_chebyshev {
+        let message = "`chebyshev` is for polynomials; drop it, or the denominator's degree";
+        return refuse(CHEBYSHEV, message.into());
+    }
+    if below > 0 && above.max(below) > limits::RATIONAL_DEGREE {
+        let most = limits::RATIONAL_DEGREE;
+        return refuse(DEGREE, format!("this is past the limit; keep both degrees within {most}"));
+    }
+    if above > most {
+        let way_out = match wanted.is_chebyshev {
+            true => "use `series` or `piecewise`".to_owned(),
+            false => {
+                format!("set `chebyshev` (--chebyshev) for up to {}", limits::CHEBYSHEV_DEGREE)
+            }
+        };
+        return refuse(
+            DEGREE,
+            format!("this is past the limit; keep the degree within {most}, or {way_out}"),
+        );
+    }
+    let listed = if let Powers::Listed(powers) = &wanted.powers { &powers[..] } else { &[] };
+    for (key, powers) in [(POWERS, listed), (FIX, &wanted.fix.powers)] {
+        if powers.last().is_some_and(|&last| last > above) {
+            let message = format!("`{key}` goes past the degree, {above}; drop its higher powers");
+            return refuse(
+                key,
+                if above < most { message + ", or raise the degree" } else { message },
+            );
+        }
+    }
+    let one = Ball::integer(1, 128);
+    if below > 0 && !format_of(wanted.rounding).excess(&one).is_zero() {
+        let message = format!(
+            "the denominator's constant term is 1, which {} can't hold; choose a type with an \
+             integer bit, such as q2.14",
+            wanted.number()
+        );
+        return refuse(key::TYPE, message);
+    }
+    Ok(())
+}
