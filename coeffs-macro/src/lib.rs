@@ -15,9 +15,15 @@
 //! |---|---|
 //! | `type = f64`, `type = f32` | The true value, rounded once. `f64` is the default |
 //! | `digits = 50`, `type = decimal` | The same in decimal, as `&str` |
+//! | `type = q15`, `type = q4.12`, `type = uq8.8` | Fixed point, as its integers. `saturate` clamps what is out of range |
+//! | `type = f64x2`, `type = f32x2` | `[high, low]`: the nearest float, and the one nearest to what is left |
 //! | `type = exact` | Closed forms, as `&str` |
 //! | `type = i64`, `type = i128` | For each constant of the closed forms, `[numerator, denominator]` |
 //! | `expand = true` | Closed forms in π, log 2 and ζ(odd) |
+//!
+//! An entry of a formula may be too close to a tie or to zero for any precision to decide. It is
+//! then rounded as the tie or the zero that it seems to be. A macro has nowhere to say so; the
+//! `coeffgen` command names such entries in its output.
 
 mod expand;
 mod parse;
@@ -76,6 +82,18 @@ expression_macros! {
     /// assert_eq!(coeffs_macro::stirling!(z = 4, p = 1..=4), [6.0, 11.0, 6.0, 1.0]);
     /// ```
     stirling,
+    /// A lookup table: the formula at each whole n, and at each m if that is given.
+    ///
+    /// Here the integer types, from `i8` to `i128` and from `u8` to `u64`, hold the nearest integer.
+    ///
+    /// ```
+    /// const GAMMA: [u8; 256] = coeffs_macro::sample!("255*(n/255)^2.2", n = 0..256, type = u8);
+    /// assert_eq!((GAMMA[128], GAMMA[255]), (56, 255));
+    ///
+    /// const SINE: [i16; 5] = coeffs_macro::sample!("sin(pi*n/4)", n = -2..=2, type = q15, saturate);
+    /// assert_eq!(SINE, [-32768, -23170, 0, 23170, 32767]);
+    /// ```
+    sample,
     /// The Chebyshev coefficients of a formula, with nothing left to halve. See also [`series_fn!`].
     ///
     /// ```

@@ -84,6 +84,7 @@ fn every_example_in_the_help_runs() {
         "logsine",
         "hypergeometric",
         "stirling",
+        "sample",
         "series",
         "minimax",
         "quadrature",

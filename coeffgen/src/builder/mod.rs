@@ -61,6 +61,11 @@ impl Request {
         Self::new(kinds::stirling::KIND.name)
     }
 
+    /// A lookup table of a formula such as `sin(2*pi*n/256)`. Needs `n`, and may have `m`.
+    pub fn sample(expression: &str) -> Self {
+        Self::new(kinds::sample::KIND.name).expression(expression)
+    }
+
     /// The Chebyshev series of a formula such as `x*log(x)`. Needs `terms` or `tolerance`.
     pub fn series(expression: &str) -> Self {
         Self::new(kinds::series::KIND.name).expression(expression)
@@ -79,11 +84,11 @@ impl Request {
     settings! {
         /// The formula of a series, or the weight of a Gauss rule, which is 1 by default.
         expression,
-        /// The power of x: a number or a range.
+        /// The power of x, or the outer index of a lookup table: a number or a range.
         m,
         /// The power of the logarithm: a natural number or a range.
         l,
-        /// The degree of the Chebyshev polynomial: a natural number or a range.
+        /// The degree of the Chebyshev polynomial, or the index of a lookup table: a number or a range.
         n,
         /// The upper index of a Stirling number: a positive number or a range.
         z,

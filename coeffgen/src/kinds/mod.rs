@@ -7,6 +7,7 @@ pub(crate) mod hypergeometric;
 pub(crate) mod logsine;
 pub(crate) mod minimax;
 pub(crate) mod quadrature;
+pub(crate) mod sample;
 pub(crate) mod series;
 pub(crate) mod stirling;
 pub(crate) mod table;
@@ -23,6 +24,7 @@ pub(crate) static ALL: &[&Kind] = &[
     &logsine::KIND,
     &hypergeometric::KIND,
     &stirling::KIND,
+    &sample::KIND,
     &series::KIND,
     &minimax::KIND,
     &quadrature::KIND,

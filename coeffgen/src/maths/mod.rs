@@ -11,6 +11,7 @@ pub(crate) mod prover;
 pub(crate) mod quadrature;
 mod rounding;
 pub(crate) mod routine;
+pub(crate) mod sample;
 pub(crate) mod series;
 pub(crate) mod stirling;
 pub(crate) mod table;

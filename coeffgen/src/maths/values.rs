@@ -126,6 +126,26 @@ impl Values {
         any!(self, |all, _| all.len())
     }
 
+    /// Adds entries of the same type, to a column that will have `total` in the end.
+    pub(crate) fn append(&mut self, mut more: Self, total: usize) {
+        if more.len() == total {
+            *self = more;
+            return;
+        }
+        macro_rules! join {
+            ($($variant:ident)*) => {
+                match (self, &mut more) {
+                    $((Self::$variant(all), Self::$variant(more)) => {
+                        all.reserve_exact(total - all.len());
+                        all.append(more);
+                    })*
+                    _ => unreachable!("a column has one type"),
+                }
+            };
+        }
+        join!(F64 F32 Decimal F64x2 F32x2 I8 I16 I32 I64 I128 U8 U16 U32 U64);
+    }
+
     pub(crate) fn split_off(&mut self, at: usize) -> Self {
         any!(self, |all, wrap| wrap(all.split_off(at)))
     }

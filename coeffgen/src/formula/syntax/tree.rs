@@ -127,6 +127,11 @@ impl Node {
         }
     }
 
+    pub fn fold(&self) -> Option<&Fold> {
+        let Form::Discrete(discrete) = &self.form else { return None };
+        if let Discrete::Fold(fold) = &**discrete { Some(fold) } else { None }
+    }
+
     /// Without the parentheses around it.
     pub fn bare(&self) -> &Self {
         match &self.form {

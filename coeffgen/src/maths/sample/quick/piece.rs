@@ -1,0 +1,117 @@
+//! A function on a short interval: its Taylor polynomial in double-doubles, and a proven bound.
+
+use super::near::{FMA, Near, TINY};
+use crate::formula::functions::Function;
+use crate::numbers::double::Double;
+use crate::numbers::float::power_of_two;
+use crate::numbers::{Ball, Magnitude};
+
+const ORDER: usize = 20;
+const BITS: u32 = 128;
+/// A piece is for x = (index + t) 2^level, with |t| up to this.
+const REACH: f64 = 0.5 + 1.0 / 128.0;
+/// The error that is aimed for, as a part of the function's size. Nothing relies on it.
+const AIM: f64 = power_of_two(-78);
+/// Horner's rule in `f64` rounds twice a step, and leaves out the low parts of t and of the
+/// coefficient: under 4 (ORDER + 1) u of the sum of the terms' sizes.
+const SINGLE_ROUNDING: f64 = power_of_two(-46);
+/// In double-doubles a step adds at most 13u² of that sum.
+const DOUBLE_ROUNDING: f64 = power_of_two(-97);
+
+pub(super) enum Outcome {
+    Piece(Piece),
+    /// Pieces that are so many levels down may do.
+    Finer(i64),
+    /// Its values overflow.
+    Hopeless,
+}
+
+pub(super) struct Piece {
+    /// 2^-level.
+    scale: f64,
+    index: f64,
+    /// The coefficients of the powers of t, from the highest: first the small ones, then the rest.
+    tail: Vec<f64>,
+    head: Vec<Double>,
+    /// The polynomial, as it is evaluated, is within `error[0] + error[1] |t|` of the function. So
+    /// the error is relative near a zero at the centre.
+    error: [f64; 2],
+    /// A bound on the derivative by t.
+    slope: f64,
+}
+
+/// For a level from -1000 to 1000, and an index below 2^50.
+pub(super) fn make(function: &'static Function, level: i64, index: i64) -> Outcome {
+    let centre = Ball::integer(index, BITS).shifted(level);
+    let whole = centre.with_bits(64).widened(Magnitude::float(REACH).shifted(level));
+    let in_t = |series: Vec<Ball>| -> Vec<Ball> {
+        (0..).zip(series).map(|(k, coefficient)| coefficient.shifted(k * level)).collect()
+    };
+    // By Lagrange, the remainder is the next coefficient somewhere in the interval.
+    let Ok(over_all) = function.series(&whole, ORDER + 1).map(in_t) else { return Outcome::Finer(1) };
+    let Ok(series) = function.series(&centre, ORDER).map(in_t) else { return Outcome::Finer(1) };
+    let Some(series) = series.iter().map(Near::from_ball).collect::<Option<Vec<_>>>() else {
+        let is_huge = series[0].upper().exponent() > 970;
+        return if is_huge { Outcome::Hopeless } else { Outcome::Finer(1) };
+    };
+    // What a term may add, over |t|, for k >= 1.
+    let mut powers = vec![1.0; ORDER + 2];
+    (2..powers.len()).for_each(|k| powers[k] = powers[k - 1] * REACH);
+    let part = |k: usize| series[k].size() * powers[k];
+    let aim = AIM * (part(0) + part(1) + part(2)) + 64.0 * TINY;
+    let remainder = over_all[ORDER + 1].upper().to_f64() * powers[ORDER + 1];
+    if remainder > aim {
+        let excess = Magnitude::float((remainder / aim).min(f64::MAX)).exponent();
+        return Outcome::Finer((1 + excess / (ORDER as i64 + 1)).min(3));
+    }
+
+    // From the top: terms that are left out, then those for which `f64` is enough.
+    let (mut slant, mut count) = (remainder, ORDER + 1);
+    let mut take = |share: f64| {
+        let mut sum = 0.0;
+        while count > 1 && sum + part(count - 1) * share <= aim {
+            count -= 1;
+            sum += part(count) * share;
+        }
+        slant += sum;
+        count
+    };
+    let (end, split) = (take(1.0), take(SINGLE_ROUNDING));
+    let own_error = |k: usize| series[k].radius * powers[k] + part(k) * DOUBLE_ROUNDING;
+    Outcome::Piece(Piece {
+        scale: power_of_two(-level),
+        index: index as f64,
+        tail: series[split..end].iter().rev().map(|near| near.mid.high).collect(),
+        head: series[..split].iter().rev().map(|near| near.mid).collect(),
+        error: [own_error(0), slant + (1..=ORDER).map(own_error).sum::<f64>()],
+        slope: over_all[1].upper().to_f64(),
+    })
+}
+
+impl Piece {
+    /// Whether this is the piece with the centre nearest to x.
+    #[inline(always)]
+    pub fn holds(&self, x: Near) -> bool {
+        (x.mid.high * self.scale - self.index).abs() <= 0.5
+    }
+
+    /// For an x that it holds.
+    #[inline]
+    pub fn at(&self, x: Near) -> Option<Near> {
+        // The difference of a float and its nearest integer is exact, and so is a sum of two floats.
+        let high = Double::exact(x.mid.high * self.scale - self.index);
+        let t = high.plus(Double::exact(x.mid.low * self.scale));
+        let doubt = x.radius * self.scale + TINY;
+        let is_inside = t.high.abs() + doubt < REACH - power_of_two(-20);
+        let mut tail = 0.0;
+        for coefficient in &self.tail {
+            tail = tail * t.high + coefficient;
+        }
+        let mut sum = Double::exact(tail);
+        for &coefficient in &self.head {
+            sum = sum.times::<FMA>(t).plus(coefficient);
+        }
+        let error = self.error[0] + self.error[1] * t.high.abs() + self.slope * doubt;
+        is_inside.then(|| Near::new(sum, error))
+    }
+}
