@@ -1,5 +1,6 @@
 //! A formula's value at whole indices, exact where it can be.
 
+mod limit;
 mod totals;
 mod whole;
 
@@ -33,6 +34,8 @@ pub(crate) enum Cause {
     Failure(Failure),
     /// The argument must be a whole number, from 0 on.
     NotNatural,
+    /// It has none if an argument is the whole number that it seems to be.
+    Presumed,
     Exhausted,
 }
 
@@ -64,7 +67,9 @@ impl Gap {
             Cause::Failure(Failure::Outside) => "is outside its domain",
             Cause::Failure(Failure::Pole | Failure::NoSeries) => "has a pole, or no limit",
             Cause::Failure(Failure::TooLarge) | Cause::Exhausted => "is too large to compute",
-            Cause::Failure(Failure::Unsure) => "can't be told from a pole or a jump",
+            Cause::Failure(Failure::Unsure) | Cause::Presumed => {
+                "can't be told from a pole, a jump or an edge of its domain"
+            }
             Cause::NotNatural => "needs a whole number from 0 on",
         }
     }
@@ -108,7 +113,12 @@ impl Point {
     ) -> Result<Real, Gap> {
         variables.clone_into(&mut self.variables);
         (self.bits, self.care) = (bits, care);
-        self.node(node)
+        self.node(node).map_err(|gap| match gap.cause {
+            Cause::Failure(Failure::Pole | Failure::Outside) if care == Care::Presuming => {
+                Gap { cause: Cause::Presumed, ..gap }
+            }
+            _ => gap,
+        })
     }
 
     fn with_care<R>(&mut self, care: Care, job: impl FnOnce(&mut Self) -> R) -> R {
@@ -126,7 +136,10 @@ impl Point {
     }
 
     fn node(&mut self, node: &Node) -> Result<Real, Gap> {
-        let value = self.plain(node)?;
+        let value = match self.plain(node) {
+            Err(gap) if gap.cause == Failure::Pole.into() => self.limit(node, gap)?,
+            value => value?,
+        };
         in_reach(self.snapped(value)).map_err(|failure| Gap::new(node, failure))
     }
 
@@ -141,7 +154,7 @@ impl Point {
             Form::Pi => Ok(Real::pi(self.bits)),
             Form::E => self.integer(1).call(&EXP),
             Form::Variable(slot) => Ok(self.integer(self.variables[*slot])),
-            Form::Parentheses(inner) => return self.plain(inner),
+            Form::Parentheses(inner) => return self.node(inner),
             Form::Negative(inner) => Ok(-&self.node(inner)?),
             Form::Sum(terms) => {
                 let mut sum = self.node(&terms[0].0)?;
