@@ -63,7 +63,7 @@ impl Double {
 
 /// Knuth's error-free sum.
 #[inline(always)]
-fn exact_sum(x: f64, y: f64) -> Double {
+pub(crate) fn exact_sum(x: f64, y: f64) -> Double {
     let high = x + y;
     let from_y = high - x;
     Double { high, low: (x - (high - from_y)) + (y - from_y) }
@@ -77,7 +77,7 @@ fn ordered_sum(large: f64, small: f64) -> Double {
 }
 
 #[inline(always)]
-fn exact_product<const FMA: bool>(x: f64, y: f64) -> Double {
+pub(crate) fn exact_product<const FMA: bool>(x: f64, y: f64) -> Double {
     let high = x * y;
     if FMA {
         return Double { high, low: x.mul_add(y, -high) };

@@ -27,6 +27,7 @@ fn superscript(c: char) -> Option<char> {
 
 fn signs(typed: &str) -> String {
     let (mut text, mut rest, mut keeps_apart) = (String::new(), typed, false);
+    let mut open_braces = 0;
     while let Some(first) = rest.chars().next() {
         let raised = rest.find(|c| superscript(c).is_none()).unwrap_or(rest.len());
         // What follows `x²` must not take the 2 as its own operand.
@@ -48,8 +49,17 @@ fn signs(typed: &str) -> String {
             '÷' => "/",
             '≤' => "<=",
             '≥' => ">=",
-            '[' | '{' => "(",
-            ']' | '}' => ")",
+            '[' => "(",
+            ']' => ")",
+            // Braces are LaTeX's, around an exponent or an argument.
+            '{' if text.ends_with(|c: char| c == '^' || c.is_ascii_alphabetic()) => {
+                open_braces += 1;
+                "("
+            }
+            '}' if open_braces > 0 => {
+                open_braces -= 1;
+                ")"
+            }
             'π' | '𝜋' => "pi",
             '√' => "sqrt",
             '∛' => "cbrt",

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use crate::numbers::double::Double;
+use crate::numbers::double::{Double, exact_product, exact_sum};
 use crate::numbers::float::{next_up, power_of_two};
 use crate::numbers::{Ball, Float};
 
@@ -42,6 +42,24 @@ impl Near {
             return Self::exact(high);
         }
         Self { mid: Double { high, low: (i128::from(value) - high as i128) as f64 }, radius: 0.0 }
+    }
+
+    /// For a positive `bottom`.
+    #[inline(always)]
+    pub fn ratio(top: i64, bottom: i64) -> Self {
+        if bottom == 1 {
+            return Self::integer(top);
+        }
+        if top.unsigned_abs() | bottom.unsigned_abs() > 1 << 53 {
+            let reciprocal = Self::integer(bottom).reciprocal().expect("it is exact, and not zero");
+            return Self::integer(top).times(reciprocal);
+        }
+        // The remainder of a rounded quotient is a float, so only the low part's two steps round.
+        let (top, bottom) = (top as f64, bottom as f64);
+        let (high, reciprocal) = (top / bottom, 1.0 / bottom);
+        let product = exact_product::<FMA>(high, bottom);
+        let low = ((top - product.high) - product.low) * reciprocal;
+        Self { mid: exact_sum(high, low), radius: low.abs() * power_of_two(-51) }
     }
 
     pub fn from_ball(ball: &Ball) -> Option<Self> {

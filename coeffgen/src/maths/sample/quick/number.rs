@@ -60,18 +60,11 @@ impl Quick {
 
     #[inline(always)]
     pub fn near(self) -> Near {
-        let (top, bottom, has_pi) = match self {
-            Self::Near(near) => return near,
-            Ratio { top, bottom, has_pi } => (Near::integer(top), bottom, has_pi),
-        };
-        let ratio = if bottom & (bottom - 1) == 0 {
-            // Nothing here is small enough to underflow.
-            let factor = power_of_two(-i64::from(bottom.trailing_zeros()));
-            Near { mid: Double { high: top.mid.high * factor, low: top.mid.low * factor }, ..top }
-        } else {
-            top.times(Near::integer(bottom).reciprocal().expect("it is exact, and not zero"))
-        };
-        if has_pi { ratio.times(PI) } else { ratio }
+        match self {
+            Self::Near(near) => near,
+            Ratio { top, bottom, has_pi: false } => Near::ratio(top, bottom),
+            Ratio { top, bottom, has_pi: true } => Near::ratio(top, bottom).times(PI),
+        }
     }
 
     #[inline(always)]

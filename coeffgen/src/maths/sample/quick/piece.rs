@@ -2,7 +2,7 @@
 
 use super::near::{FMA, Near, TINY};
 use crate::formula::functions::Function;
-use crate::numbers::double::Double;
+use crate::numbers::double::{Double, exact_product, exact_sum};
 use crate::numbers::float::power_of_two;
 use crate::numbers::{Ball, Magnitude};
 
@@ -11,12 +11,13 @@ const BITS: u32 = 128;
 /// A piece is for x = (index + t) 2^level, with |t| up to this.
 const REACH: f64 = 0.5 + 1.0 / 128.0;
 /// The error that is aimed for, as a part of the function's size. Nothing relies on it.
-const AIM: f64 = power_of_two(-78);
+const AIM: f64 = power_of_two(-76);
 /// Horner's rule in `f64` rounds twice a step, and leaves out the low parts of t and of the
 /// coefficient: under 4 (ORDER + 1) u of the sum of the terms' sizes.
 const SINGLE_ROUNDING: f64 = power_of_two(-46);
-/// In double-doubles a step adds at most 13u² of that sum.
-const DOUBLE_ROUNDING: f64 = power_of_two(-97);
+/// In the compensated steps, the correction grows by 4u of that sum a step, so it stays below 84u.
+/// Its own roundings and its product with t's low part then cost under 300u² a step.
+const DOUBLE_ROUNDING: f64 = power_of_two(-93);
 
 pub(super) enum Outcome {
     Piece(Piece),
@@ -99,19 +100,21 @@ impl Piece {
     #[inline]
     pub fn at(&self, x: Near) -> Option<Near> {
         // The difference of a float and its nearest integer is exact, and so is a sum of two floats.
-        let high = Double::exact(x.mid.high * self.scale - self.index);
-        let t = high.plus(Double::exact(x.mid.low * self.scale));
+        let t = exact_sum(x.mid.high * self.scale - self.index, x.mid.low * self.scale);
         let doubt = x.radius * self.scale + TINY;
         let is_inside = t.high.abs() + doubt < REACH - power_of_two(-20);
-        let mut tail = 0.0;
+        let (mut sum, mut correction) = (0.0, 0.0);
         for coefficient in &self.tail {
-            tail = tail * t.high + coefficient;
+            sum = sum * t.high + coefficient;
         }
-        let mut sum = Double::exact(tail);
-        for &coefficient in &self.head {
-            sum = sum.times::<FMA>(t).plus(coefficient);
+        // The rounding errors are added up apart, so that no step waits for those of the last.
+        for coefficient in &self.head {
+            let product = exact_product::<FMA>(sum, t.high);
+            let next = exact_sum(product.high, coefficient.high);
+            let lost = sum * t.low + (product.low + next.low + coefficient.low);
+            (sum, correction) = (next.high, correction * t.high + lost);
         }
         let error = self.error[0] + self.error[1] * t.high.abs() + self.slope * doubt;
-        is_inside.then(|| Near::new(sum, error))
+        is_inside.then(|| Near::new(exact_sum(sum, correction), error))
     }
 }
