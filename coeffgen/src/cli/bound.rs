@@ -1,0 +1,185 @@
+//! `coeffgen bound`.
+
+use clap::{ArgMatches, Command};
+
+use super::{Outcome, arguments, print, tell};
+use crate::error::{Error, Result};
+use crate::formula::{Ends, Expression, Formula};
+use crate::limits;
+use crate::maths::prover::{self, Goal, Obstacle, Proof};
+use crate::numbers::precision::Grid;
+use crate::numbers::{Ball, Decimal, Failure, Magnitude, Rational, ratio, rational, whole};
+use crate::request::{Format, Key, Reader, Takes, key};
+use crate::work;
+
+const FUNCTION: Key = key::EXPRESSION.with_help("The function, a formula in x");
+const APPROXIMATION: Key =
+    Key::new("approximation", Takes::Formula, "What stands in for it, such as \"x - x^3/6\"");
+const RELATIVE: Key = Key::new("relative", Takes::Switch, "Divide the error by the function's value");
+const TOLERANCE: Key = key::TOLERANCE.with_help("Exit with 1 unless the error is proven to be within this");
+const FORMAT: Key =
+    Key::new("format", Takes::Word("FORMAT", &["text", "json"]), "What to write [default: text]");
+const KEYS: [Key; 6] = [FUNCTION, APPROXIMATION, key::INTERVAL, RELATIVE, TOLERANCE, FORMAT];
+
+/// The bits to which the bounds agree, and the digits that are printed: as a rule, and when the
+/// tolerance lies between the bounds.
+const USUAL: (u32, usize) = (20, 7);
+const FINEST: (u32, usize) = (36, 12);
+
+pub(super) fn command() -> Command {
+    Command::new("bound")
+        .about("Prove the largest difference between two formulas")
+        .after_help(
+            "Examples:\n  \
+             coeffgen bound \"sin(x)\" \"x - x^3/6\" --interval 0,pi/4 --relative\n  \
+             coeffgen bound \"sqrt(x)\" \"x + 1/8\" --tolerance 0.13 --format json",
+        )
+        .args(KEYS.map(arguments::argument))
+}
+
+struct Question {
+    function: Formula,
+    approximation: Formula,
+    ends: Ends,
+    is_relative: bool,
+    tolerance: Option<Rational>,
+}
+
+pub(super) fn run(matches: &ArgMatches) -> Result<Outcome> {
+    let request = arguments::request("bound", KEYS, matches);
+    let mut reader = Reader::new(&request, limits::PROGRAM);
+    let is_json = match reader.choice(FORMAT) {
+        Ok(None | Some(Format::Text)) => false,
+        Ok(Some(Format::Json)) => true,
+        _ => return Err(Error::about(FORMAT, "bound writes `text` or `json`; choose one of them")),
+    };
+    let answer = work::metered(limits::PROGRAM.allowance, || Question::read(&mut reader)?.answer());
+    let answer = answer.map_err(|_| Error::refused("this takes too much work; narrow the interval"))??;
+    print(|out| out.write_all(if is_json { answer.json() } else { answer.text() }.as_bytes()))?;
+    let Some(complaint) = answer.complaint() else { return Ok(Outcome::Passed) };
+    tell(format_args!("{complaint}"));
+    Ok(Outcome::Failed)
+}
+
+impl Question {
+    fn read(reader: &mut Reader) -> Result<Self> {
+        let function = reader.formula("\"sin(x)\"")?;
+        let second = reader.required(APPROXIMATION, "\"x - x^3/6\", or 0 for the function's own size")?;
+        let approximation = Formula::read(second).map_err(|why| Error::about(APPROXIMATION, why))?;
+        let (ends, is_relative) = (reader.ends()?, reader.switch(RELATIVE)?);
+        let tolerance = reader.text(TOLERANCE).map(|_| reader.tolerance()).transpose()?;
+        Ok(Self { function, approximation, ends, is_relative, tolerance })
+    }
+
+    fn largest(&self, e: &Expression, goal: Goal) -> Result<Proof, Obstacle> {
+        prover::largest(e, self.ends.start.symbolic(), self.ends.end.symbolic(), goal)
+    }
+
+    fn answer(self) -> Result<Answer> {
+        let [f, p] = [&self.function, &self.approximation].map(|formula| Expression::new(&formula.tree));
+        let error = prover::error(&f, &p, self.is_relative);
+        let prove = |(gap_bits, digits)| match self.largest(&error, Goal { gap_bits, ..Goal::default() }) {
+            Ok(proof) => Ok((proof, digits)),
+            Err(obstacle) => Err(self.explain(&obstacle, &f, &p)),
+        };
+        let (mut proof, mut digits) = prove(USUAL)?;
+        if self.tolerance.is_some() && !proof.lower.is_zero() && self.verdict(&proof, digits).is_none() {
+            (proof, digits) = prove(FINEST)?;
+        }
+        Ok(Answer { is_met: self.verdict(&proof, digits), question: self, proof, digits })
+    }
+
+    /// Whether the tolerance is met, if the bounds decide that even as they are printed.
+    fn verdict(&self, proof: &Proof, digits: usize) -> Option<bool> {
+        let tolerance = Ball::rational(self.tolerance.as_ref()?, 64);
+        let margin = Magnitude::ONE + Ball::rational(&whole(10).pow(2 - digits as i32), 64).upper();
+        if proof.upper * margin <= tolerance.lower() {
+            Some(true)
+        } else {
+            (proof.lower > tolerance.upper() * margin).then_some(false)
+        }
+    }
+
+    /// Blames a formula that has the same obstacle on its own.
+    fn explain(&self, obstacle: &Obstacle, f: &Expression, p: &Expression) -> Error {
+        let finite = Goal { enough: Magnitude::INFINITE, ..Goal::default() };
+        let has_it = |e| self.largest(e, finite).is_err_and(|own| own.to_string() == obstacle.to_string());
+        let is_division = matches!(obstacle, Obstacle::At { failure: Failure::Pole | Failure::Unsure, .. });
+        let way_out = "choose an interval that leaves that out";
+        Error::refused(if has_it(f) {
+            format!("the function {obstacle}; {way_out}")
+        } else if has_it(p) {
+            format!("the approximation {obstacle}; {way_out}")
+        } else if self.is_relative && is_division {
+            format!("the relative error {obstacle}, where the function is 0; drop --relative, or {way_out}")
+        } else {
+            format!("the error {obstacle}; {way_out}")
+        })
+    }
+}
+
+struct Answer {
+    question: Question,
+    proof: Proof,
+    digits: usize,
+    is_met: Option<bool>,
+}
+
+impl Answer {
+    /// Rounded outwards: each is first moved by more than rounding to nearest can move it back.
+    fn bounds(&self) -> [String; 2] {
+        let step = ratio(501, 100) * whole(10).pow(-(self.digits as i32));
+        let moved = [(self.proof.lower, whole(1) - &step), (self.proof.upper, whole(1) + &step)];
+        moved.map(|(bound, factor)| {
+            let round = |bits| Decimal::new(self.digits).round(&(Ball::magnitude(bound, bits) * &factor))?.ok();
+            // Only a tie is left after the first try, and a step further out ends that.
+            round(256).unwrap_or_else(|| {
+                let further = Ball::magnitude(bound, 256) * &factor * &factor;
+                Decimal::new(self.digits).round(&further).and_then(Result::ok).expect("no tie")
+            })
+        })
+    }
+
+    fn text(&self) -> String {
+        let Question { ends, is_relative, .. } = &self.question;
+        let error = if *is_relative { "relative error" } else { "error" };
+        let subject = format!("The largest {error} on [{}, {}] is", ends.start, ends.end);
+        if self.proof.upper.is_zero() {
+            return format!("{subject} exactly 0.\n");
+        }
+        let ([lower, upper], at) = (self.bounds(), prover::short(&self.proof.at));
+        if self.proof.lower.is_zero() {
+            return format!("{subject} at most {upper}, and may be 0.\n");
+        }
+        format!("{subject}\n  at least {lower}, at x = {at}\n  at most  {upper}\n")
+    }
+
+    fn json(&self) -> String {
+        // No character of a formula's text needs an escape.
+        let quote = |text: &str| format!("\"{text}\"");
+        let Question { function, approximation, ends, is_relative, tolerance } = &self.question;
+        let ([lower, upper], at) = (self.bounds(), self.proof.at.to_f64());
+        let interval = [&ends.start, &ends.end].map(|end| quote(&end.to_string())).join(", ");
+        let mut fields = vec![
+            ("function", quote(&function.text)),
+            ("approximation", quote(&approximation.text)),
+            ("interval", format!("[{interval}]")),
+            ("relative", is_relative.to_string()),
+            ("lower", lower),
+            ("upper", upper),
+            ("at", if at.is_finite() { format!("{at:?}") } else { prover::short(&self.proof.at) }),
+        ];
+        fields.extend(tolerance.as_ref().map(|_| ("met", (self.is_met == Some(true)).to_string())));
+        let lines: Vec<String> = fields.iter().map(|(name, value)| format!("  \"{name}\": {value}")).collect();
+        format!("{{\n{}\n}}\n", lines.join(",\n"))
+    }
+
+    fn complaint(&self) -> Option<String> {
+        let tolerance = rational::scientific(self.question.tolerance.as_ref()?);
+        match self.is_met {
+            Some(true) => None,
+            Some(false) => Some(format!("the error is above the tolerance of {tolerance}")),
+            None => Some(format!("the error is too close to the tolerance of {tolerance} to be proven within it")),
+        }
+    }
+}
