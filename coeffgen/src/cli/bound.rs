@@ -141,9 +141,8 @@ impl Answer {
     }
 
     fn text(&self) -> String {
-        let Question { ends, is_relative, .. } = &self.question;
-        let error = if *is_relative { "relative error" } else { "error" };
-        let subject = format!("The largest {error} on [{}, {}] is", ends.start, ends.end);
+        let kind = if self.question.is_relative { "relative" } else { "absolute" };
+        let subject = format!("The largest {kind} error is");
         if self.proof.upper.is_zero() {
             return format!("{subject} exactly 0.\n");
         }

@@ -106,6 +106,11 @@ impl Taylor {
         Self::new(terms, unit, slack, detail)
     }
 
+    pub fn widened(mut self, slack: Slack) -> Self {
+        self.slack = self.slack + slack;
+        self
+    }
+
     pub fn with_tail(mut self, tail: Magnitude) -> Self {
         self.slack.tail = self.slack.tail + tail;
         self
@@ -213,7 +218,7 @@ impl Taylor {
         let slopes = coefficients.iter().enumerate().skip(1).rev();
         let slope = slopes
             .fold(Magnitude::ZERO, |sum, (k, c)| sum * reach + c.upper() * Magnitude::count(k));
-        let mut result = if self.terms.len() <= 2 {
+        let result = if self.terms.len() <= 2 {
             let step = self.coefficients().nth(1).unwrap_or_else(|| Ball::integer(0, 64));
             let mut power = Ball::integer(1, self.detail.bits);
             let scaled = coefficients.iter().map(|coefficient| {
@@ -233,8 +238,7 @@ impl Taylor {
             }
             sum
         };
-        result.slack = result.slack + self.slack * slope;
-        result
+        result.widened(self.slack * slope)
     }
 }
 

@@ -17,7 +17,8 @@ struct Around<'a> {
 }
 
 impl Expression {
-    /// A model in s, for x = centre + radius s and any centre in the ball.
+    /// A model in s, for x = centre + radius s and any centre in the ball. It fails with `NoSeries`
+    /// wherever there may be a kink or a root.
     pub fn model(
         &self,
         centre: &Ball,
@@ -47,7 +48,8 @@ impl Around<'_> {
         // Lagrange's remainder is the next coefficient at some point of the range, times the next
         // power. Few of its bits matter.
         let narrowness = (-range.relative_radius().exponent()).clamp(0, self.detail.bits.into());
-        let wide = series(&range.with_bits(56 + narrowness as u32), order + 1)?;
+        let wide = series(&range.with_bits(56 + narrowness as u32), order + 1)
+.map_err(|failure| if failure == Failure::Unsure { Failure::NoSeries } else { failure })?;
         let remainder = (0..=order).fold(wide[order + 1].upper(), |bound, _| bound * a.reach());
         if remainder > wide[0].radius() {
             // The function's range says more than its series does.
@@ -112,7 +114,22 @@ impl Arithmetic for Around<'_> {
     }
 
     fn sign(&self, a: &Taylor) -> Result<Ordering, Failure> {
-        a.range().side()
+        a.range().side().map_err(|_| Failure::NoSeries)
+    }
+
+    fn max(&self, a: Taylor, b: Taylor) -> Outcome<Self> {
+        let difference = a.plus(&b.clone().negated());
+        let distance = difference.range().upper();
+        match self.sign(&difference) {
+            Ok(side) => Ok(if side.is_lt() { b } else { a }),
+            // The two are as good as equal, so no narrower interval need tell them apart.
+            Err(_) if distance <= difference.slack.total().shifted(1) => Ok(a.widened(difference.slack + difference.slack)),
+            Err(failure) => Err(failure),
+        }
+    }
+
+    fn abs(&self, a: Taylor) -> Outcome<Self> {
+        self.max(a.clone(), a.negated())
     }
 
     fn polynomial(&self, polynomial: &Dense, a: Taylor) -> Outcome<Self> {

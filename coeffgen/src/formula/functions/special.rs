@@ -4,7 +4,7 @@ use num_bigint::Sign;
 use num_traits::{Signed, ToPrimitive};
 
 use super::series::{continued, integral, tangent};
-use super::{EXP, EXPONENTIAL, Function, LOG, Parity, SIN, Series, Shape, USUAL, integer, slope};
+use super::{odd_terms,EXP, EXPONENTIAL, Function, LOG, Parity, SIN, Series, Shape, USUAL, integer, slope};
 use crate::formula::{Expression, Real, Symbolic};
 use crate::numbers::constants::pi;
 use crate::numbers::gamma::log_gamma_over;
@@ -18,6 +18,7 @@ pub(crate) static ERF: Function = Function {
     value: Ball::erf,
     series: |x, y, order| error_series(x, y, 2, order),
     slope: slope::bell,
+    rewritten: |x, place| Some(odd_terms(x, place, |x| integer(1) - x.call(&ERFC))),
     ..USUAL
 };
 
@@ -28,6 +29,12 @@ pub(crate) static ERFC: Function = Function {
     exact: |x| Some(&Symbolic::from(1) - &x.call(&ERF)),
     series: |x, y, order| error_series(x, y, -2, order),
     slope: slope::bell,
+    rewritten: |x, place| {
+        // For a positive x it lies between 0 and e^(-x²).
+        let share = Expression::Near(Ball::float(0.5, 64).widened(Magnitude::power_of_two(-1)));
+        let tail = share * (-x.power(whole(2))).call(&EXP);
+        Some(if place < 0.0 { integer(2) - tail } else { tail })
+    },
     ..USUAL
 };
 

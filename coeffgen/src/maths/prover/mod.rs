@@ -10,6 +10,7 @@
 //!
 //! Where to cut, and with how many bits and terms to work, are guesses that cost only time.
 
+mod part;
 mod rounding;
 mod search;
 mod sketch;
@@ -19,7 +20,8 @@ mod tests;
 
 use std::fmt;
 
-use search::{Part, Search};
+use part::Part;
+use search::Search;
 
 use crate::formula::{Expression, Symbolic};
 use crate::numbers::{Ball, Failure, Magnitude};

@@ -1,7 +1,7 @@
 //! Adding an evaluator's rounding to the error part by part, as the two seldom peak together.
 
 use super::Proof;
-use super::search::Part;
+use super::part::Part;
 use super::sketch::Cell;
 use crate::numbers::{Ball, Interval, Magnitude};
 

@@ -1,8 +1,9 @@
 //! Bounding a part, and improving the worst one.
 
-use std::cmp::Ordering;
+
 use std::collections::BinaryHeap;
 
+use super::part::{Effort, Part};
 use super::sketch::Sketch;
 use super::span::{End, Span};
 use super::{Goal, Obstacle, Proof};
@@ -14,27 +15,11 @@ use crate::work;
 const MOST_STEPS: usize = 50_000;
 const MOST_BITS: u32 = 4096;
 const MOST_NARROWNESS: u32 = 1200;
+const MOST_HALVINGS: i64 = 8500;
 const MOST_FAILURES: u32 = 8;
 
 /// What can't be told from zero is bounded to this many bits below its terms.
 const BITS_OF_ZERO: u32 = 128;
-
-pub(super) struct Part {
-    pub span: Span,
-    /// A bound on |e| over the span. It may be infinite.
-    pub upper: Magnitude,
-    /// With the ball of x that its s runs over.
-    pub sketch: Option<(Sketch, Ball)>,
-    effort: Effort,
-    needs_bits: bool,
-}
-
-#[derive(Clone, Copy)]
-struct Effort {
-    bits: u32,
-    /// How often in a row the expansion at a singular end has failed.
-    failures: u32,
-}
 
 pub(super) struct Search<'a> {
     e: &'a Expression,
@@ -44,7 +29,8 @@ pub(super) struct Search<'a> {
     at: Ball,
     /// Good enough while no value has been told from zero.
     floor: Magnitude,
-    parts: BinaryHeap<Part>,
+narrowest: Magnitude,
+parts: BinaryHeap<Part>,
 }
 
 impl<'a> Search<'a> {
@@ -54,11 +40,12 @@ impl<'a> Search<'a> {
         end: &Symbolic,
         goal: Goal,
     ) -> Result<Proof, Obstacle> {
-        let (lower, floor, at) = (Magnitude::ZERO, Magnitude::ZERO, Ball::integer(0, 64));
-        let mut search = Self { e, goal, order: 0, lower, at, floor, parts: BinaryHeap::new() };
-        search.at = start.ball(64).map_err(at_place(&search.at))?;
+        let at = start.ball(64).map_err(at_place(&Ball::integer(0, 64)))?;
         let [start, end] = [start, end].map(|x| End { x: x.clone(), is_singular: false });
-        let span = Span::new(start, end).map_err(at_place(&search.at))?;
+        let span = Span::new(start, end).map_err(at_place(&at))?;
+        let (lower, floor, parts) = (Magnitude::ZERO, Magnitude::ZERO, BinaryHeap::new());
+        let narrowest = span.width.size().shifted(-MOST_HALVINGS);
+        let mut search = Self { e, goal, order: 0, lower, at, floor, narrowest, parts };
         let bits = search.survey(&span)?;
         // An identity leaves only the domain to check.
         let is_zero = search.lower.is_zero() && e.is_zero();
@@ -97,7 +84,8 @@ impl<'a> Search<'a> {
             _ => 0,
         });
         let wanted = lost + self.goal.gap_bits;
-        self.order = (4 + wanted as usize / 3 + degrees.max().unwrap_or(0) / 6).min(56);
+        let terms = (wanted as usize / 3).min(40 + wanted as usize / 10);
+        self.order = 4 + terms + degrees.max().unwrap_or(0) / 6;
         Ok((wanted + 40).next_multiple_of(64) - 2)
     }
 
@@ -154,18 +142,19 @@ impl<'a> Search<'a> {
         let x = span.ball(bits).map_err(at_place(&self.at))?;
         let middle = x.clone().midpoint();
         let mut part =
-            Part { span, upper: Magnitude::INFINITE, sketch: None, effort, needs_bits: false };
-        let outcome = match part.span.ends.iter().position(|end| end.is_singular) {
+            Part { span, upper: Magnitude::INFINITE, sketch: None, effort, needs_bits: false, is_suspect: false };
+        let outcome = match part.span.singular_end() {
             _ if part.span.width.is_zero() => self.bound_point(&mut part, bits),
             Some(which) => self.bound_beside(&mut part, which, bits),
             None => self.bound_smooth(&mut part, &x),
         };
         match outcome {
             Ok(()) => part.effort.failures = 0,
-            Err(Failure::Unsure | Failure::NoSeries) => {
+            Err(failure @ (Failure::Unsure | Failure::NoSeries)) => {
                 let range = part.span.interval(bits).and_then(|x| self.e.range(&x));
                 part.upper = range.map_or(Magnitude::INFINITE, |range| range.upper());
-                part.effort.failures += 1;
+                part.is_suspect = failure == Failure::NoSeries || !part.upper.is_finite();
+part.effort.failures += u32::from(part.span.singular_end().is_some());
             }
             Err(failure) => {
                 let pole =
@@ -218,7 +207,7 @@ impl<'a> Search<'a> {
     /// Adds parts that make up this one. `false` if there is no way left.
     fn improve(&mut self, part: &Part) -> Result<bool, Obstacle> {
         let (span, mut effort) = (&part.span, part.effort);
-        let singular = span.ends.iter().position(|end| end.is_singular);
+        let singular = span.singular_end();
         if part.needs_bits {
             effort.bits = (2 * effort.bits + 2).min(MOST_BITS);
         }
@@ -230,14 +219,12 @@ impl<'a> Search<'a> {
                 Ok(false)
             };
         }
-        if singular.is_none() && part.sketch.is_none() {
-            effort.failures = 0;
-            if self.mark(span, Effort { bits: part.effort.bits, ..effort })? {
-                return Ok(true);
-            }
+        if singular.is_none() && part.is_suspect && self.mark(span, part.effort.bits)? {
+            return Ok(true);
         }
         let is_stuck = !part.upper.is_finite() && singular.is_none() && span.narrowness > 256;
-        if is_stuck || span.narrowness > MOST_NARROWNESS || effort.failures > MOST_FAILURES {
+        let is_too_narrow = span.narrowness > MOST_NARROWNESS || span.width.size() < self.narrowest;
+        if is_stuck || is_too_narrow || singular.is_some() && effort.failures > MOST_FAILURES {
             return Ok(false);
         }
         // Cuts close in on a singular end, and faster while nothing is known there.
@@ -257,7 +244,8 @@ impl<'a> Search<'a> {
     }
 
     /// Looks for an exact point of the span at which e has no model, and starts again from there.
-    fn mark(&mut self, span: &Span, effort: Effort) -> Result<bool, Obstacle> {
+    fn mark(&mut self, span: &Span, bits: u32) -> Result<bool, Obstacle> {
+let effort = Effort { bits, failures: 0 };
         let parts = self.e.parts();
         let constants = parts.iter().filter_map(|part| match part {
             Expression::Constant(exact) => Some(exact),
@@ -295,25 +283,3 @@ fn at_place(place: &Ball) -> impl Fn(Failure) -> Obstacle {
     move |failure| Obstacle::At { place: place.clone(), failure }
 }
 
-/// The worst part is the greatest. Among the unbounded, the narrowest is, so that a pole is reached soon.
-impl Ord for Part {
-    fn cmp(&self, other: &Self) -> Ordering {
-        let (ours, theirs) =
-            ((self.upper, other.span.width.size()), (other.upper, self.span.width.size()));
-        ours.partial_cmp(&theirs).unwrap_or(Ordering::Equal)
-    }
-}
-
-impl PartialOrd for Part {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl PartialEq for Part {
-    fn eq(&self, other: &Self) -> bool {
-        self.cmp(other).is_eq()
-    }
-}
-
-impl Eq for Part {}

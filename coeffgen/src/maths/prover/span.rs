@@ -30,6 +30,10 @@ impl Span {
         Ok(Self { ends: [start, end], width, narrowness: narrowness.clamp(0, 1 << 16) as u32 })
     }
 
+    pub fn singular_end(&self) -> Option<usize> {
+        self.ends.iter().position(|end| end.is_singular)
+    }
+
     /// Every x of the span is in this ball.
     pub fn ball(&self, bits: u32) -> Result<Ball, Failure> {
         let sum = &self.ends[0].x + &self.ends[1].x;
@@ -54,7 +58,8 @@ impl Span {
         let end = self.ends[which].x.ball(self.narrowness + halvings + 64).ok()?;
         let x = if which == 0 { end + &step } else { end - &step };
         let bits = (x.size().exponent() - step.size().exponent() + 8).max(1);
-        Some(x.with_bits(bits as u32).to_rational()?.into())
+        let cut = x.with_bits(bits as u32).to_rational()?;
+        self.surrounds(&Ball::rational(&cut, x.bits())).then(|| cut.into())
     }
 
     /// Points inside at which a formula is likely to be singular, if it is anywhere.
@@ -62,15 +67,12 @@ impl Span {
         let bits = self.narrowness + 64;
         let Ok(ball) = self.ball(bits) else { return Vec::new() };
         let inner = ball.clone().midpoint().widened(ball.radius() * Magnitude::float(0.999));
-        let fraction = simplest_in(&inner).map(Symbolic::from);
-        let angle = simplest_in(&(inner / pi(bits))).filter(|turns| *turns != ratio(0, 1));
-        let named = constants.iter().flat_map(|&constant| [constant.clone(), -constant]);
-        let zero = Symbolic::from(0);
-        let all = [zero]
-            .into_iter()
-            .chain(fraction)
-            .chain(angle.map(|turns| &Symbolic::pi() * &turns.into()));
-        all.chain(named).filter(|x| x.ball(bits).is_ok_and(|x| self.surrounds(&x))).collect()
+        let fraction = |ball: Ball| simplest_in(&ball).map(Symbolic::from);
+        let angle = fraction(&inner / pi(bits)).map(|turns| &turns * &Symbolic::pi());
+        let root = fraction(&inner * &inner).and_then(|square| square.power(&ratio(1, 2)));
+        let signed = root.iter().chain(constants.iter().copied()).flat_map(|x| [x.clone(), -x]);
+        let all = fraction(ball).into_iter().chain(fraction(inner)).chain(angle).chain(signed);
+        all.filter(|x| x.ball(bits).is_ok_and(|x| self.surrounds(&x))).collect()
     }
 
     pub fn cut(&self, at: End) -> Result<[Self; 2], Failure> {

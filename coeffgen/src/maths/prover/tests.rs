@@ -49,11 +49,61 @@ fn maxima_that_calculus_gives() {
         ("log(x)", "1e-300,1", "300*log(10)"),
         ("gamma(x)*x", "0,1", "1"),
         ("x*log(x)", "0,0", "0"),
+("1 - 4*log(2)*(1 - x)/(-log(x) - (1 - x)*log(1 - x)/x)", "0,1", "1"),
+("(x^4 - 4)/(x^2 - 2)", "0,2", "6"),
+("max(sin(x)^2, 1 - cos(x)^2)", "0,2", "1"),
+("erf(1/x)", "-1,1", "1"),
         ("(x + 0.1)^2 - x^2 - x/5 - 0.01", "0,pi", "0"),
         ("tan(x)*cos(x) - sin(x)", "0,1", "0"),
     ] {
         let proof = prove(&read(formula), interval).unwrap_or_else(|o| panic!("{formula} {o}"));
         assert_encloses(&proof, largest, formula);
+    }
+}
+
+type Plain = Box<dyn Fn(f64) -> f64>;
+
+/// A formula that is bounded on [-1, 1], and the same in the standard library's floats.
+fn any_formula(random: &mut fastrand::Rng, depth: u32) -> (String, Plain) {
+    if depth == 0 {
+        let [slope, shift] = [0; 2].map(|_| f64::from(random.i8(-20..=20)) / 10.0);
+        return (format!("({slope}*x + {shift})"), Box::new(move |x| slope * x + shift));
+    }
+    type Shape = (&'static str, fn(f64, f64) -> f64);
+    let shapes: [Shape; 14] = [
+        ("(A + B)", |a, b| a + b),
+        ("(A*B)", |a, b| a * b),
+        ("(A/(0.1 + B^2))", |a, b| a / (0.1 + b * b)),
+        ("sin(3*A)", |a, _| (3.0 * a).sin()),
+        ("(cos(A) - B)", |a, b| a.cos() - b),
+        ("exp(-A^2)", |a, _| (-a * a).exp()),
+        ("log(0.01 + A^2)", |a, _| (0.01 + a * a).ln()),
+        ("atan(A)", |a, _| a.atan()),
+        ("tanh(A)", |a, _| a.tanh()),
+        ("asinh(A)", |a, _| a.asinh()),
+        ("(1 - sqrt(abs(A)))", |a, _| 1.0 - a.abs().sqrt()),
+        ("max(A, B)", f64::max),
+        ("(cbrt(A)*B)", |a, b| a.cbrt() * b),
+        ("if(A < 0.13, B, 1 - B)", |a, b| if a < 0.13 { b } else { 1.0 - b }),
+    ];
+    let (shape, plain) = shapes[random.usize(..shapes.len())];
+    let [(a, f), (b, g)] = [depth - 1, random.u32(..depth)].map(|depth| any_formula(random, depth));
+    (shape.replace('A', &a).replace('B', &b), Box::new(move |x| plain(f(x), g(x))))
+}
+
+#[test]
+fn random_formulas_stay_below_the_upper_bound_and_come_near_the_lower() {
+    let mut random = fastrand::Rng::with_seed(31);
+    for _ in 0..120 {
+        let (formula, plain) = any_formula(&mut random, 3);
+        let proof = prove(&read(&formula), "-1,1").unwrap_or_else(|o| panic!("{formula} {o}"));
+        // The place may be that of a jump, where only one side comes near.
+        let near = [-1e-13, 0.0, 1e-13].map(|step| (proof.at.to_f64() + step).clamp(-1.0, 1.0));
+        let grid = (-2003..=2003).map(|k| f64::from(k) / 2003.0);
+        let seen = grid.chain(near).map(|x| plain(x).abs()).fold(0.0, f64::max);
+        let [lower, upper] = [proof.lower, proof.upper].map(Magnitude::to_f64);
+        assert!(seen <= upper + 1e-12, "{formula}: {seen} > {upper}");
+        assert!(seen >= 0.99 * lower && upper <= 1.001 * lower + 1e-30, "{formula}: {lower} {upper}");
     }
 }
 

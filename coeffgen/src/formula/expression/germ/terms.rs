@@ -34,8 +34,9 @@ impl Scale {
         self.power.is_zero() && self.damping.is_zero()
     }
 
-    /// The values of a scale that tends to 0, up to `width`. With a logarithm that is below 1.
-    fn values(&self, width: Magnitude) -> Ball {
+    /// The factor times this scale, which tends to 0, for t up to `width`. Where there are
+    /// logarithms, that is below 1.
+    fn applied(&self, factor: &Ball, width: Magnitude) -> Ball {
         let width = Ball::magnitude(width, 64);
         let largest = if self.damping.is_zero() {
             width.power(&self.power)
@@ -50,8 +51,9 @@ impl Scale {
             }
             (-(&log * &self.power) - log.ln() * &self.damping).exp()
         };
-        let half = largest.upper().shifted(-1);
-        Ball::magnitude(half, 64).widened(half)
+        let farthest = factor * Ball::magnitude(largest.upper(), 64);
+        let zero = Ball::integer(0, factor.bits());
+        Interval::between(&zero, &farthest).map_or(Ball::unknown(factor.bits()), |all| all.ball())
     }
 }
 
@@ -79,7 +81,7 @@ impl Terms {
                 let (last, sum) = &mut kept[most - 1];
                 let ball =
                     like[1..].iter().fold(first.ball.clone(), |sum, term| sum + &term.1.ball);
-                *sum = (&sum.ball + ball * scale.times(&last.inverse()).values(width)).into();
+                *sum = (&sum.ball + scale.times(&last.inverse()).applied(&ball, width)).into();
             } else {
                 let sum = like[1..].iter().fold(first.clone(), |sum, term| &sum + &term.1);
                 kept.extend((!sum.is_zero()).then(|| (scale.clone(), sum)));
@@ -102,10 +104,15 @@ impl Terms {
         if !self.is_bounded() {
             return Err(if self.0[0].1.sign().is_ok() { Failure::Pole } else { Failure::Unsure });
         }
-        let value = |(scale, c): &(Scale, Real)| match scale.is_one() {
-            true => c.ball.clone(),
-            false => &c.ball * scale.values(width),
-        };
-        Interval::around(&self.0.iter().map(value).fold(Ball::integer(0, bits), |sum, v| sum + v))
+        // Horner's rule, so that the sign of a term is not lost among smaller ones.
+        let mut sum = Ball::integer(0, bits);
+        for (k, (scale, coefficient)) in self.0.iter().enumerate().rev() {
+            let step = if k == 0 { scale.clone() } else { scale.times(&self.0[k - 1].0.inverse()) };
+            sum = sum + &coefficient.ball;
+            if !step.is_one() {
+                sum = step.applied(&sum, width);
+            }
+        }
+        Interval::around(&sum)
     }
 }
