@@ -3,7 +3,7 @@
 use num_bigint::{BigInt, Sign};
 
 use super::constants::log_two;
-use super::{Ball, Magnitude, Rational};
+use super::{Ball, Interval, Magnitude, Rational};
 use crate::work;
 
 /// The exponential is unknown past 2 to this power.
@@ -65,6 +65,10 @@ impl Ball {
         }
         if self.upper().exponent() > LARGEST_EXPONENT {
             return Self::unknown(bits);
+        }
+        if self.radius.exponent() > -8 {
+            let ends = |x: Interval| Interval::between(&x.low.exp(), &x.high.exp());
+            return Interval::around(self).and_then(ends).map_or(Self::unknown(bits), |y| y.ball());
         }
         // exp(x) = exp(x / 2^h)^(2^h), and each squaring costs a bit.
         let halvings = (self.upper().exponent() + 1 + i64::from(bits.isqrt() / 2)).max(0);
@@ -147,6 +151,13 @@ mod tests {
             assert_agree(&(&x * &y).ln(), &(x.ln() + y.ln()), bits - 24);
             assert!((x.ln().to_f64() / x.to_f64().ln() - 1.0).abs() < 1e-14);
         }
+    }
+
+    #[test]
+    fn wide_balls_keep_their_sign() {
+        let wide = Ball::within(Magnitude::ONE, 64).exp();
+        assert!((0.367..0.368).contains(&wide.lower().to_f64()) && !wide.leans_negative());
+        assert!(Ball::integer(1, 64).widened(Magnitude::power_of_two(-7)).ln().upper().to_f64() < 0.008);
     }
 
     #[test]

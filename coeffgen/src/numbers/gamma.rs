@@ -98,7 +98,7 @@ let Some(centre) = x.to_rational().filter(|_| is_in_reach) else {
     // k is ±ζ(k + 1, x), at most x^-k (1/x + 1) by comparison with an integral.
     let inverse = least.recip();
     let log = x.upper().exponent().abs().max(least.exponent().abs()) + 1;
-    let mut slope = inverse + Magnitude::count(log as usize);
+    let mut slope = inverse + Magnitude::count(log as usize) * Magnitude::float(0.7);
     let mut power = inverse + Magnitude::ONE;
     let widened = series.into_iter().map(|coefficient| {
         let error = slope * x.radius();
