@@ -20,8 +20,8 @@ impl Formula {
         Function::new(&reduce::reduce(&self.tree, interval)?, interval)
     }
 
-    /// The formula as the weight of a Gauss rule.
-    pub fn weight(&self, interval: &Interval) -> Result<Weight, Flaw> {
-        Weight::new(&reduce::reduce(&self.tree, interval)?, interval, &self.tree.place)
+    /// The formula as the weight of a Gauss rule, if it is powers and one logarithm alone.
+    pub fn weight(&self, interval: &Interval) -> Option<Weight> {
+        Weight::new(&reduce::reduce(&self.tree, interval).ok()?, interval)
     }
 }

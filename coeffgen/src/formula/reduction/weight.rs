@@ -1,10 +1,8 @@
 //! A formula as the weight of a Gauss rule.
 
-use std::ops::Range;
-
 use super::reduce::Reduced;
 use crate::exact::Exact;
-use crate::formula::{Flaw, Interval};
+use crate::formula::Interval;
 use crate::numbers::{Rational, whole};
 
 /// t^α (1 - t)^β C (λ - log t)^l, where t is the distance from one end over the interval's width.
@@ -21,47 +19,24 @@ pub(crate) struct Weight {
 }
 
 impl Weight {
-    pub(super) fn new(
-        reduced: &Reduced,
-        interval: &Interval,
-        place: &Range<usize>,
-    ) -> Result<Self, Flaw> {
+    /// `None` if the formula has another form, is zero, or is not integrable.
+    pub(super) fn new(reduced: &Reduced, interval: &Interval) -> Option<Self> {
         let terms = &reduced.sum.terms;
-        let Some(first) = terms.values().next() else {
-            return Err(Flaw::new(place, "this weight is zero, so it has no Gauss rule"));
-        };
-        let other_form = || {
-            Flaw::new(
-                place,
-                "a weight must be a constant times x^a (1-x)^b log(x)^l, or the same in the \
-                 distances to the ends of another interval; anything else may change sign",
-            )
-        };
+        let first = terms.values().next()?;
         let end = usize::from(terms.keys().any(|class| class.logs[1] > 0));
         let mut logarithm = Vec::new();
         for (class, term) in terms {
-            let [weight] = term.polynomial.coefficients() else { return Err(other_form()) };
+            let [weight] = term.polynomial.coefficients() else { return None };
             if term.powers != first.powers || class.logs[1 - end] > 0 {
-                return Err(other_form());
+                return None;
             }
             let l = class.logs[end];
             logarithm.resize(logarithm.len().max(l + 1), Exact::ZERO);
             logarithm[l] =
                 Exact::term(class.constant.clone(), weight.clone()).plus(logarithm[l].clone());
         }
-        if !is_power_of_a_line(&logarithm) {
-            return Err(other_form());
-        }
-        // A logarithm that vanishes at the far end softens the power there, but the moments are
-        // beta functions only above -1.
-        if let Some(power) = first.powers.iter().find(|&power| *power <= whole(-1)) {
-            let reason = format!(
-                "this weight has the power {power} at an end of the interval; powers must be above \
-                 -1, where they are integrable"
-            );
-            return Err(Flaw::new(place, reason));
-        }
-        Ok(Self {
+        let is_integrable = first.powers.iter().all(|power| *power > whole(-1));
+        (is_integrable && is_power_of_a_line(&logarithm)).then(|| Self {
             interval: interval.clone(),
             is_reflected: end == 1,
             alpha: first.powers[end].clone(),

@@ -26,6 +26,7 @@ fn of_weighted(job: &Quadrature, weighted: &Weighted, bits: f64) -> f64 {
     let matrix_bits = zero_bits + f64::from(rule.lost_in_matrix());
     let (points, rows) = (job.points as f64, weighted.family.rows(job.points));
 
+    let has_moments = weighted.weight.measure().losses(rows).in_recurrence > 0;
     let (seed, order) = match &weighted.weight {
         Weight::Powers(weight) => {
             // The beta function is a product, if that has few enough factors.
@@ -40,9 +41,13 @@ fn of_weighted(job: &Quadrature, weighted: &Weighted, bits: f64) -> f64 {
                 order,
             )
         }
-        _ => (gamma(0.0, matrix_bits), 0.0),
+        Weight::Factored(weight) => {
+            // Each coefficient takes a sample, its share of a transform, and a term of each moment.
+            let coefficients = weight.coefficients(matrix_bits as u32) as f64;
+            (coefficients * (200.0 + if has_moments { 2.0 * rows as f64 } else { 0.0 }) * product(matrix_bits), 0.0)
+        }
+        Weight::Decay(_) => (gamma(0.0, matrix_bits), 0.0),
     };
-    let has_moments = weighted.weight.measure().losses(rows).in_recurrence > 0;
     let in_moments = if has_moments { 2.0 * rows as f64 * (rows as f64 + order) } else { 0.0 };
     let in_family = if weighted.family == Family::Kronrod { points * points / 2.0 } else { 0.0 };
 

@@ -13,7 +13,7 @@ use crate::axis::Axis;
 use crate::error::Error;
 use crate::formula::{Ends, Expression, Formula};
 use crate::maths::quadrature::{self, Columns, Family, Linlog};
-use crate::maths::{self, Rounding};
+use crate::maths::{self, Rounding, Values};
 use crate::numbers::precision::{Grid, Source};
 use crate::request::{Key, Number, Spelled, Takes, key, spelled};
 #[cfg(feature = "emit")]
@@ -142,7 +142,11 @@ impl Job for Quadrature {
         if self.has_node_outside {
             table.notes.push("this Kronrod rule has a node outside the interval".to_owned());
         }
-        filled
+        filled?;
+        if matches!(weighted.weight, Weight::Decay(_)) && !weighted.is_scaled {
+            table.notes.extend(underflow(&table.columns[1].values));
+        }
+        Ok(())
     }
 
     fn entry(&self, column: usize, indices: &[String]) -> Option<String> {
@@ -190,4 +194,14 @@ impl Quadrature {
         }
         Ok(())
     }
+}
+
+/// No true weight is zero.
+fn underflow(weights: &Values) -> Option<String> {
+    let count = match weights {
+        Values::F64(all) => all.iter().filter(|&&weight| weight == 0.0).count(),
+        Values::F32(all) => all.iter().filter(|&&weight| weight == 0.0).count(),
+        _ => 0,
+    };
+    (count > 0).then(|| format!("{count} of the weights underflow to 0; `scaled` keeps them in range"))
 }

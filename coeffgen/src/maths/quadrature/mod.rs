@@ -15,6 +15,6 @@ mod zeros;
 pub(crate) use columns::Columns;
 pub(crate) use family::Family;
 pub(crate) use linlog::Linlog;
-pub(crate) use measure::Measure;
+pub(crate) use measure::{Factored, Measure, NoWeight};
 pub(crate) use rule::Rule;
 pub(crate) use zeros::MOST_BITS_IN_LANES;

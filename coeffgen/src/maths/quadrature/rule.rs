@@ -5,7 +5,7 @@ use num_traits::{Signed, Zero};
 
 use super::exact;
 use super::family::Family;
-use super::measure::{Frame, Measure};
+use super::measure::{Placement, Measure};
 use super::recurrence::Recurrence;
 use super::zeros::Zeros;
 use crate::formula::Symbolic;
@@ -14,7 +14,7 @@ use crate::numbers::{Ball, Rational, whole};
 /// Its nodes are in ascending order.
 pub(crate) struct Rule<'a> {
     measure: &'a dyn Measure,
-    frame: Frame,
+    placement: Placement,
     family: Family,
     pub points: usize,
     /// The bits that rounding typically needs.
@@ -38,11 +38,11 @@ struct Solved {
 impl<'a> Rule<'a> {
     /// A Radau rule's end is that of x here.
     pub fn new(measure: &'a dyn Measure, mut family: Family, points: usize, accuracy: u32) -> Self {
-        let mut frame = measure.frame();
+        let mut placement = measure.placement();
         if let Family::Radau(end) = &mut family {
-            (*end, frame.middle) = (*end ^ usize::from(frame.is_reflected), None);
+            (*end, placement.middle) = (*end ^ usize::from(placement.is_reflected), None);
         }
-        Self { measure, frame, family, points, accuracy, solved: None, is_refuted: false }
+        Self { measure, placement, family, points, accuracy, solved: None, is_refuted: false }
     }
 
     /// The Gauss rule that a Kronrod rule extends.
@@ -52,7 +52,7 @@ impl<'a> Rule<'a> {
     }
 
     pub fn is_symmetric(&self) -> bool {
-        self.frame.middle.is_some()
+        self.placement.middle.is_some()
     }
 
     pub fn lost_in_matrix(&self) -> u32 {
@@ -79,16 +79,16 @@ impl<'a> Rule<'a> {
 
     /// A node that is fixed at an end, or in the middle by symmetry.
     pub fn known_node(&self, index: usize) -> Option<Symbolic> {
-        let middle = || self.frame.middle.clone().filter(|_| 2 * index + 1 == self.points);
+        let middle = || self.placement.middle.clone().filter(|_| 2 * index + 1 == self.points);
         let t = self.family.fixed(self.rank(index), self.points).map(whole).or_else(middle)?;
-        Some(&self.frame.origin + &(&self.frame.span * &t.into()))
+        Some(&self.placement.origin + &(&self.placement.span * &t.into()))
     }
 
     /// Whether a node has been shown to be outside the interval. Only Kronrod's outermost may be.
     pub fn has_node_outside(&self) -> bool {
         let Some(Solved { zeros, .. }) = &self.solved else { return false };
         let margins = [zeros.node(0), Ball::integer(1, 64) - zeros.node(self.points - 1)];
-        margins[..self.frame.ends].iter().any(|margin| margin.sign() == Some(Sign::Minus))
+        margins[..self.placement.ends].iter().any(|margin| margin.sign() == Some(Sign::Minus))
     }
 
     /// The node, if it can be shown to be the fraction in its enclosure.
@@ -99,7 +99,7 @@ impl<'a> Rule<'a> {
         let is_kronrod = self.family == Family::Kronrod;
         (!is_kronrod || self.points <= exact::MOST_POINTS).then_some(())?;
         let x = exact::candidate(enclosure)?;
-        let t = (&x - self.frame.origin.rational()?) / self.frame.span.rational()?;
+        let t = (&x - self.placement.origin.rational()?) / self.placement.span.rational()?;
         // A tiny node's ball may hold an end, and only Kronrod's free nodes can be there.
         (is_kronrod || t.is_positive() && t < whole(1)).then_some(())?;
         exact::is_nearest(&self.solved.as_ref()?.zeros, self.points, self.rank(index), &t)
@@ -123,7 +123,7 @@ impl<'a> Rule<'a> {
 
     /// The rank of a node in t.
     fn rank(&self, index: usize) -> usize {
-        if self.frame.is_reflected { self.points - 1 - index } else { index }
+        if self.placement.is_reflected { self.points - 1 - index } else { index }
     }
 
     /// The rule, with the zero of this rank from so many bits.
@@ -141,7 +141,7 @@ impl<'a> Rule<'a> {
 
     fn raise(&mut self, bits: u32) -> Option<()> {
         let (mut own, total) = self.measure.enclose(self.family.rows(self.points), bits).ok()?;
-        if let Some(middle) = &self.frame.middle {
+        if let Some(middle) = &self.placement.middle {
             own.centres.fill(Ball::rational(middle, bits));
         }
         let matrix = self.family.matrix::<Ball>(own, self.points).ok()?;
@@ -155,11 +155,11 @@ impl<'a> Rule<'a> {
                 (zeros.sharpened(&matrix, kept)?, bits_by_rank)
             }
             None => {
-                let zeros = Zeros::find(&matrix, self.frame.middle.clone(), kept, self.accuracy)?;
+                let zeros = Zeros::find(&matrix, self.placement.middle.clone(), kept, self.accuracy)?;
                 (zeros, vec![bits; self.points])
             }
         };
-        let (origin, span) = (self.frame.origin.ball(kept).ok()?, self.frame.span.ball(kept).ok()?);
+        let (origin, span) = (self.placement.origin.ball(kept).ok()?, self.placement.span.ball(kept).ok()?);
         self.solved =
             Some(Solved { zeros, bits, bits_by_rank, total: total.with_bits(kept), origin, span });
         Some(())

@@ -2,15 +2,15 @@
 
 use num_traits::{ToPrimitive, Zero};
 
-use super::{Frame, Losses, Measure, nearness};
+use super::{Placement, Losses, Measure, nearness};
 use crate::formula::Decay;
 use crate::maths::quadrature::recurrence::Recurrence;
 use crate::numbers::{Ball, Rational, gamma, whole};
 use crate::work::{self, Exhausted};
 
 impl Measure for Decay {
-    fn frame(&self) -> Frame {
-        Frame {
+    fn placement(&self) -> Placement {
+        Placement {
             origin: self.origin.clone(),
             span: self.span.clone(),
             is_reflected: self.is_reflected,

@@ -2,7 +2,12 @@
 //! starts at 0 if the interval has a finite end, and stops at 1 if it has two.
 
 mod decay;
+mod factored;
+mod moments;
 mod powers;
+mod sign;
+
+pub(crate) use factored::{Factored, NoWeight};
 
 use super::recurrence::Recurrence;
 use crate::formula::Symbolic;
@@ -10,7 +15,7 @@ use crate::numbers::{Ball, Rational};
 use crate::work::Exhausted;
 
 /// x = origin + span t.
-pub(crate) struct Frame {
+pub(crate) struct Placement {
     pub origin: Symbolic,
     pub span: Symbolic,
     /// Whether the span is negative.
@@ -31,7 +36,7 @@ pub(crate) struct Losses {
 }
 
 pub(crate) trait Measure {
-    fn frame(&self) -> Frame;
+    fn placement(&self) -> Placement;
 
     /// So many rows of the recurrence in t, and the weight's integral over x.
     fn enclose(&self, rows: usize, bits: u32) -> Result<(Recurrence<Ball>, Ball), Exhausted>;

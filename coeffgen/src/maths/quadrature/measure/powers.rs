@@ -2,7 +2,7 @@
 
 use num_traits::Zero;
 
-use super::{Frame, Losses, Measure, nearness};
+use super::{Placement, Losses, Measure, nearness};
 use crate::exact::{Evaluator, Exact};
 use crate::formula::Weight;
 use crate::maths::quadrature::recurrence::Recurrence;
@@ -16,9 +16,9 @@ const EFFORT: usize = 400;
 const MOST_BITS: usize = 10_000;
 
 impl Measure for Weight {
-    fn frame(&self) -> Frame {
+    fn placement(&self) -> Placement {
         let (origin, span) = self.origin_and_span();
-        Frame {
+        Placement {
             origin: origin.clone().into(),
             span: span.into(),
             is_reflected: self.is_reflected,
