@@ -7,9 +7,12 @@ mod rounding;
 mod run;
 mod tape;
 mod term;
+mod truncation;
 
+pub(crate) use range::Range;
 pub(crate) use run::Number;
 pub(crate) use term::{Operator, Scalar, Term};
+pub(crate) use truncation::Span;
 
 /// The name of every routine's argument.
 pub(crate) const X: &str = "x";

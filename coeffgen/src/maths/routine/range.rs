@@ -2,24 +2,14 @@
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use num_traits::Float;
-
 use crate::numbers::Magnitude;
+use crate::numbers::float::power_of_two;
 
 /// The real numbers from `low` to `high`. Neither is NaN.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Range {
     pub low: f64,
     pub high: f64,
-}
-
-/// Exactly `|value|`.
-pub(crate) fn magnitude(value: f64) -> Magnitude {
-    if !value.is_finite() {
-        return Magnitude::INFINITE;
-    }
-    let (mantissa, exponent, _) = value.integer_decode();
-    Magnitude::of(&mantissa.into()).shifted(exponent.into())
 }
 
 impl Range {
@@ -29,6 +19,12 @@ impl Range {
 
     pub const fn point(value: f64) -> Self {
         Self { low: value, high: value }
+    }
+
+    /// Holds an integer that `f64` may not.
+    pub fn integer(value: i128) -> Self {
+        let near = value as f64;
+        if near as i128 == value { Self::point(near) } else { Self { low: near.next_down(), high: near.next_up() } }
     }
 
     /// The greatest absolute value.
@@ -42,7 +38,11 @@ impl Range {
     }
 
     pub fn size(self) -> Magnitude {
-        magnitude(self.most())
+        match self.most() {
+            f64::INFINITY => Magnitude::INFINITE,
+            most if most > 1.0 => Magnitude::float(most / 4.0).shifted(2),
+            most => Magnitude::float(most * power_of_two(64)).shifted(-64),
+        }
     }
 
     pub fn widened(self, error: Magnitude) -> Self {

@@ -5,10 +5,10 @@
 
 use std::collections::BinaryHeap;
 
-use super::range::{Range, magnitude};
+use super::range::Range;
 use super::tape::{Node, Tape};
 use super::{Operator, Routine, Scalar};
-use crate::numbers::{Float, Magnitude};
+use crate::numbers::Magnitude;
 use crate::work::{self, Exhausted};
 
 /// What is known of a node over a part.
@@ -33,10 +33,6 @@ impl Known {
         let (middle, size, zero) = (Range::point(middle), exact.size(), Magnitude::ZERO);
         Self { exact, middle, slope, either: exact, size, rounding: zero, error: zero }
     }
-}
-
-fn lesser(a: Magnitude, b: Magnitude) -> Magnitude {
-    if a < b { a } else { b }
 }
 
 impl Routine {
@@ -73,7 +69,7 @@ impl Tape {
         for splits in 0_usize.. {
             work::check()?;
             let Some((exponent, mantissa, first, last)) = parts.pop() else { break };
-            let worst = magnitude(f64::from_bits(mantissa)).shifted(exponent);
+            let worst = Range::point(f64::from_bits(mantissa)).size().shifted(exponent);
             // By value while that is fruitful, and else by exponent, to reach the smallest floats.
             let mean = float.nearest(float.float_at(first) / 2.0 + float.float_at(last) / 2.0);
             let middle = if is_relative || splits % 2 == 1 {
@@ -100,7 +96,7 @@ impl Tape {
         match self.forwards(part) {
             Some(known) => {
                 let result = known[self.result];
-                (lesser(result.error, self.backwards(&known)), result.exact)
+                (result.error.min(self.backwards(&known)), result.exact)
             }
             None => (Magnitude::INFINITE, Range::ZERO),
         }
@@ -110,7 +106,6 @@ impl Tape {
     fn forwards(&self, part: Range) -> Option<Vec<Known>> {
         let middle = (part.low / 2.0 + part.high / 2.0).clamp(part.low, part.high);
         let offset = part - Range::point(middle);
-        let largest = if self.float == Scalar::F32 { f32::MAX.into() } else { f64::MAX };
         let mut known: Vec<Known> = Vec::with_capacity(self.nodes.len());
         for node in &self.nodes {
             let next = match *node {
@@ -120,7 +115,7 @@ impl Tape {
                     self.operation(operator, [left, right], &known, offset)
                 }
             };
-            (next.either.most() <= largest).then(|| known.push(next))?;
+            (next.either.most() <= self.float.largest()).then(|| known.push(next))?;
         }
         Some(known)
     }
@@ -152,13 +147,13 @@ impl Tape {
         let [by_a, by_b] = influences(operator, a.either, b.either);
         let inherited = by_a.size() * a.error + by_b.size() * b.error;
         let unrounded = exact.widened(inherited).within(apply(a.either, b.either));
-        let size = lesser(size, unrounded.size());
+        let size = size.min(unrounded.size());
         // Rounding goes to the nearest float, so no farther than to 0, or to a term of a sum.
-        let mut rounding = lesser(size, self.half_ulp(size));
+        let mut rounding = size.min(self.float.half_ulp(size));
         let [is_a_float, is_b_float] = operands.map(|node| !self.may_fuse(node));
         if matches!(operator, Operator::Add | Operator::Subtract) {
             for (is_float, other) in [(is_a_float, b), (is_b_float, a)] {
-                rounding = if is_float { lesser(rounding, other.size) } else { rounding };
+                rounding = if is_float { rounding.min(other.size) } else { rounding };
             }
             // By Sterbenz's lemma, a sum of floats that is no larger than either is a float.
             if is_a_float
@@ -173,8 +168,8 @@ impl Tape {
             .find(|&range| is_scaling(range))
         {
             let is_growing = (operator == Operator::Multiply) == (factor.least() >= 1.0);
-            let underflow = self.half_ulp(magnitude(self.float.least_normal()));
-            rounding = if is_growing { Magnitude::ZERO } else { lesser(rounding, underflow) };
+            let underflow = self.float.half_ulp(Magnitude::float(self.float.least_normal()));
+            rounding = if is_growing { Magnitude::ZERO } else { rounding.min(underflow) };
         }
         // Rounding is monotonic, so it passes no float. The ends of a range are floats of f64.
         let mut rounded = unrounded.widened(rounding);
@@ -184,14 +179,6 @@ impl Tape {
         let either = Range { low: rounded.low.min(exact.low), high: rounded.high.max(exact.high) };
         let (size, error) = (size + rounding, inherited + rounding);
         Known { exact, middle, slope, either, size, rounding, error }
-    }
-
-    fn half_ulp(&self, size: Magnitude) -> Magnitude {
-        if self.float == Scalar::F32 {
-            f32::rounding_error(size)
-        } else {
-            f64::rounding_error(size)
-        }
     }
 
     /// A node's error is a linear form in those of its operands, plus its own rounding. So the

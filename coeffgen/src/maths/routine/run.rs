@@ -127,6 +127,7 @@ impl Run<'_> {
             (Operator::Add, Integer(a), Integer(b)) => Integer(a + b),
             (Operator::Subtract, Integer(a), Integer(b)) => Integer(a - b),
             (Operator::Multiply, Integer(a), Integer(b)) => Integer(a * b),
+            (Operator::WrappingAdd, Integer(a), Integer(b)) => Integer(wrap(a + b)),
             (Operator::WrappingSubtract, Integer(a), Integer(b)) => Integer(wrap(a - b)),
             (Operator::ShiftLeft, Integer(a), Integer(b)) => Integer(wrap(a << b)),
             (Operator::ShiftRight, Integer(a), Integer(b)) => Integer(a >> b),

@@ -2,6 +2,8 @@
 
 use std::ops::{Add, Div, Mul, Shl, Shr, Sub};
 
+use crate::numbers::{Float, Magnitude};
+
 /// The type of a value.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Scalar {
@@ -42,6 +44,21 @@ impl Scalar {
         }
     }
 
+    /// The bits of a float type's significand.
+    pub fn precision(self) -> u32 {
+        if self == Self::F32 { f32::MANTISSA_DIGITS } else { f64::MANTISSA_DIGITS }
+    }
+
+    /// The greatest value of a float type.
+    pub fn largest(self) -> f64 {
+        if self == Self::F32 { f32::MAX.into() } else { f64::MAX }
+    }
+
+    /// The most that rounding to a float type moves a number no larger than `size`.
+    pub fn half_ulp(self, size: Magnitude) -> Magnitude {
+        if self == Self::F32 { f32::rounding_error(size) } else { f64::rounding_error(size) }
+    }
+
     /// The nearest value of a float type.
     pub fn nearest(self, value: f64) -> f64 {
         if self == Self::F32 { f64::from(value as f32) } else { value }
@@ -80,6 +97,7 @@ pub(crate) enum Operator {
     /// Of floats only.
     Divide,
     /// Of unsigned integers, modulo their range.
+    WrappingAdd,
     WrappingSubtract,
     /// Bits that leave an unsigned type are lost.
     ShiftLeft,

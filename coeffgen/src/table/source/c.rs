@@ -65,7 +65,16 @@ impl Function<'_> {
         let body = Self::body(&self.c_body());
         let [values, arguments, count, i] =
             ["values", "arguments", "count", "i"].map(|local| self.beside_name(local));
-        let slice = if input == output {
+        let has_table = routine.steps.iter().any(|step| matches!(step.term, Term::Row(_)));
+        let slice = if input == output && has_table {
+            format!(
+                "// Replaces each of the values by {name} of it.
+{PREFIX} void {slice_name}({output} *{values}, size_t {count}) {{
+    for (size_t {i} = 0; {i} < {count}; {i}++) {values}[{i}] = {name}({values}[{i}]);
+}}
+"
+            )
+        } else if input == output {
             format!(
                 "// Replaces each of the values by {name} of it. A fixed count lets -O2 use vector registers.
 {PREFIX} void {slice_name}({output} *{values}, size_t {count}) {{

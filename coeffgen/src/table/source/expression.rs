@@ -24,7 +24,7 @@ impl Language {
 
 fn symbol(operator: Operator) -> &'static str {
     match operator {
-        Operator::Add => "+",
+        Operator::Add | Operator::WrappingAdd => "+",
         Operator::Subtract | Operator::WrappingSubtract => "-",
         Operator::Multiply => "*",
         Operator::Divide => "/",
@@ -116,6 +116,9 @@ impl Writer<'_> {
     /// A term that nothing beside it can take apart.
     fn tight(self, term: &Term) -> String {
         match (term, self.language) {
+            (Term::Binary(Operator::WrappingAdd | Operator::WrappingSubtract, _), Language::Rust) => {
+                self.term(term)
+            }
             (Term::Binary(..), _)
             | (Term::If(_), Language::Rust | Language::C)
             | (Term::Cast(..), Language::Rust) => format!("({})", self.term(term)),
@@ -124,8 +127,11 @@ impl Writer<'_> {
     }
 
     fn binary(self, operator: Operator, [left, right]: &[Term; 2]) -> String {
-        if (operator, self.language) == (Operator::WrappingSubtract, Language::Rust) {
-            return format!("{}.wrapping_sub({})", self.tight(left), self.term(right));
+        if let (Operator::WrappingAdd | Operator::WrappingSubtract, Language::Rust) =
+            (operator, self.language)
+        {
+            let method = if operator == Operator::WrappingAdd { "add" } else { "sub" };
+            return format!("{}.wrapping_{method}({})", self.tight(left), self.term(right));
         }
         let operand = |term: &Term, is_right: bool| match (term, precedence(operator)) {
             (Term::Binary(inner, _), Some(own))

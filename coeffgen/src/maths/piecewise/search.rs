@@ -1,0 +1,176 @@
+//! The choice of a layout and a degree.
+
+use std::collections::BTreeMap;
+
+use super::layout::{Index, Wing};
+use super::profile::Profile;
+use super::survey::Survey;
+use super::target::{Fitted, Target, Verdict};
+use super::{Layout, Piece, Solution, Trouble, floats, integers};
+use crate::numbers::Magnitude;
+use crate::{parallel, progress};
+
+/// So many candidates may fail before the tolerance is called out of reach.
+const MOST_ROUNDS: usize = 48;
+
+type Key = (i128, i128, u64, bool);
+
+fn key(piece: &Piece) -> Key {
+    (piece.first, piece.last, piece.centre.to_f64().to_bits(), piece.is_tip)
+}
+
+/// What is known of the pieces that have been tried.
+pub(super) struct Search<'a> {
+    pub target: &'a Target<'a>,
+    /// The layouts to refine.
+    pub families: Vec<Layout>,
+    /// The argument that last ruled out a candidate comes first.
+    pub probes: Vec<i128>,
+    pub tolerance: Magnitude,
+    /// For a wing's origin and side and a degree: the depth that its tip failed at, and how often.
+    pub failed_tips: BTreeMap<(i128, bool, usize), (i64, u32)>,
+    pub is_scaled: bool,
+    profiles: BTreeMap<Key, Profile>,
+    fits: BTreeMap<(Key, usize), Fitted>,
+}
+
+pub(super) struct Candidate {
+    pub index: Index,
+    pub degree: usize,
+}
+
+/// What comes of building a candidate's routine, and proving it on some pieces.
+pub(super) enum Outcome {
+    Met(Box<Solution>),
+    /// The position of the worst of those pieces, and its error.
+    Missed(usize, Verdict),
+    /// A coefficient is beyond the floats' range.
+    NeedsScaling,
+}
+
+impl<'a> Search<'a> {
+    pub fn new(target: &'a Target<'a>, survey: &Survey) -> Self {
+        Self {
+            target,
+            families: super::choice::families(&target.arguments, &survey.origins),
+            probes: survey.probes.clone(),
+            tolerance: Magnitude::ZERO,
+            failed_tips: BTreeMap::new(),
+            is_scaled: false,
+            profiles: BTreeMap::new(),
+            fits: BTreeMap::new(),
+        }
+    }
+
+    /// The best table that is found to meet a tolerance, with its proof.
+    pub fn solution(&mut self, tolerance: Magnitude) -> Result<Option<Solution>, Trouble> {
+        self.rounds(tolerance, true)
+    }
+
+    /// Whether a table meets a tolerance on its hardest pieces.
+    pub fn reaches(&mut self, tolerance: Magnitude) -> Result<bool, Trouble> {
+        Ok(self.rounds(tolerance, false)?.is_some())
+    }
+
+    fn rounds(&mut self, tolerance: Magnitude, is_whole: bool) -> Result<Option<Solution>, Trouble> {
+        self.tolerance = tolerance;
+        self.failed_tips.clear();
+        let arguments = self.target.arguments;
+        for _ in 0..MOST_ROUNDS {
+            let Some(candidate) = self.choose()? else { break };
+            // What is cheap, or likely to fail, comes first.
+            let spread = (0..16).map(|k| arguments.between(arguments.first, arguments.last, (f64::from(k) + 0.5) / 16.0));
+            let spread: Vec<Piece> = spread.map(|at| candidate.index.piece_at(at)).collect();
+            if !self.seems_met(&candidate, &spread)? {
+                continue;
+            }
+            let mut hardest: Vec<Piece> = self.probes_of(&candidate.index).into_iter().map(|at| candidate.index.piece_at(at)).collect();
+            hardest.sort_by_key(|piece| piece.first);
+            hardest.dedup_by_key(|piece| piece.first);
+            let mut solution = self.build(&candidate, hardest)?;
+            if solution.is_some() && is_whole {
+                let all = candidate.index.pieces()?;
+                solution = if self.seems_met(&candidate, &all)? { self.build(&candidate, all)? } else { None };
+            }
+            if solution.is_some() {
+                return Ok(solution);
+            }
+        }
+        Ok(None)
+    }
+
+    pub fn profile(&mut self, piece: &Piece) -> Result<&mut Profile, Trouble> {
+        Ok(match self.profiles.entry(key(piece)) {
+            std::collections::btree_map::Entry::Occupied(known) => known.into_mut(),
+            std::collections::btree_map::Entry::Vacant(new) => new.insert(Profile::new(self.target, piece)?),
+        })
+    }
+
+    pub fn promote(&mut self, probe: i128) {
+        self.probes.retain(|&other| other != probe);
+        self.probes.insert(0, probe);
+    }
+
+    /// Whether the estimates meet the tolerance on these pieces. If not, the worst becomes a probe.
+    fn seems_met(&mut self, candidate: &Candidate, pieces: &[Piece]) -> Result<bool, Trouble> {
+        let new: Vec<&Piece> = pieces.iter().filter(|piece| !self.profiles.contains_key(&key(piece))).collect();
+        let target = self.target;
+        progress::begin(new.len());
+        let profile = |piece| (key(piece), Profile::new(target, piece), progress::advance(1));
+        for (key, profile, ()) in parallel::map(new, profile) {
+            self.profiles.insert(key, profile?);
+        }
+        let error = |piece: &Piece| self.profiles[&key(piece)].errors[candidate.degree];
+        let worst = pieces.iter().filter(|piece| !piece.is_tip).reduce(|worst, piece| if error(piece) > error(worst) { piece } else { worst });
+        let Some(worst) = worst.filter(|worst| error(worst) > self.tolerance) else { return Ok(true) };
+        self.promote(target.arguments.between(worst.first, worst.last, 0.5));
+        Ok(false)
+    }
+
+    /// Fits and proves these pieces. One that fails is remembered, so that the next choice differs.
+    fn build(&mut self, candidate: &Candidate, pieces: Vec<Piece>) -> Result<Option<Solution>, Trouble> {
+        let (target, degree, tolerance) = (self.target, candidate.degree, self.tolerance);
+        let mut jobs = Vec::new();
+        for piece in &pieces {
+            if !self.fits.contains_key(&(key(piece), degree)) {
+                let Profile { size, rounding, .. } = *self.profile(piece)?;
+                jobs.push((piece, size, tolerance.less(rounding + tolerance.shifted(-3))));
+            }
+        }
+        progress::begin(jobs.len() + pieces.len());
+        let fit = |(piece, size, spare)| (key(piece), target.fit(piece, degree, size, spare), progress::advance(1));
+        for (key, fitted, ()) in parallel::map(jobs, fit) {
+            self.fits.insert((key, degree), fitted?);
+        }
+        let fitted: Vec<(&Piece, &Fitted)> = pieces.iter().map(|piece| (piece, &self.fits[&(key(piece), degree)])).collect();
+        let outcome = match (fitted.iter().position(|(_, fit)| fit.seen > tolerance), target.problem.fixed) {
+            (Some(position), _) => {
+                let (piece, fit) = fitted[position];
+                Outcome::Missed(position, Verdict { error: fit.seen, at: target.arguments.between(piece.first, piece.last, 0.5) })
+            }
+            (None, Some(fixed)) => integers::build(target, candidate, &fitted, fixed, tolerance)?,
+            (None, None) => floats::build(target, candidate, &fitted, tolerance)?,
+        };
+        match outcome {
+            Outcome::Met(solution) => return Ok(Some(*solution)),
+            Outcome::NeedsScaling => self.is_scaled = true,
+            Outcome::Missed(position, verdict) => self.remember(candidate, &pieces[position], verdict)?,
+        }
+        Ok(None)
+    }
+
+    fn remember(&mut self, candidate: &Candidate, piece: &Piece, verdict: Verdict) -> Result<(), Trouble> {
+        let sides = candidate.index.layout.sides(&self.target.arguments);
+        let wing = sides.iter().find(|side| piece.first <= side.2).and_then(|side| side.0);
+        if let Some(Wing { origin, is_below, depth: Some(depth) }) = wing.filter(|_| piece.is_tip) {
+            let failed = self.failed_tips.entry((origin, is_below, candidate.degree)).or_default();
+            *failed = (depth, failed.1 + 1);
+            return Ok(());
+        }
+        self.promote(verdict.at.clamp(piece.first, piece.last));
+        for error in &mut self.profile(piece)?.errors[..=candidate.degree] {
+            *error = error.max(verdict.error);
+        }
+        Ok(())
+    }
+}

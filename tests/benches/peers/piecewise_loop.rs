@@ -1,0 +1,29 @@
+//! A generated function on the random arguments of piecewise_loop.c. The benchmark writes the includes.
+
+use std::hint::black_box;
+use std::time::Instant;
+
+include!("case.rs");
+include!("f.rs");
+
+const COUNT: usize = 4096;
+const ROUNDS: usize = 200;
+
+fn time(apply: impl Fn(&mut [Float])) -> Vec<Float> {
+    let (mut values, mut state, mut least) = (vec![0.0; COUNT], 1u64, f64::INFINITY);
+    for _ in 0..ROUNDS {
+        for value in &mut values {
+            state = state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
+            *value = (START + (END - START) * ((state >> 11) as f64 / 2f64.powi(53))) as Float;
+        }
+        let start = Instant::now();
+        apply(black_box(&mut values));
+        least = least.min(start.elapsed().as_secs_f64());
+    }
+    println!("{}", least * 1e9 / COUNT as f64);
+    values
+}
+
+fn main() {
+    assert_eq!(time(|values| values.iter_mut().for_each(|x| *x = f(*x))), time(f_slice));
+}

@@ -1,0 +1,111 @@
+//! Functions of floats, at the ends of every piece, at random, and at every kind of special value.
+
+use std::fmt::Write;
+
+use coeffgen_tests::{Scratch, has};
+
+use super::{SANITIZED, STRICT, check, edges, generate, run_rust};
+
+/// A request, its function in C, and the most bytes that it may take.
+const CASES: [(&str, &str, u64); 12] = [
+    ("x*log(x) --tolerance 1e-12", "x == 0 ? 0 : x * logl(x)", 32 << 10),
+    ("x^(1/2.4) --tolerance 1e-6 --type f32", "powl(x, 1 / 2.4L)", 8 << 10),
+    ("erf(x) --interval 0,6 --tolerance 1e-15", "erfl(x)", 16 << 10),
+    ("asin(x) --interval -1,1 --tolerance 1e-4", "asinl(x)", 4 << 10),
+    (
+        "\"if(x <= 0.0031308, 12.92x, 1.055x^(1/2.4) - 0.055)\" --type f32 --tolerance 1e-5",
+        "x <= 0.0031308L ? 12.92L * x : 1.055L * powl(x, 1 / 2.4L) - 0.055L",
+        4 << 10,
+    ),
+    ("sqrt(x) --relative --type f32 --tolerance 1e-3", "sqrtl(x)", 8 << 10),
+    ("log(x) --interval 1e-9,1e9 --relative --type f32 --tolerance 1e-4", "logl(x)", 8 << 10),
+    ("sin(x) --interval -pi/2,2 --relative --tolerance 1e-9", "sinl(x)", 4 << 10),
+    ("sqrt(abs(x-0.3)) --type f32 --tolerance 1e-3", "sqrtl(fabsl(x - 0.3L))", 4 << 10),
+    ("1/x --interval -1000,-1/1000 --relative --tolerance 1e-4", "1 / x", 8 << 10),
+    ("exp(1e12*x) --interval 0,1e-12 --type f32 --degree 4 --tolerance 1e-6", "expl(1e12L * x)", 1 << 10),
+    ("cos(x) --degree 0 --type f32 --tolerance 0.01", "cosl(x)", 1 << 10),
+];
+
+const C_DRIVER: &str = r#"
+#include <math.h>
+#include <stdio.h>
+#include "all.h"
+#define CHECK(f, type, least, relative, start, end, reference) { \
+    FILE *file = fopen(#f ".bin", "rb"); \
+    unsigned long long hash = 0; long double worst = 0; double given; \
+    while (fread(&given, sizeof given, 1, file) == 1) { \
+        type all[17]; \
+        for (int i = 0; i < 17; i++) all[i] = (type)given; \
+        const double y = (double)f(all[0]); \
+        f##_slice(all, 17); \
+        if (given != given) { if (y == y || all[0] == all[0]) return 1; continue; } \
+        const long double x = (long double)(given < start ? start : given > end ? end : given); \
+        const long double value = reference, size = relative ? fmaxl(fabsl(value), least) : 1; \
+        const double results[3] = {y, (double)all[0], (double)all[16]}; \
+        for (int i = 0; i < 3; i++) { \
+            const long double error = fabsl(results[i] - value) / size; \
+            if (!(error <= worst)) worst = error == error ? error : INFINITY; \
+        } \
+        unsigned long long bits; memcpy(&bits, &y, 8); hash = hash * 31 + bits; \
+    } \
+    fclose(file); printf("%llu %Le\n", hash, worst); }
+int main(void) {
+"#;
+
+#[test]
+fn every_layout_keeps_its_bound_and_is_defined_for_every_argument() {
+    let scratch = Scratch::new("piecewise-floats");
+    let requests = CASES.map(|case| case.0);
+    let all = generate(&scratch, requests.into_iter());
+    let (mut c, mut rust) = (C_DRIVER.to_owned(), "include!(\"all.rs\");\nfn main() {\n".to_owned());
+    let mut random = fastrand::Rng::with_seed(4);
+    for (i, ((request, reference, bytes), json)) in CASES.iter().zip(&all).enumerate() {
+        assert!(json["bytes"].as_u64().unwrap() <= *bytes, "{request}: {}", json["bytes"]);
+        let is_f32 = request.contains("f32");
+        let narrow = |x: f64| if is_f32 { f64::from(x as f32) } else { x };
+        let mut arguments = edges(json);
+        arguments.sort_by(f64::total_cmp);
+        let (start, end) = (arguments[0], arguments[arguments.len() - 1]);
+        let inside: Vec<f64> = arguments
+            .windows(2)
+            .flat_map(|pair| [pair; 12])
+            .map(|pair| pair[0] + (pair[1] - pair[0]) * random.f64())
+            .collect();
+        arguments.extend(inside);
+        arguments.extend((0..500).map(|_| f64::from_bits(random.u64(..))));
+        let specials = [0.0, 5e-324, 1e-45, 1e-40, f64::MAX, f64::INFINITY, f64::NAN, f64::from_bits(!0)];
+        arguments.extend(specials.into_iter().flat_map(|x| [x, -x]));
+        let bytes: Vec<u8> = arguments.into_iter().flat_map(|x| narrow(x).to_ne_bytes()).collect();
+        scratch.write(&format!("f{i}.bin"), bytes);
+
+        let (float, c_float, least) =
+            if is_f32 { ("f32", "float", "FLT_MIN") } else { ("f64", "double", "DBL_MIN") };
+        let relative = u8::from(request.contains("--relative"));
+        writeln!(c, "CHECK(f{i}, {c_float}, {least}, {relative}, {start:?}, {end:?}, ({reference}))").unwrap();
+        writeln!(
+            rust,
+            "const _: {float} = f{i}(0.5);
+            let mut hash = 0u64;
+            for bytes in std::fs::read(\"f{i}.bin\").unwrap().chunks(8) {{
+                let x = f64::from_ne_bytes(bytes.try_into().unwrap());
+                let mut y = [x as {float}];
+                f{i}_slice(&mut y);
+                assert_eq!(x.is_nan(), y[0].is_nan());
+                if !x.is_nan() {{ hash = hash.wrapping_mul(31).wrapping_add((y[0] as f64).to_bits()); }}
+            }}
+            println!(\"{{hash}}\");"
+        )
+        .unwrap();
+    }
+    scratch.write("main.c", c + "return 0;\n}\n");
+    scratch.write("main.rs", rust.replace("fn main", "#[allow(clippy::all)] fn main") + "}\n");
+
+    scratch.run(&format!("cc -std=c99 {STRICT} {SANITIZED} -ffp-contract=off main.c -o c -lm"));
+    let hashes = check(&requests, &all, &scratch.run("./c"));
+    assert_eq!(run_rust(&scratch).lines().collect::<Vec<_>>(), hashes);
+    if has("c++") {
+        let fused = "-O2 -march=native -ffp-contract=fast";
+        scratch.run(&format!("c++ -std=c++11 -x c++ {STRICT} {fused} main.c -o fused"));
+        check(&requests, &all, &scratch.run("./fused"));
+    }
+}
