@@ -26,6 +26,8 @@ mod axis;
 mod builder;
 #[cfg(feature = "cli")]
 mod cli;
+#[cfg(feature = "cli")]
+mod compare;
 #[cfg(feature = "emit")]
 mod emit;
 mod error;

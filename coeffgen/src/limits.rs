@@ -21,6 +21,8 @@ pub(crate) const INDEX_BITS: u64 = 200;
 pub(crate) const NAME_LENGTH: usize = 48;
 #[cfg(feature = "emit")]
 pub(crate) const TEMPLATE_ENTRIES: usize = 1_000_000;
+#[cfg(feature = "cli")]
+pub(crate) const COMPARED_BYTES: u64 = 100_000_000;
 
 pub(crate) const FORMULA_LENGTH: usize = 2_000;
 pub(crate) const FORMULA_NESTING: usize = 32;

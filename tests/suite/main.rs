@@ -1,6 +1,7 @@
 //! coeffgen as its users meet it.
 
 mod command_line;
+mod compare;
 mod compiled;
 mod docs;
 mod examples;

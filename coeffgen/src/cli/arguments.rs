@@ -66,6 +66,7 @@ fn subcommand(kind: &Kind) -> Command {
         .about(kind.about)
         .after_help(format!("Examples:{}", kind.examples.iter().map(example).collect::<String>()))
         .args(kind.keys().map(argument))
+        .args(super::compare::arguments(kind))
 }
 
 pub(super) fn argument(key: Key) -> Arg {

@@ -1,6 +1,7 @@
 //! The command line.
 
 mod arguments;
+mod compare;
 mod progress;
 mod verify;
 
@@ -85,8 +86,12 @@ fn clean_up_if_interrupted() {
 }
 
 fn generate(kind: &Kind, matches: &ArgMatches) -> Result<Outcome> {
+    let request = arguments::request(kind.name, kind.keys(), matches);
+    if let Some(outcome) = compare::run(&request, matches) {
+        return outcome;
+    }
     let display = progress::Display::start();
-    let batch = Batch::compute(&[arguments::request(kind.name, kind.keys(), matches)])?;
+    let batch = Batch::compute(&[request])?;
     let documents = batch.documents()?;
     if documents.iter().any(|(path, _)| path.is_some()) {
         clean_up_if_interrupted();

@@ -1,20 +1,25 @@
 //! Reading text files, however an editor has saved them.
 
 use std::fs::File;
-use std::io::Read;
+use std::io::{self, Read};
 use std::path::Path;
 
 use crate::error::{Error, Result};
 
 const LARGEST: u64 = 4 << 20;
 
-/// The text with LF line ends. Bytes of a legacy code page become U+FFFD.
 pub(crate) fn read(path: &Path) -> Result<String> {
+    text(File::open(path), path, LARGEST)
+}
+
+/// The text with LF line ends. Bytes of a legacy code page become U+FFFD.
+pub(crate) fn text(file: io::Result<impl Read>, path: &Path, largest: u64) -> Result<String> {
     let mut bytes = Vec::new();
-    let read = File::open(path).and_then(|file| file.take(LARGEST + 1).read_to_end(&mut bytes));
-    if read.map_err(|cause| Error::io("read", path, &cause))? as u64 > LARGEST {
-        return Err(Error::refused("the file is larger than 4 MB; check that it is the right one")
-            .at(path.display()));
+    let read = file.and_then(|file| file.take(largest + 1).read_to_end(&mut bytes));
+    if read.map_err(|cause| Error::io("read", path, &cause))? as u64 > largest {
+        let size = largest / 1_000_000;
+        let message = format!("the file is larger than {size} MB; check that it is the right one");
+        return Err(Error::refused(message).at(path.display()));
     }
     let text = decode(&bytes).replace("\r\n", "\n").replace('\r', "\n");
     // Tools that join or convert files leave marks of byte order, and DOS a mark at the end.

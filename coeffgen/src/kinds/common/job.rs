@@ -30,6 +30,11 @@ impl Kind {
     pub fn keys(&self) -> impl Iterator<Item = Key> {
         self.own_keys.iter().chain(key::COMMON).copied()
     }
+
+    /// Whether its entries are chosen to fit a function with some degree, and are no true values.
+    pub fn is_fit(&self) -> bool {
+        self.own_keys.iter().any(|key| key.name == "degree")
+    }
 }
 
 /// A request of one kind that has been read.

@@ -1,0 +1,53 @@
+//! The flags of `--compare`, which every kind has.
+
+use std::path::PathBuf;
+
+use clap::{Arg, ArgMatches, value_parser};
+
+use super::{Outcome, print, progress};
+use crate::compare::{self, Choice};
+use crate::error::Result;
+use crate::kinds::Kind;
+use crate::request::{Key, Request};
+
+pub(super) fn arguments(kind: &Kind) -> [Arg; 3] {
+    let flag = |name: &'static str, value: &'static str, help: &'static str| {
+        Arg::new(name)
+            .long(name)
+            .value_name(value)
+            .help(help)
+            .help_heading("Checking a pasted table")
+            .hide(kind.is_fit())
+    };
+    let files = kind.keys().filter(|key: &Key| key.is_path()).map(|key| key.name);
+    [
+        flag(
+            "compare",
+            "FILE",
+            "Write nothing; check the numbers in this source, or - for standard input",
+        )
+        .value_parser(value_parser!(PathBuf))
+        .conflicts_with_all(files),
+        flag("array", "NAME", "Check the array of this name").requires("compare"),
+        flag("lines", "FIRST..=LAST", "Check the numbers on these lines")
+            .requires("compare")
+            .conflicts_with("array"),
+    ]
+}
+
+/// `None` if no comparison is asked for.
+pub(super) fn run(request: &Request, matches: &ArgMatches) -> Option<Result<Outcome>> {
+    matches.get_one::<PathBuf>("compare").map(|path| {
+        let choice = match (matches.get_one::<String>("array"), matches.get_one::<String>("lines"))
+        {
+            (Some(name), _) => Choice::Array(name.clone()),
+            (_, Some(lines)) => Choice::lines(lines)?,
+            _ => Choice::Any,
+        };
+        let display = progress::Display::start();
+        let report = compare::file(request, path, &choice)?;
+        drop(display);
+        print(|out| out.write_all(report.text.as_bytes()))?;
+        Ok(if report.is_right { Outcome::Passed } else { Outcome::Failed })
+    })
+}

@@ -1,0 +1,112 @@
+//! Closed forms, as coeffgen writes them in text and in LaTeX.
+
+use num_bigint::BigInt;
+use num_traits::{One, Zero};
+
+use crate::exact::{Atom, Constant, Evaluator, Exact};
+use crate::limits;
+use crate::numbers::precision::{Settler, Source};
+use crate::numbers::{Ball, Decimal, Rational};
+
+/// `-3/4 + 1/6*pi^2*log(2)^2`, or from LaTeX `-3/4+1/6pi^(2)log^(2)2`.
+pub(super) fn read(text: &str) -> Option<Exact> {
+    let text = text.replace(' ', "");
+    let (mut rest, mut terms) = (Rest(&text), Vec::new());
+    while !rest.0.is_empty() {
+        let is_negative = rest.take("-");
+        (is_negative || rest.take("+") || terms.is_empty()).then_some(())?;
+        let (constant, weight) = rest.term()?;
+        terms.push((constant, if is_negative { -weight } else { weight }));
+    }
+    Some(Exact::sum(terms))
+}
+
+/// Correctly rounded, as the type decimal has it.
+pub(super) fn value(form: &Exact, digits: usize, evaluator: &mut Evaluator) -> Option<String> {
+    Settler::new(Evaluated(form, evaluator), Decimal::new(digits)).settle(0).ok()
+}
+
+struct Evaluated<'a>(&'a Exact, &'a mut Evaluator);
+
+impl Source for Evaluated<'_> {
+    fn enclose(&mut self, _: usize, bits: u32) -> Ball {
+        self.1.form(self.0, bits)
+    }
+
+    fn rational(&mut self, _: usize, _: &Ball) -> Option<Rational> {
+        self.0.to_rational()
+    }
+}
+
+struct Rest<'a>(&'a str);
+
+impl Rest<'_> {
+    fn take(&mut self, text: &str) -> bool {
+        self.0.strip_prefix(text).map(|rest| self.0 = rest).is_some()
+    }
+
+    fn integer(&mut self) -> Option<BigInt> {
+        let length = self.0.find(|c: char| !c.is_ascii_digit()).unwrap_or(self.0.len());
+        let digits;
+        (digits, self.0) = self.0.split_at(length);
+        digits.parse().ok()
+    }
+
+    fn argument(&mut self) -> Option<BigInt> {
+        let is_enclosed = self.take("(");
+        self.integer().filter(|_| !is_enclosed || self.take(")"))
+    }
+
+    /// Zero if there is none.
+    fn power(&mut self) -> Option<usize> {
+        if self.take("^") { small(self.argument()?, 1) } else { Some(0) }
+    }
+
+    fn term(&mut self) -> Option<(Constant, Rational)> {
+        let (start, is_enclosed) = (self.0.len(), self.take("("));
+        let top = self.integer().unwrap_or_else(BigInt::one);
+        let bottom = if self.take("/") { self.integer()? } else { BigInt::one() };
+        (!bottom.is_zero() && (!is_enclosed || self.take(")"))).then_some(())?;
+        let mut constant = Constant::ONE;
+        while !self.0.is_empty() && !self.0.starts_with(['+', '-']) {
+            self.take("*");
+            let name = ["pi", "log", "zeta", "A"].into_iter().find(|name| self.take(name))?;
+            let early = self.power()?;
+            let atom = match name {
+                "pi" => Atom::Pi,
+                "log" => Atom::Log(
+                    self.argument()
+                        .filter(|base| (2..limits::NUMBER_BITS).contains(&base.bits()))?,
+                ),
+                "zeta" => Atom::Zeta(small(self.argument()?, 2)?),
+                _ => {
+                    (self.take("(0,") || self.take("_(0,")).then_some(())?;
+                    Atom::Seed(small(self.integer().filter(|_| self.take(",0)"))?, 2)?)
+                }
+            };
+            let power = (early + self.power()?).max(1);
+            constant = constant.times(&Constant::power(atom, power)).0;
+            (constant.factors().len() <= limits::L).then_some(())?;
+        }
+        (self.0.len() < start).then(|| (constant, Rational::new(top, bottom)))
+    }
+}
+
+fn small(integer: BigInt, least: usize) -> Option<usize> {
+    usize::try_from(integer).ok().filter(|value| (least..=limits::L + 1).contains(value))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn both_spellings_are_read() {
+        let text = "-3/4 - 3*log(2) + 1/6*pi^2*log(2)^2 + 5*zeta(3)*A(0,2,0)";
+        assert_eq!(read(text).unwrap().to_string(), text);
+        assert_eq!(read("-3/4-3log2+(1/6)pi^(2)log^(2)2+5zeta(3)A_(0,2,0)"), read(text));
+        for text in ["log(0)", "1/0*pi", "A(1,2,0)", "zeta(1)", "pi^99999", "pi +", "2 3 pi("] {
+            assert_eq!(read(text), None, "{text}");
+        }
+    }
+}
