@@ -1,6 +1,7 @@
 //! The mathematics. It takes checked arguments, gives numbers, and knows no output format.
 
 pub(crate) mod basis;
+pub(crate) mod chebyshev;
 pub(crate) mod companion;
 mod exact_walk;
 pub(crate) mod expand;

@@ -2,10 +2,11 @@
 
 use super::clenshaw::largest_value;
 use super::tail::Tails;
-use super::{Clenshaw, Mapping, Series};
+use super::{Clenshaw, Mapping};
 use crate::maths::Rounding;
 use crate::numbers::precision::{Fault, Grid, Settler};
-use crate::numbers::{Ball, Binary, Bound, Float, Magnitude};
+use crate::numbers::rational::alternate;
+use crate::numbers::{Ball, Binary, Bound, Float, Magnitude, Rational};
 
 pub(super) struct Bounds<'a> {
     pub tails: Tails<'a>,
@@ -44,7 +45,8 @@ impl<'a> Bounds<'a> {
             end += 1;
         }
         let mut residual = self.tails.coefficients(end)?.to_vec();
-        let listed = match self.evaluator(terms)? {
+        let evaluator = self.evaluator(terms)?;
+        let listed = match &evaluator {
             Some(evaluator) => {
                 for (c, &stored) in residual.iter_mut().zip(&self.stored[..terms]) {
                     *c = &*c - Ball::float(stored, 64);
@@ -56,10 +58,25 @@ impl<'a> Bounds<'a> {
                 noise + if end > terms { largest_value(&residual) } else { Magnitude::ZERO }
             }
         };
-        let tight = listed + self.tails.tail(end)?;
-        // A small gain is not worth a change in the files that the first release made.
-        let plain = tail + noise;
-        Ok(if tight + tight.shifted(-4) < plain { tight } else { plain })
+        let (tight, plain) = (listed + self.tails.tail(end)?, tail + noise);
+        let outside = evaluator.iter().flat_map(|evaluator| [0, 1].map(|end| self.outside(evaluator, terms, end)));
+        let outside = outside.flatten().fold(Magnitude::ZERO, Magnitude::max);
+        let total = tight.min(plain).max(outside);
+        // No bound of the first release rises, and a small gain is not worth a change in its files.
+        let is_kept = self.tails.series().reduced().is_some() && total + total.shifted(-4) >= plain;
+        Ok(if is_kept { plain } else { total })
+    }
+
+    /// The error at the float nearest to an end, if that is outside and the function is defined there.
+    fn outside(&mut self, evaluator: &Clenshaw, terms: usize, end: usize) -> Option<Magnitude> {
+        let x = Rational::from_float(self.mapping?.outside[end]?.x)?.into();
+        let expression = &self.tails.series().expression;
+        let is_sharp = |value: &Ball| value.relative_radius().exponent() < -70;
+        let value = |bits| Some(expression.at(&x, bits).ok()?.ball);
+        let value = value(256).filter(is_sharp).or_else(|| value(4096))?;
+        let term = |(k, &c): (usize, &f64)| alternate(Ball::float(c, 256), k * (1 - end));
+        let difference = self.stored[..terms].iter().enumerate().map(term).fold(-value, |sum, c| sum + c);
+        Some(evaluator.error_at_end(end) + difference.upper())
     }
 
     pub fn can_overflow(&mut self, terms: usize) -> Result<bool, Fault> {
@@ -84,16 +101,15 @@ impl<'a> Bounds<'a> {
         mapping: &Mapping,
         terms: usize,
     ) -> Result<Clenshaw, Fault> {
-        let mut settler: Option<Settler<Series, Binary<F>>> = None;
-        for n in self.stored.len()..terms {
-            let rounded = match Binary::<F>::default().round(&self.tails.coefficients(n + 1)?[n]) {
-                Some(Ok(rounded)) => rounded,
-                _ => {
-                    let fresh = || Settler::new(self.tails.series().clone(), Binary::default());
-                    settler.get_or_insert_with(fresh).settle(n)?
-                }
-            };
-            self.stored.push(rounded.into());
+        let first = self.stored.len().min(terms);
+        let round = |ball| Binary::<F>::default().round(ball)?.ok();
+        let quick: Vec<_> = self.tails.coefficients(terms)?[first..].iter().map(round).collect();
+        let series = self.tails.series();
+        let is_released = series.reduced().is_some();
+        let settler = Settler::new(series.source(terms, self.rounding), Binary::<F>::default());
+        let mut settler = if is_released { settler } else { settler.presuming() };
+        for (n, quick) in (first..).zip(quick) {
+            self.stored.push(quick.map_or_else(|| settler.settle(n), Ok)?.into());
         }
         Ok(Clenshaw::new::<F>(mapping, &self.stored[..terms]))
     }

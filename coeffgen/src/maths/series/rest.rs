@@ -1,11 +1,19 @@
-//! A closed bound on all the coefficients of a sum of powers, from some n on.
+//! A closed bound on all the coefficients of a sum of the paper's functions, from some n on.
 
-use super::Series;
-use crate::numbers::{Ball, Magnitude, dot};
+use crate::numbers::{Ball, Magnitude, Rational};
 
-impl Series<'_> {
-    /// A bound on the sum of |c_n| over n >= start, for a start past every m. Also what the same
-    /// formula gives with its signs kept, to tell how much of the bound is lost to cancellation.
+/// For one parity of n: each power m with its factors g_i, in ascending order of m.
+pub(super) type Factors = Vec<(Rational, Vec<Ball>)>;
+
+pub(super) struct Rest {
+    /// On the sum of |c_n| over n >= start.
+    pub bound: Magnitude,
+    /// What the same formula gives with its signs kept, to tell how much is lost to cancellation.
+    pub signed: Magnitude,
+}
+
+impl Rest {
+    /// For a start past every m, from the factors at n = start and at the next n.
     ///
     /// Take n = M, M + 2, and so on, which share their weights w. There a_n = a_M R_n(s), where R_n
     /// is a product of steps (k - s) / (k + s + 1). So c_n is a fixed combination of the Taylor
@@ -17,15 +25,10 @@ impl Series<'_> {
     /// Gauss's sum of R_n over every n >= M is 1/2 + M / (2s), so that of D_k is
     /// M / (2 m_0 ... m_k), and a half more for k = 0. By Leibniz's rule D_k(n + 1) >= ρ D_k(n),
     /// with ρ = (M - m_k) / (M + m_k + 1). So every other n has at most 1 / (1 + ρ) of that sum.
-    pub(super) fn rest(&self, start: usize, bits: u32) -> (Magnitude, Magnitude) {
-        let mut series = self.clone();
+    pub fn new(start: usize, factors: [Factors; 2], bits: u32) -> Self {
         let (mut bound, mut signed) = (Magnitude::ZERO, Magnitude::ZERO);
-        for n in [start, start + 1] {
-            let mut factors = Vec::new();
-            series.each_power(n, bits, |power, weights, a| {
-                let g = (0..weights.len()).map(|i| dot(weights[i..].iter().zip(a), bits));
-                factors.push((Ball::rational(&power.m, bits), g.collect()));
-            });
+        for (n, factors) in (start..).zip(factors) {
+            let mut factors = factors.into_iter().map(|(m, g)| (Ball::rational(&m, bits), g)).collect();
             let one = Ball::integer(1, bits);
             let (mut sum, mut constant) = (Ball::integer(0, bits), one.clone().shifted(-1));
             let mut quotient = &constant * n;
@@ -38,7 +41,7 @@ impl Series<'_> {
             }
             signed = signed + sum.size();
         }
-        (bound, signed)
+        Self { bound, signed }
     }
 }
 

@@ -2,9 +2,9 @@
 
 use std::f64::consts::PI;
 
-use crate::exact::Evaluator;
-use crate::formula::Function;
-use crate::numbers::Ball;
+use super::Series;
+use crate::formula::Symbolic;
+use crate::numbers::Rational;
 
 pub(crate) struct Sample {
     /// The place in the interval, from 0 to 1.
@@ -14,35 +14,22 @@ pub(crate) struct Sample {
     pub error: f64,
 }
 
-/// At points that crowd the ends, where the error peaks. An unbounded function's ends are left out.
-pub(crate) fn samples(function: &Function, coefficients: &[f64], count: usize) -> Vec<Sample> {
-    let bits = 128 + 3 * function.powers.len() as u32;
-    let mut evaluator = Evaluator::default();
-    let divisor = evaluator.form(&function.divisor, bits);
-    let margin = usize::from(!function.is_bounded());
+/// At points that crowd the ends, where the error peaks. Those with no value are left out.
+pub(crate) fn samples(series: &Series, coefficients: &[f64], count: usize) -> Vec<Sample> {
+    let start = series.ends.start.symbolic();
+    let width = series.ends.end.symbolic() - start;
     let sample = |i: usize| {
         let t = (PI / 2.0 * i as f64 / count as f64).sin().powi(2);
-        let mut sum = Ball::integer(0, bits);
-        let from_start = Ball::float(t, bits);
-        let from_end = Ball::integer(1, bits) - &from_start;
-        for (end, distance) in [from_start, from_end].into_iter().enumerate() {
-            let log = distance.ln();
-            for power in &function.powers {
-                let mut factor = match (distance.is_zero(), power.m.numer().bits()) {
-                    (_, 0) => Ball::integer(1, bits),
-                    (true, _) => continue,
-                    (false, _) => (&log * &power.m).exp(),
-                };
-                for weight in &power.weights[end] {
-                    sum = sum + evaluator.form(weight, bits) * &factor;
-                    factor = -(factor * &log);
-                }
-            }
-        }
-        let value = (sum / &divisor).to_f64();
-        Sample { t, value, error: chebyshev_sum(coefficients, 2.0 * t - 1.0) - value }
+        let x = start + &(&width * &Symbolic::from(Rational::from_float(t)?));
+        let mut values = [192, 2048].into_iter().filter_map(|bits| {
+            let quick = x.ball(bits).and_then(|x| series.expression.ball(&x));
+            let value = quick.or_else(|_| series.expression.at(&x, bits).map(|value| value.ball)).ok()?;
+            (bits > 192 || value.relative_radius().exponent() < -60).then(|| value.to_f64())
+        });
+        let value = values.next()?;
+        Some(Sample { t, value, error: chebyshev_sum(coefficients, 2.0 * t - 1.0) - value })
     };
-    (margin..=count - margin).map(sample).collect()
+    (0..=count).filter_map(sample).collect()
 }
 
 fn chebyshev_sum(coefficients: &[f64], t: f64) -> f64 {

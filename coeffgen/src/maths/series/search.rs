@@ -5,10 +5,9 @@ use std::collections::BTreeMap;
 use super::bound::Bounds;
 use super::tail::Tails;
 use super::{Mapping, Series};
-use crate::formula::Function;
 use crate::maths::Rounding;
 use crate::numbers::precision::Fault;
-use crate::numbers::{Bound, Float, Magnitude};
+use crate::numbers::{Ball, Bound, Float, Magnitude};
 use crate::progress;
 
 #[derive(Clone, Copy, Debug)]
@@ -28,6 +27,8 @@ pub(crate) struct Plan {
     pub max_error: Option<Bound>,
     /// Only floats have an evaluator.
     pub mapping: Option<Mapping>,
+    /// Whether a step of that evaluator might overflow. If there is a bound, none does.
+    pub can_overflow: bool,
 }
 
 #[derive(Debug)]
@@ -52,41 +53,36 @@ impl From<Fault> for Refusal {
 
 /// `rounding` is `None` for exact coefficients.
 pub(crate) fn plan(
-    function: &Function,
+    series: &mut Series,
     length: Length,
     rounding: Option<Rounding>,
 ) -> Result<Plan, Refusal> {
     let mapping = match rounding {
-        Some(Rounding::F64) => {
-            Some(Mapping::new::<f64>(&function.interval.clone().into()).ok_or(Refusal::Interval)?)
-        }
-        Some(Rounding::F32) => {
-            Some(Mapping::new::<f32>(&function.interval.clone().into()).ok_or(Refusal::Interval)?)
-        }
+        Some(Rounding::F64) => Some(Mapping::new::<f64>(&series.ends).ok_or(Refusal::Interval)?),
+        Some(Rounding::F32) => Some(Mapping::new::<f32>(&series.ends).ok_or(Refusal::Interval)?),
         _ => None,
     };
-    let mut negligible = Magnitude::power_of_two(2 * f64::LEAST_EXPONENT);
-    if let Some(Rounding::Decimal { digits }) = rounding {
-        negligible =
-            negligible.min(Magnitude::power_of_two(f64::LEAST_EXPONENT - 4 * digits as i64));
-    }
-    if let (Length::Tolerance { tolerance, .. }, None) = (length, mapping) {
-        negligible = negligible.min(tolerance.shifted(-64));
-    }
-    let bounds = Bounds::new(Tails::new(Series::new(function), negligible), rounding, mapping);
+    // A size that is far below any bound that can be stated.
+    let bits = rounding.map_or(0, |rounding| i64::from(rounding.grid().bits()));
+    let below_floats = Magnitude::power_of_two(f64::LEAST_EXPONENT - bits.max(1074));
+    let negligible = match (series.scale(), length, mapping) {
+        (Some(scale), ..) => scale.shifted(-bits - 32),
+        (_, Length::Tolerance { tolerance, .. }, None) => below_floats.min(tolerance.shifted(-64)),
+        _ => below_floats,
+    };
+    let is_bounded = series.is_bounded();
+    let bounds = Bounds::new(Tails::new(series, negligible), rounding, mapping);
     let mut search = Search { bounds, totals: BTreeMap::new() };
     progress::begin(0);
     let terms = match length {
         Length::Terms(terms) => terms,
         Length::Tolerance { tolerance, most_terms } => search.terms(tolerance, most_terms)?,
     };
-    let max_error = function.is_bounded().then(|| search.total(terms)).transpose()?;
+    let max_error = is_bounded.then(|| search.total(terms)).transpose()?;
     let max_error =
         max_error.map(|proven| search.bounds.bound(proven).ok_or(Refusal::Overflow)).transpose()?;
-    if search.bounds.can_overflow(terms)? {
-        return Err(Refusal::Overflow);
-    }
-    Ok(Plan { terms, max_error, mapping })
+    let can_overflow = !is_bounded && search.bounds.can_overflow(terms)?;
+    Ok(Plan { terms, max_error, mapping, can_overflow })
 }
 
 struct Search<'a> {
@@ -164,9 +160,12 @@ impl Search<'_> {
         tolerance: Magnitude,
         most_terms: usize,
     ) -> Result<Option<usize>, Fault> {
-        if tolerance.exponent() < f64::LEAST_EXPONENT {
+        // It was held in an `f64`.
+        let nearest = Ball::magnitude(tolerance, 64).to_f64();
+        if nearest == 0.0 || self.bounds.tails.series().reduced().is_none() {
             return Ok(None);
         }
+        let tolerance = Ball::float(nearest, 64).size();
         let is_met = |bounds: &Bounds, bound| bounds.as_float(bound) <= tolerance;
         // Noise takes a pass over the terms. What it was for fewer terms rules most counts out.
         let mut least_noise = Magnitude::ZERO;

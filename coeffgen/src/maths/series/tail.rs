@@ -1,8 +1,9 @@
 //! The coefficients to a low accuracy, and bounds on the sum of those that a series omits.
 
-use super::Series;
+use super::{Coefficients, Rest, Series};
 use crate::numbers::precision::{Fault, Grid, Problem, Settler, Source};
 use crate::numbers::{Ball, Magnitude, Rational};
+use crate::work;
 
 /// Takes a ball that shows how a float will round it, or one whose radius does not matter.
 struct Rough {
@@ -30,7 +31,8 @@ impl Grid for Rough {
 const LOOKAHEAD_EFFORT: usize = 1 << 17;
 
 pub(super) struct Tails<'a> {
-    settler: Settler<Series<'a>, Rough>,
+    settler: Settler<Coefficients<'a>, Rough>,
+    negligible: Magnitude,
     coefficients: Vec<Ball>,
     /// Bounds on |c_0|, |c_1|, and so on.
     sizes: Vec<Magnitude>,
@@ -39,13 +41,16 @@ pub(super) struct Tails<'a> {
 }
 
 impl<'a> Tails<'a> {
-    pub fn new(series: Series<'a>, negligible: Magnitude) -> Self {
-        let settler = Settler::new(series, Rough { negligible });
-        Self { settler, coefficients: Vec::new(), sizes: Vec::new(), tails: Vec::new() }
+    pub fn new(series: &'a mut Series, negligible: Magnitude) -> Self {
+        // Where accuracy is a part of the scale, go at once to the bits that the table will take.
+        let depth = series.scale().map_or(0, |scale| scale.exponent() - negligible.exponent() - 48);
+        let lost_bits = series.lost_bits(0, None) + depth.max(0) as u32;
+        let settler = Settler::new(Coefficients { series, lost_bits }, Rough { negligible });
+        Self { settler, negligible, coefficients: Vec::new(), sizes: Vec::new(), tails: Vec::new() }
     }
 
-    pub fn series(&self) -> &Series<'a> {
-        &self.settler.source
+    pub fn series(&mut self) -> &mut Series {
+        self.settler.source.series
     }
 
     pub fn coefficients(&mut self, terms: usize) -> Result<&[Ball], Fault> {
@@ -87,9 +92,12 @@ impl<'a> Tails<'a> {
         let mut end = (start + start.min(1 << 13)).max(self.series().regular_from());
         loop {
             let listed: Magnitude = self.sizes(end)?[start..].iter().copied().sum();
-            let (bound, signed) = self.series().rest(end, self.settler.bits());
+            let bits = self.settler.bits();
+            let Rest { bound, signed } = self.series().rest(end, bits);
             let (bound, signed) = (listed + bound, listed + signed);
-            if bound * Magnitude::count(31) <= signed.shifted(5) || end >= affordable {
+            let is_tight = bound * Magnitude::count(31) <= signed.shifted(5);
+            if is_tight || end >= affordable || bound < self.negligible.shifted(16) {
+                work::check()?;
                 return Ok(bound);
             }
             end *= 2;

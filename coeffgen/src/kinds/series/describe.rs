@@ -1,0 +1,66 @@
+//! What a series' file says about it.
+
+use super::Expansion;
+use crate::formula::{Ends, latex};
+use crate::numbers::whole;
+use crate::request::Type;
+use crate::table::{Description, Table};
+
+impl Expansion {
+    pub(super) fn description(&self, table: &Table) -> Description {
+        let (terms, r#type) = (table.axes[0].len, self.number.r#type());
+        let (formula, Ends { start, end }) = (&self.formula, &self.ends);
+        let interval_tex = format!(r"[{}, \allowbreak {}]", start.latex(), end.latex());
+        let is_unit = start.rational() == Some(&whole(0)) && end.rational() == Some(&whole(1));
+        let (argument, argument_tex, named) = match is_unit {
+            true => ("2x - 1".to_owned(), "(2x-1)", ""),
+            false => (
+                format!("t), where t = (2x - a - b)/(b - a), a = {start} and b = {end}"),
+                r"\Bigl(\frac{2x-a-b}{b-a}\Bigr)",
+                "[a, b] = ",
+            ),
+        };
+        let holds_for = match r#type {
+            Type::F64 | Type::F32 => {
+                "at every float in the interval, with every rounding of Clenshaw's recurrence as coeffgen writes it in Rust and C"
+            }
+            _ => "on the whole interval, when the sum is taken exactly",
+        };
+        let (bound, bound_tex) = match table.max_error {
+            Some(bound) => (
+                format!("The error is proven to be at most {bound} {holds_for}."),
+                format!(r"$|f(x) - p(x)| \le {}$", bound.latex()),
+            ),
+            None => {
+                let text =
+                    "The function is unbounded on the interval, so no bound on the error exists.";
+                (text.to_owned(), text.to_owned())
+            }
+        };
+        Description {
+            title: format!(
+                "The Chebyshev series of f(x) = {} on [{start}, {end}], to {terms} terms.",
+                formula.text
+            ),
+            notes: vec![
+                format!(
+                    "Nothing is to be halved: f(x) is about the sum over n >= 0 of c[n] T_n({argument}{}.",
+                    if is_unit { ")" } else { "" }
+                ),
+                bound,
+            ],
+            interval: Some([start, end].map(ToString::to_string)),
+            caption: "The coefficients of $p(x)$. None is to be halved.".to_owned(),
+            preface: vec![
+                format!(r"$f(x) = {}$\quad on ${named}{interval_tex}$", latex::typeset(formula)),
+                format!(
+                    r"$\displaystyle p(x) = \sum_{{n=0}}^{{{}}} c_n T_n{argument_tex}$",
+                    terms - 1
+                ),
+                bound_tex,
+            ],
+            symbols: vec!["c_n"],
+            ..Description::default()
+        }
+    }
+}

@@ -1,0 +1,185 @@
+//! `series`: the Chebyshev series of a formula, its function, and a bound on its error.
+
+mod cost;
+#[cfg(feature = "emit")]
+mod describe;
+mod explain;
+#[cfg(feature = "cli")]
+mod plot;
+
+use super::common::{self, Cost, Failure, Job, Kind, paper};
+use crate::axis::Axis;
+use crate::error::{Error, Result};
+use crate::formula::{Ends, Expression, Formula, Power};
+use crate::limits;
+use crate::maths::series::{self, Length, Series};
+use crate::maths::{self, Rounding, Values};
+use crate::numbers::float::nearest_to_ratio;
+use crate::numbers::{Ball, Magnitude, Rational, ratio};
+use crate::request::{Key, Number, Reader, Type, key};
+#[cfg(feature = "emit")]
+use crate::table::Description;
+#[cfg(feature = "cli")]
+use crate::table::Plot;
+use crate::table::{Figure, Outline, Role, Table};
+
+const TOLERANCE: Key =
+    key::TOLERANCE.with_help("Take the fewest terms whose error bound meets this");
+const PLOT: Key = key::PLOT.with_help("Draw the function, the error and the coefficients");
+
+pub(crate) static KIND: Kind = Kind {
+    name: "series",
+    about: "The Chebyshev series of a formula, with a proven error bound",
+    examples: &[
+        "\"-x*log2(x) - (1-x)*log2(1-x)\" --tolerance 1e-4 --type f32 --name entropy -o entropy.h",
+        "\"j0(x)*log(x) + erf(x)\" --interval 0,pi --terms 32 --digits 40",
+        "\"sqrt(x) log(x/4)\" --interval 0,4 --terms 32 --plot series.svg",
+    ],
+    own_keys: &[key::EXPRESSION, key::TERMS, TOLERANCE, key::INTERVAL, PLOT],
+    read,
+};
+
+/// From so many terms on, a tolerance is better met in pieces.
+const MANY_TERMS: usize = 1_000;
+
+struct Expansion {
+    formula: Formula,
+    ends: Ends,
+    series: Series,
+    length: Length,
+    number: Number,
+    /// What a refusal for size adds to its advice.
+    advice: &'static str,
+}
+
+fn read(reader: &mut Reader) -> Result<Box<dyn Job>> {
+    let (formula, ends) = (reader.formula("\"x*log(x)\"")?, reader.ends()?);
+    let reduced = ends.rational().and_then(|interval| formula.function(&interval).ok());
+    let series = Series::new(Expression::new(&formula.tree), ends.clone(), reduced)
+        .map_err(|obstacle| explain::obstacle(&formula, &ends, obstacle))?;
+    let length = length(reader, series.is_bounded())?;
+    let lack = match series.reduced() {
+        Some(function) if function.has_closed_forms() => None,
+        Some(_) => Some("closed forms need integer powers and natural logarithms, and no division by a logarithm"),
+        None => Some("closed forms need polynomials times logarithms that are singular at an end, and ends that are fractions"),
+    };
+    let number = reader.number(Type::F64, lack)?;
+    let powers = series.reduced().into_iter().flat_map(|function| &function.powers);
+    paper::check_expansion(number, powers.map(Power::order).max().unwrap_or(0))?;
+    let mut job = Expansion { formula, ends, series, length, number, advice: reader.budget.advice };
+    // A search for a tolerance is cut short to fit the budget.
+    while !common::cost::total(&job).is_within(reader.budget) {
+        match &mut job.length {
+            Length::Tolerance { most_terms, .. } if *most_terms > 16 => {
+                *most_terms = most_terms.next_power_of_two() / 2;
+            }
+            _ => break,
+        }
+    }
+    Ok(Box::new(job))
+}
+
+fn length(reader: &mut Reader, is_bounded: bool) -> Result<Length> {
+    let message = match (reader.text(key::TERMS), reader.text(key::TOLERANCE)) {
+        (Some(_), None) => return Ok(Length::Terms(reader.count(key::TERMS, limits::SERIES_TERMS, "32")?)),
+        (None, Some(_)) if is_bounded => {
+            let tolerance = tolerance(&reader.tolerance()?);
+            return Ok(Length::Tolerance { tolerance, most_terms: limits::SERIES_TERMS });
+        }
+        (None, Some(_)) => {
+            "this function is unbounded on the interval, so no polynomial meets a tolerance; give \
+             `terms` instead"
+        }
+        _ => "series needs either `terms`, such as 32, or `tolerance`, such as 1e-6; give one",
+    };
+    Err(Error::about(key::TOLERANCE, message))
+}
+
+/// The nearest `f64`, as the bound is a whole step above what is proven. Below those, a little less.
+fn tolerance(typed: &Rational) -> Magnitude {
+    match nearest_to_ratio::<f64>(typed).min(f64::MAX) {
+        nearest if nearest >= f64::MIN_POSITIVE => Ball::float(nearest, 64).size(),
+        _ => (Ball::rational(typed, 64) * &ratio((1u64 << 45) - 1, 1u64 << 45)).upper(),
+    }
+}
+
+impl Job for Expansion {
+    fn outline(&self) -> Outline {
+        Outline {
+            roles: vec![Role::COEFFICIENT],
+            has_function: true,
+            ..Outline::new(self.number, [Axis::range("n", 0..self.most_terms())])
+        }
+    }
+
+    fn cost(&self) -> Cost {
+        match (self.series.reduced(), self.length) {
+            (Some(function), _) => cost::of_powers(function, self.most_terms(), self.number),
+            (None, Length::Terms(terms)) => cost::of_samples(&self.series, terms, self.number),
+            (None, Length::Tolerance { .. }) => cost::of_samples(&self.series, 1, self.number),
+        }
+    }
+
+    fn levers(&self) -> &'static str {
+        match self.series.reduced() {
+            Some(_) => "the terms, the digits or the formula's powers",
+            None => "the terms, the digits or the interval",
+        }
+    }
+
+    fn compute(&mut self, table: &mut Table) -> Result<(), Failure> {
+        let rounding = self.number.rounding();
+        let plan = series::plan(&mut self.series, self.length, rounding);
+        let plan = plan.map_err(|refusal| self.explain(refusal))?;
+        let terms = plan.terms;
+        table.axes[0].len = terms;
+        let values = match (rounding, self.series.reduced()) {
+            (None, Some(function)) => Values::Exact(series::closed_forms(function, terms)?),
+            (None, None) => unreachable!("the check refuses closed forms of other functions"),
+            (Some(to), Some(_)) => maths::round(self.series.source(terms, rounding), terms, to)?,
+            (Some(to), None) => {
+                let source = self.series.source(terms, rounding);
+                maths::round_or_presume(source, terms, to, &mut table.undecided)?
+            }
+        };
+        table.push(Role::COEFFICIENT, values);
+        if plan.can_overflow {
+            return Err(self.overflow().into());
+        }
+        (table.max_error, table.clenshaw) = (plan.max_error, plan.mapping);
+        table.figures =
+            vec![("terms", Figure::Count(terms)), ("max_error", Figure::Bound(plan.max_error))];
+        if matches!(self.length, Length::Tolerance { .. }) && terms >= MANY_TERMS && self.has_evaluator() {
+            table.notes.push(format!(
+                "this series needs {terms} terms; `piecewise` is the better tool here, with a much \
+                 quicker function"
+            ));
+        }
+        Ok(())
+    }
+
+    fn entry(&self, _: usize, indices: &[String]) -> Option<String> {
+        Some(format!("coefficient {}", indices[0]))
+    }
+
+    #[cfg(feature = "emit")]
+    fn describe(&self, table: &Table) -> Description {
+        self.description(table)
+    }
+
+    #[cfg(feature = "cli")]
+    fn plot(&self, table: &Table) -> Result<Plot> {
+        self.picture(table)
+    }
+}
+
+impl Expansion {
+    fn most_terms(&self) -> usize {
+        let (Length::Terms(terms) | Length::Tolerance { most_terms: terms, .. }) = self.length;
+        terms
+    }
+
+    fn has_evaluator(&self) -> bool {
+        matches!(self.number.rounding(), Some(Rounding::F64 | Rounding::F32))
+    }
+}

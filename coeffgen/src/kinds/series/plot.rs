@@ -1,0 +1,46 @@
+//! A series as a picture: the function, the error with its bound, and the coefficients' decay.
+
+use super::Expansion;
+use crate::error::{Error, Result};
+use crate::maths::series::sample::{self, Sample};
+use crate::maths::{self, Rounding, Values};
+use crate::numbers::float::nearest_to_ratio;
+use crate::numbers::whole;
+use crate::request::key;
+use crate::table::{Panel, Plot, Table};
+
+impl Expansion {
+    pub(super) fn picture(&self, table: &Table) -> Result<Plot> {
+        let unplottable =
+            || Error::about(key::PLOT, "this series is too large to plot; scale the formula down");
+        let coefficients = self.floats(table).ok_or_else(unplottable)?;
+        let samples = sample::samples(&self.series, &coefficients, 900);
+        if !samples.iter().all(|sample| sample.error.abs() < 1e300) {
+            return Err(unplottable());
+        }
+        let curve = |y: fn(&Sample) -> f64| samples.iter().map(|sample| (sample.t, y(sample))).collect();
+        let [start, end] = [&self.ends.start, &self.ends.end].map(|end| end.ball(256));
+        Ok(Plot {
+            formula: self.formula.text.clone(),
+            size: format!("{} terms", coefficients.len()),
+            interval: [start.to_f64(), (end - start).to_f64()],
+            panels: vec![
+                Panel::Curve { title: "function".into(), points: curve(|sample| sample.value), bound: None },
+                Panel::error(curve(|sample| sample.error), table.max_error()),
+                Panel::Decay(coefficients),
+            ],
+        })
+    }
+
+    /// The coefficients as the table has them.
+    fn floats(&self, table: &Table) -> Option<Vec<f64>> {
+        let (terms, to) = (table.axes[0].len, Rounding::F64);
+        if self.number.rounding().is_none() {
+            let values = maths::round(self.series.clone().source(terms, Some(to)), terms, to);
+            let Ok(Values::F64(values)) = values else { return None };
+            return Some(values);
+        }
+        let step = self.number.fixed().map_or(whole(1), |fixed| fixed.step());
+        (0..terms).map(|n| Some(nearest_to_ratio(&(table.values().rational(n)? * &step)))).collect()
+    }
+}

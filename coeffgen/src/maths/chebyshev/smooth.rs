@@ -1,0 +1,134 @@
+//! The coefficients of an analytic function, from its values at the zeros of T_K.
+
+use std::ops::Neg;
+
+use super::cover::Cover;
+use super::envelope::{Envelope, MOST_SAMPLES};
+use super::transform::interpolate;
+use super::{Factor, Frame, Rough, Shape};
+use crate::formula::Expression;
+use crate::numbers::{Ball, Magnitude};
+use crate::work::{self, Exhausted};
+
+/// A formula that is proven analytic on a closed interval.
+#[derive(Clone)]
+pub(crate) struct Smooth {
+    expression: Expression,
+    frame: Frame,
+    shape: Shape,
+    envelope: Envelope,
+    /// About the largest absolute value on the interval. Accuracy is relative to it.
+    pub scale: Magnitude,
+    /// The best so far, and the bits that were asked of it.
+    best: Option<(u32, Expansion)>,
+    /// The bits that cancel in the formula, as far as they have shown.
+    lost_bits: u32,
+}
+
+/// f = Σ c_n T_n, with nothing to halve.
+#[derive(Clone)]
+pub(crate) struct Expansion {
+    /// Never empty.
+    pub coefficients: Vec<Ball>,
+    /// A bound on the sum of |c_n| over those that follow.
+    pub tail: Magnitude,
+}
+
+/// The most bits that the samples of one transform may have in all.
+const MOST_BITS: u64 = 1 << 31;
+
+impl Smooth {
+    pub fn new(factor: Factor, frame: &Frame) -> Result<Self, Rough> {
+        let mut cover = Cover::new(&factor, frame)?;
+        let envelope = Envelope::new(&mut cover)?;
+        let scale = if cover.scale.is_zero() { envelope.tail(0) } else { cover.scale };
+        let (shape, frame) = (Shape::new(&factor.expression, frame), frame.clone());
+        Ok(Self { expression: factor.expression, frame, shape, envelope, scale, best: None, lost_bits: 0 })
+    }
+
+    /// About the midpoint.
+    pub fn is_even(&self) -> bool {
+        self.shape.lacks(1)
+    }
+
+    /// A bound on the sum of |c_n| over n >= start, which takes no samples.
+    pub fn tail(&self, start: usize) -> Magnitude {
+        if start >= self.shape.len() { Magnitude::ZERO } else { self.envelope.tail(start) }
+    }
+
+    /// How many terms are surely enough for so many bits.
+    pub fn terms(&self, bits: u32) -> usize {
+        self.envelope.terms(self.scale.shifted(-i64::from(bits))).min(self.shape.len()).max(1)
+    }
+
+    /// c_n, to about so many bits of the scale.
+    pub fn coefficient(&mut self, n: usize, bits: u32) -> Result<Ball, Exhausted> {
+        if self.shape.is_zero_at(n) {
+            return Ok(Ball::integer(0, bits));
+        }
+        let bound = self.tail(n);
+        let Expansion { coefficients, tail } = self.expansion(bits)?;
+        Ok(match coefficients.get(n) {
+            Some(c) if c.radius() < bound => c.clone(),
+            Some(_) => Ball::within(bound, bits),
+            None => Ball::within(bound.min(*tail), bits),
+        })
+    }
+
+    /// To about so many bits of the scale, or more.
+    pub fn expansion(&mut self, bits: u32) -> Result<&Expansion, Exhausted> {
+        let best = match self.best.take() {
+            Some(best) if best.0 >= bits => best,
+            _ => (bits, self.expand(bits)?),
+        };
+        Ok(&self.best.insert(best).1)
+    }
+
+    fn expand(&mut self, bits: u32) -> Result<Expansion, Exhausted> {
+        let target = self.scale.shifted(-i64::from(bits));
+        let count = self.terms(bits).next_power_of_two().max(2);
+        let mut coefficients = self.interpolate(count, bits)?;
+        for _ in 0..3 {
+            let radius = coefficients.iter().map(Ball::radius).fold(Magnitude::ZERO, Magnitude::max);
+            if radius <= target {
+                break;
+            }
+            let lacking = radius.exponent() - target.exponent();
+            self.lost_bits += lacking.min(i64::from(bits + self.lost_bits).max(1024)) as u32 + 32;
+            coefficients = self.interpolate(count, bits)?;
+        }
+        // At the nodes, each T_j from j = 2K - n on is ±T_n for at most one n, or else zero.
+        for (n, c) in coefficients.iter_mut().enumerate() {
+            *c = match self.shape.is_zero_at(n) {
+                true => Ball::integer(0, bits),
+                false => c.with_bits(bits + 16).widened(self.tail(2 * count - n)),
+            };
+        }
+        let (mut tail, small) = (self.tail(count), target.shifted(1));
+        while let [_, .., last] = &coefficients[..]
+            && (last.is_zero() || tail + last.upper() < small && self.shape.len() > count)
+        {
+            tail = tail + last.upper();
+            coefficients.pop();
+        }
+        Ok(Expansion { coefficients, tail })
+    }
+
+    fn interpolate(&self, count: usize, bits: u32) -> Result<Vec<Ball>, Exhausted> {
+        let bits = bits + self.lost_bits + 3 * count.ilog2() + 16;
+        if count > MOST_SAMPLES || count as u64 * u64::from(bits) > MOST_BITS {
+            work::spend(u64::MAX);
+            return Err(Exhausted);
+        }
+        let [centre, half_width] = self.frame.balls(bits);
+        let f = |t: &Ball| {
+            self.expression.ball(&(&centre + &half_width * t)).unwrap_or_else(|_| Ball::unknown(bits))
+        };
+        let mirror: Option<fn(Ball) -> Ball> = match [0, 1].map(|parity| self.shape.lacks(parity)) {
+            [_, true] => Some(|value| value),
+            [true, _] => Some(Neg::neg),
+            _ => None,
+        };
+        interpolate(&f, mirror, count, bits)
+    }
+}
