@@ -151,6 +151,17 @@ item_macros! {
     /// assert!((ROOT - core::f32::consts::SQRT_2).abs() <= EXP2_KERNEL_MAX_ERROR);
     /// ```
     minimax_fn = "minimax",
+    /// A table of low-degree pieces as items: the same `const fn`, slice function, coefficients and bound as in a generated file.
+    ///
+    /// With a fixed-point or integer type the function uses integers only.
+    ///
+    /// ```
+    /// coeffs_macro::piecewise_fn!("sin(pi*x/2)", type = q15, degree = 1, tolerance = 6e-5, name = sine);
+    ///
+    /// const AT_HALF: i16 = sine(1 << 14);
+    /// assert!((f64::from(AT_HALF) / 32768.0 - 0.5_f64.sqrt()).abs() <= SINE_MAX_ERROR);
+    /// ```
+    piecewise_fn = "piecewise",
 }
 
 fn finish(expansion: syn::Result<TokenStream>) -> TokenStream {

@@ -4,7 +4,7 @@ use std::env;
 use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Output};
+use std::process::{self, Command, Output};
 use std::sync::OnceLock;
 
 #[cfg(doctest)]
@@ -26,22 +26,22 @@ fn profile_folder() -> PathBuf {
     executable.ancestors().nth(2).expect("it is in a profile's deps").to_owned()
 }
 
-/// The `coeffgen` binary, built in this executable's profile.
+/// The `coeffgen` binary, under its own name in a folder of its own.
 pub fn binary() -> &'static Path {
     static BINARY: OnceLock<PathBuf> = OnceLock::new();
     BINARY.get_or_init(|| {
-        let folder = profile_folder();
-        let mut build = Command::new(env!("CARGO"));
-        build.current_dir(root()).args([
-            "build",
-            "--quiet",
-            "--package",
-            "coeffgen",
-            "--target-dir",
-        ]);
-        build.arg(folder.parent().expect("a profile is in a target folder"));
-        succeed(build.args(folder.ends_with("release").then_some("--release")));
-        folder.join(format!("coeffgen{}", env::consts::EXE_SUFFIX))
+        let program = |name: &str| format!("{name}{}", env::consts::EXE_SUFFIX);
+        let built = profile_folder().join(program("coeffgen-under-test"));
+        let folder = profile_folder().join("scratch-bin");
+        let (own, named) =
+            (folder.join(process::id().to_string()), folder.join(program("coeffgen")));
+        // By a rename, as another process of the tests may be running it.
+        fs::create_dir_all(&folder)
+            .and_then(|()| fs::hard_link(&built, &own))
+            .and_then(|()| fs::rename(&own, &named))
+            .expect("Cargo builds it for tests and benchmarks");
+        let _ = fs::remove_file(own);
+        named
     })
 }
 

@@ -8,14 +8,16 @@ use crate::assert_says;
 /// The largest error is `expected`, to its five digits. Gives the place.
 #[track_caller]
 fn assert_bound(arguments: &str, expected: f64) -> f64 {
-    let json: Value = serde_json::from_str(&coeffgen(&format!("bound {arguments} --format json"))).unwrap();
+    let json: Value =
+        serde_json::from_str(&coeffgen(&format!("bound {arguments} --format json"))).unwrap();
     let [lower, upper, at] = ["lower", "upper", "at"].map(|key| json[key].as_f64().unwrap());
     assert!(lower <= upper && upper <= lower * 1.00001, "{json}");
     assert!((upper / expected - 1.0).abs() < 1e-4, "{json}");
     at
 }
 
-const ARCTANGENT: &str = "atan(x) \"0.9998660x - 0.3302995x^3 + 0.1801410x^5 - 0.0851330x^7 + 0.0208351x^9\"";
+const ARCTANGENT: &str =
+    "atan(x) \"0.9998660x - 0.3302995x^3 + 0.1801410x^5 - 0.0851330x^7 + 0.0208351x^9\"";
 
 /// The errors are Sollya's.
 #[test]

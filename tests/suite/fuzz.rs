@@ -6,17 +6,17 @@ use coeffgen::Request;
 use coeffgen_tests::Scratch;
 use fastrand::Rng;
 
-fn rounds(each: usize) -> usize {
+pub fn rounds(each: usize) -> usize {
     each * std::env::var("FUZZ_ROUNDS").map_or(1, |rounds| rounds.parse().unwrap())
 }
 
-fn pick<'a>(random: &mut Rng, choices: &'a str) -> &'a str {
+pub fn pick<'a>(random: &mut Rng, choices: &'a str) -> &'a str {
     let choices: Vec<_> = choices.split(' ').collect();
     choices[random.usize(..choices.len())]
 }
 
 /// Whether the request gave an answer.
-fn survives(request: &Request) -> bool {
+pub fn survives(request: &Request) -> bool {
     match catch_unwind(|| request.render()) {
         Ok(Ok(text)) => !text.is_empty(),
         Ok(Err(error)) => {
@@ -47,7 +47,7 @@ fn formula(random: &mut Rng, depth: usize) -> String {
     }
 }
 
-fn mutate(random: &mut Rng, text: &str, inserts: &str) -> String {
+pub fn mutate(random: &mut Rng, text: &str, inserts: &str) -> String {
     let mut characters: Vec<char> = text.chars().collect();
     for _ in 0..random.usize(..3) {
         let start = random.usize(..=characters.len());

@@ -22,10 +22,38 @@ fn plain(request: Request) -> Option<String> {
 #[test]
 fn pasted_spellings_mean_the_plain_one() {
     let families: &[&[&str]] = &[
-        &["sin(n)", "Math.sin(n)", "np.sin(n)", "std::sin(n)", "sinf(n);", "Sin[N]", r"\sin{n}", "sin n"],
-        &["pi*n", "M_PI*n", "πn", "nπ", "math.pi n", "std::f64::consts::TAU*n/2", "2M_PI_2*n", "npi"],
+        &[
+            "sin(n)",
+            "Math.sin(n)",
+            "np.sin(n)",
+            "std::sin(n)",
+            "sinf(n);",
+            "Sin[N]",
+            r"\sin{n}",
+            "sin n",
+        ],
+        &[
+            "pi*n",
+            "M_PI*n",
+            "πn",
+            "nπ",
+            "math.pi n",
+            "std::f64::consts::TAU*n/2",
+            "2M_PI_2*n",
+            "npi",
+        ],
         &["atan(n)", "arctan(n)", "ArcTan[n]", "numpy.arctan(n)", "atanl(n)"],
-        &["n^2", "n.^2", "n²", "n**2", "pow(n, 2)", "std::powf(n, 2.0f)", "n.*n", "n ÷ n⁻¹", "|-n|n"],
+        &[
+            "n^2",
+            "n.^2",
+            "n²",
+            "n**2",
+            "pow(n, 2)",
+            "std::powf(n, 2.0f)",
+            "n.*n",
+            "n ÷ n⁻¹",
+            "|-n|n",
+        ],
         &["exp(-n)", "e^-n", "E^(-n)", "e^{-n}", "e⁻ⁿ", "1/expn", "pow(M_E, -n)"],
         &["n^2*e - 3", "n²e-3"],
         &["3/16", "0x1.8p-3", "0X3P-4", "0x.3", "1.875d-1", "1_875e-4", "0.1875_f64", "0.1875f"],
@@ -117,7 +145,11 @@ fn formula(random: &mut Rng, depth: usize, atoms: &str) -> String {
     let functions = "exp exp2 exp10 expm1 log log2 log10 log1p sqrt cbrt sin cos tan asin acos atan sinh \
                      cosh tanh asinh acosh atanh erf erfc gamma lgamma j0 j1 i0 i1 abs floor ceil round";
     match choice {
-        0 => format!("{}(k, {}, min({a}, 9), {b})", pick(random, "sum product"), pick(random, "0 -2 n")),
+        0 => format!(
+            "{}(k, {}, min({a}, 9), {b})",
+            pick(random, "sum product"),
+            pick(random, "0 -2 n")
+        ),
         1..4 => format!("{}({a})", pick(random, functions)),
         4 => format!("{}({a}, {b})", pick(random, "pow min max mod")),
         5 => format!("if({a} {} {b}, {b}, {a})", pick(random, "< <= > >= ==")),

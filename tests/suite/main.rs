@@ -1,5 +1,6 @@
 //! coeffgen as its users meet it.
 
+mod bound;
 mod command_line;
 mod compare;
 mod compiled;
@@ -8,6 +9,7 @@ mod examples;
 mod files;
 mod formulas;
 mod fuzz;
+mod language;
 mod latex;
 mod layers;
 mod layout;
@@ -15,12 +17,15 @@ mod macros;
 mod manifest;
 mod minimax;
 mod paper;
+mod piecewise;
 mod quadrature;
 mod real_builds;
 mod reference;
+mod sample;
 mod series;
 mod stored;
 mod templates;
+mod types;
 
 use coeffgen::{Request, Values};
 

@@ -14,7 +14,7 @@ fn sample(formula: &str, n: &str) -> Request {
 #[track_caller]
 fn values(request: Request) -> Values {
     let table = request.compute().unwrap();
-    assert_eq!(table.undecided(), []);
+    assert!(table.undecided().is_empty());
     table.values().clone()
 }
 
@@ -35,7 +35,10 @@ fn tables_that_were_published_wrong() {
     assert_eq!(texts(sample("bernoulli(2n)/(2n)", "1..=2").r#type("exact")), ["1/12", "-1/120"]);
     // 1/6 is 0x1.555...p-3, so what is left is the same number times 2^-54.
     let sixth = [1.0 / 6.0, 1.0 / 6.0 / 2f64.powi(54)];
-    assert_eq!(values(sample("1/n!", "2..=3").r#type("f64x2")), Values::F64x2(vec![[0.5, 0.0], sixth]));
+    assert_eq!(
+        values(sample("1/n!", "2..=3").r#type("f64x2")),
+        Values::F64x2(vec![[0.5, 0.0], sixth])
+    );
     let taps = "sin(pi*n/6)/n / sum(k, -11, 11, sin(pi*k/6)/k)";
     assert_eq!(texts(sample(taps, "0").digits(12)), ["1.84132121827e-1"]);
     assert!((numbers(sample(taps, "-11..=11")).iter().sum::<f64>() - 1.0).abs() < 1e-15);
@@ -89,10 +92,17 @@ fn whole_numbers_follow_the_manual() {
         ("floor(log2(2^n)) + (-1)^n", [-4, -1, -2, 1, 0, 3]),
     ];
     for (formula, expected) in cases {
-        assert_eq!(values(sample(formula, "-3..3").r#type("i8")), Values::I8(expected.into()), "{formula}");
+        assert_eq!(
+            values(sample(formula, "-3..3").r#type("i8")),
+            Values::I8(expected.into()),
+            "{formula}"
+        );
     }
     // Von Staudt and Clausen give the denominator, and two methods the digits.
-    assert_says(&texts(sample("bernoulli(n)", "100").r#type("exact"))[0], &["-94598037819", "/33330"]);
+    assert_says(
+        &texts(sample("bernoulli(n)", "100").r#type("exact"))[0],
+        &["-94598037819", "/33330"],
+    );
     assert_eq!(texts(sample("bernoulli(n)", "100").digits(8)), ["-2.8382250e+78"]);
     assert_eq!(texts(sample("n!", "1000").digits(8)), ["4.0238726e+2567"]);
     assert_eq!(texts(sample("binomial(2n, n)", "1000").digits(8)), ["2.0481516e+600"]);
@@ -107,7 +117,9 @@ fn totals_take_time_in_proportion_to_the_table() {
         ("n + sum(k, -200000, 200000, k)", 200_000),
     ];
     for (formula, last) in cases {
-        let Values::I64(all) = values(sample(formula, "0..=200000").r#type("i64")) else { panic!() };
+        let Values::I64(all) = values(sample(formula, "0..=200000").r#type("i64")) else {
+            panic!()
+        };
         assert_eq!(all[200_000], last, "{formula}");
     }
 }
@@ -147,7 +159,10 @@ fn ties_are_proven_or_named() {
     for (formula, expected) in cases {
         let request = sample(formula, "0..3").r#type("u8");
         let table = request.compute().unwrap();
-        assert_eq!((table.values(), table.undecided()), (&Values::U8(expected.into()), &[1, 2][..]));
+        assert_eq!(
+            (table.values(), table.undecided()),
+            (&Values::U8(expected.into()), &[1, 2][..])
+        );
         assert_says(&request.format("json").render().unwrap(), &["Undecided", "n = 1; n = 2."]);
     }
     // A cancellation of 14,000 bits is no tie.

@@ -30,12 +30,16 @@ fn every_kind_has_fixed_point_and_pairs() {
     for request in kinds() {
         let floats = numbers(request.clone().r#type("f64"));
         let steps = floats.iter().map(|value| (value * 4096.0).round_ties_even() as i16).collect();
-        assert_eq!(*request.clone().r#type("q4.12").compute().unwrap().values(), Values::I16(steps));
+        assert_eq!(
+            *request.clone().r#type("q4.12").compute().unwrap().values(),
+            Values::I16(steps)
+        );
 
         let table = request.clone().r#type("f64x2").compute().unwrap();
         let Values::F64x2(pairs) = table.values() else { panic!() };
         assert_eq!(table.shape().last(), Some(&2));
-        for ((&[high, low], float), long) in pairs.iter().zip(floats).zip(texts(request.digits(70))) {
+        for ((&[high, low], float), long) in pairs.iter().zip(floats).zip(texts(request.digits(70)))
+        {
             let rest = decimal(&long) - exact(high) - exact(low);
             let half_gap = exact(low.abs().next_up() - low.abs()) / exact(2.0);
             assert!(high == float && -&half_gap <= rest && rest <= half_gap, "{long}");

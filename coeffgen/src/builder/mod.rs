@@ -76,6 +76,11 @@ impl Request {
         Self::new(kinds::minimax::KIND.name).expression(expression)
     }
 
+    /// A function from a small table of polynomials, in floats or in integers. Needs `tolerance`.
+    pub fn piecewise(expression: &str) -> Self {
+        Self::new(kinds::piecewise::KIND.name).expression(expression)
+    }
+
     /// A quadrature rule. Needs `points`, and takes its weight from `expression`.
     pub fn quadrature() -> Self {
         Self::new(kinds::quadrature::KIND.name)
@@ -106,6 +111,8 @@ impl Request {
         fix,
         /// A fit is in powers of x minus this. The default is 0.
         centre,
+        /// The [`Type`](crate::Type) of an integer function's argument. The default is that of its result.
+        input,
         /// The number of nodes of a rule.
         points,
         /// The [`Rule`](crate::Rule).
@@ -143,6 +150,8 @@ impl Request {
         expand,
         /// Clamps an entry that is out of the range of a fixed-point or integer type.
         saturate,
+        /// Divides each weight of a rule by the weight function at its node.
+        scaled,
         /// Makes LaTeX a whole document.
         standalone,
     }

@@ -57,7 +57,13 @@ pub(super) fn command() -> Command {
         .subcommand_required(true)
         .arg_required_else_help(true)
         .subcommands(kinds::ALL.iter().map(|kind| subcommand(kind)))
-        .subcommands([super::verify::command(), build, template, completions])
+        .subcommands([
+            super::bound::command(),
+            super::verify::command(),
+            build,
+            template,
+            completions,
+        ])
 }
 
 fn subcommand(kind: &Kind) -> Command {

@@ -15,8 +15,10 @@ use crate::work;
 const FUNCTION: Key = key::EXPRESSION.with_help("The function, a formula in x");
 const APPROXIMATION: Key =
     Key::new("approximation", Takes::Formula, "What stands in for it, such as \"x - x^3/6\"");
-const RELATIVE: Key = Key::new("relative", Takes::Switch, "Divide the error by the function's value");
-const TOLERANCE: Key = key::TOLERANCE.with_help("Exit with 1 unless the error is proven to be within this");
+const RELATIVE: Key =
+    Key::new("relative", Takes::Switch, "Divide the error by the function's value");
+const TOLERANCE: Key =
+    key::TOLERANCE.with_help("Exit with 1 unless the error is proven to be within this");
 const FORMAT: Key =
     Key::new("format", Takes::Word("FORMAT", &["text", "json"]), "What to write [default: text]");
 const KEYS: [Key; 6] = [FUNCTION, APPROXIMATION, key::INTERVAL, RELATIVE, TOLERANCE, FORMAT];
@@ -54,7 +56,8 @@ pub(super) fn run(matches: &ArgMatches) -> Result<Outcome> {
         _ => return Err(Error::about(FORMAT, "bound writes `text` or `json`; choose one of them")),
     };
     let answer = work::metered(limits::PROGRAM.allowance, || Question::read(&mut reader)?.answer());
-    let answer = answer.map_err(|_| Error::refused("this takes too much work; narrow the interval"))??;
+    let answer =
+        answer.map_err(|_| Error::refused("this takes too much work; narrow the interval"))??;
     print(|out| out.write_all(if is_json { answer.json() } else { answer.text() }.as_bytes()))?;
     let Some(complaint) = answer.complaint() else { return Ok(Outcome::Passed) };
     tell(format_args!("{complaint}"));
@@ -64,8 +67,10 @@ pub(super) fn run(matches: &ArgMatches) -> Result<Outcome> {
 impl Question {
     fn read(reader: &mut Reader) -> Result<Self> {
         let function = reader.formula("\"sin(x)\"")?;
-        let second = reader.required(APPROXIMATION, "\"x - x^3/6\", or 0 for the function's own size")?;
-        let approximation = Formula::read(second).map_err(|why| Error::about(APPROXIMATION, why))?;
+        let second =
+            reader.required(APPROXIMATION, "\"x - x^3/6\", or 0 for the function's own size")?;
+        let approximation =
+            Formula::read(second).map_err(|why| Error::about(APPROXIMATION, why))?;
         let (ends, is_relative) = (reader.ends()?, reader.switch(RELATIVE)?);
         let tolerance = reader.text(TOLERANCE).map(|_| reader.tolerance()).transpose()?;
         Ok(Self { function, approximation, ends, is_relative, tolerance })
@@ -76,14 +81,19 @@ impl Question {
     }
 
     fn answer(self) -> Result<Answer> {
-        let [f, p] = [&self.function, &self.approximation].map(|formula| Expression::new(&formula.tree));
+        let [f, p] =
+            [&self.function, &self.approximation].map(|formula| Expression::new(&formula.tree));
         let error = prover::error(&f, &p, self.is_relative);
-        let prove = |(gap_bits, digits)| match self.largest(&error, Goal { gap_bits, ..Goal::default() }) {
-            Ok(proof) => Ok((proof, digits)),
-            Err(obstacle) => Err(self.explain(&obstacle, &f, &p)),
-        };
+        let prove =
+            |(gap_bits, digits)| match self.largest(&error, Goal { gap_bits, ..Goal::default() }) {
+                Ok(proof) => Ok((proof, digits)),
+                Err(obstacle) => Err(self.explain(&obstacle, &f, &p)),
+            };
         let (mut proof, mut digits) = prove(USUAL)?;
-        if self.tolerance.is_some() && !proof.lower.is_zero() && self.verdict(&proof, digits).is_none() {
+        if self.tolerance.is_some()
+            && !proof.lower.is_zero()
+            && self.verdict(&proof, digits).is_none()
+        {
             (proof, digits) = prove(FINEST)?;
         }
         Ok(Answer { is_met: self.verdict(&proof, digits), question: self, proof, digits })
@@ -103,15 +113,19 @@ impl Question {
     /// Blames a formula that has the same obstacle on its own.
     fn explain(&self, obstacle: &Obstacle, f: &Expression, p: &Expression) -> Error {
         let finite = Goal { enough: Magnitude::INFINITE, ..Goal::default() };
-        let has_it = |e| self.largest(e, finite).is_err_and(|own| own.to_string() == obstacle.to_string());
-        let is_division = matches!(obstacle, Obstacle::At { failure: Failure::Pole | Failure::Unsure, .. });
+        let has_it =
+            |e| self.largest(e, finite).is_err_and(|own| own.to_string() == obstacle.to_string());
+        let is_division =
+            matches!(obstacle, Obstacle::At { failure: Failure::Pole | Failure::Unsure, .. });
         let way_out = "choose an interval that leaves that out";
         Error::refused(if has_it(f) {
             format!("the function {obstacle}; {way_out}")
         } else if has_it(p) {
             format!("the approximation {obstacle}; {way_out}")
         } else if self.is_relative && is_division {
-            format!("the relative error {obstacle}, where the function is 0; drop --relative, or {way_out}")
+            format!(
+                "the relative error {obstacle}, where the function is 0; drop --relative, or {way_out}"
+            )
         } else {
             format!("the error {obstacle}; {way_out}")
         })
@@ -131,7 +145,9 @@ impl Answer {
         let step = ratio(501, 100) * whole(10).pow(-(self.digits as i32));
         let moved = [(self.proof.lower, whole(1) - &step), (self.proof.upper, whole(1) + &step)];
         moved.map(|(bound, factor)| {
-            let round = |bits| Decimal::new(self.digits).round(&(Ball::magnitude(bound, bits) * &factor))?.ok();
+            let round = |bits| {
+                Decimal::new(self.digits).round(&(Ball::magnitude(bound, bits) * &factor))?.ok()
+            };
             // Only a tie is left after the first try, and a step further out ends that.
             round(256).unwrap_or_else(|| {
                 let further = Ball::magnitude(bound, 256) * &factor * &factor;
@@ -169,7 +185,8 @@ impl Answer {
             ("at", if at.is_finite() { format!("{at:?}") } else { prover::short(&self.proof.at) }),
         ];
         fields.extend(tolerance.as_ref().map(|_| ("met", (self.is_met == Some(true)).to_string())));
-        let lines: Vec<String> = fields.iter().map(|(name, value)| format!("  \"{name}\": {value}")).collect();
+        let lines: Vec<String> =
+            fields.iter().map(|(name, value)| format!("  \"{name}\": {value}")).collect();
         format!("{{\n{}\n}}\n", lines.join(",\n"))
     }
 
@@ -178,7 +195,9 @@ impl Answer {
         match self.is_met {
             Some(true) => None,
             Some(false) => Some(format!("the error is above the tolerance of {tolerance}")),
-            None => Some(format!("the error is too close to the tolerance of {tolerance} to be proven within it")),
+            None => Some(format!(
+                "the error is too close to the tolerance of {tolerance} to be proven within it"
+            )),
         }
     }
 }

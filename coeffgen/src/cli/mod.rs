@@ -1,6 +1,7 @@
 //! The command line.
 
 mod arguments;
+mod bound;
 mod compare;
 mod progress;
 mod verify;
@@ -28,6 +29,7 @@ pub fn run() -> ExitCode {
     let (name, matches) = matches.subcommand().expect("a subcommand is required");
     let outcome = match (kinds::named(name), name) {
         (Some(kind), _) => generate(kind, matches),
+        (_, "bound") => bound::run(matches),
         (_, "build") => build(matches),
         (_, "verify") => verify::run(matches),
         (_, "template") => template(matches),

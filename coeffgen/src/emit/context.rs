@@ -141,6 +141,10 @@ fn figure(figure: &Figure) -> Value {
     match figure {
         Figure::Count(count) => (*count).into(),
         Figure::Float(value) => format!("{value:?}").into(),
+        Figure::Floats(values) => {
+            let text = |value: &Option<f64>| value.map(|value| format!("{value:?}")).into();
+            values.iter().map(text).collect::<Vec<Value>>().into()
+        }
         Figure::Bound(bound) => bound.map(|bound| bound.to_string()).into(),
     }
 }

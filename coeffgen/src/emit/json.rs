@@ -57,6 +57,9 @@ fn figure(figure: &Figure) -> String {
         Figure::Count(count) => count.to_string(),
         Figure::Bound(Some(bound)) => zmij::Buffer::new().format_finite(bound.to_f64()).to_owned(),
         Figure::Float(value) => zmij::Buffer::new().format_finite(*value).to_owned(),
+        Figure::Floats(values) => {
+            list(values, |&value| self::figure(&value.map_or(Figure::Bound(None), Figure::Float)))
+        }
         Figure::Bound(None) => "null".to_owned(),
     }
 }

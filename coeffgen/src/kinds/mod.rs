@@ -6,6 +6,7 @@ pub(crate) mod companion;
 pub(crate) mod hypergeometric;
 pub(crate) mod logsine;
 pub(crate) mod minimax;
+pub(crate) mod piecewise;
 pub(crate) mod quadrature;
 pub(crate) mod sample;
 pub(crate) mod series;
@@ -27,6 +28,7 @@ pub(crate) static ALL: &[&Kind] = &[
     &sample::KIND,
     &series::KIND,
     &minimax::KIND,
+    &piecewise::KIND,
     &quadrature::KIND,
 ];
 

@@ -82,7 +82,10 @@ impl Job for Lookup {
     fn describe(&self, _: &Table) -> Description {
         let symbol = if self.m.is_some() { "f(m, n)" } else { "f(n)" };
         Description {
-            preface: vec![format!("${symbol} = {}$", crate::formula::latex::typeset(&self.formula))],
+            preface: vec![format!(
+                "${symbol} = {}$",
+                crate::formula::latex::typeset(&self.formula)
+            )],
             ..Description::indexed(
                 &format!("The values of {symbol} = {}.", self.formula.text),
                 &[],

@@ -8,6 +8,7 @@ pub(crate) mod expand;
 pub(crate) mod fit;
 pub(crate) mod hypergeometric;
 pub(crate) mod logsine;
+pub(crate) mod piecewise;
 pub(crate) mod prover;
 pub(crate) mod quadrature;
 mod rounding;

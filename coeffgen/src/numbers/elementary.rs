@@ -157,7 +157,9 @@ mod tests {
     fn wide_balls_keep_their_sign() {
         let wide = Ball::within(Magnitude::ONE, 64).exp();
         assert!((0.367..0.368).contains(&wide.lower().to_f64()) && !wide.leans_negative());
-        assert!(Ball::integer(1, 64).widened(Magnitude::power_of_two(-7)).ln().upper().to_f64() < 0.008);
+        assert!(
+            Ball::integer(1, 64).widened(Magnitude::power_of_two(-7)).ln().upper().to_f64() < 0.008
+        );
     }
 
     #[test]

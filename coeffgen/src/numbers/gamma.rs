@@ -90,7 +90,7 @@ pub(crate) fn log_gamma_ascending(z: &Rational, order: usize, bits: u32) -> Powe
 pub(crate) fn log_gamma_over(x: &Ball, order: usize) -> PowerSeries {
     let (bits, least) = (x.bits(), x.lower());
     let is_in_reach = !least.is_zero() && !x.leans_negative() && least.exponent() <= 1 << 16;
-let Some(centre) = x.to_rational().filter(|_| is_in_reach) else {
+    let Some(centre) = x.to_rational().filter(|_| is_in_reach) else {
         return PowerSeries(vec![Ball::unknown(bits); order + 1]);
     };
     let PowerSeries(series) = log_gamma_ascending(&centre, order, bits + 16);

@@ -52,6 +52,8 @@ pub(crate) enum Figure {
     Count(usize),
     Bound(Option<Bound>),
     Float(f64),
+    /// One for each row that has one.
+    Floats(Vec<Option<f64>>),
 }
 
 /// What is known of a table before it is computed: enough to tell whether a file can hold it.

@@ -15,16 +15,25 @@ pub fn against_sollya(scratch: &Scratch) {
     for (name, function, degree, end, is_relative) in CASES {
         // An error with many peaks: that of the best polynomial, with a zero where f has one.
         let mode = if is_relative { "relative" } else { "absolute" };
-        let weighted = if is_relative { format!("1, [|1,...,{degree}|], [2^-60;{end}], 1/{function}") } else { format!("{function}, {degree}, [0;{end}]") };
-        let fit = format!("verbosity = 0!; prec = 300!; p = remez({weighted}); display = hexadecimal!; p = roundcoefficients(p, [|DD...|]); print(p); quit;");
+        let weighted = if is_relative {
+            format!("1, [|1,...,{degree}|], [2^-60;{end}], 1/{function}")
+        } else {
+            format!("{function}, {degree}, [0;{end}]")
+        };
+        let fit = format!(
+            "verbosity = 0!; prec = 300!; p = remez({weighted}); display = hexadecimal!; p = roundcoefficients(p, [|DD...|]); print(p); quit;"
+        );
         scratch.write("fit.sollya", fit);
         let polynomial = scratch.run("sollya fit.sollya").trim().to_owned();
-        let norm = format!("verbosity = 0!; print(sup(supnorm({polynomial}, {function}, [0;{end}], {mode}, 2^-20))); quit;");
+        let norm = format!(
+            "verbosity = 0!; print(sup(supnorm({polynomial}, {function}, [0;{end}], {mode}, 2^-20))); quit;"
+        );
         scratch.write("norm.sollya", norm);
         let flag = if is_relative { "--relative" } else { "" };
         let ours = format!("coeffgen bound {function} \"{polynomial}\" --interval 0,{end} {flag}");
         let times = crate::medians(9, || {
-            [(ours.as_str(), "ours"), ("sollya norm.sollya", "theirs")].map(|(line, output)| 1e3 * crate::process(scratch, line, output))
+            [(ours.as_str(), "ours"), ("sollya norm.sollya", "theirs")]
+                .map(|(line, output)| 1e3 * crate::process(scratch, line, output))
         });
         let [upper, theirs] = ["ours", "theirs"].map(|output| {
             scratch.read(output).split_whitespace().last().unwrap().parse::<f64>().unwrap()

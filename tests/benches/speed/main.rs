@@ -3,8 +3,11 @@
 //! `cargo bench` runs every part, and `cargo bench -- floats exact` only those.
 //! docs/performance.md says what must be installed.
 
+mod bound;
 mod builds;
+mod piecewise;
 mod quadrature;
+mod sample;
 mod series;
 mod tables;
 
@@ -16,13 +19,17 @@ use coeffgen_tests::Scratch;
 type Part = fn(&Scratch);
 
 fn main() {
-    let parts: [(&str, Part); 8] = [
+    let parts: [(&str, Part); 12] = [
         ("floats", tables::floats),
         ("library", tables::library),
         ("digits", tables::digits),
         ("exact", tables::exact),
         ("scaling", tables::scaling),
         ("series", series::against_libm),
+        ("sample", sample::against_arb),
+        ("bound", bound::against_sollya),
+        ("piecewise", piecewise::against_libm),
+        ("legendre", quadrature::against_arb),
         ("quadrature", quadrature::against_mpmath),
         ("builds", builds::against_phf),
     ];

@@ -24,15 +24,24 @@ pub fn against_libm(scratch: &Scratch) {
     scratch.write("main.c", C);
     scratch.write("main.rs", RUST);
     for (formula, float, [start, end], tolerance, peer) in CASES {
-        let request = format!("{formula} --type {float} --interval {start},{end} --tolerance {tolerance}");
-        let seconds = crate::process(scratch, &format!("coeffgen piecewise {request} --name f -o f.h -o f.rs"), "out");
+        let request =
+            format!("{formula} --type {float} --interval {start},{end} --tolerance {tolerance}");
+        let seconds = crate::process(
+            scratch,
+            &format!("coeffgen piecewise {request} --name f -o f.h -o f.rs"),
+            "out",
+        );
         let title = scratch.read("f.h").lines().next().map(|line| line.replace("// ", "")).unwrap();
         println!("  {title} Made and proven in {seconds:.2} s.");
 
         let c_float = if float == "f32" { "float" } else { "double" };
-        let c_case = format!("typedef {c_float} Float;\n#define START {start:?}\n#define END {end:?}\n#define PEER(x) {peer}\n");
+        let c_case = format!(
+            "typedef {c_float} Float;\n#define START {start:?}\n#define END {end:?}\n#define PEER(x) {peer}\n"
+        );
         scratch.write("case.h", c_case);
-        let rust_case = format!("type Float = {float}; const START: f64 = {start:?}; const END: f64 = {end:?};");
+        let rust_case = format!(
+            "type Float = {float}; const START: f64 = {start:?}; const END: f64 = {end:?};"
+        );
         scratch.write("case.rs", rust_case);
         for (flags, c_flags, rust_flags) in FLAGS {
             scratch.run(&format!("cc {c_flags} main.c -o c -lm"));
@@ -41,7 +50,9 @@ pub fn against_libm(scratch: &Scratch) {
                 let times = crate::parse_floats(&(scratch.run("./c") + &scratch.run("./rust")));
                 times.try_into().unwrap()
             });
-            for (form, time) in [("C", c), ("C, slice", c_slice), ("Rust", rust), ("Rust, slice", rust_slice)] {
+            for (form, time) in
+                [("C", c), ("C, slice", c_slice), ("Rust", rust), ("Rust, slice", rust_slice)]
+            {
                 crate::report(&format!("{formula}, {flags}, {form}"), "ns", [time, library]);
             }
         }

@@ -29,6 +29,8 @@ pub fn against_arb(scratch: &Scratch) {
         let [time] = medians(3, || [process(scratch, &line, "ours")]);
         let peak = scratch.read("stderr").trim().parse::<f64>().unwrap() * 1024.0 / 1e6;
         let output = scratch.0.join("ours").metadata().unwrap().len() as f64 / 1e6;
-        println!("  10^7 sines in {type:15} {time:5.2} s  peak {peak:5.1} MB  output {output:5.1} MB");
+        println!(
+            "  10^7 sines in {type:15} {time:5.2} s  peak {peak:5.1} MB  output {output:5.1} MB"
+        );
     }
 }

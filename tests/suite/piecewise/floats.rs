@@ -22,7 +22,11 @@ const CASES: [(&str, &str, u64); 12] = [
     ("sin(x) --interval -pi/2,2 --relative --tolerance 1e-9", "sinl(x)", 4 << 10),
     ("sqrt(abs(x-0.3)) --type f32 --tolerance 1e-3", "sqrtl(fabsl(x - 0.3L))", 4 << 10),
     ("1/x --interval -1000,-1/1000 --relative --tolerance 1e-4", "1 / x", 8 << 10),
-    ("exp(1e12*x) --interval 0,1e-12 --type f32 --degree 4 --tolerance 1e-6", "expl(1e12L * x)", 1 << 10),
+    (
+        "exp(1e12*x) --interval 0,1e-12 --type f32 --degree 4 --tolerance 1e-6",
+        "expl(1e12L * x)",
+        1 << 10,
+    ),
     ("cos(x) --degree 0 --type f32 --tolerance 0.01", "cosl(x)", 1 << 10),
 ];
 
@@ -57,7 +61,8 @@ fn every_layout_keeps_its_bound_and_is_defined_for_every_argument() {
     let scratch = Scratch::new("piecewise-floats");
     let requests = CASES.map(|case| case.0);
     let all = generate(&scratch, requests.into_iter());
-    let (mut c, mut rust) = (C_DRIVER.to_owned(), "include!(\"all.rs\");\nfn main() {\n".to_owned());
+    let (mut c, mut rust) =
+        (C_DRIVER.to_owned(), "include!(\"all.rs\");\nfn main() {\n".to_owned());
     let mut random = fastrand::Rng::with_seed(4);
     for (i, ((request, reference, bytes), json)) in CASES.iter().zip(&all).enumerate() {
         assert!(json["bytes"].as_u64().unwrap() <= *bytes, "{request}: {}", json["bytes"]);
@@ -73,7 +78,8 @@ fn every_layout_keeps_its_bound_and_is_defined_for_every_argument() {
             .collect();
         arguments.extend(inside);
         arguments.extend((0..500).map(|_| f64::from_bits(random.u64(..))));
-        let specials = [0.0, 5e-324, 1e-45, 1e-40, f64::MAX, f64::INFINITY, f64::NAN, f64::from_bits(!0)];
+        let specials =
+            [0.0, 5e-324, 1e-45, 1e-40, f64::MAX, f64::INFINITY, f64::NAN, f64::from_bits(!0)];
         arguments.extend(specials.into_iter().flat_map(|x| [x, -x]));
         let bytes: Vec<u8> = arguments.into_iter().flat_map(|x| narrow(x).to_ne_bytes()).collect();
         scratch.write(&format!("f{i}.bin"), bytes);
@@ -81,7 +87,11 @@ fn every_layout_keeps_its_bound_and_is_defined_for_every_argument() {
         let (float, c_float, least) =
             if is_f32 { ("f32", "float", "FLT_MIN") } else { ("f64", "double", "DBL_MIN") };
         let relative = u8::from(request.contains("--relative"));
-        writeln!(c, "CHECK(f{i}, {c_float}, {least}, {relative}, {start:?}, {end:?}, ({reference}))").unwrap();
+        writeln!(
+            c,
+            "CHECK(f{i}, {c_float}, {least}, {relative}, {start:?}, {end:?}, ({reference}))"
+        )
+        .unwrap();
         writeln!(
             rust,
             "const _: {float} = f{i}(0.5);

@@ -11,7 +11,12 @@ use crate::real_builds::{has_avr, on_avr};
 type Case = (&'static str, (&'static str, i32), (&'static str, i32), &'static str);
 
 const CASES: [Case; 9] = [
-    ("sin(pi*x/2) --type q15 --degree 1 --tolerance 6e-5", ("i16", 15), ("i16", 15), "sinl(PI * x / 2)"),
+    (
+        "sin(pi*x/2) --type q15 --degree 1 --tolerance 6e-5",
+        ("i16", 15),
+        ("i16", 15),
+        "sinl(PI * x / 2)",
+    ),
     (
         "\"1/(1/298.15 + log(x/(1024 - x))/4000) - 273.15\" --interval 1,1023 --input u16 --type q12.4 --tolerance 0.1",
         ("u16", 0),
@@ -19,17 +24,42 @@ const CASES: [Case; 9] = [
         "1 / (1 / 298.15L + logl(x / (1024 - x)) / 4000) - 273.15L",
     ),
     ("cbrt(x) --interval -1,1 --type q15 --tolerance 1e-4", ("i16", 15), ("i16", 15), "cbrtl(x)"),
-    ("255*(x/255)^2.2 --interval 0,255 --type u8 --tolerance 0.5", ("u8", 0), ("u8", 0), "255 * powl(x / 255, 2.2L)"),
+    (
+        "255*(x/255)^2.2 --interval 0,255 --type u8 --tolerance 0.5",
+        ("u8", 0),
+        ("u8", 0),
+        "255 * powl(x / 255, 2.2L)",
+    ),
     (
         "3*sin(3*x) --interval -1,1 --type q15 --saturate --tolerance 1e-3",
         ("i16", 15),
         ("i16", 15),
         "fmaxl(-1, fminl(3 * sinl(3 * x), 32767 / 32768.0L))",
     ),
-    ("cos(pi*x) --interval -1,1 --type q31 --tolerance 1e-9", ("i32", 31), ("i32", 31), "cosl(PI * x)"),
-    ("sqrt(x) --interval 0,4294967295 --input u32 --type uq16.16 --tolerance 0.01", ("u32", 0), ("u32", 16), "sqrtl(x)"),
-    ("acos(x)/4 --interval -1,1 --input q31 --type q15 --tolerance 1e-4", ("i32", 31), ("i16", 15), "acosl(x) / 4"),
-    ("exp(x)/4 --interval -1,1/2 --type q63 --tolerance 1e-9", ("i64", 63), ("i64", 63), "expl(x) / 4"),
+    (
+        "cos(pi*x) --interval -1,1 --type q31 --tolerance 1e-9",
+        ("i32", 31),
+        ("i32", 31),
+        "cosl(PI * x)",
+    ),
+    (
+        "sqrt(x) --interval 0,4294967295 --input u32 --type uq16.16 --tolerance 0.01",
+        ("u32", 0),
+        ("u32", 16),
+        "sqrtl(x)",
+    ),
+    (
+        "acos(x)/4 --interval -1,1 --input q31 --type q15 --tolerance 1e-4",
+        ("i32", 31),
+        ("i16", 15),
+        "acosl(x) / 4",
+    ),
+    (
+        "exp(x)/4 --interval -1,1/2 --type q63 --tolerance 1e-9",
+        ("i64", 63),
+        ("i64", 63),
+        "expl(x) / 4",
+    ),
 ];
 
 const C_DRIVER: &str = r#"
@@ -59,9 +89,12 @@ fn every_argument_keeps_the_bound_with_the_same_bits_everywhere() {
     let scratch = Scratch::new("piecewise-integers");
     let requests = CASES.map(|case| case.0);
     let all = generate(&scratch, requests.into_iter());
-    let (mut c, mut rust) = (C_DRIVER.to_owned(), "include!(\"all.rs\");\nfn main() {\n".to_owned());
+    let (mut c, mut rust) =
+        (C_DRIVER.to_owned(), "include!(\"all.rs\");\nfn main() {\n".to_owned());
     let (mut random, mut sweep) = (fastrand::Rng::with_seed(5), String::new());
-    for (i, ((_, (input, bits), (output, result_bits), reference), json)) in CASES.iter().zip(&all).enumerate() {
+    for (i, ((_, (input, bits), (output, result_bits), reference), json)) in
+        CASES.iter().zip(&all).enumerate()
+    {
         let width: u32 = input[1..].parse().unwrap();
         let least = if input.starts_with('i') { i64::MIN >> (64 - width) } else { 0 };
         let most = least.wrapping_add((u64::MAX >> (64 - width)) as i64);
@@ -71,14 +104,21 @@ fn every_argument_keeps_the_bound_with_the_same_bits_everywhere() {
             ..=16 => (least..=most).collect(),
             _ => {
                 let edges = edges.iter().map(|x| (x * 2f64.powi(*bits)) as i64);
-                edges.chain([least, most]).chain((0..20_000).map(|_| random.i64(least..=most))).collect()
+                edges
+                    .chain([least, most])
+                    .chain((0..20_000).map(|_| random.i64(least..=most)))
+                    .collect()
             }
         };
         let bytes: Vec<u8> = arguments.into_iter().flat_map(i64::to_ne_bytes).collect();
         scratch.write(&format!("f{i}.bin"), bytes);
 
         let (start, end, c_input) = (edges[0], edges[edges.len() - 1], c_type(input));
-        writeln!(c, "CHECK(f{i}, {c_input}, {bits}, {result_bits}, {start:?}, {end:?}, ({reference}))").unwrap();
+        writeln!(
+            c,
+            "CHECK(f{i}, {c_input}, {bits}, {result_bits}, {start:?}, {end:?}, ({reference}))"
+        )
+        .unwrap();
         let slice = if input == output { "y[0] = x; SLICE(&mut y)" } else { "SLICE(&[x], &mut y)" };
         writeln!(
             rust,
@@ -116,7 +156,8 @@ fn every_argument_keeps_the_bound_with_the_same_bits_everywhere() {
                 #define send(v) printf(\"%lu\\n\", (unsigned long)(v))\n";
     scratch.write("host.c", format!("{host}int main(void) {{ {sweep} return 0; }}"));
     scratch.run("cc host.c -o host");
-    let expected: Vec<u32> = scratch.run("./host").lines().map(|line| line.parse().unwrap()).collect();
+    let expected: Vec<u32> =
+        scratch.run("./host").lines().map(|line| line.parse().unwrap()).collect();
     if has_avr() {
         let prelude = "#define COEFFGEN_TABLE PROGMEM\n#include \"all.h\"";
         assert_eq!(on_avr(&scratch, "avr-gcc -std=gnu99", prelude, &sweep), expected);

@@ -9,7 +9,8 @@ use serde_json::Value;
 
 /// Every report of a sanitizer is fatal, as is every warning.
 const STRICT: &str = "-O1 -Wall -Wextra -Wconversion -Wshadow -pedantic -Werror";
-const SANITIZED: &str = "-fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all";
+const SANITIZED: &str =
+    "-fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all";
 
 /// Writes each request as `f0`, `f1` and so on, in `all.h` and `all.rs`, and gives its JSON.
 fn generate<'a>(scratch: &Scratch, requests: impl Iterator<Item = &'a str>) -> Vec<Value> {

@@ -43,14 +43,16 @@ fn the_macro_the_builder_and_a_manifest_give_one_table() {
 fn json_alone_is_enough_to_evaluate_the_pieces() {
     let floats = Request::piecewise("acos(x)").interval("-1,1").tolerance(1e-3);
     for request in [floats.clone(), floats.input("q15").r#type("q3.13")] {
-        let json: serde_json::Value = serde_json::from_str(&request.format("json").render().unwrap()).unwrap();
+        let json: serde_json::Value =
+            serde_json::from_str(&request.format("json").render().unwrap()).unwrap();
         let step = json["entry_step"].as_f64().unwrap_or(1.0);
         for (row, entries) in json["coefficients"].as_array().unwrap().iter().enumerate() {
             let [start, end, centre, unit] =
                 ["starts", "ends", "centres", "units"].map(|key| json[key][row].as_f64().unwrap());
             for x in [start, end] {
                 let terms = entries.as_array().unwrap().iter().rev();
-                let sum = terms.fold(0.0, |sum, entry| sum * (x - centre) / unit + entry.as_f64().unwrap());
+                let sum = terms
+                    .fold(0.0, |sum, entry| sum * (x - centre) / unit + entry.as_f64().unwrap());
                 assert!((sum * step - x.acos()).abs() < 1e-3, "row {row} at {x}");
             }
         }
@@ -61,7 +63,9 @@ fn json_alone_is_enough_to_evaluate_the_pieces() {
 fn latex_sets_the_table() {
     if has("pdflatex") {
         let scratch = Scratch::new("piecewise-latex");
-        scratch.run("coeffgen piecewise sqrt(1+x) --interval -1,0 --tolerance 1e-2 --standalone -o t.tex");
+        scratch.run(
+            "coeffgen piecewise sqrt(1+x) --interval -1,0 --tolerance 1e-2 --standalone -o t.tex",
+        );
         assert_eq!(scratch.typeset("t"), 1);
     }
 }
@@ -75,7 +79,10 @@ fn the_best_bound_that_a_refusal_names_can_be_asked_for() {
         let best = message.split("ask for ").nth(1).unwrap().split(' ').next().unwrap();
         assert!(request.tolerance(best).compute().is_ok(), "{message}");
     }
-    assert_says(&refusal(exp("f64").degree(1).tolerance(1e-14)), &["65536 pieces", "raise the degree"]);
+    assert_says(
+        &refusal(exp("f64").degree(1).tolerance(1e-14)),
+        &["65536 pieces", "raise the degree"],
+    );
 }
 
 #[test]
@@ -105,6 +112,9 @@ fn the_firmware_example_links_no_floating_point_and_no_division() {
         scratch.run("make");
         let symbols = scratch.run("arm-none-eabi-nm firmware.elf");
         assert_says(&symbols, &["sine_coeffs", "celsius_coeffs"]);
-        assert!(!["__aeabi_f", "__aeabi_d", "div"].iter().any(|name| symbols.contains(name)), "{symbols}");
+        assert!(
+            !["__aeabi_f", "__aeabi_d", "div"].iter().any(|name| symbols.contains(name)),
+            "{symbols}"
+        );
     }
 }

@@ -166,7 +166,8 @@ impl<'a, 'b> Search<'a, 'b> {
         fits.retain(|fit| {
             // One or two numbers may agree by chance, and are no rivals of more or of a telling name.
             let weight = (fit.way.len(), self.is_named_for(fit.array, fit.way.columns[0]));
-            let best = subjects(fit).into_iter().map(|own| *weights.entry(own).or_insert(weight)).max();
+            let best =
+                subjects(fit).into_iter().map(|own| *weights.entry(own).or_insert(weight)).max();
             fit.score.evidence() > 2 || best == Some(weight)
         });
         let count: usize = fits.iter().map(|fit| fit.way.columns.len()).sum();

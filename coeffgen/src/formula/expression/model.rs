@@ -48,8 +48,10 @@ impl Around<'_> {
         // Lagrange's remainder is the next coefficient at some point of the range, times the next
         // power. Few of its bits matter.
         let narrowness = (-range.relative_radius().exponent()).clamp(0, self.detail.bits.into());
-        let wide = series(&range.with_bits(56 + narrowness as u32), order + 1)
-.map_err(|failure| if failure == Failure::Unsure { Failure::NoSeries } else { failure })?;
+        let wide =
+            series(&range.with_bits(56 + narrowness as u32), order + 1).map_err(|failure| {
+                if failure == Failure::Unsure { Failure::NoSeries } else { failure }
+            })?;
         let remainder = (0..=order).fold(wide[order + 1].upper(), |bound, _| bound * a.reach());
         if remainder > wide[0].radius() {
             // The function's range says more than its series does.
@@ -123,7 +125,9 @@ impl Arithmetic for Around<'_> {
         match self.sign(&difference) {
             Ok(side) => Ok(if side.is_lt() { b } else { a }),
             // The two are as good as equal, so no narrower interval need tell them apart.
-            Err(_) if distance <= difference.slack.total().shifted(1) => Ok(a.widened(difference.slack + difference.slack)),
+            Err(_) if distance <= difference.slack.total().shifted(1) => {
+                Ok(a.widened(difference.slack + difference.slack))
+            }
             Err(failure) => Err(failure),
         }
     }

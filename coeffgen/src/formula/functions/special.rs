@@ -4,7 +4,9 @@ use num_bigint::Sign;
 use num_traits::{Signed, ToPrimitive};
 
 use super::series::{continued, integral, tangent};
-use super::{odd_terms,EXP, EXPONENTIAL, Function, LOG, Parity, SIN, Series, Shape, USUAL, integer, slope};
+use super::{
+    EXP, EXPONENTIAL, Function, LOG, Parity, SIN, Series, Shape, USUAL, integer, odd_terms, slope,
+};
 use crate::formula::{Expression, Real, Symbolic};
 use crate::numbers::constants::pi;
 use crate::numbers::gamma::log_gamma_over;

@@ -134,7 +134,7 @@ fn each_exact_form_has_the_value_of_its_function() {
     let root = Symbolic::from(2).power(&ratio(1, 2)).unwrap();
     for (top, bottom) in [(0, 1), (1, 1), (1, 2), (-1, 2), (-5, 2), (2, 7), (-11, 3), (12, 1)] {
         let share = Symbolic::from(2).log().unwrap().over(&(&root + &1.into())).unwrap();
-for unit in [1.into(), share, Symbolic::pi(), root.clone(), &root - &Symbolic::pi()] {
+        for unit in [1.into(), share, Symbolic::pi(), root.clone(), &root - &Symbolic::pi()] {
             let x = &unit * &ratio(top, bottom).into();
             for &function in ALL {
                 let Ok(value) = function.ball(&x.ball(96).unwrap()) else { continue };

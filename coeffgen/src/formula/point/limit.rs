@@ -31,7 +31,8 @@ impl Point {
         // Only factors that vanish or fail take part, so `(-1)^n` and `n!` need not be smooth.
         let (mut regular, mut singular) = (self.integer(1), Vec::new());
         for (factor, divides) in factors {
-            let has_failed = factor.place.start <= gap.place.start && gap.place.end <= factor.place.end;
+            let has_failed =
+                factor.place.start <= gap.place.start && gap.place.end <= factor.place.end;
             match if has_failed { Err(gap.clone()) } else { self.node(factor) } {
                 Ok(value) if is_nonzero(&value) => {
                     let next = if *divides { regular.over(&value) } else { Ok(&regular * &value) };
@@ -71,7 +72,12 @@ impl Point {
         found.ok_or(gap)
     }
 
-    fn along(&mut self, speeds: Vec<i64>, factors: &[(&Node, bool)], gap: &Gap) -> Result<Real, Gap> {
+    fn along(
+        &mut self,
+        speeds: Vec<i64>,
+        factors: &[(&Node, bool)],
+        gap: &Gap,
+    ) -> Result<Real, Gap> {
         let mut line = Line { speeds, terms_left: MOST_TERMS, gap: None };
         let mut product = Expression::from(whole(1));
         for (factor, divides) in factors {
@@ -111,7 +117,9 @@ impl Point {
                         let next = self.lower(n, line) + Expression::from(whole(1));
                         Ok(next.call(&GAMMA))
                     }
-                    Discrete::Fold(fold) if !moves(&fold.first, line) && !moves(&fold.last, line) => {
+                    Discrete::Fold(fold)
+                        if !moves(&fold.first, line) && !moves(&fold.last, line) =>
+                    {
                         self.write_out(part, fold, line)
                     }
                     _ => Err(Gap::new(part, Failure::Outside)),

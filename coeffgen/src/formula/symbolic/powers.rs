@@ -84,7 +84,8 @@ impl Symbolic {
     pub fn exp(&self) -> Self {
         let factor = |(atoms, weight): &(Monomial, Rational)| {
             if let [(Atom::Log(inner), power)] = &atoms[..]
-                && power.is_one() && self.bottom.is_one()
+                && power.is_one()
+                && self.bottom.is_one()
                 && inner.rational().is_some()
                 && let Some(raised) = inner.power(weight).and_then(Self::if_small)
             {

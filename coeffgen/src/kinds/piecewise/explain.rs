@@ -14,30 +14,41 @@ impl Wanted {
         let output = self.output;
         match trouble {
             Trouble::Obstacle(Obstacle::Exhausted) => Exhausted.into(),
-            Trouble::Obstacle(obstacle) => {
-                about_formula(format!("the formula {obstacle}; choose an interval without that point"))
-            }
+            Trouble::Obstacle(obstacle) => about_formula(format!(
+                "the formula {obstacle}; choose an interval without that point"
+            )),
             Trouble::Jump { at, size } => about_formula(format!(
                 "the formula jumps by {size:.3e} at x = {}, which is more than the tolerance; make a \
                  function for each side, or close the gap",
                 self.place(at)
             )),
-            Trouble::Zero { at } => Error::about(RELATIVE, format!(
-                "the formula has a zero near x = {}, where no table meets this relative error; drop \
+            Trouble::Zero { at } => Error::about(
+                RELATIVE,
+                format!(
+                    "the formula has a zero near x = {}, where no table meets this relative error; drop \
                  `relative`, or choose an interval without that point",
-                self.place(at)
-            )),
+                    self.place(at)
+                ),
+            ),
             Trouble::OutOfRange { at, value } => {
                 let way_out = match output.fixed() {
-                    Some(_) => "choose a type with more integer bits, or set `saturate` (--saturate) to clamp it",
+                    Some(_) => {
+                        "choose a type with more integer bits, or set `saturate` (--saturate) to clamp it"
+                    }
                     None => "scale it down, or choose a wider type",
                 };
                 let (value, at) = (short(&value), self.place(at));
-                Error::about(key::TYPE, format!("the formula is {value} at x = {at}, beyond what {output} can give; {way_out}"))
+                Error::about(
+                    key::TYPE,
+                    format!(
+                        "the formula is {value} at x = {at}, beyond what {output} can give; {way_out}"
+                    ),
+                )
             }
-            Trouble::Unreachable(reach) => {
-                Error::about(TOLERANCE, format!("this tolerance is out of reach: {}", self.reach(&reach)))
-            }
+            Trouble::Unreachable(reach) => Error::about(
+                TOLERANCE,
+                format!("this tolerance is out of reach: {}", self.reach(&reach)),
+            ),
         }
     }
 
@@ -52,7 +63,9 @@ impl Wanted {
         let (output, place) = (self.output, self.place(reach.at));
         let Some(best) = reach.best else {
             let way_out = if self.is_relative { "drop `relative`, or choose" } else { "choose" };
-            return format!("no table follows the formula near x = {place}; {way_out} an interval without that point");
+            return format!(
+                "no table follows the formula near x = {place}; {way_out} an interval without that point"
+            );
         };
         // Rounded up, so that the figure can be asked for.
         let best = format!("{:.2e}", best.to_f64() * 1.005);
@@ -63,10 +76,13 @@ impl Wanted {
                 _ if self.is_relative => "use `series` in decimals",
                 _ => "scale the formula down, or set `relative`",
             };
-            return format!("the best bound in {output} is about {best}, where rounding takes over; ask for {best} or more, or {wider}");
+            return format!(
+                "the best bound in {output} is about {best}, where rounding takes over; ask for {best} or more, or {wider}"
+            );
         }
         let (degree, most) = (*self.degrees.end(), self.most_pieces);
-        let way_out = if degree < MOST_DEGREE { "raise the degree" } else { "split the interval there" };
+        let way_out =
+            if degree < MOST_DEGREE { "raise the degree" } else { "split the interval there" };
         format!(
             "the best bound in {output} with up to {most} pieces of degree {degree} is about {best}, and the \
              formula is hardest near x = {place}; ask for {best} or more, or {way_out}{}",

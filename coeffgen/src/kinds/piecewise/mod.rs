@@ -22,12 +22,16 @@ use crate::table::source::Language;
 use crate::table::{Figure, Outline, Role, Table};
 
 const TOLERANCE: Key = key::TOLERANCE.with_help("The most that the function's error may be");
-const RELATIVE: Key = Key::new("relative", Takes::Switch, "Divide the error by the function's value");
+const RELATIVE: Key =
+    Key::new("relative", Takes::Switch, "Divide the error by the function's value");
 const DEGREE: Key =
     Key::new("degree", Takes::Text("N"), "The degree of each piece [default: chosen for you]");
 const INPUT: Key = Key::new(
     "input",
-    Takes::Word("TYPE", &["i8", "i16", "i32", "i64", "u8", "u16", "u32", "u64", "q7", "q15", "q31", "q63"]),
+    Takes::Word(
+        "TYPE",
+        &["i8", "i16", "i32", "i64", "u8", "u16", "u32", "u64", "q7", "q15", "q31", "q63"],
+    ),
     "The type of an integer function's argument [default: --type]",
 );
 const PLOT: Key = key::PLOT.with_help("Draw the function, the error and the pieces");
@@ -81,7 +85,10 @@ impl Wanted {
     fn about(&self, bound: Bound) -> Vec<String> {
         let (start, end) = (&self.ends.start, &self.ends.end);
         let error = if self.is_relative { "a relative error" } else { "an error" };
-        let mut lines = vec![format!("{} on [{start}, {end}], with {error} of at most {bound}.", self.formula.text)];
+        let mut lines = vec![format!(
+            "{} on [{start}, {end}], with {error} of at most {bound}.",
+            self.formula.text
+        )];
         let outside = "Outside the interval it gives its value at the nearer end.";
         match (self.input.fixed(), self.output.fixed()) {
             (Some(input), Some(output)) => {
@@ -105,7 +112,11 @@ impl Job for Piecewise {
     fn outline(&self) -> Outline {
         let Wanted { output, most_pieces, degrees, .. } = &self.wanted;
         let axes = [Axis::range("piece", 0..*most_pieces), Axis::range("n", 0..degrees.end() + 1)];
-        Outline { roles: vec![Role::COEFFICIENT], has_function: true, ..Outline::new(*output, axes) }
+        Outline {
+            roles: vec![Role::COEFFICIENT],
+            has_function: true,
+            ..Outline::new(*output, axes)
+        }
     }
 
     fn levers(&self) -> &'static str {
@@ -114,7 +125,8 @@ impl Job for Piecewise {
 
     fn compute(&mut self, table: &mut Table) -> Result<(), Failure> {
         let wanted = &self.wanted;
-        let found = piecewise::solve(&wanted.problem()).map_err(|trouble| wanted.explain(trouble))?;
+        let found =
+            piecewise::solve(&wanted.problem()).map_err(|trouble| wanted.explain(trouble))?;
         let found = self.found.insert(found);
         let bound = match found.entry {
             Scalar::F32 => Bound::new::<f32>(found.max_error),
@@ -139,7 +151,10 @@ impl Job for Piecewise {
             ("starts", by_row(&|piece| wanted.arguments.x(piece.first))),
             ("ends", by_row(&|piece| wanted.arguments.x(piece.last))),
             ("centres", by_row(&|piece| piece.centre.to_f64())),
-            ("units", by_row(&|piece| scale(if piece.is_reversed { -1.0 } else { 1.0 }, piece.log_unit))),
+            (
+                "units",
+                by_row(&|piece| scale(if piece.is_reversed { -1.0 } else { 1.0 }, piece.log_unit)),
+            ),
         ];
         if let Some(fixed) = wanted.output.fixed() {
             let step = scale(1.0, -i64::from(fixed.fraction_bits) - i64::from(found.guard_bits));
@@ -164,7 +179,9 @@ fn entries(found: &Solution) -> Values {
     let all = found.rows.iter().flatten();
     match Fixed::read(&Language::Rust.type_name(found.entry)) {
         Some(integer) => Values::integers(integer, all.map(|entry| entry.integer())),
-        None if found.entry == Scalar::F32 => Values::F32(all.map(|entry| entry.float() as f32).collect()),
+        None if found.entry == Scalar::F32 => {
+            Values::F32(all.map(|entry| entry.float() as f32).collect())
+        }
         None => Values::F64(all.map(|entry| entry.float()).collect()),
     }
 }

@@ -19,11 +19,16 @@ pub(super) fn read(reader: &mut Reader) -> Result<Wanted> {
     let scalar = |key, number: Number| match number.rounding() {
         Some(Rounding::F64) => Ok(Scalar::F64),
         Some(Rounding::F32) => Ok(Scalar::F32),
-        Some(Rounding::Fixed(Fixed { width: bits @ ..=64, is_signed, .. })) => Ok(Scalar::Integer { bits, is_signed }),
-        _ => Err(Error::about(key, format!(
-            "piecewise makes a function, and there is none in the type {number}; choose f64, f32, \
+        Some(Rounding::Fixed(Fixed { width: bits @ ..=64, is_signed, .. })) => {
+            Ok(Scalar::Integer { bits, is_signed })
+        }
+        _ => Err(Error::about(
+            key,
+            format!(
+                "piecewise makes a function, and there is none in the type {number}; choose f64, f32, \
              fixed point such as q15, or an integer of up to 64 bits"
-        ))),
+            ),
+        )),
     };
     let result = scalar(key::TYPE, output)?;
     let input = reader.type_of(INPUT)?.unwrap_or(output);
@@ -50,10 +55,14 @@ pub(super) fn read(reader: &mut Reader) -> Result<Wanted> {
     let degrees = match reader.text(DEGREE) {
         None => usize::from(argument.is_float())..=MOST_DEGREE,
         Some(text) => {
-            let degree = text.parse().ok().filter(|&degree| degree <= MOST_DEGREE).ok_or_else(|| {
-                let message = format!("`degree` must be a whole number from 0 to {MOST_DEGREE}, not {}", quoted(text));
-                Error::about(DEGREE, message)
-            })?;
+            let degree =
+                text.parse().ok().filter(|&degree| degree <= MOST_DEGREE).ok_or_else(|| {
+                    let message = format!(
+                        "`degree` must be a whole number from 0 to {MOST_DEGREE}, not {}",
+                        quoted(text)
+                    );
+                    Error::about(DEGREE, message)
+                })?;
             reader.spell(DEGREE, degree);
             degree..=degree
         }
@@ -93,7 +102,12 @@ fn floats(f: &Expression, ends: &Ends, scalar: Scalar) -> Option<Arguments> {
         let is_left_out = is_outside && f.at(&float.into(), 256).is_err();
         Some(scalar.ordinal(nearest) + if is_left_out { inwards } else { 0 })
     };
-    Some(Arguments { scalar, fraction_bits: 0, first: ordinal(&ends.start, 1)?, last: ordinal(&ends.end, -1)? })
+    Some(Arguments {
+        scalar,
+        fraction_bits: 0,
+        first: ordinal(&ends.start, 1)?,
+        last: ordinal(&ends.end, -1)?,
+    })
 }
 
 /// The interval may go a step past the type's greatest value, as [0, 1] does in `q15`.
@@ -103,11 +117,18 @@ fn integers(ends: &Ends, fixed: Fixed, scalar: Scalar) -> Result<Option<Argument
         let (_, high, exponent) = end.ends()?;
         i128::try_from(shifted(&high, exponent + fraction_bits)).ok()
     };
-    let (first, last) = (floor(-ends.start.ball(4400)).and_then(i128::checked_neg), floor(ends.end.ball(4400)));
-    match first.zip(last).filter(|&(first, last)| fixed.least() <= first && last <= fixed.most() + 1) {
-        Some((first, last)) => Ok(Some(Arguments { scalar, fraction_bits, first, last: last.min(fixed.most()) })),
+    let (first, last) =
+        (floor(-ends.start.ball(4400)).and_then(i128::checked_neg), floor(ends.end.ball(4400)));
+    match first
+        .zip(last)
+        .filter(|&(first, last)| fixed.least() <= first && last <= fixed.most() + 1)
+    {
+        Some((first, last)) => {
+            Ok(Some(Arguments { scalar, fraction_bits, first, last: last.min(fixed.most()) }))
+        }
         None => {
-            let [least, most] = [fixed.least(), fixed.most() + 1].map(|steps| fixed.step() * Rational::from_integer(steps.into()));
+            let [least, most] = [fixed.least(), fixed.most() + 1]
+                .map(|steps| fixed.step() * Rational::from_integer(steps.into()));
             let message = format!(
                 "an argument of the type {fixed} lies in [{least}, {most}), and the interval does not; \
                  rescale x, or give a wider type as `input`"

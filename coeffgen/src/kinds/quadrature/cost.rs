@@ -44,7 +44,12 @@ fn of_weighted(job: &Quadrature, weighted: &Weighted, bits: f64) -> f64 {
         Weight::Factored(weight) => {
             // Each coefficient takes a sample, its share of a transform, and a term of each moment.
             let coefficients = weight.coefficients(matrix_bits as u32) as f64;
-            (coefficients * (200.0 + if has_moments { 2.0 * rows as f64 } else { 0.0 }) * product(matrix_bits), 0.0)
+            (
+                coefficients
+                    * (200.0 + if has_moments { 2.0 * rows as f64 } else { 0.0 })
+                    * product(matrix_bits),
+                0.0,
+            )
         }
         Weight::Decay(_) => (gamma(0.0, matrix_bits), 0.0),
     };

@@ -203,5 +203,6 @@ fn underflow(weights: &Values) -> Option<String> {
         Values::F32(all) => all.iter().filter(|&&weight| weight == 0.0).count(),
         _ => 0,
     };
-    (count > 0).then(|| format!("{count} of the weights underflow to 0; `scaled` keeps them in range"))
+    (count > 0)
+        .then(|| format!("{count} of the weights underflow to 0; `scaled` keeps them in range"))
 }

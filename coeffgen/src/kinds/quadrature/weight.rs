@@ -3,13 +3,13 @@
 use num_bigint::Sign;
 
 use crate::error::{Error, Result};
-use crate::{exact, limits};
-use crate::work::Exhausted;
+use crate::formula::{self, Decay, Ends, Expression, Formula, NoDecay};
 use crate::maths::chebyshev::{Cause, Rough};
 use crate::maths::prover::short;
-use crate::formula::{self, Decay, Ends, Expression, Formula, NoDecay};
 use crate::maths::quadrature::{Factored, Measure, NoWeight};
 use crate::request::about_formula;
+use crate::work::Exhausted;
+use crate::{exact, limits};
 
 const ZERO: &str = "this weight is zero, so it has no Gauss rule";
 const INTEGRABLE: &str = "powers must be above -1, where they are integrable";
@@ -78,9 +78,9 @@ fn no_decay(why: NoDecay, ends: &Ends) -> String {
         NoDecay::Grows => format!(
             "this weight does not fall exponentially towards infinity, as a rule on {ends} needs; give one such as {example}"
         ),
-        NoDecay::Diverges => format!(
-            "this weight has a power of -1 or less at {point}; {INTEGRABLE}"
-        ),
+        NoDecay::Diverges => {
+            format!("this weight has a power of -1 or less at {point}; {INTEGRABLE}")
+        }
         NoDecay::MayChangeSign => format!(
             "this weight may change sign, as its powers of the distance from {point} have both signs; \
              move that factor into the integrand"
@@ -115,9 +115,13 @@ fn no_weight(why: NoWeight, ends: &Ends) -> Error {
         Cause::Exhausted => return Exhausted.into(),
         Cause::Pole => format!("this weight has a pole {at}; choose an interval without it"),
         Cause::Blowup => format!("this weight has a pole {near}; choose an interval without it"),
-        Cause::Undefined => format!("this weight is not defined {at}; choose an interval where it is"),
+        Cause::Undefined => {
+            format!("this weight is not defined {at}; choose an interval where it is")
+        }
         Cause::Huge => format!("this weight is too large to compute {at}; scale it down"),
-        Cause::Kink => format!("this weight is not smooth {at}; cut the interval there, and take a rule for each part"),
+        Cause::Kink => format!(
+            "this weight is not smooth {at}; cut the interval there, and take a rule for each part"
+        ),
         Cause::Branch => format!(
             "this weight is not smooth {at}; a weight must be powers and logarithms of the \
              distances to the ends, times smooth factors"

@@ -42,7 +42,8 @@ pub(super) fn obstacle(formula: &Formula, ends: &Ends, obstacle: Obstacle) -> Er
     };
     let inside = (ends.start.ball(256) + ends.end.ball(256) * 6) / 7;
     let culprit = culprit(&formula.tree, place.as_ref().unwrap_or(&inside));
-    let at = place.as_ref().map_or("inside the interval".to_owned(), |x| format!("at x = {}", short(x)));
+    let at =
+        place.as_ref().map_or("inside the interval".to_owned(), |x| format!("at x = {}", short(x)));
     let near = at.replacen("at", "at or very near", 1);
     let reason = match (cause, culprit) {
         (Cause::Exhausted, _) => return Exhausted.into(),
@@ -52,11 +53,17 @@ pub(super) fn obstacle(formula: &Formula, ends: &Ends, obstacle: Obstacle) -> Er
             _ => "this divides by zero, or is infinite; correct it".to_owned(),
         },
         (Cause::Pole, _) => format!("the function has a pole {at}; choose an interval without it"),
-        (Cause::Blowup, _) => format!("the function has a pole {near}; choose an interval without it"),
-        (Cause::Undefined, _) => format!("the function is not defined {at}; choose an interval where it is"),
+        (Cause::Blowup, _) => {
+            format!("the function has a pole {near}; choose an interval without it")
+        }
+        (Cause::Undefined, _) => {
+            format!("the function is not defined {at}; choose an interval where it is")
+        }
         (Cause::Huge, _) => format!("the function is too large to compute {at}; scale it down"),
         (Cause::Kink, _) => {
-            format!("the function has a kink or a jump {at}; cut the interval there, or note that {OTHER_KINDS}")
+            format!(
+                "the function has a kink or a jump {at}; cut the interval there, or note that {OTHER_KINDS}"
+            )
         }
         (Cause::Branch, _) => format!(
             "the function is not smooth {at}; a series takes powers and logarithms only at an end \
@@ -73,7 +80,9 @@ pub(super) fn obstacle(formula: &Formula, ends: &Ends, obstacle: Obstacle) -> Er
         ),
     };
     about_formula(match culprit {
-        Some((node, _)) if cause != Cause::TooLong => Flaw::new(&node.place, reason).message(&formula.text),
+        Some((node, _)) if cause != Cause::TooLong => {
+            Flaw::new(&node.place, reason).message(&formula.text)
+        }
         _ => reason,
     })
 }

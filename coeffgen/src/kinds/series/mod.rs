@@ -60,8 +60,12 @@ fn read(reader: &mut Reader) -> Result<Box<dyn Job>> {
     let length = length(reader, series.is_bounded())?;
     let lack = match series.reduced() {
         Some(function) if function.has_closed_forms() => None,
-        Some(_) => Some("closed forms need integer powers and natural logarithms, and no division by a logarithm"),
-        None => Some("closed forms need polynomials times logarithms that are singular at an end, and ends that are fractions"),
+        Some(_) => Some(
+            "closed forms need integer powers and natural logarithms, and no division by a logarithm",
+        ),
+        None => Some(
+            "closed forms need polynomials times logarithms that are singular at an end, and ends that are fractions",
+        ),
     };
     let number = reader.number(Type::F64, lack)?;
     let powers = series.reduced().into_iter().flat_map(|function| &function.powers);
@@ -81,7 +85,9 @@ fn read(reader: &mut Reader) -> Result<Box<dyn Job>> {
 
 fn length(reader: &mut Reader, is_bounded: bool) -> Result<Length> {
     let message = match (reader.text(key::TERMS), reader.text(key::TOLERANCE)) {
-        (Some(_), None) => return Ok(Length::Terms(reader.count(key::TERMS, limits::SERIES_TERMS, "32")?)),
+        (Some(_), None) => {
+            return Ok(Length::Terms(reader.count(key::TERMS, limits::SERIES_TERMS, "32")?));
+        }
         (None, Some(_)) if is_bounded => {
             let tolerance = tolerance(&reader.tolerance()?);
             return Ok(Length::Tolerance { tolerance, most_terms: limits::SERIES_TERMS });
@@ -149,7 +155,10 @@ impl Job for Expansion {
         (table.max_error, table.clenshaw) = (plan.max_error, plan.mapping);
         table.figures =
             vec![("terms", Figure::Count(terms)), ("max_error", Figure::Bound(plan.max_error))];
-        if matches!(self.length, Length::Tolerance { .. }) && terms >= MANY_TERMS && self.has_evaluator() {
+        if matches!(self.length, Length::Tolerance { .. })
+            && terms >= MANY_TERMS
+            && self.has_evaluator()
+        {
             table.notes.push(format!(
                 "this series needs {terms} terms; `piecewise` is the better tool here, with a much \
                  quicker function"

@@ -18,14 +18,19 @@ impl Expansion {
         if !samples.iter().all(|sample| sample.error.abs() < 1e300) {
             return Err(unplottable());
         }
-        let curve = |y: fn(&Sample) -> f64| samples.iter().map(|sample| (sample.t, y(sample))).collect();
+        let curve =
+            |y: fn(&Sample) -> f64| samples.iter().map(|sample| (sample.t, y(sample))).collect();
         let [start, end] = [&self.ends.start, &self.ends.end].map(|end| end.ball(256));
         Ok(Plot {
             formula: self.formula.text.clone(),
             size: format!("{} terms", coefficients.len()),
             interval: [start.to_f64(), (end - start).to_f64()],
             panels: vec![
-                Panel::Curve { title: "function".into(), points: curve(|sample| sample.value), bound: None },
+                Panel::Curve {
+                    title: "function".into(),
+                    points: curve(|sample| sample.value),
+                    bound: None,
+                },
                 Panel::error(curve(|sample| sample.error), table.max_error()),
                 Panel::Decay(coefficients),
             ],

@@ -72,7 +72,9 @@ impl<'a> Cover<'a> {
                 }
                 Err(_) => {}
             }
-            if matches!(depth, 4 | 12 | 24 | DEPTH) && cover.seek_point(t, 4.0 * radius, depth > 12)? {
+            if matches!(depth, 4 | 12 | 24 | DEPTH)
+                && cover.seek_point(t, 4.0 * radius, depth > 12)?
+            {
                 pending.push((t, depth));
             } else if depth == DEPTH {
                 let aside = t - t.signum() * power_of_two(-24);
@@ -135,7 +137,8 @@ impl<'a> Cover<'a> {
             }
             disc.bound(&model)
         });
-        let nearest = |x: &&mut Removable, y: &&mut Removable| (x.t - t).abs().total_cmp(&(y.t - t).abs());
+        let nearest =
+            |x: &&mut Removable, y: &&mut Removable| (x.t - t).abs().total_cmp(&(y.t - t).abs());
         let (Err(Failure::Unsure | Failure::Pole | Failure::NoSeries), Some(point)) =
             (own, self.removable.iter_mut().min_by(nearest))
         else {
@@ -156,7 +159,8 @@ impl<'a> Cover<'a> {
     fn seek_point(&mut self, t: f64, reach: f64, is_suspect: bool) -> Result<bool, Rough> {
         let (low, high) = ((t - reach).max(-1.0), (t + reach).min(1.0));
         let ends = [low == -1.0, high == 1.0].into_iter().zip(&self.frame.ends);
-        let mut candidates: Vec<Symbolic> = ends.filter(|(is_near, _)| *is_near).map(|(_, x)| x.clone()).collect();
+        let mut candidates: Vec<Symbolic> =
+            ends.filter(|(is_near, _)| *is_near).map(|(_, x)| x.clone()).collect();
         let spread = self.half_width.lower().shifted(-1) * Magnitude::float((high - low) * 0.999);
         let near = self.x((low + high) / 2.0).widened(spread);
         let pi = Real::pi(near.bits()).ball;
@@ -173,7 +177,9 @@ impl<'a> Cover<'a> {
                 if self.examine(&x)? {
                     return Ok(true);
                 }
-            } else if is_suspect && self.factor.near(&x, self.frame, 1).err() == Some(Failure::NoSeries) {
+            } else if is_suspect
+                && self.factor.near(&x, self.frame, 1).err() == Some(Failure::NoSeries)
+            {
                 return Err(Rough { cause: Cause::Branch, place: Some(ball) });
             }
         }

@@ -117,7 +117,8 @@ impl Disc {
         let whole_length = (a.terms.len() + b.terms.len()).saturating_sub(1);
         let n = a.known().min(b.known()).min(whole_length).min(self.length);
         let term = |k: usize| {
-            let pairs = a.terms.iter().zip(0..=k).filter_map(|(x, i)| Some(x * b.terms.get(k - i)?));
+            let pairs =
+                a.terms.iter().zip(0..=k).filter_map(|(x, i)| Some(x * b.terms.get(k - i)?));
             pairs.reduce(|sum, product| &sum + &product).unwrap_or_else(|| self.centre.integer(0))
         };
         // Term i of a leaves out b from n - i on, and a from n on leaves out all of b.
@@ -150,7 +151,8 @@ impl Disc {
         let mut least = Magnitude::INFINITE;
         for factor in WIDER {
             let wider = reach * Magnitude::float(factor);
-            let geometric = Magnitude::float((factor / (factor - 1.0) / n as f64).next_up().next_up());
+            let geometric =
+                Magnitude::float((factor / (factor - 1.0) / n as f64).next_up().next_up());
             let bound = slope(&at.ball, wider) * wider.recip().pow(n as u64 - 1) * geometric;
             if bound >= least {
                 break;

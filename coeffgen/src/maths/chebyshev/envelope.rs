@@ -65,7 +65,8 @@ impl Envelope {
     fn add(&mut self, cover: &mut Cover, rho: f64) -> Result<Result<Magnitude, Rough>, Rough> {
         match cover.on_ellipse(rho) {
             Ok(bound) => {
-                let geometric = Magnitude::float(rho) * Magnitude::float(rho).less(Magnitude::ONE).recip();
+                let geometric =
+                    Magnitude::float(rho) * Magnitude::float(rho).less(Magnitude::ONE).recip();
                 self.ellipses.push((bound.shifted(1) * geometric, Magnitude::float(rho).recip()));
                 Ok(Ok(bound))
             }
@@ -83,6 +84,7 @@ impl Envelope {
     /// The least start whose tail is within the target, or one that is far past `MOST_SAMPLES`.
     pub fn terms(&self, target: Magnitude) -> usize {
         let bits = (0..30).rev().map(|bit| 1 << bit);
-        1 + bits.fold(0, |start, bit| if self.tail(start + bit) > target { start + bit } else { start })
+        1 + bits
+            .fold(0, |start, bit| if self.tail(start + bit) > target { start + bit } else { start })
     }
 }

@@ -13,7 +13,8 @@ pub(super) fn rewritten(function: &Function, reaches: impl Fn(i32) -> bool) -> O
     let (u, pi) = (|| Expression::Variable, || Expression::Constant(Symbolic::pi()));
     let number = |value: i32| Expression::from(value);
     // Twice g of the root of half the distance.
-    let halved = |g, distance: Expression| (distance / number(2)).power(ratio(1, 2)).call(g) * number(2);
+    let halved =
+        |g, distance: Expression| (distance / number(2)).power(ratio(1, 2)).call(g) * number(2);
     let is = |other: &Function| function == other;
     Some(match () {
         () if is(&LOG2) => u().call(&LOG) / number(2).call(&LOG),

@@ -53,7 +53,8 @@ impl Frame {
     /// The distance from one end, over the width.
     fn distance(&self, end: usize) -> Expression {
         let [own, other] = [end, 1 - end].map(|end| &self.ends[end]);
-        (Expression::Variable - Expression::Constant(own.clone())) / Expression::Constant(other - own)
+        (Expression::Variable - Expression::Constant(own.clone()))
+            / Expression::Constant(other - own)
     }
 
     fn rough_at(&self, end: usize, cause: Cause) -> Rough {

@@ -44,7 +44,11 @@ impl Factor {
         Self { expression: operation(self.expression), size: self.size + 1, ..self }
     }
 
-    pub(super) fn with(self, other: Self, operation: fn(Expression, Expression) -> Expression) -> Self {
+    pub(super) fn with(
+        self,
+        other: Self,
+        operation: fn(Expression, Expression) -> Expression,
+    ) -> Self {
         Self {
             expression: operation(self.expression, other.expression),
             has_root: [0, 1].map(|end| self.has_root[end] || other.has_root[end]),
@@ -53,7 +57,12 @@ impl Factor {
     }
 
     /// Its model on a tiny disc around an exact point, with so many terms if they can be had.
-    pub(super) fn near(&self, x: &Symbolic, frame: &Frame, terms: usize) -> Result<(Disc, Model), Failure> {
+    pub(super) fn near(
+        &self,
+        x: &Symbolic,
+        frame: &Frame,
+        terms: usize,
+    ) -> Result<(Disc, Model), Failure> {
         let [centre, half_width] = frame.balls(256);
         let folded = (0..2).find(|&end| self.has_root[end] && frame.ends[end] == *x);
         let mut disc = Disc {
@@ -65,8 +74,12 @@ impl Factor {
         // Each zero that cancels takes a term.
         loop {
             match self.expression.evaluate(&disc) {
-                Ok(model) if model.known() >= terms || disc.length > 20 => return Ok((disc, model)),
-                Err(failure) if failure != Failure::Unsure || disc.length > 20 => return Err(failure),
+                Ok(model) if model.known() >= terms || disc.length > 20 => {
+                    return Ok((disc, model));
+                }
+                Err(failure) if failure != Failure::Unsure || disc.length > 20 => {
+                    return Err(failure);
+                }
                 _ => disc.length *= 2,
             }
         }
@@ -75,7 +88,8 @@ impl Factor {
     /// Where each part that is linear vanishes, such as x - log(2).
     pub(super) fn roots_of_lines(&self, frame: &Frame) -> impl Iterator<Item = Symbolic> {
         self.expression.parts().into_iter().filter_map(|part| {
-            (matches!(part, Expression::Sum(_)) && Shape::of_form(part, frame).len() == 2).then_some(())?;
+            (matches!(part, Expression::Sum(_)) && Shape::of_form(part, frame).len() == 2)
+                .then_some(())?;
             let [zero, one] = [0, 1].map(|x| part.at(&x.into(), 64).ok()?.exact);
             zero.as_ref()?.over(&(zero.as_ref()? - &one?))
         })

@@ -43,7 +43,15 @@ impl Smooth {
         let envelope = Envelope::new(&mut cover)?;
         let scale = if cover.scale.is_zero() { envelope.tail(0) } else { cover.scale };
         let (shape, frame) = (Shape::new(&factor.expression, frame), frame.clone());
-        Ok(Self { expression: factor.expression, frame, shape, envelope, scale, best: None, lost_bits: 0 })
+        Ok(Self {
+            expression: factor.expression,
+            frame,
+            shape,
+            envelope,
+            scale,
+            best: None,
+            lost_bits: 0,
+        })
     }
 
     /// About the midpoint.
@@ -89,7 +97,8 @@ impl Smooth {
         let count = self.terms(bits).next_power_of_two().max(2);
         let mut coefficients = self.interpolate(count, bits)?;
         for _ in 0..3 {
-            let radius = coefficients.iter().map(Ball::radius).fold(Magnitude::ZERO, Magnitude::max);
+            let radius =
+                coefficients.iter().map(Ball::radius).fold(Magnitude::ZERO, Magnitude::max);
             if radius <= target {
                 break;
             }
@@ -122,7 +131,9 @@ impl Smooth {
         }
         let [centre, half_width] = self.frame.balls(bits);
         let f = |t: &Ball| {
-            self.expression.ball(&(&centre + &half_width * t)).unwrap_or_else(|_| Ball::unknown(bits))
+            self.expression
+                .ball(&(&centre + &half_width * t))
+                .unwrap_or_else(|_| Ball::unknown(bits))
         };
         let mirror: Option<fn(Ball) -> Ball> = match [0, 1].map(|parity| self.shape.lacks(parity)) {
             [_, true] => Some(|value| value),

@@ -56,7 +56,9 @@ impl Splitter<'_> {
             let size: usize = parts.iter().map(|part| part.factor.size).sum();
             work::spend(100 * size as u64);
             work::check()?;
-            (size <= LARGEST_SIZE && parts.iter().all(is_fair)).then_some(parts).ok_or(Cause::TooLong.into())
+            (size <= LARGEST_SIZE && parts.iter().all(is_fair))
+                .then_some(parts)
+                .ok_or(Cause::TooLong.into())
         };
         parts.and_then(check).map_err(|rough| self.refuse(rough))
     }
@@ -79,7 +81,8 @@ impl Splitter<'_> {
             return;
         }
         let is_alike = |old: &Part| {
-            old.logs == new.logs && (0..2).all(|end| (&old.powers[end] - &new.powers[end]).is_integer())
+            old.logs == new.logs
+                && (0..2).all(|end| (&old.powers[end] - &new.powers[end]).is_integer())
         };
         let Some(old) = parts.iter().position(is_alike).map(|index| parts.remove(index)) else {
             return parts.push(new);
@@ -94,7 +97,8 @@ impl Splitter<'_> {
         if size(a) * b.len() + size(b) * a.len() > LARGEST_SIZE {
             return Err(Cause::TooLong.into());
         }
-        let (mut product, b): (_, Parts) = (Vec::new(), b.iter().map(|y| self.without_lines(y)).collect());
+        let (mut product, b): (_, Parts) =
+            (Vec::new(), b.iter().map(|y| self.without_lines(y)).collect());
         for x in a.iter().map(|x| self.without_lines(x)) {
             for y in &b {
                 let part = Part {
@@ -109,11 +113,16 @@ impl Splitter<'_> {
     }
 
     fn raise(&self, a: &Parts, exponent: &Rational) -> Result<Parts, Rough> {
-        let count = exponent.to_usize().filter(|_| exponent.is_integer() && !exponent.is_negative());
+        let count =
+            exponent.to_usize().filter(|_| exponent.is_integer() && !exponent.is_negative());
         match (&a[..], count) {
             (_, Some(0)) => Ok(number(1)),
             ([part], _) if count.is_some() || part.logs == [0; 2] => {
-                let part = if exponent.is_integer() { self.without_lines(part) } else { self.without_zeros(part)? };
+                let part = if exponent.is_integer() {
+                    self.without_lines(part)
+                } else {
+                    self.without_zeros(part)?
+                };
                 Ok(vec![Part {
                     powers: part.powers.map(|power| power * exponent),
                     logs: part.logs.map(|l| l.saturating_mul(count.unwrap_or(0))),
@@ -141,16 +150,27 @@ impl Splitter<'_> {
     /// An analytic function g of a smooth argument, or of A + W where W is a root times a smooth one.
     ///
     /// The even part of g(A + W) in that root is smooth, and so is the odd part over the root.
-    fn apply(&self, a: &Parts, parity: Option<Parity>, g: impl Fn(Expression) -> Expression) -> Result<Parts, Rough> {
+    fn apply(
+        &self,
+        a: &Parts,
+        parity: Option<Parity>,
+        g: impl Fn(Expression) -> Expression,
+    ) -> Result<Parts, Rough> {
         let is_singular = |part: &&Part| part.is_singular_at(0) || part.is_singular_at(1);
         let (singular, smooth): (Vec<_>, Vec<_>) = a.iter().partition(is_singular);
         let flat = |part: &Part| part.clone().with_powers(Default::default(), self.frame).factor;
         let smooth = smooth.first().map(|part| flat(part));
         let zero = || Expression::from(whole(0)).into();
-        let Some(&root) = singular.first() else { return Ok(vec![smooth.unwrap_or_else(zero).map(g).into()]) };
+        let Some(&root) = singular.first() else {
+            return Ok(vec![smooth.unwrap_or_else(zero).map(g).into()]);
+        };
         let end = usize::from(!root.is_singular_at(0));
         let branch = self.frame.rough_at(end, Cause::Branch);
-        if singular.len() > 1 || root.is_singular_at(1 - end) || root.logs[end] > 0 || *root.powers[end].denom() != 2.into() {
+        if singular.len() > 1
+            || root.is_singular_at(1 - end)
+            || root.logs[end] > 0
+            || *root.powers[end].denom() != 2.into()
+        {
             return Err(branch);
         }
         let over_root = |odd: Factor| Part::from(odd).with_power(end, ratio(1, 2), self.frame);
@@ -160,11 +180,14 @@ impl Splitter<'_> {
             _ => {}
         }
         let smooth = smooth.unwrap_or_else(zero);
-        let [plus, minus] = [Add::add, Sub::sub].map(|side| smooth.clone().with(flat(root), side).map(&g));
+        let [plus, minus] =
+            [Add::add, Sub::sub].map(|side| smooth.clone().with(flat(root), side).map(&g));
         let half = |sum: Expression| sum / whole(2).into();
-        let [even, odd] = [Add::add, Sub::sub].map(|side| plus.clone().with(minus.clone(), side).map(half));
+        let [even, odd] =
+            [Add::add, Sub::sub].map(|side| plus.clone().with(minus.clone(), side).map(half));
         // g(A - W) is no part of the formula, and may have a singularity of its own.
-        Cover::new(&even, self.frame).map_err(|rough| if rough.cause == Cause::Exhausted { rough } else { branch })?;
+        Cover::new(&even, self.frame)
+            .map_err(|rough| if rough.cause == Cause::Exhausted { rough } else { branch })?;
         Ok(vec![even.into(), over_root(odd)])
     }
 
@@ -212,7 +235,9 @@ impl Arithmetic for Splitter<'_> {
     }
 
     fn negative(&self, a: Parts) -> Parts {
-        a.into_iter().map(|part| Part { factor: part.factor.map(|factor| -factor), ..part }).collect()
+        a.into_iter()
+            .map(|part| Part { factor: part.factor.map(|factor| -factor), ..part })
+            .collect()
     }
 
     fn sum(&self, mut a: Parts, b: Parts) -> Result<Parts, Failure> {

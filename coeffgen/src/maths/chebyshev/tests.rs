@@ -32,7 +32,8 @@ fn a_model_encloses_the_formula_across_its_disc() {
     for _ in 0..400 {
         let text = random_formula(&mut random, 3);
         let (f, x) = (expression(&text), ratio(random.i8(-8..24), 8));
-        let (centre, radius) = (Ball::rational(&x, 128).into(), Magnitude::float(random.f64().powi(2)));
+        let (centre, radius) =
+            (Ball::rational(&x, 128).into(), Magnitude::float(random.f64().powi(2)));
         let disc = Disc { centre, radius, length: random.usize(2..7), fold: None };
         let Ok(model) = f.evaluate(&disc) else { continue };
         let Ok(bound) = disc.bound(&model) else { continue };
@@ -59,13 +60,17 @@ fn an_expansion_gives_the_formula_back_to_its_accuracy() {
         let Ok(mut smooth) = Smooth::new(f.clone().into(), &frame) else { continue };
         let scale = smooth.scale;
         let Expansion { coefficients, tail } = smooth.expansion(bits).unwrap().clone();
-        let (angle, [centre, half_width]) = (Ball::float(3.0 * random.f64(), 256), frame.balls(256));
+        let (angle, [centre, half_width]) =
+            (Ball::float(3.0 * random.f64(), 256), frame.balls(256));
         let terms = coefficients.iter().enumerate().map(|(n, c)| c * (&angle * n).cos());
         let sum = terms.fold(Ball::within(tail, 256), |sum, term| sum + term);
         let value = f.ball(&(centre + half_width * angle.cos())).unwrap();
         assert!((&sum - value).lower().is_zero(), "{text}");
         assert!(sum.radius() <= scale.shifted(12 - i64::from(bits)), "{text}");
-        assert!(coefficients.iter().enumerate().all(|(n, c)| c.lower() <= smooth.tail(n)), "{text}");
+        assert!(
+            coefficients.iter().enumerate().all(|(n, c)| c.lower() <= smooth.tail(n)),
+            "{text}"
+        );
         expanded += 1;
     }
     assert!(expanded > 30, "{expanded}");
@@ -76,7 +81,11 @@ fn a_simple_pole_has_geometric_coefficients() {
     // 3 / (5 - 4x) = 1 + 2 Σ 2^-n T_n(x)
     let mut smooth = Smooth::new(expression("3/(5 - 4x)").into(), &frame("-1", "1")).unwrap();
     for n in [1, 2, 50, 300] {
-        assert_agree(&smooth.coefficient(n, 500).unwrap(), &Ball::integer(2, 500).shifted(-(n as i64)), 190);
+        assert_agree(
+            &smooth.coefficient(n, 500).unwrap(),
+            &Ball::integer(2, 500).shifted(-(n as i64)),
+            190,
+        );
         assert!(smooth.tail(n) >= Magnitude::power_of_two(2 - n as i64));
     }
 }
@@ -84,7 +93,9 @@ fn a_simple_pole_has_geometric_coefficients() {
 #[test]
 fn zeros_at_the_ends_go_into_the_powers() {
     let frame = frame("0", "pi");
-    let [part] = &split(&expression("sqrt(sin(x)) * (1 - cos(x))"), &frame).unwrap()[..] else { panic!() };
+    let [part] = &split(&expression("sqrt(sin(x)) * (1 - cos(x))"), &frame).unwrap()[..] else {
+        panic!()
+    };
     let part = part.clone().without_zero_at(0, &frame).unwrap();
     assert_eq!(part.powers, [ratio(5, 2), ratio(1, 2)]);
     assert!(part.factor.sign(&frame).unwrap().is_gt());

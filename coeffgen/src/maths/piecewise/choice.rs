@@ -9,7 +9,11 @@ use crate::work;
 /// The layouts that might suit, at their coarsest, and with no depths yet.
 pub(super) fn families(arguments: &Arguments, origins: &[i128]) -> Vec<Layout> {
     let Arguments { first, last, .. } = *arguments;
-    let wing = |origin, is_below| Wing { origin, is_below, depth: (first..=last).contains(&origin).then_some(0) };
+    let wing = |origin, is_below| Wing {
+        origin,
+        is_below,
+        depth: (first..=last).contains(&origin).then_some(0),
+    };
     let graded = |wings, split| Layout::Graded { fineness: 0, wings, split };
     let mut all = vec![Layout::Equal { log_width: arguments.log_distance(first, last) + 1 }];
     for &origin in [0, first, last].iter().chain(origins) {
@@ -61,21 +65,30 @@ impl Search<'_> {
                         continue;
                     };
                     let index = layout.index(&arguments, self.is_scaled);
-                    let Some(index) = index.filter(|index| index.rows <= problem.most_pieces) else {
+                    let Some(index) = index.filter(|index| index.rows <= problem.most_pieces)
+                    else {
                         degree += 1;
                         continue;
                     };
                     let to_beat = best.as_ref().map_or(f64::INFINITY, |best| best.0);
-                    let is_dear = |search: &Self, degree| search.cost(&layout, index.rows, degree) >= to_beat;
-                    let Some(dearest) = (degree..=*problem.degrees.end()).take_while(|&own| !is_dear(self, own)).last() else {
+                    let is_dear =
+                        |search: &Self, degree| search.cost(&layout, index.rows, degree) >= to_beat;
+                    let Some(dearest) = (degree..=*problem.degrees.end())
+                        .take_while(|&own| !is_dear(self, own))
+                        .last()
+                    else {
                         // A higher degree may have a shallower wing.
-                        is_alive &= degree > *problem.degrees.start() || matches!(family, Layout::Graded { .. });
+                        is_alive &= degree > *problem.degrees.start()
+                            || matches!(family, Layout::Graded { .. });
                         degree += 1;
                         continue;
                     };
                     let needed = self.degree_needed(&index, degree, dearest)?;
                     if needed == degree {
-                        best = Some((self.cost(&layout, index.rows, degree), Candidate { index, degree }));
+                        best = Some((
+                            self.cost(&layout, index.rows, degree),
+                            Candidate { index, degree },
+                        ));
                     }
                     degree = needed.max(degree + 1);
                 }
@@ -87,13 +100,20 @@ impl Search<'_> {
     }
 
     /// The least degree from `least` up that every probe allows, or some degree above `most`.
-    fn degree_needed(&mut self, index: &Index, least: usize, most: usize) -> Result<usize, Trouble> {
+    fn degree_needed(
+        &mut self,
+        index: &Index,
+        least: usize,
+        most: usize,
+    ) -> Result<usize, Trouble> {
         let (mut degree, tolerance) = (least, self.tolerance);
         for at in self.probes_of(index) {
             let piece = index.piece_at(at);
             if !piece.is_tip {
                 let errors = &self.profile(&piece)?.errors;
-                degree = (degree..errors.len()).find(|&own| errors[own] <= tolerance).unwrap_or(errors.len());
+                degree = (degree..errors.len())
+                    .find(|&own| errors[own] <= tolerance)
+                    .unwrap_or(errors.len());
             }
             if degree > most {
                 if self.probes.contains(&at) {
@@ -110,19 +130,28 @@ impl Search<'_> {
         let (mut probes, arguments) = (self.probes.clone(), &self.target.arguments);
         for (wing, first, last) in index.layout.sides(arguments) {
             let Some(wing) = wing else { continue };
-            let outermost = arguments.log_distance(wing.origin, if wing.is_below { first } else { last });
+            let outermost =
+                arguments.log_distance(wing.origin, if wing.is_below { first } else { last });
             let distances = [outermost, outermost - 1].into_iter().chain(wing.depth);
-            let all = distances.map(|distance| at_distance(arguments, wing, distance)).chain([wing.origin]);
+            let all = distances
+                .map(|distance| at_distance(arguments, wing, distance))
+                .chain([wing.origin]);
             probes.extend(all.map(|at| at.clamp(first, last)));
         }
         probes
     }
 
     /// A family's layout, with each wing as deep as a degree needs.
-    fn refined(&mut self, family: &Layout, refinement: u32, degree: usize) -> Result<Option<Layout>, Trouble> {
+    fn refined(
+        &mut self,
+        family: &Layout,
+        refinement: u32,
+        degree: usize,
+    ) -> Result<Option<Layout>, Trouble> {
         let arguments = self.target.arguments;
         let Layout::Graded { split, .. } = *family else {
-            let log_width = arguments.log_distance(arguments.first, arguments.last) + 1 - i64::from(refinement);
+            let log_width =
+                arguments.log_distance(arguments.first, arguments.last) + 1 - i64::from(refinement);
             let is_lookup = log_width == 0 && !arguments.scalar.is_float();
             return Ok((!is_lookup || degree == 0).then_some(Layout::Equal { log_width }));
         };
@@ -141,7 +170,12 @@ impl Search<'_> {
     }
 
     /// The widest tip that meets the tolerance. At the deepest, it holds the origin alone.
-    fn depth(&mut self, wing: Wing, ends: [i128; 2], degree: usize) -> Result<Option<i64>, Trouble> {
+    fn depth(
+        &mut self,
+        wing: Wing,
+        ends: [i128; 2],
+        degree: usize,
+    ) -> Result<Option<i64>, Trouble> {
         let (arguments, step) = (self.target.arguments, if wing.is_below { -1 } else { 1 });
         let deepest = match arguments.scalar.is_float() {
             true => arguments.log_distance(wing.origin, wing.origin + step),
@@ -149,15 +183,28 @@ impl Search<'_> {
         };
         let mut bad = arguments.log_distance(wing.origin, ends[usize::from(!wing.is_below)]) + 1;
         if let Some(&(depth, times)) = self.failed_tips.get(&(wing.origin, wing.is_below, degree)) {
-            bad = if depth > deepest { (depth + 1 - (1 << (times - 1).min(11))).max(deepest + 1) } else { deepest };
+            bad = if depth > deepest {
+                (depth + 1 - (1 << (times - 1).min(11))).max(deepest + 1)
+            } else {
+                deepest
+            };
         }
         let (mut good, mut stride) = (deepest - 1, 2);
         while bad - good > 1 {
             let depth = (good + (bad - good) / 2).max(bad - stride);
             let far = at_distance(&arguments, wing, depth) - step;
-            let (first, last) = (far.min(wing.origin).max(ends[0]), far.max(wing.origin).min(ends[1]));
+            let (first, last) =
+                (far.min(wing.origin).max(ends[0]), far.max(wing.origin).min(ends[1]));
             let centre = arguments.ball(wing.origin);
-            let tip = Piece { row: 0, first, last, centre, log_unit: 0, is_reversed: false, is_tip: true };
+            let tip = Piece {
+                row: 0,
+                first,
+                last,
+                centre,
+                log_unit: 0,
+                is_reversed: false,
+                is_tip: true,
+            };
             let tolerance = self.tolerance;
             let is_met = first > last || self.profile(&tip)?.errors[degree] <= tolerance;
             *if is_met { &mut good } else { &mut bad } = depth;

@@ -41,9 +41,11 @@ pub(super) fn add_steps(index: &mut Index) -> Option<()> {
     let side = index.add_side();
     let sides = index.layout.sides(&arguments);
     let by_side = |index: &mut Index, name, scalar, terms: Vec<Term>| match (side, &terms[..]) {
-        (Some(side), [first, second]) if first != second => {
-            index.routine.set(name, scalar, Term::Pick(side, Box::new([first.clone(), second.clone()])))
-        }
+        (Some(side), [first, second]) if first != second => index.routine.set(
+            name,
+            scalar,
+            Term::Pick(side, Box::new([first.clone(), second.clone()])),
+        ),
         _ => terms[0].clone(),
     };
 
@@ -74,7 +76,11 @@ pub(super) fn add_steps(index: &mut Index) -> Option<()> {
         firsts.push(Term::Integer(first));
     }
     let first = by_side(index, "first", word, firsts);
-    let rank = index.routine.set("rank", word, key.clone().with(Operator::WrappingSubtract, first.clone()));
+    let rank = index.routine.set(
+        "rank",
+        word,
+        key.clone().with(Operator::WrappingSubtract, first.clone()),
+    );
     // NaN is beyond every count, and so are both zeros and whatever else a tip takes.
     let is_counted = rank.clone().with(Operator::Less, Term::Integer(*counts.iter().max()?));
     let zero = || Term::Integer(0);
@@ -85,7 +91,11 @@ pub(super) fn add_steps(index: &mut Index) -> Option<()> {
         let base = by_side(index, "base", word, vec![zero(), Term::Integer(counts[0] + 1)]);
         let own = is_counted.clone().choose(rank + Term::Integer(1), zero());
         let piece = if side.is_some() { base + own } else { own };
-        (piece, is_counted.clone().choose(key.clone() << shift, zero()), is_counted.choose(key, first))
+        (
+            piece,
+            is_counted.clone().choose(key.clone() << shift, zero()),
+            is_counted.choose(key, first),
+        )
     } else {
         (is_counted.choose(rank, zero()), key.clone() << shift, key)
     };
@@ -105,10 +115,15 @@ pub(super) fn add_steps(index: &mut Index) -> Option<()> {
         _ if !index.is_scaled => t,
         Layout::Equal { log_width } => {
             let factor = scale(1.0, -log_width);
-            (float.least_normal()..float.largest()).contains(&factor).then_some(t * Term::Float(factor))?
+            (float.least_normal()..float.largest())
+                .contains(&factor)
+                .then_some(t * Term::Float(factor))?
         }
         Layout::Graded { .. } => {
-            let unsigned = Term::Pattern((u64::MAX >> (65 - float.bits())) >> (float.precision() - 1) << (float.precision() - 1));
+            let unsigned = Term::Pattern(
+                (u64::MAX >> (65 - float.bits())) >> (float.precision() - 1)
+                    << (float.precision() - 1),
+            );
             index.routine.set("power", word, (exponent << shift).with(Operator::And, unsigned));
             t / index.routine.set("unit", float, Term::FromBits("power"))
         }
@@ -119,7 +134,8 @@ pub(super) fn add_steps(index: &mut Index) -> Option<()> {
 
 /// The centre of the piece that has this argument, and the logarithm of its unit.
 pub(super) fn frame(index: &Index, wing: Option<Wing>, ordinal: i128) -> (Ball, i64) {
-    let (value, magnification) = (|name| index.value(name, ordinal).map(|own| own.float()), magnification(index));
+    let (value, magnification) =
+        (|name| index.value(name, ordinal).map(|own| own.float()), magnification(index));
     let centre = match (value("centre"), value("offset"), wing) {
         (Some(centre), ..) => Ball::float(centre, 64),
         (_, Some(offset), Some(wing)) => {

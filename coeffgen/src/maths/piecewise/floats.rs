@@ -16,7 +16,9 @@ fn routine(Candidate { index, degree }: &Candidate) -> Routine {
     // Horner's rule on every so many entries, from the last down to `lowest`.
     let horner = |routine: &mut Routine, name, variable: Term, lowest: usize, stride: usize| {
         let powers = (lowest..degree + 1).step_by(stride).rev().map(entry);
-        powers.reduce(|sum, next| routine.set(name, float, sum * variable.clone() + next)).expect("a term")
+        powers
+            .reduce(|sum, next| routine.set(name, float, sum * variable.clone() + next))
+            .expect("a term")
     };
     let rest = match *degree {
         // So that NaN gives NaN.
@@ -60,7 +62,8 @@ pub(super) fn build(
     fitted: &[(&Piece, &Fitted)],
     tolerance: Magnitude,
 ) -> Result<Outcome, Trouble> {
-    let (routine, arguments, is_relative) = (routine(candidate), target.arguments, target.problem.is_relative);
+    let (routine, arguments, is_relative) =
+        (routine(candidate), target.arguments, target.problem.is_relative);
     let mut rows = vec![vec![Number::Float(0.0); candidate.degree + 1]; candidate.index.rows];
     for (piece, fit) in fitted {
         let (row, is_faithful) = row(target, piece, fit, candidate.degree);
@@ -76,13 +79,16 @@ pub(super) fn build(
         let [low, high] = [piece.first, piece.last].map(|end| arguments.x(end));
         routine.tape(low, &rows[piece.row]).rounding(low, high, is_relative, seen.shifted(-5))
     };
-    let roundings = parallel::map(fitted.iter().collect(), rounding).into_iter().collect::<Result<Vec<_>, _>>()?;
+    let roundings = parallel::map(fitted.iter().collect(), rounding)
+        .into_iter()
+        .collect::<Result<Vec<_>, _>>()?;
     let wholes = fitted.iter().zip(&roundings).map(|((_, fit), &rounding)| fit.seen + rounding);
     let worst = wholes.fold(Magnitude::ZERO, Magnitude::max);
     let aim = (worst + worst.shifted(-5)).min(tolerance.less(tolerance.shifted(-10)));
 
     let verdict = |(&(piece, fit), rounding): (&(&Piece, &Fitted), Magnitude)| {
-        let row: Vec<Ball> = rows[piece.row].iter().map(|own| Ball::float(own.float(), 64)).collect();
+        let row: Vec<Ball> =
+            rows[piece.row].iter().map(|own| Ball::float(own.float(), 64)).collect();
         let verdict = target.prove(piece, &row, fit.is_relative, aim.less(rounding))?;
         progress::advance(1);
         // The rounding is relative to the polynomial, which is within that error of f.

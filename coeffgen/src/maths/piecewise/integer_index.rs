@@ -21,7 +21,9 @@ pub(super) fn add_steps(index: &mut Index) -> Option<()> {
         let unsigned = Term::Integer(origin & word.limits().1);
         match (is_below, origin) {
             (true, 0..) if first >= 0 => unsigned - x.clone(),
-            (true, _) => Term::Cast(word, Box::new(unsigned)).with(Operator::WrappingSubtract, x.clone()),
+            (true, _) => {
+                Term::Cast(word, Box::new(unsigned)).with(Operator::WrappingSubtract, x.clone())
+            }
             (false, 0..) => x.clone() - unsigned,
             (false, _) => x.clone().with(Operator::WrappingAdd, Term::Integer(-origin)),
         }
@@ -32,7 +34,9 @@ pub(super) fn add_steps(index: &mut Index) -> Option<()> {
     };
     let d = index.routine.set("d", word, d);
     let rank = match index.layout {
-        Layout::Equal { log_width } => d >> u32::try_from(log_width).ok().filter(|&own| own < word.bits())?,
+        Layout::Equal { log_width } => {
+            d >> u32::try_from(log_width).ok().filter(|&own| own < word.bits())?
+        }
         Layout::Graded { fineness, ref wings, .. } => {
             // Up to 2^(depth + fineness), the pieces are as wide as the tip.
             let depth = wings.iter().filter_map(|wing| wing.depth).min().unwrap_or(1).max(1) as u32;

@@ -57,9 +57,14 @@ pub(super) fn build(
     let row = |&(piece, fit): &(&'_ Piece, &Fitted)| {
         let mut coefficients = vec![0.0; candidate.degree + 1];
         for (power, own) in fit.coefficients.iter().enumerate() {
-            coefficients[power] = piece.rescaled(own.clone(), power, true).shifted(bits).to_f64().clamp(-1e100, 1e100);
+            coefficients[power] = piece
+                .rescaled(own.clone(), power, true)
+                .shifted(bits)
+                .to_f64()
+                .clamp(-1e100, 1e100);
         }
-        let balls: Vec<Ball> = coefficients.iter().map(|&own| Ball::float(own, 64).shifted(-bits)).collect();
+        let balls: Vec<Ball> =
+            coefficients.iter().map(|&own| Ball::float(own, 64).shifted(-bits)).collect();
         let verdict = match piece.is_few() {
             true => Verdict { error: Magnitude::ZERO, at: piece.first },
             false => target.prove(piece, &balls, fit.is_relative, seen + seen.shifted(-6))?,
@@ -76,7 +81,8 @@ pub(super) fn build(
     let mut nearest = (0, Verdict { error: Magnitude::INFINITE, at: rows[0].piece.first });
     for (work, entry) in WIDTHS {
         let Some(built) = widest(target, candidate, &rows, fixed, work, entry) else { continue };
-        let verdict = |position: usize| built.verdict(target, &rows[position], position, fixed, tolerance);
+        let verdict =
+            |position: usize| built.verdict(target, &rows[position], position, fixed, tolerance);
         // A few rows are enough to rule out most formats.
         let mut worst = nearest;
         for stride in [rows.len().div_ceil(8), 1] {
@@ -88,7 +94,8 @@ pub(super) fn build(
             }
         }
         if worst.1.error <= tolerance {
-            let mut all = vec![vec![Number::Integer(0); candidate.degree + 1]; candidate.index.rows];
+            let mut all =
+                vec![vec![Number::Integer(0); candidate.degree + 1]; candidate.index.rows];
             rows.iter().zip(built.entries).for_each(|(row, entries)| all[row.piece.row] = entries);
             return Ok(Outcome::Met(Box::new(Solution {
                 layout: candidate.index.layout.clone(),
@@ -106,12 +113,20 @@ pub(super) fn build(
 }
 
 /// The routine with the most guard bits that these widths have room for.
-fn widest(target: &Target, candidate: &Candidate, rows: &[Row], fixed: Fixed, work: u32, entry: u32) -> Option<Built> {
+fn widest(
+    target: &Target,
+    candidate: &Candidate,
+    rows: &[Row],
+    fixed: Fixed,
+    work: u32,
+    entry: u32,
+) -> Option<Built> {
     let all = || rows.iter().flat_map(|row| &row.coefficients);
     let is_signed = entry == work || all().any(|&own| own < 0.0);
     let largest = all().fold(1f64, |most, own| most.max(own.abs()));
     let room = (entry - u32::from(is_signed)) as i32 - exponent_of(largest) as i32 - 1;
-    let widest = rows.iter().map(|row| row.piece.log_unit + target.arguments.fraction_bits).max()?;
+    let widest =
+        rows.iter().map(|row| row.piece.log_unit + target.arguments.fraction_bits).max()?;
     // A product's bits are best shared evenly, if the place has that many.
     let place_bits = (widest as u32).min(work / 2 - 1);
     // C would widen a narrower result to `int` to scale it up.
@@ -119,12 +134,24 @@ fn widest(target: &Target, candidate: &Candidate, rows: &[Row], fixed: Fixed, wo
     let most = if candidate.degree == 0 { room.min(0) } else { room.min(24) };
     (least..=most).rev().find_map(|guard| {
         let entry = Scalar::Integer { bits: entry, is_signed };
-        Built::new(target, candidate, rows, fixed, Format { work: Scalar::signed(work), entry, guard, place_bits })
+        Built::new(
+            target,
+            candidate,
+            rows,
+            fixed,
+            Format { work: Scalar::signed(work), entry, guard, place_bits },
+        )
     })
 }
 
 impl Built {
-    fn new(target: &Target, candidate: &Candidate, rows: &[Row], fixed: Fixed, format: Format) -> Option<Self> {
+    fn new(
+        target: &Target,
+        candidate: &Candidate,
+        rows: &[Row],
+        fixed: Fixed,
+        format: Format,
+    ) -> Option<Self> {
         let Format { work, guard, place_bits, .. } = format;
         let mut routine = horner(candidate, format);
         let (mut entries, mut spans) = (Vec::new(), Vec::new());
@@ -139,28 +166,42 @@ impl Built {
             let is_cut = piece.log_unit + target.arguments.fraction_bits > place_bits.into();
             let error = Range { low: if is_cut { -1.0 } else { 0.0 }, high: 0.0 };
             let place = Span { least: 0, most: (1 << place_bits) - 1, error };
-            spans.push(routine.truncation(if candidate.degree > 0 { "t" } else { "c" }, place, &row)?);
+            spans.push(routine.truncation(
+                if candidate.degree > 0 { "t" } else { "c" },
+                place,
+                &row,
+            )?);
             entries.push(row.iter().map(|own| Number::Integer(own.least)).collect());
         }
 
         let output = Scalar::Integer { bits: fixed.width, is_signed: fixed.is_signed };
         let lift = (-guard).max(0);
         let limits = (fixed.least() >> lift, fixed.most() >> lift);
-        let least = spans.iter().any(|span| span.least < limits.0).then_some(Term::Integer(limits.0));
+        let least =
+            spans.iter().any(|span| span.least < limits.0).then_some(Term::Integer(limits.0));
         let most = spans.iter().any(|span| span.most > limits.1).then_some(Term::Integer(limits.1));
-        let result = routine.set("p", work, Term::Local("p").clamped(least, most)).cast(work, output);
+        let result =
+            routine.set("p", work, Term::Local("p").clamped(least, most)).cast(work, output);
         (lift + 1 < fixed.width as i32).then_some(())?;
         routine.result = if lift > 0 { result * Term::Integer(1 << lift) } else { result };
         routine.output = output;
         Some(Self { format, routine, entries, spans, limits })
     }
 
-    fn verdict(&self, target: &Target, row: &Row, position: usize, fixed: Fixed, tolerance: Magnitude) -> Result<Verdict, Obstacle> {
+    fn verdict(
+        &self,
+        target: &Target,
+        row: &Row,
+        position: usize,
+        fixed: Fixed,
+        tolerance: Magnitude,
+    ) -> Result<Verdict, Obstacle> {
         let (bits, piece) = (i64::from(fixed.fraction_bits), row.piece);
         let real = |steps: i128| Ball::integer(steps, 128).shifted(-bits);
         if piece.is_few() {
             return target.at_each(piece, |ordinal, value| {
-                let run = self.routine.run(target.arguments.number(ordinal), &self.entries[position]);
+                let run =
+                    self.routine.run(target.arguments.number(ordinal), &self.entries[position]);
                 target.difference(run.result(), value).upper()
             });
         }
@@ -171,7 +212,10 @@ impl Built {
         let least = least.less(least * approximation);
         let mut error = approximation + target.weighted(span.error.size().shifted(unit), least);
         // Saturation brings the result nearer to f, unless f is beyond the limit itself.
-        let sides = [(span.least < self.limits.0, self.limits.0, fixed.least()), (span.most > self.limits.1, self.limits.1, fixed.most())];
+        let sides = [
+            (span.least < self.limits.0, self.limits.0, fixed.least()),
+            (span.most > self.limits.1, self.limits.1, fixed.most()),
+        ];
         for (is_upper, (is_reached, limit, own)) in [false, true].into_iter().zip(sides) {
             if !is_reached {
                 continue;
@@ -179,9 +223,14 @@ impl Built {
             let excess = if fixed.saturates {
                 real(own - (limit << lift)).upper()
             } else {
-                let beyond = target.problem.f.clone() - Expression::from(exact(&real(limit << lift)));
-                let beyond = Expression::Max(Box::new([if is_upper { beyond } else { -beyond }, Expression::from(0)]));
-                let enough = if target.problem.is_relative { Magnitude::ZERO } else { error.min(tolerance) };
+                let beyond =
+                    target.problem.f.clone() - Expression::from(exact(&real(limit << lift)));
+                let beyond = Expression::Max(Box::new([
+                    if is_upper { beyond } else { -beyond },
+                    Expression::from(0),
+                ]));
+                let enough =
+                    if target.problem.is_relative { Magnitude::ZERO } else { error.min(tolerance) };
                 target.largest(&beyond, [piece.first, piece.last], enough)?.error
             };
             error = error.max(target.weighted(excess, least));
@@ -197,7 +246,11 @@ fn horner(Candidate { index, degree }: &Candidate, format: Format) -> Routine {
     let entry = |power| Term::Entry("c", power).cast(format.entry, work);
     routine.set("c", format.entry, Term::Row(Box::new(Term::Local(PIECE))));
     if *degree > 0 {
-        routine.set("t", work, integer_index::place(index, place_bits).cast(integer_index::word(index), work));
+        routine.set(
+            "t",
+            work,
+            integer_index::place(index, place_bits).cast(integer_index::word(index), work),
+        );
     }
     let mut sum = routine.set("p", work, entry(*degree));
     for power in (0..*degree).rev() {

@@ -9,10 +9,16 @@ use crate::work;
 /// Widths and distances are powers of two, in the units of the argument's type.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Layout {
-    Equal { log_width: i64 },
+    Equal {
+        log_width: i64,
+    },
     /// 2^`fineness` pieces to each halving of the distance from an origin. Of two wings, the
     /// second takes the arguments above `split`.
-    Graded { fineness: u32, wings: Vec<Wing>, split: i128 },
+    Graded {
+        fineness: u32,
+        wings: Vec<Wing>,
+        split: i128,
+    },
 }
 
 /// The arguments on one side of an origin.
@@ -68,11 +74,14 @@ impl Layout {
     pub(super) fn index(&self, arguments: &Arguments, is_scaled: bool) -> Option<Index> {
         let scalar = arguments.scalar;
         let mut routine = Routine::new(scalar, scalar);
-        let (least, most) = if scalar.is_float() { (i128::MIN, i128::MAX) } else { scalar.limits() };
+        let (least, most) =
+            if scalar.is_float() { (i128::MIN, i128::MAX) } else { scalar.limits() };
         let end = |ordinal, limit| (ordinal != limit).then(|| constant(arguments, ordinal));
-        let clamped = Term::Local(X).clamped(end(arguments.first, least), end(arguments.last, most));
+        let clamped =
+            Term::Local(X).clamped(end(arguments.first, least), end(arguments.last, most));
         routine.set(X, scalar, clamped);
-        let mut index = Index { layout: self.clone(), arguments: *arguments, routine, rows: 0, is_scaled };
+        let mut index =
+            Index { layout: self.clone(), arguments: *arguments, routine, rows: 0, is_scaled };
         if scalar.is_float() {
             float_index::add_steps(&mut index)?;
         } else {
@@ -119,14 +128,20 @@ impl Index {
     fn piece_from(&self, first: i128) -> Piece {
         let row = self.integer(PIECE, first);
         let last = furthest(first, self.arguments.last, |own| self.integer(PIECE, own) == row);
-        let wing = self.layout.sides(&self.arguments).iter().find(|side| first <= side.2).and_then(|side| side.0);
+        let wing = self
+            .layout
+            .sides(&self.arguments)
+            .iter()
+            .find(|side| first <= side.2)
+            .and_then(|side| side.0);
         let (centre, log_unit) = match self.arguments.scalar.is_float() {
             true => float_index::frame(self, wing, first),
             false => integer_index::frame(self, wing, first, last),
         };
         let is_below = wing.is_some_and(|wing| wing.is_below);
         let is_tip = wing.is_some_and(|wing| {
-            wing.depth.is_some() && (first - 1..=last + 1).contains(&wing.origin)
+            wing.depth.is_some()
+                && (first - 1..=last + 1).contains(&wing.origin)
                 && (&centre - self.arguments.ball(wing.origin)).is_zero()
         });
         let is_reversed = is_below && !self.arguments.scalar.is_float();
@@ -136,7 +151,9 @@ impl Index {
     /// From left to right.
     pub fn pieces(&self) -> Result<Vec<Piece>, work::Exhausted> {
         let mut pieces = vec![self.piece_from(self.arguments.first)];
-        while let Some(last) = pieces.last().map(|piece| piece.last).filter(|&last| last < self.arguments.last) {
+        while let Some(last) =
+            pieces.last().map(|piece| piece.last).filter(|&last| last < self.arguments.last)
+        {
             work::check()?;
             pieces.push(self.piece_from(last + 1));
         }

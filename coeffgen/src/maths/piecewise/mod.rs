@@ -59,11 +59,19 @@ pub(crate) struct Solution {
 pub(crate) enum Trouble {
     /// f has no value somewhere, or no bound.
     Obstacle(Obstacle),
-    Jump { at: f64, size: f64 },
+    Jump {
+        at: f64,
+        size: f64,
+    },
     /// A zero that keeps a relative error from any bound.
-    Zero { at: f64 },
+    Zero {
+        at: f64,
+    },
     /// A value that the result's type is too narrow for.
-    OutOfRange { at: f64, value: Ball },
+    OutOfRange {
+        at: f64,
+        value: Ball,
+    },
     Unreachable(Reach),
 }
 

@@ -69,10 +69,13 @@ impl Samples {
         // The chord is taken off first, and then `f64` is enough.
         let (right, left) = (&self.values[0], &self.values[ORDER]);
         let (mean, slope) = ((right + left).shifted(-1), (right - left).shifted(-1));
-        let rest = |(value, &cosine): (&Ball, &f64)| value - &mean - &slope * Ball::float(cosine, BITS);
+        let rest =
+            |(value, &cosine): (&Ball, &f64)| value - &mean - &slope * Ball::float(cosine, BITS);
         let rests: Vec<Ball> = self.values.iter().zip(cosines()).map(rest).collect();
-        let exponent = rests.iter().map(|rest| rest.size().exponent()).max().unwrap_or(0).max(-1 << 40);
-        let rests: Vec<f64> = rests.into_iter().map(|rest| rest.shifted(-exponent).to_f64()).collect();
+        let exponent =
+            rests.iter().map(|rest| rest.size().exponent()).max().unwrap_or(0).max(-1 << 40);
+        let rests: Vec<f64> =
+            rests.into_iter().map(|rest| rest.shifted(-exponent).to_f64()).collect();
         let (mut tails, mut tail) = ([Magnitude::ZERO; MOST_DEGREE + 1], 0.0);
         for degree in (1..=ORDER).rev() {
             let sum: f64 = (1..ORDER).map(|k| rests[k] * cosines()[k * degree % (2 * ORDER)]).sum();
@@ -94,7 +97,8 @@ impl Samples {
                 // The constant term and the last sum, then the steps before.
                 let size = self.size();
                 let last = scalar.half_ulp(size.less(size.shifted(-40))).shifted(1);
-                last + (self.variation() * Magnitude::count(3)).shifted(-i64::from(scalar.precision()))
+                last + (self.variation() * Magnitude::count(3))
+                    .shifted(-i64::from(scalar.precision()))
             }
         }
     }
@@ -103,11 +107,14 @@ impl Samples {
     fn deflate(&mut self, target: &Target, centre: &Ball) -> Result<usize, Obstacle> {
         let far = [&self.points[0], &self.points[ORDER]].map(|end| end - centre);
         let step = far[usize::from(far[0].is_zero())].clone().midpoint();
-        let beside = |bits: i64| (centre.with_bits(2 * BITS) + step.clone().shifted(-bits)).midpoint();
+        let beside =
+            |bits: i64| (centre.with_bits(2 * BITS) + step.clone().shifted(-bits)).midpoint();
         let (point, value) = (beside(64), target.value(&beside(64))?);
         let ratio = target.value(&beside(63))? / &value;
         let order = (&ratio + ratio.clone().shifted(-8)).size().exponent();
-        if !(1..=MOST_DEGREE as i64).contains(&order) || (ratio.shifted(-order).to_f64() - 1.0).abs() > 1e-9 {
+        if !(1..=MOST_DEGREE as i64).contains(&order)
+            || (ratio.shifted(-order).to_f64() - 1.0).abs() > 1e-9
+        {
             return Ok(0);
         }
         for (x, y) in self.points.iter().zip(&mut self.values) {
@@ -136,21 +143,29 @@ impl Profile {
         let mut samples = Samples::new(target, piece.first, piece.last)?;
         let (size, is_float) = (samples.size(), target.problem.fixed.is_none());
         let mut order = 0;
-        if target.problem.is_relative && is_float && size > target.least_divisor.shifted(1) && samples.least().is_zero() {
-            let holds_centre = [&samples.points[0] - &piece.centre, &piece.centre - &samples.points[ORDER]]
-                .iter()
-                .all(|reach| !reach.leans_negative());
+        if target.problem.is_relative
+            && is_float
+            && size > target.least_divisor.shifted(1)
+            && samples.least().is_zero()
+        {
+            let holds_centre =
+                [&samples.points[0] - &piece.centre, &piece.centre - &samples.points[ORDER]]
+                    .iter()
+                    .all(|reach| !reach.leans_negative());
             if holds_centre && target.value(&piece.centre)?.is_zero() {
                 order = samples.deflate(target, &piece.centre)?;
             }
         }
         let (tails, least) = (samples.tails(), samples.least());
-        let products = Magnitude::count(order).shifted(-i64::from(target.arguments.scalar.precision()));
+        let products =
+            Magnitude::count(order).shifted(-i64::from(target.arguments.scalar.precision()));
         let rounding = target.weighted(samples.rounding(target), least) + products;
         let errors = std::array::from_fn(|degree| match degree.checked_sub(order) {
             _ if piece.last - piece.first <= degree as i128 => rounding,
             // A tip's constant term is not free.
-            Some(free) => target.weighted(tails[free], least).shifted(piece.is_tip.into()) + rounding,
+            Some(free) => {
+                target.weighted(tails[free], least).shifted(piece.is_tip.into()) + rounding
+            }
             None => Magnitude::INFINITE,
         });
         Ok(Self { errors, rounding, size })
@@ -160,7 +175,8 @@ impl Profile {
         let nearest = match target.problem.fixed {
             Some(fixed) => {
                 let bits = i64::from(fixed.fraction_bits);
-                Ball::float(value.clone().shifted(bits).to_f64().round().clamp(-1e300, 1e300), 64).shifted(-bits)
+                Ball::float(value.clone().shifted(bits).to_f64().round().clamp(-1e300, 1e300), 64)
+                    .shifted(-bits)
             }
             None => Ball::float(target.arguments.scalar.nearest(value.to_f64()), 64),
         };

@@ -38,5 +38,9 @@ pub(super) fn explain(search: &mut Search, survey: &Survey) -> Result<Trouble, T
     }
     // Only the hardest pieces were tried, so the others get some room.
     let best = met + met.shifted(-4);
-    Ok(Trouble::Unreachable(Reach { best: Some(best), is_rounding: best <= survey.rounding.shifted(2), at }))
+    Ok(Trouble::Unreachable(Reach {
+        best: Some(best),
+        is_rounding: best <= survey.rounding.shifted(2),
+        at,
+    }))
 }

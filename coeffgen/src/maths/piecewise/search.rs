@@ -72,25 +72,39 @@ impl<'a> Search<'a> {
         Ok(self.rounds(tolerance, false)?.is_some())
     }
 
-    fn rounds(&mut self, tolerance: Magnitude, is_whole: bool) -> Result<Option<Solution>, Trouble> {
+    fn rounds(
+        &mut self,
+        tolerance: Magnitude,
+        is_whole: bool,
+    ) -> Result<Option<Solution>, Trouble> {
         self.tolerance = tolerance;
         self.failed_tips.clear();
         let arguments = self.target.arguments;
         for _ in 0..MOST_ROUNDS {
             let Some(candidate) = self.choose()? else { break };
             // What is cheap, or likely to fail, comes first.
-            let spread = (0..16).map(|k| arguments.between(arguments.first, arguments.last, (f64::from(k) + 0.5) / 16.0));
+            let spread = (0..16).map(|k| {
+                arguments.between(arguments.first, arguments.last, (f64::from(k) + 0.5) / 16.0)
+            });
             let spread: Vec<Piece> = spread.map(|at| candidate.index.piece_at(at)).collect();
             if !self.seems_met(&candidate, &spread)? {
                 continue;
             }
-            let mut hardest: Vec<Piece> = self.probes_of(&candidate.index).into_iter().map(|at| candidate.index.piece_at(at)).collect();
+            let mut hardest: Vec<Piece> = self
+                .probes_of(&candidate.index)
+                .into_iter()
+                .map(|at| candidate.index.piece_at(at))
+                .collect();
             hardest.sort_by_key(|piece| piece.first);
             hardest.dedup_by_key(|piece| piece.first);
             let mut solution = self.build(&candidate, hardest)?;
             if solution.is_some() && is_whole {
                 let all = candidate.index.pieces()?;
-                solution = if self.seems_met(&candidate, &all)? { self.build(&candidate, all)? } else { None };
+                solution = if self.seems_met(&candidate, &all)? {
+                    self.build(&candidate, all)?
+                } else {
+                    None
+                };
             }
             if solution.is_some() {
                 return Ok(solution);
@@ -102,7 +116,9 @@ impl<'a> Search<'a> {
     pub fn profile(&mut self, piece: &Piece) -> Result<&mut Profile, Trouble> {
         Ok(match self.profiles.entry(key(piece)) {
             std::collections::btree_map::Entry::Occupied(known) => known.into_mut(),
-            std::collections::btree_map::Entry::Vacant(new) => new.insert(Profile::new(self.target, piece)?),
+            std::collections::btree_map::Entry::Vacant(new) => {
+                new.insert(Profile::new(self.target, piece)?)
+            }
         })
     }
 
@@ -113,7 +129,8 @@ impl<'a> Search<'a> {
 
     /// Whether the estimates meet the tolerance on these pieces. If not, the worst becomes a probe.
     fn seems_met(&mut self, candidate: &Candidate, pieces: &[Piece]) -> Result<bool, Trouble> {
-        let new: Vec<&Piece> = pieces.iter().filter(|piece| !self.profiles.contains_key(&key(piece))).collect();
+        let new: Vec<&Piece> =
+            pieces.iter().filter(|piece| !self.profiles.contains_key(&key(piece))).collect();
         let target = self.target;
         progress::begin(new.len());
         let profile = |piece| (key(piece), Profile::new(target, piece), progress::advance(1));
@@ -121,14 +138,23 @@ impl<'a> Search<'a> {
             self.profiles.insert(key, profile?);
         }
         let error = |piece: &Piece| self.profiles[&key(piece)].errors[candidate.degree];
-        let worst = pieces.iter().filter(|piece| !piece.is_tip).reduce(|worst, piece| if error(piece) > error(worst) { piece } else { worst });
-        let Some(worst) = worst.filter(|worst| error(worst) > self.tolerance) else { return Ok(true) };
+        let worst = pieces
+            .iter()
+            .filter(|piece| !piece.is_tip)
+            .reduce(|worst, piece| if error(piece) > error(worst) { piece } else { worst });
+        let Some(worst) = worst.filter(|worst| error(worst) > self.tolerance) else {
+            return Ok(true);
+        };
         self.promote(target.arguments.between(worst.first, worst.last, 0.5));
         Ok(false)
     }
 
     /// Fits and proves these pieces. One that fails is remembered, so that the next choice differs.
-    fn build(&mut self, candidate: &Candidate, pieces: Vec<Piece>) -> Result<Option<Solution>, Trouble> {
+    fn build(
+        &mut self,
+        candidate: &Candidate,
+        pieces: Vec<Piece>,
+    ) -> Result<Option<Solution>, Trouble> {
         let (target, degree, tolerance) = (self.target, candidate.degree, self.tolerance);
         let mut jobs = Vec::new();
         for piece in &pieces {
@@ -138,28 +164,47 @@ impl<'a> Search<'a> {
             }
         }
         progress::begin(jobs.len() + pieces.len());
-        let fit = |(piece, size, spare)| (key(piece), target.fit(piece, degree, size, spare), progress::advance(1));
+        let fit = |(piece, size, spare)| {
+            (key(piece), target.fit(piece, degree, size, spare), progress::advance(1))
+        };
         for (key, fitted, ()) in parallel::map(jobs, fit) {
             self.fits.insert((key, degree), fitted?);
         }
-        let fitted: Vec<(&Piece, &Fitted)> = pieces.iter().map(|piece| (piece, &self.fits[&(key(piece), degree)])).collect();
-        let outcome = match (fitted.iter().position(|(_, fit)| fit.seen > tolerance), target.problem.fixed) {
-            (Some(position), _) => {
-                let (piece, fit) = fitted[position];
-                Outcome::Missed(position, Verdict { error: fit.seen, at: target.arguments.between(piece.first, piece.last, 0.5) })
-            }
-            (None, Some(fixed)) => integers::build(target, candidate, &fitted, fixed, tolerance)?,
-            (None, None) => floats::build(target, candidate, &fitted, tolerance)?,
-        };
+        let fitted: Vec<(&Piece, &Fitted)> =
+            pieces.iter().map(|piece| (piece, &self.fits[&(key(piece), degree)])).collect();
+        let outcome =
+            match (fitted.iter().position(|(_, fit)| fit.seen > tolerance), target.problem.fixed) {
+                (Some(position), _) => {
+                    let (piece, fit) = fitted[position];
+                    Outcome::Missed(
+                        position,
+                        Verdict {
+                            error: fit.seen,
+                            at: target.arguments.between(piece.first, piece.last, 0.5),
+                        },
+                    )
+                }
+                (None, Some(fixed)) => {
+                    integers::build(target, candidate, &fitted, fixed, tolerance)?
+                }
+                (None, None) => floats::build(target, candidate, &fitted, tolerance)?,
+            };
         match outcome {
             Outcome::Met(solution) => return Ok(Some(*solution)),
             Outcome::NeedsScaling => self.is_scaled = true,
-            Outcome::Missed(position, verdict) => self.remember(candidate, &pieces[position], verdict)?,
+            Outcome::Missed(position, verdict) => {
+                self.remember(candidate, &pieces[position], verdict)?
+            }
         }
         Ok(None)
     }
 
-    fn remember(&mut self, candidate: &Candidate, piece: &Piece, verdict: Verdict) -> Result<(), Trouble> {
+    fn remember(
+        &mut self,
+        candidate: &Candidate,
+        piece: &Piece,
+        verdict: Verdict,
+    ) -> Result<(), Trouble> {
         let sides = candidate.index.layout.sides(&self.target.arguments);
         let wing = sides.iter().find(|side| piece.first <= side.2).and_then(|side| side.0);
         if let Some(Wing { origin, is_below, depth: Some(depth) }) = wing.filter(|_| piece.is_tip) {

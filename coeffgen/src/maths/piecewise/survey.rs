@@ -36,9 +36,14 @@ pub(super) fn survey(target: &Target) -> Result<Survey, Trouble> {
     while let Some((first, last)) = waiting.pop().filter(|_| parts.len() < MOST_PARTS) {
         let samples = Samples::new(target, first, last)?;
         check_range(target, &samples)?;
-        let scale = if problem.is_relative { samples.size().max(target.least_divisor) } else { Magnitude::ONE };
+        let scale = if problem.is_relative {
+            samples.size().max(target.least_divisor)
+        } else {
+            Magnitude::ONE
+        };
         let allowed = problem.tolerance * scale;
-        let is_followed = samples.tails()[MOST_DEGREE] <= allowed.shifted(-3).max(samples.rounding(target).shifted(-2));
+        let is_followed = samples.tails()[MOST_DEGREE]
+            <= allowed.shifted(-3).max(samples.rounding(target).shifted(-2));
         if !is_followed && last - first > 1 {
             let cut = arguments.between(first, last, SHARE).clamp(first + 1, last - 1);
             waiting.extend([(cut, last), (first, cut)]);
@@ -48,7 +53,8 @@ pub(super) fn survey(target: &Target) -> Result<Survey, Trouble> {
             check_jump(target, [first, last], allowed.max(samples.rounding(target)))?;
         }
         let ends = [&samples.values[0], &samples.values[samples.values.len() - 1]];
-        let changes_sign = ends[0].sign() != ends[1].sign() && !ends.iter().any(|end| end.is_zero());
+        let changes_sign =
+            ends[0].sign() != ends[1].sign() && !ends.iter().any(|end| end.is_zero());
         let log_width = arguments.log_distance(first, last);
         parts.push(Part { first, last, log_width, size: samples.size(), changes_sign });
     }
@@ -63,7 +69,9 @@ pub(super) fn survey(target: &Target) -> Result<Survey, Trouble> {
     let widest = |parts: &[Part]| parts.iter().map(|part| part.log_width).max();
     let mut inner: Vec<usize> = (1..parts.len().max(2) - 1).collect();
     inner.sort_by_key(|&k| parts[k].log_width);
-    let is_sunk = |&k: &usize| widest(&parts[..k]).min(widest(&parts[k + 1..])) > Some(parts[k].log_width + 2);
+    let is_sunk = |&k: &usize| {
+        widest(&parts[..k]).min(widest(&parts[k + 1..])) > Some(parts[k].log_width + 2)
+    };
     let mut origins = Vec::new();
     if let Some(k) = inner.into_iter().take(256).find(is_sunk) {
         origins.push(roughest(target, parts[k - 1].first, parts[k + 1].last)?);
@@ -89,15 +97,21 @@ pub(super) fn survey(target: &Target) -> Result<Survey, Trouble> {
 }
 
 fn check_range(target: &Target, samples: &Samples) -> Result<(), Trouble> {
-    let Some(value) = samples.values.iter().zip(&samples.points).find(|(value, _)| match target.problem.fixed {
-        Some(fixed) => {
-            let limit = |steps| Ball::integer(steps, 128).shifted(-i64::from(fixed.fraction_bits));
-            let beyond = [*value - limit(fixed.most()), limit(fixed.least()) - *value];
-            let is_far = |excess: &Ball| !excess.leans_negative() && target.weighted(excess.lower(), value.upper()) > target.problem.tolerance;
-            !fixed.saturates && beyond.iter().any(is_far)
-        }
-        None => value.to_f64().abs() >= target.arguments.scalar.largest() * 0.99,
-    }) else {
+    let Some(value) =
+        samples.values.iter().zip(&samples.points).find(|(value, _)| match target.problem.fixed {
+            Some(fixed) => {
+                let limit =
+                    |steps| Ball::integer(steps, 128).shifted(-i64::from(fixed.fraction_bits));
+                let beyond = [*value - limit(fixed.most()), limit(fixed.least()) - *value];
+                let is_far = |excess: &Ball| {
+                    !excess.leans_negative()
+                        && target.weighted(excess.lower(), value.upper()) > target.problem.tolerance
+                };
+                !fixed.saturates && beyond.iter().any(is_far)
+            }
+            None => value.to_f64().abs() >= target.arguments.scalar.largest() * 0.99,
+        })
+    else {
         return Ok(());
     };
     Err(Trouble::OutOfRange { at: value.1.to_f64(), value: value.0.clone() })
@@ -130,15 +144,21 @@ fn check_jump(target: &Target, ends: [i128; 2], allowed: Magnitude) -> Result<()
 /// Closes in on a singularity, by the part that a parabola follows worse.
 fn roughest(target: &Target, mut first: i128, mut last: i128) -> Result<i128, Obstacle> {
     let arguments = target.arguments;
-    let roughness = |first, last| Samples::new(target, first, last).map(|samples| samples.tails()[2]);
+    let roughness =
+        |first, last| Samples::new(target, first, last).map(|samples| samples.tails()[2]);
     for _ in 0..160 {
-        if first <= 0 && 0 <= last && arguments.log_distance(first, last) + 24 < arguments.log_distance(arguments.first, arguments.last) {
+        if first <= 0
+            && 0 <= last
+            && arguments.log_distance(first, last) + 24
+                < arguments.log_distance(arguments.first, arguments.last)
+        {
             return Ok(0);
         } else if last - first <= 4 {
             break;
         }
         // The two overlap, so that one has it well inside.
-        let [low, high] = [0.4, 0.6].map(|share| arguments.between(first, last, share).clamp(first + 1, last - 1));
+        let [low, high] = [0.4, 0.6]
+            .map(|share| arguments.between(first, last, share).clamp(first + 1, last - 1));
         if roughness(first, high)? > roughness(low, last)? { last = high } else { first = low }
     }
     // The simplest of the few that are left.

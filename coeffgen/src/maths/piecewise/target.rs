@@ -47,7 +47,8 @@ impl Piece {
 
     /// The coefficient of t^`power` for that of (x - centre)^`power`, or the other way round.
     pub(super) fn rescaled(&self, coefficient: Ball, power: usize, is_to_t: bool) -> Ball {
-        let scaled = coefficient.shifted(power as i64 * if is_to_t { self.log_unit } else { -self.log_unit });
+        let scaled = coefficient
+            .shifted(power as i64 * if is_to_t { self.log_unit } else { -self.log_unit });
         if self.is_reversed && power % 2 == 1 { -scaled } else { scaled }
     }
 }
@@ -57,12 +58,18 @@ impl<'a> Target<'a> {
     pub fn new(problem: &'a Problem<'a>) -> Result<Self, Obstacle> {
         let Arguments { scalar, first, last, .. } = problem.arguments;
         let least = if scalar.is_float() { scalar.least_normal() } else { 0.0 };
-        let target = Self { problem, arguments: problem.arguments, least_divisor: Magnitude::float(least) };
+        let target =
+            Self { problem, arguments: problem.arguments, least_divisor: Magnitude::float(least) };
         target.largest(problem.f, [first, last], Magnitude::INFINITE)?;
         Ok(target)
     }
 
-    pub fn largest(&self, e: &Expression, ends: [i128; 2], enough: Magnitude) -> Result<Verdict, Obstacle> {
+    pub fn largest(
+        &self,
+        e: &Expression,
+        ends: [i128; 2],
+        enough: Magnitude,
+    ) -> Result<Verdict, Obstacle> {
         let [start, end] = ends.map(|end| Symbolic::from(exact(&self.arguments.ball(end))));
         let proof = prover::largest(e, &start, &end, Goal { enough, gap_bits: 7 })?;
         let at = self.arguments.near(proof.at.to_f64()).clamp(ends[0], ends[1]);
@@ -73,27 +80,34 @@ impl<'a> Target<'a> {
     fn attempt(&self, x: &Ball) -> Result<Ball, Failure> {
         match self.problem.f.ball(x) {
             Ok(value) if value.sign().is_some() || value.is_zero() => Ok(value),
-            plain => match x.to_rational().map(|exact| self.problem.f.at(&exact.into(), x.bits())) {
-                Some(Ok(real)) if real.is_zero() => Ok(Ball::integer(0, x.bits())),
-                Some(Ok(real)) => Ok(real.ball),
-                _ => plain,
-            },
+            plain => {
+                match x.to_rational().map(|exact| self.problem.f.at(&exact.into(), x.bits())) {
+                    Some(Ok(real)) if real.is_zero() => Ok(Ball::integer(0, x.bits())),
+                    Some(Ok(real)) => Ok(real.ball),
+                    _ => plain,
+                }
+            }
         }
     }
 
     /// f at an exact point, far more finely than the tolerance or any type's last bit.
     pub fn value(&self, x: &Ball) -> Result<Ball, Obstacle> {
         let Problem { tolerance, is_relative, .. } = *self.problem;
-        let negligible = tolerance.shifted(-32) * if is_relative { self.least_divisor } else { Magnitude::ONE };
+        let negligible =
+            tolerance.shifted(-32) * if is_relative { self.least_divisor } else { Magnitude::ONE };
         let mut bits = x.bits().max(BITS);
         loop {
             work::check()?;
             let is_last = bits > 4000;
             match self.attempt(&x.with_bits(bits)) {
-                Ok(value) if value.radius() <= negligible.max(value.size().shifted(-80)) => return Ok(value),
+                Ok(value) if value.radius() <= negligible.max(value.size().shifted(-80)) => {
+                    return Ok(value);
+                }
                 Ok(value) if is_last && value.is_known() => return Ok(value),
                 Err(failure) if is_last => return Err(Obstacle::At { place: x.clone(), failure }),
-                _ if is_last => return Err(Obstacle::At { place: x.clone(), failure: Failure::Unsure }),
+                _ if is_last => {
+                    return Err(Obstacle::At { place: x.clone(), failure: Failure::Unsure });
+                }
                 _ => bits *= 2,
             }
         }
@@ -110,8 +124,11 @@ impl<'a> Target<'a> {
 
     /// A routine's result less f's value. With `saturate`, that value is clamped first.
     pub fn difference(&self, result: Number, value: &Ball) -> Ball {
-        let Some(fixed) = self.problem.fixed else { return Ball::float(result.float(), 64) - value };
-        let error = Ball::integer(result.integer(), 128).shifted(-i64::from(fixed.fraction_bits)) - value;
+        let Some(fixed) = self.problem.fixed else {
+            return Ball::float(result.float(), 64) - value;
+        };
+        let error =
+            Ball::integer(result.integer(), 128).shifted(-i64::from(fixed.fraction_bits)) - value;
         let limit = if error.leans_negative() { fixed.most() } else { fixed.least() };
         let is_clamped = fixed.saturates && error.sign().is_some() && result.integer() == limit;
         if is_clamped { Ball::integer(0, 64) } else { error }
@@ -119,7 +136,13 @@ impl<'a> Target<'a> {
 
     /// `size` is the most that |f| is seen to be on the piece. An error up to `spare` may be spent
     /// on the right value at an end or at 0.
-    pub fn fit(&self, piece: &Piece, degree: usize, size: Magnitude, spare: Magnitude) -> Result<Fitted, Trouble> {
+    pub fn fit(
+        &self,
+        piece: &Piece,
+        degree: usize,
+        size: Magnitude,
+        spare: Magnitude,
+    ) -> Result<Fitted, Trouble> {
         let is_relative = self.problem.is_relative && size > self.least_divisor.shifted(1);
         if piece.last - piece.first <= degree as i128 {
             let coefficients = self.interpolant(piece)?;
@@ -129,16 +152,27 @@ impl<'a> Target<'a> {
         let ends = [piece.first, piece.last].map(|end| self.arguments.ball(end));
         // The routine can scale its variable, so the type's range is no limit here.
         let scalar = self.arguments.scalar;
-        let format = Format::Float { precision: scalar.precision().into(), least_exponent: -1 << 15, overflow_exponent: 1 << 15 };
-        let free = fit::Problem { relative: is_relative, ..fit::Problem::polynomial(&f, ends.clone(), exact(&piece.centre), degree, format) };
+        let format = Format::Float {
+            precision: scalar.precision().into(),
+            least_exponent: -1 << 15,
+            overflow_exponent: 1 << 15,
+        };
+        let free = fit::Problem {
+            relative: is_relative,
+            ..fit::Problem::polynomial(&f, ends.clone(), exact(&piece.centre), degree, format)
+        };
         let solve = |problem: &fit::Problem| match fit::best(problem) {
             Ok(fit) => {
-                let coefficients = fit.numerator.iter().map(|own| Ball::rational(own, 64)).collect();
-                let seen = if is_relative { fit.error } else { self.weighted(fit.error, Magnitude::ZERO) };
+                let coefficients =
+                    fit.numerator.iter().map(|own| Ball::rational(own, 64)).collect();
+                let seen =
+                    if is_relative { fit.error } else { self.weighted(fit.error, Magnitude::ZERO) };
                 Ok(Fitted { coefficients, seen, is_relative })
             }
             Err(fit::Trouble::Exhausted) => Err(Trouble::from(Obstacle::Exhausted)),
-            Err(_) => Ok(Fitted { coefficients: Vec::new(), seen: Magnitude::INFINITE, is_relative }),
+            Err(_) => {
+                Ok(Fitted { coefficients: Vec::new(), seen: Magnitude::INFINITE, is_relative })
+            }
         };
         let is_at = |ordinal| (&piece.centre - self.arguments.ball(ordinal)).is_zero();
         let is_marked = [self.arguments.first, 0, self.arguments.last]
@@ -147,7 +181,11 @@ impl<'a> Target<'a> {
         if degree > 0 && (piece.is_tip || is_marked) {
             let value = Ball::float(scalar.nearest(self.value(&piece.centre)?.to_f64()), 64);
             if value.is_known() && !(is_relative && value.is_zero()) {
-                let pinned = solve(&fit::Problem { free: (1..=degree).collect(), fixed: vec![exact(&value)], ..free.clone() })?;
+                let pinned = solve(&fit::Problem {
+                    free: (1..=degree).collect(),
+                    fixed: vec![exact(&value)],
+                    ..free.clone()
+                })?;
                 if piece.is_tip || pinned.seen <= spare {
                     return Ok(pinned);
                 }
@@ -158,9 +196,12 @@ impl<'a> Target<'a> {
 
     /// The polynomial through f at every argument of a piece, by Newton's divided differences.
     fn interpolant(&self, piece: &Piece) -> Result<Vec<Ball>, Obstacle> {
-        let nodes: Vec<Ball> = (piece.first..=piece.last).map(|own| self.arguments.ball(own).with_bits(512) - &piece.centre).collect();
+        let nodes: Vec<Ball> = (piece.first..=piece.last)
+            .map(|own| self.arguments.ball(own).with_bits(512) - &piece.centre)
+            .collect();
         let value = |own| Ok(self.value_at(own)?.midpoint().with_bits(512));
-        let mut all = (piece.first..=piece.last).map(value).collect::<Result<Vec<_>, Obstacle>>()?;
+        let mut all =
+            (piece.first..=piece.last).map(value).collect::<Result<Vec<_>, Obstacle>>()?;
         for order in 1..all.len() {
             for k in (order..all.len()).rev() {
                 all[k] = (&all[k] - &all[k - 1]) / (&nodes[k] - &nodes[k - order]);
@@ -171,25 +212,40 @@ impl<'a> Target<'a> {
                 all[k] = &all[k] - &all[k + 1] * &nodes[first];
             }
         }
-        Ok(all.into_iter().map(|own| if own.sign().is_some() { own.midpoint() } else { Ball::integer(0, 64) }).collect())
+        Ok(all
+            .into_iter()
+            .map(|own| if own.sign().is_some() { own.midpoint() } else { Ball::integer(0, 64) })
+            .collect())
     }
 
     /// A bound on the error of a polynomial in t, in exact arithmetic, at each argument of a piece.
-    pub fn prove(&self, piece: &Piece, row: &[Ball], is_relative: bool, enough: Magnitude) -> Result<Verdict, Obstacle> {
-        let powers = row.iter().enumerate().map(|(power, own)| piece.rescaled(own.clone(), power, false));
+    pub fn prove(
+        &self,
+        piece: &Piece,
+        row: &[Ball],
+        is_relative: bool,
+        enough: Magnitude,
+    ) -> Result<Verdict, Obstacle> {
+        let powers =
+            row.iter().enumerate().map(|(power, own)| piece.rescaled(own.clone(), power, false));
         if piece.is_few() {
             return self.at_each(piece, |ordinal, value| {
                 let t = self.arguments.ball(ordinal).with_bits(256) - &piece.centre;
-                (powers.clone().rev().fold(Ball::integer(0, 256), |sum, own| sum * &t + own) - value).upper()
+                (powers.clone().rev().fold(Ball::integer(0, 256), |sum, own| sum * &t + own)
+                    - value)
+                    .upper()
             });
         }
         let variable = Expression::Variable - Expression::from(exact(&piece.centre));
-        let polynomial = Expression::polynomial(&powers.map(|own| exact(&own)).collect::<Vec<_>>(), variable);
+        let polynomial =
+            Expression::polynomial(&powers.map(|own| exact(&own)).collect::<Vec<_>>(), variable);
         let error = prover::error(self.problem.f, &polynomial, is_relative);
         let is_floored = self.problem.is_relative && !is_relative;
         let enough = if is_floored { enough * self.least_divisor } else { enough };
         match self.largest(&error, [piece.first, piece.last], enough) {
-            Ok(Verdict { error, at }) if is_floored => Ok(Verdict { error: self.weighted(error, Magnitude::ZERO), at }),
+            Ok(Verdict { error, at }) if is_floored => {
+                Ok(Verdict { error: self.weighted(error, Magnitude::ZERO), at })
+            }
             // f is bounded, so this is a zero that the estimates missed.
             Err(Obstacle::At { place, .. }) if is_relative => {
                 Ok(Verdict { error: Magnitude::INFINITE, at: self.arguments.near(place.to_f64()) })
@@ -199,7 +255,11 @@ impl<'a> Target<'a> {
     }
 
     /// The worst of the errors that are found from each argument of a piece and f's value there.
-    pub fn at_each(&self, piece: &Piece, error: impl Fn(i128, &Ball) -> Magnitude) -> Result<Verdict, Obstacle> {
+    pub fn at_each(
+        &self,
+        piece: &Piece,
+        error: impl Fn(i128, &Ball) -> Magnitude,
+    ) -> Result<Verdict, Obstacle> {
         let mut worst = Verdict { error: Magnitude::ZERO, at: piece.first };
         for at in piece.first..=piece.last {
             let value = self.value_at(at)?;

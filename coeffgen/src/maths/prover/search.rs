@@ -1,6 +1,5 @@
 //! Bounding a part, and improving the worst one.
 
-
 use std::collections::BinaryHeap;
 
 use super::part::{Effort, Part};
@@ -29,8 +28,8 @@ pub(super) struct Search<'a> {
     at: Ball,
     /// Good enough while no value has been told from zero.
     floor: Magnitude,
-narrowest: Magnitude,
-parts: BinaryHeap<Part>,
+    narrowest: Magnitude,
+    parts: BinaryHeap<Part>,
 }
 
 impl<'a> Search<'a> {
@@ -141,8 +140,14 @@ impl<'a> Search<'a> {
         let bits = effort.bits + span.narrowness;
         let x = span.ball(bits).map_err(at_place(&self.at))?;
         let middle = x.clone().midpoint();
-        let mut part =
-            Part { span, upper: Magnitude::INFINITE, sketch: None, effort, needs_bits: false, is_suspect: false };
+        let mut part = Part {
+            span,
+            upper: Magnitude::INFINITE,
+            sketch: None,
+            effort,
+            needs_bits: false,
+            is_suspect: false,
+        };
         let outcome = match part.span.singular_end() {
             _ if part.span.width.is_zero() => self.bound_point(&mut part, bits),
             Some(which) => self.bound_beside(&mut part, which, bits),
@@ -154,7 +159,7 @@ impl<'a> Search<'a> {
                 let range = part.span.interval(bits).and_then(|x| self.e.range(&x));
                 part.upper = range.map_or(Magnitude::INFINITE, |range| range.upper());
                 part.is_suspect = failure == Failure::NoSeries || !part.upper.is_finite();
-part.effort.failures += u32::from(part.span.singular_end().is_some());
+                part.effort.failures += u32::from(part.span.singular_end().is_some());
             }
             Err(failure) => {
                 let pole =
@@ -245,7 +250,7 @@ part.effort.failures += u32::from(part.span.singular_end().is_some());
 
     /// Looks for an exact point of the span at which e has no model, and starts again from there.
     fn mark(&mut self, span: &Span, bits: u32) -> Result<bool, Obstacle> {
-let effort = Effort { bits, failures: 0 };
+        let effort = Effort { bits, failures: 0 };
         let parts = self.e.parts();
         let constants = parts.iter().filter_map(|part| match part {
             Expression::Constant(exact) => Some(exact),
@@ -282,4 +287,3 @@ let effort = Effort { bits, failures: 0 };
 fn at_place(place: &Ball) -> impl Fn(Failure) -> Obstacle {
     move |failure| Obstacle::At { place: place.clone(), failure }
 }
-

@@ -49,10 +49,10 @@ fn maxima_that_calculus_gives() {
         ("log(x)", "1e-300,1", "300*log(10)"),
         ("gamma(x)*x", "0,1", "1"),
         ("x*log(x)", "0,0", "0"),
-("1 - 4*log(2)*(1 - x)/(-log(x) - (1 - x)*log(1 - x)/x)", "0,1", "1"),
-("(x^4 - 4)/(x^2 - 2)", "0,2", "6"),
-("max(sin(x)^2, 1 - cos(x)^2)", "0,2", "1"),
-("erf(1/x)", "-1,1", "1"),
+        ("1 - 4*log(2)*(1 - x)/(-log(x) - (1 - x)*log(1 - x)/x)", "0,1", "1"),
+        ("(x^4 - 4)/(x^2 - 2)", "0,2", "6"),
+        ("max(sin(x)^2, 1 - cos(x)^2)", "0,2", "1"),
+        ("erf(1/x)", "-1,1", "1"),
         ("(x + 0.1)^2 - x^2 - x/5 - 0.01", "0,pi", "0"),
         ("tan(x)*cos(x) - sin(x)", "0,1", "0"),
     ] {
@@ -103,7 +103,10 @@ fn random_formulas_stay_below_the_upper_bound_and_come_near_the_lower() {
         let seen = grid.chain(near).map(|x| plain(x).abs()).fold(0.0, f64::max);
         let [lower, upper] = [proof.lower, proof.upper].map(Magnitude::to_f64);
         assert!(seen <= upper + 1e-12, "{formula}: {seen} > {upper}");
-        assert!(seen >= 0.99 * lower && upper <= 1.001 * lower + 1e-30, "{formula}: {lower} {upper}");
+        assert!(
+            seen >= 0.99 * lower && upper <= 1.001 * lower + 1e-30,
+            "{formula}: {lower} {upper}"
+        );
     }
 }
 

@@ -5,7 +5,7 @@ use num_traits::{Signed, Zero};
 
 use super::exact;
 use super::family::Family;
-use super::measure::{Placement, Measure};
+use super::measure::{Measure, Placement};
 use super::recurrence::Recurrence;
 use super::zeros::Zeros;
 use crate::formula::Symbolic;
@@ -155,11 +155,13 @@ impl<'a> Rule<'a> {
                 (zeros.sharpened(&matrix, kept)?, bits_by_rank)
             }
             None => {
-                let zeros = Zeros::find(&matrix, self.placement.middle.clone(), kept, self.accuracy)?;
+                let zeros =
+                    Zeros::find(&matrix, self.placement.middle.clone(), kept, self.accuracy)?;
                 (zeros, vec![bits; self.points])
             }
         };
-        let (origin, span) = (self.placement.origin.ball(kept).ok()?, self.placement.span.ball(kept).ok()?);
+        let (origin, span) =
+            (self.placement.origin.ball(kept).ok()?, self.placement.span.ball(kept).ok()?);
         self.solved =
             Some(Solved { zeros, bits, bits_by_rank, total: total.with_bits(kept), origin, span });
         Some(())

@@ -24,7 +24,11 @@ impl Range {
     /// Holds an integer that `f64` may not.
     pub fn integer(value: i128) -> Self {
         let near = value as f64;
-        if near as i128 == value { Self::point(near) } else { Self { low: near.next_down(), high: near.next_up() } }
+        if near as i128 == value {
+            Self::point(near)
+        } else {
+            Self { low: near.next_down(), high: near.next_up() }
+        }
     }
 
     /// The greatest absolute value.

@@ -57,18 +57,25 @@ fn span(term: &Term, scalar: Scalar, names: &[(&str, Span)], row: &[Span]) -> Op
         Term::Binary(operator, operands) => {
             let (a, b) = (of(&operands[0])?, of(&operands[1])?);
             match operator {
-                Operator::Add => {
-                    Span { least: a.least + b.least, most: a.most + b.most, error: a.error + b.error }
-                }
+                Operator::Add => Span {
+                    least: a.least + b.least,
+                    most: a.most + b.most,
+                    error: a.error + b.error,
+                },
                 Operator::Multiply => {
-                    let ends = [a.least * b.least, a.least * b.most, a.most * b.least, a.most * b.most];
+                    let ends =
+                        [a.least * b.least, a.least * b.most, a.most * b.least, a.most * b.most];
                     let error = a.error * b.range() + (a.range() - a.error) * b.error;
                     Span { least: *ends.iter().min()?, most: *ends.iter().max()?, error }
                 }
                 Operator::ShiftRight => {
                     let (count, unit) = (b.least, Range::point(power_of_two(-b.least as i64)));
                     let dropped = Range { low: (unit - Range::ONE).low, high: 0.0 };
-                    Span { least: a.least >> count, most: a.most >> count, error: a.error * unit + dropped }
+                    Span {
+                        least: a.least >> count,
+                        most: a.most >> count,
+                        error: a.error * unit + dropped,
+                    }
                 }
                 _ => unreachable!("Horner's rule has no other operator"),
             }

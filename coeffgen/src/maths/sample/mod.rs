@@ -72,7 +72,11 @@ impl Lattice<'_> {
             let end = self.len.min(start + length * RUNS_IN_A_ROUND);
             let runs = (start..end).step_by(length).map(|first| first..end.min(first + length));
             let fill = |run| {
-                self.run(run, rounding, program.as_ref().map(|program| Worker::new(program, &atlas)))
+                self.run(
+                    run,
+                    rounding,
+                    program.as_ref().map(|program| Worker::new(program, &atlas)),
+                )
             };
             for run in parallel::map(runs.collect(), fill) {
                 let (more, presumed) = run?;
@@ -97,9 +101,13 @@ impl Lattice<'_> {
         for index in run {
             let quick = tuned.as_mut().and_then(|tuned| tuned.entry(self.indices(index), rounding));
             let entry = quick.map_or_else(|| settler.settle(index), Ok);
-            values.push(entry.map_err(|fault| match (fault.problem, settler.source.gap.take()) {
-                (Problem::Undefined | Problem::Cancelled { .. }, Some(gap)) => Trouble::Gap(index, gap),
-                _ => Trouble::Entry(fault),
+            values.push(entry.map_err(|fault| {
+                match (fault.problem, settler.source.gap.take()) {
+                    (Problem::Undefined | Problem::Cancelled { .. }, Some(gap)) => {
+                        Trouble::Gap(index, gap)
+                    }
+                    _ => Trouble::Entry(fault),
+                }
             })?);
             if index % STRIDE == STRIDE - 1 {
                 work::check()?;
@@ -115,7 +123,8 @@ impl Lattice<'_> {
         let fraction = |index| {
             work::check()?;
             let mut at = |bits| point.value(self.tree, &self.indices(index), bits, Care::Fractions);
-            let value = at(128).or_else(|gap| if gap.is_unsure() { at(LEAST_CEILING) } else { Err(gap) });
+            let value =
+                at(128).or_else(|gap| if gap.is_unsure() { at(LEAST_CEILING) } else { Err(gap) });
             let value = value.map_err(|gap| Trouble::Gap(index, gap))?;
             let fraction = value.to_rational().ok_or(Trouble::NoFraction(index))?;
             work::hold(rational::bits(&fraction) / 2);

@@ -29,7 +29,8 @@ impl<'a> Samples<'a> {
             let ball = value.exact.as_ref()?.ball(bits).ok()?;
             (ball.radius() < value.ball.radius()).then_some(ball)
         };
-        let ball = value.as_ref().map(|value| simplified(value).unwrap_or_else(|| value.ball.clone()));
+        let ball =
+            value.as_ref().map(|value| simplified(value).unwrap_or_else(|| value.ball.clone()));
         self.last = Some((index, value));
         ball.unwrap_or_else(|| Ball::unknown(bits))
     }

@@ -59,7 +59,9 @@ impl<'a> Bounds<'a> {
             }
         };
         let (tight, plain) = (listed + self.tails.tail(end)?, tail + noise);
-        let outside = evaluator.iter().flat_map(|evaluator| [0, 1].map(|end| self.outside(evaluator, terms, end)));
+        let outside = evaluator
+            .iter()
+            .flat_map(|evaluator| [0, 1].map(|end| self.outside(evaluator, terms, end)));
         let outside = outside.flatten().fold(Magnitude::ZERO, Magnitude::max);
         let total = tight.min(plain).max(outside);
         // No bound of the first release rises, and a small gain is not worth a change in its files.
@@ -75,7 +77,8 @@ impl<'a> Bounds<'a> {
         let value = |bits| Some(expression.at(&x, bits).ok()?.ball);
         let value = value(256).filter(is_sharp).or_else(|| value(4096))?;
         let term = |(k, &c): (usize, &f64)| alternate(Ball::float(c, 256), k * (1 - end));
-        let difference = self.stored[..terms].iter().enumerate().map(term).fold(-value, |sum, c| sum + c);
+        let difference =
+            self.stored[..terms].iter().enumerate().map(term).fold(-value, |sum, c| sum + c);
         Some(evaluator.error_at_end(end) + difference.upper())
     }
 

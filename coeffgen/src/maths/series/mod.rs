@@ -43,7 +43,11 @@ enum Form {
 
 impl Series {
     /// `reduced` is the same function as a sum of the paper's, if it is one.
-    pub fn new(expression: Expression, ends: Ends, reduced: Option<Function>) -> Result<Self, Obstacle> {
+    pub fn new(
+        expression: Expression,
+        ends: Ends,
+        reduced: Option<Function>,
+    ) -> Result<Self, Obstacle> {
         let form = match reduced {
             Some(function) => Form::Powers(Powers::new(function)),
             None => Form::Products(Products::new(&expression, &Frame::from(&ends))?.into()),
@@ -131,7 +135,9 @@ impl Source for Coefficients<'_> {
     fn enclose(&mut self, n: usize, bits: u32) -> Ball {
         match &mut self.series.form {
             Form::Powers(powers) => powers.enclose(n, bits),
-            Form::Products(products) => products.enclose(n, bits).unwrap_or_else(|_| Ball::unknown(bits)),
+            Form::Products(products) => {
+                products.enclose(n, bits).unwrap_or_else(|_| Ball::unknown(bits))
+            }
         }
     }
 

@@ -22,7 +22,10 @@ pub(crate) enum Obstacle {
     /// The function has no pole here, but the smooth factor of a term has.
     Tangled(Ball),
     /// The power at this end is -1/2 or less.
-    Steep { end: usize, power: Rational },
+    Steep {
+        end: usize,
+        power: Rational,
+    },
 }
 
 impl From<Rough> for Obstacle {
@@ -63,7 +66,9 @@ fn accuracy(bits: u32) -> u32 {
 impl Products {
     pub fn new(expression: &Expression, frame: &Frame) -> Result<Self, Obstacle> {
         Self::of_parts(expression, frame).map_err(|obstacle| match obstacle {
-            Obstacle::Rough(Rough { cause: Cause::Pole, place: Some(x) }) if is_tame(expression, frame, &x) => {
+            Obstacle::Rough(Rough { cause: Cause::Pole, place: Some(x) })
+                if is_tame(expression, frame, &x) =>
+            {
                 Obstacle::Tangled(x)
             }
             other => other,
@@ -119,7 +124,8 @@ impl Products {
             tail if tail.is_zero() => 0,
             tail => (smooth.scale.exponent() - tail.exponent()).min(1 << 24) * 9 / 8,
         };
-        let depth = self.products.iter().map(algebraic).chain(self.smooth.iter().map(geometric)).min();
+        let depth =
+            self.products.iter().map(algebraic).chain(self.smooth.iter().map(geometric)).min();
         let least = match rounding {
             Some(Rounding::F64 | Rounding::F64x2) => f64::LEAST_EXPONENT,
             Some(Rounding::F32 | Rounding::F32x2) => f32::LEAST_EXPONENT,
@@ -127,7 +133,8 @@ impl Products {
             _ => i64::MIN / 2,
         };
         let own = self.products.iter().map(|product| walk::lost_bits(&product.m, product.l)).max();
-        own.unwrap_or(0) + depth.unwrap_or(0).min(self.scale().exponent() - least).clamp(0, 1 << 24) as u32
+        own.unwrap_or(0)
+            + depth.unwrap_or(0).min(self.scale().exponent() - least).clamp(0, 1 << 24) as u32
     }
 
     pub fn enclose(&mut self, n: usize, bits: u32) -> Result<Ball, Exhausted> {
@@ -159,7 +166,8 @@ impl Products {
         if let Some(smooth) = &mut self.smooth {
             let envelope = smooth.tail(start);
             let Expansion { coefficients, tail } = smooth.expansion(accuracy(bits))?;
-            listed = envelope.min(coefficients.iter().skip(start).map(Ball::upper).sum::<Magnitude>() + *tail);
+            listed = envelope
+                .min(coefficients.iter().skip(start).map(Ball::upper).sum::<Magnitude>() + *tail);
         }
         let Rest { bound, signed } = Rest::new(start, factors, bits);
         Ok(Rest { bound: bound + listed + others, signed: signed + listed })
@@ -170,7 +178,8 @@ impl Products {
 fn is_tame(expression: &Expression, frame: &Frame, x: &Ball) -> bool {
     let [centre, half_width] = frame.balls(256);
     let inwards = if (x - centre).leans_negative() { half_width } else { -half_width };
-    let size = |shift| Ok::<_, Failure>(expression.ball(&(x + inwards.clone().shifted(shift)))?.upper());
+    let size =
+        |shift| Ok::<_, Failure>(expression.ball(&(x + inwards.clone().shifted(shift)))?.upper());
     matches!((size(-40), size(-10)), (Ok(near), Ok(far)) if near <= far.shifted(1))
 }
 
@@ -210,7 +219,8 @@ impl Product {
     fn coefficient(&mut self, n: usize, bits: u32) -> Result<Ball, Exhausted> {
         let (g, a) = self.known(n, bits)?;
         let terms = g.coefficients.iter().enumerate().filter(|(_, g)| !g.is_zero());
-        let sum = terms.fold(Ball::integer(0, bits), |sum, (k, g)| sum + (&a[n + k] + &a[n.abs_diff(k)]) * g);
+        let sum = terms
+            .fold(Ball::integer(0, bits), |sum, (k, g)| sum + (&a[n + k] + &a[n.abs_diff(k)]) * g);
         let paper = sum.shifted(-1).widened(g.tail * a[0].upper());
         Ok(alternate(paper, n * self.end).shifted(-i64::from(n == 0)))
     }
@@ -220,12 +230,19 @@ impl Product {
     ///
     /// Only the factor's value at the end sets the size of the far coefficients. Its own
     /// coefficients can be far larger, and here they meet a power that falls off much faster.
-    fn peel(&mut self, start: usize, bits: u32, factors: &mut [Factors; 2]) -> Result<Magnitude, Exhausted> {
+    fn peel(
+        &mut self,
+        start: usize,
+        bits: u32,
+        factors: &mut [Factors; 2],
+    ) -> Result<Magnitude, Exhausted> {
         let (g, a) = self.known(0, bits)?;
         let (omitted, a_0) = (g.tail, a[0].upper());
-        let mut q: Vec<Ball> = g.coefficients.iter().enumerate().map(|(k, g)| alternate(g.clone(), k)).collect();
+        let mut q: Vec<Ball> =
+            g.coefficients.iter().enumerate().map(|(k, g)| alternate(g.clone(), k)).collect();
         let one = Ball::integer(1, bits);
-        let whole_sum = Rest::new(start, self.power(0, &one, start, bits), bits).bound + Magnitude::count(start) * a_0;
+        let whole_sum = Rest::new(start, self.power(0, &one, start, bits), bits).bound
+            + Magnitude::count(start) * a_0;
         let mut bound = omitted * whole_sum.shifted(1);
         for rise in 0..PEELED.min(q.len()) {
             let value = divide_by_t(&mut q, bits);

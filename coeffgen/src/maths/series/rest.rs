@@ -28,7 +28,8 @@ impl Rest {
     pub fn new(start: usize, factors: [Factors; 2], bits: u32) -> Self {
         let (mut bound, mut signed) = (Magnitude::ZERO, Magnitude::ZERO);
         for (n, factors) in (start..).zip(factors) {
-            let mut factors = factors.into_iter().map(|(m, g)| (Ball::rational(&m, bits), g)).collect();
+            let mut factors =
+                factors.into_iter().map(|(m, g)| (Ball::rational(&m, bits), g)).collect();
             let one = Ball::integer(1, bits);
             let (mut sum, mut constant) = (Ball::integer(0, bits), one.clone().shifted(-1));
             let mut quotient = &constant * n;

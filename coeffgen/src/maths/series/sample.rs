@@ -23,7 +23,8 @@ pub(crate) fn samples(series: &Series, coefficients: &[f64], count: usize) -> Ve
         let x = start + &(&width * &Symbolic::from(Rational::from_float(t)?));
         let mut values = [192, 2048].into_iter().filter_map(|bits| {
             let quick = x.ball(bits).and_then(|x| series.expression.ball(&x));
-            let value = quick.or_else(|_| series.expression.at(&x, bits).map(|value| value.ball)).ok()?;
+            let value =
+                quick.or_else(|_| series.expression.at(&x, bits).map(|value| value.ball)).ok()?;
             (bits > 192 || value.relative_radius().exponent() < -60).then(|| value.to_f64())
         });
         let value = values.next()?;

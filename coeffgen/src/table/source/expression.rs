@@ -116,9 +116,10 @@ impl Writer<'_> {
     /// A term that nothing beside it can take apart.
     fn tight(self, term: &Term) -> String {
         match (term, self.language) {
-            (Term::Binary(Operator::WrappingAdd | Operator::WrappingSubtract, _), Language::Rust) => {
-                self.term(term)
-            }
+            (
+                Term::Binary(Operator::WrappingAdd | Operator::WrappingSubtract, _),
+                Language::Rust,
+            ) => self.term(term),
             (Term::Binary(..), _)
             | (Term::If(_), Language::Rust | Language::C)
             | (Term::Cast(..), Language::Rust) => format!("({})", self.term(term)),

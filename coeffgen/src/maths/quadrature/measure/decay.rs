@@ -2,7 +2,7 @@
 
 use num_traits::{ToPrimitive, Zero};
 
-use super::{Placement, Losses, Measure, nearness};
+use super::{Losses, Measure, Placement, nearness};
 use crate::formula::Decay;
 use crate::maths::quadrature::recurrence::Recurrence;
 use crate::numbers::{Ball, Rational, gamma, whole};

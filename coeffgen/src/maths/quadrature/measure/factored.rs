@@ -67,7 +67,8 @@ impl Factored {
             powers[0] == powers[1] && logs[0] == logs[1] && factor.borrow().is_even()
         };
         let centre = &(&frame.ends[0] + &frame.ends[1]) * &ratio(1, 2).into();
-        let is_symmetric = terms.iter().all(is_even) || weight.symmetry(&centre) == Some(Symmetry::Even);
+        let is_symmetric =
+            terms.iter().all(is_even) || weight.symmetry(&centre) == Some(Symmetry::Even);
         Ok(Self { frame, terms, is_symmetric })
     }
 
@@ -79,7 +80,9 @@ impl Factored {
     /// The powers, if the weight is a constant times those alone.
     fn classical_powers(&self) -> Option<&[Rational; 2]> {
         match &self.terms[..] {
-            [Term { powers, logs: [0, 0], factor }] if factor.borrow().tail(1).is_zero() => Some(powers),
+            [Term { powers, logs: [0, 0], factor }] if factor.borrow().tail(1).is_zero() => {
+                Some(powers)
+            }
             _ => None,
         }
     }
@@ -90,14 +93,23 @@ impl Factored {
         for term in &self.terms {
             let mut smooth = term.factor.borrow_mut();
             let factor = smooth.expansion(bits)?;
-            let own = chebyshev_moments(&term.powers, term.logs, count + factor.coefficients.len(), bits)?;
+            let own = chebyshev_moments(
+                &term.powers,
+                term.logs,
+                count + factor.coefficients.len(),
+                bits,
+            )?;
             // The powers and logarithms are positive, and |T_k| <= 1.
             let error = factor.tail * own[0].upper();
             // A symmetric weight's odd moments are 0.
-            for (k, moment) in moments.iter_mut().enumerate().step_by(1 + usize::from(self.is_symmetric)) {
+            for (k, moment) in
+                moments.iter_mut().enumerate().step_by(1 + usize::from(self.is_symmetric))
+            {
                 work::check()?;
                 let terms = factor.coefficients.iter().enumerate().filter(|(_, g)| !g.is_zero());
-                let twice = terms.fold(Ball::integer(0, bits), |sum, (j, g)| sum + (&own[j + k] + &own[j.abs_diff(k)]) * g);
+                let twice = terms.fold(Ball::integer(0, bits), |sum, (j, g)| {
+                    sum + (&own[j + k] + &own[j.abs_diff(k)]) * g
+                });
                 *moment = (&*moment + twice.shifted(-1)).widened(error);
             }
         }
@@ -121,7 +133,8 @@ impl Measure for Factored {
             return Ok((Recurrence::jacobi(alpha, beta, rows, &one), total));
         }
         // From k = 1, T_k(2t - 1) is 2^(2k - 1) times a monic polynomial.
-        let monic = (0..).zip(moments).map(|(k, moment)| moment.shifted((1 - 2 * k).min(0))).collect();
+        let monic =
+            (0..).zip(moments).map(|(k, moment)| moment.shifted((1 - 2 * k).min(0))).collect();
         let basis = Recurrence::jacobi(&ratio(-1, 2), &ratio(-1, 2), 2 * rows, &one);
         Ok((Recurrence::<Ball>::from_moments(monic, &basis)?, total))
     }

@@ -15,18 +15,29 @@ type Series = Vec<Vec<Ball>>;
 /// ```text
 /// (s + k) M_(k+1) = 2 (α - β) M_k - (s - k) M_(k-1).
 /// ```
-pub(super) fn chebyshev_moments(powers: &[Rational; 2], [l, m]: [usize; 2], count: usize, bits: u32) -> Result<Vec<Ball>, Exhausted> {
+pub(super) fn chebyshev_moments(
+    powers: &[Rational; 2],
+    [l, m]: [usize; 2],
+    count: usize,
+    bits: u32,
+) -> Result<Vec<Ball>, Exhausted> {
     let [alpha, beta] = powers;
     // Radii grow through the steps like a power of k.
-    let working = bits + (2 * (floor(alpha) + floor(beta) + l + m + 2) * (count.ilog2() as usize + 1)).min(3 * count) as u32;
-    let (s, gap) = (Ball::rational(&(alpha + beta + whole(2)), working), Ball::rational(&(alpha - beta), working));
+    let working = bits
+        + (2 * (floor(alpha) + floor(beta) + l + m + 2) * (count.ilog2() as usize + 1))
+            .min(3 * count) as u32;
+    let (s, gap) = (
+        Ball::rational(&(alpha + beta + whole(2)), working),
+        Ball::rational(&(alpha - beta), working),
+    );
     let zero = Ball::integer(0, working);
     // The coefficient at (i, j) of ε times a series, and of η times it.
     let lower = |series: &Series, i: usize, j: usize| {
         let by_epsilon = i.checked_sub(1).map_or(&zero, |i| &series[i][j]).clone();
         (by_epsilon, j.checked_sub(1).map_or(&zero, |j| &series[i][j]).clone())
     };
-    let (mut current, mut before) = (beta_series(powers, [l, m], working), vec![vec![zero.clone(); m + 1]; l + 1]);
+    let (mut current, mut before) =
+        (beta_series(powers, [l, m], working), vec![vec![zero.clone(); m + 1]; l + 1]);
     let mut moments = Vec::new();
     for k in 0..count {
         work::check()?;
@@ -34,7 +45,8 @@ pub(super) fn chebyshev_moments(powers: &[Rational; 2], [l, m]: [usize; 2], coun
         let (above, below) = (&s + Ball::integer(k, 64), &s - Ball::integer(k, 64));
         let mut next = before.clone();
         for (i, j) in (0..=l).flat_map(|i| (0..=m).map(move |j| (i, j))) {
-            let [own, earlier, later] = [&current, &before, &next].map(|series| lower(series, i, j));
+            let [own, earlier, later] =
+                [&current, &before, &next].map(|series| lower(series, i, j));
             let from_current = (&gap * &current[i][j] - own.0 + own.1).shifted((k > 0).into());
             let from_before = &below * &before[i][j] - earlier.0 - earlier.1;
             next[i][j] = (from_current - from_before + later.0 + later.1) / &above;
@@ -52,7 +64,8 @@ fn beta_series(powers: &[Rational; 2], [l, m]: [usize; 2], bits: u32) -> Series 
         (0, _) => return vec![gamma::beta(&b, &a, m, bits).0],
         _ => {}
     }
-    let (first, second) = (gamma::log_gamma(&a, l, bits).exp().0, gamma::log_gamma(&b, m, bits).exp().0);
+    let (first, second) =
+        (gamma::log_gamma(&a, l, bits).exp().0, gamma::log_gamma(&b, m, bits).exp().0);
     // 1/Γ(a + b - ε - η), by powers of ε + η.
     let PowerSeries(log) = gamma::log_gamma(&(a + b), l + m, bits);
     let inverse = PowerSeries(log.into_iter().map(|c| -c).collect()).exp().0;
@@ -61,6 +74,7 @@ fn beta_series(powers: &[Rational; 2], [l, m]: [usize; 2], bits: u32) -> Series 
         dot(row.iter().rev().zip(&second), bits)
     };
     let halfway: Series = (0..=l).map(|i| (0..=m).map(|j| with_second(i, j)).collect()).collect();
-    let with_both = |i: usize, j: usize| dot(halfway[..=i].iter().rev().map(|row| &row[j]).zip(&first), bits);
+    let with_both =
+        |i: usize, j: usize| dot(halfway[..=i].iter().rev().map(|row| &row[j]).zip(&first), bits);
     (0..=l).map(|i| (0..=m).map(|j| with_both(i, j)).collect()).collect()
 }

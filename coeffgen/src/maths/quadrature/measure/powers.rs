@@ -2,7 +2,7 @@
 
 use num_traits::Zero;
 
-use super::{Placement, Losses, Measure, nearness};
+use super::{Losses, Measure, Placement, nearness};
 use crate::exact::{Evaluator, Exact};
 use crate::formula::Weight;
 use crate::maths::quadrature::recurrence::Recurrence;

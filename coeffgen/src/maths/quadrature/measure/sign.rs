@@ -19,18 +19,25 @@ pub(super) fn keeps_its_sign(weight: &Expression, frame: &Frame) -> Result<bool,
 /// The sign wherever it is defined and not zero: by its form if that tells, or else by its values.
 fn sign(e: &Expression, frame: &Frame) -> Option<Ordering> {
     work::check().ok()?;
-    let times = |product: Ordering, own: Ordering| if own.is_lt() { product.reverse() } else { product };
+    let times =
+        |product: Ordering, own: Ordering| if own.is_lt() { product.reverse() } else { product };
     let by_form = match e {
         Expression::Negative(inner) => return sign(inner, frame).map(Ordering::reverse),
-        Expression::Power(base, power) if power.is_integer() && power.numer().bit(0) => return sign(base, frame),
-        Expression::Power(..) | Expression::Raised(_) | Expression::Abs(_) => Some(Ordering::Greater),
+        Expression::Power(base, power) if power.is_integer() && power.numer().bit(0) => {
+            return sign(base, frame);
+        }
+        Expression::Power(..) | Expression::Raised(_) | Expression::Abs(_) => {
+            Some(Ordering::Greater)
+        }
         Expression::Call(function, _) if **function == EXP => Some(Ordering::Greater),
         Expression::Call(function, argument) if [&LOG, &LOG2, &LOG10].contains(function) => {
             return sign(&((**argument).clone() - 1.into()), frame);
         }
-        Expression::Product(factors) => factors
-            .iter()
-            .try_fold(Ordering::Greater, |product, (factor, _)| Some(times(product, sign(factor, frame)?))),
+        Expression::Product(factors) => {
+            factors.iter().try_fold(Ordering::Greater, |product, (factor, _)| {
+                Some(times(product, sign(factor, frame)?))
+            })
+        }
         _ => None,
     };
     by_form.or_else(|| by_values(e, frame)).or_else(|| {

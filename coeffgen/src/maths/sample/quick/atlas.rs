@@ -92,7 +92,9 @@ impl<'a> Pieces<'a> {
             self.atlas = None;
         }
         let slot = self.atlas.map_or_else(Slot::default, |Atlas(shared)| {
-            Arc::clone(shared.lock().unwrap_or_else(PoisonError::into_inner).entry(key).or_default())
+            Arc::clone(
+                shared.lock().unwrap_or_else(PoisonError::into_inner).entry(key).or_default(),
+            )
         });
         self.seen.insert(key, Arc::clone(&slot));
         Some(slot)

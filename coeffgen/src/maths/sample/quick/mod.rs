@@ -90,7 +90,8 @@ impl<'a> Worker<'a> {
                 let mut product = self.step(&factors[0].0)?;
                 for (factor, divides) in &factors[1..] {
                     let factor = self.step(factor)?;
-                    product = product.times(if *divides { factor.reciprocal()? } else { factor })?;
+                    product =
+                        product.times(if *divides { factor.reciprocal()? } else { factor })?;
                 }
                 Some(product)
             }
@@ -99,7 +100,9 @@ impl<'a> Worker<'a> {
                 let [base, exponent] = self.both(&power.0)?;
                 self.power(base, exponent, &power.1)
             }
-            Step::Abs(inner) => self.step(inner).map(|x| extreme(x, x.negated(), Ordering::Greater))?,
+            Step::Abs(inner) => {
+                self.step(inner).map(|x| extreme(x, x.negated(), Ordering::Greater))?
+            }
             Step::Extreme(side, both) => self.both(both).map(|[x, y]| extreme(x, y, *side))?,
             Step::If(comparison, parts) => {
                 let [left, right, then, otherwise] = &**parts;
@@ -142,8 +145,14 @@ impl<'a> Worker<'a> {
         }
     }
 
-    fn fold(&mut self, fold: &Fold, position: usize, [first, last, term]: &[Step; 3]) -> Option<Quick> {
-        let mut end = |end, way| self.step(end)?.whole(way).filter(|end| end.unsigned_abs() < 1 << 61);
+    fn fold(
+        &mut self,
+        fold: &Fold,
+        position: usize,
+        [first, last, term]: &[Step; 3],
+    ) -> Option<Quick> {
+        let mut end =
+            |end, way| self.step(end)?.whole(way).filter(|end| end.unsigned_abs() < 1 << 61);
         let counts = end(first, Whole::Ceil)?..end(last, Whole::Floor)? + 1;
         let mut totals = self.totals[position].take().expect("no fold is inside itself");
         totals.enter(&self.variables);

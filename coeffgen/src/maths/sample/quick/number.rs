@@ -26,7 +26,11 @@ const fn constant(high: f64, low: f64) -> Near {
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Quick {
     /// Not in lowest terms. The bottom is positive, and zero has no π.
-    Ratio { top: i64, bottom: i64, has_pi: bool },
+    Ratio {
+        top: i64,
+        bottom: i64,
+        has_pi: bool,
+    },
     Near(Near),
 }
 
@@ -48,8 +52,8 @@ impl Quick {
             Some(Ratio { top: top.to_i64()?, bottom: bottom.to_i64()?, has_pi })
         };
         let near = Near::from_ball(&value.ball)?;
-        let exact =
-            short(value.to_rational(), false).or_else(|| short(value.exact.as_ref()?.over_pi(), true));
+        let exact = short(value.to_rational(), false)
+            .or_else(|| short(value.exact.as_ref()?.over_pi(), true));
         exact.or(Some(Self::Near(near)))
     }
 

@@ -49,7 +49,9 @@ pub(super) fn make(function: &'static Function, level: i64, index: i64) -> Outco
         (0..).zip(series).map(|(k, coefficient)| coefficient.shifted(k * level)).collect()
     };
     // By Lagrange, the remainder is the next coefficient somewhere in the interval.
-    let Ok(over_all) = function.series(&whole, ORDER + 1).map(in_t) else { return Outcome::Finer(1) };
+    let Ok(over_all) = function.series(&whole, ORDER + 1).map(in_t) else {
+        return Outcome::Finer(1);
+    };
     let Ok(series) = function.series(&centre, ORDER).map(in_t) else { return Outcome::Finer(1) };
     let Some(series) = series.iter().map(Near::from_ball).collect::<Option<Vec<_>>>() else {
         let is_huge = series[0].upper().exponent() > 970;

@@ -127,7 +127,9 @@ fn binade(x: Near) -> Option<i64> {
 fn quarter_turns(x: Quick) -> Option<(i64, Quick)> {
     match x {
         Quick::Ratio { top: 0, .. } => Some((0, x)),
-        Quick::Ratio { top, bottom, has_pi: true } if (top.unsigned_abs() | bottom as u64) < 1 << 60 => {
+        Quick::Ratio { top, bottom, has_pi: true }
+            if (top.unsigned_abs() | bottom as u64) < 1 << 60 =>
+        {
             let quarters = (4 * top + bottom).div_euclid(2 * bottom);
             let top = 2 * top - quarters * bottom;
             Some((quarters, Quick::Ratio { top, bottom: 2 * bottom, has_pi: top != 0 }))
@@ -143,7 +145,12 @@ fn quarter_turns(x: Quick) -> Option<(i64, Quick)> {
 
 /// An even or odd function needs pieces on one side only.
 #[inline]
-fn mirrored(function: &'static Function, site: usize, x: Near, pieces: &mut Pieces) -> Option<Near> {
+fn mirrored(
+    function: &'static Function,
+    site: usize,
+    x: Near,
+    pieces: &mut Pieces,
+) -> Option<Near> {
     match function.parity {
         Some(parity) if x.mid.high < 0.0 => {
             let value = pieces.value(function, site, x.negated())?;
