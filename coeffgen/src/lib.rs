@@ -1,11 +1,15 @@
-//! Exact and correctly rounded tables for logarithmic singularities: the Chebyshev coefficients of
-//! x^m (-log x)^l, series with proven error bounds, and quadrature rules.
+//! Coefficient tables for any formula: lookup tables, best approximations, Chebyshev series and
+//! quadrature rules. Each entry is exact or the true value rounded once, and each bound is proven.
 //!
 //! Make a [`Request`], and [`compute`](Request::compute) its numbers:
 //!
 //! ```
 //! use coeffgen::{Request, Type, Values};
 //!
+//! let sine = Request::sample("sin(pi*n/4)").n(0..3).r#type(Type::Q15).saturate(true).compute()?;
+//! assert_eq!(sine.values(), &Values::I16(vec![0, 23170, 32767]));
+//!
+//! // The Chebyshev coefficients of -x log x, as closed forms.
 //! let table = Request::table().m(1).l(1).n(0..2).r#type(Type::Exact).compute()?;
 //! let Values::Exact(forms) = table.values() else { unreachable!() };
 //! assert_eq!(forms[1].to_string(), "-3/4 + log(2)");

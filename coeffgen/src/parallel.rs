@@ -20,11 +20,16 @@ pub(crate) fn map<J: Send, R: Send>(jobs: Vec<J>, run: impl Fn(J) -> R + Sync) -
     let mut results: Vec<Option<R>> = jobs.iter().map(|_| None).collect();
     let queue = Mutex::new(jobs.into_iter().zip(&mut results));
     let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
-    let drain = || {
+    beside_helpers(helpers, &|| {
         while let Some((job, result)) = next() {
             *result = Some(run(job));
         }
-    };
+    });
+    results.into_iter().flatten().collect()
+}
+
+/// Not generic, as starting a thread is much code to compile.
+fn beside_helpers(helpers: usize, drain: &(dyn Fn() + Sync)) {
     thread::scope(|scope| {
         for _ in 0..helpers {
             // Where no thread can be had, this one does it all.
@@ -34,5 +39,4 @@ pub(crate) fn map<J: Send, R: Send>(jobs: Vec<J>, run: impl Fn(J) -> R + Sync) -
         }
         drain();
     });
-    results.into_iter().flatten().collect()
 }

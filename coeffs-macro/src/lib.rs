@@ -1,8 +1,12 @@
-//! Correctly rounded Chebyshev coefficients, series and quadrature rules as const arrays.
+//! Correctly rounded lookup tables, series and quadrature rules as const arrays, and approximations
+//! with proven bounds as `const fn`s.
 //!
 //! ```
-//! const XLOGX: [f64; 16] = coeffs_macro::table!(m = 1, l = 1, n = 0..16);
-//! assert_eq!(XLOGX[3], 1.0 / 24.0);
+//! const GAMMA: [u8; 256] = coeffs_macro::sample!("255*(n/255)^2.2", n = 0..256, type = u8);
+//! assert_eq!(GAMMA[128], 56);
+//!
+//! coeffs_macro::minimax_fn!("exp(x)", tolerance = 1e-5, type = f32, name = fast_exp);
+//! assert!((fast_exp(1.0) - core::f32::consts::E).abs() <= FAST_EXP_MAX_ERROR);
 //! ```
 //!
 //! The numbers are computed as your crate compiles, and nothing of this crate is left at run time.
@@ -109,9 +113,13 @@ expression_macros! {
     /// assert_eq!(C, [0.125, 0.0, 1.0]);
     /// ```
     minimax,
-    /// The nodes and the weights of a quadrature rule, as a pair of arrays.
+    /// The nodes and the weights of a quadrature rule, as a pair of arrays. A Kronrod rule has a
+    /// third: the weights of its Gauss rule, with 0 at the added nodes.
     ///
     /// ```
+    /// const KRONROD: ([f64; 3], [f64; 3], [f64; 3]) = coeffs_macro::quadrature!(rule = kronrod, points = 3);
+    /// assert_eq!(KRONROD.2, [0.0, 1.0, 0.0]);
+    ///
     /// const RULE: ([f64; 1], [f64; 1]) = coeffs_macro::quadrature!("-log(x)", points = 1);
     /// assert_eq!(RULE, ([0.25], [1.0]));
     /// ```

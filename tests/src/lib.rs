@@ -13,7 +13,15 @@ mod readme {}
 
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/rust.md")]
-mod manual {}
+mod rust {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/minimax.md")]
+mod minimax {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/piecewise.md")]
+mod piecewise {}
 
 /// The repository.
 pub fn root() -> &'static Path {
@@ -53,6 +61,14 @@ pub fn succeed(command: &mut Command) -> String {
     let (stdout, stderr) = (String::from_utf8_lossy(&stdout), String::from_utf8_lossy(&stderr));
     assert!(status.success(), "{command:?} gave {status}\n{stdout}\n{stderr}");
     stdout.into_owned()
+}
+
+/// Checks that a message has each of these parts.
+#[track_caller]
+pub fn assert_says(message: &str, parts: &[&str]) {
+    for part in parts {
+        assert!(message.contains(part), "`{part}` is not in:\n{message}");
+    }
 }
 
 /// Whether a program is installed. If not, says that the check is skipped, or under CI fails.

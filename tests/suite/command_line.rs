@@ -22,7 +22,7 @@ fn bad_input_gets_one_message_with_the_way_out_and_leaves_the_output_alone() {
         ("table -m 1 -l 1 -n 0 --name double", "keyword"),
         ("table -m 1 -l 1 -n 0 --name log", "taken by C's library"),
         ("table -m 1 -l 1 -n 0 --name a-b", "letters, digits and underscores"),
-        ("table -m 1 -l 1 -n 0 --type f16", "f64, f32, decimal, exact, i64 or i128"),
+        ("table -m 1 -l 1 -n 0 --type f16", "f64, f32, decimal, exact, fixed point such"),
         ("table -m 1 -l 1 -n 0 --type f32 --digits 5", "drop one"),
         ("table -m 1 -l 1 -n 0 --type f32 --expand", "choose the type exact"),
         ("table -m 1 -l 1 -n 0 --type i128", "C has no 128-bit"),
@@ -77,19 +77,15 @@ fn bad_input_gets_one_message_with_the_way_out_and_leaves_the_output_alone() {
 #[test]
 fn every_example_in_the_help_runs() {
     let scratch = Scratch::new("help");
-    for subcommand in [
-        "table",
-        "companion",
-        "basis",
-        "logsine",
-        "hypergeometric",
-        "stirling",
-        "sample",
-        "series",
-        "minimax",
-        "quadrature",
-        "verify",
-    ] {
+    let overview = coeffgen("--help");
+    let listed = overview.split("Commands:\n").nth(1).unwrap().lines();
+    let names = listed.filter_map(|line| line.split_whitespace().next());
+    let subcommands: Vec<_> = names.take_while(|name| *name != "build").collect();
+    assert!(subcommands.len() >= 13, "{overview}");
+    for example in overview.lines().filter(|line| line.starts_with("  coeffgen ")) {
+        scratch.run(example);
+    }
+    for subcommand in subcommands {
         let help = coeffgen(&format!("{subcommand} --help"));
         let examples: Vec<_> = help.split("Examples:\n").nth(1).unwrap().lines().collect();
         assert!(!examples.is_empty());

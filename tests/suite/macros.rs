@@ -60,11 +60,6 @@ fn the_item_macro_gives_the_function_and_bound_of_the_generated_file() {
 }
 
 #[test]
-fn each_mistake_points_at_its_token() {
-    trybuild::TestCases::new().compile_fail("ui/*.rs");
-}
-
-#[test]
 fn the_macro_crate_pulls_in_no_emitter() {
     let mut tree = std::process::Command::new(env!("CARGO"));
     let tree = succeed(

@@ -28,6 +28,7 @@ mod templates;
 mod types;
 
 use coeffgen::{Request, Values};
+use coeffgen_tests::assert_says;
 
 #[track_caller]
 fn floats(values: &Values) -> Vec<f64> {
@@ -57,11 +58,4 @@ fn strings(values: &Values) -> Vec<String> {
 #[track_caller]
 fn texts(request: Request) -> Vec<String> {
     strings(request.compute().unwrap().values())
-}
-
-#[track_caller]
-fn assert_says(message: &str, parts: &[&str]) {
-    for part in parts {
-        assert!(message.contains(part), "`{part}` is not in:\n{message}");
-    }
 }

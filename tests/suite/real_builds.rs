@@ -40,54 +40,6 @@ pub fn on_avr(scratch: &Scratch, compiler: &str, prelude: &str, main: &str) -> V
 }
 
 #[test]
-fn a_strict_crate_takes_the_macros_and_the_files() {
-    let scratch = Scratch::new("strict-crate");
-    scratch.manifest(
-        "[package]\nname = \"strict\"\nedition = \"2021\"\n\
-         [dependencies]\ncoeffs-macro = { path = \"../../coeffs-macro\" }\n",
-    );
-    scratch.run("coeffgen series x*log(x) --terms 3000 --name large -o large.rs");
-    scratch.run("coeffgen logsine -l 0..3 --type i64 -o forms.rs");
-    scratch.write(
-        "src/lib.rs",
-        r#"//! Strict.
-        #![no_std]
-        #![forbid(dead_code, unused_imports, unused_variables, unsafe_code)]
-        #![deny(warnings, unreachable_pub)]
-        mod unused {
-            include!("../large.rs");
-            include!("../forms.rs");
-            coeffs_macro::series_fn!("x*log(x)", terms = 4, name = by_macro);
-        }
-        /// Numbers that clippy knows.
-        pub const PI: (f64, &[f32]) = (coeffs_macro::logsine!(l = 0), &coeffs_macro::logsine!(l = 0..2, type = f32));
-        const _: () = assert!(PI.0.to_bits() == core::f64::consts::PI.to_bits());
-        const _: () = assert!(PI.1[0].to_bits() == core::f32::consts::PI.to_bits());
-        /// Constants named like locals.
-        #[allow(non_upper_case_globals, non_camel_case_types)]
-        pub mod physics {
-            pub const c: f64 = 3e8;
-            pub const k: f64 = 1e-23;
-            pub const x: u8 = 1;
-            pub static t: u8 = 2;
-            pub struct values;
-            coeffs_macro::series_fn!("log2(x)", terms = 4, name = local);
-        }
-        /// In a function.
-        #[must_use]
-        pub const fn inner() -> f32 {
-            coeffs_macro::series_fn!("x*log(x)", terms = 4, type = f32, name = own);
-            own(0.5)
-        }
-        "#,
-    );
-    scratch.run(match has("cargo-clippy") {
-        true => "cargo clippy -- -D clippy::pedantic",
-        false => "cargo check",
-    });
-}
-
-#[test]
 fn the_compiler_says_when_fast_math_breaks_the_bound() {
     let scratch = Scratch::new("fast-math");
     scratch.run("coeffgen series x*log(x) --terms 8 --name f -o f.h");

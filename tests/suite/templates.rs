@@ -135,7 +135,10 @@ fn text_from_the_user_cannot_leave_its_comment() {
         request.render().unwrap().lines().next().unwrap(),
         &["// ", "x * log(x) +1 on [0, 1]"],
     );
-    for hostile in ["x*/1", "x/*1", "x\\", "x\"", "x%", "x<b>", "{{x}}", "$(x)", "x??/"] {
+    // Braces are brackets, as in LaTeX, and reach no file.
+    let braced = coeffgen::Request::series("{{x}}").terms(2).render().unwrap();
+    assert!(!braced.contains('{'), "{braced}");
+    for hostile in ["x*/1", "x/*1", "x\\", "x\"", "x%", "x<b>", "$(x)", "x??/"] {
         assert!(coeffgen::Request::series(hostile).terms(2).render().is_err(), "{hostile}");
     }
 }

@@ -19,7 +19,7 @@ impl Request {
         self
     }
 
-    /// Has [`build`](Self::build) draw a series as an SVG file too, relative to `OUT_DIR`.
+    /// Has [`build`](Self::build) draw an approximation and its error as an SVG file too, relative to `OUT_DIR`.
     #[cfg(feature = "cli")]
     pub fn plot(mut self, path: impl Into<PathBuf>) -> Self {
         self.files.set(key::PLOT, path.into());

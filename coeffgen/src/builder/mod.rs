@@ -87,7 +87,7 @@ impl Request {
     }
 
     settings! {
-        /// The formula of a series, or the weight of a Gauss rule, which is 1 by default.
+        /// The formula. For a quadrature rule it is the weight, which is 1 by default.
         expression,
         /// The power of x, or the outer index of a lookup table: a number or a range.
         m,
@@ -101,7 +101,7 @@ impl Request {
         p,
         /// The length of a series, or the size of a basis matrix.
         terms,
-        /// The error that a series may have. It gets the fewest terms whose bound meets this.
+        /// The most that the error bound may be. It decides the terms, the degree or the pieces.
         tolerance,
         /// The highest power of a fit: `7`, or `"3/2"` for a numerator and a denominator.
         degree,
@@ -117,7 +117,7 @@ impl Request {
         points,
         /// The [`Rule`](crate::Rule).
         rule,
-        /// Both ends, as in `"0,4"`. The default is `"0,1"`.
+        /// Both ends, as in `"0,4"` or `"-pi/4,pi/4"`. The default is `"0,1"`.
         interval,
         /// Significant digits. Implies [`Type::Decimal`](crate::Type::Decimal).
         digits,

@@ -11,10 +11,10 @@ use crate::request::{Key, Request, Takes, key};
 
 const EXAMPLES: &str = "\
 Examples:
+  coeffgen sample \"sin(2*pi*n/256)\" -n 0..256 --type q15 --saturate -o sine.h
+  coeffgen minimax \"exp(x)\" --tolerance 1e-6 --type f32 --name fast_exp -o fast_exp.rs
+  coeffgen quadrature --rule legendre --points 20 --digits 30 -o legendre.tex
   coeffgen table -m 0..=4 -l 0..=3 -n 0..16 --format c
-  coeffgen series \"-x*log(x)\" --tolerance 1e-4 --type f32 --name xlogx -o xlogx.h
-  coeffgen quadrature \"-log(x)\" --points 20 --digits 50
-  coeffgen build --check
 
 Exit status: 0; 1 for a stale file, a failed check or an I/O error; 2 for a refused request.";
 
@@ -52,7 +52,9 @@ pub(super) fn command() -> Command {
         .arg(Arg::new("shell").required(true).value_parser(value_parser!(clap_complete::Shell)));
     Command::new("coeffgen")
         .version(env!("CARGO_PKG_VERSION"))
-        .about("Exact and correctly rounded tables for x^m (-log x)^l, as Rust, C or LaTeX")
+        .about(
+            "Correctly rounded tables and approximations with proven bounds, as Rust, C or LaTeX",
+        )
         .after_help(EXAMPLES)
         .subcommand_required(true)
         .arg_required_else_help(true)

@@ -113,7 +113,7 @@ impl Table {
         rows(&self.axes)
     }
 
-    /// The entries. For a series these are its coefficients, and for a quadrature rule its nodes.
+    /// The entries. For a series or a fit these are its coefficients, and for a quadrature rule its nodes.
     pub fn values(&self) -> &Values {
         &self.columns[0].values
     }
@@ -175,10 +175,11 @@ impl Table {
         &self.constants
     }
 
-    /// The proven bound on a series' error, unless its function is unbounded.
+    /// The proven bound on the error of a series or a fit, unless its function is unbounded. It is
+    /// relative if the request was.
     ///
-    /// For `f64` and `f32` it holds for the generated function, at every float in the interval.
-    /// For other types it holds for the polynomial with these coefficients.
+    /// Where a function is generated, it holds for that, at every argument in the interval.
+    /// Otherwise it holds for these coefficients in exact arithmetic.
     pub fn max_error(&self) -> Option<f64> {
         self.max_error.map(Bound::to_f64)
     }

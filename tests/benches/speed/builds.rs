@@ -20,7 +20,7 @@ fn library(name: &str, dependencies: &str, source: &str) -> Scratch {
 }
 
 fn build(scratch: &Scratch) -> f64 {
-    process(scratch, "env CARGO_INCREMENTAL=0 cargo build --target-dir target", "stdout")
+    process(scratch, "env -u CARGO_INCREMENTAL cargo build --target-dir target", "stdout")
 }
 
 pub fn against_phf(_: &Scratch) {
@@ -55,6 +55,12 @@ pub fn against_phf(_: &Scratch) {
     };
     let expansions = [
         ("table -m 3 -l 3 -n 0..10000", BY_MACRO.to_owned()),
+        (
+            "sample sin(2*pi*n/4096) -n 0..4096",
+            "pub static S: [f64; 4096] = coeffs_macro::sample!(\"sin(2*pi*n/4096)\", n = 0..4096);"
+                .to_owned(),
+        ),
+        ("quadrature --rule legendre --points 64", rule("rule = legendre", 64)),
         ("quadrature -log(x) --points 20", rule("\"-log(x)\"", 20)),
         ("quadrature --rule linlog --points 10", rule("rule = linlog", 10)),
         (
