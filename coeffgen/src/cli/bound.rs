@@ -15,13 +15,11 @@ use crate::work;
 const FUNCTION: Key = key::EXPRESSION.with_help("The function, a formula in x");
 const APPROXIMATION: Key =
     Key::new("approximation", Takes::Formula, "What stands in for it, such as \"x - x^3/6\"");
-const RELATIVE: Key =
-    Key::new("relative", Takes::Switch, "Divide the error by the function's value");
 const TOLERANCE: Key =
     key::TOLERANCE.with_help("Exit with 1 unless the error is proven to be within this");
 const FORMAT: Key =
     Key::new("format", Takes::Word("FORMAT", &["text", "json"]), "What to write [default: text]");
-const KEYS: [Key; 6] = [FUNCTION, APPROXIMATION, key::INTERVAL, RELATIVE, TOLERANCE, FORMAT];
+const KEYS: [Key; 6] = [FUNCTION, APPROXIMATION, key::INTERVAL, key::RELATIVE, TOLERANCE, FORMAT];
 
 /// The bits to which the bounds agree, and the digits that are printed: as a rule, and when the
 /// tolerance lies between the bounds.
@@ -71,7 +69,7 @@ impl Question {
             reader.required(APPROXIMATION, "\"x - x^3/6\", or 0 for the function's own size")?;
         let approximation =
             Formula::read(second).map_err(|why| Error::about(APPROXIMATION, why))?;
-        let (ends, is_relative) = (reader.ends()?, reader.switch(RELATIVE)?);
+        let (ends, is_relative) = (reader.ends()?, reader.switch(key::RELATIVE)?);
         let tolerance = reader.text(TOLERANCE).map(|_| reader.tolerance()).transpose()?;
         Ok(Self { function, approximation, ends, is_relative, tolerance })
     }

@@ -53,11 +53,6 @@ pub(super) fn arrays(table: &Table, format: Format) -> Vec<Array<'_>> {
     if table.recipe.number.is_pair() {
         subscripts += "[high, low]";
     }
-    let element = match table.recipe.number.r#type() {
-        Type::F64x2 => Type::F64,
-        Type::F32x2 => Type::F32,
-        r#type => r#type,
-    };
     let mut arrays = Vec::new();
     for column in table.arrays() {
         let description = match subscripts.as_str() {
@@ -69,6 +64,7 @@ pub(super) fn arrays(table: &Table, format: Format) -> Vec<Array<'_>> {
             Values::Exact(_) if format == Format::C => Cow::Owned(formatted(&column.values)),
             values => values.flattened(),
         };
+        let element = element(&column.values);
         arrays.push(array(column.role, description, element, values, table.shape_of(column)));
     }
     if !table.constants.is_empty() {
@@ -94,6 +90,25 @@ pub(super) fn arrays(table: &Table, format: Format) -> Vec<Array<'_>> {
         ));
     }
     arrays
+}
+
+/// It may differ from the request's type, which can be that of a function's result.
+fn element(values: &Values) -> Type {
+    match values {
+        Values::F64(_) | Values::F64x2(_) => Type::F64,
+        Values::F32(_) | Values::F32x2(_) => Type::F32,
+        Values::Decimal(_) => Type::Decimal,
+        Values::Exact(_) => Type::Exact,
+        Values::I8(_) => Type::I8,
+        Values::I16(_) => Type::I16,
+        Values::I32(_) => Type::I32,
+        Values::I64(_) => Type::I64,
+        Values::I128(_) => Type::I128,
+        Values::U8(_) => Type::U8,
+        Values::U16(_) => Type::U16,
+        Values::U32(_) => Type::U32,
+        Values::U64(_) => Type::U64,
+    }
 }
 
 fn formatted(values: &Values) -> Values {

@@ -60,6 +60,8 @@ pub(crate) const EXPAND: Key = Key::new(
     Takes::Switch,
     "Write closed forms in pi, log(2) and zeta(odd); implies --type exact",
 );
+pub(crate) const RELATIVE: Key =
+    Key::new("relative", Takes::Switch, "Divide the error by the function's value");
 pub(crate) const SATURATE: Key =
     Key::new("saturate", Takes::Switch, "Clamp an entry that is out of its type's range");
 pub(crate) const NAME: Key = Key::new(

@@ -2,7 +2,7 @@
 
 use super::given::format_of;
 use super::proof::Proven;
-use super::{CENTRE, DEGREE, RELATIVE, TOLERANCE, Wanted};
+use super::{CENTRE, DEGREE, TOLERANCE, Wanted};
 use crate::error::Error;
 use crate::kinds::common::Failure;
 use crate::limits;
@@ -82,9 +82,9 @@ impl Wanted {
         let is_centre = (place - &centre).size()
             <= resolution.max(centre.size().shifted(1 - format_of(self.rounding).precision()));
         let (key, way_out) = if self.is_chebyshev {
-            (RELATIVE, format!("drop `chebyshev` and set `centre` (--centre {at})"))
+            (key::RELATIVE, format!("drop `chebyshev` and set `centre` (--centre {at})"))
         } else if !is_centre {
-            (RELATIVE, format!("set `centre` (--centre {at}) if that is its only zero"))
+            (key::RELATIVE, format!("set `centre` (--centre {at}) if that is its only zero"))
         } else if self.centre.is_rounded() {
             let number = self.number();
             (
@@ -96,7 +96,7 @@ impl Wanted {
         } else {
             let way_out = "no power of x - centre with these fixed terms vanishes as it does, so \
                            divide the formula by its factor that vanishes";
-            (RELATIVE, way_out.to_owned())
+            (key::RELATIVE, way_out.to_owned())
         };
         let message = format!(
             "the formula is 0 at x = {at}, where the relative error has no bound; {way_out}, or drop `relative`"

@@ -28,8 +28,6 @@ const DEGREE: Key = Key::new(
 );
 const TOLERANCE: Key =
     key::TOLERANCE.with_help("Take the lowest degree whose error bound meets this");
-const RELATIVE: Key =
-    Key::new("relative", Takes::Switch, "Divide the error by the function's value");
 const POWERS: Key =
     Key::new("powers", Takes::List("odd|even|1,2,5"), "Which powers are free; the rest are 0");
 const FIX: Key =
@@ -54,7 +52,7 @@ pub(crate) static KIND: Kind = Kind {
         key::INTERVAL,
         DEGREE,
         TOLERANCE,
-        RELATIVE,
+        key::RELATIVE,
         POWERS,
         FIX,
         CENTRE,

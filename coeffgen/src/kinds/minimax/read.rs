@@ -1,7 +1,7 @@
 //! The settings of a fit, and what they can't be together.
 
 use super::given::{Centre, Fix, format_of};
-use super::{CENTRE, CHEBYSHEV, DEGREE, FIX, POWERS, Powers, RELATIVE, Size, TOLERANCE, Wanted};
+use super::{CENTRE, CHEBYSHEV, DEGREE, FIX, POWERS, Powers, Size, TOLERANCE, Wanted};
 use crate::error::{Error, Result};
 use crate::formula::Expression;
 use crate::limits;
@@ -38,7 +38,7 @@ pub(super) fn read(reader: &mut Reader) -> Result<Wanted> {
         formula,
         ends,
         size,
-        is_relative: reader.switch(RELATIVE)?,
+        is_relative: reader.switch(key::RELATIVE)?,
         powers: powers(reader)?,
         fix: Fix::read(reader, &centre, rounding)?,
         centre,

@@ -1,6 +1,6 @@
 //! Why there is no table, and the way out.
 
-use super::{RELATIVE, TOLERANCE, Wanted};
+use super::{TOLERANCE, Wanted};
 use crate::error::Error;
 use crate::maths::piecewise::{MOST_DEGREE, Reach, Trouble};
 use crate::maths::prover::{Obstacle, short};
@@ -23,7 +23,7 @@ impl Wanted {
                 self.place(at)
             )),
             Trouble::Zero { at } => Error::about(
-                RELATIVE,
+                key::RELATIVE,
                 format!(
                     "the formula has a zero near x = {}, where no table meets this relative error; drop \
                  `relative`, or choose an interval without that point",

@@ -22,8 +22,6 @@ use crate::table::source::Language;
 use crate::table::{Figure, Outline, Role, Table};
 
 const TOLERANCE: Key = key::TOLERANCE.with_help("The most that the function's error may be");
-const RELATIVE: Key =
-    Key::new("relative", Takes::Switch, "Divide the error by the function's value");
 const DEGREE: Key =
     Key::new("degree", Takes::Text("N"), "The degree of each piece [default: chosen for you]");
 const INPUT: Key = Key::new(
@@ -43,7 +41,7 @@ pub(crate) static KIND: Kind = Kind {
         "\"x^(1/2.4)\" --tolerance 1e-6 --type f32 --name encode -o encode.h --plot encode.svg",
         "\"sin(pi*x/2)\" --type q15 --degree 1 --tolerance 6e-5 --name sine -o sine.rs",
     ],
-    own_keys: &[key::EXPRESSION, key::INTERVAL, TOLERANCE, RELATIVE, DEGREE, INPUT, PLOT],
+    own_keys: &[key::EXPRESSION, key::INTERVAL, TOLERANCE, key::RELATIVE, DEGREE, INPUT, PLOT],
     read: |reader| Ok(Box::new(Piecewise { wanted: read::read(reader)?, found: None })),
 };
 

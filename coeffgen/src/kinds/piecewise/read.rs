@@ -1,6 +1,6 @@
 //! The settings of a piecewise function.
 
-use super::{DEGREE, INPUT, RELATIVE, Wanted};
+use super::{DEGREE, INPUT, Wanted};
 use crate::error::{Error, Result};
 use crate::formula::{End, Ends, Expression};
 use crate::limits;
@@ -69,7 +69,7 @@ pub(super) fn read(reader: &mut Reader) -> Result<Wanted> {
     };
     Ok(Wanted {
         tolerance: tolerance(&reader.tolerance()?, result),
-        is_relative: reader.switch(RELATIVE)?,
+        is_relative: reader.switch(key::RELATIVE)?,
         most_pieces: limits::PIECES.min(reader.budget.entries / (degrees.end() + 1)),
         advice: reader.budget.advice,
         formula,
