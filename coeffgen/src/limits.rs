@@ -15,7 +15,7 @@ pub(crate) const CHEBYSHEV_DEGREE: usize = 200;
 pub(crate) const POWERS_DEGREE: usize = 64;
 pub(crate) const RATIONAL_DEGREE: usize = 20;
 pub(crate) const PIECES: usize = 65_536;
-pub(crate) const GAUSS_POINTS: usize = 1_000;
+pub(crate) const GAUSS_POINTS: usize = 10_000;
 pub(crate) const LINLOG_POINTS: usize = 100;
 /// Of the numerator or denominator of m, z, or a power in a formula. About 60 digits.
 pub(crate) const INDEX_BITS: u64 = 200;

@@ -92,6 +92,11 @@ fn each_way_of_storing_a_rule_is_found_and_named() {
         (WEIGHTS.join("\n"), "the weights, in order", 7),
         ([NODES, WEIGHTS].concat().join(", "), "one after the other", 14),
         (rows(&ALL, pair), "the nodes and the weights, interleaved", 14),
+        (
+            ALL.map(|i| format!("[{i}] = {{.x = {}, .w = {}}},", NODES[i], WEIGHTS[i])).concat(),
+            "interleaved",
+            14,
+        ),
         (rows(&[6, 5, 4, 3, 2, 1, 0], pair), "reversed", 14),
         (
             rows(&[3, 4, 5, 6], |x, w| format!("{w} {x}\n")),
@@ -159,6 +164,13 @@ fn what_is_not_the_table_never_passes() {
         1,
         &["`w`", "in no way"],
     );
+    // Right nodes must not hide a slip among the weights.
+    let lacking = WEIGHTS[1..].join(", ");
+    expect(SEVEN, format!("a = [{nodes}]\nb = [{lacking}]"), 1, &["`b`", "6 of the 7"]);
+    for text in [rows(&ALL, |x, w| format!("{x} {w}\n")), format!("w = [{}]", WEIGHTS.join(", "))] {
+        let slip = "0.41795918367346O9 should be 0.417959183673469";
+        expect(SEVEN, text.replace("673469", "67346O9"), 1, &[slip]);
+    }
     // A rule without symmetry shows weights that have left their nodes.
     let crossed = "x = [0.1120088, 0.6022769]\nw = [0.2814607, 0.7185393]";
     expect("quadrature -log(x) --points 2", crossed, 1, &["don't go together"]);
@@ -193,6 +205,8 @@ fn a_number_is_right_in_its_own_digits_or_as_the_type() {
         1,
         &["0x1.1c8p-1 should be 0x1.1c7p-1", "1 wrong"],
     );
+    expect("sample 1/n! -n 4..8", "1/24, 1/120, 1/720, 1/5400", 1, &["1/5400 should be 1/5040"]);
+    expect("sample sqrt(n) -n 0..8 --type u8", "0 1 1 2 2 2 2 3", 0, &["good to every digit"]);
     // 1/8 is a tie at two places.
     for (last, status) in [("0.12", 0), ("0.13", 0), ("0.14", 1)] {
         expect("table -m 2 -l 0 -n 0..3", format!("0.75 0.50 {last}"), status, &[]);
@@ -217,7 +231,11 @@ fn larger_errors_come_first_and_a_common_fault_is_said_once() {
     let changed = |change: &dyn Fn(f64) -> f64| {
         WEIGHTS.map(|w| format!("{:.8}", change(w.parse().unwrap()))).join(", ")
     };
-    let faults: [(&dyn Fn(f64) -> f64, &str); 5] = [
+    let faults: [(&dyn Fn(f64) -> f64, &str); 6] = [
+        (
+            &|w| (w / 2.0 * 1e8).floor() / 1e8,
+            "1/2 times the true value: a constant factor, and then truncated",
+        ),
         (&|w| (w * 1e8).floor() / 1e8, "truncated"),
         (&|w| -w, "wrong sign"),
         (&|w| w / 2.0, "1/2 times"),

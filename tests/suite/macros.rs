@@ -21,6 +21,11 @@ fn the_macros_give_the_numbers_of_the_library() {
     assert_eq!(series!("x", terms = 2, interval = (-1, 3)), [1.0, 2.0]);
     assert_eq!(series!(interval = -3, -1.0, "x", terms = 2), [-2.0, 1.0]);
     assert_eq!(quadrature!(points = 1, interval = "0,4"), ([2.0], [4.0]));
+    assert_eq!(quadrature!(rule = kronrod, points = 3, interval = (-1, 1)).2, [0.0, 2.0, 0.0]);
+    assert_eq!(
+        quadrature!(rule = laguerre, points = 1, scaled = true),
+        ([1.0], [std::f64::consts::E])
+    );
     assert_eq!(quadrature!(rule = linlog, points = 1), ([(-1f64).exp()], [1.0]));
 }
 

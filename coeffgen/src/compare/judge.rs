@@ -123,7 +123,9 @@ impl Judge<'_> {
             verdict.shown_digits = verdict.shown_digits.max(shown.digits);
         }
         let is_exact = error.abs().compare(&known.slack).is_le() || (is_rounded && !is_positional);
-        if !is_exact && !(is_right && shown.value.is_zero()) {
+        // Neither a zero nor the integer of a fixed-point type could show more than it does.
+        let is_complete = is_right && (shown.value.is_zero() || column.part == Part::Steps);
+        if !is_exact && !is_complete {
             let leading = if known.value.is_zero() { i64::MIN / 2 } else { known.value.exponent() };
             let good = (leading - error.shifted(1).exponent()).max(0);
             verdict.good_digits = Some(verdict.good_digits.map_or(good, |least| least.min(good)));

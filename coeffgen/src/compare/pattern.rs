@@ -1,5 +1,6 @@
 //! Faults that many numbers share, and that are said once.
 
+use std::cmp::Reverse;
 use std::f64::consts::{FRAC_1_SQRT_2, FRAC_2_SQRT_PI, PI, SQRT_2};
 
 use super::judge::{Class, Mistake, Verdict};
@@ -69,57 +70,73 @@ pub(super) fn find(verdict: &Verdict, pairs: &[Pair], truth: &Truth) -> Option<P
         .or_else(|| cut(1, "are truncated downwards (floored), not rounded"))
         .or_else(|| {
             let telling: Vec<Pair> = pairs.iter().filter(is_telling).copied().collect();
-            let (factor, doubt, name) = common_factor(&telling, mistakes.len(), column)?;
-            let words = format!("are {name} times the true value: a constant factor");
-            pattern(&words, &|mistake| follows(pairs[mistake.row], factor, doubt))
+            let factor = common_factor(&telling, mistakes.len(), column)?;
+            let then = if factor.is_cut { ", and then truncated" } else { "" };
+            let words =
+                format!("are {} times the true value: a constant factor{then}", factor.name);
+            pattern(&words, &|mistake| factor.explains(pairs[mistake.row]))
         })
 }
 
-/// `doubt` is the factor's relative error.
-fn follows((number, value): Pair, factor: f64, doubt: f64) -> bool {
-    let (rounding, scaled) = (if doubt > 0.0 { 1.01 } else { 0.51 } * number.unit, value * factor);
-    // A product in the pasted type has errors of its own.
-    let is_single =
-        f64::from(number.value as f32) == number.value || number.unit > 1e-10 * number.value.abs();
-    (number.value - scaled).abs()
-        <= rounding + scaled.abs() * (doubt + if is_single { 2e-7 } else { 2e-15 })
+#[derive(Clone)]
+struct Factor {
+    value: f64,
+    name: String,
+    /// Its relative error.
+    doubt: f64,
+    /// Whether the products were cut off, as a cast to an integer does.
+    is_cut: bool,
 }
 
-/// The factor, its relative error, and its name.
-fn common_factor(pairs: &[Pair], wrong: usize, column: &Column) -> Option<(f64, f64, String)> {
-    let mut anchors: Vec<&Pair> = pairs
-        .iter()
-        .filter(|(number, _)| number.value.is_finite() && number.value != 0.0)
-        .collect();
+impl Factor {
+    fn explains(&self, (number, value): Pair) -> bool {
+        let rounding = if self.doubt > 0.0 { 1.01 } else { 0.51 } * number.unit;
+        let scaled = value * self.value;
+        let cut = if self.is_cut { (number.unit / 2.0).copysign(scaled) } else { 0.0 };
+        // A product in the pasted type has errors of its own.
+        let is_single = f64::from(number.value as f32) == number.value
+            || number.unit > 1e-10 * number.value.abs();
+        (number.value + cut - scaled).abs()
+            <= rounding + scaled.abs() * (self.doubt + if is_single { 2e-7 } else { 2e-15 })
+    }
+}
+
+fn common_factor(pairs: &[Pair], wrong: usize, column: &Column) -> Option<Factor> {
+    let mut anchors: Vec<Pair> = pairs.to_vec();
+    anchors.retain(|(number, _)| number.value.is_finite() && number.value != 0.0);
     let doubt = |(number, _): &Pair| number.unit / number.value.abs();
     anchors.sort_by(|a, b| doubt(a).total_cmp(&doubt(b)));
     anchors.dedup_by_key(|(number, _)| number.value.abs());
-    let is_common = |(factor, doubt, _): &(f64, f64, String)| {
-        let count = pairs.iter().filter(|&&pair| follows(pair, *factor, *doubt)).count();
+    anchors.truncate(3);
+    let named = [false, true]
+        .into_iter()
+        .flat_map(|is_cut| anchors.iter().flat_map(move |&pair| named(pair, is_cut)));
+    let unnamed = |&anchor: &Pair| {
+        let (value, doubt) = (anchor.0.value / anchor.1, doubt(&anchor).max(1e-15));
+        let name =
+            match format!("{value:.*e}", if doubt < 1e-9 { 9 } else { 5 }).parse::<f64>().ok()? {
+                1.0 => format!("1 + {:.1e}", value - 1.0),
+                short => format!("{short:?}"),
+            };
+        let one = Factor { value: 1.0, name, doubt: 50.0 * doubt, is_cut: false };
+        (!one.explains(anchor) && doubt < 0.01).then_some(Factor { value, doubt, ..one })
+    };
+    let may_be_any = anchors.len() > 1 && column.part != Part::Fractions;
+    let explained = |factor: &Factor| pairs.iter().filter(|&&pair| factor.explains(pair)).count();
+    let is_common = |factor: &Factor| {
+        let count = explained(factor);
         4 * count >= 3 * pairs.len() && count + wrong > pairs.len() + wrong / 2
     };
-    let named = anchors
-        .iter()
-        .take(3)
-        .flat_map(|&&pair| named(pair))
-        .map(|(factor, name)| (factor, 0.0, name));
-    let any = anchors
-        .iter()
-        .take(3)
-        .filter(|_| anchors.len() > 1 && column.part != Part::Fractions)
-        .filter_map(|&anchor| {
-            let (factor, doubt) = (anchor.0.value / anchor.1, doubt(anchor).max(1e-15));
-            let digits = if doubt < 1e-9 { 10 } else { 6 };
-            let name = format!("{:.*e}", digits - 1, factor).parse::<f64>().ok()?;
-            let name =
-                if name == 1.0 { format!("1 + {:.1e}", factor - 1.0) } else { format!("{name:?}") };
-            (!follows(*anchor, 1.0, 50.0 * doubt) && doubt < 0.01).then_some((factor, doubt, name))
-        });
-    named.chain(any).find(is_common)
+    let any = || anchors.iter().filter(|_| may_be_any).filter_map(unnamed).find(is_common);
+    named.filter(is_common).min_by_key(|factor| Reverse(explained(factor))).or_else(any)
 }
 
-/// The well-known factors by which the number may differ from its true value.
-pub(super) fn named((number, value): Pair) -> impl Iterator<Item = (f64, String)> {
+/// A well-known factor by which the number differs from its true value, and its name.
+pub(super) fn named_factor(pair: Pair) -> Option<(f64, String)> {
+    named(pair, false).next().map(|factor| (factor.value, factor.name))
+}
+
+fn named((number, value): Pair, is_cut: bool) -> impl Iterator<Item = Factor> {
     let ratio = number.value / value;
     let size = if ratio.is_normal() { ratio.abs().clamp(1e-200, 1e200) } else { 1.0 };
     let twos = exponent_of(size * SQRT_2);
@@ -134,10 +151,13 @@ pub(super) fn named((number, value): Pair) -> impl Iterator<Item = (f64, String)
         (short, format!("{short:?}").trim_end_matches(".0").to_owned()),
     ];
     let all = own.into_iter().chain(FACTORS.map(|(factor, name)| (factor, name.to_owned())));
-    let signed = all.map(
-        move |(factor, name)| {
-            if ratio < 0.0 { (-factor, format!("-{name}")) } else { (factor, name) }
-        },
-    );
-    signed.filter(move |&(factor, _)| factor.abs() != 1.0 && follows((number, value), factor, 0.0))
+    let (sign, minus) = if ratio < 0.0 { (-1.0, "-") } else { (1.0, "") };
+    all.filter(|&(size, _)| size != 1.0)
+        .map(move |(size, name)| Factor {
+            value: sign * size,
+            name: format!("{minus}{name}"),
+            doubt: 0.0,
+            is_cut,
+        })
+        .filter(move |factor| factor.explains((number, value)))
 }

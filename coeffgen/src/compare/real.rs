@@ -116,7 +116,8 @@ impl Real {
         }
     }
 
-    fn fraction(&self) -> Rational {
+    /// For a number of moderate size.
+    pub fn fraction(&self) -> Rational {
         let (up, down) = (ten_to(self.tens.max(0)), ten_to(self.tens.min(0)));
         Rational::new_raw(&self.top * up, &self.bottom * down)
     }

@@ -70,7 +70,7 @@ impl Column {
     }
 
     pub fn plural(&self) -> String {
-        let name = self.role.plural.replace('_', " ").replace("gauss", "Gauss");
+        let name = words(self.role.plural);
         match self.part {
             Part::Value | Part::Steps => name,
             Part::Low => format!("{name}' low parts"),
@@ -78,6 +78,10 @@ impl Column {
             Part::Constants => "constants".to_owned(),
         }
     }
+}
+
+fn words(name: &str) -> String {
+    name.replace("gauss_", "Gauss ")
 }
 
 fn compute(request: &Request) -> Result<Table> {
@@ -317,7 +321,7 @@ impl Truth {
             Part::Low => (entry, Some("low part".to_owned())),
             Part::Value | Part::Steps => (entry, None),
         };
-        let role = (self.table.columns.len() > 1).then(|| column.role.heading.replace('_', " "));
+        let role = (self.table.columns.len() > 1).then(|| words(column.role.heading));
         let row = self.table.columns[column.origin].extent.row(entry);
         let indices = axes
             .iter()

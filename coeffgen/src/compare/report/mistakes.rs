@@ -8,6 +8,8 @@ use crate::compare::pattern::{self, Pair};
 use crate::compare::real::Real;
 use crate::compare::shown::{Notation, Shown};
 use crate::compare::truth::{Column, Known, Part};
+use crate::numbers::rational::{self, simplest_in};
+use crate::numbers::{Ball, Rational};
 use crate::table::Role;
 use crate::text::listed;
 
@@ -101,7 +103,7 @@ impl Writer<'_> {
         }
         let factor = pair
             .filter(|_| shown.digits >= 4 && mistake.class == Class::Large)
-            .and_then(|pair| pattern::named(pair).next());
+            .and_then(pattern::named_factor);
         let cause = match factor {
             _ if pair.is_none() => return line,
             Some((2.0 | 0.5, name))
@@ -150,23 +152,26 @@ impl Writer<'_> {
             (Some(Notation::Positional { places: 1.., .. }), _) | (_, None) => {}
             (_, Some(form)) => return form.to_string(),
         }
+        let fraction = simple_fraction(known);
+        let is_positional = shown.is_some_and(|shown| !shown.unit.is_zero());
         let digits = if digits < 3 { 17 } else { digits.min(crate::limits::DIGITS) };
-        let text = shown.and_then(|shown| shown.rewritten(&known.value, digits.min(6) - 2));
-        let text = text.unwrap_or_else(|| known.value.written(digits));
-        simple_fraction(known).map_or(text.clone(), |fraction| format!("{text} ({fraction})"))
+        let rewritten = shown.and_then(|shown| shown.rewritten(&known.value, digits.min(6) - 2));
+        match (rewritten, fraction) {
+            (None, Some(fraction)) if fraction.is_integer() || !is_positional => {
+                fraction.to_string()
+            }
+            (text, fraction) => {
+                let text = text.unwrap_or_else(|| known.value.written(digits));
+                let is_plain = |it: &Rational| !it.is_integer() && it.denom().bits() <= 10;
+                fraction.filter(is_plain).map_or(text.clone(), |it| format!("{text} ({it})"))
+            }
+        }
     }
 }
 
-/// `1/4`, if the value is a fraction with a small denominator, and no integer.
-fn simple_fraction(known: &Known) -> Option<String> {
-    (!known.value.is_zero() && (-4..4).contains(&known.value.exponent())).then_some(())?;
-    let fraction = |bottom: u32| {
-        let step = Real::decimal(1, 0).over(&Real::decimal(bottom, 0));
-        let top = known.value.over(&step).nearest_integer();
-        let error =
-            Real::decimal(top.clone(), 0).over(&Real::decimal(bottom, 0)).minus(&known.value);
-        error.abs().compare(&known.slack).is_le().then_some((top, bottom))
-    };
-    let (top, bottom) = (1..=1000).find_map(fraction)?;
-    (bottom > 1).then(|| format!("{top}/{bottom}"))
+/// The true value, if it seems to be a short fraction. It has 40 digits, so chance gives none.
+fn simple_fraction(known: &Known) -> Option<Rational> {
+    (!known.value.is_zero() && (-12..12).contains(&known.value.exponent())).then_some(())?;
+    let [value, slack] = [&known.value, &known.slack].map(|x| Ball::rational(&x.fraction(), 192));
+    simplest_in(&value.widened(slack.upper())).filter(|fraction| rational::bits(fraction) <= 40)
 }

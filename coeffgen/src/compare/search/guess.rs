@@ -25,6 +25,7 @@ impl<'a> Search<'a, '_> {
             _ if has(&["low"]) => false,
             (_, Role::NODE) => has(&["node", "absc", "root", "point"]) || is('x'),
             (_, Role::WEIGHT) => (has(&["weight"]) || is('w')) && !name.ends_with("gauss_weights"),
+            (_, Role::GAUSS_WEIGHT) => has(&["gauss"]) || is('g') || name == "wg",
             (_, role) => has(&[role.heading, role.plural, "coef", "high"]),
         }
     }

@@ -16,7 +16,8 @@ fn resembles(number: Rough, value: f64, relative: f64) -> bool {
 }
 
 impl<'a> Search<'a, '_> {
-    /// For each array, the most of the table that it holds.
+    /// For each array, the most of the table that it holds. Without `takes_short_ones`, that must be
+    /// more than half.
     pub(super) fn stretches(&self, takes_short_ones: bool) -> Vec<Fit<'a>> {
         let mut sizes: Vec<f64> = self
             .truth
@@ -48,7 +49,9 @@ impl<'a> Search<'a, '_> {
                 let found = match way.len().cmp(&array.len()) {
                     _ if effort > EFFORT => break,
                     std::cmp::Ordering::Less => self.within(array, way, &known, &mut effort),
-                    std::cmp::Ordering::Greater if takes_short_ones => {
+                    std::cmp::Ordering::Greater
+                        if takes_short_ones || 2 * array.len() > way.len() =>
+                    {
                         self.part(array, way, &known, &mut effort)
                     }
                     _ => None,

@@ -45,7 +45,7 @@ pub(super) fn whole(text: &str, style: Style) -> Option<String> {
     }
 }
 
-/// A word that stands for an entry: what a failed computation leaves, or a limit of C's.
+/// A word that stands for an entry: a limit of C's, what a failed computation leaves, or a slip.
 pub(super) fn named(word: &str) -> Option<String> {
     let is = |own: &&str| word.trim_start_matches('-').eq_ignore_ascii_case(own);
     let limit = |end: &str| {
@@ -58,8 +58,19 @@ pub(super) fn named(word: &str) -> Option<String> {
     match (limit("_MIN"), limit("_MAX")) {
         (Some(width), _) => Some((i64::MIN >> (64 - width)).to_string()),
         (_, Some(width)) => Some((i64::MAX >> (64 - width)).to_string()),
-        _ => ["nan", "inf", "infinity"].iter().any(is).then(|| word.to_owned()),
+        _ => (["nan", "inf", "infinity"].iter().any(is) || is_mistyped(word))
+            .then(|| word.to_owned()),
     }
+}
+
+/// Whether it is a long decimal but for a stray character inside, as `0.38183O05` is.
+fn is_mistyped(word: &str) -> bool {
+    word.split_once('.').is_some_and(|(whole, rest)| {
+        is_integer(whole)
+            && !rest.contains(['.', ' ', ','])
+            && !rest.ends_with(|c: char| c.is_ascii_alphabetic())
+            && rest.bytes().filter(u8::is_ascii_digit).count() > 5
+    })
 }
 
 /// Whether it has a digit or π, and no words but the constants of coeffgen's closed forms.

@@ -112,6 +112,10 @@ mod tests {
             Request::table().m(0..10_000).l(0).n(0..40).r#type("exact"),
             Request::hypergeometric().m(3000).l(48).r#type("exact"),
             Request::series("x*log(x)^50").terms(100_000).digits(1000),
+            Request::quadrature().rule("laguerre").points(10_000).digits(100),
+            Request::quadrature().rule("kronrod").points(9_999),
+            Request::quadrature().rule("linlog").points(100).digits(1000),
+            Request::quadrature().expression("-log(x)*cos(x)").points(5_000),
         ];
         for request in requests {
             let message = check(&request, budget).unwrap().compute().unwrap_err().to_string();

@@ -6,7 +6,7 @@ mod describe;
 mod read;
 mod weight;
 
-use weight::Weight;
+use weight::{CHANGES_SIGN, Weight};
 
 use super::common::{Cost, Failure, Job, Kind};
 use crate::axis::Axis;
@@ -93,11 +93,6 @@ struct Weighted {
 }
 
 impl Weighted {
-    /// What the weights are divided by.
-    fn divisor(&self) -> Option<Expression> {
-        (self.is_scaled && self.formula.text != "1").then(|| Expression::new(&self.formula.tree))
-    }
-
     fn rule(&self, points: usize, rounding: Rounding) -> quadrature::Rule<'_> {
         quadrature::Rule::new(self.weight.measure(), self.family, points, rounding.grid().bits())
     }
@@ -123,19 +118,17 @@ impl Job for Quadrature {
         let Some(weighted) = &self.weighted else {
             return self.fill(Linlog::new(self.points), table);
         };
-        let divisor = weighted.divisor();
+        let divisor = (weighted.is_scaled && weighted.formula.text != "1")
+            .then(|| Expression::new(&weighted.formula.tree));
         let mut columns = Columns::new(weighted.rule(self.points, self.rounding), divisor.as_ref());
         let filled = self.fill(&mut columns, table);
         if columns.rule.is_refuted {
+            return Err(no_rule(weighted.family, self.points).into());
+        } else if let Some(node) = columns.undivided {
             let message = format!(
-                "this weight has no real Kronrod rule of {} points with positive weights; choose \
-                 fewer points, or compare two Gauss rules for an estimate of the error",
-                self.points
+                "the weight is zero, infinite or undefined at node {node}, so nothing can be \
+                 divided by it; drop `scaled`, or choose a rule without that node"
             );
-            return Err(Error::about(POINTS, message).into());
-        }
-        if divisor.is_some() && columns.rule.has_node_outside() {
-            let message = "this Kronrod rule has a node outside the interval, where there is no weight to divide by; drop `scaled`";
             return Err(Error::about(SCALED, message).into());
         }
         self.has_node_outside = columns.rule.has_node_outside();
@@ -143,7 +136,7 @@ impl Job for Quadrature {
             table.notes.push("this Kronrod rule has a node outside the interval".to_owned());
         }
         filled?;
-        if matches!(weighted.weight, Weight::Decay(_)) && !weighted.is_scaled {
+        if !weighted.is_scaled && !self.is_released() {
             table.notes.extend(underflow(&table.columns[1].values));
         }
         Ok(())
@@ -196,11 +189,24 @@ impl Quadrature {
     }
 }
 
+fn no_rule(family: Family, points: usize) -> Error {
+    if family != Family::Kronrod {
+        return Error::about(WEIGHT, CHANGES_SIGN);
+    }
+    let message = format!(
+        "this weight has no real Kronrod rule of {points} points with positive weights; choose \
+         fewer points, or compare two Gauss rules for an estimate of the error"
+    );
+    Error::about(POINTS, message)
+}
+
 /// No true weight is zero.
 fn underflow(weights: &Values) -> Option<String> {
     let count = match weights {
         Values::F64(all) => all.iter().filter(|&&weight| weight == 0.0).count(),
         Values::F32(all) => all.iter().filter(|&&weight| weight == 0.0).count(),
+        Values::F64x2(all) => all.iter().filter(|pair| pair[0] == 0.0).count(),
+        Values::F32x2(all) => all.iter().filter(|pair| pair[0] == 0.0).count(),
         _ => 0,
     };
     (count > 0)

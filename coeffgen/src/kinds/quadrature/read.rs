@@ -30,9 +30,7 @@ pub(super) fn read(reader: &mut Reader) -> Result<Box<dyn Job>> {
     };
     let number = reader.number(Type::F64, Some("nodes and weights have no closed forms"))?;
     let rounding = number.rounding().expect("closed forms are refused");
-    let job = Quadrature { weighted, points, rounding, has_node_outside: false };
-    check_divisors(&job)?;
-    Ok(Box::new(job))
+    Ok(Box::new(Quadrature { weighted, points, rounding, has_node_outside: false }))
 }
 
 fn check_linlog(formula: &Formula, ends: &Ends, is_scaled: bool) -> Result<()> {
@@ -131,23 +129,4 @@ fn points(reader: &mut Reader, family: Family) -> Result<usize> {
         _ => return Ok(points),
     };
     Err(Error::about(POINTS, message))
-}
-
-/// Inside the interval a weight is finite, and a zero of it is met only by chance. At an end or in
-/// the middle, where nodes are put, it may well be 0 or infinite.
-fn check_divisors(job: &Quadrature) -> Result<()> {
-    let Some(weighted) = &job.weighted else { return Ok(()) };
-    let Some(divisor) = weighted.divisor() else { return Ok(()) };
-    let rule = weighted.rule(job.points, job.rounding);
-    for (index, place) in [(job.points / 2, "middle"), (0, "first"), (job.points - 1, "last")] {
-        let Some(x) = rule.known_node(index) else { continue };
-        if !divisor.at(&x, 256).is_ok_and(|value| value.sign().is_ok_and(|sign| sign.is_ne())) {
-            let message = format!(
-                "the weight is zero or infinite at this rule's {place} node, so nothing can be divided by it; \
-                 drop `scaled`, or choose a rule without that node"
-            );
-            return Err(Error::about(SCALED, message));
-        }
-    }
-    Ok(())
 }

@@ -12,6 +12,8 @@ use crate::work::Exhausted;
 use crate::{exact, limits};
 
 const ZERO: &str = "this weight is zero, so it has no Gauss rule";
+pub(super) const CHANGES_SIGN: &str = "this weight seems to change sign inside the interval, and \
+    then has no Gauss rule; move that factor into the integrand";
 const INTEGRABLE: &str = "powers must be above -1, where they are integrable";
 
 pub(super) enum Weight {
@@ -103,11 +105,7 @@ fn no_weight(why: NoWeight, ends: &Ends) -> Error {
                 [&ends.start, &ends.end][end]
             ));
         }
-        NoWeight::MayChangeSign => {
-            let message = "this weight may change sign inside the interval, and then has no Gauss rule; move \
-                that factor into the integrand, or if it only touches zero, write it as a square";
-            return about_formula(message.to_owned());
-        }
+        NoWeight::MayChangeSign => return about_formula(CHANGES_SIGN.to_owned()),
     };
     let at = place.map_or("in the interval".to_owned(), |x| format!("at x = {}", short(&x)));
     let near = at.replacen("at", "at or very near", 1);

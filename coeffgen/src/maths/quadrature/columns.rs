@@ -5,17 +5,22 @@ use crate::formula::Expression;
 use crate::numbers::precision::Source;
 use crate::numbers::{Ball, Rational, whole};
 
+/// A divisor that so many bits can't tell from zero, or can't enclose, is given up.
+const BITS_OF_DIVISOR: u32 = 2048;
+
 pub(crate) struct Columns<'a> {
     pub rule: Rule<'a>,
     /// Its nodes are every second one of the rule's.
     embedded: Option<Rule<'a>>,
     /// What each weight is divided by, at its node.
     divisor: Option<&'a Expression>,
+    /// A node at which the divisor is zero, infinite or undefined.
+    pub undivided: Option<usize>,
 }
 
 impl<'a> Columns<'a> {
     pub fn new(rule: Rule<'a>, divisor: Option<&'a Expression>) -> Self {
-        Self { embedded: rule.embedded(), rule, divisor }
+        Self { embedded: rule.embedded(), rule, divisor, undivided: None }
     }
 
     /// The rule that has an entry, and its index there. `None` for a Gauss weight at an added node.
@@ -30,20 +35,24 @@ impl<'a> Columns<'a> {
 
     fn entry(&mut self, index: usize, bits: u32) -> Option<Ball> {
         let (is_node, divisor) = (index < self.rule.points, self.divisor);
-        // An embedded rule loses less than the bits allow for.
-        let lost = self.rule.lost_in_matrix();
+        let kept = bits - self.rule.lost_in_matrix();
         let Some((rule, row)) = self.owner(index) else { return Some(Ball::integer(0, bits)) };
-        let bits = bits - lost + rule.lost_in_matrix();
+        // An embedded rule loses less than the bits allow for.
+        let bits = kept + rule.lost_in_matrix();
         if is_node {
             return rule.node(row, bits);
         }
         let weight = rule.weight(row, bits)?;
         let Some(divisor) = divisor else { return Some(weight) };
         let value = match rule.known_node(row) {
-            Some(x) => divisor.at(&x, weight.bits()).map(|value| value.ball),
+            Some(x) => divisor.at(&x, kept).map(|value| value.ball),
             None => divisor.ball(&rule.node(row, bits)?),
         };
-        Some(weight / value.ok()?)
+        let value = value.ok().filter(|value| !value.lower().is_zero());
+        if value.is_none() && kept >= BITS_OF_DIVISOR {
+            self.undivided = Some(index % self.rule.points);
+        }
+        Some(weight / value?)
     }
 }
 
@@ -62,7 +71,7 @@ impl Source for &mut Columns<'_> {
 
     /// There is no such rule, or no weight at a node to divide by.
     fn is_undefined(&self) -> bool {
-        self.rule.is_refuted || self.divisor.is_some() && self.rule.has_node_outside()
+        self.rule.is_refuted || self.undivided.is_some()
     }
 
     fn rational(&mut self, index: usize, enclosure: &Ball) -> Option<Rational> {

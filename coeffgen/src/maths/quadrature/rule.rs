@@ -20,7 +20,7 @@ pub(crate) struct Rule<'a> {
     /// The bits that rounding typically needs.
     accuracy: u32,
     solved: Option<Solved>,
-    /// Whether a ratio of the matrix has been shown not to be positive. Only Kronrod's may not be.
+    /// Whether a ratio of the matrix has been shown not to be positive. Then there is no such rule.
     pub is_refuted: bool,
 }
 

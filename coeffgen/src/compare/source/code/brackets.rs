@@ -16,6 +16,9 @@ const FUNCTIONS: &str =
 /// Their integer arguments are lengths or kinds.
 const SHAPES: &str = "dimension real integer reshape resize zeros allocate alignas range";
 
+/// Brackets follow them, but they name no array.
+const KEYWORDS: &str = "if else for while do switch case return array push_back emplace_back";
+
 /// Brackets that have been read.
 struct Pair<'a> {
     bracket: u8,
@@ -36,7 +39,12 @@ impl<'a> Reader<'a, '_> {
         }
         let assigned = outer.assignment.as_ref().and_then(|(target, _)| target.name);
         let given = item.target.name.filter(|_| item.is_named).or(assigned).map(Rc::from);
-        let declared = || item.target.name.filter(|_| bracket != b'[').map(Rc::from);
+        let declared = || {
+            item.target
+                .name
+                .filter(|name| bracket != b'[' && !is_among(KEYWORDS, name))
+                .map(Rc::from)
+        };
         let name = given.clone().or_else(|| outer.name.clone()).or_else(declared);
         // A block's name is not that of the arrays in it.
         let inherited = if bracket == b'{' && given.is_none() { &outer.name } else { &name };
@@ -99,8 +107,12 @@ impl<'a> Reader<'a, '_> {
     }
 
     fn may_be_subscripts(&self, pair: &Pair) -> bool {
-        let follows_name = !pair.word.is_empty() && pair.bracket != b'{';
-        follows_name && self.is_small(pair) && pair.ids.clone().all(|id| self.is_integral(id))
+        // C's designators, as in `{[2] = 0.5}`, follow no name.
+        let may_index = match pair.word {
+            "" => pair.bracket == b'[' && self.lexer.peek() == Token::Assign,
+            _ => pair.bracket != b'{',
+        };
+        may_index && self.is_small(pair) && pair.ids.clone().all(|id| self.is_integral(id))
     }
 
     /// Whether its numbers are subscripts, lengths or kinds.
@@ -110,7 +122,7 @@ impl<'a> Reader<'a, '_> {
         }
         self.may_be_subscripts(pair)
             && match pair.bracket {
-                b'[' => pair.is_attached && !is_element_type(pair.word),
+                b'[' => pair.word.is_empty() || pair.is_attached && !is_element_type(pair.word),
                 // Fortran's subscripts look like arguments.
                 _ => {
                     is_statement

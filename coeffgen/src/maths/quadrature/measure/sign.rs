@@ -1,13 +1,20 @@
-//! Whether a weight keeps its sign. It may touch zero, so no enclosure of its values can show that.
+//! Whether a weight keeps its sign.
+//!
+//! This only decides what is refused. A rule's proof rests on the ratios of its recurrence, which are
+//! shown to be positive in any case.
 
 use std::cmp::Ordering;
 
 use crate::formula::Expression;
 use crate::formula::functions::{EXP, LOG, LOG2, LOG10};
 use crate::maths::chebyshev::{Frame, split};
-use crate::maths::prover::{Goal, has_no_zero, largest};
-use crate::numbers::{Magnitude, ratio};
+use crate::maths::prover::{Goal, largest};
+use crate::numbers::ratio;
 use crate::work::{self, Exhausted};
+
+/// No enclosure shows that a formula only touches zero. It is taken to, if it is proven not to cross
+/// by more than 2 to minus this power of its size.
+const BITS_OF_TOUCH: i64 = 64;
 
 /// For a weight that is proven smooth inside the interval. `false` may also mean that it could not
 /// be shown.
@@ -40,17 +47,7 @@ fn sign(e: &Expression, frame: &Frame) -> Option<Ordering> {
         }
         _ => None,
     };
-    by_form.or_else(|| by_values(e, frame)).or_else(|| {
-        // Each half has a zero in the middle at its end, and only one of the singular ends.
-        let [start, end] = frame.ends.clone();
-        let middle = &(&start + &end) * &ratio(1, 2).into();
-        let lower = by_values(e, &Frame::new(start, middle.clone()))?;
-        (by_values(e, &Frame::new(middle, end))? == lower).then_some(lower)
-    })
-}
-
-fn by_values(e: &Expression, frame: &Frame) -> Option<Ordering> {
-    of_every_part(e, frame).or_else(|| without_zero(e, frame))
+    by_form.or_else(|| of_every_part(e, frame)).or_else(|| by_values(e, frame))
 }
 
 /// Powers and logarithms are positive, and take in the zeros at the ends.
@@ -66,11 +63,14 @@ fn of_every_part(e: &Expression, frame: &Frame) -> Option<Ordering> {
     common
 }
 
-/// A bounded part of the weight has no pole to change its sign at.
-fn without_zero(e: &Expression, frame: &Frame) -> Option<Ordering> {
+/// The sign at one point, if the prover finds no other.
+fn by_values(e: &Expression, frame: &Frame) -> Option<Ordering> {
     let [start, end] = &frame.ends;
-    has_no_zero(e, start, end).ok()?.then_some(())?;
-    largest(e, start, end, Goal { enough: Magnitude::INFINITE, ..Goal::default() }).ok()?;
-    // An `if` may give an end a value of its own, but the weight is smooth inside.
-    e.at(&(&(start + end) * &ratio(1, 2).into()), 256).ok()?.sign().ok()
+    // Not the middle, where a zero is likely.
+    let value = e.at(&(start + &(&(end - start) * &ratio(391, 1024).into())), 256).ok()?;
+    let sign = value.sign().ok().filter(|sign| sign.is_ne())?;
+    let opposite = if sign.is_lt() { e.clone() } else { Expression::Negative(e.clone().into()) };
+    let crossing = Expression::Max([opposite, 0.into()].into());
+    let goal = Goal { enough: value.ball.lower().shifted(-BITS_OF_TOUCH), gap_bits: 1 };
+    (largest(&crossing, start, end, goal).ok()?.upper <= goal.enough).then_some(sign)
 }

@@ -55,6 +55,8 @@ impl Factors {
             let probes = array::from_fn(|lane| batch[lane % batch.len()].probe);
             for (bracket, (below, step)) in batch.into_iter().zip(self.probe(probes)) {
                 let Bracket { ends: [low, high], ranks, probe, stride } = bracket;
+                // A probe that parts two eigenvalues may be one, and must not be taken for both.
+                let is_parted = ranks.len() == 1;
                 let below = below.clamp(ranks.start, ranks.end);
                 let parts = [([low, probe], ranks.start..below), ([probe, high], below..ranks.end)];
                 for (ends, ranks) in parts {
@@ -63,7 +65,7 @@ impl Factors {
                         continue;
                     }
                     let target = probe - step;
-                    let gains = ranks.len() == 1
+                    let gains = is_parted
                         && (ends[0]..=ends[1]).contains(&target)
                         && step.abs() < stride / 2.0;
                     let next = match gains {

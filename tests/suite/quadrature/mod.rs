@@ -1,5 +1,8 @@
 //! Quadrature rules, against their moments and published tables.
 
+mod classical;
+mod families;
+
 use std::f64::consts::PI;
 
 use coeffgen::{BigRational, Request, Rule};
@@ -158,8 +161,17 @@ fn weights_without_a_rule_are_refused_with_the_reason() {
         (gauss("log(x)", 4).interval("0,4"), "changes sign"),
         (gauss("1 + log(x)", 4), "changes sign"),
         (gauss("x", 4).interval("-1,1"), "change sign"),
-        (gauss("log(x)*log(1-x)", 4), "a weight must be"),
-        (gauss("log(x)^2 + 1", 4), "a weight must be"),
+        (gauss("cos(x)", 4).interval("0,2"), "change sign"),
+        (gauss("-log(x)*cos(2x)", 4), "change sign"),
+        (gauss("x^2 - 2x + 1 - 1e-12", 4).interval("0,3"), "change sign"),
+        (gauss("x^x", 4), "not smooth at x = 0"),
+        (gauss("abs(x-1/2)", 4), "cut the interval"),
+        (gauss("1/(x-1/3)^2", 4), "pole"),
+        (gauss("1", 4).interval("0,inf"), "does not fall"),
+        (gauss("exp(-x)", 4).interval("-inf,inf"), "does not fall"),
+        (gauss("exp(-x)/x", 4).interval("0,inf"), "integrable"),
+        (gauss("(1-x)*exp(-x)", 4).interval("0,inf"), "change sign"),
+        (gauss("1/cosh(x)", 4).interval("-inf,inf"), "a weight must be"),
         (gauss("1/x", 4), "integrable"),
         (gauss("(1-x)^(-3/2)", 4), "integrable"),
         (gauss("x - x", 4), "zero"),
