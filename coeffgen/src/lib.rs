@@ -50,6 +50,7 @@ mod numbers;
 mod parallel;
 mod progress;
 mod request;
+mod sorted;
 mod table;
 mod text;
 mod work;

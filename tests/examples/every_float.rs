@@ -1,4 +1,4 @@
-//! Checks the bounds of an `f32` series and an `f32` fit at every float, against libm in `f64`.
+//! Checks the bounds of a series, a fit and a piecewise function in `f32` at every float, against libm in `f64`.
 //!
 //! `cargo run --release --example every_float`
 
@@ -8,6 +8,7 @@ coeffs_macro::series_fn!("-x*log2(x) - (1-x)*log2(1-x)", tolerance = 1e-4, type 
 coeffs_macro::minimax_fn!(
     "sin(x)", interval = "-pi/4,pi/4", degree = 7, powers = odd, fix = "x", relative, type = f32, name = sine
 );
+coeffs_macro::piecewise_fn!("x^(1/2.4)", tolerance = 1e-6, type = f32, name = encode);
 
 /// Tries each float from 0 to `end`, which may be negative. `error` takes it and the result.
 fn check(name: &str, end: f32, slice: fn(&mut [f32]), error: fn(f64, f64) -> f64, bound: f32) {
@@ -36,6 +37,7 @@ fn main() {
         if x == 0.0 { 0.0 } else { -x * x.log2() }
     }
     check("entropy", 1.0, entropy_slice, |x, y| y - part(x) - part(1.0 - x), ENTROPY_MAX_ERROR);
+    check("encode", 1.0, encode_slice, |x, y| y - x.powf(1.0 / 2.4), ENCODE_MAX_ERROR);
     for end in [FRAC_PI_4, -FRAC_PI_4] {
         let relative = |x: f64, y| (y - x.sin()) / x.sin().abs().max(f32::MIN_POSITIVE.into());
         check("sine", end, sine_slice, relative, SINE_MAX_ERROR);

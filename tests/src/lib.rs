@@ -23,6 +23,10 @@ mod minimax {}
 #[doc = include_str!("../../docs/piecewise.md")]
 mod piecewise {}
 
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/quadrature.md")]
+mod quadrature {}
+
 /// The repository.
 pub fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("the tests are in the workspace")

@@ -93,7 +93,7 @@ impl Truth {
         let table = compute(request)?;
         let mut request = request.clone();
         // The type decides how many terms meet a tolerance.
-        if request.settings.remove(key::TOLERANCE.name).is_some() {
+        if request.settings.remove(&key::TOLERANCE.name).is_some() {
             request = request.set(key::TERMS, table.rows());
         }
         let has_fractions = !table.constants.is_empty();
@@ -101,7 +101,7 @@ impl Truth {
             .then(|| compute(&request.clone().set(key::TYPE, Type::Exact)))
             .transpose()?;
         for key in [key::TYPE, key::EXPAND, key::SATURATE] {
-            request.settings.remove(key.name);
+            request.settings.remove(&key.name);
         }
         let digits = digits_for(20, table.recipe.number);
         let precise = compute(&request.clone().set(key::DIGITS, digits))?;

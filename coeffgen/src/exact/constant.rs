@@ -7,6 +7,7 @@ use num_bigint::BigInt;
 use num_traits::{One, Zero};
 
 use crate::numbers::{Rational, whole};
+use crate::sorted::sort_by;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Atom {
@@ -55,7 +56,7 @@ impl Constant {
     /// The product, and the integer that roots of one prime leave when they complete a power.
     pub(crate) fn times(&self, other: &Self) -> (Self, BigInt) {
         let mut all = [self.factors.as_slice(), &other.factors].concat();
-        all.sort();
+        sort_by(&mut all, Ord::cmp);
         let (mut factors, mut carried) = (Vec::<(Atom, usize)>::new(), BigInt::one());
         for (atom, power) in all {
             match (factors.last_mut(), &atom) {

@@ -1,7 +1,5 @@
 //! The values of closed forms.
 
-use std::collections::BTreeMap;
-
 use num_bigint::Sign;
 
 use super::{Atom, Constant, Exact};
@@ -9,11 +7,12 @@ use crate::numbers::constants::{first_coefficient, pi, zeta};
 use crate::numbers::precision::{Settler, Source};
 use crate::numbers::rational::factorial;
 use crate::numbers::{Ball, Decimal, Rational};
+use crate::sorted::Map;
 
 /// Encloses closed forms, and computes each constant once for each precision.
 #[derive(Clone, Default)]
 pub(crate) struct Evaluator {
-    atoms: BTreeMap<(u32, Atom), Ball>,
+    atoms: Map<(u32, Atom), Ball>,
 }
 
 impl Evaluator {
@@ -31,7 +30,7 @@ impl Evaluator {
 
     fn atom(&mut self, atom: &Atom, bits: u32) -> &Ball {
         let key = (bits, atom.clone());
-        if !self.atoms.contains_key(&key) {
+        if self.atoms.get(&key).is_none() {
             let value = match atom {
                 Atom::Root(base, power) => {
                     (Ball::integer(base.clone(), bits).ln() * &**power).exp()

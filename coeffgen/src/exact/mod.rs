@@ -13,6 +13,7 @@ pub(crate) use evaluate::{Evaluator, sign};
 
 use crate::numbers::rational::product;
 use crate::numbers::{Rational, digits, whole};
+use crate::sorted::sort_by;
 use crate::work::{self, Exhausted};
 
 /// A closed form: a sum of constants, each with a rational weight in lowest terms.
@@ -30,7 +31,7 @@ impl Exact {
     pub(crate) fn sum(terms: impl IntoIterator<Item = (Constant, Rational)>) -> Self {
         let mut terms: Vec<_> = terms.into_iter().collect();
         work::spend(300 * terms.len() as u64);
-        terms.sort_by(|x, y| x.0.cmp(&y.0));
+        sort_by(&mut terms, |x, y| x.0.cmp(&y.0));
         terms.dedup_by(|later, earlier| {
             let is_same = later.0 == earlier.0;
             if is_same {

@@ -2,7 +2,6 @@
 //! centre, times exp(-s d^p).
 
 use std::cmp::Ordering;
-use std::collections::BTreeMap;
 
 use num_traits::{Signed, Zero};
 
@@ -12,6 +11,7 @@ use super::{Expression, Real, Symbolic};
 use crate::limits;
 use crate::numbers::rational::{self, floor};
 use crate::numbers::{Failure, Rational, ratio, whole};
+use crate::sorted::Map;
 
 /// Enough to tell the signs of constants.
 const BITS: u32 = 256;
@@ -74,11 +74,11 @@ impl Decay {
         is_two_sided: bool,
     ) -> Result<Self, NoDecay> {
         let Form { factor, exponent } = form;
-        let (lowest, _) = factor.0.first_key_value().ok_or(NoDecay::Zero)?;
-        let falls = |(power, rate): &(&Rational, &Real)| {
+        let (lowest, _) = factor.0.first().ok_or(NoDecay::Zero)?;
+        let falls = |(power, rate): &&(Rational, Real)| {
             power.is_positive() && rate.sign() == Ok(Ordering::Less)
         };
-        let (power, rate) = exponent.0.last_key_value().filter(falls).ok_or(NoDecay::Grows)?;
+        let (power, rate) = exponent.0.last().filter(falls).ok_or(NoDecay::Grows)?;
         if exponent.0.len() > 1 {
             return Err(NoDecay::OtherForm);
         } else if *lowest <= whole(-1) {
@@ -87,7 +87,7 @@ impl Decay {
         factor.sign().map_err(|_| NoDecay::MayChangeSign)?;
         // d = s^(-1/p) t
         let unit = |alpha: &Rational| (-rate).power(&-(alpha / power));
-        let term = |(alpha, c): (&Rational, &Real)| {
+        let term = |(alpha, c): &(Rational, Real)| {
             Ok((alpha.clone(), exact(unit(alpha).map(|unit| &unit * c))?))
         };
         let span = exact(unit(&whole(1)))?;
@@ -115,11 +115,11 @@ fn expand(weight: &Expression, origin: &Symbolic, is_reflected: bool) -> Result<
 
 /// Coefficients by powers of d. None is known to be zero.
 #[derive(Clone, Default)]
-struct Powers(BTreeMap<Rational, Real>);
+struct Powers(Map<Rational, Real>);
 
 impl Powers {
     fn sum(terms: impl IntoIterator<Item = (Rational, Real)>) -> Result<Self, Failure> {
-        let mut sum = BTreeMap::new();
+        let mut sum = Map::new();
         for (power, coefficient) in terms {
             if power.abs() > whole(limits::M) || rational::bits(&power) > limits::INDEX_BITS {
                 return Err(Failure::TooLarge);
@@ -127,7 +127,9 @@ impl Powers {
             let total = sum
                 .remove(&power)
                 .map_or_else(|| coefficient.clone(), |other| &other + &coefficient);
-            sum.extend((!total.is_zero()).then_some((power, total)));
+            if !total.is_zero() {
+                sum.insert(power, total);
+            }
         }
         if sum.len() > MOST_TERMS { Err(Failure::TooLarge) } else { Ok(Self(sum)) }
     }
@@ -137,7 +139,7 @@ impl Powers {
     }
 
     fn plus(&self, other: &Self) -> Result<Self, Failure> {
-        Self::sum(self.0.clone().into_iter().chain(other.0.clone()))
+        Self::sum([&*self.0, &*other.0].concat())
     }
 
     fn times(&self, other: &Self) -> Result<Self, Failure> {
@@ -145,11 +147,13 @@ impl Powers {
     }
 
     fn scaled(&self, factor: &Real) -> Self {
-        Self(self.0.iter().map(|(power, c)| (power.clone(), c * factor)).collect())
+        let mut scaled = self.clone();
+        scaled.0.values_mut().for_each(|c| *c = &*c * factor);
+        scaled
     }
 
     fn negated(&self) -> Self {
-        Self(self.0.iter().map(|(power, c)| (power.clone(), -c)).collect())
+        self.scaled(&Real::rational(&whole(-1), BITS))
     }
 
     fn equals(&self, other: &Self) -> bool {
@@ -214,7 +218,7 @@ impl Arithmetic for Substitution {
 
     fn power(&self, a: Form, power: &Rational) -> Result<Form, Failure> {
         let one = Real::rational(&whole(1), BITS);
-        let factor = match a.factor.0.first_key_value() {
+        let factor = match a.factor.0.first() {
             Some((own, c)) if a.factor.0.len() == 1 => Powers::term(own * power, c.power(power)?)?,
             _ if power.is_integer() && power.is_positive() && *power <= whole(MOST_TERMS) => (0
                 ..floor(power))

@@ -101,14 +101,6 @@ impl End {
         DECISIVE_BITS.into_iter().find_map(|bits| difference.ball(bits).ok()?.side().ok())
     }
 
-    /// Proven, as for -pi/4 and pi/4.
-    pub fn is_opposite_of(&self, other: &Self) -> bool {
-        if self.is_infinite() || other.is_infinite() {
-            return self.infinity() == -other.infinity();
-        }
-        (self.symbolic() + other.symbolic()).is_zero()
-    }
-
     #[cfg(feature = "emit")]
     pub fn latex(&self) -> String {
         match &self.0 {
@@ -154,10 +146,6 @@ impl From<Interval> for Ends {
 impl Ends {
     pub fn rational(&self) -> Option<Interval> {
         Some(Interval { start: self.start.rational()?.clone(), end: self.end.rational()?.clone() })
-    }
-
-    pub fn is_symmetric(&self) -> bool {
-        self.start.is_opposite_of(&self.end)
     }
 }
 

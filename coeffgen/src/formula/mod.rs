@@ -18,7 +18,7 @@ use std::ops::Range;
 
 pub(crate) use decay::{Decay, NoDecay};
 pub(crate) use ends::{End, Ends};
-pub(crate) use expression::{Arithmetic, Dense, Expression, Symmetry};
+pub(crate) use expression::{Arithmetic, Expression, Symmetry};
 pub(crate) use real::Real;
 pub(crate) use reduction::{Function, Power, Weight};
 pub(crate) use symbolic::Symbolic;

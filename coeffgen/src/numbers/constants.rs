@@ -1,20 +1,20 @@
 //! π, log 2 and ζ at the integers, to any precision.
 
-use std::collections::BTreeMap;
 use std::sync::{Mutex, PoisonError};
 
 use num_bigint::{BigInt, BigUint};
 use num_traits::{One, Zero};
 
 use super::{Ball, Magnitude, PowerSeries};
+use crate::sorted::Map;
 use crate::work;
 
 /// Results by their exact arguments, so that no ball depends on what was asked for before.
-pub(super) struct Memo<K, V>(Mutex<BTreeMap<K, V>>);
+pub(super) struct Memo<K, V>(Mutex<Map<K, V>>);
 
 impl<K: Ord, V: Clone> Memo<K, V> {
     pub const fn new() -> Self {
-        Self(Mutex::new(BTreeMap::new()))
+        Self(Mutex::new(Map::new()))
     }
 
     pub fn get(&self, key: K, compute: impl FnOnce() -> V) -> V {
@@ -24,7 +24,7 @@ impl<K: Ord, V: Clone> Memo<K, V> {
             kept.clear();
         }
         // Counting this work would make a refusal depend on what was asked for before.
-        kept.entry(key).or_insert_with(|| work::charged_to(None, compute)).clone()
+        kept.get_or_insert_with(key, || work::charged_to(None, compute)).clone()
     }
 }
 

@@ -1,7 +1,6 @@
 //! Rounding to significant decimal digits.
 
 use std::cmp::Ordering;
-use std::collections::BTreeMap;
 use std::f64::consts::LOG10_2;
 
 use num_bigint::{BigInt, Sign};
@@ -11,6 +10,7 @@ use num_traits::{Pow, Zero};
 use super::float::nearest_integer;
 use super::precision::{Grid, Problem};
 use super::{Ball, Magnitude, Rational};
+use crate::sorted::Map;
 
 /// Numbers of so many significant digits, written as `-1.25e-3`, or `0`.
 #[derive(Clone)]
@@ -19,12 +19,12 @@ pub(crate) struct Decimal {
     /// 10^digits, the first significand that is too long.
     overflow: BigInt,
     /// Recent powers of ten, by exponent and precision. Neighbouring entries need the same ones.
-    powers: BTreeMap<(i64, u32), Ball>,
+    powers: Map<(i64, u32), Ball>,
 }
 
 impl Decimal {
     pub fn new(digits: usize) -> Self {
-        Self { digits, overflow: BigInt::from(10).pow(digits), powers: BTreeMap::new() }
+        Self { digits, overflow: BigInt::from(10).pow(digits), powers: Map::new() }
     }
 
     /// The power of ten that brings a number of about this size to `digits` digits before the
@@ -38,7 +38,7 @@ impl Decimal {
         if self.powers.len() > 512 {
             self.powers.clear();
         }
-        self.powers.entry((exponent, bits)).or_insert_with(|| {
+        self.powers.get_or_insert_with((exponent, bits), || {
             let power = Ball::integer(5, bits).pow(exponent.unsigned_abs());
             if exponent < 0 { Ball::integer(1, bits) / power } else { power }.shifted(exponent)
         })

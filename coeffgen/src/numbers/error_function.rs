@@ -26,7 +26,8 @@ impl Ball {
     /// Widens a value at the midpoint by the radius times the slope, which is below 2 e^(-x²).
     fn with_spread(&self, value: Self) -> Self {
         let least = self.lower().min(Magnitude::power_of_two(24)).to_f64();
-        let slope = Magnitude::power_of_two(1 - (1.442_695 * least * least) as i64);
+        let below_log2_e = std::f64::consts::LOG2_E - 1e-9;
+        let slope = Magnitude::power_of_two(1 - (below_log2_e * least * least) as i64);
         value.with_bits(self.bits()).widened(self.radius * slope)
     }
 

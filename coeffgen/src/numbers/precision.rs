@@ -199,10 +199,6 @@ impl<K, V> Default for Last<K, V> {
 }
 
 impl<K: PartialEq, V> Last<K, V> {
-    pub fn last(&self) -> Option<&V> {
-        self.0.as_ref().map(|(_, value)| value)
-    }
-
     pub fn get(&mut self, key: K, compute: impl FnOnce() -> V) -> &mut V {
         self.0.take_if(|(kept, _)| *kept != key);
         &mut self.0.get_or_insert_with(|| (key, compute())).1

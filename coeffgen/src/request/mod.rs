@@ -10,8 +10,6 @@ mod read;
 mod recipe;
 mod spelled;
 
-use std::collections::BTreeMap;
-
 pub use format::Format;
 pub(crate) use key::{Key, Takes};
 pub(crate) use number::Number;
@@ -21,6 +19,8 @@ pub(crate) use paths::Paths;
 pub(crate) use read::{Domain, Reader, about_formula};
 pub(crate) use recipe::Recipe;
 pub(crate) use spelled::{Spelled, spelled};
+
+use crate::sorted::Map;
 
 /// A table to make.
 ///
@@ -40,7 +40,7 @@ pub struct Request {
     /// The name of its subcommand.
     pub(crate) kind: &'static str,
     /// By the names of their keys.
-    pub(crate) settings: BTreeMap<&'static str, String>,
+    pub(crate) settings: Map<&'static str, String>,
     #[cfg(feature = "emit")]
     pub(crate) files: Paths,
 }
@@ -49,7 +49,7 @@ impl Request {
     pub(crate) fn new(kind: &'static str) -> Self {
         Self {
             kind,
-            settings: BTreeMap::new(),
+            settings: Map::new(),
             #[cfg(feature = "emit")]
             files: Paths::default(),
         }

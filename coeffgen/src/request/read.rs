@@ -7,7 +7,7 @@ use num_traits::Signed;
 use super::{Key, Request, Spelled, key};
 use crate::axis::Axis;
 use crate::error::{Error, Result};
-use crate::formula::{End, Ends, Formula, Interval};
+use crate::formula::{End, Ends, Formula};
 use crate::limits::{self, Budget};
 use crate::numbers::parse::{self, Unreadable};
 use crate::numbers::rational::{self, floor};
@@ -160,12 +160,6 @@ impl<'a> Reader<'a> {
             Formula::read(self.required(key::EXPRESSION, example)?).map_err(about_formula)?;
         self.spell(key::EXPRESSION, &formula.text);
         Ok(formula)
-    }
-
-    /// An interval whose ends must be fractions.
-    pub fn interval(&mut self) -> Result<Interval> {
-        let message = "this takes an interval whose ends are fractions, such as 0,4 or -0.5,1/2";
-        self.ends()?.rational().ok_or_else(|| Error::about(key::INTERVAL, message))
     }
 
     /// A finite interval.

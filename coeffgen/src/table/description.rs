@@ -1,7 +1,5 @@
 //! What a table says about itself, in plain text and in LaTeX.
 
-use crate::formula::{Interval, latex};
-
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Description {
     pub title: String,
@@ -31,12 +29,5 @@ impl Description {
             symbols: symbols.to_vec(),
             ..Self::default()
         }
-    }
-
-    /// An interval's ends in plain text, and the interval in LaTeX.
-    pub fn ends(interval: &Interval) -> ([String; 2], String) {
-        let both = [&interval.start, &interval.end];
-        let [start, end] = both.map(latex::inline);
-        (both.map(ToString::to_string), format!(r"[{start}, \allowbreak {end}]"))
     }
 }

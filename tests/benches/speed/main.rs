@@ -5,9 +5,11 @@
 
 mod bound;
 mod builds;
+mod minimax;
 mod piecewise;
 mod quadrature;
 mod sample;
+mod scaling;
 mod series;
 mod tables;
 
@@ -19,18 +21,19 @@ use coeffgen_tests::Scratch;
 type Part = fn(&Scratch);
 
 fn main() {
-    let parts: [(&str, Part); 12] = [
+    let parts: [(&str, Part); 13] = [
         ("floats", tables::floats),
         ("library", tables::library),
         ("digits", tables::digits),
         ("exact", tables::exact),
-        ("scaling", tables::scaling),
         ("series", series::against_libm),
         ("sample", sample::against_arb),
+        ("minimax", minimax::against_sollya),
         ("bound", bound::against_sollya),
         ("piecewise", piecewise::against_libm),
         ("legendre", quadrature::against_arb),
         ("quadrature", quadrature::against_mpmath),
+        ("scaling", scaling::of_each_kind),
         ("builds", builds::against_phf),
     ];
     let wanted: Vec<String> =

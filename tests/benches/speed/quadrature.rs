@@ -45,17 +45,4 @@ pub fn against_mpmath(scratch: &Scratch) {
         assert!(parse_floats(&in_f64) == parse_floats(&scratch.read("theirs")));
         report(&format!("-log(x), {points} points, {digits} digits"), "s", times);
     }
-    for rule in [
-        "-log(x) --points 100",
-        "-log(x) --points 500",
-        "--rule laguerre --points 10000",
-        "--rule kronrod --points 401",
-        "-log(x)*cos(x) --points 100",
-        "--rule linlog --points 20",
-        "--rule linlog --points 64",
-    ] {
-        let [time] =
-            medians(1, || [process(scratch, &format!("coeffgen quadrature {rule}"), "ours")]);
-        println!("  {rule:44} ours {time:8.3} s");
-    }
 }

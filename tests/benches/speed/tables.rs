@@ -106,22 +106,3 @@ pub fn exact(scratch: &Scratch) {
         report(&format!("({m},{l}) to n = {}", count - 1), "s", times);
     }
 }
-
-pub fn scaling(scratch: &Scratch) {
-    let rows =
-        [100_000, MILLION, 10 * MILLION].map(|count| (format!("-m 3 -l 3 -n 0..{count}"), count));
-    for (indices, count) in
-        rows.into_iter().chain([("-m 0..100 -l 0..10 -n 0..1000".to_owned(), MILLION)])
-    {
-        let line = format!("time -f %M coeffgen table {indices} --format c");
-        let [time] = medians(5, || [process(scratch, &line, "ours")]);
-        let peak = scratch.read("stderr").trim().parse::<f64>().unwrap() * 1024.0;
-        let output = scratch.0.join("ours").metadata().unwrap().len() as f64;
-        let each = time * 1e9 / count as f64;
-        println!(
-            "  {indices:32} {each:5.1} ns an entry  peak {:5.1} MB  output {:5.1} MB",
-            peak / 1e6,
-            output / 1e6
-        );
-    }
-}

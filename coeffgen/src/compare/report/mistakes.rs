@@ -5,7 +5,6 @@ use num_bigint::BigInt;
 use super::Writer;
 use crate::compare::judge::{Class, Mistake, Verdict};
 use crate::compare::pattern::{self, Pair};
-use crate::compare::real::Real;
 use crate::compare::shown::{Notation, Shown};
 use crate::compare::truth::{Column, Known, Part};
 use crate::numbers::rational::{self, simplest_in};

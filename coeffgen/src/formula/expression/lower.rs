@@ -104,6 +104,7 @@ impl Expression {
     }
 
     /// The value of an expression with no variable.
+    #[cfg(test)]
     pub fn constant(&self) -> Result<Symbolic, Failure> {
         match self.exact_constant(FOLDING_BITS) {
             Err(Failure::Unsure) => self.exact_constant(32 * FOLDING_BITS),

@@ -13,7 +13,7 @@ mod tests;
 use std::cmp::Ordering;
 use std::sync::Arc;
 
-pub(crate) use dense::Dense;
+use dense::Dense;
 pub(crate) use identity::Symmetry;
 
 use super::functions::{EXP, Function, LOG};

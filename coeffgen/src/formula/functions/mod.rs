@@ -26,10 +26,6 @@ pub(crate) static ALL: &[&Function] = &[
     &J0, &J1, &I0, &I1,
 ];
 
-pub(crate) fn named(name: &str) -> Option<&'static Function> {
-    ALL.iter().copied().find(|function| function.name == name || function.aliases.contains(&name))
-}
-
 type Series = Result<Vec<Real>, Failure>;
 
 pub(crate) struct Function {

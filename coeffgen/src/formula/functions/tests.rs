@@ -30,7 +30,11 @@ fn values_and_series_are_those_of_arb() {
             let error = ball.size().shifted(-good_bits);
             ball.widened(error)
         };
-        let (function, value, fifth) = (named(name).unwrap(), known(value, 325), known(fifth, 90));
+        let (function, value, fifth) = (
+            ALL.iter().find(|function| function.name == name).unwrap(),
+            known(value, 325),
+            known(fifth, 90),
+        );
         for bits in [random.u32(64..100), random.u32(100..300), random.u32(1100..1300)] {
             let series = function.series(&Ball::rational(&decimal(x), bits), 5);
             // Few bits don't hold the largest arguments.

@@ -5,6 +5,7 @@ use crate::formula::functions::GAMMA;
 use crate::formula::syntax::{Comparison, Discrete, Fold};
 use crate::formula::{Expression, Form, Node, Real, Symbolic};
 use crate::numbers::{Failure, whole};
+use crate::sorted::sort_by;
 use crate::work;
 
 /// A sum or a product inside a limit is written out, up to this many terms in all.
@@ -50,7 +51,7 @@ impl Point {
         let count = self.variables.len();
         let mut slots: Vec<usize> =
             factors.iter().flat_map(|(factor, _)| free_slots(factor, count)).collect();
-        slots.sort_unstable();
+        sort_by(&mut slots, Ord::cmp);
         slots.dedup();
         let axis = |&slot: &usize| (0..count).map(|own| i64::from(own == slot)).collect();
         let slant = (slots.len() > 1).then(|| (0..count as i64).map(|i| 5 + 7 * i * i).collect());

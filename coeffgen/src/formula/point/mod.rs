@@ -5,7 +5,6 @@ mod totals;
 mod whole;
 
 use std::cmp::Ordering;
-use std::collections::BTreeMap;
 use std::ops::Range;
 
 use num_bigint::BigInt;
@@ -17,6 +16,7 @@ use super::functions::EXP;
 use super::syntax::{Choice, Discrete, Fold, Whole};
 use super::{Form, Node, Real};
 use crate::numbers::{Ball, Failure, Magnitude, ratio, rational, whole};
+use crate::sorted::Map;
 use crate::work::{self, Exhausted};
 
 /// No value may be past 2 to this power. What is as far below 1 is known only to be that small.
@@ -95,12 +95,12 @@ pub(crate) struct Point {
     bits: u32,
     care: Care,
     /// By the place of the fold, and by how it was computed.
-    totals: BTreeMap<(usize, u32, Care), Totals<Real>>,
+    totals: Map<(usize, u32, Care), Totals<Real>>,
 }
 
 impl Point {
     pub fn new() -> Self {
-        Self { variables: Vec::new(), bits: 64, care: Care::Exact, totals: BTreeMap::new() }
+        Self { variables: Vec::new(), bits: 64, care: Care::Exact, totals: Map::new() }
     }
 
     /// The value of a part of the formula, with its variables given by slot.

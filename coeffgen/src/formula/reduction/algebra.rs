@@ -3,7 +3,6 @@
 //! The variable is t, which runs from 0 to 1 over the interval. Pairs hold one thing for each end:
 //! for the distance t from the start, and for the distance 1 - t from the end.
 
-use std::collections::BTreeMap;
 use std::ops::Range;
 
 use num_traits::{Signed, Zero};
@@ -12,6 +11,7 @@ use crate::exact::{Constant, Exact};
 use crate::limits;
 use crate::numbers::rational::{self, floor};
 use crate::numbers::{Polynomial, Rational, whole};
+use crate::sorted::Map;
 
 /// What terms must share to be added into one.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -35,7 +35,7 @@ pub(super) struct Term {
 /// Terms over a common constant divisor.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Sum {
-    pub terms: BTreeMap<Class, Term>,
+    pub terms: Map<Class, Term>,
     /// The divisor's factors, with repeats.
     pub divisors: Vec<Exact>,
 }
@@ -148,7 +148,7 @@ impl Algebra {
         for factor in only_in_x {
             y = self.widen(&y, factor)?;
         }
-        for (class, term) in y.terms {
+        for (class, term) in y.terms.into_entries() {
             self.insert(&mut x, class.logs, class.constant, term)?;
         }
         Ok(x)
@@ -163,9 +163,9 @@ impl Algebra {
     pub fn multiply(&mut self, x: &Sum, y: &Sum) -> Result<Sum, TooLarge> {
         let divisors = [x.divisors.as_slice(), &y.divisors].concat();
         within(divisors.len(), limits::L, "the power of a divisor")?;
-        let mut product = Sum { terms: BTreeMap::new(), divisors };
-        for (x_class, x) in &x.terms {
-            for (y_class, y) in &y.terms {
+        let mut product = Sum { terms: Map::new(), divisors };
+        for (x_class, x) in x.terms.iter() {
+            for (y_class, y) in y.terms.iter() {
                 let (x_degree, y_degree) = (x.polynomial.degree(), y.polynomial.degree());
                 within(x_degree + y_degree, limits::FORMULA_DEGREE, "the degree of a polynomial")?;
                 self.spend((x_degree + 1) * (y_degree + 1), x.bits() + y.bits())?;
@@ -222,7 +222,7 @@ impl Sum {
     /// The constant and the powers, if the terms add up to a constant times powers of the distances.
     pub fn as_monomial(&self) -> Option<(Exact, [Rational; 2])> {
         let powers = self.terms.values().next().map(|term| term.powers.clone()).unwrap_or_default();
-        let weight = |(class, term): (&Class, &Term)| match term.polynomial.coefficients() {
+        let weight = |(class, term): &(Class, Term)| match term.polynomial.coefficients() {
             [weight] if class.logs == [0, 0] && term.powers == powers => {
                 Some((class.constant.clone(), weight.clone()))
             }

@@ -1,7 +1,5 @@
 //! Powers and logarithms of constants, written over primes so that equal constants look equal.
 
-use std::collections::BTreeMap;
-
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{One, Signed, ToPrimitive, Zero};
@@ -9,13 +7,14 @@ use num_traits::{One, Signed, ToPrimitive, Zero};
 use crate::exact::{Atom, Constant, Exact};
 use crate::limits;
 use crate::numbers::{Rational, whole};
+use crate::sorted::Map;
 
 /// What trial division to here leaves is taken as a prime. If it is none, an exact cancellation may
 /// go unseen, which ends in an error and never in a wrong digit.
 const LARGEST_DIVISOR: u32 = 1 << 12;
 
 /// A positive number, as primes and their rational powers.
-pub(super) struct Factored(BTreeMap<BigInt, Rational>);
+pub(super) struct Factored(Map<BigInt, Rational>);
 
 impl Factored {
     /// `None` unless the constant is a positive fraction times roots.
@@ -26,13 +25,13 @@ impl Factored {
         let mut factored = Self::of_fraction(fraction);
         for (atom, _) in roots.factors() {
             let Atom::Root(prime, power) = atom else { return None };
-            *factored.0.entry(prime.clone()).or_default() += &**power;
+            *factored.0.get_or_insert_with(prime.clone(), Default::default) += &**power;
         }
         Some(factored)
     }
 
     pub fn of_fraction(positive: &Rational) -> Self {
-        let mut powers = BTreeMap::<BigInt, Rational>::new();
+        let mut powers = Map::<BigInt, Rational>::new();
         for (integer, sign) in [(positive.numer(), 1), (positive.denom(), -1)] {
             let mut rest = integer.clone();
             for divisor in (2..LARGEST_DIVISOR).map(BigInt::from) {
@@ -56,7 +55,7 @@ impl Factored {
     }
 
     pub fn log(&self) -> Exact {
-        let term = |(prime, power): (&BigInt, &Rational)| {
+        let term = |(prime, power): &(BigInt, Rational)| {
             (Constant::power(Atom::Log(prime.clone()), 1), power.clone())
         };
         Exact::sum(self.0.iter().map(term))
@@ -65,7 +64,7 @@ impl Factored {
     /// `None` if the result would be too long.
     pub fn pow(&self, exponent: &Rational) -> Option<Exact> {
         let (mut result, mut bits) = (Exact::one(), 0);
-        for (prime, power) in &self.0 {
+        for (prime, power) in self.0.iter() {
             let power = power * exponent;
             let (integer, fraction) = (power.floor().to_i32()?, &power - power.floor());
             bits += u64::from(integer.unsigned_abs()) * (prime.bits() - 1);

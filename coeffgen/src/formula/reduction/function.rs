@@ -1,21 +1,19 @@
 //! A formula as a sum of the paper's functions, each singular at one end.
 
-use std::collections::BTreeMap;
-
 use num_traits::{Signed, Zero};
 
 use super::algebra::is_singular;
 use super::reduce::Reduced;
 use crate::exact::{Atom, Exact};
-use crate::formula::{Flaw, Interval};
+use crate::formula::Flaw;
 use crate::limits;
 use crate::numbers::rational::{alternate, floor};
 use crate::numbers::{Rational, ratio, whole};
+use crate::sorted::Map;
 
 /// The sum of its powers, over a constant divisor.
 #[derive(Clone, Debug)]
 pub(crate) struct Function {
-    pub interval: Interval,
     pub powers: Vec<Power>,
     pub divisor: Exact,
 }
@@ -44,9 +42,9 @@ impl Power {
 }
 
 impl Function {
-    pub(super) fn new(reduced: &Reduced, interval: &Interval) -> Result<Self, Flaw> {
-        let mut weights = BTreeMap::<Rational, [Vec<Exact>; 2]>::new();
-        for (class, term) in &reduced.sum.terms {
+    pub(super) fn new(reduced: &Reduced) -> Result<Self, Flaw> {
+        let mut weights = Map::<Rational, [Vec<Exact>; 2]>::new();
+        for (class, term) in reduced.sum.terms.iter() {
             let refuse = |reason: String| Err(Flaw::new(&term.place, reason));
             let end = match [0, 1].map(|end| is_singular(&term.powers[end], class.logs[end])) {
                 [true, true] => {
@@ -92,16 +90,19 @@ impl Function {
                 for (k, weight) in
                     polynomial.coefficients().iter().enumerate().filter(|(_, c)| !c.is_zero())
                 {
-                    let (rows, l) =
-                        (weights.entry(&term.powers[end] + whole(k)).or_default(), class.logs[end]);
+                    let (rows, l) = (
+                        weights.get_or_insert_with(&term.powers[end] + whole(k), Default::default),
+                        class.logs[end],
+                    );
                     rows.iter_mut().for_each(|row| row.resize(row.len().max(l + 1), Exact::ZERO));
                     rows[end][l] = Exact::term(class.constant.clone(), weight.clone())
                         .plus(rows[end][l].clone());
                 }
             }
         }
-        let powers = weights.into_iter().map(|(m, weights)| Power { m, weights }).collect();
-        Ok(Self { interval: interval.clone(), powers, divisor: reduced.divisor.clone() })
+        let powers =
+            weights.into_entries().into_iter().map(|(m, weights)| Power { m, weights }).collect();
+        Ok(Self { powers, divisor: reduced.divisor.clone() })
     }
 
     pub fn is_bounded(&self) -> bool {

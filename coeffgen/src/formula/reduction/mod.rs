@@ -17,7 +17,7 @@ use super::{Flaw, Formula, Interval};
 impl Formula {
     /// The formula as a function to expand in a series.
     pub fn function(&self, interval: &Interval) -> Result<Function, Flaw> {
-        Function::new(&reduce::reduce(&self.tree, interval)?, interval)
+        Function::new(&reduce::reduce(&self.tree, interval)?)
     }
 
     /// The formula as the weight of a Gauss rule, if it is powers and one logarithm alone.

@@ -23,9 +23,9 @@ impl Weight {
     pub(super) fn new(reduced: &Reduced, interval: &Interval) -> Option<Self> {
         let terms = &reduced.sum.terms;
         let first = terms.values().next()?;
-        let end = usize::from(terms.keys().any(|class| class.logs[1] > 0));
+        let end = usize::from(terms.iter().any(|(class, _)| class.logs[1] > 0));
         let mut logarithm = Vec::new();
-        for (class, term) in terms {
+        for (class, term) in terms.iter() {
             let [weight] = term.polynomial.coefficients() else { return None };
             if term.powers != first.powers || class.logs[1 - end] > 0 {
                 return None;

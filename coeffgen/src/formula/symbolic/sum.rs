@@ -8,6 +8,7 @@ use num_traits::{One, ToPrimitive, Zero};
 use super::Symbolic;
 use crate::formula::functions::Function;
 use crate::numbers::{Rational, rational, whole};
+use crate::sorted::sort_by;
 use crate::work;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -58,7 +59,7 @@ pub(super) struct Sum(pub Vec<(Monomial, Rational)>);
 
 /// Sorts, adds the numbers of equal keys, and drops zeros.
 fn collected<K: Ord>(mut pairs: Vec<(K, Rational)>) -> Vec<(K, Rational)> {
-    pairs.sort_by(|a, b| a.0.cmp(&b.0));
+    sort_by(&mut pairs, |a, b| a.0.cmp(&b.0));
     pairs.dedup_by(|(key, number), (kept_key, kept)| {
         let is_same = key == kept_key;
         if is_same && kept.is_integer() && number.is_integer() {

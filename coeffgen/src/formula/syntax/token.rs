@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::names::{self, Callee};
 use super::{Comparison, Flaw, Scope, advice, number};
 use crate::numbers::Rational;
+use crate::sorted::sort_by;
 
 #[derive(Clone, Debug)]
 pub(super) enum Token {
@@ -44,7 +45,7 @@ pub(super) fn tokens(text: &str, scope: Scope) -> Result<Vec<Placed>, Flaw> {
     let variables = scope.variables().iter().map(|&name| (name, Token::Variable));
     let mut names: Vec<_> =
         callees.chain([("pi", Token::Pi), ("e", Token::E)]).chain(variables).collect();
-    names.sort_by_key(|(name, _)| usize::MAX - name.len());
+    sort_by(&mut names, |a, b| b.0.len().cmp(&a.0.len()));
     let (mut lexer, mut start) = (Lexer { text, scope, names, tokens: Vec::new() }, 0);
     while let Some(first) = text[start..].chars().next() {
         start = if first == ' ' { start + 1 } else { lexer.take(start, first)? };

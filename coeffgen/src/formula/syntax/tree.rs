@@ -131,12 +131,4 @@ impl Node {
         let Form::Discrete(discrete) = &self.form else { return None };
         if let Discrete::Fold(fold) = &**discrete { Some(fold) } else { None }
     }
-
-    /// Without the parentheses around it.
-    pub fn bare(&self) -> &Self {
-        match &self.form {
-            Form::Parentheses(inner) => inner.bare(),
-            _ => self,
-        }
-    }
 }

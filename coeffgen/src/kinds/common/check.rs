@@ -6,6 +6,7 @@ use crate::limits::Budget;
 use crate::maths::Values;
 use crate::maths::expand::Expander;
 use crate::request::{Number, Reader, Recipe, Request, key, name};
+use crate::sorted::sort_by;
 #[cfg(feature = "cli")]
 use crate::table::Plot;
 use crate::table::{Outline, Table};
@@ -23,7 +24,7 @@ pub(crate) struct Checked {
 pub(crate) fn check(request: &Request, budget: Budget) -> Result<Checked> {
     let kind = kinds::named(request.kind).expect("a request is made from a kind");
     let position = |name: &str| kind.keys().position(|key| key.name == name);
-    let given = request.settings.keys().copied();
+    let given = request.settings.iter().map(|(name, _)| *name);
     #[cfg(feature = "emit")]
     let given = given.chain(request.files.plot.as_ref().map(|_| key::PLOT.name));
     if let Some(stray) = given.into_iter().find(|name| position(name).is_none()) {
@@ -43,7 +44,7 @@ pub(crate) fn check(request: &Request, budget: Budget) -> Result<Checked> {
     let outline = job.outline();
     cost::check(&*job, &outline, budget)?;
     let mut settings = std::mem::take(&mut reader.spelled);
-    settings.sort_by_key(|(key, _)| position(key.name));
+    sort_by(&mut settings, |a, b| position(a.0.name).cmp(&position(b.0.name)));
     let recipe = Recipe {
         kind: kind.name,
         name: name.to_owned(),

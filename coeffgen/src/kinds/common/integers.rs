@@ -1,7 +1,5 @@
 //! Closed forms as machine integers.
 
-use std::collections::BTreeSet;
-
 use num_bigint::BigInt;
 
 use super::{Job, explain};
@@ -10,6 +8,7 @@ use crate::exact::{Constant, Evaluator, Exact};
 use crate::maths::{self, Rounding, Values};
 use crate::numbers::whole;
 use crate::request::{Type, key};
+use crate::sorted::sort_by;
 use crate::table::Table;
 
 /// Turns the table's closed forms into integers, if its type asks for them.
@@ -54,13 +53,17 @@ pub(super) fn convert(job: &dyn Job, table: &mut Table, r#type: Type) -> Result<
 
 /// Every constant that occurs, and those that are listed anyway.
 fn constants(table: &Table, listed: &[Constant]) -> Vec<Constant> {
-    let mut constants: BTreeSet<&Constant> = listed.iter().collect();
+    let mut constants = listed.to_vec();
+    sort_by(&mut constants, Ord::cmp);
     for column in &table.columns {
-        if let Values::Exact(forms) = &column.values {
-            constants.extend(forms.iter().flat_map(Exact::terms).map(|(constant, _)| constant));
+        let Values::Exact(forms) = &column.values else { continue };
+        for (constant, _) in forms.iter().flat_map(Exact::terms) {
+            if let Err(place) = constants.binary_search(constant) {
+                constants.insert(place, constant.clone());
+            }
         }
     }
-    constants.into_iter().cloned().collect()
+    constants
 }
 
 /// Without constants the forms are integers. Fails with the index of the first that doesn't fit.

@@ -7,6 +7,7 @@ use crate::formula::Expression;
 use crate::limits;
 use crate::numbers::Ball;
 use crate::request::{Reader, Type, key};
+use crate::sorted::sort_by;
 use crate::text::quoted;
 
 pub(super) fn read(reader: &mut Reader) -> Result<Wanted> {
@@ -84,7 +85,7 @@ fn powers(reader: &mut Reader) -> Result<Powers> {
             format!("{} names no powers; write odd, even, or a list such as 1,2,5", quoted(text));
         return Err(Error::about(POWERS, message));
     };
-    powers.sort_unstable();
+    sort_by(&mut powers, usize::cmp);
     powers.dedup();
     reader.spell(POWERS, powers.iter().map(usize::to_string).collect::<Vec<_>>().join(","));
     Ok(Powers::Listed(powers))

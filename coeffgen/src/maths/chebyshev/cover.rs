@@ -4,14 +4,13 @@
 //! continues the formula from the real line. Two such discs that meet share a piece of the interval,
 //! so the continuations agree, and make one analytic function.
 
-use std::collections::BTreeMap;
-
 use super::disc::Disc;
 use super::{Cause, Factor, Frame, Rough, enclosure};
 use crate::formula::{Real, Symbolic};
 use crate::numbers::float::{exponent_of, power_of_two};
 use crate::numbers::rational::simplest_in;
 use crate::numbers::{Ball, Failure, Magnitude};
+use crate::sorted::Map;
 use crate::work;
 
 /// Terms of a model.
@@ -36,7 +35,7 @@ struct Removable {
     disc: Disc,
     t: f64,
     /// By the bits of a radius in t.
-    bounds: BTreeMap<u64, Option<Magnitude>>,
+    bounds: Map<u64, Option<Magnitude>>,
 }
 
 impl<'a> Cover<'a> {
@@ -148,7 +147,7 @@ impl<'a> Cover<'a> {
         let needed = (radius + (point.t - t).abs()) * (1.0 + power_of_two(-40)) + power_of_two(-50);
         let step = power_of_two(exponent_of(needed) - 1);
         let radius = ((needed / step) as u32 + 1) as f64 * step;
-        let bound = point.bounds.entry(radius.to_bits()).or_insert_with(|| {
+        let bound = point.bounds.get_or_insert_with(radius.to_bits(), || {
             let disc = point.disc.with_radius(Magnitude::float(radius) * unit);
             self.factor.expression.evaluate(&disc).and_then(|model| disc.bound(&model)).ok()
         });
@@ -193,7 +192,7 @@ impl<'a> Cover<'a> {
         match near.and_then(|(disc, model)| disc.bound(&model).map(|_| disc)) {
             Ok(disc) => {
                 let t = ((place - &self.centre) / &self.half_width).to_f64();
-                self.removable.push(Removable { disc, t, bounds: BTreeMap::new() });
+                self.removable.push(Removable { disc, t, bounds: Map::new() });
                 Ok(true)
             }
             Err(Failure::Unsure) => Ok(false),

@@ -7,6 +7,7 @@ use num_traits::{FromPrimitive, ToPrimitive, Zero};
 
 use super::matrix::{Matrix, add_multiple, dot};
 use crate::numbers::float::power_of_two;
+use crate::sorted::sort_by;
 use crate::work::{self, Exhausted};
 
 #[derive(Clone)]
@@ -50,7 +51,8 @@ const MOST_PASSES: usize = 16;
 
 impl Lattice {
     pub fn reduced(mut basis: Vec<Vector>) -> Result<Self, Exhausted> {
-        basis.sort_by_cached_key(|vector| vector.entries.iter().map(BigInt::bits).max());
+        let size = |vector: &Vector| vector.entries.iter().map(BigInt::bits).max();
+        sort_by(&mut basis, |a, b| size(a).cmp(&size(b)));
         let count = basis.len();
         let mut lattice = Self { basis: Vec::new(), orthogonal: Vec::new(), shares: Vec::new() };
         let mut waiting: Vec<Vector> = basis.into_iter().rev().collect();

@@ -17,6 +17,7 @@ use super::samples::Samples;
 use super::shape::Shape;
 use crate::numbers::float::power_of_two;
 use crate::numbers::{Ball, Magnitude, Rational, rational};
+use crate::sorted::sort_by;
 use crate::work::{self, Exhausted};
 
 /// It is 0 where the proof fails.
@@ -29,7 +30,7 @@ pub(super) fn least_error(samples: &Samples, fit: &Approximant) -> Result<Ration
     let is_high = |&i: &usize| curve.errors[i].abs() > curve.worst() * (1.0 - power_of_two(-16));
     points.extend(curve.peaks(samples).iter().map(|around| around[1]));
     points.extend((0..samples.all.len()).rev().filter(is_high).take(4 * terms.len() + 4));
-    points.sort_unstable();
+    sort_by(&mut points, Ord::cmp);
     points.dedup();
 
     let frame = Frame::of(samples, fit, &terms)?;

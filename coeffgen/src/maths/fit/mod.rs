@@ -178,11 +178,6 @@ impl Real {
     }
 }
 
-/// The error of the best real coefficients, as far as the samples show it.
-pub(crate) fn estimate(problem: &Problem) -> Result<Magnitude, Trouble> {
-    Ok(outlook(problem)?.error)
-}
-
 /// What real coefficients reach, and what that asks of their precision.
 pub(crate) struct Outlook {
     pub error: Magnitude,

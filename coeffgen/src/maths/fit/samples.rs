@@ -7,6 +7,7 @@ use num_bigint::Sign;
 use super::{Basis, Effort, Problem, Trouble};
 use crate::numbers::float::power_of_two;
 use crate::numbers::{Ball, Magnitude};
+use crate::sorted::sort_by;
 use crate::work;
 
 #[derive(Clone)]
@@ -69,7 +70,7 @@ impl<'a> Samples<'a> {
             marks.iter().chain(&problem.hints).map(|x| samples.place_of(x)).collect();
         places.retain(|&place| start < place && place < end);
         places.extend(samples.span);
-        places.sort_by(f64::total_cmp);
+        sort_by(&mut places, f64::total_cmp);
         places.dedup();
         samples.add(places)?;
         samples.densify(if is_quick { 4 } else { 6 })?;
@@ -219,7 +220,7 @@ impl<'a> Samples<'a> {
         let (middle, half) = ((start + end) / 2.0, (end - start) / 2.0);
         let place = |i: usize| middle + half * sine((2.0 * i as f64 - count as f64) / count as f64);
         let mut known: Vec<f64> = self.all.iter().map(|sample| sample.place).collect();
-        known.sort_by(f64::total_cmp);
+        sort_by(&mut known, f64::total_cmp);
         let is_new = |&place: &f64| {
             let next = known.partition_point(|&other| other < place - power_of_two(-36));
             known.get(next).is_none_or(|&other| other > place + power_of_two(-36))
@@ -230,7 +231,7 @@ impl<'a> Samples<'a> {
     /// The indices from left to right.
     pub fn sorted(&self) -> Vec<usize> {
         let mut order: Vec<usize> = (0..self.all.len()).collect();
-        order.sort_by(|&i, &j| self.all[i].place.total_cmp(&self.all[j].place));
+        sort_by(&mut order, |&i, &j| self.all[i].place.total_cmp(&self.all[j].place));
         order
     }
 

@@ -8,6 +8,7 @@ use super::survey::Survey;
 use super::target::{Fitted, Target, Verdict};
 use super::{Layout, Piece, Solution, Trouble, floats, integers};
 use crate::numbers::Magnitude;
+use crate::sorted::{Map, sort_by};
 use crate::{parallel, progress};
 
 /// So many candidates may fail before the tolerance is called out of reach.
@@ -28,7 +29,7 @@ pub(super) struct Search<'a> {
     pub probes: Vec<i128>,
     pub tolerance: Magnitude,
     /// For a wing's origin and side and a degree: the depth that its tip failed at, and how often.
-    pub failed_tips: BTreeMap<(i128, bool, usize), (i64, u32)>,
+    pub failed_tips: Map<(i128, bool, usize), (i64, u32)>,
     pub is_scaled: bool,
     profiles: BTreeMap<Key, Profile>,
     fits: BTreeMap<(Key, usize), Fitted>,
@@ -55,7 +56,7 @@ impl<'a> Search<'a> {
             families: super::choice::families(&target.arguments, &survey.origins),
             probes: survey.probes.clone(),
             tolerance: Magnitude::ZERO,
-            failed_tips: BTreeMap::new(),
+            failed_tips: Map::new(),
             is_scaled: false,
             profiles: BTreeMap::new(),
             fits: BTreeMap::new(),
@@ -95,7 +96,7 @@ impl<'a> Search<'a> {
                 .into_iter()
                 .map(|at| candidate.index.piece_at(at))
                 .collect();
-            hardest.sort_by_key(|piece| piece.first);
+            sort_by(&mut hardest, |a, b| a.first.cmp(&b.first));
             hardest.dedup_by_key(|piece| piece.first);
             let mut solution = self.build(&candidate, hardest)?;
             if solution.is_some() && is_whole {
@@ -208,7 +209,9 @@ impl<'a> Search<'a> {
         let sides = candidate.index.layout.sides(&self.target.arguments);
         let wing = sides.iter().find(|side| piece.first <= side.2).and_then(|side| side.0);
         if let Some(Wing { origin, is_below, depth: Some(depth) }) = wing.filter(|_| piece.is_tip) {
-            let failed = self.failed_tips.entry((origin, is_below, candidate.degree)).or_default();
+            let failed = self
+                .failed_tips
+                .get_or_insert_with((origin, is_below, candidate.degree), || (0, 0));
             *failed = (depth, failed.1 + 1);
             return Ok(());
         }

@@ -5,6 +5,7 @@ use super::profile::{MOST_DEGREE, Samples};
 use super::target::Target;
 use crate::maths::prover::Obstacle;
 use crate::numbers::{Ball, Magnitude};
+use crate::sorted::sort_by;
 
 /// Past this many parts, f is hard everywhere.
 const MOST_PARTS: usize = 8192;
@@ -68,7 +69,7 @@ pub(super) fn survey(target: &Target) -> Result<Survey, Trouble> {
     // A part that is far narrower than one on each side of it is at a singularity or a peak.
     let widest = |parts: &[Part]| parts.iter().map(|part| part.log_width).max();
     let mut inner: Vec<usize> = (1..parts.len().max(2) - 1).collect();
-    inner.sort_by_key(|&k| parts[k].log_width);
+    sort_by(&mut inner, |&j, &k| parts[j].log_width.cmp(&parts[k].log_width));
     let is_sunk = |&k: &usize| {
         widest(&parts[..k]).min(widest(&parts[k + 1..])) > Some(parts[k].log_width + 2)
     };

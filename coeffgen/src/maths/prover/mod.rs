@@ -11,7 +11,6 @@
 //! Where to cut, and with how many bits and terms to work, are guesses that cost only time.
 
 mod part;
-mod rounding;
 mod search;
 mod sketch;
 mod span;
@@ -20,7 +19,6 @@ mod tests;
 
 use std::fmt;
 
-use part::Part;
 use search::Search;
 
 use crate::formula::{Expression, Symbolic};
@@ -49,7 +47,6 @@ pub(crate) struct Proof {
     pub upper: Magnitude,
     /// Where `lower` is reached or approached.
     pub at: Ball,
-    parts: Vec<Part>,
 }
 
 /// Why there is no bound.
@@ -102,17 +99,4 @@ pub(crate) fn largest(
     goal: Goal,
 ) -> Result<Proof, Obstacle> {
     Search::run(e, start, end, goal)
-}
-
-/// Whether it is proven that a continuous `q` keeps its sign.
-pub(crate) fn has_no_zero(
-    q: &Expression,
-    start: &Symbolic,
-    end: &Symbolic,
-) -> Result<bool, Exhausted> {
-    let goal = Goal { enough: Magnitude::INFINITE, ..Goal::default() };
-    match largest(&(Expression::from(1) / q.clone()), start, end, goal) {
-        Err(Obstacle::Exhausted) => Err(Exhausted),
-        outcome => Ok(outcome.is_ok()),
-    }
 }

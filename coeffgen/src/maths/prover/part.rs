@@ -2,16 +2,14 @@
 
 use std::cmp::Ordering;
 
-use super::sketch::Sketch;
 use super::span::Span;
-use crate::numbers::{Ball, Magnitude};
+use crate::numbers::Magnitude;
 
 pub(super) struct Part {
     pub span: Span,
     /// A bound on |e| over the span. It may be infinite.
     pub upper: Magnitude,
-    /// With the ball of x that its s runs over.
-    pub sketch: Option<(Sketch, Ball)>,
+    pub has_model: bool,
     pub effort: Effort,
     pub needs_bits: bool,
     /// It may hold a point at which e is not smooth.

@@ -53,10 +53,9 @@ impl<'a> Search<'a> {
         }
         search.add(span, Effort { bits, failures: 0 })?;
         search.improve_all()?;
-        let parts = search.parts.into_vec();
-        let upper = parts.iter().map(|part| part.upper).fold(Magnitude::ZERO, Magnitude::max);
+        let upper = search.parts.peek().map_or(Magnitude::ZERO, |worst| worst.upper);
         let upper = if is_zero { Magnitude::ZERO } else { upper };
-        Ok(Proof { lower: search.lower, upper, at: search.at, parts })
+        Ok(Proof { lower: search.lower, upper, at: search.at })
     }
 
     /// Looks at a few points, to see how much cancels. That gives the order, and the bits.
@@ -143,7 +142,7 @@ impl<'a> Search<'a> {
         let mut part = Part {
             span,
             upper: Magnitude::INFINITE,
-            sketch: None,
+            has_model: false,
             effort,
             needs_bits: false,
             is_suspect: false,
@@ -168,7 +167,7 @@ impl<'a> Search<'a> {
                 return Err(at_place(&place)(failure));
             }
         }
-        if part.sketch.is_none() && part.span.surrounds(&middle) {
+        if !part.has_model && part.span.surrounds(&middle) {
             let noise = self.sample(&middle)?.map_or(Magnitude::INFINITE, |value| value.radius());
             part.needs_bits = noise.shifted(2) > part.upper.min(self.target() * self.gap());
         }
@@ -185,7 +184,7 @@ impl<'a> Search<'a> {
             self.see(peak.lower, &at);
         }
         (part.upper, part.needs_bits) = (peak.upper, sketch.slack.noise > sketch.slack.tail);
-        part.sketch = Some((sketch, x.clone()));
+        part.has_model = true;
         Ok(())
     }
 
@@ -216,7 +215,7 @@ impl<'a> Search<'a> {
         if part.needs_bits {
             effort.bits = (2 * effort.bits + 2).min(MOST_BITS);
         }
-        if span.width.is_zero() || part.needs_bits && part.sketch.is_some() {
+        if span.width.is_zero() || part.needs_bits && part.has_model {
             let has_room = part.effort.bits < MOST_BITS;
             return if has_room {
                 self.add(span.clone(), effort).map(|()| true)

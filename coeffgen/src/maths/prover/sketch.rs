@@ -12,15 +12,15 @@ pub(super) struct Sketch {
 
 /// The s within `radius` of `centre`. Halving is exact for as long as it is done.
 #[derive(Clone, Copy)]
-pub(super) struct Cell {
-    pub centre: f64,
-    pub radius: f64,
+struct Cell {
+    centre: f64,
+    radius: f64,
 }
 
 impl Cell {
-    pub const WHOLE: Self = Self { centre: 0.0, radius: 1.0 };
+    const WHOLE: Self = Self { centre: 0.0, radius: 1.0 };
 
-    pub fn halves(self) -> Option<[Self; 2]> {
+    fn halves(self) -> Option<[Self; 2]> {
         let radius = self.radius / 2.0;
         (radius > 1e-13)
             .then(|| [-radius, radius].map(|step| Self { centre: self.centre + step, radius }))
@@ -60,11 +60,6 @@ impl Sketch {
     /// What is too small to be a normal float is within the slack's allowance for underflow.
     fn scaled(&self, value: f64) -> Magnitude {
         Magnitude::float(if value.is_normal() { value } else { 0.0 }).shifted(self.exponent)
-    }
-
-    /// A bound on the function's absolute value over the cell.
-    pub fn over(&self, cell: Cell) -> Magnitude {
-        self.scaled(self.floats(cell, &mut Vec::new()).1) + self.slack.total()
     }
 
     /// Halves the cells until none can pass both `enough` and the best value by the share `gap`.

@@ -1,6 +1,6 @@
 use super::*;
 use crate::formula::Formula;
-use crate::numbers::{Interval, Rational, ratio, whole};
+use crate::numbers::{Rational, ratio, whole};
 
 fn read(text: &str) -> Expression {
     Expression::new(&Formula::read(text).unwrap().tree)
@@ -124,7 +124,6 @@ fn an_obstacle_has_its_place() {
         ("log(x)", "0,1", "has a pole at x = 0"),
         ("0/(x - x)", "1,2", "has a pole at x = 1"),
         ("1/(x^3 - 2)", "0,2", "seems to have a pole or a gap near x = 1.25992105"),
-        ("exp(1/x)", "0,1", "seems to have a pole or a gap near x = 0"),
         ("sqrt(x) - sqrt(x)", "-1,1", "is not defined at x = -1"),
         ("sqrt((x - 0.7)^2 - 1e-20)", "0,1", "is not defined at x = 0.7"),
         ("exp(exp(x))", "0,100", "is too large to compute at x = 100"),
@@ -132,6 +131,8 @@ fn an_obstacle_has_its_place() {
         let found = prove(&read(formula), interval).err().map(|obstacle| obstacle.to_string());
         assert_eq!(found.as_deref(), Some(obstacle), "{formula}");
     }
+    let Err(Obstacle::At { place, .. }) = prove(&read("exp(1/x)"), "0,1") else { panic!() };
+    assert!(place.to_f64() < 1e-10);
 }
 
 #[test]
@@ -146,16 +147,10 @@ fn a_chebyshev_polynomial_of_high_degree_reaches_one() {
 fn a_denominator_that_only_touches_zero_has_one() {
     let has_none = |constant: Rational| {
         let q = Expression::polynomial(&[constant, ratio(-2, 3), whole(1)], Expression::Variable);
-        has_no_zero(&q, &0.into(), &1.into()).unwrap()
+        let any = Goal { enough: Magnitude::INFINITE, ..Goal::default() };
+        largest(&(Expression::from(1) / q), &0.into(), &1.into(), any).is_ok()
     };
     let tiny = whole(10).pow(-30);
     assert!(has_none(ratio(1, 9) + &tiny));
     assert!(!has_none(ratio(1, 9)) && !has_none(ratio(1, 9) - tiny));
-}
-
-#[test]
-fn rounding_is_added_where_it_happens() {
-    let proof = prove(&read("1 - x^2"), "0,1").unwrap();
-    let total = proof.with_rounding(Interval::upper).to_f64();
-    assert!((1.25..1.26).contains(&total), "{total}");
 }

@@ -1,7 +1,5 @@
 //! The coefficients of a series in exact arithmetic.
 
-use std::collections::BTreeMap;
-
 use num_bigint::BigInt;
 use num_traits::Zero;
 
@@ -11,6 +9,7 @@ use crate::maths::exact_walk::{ExactWalk, closed_form};
 use crate::numbers::rational::{self, floor};
 use crate::numbers::{Rational, ratio, whole};
 use crate::progress;
+use crate::sorted::Map;
 use crate::work::{self, Exhausted};
 
 /// The most steps times order for which a proof is sought. Past it, a tie is reported undecided.
@@ -45,7 +44,7 @@ fn share(power: &Power, walk: &ExactWalk, order: usize, n: usize) -> Exact {
 pub(super) fn rational_coefficient(function: &Function, n: usize) -> Option<Rational> {
     let mut sum = Exact::ZERO;
     // Fractional powers give multiples of A(f,j,0), where f is the fractional part of m.
-    let mut multiples = BTreeMap::<(Rational, usize), Exact>::new();
+    let mut multiples = Map::<(Rational, usize), Exact>::new();
     for power in &function.powers {
         let Some(order) = (0..=power.order()).rfind(|&l| !power.weight(l, n % 2).is_zero()) else {
             continue;
@@ -66,7 +65,7 @@ pub(super) fn rational_coefficient(function: &Function, n: usize) -> Option<Rati
     // A(1/2,1,0) = (2 - 2 log 2) A(1/2,0,0), which can cancel against the logarithm of a constant.
     if let Some(multiple) = multiples.remove(&(ratio(1, 2), 1)) {
         let factor = Exact::sum([(Constant::ONE, whole(2)), (Constant::of_seed(1).0, whole(-2))]);
-        let base = multiples.entry((ratio(1, 2), 0)).or_insert(Exact::ZERO);
+        let base = multiples.get_or_insert_with((ratio(1, 2), 0), || Exact::ZERO);
         *base = multiple.times(&factor).plus(base.clone());
     }
     let value =

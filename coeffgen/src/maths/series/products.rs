@@ -11,6 +11,7 @@ use crate::maths::walk::{self, Coefficients, tail_start};
 use crate::numbers::precision::Last;
 use crate::numbers::rational::{alternate, floor};
 use crate::numbers::{Ball, Failure, Float, Magnitude, Rational, ratio, whole};
+use crate::sorted::sort_by;
 use crate::work::{self, Exhausted};
 
 /// Why a formula has no series here.
@@ -161,7 +162,7 @@ impl Products {
         for product in &mut self.products {
             others = others + product.peel(start, bits, &mut factors)?;
         }
-        factors.iter_mut().for_each(|factors| factors.sort_by(|x, y| x.0.cmp(&y.0)));
+        factors.iter_mut().for_each(|factors| sort_by(factors, |x, y| x.0.cmp(&y.0)));
         let mut listed = Magnitude::ZERO;
         if let Some(smooth) = &mut self.smooth {
             let envelope = smooth.tail(start);

@@ -1,7 +1,5 @@
 //! How many terms a series takes, and the error bound that it states.
 
-use std::collections::BTreeMap;
-
 use super::bound::Bounds;
 use super::tail::Tails;
 use super::{Mapping, Series};
@@ -9,6 +7,7 @@ use crate::maths::Rounding;
 use crate::numbers::precision::Fault;
 use crate::numbers::{Ball, Bound, Float, Magnitude};
 use crate::progress;
+use crate::sorted::Map;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Length {
@@ -72,7 +71,7 @@ pub(crate) fn plan(
     };
     let is_bounded = series.is_bounded();
     let bounds = Bounds::new(Tails::new(series, negligible), rounding, mapping);
-    let mut search = Search { bounds, totals: BTreeMap::new() };
+    let mut search = Search { bounds, totals: Map::new() };
     progress::begin(0);
     let terms = match length {
         Length::Terms(terms) => terms,
@@ -87,12 +86,12 @@ pub(crate) fn plan(
 
 struct Search<'a> {
     bounds: Bounds<'a>,
-    totals: BTreeMap<usize, Magnitude>,
+    totals: Map<usize, Magnitude>,
 }
 
 impl Search<'_> {
     fn total(&mut self, terms: usize) -> Result<Magnitude, Fault> {
-        if !self.totals.contains_key(&terms) {
+        if self.totals.get(&terms).is_none() {
             self.totals.insert(terms, self.bounds.total(terms)?);
         }
         Ok(self.totals[&terms])

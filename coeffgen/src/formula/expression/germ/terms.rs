@@ -4,6 +4,7 @@ use num_traits::{Signed, Zero};
 
 use crate::formula::Real;
 use crate::numbers::{Ball, Failure, Interval, Magnitude, Rational, whole};
+use crate::sorted::sort_by;
 
 /// t^power / L^damping. Of two scales, the later in this order is the smaller as t falls to 0.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -73,7 +74,7 @@ impl Terms {
 
     /// Adds like terms, and takes those past the first `most` into the last one's ball.
     pub fn collected(mut terms: Vec<(Scale, Real)>, most: usize, width: Magnitude) -> Self {
-        terms.sort_by(|a, b| a.0.cmp(&b.0));
+        sort_by(&mut terms, |a, b| a.0.cmp(&b.0));
         let mut kept: Vec<(Scale, Real)> = Vec::new();
         for like in terms.chunk_by(|a, b| a.0 == b.0) {
             let (scale, first) = &like[0];

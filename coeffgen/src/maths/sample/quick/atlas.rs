@@ -3,13 +3,13 @@
 //! A piece costs as much as some ten values in balls, so each worker earns its pieces by using
 //! them. What it may ask for never depends on the other workers, and so neither does the work.
 
-use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use super::near::{Near, nearest_whole};
 use super::piece::{self, Outcome};
 use crate::formula::functions::Function;
 use crate::numbers::float::{exponent_of, power_of_two};
+use crate::sorted::Map;
 
 const CALLS_FOR_A_PIECE: u32 = 12;
 const FIRST_PIECES: u32 = 64;
@@ -21,7 +21,7 @@ type Slot = Arc<OnceLock<Outcome>>;
 
 /// What the workers on one table share.
 #[derive(Default)]
-pub(in crate::maths::sample) struct Atlas(Mutex<BTreeMap<Key, Slot>>);
+pub(in crate::maths::sample) struct Atlas(Mutex<Map<Key, Slot>>);
 
 impl Atlas {
     /// Between rounds of work, so that memory stays bounded.
@@ -37,7 +37,7 @@ impl Atlas {
 pub(super) struct Pieces<'a> {
     /// `None` once the worker has needed too many to share them.
     atlas: Option<&'a Atlas>,
-    seen: BTreeMap<Key, Slot>,
+    seen: Map<Key, Slot>,
     /// For each place in the formula, the piece that it used last.
     recent: Vec<Option<(&'static Function, Slot)>>,
     credit: u32,
@@ -46,7 +46,7 @@ pub(super) struct Pieces<'a> {
 impl<'a> Pieces<'a> {
     pub fn new(atlas: &'a Atlas, sites: usize) -> Self {
         let credit = FIRST_PIECES * CALLS_FOR_A_PIECE;
-        Self { atlas: Some(atlas), seen: BTreeMap::new(), recent: vec![None; sites], credit }
+        Self { atlas: Some(atlas), seen: Map::new(), recent: vec![None; sites], credit }
     }
 
     #[inline]
@@ -93,7 +93,10 @@ impl<'a> Pieces<'a> {
         }
         let slot = self.atlas.map_or_else(Slot::default, |Atlas(shared)| {
             Arc::clone(
-                shared.lock().unwrap_or_else(PoisonError::into_inner).entry(key).or_default(),
+                shared
+                    .lock()
+                    .unwrap_or_else(PoisonError::into_inner)
+                    .get_or_insert_with(key, Default::default),
             )
         });
         self.seen.insert(key, Arc::clone(&slot));

@@ -1,0 +1,47 @@
+//! A fit with its proof, against Sollya's `fpminimax` and `supnorm`, as whole processes.
+
+use coeffgen_tests::Scratch;
+use serde_json::Value;
+
+use crate::{medians, process, report};
+
+/// The function, the interval, the fixed part, the first and last free powers and their step, the
+/// type, and whether the error is relative.
+type Case = (&'static str, &'static str, &'static str, [usize; 3], &'static str, bool);
+
+const CASES: [Case; 7] = [
+    ("sin(x)", "0,3/4", "x", [3, 7, 2], "f32", true),
+    ("exp(x)", "-3/8,3/8", "1+x", [2, 7, 1], "f32", true),
+    ("cos(x)", "0,3/2", "1", [2, 10, 2], "f32", false),
+    ("exp(x)", "-3/8,3/8", "1", [1, 11, 1], "f64", true),
+    ("log1p(x)", "-1/4,1/2", "x", [2, 15, 1], "f64", true),
+    ("erf(x)", "0,1", "0", [1, 19, 2], "f64", false),
+    ("log(2+x)", "-1,1", "0", [0, 20, 1], "f64", false),
+];
+
+pub fn against_sollya(scratch: &Scratch) {
+    for (function, interval, fixed, [first, degree, step], float, is_relative) in CASES {
+        let powers: Vec<String> = (first..=degree).step_by(step).map(|k| k.to_string()).collect();
+        let powers = powers.join(",");
+        let (mode, flag) = if is_relative { ("relative", "--relative") } else { ("absolute", "") };
+        let ours = format!(
+            "coeffgen minimax {function} --interval {interval} --degree {degree} --powers {powers} \
+             --fix {fixed} --type {float} {flag} --format json"
+        );
+        let (range, format) = (interval.replace(',', ";"), if float == "f32" { "SG" } else { "D" });
+        let script = format!(
+            "verbosity = 0!; p = fpminimax({function}, [|{powers}|], [|{format}...|], [{range}], {mode}, {fixed}); \
+             print(sup(supnorm(p, {function}, [{range}], {mode}, 2^-14))); quit;"
+        );
+        scratch.write("fit.sollya", script);
+        let times = medians(7, || {
+            [(ours.as_str(), "ours"), ("sollya fit.sollya", "theirs")]
+                .map(|(line, output)| 1e3 * process(scratch, line, output))
+        });
+        let fit: Value = scratch.read("ours").parse().unwrap();
+        let theirs: f64 = scratch.read("theirs").trim().parse().unwrap();
+        let share = fit["approximation_error"].as_f64().unwrap() / theirs;
+        assert!(share < 1.02, "{ours}: {share}");
+        report(&format!("{function}, {degree}, {float}: {share:.3} of its error"), "ms", times);
+    }
+}
