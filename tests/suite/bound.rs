@@ -60,6 +60,7 @@ fn a_tolerance_sets_the_exit_status() {
 fn an_error_of_zero_is_exact_where_that_can_be_shown() {
     assert_says(&coeffgen("bound (x+0.1)^2 x^2+x/5+0.01 --tolerance 1e-999"), &["exactly 0"]);
     assert_says(&coeffgen("bound sin(2x) 2sin(x)*cos(x) --tolerance 1e-30"), &["may be 0"]);
+    assert_says(&coeffgen("bound x^(1e17) 0 --interval 0,0.5"), &["may be 0"]);
 }
 
 #[test]

@@ -257,7 +257,8 @@ fn larger_errors_come_first_and_a_common_fault_is_said_once() {
 fn files_may_be_saved_in_any_way() {
     let plain = format!("node,weight\n{}", rows(&ALL, |x, w| format!("{x},{w}\n")));
     let utf16 = |text: &str| text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>();
-    let forms: [&dyn Fn(&str) -> Vec<u8>; 10] = [
+    type Form<'a> = &'a dyn Fn(&str) -> Vec<u8>;
+    let forms: [Form; 10] = [
         &|text| format!("\u{feff}{}", text.replace('\n', "\r\n")).into(),
         &|text| text.replace('\n', "\r").into(),
         &|text| utf16(&format!("\u{feff}{}", text.replace(',', "\t"))),

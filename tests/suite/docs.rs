@@ -22,10 +22,10 @@ fn run_page(name: &str, page: &str) -> usize {
         let (language, text) = block.split_once('\n').unwrap();
         if let [_, file] | [_, file, "-#}"] =
             text.lines().next().unwrap().split(' ').collect::<Vec<_>>()[..]
+            && file.contains('.')
+            && language != "console"
         {
-            if file.contains('.') && language != "console" {
-                scratch.write(file, text);
-            }
+            scratch.write(file, text);
         }
         for exchange in format!("\n{text}").split("\n$ ").skip(1).filter(|_| language == "console")
         {

@@ -84,7 +84,7 @@ impl Question {
         let error = prover::error(&f, &p, self.is_relative);
         let prove =
             |(gap_bits, digits)| match self.largest(&error, Goal { gap_bits, ..Goal::default() }) {
-                Ok(proof) => Ok((proof, digits)),
+                Ok(proof) => Ok((printable(proof), digits)),
                 Err(obstacle) => Err(self.explain(&obstacle, &f, &p)),
             };
         let (mut proof, mut digits) = prove(USUAL)?;
@@ -128,6 +128,15 @@ impl Question {
             format!("the error {obstacle}; {way_out}")
         })
     }
+}
+
+/// A ball holds no digits of a number that is much smaller than this.
+fn printable(mut proof: Proof) -> Proof {
+    let least = Magnitude::power_of_two(-(1 << 54));
+    if proof.lower < least && !proof.upper.is_zero() {
+        (proof.lower, proof.upper) = (Magnitude::ZERO, proof.upper.max(least));
+    }
+    proof
 }
 
 struct Answer {

@@ -190,8 +190,9 @@ impl Array<'_> {
             (0..level + margin).for_each(|_| out.push_str("    "));
         };
         // The outermost level at which an array begins with this entry.
-        let first_level =
-            |index: usize| sizes.iter().position(|size| index % size == 0).unwrap_or(depth);
+        let first_level = |index: usize| {
+            sizes.iter().position(|size| index.is_multiple_of(*size)).unwrap_or(depth)
+        };
         stream::write(out, &self.values, self.values.len(), |run, out| {
             let mut column = run.start % row;
             let mut on_line = column % per_line;

@@ -17,7 +17,13 @@ pub(crate) struct Interval {
 impl Ball {
     /// The order of the midpoints.
     pub fn compare(&self, other: &Self) -> Ordering {
-        (self - other).mantissa.sign().cmp(&Sign::NoSign)
+        let sign = |difference: Self| difference.mantissa.sign().cmp(&Sign::NoSign);
+        if self.exponent.min(other.exponent) > -(1 << 32) {
+            return sign(self - other);
+        }
+        // Of a difference that is far below 1, a ball keeps only the size.
+        let shift = -self.size().max(other.size()).exponent().clamp(-(1 << 56), 0);
+        sign(self.clone().midpoint().shifted(shift) - other.clone().midpoint().shifted(shift))
     }
 
     /// How every number in the ball compares with zero.
@@ -111,5 +117,17 @@ impl Interval {
         let base = if exponent.numer().bit(0) { self.clone() } else { self.abs() };
         let raised = |end: &Ball| if end.is_zero() { end.clone() } else { end.power(exponent) };
         Self::between(&raised(&base.low), &raised(&base.high))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_tiniest_numbers_keep_their_order() {
+        let tiny = |mantissa: i32| Ball::dyadic(mantissa.into(), -(1 << 55) - 9, 64);
+        let order = [(2, 3), (3, 3), (3, 0)].map(|(a, b)| tiny(a).compare(&tiny(b)));
+        assert_eq!(order, [Ordering::Less, Ordering::Equal, Ordering::Greater]);
     }
 }

@@ -258,7 +258,9 @@ mod tests {
         for _ in 0..1500 {
             let detail = Detail { bits: random.u32(8..100), order: random.usize(1..7) };
             let s = Ball::float([-1.0, 1.0, random.f64()][random.usize(..3)], 2000);
-            let horner = |c: &[Ball], x: &Ball| c.iter().rev().fold(x * 0, |sum, c| sum * x + c);
+            let horner = |c: &[Ball], x: &Ball| {
+                c.iter().rev().fold(Ball::integer(0, x.bits()), |sum, c| sum * x + c)
+            };
             let mut model =
                 Taylor::polynomial(&[Ball::integer(0, 64), Ball::integer(1, 64)], detail);
             let mut value = s.clone();

@@ -121,7 +121,7 @@ impl<'a> Search<'a, '_> {
         effort: &mut usize,
     ) -> Option<Fit<'a>> {
         let (width, entries) = (way.columns.len(), &way.order.entries);
-        (way.is_interleaved && array.len() % width == 0).then_some(())?;
+        (way.is_interleaved && array.len().is_multiple_of(width)).then_some(())?;
         let (rows, spare) = (array.len() / width, way.rows() - array.len() / width);
         let value = |row: usize| self.truth.columns[way.columns[0]].rough[entries[row] as usize];
         let number = |row: usize| self.sketch.get(array.id(row * width));

@@ -40,7 +40,7 @@ fn spread(sheet: &Sheet, column: usize, across: usize, width: f32) -> Option<Vec
     let stride: usize = sheet.table.axes[across + 1..].iter().map(|axis| axis.len).product();
     let mut frame = Part::list(sheet, vec![column]);
     frame.axes.retain(|&axis| axis != across);
-    frame.rows.retain(|row| row / stride % axis.len == 0);
+    frame.rows.retain(|row| (row / stride).is_multiple_of(axis.len));
     (frame.slots, frame.symbol) = (Vec::new(), Some(sheet.symbol(column)));
     let slot = |position: usize| {
         let heading = format!("{} = {}", axis.name, axis.value(position));

@@ -220,7 +220,7 @@ impl Part {
         let has_runs = self.axes.len() > 1
             && self.folds == 1
             && run > 2
-            && self.rows.len() % run == 0
+            && self.rows.len().is_multiple_of(run)
             && self.slots.iter().any(|slot| sheet.is_whole(slot.column));
         for position in 0..height {
             let place = |fold| {

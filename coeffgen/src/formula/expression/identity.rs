@@ -66,6 +66,10 @@ impl Expression {
                     Comparison::GreaterOrEqual => (-test, otherwise, then),
                     Comparison::Equal => return None,
                 };
+                // A step of 0 removes a branch, even where that has no value, unless it divides by it.
+                if on.divides_by_step() || off.divides_by_step() {
+                    return None;
+                }
                 off + &(&positive.step() * &(on - off).if_small()?)
             }
             Self::Polynomial(polynomial, _) => polynomial

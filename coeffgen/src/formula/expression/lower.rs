@@ -95,7 +95,9 @@ impl Expression {
         if !self.children().iter().all(|child| matches!(child, Self::Constant(_))) {
             return self;
         }
-        self.exact_constant(FOLDING_BITS).map_or(self, Self::Constant)
+        // The exact form of tanh(1e20) has no enclosure, though the function has.
+        let exact = self.exact_constant(FOLDING_BITS).ok().filter(|exact| exact.ball(64).is_ok());
+        exact.map_or(self, Self::Constant)
     }
 
     fn exact_constant(&self, bits: u32) -> Result<Symbolic, Failure> {

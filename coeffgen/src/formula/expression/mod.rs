@@ -122,8 +122,12 @@ impl Expression {
             Self::Power(base, exponent) => a.power(value(base)?, exponent),
             Self::Raised(parts) => {
                 let (base, exponent) = (value(&parts[0])?, value(&parts[1])?);
-                if a.sign(&base) == Ok(Ordering::Equal) && a.sign(&exponent)?.is_gt() {
-                    return Ok(base);
+                if a.sign(&base) == Ok(Ordering::Equal) {
+                    match a.sign(&exponent)? {
+                        Ordering::Greater => return Ok(base),
+                        Ordering::Equal => return integer(1),
+                        Ordering::Less => {}
+                    }
                 }
                 a.call(&EXP, a.product(exponent, a.call(&LOG, base)?)?)
             }

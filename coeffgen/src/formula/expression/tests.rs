@@ -87,6 +87,8 @@ fn a_chebyshev_sum_is_one_of_cosines() {
     let coefficients: Vec<Rational> = (0..40).map(|k| ratio(k % 7 - 3, k + 1)).collect();
     let sum = Expression::chebyshev(&coefficients, read("cos(x)"));
     let x = Ball::float(0.7, 192);
-    let cosines = (0..).zip(&coefficients).fold(&x * 0, |sum, (k, c)| sum + (&x * k).cos() * c);
+    let cosines = (0..)
+        .zip(&coefficients)
+        .fold(Ball::integer(0, x.bits()), |sum, (k, c)| sum + (&x * k).cos() * c);
     crate::numbers::constants::tests::assert_agree(&sum.ball(&x).unwrap(), &cosines, 100);
 }

@@ -3,7 +3,7 @@
 use num_traits::Zero;
 
 use super::series::{harmonic, inverse, tangent};
-use super::{Edge, Function, Parity, Shape, USUAL, integer, odd_terms, slope};
+use super::{Edge, Function, Parity, Shape, USUAL, integer, odd_terms, slope, swing};
 use crate::formula::{Expression, Symbolic};
 use crate::numbers::constants::pi;
 use crate::numbers::{Ball, Rational, ratio, whole};
@@ -17,6 +17,7 @@ pub(crate) static SIN: Function = Function {
     exact: exact_sine,
     series: |x, y, order| harmonic(y, x.call(&COS)?, -1, order),
     slope: slope::wave,
+    rewritten: |_, _| Some(swing()),
     ..USUAL
 };
 
@@ -29,6 +30,7 @@ pub(crate) static COS: Function = Function {
     exact: exact_cosine,
     series: |x, y, order| harmonic(y, -&x.call(&SIN)?, -1, order),
     slope: slope::wave,
+    rewritten: |_, _| Some(swing()),
     ..USUAL
 };
 

@@ -209,6 +209,11 @@ fn odd_terms(x: Expression, place: f64, terms: fn(Expression) -> Expression) -> 
     if place < 0.0 { -terms(-x) } else { terms(x) }
 }
 
+/// Some number from -1 to 1, which may be another for each argument.
+fn swing() -> Expression {
+    Expression::Near(Ball::within(Magnitude::ONE, 64))
+}
+
 fn integer(value: i32) -> Expression {
     value.into()
 }

@@ -6,6 +6,7 @@ use num_traits::{Signed, ToPrimitive};
 use super::series::{continued, integral, tangent};
 use super::{
     EXP, EXPONENTIAL, Function, LOG, Parity, SIN, Series, Shape, USUAL, integer, odd_terms, slope,
+    swing,
 };
 use crate::formula::{Expression, Real, Symbolic};
 use crate::numbers::constants::pi;
@@ -186,6 +187,10 @@ const fn bessel<const IS_MODIFIED: bool, const ORDER: usize>() -> Function {
         value: |x| Bessel { is_modified: IS_MODIFIED, order: ORDER }.at(x),
         exact: |x| x.is_zero().then(|| 1.into()),
         series: |x, y, order| bessel_series(IS_MODIFIED, ORDER, x, y, order),
+        // √|x| |J(x)| is below 0.83 for either order.
+        rewritten: |x, _| {
+            (!IS_MODIFIED).then(|| swing() * Expression::Abs(x.into()).power(ratio(-1, 2)))
+        },
         slope: if IS_MODIFIED { slope::growth } else { slope::wave },
         ..USUAL
     }

@@ -151,6 +151,16 @@ impl Symbolic {
         Self::atom(Atom::Step(Arc::new(self.clone())))
     }
 
+    pub fn divides_by_step(&self) -> bool {
+        let has = |sum: &Sum, is_bottom: bool| {
+            let mut atoms = sum.0.iter().flat_map(|(atoms, _)| atoms);
+            atoms.any(|(atom, power)| {
+                matches!(atom, Atom::Step(_)) && (is_bottom || power.is_negative())
+            })
+        };
+        has(&self.top, false) || has(&self.bottom, true)
+    }
+
     /// An enclosure, for which more bits are taken where the normal form cancels.
     pub fn ball(&self, bits: u32) -> Result<Ball, Failure> {
         if let Some(value) = self.rational() {

@@ -6,7 +6,7 @@ use super::part::{Effort, Part};
 use super::sketch::Sketch;
 use super::span::{End, Span};
 use super::{Goal, Obstacle, Proof};
-use crate::formula::{Expression, Symbolic};
+use crate::formula::{Expression, Real, Symbolic};
 use crate::numbers::{Ball, Detail, Failure, Magnitude, ratio};
 use crate::work;
 
@@ -256,9 +256,13 @@ impl<'a> Search<'a> {
             _ => None,
         });
         let detail = Detail { bits: effort.bits + span.narrowness + 128, order: 1 };
-        let radius = span.width.size().shifted(-96);
+        // Far below the distance to 0, which is a likely pole even if it is outside the span.
+        let radius = |x: &Symbolic| match x.ball(64).map(|x| x.size()) {
+            Ok(size) if !size.is_zero() => size.min(span.width.size()).shifted(-96),
+            _ => span.width.size().shifted(-96),
+        };
         let is_singular = |x: &Symbolic| {
-            x.ball(detail.bits).is_ok_and(|x| self.e.model(&x, radius, detail).is_err())
+            x.ball(detail.bits).is_ok_and(|ball| self.e.model(&ball, radius(x), detail).is_err())
         };
         let mut suspects = span
             .ends
@@ -267,8 +271,18 @@ impl<'a> Search<'a> {
             .chain(span.suspects(&constants.collect::<Vec<_>>()));
         let Some(x) = suspects.find(is_singular) else { return Ok(false) };
         let mark = End { x, is_singular: true };
-        // Only an `if` can give a point a value that is no limit of others.
-        if parts.iter().any(|part| matches!(part, Expression::If(..))) {
+        // Only an `if`, or 0^0, can give a point a value that is no limit of others.
+        let direction = if mark.x == span.ends[1].x { -1 } else { 1 };
+        let may_jump = |part: &Expression| {
+            let is_limit = |value: Real| {
+                let jump = part.clone() - value.into();
+                let beside = jump.beside(&mark.x, direction, radius(&mark.x), (4, detail.bits));
+                beside.is_ok_and(|(_, limit)| limit.is_zero())
+            };
+            matches!(part, Expression::If(..) | Expression::Raised(_))
+                && !part.at(&mark.x, detail.bits).is_ok_and(is_limit)
+        };
+        if parts.into_iter().any(may_jump) {
             self.add(Span::new(mark.clone(), mark.clone()).map_err(at_place(&self.at))?, effort)?;
         }
         match span.ends.iter().position(|end| end.x == mark.x) {

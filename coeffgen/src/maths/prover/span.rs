@@ -1,5 +1,5 @@
-//! A part of the interval, and where to cut it. Nothing here bears on soundness but that the
-//! pieces of a cut make up the whole.
+//! A part of the interval, and where to cut it. `upper` rests on `ball`, `interval` and `cut`, and
+//! `lower` on `surrounds`. The rest is guesswork.
 
 use crate::formula::Symbolic;
 use crate::numbers::constants::pi;

@@ -241,7 +241,7 @@ impl Arithmetic for Beside<'_> {
         } else if *function == EXP {
             return self.unbounded_exp(a);
         } else if function.is_wave() {
-            return Ok(Terms::constant(Ball::within(Magnitude::ONE, self.bits()).into()));
+            f64::INFINITY
         } else {
             f64::INFINITY * f64::from(self.sign(&a)? as i8)
         };

@@ -58,7 +58,7 @@ pub(super) fn make(function: &'static Function, level: i64, index: i64) -> Outco
         return if is_huge { Outcome::Hopeless } else { Outcome::Finer(1) };
     };
     // What a term may add, over |t|, for k >= 1.
-    let mut powers = vec![1.0; ORDER + 2];
+    let mut powers = [1.0; ORDER + 2];
     (2..powers.len()).for_each(|k| powers[k] = powers[k - 1] * REACH);
     let part = |k: usize| series[k].size() * powers[k];
     let aim = AIM * (part(0) + part(1) + part(2)) + 64.0 * TINY;

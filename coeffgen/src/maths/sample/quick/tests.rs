@@ -43,7 +43,7 @@ fn every_function_keeps_its_bound_and_settles_nearly_all() {
         let share = share_settled(&format!("{}({inside})", function.name), points);
         assert!(share > 0.9, "{function:?}: {share}");
         for argument in ["n/40009", "n*1e-17", "1 + n*1e-12", "pi*n/12"] {
-            let points = (0..5).map(|_| random.i64(-1_000_000..1_000_000) >> random.u8(..3) * 8);
+            let points = (0..5).map(|_| random.i64(-1_000_000..1_000_000) >> (random.u8(..3) * 8));
             share_settled(&format!("{}({argument})", function.name), points);
         }
     }
