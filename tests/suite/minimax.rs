@@ -70,6 +70,10 @@ fn plain_answers_are_exact() {
     assert_eq!(coefficients("max(x,0) --interval -1,1 --degree 3"), [0.0625, 0.5, 0.5, 0.0]);
     assert_eq!(coefficients("cos(40*acos(x)) --interval -1,1 --degree 20"), [0.0; 21]);
     assert_eq!(coefficients("x^2 --degree 5"), [0.0, 0.0, 1.0, 0.0, 0.0, 0.0]);
+    assert_eq!(
+        coefficients("1-x --interval 0,0.99999999 --degree 1 --relative --type f32"),
+        [1.0, -1.0]
+    );
     assert_eq!(Fit::new("x^2 --degree 5").errors()[1], 0.0);
     assert_eq!(Fit::new("0*x --degree 2").errors(), [0.0; 3]);
 
@@ -160,13 +164,17 @@ fn the_file_says_what_was_rounded() {
 
 #[test]
 fn refusals_give_the_way_out() {
-    let cases: [(&str, &[&str]); 19] = [
+    let cases: [(&str, &[&str]); 20] = [
         ("exp(x) --tolerance 1e-9 --type f32", &["the best bound in f32", "such as f64"]),
         ("sqrt(x) --tolerance 1e-4 --type f32", &["cancel", "--chebyshev", "piecewise"]),
         ("log(x) --interval 1,2 --degree 5 --relative", &["0 at x = 1,", "--centre 1"]),
         ("x^2-1/4 --degree 5 --relative", &["--centre 0.5"]),
         ("(x-0.3)^2*exp(x) --degree 2 --relative", &["--centre 0.3"]),
         ("sin(x) --interval 3,4 --centre pi --degree 5 --relative", &["can't hold", "shift"]),
+        (
+            "log(x) --interval 1+1e-17,2 --degree 8 --relative --centre 1",
+            &["0, at x = 1.0", "as the end"],
+        ),
         ("sqrt(x) --degree 5 --relative", &["0 at x = 0,", "divide"]),
         ("1/(x-0.3) --degree 5", &["pole at x = 0.3"]),
         ("tan(x) --interval 0,2 --degree 3/2", &["pole at x = 1.5707"]),

@@ -7,7 +7,7 @@ use coeffgen_tests::{Scratch, has};
 use super::{SANITIZED, STRICT, check, edges, generate, run_rust};
 
 /// A request, its function in C, and the most bytes that it may take.
-const CASES: [(&str, &str, u64); 12] = [
+const CASES: [(&str, &str, u64); 13] = [
     ("x*log(x) --tolerance 1e-12", "x == 0 ? 0 : x * logl(x)", 32 << 10),
     ("x^(1/2.4) --tolerance 1e-6 --type f32", "powl(x, 1 / 2.4L)", 8 << 10),
     ("erf(x) --interval 0,6 --tolerance 1e-15", "erfl(x)", 16 << 10),
@@ -26,6 +26,11 @@ const CASES: [(&str, &str, u64); 12] = [
         "exp(1e12*x) --interval 0,1e-12 --type f32 --degree 4 --tolerance 1e-6",
         "expl(1e12L * x)",
         1 << 10,
+    ),
+    (
+        "(x/2^123)^1.5+sqrt(1-x/2^123) --interval 0,2^123 --type f32 --tolerance 1e-4",
+        "powl(ldexpl(x, -123), 1.5L) + sqrtl(1 - ldexpl(x, -123))",
+        8 << 10,
     ),
     ("cos(x) --degree 0 --type f32 --tolerance 0.01", "cosl(x)", 1 << 10),
 ];

@@ -163,3 +163,12 @@ fn every_argument_keeps_the_bound_with_the_same_bits_everywhere() {
         assert_eq!(on_avr(&scratch, "avr-gcc -std=gnu99", prelude, &sweep), expected);
     }
 }
+
+#[test]
+fn a_relative_bound_is_against_the_clamped_function() {
+    coeffs_macro::piecewise_fn!(
+        "1e11*x", interval = "1,50", tolerance = 0.01, type = i32, input = q16.16, relative, saturate, name = flat
+    );
+    let error = 1.0 - f64::from(flat(2 << 16)) / f64::from(i32::MAX);
+    assert!(error <= FLAT_MAX_ERROR && FLAT_MAX_ERROR <= 0.01, "{error}");
+}

@@ -1,5 +1,6 @@
 //! An expression in plain interval arithmetic, which needs no smoothness and sees no cancellation.
 
+use std::cell::Cell;
 use std::cmp::{Ordering, max_by};
 
 use super::{Arithmetic, Dense, Expression, Outcome};
@@ -8,11 +9,31 @@ use crate::formula::functions::Function;
 use crate::formula::syntax::Comparison;
 use crate::numbers::{Ball, Failure, Interval, Magnitude, Rational, whole};
 
-struct Over<'a>(&'a Interval);
+struct Over<'a> {
+    x: &'a Interval,
+    /// Bit k is the branch for the k-th `if` that may go either way.
+    branches: u32,
+    forks: Cell<u32>,
+}
+
+/// So many of those are followed each way to the end. The branches of any more are merged at once.
+const MOST_FORKS: u32 = 3;
 
 impl Expression {
     pub fn range(&self, x: &Interval) -> Result<Interval, Failure> {
-        self.evaluate(&Over(x))
+        let run = |branches| {
+            let over = Over { x, branches, forks: Cell::new(0) };
+            // A branch may fail only where it is not taken.
+            let range = self.evaluate(&over);
+            let forks = over.forks.get();
+            Ok((range.map_err(|failure| if forks > 0 { Failure::Unsure } else { failure })?, forks))
+        };
+        let ((mut whole, mut forks), mut branches) = (run(0)?, 1);
+        while branches < 1 << forks {
+            let (range, own) = run(branches)?;
+            (whole, forks, branches) = (whole.hull(&range), forks.max(own), branches + 1);
+        }
+        Ok(whole)
     }
 }
 
@@ -20,11 +41,11 @@ impl Arithmetic for Over<'_> {
     type Value = Interval;
 
     fn bits(&self) -> u32 {
-        self.0.low.bits()
+        self.x.low.bits()
     }
 
     fn variable(&self) -> Interval {
-        self.0.clone()
+        self.x.clone()
     }
 
     fn constant(&self, value: &Real) -> Outcome<Self> {
@@ -80,9 +101,12 @@ impl Arithmetic for Over<'_> {
         if let Ok(side) = self.sign(&test) {
             return branch(comparison.holds(side));
         }
-        // A branch may fail only where it is not taken.
-        let either = |holds| branch(holds).map_err(|_| Failure::Unsure);
-        Ok(either(true)?.hull(&either(false)?))
+        let fork = self.forks.get();
+        if fork == MOST_FORKS {
+            return Ok(branch(true)?.hull(&branch(false)?));
+        }
+        self.forks.set(fork + 1);
+        branch(self.branches >> fork & 1 == 1)
     }
 
     fn polynomial(&self, polynomial: &Dense, a: Interval) -> Outcome<Self> {

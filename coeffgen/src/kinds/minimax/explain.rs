@@ -4,6 +4,7 @@ use super::given::format_of;
 use super::proof::Proven;
 use super::{CENTRE, DEGREE, TOLERANCE, Wanted};
 use crate::error::Error;
+use crate::formula::End;
 use crate::kinds::common::Failure;
 use crate::limits;
 use crate::maths::Rounding;
@@ -102,6 +103,14 @@ impl Wanted {
             "the formula is 0 at x = {at}, where the relative error has no bound; {way_out}, or drop `relative`"
         );
         Error::about(key, message)
+    }
+
+    pub(super) fn zero_beside(&self, end: &End, float: f64) -> Error {
+        let message = format!(
+            "the end {end} rounds to a float where the formula is 0, at x = {float:?}; give that as \
+             the end, or drop `relative`"
+        );
+        Error::about(key::INTERVAL, message)
     }
 
     pub(super) fn overflow(&self) -> Error {

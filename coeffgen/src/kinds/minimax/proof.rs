@@ -179,12 +179,19 @@ impl Wanted {
         // No other float lies between an end and the one nearest to it. Where f has no value, it
         // has no error either.
         let error = prover::error(&self.f, &self.expressions(fit).0, self.is_relative);
-        let at_float = |x: f64| {
-            let x = Symbolic::from(Rational::from_float(x)?);
-            error.at(&x, ample_bits(self.rounding) + 4 * fit.numerator.len() as u32).ok()
-        };
-        let at_ends = nearest.into_iter().filter_map(at_float).map(|error| error.ball.upper());
-        let exact = at_ends.fold(proof.upper, Magnitude::max);
+        let bits = ample_bits(self.rounding) + 4 * fit.numerator.len() as u32;
+        let mut exact = proof.upper;
+        for (float, end) in nearest.into_iter().zip([&self.ends.start, &self.ends.end]) {
+            let other = Rational::from_float(float).filter(|x| end.rational() != Some(x));
+            let Some(x) = other.map(Symbolic::from) else { continue };
+            match error.at(&x, bits) {
+                Ok(error) => exact = exact.max(error.ball.upper()),
+                Err(_) if self.f.at(&x, bits).is_ok() => {
+                    return Err(self.zero_beside(end, float).into());
+                }
+                Err(_) => {}
+            }
+        }
         // A relative bound on rounding is relative to the fit, which is within 1 + exact of f.
         let factor = if self.is_relative { Magnitude::ONE + exact } else { Magnitude::ONE };
         Ok((evaluator, exact + rounding * factor))

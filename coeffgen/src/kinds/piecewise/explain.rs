@@ -62,6 +62,12 @@ impl Wanted {
     fn reach(&self, reach: &Reach) -> String {
         let (output, place) = (self.output, self.place(reach.at));
         let Some(best) = reach.best else {
+            let ends = [self.arguments.first, self.arguments.last].map(|end| self.arguments.x(end));
+            if output.fixed().is_none()
+                && ends[1] - ends[0] >= self.arguments.scalar.largest() / 4.0
+            {
+                return format!("the interval is too wide for {output}; rescale x");
+            }
             let way_out = if self.is_relative { "drop `relative`, or choose" } else { "choose" };
             return format!(
                 "no table follows the formula near x = {place}; {way_out} an interval without that point"

@@ -149,8 +149,11 @@ impl Disc {
         // terms from n on add up to at most |v|^n S / (n V^(n-1) (1 - q)).
         let reach = self.bound(&step)?;
         let mut least = Magnitude::INFINITE;
-        for factor in WIDER {
-            let wider = reach * Magnitude::float(factor);
+        let widths = WIDER.map(|factor| (reach * Magnitude::float(factor), factor));
+        let (widest, most) = widths[WIDER.len() - 1];
+        // Dividing by a double zero needs a remainder that does not grow as the disc shrinks.
+        let fixed = [-256, -64, -16, -2].map(|exponent| (Magnitude::power_of_two(exponent), most));
+        for &(wider, factor) in widths.iter().chain(fixed.iter().filter(|own| own.0 > widest)) {
             let geometric =
                 Magnitude::float((factor / (factor - 1.0) / n as f64).next_up().next_up());
             let bound = slope(&at.ball, wider) * wider.recip().pow(n as u64 - 1) * geometric;

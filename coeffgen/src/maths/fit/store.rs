@@ -27,7 +27,8 @@ pub(super) fn best(samples: &mut Samples, shape: Shape, ideal: Real) -> Result<S
         return within_range(samples, shape, ideal);
     }
     let mut whole = None;
-    if ideal.bulk(samples).shifted(-format.precision()) < samples.scale {
+    let is_exact = ideal.error <= samples.noise;
+    if is_exact || ideal.bulk(samples).shifted(-format.precision()) < samples.scale {
         let enough = ideal.error.shifted(1);
         let stored = within_range(samples, shape.clone(), ideal)?;
         if stored.error <= enough {

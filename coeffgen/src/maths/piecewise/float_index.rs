@@ -73,16 +73,23 @@ pub(super) fn add_steps(index: &mut Index) -> Option<()> {
             None => index.integer("key", near),
         };
         counts.push(Some(index.integer("key", far) - first + 1).filter(|&count| count > 0)?);
-        firsts.push(Term::Integer(first));
+        firsts.push(first);
     }
-    let first = by_side(index, "first", word, firsts);
+    let integers = |all: &[i128]| all.iter().map(|&own| Term::Integer(own)).collect();
+    let first = by_side(index, "first", word, integers(&firsts));
     let rank = index.routine.set(
         "rank",
         word,
         key.clone().with(Operator::WrappingSubtract, first.clone()),
     );
     // NaN is beyond every count, and so are both zeros and whatever else a tip takes.
-    let is_counted = rank.clone().with(Operator::Less, Term::Integer(*counts.iter().max()?));
+    // One count serves both sides, unless -0 is within the larger, as it is near the top binade.
+    let (most, minus_zero) = (*counts.iter().max()?, (1 << (float.bits() - 1 - shift)) - firsts[0]);
+    let count = match (0..most).contains(&minus_zero) {
+        true => by_side(index, "count", word, integers(&counts)),
+        false => Term::Integer(most),
+    };
+    let is_counted = rank.clone().with(Operator::Less, count);
     let zero = || Term::Integer(0);
     let has_tips = sides[0].0.is_some_and(|wing| wing.depth.is_some());
     index.rows = counts.iter().map(|count| (count + i128::from(has_tips)) as usize).sum();

@@ -220,8 +220,9 @@ impl Built {
             if !is_reached {
                 continue;
             }
-            let excess = if fixed.saturates {
-                real(own - (limit << lift)).upper()
+            let (excess, least) = if fixed.saturates {
+                // As a share of the clamped f, the gap is largest where that is at the type's limit.
+                (real(own - (limit << lift)).upper(), real(own).lower())
             } else {
                 let beyond =
                     target.problem.f.clone() - Expression::from(exact(&real(limit << lift)));
@@ -231,7 +232,7 @@ impl Built {
                 ]));
                 let enough =
                     if target.problem.is_relative { Magnitude::ZERO } else { error.min(tolerance) };
-                target.largest(&beyond, [piece.first, piece.last], enough)?.error
+                (target.largest(&beyond, [piece.first, piece.last], enough)?.error, least)
             };
             error = error.max(target.weighted(excess, least));
         }
