@@ -4,6 +4,7 @@
 //! block, each command runs, and prints the lines under it, where `...` stands for any lines.
 
 use std::fs;
+use std::thread::{JoinHandle, spawn};
 
 use coeffgen_tests::{Scratch, has, root};
 
@@ -57,5 +58,8 @@ fn every_command_prints_what_its_page_shows() {
     let run = |path: std::path::PathBuf| {
         run_page(&path.file_stem().unwrap().to_string_lossy(), &fs::read_to_string(&path).unwrap())
     };
-    assert!(pages.chain([root().join("README.md")]).map(run).sum::<usize>() > 15);
+    // A thread for each page, so that all the faults show.
+    let threads = pages.chain([root().join("README.md")]).map(|path| spawn(move || run(path)));
+    let counts: Vec<_> = threads.collect::<Vec<_>>().into_iter().map(JoinHandle::join).collect();
+    assert!(counts.into_iter().map(Result::unwrap).sum::<usize>() > 15);
 }

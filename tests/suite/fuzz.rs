@@ -65,15 +65,23 @@ fn formulas() {
         if random.bool() {
             text = mutate(&mut random, &text, "( ) ^ ** e . - / , log^ x 9 999 − é \0 \n 𝑥 ");
         }
-        let request = if random.u8(..4) > 0 {
-            Request::series(&text).terms(3)
+        let (kind, size, request) = if random.u8(..4) > 0 {
+            ("series", "terms", Request::series(&text).terms(2))
         } else {
-            Request::quadrature().expression(&text).points(2)
+            ("quadrature", "points", Request::quadrature().expression(&text).points(2))
         };
-        let request = request
-            .interval(pick(&mut random, "0,1 0,1 0,4 -1,1 -1/3,0"))
-            .r#type(pick(&mut random, "f64 f32 decimal exact"));
-        answers += usize::from(survives(&request.format(pick(&mut random, "latex c"))));
+        let interval = pick(&mut random, "0,1 0,1 0,4 -1,1 -1/3,0");
+        let number = pick(&mut random, "f64 f32 decimal exact");
+        let request = request.interval(interval).r#type(number);
+        let request = request.format(pick(&mut random, "latex c"));
+        // As a macro first, whose small allowance cuts the costly ones short.
+        let keys = [("expression", &*text), (size, "2"), ("interval", interval), ("type", number)];
+        let keys = keys.map(|(key, value)| (key.to_owned(), value.to_owned()));
+        let outcome = catch_unwind(|| coeffgen::internal::compute(kind, &keys, false).map(drop));
+        match outcome.unwrap_or_else(|_| panic!("{request:?}")) {
+            Ok(()) => answers += usize::from(survives(&request)),
+            Err(refusal) => assert!(refusal.message.len() > 15, "{request:?}"),
+        }
     }
     assert!(answers > rounds(200), "{answers}");
 }

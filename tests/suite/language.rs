@@ -83,7 +83,7 @@ fn what_is_unclear_gets_both_readings_or_the_nearest_name() {
         ("n/2pi", "n/(2*pi) or (n/2)*pi"),
         ("e^-2n", "e^(-2*n) or (e^-2)*n"),
         ("exp2n", "exp2(n) or exp(2*n)"),
-        ("sin⁻¹(n)", "asin(n) or 1/sin(n)"),
+        ("sin⁻¹(n)", "asin(x) or 1/sin(x)"),
         ("log(n, 2)", "log(n)/log(2) or log(2)/log(n)"),
         ("n!!", "(n!)! or product("),
         ("sinc(n)", "sin(x)/x or sin(pi*x)/(pi*x)"),

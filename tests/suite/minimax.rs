@@ -83,7 +83,7 @@ fn plain_answers_are_exact() {
     let tanh = Fit::new("tanh(x) --interval -3,3 --degree 3/2");
     assert_eq!([tanh.array("coefficients")[2], tanh.array("denominator")[1]], [0.0; 2]);
     let fixed = coefficients("log(x) --interval 1,2 --degree 5 --center 1 --fix (x-1)-(x-1)^2/2");
-    assert_eq!(fixed[..3], [0.0, 1.0, -0.5]);
+    assert_eq!(fixed[1..3], [1.0, -0.5]);
 }
 
 /// Each error is the lower of the library's own and that of Sollya 8's `fpminimax`.

@@ -136,9 +136,9 @@ fn text_from_the_user_cannot_leave_its_comment() {
         &["// ", "x * log(x) +1 on [0, 1]"],
     );
     // Braces are brackets, as in LaTeX, and reach no file.
-    let braced = coeffgen::Request::series("{{x}}").terms(2).render().unwrap();
+    let braced = coeffgen::Request::series("x^{2}").terms(2).render().unwrap();
     assert!(!braced.contains('{'), "{braced}");
-    for hostile in ["x*/1", "x/*1", "x\\", "x\"", "x%", "x<b>", "$(x)", "x??/"] {
+    for hostile in ["x*/1", "x/*1", "{{x}}", "x\\", "x\"", "x%", "x<b>", "$(x)", "x??/"] {
         assert!(coeffgen::Request::series(hostile).terms(2).render().is_err(), "{hostile}");
     }
 }

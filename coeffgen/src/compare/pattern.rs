@@ -90,14 +90,17 @@ struct Factor {
 
 impl Factor {
     fn explains(&self, (number, value): Pair) -> bool {
-        let rounding = if self.doubt > 0.0 { 1.01 } else { 0.51 } * number.unit;
-        let scaled = value * self.value;
-        let cut = if self.is_cut { (number.unit / 2.0).copysign(scaled) } else { 0.0 };
         // A product in the pasted type has errors of its own.
         let is_single = f64::from(number.value as f32) == number.value
             || number.unit > 1e-10 * number.value.abs();
-        (number.value + cut - scaled).abs()
-            <= rounding + scaled.abs() * (self.doubt + if is_single { 2e-7 } else { 2e-15 })
+        self.explains_within((number, value), if is_single { 2e-7 } else { 2e-15 })
+    }
+
+    fn explains_within(&self, (number, value): Pair, relative: f64) -> bool {
+        let rounding = if self.doubt > 0.0 { 1.01 } else { 0.51 } * number.unit;
+        let scaled = value * self.value;
+        let cut = if self.is_cut { (number.unit / 2.0).copysign(scaled) } else { 0.0 };
+        (number.value + cut - scaled).abs() <= rounding + scaled.abs() * (self.doubt + relative)
     }
 }
 
@@ -128,7 +131,9 @@ fn common_factor(pairs: &[Pair], wrong: usize, column: &Column) -> Option<Factor
         4 * count >= 3 * pairs.len() && count + wrong > pairs.len() + wrong / 2
     };
     let any = || anchors.iter().filter(|_| may_be_any).filter_map(unnamed).find(is_common);
-    named.filter(is_common).min_by_key(|factor| Reverse(explained(factor))).or_else(any)
+    let is_exact = |factor: &Factor| pairs.iter().all(|&pair| factor.explains_within(pair, 2e-15));
+    let rank = |factor: &Factor| Reverse((explained(factor), is_exact(factor)));
+    named.filter(is_common).min_by_key(rank).or_else(any)
 }
 
 /// A well-known factor by which the number differs from its true value, and its name.

@@ -6,6 +6,8 @@ use super::truth::{Column, Part, Truth};
 use crate::table::Role;
 use crate::text::listed;
 
+pub(super) const WITHOUT_ZEROS: &str = "without the zeros";
+
 /// Which entries of a column are stored, one after another.
 #[derive(PartialEq)]
 pub(super) struct Order {
@@ -130,7 +132,7 @@ fn orders(column: &Column, truth: &Truth) -> Vec<Rc<Order>> {
         let entries =
             whole.entries.iter().copied().filter(|&entry| values.rough[entry as usize] != 0.0);
         let joint = if whole.words.is_empty() { "" } else { ", " };
-        order(entries.collect(), &format!("{}{joint}without the zeros", whole.words))
+        order(entries.collect(), &format!("{}{joint}{WITHOUT_ZEROS}", whole.words))
     };
     if values.rough.contains(&0.0) {
         all.extend(all.iter().map(without_zeros).collect::<Vec<_>>());

@@ -9,7 +9,7 @@ use super::{Ball, Decimal, Float, Magnitude};
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Bound {
     proven: Magnitude,
-    /// A whole step of its type above that, so that its shortest decimal is above too.
+    /// A step of its type above that, so that its shortest decimal is above too.
     float: f64,
     is_f32: bool,
 }
@@ -22,6 +22,10 @@ impl Bound {
             return Some(Self { proven, float: 0.0, is_f32 });
         }
         (proven.exponent() < F::OVERFLOW_EXPONENT - 1).then_some(())?;
+        let least: f64 = F::narrow(0.0).successor().into();
+        if proven.shifted(1) <= Magnitude::float(least) {
+            return Some(Self { proven, float: least, is_f32 });
+        }
         let nearest = F::narrow(proven.to_f64());
         let above = if nearest.into() < proven.to_f64() { nearest.successor() } else { nearest };
         Some(Self { proven, float: above.successor().into(), is_f32 })
@@ -78,6 +82,6 @@ mod tests {
         let bound = Bound::new::<f64>(Magnitude::power_of_two(-1100)).unwrap();
         assert_eq!(bound.to_string(), "7.3621518290228643e-332");
         assert_eq!(bound.latex(), r"7.363{}\times 10^{-332}");
-        assert!(bound.to_f64() > 0.0);
+        assert_eq!(bound.to_f64(), f64::from_bits(1));
     }
 }

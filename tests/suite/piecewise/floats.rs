@@ -57,7 +57,7 @@ const C_DRIVER: &str = r#"
         } \
         unsigned long long bits; memcpy(&bits, &y, 8); hash = hash * 31 + bits; \
     } \
-    fclose(file); printf("%llu %Le\n", hash, worst); }
+    fclose(file); printf("%llu %.20Le\n", hash, worst); }
 int main(void) {
 "#;
 

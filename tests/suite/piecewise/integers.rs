@@ -76,7 +76,7 @@ const C_DRIVER: &str = r#"
         worst = fmaxl(worst, fabsl(ldexpl((long double)y, -result_bits) - (reference))); \
         hash = hash * 31 + (unsigned long long)y; \
     } \
-    fclose(file); printf("%llu %Le\n", hash, worst); }
+    fclose(file); printf("%llu %.20Le\n", hash, worst); }
 int main(void) {
 "#;
 
@@ -169,6 +169,6 @@ fn a_relative_bound_is_against_the_clamped_function() {
     coeffs_macro::piecewise_fn!(
         "1e11*x", interval = "1,50", tolerance = 0.01, type = i32, input = q16.16, relative, saturate, name = flat
     );
-    let error = 1.0 - f64::from(flat(2 << 16)) / f64::from(i32::MAX);
+    let error = f64::from(i32::MAX - flat(2 << 16)) / f64::from(i32::MAX);
     assert!(error <= FLAT_MAX_ERROR && FLAT_MAX_ERROR <= 0.01, "{error}");
 }

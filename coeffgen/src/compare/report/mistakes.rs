@@ -152,7 +152,7 @@ impl Writer<'_> {
             (_, Some(form)) => return form.to_string(),
         }
         let fraction = simple_fraction(known);
-        let is_positional = shown.is_some_and(|shown| !shown.unit.is_zero());
+        let is_positional = shown.is_none_or(|shown| !shown.unit.is_zero());
         let digits = if digits < 3 { 17 } else { digits.min(crate::limits::DIGITS) };
         let rewritten = shown.and_then(|shown| shown.rewritten(&known.value, digits.min(6) - 2));
         match (rewritten, fraction) {

@@ -216,7 +216,12 @@ impl<'a, 'b> Search<'a, 'b> {
             fit.score = fit.score.plus(score).plus(Score::hint(is_named));
             // The names of closed forms' constants read as their values do.
             let is_astray = self.truth.columns[column].part == Part::Constants && !is_named;
-            grades.push(if is_astray { Grade::Unlike } else { grade });
+            let is_zero = |&(number, entry): &(Rough, usize)| {
+                number.value == 0.0 && self.truth.columns[column].rough[entry].abs() > number.unit
+            };
+            let has_its_zeros =
+                fit.way.order.words.ends_with(way::WITHOUT_ZEROS) && numbers.iter().any(is_zero);
+            grades.push(if is_astray || has_its_zeros { Grade::Unlike } else { grade });
         }
         fit.grade = match grades.iter().max() {
             // One wrong number is all of a very short column.

@@ -91,6 +91,10 @@ impl Point {
             Some(other) => return Err(other),
             None => match product.at(&Symbolic::from(0), self.bits) {
                 Ok(limit) => return Ok(limit),
+                // This is the last resort, and yet more bits would only take long.
+                Err(Failure::Unsure) if self.care == Care::Presuming => {
+                    return Err(Gap { cause: Cause::Presumed, ..gap.clone() });
+                }
                 Err(failure) => failure,
             },
         };

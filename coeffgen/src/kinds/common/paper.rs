@@ -139,7 +139,7 @@ impl Sizes {
     fn at(m: f64, n: f64) -> Self {
         let binomial =
             if n > m { (2.0 * m + 1.0) * (n / (2.0 * m + 1.0) + 0.5).log2() } else { 0.0 };
-        Self { leading: 4.0 * m + binomial, reach: m + n, zeros: usize::from(n > m) }
+        Self { leading: 4.0 * m + binomial, reach: m + m.max(n), zeros: usize::from(n > m) }
     }
 
     /// Of the coefficient of ε^k. The least common multiple of 1 to r has 1.44 r bits.
@@ -148,6 +148,6 @@ impl Sizes {
     }
 
     fn step(&self, order: usize) -> f64 {
-        4.0 * (order as f64 + 1.0) * sum(self.bits(order) / 2.0) + 4.0 * sum(self.leading)
+        8.0 * (order as f64 + 1.0) * sum(self.bits(order) / 2.0) + 4.0 * sum(self.leading)
     }
 }

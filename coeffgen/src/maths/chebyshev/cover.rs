@@ -17,7 +17,7 @@ use crate::work;
 const LENGTH: usize = 6;
 /// How often the interval is halved before a place counts as singular.
 const DEPTH: u32 = 48;
-/// For one cover.
+/// For the interval, and again for all its ellipses together.
 const MOST_DISCS: usize = 1 << 15;
 
 pub(super) struct Cover<'a> {
@@ -26,6 +26,7 @@ pub(super) struct Cover<'a> {
     centre: Ball,
     half_width: Ball,
     removable: Vec<Removable>,
+    discs_left: usize,
     /// The function is seen to reach this size on the interval.
     pub scale: Magnitude,
 }
@@ -51,7 +52,8 @@ impl<'a> Cover<'a> {
     fn with_bits(factor: &'a Factor, frame: &'a Frame, bits: u32) -> Result<Self, Rough> {
         let [centre, half_width] = frame.balls(bits);
         let (removable, scale) = (Vec::new(), Magnitude::ZERO);
-        let mut cover = Self { factor, frame, centre, half_width, removable, scale };
+        let mut cover =
+            Self { factor, frame, centre, half_width, removable, discs_left: MOST_DISCS, scale };
         for end in (0..2).filter(|&end| factor.has_root[end]) {
             cover.examine(&frame.ends[end])?;
         }
@@ -94,9 +96,12 @@ impl<'a> Cover<'a> {
         let (a, b) = ((rho + 1.0 / rho) / 2.0, (rho - 1.0) * ((rho + 1.0) / rho) / 2.0);
         let last = ((1.0 + power_of_two(-50)) / a).min(1.0);
         let (mut pending, mut largest) = (vec![(-last, last)], Magnitude::ZERO);
-        for _ in 0..MOST_DISCS {
+        // What can't be told from zero has no scale to come near.
+        let fair = if self.scale.is_zero() { Magnitude::INFINITE } else { self.scale.shifted(48) };
+        while self.discs_left > 0 {
             work::check()?;
             let Some((low, high)) = pending.pop() else { return Ok(largest) };
+            self.discs_left -= 1;
             let s = (low + high) / 2.0;
             let along = a * (high - s).max(s - low);
             let across = b * ((1.0 - s) * (1.0 + s)).sqrt();
@@ -104,7 +109,7 @@ impl<'a> Cover<'a> {
             // Halving a disc that is hardly wider than the ellipse gains nothing.
             let is_narrow = along < across / 3.0;
             match self.on_disc(s, radius) {
-                Ok(bound) if is_narrow || bound < largest.max(self.scale.shifted(48)) => {
+                Ok(bound) if is_narrow || bound < largest.max(fair) => {
                     largest = largest.max(bound);
                 }
                 Err(_) if is_narrow => return Err(self.rough(s, Cause::Sharp)),

@@ -34,7 +34,7 @@ impl Envelope {
                 _ => {}
             }
             let terms = envelope.terms(cover.scale.shifted(-128));
-            if terms < 256 || terms >= fewest && terms < MOST_SAMPLES {
+            if cover.scale.is_zero() || terms < 256 || terms >= fewest && terms < MOST_SAMPLES {
                 break;
             }
             fewest = terms.min(fewest);

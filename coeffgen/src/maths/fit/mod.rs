@@ -196,6 +196,8 @@ pub(crate) fn best(problem: &Problem) -> Result<Fit, Trouble> {
     let mut samples = Samples::new(problem)?;
     let mut shape = Shape::new(&samples)?;
     let mut ideal = real(&mut samples, &shape)?;
+    // The search may have climbed a peak that the first samples missed.
+    samples.measure();
     let mut least_error = Rational::zero();
     if problem.effort == Effort::Thorough {
         if ideal.error > samples.noise {

@@ -37,6 +37,10 @@ pub(super) fn best(samples: &mut Samples, shape: &Shape) -> Result<Real, Trouble
             curve.explore(samples, &fit, tolerance)?;
             round += 1;
             let error = curve.error();
+            if let Some(best) = best.as_mut().filter(|best| best.error <= error) {
+                // It has not met the newest samples.
+                best.error = Curve::new(samples, &best.approximant)?.error();
+            }
             if best.as_ref().is_none_or(|best| error < best.error) {
                 best = Some(Real { approximant: fit.clone(), error });
             }

@@ -77,10 +77,15 @@ impl<'a> Samples<'a> {
         if problem.relative {
             samples.study_zeros()?;
         }
-        let sizes = samples.all.iter().map(|sample| sample.weighted(sample.value.clone()).size());
-        samples.scale = sizes.fold(Magnitude::ZERO, Magnitude::max);
-        samples.noise = samples.scale.shifted(8 - i64::from(accuracy));
+        samples.measure();
         Ok(samples)
+    }
+
+    /// Takes the scale from the samples so far.
+    pub fn measure(&mut self) {
+        let sizes = self.all.iter().map(|sample| sample.weighted(sample.value.clone()).size());
+        self.scale = sizes.fold(Magnitude::ZERO, Magnitude::max);
+        self.noise = self.scale.shifted(8 - i64::from(self.accuracy));
     }
 
     fn empty(problem: &'a Problem<'a>, accuracy: u32) -> Self {

@@ -1,5 +1,7 @@
 //! The error bound of a series, against the emitted functions.
 
+mod smooth;
+
 use std::f64::consts::PI;
 use std::fmt::Write;
 
@@ -14,6 +16,8 @@ struct Case {
     interval: [f64; 2],
     /// The function in plain floating point, of the distances to the ends.
     function: Box<dyn Fn([f64; 2]) -> f64>,
+    /// The bound is at most so many times the worst error that is seen.
+    looseness: f64,
 }
 
 /// d^m log(d)^l
@@ -52,25 +56,34 @@ fn random_case(random: &mut fastrand::Rng) -> Case {
     let request = Request::series(&formula)
         .interval(format!("{start},{end}"))
         .terms(random.usize(1..if is_f32 { 400 } else { 30 }));
-    Case { request, is_f32, interval: [start, end], function: Box::new(function) }
+    let (function, looseness) = (Box::new(function), f64::INFINITY);
+    Case { request, is_f32, interval: [start, end], function, looseness }
 }
 
 fn cases() -> Vec<Case> {
-    let case = |request: Request, is_f32, end, function: fn([f64; 2]) -> f64| Case {
+    let case = |request: Request, is_f32, end, looseness, function: fn([f64; 2]) -> f64| Case {
         request: request.interval(format!("0,{end}")),
         is_f32,
         interval: [0.0, end],
         function: Box::new(function),
+        looseness,
     };
+    let to = |formula, tolerance| Request::series(formula).tolerance(tolerance);
+    let of = |formula, terms| Request::series(formula).terms(terms);
     let entropy = |[x, y]: [f64; 2]| -(power(x, 1.0, 1) + power(y, 1.0, 1)) / 2f64.ln();
     let mut cases = vec![
-        case(Request::series("-x*log2(x) - (1-x)*log2(1-x)").tolerance(1e-4), true, 1.0, entropy),
-        case(Request::series("x*log(x)").tolerance(1e-6), false, 1.0, |[x, _]| power(x, 1.0, 1)),
+        case(to("-x*log2(x) - (1-x)*log2(1-x)", 1e-4), true, 1.0, 3.0, entropy),
+        case(to("x*log(x)", 1e-6), false, 1.0, 3.0, |[x, _]| power(x, 1.0, 1)),
+        case(to("exp(x)*x*log(x)", 1e-5), false, 2.0, 3.0, |[x, _]| x.exp() * power(x, 1.0, 1)),
+        case(to("atan(x)", 1e-11), false, 5.0, 3.0, |[x, _]| x.atan()),
+        case(to("sin(x)", 1e-4), true, 20.0, 3.0, |[x, _]| x.sin()),
         // Here rounding is all of the error, or most.
-        case(Request::series("x*log(x)").terms(3000), true, 7.0, |[x, _]| power(x, 1.0, 1)),
-        case(Request::series("x^9*log(x)").terms(60), true, 3.0, |[x, _]| power(x, 9.0, 1)),
-        case(Request::series("x^200").terms(201), true, 1.0, |[x, _]| x.powi(200)),
-        case(Request::series("1e-42 x^2").terms(3), true, 1.0, |[x, _]| 1e-42 * x * x),
+        case(of("x*log(x)", 3000), true, 7.0, 10.0, |[x, _]| power(x, 1.0, 1)),
+        case(of("x^9*log(x)", 60), true, 3.0, 10.0, |[x, _]| power(x, 9.0, 1)),
+        case(of("x^200", 201), true, 1.0, 10.0, |[x, _]| x.powi(200)),
+        case(of("1e-42 x^2", 3), true, 1.0, 10.0, |[x, _]| 1e-42 * x * x),
+        case(of("exp(x)", 12), true, 1.0, 10.0, |[x, _]| x.exp()),
+        case(of("cos(x)", 60), true, 50.0, 10.0, |[x, _]| x.cos()),
     ];
     let mut random = fastrand::Rng::with_seed(11);
     cases.extend((0..40).map(|_| random_case(&mut random)));
@@ -149,6 +162,7 @@ fn the_emitted_functions_stay_within_their_bounds() {
         let values: Vec<f64> =
             scratch.run("./main").split_whitespace().map(|y| y.parse().unwrap()).collect();
         let (inside, outside) = values.split_at(2 * points.len());
+        let mut worst = vec![0f64; cases.len()];
         for (&(i, x), pair) in points.iter().zip(inside.chunks(2)) {
             let truth = (cases[i].function)([x - cases[i].interval[0], cases[i].interval[1] - x]);
             // An f64 polynomial's bound is about as small as the error of this reference.
@@ -158,6 +172,11 @@ fn the_emitted_functions_stay_within_their_bounds() {
                 "{compile}: {:?} at {x}",
                 cases[i].request
             );
+            worst[i] = worst[i].max((pair[0] - truth).abs());
+        }
+        for ((case, worst), bound) in cases.iter().zip(worst).zip(&bounds) {
+            let is_tight = bound / case.looseness <= worst;
+            assert!(is_tight, "{compile}: {:?}: {bound} for {worst}", case.request);
         }
         assert_eq!((&outside[0..2], &outside[4..6]), (&outside[2..4], &outside[6..8]));
         assert!(outside[8].is_nan() && outside[9].is_nan());
@@ -236,6 +255,21 @@ fn a_tolerance_out_of_reach_is_refused_with_one_that_is_not() {
         assert!(request.clone().tolerance(best).compute().is_ok(), "{message}");
         assert!(request.tolerance(0.9 * best).compute().is_err(), "{message}");
     }
+}
+
+#[test]
+fn no_function_is_written_that_could_overflow() {
+    let request = Request::series("5e37*log(x)").terms(60).format(Format::C);
+    let message = request.clone().r#type(Type::F32).render().unwrap_err().to_string();
+    assert_says(&message, &["overflow", "a wider type"]);
+    assert!(request.render().is_ok());
+}
+
+#[test]
+fn a_bound_may_be_below_every_float() {
+    let request = Request::series("x^100 log x").tolerance("1e-330").digits(380);
+    assert_eq!(request.compute().unwrap().max_error(), Some(f64::from_bits(1)));
+    assert_says(&request.render().unwrap(), &["e-331"]);
 }
 
 #[test]
