@@ -66,6 +66,8 @@ fn the_features_that_other_crates_turn_on_change_no_byte() {
     scratch
         .write("src/main.rs", format!("fn main() {{ {} {} }}", print("own.json"), print("own.h")));
     scratch.run("coeffgen build");
+    // These features need crates that the repository does not.
+    coeffgen_tests::succeed(scratch.command("cargo fetch").env_remove("CARGO_NET_OFFLINE"));
     assert_eq!(scratch.run("cargo run"), scratch.read("own.json") + &scratch.read("own.h"));
 }
 
