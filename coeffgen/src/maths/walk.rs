@@ -24,6 +24,11 @@ pub(crate) fn lost_bits(m: &Rational, order: usize) -> u32 {
     order as u32 * (2 * floor(m) + 1).next_power_of_two().ilog2() + 32
 }
 
+/// About as many steps as a jump costs.
+pub(crate) fn jump_cost(bits: u32) -> usize {
+    2 * bits as usize
+}
+
 /// A(m,l,n) for m in steps of one from a first value, and l up to an order.
 ///
 /// Any entry may be asked for. The next in n or in m is the cheapest.
@@ -116,8 +121,7 @@ impl Walk {
         if n < self.n {
             self.restart();
         }
-        // About as many steps as a jump costs.
-        let near = 2 * self.origin.bits() as usize;
+        let near = jump_cost(self.origin.bits());
         if n - self.n > near {
             let tail = tail_start(&self.m);
             if self.n < tail && n >= tail {

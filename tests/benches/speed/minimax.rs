@@ -29,8 +29,10 @@ pub fn against_sollya(scratch: &Scratch) {
              --fix {fixed} --type {float} {flag} --format json"
         );
         let (range, format) = (interval.replace(',', ";"), if float == "f32" { "SG" } else { "D" });
+        // Sollya's exchange fails where all the free terms vanish at an end.
+        let fitted = range.strip_prefix("0;").map_or(range.clone(), |end| format!("2^-30;{end}"));
         let script = format!(
-            "verbosity = 0!; p = fpminimax({function}, [|{powers}|], [|{format}...|], [{range}], {mode}, {fixed}); \
+            "verbosity = 0!; p = fpminimax({function}, [|{powers}|], [|{format}...|], [{fitted}], {mode}, {fixed}); \
              print(sup(supnorm(p, {function}, [{range}], {mode}, 2^-14))); quit;"
         );
         scratch.write("fit.sollya", script);

@@ -162,7 +162,7 @@ fn fill<G: Grid<Value: Clone + Default + Send> + Clone + Send>(
             (rows, rest) = rest.drain(..).map(|row| row.split_at_mut(n.len())).unzip();
             Block { settler: settler.clone(), rise, n, rows }
         };
-        let blocks = runs(n, tail_start(&m.value(rise)), worth_a_thread).map(block);
+        let blocks = runs(n, tail_start(&m.value(rise)), worth_a_thread, bits).map(block);
         if n.len() < 2 * worth_a_thread {
             blocks.into_iter().try_for_each(&fill_block)?;
         } else {
@@ -173,13 +173,18 @@ fn fill<G: Grid<Value: Clone + Default + Send> + Clone + Send>(
 }
 
 /// Cuts `n` at the start of the tail, and then into parts for the threads.
-fn runs(n: &Range<usize>, tail: usize, shortest: usize) -> impl Iterator<Item = Range<usize>> {
+fn runs(
+    n: &Range<usize>,
+    tail: usize,
+    shortest: usize,
+    bits: u32,
+) -> impl Iterator<Item = Range<usize>> {
     let cut = tail.clamp(n.start, n.end);
     [n.start..cut, cut..n.end].into_iter().filter(|side| !side.is_empty()).flat_map(move |side| {
-        // Each part starts with a jump, so only a long side gets more than two.
-        let parts = match side.len() / shortest {
-            0..2 => 1,
-            2..32 => 2,
+        // Each part starts with a jump, so only a side far longer than that gets more than two.
+        let parts = match side.len() / shortest.max(walk::jump_cost(bits)) {
+            _ if side.len() < 2 * shortest => 1,
+            0..32 => 2,
             32..64 => 4,
             _ => 8,
         };
