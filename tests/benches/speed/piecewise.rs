@@ -46,10 +46,13 @@ pub fn against_libm(scratch: &Scratch) {
         for (flags, c_flags, rust_flags) in FLAGS {
             scratch.run(&format!("cc {c_flags} main.c -o c -lm"));
             scratch.run(&format!("rustc --edition 2024 {rust_flags} main.rs -o rust"));
-            let [c, c_slice, library, rust, rust_slice] = crate::medians(5, || {
+            // The quickest of each, as a busy neighbour can halve a loop's speed for a while.
+            let mut least = [f64::INFINITY; 5];
+            for _ in 0..60 {
                 let times = crate::parse_floats(&(scratch.run("./c") + &scratch.run("./rust")));
-                times.try_into().unwrap()
-            });
+                least.iter_mut().zip(times).for_each(|(least, time)| *least = least.min(time));
+            }
+            let [c, c_slice, library, rust, rust_slice] = least;
             for (form, time) in
                 [("C", c), ("C, slice", c_slice), ("Rust", rust), ("Rust, slice", rust_slice)]
             {

@@ -34,18 +34,23 @@ pub(super) fn families(arguments: &Arguments, origins: &[i128]) -> Vec<Layout> {
 impl Search<'_> {
     /// Weighs time against size, in steps of Horner's rule.
     ///
-    /// Each wing takes about one more. Twice the bytes cost half a step, and 8 KB of a processor's
-    /// cache a whole one. Integers are for a microcontroller, whose flash is far dearer.
+    /// Each wing takes about one more, and twice the bytes cost half a step. The first 16 KB of a
+    /// processor's cache cost a step, and what follows five times that, as it crowds out the caller's
+    /// data. Integers are for a microcontroller, whose flash is far dearer.
     fn cost(&self, layout: &Layout, rows: usize, degree: usize) -> f64 {
         let problem = self.target.problem;
-        let (bits, unit) = match problem.fixed {
-            Some(fixed) => (fixed.width * if degree > 0 { 2 } else { 1 }, 256.0),
-            None => (problem.arguments.scalar.bits(), 8192.0),
+        let bits = match problem.fixed {
+            Some(fixed) => fixed.width * if degree > 0 { 2 } else { 1 },
+            None => problem.arguments.scalar.bits(),
         };
         let bytes = rows.saturating_mul((degree + 1) * bits as usize / 8).max(64);
         let log = f64::from(bytes.ilog2()) + scale(bytes as f64, -i64::from(bytes.ilog2()));
+        let room = match problem.fixed {
+            Some(_) => bytes as f64 / 256.0,
+            None => (bytes as f64 + 4.0 * bytes.saturating_sub(16_384) as f64) / 16_384.0,
+        };
         let wings = if let Layout::Graded { wings, .. } = layout { wings.len() } else { 0 };
-        (degree + wings) as f64 + log / 2.0 + bytes as f64 / unit
+        (degree + wings) as f64 + log / 2.0 + room
     }
 
     pub(super) fn choose(&mut self) -> Result<Option<Candidate>, Trouble> {
