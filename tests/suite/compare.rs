@@ -190,6 +190,28 @@ fn what_is_not_the_table_never_passes() {
 }
 
 #[test]
+fn right_digits_in_wrong_code_never_pass() {
+    let four = "quadrature --rule legendre --points 4";
+    let (a, b, x, y) = ("0.3478548451", "0.6521451549", "0.8611363116", "0.3399810436");
+    for (request, text, fault) in [
+        (four, format!("double w[4] = {{{a}, {b}, 0.5621451549, 0.4378548451}};"), "2 wrong"),
+        (four, format!("w[0] = {a}; w[1] = {b}; w[1] = {b}; w[3] = {a};"), "already set"),
+        (four, format!("double x[4] = {{-{x}\n-{y}, {y}, {x}}};"), "no comma"),
+        (four, format!("x = [-{x} -{y}, {y}, {x}]"), "no comma"),
+        ("sample 10n -n 0..4 --type u8", "int t[] = {000, 010, 020, 030};".into(), "octal"),
+        ("sample 1/n! -n 0..4", "double c[] = {1, 1, 1/2, 1/6};".into(), "division of integers"),
+        ("sample n^2 -n 0..6", "n,value\n0,0\n1,1\n3,4\n2,9\n4,16\n5,25".into(), "2 wrong"),
+    ] {
+        expect(request, text, 1, &[fault]);
+    }
+    expect(four, format!("x = [-{x} -{y} {y} {x}]"), 0, &[]);
+    expect("sample 1/n! -n 0..4", "double c[] = {1, 1, 1./2, (double)1/6};", 0, &[]);
+    expect("sample n^2 -n 0..5", "n,value\n0,0\n1,1\n3,9\n2,4\n4,16", 0, &[]);
+    let counting = "sample n+1 -n 0..40 --type u8";
+    expect(counting, coeffgen(&format!("{counting} --format latex")), 0, &["40 numbers"]);
+}
+
+#[test]
 fn a_number_is_right_in_its_own_digits_or_as_the_type() {
     let three = "quadrature --rule legendre --points 3";
     expect(three, "0.556, 0.88888888888888888888888888889, 5.0/9", 0, &["good to 3 digits"]);

@@ -90,6 +90,10 @@ fn what_is_unclear_gets_both_readings_or_the_nearest_name() {
         ("sin(2*pi*n/N)", "`N` could be n or a constant"),
         ("exp(-n/tau)", "2*pi or a constant"),
         ("np.round(n/2)", "floor(a + 1/2)"),
+        ("Round[n/2]", "floor(a + 1/2)"),
+        ("sind(n)", "takes degrees"),
+        ("float(n)/3", "leave it out"),
+        (r"\frac{1}{n}", "a quotient as a/b"),
         ("n % 2", "mod(n, k)"),
         ("sin pi/6", "in parentheses"),
         ("sqr(n)", "did you mean `sqrt`?"),
@@ -179,4 +183,10 @@ fn fuzzed_formulas_get_an_answer_or_a_message_and_their_text_reads_back() {
         assert_eq!(request.clone().expression(&plain).render().unwrap(), request.render().unwrap());
     }
     assert!(answers > rounds(100), "{answers}");
+}
+
+#[test]
+fn a_cast_is_left_out_and_a_binomial_has_a_limit() {
+    assert_eq!(crate::numbers(Request::sample("(float)n/(double)4").n(3)), [0.75]);
+    assert_eq!(crate::numbers(Request::sample("binomial(n, 2)/n").n(0)), [-0.5]);
 }

@@ -199,3 +199,12 @@ fn a_mistake_gets_its_line_and_the_likely_fix() {
     );
     assert_says(&scratch.fail("coeffgen build other.toml", 1), &["can't read other.toml"]);
 }
+
+#[test]
+fn an_output_by_way_of_a_missing_folder_is_fresh_after_a_build() {
+    let scratch = Scratch::new("detour");
+    scratch.write("coeffgen.toml", "[logsine.a]\nl = 1\noutput = \"new/../a.h\"\n");
+    scratch.run("coeffgen build");
+    scratch.run("coeffgen build --check");
+    assert_eq!(scratch.names(), ["a.h", "coeffgen.toml"]);
+}

@@ -71,7 +71,7 @@ fn on_avr_a_table_is_read_from_flash_and_a_short_double_is_named() {
     let scratch = Scratch::new("avr");
     // It is larger than the chip's memory.
     scratch.run("coeffgen series x*log(x) --terms 600 --type f32 --name f -o f.h");
-    scratch.run("coeffgen series x*log(x) --terms 8 --name g -o g.h");
+    scratch.run("coeffgen series exp(x) --terms 40 --name g -o g.h");
     if !has_avr() {
         return;
     }

@@ -4,6 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, BufRead, BufReader, ErrorKind, Write};
 use std::path::Path;
 
+use super::place::resolve;
 use crate::emit::Document;
 use crate::error::{Error, Result};
 
@@ -16,12 +17,13 @@ pub(crate) enum State {
 
 /// Line ends don't count, as version control may have changed them.
 pub(crate) fn state(path: &Path, document: &Document) -> Result<State> {
-    let file = match fs::metadata(path) {
+    let place = resolve(path);
+    let file = match fs::metadata(&place) {
         Ok(metadata) if !metadata.is_file() => return Ok(State::Stale),
         Err(cause) if matches!(cause.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => {
             return Ok(State::Missing);
         }
-        _ => File::open(path).map_err(|cause| Error::io("read", path, &cause))?,
+        _ => File::open(&place).map_err(|cause| Error::io("read", path, &cause))?,
     };
     let mut comparison = Comparison(BufReader::with_capacity(1 << 16, file));
     match document.write(&mut comparison).and_then(|()| comparison.0.fill_buf()) {

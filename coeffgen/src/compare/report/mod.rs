@@ -37,6 +37,10 @@ impl Writer<'_> {
             }
             lines.push(format!("{place} holds {way}."));
             is_sound &= self.flaw(fit, &mut lines);
+            if let Some(slip) = self.slip(fit) {
+                lines.push(slip);
+                is_sound = false;
+            }
             for place in 0..fit.way.columns.len() {
                 let verdict = self.judge.column(fit, place, |id| self.sketch.get(id));
                 let values = &self.judge.truth.columns[verdict.column].rough;
@@ -90,6 +94,17 @@ impl Writer<'_> {
         };
         lines.push(line);
         may_pass
+    }
+
+    /// The first place in the array where the code does not do what it seems to.
+    fn slip(&self, fit: &Fit) -> Option<String> {
+        let source = self.judge.source;
+        let mut is_own = vec![false; source.len() as usize];
+        fit.ids().for_each(|id| is_own[id as usize] = true);
+        let is_inside = |id: &u32| is_own.get(*id as usize) == Some(&true);
+        let slip = source.slips.iter().find(|slip| slip.ids.iter().all(is_inside))?;
+        let id = slip.ids[1];
+        Some(format!("On line {}, {} {}.", source.line(id), source.text(id), slip.fault))
     }
 
     fn notes(&self, fits: &[Fit], verdicts: &[Verdict], lines: &mut Vec<String>) {

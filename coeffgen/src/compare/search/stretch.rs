@@ -61,6 +61,9 @@ impl<'a> Search<'a, '_> {
                 }));
             }
             fits.extend(best(own.into_iter()).map(|mut fit| {
+                if let Some(whole) = self.as_whole(&fit) {
+                    return whole;
+                }
                 let sides = [fit.start.wrapping_sub(1), fit.start + fit.way.len()];
                 let goes_on = sides
                     .iter()
@@ -78,6 +81,18 @@ impl<'a> Search<'a, '_> {
         let most = fits.iter().map(|fit| fit.score.evidence()).max().unwrap_or(0);
         fits.retain(|fit| fit.flaw.is_none() || fit.score.evidence() == most);
         fits
+    }
+
+    /// An array with room for exactly the whole table is meant to hold it, though half is wrong.
+    fn as_whole(&self, part: &Fit<'a>) -> Option<Fit<'a>> {
+        let rows = self.truth.columns[part.way.columns[0]].rough.len();
+        let is_whole = |way: &&Way| {
+            way.len() == part.array.len() && way.rows() == rows && way.columns == part.way.columns
+        };
+        let ways = self.ways.iter().filter(is_whole);
+        let fits =
+            ways.map(|way| Fit { grade: Grade::Loose, ..self.fit(part.array, 0, way.clone()) });
+        best(fits).filter(|whole| whole.score.evidence() >= part.score.evidence())
     }
 
     /// The table somewhere in a longer array.

@@ -2,6 +2,7 @@
 
 mod brackets;
 mod data;
+mod slips;
 
 use std::ops::Range;
 use std::rc::Rc;
@@ -11,7 +12,7 @@ use super::elements::{Elements, Target};
 use super::grid::Grid;
 use super::literal::Style;
 use super::token::{Lexer, Token};
-use super::{Id, Members, Source, UNREAD, row};
+use super::{Id, Members, Slip, Source, UNREAD, row};
 
 /// Brackets past this depth are operators.
 const DEEPEST: usize = 100;
@@ -67,6 +68,11 @@ struct Group<'a> {
     height: usize,
     /// Whether it is `[f64; 7]` or `[0.0; 7]`, as far as it has been read.
     is_repetition: bool,
+    /// Whether it is in the braces of `x[] = {`.
+    is_c: bool,
+    has_commas: bool,
+    /// The line of the last number, until a comma or the like follows it.
+    open_line: Option<u32>,
 }
 
 /// What is between two commas.
@@ -80,6 +86,8 @@ struct Item<'a> {
     is_negated: bool,
     /// After a colon, the words are a type's.
     is_named: bool,
+    /// What is amiss with its number.
+    fault: Option<&'static str>,
 }
 
 #[derive(Default, PartialEq)]
@@ -102,6 +110,10 @@ impl<'a> Reader<'a, '_> {
             let token = self.lexer.next();
             let continues = matches!(token, Token::Assign | Token::Colon | Token::Comma)
                 || matches!(token, Token::Operator(sign) if b"+-*/".contains(&sign));
+            group.has_commas |= token == Token::Comma;
+            if !matches!(token, Token::Number(_) | Token::Newline) {
+                group.open_line = None;
+            }
             match token {
                 Token::Newline if awaits_more && (depth > 0 || group.assignment.is_some()) => {
                     continue;
@@ -153,6 +165,8 @@ impl<'a> Reader<'a, '_> {
         if matches!(group.item.state, State::Number(..) | State::List) {
             self.end_item(group, true);
         }
+        group.item.fault = self.fault(group, &text);
+        group.open_line = Some(self.lexer.line);
         let is_quoted_for_a_type = matches!(group.item.word, "big" | "return");
         group.item.state = match group.item.state {
             State::Empty | State::Cast => State::Number(text, self.lexer.line),
@@ -213,6 +227,7 @@ impl<'a> Reader<'a, '_> {
                     true => self.source.push(&format!("{sign}{size}"), line),
                     false => self.source.push(&text, line),
                 };
+                self.source.slips.extend(item.fault.map(|fault| Slip { ids: [id; 2], fault }));
                 if item.is_named {
                     self.source.offer(item.target.name.map(Rc::from), Members::Run(id..id + 1));
                     self.kept = id + 1;

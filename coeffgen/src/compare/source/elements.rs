@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::rc::Rc;
 
-use super::{Id, Members, Source};
+use super::{Id, Members, Slip, Source};
 
 /// What stands before an `=`.
 #[derive(Clone, Default)]
@@ -40,7 +40,12 @@ impl<'a> Elements<'a> {
         };
         let parts = self.0.entry(name).or_default();
         // An element that is set again begins the next table, as in the cases of a `switch`.
-        if parts.placed.contains_key(&place) {
+        if let Some(earlier) = parts.placed.get(&place) {
+            let is_first = parts.placed.keys().next() == Some(&place);
+            if !is_first || parts.placed.len() == 1 {
+                let ids = [earlier.start, values.start];
+                source.slips.push(Slip { ids, fault: "is put in an element that is already set" });
+            }
             std::mem::take(parts).offer(name, source);
         }
         if place.is_empty() {

@@ -73,9 +73,15 @@ impl Grid {
             source.offer(name.clone(), Members::Picked(joined));
         }
         let (count, mut is_leading, mut is_certain) = (self.columns.len(), true, false);
+        let is_reordered = count > 1 && self.order_by_index(source);
+        let headings: Vec<_> = self.columns.iter().map(|column| column.heading.clone()).collect();
         let mut position = 0;
         self.columns.retain(|column| {
             position += 1;
+            // The values of a folded table may count too.
+            let is_folded =
+                column.heading.is_some() && headings[position..].contains(&column.heading);
+            is_leading &= !is_folded;
             let is_headed = count > 1 && column.is_headed_as_index(source);
             is_leading &= position < count && column.counts(source);
             is_certain |= is_headed;
@@ -90,13 +96,43 @@ impl Grid {
         let family = columns.iter().filter(|column| !has_family || column.is_for_one_index());
         let by_columns: Box<[Id]> = family.flat_map(|column| column.ids.iter().copied()).collect();
         let mut by_rows = by_columns.clone();
-        by_rows.sort_unstable();
+        if is_reordered {
+            let rows = columns.first().map_or(0, |column| column.ids.len());
+            by_rows =
+                (0..rows).flat_map(|row| by_columns[row..].iter().step_by(rows)).copied().collect();
+        } else {
+            by_rows.sort_unstable();
+        }
         source.offer(name.clone(), Members::Picked(by_rows));
         source.offer(name.clone(), Members::Picked(by_columns));
         for column in columns {
             source
                 .offer(column.heading.or_else(|| name.clone()), Members::Picked(column.ids.into()));
         }
+    }
+
+    /// Rows that are out of the order of their one index are put in it. Says whether they were.
+    fn order_by_index(&mut self, source: &Source) -> bool {
+        let mut headed = self.columns.iter().filter(|column| column.is_headed_as_index(source));
+        let (Some(index), None) = (headed.next(), headed.next()) else { return false };
+        let indices: Vec<i64> =
+            index.ids.iter().filter_map(|&id| source.text(id).parse().ok()).collect();
+        if indices.is_sorted()
+            || indices.iter().rev().is_sorted()
+            || self.columns.iter().any(|column| column.ids.len() != indices.len())
+        {
+            return false;
+        }
+        let mut order: Vec<usize> = (0..indices.len()).collect();
+        order.sort_by_key(|&row| indices[row]);
+        // An index that repeats belongs to several tables.
+        if order.windows(2).any(|pair| indices[pair[0]] == indices[pair[1]]) {
+            return false;
+        }
+        for column in &mut self.columns {
+            column.ids = order.iter().map(|&row| column.ids[row]).collect();
+        }
+        true
     }
 
     /// One column with decimal commas looks like two. It is read again as one, unless the digits

@@ -35,6 +35,14 @@ pub(super) struct Source {
     entries: Vec<Entry>,
     /// They may overlap: a matrix is one, and so is each of its rows.
     pub arrays: Vec<Array>,
+    pub slips: Vec<Slip>,
+}
+
+/// Code that does not do what its numbers suggest.
+pub(super) struct Slip {
+    /// It matters to a table that holds both. The second is the one to name.
+    pub ids: [Id; 2],
+    pub fault: &'static str,
 }
 
 struct Entry {
@@ -119,6 +127,7 @@ impl Source {
     fn truncate(&mut self, first: Id) {
         self.texts.truncate(self.start(first));
         self.entries.truncate(first as usize);
+        while self.slips.pop_if(|slip| slip.ids[1] >= first).is_some() {}
     }
 
     /// Notes an array, unless it is empty or the last one again.

@@ -128,7 +128,8 @@ fn closed_form_length(text: &str) -> usize {
 /// The line as a row of headings, in case rows follow.
 pub(super) fn headings(line: &str) -> Vec<String> {
     let line = line.trim_end();
-    if line.len() > 2000 {
+    // `n = 5` is a title.
+    if line.len() > 2000 || line.split_whitespace().nth(1) == Some("=") {
         return Vec::new();
     }
     let heading = |text: &str| text.trim_matches([' ', '"', '\'']).to_owned();

@@ -34,11 +34,21 @@ pub(super) struct Lexer<'a> {
     follows_operand: bool,
     /// Whether the last token touched the one before it.
     pub is_attached: bool,
+    /// Whether it stood in quotation marks.
+    pub is_quoted: bool,
 }
 
 impl<'a> Lexer<'a> {
     pub fn new(text: &'a str, style: Style) -> Self {
-        Self { text, at: 0, line: 1, style, follows_operand: false, is_attached: false }
+        Self {
+            text,
+            at: 0,
+            line: 1,
+            style,
+            follows_operand: false,
+            is_attached: false,
+            is_quoted: false,
+        }
     }
 
     fn rest(&self) -> &'a str {
@@ -72,6 +82,7 @@ impl<'a> Lexer<'a> {
         let start = self.at;
         self.skip_space();
         self.is_attached = self.at == start;
+        self.is_quoted = self.rest().starts_with(['"', '\'']);
         let (length, token) = self.token();
         self.advance(length);
         self.follows_operand = matches!(token, Token::Number(_) | Token::Word(_) | Token::Close);

@@ -1,5 +1,7 @@
 //! The limit of a formula where it is 0/0 or 0·log 0, as its indices move off the whole numbers.
 
+use num_traits::ToPrimitive;
+
 use super::{Care, Cause, Gap, Point, free_slots};
 use crate::formula::functions::GAMMA;
 use crate::formula::syntax::{Comparison, Discrete, Fold};
@@ -122,6 +124,7 @@ impl Point {
                         let next = self.lower(n, line) + Expression::from(whole(1));
                         Ok(next.call(&GAMMA))
                     }
+                    Discrete::Binomial(n, k) if !moves(k, line) => self.falling(n, k, line),
                     Discrete::Fold(fold)
                         if !moves(&fold.first, line) && !moves(&fold.last, line) =>
                     {
@@ -136,6 +139,17 @@ impl Point {
                 Expression::Variable
             }))
         })
+    }
+
+    /// A binomial coefficient, as a polynomial in n.
+    fn falling(&mut self, n: &Node, k: &Node, line: &mut Line) -> Result<Expression, Gap> {
+        let count = self.node(k)?.to_rational().filter(|k| k.is_integer()).and_then(|k| k.to_i64());
+        let count = count.filter(|count| (0..=line.terms_left).contains(count));
+        let count = count.ok_or_else(|| Gap::new(k, Failure::Outside))?;
+        line.terms_left -= count;
+        let n = self.lower(n, line);
+        let factor = |i: i64| (n.clone() - whole(i).into()) / whole(i + 1).into();
+        Ok((0..count).fold(whole(1).into(), |product: Expression, i| product * factor(i)))
     }
 
     fn write_out(&mut self, node: &Node, fold: &Fold, line: &mut Line) -> Result<Expression, Gap> {

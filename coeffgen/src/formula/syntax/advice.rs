@@ -5,7 +5,7 @@ use super::names::{self, Callee};
 use crate::text::quoted;
 
 /// Names from elsewhere that we don't take, as they have two meanings or another form.
-const NAMES: [(&str, &str); 19] = [
+const NAMES: [(&str, &str); 21] = [
     ("tau", "could mean 2*pi or a constant of your own; write that, or its number"),
     ("lg", "could mean log2 or log10; write one of them"),
     ("sinc", "could mean sin(x)/x or sin(pi*x)/(pi*x); write one of them"),
@@ -24,6 +24,11 @@ const NAMES: [(&str, &str); 19] = [
     ("fmod rem", "has the sign of its first argument; write mod(n, k), which has that of k"),
     ("int trunc rint lround lrint", "is not known; write floor, ceil or round"),
     ("frac", "is not known; write a quotient as a/b, and a fractional part as mod(a, 1)"),
+    ("sind cosd tand", "takes degrees; write sin(pi*x/180), and the like"),
+    (
+        "float double real dble as",
+        "changes a type, and a formula's numbers are exact; leave it out",
+    ),
     ("inf infinity nan", "is no number; a formula's values are finite"),
 ];
 
@@ -68,7 +73,7 @@ pub(super) fn unknown_sign(rest: &str, sign: char) -> String {
     match sign {
         '%' => "`%` has another sign in each language; write mod(n, k), which has that of k".into(),
         '?' | ':' => "write a choice as if(x < 1, a, b)".into(),
-        '=' => "leave out the left side of an equation; to compare, write ==, <= or >=".into(),
+        '=' => "to compare, write ==, <= or >=; of an equation, leave out the left side".into(),
         '!' => "`!=` is not known; compare with ==, and swap the two choices".into(),
         '&' | '|' => "write abs(x) for |x|, and one `if` inside another for two conditions".into(),
         '.' if rest.starts_with(".round") => {

@@ -7,6 +7,8 @@ use super::names;
 /// In ASCII where it can be, with single spaces and our own names. Letter case is kept.
 pub(super) fn plain(typed: &str) -> String {
     let spaced = typed.split_whitespace().collect::<Vec<_>>().join(" ");
+    // A formula's numbers are exact, and need no cast.
+    let spaced = spaced.replace("(float)", " ").replace("(double)", " ");
     let text = words(&bars(&signs(spaced.trim_end_matches([';', ' ']))));
     text.split_whitespace().collect::<Vec<_>>().join(" ")
 }
@@ -160,6 +162,10 @@ fn name(rest: &str, text: &mut String) -> usize {
         end = word_end(start);
     }
     let word = rest[start..end].to_ascii_lowercase();
+    if rest.starts_with("Round(") {
+        // Mathematica and Pascal take a half to the even side, as this library does.
+        *text += "Math.";
+    }
     let is_unclear = match word.as_str() {
         // Python and JavaScript each round a half in another way than we do.
         "round" => rest[..start].ends_with('.'),
@@ -170,6 +176,7 @@ fn name(rest: &str, text: &mut String) -> usize {
     };
     match names::ours(&word).filter(|_| !is_unclear) {
         Some(ours) if start > 0 || ours != word => push_apart(text, ours),
+        None if start == 1 && word == "frac" => push_apart(text, &word),
         _ => *text += &rest[..end],
     }
     end

@@ -11,14 +11,18 @@ impl Expansion {
         let (terms, r#type) = (table.axes[0].len, self.number.r#type());
         let (formula, Ends { start, end }) = (&self.formula, &self.ends);
         let interval_tex = format!(r"[{}, \allowbreak {}]", start.latex(), end.latex());
-        let is_unit = start.rational() == Some(&whole(0)) && end.rational() == Some(&whole(1));
-        let (argument, argument_tex, named) = match is_unit {
-            true => ("2x - 1".to_owned(), "(2x-1)", ""),
-            false => (
-                format!("t), where t = (2x - a - b)/(b - a), a = {start} and b = {end}"),
+        let is_from =
+            |low| start.rational() == Some(&whole(low)) && end.rational() == Some(&whole(1));
+        let (argument, argument_tex, named) = if is_from(0) {
+            ("(2x - 1)".to_owned(), "(2x-1)", "")
+        } else if is_from(-1) {
+            ("(x)".to_owned(), "(x)", "")
+        } else {
+            (
+                format!("(t), where t = (2x - a - b)/(b - a), a = {start} and b = {end}"),
                 r"\Bigl(\frac{2x-a-b}{b-a}\Bigr)",
                 "[a, b] = ",
-            ),
+            )
         };
         let holds_for = match r#type {
             Type::F64 | Type::F32 => {
@@ -44,13 +48,12 @@ impl Expansion {
             ),
             notes: vec![
                 format!(
-                    "Nothing is to be halved: f(x) is about the sum over n >= 0 of c[n] T_n({argument}{}.",
-                    if is_unit { ")" } else { "" }
+                    "Nothing is to be halved: f(x) is about the sum over n >= 0 of c[n] T_n{argument}."
                 ),
                 bound,
             ],
             interval: Some([start, end].map(ToString::to_string)),
-            caption: "The coefficients of $p(x)$. None is to be halved.".to_owned(),
+            caption: "The Chebyshev coefficients of $f(x)$. None is to be halved.".to_owned(),
             preface: vec![
                 format!(r"$f(x) = {}$\quad on ${named}{interval_tex}$", latex::typeset(formula)),
                 format!(

@@ -34,8 +34,8 @@ pub(super) fn families(arguments: &Arguments, origins: &[i128]) -> Vec<Layout> {
 impl Search<'_> {
     /// Weighs time against size, in steps of Horner's rule.
     ///
-    /// Each wing takes about one more, and twice the bytes cost half a step. The first 16 KB of a
-    /// processor's cache cost a step, and what follows five times that, as it crowds out the caller's
+    /// Each wing takes about one more, and twice the bytes cost half a step. The first 8 KB of a
+    /// processor's cache cost a step, and so does each 2 KB past 16, which crowds out the caller's
     /// data. Integers are for a microcontroller, whose flash is far dearer.
     fn cost(&self, layout: &Layout, rows: usize, degree: usize) -> f64 {
         let problem = self.target.problem;
@@ -47,7 +47,7 @@ impl Search<'_> {
         let log = f64::from(bytes.ilog2()) + scale(bytes as f64, -i64::from(bytes.ilog2()));
         let room = match problem.fixed {
             Some(_) => bytes as f64 / 256.0,
-            None => (bytes as f64 + 4.0 * bytes.saturating_sub(16_384) as f64) / 16_384.0,
+            None => bytes.min(8192) as f64 / 8192.0 + bytes.saturating_sub(16_384) as f64 / 2048.0,
         };
         let wings = if let Layout::Graded { wings, .. } = layout { wings.len() } else { 0 };
         (degree + wings) as f64 + log / 2.0 + room

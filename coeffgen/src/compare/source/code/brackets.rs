@@ -48,8 +48,11 @@ impl<'a> Reader<'a, '_> {
         let name = given.clone().or_else(|| outer.name.clone()).or_else(declared);
         // A block's name is not that of the arrays in it.
         let inherited = if bracket == b'{' && given.is_none() { &outer.name } else { &name };
+        let is_subscripted =
+            outer.assignment.as_ref().is_some_and(|(target, _)| target.subscripts.is_some());
+        let is_c = bracket == b'{' && (outer.is_c || is_subscripted);
         let mut inner =
-            Group { bracket: Some(bracket), name: inherited.clone(), ..Group::default() };
+            Group { bracket: Some(bracket), name: inherited.clone(), is_c, ..Group::default() };
         self.group(&mut inner, depth + 1);
 
         let word = if item.state == State::Empty { "" } else { item.word };
