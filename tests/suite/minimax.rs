@@ -300,3 +300,22 @@ fn random_functions_keep_their_bounds_and_come_near_them() {
         }
     }
 }
+
+#[test]
+fn a_relative_fit_in_chebyshev_form_may_span_many_decades() {
+    let request = "exp(x) --interval 0,10 --degree 12 --relative";
+    let [_, _, by_powers] = Fit::new(request).errors();
+    let [_, _, most] = Fit::new(&format!("{request} --chebyshev")).errors();
+    assert!((most / by_powers - 1.0).abs() < 1e-3, "{most}, {by_powers}");
+}
+
+#[test]
+fn at_an_end_a_limit_is_from_inside() {
+    // For x > 0 this is pi/2 - atan(x), and the best constant is halfway.
+    let fit = Fit::new("atan(1/x) --degree 0");
+    assert!((fit.array("coefficients")[0] - 3.0 * std::f64::consts::FRAC_PI_8).abs() < 1e-9);
+    coeffs_macro::piecewise_fn!("exp(-1/x)", tolerance = 1e-3, name = flat);
+    for x in [0.0, 0.01, 0.3, 1.0] {
+        assert!((flat(x) - (-1.0 / x).exp()).abs() <= FLAT_MAX_ERROR, "{x}");
+    }
+}

@@ -24,6 +24,16 @@ impl Expression {
             outcome => outcome,
         }
     }
+
+    /// The same on an interval, at whose ends a limit is from inside.
+    pub fn within(&self, x: &Symbolic, ends: [&Symbolic; 2], bits: u32) -> Result<Real, Failure> {
+        let Some(end) = ends.iter().position(|end| *end == x) else { return self.at(x, bits) };
+        let x = Real::of(x.clone(), bits)?;
+        match self.evaluate(&Point(x.clone())) {
+            Err(Failure::Pole) => self.limit_from(&x, [1, -1][end]),
+            outcome => outcome,
+        }
+    }
 }
 
 impl Arithmetic for Point {

@@ -2,7 +2,7 @@
 
 use super::given::format_of;
 use super::proof::Proven;
-use super::{CENTRE, DEGREE, TOLERANCE, Wanted};
+use super::{CENTRE, DEGREE, Powers, TOLERANCE, Wanted};
 use crate::error::Error;
 use crate::formula::End;
 use crate::kinds::common::Failure;
@@ -82,8 +82,16 @@ impl Wanted {
         let centre = Ball::rational(&self.centre.stored, start.bits());
         let is_centre = (place - &centre).size()
             <= resolution.max(centre.size().shifted(1 - format_of(self.rounding).precision()));
+        // A centre must be the zero exactly, in any type.
+        let is_plain = is_at(&Ball::float((place.to_f64() * 4096.0).round() / 4096.0, 64));
         let (key, way_out) = if self.is_chebyshev {
             (key::RELATIVE, format!("drop `chebyshev` and set `centre` (--centre {at})"))
+        } else if !is_centre && !is_plain {
+            let way_out = format!(
+                "shift the formula to have its zero at 0, as `centre` (--centre {at}) helps only \
+                 where the type holds the zero exactly"
+            );
+            (key::RELATIVE, way_out)
         } else if !is_centre {
             (key::RELATIVE, format!("set `centre` (--centre {at}) if that is its only zero"))
         } else if self.centre.is_rounded() {
@@ -194,10 +202,12 @@ impl Wanted {
                 };
                 ("which is the limit", format!("{higher}or use `piecewise`"))
             } else {
-                (
-                    "past which these powers gain nothing",
-                    "free more powers, or use `piecewise`".to_owned(),
-                )
+                let first = match self.powers {
+                    Powers::All if self.is_chebyshev => "give a far higher `degree`",
+                    Powers::All => "set `chebyshev` (--chebyshev)",
+                    _ => "free more powers",
+                };
+                ("past which these powers gain nothing", format!("{first}, or use `piecewise`"))
             };
         let message = format!(
             "this tolerance is out of reach: the best bound in {} is {bound}, at degree {}, {why}; \

@@ -2,7 +2,6 @@
 
 use super::Wanted;
 use super::proof::{Evaluator, Proven};
-use super::search::value;
 use crate::error::{Error, Result};
 use crate::maths::prover;
 use crate::numbers::Ball;
@@ -26,13 +25,14 @@ impl Wanted {
             let computed = match &found.evaluator {
                 Evaluator::Horner(routine) => {
                     let float = routine.input.nearest(x.to_f64());
-                    let (y, exact) = (routine.at(float), value(&self.f, &Ball::float(float, bits)));
+                    let (y, exact) =
+                        (routine.at(float), self.value(&self.f, &Ball::float(float, bits)));
                     let miss = Ball::float(y, bits) - &exact;
                     if self.is_relative { miss / exact } else { miss }
                 }
                 _ => Ball::unknown(bits),
             };
-            let values = [value(&self.f, &x), value(&error, &x), computed];
+            let values = [self.value(&self.f, &x), self.value(&error, &x), computed];
             for (curve, value) in curves.iter_mut().zip(values) {
                 curve.extend(value.is_known().then(|| (place, value.to_f64())));
             }

@@ -163,7 +163,11 @@ impl Wanted {
             let mapping = Mapping::new::<F>(&self.ends).ok_or_else(|| self.unsuited_interval())?;
             let clenshaw = Clenshaw::new::<F>(&mapping, &floats(&fit.numerator));
             let rounding = if self.is_relative {
-                clenshaw.relative_error()
+                // The fit is at least |f| (1 - error).
+                let goal = Goal { enough: Magnitude::ZERO, gap_bits: 4 };
+                let inverse = self.largest(&(Expression::from(1) / self.f.clone()), goal);
+                let inverse = inverse.map_or(Magnitude::INFINITE, |inverse| inverse.upper);
+                clenshaw.relative_error(inverse * Magnitude::ONE.less(proof.upper).recip())
             } else {
                 clenshaw.absolute_error()
             };

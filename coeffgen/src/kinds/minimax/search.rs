@@ -5,7 +5,7 @@ use num_traits::Zero;
 use super::given::{ample_bits, format_of};
 use super::proof::{ANY, Proven};
 use super::{Powers, Size, Wanted};
-use crate::formula::{Expression, Symbolic};
+use crate::formula::Expression;
 use crate::kinds::common::Failure;
 use crate::maths::Rounding;
 use crate::maths::fit::{self, Basis, Effort, Fit, Format, Problem};
@@ -18,13 +18,18 @@ const MOST_RETRIES: usize = 5;
 /// So many higher degrees may gain nothing before a tolerance is given up.
 const PATIENCE: usize = 3;
 
-/// f at an exact point, where 0/0 has its limit.
-pub(super) fn value(f: &Expression, x: &Ball) -> Ball {
-    let limit = || f.at(&Symbolic::from(x.to_rational()?), x.bits()).ok().map(|real| real.ball);
-    f.ball(x).ok().filter(Ball::is_known).or_else(limit).unwrap_or_else(|| Ball::unknown(x.bits()))
-}
-
 impl Wanted {
+    /// A function at an exact point, where 0/0 has its limit.
+    pub(super) fn value(&self, f: &Expression, x: &Ball) -> Ball {
+        let ends = [&self.ends.start, &self.ends.end].map(|end| end.symbolic());
+        let limit = || Some(f.within(&x.to_rational()?.into(), ends, x.bits()).ok()?.ball);
+        f.ball(x)
+            .ok()
+            .filter(Ball::is_known)
+            .or_else(limit)
+            .unwrap_or_else(|| Ball::unknown(x.bits()))
+    }
+
     pub(super) fn search(&self) -> Result<Proven, Failure> {
         self.largest(&self.f, ANY).map_err(|obstacle| self.obstructed(&obstacle))?;
         match &self.size {
@@ -61,7 +66,7 @@ impl Wanted {
         // An odd or even quotient has an even denominator.
         let step = if matches!(self.powers, Powers::Parity(_)) { 2 } else { 1 };
         let problem = Problem {
-            f: &|x| value(&self.f, x),
+            f: &|x| self.value(&self.f, x),
             ends: self.end_balls(),
             basis: match self.is_chebyshev {
                 true => Basis::Chebyshev,

@@ -66,8 +66,8 @@ pub(super) fn obstacle(formula: &Formula, ends: &Ends, obstacle: Obstacle) -> Er
             )
         }
         (Cause::Branch, _) => format!(
-            "the function is not smooth {at}; a series takes powers and logarithms only at an end \
-             of the interval, times smooth factors, whereas {OTHER_KINDS}"
+            "the function is not smooth {at}; a term of a series is a smooth factor times rational \
+             powers and logarithms that are singular at one end only, whereas {OTHER_KINDS}"
         ),
         (Cause::Sharp, _) => format!(
             "the function has a singularity {near}, or changes too quickly there for a series; {OTHER_KINDS}"

@@ -81,7 +81,11 @@ impl<'a> Target<'a> {
         match self.problem.f.ball(x) {
             Ok(value) if value.sign().is_some() || value.is_zero() => Ok(value),
             plain => {
-                match x.to_rational().map(|exact| self.problem.f.at(&exact.into(), x.bits())) {
+                let ends = [self.arguments.first, self.arguments.last];
+                let [start, end] = ends.map(|end| exact(&self.arguments.ball(end)).into());
+                let at =
+                    |own: Rational| self.problem.f.within(&own.into(), [&start, &end], x.bits());
+                match x.to_rational().map(at) {
                     Some(Ok(real)) if real.is_zero() => Ok(Ball::integer(0, x.bits())),
                     Some(Ok(real)) => Ok(real.ball),
                     _ => plain,

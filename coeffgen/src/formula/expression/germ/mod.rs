@@ -44,10 +44,10 @@ impl Expression {
         Ok((terms.range(width, bits)?, side.take_constant(&mut terms).ball))
     }
 
-    /// The limit from the sides on which the expression is defined. `NoSeries` if they differ.
-    pub(super) fn limit(&self, point: &Real) -> Result<Real, Failure> {
+    /// The limit from below, for a `direction` of -1, or from above.
+    pub(super) fn limit_from(&self, point: &Real, direction: i32) -> Result<Real, Failure> {
         let width = Magnitude::power_of_two(-i64::from(point.bits()) << 16);
-        let from = |direction, most| {
+        let with = |most| {
             let side = Beside { point, direction, width, most, is_for_limit: true };
             let mut terms = self.evaluate(&side)?;
             terms.range(width, point.bits())?;
@@ -56,12 +56,13 @@ impl Expression {
             let spread = limit.ball.radius().min(limit.ball.relative_radius());
             if spread.exponent() < -8 { Ok(limit) } else { Err(Failure::Unsure) }
         };
-        let [left, right] = [-1, 1].map(|direction| {
-            let mut tries = [4, 10, 24].into_iter().map(|most| from(direction, most));
-            tries
-                .find(|limit| !matches!(limit, Err(Failure::Unsure)))
-                .unwrap_or(Err(Failure::Unsure))
-        });
+        let mut tries = [4, 10, 24].into_iter().map(with);
+        tries.find(|limit| !matches!(limit, Err(Failure::Unsure))).unwrap_or(Err(Failure::Unsure))
+    }
+
+    /// The limit from the sides on which the expression is defined. `NoSeries` if they differ.
+    pub(super) fn limit(&self, point: &Real) -> Result<Real, Failure> {
+        let [left, right] = [-1, 1].map(|direction| self.limit_from(point, direction));
         match (left, right) {
             (Err(Failure::Outside), only) | (only, Err(Failure::Outside)) => only,
             (Err(Failure::Pole), _) | (_, Err(Failure::Pole)) => Err(Failure::Pole),

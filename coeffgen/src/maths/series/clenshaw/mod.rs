@@ -45,9 +45,15 @@ impl Clenshaw {
     }
 
     /// The same, over the absolute value of that sum. Infinite if it has a zero.
-    pub fn relative_error(&self) -> Magnitude {
+    ///
+    /// `inverse` bounds the sum's reciprocal on the interval. Where the sum is far below its terms,
+    /// no cell is narrow enough to show that.
+    pub fn relative_error(&self, inverse: Magnitude) -> Magnitude {
         let ratio = |(error, least): (f64, f64)| magnitude(error / least, 0);
-        let inside = |cell| ratio(self.in_cell(cell, self.mapping.error_in(cell)));
+        let inside = |cell| {
+            let (error, least) = self.in_cell(cell, self.mapping.error_in(cell));
+            ratio((error, least)).min(magnitude(error, self.stored.exponent) * inverse)
+        };
         self.outside().map(ratio).fold(largest(3 * self.stored.len(), inside), Magnitude::max)
     }
 

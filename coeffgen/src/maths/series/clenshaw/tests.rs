@@ -28,7 +28,8 @@ fn random_sums_stay_within_their_bounds_and_come_near_them() {
         let mapping = Mapping::new::<f32>(&interval.clone().into()).unwrap();
         let clenshaw = Clenshaw::new::<f32>(&mapping, &c);
         let [absolute, relative] =
-            [clenshaw.absolute_error(), clenshaw.relative_error()].map(Magnitude::to_f64);
+            [clenshaw.absolute_error(), clenshaw.relative_error(Magnitude::INFINITE)]
+                .map(Magnitude::to_f64);
         let mut worst = 0f64;
         for _ in 0..3000 {
             let x = ((a + b + (b - a) * (random.f64() * std::f64::consts::PI).cos()) / 2.0) as f32;
@@ -48,7 +49,8 @@ fn random_sums_stay_within_their_bounds_and_come_near_them() {
 #[test]
 fn a_relative_bound_needs_a_sum_without_zeros() {
     let mapping = Mapping::new::<f64>(&Interval { start: whole(0), end: whole(3) }.into()).unwrap();
-    let relative = |c: &[f64]| Clenshaw::new::<f64>(&mapping, c).relative_error().to_f64();
+    let relative =
+        |c: &[f64]| Clenshaw::new::<f64>(&mapping, c).relative_error(Magnitude::INFINITE).to_f64();
     assert!(relative(&[2.0, 1.0, 0.1]) < 1e-15);
     assert!(relative(&[0.3, 1.0, 0.1]).is_infinite());
 }
