@@ -4,7 +4,7 @@ use std::env;
 use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::process::{self, Command, Output};
+use std::process::{Command, Output};
 use std::sync::OnceLock;
 
 #[cfg(doctest)]
@@ -38,22 +38,21 @@ fn profile_folder() -> PathBuf {
     executable.ancestors().nth(2).expect("it is in a profile's deps").to_owned()
 }
 
-/// The `coeffgen` binary, under its own name in a folder of its own.
+/// The `coeffgen` binary, built in this executable's profile.
+///
+/// It is no target of this package, as `cargo install --git` needs the repository to have only one.
 pub fn binary() -> &'static Path {
     static BINARY: OnceLock<PathBuf> = OnceLock::new();
     BINARY.get_or_init(|| {
-        let program = |name: &str| format!("{name}{}", env::consts::EXE_SUFFIX);
-        let built = profile_folder().join(program("coeffgen-under-test"));
-        let folder = profile_folder().join("scratch-bin");
-        let (own, named) =
-            (folder.join(process::id().to_string()), folder.join(program("coeffgen")));
-        // By a rename, as another process of the tests may be running it.
-        fs::create_dir_all(&folder)
-            .and_then(|()| fs::hard_link(&built, &own))
-            .and_then(|()| fs::rename(&own, &named))
-            .expect("Cargo builds it for tests and benchmarks");
-        let _ = fs::remove_file(own);
-        named
+        let folder = profile_folder();
+        let mut build = Command::new(env!("CARGO"));
+        // With the workspace and its examples, the features are the tests', so the library is reused.
+        build
+            .current_dir(root())
+            .args(words("build --quiet --workspace --examples --bin coeffgen"));
+        build.arg("--target-dir").arg(folder.parent().expect("a profile is in a target folder"));
+        succeed(build.args(folder.ends_with("release").then_some("--release")));
+        folder.join(format!("coeffgen{}", env::consts::EXE_SUFFIX))
     })
 }
 
