@@ -99,6 +99,9 @@ impl Writer<'_> {
     /// The first place in the array where the code does not do what it seems to.
     fn slip(&self, fit: &Fit) -> Option<String> {
         let source = self.judge.source;
+        if source.slips.is_empty() {
+            return None;
+        }
         let mut is_own = vec![false; source.len() as usize];
         fit.ids().for_each(|id| is_own[id as usize] = true);
         let is_inside = |id: &u32| is_own.get(*id as usize) == Some(&true);

@@ -95,14 +95,14 @@ impl Grid {
         let has_family = columns.iter().any(Column::is_for_one_index);
         let family = columns.iter().filter(|column| !has_family || column.is_for_one_index());
         let by_columns: Box<[Id]> = family.flat_map(|column| column.ids.iter().copied()).collect();
-        let mut by_rows = by_columns.clone();
-        if is_reordered {
+        let by_rows = if is_reordered {
             let rows = columns.first().map_or(0, |column| column.ids.len());
-            by_rows =
-                (0..rows).flat_map(|row| by_columns[row..].iter().step_by(rows)).copied().collect();
+            (0..rows).flat_map(|row| by_columns[row..].iter().step_by(rows)).copied().collect()
         } else {
-            by_rows.sort_unstable();
-        }
+            let mut as_read = by_columns.clone();
+            as_read.sort_unstable();
+            as_read
+        };
         source.offer(name.clone(), Members::Picked(by_rows));
         source.offer(name.clone(), Members::Picked(by_columns));
         for column in columns {

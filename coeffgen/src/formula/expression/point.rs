@@ -18,20 +18,22 @@ impl Expression {
 
     /// The value, or the limit where there is a division by zero or the logarithm of zero.
     pub fn at(&self, x: &Symbolic, bits: u32) -> Result<Real, Failure> {
-        let x = Real::of(x.clone(), bits)?;
-        match self.evaluate(&Point(x.clone())) {
-            Err(Failure::Pole) => self.limit(&x),
-            outcome => outcome,
-        }
+        self.approached(x, None, bits)
     }
 
     /// The same on an interval, at whose ends a limit is from inside.
     pub fn within(&self, x: &Symbolic, ends: [&Symbolic; 2], bits: u32) -> Result<Real, Failure> {
-        let Some(end) = ends.iter().position(|end| *end == x) else { return self.at(x, bits) };
+        let inwards = ends.iter().position(|end| *end == x).map(|end| [1, -1][end]);
+        self.approached(x, inwards, bits)
+    }
+
+    /// A limit is from one `direction`, or else from both.
+    fn approached(&self, x: &Symbolic, direction: Option<i32>, bits: u32) -> Result<Real, Failure> {
         let x = Real::of(x.clone(), bits)?;
-        match self.evaluate(&Point(x.clone())) {
-            Err(Failure::Pole) => self.limit_from(&x, [1, -1][end]),
-            outcome => outcome,
+        match (self.evaluate(&Point(x.clone())), direction) {
+            (Err(Failure::Pole), Some(direction)) => self.limit_from(&x, direction),
+            (Err(Failure::Pole), None) => self.limit(&x),
+            (outcome, _) => outcome,
         }
     }
 }

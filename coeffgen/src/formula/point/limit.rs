@@ -1,7 +1,5 @@
 //! The limit of a formula where it is 0/0 or 0·log 0, as its indices move off the whole numbers.
 
-use num_traits::ToPrimitive;
-
 use super::{Care, Cause, Gap, Point, free_slots};
 use crate::formula::functions::GAMMA;
 use crate::formula::syntax::{Comparison, Discrete, Fold};
@@ -143,8 +141,9 @@ impl Point {
 
     /// A binomial coefficient, as a polynomial in n.
     fn falling(&mut self, n: &Node, k: &Node, line: &mut Line) -> Result<Expression, Gap> {
-        let count = self.node(k)?.to_rational().filter(|k| k.is_integer()).and_then(|k| k.to_i64());
-        let count = count.filter(|count| (0..=line.terms_left).contains(count));
+        let count = self.node(k)?;
+        let count = self.natural(&count).ok().map(|count| count as i64);
+        let count = count.filter(|&count| count <= line.terms_left);
         let count = count.ok_or_else(|| Gap::new(k, Failure::Outside))?;
         line.terms_left -= count;
         let n = self.lower(n, line);

@@ -42,7 +42,7 @@ impl Point {
         if floor == shifted(&high, exponent) { Ok(floor) } else { Err(Failure::Unsure.into()) }
     }
 
-    fn natural(&self, n: &Real) -> Result<u64, Cause> {
+    pub(super) fn natural(&self, n: &Real) -> Result<u64, Cause> {
         let floor = self.floor(n.clone())?;
         if floor.is_negative() || floor != self.whole(Whole::Ceil, n.clone())? {
             return Err(Cause::NotNatural);

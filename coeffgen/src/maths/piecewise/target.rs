@@ -70,10 +70,14 @@ impl<'a> Target<'a> {
         ends: [i128; 2],
         enough: Magnitude,
     ) -> Result<Verdict, Obstacle> {
-        let [start, end] = ends.map(|end| Symbolic::from(exact(&self.arguments.ball(end))));
+        let [start, end] = ends.map(|end| self.symbolic(end));
         let proof = prover::largest(e, &start, &end, Goal { enough, gap_bits: 7 })?;
         let at = self.arguments.near(proof.at.to_f64()).clamp(ends[0], ends[1]);
         Ok(Verdict { error: proof.upper, at })
+    }
+
+    fn symbolic(&self, argument: i128) -> Symbolic {
+        exact(&self.arguments.ball(argument)).into()
     }
 
     /// f at an exact point, with that point's precision. A zero or a limit takes exact arithmetic.
@@ -81,8 +85,8 @@ impl<'a> Target<'a> {
         match self.problem.f.ball(x) {
             Ok(value) if value.sign().is_some() || value.is_zero() => Ok(value),
             plain => {
-                let ends = [self.arguments.first, self.arguments.last];
-                let [start, end] = ends.map(|end| exact(&self.arguments.ball(end)).into());
+                let [start, end] =
+                    [self.arguments.first, self.arguments.last].map(|end| self.symbolic(end));
                 let at =
                     |own: Rational| self.problem.f.within(&own.into(), [&start, &end], x.bits());
                 match x.to_rational().map(at) {
