@@ -18,7 +18,7 @@ pub(crate) struct Axis {
 
 impl Axis {
     pub fn range(name: &'static str, values: Range<usize>) -> Self {
-        Self { name, first: rational::whole(values.start), len: values.len(), is_range: true }
+        Self { name, first: rational::to_rational(values.start), len: values.len(), is_range: true }
     }
 
     pub fn value(&self, position: usize) -> Rational {
@@ -32,12 +32,12 @@ impl Axis {
 
     /// The values of an axis of natural numbers.
     pub fn naturals(&self) -> Range<usize> {
-        let first = rational::floor(&self.first);
+        let first = rational::floor_to_usize(&self.first);
         first..first + self.len
     }
 
     /// As it is typed: `1/2` or `0..=15`.
-    pub fn spelling(&self) -> String {
+    pub fn canonical_text(&self) -> String {
         if self.is_range {
             format!("{}..={}", self.first, self.last())
         } else {

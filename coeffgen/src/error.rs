@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::work::Exhausted;
+use crate::work::WorkLimitError;
 
 /// Why a request gave no result. Its message says what to do about it.
 ///
@@ -32,11 +32,11 @@ impl Error {
         Self { kind: ErrorKind::Refused, message: message.into(), key: None }
     }
 
-    pub(crate) fn about(key: impl Into<&'static str>, message: impl Into<String>) -> Self {
-        Self::refused(message).blaming(key)
+    pub(crate) fn for_key(key: impl Into<&'static str>, message: impl Into<String>) -> Self {
+        Self::refused(message).with_key(key)
     }
 
-    pub(crate) fn blaming(self, key: impl Into<&'static str>) -> Self {
+    pub(crate) fn with_key(self, key: impl Into<&'static str>) -> Self {
         Self { key: Some(key.into()), ..self }
     }
 
@@ -48,7 +48,7 @@ impl Error {
 
     /// Says where it happened, ahead of the message.
     #[cfg(feature = "emit")]
-    pub(crate) fn at(self, place: impl fmt::Display) -> Self {
+    pub(crate) fn with_location(self, place: impl fmt::Display) -> Self {
         Self { message: format!("{place}: {}", self.message), ..self }
     }
 
@@ -59,8 +59,8 @@ impl Error {
 }
 
 /// Whoever set the meter puts the way out in its place.
-impl From<Exhausted> for Error {
-    fn from(_: Exhausted) -> Self {
+impl From<WorkLimitError> for Error {
+    fn from(_: WorkLimitError) -> Self {
         Self::refused("this is past the limit on work or size")
     }
 }

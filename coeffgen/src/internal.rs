@@ -2,10 +2,10 @@
 
 #[cfg(feature = "cli")]
 pub use crate::cli::run as run_command_line;
+use crate::codegen::Language;
 use crate::error::Error;
 use crate::maths::Values;
-use crate::request::{Format, Key, Request, Takes, Type, key};
-use crate::table::source::Language;
+use crate::request::{Format, Key, Request, Type, ValueKind, key};
 use crate::table::{Column, Table, symbols};
 use crate::text::listed;
 use crate::{kinds, limits};
@@ -24,11 +24,11 @@ pub enum Syntax {
 
 /// A key has one syntax in every kind that takes it.
 pub fn syntax(name: &str) -> Syntax {
-    let key = kinds::ALL.iter().flat_map(|kind| kind.keys()).find(|key| key.is_spelled(name));
-    match key.map(|key| key.takes) {
-        Some(Takes::Switch) => Syntax::Switch,
-        Some(Takes::Word(..)) => Syntax::Word,
-        Some(Takes::List(_)) => Syntax::List,
+    let key = kinds::ALL.iter().flat_map(|kind| kind.keys()).find(|key| key.matches(name));
+    match key.map(|key| key.value_kind) {
+        Some(ValueKind::Switch) => Syntax::Switch,
+        Some(ValueKind::Word(..)) => Syntax::Word,
+        Some(ValueKind::List(_)) => Syntax::List,
         _ => Syntax::Other,
     }
 }
@@ -54,7 +54,7 @@ pub fn compute(
     for (position, (name, value)) in arguments.iter().enumerate() {
         let refuse =
             |message| Err(Refusal { argument: Some(position), is_about_key: true, message });
-        let Some(&key) = keys.iter().find(|key| key.is_spelled(name)) else {
+        let Some(&key) = keys.iter().find(|key| key.matches(name)) else {
             let keys = listed(keys.iter().map(|key| format!("`{key}`")), "and");
             return refuse(format!("this macro takes no `{name}`; its keys are {keys}"));
         };
@@ -64,7 +64,8 @@ pub fn compute(
         given.push(key);
         request = request.set(key, value);
     }
-    let table = kinds::check(&request, limits::MACRO).and_then(|mut checked| checked.compute());
+    let table =
+        kinds::check(&request, limits::MACRO_BUDGET).and_then(|mut checked| checked.compute());
     table.map_err(|error: Error| Refusal {
         argument: given.iter().position(|key| Some(key.name) == error.key),
         is_about_key: false,
@@ -94,10 +95,10 @@ pub fn items(table: &Table) -> Option<Items> {
             },
         ),
     };
-    let mut names = symbols::functions(name, rust).to_vec();
+    let mut names = symbols::function_names(name, rust).to_vec();
     if let Some(bound) = table.max_error {
         let float = if table.recipe.number.r#type() == Type::F32 { Type::F32 } else { Type::F64 };
-        let (about, name) = (symbols::about_max_error(table), symbols::max_error(name));
+        let (about, name) = (symbols::max_error_comment(table), symbols::max_error_name(name));
         let literal = symbols::float_literal(bound.to_f64(), float, rust);
         source += &format!("/// {about}\npub const {name}: {float} = {literal};");
         names.push(name);
@@ -108,7 +109,7 @@ pub fn items(table: &Table) -> Option<Items> {
 /// The name of each array, its entries and its shape.
 pub fn arrays(table: &Table) -> Vec<(String, Values, Vec<usize>)> {
     let array = |column: &Column| {
-        let name = symbols::array(&table.recipe.name, column.role.suffix, Format::Rust);
+        let name = symbols::array_name(&table.recipe.name, column.role.suffix, Format::Rust);
         (name, column.values.clone(), table.shape_of(column))
     };
     table.arrays().map(array).collect()

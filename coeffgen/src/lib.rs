@@ -30,6 +30,7 @@ mod axis;
 mod builder;
 #[cfg(feature = "cli")]
 mod cli;
+mod codegen;
 #[cfg(feature = "cli")]
 mod compare;
 #[cfg(feature = "emit")]

@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 /// The allowance is used up. Whoever gets this stops, and its result is thrown away.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Exhausted;
+pub(crate) struct WorkLimitError;
 
 /// Work, as the nanoseconds that an optimised build typically takes, and the size of results.
 #[derive(Clone, Copy)]
@@ -42,31 +42,31 @@ thread_local! {
 const WORTH_TELLING: u64 = 100_000;
 
 #[inline]
-pub(crate) fn spend(nanoseconds: u64) {
+pub(crate) fn charge(nanoseconds: u64) {
     PENDING.set(PENDING.get().saturating_add(nanoseconds));
 }
 
 /// Charges for a product or a quotient of integers with so many bits.
 #[inline]
-pub(crate) fn spend_on_product(first_bits: u64, second_bits: u64) {
+pub(crate) fn charge_product(first_bits: u64, second_bits: u64) {
     let (short, long) =
         (first_bits.min(second_bits) / 64 + 1, first_bits.max(second_bits) / 64 + 1);
     // Long products are subquadratic.
-    spend(long * if short <= 64 { short } else { 8 * short.isqrt() });
+    charge(long * if short <= 64 { short } else { 8 * short.isqrt() });
 }
 
 /// Charges for a result that is kept.
-pub(crate) fn hold(bytes: u64) {
+pub(crate) fn charge_bytes(bytes: u64) {
     METER.with_borrow(|meter| meter.as_ref().map(|meter| add(&meter.bytes, bytes)));
 }
 
 /// Every loop without a small bound asks this.
-pub(crate) fn check() -> Result<(), Exhausted> {
+pub(crate) fn check() -> Result<(), WorkLimitError> {
     if PENDING.get() >= WORTH_TELLING {
         tell();
     }
     let is_within = METER.with_borrow(|meter| meter.as_deref().is_none_or(Meter::is_within));
-    if is_within { Ok(()) } else { Err(Exhausted) }
+    if is_within { Ok(()) } else { Err(WorkLimitError) }
 }
 
 fn tell() {
@@ -79,19 +79,22 @@ fn add(counter: &AtomicU64, amount: u64) {
 }
 
 /// The result of `job`, unless it has used up the allowance.
-pub(crate) fn metered<R>(allowance: Allowance, job: impl FnOnce() -> R) -> Result<R, Exhausted> {
+pub(crate) fn metered<R>(
+    allowance: Allowance,
+    job: impl FnOnce() -> R,
+) -> Result<R, WorkLimitError> {
     let meter = Arc::new(Meter { allowance, nanoseconds: 0.into(), bytes: 0.into() });
-    let result = charged_to(Some(Arc::clone(&meter)), job);
-    if meter.is_within() { Ok(result) } else { Err(Exhausted) }
+    let result = with_meter(Some(Arc::clone(&meter)), job);
+    if meter.is_within() { Ok(result) } else { Err(WorkLimitError) }
 }
 
 /// This thread's meter, for a thread that helps it.
-pub(crate) fn meter() -> Option<Arc<Meter>> {
+pub(crate) fn current_meter() -> Option<Arc<Meter>> {
     METER.with_borrow(Clone::clone)
 }
 
 /// Runs `job` on another account, or on none.
-pub(crate) fn charged_to<R>(meter: Option<Arc<Meter>>, job: impl FnOnce() -> R) -> R {
+pub(crate) fn with_meter<R>(meter: Option<Arc<Meter>>, job: impl FnOnce() -> R) -> R {
     struct Restore(Option<Arc<Meter>>);
 
     impl Drop for Restore {
@@ -117,23 +120,23 @@ mod tests {
     fn the_sum_over_all_threads_decides_to_the_last_unit() {
         let run = |extra| {
             metered(ALLOWANCE, || {
-                parallel::map(vec![10_000; 100], spend);
-                spend(extra);
-                charged_to(None, || spend(u64::MAX));
+                parallel::map(vec![10_000; 100], charge);
+                charge(extra);
+                with_meter(None, || charge(u64::MAX));
             })
         };
-        assert_eq!((run(0), run(1)), (Ok(()), Err(Exhausted)));
+        assert_eq!((run(0), run(1)), (Ok(()), Err(WorkLimitError)));
     }
 
     #[test]
     fn an_endless_loop_ends() {
-        for charge in [spend, hold] {
+        for charge in [charge, charge_bytes] {
             let endless = || {
                 while check().is_ok() {
                     charge(7);
                 }
             };
-            assert_eq!(metered(ALLOWANCE, endless), Err(Exhausted));
+            assert_eq!(metered(ALLOWANCE, endless), Err(WorkLimitError));
         }
     }
 }

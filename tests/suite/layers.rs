@@ -7,7 +7,7 @@ use coeffgen_tests::root;
 
 /// From the bottom up. Each module may use only those before it.
 const LAYERS: &str = "text sorted work progress parallel limits numbers axis exact formula maths error request \
-                      table kinds emit files manifest builder compare cli internal";
+                      codegen table kinds emit files manifest builder compare cli internal";
 
 /// The first name of each path that starts at the crate's root.
 fn imports(source: &str, from_root: &str) -> Vec<String> {

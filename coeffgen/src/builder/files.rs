@@ -63,7 +63,7 @@ impl Request {
             return Err(Error::refused("there is no file to write; add .output(\"tables.rs\")"));
         }
         self.files.template.as_deref().map_or_else(files::watch_nothing, files::watch);
-        self.files.stay_inside()?;
+        self.files.check_inside_out_dir()?;
         let mut request = self.clone();
         request.files.place_in(&files::out_dir()?);
         Batch::compute(&[request])?.write_for_cargo()

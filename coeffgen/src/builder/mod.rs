@@ -162,6 +162,6 @@ impl Request {
     ///
     /// If a setting is missing, wrong or past the limits, or an entry doesn't fit its type.
     pub fn compute(&self) -> Result<Table, Error> {
-        kinds::check(self, limits::PROGRAM)?.compute()
+        kinds::check(self, limits::PROGRAM_BUDGET)?.compute()
     }
 }

@@ -7,7 +7,7 @@ use clap::builder::{PossibleValue, StringValueParser, TypedValueParser};
 use clap::{Arg, ArgAction, ArgMatches, Command, ValueHint, value_parser};
 
 use crate::kinds::{self, Kind};
-use crate::request::{Key, Request, Takes, key};
+use crate::request::{Key, Request, ValueKind, key};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -81,18 +81,20 @@ pub(super) fn argument(key: Key) -> Arg {
     let argument = Arg::new(key.name).help(key.help);
     let long = key.name.replace('_', "-");
     let argument = match key.name.as_bytes() {
-        _ if key.takes == Takes::Formula => argument,
+        _ if key.value_kind == ValueKind::Formula => argument,
         _ if key == key::OUTPUT => argument.short('o').long(long).action(ArgAction::Append),
         &[letter] => argument.short(char::from(letter)),
         _ => argument.long(long).aliases(key.alias),
     };
-    match key.takes {
-        Takes::Switch => argument.action(ArgAction::SetTrue),
-        Takes::Formula => argument.value_name("FORMULA"),
-        Takes::Index => argument.value_name("INDEX"),
-        Takes::Text(name) | Takes::List(name) | Takes::Word(name, []) => argument.value_name(name),
-        Takes::Word(name, words) => argument.value_name(name).value_parser(Suggested(words)),
-        Takes::Path(name) => argument.value_name(name).value_parser(value_parser!(PathBuf)),
+    match key.value_kind {
+        ValueKind::Switch => argument.action(ArgAction::SetTrue),
+        ValueKind::Formula => argument.value_name("FORMULA"),
+        ValueKind::Index => argument.value_name("INDEX"),
+        ValueKind::Text(name) | ValueKind::List(name) | ValueKind::Word(name, []) => {
+            argument.value_name(name)
+        }
+        ValueKind::Word(name, words) => argument.value_name(name).value_parser(Suggested(words)),
+        ValueKind::Path(name) => argument.value_name(name).value_parser(value_parser!(PathBuf)),
     }
 }
 
@@ -162,7 +164,7 @@ pub(super) fn request(
 ) -> Request {
     let mut request = Request::new(subcommand);
     for key in keys {
-        if key.takes == Takes::Switch {
+        if key.value_kind == ValueKind::Switch {
             request = request.set(key, matches.get_flag(key.name));
         } else if key.is_path() {
             let paths = matches.get_many::<PathBuf>(key.name).into_iter().flatten();

@@ -2,23 +2,28 @@
 
 use clap::{ArgMatches, Command};
 
-use super::{Outcome, arguments, print, tell};
+use super::{CommandOutcome, arguments, print, print_to_stderr};
 use crate::error::{Error, Result};
-use crate::formula::{Ends, Expression, Formula};
+use crate::formula::{Endpoints, Expression, Formula};
 use crate::limits;
-use crate::maths::prover::{self, Goal, Obstacle, Proof};
-use crate::numbers::precision::Grid;
-use crate::numbers::{Ball, Decimal, Failure, Magnitude, Rational, ratio, rational, whole};
-use crate::request::{Format, Key, Reader, Takes, key};
+use crate::maths::prover::{self, AnalysisError, ProofGoal, ProvenMaximum};
+use crate::numbers::precision::RoundingGrid;
+use crate::numbers::{
+    Ball, DecimalGrid, EvaluationError, Magnitude, Rational, ratio, rational, to_rational,
+};
+use crate::request::{Format, Key, SettingsReader, ValueKind, key};
 use crate::work;
 
 const FUNCTION: Key = key::EXPRESSION.with_help("The function, a formula in x");
 const APPROXIMATION: Key =
-    Key::new("approximation", Takes::Formula, "What stands in for it, such as \"x - x^3/6\"");
+    Key::new("approximation", ValueKind::Formula, "What stands in for it, such as \"x - x^3/6\"");
 const TOLERANCE: Key =
     key::TOLERANCE.with_help("Exit with 1 unless the error is proven to be within this");
-const FORMAT: Key =
-    Key::new("format", Takes::Word("FORMAT", &["text", "json"]), "What to write [default: text]");
+const FORMAT: Key = Key::new(
+    "format",
+    ValueKind::Word("FORMAT", &["text", "json"]),
+    "What to write [default: text]",
+);
 const KEYS: [Key; 6] = [FUNCTION, APPROXIMATION, key::INTERVAL, key::RELATIVE, TOLERANCE, FORMAT];
 
 /// The bits to which the bounds agree, and the digits that are printed: as a rule, and when the
@@ -37,56 +42,61 @@ pub(super) fn command() -> Command {
         .args(KEYS.map(arguments::argument))
 }
 
-struct Question {
+struct BoundRequest {
     function: Formula,
     approximation: Formula,
-    ends: Ends,
+    ends: Endpoints,
     is_relative: bool,
     tolerance: Option<Rational>,
 }
 
-pub(super) fn run(matches: &ArgMatches) -> Result<Outcome> {
+pub(super) fn run(matches: &ArgMatches) -> Result<CommandOutcome> {
     let request = arguments::request("bound", KEYS, matches);
-    let mut reader = Reader::new(&request, limits::PROGRAM);
+    let mut reader = SettingsReader::new(&request, limits::PROGRAM_BUDGET);
     let is_json = match reader.choice(FORMAT) {
         Ok(None | Some(Format::Text)) => false,
         Ok(Some(Format::Json)) => true,
-        _ => return Err(Error::about(FORMAT, "bound writes `text` or `json`; choose one of them")),
+        _ => {
+            return Err(Error::for_key(FORMAT, "bound writes `text` or `json`; choose one of them"));
+        }
     };
-    let answer = work::metered(limits::PROGRAM.allowance, || Question::read(&mut reader)?.answer());
+    let answer = work::metered(limits::PROGRAM_BUDGET.allowance, || {
+        BoundRequest::read(&mut reader)?.answer()
+    });
     let answer =
         answer.map_err(|_| Error::refused("this takes too much work; narrow the interval"))??;
     print(|out| out.write_all(if is_json { answer.json() } else { answer.text() }.as_bytes()))?;
-    let Some(complaint) = answer.complaint() else { return Ok(Outcome::Passed) };
-    tell(format_args!("{complaint}"));
-    Ok(Outcome::Failed)
+    let Some(complaint) = answer.complaint() else { return Ok(CommandOutcome::Passed) };
+    print_to_stderr(format_args!("{complaint}"));
+    Ok(CommandOutcome::Failed)
 }
 
-impl Question {
-    fn read(reader: &mut Reader) -> Result<Self> {
+impl BoundRequest {
+    fn read(reader: &mut SettingsReader) -> Result<Self> {
         let function = reader.formula("\"sin(x)\"")?;
         let second =
             reader.required(APPROXIMATION, "\"x - x^3/6\", or 0 for the function's own size")?;
         let approximation =
-            Formula::read(second).map_err(|why| Error::about(APPROXIMATION, why))?;
-        let (ends, is_relative) = (reader.ends()?, reader.switch(key::RELATIVE)?);
+            Formula::read(second).map_err(|why| Error::for_key(APPROXIMATION, why))?;
+        let (ends, is_relative) = (reader.finite_interval()?, reader.switch(key::RELATIVE)?);
         let tolerance = reader.text(TOLERANCE).map(|_| reader.tolerance()).transpose()?;
         Ok(Self { function, approximation, ends, is_relative, tolerance })
     }
 
-    fn largest(&self, e: &Expression, goal: Goal) -> Result<Proof, Obstacle> {
-        prover::largest(e, self.ends.start.symbolic(), self.ends.end.symbolic(), goal)
+    fn largest(&self, e: &Expression, goal: ProofGoal) -> Result<ProvenMaximum, AnalysisError> {
+        prover::prove_maximum(e, self.ends.start.symbolic(), self.ends.end.symbolic(), goal)
     }
 
-    fn answer(self) -> Result<Answer> {
+    fn answer(self) -> Result<BoundReport> {
         let [f, p] =
             [&self.function, &self.approximation].map(|formula| Expression::new(&formula.tree));
-        let error = prover::error(&f, &p, self.is_relative);
-        let prove =
-            |(gap_bits, digits)| match self.largest(&error, Goal { gap_bits, ..Goal::default() }) {
-                Ok(proof) => Ok((printable(proof), digits)),
-                Err(obstacle) => Err(self.explain(&obstacle, &f, &p)),
-            };
+        let error = prover::error_expression(&f, &p, self.is_relative);
+        let prove = |(gap_bits, digits)| match self
+            .largest(&error, ProofGoal { gap_bits, ..ProofGoal::default() })
+        {
+            Ok(proof) => Ok((printable(proof), digits)),
+            Err(obstacle) => Err(self.explain(&obstacle, &f, &p)),
+        };
         let (mut proof, mut digits) = prove(USUAL)?;
         if self.tolerance.is_some()
             && !proof.lower.is_zero()
@@ -94,27 +104,30 @@ impl Question {
         {
             (proof, digits) = prove(FINEST)?;
         }
-        Ok(Answer { is_met: self.verdict(&proof, digits), question: self, proof, digits })
+        Ok(BoundReport { is_met: self.verdict(&proof, digits), question: self, proof, digits })
     }
 
     /// Whether the tolerance is met, if the bounds decide that even as they are printed.
-    fn verdict(&self, proof: &Proof, digits: usize) -> Option<bool> {
+    fn verdict(&self, proof: &ProvenMaximum, digits: usize) -> Option<bool> {
         let tolerance = Ball::rational(self.tolerance.as_ref()?, 64);
-        let margin = Magnitude::ONE + Ball::rational(&whole(10).pow(2 - digits as i32), 64).upper();
-        if proof.upper * margin <= tolerance.lower() {
+        let margin = Magnitude::ONE
+            + Ball::rational(&to_rational(10).pow(2 - digits as i32), 64).abs_upper();
+        if proof.upper * margin <= tolerance.abs_lower() {
             Some(true)
         } else {
-            (proof.lower > tolerance.upper() * margin).then_some(false)
+            (proof.lower > tolerance.abs_upper() * margin).then_some(false)
         }
     }
 
     /// Blames a formula that has the same obstacle on its own.
-    fn explain(&self, obstacle: &Obstacle, f: &Expression, p: &Expression) -> Error {
-        let finite = Goal { enough: Magnitude::INFINITE, ..Goal::default() };
+    fn explain(&self, obstacle: &AnalysisError, f: &Expression, p: &Expression) -> Error {
+        let finite = ProofGoal { sufficient_bound: Magnitude::INFINITE, ..ProofGoal::default() };
         let has_it =
             |e| self.largest(e, finite).is_err_and(|own| own.to_string() == obstacle.to_string());
-        let is_division =
-            matches!(obstacle, Obstacle::At { failure: Failure::Pole | Failure::Unsure, .. });
+        let is_division = matches!(
+            obstacle,
+            AnalysisError::At { failure: EvaluationError::Pole | EvaluationError::Undecided, .. }
+        );
         let way_out = "choose an interval that leaves that out";
         Error::refused(if has_it(f) {
             format!("the function {obstacle}; {way_out}")
@@ -131,7 +144,7 @@ impl Question {
 }
 
 /// A ball holds no digits of a number that is much smaller than this.
-fn printable(mut proof: Proof) -> Proof {
+fn printable(mut proof: ProvenMaximum) -> ProvenMaximum {
     let least = Magnitude::power_of_two(-(1 << 54));
     if proof.lower < least && !proof.upper.is_zero() {
         (proof.lower, proof.upper) = (Magnitude::ZERO, proof.upper.max(least));
@@ -139,26 +152,31 @@ fn printable(mut proof: Proof) -> Proof {
     proof
 }
 
-struct Answer {
-    question: Question,
-    proof: Proof,
+struct BoundReport {
+    question: BoundRequest,
+    proof: ProvenMaximum,
     digits: usize,
     is_met: Option<bool>,
 }
 
-impl Answer {
+impl BoundReport {
     /// Rounded outwards: each is first moved by more than rounding to nearest can move it back.
     fn bounds(&self) -> [String; 2] {
-        let step = ratio(501, 100) * whole(10).pow(-(self.digits as i32));
-        let moved = [(self.proof.lower, whole(1) - &step), (self.proof.upper, whole(1) + &step)];
+        let step = ratio(501, 100) * to_rational(10).pow(-(self.digits as i32));
+        let moved = [
+            (self.proof.lower, to_rational(1) - &step),
+            (self.proof.upper, to_rational(1) + &step),
+        ];
         moved.map(|(bound, factor)| {
             let round = |bits| {
-                Decimal::new(self.digits).round(&(Ball::magnitude(bound, bits) * &factor))?.ok()
+                DecimalGrid::new(self.digits)
+                    .round(&(Ball::from_magnitude(bound, bits) * &factor))?
+                    .ok()
             };
             // Only a tie is left after the first try, and a step further out ends that.
             round(256).unwrap_or_else(|| {
-                let further = Ball::magnitude(bound, 256) * &factor * &factor;
-                Decimal::new(self.digits).round(&further).and_then(Result::ok).expect("no tie")
+                let further = Ball::from_magnitude(bound, 256) * &factor * &factor;
+                DecimalGrid::new(self.digits).round(&further).and_then(Result::ok).expect("no tie")
             })
         })
     }
@@ -169,7 +187,7 @@ impl Answer {
         if self.proof.upper.is_zero() {
             return format!("{subject} exactly 0.\n");
         }
-        let ([lower, upper], at) = (self.bounds(), prover::short(&self.proof.at));
+        let ([lower, upper], at) = (self.bounds(), prover::format_location(&self.proof.location));
         if self.proof.lower.is_zero() {
             return format!("{subject} at most {upper}, and may be 0.\n");
         }
@@ -179,8 +197,8 @@ impl Answer {
     fn json(&self) -> String {
         // No character of a formula's text needs an escape.
         let quote = |text: &str| format!("\"{text}\"");
-        let Question { function, approximation, ends, is_relative, tolerance } = &self.question;
-        let ([lower, upper], at) = (self.bounds(), self.proof.at.to_f64());
+        let BoundRequest { function, approximation, ends, is_relative, tolerance } = &self.question;
+        let ([lower, upper], at) = (self.bounds(), self.proof.location.to_f64());
         let interval = [&ends.start, &ends.end].map(|end| quote(&end.to_string())).join(", ");
         let mut fields = vec![
             ("function", quote(&function.text)),
@@ -189,7 +207,14 @@ impl Answer {
             ("relative", is_relative.to_string()),
             ("lower", lower),
             ("upper", upper),
-            ("at", if at.is_finite() { format!("{at:?}") } else { prover::short(&self.proof.at) }),
+            (
+                "at",
+                if at.is_finite() {
+                    format!("{at:?}")
+                } else {
+                    prover::format_location(&self.proof.location)
+                },
+            ),
         ];
         fields.extend(tolerance.as_ref().map(|_| ("met", (self.is_met == Some(true)).to_string())));
         let lines: Vec<String> =

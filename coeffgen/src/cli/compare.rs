@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Arg, ArgMatches, value_parser};
 
-use super::{Outcome, print, progress};
+use super::{CommandOutcome, print, progress};
 use crate::compare::{self, Choice};
 use crate::error::Result;
 use crate::kinds::Kind;
@@ -36,7 +36,7 @@ pub(super) fn arguments(kind: &Kind) -> [Arg; 3] {
 }
 
 /// `None` if no comparison is asked for.
-pub(super) fn run(request: &Request, matches: &ArgMatches) -> Option<Result<Outcome>> {
+pub(super) fn run(request: &Request, matches: &ArgMatches) -> Option<Result<CommandOutcome>> {
     matches.get_one::<PathBuf>("compare").map(|path| {
         let choice = match (matches.get_one::<String>("array"), matches.get_one::<String>("lines"))
         {
@@ -44,10 +44,10 @@ pub(super) fn run(request: &Request, matches: &ArgMatches) -> Option<Result<Outc
             (_, Some(lines)) => Choice::lines(lines)?,
             _ => Choice::Any,
         };
-        let display = progress::Display::start();
+        let display = progress::ProgressDisplay::start();
         let report = compare::file(request, path, &choice)?;
         drop(display);
         print(|out| out.write_all(report.text.as_bytes()))?;
-        Ok(if report.is_right { Outcome::Passed } else { Outcome::Failed })
+        Ok(if report.is_right { CommandOutcome::Passed } else { CommandOutcome::Failed })
     })
 }

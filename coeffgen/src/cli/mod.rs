@@ -15,7 +15,7 @@ use clap::ArgMatches;
 use crate::emit;
 use crate::error::{Error, ErrorKind, Result};
 use crate::files::Batch;
-use crate::files::freshness::{self, State};
+use crate::files::freshness::{self, Freshness};
 use crate::files::store;
 use crate::kinds::{self, Kind};
 use crate::manifest::Manifest;
@@ -36,33 +36,33 @@ pub fn run() -> ExitCode {
         _ => completions(matches),
     };
     match outcome {
-        Ok(Outcome::Passed) => ExitCode::SUCCESS,
-        Ok(Outcome::Failed) => ExitCode::FAILURE,
+        Ok(CommandOutcome::Passed) => ExitCode::SUCCESS,
+        Ok(CommandOutcome::Failed) => ExitCode::FAILURE,
         Err(error) => {
-            tell(format_args!("error: {error}"));
+            print_to_stderr(format_args!("error: {error}"));
             ExitCode::from(if error.kind() == ErrorKind::Refused { 2 } else { 1 })
         }
     }
 }
 
-enum Outcome {
+enum CommandOutcome {
     Passed,
     Failed,
 }
 
 /// A line on standard error, which may be closed.
-fn tell(line: std::fmt::Arguments) {
+fn print_to_stderr(line: std::fmt::Arguments) {
     let _ = writeln!(io::stderr(), "{line}");
 }
 
 /// A reader that has seen enough is no error.
-fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<Outcome> {
+fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<CommandOutcome> {
     let mut out = io::stdout().lock();
     match write(&mut out).and_then(|()| out.flush()) {
         Err(cause) if cause.kind() != IoErrorKind::BrokenPipe => {
             Err(Error::io("write", Path::new("standard output"), &cause))
         }
-        _ => Ok(Outcome::Passed),
+        _ => Ok(CommandOutcome::Passed),
     }
 }
 
@@ -87,29 +87,29 @@ fn clean_up_if_interrupted() {
     }
 }
 
-fn generate(kind: &Kind, matches: &ArgMatches) -> Result<Outcome> {
+fn generate(kind: &Kind, matches: &ArgMatches) -> Result<CommandOutcome> {
     let request = arguments::request(kind.name, kind.keys(), matches);
     if let Some(outcome) = compare::run(&request, matches) {
         return outcome;
     }
-    let display = progress::Display::start();
+    let display = progress::ProgressDisplay::start();
     let batch = Batch::compute(&[request])?;
     let documents = batch.documents()?;
     if documents.iter().any(|(path, _)| path.is_some()) {
         clean_up_if_interrupted();
     }
     store::replace(&documents, false)?;
-    let remarks = batch.remarks();
+    let remarks = batch.diagnostics();
     if io::stdout().is_terminal() || !remarks.is_empty() {
         drop(display);
     }
-    remarks.iter().for_each(|remark| tell(format_args!("{remark}")));
+    remarks.iter().for_each(|remark| print_to_stderr(format_args!("{remark}")));
     let mut printed = documents.iter().filter(|(path, _)| path.is_none());
     print(|out| printed.try_for_each(|(_, document)| document.write(out)))
 }
 
-fn build(matches: &ArgMatches) -> Result<Outcome> {
-    let display = progress::Display::start();
+fn build(matches: &ArgMatches) -> Result<CommandOutcome> {
+    let display = progress::ProgressDisplay::start();
     let manifest =
         Manifest::read(matches.get_one::<PathBuf>("manifest").expect("it has a default"))?;
     let batch = manifest.compute(matches.get_one::<PathBuf>("out-dir").map(PathBuf::as_path))?;
@@ -117,38 +117,38 @@ fn build(matches: &ArgMatches) -> Result<Outcome> {
         clean_up_if_interrupted();
         let written = batch.write(true)?;
         drop(display);
-        batch.remarks().iter().for_each(|remark| tell(format_args!("{remark}")));
-        written.iter().for_each(|path| tell(format_args!("wrote {}", path.display())));
-        return Ok(Outcome::Passed);
+        batch.diagnostics().iter().for_each(|remark| print_to_stderr(format_args!("{remark}")));
+        written.iter().for_each(|path| print_to_stderr(format_args!("wrote {}", path.display())));
+        return Ok(CommandOutcome::Passed);
     }
     let mut complaints = Vec::new();
     for (path, document) in batch.documents()? {
         let path = path.expect("every entry has an output");
         match freshness::state(path, &document)? {
-            State::Fresh => {}
-            State::Stale => complaints.push(format!("stale: {}", path.display())),
-            State::Missing => complaints.push(format!("missing: {}", path.display())),
+            Freshness::Fresh => {}
+            Freshness::Stale => complaints.push(format!("stale: {}", path.display())),
+            Freshness::Missing => complaints.push(format!("missing: {}", path.display())),
         }
     }
     drop(display);
     if complaints.is_empty() {
-        return Ok(Outcome::Passed);
+        return Ok(CommandOutcome::Passed);
     }
-    tell(format_args!(
+    print_to_stderr(format_args!(
         "{}\nto bring them up to date, run the same command without --check",
         complaints.join("\n")
     ));
-    Ok(Outcome::Failed)
+    Ok(CommandOutcome::Failed)
 }
 
-fn template(matches: &ArgMatches) -> Result<Outcome> {
+fn template(matches: &ArgMatches) -> Result<CommandOutcome> {
     let name = matches.get_one::<String>("format").expect("it is required");
     let source =
         Format::from_spelling(name).and_then(emit::built_in).expect("clap offers only these");
     print(|out| out.write_all(source.as_bytes()))
 }
 
-fn completions(matches: &ArgMatches) -> Result<Outcome> {
+fn completions(matches: &ArgMatches) -> Result<CommandOutcome> {
     let shell = *matches.get_one::<clap_complete::Shell>("shell").expect("it is required");
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut arguments::command(), "coeffgen", &mut script);

@@ -8,9 +8,9 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressStyle};
 
 /// Shows progress until it is dropped.
-pub(super) struct Display(Option<(Sender<()>, JoinHandle<()>)>);
+pub(super) struct ProgressDisplay(Option<(Sender<()>, JoinHandle<()>)>);
 
-impl Display {
+impl ProgressDisplay {
     pub fn start() -> Self {
         if !io::stderr().is_terminal() {
             return Self(None);
@@ -44,7 +44,7 @@ impl Display {
     }
 }
 
-impl Drop for Display {
+impl Drop for ProgressDisplay {
     fn drop(&mut self) {
         if let Some((stop, thread)) = self.0.take() {
             drop(stop);

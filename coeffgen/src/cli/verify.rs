@@ -2,12 +2,12 @@
 
 use clap::{ArgMatches, Command};
 
-use super::{Outcome, arguments, print, progress};
+use super::{CommandOutcome, arguments, print, progress};
 use crate::error::{Error, Result};
 use crate::kinds::{self, table};
 use crate::limits;
-use crate::maths::table::Indices;
-use crate::maths::verify::{self, Check, Generated};
+use crate::maths::table::TableIndices;
+use crate::maths::verify::{self, CheckReport, GeneratedValues};
 use crate::request::{Type, key};
 
 const DEFAULTS: [&str; 3] = ["0..=10", "0..=8", "0..=32"];
@@ -20,10 +20,10 @@ pub(super) fn command() -> Command {
         .args(indices.map(|(key, range)| arguments::argument(key).default_value(range)))
 }
 
-pub(super) fn run(matches: &ArgMatches) -> Result<Outcome> {
+pub(super) fn run(matches: &ArgMatches) -> Result<CommandOutcome> {
     let request =
         arguments::request(table::KIND.name, table::KIND.keys().take(DEFAULTS.len()), matches);
-    let axes = kinds::check(&request, limits::PROGRAM)?.outline.axes;
+    let axes = kinds::check(&request, limits::PROGRAM_BUDGET)?.outline.axes;
     let [m, l, n] = axes.try_into().expect("a table has three indices");
     if !m.first.is_integer() {
         return Err(Error::refused(
@@ -32,29 +32,29 @@ pub(super) fn run(matches: &ArgMatches) -> Result<Outcome> {
     }
     let heading = format!(
         "Against Mathar's algorithm, for m = {}, l = {}, n = {}:",
-        m.spelling(),
-        l.spelling(),
-        n.spelling()
+        m.canonical_text(),
+        l.canonical_text(),
+        n.canonical_text()
     );
-    let indices = Indices { m, l: l.naturals(), n: n.naturals() };
-    if verify::estimated_seconds(&indices) > limits::PROGRAM.seconds {
+    let indices = TableIndices { m, l: l.naturals(), n: n.naturals() };
+    if verify::estimated_seconds(&indices) > limits::PROGRAM_BUDGET.seconds {
         return Err(Error::refused(
             "the paper's algorithm would take too long here; reduce the largest n, m or l",
         ));
     }
-    kinds::check(&request.set(key::TYPE, Type::Exact), limits::PROGRAM)?;
+    kinds::check(&request.set(key::TYPE, Type::Exact), limits::PROGRAM_BUDGET)?;
 
-    let display = progress::Display::start();
-    let checks = verify::verify(&indices, &Generated::new(&indices)?);
+    let display = progress::ProgressDisplay::start();
+    let checks = verify::verify(&indices, &GeneratedValues::new(&indices)?);
     drop(display);
     let (report, outcome) = report(&checks);
     print(|out| write!(out, "{heading}\n{report}"))?;
     Ok(outcome)
 }
 
-fn report(checks: &[Check]) -> (String, Outcome) {
+fn report(checks: &[CheckReport]) -> (String, CommandOutcome) {
     let mut text = String::new();
-    for Check { what, count, differences } in checks {
+    for CheckReport { description: what, count, differences } in checks {
         text += &match differences.len() {
             0 => format!("{count:>8} {what}\n"),
             failed => format!("{:>8} of {count} {what}\n", count - failed),
@@ -62,8 +62,8 @@ fn report(checks: &[Check]) -> (String, Outcome) {
         text.extend(differences.iter().map(|name| format!("         DIFFERS: {name}\n")));
     }
     match checks.iter().map(|check| check.differences.len()).sum::<usize>() {
-        0 => (text + "All agree.\n", Outcome::Passed),
-        failed => (text + &format!("{failed} failed.\n"), Outcome::Failed),
+        0 => (text + "All agree.\n", CommandOutcome::Passed),
+        failed => (text + &format!("{failed} failed.\n"), CommandOutcome::Failed),
     }
 }
 
@@ -73,9 +73,13 @@ mod tests {
 
     #[test]
     fn a_difference_is_named_and_fails_the_run() {
-        let check = Check { what: "agree".into(), count: 9, differences: vec!["A(1,2,3)".into()] };
+        let check = CheckReport {
+            description: "agree".into(),
+            count: 9,
+            differences: vec!["A(1,2,3)".into()],
+        };
         let (text, outcome) = report(&[check]);
         assert!(text.contains("8 of 9 agree") && text.contains("DIFFERS: A(1,2,3)"));
-        assert!(matches!(outcome, Outcome::Failed));
+        assert!(matches!(outcome, CommandOutcome::Failed));
     }
 }

@@ -3,10 +3,10 @@
 use num_bigint::BigInt;
 use num_traits::{One, Zero};
 
-use crate::exact::{Atom, Constant, Evaluator, Exact};
+use crate::exact::{ClosedFormEvaluator, Constant, ConstantFactor, Exact};
 use crate::limits;
-use crate::numbers::precision::{Settler, Source};
-use crate::numbers::{Ball, Decimal, Rational};
+use crate::numbers::precision::{EnclosureSource, PrecisionLoop};
+use crate::numbers::{Ball, DecimalGrid, Rational};
 
 /// `-3/4 + 1/6*pi^2*log(2)^2`, or from LaTeX `-3/4+1/6pi^(2)log^(2)2`.
 pub(super) fn read(text: &str) -> Option<Exact> {
@@ -22,15 +22,19 @@ pub(super) fn read(text: &str) -> Option<Exact> {
 }
 
 /// Correctly rounded, as the type decimal has it.
-pub(super) fn value(form: &Exact, digits: usize, evaluator: &mut Evaluator) -> Option<String> {
-    Settler::new(Evaluated(form, evaluator), Decimal::new(digits)).settle(0).ok()
+pub(super) fn value(
+    form: &Exact,
+    digits: usize,
+    evaluator: &mut ClosedFormEvaluator,
+) -> Option<String> {
+    PrecisionLoop::new(Evaluated(form, evaluator), DecimalGrid::new(digits)).round_entry(0).ok()
 }
 
-struct Evaluated<'a>(&'a Exact, &'a mut Evaluator);
+struct Evaluated<'a>(&'a Exact, &'a mut ClosedFormEvaluator);
 
-impl Source for Evaluated<'_> {
+impl EnclosureSource for Evaluated<'_> {
     fn enclose(&mut self, _: usize, bits: u32) -> Ball {
-        self.1.form(self.0, bits)
+        self.1.enclose(self.0, bits)
     }
 
     fn rational(&mut self, _: usize, _: &Ball) -> Option<Rational> {
@@ -73,27 +77,27 @@ impl Rest<'_> {
             let name = ["pi", "log", "zeta", "A"].into_iter().find(|name| self.take(name))?;
             let early = self.power()?;
             let atom = match name {
-                "pi" => Atom::Pi,
-                "log" => Atom::Log(
+                "pi" => ConstantFactor::Pi,
+                "log" => ConstantFactor::Log(
                     self.argument()
-                        .filter(|base| (2..limits::NUMBER_BITS).contains(&base.bits()))?,
+                        .filter(|base| (2..limits::MAX_NUMBER_BITS).contains(&base.bits()))?,
                 ),
-                "zeta" => Atom::Zeta(small(self.argument()?, 2)?),
+                "zeta" => ConstantFactor::Zeta(small(self.argument()?, 2)?),
                 _ => {
                     (self.take("(0,") || self.take("_(0,")).then_some(())?;
-                    Atom::Seed(small(self.integer().filter(|_| self.take(",0)"))?, 2)?)
+                    ConstantFactor::Seed(small(self.integer().filter(|_| self.take(",0)"))?, 2)?)
                 }
             };
             let power = (early + self.power()?).max(1);
             constant = constant.times(&Constant::power(atom, power)).0;
-            (constant.factors().len() <= limits::L).then_some(())?;
+            (constant.factors().len() <= limits::MAX_L).then_some(())?;
         }
         (self.0.len() < start).then(|| (constant, Rational::new(top, bottom)))
     }
 }
 
 fn small(integer: BigInt, least: usize) -> Option<usize> {
-    usize::try_from(integer).ok().filter(|value| (least..=limits::L + 1).contains(value))
+    usize::try_from(integer).ok().filter(|value| (least..=limits::MAX_L + 1).contains(value))
 }
 
 #[cfg(test)]

@@ -51,13 +51,13 @@ pub(crate) fn file(request: &Request, path: &Path, choice: &Choice) -> Result<Re
             kind.name
         )));
     }
-    kinds::check(request, limits::PROGRAM)?;
+    kinds::check(request, limits::PROGRAM_BUDGET)?;
     let (text, label) = match path.as_os_str() == "-" {
         true => {
             let label = Path::new("standard input");
-            (decode::text(Ok(std::io::stdin().lock()), label, limits::COMPARED_BYTES)?, label)
+            (decode::text(Ok(std::io::stdin().lock()), label, limits::MAX_COMPARED_BYTES)?, label)
         }
-        false => (decode::text(std::fs::File::open(path), path, limits::COMPARED_BYTES)?, path),
+        false => (decode::text(std::fs::File::open(path), path, limits::MAX_COMPARED_BYTES)?, path),
     };
     let extension = path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
     let source = Source::read(&text, &extension);
@@ -67,7 +67,8 @@ pub(crate) fn file(request: &Request, path: &Path, choice: &Choice) -> Result<Re
 
 fn compare(request: &Request, mut source: Source, choice: &Choice, label: &str) -> Result<Report> {
     let arrays = std::mem::take(&mut source.arrays);
-    let selection = Selection::new(&source, arrays, choice).map_err(|error| error.at(label))?;
+    let selection =
+        Selection::new(&source, arrays, choice).map_err(|error| error.with_location(label))?;
     let mut truth = Truth::new(request)?;
     let mut parser = Parser::new(truth.hexadecimal());
     let sketch = Sketch::new(&source, &mut parser);
@@ -85,7 +86,7 @@ fn compare(request: &Request, mut source: Source, choice: &Choice, label: &str) 
             return Err(Error::refused(format!(
                 "several arrays fit; pick one with --array or --lines:{list}"
             ))
-            .at(label));
+            .with_location(label));
         }
         Found::Nothing => return Ok(Report { text: no_fit(&truth, &selection), is_right: false }),
     };

@@ -6,8 +6,8 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{One, Pow, Signed, Zero};
 
-use crate::numbers::float::nearest_to_ratio;
-use crate::numbers::{Float, Rational};
+use crate::numbers::float::nearest_float_to_ratio;
+use crate::numbers::{NativeFloat, Rational};
 
 /// `top / bottom * 10^tens`, with a positive `bottom`. It is never reduced, which would cost a gcd.
 #[derive(Clone, Debug)]
@@ -123,10 +123,10 @@ impl Real {
     }
 
     /// It may be infinite.
-    pub fn nearest<F: Float>(&self) -> f64 {
+    pub fn nearest<F: NativeFloat>(&self) -> f64 {
         let length = (self.top.bits() + self.bottom.bits()) as i64;
         let tens = if self.is_zero() { 0 } else { self.tens.clamp(-length - 400, length + 400) };
-        nearest_to_ratio::<F>(&Self { tens, ..self.clone() }.fraction()).into()
+        nearest_float_to_ratio::<F>(&Self { tens, ..self.clone() }.fraction()).into()
     }
 
     /// With so many significant digits, and an exponent only where it is shorter.

@@ -4,7 +4,7 @@ use num_bigint::BigInt;
 
 use super::form;
 use super::real::{Real, with_point};
-use crate::exact::{Evaluator, Exact};
+use crate::exact::{ClosedFormEvaluator, Exact};
 use crate::numbers::Rational;
 
 /// The longest entry that is read. Reading takes time as the square of this.
@@ -50,12 +50,12 @@ pub(super) enum Hexadecimal {
 #[derive(Default)]
 pub(super) struct Parser {
     hexadecimal: Hexadecimal,
-    evaluator: Evaluator,
+    evaluator: ClosedFormEvaluator,
 }
 
 impl Parser {
     pub fn new(hexadecimal: Hexadecimal) -> Self {
-        Self { hexadecimal, evaluator: Evaluator::default() }
+        Self { hexadecimal, evaluator: ClosedFormEvaluator::default() }
     }
 
     /// `text` is in the spelling of `Source`. `None` if it has no value.

@@ -5,11 +5,11 @@ use super::rough;
 use super::shown::{self, Hexadecimal};
 use crate::axis::positions;
 use crate::error::Result;
-use crate::exact::{Evaluator, Exact};
+use crate::exact::{ClosedFormEvaluator, Exact};
 use crate::maths::{Rounding, Values};
-use crate::numbers::{Fixed, Rational, whole};
-use crate::request::{Number, Request, Type, key};
-use crate::table::{Role, Table};
+use crate::numbers::{FixedFormat, Rational, to_rational};
+use crate::request::{EntryType, Request, Type, key};
+use crate::table::{ColumnRole, Table};
 use crate::{kinds, limits};
 
 /// The digits that true values have beyond those of the numbers that they judge.
@@ -32,7 +32,7 @@ pub(super) struct Column {
     /// The table's column.
     pub origin: usize,
     pub part: Part,
-    pub role: Role,
+    pub role: ColumnRole,
     /// The true values as floats, and those of the type.
     pub rough: Vec<f64>,
     pub stored: Vec<f64>,
@@ -85,7 +85,7 @@ fn words(name: &str) -> String {
 }
 
 fn compute(request: &Request) -> Result<Table> {
-    kinds::check(request, limits::PROGRAM)?.compute()
+    kinds::check(request, limits::PROGRAM_BUDGET)?.compute()
 }
 
 impl Truth {
@@ -94,7 +94,7 @@ impl Truth {
         let mut request = request.clone();
         // The type decides how many terms meet a tolerance.
         if request.settings.remove(&key::TOLERANCE.name).is_some() {
-            request = request.set(key::TERMS, table.rows());
+            request = request.set(key::TERMS, table.row_count());
         }
         let has_fractions = !table.constants.is_empty();
         let forms = has_fractions
@@ -123,7 +123,7 @@ impl Truth {
         Ok(truth)
     }
 
-    pub fn number(&self) -> Number {
+    pub fn number(&self) -> EntryType {
         self.table.recipe.number
     }
 
@@ -140,7 +140,7 @@ impl Truth {
     pub fn hexadecimal(&self) -> Hexadecimal {
         let has_fractions = self.columns[0].rough.iter().any(|value| value.fract() != 0.0);
         match self.number().fixed() {
-            Some(Fixed { is_signed: true, width, .. }) => Hexadecimal::Signed(width),
+            Some(FixedFormat { is_signed: true, width, .. }) => Hexadecimal::Signed(width),
             None if has_fractions && self.number().rounding().is_some() => Hexadecimal::Float,
             _ => Hexadecimal::Itself,
         }
@@ -253,8 +253,9 @@ impl Truth {
         if self.is_exact(column, entry) {
             return stored();
         } else if column.part == Part::Constants {
-            let constant = Exact::term(self.table.constants[entry].0.clone(), whole(1));
-            let value = super::form::value(&constant, self.digits, &mut Evaluator::default());
+            let constant = Exact::term(self.table.constants[entry].0.clone(), to_rational(1));
+            let value =
+                super::form::value(&constant, self.digits, &mut ClosedFormEvaluator::default());
             return value.map_or_else(stored, |text| rounded(&text));
         }
         let Known { value, slack } = rounded(self.decimal(column.origin, entry));
@@ -262,7 +263,8 @@ impl Truth {
             (Part::Steps, Some(fixed)) => {
                 let [value, slack] =
                     [value, slack].map(|real| real.shifted(fixed.fraction_bits.into()));
-                let [least, most] = [fixed.least(), fixed.most()].map(|end| Real::decimal(end, 0));
+                let [least, most] =
+                    [fixed.min_integer(), fixed.max_integer()].map(|end| Real::decimal(end, 0));
                 let is_clamped = value.compare(&least).is_lt() || value.compare(&most).is_gt();
                 if is_clamped { stored() } else { Known { value, slack } }
             }
@@ -332,6 +334,6 @@ impl Truth {
 }
 
 /// The low part of a pair begins where the high one ends.
-fn digits_for(shown: usize, number: Number) -> usize {
-    (shown + SPARE_DIGITS + if number.is_pair() { 40 } else { 0 }).min(limits::DIGITS)
+fn digits_for(shown: usize, number: EntryType) -> usize {
+    (shown + SPARE_DIGITS + if number.is_pair() { 40 } else { 0 }).min(limits::MAX_DIGITS)
 }

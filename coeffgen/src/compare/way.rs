@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::truth::{Column, Part, Truth};
-use crate::table::Role;
+use crate::table::ColumnRole;
 use crate::text::listed;
 
 pub(super) const WITHOUT_ZEROS: &str = "without the zeros";
@@ -153,7 +153,7 @@ fn is_symmetric(column: &Column) -> bool {
     let sum = values[0] + values[values.len() - 1];
     let is_even = pairs().all(|(first, last)| first == last);
     // Nodes may lie about any middle, but any two numbers do.
-    let has_middle = sum == 0.0 || (column.role == Role::NODE && values.len() > 2);
+    let has_middle = sum == 0.0 || (column.role == ColumnRole::NODE && values.len() > 2);
     let is_odd = has_middle && pairs().all(|(first, last)| (first + last - sum).abs() <= tolerance);
     values.len() > 1 && (is_even || is_odd)
 }

@@ -6,12 +6,13 @@ use std::io::{self, Write};
 
 use super::{literal, stream};
 use crate::maths::Values;
-use crate::request::{Format, Number, Type};
-use crate::table::{Outline, Role, Table, symbols};
+use crate::request::{EntryType, Format, Type};
+use crate::table::{ColumnRole, Table, TableOutline, symbols};
 
-const CONSTANTS: Role = Role { heading: "constant", suffix: "_constants", plural: "constants" };
-const NAMES: Role =
-    Role { heading: "constant name", suffix: "_constant_names", plural: "constant_names" };
+const CONSTANTS: ColumnRole =
+    ColumnRole { heading: "constant", suffix: "_constants", plural: "constants" };
+const NAMES: ColumnRole =
+    ColumnRole { heading: "constant name", suffix: "_constant_names", plural: "constant_names" };
 
 /// The longest string literal that a C99 compiler must accept.
 const LONGEST_C_STRING: usize = 4095;
@@ -19,7 +20,7 @@ const LONGEST_C_STRING: usize = 4095;
 #[derive(Clone)]
 pub(super) struct Array<'a> {
     pub name: String,
-    pub role: Role,
+    pub role: ColumnRole,
     pub description: String,
     pub r#type: Type,
     pub values: Cow<'a, Values>,
@@ -27,17 +28,17 @@ pub(super) struct Array<'a> {
 }
 
 /// What a request's arrays add to its name, before it is computed.
-pub(super) fn suffixes(outline: &Outline) -> Vec<&'static str> {
+pub(super) fn suffixes(outline: &TableOutline) -> Vec<&'static str> {
     let mut roles = outline.roles.clone();
-    if let Number::Closed { r#type: Type::I64 | Type::I128, .. } = outline.number {
+    if let EntryType::ClosedForm { r#type: Type::I64 | Type::I128, .. } = outline.number {
         roles.extend([CONSTANTS, NAMES]);
     }
     roles.iter().map(|role| role.suffix).collect()
 }
 
 pub(super) fn arrays(table: &Table, format: Format) -> Vec<Array<'_>> {
-    let array = |role: Role, description: String, r#type, values, shape| {
-        let name = symbols::array(&table.recipe.name, role.suffix, format);
+    let array = |role: ColumnRole, description: String, r#type, values, shape| {
+        let name = symbols::array_name(&table.recipe.name, role.suffix, format);
         Array { name, role, description, r#type, values, shape }
     };
     let ranges = table.axes.iter().filter(|axis| axis.is_range);

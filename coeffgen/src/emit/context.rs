@@ -5,21 +5,21 @@ use std::collections::BTreeMap;
 use tera::Value;
 
 use super::array::{self, Array};
-use super::rows::Rows;
-use super::{Layout, Part, header, latex, literal, routine};
+use super::rows::RowView;
+use super::{DocumentPart, OutputStyle, header, latex, literal, routine};
 use crate::axis::Axis;
 use crate::maths::Rounding;
-use crate::numbers::Bound;
-use crate::request::{Format, Number, Type};
-use crate::table::{Figure, Table, symbols};
+use crate::numbers::ErrorBound;
+use crate::request::{EntryType, Format, Type};
+use crate::table::{Statistic, Table, symbols};
 
 /// Stands on both sides of the number of a part that is written later.
 pub(super) const MARK: char = '\0';
 
 /// A built-in template only places the long parts, so it gets marks for them, and no lists.
-pub(super) struct Context<'a, 'b> {
-    pub layout: &'b Layout,
-    pub deferred: Vec<Part<'a>>,
+pub(super) struct ContextBuilder<'a, 'b> {
+    pub layout: &'b OutputStyle,
+    pub deferred: Vec<DocumentPart<'a>>,
 }
 
 /// A loop over it goes in the order of the names.
@@ -31,7 +31,7 @@ pub(super) fn list<T: Into<Value>>(items: impl IntoIterator<Item = T>) -> Value 
     items.into_iter().collect::<Vec<_>>().into()
 }
 
-impl<'a> Context<'a, '_> {
+impl<'a> ContextBuilder<'a, '_> {
     pub fn file(&mut self, tables: &[&'a Table]) -> tera::Context {
         let mut file = tera::Context::new();
         file.insert_value("format", self.layout.format.to_string().into());
@@ -40,7 +40,7 @@ impl<'a> Context<'a, '_> {
         file
     }
 
-    fn body(&mut self, part: Part<'a>) -> Value {
+    fn body(&mut self, part: DocumentPart<'a>) -> Value {
         if self.layout.template.is_some() {
             return part.to_text().into();
         }
@@ -52,7 +52,7 @@ impl<'a> Context<'a, '_> {
         let (Table { recipe, description, .. }, format) = (table, self.layout.format);
         let command = recipe.command(format, self.layout.standalone);
         let digits = match recipe.number {
-            Number::Rounded(Rounding::Decimal { digits }) => Some(digits),
+            EntryType::Rounded(Rounding::Decimal { digits }) => Some(digits),
             _ => None,
         };
         let function = symbols::function_variables(table, format)
@@ -62,9 +62,11 @@ impl<'a> Context<'a, '_> {
             Format::Latex => {
                 let (body, settings) =
                     latex::typeset(table, self.layout.standalone, self.layout.template.is_some());
-                (Some(self.body(Part::Text(body))), Some(settings))
+                (Some(self.body(DocumentPart::Text(body))), Some(settings))
             }
-            Format::Text | Format::Csv => (Some(self.body(Part::Rows(table, format))), None),
+            Format::Text | Format::Csv => {
+                (Some(self.body(DocumentPart::Rows(table, format))), None)
+            }
             _ => (None, None),
         };
         let arrays = list(array::arrays(table, format).into_iter().map(|array| self.array(array)));
@@ -80,10 +82,10 @@ impl<'a> Context<'a, '_> {
             ("command", command.into()),
             ("interval", description.interval.clone().map(list).into()),
             ("indices", list(table.axes.iter().map(index))),
-            ("len", table.rows().into()),
+            ("len", table.row_count().into()),
             ("lengths", lengths(table)),
             ("max_error", table.max_error.map(|bound| max_error(table, bound, format)).into()),
-            ("figures", map(table.figures.iter().map(|(name, value)| (*name, figure(value))))),
+            ("figures", map(table.statistics.iter().map(|(name, value)| (*name, figure(value))))),
             ("function", function.into()),
             ("routine", routine.into()),
             ("latex", latex.into()),
@@ -116,7 +118,7 @@ impl<'a> Context<'a, '_> {
             let plain = |index| literal::text(&array.values, index, Format::Text);
             context.push(("values", list(all.map(plain))));
         }
-        context.push(("body", self.body(Part::Array(array, format))));
+        context.push(("body", self.body(DocumentPart::Array(array, format))));
         map(context)
     }
 }
@@ -137,15 +139,15 @@ fn index(axis: &Axis) -> Value {
     ])
 }
 
-fn figure(figure: &Figure) -> Value {
+fn figure(figure: &Statistic) -> Value {
     match figure {
-        Figure::Count(count) => (*count).into(),
-        Figure::Float(value) => format!("{value:?}").into(),
-        Figure::Floats(values) => {
+        Statistic::Count(count) => (*count).into(),
+        Statistic::Float(value) => format!("{value:?}").into(),
+        Statistic::Floats(values) => {
             let text = |value: &Option<f64>| value.map(|value| format!("{value:?}")).into();
             values.iter().map(text).collect::<Vec<Value>>().into()
         }
-        Figure::Bound(bound) => bound.map(|bound| bound.to_string()).into(),
+        Statistic::Bound(bound) => bound.map(|bound| bound.to_string()).into(),
     }
 }
 
@@ -169,20 +171,20 @@ fn lengths(table: &Table) -> Value {
     list(lengths.into_iter().map(length))
 }
 
-fn max_error(table: &Table, bound: Bound, format: Format) -> Value {
+fn max_error(table: &Table, bound: ErrorBound, format: Format) -> Value {
     let r#type = if table.recipe.number.r#type() == Type::F32 { Type::F32 } else { Type::F64 };
     map([
-        ("name", symbols::max_error(&table.recipe.name).into()),
+        ("name", symbols::max_error_name(&table.recipe.name).into()),
         ("type", symbols::type_name(r#type, format).into()),
         ("literal", symbols::float_literal(bound.to_f64(), r#type, format).into()),
         ("value", bound.to_string().into()),
         ("is_relative", table.is_relative.into()),
-        ("description", symbols::about_max_error(table).into()),
+        ("description", symbols::max_error_comment(table).into()),
     ])
 }
 
 fn rows(table: &Table, format: Format) -> Value {
-    let rows = Rows::new(table);
+    let rows = RowView::new(table);
     let row = |row: usize| {
         let values =
             |format| list((0..rows.columns.len()).map(|column| rows.text(column, row, format)));

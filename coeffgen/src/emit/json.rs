@@ -1,25 +1,25 @@
 //! JSON: one object for a table, or one object of such objects by name.
 
-use super::{Part, array};
+use super::{DocumentPart, array};
 use crate::axis::Axis;
 use crate::request::Format;
-use crate::table::{Figure, Table};
+use crate::table::{Statistic, Table};
 
-pub(super) fn parts<'a>(tables: &[&'a Table]) -> Vec<Part<'a>> {
+pub(super) fn parts<'a>(tables: &[&'a Table]) -> Vec<DocumentPart<'a>> {
     if let [table] = tables {
-        return [object(table), vec![Part::Text("\n".into())]].concat();
+        return [object(table), vec![DocumentPart::Text("\n".into())]].concat();
     }
     let mut parts = Vec::new();
     for (position, table) in tables.iter().enumerate() {
         let before = if position == 0 { "{" } else { "," };
-        parts.push(Part::Text(format!("{before}\n{}: ", quote(&table.recipe.name))));
+        parts.push(DocumentPart::Text(format!("{before}\n{}: ", quote(&table.recipe.name))));
         parts.extend(object(table));
     }
-    parts.push(Part::Text("\n}\n".into()));
+    parts.push(DocumentPart::Text("\n}\n".into()));
     parts
 }
 
-fn object(table: &Table) -> Vec<Part<'_>> {
+fn object(table: &Table) -> Vec<DocumentPart<'_>> {
     let Table { recipe, description, .. } = table;
     let mut fields = vec![
         ("kind", quote(recipe.kind)),
@@ -33,15 +33,15 @@ fn object(table: &Table) -> Vec<Part<'_>> {
     ];
     fields
         .extend(description.interval.iter().map(|ends| ("interval", list(ends, |end| quote(end)))));
-    fields.extend(table.figures.iter().map(|(name, value)| (*name, figure(value))));
+    fields.extend(table.statistics.iter().map(|(name, value)| (*name, figure(value))));
     let fields: Vec<String> =
         fields.iter().map(|(key, value)| format!("\n    \"{key}\": {value}")).collect();
-    let mut parts = vec![Part::Text(format!("{{{}", fields.join(",")))];
+    let mut parts = vec![DocumentPart::Text(format!("{{{}", fields.join(",")))];
     for array in array::arrays(table, Format::Json) {
-        parts.push(Part::Text(format!(",\n    \"{}\": ", array.role.plural)));
-        parts.push(Part::Array(array, Format::Json));
+        parts.push(DocumentPart::Text(format!(",\n    \"{}\": ", array.role.plural)));
+        parts.push(DocumentPart::Array(array, Format::Json));
     }
-    parts.push(Part::Text("\n}".into()));
+    parts.push(DocumentPart::Text("\n}".into()));
     parts
 }
 
@@ -52,15 +52,17 @@ fn index(axis: &Axis) -> String {
     )
 }
 
-fn figure(figure: &Figure) -> String {
+fn figure(figure: &Statistic) -> String {
     match figure {
-        Figure::Count(count) => count.to_string(),
-        Figure::Bound(Some(bound)) => zmij::Buffer::new().format_finite(bound.to_f64()).to_owned(),
-        Figure::Float(value) => zmij::Buffer::new().format_finite(*value).to_owned(),
-        Figure::Floats(values) => {
-            list(values, |&value| self::figure(&value.map_or(Figure::Bound(None), Figure::Float)))
+        Statistic::Count(count) => count.to_string(),
+        Statistic::Bound(Some(bound)) => {
+            zmij::Buffer::new().format_finite(bound.to_f64()).to_owned()
         }
-        Figure::Bound(None) => "null".to_owned(),
+        Statistic::Float(value) => zmij::Buffer::new().format_finite(*value).to_owned(),
+        Statistic::Floats(values) => list(values, |&value| {
+            self::figure(&value.map_or(Statistic::Bound(None), Statistic::Float))
+        }),
+        Statistic::Bound(None) => "null".to_owned(),
     }
 }
 

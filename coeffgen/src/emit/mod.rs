@@ -5,7 +5,6 @@ mod context;
 mod header;
 mod json;
 mod latex;
-mod layout;
 mod literal;
 #[cfg(feature = "cli")]
 mod plot;
@@ -13,11 +12,12 @@ mod reserved;
 mod routine;
 mod rows;
 mod stream;
+mod style;
 mod template;
 
 use std::io::{self, Write};
 
-pub(crate) use layout::{Layout, OwnTemplate};
+pub(crate) use style::{OutputStyle, UserTemplate};
 #[cfg(feature = "cli")]
 pub(crate) use template::built_in;
 
@@ -27,20 +27,20 @@ use crate::table::Table;
 
 /// A file that is ready to be written. The long parts are formatted only as they are written.
 pub(crate) struct Document<'a> {
-    parts: Vec<Part<'a>>,
+    parts: Vec<DocumentPart<'a>>,
 }
 
 #[derive(Clone)]
-enum Part<'a> {
+enum DocumentPart<'a> {
     Text(String),
     Array(array::Array<'a>, Format),
     Rows(&'a Table, Format),
 }
 
 impl<'a> Document<'a> {
-    pub fn new(layout: &Layout, tables: &[&'a Table]) -> Result<Self> {
+    pub fn new(layout: &OutputStyle, tables: &[&'a Table]) -> Result<Self> {
         let parts = match (layout.format, &layout.template) {
-            (Format::Csv, None) => vec![Part::Rows(tables[0], Format::Csv)],
+            (Format::Csv, None) => vec![DocumentPart::Rows(tables[0], Format::Csv)],
             (Format::Json, None) => json::parts(tables),
             _ => template::parts(layout, tables)?,
         };
@@ -49,7 +49,7 @@ impl<'a> Document<'a> {
 
     #[cfg(feature = "cli")]
     pub fn plot(plot: &crate::table::Plot) -> Result<Self> {
-        Ok(Self { parts: vec![Part::Text(plot::svg(plot)?)] })
+        Ok(Self { parts: vec![DocumentPart::Text(plot::svg(plot)?)] })
     }
 
     pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
@@ -58,11 +58,11 @@ impl<'a> Document<'a> {
     }
 
     pub fn to_text(&self) -> String {
-        self.parts.iter().map(Part::to_text).collect()
+        self.parts.iter().map(DocumentPart::to_text).collect()
     }
 }
 
-impl Part<'_> {
+impl DocumentPart<'_> {
     fn write(&self, out: &mut dyn Write) -> io::Result<()> {
         match self {
             Self::Text(text) => out.write_all(text.as_bytes()),

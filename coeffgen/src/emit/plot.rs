@@ -26,7 +26,7 @@ pub(super) fn svg(plot: &Plot) -> Result<String> {
         canvas.fill(&WHITE)?;
         let shown: String = plot.formula.chars().take(90).collect();
         let cut = if shown.len() < plot.formula.len() { "..." } else { "" };
-        let title = format!("{shown}{cut}, {}", plot.size);
+        let title = format!("{shown}{cut}, {}", plot.subtitle);
         let areas = canvas.margin(8 * PX, 0, 0, 0).titled(&title, font(22))?;
         for (area, panel) in areas.split_evenly((1, plot.panels.len())).iter().zip(&plot.panels) {
             match panel {
@@ -41,7 +41,7 @@ pub(super) fn svg(plot: &Plot) -> Result<String> {
         canvas.present()
     };
     draw().map_err(|error| {
-        Error::about(key::PLOT, format!("the plot could not be drawn: {error}"))
+        Error::for_key(key::PLOT, format!("the plot could not be drawn: {error}"))
     })?;
     let size = |scale| format!(r#"width="{}" height="{}""#, SIZE.0 * scale, SIZE.1 * scale);
     Ok(svg.replacen(&size(PX), &size(1), 1))

@@ -3,18 +3,18 @@
 use tera::Value;
 
 use super::context::{list, map};
-use crate::maths::routine::{Step, Term, X};
+use crate::codegen::{Language, NamedRoutine};
+use crate::maths::routine::{Assignment, Term, X};
 use crate::request::Format;
-use crate::table::source::{Function, Language};
 
-pub(super) fn variables(function: &Function, format: Format) -> Value {
+pub(super) fn variables(function: &NamedRoutine, format: Format) -> Value {
     let language = match format {
         Format::Rust => Language::Rust,
         Format::C => Language::C,
         _ => Language::Plain,
     };
-    let (routine, plain) = (function.routine, function.writer(Language::Plain));
-    let step = |(place, step): (usize, &Step)| {
+    let (routine, plain) = (function.routine, function.printer(Language::Plain));
+    let step = |(place, step): (usize, &Assignment)| {
         let is_set = routine.steps[..place].iter().any(|earlier| earlier.name == step.name);
         let r#type = match step.term {
             Term::Row(_) => "row".to_owned(),
@@ -33,7 +33,7 @@ pub(super) fn variables(function: &Function, format: Format) -> Value {
         ("slice_name", function.slice_name.as_str().into()),
         ("argument_type", language.type_name(routine.input).into()),
         ("type", language.type_name(routine.output).into()),
-        ("about", routine.about.clone().into()),
+        ("about", routine.comment.clone().into()),
         ("reads_bits", reads_bits.into()),
         ("steps", list(routine.steps.iter().enumerate().map(step))),
         ("result", plain.term(&routine.result).into()),

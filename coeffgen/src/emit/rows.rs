@@ -9,10 +9,10 @@ use super::{literal, stream};
 use crate::axis::{Axis, positions};
 use crate::maths::Values;
 use crate::request::Format;
-use crate::table::{Column, Role, Table};
+use crate::table::{Column, ColumnRole, Table};
 
 /// A table by rows.
-pub(super) struct Rows<'a> {
+pub(super) struct RowView<'a> {
     table: &'a Table,
     /// For each axis, its first value if that is an integer, and else its only value.
     firsts: Vec<Result<i64, String>>,
@@ -20,7 +20,7 @@ pub(super) struct Rows<'a> {
     pub columns: Vec<Cow<'a, Values>>,
 }
 
-impl<'a> Rows<'a> {
+impl<'a> RowView<'a> {
     pub fn new(table: &'a Table) -> Self {
         let first = |axis: &Axis| {
             let integer = axis.first.to_i64().filter(|_| axis.first.is_integer());
@@ -35,7 +35,7 @@ impl<'a> Rows<'a> {
     }
 
     pub fn len(&self) -> usize {
-        self.table.rows()
+        self.table.row_count()
     }
 
     pub fn label<'b>(
@@ -97,9 +97,9 @@ impl<'a> Rows<'a> {
 }
 
 pub(super) fn write(table: &Table, format: Format, out: &mut dyn Write) -> io::Result<()> {
-    let rows = Rows::new(table);
+    let rows = RowView::new(table);
     // A rule's nodes are their own labels.
-    let axes = if table.columns[0].role == Role::NODE { &[] } else { &table.axes[..] };
+    let axes = if table.columns[0].role == ColumnRole::NODE { &[] } else { &table.axes[..] };
     let label_widths: Vec<usize> = (0..axes.len()).map(|axis| rows.label_width(axis)).collect();
     // In text, a column of signs stands before each value. Only a value that is followed is padded.
     let width = |column: usize| {
@@ -107,7 +107,7 @@ pub(super) fn write(table: &Table, format: Format, out: &mut dyn Write) -> io::R
         texts.map(|text| text.len()).max().unwrap_or(0).max(rows.heading(column).len()).max(6) + 1
     };
     let padded = if format == Format::Text { rows.columns.len() - 1 } else { 0 };
-    let line = Line { format, widths: (0..padded).map(width).collect() };
+    let line = RowFormatter { format, widths: (0..padded).map(width).collect() };
 
     let mut heading = String::new();
     axes.iter()
@@ -143,13 +143,13 @@ pub(super) fn write(table: &Table, format: Format, out: &mut dyn Write) -> io::R
 }
 
 /// The punctuation of a row.
-struct Line {
+struct RowFormatter {
     format: Format,
     /// Of each column but the last.
     widths: Vec<usize>,
 }
 
-impl Line {
+impl RowFormatter {
     fn label(&self, out: &mut String, label: &str, width: usize) {
         if self.format == Format::Csv {
             out.extend([label, ","]);

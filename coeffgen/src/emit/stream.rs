@@ -27,7 +27,7 @@ pub(super) fn write(
         format(run * length..count.min((run + 1) * length), &mut text);
         text
     };
-    let threads = if runs > 1 { parallel::threads() } else { 0 };
+    let threads = if runs > 1 { parallel::thread_count() } else { 0 };
     progress::begin(runs);
     thread::scope(|scope| {
         // Each thread takes every so many runs, and stops when nobody listens any more.

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use tera::{Kwargs, State, Tera, TeraResult, Value};
 
-use super::context::{Context, MARK};
-use super::{Layout, Part, json};
+use super::context::{ContextBuilder, MARK};
+use super::{DocumentPart, OutputStyle, json};
 use crate::error::{Error, Result};
 use crate::request::{Format, key};
 use crate::table::Table;
@@ -25,7 +25,7 @@ pub(crate) fn built_in(format: Format) -> Option<String> {
     Some(source.replace("\r\n", "\n"))
 }
 
-impl Layout {
+impl OutputStyle {
     /// Finds a template's syntax errors before anything is computed.
     pub(crate) fn engine(&self) -> Result<(Tera, String)> {
         let (label, source) = match &self.template {
@@ -42,17 +42,20 @@ impl Layout {
     }
 }
 
-pub(super) fn parts<'a>(layout: &Layout, tables: &[&'a Table]) -> Result<Vec<Part<'a>>> {
+pub(super) fn parts<'a>(
+    layout: &OutputStyle,
+    tables: &[&'a Table],
+) -> Result<Vec<DocumentPart<'a>>> {
     let (tera, label) = layout.engine()?;
-    let mut context = Context { layout, deferred: Vec::new() };
+    let mut context = ContextBuilder { layout, deferred: Vec::new() };
     let text =
         tera.render(&label, &context.file(tables)).map_err(|error| refusal(&label, &error))?;
     if context.deferred.is_empty() {
-        return Ok(vec![Part::Text(text)]);
+        return Ok(vec![DocumentPart::Text(text)]);
     }
     let mut deferred: Vec<_> = context.deferred.into_iter().map(Some).collect();
     let part = |(position, piece): (usize, &str)| match position % 2 {
-        0 => Part::Text(piece.to_owned()),
+        0 => DocumentPart::Text(piece.to_owned()),
         _ => piece
             .parse()
             .ok()
@@ -65,7 +68,7 @@ pub(super) fn parts<'a>(layout: &Layout, tables: &[&'a Table]) -> Result<Vec<Par
 fn refusal(label: &str, error: &tera::Error) -> Error {
     let report = error.to_string();
     let report = report.trim().trim_start_matches("error: ");
-    Error::about(key::TEMPLATE, format!("in the template {label}: {report}"))
+    Error::for_key(key::TEMPLATE, format!("in the template {label}: {report}"))
 }
 
 /// In place of tera's own, whose groups come in another order on each run.

@@ -6,11 +6,11 @@ use std::fmt;
 use num_bigint::BigInt;
 use num_traits::{One, Zero};
 
-use crate::numbers::{Rational, whole};
+use crate::numbers::{Rational, to_rational};
 use crate::sorted::sort_by;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) enum Atom {
+pub(crate) enum ConstantFactor {
     /// A prime to a power between 0 and 1.
     Root(BigInt, Box<Rational>),
     Pi,
@@ -25,13 +25,13 @@ pub(crate) enum Atom {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Constant {
     /// Atoms in ascending order, with their powers.
-    factors: Vec<(Atom, usize)>,
+    factors: Vec<(ConstantFactor, usize)>,
 }
 
 impl Constant {
     pub(crate) const ONE: Self = Self { factors: Vec::new() };
 
-    pub(crate) fn power(atom: Atom, power: usize) -> Self {
+    pub(crate) fn power(atom: ConstantFactor, power: usize) -> Self {
         Self { factors: vec![(atom, power)] }
     }
 
@@ -39,12 +39,12 @@ impl Constant {
     pub(crate) fn of_seed(l: usize) -> (Self, u8) {
         match l {
             0 => (Self::ONE, 2),
-            1 => (Self::power(Atom::Log(2.into()), 1), 4),
-            _ => (Self::power(Atom::Seed(l), 1), 1),
+            1 => (Self::power(ConstantFactor::Log(2.into()), 1), 4),
+            _ => (Self::power(ConstantFactor::Seed(l), 1), 1),
         }
     }
 
-    pub(crate) fn factors(&self) -> &[(Atom, usize)] {
+    pub(crate) fn factors(&self) -> &[(ConstantFactor, usize)] {
         &self.factors
     }
 
@@ -57,13 +57,15 @@ impl Constant {
     pub(crate) fn times(&self, other: &Self) -> (Self, BigInt) {
         let mut all = [self.factors.as_slice(), &other.factors].concat();
         sort_by(&mut all, Ord::cmp);
-        let (mut factors, mut carried) = (Vec::<(Atom, usize)>::new(), BigInt::one());
+        let (mut factors, mut carried) = (Vec::<(ConstantFactor, usize)>::new(), BigInt::one());
         for (atom, power) in all {
             match (factors.last_mut(), &atom) {
-                (Some((Atom::Root(prime, sum), _)), Atom::Root(same, part)) if prime == same => {
+                (Some((ConstantFactor::Root(prime, sum), _)), ConstantFactor::Root(same, part))
+                    if prime == same =>
+                {
                     **sum += &**part;
-                    if **sum >= whole(1) {
-                        **sum -= whole(1);
+                    if **sum >= to_rational(1) {
+                        **sum -= to_rational(1);
                         carried *= same;
                     }
                     if sum.is_zero() {
@@ -79,10 +81,10 @@ impl Constant {
 
     /// The power of the logarithm in the integrals that give rise to this constant.
     fn weight(&self) -> usize {
-        let weight = |(atom, power): &(Atom, usize)| match atom {
-            Atom::Root(..) => 0,
-            Atom::Pi | Atom::Log(_) => *power,
-            Atom::Zeta(k) | Atom::Seed(k) => k * power,
+        let weight = |(atom, power): &(ConstantFactor, usize)| match atom {
+            ConstantFactor::Root(..) => 0,
+            ConstantFactor::Pi | ConstantFactor::Log(_) => *power,
+            ConstantFactor::Zeta(k) | ConstantFactor::Seed(k) => k * power,
         };
         self.factors.iter().map(weight).sum()
     }
@@ -113,11 +115,11 @@ impl fmt::Display for Constant {
         for (position, (atom, power)) in self.factors.iter().enumerate() {
             f.write_str(if position == 0 { "" } else { "*" })?;
             match atom {
-                Atom::Root(prime, exponent) => write!(f, "{prime}^({exponent})"),
-                Atom::Pi => f.write_str("pi"),
-                Atom::Log(prime) => write!(f, "log({prime})"),
-                Atom::Zeta(k) => write!(f, "zeta({k})"),
-                Atom::Seed(l) => write!(f, "A(0,{l},0)"),
+                ConstantFactor::Root(prime, exponent) => write!(f, "{prime}^({exponent})"),
+                ConstantFactor::Pi => f.write_str("pi"),
+                ConstantFactor::Log(prime) => write!(f, "log({prime})"),
+                ConstantFactor::Zeta(k) => write!(f, "zeta({k})"),
+                ConstantFactor::Seed(l) => write!(f, "A(0,{l},0)"),
             }?;
             if *power > 1 {
                 write!(f, "^{power}")?;

@@ -7,14 +7,14 @@ use std::fmt;
 
 use num_traits::{Signed, Zero};
 
-pub(crate) use constant::Atom;
 pub use constant::Constant;
-pub(crate) use evaluate::{Evaluator, sign};
+pub(crate) use constant::ConstantFactor;
+pub(crate) use evaluate::{ClosedFormEvaluator, sign};
 
 use crate::numbers::rational::product;
-use crate::numbers::{Rational, digits, whole};
+use crate::numbers::{Rational, decimal_digits, to_rational};
 use crate::sorted::sort_by;
-use crate::work::{self, Exhausted};
+use crate::work::{self, WorkLimitError};
 
 /// A closed form: a sum of constants, each with a rational weight in lowest terms.
 ///
@@ -30,13 +30,13 @@ impl Exact {
 
     pub(crate) fn sum(terms: impl IntoIterator<Item = (Constant, Rational)>) -> Self {
         let mut terms: Vec<_> = terms.into_iter().collect();
-        work::spend(300 * terms.len() as u64);
+        work::charge(300 * terms.len() as u64);
         sort_by(&mut terms, |x, y| x.0.cmp(&y.0));
         terms.dedup_by(|later, earlier| {
             let is_same = later.0 == earlier.0;
             if is_same {
                 let bits = earlier.1.denom().bits() + later.1.denom().bits();
-                work::spend(bits * (30 + bits / 32));
+                work::charge(bits * (30 + bits / 32));
                 earlier.1 += &later.1;
             }
             is_same
@@ -55,7 +55,7 @@ impl Exact {
     }
 
     pub(crate) fn one() -> Self {
-        Self::rational(whole(1))
+        Self::rational(to_rational(1))
     }
 
     /// Each constant whose weight is not zero, with that weight.
@@ -64,11 +64,11 @@ impl Exact {
     }
 
     /// Charges for its text, and for the work of printing that.
-    pub(crate) fn held(self) -> Result<Self, Exhausted> {
+    pub(crate) fn charge_for_output(self) -> Result<Self, WorkLimitError> {
         for (_, weight) in &self.terms {
             let bits = weight.numer().bits() + weight.denom().bits();
-            work::hold(16 + bits * 3 / 10);
-            work::spend_on_product(bits, bits);
+            work::charge_bytes(16 + bits * 3 / 10);
+            work::charge_product(bits, bits);
         }
         work::check().map(|()| self)
     }
@@ -89,7 +89,7 @@ impl Exact {
     /// Whether any A(0,l,0) is left in it.
     pub(crate) fn has_seeds(&self) -> bool {
         let mut factors = self.terms.iter().flat_map(|(constant, _)| constant.factors());
-        factors.any(|(atom, _)| matches!(atom, Atom::Seed(_)))
+        factors.any(|(atom, _)| matches!(atom, ConstantFactor::Seed(_)))
     }
 
     pub(crate) fn weight_of(&self, constant: &Constant) -> Option<&Rational> {
@@ -111,7 +111,7 @@ impl Exact {
         Self::sum(self.terms().flat_map(|(x, u)| {
             other.terms().map(move |(y, v)| {
                 let (constant, carried) = x.times(y);
-                (constant, product(u, &product(v, &whole(carried))))
+                (constant, product(u, &product(v, &to_rational(carried))))
             })
         }))
     }
@@ -138,9 +138,9 @@ impl fmt::Display for Exact {
                 (_, false) => " + ",
                 (_, true) => " - ",
             })?;
-            let size = match (digits(weight.numer().magnitude()), weight.is_integer()) {
+            let size = match (decimal_digits(weight.numer().magnitude()), weight.is_integer()) {
                 (top, true) => top,
-                (top, false) => top + "/" + &digits(weight.denom().magnitude()),
+                (top, false) => top + "/" + &decimal_digits(weight.denom().magnitude()),
             };
             match (constant.is_one(), size == "1") {
                 (true, _) => f.write_str(&size),

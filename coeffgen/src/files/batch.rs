@@ -3,18 +3,18 @@
 use std::path::{Path, PathBuf};
 
 use super::{decode, is_same_file, store};
-use crate::emit::{Document, Layout, OwnTemplate};
+use crate::emit::{Document, OutputStyle, UserTemplate};
 use crate::error::{Error, Result};
-use crate::kinds::{self, Checked};
+use crate::kinds::{self, CheckedRequest};
 use crate::limits;
 use crate::request::{Format, Request, key};
 use crate::table::Table;
 
 /// An error, and the position of the request that caused it.
-pub(crate) struct Blame(pub usize, pub Error);
+pub(crate) struct BatchError(pub usize, pub Error);
 
-impl From<Blame> for Error {
-    fn from(Blame(_, error): Blame) -> Self {
+impl From<BatchError> for Error {
+    fn from(BatchError(_, error): BatchError) -> Self {
         error
     }
 }
@@ -23,37 +23,37 @@ struct Output {
     /// `None` for standard output.
     path: Option<PathBuf>,
     /// `None` for a plot.
-    layout: Option<Layout>,
+    layout: Option<OutputStyle>,
     /// Positions of requests.
     members: Vec<usize>,
 }
 
 pub(crate) struct Batch {
-    checked: Vec<Checked>,
+    checked: Vec<CheckedRequest>,
     tables: Vec<Table>,
     outputs: Vec<Output>,
 }
 
 impl Batch {
-    pub fn compute(requests: &[Request]) -> Result<Self, Blame> {
+    pub fn compute(requests: &[Request]) -> Result<Self, BatchError> {
         let (mut checked, mut outputs) = (Vec::new(), Vec::new());
         for (position, request) in requests.iter().enumerate() {
-            let blame = |error| Blame(position, error);
-            checked.push(kinds::check(request, limits::PROGRAM).map_err(blame)?);
+            let blame = |error| BatchError(position, error);
+            checked.push(kinds::check(request, limits::PROGRAM_BUDGET).map_err(blame)?);
             for output in outputs_of(request, &checked[position], position).map_err(blame)? {
                 spares_templates(&output, requests).map_err(blame)?;
                 merge(&mut outputs, output, &checked).map_err(blame)?;
             }
         }
-        let table = |(position, request): (usize, &mut Checked)| {
-            request.compute().map_err(|error| Blame(position, error))
+        let table = |(position, request): (usize, &mut CheckedRequest)| {
+            request.compute().map_err(|error| BatchError(position, error))
         };
         let tables = checked.iter_mut().enumerate().map(table).collect::<Result<_, _>>()?;
         Ok(Self { checked, tables, outputs })
     }
 
     /// Lines for standard error. None of them stops a build.
-    pub fn remarks(&self) -> Vec<String> {
+    pub fn diagnostics(&self) -> Vec<String> {
         let mut remarks = Vec::new();
         for (position, table) in self.tables.iter().enumerate() {
             let own = self.outputs.iter().filter(|output| output.members.contains(&position));
@@ -94,16 +94,16 @@ impl Batch {
 
     /// The same in a build script, where Cargo shows only what is marked as a warning.
     pub fn write_for_cargo(&self) -> Result<()> {
-        self.remarks().iter().for_each(|remark| println!("cargo:warning={remark}"));
+        self.diagnostics().iter().for_each(|remark| println!("cargo:warning={remark}"));
         self.write(true).map(drop)
     }
 }
 
-fn outputs_of(request: &Request, checked: &Checked, position: usize) -> Result<Vec<Output>> {
+fn outputs_of(request: &Request, checked: &CheckedRequest, position: usize) -> Result<Vec<Output>> {
     let files = &request.files;
-    let read = |path: &PathBuf| -> Result<OwnTemplate> {
-        let source = decode::read_exactly(path).map_err(|error| error.blaming(key::TEMPLATE))?;
-        Ok(OwnTemplate { label: path.display().to_string(), source })
+    let read = |path: &PathBuf| -> Result<UserTemplate> {
+        let source = decode::read_exactly(path).map_err(|error| error.with_key(key::TEMPLATE))?;
+        Ok(UserTemplate { label: path.display().to_string(), source })
     };
     let template = files.template.as_ref().map(read).transpose()?;
     let mut paths: Vec<Option<&Path>> =
@@ -113,7 +113,7 @@ fn outputs_of(request: &Request, checked: &Checked, position: usize) -> Result<V
     }
     let mut outputs = Vec::new();
     for path in paths {
-        let layout = Layout::new(&checked.recipe, &checked.outline, path, template.clone())?;
+        let layout = OutputStyle::new(&checked.recipe, &checked.outline, path, template.clone())?;
         if layout.template.is_some() {
             layout.engine()?;
         }
@@ -129,14 +129,14 @@ fn outputs_of(request: &Request, checked: &Checked, position: usize) -> Result<V
             .flat_map(|output| &output.layout)
             .any(|layout| layout.format == Format::Latex)
     {
-        return Err(Error::about(
+        return Err(Error::for_key(
             key::STANDALONE,
             "`standalone` is for LaTeX; choose the format latex, or drop it",
         ));
     }
     if let Some(path) = &files.plot {
         if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg")) {
-            return Err(Error::about(key::PLOT, "a plot is SVG; give a name that ends in .svg"));
+            return Err(Error::for_key(key::PLOT, "a plot is SVG; give a name that ends in .svg"));
         }
         outputs.push(Output { path: Some(path.clone()), layout: None, members: vec![position] });
     }
@@ -146,16 +146,18 @@ fn outputs_of(request: &Request, checked: &Checked, position: usize) -> Result<V
 fn spares_templates(output: &Output, requests: &[Request]) -> Result<()> {
     let mut templates = requests.iter().flat_map(|request| &request.files.template);
     match &output.path {
-        Some(path) if templates.any(|template| is_same_file(template, path)) => Err(Error::about(
-            key::OUTPUT,
-            format!("{} is a template; choose another output", path.display()),
-        )),
+        Some(path) if templates.any(|template| is_same_file(template, path)) => {
+            Err(Error::for_key(
+                key::OUTPUT,
+                format!("{} is a template; choose another output", path.display()),
+            ))
+        }
         _ => Ok(()),
     }
 }
 
 /// Adds an output of one request, to the file of the same name if there is one.
-fn merge(outputs: &mut Vec<Output>, new: Output, requests: &[Checked]) -> Result<()> {
+fn merge(outputs: &mut Vec<Output>, new: Output, requests: &[CheckedRequest]) -> Result<()> {
     let path = new.path.clone().unwrap_or_default();
     let is_same =
         |output: &&mut Output| output.path.as_ref().is_some_and(|own| is_same_file(own, &path));
@@ -164,7 +166,7 @@ fn merge(outputs: &mut Vec<Output>, new: Output, requests: &[Checked]) -> Result
         return Ok(());
     };
     let (member, shown) = (new.members[0], path.display());
-    let refuse = |message: String| Err(Error::about(key::OUTPUT, message));
+    let refuse = |message: String| Err(Error::for_key(key::OUTPUT, message));
     let first = &requests[shared.members[0]].recipe.name;
     if shared.path.as_deref().and_then(Path::file_name) != path.file_name() {
         return refuse(format!(
@@ -200,7 +202,7 @@ fn merge(outputs: &mut Vec<Output>, new: Output, requests: &[Checked]) -> Result
             let message = format!(
                 "`{name}` and `{other}` would both define {symbol} in {shown}; rename one of them"
             );
-            return Err(Error::about(key::NAME, message));
+            return Err(Error::for_key(key::NAME, message));
         }
     }
     layout.standalone |= own.standalone;

@@ -19,7 +19,7 @@ pub(crate) fn text(file: io::Result<impl Read>, path: &Path, largest: u64) -> Re
     if read.map_err(|cause| Error::io("read", path, &cause))? as u64 > largest {
         let size = largest / 1_000_000;
         let message = format!("the file is larger than {size} MB; check that it is the right one");
-        return Err(Error::refused(message).at(path.display()));
+        return Err(Error::refused(message).with_location(path.display()));
     }
     let text = decode(&bytes).replace("\r\n", "\n").replace('\r', "\n");
     // Tools that join or convert files leave marks of byte order, and DOS a mark at the end.
@@ -30,9 +30,11 @@ pub(crate) fn text(file: io::Result<impl Read>, path: &Path, largest: u64) -> Re
 pub(crate) fn read_exactly(path: &Path) -> Result<String> {
     let text = read(path)?;
     match text.find(char::REPLACEMENT_CHARACTER) {
-        Some(offset) => {
-            Err(not_utf8().at(format_args!("{}:{}", path.display(), line_of(&text, offset))))
-        }
+        Some(offset) => Err(not_utf8().with_location(format_args!(
+            "{}:{}",
+            path.display(),
+            line_of(&text, offset)
+        ))),
         None => Ok(text),
     }
 }

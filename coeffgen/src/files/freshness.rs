@@ -4,41 +4,41 @@ use std::fs::{self, File};
 use std::io::{self, BufRead, BufReader, ErrorKind, Write};
 use std::path::Path;
 
-use super::place::resolve;
+use super::resolve::resolve;
 use crate::emit::Document;
 use crate::error::{Error, Result};
 
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum State {
+pub(crate) enum Freshness {
     Fresh,
     Stale,
     Missing,
 }
 
 /// Line ends don't count, as version control may have changed them.
-pub(crate) fn state(path: &Path, document: &Document) -> Result<State> {
+pub(crate) fn state(path: &Path, document: &Document) -> Result<Freshness> {
     let place = resolve(path);
     let file = match fs::metadata(&place) {
-        Ok(metadata) if !metadata.is_file() => return Ok(State::Stale),
+        Ok(metadata) if !metadata.is_file() => return Ok(Freshness::Stale),
         Err(cause) if matches!(cause.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => {
-            return Ok(State::Missing);
+            return Ok(Freshness::Missing);
         }
         _ => File::open(&place).map_err(|cause| Error::io("read", path, &cause))?,
     };
-    let mut comparison = Comparison(BufReader::with_capacity(1 << 16, file));
+    let mut comparison = ComparingWriter(BufReader::with_capacity(1 << 16, file));
     match document.write(&mut comparison).and_then(|()| comparison.0.fill_buf()) {
-        Ok([]) => Ok(State::Fresh),
+        Ok([]) => Ok(Freshness::Fresh),
         Err(cause) if cause.kind() != ErrorKind::InvalidData => {
             Err(Error::io("read", path, &cause))
         }
-        _ => Ok(State::Stale),
+        _ => Ok(Freshness::Stale),
     }
 }
 
 /// Fails with `InvalidData` at the first byte that the file doesn't have.
-struct Comparison(BufReader<File>);
+struct ComparingWriter(BufReader<File>);
 
-impl Write for Comparison {
+impl Write for ComparingWriter {
     fn write(&mut self, expected: &[u8]) -> io::Result<usize> {
         loop {
             let found = self.0.fill_buf()?;

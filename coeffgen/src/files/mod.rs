@@ -3,14 +3,14 @@
 mod batch;
 pub(crate) mod decode;
 pub(crate) mod freshness;
-mod place;
+mod resolve;
 pub(crate) mod store;
 pub(crate) mod temporary;
 
 use std::path::{Path, PathBuf};
 
-pub(crate) use batch::{Batch, Blame};
-pub(crate) use place::is_same_file;
+pub(crate) use batch::{Batch, BatchError};
+pub(crate) use resolve::is_same_file;
 
 use crate::error::{Error, Result};
 

@@ -5,8 +5,8 @@ use std::fs::{self, File, Metadata};
 use std::io::{self, ErrorKind};
 use std::path::{self, Path, PathBuf};
 
-use super::freshness::{State, state};
-use super::place;
+use super::freshness::{Freshness, state};
+use super::resolve;
 use super::temporary::{self, Temporary};
 use crate::emit::Document;
 use crate::error::{Error, Result};
@@ -23,11 +23,11 @@ pub(crate) fn replace<'a>(
         let failed = |cause| Error::io("write", path, &cause);
         if is_stream(path).map_err(failed)? {
             streams.push((path, document));
-        } else if state(path, document)? == State::Fresh {
+        } else if state(path, document)? == Freshness::Fresh {
             continue;
         } else {
             if makes_folders {
-                folders.make(folder_of(&place::resolve(path))).map_err(failed)?;
+                folders.make(folder_of(&resolve::resolve(path))).map_err(failed)?;
             }
             let staged = Staged::new(path, document).map_err(failed)?;
             // Only now that the folders exist does a file system that ignores case show it.
@@ -65,12 +65,12 @@ fn is_stream(path: &Path) -> io::Result<bool> {
         ));
     }
     let is_special = fs::metadata(path).is_ok_and(|metadata| !metadata.is_file());
-    Ok(is_special || place::descriptor(&place::resolve(path)).is_some())
+    Ok(is_special || resolve::descriptor(&resolve::resolve(path)).is_some())
 }
 
 fn write_through(path: &Path, document: &Document) -> io::Result<()> {
     // Opening these again would lose the place that the shell has reached in them.
-    let outcome = match place::descriptor(&place::resolve(path)) {
+    let outcome = match resolve::descriptor(&resolve::resolve(path)) {
         Some((1, true)) => document.write(&mut io::stdout().lock()),
         Some((2, true)) => document.write(&mut io::stderr().lock()),
         _ => document.write(&mut File::options().append(true).open(path)?),
@@ -108,7 +108,7 @@ struct Staged<'a> {
 
 impl<'a> Staged<'a> {
     fn new(path: &'a Path, document: &Document) -> io::Result<Self> {
-        let (target, existing) = (place::resolve(path), fs::metadata(path).ok());
+        let (target, existing) = (resolve::resolve(path), fs::metadata(path).ok());
         if existing.as_ref().is_some_and(|metadata| metadata.permissions().readonly()) {
             return Err(io::Error::new(ErrorKind::PermissionDenied, "the file is read-only"));
         }

@@ -2,7 +2,9 @@
 
 use super::Formula;
 use super::functions::Function;
-use super::syntax::{Choice, Comparison, Discrete, Fold, Form, Node, Whole};
+use super::syntax::{
+    ComparisonOperator, Conditional, Discrete, Fold, IntegerRounding, NodeKind, SyntaxNode,
+};
 use crate::numbers::Rational;
 
 /// The most characters of the source that go under a radical or into a superscript, which can't break.
@@ -12,20 +14,20 @@ pub(crate) fn typeset(formula: &Formula) -> String {
     node(&formula.tree, &formula.text)
 }
 
-fn node(tree: &Node, source: &str) -> String {
-    let is_short = |part: &Node| part.place.len() <= LONGEST_UNBROKEN;
-    let tex = |part: &Node| node(part, source);
-    let enclosed = |part: &Node| format!(r"(\allowbreak {})\allowbreak ", tex(part));
-    match &tree.form {
-        Form::Number(_) => number(&source[tree.place.clone()]),
-        Form::Pi => r"\pi ".to_owned(),
-        Form::E => "e".to_owned(),
-        Form::Variable(_) => variable(&source[tree.place.clone()]),
-        Form::Parentheses(inner) if is_short(inner) => format!("({})", tex(inner)),
-        Form::Parentheses(inner) => enclosed(inner),
-        Form::Negative(inner) => format!("-{}", tex(inner)),
-        Form::Sum(terms) => {
-            let term = |(position, (term, is_subtracted)): (usize, &(Node, bool))| match (
+fn node(tree: &SyntaxNode, source: &str) -> String {
+    let is_short = |part: &SyntaxNode| part.span.len() <= LONGEST_UNBROKEN;
+    let tex = |part: &SyntaxNode| node(part, source);
+    let enclosed = |part: &SyntaxNode| format!(r"(\allowbreak {})\allowbreak ", tex(part));
+    match &tree.kind {
+        NodeKind::Number(_) => number(&source[tree.span.clone()]),
+        NodeKind::Pi => r"\pi ".to_owned(),
+        NodeKind::E => "e".to_owned(),
+        NodeKind::Variable(_) => variable(&source[tree.span.clone()]),
+        NodeKind::Parentheses(inner) if is_short(inner) => format!("({})", tex(inner)),
+        NodeKind::Parentheses(inner) => enclosed(inner),
+        NodeKind::Negative(inner) => format!("-{}", tex(inner)),
+        NodeKind::Sum(terms) => {
+            let term = |(position, (term, is_subtracted)): (usize, &(SyntaxNode, bool))| match (
                 position,
                 is_subtracted,
             ) {
@@ -35,10 +37,10 @@ fn node(tree: &Node, source: &str) -> String {
             };
             terms.iter().enumerate().map(term).collect()
         }
-        Form::Product(factors) => {
+        NodeKind::Product(factors) => {
             let mut product = tex(&factors[0].0);
             for ((_, follows_division), (factor, divides)) in factors.iter().zip(&factors[1..]) {
-                let text = if matches!(factor.form, Form::Negative(_)) {
+                let text = if matches!(factor.kind, NodeKind::Negative(_)) {
                     enclosed(factor)
                 } else {
                     tex(factor)
@@ -54,39 +56,42 @@ fn node(tree: &Node, source: &str) -> String {
             }
             product
         }
-        Form::Power(base, exponent) => {
-            let bare = if let Form::Parentheses(inner) = &exponent.form { inner } else { exponent };
+        NodeKind::Power(base, exponent) => {
+            let bare =
+                if let NodeKind::Parentheses(inner) = &exponent.kind { inner } else { exponent };
             // Of `pow(a + b, c)`, the base has no parentheses of its own.
-            let base_tex = match base.form {
-                Form::Call(..) => tex(base),
+            let base_tex = match base.kind {
+                NodeKind::Call(..) => tex(base),
                 _ => operand(base, source),
             };
-            match &base.form {
+            match &base.kind {
                 _ if !is_short(bare) => format!(r"{base_tex} \uparrow {}", enclosed(bare)),
-                Form::Call(function, _) if is_root(function) => {
+                NodeKind::Call(function, _) if is_root(function) => {
                     format!("({base_tex})^{{{}}}", tex(bare))
                 }
                 _ => format!("{}^{{{}}}", base_tex.trim_end_matches(r"\allowbreak "), tex(bare)),
             }
         }
-        Form::Call(function, argument) => match is_root(function) {
+        NodeKind::Call(function, argument) => match is_root(function) {
             true if is_short(argument) => format!("{}{{{}}}", function.latex, tex(argument)),
             true => call(function.name, &[argument], source),
             false => format!("{}({})", function.latex, tex(argument)),
         },
-        Form::Abs(inner) => format!(r"\mathopen| {} \mathclose|", tex(inner)),
-        Form::Min(x, y) => call("min", &[x, y], source),
-        Form::Max(x, y) => call("max", &[x, y], source),
-        Form::If(choice) => self::choice(choice, source),
-        Form::Discrete(discrete) => self::discrete(discrete, source),
+        NodeKind::Abs(inner) => format!(r"\mathopen| {} \mathclose|", tex(inner)),
+        NodeKind::Min(x, y) => call("min", &[x, y], source),
+        NodeKind::Max(x, y) => call("max", &[x, y], source),
+        NodeKind::If(choice) => self::choice(choice, source),
+        NodeKind::Discrete(discrete) => self::discrete(discrete, source),
     }
 }
 
 /// In parentheses, unless a power or a factorial can follow it as it is.
-fn operand(tree: &Node, source: &str) -> String {
-    match tree.form {
-        Form::Number(_) | Form::Pi | Form::E | Form::Variable(_) => node(tree, source),
-        Form::Parentheses(_) | Form::Abs(_) | Form::If(_) => node(tree, source),
+fn operand(tree: &SyntaxNode, source: &str) -> String {
+    match tree.kind {
+        NodeKind::Number(_) | NodeKind::Pi | NodeKind::E | NodeKind::Variable(_) => {
+            node(tree, source)
+        }
+        NodeKind::Parentheses(_) | NodeKind::Abs(_) | NodeKind::If(_) => node(tree, source),
         _ => format!(r"(\allowbreak {})\allowbreak ", node(tree, source)),
     }
 }
@@ -113,18 +118,18 @@ fn is_root(function: &Function) -> bool {
     function.latex.starts_with(r"\sqrt")
 }
 
-fn call(name: &str, arguments: &[&Node], source: &str) -> String {
+fn call(name: &str, arguments: &[&SyntaxNode], source: &str) -> String {
     let arguments: Vec<String> = arguments.iter().map(|argument| node(argument, source)).collect();
     format!(r"\operatorname{{{name}}}({})", arguments.join(r",\allowbreak "))
 }
 
-fn choice(choice: &Choice, source: &str) -> String {
+fn choice(choice: &Conditional, source: &str) -> String {
     let comparison = match choice.comparison {
-        Comparison::Less => "<",
-        Comparison::LessOrEqual => r"\le",
-        Comparison::Greater => ">",
-        Comparison::GreaterOrEqual => r"\ge",
-        Comparison::Equal => "=",
+        ComparisonOperator::Less => "<",
+        ComparisonOperator::LessOrEqual => r"\le",
+        ComparisonOperator::Greater => ">",
+        ComparisonOperator::GreaterOrEqual => r"\ge",
+        ComparisonOperator::Equal => "=",
     };
     let [left, right, then, otherwise] =
         [&choice.left, &choice.right, &choice.then, &choice.otherwise].map(|n| node(n, source));
@@ -134,8 +139,9 @@ fn choice(choice: &Choice, source: &str) -> String {
 }
 
 fn discrete(discrete: &Discrete, source: &str) -> String {
-    let tex = |part: &Node| node(part, source);
-    let are_short = |parts: &[&Node]| parts.iter().all(|part| part.place.len() <= LONGEST_UNBROKEN);
+    let tex = |part: &SyntaxNode| node(part, source);
+    let are_short =
+        |parts: &[&SyntaxNode]| parts.iter().all(|part| part.span.len() <= LONGEST_UNBROKEN);
     match discrete {
         Discrete::Factorial(n) => operand(n, source) + "!",
         Discrete::Binomial(n, k) if are_short(&[n, k]) => {
@@ -144,9 +150,9 @@ fn discrete(discrete: &Discrete, source: &str) -> String {
         Discrete::Binomial(n, k) => call("binomial", &[n, k], source),
         Discrete::Bernoulli(n) if are_short(&[n]) => format!("B_{{{}}}", tex(n)),
         Discrete::Bernoulli(n) => call("bernoulli", &[n], source),
-        Discrete::Whole(Whole::Floor, x) => format!(r"\lfloor {} \rfloor ", tex(x)),
-        Discrete::Whole(Whole::Ceil, x) => format!(r"\lceil {} \rceil ", tex(x)),
-        Discrete::Whole(Whole::Round, x) => call("round", &[x], source),
+        Discrete::Whole(IntegerRounding::Floor, x) => format!(r"\lfloor {} \rfloor ", tex(x)),
+        Discrete::Whole(IntegerRounding::Ceil, x) => format!(r"\lceil {} \rceil ", tex(x)),
+        Discrete::Whole(IntegerRounding::Round, x) => call("round", &[x], source),
         Discrete::Mod(n, k) => call("mod", &[n, k], source),
         Discrete::Fold(Fold { is_product, counter, first, last, term, .. }) => {
             let (sign, counter) =
@@ -158,8 +164,8 @@ fn discrete(discrete: &Discrete, source: &str) -> String {
                 format!(r"{sign} ({from} \le {counter} \le {to})")
             };
             // The brackets end the sum where the formula does.
-            match term.form {
-                Form::Sum(_) | Form::Negative(_) => format!("[{head} ({})]", tex(term)),
+            match term.kind {
+                NodeKind::Sum(_) | NodeKind::Negative(_) => format!("[{head} ({})]", tex(term)),
                 _ => format!("[{head} {}]", tex(term)),
             }
         }

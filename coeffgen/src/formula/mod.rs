@@ -3,7 +3,7 @@
 //! `syntax` reads a formula, and knows nothing of its value.
 
 mod decay;
-mod ends;
+mod endpoints;
 mod expression;
 pub(crate) mod functions;
 #[cfg(feature = "emit")]
@@ -16,25 +16,25 @@ pub(crate) mod syntax;
 
 use std::ops::Range;
 
-pub(crate) use decay::{Decay, NoDecay};
-pub(crate) use ends::{End, Ends};
+pub(crate) use decay::{DecayingWeight, DecayingWeightError};
+pub(crate) use endpoints::{Endpoint, Endpoints};
 pub(crate) use expression::{Arithmetic, Expression, Symmetry};
 pub(crate) use real::Real;
-pub(crate) use reduction::{Function, Power, Weight};
+pub(crate) use reduction::{LogJacobiWeight, LogPower, LogPowerSum};
 pub(crate) use symbolic::Symbolic;
-pub(crate) use syntax::{Form, Node, Scope};
+pub(crate) use syntax::{NodeKind, SyntaxNode, VariableScope};
 
 use crate::limits;
 use crate::numbers::Rational;
 
 /// From `start` to a greater `end`.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Interval {
+pub(crate) struct RationalInterval {
     pub start: Rational,
     pub end: Rational,
 }
 
-impl Interval {
+impl RationalInterval {
     pub fn width(&self) -> Rational {
         &self.end - &self.start
     }
@@ -45,17 +45,17 @@ impl Interval {
 pub(crate) struct Formula {
     /// As typed, on one line and in ASCII. No character of it can end a comment or a quotation.
     pub text: String,
-    pub tree: Node,
+    pub tree: SyntaxNode,
 }
 
 /// What is wrong with a formula, and where in its text.
 #[derive(Debug)]
-pub(crate) struct Flaw {
+pub(crate) struct FormulaError {
     pub place: Range<usize>,
     pub reason: String,
 }
 
-impl Flaw {
+impl FormulaError {
     pub fn new(place: &Range<usize>, reason: impl Into<String>) -> Self {
         Self { place: place.clone(), reason: reason.into() }
     }
@@ -76,12 +76,12 @@ impl Flaw {
 impl Formula {
     /// A formula of x. Fails with a message that shows the place.
     pub fn read(typed: &str) -> Result<Self, String> {
-        Self::read_in(typed, Scope::X)
+        Self::read_in(typed, VariableScope::X)
     }
 
-    pub fn read_in(typed: &str, scope: Scope) -> Result<Self, String> {
-        if typed.chars().count() > limits::FORMULA_LENGTH {
-            let most = limits::FORMULA_LENGTH;
+    pub fn read_in(typed: &str, scope: VariableScope) -> Result<Self, String> {
+        if typed.chars().count() > limits::MAX_FORMULA_LENGTH {
+            let most = limits::MAX_FORMULA_LENGTH;
             return Err(format!("the formula is longer than {most} characters; shorten it"));
         }
         match syntax::read(typed, scope) {

@@ -9,7 +9,7 @@ use num_traits::{Signed, Zero};
 use super::Symbolic;
 use super::functions::{EXP, Function, LOG};
 use crate::numbers::constants::pi;
-use crate::numbers::{Ball, Failure, Interval, Rational, ratio, whole};
+use crate::numbers::{Ball, EvaluationError, Interval, Rational, ratio, to_rational};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Real {
@@ -32,7 +32,7 @@ impl Real {
         Self { ball: pi(bits), exact: Some(Symbolic::pi()) }
     }
 
-    pub fn of(exact: Symbolic, bits: u32) -> Result<Self, Failure> {
+    pub fn from_exact(exact: Symbolic, bits: u32) -> Result<Self, EvaluationError> {
         Ok(Self { ball: exact.ball(bits)?, exact: Some(exact) })
     }
 
@@ -48,10 +48,10 @@ impl Real {
     fn result(
         exact: Option<Symbolic>,
         bits: u32,
-        ball: impl FnOnce() -> Result<Ball, Failure>,
-    ) -> Result<Self, Failure> {
+        ball: impl FnOnce() -> Result<Ball, EvaluationError>,
+    ) -> Result<Self, EvaluationError> {
         let exact = exact.and_then(Symbolic::if_small);
-        let ball = match exact.as_ref().and_then(Symbolic::rational) {
+        let ball = match exact.as_ref().and_then(Symbolic::to_rational) {
             Some(value) => Ball::rational(&value, bits),
             None => ball()?,
         };
@@ -78,23 +78,23 @@ impl Real {
         self.ball.is_zero()
     }
 
-    pub fn sign(&self) -> Result<Ordering, Failure> {
-        self.ball.side()
+    pub fn sign(&self) -> Result<Ordering, EvaluationError> {
+        self.ball.cmp_zero()
     }
 
     /// The exact value, if it is known to be a fraction.
     pub fn to_rational(&self) -> Option<Rational> {
         match &self.exact {
-            _ if self.ball.radius().is_zero() => self.ball.to_rational(),
-            exact => exact.as_ref()?.rational(),
+            _ if self.ball.radius().is_zero() => self.ball.midpoint_to_rational(),
+            exact => exact.as_ref()?.to_rational(),
         }
     }
 
-    pub fn abs(&self) -> Result<Self, Failure> {
+    pub fn abs(&self) -> Result<Self, EvaluationError> {
         Ok(match self.sign() {
             Ok(Ordering::Less) => -self,
             Ok(_) => self.clone(),
-            Err(_) => self.ball.abs().known()?.into(),
+            Err(_) => self.ball.abs().require_finite()?.into(),
         })
     }
 
@@ -108,23 +108,28 @@ impl Real {
         Self { ball, exact: exact.and_then(Symbolic::if_small) }
     }
 
-    pub fn over(&self, other: &Self) -> Result<Self, Failure> {
+    pub fn divided_by(&self, other: &Self) -> Result<Self, EvaluationError> {
         if other.sign()? == Ordering::Equal {
-            return Err(Failure::Pole);
+            return Err(EvaluationError::Pole);
         }
-        let exact = self.exact.as_ref().zip(other.exact.as_ref()).and_then(|(x, y)| x.over(y));
-        Self::result(exact, self.bits().max(other.bits()), || (&self.ball / &other.ball).known())
+        let exact =
+            self.exact.as_ref().zip(other.exact.as_ref()).and_then(|(x, y)| x.checked_div(y));
+        Self::result(exact, self.bits().max(other.bits()), || {
+            (&self.ball / &other.ball).require_finite()
+        })
     }
 
     /// A power that is no integer is defined from zero on, and 0^0 is 1.
-    pub fn power(&self, exponent: &Rational) -> Result<Self, Failure> {
+    pub fn power(&self, exponent: &Rational) -> Result<Self, EvaluationError> {
         if exponent.is_zero() {
-            return Ok(Self::rational(&whole(1), self.bits()));
+            return Ok(Self::rational(&to_rational(1), self.bits()));
         }
         if exponent.is_negative() || !exponent.is_integer() {
             match self.sign()? {
-                Ordering::Less if !exponent.is_integer() => return Err(Failure::Outside),
-                Ordering::Equal if exponent.is_negative() => return Err(Failure::Pole),
+                Ordering::Less if !exponent.is_integer() => {
+                    return Err(EvaluationError::OutsideDomain);
+                }
+                Ordering::Equal if exponent.is_negative() => return Err(EvaluationError::Pole),
                 Ordering::Equal => return Ok(self.clone()),
                 _ => {}
             }
@@ -133,18 +138,20 @@ impl Real {
         Self::result(exact, self.bits(), || {
             let ball = match self.ball.relative_radius().exponent() {
                 -16.. if !exponent.is_integer() => {
-                    Interval::around(&self.ball)?.power(exponent)?.ball()
+                    Interval::from_ball(&self.ball)?.pow_rational(exponent)?.to_ball()
                 }
-                _ => self.ball.power(exponent),
+                _ => self.ball.pow_rational(exponent),
             };
             // With a narrow base, only the size of the result can be in the way.
-            let spread = (Ball::magnitude(self.ball.relative_radius(), 64) * exponent).upper();
+            let spread =
+                (Ball::from_magnitude(self.ball.relative_radius(), 64) * exponent).abs_upper();
             let is_narrow = spread.exponent() < -8;
-            ball.known().map_err(|unsure| if is_narrow { Failure::TooLarge } else { unsure })
+            ball.require_finite()
+                .map_err(|unsure| if is_narrow { EvaluationError::TooLarge } else { unsure })
         })
     }
 
-    pub fn pow(&self, exponent: &Self) -> Result<Self, Failure> {
+    pub fn pow(&self, exponent: &Self) -> Result<Self, EvaluationError> {
         match (exponent.to_rational(), self.sign()) {
             (Some(fraction), _) => self.power(&fraction),
             (None, Ok(Ordering::Equal)) if exponent.sign()?.is_gt() => Ok(self.clone()),
@@ -152,17 +159,17 @@ impl Real {
             (None, Ok(Ordering::Less))
                 if (&exponent.ball * pi(exponent.bits())).sin().sign().is_none() =>
             {
-                Err(Failure::Unsure)
+                Err(EvaluationError::Undecided)
             }
             (None, _) => (exponent * &self.call(&LOG)?).call(&EXP),
         }
     }
 
-    pub fn call(&self, function: &'static Function) -> Result<Self, Failure> {
+    pub fn call(&self, function: &'static Function) -> Result<Self, EvaluationError> {
         let Some(exact) = &self.exact else { return Ok(function.ball(&self.ball)?.into()) };
-        function.check(&self.ball)?;
+        function.check_domain(&self.ball)?;
         if function.has_pole_at(exact) {
-            return Err(Failure::Pole);
+            return Err(EvaluationError::Pole);
         }
         Self::result(Some(exact.call(function)), self.bits(), || function.ball(&self.ball))
     }
@@ -189,8 +196,8 @@ impl Mul for &Real {
 
     fn mul(self, other: Self) -> Real {
         match (self.is_zero(), other.is_zero()) {
-            (true, false) if other.ball.is_known() => self.clone(),
-            (false, true) if self.ball.is_known() => other.clone(),
+            (true, false) if other.ball.is_finite() => self.clone(),
+            (false, true) if self.ball.is_finite() => other.clone(),
             _ => self.combined(other, |x, y| x * y, |x, y| x * y),
         }
     }

@@ -1,19 +1,19 @@
 //! `basis`: the shifted Chebyshev polynomials over monomials, and the inverse matrix.
 
-use super::common::cost::sum;
-use super::common::{Cost, Failure, Job, Kind, entries};
+use super::common::cost::addition_nanoseconds;
+use super::common::{Cost, Job, JobError, Kind, compute_entries};
 use crate::axis::Axis;
 use crate::error::Result;
-use crate::exact::{Constant, Evaluator};
+use crate::exact::{ClosedFormEvaluator, Constant};
 use crate::limits;
 use crate::maths::basis;
-use crate::request::{Key, Number, Reader, Takes, Type, key};
+use crate::request::{EntryType, Key, SettingsReader, Type, ValueKind, key};
 #[cfg(feature = "emit")]
 use crate::table::Description;
-use crate::table::{Outline, Role, Table};
+use crate::table::{ColumnRole, Table, TableOutline};
 
 const INVERSE: Key =
-    Key::new("inverse", Takes::Switch, "Give monomials over Chebyshev polynomials");
+    Key::new("inverse", ValueKind::Switch, "Give monomials over Chebyshev polynomials");
 
 pub(crate) static KIND: Kind = Kind {
     name: "basis",
@@ -23,44 +23,50 @@ pub(crate) static KIND: Kind = Kind {
     read,
 };
 
-struct Matrix {
+struct BasisJob {
     terms: usize,
     inverse: bool,
-    number: Number,
+    number: EntryType,
 }
 
-fn read(reader: &mut Reader) -> Result<Box<dyn Job>> {
-    Ok(Box::new(Matrix {
-        terms: reader.count(key::TERMS, limits::BASIS_TERMS, "8")?,
+fn read(reader: &mut SettingsReader) -> Result<Box<dyn Job>> {
+    Ok(Box::new(BasisJob {
+        terms: reader.count(key::TERMS, limits::MAX_BASIS_TERMS, "8")?,
         inverse: reader.switch(INVERSE)?,
-        number: reader.number(Type::Exact, None)?,
+        number: reader.entry_type(Type::Exact, None)?,
     }))
 }
 
-impl Job for Matrix {
-    fn outline(&self) -> Outline {
-        Outline::new(self.number, ["n", "k"].map(|name| Axis::range(name, 0..self.terms)))
+impl Job for BasisJob {
+    fn outline(&self) -> TableOutline {
+        TableOutline::new(self.number, ["n", "k"].map(|name| Axis::range(name, 0..self.terms)))
     }
 
     fn cost(&self) -> Cost {
         let (entries, size) = ((self.terms * self.terms) as f64, 2.0 * self.terms as f64);
-        Cost { nanoseconds: entries * (1000.0 + 4.0 * sum(size)), bytes: entries * size / 8.0 }
+        Cost {
+            nanoseconds: entries * (1000.0 + 4.0 * addition_nanoseconds(size)),
+            bytes: entries * size / 8.0,
+        }
     }
 
-    fn levers(&self) -> &'static str {
+    fn settings_to_reduce(&self) -> &'static str {
         "the terms or the digits"
     }
 
-    fn compute(&mut self, table: &mut Table) -> Result<(), Failure> {
-        let forms =
-            if self.inverse { basis::inverse(self.terms)? } else { basis::chebyshev(self.terms) };
-        let source = Evaluator::default().source(&forms);
-        let values = entries(source, forms.len(), self.number, |_| Ok(forms.clone()))?;
-        table.push(Role::VALUE, values);
+    fn compute(&mut self, table: &mut Table) -> Result<(), JobError> {
+        let forms = if self.inverse {
+            basis::monomials_in_chebyshev(self.terms)?
+        } else {
+            basis::chebyshev_in_monomials(self.terms)
+        };
+        let source = ClosedFormEvaluator::default().source(&forms);
+        let values = compute_entries(source, forms.len(), self.number, |_| Ok(forms.clone()))?;
+        table.push_column(ColumnRole::VALUE, values);
         Ok(())
     }
 
-    fn constants(&self) -> Option<Vec<Constant>> {
+    fn listed_constants(&self) -> Option<Vec<Constant>> {
         self.inverse.then(|| vec![Constant::ONE])
     }
 

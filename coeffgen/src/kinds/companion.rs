@@ -1,17 +1,17 @@
 //! `companion`: the integrals B(m,l).
 
 use super::common::paper::{self, L, M};
-use super::common::{Cost, Failure, Job, Kind, entries};
+use super::common::{Cost, Job, JobError, Kind, compute_entries};
 use crate::axis::Axis;
 use crate::error::{Error, Result};
 use crate::exact::Constant;
 use crate::limits;
-use crate::maths::companion::Companion;
-use crate::numbers::whole;
-use crate::request::{Domain, Number, Reader};
+use crate::maths::companion::CompanionIntegrals;
+use crate::numbers::to_rational;
+use crate::request::{EntryType, IndexDomain, SettingsReader};
 #[cfg(feature = "emit")]
 use crate::table::Description;
-use crate::table::{Outline, Role, Table};
+use crate::table::{ColumnRole, Table, TableOutline};
 
 pub(crate) static KIND: Kind = Kind {
     name: "companion",
@@ -26,48 +26,52 @@ pub(super) const DEFINITION: &str =
 pub(super) const DEFINITION_TEX: &str =
     r"$B_{m,l} = \frac{2}{\pi} \int_0^1 x^{m+1/2} (-\log x)^l (1-x)^{-3/2} \, dx$";
 
-struct Integrals {
+struct CompanionJob {
     m: Axis,
     l: Axis,
-    number: Number,
+    number: EntryType,
 }
 
-fn read(reader: &mut Reader) -> Result<Box<dyn Job>> {
-    let (m, l) = (reader.axis(M, Domain::From(whole(-1)), limits::M)?, paper::l(reader)?);
+fn read(reader: &mut SettingsReader) -> Result<Box<dyn Job>> {
+    let (m, l) = (
+        reader.axis(M, IndexDomain::RationalsFrom(to_rational(-1)), limits::MAX_M)?,
+        paper::read_l(reader)?,
+    );
     if l.naturals().start == 0 {
-        return Err(Error::about(L, "the integral B(m,0) diverges; start l at 1"));
+        return Err(Error::for_key(L, "the integral B(m,0) diverges; start l at 1"));
     }
-    let number = paper::number(reader, &m)?;
+    let number = paper::read_number_type(reader, &m)?;
     paper::check_expansion(number, l.naturals().end - 1)?;
-    Ok(Box::new(Integrals { m, l, number }))
+    Ok(Box::new(CompanionJob { m, l, number }))
 }
 
-impl Job for Integrals {
-    fn outline(&self) -> Outline {
-        Outline::new(self.number, [self.m.clone(), self.l.clone()])
+impl Job for CompanionJob {
+    fn outline(&self) -> TableOutline {
+        TableOutline::new(self.number, [self.m.clone(), self.l.clone()])
     }
 
     fn cost(&self) -> Cost {
-        paper::grid(&self.m, &self.l, None, self.number)
+        paper::recurrence_cost(&self.m, &self.l, None, self.number)
     }
 
-    fn levers(&self) -> &'static str {
-        paper::levers(self.number)
+    fn settings_to_reduce(&self) -> &'static str {
+        paper::settings_to_reduce(self.number)
     }
 
-    fn compute(&mut self, table: &mut Table) -> Result<(), Failure> {
-        let source = Companion::new(&self.m, self.l.naturals());
-        let values = entries(source, table.rows(), self.number, Companion::exact)?;
-        table.push(Role::VALUE, values);
+    fn compute(&mut self, table: &mut Table) -> Result<(), JobError> {
+        let source = CompanionIntegrals::new(&self.m, self.l.naturals());
+        let values =
+            compute_entries(source, table.row_count(), self.number, CompanionIntegrals::exact)?;
+        table.push_column(ColumnRole::VALUE, values);
         Ok(())
     }
 
-    fn entry(&self, _: usize, indices: &[String]) -> Option<String> {
+    fn entry_name(&self, _: usize, indices: &[String]) -> Option<String> {
         Some(format!("B({})", indices.join(",")))
     }
 
-    fn constants(&self) -> Option<Vec<Constant>> {
-        Some(paper::constants(&self.l, self.number))
+    fn listed_constants(&self) -> Option<Vec<Constant>> {
+        Some(paper::listed_constants(&self.l, self.number))
     }
 
     #[cfg(feature = "emit")]

@@ -1,15 +1,15 @@
 //! `hypergeometric`: the constants behind A(m,l,0).
 
 use super::common::paper::{self, L, M};
-use super::common::{Cost, Failure, Job, Kind, entries};
+use super::common::{Cost, Job, JobError, Kind, compute_entries};
 use crate::axis::Axis;
 use crate::error::Result;
 use crate::exact::Constant;
-use crate::maths::hypergeometric::Hypergeometric;
-use crate::request::{Number, Reader};
+use crate::maths::hypergeometric::HypergeometricValues;
+use crate::request::{EntryType, SettingsReader};
 #[cfg(feature = "emit")]
 use crate::table::Description;
-use crate::table::{Outline, Role, Table};
+use crate::table::{ColumnRole, Table, TableOutline};
 
 pub(crate) static KIND: Kind = Kind {
     name: "hypergeometric",
@@ -19,40 +19,41 @@ pub(crate) static KIND: Kind = Kind {
     read,
 };
 
-struct Constants {
+struct HypergeometricJob {
     m: Axis,
     l: Axis,
-    number: Number,
+    number: EntryType,
 }
 
-fn read(reader: &mut Reader) -> Result<Box<dyn Job>> {
-    let (m, l) = (paper::m(reader)?, paper::l(reader)?);
-    let number = paper::number(reader, &m)?;
+fn read(reader: &mut SettingsReader) -> Result<Box<dyn Job>> {
+    let (m, l) = (paper::read_m(reader)?, paper::read_l(reader)?);
+    let number = paper::read_number_type(reader, &m)?;
     paper::check_expansion(number.expanded(), l.naturals().end - 1)?;
-    Ok(Box::new(Constants { m, l, number }))
+    Ok(Box::new(HypergeometricJob { m, l, number }))
 }
 
-impl Job for Constants {
-    fn outline(&self) -> Outline {
-        Outline::new(self.number, [self.m.clone(), self.l.clone()])
+impl Job for HypergeometricJob {
+    fn outline(&self) -> TableOutline {
+        TableOutline::new(self.number, [self.m.clone(), self.l.clone()])
     }
 
     fn cost(&self) -> Cost {
-        paper::grid(&self.m, &self.l, None, self.number.expanded())
+        paper::recurrence_cost(&self.m, &self.l, None, self.number.expanded())
     }
 
-    fn levers(&self) -> &'static str {
-        paper::levers(self.number)
+    fn settings_to_reduce(&self) -> &'static str {
+        paper::settings_to_reduce(self.number)
     }
 
-    fn compute(&mut self, table: &mut Table) -> Result<(), Failure> {
-        let source = Hypergeometric::new(&self.m, self.l.naturals());
-        let values = entries(source, table.rows(), self.number, Hypergeometric::exact)?;
-        table.push(Role::VALUE, values);
+    fn compute(&mut self, table: &mut Table) -> Result<(), JobError> {
+        let source = HypergeometricValues::new(&self.m, self.l.naturals());
+        let values =
+            compute_entries(source, table.row_count(), self.number, HypergeometricValues::exact)?;
+        table.push_column(ColumnRole::VALUE, values);
         Ok(())
     }
 
-    fn constants(&self) -> Option<Vec<Constant>> {
+    fn listed_constants(&self) -> Option<Vec<Constant>> {
         Some(Vec::new())
     }
 

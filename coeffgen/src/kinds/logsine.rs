@@ -1,15 +1,15 @@
 //! `logsine`: the integrals of log(x)^l / √(x - x²).
 
 use super::common::paper::{self, L};
-use super::common::{Cost, Failure, Job, Kind, entries};
+use super::common::{Cost, Job, JobError, Kind, compute_entries};
 use crate::axis::Axis;
 use crate::error::Result;
 use crate::exact::Constant;
-use crate::maths::logsine::Logsine;
-use crate::request::{Number, Reader, Type};
+use crate::maths::logsine::LogSineIntegrals;
+use crate::request::{EntryType, SettingsReader, Type};
 #[cfg(feature = "emit")]
 use crate::table::Description;
-use crate::table::{Outline, Role, Table};
+use crate::table::{ColumnRole, Table, TableOutline};
 
 pub(crate) static KIND: Kind = Kind {
     name: "logsine",
@@ -19,38 +19,42 @@ pub(crate) static KIND: Kind = Kind {
     read,
 };
 
-struct Integrals {
+struct LogsineJob {
     l: Axis,
-    number: Number,
+    number: EntryType,
 }
 
-fn read(reader: &mut Reader) -> Result<Box<dyn Job>> {
-    let (l, number) = (paper::l(reader)?, reader.number(Type::F64, None)?);
+fn read(reader: &mut SettingsReader) -> Result<Box<dyn Job>> {
+    let (l, number) = (paper::read_l(reader)?, reader.entry_type(Type::F64, None)?);
     paper::check_expansion(number.expanded(), l.naturals().end - 1)?;
-    Ok(Box::new(Integrals { l, number }))
+    Ok(Box::new(LogsineJob { l, number }))
 }
 
-impl Job for Integrals {
-    fn outline(&self) -> Outline {
-        Outline::new(self.number, [self.l.clone()])
+impl Job for LogsineJob {
+    fn outline(&self) -> TableOutline {
+        TableOutline::new(self.number, [self.l.clone()])
     }
 
     fn cost(&self) -> Cost {
-        paper::grid(&Axis::range("m", 0..1), &self.l, None, self.number.expanded())
+        paper::recurrence_cost(&Axis::range("m", 0..1), &self.l, None, self.number.expanded())
     }
 
-    fn levers(&self) -> &'static str {
-        paper::levers(self.number)
+    fn settings_to_reduce(&self) -> &'static str {
+        paper::settings_to_reduce(self.number)
     }
 
-    fn compute(&mut self, table: &mut Table) -> Result<(), Failure> {
-        let values =
-            entries(Logsine::new(self.l.naturals()), table.rows(), self.number, Logsine::exact)?;
-        table.push(Role::VALUE, values);
+    fn compute(&mut self, table: &mut Table) -> Result<(), JobError> {
+        let values = compute_entries(
+            LogSineIntegrals::new(self.l.naturals()),
+            table.row_count(),
+            self.number,
+            LogSineIntegrals::exact,
+        )?;
+        table.push_column(ColumnRole::VALUE, values);
         Ok(())
     }
 
-    fn constants(&self) -> Option<Vec<Constant>> {
+    fn listed_constants(&self) -> Option<Vec<Constant>> {
         Some(Vec::new())
     }
 

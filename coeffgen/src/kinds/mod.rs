@@ -14,7 +14,7 @@ pub(crate) mod stirling;
 pub(crate) mod table;
 
 #[cfg(feature = "emit")]
-pub(crate) use common::Checked;
+pub(crate) use common::CheckedRequest;
 pub(crate) use common::{Kind, check};
 
 /// The command line, its completions, manifests and macros all come from this list.

@@ -2,24 +2,24 @@
 
 use num_traits::ToPrimitive;
 
-use super::common::{Failure, Job, Kind};
+use super::common::{Job, JobError, Kind};
 use crate::axis::Axis;
 use crate::error::{Error, Result};
-use crate::formula::point::Cause;
-use crate::formula::{Flaw, Formula, Scope};
+use crate::formula::point::IndexErrorKind;
+use crate::formula::{Formula, FormulaError, VariableScope};
 use crate::limits;
 use crate::maths::Values;
-use crate::maths::sample::{Lattice, Trouble};
-use crate::request::{Domain, Key, Number, Reader, Takes, about_formula, key};
+use crate::maths::sample::{SampleError, SampleGrid};
+use crate::request::{EntryType, IndexDomain, Key, SettingsReader, ValueKind, formula_error, key};
 #[cfg(feature = "emit")]
 use crate::table::Description;
-use crate::table::{Outline, Role, Table};
-use crate::work::Exhausted;
+use crate::table::{ColumnRole, Table, TableOutline};
+use crate::work::WorkLimitError;
 
 const FORMULA: Key =
     key::EXPRESSION.with_help("A formula in n, and perhaps m, such as \"sin(2*pi*n/256)\"");
-const N: Key = Key::new("n", Takes::Index, "The index: a range (0..256, -8..=8) or a value");
-const M: Key = Key::new("m", Takes::Index, "A second index, which is the outer dimension");
+const N: Key = Key::new("n", ValueKind::Index, "The index: a range (0..256, -8..=8) or a value");
+const M: Key = Key::new("m", ValueKind::Index, "A second index, which is the outer dimension");
 
 pub(crate) static KIND: Kind = Kind {
     name: "sample",
@@ -34,46 +34,48 @@ pub(crate) static KIND: Kind = Kind {
     read,
 };
 
-struct Lookup {
+struct SampleJob {
     formula: Formula,
     m: Option<Axis>,
     n: Axis,
-    number: Number,
+    number: EntryType,
 }
 
-fn read(reader: &mut Reader) -> Result<Box<dyn Job>> {
+fn read(reader: &mut SettingsReader) -> Result<Box<dyn Job>> {
     let has_m = reader.text(M).is_some();
     let typed = reader.required(FORMULA, "\"sin(2*pi*n/256)\"")?;
-    let formula = Formula::read_in(typed, Scope::Indices { has_m }).map_err(about_formula)?;
-    reader.spell(FORMULA, &formula.text);
-    let m = has_m.then(|| reader.axis(M, Domain::Whole, limits::ENTRIES)).transpose()?;
-    let n = reader.axis(N, Domain::Whole, limits::ENTRIES)?;
-    Ok(Box::new(Lookup { formula, m, n, number: reader.plain_number(None)? }))
+    let formula =
+        Formula::read_in(typed, VariableScope::Indices { has_m }).map_err(formula_error)?;
+    reader.record(FORMULA, &formula.text);
+    let m =
+        has_m.then(|| reader.axis(M, IndexDomain::AllIntegers, limits::MAX_ENTRIES)).transpose()?;
+    let n = reader.axis(N, IndexDomain::AllIntegers, limits::MAX_ENTRIES)?;
+    Ok(Box::new(SampleJob { formula, m, n, number: reader.entry_type_with_plain_integers(None)? }))
 }
 
-impl Job for Lookup {
-    fn outline(&self) -> Outline {
-        Outline::new(self.number, self.m.iter().chain([&self.n]).cloned())
+impl Job for SampleJob {
+    fn outline(&self) -> TableOutline {
+        TableOutline::new(self.number, self.m.iter().chain([&self.n]).cloned())
     }
 
-    fn levers(&self) -> &'static str {
+    fn settings_to_reduce(&self) -> &'static str {
         "the ranges, the digits or the formula's sums"
     }
 
-    fn compute(&mut self, table: &mut Table) -> Result<(), Failure> {
+    fn compute(&mut self, table: &mut Table) -> Result<(), JobError> {
         let first = |axis: &Axis| axis.first.to_i64().expect("the check bounds it");
-        let lattice = Lattice {
+        let lattice = SampleGrid {
             tree: &self.formula.tree,
             first: [first(&self.n), self.m.as_ref().map_or(0, first)],
             row_length: self.n.len,
-            len: table.rows(),
+            len: table.row_count(),
         };
         let computed = match self.number.rounding() {
             Some(rounding) => lattice.rounded(rounding),
             None => lattice.fractions().map(|all| (Values::Exact(all), Vec::new())),
         };
         let (values, undecided) = computed.map_err(|trouble| self.explain(&lattice, trouble))?;
-        table.push(Role::VALUE, values);
+        table.push_column(ColumnRole::VALUE, values);
         table.undecided = undecided;
         Ok(())
     }
@@ -96,30 +98,33 @@ impl Job for Lookup {
     }
 }
 
-impl Lookup {
-    fn explain(&self, lattice: &Lattice, trouble: Trouble) -> Failure {
+impl SampleJob {
+    fn explain(&self, lattice: &SampleGrid, trouble: SampleError) -> JobError {
         let at = |index| match (lattice.indices(index), &self.m) {
             ([n, m], Some(_)) => format!("m = {m}, n = {n}"),
             ([n, _], None) => format!("n = {n}"),
         };
         match trouble {
-            Trouble::Entry(fault) => fault.into(),
-            Trouble::Gap(_, gap) if gap.cause == Cause::Exhausted => Exhausted.into(),
-            Trouble::Gap(index, gap) => {
+            SampleError::Entry(fault) => fault.into(),
+            SampleError::Gap(_, gap) if gap.kind == IndexErrorKind::Exhausted => {
+                WorkLimitError.into()
+            }
+            SampleError::Gap(index, gap) => {
                 let reason = format!(
                     "at {} this {}; leave that index out, or give it a value with `if`",
                     at(index),
                     gap.predicate()
                 );
-                about_formula(Flaw::new(&gap.place, reason).message(&self.formula.text)).into()
+                formula_error(FormulaError::new(&gap.span, reason).message(&self.formula.text))
+                    .into()
             }
-            Trouble::NoFraction(index) => {
+            SampleError::NoFraction(index) => {
                 let message = format!(
                     "the entry at {} is not known to be a fraction of at most 39,000 digits, so it \
                      has no exact form; choose the type decimal or f64",
                     at(index)
                 );
-                Error::about(key::TYPE, message).into()
+                Error::for_key(key::TYPE, message).into()
             }
         }
     }

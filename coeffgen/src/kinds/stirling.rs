@@ -1,21 +1,24 @@
 //! `stirling`: Adamchik's generalised Stirling numbers.
 
-use super::common::cost::{gamma, sum, working_bits};
-use super::common::{Cost, Failure, Job, Kind, entries};
+use super::common::cost::{addition_nanoseconds, gamma_series_nanoseconds, working_bits};
+use super::common::{Cost, Job, JobError, Kind, compute_entries};
 use crate::axis::Axis;
 use crate::error::Result;
 use crate::limits;
-use crate::maths::stirling::Stirling;
-use crate::numbers::rational::floor;
-use crate::numbers::whole;
-use crate::request::{Domain, Key, Number, Reader, Takes, Type};
+use crate::maths::stirling::StirlingNumbers;
+use crate::numbers::rational::floor_to_usize;
+use crate::numbers::to_rational;
+use crate::request::{EntryType, IndexDomain, Key, SettingsReader, Type, ValueKind};
 #[cfg(feature = "emit")]
 use crate::table::Description;
-use crate::table::{Outline, Role, Table};
+use crate::table::{ColumnRole, Table, TableOutline};
 
-const Z: Key =
-    Key::new("z", Takes::Index, "The upper index: a positive value (3, 1/2) or a range (1..=8)");
-const P: Key = Key::new("p", Takes::Index, "The lower index: a value or a range, from 1");
+const Z: Key = Key::new(
+    "z",
+    ValueKind::Index,
+    "The upper index: a positive value (3, 1/2) or a range (1..=8)",
+);
+const P: Key = Key::new("p", ValueKind::Index, "The lower index: a value or a range, from 1");
 
 pub(crate) static KIND: Kind = Kind {
     name: "stirling",
@@ -25,42 +28,45 @@ pub(crate) static KIND: Kind = Kind {
     read,
 };
 
-struct Numbers {
+struct StirlingJob {
     z: Axis,
     p: Axis,
-    number: Number,
+    number: EntryType,
 }
 
-fn read(reader: &mut Reader) -> Result<Box<dyn Job>> {
-    Ok(Box::new(Numbers {
-        z: reader.axis(Z, Domain::Above(whole(0)), limits::M)?,
-        p: reader.axis(P, Domain::Integers(1), limits::L + 1)?,
-        number: reader.number(Type::F64, Some("Stirling numbers are given rounded only"))?,
+fn read(reader: &mut SettingsReader) -> Result<Box<dyn Job>> {
+    Ok(Box::new(StirlingJob {
+        z: reader.axis(Z, IndexDomain::RationalsAbove(to_rational(0)), limits::MAX_M)?,
+        p: reader.axis(P, IndexDomain::IntegersFrom(1), limits::MAX_L + 1)?,
+        number: reader.entry_type(Type::F64, Some("Stirling numbers are given rounded only"))?,
     }))
 }
 
-impl Job for Numbers {
-    fn outline(&self) -> Outline {
-        Outline::new(self.number, [self.z.clone(), self.p.clone()])
+impl Job for StirlingJob {
+    fn outline(&self) -> TableOutline {
+        TableOutline::new(self.number, [self.z.clone(), self.p.clone()])
     }
 
     fn cost(&self) -> Cost {
-        let (last, order) = (floor(&self.z.last()) as f64, floor(&self.p.last()) as f64);
-        Cost::work(if self.z.first.is_integer() {
-            last * order * sum(last * 7.0)
+        let (last, order) =
+            (floor_to_usize(&self.z.last()) as f64, floor_to_usize(&self.p.last()) as f64);
+        Cost::time(if self.z.first.is_integer() {
+            last * order * addition_nanoseconds(last * 7.0)
         } else {
-            gamma(order, working_bits(self.number) + 8.0 * order)
+            gamma_series_nanoseconds(order, working_bits(self.number) + 8.0 * order)
         })
     }
 
-    fn levers(&self) -> &'static str {
+    fn settings_to_reduce(&self) -> &'static str {
         "the ranges, the largest p or the digits"
     }
 
-    fn compute(&mut self, table: &mut Table) -> Result<(), Failure> {
-        let source = Stirling::new(&self.z, self.p.naturals());
-        let values = entries(source, table.rows(), self.number, |_| unreachable!("it is refused"))?;
-        table.push(Role::VALUE, values);
+    fn compute(&mut self, table: &mut Table) -> Result<(), JobError> {
+        let source = StirlingNumbers::new(&self.z, self.p.naturals());
+        let values = compute_entries(source, table.row_count(), self.number, |_| {
+            unreachable!("it is refused")
+        })?;
+        table.push_column(ColumnRole::VALUE, values);
         Ok(())
     }
 

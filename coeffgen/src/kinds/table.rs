@@ -1,25 +1,25 @@
 //! `table`: the Chebyshev coefficients A(m,l,n).
 
 use super::common::paper::{self, L, M};
-use super::common::{Cost, Failure, Job, Kind, entries};
+use super::common::{Cost, Job, JobError, Kind, compute_entries};
 use crate::axis::Axis;
 use crate::error::{Error, Result};
 use crate::exact::Constant;
 use crate::limits;
 use crate::maths::Values;
-use crate::maths::companion::Companion;
-use crate::maths::table::{self, Indices};
-use crate::numbers::precision::Fault;
-use crate::request::{Domain, Key, Number, Reader, Takes};
+use crate::maths::companion::CompanionIntegrals;
+use crate::maths::table::{self, TableIndices};
+use crate::numbers::precision::EntryError;
+use crate::request::{EntryType, IndexDomain, Key, SettingsReader, ValueKind};
 #[cfg(feature = "emit")]
 use crate::table::Description;
-use crate::table::{Column, Extent, Outline, Role, Table};
+use crate::table::{Column, ColumnExtent, ColumnRole, Table, TableOutline};
 
 const N: Key =
-    Key::new("n", Takes::Index, "The degree of the Chebyshev polynomial: a value or a range");
+    Key::new("n", ValueKind::Index, "The degree of the Chebyshev polynomial: a value or a range");
 const WITH_COMPANION: Key = Key::new(
     "with_companion",
-    Takes::Switch,
+    ValueKind::Switch,
     "Add B(m,l) where n = 0 and l >= 1, in text, CSV or LaTeX",
 )
 .for_files();
@@ -36,63 +36,66 @@ pub(crate) static KIND: Kind = Kind {
     read,
 };
 
-struct Coefficients {
+struct CoefficientTableJob {
     m: Axis,
     l: Axis,
     n: Axis,
     with_companion: bool,
-    number: Number,
+    number: EntryType,
 }
 
-fn read(reader: &mut Reader) -> Result<Box<dyn Job>> {
-    let (m, l) = (paper::m(reader)?, paper::l(reader)?);
-    let n = reader.axis(N, Domain::Integers(0), limits::N)?;
+fn read(reader: &mut SettingsReader) -> Result<Box<dyn Job>> {
+    let (m, l) = (paper::read_m(reader)?, paper::read_l(reader)?);
+    let n = reader.axis(N, IndexDomain::IntegersFrom(0), limits::MAX_N)?;
     let with_companion = reader.switch(WITH_COMPANION)?;
-    let number = paper::number(reader, &m)?;
+    let number = paper::read_number_type(reader, &m)?;
     paper::check_expansion(number, l.naturals().end - 1)?;
-    Ok(Box::new(Coefficients { m, l, n, with_companion, number }))
+    Ok(Box::new(CoefficientTableJob { m, l, n, with_companion, number }))
 }
 
-impl Job for Coefficients {
-    fn outline(&self) -> Outline {
+impl Job for CoefficientTableJob {
+    fn outline(&self) -> TableOutline {
         let message = "the companion column is for text, csv and latex; for other formats, make a \
                        `companion` table beside this one";
-        Outline {
-            needs_rows: self.with_companion.then(|| Error::about(WITH_COMPANION, message)),
-            ..Outline::new(self.number, [&self.m, &self.l, &self.n].map(Axis::clone))
+        TableOutline {
+            array_format_error: self
+                .with_companion
+                .then(|| Error::for_key(WITH_COMPANION, message)),
+            ..TableOutline::new(self.number, [&self.m, &self.l, &self.n].map(Axis::clone))
         }
     }
 
     fn cost(&self) -> Cost {
-        paper::grid(&self.m, &self.l, Some(&self.n), self.number)
+        paper::recurrence_cost(&self.m, &self.l, Some(&self.n), self.number)
     }
 
-    fn levers(&self) -> &'static str {
-        paper::levers(self.number)
+    fn settings_to_reduce(&self) -> &'static str {
+        paper::settings_to_reduce(self.number)
     }
 
-    fn compute(&mut self, table: &mut Table) -> Result<(), Failure> {
-        let indices = Indices { m: self.m.clone(), l: self.l.naturals(), n: self.n.naturals() };
+    fn compute(&mut self, table: &mut Table) -> Result<(), JobError> {
+        let indices =
+            TableIndices { m: self.m.clone(), l: self.l.naturals(), n: self.n.naturals() };
         let values = match self.number.rounding() {
             Some(rounding) => table::rounded(&indices, rounding)?,
             None => Values::Exact(table::exact(&indices)?),
         };
-        table.push(Role::VALUE, values);
+        table.push_column(ColumnRole::VALUE, values);
         if self.with_companion {
             table.columns.push(self.companions()?);
         }
         Ok(())
     }
 
-    fn entry(&self, column: usize, indices: &[String]) -> Option<String> {
+    fn entry_name(&self, column: usize, indices: &[String]) -> Option<String> {
         Some(match column {
             0 => format!("A({})", indices.join(",")),
             _ => format!("B({})", indices[..2].join(",")),
         })
     }
 
-    fn constants(&self) -> Option<Vec<Constant>> {
-        Some(paper::constants(&self.l, self.number))
+    fn listed_constants(&self) -> Option<Vec<Constant>> {
+        Some(paper::listed_constants(&self.l, self.number))
     }
 
     #[cfg(feature = "emit")]
@@ -115,23 +118,23 @@ impl Job for Coefficients {
     }
 }
 
-impl Coefficients {
+impl CoefficientTableJob {
     /// B(m,l), in the rows where n = 0 and l >= 1.
-    fn companions(&self) -> Result<Column, Fault> {
+    fn companions(&self) -> Result<Column, EntryError> {
         let Self { m, l, n, number, .. } = self;
         let (all_l, count) = (l.naturals(), m.len * l.len * n.len);
         let own_l = all_l.start.max(1)..all_l.end.max(2);
         let has_entry =
             |row: &usize| n.naturals().start == 0 && all_l.start + row / n.len % l.len > 0;
         let rows: Vec<usize> = (0..count).step_by(n.len).filter(has_entry).collect();
-        let exact = |companion: &Companion| {
+        let exact = |companion: &CompanionIntegrals| {
             if rows.is_empty() { Ok(Vec::new()) } else { companion.exact() }
         };
-        let values = entries(Companion::new(m, own_l), rows.len(), *number, exact);
-        let values = values.map_err(|fault| Fault {
+        let values = compute_entries(CompanionIntegrals::new(m, own_l), rows.len(), *number, exact);
+        let values = values.map_err(|fault| EntryError {
             index: count + rows.get(fault.index).unwrap_or(&0),
             ..fault
         })?;
-        Ok(Column { role: Role::COMPANION, values, extent: Extent::Rows(rows) })
+        Ok(Column { role: ColumnRole::COMPANION, values, extent: ColumnExtent::ListedRows(rows) })
     }
 }

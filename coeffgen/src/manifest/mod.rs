@@ -5,7 +5,7 @@ mod parse;
 use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result};
-use crate::files::{self, Batch, Blame, decode};
+use crate::files::{self, Batch, BatchError, decode};
 use crate::request::{Key, Request, key};
 
 /// In a build script, writes every output of a manifest under `OUT_DIR`.
@@ -25,19 +25,22 @@ pub fn build(manifest: impl AsRef<Path>) -> Result<(), Error> {
     let folder = files::out_dir()?;
     files::watch(manifest.as_ref());
     let manifest = Manifest::read(manifest.as_ref())?;
-    for (position, Entry { request, .. }) in manifest.entries.iter().enumerate() {
+    for (position, ManifestEntry { request, .. }) in manifest.entries.iter().enumerate() {
         request.files.template.iter().for_each(|template| files::watch(template));
-        request.files.stay_inside().map_err(|error| manifest.locate(Blame(position, error)))?;
+        request
+            .files
+            .check_inside_out_dir()
+            .map_err(|error| manifest.locate(BatchError(position, error)))?;
     }
     manifest.compute(Some(&folder))?.write_for_cargo()
 }
 
 pub(crate) struct Manifest {
     path: PathBuf,
-    entries: Vec<Entry>,
+    entries: Vec<ManifestEntry>,
 }
 
-struct Entry {
+struct ManifestEntry {
     request: Request,
     /// The line of its heading, and of each key.
     line: usize,
@@ -47,8 +50,9 @@ struct Entry {
 impl Manifest {
     pub fn read(path: &Path) -> Result<Self> {
         let entries = parse::entries(&decode::read(path)?);
-        let mut entries =
-            entries.map_err(|(line, error)| error.at(format_args!("{}:{line}", path.display())))?;
+        let mut entries = entries.map_err(|(line, error)| {
+            error.with_location(format_args!("{}:{line}", path.display()))
+        })?;
         for template in entries.iter_mut().flat_map(|entry| &mut entry.request.files.template) {
             *template = path.with_file_name("").join(&*template);
         }
@@ -63,21 +67,23 @@ impl Manifest {
         for (position, request) in requests.iter_mut().enumerate() {
             request.files.place_in(folder.unwrap_or(&own_folder));
             if request.files.outputs.iter().any(|output| files::is_same_file(output, &self.path)) {
-                let error =
-                    Error::about(key::OUTPUT, "this output is the manifest itself; choose another");
-                return Err(self.locate(Blame(position, error)));
+                let error = Error::for_key(
+                    key::OUTPUT,
+                    "this output is the manifest itself; choose another",
+                );
+                return Err(self.locate(BatchError(position, error)));
             }
         }
         Batch::compute(&requests).map_err(|blame| self.locate(blame))
     }
 
-    fn locate(&self, Blame(position, error): Blame) -> Error {
+    fn locate(&self, BatchError(position, error): BatchError) -> Error {
         let entry = &self.entries[position];
         let line = entry
             .lines
             .iter()
             .find(|(key, _)| Some(key.name) == error.key)
             .map_or(entry.line, |(_, line)| *line);
-        error.at(format_args!("{}:{line}", self.path.display()))
+        error.with_location(format_args!("{}:{line}", self.path.display()))
     }
 }

@@ -3,11 +3,11 @@
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::Entry;
+use super::ManifestEntry;
 use crate::error::Error;
 use crate::files::decode::{line_of, not_utf8};
 use crate::kinds::{self, Kind};
-use crate::request::{Key, Request, Takes, key};
+use crate::request::{Key, Request, ValueKind, key};
 use crate::text::{listed, quoted};
 
 /// An error and its line.
@@ -15,7 +15,7 @@ type Located<T> = Result<T, (usize, Error)>;
 
 const EXAMPLE: &str = "[table.xlogx]";
 
-pub(super) fn entries(text: &str) -> Located<Vec<Entry>> {
+pub(super) fn entries(text: &str) -> Located<Vec<ManifestEntry>> {
     let document = DeTable::parse(text).map_err(|error| syntax_error(text, &error))?;
     let mut entries = Vec::new();
     for (kind, named) in document.get_ref() {
@@ -42,7 +42,7 @@ pub(super) fn entries(text: &str) -> Located<Vec<Entry>> {
             let request = Request::new(kind.name).set(key::NAME, name.get_ref());
             entries.push((
                 name.span().start,
-                entry(kind, Entry { request, line, lines: Vec::new() }, settings, text)?,
+                entry(kind, ManifestEntry { request, line, lines: Vec::new() }, settings, text)?,
             ));
         }
     }
@@ -58,13 +58,18 @@ pub(super) fn entries(text: &str) -> Located<Vec<Entry>> {
     Ok(entries.into_iter().map(|(_, entry)| entry).collect())
 }
 
-fn entry(kind: &Kind, mut entry: Entry, settings: &DeTable, text: &str) -> Located<Entry> {
+fn entry(
+    kind: &Kind,
+    mut entry: ManifestEntry,
+    settings: &DeTable,
+    text: &str,
+) -> Located<ManifestEntry> {
     let mut settings: Vec<_> = settings.iter().collect();
     settings.sort_by_key(|(name, _)| name.span().start);
     for (name, value) in settings {
         let line = line_of(text, name.span().start);
         let refuse = |message: String| (line, Error::refused(message));
-        let key = kind.keys().find(|key| key.is_spelled(name.get_ref())).ok_or_else(|| {
+        let key = kind.keys().find(|key| key.matches(name.get_ref())).ok_or_else(|| {
             let names = kind.keys().map(|key| key.name);
             refuse(unknown(name.get_ref(), names, &format!("key of {}", kind.name)))
         })?;
@@ -114,14 +119,16 @@ fn texts(key: Key, value: &Spanned<DeValue>) -> Result<Vec<String>, String> {
         _ => None,
     };
     let texts = match value.get_ref() {
-        DeValue::Array(items) if key == key::OUTPUT || matches!(key.takes, Takes::List(_)) => {
+        DeValue::Array(items)
+            if key == key::OUTPUT || matches!(key.value_kind, ValueKind::List(_)) =>
+        {
             items.iter().map(scalar).collect()
         }
         _ => scalar(value).map(|text| vec![text]),
     };
-    texts.ok_or_else(|| match key.takes {
-        Takes::Path(_) => format!("`{key}` takes a path in quotation marks"),
-        Takes::Index => format!("`{key}` takes a number, or a range such as \"0..16\""),
+    texts.ok_or_else(|| match key.value_kind {
+        ValueKind::Path(_) => format!("`{key}` takes a path in quotation marks"),
+        ValueKind::Index => format!("`{key}` takes a number, or a range such as \"0..16\""),
         _ => format!("`{key}` takes one number, string or switch"),
     })
 }

@@ -3,28 +3,29 @@
 use num_bigint::BigInt;
 use num_traits::One;
 
-use super::table::{self, Indices};
+use super::table::{self, TableIndices};
 use crate::axis::Axis;
 use crate::exact::Exact;
-use crate::numbers::rational::alternate;
-use crate::numbers::{ratio, whole};
-use crate::work::Exhausted;
+use crate::numbers::rational::negate_if_odd;
+use crate::numbers::{ratio, to_rational};
+use crate::work::WorkLimitError;
 
 /// Row n holds the coefficients of x^k in T*_n.
-pub(crate) fn chebyshev(terms: usize) -> Vec<Exact> {
+pub(crate) fn chebyshev_in_monomials(terms: usize) -> Vec<Exact> {
     // T*_n(x) = (-1)^n 2F1(n, -n; 1/2; x), whose terms have a rational ratio.
     let row = |n: i64| {
-        (0..terms as i64).scan(alternate(BigInt::one(), n as usize), move |coefficient, k| {
+        (0..terms as i64).scan(negate_if_odd(BigInt::one(), n as usize), move |coefficient, k| {
             let next = &*coefficient * (2 * (k + n) * (k - n)) / ((k + 1) * (2 * k + 1));
-            Some(Exact::rational(whole(std::mem::replace(coefficient, next))))
+            Some(Exact::rational(to_rational(std::mem::replace(coefficient, next))))
         })
     };
     (0..terms as i64).flat_map(row).collect()
 }
 
 /// Row n holds the coefficients of T*_k in x^n.
-pub(crate) fn inverse(terms: usize) -> Result<Vec<Exact>, Exhausted> {
-    let mut forms = table::exact(&Indices { m: Axis::range("m", 0..terms), l: 0..1, n: 0..terms })?;
+pub(crate) fn monomials_in_chebyshev(terms: usize) -> Result<Vec<Exact>, WorkLimitError> {
+    let mut forms =
+        table::exact(&TableIndices { m: Axis::range("m", 0..terms), l: 0..1, n: 0..terms })?;
     for first in forms.iter_mut().step_by(terms) {
         *first = first.scaled(&ratio(1, 2));
     }

@@ -10,35 +10,36 @@
 
 use std::ops::Range;
 
-use super::table::{self, Indices};
-use super::walk::{self, Coefficients};
+use super::table::{self, TableIndices};
+use super::walk::{self, PowerLogCoefficients};
 use crate::axis::Axis;
 use crate::exact::Exact;
-use crate::numbers::precision::Source;
-use crate::numbers::{Ball, whole};
-use crate::work::Exhausted;
+use crate::numbers::precision::EnclosureSource;
+use crate::numbers::{Ball, to_rational};
+use crate::work::WorkLimitError;
 
-pub(crate) struct Companion {
+pub(crate) struct CompanionIntegrals {
     /// m + 1
     next_m: Axis,
     l: Range<usize>,
-    coefficients: Coefficients,
+    coefficients: PowerLogCoefficients,
 }
 
-impl Companion {
+impl CompanionIntegrals {
     /// For m from -1 and l from 1.
     pub fn new(m: &Axis, l: Range<usize>) -> Self {
         let next_m = Axis { first: m.value(1), ..m.clone() };
-        Self { coefficients: Coefficients::new(m.value(1), l.end - 1), next_m, l }
+        Self { coefficients: PowerLogCoefficients::new(m.value(1), l.end - 1), next_m, l }
     }
 
     /// For integer m.
-    pub fn exact(&self) -> Result<Vec<Exact>, Exhausted> {
+    pub fn exact(&self) -> Result<Vec<Exact>, WorkLimitError> {
         let Self { next_m, l, .. } = self;
-        let forms = table::exact(&Indices { m: next_m.clone(), l: l.start - 1..l.end, n: 0..1 })?;
+        let forms =
+            table::exact(&TableIndices { m: next_m.clone(), l: l.start - 1..l.end, n: 0..1 })?;
         let row = |(next_m, forms): (usize, &[Exact])| -> Vec<Exact> {
             let entry = |(l, pair): (usize, &[Exact])| {
-                pair[0].scaled(&whole(2 * l)).plus(pair[1].scaled(&-whole(2 * next_m)))
+                pair[0].scaled(&to_rational(2 * l)).plus(pair[1].scaled(&-to_rational(2 * next_m)))
             };
             l.clone().zip(forms.windows(2)).map(entry).collect()
         };
@@ -46,7 +47,7 @@ impl Companion {
     }
 }
 
-impl Source for Companion {
+impl EnclosureSource for CompanionIntegrals {
     fn lost_bits(&self) -> u32 {
         walk::lost_bits(&self.next_m.last(), self.l.end)
     }
@@ -54,6 +55,6 @@ impl Source for Companion {
     fn enclose(&mut self, index: usize, bits: u32) -> Ball {
         let (rise, l) = (index / self.l.len(), self.l.start + index % self.l.len());
         let lower = self.coefficients.value(rise, l - 1, 0, bits) * l;
-        (lower - self.coefficients.value(rise, l, 0, bits) * &self.next_m.value(rise)).shifted(1)
+        (lower - self.coefficients.value(rise, l, 0, bits) * &self.next_m.value(rise)).mul_pow2(1)
     }
 }

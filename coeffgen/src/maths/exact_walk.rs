@@ -12,12 +12,12 @@ use num_integer::Integer;
 use num_traits::{One, Pow, Zero};
 
 use crate::exact::{Constant, Exact};
-use crate::numbers::rational::{alternate, binomial, product};
-use crate::numbers::{Rational, ratio, whole};
-use crate::work::{self, Exhausted};
+use crate::numbers::rational::{binomial, negate_if_odd, product};
+use crate::numbers::{Rational, ratio, to_rational};
+use crate::work::{self, WorkLimitError};
 
 #[derive(Clone)]
-pub(crate) struct ExactWalk {
+pub(crate) struct ExactRecurrence {
     m: usize,
     n: usize,
     leading: Rational,
@@ -30,9 +30,9 @@ pub(crate) struct ExactWalk {
     primes: Vec<u64>,
 }
 
-impl ExactWalk {
+impl ExactRecurrence {
     /// For l up to `order`.
-    pub fn new(m: usize, n: usize, order: usize) -> Result<Self, Exhausted> {
+    pub fn new(m: usize, n: usize, order: usize) -> Result<Self, WorkLimitError> {
         let start = |m, n, leading, len| {
             let mut scaled = vec![BigInt::zero(); len];
             scaled.iter_mut().take(1).for_each(BigInt::set_one);
@@ -43,19 +43,19 @@ impl ExactWalk {
         if len <= 1 {
             return Ok(start(m, n, leading_coefficient(m, n), len));
         }
-        let mut walk = start(0, 0, whole(1), order + 1);
+        let mut walk = start(0, 0, to_rational(1), order + 1);
         for _ in 0..m {
-            walk.raise()?;
+            walk.increment_m()?;
         }
         for _ in 0..n {
             work::check()?;
-            walk.step();
+            walk.increment_n();
         }
         Ok(walk)
     }
 
     /// From m to m + 1: a_n gains (s + 1/2) (s + 1) / ((s + 1 + n) (s + 1 - n)).
-    pub fn raise(&mut self) -> Result<(), Exhausted> {
+    pub fn increment_m(&mut self) -> Result<(), WorkLimitError> {
         let (next, n) = (self.m as i64 + 1, self.n as i64);
         if next == n {
             // That would divide by ε, and so need a coefficient that was dropped.
@@ -72,7 +72,7 @@ impl ExactWalk {
     }
 
     /// From n to n + 1.
-    pub fn step(&mut self) {
+    pub fn increment_n(&mut self) {
         let (m, n) = (self.m as i64, self.n as i64);
         self.multiply(m - n, m + n + 1, 1);
         self.n += 1;
@@ -92,7 +92,7 @@ impl ExactWalk {
             return;
         }
         self.cover(bottom.unsigned_abs() as usize);
-        work::spend(self.scaled.iter().map(|c| 200 + c.bits() / 4).sum());
+        work::charge(self.scaled.iter().map(|c| 200 + c.bits() / 4).sum());
         // Every coefficient but the last has a factor L to spare, so the divisions are exact.
         for j in (1..self.scaled.len()).rev().filter(|_| top != 0) {
             let share = &self.scaled[j - 1] / top * slope;
@@ -160,8 +160,8 @@ impl ExactWalk {
         let Some(twos) = numerator.trailing_zeros().min(denominator.trailing_zeros()) else {
             return Rational::zero();
         };
-        work::spend(numerator.bits() / 16 * self.primes.len() as u64);
-        work::spend_on_product(4 * numerator.bits(), denominator.bits());
+        work::charge(numerator.bits() / 16 * self.primes.len() as u64);
+        work::charge_product(4 * numerator.bits(), denominator.bits());
         numerator >>= twos;
         denominator >>= twos;
         for mut shared in self.primes.iter().copied() {
@@ -190,7 +190,7 @@ fn common_factor(large: &BigInt, word: u64) -> u64 {
 
 /// The first coefficient of r that is not zero.
 fn leading_coefficient(m: usize, n: usize) -> Rational {
-    work::spend((m as u64).pow(2) * u64::from((n / (m + 1) + 2).ilog2()) / 2);
+    work::charge((m as u64).pow(2) * u64::from((n / (m + 1) + 2).ilog2()) / 2);
     let four_to_m = BigInt::from(4).pow(m);
     if n <= m {
         let central = binomial(2 * m, m - n);
@@ -198,7 +198,7 @@ fn leading_coefficient(m: usize, n: usize) -> Rational {
         return Rational::new_raw(central >> twos, four_to_m >> twos);
     }
     let denominator = four_to_m * (2 * m + 1) * binomial(n + m, 2 * m + 1);
-    Rational::new_raw(alternate(BigInt::one(), n - m), denominator)
+    Rational::new_raw(negate_if_odd(BigInt::one(), n - m), denominator)
 }
 
 /// A(m,l,n), from the series r at m and n.
@@ -206,7 +206,7 @@ pub(crate) fn closed_form(series: &[Rational], l: usize) -> Exact {
     let mut falling = BigInt::one();
     Exact::sum(series[..=l].iter().enumerate().map(|(j, coefficient)| {
         let (constant, multiple) = Constant::of_seed(l - j);
-        let weight = product(coefficient, &whole(&falling * multiple));
+        let weight = product(coefficient, &to_rational(&falling * multiple));
         falling *= l - j;
         (constant, weight)
     }))
@@ -219,12 +219,12 @@ mod tests {
     #[test]
     fn raising_at_any_n_gives_what_walking_there_does() {
         for (n, order) in [0, 1, 2, 7, 40].into_iter().flat_map(|n| (0..4).map(move |l| (n, l))) {
-            let mut raised = ExactWalk::new(0, n, order).unwrap();
+            let mut raised = ExactRecurrence::new(0, n, order).unwrap();
             for m in 1..12 {
-                raised.raise().unwrap();
+                raised.increment_m().unwrap();
                 assert_eq!(
                     raised.series(),
-                    ExactWalk::new(m, n, order).unwrap().series(),
+                    ExactRecurrence::new(m, n, order).unwrap().series(),
                     "{m} {order} {n}"
                 );
             }

@@ -2,35 +2,40 @@
 
 use std::ops::Range;
 
-use super::expand::Expander;
-use super::table::{self, Indices};
-use super::walk::{self, Coefficients};
+use super::expand::SeedExpander;
+use super::table::{self, TableIndices};
+use super::walk::{self, PowerLogCoefficients};
 use crate::axis::Axis;
-use crate::exact::{Atom, Constant, Exact};
+use crate::exact::{Constant, ConstantFactor, Exact};
 use crate::numbers::constants::pi;
-use crate::numbers::precision::Source;
-use crate::numbers::{Ball, Rational, ratio, whole};
-use crate::work::Exhausted;
+use crate::numbers::precision::EnclosureSource;
+use crate::numbers::{Ball, Rational, ratio, to_rational};
+use crate::work::WorkLimitError;
 
-pub(crate) struct Hypergeometric {
+pub(crate) struct HypergeometricValues {
     m: Axis,
     l: Range<usize>,
-    coefficients: Coefficients,
+    coefficients: PowerLogCoefficients,
 }
 
-impl Hypergeometric {
+impl HypergeometricValues {
     pub fn new(m: &Axis, l: Range<usize>) -> Self {
-        Self { coefficients: Coefficients::new(m.first.clone(), l.end - 1), m: m.clone(), l }
+        Self {
+            coefficients: PowerLogCoefficients::new(m.first.clone(), l.end - 1),
+            m: m.clone(),
+            l,
+        }
     }
 
     /// For integer m.
-    pub fn exact(&self) -> Result<Vec<Exact>, Exhausted> {
-        let mut expander = Expander::new();
-        let forms = table::exact(&Indices { m: self.m.clone(), l: self.l.clone(), n: 0..1 })?;
+    pub fn exact(&self) -> Result<Vec<Exact>, WorkLimitError> {
+        let mut expander = SeedExpander::new();
+        let forms = table::exact(&TableIndices { m: self.m.clone(), l: self.l.clone(), n: 0..1 })?;
         let entry = |(index, form): (usize, &Exact)| {
             let (_, l, base) = self.entry(index);
-            let factor = base.pow(l as i32 + 1) / whole(self.coefficients.factorial(l) * 2);
-            expander.expand(&form.times(&Exact::term(Constant::power(Atom::Pi, 1), factor)))
+            let factor = base.pow(l as i32 + 1) / to_rational(self.coefficients.factorial(l) * 2);
+            expander
+                .expand(&form.times(&Exact::term(Constant::power(ConstantFactor::Pi, 1), factor)))
         };
         forms.iter().enumerate().map(entry).collect()
     }
@@ -42,7 +47,7 @@ impl Hypergeometric {
     }
 }
 
-impl Source for Hypergeometric {
+impl EnclosureSource for HypergeometricValues {
     fn lost_bits(&self) -> u32 {
         walk::lost_bits(&self.m.last(), self.l.end - 1)
     }
@@ -51,6 +56,6 @@ impl Source for Hypergeometric {
     fn enclose(&mut self, index: usize, bits: u32) -> Ball {
         let (rise, l, base) = self.entry(index);
         let power = Ball::rational(&base, bits).pow(l as u64 + 1);
-        (&self.coefficients.series(rise, 0, bits).0[l] * power * pi(bits)).shifted(-1)
+        (&self.coefficients.series(rise, 0, bits).0[l] * power * pi(bits)).mul_pow2(-1)
     }
 }

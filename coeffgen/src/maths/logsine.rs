@@ -2,35 +2,36 @@
 
 use std::ops::Range;
 
-use super::expand::Expander;
-use super::walk::Coefficients;
-use crate::exact::{Atom, Constant, Exact};
+use super::expand::SeedExpander;
+use super::walk::PowerLogCoefficients;
+use crate::exact::{Constant, ConstantFactor, Exact};
 use crate::numbers::constants::pi;
-use crate::numbers::precision::Source;
-use crate::numbers::rational::alternate;
-use crate::numbers::{Ball, ratio, whole};
-use crate::work::Exhausted;
+use crate::numbers::precision::EnclosureSource;
+use crate::numbers::rational::negate_if_odd;
+use crate::numbers::{Ball, ratio, to_rational};
+use crate::work::WorkLimitError;
 
-pub(crate) struct Logsine {
+pub(crate) struct LogSineIntegrals {
     l: Range<usize>,
-    coefficients: Coefficients,
+    coefficients: PowerLogCoefficients,
 }
 
-impl Logsine {
+impl LogSineIntegrals {
     pub fn new(l: Range<usize>) -> Self {
-        Self { coefficients: Coefficients::new(whole(0), l.end - 1), l }
+        Self { coefficients: PowerLogCoefficients::new(to_rational(0), l.end - 1), l }
     }
 
-    pub fn exact(&self) -> Result<Vec<Exact>, Exhausted> {
-        let mut expander = Expander::new();
-        let factor = |l| Exact::term(Constant::power(Atom::Pi, 1), alternate(ratio(1, 2), l));
+    pub fn exact(&self) -> Result<Vec<Exact>, WorkLimitError> {
+        let mut expander = SeedExpander::new();
+        let factor =
+            |l| Exact::term(Constant::power(ConstantFactor::Pi, 1), negate_if_odd(ratio(1, 2), l));
         Ok(self.l.clone().map(|l| expander.seed(l).times(&factor(l))).collect())
     }
 }
 
-impl Source for Logsine {
+impl EnclosureSource for LogSineIntegrals {
     fn enclose(&mut self, index: usize, bits: u32) -> Ball {
         let l = self.l.start + index;
-        alternate(self.coefficients.value(0, l, 0, bits) * pi(bits), l).shifted(-1)
+        negate_if_odd(self.coefficients.value(0, l, 0, bits) * pi(bits), l).mul_pow2(-1)
     }
 }

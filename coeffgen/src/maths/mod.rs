@@ -22,5 +22,5 @@ mod values;
 pub(crate) mod verify;
 mod walk;
 
-pub(crate) use rounding::{Entry, Rounding, round, round_or_presume};
+pub(crate) use rounding::{RoundedValue, Rounding, round, round_assuming_ties};
 pub use values::Values;

@@ -7,23 +7,23 @@ use num_traits::{One, Zero};
 
 use crate::axis::Axis;
 use crate::numbers::gamma::log_gamma_ascending;
-use crate::numbers::precision::{Last, Source};
-use crate::numbers::rational::floor;
-use crate::numbers::{Ball, PowerSeries, Rational, whole};
+use crate::numbers::precision::{EnclosureSource, LastResult};
+use crate::numbers::rational::floor_to_usize;
+use crate::numbers::{Ball, PowerSeries, Rational, to_rational};
 
-pub(crate) struct Stirling {
+pub(crate) struct StirlingNumbers {
     z: Axis,
     p: Range<usize>,
     /// For integer z: the last z reached, and the coefficients of (t + 1) ... (t + z - 1).
     rising: (usize, Vec<BigInt>),
     /// For a fraction z, which is a single value: the series, by its precision.
-    quotient: Last<u32, PowerSeries>,
+    quotient: LastResult<u32, PowerSeries>,
 }
 
-impl Stirling {
+impl StirlingNumbers {
     /// For positive z and p.
     pub fn new(z: &Axis, p: Range<usize>) -> Self {
-        Self { z: z.clone(), rising: Self::first_row(&p), p, quotient: Last::default() }
+        Self { z: z.clone(), rising: Self::first_row(&p), p, quotient: LastResult::default() }
     }
 
     fn first_row(p: &Range<usize>) -> (usize, Vec<BigInt>) {
@@ -38,7 +38,11 @@ impl Stirling {
 
     /// The ordinary Stirling number of the first kind, if z is an integer.
     fn integer(&mut self, index: usize) -> Option<&BigInt> {
-        let z = self.z.first.is_integer().then(|| floor(&self.z.first) + index / self.p.len())?;
+        let z = self
+            .z
+            .first
+            .is_integer()
+            .then(|| floor_to_usize(&self.z.first) + index / self.p.len())?;
         if z < self.rising.0 {
             self.rising = Self::first_row(&self.p);
         }
@@ -56,7 +60,7 @@ impl Stirling {
     }
 }
 
-impl Source for Stirling {
+impl EnclosureSource for StirlingNumbers {
     fn lost_bits(&self) -> u32 {
         // The coefficients can be as small as 1 / p!, from operands near 1.
         self.p.end as u32 * self.p.end.ilog2()
@@ -68,11 +72,11 @@ impl Source for Stirling {
         }
         let (power, z, order) = (self.power_of_t(index), &self.z.first, self.p.end - 2);
         let log_gamma = |z| log_gamma_ascending(z, order, bits);
-        let one = whole(1);
+        let one = to_rational(1);
         self.quotient.get(bits, || (log_gamma(z) - log_gamma(&one)).exp()).0[power].clone()
     }
 
     fn rational(&mut self, index: usize, _: &Ball) -> Option<Rational> {
-        self.integer(index).cloned().map(whole)
+        self.integer(index).cloned().map(to_rational)
     }
 }

@@ -2,10 +2,10 @@
 
 use num_bigint::BigInt;
 
-use super::{Entry, Rounding};
+use super::{RoundedValue, Rounding};
 use crate::exact::Exact;
-use crate::numbers::precision::Fault;
-use crate::numbers::{Fixed, Rational, whole};
+use crate::numbers::precision::EntryError;
+use crate::numbers::{FixedFormat, Rational, to_rational};
 
 /// A table's entries, with the last index running fastest.
 ///
@@ -89,30 +89,32 @@ impl Values {
     }
 
     /// Each must be in the type's range.
-    pub(crate) fn integers(fixed: Fixed, steps: impl IntoIterator<Item = i128>) -> Self {
+    pub(crate) fn from_integers(fixed: FixedFormat, steps: impl IntoIterator<Item = i128>) -> Self {
         let mut values = Self::new(Rounding::Fixed(fixed));
-        steps.into_iter().for_each(|steps| values.push(Entry::Integer(steps)));
+        steps.into_iter().for_each(|steps| values.push(RoundedValue::Integer(steps)));
         values
     }
 
-    pub(crate) fn of_rationals(rounding: Rounding, all: &[Rational]) -> Result<Self, Fault> {
+    pub(crate) fn from_rationals(rounding: Rounding, all: &[Rational]) -> Result<Self, EntryError> {
         let (mut values, mut grid) = (Self::new(rounding), rounding.grid());
         for (index, value) in all.iter().enumerate() {
-            values.push(grid.round_exact(value).map_err(|problem| Fault { index, problem })?);
+            values.push(
+                grid.round_exact(value).map_err(|problem| EntryError { index, cause: problem })?,
+            );
         }
         Ok(values)
     }
 
     #[inline]
-    pub(crate) fn push(&mut self, entry: Entry) {
+    pub(crate) fn push(&mut self, entry: RoundedValue) {
         match (self, entry) {
-            (Self::F64(all), Entry::F64(value)) => all.push(value),
-            (Self::F32(all), Entry::F32(value)) => all.push(value),
-            (Self::Decimal(all), Entry::Decimal(value)) => all.push(value),
-            (Self::F64x2(all), Entry::F64x2(value)) => all.push(value),
-            (Self::F32x2(all), Entry::F32x2(value)) => all.push(value),
-            (Self::I128(all), Entry::Integer(value)) => all.push(value),
-            (values, Entry::Integer(value)) => among!(
+            (Self::F64(all), RoundedValue::F64(value)) => all.push(value),
+            (Self::F32(all), RoundedValue::F32(value)) => all.push(value),
+            (Self::Decimal(all), RoundedValue::Decimal(value)) => all.push(value),
+            (Self::F64x2(all), RoundedValue::F64x2(value)) => all.push(value),
+            (Self::F32x2(all), RoundedValue::F32x2(value)) => all.push(value),
+            (Self::I128(all), RoundedValue::Integer(value)) => all.push(value),
+            (values, RoundedValue::Integer(value)) => among!(
                 [I8 I16 I32 I64 U8 U16 U32 U64],
                 values,
                 |all, _| all.push(value.try_into().expect("it is in the type's range")),
@@ -172,13 +174,13 @@ impl Values {
                 let (mantissa, exponent) = all[index].split_once('e').unwrap_or(("0", "0"));
                 let places = mantissa.split_once('.').map_or(0, |(_, places)| places.len());
                 let digits: BigInt = mantissa.replace('.', "").parse().ok()?;
-                let power = whole(10).pow(
+                let power = to_rational(10).pow(
                     exponent.parse::<i32>().ok().filter(|e| e.abs() < 1 << 20)? - places as i32,
                 );
-                Some(crate::numbers::rational::product(&whole(digits), &power))
+                Some(crate::numbers::rational::product(&to_rational(digits), &power))
             }
             Self::Exact(all) => all[index].to_rational(),
-            _ => self.integer(index).map(whole),
+            _ => self.integer(index).map(to_rational),
         }
     }
 }

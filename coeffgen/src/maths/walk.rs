@@ -8,20 +8,20 @@ use std::sync::Arc;
 use num_bigint::BigInt;
 use num_traits::{Signed, Zero};
 
-use crate::numbers::constants::{first_coefficient, pi};
-use crate::numbers::gamma::{beta, log_gamma, log_gamma_ascending};
-use crate::numbers::rational::{alternate, factorial, floor};
-use crate::numbers::{Ball, PowerSeries, Rational, ratio, whole};
+use crate::numbers::constants::{first_chebyshev_coefficient, pi};
+use crate::numbers::gamma::{beta, log_gamma_ascending, log_gamma_descending};
+use crate::numbers::rational::{factorial, floor_to_usize, negate_if_odd};
+use crate::numbers::{Ball, PowerSeries, Rational, ratio, to_rational};
 
 /// The least n above m. From there on the coefficients alternate, and no step has a zero.
 pub(crate) fn tail_start(m: &Rational) -> usize {
-    if m.is_negative() { 0 } else { floor(m) + 1 }
+    if m.is_negative() { 0 } else { floor_to_usize(m) + 1 }
 }
 
 /// The bits that walks up to this m and order tend to lose.
 pub(crate) fn lost_bits(m: &Rational, order: usize) -> u32 {
     // Coefficients fall like (2m + 1)^-l from operands near 1. A jump takes exp of about 2^31.
-    order as u32 * (2 * floor(m) + 1).next_power_of_two().ilog2() + 32
+    order as u32 * (2 * floor_to_usize(m) + 1).next_power_of_two().ilog2() + 32
 }
 
 /// About as many steps as a jump costs.
@@ -33,14 +33,14 @@ pub(crate) fn jump_cost(bits: u32) -> usize {
 ///
 /// Any entry may be asked for. The next in n or in m is the cheapest.
 #[derive(Clone)]
-pub(crate) struct Coefficients {
+pub(crate) struct PowerLogCoefficients {
     first_m: Rational,
     factorials: Arc<[BigInt]>,
     /// How far above the first m the walk is, and the walk.
-    place: Option<(usize, Walk)>,
+    place: Option<(usize, BallRecurrence)>,
 }
 
-impl Coefficients {
+impl PowerLogCoefficients {
     pub fn new(first_m: Rational, order: usize) -> Self {
         Self { first_m, factorials: (0..=order).map(factorial).collect(), place: None }
     }
@@ -53,10 +53,17 @@ impl Coefficients {
     pub fn series(&mut self, rise: usize, n: usize, bits: u32) -> &PowerSeries {
         self.place.take_if(|(risen, walk)| *risen > rise || walk.origin.bits() != bits);
         let (risen, walk) = self.place.get_or_insert_with(|| {
-            (rise, Walk::new(&self.first_m + whole(rise), self.factorials.len() - 1, bits))
+            (
+                rise,
+                BallRecurrence::new(
+                    &self.first_m + to_rational(rise),
+                    self.factorials.len() - 1,
+                    bits,
+                ),
+            )
         });
         while *risen < rise {
-            walk.raise();
+            walk.increment_m();
             *risen += 1;
         }
         walk.go_to(n);
@@ -70,7 +77,7 @@ impl Coefficients {
 }
 
 #[derive(Clone)]
-struct Walk {
+struct BallRecurrence {
     m: Rational,
     /// a_0
     origin: PowerSeries,
@@ -79,29 +86,30 @@ struct Walk {
     series: PowerSeries,
 }
 
-impl Walk {
+impl BallRecurrence {
     fn at_origin(m: Rational, origin: PowerSeries) -> Self {
         Self { m, series: origin.clone(), origin, n: 0 }
     }
 
     fn new(m: Rational, order: usize, bits: u32) -> Self {
         // Stirling's series would first have to be shifted as far as these steps go.
-        if m.is_integer() && floor(&m) <= bits as usize / 2 {
-            let mut walk = Self::at_origin(Rational::zero(), first_coefficient(order, bits));
-            (0..floor(&m)).for_each(|_| walk.raise());
+        if m.is_integer() && floor_to_usize(&m) <= bits as usize / 2 {
+            let mut walk =
+                Self::at_origin(Rational::zero(), first_chebyshev_coefficient(order, bits));
+            (0..floor_to_usize(&m)).for_each(|_| walk.increment_m());
             return walk;
         }
         // a_0 = (2 / π) B(s + 1/2, 1/2)
-        let (half, half_pi) = (ratio(1, 2), pi(bits).shifted(-1));
+        let (half, half_pi) = (ratio(1, 2), pi(bits).mul_pow2(-1));
         let integral = beta(&(&m + &half), &half, order, bits);
         Self::at_origin(m, PowerSeries(integral.0.into_iter().map(|c| c / &half_pi).collect()))
     }
 
     /// a_0 at s + 1 is a_0 (s + 1/2) / (s + 1).
-    fn raise(&mut self) {
+    fn increment_m(&mut self) {
         let (twice_p, q) = (self.m.numer() * 2, self.m.denom());
-        self.origin.step(&(&twice_p + q), &(&twice_p + q * 2), &(q * 2));
-        self.m += whole(1);
+        self.origin.mul_linear_ratio(&(&twice_p + q), &(&twice_p + q * 2), &(q * 2));
+        self.m += to_rational(1);
         self.restart();
     }
 
@@ -111,9 +119,9 @@ impl Walk {
     }
 
     /// a_(n+1) = a_n (s - n) / (s + n + 1)
-    fn step(&mut self) {
+    fn increment_n(&mut self) {
         let (p, q) = (self.m.numer(), self.m.denom());
-        self.series.step(&(p - q * self.n), &(p + q * (self.n + 1)), q);
+        self.series.mul_linear_ratio(&(p - q * self.n), &(p + q * (self.n + 1)), q);
         self.n += 1;
     }
 
@@ -126,18 +134,18 @@ impl Walk {
             let tail = tail_start(&self.m);
             if self.n < tail && n >= tail {
                 self.go_to(tail - 1);
-                self.step();
+                self.increment_n();
             }
             // Γ(n - s) may be beside its pole at the tail's start, and a jump from there would cancel.
             if self.n == tail && n > tail {
-                self.step();
+                self.increment_n();
             }
             if n - self.n > near {
                 self.jump(n);
             }
         }
         while self.n < n {
-            self.step();
+            self.increment_n();
         }
     }
 
@@ -147,18 +155,20 @@ impl Walk {
         let in_tail = self.n >= tail_start(m);
         // Up to a factor that is free of n, a_n is 1 / (Γ(s + 1 - n) Γ(s + 1 + n)),
         // and by reflection (-1)^n Γ(n - s) / Γ(s + 1 + n).
-        let outer = |n: usize| log_gamma(&(m + whole(n + 1)), order, bits);
+        let outer = |n: usize| log_gamma_descending(&(m + to_rational(n + 1)), order, bits);
         let inner = if in_tail {
-            let inner = |n: usize| log_gamma_ascending(&(whole(n) - m), order, bits);
+            let inner = |n: usize| log_gamma_ascending(&(to_rational(n) - m), order, bits);
             inner(n) - inner(self.n)
         } else {
-            let inner = |n: usize| log_gamma(&(m + whole(1) - whole(n)), order, bits);
+            let inner = |n: usize| {
+                log_gamma_descending(&(m + to_rational(1) - to_rational(n)), order, bits)
+            };
             inner(self.n) - inner(n)
         };
         let moved = &self.series * &(inner + outer(self.n) - outer(n)).exp();
         let sign_changes = if in_tail { n - self.n } else { 0 };
         self.series =
-            PowerSeries(moved.0.into_iter().map(|c| alternate(c, sign_changes)).collect());
+            PowerSeries(moved.0.into_iter().map(|c| negate_if_odd(c, sign_changes)).collect());
         self.n = n;
     }
 }
@@ -170,12 +180,15 @@ mod tests {
 
     #[test]
     fn jumps_land_where_steps_do() {
-        for (m, n) in
-            [(whole(2), 900), (ratio(-1, 3), 700), (whole(800), 650), (ratio(1601, 2), 1500)]
-        {
-            let mut stepped = Walk::new(m, 3, 256);
+        for (m, n) in [
+            (to_rational(2), 900),
+            (ratio(-1, 3), 700),
+            (to_rational(800), 650),
+            (ratio(1601, 2), 1500),
+        ] {
+            let mut stepped = BallRecurrence::new(m, 3, 256);
             let mut jumped = stepped.clone();
-            (0..n).for_each(|_| stepped.step());
+            (0..n).for_each(|_| stepped.increment_n());
             jumped.go_to(n);
             for l in 1..=3 {
                 assert_agree(&stepped.series.0[l], &jumped.series.0[l], 150);
@@ -187,9 +200,9 @@ mod tests {
     fn a_jump_loses_no_more_beside_an_integer() {
         for integer in [0, 1, 700] {
             for gap in [ratio(1, 10).pow(25), -ratio(1, 10).pow(25)] {
-                let mut stepped = Walk::new(whole(integer) + gap, 20, 512);
+                let mut stepped = BallRecurrence::new(to_rational(integer) + gap, 20, 512);
                 let mut jumped = stepped.clone();
-                (0..2500).for_each(|_| stepped.step());
+                (0..2500).for_each(|_| stepped.increment_n());
                 jumped.go_to(2500);
                 assert_agree(&stepped.series.0[20], &jumped.series.0[20], 200);
             }
@@ -199,7 +212,10 @@ mod tests {
     #[test]
     fn the_two_seeds_agree() {
         // The precision decides between stepping up from m = 0 and the gamma function.
-        let (stepped, direct) = (Walk::new(whole(200), 5, 512), Walk::new(whole(200), 5, 256));
+        let (stepped, direct) = (
+            BallRecurrence::new(to_rational(200), 5, 512),
+            BallRecurrence::new(to_rational(200), 5, 256),
+        );
         for l in 0..=5 {
             assert_agree(&stepped.origin.0[l], &direct.origin.0[l], 200);
         }

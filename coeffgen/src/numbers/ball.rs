@@ -28,10 +28,10 @@ impl Ball {
     /// Cuts the mantissa to `bits`, which moves the midpoint by less than one unit of what is left.
     fn new(mut mantissa: BigInt, mut exponent: i64, mut radius: Magnitude, bits: u32) -> Self {
         if !radius.is_finite() {
-            return Self::unknown(bits);
+            return Self::indeterminate(bits);
         }
         let length = mantissa.bits();
-        work::spend(50 + length / 32);
+        work::charge(50 + length / 32);
         let excess = length.saturating_sub(u64::from(bits));
         if excess > 0 {
             exponent += excess as i64;
@@ -44,16 +44,16 @@ impl Ball {
         }
         let ball = Self { mantissa, exponent, radius, bits };
         if exponent > FARTHEST_EXPONENT {
-            Self::unknown(bits)
+            Self::indeterminate(bits)
         } else if exponent < -FARTHEST_EXPONENT {
-            Self::within(ball.upper(), bits)
+            Self::around_zero(ball.abs_upper(), bits)
         } else {
             ball
         }
     }
 
     /// Some number no larger than `bound`.
-    pub fn within(bound: Magnitude, bits: u32) -> Self {
+    pub fn around_zero(bound: Magnitude, bits: u32) -> Self {
         Self::new(BigInt::ZERO, 0, bound, bits)
     }
 
@@ -64,12 +64,12 @@ impl Ball {
     }
 
     /// Exactly the number that `bound` is.
-    pub fn magnitude(bound: Magnitude, bits: u32) -> Self {
+    pub fn from_magnitude(bound: Magnitude, bits: u32) -> Self {
         if !bound.is_finite() {
-            return Self::unknown(bits);
+            return Self::indeterminate(bits);
         }
         let exponent = if bound.is_zero() { 0 } else { bound.exponent() - 52 };
-        Self::dyadic((bound.shifted(-exponent).to_f64() as u64).into(), exponent, bits)
+        Self::dyadic((bound.mul_pow2(-exponent).to_f64() as u64).into(), exponent, bits)
     }
 
     pub fn integer(value: impl Into<BigInt>, bits: u32) -> Self {
@@ -83,11 +83,11 @@ impl Ball {
     /// A finite `f64`.
     pub fn float(value: f64, bits: u32) -> Self {
         let (mantissa, exponent, sign) = value.integer_decode();
-        Self::integer(mantissa as i64 * i64::from(sign), bits).shifted(exponent.into())
+        Self::integer(mantissa as i64 * i64::from(sign), bits).mul_pow2(exponent.into())
     }
 
     /// The whole real line: what a failed step gives, so that the precision loop tries again.
-    pub fn unknown(bits: u32) -> Self {
+    pub fn indeterminate(bits: u32) -> Self {
         Self { mantissa: BigInt::ZERO, exponent: 0, radius: Magnitude::INFINITE, bits }
     }
 
@@ -113,36 +113,38 @@ impl Ball {
     }
 
     /// Exactly `self * 2^shift`.
-    pub fn shifted(self, shift: i64) -> Self {
-        Self { exponent: self.exponent + shift, radius: self.radius.shifted(shift), ..self }
+    pub fn mul_pow2(self, shift: i64) -> Self {
+        Self { exponent: self.exponent + shift, radius: self.radius.mul_pow2(shift), ..self }
     }
 
     /// A bound on the midpoint's absolute value.
-    pub fn size(&self) -> Magnitude {
-        Magnitude::of(self.mantissa.magnitude()).shifted(self.exponent)
+    pub fn abs_midpoint(&self) -> Magnitude {
+        Magnitude::from_integer_up(self.mantissa.magnitude()).mul_pow2(self.exponent)
     }
 
     /// A bound on the absolute value of every number in the ball.
-    pub fn upper(&self) -> Magnitude {
-        self.size() + self.radius
+    pub fn abs_upper(&self) -> Magnitude {
+        self.abs_midpoint() + self.radius
     }
 
     /// No number in the ball has a smaller absolute value.
-    pub fn lower(&self) -> Magnitude {
-        Magnitude::below(self.mantissa.magnitude()).shifted(self.exponent).less(self.radius)
+    pub fn abs_lower(&self) -> Magnitude {
+        Magnitude::from_integer_down(self.mantissa.magnitude())
+            .mul_pow2(self.exponent)
+            .sub_down(self.radius)
     }
 
-    pub fn is_known(&self) -> bool {
+    pub fn is_finite(&self) -> bool {
         self.radius.is_finite()
     }
 
     /// Whether the midpoint is below zero.
-    pub fn leans_negative(&self) -> bool {
+    pub fn midpoint_is_negative(&self) -> bool {
         self.mantissa.is_negative()
     }
 
     /// The midpoint as a fraction, unless its exponent makes that too long.
-    pub fn to_rational(&self) -> Option<Rational> {
+    pub fn midpoint_to_rational(&self) -> Option<Rational> {
         let zeros = self.mantissa.trailing_zeros().unwrap_or(0) as i64;
         let (odd, exponent) = (&self.mantissa >> zeros, self.exponent + zeros);
         (exponent.abs() < 1 << 20).then(|| {
@@ -159,7 +161,7 @@ impl Ball {
         Self::integer(1, self.bits) / self
     }
 
-    pub fn plus(&self, integer: i64) -> Self {
+    pub fn add_integer(&self, integer: i64) -> Self {
         self + Self::dyadic(integer.into(), 0, self.bits)
     }
 
@@ -169,7 +171,7 @@ impl Ball {
     }
 
     fn reciprocal_size(&self) -> Magnitude {
-        Magnitude::of_reciprocal(self.mantissa.magnitude()).shifted(-self.exponent)
+        Magnitude::reciprocal_of_integer(self.mantissa.magnitude()).mul_pow2(-self.exponent)
     }
 
     /// The sign that the whole ball has, if it has one.
@@ -183,22 +185,22 @@ impl Ball {
 
     /// The `f64` nearest to the midpoint.
     pub fn to_f64(&self) -> f64 {
-        float::nearest::<f64>(&self.mantissa, self.exponent)
+        float::nearest_float::<f64>(&self.mantissa, self.exponent)
     }
 
     /// Integers `low` and `high` and an exponent e, with the ball inside [low, high] * 2^e.
-    pub fn ends(&self) -> Option<(BigInt, BigInt, i64)> {
+    pub fn dyadic_endpoints(&self) -> Option<(BigInt, BigInt, i64)> {
         if self.radius.is_zero() {
             return Some((self.mantissa.clone(), self.mantissa.clone(), self.exponent));
         }
         if !self.radius.is_finite() {
             return None;
         }
-        let finest = self.size().exponent() - i64::from(self.bits) - 64;
+        let finest = self.abs_midpoint().exponent() - i64::from(self.bits) - 64;
         let unit = (self.radius.exponent() - 30).max(finest);
-        let centre = float::shifted(&self.mantissa, self.exponent - unit);
+        let centre = float::floor_mul_pow2(&self.mantissa, self.exponent - unit);
         // One unit for the shift, and one for the cast.
-        let reach = self.radius.shifted(-unit).to_f64() as u64 + 2;
+        let reach = self.radius.mul_pow2(-unit).to_f64() as u64 + 2;
         Some((&centre - reach, centre + reach, unit))
     }
 
@@ -226,11 +228,16 @@ impl Ball {
                 || (!large.mantissa.is_zero() && small.top() < large.top() - i64::from(bits) - 2)
         };
         if vanishes(other, self) {
-            return Self::new(self.mantissa.clone(), self.exponent, radius + other.size(), bits);
+            return Self::new(
+                self.mantissa.clone(),
+                self.exponent,
+                radius + other.abs_midpoint(),
+                bits,
+            );
         }
         if vanishes(self, other) {
             let mantissa = if subtract { -&other.mantissa } else { other.mantissa.clone() };
-            return Self::new(mantissa, other.exponent, radius + self.size(), bits);
+            return Self::new(mantissa, other.exponent, radius + self.abs_midpoint(), bits);
         }
         let gap = self.exponent - other.exponent;
         let mantissa = match (gap >= 0, subtract) {
@@ -244,12 +251,12 @@ impl Ball {
 
     fn product(&self, other: &Self) -> Self {
         // What is unknown may be a pole, which a zero must not hide.
-        if !self.is_known() || !other.is_known() {
-            return Self::unknown(self.bits.max(other.bits));
+        if !self.is_finite() || !other.is_finite() {
+            return Self::indeterminate(self.bits.max(other.bits));
         }
         // |(x + d)(y + e) - xy| <= (|x| + |d|) |e| + |y| |d|
-        let radius = self.upper() * other.radius + other.size() * self.radius;
-        work::spend_on_product(self.mantissa.bits(), other.mantissa.bits());
+        let radius = self.abs_upper() * other.radius + other.abs_midpoint() * self.radius;
+        work::charge_product(self.mantissa.bits(), other.mantissa.bits());
         let (exponent, bits) = (self.exponent + other.exponent, self.bits.max(other.bits));
         let Some((part, shift)) = product::upper_part(&self.mantissa, &other.mantissa, bits) else {
             return Self::new(&self.mantissa * &other.mantissa, exponent, radius, bits);
@@ -260,25 +267,25 @@ impl Ball {
 
     fn quotient(&self, other: &Self) -> Self {
         let bits = self.bits.max(other.bits);
-        let least = other.lower();
+        let least = other.abs_lower();
         if least.is_zero() {
-            return Self::unknown(bits);
+            return Self::indeterminate(bits);
         }
         // x / (y + e) differs from x / y by |x / y| |e| / |y + e|.
-        let by_midpoint = self.over(&other.mantissa, bits).shifted(-other.exponent);
-        let error = by_midpoint.upper() * other.radius * least.recip();
+        let by_midpoint = self.over(&other.mantissa, bits).mul_pow2(-other.exponent);
+        let error = by_midpoint.abs_upper() * other.radius * least.recip();
         by_midpoint.widened(error)
     }
 
     fn times(&self, factor: &BigInt) -> Self {
-        let radius = self.radius * Magnitude::of(factor.magnitude());
-        work::spend_on_product(self.mantissa.bits(), factor.bits());
+        let radius = self.radius * Magnitude::from_integer_up(factor.magnitude());
+        work::charge_product(self.mantissa.bits(), factor.bits());
         Self::new(&self.mantissa * factor, self.exponent, radius, self.bits)
     }
 
     /// Divides by an integer that is not zero.
     fn over(&self, divisor: &BigInt, bits: u32) -> Self {
-        let mut radius = self.radius * Magnitude::of_reciprocal(divisor.magnitude());
+        let mut radius = self.radius * Magnitude::reciprocal_of_integer(divisor.magnitude());
         if divisor.magnitude().count_ones() == 1 {
             let mantissa =
                 if divisor.is_negative() { -&self.mantissa } else { self.mantissa.clone() };
@@ -286,7 +293,7 @@ impl Ball {
         }
         let shift = (u64::from(bits) + divisor.bits()).saturating_sub(self.mantissa.bits() + 1);
         let exponent = self.exponent - shift as i64;
-        work::spend_on_product(2 * u64::from(bits), divisor.bits());
+        work::charge_product(2 * u64::from(bits), divisor.bits());
         let (mantissa, remainder) = (&self.mantissa << shift).div_rem(divisor);
         if !remainder.is_zero() {
             radius = radius + Magnitude::power_of_two(exponent);
@@ -359,7 +366,7 @@ mod tests {
                     4 if !exact.is_zero() => (other / ball, value / exact),
                     _ => (ball * &value, exact * value),
                 };
-                if let Some((low, high)) = rational::ends(&ball) {
+                if let Some((low, high)) = rational::endpoints(&ball) {
                     assert!(low <= exact && exact <= high, "{exact} is outside {ball:?}");
                 }
             }
@@ -371,18 +378,18 @@ mod tests {
         let value = (Ball::integer(15, 64) / 5 + Ball::float(0.5, 64)) / 8;
         assert!(value.radius().is_zero());
         assert_eq!(value.to_f64(), 0.4375);
-        assert!((Ball::unknown(64) * &BigInt::ZERO).is_zero());
+        assert!((Ball::indeterminate(64) * &BigInt::ZERO).is_zero());
     }
 
     #[test]
     fn zero_does_not_hide_a_pole() {
-        assert!(!(Ball::unknown(64) * Ball::integer(0, 64)).is_known());
+        assert!(!(Ball::indeterminate(64) * Ball::integer(0, 64)).is_finite());
     }
 
     #[test]
     fn a_wide_ball_has_a_reciprocal() {
         let reciprocal = Ball::float(1.5, 64).widened(Magnitude::ONE).recip();
-        assert!((2.0..2.001).contains(&reciprocal.upper().to_f64()));
+        assert!((2.0..2.001).contains(&reciprocal.abs_upper().to_f64()));
     }
 
     #[test]

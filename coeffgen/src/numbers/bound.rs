@@ -2,31 +2,31 @@
 
 use std::fmt;
 
-use super::precision::Grid;
-use super::{Ball, Decimal, Float, Magnitude};
+use super::precision::RoundingGrid;
+use super::{Ball, DecimalGrid, Magnitude, NativeFloat};
 
 /// Every form of it, the printed ones too, is at least what was proven.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Bound {
+pub(crate) struct ErrorBound {
     proven: Magnitude,
     /// A step of its type above that, so that its shortest decimal is above too.
     float: f64,
     is_f32: bool,
 }
 
-impl Bound {
+impl ErrorBound {
     /// As a number of `F`, unless it is too large for one.
-    pub fn new<F: Float>(proven: Magnitude) -> Option<Self> {
+    pub fn new<F: NativeFloat>(proven: Magnitude) -> Option<Self> {
         let is_f32 = F::PRECISION == f32::PRECISION;
         if proven.is_zero() {
             return Some(Self { proven, float: 0.0, is_f32 });
         }
         (proven.exponent() < F::OVERFLOW_EXPONENT - 1).then_some(())?;
-        let least: f64 = F::narrow(0.0).successor().into();
-        if proven.shifted(1) <= Magnitude::float(least) {
+        let least: f64 = F::from_f64(0.0).successor().into();
+        if proven.mul_pow2(1) <= Magnitude::from_f64(least) {
             return Some(Self { proven, float: least, is_f32 });
         }
-        let nearest = F::narrow(proven.to_f64());
+        let nearest = F::from_f64(proven.to_f64());
         let above = if nearest.into() < proven.to_f64() { nearest.successor() } else { nearest };
         Some(Self { proven, float: above.successor().into(), is_f32 })
     }
@@ -57,12 +57,12 @@ impl Bound {
         let exponent = self.proven.exponent();
         (!self.is_f32 && !self.proven.is_zero() && exponent < -1022).then_some(())?;
         // A step up covers the rounding to 17 digits, which is no tie this far down.
-        let above = Ball::float(self.proven.shifted(-exponent).to_f64().successor(), 256);
-        Decimal::new(17).round(&above.shifted(exponent))?.ok()
+        let above = Ball::float(self.proven.mul_pow2(-exponent).to_f64().successor(), 256);
+        DecimalGrid::new(17).round(&above.mul_pow2(exponent))?.ok()
     }
 }
 
-impl fmt::Display for Bound {
+impl fmt::Display for ErrorBound {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.below_f64() {
             Some(decimal) => f.write_str(&decimal),
@@ -79,7 +79,7 @@ mod tests {
     #[test]
     fn a_bound_below_the_floats_keeps_its_size() {
         // 2^-1100 = 7.36215182902286267...e-332
-        let bound = Bound::new::<f64>(Magnitude::power_of_two(-1100)).unwrap();
+        let bound = ErrorBound::new::<f64>(Magnitude::power_of_two(-1100)).unwrap();
         assert_eq!(bound.to_string(), "7.3621518290228643e-332");
         assert_eq!(bound.latex(), r"7.363{}\times 10^{-332}");
         assert_eq!(bound.to_f64(), f64::from_bits(1));

@@ -24,7 +24,7 @@ impl<K: Ord, V: Clone> Memo<K, V> {
             kept.clear();
         }
         // Counting this work would make a refusal depend on what was asked for before.
-        kept.get_or_insert_with(key, || work::charged_to(None, compute)).clone()
+        kept.get_or_insert_with(key, || work::with_meter(None, compute)).clone()
     }
 }
 
@@ -47,7 +47,7 @@ fn arccot(x: u32, bits: u32) -> Ball {
         terms += 1;
     }
     // Floors of floors are floors, so each term is out by less than 1. So is the alternating rest.
-    Ball::integer(sum, bits).widened(Magnitude::count(terms + 1)).shifted(-i64::from(point))
+    Ball::integer(sum, bits).widened(Magnitude::from_count(terms + 1)).mul_pow2(-i64::from(point))
 }
 
 /// η(k) = 1 - 1/2^k + 1/3^k - ..., for k = 1 to `count`.
@@ -81,7 +81,7 @@ fn eta(count: usize, bits: u32) -> Vec<Ball> {
         }
         let total = BigInt::from(weight + coefficient);
         // The integral, and the floor of each term.
-        let error = Magnitude::count(n as usize + 1);
+        let error = Magnitude::from_count(n as usize + 1);
         let value = |[even, odd]: [BigUint; 2]| Ball::integer(even - odd, bits).widened(error);
         sums.into_iter().map(|sum| value(sum) / &total).collect()
     })
@@ -94,15 +94,15 @@ pub(crate) fn log_two(bits: u32) -> Ball {
 /// For k of 2 or more.
 pub(crate) fn zeta(k: usize, bits: u32) -> Ball {
     let one = Ball::integer(1, bits);
-    &eta(k, bits)[k - 1] / (&one - one.clone().shifted(1 - k as i64))
+    &eta(k, bits)[k - 1] / (&one - one.clone().mul_pow2(1 - k as i64))
 }
 
 /// The first Chebyshev coefficient of x^-ε on [0, 1], which is Σ A(0,l,0) ε^l / l!.
-pub(crate) fn first_coefficient(order: usize, bits: u32) -> PowerSeries {
+pub(crate) fn first_chebyshev_coefficient(order: usize, bits: u32) -> PowerSeries {
     // The logarithm of its half is Σ 2^k η(k) ε^k / k.
-    let terms = (1..).zip(eta(order, bits)).map(|(k, eta)| eta.shifted(k as i64) / k);
+    let terms = (1..).zip(eta(order, bits)).map(|(k, eta)| eta.mul_pow2(k as i64) / k);
     let log = PowerSeries([Ball::integer(0, bits)].into_iter().chain(terms).collect());
-    PowerSeries(log.exp().0.into_iter().map(|c| c.shifted(1)).collect())
+    PowerSeries(log.exp().0.into_iter().map(|c| c.mul_pow2(1)).collect())
 }
 
 #[cfg(test)]
@@ -114,7 +114,10 @@ pub(crate) mod tests {
     pub fn assert_agree(x: &Ball, y: &Ball, good_bits: u32) {
         let difference = x - y;
         assert!(difference.is_zero() || difference.sign().is_none(), "{x:?} is not {y:?}");
-        assert!(difference.radius() <= x.size().shifted(-i64::from(good_bits)), "{difference:?}");
+        assert!(
+            difference.radius() <= x.abs_midpoint().mul_pow2(-i64::from(good_bits)),
+            "{difference:?}"
+        );
     }
 
     #[test]

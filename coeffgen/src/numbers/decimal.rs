@@ -7,14 +7,14 @@ use num_bigint::{BigInt, Sign};
 use num_integer::Integer;
 use num_traits::{Pow, Zero};
 
-use super::float::nearest_integer;
-use super::precision::{Grid, Problem};
+use super::float::round_abs_to_integer;
+use super::precision::{RoundError, RoundingGrid};
 use super::{Ball, Magnitude, Rational};
 use crate::sorted::Map;
 
 /// Numbers of so many significant digits, written as `-1.25e-3`, or `0`.
 #[derive(Clone)]
-pub(crate) struct Decimal {
+pub(crate) struct DecimalGrid {
     digits: usize,
     /// 10^digits, the first significand that is too long.
     overflow: BigInt,
@@ -22,7 +22,7 @@ pub(crate) struct Decimal {
     powers: Map<(i64, u32), Ball>,
 }
 
-impl Decimal {
+impl DecimalGrid {
     pub fn new(digits: usize) -> Self {
         Self { digits, overflow: BigInt::from(10).pow(digits), powers: Map::new() }
     }
@@ -40,13 +40,13 @@ impl Decimal {
         }
         self.powers.get_or_insert_with((exponent, bits), || {
             let power = Ball::integer(5, bits).pow(exponent.unsigned_abs());
-            if exponent < 0 { Ball::integer(1, bits) / power } else { power }.shifted(exponent)
+            if exponent < 0 { Ball::integer(1, bits) / power } else { power }.mul_pow2(exponent)
         })
     }
 
     /// `significand / 10^scale`, for a significand from 10^(digits - 1) to 10^digits.
     fn write(&self, sign: Sign, significand: &BigInt, scale: i64) -> String {
-        let text = super::digits(significand.magnitude());
+        let text = super::decimal_digits(significand.magnitude());
         let exponent = text.len() as i64 - 1 - scale;
         let mut number = String::with_capacity(self.digits + 12);
         number += if sign == Sign::Minus { "-" } else { "" };
@@ -57,14 +57,14 @@ impl Decimal {
     }
 }
 
-impl Grid for Decimal {
+impl RoundingGrid for DecimalGrid {
     type Value = String;
 
     fn bits(&self) -> u32 {
         (self.digits * 3322 / 1000 + 1) as u32
     }
 
-    fn round(&mut self, ball: &Ball) -> Option<Result<String, Problem>> {
+    fn round(&mut self, ball: &Ball) -> Option<Result<String, RoundError>> {
         if ball.is_zero() {
             return Some(Ok("0".to_owned()));
         }
@@ -72,10 +72,11 @@ impl Grid for Decimal {
         if ball.relative_radius() > Magnitude::power_of_two(-24) {
             return None;
         }
-        let mut scale = self.first_scale(ball.size());
+        let mut scale = self.first_scale(ball.abs_midpoint());
         loop {
-            let (low, high, exponent) = (ball * self.power_of_ten(scale, ball.bits())).ends()?;
-            let [low, high] = [low, high].map(|end| nearest_integer(&end, exponent));
+            let (low, high, exponent) =
+                (ball * self.power_of_ten(scale, ball.bits())).dyadic_endpoints()?;
+            let [low, high] = [low, high].map(|end| round_abs_to_integer(&end, exponent));
             if low > self.overflow && high > self.overflow {
                 scale -= 1;
             } else if low == high {
@@ -86,11 +87,11 @@ impl Grid for Decimal {
         }
     }
 
-    fn round_exact(&mut self, value: &Rational) -> Result<String, Problem> {
+    fn round_exact(&mut self, value: &Rational) -> Result<String, RoundError> {
         if value.is_zero() {
             return Ok("0".to_owned());
         }
-        let mut scale = self.first_scale(Ball::rational(value, 64).size());
+        let mut scale = self.first_scale(Ball::rational(value, 64).abs_midpoint());
         loop {
             let power = |exponent: i64| BigInt::from(10).pow(exponent.max(0) as u64);
             let top = BigInt::from(value.numer().magnitude().clone()) * power(scale);
@@ -112,7 +113,7 @@ impl Grid for Decimal {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::numbers::{ratio, whole};
+    use crate::numbers::{ratio, to_rational};
 
     #[test]
     fn ties_and_powers_of_ten() {
@@ -126,7 +127,7 @@ mod tests {
             (ratio(100_000_051, 1), 8, "1.0000005e+8"),
         ];
         for (value, digits, text) in cases {
-            assert_eq!(Decimal::new(digits).round_exact(&value).unwrap(), text);
+            assert_eq!(DecimalGrid::new(digits).round_exact(&value).unwrap(), text);
         }
     }
 
@@ -138,12 +139,14 @@ mod tests {
             let any = -f64::from_bits(random.u64(1..0x7ff << 52));
             let (value, digits) = (if random.bool() { near_ten } else { any }, random.usize(1..30));
             let expected = format!("{value:.*e}", digits - 1);
-            let mut grid = Decimal::new(digits);
+            let mut grid = DecimalGrid::new(digits);
             let exact = grid.round_exact(&Rational::from_float(value).unwrap()).unwrap();
             assert_eq!(exact.replace('+', ""), expected);
             let rounded = grid.round(&Ball::float(value, 256)).unwrap().unwrap();
             assert_eq!(rounded, exact);
         }
-        assert!(Decimal::new(1).round(&(Ball::rational(&whole(25), 99) / 3 * 3)).is_none());
+        assert!(
+            DecimalGrid::new(1).round(&(Ball::rational(&to_rational(25), 99) / 3 * 3)).is_none()
+        );
     }
 }

@@ -9,7 +9,7 @@ const BASE: u64 = 10_000_000_000_000_000_000;
 /// Past this many words, the library's subquadratic method is faster.
 const MOST_WORDS: usize = 1000;
 
-pub(crate) fn digits(integer: &BigUint) -> String {
+pub(crate) fn decimal_digits(integer: &BigUint) -> String {
     if !(2..=MOST_WORDS).contains(&integer.iter_u64_digits().len()) {
         return integer.to_string();
     }
@@ -64,7 +64,7 @@ mod tests {
             let ten = BigUint::from(10u8).pow(length);
             let any = BigUint::from_bytes_le(&bytes);
             for integer in [&any * &ten, any, &ten - 1u8, &ten + 1u8, ten] {
-                assert_eq!(digits(&integer), integer.to_string());
+                assert_eq!(decimal_digits(&integer), integer.to_string());
             }
         }
     }

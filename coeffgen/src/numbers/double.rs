@@ -9,12 +9,12 @@ use super::{Ball, Magnitude};
 
 /// `high + low`, with |low| <= u |high|.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Double {
+pub(crate) struct DoubleDouble {
     pub high: f64,
     pub low: f64,
 }
 
-impl Double {
+impl DoubleDouble {
     #[inline(always)]
     pub const fn exact(high: f64) -> Self {
         Self { high, low: 0.0 }
@@ -25,15 +25,15 @@ impl Double {
         let high = ball.to_f64();
         let rest = ball - Ball::float(high, 64);
         let low = rest.to_f64();
-        (Self { high, low }, (rest - Ball::float(low, 64)).upper())
+        (Self { high, low }, (rest - Ball::float(low, 64)).abs_upper())
     }
 
     /// Off by at most 4u² (|x.high| + |y.high|): u² from the sum of the low parts, and 2u² from
     /// adding it to the rounding error of the high parts.
     #[inline(always)]
     pub fn plus(self, other: Self) -> Self {
-        let sum = exact_sum(self.high, other.high);
-        exact_sum(sum.high, sum.low + (self.low + other.low))
+        let sum = two_sum(self.high, other.high);
+        two_sum(sum.high, sum.low + (self.low + other.low))
     }
 
     #[inline(always)]
@@ -45,9 +45,9 @@ impl Double {
     /// cross product, 2u² for their sum and 3u² for the last addition.
     #[inline(always)]
     pub fn times<const FMA: bool>(self, other: Self) -> Self {
-        let product = exact_product::<FMA>(self.high, other.high);
+        let product = two_product::<FMA>(self.high, other.high);
         let cross = self.high * other.low + self.low * other.high;
-        ordered_sum(product.high, product.low + cross)
+        fast_two_sum(product.high, product.low + cross)
     }
 
     /// Off by at most 11u² of the result. With h = 1 / high and r = 1 - xh, 1/x = h (1 + r + ...).
@@ -55,45 +55,45 @@ impl Double {
     #[inline(always)]
     pub fn reciprocal<const FMA: bool>(self) -> Self {
         let high = 1.0 / self.high;
-        let product = exact_product::<FMA>(self.high, high);
+        let product = two_product::<FMA>(self.high, high);
         let residual = ((1.0 - product.high) - product.low) - self.low * high;
-        ordered_sum(high, residual * high)
+        fast_two_sum(high, residual * high)
     }
 }
 
 /// Knuth's error-free sum.
 #[inline(always)]
-pub(crate) fn exact_sum(x: f64, y: f64) -> Double {
+pub(crate) fn two_sum(x: f64, y: f64) -> DoubleDouble {
     let high = x + y;
     let from_y = high - x;
-    Double { high, low: (x - (high - from_y)) + (y - from_y) }
+    DoubleDouble { high, low: (x - (high - from_y)) + (y - from_y) }
 }
 
 /// Dekker's error-free sum, for |large| >= |small|.
 #[inline(always)]
-fn ordered_sum(large: f64, small: f64) -> Double {
+fn fast_two_sum(large: f64, small: f64) -> DoubleDouble {
     let high = large + small;
-    Double { high, low: small - (high - large) }
+    DoubleDouble { high, low: small - (high - large) }
 }
 
 #[inline(always)]
-pub(crate) fn exact_product<const FMA: bool>(x: f64, y: f64) -> Double {
+pub(crate) fn two_product<const FMA: bool>(x: f64, y: f64) -> DoubleDouble {
     let high = x * y;
     if FMA {
-        return Double { high, low: x.mul_add(y, -high) };
+        return DoubleDouble { high, low: x.mul_add(y, -high) };
     }
     let (x, y) = (halves(x), halves(y));
     let low = ((x.high * y.high - high) + x.high * y.low + x.low * y.high) + x.low * y.low;
-    Double { high, low }
+    DoubleDouble { high, low }
 }
 
 /// Veltkamp's split into two parts of 26 bits, whose products are exact.
 #[inline(always)]
-fn halves(x: f64) -> Double {
+fn halves(x: f64) -> DoubleDouble {
     const SPLITTER: f64 = power_of_two(27) + 1.0;
     let spread = x * SPLITTER;
     let high = spread - (spread - x);
-    Double { high, low: x - high }
+    DoubleDouble { high, low: x - high }
 }
 
 #[cfg(test)]
@@ -101,15 +101,16 @@ mod tests {
     use num_traits::Signed;
 
     use super::*;
-    use crate::numbers::{Rational, whole};
+    use crate::numbers::{Rational, to_rational};
 
-    fn value(x: Double) -> Rational {
+    fn value(x: DoubleDouble) -> Rational {
         Rational::from_float(x.high).unwrap() + Rational::from_float(x.low).unwrap()
     }
 
-    fn check<const FMA: bool>(x: Double, y: Double) {
-        let within = |computed: Double, exact: Rational, units: u8, size: f64| {
-            let bound = whole(units) * whole(2).pow(-106) * Rational::from_float(size).unwrap();
+    fn check<const FMA: bool>(x: DoubleDouble, y: DoubleDouble) {
+        let within = |computed: DoubleDouble, exact: Rational, units: u8, size: f64| {
+            let bound =
+                to_rational(units) * to_rational(2).pow(-106) * Rational::from_float(size).unwrap();
             assert!((value(computed) - exact).abs() <= bound, "{x:?}, {y:?}");
             assert!(computed.low.abs() <= computed.high.abs() * power_of_two(-53));
         };
@@ -124,7 +125,7 @@ mod tests {
         for _ in 0..1500 {
             let mut any = || {
                 let high = 1.0 + random.f64() * power_of_two(random.i64(-52..=0));
-                exact_sum(high, (random.f64() - 0.5) * power_of_two(-52))
+                two_sum(high, (random.f64() - 0.5) * power_of_two(-52))
             };
             let (x, y) = (any(), any());
             check::<true>(x, y);

@@ -21,23 +21,23 @@ impl Ball {
         match self.sign() {
             Some(Sign::Plus) => {}
             Some(Sign::NoSign) => return self.clone(),
-            _ => return Self::unknown(bits),
+            _ => return Self::indeterminate(bits),
         }
         let room = (n * i64::from(bits) - self.mantissa.bits() as i64).max(0);
         let exponent = (self.exponent - room).div_euclid(n);
         let scaled = &self.mantissa << (self.exponent - exponent * n);
-        work::spend(1000);
-        work::spend_on_product(4 * scaled.bits(), scaled.bits());
+        work::charge(1000);
+        work::charge_product(4 * scaled.bits(), scaled.bits());
         let floor = scaled.nth_root(degree);
         let cut = if floor.pow(degree) == scaled { Magnitude::ZERO } else { Magnitude::ONE };
-        let root = Self::integer(floor, bits).widened(cut).shifted(exponent);
+        let root = Self::integer(floor, bits).widened(cut).mul_pow2(exponent);
         // A root of 1 + r is no farther from 1 than 1 + r is.
-        let error = root.upper() * self.relative_radius();
+        let error = root.abs_upper() * self.relative_radius();
         root.widened(error)
     }
 
     /// A power that is no integer is unknown unless the ball is positive.
-    pub fn power(&self, exponent: &Rational) -> Self {
+    pub fn pow_rational(&self, exponent: &Rational) -> Self {
         let working = self.bits() + 8 + exponent.to_integer().bits().min(64) as u32;
         let base = self.with_bits(working);
         let power = match (u64::try_from(exponent.numer().magnitude()), exponent.denom().try_into())
@@ -46,8 +46,8 @@ impl Ball {
                 let power = if bottom == 1 { base } else { base.root(bottom) }.pow(top);
                 if exponent.numer().sign() == Sign::Minus { power.recip() } else { power }
             }
-            _ if exponent.is_integer() && base.leans_negative() => {
-                let power = (-base).power(exponent);
+            _ if exponent.is_integer() && base.midpoint_is_negative() => {
+                let power = (-base).pow_rational(exponent);
                 if exponent.numer().bit(0) { -power } else { power }
             }
             _ => (base.ln() * exponent).exp(),
@@ -60,19 +60,24 @@ impl Ball {
         if self.is_zero() {
             return Self::integer(1, bits);
         }
-        if self.leans_negative() && self.lower().exponent() >= LARGEST_EXPONENT - 1 {
-            return Self::within(Magnitude::power_of_two(-(1 << (LARGEST_EXPONENT - 1))), bits);
+        if self.midpoint_is_negative() && self.abs_lower().exponent() >= LARGEST_EXPONENT - 1 {
+            return Self::around_zero(
+                Magnitude::power_of_two(-(1 << (LARGEST_EXPONENT - 1))),
+                bits,
+            );
         }
-        if self.upper().exponent() > LARGEST_EXPONENT {
-            return Self::unknown(bits);
+        if self.abs_upper().exponent() > LARGEST_EXPONENT {
+            return Self::indeterminate(bits);
         }
         if self.radius.exponent() > -8 {
-            let ends = |x: Interval| Interval::between(&x.low.exp(), &x.high.exp());
-            return Interval::around(self).and_then(ends).map_or(Self::unknown(bits), |y| y.ball());
+            let ends = |x: Interval| Interval::hull_of_balls(&x.low.exp(), &x.high.exp());
+            return Interval::from_ball(self)
+                .and_then(ends)
+                .map_or(Self::indeterminate(bits), |y| y.to_ball());
         }
         // exp(x) = exp(x / 2^h)^(2^h), and each squaring costs a bit.
-        let halvings = (self.upper().exponent() + 1 + i64::from(bits.isqrt() / 2)).max(0);
-        let x = self.with_bits(bits + halvings as u32 + 16).shifted(-halvings);
+        let halvings = (self.abs_upper().exponent() + 1 + i64::from(bits.isqrt() / 2)).max(0);
+        let x = self.with_bits(bits + halvings as u32 + 16).mul_pow2(-halvings);
         let small = x.hypergeometric(|k| (1, k));
         (0..halvings).fold(small, |power, _| &power * &power).with_bits(bits)
     }
@@ -80,34 +85,34 @@ impl Ball {
     /// e^x - 1, with its relative accuracy near zero.
     pub fn exp_m1(&self) -> Self {
         let reach = self.bits().isqrt();
-        if self.upper().exponent() < -i64::from(reach) {
+        if self.abs_upper().exponent() < -i64::from(reach) {
             return self * self.hypergeometric(|k| (1, k + 1));
         }
-        self.with_bits(self.bits() + reach + 4).exp().plus(-1).with_bits(self.bits())
+        self.with_bits(self.bits() + reach + 4).exp().add_integer(-1).with_bits(self.bits())
     }
 
     /// Unknown unless the ball is positive.
     pub fn ln(&self) -> Self {
         let bits = self.bits();
         if self.sign() != Some(Sign::Plus) {
-            return Self::unknown(bits);
+            return Self::indeterminate(bits);
         }
         // x = 2^e y, with y between 2/3 and 4/3.
-        let exponent = (self.size() * Magnitude::count(3)).exponent() - 1;
-        let y = self.clone().midpoint().with_bits(bits + 32).shifted(-exponent);
+        let exponent = (self.abs_midpoint() * Magnitude::from_count(3)).exponent() - 1;
+        let y = self.clone().midpoint().with_bits(bits + 32).mul_pow2(-exponent);
         // log y = g + 2 artanh((y - e^g) / (y + e^g)) for any g. A good one makes the series short.
         let guess = y.guess_at_ln().with_bits(y.bits());
         let near = guess.exp();
-        let log = guess + ((&y - &near) / (&y + &near)).small_artanh().shifted(1);
+        let log = guess + ((&y - &near) / (&y + &near)).small_artanh().mul_pow2(1);
         let log = match exponent {
             0 => log,
             _ => log + log_two(y.bits()) * &BigInt::from(exponent),
         };
-        log.with_bits(bits).widened(self.radius * self.lower().recip())
+        log.with_bits(bits).widened(self.radius * self.abs_lower().recip())
     }
 
     fn guess_at_ln(&self) -> Self {
-        if self.plus(-1).upper().exponent() < -16 {
+        if self.add_integer(-1).abs_upper().exponent() < -16 {
             return Self::integer(0, 64);
         }
         if self.bits() > 512 {
@@ -120,15 +125,15 @@ impl Ball {
 
     /// log(1 + x), with its relative accuracy near zero.
     pub fn ln_1p(&self) -> Self {
-        if self.upper().exponent() < -16 {
-            return (self / self.plus(2)).small_artanh().shifted(1);
+        if self.abs_upper().exponent() < -16 {
+            return (self / self.add_integer(2)).small_artanh().mul_pow2(1);
         }
-        self.with_bits(self.bits() + 20).plus(1).ln().with_bits(self.bits())
+        self.with_bits(self.bits() + 20).add_integer(1).ln().with_bits(self.bits())
     }
 
     fn small_artanh(&self) -> Self {
-        if self.upper() > Magnitude::power_of_two(-2) {
-            return Self::unknown(self.bits());
+        if self.abs_upper() > Magnitude::power_of_two(-2) {
+            return Self::indeterminate(self.bits());
         }
         self * (self * self).hypergeometric(|k| (2 * k - 1, 2 * k + 1))
     }
@@ -155,10 +160,13 @@ mod tests {
 
     #[test]
     fn wide_balls_keep_their_sign() {
-        let wide = Ball::within(Magnitude::ONE, 64).exp();
-        assert!((0.367..0.368).contains(&wide.lower().to_f64()) && !wide.leans_negative());
+        let wide = Ball::around_zero(Magnitude::ONE, 64).exp();
         assert!(
-            Ball::integer(1, 64).widened(Magnitude::power_of_two(-7)).ln().upper().to_f64() < 0.008
+            (0.367..0.368).contains(&wide.abs_lower().to_f64()) && !wide.midpoint_is_negative()
+        );
+        assert!(
+            Ball::integer(1, 64).widened(Magnitude::power_of_two(-7)).ln().abs_upper().to_f64()
+                < 0.008
         );
     }
 

@@ -6,13 +6,13 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{Signed, ToPrimitive};
 
-use super::float::{nearest_integer, nearest_to_ratio};
-use super::precision::{Grid, Problem};
-use super::{Ball, Magnitude, Rational, whole};
+use super::float::{nearest_float_to_ratio, round_abs_to_integer};
+use super::precision::{RoundError, RoundingGrid};
+use super::{Ball, Magnitude, Rational, to_rational};
 
 /// The multiples of 2^-`fraction_bits`, as the integers of a machine type. Ties go to even.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Fixed {
+pub(crate) struct FixedFormat {
     pub width: u32,
     pub is_signed: bool,
     pub fraction_bits: u32,
@@ -33,9 +33,9 @@ enum Notation {
 
 const WIDTHS: [u32; 4] = [8, 16, 32, 64];
 
-impl Fixed {
+impl FixedFormat {
     /// A name in lower case: `q15`, `q4.12`, `uq8.8`, `i16` or `u8`.
-    pub fn read(name: &str) -> Option<Self> {
+    pub fn from_name(name: &str) -> Option<Self> {
         let (letters, digits) = name.split_at(name.find(|c: char| c.is_ascii_digit())?);
         let count = |digits: &str| {
             digits.parse::<u8>().ok().filter(|_| !digits.starts_with('+')).map(u32::from)
@@ -71,82 +71,84 @@ impl Fixed {
     }
 
     /// In steps.
-    pub fn least(self) -> i128 {
-        if self.is_signed { -self.most() - 1 } else { 0 }
+    pub fn min_integer(self) -> i128 {
+        if self.is_signed { -self.max_integer() - 1 } else { 0 }
     }
 
     /// In steps.
-    pub fn most(self) -> i128 {
+    pub fn max_integer(self) -> i128 {
         i128::MAX >> (127 + u32::from(self.is_signed) - self.width)
     }
 
     pub fn step(self) -> Rational {
-        whole(2).pow(-(self.fraction_bits as i32))
+        to_rational(2).pow(-(self.fraction_bits as i32))
     }
 
     /// The most that rounding and clamping move a number no larger than `size`.
-    pub fn error(self, size: Magnitude) -> Magnitude {
+    pub fn max_rounding_error(self, size: Magnitude) -> Magnitude {
         let half_step = Magnitude::power_of_two(-1 - i64::from(self.fraction_bits));
         let rounding = if size < half_step { size } else { half_step };
         if !self.saturates {
             return rounding;
         }
-        let reach = if self.is_signed { self.most() } else { 0 };
-        let reach = Ball::integer(reach, 128).shifted(-i64::from(self.fraction_bits));
+        let reach = if self.is_signed { self.max_integer() } else { 0 };
+        let reach = Ball::integer(reach, 128).mul_pow2(-i64::from(self.fraction_bits));
         match size {
-            _ if size <= reach.lower() => rounding,
-            _ if size.is_finite() => rounding.max((Ball::magnitude(size, 128) - reach).upper()),
+            _ if size <= reach.abs_lower() => rounding,
+            _ if size.is_finite() => {
+                rounding.max((Ball::from_magnitude(size, 128) - reach).abs_upper())
+            }
             _ => size,
         }
     }
 
     /// The entry for so many steps, if the range has it or it may be clamped.
     #[inline]
-    pub fn fit(self, steps: i128) -> Option<i128> {
-        let clamped = steps.clamp(self.least(), self.most());
+    pub fn checked_entry(self, steps: i128) -> Option<i128> {
+        let clamped = steps.clamp(self.min_integer(), self.max_integer());
         (self.saturates || clamped == steps).then_some(clamped)
     }
 
     /// So many steps, or one step past the range for any that are further.
     fn bounded(self, steps: BigInt) -> BigInt {
-        steps.clamp(BigInt::from(self.least()) - 1, BigInt::from(self.most()) + 1)
+        steps.clamp(BigInt::from(self.min_integer()) - 1, BigInt::from(self.max_integer()) + 1)
     }
 
-    fn entry(self, steps: &BigInt, value: impl FnOnce() -> f64) -> Result<i128, Problem> {
+    fn entry(self, steps: &BigInt, value: impl FnOnce() -> f64) -> Result<i128, RoundError> {
         let furthest = if steps.is_negative() { i128::MIN } else { i128::MAX };
         let steps = steps.to_i128().or(self.saturates.then_some(furthest));
         steps
-            .and_then(|steps| self.fit(steps))
-            .ok_or_else(|| Problem::OutOfRange { value: value() })
+            .and_then(|steps| self.checked_entry(steps))
+            .ok_or_else(|| RoundError::OutOfRange { value: value() })
     }
 }
 
-impl Grid for Fixed {
+impl RoundingGrid for FixedFormat {
     type Value = i128;
 
     fn bits(&self) -> u32 {
         self.width
     }
 
-    fn round(&mut self, ball: &Ball) -> Option<Result<i128, Problem>> {
-        let (low, high, exponent) = ball.ends()?;
+    fn round(&mut self, ball: &Ball) -> Option<Result<i128, RoundError>> {
+        let (low, high, exponent) = ball.dyadic_endpoints()?;
         // A longer shift takes any end that is not zero further out of every range.
         let shift = (exponent + i64::from(self.fraction_bits)).min(256);
         let [low, high] =
-            [low, high].map(|end| self.bounded(nearest_integer(&end, shift) * end.signum()));
+            [low, high].map(|end| self.bounded(round_abs_to_integer(&end, shift) * end.signum()));
         let [low_entry, high_entry] = [&low, &high].map(|end| self.entry(end, || ball.to_f64()));
         (low == high || (low_entry.is_ok() && low_entry == high_entry)).then_some(low_entry)
     }
 
-    fn round_exact(&mut self, value: &Rational) -> Result<i128, Problem> {
+    fn round_exact(&mut self, value: &Rational) -> Result<i128, RoundError> {
         let (floor, rest) = (value.numer() << self.fraction_bits).div_mod_floor(value.denom());
         let side = (rest << 1u8).cmp(value.denom());
         let rounds_up = side.is_gt() || (side.is_eq() && floor.is_odd());
-        self.entry(&(floor + u8::from(rounds_up)), || nearest_to_ratio(value))
+        self.entry(&(floor + u8::from(rounds_up)), || nearest_float_to_ratio(value))
     }
 }
 
-impl fmt::Display for Fixed {
+impl fmt::Display for FixedFormat {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { width, is_signed, fraction_bits, .. } = *self;
         match self.notation {
@@ -176,22 +178,22 @@ mod tests {
             ("i128", i128::MIN, i128::MAX, 0),
         ];
         for (name, least, most, fraction_bits) in cases {
-            let fixed = Fixed::read(name).unwrap();
+            let fixed = FixedFormat::from_name(name).unwrap();
             assert_eq!(
-                (fixed.least(), fixed.most(), fixed.fraction_bits),
+                (fixed.min_integer(), fixed.max_integer(), fixed.fraction_bits),
                 (least, most, fraction_bits)
             );
             assert_eq!(fixed.to_string(), name);
         }
         for name in ["q14", "q0.16", "uq7.8", "u128", "q", "q1.", "q1.+15", "i16.0", "q64.64"] {
-            assert_eq!(Fixed::read(name), None, "{name}");
+            assert_eq!(FixedFormat::from_name(name), None, "{name}");
         }
     }
 
     #[test]
     fn balls_and_fractions_round_as_the_standard_library_rounds_floats() {
         for saturates in [false, true] {
-            let mut grid = Fixed::read("q4.4").unwrap().saturating(saturates);
+            let mut grid = FixedFormat::from_name("q4.4").unwrap().saturating(saturates);
             for quarter_steps in -530..530 {
                 let value = ratio(quarter_steps, 64);
                 let nearest = (f64::from(quarter_steps) / 4.0).round_ties_even() as i128;
@@ -200,7 +202,7 @@ mod tests {
                 assert_eq!(grid.round_exact(&value).ok(), expected);
                 assert_eq!(grid.round(&Ball::rational(&value, 64)).unwrap().ok(), expected);
             }
-            let huge = Ball::integer(-3, 64).shifted(1 << 40);
+            let huge = Ball::integer(-3, 64).mul_pow2(1 << 40);
             assert_eq!(grid.round(&huge).unwrap().ok(), saturates.then_some(-128));
             assert!(grid.round(&(Ball::rational(&ratio(1, 32), 64) / 3 * 3)).is_none());
         }

@@ -13,11 +13,11 @@ impl Ball {
     /// point, so its error is about 2^-bits of the largest term.
     pub(super) fn hypergeometric(&self, ratio: impl Fn(usize) -> (usize, usize)) -> Self {
         let point = self.bits() + 12;
-        let x = float::shifted(
+        let x = float::floor_mul_pow2(
             &self.mantissa.magnitude().clone().into(),
             self.exponent + i64::from(point),
         );
-        let (x, size) = (x.magnitude(), self.upper());
+        let (x, size) = (x.magnitude(), self.abs_upper());
         let unit = Magnitude::power_of_two(-i64::from(point));
         let x_error = self.radius + unit;
 
@@ -27,13 +27,14 @@ impl Ball {
         let (mut error, mut total_error) = (Magnitude::ZERO, Magnitude::ZERO);
         for k in 1.. {
             let (p, q) = ratio(k);
-            let factor = Magnitude::count(p) * Magnitude::count(q).recip();
+            let factor = Magnitude::from_count(p) * Magnitude::from_count(q).recip();
             // The shift and the division each lose less than a unit.
-            error = (error * size + Magnitude::of(&term) * x_error + Magnitude::ONE) * factor
+            error = (error * size + Magnitude::from_integer_up(&term) * x_error + Magnitude::ONE)
+                * factor
                 + Magnitude::ONE;
             total_error = total_error + error;
-            work::spend(100);
-            work::spend_on_product(term.bits(), x.bits() + 512);
+            work::charge(100);
+            work::charge_product(term.bits(), x.bits() + 512);
             term = (&term * x) >> point;
             if p != 1 {
                 term *= p;
@@ -46,8 +47,8 @@ impl Ball {
             }
         }
         let [even, odd] = sums.map(BigInt::from);
-        let sum = if self.leans_negative() { even - odd } else { even + odd };
+        let sum = if self.midpoint_is_negative() { even - odd } else { even + odd };
         let radius = if self.is_zero() { Magnitude::ZERO } else { total_error + error };
-        Self::integer(sum, self.bits()).widened(radius).shifted(-i64::from(point))
+        Self::integer(sum, self.bits()).widened(radius).mul_pow2(-i64::from(point))
     }
 }

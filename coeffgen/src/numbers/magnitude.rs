@@ -5,7 +5,7 @@ use std::ops::{Add, Mul};
 
 use num_bigint::BigUint;
 
-use super::float::{exponent_of, next_up, power_of_two, scale};
+use super::float::{exponent_of, ldexp, next_up, power_of_two};
 
 /// `mantissa * 2^exponent`, with the mantissa in [1, 2) unless it is zero.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
@@ -41,17 +41,17 @@ impl Magnitude {
     }
 
     /// Exact for counts below 2^53.
-    pub fn count(count: usize) -> Self {
+    pub fn from_count(count: usize) -> Self {
         Self::new(count as f64, 0)
     }
 
-    pub fn of(integer: &BigUint) -> Self {
+    pub fn from_integer_up(integer: &BigUint) -> Self {
         let (head, dropped) = leading_bits(integer);
         Self::new((head + u64::from(dropped > 0)) as f64, dropped)
     }
 
     /// A bound on `1 / integer`.
-    pub fn of_reciprocal(integer: &BigUint) -> Self {
+    pub fn reciprocal_of_integer(integer: &BigUint) -> Self {
         match leading_bits(integer) {
             (0, _) => Self::INFINITE,
             (head, dropped) => Self::new(next_up(1.0 / head as f64), -dropped),
@@ -59,18 +59,18 @@ impl Magnitude {
     }
 
     /// A lower bound on `integer`.
-    pub fn below(integer: &BigUint) -> Self {
+    pub fn from_integer_down(integer: &BigUint) -> Self {
         let (head, dropped) = leading_bits(integer);
         Self::new(head as f64, dropped)
     }
 
     /// Exactly the absolute value of a float that is zero or normal.
-    pub fn float(value: f64) -> Self {
+    pub fn from_f64(value: f64) -> Self {
         Self::new(value, 0)
     }
 
     /// A lower bound on `self - other`, or zero.
-    pub fn less(self, other: Self) -> Self {
+    pub fn sub_down(self, other: Self) -> Self {
         if other.is_zero() {
             return self;
         }
@@ -109,7 +109,7 @@ impl Magnitude {
     }
 
     /// Exactly `self * 2^shift`.
-    pub fn shifted(self, shift: i64) -> Self {
+    pub fn mul_pow2(self, shift: i64) -> Self {
         if self.is_finite() { Self::new(self.mantissa, self.exponent + shift) } else { self }
     }
 
@@ -133,7 +133,7 @@ impl Magnitude {
     }
 
     /// A bound on the square root, within a factor of two.
-    pub fn above_root(self) -> Self {
+    pub fn sqrt_upper_bound(self) -> Self {
         if self.is_zero() || !self.is_finite() {
             self
         } else {
@@ -143,7 +143,7 @@ impl Magnitude {
 
     /// An `f64` that is not below this.
     pub fn to_f64(self) -> f64 {
-        let nearest = scale(self.mantissa, self.exponent);
+        let nearest = ldexp(self.mantissa, self.exponent);
         if self.is_zero() || self.exponent >= -1022 { nearest } else { next_up(nearest) }
     }
 }

@@ -3,25 +3,25 @@
 use num_bigint::BigInt;
 use num_traits::Zero;
 
-use super::{Rational, rational, whole};
+use super::{Rational, rational, to_rational};
 use crate::limits;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Unreadable {
+pub(crate) enum ParseNumberError {
     Malformed,
     TooLong,
 }
 
 /// `-3`, `1/2`, `0.25`, `1e-4` or `10_000`.
-pub(crate) fn number(text: &str) -> Result<Rational, Unreadable> {
+pub(crate) fn number(text: &str) -> Result<Rational, ParseNumberError> {
     let Some((top, bottom)) = text.split_once('/') else { return decimal(text.trim()) };
     let (top, bottom) = (decimal(top.trim())?, decimal(bottom.trim())?);
-    if bottom.is_zero() { Err(Unreadable::Malformed) } else { within_limit(top / bottom) }
+    if bottom.is_zero() { Err(ParseNumberError::Malformed) } else { within_limit(top / bottom) }
 }
 
-fn decimal(text: &str) -> Result<Rational, Unreadable> {
-    if text.len() > limits::FORMULA_LENGTH {
-        return Err(Unreadable::TooLong);
+fn decimal(text: &str) -> Result<Rational, ParseNumberError> {
+    if text.len() > limits::MAX_FORMULA_LENGTH {
+        return Err(ParseNumberError::TooLong);
     }
     let text = text.replace('_', "").replace('−', "-");
     let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((&text, "0"));
@@ -30,14 +30,14 @@ fn decimal(text: &str) -> Result<Rational, Unreadable> {
     let digits = format!("{integer}{fraction}");
     let is_digits = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
     if !is_digits(&digits) || !is_digits(signed(exponent).1) {
-        return Err(Unreadable::Malformed);
+        return Err(ParseNumberError::Malformed);
     }
     let exponent = exponent.parse::<i16>().ok().filter(|exponent| exponent.unsigned_abs() < 4000);
-    let exponent = i32::from(exponent.ok_or(Unreadable::TooLong)?) - fraction.len() as i32;
-    let size = whole(digits.parse::<BigInt>().map_err(|_| Unreadable::Malformed)?);
+    let exponent = i32::from(exponent.ok_or(ParseNumberError::TooLong)?) - fraction.len() as i32;
+    let size = to_rational(digits.parse::<BigInt>().map_err(|_| ParseNumberError::Malformed)?);
     within_limit(rational::product(
         &if is_negative { -size } else { size },
-        &whole(10).pow(exponent),
+        &to_rational(10).pow(exponent),
     ))
 }
 
@@ -45,8 +45,12 @@ fn signed(text: &str) -> (bool, &str) {
     (text.starts_with('-'), text.strip_prefix(['-', '+']).unwrap_or(text))
 }
 
-fn within_limit(value: Rational) -> Result<Rational, Unreadable> {
-    if rational::bits(&value) > limits::NUMBER_BITS { Err(Unreadable::TooLong) } else { Ok(value) }
+fn within_limit(value: Rational) -> Result<Rational, ParseNumberError> {
+    if rational::bit_length(&value) > limits::MAX_NUMBER_BITS {
+        Err(ParseNumberError::TooLong)
+    } else {
+        Ok(value)
+    }
 }
 
 #[cfg(test)]
@@ -62,8 +66,8 @@ mod tests {
             assert_eq!(number(text), Ok(ratio(top, bottom)));
         }
         for text in ["", ".", "1/0", "1e", "--1", "1,5", "inf", "1/2/3", "1e+-2", "1 2"] {
-            assert_eq!(number(text), Err(Unreadable::Malformed), "{text}");
+            assert_eq!(number(text), Err(ParseNumberError::Malformed), "{text}");
         }
-        assert_eq!(number("1e999999999"), Err(Unreadable::TooLong));
+        assert_eq!(number("1e999999999"), Err(ParseNumberError::TooLong));
     }
 }

@@ -4,7 +4,7 @@ use std::ops::{Add, Mul};
 
 use num_traits::Zero;
 
-use super::{Ball, Rational, rational, whole};
+use super::{Ball, Rational, rational, to_rational};
 
 /// The coefficients from the constant up, with no zero at the end.
 #[derive(Clone, Debug, PartialEq)]
@@ -37,7 +37,7 @@ impl Polynomial {
     }
 
     /// p(t) t^left (1 - t)^right.
-    pub fn times_ends(&self, left: usize, right: usize) -> Self {
+    pub fn times_end_factors(&self, left: usize, right: usize) -> Self {
         let mut product = self.0.clone();
         for _ in 0..right {
             product.push(Rational::zero());
@@ -49,7 +49,7 @@ impl Polynomial {
     }
 
     /// The inverse of `times_ends`, taking out as much as it can. Not for the zero polynomial.
-    pub fn without_ends(mut self) -> (Self, usize, usize) {
+    pub fn split_end_factors(mut self) -> (Self, usize, usize) {
         let left = self.0.iter().take_while(|c| c.is_zero()).count();
         self.0.drain(..left);
         let mut right = 0;
@@ -65,15 +65,16 @@ impl Polynomial {
 
     /// p(1 - t).
     pub fn reflected(&self) -> Self {
-        let horner = |sum: Self, c: &Rational| &sum.times_ends(0, 1) + &Self::constant(c.clone());
+        let horner =
+            |sum: Self, c: &Rational| &sum.times_end_factors(0, 1) + &Self::constant(c.clone());
         self.0.iter().rev().fold(Self(Vec::new()), horner)
     }
 
     pub fn derivative(&self) -> Self {
-        Self::new(self.0.iter().enumerate().skip(1).map(|(k, c)| c * whole(k)).collect())
+        Self::new(self.0.iter().enumerate().skip(1).map(|(k, c)| c * to_rational(k)).collect())
     }
 
-    pub fn at(&self, t: &Ball) -> Ball {
+    pub fn evaluate(&self, t: &Ball) -> Ball {
         let horner = |sum: Ball, c| sum * t + Ball::rational(c, t.bits());
         self.0.iter().rev().fold(Ball::integer(0, t.bits()), horner)
     }

@@ -30,12 +30,12 @@ impl PowerSeries {
     /// Tables of many digits spend their time here, so it works in place, on mantissas with one
     /// exponent. Then only the division rounds, by less than a unit, and the last form shows how
     /// old errors carry over.
-    pub fn step(&mut self, top: &BigInt, bottom: &BigInt, slope: &BigInt) {
+    pub fn mul_linear_ratio(&mut self, top: &BigInt, bottom: &BigInt, slope: &BigInt) {
         let words = (1 + u64::from(self.bits()) / 64) * (1 + bottom.bits() / 64);
-        work::spend(self.0.len() as u64 * (150 + 8 * words));
+        work::charge(self.0.len() as u64 * (150 + 8 * words));
         let unit = Magnitude::power_of_two(self.align(bottom.bits()));
-        let size = |integer: &BigInt| Magnitude::of(integer.magnitude());
-        let reciprocal = Magnitude::of_reciprocal(bottom.magnitude());
+        let size = |integer: &BigInt| Magnitude::from_integer_up(integer.magnitude());
+        let reciprocal = Magnitude::reciprocal_of_integer(bottom.magnitude());
         let (top_size, slope_size) = (size(top), size(slope));
         let carried_gain = size(&(top - bottom)) * reciprocal;
         // k q_(j-1), and a bound on its error.
@@ -58,7 +58,7 @@ impl PowerSeries {
     /// Gives every coefficient one exponent, at which the least has `spare_bits` beyond the precision.
     fn align(&mut self, spare_bits: u64) -> i64 {
         let sizes =
-            self.0.iter().map(Ball::upper).filter(|size| !size.is_zero() && size.is_finite());
+            self.0.iter().map(Ball::abs_upper).filter(|size| !size.is_zero() && size.is_finite());
         let least = sizes.map(Magnitude::exponent).min().unwrap_or(0);
         let wanted = least - i64::from(self.bits()) - spare_bits as i64;
         // With some room, most steps need no shift.
@@ -69,7 +69,7 @@ impl PowerSeries {
             if ball.exponent < exponent && !ball.mantissa.is_zero() {
                 ball.radius = ball.radius + Magnitude::power_of_two(exponent);
             }
-            ball.mantissa = float::shifted(&ball.mantissa, ball.exponent - exponent);
+            ball.mantissa = float::floor_mul_pow2(&ball.mantissa, ball.exponent - exponent);
             ball.exponent = exponent;
         }
         exponent
@@ -132,10 +132,10 @@ mod tests {
             for _ in 0..12 {
                 let (top, bottom, slope) =
                     (random.i32(-30..30), random.i32(1..30), random.i32(1..5));
-                series.step(&top.into(), &bottom.into(), &slope.into());
-                rational::step(&mut exact, &ratio(top, slope), &ratio(bottom, slope));
+                series.mul_linear_ratio(&top.into(), &bottom.into(), &slope.into());
+                rational::mul_linear_ratio(&mut exact, &ratio(top, slope), &ratio(bottom, slope));
                 for (ball, exact) in series.0.iter().zip(&exact) {
-                    let (low, high) = rational::ends(ball).unwrap();
+                    let (low, high) = rational::endpoints(ball).unwrap();
                     assert!(low <= *exact && *exact <= high, "{exact} is outside {ball:?}");
                 }
             }

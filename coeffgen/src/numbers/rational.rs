@@ -9,7 +9,7 @@ use crate::work;
 
 pub(crate) type Rational = num_rational::BigRational;
 
-pub(crate) fn whole(value: impl Into<BigInt>) -> Rational {
+pub(crate) fn to_rational(value: impl Into<BigInt>) -> Rational {
     Rational::from_integer(value.into())
 }
 
@@ -18,7 +18,7 @@ pub(crate) fn ratio(numerator: impl Into<BigInt>, denominator: impl Into<BigInt>
 }
 
 /// `value * (-1)^power`.
-pub(crate) fn alternate<T: std::ops::Neg<Output = T>>(value: T, power: usize) -> T {
+pub(crate) fn negate_if_odd<T: std::ops::Neg<Output = T>>(value: T, power: usize) -> T {
     if power % 2 == 1 { -value } else { value }
 }
 
@@ -31,7 +31,7 @@ pub(crate) fn binomial(n: usize, k: usize) -> BigInt {
 }
 
 /// The length of the longer of the numerator and the denominator.
-pub(crate) fn bits(value: &Rational) -> u64 {
+pub(crate) fn bit_length(value: &Rational) -> u64 {
     value.numer().bits().max(value.denom().bits())
 }
 
@@ -42,8 +42,8 @@ pub(crate) fn product(x: &Rational, y: &Rational) -> Rational {
     }
     let gcd = |a: &BigInt, b: &BigInt| {
         let (large, small) = if a.bits() < b.bits() { (b, a) } else { (a, b) };
-        work::spend(100 + small.bits() * (4 + small.bits() / 64));
-        work::spend_on_product(8 * large.bits(), small.bits());
+        work::charge(100 + small.bits() * (4 + small.bits() / 64));
+        work::charge_product(8 * large.bits(), small.bits());
         small.gcd(&(large % small))
     };
     let (first, second) = (gcd(x.numer(), y.denom()), gcd(y.numer(), x.denom()));
@@ -63,7 +63,7 @@ pub(crate) fn divide_by_linear(series: &mut [Rational], constant: &Rational) {
 }
 
 /// Multiplies a power series in ε by `(top - ε) / (bottom - ε)`.
-pub(crate) fn step(series: &mut [Rational], top: &Rational, bottom: &Rational) {
+pub(crate) fn mul_linear_ratio(series: &mut [Rational], top: &Rational, bottom: &Rational) {
     divide_by_linear(series, bottom);
     let mut carry = Rational::zero();
     for coefficient in series {
@@ -73,14 +73,14 @@ pub(crate) fn step(series: &mut [Rational], top: &Rational, bottom: &Rational) {
 }
 
 /// The floor of a fraction that a check has already bounded. Zero for a negative one.
-pub(crate) fn floor(value: &Rational) -> usize {
+pub(crate) fn floor_to_usize(value: &Rational) -> usize {
     value.to_integer().to_usize().unwrap_or(0)
 }
 
 /// A terminating decimal as `25e-4`, and any other fraction as it is.
 pub(crate) fn scientific(value: &Rational) -> String {
     let places = value.denom().bits() as u32;
-    let scaled = product(value, &whole(BigInt::from(10).pow(places)));
+    let scaled = product(value, &to_rational(BigInt::from(10).pow(places)));
     if value.is_integer() || !scaled.is_integer() {
         return value.to_string();
     }
@@ -90,17 +90,17 @@ pub(crate) fn scientific(value: &Rational) -> String {
 }
 
 /// Two fractions with the ball between them.
-pub(crate) fn ends(ball: &Ball) -> Option<(Rational, Rational)> {
-    let (low, high, exponent) = ball.ends()?;
-    let unit = whole(2).pow(i32::try_from(exponent).ok()?);
-    Some((product(&whole(low), &unit), product(&whole(high), &unit)))
+pub(crate) fn endpoints(ball: &Ball) -> Option<(Rational, Rational)> {
+    let (low, high, exponent) = ball.dyadic_endpoints()?;
+    let unit = to_rational(2).pow(i32::try_from(exponent).ok()?);
+    Some((product(&to_rational(low), &unit), product(&to_rational(high), &unit)))
 }
 
 /// The fraction with the least denominator in a ball: the one candidate worth an exact test.
-pub(crate) fn simplest_in(ball: &Ball) -> Option<Rational> {
-    let (low, high) = ends(ball)?;
+pub(crate) fn simplest_fraction_in(ball: &Ball) -> Option<Rational> {
+    let (low, high) = endpoints(ball)?;
     if high.is_negative() {
-        return simplest_in(&-ball.clone()).map(|mirrored| -mirrored);
+        return simplest_fraction_in(&-ball.clone()).map(|mirrored| -mirrored);
     }
     if !low.is_positive() {
         return Some(Rational::zero());
@@ -131,7 +131,7 @@ mod tests {
     fn a_narrow_ball_gives_its_fraction_back() {
         for value in [ratio(0, 1), ratio(7, 1), ratio(-1, 40), ratio(355, 113), ratio(1, 1 << 30)] {
             let ball = Ball::rational(&value, 128) / 3 * 3;
-            assert_eq!(simplest_in(&ball), Some(value));
+            assert_eq!(simplest_fraction_in(&ball), Some(value));
         }
     }
 }

@@ -11,7 +11,7 @@ use super::{Format, Spelled, Type};
 pub(crate) struct Key {
     /// As Rust and TOML write it.
     pub name: &'static str,
-    pub takes: Takes,
+    pub value_kind: ValueKind,
     pub help: &'static str,
     /// Another spelling of the name.
     pub alias: Option<&'static str>,
@@ -21,7 +21,7 @@ pub(crate) struct Key {
 
 /// A key's value, with what `--help` calls it.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Takes {
+pub(crate) enum ValueKind {
     Switch,
     /// The formula that stands on the command line without a flag.
     Formula,
@@ -36,55 +36,55 @@ pub(crate) enum Takes {
 }
 
 pub(crate) const EXPRESSION: Key =
-    Key::new("expression", Takes::Formula, "A formula in x, such as \"x*log(x)\"");
-pub(crate) const TERMS: Key = Key::new("terms", Takes::Text("COUNT"), "The number of terms");
+    Key::new("expression", ValueKind::Formula, "A formula in x, such as \"x*log(x)\"");
+pub(crate) const TERMS: Key = Key::new("terms", ValueKind::Text("COUNT"), "The number of terms");
 pub(crate) const TOLERANCE: Key =
-    Key::new("tolerance", Takes::Text("ERROR"), "The most that the error bound may be");
+    Key::new("tolerance", ValueKind::Text("ERROR"), "The most that the error bound may be");
 pub(crate) const INTERVAL: Key =
-    Key::new("interval", Takes::List("A,B"), "The interval [default: 0,1]");
+    Key::new("interval", ValueKind::List("A,B"), "The interval [default: 0,1]");
 pub(crate) const PLOT: Key =
-    Key::new("plot", Takes::Path("FILE.svg"), "Draw the error and its bound").for_files();
+    Key::new("plot", ValueKind::Path("FILE.svg"), "Draw the error and its bound").for_files();
 
 pub(crate) const TYPE: Key = Key::new(
     "type",
-    Takes::Word("TYPE", Type::SPELLINGS),
+    ValueKind::Word("TYPE", Type::SPELLINGS),
     "The type of the entries, or any qM.N or uqM.N [default: f64; exact for basis]",
 );
 pub(crate) const DIGITS: Key = Key::new(
     "digits",
-    Takes::Text("COUNT"),
+    ValueKind::Text("COUNT"),
     "Significant digits; implies --type decimal [default: 30]",
 );
 pub(crate) const EXPAND: Key = Key::new(
     "expand",
-    Takes::Switch,
+    ValueKind::Switch,
     "Write closed forms in pi, log(2) and zeta(odd); implies --type exact",
 );
 pub(crate) const RELATIVE: Key =
-    Key::new("relative", Takes::Switch, "Divide the error by the function's value");
+    Key::new("relative", ValueKind::Switch, "Divide the error by the function's value");
 pub(crate) const SATURATE: Key =
-    Key::new("saturate", Takes::Switch, "Clamp an entry that is out of its type's range");
+    Key::new("saturate", ValueKind::Switch, "Clamp an entry that is out of its type's range");
 pub(crate) const NAME: Key = Key::new(
     "name",
-    Takes::Word("NAME", &[]),
+    ValueKind::Word("NAME", &[]),
     "The name of the generated symbols [default: the subcommand's]",
 );
 pub(crate) const FORMAT: Key = Key::new(
     "format",
-    Takes::Word("FORMAT", Format::SPELLINGS),
+    ValueKind::Word("FORMAT", Format::SPELLINGS),
     "What to write [default: by the output's extension, or text]",
 )
 .for_files();
 pub(crate) const STANDALONE: Key =
-    Key::new("standalone", Takes::Switch, "Make LaTeX a whole document").for_files();
+    Key::new("standalone", ValueKind::Switch, "Make LaTeX a whole document").for_files();
 pub(crate) const OUTPUT: Key = Key::new(
     "output",
-    Takes::Path("FILE"),
+    ValueKind::Path("FILE"),
     "Write here, and not to standard output; may be repeated",
 )
 .for_files();
 pub(crate) const TEMPLATE: Key =
-    Key::new("template", Takes::Path("FILE"), "Write through a tera template of your own")
+    Key::new("template", ValueKind::Path("FILE"), "Write through a tera template of your own")
         .for_files();
 
 /// What every kind takes, after its own keys.
@@ -92,8 +92,8 @@ pub(crate) const COMMON: &[Key] =
     &[TYPE, DIGITS, EXPAND, SATURATE, NAME, FORMAT, STANDALONE, OUTPUT, TEMPLATE];
 
 impl Key {
-    pub const fn new(name: &'static str, takes: Takes, help: &'static str) -> Self {
-        Self { name, takes, help, alias: None, is_for_files: false }
+    pub const fn new(name: &'static str, takes: ValueKind, help: &'static str) -> Self {
+        Self { name, value_kind: takes, help, alias: None, is_for_files: false }
     }
 
     pub const fn with_help(self, help: &'static str) -> Self {
@@ -105,13 +105,13 @@ impl Key {
     }
 
     /// In any letter case, and with `-` for `_`.
-    pub fn is_spelled(self, typed: &str) -> bool {
+    pub fn matches(self, typed: &str) -> bool {
         let typed = typed.trim().to_ascii_lowercase().replace('-', "_");
         self.name == typed || self.alias == Some(&typed)
     }
 
     pub fn is_path(self) -> bool {
-        matches!(self.takes, Takes::Path(_))
+        matches!(self.value_kind, ValueKind::Path(_))
     }
 
     /// As the command line writes it.

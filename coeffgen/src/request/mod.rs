@@ -11,12 +11,12 @@ mod recipe;
 mod spelled;
 
 pub use format::Format;
-pub(crate) use key::{Key, Takes};
-pub(crate) use number::Number;
+pub(crate) use key::{Key, ValueKind};
+pub(crate) use number::EntryType;
 pub use number::Type;
 #[cfg(feature = "emit")]
 pub(crate) use paths::Paths;
-pub(crate) use read::{Domain, Reader, about_formula};
+pub(crate) use read::{IndexDomain, SettingsReader, formula_error};
 pub(crate) use recipe::Recipe;
 pub(crate) use spelled::{Spelled, spelled};
 

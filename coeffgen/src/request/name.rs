@@ -25,8 +25,8 @@ pub(crate) fn check(name: &str) -> Result<()> {
     let reason = if !is_identifier {
         "must be an ASCII letter followed by letters, digits and underscores, such as x_log_x"
             .to_owned()
-    } else if name.len() > limits::NAME_LENGTH {
-        format!("is too long; keep it within {} characters", limits::NAME_LENGTH)
+    } else if name.len() > limits::MAX_NAME_LENGTH {
+        format!("is too long; keep it within {} characters", limits::MAX_NAME_LENGTH)
     } else if KEYWORDS.split(' ').any(|keyword| keyword.eq_ignore_ascii_case(name)) {
         format!("is a keyword of Rust, C or C++; choose another, such as {name}_table")
     } else if name.contains("__") || name.ends_with('_') {
@@ -34,5 +34,5 @@ pub(crate) fn check(name: &str) -> Result<()> {
     } else {
         return Ok(());
     };
-    Err(Error::about(key::NAME, format!("the name {} {reason}", quoted(name))))
+    Err(Error::for_key(key::NAME, format!("the name {} {reason}", quoted(name))))
 }

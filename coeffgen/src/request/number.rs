@@ -2,11 +2,11 @@
 
 use std::fmt;
 
-use super::{Key, Reader, Spelled, key, spelled};
+use super::{Key, SettingsReader, Spelled, key, spelled};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::maths::Rounding;
-use crate::numbers::Fixed;
+use crate::numbers::FixedFormat;
 use crate::text::quoted;
 
 spelled! {
@@ -56,16 +56,16 @@ spelled! {
 
 /// How entries are to be given.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Number {
+pub(crate) enum EntryType {
     Rounded(Rounding),
     /// The type is `Exact`, `I64` or `I128`.
-    Closed {
+    ClosedForm {
         r#type: Type,
         expand: bool,
     },
 }
 
-impl Number {
+impl EntryType {
     /// For fixed point, the type of its integers.
     pub fn r#type(self) -> Type {
         match self {
@@ -74,15 +74,15 @@ impl Number {
             Self::Rounded(Rounding::Decimal { .. }) => Type::Decimal,
             Self::Rounded(Rounding::F64x2) => Type::F64x2,
             Self::Rounded(Rounding::F32x2) => Type::F32x2,
-            Self::Rounded(Rounding::Fixed(Fixed { is_signed, width, .. })) => {
+            Self::Rounded(Rounding::Fixed(FixedFormat { is_signed, width, .. })) => {
                 let name = format!("{}{width}", if is_signed { 'i' } else { 'u' });
                 Type::from_spelling(&name).expect("each width has its type")
             }
-            Self::Closed { r#type, .. } => r#type,
+            Self::ClosedForm { r#type, .. } => r#type,
         }
     }
 
-    pub fn fixed(self) -> Option<Fixed> {
+    pub fn fixed(self) -> Option<FixedFormat> {
         match self {
             Self::Rounded(Rounding::Fixed(fixed)) => Some(fixed),
             _ => None,
@@ -95,13 +95,13 @@ impl Number {
 
     /// Whether closed forms are to be in π and ζ.
     pub fn is_expanded(self) -> bool {
-        matches!(self, Self::Closed { expand: true, .. })
+        matches!(self, Self::ClosedForm { expand: true, .. })
     }
 
     /// The same, for a kind that has closed forms only in π and ζ.
     pub fn expanded(self) -> Self {
         match self {
-            Self::Closed { r#type, .. } => Self::Closed { r#type, expand: true },
+            Self::ClosedForm { r#type, .. } => Self::ClosedForm { r#type, expand: true },
             rounded => rounded,
         }
     }
@@ -109,13 +109,13 @@ impl Number {
     pub fn rounding(self) -> Option<Rounding> {
         match self {
             Self::Rounded(rounding) => Some(rounding),
-            Self::Closed { .. } => None,
+            Self::ClosedForm { .. } => None,
         }
     }
 }
 
 /// As `--type` spells it.
-impl fmt::Display for Number {
+impl fmt::Display for EntryType {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.fixed() {
             Some(fixed) => fixed.fmt(f),
@@ -125,15 +125,17 @@ impl fmt::Display for Number {
 }
 
 /// With integer types as the nearest integer.
-fn named(name: &str) -> Option<Number> {
-    Some(Number::Rounded(match Type::from_spelling(name) {
+fn named(name: &str) -> Option<EntryType> {
+    Some(EntryType::Rounded(match Type::from_spelling(name) {
         Some(Type::F64) => Rounding::F64,
         Some(Type::F32) => Rounding::F32,
         Some(Type::F64x2) => Rounding::F64x2,
         Some(Type::F32x2) => Rounding::F32x2,
         Some(Type::Decimal) => Rounding::Decimal { digits: 30 },
-        Some(Type::Exact) => return Some(Number::Closed { r#type: Type::Exact, expand: false }),
-        _ => Rounding::Fixed(Fixed::read(&name.to_ascii_lowercase())?),
+        Some(Type::Exact) => {
+            return Some(EntryType::ClosedForm { r#type: Type::Exact, expand: false });
+        }
+        _ => Rounding::Fixed(FixedFormat::from_name(&name.to_ascii_lowercase())?),
     }))
 }
 
@@ -145,18 +147,22 @@ fn unknown(key: Key, text: &str) -> Error {
         "choose f64, f32, decimal, exact, fixed point such as q15 or uq8.8, an integer type from \
          i8 to i128 or u8 to u64, f64x2 or f32x2"
     };
-    Error::about(key, format!("{} is no type; {choices}", quoted(text)))
+    Error::for_key(key, format!("{} is no type; {choices}", quoted(text)))
 }
 
-impl Reader<'_> {
+impl SettingsReader<'_> {
     /// The type that a key names, if it is given.
-    pub fn type_of(&self, key: Key) -> Result<Option<Number>> {
+    pub fn type_of(&self, key: Key) -> Result<Option<EntryType>> {
         self.text(key).map(|text| named(text).ok_or_else(|| unknown(key, text))).transpose()
     }
 
     /// Reads the type and its settings, where `i64` and `i128` hold closed forms. A table that lacks
     /// those gives the reason.
-    pub fn number(&mut self, default: Type, lacks_closed_forms: Option<&str>) -> Result<Number> {
+    pub fn entry_type(
+        &mut self,
+        default: Type,
+        lacks_closed_forms: Option<&str>,
+    ) -> Result<EntryType> {
         let mut given = self.type_of(key::TYPE)?;
         if let Some(number) = given
             && let Some(integer) = number.fixed().filter(|fixed| fixed.is_integer())
@@ -168,25 +174,28 @@ impl Reader<'_> {
                      choose {sign}q{}.0",
                     integer.width
                 );
-                return Err(Error::about(key::TYPE, message));
+                return Err(Error::for_key(key::TYPE, message));
             };
-            given = Some(Number::Closed { r#type, expand: false });
+            given = Some(EntryType::ClosedForm { r#type, expand: false });
         }
         self.refined(given, default, lacks_closed_forms)
     }
 
     /// The same, where each integer type holds the nearest integer.
-    pub fn plain_number(&mut self, lacks_closed_forms: Option<&str>) -> Result<Number> {
+    pub fn entry_type_with_plain_integers(
+        &mut self,
+        lacks_closed_forms: Option<&str>,
+    ) -> Result<EntryType> {
         self.refined(self.type_of(key::TYPE)?, Type::F64, lacks_closed_forms)
     }
 
     /// Applies `digits`, `expand` and `saturate`.
     fn refined(
         &mut self,
-        given: Option<Number>,
+        given: Option<EntryType>,
         default: Type,
         lacks_closed_forms: Option<&str>,
-    ) -> Result<Number> {
+    ) -> Result<EntryType> {
         let has_digits = self.text(key::DIGITS).is_some();
         let (expand, saturates) = (self.switch(key::EXPAND)?, self.switch(key::SATURATE)?);
         let implied = match (has_digits, expand) {
@@ -196,7 +205,7 @@ impl Reader<'_> {
         };
         let mut number = given.or(named(implied.spelling())).expect("each type has a name");
         let misplaced = |key: Key, wanted: &str, way_out: &str| {
-            Err(Error::about(key, format!("`{key}` is for {wanted} {number}; {way_out}")))
+            Err(Error::for_key(key, format!("`{key}` is for {wanted} {number}; {way_out}")))
         };
         if has_digits && number.r#type() != Type::Decimal {
             return misplaced(key::DIGITS, "the type decimal, not", "drop one of them");
@@ -209,19 +218,19 @@ impl Reader<'_> {
             return misplaced(key::SATURATE, "fixed point, not for", way_out);
         }
         match (&mut number, lacks_closed_forms) {
-            (Number::Closed { .. }, Some(reason)) => {
+            (EntryType::ClosedForm { .. }, Some(reason)) => {
                 let message = format!("{reason}; choose the type f64, f32 or decimal");
-                return Err(Error::about(key::TYPE, message));
+                return Err(Error::for_key(key::TYPE, message));
             }
-            (Number::Closed { expand: expands, .. }, None) => *expands = expand,
-            (Number::Rounded(Rounding::Decimal { digits }), _) if has_digits => {
-                *digits = self.count(key::DIGITS, limits::DIGITS, "30")?;
+            (EntryType::ClosedForm { expand: expands, .. }, None) => *expands = expand,
+            (EntryType::Rounded(Rounding::Decimal { digits }), _) if has_digits => {
+                *digits = self.count(key::DIGITS, limits::MAX_DIGITS, "30")?;
             }
-            (Number::Rounded(Rounding::Fixed(fixed)), _) => *fixed = fixed.saturating(saturates),
-            (Number::Rounded(_), _) => {}
+            (EntryType::Rounded(Rounding::Fixed(fixed)), _) => *fixed = fixed.saturating(saturates),
+            (EntryType::Rounded(_), _) => {}
         }
         if number.r#type() != default && !has_digits {
-            self.spell(key::TYPE, number);
+            self.record(key::TYPE, number);
         }
         Ok(number)
     }

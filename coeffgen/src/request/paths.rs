@@ -30,7 +30,7 @@ impl Paths {
     }
 
     /// A build script must not write to the sources.
-    pub fn stay_inside(&self) -> Result<()> {
+    pub fn check_inside_out_dir(&self) -> Result<()> {
         use std::path::Component::{CurDir, Normal};
         let escapes =
             |path: &&PathBuf| !path.components().all(|part| matches!(part, Normal(_) | CurDir));
@@ -39,6 +39,6 @@ impl Paths {
             "{} is not under OUT_DIR; in a build script, give a relative path without `..`",
             path.display()
         );
-        Err(Error::about(key::OUTPUT, message))
+        Err(Error::for_key(key::OUTPUT, message))
     }
 }

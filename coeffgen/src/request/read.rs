@@ -7,40 +7,40 @@ use num_traits::Signed;
 use super::{Key, Request, Spelled, key};
 use crate::axis::Axis;
 use crate::error::{Error, Result};
-use crate::formula::{End, Ends, Formula};
+use crate::formula::{Endpoint, Endpoints, Formula};
 use crate::limits::{self, Budget};
-use crate::numbers::parse::{self, Unreadable};
-use crate::numbers::rational::{self, floor};
-use crate::numbers::{Rational, ratio, whole};
+use crate::numbers::parse::{self, ParseNumberError};
+use crate::numbers::rational::{self, floor_to_usize};
+use crate::numbers::{Rational, ratio, to_rational};
 use crate::text::{listed, quoted};
 
 /// The values that an index may take.
-pub(crate) enum Domain {
+pub(crate) enum IndexDomain {
     /// Integers, from this one.
-    Integers(u8),
+    IntegersFrom(u8),
     /// Integers of either sign. The limit is then on their count.
-    Whole,
+    AllIntegers,
     /// Any fraction above this.
-    Above(Rational),
+    RationalsAbove(Rational),
     /// Any fraction from this.
-    From(Rational),
+    RationalsFrom(Rational),
 }
 
 /// Reads settings, and keeps each in its one spelling.
-pub(crate) struct Reader<'a> {
+pub(crate) struct SettingsReader<'a> {
     request: &'a Request,
     pub budget: Budget,
-    pub spelled: Vec<(Key, String)>,
+    pub recorded: Vec<(Key, String)>,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> SettingsReader<'a> {
     pub fn new(request: &'a Request, budget: Budget) -> Self {
-        Self { request, budget, spelled: Vec::new() }
+        Self { request, budget, recorded: Vec::new() }
     }
 
     /// Puts a setting into the command that makes the table again.
-    pub fn spell(&mut self, key: Key, value: impl ToString) {
-        self.spelled.push((key, value.to_string()));
+    pub fn record(&mut self, key: Key, value: impl ToString) {
+        self.recorded.push((key, value.to_string()));
     }
 
     pub fn text(&self, key: Key) -> Option<&'a str> {
@@ -56,7 +56,7 @@ impl<'a> Reader<'a> {
     pub fn choice<T: Spelled>(&self, key: Key) -> Result<Option<T>> {
         let unknown = |text| {
             let choices = listed(T::SPELLINGS, "or");
-            Error::about(key, format!("{} is no {key}; choose {choices}", quoted(text)))
+            Error::for_key(key, format!("{} is no {key}; choose {choices}", quoted(text)))
         };
         self.text(key).map(|text| T::from_spelling(text).ok_or_else(|| unknown(text))).transpose()
     }
@@ -67,11 +67,11 @@ impl<'a> Reader<'a> {
             Some("true") => true,
             Some(other) => {
                 let message = format!("`{key}` is true or false, not {}", quoted(other));
-                return Err(Error::about(key, message));
+                return Err(Error::for_key(key, message));
             }
         };
         if is_on {
-            self.spell(key, "");
+            self.record(key, "");
         }
         Ok(is_on)
     }
@@ -79,23 +79,23 @@ impl<'a> Reader<'a> {
     pub fn count(&mut self, key: Key, most: usize, example: &str) -> Result<usize> {
         let text = self.required(key, example)?;
         let value = number(key, text, example)?;
-        if !value.is_integer() || !value.is_positive() || value > whole(most) {
+        if !value.is_integer() || !value.is_positive() || value > to_rational(most) {
             let message =
                 format!("`{key}` must be a whole number from 1 to {most}, not {}", quoted(text));
-            return Err(Error::about(key, message));
+            return Err(Error::for_key(key, message));
         }
-        self.spell(key, &value);
-        Ok(floor(&value))
+        self.record(key, &value);
+        Ok(floor_to_usize(&value))
     }
 
-    pub fn axis(&mut self, key: Key, domain: Domain, most: usize) -> Result<Axis> {
+    pub fn axis(&mut self, key: Key, domain: IndexDomain, most: usize) -> Result<Axis> {
         let example = match domain {
-            Domain::Integers(_) | Domain::Whole => "3, 1..16 or 1..=15",
+            IndexDomain::IntegersFrom(_) | IndexDomain::AllIntegers => "3, 1..16 or 1..=15",
             _ => "3, 1/2, 1..16 or 1..=15",
         };
         let text = self.required(key, example)?;
         let refuse =
-            |reason: String| Err(Error::about(key, format!("{key} = {} {reason}", quoted(text))));
+            |reason: String| Err(Error::for_key(key, format!("{key} = {} {reason}", quoted(text))));
         let (first, last, is_range) = match text.split_once("..") {
             None => (number(key, text, example)?, number(key, text, example)?, false),
             Some((first, end)) => {
@@ -112,7 +112,7 @@ impl<'a> Reader<'a> {
                         "is a range, so its ends must be integers; give a fraction alone".into(),
                     );
                 }
-                (first, last - whole(u8::from(!is_inclusive)), true)
+                (first, last - to_rational(u8::from(!is_inclusive)), true)
             }
         };
         match domain {
@@ -121,62 +121,64 @@ impl<'a> Reader<'a> {
                     "is empty; put the lower end first, and write a..=b to include b".into(),
                 );
             }
-            Domain::Integers(_) | Domain::Whole if !first.is_integer() => {
+            IndexDomain::IntegersFrom(_) | IndexDomain::AllIntegers if !first.is_integer() => {
                 return refuse("must be an integer".into());
             }
-            Domain::Integers(least) if first < whole(least) => {
+            IndexDomain::IntegersFrom(least) if first < to_rational(least) => {
                 return refuse(format!("must be {least} or more"));
             }
-            Domain::From(least) if first < least => {
+            IndexDomain::RationalsFrom(least) if first < least => {
                 return refuse(format!("must be {least} or more"));
             }
-            Domain::Above(bound) if first <= bound => {
+            IndexDomain::RationalsAbove(bound) if first <= bound => {
                 let why = if bound == ratio(-1, 2) { ", or the integrals diverge" } else { "" };
                 return refuse(format!("must be above {bound}{why}"));
             }
-            Domain::Whole if first.abs().max(last.abs()) > whole(10).pow(18) => {
+            IndexDomain::AllIntegers if first.abs().max(last.abs()) > to_rational(10).pow(18) => {
                 return refuse(format!("is past the limit; keep {key} within 10^18"));
             }
-            Domain::Whole if &last - &first >= whole(most) => {
+            IndexDomain::AllIntegers if &last - &first >= to_rational(most) => {
                 return refuse(format!("is past the limit; keep it within {most} values"));
             }
-            Domain::Whole => {}
-            _ if last > whole(most) => {
+            IndexDomain::AllIntegers => {}
+            _ if last > to_rational(most) => {
                 return refuse(format!("is past the limit; keep {key} within {most}"));
             }
-            _ if rational::bits(&first) > limits::INDEX_BITS => {
+            _ if rational::bit_length(&first) > limits::MAX_INDEX_BITS => {
                 return refuse("is too long; keep it within 60 digits".into());
             }
             _ => {}
         }
-        let axis = Axis { name: key.name, len: floor(&(last - &first)) + 1, first, is_range };
-        self.spell(key, axis.spelling());
+        let axis =
+            Axis { name: key.name, len: floor_to_usize(&(last - &first)) + 1, first, is_range };
+        self.record(key, axis.canonical_text());
         Ok(axis)
     }
 
     /// The formula in x, which must be given.
     pub fn formula(&mut self, example: &str) -> Result<Formula> {
         let formula =
-            Formula::read(self.required(key::EXPRESSION, example)?).map_err(about_formula)?;
-        self.spell(key::EXPRESSION, &formula.text);
+            Formula::read(self.required(key::EXPRESSION, example)?).map_err(formula_error)?;
+        self.record(key::EXPRESSION, &formula.text);
         Ok(formula)
     }
 
     /// A finite interval.
-    pub fn ends(&mut self) -> Result<Ends> {
-        let ends = self.ends_or_infinite()?;
+    pub fn finite_interval(&mut self) -> Result<Endpoints> {
+        let ends = self.interval()?;
         if ends.start.is_infinite() || ends.end.is_infinite() {
             let message = format!("only `quadrature` takes the interval {ends}; give finite ends");
-            return Err(Error::about(key::INTERVAL, message));
+            return Err(Error::for_key(key::INTERVAL, message));
         }
         Ok(ends)
     }
 
-    pub fn ends_or_infinite(&mut self) -> Result<Ends> {
-        let (key, unit) = (key::INTERVAL, Ends { start: whole(0).into(), end: whole(1).into() });
+    pub fn interval(&mut self) -> Result<Endpoints> {
+        let (key, unit) =
+            (key::INTERVAL, Endpoints { start: to_rational(0).into(), end: to_rational(1).into() });
         let Some(text) = self.text(key) else { return Ok(unit) };
         let refuse =
-            |reason| Err(Error::about(key, format!("the interval {} {reason}", quoted(text))));
+            |reason| Err(Error::for_key(key, format!("the interval {} {reason}", quoted(text))));
         let enclosed = || text.strip_prefix(['[', '('])?.strip_suffix([']', ')']);
         let Some((start, end)) = two_parts(text).or_else(|| two_parts(enclosed()?)) else {
             return refuse(
@@ -184,15 +186,15 @@ impl<'a> Reader<'a> {
             );
         };
         let end_of = |text: &str| {
-            let about = |reason| Error::about(key, format!("in the interval's end, {reason}"));
-            End::read(text).map_err(about)
+            let about = |reason| Error::for_key(key, format!("in the interval's end, {reason}"));
+            Endpoint::read(text).map_err(about)
         };
-        let ends = Ends { start: end_of(start)?, end: end_of(end)? };
+        let ends = Endpoints { start: end_of(start)?, end: end_of(end)? };
         if ends.start.compare(&ends.end) != Some(Ordering::Less) {
             return refuse("is empty; put the lower end first");
         }
         if ends != unit {
-            self.spell(key, &ends);
+            self.record(key, &ends);
         }
         Ok(ends)
     }
@@ -202,18 +204,18 @@ impl<'a> Reader<'a> {
         let text = self.required(key, example)?;
         let tolerance = number(key, text, example)?;
         if !tolerance.is_positive() {
-            return Err(Error::about(
+            return Err(Error::for_key(
                 key,
                 format!("the tolerance must be positive, such as {example}"),
             ));
         }
-        self.spell(key, rational::scientific(&tolerance));
+        self.record(key, rational::scientific(&tolerance));
         Ok(tolerance)
     }
 }
 
-pub(crate) fn about_formula(message: String) -> Error {
-    Error::about(key::EXPRESSION, message)
+pub(crate) fn formula_error(message: String) -> Error {
+    Error::for_key(key::EXPRESSION, message)
 }
 
 /// What stands on each side of the one comma that is in no parentheses.
@@ -231,12 +233,12 @@ fn number(key: Key, text: &str, example: &str) -> Result<Rational> {
     parse::number(text).map_err(|why| {
         let pointed = text.trim().replacen(',', ".", 1);
         let reason = match why {
-            Unreadable::TooLong => "is too long; keep it within 1,200 digits".to_owned(),
+            ParseNumberError::TooLong => "is too long; keep it within 1,200 digits".to_owned(),
             _ if text.contains(',') && parse::number(&pointed).is_ok() => {
                 format!("has a comma; write a decimal point, as in {pointed}, and no separator of thousands")
             }
             _ => format!("is not a number; `{key}` is written like {example}"),
         };
-        Error::about(key, format!("{} {reason}", quoted(text.trim())))
+        Error::for_key(key, format!("{} {reason}", quoted(text.trim())))
     })
 }

@@ -4,42 +4,42 @@ use crate::maths::Values;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Column {
-    pub role: Role,
+    pub role: ColumnRole,
     pub values: Values,
-    pub extent: Extent,
+    pub extent: ColumnExtent,
 }
 
 /// The rows in which a column has an entry.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Extent {
-    Whole,
+pub(crate) enum ColumnExtent {
+    AllRows,
     /// So many, from the first. Such a table has one axis.
-    First(usize),
+    FirstRows(usize),
     /// In ascending order. Such a column is no array.
-    Rows(Vec<usize>),
+    ListedRows(Vec<usize>),
 }
 
-impl Extent {
+impl ColumnExtent {
     /// Where in its column the entry of a row is, if the row has one.
     pub fn entry(&self, row: usize) -> Option<usize> {
         match self {
-            Self::Whole => Some(row),
-            Self::First(len) => (row < *len).then_some(row),
-            Self::Rows(rows) => rows.binary_search(&row).ok(),
+            Self::AllRows => Some(row),
+            Self::FirstRows(len) => (row < *len).then_some(row),
+            Self::ListedRows(rows) => rows.binary_search(&row).ok(),
         }
     }
 
     pub fn row(&self, entry: usize) -> usize {
         match self {
-            Self::Whole | Self::First(_) => entry,
-            Self::Rows(rows) => rows[entry],
+            Self::AllRows | Self::FirstRows(_) => entry,
+            Self::ListedRows(rows) => rows[entry],
         }
     }
 }
 
 /// The names of a column.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Role {
+pub(crate) struct ColumnRole {
     /// In CSV and text.
     pub heading: &'static str,
     /// What its array adds to the table's name.
@@ -48,7 +48,7 @@ pub(crate) struct Role {
     pub plural: &'static str,
 }
 
-impl Role {
+impl ColumnRole {
     pub const VALUE: Self = Self { heading: "value", suffix: "", plural: "values" };
     pub const COMPANION: Self =
         Self { heading: "companion", suffix: "_companion", plural: "companions" };

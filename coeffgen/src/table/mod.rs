@@ -5,10 +5,9 @@ mod column;
 mod description;
 #[cfg(feature = "cli")]
 mod plot;
-pub(crate) mod source;
 pub(crate) mod symbols;
 
-pub(crate) use column::{Column, Extent, Role};
+pub(crate) use column::{Column, ColumnExtent, ColumnRole};
 #[cfg(feature = "emit")]
 pub(crate) use description::Description;
 #[cfg(feature = "cli")]
@@ -19,9 +18,9 @@ use crate::error::Error;
 use crate::exact::Constant;
 use crate::maths::Values;
 use crate::maths::routine::Routine;
-use crate::maths::series::Mapping;
-use crate::numbers::Bound;
-use crate::request::{Number, Recipe};
+use crate::maths::series::ClenshawMapping;
+use crate::numbers::ErrorBound;
+use crate::request::{EntryType, Recipe};
 
 /// The numbers that a [`Request`](crate::Request) asks for.
 #[derive(Clone, Debug)]
@@ -31,15 +30,15 @@ pub struct Table {
     pub(crate) columns: Vec<Column>,
     /// What integer entries are weights of, with their values. Empty if entries are plain numbers.
     pub(crate) constants: Vec<(Constant, f64)>,
-    pub(crate) max_error: Option<Bound>,
+    pub(crate) max_error: Option<ErrorBound>,
     /// Whether that error is divided by the function's value.
     pub(crate) is_relative: bool,
     /// For Chebyshev coefficients that come with Clenshaw's recurrence.
-    pub(crate) clenshaw: Option<Mapping>,
+    pub(crate) clenshaw: Option<ClenshawMapping>,
     /// For any other function. It may read the first column.
     pub(crate) routine: Option<Routine>,
     /// What JSON and templates get beside the description, by name.
-    pub(crate) figures: Vec<(&'static str, Figure)>,
+    pub(crate) statistics: Vec<(&'static str, Statistic)>,
     pub(crate) undecided: Vec<usize>,
     /// For standard error.
     pub(crate) notes: Vec<String>,
@@ -48,34 +47,40 @@ pub struct Table {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) enum Figure {
+pub(crate) enum Statistic {
     Count(usize),
-    Bound(Option<Bound>),
+    Bound(Option<ErrorBound>),
     Float(f64),
     /// One for each row that has one.
     Floats(Vec<Option<f64>>),
 }
 
 /// What is known of a table before it is computed: enough to tell whether a file can hold it.
-pub(crate) struct Outline {
-    pub number: Number,
+pub(crate) struct TableOutline {
+    pub number: EntryType,
     /// At their longest, where a search decides.
     pub axes: Vec<Axis>,
-    pub roles: Vec<Role>,
+    pub roles: Vec<ColumnRole>,
     /// Whether it may come with a function and its bound.
     pub has_function: bool,
     /// The refusal for formats of arrays, if a column has entries in some rows only.
-    pub needs_rows: Option<Error>,
+    pub array_format_error: Option<Error>,
 }
 
-impl Outline {
+impl TableOutline {
     /// One column of plain values.
-    pub fn new(number: Number, axes: impl IntoIterator<Item = Axis>) -> Self {
+    pub fn new(number: EntryType, axes: impl IntoIterator<Item = Axis>) -> Self {
         let axes = axes.into_iter().collect();
-        Self { number, axes, roles: vec![Role::VALUE], has_function: false, needs_rows: None }
+        Self {
+            number,
+            axes,
+            roles: vec![ColumnRole::VALUE],
+            has_function: false,
+            array_format_error: None,
+        }
     }
 
-    pub fn rows(&self) -> usize {
+    pub fn row_count(&self) -> usize {
         rows(&self.axes)
     }
 }
@@ -96,7 +101,7 @@ impl Table {
             is_relative: false,
             clenshaw: None,
             routine: None,
-            figures: Vec::new(),
+            statistics: Vec::new(),
             undecided: Vec::new(),
             notes: Vec::new(),
             #[cfg(feature = "emit")]
@@ -105,11 +110,11 @@ impl Table {
     }
 
     /// Adds a column with an entry in each row.
-    pub(crate) fn push(&mut self, role: Role, values: Values) {
-        self.columns.push(Column { role, values, extent: Extent::Whole });
+    pub(crate) fn push_column(&mut self, role: ColumnRole, values: Values) {
+        self.columns.push(Column { role, values, extent: ColumnExtent::AllRows });
     }
 
-    pub(crate) fn rows(&self) -> usize {
+    pub(crate) fn row_count(&self) -> usize {
         rows(&self.axes)
     }
 
@@ -121,25 +126,25 @@ impl Table {
     /// The coefficients of a rational fit's denominator. Its numerator's are the
     /// [`values`](Self::values).
     pub fn denominator(&self) -> Option<&Values> {
-        self.column(Role::DENOMINATOR)
+        self.column(ColumnRole::DENOMINATOR)
     }
 
     /// The weights of a quadrature rule.
     pub fn weights(&self) -> Option<&Values> {
-        self.column(Role::WEIGHT)
+        self.column(ColumnRole::WEIGHT)
     }
 
     /// The weights of the Gauss rule that a Kronrod rule extends, with 0 at the added nodes.
     pub fn gauss_weights(&self) -> Option<&Values> {
-        self.column(Role::GAUSS_WEIGHT)
+        self.column(ColumnRole::GAUSS_WEIGHT)
     }
 
     /// B(m,l) for each row with n = 0 and l ≥ 1, if the request was `with_companion`.
     pub fn companions(&self) -> Option<&Values> {
-        self.column(Role::COMPANION)
+        self.column(ColumnRole::COMPANION)
     }
 
-    fn column(&self, role: Role) -> Option<&Values> {
+    fn column(&self, role: ColumnRole) -> Option<&Values> {
         self.columns.iter().find(|column| column.role == role).map(|column| &column.values)
     }
 
@@ -151,11 +156,13 @@ impl Table {
 
     /// The columns that can be arrays.
     pub(crate) fn arrays(&self) -> impl Iterator<Item = &Column> {
-        self.columns.iter().filter(|column| !matches!(column.extent, Extent::Rows(_)))
+        self.columns.iter().filter(|column| !matches!(column.extent, ColumnExtent::ListedRows(_)))
     }
 
     pub(crate) fn shape_of(&self, column: &Column) -> Vec<usize> {
-        let len = |axis: &Axis| if let Extent::First(len) = column.extent { len } else { axis.len };
+        let len = |axis: &Axis| {
+            if let ColumnExtent::FirstRows(len) = column.extent { len } else { axis.len }
+        };
         let ranges = self.axes.iter().filter(|axis| axis.is_range).map(len);
         let fractions = (!self.constants.is_empty()).then_some([self.constants.len(), 2]);
         let pair = self.recipe.number.is_pair().then_some(2);
@@ -181,6 +188,6 @@ impl Table {
     /// Where a function is generated, it holds for that, at every argument in the interval.
     /// Otherwise it holds for these coefficients in exact arithmetic.
     pub fn max_error(&self) -> Option<f64> {
-        self.max_error.map(Bound::to_f64)
+        self.max_error.map(ErrorBound::to_f64)
     }
 }

@@ -3,7 +3,7 @@
 pub(crate) struct Plot {
     pub formula: String,
     /// Follows the formula in the title: `12 terms`.
-    pub size: String,
+    pub subtitle: String,
     /// Its start and its width.
     pub interval: [f64; 2],
     pub panels: Vec<Panel>,

@@ -1,28 +1,28 @@
 //! The names in generated Rust and C, and the facts that a table's function is written from.
 
-use super::source::Function;
-use super::{Role, Table};
+use super::{ColumnRole, Table};
+use crate::codegen::NamedRoutine;
 use crate::request::{Format, Type};
 
 /// Rust's constants are in upper case. Elsewhere the name stays as it was typed.
-pub(crate) fn array(name: &str, suffix: &str, format: Format) -> String {
+pub(crate) fn array_name(name: &str, suffix: &str, format: Format) -> String {
     let symbol = format!("{name}{suffix}");
     if format == Format::Rust { symbol.to_ascii_uppercase() } else { symbol }
 }
 
 /// A table's function, and the one over a slice.
-pub(crate) fn functions(name: &str, format: Format) -> [String; 2] {
+pub(crate) fn function_names(name: &str, format: Format) -> [String; 2] {
     let name = if format == Format::Rust { name.to_ascii_lowercase() } else { name.to_owned() };
     let slice = format!("{name}_slice");
     [name, slice]
 }
 
-pub(crate) fn max_error(name: &str) -> String {
+pub(crate) fn max_error_name(name: &str) -> String {
     format!("{}_MAX_ERROR", name.to_ascii_uppercase())
 }
 
 /// The comment on that constant.
-pub(crate) fn about_max_error(table: &Table) -> String {
+pub(crate) fn max_error_comment(table: &Table) -> String {
     let error = if table.is_relative { "relative error" } else { "error" };
     format!("A proven bound on the {error}, over the whole interval.")
 }
@@ -60,20 +60,20 @@ pub(crate) fn function_variables(
 ) -> Option<[(&'static str, String); 6]> {
     let mapping = table.clenshaw?;
     let (name, r#type) = (&table.recipe.name, table.recipe.number.r#type());
-    let [scalar, slice] = functions(name, format);
+    let [scalar, slice] = function_names(name, format);
     Some([
         ("name", scalar),
         ("slice_name", slice),
         ("type", type_name(r#type, format)),
-        ("coefficients", array(name, Role::COEFFICIENT.suffix, format)),
+        ("coefficients", array_name(name, ColumnRole::COEFFICIENT.suffix, format)),
         ("centre", float_literal(mapping.centre, r#type, format)),
         ("scale", float_literal(mapping.scale, r#type, format)),
     ])
 }
 
 /// A table's routine, if it has one, with the names that this format gives it.
-pub(crate) fn routine(table: &Table, format: Format) -> Option<Function<'_>> {
-    let [name, slice_name] = functions(&table.recipe.name, format);
-    let coefficients = array(&table.recipe.name, Role::COEFFICIENT.suffix, format);
-    Some(Function { routine: table.routine.as_ref()?, name, slice_name, table: coefficients })
+pub(crate) fn routine(table: &Table, format: Format) -> Option<NamedRoutine<'_>> {
+    let [name, slice_name] = function_names(&table.recipe.name, format);
+    let coefficients = array_name(&table.recipe.name, ColumnRole::COEFFICIENT.suffix, format);
+    Some(NamedRoutine { routine: table.routine.as_ref()?, name, slice_name, table: coefficients })
 }

@@ -7,9 +7,9 @@ use crate::compare::judge::{Class, Mistake, Verdict};
 use crate::compare::pattern::{self, Pair};
 use crate::compare::shown::{Notation, Shown};
 use crate::compare::truth::{Column, Known, Part};
-use crate::numbers::rational::{self, simplest_in};
+use crate::numbers::rational::{self, simplest_fraction_in};
 use crate::numbers::{Ball, Rational};
-use crate::table::Role;
+use crate::table::ColumnRole;
 use crate::text::listed;
 
 /// The most mistakes of one class that are listed.
@@ -107,8 +107,8 @@ impl Writer<'_> {
             _ if pair.is_none() => return line,
             Some((2.0 | 0.5, name))
                 if mistake.entry == 0
-                    && column.role != Role::NODE
-                    && column.role != Role::WEIGHT =>
+                    && column.role != ColumnRole::NODE
+                    && column.role != ColumnRole::WEIGHT =>
             {
                 format!("a factor of {name}, as conventions differ on halving the first term")
             }
@@ -153,7 +153,7 @@ impl Writer<'_> {
         }
         let fraction = simple_fraction(known);
         let is_positional = shown.is_none_or(|shown| !shown.unit.is_zero());
-        let digits = if digits < 3 { 17 } else { digits.min(crate::limits::DIGITS) };
+        let digits = if digits < 3 { 17 } else { digits.min(crate::limits::MAX_DIGITS) };
         let rewritten = shown.and_then(|shown| shown.rewritten(&known.value, digits.min(6) - 2));
         match (rewritten, fraction) {
             (None, Some(fraction)) if fraction.is_integer() || !is_positional => {
@@ -172,5 +172,6 @@ impl Writer<'_> {
 fn simple_fraction(known: &Known) -> Option<Rational> {
     (!known.value.is_zero() && (-12..12).contains(&known.value.exponent())).then_some(())?;
     let [value, slack] = [&known.value, &known.slack].map(|x| Ball::rational(&x.fraction(), 192));
-    simplest_in(&value.widened(slack.upper())).filter(|fraction| rational::bits(fraction) <= 40)
+    simplest_fraction_in(&value.widened(slack.abs_upper()))
+        .filter(|fraction| rational::bit_length(fraction) <= 40)
 }

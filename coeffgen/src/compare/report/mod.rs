@@ -11,7 +11,7 @@ use super::select::Selection;
 use super::truth::{Column, Part};
 use super::{Report, count};
 use crate::maths::Rounding;
-use crate::table::Role;
+use crate::table::ColumnRole;
 use crate::text::listed;
 
 /// A column of more rows that resembles nothing is not listed number by number.
@@ -164,7 +164,7 @@ impl Writer<'_> {
                     .to_owned(),
             );
         }
-        if truth.columns[0].role == Role::NODE
+        if truth.columns[0].role == ColumnRole::NODE
             && fits.iter().any(|fit| fit.grade == Grade::Scaled || is_unlike(fit))
         {
             lines.push(

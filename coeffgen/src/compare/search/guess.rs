@@ -4,7 +4,7 @@ use super::{Fit, Search, best};
 use crate::compare::source::Array;
 use crate::compare::truth::Part;
 use crate::compare::way::Way;
-use crate::table::Role;
+use crate::table::ColumnRole;
 
 /// A table of so few rows may turn up anywhere by chance, and one wrong number hides it.
 const FEW: usize = 4;
@@ -23,9 +23,11 @@ impl<'a> Search<'a, '_> {
             (Part::Constants, _) => name.ends_with("constants"),
             (Part::Low, _) => has(&["low"]),
             _ if has(&["low"]) => false,
-            (_, Role::NODE) => has(&["node", "absc", "root", "point"]) || is('x'),
-            (_, Role::WEIGHT) => (has(&["weight"]) || is('w')) && !name.ends_with("gauss_weights"),
-            (_, Role::GAUSS_WEIGHT) => has(&["gauss"]) || is('g') || name == "wg",
+            (_, ColumnRole::NODE) => has(&["node", "absc", "root", "point"]) || is('x'),
+            (_, ColumnRole::WEIGHT) => {
+                (has(&["weight"]) || is('w')) && !name.ends_with("gauss_weights")
+            }
+            (_, ColumnRole::GAUSS_WEIGHT) => has(&["gauss"]) || is('g') || name == "wg",
             (_, role) => has(&[role.heading, role.plural, "coef", "high"]),
         }
     }
@@ -49,7 +51,7 @@ impl<'a> Search<'a, '_> {
         let table = &self.truth.table;
         let is_own = |array: &&Array| {
             let name = array.name.as_deref().unwrap_or_default().to_ascii_lowercase();
-            let is_for = |role: Role| {
+            let is_for = |role: ColumnRole| {
                 name == role.plural
                     || name == (table.recipe.name.clone() + role.suffix).to_ascii_lowercase()
             };
@@ -59,7 +61,7 @@ impl<'a> Search<'a, '_> {
             self.ways.iter().any(|way| way.len() == array.len() && way.order.words.is_empty())
         };
         let own = self.arrays.iter().copied().filter(is_own).filter(is_whole);
-        if table.rows() <= FEW && own.clone().count() >= table.columns.len() {
+        if table.row_count() <= FEW && own.clone().count() >= table.columns.len() {
             let constants = self.arrays.iter().copied().filter(|array| {
                 array
                     .name
@@ -74,8 +76,9 @@ impl<'a> Search<'a, '_> {
     pub(super) fn guess(&self) -> Option<Fit<'a>> {
         let are_few =
             self.arrays.iter().all(|array| array.len() <= FEW) && self.arrays.len() <= 2 * FEW;
-        let ways =
-            || self.ways.iter().filter(|way| way.rows() <= 2 && self.truth.table.rows() <= FEW);
+        let ways = || {
+            self.ways.iter().filter(|way| way.rows() <= 2 && self.truth.table.row_count() <= FEW)
+        };
         let fits = |&array: &&'a Array| {
             let ways = ways().filter(move |way| way.len() == array.len());
             let ways = ways.filter(move |way| are_few || self.is_named_for(array, way.columns[0]));

@@ -12,7 +12,7 @@ use super::rough::{Rough, Sketch};
 use super::source::{Array, Id, Source};
 use super::truth::{Part, Truth};
 use super::way::{self, Way};
-use crate::table::Role;
+use crate::table::ColumnRole;
 
 /// A longer array is recognised by so many of its numbers.
 const PROBES: usize = 512;
@@ -237,7 +237,8 @@ impl<'a, 'b> Search<'a, 'b> {
     fn shuffled(&self, array: &Array, way: &Way) -> Option<Way> {
         let place = way.columns.iter().position(|&column| column == 0)?;
         let nodes = &self.truth.columns[0].rough;
-        (self.truth.columns[0].role == Role::NODE && way.order.words.is_empty()).then_some(())?;
+        (self.truth.columns[0].role == ColumnRole::NODE && way.order.words.is_empty())
+            .then_some(())?;
         let nearest = |row: usize| {
             let value = self.sketch.get(array.id(way.position(place, row))).value;
             let above = nodes.partition_point(|&node| node < value).min(nodes.len() - 1);

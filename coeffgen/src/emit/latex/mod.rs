@@ -5,14 +5,14 @@
 
 mod arrange;
 mod number;
-mod part;
+mod tabular;
 
 use tera::Value;
 
 use super::context::map;
 use crate::table::{Description, Table};
-use number::Cell;
-use part::{GAP, Part, Sheet, Tabular};
+use number::LatexCell;
+use tabular::{GAP, Subtable, TabularText, TypesetTable};
 
 /// The room that a table has.
 struct Page {
@@ -35,8 +35,8 @@ const WIDEST_GAP: f32 = 2.0;
 const SMALLER: f32 = 0.89;
 
 /// How a table stands on the page.
-struct Setting {
-    parts: Vec<Tabular>,
+struct Placement {
+    parts: Vec<TabularText>,
     /// It runs over pages, and can't be a float.
     is_long: bool,
     /// It needs both columns of a page that has two.
@@ -49,7 +49,7 @@ struct Setting {
 
 /// For a template of one's own, the rows as one list, and for any the variables of `table.latex`.
 pub(super) fn typeset(table: &Table, is_standalone: bool, has_list: bool) -> (String, Value) {
-    let (sheet, description) = (Sheet::new(table), &table.description);
+    let (sheet, description) = (TypesetTable::new(table), &table.description);
     let matrix = (description.is_matrix && sheet.cells.len() == 1)
         .then(|| matrix(&sheet.cells[0], table.axes[1].len))
         .flatten();
@@ -57,11 +57,11 @@ pub(super) fn typeset(table: &Table, is_standalone: bool, has_list: bool) -> (St
     let (list, setting) = match matrix {
         Some((matrix, width)) => {
             let (parts, is_wide) = (vec![matrix.clone()], width > COLUMN_WIDTH);
-            (matrix, Setting { parts, is_long: false, is_wide, is_tight: false, gap: GAP })
+            (matrix, Placement { parts, is_long: false, is_wide, is_tight: false, gap: GAP })
         }
         None => {
             let list = || {
-                Part::list(&sheet, (0..sheet.cells.len()).collect()).tabular(
+                Subtable::list(&sheet, (0..sheet.cells.len()).collect()).tabular(
                     &sheet,
                     NORMAL_WIDTH,
                     3,
@@ -71,7 +71,7 @@ pub(super) fn typeset(table: &Table, is_standalone: bool, has_list: bool) -> (St
             (has_list.then(list).unwrap_or_default(), set(&sheet, &page))
         }
     };
-    let part = |Tabular { columns, headings, body }| {
+    let part = |TabularText { columns, headings, body }| {
         map([("columns", columns.into()), ("headings", headings.into()), ("body", body.into())])
     };
     let page = map([
@@ -94,7 +94,7 @@ pub(super) fn typeset(table: &Table, is_standalone: bool, has_list: bool) -> (St
     (list.body, variables)
 }
 
-fn stretch(sheet: &Sheet, is_tight: bool) -> f32 {
+fn stretch(sheet: &TypesetTable, is_tight: bool) -> f32 {
     match (sheet.has_fractions, is_tight) {
         (true, _) => 2.2,
         (false, true) => 1.05,
@@ -102,7 +102,7 @@ fn stretch(sheet: &Sheet, is_tight: bool) -> f32 {
     }
 }
 
-fn set(sheet: &Sheet, page: &Page) -> Setting {
+fn set(sheet: &TypesetTable, page: &Page) -> Placement {
     let (mut parts, description) = (arrange::parts(sheet, page.width), &sheet.table.description);
     let lines: f32 = parts.iter().map(|part| part.lines(sheet, page.width) as f32 + 2.5).sum();
     let height =
@@ -116,7 +116,7 @@ fn set(sheet: &Sheet, page: &Page) -> Setting {
     let gap = parts.iter().map(|part| part.gap(sheet, room)).fold(WIDEST_GAP, f32::min);
     parts.iter_mut().for_each(|part| part.runs_down = !is_long);
     let parts = parts.iter().map(|part| part.tabular(sheet, page.width, 2)).collect();
-    Setting { parts, is_long, is_wide, is_tight, gap }
+    Placement { parts, is_long, is_wide, is_tight, gap }
 }
 
 /// Those of the caption and the preface, at most. Markup takes less room than letters do.
@@ -126,13 +126,14 @@ fn lines_above(description: &Description, width: f32) -> f32 {
 }
 
 /// With its width, or `None` if it is too large to be set as a matrix.
-fn matrix(cells: &[Cell], size: usize) -> Option<(Tabular, f32)> {
-    let widest =
-        |column: usize| cells[column..].iter().step_by(size).map(Cell::width).fold(0.0, f32::max);
+fn matrix(cells: &[LatexCell], size: usize) -> Option<(TabularText, f32)> {
+    let widest = |column: usize| {
+        cells[column..].iter().step_by(size).map(LatexCell::width).fold(0.0, f32::max)
+    };
     let width = (0..size).map(|column| widest(column) + GAP).sum::<f32>() + 2.0;
     (size <= 12 && width <= NORMAL_WIDTH).then_some(())?;
-    let line = |row: &[Cell]| row.iter().map(Cell::whole).collect::<Vec<_>>().join(" & ");
+    let line = |row: &[LatexCell]| row.iter().map(LatexCell::whole).collect::<Vec<_>>().join(" & ");
     let body = cells.chunks(size).map(line).collect::<Vec<_>>().join(" \\\\\n") + "\n";
     let columns = format!(r"*{{{size}}}{{>{{\displaystyle}}r}}");
-    Some((Tabular { columns, headings: String::new(), body }, width))
+    Some((TabularText { columns, headings: String::new(), body }, width))
 }

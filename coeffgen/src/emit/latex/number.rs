@@ -3,7 +3,7 @@
 use num_traits::{One, Signed};
 
 use crate::emit::literal;
-use crate::exact::{Atom, Exact};
+use crate::exact::{ConstantFactor, Exact};
 use crate::maths::Values;
 use crate::request::Format;
 
@@ -19,12 +19,12 @@ const ORDINARY: std::ops::Range<i64> = -3..7;
 
 /// Math that no line break may divide.
 #[derive(Clone, Default)]
-pub(super) struct Piece {
+pub(super) struct MathFragment {
     tex: String,
     pub width: f32,
 }
 
-impl Piece {
+impl MathFragment {
     fn new(tex: impl Into<String>, width: f32) -> Self {
         Self { tex: tex.into(), width }
     }
@@ -45,19 +45,19 @@ impl Piece {
 
 /// A value: what stands left of the alignment point, and terms that may be broken.
 #[derive(Default)]
-pub(super) struct Cell {
-    pub lead: Piece,
-    pub terms: Vec<Vec<Piece>>,
+pub(super) struct LatexCell {
+    pub lead: MathFragment,
+    pub terms: Vec<Vec<MathFragment>>,
     pub is_tall: bool,
 }
 
-impl Cell {
-    fn pieces(&self) -> impl Iterator<Item = &Piece> {
+impl LatexCell {
+    fn pieces(&self) -> impl Iterator<Item = &MathFragment> {
         [&self.lead].into_iter().chain(self.terms.iter().flatten())
     }
 
     pub fn width(&self) -> f32 {
-        Piece::total(self.pieces())
+        MathFragment::total(self.pieces())
     }
 
     pub fn whole(&self) -> String {
@@ -68,10 +68,13 @@ impl Cell {
     pub fn lines(&self, room: f32) -> Vec<String> {
         let (mut lines, mut used) = (vec![String::new()], 0.0);
         for term in &self.terms {
-            let fits_a_line = Piece::total(term) <= room;
+            let fits_a_line = MathFragment::total(term) <= room;
             for (position, piece) in term.iter().enumerate() {
-                let needed =
-                    if position == 0 && fits_a_line { Piece::total(term) } else { piece.width };
+                let needed = if position == 0 && fits_a_line {
+                    MathFragment::total(term)
+                } else {
+                    piece.width
+                };
                 if used > 0.0 && used + needed > room + 1e-3 {
                     lines.push(String::new());
                     used = 0.0;
@@ -92,9 +95,10 @@ impl Cell {
 }
 
 /// A fraction wider than `widest_fraction` is written with a slash, so that it can be broken.
-pub(super) fn cells(values: &Values, widest_fraction: f32) -> Vec<Cell> {
+pub(super) fn cells(values: &Values, widest_fraction: f32) -> Vec<LatexCell> {
     let texts = || (0..values.len()).map(|index| literal::text(values, index, Format::Latex));
-    let integer = |text: String| Cell { lead: Piece::digits(&text), ..Cell::default() };
+    let integer =
+        |text: String| LatexCell { lead: MathFragment::digits(&text), ..LatexCell::default() };
     let is_short_integer =
         |form: &Exact| form.to_rational().is_some_and(|q| q.is_integer() && q.numer().bits() < 128);
     match values {
@@ -144,7 +148,7 @@ impl Scientific {
         }
     }
 
-    fn cell(&self, has_power: bool) -> Cell {
+    fn cell(&self, has_power: bool) -> LatexCell {
         let (shift, exponent) = if has_power { (0, self.exponent) } else { (self.exponent, 0) };
         let point = shift.max(0) as usize + 1;
         let digits = format!("{}{:0<point$}", "0".repeat((-shift).max(0) as usize), self.digits);
@@ -156,37 +160,41 @@ impl Scientific {
         if exponent != 0 {
             let width =
                 OPERATOR + 2.0 * DIGIT + 0.3 + SMALL_DIGIT * exponent.to_string().len() as f32;
-            pieces.push(Piece::new(format!(r"{{}}\times 10^{{{exponent}}}"), width));
+            pieces.push(MathFragment::new(format!(r"{{}}\times 10^{{{exponent}}}"), width));
         }
         // The lead pays for the point, which every line has room for.
-        let mut lead = Piece::digits(&format!("{}{integer}", self.sign));
+        let mut lead = MathFragment::digits(&format!("{}{integer}", self.sign));
         lead.width += 0.28;
-        Cell { lead, terms: pieces.into_iter().map(|piece| vec![piece]).collect(), is_tall: false }
+        LatexCell {
+            lead,
+            terms: pieces.into_iter().map(|piece| vec![piece]).collect(),
+            is_tall: false,
+        }
     }
 }
 
 /// Digits in fives.
-fn groups(digits: &str, is_spaced: bool) -> Vec<Piece> {
+fn groups(digits: &str, is_spaced: bool) -> Vec<MathFragment> {
     let (space, width) = if is_spaced { (r"\,", THIN_SPACE) } else { ("", 0.0) };
     let group = |start: usize| {
         let group = &digits[start..digits.len().min(start + 5)];
-        Piece::new(format!("{group}{space}"), group.len() as f32 * DIGIT + width)
+        MathFragment::new(format!("{group}{space}"), group.len() as f32 * DIGIT + width)
     };
     (0..digits.len()).step_by(5).map(group).collect()
 }
 
-fn closed_form(form: &Exact, widest_fraction: f32) -> Cell {
-    let mut cell = Cell::default();
+fn closed_form(form: &Exact, widest_fraction: f32) -> LatexCell {
+    let mut cell = LatexCell::default();
     if form.is_zero() {
-        cell.terms.push(vec![Piece::digits("0")]);
+        cell.terms.push(vec![MathFragment::digits("0")]);
     }
     for (position, (constant, weight)) in form.terms().enumerate() {
         let mut term = Vec::new();
         match (position, weight.is_negative()) {
-            (0, true) => cell.lead = Piece::digits("-"),
+            (0, true) => cell.lead = MathFragment::digits("-"),
             (0, false) => {}
             (_, is_negative) => {
-                term.push(Piece::new(if is_negative { "{}-{}" } else { "{}+{}" }, OPERATOR))
+                term.push(MathFragment::new(if is_negative { "{}-{}" } else { "{}+{}" }, OPERATOR))
             }
         }
         let (top, bottom) = (weight.numer().magnitude().to_string(), weight.denom().to_string());
@@ -199,10 +207,10 @@ fn closed_form(form: &Exact, widest_fraction: f32) -> Cell {
             });
         } else if width <= widest_fraction {
             cell.is_tall = true;
-            term.push(Piece::new(format!(r"\frac{{{top}}}{{{bottom}}}"), width));
+            term.push(MathFragment::new(format!(r"\frac{{{top}}}{{{bottom}}}"), width));
         } else {
             let [open, slash, close] = ["(", r"\,/\,", ")"]
-                .map(|tex| vec![Piece::new(tex, if tex.len() > 1 { 0.85 } else { 0.4 })]);
+                .map(|tex| vec![MathFragment::new(tex, if tex.len() > 1 { 0.85 } else { 0.4 })]);
             term.extend([open, groups(&top, false), slash, groups(&bottom, false), close].concat());
         }
         term.extend(constant.factors().iter().flat_map(|(atom, power)| factor(atom, *power)));
@@ -211,21 +219,21 @@ fn closed_form(form: &Exact, widest_fraction: f32) -> Cell {
     cell
 }
 
-fn factor(atom: &Atom, power: usize) -> Vec<Piece> {
+fn factor(atom: &ConstantFactor, power: usize) -> Vec<MathFragment> {
     let small = |number: usize| number.to_string().len() as f32 * SMALL_DIGIT + 0.05;
     let (raised, extra) =
         if power > 1 { (format!("^{{{power}}}"), small(power)) } else { (String::new(), 0.0) };
-    let piece = |tex: String, width: f32| vec![Piece::new(tex, width + extra + THIN_SPACE)];
+    let piece = |tex: String, width: f32| vec![MathFragment::new(tex, width + extra + THIN_SPACE)];
     match atom {
-        Atom::Pi => piece(format!(r"\,\pi{raised} "), 0.61),
-        Atom::Log(prime) => {
+        ConstantFactor::Pi => piece(format!(r"\,\pi{raised} "), 0.61),
+        ConstantFactor::Log(prime) => {
             [piece(format!(r"\log{raised} "), 1.3 + THIN_SPACE), groups(&prime.to_string(), false)]
                 .concat()
         }
-        Atom::Zeta(k) => {
+        ConstantFactor::Zeta(k) => {
             piece(format!(r"\,\zeta{raised}({k})"), 1.3 + k.to_string().len() as f32 * DIGIT)
         }
-        Atom::Seed(l) => piece(format!(r"\,A{raised}_{{0,{l},0}}"), 2.05 + small(*l)),
-        Atom::Root(..) => unreachable!("a series with roots has no closed forms"),
+        ConstantFactor::Seed(l) => piece(format!(r"\,A{raised}_{{0,{l},0}}"), 2.05 + small(*l)),
+        ConstantFactor::Root(..) => unreachable!("a series with roots has no closed forms"),
     }
 }

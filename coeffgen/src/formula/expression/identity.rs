@@ -2,7 +2,7 @@
 
 use super::Expression;
 use crate::formula::Symbolic;
-use crate::formula::syntax::Comparison;
+use crate::formula::syntax::ComparisonOperator;
 
 /// How f(c + t) and f(c - t) are related.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -14,7 +14,7 @@ pub(crate) enum Symmetry {
 
 impl Expression {
     /// `false` may also mean that it could not be shown.
-    pub fn is_zero(&self) -> bool {
+    pub fn is_identically_zero(&self) -> bool {
         self.symbolic(&Symbolic::variable()).is_some_and(|form| form.is_zero())
     }
 
@@ -37,7 +37,7 @@ impl Expression {
             self.children().iter().map(|child| child.symbolic(x)).collect::<Option<_>>()?;
         let form = match self {
             Self::Constant(exact) => exact.clone(),
-            Self::Near(_) => return None,
+            Self::Enclosure(_) => return None,
             Self::Variable => x.clone(),
             Self::Negative(_) => -&parts[0],
             Self::Sum(_) => {
@@ -46,25 +46,26 @@ impl Expression {
             Self::Product(factors) => parts.iter().zip(factors).try_fold(
                 1.into(),
                 |product: Symbolic, (factor, (_, divides))| {
-                    if *divides { product.over(factor)? } else { &product * factor }.if_small()
+                    if *divides { product.checked_div(factor)? } else { &product * factor }
+                        .if_small()
                 },
             )?,
             Self::Power(_, exponent) => parts[0].power(exponent)?,
-            Self::Raised(_) => (&parts[1] * &parts[0].log()?).if_small()?.exp(),
+            Self::GeneralPower(_) => (&parts[1] * &parts[0].log()?).if_small()?.exp(),
             Self::Call(function, _) => parts[0].call(function),
             Self::Abs(_) => parts[0].abs(),
             Self::Max(_) => {
                 let distance = (&parts[0] - &parts[1]).if_small()?.abs();
-                (&(&parts[0] + &parts[1]).if_small()? + &distance).over(&2.into())?
+                (&(&parts[0] + &parts[1]).if_small()? + &distance).checked_div(&2.into())?
             }
             Self::If(comparison, _) => {
                 let [test, then, otherwise] = &parts[..] else { return None };
                 let (positive, on, off) = match comparison {
-                    Comparison::Greater => (test.clone(), then, otherwise),
-                    Comparison::Less => (-test, then, otherwise),
-                    Comparison::LessOrEqual => (test.clone(), otherwise, then),
-                    Comparison::GreaterOrEqual => (-test, otherwise, then),
-                    Comparison::Equal => return None,
+                    ComparisonOperator::Greater => (test.clone(), then, otherwise),
+                    ComparisonOperator::Less => (-test, then, otherwise),
+                    ComparisonOperator::LessOrEqual => (test.clone(), otherwise, then),
+                    ComparisonOperator::GreaterOrEqual => (-test, otherwise, then),
+                    ComparisonOperator::Equal => return None,
                 };
                 // A step of 0 removes a branch, even where that has no value, unless it divides by it.
                 if on.divides_by_step() || off.divides_by_step() {

@@ -2,43 +2,53 @@
 
 use std::cmp::Ordering;
 
-use super::{Arithmetic, Expression, Outcome};
+use super::{Arithmetic, ArithmeticResult, Expression};
 use crate::formula::functions::Function;
 use crate::formula::{Real, Symbolic};
-use crate::numbers::{Ball, Failure, Rational};
+use crate::numbers::{Ball, EvaluationError, Rational};
 
 /// At this value of the variable. Constants are exact if it is.
-pub(super) struct Point(pub Real);
+pub(super) struct PointArithmetic(pub Real);
 
 impl Expression {
     /// The value for every number in a narrow ball. It takes no limits.
-    pub fn ball(&self, x: &Ball) -> Result<Ball, Failure> {
-        self.evaluate(&Point(x.clone().into()))?.ball.known()
+    pub fn value_on_ball(&self, x: &Ball) -> Result<Ball, EvaluationError> {
+        self.evaluate(&PointArithmetic(x.clone().into()))?.ball.require_finite()
     }
 
     /// The value, or the limit where there is a division by zero or the logarithm of zero.
-    pub fn at(&self, x: &Symbolic, bits: u32) -> Result<Real, Failure> {
+    pub fn value_at(&self, x: &Symbolic, bits: u32) -> Result<Real, EvaluationError> {
         self.approached(x, None, bits)
     }
 
     /// The same on an interval, at whose ends a limit is from inside.
-    pub fn within(&self, x: &Symbolic, ends: [&Symbolic; 2], bits: u32) -> Result<Real, Failure> {
+    pub fn value_in_interval(
+        &self,
+        x: &Symbolic,
+        ends: [&Symbolic; 2],
+        bits: u32,
+    ) -> Result<Real, EvaluationError> {
         let inwards = ends.iter().position(|end| *end == x).map(|end| [1, -1][end]);
         self.approached(x, inwards, bits)
     }
 
     /// A limit is from one `direction`, or else from both.
-    fn approached(&self, x: &Symbolic, direction: Option<i32>, bits: u32) -> Result<Real, Failure> {
-        let x = Real::of(x.clone(), bits)?;
-        match (self.evaluate(&Point(x.clone())), direction) {
-            (Err(Failure::Pole), Some(direction)) => self.limit_from(&x, direction),
-            (Err(Failure::Pole), None) => self.limit(&x),
+    fn approached(
+        &self,
+        x: &Symbolic,
+        direction: Option<i32>,
+        bits: u32,
+    ) -> Result<Real, EvaluationError> {
+        let x = Real::from_exact(x.clone(), bits)?;
+        match (self.evaluate(&PointArithmetic(x.clone())), direction) {
+            (Err(EvaluationError::Pole), Some(direction)) => self.limit_from(&x, direction),
+            (Err(EvaluationError::Pole), None) => self.limit(&x),
             (outcome, _) => outcome,
         }
     }
 }
 
-impl Arithmetic for Point {
+impl Arithmetic for PointArithmetic {
     type Value = Real;
 
     fn bits(&self) -> u32 {
@@ -49,7 +59,7 @@ impl Arithmetic for Point {
         self.0.clone()
     }
 
-    fn constant(&self, value: &Real) -> Outcome<Self> {
+    fn constant(&self, value: &Real) -> ArithmeticResult<Self> {
         Ok(if self.0.exact.is_some() { value.clone() } else { value.ball.clone().into() })
     }
 
@@ -57,39 +67,39 @@ impl Arithmetic for Point {
         -&a
     }
 
-    fn sum(&self, a: Real, b: Real) -> Outcome<Self> {
+    fn sum(&self, a: Real, b: Real) -> ArithmeticResult<Self> {
         Ok(&a + &b)
     }
 
-    fn product(&self, a: Real, b: Real) -> Outcome<Self> {
+    fn product(&self, a: Real, b: Real) -> ArithmeticResult<Self> {
         Ok(&a * &b)
     }
 
-    fn quotient(&self, a: Real, b: Real) -> Outcome<Self> {
-        a.over(&b)
+    fn quotient(&self, a: Real, b: Real) -> ArithmeticResult<Self> {
+        a.divided_by(&b)
     }
 
-    fn power(&self, a: Real, exponent: &Rational) -> Outcome<Self> {
+    fn power(&self, a: Real, exponent: &Rational) -> ArithmeticResult<Self> {
         a.power(exponent)
     }
 
-    fn call(&self, function: &'static Function, a: Real) -> Outcome<Self> {
+    fn call(&self, function: &'static Function, a: Real) -> ArithmeticResult<Self> {
         a.call(function)
     }
 
-    fn sign(&self, a: &Real) -> Result<Ordering, Failure> {
+    fn sign(&self, a: &Real) -> Result<Ordering, EvaluationError> {
         a.sign()
     }
 
-    fn abs(&self, a: Real) -> Outcome<Self> {
+    fn abs(&self, a: Real) -> ArithmeticResult<Self> {
         a.abs()
     }
 
-    fn max(&self, a: Real, b: Real) -> Outcome<Self> {
+    fn max(&self, a: Real, b: Real) -> ArithmeticResult<Self> {
         Ok(match (&a - &b).sign() {
             Ok(Ordering::Less) => b,
             Ok(_) => a,
-            Err(_) => a.ball.clone().widened((a.ball - b.ball).upper()).into(),
+            Err(_) => a.ball.clone().widened((a.ball - b.ball).abs_upper()).into(),
         })
     }
 }

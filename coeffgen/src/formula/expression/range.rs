@@ -3,13 +3,13 @@
 use std::cell::Cell;
 use std::cmp::{Ordering, max_by};
 
-use super::{Arithmetic, Dense, Expression, Outcome};
+use super::{Arithmetic, ArithmeticResult, DensePolynomial, Expression};
 use crate::formula::Real;
 use crate::formula::functions::Function;
-use crate::formula::syntax::Comparison;
-use crate::numbers::{Ball, Failure, Interval, Magnitude, Rational, whole};
+use crate::formula::syntax::ComparisonOperator;
+use crate::numbers::{Ball, EvaluationError, Interval, Magnitude, Rational, to_rational};
 
-struct Over<'a> {
+struct IntervalArithmetic<'a> {
     x: &'a Interval,
     /// Bit k is the branch for the k-th `if` that may go either way.
     branches: u32,
@@ -20,13 +20,18 @@ struct Over<'a> {
 const MOST_FORKS: u32 = 3;
 
 impl Expression {
-    pub fn range(&self, x: &Interval) -> Result<Interval, Failure> {
+    pub fn range(&self, x: &Interval) -> Result<Interval, EvaluationError> {
         let run = |branches| {
-            let over = Over { x, branches, forks: Cell::new(0) };
+            let over = IntervalArithmetic { x, branches, forks: Cell::new(0) };
             // A branch may fail only where it is not taken.
             let range = self.evaluate(&over);
             let forks = over.forks.get();
-            Ok((range.map_err(|failure| if forks > 0 { Failure::Unsure } else { failure })?, forks))
+            Ok((
+                range.map_err(
+                    |failure| if forks > 0 { EvaluationError::Undecided } else { failure },
+                )?,
+                forks,
+            ))
         };
         let ((mut whole, mut forks), mut branches) = (run(0)?, 1);
         while branches < 1 << forks {
@@ -37,7 +42,7 @@ impl Expression {
     }
 }
 
-impl Arithmetic for Over<'_> {
+impl Arithmetic for IntervalArithmetic<'_> {
     type Value = Interval;
 
     fn bits(&self) -> u32 {
@@ -48,56 +53,56 @@ impl Arithmetic for Over<'_> {
         self.x.clone()
     }
 
-    fn constant(&self, value: &Real) -> Outcome<Self> {
-        Interval::around(&value.ball)
+    fn constant(&self, value: &Real) -> ArithmeticResult<Self> {
+        Interval::from_ball(&value.ball)
     }
 
     fn negative(&self, a: Interval) -> Interval {
         a.negated()
     }
 
-    fn sum(&self, a: Interval, b: Interval) -> Outcome<Self> {
+    fn sum(&self, a: Interval, b: Interval) -> ArithmeticResult<Self> {
         a.plus(&b)
     }
 
-    fn product(&self, a: Interval, b: Interval) -> Outcome<Self> {
+    fn product(&self, a: Interval, b: Interval) -> ArithmeticResult<Self> {
         a.times(&b)
     }
 
-    fn quotient(&self, a: Interval, b: Interval) -> Outcome<Self> {
-        a.times(&b.power(&whole(-1))?)
+    fn quotient(&self, a: Interval, b: Interval) -> ArithmeticResult<Self> {
+        a.times(&b.pow_rational(&to_rational(-1))?)
     }
 
-    fn power(&self, a: Interval, exponent: &Rational) -> Outcome<Self> {
-        a.power(exponent)
+    fn power(&self, a: Interval, exponent: &Rational) -> ArithmeticResult<Self> {
+        a.pow_rational(exponent)
     }
 
-    fn call(&self, function: &'static Function, a: Interval) -> Outcome<Self> {
+    fn call(&self, function: &'static Function, a: Interval) -> ArithmeticResult<Self> {
         function.range(&a)
     }
 
-    fn sign(&self, a: &Interval) -> Result<Ordering, Failure> {
-        let side = a.low.side()?;
-        if a.high.side()? == side { Ok(side) } else { Err(Failure::Unsure) }
+    fn sign(&self, a: &Interval) -> Result<Ordering, EvaluationError> {
+        let side = a.low.cmp_zero()?;
+        if a.high.cmp_zero()? == side { Ok(side) } else { Err(EvaluationError::Undecided) }
     }
 
-    fn max(&self, a: Interval, b: Interval) -> Outcome<Self> {
+    fn max(&self, a: Interval, b: Interval) -> ArithmeticResult<Self> {
         Ok(Interval {
-            low: max_by(a.low, b.low, Ball::compare),
-            high: max_by(a.high, b.high, Ball::compare),
+            low: max_by(a.low, b.low, Ball::cmp_midpoints),
+            high: max_by(a.high, b.high, Ball::cmp_midpoints),
         })
     }
 
-    fn abs(&self, a: Interval) -> Outcome<Self> {
+    fn abs(&self, a: Interval) -> ArithmeticResult<Self> {
         Ok(a.abs())
     }
 
-    fn choice(
+    fn conditional(
         &self,
         test: Interval,
-        comparison: Comparison,
-        branch: &dyn Fn(bool) -> Outcome<Self>,
-    ) -> Outcome<Self> {
+        comparison: ComparisonOperator,
+        branch: &dyn Fn(bool) -> ArithmeticResult<Self>,
+    ) -> ArithmeticResult<Self> {
         if let Ok(side) = self.sign(&test) {
             return branch(comparison.holds(side));
         }
@@ -109,10 +114,13 @@ impl Arithmetic for Over<'_> {
         branch(self.branches >> fork & 1 == 1)
     }
 
-    fn polynomial(&self, polynomial: &Dense, a: Interval) -> Outcome<Self> {
-        let (a, horner) = (a.ball().known()?, polynomial.about(&a.ball()));
-        let spread =
-            horner[1..].iter().rev().fold(Magnitude::ZERO, |sum, c| (sum + c.upper()) * a.radius());
-        Interval::around(&horner[0].clone().widened(spread))
+    fn polynomial(&self, polynomial: &DensePolynomial, a: Interval) -> ArithmeticResult<Self> {
+        let (a, horner) =
+            (a.to_ball().require_finite()?, polynomial.taylor_coefficients(&a.to_ball()));
+        let spread = horner[1..]
+            .iter()
+            .rev()
+            .fold(Magnitude::ZERO, |sum, c| (sum + c.abs_upper()) * a.radius());
+        Interval::from_ball(&horner[0].clone().widened(spread))
     }
 }

@@ -39,9 +39,9 @@ fn limits_are_exact() {
         ("if(x <= 0, 5 + sin(x)/x, x)", "0", "6"),
     ] {
         let value =
-            read(formula).at(&constant(x), 96).unwrap_or_else(|f| panic!("{formula}: {f:?}"));
+            read(formula).value_at(&constant(x), 96).unwrap_or_else(|f| panic!("{formula}: {f:?}"));
         assert!(
-            (&value - &Real::of(constant(limit), 96).unwrap()).is_zero(),
+            (&value - &Real::from_exact(constant(limit), 96).unwrap()).is_zero(),
             "{formula}: {value:?}"
         );
     }
@@ -50,14 +50,14 @@ fn limits_are_exact() {
 #[test]
 fn what_has_no_limit_has_no_value() {
     for (formula, failure) in [
-        ("sin(x)/x^2", Failure::Pole),
-        ("log(x)", Failure::Pole),
-        ("(x - x)/(x - x)", Failure::Pole),
-        ("abs(x)/x", Failure::NoSeries),
-        ("sin(1/x)", Failure::Unsure),
-        ("sqrt(x - 1)", Failure::Outside),
+        ("sin(x)/x^2", EvaluationError::Pole),
+        ("log(x)", EvaluationError::Pole),
+        ("(x - x)/(x - x)", EvaluationError::Pole),
+        ("abs(x)/x", EvaluationError::NotAnalytic),
+        ("sin(1/x)", EvaluationError::Undecided),
+        ("sqrt(x - 1)", EvaluationError::OutsideDomain),
     ] {
-        assert_eq!(read(formula).at(&0.into(), 96).err(), Some(failure), "{formula}");
+        assert_eq!(read(formula).value_at(&0.into(), 96).err(), Some(failure), "{formula}");
     }
 }
 
@@ -90,5 +90,5 @@ fn a_chebyshev_sum_is_one_of_cosines() {
     let cosines = (0..)
         .zip(&coefficients)
         .fold(Ball::integer(0, x.bits()), |sum, (k, c)| sum + (&x * k).cos() * c);
-    crate::numbers::constants::tests::assert_agree(&sum.ball(&x).unwrap(), &cosines, 100);
+    crate::numbers::constants::tests::assert_agree(&sum.value_on_ball(&x).unwrap(), &cosines, 100);
 }

@@ -3,9 +3,9 @@
 //! Each step is an identity in ball arithmetic, so a wide argument gives coefficients that hold at
 //! each of its points.
 
-use super::Series;
+use super::TaylorResult;
 use crate::formula::Real;
-use crate::numbers::{Ball, Interval, Rational, whole};
+use crate::numbers::{Ball, Interval, Rational, to_rational};
 
 /// Appends what `next` makes of the coefficients so far, of which there are k, up to `order`.
 pub(super) fn continued(
@@ -26,25 +26,26 @@ pub(super) fn integral(value: Real, derivative: &[Real]) -> Vec<Real> {
 }
 
 /// For y'' = rate y'.
-pub(super) fn exponential(value: Real, slope: Real, rate: &Real, order: usize) -> Series {
+pub(super) fn exponential(value: Real, slope: Real, rate: &Real, order: usize) -> TaylorResult {
     Ok(continued(vec![value, slope], order, |c, k| (&c[k - 1] * rate).scaled(1, k)))
 }
 
 /// For y'' = sign y.
-pub(super) fn harmonic(value: Real, slope: Real, sign: i64, order: usize) -> Series {
+pub(super) fn harmonic(value: Real, slope: Real, sign: i64, order: usize) -> TaylorResult {
     Ok(continued(vec![value, slope], order, |c, k| c[k - 2].scaled(sign, k * (k - 1))))
 }
 
 /// For y = value + log(x) / divisor.
-pub(super) fn logarithm(x: &Real, value: Real, divisor: &Real, order: usize) -> Series {
-    let step = x.integer(-1).over(x)?;
-    let derivative = continued(vec![(-&step).over(divisor)?], order - 1, |c, k| &c[k - 1] * &step);
+pub(super) fn logarithm(x: &Real, value: Real, divisor: &Real, order: usize) -> TaylorResult {
+    let step = x.integer(-1).divided_by(x)?;
+    let derivative =
+        continued(vec![(-&step).divided_by(divisor)?], order - 1, |c, k| &c[k - 1] * &step);
     Ok(integral(value, &derivative))
 }
 
 /// For y = x^exponent, or x y' = exponent y.
-pub(crate) fn power(x: &Real, value: Real, exponent: &Rational, order: usize) -> Series {
-    let inverse = x.integer(1).over(x)?;
+pub(crate) fn power(x: &Real, value: Real, exponent: &Rational, order: usize) -> TaylorResult {
+    let inverse = x.integer(1).divided_by(x)?;
     Ok(continued(vec![value], order, |c, k| {
         let (top, bottom) = (exponent.numer() - exponent.denom() * (k - 1), exponent.denom() * k);
         let factor = match x.exact {
@@ -69,18 +70,18 @@ pub(super) fn inverse(
     value: Real,
     [factor, constant, sign, halves]: [i32; 4],
     order: usize,
-) -> Series {
+) -> TaylorResult {
     // A plain square of a wide ball would reach below zero.
     let one = x.integer(1);
     let q = match constant * sign {
-        1 if x.exact.is_none() => {
-            (&one.ball + Interval::around(&x.ball)?.power(&whole(2))?.ball()).into()
-        }
+        1 if x.exact.is_none() => (&one.ball
+            + Interval::from_ball(&x.ball)?.pow_rational(&to_rational(2))?.to_ball())
+        .into(),
         1 => &one + &(x * x),
         _ => (&(x - &one) * &(x + &one)).scaled(sign.into(), 1),
     };
-    let first = q.power(&(whole(-halves) / whole(2)))?.scaled(factor.into(), 1);
-    let step = x.integer(-sign).over(&q)?;
+    let first = q.power(&(to_rational(-halves) / to_rational(2)))?.scaled(factor.into(), 1);
+    let step = x.integer(-sign).divided_by(&q)?;
     // From q d' = -halves sign x d.
     let derivative = continued(vec![first], order - 1, |d, k| {
         let (halves, n) = (i64::from(halves), k as i64);

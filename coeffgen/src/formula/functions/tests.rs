@@ -2,17 +2,17 @@ use num_bigint::BigInt;
 
 use super::*;
 use crate::numbers::constants::tests::assert_agree;
-use crate::numbers::{Magnitude, Rational, ratio, whole};
+use crate::numbers::{Magnitude, Rational, ratio, to_rational};
 
 fn decimal(text: &str) -> Rational {
     let (digits, exponent) = text.split_once('e').unwrap_or((text, "0"));
     let places = digits.split_once('.').map_or(0, |(_, fraction)| fraction.len() as i32);
-    let scale = whole(10).pow(exponent.parse::<i32>().unwrap() - places);
-    whole(digits.replace('.', "").parse::<BigInt>().unwrap()) * scale
+    let scale = to_rational(10).pow(exponent.parse::<i32>().unwrap() - places);
+    to_rational(digits.replace('.', "").parse::<BigInt>().unwrap()) * scale
 }
 
 fn overlap(x: &Ball, y: &Ball) -> bool {
-    (x - y).lower().is_zero()
+    (x - y).abs_lower().is_zero()
 }
 
 /// `tests/reference/functions.py` writes the file.
@@ -27,7 +27,7 @@ fn values_and_series_are_those_of_arb() {
         };
         let known = |text, good_bits: i64| {
             let ball = Ball::rational(&decimal(text), 400);
-            let error = ball.size().shifted(-good_bits);
+            let error = ball.abs_midpoint().mul_pow2(-good_bits);
             ball.widened(error)
         };
         let (function, value, fifth) = (
@@ -65,7 +65,7 @@ fn identities_hold_at_random_precisions() {
         let y = &x * 40;
         assert_agree(&(f(&ERF, &y) + f(&ERFC, &y)), &Ball::integer(1, bits), bits - 24);
         let z = -(&x * 7);
-        assert_agree(&(f(&GAMMA, &z) * &z), &f(&GAMMA, &z.plus(1)), bits - 32);
+        assert_agree(&(f(&GAMMA, &z) * &z), &f(&GAMMA, &z.add_integer(1)), bits - 32);
     }
 }
 
@@ -77,13 +77,13 @@ fn a_wide_argument_holds_what_its_points_give() {
         for _ in 0..60 {
             let centre = (random.f64() - 0.4) * [1.0, 4.0, 40.0][random.usize(..3)];
             let radius = random.f64() / f64::from(1 << random.u32(0..8));
-            let wide = Ball::float(centre, 96).widened(Magnitude::float(radius));
-            let Ok(range) = function.range(&Interval::around(&wide).unwrap()) else { continue };
+            let wide = Ball::float(centre, 96).widened(Magnitude::from_f64(radius));
+            let Ok(range) = function.range(&Interval::from_ball(&wide).unwrap()) else { continue };
             let Ok(series) = function.series(&wide, 7) else { continue };
             enclosed += 1;
             for share in [-0.999, random.f64(), 0.999] {
                 let narrow = function.series(&Ball::float(centre + share * radius, 96), 7).unwrap();
-                assert!(overlap(&range.ball(), &narrow[0]), "{function:?} at {centre}");
+                assert!(overlap(&range.to_ball(), &narrow[0]), "{function:?} at {centre}");
                 assert!(series.iter().zip(&narrow).all(|(x, y)| overlap(x, y)), "{function:?}");
             }
         }
@@ -94,30 +94,30 @@ fn a_wide_argument_holds_what_its_points_give() {
 #[test]
 fn failures_are_told_apart() {
     let at = |function: &'static Function, x: f64| function.ball(&Ball::float(x, 64)).err();
-    assert_eq!(at(&LOG, -1.0), Some(Failure::Outside));
-    assert_eq!(at(&ACOS, 1.5), Some(Failure::Outside));
-    assert_eq!(at(&LOG, 0.0), Some(Failure::Pole));
-    assert_eq!(at(&GAMMA, -3.0), Some(Failure::Pole));
-    assert_eq!(at(&EXP, 1e30), Some(Failure::TooLarge));
+    assert_eq!(at(&LOG, -1.0), Some(EvaluationError::OutsideDomain));
+    assert_eq!(at(&ACOS, 1.5), Some(EvaluationError::OutsideDomain));
+    assert_eq!(at(&LOG, 0.0), Some(EvaluationError::Pole));
+    assert_eq!(at(&GAMMA, -3.0), Some(EvaluationError::Pole));
+    assert_eq!(at(&EXP, 1e30), Some(EvaluationError::TooLarge));
     assert_eq!((at(&EXP, -1e30), at(&SQRT, 0.0), at(&ERFC, 1e30)), (None, None, None));
-    let vague = Ball::within(Magnitude::power_of_two(-60), 64);
-    assert_eq!(SQRT.ball(&vague).err(), Some(Failure::Unsure));
-    assert_eq!(ASIN.series(&Ball::integer(1, 64), 1).err(), Some(Failure::NoSeries));
+    let vague = Ball::around_zero(Magnitude::power_of_two(-60), 64);
+    assert_eq!(SQRT.ball(&vague).err(), Some(EvaluationError::Undecided));
+    assert_eq!(ASIN.series(&Ball::integer(1, 64), 1).err(), Some(EvaluationError::NotAnalytic));
     let right_angle = &Real::pi(64) * &Real::rational(&ratio(1, 2), 64);
-    assert_eq!(right_angle.call(&TAN).err(), Some(Failure::Pole));
+    assert_eq!(right_angle.call(&TAN).err(), Some(EvaluationError::Pole));
 }
 
 #[test]
 fn exact_values_stay_exact() {
     let number = |top: i32, bottom: i32| Real::rational(&ratio(top, bottom), 64);
     let angle = |top, bottom| &number(top, bottom) * &Real::pi(64);
-    let is = |value: Result<Real, Failure>, expected: Real| {
+    let is = |value: Result<Real, EvaluationError>, expected: Real| {
         assert!((&value.unwrap() - &expected).is_zero(), "{expected:?}");
     };
     is(angle(-7, 6).call(&SIN), number(1, 2));
     is(angle(5, 1).call(&COS), number(-1, 1));
     is(angle(3, 4).call(&TAN), number(-1, 1));
-    is(angle(1, 4).call(&SIN).unwrap().power(&whole(2)), number(1, 2));
+    is(angle(1, 4).call(&SIN).unwrap().power(&to_rational(2)), number(1, 2));
     is(angle(2, 7).call(&COS), angle(3, 14).call(&SIN).unwrap());
     is(number(-1, 2).call(&ACOS), angle(2, 3));
     is(number(3, 1).call(&SQRT).unwrap().call(&ATAN), angle(1, 3));
@@ -128,7 +128,7 @@ fn exact_values_stay_exact() {
     is(number(-27, 8).call(&CBRT), number(-3, 2));
     is(number(1, 1).pow(&number(11, 5)), number(1, 1));
     is(number(5, 1).call(&GAMMA), number(24, 1));
-    is(number(-3, 2).call(&GAMMA).unwrap().power(&whole(2)), angle(16, 9));
+    is(number(-3, 2).call(&GAMMA).unwrap().power(&to_rational(2)), angle(16, 9));
     is(number(2, 1).call(&LGAMMA), number(0, 1));
     is(number(3, 1).call(&EXP).unwrap().call(&LOG), number(3, 1));
 }
@@ -137,7 +137,7 @@ fn exact_values_stay_exact() {
 fn each_exact_form_has_the_value_of_its_function() {
     let root = Symbolic::from(2).power(&ratio(1, 2)).unwrap();
     for (top, bottom) in [(0, 1), (1, 1), (1, 2), (-1, 2), (-5, 2), (2, 7), (-11, 3), (12, 1)] {
-        let share = Symbolic::from(2).log().unwrap().over(&(&root + &1.into())).unwrap();
+        let share = Symbolic::from(2).log().unwrap().checked_div(&(&root + &1.into())).unwrap();
         for unit in [1.into(), share, Symbolic::pi(), root.clone(), &root - &Symbolic::pi()] {
             let x = &unit * &ratio(top, bottom).into();
             for &function in ALL {
@@ -155,8 +155,9 @@ fn slopes_bound_the_taylor_series_on_complex_discs() {
         let mut discs = 0;
         for _ in 0..40 {
             let (x, r) = (Ball::float(8.0 * random.f64() - 4.0, 256), 3.0 * random.f64().powi(2));
-            let x = if random.bool() { x } else { x.shifted(-2) };
-            let bound = (function.slope)(&x.with_bits(64), Magnitude::float(r)).to_f64();
+            let x = if random.bool() { x } else { x.mul_pow2(-2) };
+            let bound =
+                (function.derivative_bound)(&x.with_bits(64), Magnitude::from_f64(r)).to_f64();
             if bound.is_infinite() || function.ball(&x).is_err() {
                 continue;
             }

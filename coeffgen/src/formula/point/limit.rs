@@ -1,10 +1,10 @@
 //! The limit of a formula where it is 0/0 or 0·log 0, as its indices move off the whole numbers.
 
-use super::{Care, Cause, Gap, Point, free_slots};
+use super::{Exactness, IndexErrorKind, IndexEvaluationError, IndexEvaluator, free_slots};
 use crate::formula::functions::GAMMA;
-use crate::formula::syntax::{Comparison, Discrete, Fold};
-use crate::formula::{Expression, Form, Node, Real, Symbolic};
-use crate::numbers::{Failure, whole};
+use crate::formula::syntax::{ComparisonOperator, Discrete, Fold};
+use crate::formula::{Expression, NodeKind, Real, Symbolic, SyntaxNode};
+use crate::numbers::{EvaluationError, to_rational};
 use crate::sorted::sort_by;
 use crate::work;
 
@@ -12,34 +12,38 @@ use crate::work;
 const MOST_TERMS: i64 = 256;
 
 /// A line through the point, and what went wrong in following the formula along it.
-struct Line {
+struct ApproachLine {
     /// By slot: how fast each variable moves.
     speeds: Vec<i64>,
     terms_left: i64,
-    gap: Option<Gap>,
+    gap: Option<IndexEvaluationError>,
 }
 
-impl Point {
+impl IndexEvaluator {
     /// `gap` is what the formula gives as it stands.
-    pub(super) fn limit(&mut self, node: &Node, gap: Gap) -> Result<Real, Gap> {
-        work::check().map_err(|exhausted| Gap::new(node, exhausted))?;
-        let factors = match &node.form {
-            Form::Product(factors) => factors,
+    pub(super) fn limit(
+        &mut self,
+        node: &SyntaxNode,
+        gap: IndexEvaluationError,
+    ) -> Result<Real, IndexEvaluationError> {
+        work::check().map_err(|exhausted| IndexEvaluationError::new(node, exhausted))?;
+        let factors = match &node.kind {
+            NodeKind::Product(factors) => factors,
             // These have tried what is inside them.
-            Form::Parentheses(_) | Form::Negative(_) | Form::If(_) => return Err(gap),
+            NodeKind::Parentheses(_) | NodeKind::Negative(_) | NodeKind::If(_) => return Err(gap),
             _ => return self.limit_of(&[(node, false)], gap),
         };
         // Only factors that vanish or fail take part, so `(-1)^n` and `n!` need not be smooth.
         let (mut regular, mut singular) = (self.integer(1), Vec::new());
         for (factor, divides) in factors {
-            let has_failed =
-                factor.place.start <= gap.place.start && gap.place.end <= factor.place.end;
+            let has_failed = factor.span.start <= gap.span.start && gap.span.end <= factor.span.end;
             match if has_failed { Err(gap.clone()) } else { self.node(factor) } {
                 Ok(value) if is_nonzero(&value) => {
-                    let next = if *divides { regular.over(&value) } else { Ok(&regular * &value) };
-                    regular = next.map_err(|failure| Gap::new(node, failure))?;
+                    let next =
+                        if *divides { regular.divided_by(&value) } else { Ok(&regular * &value) };
+                    regular = next.map_err(|failure| IndexEvaluationError::new(node, failure))?;
                 }
-                Err(other) if other.cause != gap.cause => return Err(other),
+                Err(other) if other.kind != gap.kind => return Err(other),
                 _ => singular.push((factor, *divides)),
             }
         }
@@ -47,7 +51,11 @@ impl Point {
     }
 
     /// With several variables, the limits along each of them and along a slant must agree.
-    fn limit_of(&mut self, factors: &[(&Node, bool)], gap: Gap) -> Result<Real, Gap> {
+    fn limit_of(
+        &mut self,
+        factors: &[(&SyntaxNode, bool)],
+        gap: IndexEvaluationError,
+    ) -> Result<Real, IndexEvaluationError> {
         let count = self.variables.len();
         let mut slots: Vec<usize> =
             factors.iter().flat_map(|(factor, _)| free_slots(factor, count)).collect();
@@ -61,12 +69,13 @@ impl Point {
             match (self.along(speeds, factors, &gap), &found) {
                 (Ok(limit), Some(other)) if is_nonzero(&(&limit - other)) => return Err(gap),
                 (Ok(limit), Some(other)) if !(&limit - other).is_zero() => {
-                    found = Some(limit.ball.clone().widened((&limit - other).ball.upper()).into());
+                    found =
+                        Some(limit.ball.clone().widened((&limit - other).ball.abs_upper()).into());
                 }
                 (Ok(limit), _) => found = Some(limit),
                 // Along an axis the formula may have no value at all, as sin(n)/n has none along m.
                 (Err(other), _) if other == gap && !is_slant => {}
-                (Err(other), _) if other.cause == Failure::Outside.into() => {}
+                (Err(other), _) if other.kind == EvaluationError::OutsideDomain.into() => {}
                 (Err(other), _) => return Err(other),
             }
         }
@@ -76,50 +85,53 @@ impl Point {
     fn along(
         &mut self,
         speeds: Vec<i64>,
-        factors: &[(&Node, bool)],
-        gap: &Gap,
-    ) -> Result<Real, Gap> {
-        let mut line = Line { speeds, terms_left: MOST_TERMS, gap: None };
-        let mut product = Expression::from(whole(1));
+        factors: &[(&SyntaxNode, bool)],
+        gap: &IndexEvaluationError,
+    ) -> Result<Real, IndexEvaluationError> {
+        let mut line = ApproachLine { speeds, terms_left: MOST_TERMS, gap: None };
+        let mut product = Expression::from(to_rational(1));
         for (factor, divides) in factors {
-            let care = self.care.max(Care::Exact);
+            let care = self.care.max(Exactness::Exact);
             let factor = self.with_care(care, |point| point.lower(factor, &mut line));
             product = if *divides { product / factor } else { product * factor };
         }
         let failure = match line.gap {
-            Some(Gap { cause: Cause::Failure(failure), .. }) => failure,
+            Some(IndexEvaluationError { kind: IndexErrorKind::Failure(failure), .. }) => failure,
             Some(other) => return Err(other),
-            None => match product.at(&Symbolic::from(0), self.bits) {
+            None => match product.value_at(&Symbolic::from(0), self.bits) {
                 Ok(limit) => return Ok(limit),
                 // This is the last resort, and yet more bits would only take long.
-                Err(Failure::Unsure) if self.care == Care::Presuming => {
-                    return Err(Gap { cause: Cause::Presumed, ..gap.clone() });
+                Err(EvaluationError::Undecided) if self.care == Exactness::AssumeIntegers => {
+                    return Err(IndexEvaluationError {
+                        kind: IndexErrorKind::AssumedInteger,
+                        ..gap.clone()
+                    });
                 }
                 Err(failure) => failure,
             },
         };
-        Err(Gap { cause: failure.into(), ..gap.clone() })
+        Err(IndexEvaluationError { kind: failure.into(), ..gap.clone() })
     }
 
     /// A part of the formula, as a function of the distance along the line.
-    fn lower(&mut self, node: &Node, line: &mut Line) -> Expression {
+    fn lower(&mut self, node: &SyntaxNode, line: &mut ApproachLine) -> Expression {
         Expression::lower(node, &mut |part| {
-            let moves = |part: &Node, line: &Line| {
+            let moves = |part: &SyntaxNode, line: &ApproachLine| {
                 line.speeds.iter().enumerate().any(|(slot, &speed)| speed != 0 && part.uses(slot))
             };
-            let lowered = match &part.form {
+            let lowered = match &part.kind {
                 _ if !moves(part, line) => self.node(part).map(Expression::from),
-                Form::Variable(slot) => {
+                NodeKind::Variable(slot) => {
                     let [start, speed] = [self.variables[*slot], line.speeds[*slot]]
-                        .map(|number| Expression::from(whole(number)));
+                        .map(|number| Expression::from(to_rational(number)));
                     Ok(start + speed * Expression::Variable)
                 }
-                Form::If(choice) if choice.comparison == Comparison::Equal => {
-                    Err(Gap::new(part, Failure::Outside))
+                NodeKind::If(choice) if choice.comparison == ComparisonOperator::Equal => {
+                    Err(IndexEvaluationError::new(part, EvaluationError::OutsideDomain))
                 }
-                Form::Discrete(discrete) => match &**discrete {
+                NodeKind::Discrete(discrete) => match &**discrete {
                     Discrete::Factorial(n) => {
-                        let next = self.lower(n, line) + Expression::from(whole(1));
+                        let next = self.lower(n, line) + Expression::from(to_rational(1));
                         Ok(next.call(&GAMMA))
                     }
                     Discrete::Binomial(n, k) if !moves(k, line) => self.falling(n, k, line),
@@ -128,7 +140,7 @@ impl Point {
                     {
                         self.write_out(part, fold, line)
                     }
-                    _ => Err(Gap::new(part, Failure::Outside)),
+                    _ => Err(IndexEvaluationError::new(part, EvaluationError::OutsideDomain)),
                 },
                 _ => return None,
             };
@@ -140,24 +152,35 @@ impl Point {
     }
 
     /// A binomial coefficient, as a polynomial in n.
-    fn falling(&mut self, n: &Node, k: &Node, line: &mut Line) -> Result<Expression, Gap> {
+    fn falling(
+        &mut self,
+        n: &SyntaxNode,
+        k: &SyntaxNode,
+        line: &mut ApproachLine,
+    ) -> Result<Expression, IndexEvaluationError> {
         let count = self.node(k)?;
         let count = self.natural(&count).ok().map(|count| count as i64);
         let count = count.filter(|&count| count <= line.terms_left);
-        let count = count.ok_or_else(|| Gap::new(k, Failure::Outside))?;
+        let count =
+            count.ok_or_else(|| IndexEvaluationError::new(k, EvaluationError::OutsideDomain))?;
         line.terms_left -= count;
         let n = self.lower(n, line);
-        let factor = |i: i64| (n.clone() - whole(i).into()) / whole(i + 1).into();
-        Ok((0..count).fold(whole(1).into(), |product: Expression, i| product * factor(i)))
+        let factor = |i: i64| (n.clone() - to_rational(i).into()) / to_rational(i + 1).into();
+        Ok((0..count).fold(to_rational(1).into(), |product: Expression, i| product * factor(i)))
     }
 
-    fn write_out(&mut self, node: &Node, fold: &Fold, line: &mut Line) -> Result<Expression, Gap> {
+    fn write_out(
+        &mut self,
+        node: &SyntaxNode,
+        fold: &Fold,
+        line: &mut ApproachLine,
+    ) -> Result<Expression, IndexEvaluationError> {
         let counts = self.counts(fold)?;
         line.terms_left -= (counts.end - counts.start).clamp(0, MOST_TERMS + 1);
         if line.terms_left < 0 {
-            return Err(Gap::new(node, Failure::Pole));
+            return Err(IndexEvaluationError::new(node, EvaluationError::Pole));
         }
-        let mut total = Expression::from(whole(u8::from(fold.is_product)));
+        let mut total = Expression::from(to_rational(u8::from(fold.is_product)));
         for count in counts {
             self.variables.resize(fold.slot, 0);
             self.variables.push(count);

@@ -9,13 +9,13 @@ use num_traits::{Signed, Zero};
 
 use crate::exact::{Constant, Exact};
 use crate::limits;
-use crate::numbers::rational::{self, floor};
-use crate::numbers::{Polynomial, Rational, whole};
+use crate::numbers::rational::{self, floor_to_usize};
+use crate::numbers::{Polynomial, Rational, to_rational};
 use crate::sorted::Map;
 
 /// What terms must share to be added into one.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Class {
+pub(super) struct TermClass {
     /// The fractional parts of the powers of the distances.
     fractions: [Rational; 2],
     /// The powers of minus their logarithms.
@@ -25,7 +25,7 @@ pub(super) struct Class {
 
 /// The rest of a term: powers of the distances, times a polynomial that vanishes at neither end.
 #[derive(Clone, Debug)]
-pub(super) struct Term {
+pub(super) struct ExpandedTerm {
     pub powers: [Rational; 2],
     pub polynomial: Polynomial,
     /// The part of the formula that made it.
@@ -34,8 +34,8 @@ pub(super) struct Term {
 
 /// Terms over a common constant divisor.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Sum {
-    pub terms: Map<Class, Term>,
+pub(super) struct ExpandedSum {
+    pub terms: Map<TermClass, ExpandedTerm>,
     /// The divisor's factors, with repeats.
     pub divisors: Vec<Exact>,
 }
@@ -70,8 +70,8 @@ impl Algebra {
         constant: &Exact,
         powers: &[Rational; 2],
         logs: [usize; 2],
-    ) -> Result<Sum, TooLarge> {
-        let mut sum = Sum::default();
+    ) -> Result<ExpandedSum, TooLarge> {
+        let mut sum = ExpandedSum::default();
         for (constant, weight) in constant.terms() {
             self.insert(
                 &mut sum,
@@ -83,60 +83,61 @@ impl Algebra {
         Ok(sum)
     }
 
-    pub fn constant(&mut self, value: &Exact) -> Result<Sum, TooLarge> {
+    pub fn constant(&mut self, value: &Exact) -> Result<ExpandedSum, TooLarge> {
         self.monomial(value, &Default::default(), [0, 0])
     }
 
-    pub fn polynomial(&mut self, polynomial: Polynomial) -> Result<Sum, TooLarge> {
-        let mut sum = Sum::default();
+    pub fn polynomial(&mut self, polynomial: Polynomial) -> Result<ExpandedSum, TooLarge> {
+        let mut sum = ExpandedSum::default();
         self.insert(&mut sum, [0, 0], Constant::ONE, self.term(Default::default(), polynomial))?;
         Ok(sum)
     }
 
-    fn term(&self, powers: [Rational; 2], polynomial: Polynomial) -> Term {
-        Term { powers, polynomial, place: self.place.clone() }
+    fn term(&self, powers: [Rational; 2], polynomial: Polynomial) -> ExpandedTerm {
+        ExpandedTerm { powers, polynomial, place: self.place.clone() }
     }
 
     fn insert(
         &mut self,
-        sum: &mut Sum,
+        sum: &mut ExpandedSum,
         logs: [usize; 2],
         constant: Constant,
-        mut term: Term,
+        mut term: ExpandedTerm,
     ) -> Result<(), TooLarge> {
         let fractions = term.powers.each_ref().map(|power| power - power.floor());
-        let class = Class { fractions, logs, constant };
+        let class = TermClass { fractions, logs, constant };
         if let Some(other) = sum.terms.remove(&class) {
             let powers = [0, 1].map(|end| term.powers[end].clone().min(other.powers[end].clone()));
-            let mut lowered = |term: &Term| {
-                let [left, right] = [0, 1].map(|end| floor(&(&term.powers[end] - &powers[end])));
+            let mut lowered = |term: &ExpandedTerm| {
+                let [left, right] =
+                    [0, 1].map(|end| floor_to_usize(&(&term.powers[end] - &powers[end])));
                 let degree = term.polynomial.degree() + left + right;
-                within(degree, limits::FORMULA_DEGREE, "the degree of a polynomial")?;
+                within(degree, limits::MAX_FORMULA_DEGREE, "the degree of a polynomial")?;
                 self.spend((right + 1) * (degree + 1), term.bits() + right as u64)?;
-                Ok(term.polynomial.times_ends(left, right))
+                Ok(term.polynomial.times_end_factors(left, right))
             };
             let polynomial = &lowered(&term)? + &lowered(&other)?;
             // The lower power is the one that may be refused.
             let place = if other.powers == powers { other.place } else { term.place };
-            term = Term { powers, polynomial, place };
+            term = ExpandedTerm { powers, polynomial, place };
         }
         if term.polynomial.is_zero() {
             return Ok(());
         }
         self.spend(20 + term.polynomial.degree(), term.bits())?;
-        let (polynomial, left, right) = term.polynomial.without_ends();
+        let (polynomial, left, right) = term.polynomial.split_end_factors();
         let [start, end] = term.powers;
-        let term = Term {
-            powers: [start + whole(left), end + whole(right)],
+        let term = ExpandedTerm {
+            powers: [start + to_rational(left), end + to_rational(right)],
             polynomial,
             place: term.place,
         };
         check(&class, &term)?;
         sum.terms.insert(class, term);
-        within(sum.terms.len(), limits::FORMULA_TERMS, "the number of terms")
+        within(sum.terms.len(), limits::MAX_FORMULA_TERMS, "the number of terms")
     }
 
-    pub fn add(&mut self, mut x: Sum, mut y: Sum) -> Result<Sum, TooLarge> {
+    pub fn add(&mut self, mut x: ExpandedSum, mut y: ExpandedSum) -> Result<ExpandedSum, TooLarge> {
         // Bring both over the factors that either has.
         let mut only_in_x = x.divisors.clone();
         for factor in y.divisors.clone() {
@@ -155,22 +156,26 @@ impl Algebra {
     }
 
     /// The same function, with a factor more above and below.
-    fn widen(&mut self, sum: &Sum, factor: Exact) -> Result<Sum, TooLarge> {
-        let one = Sum { terms: self.constant(&factor)?.terms, divisors: vec![factor] };
+    fn widen(&mut self, sum: &ExpandedSum, factor: Exact) -> Result<ExpandedSum, TooLarge> {
+        let one = ExpandedSum { terms: self.constant(&factor)?.terms, divisors: vec![factor] };
         self.multiply(sum, &one)
     }
 
-    pub fn multiply(&mut self, x: &Sum, y: &Sum) -> Result<Sum, TooLarge> {
+    pub fn multiply(&mut self, x: &ExpandedSum, y: &ExpandedSum) -> Result<ExpandedSum, TooLarge> {
         let divisors = [x.divisors.as_slice(), &y.divisors].concat();
-        within(divisors.len(), limits::L, "the power of a divisor")?;
-        let mut product = Sum { terms: Map::new(), divisors };
+        within(divisors.len(), limits::MAX_L, "the power of a divisor")?;
+        let mut product = ExpandedSum { terms: Map::new(), divisors };
         for (x_class, x) in x.terms.iter() {
             for (y_class, y) in y.terms.iter() {
                 let (x_degree, y_degree) = (x.polynomial.degree(), y.polynomial.degree());
-                within(x_degree + y_degree, limits::FORMULA_DEGREE, "the degree of a polynomial")?;
+                within(
+                    x_degree + y_degree,
+                    limits::MAX_FORMULA_DEGREE,
+                    "the degree of a polynomial",
+                )?;
                 self.spend((x_degree + 1) * (y_degree + 1), x.bits() + y.bits())?;
                 let (constant, carried) = x_class.constant.times(&y_class.constant);
-                let polynomial = (&x.polynomial * &y.polynomial).scaled(&whole(carried));
+                let polynomial = (&x.polynomial * &y.polynomial).scaled(&to_rational(carried));
                 let term = self.term([0, 1].map(|end| &x.powers[end] + &y.powers[end]), polynomial);
                 self.insert(
                     &mut product,
@@ -183,7 +188,7 @@ impl Algebra {
         Ok(product)
     }
 
-    pub fn pow(&mut self, base: &Sum, exponent: usize) -> Result<Sum, TooLarge> {
+    pub fn pow(&mut self, base: &ExpandedSum, exponent: usize) -> Result<ExpandedSum, TooLarge> {
         let mut power = self.constant(&Exact::one())?;
         for bit in (0..usize::BITS - exponent.leading_zeros()).rev() {
             power = self.multiply(&power, &power)?;
@@ -195,7 +200,7 @@ impl Algebra {
     }
 
     /// The product of the sum's divisors.
-    pub fn divisor(&mut self, sum: &Sum) -> Result<Exact, TooLarge> {
+    pub fn divisor(&mut self, sum: &ExpandedSum) -> Result<Exact, TooLarge> {
         let mut product = self.constant(&Exact::one())?;
         for factor in &sum.divisors {
             let factor = self.constant(factor)?;
@@ -205,16 +210,16 @@ impl Algebra {
     }
 }
 
-impl Term {
+impl ExpandedTerm {
     fn bits(&self) -> u64 {
-        self.polynomial.coefficients().iter().map(rational::bits).max().unwrap_or(0)
+        self.polynomial.coefficients().iter().map(rational::bit_length).max().unwrap_or(0)
     }
 }
 
-impl Sum {
+impl ExpandedSum {
     pub fn negated(mut self) -> Self {
         for term in self.terms.values_mut() {
-            term.polynomial = term.polynomial.scaled(&whole(-1));
+            term.polynomial = term.polynomial.scaled(&to_rational(-1));
         }
         self
     }
@@ -222,12 +227,13 @@ impl Sum {
     /// The constant and the powers, if the terms add up to a constant times powers of the distances.
     pub fn as_monomial(&self) -> Option<(Exact, [Rational; 2])> {
         let powers = self.terms.values().next().map(|term| term.powers.clone()).unwrap_or_default();
-        let weight = |(class, term): &(Class, Term)| match term.polynomial.coefficients() {
-            [weight] if class.logs == [0, 0] && term.powers == powers => {
-                Some((class.constant.clone(), weight.clone()))
-            }
-            _ => None,
-        };
+        let weight =
+            |(class, term): &(TermClass, ExpandedTerm)| match term.polynomial.coefficients() {
+                [weight] if class.logs == [0, 0] && term.powers == powers => {
+                    Some((class.constant.clone(), weight.clone()))
+                }
+                _ => None,
+            };
         Some((Exact::sum(self.terms.iter().map(weight).collect::<Option<Vec<_>>>()?), powers))
     }
 }
@@ -236,19 +242,21 @@ pub(super) fn within(value: usize, most: usize, what: &str) -> Result<(), TooLar
     if value > most { Err(TooLarge(format!("{what} may be at most {most}"))) } else { Ok(()) }
 }
 
-fn check(class: &Class, term: &Term) -> Result<(), TooLarge> {
+fn check(class: &TermClass, term: &ExpandedTerm) -> Result<(), TooLarge> {
     for (power, logs) in term.powers.iter().zip(class.logs) {
-        if rational::bits(power) > limits::INDEX_BITS || power.abs() > whole(limits::M) {
+        if rational::bit_length(power) > limits::MAX_INDEX_BITS
+            || power.abs() > to_rational(limits::MAX_M)
+        {
             return Err(TooLarge(format!(
                 "a power of x may be at most {}, in 60 digits",
-                limits::M
+                limits::MAX_M
             )));
         }
-        within(logs, limits::L, "the power of a logarithm")?;
+        within(logs, limits::MAX_L, "the power of a logarithm")?;
     }
     let constant_powers = class.constant.factors().iter().map(|(_, power)| *power);
-    within(constant_powers.max().unwrap_or(0), limits::L, "the power of a logarithm")?;
-    if term.bits() > limits::NUMBER_BITS {
+    within(constant_powers.max().unwrap_or(0), limits::MAX_L, "the power of a logarithm")?;
+    if term.bits() > limits::MAX_NUMBER_BITS {
         return Err(TooLarge("a number may have at most 1,200 digits".into()));
     }
     Ok(())

@@ -4,9 +4,9 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
-use crate::exact::{Atom, Constant, Exact};
+use crate::exact::{Constant, ConstantFactor, Exact};
 use crate::limits;
-use crate::numbers::{Rational, whole};
+use crate::numbers::{Rational, to_rational};
 use crate::sorted::Map;
 
 /// What trial division to here leaves is taken as a prime. If it is none, an exact cancellation may
@@ -14,9 +14,9 @@ use crate::sorted::Map;
 const LARGEST_DIVISOR: u32 = 1 << 12;
 
 /// A positive number, as primes and their rational powers.
-pub(super) struct Factored(Map<BigInt, Rational>);
+pub(super) struct PrimeFactorisation(Map<BigInt, Rational>);
 
-impl Factored {
+impl PrimeFactorisation {
     /// `None` unless the constant is a positive fraction times roots.
     pub fn new(constant: &Exact) -> Option<Self> {
         let mut terms = constant.terms();
@@ -24,7 +24,7 @@ impl Factored {
         terms.next().is_none().then_some(())?;
         let mut factored = Self::of_fraction(fraction);
         for (atom, _) in roots.factors() {
-            let Atom::Root(prime, power) = atom else { return None };
+            let ConstantFactor::Root(prime, power) = atom else { return None };
             *factored.0.get_or_insert_with(prime.clone(), Default::default) += &**power;
         }
         Some(factored)
@@ -44,11 +44,11 @@ impl Factored {
                     count += sign;
                 }
                 if count != 0 {
-                    powers.insert(divisor, whole(count));
+                    powers.insert(divisor, to_rational(count));
                 }
             }
             if !rest.is_one() {
-                powers.insert(rest, whole(sign));
+                powers.insert(rest, to_rational(sign));
             }
         }
         Self(powers)
@@ -56,7 +56,7 @@ impl Factored {
 
     pub fn log(&self) -> Exact {
         let term = |(prime, power): &(BigInt, Rational)| {
-            (Constant::power(Atom::Log(prime.clone()), 1), power.clone())
+            (Constant::power(ConstantFactor::Log(prime.clone()), 1), power.clone())
         };
         Exact::sum(self.0.iter().map(term))
     }
@@ -68,14 +68,14 @@ impl Factored {
             let power = power * exponent;
             let (integer, fraction) = (power.floor().to_i32()?, &power - power.floor());
             bits += u64::from(integer.unsigned_abs()) * (prime.bits() - 1);
-            (bits <= 2 * limits::NUMBER_BITS && power.denom().bits() <= limits::INDEX_BITS)
+            (bits <= 2 * limits::MAX_NUMBER_BITS && power.denom().bits() <= limits::MAX_INDEX_BITS)
                 .then_some(())?;
             let root = if fraction.is_zero() {
                 Constant::ONE
             } else {
-                Constant::power(Atom::Root(prime.clone(), fraction.into()), 1)
+                Constant::power(ConstantFactor::Root(prime.clone(), fraction.into()), 1)
             };
-            result = result.times(&Exact::term(root, whole(prime.clone()).pow(integer)));
+            result = result.times(&Exact::term(root, to_rational(prime.clone()).pow(integer)));
         }
         Some(result)
     }

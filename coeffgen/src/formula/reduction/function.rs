@@ -4,29 +4,29 @@ use num_traits::{Signed, Zero};
 
 use super::algebra::is_singular;
 use super::reduce::Reduced;
-use crate::exact::{Atom, Exact};
-use crate::formula::Flaw;
+use crate::exact::{ConstantFactor, Exact};
+use crate::formula::FormulaError;
 use crate::limits;
-use crate::numbers::rational::{alternate, floor};
-use crate::numbers::{Rational, ratio, whole};
+use crate::numbers::rational::{floor_to_usize, negate_if_odd};
+use crate::numbers::{Rational, ratio, to_rational};
 use crate::sorted::Map;
 
 /// The sum of its powers, over a constant divisor.
 #[derive(Clone, Debug)]
-pub(crate) struct Function {
-    pub powers: Vec<Power>,
+pub(crate) struct LogPowerSum {
+    pub powers: Vec<LogPower>,
     pub divisor: Exact,
 }
 
 /// Σ_l weights[0][l] t^m (-log t)^l, and the same with weights[1] in 1 - t.
 #[derive(Clone, Debug)]
-pub(crate) struct Power {
+pub(crate) struct LogPower {
     pub m: Rational,
     /// Of one length.
     pub weights: [Vec<Exact>; 2],
 }
 
-impl Power {
+impl LogPower {
     pub fn order(&self) -> usize {
         self.weights[0].len() - 1
     }
@@ -37,15 +37,17 @@ impl Power {
 
     /// The multiple of A(m,l,n) that c_n has, for n of this parity.
     pub fn weight(&self, l: usize, parity: usize) -> Exact {
-        self.weights[1][l].scaled(&alternate(whole(1), parity)).plus(self.weights[0][l].clone())
+        self.weights[1][l]
+            .scaled(&negate_if_odd(to_rational(1), parity))
+            .plus(self.weights[0][l].clone())
     }
 }
 
-impl Function {
-    pub(super) fn new(reduced: &Reduced) -> Result<Self, Flaw> {
+impl LogPowerSum {
+    pub(super) fn new(reduced: &Reduced) -> Result<Self, FormulaError> {
         let mut weights = Map::<Rational, [Vec<Exact>; 2]>::new();
         for (class, term) in reduced.sum.terms.iter() {
-            let refuse = |reason: String| Err(Flaw::new(&term.place, reason));
+            let refuse = |reason: String| Err(FormulaError::new(&term.place, reason));
             let end = match [0, 1].map(|end| is_singular(&term.powers[end], class.logs[end])) {
                 [true, true] => {
                     return refuse(
@@ -65,33 +67,38 @@ impl Function {
                      series; powers must be above -1/2"
                 ));
             }
-            let other_power = floor(&term.powers[1 - end]);
+            let other_power = floor_to_usize(&term.powers[1 - end]);
             let degree = term.polynomial.degree() + other_power;
-            if degree > limits::FORMULA_DEGREE || weights.len() > limits::FORMULA_TERMS {
+            if degree > limits::MAX_FORMULA_DEGREE || weights.len() > limits::MAX_FORMULA_TERMS {
                 return refuse(format!(
                     "this is too large to expand, as a polynomial may have degree {} and the whole \
                      {} powers; simplify it",
-                    limits::FORMULA_DEGREE,
-                    limits::FORMULA_TERMS
+                    limits::MAX_FORMULA_DEGREE,
+                    limits::MAX_FORMULA_TERMS
                 ));
             }
             // A dense polynomial goes half to each end. Then its even and odd parts have their own
             // weights, and a coefficient that symmetry makes zero needs no costly proof.
             let is_shared = !is_singular(&term.powers[end], class.logs[end])
-                && floor(&term.powers[end]) + term.polynomial.degree() <= limits::FORMULA_DEGREE
-                && floor(&term.powers[end]) <= other_power + degree;
+                && floor_to_usize(&term.powers[end]) + term.polynomial.degree()
+                    <= limits::MAX_FORMULA_DEGREE
+                && floor_to_usize(&term.powers[end]) <= other_power + degree;
             let (ends, share) =
-                if is_shared { (0..=1, ratio(1, 2)) } else { (end..=end, whole(1)) };
+                if is_shared { (0..=1, ratio(1, 2)) } else { (end..=end, to_rational(1)) };
             for end in ends {
                 let polynomial =
                     if end == 0 { term.polynomial.clone() } else { term.polynomial.reflected() };
-                let polynomial =
-                    polynomial.scaled(&share).times_ends(0, floor(&term.powers[1 - end]));
+                let polynomial = polynomial
+                    .scaled(&share)
+                    .times_end_factors(0, floor_to_usize(&term.powers[1 - end]));
                 for (k, weight) in
                     polynomial.coefficients().iter().enumerate().filter(|(_, c)| !c.is_zero())
                 {
                     let (rows, l) = (
-                        weights.get_or_insert_with(&term.powers[end] + whole(k), Default::default),
+                        weights.get_or_insert_with(
+                            &term.powers[end] + to_rational(k),
+                            Default::default,
+                        ),
                         class.logs[end],
                     );
                     rows.iter_mut().for_each(|row| row.resize(row.len().max(l + 1), Exact::ZERO));
@@ -100,8 +107,11 @@ impl Function {
                 }
             }
         }
-        let powers =
-            weights.into_entries().into_iter().map(|(m, weights)| Power { m, weights }).collect();
+        let powers = weights
+            .into_entries()
+            .into_iter()
+            .map(|(m, weights)| LogPower { m, weights })
+            .collect();
         Ok(Self { powers, divisor: reduced.divisor.clone() })
     }
 
@@ -115,6 +125,6 @@ impl Function {
         let mut atoms = weights.flat_map(Exact::terms).flat_map(|(constant, _)| constant.factors());
         self.divisor == Exact::one()
             && self.powers.iter().all(|power| power.m.is_integer())
-            && !atoms.any(|(atom, _)| matches!(atom, Atom::Root(..)))
+            && !atoms.any(|(atom, _)| matches!(atom, ConstantFactor::Root(..)))
     }
 }

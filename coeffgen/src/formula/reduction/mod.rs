@@ -9,19 +9,22 @@ mod function;
 mod reduce;
 mod weight;
 
-pub(crate) use function::{Function, Power};
-pub(crate) use weight::Weight;
+pub(crate) use function::{LogPower, LogPowerSum};
+pub(crate) use weight::LogJacobiWeight;
 
-use super::{Flaw, Formula, Interval};
+use super::{Formula, FormulaError, RationalInterval};
 
 impl Formula {
     /// The formula as a function to expand in a series.
-    pub fn function(&self, interval: &Interval) -> Result<Function, Flaw> {
-        Function::new(&reduce::reduce(&self.tree, interval)?)
+    pub fn as_log_power_sum(
+        &self,
+        interval: &RationalInterval,
+    ) -> Result<LogPowerSum, FormulaError> {
+        LogPowerSum::new(&reduce::reduce(&self.tree, interval)?)
     }
 
     /// The formula as the weight of a Gauss rule, if it is powers and one logarithm alone.
-    pub fn weight(&self, interval: &Interval) -> Option<Weight> {
-        Weight::new(&reduce::reduce(&self.tree, interval).ok()?, interval)
+    pub fn as_log_jacobi_weight(&self, interval: &RationalInterval) -> Option<LogJacobiWeight> {
+        LogJacobiWeight::new(&reduce::reduce(&self.tree, interval).ok()?, interval)
     }
 }

@@ -2,29 +2,32 @@
 
 use num_traits::{Signed, Zero};
 
-use super::algebra::{Algebra, Sum, TooLarge, within};
-use super::constants::Factored;
+use super::algebra::{Algebra, ExpandedSum, TooLarge, within};
+use super::constants::PrimeFactorisation;
 use crate::exact::Exact;
-use crate::formula::syntax::{Form, Node};
-use crate::formula::{Flaw, Interval};
-use crate::numbers::rational::floor;
-use crate::numbers::{Polynomial, Rational, ratio, whole};
+use crate::formula::syntax::{NodeKind, SyntaxNode};
+use crate::formula::{FormulaError, RationalInterval};
+use crate::numbers::rational::floor_to_usize;
+use crate::numbers::{Polynomial, Rational, ratio, to_rational};
 use crate::{exact, limits};
 
 /// A formula, multiplied out.
 pub(super) struct Reduced {
-    pub sum: Sum,
+    pub sum: ExpandedSum,
     /// The product of the sum's divisors.
     pub divisor: Exact,
 }
 
-pub(super) fn reduce(tree: &Node, interval: &Interval) -> Result<Reduced, Flaw> {
+pub(super) fn reduce(
+    tree: &SyntaxNode,
+    interval: &RationalInterval,
+) -> Result<Reduced, FormulaError> {
     let mut reducer = Reducer { algebra: Algebra::new(), interval };
     let reduced = reducer.node(tree).and_then(|sum| {
         let divisor = reducer.algebra.divisor(&sum)?;
         Ok(Reduced { sum, divisor })
     });
-    reduced.map_err(|Reason(reason)| Flaw::new(&reducer.algebra.place, reason))
+    reduced.map_err(|Reason(reason)| FormulaError::new(&reducer.algebra.place, reason))
 }
 
 /// Why the part of the formula that is being expanded is refused.
@@ -44,22 +47,22 @@ impl From<TooLarge> for Reason {
 
 struct Reducer<'a> {
     algebra: Algebra,
-    interval: &'a Interval,
+    interval: &'a RationalInterval,
 }
 
 impl Reducer<'_> {
-    fn node(&mut self, node: &Node) -> Result<Sum, Reason> {
-        self.algebra.place = node.place.clone();
-        Ok(match &node.form {
-            Form::Number(value) => self.algebra.constant(&Exact::rational(value.clone()))?,
-            Form::Variable(_) => {
+    fn node(&mut self, node: &SyntaxNode) -> Result<ExpandedSum, Reason> {
+        self.algebra.place = node.span.clone();
+        Ok(match &node.kind {
+            NodeKind::Number(value) => self.algebra.constant(&Exact::rational(value.clone()))?,
+            NodeKind::Variable(_) => {
                 let x = vec![self.interval.start.clone(), self.interval.width()];
                 self.algebra.polynomial(Polynomial::new(x))?
             }
-            Form::Parentheses(inner) => self.node(inner)?,
-            Form::Negative(inner) => self.node(inner)?.negated(),
-            Form::Sum(terms) => {
-                let mut sum = Sum::default();
+            NodeKind::Parentheses(inner) => self.node(inner)?,
+            NodeKind::Negative(inner) => self.node(inner)?.negated(),
+            NodeKind::Sum(terms) => {
+                let mut sum = ExpandedSum::default();
                 for (term, is_subtracted) in terms {
                     let term = self.node(term)?;
                     sum = self
@@ -68,17 +71,17 @@ impl Reducer<'_> {
                 }
                 sum
             }
-            Form::Product(factors) => {
+            NodeKind::Product(factors) => {
                 let mut product = self.algebra.constant(&Exact::one())?;
                 for (factor, divides) in factors {
                     let factor = self.part(factor, factor)?;
                     let factor = if *divides { self.reciprocal(&factor)? } else { factor };
-                    self.algebra.place = node.place.clone();
+                    self.algebra.place = node.span.clone();
                     product = self.algebra.multiply(&product, &factor)?;
                 }
                 product
             }
-            Form::Power(base, exponent) => {
+            NodeKind::Power(base, exponent) => {
                 let exponent = self.part(exponent, exponent)?;
                 let exponent = self.fraction(&exponent)?.ok_or_else(|| {
                     Reason("a power must be a rational number, such as 2 or (1/3)".into())
@@ -86,7 +89,7 @@ impl Reducer<'_> {
                 let base = self.part(base, node)?;
                 self.power(&base, &exponent)?
             }
-            Form::Call(function, argument) => {
+            NodeKind::Call(function, argument) => {
                 let argument = self.part(argument, node)?;
                 self.call(function.name, &argument)?
             }
@@ -95,19 +98,19 @@ impl Reducer<'_> {
     }
 
     /// Reduces `part`, and leaves any later blame with `whole`.
-    fn part(&mut self, part: &Node, whole: &Node) -> Result<Sum, Reason> {
+    fn part(&mut self, part: &SyntaxNode, whole: &SyntaxNode) -> Result<ExpandedSum, Reason> {
         let sum = self.node(part)?;
-        self.algebra.place = whole.place.clone();
+        self.algebra.place = whole.span.clone();
         Ok(sum)
     }
 
-    fn fraction(&mut self, sum: &Sum) -> Result<Option<Rational>, Reason> {
+    fn fraction(&mut self, sum: &ExpandedSum) -> Result<Option<Rational>, Reason> {
         let divisor = self.algebra.divisor(sum)?;
         let constant = sum.as_monomial().filter(|(_, powers)| powers.iter().all(Zero::is_zero));
         Ok(constant.and_then(|(constant, _)| constant.ratio_to(&divisor)))
     }
 
-    fn call(&mut self, function: &str, argument: &Sum) -> Result<Sum, Reason> {
+    fn call(&mut self, function: &str, argument: &ExpandedSum) -> Result<ExpandedSum, Reason> {
         let base = match function {
             "sqrt" => return self.power(argument, &ratio(1, 2)),
             "log" => None,
@@ -122,19 +125,20 @@ impl Reducer<'_> {
                 self.algebra.monomial(&Exact::rational(-power), &Default::default(), logs)?;
             log = self.algebra.add(log, term)?;
         }
-        log.divisors.extend(base.map(|base| Factored::of_fraction(&whole(base)).log()));
+        log.divisors
+            .extend(base.map(|base| PrimeFactorisation::of_fraction(&to_rational(base)).log()));
         Ok(log)
     }
 
-    fn power(&mut self, base: &Sum, exponent: &Rational) -> Result<Sum, Reason> {
-        let size = exponent.abs().min(whole(limits::M + 1)).ceil();
-        within(floor(&size), limits::M, "a power")?;
+    fn power(&mut self, base: &ExpandedSum, exponent: &Rational) -> Result<ExpandedSum, Reason> {
+        let size = exponent.abs().min(to_rational(limits::MAX_M + 1)).ceil();
+        within(floor_to_usize(&size), limits::MAX_M, "a power")?;
         if exponent.is_integer() {
             let base = if exponent.is_negative() { &self.reciprocal(base)? } else { base };
-            return Ok(self.algebra.pow(base, floor(&size))?);
+            return Ok(self.algebra.pow(base, floor_to_usize(&size))?);
         }
         if base.terms.is_empty() && exponent.is_positive() {
-            return Ok(Sum::default());
+            return Ok(ExpandedSum::default());
         }
         let (constant, powers) = self.positive_monomial(base, "what stands under a root")?;
         self.raised(&constant, &powers, exponent)
@@ -142,10 +146,10 @@ impl Reducer<'_> {
 
     fn raised(
         &mut self,
-        constant: &Factored,
+        constant: &PrimeFactorisation,
         powers: &[Rational; 2],
         exponent: &Rational,
-    ) -> Result<Sum, Reason> {
+    ) -> Result<ExpandedSum, Reason> {
         let too_long = || TooLarge("a number may have at most 1,200 digits".into());
         let constant = constant.pow(exponent).ok_or_else(too_long)?;
         Ok(self.algebra.monomial(
@@ -155,7 +159,7 @@ impl Reducer<'_> {
         )?)
     }
 
-    fn reciprocal(&mut self, sum: &Sum) -> Result<Sum, Reason> {
+    fn reciprocal(&mut self, sum: &ExpandedSum) -> Result<ExpandedSum, Reason> {
         let Some((constant, powers)) = sum.as_monomial() else {
             let ends = self.distances();
             return Err(Reason(format!("a divisor must be a constant times powers of {ends}")));
@@ -168,14 +172,14 @@ impl Reducer<'_> {
         let normalised = constant.scaled(&leading.recip());
         let above = self.algebra.divisor(sum)?.scaled(&leading.recip());
         let above = self.algebra.constant(&above)?;
-        let below = match Factored::new(&normalised) {
-            Some(roots) => self.raised(&roots, &powers, &whole(-1))?,
+        let below = match PrimeFactorisation::new(&normalised) {
+            Some(roots) => self.raised(&roots, &powers, &to_rational(-1))?,
             None => {
                 let terms = self
                     .algebra
                     .monomial(&Exact::one(), &powers.map(|power| -power), [0, 0])?
                     .terms;
-                Sum { terms, divisors: vec![normalised] }
+                ExpandedSum { terms, divisors: vec![normalised] }
             }
         };
         Ok(self.algebra.multiply(&above, &below)?)
@@ -183,11 +187,11 @@ impl Reducer<'_> {
 
     fn positive_monomial(
         &mut self,
-        sum: &Sum,
+        sum: &ExpandedSum,
         what: &str,
-    ) -> Result<(Factored, [Rational; 2]), Reason> {
+    ) -> Result<(PrimeFactorisation, [Rational; 2]), Reason> {
         let divisor = self.algebra.divisor(sum)?;
-        let Interval { start, end } = self.interval;
+        let RationalInterval { start, end } = self.interval;
         let Some((constant, powers)) = sum.as_monomial() else {
             return Err(Reason(format!(
                 "{what} must be a constant, or be linear and vanish at an end of the interval; \
@@ -195,8 +199,10 @@ impl Reducer<'_> {
                 self.distances()
             )));
         };
-        let bits =
-            constant.terms().map(|(_, weight)| crate::numbers::rational::bits(weight)).sum::<u64>();
+        let bits = constant
+            .terms()
+            .map(|(_, weight)| crate::numbers::rational::bit_length(weight))
+            .sum::<u64>();
         self.algebra.spend(1000, bits / 8)?;
         let constant = match constant.ratio_to(&divisor) {
             Some(fraction) => Some(Exact::rational(fraction)),
@@ -207,12 +213,12 @@ impl Reducer<'_> {
                 "{what} must be positive inside [{start}, {end}], and have no logarithm in it"
             ))
         };
-        Ok((constant.as_ref().and_then(Factored::new).ok_or_else(reason)?, powers))
+        Ok((constant.as_ref().and_then(PrimeFactorisation::new).ok_or_else(reason)?, powers))
     }
 
     /// `x or 1 - x`
     fn distances(&self) -> String {
-        let Interval { start, end } = self.interval;
+        let RationalInterval { start, end } = self.interval;
         let from_start = match start {
             _ if start.is_zero() => "x".to_owned(),
             _ if start.is_negative() => format!("x + {}", -start),

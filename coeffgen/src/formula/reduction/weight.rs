@@ -2,13 +2,13 @@
 
 use super::reduce::Reduced;
 use crate::exact::Exact;
-use crate::formula::Interval;
-use crate::numbers::{Rational, whole};
+use crate::formula::RationalInterval;
+use crate::numbers::{Rational, to_rational};
 
 /// t^α (1 - t)^β C (λ - log t)^l, where t is the distance from one end over the interval's width.
 #[derive(Clone, Debug)]
-pub(crate) struct Weight {
-    pub interval: Interval,
+pub(crate) struct LogJacobiWeight {
+    pub interval: RationalInterval,
     /// Whether t is measured from the interval's upper end.
     pub is_reflected: bool,
     pub alpha: Rational,
@@ -18,9 +18,9 @@ pub(crate) struct Weight {
     pub divisor: Exact,
 }
 
-impl Weight {
+impl LogJacobiWeight {
     /// `None` if the formula has another form, is zero, or is not integrable.
-    pub(super) fn new(reduced: &Reduced, interval: &Interval) -> Option<Self> {
+    pub(super) fn new(reduced: &Reduced, interval: &RationalInterval) -> Option<Self> {
         let terms = &reduced.sum.terms;
         let first = terms.values().next()?;
         let end = usize::from(terms.iter().any(|(class, _)| class.logs[1] > 0));
@@ -35,7 +35,7 @@ impl Weight {
             logarithm[l] =
                 Exact::term(class.constant.clone(), weight.clone()).plus(logarithm[l].clone());
         }
-        let is_integrable = first.powers.iter().all(|power| *power > whole(-1));
+        let is_integrable = first.powers.iter().all(|power| *power > to_rational(-1));
         (is_integrable && is_power_of_a_line(&logarithm)).then(|| Self {
             interval: interval.clone(),
             is_reflected: end == 1,
@@ -52,7 +52,7 @@ impl Weight {
 
     /// x = origin + span t.
     pub fn origin_and_span(&self) -> (&Rational, Rational) {
-        let Interval { start, end } = &self.interval;
+        let RationalInterval { start, end } = &self.interval;
         if self.is_reflected { (end, start - end) } else { (start, end - start) }
     }
 
@@ -67,7 +67,7 @@ impl Weight {
 fn is_power_of_a_line(c: &[Exact]) -> bool {
     let l = c.len() - 1;
     (1..l).all(|j| {
-        c[j - 1].times(&c[l]).scaled(&whole(l * (l - j + 1)))
-            == c[j].times(&c[l - 1]).scaled(&whole(j))
+        c[j - 1].times(&c[l]).scaled(&to_rational(l * (l - j + 1)))
+            == c[j].times(&c[l - 1]).scaled(&to_rational(j))
     })
 }

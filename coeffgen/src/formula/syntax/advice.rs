@@ -1,6 +1,6 @@
 //! What to say of a name or a sign that the language doesn't have.
 
-use super::Scope;
+use super::VariableScope;
 use super::names::{self, Callee};
 use crate::text::quoted;
 
@@ -38,7 +38,7 @@ pub(super) fn foreign_name(word: &str) -> Option<String> {
     Some(format!("{} {advice}", quoted(word)))
 }
 
-pub(super) fn unknown_name(word: &str, is_called: bool, scope: Scope) -> String {
+pub(super) fn unknown_name(word: &str, is_called: bool, scope: VariableScope) -> String {
     let way_out = match (nearest(word), scope) {
         (Some(name), _) => format!("did you mean `{name}`?"),
         _ if is_called && word.len() > 1 => {
@@ -47,12 +47,12 @@ pub(super) fn unknown_name(word: &str, is_called: bool, scope: Scope) -> String 
             let known: Vec<&str> = known.filter(|k| !is_alias(k)).map(|(name, _)| name).collect();
             format!("the functions are {}", known.join(" "))
         }
-        (_, Scope::Constant) => "this must be a constant, such as 2, 1/3 or pi/4".into(),
-        (_, Scope::X) => "the variable is x, and the constants are pi and e".into(),
-        (_, Scope::Indices { has_m: false }) if word == "m" => {
+        (_, VariableScope::Constant) => "this must be a constant, such as 2, 1/3 or pi/4".into(),
+        (_, VariableScope::X) => "the variable is x, and the constants are pi and e".into(),
+        (_, VariableScope::Indices { has_m: false }) if word == "m" => {
             "give `m` a range, as `n` has".into()
         }
-        (_, Scope::Indices { has_m }) => format!(
+        (_, VariableScope::Indices { has_m }) => format!(
             "write the formula in n{}, with a number for anything else",
             if has_m { " and m" } else { "" }
         ),

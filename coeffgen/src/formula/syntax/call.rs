@@ -13,7 +13,7 @@ use num_traits::Signed;
 use super::names::{self, Callee};
 use super::parser::{Parser, two_readings};
 use super::token::Token;
-use super::{Choice, Comparison, Discrete, Flaw, Fold, Form, Node};
+use super::{ComparisonOperator, Conditional, Discrete, Fold, FormulaError, NodeKind, SyntaxNode};
 
 /// A call, as far as its name.
 struct Head<'a> {
@@ -23,14 +23,14 @@ struct Head<'a> {
 }
 
 impl Head<'_> {
-    fn misused(&self, place: &Range<usize>) -> Flaw {
+    fn misused(&self, place: &Range<usize>) -> FormulaError {
         let arguments = self.callee.arguments().join(", ");
-        Flaw::new(place, format!("`{0}` is written {0}({arguments})", self.name))
+        FormulaError::new(place, format!("`{0}` is written {0}({arguments})", self.name))
     }
 }
 
 impl Parser<'_> {
-    pub fn call(&mut self, callee: Callee) -> Result<Node, Flaw> {
+    pub fn call(&mut self, callee: Callee) -> Result<SyntaxNode, FormulaError> {
         let head = Head { callee, name: self.source(&self.place()), place: self.place() };
         if callee.is_discrete() {
             self.only_in_sample()?;
@@ -51,13 +51,13 @@ impl Parser<'_> {
         };
         let call = self.node(head.place.start, form);
         Ok(match exponent {
-            Some(power) => self.node(head.place.start, Form::Power(call.into(), power.into())),
+            Some(power) => self.node(head.place.start, NodeKind::Power(call.into(), power.into())),
             None => call,
         })
     }
 
     /// The 2 of `sin^2 x`.
-    fn early_power(&mut self, head: &Head) -> Result<Node, Flaw> {
+    fn early_power(&mut self, head: &Head) -> Result<SyntaxNode, FormulaError> {
         if matches!(self.peek(), Some(Token::Number(power)) if power.is_positive()) {
             return self.atom();
         }
@@ -75,7 +75,7 @@ impl Parser<'_> {
     }
 
     /// The x of `log x`, or the 2 of `√2`, where nothing after it could belong to it.
-    fn bare_argument(&mut self, head: &Head) -> Result<Node, Flaw> {
+    fn bare_argument(&mut self, head: &Head) -> Result<SyntaxNode, FormulaError> {
         let (name, is_variable) = (head.name, matches!(self.peek(), Some(Token::Variable)));
         let is_constant = matches!(self.peek(), Some(Token::Number(_) | Token::Pi | Token::E));
         let unenclosed =
@@ -87,9 +87,9 @@ impl Parser<'_> {
             return Err(unenclosed);
         }
         let argument = self.atom()?;
-        let (own, next) = (self.source(&argument.place), self.place());
+        let (own, next) = (self.source(&argument.span), self.place());
         if let Some(factor) = name.strip_prefix("exp").filter(|base| base.parse::<u8>().is_ok())
-            && argument.place.start == head.place.end
+            && argument.span.start == head.place.end
         {
             let readings = [format!("{name}({own})"), format!("exp({factor}*{own})")];
             return Err(two_readings(
@@ -111,21 +111,21 @@ impl Parser<'_> {
         if joint != "*" {
             self.advance();
         }
-        let rest = if joint == "!" { "" } else { self.signed().map(|n| self.source(&n.place))? };
+        let rest = if joint == "!" { "" } else { self.signed().map(|n| self.source(&n.span))? };
         let readings =
             [format!("{name}({own}{joint}{rest})"), format!("{name}({own}){joint}{rest}")];
-        Err(two_readings(&argument.place, &readings[0], &readings[1]))
+        Err(two_readings(&argument.span, &readings[0], &readings[1]))
     }
 
-    fn arguments(&mut self, head: &Head) -> Result<Form, Flaw> {
-        let discrete = |discrete: Discrete| Form::Discrete(discrete.into());
+    fn arguments(&mut self, head: &Head) -> Result<NodeKind, FormulaError> {
+        let discrete = |discrete: Discrete| NodeKind::Discrete(discrete.into());
         if let Callee::Fold { is_product } = head.callee {
             return self.fold(head, is_product).map(|fold| discrete(Discrete::Fold(fold)));
         }
         let first = self.sum()?;
         Ok(match head.callee {
-            Callee::If => Form::If(self.choice(head, first)?.into()),
-            Callee::Pow => Form::Power(first.into(), self.next_argument(head)?.into()),
+            Callee::If => NodeKind::If(self.choice(head, first)?.into()),
+            Callee::Pow => NodeKind::Power(first.into(), self.next_argument(head)?.into()),
             Callee::Binomial => discrete(Discrete::Binomial(first, self.next_argument(head)?)),
             Callee::Mod => discrete(Discrete::Mod(first, self.next_argument(head)?)),
             Callee::Min | Callee::Max => {
@@ -133,48 +133,49 @@ impl Parser<'_> {
                 while self.take(',') {
                     all.push(self.sum()?);
                 }
-                let pair = if matches!(head.callee, Callee::Min) { Form::Min } else { Form::Max };
-                balanced(all, pair).form
+                let pair =
+                    if matches!(head.callee, Callee::Min) { NodeKind::Min } else { NodeKind::Max };
+                balanced(all, pair).kind
             }
             _ => unary(head.callee, first),
         })
     }
 
-    fn next_argument(&mut self, head: &Head) -> Result<Node, Flaw> {
+    fn next_argument(&mut self, head: &Head) -> Result<SyntaxNode, FormulaError> {
         if self.take(',') { self.sum() } else { Err(head.misused(&self.place())) }
     }
 
-    fn extra_argument(&mut self, head: &Head, form: &Form) -> Flaw {
+    fn extra_argument(&mut self, head: &Head, form: &NodeKind) -> FormulaError {
         let comma = self.place();
         self.advance();
         match (form, self.sum()) {
             // Python has the base last, and Mathematica first.
-            (Form::Call(_, first), Ok(second)) if head.name == "log" => {
-                let (a, b) = (self.source(&first.place), self.source(&second.place));
+            (NodeKind::Call(_, first), Ok(second)) if head.name == "log" => {
+                let (a, b) = (self.source(&first.span), self.source(&second.span));
                 let readings = [format!("log({a})/log({b})"), format!("log({b})/log({a})")];
                 two_readings(&comma, &readings[0], &readings[1])
             }
             _ => {
-                let Flaw { place, reason } = head.misused(&comma);
-                Flaw { place, reason: reason + ", and a decimal point as in 0.5" }
+                let FormulaError { place, reason } = head.misused(&comma);
+                FormulaError { place, reason: reason + ", and a decimal point as in 0.5" }
             }
         }
     }
 
-    fn choice(&mut self, head: &Head, left: Node) -> Result<Choice, Flaw> {
+    fn choice(&mut self, head: &Head, left: SyntaxNode) -> Result<Conditional, FormulaError> {
         let Some(&Token::Comparison(comparison)) = self.peek() else {
             return Err(head.misused(&self.place()));
         };
-        if comparison == Comparison::Equal {
+        if comparison == ComparisonOperator::Equal {
             self.only_in_sample()?;
         }
         self.advance();
         let right = self.sum()?;
         let (then, otherwise) = (self.next_argument(head)?, self.next_argument(head)?);
-        Ok(Choice { left, comparison, right, then, otherwise })
+        Ok(Conditional { left, comparison, right, then, otherwise })
     }
 
-    fn fold(&mut self, head: &Head, is_product: bool) -> Result<Fold, Flaw> {
+    fn fold(&mut self, head: &Head, is_product: bool) -> Result<Fold, FormulaError> {
         let counter = self.place();
         let name = self.source(&counter);
         let is_named = matches!(self.tokens.get(1), Some((Token::Symbol(','), _)));
@@ -193,24 +194,27 @@ impl Parser<'_> {
     }
 }
 
-fn unary(callee: Callee, argument: Node) -> Form {
+fn unary(callee: Callee, argument: SyntaxNode) -> NodeKind {
     let discrete = match callee {
-        Callee::Function(function) => return Form::Call(function, argument.into()),
-        Callee::Abs => return Form::Abs(argument.into()),
+        Callee::Function(function) => return NodeKind::Call(function, argument.into()),
+        Callee::Abs => return NodeKind::Abs(argument.into()),
         Callee::Factorial => Discrete::Factorial(argument),
         Callee::Bernoulli => Discrete::Bernoulli(argument),
         Callee::Whole(whole) => Discrete::Whole(whole, argument),
         _ => unreachable!("this takes several arguments"),
     };
-    Form::Discrete(discrete.into())
+    NodeKind::Discrete(discrete.into())
 }
 
 /// Pairs off the arguments, so that many of them make no deep tree.
-fn balanced(mut all: Vec<Node>, pair: fn(Box<Node>, Box<Node>) -> Form) -> Node {
+fn balanced(
+    mut all: Vec<SyntaxNode>,
+    pair: fn(Box<SyntaxNode>, Box<SyntaxNode>) -> NodeKind,
+) -> SyntaxNode {
     if all.len() == 1 {
         return all.remove(0);
     }
     let right = balanced(all.split_off(all.len() / 2), pair);
     let left = balanced(all, pair);
-    Node { place: left.place.start..right.place.end, form: pair(left.into(), right.into()) }
+    SyntaxNode { span: left.span.start..right.span.end, kind: pair(left.into(), right.into()) }
 }

@@ -12,13 +12,15 @@ mod spelling;
 mod token;
 mod tree;
 
-pub(crate) use tree::{Choice, Comparison, Discrete, Fold, Form, Node, Whole};
+pub(crate) use tree::{
+    ComparisonOperator, Conditional, Discrete, Fold, IntegerRounding, NodeKind, SyntaxNode,
+};
 
-use super::Flaw;
+use super::FormulaError;
 
 /// The variables that a formula may use.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Scope {
+pub(crate) enum VariableScope {
     Constant,
     X,
     /// n, and perhaps m. Only here is a formula [`Discrete`].
@@ -27,7 +29,7 @@ pub(crate) enum Scope {
     },
 }
 
-impl Scope {
+impl VariableScope {
     /// By slot.
     fn variables(self) -> &'static [&'static str] {
         match self {
@@ -44,7 +46,10 @@ impl Scope {
 }
 
 /// The formula's plain text, and its tree or what is wrong with it.
-pub(super) fn read(typed: &str, scope: Scope) -> (String, Result<Node, Flaw>) {
+pub(super) fn read(
+    typed: &str,
+    scope: VariableScope,
+) -> (String, Result<SyntaxNode, FormulaError>) {
     let cased = spelling::plain(typed);
     let text = cased.to_ascii_lowercase();
     let tokens = match token::tokens(&text, scope) {

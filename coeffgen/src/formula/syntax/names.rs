@@ -1,6 +1,6 @@
 //! The names of the language, and what other languages call the same things.
 
-use super::Whole;
+use super::IntegerRounding;
 use crate::formula::functions::{self, Function};
 
 /// What a name with arguments stands for.
@@ -15,7 +15,7 @@ pub(super) enum Callee {
     Factorial,
     Binomial,
     Bernoulli,
-    Whole(Whole),
+    Whole(IntegerRounding),
     Mod,
     Fold { is_product: bool },
 }
@@ -50,9 +50,9 @@ const OTHERS: [(&str, Callee); 14] = [
     ("factorial", Callee::Factorial),
     ("binomial", Callee::Binomial),
     ("bernoulli", Callee::Bernoulli),
-    ("floor", Callee::Whole(Whole::Floor)),
-    ("ceil", Callee::Whole(Whole::Ceil)),
-    ("round", Callee::Whole(Whole::Round)),
+    ("floor", Callee::Whole(IntegerRounding::Floor)),
+    ("ceil", Callee::Whole(IntegerRounding::Ceil)),
+    ("round", Callee::Whole(IntegerRounding::Round)),
     ("mod", Callee::Mod),
     ("sum", Callee::Fold { is_product: false }),
     ("product", Callee::Fold { is_product: true }),

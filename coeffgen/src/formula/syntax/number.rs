@@ -3,9 +3,9 @@
 use num_bigint::BigInt;
 
 use crate::limits;
-use crate::numbers::float::nearest_to_ratio;
-use crate::numbers::parse::{self, Unreadable};
-use crate::numbers::{Rational, rational, whole};
+use crate::numbers::float::nearest_float_to_ratio;
+use crate::numbers::parse::{self, ParseNumberError};
+use crate::numbers::{Rational, rational, to_rational};
 
 /// The number that `rest` starts with, and its length. `is_name` tells whether a text starts with
 /// a name, whose first letter is then no suffix.
@@ -15,14 +15,18 @@ pub(super) fn read(
 ) -> (Result<Rational, String>, usize) {
     let (value, length) = hexadecimal(rest).unwrap_or_else(|| decimal(rest));
     let value = value.map_err(|why| match why {
-        Unreadable::Malformed => "this is not a number; write one as 2, 0.25 or 1e-3".to_owned(),
-        Unreadable::TooLong => "this number is too long; keep it within 1,200 digits".to_owned(),
+        ParseNumberError::Malformed => {
+            "this is not a number; write one as 2, 0.25 or 1e-3".to_owned()
+        }
+        ParseNumberError::TooLong => {
+            "this number is too long; keep it within 1,200 digits".to_owned()
+        }
     });
     if !rest[length..].starts_with('f') || is_name(&rest[length..]) {
         return (value, length);
     }
     let narrowed = value.and_then(|value| {
-        Rational::from_float(nearest_to_ratio::<f32>(&value))
+        Rational::from_float(nearest_float_to_ratio::<f32>(&value))
             .ok_or_else(|| "this number is too large for f32; leave out its `f`".to_owned())
     });
     (narrowed, length + 1)
@@ -43,14 +47,14 @@ fn exponent(text: &str, letter: char) -> usize {
     }
 }
 
-fn decimal(rest: &str) -> (Result<Rational, Unreadable>, usize) {
+fn decimal(rest: &str) -> (Result<Rational, ParseNumberError>, usize) {
     let mantissa = run(rest, 10);
     let length = mantissa + exponent(&rest[mantissa..], 'e');
     (parse::number(&rest[..length]), length)
 }
 
 /// `None` where `0x` is zero times x.
-fn hexadecimal(rest: &str) -> Option<(Result<Rational, Unreadable>, usize)> {
+fn hexadecimal(rest: &str) -> Option<(Result<Rational, ParseNumberError>, usize)> {
     let body = rest.strip_prefix("0x")?;
     let (mantissa, after) = body.split_at(run(body, 16));
     let power = &after[..exponent(after, 'p')];
@@ -63,11 +67,14 @@ fn hexadecimal(rest: &str) -> Option<(Result<Rational, Unreadable>, usize)> {
     let value = || {
         let (integer, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
         let digits = BigInt::parse_bytes(format!("{integer}{fraction}").as_bytes(), 16);
-        let digits = digits.filter(|_| !power.contains('.')).ok_or(Unreadable::Malformed)?;
+        let digits = digits.filter(|_| !power.contains('.')).ok_or(ParseNumberError::Malformed)?;
         let power = power.get(1..).map_or(Ok(0), str::parse::<i16>);
-        let shift = i32::from(power.map_err(|_| Unreadable::TooLong)?) - 4 * fraction.len() as i32;
-        let value = rational::product(&whole(digits), &whole(2).pow(shift));
-        (rational::bits(&value) <= limits::NUMBER_BITS).then_some(value).ok_or(Unreadable::TooLong)
+        let shift =
+            i32::from(power.map_err(|_| ParseNumberError::TooLong)?) - 4 * fraction.len() as i32;
+        let value = rational::product(&to_rational(digits), &to_rational(2).pow(shift));
+        (rational::bit_length(&value) <= limits::MAX_NUMBER_BITS)
+            .then_some(value)
+            .ok_or(ParseNumberError::TooLong)
     };
     Some((value(), 2 + mantissa.len() + power.len()))
 }

@@ -11,10 +11,14 @@
 use std::ops::Range;
 
 use super::token::{Placed, Token};
-use super::{Discrete, Flaw, Form, Node, Scope};
+use super::{Discrete, FormulaError, NodeKind, SyntaxNode, VariableScope};
 use crate::limits;
 
-pub(super) fn parse(tokens: &[Placed], text: &str, scope: Scope) -> Result<Node, Flaw> {
+pub(super) fn parse(
+    tokens: &[Placed],
+    text: &str,
+    scope: VariableScope,
+) -> Result<SyntaxNode, FormulaError> {
     // The first two slots are the indices' own, whether they are in use or not.
     let mut variables = scope.variables().to_vec();
     variables.resize(2, "");
@@ -29,7 +33,7 @@ pub(super) fn parse(tokens: &[Placed], text: &str, scope: Scope) -> Result<Node,
 pub(super) struct Parser<'a> {
     pub tokens: &'a [Placed],
     pub text: &'a str,
-    pub scope: Scope,
+    pub scope: VariableScope,
     /// By slot.
     pub variables: Vec<&'a str>,
     /// Where the last token that was taken ends.
@@ -37,8 +41,8 @@ pub(super) struct Parser<'a> {
     depth: usize,
 }
 
-pub(super) fn two_readings(place: &Range<usize>, first: &str, second: &str) -> Flaw {
-    Flaw::new(
+pub(super) fn two_readings(place: &Range<usize>, first: &str, second: &str) -> FormulaError {
+    FormulaError::new(
         place,
         format!("this could mean {first} or {second}; write one, with its parentheses"),
     )
@@ -58,8 +62,8 @@ impl<'a> Parser<'a> {
         &self.text[place.clone()]
     }
 
-    pub fn flaw(&self, reason: impl Into<String>) -> Flaw {
-        Flaw::new(&self.place(), reason)
+    pub fn flaw(&self, reason: impl Into<String>) -> FormulaError {
+        FormulaError::new(&self.place(), reason)
     }
 
     pub fn advance(&mut self) {
@@ -79,12 +83,12 @@ impl<'a> Parser<'a> {
         is_next
     }
 
-    pub fn node(&self, start: usize, form: Form) -> Node {
-        Node { form, place: start..self.last_end }
+    pub fn node(&self, start: usize, form: NodeKind) -> SyntaxNode {
+        SyntaxNode { kind: form, span: start..self.last_end }
     }
 
     /// What is wrong with the token at which a sum has ended too soon.
-    pub fn misplaced(&self) -> Flaw {
+    pub fn misplaced(&self) -> FormulaError {
         self.flaw(match self.peek() {
             Some(Token::Comparison(_)) => "one comparison goes first in a choice: if(x < 1, a, b)",
             Some(Token::Symbol(',')) => "this comma parts nothing; write a decimal point as in 0.5",
@@ -93,34 +97,38 @@ impl<'a> Parser<'a> {
         })
     }
 
-    pub fn close(&mut self, opening: &Range<usize>) -> Result<(), Flaw> {
+    pub fn close(&mut self, opening: &Range<usize>) -> Result<(), FormulaError> {
         match self.peek() {
-            None => Err(Flaw::new(opening, "this parenthesis is never closed")),
+            None => Err(FormulaError::new(opening, "this parenthesis is never closed")),
             Some(_) => self.take(')').then_some(()).ok_or_else(|| self.misplaced()),
         }
     }
 
-    pub fn only_in_sample(&self) -> Result<(), Flaw> {
+    pub fn only_in_sample(&self) -> Result<(), FormulaError> {
         let name = self.source(&self.place());
         let reason = format!("only `sample` takes `{name}`, as it is for whole numbers");
         self.scope.is_discrete().then_some(()).ok_or_else(|| self.flaw(reason))
     }
 
-    fn chain(&self, mut links: Vec<(Node, bool)>, form: fn(Vec<(Node, bool)>) -> Form) -> Node {
+    fn chain(
+        &self,
+        mut links: Vec<(SyntaxNode, bool)>,
+        form: fn(Vec<(SyntaxNode, bool)>) -> NodeKind,
+    ) -> SyntaxNode {
         if links.len() == 1 {
             links.remove(0).0
         } else {
-            self.node(links[0].0.place.start, form(links))
+            self.node(links[0].0.span.start, form(links))
         }
     }
 
-    pub fn sum(&mut self) -> Result<Node, Flaw> {
+    pub fn sum(&mut self) -> Result<SyntaxNode, FormulaError> {
         let mut terms = vec![(self.product()?, false)];
         while let Some(&Token::Symbol(sign @ ('+' | '-'))) = self.peek() {
             self.advance();
             terms.push((self.product()?, sign == '-'));
         }
-        Ok(self.chain(terms, Form::Sum))
+        Ok(self.chain(terms, NodeKind::Sum))
     }
 
     /// Whether the next token starts a factor with no sign before it.
@@ -132,7 +140,7 @@ impl<'a> Parser<'a> {
             )
     }
 
-    fn product(&mut self) -> Result<Node, Flaw> {
+    fn product(&mut self) -> Result<SyntaxNode, FormulaError> {
         let mut factors = vec![(self.signed()?, false)];
         loop {
             let divides = match self.peek() {
@@ -143,29 +151,30 @@ impl<'a> Parser<'a> {
                     );
                 }
                 _ if self.is_at_factor() => false,
-                _ => return Ok(self.chain(factors, Form::Product)),
+                _ => return Ok(self.chain(factors, NodeKind::Product)),
             };
             let factor = self.signed()?;
-            if divides && matches!((&factor.form, self.peek()), (Form::Number(_), Some(Token::Pi)))
+            if divides
+                && matches!((&factor.kind, self.peek()), (NodeKind::Number(_), Some(Token::Pi)))
             {
-                return Err(self.loose_factor(factors[0].0.place.start, &factor));
+                return Err(self.loose_factor(factors[0].0.span.start, &factor));
             }
             factors.push((factor, divides));
         }
     }
 
     /// The next token may or may not belong to `operand`, as in `1/2pi` and `e^2x`.
-    fn loose_factor(&self, start: usize, operand: &Node) -> Flaw {
-        let before = self.source(&(start..operand.place.start));
-        let (own, next) = (self.source(&operand.place), self.source(&self.place()));
+    fn loose_factor(&self, start: usize, operand: &SyntaxNode) -> FormulaError {
+        let before = self.source(&(start..operand.span.start));
+        let (own, next) = (self.source(&operand.span), self.source(&self.place()));
         let readings = [format!("{before}({own}*{next})"), format!("({before}{own})*{next}")];
         two_readings(&(start..self.place().end), &readings[0], &readings[1])
     }
 
     /// Every recursion passes through here.
-    pub fn signed(&mut self) -> Result<Node, Flaw> {
-        if self.depth > limits::FORMULA_NESTING {
-            let most = limits::FORMULA_NESTING;
+    pub fn signed(&mut self) -> Result<SyntaxNode, FormulaError> {
+        if self.depth > limits::MAX_FORMULA_NESTING {
+            let most = limits::MAX_FORMULA_NESTING;
             return Err(
                 self.flaw(format!("the formula is nested more than {most} deep; flatten it"))
             );
@@ -176,7 +185,7 @@ impl<'a> Parser<'a> {
             self.signed()?
         } else if self.take('-') {
             let operand = self.signed()?;
-            self.node(start, Form::Negative(operand.into()))
+            self.node(start, NodeKind::Negative(operand.into()))
         } else {
             self.power()?
         };
@@ -184,27 +193,27 @@ impl<'a> Parser<'a> {
         Ok(node)
     }
 
-    fn power(&mut self) -> Result<Node, Flaw> {
+    fn power(&mut self) -> Result<SyntaxNode, FormulaError> {
         let base = self.factorial()?;
         if !self.take('^') {
             return Ok(base);
         }
         let exponent = self.signed()?;
-        let is_exponential = match base.form {
-            Form::E => true,
-            Form::Number(_) => self.scope.is_discrete(),
+        let is_exponential = match base.kind {
+            NodeKind::E => true,
+            NodeKind::Number(_) => self.scope.is_discrete(),
             _ => false,
         };
         let touches_a_name = matches!(self.peek(), Some(Token::Variable | Token::Pi))
             && self.place().start == self.last_end
-            && !self.source(&exponent.place).ends_with(')');
+            && !self.source(&exponent.span).ends_with(')');
         if is_exponential && touches_a_name {
-            return Err(self.loose_factor(base.place.start, &exponent));
+            return Err(self.loose_factor(base.span.start, &exponent));
         }
-        Ok(self.node(base.place.start, Form::Power(base.into(), exponent.into())))
+        Ok(self.node(base.span.start, NodeKind::Power(base.into(), exponent.into())))
     }
 
-    fn factorial(&mut self) -> Result<Node, Flaw> {
+    fn factorial(&mut self) -> Result<SyntaxNode, FormulaError> {
         let operand = self.atom()?;
         if !self.is_at('!') {
             return Ok(operand);
@@ -212,31 +221,33 @@ impl<'a> Parser<'a> {
         self.only_in_sample()?;
         self.advance();
         if self.is_at('!') {
-            let own = self.source(&operand.place);
+            let own = self.source(&operand.span);
             let double = format!("product(j, 0, ceil({own}/2) - 1, {own} - 2j)");
-            let place = operand.place.start..self.place().end;
+            let place = operand.span.start..self.place().end;
             return Err(two_readings(&place, &format!("({own}!)!"), &double));
         }
-        Ok(self.node(operand.place.start, Form::Discrete(Discrete::Factorial(operand).into())))
+        Ok(self.node(operand.span.start, NodeKind::Discrete(Discrete::Factorial(operand).into())))
     }
 
-    pub fn atom(&mut self) -> Result<Node, Flaw> {
+    pub fn atom(&mut self) -> Result<SyntaxNode, FormulaError> {
         let place = self.place();
         let form = match self.peek() {
-            Some(Token::Number(value)) => Form::Number(value.clone()),
-            Some(Token::Pi) => Form::Pi,
-            Some(Token::E) => Form::E,
+            Some(Token::Number(value)) => NodeKind::Number(value.clone()),
+            Some(Token::Pi) => NodeKind::Pi,
+            Some(Token::E) => NodeKind::E,
             Some(Token::Variable) => {
                 let name = self.source(&place);
                 let outside = || self.flaw(format!("`{name}` counts only in its own sum's term"));
-                Form::Variable(self.variables.iter().position(|v| *v == name).ok_or_else(outside)?)
+                NodeKind::Variable(
+                    self.variables.iter().position(|v| *v == name).ok_or_else(outside)?,
+                )
             }
             Some(&Token::Callee(callee)) => return self.call(callee),
             Some(Token::Symbol('(')) => {
                 self.advance();
                 let inner = self.sum()?;
                 self.close(&place)?;
-                return Ok(self.node(place.start, Form::Parentheses(inner.into())));
+                return Ok(self.node(place.start, NodeKind::Parentheses(inner.into())));
             }
             _ => {
                 let variable = self.scope.variables().first().unwrap_or(&"pi");

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::names::{self, Callee};
-use super::{Comparison, Flaw, Scope, advice, number};
+use super::{ComparisonOperator, FormulaError, VariableScope, advice, number};
 use crate::numbers::Rational;
 use crate::sorted::sort_by;
 
@@ -15,7 +15,7 @@ pub(super) enum Token {
     /// Its name is its text.
     Variable,
     Callee(Callee),
-    Comparison(Comparison),
+    Comparison(ComparisonOperator),
     /// One of `+-*/^(),!`.
     Symbol(char),
 }
@@ -25,22 +25,22 @@ pub(super) type Placed = (Token, Range<usize>);
 /// Longer signs come before those that they start with.
 const SIGNS: [(&str, Token); 6] = [
     ("**", Token::Symbol('^')),
-    ("<=", Token::Comparison(Comparison::LessOrEqual)),
-    (">=", Token::Comparison(Comparison::GreaterOrEqual)),
-    ("==", Token::Comparison(Comparison::Equal)),
-    ("<", Token::Comparison(Comparison::Less)),
-    (">", Token::Comparison(Comparison::Greater)),
+    ("<=", Token::Comparison(ComparisonOperator::LessOrEqual)),
+    (">=", Token::Comparison(ComparisonOperator::GreaterOrEqual)),
+    ("==", Token::Comparison(ComparisonOperator::Equal)),
+    ("<", Token::Comparison(ComparisonOperator::Less)),
+    (">", Token::Comparison(ComparisonOperator::Greater)),
 ];
 
 struct Lexer<'a> {
     text: &'a str,
-    scope: Scope,
+    scope: VariableScope,
     /// The longest first.
     names: Vec<(&'a str, Token)>,
     tokens: Vec<Placed>,
 }
 
-pub(super) fn tokens(text: &str, scope: Scope) -> Result<Vec<Placed>, Flaw> {
+pub(super) fn tokens(text: &str, scope: VariableScope) -> Result<Vec<Placed>, FormulaError> {
     let callees = names::callees().map(|(name, callee)| (name, Token::Callee(callee)));
     let variables = scope.variables().iter().map(|&name| (name, Token::Variable));
     let mut names: Vec<_> =
@@ -55,7 +55,7 @@ pub(super) fn tokens(text: &str, scope: Scope) -> Result<Vec<Placed>, Flaw> {
 
 impl<'a> Lexer<'a> {
     /// Takes the tokens at `start`, and tells where they end.
-    fn take(&mut self, start: usize, first: char) -> Result<usize, Flaw> {
+    fn take(&mut self, start: usize, first: char) -> Result<usize, FormulaError> {
         if first.is_ascii_alphabetic() {
             return self.word(start);
         }
@@ -76,12 +76,12 @@ impl<'a> Lexer<'a> {
             None => (Err(advice::unknown_sign(rest, first)), first.len_utf8()),
         };
         let place = start..start + length;
-        self.tokens.push((token.map_err(|reason| Flaw::new(&place, reason))?, place));
+        self.tokens.push((token.map_err(|reason| FormulaError::new(&place, reason))?, place));
         Ok(start + length)
     }
 
     /// A word may be several names in a row, as `xlogx` is.
-    fn word(&mut self, start: usize) -> Result<usize, Flaw> {
+    fn word(&mut self, start: usize) -> Result<usize, FormulaError> {
         let rest = &self.text[start..];
         let length = rest.find(|c: char| !c.is_ascii_alphanumeric() && c != '_');
         let (word, after) = rest.split_at(length.unwrap_or(rest.len()));
@@ -94,9 +94,12 @@ impl<'a> Lexer<'a> {
             let position = self.names.partition_point(|(name, _)| name.len() > word.len());
             self.names.insert(position, (word, Token::Variable));
         } else if let Some(advice) = advice::foreign_name(word) {
-            return Err(Flaw::new(&place, advice));
+            return Err(FormulaError::new(&place, advice));
         } else if names::is_library(word) && after.starts_with(".round") {
-            return Err(Flaw::new(&(start..place.end + 6), advice::unknown_sign(after, '.')));
+            return Err(FormulaError::new(
+                &(start..place.end + 6),
+                advice::unknown_sign(after, '.'),
+            ));
         }
         let is_called = after.trim_start().starts_with('(');
         let mut end = start;
@@ -120,7 +123,7 @@ impl<'a> Lexer<'a> {
         Ok(end)
     }
 
-    fn unknown(&self, place: Range<usize>, after: &str, is_called: bool) -> Flaw {
+    fn unknown(&self, place: Range<usize>, after: &str, is_called: bool) -> FormulaError {
         let word = &self.text[place.clone()];
         // Of `np.sine`, it is the last part that is unknown.
         let joint = [".", "::"].into_iter().find(|joint| after.starts_with(joint));
@@ -138,12 +141,12 @@ impl<'a> Lexer<'a> {
             None if is_defined => advice::unknown_sign(after, '='),
             None => advice::unknown_name(word, is_called, self.scope),
         };
-        Flaw::new(&place, reason)
+        FormulaError::new(&place, reason)
     }
 }
 
 /// In a pasted `n/N`, the two letters are not one variable.
-pub(super) fn mixed_case(tokens: &[Placed], cased: &str) -> Option<Flaw> {
+pub(super) fn mixed_case(tokens: &[Placed], cased: &str) -> Option<FormulaError> {
     let variables = tokens.iter().filter(|(token, _)| matches!(token, Token::Variable));
     let names = variables.map(|(_, place)| (&cased[place.clone()], place));
     let (name, place) = names.clone().find(|(name, _)| {
@@ -152,5 +155,5 @@ pub(super) fn mixed_case(tokens: &[Placed], cased: &str) -> Option<Flaw> {
     })?;
     let lower = name.to_ascii_lowercase();
     let reason = format!("`{name}` could be {lower} or a constant; write {lower}, or its number");
-    Some(Flaw::new(place, reason))
+    Some(FormulaError::new(place, reason))
 }

@@ -7,47 +7,47 @@ use crate::formula::functions::Function;
 use crate::numbers::Rational;
 
 #[derive(Clone, Debug)]
-pub(crate) struct Node {
-    pub form: Form,
+pub(crate) struct SyntaxNode {
+    pub kind: NodeKind,
     /// In the formula's text.
-    pub place: Range<usize>,
+    pub span: Range<usize>,
 }
 
 #[derive(Clone, Debug)]
-pub(crate) enum Form {
+pub(crate) enum NodeKind {
     Number(Rational),
     Pi,
     E,
     /// A slot: 0 for x or n, 1 for m, and from 2 on for the counters of sums and products.
     Variable(usize),
-    Parentheses(Box<Node>),
-    Negative(Box<Node>),
+    Parentheses(Box<SyntaxNode>),
+    Negative(Box<SyntaxNode>),
     /// Each term, and whether it is subtracted.
-    Sum(Vec<(Node, bool)>),
+    Sum(Vec<(SyntaxNode, bool)>),
     /// Each factor, and whether it divides.
-    Product(Vec<(Node, bool)>),
-    Power(Box<Node>, Box<Node>),
-    Call(&'static Function, Box<Node>),
-    Abs(Box<Node>),
-    Min(Box<Node>, Box<Node>),
-    Max(Box<Node>, Box<Node>),
-    If(Box<Choice>),
+    Product(Vec<(SyntaxNode, bool)>),
+    Power(Box<SyntaxNode>, Box<SyntaxNode>),
+    Call(&'static Function, Box<SyntaxNode>),
+    Abs(Box<SyntaxNode>),
+    Min(Box<SyntaxNode>, Box<SyntaxNode>),
+    Max(Box<SyntaxNode>, Box<SyntaxNode>),
+    If(Box<Conditional>),
     /// Only in a formula of indices.
     Discrete(Box<Discrete>),
 }
 
 /// `if(left < right, then, otherwise)`
 #[derive(Clone, Debug)]
-pub(crate) struct Choice {
-    pub left: Node,
-    pub comparison: Comparison,
-    pub right: Node,
-    pub then: Node,
-    pub otherwise: Node,
+pub(crate) struct Conditional {
+    pub left: SyntaxNode,
+    pub comparison: ComparisonOperator,
+    pub right: SyntaxNode,
+    pub then: SyntaxNode,
+    pub otherwise: SyntaxNode,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Comparison {
+pub(crate) enum ComparisonOperator {
     Less,
     LessOrEqual,
     Greater,
@@ -56,7 +56,7 @@ pub(crate) enum Comparison {
     Equal,
 }
 
-impl Comparison {
+impl ComparisonOperator {
     pub fn holds(self, left_to_right: Ordering) -> bool {
         match self {
             Self::Less => left_to_right.is_lt(),
@@ -71,17 +71,17 @@ impl Comparison {
 /// What takes whole numbers, or gives them.
 #[derive(Clone, Debug)]
 pub(crate) enum Discrete {
-    Factorial(Node),
-    Binomial(Node, Node),
-    Bernoulli(Node),
-    Whole(Whole, Node),
-    Mod(Node, Node),
+    Factorial(SyntaxNode),
+    Binomial(SyntaxNode, SyntaxNode),
+    Bernoulli(SyntaxNode),
+    Whole(IntegerRounding, SyntaxNode),
+    Mod(SyntaxNode, SyntaxNode),
     Fold(Fold),
 }
 
 /// A way to a whole number.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Whole {
+pub(crate) enum IntegerRounding {
     Floor,
     Ceil,
     /// A half goes away from zero.
@@ -95,23 +95,27 @@ pub(crate) struct Fold {
     pub slot: usize,
     /// Where the counter is named, which no other fold shares.
     pub counter: Range<usize>,
-    pub first: Node,
-    pub last: Node,
-    pub term: Node,
+    pub first: SyntaxNode,
+    pub last: SyntaxNode,
+    pub term: SyntaxNode,
 }
 
-impl Node {
+impl SyntaxNode {
     pub fn children(&self) -> Vec<&Self> {
-        match &self.form {
-            Form::Number(_) | Form::Pi | Form::E | Form::Variable(_) => Vec::new(),
-            Form::Parentheses(inner)
-            | Form::Negative(inner)
-            | Form::Call(_, inner)
-            | Form::Abs(inner) => vec![inner],
-            Form::Sum(links) | Form::Product(links) => links.iter().map(|(link, _)| link).collect(),
-            Form::Power(x, y) | Form::Min(x, y) | Form::Max(x, y) => vec![x, y],
-            Form::If(choice) => vec![&choice.left, &choice.right, &choice.then, &choice.otherwise],
-            Form::Discrete(discrete) => match &**discrete {
+        match &self.kind {
+            NodeKind::Number(_) | NodeKind::Pi | NodeKind::E | NodeKind::Variable(_) => Vec::new(),
+            NodeKind::Parentheses(inner)
+            | NodeKind::Negative(inner)
+            | NodeKind::Call(_, inner)
+            | NodeKind::Abs(inner) => vec![inner],
+            NodeKind::Sum(links) | NodeKind::Product(links) => {
+                links.iter().map(|(link, _)| link).collect()
+            }
+            NodeKind::Power(x, y) | NodeKind::Min(x, y) | NodeKind::Max(x, y) => vec![x, y],
+            NodeKind::If(choice) => {
+                vec![&choice.left, &choice.right, &choice.then, &choice.otherwise]
+            }
+            NodeKind::Discrete(discrete) => match &**discrete {
                 Discrete::Factorial(x) | Discrete::Bernoulli(x) | Discrete::Whole(_, x) => vec![x],
                 Discrete::Binomial(x, y) | Discrete::Mod(x, y) => vec![x, y],
                 Discrete::Fold(fold) => vec![&fold.first, &fold.last, &fold.term],
@@ -121,14 +125,14 @@ impl Node {
 
     /// Whether the variable in this slot occurs.
     pub fn uses(&self, slot: usize) -> bool {
-        match self.form {
-            Form::Variable(own) => own == slot,
+        match self.kind {
+            NodeKind::Variable(own) => own == slot,
             _ => self.children().into_iter().any(|child| child.uses(slot)),
         }
     }
 
     pub fn fold(&self) -> Option<&Fold> {
-        let Form::Discrete(discrete) = &self.form else { return None };
+        let NodeKind::Discrete(discrete) = &self.kind else { return None };
         if let Discrete::Fold(fold) = &**discrete { Some(fold) } else { None }
     }
 }

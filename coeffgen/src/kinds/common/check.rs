@@ -1,27 +1,27 @@
 //! The one check of a request, and the one way from there to its table.
 
-use super::{Failure, Job, cost, explain, integers};
+use super::{Job, JobError, cost, explain, integers};
 use crate::error::{Error, Result};
 use crate::limits::Budget;
 use crate::maths::Values;
-use crate::maths::expand::Expander;
-use crate::request::{Number, Reader, Recipe, Request, key, name};
+use crate::maths::expand::SeedExpander;
+use crate::request::{EntryType, Recipe, Request, SettingsReader, key, name};
 use crate::sorted::sort_by;
 #[cfg(feature = "cli")]
 use crate::table::Plot;
-use crate::table::{Outline, Table};
+use crate::table::{Table, TableOutline};
 use crate::text::listed;
 use crate::{kinds, work};
 
 /// A request that is ready to be computed.
-pub(crate) struct Checked {
+pub(crate) struct CheckedRequest {
     pub recipe: Recipe,
-    pub outline: Outline,
+    pub outline: TableOutline,
     job: Box<dyn Job>,
     budget: Budget,
 }
 
-pub(crate) fn check(request: &Request, budget: Budget) -> Result<Checked> {
+pub(crate) fn check(request: &Request, budget: Budget) -> Result<CheckedRequest> {
     let kind = kinds::named(request.kind).expect("a request is made from a kind");
     let position = |name: &str| kind.keys().position(|key| key.name == name);
     let given = request.settings.iter().map(|(name, _)| *name);
@@ -30,20 +30,20 @@ pub(crate) fn check(request: &Request, budget: Budget) -> Result<Checked> {
     if let Some(stray) = given.into_iter().find(|name| position(name).is_none()) {
         let own = listed(kind.own_keys.iter().map(|key| format!("`{key}`")), "and");
         let message = format!("{} takes no `{stray}`; its own settings are {own}", kind.name);
-        return Err(Error::about(stray, message));
+        return Err(Error::for_key(stray, message));
     }
 
-    let mut reader = Reader::new(request, budget);
+    let mut reader = SettingsReader::new(request, budget);
     let job = work::metered(budget.allowance, || (kind.read)(&mut reader))
         .map_err(|_| cost::exhausted("the formula", budget))??;
     let name = reader.text(key::NAME).unwrap_or(kind.name);
     name::check(name)?;
     if name != kind.name {
-        reader.spell(key::NAME, name);
+        reader.record(key::NAME, name);
     }
     let outline = job.outline();
     cost::check(&*job, &outline, budget)?;
-    let mut settings = std::mem::take(&mut reader.spelled);
+    let mut settings = std::mem::take(&mut reader.recorded);
     sort_by(&mut settings, |a, b| position(a.0.name).cmp(&position(b.0.name)));
     let recipe = Recipe {
         kind: kind.name,
@@ -53,19 +53,19 @@ pub(crate) fn check(request: &Request, budget: Budget) -> Result<Checked> {
         standalone: reader.switch(key::STANDALONE)?,
         settings,
     };
-    Ok(Checked { recipe, outline, job, budget })
+    Ok(CheckedRequest { recipe, outline, job, budget })
 }
 
-impl Checked {
+impl CheckedRequest {
     pub fn compute(&mut self) -> Result<Table> {
         let mut table = Table::new(self.recipe.clone(), self.outline.axes.clone());
         match work::metered(self.budget.allowance, || self.fill(&mut table)) {
             Ok(Ok(())) => {}
-            Ok(Err(Failure::Entry(fault))) => {
+            Ok(Err(JobError::Entry(fault))) => {
                 return Err(explain::fault(&*self.job, &table, fault));
             }
-            Ok(Err(Failure::Refused(error))) => return Err(error),
-            Err(_) => return Err(cost::exhausted(self.job.levers(), self.budget)),
+            Ok(Err(JobError::Other(error))) => return Err(error),
+            Err(_) => return Err(cost::exhausted(self.job.settings_to_reduce(), self.budget)),
         }
         #[cfg(feature = "emit")]
         {
@@ -74,12 +74,12 @@ impl Checked {
         Ok(table)
     }
 
-    fn fill(&mut self, table: &mut Table) -> Result<(), Failure> {
+    fn fill(&mut self, table: &mut Table) -> Result<(), JobError> {
         self.job.compute(table)?;
-        let Number::Closed { r#type, expand } = table.recipe.number else { return Ok(()) };
+        let EntryType::ClosedForm { r#type, expand } = table.recipe.number else { return Ok(()) };
         for column in table.columns.iter_mut().filter(|_| expand) {
             if let Values::Exact(forms) = &mut column.values {
-                let mut expander = Expander::new();
+                let mut expander = SeedExpander::new();
                 for form in forms.iter_mut().filter(|form| form.has_seeds()) {
                     *form = expander.expand(form)?;
                 }
@@ -91,7 +91,7 @@ impl Checked {
     #[cfg(feature = "cli")]
     pub fn plot(&self, table: &Table) -> Result<Plot> {
         work::metered(self.budget.allowance, || self.job.plot(table))
-            .map_err(|_| cost::exhausted(self.job.levers(), self.budget))?
+            .map_err(|_| cost::exhausted(self.job.settings_to_reduce(), self.budget))?
     }
 }
 
@@ -104,7 +104,8 @@ mod tests {
     #[test]
     fn what_an_estimate_lets_through_is_stopped_by_the_count() {
         let allowance = Allowance { nanoseconds: 20_000_000, bytes: 1_000_000 };
-        let budget = Budget { seconds: f64::MAX, bytes: f64::MAX, allowance, ..limits::PROGRAM };
+        let budget =
+            Budget { seconds: f64::MAX, bytes: f64::MAX, allowance, ..limits::PROGRAM_BUDGET };
         // Each would take minutes.
         let requests = [
             Request::table().m(3).l(200).n(0..100_000).digits(1000),

@@ -4,8 +4,8 @@ use super::Job;
 use crate::error::{Error, Result};
 use crate::limits::{self, Budget};
 use crate::maths::Rounding;
-use crate::request::Number;
-use crate::table::Outline;
+use crate::request::EntryType;
+use crate::table::TableOutline;
 
 #[derive(Clone, Copy, Default)]
 pub(in crate::kinds) struct Cost {
@@ -14,7 +14,7 @@ pub(in crate::kinds) struct Cost {
 }
 
 impl Cost {
-    pub fn work(nanoseconds: f64) -> Self {
+    pub fn time(nanoseconds: f64) -> Self {
         Self { nanoseconds, bytes: 0.0 }
     }
 
@@ -32,17 +32,17 @@ impl Cost {
 }
 
 /// Refuses a job that is over the budget.
-pub(super) fn check(job: &dyn Job, outline: &Outline, budget: Budget) -> Result<()> {
-    let (entries, number) = (outline.rows(), outline.number);
-    let refuse = |reason: String| Err(too_large(&reason, job.levers(), budget));
+pub(super) fn check(job: &dyn Job, outline: &TableOutline, budget: Budget) -> Result<()> {
+    let (entries, number) = (outline.row_count(), outline.number);
+    let refuse = |reason: String| Err(too_large(&reason, job.settings_to_reduce(), budget));
     let most = match number.rounding() {
         Some(_) => budget.entries,
-        None => budget.entries.min(limits::EXACT_ENTRIES),
+        None => budget.entries.min(limits::MAX_EXACT_ENTRIES),
     };
     if entries > most {
         return refuse(format!("{entries} entries of type {number} are past the limit of {most}"));
     }
-    let cost = total(job);
+    let cost = total_cost(job);
     if cost.bytes > budget.bytes {
         let (size, most) = (cost.bytes / 1e6, budget.bytes / 1e6);
         return refuse(format!("this would be about {size:.0} MB, past the limit of {most:.0} MB"));
@@ -64,12 +64,12 @@ fn too_large(reason: &str, levers: &str, budget: Budget) -> Error {
 }
 
 /// The job's own estimate, and the printing of its entries.
-pub(in crate::kinds) fn total(job: &dyn Job) -> Cost {
+pub(in crate::kinds) fn total_cost(job: &dyn Job) -> Cost {
     let outline = job.outline();
-    let entries = outline.rows() as f64;
+    let entries = outline.row_count() as f64;
     let (nanoseconds, bytes) = match outline.number.rounding() {
         Some(Rounding::Decimal { digits }) => {
-            (3.0 * product(working_bits(outline.number)), digits as f64 + 10.0)
+            (3.0 * multiplication_nanoseconds(working_bits(outline.number)), digits as f64 + 10.0)
         }
         Some(Rounding::F64x2 | Rounding::F32x2) => (60.0, 48.0),
         Some(_) => (30.0, 24.0),
@@ -78,7 +78,7 @@ pub(in crate::kinds) fn total(job: &dyn Job) -> Cost {
     job.cost().plus(Cost { nanoseconds: entries * nanoseconds, bytes: entries * bytes })
 }
 
-pub(in crate::kinds) fn working_bits(number: Number) -> f64 {
+pub(in crate::kinds) fn working_bits(number: EntryType) -> f64 {
     match number.rounding() {
         Some(Rounding::Decimal { digits }) => 128.0 + 3.33 * digits as f64,
         _ => 192.0,
@@ -86,18 +86,18 @@ pub(in crate::kinds) fn working_bits(number: Number) -> f64 {
 }
 
 /// Nanoseconds for an operation on a ball and a small integer.
-pub(in crate::kinds) fn sum(bits: f64) -> f64 {
+pub(in crate::kinds) fn addition_nanoseconds(bits: f64) -> f64 {
     50.0 + bits / 32.0
 }
 
 /// Nanoseconds for a product of two balls, and a sum.
-pub(in crate::kinds) fn product(bits: f64) -> f64 {
-    2.0 * sum(bits) + 2.0 * (bits / 64.0).powf(1.75)
+pub(in crate::kinds) fn multiplication_nanoseconds(bits: f64) -> f64 {
+    2.0 * addition_nanoseconds(bits) + 2.0 * (bits / 64.0).powf(1.75)
 }
 
 /// Nanoseconds for a quotient of gamma functions as a series.
-pub(in crate::kinds) fn gamma(order: f64, bits: f64) -> f64 {
-    (order + 2.0) * bits * 4.0 * sum(bits)
-        + (order * order + bits / 2.0) * product(bits)
+pub(in crate::kinds) fn gamma_series_nanoseconds(order: f64, bits: f64) -> f64 {
+    (order + 2.0) * bits * 4.0 * addition_nanoseconds(bits)
+        + (order * order + bits / 2.0) * multiplication_nanoseconds(bits)
         + bits.powi(3) / 8000.0
 }

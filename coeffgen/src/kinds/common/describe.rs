@@ -4,16 +4,19 @@ use super::{Job, explain};
 use crate::exact::Constant;
 use crate::formula::latex;
 use crate::maths::Rounding;
-use crate::numbers::Fixed;
-use crate::numbers::precision::LEAST_CEILING;
+use crate::numbers::FixedFormat;
+use crate::numbers::precision::MIN_PRECISION_LIMIT;
 use crate::table::{Description, Table};
 use crate::text::listed;
 
 pub(super) fn describe(job: &dyn Job, table: &Table) -> Description {
     let mut description = job.describe(table);
     if description.states_indices {
-        let ranges: Vec<String> =
-            table.axes.iter().map(|axis| format!("{} = {}", axis.name, axis.spelling())).collect();
+        let ranges: Vec<String> = table
+            .axes
+            .iter()
+            .map(|axis| format!("{} = {}", axis.name, axis.canonical_text()))
+            .collect();
         description.notes.insert(0, format!("Indices: {}.", ranges.join(", ")));
         let fixed = table.axes.iter().filter(|axis| !axis.is_range);
         let fixed: Vec<String> =
@@ -63,14 +66,14 @@ pub(super) fn describe(job: &dyn Job, table: &Table) -> Description {
     description
 }
 
-fn describe_steps(fixed: Fixed, description: &mut Description) {
+fn describe_steps(fixed: FixedFormat, description: &mut Description) {
     if let bits @ 1.. = fixed.fraction_bits {
         let steps = format!("The entries count steps of the type {fixed}, and one step is");
         description.notes.push(format!("{steps} 2^-{bits} = {}.", fixed.step()));
         description.caption += &format!(" {steps} $2^{{-{bits}}}$.");
     }
     if fixed.saturates {
-        let (least, most) = (fixed.least(), fixed.most());
+        let (least, most) = (fixed.min_integer(), fixed.max_integer());
         let clamped = "The type saturates: an entry out of range is clamped to";
         description.notes.push(format!("{clamped} {least} or {most}."));
         description.caption += &format!(" {clamped} ${least}$ or ${most}$.");
@@ -80,7 +83,8 @@ fn describe_steps(fixed: Fixed, description: &mut Description) {
 fn undecided(job: &dyn Job, table: &Table) -> String {
     const MOST_NAMED: usize = 1000;
     let name = |index: &usize| {
-        let name = explain::entry(job, &table.axes, index / table.rows(), index % table.rows());
+        let name =
+            explain::entry(job, &table.axes, index / table.row_count(), index % table.row_count());
         name.trim_start_matches("the entry at ").to_owned()
     };
     let mut names: Vec<String> = table.undecided.iter().take(MOST_NAMED).map(name).collect();
@@ -88,7 +92,7 @@ fn undecided(job: &dyn Job, table: &Table) -> String {
         names.push(format!("and {} more", table.undecided.len() - MOST_NAMED));
     }
     format!(
-        "Undecided, as {LEAST_CEILING} bits could not tell the entry or a part of it from a tie or \
+        "Undecided, as {MIN_PRECISION_LIMIT} bits could not tell the entry or a part of it from a tie or \
          from zero, and rounded as it seems: {}.",
         names.join("; ")
     )

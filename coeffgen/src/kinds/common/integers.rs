@@ -4,9 +4,9 @@ use num_bigint::BigInt;
 
 use super::{Job, explain};
 use crate::error::{Error, Result};
-use crate::exact::{Constant, Evaluator, Exact};
+use crate::exact::{ClosedFormEvaluator, Constant, Exact};
 use crate::maths::{self, Rounding, Values};
-use crate::numbers::whole;
+use crate::numbers::to_rational;
 use crate::request::{Type, key};
 use crate::sorted::sort_by;
 use crate::table::Table;
@@ -16,7 +16,8 @@ pub(super) fn convert(job: &dyn Job, table: &mut Table, r#type: Type) -> Result<
     if r#type == Type::Exact {
         return Ok(());
     }
-    let constants = job.constants().map_or_else(Vec::new, |listed| constants(table, &listed));
+    let constants =
+        job.listed_constants().map_or_else(Vec::new, |listed| constants(table, &listed));
     for (position, column) in table.columns.iter_mut().enumerate() {
         let Values::Exact(forms) = &column.values else { continue };
         let converted = match r#type {
@@ -30,14 +31,15 @@ pub(super) fn convert(job: &dyn Job, table: &mut Table, r#type: Type) -> Result<
             } else {
                 "exact"
             };
-            Error::about(
+            Error::for_key(
                 key::TYPE,
                 format!("{entry} does not fit in {type}; the type {holder} holds it"),
             )
         })?;
     }
-    let forms: Vec<Exact> = constants.iter().map(|c| Exact::term(c.clone(), whole(1))).collect();
-    match maths::round(Evaluator::default().source(&forms), forms.len(), Rounding::F64) {
+    let forms: Vec<Exact> =
+        constants.iter().map(|c| Exact::term(c.clone(), to_rational(1))).collect();
+    match maths::round(ClosedFormEvaluator::default().source(&forms), forms.len(), Rounding::F64) {
         Ok(Values::F64(values)) => table.constants = constants.into_iter().zip(values).collect(),
         Ok(_) => unreachable!("f64 was asked for"),
         Err(fault) => {
@@ -45,7 +47,7 @@ pub(super) fn convert(job: &dyn Job, table: &mut Table, r#type: Type) -> Result<
             let message = format!(
                 "the value of the constant {constant} is too large for f64; the type exact needs none"
             );
-            return Err(Error::about(key::TYPE, message));
+            return Err(Error::for_key(key::TYPE, message));
         }
     }
     Ok(())
@@ -71,7 +73,7 @@ fn flatten<T: for<'a> TryFrom<&'a BigInt>>(
     forms: &[Exact],
     constants: &[Constant],
 ) -> Result<Vec<T>, usize> {
-    let (mut integers, zero) = (Vec::new(), whole(0));
+    let (mut integers, zero) = (Vec::new(), to_rational(0));
     for (index, form) in forms.iter().enumerate() {
         let mut push =
             |integer| T::try_from(integer).map(|fitted| integers.push(fitted)).map_err(|_| index);

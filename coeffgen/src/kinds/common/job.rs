@@ -4,14 +4,14 @@ use super::Cost;
 use crate::error::{Error, Result};
 use crate::exact::{Constant, Exact};
 use crate::maths::{self, Values};
-use crate::numbers::precision::{Fault, Source};
-use crate::request::{Key, Number, Reader, key};
+use crate::numbers::precision::{EnclosureSource, EntryError};
+use crate::request::{EntryType, Key, SettingsReader, key};
 #[cfg(feature = "emit")]
 use crate::table::Description;
 #[cfg(feature = "cli")]
 use crate::table::Plot;
-use crate::table::{Outline, Table};
-use crate::work::Exhausted;
+use crate::table::{Table, TableOutline};
+use crate::work::WorkLimitError;
 
 /// A subcommand that makes a table.
 pub(crate) struct Kind {
@@ -23,7 +23,7 @@ pub(crate) struct Kind {
     /// The keys that say which numbers are wanted.
     pub own_keys: &'static [Key],
     /// Reads and checks those, and the type.
-    pub(in crate::kinds) read: fn(&mut Reader) -> Result<Box<dyn Job>>,
+    pub(in crate::kinds) read: fn(&mut SettingsReader) -> Result<Box<dyn Job>>,
 }
 
 impl Kind {
@@ -39,7 +39,7 @@ impl Kind {
 
 /// A request of one kind that has been read.
 pub(in crate::kinds) trait Job {
-    fn outline(&self) -> Outline;
+    fn outline(&self) -> TableOutline;
 
     /// An estimate, so that what is plainly too large is refused at once. Work is counted anyway.
     fn cost(&self) -> Cost {
@@ -47,19 +47,19 @@ pub(in crate::kinds) trait Job {
     }
 
     /// What a request that is too large should reduce: `the points or the digits`.
-    fn levers(&self) -> &'static str;
+    fn settings_to_reduce(&self) -> &'static str;
 
     /// Fills in a table that has the outline's axes.
-    fn compute(&mut self, table: &mut Table) -> Result<(), Failure>;
+    fn compute(&mut self, table: &mut Table) -> Result<(), JobError>;
 
     /// What messages call an entry, given its indices. By default they list those.
-    fn entry(&self, _column: usize, _indices: &[String]) -> Option<String> {
+    fn entry_name(&self, _column: usize, _indices: &[String]) -> Option<String> {
         None
     }
 
     /// The constants that closed forms in integers list even if they don't occur, or `None` if
     /// those entries are plain integers.
-    fn constants(&self) -> Option<Vec<Constant>> {
+    fn listed_constants(&self) -> Option<Vec<Constant>> {
         Some(vec![Constant::ONE])
     }
 
@@ -73,37 +73,37 @@ pub(in crate::kinds) trait Job {
     }
 }
 
-pub(in crate::kinds) enum Failure {
+pub(in crate::kinds) enum JobError {
     /// Its index counts on through the columns, with one for each row.
-    Entry(Fault),
-    Refused(Error),
+    Entry(EntryError),
+    Other(Error),
 }
 
-impl From<Fault> for Failure {
-    fn from(fault: Fault) -> Self {
+impl From<EntryError> for JobError {
+    fn from(fault: EntryError) -> Self {
         Self::Entry(fault)
     }
 }
 
-impl From<Error> for Failure {
+impl From<Error> for JobError {
     fn from(error: Error) -> Self {
-        Self::Refused(error)
+        Self::Other(error)
     }
 }
 
-impl From<Exhausted> for Failure {
-    fn from(exhausted: Exhausted) -> Self {
-        Self::Refused(exhausted.into())
+impl From<WorkLimitError> for JobError {
+    fn from(exhausted: WorkLimitError) -> Self {
+        Self::Other(exhausted.into())
     }
 }
 
 /// The first `count` numbers of a source, rounded or as closed forms.
-pub(in crate::kinds) fn entries<S: Source>(
+pub(in crate::kinds) fn compute_entries<S: EnclosureSource>(
     source: S,
     count: usize,
-    number: Number,
-    exact: impl FnOnce(&S) -> Result<Vec<Exact>, Exhausted>,
-) -> Result<Values, Fault> {
+    number: EntryType,
+    exact: impl FnOnce(&S) -> Result<Vec<Exact>, WorkLimitError>,
+) -> Result<Values, EntryError> {
     match number.rounding() {
         Some(rounding) => maths::round(source, count, rounding),
         None => Ok(Values::Exact(exact(&source)?)),

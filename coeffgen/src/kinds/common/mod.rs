@@ -10,8 +10,8 @@ mod job;
 pub(super) mod paper;
 
 #[cfg(feature = "emit")]
-pub(crate) use check::Checked;
+pub(crate) use check::CheckedRequest;
 pub(crate) use check::check;
 pub(super) use cost::Cost;
 pub(crate) use job::Kind;
-pub(super) use job::{Failure, Job, entries};
+pub(super) use job::{Job, JobError, compute_entries};

@@ -2,19 +2,19 @@
 
 use num_traits::{Signed, Zero};
 
-use super::Wanted;
-use super::explain::short;
-use super::proof::Proven;
+use super::MinimaxSpec;
+use super::messages::short;
+use super::proof::ProvenFit;
 use crate::formula::latex;
-use crate::maths::fit::Term;
+use crate::maths::fit::CoefficientIndex;
 use crate::maths::{Rounding, Values};
-use crate::numbers::float::nearest_to_ratio;
+use crate::numbers::float::nearest_float_to_ratio;
 use crate::numbers::{Ball, Rational, ratio, rational};
 use crate::table::Description;
 use crate::text::listed;
 
-impl Wanted {
-    pub(super) fn describe(&self, found: &Proven) -> Description {
+impl MinimaxSpec {
+    pub(super) fn describe(&self, found: &ProvenFit) -> Description {
         let (start, end) = (&self.ends.start, &self.ends.end);
         let is_quotient = !found.fit.denominator.is_empty();
         let what = if is_quotient { "rational function" } else { "polynomial" };
@@ -92,11 +92,11 @@ impl Wanted {
         let size = self.centre.stored.abs();
         match self.rounding {
             _ if !self.centre.is_rounded() => size.to_string(),
-            Rounding::F64 => format!("{:?}", nearest_to_ratio::<f64>(&size)),
-            Rounding::F32 => format!("{:?}", nearest_to_ratio::<f32>(&size)),
+            Rounding::F64 => format!("{:?}", nearest_float_to_ratio::<f64>(&size)),
+            Rounding::F32 => format!("{:?}", nearest_float_to_ratio::<f32>(&size)),
             Rounding::Fixed(_) => size.to_string(),
             Rounding::Decimal { .. } => rational::scientific(&size),
-            pair => match Values::of_rationals(pair, &[size]) {
+            pair => match Values::from_rationals(pair, &[size]) {
                 Ok(Values::F64x2(all)) => format!("({:?} + {:?})", all[0][0], all[0][1]),
                 Ok(Values::F32x2(all)) => format!("({:?} + {:?})", all[0][0], all[0][1]),
                 _ => unreachable!("the type holds it"),
@@ -128,7 +128,7 @@ impl Wanted {
         }
     }
 
-    fn form_in_latex(&self, found: &Proven) -> String {
+    fn form_in_latex(&self, found: &ProvenFit) -> String {
         let t = match self.centre.is_rounded() {
             true => "(x - x_0)".to_owned(),
             false => self.variable(&latex::inline(&self.centre.stored.abs())),
@@ -148,7 +148,7 @@ impl Wanted {
     }
 
     /// What became of the settings that the type may not hold.
-    fn given(&self, found: &Proven) -> Vec<String> {
+    fn given(&self, found: &ProvenFit) -> Vec<String> {
         let (number, mut notes) = (self.number(), Vec::new());
         let terms = |powers: &[usize]| match powers {
             [power] => format!("term of power {power} is"),
@@ -170,9 +170,11 @@ impl Wanted {
                 terms(&self.fix.rounded)
             ));
         }
-        let name = |term: &Term| match term {
-            Term::Numerator(power) => format!("coefficient {power}"),
-            Term::Denominator(power) => format!("the denominator's coefficient {power}"),
+        let name = |term: &CoefficientIndex| match term {
+            CoefficientIndex::Numerator(power) => format!("coefficient {power}"),
+            CoefficientIndex::Denominator(power) => {
+                format!("the denominator's coefficient {power}")
+            }
         };
         if !found.fit.saturated.is_empty() {
             let names = listed(found.fit.saturated.iter().map(name), "and");

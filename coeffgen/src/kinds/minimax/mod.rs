@@ -2,42 +2,42 @@
 
 #[cfg(feature = "emit")]
 mod describe;
-mod explain;
-mod given;
+mod fixed_terms;
+mod messages;
 #[cfg(feature = "cli")]
 mod plot;
 mod proof;
 mod read;
 mod search;
 
-use self::given::{Centre, Fix};
-use self::proof::{Evaluator, Proven};
-use super::common::{Failure, Job, Kind};
+use self::fixed_terms::{ExpansionCentre, FixedTerms};
+use self::proof::{FitEvaluator, ProvenFit};
+use super::common::{Job, JobError, Kind};
 use crate::axis::Axis;
-use crate::formula::{Ends, Expression, Formula};
+use crate::formula::{Endpoints, Expression, Formula};
 use crate::limits;
 use crate::maths::{Rounding, Values};
 use crate::numbers::Rational;
-use crate::request::{Key, Number, Takes, key};
-use crate::table::{Column, Extent, Figure, Outline, Role, Table};
+use crate::request::{EntryType, Key, ValueKind, key};
+use crate::table::{Column, ColumnExtent, ColumnRole, Statistic, Table, TableOutline};
 
 const DEGREE: Key = Key::new(
     "degree",
-    Takes::Text("N|P/Q"),
+    ValueKind::Text("N|P/Q"),
     "The highest power; or those of a numerator and a denominator",
 );
 const TOLERANCE: Key =
     key::TOLERANCE.with_help("Take the lowest degree whose error bound meets this");
 const POWERS: Key =
-    Key::new("powers", Takes::List("odd|even|1,2,5"), "Which powers are free; the rest are 0");
+    Key::new("powers", ValueKind::List("odd|even|1,2,5"), "Which powers are free; the rest are 0");
 const FIX: Key =
-    Key::new("fix", Takes::Text("POLYNOMIAL"), "Terms to keep as given, such as \"1 + x\"");
+    Key::new("fix", ValueKind::Text("POLYNOMIAL"), "Terms to keep as given, such as \"1 + x\"");
 const CENTRE: Key = Key {
     alias: Some("center"),
-    ..Key::new("centre", Takes::Text("C"), "Use powers of x - C, in --fix too [default: 0]")
+    ..Key::new("centre", ValueKind::Text("C"), "Use powers of x - C, in --fix too [default: 0]")
 };
 const CHEBYSHEV: Key =
-    Key::new("chebyshev", Takes::Switch, "Use Chebyshev polynomials, as high degrees need");
+    Key::new("chebyshev", ValueKind::Switch, "Use Chebyshev polynomials, as high degrees need");
 
 pub(crate) static KIND: Kind = Kind {
     name: "minimax",
@@ -59,111 +59,114 @@ pub(crate) static KIND: Kind = Kind {
         CHEBYSHEV,
         key::PLOT,
     ],
-    read: |reader| Ok(Box::new(Minimax { wanted: read::read(reader)?, found: None })),
+    read: |reader| Ok(Box::new(MinimaxJob { wanted: read::read(reader)?, found: None })),
 };
 
 /// A request that has been read.
-struct Wanted {
+struct MinimaxSpec {
     formula: Formula,
     f: Expression,
-    ends: Ends,
-    size: Size,
+    ends: Endpoints,
+    size: DegreeChoice,
     is_relative: bool,
-    powers: Powers,
-    fix: Fix,
-    centre: Centre,
+    powers: FreePowers,
+    fix: FixedTerms,
+    centre: ExpansionCentre,
     is_chebyshev: bool,
     rounding: Rounding,
 }
 
-enum Size {
+enum DegreeChoice {
     /// Of the numerator and the denominator.
     Degrees([usize; 2]),
     Tolerance(Rational),
 }
 
-enum Powers {
+enum FreePowers {
     All,
     /// Those that leave this when divided by 2.
     Parity(usize),
     Listed(Vec<usize>),
 }
 
-struct Minimax {
-    wanted: Wanted,
-    found: Option<Proven>,
+struct MinimaxJob {
+    wanted: MinimaxSpec,
+    found: Option<ProvenFit>,
 }
 
-impl Wanted {
-    fn number(&self) -> Number {
-        Number::Rounded(self.rounding)
+impl MinimaxSpec {
+    fn number(&self) -> EntryType {
+        EntryType::Rounded(self.rounding)
     }
 
     fn has_function(&self) -> bool {
         matches!(self.rounding, Rounding::F64 | Rounding::F32)
     }
 
-    fn most_degree(&self) -> usize {
-        if self.is_chebyshev { limits::CHEBYSHEV_DEGREE } else { limits::POWERS_DEGREE }
+    fn max_degree(&self) -> usize {
+        if self.is_chebyshev { limits::MAX_CHEBYSHEV_DEGREE } else { limits::MAX_MONOMIAL_DEGREE }
     }
 
     fn is_free(&self, power: usize) -> bool {
         let is_chosen = match &self.powers {
-            Powers::All => true,
-            Powers::Parity(parity) => power % 2 == *parity,
-            Powers::Listed(powers) => powers.contains(&power),
+            FreePowers::All => true,
+            FreePowers::Parity(parity) => power % 2 == *parity,
+            FreePowers::Listed(powers) => powers.contains(&power),
         };
         is_chosen && !self.fix.powers.contains(&power)
     }
 }
 
-impl Job for Minimax {
-    fn outline(&self) -> Outline {
+impl Job for MinimaxJob {
+    fn outline(&self) -> TableOutline {
         let wanted = &self.wanted;
         let [above, below] = match wanted.size {
-            Size::Degrees(degrees) => degrees,
-            Size::Tolerance(_) => [wanted.most_degree(), 0],
+            DegreeChoice::Degrees(degrees) => degrees,
+            DegreeChoice::Tolerance(_) => [wanted.max_degree(), 0],
         };
-        let mut roles = vec![Role::COEFFICIENT];
-        roles.extend((below > 0).then_some(Role::DENOMINATOR));
+        let mut roles = vec![ColumnRole::COEFFICIENT];
+        roles.extend((below > 0).then_some(ColumnRole::DENOMINATOR));
         let axis = Axis::range("n", 0..above.max(below) + 1);
-        Outline { roles, has_function: true, ..Outline::new(wanted.number(), [axis]) }
+        TableOutline { roles, has_function: true, ..TableOutline::new(wanted.number(), [axis]) }
     }
 
-    fn levers(&self) -> &'static str {
+    fn settings_to_reduce(&self) -> &'static str {
         "the degree, the digits or the interval"
     }
 
-    fn compute(&mut self, table: &mut Table) -> Result<(), Failure> {
+    fn compute(&mut self, table: &mut Table) -> Result<(), JobError> {
         let wanted = &self.wanted;
         let found = self.found.insert(wanted.search()?);
         let (numerator, denominator) = (&found.fit.numerator, &found.fit.denominator);
         table.axes[0].len = numerator.len().max(denominator.len());
-        for (role, part) in [(Role::COEFFICIENT, numerator), (Role::DENOMINATOR, denominator)] {
+        for (role, part) in
+            [(ColumnRole::COEFFICIENT, numerator), (ColumnRole::DENOMINATOR, denominator)]
+        {
             let is_whole = part.len() == table.axes[0].len;
-            let extent = if is_whole { Extent::Whole } else { Extent::First(part.len()) };
+            let extent =
+                if is_whole { ColumnExtent::AllRows } else { ColumnExtent::FirstRows(part.len()) };
             if !part.is_empty() {
-                let values = Values::of_rationals(wanted.rounding, part)?;
+                let values = Values::from_rationals(wanted.rounding, part)?;
                 table.columns.push(Column { role, values, extent });
             }
         }
         (table.max_error, table.is_relative) = (Some(found.max_error), wanted.is_relative);
         match &found.evaluator {
-            Evaluator::Horner(routine) => table.routine = Some(routine.clone()),
-            Evaluator::Clenshaw(mapping) => table.clenshaw = Some(*mapping),
-            Evaluator::None => {}
+            FitEvaluator::Horner(routine) => table.routine = Some(routine.clone()),
+            FitEvaluator::Clenshaw(mapping) => table.clenshaw = Some(*mapping),
+            FitEvaluator::None => {}
         }
-        table.figures = vec![
-            ("degree", Figure::Count(numerator.len() - 1)),
-            ("max_error", Figure::Bound(Some(found.max_error))),
-            ("approximation_error", Figure::Bound(Some(found.approximation_error))),
-            ("least_error", Figure::Float(found.least_error())),
+        table.statistics = vec![
+            ("degree", Statistic::Count(numerator.len() - 1)),
+            ("max_error", Statistic::Bound(Some(found.max_error))),
+            ("approximation_error", Statistic::Bound(Some(found.approximation_error))),
+            ("least_error", Statistic::Float(found.least_error())),
         ];
         table.notes.extend(wanted.remark(found));
         Ok(())
     }
 
-    fn entry(&self, column: usize, indices: &[String]) -> Option<String> {
+    fn entry_name(&self, column: usize, indices: &[String]) -> Option<String> {
         let owner = if column == 0 { "" } else { " of the denominator" };
         Some(format!("coefficient {}{owner}", indices[0]))
     }

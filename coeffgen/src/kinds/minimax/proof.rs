@@ -2,37 +2,37 @@
 
 use num_traits::Zero;
 
-use super::Wanted;
-use super::given::ample_bits;
+use super::MinimaxSpec;
+use super::fixed_terms::ample_bits;
 use crate::formula::{Expression, Symbolic};
-use crate::kinds::common::Failure;
+use crate::kinds::common::JobError;
 use crate::maths::Rounding;
 use crate::maths::fit::Fit;
-use crate::maths::prover::{self, Goal, Obstacle, Proof};
-use crate::maths::routine::{Routine, Scalar};
-use crate::maths::series::{Clenshaw, Mapping};
-use crate::numbers::float::{nearest_to_ratio, power_of_two};
-use crate::numbers::{Ball, Bound, Float, Magnitude, Rational, ratio};
+use crate::maths::prover::{self, AnalysisError, ProofGoal, ProvenMaximum};
+use crate::maths::routine::{Routine, ScalarType};
+use crate::maths::series::{ClenshawAnalysis, ClenshawMapping};
+use crate::numbers::float::{nearest_float_to_ratio, power_of_two};
+use crate::numbers::{Ball, ErrorBound, Magnitude, NativeFloat, Rational, ratio};
 
 /// To show that there is a bound at all.
-pub(super) const ANY: Goal = Goal { enough: Magnitude::INFINITE, gap_bits: 0 };
+pub(super) const ANY: ProofGoal = ProofGoal { sufficient_bound: Magnitude::INFINITE, gap_bits: 0 };
 
-pub(super) struct Proven {
+pub(super) struct ProvenFit {
     pub fit: Fit,
-    pub evaluator: Evaluator,
-    pub approximation_error: Bound,
-    pub max_error: Bound,
+    pub evaluator: FitEvaluator,
+    pub approximation_error: ErrorBound,
+    pub max_error: ErrorBound,
     /// What `max_error` is rounded up from.
     pub total: Magnitude,
 }
 
-pub(super) enum Evaluator {
+pub(super) enum FitEvaluator {
     Horner(Routine),
-    Clenshaw(Mapping),
+    Clenshaw(ClenshawMapping),
     None,
 }
 
-impl Proven {
+impl ProvenFit {
     pub fn degree(&self) -> usize {
         self.fit.numerator.len() - 1
     }
@@ -48,25 +48,25 @@ impl Proven {
 
     /// Rounded down by enough that its shortest decimal is below it too.
     pub fn least_error(&self) -> f64 {
-        let least = nearest_to_ratio::<f64>(&self.fit.least_error).min(f64::MAX);
+        let least = nearest_float_to_ratio::<f64>(&self.fit.least_error).min(f64::MAX);
         if least.is_normal() { least * (1.0 - power_of_two(-50)) } else { 0.0 }
     }
 
     pub fn is_mostly_rounding(&self) -> bool {
-        self.total > self.fit.real_error.max(self.fit.noise.shifted(12)).shifted(1)
+        self.total > self.fit.real_error.max(self.fit.noise_floor.mul_pow2(12)).mul_pow2(1)
     }
 
     /// Whether the bound does, as the file states it.
     pub fn meets(&self, tolerance: &Rational) -> bool {
         let stated = match self.max_error.to_f64() {
             float if float.is_normal() => Ball::float(float, 64),
-            _ => Ball::magnitude(self.total + self.total.shifted(-40), 64),
+            _ => Ball::from_magnitude(self.total + self.total.mul_pow2(-40), 64),
         };
-        stated.to_rational().is_some_and(|stated| stated <= *tolerance)
+        stated.midpoint_to_rational().is_some_and(|stated| stated <= *tolerance)
     }
 }
 
-impl Wanted {
+impl MinimaxSpec {
     /// The fit as a function of x, and its denominator.
     pub(super) fn expressions(&self, fit: &Fit) -> (Expression, Option<Expression>) {
         if self.is_chebyshev {
@@ -88,109 +88,119 @@ impl Wanted {
     }
 
     /// The proof, or a place where the denominator may be 0.
-    pub(super) fn approximation_error(&self, fit: &Fit) -> Result<Result<Proof, Ball>, Failure> {
+    pub(super) fn approximation_error(
+        &self,
+        fit: &Fit,
+    ) -> Result<Result<ProvenMaximum, Ball>, JobError> {
         let (approximation, denominator) = self.expressions(fit);
         if let Some(denominator) = denominator {
             match self.largest(&(Expression::from(1) / denominator), ANY) {
                 Ok(_) => {}
-                Err(Obstacle::At { place, .. }) => return Ok(Err(place)),
+                Err(AnalysisError::At { place, .. }) => return Ok(Err(place)),
                 Err(obstacle) => return Err(self.obstructed(&obstacle)),
             }
         }
         if self.is_relative && fit.error > Magnitude::power_of_two(-1) {
             // Beside a zero that keeps its sign, the search settles for an error of 1.
             let t = Expression::Variable - Expression::from(self.centre.stored.clone());
-            let mut factor = vec![Rational::zero(); fit.order];
+            let mut factor = vec![Rational::zero(); fit.zero_order];
             factor.push(ratio(1, 1));
             let reciprocal = Expression::polynomial(&factor, t) / self.f.clone();
             self.largest(&reciprocal, ANY).map_err(|obstacle| self.vanishing(&obstacle))?;
         }
-        let error = prover::error(&self.f, &approximation, self.is_relative);
+        let error = prover::error_expression(&self.f, &approximation, self.is_relative);
         // An error that is exactly 0 may have no proof but of being tiny.
-        let enough = if fit.error <= fit.noise.shifted(-4) {
-            fit.noise.shifted(-3)
+        let enough = if fit.error <= fit.noise_floor.mul_pow2(-4) {
+            fit.noise_floor.mul_pow2(-3)
         } else {
             Magnitude::ZERO
         };
-        let proof = self.largest(&error, Goal { enough, gap_bits: 14 });
+        let proof = self.largest(&error, ProofGoal { sufficient_bound: enough, gap_bits: 14 });
         Ok(Ok(proof.map_err(|obstacle| self.vanishing(&obstacle))?))
     }
 
     /// Once f and the fit are known to have bounds, only a zero of f can deny a relative error one.
-    fn vanishing(&self, obstacle: &Obstacle) -> Failure {
+    fn vanishing(&self, obstacle: &AnalysisError) -> JobError {
         match obstacle {
-            Obstacle::At { place, .. } if self.is_relative => self.zero(place).into(),
+            AnalysisError::At { place, .. } if self.is_relative => self.zero(place).into(),
             _ => self.obstructed(obstacle),
         }
     }
 
-    pub(super) fn with_evaluator(&self, mut fit: Fit, proof: &Proof) -> Result<Proven, Failure> {
-        if fit.order > 0 && proof.upper >= Magnitude::ONE {
+    pub(super) fn with_evaluator(
+        &self,
+        mut fit: Fit,
+        proof: &ProvenMaximum,
+    ) -> Result<ProvenFit, JobError> {
+        if fit.zero_order > 0 && proof.upper >= Magnitude::ONE {
             fit.least_error = Rational::zero();
         }
         let (evaluator, total) = match self.rounding {
-            Rounding::F64 => self.evaluator::<f64>(Scalar::F64, &fit, proof)?,
-            Rounding::F32 => self.evaluator::<f32>(Scalar::F32, &fit, proof)?,
-            _ => (Evaluator::None, proof.upper),
+            Rounding::F64 => self.evaluator::<f64>(ScalarType::F64, &fit, proof)?,
+            Rounding::F32 => self.evaluator::<f32>(ScalarType::F32, &fit, proof)?,
+            _ => (FitEvaluator::None, proof.upper),
         };
         let max_error = match self.rounding {
-            Rounding::F32 => Bound::new::<f32>(total),
-            _ => Bound::new::<f64>(total),
+            Rounding::F32 => ErrorBound::new::<f32>(total),
+            _ => ErrorBound::new::<f64>(total),
         };
-        match (max_error, Bound::new::<f64>(proof.upper)) {
+        match (max_error, ErrorBound::new::<f64>(proof.upper)) {
             (Some(max_error), Some(approximation_error)) => {
-                Ok(Proven { fit, evaluator, approximation_error, max_error, total })
+                Ok(ProvenFit { fit, evaluator, approximation_error, max_error, total })
             }
             _ => Err(self.overflow().into()),
         }
     }
 
     /// The function, and a bound at every float from the one nearest to each end.
-    fn evaluator<F: Float>(
+    fn evaluator<F: NativeFloat>(
         &self,
-        scalar: Scalar,
+        scalar: ScalarType,
         fit: &Fit,
-        proof: &Proof,
-    ) -> Result<(Evaluator, Magnitude), Failure> {
-        let float = |value: &Rational| -> f64 { nearest_to_ratio::<F>(value).into() };
+        proof: &ProvenMaximum,
+    ) -> Result<(FitEvaluator, Magnitude), JobError> {
+        let float = |value: &Rational| -> f64 { nearest_float_to_ratio::<F>(value).into() };
         let floats = |part: &[Rational]| part.iter().map(float).collect::<Vec<f64>>();
-        let nearest =
-            self.end_balls().map(|end| end.midpoint().to_rational().map_or(0.0, |end| float(&end)));
+        let nearest = self
+            .end_balls()
+            .map(|end| end.midpoint().midpoint_to_rational().map_or(0.0, |end| float(&end)));
         if !nearest.iter().all(|end| end.is_finite()) {
             return Err(self.unsuited_interval().into());
         }
         let (evaluator, rounding) = if self.is_chebyshev {
-            let mapping = Mapping::new::<F>(&self.ends).ok_or_else(|| self.unsuited_interval())?;
-            let clenshaw = Clenshaw::new::<F>(&mapping, &floats(&fit.numerator));
+            let mapping =
+                ClenshawMapping::new::<F>(&self.ends).ok_or_else(|| self.unsuited_interval())?;
+            let clenshaw = ClenshawAnalysis::new::<F>(&mapping, &floats(&fit.numerator));
             let rounding = if self.is_relative {
                 // The fit is at least |f| (1 - error).
-                let goal = Goal { enough: Magnitude::ZERO, gap_bits: 4 };
+                let goal = ProofGoal { sufficient_bound: Magnitude::ZERO, gap_bits: 4 };
                 let inverse = self.largest(&(Expression::from(1) / self.f.clone()), goal);
                 let inverse = inverse.map_or(Magnitude::INFINITE, |inverse| inverse.upper);
-                clenshaw.relative_error(inverse * Magnitude::ONE.less(proof.upper).recip())
+                clenshaw.relative_error(inverse * Magnitude::ONE.sub_down(proof.upper).recip())
             } else {
                 clenshaw.absolute_error()
             };
-            (Evaluator::Clenshaw(mapping), rounding)
+            (FitEvaluator::Clenshaw(mapping), rounding)
         } else {
             let (numerator, denominator) = (floats(&fit.numerator), floats(&fit.denominator));
             let mut routine =
                 Routine::rational(scalar, float(&self.centre.stored), &numerator, &denominator);
-            routine.about = self.about(fit);
-            let rounding = routine.rounding(nearest[0], nearest[1], self.is_relative)?;
-            (Evaluator::Horner(routine), rounding)
+            routine.comment = self.about(fit);
+            let rounding =
+                routine.rounding_error_bound(nearest[0], nearest[1], self.is_relative)?;
+            (FitEvaluator::Horner(routine), rounding)
         };
         // No other float lies between an end and the one nearest to it. Where f has no value, it
         // has no error either.
-        let error = prover::error(&self.f, &self.expressions(fit).0, self.is_relative);
+        let error = prover::error_expression(&self.f, &self.expressions(fit).0, self.is_relative);
         let bits = ample_bits(self.rounding) + 4 * fit.numerator.len() as u32;
         let mut exact = proof.upper;
         for (float, end) in nearest.into_iter().zip([&self.ends.start, &self.ends.end]) {
             let other = Rational::from_float(float).filter(|x| end.rational() != Some(x));
             let Some(x) = other.map(Symbolic::from) else { continue };
-            match error.at(&x, bits) {
-                Ok(error) => exact = exact.max(error.ball.upper()),
-                Err(_) if self.f.at(&x, bits).is_ok() => {
+            match error.value_at(&x, bits) {
+                Ok(error) => exact = exact.max(error.ball.abs_upper()),
+                Err(_) if self.f.value_at(&x, bits).is_ok() => {
                     return Err(self.zero_beside(end, float).into());
                 }
                 Err(_) => {}

@@ -1,29 +1,31 @@
 //! The settings of a fit, and what they can't be together.
 
-use super::given::{Centre, Fix, format_of};
-use super::{CENTRE, CHEBYSHEV, DEGREE, FIX, POWERS, Powers, Size, TOLERANCE, Wanted};
+use super::fixed_terms::{ExpansionCentre, FixedTerms, format_of};
+use super::{
+    CENTRE, CHEBYSHEV, DEGREE, DegreeChoice, FIX, FreePowers, MinimaxSpec, POWERS, TOLERANCE,
+};
 use crate::error::{Error, Result};
 use crate::formula::Expression;
 use crate::limits;
 use crate::numbers::Ball;
-use crate::request::{Reader, Type, key};
+use crate::request::{SettingsReader, Type, key};
 use crate::sorted::sort_by;
 use crate::text::quoted;
 
-pub(super) fn read(reader: &mut Reader) -> Result<Wanted> {
+pub(super) fn read(reader: &mut SettingsReader) -> Result<MinimaxSpec> {
     let formula = reader.formula("\"sin(x)\"")?;
-    let ends = reader.ends()?;
+    let ends = reader.finite_interval()?;
     let size = match (reader.text(DEGREE), reader.text(TOLERANCE)) {
-        (Some(text), None) => Size::Degrees(degrees(reader, text)?),
-        (None, Some(_)) => Size::Tolerance(reader.tolerance()?),
+        (Some(text), None) => DegreeChoice::Degrees(degrees(reader, text)?),
+        (None, Some(_)) => DegreeChoice::Tolerance(reader.tolerance()?),
         _ => {
             let message = "minimax needs either `degree`, such as 7 or 3/2, or `tolerance`, such \
                            as 1e-6; give one";
-            return Err(Error::about(TOLERANCE, message));
+            return Err(Error::for_key(TOLERANCE, message));
         }
     };
     let number =
-        reader.number(Type::F64, Some("the coefficients of a fit have no closed forms"))?;
+        reader.entry_type(Type::F64, Some("the coefficients of a fit have no closed forms"))?;
     let rounding = number.rounding().expect("closed forms were refused");
     let is_chebyshev = reader.switch(CHEBYSHEV)?;
     if let Some(key) = [FIX, CENTRE].into_iter().find(|&key| reader.text(key).is_some())
@@ -31,17 +33,17 @@ pub(super) fn read(reader: &mut Reader) -> Result<Wanted> {
     {
         let message =
             format!("`{key}` is for powers of x, and `chebyshev` has none; drop one of them");
-        return Err(Error::about(key, message));
+        return Err(Error::for_key(key, message));
     }
-    let centre = Centre::read(reader, rounding)?;
-    let wanted = Wanted {
+    let centre = ExpansionCentre::read(reader, rounding)?;
+    let wanted = MinimaxSpec {
         f: Expression::new(&formula.tree),
         formula,
         ends,
         size,
         is_relative: reader.switch(key::RELATIVE)?,
         powers: powers(reader)?,
-        fix: Fix::read(reader, &centre, rounding)?,
+        fix: FixedTerms::read(reader, &centre, rounding)?,
         centre,
         is_chebyshev,
         rounding,
@@ -56,61 +58,61 @@ fn natural(text: &str) -> Option<usize> {
     is_digits.then(|| text.parse().unwrap_or(usize::MAX))
 }
 
-fn degrees(reader: &mut Reader, text: &str) -> Result<[usize; 2]> {
+fn degrees(reader: &mut SettingsReader, text: &str) -> Result<[usize; 2]> {
     let (above, below) = text.split_once('/').unwrap_or((text, "0"));
     let (Some(above), Some(below)) = (natural(above), natural(below)) else {
         let message = format!(
             "{} is no degree; give a whole number such as 7, or two for a rational function: 3/2",
             quoted(text)
         );
-        return Err(Error::about(DEGREE, message));
+        return Err(Error::for_key(DEGREE, message));
     };
-    reader.spell(DEGREE, if below == 0 { above.to_string() } else { format!("{above}/{below}") });
+    reader.record(DEGREE, if below == 0 { above.to_string() } else { format!("{above}/{below}") });
     Ok([above, below])
 }
 
-fn powers(reader: &mut Reader) -> Result<Powers> {
-    let Some(text) = reader.text(POWERS) else { return Ok(Powers::All) };
+fn powers(reader: &mut SettingsReader) -> Result<FreePowers> {
+    let Some(text) = reader.text(POWERS) else { return Ok(FreePowers::All) };
     let word = text.to_ascii_lowercase();
     if word == "all" {
-        return Ok(Powers::All);
+        return Ok(FreePowers::All);
     }
     if let Some(parity) = ["even", "odd"].iter().position(|name| *name == word) {
-        reader.spell(POWERS, word);
-        return Ok(Powers::Parity(parity));
+        reader.record(POWERS, word);
+        return Ok(FreePowers::Parity(parity));
     }
     let bare = text.strip_prefix('[').and_then(|inner| inner.strip_suffix(']')).unwrap_or(text);
     let Some(mut powers) = bare.split(',').map(natural).collect::<Option<Vec<_>>>() else {
         let message =
             format!("{} names no powers; write odd, even, or a list such as 1,2,5", quoted(text));
-        return Err(Error::about(POWERS, message));
+        return Err(Error::for_key(POWERS, message));
     };
     sort_by(&mut powers, usize::cmp);
     powers.dedup();
-    reader.spell(POWERS, powers.iter().map(usize::to_string).collect::<Vec<_>>().join(","));
-    Ok(Powers::Listed(powers))
+    reader.record(POWERS, powers.iter().map(usize::to_string).collect::<Vec<_>>().join(","));
+    Ok(FreePowers::Listed(powers))
 }
 
-fn check_degrees(wanted: &Wanted) -> Result<()> {
-    let most = wanted.most_degree();
+fn check_degrees(wanted: &MinimaxSpec) -> Result<()> {
+    let most = wanted.max_degree();
     let [above, below] = match wanted.size {
-        Size::Degrees(degrees) => degrees,
-        Size::Tolerance(_) => [most, 0],
+        DegreeChoice::Degrees(degrees) => degrees,
+        DegreeChoice::Tolerance(_) => [most, 0],
     };
-    let refuse = |key, message: String| Err(Error::about(key, message));
+    let refuse = |key, message: String| Err(Error::for_key(key, message));
     if below > 0 && wanted.is_chebyshev {
         let message = "`chebyshev` is for polynomials; drop it, or the denominator's degree";
         return refuse(CHEBYSHEV, message.into());
     }
-    if below > 0 && above.max(below) > limits::RATIONAL_DEGREE {
-        let most = limits::RATIONAL_DEGREE;
+    if below > 0 && above.max(below) > limits::MAX_RATIONAL_DEGREE {
+        let most = limits::MAX_RATIONAL_DEGREE;
         return refuse(DEGREE, format!("this is past the limit; keep both degrees within {most}"));
     }
     if above > most {
         let way_out = match wanted.is_chebyshev {
             true => "use `series` or `piecewise`".to_owned(),
             false => {
-                format!("set `chebyshev` (--chebyshev) for up to {}", limits::CHEBYSHEV_DEGREE)
+                format!("set `chebyshev` (--chebyshev) for up to {}", limits::MAX_CHEBYSHEV_DEGREE)
             }
         };
         return refuse(
@@ -118,7 +120,7 @@ fn check_degrees(wanted: &Wanted) -> Result<()> {
             format!("this is past the limit; keep the degree within {most}, or {way_out}"),
         );
     }
-    let listed = if let Powers::Listed(powers) = &wanted.powers { &powers[..] } else { &[] };
+    let listed = if let FreePowers::Listed(powers) = &wanted.powers { &powers[..] } else { &[] };
     for (key, powers) in [(POWERS, listed), (FIX, &wanted.fix.powers)] {
         if powers.last().is_some_and(|&last| last > above) {
             let message = format!("`{key}` goes past the degree, {above}; drop its higher powers");

@@ -1,14 +1,14 @@
 //! What a file says of its pieces.
 
-use super::Wanted;
+use super::PiecewiseSpec;
 use crate::formula::latex;
-use crate::maths::piecewise::{Layout, Solution};
-use crate::numbers::Bound;
+use crate::maths::piecewise::{PieceLayout, PiecewiseSolution};
+use crate::numbers::ErrorBound;
 use crate::table::Description;
 use crate::text::listed;
 
-impl Wanted {
-    pub(super) fn describe(&self, found: &Solution, bound: Bound) -> Description {
+impl PiecewiseSpec {
+    pub(super) fn describe(&self, found: &PiecewiseSolution, bound: ErrorBound) -> Description {
         let (pieces, degree, output) = (found.rows.len(), found.degree(), self.output);
         let (start, end) = (&self.ends.start, &self.ends.end);
         let (layout, variable) = (self.layout(found), self.variable(found));
@@ -79,10 +79,10 @@ impl Wanted {
     }
 
     /// How a row is found.
-    fn layout(&self, found: &Solution) -> String {
+    fn layout(&self, found: &PiecewiseSolution) -> String {
         let (is_float, bits) = (self.arguments.scalar.is_float(), self.arguments.fraction_bits);
         let (fineness, wings) = match &found.layout {
-            Layout::Equal { log_width } => {
+            PieceLayout::Uniform { log_width } => {
                 let first = found.pieces[0].centre.to_f64();
                 let place = if is_float { "is centred on" } else { "starts at" };
                 return format!(
@@ -90,7 +90,7 @@ impl Wanted {
                     log_width - bits
                 );
             }
-            Layout::Graded { fineness, wings, .. } => (fineness, wings),
+            PieceLayout::Geometric { fineness, wings, .. } => (fineness, wings),
         };
         let mut origins: Vec<String> =
             wings.iter().map(|wing| format!("{:?}", self.arguments.x(wing.origin))).collect();
@@ -116,16 +116,18 @@ impl Wanted {
     }
 
     /// What t is.
-    fn variable(&self, found: &Solution) -> String {
+    fn variable(&self, found: &PiecewiseSolution) -> String {
         let is_scaled = found.pieces.iter().any(|piece| piece.log_unit != 0);
         let text = match (&found.layout, self.arguments.scalar.is_float()) {
-            (Layout::Equal { .. }, false) => "t goes from 0 to 1 across it",
-            (Layout::Graded { .. }, false) => {
+            (PieceLayout::Uniform { .. }, false) => "t goes from 0 to 1 across it",
+            (PieceLayout::Geometric { .. }, false) => {
                 "t goes from 0 to 1 across it, away from where the pieces are least"
             }
-            (Layout::Equal { .. }, true) if is_scaled => "t is x less its centre, over its width",
-            (Layout::Equal { .. }, true) => "t is x less its centre",
-            (Layout::Graded { fineness, .. }, true) => {
+            (PieceLayout::Uniform { .. }, true) if is_scaled => {
+                "t is x less its centre, over its width"
+            }
+            (PieceLayout::Uniform { .. }, true) => "t is x less its centre",
+            (PieceLayout::Geometric { fineness, .. }, true) => {
                 let scaled =
                     if is_scaled { ", over the leading power of two of that distance" } else { "" };
                 return format!(

@@ -1,28 +1,28 @@
 //! Why there is no table, and the way out.
 
-use super::{TOLERANCE, Wanted};
+use super::{PiecewiseSpec, TOLERANCE};
 use crate::error::Error;
-use crate::maths::piecewise::{MOST_DEGREE, Reach, Trouble};
-use crate::maths::prover::{Obstacle, short};
-use crate::maths::routine::Scalar;
+use crate::maths::piecewise::{BestTolerance, MAX_DEGREE, PiecewiseError};
+use crate::maths::prover::{AnalysisError, format_location};
+use crate::maths::routine::ScalarType;
 use crate::numbers::Ball;
-use crate::request::{about_formula, key};
-use crate::work::Exhausted;
+use crate::request::{formula_error, key};
+use crate::work::WorkLimitError;
 
-impl Wanted {
-    pub(super) fn explain(&self, trouble: Trouble) -> Error {
+impl PiecewiseSpec {
+    pub(super) fn explain(&self, trouble: PiecewiseError) -> Error {
         let output = self.output;
         match trouble {
-            Trouble::Obstacle(Obstacle::Exhausted) => Exhausted.into(),
-            Trouble::Obstacle(obstacle) => about_formula(format!(
+            PiecewiseError::Obstacle(AnalysisError::Exhausted) => WorkLimitError.into(),
+            PiecewiseError::Obstacle(obstacle) => formula_error(format!(
                 "the formula {obstacle}; choose an interval without that point"
             )),
-            Trouble::Jump { at, size } => about_formula(format!(
+            PiecewiseError::Jump { at, size } => formula_error(format!(
                 "the formula jumps by {size:.3e} at x = {}, which is more than the tolerance; make a \
                  function for each side, or close the gap",
                 self.place(at)
             )),
-            Trouble::Zero { at } => Error::about(
+            PiecewiseError::Zero { at } => Error::for_key(
                 key::RELATIVE,
                 format!(
                     "the formula has a zero near x = {}, where no table meets this relative error; drop \
@@ -30,22 +30,22 @@ impl Wanted {
                     self.place(at)
                 ),
             ),
-            Trouble::OutOfRange { at, value } => {
+            PiecewiseError::OutOfRange { at, value } => {
                 let way_out = match output.fixed() {
                     Some(_) => {
                         "choose a type with more integer bits, or set `saturate` (--saturate) to clamp it"
                     }
                     None => "scale it down, or choose a wider type",
                 };
-                let (value, at) = (short(&value), self.place(at));
-                Error::about(
+                let (value, at) = (format_location(&value), self.place(at));
+                Error::for_key(
                     key::TYPE,
                     format!(
                         "the formula is {value} at x = {at}, beyond what {output} can give; {way_out}"
                     ),
                 )
             }
-            Trouble::Unreachable(reach) => Error::about(
+            PiecewiseError::Unreachable(reach) => Error::for_key(
                 TOLERANCE,
                 format!("this tolerance is out of reach: {}", self.reach(&reach)),
             ),
@@ -54,12 +54,14 @@ impl Wanted {
 
     fn place(&self, x: f64) -> String {
         match self.arguments.scalar {
-            Scalar::F32 => short(&Ball::float(format!("{:e}", x as f32).parse().unwrap_or(x), 64)),
-            _ => short(&Ball::float(x, 64)),
+            ScalarType::F32 => {
+                format_location(&Ball::float(format!("{:e}", x as f32).parse().unwrap_or(x), 64))
+            }
+            _ => format_location(&Ball::float(x, 64)),
         }
     }
 
-    fn reach(&self, reach: &Reach) -> String {
+    fn reach(&self, reach: &BestTolerance) -> String {
         let (output, place) = (self.output, self.place(reach.at));
         let Some(best) = reach.best else {
             let ends = [self.arguments.first, self.arguments.last].map(|end| self.arguments.x(end));
@@ -77,7 +79,7 @@ impl Wanted {
         let best = format!("{:.2e}", best.to_f64() * 1.005);
         if reach.is_rounding {
             let wider = match (self.arguments.scalar, output.fixed()) {
-                (Scalar::F32, _) => "choose the type f64",
+                (ScalarType::F32, _) => "choose the type f64",
                 (_, Some(_)) => "choose a type with more fraction bits",
                 _ if self.is_relative => "use `series` in decimals",
                 _ => "scale the formula down, or set `relative`",
@@ -88,7 +90,7 @@ impl Wanted {
         }
         let (degree, most) = (*self.degrees.end(), self.most_pieces);
         let way_out =
-            if degree < MOST_DEGREE { "raise the degree" } else { "split the interval there" };
+            if degree < MAX_DEGREE { "raise the degree" } else { "split the interval there" };
         format!(
             "the best bound in {output} with up to {most} pieces of degree {degree} is about {best}, and the \
              formula is hardest near x = {place}; ask for {best} or more, or {way_out}{}",

@@ -9,24 +9,24 @@ mod read;
 
 use std::ops::RangeInclusive;
 
-use super::common::{Failure, Job, Kind};
+use super::common::{Job, JobError, Kind};
 use crate::axis::Axis;
-use crate::formula::{Ends, Expression, Formula};
+use crate::codegen::Language;
+use crate::formula::{Endpoints, Expression, Formula};
 use crate::maths::Values;
-use crate::maths::piecewise::{self, Arguments, Piece, Problem, Solution};
-use crate::maths::routine::Scalar;
-use crate::numbers::float::scale;
-use crate::numbers::{Bound, Fixed, Magnitude};
-use crate::request::{Key, Number, Takes, key};
-use crate::table::source::Language;
-use crate::table::{Figure, Outline, Role, Table};
+use crate::maths::piecewise::{self, ArgumentRange, Piece, PiecewiseProblem, PiecewiseSolution};
+use crate::maths::routine::ScalarType;
+use crate::numbers::float::ldexp;
+use crate::numbers::{ErrorBound, FixedFormat, Magnitude};
+use crate::request::{EntryType, Key, ValueKind, key};
+use crate::table::{ColumnRole, Statistic, Table, TableOutline};
 
 const TOLERANCE: Key = key::TOLERANCE.with_help("The most that the function's error may be");
 const DEGREE: Key =
-    Key::new("degree", Takes::Text("N"), "The degree of each piece [default: chosen for you]");
+    Key::new("degree", ValueKind::Text("N"), "The degree of each piece [default: chosen for you]");
 const INPUT: Key = Key::new(
     "input",
-    Takes::Word(
+    ValueKind::Word(
         "TYPE",
         &["i8", "i16", "i32", "i64", "u8", "u16", "u32", "u64", "q7", "q15", "q31", "q63"],
     ),
@@ -42,17 +42,17 @@ pub(crate) static KIND: Kind = Kind {
         "\"sin(pi*x/2)\" --type q15 --degree 1 --tolerance 6e-5 --name sine -o sine.rs",
     ],
     own_keys: &[key::EXPRESSION, key::INTERVAL, TOLERANCE, key::RELATIVE, DEGREE, INPUT, PLOT],
-    read: |reader| Ok(Box::new(Piecewise { wanted: read::read(reader)?, found: None })),
+    read: |reader| Ok(Box::new(PiecewiseJob { wanted: read::read(reader)?, found: None })),
 };
 
 /// A request that has been read.
-struct Wanted {
+struct PiecewiseSpec {
     formula: Formula,
     f: Expression,
-    ends: Ends,
-    arguments: Arguments,
-    input: Number,
-    output: Number,
+    ends: Endpoints,
+    arguments: ArgumentRange,
+    input: EntryType,
+    output: EntryType,
     tolerance: Magnitude,
     is_relative: bool,
     degrees: RangeInclusive<usize>,
@@ -61,26 +61,26 @@ struct Wanted {
     advice: &'static str,
 }
 
-struct Piecewise {
-    wanted: Wanted,
-    found: Option<Solution>,
+struct PiecewiseJob {
+    wanted: PiecewiseSpec,
+    found: Option<PiecewiseSolution>,
 }
 
-impl Wanted {
-    fn problem(&self) -> Problem<'_> {
-        Problem {
+impl PiecewiseSpec {
+    fn problem(&self) -> PiecewiseProblem<'_> {
+        PiecewiseProblem {
             f: &self.f,
             arguments: self.arguments,
             fixed: self.output.fixed(),
             tolerance: self.tolerance,
             is_relative: self.is_relative,
             degrees: self.degrees.clone(),
-            most_pieces: self.most_pieces,
+            max_pieces: self.most_pieces,
         }
     }
 
     /// The function's comment.
-    fn about(&self, bound: Bound) -> Vec<String> {
+    fn about(&self, bound: ErrorBound) -> Vec<String> {
         let (start, end) = (&self.ends.start, &self.ends.end);
         let error = if self.is_relative { "a relative error" } else { "an error" };
         let mut lines = vec![format!(
@@ -106,57 +106,57 @@ impl Wanted {
     }
 }
 
-impl Job for Piecewise {
-    fn outline(&self) -> Outline {
-        let Wanted { output, most_pieces, degrees, .. } = &self.wanted;
+impl Job for PiecewiseJob {
+    fn outline(&self) -> TableOutline {
+        let PiecewiseSpec { output, most_pieces, degrees, .. } = &self.wanted;
         let axes = [Axis::range("piece", 0..*most_pieces), Axis::range("n", 0..degrees.end() + 1)];
-        Outline {
-            roles: vec![Role::COEFFICIENT],
+        TableOutline {
+            roles: vec![ColumnRole::COEFFICIENT],
             has_function: true,
-            ..Outline::new(*output, axes)
+            ..TableOutline::new(*output, axes)
         }
     }
 
-    fn levers(&self) -> &'static str {
+    fn settings_to_reduce(&self) -> &'static str {
         "the accuracy or the interval"
     }
 
-    fn compute(&mut self, table: &mut Table) -> Result<(), Failure> {
+    fn compute(&mut self, table: &mut Table) -> Result<(), JobError> {
         let wanted = &self.wanted;
         let found =
             piecewise::solve(&wanted.problem()).map_err(|trouble| wanted.explain(trouble))?;
         let found = self.found.insert(found);
         let bound = match found.entry {
-            Scalar::F32 => Bound::new::<f32>(found.max_error),
-            _ => Bound::new::<f64>(found.max_error),
+            ScalarType::F32 => ErrorBound::new::<f32>(found.max_error),
+            _ => ErrorBound::new::<f64>(found.max_error),
         };
         let bound = bound.expect("the tolerance is within the type's range");
         (table.axes[0].len, table.axes[1].len) = (found.rows.len(), found.degree() + 1);
-        table.push(Role::COEFFICIENT, entries(found));
+        table.push_column(ColumnRole::COEFFICIENT, entries(found));
         (table.max_error, table.is_relative) = (Some(bound), wanted.is_relative);
-        table.routine.insert(found.routine.clone()).about = wanted.about(bound);
+        table.routine.insert(found.routine.clone()).comment = wanted.about(bound);
 
         let by_row = |value: &dyn Fn(&Piece) -> f64| {
             let mut all = vec![None; found.rows.len()];
             found.pieces.iter().for_each(|piece| all[piece.row] = Some(value(piece)));
-            Figure::Floats(all)
+            Statistic::Floats(all)
         };
-        table.figures = vec![
-            ("pieces", Figure::Count(found.rows.len())),
-            ("degree", Figure::Count(found.degree())),
-            ("bytes", Figure::Count(found.bytes())),
-            ("max_error", Figure::Bound(Some(bound))),
+        table.statistics = vec![
+            ("pieces", Statistic::Count(found.rows.len())),
+            ("degree", Statistic::Count(found.degree())),
+            ("bytes", Statistic::Count(found.bytes())),
+            ("max_error", Statistic::Bound(Some(bound))),
             ("starts", by_row(&|piece| wanted.arguments.x(piece.first))),
             ("ends", by_row(&|piece| wanted.arguments.x(piece.last))),
             ("centres", by_row(&|piece| piece.centre.to_f64())),
             (
                 "units",
-                by_row(&|piece| scale(if piece.is_reversed { -1.0 } else { 1.0 }, piece.log_unit)),
+                by_row(&|piece| ldexp(if piece.is_reversed { -1.0 } else { 1.0 }, piece.log_unit)),
             ),
         ];
         if let Some(fixed) = wanted.output.fixed() {
-            let step = scale(1.0, -i64::from(fixed.fraction_bits) - i64::from(found.guard_bits));
-            table.figures.push(("entry_step", Figure::Float(step)));
+            let step = ldexp(1.0, -i64::from(fixed.fraction_bits) - i64::from(found.guard_bits));
+            table.statistics.push(("entry_step", Statistic::Float(step)));
         }
         Ok(())
     }
@@ -173,11 +173,11 @@ impl Job for Piecewise {
     }
 }
 
-fn entries(found: &Solution) -> Values {
+fn entries(found: &PiecewiseSolution) -> Values {
     let all = found.rows.iter().flatten();
-    match Fixed::read(&Language::Rust.type_name(found.entry)) {
-        Some(integer) => Values::integers(integer, all.map(|entry| entry.integer())),
-        None if found.entry == Scalar::F32 => {
+    match FixedFormat::from_name(&Language::Rust.type_name(found.entry)) {
+        Some(integer) => Values::from_integers(integer, all.map(|entry| entry.integer())),
+        None if found.entry == ScalarType::F32 => {
             Values::F32(all.map(|entry| entry.float() as f32).collect())
         }
         None => Values::F64(all.map(|entry| entry.float()).collect()),

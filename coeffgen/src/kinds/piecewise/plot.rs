@@ -1,14 +1,14 @@
 //! The picture of a piecewise function.
 
-use super::{PLOT, Wanted};
+use super::{PLOT, PiecewiseSpec};
 use crate::error::{Error, Result};
-use crate::maths::piecewise::Solution;
+use crate::maths::piecewise::PiecewiseSolution;
 use crate::table::{Panel, Plot};
 
 const POINTS: usize = 1500;
 
-impl Wanted {
-    pub(super) fn plot(&self, found: &Solution, bound: Option<f64>) -> Result<Plot> {
+impl PiecewiseSpec {
+    pub(super) fn plot(&self, found: &PiecewiseSolution, bound: Option<f64>) -> Result<Plot> {
         let arguments = &self.arguments;
         let (start, end) = (arguments.x(arguments.first), arguments.x(arguments.last));
         let place =
@@ -25,7 +25,7 @@ impl Wanted {
             found.samples(&self.problem(), &ordinals).map_err(|trouble| self.explain(trouble))?;
         if !(samples.iter().flatten().all(|value| value.abs() < 1e300) && (end - start).is_finite())
         {
-            return Err(Error::about(
+            return Err(Error::for_key(
                 PLOT,
                 "this function is too large to plot; scale the formula down",
             ));
@@ -41,7 +41,7 @@ impl Wanted {
         let title = "log2 of each piece's width".to_owned();
         Ok(Plot {
             formula: self.formula.text.clone(),
-            size: format!("{} pieces of degree {}", found.rows.len(), found.degree()),
+            subtitle: format!("{} pieces of degree {}", found.rows.len(), found.degree()),
             interval: [start, end - start],
             panels: vec![
                 Panel::Curve { title: "function".into(), points: curve(0), bound: None },

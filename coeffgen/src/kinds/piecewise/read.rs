@@ -1,28 +1,28 @@
 //! The settings of a piecewise function.
 
-use super::{DEGREE, INPUT, Wanted};
+use super::{DEGREE, INPUT, PiecewiseSpec};
 use crate::error::{Error, Result};
-use crate::formula::{End, Ends, Expression};
+use crate::formula::{Endpoint, Endpoints, Expression};
 use crate::limits;
 use crate::maths::Rounding;
-use crate::maths::piecewise::{Arguments, MOST_DEGREE};
-use crate::maths::routine::Scalar;
-use crate::numbers::float::shifted;
-use crate::numbers::{Ball, Fixed, Magnitude, Rational};
-use crate::request::{Number, Reader, key};
+use crate::maths::piecewise::{ArgumentRange, MAX_DEGREE};
+use crate::maths::routine::ScalarType;
+use crate::numbers::float::floor_mul_pow2;
+use crate::numbers::{Ball, FixedFormat, Magnitude, Rational};
+use crate::request::{EntryType, SettingsReader, key};
 use crate::text::quoted;
 
-pub(super) fn read(reader: &mut Reader) -> Result<Wanted> {
+pub(super) fn read(reader: &mut SettingsReader) -> Result<PiecewiseSpec> {
     let formula = reader.formula("\"x*log(x)\"")?;
-    let (f, ends) = (Expression::new(&formula.tree), reader.ends()?);
-    let output = reader.plain_number(None)?;
-    let scalar = |key, number: Number| match number.rounding() {
-        Some(Rounding::F64) => Ok(Scalar::F64),
-        Some(Rounding::F32) => Ok(Scalar::F32),
-        Some(Rounding::Fixed(Fixed { width: bits @ ..=64, is_signed, .. })) => {
-            Ok(Scalar::Integer { bits, is_signed })
+    let (f, ends) = (Expression::new(&formula.tree), reader.finite_interval()?);
+    let output = reader.entry_type_with_plain_integers(None)?;
+    let scalar = |key, number: EntryType| match number.rounding() {
+        Some(Rounding::F64) => Ok(ScalarType::F64),
+        Some(Rounding::F32) => Ok(ScalarType::F32),
+        Some(Rounding::Fixed(FixedFormat { width: bits @ ..=64, is_signed, .. })) => {
+            Ok(ScalarType::Integer { bits, is_signed })
         }
-        _ => Err(Error::about(
+        _ => Err(Error::for_key(
             key,
             format!(
                 "piecewise makes a function, and there is none in the type {number}; choose f64, f32, \
@@ -38,10 +38,10 @@ pub(super) fn read(reader: &mut Reader) -> Result<Wanted> {
             "a function of floats has one type, and a function of integers has no floats, so \
              {input} can't be the argument for {output}; drop `input`, or make both fixed point or integers"
         );
-        return Err(Error::about(INPUT, message));
+        return Err(Error::for_key(INPUT, message));
     }
     if input.to_string() != output.to_string() {
-        reader.spell(INPUT, input);
+        reader.record(INPUT, input);
     }
     let arguments = match input.fixed() {
         Some(fixed) => integers(&ends, fixed, argument)?,
@@ -49,28 +49,28 @@ pub(super) fn read(reader: &mut Reader) -> Result<Wanted> {
     };
     let arguments = arguments.filter(|arguments| arguments.first < arguments.last).ok_or_else(|| {
         let message = format!("the interval is too large or too narrow for {input}; rescale x, or choose a wider type");
-        Error::about(key::INTERVAL, message)
+        Error::for_key(key::INTERVAL, message)
     })?;
 
     let degrees = match reader.text(DEGREE) {
-        None => usize::from(argument.is_float())..=MOST_DEGREE,
+        None => usize::from(argument.is_float())..=MAX_DEGREE,
         Some(text) => {
             let degree =
-                text.parse().ok().filter(|&degree| degree <= MOST_DEGREE).ok_or_else(|| {
+                text.parse().ok().filter(|&degree| degree <= MAX_DEGREE).ok_or_else(|| {
                     let message = format!(
-                        "`degree` must be a whole number from 0 to {MOST_DEGREE}, not {}",
+                        "`degree` must be a whole number from 0 to {MAX_DEGREE}, not {}",
                         quoted(text)
                     );
-                    Error::about(DEGREE, message)
+                    Error::for_key(DEGREE, message)
                 })?;
-            reader.spell(DEGREE, degree);
+            reader.record(DEGREE, degree);
             degree..=degree
         }
     };
-    Ok(Wanted {
+    Ok(PiecewiseSpec {
         tolerance: tolerance(&reader.tolerance()?, result),
         is_relative: reader.switch(key::RELATIVE)?,
-        most_pieces: limits::PIECES.min(reader.budget.entries / (degrees.end() + 1)),
+        most_pieces: limits::MAX_PIECES.min(reader.budget.entries / (degrees.end() + 1)),
         advice: reader.budget.advice,
         formula,
         f,
@@ -83,26 +83,27 @@ pub(super) fn read(reader: &mut Reader) -> Result<Wanted> {
 }
 
 /// With room for `MAX_ERROR` to be rounded up to its type.
-fn tolerance(asked: &Rational, result: Scalar) -> Magnitude {
-    let float = if result.is_float() { result } else { Scalar::F64 };
-    let asked = Ball::rational(asked, 64).lower().min(Magnitude::float(float.largest() / 8.0));
-    asked.less(float.half_ulp(asked).shifted(3))
+fn tolerance(asked: &Rational, result: ScalarType) -> Magnitude {
+    let float = if result.is_float() { result } else { ScalarType::F64 };
+    let asked =
+        Ball::rational(asked, 64).abs_lower().min(Magnitude::from_f64(float.largest() / 8.0));
+    asked.sub_down(float.half_ulp(asked).mul_pow2(3))
 }
 
 /// From the float nearest to one end to that nearest to the other, where f is defined there.
-fn floats(f: &Expression, ends: &Ends, scalar: Scalar) -> Option<Arguments> {
-    let ordinal = |end: &End, inwards: i128| {
-        let exact = end.ball(4400).midpoint().to_rational()?;
+fn floats(f: &Expression, ends: &Endpoints, scalar: ScalarType) -> Option<ArgumentRange> {
+    let ordinal = |end: &Endpoint, inwards: i128| {
+        let exact = end.ball(4400).midpoint().midpoint_to_rational()?;
         let nearest = match scalar {
-            Scalar::F32 => crate::numbers::float::nearest_to_ratio::<f32>(&exact).into(),
-            _ => crate::numbers::float::nearest_to_ratio::<f64>(&exact),
+            ScalarType::F32 => crate::numbers::float::nearest_float_to_ratio::<f32>(&exact).into(),
+            _ => crate::numbers::float::nearest_float_to_ratio::<f64>(&exact),
         };
         let float = Rational::from_float(nearest)?;
         let is_outside = if inwards > 0 { float < exact } else { float > exact };
-        let is_left_out = is_outside && f.at(&float.into(), 256).is_err();
+        let is_left_out = is_outside && f.value_at(&float.into(), 256).is_err();
         Some(scalar.ordinal(nearest) + if is_left_out { inwards } else { 0 })
     };
-    Some(Arguments {
+    Some(ArgumentRange {
         scalar,
         fraction_bits: 0,
         first: ordinal(&ends.start, 1)?,
@@ -111,29 +112,36 @@ fn floats(f: &Expression, ends: &Ends, scalar: Scalar) -> Option<Arguments> {
 }
 
 /// The interval may go a step past the type's greatest value, as [0, 1] does in `q15`.
-fn integers(ends: &Ends, fixed: Fixed, scalar: Scalar) -> Result<Option<Arguments>> {
+fn integers(
+    ends: &Endpoints,
+    fixed: FixedFormat,
+    scalar: ScalarType,
+) -> Result<Option<ArgumentRange>> {
     let fraction_bits = i64::from(fixed.fraction_bits);
     let floor = |end: Ball| {
-        let (_, high, exponent) = end.ends()?;
-        i128::try_from(shifted(&high, exponent + fraction_bits)).ok()
+        let (_, high, exponent) = end.dyadic_endpoints()?;
+        i128::try_from(floor_mul_pow2(&high, exponent + fraction_bits)).ok()
     };
     let (first, last) =
         (floor(-ends.start.ball(4400)).and_then(i128::checked_neg), floor(ends.end.ball(4400)));
     match first
         .zip(last)
-        .filter(|&(first, last)| fixed.least() <= first && last <= fixed.most() + 1)
+        .filter(|&(first, last)| fixed.min_integer() <= first && last <= fixed.max_integer() + 1)
     {
-        Some((first, last)) => {
-            Ok(Some(Arguments { scalar, fraction_bits, first, last: last.min(fixed.most()) }))
-        }
+        Some((first, last)) => Ok(Some(ArgumentRange {
+            scalar,
+            fraction_bits,
+            first,
+            last: last.min(fixed.max_integer()),
+        })),
         None => {
-            let [least, most] = [fixed.least(), fixed.most() + 1]
+            let [least, most] = [fixed.min_integer(), fixed.max_integer() + 1]
                 .map(|steps| fixed.step() * Rational::from_integer(steps.into()));
             let message = format!(
                 "an argument of the type {fixed} lies in [{least}, {most}), and the interval does not; \
                  rescale x, or give a wider type as `input`"
             );
-            Err(Error::about(key::INTERVAL, message))
+            Err(Error::for_key(key::INTERVAL, message))
         }
     }
 }

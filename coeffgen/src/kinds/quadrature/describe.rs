@@ -1,12 +1,12 @@
 //! What a rule's file says of it. Conventions differ, so it always states the weight and the interval.
 
-use super::{Quadrature, Rule, Weighted};
+use super::{QuadratureJob, Rule, WeightedRuleSpec};
 use crate::formula::latex;
-use crate::maths::quadrature::Family;
+use crate::maths::quadrature::RuleFamily;
 use crate::table::Description;
 
-pub(super) fn weighted(job: &Quadrature, rule: &Weighted) -> Description {
-    let Weighted { name, family, formula, ends, is_scaled, .. } = rule;
+pub(super) fn weighted(job: &QuadratureJob, rule: &WeightedRuleSpec) -> Description {
+    let WeightedRuleSpec { name, family, formula, ends, is_scaled, .. } = rule;
     let points = job.points;
     let name = match name {
         Rule::Gauss | Rule::Linlog => "Gauss",
@@ -46,11 +46,11 @@ pub(super) fn weighted(job: &Quadrature, rule: &Weighted) -> Description {
     );
     let mut symbols = vec!["x_i", "w_i"];
     match family {
-        Family::Gauss => {}
-        Family::Radau(0) => notes.push("Its first node is the lower end.".to_owned()),
-        Family::Radau(_) => notes.push("Its last node is the upper end.".to_owned()),
-        Family::Lobatto => notes.push("Its first and last nodes are the ends.".to_owned()),
-        Family::Kronrod => {
+        RuleFamily::Gauss => {}
+        RuleFamily::Radau(0) => notes.push("Its first node is the lower end.".to_owned()),
+        RuleFamily::Radau(_) => notes.push("Its last node is the upper end.".to_owned()),
+        RuleFamily::Lobatto => notes.push("Its first and last nodes are the ends.".to_owned()),
+        RuleFamily::Kronrod => {
             let gauss = format!(
                 "are those of the {}-point Gauss rule, with 0 at the added nodes.",
                 points / 2

@@ -6,19 +6,19 @@ mod describe;
 mod read;
 mod weight;
 
-use weight::{CHANGES_SIGN, Weight};
+use weight::{CHANGES_SIGN, ClassifiedWeight};
 
-use super::common::{Cost, Failure, Job, Kind};
+use super::common::{Cost, Job, JobError, Kind};
 use crate::axis::Axis;
 use crate::error::Error;
-use crate::formula::{Ends, Expression, Formula};
-use crate::maths::quadrature::{self, Columns, Family, Linlog};
+use crate::formula::{Endpoints, Expression, Formula};
+use crate::maths::quadrature::{self, LinlogRule, RuleColumns, RuleFamily};
 use crate::maths::{self, Rounding, Values};
-use crate::numbers::precision::{Grid, Source};
-use crate::request::{Key, Number, Spelled, Takes, key, spelled};
+use crate::numbers::precision::{EnclosureSource, RoundingGrid};
+use crate::request::{EntryType, Key, Spelled, ValueKind, key, spelled};
 #[cfg(feature = "emit")]
 use crate::table::Description;
-use crate::table::{Outline, Role, Table};
+use crate::table::{ColumnRole, Table, TableOutline};
 
 spelled! {
     /// A family of quadrature rules.
@@ -47,17 +47,20 @@ spelled! {
 
 const WEIGHT: Key =
     key::EXPRESSION.with_help("The weight, a formula in x such as \"-log(x)\" [default: 1]");
-const POINTS: Key =
-    Key::new("points", Takes::Text("COUNT"), "The number of nodes, fixed and added ones included");
+const POINTS: Key = Key::new(
+    "points",
+    ValueKind::Text("COUNT"),
+    "The number of nodes, fixed and added ones included",
+);
 const RULE: Key = Key::new(
     "rule",
-    Takes::Word("RULE", Rule::SPELLINGS),
+    ValueKind::Word("RULE", Rule::SPELLINGS),
     "The family of the rule, or a classical Gauss rule [default: gauss]",
 );
 const INTERVAL: Key =
     key::INTERVAL.with_help("The interval; an end may be -inf or inf [default: 0,1]");
 const SCALED: Key =
-    Key::new("scaled", Takes::Switch, "Divide each weight by the weight function at its node");
+    Key::new("scaled", ValueKind::Switch, "Divide each weight by the weight function at its node");
 
 pub(crate) static KIND: Kind = Kind {
     name: "quadrature",
@@ -73,9 +76,9 @@ pub(crate) static KIND: Kind = Kind {
     read: read::read,
 };
 
-struct Quadrature {
+struct QuadratureJob {
     /// `None` for the linlog rule.
-    weighted: Option<Weighted>,
+    weighted: Option<WeightedRuleSpec>,
     points: usize,
     rounding: Rounding,
     /// Known once it is computed.
@@ -83,26 +86,34 @@ struct Quadrature {
 }
 
 /// A rule that comes from a weight's orthogonal polynomials.
-struct Weighted {
+struct WeightedRuleSpec {
     name: Rule,
-    family: Family,
+    family: RuleFamily,
     formula: Formula,
-    ends: Ends,
-    weight: Weight,
+    ends: Endpoints,
+    weight: ClassifiedWeight,
     is_scaled: bool,
 }
 
-impl Weighted {
-    fn rule(&self, points: usize, rounding: Rounding) -> quadrature::Rule<'_> {
-        quadrature::Rule::new(self.weight.measure(), self.family, points, rounding.grid().bits())
+impl WeightedRuleSpec {
+    fn rule(&self, points: usize, rounding: Rounding) -> quadrature::RuleSolver<'_> {
+        quadrature::RuleSolver::new(
+            self.weight.measure(),
+            self.family,
+            points,
+            rounding.grid().bits(),
+        )
     }
 }
 
-impl Job for Quadrature {
-    fn outline(&self) -> Outline {
-        Outline {
+impl Job for QuadratureJob {
+    fn outline(&self) -> TableOutline {
+        TableOutline {
             roles: self.roles(),
-            ..Outline::new(Number::Rounded(self.rounding), [Axis::range("i", 0..self.points)])
+            ..TableOutline::new(
+                EntryType::Rounded(self.rounding),
+                [Axis::range("i", 0..self.points)],
+            )
         }
     }
 
@@ -110,17 +121,18 @@ impl Job for Quadrature {
         cost::cost(self)
     }
 
-    fn levers(&self) -> &'static str {
+    fn settings_to_reduce(&self) -> &'static str {
         "the points or the digits"
     }
 
-    fn compute(&mut self, table: &mut Table) -> Result<(), Failure> {
+    fn compute(&mut self, table: &mut Table) -> Result<(), JobError> {
         let Some(weighted) = &self.weighted else {
-            return self.fill(Linlog::new(self.points), table);
+            return self.fill(LinlogRule::new(self.points), table);
         };
         let divisor = (weighted.is_scaled && weighted.formula.text != "1")
             .then(|| Expression::new(&weighted.formula.tree));
-        let mut columns = Columns::new(weighted.rule(self.points, self.rounding), divisor.as_ref());
+        let mut columns =
+            RuleColumns::new(weighted.rule(self.points, self.rounding), divisor.as_ref());
         let filled = self.fill(&mut columns, table);
         if columns.rule.is_refuted {
             return Err(no_rule(weighted.family, self.points).into());
@@ -129,7 +141,7 @@ impl Job for Quadrature {
                 "the weight is zero, infinite or undefined at node {node}, so nothing can be \
                  divided by it; drop `scaled`, or choose a rule without that node"
             );
-            return Err(Error::about(SCALED, message).into());
+            return Err(Error::for_key(SCALED, message).into());
         }
         self.has_node_outside = columns.rule.has_node_outside();
         if self.has_node_outside {
@@ -142,7 +154,7 @@ impl Job for Quadrature {
         Ok(())
     }
 
-    fn entry(&self, column: usize, indices: &[String]) -> Option<String> {
+    fn entry_name(&self, column: usize, indices: &[String]) -> Option<String> {
         Some(format!("{} {}", ["node", "weight", "Gauss weight"][column], indices[0]))
     }
 
@@ -155,49 +167,54 @@ impl Job for Quadrature {
     }
 }
 
-impl Quadrature {
-    fn roles(&self) -> Vec<Role> {
-        let is_kronrod = self.weighted.as_ref().is_some_and(|rule| rule.family == Family::Kronrod);
-        [Role::NODE, Role::WEIGHT]
+impl QuadratureJob {
+    fn roles(&self) -> Vec<ColumnRole> {
+        let is_kronrod =
+            self.weighted.as_ref().is_some_and(|rule| rule.family == RuleFamily::Kronrod);
+        [ColumnRole::NODE, ColumnRole::WEIGHT]
             .into_iter()
-            .chain(is_kronrod.then_some(Role::GAUSS_WEIGHT))
+            .chain(is_kronrod.then_some(ColumnRole::GAUSS_WEIGHT))
             .collect()
     }
 
     /// Whether the first release takes this request, and so fails where an entry is undecided.
     fn is_released(&self) -> bool {
-        let is_released = |rule: &Weighted| {
-            rule.name == Rule::Gauss && matches!(rule.weight, Weight::Powers(_)) && !rule.is_scaled
+        let is_released = |rule: &WeightedRuleSpec| {
+            rule.name == Rule::Gauss
+                && matches!(rule.weight, ClassifiedWeight::Powers(_))
+                && !rule.is_scaled
         };
         matches!(self.rounding, Rounding::F64 | Rounding::F32 | Rounding::Decimal { .. })
             && self.points <= 1000
             && self.weighted.as_ref().is_none_or(is_released)
     }
 
-    fn fill(&self, source: impl Source, table: &mut Table) -> Result<(), Failure> {
+    fn fill(&self, source: impl EnclosureSource, table: &mut Table) -> Result<(), JobError> {
         let roles = self.roles();
         let count = roles.len() * self.points;
         let mut rest = match self.is_released() {
             true => maths::round(source, count, self.rounding)?,
-            false => maths::round_or_presume(source, count, self.rounding, &mut table.undecided)?,
+            false => {
+                maths::round_assuming_ties(source, count, self.rounding, &mut table.undecided)?
+            }
         };
         for role in roles {
             let later = rest.split_off(self.points);
-            table.push(role, std::mem::replace(&mut rest, later));
+            table.push_column(role, std::mem::replace(&mut rest, later));
         }
         Ok(())
     }
 }
 
-fn no_rule(family: Family, points: usize) -> Error {
-    if family != Family::Kronrod {
-        return Error::about(WEIGHT, CHANGES_SIGN);
+fn no_rule(family: RuleFamily, points: usize) -> Error {
+    if family != RuleFamily::Kronrod {
+        return Error::for_key(WEIGHT, CHANGES_SIGN);
     }
     let message = format!(
         "this weight has no real Kronrod rule of {points} points with positive weights; choose \
          fewer points, or compare two Gauss rules for an estimate of the error"
     );
-    Error::about(POINTS, message)
+    Error::for_key(POINTS, message)
 }
 
 /// No true weight is zero.

@@ -1,50 +1,52 @@
 //! From settings to a rule, or to the reason why there is none.
 
-use super::weight::Weight;
-use super::{INTERVAL, POINTS, Quadrature, RULE, Rule, SCALED, WEIGHT, Weighted};
+use super::weight::ClassifiedWeight;
+use super::{INTERVAL, POINTS, QuadratureJob, RULE, Rule, SCALED, WEIGHT, WeightedRuleSpec};
 use crate::error::{Error, Result};
-use crate::formula::{End, Ends, Formula};
+use crate::formula::{Endpoint, Endpoints, Formula};
 use crate::kinds::common::Job;
 use crate::limits;
-use crate::maths::quadrature::Family;
-use crate::numbers::whole;
-use crate::request::{Reader, Type, about_formula};
+use crate::maths::quadrature::RuleFamily;
+use crate::numbers::to_rational;
+use crate::request::{SettingsReader, Type, formula_error};
 
-pub(super) fn read(reader: &mut Reader) -> Result<Box<dyn Job>> {
-    let formula = Formula::read(reader.text(WEIGHT).unwrap_or("1")).map_err(about_formula)?;
-    let ends = reader.ends_or_infinite()?;
+pub(super) fn read(reader: &mut SettingsReader) -> Result<Box<dyn Job>> {
+    let formula = Formula::read(reader.text(WEIGHT).unwrap_or("1")).map_err(formula_error)?;
+    let ends = reader.interval()?;
     let name = reader.choice(RULE)?.unwrap_or(Rule::Gauss);
     if name != Rule::Gauss {
-        reader.spell(RULE, name);
+        reader.record(RULE, name);
     }
     let is_scaled = reader.switch(SCALED)?;
     let (weighted, points) = if name == Rule::Linlog {
         check_linlog(&formula, &ends, is_scaled)?;
-        (None, reader.count(POINTS, limits::LINLOG_POINTS, "10")?)
+        (None, reader.count(POINTS, limits::MAX_LINLOG_POINTS, "10")?)
     } else {
         let (formula, ends) = weight_and_interval(reader, name, formula, ends)?;
         let family = family(name, &ends)?;
-        let weight = Weight::new(&formula, &ends)?;
-        let weighted = Weighted { name, family, formula, ends, weight, is_scaled };
+        let weight = ClassifiedWeight::new(&formula, &ends)?;
+        let weighted = WeightedRuleSpec { name, family, formula, ends, weight, is_scaled };
         (Some(weighted), points(reader, family)?)
     };
-    let number = reader.number(Type::F64, Some("nodes and weights have no closed forms"))?;
+    let number = reader.entry_type(Type::F64, Some("nodes and weights have no closed forms"))?;
     let rounding = number.rounding().expect("closed forms are refused");
-    Ok(Box::new(Quadrature { weighted, points, rounding, has_node_outside: false }))
+    Ok(Box::new(QuadratureJob { weighted, points, rounding, has_node_outside: false }))
 }
 
-fn check_linlog(formula: &Formula, ends: &Ends, is_scaled: bool) -> Result<()> {
+fn check_linlog(formula: &Formula, ends: &Endpoints, is_scaled: bool) -> Result<()> {
     if formula.text != "1" {
         let message = "the linlog rule takes no weight; drop the formula, or choose the rule gauss";
-        return Err(Error::about(WEIGHT, message));
+        return Err(Error::for_key(WEIGHT, message));
     }
-    if [ends.start.rational(), ends.end.rational()] != [Some(&whole(0)), Some(&whole(1))] {
+    if [ends.start.rational(), ends.end.rational()]
+        != [Some(&to_rational(0)), Some(&to_rational(1))]
+    {
         let message =
             "the linlog rule is for the interval 0,1; for 0,h multiply its nodes and weights by h";
-        return Err(Error::about(INTERVAL, message));
+        return Err(Error::for_key(INTERVAL, message));
     }
     if is_scaled {
-        return Err(Error::about(
+        return Err(Error::for_key(
             SCALED,
             "the linlog rule has no weight to divide by; drop `scaled`",
         ));
@@ -54,54 +56,54 @@ fn check_linlog(formula: &Formula, ends: &Ends, is_scaled: bool) -> Result<()> {
 
 /// A classical rule has its own. Only Legendre's is known by its name on other intervals too.
 fn weight_and_interval(
-    reader: &mut Reader,
+    reader: &mut SettingsReader,
     name: Rule,
     formula: Formula,
-    ends: Ends,
-) -> Result<(Formula, Ends)> {
+    ends: Endpoints,
+) -> Result<(Formula, Endpoints)> {
     let (weight, start, end) = match name {
         Rule::Legendre => ("1", "-1", "1"),
         Rule::Hermite => ("exp(-x^2)", "-inf", "inf"),
         Rule::Laguerre => ("exp(-x)", "0", "inf"),
         _ => {
             if formula.text != "1" {
-                reader.spell(WEIGHT, &formula.text);
+                reader.record(WEIGHT, &formula.text);
             }
             return Ok((formula, ends));
         }
     };
-    let read = |text| End::read(text).expect("these are ends");
-    let own = Ends { start: read(start), end: read(end) };
+    let read = |text| Endpoint::read(text).expect("these are ends");
+    let own = Endpoints { start: read(start), end: read(end) };
     if reader.text(WEIGHT).is_some() && formula.text != weight {
         let message = format!(
             "the rule {name} has the weight {weight}; for another, choose the rule gauss and the interval {own}"
         );
-        return Err(Error::about(WEIGHT, message));
+        return Err(Error::for_key(WEIGHT, message));
     }
-    reader.spelled.retain(|(key, _)| *key != INTERVAL);
+    reader.recorded.retain(|(key, _)| *key != INTERVAL);
     let ends = if reader.text(INTERVAL).is_some() { ends } else { own.clone() };
     if ends != own {
         if name != Rule::Legendre || ends.start.is_infinite() || ends.end.is_infinite() {
             let message = format!(
                 "the rule {name} is for the interval {own}; for another, choose the rule gauss and give its weight"
             );
-            return Err(Error::about(INTERVAL, message));
+            return Err(Error::for_key(INTERVAL, message));
         }
-        reader.spell(INTERVAL, &ends);
+        reader.record(INTERVAL, &ends);
     }
-    Ok((Formula::read(weight).map_err(about_formula)?, ends))
+    Ok((Formula::read(weight).map_err(formula_error)?, ends))
 }
 
-fn family(name: Rule, ends: &Ends) -> Result<Family> {
+fn family(name: Rule, ends: &Endpoints) -> Result<RuleFamily> {
     let (family, fixed) = match name {
-        Rule::Lobatto => (Family::Lobatto, "each end"),
-        Rule::Radau => (Family::Radau(0), "the lower end"),
-        Rule::RadauRight => (Family::Radau(1), "the upper end"),
-        Rule::Kronrod => return Ok(Family::Kronrod),
-        _ => return Ok(Family::Gauss),
+        Rule::Lobatto => (RuleFamily::Lobatto, "each end"),
+        Rule::Radau => (RuleFamily::Radau(0), "the lower end"),
+        Rule::RadauRight => (RuleFamily::Radau(1), "the upper end"),
+        Rule::Kronrod => return Ok(RuleFamily::Kronrod),
+        _ => return Ok(RuleFamily::Gauss),
     };
     let others = match (family, ends.start.is_infinite(), ends.end.is_infinite()) {
-        (_, false, false) | (Family::Radau(0), false, _) | (Family::Radau(1), _, false) => {
+        (_, false, false) | (RuleFamily::Radau(0), false, _) | (RuleFamily::Radau(1), _, false) => {
             return Ok(family);
         }
         (_, false, true) => "radau or gauss",
@@ -111,22 +113,22 @@ fn family(name: Rule, ends: &Ends) -> Result<Family> {
     let message = format!(
         "the rule {name} has a node at {fixed}, which must be finite; choose the rule {others}"
     );
-    Err(Error::about(RULE, message))
+    Err(Error::for_key(RULE, message))
 }
 
-fn points(reader: &mut Reader, family: Family) -> Result<usize> {
-    let example = if family == Family::Kronrod { "21" } else { "12" };
-    let points = reader.count(POINTS, limits::GAUSS_POINTS, example)?;
+fn points(reader: &mut SettingsReader, family: RuleFamily) -> Result<usize> {
+    let example = if family == RuleFamily::Kronrod { "21" } else { "12" };
+    let points = reader.count(POINTS, limits::MAX_GAUSS_POINTS, example)?;
     let message = match family {
-        Family::Lobatto if points < 2 => {
+        RuleFamily::Lobatto if points < 2 => {
             "a Lobatto rule has a node at each end, so it needs 2 points or more".to_owned()
         }
-        Family::Kronrod if points < 3 || points % 2 == 0 => format!(
+        RuleFamily::Kronrod if points < 3 || points % 2 == 0 => format!(
             "a Kronrod rule has an odd number of points, from 3: `points` counts a Gauss rule's n and \
              the n + 1 added; to extend the Gauss rule of {points}, ask for {}",
             2 * points + 1
         ),
         _ => return Ok(points),
     };
-    Err(Error::about(POINTS, message))
+    Err(Error::for_key(POINTS, message))
 }

@@ -1,18 +1,19 @@
 //! What a series' file says about it.
 
-use super::Expansion;
-use crate::formula::{Ends, latex};
-use crate::numbers::whole;
+use super::SeriesJob;
+use crate::formula::{Endpoints, latex};
+use crate::numbers::to_rational;
 use crate::request::Type;
 use crate::table::{Description, Table};
 
-impl Expansion {
+impl SeriesJob {
     pub(super) fn description(&self, table: &Table) -> Description {
         let (terms, r#type) = (table.axes[0].len, self.number.r#type());
-        let (formula, Ends { start, end }) = (&self.formula, &self.ends);
+        let (formula, Endpoints { start, end }) = (&self.formula, &self.ends);
         let interval_tex = format!(r"[{}, \allowbreak {}]", start.latex(), end.latex());
-        let is_from =
-            |low| start.rational() == Some(&whole(low)) && end.rational() == Some(&whole(1));
+        let is_from = |low| {
+            start.rational() == Some(&to_rational(low)) && end.rational() == Some(&to_rational(1))
+        };
         let (argument, argument_tex, named) = if is_from(0) {
             ("(2x - 1)".to_owned(), "(2x-1)", "")
         } else if is_from(-1) {

@@ -7,21 +7,21 @@ mod explain;
 #[cfg(feature = "cli")]
 mod plot;
 
-use super::common::{self, Cost, Failure, Job, Kind, paper};
+use super::common::{self, Cost, Job, JobError, Kind, paper};
 use crate::axis::Axis;
 use crate::error::{Error, Result};
-use crate::formula::{Ends, Expression, Formula, Power};
+use crate::formula::{Endpoints, Expression, Formula, LogPower};
 use crate::limits;
-use crate::maths::series::{self, Length, Series};
+use crate::maths::series::{self, ChebyshevSeries, SeriesLength};
 use crate::maths::{self, Rounding, Values};
-use crate::numbers::float::nearest_to_ratio;
+use crate::numbers::float::nearest_float_to_ratio;
 use crate::numbers::{Ball, Magnitude, Rational, ratio};
-use crate::request::{Key, Number, Reader, Type, key};
+use crate::request::{EntryType, Key, SettingsReader, Type, key};
 #[cfg(feature = "emit")]
 use crate::table::Description;
 #[cfg(feature = "cli")]
 use crate::table::Plot;
-use crate::table::{Figure, Outline, Role, Table};
+use crate::table::{ColumnRole, Statistic, Table, TableOutline};
 
 const TOLERANCE: Key =
     key::TOLERANCE.with_help("Take the fewest terms whose error bound meets this");
@@ -42,23 +42,23 @@ pub(crate) static KIND: Kind = Kind {
 /// From so many terms on, a tolerance is better met in pieces.
 const MANY_TERMS: usize = 1_000;
 
-struct Expansion {
+struct SeriesJob {
     formula: Formula,
-    ends: Ends,
-    series: Series,
-    length: Length,
-    number: Number,
+    ends: Endpoints,
+    series: ChebyshevSeries,
+    length: SeriesLength,
+    number: EntryType,
     /// What a refusal for size adds to its advice.
     advice: &'static str,
 }
 
-fn read(reader: &mut Reader) -> Result<Box<dyn Job>> {
-    let (formula, ends) = (reader.formula("\"x*log(x)\"")?, reader.ends()?);
-    let reduced = ends.rational().and_then(|interval| formula.function(&interval).ok());
-    let series = Series::new(Expression::new(&formula.tree), ends.clone(), reduced)
+fn read(reader: &mut SettingsReader) -> Result<Box<dyn Job>> {
+    let (formula, ends) = (reader.formula("\"x*log(x)\"")?, reader.finite_interval()?);
+    let reduced = ends.rational().and_then(|interval| formula.as_log_power_sum(&interval).ok());
+    let series = ChebyshevSeries::new(Expression::new(&formula.tree), ends.clone(), reduced)
         .map_err(|obstacle| explain::obstacle(&formula, &ends, obstacle))?;
     let length = length(reader, series.is_bounded())?;
-    let lack = match series.reduced() {
+    let lack = match series.power_log_sum() {
         Some(function) if function.has_closed_forms() => None,
         Some(_) => Some(
             "closed forms need integer powers and natural logarithms, and no division by a logarithm",
@@ -67,14 +67,14 @@ fn read(reader: &mut Reader) -> Result<Box<dyn Job>> {
             "closed forms need polynomials times logarithms that are singular at an end, and ends that are fractions",
         ),
     };
-    let number = reader.number(Type::F64, lack)?;
-    let powers = series.reduced().into_iter().flat_map(|function| &function.powers);
-    paper::check_expansion(number, powers.map(Power::order).max().unwrap_or(0))?;
-    let mut job = Expansion { formula, ends, series, length, number, advice: reader.budget.advice };
+    let number = reader.entry_type(Type::F64, lack)?;
+    let powers = series.power_log_sum().into_iter().flat_map(|function| &function.powers);
+    paper::check_expansion(number, powers.map(LogPower::order).max().unwrap_or(0))?;
+    let mut job = SeriesJob { formula, ends, series, length, number, advice: reader.budget.advice };
     // A search for a tolerance is cut short to fit the budget.
-    while !common::cost::total(&job).is_within(reader.budget) {
+    while !common::cost::total_cost(&job).is_within(reader.budget) {
         match &mut job.length {
-            Length::Tolerance { most_terms, .. } if *most_terms > 16 => {
+            SeriesLength::Tolerance { most_terms, .. } if *most_terms > 16 => {
                 *most_terms = most_terms.next_power_of_two() / 2;
             }
             _ => break,
@@ -83,14 +83,18 @@ fn read(reader: &mut Reader) -> Result<Box<dyn Job>> {
     Ok(Box::new(job))
 }
 
-fn length(reader: &mut Reader, is_bounded: bool) -> Result<Length> {
+fn length(reader: &mut SettingsReader, is_bounded: bool) -> Result<SeriesLength> {
     let message = match (reader.text(key::TERMS), reader.text(key::TOLERANCE)) {
         (Some(_), None) => {
-            return Ok(Length::Terms(reader.count(key::TERMS, limits::SERIES_TERMS, "32")?));
+            return Ok(SeriesLength::Terms(reader.count(
+                key::TERMS,
+                limits::MAX_SERIES_TERMS,
+                "32",
+            )?));
         }
         (None, Some(_)) if is_bounded => {
             let tolerance = tolerance(&reader.tolerance()?);
-            return Ok(Length::Tolerance { tolerance, most_terms: limits::SERIES_TERMS });
+            return Ok(SeriesLength::Tolerance { tolerance, most_terms: limits::MAX_SERIES_TERMS });
         }
         (None, Some(_)) => {
             "this function is unbounded on the interval, so no polynomial meets a tolerance; give \
@@ -98,64 +102,70 @@ fn length(reader: &mut Reader, is_bounded: bool) -> Result<Length> {
         }
         _ => "series needs either `terms`, such as 32, or `tolerance`, such as 1e-6; give one",
     };
-    Err(Error::about(key::TOLERANCE, message))
+    Err(Error::for_key(key::TOLERANCE, message))
 }
 
 /// The nearest `f64`, as the bound is a whole step above what is proven. Below those, a little less.
 fn tolerance(typed: &Rational) -> Magnitude {
-    match nearest_to_ratio::<f64>(typed).min(f64::MAX) {
-        nearest if nearest >= f64::MIN_POSITIVE => Ball::float(nearest, 64).size(),
-        _ => (Ball::rational(typed, 64) * &ratio((1u64 << 45) - 1, 1u64 << 45)).upper(),
+    match nearest_float_to_ratio::<f64>(typed).min(f64::MAX) {
+        nearest if nearest >= f64::MIN_POSITIVE => Ball::float(nearest, 64).abs_midpoint(),
+        _ => (Ball::rational(typed, 64) * &ratio((1u64 << 45) - 1, 1u64 << 45)).abs_upper(),
     }
 }
 
-impl Job for Expansion {
-    fn outline(&self) -> Outline {
-        Outline {
-            roles: vec![Role::COEFFICIENT],
+impl Job for SeriesJob {
+    fn outline(&self) -> TableOutline {
+        TableOutline {
+            roles: vec![ColumnRole::COEFFICIENT],
             has_function: true,
-            ..Outline::new(self.number, [Axis::range("n", 0..self.most_terms())])
+            ..TableOutline::new(self.number, [Axis::range("n", 0..self.most_terms())])
         }
     }
 
     fn cost(&self) -> Cost {
-        match (self.series.reduced(), self.length) {
+        match (self.series.power_log_sum(), self.length) {
             (Some(function), _) => cost::of_powers(function, self.most_terms(), self.number),
-            (None, Length::Terms(terms)) => cost::of_samples(&self.series, terms, self.number),
-            (None, Length::Tolerance { .. }) => cost::of_samples(&self.series, 1, self.number),
+            (None, SeriesLength::Terms(terms)) => {
+                cost::of_samples(&self.series, terms, self.number)
+            }
+            (None, SeriesLength::Tolerance { .. }) => {
+                cost::of_samples(&self.series, 1, self.number)
+            }
         }
     }
 
-    fn levers(&self) -> &'static str {
-        match self.series.reduced() {
+    fn settings_to_reduce(&self) -> &'static str {
+        match self.series.power_log_sum() {
             Some(_) => "the terms, the digits or the formula's powers",
             None => "the terms, the digits or the interval",
         }
     }
 
-    fn compute(&mut self, table: &mut Table) -> Result<(), Failure> {
+    fn compute(&mut self, table: &mut Table) -> Result<(), JobError> {
         let rounding = self.number.rounding();
         let plan = series::plan(&mut self.series, self.length, rounding);
         let plan = plan.map_err(|refusal| self.explain(refusal))?;
         let terms = plan.terms;
         table.axes[0].len = terms;
-        let values = match (rounding, self.series.reduced()) {
+        let values = match (rounding, self.series.power_log_sum()) {
             (None, Some(function)) => Values::Exact(series::closed_forms(function, terms)?),
             (None, None) => unreachable!("the check refuses closed forms of other functions"),
             (Some(to), Some(_)) => maths::round(self.series.source(terms, rounding), terms, to)?,
             (Some(to), None) => {
                 let source = self.series.source(terms, rounding);
-                maths::round_or_presume(source, terms, to, &mut table.undecided)?
+                maths::round_assuming_ties(source, terms, to, &mut table.undecided)?
             }
         };
-        table.push(Role::COEFFICIENT, values);
+        table.push_column(ColumnRole::COEFFICIENT, values);
         if plan.can_overflow {
             return Err(self.overflow().into());
         }
         (table.max_error, table.clenshaw) = (plan.max_error, plan.mapping);
-        table.figures =
-            vec![("terms", Figure::Count(terms)), ("max_error", Figure::Bound(plan.max_error))];
-        if matches!(self.length, Length::Tolerance { .. })
+        table.statistics = vec![
+            ("terms", Statistic::Count(terms)),
+            ("max_error", Statistic::Bound(plan.max_error)),
+        ];
+        if matches!(self.length, SeriesLength::Tolerance { .. })
             && terms >= MANY_TERMS
             && self.has_evaluator()
         {
@@ -167,7 +177,7 @@ impl Job for Expansion {
         Ok(())
     }
 
-    fn entry(&self, _: usize, indices: &[String]) -> Option<String> {
+    fn entry_name(&self, _: usize, indices: &[String]) -> Option<String> {
         Some(format!("coefficient {}", indices[0]))
     }
 
@@ -182,9 +192,10 @@ impl Job for Expansion {
     }
 }
 
-impl Expansion {
+impl SeriesJob {
     fn most_terms(&self) -> usize {
-        let (Length::Terms(terms) | Length::Tolerance { most_terms: terms, .. }) = self.length;
+        let (SeriesLength::Terms(terms) | SeriesLength::Tolerance { most_terms: terms, .. }) =
+            self.length;
         terms
     }
 

@@ -1,29 +1,31 @@
 //! A series as a picture: the function, the error with its bound, and the coefficients' decay.
 
-use super::Expansion;
+use super::SeriesJob;
 use crate::error::{Error, Result};
-use crate::maths::series::sample::{self, Sample};
+use crate::maths::series::sample::{self, SeriesPlotPoint};
 use crate::maths::{self, Rounding, Values};
-use crate::numbers::float::nearest_to_ratio;
-use crate::numbers::whole;
+use crate::numbers::float::nearest_float_to_ratio;
+use crate::numbers::to_rational;
 use crate::request::key;
 use crate::table::{Panel, Plot, Table};
 
-impl Expansion {
+impl SeriesJob {
     pub(super) fn picture(&self, table: &Table) -> Result<Plot> {
-        let unplottable =
-            || Error::about(key::PLOT, "this series is too large to plot; scale the formula down");
+        let unplottable = || {
+            Error::for_key(key::PLOT, "this series is too large to plot; scale the formula down")
+        };
         let coefficients = self.floats(table).ok_or_else(unplottable)?;
-        let samples = sample::samples(&self.series, &coefficients, 900);
+        let samples = sample::plot_points(&self.series, &coefficients, 900);
         if !samples.iter().all(|sample| sample.error.abs() < 1e300) {
             return Err(unplottable());
         }
-        let curve =
-            |y: fn(&Sample) -> f64| samples.iter().map(|sample| (sample.t, y(sample))).collect();
+        let curve = |y: fn(&SeriesPlotPoint) -> f64| {
+            samples.iter().map(|sample| (sample.t, y(sample))).collect()
+        };
         let [start, end] = [&self.ends.start, &self.ends.end].map(|end| end.ball(256));
         Ok(Plot {
             formula: self.formula.text.clone(),
-            size: format!("{} terms", coefficients.len()),
+            subtitle: format!("{} terms", coefficients.len()),
             interval: [start.to_f64(), (end - start).to_f64()],
             panels: vec![
                 Panel::Curve {
@@ -45,7 +47,9 @@ impl Expansion {
             let Ok(Values::F64(values)) = values else { return None };
             return Some(values);
         }
-        let step = self.number.fixed().map_or(whole(1), |fixed| fixed.step());
-        (0..terms).map(|n| Some(nearest_to_ratio(&(table.values().rational(n)? * &step)))).collect()
+        let step = self.number.fixed().map_or(to_rational(1), |fixed| fixed.step());
+        (0..terms)
+            .map(|n| Some(nearest_float_to_ratio(&(table.values().rational(n)? * &step))))
+            .collect()
     }
 }

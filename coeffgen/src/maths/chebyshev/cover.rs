@@ -4,12 +4,12 @@
 //! continues the formula from the real line. Two such discs that meet share a piece of the interval,
 //! so the continuations agree, and make one analytic function.
 
-use super::disc::Disc;
-use super::{Cause, Factor, Frame, Rough, enclosure};
+use super::disc::ComplexDisc;
+use super::{ExactInterval, NotAnalyticError, NotAnalyticReason, SmoothFactor, enclosure};
 use crate::formula::{Real, Symbolic};
 use crate::numbers::float::{exponent_of, power_of_two};
-use crate::numbers::rational::simplest_in;
-use crate::numbers::{Ball, Failure, Magnitude};
+use crate::numbers::rational::simplest_fraction_in;
+use crate::numbers::{Ball, EvaluationError, Magnitude};
 use crate::sorted::Map;
 use crate::work;
 
@@ -20,37 +20,44 @@ const DEPTH: u32 = 48;
 /// For the interval, and again for all its ellipses together.
 const MOST_DISCS: usize = 1 << 15;
 
-pub(super) struct Cover<'a> {
-    factor: &'a Factor,
-    frame: &'a Frame,
+pub(super) struct DiscCover<'a> {
+    factor: &'a SmoothFactor,
+    frame: &'a ExactInterval,
     centre: Ball,
     half_width: Ball,
-    removable: Vec<Removable>,
+    removable: Vec<RemovableSingularity>,
     discs_left: usize,
     /// The function is seen to reach this size on the interval.
     pub scale: Magnitude,
 }
 
 /// A point where the formula is 0/0 or the like. Only a disc that is centred there can hold it.
-struct Removable {
-    disc: Disc,
+struct RemovableSingularity {
+    disc: ComplexDisc,
     t: f64,
     /// By the bits of a radius in t.
     bounds: Map<u64, Option<Magnitude>>,
 }
 
-impl<'a> Cover<'a> {
+impl<'a> DiscCover<'a> {
     /// Proves that the factor is analytic at each point of the interval.
-    pub fn new(factor: &'a Factor, frame: &'a Frame) -> Result<Self, Rough> {
+    pub fn new(
+        factor: &'a SmoothFactor,
+        frame: &'a ExactInterval,
+    ) -> Result<Self, NotAnalyticError> {
         match Self::with_bits(factor, frame, 128) {
             Ok(cover) if !cover.scale.is_zero() => Ok(cover),
-            Err(rough) if rough.cause != Cause::Sharp => Err(rough),
+            Err(rough) if rough.reason != NotAnalyticReason::Unresolved => Err(rough),
             _ => Self::with_bits(factor, frame, 1024),
         }
     }
 
-    fn with_bits(factor: &'a Factor, frame: &'a Frame, bits: u32) -> Result<Self, Rough> {
-        let [centre, half_width] = frame.balls(bits);
+    fn with_bits(
+        factor: &'a SmoothFactor,
+        frame: &'a ExactInterval,
+        bits: u32,
+    ) -> Result<Self, NotAnalyticError> {
+        let [centre, half_width] = frame.centre_and_half_width(bits);
         let (removable, scale) = (Vec::new(), Magnitude::ZERO);
         let mut cover =
             Self { factor, frame, centre, half_width, removable, discs_left: MOST_DISCS, scale };
@@ -68,7 +75,7 @@ impl<'a> Cover<'a> {
             let radius = power_of_two(-i64::from(depth));
             match cover.on_disc(t, radius) {
                 Ok(_) => continue,
-                Err(failure @ (Failure::Outside | Failure::TooLarge)) => {
+                Err(failure @ (EvaluationError::OutsideDomain | EvaluationError::TooLarge)) => {
                     return Err(cover.rough(t, failure.into()));
                 }
                 Err(_) => {}
@@ -79,25 +86,32 @@ impl<'a> Cover<'a> {
                 pending.push((t, depth));
             } else if depth == DEPTH {
                 let aside = t - t.signum() * power_of_two(-24);
-                let grows = cover.size_at(t) > cover.size_at(aside).shifted(6);
-                return Err(cover.rough(t, if grows { Cause::Blowup } else { Cause::Sharp }));
+                let grows = cover.size_at(t) > cover.size_at(aside).mul_pow2(6);
+                return Err(cover.rough(
+                    t,
+                    if grows {
+                        NotAnalyticReason::SuspectedPole
+                    } else {
+                        NotAnalyticReason::Unresolved
+                    },
+                ));
             } else {
                 pending.extend([(t + radius / 2.0, depth + 1), (t - radius / 2.0, depth + 1)]);
             }
         }
-        Err(cover.rough(pending.last().map_or(1.0, |(t, _)| *t), Cause::Sharp))
+        Err(cover.rough(pending.last().map_or(1.0, |(t, _)| *t), NotAnalyticReason::Unresolved))
     }
 
     /// A bound inside the ellipse with foci -1 and 1 whose half axes a and b add up to `rho`.
     ///
     /// The square of the distance from s to its point with real part a²u is
     /// a² (u - s)² + b² (1 - s²). So a disc around s holds a whole range of u, which ends at ±1/a.
-    pub fn on_ellipse(&mut self, rho: f64) -> Result<Magnitude, Rough> {
+    pub fn on_ellipse(&mut self, rho: f64) -> Result<Magnitude, NotAnalyticError> {
         let (a, b) = ((rho + 1.0 / rho) / 2.0, (rho - 1.0) * ((rho + 1.0) / rho) / 2.0);
         let last = ((1.0 + power_of_two(-50)) / a).min(1.0);
         let (mut pending, mut largest) = (vec![(-last, last)], Magnitude::ZERO);
         // What can't be told from zero has no scale to come near.
-        let fair = if self.scale.is_zero() { Magnitude::INFINITE } else { self.scale.shifted(48) };
+        let fair = if self.scale.is_zero() { Magnitude::INFINITE } else { self.scale.mul_pow2(48) };
         while self.discs_left > 0 {
             work::check()?;
             let Some((low, high)) = pending.pop() else { return Ok(largest) };
@@ -112,11 +126,11 @@ impl<'a> Cover<'a> {
                 Ok(bound) if is_narrow || bound < largest.max(fair) => {
                     largest = largest.max(bound);
                 }
-                Err(_) if is_narrow => return Err(self.rough(s, Cause::Sharp)),
+                Err(_) if is_narrow => return Err(self.rough(s, NotAnalyticReason::Unresolved)),
                 _ => pending.extend([(s, high), (low, s)]),
             }
         }
-        Err(self.rough(pending.last().map_or(1.0, |(low, _)| *low), Cause::Sharp))
+        Err(self.rough(pending.last().map_or(1.0, |(low, _)| *low), NotAnalyticReason::Unresolved))
     }
 
     fn x(&self, t: f64) -> Ball {
@@ -124,27 +138,33 @@ impl<'a> Cover<'a> {
     }
 
     fn size_at(&self, t: f64) -> Magnitude {
-        self.factor.expression.ball(&self.x(t)).map_or(Magnitude::ZERO, |value| value.lower())
+        self.factor
+            .expression
+            .value_on_ball(&self.x(t))
+            .map_or(Magnitude::ZERO, |value| value.abs_lower())
     }
 
-    fn rough(&self, t: f64, cause: Cause) -> Rough {
-        Rough { cause, place: Some(self.x(t)) }
+    fn rough(&self, t: f64, cause: NotAnalyticReason) -> NotAnalyticError {
+        NotAnalyticError { reason: cause, location: Some(self.x(t)) }
     }
 
-    fn on_disc(&mut self, t: f64, radius: f64) -> Result<Magnitude, Failure> {
-        let unit = self.half_width.upper();
-        let (centre, own_radius) = (self.x(t).into(), Magnitude::float(radius) * unit);
-        let disc = Disc { centre, radius: own_radius, length: LENGTH, fold: None };
+    fn on_disc(&mut self, t: f64, radius: f64) -> Result<Magnitude, EvaluationError> {
+        let unit = self.half_width.abs_upper();
+        let (centre, own_radius) = (self.x(t).into(), Magnitude::from_f64(radius) * unit);
+        let disc = ComplexDisc { centre, radius: own_radius, length: LENGTH, fold: None };
         let own = self.factor.expression.evaluate(&disc).and_then(|model| {
             if let (0, Some(value)) = (model.order, model.terms.first()) {
-                self.scale = self.scale.max(value.ball.lower());
+                self.scale = self.scale.max(value.ball.abs_lower());
             }
             disc.bound(&model)
         });
-        let nearest =
-            |x: &&mut Removable, y: &&mut Removable| (x.t - t).abs().total_cmp(&(y.t - t).abs());
-        let (Err(Failure::Unsure | Failure::Pole | Failure::NoSeries), Some(point)) =
-            (own, self.removable.iter_mut().min_by(nearest))
+        let nearest = |x: &&mut RemovableSingularity, y: &&mut RemovableSingularity| {
+            (x.t - t).abs().total_cmp(&(y.t - t).abs())
+        };
+        let (
+            Err(EvaluationError::Undecided | EvaluationError::Pole | EvaluationError::NotAnalytic),
+            Some(point),
+        ) = (own, self.removable.iter_mut().min_by(nearest))
         else {
             return own;
         };
@@ -153,55 +173,67 @@ impl<'a> Cover<'a> {
         let step = power_of_two(exponent_of(needed) - 1);
         let radius = ((needed / step) as u32 + 1) as f64 * step;
         let bound = point.bounds.get_or_insert_with(radius.to_bits(), || {
-            let disc = point.disc.with_radius(Magnitude::float(radius) * unit);
+            let disc = point.disc.with_radius(Magnitude::from_f64(radius) * unit);
             self.factor.expression.evaluate(&disc).and_then(|model| disc.bound(&model)).ok()
         });
-        bound.ok_or(Failure::Unsure)
+        bound.ok_or(EvaluationError::Undecided)
     }
 
     /// Looks at the simplest numbers near t, and says whether one is a new removable point.
-    fn seek_point(&mut self, t: f64, reach: f64, is_suspect: bool) -> Result<bool, Rough> {
+    fn seek_point(
+        &mut self,
+        t: f64,
+        reach: f64,
+        is_suspect: bool,
+    ) -> Result<bool, NotAnalyticError> {
         let (low, high) = ((t - reach).max(-1.0), (t + reach).min(1.0));
         let ends = [low == -1.0, high == 1.0].into_iter().zip(&self.frame.ends);
         let mut candidates: Vec<Symbolic> =
             ends.filter(|(is_near, _)| *is_near).map(|(_, x)| x.clone()).collect();
-        let spread = self.half_width.lower().shifted(-1) * Magnitude::float((high - low) * 0.999);
+        let spread =
+            self.half_width.abs_lower().mul_pow2(-1) * Magnitude::from_f64((high - low) * 0.999);
         let near = self.x((low + high) / 2.0).widened(spread);
         let pi = Real::pi(near.bits()).ball;
-        candidates.extend(simplest_in(&near).map(Symbolic::from));
-        candidates.extend(simplest_in(&(&near / pi)).map(|turns| &Symbolic::pi() * &turns.into()));
-        let is_near = |x: &Symbolic| (enclosure(x, near.bits()) - &near).lower().is_zero();
+        candidates.extend(simplest_fraction_in(&near).map(Symbolic::from));
+        candidates.extend(
+            simplest_fraction_in(&(&near / pi)).map(|turns| &Symbolic::pi() * &turns.into()),
+        );
+        let is_near = |x: &Symbolic| (enclosure(x, near.bits()) - &near).abs_lower().is_zero();
         candidates.extend(self.factor.roots_of_lines(self.frame).filter(is_near));
         for x in candidates {
             if self.removable.iter().any(|point| point.disc.centre.exact.as_ref() == Some(&x)) {
                 continue;
             }
             let ball = enclosure(&x, self.centre.bits());
-            if self.factor.expression.ball(&ball).and_then(Ball::known).is_err() {
+            if self.factor.expression.value_on_ball(&ball).and_then(Ball::require_finite).is_err() {
                 if self.examine(&x)? {
                     return Ok(true);
                 }
             } else if is_suspect
-                && self.factor.near(&x, self.frame, 1).err() == Some(Failure::NoSeries)
+                && self.factor.model_at(&x, self.frame, 1).err()
+                    == Some(EvaluationError::NotAnalytic)
             {
-                return Err(Rough { cause: Cause::Branch, place: Some(ball) });
+                return Err(NotAnalyticError {
+                    reason: NotAnalyticReason::BranchPoint,
+                    location: Some(ball),
+                });
             }
         }
         Ok(false)
     }
 
     /// Adds a point as removable, if that can be shown. Fails if it is shown to be singular.
-    fn examine(&mut self, x: &Symbolic) -> Result<bool, Rough> {
+    fn examine(&mut self, x: &Symbolic) -> Result<bool, NotAnalyticError> {
         let place = enclosure(x, self.centre.bits());
-        let near = self.factor.near(x, self.frame, 4);
+        let near = self.factor.model_at(x, self.frame, 4);
         match near.and_then(|(disc, model)| disc.bound(&model).map(|_| disc)) {
             Ok(disc) => {
                 let t = ((place - &self.centre) / &self.half_width).to_f64();
-                self.removable.push(Removable { disc, t, bounds: Map::new() });
+                self.removable.push(RemovableSingularity { disc, t, bounds: Map::new() });
                 Ok(true)
             }
-            Err(Failure::Unsure) => Ok(false),
-            Err(failure) => Err(Rough { cause: failure.into(), place: Some(place) }),
+            Err(EvaluationError::Undecided) => Ok(false),
+            Err(failure) => Err(NotAnalyticError { reason: failure.into(), location: Some(place) }),
         }
     }
 }

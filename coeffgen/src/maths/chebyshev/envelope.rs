@@ -3,8 +3,8 @@
 //! If |f| <= M inside the ellipse ρ, then |c_n| <= 2M ρ^-n (Bernstein). A wide ellipse has a large
 //! M, so each n has its own best, and several are kept.
 
-use super::cover::Cover;
-use super::{Cause, Rough};
+use super::cover::DiscCover;
+use super::{NotAnalyticError, NotAnalyticReason};
 use crate::numbers::Magnitude;
 use crate::numbers::float::power_of_two;
 
@@ -12,13 +12,13 @@ use crate::numbers::float::power_of_two;
 pub(super) const MOST_SAMPLES: usize = 1 << 20;
 
 #[derive(Clone, Debug)]
-pub(super) struct Envelope {
+pub(super) struct BernsteinBound {
     /// For each ellipse, 2M / (1 - 1/ρ) and 1/ρ.
     ellipses: Vec<(Magnitude, Magnitude)>,
 }
 
-impl Envelope {
-    pub fn new(cover: &mut Cover) -> Result<Self, Rough> {
+impl BernsteinBound {
+    pub fn new(cover: &mut DiscCover) -> Result<Self, NotAnalyticError> {
         let mut envelope = Self { ellipses: Vec::new() };
         // Narrower ellipses, until one fits and then while they gain.
         let (mut fewest, mut obstacle) = (usize::MAX, None);
@@ -33,7 +33,7 @@ impl Envelope {
                 }
                 _ => {}
             }
-            let terms = envelope.terms(cover.scale.shifted(-128));
+            let terms = envelope.terms(cover.scale.mul_pow2(-128));
             if cover.scale.is_zero() || terms < 256 || terms >= fewest && terms < MOST_SAMPLES {
                 break;
             }
@@ -54,23 +54,28 @@ impl Envelope {
             };
         }
         if envelope.ellipses.is_empty()
-            || !cover.scale.is_zero() && envelope.terms(cover.scale.shifted(-64)) > MOST_SAMPLES
+            || !cover.scale.is_zero() && envelope.terms(cover.scale.mul_pow2(-64)) > MOST_SAMPLES
         {
-            return Err(obstacle.unwrap_or(Cause::Sharp.into()));
+            return Err(obstacle.unwrap_or(NotAnalyticReason::Unresolved.into()));
         }
         Ok(envelope)
     }
 
     /// The inner error says why this ellipse does not fit.
-    fn add(&mut self, cover: &mut Cover, rho: f64) -> Result<Result<Magnitude, Rough>, Rough> {
+    fn add(
+        &mut self,
+        cover: &mut DiscCover,
+        rho: f64,
+    ) -> Result<Result<Magnitude, NotAnalyticError>, NotAnalyticError> {
         match cover.on_ellipse(rho) {
             Ok(bound) => {
-                let geometric =
-                    Magnitude::float(rho) * Magnitude::float(rho).less(Magnitude::ONE).recip();
-                self.ellipses.push((bound.shifted(1) * geometric, Magnitude::float(rho).recip()));
+                let geometric = Magnitude::from_f64(rho)
+                    * Magnitude::from_f64(rho).sub_down(Magnitude::ONE).recip();
+                self.ellipses
+                    .push((bound.mul_pow2(1) * geometric, Magnitude::from_f64(rho).recip()));
                 Ok(Ok(bound))
             }
-            Err(rough) if rough.cause == Cause::Exhausted => Err(rough),
+            Err(rough) if rough.reason == NotAnalyticReason::Exhausted => Err(rough),
             Err(rough) => Ok(Err(rough)),
         }
     }

@@ -16,24 +16,24 @@ mod split;
 mod tests;
 mod transform;
 
-pub(crate) use part::{Factor, Part};
-pub(crate) use shape::Shape;
-pub(crate) use smooth::{Expansion, Smooth};
-pub(crate) use split::split;
+pub(crate) use part::{EndpointTerm, SmoothFactor};
+pub(crate) use shape::ZeroPattern;
+pub(crate) use smooth::{AnalyticFunction, ChebyshevExpansion};
+pub(crate) use split::split_singularities;
 
-use crate::formula::{Ends, Expression, Symbolic};
-use crate::numbers::{Ball, Failure, ratio};
-use crate::work::Exhausted;
+use crate::formula::{Endpoints, Expression, Symbolic};
+use crate::numbers::{Ball, EvaluationError, ratio};
+use crate::work::WorkLimitError;
 
 /// An interval with exact ends.
 #[derive(Clone, Debug)]
-pub(crate) struct Frame {
+pub(crate) struct ExactInterval {
     pub ends: [Symbolic; 2],
     centre: Symbolic,
     half_width: Symbolic,
 }
 
-impl Frame {
+impl ExactInterval {
     pub fn new(start: Symbolic, end: Symbolic) -> Self {
         let half = Symbolic::from(ratio(1, 2));
         let (centre, half_width) = (&(&start + &end) * &half, &(&end - &start) * &half);
@@ -41,10 +41,12 @@ impl Frame {
     }
 
     /// The centre and half the width, with enough more bits to tell points of the interval apart.
-    pub fn balls(&self, bits: u32) -> [Ball; 2] {
+    pub fn centre_and_half_width(&self, bits: u32) -> [Ball; 2] {
         let both = |bits| [&self.centre, &self.half_width].map(|x| enclosure(x, bits));
         let [centre, half_width] = both(bits);
-        match (centre.size().exponent() - half_width.size().exponent()).clamp(0, 1 << 14) {
+        match (centre.abs_midpoint().exponent() - half_width.abs_midpoint().exponent())
+            .clamp(0, 1 << 14)
+        {
             0 => [centre, half_width],
             lost => both(bits + lost as u32),
         }
@@ -57,67 +59,67 @@ impl Frame {
             / Expression::Constant(other - own)
     }
 
-    fn rough_at(&self, end: usize, cause: Cause) -> Rough {
-        Rough { cause, place: Some(enclosure(&self.ends[end], 64)) }
+    fn error_at_end(&self, end: usize, cause: NotAnalyticReason) -> NotAnalyticError {
+        NotAnalyticError { reason: cause, location: Some(enclosure(&self.ends[end], 64)) }
     }
 }
 
-impl From<&Ends> for Frame {
-    fn from(ends: &Ends) -> Self {
+impl From<&Endpoints> for ExactInterval {
+    fn from(ends: &Endpoints) -> Self {
         Self::new(ends.start.symbolic().clone(), ends.end.symbolic().clone())
     }
 }
 
 fn enclosure(value: &Symbolic, bits: u32) -> Ball {
-    value.ball(bits).unwrap_or_else(|_| Ball::unknown(bits))
+    value.ball(bits).unwrap_or_else(|_| Ball::indeterminate(bits))
 }
 
 /// Why a formula is not taken as smooth, and at which x.
 #[derive(Clone, Debug)]
-pub(crate) struct Rough {
-    pub cause: Cause,
-    pub place: Option<Ball>,
+pub(crate) struct NotAnalyticError {
+    pub reason: NotAnalyticReason,
+    pub location: Option<Ball>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Cause {
+pub(crate) enum NotAnalyticReason {
     Pole,
     /// It grows as beside a pole, whose exact place was not found.
-    Blowup,
+    SuspectedPole,
     Undefined,
     /// `abs`, `min`, `max` or `if` changes sides.
     Kink,
     /// A root, a logarithm or an essential singularity that can't be taken out.
-    Branch,
+    BranchPoint,
     /// A singularity is too close to the interval, or could not be ruled out.
-    Sharp,
+    Unresolved,
     /// A value is past what a ball holds.
-    Huge,
+    Overflow,
     /// The formula has too many terms when it is multiplied out, or too high a power.
-    TooLong,
+    FormulaTooLarge,
     Exhausted,
 }
 
-impl From<Failure> for Cause {
-    fn from(failure: Failure) -> Self {
+impl From<EvaluationError> for NotAnalyticReason {
+    fn from(failure: EvaluationError) -> Self {
         match failure {
-            Failure::Outside => Self::Undefined,
-            Failure::Pole => Self::Pole,
-            Failure::TooLarge => Self::Huge,
-            Failure::Unsure => Self::Sharp,
-            Failure::NoSeries => Self::Branch,
+            EvaluationError::OutsideDomain => Self::Undefined,
+            EvaluationError::Pole => Self::Pole,
+            EvaluationError::TooLarge => Self::Overflow,
+            EvaluationError::Undecided => Self::Unresolved,
+            EvaluationError::NotAnalytic => Self::BranchPoint,
         }
     }
 }
 
-impl From<Cause> for Rough {
-    fn from(cause: Cause) -> Self {
-        Self { cause, place: None }
+impl From<NotAnalyticReason> for NotAnalyticError {
+    fn from(cause: NotAnalyticReason) -> Self {
+        Self { reason: cause, location: None }
     }
 }
 
-impl From<Exhausted> for Rough {
-    fn from(_: Exhausted) -> Self {
-        Cause::Exhausted.into()
+impl From<WorkLimitError> for NotAnalyticError {
+    fn from(_: WorkLimitError) -> Self {
+        NotAnalyticReason::Exhausted.into()
     }
 }

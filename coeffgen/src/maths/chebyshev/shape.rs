@@ -4,25 +4,25 @@ use std::cmp::Ordering;
 
 use num_traits::ToPrimitive;
 
-use super::Frame;
+use super::ExactInterval;
 use crate::formula::functions::{Function, Parity};
 use crate::formula::{Arithmetic, Expression, Real, Symmetry};
-use crate::numbers::{Failure, Rational, whole};
+use crate::numbers::{EvaluationError, Rational, to_rational};
 
 /// For the even part about the midpoint and for the odd: c_n is zero from this n on.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Shape([usize; 2]);
+pub(crate) struct ZeroPattern([usize; 2]);
 
 const ENDLESS: usize = usize::MAX;
 
-impl Shape {
+impl ZeroPattern {
     const CONSTANT: Self = Self([1, 0]);
     const EVEN: Self = Self([ENDLESS, 0]);
     const ODD: Self = Self([0, ENDLESS]);
     const ANY: Self = Self([ENDLESS; 2]);
 
-    pub fn new(expression: &Expression, frame: &Frame) -> Self {
-        let Self([even, odd]) = Self::of_form(expression, frame);
+    pub fn new(expression: &Expression, frame: &ExactInterval) -> Self {
+        let Self([even, odd]) = Self::from_structure(expression, frame);
         if even == 0 || odd == 0 {
             return Self([even, odd]);
         }
@@ -35,8 +35,10 @@ impl Shape {
     }
 
     /// What the operations alone show.
-    pub(super) fn of_form(expression: &Expression, frame: &Frame) -> Self {
-        expression.evaluate(&Shapes { is_centred: frame.centre.is_zero() }).unwrap_or(Self::ANY)
+    pub(super) fn from_structure(expression: &Expression, frame: &ExactInterval) -> Self {
+        expression
+            .evaluate(&ZeroPatternArithmetic { is_centred: frame.centre.is_zero() })
+            .unwrap_or(Self::ANY)
     }
 
     pub fn is_zero_at(self, n: usize) -> bool {
@@ -72,54 +74,58 @@ impl Shape {
     }
 }
 
-struct Shapes {
+struct ZeroPatternArithmetic {
     is_centred: bool,
 }
 
-impl Arithmetic for Shapes {
-    type Value = Shape;
+impl Arithmetic for ZeroPatternArithmetic {
+    type Value = ZeroPattern;
 
     fn bits(&self) -> u32 {
         64
     }
 
-    fn variable(&self) -> Shape {
-        Shape([usize::from(!self.is_centred), 2])
+    fn variable(&self) -> ZeroPattern {
+        ZeroPattern([usize::from(!self.is_centred), 2])
     }
 
-    fn constant(&self, value: &Real) -> Result<Shape, Failure> {
-        Ok(Shape([usize::from(!value.is_zero()), 0]))
+    fn constant(&self, value: &Real) -> Result<ZeroPattern, EvaluationError> {
+        Ok(ZeroPattern([usize::from(!value.is_zero()), 0]))
     }
 
-    fn negative(&self, a: Shape) -> Shape {
+    fn negative(&self, a: ZeroPattern) -> ZeroPattern {
         a
     }
 
-    fn sum(&self, a: Shape, b: Shape) -> Result<Shape, Failure> {
-        Ok(Shape([0, 1].map(|parity| a.0[parity].max(b.0[parity]))))
+    fn sum(&self, a: ZeroPattern, b: ZeroPattern) -> Result<ZeroPattern, EvaluationError> {
+        Ok(ZeroPattern([0, 1].map(|parity| a.0[parity].max(b.0[parity]))))
     }
 
-    fn product(&self, a: Shape, b: Shape) -> Result<Shape, Failure> {
+    fn product(&self, a: ZeroPattern, b: ZeroPattern) -> Result<ZeroPattern, EvaluationError> {
         Ok(a.times(b))
     }
 
-    fn quotient(&self, a: Shape, b: Shape) -> Result<Shape, Failure> {
-        Ok(a.times(self.power(b, &whole(-1))?))
+    fn quotient(&self, a: ZeroPattern, b: ZeroPattern) -> Result<ZeroPattern, EvaluationError> {
+        Ok(a.times(self.power(b, &to_rational(-1))?))
     }
 
-    fn power(&self, a: Shape, exponent: &Rational) -> Result<Shape, Failure> {
+    fn power(&self, a: ZeroPattern, exponent: &Rational) -> Result<ZeroPattern, EvaluationError> {
         let parity = if exponent.numer().bit(0) { Parity::Odd } else { Parity::Even };
         Ok(match exponent.to_u16().filter(|_| exponent.is_integer()) {
-            Some(count) => (0..count).fold(Shape::CONSTANT, |power, _| power.times(a)),
+            Some(count) => (0..count).fold(ZeroPattern::CONSTANT, |power, _| power.times(a)),
             None => a.mapped(exponent.is_integer().then_some(parity)),
         })
     }
 
-    fn call(&self, function: &'static Function, a: Shape) -> Result<Shape, Failure> {
+    fn call(
+        &self,
+        function: &'static Function,
+        a: ZeroPattern,
+    ) -> Result<ZeroPattern, EvaluationError> {
         Ok(a.mapped(function.parity))
     }
 
-    fn sign(&self, _: &Shape) -> Result<Ordering, Failure> {
-        Err(Failure::Unsure)
+    fn sign(&self, _: &ZeroPattern) -> Result<Ordering, EvaluationError> {
+        Err(EvaluationError::Undecided)
     }
 }

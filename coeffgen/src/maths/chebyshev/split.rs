@@ -6,81 +6,88 @@ use std::ops::{Add, Mul, Sub};
 
 use num_traits::{Signed, ToPrimitive, Zero};
 
-use super::cover::Cover;
+use super::cover::DiscCover;
 use super::identities::rewritten;
 use super::part::raised;
-use super::{Cause, Factor, Frame, Part, Rough};
+use super::{EndpointTerm, ExactInterval, NotAnalyticError, NotAnalyticReason, SmoothFactor};
 use crate::formula::functions::{CBRT, Function, LOG, Parity};
 use crate::formula::{Arithmetic, Expression, Real, Symbolic};
 use crate::limits;
-use crate::numbers::{Failure, Rational, ratio, rational, whole};
+use crate::numbers::{EvaluationError, Rational, ratio, rational, to_rational};
 use crate::work;
 
 /// No two are alike in their logarithms and the fractions of their powers.
-type Parts = Vec<Part>;
+type EndpointTerms = Vec<EndpointTerm>;
 
 /// The most operations in all the factors of a value.
 const LARGEST_SIZE: usize = 20_000;
 
 /// The factors are not yet proven smooth, and may have zeros or poles at the ends.
-pub(crate) fn split(expression: &Expression, frame: &Frame) -> Result<Parts, Rough> {
-    let splitter = Splitter { frame, refusal: RefCell::new(None), has_pieces: Cell::new(false) };
-    let parts = expression
-        .evaluate(&splitter)
-        .map_err(|failure| splitter.refusal.take().unwrap_or(Cause::from(failure).into()))?;
+pub(crate) fn split_singularities(
+    expression: &Expression,
+    frame: &ExactInterval,
+) -> Result<EndpointTerms, NotAnalyticError> {
+    let splitter =
+        SingularitySplitter { frame, refusal: RefCell::new(None), has_pieces: Cell::new(false) };
+    let parts = expression.evaluate(&splitter).map_err(|failure| {
+        splitter.refusal.take().unwrap_or(NotAnalyticReason::from(failure).into())
+    })?;
     for end in (0..2).filter(|_| splitter.has_pieces.get()) {
         splitter.check_end(expression, &parts, end)?;
     }
     Ok(parts)
 }
 
-struct Splitter<'a> {
-    frame: &'a Frame,
+struct SingularitySplitter<'a> {
+    frame: &'a ExactInterval,
     /// The reason for the last failure.
-    refusal: RefCell<Option<Rough>>,
+    refusal: RefCell<Option<NotAnalyticError>>,
     has_pieces: Cell<bool>,
 }
 
-fn number(value: impl Into<Symbolic>) -> Parts {
-    vec![Factor::from(Expression::Constant(value.into())).into()]
+fn number(value: impl Into<Symbolic>) -> EndpointTerms {
+    vec![SmoothFactor::from(Expression::Constant(value.into())).into()]
 }
 
-impl Splitter<'_> {
+impl SingularitySplitter<'_> {
     /// Keeps the reason for a refusal, and refuses what has grown too long.
-    fn checked(&self, parts: Result<Parts, Rough>) -> Result<Parts, Failure> {
-        let is_fair = |part: &Part| {
-            let is_short = |power| rational::bits(power) <= limits::INDEX_BITS;
-            part.logs.iter().all(|&l| l <= limits::L) && part.powers.iter().all(is_short)
+    fn checked(
+        &self,
+        parts: Result<EndpointTerms, NotAnalyticError>,
+    ) -> Result<EndpointTerms, EvaluationError> {
+        let is_fair = |part: &EndpointTerm| {
+            let is_short = |power| rational::bit_length(power) <= limits::MAX_INDEX_BITS;
+            part.logs.iter().all(|&l| l <= limits::MAX_L) && part.powers.iter().all(is_short)
         };
-        let check = |parts: Parts| {
-            let size: usize = parts.iter().map(|part| part.factor.size).sum();
-            work::spend(100 * size as u64);
+        let check = |parts: EndpointTerms| {
+            let size: usize = parts.iter().map(|part| part.factor.operation_count).sum();
+            work::charge(100 * size as u64);
             work::check()?;
             (size <= LARGEST_SIZE && parts.iter().all(is_fair))
                 .then_some(parts)
-                .ok_or(Cause::TooLong.into())
+                .ok_or(NotAnalyticReason::FormulaTooLarge.into())
         };
         parts.and_then(check).map_err(|rough| self.refuse(rough))
     }
 
-    fn refuse(&self, rough: Rough) -> Failure {
+    fn refuse(&self, rough: NotAnalyticError) -> EvaluationError {
         self.refusal.replace(Some(rough));
-        Failure::NoSeries
+        EvaluationError::NotAnalytic
     }
 
-    fn without_lines(&self, part: &Part) -> Part {
-        part.clone().without_line_at(0, self.frame).without_line_at(1, self.frame)
+    fn without_lines(&self, part: &EndpointTerm) -> EndpointTerm {
+        part.clone().without_linear_zero_at(0, self.frame).without_linear_zero_at(1, self.frame)
     }
 
-    fn without_zeros(&self, part: &Part) -> Result<Part, Rough> {
+    fn without_zeros(&self, part: &EndpointTerm) -> Result<EndpointTerm, NotAnalyticError> {
         part.clone().without_zero_at(0, self.frame)?.without_zero_at(1, self.frame)
     }
 
-    fn insert(&self, parts: &mut Parts, new: Part) {
+    fn insert(&self, parts: &mut EndpointTerms, new: EndpointTerm) {
         if new.factor.is_plain_zero() {
             return;
         }
-        let is_alike = |old: &Part| {
+        let is_alike = |old: &EndpointTerm| {
             old.logs == new.logs
                 && (0..2).all(|end| (&old.powers[end] - &new.powers[end]).is_integer())
         };
@@ -89,19 +96,25 @@ impl Splitter<'_> {
         };
         let least = [0, 1].map(|end| old.powers[end].clone().min(new.powers[end].clone()));
         let [old, new] = [old, new].map(|part| part.with_powers(least.clone(), self.frame));
-        parts.push(Part { factor: old.factor.with(new.factor, Add::add), ..old });
+        parts.push(EndpointTerm { factor: old.factor.with(new.factor, Add::add), ..old });
     }
 
-    fn times(&self, a: &Parts, b: &Parts) -> Result<Parts, Rough> {
-        let size = |parts: &Parts| parts.iter().map(|part| part.factor.size).sum::<usize>();
+    fn times(
+        &self,
+        a: &EndpointTerms,
+        b: &EndpointTerms,
+    ) -> Result<EndpointTerms, NotAnalyticError> {
+        let size = |parts: &EndpointTerms| {
+            parts.iter().map(|part| part.factor.operation_count).sum::<usize>()
+        };
         if size(a) * b.len() + size(b) * a.len() > LARGEST_SIZE {
-            return Err(Cause::TooLong.into());
+            return Err(NotAnalyticReason::FormulaTooLarge.into());
         }
-        let (mut product, b): (_, Parts) =
+        let (mut product, b): (_, EndpointTerms) =
             (Vec::new(), b.iter().map(|y| self.without_lines(y)).collect());
         for x in a.iter().map(|x| self.without_lines(x)) {
             for y in &b {
-                let part = Part {
+                let part = EndpointTerm {
                     powers: [0, 1].map(|end| &x.powers[end] + &y.powers[end]),
                     logs: [0, 1].map(|end| x.logs[end] + y.logs[end]),
                     factor: x.factor.clone().with(y.factor.clone(), Mul::mul),
@@ -112,7 +125,11 @@ impl Splitter<'_> {
         Ok(product)
     }
 
-    fn raise(&self, a: &Parts, exponent: &Rational) -> Result<Parts, Rough> {
+    fn raise(
+        &self,
+        a: &EndpointTerms,
+        exponent: &Rational,
+    ) -> Result<EndpointTerms, NotAnalyticError> {
         let count =
             exponent.to_usize().filter(|_| exponent.is_integer() && !exponent.is_negative());
         match (&a[..], count) {
@@ -123,26 +140,32 @@ impl Splitter<'_> {
                 } else {
                     self.without_zeros(part)?
                 };
-                Ok(vec![Part {
+                Ok(vec![EndpointTerm {
                     powers: part.powers.map(|power| power * exponent),
                     logs: part.logs.map(|l| l.saturating_mul(count.unwrap_or(0))),
                     factor: part.factor.map(|factor| raised(factor, exponent)),
                 }])
             }
-            (_, Some(count)) if count > limits::L => Err(Cause::TooLong.into()),
+            (_, Some(count)) if count > limits::MAX_L => {
+                Err(NotAnalyticReason::FormulaTooLarge.into())
+            }
             (_, Some(count)) => (1..count).try_fold(a.clone(), |power, _| self.times(&power, a)),
             _ => self.apply(a, None, |base| raised(base, exponent)),
         }
     }
 
-    fn log(&self, a: &Parts) -> Result<Parts, Rough> {
+    fn log(&self, a: &EndpointTerms) -> Result<EndpointTerms, NotAnalyticError> {
         let log = |argument: Expression| argument.call(&LOG);
-        let [part @ Part { logs: [0, 0], .. }] = &a[..] else { return self.apply(a, None, log) };
-        let Part { powers, factor, .. } = self.without_zeros(part)?;
+        let [part @ EndpointTerm { logs: [0, 0], .. }] = &a[..] else {
+            return self.apply(a, None, log);
+        };
+        let EndpointTerm { powers, factor, .. } = self.without_zeros(part)?;
         let mut parts = Vec::new();
         self.insert(&mut parts, factor.map(log).into());
         for (power, logs) in powers.into_iter().zip([[1, 0], [0, 1]]) {
-            parts.extend((!power.is_zero()).then(|| Part { logs, ..number(-power).remove(0) }));
+            parts.extend(
+                (!power.is_zero()).then(|| EndpointTerm { logs, ..number(-power).remove(0) }),
+            );
         }
         Ok(parts)
     }
@@ -152,20 +175,21 @@ impl Splitter<'_> {
     /// The even part of g(A + W) in that root is smooth, and so is the odd part over the root.
     fn apply(
         &self,
-        a: &Parts,
+        a: &EndpointTerms,
         parity: Option<Parity>,
         g: impl Fn(Expression) -> Expression,
-    ) -> Result<Parts, Rough> {
-        let is_singular = |part: &&Part| part.is_singular_at(0) || part.is_singular_at(1);
+    ) -> Result<EndpointTerms, NotAnalyticError> {
+        let is_singular = |part: &&EndpointTerm| part.is_singular_at(0) || part.is_singular_at(1);
         let (singular, smooth): (Vec<_>, Vec<_>) = a.iter().partition(is_singular);
-        let flat = |part: &Part| part.clone().with_powers(Default::default(), self.frame).factor;
+        let flat =
+            |part: &EndpointTerm| part.clone().with_powers(Default::default(), self.frame).factor;
         let smooth = smooth.first().map(|part| flat(part));
-        let zero = || Expression::from(whole(0)).into();
+        let zero = || Expression::from(to_rational(0)).into();
         let Some(&root) = singular.first() else {
             return Ok(vec![smooth.unwrap_or_else(zero).map(g).into()]);
         };
         let end = usize::from(!root.is_singular_at(0));
-        let branch = self.frame.rough_at(end, Cause::Branch);
+        let branch = self.frame.error_at_end(end, NotAnalyticReason::BranchPoint);
         if singular.len() > 1
             || root.is_singular_at(1 - end)
             || root.logs[end] > 0
@@ -173,7 +197,8 @@ impl Splitter<'_> {
         {
             return Err(branch);
         }
-        let over_root = |odd: Factor| Part::from(odd).with_power(end, ratio(1, 2), self.frame);
+        let over_root =
+            |odd: SmoothFactor| EndpointTerm::from(odd).with_power(end, ratio(1, 2), self.frame);
         match (&smooth, parity) {
             (None, Some(Parity::Even)) => return Ok(vec![flat(root).map(g).into()]),
             (None, Some(Parity::Odd)) => return Ok(vec![over_root(flat(root).map(g))]),
@@ -182,91 +207,123 @@ impl Splitter<'_> {
         let smooth = smooth.unwrap_or_else(zero);
         let [plus, minus] =
             [Add::add, Sub::sub].map(|side| smooth.clone().with(flat(root), side).map(&g));
-        let half = |sum: Expression| sum / whole(2).into();
+        let half = |sum: Expression| sum / to_rational(2).into();
         let [even, odd] =
             [Add::add, Sub::sub].map(|side| plus.clone().with(minus.clone(), side).map(half));
         // g(A - W) is no part of the formula, and may have a singularity of its own.
-        Cover::new(&even, self.frame)
-            .map_err(|rough| if rough.cause == Cause::Exhausted { rough } else { branch })?;
+        DiscCover::new(&even, self.frame).map_err(|rough| {
+            if rough.reason == NotAnalyticReason::Exhausted { rough } else { branch }
+        })?;
         Ok(vec![even.into(), over_root(odd)])
     }
 
     /// Whether a smooth argument has this value at an end.
-    fn reaches(&self, a: &Parts, value: i32) -> bool {
+    fn reaches(&self, a: &EndpointTerms, value: i32) -> bool {
         let [part] = &a[..] else { return false };
         let flat = part.clone().with_powers(Default::default(), self.frame).factor.expression;
-        let is_at = |end| flat.at(end, 64).is_ok_and(|own| own.to_rational() == Some(whole(value)));
+        let is_at = |end| {
+            flat.value_at(end, 64).is_ok_and(|own| own.to_rational() == Some(to_rational(value)))
+        };
         !part.is_singular_at(0) && !part.is_singular_at(1) && self.frame.ends.iter().any(is_at)
     }
 
     /// An `if` can give an end another value than the branch that holds inside.
-    fn check_end(&self, expression: &Expression, parts: &Parts, end: usize) -> Result<(), Rough> {
+    fn check_end(
+        &self,
+        expression: &Expression,
+        parts: &EndpointTerms,
+        end: usize,
+    ) -> Result<(), NotAnalyticError> {
         let x = &self.frame.ends[end];
-        let Ok(mut jump) = expression.at(x, 128) else { return Ok(()) };
-        let kink = || self.frame.rough_at(end, Cause::Kink);
+        let Ok(mut jump) = expression.value_at(x, 128) else { return Ok(()) };
+        let kink = || self.frame.error_at_end(end, NotAnalyticReason::Kink);
         for part in parts {
             let part = part.clone().without_zero_at(end, self.frame)?;
-            let order = &part.powers[end] + whole(part.logs[1 - end]);
+            let order = &part.powers[end] + to_rational(part.logs[1 - end]);
             if order.is_positive() || part.is_zero(self.frame) {
                 continue;
             } else if part.powers[end].is_negative() || part.logs[end] > 0 {
                 return Ok(());
             }
-            jump = &jump - &part.factor.expression.at(x, 128).map_err(|_| kink())?;
+            jump = &jump - &part.factor.expression.value_at(x, 128).map_err(|_| kink())?;
         }
         if jump.is_zero() { Ok(()) } else { Err(kink()) }
     }
 }
 
-impl Arithmetic for Splitter<'_> {
-    type Value = Parts;
+impl Arithmetic for SingularitySplitter<'_> {
+    type Value = EndpointTerms;
 
     fn bits(&self) -> u32 {
         128
     }
 
-    fn variable(&self) -> Parts {
-        vec![Factor::from(Expression::Variable).into()]
+    fn variable(&self) -> EndpointTerms {
+        vec![SmoothFactor::from(Expression::Variable).into()]
     }
 
-    fn constant(&self, value: &Real) -> Result<Parts, Failure> {
-        let near = || vec![Factor::from(Expression::Near(value.ball.clone())).into()];
+    fn constant(&self, value: &Real) -> Result<EndpointTerms, EvaluationError> {
+        let near = || vec![SmoothFactor::from(Expression::Enclosure(value.ball.clone())).into()];
         Ok(value.exact.clone().map_or_else(near, number))
     }
 
-    fn negative(&self, a: Parts) -> Parts {
+    fn negative(&self, a: EndpointTerms) -> EndpointTerms {
         a.into_iter()
-            .map(|part| Part { factor: part.factor.map(|factor| -factor), ..part })
+            .map(|part| EndpointTerm { factor: part.factor.map(|factor| -factor), ..part })
             .collect()
     }
 
-    fn sum(&self, mut a: Parts, b: Parts) -> Result<Parts, Failure> {
+    fn sum(
+        &self,
+        mut a: EndpointTerms,
+        b: EndpointTerms,
+    ) -> Result<EndpointTerms, EvaluationError> {
         b.into_iter().for_each(|part| self.insert(&mut a, part));
         Ok(a)
     }
 
-    fn product(&self, a: Parts, b: Parts) -> Result<Parts, Failure> {
+    fn product(
+        &self,
+        a: EndpointTerms,
+        b: EndpointTerms,
+    ) -> Result<EndpointTerms, EvaluationError> {
         self.checked(self.times(&a, &b))
     }
 
-    fn quotient(&self, a: Parts, b: Parts) -> Result<Parts, Failure> {
-        self.product(a, self.power(b, &whole(-1))?)
+    fn quotient(
+        &self,
+        a: EndpointTerms,
+        b: EndpointTerms,
+    ) -> Result<EndpointTerms, EvaluationError> {
+        self.product(a, self.power(b, &to_rational(-1))?)
     }
 
-    fn power(&self, a: Parts, exponent: &Rational) -> Result<Parts, Failure> {
+    fn power(
+        &self,
+        a: EndpointTerms,
+        exponent: &Rational,
+    ) -> Result<EndpointTerms, EvaluationError> {
         self.checked(self.raise(&a, exponent))
     }
 
-    fn call(&self, function: &'static Function, a: Parts) -> Result<Parts, Failure> {
+    fn call(
+        &self,
+        function: &'static Function,
+        a: EndpointTerms,
+    ) -> Result<EndpointTerms, EvaluationError> {
         if let Some(identity) = rewritten(function, |value| self.reaches(&a, value)) {
             return identity.evaluate_at(self, &a);
         }
         self.checked(match &a[..] {
             _ if *function == LOG => self.log(&a),
-            [part @ Part { logs: [0, 0], .. }] if *function == CBRT => {
-                self.without_zeros(part).map(|Part { powers, logs, factor }| {
+            [part @ EndpointTerm { logs: [0, 0], .. }] if *function == CBRT => {
+                self.without_zeros(part).map(|EndpointTerm { powers, logs, factor }| {
                     let factor = factor.map(|factor| factor.call(&CBRT));
-                    vec![Part { powers: powers.map(|power| power / whole(3)), logs, factor }]
+                    vec![EndpointTerm {
+                        powers: powers.map(|power| power / to_rational(3)),
+                        logs,
+                        factor,
+                    }]
                 })
             }
             _ => self.apply(&a, function.parity, |argument| argument.call(function)),
@@ -274,7 +331,7 @@ impl Arithmetic for Splitter<'_> {
     }
 
     /// Inside the interval. The singular terms are positive there.
-    fn sign(&self, a: &Parts) -> Result<Ordering, Failure> {
+    fn sign(&self, a: &EndpointTerms) -> Result<Ordering, EvaluationError> {
         self.has_pieces.set(true);
         let mut common = Ordering::Equal;
         for part in a {
@@ -284,7 +341,7 @@ impl Arithmetic for Splitter<'_> {
             });
             match own.map_err(|rough| self.refuse(rough))? {
                 own if common.is_eq() || own == common => common = own,
-                _ => return Err(self.refuse(Cause::Kink.into())),
+                _ => return Err(self.refuse(NotAnalyticReason::Kink.into())),
             }
         }
         Ok(common)

@@ -1,15 +1,15 @@
-use super::disc::Disc;
+use super::disc::ComplexDisc;
 use super::*;
-use crate::formula::{End, Formula};
+use crate::formula::{Endpoint, Formula};
 use crate::numbers::constants::tests::assert_agree;
-use crate::numbers::{Magnitude, whole};
+use crate::numbers::{Magnitude, to_rational};
 
 fn expression(text: &str) -> Expression {
     Expression::new(&Formula::read(text).unwrap().tree)
 }
 
-fn frame(start: &str, end: &str) -> Frame {
-    (&Ends { start: End::read(start).unwrap(), end: End::read(end).unwrap() }).into()
+fn frame(start: &str, end: &str) -> ExactInterval {
+    (&Endpoints { start: Endpoint::read(start).unwrap(), end: Endpoint::read(end).unwrap() }).into()
 }
 
 /// A formula of + - * /, powers and functions, which may be singular anywhere.
@@ -33,17 +33,21 @@ fn a_model_encloses_the_formula_across_its_disc() {
         let text = random_formula(&mut random, 3);
         let (f, x) = (expression(&text), ratio(random.i8(-8..24), 8));
         let (centre, radius) =
-            (Ball::rational(&x, 128).into(), Magnitude::float(random.f64().powi(2)));
-        let disc = Disc { centre, radius, length: random.usize(2..7), fold: None };
+            (Ball::rational(&x, 128).into(), Magnitude::from_f64(random.f64().powi(2)));
+        let disc = ComplexDisc { centre, radius, length: random.usize(2..7), fold: None };
         let Ok(model) = f.evaluate(&disc) else { continue };
         let Ok(bound) = disc.bound(&model) else { continue };
         for share in [-1.0, -0.3, 0.01, 1.0] {
-            let y = Ball::magnitude(radius, 256) * Ball::float(share, 64);
+            let y = Ball::from_magnitude(radius, 256) * Ball::float(share, 64);
             let horner = |sum: Ball, term: &crate::formula::Real| sum * &y + &term.ball;
-            let sum = model.terms.iter().rev().fold(Ball::within(model.rest, 256), horner);
-            let value = f.ball(&(Ball::rational(&x, 256) + &y)).unwrap();
-            assert!((sum * y.pow(model.order as u64) - &value).lower().is_zero(), "{text} at {x}");
-            assert!(value.lower() <= bound, "{text} at {x}");
+            let sum =
+                model.terms.iter().rev().fold(Ball::around_zero(model.remainder, 256), horner);
+            let value = f.value_on_ball(&(Ball::rational(&x, 256) + &y)).unwrap();
+            assert!(
+                (sum * y.pow(model.order as u64) - &value).abs_lower().is_zero(),
+                "{text} at {x}"
+            );
+            assert!(value.abs_lower() <= bound, "{text} at {x}");
         }
         discs += 1;
     }
@@ -57,18 +61,18 @@ fn an_expansion_gives_the_formula_back_to_its_accuracy() {
     for _ in 0..60 {
         let text = random_formula(&mut random, 3);
         let (f, bits) = (expression(&text), random.u32(20..120));
-        let Ok(mut smooth) = Smooth::new(f.clone().into(), &frame) else { continue };
+        let Ok(mut smooth) = AnalyticFunction::new(f.clone().into(), &frame) else { continue };
         let scale = smooth.scale;
-        let Expansion { coefficients, tail } = smooth.expansion(bits).unwrap().clone();
+        let ChebyshevExpansion { coefficients, tail } = smooth.expansion(bits).unwrap().clone();
         let (angle, [centre, half_width]) =
-            (Ball::float(3.0 * random.f64(), 256), frame.balls(256));
+            (Ball::float(3.0 * random.f64(), 256), frame.centre_and_half_width(256));
         let terms = coefficients.iter().enumerate().map(|(n, c)| c * (&angle * n).cos());
-        let sum = terms.fold(Ball::within(tail, 256), |sum, term| sum + term);
-        let value = f.ball(&(centre + half_width * angle.cos())).unwrap();
-        assert!((&sum - value).lower().is_zero(), "{text}");
-        assert!(sum.radius() <= scale.shifted(12 - i64::from(bits)), "{text}");
+        let sum = terms.fold(Ball::around_zero(tail, 256), |sum, term| sum + term);
+        let value = f.value_on_ball(&(centre + half_width * angle.cos())).unwrap();
+        assert!((&sum - value).abs_lower().is_zero(), "{text}");
+        assert!(sum.radius() <= scale.mul_pow2(12 - i64::from(bits)), "{text}");
         assert!(
-            coefficients.iter().enumerate().all(|(n, c)| c.lower() <= smooth.tail(n)),
+            coefficients.iter().enumerate().all(|(n, c)| c.abs_lower() <= smooth.tail(n)),
             "{text}"
         );
         expanded += 1;
@@ -79,11 +83,12 @@ fn an_expansion_gives_the_formula_back_to_its_accuracy() {
 #[test]
 fn a_simple_pole_has_geometric_coefficients() {
     // 3 / (5 - 4x) = 1 + 2 Σ 2^-n T_n(x)
-    let mut smooth = Smooth::new(expression("3/(5 - 4x)").into(), &frame("-1", "1")).unwrap();
+    let mut smooth =
+        AnalyticFunction::new(expression("3/(5 - 4x)").into(), &frame("-1", "1")).unwrap();
     for n in [1, 2, 50, 300] {
         assert_agree(
             &smooth.coefficient(n, 500).unwrap(),
-            &Ball::integer(2, 500).shifted(-(n as i64)),
+            &Ball::integer(2, 500).mul_pow2(-(n as i64)),
             190,
         );
         assert!(smooth.tail(n) >= Magnitude::power_of_two(2 - n as i64));
@@ -93,12 +98,15 @@ fn a_simple_pole_has_geometric_coefficients() {
 #[test]
 fn zeros_at_the_ends_go_into_the_powers() {
     let frame = frame("0", "pi");
-    let [part] = &split(&expression("sqrt(sin(x)) * (1 - cos(x))"), &frame).unwrap()[..] else {
+    let [part] =
+        &split_singularities(&expression("sqrt(sin(x)) * (1 - cos(x))"), &frame).unwrap()[..]
+    else {
         panic!()
     };
     let part = part.clone().without_zero_at(0, &frame).unwrap();
     assert_eq!(part.powers, [ratio(5, 2), ratio(1, 2)]);
     assert!(part.factor.sign(&frame).unwrap().is_gt());
-    let kink = Factor::from(expression("x - 1") * whole(2).into()).sign(&frame).unwrap_err();
-    assert_eq!((kink.cause, kink.place.unwrap().to_f64()), (Cause::Kink, 1.0));
+    let kink =
+        SmoothFactor::from(expression("x - 1") * to_rational(2).into()).sign(&frame).unwrap_err();
+    assert_eq!((kink.reason, kink.location.unwrap().to_f64()), (NotAnalyticReason::Kink, 1.0));
 }

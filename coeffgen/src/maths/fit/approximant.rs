@@ -2,8 +2,8 @@
 
 use num_bigint::Sign;
 
-use super::samples::Sample;
-use super::{Basis, Term};
+use super::samples::FitSample;
+use super::{CoefficientIndex, PolynomialBasis};
 use crate::numbers::{Ball, Magnitude};
 
 #[derive(Clone)]
@@ -12,39 +12,39 @@ pub(super) struct Approximant {
     /// Empty for a polynomial.
     pub denominator: Vec<Ball>,
     /// The sign that the denominator must keep.
-    pub sign: Sign,
+    pub denominator_sign: Sign,
 }
 
 impl Approximant {
     /// All but the denominator's constant.
-    pub fn terms(&self) -> Vec<Term> {
-        let numerator = (0..self.numerator.len()).map(Term::Numerator);
-        numerator.chain((1..self.denominator.len()).map(Term::Denominator)).collect()
+    pub fn terms(&self) -> Vec<CoefficientIndex> {
+        let numerator = (0..self.numerator.len()).map(CoefficientIndex::Numerator);
+        numerator.chain((1..self.denominator.len()).map(CoefficientIndex::Denominator)).collect()
     }
 
-    pub fn term(&self, term: Term) -> &Ball {
+    pub fn term(&self, term: CoefficientIndex) -> &Ball {
         match term {
-            Term::Numerator(k) => &self.numerator[k],
-            Term::Denominator(k) => &self.denominator[k],
+            CoefficientIndex::Numerator(k) => &self.numerator[k],
+            CoefficientIndex::Denominator(k) => &self.denominator[k],
         }
     }
 
-    pub fn term_mut(&mut self, term: Term) -> &mut Ball {
+    pub fn term_mut(&mut self, term: CoefficientIndex) -> &mut Ball {
         match term {
-            Term::Numerator(k) => &mut self.numerator[k],
-            Term::Denominator(k) => &mut self.denominator[k],
+            CoefficientIndex::Numerator(k) => &mut self.numerator[k],
+            CoefficientIndex::Denominator(k) => &mut self.denominator[k],
         }
     }
 
     /// The weighted f - P/Q. Unknown past a pole.
-    pub fn error(&self, basis: &Basis, sample: &Sample) -> Ball {
+    pub fn error(&self, basis: &PolynomialBasis, sample: &FitSample) -> Ball {
         sample.weighted(&sample.value - self.value(basis, &sample.t))
     }
 
-    fn value(&self, basis: &Basis, t: &Ball) -> Ball {
-        if *basis == Basis::Chebyshev {
+    fn value(&self, basis: &PolynomialBasis, t: &Ball) -> Ball {
+        if *basis == PolynomialBasis::Chebyshev {
             let length = self.numerator.iter().rposition(|c| !c.is_zero()).map_or(1, |k| k + 1);
-            let terms = functions(basis, t, length).into_iter().zip(&self.numerator);
+            let terms = basis_values(basis, t, length).into_iter().zip(&self.numerator);
             let terms = terms.filter(|(_, c)| !c.is_zero());
             return terms.fold(Ball::integer(0, t.bits()), |sum, (function, c)| sum + function * c);
         }
@@ -53,26 +53,35 @@ impl Approximant {
             return numerator;
         }
         let denominator = horner(&self.denominator, t);
-        if denominator.sign() == Some(self.sign) {
+        if denominator.sign() == Some(self.denominator_sign) {
             numerator / denominator
         } else {
-            Ball::unknown(t.bits())
+            Ball::indeterminate(t.bits())
         }
     }
 
     /// How far the weighted P/Q moves if each term moves by its own size.
-    pub fn bulk(&self, basis: &Basis, sample: &Sample) -> Magnitude {
+    pub fn absolute_term_sum(&self, basis: &PolynomialBasis, sample: &FitSample) -> Magnitude {
         let terms = self.terms();
         let gradient = self.gradient(basis, sample, &terms);
-        terms.iter().zip(gradient).map(|(&term, slope)| self.term(term).size() * slope.size()).sum()
+        terms
+            .iter()
+            .zip(gradient)
+            .map(|(&term, slope)| self.term(term).abs_midpoint() * slope.abs_midpoint())
+            .sum()
     }
 
     /// The derivatives of the weighted P/Q by each of `terms`.
-    pub fn gradient(&self, basis: &Basis, sample: &Sample, terms: &[Term]) -> Vec<Ball> {
+    pub fn gradient(
+        &self,
+        basis: &PolynomialBasis,
+        sample: &FitSample,
+        terms: &[CoefficientIndex],
+    ) -> Vec<Ball> {
         let t = &sample.t;
-        let functions = functions(basis, t, self.numerator.len().max(self.denominator.len()));
+        let functions = basis_values(basis, t, self.numerator.len().max(self.denominator.len()));
         if self.denominator.is_empty() {
-            let weighted = |&(Term::Numerator(k) | Term::Denominator(k)): &Term| {
+            let weighted = |&(CoefficientIndex::Numerator(k) | CoefficientIndex::Denominator(k)): &CoefficientIndex| {
                 sample.weighted(functions[k].clone())
             };
             return terms.iter().map(weighted).collect();
@@ -80,9 +89,9 @@ impl Approximant {
         let denominator = horner(&self.denominator, t);
         let above = sample.weighted(Ball::integer(1, t.bits()) / &denominator);
         let below = -(&above * horner(&self.numerator, t) / denominator);
-        let derivative = |term: &Term| match *term {
-            Term::Numerator(k) => &functions[k] * &above,
-            Term::Denominator(k) => &functions[k] * &below,
+        let derivative = |term: &CoefficientIndex| match *term {
+            CoefficientIndex::Numerator(k) => &functions[k] * &above,
+            CoefficientIndex::Denominator(k) => &functions[k] * &below,
         };
         terms.iter().map(derivative).collect()
     }
@@ -96,14 +105,14 @@ pub(super) fn horner(coefficients: &[Ball], t: &Ball) -> Ball {
 }
 
 /// The first `count` functions of the basis, or two.
-pub(super) fn functions(basis: &Basis, t: &Ball, count: usize) -> Vec<Ball> {
+pub(super) fn basis_values(basis: &PolynomialBasis, t: &Ball, count: usize) -> Vec<Ball> {
     let mut values = vec![Ball::integer(1, t.bits()), t.clone()];
     for k in 2..count {
         // By halves, a radius grows as k². By the three-term recurrence it would grow as 2.4^k.
         let product = &values[k / 2] * &values[k - k / 2];
         values.push(match basis {
-            Basis::Powers { .. } => product,
-            Basis::Chebyshev => product.shifted(1) - &values[k % 2],
+            PolynomialBasis::Powers { .. } => product,
+            PolynomialBasis::Chebyshev => product.mul_pow2(1) - &values[k % 2],
         });
     }
     values

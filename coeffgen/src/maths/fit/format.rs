@@ -3,11 +3,11 @@
 use num_bigint::BigInt;
 use num_traits::Zero;
 
-use crate::numbers::float::nearest_integer;
-use crate::numbers::{Ball, Float, Magnitude, Rational, rational, whole};
+use crate::numbers::float::round_abs_to_integer;
+use crate::numbers::{Ball, Magnitude, NativeFloat, Rational, rational, to_rational};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Format {
+pub(crate) enum CoefficientFormat {
     Float {
         precision: i64,
         least_exponent: i64,
@@ -33,8 +33,8 @@ pub(crate) enum Format {
 /// Decimals stay between 2 to the minus this and 2 to this, as they are held as fractions.
 const DECIMAL_RANGE: i64 = 1 << 15;
 
-impl Format {
-    pub fn float<F: Float>() -> Self {
+impl CoefficientFormat {
+    pub fn float<F: NativeFloat>() -> Self {
         Self::Float {
             precision: F::PRECISION,
             least_exponent: F::LEAST_EXPONENT,
@@ -42,7 +42,7 @@ impl Format {
         }
     }
 
-    pub fn pair<F: Float>() -> Self {
+    pub fn pair<F: NativeFloat>() -> Self {
         Self::Pair {
             precision: F::PRECISION,
             least_exponent: F::LEAST_EXPONENT,
@@ -73,7 +73,8 @@ impl Format {
 
     /// The exponent of the unit in the last place of `value`.
     pub(super) fn exponent_at(self, value: &Ball) -> i64 {
-        let top = if value.size().is_zero() { -2 * DECIMAL_RANGE } else { floor_log2(value) };
+        let top =
+            if value.abs_midpoint().is_zero() { -2 * DECIMAL_RANGE } else { floor_log2(value) };
         match self {
             Self::Float { least_exponent, .. } | Self::Pair { least_exponent, .. } => {
                 (top + 1 - self.precision()).max(least_exponent)
@@ -82,7 +83,7 @@ impl Format {
             Self::Decimal { digits } => {
                 let mut leading = self.exponent_near(top.max(-DECIMAL_RANGE)) - 1;
                 let is_within = |leading| {
-                    (value / self.unit(leading + 1, value.bits())).size() < Magnitude::ONE
+                    (value / self.unit(leading + 1, value.bits())).abs_midpoint() < Magnitude::ONE
                 };
                 while top.abs() <= DECIMAL_RANGE && !is_within(leading) {
                     leading += 1;
@@ -99,7 +100,7 @@ impl Format {
                 let power = Ball::integer(10, bits).pow(exponent.unsigned_abs());
                 if exponent < 0 { one / power } else { power }.midpoint()
             }
-            _ => one.shifted(exponent),
+            _ => one.mul_pow2(exponent),
         }
     }
 
@@ -110,7 +111,7 @@ impl Format {
 
     /// The nearest number of the format. Beyond a fixed-point range, that is its limit.
     pub fn nearest(self, value: &Ball) -> Rational {
-        if value.size().is_zero() {
+        if value.abs_midpoint().is_zero() {
             return Rational::zero();
         }
         if let Self::Pair { precision, least_exponent, overflow_exponent } = self {
@@ -124,7 +125,7 @@ impl Format {
             multiple = multiple.clamp(low, high);
         }
         let radix = if matches!(self, Self::Decimal { .. }) { 10 } else { 2 };
-        rational::product(&whole(multiple), &whole(radix).pow(exponent as i32))
+        rational::product(&to_rational(multiple), &to_rational(radix).pow(exponent as i32))
     }
 
     /// The least and the greatest multiple of a fixed-point format.
@@ -136,12 +137,12 @@ impl Format {
 
     /// By how many units `value` rounds to beyond the range. Infinite where it overflows a float.
     pub fn excess(self, value: &Ball) -> Magnitude {
-        let overflows = |exponent| value.size().exponent() >= exponent;
+        let overflows = |exponent| value.abs_midpoint().exponent() >= exponent;
         let is_infinite = match self {
             Self::Float { precision, overflow_exponent, .. }
             | Self::Pair { precision, overflow_exponent, .. } => {
-                let above = value + value.clone().shifted(-precision);
-                above.size().exponent() >= overflow_exponent
+                let above = value + value.clone().mul_pow2(-precision);
+                above.abs_midpoint().exponent() >= overflow_exponent
             }
             _ => overflows(DECIMAL_RANGE),
         };
@@ -149,7 +150,9 @@ impl Format {
             _ if is_infinite => Magnitude::INFINITE,
             Some([low, high]) => {
                 let multiple = self.multiple(value, self.exponent_at(value));
-                Magnitude::of((multiple.clone().clamp(low, high) - multiple).magnitude())
+                Magnitude::from_integer_up(
+                    (multiple.clone().clamp(low, high) - multiple).magnitude(),
+                )
             }
             None => Magnitude::ZERO,
         }
@@ -168,15 +171,16 @@ fn floor_log2(value: &Ball) -> i64 {
 
 /// The midpoint, as an integer and a power of two.
 fn parts(value: &Ball) -> (BigInt, i64) {
-    let (mantissa, _, exponent) = value.clone().midpoint().ends().expect("it has no radius");
+    let (mantissa, _, exponent) =
+        value.clone().midpoint().dyadic_endpoints().expect("it has no radius");
     (mantissa, exponent)
 }
 
 /// The integer nearest to the midpoint.
 pub(super) fn rounded(value: &Ball) -> BigInt {
-    if value.size().exponent() < -2 {
+    if value.abs_midpoint().exponent() < -2 {
         return BigInt::zero();
     }
     let (mantissa, exponent) = parts(value);
-    BigInt::from_biguint(mantissa.sign(), nearest_integer(&mantissa, exponent).into_parts().1)
+    BigInt::from_biguint(mantissa.sign(), round_abs_to_integer(&mantissa, exponent).into_parts().1)
 }

@@ -2,7 +2,7 @@
 
 use crate::work;
 
-pub(super) type Matrix = Vec<Vec<f64>>;
+pub(super) type FloatMatrix = Vec<Vec<f64>>;
 
 pub(super) fn dot(x: &[f64], y: &[f64]) -> f64 {
     // Four sums at once vectorise, and plain loops are fast in a macro's unoptimised build.
@@ -32,25 +32,25 @@ pub(super) fn add_multiple(target: &mut [f64], factor: f64, other: &[f64]) {
 }
 
 /// The largest absolute value. Infinite if one is NaN.
-pub(super) fn largest(values: &[f64]) -> f64 {
+pub(super) fn max_norm(values: &[f64]) -> f64 {
     values.iter().fold(0.0, |most, x| if x.is_nan() { f64::INFINITY } else { x.abs().max(most) })
 }
 
-pub(super) fn transposed(rows: &[Vec<f64>]) -> Matrix {
+pub(super) fn transposed(rows: &[Vec<f64>]) -> FloatMatrix {
     let columns = rows.first().map_or(0, Vec::len);
     (0..columns).map(|j| rows.iter().map(|row| row[j]).collect()).collect()
 }
 
 /// The dot product of each of `rows` with each of `columns`.
-pub(super) fn products(rows: &[Vec<f64>], columns: &[Vec<f64>]) -> Matrix {
-    work::spend((rows.len() * columns.len() * rows.first().map_or(0, Vec::len) / 2) as u64);
+pub(super) fn dot_products(rows: &[Vec<f64>], columns: &[Vec<f64>]) -> FloatMatrix {
+    work::charge((rows.len() * columns.len() * rows.first().map_or(0, Vec::len) / 2) as u64);
     rows.iter().map(|row| columns.iter().map(|column| dot(row, column)).collect()).collect()
 }
 
 /// By Gauss-Jordan elimination with partial pivoting. `None` if the matrix seems singular.
-pub(super) fn inverse(mut rows: Matrix) -> Option<Matrix> {
+pub(super) fn inverse(mut rows: FloatMatrix) -> Option<FloatMatrix> {
     let size = rows.len();
-    work::spend((size * size * size) as u64);
+    work::charge((size * size * size) as u64);
     for (i, row) in rows.iter_mut().enumerate() {
         row.extend((0..size).map(|j| f64::from(i == j)));
     }
@@ -60,7 +60,7 @@ pub(super) fn inverse(mut rows: Matrix) -> Option<Matrix> {
         let mut pivot = std::mem::take(&mut rows[k]);
         let factor = 1.0 / pivot[k];
         pivot.iter_mut().for_each(|entry| *entry *= factor);
-        if !largest(&pivot).is_finite() {
+        if !max_norm(&pivot).is_finite() {
             return None;
         }
         for row in rows.iter_mut().filter(|row| !row.is_empty()) {

@@ -1,21 +1,22 @@
 //! Against best fits that are known in closed form or in print.
 
 use super::*;
-use crate::numbers::float::nearest_to_ratio;
-use crate::numbers::{ratio, whole};
+use crate::numbers::float::nearest_float_to_ratio;
+use crate::numbers::{ratio, to_rational};
 
 fn ends(start: Rational, end: Rational) -> [Ball; 2] {
     [start, end].map(|end| Ball::rational(&end, 512))
 }
 
-fn thorough(f: &dyn Fn(&Ball) -> Ball, start: i32, end: i32, degree: usize) -> Problem<'_> {
-    let ends = ends(whole(start), whole(end));
-    let problem = Problem::polynomial(f, ends, whole(0), degree, Format::float::<f64>());
-    Problem { effort: Effort::Thorough, ..problem }
+fn thorough(f: &dyn Fn(&Ball) -> Ball, start: i32, end: i32, degree: usize) -> FitProblem<'_> {
+    let ends = ends(to_rational(start), to_rational(end));
+    let problem =
+        FitProblem::polynomial(f, ends, to_rational(0), degree, CoefficientFormat::float::<f64>());
+    FitProblem { effort: FitEffort::Thorough, ..problem }
 }
 
 fn floats(coefficients: &[Rational]) -> Vec<f64> {
-    coefficients.iter().map(nearest_to_ratio).collect()
+    coefficients.iter().map(nearest_float_to_ratio).collect()
 }
 
 fn abs(x: Ball) -> Ball {
@@ -23,9 +24,9 @@ fn abs(x: Ball) -> Ball {
 }
 
 /// The error found and the least error are both `expected`, to five digits.
-fn assert_best(problem: &Problem, expected: f64) -> Fit {
-    let fit = best(problem).unwrap();
-    let (seen, least) = (fit.error.to_f64(), nearest_to_ratio::<f64>(&fit.least_error));
+fn assert_best(problem: &FitProblem, expected: f64) -> Fit {
+    let fit = best_fit(problem).unwrap();
+    let (seen, least) = (fit.error.to_f64(), nearest_float_to_ratio::<f64>(&fit.least_error));
     assert!(least <= seen && (seen / expected - 1.0).abs() < 1e-3, "{least}, {seen}");
     assert!((least / expected - 1.0).abs() < 1e-4, "{least}");
     fit
@@ -52,23 +53,26 @@ fn high_degrees_reach_the_known_error_for_a_simple_pole() {
     let gap: f64 = (1.0 + 1.0 / 256.0f64).powi(2) - 1.0;
     let error = |degree: i32| (1.0 + 1.0 / 256.0 - gap.sqrt()).powi(degree) / gap;
     assert_best(&thorough(&f, -1, 1, 20), error(20));
-    assert_best(&Problem { basis: Basis::Chebyshev, ..thorough(&f, -1, 1, 100) }, error(100));
+    assert_best(
+        &FitProblem { basis: PolynomialBasis::Chebyshev, ..thorough(&f, -1, 1, 100) },
+        error(100),
+    );
 }
 
 #[test]
 fn a_relative_fit_follows_a_zero_at_the_centre_only() {
-    let problem = Problem { relative: true, ..thorough(&Ball::ln, 1, 2, 16) };
-    assert!(matches!(best(&problem), Err(Trouble::Zero { at }) if at.to_f64() == 1.0));
-    let basis = Basis::Powers { centre: whole(1) };
-    assert!(assert_best(&Problem { basis, ..problem }, 7.8697e-14).numerator[0].is_zero());
+    let problem = FitProblem { is_relative: true, ..thorough(&Ball::ln, 1, 2, 16) };
+    assert!(matches!(best_fit(&problem), Err(FitError::Zero { at }) if at.to_f64() == 1.0));
+    let basis = PolynomialBasis::Powers { centre: to_rational(1) };
+    assert!(assert_best(&FitProblem { basis, ..problem }, 7.8697e-14).numerator[0].is_zero());
 }
 
 #[test]
 fn quotients() {
-    let exp = Problem { denominator: vec![1, 2], ..thorough(&Ball::exp, -1, 1, 2) };
+    let exp = FitProblem { denominator: vec![1, 2], ..thorough(&Ball::exp, -1, 1, 2) };
     assert_best(&exp, 8.69e-5);
     let tanh = |x: &Ball| (x.exp() - (-x.clone()).exp()) / (x.exp() + (-x.clone()).exp());
-    let tanh = Problem { denominator: vec![1, 2, 3], ..thorough(&tanh, -3, 3, 4) };
+    let tanh = FitProblem { denominator: vec![1, 2, 3], ..thorough(&tanh, -3, 3, 4) };
     let fit = assert_best(&tanh, 1.9036e-3);
     assert!([0, 2, 4].iter().all(|&k| fit.numerator[k].is_zero()));
 }
@@ -76,7 +80,8 @@ fn quotients() {
 #[test]
 fn a_quotient_gets_itself_back() {
     let f = |x: &Ball| Ball::integer(1, 64) / (x * x + Ball::integer(1, 64));
-    let fit = best(&Problem { denominator: vec![1, 2, 3], ..thorough(&f, 0, 2, 3) }).unwrap();
+    let fit =
+        best_fit(&FitProblem { denominator: vec![1, 2, 3], ..thorough(&f, 0, 2, 3) }).unwrap();
     assert_eq!(floats(&fit.numerator), [1.0, 0.0, 0.0, 0.0]);
     assert_eq!(floats(&fit.denominator), [1.0, 0.0, 1.0, 0.0]);
 }
@@ -85,20 +90,20 @@ fn a_quotient_gets_itself_back() {
 #[test]
 fn machine_coefficients_beat_rounded_ones() {
     let f = |x: &Ball| (x + Ball::integer(1, 64)).ln();
-    let format = Format::float::<f32>();
-    let problem = Problem { free: (1..=8).collect(), format, ..thorough(&f, 0, 1, 8) };
-    let fit = best(&problem).unwrap();
+    let format = CoefficientFormat::float::<f32>();
+    let problem = FitProblem { free_powers: (1..=8).collect(), format, ..thorough(&f, 0, 1, 8) };
+    let fit = best_fit(&problem).unwrap();
     assert!(fit.error.to_f64() < 3.212e-8, "{:?}", fit.error.to_f64());
     assert!(floats(&fit.numerator).iter().all(|&c| f64::from(c as f32) == c));
-    let quick = best(&Problem { effort: Effort::Quick, ..problem }).unwrap();
+    let quick = best_fit(&FitProblem { effort: FitEffort::Quick, ..problem }).unwrap();
     assert!(quick.error.to_f64() < 3.6e-8, "{:?}", quick.error.to_f64());
 }
 
 #[test]
 fn fixed_point_finds_what_trying_every_choice_finds() {
-    let format = Format::Fixed { fraction_bits: 5, width: 8, signed: true };
-    let ends = ends(whole(0), ratio(3, 4));
-    let fit = best(&Problem { format, ends, ..thorough(&Ball::exp, 0, 1, 2) }).unwrap();
+    let format = CoefficientFormat::Fixed { fraction_bits: 5, width: 8, signed: true };
+    let ends = ends(to_rational(0), ratio(3, 4));
+    let fit = best_fit(&FitProblem { format, ends, ..thorough(&Ball::exp, 0, 1, 2) }).unwrap();
     let error = |[a, b, c]: [i32; 3]| {
         let at = |x: f64| (f64::from(a) + x * (f64::from(b) + x * f64::from(c))) / 32.0 - x.exp();
         (0..=300).map(|i| at(f64::from(i) / 400.0).abs()).fold(0.0, f64::max)

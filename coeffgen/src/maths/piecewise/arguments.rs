@@ -1,16 +1,16 @@
 //! The values of the argument's type that lie in the interval, counted in order.
 
-use crate::maths::routine::{Number, Scalar};
+use crate::maths::routine::{ScalarType, ScalarValue};
 use crate::numbers::Ball;
-use crate::numbers::float::scale;
+use crate::numbers::float::ldexp;
 
 /// The precision at which f is first tried.
 pub(super) const BITS: u32 = 126;
 
 /// An integer is its own ordinal, and a float has [`Scalar::ordinal`].
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Arguments {
-    pub scalar: Scalar,
+pub(crate) struct ArgumentRange {
+    pub scalar: ScalarType,
     /// An integer counts steps of 2 to the minus this.
     pub fraction_bits: i64,
     pub first: i128,
@@ -18,33 +18,33 @@ pub(crate) struct Arguments {
     pub last: i128,
 }
 
-impl Arguments {
+impl ArgumentRange {
     /// What the routine is given.
-    pub fn number(&self, ordinal: i128) -> Number {
+    pub fn number(&self, ordinal: i128) -> ScalarValue {
         if self.scalar.is_float() {
-            Number::Float(self.scalar.float_at(ordinal))
+            ScalarValue::Float(self.scalar.float_at(ordinal))
         } else {
-            Number::Integer(ordinal)
+            ScalarValue::Integer(ordinal)
         }
     }
 
     /// The x that it stands for, exactly.
     pub fn ball(&self, ordinal: i128) -> Ball {
         match self.number(ordinal) {
-            Number::Float(value) => Ball::float(value, BITS),
-            Number::Integer(steps) => Ball::integer(steps, BITS).shifted(-self.fraction_bits),
+            ScalarValue::Float(value) => Ball::float(value, BITS),
+            ScalarValue::Integer(steps) => Ball::integer(steps, BITS).mul_pow2(-self.fraction_bits),
         }
     }
 
     pub fn x(&self, ordinal: i128) -> f64 {
-        scale(self.number(ordinal).float(), -self.fraction_bits)
+        ldexp(self.number(ordinal).float(), -self.fraction_bits)
     }
 
     /// An argument near `x`.
     pub fn near(&self, x: f64) -> i128 {
         let ordinal = match self.scalar.is_float() {
             true => self.scalar.ordinal(x),
-            false => scale(x, self.fraction_bits).round() as i128,
+            false => ldexp(x, self.fraction_bits).round() as i128,
         };
         ordinal.clamp(self.first, self.last)
     }
@@ -61,7 +61,7 @@ impl Arguments {
     /// The floor of log2 of the distance between two that differ, in the type's own units.
     pub fn log_distance(&self, first: i128, last: i128) -> i64 {
         let distance = (self.ball(last) - self.ball(first)).abs();
-        distance.lower().exponent() + self.fraction_bits
+        distance.abs_lower().exponent() + self.fraction_bits
     }
 }
 

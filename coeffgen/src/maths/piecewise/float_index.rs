@@ -4,16 +4,16 @@
 //! origin so far off that every distance has one exponent. No step converts a float to an integer
 //! or multiplies inexactly, so none is undefined, and none is changed by a fused multiply-add.
 
-use super::layout::{Index, Layout, PIECE, Wing};
-use crate::maths::routine::{Operator, Scalar, Term, X};
+use super::layout::{GeometricSide, PIECE, PieceIndexer, PieceLayout};
+use crate::maths::routine::{Operator, ScalarType, Term, X};
 use crate::numbers::Ball;
-use crate::numbers::float::{exponent_of, scale};
+use crate::numbers::float::{exponent_of, ldexp};
 
 /// Distances that reach the subnormals are multiplied by 2 to this power, to make them normal.
-fn magnification(index: &Index) -> i64 {
-    let Layout::Graded { wings, .. } = &index.layout else { return 0 };
+fn magnification(index: &PieceIndexer) -> i64 {
+    let PieceLayout::Geometric { wings, .. } = &index.layout else { return 0 };
     let float = index.arguments.scalar;
-    let least = |wing: &Wing| {
+    let least = |wing: &GeometricSide| {
         let nearest = index.arguments.first.abs().min(index.arguments.last.abs());
         wing.depth.unwrap_or_else(|| index.arguments.log_distance(0, nearest))
     };
@@ -21,41 +21,42 @@ fn magnification(index: &Index) -> i64 {
     if is_subnormal { float.precision().into() } else { 0 }
 }
 
-pub(super) fn add_steps(index: &mut Index) -> Option<()> {
+pub(super) fn add_steps(index: &mut PieceIndexer) -> Option<()> {
     let (arguments, magnification) = (index.arguments, magnification(index));
-    let (float, word) = (arguments.scalar, Scalar::unsigned(arguments.scalar.bits()));
+    let (float, word) = (arguments.scalar, ScalarType::unsigned(arguments.scalar.bits()));
     let (origins, fineness) = match &index.layout {
-        Layout::Equal { log_width } => {
-            let start = scale(scale(arguments.x(arguments.first), -log_width).floor(), *log_width);
-            let count = scale(arguments.x(arguments.last) - start, -log_width) + 1.0;
+        PieceLayout::Uniform { log_width } => {
+            let start = ldexp(ldexp(arguments.x(arguments.first), -log_width).floor(), *log_width);
+            let count = ldexp(arguments.x(arguments.last) - start, -log_width) + 1.0;
             let fineness = exponent_of(count) + 1;
-            let offset = scale(1.0, log_width + fineness);
+            let offset = ldexp(1.0, log_width + fineness);
             (offset >= float.least_normal()).then_some(())?;
             (vec![float.nearest(start - offset)], u32::try_from(fineness).ok()?)
         }
-        Layout::Graded { fineness, wings, .. } => {
+        PieceLayout::Geometric { fineness, wings, .. } => {
             (wings.iter().map(|wing| arguments.x(wing.origin)).collect(), *fineness)
         }
     };
     let shift = (float.precision() - 1).checked_sub(fineness).filter(|&shift| shift > 0)?;
     let side = index.add_side();
     let sides = index.layout.sides(&arguments);
-    let by_side = |index: &mut Index, name, scalar, terms: Vec<Term>| match (side, &terms[..]) {
-        (Some(side), [first, second]) if first != second => index.routine.set(
-            name,
-            scalar,
-            Term::Pick(side, Box::new([first.clone(), second.clone()])),
-        ),
-        _ => terms[0].clone(),
-    };
+    let by_side =
+        |index: &mut PieceIndexer, name, scalar, terms: Vec<Term>| match (side, &terms[..]) {
+            (Some(side), [first, second]) if first != second => index.routine.set(
+                name,
+                scalar,
+                Term::TableSelect(side, Box::new([first.clone(), second.clone()])),
+            ),
+            _ => terms[0].clone(),
+        };
 
     let origin = by_side(index, "origin", float, origins.into_iter().map(Term::Float).collect());
-    let distance = (Term::Local(X) - origin.clone()) * Term::Float(scale(1.0, magnification));
+    let distance = (Term::Local(X) - origin.clone()) * Term::Float(ldexp(1.0, magnification));
     let name = if distance == Term::Local(X) { X } else { "d" };
     index.routine.set(name, float, distance);
     let distance = name;
     let bits = index.routine.set("bits", word, Term::Bits(distance));
-    let key = bits.with(Operator::WrappingAdd, Term::Pattern(1 << (shift - 1))) >> shift;
+    let key = bits.with(Operator::WrappingAdd, Term::BitPattern(1 << (shift - 1))) >> shift;
     let key = index.routine.set("key", word, key);
 
     // The first key of each side, but for its tip, and how many there are.
@@ -68,7 +69,7 @@ pub(super) fn add_steps(index: &mut Index) -> Option<()> {
         let first = match wing.and_then(|wing| wing.depth) {
             Some(depth) => {
                 let sign = i128::from(is_below) << (float.bits() - 1);
-                (float.ordinal(scale(1.0, depth + magnification)) + sign) >> shift
+                (float.ordinal(ldexp(1.0, depth + magnification)) + sign) >> shift
             }
             None => index.integer("key", near),
         };
@@ -94,17 +95,17 @@ pub(super) fn add_steps(index: &mut Index) -> Option<()> {
     let has_tips = sides[0].0.is_some_and(|wing| wing.depth.is_some());
     index.rows = counts.iter().map(|count| (count + i128::from(has_tips)) as usize).sum();
     let (piece, level, exponent) = if has_tips {
-        let is_counted = index.routine.set("counted", Scalar::Truth, is_counted);
+        let is_counted = index.routine.set("counted", ScalarType::Boolean, is_counted);
         let base = by_side(index, "base", word, vec![zero(), Term::Integer(counts[0] + 1)]);
-        let own = is_counted.clone().choose(rank + Term::Integer(1), zero());
+        let own = is_counted.clone().select(rank + Term::Integer(1), zero());
         let piece = if side.is_some() { base + own } else { own };
         (
             piece,
-            is_counted.clone().choose(key.clone() << shift, zero()),
-            is_counted.choose(key, first),
+            is_counted.clone().select(key.clone() << shift, zero()),
+            is_counted.select(key, first),
         )
     } else {
-        (is_counted.choose(rank, zero()), key.clone() << shift, key)
+        (is_counted.select(rank, zero()), key.clone() << shift, key)
     };
     index.routine.set(PIECE, word, piece);
     index.routine.set("level", word, level);
@@ -120,14 +121,14 @@ pub(super) fn add_steps(index: &mut Index) -> Option<()> {
     };
     let t = match index.layout {
         _ if !index.is_scaled => t,
-        Layout::Equal { log_width } => {
-            let factor = scale(1.0, -log_width);
+        PieceLayout::Uniform { log_width } => {
+            let factor = ldexp(1.0, -log_width);
             (float.least_normal()..float.largest())
                 .contains(&factor)
                 .then_some(t * Term::Float(factor))?
         }
-        Layout::Graded { .. } => {
-            let unsigned = Term::Pattern(
+        PieceLayout::Geometric { .. } => {
+            let unsigned = Term::BitPattern(
                 (u64::MAX >> (65 - float.bits())) >> (float.precision() - 1)
                     << (float.precision() - 1),
             );
@@ -140,19 +141,23 @@ pub(super) fn add_steps(index: &mut Index) -> Option<()> {
 }
 
 /// The centre of the piece that has this argument, and the logarithm of its unit.
-pub(super) fn frame(index: &Index, wing: Option<Wing>, ordinal: i128) -> (Ball, i64) {
+pub(super) fn frame(
+    index: &PieceIndexer,
+    wing: Option<GeometricSide>,
+    ordinal: i128,
+) -> (Ball, i64) {
     let (value, magnification) =
         (|name| index.value(name, ordinal).map(|own| own.float()), magnification(index));
     let centre = match (value("centre"), value("offset"), wing) {
         (Some(centre), ..) => Ball::float(centre, 64),
         (_, Some(offset), Some(wing)) => {
             // Enough bits for an exact sum of any two floats.
-            index.arguments.ball(wing.origin) + Ball::float(offset, 2300).shifted(-magnification)
+            index.arguments.ball(wing.origin) + Ball::float(offset, 2300).mul_pow2(-magnification)
         }
         _ => unreachable!("only wings are magnified"),
     };
     let log_unit = match index.layout {
-        Layout::Equal { log_width } if index.is_scaled => log_width,
+        PieceLayout::Uniform { log_width } if index.is_scaled => log_width,
         _ => value("unit").map_or(0, |unit| exponent_of(unit) - magnification),
     };
     (centre, log_unit)

@@ -1,29 +1,29 @@
 //! How the arguments are cut into pieces. The routine's own steps say which piece each is in.
 
-use super::arguments::{Arguments, furthest};
+use super::arguments::{ArgumentRange, furthest};
 use super::{float_index, integer_index};
-use crate::maths::routine::{Number, Operator, Routine, Term, X};
+use crate::maths::routine::{Operator, Routine, ScalarValue, Term, X};
 use crate::numbers::Ball;
 use crate::work;
 
 /// Widths and distances are powers of two, in the units of the argument's type.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Layout {
-    Equal {
+pub(crate) enum PieceLayout {
+    Uniform {
         log_width: i64,
     },
     /// 2^`fineness` pieces to each halving of the distance from an origin. Of two wings, the
     /// second takes the arguments above `split`.
-    Graded {
+    Geometric {
         fineness: u32,
-        wings: Vec<Wing>,
+        wings: Vec<GeometricSide>,
         split: i128,
     },
 }
 
 /// The arguments on one side of an origin.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Wing {
+pub(crate) struct GeometricSide {
     pub origin: i128,
     pub is_below: bool,
     /// One piece takes the distances below 2 to this power. `None` if the origin is no argument.
@@ -48,30 +48,35 @@ pub(super) const PIECE: &str = "piece";
 
 /// The first steps of a routine, which clamp the argument and find its piece.
 #[derive(Clone)]
-pub(super) struct Index {
-    pub layout: Layout,
-    pub arguments: Arguments,
+pub(super) struct PieceIndexer {
+    pub layout: PieceLayout,
+    pub arguments: ArgumentRange,
     pub routine: Routine,
     pub rows: usize,
     /// Whether t is a float that is brought near 1, so that no coefficient is out of range.
     pub is_scaled: bool,
 }
 
-impl Layout {
+impl PieceLayout {
     /// Each wing with its first and last argument, or no wing and the whole.
-    pub(super) fn sides(&self, arguments: &Arguments) -> Vec<(Option<Wing>, i128, i128)> {
-        let Arguments { first, last, .. } = *arguments;
+    pub(super) fn sides(
+        &self,
+        arguments: &ArgumentRange,
+    ) -> Vec<(Option<GeometricSide>, i128, i128)> {
+        let ArgumentRange { first, last, .. } = *arguments;
         match self {
-            Self::Equal { .. } => vec![(None, first, last)],
-            Self::Graded { wings, .. } if wings.len() == 1 => vec![(Some(wings[0]), first, last)],
-            Self::Graded { wings, split, .. } => {
+            Self::Uniform { .. } => vec![(None, first, last)],
+            Self::Geometric { wings, .. } if wings.len() == 1 => {
+                vec![(Some(wings[0]), first, last)]
+            }
+            Self::Geometric { wings, split, .. } => {
                 vec![(Some(wings[0]), first, *split), (Some(wings[1]), split + 1, last)]
             }
         }
     }
 
     /// `None` if the argument's type can't carry this layout.
-    pub(super) fn index(&self, arguments: &Arguments, is_scaled: bool) -> Option<Index> {
+    pub(super) fn index(&self, arguments: &ArgumentRange, is_scaled: bool) -> Option<PieceIndexer> {
         let scalar = arguments.scalar;
         let mut routine = Routine::new(scalar, scalar);
         let (least, most) =
@@ -80,8 +85,13 @@ impl Layout {
         let clamped =
             Term::Local(X).clamped(end(arguments.first, least), end(arguments.last, most));
         routine.set(X, scalar, clamped);
-        let mut index =
-            Index { layout: self.clone(), arguments: *arguments, routine, rows: 0, is_scaled };
+        let mut index = PieceIndexer {
+            layout: self.clone(),
+            arguments: *arguments,
+            routine,
+            rows: 0,
+            is_scaled,
+        };
         if scalar.is_float() {
             float_index::add_steps(&mut index)?;
         } else {
@@ -92,25 +102,25 @@ impl Layout {
 }
 
 /// An argument as a term.
-pub(super) fn constant(arguments: &Arguments, ordinal: i128) -> Term {
+pub(super) fn constant(arguments: &ArgumentRange, ordinal: i128) -> Term {
     match arguments.number(ordinal) {
-        Number::Float(value) => Term::Float(value),
-        Number::Integer(value) => Term::Integer(value),
+        ScalarValue::Float(value) => Term::Float(value),
+        ScalarValue::Integer(value) => Term::Integer(value),
     }
 }
 
-impl Index {
+impl PieceIndexer {
     /// Adds the step that tells two wings apart, if there are two.
     pub fn add_side(&mut self) -> Option<&'static str> {
         let [_, (_, above, _)] = self.layout.sides(&self.arguments)[..] else { return None };
         let is_above = Term::Local(X).with(Operator::Greater, constant(&self.arguments, above - 1));
-        self.routine.set("upper", crate::maths::routine::Scalar::Truth, is_above);
+        self.routine.set("upper", crate::maths::routine::ScalarType::Boolean, is_above);
         Some("upper")
     }
 
     /// The value that the steps so far give a name, for an argument.
-    pub fn value(&self, name: &str, ordinal: i128) -> Option<Number> {
-        work::spend(60 * self.routine.steps.len() as u64);
+    pub fn value(&self, name: &str, ordinal: i128) -> Option<ScalarValue> {
+        work::charge(60 * self.routine.steps.len() as u64);
         self.routine.run(self.arguments.number(ordinal), &[]).get(name)
     }
 
@@ -149,7 +159,7 @@ impl Index {
     }
 
     /// From left to right.
-    pub fn pieces(&self) -> Result<Vec<Piece>, work::Exhausted> {
+    pub fn pieces(&self) -> Result<Vec<Piece>, work::WorkLimitError> {
         let mut pieces = vec![self.piece_from(self.arguments.first)];
         while let Some(last) =
             pieces.last().map(|piece| piece.last).filter(|&last| last < self.arguments.last)

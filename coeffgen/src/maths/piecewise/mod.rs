@@ -4,50 +4,50 @@
 //! then is each piece fitted and its error proven, and a piece that fails sends the search on.
 
 mod arguments;
-mod choice;
+mod best_tolerance;
+mod estimate;
 mod float_index;
-mod floats;
+mod float_routine;
+mod hard_points;
 mod integer_index;
-mod integers;
+mod integer_routine;
 mod layout;
-mod profile;
-mod reach;
 mod search;
-mod survey;
+mod selection;
 mod target;
 
-pub(crate) use arguments::Arguments;
-pub(crate) use layout::{Layout, Piece};
-pub(crate) use profile::MOST_DEGREE;
-pub(crate) use reach::Reach;
+pub(crate) use arguments::ArgumentRange;
+pub(crate) use best_tolerance::BestTolerance;
+pub(crate) use estimate::MAX_DEGREE;
+pub(crate) use layout::{Piece, PieceLayout};
 
-use self::search::Search;
-use self::target::Target;
+use self::search::TableSearch;
+use self::target::TargetFunction;
 use crate::formula::Expression;
-use crate::maths::prover::Obstacle;
-use crate::maths::routine::{Number, Routine, Scalar};
-use crate::numbers::{Ball, Fixed, Magnitude};
-use crate::work::Exhausted;
+use crate::maths::prover::AnalysisError;
+use crate::maths::routine::{Routine, ScalarType, ScalarValue};
+use crate::numbers::{Ball, FixedFormat, Magnitude};
+use crate::work::WorkLimitError;
 
-pub(crate) struct Problem<'a> {
+pub(crate) struct PiecewiseProblem<'a> {
     pub f: &'a Expression,
-    pub arguments: Arguments,
+    pub arguments: ArgumentRange,
     /// The result's type, unless it is the argument's float type.
-    pub fixed: Option<Fixed>,
+    pub fixed: Option<FixedFormat>,
     pub tolerance: Magnitude,
     pub is_relative: bool,
     /// Those that the search may choose.
     pub degrees: std::ops::RangeInclusive<usize>,
-    pub most_pieces: usize,
+    pub max_pieces: usize,
 }
 
-pub(crate) struct Solution {
-    pub layout: Layout,
+pub(crate) struct PiecewiseSolution {
+    pub layout: PieceLayout,
     /// From left to right. A row that no argument takes has none.
     pub pieces: Vec<Piece>,
-    pub rows: Vec<Vec<Number>>,
+    pub rows: Vec<Vec<ScalarValue>>,
     /// The type of the entries.
-    pub entry: Scalar,
+    pub entry: ScalarType,
     /// An integer entry has this many more fraction bits than the result.
     pub guard_bits: i32,
     pub routine: Routine,
@@ -56,9 +56,9 @@ pub(crate) struct Solution {
 }
 
 #[derive(Debug)]
-pub(crate) enum Trouble {
+pub(crate) enum PiecewiseError {
     /// f has no value somewhere, or no bound.
-    Obstacle(Obstacle),
+    Obstacle(AnalysisError),
     Jump {
         at: f64,
         size: f64,
@@ -72,32 +72,32 @@ pub(crate) enum Trouble {
         at: f64,
         value: Ball,
     },
-    Unreachable(Reach),
+    Unreachable(BestTolerance),
 }
 
-impl From<Obstacle> for Trouble {
-    fn from(obstacle: Obstacle) -> Self {
+impl From<AnalysisError> for PiecewiseError {
+    fn from(obstacle: AnalysisError) -> Self {
         Self::Obstacle(obstacle)
     }
 }
 
-impl From<Exhausted> for Trouble {
-    fn from(_: Exhausted) -> Self {
-        Self::Obstacle(Obstacle::Exhausted)
+impl From<WorkLimitError> for PiecewiseError {
+    fn from(_: WorkLimitError) -> Self {
+        Self::Obstacle(AnalysisError::Exhausted)
     }
 }
 
-pub(crate) fn solve(problem: &Problem) -> Result<Solution, Trouble> {
-    let target = Target::new(problem)?;
-    let survey = survey::survey(&target)?;
-    let mut search = Search::new(&target, &survey);
+pub(crate) fn solve(problem: &PiecewiseProblem) -> Result<PiecewiseSolution, PiecewiseError> {
+    let target = TargetFunction::new(problem)?;
+    let survey = hard_points::survey(&target)?;
+    let mut search = TableSearch::new(&target, &survey);
     match search.solution(problem.tolerance)? {
         Some(solution) => Ok(solution),
-        None => Err(reach::explain(&mut search, &survey)?),
+        None => Err(best_tolerance::explain(&mut search, &survey)?),
     }
 }
 
-impl Solution {
+impl PiecewiseSolution {
     pub fn degree(&self) -> usize {
         self.rows[0].len() - 1
     }
@@ -108,15 +108,19 @@ impl Solution {
 
     /// At each of these arguments, f and the routine's error, as the problem counts it.
     #[cfg(feature = "cli")]
-    pub fn samples(&self, problem: &Problem, ordinals: &[i128]) -> Result<Vec<[f64; 2]>, Trouble> {
-        let target = Target::new(problem)?;
+    pub fn samples(
+        &self,
+        problem: &PiecewiseProblem,
+        ordinals: &[i128],
+    ) -> Result<Vec<[f64; 2]>, PiecewiseError> {
+        let target = TargetFunction::new(problem)?;
         let sample = |&ordinal: &i128| {
             let piece = &self.pieces[self.pieces.partition_point(|piece| piece.last < ordinal)];
             let run = self.routine.run(problem.arguments.number(ordinal), &self.rows[piece.row]);
             let value = target.value_at(ordinal)?;
             let error = target.difference(run.result(), &value);
-            let size = target.weighted(error.size(), value.lower()).to_f64();
-            Ok([value.to_f64(), if error.leans_negative() { -size } else { size }])
+            let size = target.weighted(error.abs_midpoint(), value.abs_lower()).to_f64();
+            Ok([value.to_f64(), if error.midpoint_is_negative() { -size } else { size }])
         };
         ordinals.iter().map(sample).collect()
     }

@@ -2,11 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use super::layout::{Index, Wing};
-use super::profile::Profile;
-use super::survey::Survey;
-use super::target::{Fitted, Target, Verdict};
-use super::{Layout, Piece, Solution, Trouble, floats, integers};
+use super::estimate::PieceEstimate;
+use super::hard_points::HardPoints;
+use super::layout::{GeometricSide, PieceIndexer};
+use super::target::{PieceBound, PieceFit, TargetFunction};
+use super::{
+    Piece, PieceLayout, PiecewiseError, PiecewiseSolution, float_routine, integer_routine,
+};
 use crate::numbers::Magnitude;
 use crate::sorted::{Map, sort_by};
 use crate::{parallel, progress};
@@ -14,46 +16,46 @@ use crate::{parallel, progress};
 /// So many candidates may fail before the tolerance is called out of reach.
 const MOST_ROUNDS: usize = 48;
 
-type Key = (i128, i128, u64, bool);
+type PieceKey = (i128, i128, u64, bool);
 
-fn key(piece: &Piece) -> Key {
+fn key(piece: &Piece) -> PieceKey {
     (piece.first, piece.last, piece.centre.to_f64().to_bits(), piece.is_tip)
 }
 
 /// What is known of the pieces that have been tried.
-pub(super) struct Search<'a> {
-    pub target: &'a Target<'a>,
+pub(super) struct TableSearch<'a> {
+    pub target: &'a TargetFunction<'a>,
     /// The layouts to refine.
-    pub families: Vec<Layout>,
+    pub families: Vec<PieceLayout>,
     /// The argument that last ruled out a candidate comes first.
     pub probes: Vec<i128>,
     pub tolerance: Magnitude,
     /// For a wing's origin and side and a degree: the depth that its tip failed at, and how often.
     pub failed_tips: Map<(i128, bool, usize), (i64, u32)>,
     pub is_scaled: bool,
-    profiles: BTreeMap<Key, Profile>,
-    fits: BTreeMap<(Key, usize), Fitted>,
+    profiles: BTreeMap<PieceKey, PieceEstimate>,
+    fits: BTreeMap<(PieceKey, usize), PieceFit>,
 }
 
-pub(super) struct Candidate {
-    pub index: Index,
+pub(super) struct TableCandidate {
+    pub index: PieceIndexer,
     pub degree: usize,
 }
 
 /// What comes of building a candidate's routine, and proving it on some pieces.
-pub(super) enum Outcome {
-    Met(Box<Solution>),
+pub(super) enum BuildOutcome {
+    Met(Box<PiecewiseSolution>),
     /// The position of the worst of those pieces, and its error.
-    Missed(usize, Verdict),
+    Missed(usize, PieceBound),
     /// A coefficient is beyond the floats' range.
     NeedsScaling,
 }
 
-impl<'a> Search<'a> {
-    pub fn new(target: &'a Target<'a>, survey: &Survey) -> Self {
+impl<'a> TableSearch<'a> {
+    pub fn new(target: &'a TargetFunction<'a>, survey: &HardPoints) -> Self {
         Self {
             target,
-            families: super::choice::families(&target.arguments, &survey.origins),
+            families: super::selection::families(&target.arguments, &survey.origins),
             probes: survey.probes.clone(),
             tolerance: Magnitude::ZERO,
             failed_tips: Map::new(),
@@ -64,12 +66,15 @@ impl<'a> Search<'a> {
     }
 
     /// The best table that is found to meet a tolerance, with its proof.
-    pub fn solution(&mut self, tolerance: Magnitude) -> Result<Option<Solution>, Trouble> {
+    pub fn solution(
+        &mut self,
+        tolerance: Magnitude,
+    ) -> Result<Option<PiecewiseSolution>, PiecewiseError> {
         self.rounds(tolerance, true)
     }
 
     /// Whether a table meets a tolerance on its hardest pieces.
-    pub fn reaches(&mut self, tolerance: Magnitude) -> Result<bool, Trouble> {
+    pub fn reaches(&mut self, tolerance: Magnitude) -> Result<bool, PiecewiseError> {
         Ok(self.rounds(tolerance, false)?.is_some())
     }
 
@@ -77,7 +82,7 @@ impl<'a> Search<'a> {
         &mut self,
         tolerance: Magnitude,
         is_whole: bool,
-    ) -> Result<Option<Solution>, Trouble> {
+    ) -> Result<Option<PiecewiseSolution>, PiecewiseError> {
         self.tolerance = tolerance;
         self.failed_tips.clear();
         let arguments = self.target.arguments;
@@ -114,11 +119,11 @@ impl<'a> Search<'a> {
         Ok(None)
     }
 
-    pub fn profile(&mut self, piece: &Piece) -> Result<&mut Profile, Trouble> {
+    pub fn profile(&mut self, piece: &Piece) -> Result<&mut PieceEstimate, PiecewiseError> {
         Ok(match self.profiles.entry(key(piece)) {
             std::collections::btree_map::Entry::Occupied(known) => known.into_mut(),
             std::collections::btree_map::Entry::Vacant(new) => {
-                new.insert(Profile::new(self.target, piece)?)
+                new.insert(PieceEstimate::new(self.target, piece)?)
             }
         })
     }
@@ -129,12 +134,16 @@ impl<'a> Search<'a> {
     }
 
     /// Whether the estimates meet the tolerance on these pieces. If not, the worst becomes a probe.
-    fn seems_met(&mut self, candidate: &Candidate, pieces: &[Piece]) -> Result<bool, Trouble> {
+    fn seems_met(
+        &mut self,
+        candidate: &TableCandidate,
+        pieces: &[Piece],
+    ) -> Result<bool, PiecewiseError> {
         let new: Vec<&Piece> =
             pieces.iter().filter(|piece| !self.profiles.contains_key(&key(piece))).collect();
         let target = self.target;
         progress::begin(new.len());
-        let profile = |piece| (key(piece), Profile::new(target, piece), progress::advance(1));
+        let profile = |piece| (key(piece), PieceEstimate::new(target, piece), progress::advance(1));
         for (key, profile, ()) in parallel::map(new, profile) {
             self.profiles.insert(key, profile?);
         }
@@ -153,15 +162,15 @@ impl<'a> Search<'a> {
     /// Fits and proves these pieces. One that fails is remembered, so that the next choice differs.
     fn build(
         &mut self,
-        candidate: &Candidate,
+        candidate: &TableCandidate,
         pieces: Vec<Piece>,
-    ) -> Result<Option<Solution>, Trouble> {
+    ) -> Result<Option<PiecewiseSolution>, PiecewiseError> {
         let (target, degree, tolerance) = (self.target, candidate.degree, self.tolerance);
         let mut jobs = Vec::new();
         for piece in &pieces {
             if !self.fits.contains_key(&(key(piece), degree)) {
-                let Profile { size, rounding, .. } = *self.profile(piece)?;
-                jobs.push((piece, size, tolerance.less(rounding + tolerance.shifted(-3))));
+                let PieceEstimate { size, rounding, .. } = *self.profile(piece)?;
+                jobs.push((piece, size, tolerance.sub_down(rounding + tolerance.mul_pow2(-3))));
             }
         }
         progress::begin(jobs.len() + pieces.len());
@@ -171,29 +180,29 @@ impl<'a> Search<'a> {
         for (key, fitted, ()) in parallel::map(jobs, fit) {
             self.fits.insert((key, degree), fitted?);
         }
-        let fitted: Vec<(&Piece, &Fitted)> =
+        let fitted: Vec<(&Piece, &PieceFit)> =
             pieces.iter().map(|piece| (piece, &self.fits[&(key(piece), degree)])).collect();
         let outcome =
             match (fitted.iter().position(|(_, fit)| fit.seen > tolerance), target.problem.fixed) {
                 (Some(position), _) => {
                     let (piece, fit) = fitted[position];
-                    Outcome::Missed(
+                    BuildOutcome::Missed(
                         position,
-                        Verdict {
+                        PieceBound {
                             error: fit.seen,
                             at: target.arguments.between(piece.first, piece.last, 0.5),
                         },
                     )
                 }
                 (None, Some(fixed)) => {
-                    integers::build(target, candidate, &fitted, fixed, tolerance)?
+                    integer_routine::build(target, candidate, &fitted, fixed, tolerance)?
                 }
-                (None, None) => floats::build(target, candidate, &fitted, tolerance)?,
+                (None, None) => float_routine::build(target, candidate, &fitted, tolerance)?,
             };
         match outcome {
-            Outcome::Met(solution) => return Ok(Some(*solution)),
-            Outcome::NeedsScaling => self.is_scaled = true,
-            Outcome::Missed(position, verdict) => {
+            BuildOutcome::Met(solution) => return Ok(Some(*solution)),
+            BuildOutcome::NeedsScaling => self.is_scaled = true,
+            BuildOutcome::Missed(position, verdict) => {
                 self.remember(candidate, &pieces[position], verdict)?
             }
         }
@@ -202,13 +211,15 @@ impl<'a> Search<'a> {
 
     fn remember(
         &mut self,
-        candidate: &Candidate,
+        candidate: &TableCandidate,
         piece: &Piece,
-        verdict: Verdict,
-    ) -> Result<(), Trouble> {
+        verdict: PieceBound,
+    ) -> Result<(), PiecewiseError> {
         let sides = candidate.index.layout.sides(&self.target.arguments);
         let wing = sides.iter().find(|side| piece.first <= side.2).and_then(|side| side.0);
-        if let Some(Wing { origin, is_below, depth: Some(depth) }) = wing.filter(|_| piece.is_tip) {
+        if let Some(GeometricSide { origin, is_below, depth: Some(depth) }) =
+            wing.filter(|_| piece.is_tip)
+        {
             let failed = self
                 .failed_tips
                 .get_or_insert_with((origin, is_below, candidate.degree), || (0, 0));

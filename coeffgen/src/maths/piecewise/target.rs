@@ -1,27 +1,27 @@
 //! The function to be met: its values, its fit on a piece, and the proof of that fit.
 
 use super::arguments::BITS;
-use super::{Arguments, Piece, Problem, Trouble};
+use super::{ArgumentRange, Piece, PiecewiseError, PiecewiseProblem};
 use crate::formula::{Expression, Symbolic};
-use crate::maths::fit::{self, Format};
-use crate::maths::prover::{self, Goal, Obstacle};
-use crate::maths::routine::Number;
-use crate::numbers::{Ball, Failure, Magnitude, Rational};
+use crate::maths::fit::{self, CoefficientFormat};
+use crate::maths::prover::{self, AnalysisError, ProofGoal};
+use crate::maths::routine::ScalarValue;
+use crate::numbers::{Ball, EvaluationError, Magnitude, Rational};
 use crate::work;
 
 /// A piece with no more arguments than this is proven at each of them.
 const FEW: i128 = 32;
 
-pub(super) struct Target<'a> {
-    pub problem: &'a Problem<'a>,
-    pub arguments: Arguments,
+pub(super) struct TargetFunction<'a> {
+    pub problem: &'a PiecewiseProblem<'a>,
+    pub arguments: ArgumentRange,
     /// A relative error is divided by no less than this.
     pub least_divisor: Magnitude,
 }
 
 /// A polynomial in x - centre.
 #[derive(Clone)]
-pub(super) struct Fitted {
+pub(super) struct PieceFit {
     pub coefficients: Vec<Ball>,
     /// The largest error that the fit saw.
     pub seen: Magnitude,
@@ -31,13 +31,13 @@ pub(super) struct Fitted {
 
 /// A proven bound on a piece's error, and an argument near where that is worst.
 #[derive(Clone, Copy)]
-pub(super) struct Verdict {
+pub(super) struct PieceBound {
     pub error: Magnitude,
     pub at: i128,
 }
 
 pub(super) fn exact(ball: &Ball) -> Rational {
-    ball.to_rational().expect("a float or an integer, scaled")
+    ball.midpoint_to_rational().expect("a float or an integer, scaled")
 }
 
 impl Piece {
@@ -48,18 +48,21 @@ impl Piece {
     /// The coefficient of t^`power` for that of (x - centre)^`power`, or the other way round.
     pub(super) fn rescaled(&self, coefficient: Ball, power: usize, is_to_t: bool) -> Ball {
         let scaled = coefficient
-            .shifted(power as i64 * if is_to_t { self.log_unit } else { -self.log_unit });
+            .mul_pow2(power as i64 * if is_to_t { self.log_unit } else { -self.log_unit });
         if self.is_reversed && power % 2 == 1 { -scaled } else { scaled }
     }
 }
 
-impl<'a> Target<'a> {
+impl<'a> TargetFunction<'a> {
     /// Fails unless f is bounded.
-    pub fn new(problem: &'a Problem<'a>) -> Result<Self, Obstacle> {
-        let Arguments { scalar, first, last, .. } = problem.arguments;
+    pub fn new(problem: &'a PiecewiseProblem<'a>) -> Result<Self, AnalysisError> {
+        let ArgumentRange { scalar, first, last, .. } = problem.arguments;
         let least = if scalar.is_float() { scalar.least_normal() } else { 0.0 };
-        let target =
-            Self { problem, arguments: problem.arguments, least_divisor: Magnitude::float(least) };
+        let target = Self {
+            problem,
+            arguments: problem.arguments,
+            least_divisor: Magnitude::from_f64(least),
+        };
         target.largest(problem.f, [first, last], Magnitude::INFINITE)?;
         Ok(target)
     }
@@ -69,11 +72,16 @@ impl<'a> Target<'a> {
         e: &Expression,
         ends: [i128; 2],
         enough: Magnitude,
-    ) -> Result<Verdict, Obstacle> {
+    ) -> Result<PieceBound, AnalysisError> {
         let [start, end] = ends.map(|end| self.symbolic(end));
-        let proof = prover::largest(e, &start, &end, Goal { enough, gap_bits: 7 })?;
-        let at = self.arguments.near(proof.at.to_f64()).clamp(ends[0], ends[1]);
-        Ok(Verdict { error: proof.upper, at })
+        let proof = prover::prove_maximum(
+            e,
+            &start,
+            &end,
+            ProofGoal { sufficient_bound: enough, gap_bits: 7 },
+        )?;
+        let at = self.arguments.near(proof.location.to_f64()).clamp(ends[0], ends[1]);
+        Ok(PieceBound { error: proof.upper, at })
     }
 
     fn symbolic(&self, argument: i128) -> Symbolic {
@@ -81,15 +89,16 @@ impl<'a> Target<'a> {
     }
 
     /// f at an exact point, with that point's precision. A zero or a limit takes exact arithmetic.
-    fn attempt(&self, x: &Ball) -> Result<Ball, Failure> {
-        match self.problem.f.ball(x) {
+    fn attempt(&self, x: &Ball) -> Result<Ball, EvaluationError> {
+        match self.problem.f.value_on_ball(x) {
             Ok(value) if value.sign().is_some() || value.is_zero() => Ok(value),
             plain => {
                 let [start, end] =
                     [self.arguments.first, self.arguments.last].map(|end| self.symbolic(end));
-                let at =
-                    |own: Rational| self.problem.f.within(&own.into(), [&start, &end], x.bits());
-                match x.to_rational().map(at) {
+                let at = |own: Rational| {
+                    self.problem.f.value_in_interval(&own.into(), [&start, &end], x.bits())
+                };
+                match x.midpoint_to_rational().map(at) {
                     Some(Ok(real)) if real.is_zero() => Ok(Ball::integer(0, x.bits())),
                     Some(Ok(real)) => Ok(real.ball),
                     _ => plain,
@@ -99,29 +108,36 @@ impl<'a> Target<'a> {
     }
 
     /// f at an exact point, far more finely than the tolerance or any type's last bit.
-    pub fn value(&self, x: &Ball) -> Result<Ball, Obstacle> {
-        let Problem { tolerance, is_relative, .. } = *self.problem;
+    pub fn value(&self, x: &Ball) -> Result<Ball, AnalysisError> {
+        let PiecewiseProblem { tolerance, is_relative, .. } = *self.problem;
         let negligible =
-            tolerance.shifted(-32) * if is_relative { self.least_divisor } else { Magnitude::ONE };
+            tolerance.mul_pow2(-32) * if is_relative { self.least_divisor } else { Magnitude::ONE };
         let mut bits = x.bits().max(BITS);
         loop {
             work::check()?;
             let is_last = bits > 4000;
             match self.attempt(&x.with_bits(bits)) {
-                Ok(value) if value.radius() <= negligible.max(value.size().shifted(-80)) => {
+                Ok(value)
+                    if value.radius() <= negligible.max(value.abs_midpoint().mul_pow2(-80)) =>
+                {
                     return Ok(value);
                 }
-                Ok(value) if is_last && value.is_known() => return Ok(value),
-                Err(failure) if is_last => return Err(Obstacle::At { place: x.clone(), failure }),
+                Ok(value) if is_last && value.is_finite() => return Ok(value),
+                Err(failure) if is_last => {
+                    return Err(AnalysisError::At { place: x.clone(), failure });
+                }
                 _ if is_last => {
-                    return Err(Obstacle::At { place: x.clone(), failure: Failure::Unsure });
+                    return Err(AnalysisError::At {
+                        place: x.clone(),
+                        failure: EvaluationError::Undecided,
+                    });
                 }
                 _ => bits *= 2,
             }
         }
     }
 
-    pub fn value_at(&self, ordinal: i128) -> Result<Ball, Obstacle> {
+    pub fn value_at(&self, ordinal: i128) -> Result<Ball, AnalysisError> {
         self.value(&self.arguments.ball(ordinal))
     }
 
@@ -131,13 +147,14 @@ impl<'a> Target<'a> {
     }
 
     /// A routine's result less f's value. With `saturate`, that value is clamped first.
-    pub fn difference(&self, result: Number, value: &Ball) -> Ball {
+    pub fn difference(&self, result: ScalarValue, value: &Ball) -> Ball {
         let Some(fixed) = self.problem.fixed else {
             return Ball::float(result.float(), 64) - value;
         };
         let error =
-            Ball::integer(result.integer(), 128).shifted(-i64::from(fixed.fraction_bits)) - value;
-        let limit = if error.leans_negative() { fixed.most() } else { fixed.least() };
+            Ball::integer(result.integer(), 128).mul_pow2(-i64::from(fixed.fraction_bits)) - value;
+        let limit =
+            if error.midpoint_is_negative() { fixed.max_integer() } else { fixed.min_integer() };
         let is_clamped = fixed.saturates && error.sign().is_some() && result.integer() == limit;
         if is_clamped { Ball::integer(0, 64) } else { error }
     }
@@ -150,36 +167,36 @@ impl<'a> Target<'a> {
         degree: usize,
         size: Magnitude,
         spare: Magnitude,
-    ) -> Result<Fitted, Trouble> {
-        let is_relative = self.problem.is_relative && size > self.least_divisor.shifted(1);
+    ) -> Result<PieceFit, PiecewiseError> {
+        let is_relative = self.problem.is_relative && size > self.least_divisor.mul_pow2(1);
         if piece.last - piece.first <= degree as i128 {
             let coefficients = self.interpolant(piece)?;
-            return Ok(Fitted { coefficients, seen: Magnitude::ZERO, is_relative });
+            return Ok(PieceFit { coefficients, seen: Magnitude::ZERO, is_relative });
         }
-        let f = |x: &Ball| self.attempt(x).unwrap_or_else(|_| Ball::unknown(x.bits()));
+        let f = |x: &Ball| self.attempt(x).unwrap_or_else(|_| Ball::indeterminate(x.bits()));
         let ends = [piece.first, piece.last].map(|end| self.arguments.ball(end));
         // The routine can scale its variable, so the type's range is no limit here.
         let scalar = self.arguments.scalar;
-        let format = Format::Float {
+        let format = CoefficientFormat::Float {
             precision: scalar.precision().into(),
             least_exponent: -1 << 15,
             overflow_exponent: 1 << 15,
         };
-        let free = fit::Problem {
-            relative: is_relative,
-            ..fit::Problem::polynomial(&f, ends.clone(), exact(&piece.centre), degree, format)
+        let free = fit::FitProblem {
+            is_relative,
+            ..fit::FitProblem::polynomial(&f, ends.clone(), exact(&piece.centre), degree, format)
         };
-        let solve = |problem: &fit::Problem| match fit::best(problem) {
+        let solve = |problem: &fit::FitProblem| match fit::best_fit(problem) {
             Ok(fit) => {
                 let coefficients =
                     fit.numerator.iter().map(|own| Ball::rational(own, 64)).collect();
                 let seen =
                     if is_relative { fit.error } else { self.weighted(fit.error, Magnitude::ZERO) };
-                Ok(Fitted { coefficients, seen, is_relative })
+                Ok(PieceFit { coefficients, seen, is_relative })
             }
-            Err(fit::Trouble::Exhausted) => Err(Trouble::from(Obstacle::Exhausted)),
+            Err(fit::FitError::Exhausted) => Err(PiecewiseError::from(AnalysisError::Exhausted)),
             Err(_) => {
-                Ok(Fitted { coefficients: Vec::new(), seen: Magnitude::INFINITE, is_relative })
+                Ok(PieceFit { coefficients: Vec::new(), seen: Magnitude::INFINITE, is_relative })
             }
         };
         let is_at = |ordinal| (&piece.centre - self.arguments.ball(ordinal)).is_zero();
@@ -188,10 +205,10 @@ impl<'a> Target<'a> {
             .any(|mark| (piece.first..=piece.last).contains(&mark) && is_at(mark));
         if degree > 0 && (piece.is_tip || is_marked) {
             let value = Ball::float(scalar.nearest(self.value(&piece.centre)?.to_f64()), 64);
-            if value.is_known() && !(is_relative && value.is_zero()) {
-                let pinned = solve(&fit::Problem {
-                    free: (1..=degree).collect(),
-                    fixed: vec![exact(&value)],
+            if value.is_finite() && !(is_relative && value.is_zero()) {
+                let pinned = solve(&fit::FitProblem {
+                    free_powers: (1..=degree).collect(),
+                    fixed_coefficients: vec![exact(&value)],
                     ..free.clone()
                 })?;
                 if piece.is_tip || pinned.seen <= spare {
@@ -203,13 +220,13 @@ impl<'a> Target<'a> {
     }
 
     /// The polynomial through f at every argument of a piece, by Newton's divided differences.
-    fn interpolant(&self, piece: &Piece) -> Result<Vec<Ball>, Obstacle> {
+    fn interpolant(&self, piece: &Piece) -> Result<Vec<Ball>, AnalysisError> {
         let nodes: Vec<Ball> = (piece.first..=piece.last)
             .map(|own| self.arguments.ball(own).with_bits(512) - &piece.centre)
             .collect();
         let value = |own| Ok(self.value_at(own)?.midpoint().with_bits(512));
         let mut all =
-            (piece.first..=piece.last).map(value).collect::<Result<Vec<_>, Obstacle>>()?;
+            (piece.first..=piece.last).map(value).collect::<Result<Vec<_>, AnalysisError>>()?;
         for order in 1..all.len() {
             for k in (order..all.len()).rev() {
                 all[k] = (&all[k] - &all[k - 1]) / (&nodes[k] - &nodes[k - order]);
@@ -233,7 +250,7 @@ impl<'a> Target<'a> {
         row: &[Ball],
         is_relative: bool,
         enough: Magnitude,
-    ) -> Result<Verdict, Obstacle> {
+    ) -> Result<PieceBound, AnalysisError> {
         let powers =
             row.iter().enumerate().map(|(power, own)| piece.rescaled(own.clone(), power, false));
         if piece.is_few() {
@@ -241,23 +258,24 @@ impl<'a> Target<'a> {
                 let t = self.arguments.ball(ordinal).with_bits(256) - &piece.centre;
                 (powers.clone().rev().fold(Ball::integer(0, 256), |sum, own| sum * &t + own)
                     - value)
-                    .upper()
+                    .abs_upper()
             });
         }
         let variable = Expression::Variable - Expression::from(exact(&piece.centre));
         let polynomial =
             Expression::polynomial(&powers.map(|own| exact(&own)).collect::<Vec<_>>(), variable);
-        let error = prover::error(self.problem.f, &polynomial, is_relative);
+        let error = prover::error_expression(self.problem.f, &polynomial, is_relative);
         let is_floored = self.problem.is_relative && !is_relative;
         let enough = if is_floored { enough * self.least_divisor } else { enough };
         match self.largest(&error, [piece.first, piece.last], enough) {
-            Ok(Verdict { error, at }) if is_floored => {
-                Ok(Verdict { error: self.weighted(error, Magnitude::ZERO), at })
+            Ok(PieceBound { error, at }) if is_floored => {
+                Ok(PieceBound { error: self.weighted(error, Magnitude::ZERO), at })
             }
             // f is bounded, so this is a zero that the estimates missed.
-            Err(Obstacle::At { place, .. }) if is_relative => {
-                Ok(Verdict { error: Magnitude::INFINITE, at: self.arguments.near(place.to_f64()) })
-            }
+            Err(AnalysisError::At { place, .. }) if is_relative => Ok(PieceBound {
+                error: Magnitude::INFINITE,
+                at: self.arguments.near(place.to_f64()),
+            }),
             outcome => outcome,
         }
     }
@@ -267,18 +285,18 @@ impl<'a> Target<'a> {
         &self,
         piece: &Piece,
         error: impl Fn(i128, &Ball) -> Magnitude,
-    ) -> Result<Verdict, Obstacle> {
-        let mut worst = Verdict { error: Magnitude::ZERO, at: piece.first };
+    ) -> Result<PieceBound, AnalysisError> {
+        let mut worst = PieceBound { error: Magnitude::ZERO, at: piece.first };
         for at in piece.first..=piece.last {
             let value = self.value_at(at)?;
-            let error = self.weighted(error(at, &value), value.lower());
-            worst = if error > worst.error { Verdict { error, at } } else { worst };
+            let error = self.weighted(error(at, &value), value.abs_lower());
+            worst = if error > worst.error { PieceBound { error, at } } else { worst };
         }
         Ok(worst)
     }
 }
 
-impl Verdict {
+impl PieceBound {
     /// The worst of several, and its position.
     pub fn worst(all: Vec<Self>) -> (usize, Self) {
         let worse = |a: (usize, Self), b: (usize, Self)| if b.1.error > a.1.error { b } else { a };

@@ -2,12 +2,12 @@
 
 use std::collections::BinaryHeap;
 
-use super::part::{Effort, Part};
-use super::sketch::Sketch;
-use super::span::{End, Span};
-use super::{Goal, Obstacle, Proof};
+use super::bounded_subinterval::{BoundedSubinterval, BoundingEffort};
+use super::float_taylor_model::FloatTaylorModel;
+use super::subinterval::{ExactSubinterval, SubintervalEnd};
+use super::{AnalysisError, ProofGoal, ProvenMaximum};
 use crate::formula::{Expression, Real, Symbolic};
-use crate::numbers::{Ball, Detail, Failure, Magnitude, ratio};
+use crate::numbers::{Ball, EvaluationError, Magnitude, TaylorPrecision, ratio};
 use crate::work;
 
 /// These end every search, even one that no meter counts.
@@ -20,46 +20,47 @@ const MOST_FAILURES: u32 = 8;
 /// What can't be told from zero is bounded to this many bits below its terms.
 const BITS_OF_ZERO: u32 = 128;
 
-pub(super) struct Search<'a> {
+pub(super) struct MaximumSearch<'a> {
     e: &'a Expression,
-    goal: Goal,
+    goal: ProofGoal,
     order: usize,
     lower: Magnitude,
     at: Ball,
     /// Good enough while no value has been told from zero.
     floor: Magnitude,
     narrowest: Magnitude,
-    parts: BinaryHeap<Part>,
+    parts: BinaryHeap<BoundedSubinterval>,
 }
 
-impl<'a> Search<'a> {
+impl<'a> MaximumSearch<'a> {
     pub fn run(
         e: &'a Expression,
         start: &Symbolic,
         end: &Symbolic,
-        goal: Goal,
-    ) -> Result<Proof, Obstacle> {
+        goal: ProofGoal,
+    ) -> Result<ProvenMaximum, AnalysisError> {
         let at = start.ball(64).map_err(at_place(&Ball::integer(0, 64)))?;
-        let [start, end] = [start, end].map(|x| End { x: x.clone(), is_singular: false });
-        let span = Span::new(start, end).map_err(at_place(&at))?;
+        let [start, end] =
+            [start, end].map(|x| SubintervalEnd { x: x.clone(), is_singular: false });
+        let span = ExactSubinterval::new(start, end).map_err(at_place(&at))?;
         let (lower, floor, parts) = (Magnitude::ZERO, Magnitude::ZERO, BinaryHeap::new());
-        let narrowest = span.width.size().shifted(-MOST_HALVINGS);
+        let narrowest = span.width.abs_midpoint().mul_pow2(-MOST_HALVINGS);
         let mut search = Self { e, goal, order: 0, lower, at, floor, narrowest, parts };
         let bits = search.survey(&span)?;
         // An identity leaves only the domain to check.
-        let is_zero = search.lower.is_zero() && e.is_zero();
+        let is_zero = search.lower.is_zero() && e.is_identically_zero();
         if is_zero {
-            (search.goal.enough, search.order) = (Magnitude::INFINITE, 8);
+            (search.goal.sufficient_bound, search.order) = (Magnitude::INFINITE, 8);
         }
-        search.add(span, Effort { bits, failures: 0 })?;
+        search.add(span, BoundingEffort { bits, failures: 0 })?;
         search.improve_all()?;
         let upper = search.parts.peek().map_or(Magnitude::ZERO, |worst| worst.upper);
         let upper = if is_zero { Magnitude::ZERO } else { upper };
-        Ok(Proof { lower: search.lower, upper, at: search.at })
+        Ok(ProvenMaximum { lower: search.lower, upper, location: search.at })
     }
 
     /// Looks at a few points, to see how much cancels. That gives the order, and the bits.
-    fn survey(&mut self, span: &Span) -> Result<u32, Obstacle> {
+    fn survey(&mut self, span: &ExactSubinterval) -> Result<u32, AnalysisError> {
         let [start, end] = [&span.ends[0].x, &span.ends[1].x];
         let inside = start + &(&(end - start) * &ratio(391, 1024).into());
         let mut lost = BITS_OF_ZERO;
@@ -70,14 +71,14 @@ impl<'a> Search<'a> {
                 values.extend(self.sample(&x)?);
             }
             let noise = values.iter().map(Ball::radius).fold(Magnitude::ZERO, Magnitude::max);
-            let scale = noise.shifted((bits + span.narrowness).into());
+            let scale = noise.mul_pow2((bits + span.narrowness).into());
             if !self.lower.is_zero() || noise.is_zero() {
                 lost = (scale.exponent() - self.lower.exponent()).clamp(0, bits.into()) as u32;
                 break;
             }
-            self.floor = scale.shifted(-i64::from(BITS_OF_ZERO));
+            self.floor = scale.mul_pow2(-i64::from(BITS_OF_ZERO));
         }
-        let degrees = self.e.parts().into_iter().map(|part| match part {
+        let degrees = self.e.subexpressions().into_iter().map(|part| match part {
             Expression::Polynomial(polynomial, _) => polynomial.degree(),
             _ => 0,
         });
@@ -87,7 +88,7 @@ impl<'a> Search<'a> {
         Ok((wanted + 40).next_multiple_of(64) - 2)
     }
 
-    fn improve_all(&mut self) -> Result<(), Obstacle> {
+    fn improve_all(&mut self) -> Result<(), AnalysisError> {
         for step in 0.. {
             work::check()?;
             let Some(worst) = self.parts.pop() else { break };
@@ -96,7 +97,9 @@ impl<'a> Search<'a> {
                 if !worst.upper.is_finite() {
                     let singular = worst.span.ends.iter().find(|end| end.is_singular);
                     let place = singular.unwrap_or(&worst.span.ends[0]).x.ball(64);
-                    return Err(at_place(&place.unwrap_or(self.at.clone()))(Failure::Unsure));
+                    return Err(at_place(&place.unwrap_or(self.at.clone()))(
+                        EvaluationError::Undecided,
+                    ));
                 }
                 self.parts.push(worst);
                 break;
@@ -112,7 +115,7 @@ impl<'a> Search<'a> {
     fn target(&self) -> Magnitude {
         let near =
             if self.lower.is_zero() { self.floor } else { self.lower + self.lower * self.gap() };
-        near.max(self.goal.enough)
+        near.max(self.goal.sufficient_bound)
     }
 
     /// Takes note that |e| is at least `lower` at a point of the interval, or as a limit there.
@@ -123,23 +126,26 @@ impl<'a> Search<'a> {
     }
 
     /// The value at a point of the interval, unless it takes a limit or more bits.
-    fn sample(&mut self, x: &Ball) -> Result<Option<Ball>, Obstacle> {
-        match self.e.model(x, Magnitude::ZERO, Detail { bits: x.bits(), order: 1 }) {
+    fn sample(&mut self, x: &Ball) -> Result<Option<Ball>, AnalysisError> {
+        match self.e.taylor_model(x, Magnitude::ZERO, TaylorPrecision { bits: x.bits(), order: 1 })
+        {
             Ok(model) => {
-                self.see(model.range().lower(), x);
+                self.see(model.range().abs_lower(), x);
                 Ok(Some(model.range()))
             }
-            Err(failure @ (Failure::Outside | Failure::TooLarge)) => Err(at_place(x)(failure)),
+            Err(failure @ (EvaluationError::OutsideDomain | EvaluationError::TooLarge)) => {
+                Err(at_place(x)(failure))
+            }
             Err(_) => Ok(None),
         }
     }
 
     /// Bounds |e| over the span, and keeps that as a part.
-    fn add(&mut self, span: Span, effort: Effort) -> Result<(), Obstacle> {
+    fn add(&mut self, span: ExactSubinterval, effort: BoundingEffort) -> Result<(), AnalysisError> {
         let bits = effort.bits + span.narrowness;
         let x = span.ball(bits).map_err(at_place(&self.at))?;
         let middle = x.clone().midpoint();
-        let mut part = Part {
+        let mut part = BoundedSubinterval {
             span,
             upper: Magnitude::INFINITE,
             has_model: false,
@@ -154,62 +160,81 @@ impl<'a> Search<'a> {
         };
         match outcome {
             Ok(()) => part.effort.failures = 0,
-            Err(failure @ (Failure::Unsure | Failure::NoSeries)) => {
+            Err(failure @ (EvaluationError::Undecided | EvaluationError::NotAnalytic)) => {
                 let range = part.span.interval(bits).and_then(|x| self.e.range(&x));
-                part.upper = range.map_or(Magnitude::INFINITE, |range| range.upper());
-                part.is_suspect = failure == Failure::NoSeries || !part.upper.is_finite();
+                part.upper = range.map_or(Magnitude::INFINITE, |range| range.abs_upper());
+                part.is_suspect =
+                    failure == EvaluationError::NotAnalytic || !part.upper.is_finite();
                 part.effort.failures += u32::from(part.span.singular_end().is_some());
             }
             Err(failure) => {
-                let pole =
-                    part.span.ends.iter().find(|end| end.is_singular && failure == Failure::Pole);
+                let pole = part
+                    .span
+                    .ends
+                    .iter()
+                    .find(|end| end.is_singular && failure == EvaluationError::Pole);
                 let place = pole.and_then(|end| end.x.ball(64).ok()).unwrap_or(middle);
                 return Err(at_place(&place)(failure));
             }
         }
         if !part.has_model && part.span.surrounds(&middle) {
             let noise = self.sample(&middle)?.map_or(Magnitude::INFINITE, |value| value.radius());
-            part.needs_bits = noise.shifted(2) > part.upper.min(self.target() * self.gap());
+            part.needs_bits = noise.mul_pow2(2) > part.upper.min(self.target() * self.gap());
         }
         self.parts.push(part);
         Ok(())
     }
 
-    fn bound_smooth(&mut self, part: &mut Part, x: &Ball) -> Result<(), Failure> {
-        let (middle, detail) = (x.clone().midpoint(), Detail { bits: x.bits(), order: self.order });
-        let sketch = Sketch::new(&self.e.model(&middle, x.radius(), detail)?);
-        let peak = sketch.peak(self.target(), self.gap().shifted(-2));
-        let at = middle + peak.at * Ball::magnitude(x.radius(), x.bits());
+    fn bound_smooth(
+        &mut self,
+        part: &mut BoundedSubinterval,
+        x: &Ball,
+    ) -> Result<(), EvaluationError> {
+        let (middle, detail) =
+            (x.clone().midpoint(), TaylorPrecision { bits: x.bits(), order: self.order });
+        let sketch = FloatTaylorModel::new(&self.e.taylor_model(&middle, x.radius(), detail)?);
+        let peak = sketch.peak(self.target(), self.gap().mul_pow2(-2));
+        let at = middle + peak.at * Ball::from_magnitude(x.radius(), x.bits());
         if peak.lower > self.lower && part.span.surrounds(&at) {
             self.see(peak.lower, &at);
         }
-        (part.upper, part.needs_bits) = (peak.upper, sketch.slack.noise > sketch.slack.tail);
+        (part.upper, part.needs_bits) =
+            (peak.upper, sketch.slack.rounding > sketch.slack.truncation);
         part.has_model = true;
         Ok(())
     }
 
     /// The singular end itself is left out: either e is continuous there, or `mark` has added it.
-    fn bound_beside(&mut self, part: &mut Part, which: usize, bits: u32) -> Result<(), Failure> {
+    fn bound_beside(
+        &mut self,
+        part: &mut BoundedSubinterval,
+        which: usize,
+        bits: u32,
+    ) -> Result<(), EvaluationError> {
         let (end, direction) = (&part.span.ends[which].x, [1, -1][which]);
         let terms = 4 + self.order / 12 + 3 * part.effort.failures as usize;
         let (range, limit) =
-            self.e.beside(end, direction, part.span.width.upper(), (terms, bits))?;
-        self.see(limit.lower(), &end.ball(bits)?);
-        part.upper = range.upper();
+            self.e.one_sided_range(end, direction, part.span.width.abs_upper(), (terms, bits))?;
+        self.see(limit.abs_lower(), &end.ball(bits)?);
+        part.upper = range.abs_upper();
         Ok(())
     }
 
-    fn bound_point(&mut self, part: &mut Part, bits: u32) -> Result<(), Failure> {
+    fn bound_point(
+        &mut self,
+        part: &mut BoundedSubinterval,
+        bits: u32,
+    ) -> Result<(), EvaluationError> {
         let x = &part.span.ends[0].x;
         part.needs_bits = true;
-        let value = self.e.at(x, bits)?.ball;
-        self.see(value.lower(), &x.ball(bits)?);
-        part.upper = value.upper();
+        let value = self.e.value_at(x, bits)?.ball;
+        self.see(value.abs_lower(), &x.ball(bits)?);
+        part.upper = value.abs_upper();
         Ok(())
     }
 
     /// Adds parts that make up this one. `false` if there is no way left.
-    fn improve(&mut self, part: &Part) -> Result<bool, Obstacle> {
+    fn improve(&mut self, part: &BoundedSubinterval) -> Result<bool, AnalysisError> {
         let (span, mut effort) = (&part.span, part.effort);
         let singular = span.singular_end();
         if part.needs_bits {
@@ -227,7 +252,8 @@ impl<'a> Search<'a> {
             return Ok(true);
         }
         let is_stuck = !part.upper.is_finite() && singular.is_none() && span.narrowness > 256;
-        let is_too_narrow = span.narrowness > MOST_NARROWNESS || span.width.size() < self.narrowest;
+        let is_too_narrow =
+            span.narrowness > MOST_NARROWNESS || span.width.abs_midpoint() < self.narrowest;
         if is_stuck || is_too_narrow || singular.is_some() && effort.failures > MOST_FAILURES {
             return Ok(false);
         }
@@ -239,30 +265,36 @@ impl<'a> Search<'a> {
             _ => span.near_end(0, 1),
         };
         let Some(x) = cut else { return Ok(false) };
-        self.add_pieces(span, End { x, is_singular: false }, effort).map(|()| true)
+        self.add_pieces(span, SubintervalEnd { x, is_singular: false }, effort).map(|()| true)
     }
 
-    fn add_pieces(&mut self, span: &Span, at: End, effort: Effort) -> Result<(), Obstacle> {
+    fn add_pieces(
+        &mut self,
+        span: &ExactSubinterval,
+        at: SubintervalEnd,
+        effort: BoundingEffort,
+    ) -> Result<(), AnalysisError> {
         let pieces = span.cut(at).map_err(at_place(&self.at))?;
         pieces.into_iter().try_for_each(|piece| self.add(piece, effort))
     }
 
     /// Looks for an exact point of the span at which e has no model, and starts again from there.
-    fn mark(&mut self, span: &Span, bits: u32) -> Result<bool, Obstacle> {
-        let effort = Effort { bits, failures: 0 };
-        let parts = self.e.parts();
+    fn mark(&mut self, span: &ExactSubinterval, bits: u32) -> Result<bool, AnalysisError> {
+        let effort = BoundingEffort { bits, failures: 0 };
+        let parts = self.e.subexpressions();
         let constants = parts.iter().filter_map(|part| match part {
             Expression::Constant(exact) => Some(exact),
             _ => None,
         });
-        let detail = Detail { bits: effort.bits + span.narrowness + 128, order: 1 };
+        let detail = TaylorPrecision { bits: effort.bits + span.narrowness + 128, order: 1 };
         // Far below the distance to 0, which is a likely pole even if it is outside the span.
-        let radius = |x: &Symbolic| match x.ball(64).map(|x| x.size()) {
-            Ok(size) if !size.is_zero() => size.min(span.width.size()).shifted(-96),
-            _ => span.width.size().shifted(-96),
+        let radius = |x: &Symbolic| match x.ball(64).map(|x| x.abs_midpoint()) {
+            Ok(size) if !size.is_zero() => size.min(span.width.abs_midpoint()).mul_pow2(-96),
+            _ => span.width.abs_midpoint().mul_pow2(-96),
         };
         let is_singular = |x: &Symbolic| {
-            x.ball(detail.bits).is_ok_and(|ball| self.e.model(&ball, radius(x), detail).is_err())
+            x.ball(detail.bits)
+                .is_ok_and(|ball| self.e.taylor_model(&ball, radius(x), detail).is_err())
         };
         let mut suspects = span
             .ends
@@ -270,20 +302,24 @@ impl<'a> Search<'a> {
             .map(|end| end.x.clone())
             .chain(span.suspects(&constants.collect::<Vec<_>>()));
         let Some(x) = suspects.find(is_singular) else { return Ok(false) };
-        let mark = End { x, is_singular: true };
+        let mark = SubintervalEnd { x, is_singular: true };
         // Only an `if`, or 0^0, can give a point a value that is no limit of others.
         let direction = if mark.x == span.ends[1].x { -1 } else { 1 };
         let may_jump = |part: &Expression| {
             let is_limit = |value: Real| {
                 let jump = part.clone() - value.into();
-                let beside = jump.beside(&mark.x, direction, radius(&mark.x), (4, detail.bits));
+                let beside =
+                    jump.one_sided_range(&mark.x, direction, radius(&mark.x), (4, detail.bits));
                 beside.is_ok_and(|(_, limit)| limit.is_zero())
             };
-            matches!(part, Expression::If(..) | Expression::Raised(_))
-                && !part.at(&mark.x, detail.bits).is_ok_and(is_limit)
+            matches!(part, Expression::If(..) | Expression::GeneralPower(_))
+                && !part.value_at(&mark.x, detail.bits).is_ok_and(is_limit)
         };
         if parts.into_iter().any(may_jump) {
-            self.add(Span::new(mark.clone(), mark.clone()).map_err(at_place(&self.at))?, effort)?;
+            self.add(
+                ExactSubinterval::new(mark.clone(), mark.clone()).map_err(at_place(&self.at))?,
+                effort,
+            )?;
         }
         match span.ends.iter().position(|end| end.x == mark.x) {
             Some(which) => {
@@ -297,6 +333,6 @@ impl<'a> Search<'a> {
     }
 }
 
-fn at_place(place: &Ball) -> impl Fn(Failure) -> Obstacle {
-    move |failure| Obstacle::At { place: place.clone(), failure }
+fn at_place(place: &Ball) -> impl Fn(EvaluationError) -> AnalysisError {
+    move |failure| AnalysisError::At { place: place.clone(), failure }
 }

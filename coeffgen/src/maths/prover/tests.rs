@@ -1,23 +1,26 @@
 use super::*;
 use crate::formula::Formula;
-use crate::numbers::{Rational, ratio, whole};
+use crate::numbers::{Rational, ratio, to_rational};
 
 fn read(text: &str) -> Expression {
     Expression::new(&Formula::read(text).unwrap().tree)
 }
 
-fn prove(e: &Expression, interval: &str) -> Result<Proof, Obstacle> {
+fn prove(e: &Expression, interval: &str) -> Result<ProvenMaximum, AnalysisError> {
     let (start, end) = interval.split_once(',').unwrap();
     let [start, end] = [start, end].map(|text| read(text).constant().unwrap());
-    largest(e, &start, &end, Goal::default())
+    prove_maximum(e, &start, &end, ProofGoal::default())
 }
 
 #[track_caller]
-fn assert_encloses(proof: &Proof, largest: &str, case: &str) {
+fn assert_encloses(proof: &ProvenMaximum, largest: &str, case: &str) {
     let value = read(largest).constant().unwrap().ball(96).unwrap();
-    let shown = [proof.lower, value.upper(), proof.upper].map(Magnitude::to_f64);
-    assert!(proof.lower <= value.upper() && value.lower() <= proof.upper, "{case}: {shown:?}");
-    assert!(proof.upper <= proof.lower + proof.lower.shifted(-10), "{case}: {shown:?}");
+    let shown = [proof.lower, value.abs_upper(), proof.upper].map(Magnitude::to_f64);
+    assert!(
+        proof.lower <= value.abs_upper() && value.abs_lower() <= proof.upper,
+        "{case}: {shown:?}"
+    );
+    assert!(proof.upper <= proof.lower + proof.lower.mul_pow2(-10), "{case}: {shown:?}");
 }
 
 #[test]
@@ -105,7 +108,8 @@ fn random_formulas_stay_below_the_upper_bound_and_come_near_the_lower() {
         let (formula, plain) = any_formula(&mut random, 3);
         let proof = prove(&read(&formula), "-1,1").unwrap_or_else(|o| panic!("{formula} {o}"));
         // The place may be that of a jump, where only one side comes near.
-        let near = [-1e-13, 0.0, 1e-13].map(|step| (proof.at.to_f64() + step).clamp(-1.0, 1.0));
+        let near =
+            [-1e-13, 0.0, 1e-13].map(|step| (proof.location.to_f64() + step).clamp(-1.0, 1.0));
         let grid = (-2003..=2003).map(|k| f64::from(k) / 2003.0);
         let seen = grid.chain(near).map(|x| plain(x).abs()).fold(0.0, f64::max);
         let [lower, upper] = [proof.lower, proof.upper].map(Magnitude::to_f64);
@@ -138,14 +142,14 @@ fn an_obstacle_has_its_place() {
         let found = prove(&read(formula), interval).err().map(|obstacle| obstacle.to_string());
         assert_eq!(found.as_deref(), Some(obstacle), "{formula}");
     }
-    let Err(Obstacle::At { place, .. }) = prove(&read("exp(1/x)"), "0,1") else { panic!() };
+    let Err(AnalysisError::At { place, .. }) = prove(&read("exp(1/x)"), "0,1") else { panic!() };
     assert!(place.to_f64() < 1e-10);
 }
 
 #[test]
 fn a_chebyshev_polynomial_of_high_degree_reaches_one() {
-    let mut coefficients = vec![whole(0); 201];
-    coefficients[200] = whole(1);
+    let mut coefficients = vec![to_rational(0); 201];
+    coefficients[200] = to_rational(1);
     let t = Expression::chebyshev(&coefficients, read("2x/3 - 1"));
     assert_encloses(&prove(&t, "0.01,2.99").unwrap(), "1", "T_200");
 }
@@ -153,11 +157,12 @@ fn a_chebyshev_polynomial_of_high_degree_reaches_one() {
 #[test]
 fn a_denominator_that_only_touches_zero_has_one() {
     let has_none = |constant: Rational| {
-        let q = Expression::polynomial(&[constant, ratio(-2, 3), whole(1)], Expression::Variable);
-        let any = Goal { enough: Magnitude::INFINITE, ..Goal::default() };
-        largest(&(Expression::from(1) / q), &0.into(), &1.into(), any).is_ok()
+        let q =
+            Expression::polynomial(&[constant, ratio(-2, 3), to_rational(1)], Expression::Variable);
+        let any = ProofGoal { sufficient_bound: Magnitude::INFINITE, ..ProofGoal::default() };
+        prove_maximum(&(Expression::from(1) / q), &0.into(), &1.into(), any).is_ok()
     };
-    let tiny = whole(10).pow(-30);
+    let tiny = to_rational(10).pow(-30);
     assert!(has_none(ratio(1, 9) + &tiny));
     assert!(!has_none(ratio(1, 9)) && !has_none(ratio(1, 9) - tiny));
 }

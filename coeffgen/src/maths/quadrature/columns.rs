@@ -1,30 +1,30 @@
 //! A rule as a source: its nodes, then its weights, and then Kronrod's Gauss weights.
 
-use super::Rule;
+use super::RuleSolver;
 use crate::formula::Expression;
-use crate::numbers::precision::Source;
-use crate::numbers::{Ball, Rational, whole};
+use crate::numbers::precision::EnclosureSource;
+use crate::numbers::{Ball, Rational, to_rational};
 
 /// A divisor that so many bits can't tell from zero, or can't enclose, is given up.
 const BITS_OF_DIVISOR: u32 = 2048;
 
-pub(crate) struct Columns<'a> {
-    pub rule: Rule<'a>,
+pub(crate) struct RuleColumns<'a> {
+    pub rule: RuleSolver<'a>,
     /// Its nodes are every second one of the rule's.
-    embedded: Option<Rule<'a>>,
+    embedded: Option<RuleSolver<'a>>,
     /// What each weight is divided by, at its node.
     divisor: Option<&'a Expression>,
     /// A node at which the divisor is zero, infinite or undefined.
     pub undivided: Option<usize>,
 }
 
-impl<'a> Columns<'a> {
-    pub fn new(rule: Rule<'a>, divisor: Option<&'a Expression>) -> Self {
+impl<'a> RuleColumns<'a> {
+    pub fn new(rule: RuleSolver<'a>, divisor: Option<&'a Expression>) -> Self {
         Self { embedded: rule.embedded(), rule, divisor, undivided: None }
     }
 
     /// The rule that has an entry, and its index there. `None` for a Gauss weight at an added node.
-    fn owner(&mut self, index: usize) -> Option<(&mut Rule<'a>, usize)> {
+    fn owner(&mut self, index: usize) -> Option<(&mut RuleSolver<'a>, usize)> {
         match (index / self.rule.points, index % self.rule.points) {
             (0 | 1, row) => Some((&mut self.rule, row)),
             (_, row) => {
@@ -45,10 +45,10 @@ impl<'a> Columns<'a> {
         let weight = rule.weight(row, bits)?;
         let Some(divisor) = divisor else { return Some(weight) };
         let value = match rule.known_node(row) {
-            Some(x) => divisor.at(&x, kept).map(|value| value.ball),
-            None => divisor.ball(&rule.node(row, bits)?),
+            Some(x) => divisor.value_at(&x, kept).map(|value| value.ball),
+            None => divisor.value_on_ball(&rule.node(row, bits)?),
         };
-        let value = value.ok().filter(|value| !value.lower().is_zero());
+        let value = value.ok().filter(|value| !value.abs_lower().is_zero());
         if value.is_none() && kept >= BITS_OF_DIVISOR {
             self.undivided = Some(index % self.rule.points);
         }
@@ -56,13 +56,13 @@ impl<'a> Columns<'a> {
     }
 }
 
-impl Source for &mut Columns<'_> {
+impl EnclosureSource for &mut RuleColumns<'_> {
     fn lost_bits(&self) -> u32 {
         self.rule.lost_in_matrix() + self.rule.lost_in_zeros()
     }
 
     fn enclose(&mut self, index: usize, bits: u32) -> Ball {
-        self.entry(index, bits).unwrap_or_else(|| Ball::unknown(bits))
+        self.entry(index, bits).unwrap_or_else(|| Ball::indeterminate(bits))
     }
 
     fn is_pointwise(&self) -> bool {
@@ -77,7 +77,7 @@ impl Source for &mut Columns<'_> {
     fn rational(&mut self, index: usize, enclosure: &Ball) -> Option<Rational> {
         let (is_node, is_scaled) = (index < self.rule.points, self.divisor.is_some());
         match self.owner(index) {
-            None => Some(whole(0)),
+            None => Some(to_rational(0)),
             Some((rule, row)) if is_node => rule.rational_node(row, enclosure),
             Some(_) if is_scaled => None,
             Some((rule, row)) => rule.rational_weight(row, enclosure),

@@ -2,18 +2,18 @@
 
 use num_traits::{One, Zero};
 
-use super::recurrence::Recurrence;
+use super::recurrence::ThreeTermRecurrence;
 use super::zeros::Zeros;
-use crate::numbers::rational::simplest_in;
-use crate::numbers::{Ball, Magnitude, Polynomial, Rational, whole};
+use crate::numbers::rational::simplest_fraction_in;
+use crate::numbers::{Ball, Magnitude, Polynomial, Rational, to_rational};
 
 /// The most points for which a gcd of polynomials is taken, or Kronrod's matrix in fractions.
 pub(super) const MOST_POINTS: usize = 64;
 
 /// The fraction in a ball, if it is far simpler than one that is there by chance.
 pub(super) fn candidate(ball: &Ball) -> Option<Rational> {
-    let simplest = simplest_in(ball)?;
-    let denominator = Magnitude::of(simplest.denom().magnitude());
+    let simplest = simplest_fraction_in(ball)?;
+    let denominator = Magnitude::from_integer_up(simplest.denom().magnitude());
     ((ball.radius() * denominator * denominator).exponent() < -24).then_some(simplest)
 }
 
@@ -27,7 +27,7 @@ pub(super) fn is_nearest(zeros: &Zeros, points: usize, rank: usize, t: &Rational
     (0..points).all(|other| other == rank || is_apart(zeros.node(other)))
 }
 
-pub(super) fn is_zero(matrix: &Recurrence<Rational>, t: &Rational) -> bool {
+pub(super) fn is_zero(matrix: &ThreeTermRecurrence<Rational>, t: &Rational) -> bool {
     let (mut value, mut lower) = (t - &matrix.centres[0], Rational::one());
     for (centre, ratio) in matrix.centres[1..].iter().zip(&matrix.ratios) {
         (value, lower) = ((t - centre) * &value - ratio * lower, value);
@@ -36,10 +36,14 @@ pub(super) fn is_zero(matrix: &Recurrence<Rational>, t: &Rational) -> bool {
 }
 
 /// Whether the zero in `node` has this share.
-pub(super) fn has_share(matrix: &Recurrence<Rational>, node: &Ball, share: &Rational) -> bool {
-    let Recurrence { centres, ratios } = matrix;
-    let linear = |centre: &Rational| Polynomial::new(vec![-centre, whole(1)]);
-    let (mut top, mut lower) = (linear(&centres[0]), Polynomial::constant(whole(1)));
+pub(super) fn has_share(
+    matrix: &ThreeTermRecurrence<Rational>,
+    node: &Ball,
+    share: &Rational,
+) -> bool {
+    let ThreeTermRecurrence { centres, ratios } = matrix;
+    let linear = |centre: &Rational| Polynomial::new(vec![-centre, to_rational(1)]);
+    let (mut top, mut lower) = (linear(&centres[0]), Polynomial::constant(to_rational(1)));
     for (centre, ratio) in centres[1..].iter().zip(ratios) {
         (top, lower) = (&(&linear(centre) * &top) + &lower.scaled(&-ratio), top);
     }
@@ -48,5 +52,5 @@ pub(super) fn has_share(matrix: &Recurrence<Rational>, node: &Ball, share: &Rati
     let norm: Rational = ratios.iter().product();
     let condition = &(&top.derivative() * &lower).scaled(share) + &Polynomial::constant(-norm);
     let (cofactor, _) = top.div_rem(&top.clone().gcd(condition));
-    is_apart_from_zero(&cofactor.at(node))
+    is_apart_from_zero(&cofactor.evaluate(node))
 }

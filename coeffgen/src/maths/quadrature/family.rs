@@ -1,11 +1,11 @@
 //! The Jacobi matrix of each family of rules, from the weight's recurrence.
 
-use super::recurrence::{Arithmetic, Number, Recurrence};
-use crate::work::{self, Exhausted};
+use super::recurrence::{FieldOperations, RecurrenceScalar, ThreeTermRecurrence};
+use crate::work::{self, WorkLimitError};
 
 /// The ends are those of the weight's own variable t: 0 and 1.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Family {
+pub(crate) enum RuleFamily {
     Gauss,
     /// With a node at this end.
     Radau(usize),
@@ -13,7 +13,7 @@ pub(crate) enum Family {
     Kronrod,
 }
 
-impl Family {
+impl RuleFamily {
     /// The degree up to which a rule is exact.
     #[cfg(feature = "emit")]
     pub fn degree(self, points: usize, is_symmetric: bool) -> usize {
@@ -39,13 +39,13 @@ impl Family {
 
     /// Takes `rows` rows. Radau and Lobatto change the last so that P_n vanishes at the fixed ends
     /// (Golub, 1973).
-    pub(super) fn matrix<T: Number>(
+    pub(super) fn matrix<T: RecurrenceScalar>(
         self,
-        mut own: Recurrence<T>,
+        mut own: ThreeTermRecurrence<T>,
         points: usize,
-    ) -> Result<Recurrence<T>, Exhausted>
+    ) -> Result<ThreeTermRecurrence<T>, WorkLimitError>
     where
-        for<'a> &'a T: Arithmetic<T>,
+        for<'a> &'a T: FieldOperations<T>,
     {
         let ends = [0, 1].map(|end| own.centres[0].constant(end));
         match self {
@@ -69,9 +69,9 @@ impl Family {
 }
 
 /// P_(n-1)(t) / P_(n-2)(t). Outside the zeros, errors in these quotients don't grow.
-fn last_quotient<T: Number>(own: &Recurrence<T>, t: &T) -> T
+fn last_quotient<T: RecurrenceScalar>(own: &ThreeTermRecurrence<T>, t: &T) -> T
 where
-    for<'a> &'a T: Arithmetic<T>,
+    for<'a> &'a T: FieldOperations<T>,
 {
     let rows = own.centres[1..own.centres.len() - 1].iter().zip(&own.ratios);
     rows.fold(t - &own.centres[0], |quotient, (centre, ratio)| &(t - centre) - &(ratio / &quotient))
@@ -84,9 +84,12 @@ where
 /// of n rows after them. It has Gauss's nodes if that block's last polynomial is P_n. So under the
 /// block's own measure every multiple of P_n has the integral 0, the known entries give the
 /// integrals of P_0 to P_(n-1), and the block follows from those moments.
-fn kronrod<T: Number>(mut own: Recurrence<T>, n: usize) -> Result<Recurrence<T>, Exhausted>
+fn kronrod<T: RecurrenceScalar>(
+    mut own: ThreeTermRecurrence<T>,
+    n: usize,
+) -> Result<ThreeTermRecurrence<T>, WorkLimitError>
 where
-    for<'a> &'a T: Arithmetic<T>,
+    for<'a> &'a T: FieldOperations<T>,
 {
     let [zero, one] = [0, 1].map(|value| own.centres[0].constant(value));
     let (centres, ratios) = (own.centres.split_off(n + 1), own.ratios.split_off(n + 1));
@@ -114,7 +117,7 @@ where
     let mut basis = own.first(n);
     basis.centres.resize(2 * n, own.centres[n].clone());
     basis.ratios.resize(2 * n - 1, zero);
-    let block = Recurrence::<T>::from_moments(moments, &basis)?;
+    let block = ThreeTermRecurrence::<T>::from_moments(moments, &basis)?;
     own.centres.extend(block.centres);
     own.ratios.extend(block.ratios);
     Ok(own)

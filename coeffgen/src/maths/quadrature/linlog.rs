@@ -5,18 +5,18 @@
 
 use num_bigint::Sign;
 
-use super::recurrence::Recurrence;
+use super::recurrence::ThreeTermRecurrence;
 use super::zeros::Zeros;
-use crate::numbers::precision::{Last, Source};
-use crate::numbers::{Ball, Magnitude, dot, ratio, whole};
+use crate::numbers::precision::{EnclosureSource, LastResult};
+use crate::numbers::{Ball, Magnitude, dot, ratio, to_rational};
 use crate::{progress, work};
 
-pub(crate) struct Linlog {
+pub(crate) struct LinlogRule {
     points: usize,
-    rule: Last<u32, Option<Vec<Ball>>>,
+    rule: LastResult<u32, Option<Vec<Ball>>>,
 }
 
-impl Linlog {
+impl LinlogRule {
     /// Bits for each point that the equations' condition costs.
     const CONDITION: u32 = 6;
 
@@ -26,18 +26,18 @@ impl Linlog {
     }
 
     pub fn new(points: usize) -> Self {
-        Self { points, rule: Last::default() }
+        Self { points, rule: LastResult::default() }
     }
 }
 
-impl Source for Linlog {
+impl EnclosureSource for LinlogRule {
     fn lost_bits(&self) -> u32 {
         Self::lost_in_proof(self.points)
     }
 
     fn enclose(&mut self, index: usize, bits: u32) -> Ball {
         let rule = self.rule.get(bits, || rule(self.points, bits));
-        rule.as_ref().map_or_else(|| Ball::unknown(bits), |numbers| numbers[index].clone())
+        rule.as_ref().map_or_else(|| Ball::indeterminate(bits), |numbers| numbers[index].clone())
     }
 }
 
@@ -51,7 +51,7 @@ fn rule(points: usize, bits: u32) -> Option<Vec<Ball>> {
     let radius = Magnitude::power_of_two(-i64::from(bits / 2));
     let around: Vec<Ball> = centre.iter().map(|unknown| unknown.clone().widened(radius)).collect();
     let step = solve(system(&centre, &around), |ball| ball);
-    if step.iter().any(|change| change.upper() > radius) {
+    if step.iter().any(|change| change.abs_upper() > radius) {
         return None;
     }
     let mut rule: Vec<Ball> = centre.iter().zip(step).map(|(old, change)| old - change).collect();
@@ -63,11 +63,16 @@ fn rule(points: usize, bits: u32) -> Option<Vec<Ball>> {
 /// Gauss-Legendre in √x. The y come first, and then the w.
 fn first_guess(points: usize) -> Option<Vec<Ball>> {
     let bits = 128;
-    let legendre = Recurrence::jacobi(&whole(0), &whole(0), points, &Ball::integer(1, bits));
+    let legendre = ThreeTermRecurrence::jacobi(
+        &to_rational(0),
+        &to_rational(0),
+        points,
+        &Ball::integer(1, bits),
+    );
     let zeros = Zeros::find(&legendre, None, bits, 53)?;
     let logs = (0..points).map(|rank| zeros.node(rank).ln());
     let weights = (0..points).map(|rank| zeros.node(rank) * zeros.share(rank));
-    Some(logs.chain(weights).map(|unknown| unknown.shifted(1)).collect())
+    Some(logs.chain(weights).map(|unknown| unknown.mul_pow2(1)).collect())
 }
 
 /// Newton's method on midpoints, until about `wanted` bits are right.
@@ -76,11 +81,11 @@ fn converge(mut unknowns: Vec<Ball>, wanted: u32) -> Option<Vec<Ball>> {
     let mut good_bits = 0;
     for _ in 0..wanted.ilog2() + 32 {
         work::check().ok()?;
-        let bits = Linlog::CONDITION * points as u32 + 64 + wanted.min(2 * good_bits);
+        let bits = LinlogRule::CONDITION * points as u32 + 64 + wanted.min(2 * good_bits);
         unknowns = unknowns.iter().map(|unknown| unknown.with_bits(bits).midpoint()).collect();
         let step = solve(system(&unknowns, &unknowns), Ball::midpoint);
         let relative = |(i, change): (usize, &Ball)| {
-            if i < points { change.size() } else { (change / &unknowns[i]).size() }
+            if i < points { change.abs_midpoint() } else { (change / &unknowns[i]).abs_midpoint() }
         };
         let largest = step.iter().enumerate().map(relative).fold(Magnitude::ZERO, Magnitude::max);
         // No node or weight changes by more than about half of itself.
@@ -136,8 +141,9 @@ fn solve(mut rows: Vec<Vec<Ball>>, keep: fn(Ball) -> Ball) -> Vec<Ball> {
     let mut eliminated = Vec::new();
     progress::begin(size);
     while !rows.is_empty() {
-        let larger =
-            |best: usize, i: usize| if rows[i][0].size() > rows[best][0].size() { i } else { best };
+        let larger = |best: usize, i: usize| {
+            if rows[i][0].abs_midpoint() > rows[best][0].abs_midpoint() { i } else { best }
+        };
         let mut pivot = rows.swap_remove((0..rows.len()).fold(0, larger));
         let divisor = keep(pivot.remove(0));
         let pivot: Vec<Ball> = pivot.iter().map(|entry| keep(entry / &divisor)).collect();

@@ -12,9 +12,9 @@ mod recurrence;
 mod rule;
 mod zeros;
 
-pub(crate) use columns::Columns;
-pub(crate) use family::Family;
-pub(crate) use linlog::Linlog;
-pub(crate) use measure::{Factored, Measure, NoWeight};
-pub(crate) use rule::Rule;
+pub(crate) use columns::RuleColumns;
+pub(crate) use family::RuleFamily;
+pub(crate) use linlog::LinlogRule;
+pub(crate) use measure::{FactoredWeight, FactoredWeightError, Measure};
+pub(crate) use rule::RuleSolver;
 pub(crate) use zeros::MOST_BITS_IN_LANES;

@@ -6,9 +6,9 @@ use num_bigint::BigInt;
 
 use crate::numbers::{Ball, Rational, ratio};
 use crate::progress;
-use crate::work::{self, Exhausted};
+use crate::work::{self, WorkLimitError};
 
-pub(super) trait Number: Clone {
+pub(super) trait RecurrenceScalar: Clone {
     /// A fraction, at the precision of this number.
     fn fraction(&self, top: BigInt, bottom: BigInt) -> Self;
 
@@ -17,40 +17,40 @@ pub(super) trait Number: Clone {
     }
 }
 
-impl Number for Ball {
+impl RecurrenceScalar for Ball {
     fn fraction(&self, top: BigInt, bottom: BigInt) -> Self {
         Self::integer(top, self.bits()) / &bottom
     }
 }
 
-impl Number for Rational {
+impl RecurrenceScalar for Rational {
     fn fraction(&self, top: BigInt, bottom: BigInt) -> Self {
         ratio(top, bottom)
     }
 }
 
 /// What a reference to a `Number` can do.
-pub(super) trait Arithmetic<T>:
+pub(super) trait FieldOperations<T>:
     Sized + Add<Output = T> + Sub<Output = T> + Mul<Output = T> + Div<Output = T>
 {
 }
 
-impl Arithmetic<Ball> for &Ball {}
-impl Arithmetic<Rational> for &Rational {}
+impl FieldOperations<Ball> for &Ball {}
+impl FieldOperations<Rational> for &Rational {}
 
 /// P_(k+1)(t) = (t - centres[k]) P_k(t) - ratios[k - 1] P_(k-1)(t).
 ///
 /// It is also a Jacobi matrix, with the centres on the diagonal and the ratios' roots beside it.
 #[derive(Clone)]
-pub(crate) struct Recurrence<T> {
+pub(crate) struct ThreeTermRecurrence<T> {
     pub centres: Vec<T>,
     /// One fewer than the centres. Each is the ratio of two squared norms.
     pub ratios: Vec<T>,
 }
 
-impl<T: Clone> Recurrence<T> {
-    pub fn map<U>(&self, convert: impl Fn(&T) -> U) -> Recurrence<U> {
-        Recurrence {
+impl<T: Clone> ThreeTermRecurrence<T> {
+    pub fn map<U>(&self, convert: impl Fn(&T) -> U) -> ThreeTermRecurrence<U> {
+        ThreeTermRecurrence {
             centres: self.centres.iter().map(&convert).collect(),
             ratios: self.ratios.iter().map(&convert).collect(),
         }
@@ -68,7 +68,7 @@ impl<T: Clone> Recurrence<T> {
     /// For t^α (1 - t)^β, in numbers like `sample`.
     pub(super) fn jacobi(alpha: &Rational, beta: &Rational, rows: usize, sample: &T) -> Self
     where
-        T: Number,
+        T: RecurrenceScalar,
     {
         // α, β and 1 over one denominator.
         let one = alpha.denom() * beta.denom();
@@ -96,9 +96,9 @@ impl<T: Clone> Recurrence<T> {
 
     /// The modified Chebyshev algorithm. The moments are the integrals of the polynomials Q of
     /// `basis`, twice as many as there are to be rows.
-    pub(super) fn from_moments(moments: Vec<T>, basis: &Self) -> Result<Self, Exhausted>
+    pub(super) fn from_moments(moments: Vec<T>, basis: &Self) -> Result<Self, WorkLimitError>
     where
-        for<'a> &'a T: Arithmetic<T>,
+        for<'a> &'a T: FieldOperations<T>,
     {
         let rows = moments.len() / 2;
         // row[i] is the integral of Q_(k+i) P_k, and `above` is the row of k - 1.

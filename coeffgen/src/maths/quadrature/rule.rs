@@ -4,18 +4,18 @@ use num_bigint::Sign;
 use num_traits::{Signed, Zero};
 
 use super::exact;
-use super::family::Family;
+use super::family::RuleFamily;
 use super::measure::{Measure, Placement};
-use super::recurrence::Recurrence;
+use super::recurrence::ThreeTermRecurrence;
 use super::zeros::Zeros;
 use crate::formula::Symbolic;
-use crate::numbers::{Ball, Rational, whole};
+use crate::numbers::{Ball, Rational, to_rational};
 
 /// Its nodes are in ascending order.
-pub(crate) struct Rule<'a> {
+pub(crate) struct RuleSolver<'a> {
     measure: &'a dyn Measure,
     placement: Placement,
-    family: Family,
+    family: RuleFamily,
     pub points: usize,
     /// The bits that rounding typically needs.
     accuracy: u32,
@@ -35,11 +35,16 @@ struct Solved {
     span: Ball,
 }
 
-impl<'a> Rule<'a> {
+impl<'a> RuleSolver<'a> {
     /// A Radau rule's end is that of x here.
-    pub fn new(measure: &'a dyn Measure, mut family: Family, points: usize, accuracy: u32) -> Self {
+    pub fn new(
+        measure: &'a dyn Measure,
+        mut family: RuleFamily,
+        points: usize,
+        accuracy: u32,
+    ) -> Self {
         let mut placement = measure.placement();
-        if let Family::Radau(end) = &mut family {
+        if let RuleFamily::Radau(end) = &mut family {
             (*end, placement.middle) = (*end ^ usize::from(placement.is_reflected), None);
         }
         Self { measure, placement, family, points, accuracy, solved: None, is_refuted: false }
@@ -47,8 +52,8 @@ impl<'a> Rule<'a> {
 
     /// The Gauss rule that a Kronrod rule extends.
     pub fn embedded(&self) -> Option<Self> {
-        let gauss = || Self::new(self.measure, Family::Gauss, self.points / 2, self.accuracy);
-        (self.family == Family::Kronrod).then(gauss)
+        let gauss = || Self::new(self.measure, RuleFamily::Gauss, self.points / 2, self.accuracy);
+        (self.family == RuleFamily::Kronrod).then(gauss)
     }
 
     pub fn is_symmetric(&self) -> bool {
@@ -56,7 +61,7 @@ impl<'a> Rule<'a> {
     }
 
     pub fn lost_in_matrix(&self) -> u32 {
-        let in_family = if self.family == Family::Kronrod { 2 * self.points as u32 } else { 0 };
+        let in_family = if self.family == RuleFamily::Kronrod { 2 * self.points as u32 } else { 0 };
         self.measure.losses(self.family.rows(self.points)).in_recurrence + in_family
     }
 
@@ -80,7 +85,8 @@ impl<'a> Rule<'a> {
     /// A node that is fixed at an end, or in the middle by symmetry.
     pub fn known_node(&self, index: usize) -> Option<Symbolic> {
         let middle = || self.placement.middle.clone().filter(|_| 2 * index + 1 == self.points);
-        let t = self.family.fixed(self.rank(index), self.points).map(whole).or_else(middle)?;
+        let t =
+            self.family.fixed(self.rank(index), self.points).map(to_rational).or_else(middle)?;
         Some(&self.placement.origin + &(&self.placement.span * &t.into()))
     }
 
@@ -94,14 +100,14 @@ impl<'a> Rule<'a> {
     /// The node, if it can be shown to be the fraction in its enclosure.
     pub fn rational_node(&self, index: usize, enclosure: &Ball) -> Option<Rational> {
         if let Some(x) = self.known_node(index) {
-            return x.rational();
+            return x.to_rational();
         }
-        let is_kronrod = self.family == Family::Kronrod;
+        let is_kronrod = self.family == RuleFamily::Kronrod;
         (!is_kronrod || self.points <= exact::MOST_POINTS).then_some(())?;
         let x = exact::candidate(enclosure)?;
-        let t = (&x - self.placement.origin.rational()?) / self.placement.span.rational()?;
+        let t = (&x - self.placement.origin.to_rational()?) / self.placement.span.to_rational()?;
         // A tiny node's ball may hold an end, and only Kronrod's free nodes can be there.
-        (is_kronrod || t.is_positive() && t < whole(1)).then_some(())?;
+        (is_kronrod || t.is_positive() && t < to_rational(1)).then_some(())?;
         exact::is_nearest(&self.solved.as_ref()?.zeros, self.points, self.rank(index), &t)
             .then_some(())?;
         exact::is_zero(&self.fractions()?.0, &t).then_some(x)
@@ -116,7 +122,7 @@ impl<'a> Rule<'a> {
     }
 
     /// Only once the rule is solved, as Kronrod's matrix may divide by zero otherwise.
-    fn fractions(&self) -> Option<(Recurrence<Rational>, Option<Rational>)> {
+    fn fractions(&self) -> Option<(ThreeTermRecurrence<Rational>, Option<Rational>)> {
         let (own, total) = self.measure.fractions(self.family.rows(self.points))?;
         Some((self.family.matrix::<Rational>(own, self.points).ok()?, total))
     }

@@ -1,11 +1,16 @@
 //! Polynomials and their quotients, by Horner's rule.
 
-use super::{Routine, Scalar, Term, X};
+use super::{Routine, ScalarType, Term, X};
 
 impl Routine {
     /// P(x - centre) / Q(x - centre), from the coefficients of each power, which `float` holds
     /// exactly. A polynomial has no `denominator`.
-    pub fn rational(float: Scalar, centre: f64, numerator: &[f64], denominator: &[f64]) -> Self {
+    pub fn rational(
+        float: ScalarType,
+        centre: f64,
+        numerator: &[f64],
+        denominator: &[f64],
+    ) -> Self {
         let mut routine = Self::new(float, float);
         let is_constant = |all: &[f64]| all.iter().skip(1).all(|&value| value == 0.0);
         let variable = if centre == 0.0 || is_constant(numerator) && is_constant(denominator) {

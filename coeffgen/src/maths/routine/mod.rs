@@ -1,18 +1,18 @@
 //! An emitted straight-line function. One form is printed, run and bounded, so that the bound is
 //! of exactly what is emitted.
 
+mod float_interval;
 mod horner;
-mod range;
 mod rounding;
 mod run;
 mod tape;
 mod term;
 mod truncation;
 
-pub(crate) use range::Range;
-pub(crate) use run::Number;
-pub(crate) use term::{Operator, Scalar, Term};
-pub(crate) use truncation::Span;
+pub(crate) use float_interval::FloatInterval;
+pub(crate) use run::ScalarValue;
+pub(crate) use term::{Operator, ScalarType, Term};
+pub(crate) use truncation::IntegerBounds;
 
 /// The name of every routine's argument.
 pub(crate) const X: &str = "x";
@@ -21,31 +21,31 @@ pub(crate) const X: &str = "x";
 #[derive(Clone, Debug)]
 pub(crate) struct Routine {
     /// The function's comment, a sentence a line.
-    pub about: Vec<String>,
-    pub input: Scalar,
-    pub output: Scalar,
-    pub steps: Vec<Step>,
+    pub comment: Vec<String>,
+    pub input: ScalarType,
+    pub output: ScalarType,
+    pub steps: Vec<Assignment>,
     pub result: Term,
 }
 
 /// Gives a name a value. A name that is given another keeps its type.
 #[derive(Clone, Debug)]
-pub(crate) struct Step {
+pub(crate) struct Assignment {
     pub name: &'static str,
-    pub scalar: Scalar,
+    pub scalar: ScalarType,
     pub term: Term,
 }
 
 impl Routine {
     /// The identity, to add steps to.
-    pub fn new(input: Scalar, output: Scalar) -> Self {
-        Self { about: Vec::new(), input, output, steps: Vec::new(), result: Term::Local(X) }
+    pub fn new(input: ScalarType, output: ScalarType) -> Self {
+        Self { comment: Vec::new(), input, output, steps: Vec::new(), result: Term::Local(X) }
     }
 
     /// Adds a step, and gives the term that stands for its value.
-    pub fn set(&mut self, name: &'static str, scalar: Scalar, term: Term) -> Term {
+    pub fn set(&mut self, name: &'static str, scalar: ScalarType, term: Term) -> Term {
         if term != Term::Local(name) {
-            self.steps.push(Step { name, scalar, term });
+            self.steps.push(Assignment { name, scalar, term });
         }
         Term::Local(name)
     }
@@ -56,7 +56,7 @@ impl Routine {
     }
 
     /// The type of a name.
-    pub fn scalar_of(&self, name: &str) -> Scalar {
+    pub fn type_of(&self, name: &str) -> ScalarType {
         self.steps.iter().find(|step| step.name == name).map_or(self.input, |step| step.scalar)
     }
 }

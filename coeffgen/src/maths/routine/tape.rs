@@ -1,9 +1,9 @@
 //! The arithmetic of a routine of floats, one operation after another.
 
-use super::{Number, Operator, Routine, Scalar, Term, X};
+use super::{Operator, Routine, ScalarType, ScalarValue, Term, X};
 
 #[derive(Clone, Copy)]
-pub(super) enum Node {
+pub(super) enum TapeNode {
     Argument,
     Constant(f64),
     /// On two earlier nodes.
@@ -11,8 +11,8 @@ pub(super) enum Node {
 }
 
 pub(crate) struct Tape {
-    pub(super) float: Scalar,
-    pub(super) nodes: Vec<Node>,
+    pub(super) float: ScalarType,
+    pub(super) nodes: Vec<TapeNode>,
     pub(super) result: usize,
 }
 
@@ -20,16 +20,16 @@ impl Routine {
     /// The operations that are done on arguments in the interval that take the same row as `x`.
     ///
     /// The clamp leaves these alone, and whatever comes of their bits is the same for them all.
-    pub fn tape(&self, x: f64, row: &[Number]) -> Tape {
-        let run = self.run(Number::Float(x), row);
-        let mut tape = Tape { float: self.output, nodes: vec![Node::Argument], result: 0 };
+    pub fn tape(&self, x: f64, row: &[ScalarValue]) -> Tape {
+        let run = self.run(ScalarValue::Float(x), row);
+        let mut tape = Tape { float: self.output, nodes: vec![TapeNode::Argument], result: 0 };
         let mut names = vec![(X, 0)];
         for step in self.steps.iter().filter(|step| step.scalar.is_float() && step.name != X) {
             let node = match step.term {
                 Term::Row(_) => continue,
-                Term::Pick(..) | Term::FromBits(_) => {
-                    tape.push(Node::Constant(run.get(step.name).map_or(f64::NAN, Number::float)))
-                }
+                Term::TableSelect(..) | Term::FromBits(_) => tape.push(TapeNode::Constant(
+                    run.get(step.name).map_or(f64::NAN, ScalarValue::float),
+                )),
                 _ => tape.record(&step.term, &names, row),
             };
             names.push((step.name, node));
@@ -40,30 +40,30 @@ impl Routine {
 }
 
 impl Tape {
-    fn push(&mut self, node: Node) -> usize {
+    fn push(&mut self, node: TapeNode) -> usize {
         self.nodes.push(node);
         self.nodes.len() - 1
     }
 
-    fn record(&mut self, term: &Term, names: &[(&str, usize)], row: &[Number]) -> usize {
+    fn record(&mut self, term: &Term, names: &[(&str, usize)], row: &[ScalarValue]) -> usize {
         let node = match term {
             Term::Local(name) => {
                 let last = names.iter().rev().find(|(own, _)| own == name);
                 return last.expect("a name is set before it is used").1;
             }
-            Term::Float(value) => Node::Constant(*value),
-            Term::Entry(_, place) => Node::Constant(row[*place].float()),
+            Term::Float(value) => TapeNode::Constant(*value),
+            Term::Entry(_, place) => TapeNode::Constant(row[*place].float()),
             Term::Binary(operator, operands) => {
                 let [left, right] = operands.each_ref().map(|term| self.record(term, names, row));
                 match (operator, self.nodes[left], self.nodes[right]) {
                     // Nothing can be fused with this, so it has one value, and that is no error.
-                    (Operator::Add, Node::Constant(a), Node::Constant(b)) => {
-                        Node::Constant(self.float.nearest(a + b))
+                    (Operator::Add, TapeNode::Constant(a), TapeNode::Constant(b)) => {
+                        TapeNode::Constant(self.float.nearest(a + b))
                     }
-                    (Operator::Subtract, Node::Constant(a), Node::Constant(b)) => {
-                        Node::Constant(self.float.nearest(a - b))
+                    (Operator::Subtract, TapeNode::Constant(a), TapeNode::Constant(b)) => {
+                        TapeNode::Constant(self.float.nearest(a - b))
                     }
-                    _ => Node::Operation(*operator, left, right),
+                    _ => TapeNode::Operation(*operator, left, right),
                 }
             }
             _ => unreachable!("floats come of arithmetic"),
@@ -74,6 +74,6 @@ impl Tape {
     /// Whether a compiler may hand this node to a sum unrounded. It may turn a division by a
     /// constant into a product first.
     pub(super) fn may_fuse(&self, node: usize) -> bool {
-        matches!(self.nodes[node], Node::Operation(Operator::Multiply | Operator::Divide, ..))
+        matches!(self.nodes[node], TapeNode::Operation(Operator::Multiply | Operator::Divide, ..))
     }
 }

@@ -2,18 +2,18 @@
 
 use std::ops::{Add, Div, Mul, Shl, Shr, Sub};
 
-use crate::numbers::{Float, Magnitude};
+use crate::numbers::{Magnitude, NativeFloat};
 
 /// The type of a value.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Scalar {
+pub(crate) enum ScalarType {
     F32,
     F64,
     Integer { bits: u32, is_signed: bool },
-    Truth,
+    Boolean,
 }
 
-impl Scalar {
+impl ScalarType {
     pub const fn signed(bits: u32) -> Self {
         Self::Integer { bits, is_signed: true }
     }
@@ -31,7 +31,7 @@ impl Scalar {
             Self::F32 => 32,
             Self::F64 => 64,
             Self::Integer { bits, .. } => bits,
-            Self::Truth => 1,
+            Self::Boolean => 1,
         }
     }
 
@@ -56,7 +56,11 @@ impl Scalar {
 
     /// The most that rounding to a float type moves a number no larger than `size`.
     pub fn half_ulp(self, size: Magnitude) -> Magnitude {
-        if self == Self::F32 { f32::rounding_error(size) } else { f64::rounding_error(size) }
+        if self == Self::F32 {
+            f32::max_rounding_error(size)
+        } else {
+            f64::max_rounding_error(size)
+        }
     }
 
     /// The nearest value of a float type.
@@ -116,15 +120,15 @@ pub(crate) enum Term {
     Float(f64),
     Integer(i128),
     /// An integer that reads best in hexadecimal.
-    Pattern(u64),
+    BitPattern(u64),
     Binary(Operator, Box<[Term; 2]>),
     /// A condition, the value if it holds, and the value if not.
-    If(Box<[Term; 3]>),
+    Conditional(Box<[Term; 3]>),
     /// The first of two constants, or the second if a named truth holds. It takes no branch, as
     /// none could be predicted. It is a whole step.
-    Pick(&'static str, Box<[Term; 2]>),
+    TableSelect(&'static str, Box<[Term; 2]>),
     /// From one integer type to another, modulo its range.
-    Cast(Scalar, Box<Term>),
+    Cast(ScalarType, Box<Term>),
     /// The bits of a named float. It is a whole step.
     Bits(&'static str),
     /// The float with these named bits. It is a whole step.
@@ -143,18 +147,18 @@ impl Term {
     }
 
     /// `then` if this condition holds.
-    pub fn choose(self, then: Self, otherwise: Self) -> Self {
-        Self::If(Box::new([self, then, otherwise]))
+    pub fn select(self, then: Self, otherwise: Self) -> Self {
+        Self::Conditional(Box::new([self, then, otherwise]))
     }
 
-    pub fn cast(self, from: Scalar, to: Scalar) -> Self {
+    pub fn cast(self, from: ScalarType, to: ScalarType) -> Self {
         if from == to { self } else { Self::Cast(to, Box::new(self)) }
     }
 
     /// The nearest value between two constants, of which either may be left out. NaN stays.
     pub fn clamped(self, least: Option<Self>, most: Option<Self>) -> Self {
         let limit = |inner, (operator, end): (Operator, Option<Self>)| match end {
-            Some(end) => self.clone().with(operator, end.clone()).choose(end, inner),
+            Some(end) => self.clone().with(operator, end.clone()).select(end, inner),
             None => inner,
         };
         [(Operator::Greater, most), (Operator::Less, least)].into_iter().fold(self.clone(), limit)
@@ -170,7 +174,7 @@ impl Term {
     }
 
     fn is_zero(&self) -> bool {
-        matches!(self, Self::Float(0.0) | Self::Integer(0) | Self::Pattern(0))
+        matches!(self, Self::Float(0.0) | Self::Integer(0) | Self::BitPattern(0))
     }
 }
 

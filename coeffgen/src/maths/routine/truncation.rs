@@ -3,40 +3,52 @@
 //! Each value is compared with an ideal one, for which a shift is a true division, an entry is the
 //! real number that it was rounded from, and a constant that only rounds is 0.
 
-use super::{Operator, Range, Routine, Scalar, Term};
+use super::{FloatInterval, Operator, Routine, ScalarType, Term};
 use crate::numbers::float::power_of_two;
 use crate::work;
 
 /// What is known of an integer over a piece.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Span {
-    pub least: i128,
-    pub most: i128,
+pub(crate) struct IntegerBounds {
+    pub minimum: i128,
+    pub maximum: i128,
     /// Holds the value less its ideal.
-    pub error: Range,
+    pub error: FloatInterval,
 }
 
-impl Span {
+impl IntegerBounds {
     /// An integer that stands for a real number.
     pub fn rounded(value: i128, ideal: f64) -> Self {
-        Self { least: value, most: value, error: Range::integer(value) - Range::point(ideal) }
+        Self {
+            minimum: value,
+            maximum: value,
+            error: FloatInterval::integer(value) - FloatInterval::point(ideal),
+        }
     }
 
-    pub fn range(self) -> Range {
-        Range { low: Range::integer(self.least).low, high: Range::integer(self.most).high }
+    pub fn range(self) -> FloatInterval {
+        FloatInterval {
+            low: FloatInterval::integer(self.minimum).low,
+            high: FloatInterval::integer(self.maximum).high,
+        }
     }
 
-    fn fitting(self, scalar: Scalar) -> Option<Self> {
+    fn fitting(self, scalar: ScalarType) -> Option<Self> {
         let (least, most) = scalar.limits();
-        (least <= self.least && self.most <= most).then_some(self)
+        (least <= self.minimum && self.maximum <= most).then_some(self)
     }
 }
 
 impl Routine {
     /// Follows the steps after the one that sets `name`, whose value is within `given`, and gives
     /// the span of the last. `None` if any operation may overflow.
-    pub fn truncation(&self, name: &'static str, given: Span, row: &[Span]) -> Option<Span> {
-        work::spend(100 * self.steps.len() as u64);
+    pub fn truncation(
+        &self,
+        name: &'static str,
+        given: IntegerBounds,
+        row: &[IntegerBounds],
+    ) -> Option<IntegerBounds> {
+        work::charge(100 * self.steps.len() as u64);
         let mut names = vec![(name, given)];
         for step in self.steps.iter().skip_while(|step| step.name != name).skip(1) {
             if !matches!(step.term, Term::Row(_)) {
@@ -47,33 +59,47 @@ impl Routine {
     }
 }
 
-fn span(term: &Term, scalar: Scalar, names: &[(&str, Span)], row: &[Span]) -> Option<Span> {
+fn span(
+    term: &Term,
+    scalar: ScalarType,
+    names: &[(&str, IntegerBounds)],
+    row: &[IntegerBounds],
+) -> Option<IntegerBounds> {
     let of = |term| span(term, scalar, names, row);
     let own = match term {
         Term::Local(name) => names.iter().rev().find(|(own, _)| own == name)?.1,
-        Term::Integer(value) => Span::rounded(*value, 0.0),
+        Term::Integer(value) => IntegerBounds::rounded(*value, 0.0),
         Term::Entry(_, place) => row[*place],
         Term::Cast(to, inner) => of(inner)?.fitting(*to)?,
         Term::Binary(operator, operands) => {
             let (a, b) = (of(&operands[0])?, of(&operands[1])?);
             match operator {
-                Operator::Add => Span {
-                    least: a.least + b.least,
-                    most: a.most + b.most,
+                Operator::Add => IntegerBounds {
+                    minimum: a.minimum + b.minimum,
+                    maximum: a.maximum + b.maximum,
                     error: a.error + b.error,
                 },
                 Operator::Multiply => {
-                    let ends =
-                        [a.least * b.least, a.least * b.most, a.most * b.least, a.most * b.most];
+                    let ends = [
+                        a.minimum * b.minimum,
+                        a.minimum * b.maximum,
+                        a.maximum * b.minimum,
+                        a.maximum * b.maximum,
+                    ];
                     let error = a.error * b.range() + (a.range() - a.error) * b.error;
-                    Span { least: *ends.iter().min()?, most: *ends.iter().max()?, error }
+                    IntegerBounds {
+                        minimum: *ends.iter().min()?,
+                        maximum: *ends.iter().max()?,
+                        error,
+                    }
                 }
                 Operator::ShiftRight => {
-                    let (count, unit) = (b.least, Range::point(power_of_two(-b.least as i64)));
-                    let dropped = Range { low: (unit - Range::ONE).low, high: 0.0 };
-                    Span {
-                        least: a.least >> count,
-                        most: a.most >> count,
+                    let (count, unit) =
+                        (b.minimum, FloatInterval::point(power_of_two(-b.minimum as i64)));
+                    let dropped = FloatInterval { low: (unit - FloatInterval::ONE).low, high: 0.0 };
+                    IntegerBounds {
+                        minimum: a.minimum >> count,
+                        maximum: a.maximum >> count,
                         error: a.error * unit + dropped,
                     }
                 }

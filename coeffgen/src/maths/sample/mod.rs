@@ -1,20 +1,20 @@
 //! A formula at each point of a grid of whole numbers.
 
-mod quick;
+mod fast_path;
 mod source;
 
 use std::ops::Range;
 
-use quick::{Atlas, Program, Worker};
-use source::Samples;
+use fast_path::{FastEvaluator, FastProgram, SharedTaylorCache};
+use source::FormulaSource;
 
 use super::{Rounding, Values};
 use crate::exact::Exact;
-use crate::formula::Node;
-use crate::formula::point::{Care, Gap, Point};
-use crate::numbers::precision::{Fault, LEAST_CEILING, Problem, Settler};
+use crate::formula::SyntaxNode;
+use crate::formula::point::{Exactness, IndexEvaluationError, IndexEvaluator};
+use crate::numbers::precision::{EntryError, MIN_PRECISION_LIMIT, PrecisionLoop, RoundError};
 use crate::numbers::rational;
-use crate::work::{self, Exhausted};
+use crate::work::{self, WorkLimitError};
 use crate::{parallel, progress};
 
 /// Below this, pieces cost more than they save.
@@ -23,23 +23,23 @@ const WORTH_TUNING: usize = 48;
 const RUNS_IN_A_ROUND: usize = 32;
 
 /// The entries, with n running fastest.
-pub(crate) struct Lattice<'a> {
-    pub tree: &'a Node,
+pub(crate) struct SampleGrid<'a> {
+    pub tree: &'a SyntaxNode,
     /// Of n and of m.
     pub first: [i64; 2],
     pub row_length: usize,
     pub len: usize,
 }
 
-pub(crate) enum Trouble {
-    Entry(Fault),
+pub(crate) enum SampleError {
+    Entry(EntryError),
     /// With the entry's index.
-    Gap(usize, Gap),
+    Gap(usize, IndexEvaluationError),
     NoFraction(usize),
 }
 
-impl From<Exhausted> for Trouble {
-    fn from(exhausted: Exhausted) -> Self {
+impl From<WorkLimitError> for SampleError {
+    fn from(exhausted: WorkLimitError) -> Self {
         Self::Entry(exhausted.into())
     }
 }
@@ -47,7 +47,7 @@ impl From<Exhausted> for Trouble {
 /// Entries, and the indices of those that are rounded as they seem.
 type Rounded = (Values, Vec<usize>);
 
-impl Lattice<'_> {
+impl SampleGrid<'_> {
     /// n and m.
     #[inline]
     pub fn indices(&self, index: usize) -> [i64; 2] {
@@ -55,10 +55,10 @@ impl Lattice<'_> {
         [self.first[0] + column as i64, self.first[1] + row as i64]
     }
 
-    pub fn rounded(&self, rounding: Rounding) -> Result<Rounded, Trouble> {
+    pub fn rounded(&self, rounding: Rounding) -> Result<Rounded, SampleError> {
         let has_folds = any_fold(self.tree, |_| true);
-        let is_tuned = Worker::serves(rounding) && (self.len >= WORTH_TUNING || has_folds);
-        let program = is_tuned.then(|| Program::new(self.tree));
+        let is_tuned = FastEvaluator::serves(rounding) && (self.len >= WORTH_TUNING || has_folds);
+        let program = is_tuned.then(|| FastProgram::new(self.tree));
         // A total that outlives its entry is computed once only if one worker does all.
         let length = match (is_tuned && !has_folds, any_fold(self.tree, |term| !term.uses(0))) {
             (_, true) => self.len,
@@ -66,7 +66,7 @@ impl Lattice<'_> {
             (false, false) => 1 << 7,
         };
         let (mut values, mut undecided) = (Values::new(rounding), Vec::new());
-        let (mut atlas, mut start) = (Atlas::default(), 0);
+        let (mut atlas, mut start) = (SharedTaylorCache::default(), 0);
         progress::begin(self.len);
         while start < self.len {
             let end = self.len.min(start + length * RUNS_IN_A_ROUND);
@@ -75,7 +75,7 @@ impl Lattice<'_> {
                 self.run(
                     run,
                     rounding,
-                    program.as_ref().map(|program| Worker::new(program, &atlas)),
+                    program.as_ref().map(|program| FastEvaluator::new(program, &atlas)),
                 )
             };
             for run in parallel::map(runs.collect(), fill) {
@@ -93,21 +93,20 @@ impl Lattice<'_> {
         &self,
         run: Range<usize>,
         rounding: Rounding,
-        mut tuned: Option<Worker>,
-    ) -> Result<Rounded, Trouble> {
+        mut tuned: Option<FastEvaluator>,
+    ) -> Result<Rounded, SampleError> {
         const STRIDE: usize = 128;
-        let mut settler = Settler::new(Samples::new(self), rounding.grid()).presuming();
+        let mut settler =
+            PrecisionLoop::new(FormulaSource::new(self), rounding.grid()).assuming_ties();
         let mut values = Values::new(rounding);
         for index in run {
             let quick = tuned.as_mut().and_then(|tuned| tuned.entry(self.indices(index), rounding));
-            let entry = quick.map_or_else(|| settler.settle(index), Ok);
-            values.push(entry.map_err(|fault| {
-                match (fault.problem, settler.source.gap.take()) {
-                    (Problem::Undefined | Problem::Cancelled { .. }, Some(gap)) => {
-                        Trouble::Gap(index, gap)
-                    }
-                    _ => Trouble::Entry(fault),
+            let entry = quick.map_or_else(|| settler.round_entry(index), Ok);
+            values.push(entry.map_err(|fault| match (fault.cause, settler.source.gap.take()) {
+                (RoundError::Undefined | RoundError::Cancelled { .. }, Some(gap)) => {
+                    SampleError::Gap(index, gap)
                 }
+                _ => SampleError::Entry(fault),
             })?);
             if index % STRIDE == STRIDE - 1 {
                 work::check()?;
@@ -117,17 +116,18 @@ impl Lattice<'_> {
         Ok((values, settler.undecided().to_vec()))
     }
 
-    pub fn fractions(&self) -> Result<Vec<Exact>, Trouble> {
-        let mut point = Point::new();
+    pub fn fractions(&self) -> Result<Vec<Exact>, SampleError> {
+        let mut point = IndexEvaluator::new();
         progress::begin(self.len);
         let fraction = |index| {
             work::check()?;
-            let mut at = |bits| point.value(self.tree, &self.indices(index), bits, Care::Fractions);
-            let value =
-                at(128).or_else(|gap| if gap.is_unsure() { at(LEAST_CEILING) } else { Err(gap) });
-            let value = value.map_err(|gap| Trouble::Gap(index, gap))?;
-            let fraction = value.to_rational().ok_or(Trouble::NoFraction(index))?;
-            work::hold(rational::bits(&fraction) / 2);
+            let mut at =
+                |bits| point.value(self.tree, &self.indices(index), bits, Exactness::Fractions);
+            let value = at(128)
+                .or_else(|gap| if gap.is_undecided() { at(MIN_PRECISION_LIMIT) } else { Err(gap) });
+            let value = value.map_err(|gap| SampleError::Gap(index, gap))?;
+            let fraction = value.to_rational().ok_or(SampleError::NoFraction(index))?;
+            work::charge_bytes(rational::bit_length(&fraction) / 2);
             progress::advance(1);
             Ok(Exact::rational(fraction))
         };
@@ -136,7 +136,7 @@ impl Lattice<'_> {
 }
 
 /// Whether some sum or product has such a term.
-fn any_fold(node: &Node, is_such: fn(&Node) -> bool) -> bool {
+fn any_fold(node: &SyntaxNode, is_such: fn(&SyntaxNode) -> bool) -> bool {
     node.fold().is_some_and(|fold| is_such(&fold.term))
         || node.children().into_iter().any(|child| any_fold(child, is_such))
 }

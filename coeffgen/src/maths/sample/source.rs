@@ -1,26 +1,26 @@
 //! A formula's entries, for the precision loop.
 
-use super::Lattice;
+use super::SampleGrid;
 use crate::formula::Real;
-use crate::formula::point::{Care, Gap, Point};
-use crate::numbers::precision::Source;
+use crate::formula::point::{Exactness, IndexEvaluationError, IndexEvaluator};
+use crate::numbers::precision::EnclosureSource;
 use crate::numbers::{Ball, Rational};
 
-pub(super) struct Samples<'a> {
-    lattice: &'a Lattice<'a>,
-    point: Point,
+pub(super) struct FormulaSource<'a> {
+    lattice: &'a SampleGrid<'a>,
+    point: IndexEvaluator,
     /// The entry that was asked for last, and its value.
     last: Option<(usize, Option<Real>)>,
     /// Why that has none.
-    pub gap: Option<Gap>,
+    pub gap: Option<IndexEvaluationError>,
 }
 
-impl<'a> Samples<'a> {
-    pub fn new(lattice: &'a Lattice<'a>) -> Self {
-        Self { lattice, point: Point::new(), last: None, gap: None }
+impl<'a> FormulaSource<'a> {
+    pub fn new(lattice: &'a SampleGrid<'a>) -> Self {
+        Self { lattice, point: IndexEvaluator::new(), last: None, gap: None }
     }
 
-    fn evaluate(&mut self, index: usize, bits: u32, care: Care) -> Ball {
+    fn evaluate(&mut self, index: usize, bits: u32, care: Exactness) -> Ball {
         let value = self.point.value(self.lattice.tree, &self.lattice.indices(index), bits, care);
         self.gap = value.as_ref().err().cloned();
         let value = value.ok();
@@ -32,15 +32,15 @@ impl<'a> Samples<'a> {
         let ball =
             value.as_ref().map(|value| simplified(value).unwrap_or_else(|| value.ball.clone()));
         self.last = Some((index, value));
-        ball.unwrap_or_else(|| Ball::unknown(bits))
+        ball.unwrap_or_else(|| Ball::indeterminate(bits))
     }
 }
 
-impl Source for Samples<'_> {
+impl EnclosureSource for FormulaSource<'_> {
     /// Most entries need no exact value, so the first try has none.
     fn enclose(&mut self, index: usize, bits: u32) -> Ball {
         let is_first = self.last.as_ref().is_none_or(|(last, _)| *last != index);
-        self.evaluate(index, bits, if is_first { Care::Rough } else { Care::Exact })
+        self.evaluate(index, bits, if is_first { Exactness::BallsOnly } else { Exactness::Exact })
     }
 
     fn rational(&mut self, _: usize, _: &Ball) -> Option<Rational> {
@@ -52,10 +52,10 @@ impl Source for Samples<'_> {
     }
 
     fn is_undefined(&self) -> bool {
-        self.gap.as_ref().is_some_and(|gap| !gap.is_unsure())
+        self.gap.as_ref().is_some_and(|gap| !gap.is_undecided())
     }
 
-    fn presume(&mut self, index: usize, bits: u32) -> Option<Ball> {
-        Some(self.evaluate(index, bits, Care::Presuming))
+    fn enclose_unproven(&mut self, index: usize, bits: u32) -> Option<Ball> {
+        Some(self.evaluate(index, bits, Exactness::AssumeIntegers))
     }
 }

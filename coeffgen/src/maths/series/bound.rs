@@ -1,47 +1,51 @@
 //! Bounds on the error of the first terms of a series.
 
 use super::clenshaw::largest_value;
-use super::tail::Tails;
-use super::{Clenshaw, Mapping};
+use super::tail::CoefficientTails;
+use super::{ClenshawAnalysis, ClenshawMapping};
 use crate::maths::Rounding;
-use crate::numbers::precision::{Fault, Grid, Settler};
-use crate::numbers::rational::alternate;
-use crate::numbers::{Ball, Binary, Bound, Float, Magnitude, Rational};
+use crate::numbers::precision::{EntryError, PrecisionLoop, RoundingGrid};
+use crate::numbers::rational::negate_if_odd;
+use crate::numbers::{Ball, ErrorBound, FloatGrid, Magnitude, NativeFloat, Rational};
 
-pub(super) struct Bounds<'a> {
-    pub tails: Tails<'a>,
+pub(super) struct SeriesErrorBounds<'a> {
+    pub tails: CoefficientTails<'a>,
     /// `None` for exact coefficients.
     rounding: Option<Rounding>,
-    mapping: Option<Mapping>,
+    mapping: Option<ClenshawMapping>,
     /// The coefficients as the evaluator has them.
     stored: Vec<f64>,
 }
 
-impl<'a> Bounds<'a> {
-    pub fn new(tails: Tails<'a>, rounding: Option<Rounding>, mapping: Option<Mapping>) -> Self {
+impl<'a> SeriesErrorBounds<'a> {
+    pub fn new(
+        tails: CoefficientTails<'a>,
+        rounding: Option<Rounding>,
+        mapping: Option<ClenshawMapping>,
+    ) -> Self {
         Self { tails, rounding, mapping, stored: Vec::new() }
     }
 
     /// A quick bound on all of the error but truncation. It never falls as terms are added.
-    pub fn noise(&mut self, terms: usize) -> Result<Magnitude, Fault> {
+    pub fn a_priori_rounding_error(&mut self, terms: usize) -> Result<Magnitude, EntryError> {
         let sizes = self.tails.sizes(terms)?;
         Ok(match (self.rounding, self.mapping) {
-            (Some(Rounding::F32), Some(mapping)) => mapping.plain_error::<f32>(sizes),
-            (_, Some(mapping)) => mapping.plain_error::<f64>(sizes),
+            (Some(Rounding::F32), Some(mapping)) => mapping.a_priori_error::<f32>(sizes),
+            (_, Some(mapping)) => mapping.a_priori_error::<f64>(sizes),
             (Some(decimal @ Rounding::Decimal { .. }), None) => {
-                decimal.error(sizes.iter().copied().sum())
+                decimal.max_error(sizes.iter().copied().sum())
             }
-            (Some(rounding), None) => sizes.iter().map(|&size| rounding.error(size)).sum(),
+            (Some(rounding), None) => sizes.iter().map(|&size| rounding.max_error(size)).sum(),
             (None, None) => Magnitude::ZERO,
         })
     }
 
     /// The whole error, for a bounded function.
-    pub fn total(&mut self, terms: usize) -> Result<Magnitude, Fault> {
-        let (tail, noise) = (self.tails.tail(terms)?, self.noise(terms)?);
+    pub fn total(&mut self, terms: usize) -> Result<Magnitude, EntryError> {
+        let (tail, noise) = (self.tails.tail(terms)?, self.a_priori_rounding_error(terms)?);
         // Omitted terms that may cancel each other are taken as a polynomial, and the rest by size.
-        let (mut end, last) = (terms, self.tails.series().regular_from().max(64));
-        while end < last && self.tails.tail(end)? > tail.shifted(-5) {
+        let (mut end, last) = (terms, self.tails.series().asymptotic_start().max(64));
+        while end < last && self.tails.tail(end)? > tail.mul_pow2(-5) {
             end += 1;
         }
         let mut residual = self.tails.coefficients(end)?.to_vec();
@@ -65,31 +69,37 @@ impl<'a> Bounds<'a> {
         let outside = outside.flatten().fold(Magnitude::ZERO, Magnitude::max);
         let total = tight.min(plain).max(outside);
         // No bound of the first release rises, and a small gain is not worth a change in its files.
-        let is_kept = self.tails.series().reduced().is_some() && total + total.shifted(-4) >= plain;
+        let is_kept =
+            self.tails.series().power_log_sum().is_some() && total + total.mul_pow2(-4) >= plain;
         Ok(if is_kept { plain } else { total })
     }
 
     /// The error at the float nearest to an end, if that is outside and the function is defined there.
-    fn outside(&mut self, evaluator: &Clenshaw, terms: usize, end: usize) -> Option<Magnitude> {
+    fn outside(
+        &mut self,
+        evaluator: &ClenshawAnalysis,
+        terms: usize,
+        end: usize,
+    ) -> Option<Magnitude> {
         let x = Rational::from_float(self.mapping?.outside[end]?.x)?.into();
         let expression = &self.tails.series().expression;
         let is_sharp = |value: &Ball| value.relative_radius().exponent() < -70;
-        let value = |bits| Some(expression.at(&x, bits).ok()?.ball);
+        let value = |bits| Some(expression.value_at(&x, bits).ok()?.ball);
         let value = value(256).filter(is_sharp).or_else(|| value(4096))?;
-        let term = |(k, &c): (usize, &f64)| alternate(Ball::float(c, 256), k * (1 - end));
+        let term = |(k, &c): (usize, &f64)| negate_if_odd(Ball::float(c, 256), k * (1 - end));
         let difference =
             self.stored[..terms].iter().enumerate().map(term).fold(-value, |sum, c| sum + c);
-        Some(evaluator.error_at_end(end) + difference.upper())
+        Some(evaluator.error_at_end(end) + difference.abs_upper())
     }
 
-    pub fn can_overflow(&mut self, terms: usize) -> Result<bool, Fault> {
-        if self.mapping.is_none() || self.noise(terms)?.is_finite() {
+    pub fn can_overflow(&mut self, terms: usize) -> Result<bool, EntryError> {
+        if self.mapping.is_none() || self.a_priori_rounding_error(terms)?.is_finite() {
             return Ok(false);
         }
         Ok(self.evaluator(terms)?.is_some_and(|evaluator| !evaluator.error_with(&[]).is_finite()))
     }
 
-    fn evaluator(&mut self, terms: usize) -> Result<Option<Clenshaw>, Fault> {
+    fn evaluator(&mut self, terms: usize) -> Result<Option<ClenshawAnalysis>, EntryError> {
         match (self.rounding, self.mapping) {
             (Some(Rounding::F32), Some(mapping)) => {
                 self.evaluator_in::<f32>(&mapping, terms).map(Some)
@@ -99,43 +109,44 @@ impl<'a> Bounds<'a> {
         }
     }
 
-    fn evaluator_in<F: Float>(
+    fn evaluator_in<F: NativeFloat>(
         &mut self,
-        mapping: &Mapping,
+        mapping: &ClenshawMapping,
         terms: usize,
-    ) -> Result<Clenshaw, Fault> {
+    ) -> Result<ClenshawAnalysis, EntryError> {
         let first = self.stored.len().min(terms);
-        let round = |ball| Binary::<F>::default().round(ball)?.ok();
+        let round = |ball| FloatGrid::<F>::default().round(ball)?.ok();
         let quick: Vec<_> = self.tails.coefficients(terms)?[first..].iter().map(round).collect();
         let series = self.tails.series();
-        let is_released = series.reduced().is_some();
-        let settler = Settler::new(series.source(terms, self.rounding), Binary::<F>::default());
-        let mut settler = if is_released { settler } else { settler.presuming() };
+        let is_released = series.power_log_sum().is_some();
+        let settler =
+            PrecisionLoop::new(series.source(terms, self.rounding), FloatGrid::<F>::default());
+        let mut settler = if is_released { settler } else { settler.assuming_ties() };
         for (n, quick) in (first..).zip(quick) {
-            self.stored.push(quick.map_or_else(|| settler.settle(n), Ok)?.into());
+            self.stored.push(quick.map_or_else(|| settler.round_entry(n), Ok)?.into());
         }
-        Ok(Clenshaw::new::<F>(mapping, &self.stored[..terms]))
+        Ok(ClenshawAnalysis::new::<F>(mapping, &self.stored[..terms]))
     }
 
     /// `None` if it is too large for the type.
-    pub fn bound(&self, proven: Magnitude) -> Option<Bound> {
+    pub fn bound(&self, proven: Magnitude) -> Option<ErrorBound> {
         if self.rounding == Some(Rounding::F32) {
-            Bound::new::<f32>(proven)
+            ErrorBound::new::<f32>(proven)
         } else {
-            Bound::new::<f64>(proven)
+            ErrorBound::new::<f64>(proven)
         }
     }
 
     /// The bound as the float that a program gets.
     pub fn as_float(&self, proven: Magnitude) -> Magnitude {
         self.bound(proven)
-            .map_or(Magnitude::INFINITE, |bound| Ball::float(bound.to_f64(), 64).size())
+            .map_or(Magnitude::INFINITE, |bound| Ball::float(bound.to_f64(), 64).abs_midpoint())
     }
 
     /// What a tolerance must allow. Without an evaluator, that may be below the range of floats.
     pub fn stated(&self, proven: Magnitude) -> Magnitude {
         if self.mapping.is_none() && proven.exponent() < -1022 {
-            proven + proven.shifted(-45)
+            proven + proven.mul_pow2(-45)
         } else {
             self.as_float(proven)
         }

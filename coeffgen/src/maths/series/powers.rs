@@ -2,29 +2,29 @@
 
 use std::sync::Arc;
 
-use super::rest::Rest;
-use crate::exact::Evaluator;
-use crate::formula::{Function, Power};
-use crate::maths::walk::{self, Coefficients, tail_start};
-use crate::numbers::precision::Last;
+use super::rest::TailBound;
+use crate::exact::ClosedFormEvaluator;
+use crate::formula::{LogPower, LogPowerSum};
+use crate::maths::walk::{self, PowerLogCoefficients, tail_start};
+use crate::numbers::precision::LastResult;
 use crate::numbers::{Ball, dot};
 
 #[derive(Clone)]
-pub(super) struct Powers {
-    pub function: Arc<Function>,
+pub(super) struct PowerLogSum {
+    pub function: Arc<LogPowerSum>,
     /// One for each of the function's powers.
-    walks: Vec<Coefficients>,
+    walks: Vec<PowerLogCoefficients>,
     /// For each power and each parity of n, what the coefficients of a_n are multiplied by.
-    weights: Last<u32, Vec<[Vec<Ball>; 2]>>,
+    weights: LastResult<u32, Vec<[Vec<Ball>; 2]>>,
 }
 
-impl Powers {
-    pub fn new(function: Function) -> Self {
-        let walk = |power: &Power| Coefficients::new(power.m.clone(), power.order());
+impl PowerLogSum {
+    pub fn new(function: LogPowerSum) -> Self {
+        let walk = |power: &LogPower| PowerLogCoefficients::new(power.m.clone(), power.order());
         Self {
             walks: function.powers.iter().map(walk).collect(),
             function: function.into(),
-            weights: Last::default(),
+            weights: LastResult::default(),
         }
     }
 
@@ -37,14 +37,19 @@ impl Powers {
     }
 
     /// Calls `visit` with each power that takes part in c_n, its weights, and its a_n.
-    fn each_power(&mut self, n: usize, bits: u32, mut visit: impl FnMut(&Power, &[Ball], &[Ball])) {
+    fn each_power(
+        &mut self,
+        n: usize,
+        bits: u32,
+        mut visit: impl FnMut(&LogPower, &[Ball], &[Ball]),
+    ) {
         let Self { function, walks, weights } = self;
         let weights = weights.get(bits, || {
-            let mut evaluator = Evaluator::default();
-            let divisor = evaluator.form(&function.divisor, bits);
-            let of_power = |(power, walk): (&Power, &Coefficients)| {
+            let mut evaluator = ClosedFormEvaluator::default();
+            let divisor = evaluator.enclose(&function.divisor, bits);
+            let of_power = |(power, walk): (&LogPower, &PowerLogCoefficients)| {
                 [0, 1].map(|parity| {
-                    let weight = |l| evaluator.form(&power.weight(l, parity), bits) / &divisor;
+                    let weight = |l| evaluator.enclose(&power.weight(l, parity), bits) / &divisor;
                     (0..=power.order())
                         .map(weight)
                         .zip(0..)
@@ -63,7 +68,7 @@ impl Powers {
 
     pub fn lost_bits(&self) -> u32 {
         // Monomials cancel by about 2.5 bits for each degree of their polynomial.
-        let lost = |power: &Power| walk::lost_bits(&power.m, power.order());
+        let lost = |power: &LogPower| walk::lost_bits(&power.m, power.order());
         let powers = &self.function.powers;
         powers.iter().map(lost).max().unwrap_or(0) + 3 * powers.len() as u32
     }
@@ -73,11 +78,11 @@ impl Powers {
         self.each_power(n, bits, |_, weights, series| {
             sum = &sum + dot(weights.iter().zip(series), bits);
         });
-        if n == 0 { sum.shifted(-1) } else { sum }
+        if n == 0 { sum.mul_pow2(-1) } else { sum }
     }
 
     /// For a start past every m.
-    pub fn rest(&self, start: usize, bits: u32) -> Rest {
+    pub fn rest(&self, start: usize, bits: u32) -> TailBound {
         let mut ahead = self.clone();
         let factors = [start, start + 1].map(|n| {
             let mut factors = Vec::new();
@@ -87,6 +92,6 @@ impl Powers {
             });
             factors
         });
-        Rest::new(start, factors, bits)
+        TailBound::new(start, factors, bits)
     }
 }

@@ -3,16 +3,16 @@
 use crate::numbers::{Ball, Magnitude, Rational};
 
 /// For one parity of n: each power m with its factors g_i, in ascending order of m.
-pub(super) type Factors = Vec<(Rational, Vec<Ball>)>;
+pub(super) type TailFactors = Vec<(Rational, Vec<Ball>)>;
 
-pub(super) struct Rest {
+pub(super) struct TailBound {
     /// On the sum of |c_n| over n >= start.
     pub bound: Magnitude,
     /// What the same formula gives with its signs kept, to tell how much is lost to cancellation.
     pub signed: Magnitude,
 }
 
-impl Rest {
+impl TailBound {
     /// For a start past every m, from the factors at n = start and at the next n.
     ///
     /// Take n = M, M + 2, and so on, which share their weights w. There a_n = a_M R_n(s), where R_n
@@ -25,22 +25,22 @@ impl Rest {
     /// Gauss's sum of R_n over every n >= M is 1/2 + M / (2s), so that of D_k is
     /// M / (2 m_0 ... m_k), and a half more for k = 0. By Leibniz's rule D_k(n + 1) >= ρ D_k(n),
     /// with ρ = (M - m_k) / (M + m_k + 1). So every other n has at most 1 / (1 + ρ) of that sum.
-    pub fn new(start: usize, factors: [Factors; 2], bits: u32) -> Self {
+    pub fn new(start: usize, factors: [TailFactors; 2], bits: u32) -> Self {
         let (mut bound, mut signed) = (Magnitude::ZERO, Magnitude::ZERO);
         for (n, factors) in (start..).zip(factors) {
             let mut factors =
                 factors.into_iter().map(|(m, g)| (Ball::rational(&m, bits), g)).collect();
             let one = Ball::integer(1, bits);
-            let (mut sum, mut constant) = (Ball::integer(0, bits), one.clone().shifted(-1));
+            let (mut sum, mut constant) = (Ball::integer(0, bits), one.clone().mul_pow2(-1));
             let mut quotient = &constant * n;
             while let Some((m, newton)) = take_newton_factor(&mut factors) {
                 quotient = quotient / &m;
                 let share = (m + &one * (n + 1)) / (2 * n + 1);
                 let term = newton * (&quotient + constant) * share;
-                bound = bound + term.upper();
+                bound = bound + term.abs_upper();
                 (sum, constant) = (sum + term, Ball::integer(0, bits));
             }
-            signed = signed + sum.size();
+            signed = signed + sum.abs_midpoint();
         }
         Self { bound, signed }
     }

@@ -4,13 +4,13 @@
 
 use std::array;
 
-use super::Block;
-use super::lanes::Lanes;
+use super::TableBlock;
+use super::lanes::LaneRecurrence;
 use crate::maths::walk::tail_start;
-use crate::numbers::double::Double;
-use crate::numbers::float::{power_of_two, scale};
-use crate::numbers::precision::Fault;
-use crate::numbers::{Ball, Binary, Float};
+use crate::numbers::double::DoubleDouble;
+use crate::numbers::float::{ldexp, power_of_two};
+use crate::numbers::precision::EntryError;
+use crate::numbers::{Ball, FloatGrid, NativeFloat};
 use crate::{progress, work};
 
 pub(super) const WORTH_A_THREAD: usize = 50_000;
@@ -19,7 +19,7 @@ const WORTH_LANES: usize = 30_000;
 /// Steps between rescalings. Where the lanes can't cope at all, also between fresh seeds.
 const STRIDE: usize = 16;
 
-pub(super) fn fill<F: Float>(block: Block<Binary<F>>) -> Result<(), Fault> {
+pub(super) fn fill<F: NativeFloat>(block: TableBlock<FloatGrid<F>>) -> Result<(), EntryError> {
     #[cfg(target_arch = "x86_64")]
     if is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma") {
         // SAFETY: the processor has both features. The gain is in docs/performance.md.
@@ -32,20 +32,24 @@ pub(super) fn fill<F: Float>(block: Block<Binary<F>>) -> Result<(), Fault> {
 #[cfg(target_arch = "x86_64")]
 #[target_feature(enable = "avx2,fma")]
 #[expect(unsafe_code)]
-unsafe fn fill_with_avx2<F: Float>(block: Block<Binary<F>>) -> Result<(), Fault> {
+unsafe fn fill_with_avx2<F: NativeFloat>(
+    block: TableBlock<FloatGrid<F>>,
+) -> Result<(), EntryError> {
     fill_with::<F, true>(block)
 }
 
 #[inline(always)]
-fn fill_with<F: Float, const FMA: bool>(block: Block<Binary<F>>) -> Result<(), Fault> {
+fn fill_with<F: NativeFloat, const FMA: bool>(
+    block: TableBlock<FloatGrid<F>>,
+) -> Result<(), EntryError> {
     if block.n.len() < WORTH_LANES { run::<F, FMA, 1>(block) } else { run::<F, FMA, 8>(block) }
 }
 
 #[inline(always)]
-fn run<F: Float, const FMA: bool, const LANES: usize>(
-    block: Block<Binary<F>>,
-) -> Result<(), Fault> {
-    let Block { mut settler, rise, n, rows } = block;
+fn run<F: NativeFloat, const FMA: bool, const LANES: usize>(
+    block: TableBlock<FloatGrid<F>>,
+) -> Result<(), EntryError> {
+    let TableBlock { mut settler, rise, n, rows } = block;
     let indices = settler.source.indices;
     let m = indices.m.value(rise);
     // Past an integer m, the entries with l = 0 are zero, as the rows already are.
@@ -53,8 +57,8 @@ fn run<F: Float, const FMA: bool, const LANES: usize>(
     let mut rows: Vec<_> = (indices.l.clone().zip(rows).filter(|(l, _)| *l >= lowest))
         .map(|(l, row)| {
             let factorial = Ball::integer(settler.source.coefficients.factorial(l).clone(), 128);
-            let exponent = factorial.size().exponent();
-            (l, Double::from_ball(&factorial.shifted(-exponent)).0, exponent, row)
+            let exponent = factorial.abs_midpoint().exponent();
+            (l, DoubleDouble::from_ball(&factorial.mul_pow2(-exponent)).0, exponent, row)
         })
         .collect();
     if rows.is_empty() {
@@ -65,7 +69,7 @@ fn run<F: Float, const FMA: bool, const LANES: usize>(
     // The last lane may overlap the one before it.
     let length = n.len().div_ceil(LANES);
     let starts: [usize; LANES] = array::from_fn(|lane| (lane * length).min(n.len() - length));
-    let mut lanes = Lanes::<LANES>::new(&m, lowest, indices.order());
+    let mut lanes = LaneRecurrence::<LANES>::new(&m, lowest, indices.order());
     let mut settlers = starts.map(|start| {
         let bits = settler.bits();
         settler.source.coefficients.series(rise, n.start + start, bits);
@@ -81,7 +85,7 @@ fn run<F: Float, const FMA: bool, const LANES: usize>(
             lanes.rescale();
             if offset % 1024 == 0 {
                 let steps = (length - offset).min(1024) * LANES;
-                work::spend((8 * steps * (indices.order() + 1)) as u64);
+                work::charge((8 * steps * (indices.order() + 1)) as u64);
                 work::check()?;
                 progress::advance(steps);
             }
@@ -95,7 +99,7 @@ fn run<F: Float, const FMA: bool, const LANES: usize>(
                     Some(value) => value,
                     None => {
                         needs_seed[lane] = true;
-                        settlers[lane].settle(indices.index(rise, *l, n.start + position))?
+                        settlers[lane].round_entry(indices.index(rise, *l, n.start + position))?
                     }
                 };
             }
@@ -107,32 +111,32 @@ fn run<F: Float, const FMA: bool, const LANES: usize>(
 
 /// The `F` nearest to v 2^exponent, given the rounded ends of an interval around v.
 #[inline(always)]
-fn round<F: Float>(below: f64, above: f64, exponent: i64) -> Option<F> {
+fn round<F: NativeFloat>(below: f64, above: f64, exponent: i64) -> Option<F> {
     if F::PRECISION == 53 && below == above {
         // Rounding is monotonic, so v rounds to the same number, and scaling that is exact.
-        let value = scale(below, exponent);
+        let value = ldexp(below, exponent);
         if value.abs() > f64::MIN_POSITIVE && value.is_finite() {
-            return Some(F::narrow(value));
+            return Some(F::from_f64(value));
         }
     }
     // The grid is coarser: step out past the ends' own rounding, and round once from there.
     const STEP_OUT: f64 = power_of_two(-51);
-    let low = F::narrow(scale(below - below.abs() * STEP_OUT, exponent));
-    let high = F::narrow(scale(above + above.abs() * STEP_OUT, exponent));
+    let low = F::from_f64(ldexp(below - below.abs() * STEP_OUT, exponent));
+    let high = F::from_f64(ldexp(above + above.abs() * STEP_OUT, exponent));
     // Adding zero turns -0 into +0.
-    (low == high && low.into().is_finite()).then(|| F::narrow(low.into() + 0.0))
+    (low == high && low.into().is_finite()).then(|| F::from_f64(low.into() + 0.0))
 }
 
 #[cfg(test)]
 mod tests {
-    use super::super::{self as table, Indices, fill_by_balls};
+    use super::super::{self as table, TableIndices, fill_by_balls};
     use super::*;
     use crate::axis::Axis;
-    use crate::numbers::{Rational, ratio, whole};
+    use crate::numbers::{Rational, ratio, to_rational};
 
-    fn paths_agree<F: Float>(indices: &Indices) {
-        let bits = |path: fn(Block<Binary<F>>) -> Result<(), Fault>| {
-            let values = table::fill(indices, Binary::default(), 1000, path).ok()?;
+    fn paths_agree<F: NativeFloat>(indices: &TableIndices) {
+        let bits = |path: fn(TableBlock<FloatGrid<F>>) -> Result<(), EntryError>| {
+            let values = table::fill(indices, FloatGrid::default(), 1000, path).ok()?;
             Some(values.into_iter().map(|value| value.into().to_bits()).collect::<Vec<_>>())
         };
         let slow = bits(fill_by_balls);
@@ -143,7 +147,7 @@ mod tests {
 
     fn check(m: Rational, l: std::ops::Range<usize>, n: std::ops::Range<usize>) {
         let len = if m.is_integer() { 2 } else { 1 };
-        let indices = Indices { m: Axis { name: "m", first: m, len, is_range: true }, l, n };
+        let indices = TableIndices { m: Axis { name: "m", first: m, len, is_range: true }, l, n };
         paths_agree::<f64>(&indices);
         paths_agree::<f32>(&indices);
     }
@@ -163,12 +167,12 @@ mod tests {
 
     #[test]
     fn the_paths_agree_on_ties_subnormals_and_cancellation() {
-        check(whole(29), 0..2, 0..40);
-        check(whole(520), 0..2, 400..600);
-        check(whole(200), 4..5, 99_990..100_010);
-        check(whole(20), 1..2, 400_000_000 / 5..400_000_000 / 5 + 50);
-        check(whole(12), 40..42, 0..100);
-        check(whole(1) + whole(10).pow(-40), 0..3, 0..20);
-        check(whole(1), 1..2, 0..70_000);
+        check(to_rational(29), 0..2, 0..40);
+        check(to_rational(520), 0..2, 400..600);
+        check(to_rational(200), 4..5, 99_990..100_010);
+        check(to_rational(20), 1..2, 400_000_000 / 5..400_000_000 / 5 + 50);
+        check(to_rational(12), 40..42, 0..100);
+        check(to_rational(1) + to_rational(10).pow(-40), 0..3, 0..20);
+        check(to_rational(1), 1..2, 0..70_000);
     }
 }

@@ -6,25 +6,25 @@ mod lanes;
 use std::ops::Range;
 
 use super::Rounding;
-use super::exact_walk::{ExactWalk, closed_form};
-use super::walk::{self, Coefficients, tail_start};
+use super::exact_walk::{ExactRecurrence, closed_form};
+use super::walk::{self, PowerLogCoefficients, tail_start};
 use crate::axis::Axis;
 use crate::exact::Exact;
 use crate::maths::Values;
-use crate::numbers::precision::{Fault, Grid, Settler, Source};
-use crate::numbers::rational::floor;
-use crate::numbers::{Ball, Binary, Decimal, Pair, Rational};
-use crate::work::{self, Exhausted};
+use crate::numbers::precision::{EnclosureSource, EntryError, PrecisionLoop, RoundingGrid};
+use crate::numbers::rational::floor_to_usize;
+use crate::numbers::{Ball, DecimalGrid, FloatGrid, FloatPairGrid, Rational};
+use crate::work::{self, WorkLimitError};
 use crate::{parallel, progress};
 
 #[derive(Clone, Debug)]
-pub(crate) struct Indices {
+pub(crate) struct TableIndices {
     pub m: Axis,
     pub l: Range<usize>,
     pub n: Range<usize>,
 }
 
-impl Indices {
+impl TableIndices {
     fn order(&self) -> usize {
         self.l.end - 1
     }
@@ -47,29 +47,31 @@ impl Indices {
 const EXACT_BATCH: usize = 128;
 
 /// For integer m.
-pub(crate) fn exact(indices: &Indices) -> Result<Vec<Exact>, Exhausted> {
-    let Indices { m, l, n } = indices;
+pub(crate) fn exact(indices: &TableIndices) -> Result<Vec<Exact>, WorkLimitError> {
+    let TableIndices { m, l, n } = indices;
     let order = indices.order();
     let mut forms = vec![Exact::ZERO; indices.len()];
-    let mut start = ExactWalk::new(floor(&m.first), n.start, order)?;
+    let mut start = ExactRecurrence::new(floor_to_usize(&m.first), n.start, order)?;
     progress::begin(m.len * n.len());
     for rise in 0..m.len {
         if rise > 0 {
-            start.raise()?;
+            start.increment_m()?;
         }
         let mut walk = start.clone();
         // Steps are cheap beside reducing their results, which the threads share.
         for first in n.clone().step_by(EXACT_BATCH) {
             let next = |_| {
                 let here = walk.clone();
-                walk.step();
+                walk.increment_n();
                 here
             };
             let walks: Vec<_> = (first..n.end.min(first + EXACT_BATCH)).map(next).collect();
-            let row = |walk: ExactWalk| {
+            let row = |walk: ExactRecurrence| {
                 work::check()?;
                 let series = walk.series();
-                l.clone().map(|l| closed_form(&series, l).held()).collect::<Result<Vec<_>, _>>()
+                l.clone()
+                    .map(|l| closed_form(&series, l).charge_for_output())
+                    .collect::<Result<Vec<_>, _>>()
             };
             let rows = if walk.is_costly() {
                 parallel::map(walks, row)
@@ -85,34 +87,38 @@ pub(crate) fn exact(indices: &Indices) -> Result<Vec<Exact>, Exhausted> {
     Ok(forms)
 }
 
-pub(crate) fn rounded(indices: &Indices, to: Rounding) -> Result<Values, Fault> {
+pub(crate) fn rounded(indices: &TableIndices, to: Rounding) -> Result<Values, EntryError> {
     Ok(match to {
         Rounding::F64 => {
-            Values::F64(fill(indices, Binary::default(), fast::WORTH_A_THREAD, fast::fill)?)
+            Values::F64(fill(indices, FloatGrid::default(), fast::WORTH_A_THREAD, fast::fill)?)
         }
         Rounding::F32 => {
-            Values::F32(fill(indices, Binary::default(), fast::WORTH_A_THREAD, fast::fill)?)
+            Values::F32(fill(indices, FloatGrid::default(), fast::WORTH_A_THREAD, fast::fill)?)
         }
-        Rounding::F64x2 => Values::F64x2(fill(indices, Pair::default(), 1000, fill_by_balls)?),
-        Rounding::F32x2 => Values::F32x2(fill(indices, Pair::default(), 1000, fill_by_balls)?),
+        Rounding::F64x2 => {
+            Values::F64x2(fill(indices, FloatPairGrid::default(), 1000, fill_by_balls)?)
+        }
+        Rounding::F32x2 => {
+            Values::F32x2(fill(indices, FloatPairGrid::default(), 1000, fill_by_balls)?)
+        }
         Rounding::Fixed(fixed) => {
-            Values::integers(fixed, fill(indices, fixed, 1000, fill_by_balls)?)
+            Values::from_integers(fixed, fill(indices, fixed, 1000, fill_by_balls)?)
         }
         Rounding::Decimal { digits } => {
             let worth_a_thread = (50_000 / digits).clamp(8, 1000);
-            Values::Decimal(fill(indices, Decimal::new(digits), worth_a_thread, fill_by_balls)?)
+            Values::Decimal(fill(indices, DecimalGrid::new(digits), worth_a_thread, fill_by_balls)?)
         }
     })
 }
 
 /// The entries in the table's order.
 #[derive(Clone)]
-struct Entries<'a> {
-    indices: &'a Indices,
-    coefficients: Coefficients,
+struct TableEntries<'a> {
+    indices: &'a TableIndices,
+    coefficients: PowerLogCoefficients,
 }
 
-impl Source for Entries<'_> {
+impl EnclosureSource for TableEntries<'_> {
     fn lost_bits(&self) -> u32 {
         walk::lost_bits(&self.indices.m.last(), self.indices.order())
     }
@@ -126,29 +132,29 @@ impl Source for Entries<'_> {
         let (rise, l, n) = self.indices.entry(index);
         let m = self.indices.m.value(rise);
         let is_rational = m.is_integer() && (l == 0 || (l == 1 && n >= tail_start(&m)));
-        let walk = is_rational.then(|| ExactWalk::new(floor(&m), n, l))?.ok()?;
+        let walk = is_rational.then(|| ExactRecurrence::new(floor_to_usize(&m), n, l))?.ok()?;
         closed_form(&walk.series(), l).to_rational()
     }
 }
 
 /// The entries of one m and a run of n that does not cross m. Blocks are independent.
-struct Block<'a, G: Grid> {
-    settler: Settler<Entries<'a>, G>,
+struct TableBlock<'a, G: RoundingGrid> {
+    settler: PrecisionLoop<TableEntries<'a>, G>,
     rise: usize,
     n: Range<usize>,
     /// One for each l.
     rows: Vec<&'a mut [G::Value]>,
 }
 
-fn fill<G: Grid<Value: Clone + Default + Send> + Clone + Send>(
-    indices: &Indices,
+fn fill<G: RoundingGrid<Value: Clone + Default + Send> + Clone + Send>(
+    indices: &TableIndices,
     grid: G,
     worth_a_thread: usize,
-    fill_block: impl Fn(Block<G>) -> Result<(), Fault> + Sync,
-) -> Result<Vec<G::Value>, Fault> {
-    let Indices { m, l, n } = indices;
-    let coefficients = Coefficients::new(m.first.clone(), indices.order());
-    let mut settler = Settler::new(Entries { indices, coefficients }, grid);
+    fill_block: impl Fn(TableBlock<G>) -> Result<(), EntryError> + Sync,
+) -> Result<Vec<G::Value>, EntryError> {
+    let TableIndices { m, l, n } = indices;
+    let coefficients = PowerLogCoefficients::new(m.first.clone(), indices.order());
+    let mut settler = PrecisionLoop::new(TableEntries { indices, coefficients }, grid);
     let mut values = vec![G::Value::default(); indices.len()];
     progress::begin(m.len * n.len());
     for (rise, plane) in values.chunks_mut(l.len() * n.len()).enumerate() {
@@ -160,7 +166,7 @@ fn fill<G: Grid<Value: Clone + Default + Send> + Clone + Send>(
         let block = |n: Range<usize>| {
             let rows;
             (rows, rest) = rest.drain(..).map(|row| row.split_at_mut(n.len())).unzip();
-            Block { settler: settler.clone(), rise, n, rows }
+            TableBlock { settler: settler.clone(), rise, n, rows }
         };
         let blocks = runs(n, tail_start(&m.value(rise)), worth_a_thread, bits).map(block);
         if n.len() < 2 * worth_a_thread {
@@ -193,11 +199,11 @@ fn runs(
     })
 }
 
-fn fill_by_balls<G: Grid>(mut block: Block<G>) -> Result<(), Fault> {
+fn fill_by_balls<G: RoundingGrid>(mut block: TableBlock<G>) -> Result<(), EntryError> {
     let indices = block.settler.source.indices;
     for (position, n) in block.n.enumerate() {
         for (row, l) in block.rows.iter_mut().zip(indices.l.clone()) {
-            row[position] = block.settler.settle(indices.index(block.rise, l, n))?;
+            row[position] = block.settler.round_entry(indices.index(block.rise, l, n))?;
         }
         progress::advance(1);
     }

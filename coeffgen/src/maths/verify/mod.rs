@@ -3,21 +3,21 @@
 mod paper;
 mod sums;
 
-use paper::{Paper, combination};
+use paper::{ReferenceAlgorithm, combination};
 
 use super::Rounding;
-use super::companion::Companion;
-use super::table::{self, Indices};
+use super::companion::CompanionIntegrals;
+use super::table::{self, TableIndices};
 use crate::axis::Axis;
-use crate::exact::Evaluator;
+use crate::exact::ClosedFormEvaluator;
 use crate::exact::Exact;
 use crate::maths::Values;
-use crate::numbers::{Ball, Magnitude, whole};
+use crate::numbers::{Ball, Magnitude, to_rational};
 use crate::progress;
-use crate::work::Exhausted;
+use crate::work::WorkLimitError;
 
 /// What the generator gives for a grid of integer m.
-pub(crate) struct Generated {
+pub(crate) struct GeneratedValues {
     forms: Vec<Exact>,
     /// `None` if one is too large for `f64`.
     floats: Option<Values>,
@@ -25,32 +25,32 @@ pub(crate) struct Generated {
     companions: Vec<Exact>,
 }
 
-impl Generated {
-    pub fn new(indices: &Indices) -> Result<Self, Exhausted> {
+impl GeneratedValues {
+    pub fn new(indices: &TableIndices) -> Result<Self, WorkLimitError> {
         let m = Axis {
-            first: &indices.m.first - whole(1),
+            first: &indices.m.first - to_rational(1),
             len: indices.m.len + 1,
             ..indices.m.clone()
         };
         Ok(Self {
             forms: table::exact(indices)?,
             floats: table::rounded(indices, Rounding::F64).ok(),
-            companions: Companion::new(&m, 1..indices.l.end.max(2)).exact()?,
+            companions: CompanionIntegrals::new(&m, 1..indices.l.end.max(2)).exact()?,
         })
     }
 }
 
 /// One kind of comparison.
-pub(crate) struct Check {
-    pub what: String,
+pub(crate) struct CheckReport {
+    pub description: String,
     pub count: usize,
     /// Those of the `count` that failed.
     pub differences: Vec<String>,
 }
 
-impl Check {
+impl CheckReport {
     fn new(what: &str) -> Self {
-        Self { what: what.to_owned(), count: 0, differences: Vec::new() }
+        Self { description: what.to_owned(), count: 0, differences: Vec::new() }
     }
 
     fn record(&mut self, holds: bool, name: impl FnOnce() -> String) {
@@ -62,7 +62,7 @@ impl Check {
 }
 
 /// The paper's triangle has O(n²) entries for each l, and each sum in it takes a gcd.
-pub(crate) fn estimated_seconds(indices: &Indices) -> f64 {
+pub(crate) fn estimated_seconds(indices: &TableIndices) -> f64 {
     let [m, l, n] = [indices.m.naturals().end, indices.l.end, indices.n.end].map(|end| end as f64);
     let (rows, powers) = (indices.m.len as f64, indices.l.len() as f64);
     let fractions = l * ((m + n) * l * 3.0 + powers * n * (rows + n / 2.0));
@@ -70,8 +70,9 @@ pub(crate) fn estimated_seconds(indices: &Indices) -> f64 {
     fractions * (1e-6 + bits * 5e-8 + bits * bits * 5e-11) + rows * powers * 5e-3
 }
 
-pub(crate) fn verify(indices: &Indices, generated: &Generated) -> Vec<Check> {
-    let paper = Paper::new(indices.m.naturals().end + indices.n.end - 1, indices.l.end);
+pub(crate) fn verify(indices: &TableIndices, generated: &GeneratedValues) -> Vec<CheckReport> {
+    let paper =
+        ReferenceAlgorithm::new(indices.m.naturals().end + indices.n.end - 1, indices.l.end);
     let [forms, floats] = entries(indices, generated, &paper);
     let l_count = indices.l.end.max(2) - 1;
     // Takes m + 1, so as to reach B(-1,l).
@@ -81,8 +82,12 @@ pub(crate) fn verify(indices: &Indices, generated: &Generated) -> Vec<Check> {
     vec![forms, floats, identities(indices, &paper, companion), series(indices, &paper, companion)]
 }
 
-fn entries(indices: &Indices, generated: &Generated, paper: &Paper) -> [Check; 2] {
-    let Indices { m, l, n } = indices;
+fn entries(
+    indices: &TableIndices,
+    generated: &GeneratedValues,
+    paper: &ReferenceAlgorithm,
+) -> [CheckReport; 2] {
+    let TableIndices { m, l, n } = indices;
     let mut expected = vec![Exact::ZERO; generated.forms.len()];
     let mut names = vec![(0, 0, 0); expected.len()];
     progress::begin(l.len() * n.end);
@@ -100,13 +105,16 @@ fn entries(indices: &Indices, generated: &Generated, paper: &Paper) -> [Check; 2
     }
     let name = |index: usize| format!("A{:?}", names[index]).replace(' ', "");
 
-    let mut forms = Check::new("closed forms equal the paper's");
+    let mut forms = CheckReport::new("closed forms equal the paper's");
     for (index, (ours, theirs)) in generated.forms.iter().zip(&expected).enumerate() {
         forms.record(ours == theirs, || name(index));
     }
-    let mut floats = Check::new("f64 entries are the paper's closed forms, rounded");
-    let rounded =
-        super::round(Evaluator::default().source(&expected), expected.len(), Rounding::F64);
+    let mut floats = CheckReport::new("f64 entries are the paper's closed forms, rounded");
+    let rounded = super::round(
+        ClosedFormEvaluator::default().source(&expected),
+        expected.len(),
+        Rounding::F64,
+    );
     match (&generated.floats, rounded) {
         (Some(Values::F64(ours)), Ok(Values::F64(theirs))) => {
             for (index, (ours, theirs)) in ours.iter().zip(theirs).enumerate() {
@@ -114,7 +122,7 @@ fn entries(indices: &Indices, generated: &Generated, paper: &Paper) -> [Check; 2
             }
         }
         (ours, theirs) => {
-            floats.what = "table is too large for f64 by either method".to_owned();
+            floats.description = "table is too large for f64 by either method".to_owned();
             floats.record(ours.is_none() && theirs.is_err(), || {
                 "one method finds that it fits".to_owned()
             });
@@ -124,29 +132,29 @@ fn entries(indices: &Indices, generated: &Generated, paper: &Paper) -> [Check; 2
 }
 
 fn identities<'a>(
-    indices: &Indices,
-    paper: &Paper,
+    indices: &TableIndices,
+    paper: &ReferenceAlgorithm,
     b: impl Fn(usize, usize) -> &'a Exact,
-) -> Check {
-    let mut check = Check::new("identities between A and B hold");
+) -> CheckReport {
+    let mut check = CheckReport::new("identities between A and B hold");
     for l in indices.l.clone().filter(|&l| l > 0) {
         for m in indices.m.naturals() {
             let a = |l| paper.origin(m, l);
             if m == 0 {
-                check.record(*b(0, l) == a(l - 1).scaled(&whole(2 * l)), || {
+                check.record(*b(0, l) == a(l - 1).scaled(&to_rational(2 * l)), || {
                     format!("B(-1,{l}) = 2l A(0,l-1,0)")
                 });
             }
-            let stepped = combination([(whole(1), b(m, l)), (whole(-1), a(l))]);
+            let stepped = combination([(to_rational(1), b(m, l)), (to_rational(-1), a(l))]);
             check.record(*b(m + 1, l) == stepped, || format!("B({m},{l}) = B(m-1,l) - A(m,l,0)"));
             if l >= 2 {
                 let by_parts = combination([
-                    (whole(2 * (l - 1)) - whole(4 * m), a(l - 1)),
-                    (whole(4 * (l - 1)), a(l - 2)),
-                    (whole(-1), b(m + 1, l)),
-                    (whole(-2), b(m + 1, l - 1)),
+                    (to_rational(2 * (l - 1)) - to_rational(4 * m), a(l - 1)),
+                    (to_rational(4 * (l - 1)), a(l - 2)),
+                    (to_rational(-1), b(m + 1, l)),
+                    (to_rational(-2), b(m + 1, l - 1)),
                 ]);
-                let holds = by_parts == a(l).scaled(&whole(2 * m + 1));
+                let holds = by_parts == a(l).scaled(&to_rational(2 * m + 1));
                 check.record(holds, || format!("the partial integration of A({m},{l},0)"));
             }
         }
@@ -154,14 +162,19 @@ fn identities<'a>(
     check
 }
 
-fn series<'a>(indices: &Indices, paper: &Paper, b: impl Fn(usize, usize) -> &'a Exact) -> Check {
-    let mut check = Check::new("");
-    let (mut evaluator, mut loosest) = (Evaluator::default(), Magnitude::ZERO);
+fn series<'a>(
+    indices: &TableIndices,
+    paper: &ReferenceAlgorithm,
+    b: impl Fn(usize, usize) -> &'a Exact,
+) -> CheckReport {
+    let mut check = CheckReport::new("");
+    let (mut evaluator, mut loosest) = (ClosedFormEvaluator::default(), Magnitude::ZERO);
     let mut compare = |form: &Exact, sum: Ball, bits: u32, name: String| {
         // A sum that has not converged would pass whatever it was compared with.
         if sum.relative_radius().exponent() < -14 {
-            let difference = evaluator.form(form, bits) - &sum;
-            loosest = loosest.max((sum.widened(difference.radius())).relative_radius().shifted(-1));
+            let difference = evaluator.enclose(form, bits) - &sum;
+            loosest =
+                loosest.max((sum.widened(difference.radius())).relative_radius().mul_pow2(-1));
             check.record(difference.sign().is_none(), || format!("the series for {name}"));
         }
     };
@@ -172,7 +185,7 @@ fn series<'a>(indices: &Indices, paper: &Paper, b: impl Fn(usize, usize) -> &'a 
             compare(b(m + 1, l), sums::companion(m + 1, l), bits, format!("B({m},{l})"));
         }
     }
-    check.what = match check.count {
+    check.description = match check.count {
         0 => format!(
             "series for A and B converge in this range; they need l of {} or more",
             sums::LEAST_L
@@ -187,9 +200,9 @@ mod tests {
     use super::*;
     use crate::numbers::ratio;
 
-    fn differences(tamper: impl FnOnce(&mut Generated)) -> Vec<String> {
-        let indices = Indices { m: Axis::range("m", 0..3), l: 0..6, n: 0..4 };
-        let mut generated = Generated::new(&indices).unwrap();
+    fn differences(tamper: impl FnOnce(&mut GeneratedValues)) -> Vec<String> {
+        let indices = TableIndices { m: Axis::range("m", 0..3), l: 0..6, n: 0..4 };
+        let mut generated = GeneratedValues::new(&indices).unwrap();
         tamper(&mut generated);
         let checks = verify(&indices, &generated);
         assert!(checks.iter().all(|check| check.count > 0));
@@ -203,13 +216,13 @@ mod tests {
 
     #[test]
     fn a_wrong_closed_form_is_caught() {
-        let tiny = Exact::rational(whole(10).pow(-99));
+        let tiny = Exact::rational(to_rational(10).pow(-99));
         assert_eq!(differences(|g| g.forms[39] = g.forms[39].clone().plus(tiny)), ["A(1,3,3)"]);
     }
 
     #[test]
     fn a_float_that_is_one_step_out_is_caught() {
-        let nudge = |g: &mut Generated| match &mut g.floats {
+        let nudge = |g: &mut GeneratedValues| match &mut g.floats {
             Some(Values::F64(floats)) => floats[4] = f64::from_bits(floats[4].to_bits() + 1),
             _ => unreachable!(),
         };

@@ -26,7 +26,7 @@ pub(super) fn companion(next_m: usize, l: usize) -> Ball {
 
 fn sum(twice_start: usize, l: usize, is_companion: bool) -> Ball {
     let (mut sum, mut c) = (Ball::integer(0, BITS), Ball::integer(1, BITS));
-    let base = |k: usize| Ball::integer(twice_start + 2 * k, BITS).shifted(-1);
+    let base = |k: usize| Ball::integer(twice_start + 2 * k, BITS).mul_pow2(-1);
     for k in 0..TERMS {
         let term = &c / base(k).pow(l as u64 + 1);
         sum = sum + if is_companion { term * (2 * k + 1) } else { term };
@@ -34,9 +34,9 @@ fn sum(twice_start: usize, l: usize, is_companion: bool) -> Ball {
     }
     // Each later term is positive and at most g / z^p, where z is the base: 2k + 1 <= 2z.
     // From z on those add up to at most g (1 + z / (p - 1)) / z^p.
-    let (factor, power) = if is_companion { (c.shifted(1), l) } else { (c, l + 1) };
+    let (factor, power) = if is_companion { (c.mul_pow2(1), l) } else { (c, l + 1) };
     let z = base(TERMS);
     let tail: Magnitude =
-        (factor * (&z / (power - 1) + Ball::integer(1, BITS)) / z.pow(power as u64)).upper();
-    (sum.widened(tail) * &factorial(l) / pi(BITS)).shifted(1)
+        (factor * (&z / (power - 1) + Ball::integer(1, BITS)) / z.pow(power as u64)).abs_upper();
+    (sum.widened(tail) * &factorial(l) / pi(BITS)).mul_pow2(1)
 }

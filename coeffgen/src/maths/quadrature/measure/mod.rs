@@ -7,12 +7,12 @@ mod moments;
 mod powers;
 mod sign;
 
-pub(crate) use factored::{Factored, NoWeight};
+pub(crate) use factored::{FactoredWeight, FactoredWeightError};
 
-use super::recurrence::Recurrence;
+use super::recurrence::ThreeTermRecurrence;
 use crate::formula::Symbolic;
 use crate::numbers::{Ball, Rational};
-use crate::work::Exhausted;
+use crate::work::WorkLimitError;
 
 /// x = origin + span t.
 pub(crate) struct Placement {
@@ -39,10 +39,14 @@ pub(crate) trait Measure {
     fn placement(&self) -> Placement;
 
     /// So many rows of the recurrence in t, and the weight's integral over x.
-    fn enclose(&self, rows: usize, bits: u32) -> Result<(Recurrence<Ball>, Ball), Exhausted>;
+    fn enclose(
+        &self,
+        rows: usize,
+        bits: u32,
+    ) -> Result<(ThreeTermRecurrence<Ball>, Ball), WorkLimitError>;
 
     /// The same in fractions, where they are and that takes little work.
-    fn fractions(&self, _rows: usize) -> Option<(Recurrence<Rational>, Option<Rational>)> {
+    fn fractions(&self, _rows: usize) -> Option<(ThreeTermRecurrence<Rational>, Option<Rational>)> {
         None
     }
 

@@ -1,8 +1,8 @@
 //! The moments of powers and logarithms at both ends against the Chebyshev polynomials.
 
-use crate::numbers::rational::{binomial, factorial, floor};
-use crate::numbers::{Ball, PowerSeries, Rational, dot, gamma, whole};
-use crate::work::{self, Exhausted};
+use crate::numbers::rational::{binomial, factorial, floor_to_usize};
+use crate::numbers::{Ball, PowerSeries, Rational, dot, gamma, to_rational};
+use crate::work::{self, WorkLimitError};
 
 /// A series in ε and η, by powers of ε and then of η.
 type Series = Vec<Vec<Ball>>;
@@ -20,14 +20,15 @@ pub(super) fn chebyshev_moments(
     [l, m]: [usize; 2],
     count: usize,
     bits: u32,
-) -> Result<Vec<Ball>, Exhausted> {
+) -> Result<Vec<Ball>, WorkLimitError> {
     let [alpha, beta] = powers;
     // Radii grow through the steps like a power of k.
     let working = bits
-        + (2 * (floor(alpha) + floor(beta) + l + m + 2) * (count.ilog2() as usize + 1))
+        + (2 * (floor_to_usize(alpha) + floor_to_usize(beta) + l + m + 2)
+            * (count.ilog2() as usize + 1))
             .min(3 * count) as u32;
     let (s, gap) = (
-        Ball::rational(&(alpha + beta + whole(2)), working),
+        Ball::rational(&(alpha + beta + to_rational(2)), working),
         Ball::rational(&(alpha - beta), working),
     );
     let zero = Ball::integer(0, working);
@@ -47,7 +48,7 @@ pub(super) fn chebyshev_moments(
         for (i, j) in (0..=l).flat_map(|i| (0..=m).map(move |j| (i, j))) {
             let [own, earlier, later] =
                 [&current, &before, &next].map(|series| lower(series, i, j));
-            let from_current = (&gap * &current[i][j] - own.0 + own.1).shifted((k > 0).into());
+            let from_current = (&gap * &current[i][j] - own.0 + own.1).mul_pow2((k > 0).into());
             let from_before = &below * &before[i][j] - earlier.0 - earlier.1;
             next[i][j] = (from_current - from_before + later.0 + later.1) / &above;
         }
@@ -58,16 +59,18 @@ pub(super) fn chebyshev_moments(
 
 /// B(α + 1 - ε, β + 1 - η).
 fn beta_series(powers: &[Rational; 2], [l, m]: [usize; 2], bits: u32) -> Series {
-    let [a, b] = powers.each_ref().map(|power| power + whole(1));
+    let [a, b] = powers.each_ref().map(|power| power + to_rational(1));
     match (l, m) {
         (_, 0) => return gamma::beta(&a, &b, l, bits).0.into_iter().map(|c| vec![c]).collect(),
         (0, _) => return vec![gamma::beta(&b, &a, m, bits).0],
         _ => {}
     }
-    let (first, second) =
-        (gamma::log_gamma(&a, l, bits).exp().0, gamma::log_gamma(&b, m, bits).exp().0);
+    let (first, second) = (
+        gamma::log_gamma_descending(&a, l, bits).exp().0,
+        gamma::log_gamma_descending(&b, m, bits).exp().0,
+    );
     // 1/Γ(a + b - ε - η), by powers of ε + η.
-    let PowerSeries(log) = gamma::log_gamma(&(a + b), l + m, bits);
+    let PowerSeries(log) = gamma::log_gamma_descending(&(a + b), l + m, bits);
     let inverse = PowerSeries(log.into_iter().map(|c| -c).collect()).exp().0;
     let with_second = |i: usize, j: usize| {
         let row: Vec<Ball> = (0..=j).map(|q| &inverse[i + q] * &binomial(i + q, q)).collect();

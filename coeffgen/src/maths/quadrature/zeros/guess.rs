@@ -3,7 +3,7 @@
 use std::array;
 use std::ops::Range;
 
-use crate::maths::quadrature::recurrence::Recurrence;
+use crate::maths::quadrature::recurrence::ThreeTermRecurrence;
 use crate::numbers::Ball;
 use crate::numbers::float::power_of_two;
 use crate::work;
@@ -35,7 +35,7 @@ impl Bracket {
 }
 
 impl Factors {
-    pub fn new(matrix: &Recurrence<Ball>) -> Self {
+    pub fn new(matrix: &ThreeTermRecurrence<Ball>) -> Self {
         let mut e = Ball::integer(0, 64);
         let pair = |(k, centre): (usize, &Ball)| {
             let q = (centre - &e).midpoint();
@@ -86,7 +86,7 @@ impl Factors {
     /// At each t, Sturm's count of the eigenvalues below it, and Newton's step. Both come from the
     /// pivots q + s of L D Lᵀ - t, whose product is the characteristic polynomial.
     fn probe(&self, t: [f64; LANES]) -> [(usize, f64); LANES] {
-        work::spend((2 * LANES * self.0.len()) as u64);
+        work::charge((2 * LANES * self.0.len()) as u64);
         let (mut shift, mut slope) = (t.map(|t| -t), [-1.0; LANES]);
         let (mut below, mut log_slope) = ([0.0; LANES], [0.0; LANES]);
         for &(q, e) in &self.0 {

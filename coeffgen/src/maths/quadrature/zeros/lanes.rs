@@ -1,8 +1,8 @@
 //! Trials in double-doubles, several nodes at a time. Loops over lanes are for the vectoriser.
 
 use super::proof::Trial;
-use crate::maths::quadrature::recurrence::Recurrence;
-use crate::numbers::double::Double;
+use crate::maths::quadrature::recurrence::ThreeTermRecurrence;
+use crate::numbers::double::DoubleDouble;
 use crate::numbers::float::{exponent_of, power_of_two};
 use crate::numbers::{Ball, Magnitude};
 use crate::work;
@@ -32,12 +32,12 @@ impl Lanes {
     }
 
     #[inline(always)]
-    fn get(&self, lane: usize) -> Double {
-        Double { high: self.high[lane], low: self.low[lane] }
+    fn get(&self, lane: usize) -> DoubleDouble {
+        DoubleDouble { high: self.high[lane], low: self.low[lane] }
     }
 
     #[inline(always)]
-    fn set(&mut self, lane: usize, value: Double) {
+    fn set(&mut self, lane: usize, value: DoubleDouble) {
         (self.high[lane], self.low[lane]) = (value.high, value.low);
     }
 
@@ -66,7 +66,7 @@ impl Walk {
         Self { value: Lanes::all(1.0), lower: Lanes::all(0.0), exponent: [0; LANES] };
 
     #[inline(always)]
-    fn step(&mut self, t: &Lanes, centre: Double, ratio: Double) {
+    fn step(&mut self, t: &Lanes, centre: DoubleDouble, ratio: DoubleDouble) {
         for lane in 0..LANES {
             let (value, lower) = (self.value.get(lane), self.lower.get(lane));
             let first = t.get(lane).minus(centre).times::<FMA>(value);
@@ -91,22 +91,23 @@ impl Walk {
 }
 
 /// Each centre with the ratio before it, which is 0 for the first.
-pub(super) struct Rows(Vec<(Double, Double)>);
+pub(super) struct Rows(Vec<(DoubleDouble, DoubleDouble)>);
 
 impl Rows {
     /// `None` if the matrix is out of range.
-    pub fn new(matrix: &Recurrence<Ball>, norm: Magnitude) -> Option<Self> {
-        let fits = |ratio: &Ball| (-RANGE..RANGE).contains(&ratio.size().exponent());
+    pub fn new(matrix: &ThreeTermRecurrence<Ball>, norm: Magnitude) -> Option<Self> {
+        let fits = |ratio: &Ball| (-RANGE..RANGE).contains(&ratio.abs_midpoint().exponent());
         (norm.exponent() < RANGE && matrix.ratios.iter().all(fits)).then_some(())?;
-        let Recurrence { centres, ratios } = matrix.map(|entry| Double::from_ball(entry).0);
+        let ThreeTermRecurrence { centres, ratios } =
+            matrix.map(|entry| DoubleDouble::from_ball(entry).0);
         Some(Self(
-            centres.into_iter().zip([Double::exact(0.0)].into_iter().chain(ratios)).collect(),
+            centres.into_iter().zip([DoubleDouble::exact(0.0)].into_iter().chain(ratios)).collect(),
         ))
     }
 
     /// A trial near each of up to `LANES` guesses.
     pub fn trials(&self, guesses: &[f64]) -> Vec<Option<Trial>> {
-        work::spend((25 * LANES * self.0.len()) as u64);
+        work::charge((25 * LANES * self.0.len()) as u64);
         let mut t = Lanes::all(guesses[0]);
         t.high[..guesses.len()].copy_from_slice(guesses);
         self.newton(&mut t);
@@ -118,9 +119,9 @@ impl Rows {
             let exponent = walk.exponent[lane];
             is_sound.then(|| Trial {
                 t: t.ball(lane),
-                top: walk.value.ball(lane).shifted(exponent),
-                last: walk.lower.ball(lane).shifted(exponent),
-                sum: sum.ball(lane).shifted(2 * exponent),
+                top: walk.value.ball(lane).mul_pow2(exponent),
+                last: walk.lower.ball(lane).mul_pow2(exponent),
+                sum: sum.ball(lane).mul_pow2(2 * exponent),
                 unit: UNIT,
             })
         };
@@ -145,7 +146,7 @@ impl Rows {
             }
         }
         for (lane, slope) in slope.iter().enumerate() {
-            t.set(lane, t.get(lane).minus(Double::exact(walk.value.high[lane] / slope)));
+            t.set(lane, t.get(lane).minus(DoubleDouble::exact(walk.value.high[lane] / slope)));
         }
     }
 

@@ -16,7 +16,7 @@ use lanes::{LANES, Rows};
 use newton::Ladder;
 use proof::{Jacobi, Seat, Zero};
 
-use super::recurrence::Recurrence;
+use super::recurrence::ThreeTermRecurrence;
 use crate::numbers::{Ball, Magnitude, Rational};
 use crate::{parallel, progress, work};
 
@@ -32,7 +32,7 @@ const STEPS_IN_FULL: usize = 250;
 ///
 /// The square of a matrix with zero centres, on the even rows and columns, is a Jacobi matrix of
 /// half the size. It has an eigenvalue y for each pair ±√y, with the share of both.
-fn prepare(matrix: &Recurrence<Ball>, is_symmetric: bool, bits: u32) -> Option<Jacobi> {
+fn prepare(matrix: &ThreeTermRecurrence<Ball>, is_symmetric: bool, bits: u32) -> Option<Jacobi> {
     matrix.ratios.iter().all(|ratio| ratio.sign() == Some(Sign::Plus)).then_some(())?;
     if !is_symmetric {
         return Jacobi::new(matrix, bits);
@@ -41,7 +41,7 @@ fn prepare(matrix: &Recurrence<Ball>, is_symmetric: bool, bits: u32) -> Option<J
     let padded: Vec<&Ball> = [&zero].into_iter().chain(&matrix.ratios).chain([&zero]).collect();
     let centres = padded.chunks_exact(2).map(|pair| pair[0] + pair[1]).collect();
     let ratios = matrix.ratios.chunks_exact(2).map(|pair| &pair[0] * &pair[1]).collect();
-    Jacobi::new(&Recurrence { centres, ratios }, bits)
+    Jacobi::new(&ThreeTermRecurrence { centres, ratios }, bits)
 }
 
 /// All the eigenvalues of a matrix, in ascending order.
@@ -60,7 +60,7 @@ impl Zeros {
     /// The matrix may be symmetric about a `middle`. `accuracy` is the bits that the caller expects
     /// to need.
     pub fn find(
-        matrix: &Recurrence<Ball>,
+        matrix: &ThreeTermRecurrence<Ball>,
         middle: Option<Rational>,
         bits: u32,
         accuracy: u32,
@@ -75,7 +75,7 @@ impl Zeros {
     }
 
     /// Takes the same matrix in more bits, for `refine`.
-    pub fn sharpened(self, matrix: &Recurrence<Ball>, bits: u32) -> Option<Self> {
+    pub fn sharpened(self, matrix: &ThreeTermRecurrence<Ball>, bits: u32) -> Option<Self> {
         let jacobi = prepare(matrix, self.middle.is_some(), bits)?;
         Some(Self { jacobi, ladder: OnceLock::new(), ..self })
     }
@@ -89,7 +89,7 @@ impl Zeros {
 
     pub fn share(&self, rank: usize) -> Ball {
         let is_shared = self.middle.is_some() && 2 * rank + 1 != self.points;
-        self.found[self.seat_of(rank)].share.clone().shifted(-i64::from(is_shared))
+        self.found[self.seat_of(rank)].share.clone().mul_pow2(-i64::from(is_shared))
     }
 
     pub fn node(&self, rank: usize) -> Ball {
@@ -169,7 +169,7 @@ fn seats(jacobi: &Jacobi) -> Option<Vec<Seat>> {
 
     let inverse_gap = |pair: &[f64]| {
         let gap = Ball::float(pair[1], 64) - Ball::float(pair[0], 64);
-        (pair[0] < pair[1]).then(|| (Ball::integer(1, 64) / gap).upper())
+        (pair[0] < pair[1]).then(|| (Ball::integer(1, 64) / gap).abs_upper())
     };
     let mut inverse_gaps = vec![Magnitude::ZERO];
     inverse_gaps.extend(guesses.windows(2).map(inverse_gap).collect::<Option<Vec<_>>>()?);
@@ -182,22 +182,26 @@ fn seats(jacobi: &Jacobi) -> Option<Vec<Seat>> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::numbers::{ratio, whole};
+    use crate::numbers::{ratio, to_rational};
 
-    fn matrices(points: usize, bits: u32, random: &mut fastrand::Rng) -> [Recurrence<Ball>; 2] {
+    fn matrices(
+        points: usize,
+        bits: u32,
+        random: &mut fastrand::Rng,
+    ) -> [ThreeTermRecurrence<Ball>; 2] {
         let most = [7, 700][random.usize(..2)];
         let mut power = || ratio(random.i32(-6..most), 7);
         let (alpha, beta) = (power(), power());
-        let raised = |k: usize| Ball::rational(&(&alpha + whole(k)), bits);
-        let laguerre = Recurrence {
+        let raised = |k: usize| Ball::rational(&(&alpha + to_rational(k)), bits);
+        let laguerre = ThreeTermRecurrence {
             centres: (0..points).map(|k| raised(2 * k + 1)).collect(),
             ratios: (1..points).map(|k| raised(k) * k).collect(),
         };
-        [Recurrence::jacobi(&alpha, &beta, points, &Ball::integer(1, bits)), laguerre]
+        [ThreeTermRecurrence::jacobi(&alpha, &beta, points, &Ball::integer(1, bits)), laguerre]
     }
 
     fn holds(outer: &Ball, inner: &Ball) -> bool {
-        (inner - outer.clone().midpoint()).upper() <= outer.radius()
+        (inner - outer.clone().midpoint()).abs_upper() <= outer.radius()
     }
 
     /// Few bits and a trial that is off its mark make each term of the bound count.
@@ -212,7 +216,7 @@ mod tests {
                     Jacobi::new(&matrix.map(|entry| entry.with_bits(rough)), bits).unwrap();
                 let rows = Rows::new(&tight.jacobi.matrix, tight.jacobi.norm).unwrap();
                 for (&seat, truth) in tight.seats.iter().zip(&tight.found) {
-                    let off = Ball::integer(1, bits).shifted(-random.i64(12..90));
+                    let off = Ball::integer(1, bits).mul_pow2(-random.i64(12..90));
                     let t = (truth.node.with_bits(bits) + off).midpoint();
                     let trials = [
                         (&jacobi, Ladder::new(&jacobi, &tight.seats).trial(seat.guess)),

@@ -3,7 +3,7 @@
 //! Only midpoints count here.
 
 use super::proof::{Jacobi, Seat, Trial};
-use crate::numbers::rational::{self, simplest_in};
+use crate::numbers::rational::{self, simplest_fraction_in};
 use crate::numbers::{Ball, Magnitude, Rational};
 use crate::work;
 
@@ -34,12 +34,12 @@ impl Ratio {
 
 fn short_fraction(ratio: &Ball) -> Option<Rational> {
     let bits = Some(ratio.bits()).filter(|&bits| bits >= WORTH_A_FRACTION)?;
-    let fraction =
-        simplest_in(&ratio.with_bits(160)).filter(|found| rational::bits(found) <= 64)?;
+    let fraction = simplest_fraction_in(&ratio.with_bits(160))
+        .filter(|found| rational::bit_length(found) <= 64)?;
     let distance = (Ball::rational(&fraction, bits + 64) / ratio.clone().midpoint()
         - Ball::integer(1, 64))
-    .upper();
-    (distance <= unit(bits).shifted(-1)).then_some(fraction)
+    .abs_upper();
+    (distance <= unit(bits).mul_pow2(-1)).then_some(fraction)
 }
 
 /// The matrix at one precision: its first centre, and each other with the ratio before it.
@@ -62,7 +62,8 @@ impl Ladder {
         let Jacobi { matrix, norm, .. } = jacobi;
         let closeness =
             seats.iter().map(|seat| seat.closeness).fold(Magnitude::ZERO, Magnitude::max);
-        let crowding = (*norm * closeness * Magnitude::count(seats.len())).exponent().max(0) as u32;
+        let crowding =
+            (*norm * closeness * Magnitude::from_count(seats.len())).exponent().max(0) as u32;
         let fractions: Vec<_> = matrix.ratios.iter().map(short_fraction).collect();
         let level = |bits: u32| {
             let cut = |entry: &Ball| entry.with_bits(bits).midpoint();
@@ -84,13 +85,13 @@ impl Ladder {
     pub fn trial(&self, guess: f64) -> Option<Trial> {
         let mut t = Ball::float(guess, 64);
         for (height, level) in self.levels.iter().enumerate() {
-            let enough = self.norm.shifted(-i64::from(level.bits + self.crowding) / 2);
+            let enough = self.norm.mul_pow2(-i64::from(level.bits + self.crowding) / 2);
             for _ in 0..MOST_STEPS {
                 work::check().ok()?;
                 t = t.with_bits(level.bits);
                 let step = level.step(&self.levels[height.saturating_sub(1)], &t);
                 t = (t - &step).midpoint();
-                if step.upper() <= enough {
+                if step.abs_upper() <= enough {
                     break;
                 }
             }

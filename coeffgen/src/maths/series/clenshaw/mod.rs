@@ -12,28 +12,28 @@ mod mapping;
 mod plain;
 mod polynomial;
 
-use cell::{Cell, largest};
-use format::{Format, magnitude};
-pub(crate) use mapping::Mapping;
-use polynomial::Polynomial;
+use cell::{UnitSubinterval, maximise};
+use format::{RoundingModel, magnitude};
+pub(crate) use mapping::ClenshawMapping;
+use polynomial::ScaledChebyshevSum;
 
-use crate::numbers::{Ball, Float, Magnitude};
+use crate::numbers::{Ball, Magnitude, NativeFloat};
 
 /// The evaluator of one set of coefficients. Its bounds hold at every float in the interval, whichever
 /// of its products are fused with their sums, and are infinite if it might overflow there.
-pub(crate) struct Clenshaw {
-    mapping: Mapping,
-    format: Format,
-    stored: Polynomial,
-    slopes: Polynomial,
+pub(crate) struct ClenshawAnalysis {
+    mapping: ClenshawMapping,
+    format: RoundingModel,
+    stored: ScaledChebyshevSum,
+    slopes: ScaledChebyshevSum,
 }
 
-impl Clenshaw {
+impl ClenshawAnalysis {
     /// For coefficients that are numbers of `F`, with nothing to halve.
-    pub fn new<F: Float>(mapping: &Mapping, coefficients: &[f64]) -> Self {
+    pub fn new<F: NativeFloat>(mapping: &ClenshawMapping, coefficients: &[f64]) -> Self {
         let balls: Vec<Ball> = coefficients.iter().map(|&c| Ball::float(c, 64)).collect();
-        let stored = Polynomial::new(&balls);
-        let format = Format::new::<F>(stored.exponent);
+        let stored = ScaledChebyshevSum::new(&balls);
+        let format = RoundingModel::new::<F>(stored.exponent);
         Self { mapping: *mapping, format, slopes: stored.slopes(), stored }
     }
 
@@ -54,14 +54,14 @@ impl Clenshaw {
             let (error, least) = self.in_cell(cell, self.mapping.error_in(cell));
             ratio((error, least)).min(magnitude(error, self.stored.exponent) * inverse)
         };
-        self.outside().map(ratio).fold(largest(3 * self.stored.len(), inside), Magnitude::max)
+        self.outside().map(ratio).fold(maximise(3 * self.stored.len(), inside), Magnitude::max)
     }
 
     /// As `in_cell`, for each float that is outside the interval.
     fn outside(&self) -> impl Iterator<Item = (f64, f64)> {
         self.mapping.outside.iter().zip([-1.0, 1.0]).filter_map(|(outside, t)| {
             let outside = outside.as_ref()?;
-            let (error, least) = self.in_cell(Cell::point(t), outside.shortfall);
+            let (error, least) = self.in_cell(UnitSubinterval::point(t), outside.shortfall);
             let beyond = self.stored.change_beyond(&self.slopes, t, outside.excess);
             Some((error + beyond, (least - beyond).max(0.0)))
         })
@@ -69,34 +69,34 @@ impl Clenshaw {
 
     /// The distance of the computed value from the sum plus another, which has these coefficients.
     pub(super) fn error_with(&self, residual: &[Ball]) -> Magnitude {
-        let (residual, doubt) = (Polynomial::new(residual), radii(residual));
+        let (residual, doubt) = (ScaledChebyshevSum::new(residual), radii(residual));
         let bound = |cell| {
             let (error, _) = self.in_cell(cell, self.mapping.error_in(cell));
             magnitude(error, self.stored.exponent) + residual.bound(cell)
         };
-        largest(3 * self.stored.len() + residual.len(), bound) + doubt
+        maximise(3 * self.stored.len() + residual.len(), bound) + doubt
     }
 
     /// The distance from the sum at one end, of the value at the float that is nearest to that end.
     pub(super) fn error_at_end(&self, end: usize) -> Magnitude {
-        let cell = Cell::point([-1.0, 1.0][end]);
+        let cell = UnitSubinterval::point([-1.0, 1.0][end]);
         let outside = self.mapping.outside[end].map(|outside| outside.shortfall);
         let (error, _) = self.in_cell(cell, outside.unwrap_or_else(|| self.mapping.error_in(cell)));
         magnitude(error, self.stored.exponent)
     }
 
     /// The error, and a lower bound on the sum, where the computed t is up to `distance` from the cell.
-    fn in_cell(&self, cell: Cell, distance: f64) -> (f64, f64) {
+    fn in_cell(&self, cell: UnitSubinterval, distance: f64) -> (f64, f64) {
         let cell = cell.widened(distance);
         let run = self.stored.run(cell, self.format);
-        (run.rounding + self.stored.change(&self.slopes, cell, distance), run.value.least)
+        (run.rounding + self.stored.change(&self.slopes, cell, distance), run.value.min)
     }
 }
 
 /// A bound on |Σ c_k T_k(t)| over [-1, 1], which sees the terms cancel.
 pub(super) fn largest_value(coefficients: &[Ball]) -> Magnitude {
-    let polynomial = Polynomial::new(coefficients);
-    largest(polynomial.len(), |cell| polynomial.bound(cell)) + radii(coefficients)
+    let polynomial = ScaledChebyshevSum::new(coefficients);
+    maximise(polynomial.len(), |cell| polynomial.bound(cell)) + radii(coefficients)
 }
 
 fn radii(balls: &[Ball]) -> Magnitude {

@@ -3,10 +3,10 @@
 //! It takes one pass, and is often tens of times too large. Released requests take their number of
 //! terms from it, so its value must not change.
 
-use super::mapping::{Mapping, fits};
-use crate::numbers::{Float, Magnitude};
+use super::mapping::{ClenshawMapping, fits};
+use crate::numbers::{Magnitude, NativeFloat};
 
-impl Mapping {
+impl ClenshawMapping {
     /// A bound on the distance between the computed value and Σ c_k T_k(t) with the true c_k and t,
     /// given bounds on the |c_k|. Infinite if the evaluator might overflow.
     ///
@@ -15,23 +15,25 @@ impl Mapping {
     /// And b_k = Σ_(j>=k) d_j U_(j-k)(t) with |U_i| <= i + 1, which bounds each operand and so each
     /// rounding. A fused multiply-add only leaves one rounding out. Last, |T_k'| <= k² prices the
     /// error in t.
-    pub fn plain_error<F: Float>(&self, sizes: &[Magnitude]) -> Magnitude {
+    pub fn a_priori_error<F: NativeFloat>(&self, sizes: &[Magnitude]) -> Magnitude {
         let (mut error, mut slope) = (Magnitude::ZERO, Magnitude::ZERO);
         // Bounds on Σ_(j>k) |d_j|, on |b_(k+1)| and on |b_(k+2)|.
         let (mut later, mut b1, mut b2) = (Magnitude::ZERO, Magnitude::ZERO, Magnitude::ZERO);
         for (k, &size) in sizes.iter().enumerate().rev() {
-            let stored = F::rounding_error(size);
+            let stored = F::max_rounding_error(size);
             let (product, inherited) =
-                if k > 0 { (b1.shifted(1), b1) } else { (b1, Magnitude::ZERO) };
-            let operands = F::rounding_error(size + stored + b2) + F::rounding_error(product);
-            let change =
-                stored + operands + F::rounding_error(inherited + later + size + stored + operands);
+                if k > 0 { (b1.mul_pow2(1), b1) } else { (b1, Magnitude::ZERO) };
+            let operands =
+                F::max_rounding_error(size + stored + b2) + F::max_rounding_error(product);
+            let change = stored
+                + operands
+                + F::max_rounding_error(inherited + later + size + stored + operands);
             error = error + change;
-            slope = slope + Magnitude::count(k) * Magnitude::count(k) * size;
+            slope = slope + Magnitude::from_count(k) * Magnitude::from_count(k) * size;
             later = later + size + change;
             (b1, b2) = (b1 + later, b1);
         }
         // Every operand above is below twice the last bound.
-        if fits::<F>(b1.shifted(1)) { error + self.error * slope } else { Magnitude::INFINITE }
+        if fits::<F>(b1.mul_pow2(1)) { error + self.error * slope } else { Magnitude::INFINITE }
     }
 }

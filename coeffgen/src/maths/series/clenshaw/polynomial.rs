@@ -1,21 +1,21 @@
 //! Clenshaw's recurrence, enclosed over a cell.
 
-use super::cell::{Cell, SLACK};
-use super::format::{Format, Size, TINY, magnitude};
-use crate::numbers::float::{power_of_two, scale};
+use super::cell::{SLACK, UnitSubinterval};
+use super::format::{AbsRange, RoundingModel, TINY, magnitude};
+use crate::numbers::float::{ldexp, power_of_two};
 use crate::numbers::{Ball, Magnitude};
 use crate::work;
 
 /// Σ c_k T_k(t), with the coefficients in units of 2^exponent, so that the largest is about 1.
-pub(super) struct Polynomial {
+pub(super) struct ScaledChebyshevSum {
     coefficients: Vec<f64>,
     pub exponent: i64,
 }
 
 /// What the recurrence does for every t in a cell, in the polynomial's units.
-pub(super) struct Run {
+pub(super) struct RecurrenceBounds {
     /// Of the polynomial's true value.
-    pub value: Size,
+    pub value: AbsRange,
     /// The most that the computed value is off. Infinite if a step might overflow.
     pub rounding: f64,
     /// A bound on |b_1|.
@@ -24,14 +24,14 @@ pub(super) struct Run {
 
 /// Bounds b_k = Σ_(j>=k) g_j U_(j-k)(t), as the |g_j| come in from the last.
 #[derive(Clone, Copy, Default)]
-struct Response {
+struct ResponseBound {
     /// Σ |g_j|
     sum: f64,
     /// Σ (j - k + 1) |g_j|
     ramp: f64,
 }
 
-impl Response {
+impl ResponseBound {
     fn after(self, input: f64) -> Self {
         let sum = self.sum + input;
         Self { sum, ramp: self.ramp + sum }
@@ -45,18 +45,19 @@ impl Response {
 
 /// One b_k: its value in the reference run, how far any other run is from that, and its size.
 #[derive(Clone, Copy, Default)]
-struct Step {
+struct StepEnclosure {
     reference: f64,
     distance: f64,
-    size: Size,
+    size: AbsRange,
 }
 
-impl Polynomial {
+impl ScaledChebyshevSum {
     /// Of the balls' midpoints. One that has at most 53 bits, and is not tiny, is held exactly.
     pub fn new(coefficients: &[Ball]) -> Self {
-        let largest = coefficients.iter().map(Ball::size).fold(Magnitude::ZERO, Magnitude::max);
+        let largest =
+            coefficients.iter().map(Ball::abs_midpoint).fold(Magnitude::ZERO, Magnitude::max);
         let exponent = if largest.is_zero() { 0 } else { largest.exponent() };
-        let scaled = |c: &Ball| c.clone().shifted(-exponent).to_f64();
+        let scaled = |c: &Ball| c.clone().mul_pow2(-exponent).to_f64();
         Self { coefficients: coefficients.iter().map(scaled).collect(), exponent }
     }
 
@@ -65,8 +66,8 @@ impl Polynomial {
     }
 
     /// A bound on the absolute value over the cell.
-    pub fn bound(&self, cell: Cell) -> Magnitude {
-        magnitude(self.run(cell, Format::EXACT).value.most, self.exponent)
+    pub fn bound(&self, cell: UnitSubinterval) -> Magnitude {
+        magnitude(self.run(cell, RoundingModel::EXACT).value.max, self.exponent)
     }
 
     /// The polynomial whose b_1 is the derivative of this one, as T_k' = k U_(k-1).
@@ -76,18 +77,18 @@ impl Polynomial {
     }
 
     /// How much the value can differ between two points of the cell that are `distance` apart.
-    pub fn change(&self, slopes: &Self, cell: Cell, distance: f64) -> f64 {
+    pub fn change(&self, slopes: &Self, cell: UnitSubinterval, distance: f64) -> f64 {
         if distance == 0.0 {
             return 0.0;
         }
         // Beside a singular end the slope is far too steep to last, and no T_k moves by more than 2.
-        let gain = cell.gain();
+        let gain = cell.second_kind_bound();
         let term = |(k, c): (u32, &f64)| {
             let k = f64::from(k);
             (c.abs() + TINY) * (distance * k * k.min(gain)).min(2.0)
         };
         let by_terms: f64 = (0..).zip(&self.coefficients).map(term).sum();
-        by_terms.min(distance * slopes.run(cell, Format::EXACT).b1 + TINY)
+        by_terms.min(distance * slopes.run(cell, RoundingModel::EXACT).b1 + TINY)
     }
 
     /// How much the value can change within `excess` beyond an end.
@@ -96,10 +97,13 @@ impl Polynomial {
     pub fn change_beyond(&self, slopes: &Self, end: f64, excess: f64) -> f64 {
         let curvature = |(k, c): (u32, &f64)| {
             let z = f64::from(k) * f64::from(k) * excess;
-            (c.abs() + TINY) * z * z * scale(4.0, 2 * (2.0 * z).sqrt().min(1e4) as i64)
+            (c.abs() + TINY) * z * z * ldexp(4.0, 2 * (2.0 * z).sqrt().min(1e4) as i64)
         };
         let curvature: f64 = (0..).zip(&self.coefficients).map(curvature).sum();
-        (excess * slopes.run(Cell::point(end), Format::EXACT).b1 + curvature + TINY) * SLACK
+        (excess * slopes.run(UnitSubinterval::point(end), RoundingModel::EXACT).b1
+            + curvature
+            + TINY)
+            * SLACK
     }
 
     /// The roundings in step k change the result exactly as if c_k had been changed by their sum.
@@ -108,12 +112,12 @@ impl Polynomial {
     /// Those are bounded in two ways. Each b_k is the response to the changed coefficients. And its
     /// difference from a reference run, made here at the cell's centre t0, obeys the recurrence with
     /// the input 2 (t - t0) b_(k+1) of the reference, plus the roundings of both runs.
-    pub fn run(&self, cell: Cell, format: Format) -> Run {
-        work::spend(20 * self.len() as u64);
-        let (gain, centre, radius) = (cell.gain(), cell.centre(), cell.radius());
-        let (nearest, farthest) = (cell.nearest(), cell.farthest());
-        let (mut whole, mut difference) = (Response::default(), Response::default());
-        let (mut b1, mut b2) = (Step::default(), Step::default());
+    pub fn run(&self, cell: UnitSubinterval, format: RoundingModel) -> RecurrenceBounds {
+        work::charge(20 * self.len() as u64);
+        let (gain, centre, radius) = (cell.second_kind_bound(), cell.centre(), cell.radius());
+        let (nearest, farthest) = (cell.min_abs(), cell.max_abs());
+        let (mut whole, mut difference) = (ResponseBound::default(), ResponseBound::default());
+        let (mut b1, mut b2) = (StepEnclosure::default(), StepEnclosure::default());
         let (mut rounding, mut drifts, mut largest) = (0.0, 0.0, 0.0f64);
         for (k, &c) in self.coefficients.iter().enumerate().rev() {
             // The last step has t for 2t, and its inputs act through T and not U.
@@ -122,35 +126,39 @@ impl Polynomial {
             // This also covers a coefficient that is off by a rounding or by underflow.
             let operands = c.abs() + b2.reference.abs() + 2.0 * b1.reference.abs();
             let drift = factor * radius * b1.reference.abs() + operands * power_of_two(-50) + TINY;
-            let own = Size::exactly(c);
+            let own = AbsRange::exactly(c);
 
-            let left = Size::around(c - b2.reference, b2.distance, c.abs() + b2.size.most);
-            let left_error = format.sum_error(own, b2.size, left.most);
-            let product = Size {
-                least: factor * nearest * b1.size.least,
-                most: factor * farthest * b1.size.most,
+            let left = AbsRange::around(c - b2.reference, b2.distance, c.abs() + b2.size.max);
+            let left_error = format.sum_error(own, b2.size, left.max);
+            let product = AbsRange {
+                min: factor * nearest * b1.size.min,
+                max: factor * farthest * b1.size.max,
             };
-            let early = left_error + format.product_error(product.most);
+            let early = left_error + format.product_error(product.max);
             let after = |error: f64| {
                 let distance = difference.after(drift + error).bound(gain);
                 let cap = whole.after(c.abs() + TINY + error).bound(gain);
-                Step { reference, distance, size: Size::around(reference, distance, cap) }
+                StepEnclosure {
+                    reference,
+                    distance,
+                    size: AbsRange::around(reference, distance, cap),
+                }
             };
-            let rounded = |size: Size| Size { most: size.most + early, ..size };
+            let rounded = |size: AbsRange| AbsRange { max: size.max + early, ..size };
             let error =
-                early + format.sum_error(rounded(left), rounded(product), after(early).size.most);
+                early + format.sum_error(rounded(left), rounded(product), after(early).size.max);
             let b0 = after(error);
 
             (whole, difference) =
                 (whole.after(c.abs() + TINY + error), difference.after(drift + error));
             (rounding, drifts) = (rounding + error, drifts + drift);
-            largest = largest.max(left.most).max(product.most).max(b0.size.most);
+            largest = largest.max(left.max).max(product.max).max(b0.size.max);
             (b1, b2) = (b0, b1);
         }
-        Run {
-            value: Size::around(b1.reference, drifts, whole.sum),
+        RecurrenceBounds {
+            value: AbsRange::around(b1.reference, drifts, whole.sum),
             rounding: if largest < format.overflow { rounding + TINY } else { f64::INFINITY },
-            b1: b2.size.most,
+            b1: b2.size.max,
         }
     }
 }
