@@ -57,7 +57,10 @@ pub(super) fn run(matches: &ArgMatches) -> Result<CommandOutcome> {
         Ok(None | Some(Format::Text)) => false,
         Ok(Some(Format::Json)) => true,
         _ => {
-            return Err(Error::for_key(FORMAT, "bound writes `text` or `json`; choose one of them"));
+            return Err(Error::for_key(
+                FORMAT,
+                "bound writes `text` or `json`; choose one of them",
+            ));
         }
     };
     let answer = work::metered(limits::PROGRAM_BUDGET.allowance, || {

@@ -3,6 +3,7 @@
 //! `syntax` reads a formula, and knows nothing of its value.
 
 mod decay;
+mod end_floats;
 mod endpoints;
 mod expression;
 pub(crate) mod functions;
@@ -17,6 +18,7 @@ pub(crate) mod syntax;
 use std::ops::Range;
 
 pub(crate) use decay::{DecayingWeight, DecayingWeightError};
+pub(crate) use end_floats::{EndFloat, EndFloatError, EndFloatStatus, end_floats, round_endpoint};
 pub(crate) use endpoints::{Endpoint, Endpoints};
 pub(crate) use expression::{Arithmetic, Expression, Symmetry};
 pub(crate) use real::Real;
