@@ -1,5 +1,6 @@
 //! The mathematics. It takes checked arguments, gives numbers, and knows no output format.
 
+mod analysis_error;
 pub(crate) mod basis;
 pub(crate) mod chebyshev;
 pub(crate) mod companion;
@@ -22,5 +23,6 @@ mod values;
 pub(crate) mod verify;
 mod walk;
 
+pub(crate) use analysis_error::{AnalysisError, format_location};
 pub(crate) use rounding::{RoundedValue, Rounding, round, round_assuming_ties};
 pub use values::Values;

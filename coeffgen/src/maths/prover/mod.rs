@@ -17,13 +17,11 @@ mod subinterval;
 #[cfg(test)]
 mod tests;
 
-use std::fmt;
-
 use search::MaximumSearch;
 
+pub(crate) use super::{AnalysisError, format_location};
 use crate::formula::{Expression, Symbolic};
-use crate::numbers::{Ball, EvaluationError, Magnitude};
-use crate::work::WorkLimitError;
+use crate::numbers::{Ball, Magnitude};
 
 /// When to stop.
 #[derive(Clone, Copy)]
@@ -47,45 +45,6 @@ pub(crate) struct ProvenMaximum {
     pub upper: Magnitude,
     /// Where `lower` is reached or approached.
     pub location: Ball,
-}
-
-/// Why there is no bound.
-#[derive(Clone, Debug)]
-pub(crate) enum AnalysisError {
-    At { place: Ball, failure: EvaluationError },
-    Exhausted,
-}
-
-impl From<WorkLimitError> for AnalysisError {
-    fn from(_: WorkLimitError) -> Self {
-        Self::Exhausted
-    }
-}
-
-/// What follows the name of the expression in a sentence.
-impl fmt::Display for AnalysisError {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self::At { place, failure } = self else {
-            return formatter.write_str("takes too much work to bound");
-        };
-        let x = format_location(place);
-        match failure {
-            EvaluationError::Pole => write!(formatter, "has a pole at x = {x}"),
-            EvaluationError::OutsideDomain => write!(formatter, "is not defined at x = {x}"),
-            EvaluationError::TooLarge => write!(formatter, "is too large to compute at x = {x}"),
-            EvaluationError::NotAnalytic => write!(formatter, "has no limit at x = {x}"),
-            EvaluationError::Undecided => {
-                write!(formatter, "seems to have a pole or a gap near x = {x}")
-            }
-        }
-    }
-}
-
-/// A place, to ten digits at most.
-pub(crate) fn format_location(place: &Ball) -> String {
-    let x = if place.sign().is_some() { place.to_f64() } else { 0.0 };
-    let x = format!("{x:.9e}").parse().unwrap_or(x);
-    if x == 0.0 || (1e-4..1e10).contains(&x.abs()) { format!("{x}") } else { format!("{x:e}") }
 }
 
 pub(crate) fn error_expression(

@@ -39,10 +39,10 @@ impl<'a> MaximumSearch<'a> {
         end: &Symbolic,
         goal: ProofGoal,
     ) -> Result<ProvenMaximum, AnalysisError> {
-        let at = start.ball(64).map_err(at_place(&Ball::integer(0, 64)))?;
+        let at = start.ball(64).map_err(AnalysisError::at(&Ball::integer(0, 64)))?;
         let [start, end] =
             [start, end].map(|x| SubintervalEnd { x: x.clone(), is_singular: false });
-        let span = ExactSubinterval::new(start, end).map_err(at_place(&at))?;
+        let span = ExactSubinterval::new(start, end).map_err(AnalysisError::at(&at))?;
         let (lower, floor, parts) = (Magnitude::ZERO, Magnitude::ZERO, BinaryHeap::new());
         let narrowest = span.width.abs_midpoint().mul_pow2(-MOST_HALVINGS);
         let mut search = Self { e, goal, order: 0, lower, at, floor, narrowest, parts };
@@ -56,6 +56,9 @@ impl<'a> MaximumSearch<'a> {
         search.improve_all()?;
         let upper = search.parts.peek().map_or(Magnitude::ZERO, |worst| worst.upper);
         let upper = if is_zero { Magnitude::ZERO } else { upper };
+        if search.lower > upper {
+            return Err(AnalysisError::InconsistentBounds);
+        }
         Ok(ProvenMaximum { lower: search.lower, upper, location: search.at })
     }
 
@@ -67,7 +70,7 @@ impl<'a> MaximumSearch<'a> {
         for bits in [128, 384, 1152] {
             let mut values = Vec::new();
             for x in [start, end, &inside] {
-                let x = x.ball(bits + span.narrowness).map_err(at_place(&self.at))?;
+                let x = x.ball(bits + span.narrowness).map_err(AnalysisError::at(&self.at))?;
                 values.extend(self.sample(&x)?);
             }
             let noise = values.iter().map(Ball::radius).fold(Magnitude::ZERO, Magnitude::max);
@@ -97,7 +100,7 @@ impl<'a> MaximumSearch<'a> {
                 if !worst.upper.is_finite() {
                     let singular = worst.span.ends.iter().find(|end| end.is_singular);
                     let place = singular.unwrap_or(&worst.span.ends[0]).x.ball(64);
-                    return Err(at_place(&place.unwrap_or(self.at.clone()))(
+                    return Err(AnalysisError::at(&place.unwrap_or(self.at.clone()))(
                         EvaluationError::Undecided,
                     ));
                 }
@@ -134,7 +137,7 @@ impl<'a> MaximumSearch<'a> {
                 Ok(Some(model.range()))
             }
             Err(failure @ (EvaluationError::OutsideDomain | EvaluationError::TooLarge)) => {
-                Err(at_place(x)(failure))
+                Err(AnalysisError::at(x)(failure))
             }
             Err(_) => Ok(None),
         }
@@ -143,7 +146,7 @@ impl<'a> MaximumSearch<'a> {
     /// Bounds |e| over the span, and keeps that as a part.
     fn add(&mut self, span: ExactSubinterval, effort: BoundingEffort) -> Result<(), AnalysisError> {
         let bits = effort.bits + span.narrowness;
-        let x = span.ball(bits).map_err(at_place(&self.at))?;
+        let x = span.ball(bits).map_err(AnalysisError::at(&self.at))?;
         let middle = x.clone().midpoint();
         let mut part = BoundedSubinterval {
             span,
@@ -174,7 +177,7 @@ impl<'a> MaximumSearch<'a> {
                     .iter()
                     .find(|end| end.is_singular && failure == EvaluationError::Pole);
                 let place = pole.and_then(|end| end.x.ball(64).ok()).unwrap_or(middle);
-                return Err(at_place(&place)(failure));
+                return Err(AnalysisError::at(&place)(failure));
             }
         }
         if !part.has_model && part.span.surrounds(&middle) {
@@ -274,7 +277,7 @@ impl<'a> MaximumSearch<'a> {
         at: SubintervalEnd,
         effort: BoundingEffort,
     ) -> Result<(), AnalysisError> {
-        let pieces = span.cut(at).map_err(at_place(&self.at))?;
+        let pieces = span.cut(at).map_err(AnalysisError::at(&self.at))?;
         pieces.into_iter().try_for_each(|piece| self.add(piece, effort))
     }
 
@@ -317,7 +320,8 @@ impl<'a> MaximumSearch<'a> {
         };
         if parts.into_iter().any(may_jump) {
             self.add(
-                ExactSubinterval::new(mark.clone(), mark.clone()).map_err(at_place(&self.at))?,
+                ExactSubinterval::new(mark.clone(), mark.clone())
+                    .map_err(AnalysisError::at(&self.at))?,
                 effort,
             )?;
         }
@@ -331,8 +335,4 @@ impl<'a> MaximumSearch<'a> {
         }
         Ok(true)
     }
-}
-
-fn at_place(place: &Ball) -> impl Fn(EvaluationError) -> AnalysisError {
-    move |failure| AnalysisError::At { place: place.clone(), failure }
 }
