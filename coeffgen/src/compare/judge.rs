@@ -199,8 +199,7 @@ impl Judge<'_> {
     /// The relative error of the floats next to the nearest one, at most.
     fn last_bit(&self) -> f64 {
         1.5 * match self.truth.number().rounding() {
-            Some(Rounding::F64 | Rounding::F64x2) => f64::EPSILON,
-            Some(Rounding::F32 | Rounding::F32x2) => f32::EPSILON.into(),
+            Some(Rounding::Float(format) | Rounding::FloatPair(format)) => format.epsilon(),
             _ => -1.0,
         }
     }

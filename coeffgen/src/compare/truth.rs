@@ -7,7 +7,7 @@ use crate::axis::positions;
 use crate::error::Result;
 use crate::exact::{ClosedFormEvaluator, Exact};
 use crate::maths::{Rounding, Values};
-use crate::numbers::{FixedFormat, Rational, to_rational};
+use crate::numbers::{FixedFormat, FloatFormat, Rational, to_rational};
 use crate::request::{EntryType, Request, Type, key};
 use crate::table::{ColumnRole, Table};
 use crate::{kinds, limits};
@@ -205,11 +205,7 @@ impl Truth {
         let half = usize::from(column.part == Part::Low);
         match &self.table.columns[column.origin].values {
             _ if column.part == Part::Constants => Some(self.table.constants[entry].1),
-            Values::F64(all) => Some(all[entry]),
-            Values::F32(all) => Some(all[entry].into()),
-            Values::F64x2(all) => Some(all[entry][half]),
-            Values::F32x2(all) => Some(all[entry][half].into()),
-            _ => None,
+            values => values.float_parts(entry).map(|parts| parts[half]),
         }
     }
 
@@ -289,7 +285,7 @@ impl Truth {
     pub fn reads_as_entry(&self, column: &Column, entry: usize, value: &Real) -> bool {
         let Some(stored) = self.stored(column, entry) else { return false };
         let read = match self.number().rounding() {
-            Some(Rounding::F32 | Rounding::F32x2) => {
+            Some(Rounding::F32 | Rounding::FloatPair(FloatFormat::F32)) => {
                 return Some(value.nearest::<f32>()) == self.float(column, entry);
             }
             _ if self.float(column, entry).is_some() => {

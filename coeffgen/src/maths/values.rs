@@ -69,11 +69,11 @@ impl Values {
     /// With no entries yet.
     pub(crate) fn new(rounding: Rounding) -> Self {
         match rounding {
-            Rounding::F64 => Self::F64(Vec::new()),
-            Rounding::F32 => Self::F32(Vec::new()),
+            Rounding::Float(format) if format.fits_in_f32() => Self::F32(Vec::new()),
+            Rounding::Float(_) => Self::F64(Vec::new()),
             Rounding::Decimal { .. } => Self::Decimal(Vec::new()),
-            Rounding::F64x2 => Self::F64x2(Vec::new()),
-            Rounding::F32x2 => Self::F32x2(Vec::new()),
+            Rounding::FloatPair(format) if format.fits_in_f32() => Self::F32x2(Vec::new()),
+            Rounding::FloatPair(_) => Self::F64x2(Vec::new()),
             Rounding::Fixed(fixed) => match (fixed.is_signed, fixed.width) {
                 (true, 8) => Self::I8(Vec::new()),
                 (true, 16) => Self::I16(Vec::new()),
@@ -95,6 +95,28 @@ impl Values {
         values
     }
 
+    /// Returns a column of entries that are already rounded as `rounding` says.
+    pub(crate) fn from_rounded(
+        rounding: Rounding,
+        entries: impl IntoIterator<Item = RoundedValue>,
+    ) -> Self {
+        let mut values = Self::new(rounding);
+        entries.into_iter().for_each(|entry| values.push(entry));
+        values
+    }
+
+    /// Returns an entry of a column of floats or pairs as its high and low parts. The low part of a
+    /// single float is zero.
+    pub(crate) fn float_parts(&self, index: usize) -> Option<[f64; 2]> {
+        match self {
+            Self::F64(all) => Some([all[index], 0.0]),
+            Self::F32(all) => Some([all[index].into(), 0.0]),
+            Self::F64x2(all) => Some(all[index]),
+            Self::F32x2(all) => Some(all[index].map(f64::from)),
+            _ => None,
+        }
+    }
+
     pub(crate) fn from_rationals(rounding: Rounding, all: &[Rational]) -> Result<Self, EntryError> {
         let (mut values, mut grid) = (Self::new(rounding), rounding.grid());
         for (index, value) in all.iter().enumerate() {
@@ -108,11 +130,13 @@ impl Values {
     #[inline]
     pub(crate) fn push(&mut self, entry: RoundedValue) {
         match (self, entry) {
-            (Self::F64(all), RoundedValue::F64(value)) => all.push(value),
-            (Self::F32(all), RoundedValue::F32(value)) => all.push(value),
+            (Self::F64(all), RoundedValue::Float(value)) => all.push(value),
+            (Self::F32(all), RoundedValue::Float(value)) => all.push(value as f32),
             (Self::Decimal(all), RoundedValue::Decimal(value)) => all.push(value),
-            (Self::F64x2(all), RoundedValue::F64x2(value)) => all.push(value),
-            (Self::F32x2(all), RoundedValue::F32x2(value)) => all.push(value),
+            (Self::F64x2(all), RoundedValue::FloatPair(value)) => all.push(value),
+            (Self::F32x2(all), RoundedValue::FloatPair(pair)) => {
+                all.push(pair.map(|half| half as f32))
+            }
             (Self::I128(all), RoundedValue::Integer(value)) => all.push(value),
             (values, RoundedValue::Integer(value)) => among!(
                 [I8 I16 I32 I64 U8 U16 U32 U64],

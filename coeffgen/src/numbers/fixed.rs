@@ -34,6 +34,15 @@ enum Notation {
 const WIDTHS: [u32; 4] = [8, 16, 32, 64];
 
 impl FixedFormat {
+    /// Returns the format with these bits, which does not saturate.
+    pub const fn new(width: u32, fraction_bits: u32, is_signed: bool) -> Self {
+        let notation = match fraction_bits {
+            0 => Notation::Integer,
+            _ => Notation::Pointed { integer_bits: width.saturating_sub(fraction_bits) },
+        };
+        Self { width, is_signed, fraction_bits, saturates: false, notation }
+    }
+
     /// A name in lower case: `q15`, `q4.12`, `uq8.8`, `i16` or `u8`.
     pub fn from_name(name: &str) -> Option<Self> {
         let (letters, digits) = name.split_at(name.find(|c: char| c.is_ascii_digit())?);

@@ -1,201 +1,138 @@
-//! Rounding to `f64` and `f32`.
+//! The machine's own floats, and exact scaling by powers of two.
+//!
+//! [`NativeFloat`] ties `f64` and `f32` to their [`FloatFormat`], for fast paths that are compiled
+//! once for each type. The free functions take an `f64` apart, or scale a float or a big integer by a
+//! power of two, with the rounding that each one states.
 
 use std::marker::PhantomData;
 
 use num_bigint::BigInt;
 use num_integer::Integer;
-use num_traits::{Signed, ToPrimitive, Zero};
 
 use super::precision::{RoundError, RoundingGrid};
-use super::{Ball, Magnitude, Rational};
+use super::{Ball, FloatFormat, Magnitude, Rational};
 
-/// An IEEE 754 binary format that `f64` contains.
+/// A float type of the Rust language: `f64` or `f32`.
 pub(crate) trait NativeFloat: Copy + Default + PartialEq + Send + Into<f64> {
-    const NAME: &str;
-    /// Bits of the significand.
-    const PRECISION: i64;
-    /// The least subnormal is 2 to this power.
-    const LEAST_EXPONENT: i64;
+    const FORMAT: FloatFormat;
+    /// The bits of the significand.
+    const PRECISION: i64 = Self::FORMAT.precision();
+    /// The least subnormal number is 2 to this power.
+    const LEAST_EXPONENT: i64 = Self::FORMAT.min_subnormal_exponent();
     /// Finite numbers are below 2 to this power.
-    const OVERFLOW_EXPONENT: i64;
+    const OVERFLOW_EXPONENT: i64 = Self::FORMAT.overflow_exponent();
 
-    /// Rounds to nearest.
+    /// Rounds an `f64` to the nearest number of this type.
     fn from_f64(value: f64) -> Self;
 
-    /// The next number up from one that is finite and not negative.
-    fn successor(self) -> Self;
-
-    /// The most that rounding moves a number no larger than `bound`, short of overflow.
+    /// See [`FloatFormat::max_rounding_error`].
     fn max_rounding_error(bound: Magnitude) -> Magnitude {
-        if bound.is_zero() {
-            return bound;
-        }
-        // Up to 2^e, neighbours are at most 2^(e - PRECISION) apart.
-        let spacing = bound.next_power_of_two().mul_pow2(-Self::PRECISION);
-        spacing.max(Magnitude::power_of_two(Self::LEAST_EXPONENT)).mul_pow2(-1)
+        Self::FORMAT.max_rounding_error(bound)
     }
 }
 
 impl NativeFloat for f64 {
-    const NAME: &str = "f64";
-    const PRECISION: i64 = 53;
-    const LEAST_EXPONENT: i64 = -1074;
-    const OVERFLOW_EXPONENT: i64 = 1024;
+    const FORMAT: FloatFormat = FloatFormat::F64;
 
     fn from_f64(value: f64) -> Self {
         value
     }
-
-    fn successor(self) -> Self {
-        next_up(self)
-    }
 }
 
 impl NativeFloat for f32 {
-    const NAME: &str = "f32";
-    const PRECISION: i64 = 24;
-    const LEAST_EXPONENT: i64 = -149;
-    const OVERFLOW_EXPONENT: i64 = 128;
+    const FORMAT: FloatFormat = FloatFormat::F32;
 
     fn from_f64(value: f64) -> Self {
         value as f32
     }
-
-    fn successor(self) -> Self {
-        f32::from_bits(self.to_bits() + 1)
-    }
 }
 
+/// The bits of an `f64` below its exponent field.
+const FRACTION_BITS: u32 = 52;
+/// What the exponent field of an `f64` holds for the number 1.
+const EXPONENT_BIAS: i64 = 1023;
+
+/// Returns the next larger `f64` after a finite one that is not negative. Unlike `f64::next_up`, it
+/// has no branches.
 #[inline(always)]
 pub(crate) fn next_up(non_negative: f64) -> f64 {
     f64::from_bits(non_negative.to_bits() + 1)
 }
 
-/// For an exponent from -1022 to 1023.
+/// Returns 2^`exponent`, for an exponent from -1022 to 1023.
 #[inline(always)]
 pub(crate) const fn power_of_two(exponent: i64) -> f64 {
-    f64::from_bits(((exponent + 1023) as u64) << 52)
+    f64::from_bits(((exponent + EXPONENT_BIAS) as u64) << FRACTION_BITS)
 }
 
-/// The floor of log2 |value| for a normal number, and -1023 below them.
+/// Returns the floor of log2 |value| for a normal number, -1023 for zero and subnormal numbers, and
+/// 1024 for infinities and NaN.
 #[inline(always)]
 pub(crate) fn exponent_of(value: f64) -> i64 {
-    (value.to_bits() >> 52 & 0x7ff) as i64 - 1023
+    (value.to_bits() >> FRACTION_BITS & 0x7ff) as i64 - EXPONENT_BIAS
 }
 
-/// `value * 2^exponent`, rounded once.
+/// Returns `value * 2^exponent`, rounded once, for any exponent.
 #[inline]
 pub(crate) fn ldexp(mut value: f64, exponent: i64) -> f64 {
-    let mut rest = exponent.clamp(-3000, 3000);
-    // A step down can round only to a subnormal, and the last step takes that to zero anyway.
-    while !(-1022..=1022).contains(&rest) {
-        let step = (rest - 1022 * rest.signum()).clamp(-1022, 1022);
+    // The floats span fewer than 3000 binades, so a larger exponent gives the same result.
+    let mut remaining = exponent.clamp(-3000, 3000);
+    // The last factor is 2^±1022. An earlier step down rounds only if its result is subnormal, and
+    // the last factor then takes that to zero, which is also the correctly rounded result.
+    while !(-1022..=1022).contains(&remaining) {
+        let step = (remaining - 1022 * remaining.signum()).clamp(-1022, 1022);
         value *= power_of_two(step);
-        rest -= step;
+        remaining -= step;
     }
-    value * power_of_two(rest)
+    value * power_of_two(remaining)
 }
 
-/// The floor of `value * 2^shift`.
+/// Returns the floor of `value * 2^shift`.
 pub(crate) fn floor_mul_pow2(value: &BigInt, shift: i64) -> BigInt {
     if shift >= 0 { value << shift } else { value >> -shift }
 }
 
-/// The integer nearest to `|value| * 2^shift`, ties to even.
+/// Returns the integer nearest to `|value| * 2^shift`, with ties to even.
 pub(crate) fn round_abs_to_integer(value: &BigInt, shift: i64) -> BigInt {
-    let magnitude = value.magnitude();
+    let abs = value.magnitude();
     if shift >= 0 {
-        return (magnitude << shift).into();
+        return (abs << shift).into();
     }
-    let dropped = shift.unsigned_abs();
-    let floor = magnitude >> dropped;
-    let is_tie = magnitude.trailing_zeros() == Some(dropped - 1);
-    let rounds_up = magnitude.bit(dropped - 1) && (!is_tie || floor.is_odd());
+    let dropped_bits = shift.unsigned_abs();
+    let floor = abs >> dropped_bits;
+    let is_tie = abs.trailing_zeros() == Some(dropped_bits - 1);
+    let rounds_up = abs.bit(dropped_bits - 1) && (!is_tie || floor.is_odd());
     (floor + u32::from(rounds_up)).into()
 }
 
-/// The `F` nearest to `mantissa * 2^exponent`. What underflows is +0, whatever its sign.
+/// Returns [`FloatFormat::nearest_to_dyadic`] as a native float.
 pub(crate) fn nearest_float<F: NativeFloat>(mantissa: &BigInt, exponent: i64) -> F {
-    let unit = (exponent + mantissa.bits() as i64 - F::PRECISION).max(F::LEAST_EXPONENT);
-    let units = round_abs_to_integer(mantissa, exponent - unit).to_i64().expect("at most 2^53");
-    F::from_f64(ldexp(if mantissa.is_negative() { -units } else { units } as f64, unit))
+    F::from_f64(F::FORMAT.nearest_to_dyadic(mantissa, exponent))
 }
 
-/// The `F` nearest to a fraction.
+/// Returns [`FloatFormat::nearest_to_ratio`] as a native float.
 pub(crate) fn nearest_float_to_ratio<F: NativeFloat>(value: &Rational) -> F {
-    // A quotient of 64 bits or more, with a last bit that says whether anything follows, is on
-    // the same side of every tie as the fraction.
-    let shift = (64 + value.denom().bits()).saturating_sub(value.numer().bits());
-    let (quotient, remainder) = (value.numer() << shift).div_rem(value.denom());
-    let sticky = if remainder.is_zero() { BigInt::zero() } else { value.numer().signum() };
-    nearest_float(&(quotient * 2 + sticky), -(shift as i64) - 1)
+    F::from_f64(F::FORMAT.nearest_to_ratio(value))
 }
 
-/// The finite numbers of `F`.
+/// Rounds as the format of `F` does, but gives values of the type `F` itself.
 #[derive(Clone, Default)]
 pub(crate) struct FloatGrid<F>(PhantomData<F>);
-
-fn finite<F: NativeFloat>(rounded: F, size: Magnitude) -> Result<F, RoundError> {
-    if rounded.into().is_finite() {
-        return Ok(rounded);
-    }
-    let holder = if size.exponent() < 1023 { "f64" } else { "decimal" };
-    Err(RoundError::TooLarge { for_type: F::NAME, holder })
-}
 
 impl<F: NativeFloat> RoundingGrid for FloatGrid<F> {
     type Value = F;
 
     fn bits(&self) -> u32 {
-        F::PRECISION as u32
+        F::FORMAT.bits()
     }
 
     fn round(&mut self, ball: &Ball) -> Option<Result<F, RoundError>> {
-        let (low, high, exponent) = ball.dyadic_endpoints()?;
-        let rounded = nearest_float::<F>(&low, exponent);
-        (rounded == nearest_float(&high, exponent)).then(|| finite(rounded, ball.abs_upper()))
+        let mut format = F::FORMAT;
+        Some(format.round(ball)?.map(F::from_f64))
     }
 
     fn round_exact(&mut self, value: &Rational) -> Result<F, RoundError> {
-        finite(nearest_float_to_ratio(value), Ball::rational(value, 64).abs_upper())
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::numbers::{ratio, to_rational};
-
-    #[test]
-    fn fractions_round_as_the_standard_parser_rounds_them() {
-        let mut random = fastrand::Rng::with_seed(2);
-        for _ in 0..3000 {
-            let (digits, exponent) = (random.i64(..), random.i32(-345..300));
-            let value = to_rational(digits) * to_rational(10).pow(exponent);
-            let text = format!("{digits}e{exponent}");
-            assert_eq!(
-                nearest_float_to_ratio::<f64>(&value),
-                text.parse::<f64>().unwrap(),
-                "{text}"
-            );
-            assert_eq!(
-                nearest_float_to_ratio::<f32>(&value),
-                text.parse::<f32>().unwrap(),
-                "{text}"
-            );
-        }
-    }
-
-    #[test]
-    fn ties_go_to_even_among_subnormals_too() {
-        let least =
-            |count: Rational| nearest_float_to_ratio::<f64>(&(count * to_rational(2).pow(-1074)));
-        assert_eq!(least(ratio(1, 2)).to_bits(), 0);
-        assert_eq!(least(ratio(-1, 2)).to_bits(), 0);
-        assert_eq!(least(ratio(501, 1000)).to_bits(), 1);
-        assert_eq!(least(ratio(3, 2)).to_bits(), 2);
-        assert_eq!(least(ratio(5, 2)).to_bits(), 2);
-        assert_eq!(nearest_float_to_ratio::<f32>(&to_rational((1 << 24) + 1)), 16_777_216.0);
-        assert_eq!(nearest_float_to_ratio::<f32>(&to_rational((1 << 24) + 3)), 16_777_220.0);
+        let mut format = F::FORMAT;
+        format.round_exact(value).map(F::from_f64)
     }
 }

@@ -64,9 +64,13 @@ impl Magnitude {
         Self::new(head as f64, dropped)
     }
 
-    /// Exactly the absolute value of a float that is zero or normal.
+    /// Returns exactly the absolute value of a float. An infinity or NaN gives [`Self::INFINITE`].
     pub fn from_f64(value: f64) -> Self {
-        Self::new(value, 0)
+        match value {
+            _ if value.is_subnormal() => Self::new(value * power_of_two(64), -64),
+            _ if value.is_finite() => Self::new(value, 0),
+            _ => Self::INFINITE,
+        }
     }
 
     /// A lower bound on `self - other`, or zero.

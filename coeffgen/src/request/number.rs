@@ -6,7 +6,7 @@ use super::{Key, SettingsReader, Spelled, key, spelled};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::maths::Rounding;
-use crate::numbers::FixedFormat;
+use crate::numbers::{FixedFormat, FloatFormat};
 use crate::text::quoted;
 
 spelled! {
@@ -69,14 +69,12 @@ impl EntryType {
     /// For fixed point, the type of its integers.
     pub fn r#type(self) -> Type {
         match self {
-            Self::Rounded(Rounding::F64) => Type::F64,
-            Self::Rounded(Rounding::F32) => Type::F32,
-            Self::Rounded(Rounding::Decimal { .. }) => Type::Decimal,
-            Self::Rounded(Rounding::F64x2) => Type::F64x2,
-            Self::Rounded(Rounding::F32x2) => Type::F32x2,
             Self::Rounded(Rounding::Fixed(FixedFormat { is_signed, width, .. })) => {
                 let name = format!("{}{width}", if is_signed { 'i' } else { 'u' });
                 Type::from_spelling(&name).expect("each width has its type")
+            }
+            Self::Rounded(rounding) => {
+                Type::from_spelling(&rounding.to_string()).expect("each format has its type")
             }
             Self::ClosedForm { r#type, .. } => r#type,
         }
@@ -90,7 +88,7 @@ impl EntryType {
     }
 
     pub fn is_pair(self) -> bool {
-        matches!(self, Self::Rounded(Rounding::F64x2 | Rounding::F32x2))
+        matches!(self, Self::Rounded(Rounding::FloatPair(_)))
     }
 
     /// Whether closed forms are to be in π and ζ.
@@ -127,16 +125,21 @@ impl fmt::Display for EntryType {
 /// With integer types as the nearest integer.
 fn named(name: &str) -> Option<EntryType> {
     Some(EntryType::Rounded(match Type::from_spelling(name) {
-        Some(Type::F64) => Rounding::F64,
-        Some(Type::F32) => Rounding::F32,
-        Some(Type::F64x2) => Rounding::F64x2,
-        Some(Type::F32x2) => Rounding::F32x2,
         Some(Type::Decimal) => Rounding::Decimal { digits: 30 },
         Some(Type::Exact) => {
             return Some(EntryType::ClosedForm { r#type: Type::Exact, expand: false });
         }
-        _ => Rounding::Fixed(FixedFormat::from_name(&name.to_ascii_lowercase())?),
+        _ => binary_format(&name.trim().to_ascii_lowercase())?,
     }))
+}
+
+/// Returns the float, pair or fixed-point type with this name, which must be in lower case.
+fn binary_format(name: &str) -> Option<Rounding> {
+    if let Some(half) = name.strip_suffix(Rounding::PAIR_SUFFIX) {
+        return FloatFormat::from_name(half).map(Rounding::FloatPair);
+    }
+    let float = FloatFormat::from_name(name).map(Rounding::Float);
+    float.or_else(|| FixedFormat::from_name(name).map(Rounding::Fixed))
 }
 
 fn unknown(key: Key, text: &str) -> Error {

@@ -139,7 +139,9 @@ impl Writer<'_> {
         }
         let shown = verdicts.iter().map(|verdict| verdict.shown_digits).max().unwrap_or(0);
         let held = match truth.number().rounding() {
-            Some(Rounding::F32 | Rounding::F32x2) => 9,
+            Some(Rounding::Float(format) | Rounding::FloatPair(format)) => {
+                format.round_trip_digits()
+            }
             Some(Rounding::Decimal { digits }) => digits,
             _ => 17,
         };

@@ -71,7 +71,7 @@ pub(in crate::kinds) fn total_cost(job: &dyn Job) -> Cost {
         Some(Rounding::Decimal { digits }) => {
             (3.0 * multiplication_nanoseconds(working_bits(outline.number)), digits as f64 + 10.0)
         }
-        Some(Rounding::F64x2 | Rounding::F32x2) => (60.0, 48.0),
+        Some(Rounding::FloatPair(_)) => (60.0, 48.0),
         Some(_) => (30.0, 24.0),
         None => (3000.0, 100.0),
     };

@@ -28,21 +28,19 @@ pub(super) fn describe(job: &dyn Job, table: &Table) -> Description {
     let rounded = |to: &str| format!("Each entry is the true value, rounded once to {to}.");
     let pair = |float: &str| {
         format!(
-            "Each entry is a pair: the IEEE 754 {float} nearest to the true value, and the one \
+            "Each entry is a pair: the {float} nearest to the true value, and the one \
              nearest to what is left."
         )
     };
     let accuracy = match table.recipe.number.rounding() {
-        Some(Rounding::F64) => rounded("the nearest IEEE 754 double"),
-        Some(Rounding::F32) => rounded("the nearest IEEE 754 single"),
+        Some(Rounding::Float(format)) => rounded(&format!("the nearest {}", format.description)),
         Some(Rounding::Decimal { digits: 1 }) => rounded("one significant digit"),
         Some(Rounding::Decimal { digits }) => rounded(&format!("{digits} significant digits")),
         Some(Rounding::Fixed(fixed)) if fixed.fraction_bits == 0 => {
             rounded("the nearest integer, ties to even")
         }
         Some(Rounding::Fixed(_)) => rounded("the nearest step, ties to even"),
-        Some(Rounding::F64x2) => pair("double"),
-        Some(Rounding::F32x2) => pair("single"),
+        Some(Rounding::FloatPair(format)) => pair(format.description),
         None => "Each entry is exact.".to_owned(),
     };
     let accuracy = description.accuracy.clone().unwrap_or(accuracy);

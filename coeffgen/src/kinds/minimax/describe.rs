@@ -6,10 +6,10 @@ use super::MinimaxSpec;
 use super::messages::short;
 use super::proof::ProvenFit;
 use crate::formula::latex;
+use crate::maths::Rounding;
 use crate::maths::fit::CoefficientIndex;
-use crate::maths::{Rounding, Values};
-use crate::numbers::float::nearest_float_to_ratio;
-use crate::numbers::{Ball, Rational, ratio, rational};
+use crate::numbers::precision::RoundingGrid;
+use crate::numbers::{Ball, FloatPairGrid, Rational, ratio, rational};
 use crate::table::Description;
 use crate::text::listed;
 
@@ -92,15 +92,14 @@ impl MinimaxSpec {
         let size = self.centre.stored.abs();
         match self.rounding {
             _ if !self.centre.is_rounded() => size.to_string(),
-            Rounding::F64 => format!("{:?}", nearest_float_to_ratio::<f64>(&size)),
-            Rounding::F32 => format!("{:?}", nearest_float_to_ratio::<f32>(&size)),
+            Rounding::Float(format) => format.literal(format.nearest_to_ratio(&size)),
             Rounding::Fixed(_) => size.to_string(),
             Rounding::Decimal { .. } => rational::scientific(&size),
-            pair => match Values::from_rationals(pair, &[size]) {
-                Ok(Values::F64x2(all)) => format!("({:?} + {:?})", all[0][0], all[0][1]),
-                Ok(Values::F32x2(all)) => format!("({:?} + {:?})", all[0][0], all[0][1]),
-                _ => unreachable!("the type holds it"),
-            },
+            Rounding::FloatPair(format) => {
+                let [high, low] =
+                    FloatPairGrid(format).round_exact(&size).expect("the type holds it");
+                format!("({} + {})", format.literal(high), format.literal(low))
+            }
         }
     }
 

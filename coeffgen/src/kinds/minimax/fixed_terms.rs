@@ -10,16 +10,16 @@ use crate::formula::functions::Function;
 use crate::formula::{Arithmetic, Endpoint, Expression, Formula, Real};
 use crate::maths::Rounding;
 use crate::maths::fit::CoefficientFormat;
-use crate::numbers::{EvaluationError, Rational};
+use crate::numbers::{EvaluationError, FloatFormat, Rational};
 use crate::request::{EntryType, SettingsReader};
 use crate::{limits, work};
 
 pub(super) fn format_of(rounding: Rounding) -> CoefficientFormat {
     match rounding {
         Rounding::F64 => CoefficientFormat::float::<f64>(),
-        Rounding::F32 => CoefficientFormat::float::<f32>(),
-        Rounding::F64x2 => CoefficientFormat::pair::<f64>(),
-        Rounding::F32x2 => CoefficientFormat::pair::<f32>(),
+        Rounding::Float(_) => CoefficientFormat::float::<f32>(),
+        Rounding::FloatPair(FloatFormat::F64) => CoefficientFormat::pair::<f64>(),
+        Rounding::FloatPair(_) => CoefficientFormat::pair::<f32>(),
         Rounding::Decimal { digits } => CoefficientFormat::Decimal { digits },
         Rounding::Fixed(fixed) => CoefficientFormat::Fixed {
             fraction_bits: fixed.fraction_bits.into(),

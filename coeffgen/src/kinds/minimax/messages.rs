@@ -11,7 +11,7 @@ use crate::maths::Rounding;
 use crate::maths::fit::{CoefficientIndex, FitError};
 use crate::maths::prover::AnalysisError;
 use crate::numbers::precision::{EntryError, RoundError, RoundingGrid};
-use crate::numbers::{Ball, DecimalGrid, Magnitude};
+use crate::numbers::{Ball, DecimalGrid, FloatFormat, Magnitude};
 use crate::request::{formula_error, key};
 use crate::work::WorkLimitError;
 
@@ -181,9 +181,9 @@ impl MinimaxSpec {
             .round_exact(&bound.midpoint().midpoint_to_rational().unwrap_or_default())
             .unwrap_or_default();
         let wider = match self.rounding {
-            Rounding::F32 => "f64",
-            Rounding::F64 | Rounding::F32x2 => "f64x2",
-            Rounding::F64x2 => "decimal with 50 digits",
+            Rounding::Float(format) if format.fits_in_f32() => "f64",
+            Rounding::Float(_) | Rounding::FloatPair(FloatFormat::F32) => "f64x2",
+            Rounding::FloatPair(_) => "decimal with 50 digits",
             Rounding::Decimal { .. } => "one with more digits",
             Rounding::Fixed(fixed) if fixed.width < 32 => "q8.24 or f32",
             Rounding::Fixed(_) => "f64 or f64x2",

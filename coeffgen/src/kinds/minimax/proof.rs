@@ -12,7 +12,7 @@ use crate::maths::prover::{self, AnalysisError, ProofGoal, ProvenMaximum};
 use crate::maths::routine::{Routine, ScalarType};
 use crate::maths::series::{ClenshawAnalysis, ClenshawMapping};
 use crate::numbers::float::{nearest_float_to_ratio, power_of_two};
-use crate::numbers::{Ball, ErrorBound, Magnitude, NativeFloat, Rational, ratio};
+use crate::numbers::{Ball, ErrorBound, FloatFormat, Magnitude, NativeFloat, Rational, ratio};
 
 /// To show that there is a bound at all.
 pub(super) const ANY: ProofGoal = ProofGoal { sufficient_bound: Magnitude::INFINITE, gap_bits: 0 };
@@ -140,11 +140,8 @@ impl MinimaxSpec {
             Rounding::F32 => self.evaluator::<f32>(ScalarType::F32, &fit, proof)?,
             _ => (FitEvaluator::None, proof.upper),
         };
-        let max_error = match self.rounding {
-            Rounding::F32 => ErrorBound::new::<f32>(total),
-            _ => ErrorBound::new::<f64>(total),
-        };
-        match (max_error, ErrorBound::new::<f64>(proof.upper)) {
+        let max_error = ErrorBound::new(total, self.rounding.error_bound_format());
+        match (max_error, ErrorBound::new(proof.upper, FloatFormat::F64)) {
             (Some(max_error), Some(approximation_error)) => {
                 Ok(ProvenFit { fit, evaluator, approximation_error, max_error, total })
             }

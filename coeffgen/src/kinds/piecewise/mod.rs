@@ -17,7 +17,7 @@ use crate::maths::Values;
 use crate::maths::piecewise::{self, ArgumentRange, Piece, PiecewiseProblem, PiecewiseSolution};
 use crate::maths::routine::ScalarType;
 use crate::numbers::float::ldexp;
-use crate::numbers::{ErrorBound, FixedFormat, Magnitude};
+use crate::numbers::{ErrorBound, FixedFormat, FloatFormat, Magnitude};
 use crate::request::{EntryType, Key, ValueKind, key};
 use crate::table::{ColumnRole, Statistic, Table, TableOutline};
 
@@ -127,8 +127,8 @@ impl Job for PiecewiseJob {
             piecewise::solve(&wanted.problem()).map_err(|trouble| wanted.explain(trouble))?;
         let found = self.found.insert(found);
         let bound = match found.entry {
-            ScalarType::F32 => ErrorBound::new::<f32>(found.max_error),
-            _ => ErrorBound::new::<f64>(found.max_error),
+            ScalarType::F32 => ErrorBound::new(found.max_error, FloatFormat::F32),
+            _ => ErrorBound::new(found.max_error, FloatFormat::F64),
         };
         let bound = bound.expect("the tolerance is within the type's range");
         (table.axes[0].len, table.axes[1].len) = (found.rows.len(), found.degree() + 1);

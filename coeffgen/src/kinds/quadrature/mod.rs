@@ -219,13 +219,8 @@ fn no_rule(family: RuleFamily, points: usize) -> Error {
 
 /// No true weight is zero.
 fn underflow(weights: &Values) -> Option<String> {
-    let count = match weights {
-        Values::F64(all) => all.iter().filter(|&&weight| weight == 0.0).count(),
-        Values::F32(all) => all.iter().filter(|&&weight| weight == 0.0).count(),
-        Values::F64x2(all) => all.iter().filter(|pair| pair[0] == 0.0).count(),
-        Values::F32x2(all) => all.iter().filter(|pair| pair[0] == 0.0).count(),
-        _ => 0,
-    };
+    let is_zero = |&index: &usize| weights.float_parts(index).is_some_and(|[high, _]| high == 0.0);
+    let count = (0..weights.len()).filter(is_zero).count();
     (count > 0)
         .then(|| format!("{count} of the weights underflow to 0; `scaled` keeps them in range"))
 }

@@ -6,7 +6,7 @@ use super::{ClenshawAnalysis, ClenshawMapping};
 use crate::maths::Rounding;
 use crate::numbers::precision::{EntryError, PrecisionLoop, RoundingGrid};
 use crate::numbers::rational::negate_if_odd;
-use crate::numbers::{Ball, ErrorBound, FloatGrid, Magnitude, NativeFloat, Rational};
+use crate::numbers::{Ball, ErrorBound, FloatFormat, FloatGrid, Magnitude, NativeFloat, Rational};
 
 pub(super) struct SeriesErrorBounds<'a> {
     pub tails: CoefficientTails<'a>,
@@ -131,9 +131,9 @@ impl<'a> SeriesErrorBounds<'a> {
     /// `None` if it is too large for the type.
     pub fn bound(&self, proven: Magnitude) -> Option<ErrorBound> {
         if self.rounding == Some(Rounding::F32) {
-            ErrorBound::new::<f32>(proven)
+            ErrorBound::new(proven, FloatFormat::F32)
         } else {
-            ErrorBound::new::<f64>(proven)
+            ErrorBound::new(proven, FloatFormat::F64)
         }
     }
 

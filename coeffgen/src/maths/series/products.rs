@@ -13,7 +13,7 @@ use crate::maths::chebyshev::{
 use crate::maths::walk::{self, PowerLogCoefficients, tail_start};
 use crate::numbers::precision::LastResult;
 use crate::numbers::rational::{floor_to_usize, negate_if_odd};
-use crate::numbers::{Ball, EvaluationError, Magnitude, NativeFloat, Rational, ratio, to_rational};
+use crate::numbers::{Ball, EvaluationError, Magnitude, Rational, ratio, to_rational};
 use crate::sorted::sort_by;
 use crate::work::{self, WorkLimitError};
 
@@ -132,8 +132,9 @@ impl ProductSum {
         let depth =
             self.products.iter().map(algebraic).chain(self.smooth.iter().map(geometric)).min();
         let least = match rounding {
-            Some(Rounding::F64 | Rounding::F64x2) => f64::LEAST_EXPONENT,
-            Some(Rounding::F32 | Rounding::F32x2) => f32::LEAST_EXPONENT,
+            Some(Rounding::Float(format) | Rounding::FloatPair(format)) => {
+                format.min_subnormal_exponent()
+            }
             Some(Rounding::Fixed(_)) => 0,
             _ => i64::MIN / 2,
         };

@@ -5,9 +5,9 @@ mod lanes;
 
 use std::ops::Range;
 
-use super::Rounding;
 use super::exact_walk::{ExactRecurrence, closed_form};
 use super::walk::{self, PowerLogCoefficients, tail_start};
+use super::{RoundedValue, Rounding};
 use crate::axis::Axis;
 use crate::exact::Exact;
 use crate::maths::Values;
@@ -95,11 +95,13 @@ pub(crate) fn rounded(indices: &TableIndices, to: Rounding) -> Result<Values, En
         Rounding::F32 => {
             Values::F32(fill(indices, FloatGrid::default(), fast::WORTH_A_THREAD, fast::fill)?)
         }
-        Rounding::F64x2 => {
-            Values::F64x2(fill(indices, FloatPairGrid::default(), 1000, fill_by_balls)?)
+        Rounding::Float(format) => {
+            let floats = fill(indices, format, 1000, fill_by_balls)?;
+            Values::from_rounded(to, floats.into_iter().map(RoundedValue::Float))
         }
-        Rounding::F32x2 => {
-            Values::F32x2(fill(indices, FloatPairGrid::default(), 1000, fill_by_balls)?)
+        Rounding::FloatPair(format) => {
+            let pairs = fill(indices, FloatPairGrid(format), 1000, fill_by_balls)?;
+            Values::from_rounded(to, pairs.into_iter().map(RoundedValue::FloatPair))
         }
         Rounding::Fixed(fixed) => {
             Values::from_integers(fixed, fill(indices, fixed, 1000, fill_by_balls)?)

@@ -24,6 +24,7 @@ use crate::formula::SyntaxNode;
 use crate::formula::point::{Exactness, FoldCache, IndexEvaluator};
 use crate::formula::syntax::{Fold, IntegerRounding};
 use crate::maths::{RoundedValue, Rounding};
+use crate::numbers::FloatFormat;
 use crate::work;
 
 pub(super) struct FastEvaluator<'a> {
@@ -49,7 +50,7 @@ impl<'a> FastEvaluator<'a> {
 
     /// Whether double-doubles are precise enough for a type.
     pub fn serves(rounding: Rounding) -> bool {
-        !matches!(rounding, Rounding::F64x2 | Rounding::Decimal { .. })
+        !matches!(rounding, Rounding::FloatPair(FloatFormat::F64) | Rounding::Decimal { .. })
     }
 
     #[inline]

@@ -12,7 +12,7 @@ use crate::formula::syntax::IntegerRounding;
 use crate::maths::{RoundedValue, Rounding};
 use crate::numbers::double::DoubleDouble;
 use crate::numbers::float::power_of_two;
-use crate::numbers::{FixedFormat, NativeFloat, Rational};
+use crate::numbers::{FixedFormat, FloatFormat, NativeFloat, Rational};
 
 /// The test below holds these to their radius.
 pub(super) const PI: DoubleBall = constant(consts::PI, 1.224_646_799_147_353_2e-16);
@@ -196,12 +196,12 @@ impl FastNumber {
     #[inline]
     pub fn round(self, rounding: Rounding) -> Option<RoundedValue> {
         match rounding {
-            Rounding::F64 => self.float().map(RoundedValue::F64),
-            Rounding::F32 => self.float().map(RoundedValue::F32),
+            Rounding::F64 => self.float().map(RoundedValue::Float),
+            Rounding::F32 => self.float::<f32>().map(|value| RoundedValue::Float(value.into())),
             Rounding::Fixed(fixed) => {
                 fixed.checked_entry(self.steps(fixed)?).map(RoundedValue::Integer)
             }
-            Rounding::F32x2 => {
+            Rounding::FloatPair(FloatFormat::F32) => {
                 let high: f32 = self.float()?;
                 let rest = match self.enclosure() {
                     DoubleBall { mid: DoubleDouble { high: value, low: 0.0 }, radius: 0.0 } => {
@@ -209,9 +209,9 @@ impl FastNumber {
                     }
                     near => near.plus(DoubleBall::exact(-f64::from(high))),
                 };
-                Some(RoundedValue::F32x2([high, rest.nearest()?]))
+                Some(RoundedValue::FloatPair([high, rest.nearest()?].map(f64::from)))
             }
-            Rounding::F64x2 | Rounding::Decimal { .. } => None,
+            Rounding::Float(_) | Rounding::FloatPair(_) | Rounding::Decimal { .. } => None,
         }
     }
 

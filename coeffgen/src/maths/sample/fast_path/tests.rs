@@ -10,7 +10,13 @@ fn share_settled(text: &str, points: impl Iterator<Item = i64>) -> f64 {
     let formula = Formula::read_in(text, VariableScope::Indices { has_m: false }).unwrap();
     let (program, atlas) = (FastProgram::new(&formula.tree), SharedTaylorCache::default());
     let fixed = |name| Rounding::Fixed(FixedFormat::from_name(name).unwrap().saturating(true));
-    let types = [Rounding::F64, Rounding::F32, Rounding::F32x2, fixed("q4.12"), fixed("uq8.56")];
+    let types = [
+        Rounding::F64,
+        Rounding::F32,
+        Rounding::FloatPair(FloatFormat::F32),
+        fixed("q4.12"),
+        fixed("uq8.56"),
+    ];
     let (mut point, mut settled, mut count) = (IndexEvaluator::new(), 0, 0);
     for n in points {
         count += 1;
