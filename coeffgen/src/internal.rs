@@ -66,6 +66,10 @@ pub fn compute(
     }
     let table =
         kinds::check(&request, limits::MACRO_BUDGET).and_then(|mut checked| checked.compute());
+    // A stable proc-macro cannot raise a compiler warning, but Cargo shows its standard error.
+    for warning in table.iter().flat_map(|table| &table.warnings) {
+        eprintln!("warning: in a `{}` macro: {warning}", kind.name);
+    }
     table.map_err(|error: Error| Refusal {
         argument: given.iter().position(|key| Some(key.name) == error.key),
         is_about_key: false,

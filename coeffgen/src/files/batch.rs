@@ -59,6 +59,12 @@ impl Batch {
             let own = self.outputs.iter().filter(|output| output.members.contains(&position));
             let warning = own.flat_map(|output| &output.layout).find_map(|own| own.warning(table));
             remarks.extend(warning.map(|warning| format!("warning: {warning}")));
+            // Among several tables, a warning must say which one it is about.
+            let subject = match self.tables.len() {
+                1 => String::new(),
+                _ => format!("in `{}`: ", table.recipe.name),
+            };
+            remarks.extend(table.warnings.iter().map(|text| format!("warning: {subject}{text}")));
             remarks.extend(table.notes.iter().map(|note| format!("note: {note}")));
         }
         remarks

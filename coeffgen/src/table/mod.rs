@@ -42,6 +42,10 @@ pub struct Table {
     pub(crate) undecided: Vec<usize>,
     /// For standard error.
     pub(crate) notes: Vec<String>,
+    /// The reasons why this table, though correct, is probably not what the user wanted. Each is
+    /// printed on standard error and written into the file, and none changes the exit status. They are
+    /// worded like errors: in lower case, with a way out, and with no full stop.
+    pub(crate) warnings: Vec<String>,
     #[cfg(feature = "emit")]
     pub(crate) description: Description,
 }
@@ -104,6 +108,7 @@ impl Table {
             statistics: Vec::new(),
             undecided: Vec::new(),
             notes: Vec::new(),
+            warnings: Vec::new(),
             #[cfg(feature = "emit")]
             description: Description::default(),
         }

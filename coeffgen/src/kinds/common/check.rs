@@ -70,6 +70,9 @@ impl CheckedRequest {
         #[cfg(feature = "emit")]
         {
             table.description = super::describe::describe(&*self.job, &table);
+            // Warnings come directly after the title, where a reader of the file sees them first.
+            let warnings = table.warnings.iter().map(|text| format!("Warning: {text}."));
+            table.description.notes.splice(0..0, warnings);
         }
         Ok(table)
     }
