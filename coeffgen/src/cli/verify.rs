@@ -6,8 +6,8 @@ use super::{CommandOutcome, arguments, print, progress};
 use crate::error::{Error, Result};
 use crate::kinds::{self, table};
 use crate::limits;
-use crate::maths::table::TableIndices;
-use crate::maths::verify::{self, CheckReport, GeneratedValues};
+use crate::maths::paper::table::TableIndices;
+use crate::maths::paper::verify::{self, CheckReport, GeneratedValues};
 use crate::request::{Type, key};
 
 const DEFAULTS: [&str; 3] = ["0..=10", "0..=8", "0..=32"];

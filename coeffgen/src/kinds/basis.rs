@@ -6,7 +6,7 @@ use crate::axis::Axis;
 use crate::error::Result;
 use crate::exact::{ClosedFormEvaluator, Constant};
 use crate::limits;
-use crate::maths::basis;
+use crate::maths::paper::basis;
 use crate::request::{EntryType, Key, SettingsReader, Type, ValueKind, key};
 #[cfg(feature = "emit")]
 use crate::table::Description;

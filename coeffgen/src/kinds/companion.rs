@@ -6,7 +6,7 @@ use crate::axis::Axis;
 use crate::error::{Error, Result};
 use crate::exact::Constant;
 use crate::limits;
-use crate::maths::companion::CompanionIntegrals;
+use crate::maths::paper::companion::CompanionIntegrals;
 use crate::numbers::to_rational;
 use crate::request::{EntryType, IndexDomain, SettingsReader};
 #[cfg(feature = "emit")]

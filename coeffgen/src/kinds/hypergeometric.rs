@@ -5,7 +5,7 @@ use super::common::{Cost, Job, JobError, Kind, compute_entries};
 use crate::axis::Axis;
 use crate::error::Result;
 use crate::exact::Constant;
-use crate::maths::hypergeometric::HypergeometricValues;
+use crate::maths::paper::hypergeometric::HypergeometricValues;
 use crate::request::{EntryType, SettingsReader};
 #[cfg(feature = "emit")]
 use crate::table::Description;

@@ -5,7 +5,7 @@ use super::common::{Cost, Job, JobError, Kind, compute_entries};
 use crate::axis::Axis;
 use crate::error::Result;
 use crate::exact::Constant;
-use crate::maths::logsine::LogSineIntegrals;
+use crate::maths::paper::logsine::LogSineIntegrals;
 use crate::request::{EntryType, SettingsReader, Type};
 #[cfg(feature = "emit")]
 use crate::table::Description;

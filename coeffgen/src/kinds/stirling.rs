@@ -5,7 +5,7 @@ use super::common::{Cost, Job, JobError, Kind, compute_entries};
 use crate::axis::Axis;
 use crate::error::Result;
 use crate::limits;
-use crate::maths::stirling::StirlingNumbers;
+use crate::maths::paper::stirling::StirlingNumbers;
 use crate::numbers::rational::floor_to_usize;
 use crate::numbers::to_rational;
 use crate::request::{EntryType, IndexDomain, Key, SettingsReader, Type, ValueKind};

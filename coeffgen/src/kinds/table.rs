@@ -7,8 +7,8 @@ use crate::error::{Error, Result};
 use crate::exact::Constant;
 use crate::limits;
 use crate::maths::Values;
-use crate::maths::companion::CompanionIntegrals;
-use crate::maths::table::{self, TableIndices};
+use crate::maths::paper::companion::CompanionIntegrals;
+use crate::maths::paper::table::{self, TableIndices};
 use crate::numbers::precision::EntryError;
 use crate::request::{EntryType, IndexDomain, Key, SettingsReader, ValueKind};
 #[cfg(feature = "emit")]

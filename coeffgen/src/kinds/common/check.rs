@@ -4,7 +4,7 @@ use super::{Job, JobError, cost, explain, integers};
 use crate::error::{Error, Result};
 use crate::limits::Budget;
 use crate::maths::Values;
-use crate::maths::expand::SeedExpander;
+use crate::maths::paper::seeds::SeedExpander;
 use crate::request::{EntryType, Recipe, Request, SettingsReader, key, name};
 use crate::sorted::sort_by;
 #[cfg(feature = "cli")]

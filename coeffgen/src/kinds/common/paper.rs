@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::exact::Constant;
 use crate::limits;
 use crate::maths::Rounding;
-use crate::maths::expand::term_counts;
+use crate::maths::paper::seeds::term_counts;
 use crate::numbers::rational::{self, floor_to_usize};
 use crate::numbers::{Rational, ratio};
 use crate::request::{EntryType, IndexDomain, Key, SettingsReader, Type, ValueKind};

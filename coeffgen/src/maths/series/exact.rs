@@ -5,7 +5,7 @@ use num_traits::Zero;
 
 use crate::exact::{Constant, Exact};
 use crate::formula::{LogPower, LogPowerSum};
-use crate::maths::exact_walk::{ExactRecurrence, closed_form};
+use crate::maths::paper::exact_recurrence::{ExactRecurrence, closed_form};
 use crate::numbers::rational::{self, floor_to_usize};
 use crate::numbers::{Rational, ratio, to_rational};
 use crate::progress;

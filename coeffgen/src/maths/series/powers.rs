@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::rest::TailBound;
 use crate::exact::ClosedFormEvaluator;
 use crate::formula::{LogPower, LogPowerSum};
-use crate::maths::walk::{self, PowerLogCoefficients, tail_start};
+use crate::maths::paper::ball_recurrence::{self, PowerLogCoefficients, tail_start};
 use crate::numbers::precision::LastResult;
 use crate::numbers::{Ball, dot};
 
@@ -68,7 +68,7 @@ impl PowerLogSum {
 
     pub fn lost_bits(&self) -> u32 {
         // Monomials cancel by about 2.5 bits for each degree of their polynomial.
-        let lost = |power: &LogPower| walk::lost_bits(&power.m, power.order());
+        let lost = |power: &LogPower| ball_recurrence::lost_bits(&power.m, power.order());
         let powers = &self.function.powers;
         powers.iter().map(lost).max().unwrap_or(0) + 3 * powers.len() as u32
     }

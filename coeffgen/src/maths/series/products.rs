@@ -10,7 +10,7 @@ use crate::maths::chebyshev::{
     AnalyticFunction, ChebyshevExpansion, EndpointTerm, ExactInterval, NotAnalyticError,
     NotAnalyticReason, ZeroPattern, split_singularities,
 };
-use crate::maths::walk::{self, PowerLogCoefficients, tail_start};
+use crate::maths::paper::ball_recurrence::{self, PowerLogCoefficients, tail_start};
 use crate::numbers::precision::LastResult;
 use crate::numbers::rational::{floor_to_usize, negate_if_odd};
 use crate::numbers::{Ball, EvaluationError, Magnitude, Rational, ratio, to_rational};
@@ -138,7 +138,11 @@ impl ProductSum {
             Some(Rounding::Fixed(_)) => 0,
             _ => i64::MIN / 2,
         };
-        let own = self.products.iter().map(|product| walk::lost_bits(&product.m, product.l)).max();
+        let own = self
+            .products
+            .iter()
+            .map(|product| ball_recurrence::lost_bits(&product.m, product.l))
+            .max();
         own.unwrap_or(0)
             + depth.unwrap_or(0).min(self.scale().exponent() - least).clamp(0, 1 << 24) as u32
     }

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::expand::SeedExpander;
+use super::ball_recurrence::{self, PowerLogCoefficients};
+use super::seeds::SeedExpander;
 use super::table::{self, TableIndices};
-use super::walk::{self, PowerLogCoefficients};
 use crate::axis::Axis;
 use crate::exact::{Constant, ConstantFactor, Exact};
 use crate::numbers::constants::pi;
@@ -49,7 +49,7 @@ impl HypergeometricValues {
 
 impl EnclosureSource for HypergeometricValues {
     fn lost_bits(&self) -> u32 {
-        walk::lost_bits(&self.m.last(), self.l.end - 1)
+        ball_recurrence::lost_bits(&self.m.last(), self.l.end - 1)
     }
 
     // The values at l = 0 and m = k - 1/2 are rational, 4^k / C(2k, k), but never ties.

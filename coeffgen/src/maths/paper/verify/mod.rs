@@ -1,16 +1,16 @@
 //! The generator against the paper's own algorithm, identities and series.
 
-mod paper;
-mod sums;
+mod infinite_series;
+mod reference_algorithm;
 
-use paper::{ReferenceAlgorithm, combination};
+use reference_algorithm::{ReferenceAlgorithm, combination};
 
-use super::Rounding;
 use super::companion::CompanionIntegrals;
 use super::table::{self, TableIndices};
 use crate::axis::Axis;
 use crate::exact::ClosedFormEvaluator;
 use crate::exact::Exact;
+use crate::maths::Rounding;
 use crate::maths::Values;
 use crate::numbers::{Ball, Magnitude, to_rational};
 use crate::progress;
@@ -110,7 +110,7 @@ fn entries(
         forms.record(ours == theirs, || name(index));
     }
     let mut floats = CheckReport::new("f64 entries are the paper's closed forms, rounded");
-    let rounded = super::round(
+    let rounded = crate::maths::round(
         ClosedFormEvaluator::default().source(&expected),
         expected.len(),
         Rounding::F64,
@@ -178,17 +178,23 @@ fn series<'a>(
             check.record(difference.sign().is_none(), || format!("the series for {name}"));
         }
     };
-    for l in indices.l.clone().filter(|&l| l >= sums::LEAST_L) {
+    for l in indices.l.clone().filter(|&l| l >= infinite_series::LEAST_L) {
         for m in indices.m.naturals() {
-            let bits = 2 * sums::BITS + super::walk::lost_bits(&indices.m.last(), indices.l.end);
-            compare(paper.origin(m, l), sums::coefficient(m, l), bits, format!("A({m},{l},0)"));
-            compare(b(m + 1, l), sums::companion(m + 1, l), bits, format!("B({m},{l})"));
+            let bits = 2 * infinite_series::BITS
+                + super::ball_recurrence::lost_bits(&indices.m.last(), indices.l.end);
+            compare(
+                paper.origin(m, l),
+                infinite_series::coefficient(m, l),
+                bits,
+                format!("A({m},{l},0)"),
+            );
+            compare(b(m + 1, l), infinite_series::companion(m + 1, l), bits, format!("B({m},{l})"));
         }
     }
     check.description = match check.count {
         0 => format!(
             "series for A and B converge in this range; they need l of {} or more",
-            sums::LEAST_L
+            infinite_series::LEAST_L
         ),
         _ => format!("series for A and B agree, each to {:.0e} or better", loosest.to_f64() * 1.5),
     };

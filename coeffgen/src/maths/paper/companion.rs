@@ -10,8 +10,8 @@
 
 use std::ops::Range;
 
+use super::ball_recurrence::{self, PowerLogCoefficients};
 use super::table::{self, TableIndices};
-use super::walk::{self, PowerLogCoefficients};
 use crate::axis::Axis;
 use crate::exact::Exact;
 use crate::numbers::precision::EnclosureSource;
@@ -49,7 +49,7 @@ impl CompanionIntegrals {
 
 impl EnclosureSource for CompanionIntegrals {
     fn lost_bits(&self) -> u32 {
-        walk::lost_bits(&self.next_m.last(), self.l.end)
+        ball_recurrence::lost_bits(&self.next_m.last(), self.l.end)
     }
 
     fn enclose(&mut self, index: usize, bits: u32) -> Ball {

@@ -146,7 +146,7 @@ impl<const LANES: usize> LaneRecurrence<LANES> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::maths::walk::PowerLogCoefficients;
+    use crate::maths::paper::ball_recurrence::PowerLogCoefficients;
     use crate::numbers::ratio;
 
     fn bound_covers_the_error<const FMA: bool>(m: &Rational, order: usize, start: usize) {

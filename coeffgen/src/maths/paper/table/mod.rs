@@ -1,12 +1,12 @@
 //! A(m,l,n) over a grid of indices.
 
-mod fast;
+mod fast_path;
 mod lanes;
 
 use std::ops::Range;
 
-use super::exact_walk::{ExactRecurrence, closed_form};
-use super::walk::{self, PowerLogCoefficients, tail_start};
+use super::exact_recurrence::{ExactRecurrence, closed_form};
+use super::ball_recurrence::{self, PowerLogCoefficients, tail_start};
 use super::{RoundedValue, Rounding};
 use crate::axis::Axis;
 use crate::exact::Exact;
@@ -90,10 +90,10 @@ pub(crate) fn exact(indices: &TableIndices) -> Result<Vec<Exact>, WorkLimitError
 pub(crate) fn rounded(indices: &TableIndices, to: Rounding) -> Result<Values, EntryError> {
     Ok(match to {
         Rounding::F64 => {
-            Values::F64(fill(indices, FloatGrid::default(), fast::WORTH_A_THREAD, fast::fill)?)
+            Values::F64(fill(indices, FloatGrid::default(), fast_path::WORTH_A_THREAD, fast_path::fill)?)
         }
         Rounding::F32 => {
-            Values::F32(fill(indices, FloatGrid::default(), fast::WORTH_A_THREAD, fast::fill)?)
+            Values::F32(fill(indices, FloatGrid::default(), fast_path::WORTH_A_THREAD, fast_path::fill)?)
         }
         Rounding::Float(format) => {
             let floats = fill(indices, format, 1000, fill_by_balls)?;
@@ -122,7 +122,7 @@ struct TableEntries<'a> {
 
 impl EnclosureSource for TableEntries<'_> {
     fn lost_bits(&self) -> u32 {
-        walk::lost_bits(&self.indices.m.last(), self.indices.order())
+        ball_recurrence::lost_bits(&self.indices.m.last(), self.indices.order())
     }
 
     fn enclose(&mut self, index: usize, bits: u32) -> Ball {
@@ -190,7 +190,7 @@ fn runs(
     let cut = tail.clamp(n.start, n.end);
     [n.start..cut, cut..n.end].into_iter().filter(|side| !side.is_empty()).flat_map(move |side| {
         // Each part starts with a jump, so only a side far longer than that gets more than two.
-        let parts = match side.len() / shortest.max(walk::jump_cost(bits)) {
+        let parts = match side.len() / shortest.max(ball_recurrence::jump_cost(bits)) {
             _ if side.len() < 2 * shortest => 1,
             0..32 => 2,
             32..64 => 4,

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::expand::SeedExpander;
-use super::walk::PowerLogCoefficients;
+use super::ball_recurrence::PowerLogCoefficients;
+use super::seeds::SeedExpander;
 use crate::exact::{Constant, ConstantFactor, Exact};
 use crate::numbers::constants::pi;
 use crate::numbers::precision::EnclosureSource;

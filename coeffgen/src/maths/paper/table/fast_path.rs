@@ -6,7 +6,7 @@ use std::array;
 
 use super::TableBlock;
 use super::lanes::LaneRecurrence;
-use crate::maths::walk::tail_start;
+use crate::maths::paper::ball_recurrence::tail_start;
 use crate::numbers::double::DoubleDouble;
 use crate::numbers::float::{ldexp, power_of_two};
 use crate::numbers::precision::EntryError;
