@@ -5,12 +5,12 @@ mod lanes;
 
 use std::ops::Range;
 
-use super::exact_recurrence::{ExactRecurrence, closed_form};
 use super::ball_recurrence::{self, PowerLogCoefficients, tail_start};
-use super::{RoundedValue, Rounding};
+use super::exact_recurrence::{ExactRecurrence, closed_form};
 use crate::axis::Axis;
 use crate::exact::Exact;
 use crate::maths::Values;
+use crate::maths::{RoundedValue, Rounding};
 use crate::numbers::precision::{EnclosureSource, EntryError, PrecisionLoop, RoundingGrid};
 use crate::numbers::rational::floor_to_usize;
 use crate::numbers::{Ball, DecimalGrid, FloatGrid, FloatPairGrid, Rational};
@@ -89,12 +89,18 @@ pub(crate) fn exact(indices: &TableIndices) -> Result<Vec<Exact>, WorkLimitError
 
 pub(crate) fn rounded(indices: &TableIndices, to: Rounding) -> Result<Values, EntryError> {
     Ok(match to {
-        Rounding::F64 => {
-            Values::F64(fill(indices, FloatGrid::default(), fast_path::WORTH_A_THREAD, fast_path::fill)?)
-        }
-        Rounding::F32 => {
-            Values::F32(fill(indices, FloatGrid::default(), fast_path::WORTH_A_THREAD, fast_path::fill)?)
-        }
+        Rounding::F64 => Values::F64(fill(
+            indices,
+            FloatGrid::default(),
+            fast_path::WORTH_A_THREAD,
+            fast_path::fill,
+        )?),
+        Rounding::F32 => Values::F32(fill(
+            indices,
+            FloatGrid::default(),
+            fast_path::WORTH_A_THREAD,
+            fast_path::fill,
+        )?),
         Rounding::Float(format) => {
             let floats = fill(indices, format, 1000, fill_by_balls)?;
             Values::from_rounded(to, floats.into_iter().map(RoundedValue::Float))
