@@ -130,8 +130,9 @@ impl PiecewiseSpec {
             (PieceLayout::Geometric { fineness, .. }, true) => {
                 let scaled =
                     if is_scaled { ", over the leading power of two of that distance" } else { "" };
+                let capped = if found.caps_distance { " and kept finite" } else { "" };
                 return format!(
-                    "t is x less its centre, whose distance is that of x rounded to {} bits, or 0 in a last piece{scaled}",
+                    "t is x less its centre, whose distance is that of x rounded to {} bits{capped}, or 0 in a last piece{scaled}",
                     fineness + 1
                 );
             }

@@ -45,6 +45,15 @@ impl PiecewiseSpec {
                     ),
                 )
             }
+            PiecewiseError::NeedsSaturation { at, value } => Error::for_key(
+                TOLERANCE,
+                format!(
+                    "this tolerance is out of reach: the formula is {} at x = {}, just beyond what {output} can give, and that \
+                     distance counts as error; set `saturate` (--saturate) to measure against the clamped formula",
+                    format_location(&value),
+                    self.place(at)
+                ),
+            ),
             PiecewiseError::Unreachable(reach) => Error::for_key(
                 TOLERANCE,
                 format!("this tolerance is out of reach: {}", self.reach(&reach)),

@@ -61,11 +61,16 @@ pub(super) fn add_steps(index: &mut PieceIndexer) -> Option<()> {
 
     // The first key of each side, but for its tip, and how many there are.
     let (mut firsts, mut counts) = (Vec::new(), Vec::new());
+    let infinity_bits =
+        (u64::MAX >> (65 - float.bits())) >> (float.precision() - 1) << (float.precision() - 1);
     for &(wing, first, last) in &sides {
         let is_below = wing.is_some_and(|wing| wing.is_below);
         let (near, far) = if is_below { (last, first) } else { (first, last) };
         let reach = index.value(distance, far)?.float().abs();
-        (reach < float.largest() / 2.0).then_some(())?;
+        let may_reach_top = index.uses_full_range && wing.is_some() && reach.is_finite();
+        (reach < float.largest() / 2.0 || may_reach_top).then_some(())?;
+        index.caps_distance |=
+            (index.integer("key", far) << shift) as u64 & infinity_bits == infinity_bits;
         let first = match wing.and_then(|wing| wing.depth) {
             Some(depth) => {
                 let sign = i128::from(is_below) << (float.bits() - 1);
@@ -108,7 +113,13 @@ pub(super) fn add_steps(index: &mut PieceIndexer) -> Option<()> {
         (is_counted.select(rank, zero()), key.clone() << shift, key)
     };
     index.routine.set(PIECE, word, piece);
-    index.routine.set("level", word, level);
+    let level = index.routine.set("level", word, level);
+    if index.caps_distance {
+        // The bits of an infinity, less one, are those of the largest float of the same sign.
+        let exponent_field = level.clone().with(Operator::And, Term::BitPattern(infinity_bits));
+        let is_finite = exponent_field.with(Operator::Less, Term::BitPattern(infinity_bits));
+        index.routine.set("level", word, is_finite.select(level.clone(), level - Term::Integer(1)));
+    }
 
     let t = if magnification > 0 {
         index.is_scaled = true;
@@ -128,15 +139,21 @@ pub(super) fn add_steps(index: &mut PieceIndexer) -> Option<()> {
                 .then_some(t * Term::Float(factor))?
         }
         PieceLayout::Geometric { .. } => {
-            let unsigned = Term::BitPattern(
-                (u64::MAX >> (65 - float.bits())) >> (float.precision() - 1)
-                    << (float.precision() - 1),
-            );
-            index.routine.set("power", word, (exponent << shift).with(Operator::And, unsigned));
+            let power = (exponent << shift).with(Operator::And, Term::BitPattern(infinity_bits));
+            let power = index.routine.set("power", word, power);
+            if index.caps_distance {
+                let top_power = Term::BitPattern(infinity_bits - (1 << (float.precision() - 1)));
+                index.routine.set("power", word, power.clamped(None, Some(top_power)));
+            }
             t / index.routine.set("unit", float, Term::FromBits("power"))
         }
     };
     index.routine.set("t", float, t);
+    if index.uses_full_range {
+        for end in [arguments.first, arguments.last] {
+            index.value("t", end)?.float().is_finite().then_some(())?;
+        }
+    }
     Some(())
 }
 

@@ -42,6 +42,7 @@ fn row(
     piece: &Piece,
     fitted: &PieceFit,
     degree: usize,
+    uses_full_range: bool,
 ) -> (Vec<f64>, bool) {
     let (float, ends) = (target.arguments.scalar, [piece.first, piece.last]);
     let [left, right] = ends.map(|end| (target.arguments.ball(end) - &piece.centre).abs_midpoint());
@@ -50,7 +51,9 @@ fn row(
     for (power, coefficient) in fitted.coefficients.iter().enumerate() {
         let wanted = piece.rescaled(coefficient.clone(), power, true);
         let stored = float.nearest(wanted.to_f64());
-        if stored.abs() > float.largest() / 16.0 && power > 0 || stored.is_infinite() {
+        if stored.abs() > float.largest() / 16.0 && power > 0 && !uses_full_range
+            || stored.is_infinite()
+        {
             return (row, false);
         }
         row[power] = stored + 0.0;
@@ -71,7 +74,8 @@ pub(super) fn build(
         (routine(candidate), target.arguments, target.problem.is_relative);
     let mut rows = vec![vec![ScalarValue::Float(0.0); candidate.degree + 1]; candidate.index.rows];
     for (piece, fit) in fitted {
-        let (row, is_faithful) = row(target, piece, fit, candidate.degree);
+        let (row, is_faithful) =
+            row(target, piece, fit, candidate.degree, candidate.index.uses_full_range);
         if !is_faithful && !candidate.index.is_scaled {
             return Ok(BuildOutcome::NeedsScaling);
         }
@@ -117,6 +121,7 @@ pub(super) fn build(
         rows,
         entry: routine.input,
         guard_bits: 0,
+        caps_distance: candidate.index.caps_distance,
         routine,
         max_error: worst.error,
     })))

@@ -21,6 +21,8 @@ pub(super) struct HardPoints {
     pub zeros: Vec<i128>,
     /// About the error that rounding leaves in the finest table.
     pub rounding: Magnitude,
+    /// The largest |f| among the samples.
+    pub max_abs: Magnitude,
 }
 
 struct ResolvedSubinterval {
@@ -54,8 +56,9 @@ pub(super) fn survey(target: &TargetFunction) -> Result<HardPoints, PiecewiseErr
             check_jump(target, [first, last], allowed.max(samples.rounding(target)))?;
         }
         let ends = [&samples.values[0], &samples.values[samples.values.len() - 1]];
-        let changes_sign =
-            ends[0].sign() != ends[1].sign() && !ends.iter().any(|end| end.is_zero());
+        // An undecided sign is no evidence of a zero.
+        let changes_sign = matches!((ends[0].sign(), ends[1].sign()), (Some(a), Some(b)) if a != b)
+            && !ends.iter().any(|end| end.is_zero());
         let log_width = arguments.log_distance(first, last);
         parts.push(ResolvedSubinterval {
             first,
@@ -87,7 +90,8 @@ pub(super) fn survey(target: &TargetFunction) -> Result<HardPoints, PiecewiseErr
     for part in parts.iter().filter(|part| problem.is_relative && part.changes_sign).take(8) {
         let (at, is_exact) = zero(target, part)?;
         probes.push(at);
-        zeros.extend((!is_exact).then_some(at));
+        // Below the least divisor the error is absolute, so a zero there does no harm.
+        zeros.extend((!is_exact && part.size > target.least_divisor).then_some(at));
         origins.extend((origins.len() < 2).then_some(at));
     }
     probes.extend(&origins);
@@ -100,7 +104,7 @@ pub(super) fn survey(target: &TargetFunction) -> Result<HardPoints, PiecewiseErr
         None if problem.is_relative => Magnitude::power_of_two(1 - i64::from(scalar.precision())),
         None => scalar.half_ulp(size).mul_pow2(1),
     };
-    Ok(HardPoints { probes, origins, zeros, rounding })
+    Ok(HardPoints { probes, origins, zeros, rounding, max_abs: size })
 }
 
 fn check_range(target: &TargetFunction, samples: &ChebyshevSamples) -> Result<(), PiecewiseError> {
@@ -118,7 +122,7 @@ fn check_range(target: &TargetFunction, samples: &ChebyshevSamples) -> Result<()
                 };
                 !fixed.saturates && beyond.iter().any(is_far)
             }
-            None => value.to_f64().abs() >= target.arguments.scalar.largest() * 0.99,
+            None => value.abs_lower() > Magnitude::from_f64(target.arguments.scalar.largest()),
         })
     else {
         return Ok(());

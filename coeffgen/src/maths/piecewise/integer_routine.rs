@@ -104,6 +104,7 @@ pub(super) fn build(
                 rows: all,
                 entry: built.format.entry,
                 guard_bits: built.format.guard,
+                caps_distance: false,
                 routine: built.routine,
                 max_error: worst.1.error,
             })));

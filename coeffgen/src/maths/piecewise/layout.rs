@@ -55,6 +55,10 @@ pub(super) struct PieceIndexer {
     pub rows: usize,
     /// Whether t is a float that is brought near 1, so that no coefficient is out of range.
     pub is_scaled: bool,
+    /// Whether distances and coefficients may come close to the largest float.
+    pub uses_full_range: bool,
+    /// Whether a rounded distance that would overflow is replaced by the largest float.
+    pub caps_distance: bool,
 }
 
 impl PieceLayout {
@@ -76,7 +80,12 @@ impl PieceLayout {
     }
 
     /// `None` if the argument's type can't carry this layout.
-    pub(super) fn index(&self, arguments: &ArgumentRange, is_scaled: bool) -> Option<PieceIndexer> {
+    pub(super) fn index(
+        &self,
+        arguments: &ArgumentRange,
+        is_scaled: bool,
+        uses_full_range: bool,
+    ) -> Option<PieceIndexer> {
         let scalar = arguments.scalar;
         let mut routine = Routine::new(scalar, scalar);
         let (least, most) =
@@ -91,6 +100,8 @@ impl PieceLayout {
             routine,
             rows: 0,
             is_scaled,
+            uses_full_range,
+            caps_distance: false,
         };
         if scalar.is_float() {
             float_index::add_steps(&mut index)?;

@@ -29,6 +29,7 @@ use crate::maths::routine::{Routine, ScalarType, ScalarValue};
 use crate::numbers::{Ball, FixedFormat, Magnitude};
 use crate::work::WorkLimitError;
 
+#[derive(Clone)]
 pub(crate) struct PiecewiseProblem<'a> {
     pub f: &'a Expression,
     pub arguments: ArgumentRange,
@@ -50,6 +51,8 @@ pub(crate) struct PiecewiseSolution {
     pub entry: ScalarType,
     /// An integer entry has this many more fraction bits than the result.
     pub guard_bits: i32,
+    /// Whether a rounded distance that would overflow is replaced by the largest float.
+    pub caps_distance: bool,
     pub routine: Routine,
     /// Proven, for every argument.
     pub max_error: Magnitude,
@@ -72,6 +75,11 @@ pub(crate) enum PiecewiseError {
         at: f64,
         value: Ball,
     },
+    /// The tolerance can be met only against f clamped to the range of the result.
+    NeedsSaturation {
+        at: f64,
+        value: Ball,
+    },
     Unreachable(BestTolerance),
 }
 
@@ -91,10 +99,22 @@ pub(crate) fn solve(problem: &PiecewiseProblem) -> Result<PiecewiseSolution, Pie
     let target = TargetFunction::new(problem)?;
     let survey = hard_points::survey(&target)?;
     let mut search = TableSearch::new(&target, &survey);
-    match search.solution(problem.tolerance)? {
-        Some(solution) => Ok(solution),
-        None => Err(best_tolerance::explain(&mut search, &survey)?),
+    if let Some(solution) = search.solution(problem.tolerance)? {
+        return Ok(solution);
     }
+    if let Some(fixed) = problem.fixed.filter(|fixed| !fixed.saturates)
+        && let Some(ordinal) = target.furthest_out_of_range(fixed)?
+    {
+        let saturated = PiecewiseProblem { fixed: Some(fixed.saturating(true)), ..problem.clone() };
+        let saturated = TargetFunction::new(&saturated)?;
+        if TableSearch::new(&saturated, &survey).solution(problem.tolerance)?.is_some() {
+            return Err(PiecewiseError::NeedsSaturation {
+                at: problem.arguments.x(ordinal),
+                value: target.value_at(ordinal)?,
+            });
+        }
+    }
+    Err(best_tolerance::explain(&mut search, &survey)?)
 }
 
 impl PiecewiseSolution {

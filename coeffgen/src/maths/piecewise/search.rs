@@ -33,6 +33,9 @@ pub(super) struct TableSearch<'a> {
     /// For a wing's origin and side and a degree: the depth that its tip failed at, and how often.
     pub failed_tips: Map<(i128, bool, usize), (i64, u32)>,
     pub is_scaled: bool,
+    pub uses_full_range: bool,
+    /// Whether x or f comes close to the largest float.
+    is_near_overflow: bool,
     profiles: BTreeMap<PieceKey, PieceEstimate>,
     fits: BTreeMap<(PieceKey, usize), PieceFit>,
 }
@@ -53,8 +56,15 @@ pub(super) enum BuildOutcome {
 
 impl<'a> TableSearch<'a> {
     pub fn new(target: &'a TargetFunction<'a>, survey: &HardPoints) -> Self {
+        let arguments = target.arguments;
+        let largest = arguments.scalar.largest();
+        let is_near_overflow = arguments.scalar.is_float()
+            && (arguments.x(arguments.last) - arguments.x(arguments.first) >= largest / 4.0
+                || survey.max_abs >= Magnitude::from_f64(largest / 64.0));
         Self {
             target,
+            is_near_overflow,
+            uses_full_range: false,
             families: super::selection::families(&target.arguments, &survey.origins),
             probes: survey.probes.clone(),
             tolerance: Magnitude::ZERO,
@@ -70,12 +80,28 @@ impl<'a> TableSearch<'a> {
         &mut self,
         tolerance: Magnitude,
     ) -> Result<Option<PiecewiseSolution>, PiecewiseError> {
-        self.rounds(tolerance, true)
+        self.passes(tolerance, true)
     }
 
     /// Whether a table meets a tolerance on its hardest pieces.
     pub fn reaches(&mut self, tolerance: Magnitude) -> Result<bool, PiecewiseError> {
-        Ok(self.rounds(tolerance, false)?.is_some())
+        Ok(self.passes(tolerance, false)?.is_some())
+    }
+
+    /// Searches with a margin below the largest float, and then without it.
+    fn passes(
+        &mut self,
+        tolerance: Magnitude,
+        is_whole: bool,
+    ) -> Result<Option<PiecewiseSolution>, PiecewiseError> {
+        let solution = self.rounds(tolerance, is_whole)?;
+        if solution.is_some() || !self.is_near_overflow || self.uses_full_range {
+            return Ok(solution);
+        }
+        // The failures that the estimates remember may be due to the margin.
+        self.profiles.clear();
+        (self.uses_full_range, self.is_scaled) = (true, false);
+        self.rounds(tolerance, is_whole)
     }
 
     fn rounds(

@@ -69,7 +69,7 @@ impl TableSearch<'_> {
                         degree += 1;
                         continue;
                     };
-                    let index = layout.index(&arguments, self.is_scaled);
+                    let index = layout.index(&arguments, self.is_scaled, self.uses_full_range);
                     let Some(index) = index.filter(|index| index.rows <= problem.max_pieces) else {
                         degree += 1;
                         continue;

@@ -6,7 +6,7 @@ use crate::formula::{Expression, Symbolic};
 use crate::maths::fit::{self, CoefficientFormat};
 use crate::maths::prover::{self, AnalysisError, ProofGoal};
 use crate::maths::routine::ScalarValue;
-use crate::numbers::{Ball, EvaluationError, Magnitude, Rational};
+use crate::numbers::{Ball, EvaluationError, FixedFormat, Magnitude, Rational};
 use crate::work;
 
 /// A piece with no more arguments than this is proven at each of them.
@@ -84,6 +84,26 @@ impl<'a> TargetFunction<'a> {
         Ok(PieceBound { error: proof.upper, at })
     }
 
+    /// Returns an argument near where f is furthest outside the range of `fixed`, if it is outside.
+    pub fn furthest_out_of_range(&self, fixed: FixedFormat) -> Result<Option<i128>, AnalysisError> {
+        let bits = i64::from(fixed.fraction_bits);
+        let [min, max] = [fixed.min_integer(), fixed.max_integer()]
+            .map(|steps| Ball::integer(steps, 128).mul_pow2(-bits));
+        let f = || self.problem.f.clone();
+        let excess = Expression::Max(Box::new([
+            f() - Expression::from(exact(&max)),
+            Expression::from(exact(&min)) - f(),
+        ]));
+        let excess = Expression::Max(Box::new([excess, Expression::from(0)]));
+        // An excess below a quarter of a step is less than the result's own rounding.
+        let harmless = Magnitude::power_of_two(-2 - bits);
+        let worst = self.largest(&excess, [self.arguments.first, self.arguments.last], harmless)?;
+        let value = self.value_at(worst.at)?;
+        let is_positive =
+            |ball: Ball| ball.sign().is_some() && !ball.is_zero() && !ball.midpoint_is_negative();
+        Ok((is_positive(&value - max) || is_positive(min - &value)).then_some(worst.at))
+    }
+
     fn symbolic(&self, argument: i128) -> Symbolic {
         exact(&self.arguments.ball(argument)).into()
     }
@@ -109,9 +129,7 @@ impl<'a> TargetFunction<'a> {
 
     /// f at an exact point, far more finely than the tolerance or any type's last bit.
     pub fn value(&self, x: &Ball) -> Result<Ball, AnalysisError> {
-        let PiecewiseProblem { tolerance, is_relative, .. } = *self.problem;
-        let negligible =
-            tolerance.mul_pow2(-32) * if is_relative { self.least_divisor } else { Magnitude::ONE };
+        let negligible = self.negligible();
         let mut bits = x.bits().max(BITS);
         loop {
             work::check()?;
@@ -135,6 +153,12 @@ impl<'a> TargetFunction<'a> {
                 _ => bits *= 2,
             }
         }
+    }
+
+    /// Returns an absolute error that is far too small to matter to the tolerance.
+    fn negligible(&self) -> Magnitude {
+        let PiecewiseProblem { tolerance, is_relative, .. } = *self.problem;
+        tolerance.mul_pow2(-32) * if is_relative { self.least_divisor } else { Magnitude::ONE }
     }
 
     pub fn value_at(&self, ordinal: i128) -> Result<Ball, AnalysisError> {
@@ -172,6 +196,14 @@ impl<'a> TargetFunction<'a> {
         if piece.last - piece.first <= degree as i128 {
             let coefficients = self.interpolant(piece)?;
             return Ok(PieceFit { coefficients, seen: Magnitude::ZERO, is_relative });
+        }
+        if self.problem.is_relative && size <= self.negligible() {
+            // The values may be nothing but rounding noise, which cannot be fitted and need not be.
+            return Ok(PieceFit {
+                coefficients: Vec::new(),
+                seen: self.weighted(size, Magnitude::ZERO),
+                is_relative,
+            });
         }
         let f = |x: &Ball| self.attempt(x).unwrap_or_else(|_| Ball::indeterminate(x.bits()));
         let ends = [piece.first, piece.last].map(|end| self.arguments.ball(end));
