@@ -202,7 +202,7 @@ impl BoundReport {
         let quote = |text: &str| format!("\"{text}\"");
         let BoundRequest { function, approximation, ends, is_relative, tolerance } = &self.question;
         let ([lower, upper], at) = (self.bounds(), self.proof.location.to_f64());
-        let interval = [&ends.start, &ends.end].map(|end| quote(&end.to_string())).join(", ");
+        let interval = [&ends.start, &ends.end].map(|end| quote(&end.canonical_text())).join(", ");
         let mut fields = vec![
             ("function", quote(&function.text)),
             ("approximation", quote(&approximation.text)),

@@ -17,14 +17,17 @@ pub(crate) struct Endpoint(EndpointValue);
 
 #[derive(Clone, Debug)]
 enum EndpointValue {
-    Fraction(Rational, Symbolic),
+    /// A rational number, with the formula that the user typed for it, if there is one.
+    Fraction(Rational, Symbolic, Option<Formula>),
     Irrational(Formula, Symbolic),
-    Infinite { is_negative: bool },
+    Infinite {
+        is_negative: bool,
+    },
 }
 
 impl From<Rational> for Endpoint {
     fn from(value: Rational) -> Self {
-        Self(EndpointValue::Fraction(value.clone(), value.into()))
+        Self(EndpointValue::Fraction(value.clone(), value.into(), None))
     }
 }
 
@@ -32,7 +35,10 @@ impl Endpoint {
     /// Fails with a message that shows the place.
     pub fn read(typed: &str) -> Result<Self, String> {
         if let Ok(value) = parse::number(typed) {
-            return Ok(value.into());
+            let formula = Formula::read_in(typed, VariableScope::Constant).ok();
+            let formula =
+                formula.filter(|formula| parse::number(&formula.text).as_ref() == Ok(&value));
+            return Ok(Self(EndpointValue::Fraction(value.clone(), value.into(), formula)));
         }
         let lower = typed.trim().to_ascii_lowercase().replace('−', "-");
         let name = lower.strip_prefix(['-', '+']).unwrap_or(&lower).trim();
@@ -55,7 +61,7 @@ impl Endpoint {
             size.is_zero() || size.exponent().unsigned_abs() <= limits::MAX_NUMBER_BITS;
         match value.exact.filter(|_| is_moderate).map(|exact| (exact.to_rational(), exact)) {
             Some((Some(value), _)) if rational::bit_length(&value) <= limits::MAX_NUMBER_BITS => {
-                Ok(value.into())
+                Ok(Self(EndpointValue::Fraction(value.clone(), value.into(), Some(formula))))
             }
             Some((None, exact)) => Ok(Self(EndpointValue::Irrational(formula, exact))),
             _ => refuse(&formula.tree.span, "is too long; keep it within 1,200 digits"),
@@ -64,7 +70,7 @@ impl Endpoint {
 
     pub fn rational(&self) -> Option<&Rational> {
         match &self.0 {
-            EndpointValue::Fraction(value, _) => Some(value),
+            EndpointValue::Fraction(value, ..) => Some(value),
             _ => None,
         }
     }
@@ -76,7 +82,7 @@ impl Endpoint {
     /// Of a finite end.
     pub fn symbolic(&self) -> &Symbolic {
         match &self.0 {
-            EndpointValue::Fraction(_, exact) | EndpointValue::Irrational(_, exact) => exact,
+            EndpointValue::Fraction(_, exact, _) | EndpointValue::Irrational(_, exact) => exact,
             EndpointValue::Infinite { .. } => {
                 unreachable!("only a kind that asks gets an infinite end")
             }
@@ -105,10 +111,20 @@ impl Endpoint {
         DECISIVE_BITS.into_iter().find_map(|bits| difference.ball(bits).ok()?.cmp_zero().ok())
     }
 
+    /// Returns the text for JSON and templates, in which a rational value is a reduced fraction
+    /// however it was typed.
+    #[cfg(feature = "emit")]
+    pub fn canonical_text(&self) -> String {
+        self.rational().map_or_else(|| self.to_string(), Rational::to_string)
+    }
+
     #[cfg(feature = "emit")]
     pub fn latex(&self) -> String {
         match &self.0 {
-            EndpointValue::Fraction(value, _) => super::latex::inline(value),
+            EndpointValue::Fraction(value, _, Some(typed)) if typed.text != value.to_string() => {
+                super::latex::typeset(typed)
+            }
+            EndpointValue::Fraction(value, ..) => super::latex::inline(value),
             EndpointValue::Irrational(formula, _) => super::latex::typeset(formula),
             EndpointValue::Infinite { is_negative: true } => r"-\infty".into(),
             EndpointValue::Infinite { is_negative: false } => r"\infty".into(),
@@ -122,11 +138,12 @@ impl PartialEq for Endpoint {
     }
 }
 
-/// The one spelling, which reads back as the same end.
+/// Shows the endpoint as the user typed it, in a form that reads back as the same value.
 impl fmt::Display for Endpoint {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.0 {
-            EndpointValue::Fraction(value, _) => value.fmt(f),
+            EndpointValue::Fraction(_, _, Some(typed)) => f.write_str(&typed.text),
+            EndpointValue::Fraction(value, _, None) => value.fmt(f),
             EndpointValue::Irrational(formula, _) => f.write_str(&formula.text),
             EndpointValue::Infinite { is_negative: true } => f.write_str("-inf"),
             EndpointValue::Infinite { is_negative: false } => f.write_str("inf"),

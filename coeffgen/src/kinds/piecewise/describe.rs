@@ -57,7 +57,7 @@ impl PiecewiseSpec {
             ),
             notes,
             accuracy: Some(accuracy),
-            interval: Some([start.to_string(), end.to_string()]),
+            interval: Some([start.canonical_text(), end.canonical_text()]),
             caption: format!(
                 "The coefficients of each piece of $p(x)$, where {}. {}",
                 mathematical(&variable),

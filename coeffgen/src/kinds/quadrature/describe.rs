@@ -69,7 +69,7 @@ pub(super) fn weighted(job: &QuadratureJob, rule: &WeightedRuleSpec) -> Descript
             formula.text
         ),
         notes,
-        interval: Some([start, end]),
+        interval: Some([ends.start.canonical_text(), ends.end.canonical_text()]),
         caption,
         preface: vec![
             format!(r"$w(x) = {}$\quad on ${interval_tex}$", latex::typeset(formula)),

@@ -53,7 +53,7 @@ impl SeriesJob {
                 ),
                 bound,
             ],
-            interval: Some([start, end].map(ToString::to_string)),
+            interval: Some([start.canonical_text(), end.canonical_text()]),
             caption: "The Chebyshev coefficients of $f(x)$. None is to be halved.".to_owned(),
             preface: vec![
                 format!(r"$f(x) = {}$\quad on ${named}{interval_tex}$", latex::typeset(formula)),
