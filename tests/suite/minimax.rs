@@ -310,6 +310,90 @@ fn a_relative_fit_in_chebyshev_form_may_span_many_decades() {
 }
 
 #[test]
+fn no_sample_is_outside_the_interval() {
+    // On each interval the formula is x, and its other branch is less than 1e-173 away.
+    for arguments in [
+        "if(x<=1,100,x) --interval 1+exp(-400),2",
+        "if(x>=2,100,x) --interval 1,2-exp(-400)",
+        "if(x<=1,100,x) --interval 1+1e-200,2",
+    ] {
+        let fit = Fit::new(&format!("{arguments} --degree 1"));
+        let [least, exact, _] = fit.errors();
+        assert!(least == 0.0 && exact < 1e-30, "{arguments}: {least}, {exact}");
+        assert_eq!(fit.array("coefficients"), [0.0, 1.0]);
+    }
+}
+
+#[test]
+fn the_bound_covers_an_end_float_whose_value_takes_many_bits() {
+    let request = "if(x<1+exp(-1000),100,x) --degree 1 --interval";
+    let fit = Fit::new(&format!("{request} 1+1e-40,2"));
+    // At the float 1.0 the formula is 100, and the fit is 1.
+    assert!((99.0..99.001).contains(&fit.errors()[2]));
+    assert_says(&fit.0.to_string(), &["nearest to an end", "to 1.0000000000000002"]);
+    assert!(!fit.notes().contains("mostly rounding"));
+    assert!(Fit::new(&format!("{request} 1.0000000000000002,2")).errors()[2] < 1e-15);
+}
+
+#[test]
+fn the_advice_for_a_zero_leads_to_a_useful_fit() {
+    let cases = [
+        (
+            "cos(pi*x/2) --degree 8 --powers even",
+            "drop `powers`, and set `centre` (--centre 1),",
+            "cos(pi*x/2) --degree 8 --centre 1",
+        ),
+        (
+            "cos(pi*x/2) --degree 8 --fix 1",
+            "drop `fix`, and set `centre` (--centre 1),",
+            "cos(pi*x/2) --degree 8 --centre 1",
+        ),
+        (
+            "cos(pi*x/2) --degree 7 --powers odd --chebyshev",
+            "drop `chebyshev`, and set `centre` (--centre 1),",
+            "cos(pi*x/2) --degree 7 --powers odd --centre 1",
+        ),
+        (
+            "(x-1/2)^3*exp(x) --degree 2",
+            "(--centre 0.5), and set `degree` (--degree 4),",
+            "(x-1/2)^3*exp(x) --degree 4 --centre 0.5",
+        ),
+        ("sqrt(1-x)*exp(x) --degree 4", "no `centre` helps", "exp(x) --degree 4"),
+        ("sin(pi*x) --degree 6", "no `centre` helps", "sin(pi*x)/(x*(1-x)) --degree 6"),
+    ];
+    let scratch = Scratch::new("minimax-zeros");
+    for (request, advice, advised) in cases {
+        assert_says(&scratch.fail(&format!("coeffgen minimax {request} --relative"), 2), &[advice]);
+        assert!(Fit::new(&format!("{advised} --relative")).errors()[2] < 0.1, "{advised}");
+    }
+    let jump = scratch.fail("coeffgen minimax if(x<1/2,-1,1) --degree 2 --relative", 2);
+    assert_says(&jump, &["seems to be 0 at x = 0.5"]);
+}
+
+#[test]
+fn a_fit_that_is_no_better_than_zero_has_a_warning() {
+    let cases = [
+        ("cos(pi*x/2) --degree 8 --relative --centre 1", "--powers even", "drop `powers`"),
+        ("1 --interval 0.01,1 --degree 63 --chebyshev", "--powers odd", "drop `powers`"),
+        ("exp(x)/10^9 --degree 2", "--type q15", "wider type"),
+        ("exp(x) --degree 2", "--fix 9", "drop `fix`"),
+    ];
+    for (useful, harmful, advice) in cases {
+        let file = coeffgen(&format!("minimax {useful} {harmful} --format json"));
+        assert_says(&file, &["is of no use", advice]);
+        assert!(!coeffgen(&format!("minimax {useful} --format json")).contains("is of no use"));
+    }
+}
+
+#[test]
+fn a_tiny_fixed_term_is_kept() {
+    let fit = Fit::new("exp(x) --degree 2 --fix 1+(erf(1+1e-120)-erf(1))*x");
+    // The derivative of erf at 1 is 2/(e √π).
+    let expected = 1e-120 * std::f64::consts::FRAC_2_SQRT_PI / std::f64::consts::E;
+    assert!((fit.array("coefficients")[1] / expected - 1.0).abs() < 1e-14);
+}
+
+#[test]
 fn at_an_end_a_limit_is_from_inside() {
     // For x > 0 this is pi/2 - atan(x), and the best constant is halfway.
     let fit = Fit::new("atan(1/x) --degree 0");

@@ -54,13 +54,8 @@ pub(crate) struct EndFloatError {
 impl EndFloatError {
     /// Makes the error for the float `x`, at the start (`side` 0) or the end (`side` 1) of `ends`.
     pub fn new<F: NativeFloat>(ends: &Endpoints, side: usize, x: f64) -> Self {
-        let is_f32 = F::PRECISION == f32::PRECISION;
-        let replacement = match (is_f32, side) {
-            (true, 0) => format!("{:?}", (x as f32).next_up()),
-            (true, _) => format!("{:?}", (x as f32).next_down()),
-            (false, 0) => format!("{:?}", x.next_up()),
-            (false, _) => format!("{:?}", x.next_down()),
-        };
+        let neighbour = F::FORMAT.value_at(F::FORMAT.ordinal(x) + [1, -1][side]);
+        let replacement = F::FORMAT.literal(neighbour);
         Self { end: [&ends.start, &ends.end][side].to_string(), replacement }
     }
 }
@@ -130,8 +125,9 @@ pub(crate) fn round_endpoint<F: NativeFloat>(end: &Endpoint) -> Result<f64, [f64
 }
 
 impl Expression {
-    /// Returns the value at `x`, or `None` if the expression is proven to have no value there. The
-    /// precision is at least `min_bits`, and is raised as needed. An error means "undecided".
+    /// Returns a ball that holds the value at `x` if there is one, or `None` if the expression is
+    /// proven to have no value there. The precision is at least `min_bits`, and is raised as needed.
+    /// An error means that the question is undecided.
     pub fn decided_at(&self, x: &Symbolic, min_bits: u32) -> Result<Option<Ball>, EvaluationError> {
         let mut inaccurate = None;
         for bits in PRECISIONS {
@@ -151,7 +147,16 @@ impl Expression {
                 Err(EvaluationError::Undecided | EvaluationError::TooLarge) => {}
             }
         }
-        inaccurate.map(Some).ok_or(EvaluationError::Undecided)
+        // At a singular point the value, if there is one, equals each one-sided limit that exists. So
+        // one of those encloses it even if the other is undecided, as for exp(-1/x) at 0.
+        let one_sided_limit = || {
+            let [below, above] = [-1, 1].map(|step| x + &Symbolic::from(step));
+            [[x, &above], [&below, x]].into_iter().find_map(|ends| {
+                let value = self.value_in_interval(x, ends, PRECISIONS[0].max(min_bits)).ok()?;
+                value.ball.require_finite().ok()
+            })
+        };
+        inaccurate.or_else(one_sided_limit).map(Some).ok_or(EvaluationError::Undecided)
     }
 }
 
@@ -185,6 +190,12 @@ mod tests {
         let message = floats(undecidable, "1+1e-40", "2").unwrap_err().to_string();
         assert!(message.ends_with("to 1.0000000000000002"), "{message}");
         assert!(floats(undecidable, "1.0000000000000002", "2").is_ok());
+    }
+
+    #[test]
+    fn one_limit_is_enough_at_a_singular_point() {
+        let [start, _] = floats("exp(-1/x)", "1e-400", "1").unwrap();
+        assert!(matches!(start.status, EndFloatStatus::Outside(value) if value.to_f64() == 0.0));
     }
 
     #[test]

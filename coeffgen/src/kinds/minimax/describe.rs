@@ -3,13 +3,13 @@
 use num_traits::{Signed, Zero};
 
 use super::MinimaxSpec;
-use super::messages::short;
+
 use super::proof::ProvenFit;
 use crate::formula::latex;
 use crate::maths::Rounding;
 use crate::maths::fit::CoefficientIndex;
 use crate::numbers::precision::RoundingGrid;
-use crate::numbers::{Ball, FloatPairGrid, Rational, ratio, rational};
+use crate::numbers::{Ball, DecimalBound, FloatPairGrid, Rational, rational};
 use crate::table::Description;
 use crate::text::listed;
 
@@ -187,5 +187,6 @@ impl MinimaxSpec {
 
 /// Seven digits that are not above a positive number.
 fn below(value: &Rational) -> String {
-    short(&(Ball::rational(value, 128) * &ratio(1_999_999, 2_000_000)), 7)
+    let bound = DecimalBound::lower(Ball::rational(value, 128).abs_lower(), 7).to_string();
+    super::messages::as_typed(bound)
 }

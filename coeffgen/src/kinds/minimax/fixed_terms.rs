@@ -10,7 +10,7 @@ use crate::formula::functions::Function;
 use crate::formula::{Arithmetic, Endpoint, Expression, Formula, Real};
 use crate::maths::Rounding;
 use crate::maths::fit::CoefficientFormat;
-use crate::numbers::{EvaluationError, FloatFormat, Rational};
+use crate::numbers::{Ball, EvaluationError, FloatFormat, Rational};
 use crate::request::{EntryType, SettingsReader};
 use crate::{limits, work};
 
@@ -30,8 +30,21 @@ pub(super) fn format_of(rounding: Rounding) -> CoefficientFormat {
 }
 
 /// Enough for any constant that a request may hold, beyond what the type resolves.
-pub(super) fn ample_bits(rounding: Rounding) -> u32 {
+pub(super) fn constant_precision(rounding: Rounding) -> u32 {
     format_of(rounding).precision() as u32 + 256
+}
+
+pub(super) fn round_centre(centre: &Ball, rounding: Rounding) -> Option<Rational> {
+    // It is a value of x, which the range of the coefficients does not limit.
+    let format = match format_of(rounding) {
+        CoefficientFormat::Fixed { fraction_bits, .. } => CoefficientFormat::Fixed {
+            fraction_bits,
+            width: 2 * limits::MAX_NUMBER_BITS as u32,
+            signed: true,
+        },
+        format => format,
+    };
+    format.excess(centre).is_zero().then(|| format.nearest(centre))
 }
 
 pub(super) struct ExpansionCentre {
@@ -50,25 +63,15 @@ impl ExpansionCentre {
                 "the centre is infinite; give a point of the interval",
             ));
         }
-        // It is a value of x, which the range of the coefficients does not limit.
-        let format = match format_of(rounding) {
-            CoefficientFormat::Fixed { fraction_bits, .. } => CoefficientFormat::Fixed {
-                fraction_bits,
-                width: 2 * limits::MAX_NUMBER_BITS as u32,
-                signed: true,
-            },
-            format => format,
-        };
-        let ball = typed.ball(ample_bits(rounding));
-        if !format.excess(&ball).is_zero() {
+        let Some(stored) = round_centre(&typed.ball(constant_precision(rounding)), rounding) else {
             let message =
                 format!("the centre is too large for {}; rescale x", EntryType::Rounded(rounding));
             return Err(Error::for_key(CENTRE, message));
-        }
+        };
         if !typed.symbolic().is_zero() {
             reader.record(CENTRE, &typed);
         }
-        Ok(Self { stored: format.nearest(&ball), typed })
+        Ok(Self { stored, typed })
     }
 
     pub fn is_rounded(&self) -> bool {
@@ -95,13 +98,25 @@ impl FixedTerms {
         let Some(text) = reader.text(FIX) else { return Ok(Self::default()) };
         let refuse = |message: String| Error::for_key(FIX, message);
         let formula = Formula::read(text).map_err(|why| refuse(format!("in `fix`, {why}")))?;
-        let bits = ample_bits(rounding);
-        let centre =
-            Real { ball: centre.typed.ball(bits), exact: Some(centre.typed.symbolic().clone()) };
-        let terms = Expression::new(&formula.tree).evaluate(&PolynomialArithmetic { centre }).map_err(|_| {
-            let most = limits::MAX_MONOMIAL_DEGREE;
-            refuse(format!("`fix` must be a polynomial in x of degree {most} at most, such as \"1 + x + x^2/2\""))
-        })?;
+        let polynomial = Expression::new(&formula.tree);
+        let expand = |bits| {
+            let exact = Some(centre.typed.symbolic().clone());
+            polynomial.evaluate(&PolynomialArithmetic {
+                centre: Real { ball: centre.typed.ball(bits), exact },
+            })
+        };
+        let mut terms = expand(constant_precision(rounding));
+        let is_undecided = match &terms {
+            Ok(terms) => terms.iter().any(|term| term.sign().is_err()),
+            Err(error) => *error == EvaluationError::Undecided,
+        };
+        if is_undecided {
+            terms = expand(constant_precision(rounding) + (1 << 13));
+        }
+        let terms = terms.map_err(|error| refuse(match error {
+EvaluationError::NotAnalytic | EvaluationError::TooLarge => format!("`fix` must be a polynomial in x of degree {} at most, such as \"1 + x + x^2/2\"", limits::MAX_MONOMIAL_DEGREE),
+_ => "a coefficient of `fix` could not be evaluated; give it as a number".to_owned(),
+}))?;
         reader.record(FIX, &formula.text);
 
         let (mut fix, format) = (Self::default(), format_of(rounding));

@@ -3,19 +3,23 @@
 #[cfg(feature = "emit")]
 mod describe;
 mod fixed_terms;
+mod interval;
 mod messages;
 #[cfg(feature = "cli")]
 mod plot;
 mod proof;
 mod read;
 mod search;
+mod zeros;
 
 use self::fixed_terms::{ExpansionCentre, FixedTerms};
+use self::interval::EnclosedInterval;
 use self::proof::{FitEvaluator, ProvenFit};
 use super::common::{Job, JobError, Kind};
 use crate::axis::Axis;
 use crate::formula::{Endpoints, Expression, Formula};
 use crate::limits;
+use crate::maths::fit::CoefficientFormat;
 use crate::maths::{Rounding, Values};
 use crate::numbers::Rational;
 use crate::request::{EntryType, Key, ValueKind, key};
@@ -67,6 +71,7 @@ struct MinimaxSpec {
     formula: Formula,
     f: Expression,
     ends: Endpoints,
+    interval: EnclosedInterval,
     size: DegreeChoice,
     is_relative: bool,
     powers: FreePowers,
@@ -107,13 +112,22 @@ impl MinimaxSpec {
         if self.is_chebyshev { limits::MAX_CHEBYSHEV_DEGREE } else { limits::MAX_MONOMIAL_DEGREE }
     }
 
+    fn format(&self) -> CoefficientFormat {
+        fixed_terms::format_of(self.rounding)
+    }
+
     fn is_free(&self, power: usize) -> bool {
-        let is_chosen = match &self.powers {
-            FreePowers::All => true,
-            FreePowers::Parity(parity) => power % 2 == *parity,
-            FreePowers::Listed(powers) => powers.contains(&power),
-        };
-        is_chosen && !self.fix.powers.contains(&power)
+        self.powers.contains(power) && !self.fix.powers.contains(&power)
+    }
+}
+
+impl FreePowers {
+    fn contains(&self, power: usize) -> bool {
+        match self {
+            Self::All => true,
+            Self::Parity(parity) => power % 2 == *parity,
+            Self::Listed(powers) => powers.contains(&power),
+        }
     }
 }
 
@@ -162,6 +176,8 @@ impl Job for MinimaxJob {
             ("approximation_error", Statistic::Bound(Some(found.approximation_error))),
             ("least_error", Statistic::Float(found.least_error())),
         ];
+        table.warnings.extend(wanted.end_float_warning(found));
+        table.warnings.extend(wanted.uselessness_warning(found));
         table.notes.extend(wanted.remark(found));
         Ok(())
     }

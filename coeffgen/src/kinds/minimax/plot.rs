@@ -4,14 +4,14 @@ use super::MinimaxSpec;
 use super::proof::{FitEvaluator, ProvenFit};
 use crate::error::{Error, Result};
 use crate::maths::prover;
-use crate::numbers::Ball;
+use crate::numbers::{Ball, ErrorBound};
 use crate::request::key;
 use crate::table::{Panel, Plot};
 use crate::work;
 
 impl MinimaxSpec {
     pub(super) fn plot(&self, found: &ProvenFit) -> Result<Plot> {
-        let [start, end] = self.end_balls();
+        let [start, end] = self.interval.ends.clone();
         let width = &end - &start;
         let error =
             prover::error_expression(&self.f, &self.expressions(&found.fit).0, self.is_relative);
@@ -47,18 +47,18 @@ impl MinimaxSpec {
         }
         let [function, exact, computed] = curves;
         let name = if self.is_relative { "relative error" } else { "error" };
-        let panel = |title: String, points, bound: f64| Panel::Curve {
-            title: format!("{title}, bound {bound:.2e}"),
+        let panel = |title: String, points, bound: ErrorBound| Panel::Curve {
+            title: format!("{title}, bound {}", bound.to_decimal(3)),
             points,
-            bound: Some(bound),
+            bound: Some(bound.to_f64()),
         };
         let mut panels =
             vec![Panel::Curve { title: "function".into(), points: function, bound: None }];
         if computed.is_empty() {
-            panels.push(panel(name.into(), exact, found.max_error.to_f64()));
+            panels.push(panel(name.into(), exact, found.max_error));
         } else {
-            panels.push(panel(format!("exact {name}"), exact, found.approximation_error.to_f64()));
-            panels.push(panel("with rounding".into(), computed, found.max_error.to_f64()));
+            panels.push(panel(format!("exact {name}"), exact, found.approximation_error));
+            panels.push(panel("with rounding".into(), computed, found.max_error));
         }
         let size = format!("degree {}", found.degrees());
         Ok(Plot { formula: self.formula.text.clone(), subtitle: size, interval, panels })

@@ -3,8 +3,9 @@
 use num_traits::Zero;
 
 use super::MinimaxSpec;
-use super::fixed_terms::ample_bits;
-use crate::formula::{Expression, Symbolic};
+use super::fixed_terms::constant_precision;
+use crate::error::Error;
+use crate::formula::{EndFloatError, EndFloatStatus, Expression, Symbolic, end_floats};
 use crate::kinds::common::JobError;
 use crate::maths::Rounding;
 use crate::maths::fit::Fit;
@@ -13,6 +14,7 @@ use crate::maths::routine::{Routine, ScalarType};
 use crate::maths::series::{ClenshawAnalysis, ClenshawMapping};
 use crate::numbers::float::{nearest_float_to_ratio, power_of_two};
 use crate::numbers::{Ball, ErrorBound, FloatFormat, Magnitude, NativeFloat, Rational, ratio};
+use crate::request::key;
 
 /// To show that there is a bound at all.
 pub(super) const ANY: ProofGoal = ProofGoal { sufficient_bound: Magnitude::INFINITE, gap_bits: 0 };
@@ -24,6 +26,8 @@ pub(super) struct ProvenFit {
     pub max_error: ErrorBound,
     /// What `max_error` is rounded up from.
     pub total: Magnitude,
+    pub attained_error: Magnitude,
+    pub dominant_end_float: Option<(usize, f64)>,
 }
 
 pub(super) enum FitEvaluator {
@@ -53,15 +57,19 @@ impl ProvenFit {
     }
 
     pub fn is_mostly_rounding(&self) -> bool {
-        self.total > self.fit.real_error.max(self.fit.noise_floor.mul_pow2(12)).mul_pow2(1)
+        self.dominant_end_float.is_none()
+            && self.total > self.fit.real_error.max(self.fit.noise_floor.mul_pow2(12)).mul_pow2(1)
     }
 
-    /// Whether the bound does, as the file states it.
+    pub fn stated_bound(&self) -> Magnitude {
+        match self.max_error.to_f64() {
+            float if float.is_normal() => Magnitude::from_f64(float),
+            _ => self.total + self.total.mul_pow2(-40),
+        }
+    }
+
     pub fn meets(&self, tolerance: &Rational) -> bool {
-        let stated = match self.max_error.to_f64() {
-            float if float.is_normal() => Ball::float(float, 64),
-            _ => Ball::from_magnitude(self.total + self.total.mul_pow2(-40), 64),
-        };
+        let stated = Ball::from_magnitude(self.stated_bound(), 64);
         stated.midpoint_to_rational().is_some_and(|stated| stated <= *tolerance)
     }
 }
@@ -122,7 +130,7 @@ impl MinimaxSpec {
     /// Once f and the fit are known to have bounds, only a zero of f can deny a relative error one.
     fn vanishing(&self, obstacle: &AnalysisError) -> JobError {
         match obstacle {
-            AnalysisError::At { place, .. } if self.is_relative => self.zero(place).into(),
+            AnalysisError::At { place, .. } if self.is_relative => self.zero_error(place).into(),
             _ => self.obstructed(obstacle),
         }
     }
@@ -135,16 +143,22 @@ impl MinimaxSpec {
         if fit.zero_order > 0 && proof.upper >= Magnitude::ONE {
             fit.least_error = Rational::zero();
         }
-        let (evaluator, total) = match self.rounding {
+        let (evaluator, total, dominant_end_float) = match self.rounding {
             Rounding::F64 => self.evaluator::<f64>(ScalarType::F64, &fit, proof)?,
             Rounding::F32 => self.evaluator::<f32>(ScalarType::F32, &fit, proof)?,
-            _ => (FitEvaluator::None, proof.upper),
+            _ => (FitEvaluator::None, proof.upper, None),
         };
         let max_error = ErrorBound::new(total, self.rounding.error_bound_format());
         match (max_error, ErrorBound::new(proof.upper, FloatFormat::F64)) {
-            (Some(max_error), Some(approximation_error)) => {
-                Ok(ProvenFit { fit, evaluator, approximation_error, max_error, total })
-            }
+            (Some(max_error), Some(approximation_error)) => Ok(ProvenFit {
+                fit,
+                evaluator,
+                approximation_error,
+                max_error,
+                total,
+                attained_error: proof.lower,
+                dominant_end_float,
+            }),
             _ => Err(self.overflow().into()),
         }
     }
@@ -155,12 +169,12 @@ impl MinimaxSpec {
         scalar: ScalarType,
         fit: &Fit,
         proof: &ProvenMaximum,
-    ) -> Result<(FitEvaluator, Magnitude), JobError> {
+    ) -> Result<(FitEvaluator, Magnitude, Option<(usize, f64)>), JobError> {
         let float = |value: &Rational| -> f64 { nearest_float_to_ratio::<F>(value).into() };
         let floats = |part: &[Rational]| part.iter().map(float).collect::<Vec<f64>>();
-        let nearest = self
-            .end_balls()
-            .map(|end| end.midpoint().midpoint_to_rational().map_or(0.0, |end| float(&end)));
+        let undecided = |error: EndFloatError| Error::for_key(key::INTERVAL, error.to_string());
+        let end_floats = end_floats::<F>(&self.f, &self.ends).map_err(undecided)?;
+        let nearest = [end_floats[0].x, end_floats[1].x];
         if !nearest.iter().all(|end| end.is_finite()) {
             return Err(self.unsuited_interval().into());
         }
@@ -190,22 +204,34 @@ impl MinimaxSpec {
         // No other float lies between an end and the one nearest to it. Where f has no value, it
         // has no error either.
         let error = prover::error_expression(&self.f, &self.expressions(fit).0, self.is_relative);
-        let bits = ample_bits(self.rounding) + 4 * fit.numerator.len() as u32;
+        let bits = constant_precision(self.rounding) + 4 * fit.numerator.len() as u32;
         let mut exact = proof.upper;
-        for (float, end) in nearest.into_iter().zip([&self.ends.start, &self.ends.end]) {
-            let other = Rational::from_float(float).filter(|x| end.rational() != Some(x));
-            let Some(x) = other.map(Symbolic::from) else { continue };
-            match error.value_at(&x, bits) {
-                Ok(error) => exact = exact.max(error.ball.abs_upper()),
-                Err(_) if self.f.value_at(&x, bits).is_ok() => {
-                    return Err(self.zero_beside(end, float).into());
+        let mut dominant = None;
+        for (side, end_float) in end_floats.iter().enumerate() {
+            let EndFloatStatus::Outside(_) = end_float.status else { continue };
+            let x = Rational::from_float(end_float.x).expect("the float is finite").into();
+            match error.decided_at(&x, bits) {
+                Ok(Some(error)) => {
+                    if error.abs_lower() > (exact + rounding).mul_pow2(2) {
+                        dominant = Some((side, end_float.x));
+                    }
+                    exact = exact.max(error.abs_upper());
                 }
-                Err(_) => {}
+                Ok(None) if self.is_relative => {
+                    let end = [&self.ends.start, &self.ends.end][side];
+                    return Err(self.zero_at_end_float_error(end, end_float.x).into());
+                }
+                Ok(None) => return Err(self.keeps_its_pole().into()),
+                Err(_) => {
+                    return Err(
+                        undecided(EndFloatError::new::<F>(&self.ends, side, end_float.x)).into()
+                    );
+                }
             }
         }
         // A relative bound on rounding is relative to the fit, which is within 1 + exact of f.
         let factor = if self.is_relative { Magnitude::ONE + exact } else { Magnitude::ONE };
-        Ok((evaluator, exact + rounding * factor))
+        Ok((evaluator, exact + rounding * factor, dominant))
     }
 
     /// The function's comment.

@@ -1,6 +1,7 @@
 //! The settings of a fit, and what they can't be together.
 
 use super::fixed_terms::{ExpansionCentre, FixedTerms, format_of};
+use super::interval::EnclosedInterval;
 use super::{
     CENTRE, CHEBYSHEV, DEGREE, DegreeChoice, FIX, FreePowers, MinimaxSpec, POWERS, TOLERANCE,
 };
@@ -36,8 +37,16 @@ pub(super) fn read(reader: &mut SettingsReader) -> Result<MinimaxSpec> {
         return Err(Error::for_key(key, message));
     }
     let centre = ExpansionCentre::read(reader, rounding)?;
+    let f = Expression::new(&formula.tree);
+    let interval = EnclosedInterval::new(&f, &ends, rounding).ok_or_else(|| {
+        Error::for_key(
+            key::INTERVAL,
+            "the interval is too narrow to be sampled; shift x so that it starts at 0",
+        )
+    })?;
     let wanted = MinimaxSpec {
-        f: Expression::new(&formula.tree),
+        f,
+        interval,
         formula,
         ends,
         size,

@@ -2,7 +2,7 @@
 
 use num_traits::Zero;
 
-use super::fixed_terms::{ample_bits, format_of};
+use super::fixed_terms::format_of;
 use super::proof::{ANY, ProvenFit};
 use super::{DegreeChoice, FreePowers, MinimaxSpec};
 use crate::formula::Expression;
@@ -48,32 +48,19 @@ impl MinimaxSpec {
         prover::prove_maximum(e, self.ends.start.symbolic(), self.ends.end.symbolic(), goal)
     }
 
-    /// Enclosures of the ends that resolve the interval, however narrow it is.
-    pub(super) fn end_balls(&self) -> [Ball; 2] {
-        let ample = ample_bits(self.rounding);
-        let at = |bits| [&self.ends.start, &self.ends.end].map(|end| end.ball(bits));
-        let is_fine = |[start, end]: &[Ball; 2]| {
-            (end - start).relative_radius() < Magnitude::power_of_two(64 - i64::from(ample))
-        };
-        [0, 1 << 10]
-            .into_iter()
-            .map(|more| at(ample + more))
-            .find(is_fine)
-            .unwrap_or_else(|| at(ample + (1 << 13)))
-    }
-
-    fn with_problem<R>(
+    pub(super) fn with_problem<R>(
         &self,
         [above, below]: [usize; 2],
-        job: impl FnOnce(FitProblem) -> Result<R, fit::FitError>,
-    ) -> Result<R, JobError> {
+        job: impl FnOnce(FitProblem) -> R,
+    ) -> R {
         let mut fixed = self.fix.stored.clone();
         fixed.resize(above + 1, Rational::zero());
         // An odd or even quotient has an even denominator.
         let step = if matches!(self.powers, FreePowers::Parity(_)) { 2 } else { 1 };
         let problem = FitProblem {
             f: &|x| self.value(&self.f, x),
-            ends: self.end_balls(),
+            ends: self.interval.ends.clone(),
+            end_precision: self.interval.end_precision,
             basis: match self.is_chebyshev {
                 true => PolynomialBasis::Chebyshev,
                 false => PolynomialBasis::Powers { centre: self.centre.stored.clone() },
@@ -87,14 +74,15 @@ impl MinimaxSpec {
             effort: FitEffort::Thorough,
             extra_points: Vec::new(),
         };
-        job(problem).map_err(|trouble| self.troubled(trouble, above))
+        job(problem)
     }
 
     fn fit(&self, degrees: [usize; 2], hints: &[Ball]) -> Result<Fit, JobError> {
         let best = |problem: FitProblem| {
             fit::best_fit(&FitProblem { extra_points: hints.to_vec(), ..problem })
         };
-        let mut fit = self.with_problem(degrees, best)?;
+        let mut fit =
+            self.with_problem(degrees, best).map_err(|error| self.troubled(error, degrees[0]))?;
         if degrees[1] > 0 {
             fit.denominator.resize(degrees[1] + 1, Rational::zero());
             fit.denominator[0] = Rational::from_integer(1.into());
@@ -125,7 +113,7 @@ impl MinimaxSpec {
                 break;
             }
             // Where one peak hid, there may be many.
-            let [start, end] = self.end_balls();
+            let [start, end] = self.interval.ends.clone();
             let (count, missed) = (64_usize << retry, &hints[hints.len() - 1].clone());
             let width = &end - &start;
             hints.extend((0..count).map(|k| &start + &width * (2 * k + 1) / (2 * count)));
@@ -207,7 +195,9 @@ impl MinimaxSpec {
             let quick = |problem: FitProblem| {
                 fit::estimate(&FitProblem { effort: FitEffort::Quick, ..problem })
             };
-            let outlook = self.with_problem([degrees[position], 0], quick)?;
+            let outlook = self
+                .with_problem([degrees[position], 0], quick)
+                .map_err(|error| self.troubled(error, degrees[position]))?;
             let rounding = match format {
                 CoefficientFormat::Fixed { fraction_bits, .. } if !self.is_relative => {
                     Magnitude::power_of_two(-fraction_bits - 3)

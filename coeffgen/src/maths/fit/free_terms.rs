@@ -84,7 +84,11 @@ impl FreeTerms {
             let mirrored = if (&sample.t + &other.t).is_zero() || right == order[order.len() - 1] {
                 other.value.clone()
             } else {
-                samples.value(&(samples.centre.clone().mul_pow2(1) - x).midpoint())?
+                match samples.value(&(samples.centre.clone().mul_pow2(1) - x).midpoint()) {
+                    // The mirror image may be just outside a nearly symmetric interval.
+                    Err(FitError::Undefined { .. }) => return Ok(()),
+                    value => value?,
+                }
             };
             let mut own = sample.clone();
             own.value = part(&sample.value, &mirrored);

@@ -41,6 +41,8 @@ pub(crate) struct FitProblem<'a> {
     /// f at an exact point, with the point's precision. It is asked again if that is too little.
     pub f: &'a dyn Fn(&Ball) -> Ball,
     pub ends: [Ball; 2],
+    /// The least number of bits to which an inexact end is resolved.
+    pub end_precision: u32,
     pub basis: PolynomialBasis,
     /// The numerator's free terms, in ascending order.
     pub free_powers: Vec<usize>,
@@ -85,6 +87,8 @@ pub(crate) struct Fit {
     pub has_cancellation: bool,
     /// The search takes an error below this for none.
     pub noise_floor: Magnitude,
+    /// The error of the zero function at the samples.
+    pub scale: Magnitude,
     /// No real coefficients do better. It is 0 after a quick search.
     pub least_error: Rational,
     /// The terms that are held at a limit of the format.
@@ -135,6 +139,7 @@ impl<'a> FitProblem<'a> {
         Self {
             f,
             ends,
+            end_precision: 0,
             basis: PolynomialBasis::Powers { centre },
             free_powers: (0..=degree).collect(),
             fixed_coefficients: Vec::new(),
@@ -224,6 +229,7 @@ pub(crate) fn best_fit(problem: &FitProblem) -> Result<Fit, FitError> {
         real_error,
         has_cancellation: cancels,
         noise_floor: samples.noise_floor,
+        scale: samples.scale,
         least_error,
         saturated,
         zero_order: samples.zero_order,

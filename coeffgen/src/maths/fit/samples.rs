@@ -110,11 +110,13 @@ impl<'a> FitSamples<'a> {
         let bits = accuracy + offset + loss * problem.total_degree() as u32 + clustering + 16;
         let bits = bits.next_multiple_of(64) - 2;
         let inside = |end: &Ball, sign: f64| {
-            let end = end.with_bits(accuracy + offset + 32);
+            let end = end.with_bits((accuracy + offset + 32).max(problem.end_precision));
             if end.radius().is_zero() {
                 return end;
             }
-            let step = Ball::float(sign, 64).mul_pow2(end.radius().exponent() + 3);
+            // The step must survive the rounding of the sum, even if the radius is far smaller.
+            let ulp = end.abs_midpoint().mul_pow2(1 - i64::from(end.bits()));
+            let step = Ball::float(sign, 64).mul_pow2(end.radius().max(ulp).exponent() + 3);
             (end + step).midpoint()
         };
         let ends = [inside(&start, 1.0), inside(&end, -1.0)];
@@ -256,7 +258,9 @@ impl<'a> FitSamples<'a> {
     /// Finds the order of a zero at the centre, and refuses any other that the samples show.
     fn analyse_zeros(&mut self) -> Result<(), FitError> {
         let centre = self.position_of(&self.centre);
-        let is_inside = self.is_centre(centre) && self.span[0] <= centre && centre <= self.span[1];
+        let is_inside = self.is_centre(centre)
+            && !(&self.centre - &self.ends[0]).midpoint_is_negative()
+            && !(&self.ends[1] - &self.centre).midpoint_is_negative();
         if is_inside && self.value(&self.x(centre))?.sign().is_none_or(|sign| sign == Sign::NoSign)
         {
             let [far, near] = [48, 49].map(|bits| self.value(&self.beside_centre(bits)));
