@@ -4,6 +4,7 @@ mod build;
 mod dense_polynomial;
 mod expansion;
 mod identity;
+mod limit;
 mod point;
 mod range;
 mod taylor_model;
@@ -136,7 +137,7 @@ impl Expression {
             Self::Max(parts) => a.max(value(&parts[0])?, value(&parts[1])?),
             Self::If(comparison, parts) => {
                 a.conditional(value(&parts[0])?, *comparison, &|holds| {
-                    value(&parts[2 - usize::from(holds)])
+                    value(&parts[Self::branch_index(holds)])
                 })
             }
             Self::Polynomial(polynomial, argument) => a.polynomial(polynomial, value(argument)?),
@@ -153,6 +154,45 @@ impl Expression {
             Self::GeneralPower(parts) | Self::Max(parts) => parts.iter().collect(),
             Self::If(_, parts) => parts.iter().collect(),
         }
+    }
+
+    /// Returns the position, among the operands of an `If`, of the branch that is taken.
+    fn branch_index(comparison_holds: bool) -> usize {
+        if comparison_holds { 1 } else { 2 }
+    }
+
+    /// Returns the same operation applied to transformed operands. Constants are not folded.
+    fn try_map_children<E>(
+        &self,
+        mut transform: impl FnMut(&Self) -> Result<Self, E>,
+    ) -> Result<Self, E> {
+        Ok(match self {
+            Self::Constant(_) | Self::Enclosure(_) | Self::Variable => self.clone(),
+            Self::Negative(inner) => Self::Negative(transform(inner)?.into()),
+            Self::Sum(terms) => Self::Sum(terms.iter().map(transform).collect::<Result<_, E>>()?),
+            Self::Product(factors) => {
+                let transformed =
+                    factors.iter().map(|(factor, divides)| Ok((transform(factor)?, *divides)));
+                Self::Product(transformed.collect::<Result<_, E>>()?)
+            }
+            Self::Power(base, exponent) => Self::Power(transform(base)?.into(), exponent.clone()),
+            Self::GeneralPower(operands) => {
+                Self::GeneralPower([transform(&operands[0])?, transform(&operands[1])?].into())
+            }
+            Self::Call(function, argument) => Self::Call(function, transform(argument)?.into()),
+            Self::Abs(inner) => Self::Abs(transform(inner)?.into()),
+            Self::Max(operands) => {
+                Self::Max([transform(&operands[0])?, transform(&operands[1])?].into())
+            }
+            Self::If(comparison, operands) => {
+                let [test, then, otherwise] = &**operands;
+                let operands = [transform(test)?, transform(then)?, transform(otherwise)?];
+                Self::If(*comparison, operands.into())
+            }
+            Self::Polynomial(polynomial, argument) => {
+                Self::Polynomial(Arc::clone(polynomial), transform(argument)?.into())
+            }
+        })
     }
 
     /// This expression and all those inside it.

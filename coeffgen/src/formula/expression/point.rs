@@ -3,8 +3,8 @@
 use std::cmp::Ordering;
 
 use super::{Arithmetic, ArithmeticResult, Expression};
+use crate::formula::Real;
 use crate::formula::functions::Function;
-use crate::formula::{Real, Symbolic};
 use crate::numbers::{Ball, EvaluationError, Rational};
 
 /// At this value of the variable. Constants are exact if it is.
@@ -14,37 +14,6 @@ impl Expression {
     /// The value for every number in a narrow ball. It takes no limits.
     pub fn value_on_ball(&self, x: &Ball) -> Result<Ball, EvaluationError> {
         self.evaluate(&PointArithmetic(x.clone().into()))?.ball.require_finite()
-    }
-
-    /// The value, or the limit where there is a division by zero or the logarithm of zero.
-    pub fn value_at(&self, x: &Symbolic, bits: u32) -> Result<Real, EvaluationError> {
-        self.approached(x, None, bits)
-    }
-
-    /// The same on an interval, at whose ends a limit is from inside.
-    pub fn value_in_interval(
-        &self,
-        x: &Symbolic,
-        ends: [&Symbolic; 2],
-        bits: u32,
-    ) -> Result<Real, EvaluationError> {
-        let inwards = ends.iter().position(|end| *end == x).map(|end| [1, -1][end]);
-        self.approached(x, inwards, bits)
-    }
-
-    /// A limit is from one `direction`, or else from both.
-    fn approached(
-        &self,
-        x: &Symbolic,
-        direction: Option<i32>,
-        bits: u32,
-    ) -> Result<Real, EvaluationError> {
-        let x = Real::from_exact(x.clone(), bits)?;
-        match (self.evaluate(&PointArithmetic(x.clone())), direction) {
-            (Err(EvaluationError::Pole), Some(direction)) => self.limit_from(&x, direction),
-            (Err(EvaluationError::Pole), None) => self.limit(&x),
-            (outcome, _) => outcome,
-        }
     }
 }
 

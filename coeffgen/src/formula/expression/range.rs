@@ -3,6 +3,8 @@
 use std::cell::Cell;
 use std::cmp::{Ordering, max_by};
 
+use num_traits::Zero;
+
 use super::{Arithmetic, ArithmeticResult, DensePolynomial, Expression};
 use crate::formula::Real;
 use crate::formula::functions::Function;
@@ -74,6 +76,10 @@ impl Arithmetic for IntervalArithmetic<'_> {
     }
 
     fn power(&self, a: Interval, exponent: &Rational) -> ArithmeticResult<Self> {
+        if exponent.is_zero() {
+            // The power 0 is 1 even if the base is 0.
+            return Interval::from_ball(&Ball::integer(1, self.bits()));
+        }
         a.pow_rational(exponent)
     }
 

@@ -1,6 +1,6 @@
 use super::*;
 use crate::formula::Formula;
-use crate::numbers::ratio;
+use crate::numbers::{ratio, to_rational};
 
 fn read(text: &str) -> Expression {
     Expression::new(&Formula::read(text).unwrap().tree)
@@ -48,6 +48,45 @@ fn limits_are_exact() {
 }
 
 #[test]
+fn a_limit_follows_a_continuous_if_and_holds_one_that_jumps() {
+    let [zero, one] = [0, 1].map(Symbolic::from);
+    // The values are those at 0: as the start of an interval, and from both sides.
+    for (formula, at_start, inside) in [
+        ("if(x > 0, sin(x), 0)/x", Some(1), Some(0)),
+        ("if(x >= 0, sin(x), 0)/x", Some(1), Some(1)),
+        ("if(abs(x) > 0, sin(x), 0)/x", Some(1), Some(1)),
+        ("if(x > 0, sin(x), 0)/if(x > 0, x, 0)", Some(1), None),
+        ("if(x > 0, sin(x), 0)/x^2 - 1/x", Some(0), None),
+        ("if(x > 0, x, 0)/x^2", Some(0), Some(0)),
+        ("if(x > 0, 2, 3)*sin(x)/x", Some(3), Some(3)),
+        ("if(sin(x)/x < 1, 2, 3)", Some(3), Some(3)),
+        ("if(1/x > 0, 1, 2)*x + 4", Some(4), Some(4)),
+        ("0^abs(x)*sin(x)/x", Some(1), Some(1)),
+        ("if(x > 0, sin(x), 1)/x", None, None),
+        ("1/if(x > 0, 1, 0)", None, None),
+    ] {
+        let f = read(formula);
+        let values = [f.value_in_interval(&zero, [&zero, &one], 96), f.value_at(&zero, 96)];
+        let values = values.map(|value| value.ok().map(|value| value.to_rational().unwrap()));
+        assert_eq!(values, [at_start, inside].map(|value| value.map(to_rational)), "{formula}");
+    }
+}
+
+#[test]
+fn an_identity_must_hold_in_every_branch() {
+    let step = "if(x > 1, 1, 0)";
+    for (difference, is_zero) in [
+        (format!("if(x > 1, exp(1/{step}), 0)^{step} - e*{step}^{step}"), false),
+        (format!("if(x > 1, 1/{step}, 0) - {step}^2"), true),
+        ("if(x > 0, 1, 2) - if(x <= 0, 2, 1)".into(), true),
+        ("if(x > 0, 1, 2) - if(x < 0, 2, 1)".into(), false),
+        ("(x + 1)^x*(x + 1)^pi - (x + 1)^(x + pi)".into(), true),
+    ] {
+        assert_eq!(read(&difference).is_identically_zero(), is_zero, "{difference}");
+    }
+}
+
+#[test]
 fn what_has_no_limit_has_no_value() {
     for (formula, failure) in [
         ("sin(x)/x^2", EvaluationError::Pole),
@@ -77,6 +116,9 @@ fn symmetry_is_seen_about_any_centre() {
         ("sin(x) + 1e-50*x^2", "0", None),
         ("sin(x)", "1.5707963267948966", None),
         ("max(x, 0)", "0", None),
+        ("if(abs(x) < 1, x, 2*x)", "0", Some(Odd)),
+        ("if(abs(x) < 1, x + 1, x + 2)", "0", None),
+        ("if(abs(x) < 1, x, x^2)", "0", None),
     ] {
         assert_eq!(read(formula).symmetry(&constant(centre)), symmetry, "{formula}");
     }

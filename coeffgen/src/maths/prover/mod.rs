@@ -12,6 +12,8 @@
 
 mod bounded_subinterval;
 mod float_taylor_model;
+#[cfg(test)]
+mod property_tests;
 mod search;
 mod subinterval;
 #[cfg(test)]
@@ -63,5 +65,15 @@ pub(crate) fn prove_maximum(
     end: &Symbolic,
     goal: ProofGoal,
 ) -> Result<ProvenMaximum, AnalysisError> {
-    MaximumSearch::run(e, start, end, goal)
+    prove_maximum_on_piece(e, [start, end], [start, end], goal)
+}
+
+/// Does the same as `prove_maximum` on a `piece` of the `domain` on which e is a function.
+pub(crate) fn prove_maximum_on_piece(
+    e: &Expression,
+    piece: [&Symbolic; 2],
+    domain: [&Symbolic; 2],
+    goal: ProofGoal,
+) -> Result<ProvenMaximum, AnalysisError> {
+    MaximumSearch::run(e, piece, domain, goal)
 }

@@ -6,7 +6,7 @@ use super::bounded_subinterval::{BoundedSubinterval, BoundingEffort};
 use super::float_taylor_model::FloatTaylorModel;
 use super::subinterval::{ExactSubinterval, SubintervalEnd};
 use super::{AnalysisError, ProofGoal, ProvenMaximum};
-use crate::formula::{Expression, Real, Symbolic};
+use crate::formula::{Expression, Symbolic};
 use crate::numbers::{Ball, EvaluationError, Magnitude, TaylorPrecision, ratio};
 use crate::work;
 
@@ -22,6 +22,8 @@ const BITS_OF_ZERO: u32 = 128;
 
 pub(super) struct MaximumSearch<'a> {
     e: &'a Expression,
+    domain: [&'a Symbolic; 2],
+    has_nonzero_isolated_value: bool,
     goal: ProofGoal,
     order: usize,
     lower: Magnitude,
@@ -35,8 +37,8 @@ pub(super) struct MaximumSearch<'a> {
 impl<'a> MaximumSearch<'a> {
     pub fn run(
         e: &'a Expression,
-        start: &Symbolic,
-        end: &Symbolic,
+        [start, end]: [&Symbolic; 2],
+        domain: [&'a Symbolic; 2],
         goal: ProofGoal,
     ) -> Result<ProvenMaximum, AnalysisError> {
         let at = start.ball(64).map_err(AnalysisError::at(&Ball::integer(0, 64)))?;
@@ -45,21 +47,49 @@ impl<'a> MaximumSearch<'a> {
         let span = ExactSubinterval::new(start, end).map_err(AnalysisError::at(&at))?;
         let (lower, floor, parts) = (Magnitude::ZERO, Magnitude::ZERO, BinaryHeap::new());
         let narrowest = span.width.abs_midpoint().mul_pow2(-MOST_HALVINGS);
-        let mut search = Self { e, goal, order: 0, lower, at, floor, narrowest, parts };
-        let bits = search.survey(&span)?;
-        // An identity leaves only the domain to check.
-        let is_zero = search.lower.is_zero() && e.is_identically_zero();
-        if is_zero {
-            (search.goal.sufficient_bound, search.order) = (Magnitude::INFINITE, 8);
-        }
-        search.add(span, BoundingEffort { bits, failures: 0 })?;
-        search.improve_all()?;
-        let upper = search.parts.peek().map_or(Magnitude::ZERO, |worst| worst.upper);
-        let upper = if is_zero { Magnitude::ZERO } else { upper };
+        let has_nonzero_isolated_value = false;
+        let mut search = Self {
+            e,
+            domain,
+            has_nonzero_isolated_value,
+            goal,
+            order: 0,
+            lower,
+            at,
+            floor,
+            narrowest,
+            parts,
+        };
+        let effort = BoundingEffort { bits: search.survey(&span)?, failures: 0 };
+        let upper = if search.lower.is_zero() && search.is_zero_everywhere(&span, effort)? {
+            Magnitude::ZERO
+        } else {
+            search.add(span, effort)?;
+            search.improve_all()?;
+            search.parts.peek().map_or(Magnitude::ZERO, |worst| worst.upper)
+        };
         if search.lower > upper {
             return Err(AnalysisError::InconsistentBounds);
         }
         Ok(ProvenMaximum { lower: search.lower, upper, location: search.at })
+    }
+
+    /// An identity leaves only the domain and the isolated values to check.
+    fn is_zero_everywhere(
+        &mut self,
+        span: &ExactSubinterval,
+        effort: BoundingEffort,
+    ) -> Result<bool, AnalysisError> {
+        if !self.e.is_identically_zero() {
+            return Ok(false);
+        }
+        let usual = (self.goal, self.order);
+        (self.goal.sufficient_bound, self.order) = (Magnitude::INFINITE, 8);
+        self.add(span.clone(), effort)?;
+        self.improve_all()?;
+        (self.goal, self.order) = usual;
+        self.parts.clear();
+        Ok(!self.has_nonzero_isolated_value)
     }
 
     /// Looks at a few points, to see how much cancels. That gives the order, and the bits.
@@ -230,7 +260,16 @@ impl<'a> MaximumSearch<'a> {
     ) -> Result<(), EvaluationError> {
         let x = &part.span.ends[0].x;
         part.needs_bits = true;
-        let value = self.e.value_at(x, bits)?.ball;
+        let value = match self.e.value_in_interval(x, self.domain, bits) {
+            // A single point at which the two one-sided limits differ has no value to bound.
+            Err(EvaluationError::NotAnalytic) if part.span.singular_end().is_some() => {
+                part.upper = Magnitude::ZERO;
+                return Ok(());
+            }
+            value => value.map(|value| value.ball),
+        };
+        self.has_nonzero_isolated_value |= !value.as_ref().is_ok_and(Ball::is_zero);
+        let value = value?;
         self.see(value.abs_lower(), &x.ball(bits)?);
         part.upper = value.abs_upper();
         Ok(())
@@ -306,19 +345,7 @@ impl<'a> MaximumSearch<'a> {
             .chain(span.suspects(&constants.collect::<Vec<_>>()));
         let Some(x) = suspects.find(is_singular) else { return Ok(false) };
         let mark = SubintervalEnd { x, is_singular: true };
-        // Only an `if`, or 0^0, can give a point a value that is no limit of others.
-        let direction = if mark.x == span.ends[1].x { -1 } else { 1 };
-        let may_jump = |part: &Expression| {
-            let is_limit = |value: Real| {
-                let jump = part.clone() - value.into();
-                let beside =
-                    jump.one_sided_range(&mark.x, direction, radius(&mark.x), (4, detail.bits));
-                beside.is_ok_and(|(_, limit)| limit.is_zero())
-            };
-            matches!(part, Expression::If(..) | Expression::GeneralPower(_))
-                && !part.value_at(&mark.x, detail.bits).is_ok_and(is_limit)
-        };
-        if parts.into_iter().any(may_jump) {
+        if self.e.may_have_isolated_value(&mark.x, self.domain, detail.bits) {
             self.add(
                 ExactSubinterval::new(mark.clone(), mark.clone())
                     .map_err(AnalysisError::at(&self.at))?,

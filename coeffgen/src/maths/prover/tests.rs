@@ -59,6 +59,13 @@ fn maxima_that_calculus_gives() {
         ("if(x <= 0, 0, x - x^3)/x - 1", "0,0.1", "0.01"),
         ("if(x > 0.3, 1/if(x > 0.3, 1, 0), 0) - 1", "0,1", "1"),
         ("0^abs(x - 0.5)", "0,1", "1"),
+        ("if(x > 0, sin(x), 0)/x - 1", "0,1", "1 - sin(1)"),
+        ("if(x > 0, sin(x), 0)/x - if(x > 0, 1, 0)*sin(x)/x", "0,1", "1"),
+        ("if(x > 0, 2, 3)*abs(x)/x", "-1,1", "3"),
+        ("max(x, 0)^max(x, 0) - if(x > 0, x^x, 0)", "-1,-1/2", "1"),
+        ("max(x, 0)^pi - max(0, x)^pi", "-1,1", "0"),
+        ("x^x - exp(x*log(x))", "0,1", "0"),
+        ("if(x > 0.5, exp(1/if(x > 0.5, 1, 0)), 0)^if(x > 0.5, 1, 0) - e", "0,1", "e - 1"),
         ("lgamma(x)", "1,1e300", "lgamma(1e300)"),
         ("sin(1/x)", "0,1", "1"),
         ("j0(1/x)", "0,1", "j0(1)"),
@@ -133,6 +140,7 @@ fn an_obstacle_has_its_place() {
         ("1/(3x - 1)", "0,1", "has a pole at x = 0.3333333333"),
         ("tan(x)", "0,2", "has a pole at x = 1.570796327"),
         ("log(x)", "0,1", "has a pole at x = 0"),
+        ("1/if(x > 0, 1, 0)", "0,1", "has a pole at x = 0"),
         ("0/(x - x)", "1,2", "has a pole at x = 1"),
         ("1/(x^3 - 2)", "0,2", "seems to have a pole or a gap near x = 1.25992105"),
         ("sqrt(x) - sqrt(x)", "-1,1", "is not defined at x = -1"),
@@ -165,4 +173,16 @@ fn a_denominator_that_only_touches_zero_has_one() {
     let tiny = to_rational(10).pow(-30);
     assert!(has_none(ratio(1, 9) + &tiny));
     assert!(!has_none(ratio(1, 9)) && !has_none(ratio(1, 9) - tiny));
+}
+
+#[test]
+fn the_end_of_a_piece_has_the_value_that_the_whole_domain_gives_it() {
+    // At 0 the quotient is 0 on [-1, 1], but on [0, 1] it is its limit from the right, 1.
+    let error = read("if(x > 0, x, 0)/x - 1");
+    let [minus_one, zero, one] = [-1, 0, 1].map(Symbolic::from);
+    for (domain_start, maximum) in [(&minus_one, "1"), (&zero, "0")] {
+        let (piece, domain) = ([&zero, &one], [domain_start, &one]);
+        let proof = prove_maximum_on_piece(&error, piece, domain, ProofGoal::default()).unwrap();
+        assert_encloses(&proof, maximum, maximum);
+    }
 }

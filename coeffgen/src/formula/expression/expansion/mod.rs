@@ -12,7 +12,6 @@ use terms::{AsymptoticExpansion, AsymptoticScale};
 
 use super::{Arithmetic, ArithmeticResult, Expression};
 use crate::formula::functions::{EXP, Function, LOG, LOG1P, series};
-use crate::formula::syntax::ComparisonOperator;
 use crate::formula::{Real, Symbolic};
 use crate::numbers::rational::factorial;
 use crate::numbers::{Ball, EvaluationError, Interval, Magnitude, Rational, to_rational};
@@ -25,7 +24,7 @@ struct ExpansionArithmetic<'a> {
     width: Magnitude,
     /// How many terms are kept.
     most: usize,
-    /// Whether each `if` is decided at the point itself.
+    /// Whether only the limit matters.
     is_for_limit: bool,
 }
 
@@ -45,7 +44,11 @@ impl Expression {
     }
 
     /// The limit from below, for a `direction` of -1, or from above.
-    pub(super) fn limit_from(&self, point: &Real, direction: i32) -> Result<Real, EvaluationError> {
+    pub(super) fn one_sided_limit(
+        &self,
+        point: &Real,
+        direction: i32,
+    ) -> Result<Real, EvaluationError> {
         let width = Magnitude::power_of_two(-i64::from(point.bits()) << 16);
         let with = |most| {
             let side = ExpansionArithmetic { point, direction, width, most, is_for_limit: true };
@@ -60,28 +63,6 @@ impl Expression {
         tries
             .find(|limit| !matches!(limit, Err(EvaluationError::Undecided)))
             .unwrap_or(Err(EvaluationError::Undecided))
-    }
-
-    /// The limit from the sides on which the expression is defined. `NoSeries` if they differ.
-    pub(super) fn limit(&self, point: &Real) -> Result<Real, EvaluationError> {
-        let [left, right] = [-1, 1].map(|direction| self.limit_from(point, direction));
-        match (left, right) {
-            (Err(EvaluationError::OutsideDomain), only)
-            | (only, Err(EvaluationError::OutsideDomain)) => only,
-            (Err(EvaluationError::Pole), _) | (_, Err(EvaluationError::Pole)) => {
-                Err(EvaluationError::Pole)
-            }
-            (left, right) => {
-                let (left, right) = (left?, right?);
-                match (&left - &right).sign() {
-                    Ok(Ordering::Equal) => Ok(right),
-                    Ok(_) => Err(EvaluationError::NotAnalytic),
-                    Err(_) => {
-                        Ok(Interval::hull_of_balls(&left.ball, &right.ball)?.to_ball().into())
-                    }
-                }
-            }
-        }
     }
 }
 
@@ -286,17 +267,5 @@ impl Arithmetic for ExpansionArithmetic<'_> {
 
     fn sign(&self, a: &AsymptoticExpansion) -> Result<Ordering, EvaluationError> {
         if a.0.is_empty() { Ok(Ordering::Equal) } else { self.factored(a.clone())?.1.sign() }
-    }
-
-    fn conditional(
-        &self,
-        mut test: AsymptoticExpansion,
-        comparison: ComparisonOperator,
-        branch: &dyn Fn(bool) -> ArithmeticResult<Self>,
-    ) -> ArithmeticResult<Self> {
-        if self.is_for_limit && test.is_bounded() {
-            test = AsymptoticExpansion::constant(self.take_constant(&mut test));
-        }
-        branch(comparison.holds(self.sign(&test)?))
     }
 }
