@@ -106,3 +106,47 @@ fn thousands_of_terms_come_with_a_note() {
     assert_says(&String::from_utf8_lossy(&output.stdout), &["\"terms\": 8070"]);
     assert_says(&String::from_utf8_lossy(&output.stderr), &["`piecewise`"]);
 }
+
+#[test]
+fn a_kink_that_is_not_proven_is_not_asserted() {
+    let refusal = |formula| Request::series(formula).terms(4).compute().map(drop);
+    for (smooth, rewritten) in
+        [("abs(sqrt(x) - 2)", "2 - sqrt(x)"), ("abs(x^2 + 1e-40)", "x^2 + 1e-40")]
+    {
+        assert_says(
+            &refusal(smooth).unwrap_err().to_string(),
+            &["may have a kink", "without `abs`"],
+        );
+        refusal(rewritten).unwrap();
+    }
+}
+
+#[test]
+fn a_function_beyond_every_bound_is_refused_before_it_is_sampled() {
+    for r#type in [Type::F64, Type::F32, Type::Decimal] {
+        let request = Request::series("((1+x)^9999)^9999").terms(4).r#type(r#type);
+        assert_says(&request.compute().unwrap_err().to_string(), &["scale the formula down"]);
+    }
+    let request = |formula| Request::series(formula).terms(4).compute().map(drop);
+    assert_says(&request("exp(1000*x)").unwrap_err().to_string(), &["scale the formula down"]);
+    request("exp(1000*x) / exp(1000)").unwrap();
+}
+
+#[test]
+fn the_bound_covers_a_jump_between_an_end_and_its_nearest_float() {
+    // The float nearest to 7/10 is 4.4e-17 below it, where the function is 100 and the series is 0.7.
+    let request = Request::series("if(x < 7/10, 100, x)").interval("7/10,1").terms(2);
+    assert!(request.compute().unwrap().max_error().unwrap() > 99.29);
+}
+
+#[test]
+fn the_best_bound_that_a_refusal_names_can_be_asked_for() {
+    for formula in ["exp(x)", "x^3*log(x)"] {
+        let request =
+            |tolerance| Request::series(formula).r#type(Type::F32).tolerance(tolerance).compute();
+        let message = request(1e-12).unwrap_err().to_string();
+        let best = message.split("ask for ").nth(1).unwrap().split(' ').next().unwrap();
+        let best: f64 = best.parse().unwrap();
+        assert!(request(best).unwrap().max_error().unwrap() <= best, "{message}");
+    }
+}

@@ -8,8 +8,7 @@ use crate::limits;
 use crate::maths::chebyshev::{NotAnalyticError, NotAnalyticReason};
 use crate::maths::prover::format_location;
 use crate::maths::series::{NoSeriesError, SeriesPlanError};
-use crate::numbers::precision::RoundingGrid;
-use crate::numbers::{self, Ball, DecimalGrid, ratio};
+use crate::numbers::{Ball, DecimalBound, EvaluationError};
 use crate::request::{formula_error, key};
 use crate::work::WorkLimitError;
 
@@ -49,14 +48,14 @@ pub(super) fn obstacle(formula: &Formula, ends: &Endpoints, obstacle: NoSeriesEr
     let reason = match (cause, culprit) {
         (NotAnalyticReason::Exhausted, _) => return WorkLimitError.into(),
         (_, Some((node, failure))) if !node.uses(0) || divides_by_zero(node) => match failure {
-            numbers::EvaluationError::TooLarge => {
-                "this is too large to compute; scale it down".to_owned()
+            EvaluationError::TooLarge => "this is too large to compute; scale it down",
+            EvaluationError::OutsideDomain => "this is not defined; correct its argument",
+            EvaluationError::Undecided if !divides_by_zero(node) => {
+                "it could not be decided whether this has a value; simplify it"
             }
-            numbers::EvaluationError::OutsideDomain => {
-                "this is not defined; correct its argument".to_owned()
-            }
-            _ => "this divides by zero, or is infinite; correct it".to_owned(),
-        },
+            _ => "this divides by zero, or is infinite; correct it",
+        }
+        .to_owned(),
         (NotAnalyticReason::Pole, _) => {
             format!("the function has a pole {at}; choose an interval without it")
         }
@@ -71,7 +70,8 @@ pub(super) fn obstacle(formula: &Formula, ends: &Endpoints, obstacle: NoSeriesEr
         }
         (NotAnalyticReason::Kink, _) => {
             format!(
-                "the function has a kink or a jump {at}; cut the interval there, or note that {OTHER_KINDS}"
+                "the function may have a kink or a jump {at}; cut the interval there, or write the formula \
+                 without `abs`, `min`, `max` and `if`; {OTHER_KINDS}"
             )
         }
         (NotAnalyticReason::BranchPoint, _) => format!(
@@ -104,10 +104,7 @@ fn divides_by_zero(node: &SyntaxNode) -> bool {
 }
 
 /// The innermost part of a formula that has no value at x.
-fn culprit<'a>(
-    node: &'a SyntaxNode,
-    x: &Ball,
-) -> Option<(&'a SyntaxNode, numbers::EvaluationError)> {
+fn culprit<'a>(node: &'a SyntaxNode, x: &Ball) -> Option<(&'a SyntaxNode, EvaluationError)> {
     let failure = Expression::new(node).value_on_ball(x).err()?;
     node.children().into_iter().find_map(|child| culprit(child, x)).or(Some((node, failure)))
 }
@@ -136,12 +133,15 @@ impl SeriesJob {
                     "the interval is too large or too narrow for {type}; rescale x, or choose a wider type"
                 ),
             ),
+            SeriesPlanError::EndFloat(error) => Error::for_key(key::INTERVAL, error.to_string()),
+            SeriesPlanError::FunctionTooLarge => formula_error(format!(
+                "this function is too large for a series with the type {type}, whose coefficients or \
+                 error bound would overflow; scale the formula down"
+            )),
             SeriesPlanError::Overflow => self.overflow(),
             SeriesPlanError::ToleranceUnreachable { terms, max_error } => {
                 // Rounded up, so that the figure can be asked for.
-                let best = (Ball::from_magnitude(max_error, 256) * &ratio(201, 200)).midpoint();
-                let best = DecimalGrid::new(3).round(&best).and_then(Result::ok);
-                let best = best.expect("an exact number rounds");
+                let best = format!("{:#}", DecimalBound::upper(max_error, 3));
                 let way_out = if terms < self.most_terms() {
                     format!(
                         "where rounding takes over; ask for {best} or more, or choose a wider type"

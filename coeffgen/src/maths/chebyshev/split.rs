@@ -235,8 +235,17 @@ impl SingularitySplitter<'_> {
         end: usize,
     ) -> Result<(), NotAnalyticError> {
         let x = &self.frame.ends[end];
-        let Ok(mut jump) = expression.value_at(x, 128) else { return Ok(()) };
         let kink = || self.frame.error_at_end(end, NotAnalyticReason::Kink);
+        let mut jump = match expression.value_at(x, 128) {
+            Ok(value) => value,
+            // A value that is not known may differ, and one that does not exist cannot.
+            Err(EvaluationError::Undecided | EvaluationError::TooLarge) => return Err(kink()),
+            Err(
+                EvaluationError::OutsideDomain
+                | EvaluationError::Pole
+                | EvaluationError::NotAnalytic,
+            ) => return Ok(()),
+        };
         for part in parts {
             let part = part.clone().without_zero_at(end, self.frame)?;
             let order = &part.powers[end] + to_rational(part.logs[1 - end]);

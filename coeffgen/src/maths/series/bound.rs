@@ -6,7 +6,7 @@ use super::{ClenshawAnalysis, ClenshawMapping};
 use crate::maths::Rounding;
 use crate::numbers::precision::{EntryError, PrecisionLoop, RoundingGrid};
 use crate::numbers::rational::negate_if_odd;
-use crate::numbers::{Ball, ErrorBound, FloatFormat, FloatGrid, Magnitude, NativeFloat, Rational};
+use crate::numbers::{Ball, ErrorBound, FloatFormat, FloatGrid, Magnitude, NativeFloat};
 
 pub(super) struct SeriesErrorBounds<'a> {
     pub tails: CoefficientTails<'a>,
@@ -15,6 +15,8 @@ pub(super) struct SeriesErrorBounds<'a> {
     mapping: Option<ClenshawMapping>,
     /// The coefficients as the evaluator has them.
     stored: Vec<f64>,
+    /// The function's value at the float nearest to each end, if the bound must cover that float.
+    outside_values: [Option<Ball>; 2],
 }
 
 impl<'a> SeriesErrorBounds<'a> {
@@ -22,8 +24,9 @@ impl<'a> SeriesErrorBounds<'a> {
         tails: CoefficientTails<'a>,
         rounding: Option<Rounding>,
         mapping: Option<ClenshawMapping>,
+        outside_values: [Option<Ball>; 2],
     ) -> Self {
-        Self { tails, rounding, mapping, stored: Vec::new() }
+        Self { tails, rounding, mapping, stored: Vec::new(), outside_values }
     }
 
     /// A quick bound on all of the error but truncation. It never falls as terms are added.
@@ -40,14 +43,33 @@ impl<'a> SeriesErrorBounds<'a> {
         })
     }
 
-    /// The whole error, for a bounded function.
-    pub fn total(&mut self, terms: usize) -> Result<Magnitude, EntryError> {
-        let (tail, noise) = (self.tails.tail(terms)?, self.a_priori_rounding_error(terms)?);
-        // Omitted terms that may cancel each other are taken as a polynomial, and the rest by size.
+    /// Returns where the omitted terms that `total` lets cancel each other end.
+    fn cancellation_end(&mut self, terms: usize) -> Result<usize, EntryError> {
+        let tail = self.tails.tail(terms)?;
         let (mut end, last) = (terms, self.tails.series().asymptotic_start().max(64));
         while end < last && self.tails.tail(end)? > tail.mul_pow2(-5) {
             end += 1;
         }
+        Ok(end)
+    }
+
+    /// Returns a number that `total` is not below, without the costly analysis of the evaluator.
+    pub fn total_at_least(&mut self, terms: usize) -> Result<Magnitude, EntryError> {
+        let end = self.cancellation_end(terms)?;
+        Ok(self.tails.tail(end)?.min(self.tails.tail(terms)?))
+    }
+
+    /// The whole error, for a bounded function.
+    pub fn total(&mut self, terms: usize) -> Result<Magnitude, EntryError> {
+        let (tail, noise) = (self.tails.tail(terms)?, self.a_priori_rounding_error(terms)?);
+        let plain = tail + noise;
+        let is_power_log_sum = self.tails.series().power_log_sum().is_some();
+        let keeps_plain =
+            |sharp: Magnitude| is_power_log_sum && sharp + sharp.mul_pow2(-4) >= plain;
+        if keeps_plain(self.total_at_least(terms)?) {
+            return Ok(plain);
+        }
+        let end = self.cancellation_end(terms)?;
         let mut residual = self.tails.coefficients(end)?.to_vec();
         let evaluator = self.evaluator(terms)?;
         let listed = match &evaluator {
@@ -62,30 +84,18 @@ impl<'a> SeriesErrorBounds<'a> {
                 noise + if end > terms { largest_value(&residual) } else { Magnitude::ZERO }
             }
         };
-        let (tight, plain) = (listed + self.tails.tail(end)?, tail + noise);
+        let tight = listed + self.tails.tail(end)?;
         let outside = evaluator
             .iter()
             .flat_map(|evaluator| [0, 1].map(|end| self.outside(evaluator, terms, end)));
         let outside = outside.flatten().fold(Magnitude::ZERO, Magnitude::max);
         let total = tight.min(plain).max(outside);
-        // No bound of the first release rises, and a small gain is not worth a change in its files.
-        let is_kept =
-            self.tails.series().power_log_sum().is_some() && total + total.mul_pow2(-4) >= plain;
-        Ok(if is_kept { plain } else { total })
+        Ok(if keeps_plain(total) { plain } else { total })
     }
 
     /// The error at the float nearest to an end, if that is outside and the function is defined there.
-    fn outside(
-        &mut self,
-        evaluator: &ClenshawAnalysis,
-        terms: usize,
-        end: usize,
-    ) -> Option<Magnitude> {
-        let x = Rational::from_float(self.mapping?.outside[end]?.x)?.into();
-        let expression = &self.tails.series().expression;
-        let is_sharp = |value: &Ball| value.relative_radius().exponent() < -70;
-        let value = |bits| Some(expression.value_at(&x, bits).ok()?.ball);
-        let value = value(256).filter(is_sharp).or_else(|| value(4096))?;
+    fn outside(&self, evaluator: &ClenshawAnalysis, terms: usize, end: usize) -> Option<Magnitude> {
+        let value = self.outside_values[end].clone()?;
         let term = |(k, &c): (usize, &f64)| negate_if_odd(Ball::float(c, 256), k * (1 - end));
         let difference =
             self.stored[..terms].iter().enumerate().map(term).fold(-value, |sum, c| sum + c);

@@ -3,9 +3,11 @@
 use super::bound::SeriesErrorBounds;
 use super::tail::CoefficientTails;
 use super::{ChebyshevSeries, ClenshawMapping};
+use crate::formula::{EndFloatError, EndFloatStatus, end_floats};
 use crate::maths::Rounding;
+use crate::maths::chebyshev::ExactInterval;
 use crate::numbers::precision::EntryError;
-use crate::numbers::{Ball, ErrorBound, Magnitude, NativeFloat};
+use crate::numbers::{Ball, ErrorBound, FloatFormat, Magnitude, NativeFloat};
 use crate::progress;
 use crate::sorted::Map;
 
@@ -35,6 +37,10 @@ pub(crate) enum SeriesPlanError {
     Coefficient(EntryError),
     /// The interval is beyond the type.
     IntervalOutOfRange,
+    /// The bound must cover a float beside the interval, where the function's value is undecided.
+    EndFloat(EndFloatError),
+    /// The function is so large that its rounding error alone is beyond any bound that can be stated.
+    FunctionTooLarge,
     /// The evaluator, or the bound itself, might overflow.
     Overflow,
     /// No number of terms meets the tolerance. This is the best that was found.
@@ -76,8 +82,16 @@ pub(crate) fn plan(
         _ => below_floats,
     };
     let is_bounded = series.is_bounded();
-    let bounds =
-        SeriesErrorBounds::new(CoefficientTails::new(series, negligible), rounding, mapping);
+    if is_bounded && rounding.is_some() && is_too_large(series, bits) {
+        return Err(SeriesPlanError::FunctionTooLarge);
+    }
+    let outside_values = match rounding {
+        Some(Rounding::F64) if is_bounded => outside_values::<f64>(series)?,
+        Some(Rounding::F32) if is_bounded => outside_values::<f32>(series)?,
+        _ => [None, None],
+    };
+    let tails = CoefficientTails::new(series, negligible);
+    let bounds = SeriesErrorBounds::new(tails, rounding, mapping, outside_values);
     let mut search = TermCountSearch { bounds, totals: Map::new() };
     progress::begin(0);
     let terms = match length {
@@ -90,6 +104,39 @@ pub(crate) fn plan(
         .transpose()?;
     let can_overflow = !is_bounded && search.bounds.can_overflow(terms)?;
     Ok(SeriesPlan { terms, max_error, mapping, can_overflow })
+}
+
+/// Returns whether a few values of the function already show that no error bound can be stated for
+/// coefficients of `bits` bits. Such a function can take seconds to sample, all in vain.
+///
+/// Either the omitted terms or the stored ones make up half of |f(x)|. The bound includes the former
+/// in full and about 2^-bits of the latter, unless they overflow, and it must fit in an `f64`.
+fn is_too_large(series: &ChebyshevSeries, bits: i64) -> bool {
+    // The margin covers the constant factors in that argument many times over.
+    const MARGIN_BITS: i64 = 64;
+    let limit = Magnitude::power_of_two(FloatFormat::F64.overflow_exponent() + bits + MARGIN_BITS);
+    let [centre, half_width] = ExactInterval::from(&series.ends).centre_and_half_width(128);
+    (-4..=4).any(|quarters| {
+        let x = &centre + &half_width * Ball::float(f64::from(quarters) / 4.0, 64);
+        // A point where the evaluation fails proves nothing, and the full computation goes ahead.
+        series.expression.value_on_ball(&x).is_ok_and(|value| value.abs_lower() > limit)
+    })
+}
+
+/// Returns the function's value at the float nearest to each end, if that float is outside the
+/// interval and the function is defined there.
+fn outside_values<F: NativeFloat>(
+    series: &ChebyshevSeries,
+) -> Result<[Option<Ball>; 2], SeriesPlanError> {
+    match end_floats::<F>(&series.expression, &series.ends) {
+        Ok(floats) => Ok(floats.map(|float| match float.status {
+            EndFloatStatus::Outside(value) => Some(value),
+            EndFloatStatus::Inside | EndFloatStatus::Undefined => None,
+        })),
+        // The bound of a power-log sum makes no promise about floats outside the interval.
+        Err(_) if series.power_log_sum().is_some() => Ok([None, None]),
+        Err(error) => Err(SeriesPlanError::EndFloat(error)),
+    }
 }
 
 struct TermCountSearch<'a> {
@@ -134,6 +181,7 @@ impl TermCountSearch<'_> {
     fn meets(&mut self, terms: usize, tolerance: Magnitude) -> Result<bool, EntryError> {
         // Omitted terms seldom cancel by more than this.
         Ok(self.bounds.tails.tail(terms)? <= tolerance.mul_pow2(4)
+            && self.bounds.total_at_least(terms)? <= tolerance
             && self.stated(terms)? <= tolerance)
     }
 

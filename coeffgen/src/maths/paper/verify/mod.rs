@@ -12,7 +12,7 @@ use crate::exact::ClosedFormEvaluator;
 use crate::exact::Exact;
 use crate::maths::Rounding;
 use crate::maths::Values;
-use crate::numbers::{Ball, Magnitude, to_rational};
+use crate::numbers::{Ball, DecimalBound, Magnitude, to_rational};
 use crate::progress;
 use crate::work::WorkLimitError;
 
@@ -196,7 +196,10 @@ fn series<'a>(
             "series for A and B converge in this range; they need l of {} or more",
             infinite_series::LEAST_L
         ),
-        _ => format!("series for A and B agree, each to {:.0e} or better", loosest.to_f64() * 1.5),
+        _ => format!(
+            "series for A and B agree, each to {} or better",
+            DecimalBound::upper(loosest, 1)
+        ),
     };
     check
 }

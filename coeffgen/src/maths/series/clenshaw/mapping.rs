@@ -4,7 +4,7 @@ use num_traits::{One, Signed};
 
 use super::cell::{SLACK, UnitSubinterval};
 use super::format::{AbsRange, RoundingModel, TINY};
-use crate::formula::{Endpoint, Endpoints, RationalInterval};
+use crate::formula::{Endpoint, Endpoints, RationalInterval, round_endpoint};
 use crate::numbers::float::{self, nearest_float_to_ratio, power_of_two};
 use crate::numbers::{Ball, Magnitude, NativeFloat, Rational, to_rational};
 
@@ -27,13 +27,12 @@ pub(crate) struct ClenshawMapping {
     format: RoundingModel,
     product_format: RoundingModel,
     /// The float nearest to each end, unless it is inside the interval.
-    pub(in crate::maths::series) outside: [Option<Outside>; 2],
+    pub(super) outside: [Option<Outside>; 2],
 }
 
 /// A float just outside the interval, which callers take for its end.
 #[derive(Clone, Copy, Debug)]
-pub(in crate::maths::series) struct Outside {
-    pub x: f64,
+pub(super) struct Outside {
     /// Bounds on how far its true t is beyond ±1, and how far its computed t falls short.
     pub(super) excess: f64,
     pub(super) shortfall: f64,
@@ -93,13 +92,16 @@ impl ClenshawMapping {
         fits::<F>(distance).then_some(())?;
 
         let clamped = |value: Rational| nearest_float_to_ratio::<f64>(&value).clamp(-1e30, 1e30);
-        let outside = [(&interval.start, -1.0), (&interval.end, 1.0)].map(|(end, side)| {
-            let x: f64 = nearest_float_to_ratio::<F>(end).into();
+        let sides = [(&ends.start, &interval.start, -1.0), (&ends.end, &interval.end, 1.0)];
+        let outside = sides.map(|(exact_end, end, side)| {
+            // If the end cannot be told from a tie, the outer float is the one that needs a bound.
+            let x =
+                round_endpoint::<F>(exact_end).unwrap_or_else(|tied| tied[usize::from(side > 0.0)]);
             let excess = clamped((Rational::from_float(x)? - end) / &half_width) * side + vagueness;
             // Rounding twice does no harm, as `f64` has more than twice the bits of `f32`.
             let t: f64 = F::from_f64(F::from_f64(x - centre).into() * scale).into();
             let shortfall = (1.0 - t * side).clamp(0.0, 2.0) * SLACK;
-            (excess > 0.0).then_some(Outside { x, excess: excess * SLACK, shortfall })
+            (excess > 0.0).then_some(Outside { excess: excess * SLACK, shortfall })
         });
         let offset = clamped((true_centre - used_centre) * &used_scale);
         let stretch = clamped(half_width * &used_scale - to_rational(1));
