@@ -6,6 +6,8 @@ pub(crate) struct Description {
     pub notes: Vec<String>,
     /// For entries that are not true values, rounded: what they are.
     pub accuracy: Option<String>,
+    /// Whether `accuracy` states the scale of the entries, which then do not have the request's type.
+    pub has_own_scale: bool,
     pub interval: Option<[String; 2]>,
     /// Whether the indices are settings, which the file should state.
     pub states_indices: bool,

@@ -7,7 +7,7 @@ use coeffgen_tests::{Scratch, has};
 use super::{SANITIZED, STRICT, check, edges, generate, run_rust};
 
 /// A request, its function in C, and the most bytes that it may take.
-const CASES: [(&str, &str, u64); 13] = [
+const CASES: [(&str, &str, u64); 16] = [
     ("x*log(x) --tolerance 1e-12", "x == 0 ? 0 : x * logl(x)", 32 << 10),
     ("x^(1/2.4) --tolerance 1e-6 --type f32", "powl(x, 1 / 2.4L)", 8 << 10),
     ("erf(x) --interval 0,6 --tolerance 1e-15", "erfl(x)", 16 << 10),
@@ -33,6 +33,18 @@ const CASES: [(&str, &str, u64); 13] = [
         8 << 10,
     ),
     ("cos(x) --degree 0 --type f32 --tolerance 0.01", "cosl(x)", 1 << 10),
+    (
+        "x --interval -3.4028234e38,3.4028234e38 --relative --type f32 --tolerance 1e-3",
+        "x",
+        4 << 10,
+    ),
+    ("sqrt(x) --interval 1,3.4e38 --relative --type f32 --tolerance 1e-3", "sqrtl(x)", 4 << 10),
+    // This tail underflows without a zero, and evenly spread samples miss the peak near x = -0.5.
+    (
+        "x*(1+erf(x)) --interval -1e6,1 --relative --type f32 --tolerance 1e-2",
+        "x * erfcl(-x)",
+        64 << 10,
+    ),
 ];
 
 const C_DRIVER: &str = r#"

@@ -118,3 +118,90 @@ fn the_firmware_example_links_no_floating_point_and_no_division() {
         );
     }
 }
+
+#[test]
+fn an_integer_table_states_one_scale_which_is_that_of_its_entries() {
+    let request =
+        Request::piecewise("sin(pi*x/2)").r#type("q15").degree(1).tolerance(6e-5).saturate(true);
+    for format in ["text", "c", "rust", "latex", "json"] {
+        let text = request.clone().format(format).render().unwrap();
+        assert!(!text.contains("count steps") && !text.contains("an entry out of range"), "{text}");
+    }
+    let text = request.format("text").render().unwrap();
+    let power = text.split("divided by 2 to the power ").nth(1).unwrap().split('.').next().unwrap();
+    // The middle piece starts at x = 1/2, so its constant term is close to sin(π/4).
+    let middle = f64::from(SINE_COEFFS[SINE_COEFFS.len() / 2][0]);
+    assert!((middle / 2f64.powi(power.parse().unwrap()) - 0.5f64.sqrt()).abs() < 1e-4);
+}
+
+#[test]
+fn too_few_arguments_are_warned_of_with_a_type_that_has_more() {
+    let scratch = Scratch::new("piecewise-few-arguments");
+    let cases = [
+        ("sin(2*pi*x) --type q15", "u32", "only the integers 0 and 1;", "uq0.32"),
+        ("x/2 --interval -1,1 --type q15", "i16", "only the integers -1, 0 and 1;", "q1.15"),
+        (
+            "sin(x) --interval 0,2*pi --type q15",
+            "u16",
+            "only the 7 integers from 0 to 6;",
+            "uq3.13",
+        ),
+    ];
+    for (request, coarse, covered, finer) in cases {
+        let run = |input: &str| {
+            let command =
+                format!("coeffgen piecewise {request} --input {input} --tolerance 1e-3 -o f.json");
+            let output = scratch.command(&command).output().unwrap();
+            assert!(output.status.success(), "{command}");
+            [String::from_utf8(output.stderr).unwrap(), scratch.read("f.json")]
+        };
+        for text in run(coarse) {
+            assert_says(&text, &["arning: ", covered, &format!("(--input) to {finer}")]);
+        }
+        assert!(run(finer).iter().all(|text| !text.contains("arning")), "{request}");
+    }
+
+    let lookup = Request::piecewise("x^2").interval("0,7").r#type("u8").tolerance(0.5);
+    assert!(!lookup.format("text").render().unwrap().contains("Warning"));
+    let single = Request::piecewise("x").interval("0,1/2").r#type("q15").tolerance(1e-3);
+    assert_says(&refusal(single.clone().input("u16")), &["fewer than two", "to uq0.16"]);
+    assert!(single.input("uq0.16").compute().is_ok());
+}
+
+#[test]
+fn saturation_is_advised_exactly_when_it_is_enough() {
+    let sine = Request::piecewise("sin(2*pi*x)").input("uq0.32").r#type("q15");
+    let falling = Request::piecewise("200*x - 0.9").input("uq0.16").r#type("u8");
+    for request in [sine.clone().tolerance(3e-5), falling.tolerance(0.6)] {
+        assert_says(&refusal(request.clone()), &["just beyond", "--saturate"]);
+        assert!(request.saturate(true).compute().is_ok());
+    }
+    // Half a step of q15 is 1.5e-5, so here saturation would not help.
+    let message = refusal(sine.tolerance(1e-5));
+    assert!(message.contains("more fraction bits") && !message.contains("saturate"), "{message}");
+}
+
+#[test]
+fn only_a_value_past_the_largest_float_is_out_of_range() {
+    let of = |formula, r#type, interval| {
+        Request::piecewise(formula).r#type(r#type).interval(interval).relative(true).tolerance(1e-3)
+    };
+    for request in [
+        of("x", "f32", "0,3.4e38"),
+        of("-x", "f64", "0,1.79e308"),
+        of("exp(x)", "f32", "80,88.722"),
+    ] {
+        assert!(request.compute().unwrap().max_error().unwrap() <= 1e-3);
+    }
+    // The logarithm of the largest f32 is 88.7228.
+    assert_says(&refusal(of("exp(x)", "f32", "80,88.723")), &["beyond what f32 can give"]);
+}
+
+#[test]
+fn the_float_nearest_to_an_end_is_left_out_only_where_the_formula_is_undefined() {
+    let of = |formula| Request::piecewise(formula).interval("1+1e-40,2").tolerance(1e-3);
+    // At the float 1.0 this is 100, though it takes over 1400 bits to see that.
+    assert_says(&refusal(of("if(x<1+exp(-1000),100,x)")), &["jumps by 9.900e1 at x = 1,"]);
+    let json = of("sqrt(x-1-1e-50)").format("json").render().unwrap();
+    assert_says(&json, &["\"starts\": [1.0000000000000002,"]);
+}

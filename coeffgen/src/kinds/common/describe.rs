@@ -48,7 +48,7 @@ pub(super) fn describe(job: &dyn Job, table: &Table) -> Description {
         description.caption += &format!(" {accuracy}");
     }
     description.notes.push(accuracy);
-    if let Some(fixed) = table.recipe.number.fixed() {
+    if let Some(fixed) = table.recipe.number.fixed().filter(|_| !description.has_own_scale) {
         describe_steps(fixed, &mut description);
     }
     if !table.undecided.is_empty() {

@@ -56,6 +56,7 @@ impl PiecewiseSpec {
                 found.bytes()
             ),
             notes,
+            has_own_scale: true,
             accuracy: Some(accuracy),
             interval: Some([start.canonical_text(), end.canonical_text()]),
             caption: format!(

@@ -5,7 +5,7 @@ use crate::error::Error;
 use crate::maths::piecewise::{BestTolerance, MAX_DEGREE, PiecewiseError};
 use crate::maths::prover::{AnalysisError, format_location};
 use crate::maths::routine::ScalarType;
-use crate::numbers::Ball;
+use crate::numbers::{Ball, DecimalBound};
 use crate::request::{formula_error, key};
 use crate::work::WorkLimitError;
 
@@ -14,6 +14,9 @@ impl PiecewiseSpec {
         let output = self.output;
         match trouble {
             PiecewiseError::Obstacle(AnalysisError::Exhausted) => WorkLimitError.into(),
+            PiecewiseError::Obstacle(error @ AnalysisError::InconsistentBounds) => {
+                formula_error(format!("the formula {error}"))
+            }
             PiecewiseError::Obstacle(obstacle) => formula_error(format!(
                 "the formula {obstacle}; choose an interval without that point"
             )),
@@ -84,8 +87,7 @@ impl PiecewiseSpec {
                 "no table follows the formula near x = {place}; {way_out} an interval without that point"
             );
         };
-        // Rounded up, so that the figure can be asked for.
-        let best = format!("{:.2e}", best.to_f64() * 1.005);
+        let best = DecimalBound::upper(best, 3);
         if reach.is_rounding {
             let wider = match (self.arguments.scalar, output.fixed()) {
                 (ScalarType::F32, _) => "choose the type f64",

@@ -6,6 +6,7 @@ mod explain;
 #[cfg(feature = "cli")]
 mod plot;
 mod read;
+mod resolution;
 
 use std::ops::RangeInclusive;
 
@@ -135,6 +136,8 @@ impl Job for PiecewiseJob {
         table.push_column(ColumnRole::COEFFICIENT, entries(found));
         (table.max_error, table.is_relative) = (Some(bound), wanted.is_relative);
         table.routine.insert(found.routine.clone()).comment = wanted.about(bound);
+
+        table.warnings.extend(wanted.few_arguments_warning());
 
         let by_row = |value: &dyn Fn(&Piece) -> f64| {
             let mut all = vec![None; found.rows.len()];

@@ -1,8 +1,9 @@
 //! The settings of a piecewise function.
 
+use super::resolution::finest_input;
 use super::{DEGREE, INPUT, PiecewiseSpec};
 use crate::error::{Error, Result};
-use crate::formula::{Endpoint, Endpoints, Expression};
+use crate::formula::{EndFloat, EndFloatStatus, Endpoints, Expression, end_floats};
 use crate::limits;
 use crate::maths::Rounding;
 use crate::maths::piecewise::{ArgumentRange, MAX_DEGREE};
@@ -45,10 +46,13 @@ pub(super) fn read(reader: &mut SettingsReader) -> Result<PiecewiseSpec> {
     }
     let arguments = match input.fixed() {
         Some(fixed) => integers(&ends, fixed, argument)?,
-        None => floats(&f, &ends, argument),
+        None => floats(&f, &ends, argument)?,
     };
     let arguments = arguments.filter(|arguments| arguments.first < arguments.last).ok_or_else(|| {
-        let message = format!("the interval is too large or too narrow for {input}; rescale x, or choose a wider type");
+        let message = match input.fixed().and_then(|fixed| finest_input(&ends, fixed)) {
+            Some(finer) => format!("the interval has fewer than two values of {input}; rescale x, or set `input` (--input) to {finer}"),
+            None => format!("the interval is too large or too narrow for {input}; rescale x, or choose a wider type"),
+        };
         Error::for_key(key::INTERVAL, message)
     })?;
 
@@ -91,24 +95,22 @@ fn tolerance(asked: &Rational, result: ScalarType) -> Magnitude {
 }
 
 /// From the float nearest to one end to that nearest to the other, where f is defined there.
-fn floats(f: &Expression, ends: &Endpoints, scalar: ScalarType) -> Option<ArgumentRange> {
-    let ordinal = |end: &Endpoint, inwards: i128| {
-        let exact = end.ball(4400).midpoint().midpoint_to_rational()?;
-        let nearest = match scalar {
-            ScalarType::F32 => crate::numbers::float::nearest_float_to_ratio::<f32>(&exact).into(),
-            _ => crate::numbers::float::nearest_float_to_ratio::<f64>(&exact),
-        };
-        let float = Rational::from_float(nearest)?;
-        let is_outside = if inwards > 0 { float < exact } else { float > exact };
-        let is_left_out = is_outside && f.value_at(&float.into(), 256).is_err();
-        Some(scalar.ordinal(nearest) + if is_left_out { inwards } else { 0 })
+fn floats(f: &Expression, ends: &Endpoints, scalar: ScalarType) -> Result<Option<ArgumentRange>> {
+    let nearest = match scalar {
+        ScalarType::F32 => end_floats::<f32>(f, ends),
+        _ => end_floats::<f64>(f, ends),
     };
-    Some(ArgumentRange {
+    let [start, end] = nearest.map_err(|error| Error::for_key(key::INTERVAL, error.to_string()))?;
+    let ordinal = |end: &EndFloat, inwards: i128| {
+        let is_left_out = matches!(end.status, EndFloatStatus::Undefined);
+        scalar.ordinal(end.x) + if is_left_out { inwards } else { 0 }
+    };
+    Ok((start.x.is_finite() && end.x.is_finite()).then(|| ArgumentRange {
         scalar,
         fraction_bits: 0,
-        first: ordinal(&ends.start, 1)?,
-        last: ordinal(&ends.end, -1)?,
-    })
+        first: ordinal(&start, 1),
+        last: ordinal(&end, -1),
+    }))
 }
 
 /// The interval may go a step past the type's greatest value, as [0, 1] does in `q15`.

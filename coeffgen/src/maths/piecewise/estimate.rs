@@ -176,6 +176,23 @@ impl PieceEstimate {
         Ok(Self { errors, rounding, size })
     }
 
+    /// Returns whether the samples give no hint that |f| reaches `peak` on the piece.
+    pub fn misses(&self, peak: Magnitude) -> bool {
+        self.size.mul_pow2(20) < peak
+    }
+
+    /// Makes every error infinite if the samples missed one of `peaks` among these arguments.
+    pub fn unless_blind(
+        mut self,
+        arguments: std::ops::RangeInclusive<i128>,
+        peaks: &[(i128, Magnitude)],
+    ) -> Self {
+        if peaks.iter().any(|(at, peak)| arguments.contains(at) && self.misses(*peak)) {
+            self.errors.fill(Magnitude::INFINITE);
+        }
+        self
+    }
+
     fn of_point(target: &TargetFunction, value: &Ball) -> Self {
         let nearest = match target.problem.fixed {
             Some(fixed) => {

@@ -36,6 +36,8 @@ pub(super) struct TableSearch<'a> {
     pub uses_full_range: bool,
     /// Whether x or f comes close to the largest float.
     is_near_overflow: bool,
+    /// Arguments at which a proof found a peak that the samples had missed, with |f| there.
+    hidden_peaks: Vec<(i128, Magnitude)>,
     profiles: BTreeMap<PieceKey, PieceEstimate>,
     fits: BTreeMap<(PieceKey, usize), PieceFit>,
 }
@@ -65,6 +67,7 @@ impl<'a> TableSearch<'a> {
             target,
             is_near_overflow,
             uses_full_range: false,
+            hidden_peaks: Vec::new(),
             families: super::selection::families(&target.arguments, &survey.origins),
             probes: survey.probes.clone(),
             tolerance: Magnitude::ZERO,
@@ -148,9 +151,10 @@ impl<'a> TableSearch<'a> {
     pub fn profile(&mut self, piece: &Piece) -> Result<&mut PieceEstimate, PiecewiseError> {
         Ok(match self.profiles.entry(key(piece)) {
             std::collections::btree_map::Entry::Occupied(known) => known.into_mut(),
-            std::collections::btree_map::Entry::Vacant(new) => {
-                new.insert(PieceEstimate::new(self.target, piece)?)
-            }
+            std::collections::btree_map::Entry::Vacant(new) => new.insert(
+                PieceEstimate::new(self.target, piece)?
+                    .unless_blind(piece.first..=piece.last, &self.hidden_peaks),
+            ),
         })
     }
 
@@ -171,7 +175,7 @@ impl<'a> TableSearch<'a> {
         progress::begin(new.len());
         let profile = |piece| (key(piece), PieceEstimate::new(target, piece), progress::advance(1));
         for (key, profile, ()) in parallel::map(new, profile) {
-            self.profiles.insert(key, profile?);
+            self.profiles.insert(key, profile?.unless_blind(key.0..=key.1, &self.hidden_peaks));
         }
         let error = |piece: &Piece| self.profiles[&key(piece)].errors[candidate.degree];
         let worst = pieces
@@ -241,6 +245,18 @@ impl<'a> TableSearch<'a> {
         piece: &Piece,
         verdict: PieceBound,
     ) -> Result<(), PiecewiseError> {
+        let at = verdict.at.clamp(piece.first, piece.last);
+        let peak = (at, self.target.value_at(at)?.abs_lower());
+        if self.profile(piece)?.misses(peak.1)
+            && self.target.weighted(peak.1, Magnitude::ZERO) > self.tolerance
+        {
+            self.hidden_peaks.push(peak);
+            for (key, estimate) in &mut self.profiles {
+                *estimate = estimate.clone().unless_blind(key.0..=key.1, &[peak]);
+            }
+            self.promote(at);
+            return Ok(());
+        }
         let sides = candidate.index.layout.sides(&self.target.arguments);
         let wing = sides.iter().find(|side| piece.first <= side.2).and_then(|side| side.0);
         if let Some(GeometricSide { origin, is_below, depth: Some(depth) }) =
