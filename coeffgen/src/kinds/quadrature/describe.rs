@@ -1,12 +1,17 @@
-//! What a rule's file says of it. Conventions differ, so it always states the weight and the interval.
+//! Writes the sentences that describe a quadrature rule in a generated file: the title and notes of
+//! the header in plain text, and the caption and preface in LaTeX.
+//!
+//! Conventions for rules differ between sources. So the description always states the weight
+//! function, the interval, how to apply the rule, and the degree up to which it is exact.
 
 use super::{QuadratureJob, Rule, WeightedRuleSpec};
 use crate::formula::latex;
 use crate::maths::quadrature::RuleFamily;
 use crate::table::Description;
 
-pub(super) fn weighted(job: &QuadratureJob, rule: &WeightedRuleSpec) -> Description {
-    let WeightedRuleSpec { name, family, formula, ends, is_scaled, .. } = rule;
+/// Describes a Gauss, Radau, Lobatto or Kronrod rule.
+pub(super) fn weighted_rule(job: &QuadratureJob, spec: &WeightedRuleSpec) -> Description {
+    let WeightedRuleSpec { name, family, formula, interval: ends, is_scaled, .. } = spec;
     let points = job.points;
     let name = match name {
         Rule::Gauss | Rule::Linlog => "Gauss",
@@ -26,20 +31,21 @@ pub(super) fn weighted(job: &QuadratureJob, rule: &WeightedRuleSpec) -> Descript
         ends.start.latex(),
         ends.end.latex()
     );
-    let degree = family.degree(points, rule.rule(points, job.rounding).is_symmetric());
+    let degree = family.degree(points, spec.solver(points, job.rounding).is_symmetric());
 
     let (mut notes, exact_for, integrand) = if *is_scaled {
-        let sum = format!(
+        let usage = format!(
             "Each weight is divided by w at its node, so the sum of weights[i] f(nodes[i]) gives the integral of f(x) over {interval}."
         );
-        let exact = format!("It is exact if f is w times a polynomial of degree up to {degree}.");
-        (vec![sum, exact], "$f$ that is $w$ times a polynomial", "f(x)")
+        let exactness =
+            format!("It is exact if f is w times a polynomial of degree up to {degree}.");
+        (vec![usage, exactness], "$f$ that is $w$ times a polynomial", "f(x)")
     } else {
-        let sum = format!(
+        let usage = format!(
             "The sum of weights[i] f(nodes[i]) gives the integral of w(x) f(x) over {interval}, with the sign of w included."
         );
-        let exact = format!("It is exact for every polynomial f of degree up to {degree}.");
-        (vec![sum, exact], "polynomials $f$", "w(x) f(x)")
+        let exactness = format!("It is exact for every polynomial f of degree up to {degree}.");
+        (vec![usage, exactness], "polynomials $f$", "w(x) f(x)")
     };
     let mut caption = format!(
         "The {points}-point {name} rule. It is exact for {exact_for} of degree up to {degree}."
@@ -51,12 +57,12 @@ pub(super) fn weighted(job: &QuadratureJob, rule: &WeightedRuleSpec) -> Descript
         RuleFamily::Radau(_) => notes.push("Its last node is the upper end.".to_owned()),
         RuleFamily::Lobatto => notes.push("Its first and last nodes are the ends.".to_owned()),
         RuleFamily::Kronrod => {
-            let gauss = format!(
+            let about_gauss_weights = format!(
                 "are those of the {}-point Gauss rule, with 0 at the added nodes.",
                 points / 2
             );
-            notes.push(format!("The Gauss weights {gauss}"));
-            caption += &format!(" The $g_i$ {gauss}");
+            notes.push(format!("The Gauss weights {about_gauss_weights}"));
+            caption += &format!(" The $g_i$ {about_gauss_weights}");
             symbols.push("g_i");
         }
     }
@@ -80,7 +86,8 @@ pub(super) fn weighted(job: &QuadratureJob, rule: &WeightedRuleSpec) -> Descript
     }
 }
 
-pub(super) fn linlog(points: usize) -> Description {
+/// Describes the linlog rule, which is for integrands of the form p(x) + q(x) log x.
+pub(super) fn linlog_rule(points: usize) -> Description {
     Description {
         states_indices: false,
         interval: Some(["0".to_owned(), "1".to_owned()]),

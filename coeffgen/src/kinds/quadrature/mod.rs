@@ -1,4 +1,9 @@
-//! `quadrature`: the nodes and weights of a rule.
+//! The `quadrature` subcommand: a table of the nodes x_i and weights w_i of a rule
+//! Σ w_i f(x_i) ≈ ∫ w(x) f(x) dx, each correctly rounded.
+//!
+//! This file declares the settings, and fills the table from `maths::quadrature`, which has the
+//! algorithms. `read` validates the settings, `weight` classifies the weight function w, `cost`
+//! estimates the time, and `describe` writes the sentences in the generated file.
 
 mod cost;
 #[cfg(feature = "emit")]
@@ -6,13 +11,13 @@ mod describe;
 mod read;
 mod weight;
 
-use weight::{CHANGES_SIGN, ClassifiedWeight};
+use weight::{ClassifiedWeight, MAY_CHANGE_SIGN};
 
 use super::common::{Cost, Job, JobError, Kind};
 use crate::axis::Axis;
 use crate::error::Error;
 use crate::formula::{Endpoints, Expression, Formula};
-use crate::maths::quadrature::{self, LinlogRule, RuleColumns, RuleFamily};
+use crate::maths::quadrature::{LinlogRule, RuleColumns, RuleFamily, RuleSolver};
 use crate::maths::{self, Rounding, Values};
 use crate::numbers::precision::{EnclosureSource, RoundingGrid};
 use crate::request::{EntryType, Key, Spelled, ValueKind, key, spelled};
@@ -76,49 +81,50 @@ pub(crate) static KIND: Kind = Kind {
     read: read::read,
 };
 
+/// The most points that a [basic request](QuadratureJob::is_basic) has.
+const MAX_BASIC_POINTS: usize = 1000;
+
+/// A validated request for a rule.
 struct QuadratureJob {
-    /// `None` for the linlog rule.
+    /// The weight function and the family. It is `None` for the linlog rule, which has neither.
     weighted: Option<WeightedRuleSpec>,
     points: usize,
     rounding: Rounding,
-    /// Known once it is computed.
+    /// Whether a node is proven to lie outside the interval. `compute` sets this.
     has_node_outside: bool,
 }
 
-/// A rule that comes from a weight's orthogonal polynomials.
+/// The settings of a rule that is derived from the orthogonal polynomials of a weight function.
 struct WeightedRuleSpec {
+    /// The rule as the user named it. Several names, such as `hermite`, share the family `Gauss`.
     name: Rule,
     family: RuleFamily,
+    /// The weight function as a formula.
     formula: Formula,
-    ends: Endpoints,
+    interval: Endpoints,
+    /// The weight function in the form that the algorithms take.
     weight: ClassifiedWeight,
+    /// Whether each weight is to be divided by the weight function at its node.
     is_scaled: bool,
 }
 
 impl WeightedRuleSpec {
-    fn rule(&self, points: usize, rounding: Rounding) -> quadrature::RuleSolver<'_> {
-        quadrature::RuleSolver::new(
-            self.weight.measure(),
-            self.family,
-            points,
-            rounding.grid().bits(),
-        )
+    fn solver(&self, points: usize, rounding: Rounding) -> RuleSolver<'_> {
+        RuleSolver::new(self.weight.measure(), self.family, points, rounding.grid().bits())
     }
 }
 
 impl Job for QuadratureJob {
     fn outline(&self) -> TableOutline {
+        let axis = Axis::range("i", 0..self.points);
         TableOutline {
-            roles: self.roles(),
-            ..TableOutline::new(
-                EntryType::Rounded(self.rounding),
-                [Axis::range("i", 0..self.points)],
-            )
+            roles: self.column_roles(),
+            ..TableOutline::new(EntryType::Rounded(self.rounding), [axis])
         }
     }
 
     fn cost(&self) -> Cost {
-        cost::cost(self)
+        cost::estimate(self)
     }
 
     fn settings_to_reduce(&self) -> &'static str {
@@ -126,30 +132,36 @@ impl Job for QuadratureJob {
     }
 
     fn compute(&mut self, table: &mut Table) -> Result<(), JobError> {
-        let Some(weighted) = &self.weighted else {
-            return self.fill(LinlogRule::new(self.points), table);
+        let Some(spec) = &self.weighted else {
+            return self.round_columns(LinlogRule::new(self.points), table);
         };
-        let divisor = (weighted.is_scaled && weighted.formula.text != "1")
-            .then(|| Expression::new(&weighted.formula.tree));
+        // Dividing by the weight function 1 would change nothing, and would forgo the exact tests.
+        let divisor = (spec.is_scaled && spec.formula.text != "1")
+            .then(|| Expression::new(&spec.formula.tree));
         let mut columns =
-            RuleColumns::new(weighted.rule(self.points, self.rounding), divisor.as_ref());
-        let filled = self.fill(&mut columns, table);
+            RuleColumns::new(spec.solver(self.points, self.rounding), divisor.as_ref());
+        let rounding_result = self.round_columns(&mut columns, table);
+
+        // The precision loop knows only that an entry had no value. These two errors give the
+        // reason.
         if columns.rule.is_refuted {
-            return Err(no_rule(weighted.family, self.points).into());
-        } else if let Some(node) = columns.undivided {
+            return Err(nonexistent_rule_error(spec.family, self.points).into());
+        }
+        if let Some(node) = columns.node_without_divisor {
             let message = format!(
                 "the weight is zero, infinite or undefined at node {node}, so nothing can be \
                  divided by it; drop `scaled`, or choose a rule without that node"
             );
             return Err(Error::for_key(SCALED, message).into());
         }
+        rounding_result?;
+
         self.has_node_outside = columns.rule.has_node_outside();
         if self.has_node_outside {
             table.notes.push("this Kronrod rule has a node outside the interval".to_owned());
         }
-        filled?;
-        if !weighted.is_scaled && !self.is_released() {
-            table.notes.extend(underflow(&table.columns[1].values));
+        if !spec.is_scaled && !self.is_basic() {
+            table.notes.extend(underflow_note(&table.columns[1].values));
         }
         Ok(())
     }
@@ -161,54 +173,65 @@ impl Job for QuadratureJob {
     #[cfg(feature = "emit")]
     fn describe(&self, _: &Table) -> Description {
         match &self.weighted {
-            Some(weighted) => describe::weighted(self, weighted),
-            None => describe::linlog(self.points),
+            Some(spec) => describe::weighted_rule(self, spec),
+            None => describe::linlog_rule(self.points),
         }
     }
 }
 
 impl QuadratureJob {
-    fn roles(&self) -> Vec<ColumnRole> {
-        let is_kronrod =
-            self.weighted.as_ref().is_some_and(|rule| rule.family == RuleFamily::Kronrod);
-        [ColumnRole::NODE, ColumnRole::WEIGHT]
-            .into_iter()
-            .chain(is_kronrod.then_some(ColumnRole::GAUSS_WEIGHT))
-            .collect()
+    fn column_roles(&self) -> Vec<ColumnRole> {
+        let mut roles = vec![ColumnRole::NODE, ColumnRole::WEIGHT];
+        if self.weighted.as_ref().is_some_and(|spec| spec.family == RuleFamily::Kronrod) {
+            roles.push(ColumnRole::GAUSS_WEIGHT);
+        }
+        roles
     }
 
-    /// Whether the first release takes this request, and so fails where an entry is undecided.
-    fn is_released(&self) -> bool {
-        let is_released = |rule: &WeightedRuleSpec| {
-            rule.name == Rule::Gauss
-                && matches!(rule.weight, ClassifiedWeight::Powers(_))
-                && !rule.is_scaled
+    /// Returns whether this is a basic request: a linlog rule, or an unscaled `gauss` rule for a
+    /// Jacobi weight times a logarithm, of moderate size and in `f64`, `f32` or decimals.
+    ///
+    /// Users rely on two guarantees for these. An entry whose rounding cannot be decided is an
+    /// error, and is never assumed to be a tie. And underflow prints no note.
+    fn is_basic(&self) -> bool {
+        let is_basic_rule = |spec: &WeightedRuleSpec| {
+            let is_log_jacobi = matches!(spec.weight, ClassifiedWeight::LogJacobi(_));
+            spec.name == Rule::Gauss && is_log_jacobi && !spec.is_scaled
         };
         matches!(self.rounding, Rounding::F64 | Rounding::F32 | Rounding::Decimal { .. })
-            && self.points <= 1000
-            && self.weighted.as_ref().is_none_or(is_released)
+            && self.points <= MAX_BASIC_POINTS
+            && self.weighted.as_ref().is_none_or(is_basic_rule)
     }
 
-    fn fill(&self, source: impl EnclosureSource, table: &mut Table) -> Result<(), JobError> {
-        let roles = self.roles();
+    /// Rounds the entries of `source`, which lists one column after another, into the table's
+    /// columns.
+    fn round_columns(
+        &self,
+        source: impl EnclosureSource,
+        table: &mut Table,
+    ) -> Result<(), JobError> {
+        let roles = self.column_roles();
         let count = roles.len() * self.points;
-        let mut rest = match self.is_released() {
+        let mut remaining = match self.is_basic() {
             true => maths::round(source, count, self.rounding)?,
             false => {
                 maths::round_assuming_ties(source, count, self.rounding, &mut table.undecided)?
             }
         };
         for role in roles {
-            let later = rest.split_off(self.points);
-            table.push_column(role, std::mem::replace(&mut rest, later));
+            let later_columns = remaining.split_off(self.points);
+            table.push_column(role, remaining);
+            remaining = later_columns;
         }
         Ok(())
     }
 }
 
-fn no_rule(family: RuleFamily, points: usize) -> Error {
+/// Returns the error for a rule whose Jacobi matrix is proven not to be real. For a weight function
+/// of one sign, that can happen only to a Kronrod rule.
+fn nonexistent_rule_error(family: RuleFamily, points: usize) -> Error {
     if family != RuleFamily::Kronrod {
-        return Error::for_key(WEIGHT, CHANGES_SIGN);
+        return Error::for_key(WEIGHT, MAY_CHANGE_SIGN);
     }
     let message = format!(
         "this weight has no real Kronrod rule of {points} points with positive weights; choose \
@@ -217,8 +240,9 @@ fn no_rule(family: RuleFamily, points: usize) -> Error {
     Error::for_key(POINTS, message)
 }
 
-/// No true weight is zero.
-fn underflow(weights: &Values) -> Option<String> {
+/// Returns a note if any floating-point weights are 0. No true weight is zero, so they have
+/// underflowed.
+fn underflow_note(weights: &Values) -> Option<String> {
     let is_zero = |&index: &usize| weights.float_parts(index).is_some_and(|[high, _]| high == 0.0);
     let count = (0..weights.len()).filter(is_zero).count();
     (count > 0)

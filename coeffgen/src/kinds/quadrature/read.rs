@@ -1,4 +1,8 @@
-//! From settings to a rule, or to the reason why there is none.
+//! Reads and validates the settings of a `quadrature` request.
+//!
+//! The result is a job that is ready to compute, or an error that says why the rule does not exist
+//! and what to ask for instead. Settings that differ from their defaults are also recorded in the
+//! reader, from which the command in the generated file's header is written.
 
 use super::weight::ClassifiedWeight;
 use super::{INTERVAL, POINTS, QuadratureJob, RULE, Rule, SCALED, WEIGHT, WeightedRuleSpec};
@@ -22,17 +26,20 @@ pub(super) fn read(reader: &mut SettingsReader) -> Result<Box<dyn Job>> {
         check_linlog(&formula, &ends, is_scaled)?;
         (None, reader.count(POINTS, limits::MAX_LINLOG_POINTS, "10")?)
     } else {
-        let (formula, ends) = weight_and_interval(reader, name, formula, ends)?;
-        let family = family(name, &ends)?;
+        let (formula, ends) = resolve_classical_rule(reader, name, formula, ends)?;
+        let family = rule_family(name, &ends)?;
         let weight = ClassifiedWeight::new(&formula, &ends)?;
-        let weighted = WeightedRuleSpec { name, family, formula, ends, weight, is_scaled };
-        (Some(weighted), points(reader, family)?)
+        let weighted =
+            WeightedRuleSpec { name, family, formula, interval: ends, weight, is_scaled };
+        (Some(weighted), read_points(reader, family)?)
     };
-    let number = reader.entry_type(Type::F64, Some("nodes and weights have no closed forms"))?;
-    let rounding = number.rounding().expect("closed forms are refused");
+    let entry_type =
+        reader.entry_type(Type::F64, Some("nodes and weights have no closed forms"))?;
+    let rounding = entry_type.rounding().expect("closed forms are refused");
     Ok(Box::new(QuadratureJob { weighted, points, rounding, has_node_outside: false }))
 }
 
+/// Refuses the settings that the linlog rule does not take: a weight, another interval, or scaling.
 fn check_linlog(formula: &Formula, ends: &Endpoints, is_scaled: bool) -> Result<()> {
     if formula.text != "1" {
         let message = "the linlog rule takes no weight; drop the formula, or choose the rule gauss";
@@ -54,8 +61,12 @@ fn check_linlog(formula: &Formula, ends: &Endpoints, is_scaled: bool) -> Result<
     Ok(())
 }
 
-/// A classical rule has its own. Only Legendre's is known by its name on other intervals too.
-fn weight_and_interval(
+/// Returns the weight function and the interval to use.
+///
+/// The rules `legendre`, `hermite` and `laguerre` imply both, and settings that contradict them are
+/// refused. The exception is that `legendre` may be moved to any finite interval. Every other rule
+/// takes the user's `formula` and `ends`.
+fn resolve_classical_rule(
     reader: &mut SettingsReader,
     name: Rule,
     formula: Formula,
@@ -73,19 +84,21 @@ fn weight_and_interval(
         }
     };
     let read = |text| Endpoint::read(text).expect("these are ends");
-    let own = Endpoints { start: read(start), end: read(end) };
+    let standard = Endpoints { start: read(start), end: read(end) };
     if reader.text(WEIGHT).is_some() && formula.text != weight {
         let message = format!(
-            "the rule {name} has the weight {weight}; for another, choose the rule gauss and the interval {own}"
+            "the rule {name} has the weight {weight}; for another, choose the rule gauss and the interval {standard}"
         );
         return Err(Error::for_key(WEIGHT, message));
     }
+    // The reader has recorded the interval if it differs from 0,1, but this rule has another
+    // default.
     reader.recorded.retain(|(key, _)| *key != INTERVAL);
-    let ends = if reader.text(INTERVAL).is_some() { ends } else { own.clone() };
-    if ends != own {
+    let ends = if reader.text(INTERVAL).is_some() { ends } else { standard.clone() };
+    if ends != standard {
         if name != Rule::Legendre || ends.start.is_infinite() || ends.end.is_infinite() {
             let message = format!(
-                "the rule {name} is for the interval {own}; for another, choose the rule gauss and give its weight"
+                "the rule {name} is for the interval {standard}; for another, choose the rule gauss and give its weight"
             );
             return Err(Error::for_key(INTERVAL, message));
         }
@@ -94,15 +107,16 @@ fn weight_and_interval(
     Ok((Formula::read(weight).map_err(formula_error)?, ends))
 }
 
-fn family(name: Rule, ends: &Endpoints) -> Result<RuleFamily> {
-    let (family, fixed) = match name {
+/// Returns the family of the named rule, and refuses a rule that would have a node at infinity.
+fn rule_family(name: Rule, ends: &Endpoints) -> Result<RuleFamily> {
+    let (family, prescribed_ends) = match name {
         Rule::Lobatto => (RuleFamily::Lobatto, "each end"),
         Rule::Radau => (RuleFamily::Radau(0), "the lower end"),
         Rule::RadauRight => (RuleFamily::Radau(1), "the upper end"),
         Rule::Kronrod => return Ok(RuleFamily::Kronrod),
         _ => return Ok(RuleFamily::Gauss),
     };
-    let others = match (family, ends.start.is_infinite(), ends.end.is_infinite()) {
+    let possible_rules = match (family, ends.start.is_infinite(), ends.end.is_infinite()) {
         (_, false, false) | (RuleFamily::Radau(0), false, _) | (RuleFamily::Radau(1), _, false) => {
             return Ok(family);
         }
@@ -111,12 +125,13 @@ fn family(name: Rule, ends: &Endpoints) -> Result<RuleFamily> {
         (_, true, true) => "gauss",
     };
     let message = format!(
-        "the rule {name} has a node at {fixed}, which must be finite; choose the rule {others}"
+        "the rule {name} has a node at {prescribed_ends}, which must be finite; choose the rule {possible_rules}"
     );
     Err(Error::for_key(RULE, message))
 }
 
-fn points(reader: &mut SettingsReader, family: RuleFamily) -> Result<usize> {
+/// Reads the number of points, and refuses a number that the family does not have.
+fn read_points(reader: &mut SettingsReader, family: RuleFamily) -> Result<usize> {
     let example = if family == RuleFamily::Kronrod { "21" } else { "12" };
     let points = reader.count(POINTS, limits::MAX_GAUSS_POINTS, example)?;
     let message = match family {

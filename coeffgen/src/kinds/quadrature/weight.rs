@@ -1,9 +1,14 @@
-//! Which kind of weight a formula is on its interval, or why it is none.
+//! Classifies the weight function of a quadrature rule, which decides how its moments are computed.
+//!
+//! A formula and an interval go in. Either one of the three classes that `maths::quadrature` can
+//! handle comes out, or an error that tells the user why the formula is in none of them.
 
 use num_bigint::Sign;
 
 use crate::error::{Error, Result};
-use crate::formula::{self, DecayingWeight, DecayingWeightError, Endpoints, Expression, Formula};
+use crate::formula::{
+    DecayingWeight, DecayingWeightError, Endpoints, Expression, Formula, LogJacobiWeight,
+};
 use crate::maths::chebyshev::{NotAnalyticError, NotAnalyticReason};
 use crate::maths::prover::format_location;
 use crate::maths::quadrature::{FactoredWeight, FactoredWeightError, Measure};
@@ -11,22 +16,27 @@ use crate::request::formula_error;
 use crate::work::WorkLimitError;
 use crate::{exact, limits};
 
-const ZERO: &str = "this weight is zero, so it has no Gauss rule";
-pub(super) const CHANGES_SIGN: &str = "this weight seems to change sign inside the interval, and \
+const ZERO_WEIGHT: &str = "this weight is zero, so it has no Gauss rule";
+pub(super) const MAY_CHANGE_SIGN: &str = "this weight seems to change sign inside the interval, and \
     then has no Gauss rule; move that factor into the integrand";
-const INTEGRABLE: &str = "powers must be above -1, where they are integrable";
+const INTEGRABILITY_RULE: &str = "powers must be above -1, where they are integrable";
 
+/// A weight function on its interval, in one of the forms whose moments can be computed.
 pub(super) enum ClassifiedWeight {
-    Powers(Box<formula::LogJacobiWeight>),
+    /// Powers of the distances to two rational ends, times a power of a logarithm at one of them.
+    LogJacobi(Box<LogJacobiWeight>),
+    /// Sums of powers and logarithms at two finite ends, times smooth factors.
     Factored(Box<FactoredWeight>),
-    Decay(Box<DecayingWeight>),
+    /// Powers times a decaying exponential, on an infinite interval.
+    Decaying(Box<DecayingWeight>),
 }
 
 impl ClassifiedWeight {
+    /// Classifies `formula` as a weight function on the interval between `ends`.
     pub fn new(formula: &Formula, ends: &Endpoints) -> Result<Self> {
         let expression = Expression::new(&formula.tree);
-        let decay = match (ends.start.is_infinite(), ends.end.is_infinite()) {
-            (false, false) => return finite(formula, &expression, ends),
+        let decaying = match (ends.start.is_infinite(), ends.end.is_infinite()) {
+            (false, false) => return classify_on_finite_interval(formula, &expression, ends),
             (false, true) => {
                 DecayingWeight::one_sided(&expression, ends.start.symbolic().clone(), false)
             }
@@ -35,22 +45,26 @@ impl ClassifiedWeight {
             }
             (true, true) => DecayingWeight::two_sided(&expression),
         };
-        decay
-            .map(|decay| Self::Decay(decay.into()))
-            .map_err(|why| formula_error(no_decay(why, ends)))
+        match decaying {
+            Ok(weight) => Ok(Self::Decaying(weight.into())),
+            Err(error) => Err(formula_error(decaying_weight_message(error, ends))),
+        }
     }
 
+    /// Returns the interface through which a rule gets this weight function's recurrence.
     pub fn measure(&self) -> &dyn Measure {
         match self {
-            Self::Powers(weight) => &**weight,
+            Self::LogJacobi(weight) => &**weight,
             Self::Factored(weight) => &**weight,
-            Self::Decay(decay) => &**decay,
+            Self::Decaying(weight) => &**weight,
         }
     }
 }
 
-/// Powers and one logarithm alone have exact proofs, and are tried first.
-fn finite(
+/// The class `LogJacobi` is tried first, although `Factored` includes it. Its recurrence can be
+/// computed in exact fractions, which lets nodes and weights be proven to be zeros or rounding
+/// ties.
+fn classify_on_finite_interval(
     formula: &Formula,
     expression: &Expression,
     ends: &Endpoints,
@@ -58,15 +72,17 @@ fn finite(
     if let Some(weight) =
         ends.rational().and_then(|interval| formula.as_log_jacobi_weight(&interval))
     {
-        keeps_its_sign(&weight)?;
-        return Ok(ClassifiedWeight::Powers(weight.into()));
+        check_sign_of_logarithm(&weight)?;
+        return Ok(ClassifiedWeight::LogJacobi(weight.into()));
     }
-    let factored =
-        FactoredWeight::new(expression, ends.into()).map_err(|why| no_weight(why, ends))?;
+    let factored = FactoredWeight::new(expression, ends.into())
+        .map_err(|error| factored_weight_error(error, ends))?;
     Ok(ClassifiedWeight::Factored(factored.into()))
 }
 
-fn keeps_its_sign(weight: &formula::LogJacobiWeight) -> Result<()> {
+/// Refuses an odd power of a logarithm whose zero lies inside the interval. The witness is a
+/// constant that is negative exactly in that case.
+fn check_sign_of_logarithm(weight: &LogJacobiWeight) -> Result<()> {
     let Some(witness) = weight.sign_witness() else { return Ok(()) };
     if exact::sign(&witness).is_some_and(|sign| sign != Sign::Minus) {
         return Ok(());
@@ -76,23 +92,24 @@ fn keeps_its_sign(weight: &formula::LogJacobiWeight) -> Result<()> {
     Err(formula_error(message.into()))
 }
 
-fn no_decay(why: DecayingWeightError, ends: &Endpoints) -> String {
+/// Explains why a formula is not a weight function on an infinite interval.
+fn decaying_weight_message(error: DecayingWeightError, ends: &Endpoints) -> String {
     let (example, point) = match (ends.start.is_infinite(), ends.end.is_infinite()) {
         (true, true) => ("exp(-x^2/2) or x^2*exp(-x^2) on -inf,inf", "its centre"),
         (true, false) => ("exp(x) or sqrt(-x)*exp(3x) on -inf,0", "the finite end"),
         _ => ("exp(-x) or x^(3/2)*exp(-3x) on 0,inf", "the finite end"),
     };
-    match why {
+    match error {
         DecayingWeightError::OtherForm => format!(
             "on an infinite interval, a weight must be powers of the distance d from {point} times \
              exp(-s d^p), such as {example}; for another, cut the interval off"
         ),
-        DecayingWeightError::Zero => ZERO.to_owned(),
+        DecayingWeightError::Zero => ZERO_WEIGHT.to_owned(),
         DecayingWeightError::Grows => format!(
             "this weight does not fall exponentially towards infinity, as a rule on {ends} needs; give one such as {example}"
         ),
         DecayingWeightError::Diverges => {
-            format!("this weight has a power of -1 or less at {point}; {INTEGRABLE}")
+            format!("this weight has a power of -1 or less at {point}; {INTEGRABILITY_RULE}")
         }
         DecayingWeightError::MayChangeSign => format!(
             "this weight may change sign, as its powers of the distance from {point} have both signs; \
@@ -106,22 +123,23 @@ fn no_decay(why: DecayingWeightError, ends: &Endpoints) -> String {
     }
 }
 
-fn no_weight(why: FactoredWeightError, ends: &Endpoints) -> Error {
-    let NotAnalyticError { reason: cause, location: place } = match why {
-        FactoredWeightError::Rough(rough) => rough,
-        FactoredWeightError::Zero => return formula_error(ZERO.to_owned()),
+/// Explains why a formula is not a weight function on a finite interval.
+fn factored_weight_error(error: FactoredWeightError, ends: &Endpoints) -> Error {
+    let NotAnalyticError { reason, location } = match error {
+        FactoredWeightError::NotSmooth(error) => error,
+        FactoredWeightError::Zero => return formula_error(ZERO_WEIGHT.to_owned()),
         FactoredWeightError::Diverges { end, power } => {
             return formula_error(format!(
-                "this weight has the power {power} at x = {}; {INTEGRABLE}",
+                "this weight has the power {power} at x = {}; {INTEGRABILITY_RULE}",
                 [&ends.start, &ends.end][end]
             ));
         }
-        FactoredWeightError::MayChangeSign => return formula_error(CHANGES_SIGN.to_owned()),
+        FactoredWeightError::MayChangeSign => return formula_error(MAY_CHANGE_SIGN.to_owned()),
     };
-    let at =
-        place.map_or("in the interval".to_owned(), |x| format!("at x = {}", format_location(&x)));
+    let at = location
+        .map_or("in the interval".to_owned(), |x| format!("at x = {}", format_location(&x)));
     let near = at.replacen("at", "at or very near", 1);
-    formula_error(match cause {
+    formula_error(match reason {
         NotAnalyticReason::Exhausted => return WorkLimitError.into(),
         NotAnalyticReason::Pole => {
             format!("this weight has a pole {at}; choose an interval without it")

@@ -1,84 +1,97 @@
-//! A rule as a source: its nodes, then its weights, and then Kronrod's Gauss weights.
+//! Presents a Gauss-type rule to the precision loop as one flat list of numbers, a
+//! [`EnclosureSource`].
+//!
+//! For a rule of n points, entries 0 to n - 1 are the nodes, and the next n are the weights. A
+//! Kronrod rule has a third column of n entries: the weights of its embedded Gauss rule, with 0 at
+//! the nodes that were added. For a scaled rule, this file also divides each weight by the value of
+//! the weight function at its node.
 
-use super::RuleSolver;
+use super::solver::RuleSolver;
 use crate::formula::Expression;
 use crate::numbers::precision::EnclosureSource;
 use crate::numbers::{Ball, Rational, to_rational};
 
-/// A divisor that so many bits can't tell from zero, or can't enclose, is given up.
-const BITS_OF_DIVISOR: u32 = 2048;
+/// If this much precision gives no enclosure of the weight function at a node that excludes zero,
+/// the division is given up. A value that is exactly zero would otherwise be refined to no purpose.
+const MAX_DIVISOR_BITS: u32 = 2048;
 
+/// The columns of a rule's table.
 pub(crate) struct RuleColumns<'a> {
     pub rule: RuleSolver<'a>,
-    /// Its nodes are every second one of the rule's.
+    /// The Gauss rule inside a Kronrod rule. Its nodes are those with odd indices in `rule`.
     embedded: Option<RuleSolver<'a>>,
-    /// What each weight is divided by, at its node.
+    /// The weight function, if each weight is to be divided by its value at the node.
     divisor: Option<&'a Expression>,
-    /// A node at which the divisor is zero, infinite or undefined.
-    pub undivided: Option<usize>,
+    /// The index of a node at which the divisor could not be shown to be finite and nonzero.
+    pub node_without_divisor: Option<usize>,
 }
 
 impl<'a> RuleColumns<'a> {
     pub fn new(rule: RuleSolver<'a>, divisor: Option<&'a Expression>) -> Self {
-        Self { embedded: rule.embedded(), rule, divisor, undivided: None }
+        Self { embedded: rule.embedded_gauss_rule(), rule, divisor, node_without_divisor: None }
     }
 
-    /// The rule that has an entry, and its index there. `None` for a Gauss weight at an added node.
-    fn owner(&mut self, index: usize) -> Option<(&mut RuleSolver<'a>, usize)> {
-        match (index / self.rule.points, index % self.rule.points) {
-            (0 | 1, row) => Some((&mut self.rule, row)),
-            (_, row) => {
-                self.embedded.as_mut().filter(|_| row % 2 == 1).map(|gauss| (gauss, row / 2))
-            }
+    /// Returns the rule that an entry belongs to, and the index of the entry's node in that rule.
+    /// Returns `None` for a Gauss weight at a node that only the Kronrod rule has.
+    fn locate(&mut self, index: usize) -> Option<(&mut RuleSolver<'a>, usize)> {
+        let (column, row) = (index / self.rule.points, index % self.rule.points);
+        match column {
+            0 | 1 => Some((&mut self.rule, row)),
+            _ if row % 2 == 1 => Some((self.embedded.as_mut()?, row / 2)),
+            _ => None,
         }
     }
 
-    fn entry(&mut self, index: usize, bits: u32) -> Option<Ball> {
+    /// Encloses an entry with `bits` of working precision. `None` means that this did not succeed.
+    fn try_enclose(&mut self, index: usize, bits: u32) -> Option<Ball> {
         let (is_node, divisor) = (index < self.rule.points, self.divisor);
-        let kept = bits - self.rule.lost_in_matrix();
-        let Some((rule, row)) = self.owner(index) else { return Some(Ball::integer(0, bits)) };
-        // An embedded rule loses less than the bits allow for.
-        let bits = kept + rule.lost_in_matrix();
+        let kept_bits = bits - self.rule.bits_lost_in_matrix();
+        let Some((rule, row)) = self.locate(index) else { return Some(Ball::integer(0, bits)) };
+        // `bits` allows for the losses of the main rule. An embedded rule loses fewer, and needs
+        // fewer.
+        let bits = kept_bits + rule.bits_lost_in_matrix();
         if is_node {
             return rule.node(row, bits);
         }
         let weight = rule.weight(row, bits)?;
         let Some(divisor) = divisor else { return Some(weight) };
-        let value = match rule.known_node(row) {
-            Some(x) => divisor.value_at(&x, kept).map(|value| value.ball),
+        let divisor_at_node = match rule.known_node(row) {
+            Some(x) => divisor.value_at(&x, kept_bits).map(|value| value.ball),
             None => divisor.value_on_ball(&rule.node(row, bits)?),
         };
-        let value = value.ok().filter(|value| !value.abs_lower().is_zero());
-        if value.is_none() && kept >= BITS_OF_DIVISOR {
-            self.undivided = Some(index % self.rule.points);
+        let nonzero_divisor = divisor_at_node.ok().filter(|value| !value.abs_lower().is_zero());
+        if nonzero_divisor.is_none() && kept_bits >= MAX_DIVISOR_BITS {
+            self.node_without_divisor = Some(index % self.rule.points);
         }
-        Some(weight / value?)
+        Some(weight / nonzero_divisor?)
     }
 }
 
 impl EnclosureSource for &mut RuleColumns<'_> {
     fn lost_bits(&self) -> u32 {
-        self.rule.lost_in_matrix() + self.rule.lost_in_zeros()
+        self.rule.bits_lost_in_matrix() + self.rule.bits_lost_in_zeros()
     }
 
     fn enclose(&mut self, index: usize, bits: u32) -> Ball {
-        self.entry(index, bits).unwrap_or_else(|| Ball::indeterminate(bits))
+        // An unknown ball makes the precision loop try again with more bits.
+        self.try_enclose(index, bits).unwrap_or_else(|| Ball::indeterminate(bits))
     }
 
     fn is_pointwise(&self) -> bool {
         true
     }
 
-    /// There is no such rule, or no weight at a node to divide by.
+    /// Stops the precision loop if the rule does not exist, or if a weight cannot be scaled.
     fn is_undefined(&self) -> bool {
-        self.rule.is_refuted || self.undivided.is_some()
+        self.rule.is_refuted || self.node_without_divisor.is_some()
     }
 
     fn rational(&mut self, index: usize, enclosure: &Ball) -> Option<Rational> {
         let (is_node, is_scaled) = (index < self.rule.points, self.divisor.is_some());
-        match self.owner(index) {
+        match self.locate(index) {
             None => Some(to_rational(0)),
             Some((rule, row)) if is_node => rule.rational_node(row, enclosure),
+            // There is no exact test for a weight that has been divided by the weight function.
             Some(_) if is_scaled => None,
             Some((rule, row)) => rule.rational_weight(row, enclosure),
         }

@@ -1,13 +1,17 @@
-//! Weights on a finite interval that are sums of powers and logarithms times smooth factors.
+//! The recurrence of orthogonal polynomials for a general weight function on a finite interval,
+//! such as -log(x) cos(x).
 //!
-//! With a factor Σ g_j T_j, the product T_j T_k = (T_(j+k) + T_|j-k|) / 2 makes the weight's moments
-//! against the Chebyshev polynomials a convolution with those of the powers and logarithms.
+//! With the interval mapped to t in [0, 1], the weight function is split into terms of the form t^α
+//! (1 - t)^β (-log t)^l (-log(1 - t))^m g(t), where the factor g is smooth. Each g is expanded as Σ
+//! g_j T_j in the Chebyshev polynomials T_j(2t - 1), with a proven bound on the tail. Since T_j
+//! T_k = (T_(j+k) + T_|j-k|) / 2, the Chebyshev moments of a term are a convolution of the g_j with
+//! those of its powers and logarithms. The modified Chebyshev algorithm then gives the recurrence.
 
 use std::cell::RefCell;
 
-use super::moments::chebyshev_moments;
-use super::sign::keeps_its_sign;
-use super::{Losses, Measure, Placement, nearness};
+use super::chebyshev_moments::chebyshev_moments;
+use super::sign::has_constant_sign;
+use super::{ChangeOfVariable, Measure, PrecisionLoss, bits_of_closeness_to_minus_one};
 use crate::formula::{Expression, Symmetry};
 use crate::limits;
 use crate::maths::chebyshev::{
@@ -18,102 +22,112 @@ use crate::numbers::rational::floor_to_usize;
 use crate::numbers::{Ball, Rational, ratio, to_rational};
 use crate::work::{self, WorkLimitError};
 
+/// A weight function that has been split into terms, and checked to be integrable and of one sign.
 pub(crate) struct FactoredWeight {
-    frame: ExactInterval,
+    interval: ExactInterval,
     terms: Vec<WeightTerm>,
+    /// Whether the weight function is proven to be symmetric about the middle of the interval.
     is_symmetric: bool,
 }
 
-/// t^α (1 - t)^β (-log t)^l (-log(1 - t))^m times a factor, which keeps its best expansion.
+/// One term, t^α (1 - t)^β (-log t)^l (-log(1 - t))^m g(t).
 struct WeightTerm {
+    /// The exponents [α, β].
     powers: [Rational; 2],
-    logs: [usize; 2],
+    /// The exponents [l, m].
+    log_powers: [usize; 2],
+    /// The smooth factor g. It is in a cell because it caches its most precise expansion.
     factor: RefCell<AnalyticFunction>,
 }
 
-/// Why a formula is no such weight.
+/// The reason why a formula cannot be used as a [`FactoredWeight`].
 pub(crate) enum FactoredWeightError {
-    Rough(NotAnalyticError),
+    /// It could not be split into powers and logarithms times smooth factors.
+    NotSmooth(NotAnalyticError),
+    /// It is zero everywhere.
     Zero,
+    /// It has a power of -1 or less at an end, which is 0 for the lower and 1 for the upper.
     Diverges { end: usize, power: Rational },
+    /// It could not be shown to keep its sign.
     MayChangeSign,
 }
 
 impl<T: Into<NotAnalyticError>> From<T> for FactoredWeightError {
-    fn from(rough: T) -> Self {
-        Self::Rough(rough.into())
+    fn from(error: T) -> Self {
+        Self::NotSmooth(error.into())
     }
 }
 
 impl FactoredWeight {
-    pub fn new(weight: &Expression, frame: ExactInterval) -> Result<Self, FactoredWeightError> {
+    pub fn new(weight: &Expression, interval: ExactInterval) -> Result<Self, FactoredWeightError> {
         let mut terms = Vec::new();
-        for part in split_singularities(weight, &frame)? {
-            let part = part.without_zero_at(0, &frame)?.without_zero_at(1, &frame)?;
-            if part.is_zero(&frame) {
+        for term in split_singularities(weight, &interval)? {
+            // A zero of the factor at an end belongs in the power, as in sin(x) / x.
+            let term = term.without_zero_at(0, &interval)?.without_zero_at(1, &interval)?;
+            if term.is_zero(&interval) {
                 continue;
-            } else if let Some(end) = part.powers.iter().position(|power| *power <= to_rational(-1))
-            {
-                return Err(FactoredWeightError::Diverges { end, power: part.powers[end].clone() });
-            } else if part.powers.iter().any(|power| *power > to_rational(limits::MAX_M)) {
+            }
+            if let Some(end) = term.powers.iter().position(|power| *power <= to_rational(-1)) {
+                return Err(FactoredWeightError::Diverges { end, power: term.powers[end].clone() });
+            }
+            if term.powers.iter().any(|power| *power > to_rational(limits::MAX_M)) {
                 return Err(NotAnalyticReason::FormulaTooLarge.into());
             }
-            let factor = AnalyticFunction::new(part.factor, &frame)?.into();
-            terms.push(WeightTerm { powers: part.powers, logs: part.logs, factor });
+            let factor = AnalyticFunction::new(term.factor, &interval)?.into();
+            terms.push(WeightTerm { powers: term.powers, log_powers: term.logs, factor });
         }
         if terms.is_empty() || weight.is_identically_zero() {
             return Err(FactoredWeightError::Zero);
-        } else if !keeps_its_sign(weight, &frame)? {
+        }
+        if !has_constant_sign(weight, &interval)? {
             return Err(FactoredWeightError::MayChangeSign);
         }
-        let is_even = |WeightTerm { powers, logs, factor }: &WeightTerm| {
-            powers[0] == powers[1] && logs[0] == logs[1] && factor.borrow().is_even()
+        let is_even = |WeightTerm { powers, log_powers, factor }: &WeightTerm| {
+            powers[0] == powers[1] && log_powers[0] == log_powers[1] && factor.borrow().is_even()
         };
-        let centre = &(&frame.ends[0] + &frame.ends[1]) * &ratio(1, 2).into();
+        let centre = &(&interval.ends[0] + &interval.ends[1]) * &ratio(1, 2).into();
+        // The sum may be symmetric although its terms are not, as log(1 - x) + log(1 + x) is.
         let is_symmetric =
             terms.iter().all(is_even) || weight.symmetry(&centre) == Some(Symmetry::Even);
-        Ok(Self { frame, terms, is_symmetric })
+        Ok(Self { interval, terms, is_symmetric })
     }
 
-    /// The Chebyshev coefficients of all the factors at this precision.
-    pub fn coefficients(&self, bits: u32) -> usize {
+    /// Returns how many Chebyshev coefficients all the factors together need for `bits` of
+    /// precision.
+    pub fn coefficient_count(&self, bits: u32) -> usize {
         self.terms.iter().map(|term| term.factor.borrow().terms(bits)).sum()
     }
 
-    /// The powers, if the weight is a constant times those alone.
-    fn classical_powers(&self) -> Option<&[Rational; 2]> {
-        match &self.terms[..] {
-            [WeightTerm { powers, logs: [0, 0], factor }] if factor.borrow().tail(1).is_zero() => {
-                Some(powers)
-            }
-            _ => None,
-        }
+    /// Returns [α, β] if the weight function is a constant times the Jacobi weight t^α (1 - t)^β.
+    fn jacobi_exponents(&self) -> Option<&[Rational; 2]> {
+        let [WeightTerm { powers, log_powers: [0, 0], factor }] = &self.terms[..] else {
+            return None;
+        };
+        let is_constant = factor.borrow().tail(1).is_zero();
+        is_constant.then_some(powers)
     }
 
-    /// The integrals over t of the weight times T_k(2t - 1).
+    /// Encloses the integrals over t of the weight function times T_k(2t - 1), for k below `count`.
     fn moments(&self, count: usize, bits: u32) -> Result<Vec<Ball>, WorkLimitError> {
         let mut moments = vec![Ball::integer(0, bits); count];
+        // The odd moments of a symmetric weight function stay exactly zero.
+        let stride = if self.is_symmetric { 2 } else { 1 };
         for term in &self.terms {
-            let mut smooth = term.factor.borrow_mut();
-            let factor = smooth.expansion(bits)?;
-            let own = chebyshev_moments(
-                &term.powers,
-                term.logs,
-                count + factor.coefficients.len(),
-                bits,
-            )?;
-            // The powers and logarithms are positive, and |T_k| <= 1.
-            let error = factor.tail * own[0].abs_upper();
-            // A symmetric weight's odd moments are 0.
-            for (k, moment) in
-                moments.iter_mut().enumerate().step_by(1 + usize::from(self.is_symmetric))
-            {
+            let mut factor = term.factor.borrow_mut();
+            let expansion = factor.expansion(bits)?;
+            let needed = count + expansion.coefficients.len();
+            let singular_moments = chebyshev_moments(&term.powers, term.log_powers, needed, bits)?;
+            // The powers and logarithms are positive, and |T_k| <= 1. So truncating the expansion
+            // moves a moment by at most the bound on its tail times their integral.
+            let truncation_error = expansion.tail * singular_moments[0].abs_upper();
+            for (k, moment) in moments.iter_mut().enumerate().step_by(stride) {
                 work::check()?;
-                let terms = factor.coefficients.iter().enumerate().filter(|(_, g)| !g.is_zero());
-                let twice = terms.fold(Ball::integer(0, bits), |sum, (j, g)| {
-                    sum + (&own[j + k] + &own[j.abs_diff(k)]) * g
+                let nonzero =
+                    expansion.coefficients.iter().enumerate().filter(|(_, g)| !g.is_zero());
+                let twice_moment = nonzero.fold(Ball::integer(0, bits), |sum, (j, g)| {
+                    sum + (&singular_moments[j + k] + &singular_moments[j.abs_diff(k)]) * g
                 });
-                *moment = (&*moment + twice.mul_pow2(-1)).widened(error);
+                *moment = (&*moment + twice_moment.mul_pow2(-1)).widened(truncation_error);
             }
         }
         Ok(moments)
@@ -121,44 +135,57 @@ impl FactoredWeight {
 }
 
 impl Measure for FactoredWeight {
-    fn placement(&self) -> Placement {
-        let [start, end] = &self.frame.ends;
-        let middle = self.is_symmetric.then(|| ratio(1, 2));
-        Placement { origin: start.clone(), span: end - start, is_reflected: false, ends: 2, middle }
+    fn change_of_variable(&self) -> ChangeOfVariable {
+        let [start, end] = &self.interval.ends;
+        ChangeOfVariable {
+            origin: start.clone(),
+            span: end - start,
+            is_reflected: false,
+            finite_ends: 2,
+            centre_of_symmetry: self.is_symmetric.then(|| ratio(1, 2)),
+        }
     }
 
-    fn enclose(
+    fn recurrence(
         &self,
         rows: usize,
         bits: u32,
     ) -> Result<(ThreeTermRecurrence<Ball>, Ball), WorkLimitError> {
-        let (classical, one) = (self.classical_powers(), Ball::integer(1, bits));
-        let moments = self.moments(if classical.is_some() { 1 } else { 2 * rows }, bits)?;
-        let [_, half_width] = self.frame.centre_and_half_width(bits);
-        let total = &moments[0] * half_width.mul_pow2(1);
-        if let Some([alpha, beta]) = classical {
-            return Ok((ThreeTermRecurrence::jacobi(alpha, beta, rows, &one), total));
+        let (jacobi_exponents, one) = (self.jacobi_exponents(), Ball::integer(1, bits));
+        let moments = self.moments(if jacobi_exponents.is_some() { 1 } else { 2 * rows }, bits)?;
+        let [_, half_width] = self.interval.centre_and_half_width(bits);
+        let total_weight = &moments[0] * half_width.mul_pow2(1);
+        if let Some([alpha, beta]) = jacobi_exponents {
+            return Ok((ThreeTermRecurrence::jacobi(alpha, beta, rows, &one), total_weight));
         }
-        // From k = 1, T_k(2t - 1) is 2^(2k - 1) times a monic polynomial.
-        let monic =
+        // The algorithm takes the moments of monic polynomials. For k >= 1, T_k(2t - 1) has the
+        // leading coefficient 2^(2k - 1), and is a Jacobi polynomial with α = β = -1/2.
+        let monic_moments =
             (0..).zip(moments).map(|(k, moment)| moment.mul_pow2((1 - 2 * k).min(0))).collect();
         let basis = ThreeTermRecurrence::jacobi(&ratio(-1, 2), &ratio(-1, 2), 2 * rows, &one);
-        Ok((ThreeTermRecurrence::<Ball>::from_moments(monic, &basis)?, total))
+        Ok((ThreeTermRecurrence::<Ball>::from_moments(monic_moments, &basis)?, total_weight))
     }
 
-    fn losses(&self, rows: usize) -> Losses {
-        let most = |of: fn(&WeightTerm) -> u32| self.terms.iter().map(of).max().unwrap_or(0);
-        let order = most(|term| (term.logs[0] + term.logs[1]) as u32);
-        let steepness =
-            order + most(|term| term.powers.iter().map(floor_to_usize).sum::<usize>() as u32);
-        let crowding = most(|term| term.powers.iter().map(nearness).sum());
-        // Chebyshev's polynomials are a poor basis where the weight is small.
-        let rows = rows as u32;
-        let in_basis = (2 * steepness * (rows.ilog2() + 1)).min(2 * rows * (2 + steepness).ilog2());
-        let in_recurrence = rows * if self.is_symmetric { 2 } else { 3 } + in_basis;
-        Losses {
-            in_recurrence: if self.classical_powers().is_some() { 0 } else { in_recurrence },
-            in_zeros: 3 * order + 2 * (order + 1) * crowding,
-        }
+    /// The constants in these estimates are empirical.
+    fn precision_loss(&self, rows: usize) -> PrecisionLoss {
+        let maximum = |of: fn(&WeightTerm) -> u32| self.terms.iter().map(of).max().unwrap_or(0);
+        let log_order = maximum(|term| term.log_powers.iter().sum::<usize>() as u32);
+        let power_order =
+            maximum(|term| term.powers.iter().map(floor_to_usize).sum::<usize>() as u32);
+        let bits_of_closeness_to_ends =
+            maximum(|term| term.powers.iter().map(bits_of_closeness_to_minus_one).sum());
+
+        // The Chebyshev polynomials are a poor basis where the weight function vanishes to a high
+        // order. That loss grows like a power of the rows, but no faster than exponentially.
+        let (rows, vanishing_order) = (rows as u32, log_order + power_order);
+        let polynomial_loss = 2 * vanishing_order * (rows.ilog2() + 1);
+        let exponential_loss = 2 * rows * (2 + vanishing_order).ilog2();
+        let loss_per_row = if self.is_symmetric { 2 } else { 3 };
+        let in_recurrence = match self.jacobi_exponents() {
+            Some(_) => 0,
+            None => rows * loss_per_row + polynomial_loss.min(exponential_loss),
+        };
+        let in_zeros = 3 * log_order + 2 * (log_order + 1) * bits_of_closeness_to_ends;
+        PrecisionLoss { in_recurrence, in_zeros }
     }
 }

@@ -1,182 +1,259 @@
-//! The zeros of a recurrence's last polynomial and their shares of the weight, each proven.
+//! Finds the nodes and weights of the Gauss rule that belongs to a three-term recurrence, and
+//! proves an enclosure of each.
 //!
-//! `guess` places them in `f64`. `lanes` or `newton` makes a trial at each, and `proof` encloses.
+//! The recurrence P_(k+1) = (t - a_k) P_k - b_k P_(k-1) goes in, with balls for its coefficients.
+//! The zeros of its last polynomial P_n come out, which are also the eigenvalues of its Jacobi
+//! matrix. Each has a normalised weight, and those add up to 1. A zero's *rank* is its position in
+//! ascending order.
+//!
+//! 1. `estimate` locates every zero in `f64`, by Sturm bisection and Newton's method.
+//! 2. `double_double` or `multiprecision` refines each by Newton's method, and evaluates the
+//!    recurrence at the result. The first is the fast path, and the second works at any precision.
+//! 3. `proof` turns that evaluation into enclosures, by a backward error analysis.
+//!
+//! Each zero takes O(n) operations, independently of the others, so they are computed in parallel.
+//! A symmetric rule is first folded into a problem of half the size.
 
-mod guess;
-mod lanes;
-mod newton;
+mod double_double;
+mod estimate;
+mod multiprecision;
 mod proof;
 
 use std::cmp::Ordering;
 use std::sync::OnceLock;
 
-use num_bigint::Sign;
-
-use lanes::{LANES, Rows};
-use newton::Ladder;
-use proof::{Jacobi, Seat, Zero};
+use double_double::{DoubleDoubleRecurrence, LANES};
+use estimate::LdlFactorisation;
+use multiprecision::NewtonRefiner;
+use proof::{EigenvalueEstimate, JacobiMatrix, NodeAndWeight};
 
 use super::recurrence::ThreeTermRecurrence;
 use crate::numbers::{Ball, Magnitude, Rational};
 use crate::{parallel, progress, work};
 
-/// The most accuracy that double-doubles are tried for.
-pub(crate) const MOST_BITS_IN_LANES: u32 = 64;
-/// Their result is kept if it has this many bits to spare.
-const SPARE_BITS: u32 = 8;
-/// The steps of the recurrence that are worth a thread, in lanes and in big numbers.
-const STEPS_IN_LANES: usize = 30_000;
-const STEPS_IN_FULL: usize = 250;
+/// The highest target precision for which the double-double path is tried. It leaves about 40 of
+/// that path's bits for the error bounds to use up.
+pub(crate) const MAX_DOUBLE_DOUBLE_BITS: u32 = 64;
+/// An enclosure is tight enough if it has this many bits beyond the target. Few such enclosures
+/// then straddle a rounding boundary and have to be computed again.
+const GUARD_BITS: u32 = 8;
 
-/// The matrix whose eigenvalues are sought, at so many bits. A symmetric one is folded.
-///
-/// The square of a matrix with zero centres, on the even rows and columns, is a Jacobi matrix of
-/// half the size. It has an eigenvalue y for each pair ±√y, with the share of both.
-fn prepare(matrix: &ThreeTermRecurrence<Ball>, is_symmetric: bool, bits: u32) -> Option<Jacobi> {
-    matrix.ratios.iter().all(|ratio| ratio.sign() == Some(Sign::Plus)).then_some(())?;
-    if !is_symmetric {
-        return Jacobi::new(matrix, bits);
-    }
-    let zero = Ball::integer(0, bits);
-    let padded: Vec<&Ball> = [&zero].into_iter().chain(&matrix.ratios).chain([&zero]).collect();
-    let centres = padded.chunks_exact(2).map(|pair| pair[0] + pair[1]).collect();
-    let ratios = matrix.ratios.chunks_exact(2).map(|pair| &pair[0] * &pair[1]).collect();
-    Jacobi::new(&ThreeTermRecurrence { centres, ratios }, bits)
-}
+/// The number of recurrence steps in double-doubles that outweighs the cost of a parallel task.
+/// This and the next three constants are empirical, and affect only speed.
+const DOUBLE_DOUBLE_STEPS_PER_TASK: usize = 30_000;
+/// The number of multiprecision steps in a parallel task.
+const MULTIPRECISION_STEPS_PER_TASK: usize = 250;
+/// The number of steps in `f64` in a parallel task that estimates eigenvalues.
+const ESTIMATE_STEPS_PER_TASK: usize = 4 * DOUBLE_DOUBLE_STEPS_PER_TASK;
+/// The least number of eigenvalues in such a task. Every task repeats the first bisections.
+const MIN_ESTIMATES_PER_TASK: usize = 256;
 
-/// All the eigenvalues of a matrix, in ascending order.
+/// Enclosures of all the zeros of P_n, and of their normalised weights.
 pub(super) struct Zeros {
+    /// The number n of zeros.
     points: usize,
-    middle: Option<Rational>,
-    jacobi: Jacobi,
-    seats: Vec<Seat>,
-    /// Made when a zero first needs big numbers.
-    ladder: OnceLock<Ladder>,
-    /// One for each seat. With a middle, the node is the distance from it.
-    found: Vec<Zero>,
+    /// The point about which the zeros are symmetric, if they are.
+    centre: Option<Rational>,
+    /// The matrix whose eigenvalues are computed. It is the folded one if there is a centre.
+    matrix: JacobiMatrix,
+    /// An estimate of each eigenvalue of `matrix`, in ascending order.
+    estimates: Vec<EigenvalueEstimate>,
+    /// This is built when the first zero needs more precision than double-doubles have.
+    refiner: OnceLock<NewtonRefiner>,
+    /// An enclosure for each estimate. If there is a centre, the node is the distance from it, and
+    /// the weight is that of both zeros at this distance together.
+    enclosures: Vec<NodeAndWeight>,
 }
 
 impl Zeros {
-    /// The matrix may be symmetric about a `middle`. `accuracy` is the bits that the caller expects
-    /// to need.
+    /// Encloses every zero with `bits` of working precision, for a caller that expects to need
+    /// `target_bits` of each. Returns `None` if that cannot be proven, or the limit on work is
+    /// reached.
     pub fn find(
-        matrix: &ThreeTermRecurrence<Ball>,
-        middle: Option<Rational>,
+        recurrence: &ThreeTermRecurrence<Ball>,
+        centre: Option<Rational>,
         bits: u32,
-        accuracy: u32,
+        target_bits: u32,
     ) -> Option<Self> {
-        let (points, jacobi) = (matrix.centres.len(), prepare(matrix, middle.is_some(), bits)?);
-        // From a matrix that has lost too much, every zero would have to be found again.
-        (jacobi.error().exponent() < -i64::from(accuracy + SPARE_BITS)).then_some(())?;
-        let seats = seats(&jacobi)?;
-        let zeros =
-            Self { points, middle, jacobi, seats, ladder: OnceLock::new(), found: Vec::new() };
-        Some(Self { found: zeros.all(accuracy)?, ..zeros })
+        let matrix = working_matrix(recurrence, centre.is_some(), bits)?;
+        // From a matrix that has lost too much precision, every zero would have to be found again.
+        if !is_small_enough(matrix.relative_error(), target_bits) {
+            return None;
+        }
+        let mut zeros = Self {
+            points: recurrence.diagonal.len(),
+            centre,
+            estimates: estimate_eigenvalues(&matrix)?,
+            matrix,
+            refiner: OnceLock::new(),
+            enclosures: Vec::new(),
+        };
+        zeros.enclosures = zeros.enclose_all(target_bits)?;
+        Some(zeros)
     }
 
-    /// Takes the same matrix in more bits, for `refine`.
-    pub fn sharpened(self, matrix: &ThreeTermRecurrence<Ball>, bits: u32) -> Option<Self> {
-        let jacobi = prepare(matrix, self.middle.is_some(), bits)?;
-        Some(Self { jacobi, ladder: OnceLock::new(), ..self })
+    /// Replaces the matrix by a more precise enclosure of the same one, for
+    /// [`refine`](Self::refine).
+    pub fn with_matrix(self, recurrence: &ThreeTermRecurrence<Ball>, bits: u32) -> Option<Self> {
+        let matrix = working_matrix(recurrence, self.centre.is_some(), bits)?;
+        Some(Self { matrix, refiner: OnceLock::new(), ..self })
     }
 
-    /// Finds one zero again, with all the bits of the matrix.
+    /// Computes one zero again, at the full precision of the current matrix.
     pub fn refine(&mut self, rank: usize) -> Option<()> {
-        let own = self.seat_of(rank);
-        self.found[own] = self.unfolded(self.in_full(self.seats[own])?);
+        let position = self.eigenvalue_position(rank);
+        let eigenvalue = self.enclose_in_multiprecision(self.estimates[position])?;
+        self.enclosures[position] = self.unfold(eigenvalue);
         Some(())
     }
 
-    pub fn share(&self, rank: usize) -> Ball {
-        let is_shared = self.middle.is_some() && 2 * rank + 1 != self.points;
-        self.found[self.seat_of(rank)].share.clone().mul_pow2(-i64::from(is_shared))
+    /// Returns the weight of a zero, divided by the sum of all the weights.
+    pub fn normalised_weight(&self, rank: usize) -> Ball {
+        let weight = self.enclosures[self.eigenvalue_position(rank)].weight.clone();
+        let is_one_of_a_pair = self.centre.is_some() && 2 * rank + 1 != self.points;
+        weight.mul_pow2(if is_one_of_a_pair { -1 } else { 0 })
     }
 
+    /// Returns the zero of this rank.
     pub fn node(&self, rank: usize) -> Ball {
-        let node = &self.found[self.seat_of(rank)].node;
-        let Some(middle) = &self.middle else { return node.clone() };
-        let middle = Ball::rational(middle, self.jacobi.bits);
+        let node = &self.enclosures[self.eigenvalue_position(rank)].node;
+        let Some(centre) = &self.centre else { return node.clone() };
+        let centre = Ball::rational(centre, self.matrix.bits);
         match (2 * rank + 1).cmp(&self.points) {
-            Ordering::Less => middle - node,
-            Ordering::Equal => middle,
-            Ordering::Greater => middle + node,
+            Ordering::Less => centre - node,
+            Ordering::Equal => centre,
+            Ordering::Greater => centre + node,
         }
     }
 
-    fn seat_of(&self, rank: usize) -> usize {
-        match self.middle {
+    /// Returns the position of the eigenvalue of `matrix` that gives the zero of this rank.
+    fn eigenvalue_position(&self, rank: usize) -> usize {
+        match self.centre {
             Some(_) => rank.max(self.points - 1 - rank) - self.points / 2,
             None => rank,
         }
     }
 
-    fn unfolded(&self, zero: Zero) -> Zero {
-        if self.middle.is_some() { Zero { node: zero.node.sqrt(), ..zero } } else { zero }
+    /// Turns an eigenvalue of a folded matrix, which is a squared distance, into that distance.
+    fn unfold(&self, eigenvalue: NodeAndWeight) -> NodeAndWeight {
+        match self.centre {
+            Some(_) => NodeAndWeight { node: eigenvalue.node.sqrt(), ..eigenvalue },
+            None => eigenvalue,
+        }
     }
 
-    fn in_full(&self, seat: Seat) -> Option<Zero> {
-        let ladder = self.ladder.get_or_init(|| Ladder::new(&self.jacobi, &self.seats));
-        self.jacobi.prove(ladder.trial(seat.guess)?, seat)
+    fn enclose_in_multiprecision(&self, estimate: EigenvalueEstimate) -> Option<NodeAndWeight> {
+        let refiner =
+            self.refiner.get_or_init(|| NewtonRefiner::new(&self.matrix, &self.estimates));
+        self.matrix.prove(refiner.refine(estimate.value)?, estimate)
     }
 
-    fn all(&self, accuracy: u32) -> Option<Vec<Zero>> {
-        let Self { jacobi, seats, .. } = self;
-        let rows = (accuracy <= MOST_BITS_IN_LANES)
-            .then(|| Rows::new(&jacobi.matrix, jacobi.norm))
-            .flatten();
-        let is_tight = |zero: &Zero| {
-            zero.share.relative_radius().exponent() < -i64::from(accuracy + SPARE_BITS)
+    /// Encloses every eigenvalue, in parallel. The proof of each assumes that all the others
+    /// succeed too, so the result is `None` if any fails.
+    fn enclose_all(&self, target_bits: u32) -> Option<Vec<NodeAndWeight>> {
+        let fast_path = match target_bits <= MAX_DOUBLE_DOUBLE_BITS {
+            true => DoubleDoubleRecurrence::new(&self.matrix.entries, self.matrix.norm),
+            false => None,
         };
-        let some = |seats: &[Seat]| {
-            work::check().ok()?;
-            let guesses: Vec<f64> = seats.iter().map(|seat| seat.guess).collect();
-            let mut quick = rows.iter().flat_map(|rows| rows.trials(&guesses));
-            let one = |&seat: &Seat| {
-                let quick = quick.next().flatten().and_then(|trial| jacobi.prove(trial, seat));
-                progress::advance(1);
-                Some(self.unfolded(quick.filter(is_tight).or_else(|| self.in_full(seat))?))
-            };
-            seats.iter().map(one).collect::<Option<Vec<_>>>()
+        let size = self.estimates.len();
+        let zeros_per_task = match fast_path {
+            Some(_) => (DOUBLE_DOUBLE_STEPS_PER_TASK / size + 1).next_multiple_of(LANES),
+            None => MULTIPRECISION_STEPS_PER_TASK / size + 1,
         };
-        let batch = match rows {
-            Some(_) => (STEPS_IN_LANES / seats.len() + 1).next_multiple_of(LANES),
-            None => STEPS_IN_FULL / seats.len() + 1,
-        };
-        progress::begin(seats.len());
-        let found = parallel::map(seats.chunks(batch).collect(), |seats| {
-            seats.chunks(LANES).map(some).collect::<Option<Vec<_>>>()
+        progress::begin(size);
+        let tasks = parallel::map(self.estimates.chunks(zeros_per_task).collect(), |estimates| {
+            let mut enclosures = Vec::new();
+            for group in estimates.chunks(LANES) {
+                enclosures.extend(self.enclose_group(group, fast_path.as_ref(), target_bits)?);
+            }
+            Some(enclosures)
         });
-        Some(
-            found
-                .into_iter()
-                .collect::<Option<Vec<_>>>()?
-                .into_iter()
+        let tasks: Vec<Vec<NodeAndWeight>> = tasks.into_iter().collect::<Option<_>>()?;
+        Some(tasks.into_iter().flatten().collect())
+    }
+
+    /// Encloses up to [`LANES`] eigenvalues. Each falls back on multiprecision arithmetic if there
+    /// is no fast path, or if that gives no tight enclosure.
+    fn enclose_group(
+        &self,
+        estimates: &[EigenvalueEstimate],
+        fast_path: Option<&DoubleDoubleRecurrence>,
+        target_bits: u32,
+    ) -> Option<Vec<NodeAndWeight>> {
+        work::check().ok()?;
+        let values: Vec<f64> = estimates.iter().map(|estimate| estimate.value).collect();
+        let mut fast_results =
+            fast_path.into_iter().flat_map(|fast_path| fast_path.refine(&values));
+        let enclose = |&estimate: &EigenvalueEstimate| {
+            let fast_enclosure = fast_results
+                .next()
                 .flatten()
-                .flatten()
-                .collect(),
-        )
+                .and_then(|values| self.matrix.prove(values, estimate))
+                .filter(|found| is_small_enough(found.weight.relative_radius(), target_bits));
+            progress::advance(1);
+            let eigenvalue = fast_enclosure.or_else(|| self.enclose_in_multiprecision(estimate))?;
+            Some(self.unfold(eigenvalue))
+        };
+        estimates.iter().map(enclose).collect()
     }
 }
 
-/// `None` if `f64` can't tell two eigenvalues apart.
-fn seats(jacobi: &Jacobi) -> Option<Vec<Seat>> {
-    let (size, norm) = (jacobi.matrix.centres.len(), 2.0 * jacobi.norm.to_f64());
-    let factors = guess::Factors::new(&jacobi.matrix);
-    let batch = (4 * STEPS_IN_LANES / size).max(256);
-    let batches = (0..size).step_by(batch).map(|first| first..size.min(first + batch));
-    let guesses =
-        parallel::map(batches.collect(), |ranks| factors.eigenvalues(ranks, norm)).concat();
+fn is_small_enough(relative_error: Magnitude, target_bits: u32) -> bool {
+    relative_error.exponent() < -i64::from(target_bits + GUARD_BITS)
+}
+
+/// Returns the matrix whose eigenvalues are to be computed, rounded to `bits`, or `None` unless
+/// every b_k is proven to be positive.
+///
+/// The matrix of a symmetric rule is folded. With the centre subtracted its diagonal is zero, and
+/// the even rows and columns of its square form a Jacobi matrix of half the size. That has the
+/// diagonal b_(2k) + b_(2k+1) and the off-diagonal squares b_(2k+1) b_(2k+2), where b_0 = b_n = 0.
+/// It has an eigenvalue y for each pair of zeros centre ± √y, with the weight of both.
+fn working_matrix(
+    recurrence: &ThreeTermRecurrence<Ball>,
+    is_symmetric: bool,
+    bits: u32,
+) -> Option<JacobiMatrix> {
+    if !proof::is_real(recurrence) {
+        return None;
+    }
+    if !is_symmetric {
+        return JacobiMatrix::new(recurrence, bits);
+    }
+    let (b, zero) = (&recurrence.off_diagonal_squares, Ball::integer(0, bits));
+    let padded: Vec<&Ball> = [&zero].into_iter().chain(b).chain([&zero]).collect();
+    let folded = ThreeTermRecurrence {
+        diagonal: padded.chunks_exact(2).map(|pair| pair[0] + pair[1]).collect(),
+        off_diagonal_squares: b.chunks_exact(2).map(|pair| &pair[0] * &pair[1]).collect(),
+    };
+    JacobiMatrix::new(&folded, bits)
+}
+
+/// Estimates all the eigenvalues, in ascending order. Returns `None` if `f64` cannot tell two
+/// apart.
+fn estimate_eigenvalues(matrix: &JacobiMatrix) -> Option<Vec<EigenvalueEstimate>> {
+    let size = matrix.entries.diagonal.len();
+    // Twice the norm keeps every eigenvalue well inside the first bracket.
+    let bound = 2.0 * matrix.norm.to_f64();
+    let factorisation = LdlFactorisation::new(&matrix.entries);
+    let per_task = (ESTIMATE_STEPS_PER_TASK / size).max(MIN_ESTIMATES_PER_TASK);
+    let tasks = (0..size).step_by(per_task).map(|first| first..size.min(first + per_task));
+    let values =
+        parallel::map(tasks.collect(), |ranks| factorisation.eigenvalues(ranks, bound)).concat();
 
     let inverse_gap = |pair: &[f64]| {
         let gap = Ball::float(pair[1], 64) - Ball::float(pair[0], 64);
         (pair[0] < pair[1]).then(|| (Ball::integer(1, 64) / gap).abs_upper())
     };
+    // The gaps below the first eigenvalue and above the last are infinite.
     let mut inverse_gaps = vec![Magnitude::ZERO];
-    inverse_gaps.extend(guesses.windows(2).map(inverse_gap).collect::<Option<Vec<_>>>()?);
+    inverse_gaps.extend(values.windows(2).map(inverse_gap).collect::<Option<Vec<_>>>()?);
     inverse_gaps.push(Magnitude::ZERO);
-    let seat =
-        |(guess, sides): (f64, &[Magnitude])| Seat { guess, closeness: sides[0].max(sides[1]) };
-    Some(guesses.into_iter().zip(inverse_gaps.windows(2)).map(seat).collect())
+    let estimate = |(value, sides): (f64, &[Magnitude])| EigenvalueEstimate {
+        value,
+        inverse_gap: sides[0].max(sides[1]),
+    };
+    Some(values.into_iter().zip(inverse_gaps.windows(2)).map(estimate).collect())
 }
 
 #[cfg(test)]
@@ -184,50 +261,57 @@ mod tests {
     use super::*;
     use crate::numbers::{ratio, to_rational};
 
-    fn matrices(
+    /// Returns a Jacobi recurrence and a generalised Laguerre recurrence, with random exponents.
+    fn random_recurrences(
         points: usize,
         bits: u32,
         random: &mut fastrand::Rng,
     ) -> [ThreeTermRecurrence<Ball>; 2] {
-        let most = [7, 700][random.usize(..2)];
-        let mut power = || ratio(random.i32(-6..most), 7);
-        let (alpha, beta) = (power(), power());
-        let raised = |k: usize| Ball::rational(&(&alpha + to_rational(k)), bits);
+        let max_numerator = [7, 700][random.usize(..2)];
+        let mut exponent = || ratio(random.i32(-6..max_numerator), 7);
+        let (alpha, beta) = (exponent(), exponent());
+        let alpha_plus = |k: usize| Ball::rational(&(&alpha + to_rational(k)), bits);
         let laguerre = ThreeTermRecurrence {
-            centres: (0..points).map(|k| raised(2 * k + 1)).collect(),
-            ratios: (1..points).map(|k| raised(k) * k).collect(),
+            diagonal: (0..points).map(|k| alpha_plus(2 * k + 1)).collect(),
+            off_diagonal_squares: (1..points).map(|k| alpha_plus(k) * k).collect(),
         };
         [ThreeTermRecurrence::jacobi(&alpha, &beta, points, &Ball::integer(1, bits)), laguerre]
     }
 
-    fn holds(outer: &Ball, inner: &Ball) -> bool {
+    fn contains(outer: &Ball, inner: &Ball) -> bool {
         (inner - outer.clone().midpoint()).abs_upper() <= outer.radius()
     }
 
-    /// Few bits and a trial that is off its mark make each term of the bound count.
+    /// An imprecise matrix, and a point that is moved off the node, make every term of the error
+    /// bound matter.
     #[test]
-    fn rough_enclosures_hold_the_tight_ones() {
+    fn low_precision_enclosures_contain_high_precision_ones() {
         let (mut random, mut proven) = (fastrand::Rng::with_seed(15), 0);
         for _ in 0..40 {
-            for matrix in matrices(random.usize(1..30), 512, &mut random) {
-                let tight = Zeros::find(&matrix, None, 512, 400).unwrap();
-                let (rough, bits) = (random.u32(24..64), random.u32(64..200));
-                let jacobi =
-                    Jacobi::new(&matrix.map(|entry| entry.with_bits(rough)), bits).unwrap();
-                let rows = Rows::new(&tight.jacobi.matrix, tight.jacobi.norm).unwrap();
-                for (&seat, truth) in tight.seats.iter().zip(&tight.found) {
-                    let off = Ball::integer(1, bits).mul_pow2(-random.i64(12..90));
-                    let t = (truth.node.with_bits(bits) + off).midpoint();
-                    let trials = [
-                        (&jacobi, Ladder::new(&jacobi, &tight.seats).trial(seat.guess)),
-                        (&jacobi, Ladder::new(&jacobi, &tight.seats).trial_at(t)),
-                        (&tight.jacobi, rows.trials(&[seat.guess]).remove(0)),
+            for recurrence in random_recurrences(random.usize(1..30), 512, &mut random) {
+                let precise = Zeros::find(&recurrence, None, 512, 400).unwrap();
+                let (entry_bits, bits) = (random.u32(24..64), random.u32(64..200));
+                let rounded = recurrence.map(|entry| entry.with_bits(entry_bits));
+                let imprecise = JacobiMatrix::new(&rounded, bits).unwrap();
+                let refiner = NewtonRefiner::new(&imprecise, &precise.estimates);
+                let fast_path =
+                    DoubleDoubleRecurrence::new(&precise.matrix.entries, precise.matrix.norm)
+                        .unwrap();
+                for (&estimate, reference) in precise.estimates.iter().zip(&precise.enclosures) {
+                    let offset = Ball::integer(1, bits).mul_pow2(-random.i64(12..90));
+                    let displaced = (reference.node.with_bits(bits) + offset).midpoint();
+                    let evaluations = [
+                        (&imprecise, refiner.refine(estimate.value)),
+                        (&imprecise, Some(refiner.evaluate(displaced))),
+                        (&precise.matrix, fast_path.refine(&[estimate.value]).remove(0)),
                     ];
-                    for zero in
-                        trials.into_iter().filter_map(|(jacobi, trial)| jacobi.prove(trial?, seat))
-                    {
-                        assert!(holds(&zero.node, &truth.node) && holds(&zero.share, &truth.share));
-                        proven += usize::from(zero.share.radius().is_finite());
+                    let enclosures = evaluations
+                        .into_iter()
+                        .filter_map(|(matrix, values)| matrix.prove(values?, estimate));
+                    for found in enclosures {
+                        assert!(contains(&found.node, &reference.node));
+                        assert!(contains(&found.weight, &reference.weight));
+                        proven += usize::from(found.weight.radius().is_finite());
                     }
                 }
             }
@@ -236,12 +320,11 @@ mod tests {
     }
 
     #[test]
-    fn a_trial_at_a_neighbour_proves_nothing() {
-        let [matrix, _] = matrices(9, 128, &mut fastrand::Rng::with_seed(16));
-        let Zeros { jacobi, seats, .. } = Zeros::find(&matrix, None, 128, 53).unwrap();
-        let trial = || Ladder::new(&jacobi, &seats).trial(seats[3].guess).unwrap();
-        assert!(
-            jacobi.prove(trial(), seats[3]).is_some() && jacobi.prove(trial(), seats[4]).is_none()
-        );
+    fn an_evaluation_at_one_node_proves_nothing_about_its_neighbour() {
+        let [recurrence, _] = random_recurrences(9, 128, &mut fastrand::Rng::with_seed(16));
+        let Zeros { matrix, estimates, .. } = Zeros::find(&recurrence, None, 128, 53).unwrap();
+        let values = || NewtonRefiner::new(&matrix, &estimates).refine(estimates[3].value).unwrap();
+        assert!(matrix.prove(values(), estimates[3]).is_some());
+        assert!(matrix.prove(values(), estimates[4]).is_none());
     }
 }

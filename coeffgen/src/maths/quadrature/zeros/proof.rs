@@ -1,124 +1,184 @@
-//! From one run of the recurrence in rounded arithmetic to a proven node and weight.
+//! Proves enclosures of one node and its weight, from a single run of the three-term recurrence in
+//! rounded arithmetic at a point t near the node.
 //!
-//! The nodes are the eigenvalues λ of the symmetric Jacobi matrix J. The shares of the total weight
-//! are the squared first components of its unit eigenvectors. A ball carried through the recurrence
-//! would grow by 1 + √2 at each step, so the rounding is charged to the matrix instead: the computed
-//! P_k(t) are exactly those of a Jacobi matrix J' with |J' - J| <= δ.
+//! The recurrence is P_(k+1) = (t - a_k) P_k - b_k P_(k-1). The nodes are the eigenvalues λ of its
+//! Jacobi matrix J, which has n rows, a_k on the diagonal and √b_k beside it. The normalised
+//! weights, which add up to 1, are the squared first components of the unit eigenvectors.
 //!
-//! Let h_k be the product of the first k ratios, and S = h_(n-1) Σ P_k² / h_k over k < n. The unit
-//! vector v along the P_k / √h_k has the last component l = |P_(n-1)| / √S and the residual
-//! r = |J'v - tv| = |P_n| / √S, which is all in its last row.
+//! Ball arithmetic is no use here, as a radius would grow by a factor of 1 + √2 at each step. The
+//! proof is a backward error analysis instead: the computed P_k(t) are exactly those of a perturbed
+//! Jacobi matrix J' with |J' - J| <= δ. Perturbation theory for symmetric matrices does the rest.
+//!
+//! Let h_k = b_1 ... b_k, and S = h_(n-1) Σ P_k² / h_k, summed over k < n. The unit vector v in the
+//! direction of (P_k / √h_k) is an approximate eigenvector of J'. Its last component has the
+//! absolute value l = |P_(n-1)| / √S. Its residual J'v - tv is zero except in the last row, and has
+//! the norm r = |P_n| / √S.
 
 use num_bigint::Sign;
 
 use crate::maths::quadrature::recurrence::ThreeTermRecurrence;
 use crate::numbers::{Ball, Magnitude};
 
-/// A node, and its share of the total weight.
-pub(super) struct Zero {
+/// Enclosures of a node and of its normalised weight.
+pub(super) struct NodeAndWeight {
     pub node: Ball,
-    pub share: Ball,
+    pub weight: Ball,
 }
 
-/// P_n, P_(n-1) and S at t, as they were computed.
-pub(super) struct Trial {
+/// The results of one run of the recurrence. They are rounded values, and enclose nothing.
+pub(super) struct RecurrenceValues {
     pub t: Ball,
-    pub top: Ball,
+    /// The computed P_n(t).
     pub last: Ball,
-    pub sum: Ball,
-    /// In a step, each of t P_k, centre P_k and ratio P_(k-1) is off by at most this much of itself,
-    /// for the midpoints of the matrix. So is each of the two terms of S.
-    pub unit: Magnitude,
+    /// The computed P_(n-1)(t).
+    pub second_last: Ball,
+    /// The computed S, from the recurrence S ← b_k S + P_k².
+    pub sum_of_squares: Ball,
+    /// A bound on the relative error that one step makes in each of t P_k, a_k P_k and b_k P_(k-1),
+    /// and in each of the two terms of S. Here a_k and b_k are the midpoints of the matrix's balls.
+    pub step_error: Magnitude,
 }
 
-/// Where an eigenvalue is expected.
+/// An unproven estimate of an eigenvalue.
 #[derive(Clone, Copy)]
-pub(super) struct Seat {
-    pub guess: f64,
-    /// A bound on the inverse of the gap to the nearest other guess.
-    pub closeness: Magnitude,
+pub(super) struct EigenvalueEstimate {
+    pub value: f64,
+    /// An upper bound on 1 / gap, where the gap is the distance to the nearest other estimate.
+    pub inverse_gap: Magnitude,
 }
 
-/// A Jacobi matrix, and what the proof needs to know of it.
-pub(super) struct Jacobi {
-    pub matrix: ThreeTermRecurrence<Ball>,
+/// A Jacobi matrix whose entries are balls, with the bounds on it that the proof needs.
+pub(super) struct JacobiMatrix {
+    pub entries: ThreeTermRecurrence<Ball>,
+    /// The precision of the entries.
     pub bits: u32,
-    /// A bound on the largest centre, plus twice the root of the largest ratio.
+    /// An upper bound on max |a_k| + 2 max √b_k, and so on the absolute value of every eigenvalue.
     pub norm: Magnitude,
-    centre_error: Magnitude,
-    /// Relative.
-    ratio_error: Magnitude,
-    /// h_(n-1)
-    product: Ball,
+    /// The largest radius of any a_k.
+    diagonal_error: Magnitude,
+    /// The largest relative radius of any b_k.
+    off_diagonal_error: Magnitude,
+    /// The product h_(n-1) of all the b_k.
+    off_diagonal_product: Ball,
 }
 
-impl Jacobi {
-    /// `None` unless each ratio is positive.
-    pub fn new(matrix: &ThreeTermRecurrence<Ball>, bits: u32) -> Option<Self> {
-        let matrix = matrix.map(|entry| entry.with_bits(bits));
-        let ThreeTermRecurrence { centres, ratios } = &matrix;
-        ratios.iter().all(|ratio| ratio.sign() == Some(Sign::Plus)).then_some(())?;
-        let most = |entries: &[Ball], size: fn(&Ball) -> Magnitude| {
-            entries.iter().map(size).fold(Magnitude::ZERO, Magnitude::max)
+/// Returns whether every b_k is proven to be positive, so that the Jacobi matrix is real.
+pub(super) fn is_real(recurrence: &ThreeTermRecurrence<Ball>) -> bool {
+    recurrence.off_diagonal_squares.iter().all(|b| b.sign() == Some(Sign::Plus))
+}
+
+impl JacobiMatrix {
+    /// Rounds the entries to `bits`. Returns `None` unless every b_k is then proven to be positive,
+    /// and the norm is in the range of `f64`.
+    pub fn new(recurrence: &ThreeTermRecurrence<Ball>, bits: u32) -> Option<Self> {
+        let entries = recurrence.map(|entry| entry.with_bits(bits));
+        if !is_real(&entries) {
+            return None;
+        }
+        let ThreeTermRecurrence { diagonal: a, off_diagonal_squares: b } = &entries;
+        let maximum = |balls: &[Ball], bound: fn(&Ball) -> Magnitude| {
+            balls.iter().map(bound).fold(Magnitude::ZERO, Magnitude::max)
         };
-        let norm = most(centres, Ball::abs_upper)
-            + most(ratios, Ball::abs_upper).sqrt_upper_bound().mul_pow2(1);
-        norm.to_f64().is_finite().then(|| Self {
+        let norm = maximum(a, Ball::abs_upper)
+            + maximum(b, Ball::abs_upper).sqrt_upper_bound().mul_pow2(1);
+        if !norm.to_f64().is_finite() {
+            return None;
+        }
+        Some(Self {
             bits,
             norm: if norm.is_zero() { Magnitude::ONE } else { norm },
-            centre_error: most(centres, Ball::radius),
-            ratio_error: most(ratios, Ball::relative_radius),
-            product: ratios.iter().fold(Ball::integer(1, bits), |product, ratio| product * ratio),
-            matrix: matrix.clone(),
+            diagonal_error: maximum(a, Ball::radius),
+            off_diagonal_error: maximum(b, Ball::relative_radius),
+            off_diagonal_product: b.iter().fold(Ball::integer(1, bits), |product, b| product * b),
+            entries,
         })
     }
 
-    /// Roughly how well the matrix is known.
-    pub fn error(&self) -> Magnitude {
-        self.ratio_error.max(self.centre_error.mul_pow2(-self.norm.exponent()))
+    /// Estimates the relative uncertainty of the entries. No proof depends on it.
+    pub fn relative_error(&self) -> Magnitude {
+        self.off_diagonal_error.max(self.diagonal_error.mul_pow2(-self.norm.exponent()))
     }
 
-    /// Shows that an eigenvalue is within an eighth of the gap from the seat's guess. Once that is
-    /// shown for all n seats, each has exactly one, and only then does the result hold.
-    pub fn prove(&self, trial: Trial, seat: Seat) -> Option<Zero> {
-        let Trial { t, top, last, sum, unit } = trial;
-        let n = Magnitude::from_count(self.matrix.centres.len());
-        // A ratio of J' is within 2η of J's, so its root is within 2η too, of at most half the norm.
-        let eta = self.ratio_error + unit;
-        let delta = self.centre_error + eta * (self.norm.mul_pow2(2) + t.abs_upper());
-        // The terms of S are positive. Each step has the ratio of J' but for two units.
-        let sum_error = (n * unit).mul_pow2(2);
-        ((n * eta).exponent() < -6).then_some(())?;
-        let sum = sum.clone().widened(sum.abs_upper() * sum_error);
-        let inverse = Ball::integer(1, sum.bits()) / &sum;
-        let over_root =
-            |p: &Ball| (p.abs_upper() * p.abs_upper() * inverse.abs_upper()).sqrt_upper_bound();
-        let (r, l) = (over_root(&top), over_root(&last));
+    /// Encloses the eigenvalue near `estimate` and its normalised weight. Returns `None` unless the
+    /// values prove that an eigenvalue lies within an eighth of the gap from the estimate.
+    ///
+    /// The enclosures are valid only once this has succeeded for all n estimates. Then each
+    /// estimate has exactly one eigenvalue near it, which is what bounds the distances to the
+    /// others.
+    pub fn prove(
+        &self,
+        values: RecurrenceValues,
+        estimate: EigenvalueEstimate,
+    ) -> Option<NodeAndWeight> {
+        let RecurrenceValues { t, last, second_last, sum_of_squares, step_error } = values;
+        let n = Magnitude::from_count(self.entries.diagonal.len());
 
-        // J' has an eigenvalue λ' within r of t, and J has one within δ of that.
-        let reach = (&t - Ball::float(seat.guess, 64)).abs_upper() + r + delta;
-        (reach * seat.closeness <= Magnitude::power_of_two(-3)).then_some(())?;
-        // So t, λ and λ' are at least 5/8 of the gap from the other eigenvalues of J and J'. The
-        // angle θ between v and the eigenvector of J' has a sine of at most r over that, below 1/4.
-        let closeness = seat.closeness.mul_pow2(1);
-        let sine = r * closeness;
-        // If that eigenvector ends in u', then |λ' - t| cos θ = r u', and u' cos θ is l ± sin θ.
-        let drift = (r * (l + sine)).mul_pow2(1);
+        // Step 1 bounds the backward error δ. Each b_k of J' is within a relative 2η of that of J,
+        // and so is its square root, which is at most half the norm. A row has two of those.
+        // Rounding also moves each a_k by at most η (|a_k| + |t|).
+        let eta = self.off_diagonal_error + step_error;
+        let delta = self.diagonal_error + eta * (self.norm.mul_pow2(2) + t.abs_upper());
 
-        // A share is h_(n-1) / (u² Π (λ - λ_j)²), over the other eigenvalues, and
-        // S = (u' / cos θ)² Π (t - λ'_j)². So it is h_(n-1) / S but for factors near 1. None of them
-        // involves the first component, which makes the bound relative, however small the share.
-        let low = Ball::integer(1, 64) / last.with_bits(64);
-        let inverse_l = (low.abs_upper() * low.abs_upper() * sum.abs_upper()).sqrt_upper_bound();
-        let from_gaps = (n * (drift + delta.mul_pow2(1)) * closeness).mul_pow2(1);
-        // |u' - u| <= √2 δ × closeness, and u' >= l/2.
-        let from_last = Magnitude::from_count(6) * delta * closeness * inverse_l;
-        let spread = from_gaps + from_last + sine * sine;
-        let share = &self.product * inverse;
-        let error = match (sine * inverse_l).max(spread) <= Magnitude::power_of_two(-2) {
-            true => share.abs_upper() * spread.mul_pow2(1),
+        // Step 2 encloses the S of J'. All its terms are positive, so relative errors only add up.
+        // Each step uses the b_k of J' to within two step errors. Twice the sum of these covers the
+        // terms of higher order, provided that nη < 1/64.
+        if (n * eta).exponent() >= -6 {
+            return None;
+        }
+        let sum_error = sum_of_squares.abs_upper() * (n * step_error).mul_pow2(2);
+        let sum = sum_of_squares.widened(sum_error);
+        let inverse_sum = Ball::integer(1, sum.bits()) / &sum;
+        let over_sqrt_sum =
+            |p: &Ball| (p.abs_upper() * p.abs_upper() * inverse_sum.abs_upper()).sqrt_upper_bound();
+        let (r, l) = (over_sqrt_sum(&last), over_sqrt_sum(&second_last));
+
+        // Step 3 isolates the eigenvalue. J' has an eigenvalue λ' within r of t, and by Weyl's
+        // inequality J has an eigenvalue λ within δ of λ'.
+        let distance_from_estimate = (&t - Ball::float(estimate.value, 64)).abs_upper() + r + delta;
+        let is_isolated =
+            distance_from_estimate * estimate.inverse_gap <= Magnitude::power_of_two(-3);
+        if !is_isolated {
+            return None;
+        }
+        // So t, λ and λ' are at least 5/8 of the gap away from the other eigenvalues of J and J'.
+        let inverse_separation = estimate.inverse_gap.mul_pow2(1);
+
+        // Step 4 bounds |λ' - t|. The angle θ between v and the eigenvector of J' has a sine of at
+        // most r over the separation, which is at most 1/4. If u' is the absolute value of that
+        // eigenvector's last component, then |λ' - t| cos θ = r u', and u' cos θ is within sin θ of
+        // l. The factor 2 covers 1 / cos² θ.
+        let sin_theta = r * inverse_separation;
+        let node_offset = (r * (l + sin_theta)).mul_pow2(1);
+
+        // Step 5 encloses the weight. With products over the other eigenvalues, and u for J as u'
+        // is for J',
+        //
+        //     weight = h_(n-1) / (u² Π (λ - λ_j)²),    S = (u' / cos θ)² Π (t - λ'_j)².
+        //
+        // So the weight is h_(n-1) / S times three factors near 1: from the products, from u'/u,
+        // and from cos θ. None involves the first component of the eigenvector. That makes the
+        // bound relative, however small the weight is.
+        let inverse_second_last = (Ball::integer(1, 64) / second_last.with_bits(64)).abs_upper();
+        let inverse_l =
+            (inverse_second_last * inverse_second_last * sum.abs_upper()).sqrt_upper_bound();
+        // Each of the differences moves by at most |λ' - t| + 2δ, and is squared.
+        let from_products =
+            (n * (node_offset + delta.mul_pow2(1)) * inverse_separation).mul_pow2(1);
+        // |u' - u| is at most √2 δ over the separation, and u' >= l/2. Squaring makes that 4√2 < 6.
+        let from_last_component = Magnitude::from_count(6) * delta * inverse_separation * inverse_l;
+        let first_order_error = from_products + from_last_component + sin_theta * sin_theta;
+        let weight = &self.off_diagonal_product * inverse_sum;
+        // u' >= l/2 holds if sin θ <= l/4. Twice the first-order error covers the terms of higher
+        // order if it is at most 1/4. Otherwise only the node is known.
+        let is_small =
+            (sin_theta * inverse_l).max(first_order_error) <= Magnitude::power_of_two(-2);
+        let weight_error = match is_small {
+            true => weight.abs_upper() * first_order_error.mul_pow2(1),
             false => Magnitude::INFINITE,
         };
-        Some(Zero { node: t.widened(drift + delta), share: share.widened(error) })
+        Some(NodeAndWeight {
+            node: t.widened(node_offset + delta),
+            weight: weight.widened(weight_error),
+        })
     }
 }
