@@ -1,4 +1,8 @@
-//! The integral of log^l(x) / √(x - x²) over [0, 1], which is (-1)^l (π/2) A(0,l,0).
+//! Computes the integrals of log^l(x) / √(x - x²) over [0, 1], for the `logsine` subcommand. The
+//! substitution x = sin²θ turns them into integrals of powers of log sin θ, which gives the name.
+//!
+//! Each equals (-1)^l (π/2) A(0,l,0), where A(0,l,0) is the first Chebyshev coefficient of (-log
+//! x)^l.
 
 use std::ops::Range;
 
@@ -11,6 +15,7 @@ use crate::numbers::rational::negate_if_odd;
 use crate::numbers::{Ball, ratio, to_rational};
 use crate::work::WorkLimitError;
 
+/// The table of these integrals over a range of l.
 pub(crate) struct LogSineIntegrals {
     l: Range<usize>,
     coefficients: PowerLogCoefficients,
@@ -21,6 +26,7 @@ impl LogSineIntegrals {
         Self { coefficients: PowerLogCoefficients::new(to_rational(0), l.end - 1), l }
     }
 
+    /// Returns every entry as a polynomial in π, log 2 and ζ(odd).
     pub fn exact(&self) -> Result<Vec<Exact>, WorkLimitError> {
         let mut expander = SeedExpander::new();
         let factor =

@@ -1,4 +1,12 @@
-//! A(0,l,0) as a polynomial in π, log 2 and ζ(odd).
+//! Expands the constants A(0,l,0) as polynomials in π, log 2 and ζ at odd integers.
+//!
+//! A(0,l,0) is the first Chebyshev coefficient of (-log x)^l on [0, 1]. These constants are called
+//! seeds, because every closed form of the paper's tables is a rational combination of them. The
+//! `--expand` option and the log-sine and hypergeometric tables show them written out.
+//!
+//! A(0,l,0) is the l-th derivative at ε = 0 of a_0(ε) = (2/π) B(1/2 - ε, 1/2), where B is the beta
+//! function. The derivatives of log a_0 are known in closed form, and those of a_0 follow from
+//! them.
 
 use num_bigint::BigInt;
 use num_traits::{One, Signed};
@@ -8,9 +16,9 @@ use crate::numbers::rational::{binomial, factorial};
 use crate::numbers::{bernoulli, ratio, to_rational};
 use crate::work::WorkLimitError;
 
-/// Rewrites closed forms without the A(0,l,0).
+/// Rewrites closed forms without the seeds, and keeps the expansions that it has made.
 pub(crate) struct SeedExpander {
-    /// A(0,0,0), A(0,1,0), and so on, as far as they were needed.
+    /// The expansions of A(0,0,0), A(0,1,0) and so on, as far as they have been needed.
     seeds: Vec<Exact>,
 }
 
@@ -19,7 +27,7 @@ impl SeedExpander {
         Self { seeds: vec![Exact::rational(to_rational(2))] }
     }
 
-    /// A(0,l,0) is the l-th derivative of a_0, so Leibniz's rule on a_0' = a_0 (log a_0)' gives it.
+    /// Returns the expansion of A(0,l,0), by Leibniz's rule applied to a_0' = a_0 (log a_0)'.
     pub fn seed(&mut self, l: usize) -> &Exact {
         for next in self.seeds.len()..=l {
             let term = |k: usize| {
@@ -31,6 +39,7 @@ impl SeedExpander {
         &self.seeds[l]
     }
 
+    /// Returns `form` with each seed replaced by its expansion, and multiplied out.
     pub fn expand(&mut self, form: &Exact) -> Result<Exact, WorkLimitError> {
         let mut terms = Vec::new();
         for (constant, weight) in form.terms() {
@@ -50,7 +59,8 @@ impl SeedExpander {
     }
 }
 
-/// How many terms each A(0,l,0) has, up to an order: the ways to make l of 2s and odd numbers.
+/// Returns the number of terms in the expansion of A(0,l,0) for each l up to `order`, for estimates
+/// of cost. It is the number of partitions of l into 2s (for π²) and odd numbers (for log 2 and ζ).
 pub(crate) fn term_counts(order: usize) -> Vec<f64> {
     let mut counts = vec![0.0; order + 1];
     counts[0] = 1.0;
@@ -60,7 +70,8 @@ pub(crate) fn term_counts(order: usize) -> Vec<f64> {
     counts
 }
 
-/// The k-th derivative of log a_0: 2 log 2, and then (k - 1)! (2^k - 2) ζ(k).
+/// Returns the k-th derivative of log a_0 at ε = 0. It is 2 log 2 for k = 1, and (k - 1)! (2^k - 2)
+/// ζ(k) after that.
 fn log_derivative(k: usize) -> Exact {
     if k == 1 {
         return Exact::term(Constant::power(ConstantFactor::Log(2.into()), 1), to_rational(2));
@@ -69,7 +80,7 @@ fn log_derivative(k: usize) -> Exact {
     if k % 2 == 1 {
         return Exact::term(Constant::power(ConstantFactor::Zeta(k), 1), multiple);
     }
-    // Euler: ζ(k) = |B_k| (2π)^k / (2 k!)
+    // For even k, Euler's formula gives ζ(k) = |B_k| (2π)^k / (2 k!) with a Bernoulli number.
     let zeta = bernoulli::even_indexed(k / 2)[k / 2 - 1].abs()
         * ratio(BigInt::one() << (k - 1), factorial(k));
     Exact::term(Constant::power(ConstantFactor::Pi, k), multiple * zeta)

@@ -1,6 +1,11 @@
-//! The fast path for floats: lanes of double-doubles, and balls for what they can't settle.
+//! Fills a block of the table of Chebyshev coefficients A(m,l,n) quickly, for `f64` and `f32`.
 //!
-//! Both give the correctly rounded value, so the output never depends on which of them ran.
+//! The block's range of n is divided among several lanes, which run the recurrence in n side by
+//! side in vector registers, in double-double arithmetic with a running error bound (`lanes.rs`).
+//! An entry is accepted if both ends of its error interval round to the same float. Otherwise the
+//! precision loop computes it in ball arithmetic, and the lane is seeded afresh from those balls.
+//!
+//! Both ways give the correctly rounded value, so the output never depends on which of them ran.
 
 use std::array;
 
@@ -13,12 +18,17 @@ use crate::numbers::precision::EntryError;
 use crate::numbers::{Ball, FloatGrid, NativeFloat};
 use crate::{progress, work};
 
-pub(super) const WORTH_A_THREAD: usize = 50_000;
-/// Each lane costs a jump to its first n.
-const WORTH_LANES: usize = 30_000;
-/// Steps between rescalings. Where the lanes can't cope at all, also between fresh seeds.
-const STRIDE: usize = 16;
+/// The fewest values of n that repay the start of a thread on this path (empirical).
+pub(super) const MIN_BLOCK_LEN: usize = 50_000;
+/// A shorter block uses one lane, because each lane costs a jump to its first n in ball arithmetic.
+const MIN_LEN_FOR_LANES: usize = 30_000;
+/// The number of steps between rescalings, which keep the lanes from underflowing. It is also the
+/// least number of steps between fresh seeds, where the lanes keep failing.
+const RESCALE_PERIOD: usize = 16;
+/// The number of steps between reports of work and progress. It is a multiple of `RESCALE_PERIOD`.
+const REPORT_PERIOD: usize = 1024;
 
+/// Fills the block, with the best vector instructions that the processor has.
 pub(super) fn fill<F: NativeFloat>(block: TableBlock<FloatGrid<F>>) -> Result<(), EntryError> {
     #[cfg(target_arch = "x86_64")]
     if is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma") {
@@ -29,6 +39,7 @@ pub(super) fn fill<F: NativeFloat>(block: TableBlock<FloatGrid<F>>) -> Result<()
     fill_with::<F, { cfg!(any(target_arch = "aarch64", target_feature = "fma")) }>(block)
 }
 
+/// Compiles the inlined loops for AVX2 and FMA. The caller must check that the processor has both.
 #[cfg(target_arch = "x86_64")]
 #[target_feature(enable = "avx2,fma")]
 #[expect(unsafe_code)]
@@ -42,21 +53,29 @@ unsafe fn fill_with_avx2<F: NativeFloat>(
 fn fill_with<F: NativeFloat, const FMA: bool>(
     block: TableBlock<FloatGrid<F>>,
 ) -> Result<(), EntryError> {
-    if block.n.len() < WORTH_LANES { run::<F, FMA, 1>(block) } else { run::<F, FMA, 8>(block) }
+    if block.n.len() < MIN_LEN_FOR_LANES {
+        fill_in_lanes::<F, FMA, 1>(block)
+    } else {
+        fill_in_lanes::<F, FMA, 8>(block)
+    }
 }
 
+/// Fills the block with `LANES` lanes. `FMA` says whether the processor has a fused multiply-add.
 #[inline(always)]
-fn run<F: NativeFloat, const FMA: bool, const LANES: usize>(
+fn fill_in_lanes<F: NativeFloat, const FMA: bool, const LANES: usize>(
     block: TableBlock<FloatGrid<F>>,
 ) -> Result<(), EntryError> {
-    let TableBlock { mut settler, rise, n, rows } = block;
-    let indices = settler.source.indices;
-    let m = indices.m.value(rise);
-    // Past an integer m, the entries with l = 0 are zero, as the rows already are.
-    let lowest = usize::from(m.is_integer() && n.start >= tail_start(&m));
-    let mut rows: Vec<_> = (indices.l.clone().zip(rows).filter(|(l, _)| *l >= lowest))
+    let TableBlock { mut precision_loop, m_offset, n, rows } = block;
+    let indices = precision_loop.source.indices;
+    let m = indices.m.value(m_offset);
+    // For n above an integer m, the entries with l = 0 are zero, which the rows already hold.
+    let first_l = usize::from(m.is_integer() && n.start >= tail_start(&m));
+    // The lanes hold A(m,l,n) / l!. Each row gets l! as a double-double in [1, 2] and a binary
+    // exponent, because l! can overflow `f64`.
+    let mut rows: Vec<_> = (indices.l.clone().zip(rows).filter(|(l, _)| *l >= first_l))
         .map(|(l, row)| {
-            let factorial = Ball::integer(settler.source.coefficients.factorial(l).clone(), 128);
+            let factorial =
+                Ball::integer(precision_loop.source.coefficients.factorial(l).clone(), 128);
             let exponent = factorial.abs_midpoint().exponent();
             (l, DoubleDouble::from_ball(&factorial.mul_pow2(-exponent)).0, exponent, row)
         })
@@ -66,40 +85,49 @@ fn run<F: NativeFloat, const FMA: bool, const LANES: usize>(
         return Ok(());
     }
 
-    // The last lane may overlap the one before it.
-    let length = n.len().div_ceil(LANES);
-    let starts: [usize; LANES] = array::from_fn(|lane| (lane * length).min(n.len() - length));
-    let mut lanes = LaneRecurrence::<LANES>::new(&m, lowest, indices.order());
-    let mut settlers = starts.map(|start| {
-        let bits = settler.bits();
-        settler.source.coefficients.series(rise, n.start + start, bits);
-        settler.clone()
+    // All lanes have the same length, so the last may overlap the one before it.
+    let lane_len = n.len().div_ceil(LANES);
+    let starts: [usize; LANES] = array::from_fn(|lane| (lane * lane_len).min(n.len() - lane_len));
+    let mut lanes = LaneRecurrence::<LANES>::new(&m, first_l, indices.order());
+    let mut precision_loops = starts.map(|start| {
+        let bits = precision_loop.bits();
+        precision_loop.source.coefficients.series(m_offset, n.start + start, bits);
+        precision_loop.clone()
     });
     let mut needs_seed = [true; LANES];
-    for offset in 0..length {
-        if offset % STRIDE == 0 {
+    for offset in 0..lane_len {
+        if offset % RESCALE_PERIOD == 0 {
             for lane in (0..LANES).filter(|&lane| std::mem::take(&mut needs_seed[lane])) {
-                let (n, bits) = (n.start + starts[lane] + offset, settlers[lane].bits());
-                lanes.seed(lane, n, settlers[lane].source.coefficients.series(rise, n, bits));
+                let (n, bits) = (n.start + starts[lane] + offset, precision_loops[lane].bits());
+                lanes.seed(
+                    lane,
+                    n,
+                    precision_loops[lane].source.coefficients.series(m_offset, n, bits),
+                );
             }
             lanes.rescale();
-            if offset % 1024 == 0 {
-                let steps = (length - offset).min(1024) * LANES;
+            if offset % REPORT_PERIOD == 0 {
+                let steps = (lane_len - offset).min(REPORT_PERIOD) * LANES;
                 work::charge((8 * steps * (indices.order() + 1)) as u64);
                 work::check()?;
                 progress::advance(steps);
             }
         }
         for (l, factorial, exponent, row) in &mut rows {
-            let [below, above] = lanes.ends::<FMA>(*l, *factorial);
+            let [lower, upper] = lanes.rounded_bounds::<FMA>(*l, *factorial);
             for lane in 0..LANES {
                 let position = starts[lane] + offset;
-                let rounded = round(below[lane], above[lane], lanes.exponent[lane] + *exponent);
+                let rounded =
+                    round_if_certain(lower[lane], upper[lane], lanes.exponent[lane] + *exponent);
                 row[position] = match rounded {
                     Some(value) => value,
                     None => {
                         needs_seed[lane] = true;
-                        settlers[lane].round_entry(indices.index(rise, *l, n.start + position))?
+                        precision_loops[lane].round_entry(indices.index(
+                            m_offset,
+                            *l,
+                            n.start + position,
+                        ))?
                     }
                 };
             }
@@ -109,20 +137,23 @@ fn run<F: NativeFloat, const FMA: bool, const LANES: usize>(
     Ok(())
 }
 
-/// The `F` nearest to v 2^exponent, given the rounded ends of an interval around v.
+/// Returns the `F` nearest to v 2^exponent, or `None` if that is uncertain or not finite. `lower`
+/// and `upper` are the ends of an interval around v, each already rounded to the nearest `f64`.
 #[inline(always)]
-fn round<F: NativeFloat>(below: f64, above: f64, exponent: i64) -> Option<F> {
-    if F::PRECISION == 53 && below == above {
-        // Rounding is monotonic, so v rounds to the same number, and scaling that is exact.
-        let value = ldexp(below, exponent);
+fn round_if_certain<F: NativeFloat>(lower: f64, upper: f64, exponent: i64) -> Option<F> {
+    if F::PRECISION == 53 && lower == upper {
+        // Rounding is monotonic, so v rounds to the same number as both ends. Scaling that number
+        // is exact as long as the result is normal.
+        let value = ldexp(lower, exponent);
         if value.abs() > f64::MIN_POSITIVE && value.is_finite() {
             return Some(F::from_f64(value));
         }
     }
-    // The grid is coarser: step out past the ends' own rounding, and round once from there.
-    const STEP_OUT: f64 = power_of_two(-51);
-    let low = F::from_f64(ldexp(below - below.abs() * STEP_OUT, exponent));
-    let high = F::from_f64(ldexp(above + above.abs() * STEP_OUT, exponent));
+    // An `f32` or a subnormal has fewer bits, and rounding the ends again would round twice. So
+    // widen the interval by more than their first rounding, and round once from there.
+    const WIDENING: f64 = power_of_two(-51);
+    let low = F::from_f64(ldexp(lower - lower.abs() * WIDENING, exponent));
+    let high = F::from_f64(ldexp(upper + upper.abs() * WIDENING, exponent));
     // Adding zero turns -0 into +0.
     (low == high && low.into().is_finite()).then(|| F::from_f64(low.into() + 0.0))
 }
@@ -141,8 +172,8 @@ mod tests {
         };
         let slow = bits(fill_by_balls);
         assert!(bits(fill) == slow, "{indices:?}");
-        assert!(bits(run::<F, false, 8>) == slow, "{indices:?} without FMA");
-        assert!(bits(run::<F, true, 3>) == slow, "{indices:?} in three lanes");
+        assert!(bits(fill_in_lanes::<F, false, 8>) == slow, "{indices:?} without FMA");
+        assert!(bits(fill_in_lanes::<F, true, 3>) == slow, "{indices:?} in three lanes");
     }
 
     fn check(m: Rational, l: std::ops::Range<usize>, n: std::ops::Range<usize>) {
@@ -157,8 +188,8 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(7);
         for _ in 0..60 {
             let denominator = [1, 1, 2, 3, 1_000_003][random.usize(..5)];
-            let most = [3, 40, 700][random.usize(..3)] * denominator;
-            let m = ratio(random.i64(-(denominator - 1) / 2..most), denominator);
+            let max_numerator = [3, 40, 700][random.usize(..3)] * denominator;
+            let m = ratio(random.i64(-(denominator - 1) / 2..max_numerator), denominator);
             let l = random.usize(0..12);
             let n = [0, 0, random.usize(..2000), random.usize(..100_000_000)][random.usize(..4)];
             check(m, l..l + random.usize(1..4), n..n + random.usize(1..300));

@@ -1,4 +1,11 @@
-//! A(m,l,n) over a grid of indices.
+//! Fills a table of A(m,l,n), the coefficient of the shifted Chebyshev polynomial T*_n in x^m (-log
+//! x)^l, over ranges of all three indices.
+//!
+//! [`exact`] gives closed forms for integer m, from the recurrence in `exact_recurrence.rs`.
+//! [`rounded`] gives correctly rounded numbers. It cuts the range of n into blocks for the threads,
+//! and fills each from the recurrence in `ball_recurrence.rs`, raising the precision until an
+//! entry's rounding is certain (Ziv's strategy). For `f64` and `f32` it first tries the same
+//! recurrence in double-double arithmetic (`fast_path.rs` and `lanes.rs`).
 
 mod fast_path;
 mod lanes;
@@ -9,14 +16,14 @@ use super::ball_recurrence::{self, PowerLogCoefficients, tail_start};
 use super::exact_recurrence::{ExactRecurrence, closed_form};
 use crate::axis::Axis;
 use crate::exact::Exact;
-use crate::maths::Values;
-use crate::maths::{RoundedValue, Rounding};
+use crate::maths::{RoundedValue, Rounding, Values};
 use crate::numbers::precision::{EnclosureSource, EntryError, PrecisionLoop, RoundingGrid};
 use crate::numbers::rational::floor_to_usize;
 use crate::numbers::{Ball, DecimalGrid, FloatGrid, FloatPairGrid, Rational};
 use crate::work::{self, WorkLimitError};
 use crate::{parallel, progress};
 
+/// The ranges of a table. Entries are stored with n running fastest, then l, then m.
 #[derive(Clone, Debug)]
 pub(crate) struct TableIndices {
     pub m: Axis,
@@ -25,6 +32,7 @@ pub(crate) struct TableIndices {
 }
 
 impl TableIndices {
+    /// Returns the highest l, which is the order of the power series in the recurrence.
     fn order(&self) -> usize {
         self.l.end - 1
     }
@@ -33,93 +41,106 @@ impl TableIndices {
         self.m.len * self.l.len() * self.n.len()
     }
 
-    pub fn index(&self, rise: usize, l: usize, n: usize) -> usize {
-        (rise * self.l.len() + l - self.l.start) * self.n.len() + n - self.n.start
+    /// Returns the flat index of an entry. `m_offset` is m minus the table's first m.
+    pub fn index(&self, m_offset: usize, l: usize, n: usize) -> usize {
+        (m_offset * self.l.len() + l - self.l.start) * self.n.len() + n - self.n.start
     }
 
-    fn entry(&self, index: usize) -> (usize, usize, usize) {
+    /// Returns `m_offset`, l and n for a flat index. It is the inverse of [`index`](Self::index).
+    fn position(&self, index: usize) -> (usize, usize, usize) {
         let row = index / self.n.len();
         (row / self.l.len(), self.l.start + row % self.l.len(), self.n.start + index % self.n.len())
     }
 }
 
-/// The values of n that are reduced together.
+/// The number of values of n whose closed forms are shared among the threads at a time. A larger
+/// batch keeps the threads busier, and holds more copies of the recurrence in memory.
 const EXACT_BATCH: usize = 128;
 
-/// For integer m.
+/// The fewest values of n that repay the start of a thread in ball arithmetic (empirical).
+const MIN_BALL_BLOCK_LEN: usize = 1000;
+
+/// Long decimals cost more each, so a block of them is worth a thread from this many digits in all.
+const MIN_BLOCK_DIGITS: usize = 50_000;
+
+/// Returns the closed form of every entry. The values of m must be integers.
 pub(crate) fn exact(indices: &TableIndices) -> Result<Vec<Exact>, WorkLimitError> {
     let TableIndices { m, l, n } = indices;
     let order = indices.order();
     let mut forms = vec![Exact::ZERO; indices.len()];
     let mut start = ExactRecurrence::new(floor_to_usize(&m.first), n.start, order)?;
     progress::begin(m.len * n.len());
-    for rise in 0..m.len {
-        if rise > 0 {
+    for m_offset in 0..m.len {
+        if m_offset > 0 {
             start.increment_m()?;
         }
-        let mut walk = start.clone();
-        // Steps are cheap beside reducing their results, which the threads share.
+        let mut recurrence = start.clone();
+        // The steps are sequential but cheap. Reducing their results to lowest terms is the costly
+        // part, and the threads share it.
         for first in n.clone().step_by(EXACT_BATCH) {
             let next = |_| {
-                let here = walk.clone();
-                walk.increment_n();
-                here
+                let current = recurrence.clone();
+                recurrence.increment_n();
+                current
             };
-            let walks: Vec<_> = (first..n.end.min(first + EXACT_BATCH)).map(next).collect();
-            let row = |walk: ExactRecurrence| {
+            let recurrences: Vec<_> = (first..n.end.min(first + EXACT_BATCH)).map(next).collect();
+            let row = |recurrence: ExactRecurrence| {
                 work::check()?;
-                let series = walk.series();
+                let series = recurrence.series();
                 l.clone()
                     .map(|l| closed_form(&series, l).charge_for_output())
                     .collect::<Result<Vec<_>, _>>()
             };
-            let rows = if walk.is_costly() {
-                parallel::map(walks, row)
+            let rows = if recurrence.is_costly() {
+                parallel::map(recurrences, row)
             } else {
-                walks.into_iter().map(row).collect()
+                recurrences.into_iter().map(row).collect()
             };
             progress::advance(rows.len());
             for (n, row) in (first..).zip(rows) {
-                l.clone().zip(row?).for_each(|(l, form)| forms[indices.index(rise, l, n)] = form);
+                l.clone()
+                    .zip(row?)
+                    .for_each(|(l, form)| forms[indices.index(m_offset, l, n)] = form);
             }
         }
     }
     Ok(forms)
 }
 
-pub(crate) fn rounded(indices: &TableIndices, to: Rounding) -> Result<Values, EntryError> {
-    Ok(match to {
+/// Returns every entry, correctly rounded.
+pub(crate) fn rounded(indices: &TableIndices, rounding: Rounding) -> Result<Values, EntryError> {
+    Ok(match rounding {
         Rounding::F64 => Values::F64(fill(
             indices,
             FloatGrid::default(),
-            fast_path::WORTH_A_THREAD,
+            fast_path::MIN_BLOCK_LEN,
             fast_path::fill,
         )?),
         Rounding::F32 => Values::F32(fill(
             indices,
             FloatGrid::default(),
-            fast_path::WORTH_A_THREAD,
+            fast_path::MIN_BLOCK_LEN,
             fast_path::fill,
         )?),
         Rounding::Float(format) => {
-            let floats = fill(indices, format, 1000, fill_by_balls)?;
-            Values::from_rounded(to, floats.into_iter().map(RoundedValue::Float))
+            let floats = fill(indices, format, MIN_BALL_BLOCK_LEN, fill_by_balls)?;
+            Values::from_rounded(rounding, floats.into_iter().map(RoundedValue::Float))
         }
         Rounding::FloatPair(format) => {
-            let pairs = fill(indices, FloatPairGrid(format), 1000, fill_by_balls)?;
-            Values::from_rounded(to, pairs.into_iter().map(RoundedValue::FloatPair))
+            let pairs = fill(indices, FloatPairGrid(format), MIN_BALL_BLOCK_LEN, fill_by_balls)?;
+            Values::from_rounded(rounding, pairs.into_iter().map(RoundedValue::FloatPair))
         }
         Rounding::Fixed(fixed) => {
-            Values::from_integers(fixed, fill(indices, fixed, 1000, fill_by_balls)?)
+            Values::from_integers(fixed, fill(indices, fixed, MIN_BALL_BLOCK_LEN, fill_by_balls)?)
         }
         Rounding::Decimal { digits } => {
-            let worth_a_thread = (50_000 / digits).clamp(8, 1000);
-            Values::Decimal(fill(indices, DecimalGrid::new(digits), worth_a_thread, fill_by_balls)?)
+            let min_block_len = (MIN_BLOCK_DIGITS / digits).clamp(8, MIN_BALL_BLOCK_LEN);
+            Values::Decimal(fill(indices, DecimalGrid::new(digits), min_block_len, fill_by_balls)?)
         }
     })
 }
 
-/// The entries in the table's order.
+/// Encloses the entries of a table by their flat index, for the precision loop.
 #[derive(Clone)]
 struct TableEntries<'a> {
     indices: &'a TableIndices,
@@ -132,52 +153,58 @@ impl EnclosureSource for TableEntries<'_> {
     }
 
     fn enclose(&mut self, index: usize, bits: u32) -> Ball {
-        let (rise, l, n) = self.indices.entry(index);
-        self.coefficients.value(rise, l, n, bits)
+        let (m_offset, l, n) = self.indices.position(index);
+        self.coefficients.value(m_offset, l, n, bits)
     }
 
     fn rational(&mut self, index: usize, _: &Ball) -> Option<Rational> {
-        let (rise, l, n) = self.indices.entry(index);
-        let m = self.indices.m.value(rise);
+        let (m_offset, l, n) = self.indices.position(index);
+        let m = self.indices.m.value(m_offset);
+        // These entries are fractions, so they may be exact zeros or rounding ties.
         let is_rational = m.is_integer() && (l == 0 || (l == 1 && n >= tail_start(&m)));
-        let walk = is_rational.then(|| ExactRecurrence::new(floor_to_usize(&m), n, l))?.ok()?;
-        closed_form(&walk.series(), l).to_rational()
+        let recurrence =
+            is_rational.then(|| ExactRecurrence::new(floor_to_usize(&m), n, l))?.ok()?;
+        closed_form(&recurrence.series(), l).to_rational()
     }
 }
 
-/// The entries of one m and a run of n that does not cross m. Blocks are independent.
+/// A part of the table that one thread fills on its own. It has one m, every l, and a range of n
+/// that lies on one side of m.
 struct TableBlock<'a, G: RoundingGrid> {
-    settler: PrecisionLoop<TableEntries<'a>, G>,
-    rise: usize,
+    precision_loop: PrecisionLoop<TableEntries<'a>, G>,
+    m_offset: usize,
     n: Range<usize>,
-    /// One for each l.
+    /// The output for each l, with an element for each n of the block.
     rows: Vec<&'a mut [G::Value]>,
 }
 
+/// Cuts the table into blocks, and calls `fill_block` on each. Threads are used if the range of n
+/// has room for two blocks of `min_block_len`.
 fn fill<G: RoundingGrid<Value: Clone + Default + Send> + Clone + Send>(
     indices: &TableIndices,
     grid: G,
-    worth_a_thread: usize,
+    min_block_len: usize,
     fill_block: impl Fn(TableBlock<G>) -> Result<(), EntryError> + Sync,
 ) -> Result<Vec<G::Value>, EntryError> {
     let TableIndices { m, l, n } = indices;
     let coefficients = PowerLogCoefficients::new(m.first.clone(), indices.order());
-    let mut settler = PrecisionLoop::new(TableEntries { indices, coefficients }, grid);
+    let mut precision_loop = PrecisionLoop::new(TableEntries { indices, coefficients }, grid);
     let mut values = vec![G::Value::default(); indices.len()];
     progress::begin(m.len * n.len());
-    for (rise, plane) in values.chunks_mut(l.len() * n.len()).enumerate() {
-        // The blocks of this m share a seed, which is one step from that of the last.
-        let bits = settler.bits();
-        settler.source.coefficients.series(rise, n.start, bits);
+    for (m_offset, plane) in values.chunks_mut(l.len() * n.len()).enumerate() {
+        // Move the recurrence to this m before the blocks clone it, so that they share that work.
+        let bits = precision_loop.bits();
+        precision_loop.source.coefficients.series(m_offset, n.start, bits);
 
-        let mut rest: Vec<_> = plane.chunks_mut(n.len()).collect();
+        let mut unassigned: Vec<_> = plane.chunks_mut(n.len()).collect();
         let block = |n: Range<usize>| {
             let rows;
-            (rows, rest) = rest.drain(..).map(|row| row.split_at_mut(n.len())).unzip();
-            TableBlock { settler: settler.clone(), rise, n, rows }
+            (rows, unassigned) = unassigned.drain(..).map(|row| row.split_at_mut(n.len())).unzip();
+            TableBlock { precision_loop: precision_loop.clone(), m_offset, n, rows }
         };
-        let blocks = runs(n, tail_start(&m.value(rise)), worth_a_thread, bits).map(block);
-        if n.len() < 2 * worth_a_thread {
+        let blocks =
+            block_ranges(n, tail_start(&m.value(m_offset)), min_block_len, bits).map(block);
+        if n.len() < 2 * min_block_len {
             blocks.into_iter().try_for_each(&fill_block)?;
         } else {
             parallel::map(blocks.collect(), &fill_block).into_iter().collect::<Result<(), _>>()?;
@@ -186,32 +213,35 @@ fn fill<G: RoundingGrid<Value: Clone + Default + Send> + Clone + Send>(
     Ok(values)
 }
 
-/// Cuts `n` at the start of the tail, and then into parts for the threads.
-fn runs(
+/// Cuts the range `n` at `tail`, the least n above m, and then cuts each side into equal blocks.
+fn block_ranges(
     n: &Range<usize>,
     tail: usize,
-    shortest: usize,
+    min_block_len: usize,
     bits: u32,
 ) -> impl Iterator<Item = Range<usize>> {
     let cut = tail.clamp(n.start, n.end);
     [n.start..cut, cut..n.end].into_iter().filter(|side| !side.is_empty()).flat_map(move |side| {
-        // Each part starts with a jump, so only a side far longer than that gets more than two.
-        let parts = match side.len() / shortest.max(ball_recurrence::jump_cost(bits)) {
-            _ if side.len() < 2 * shortest => 1,
+        // Each block starts with a costly jump to its first n, so only a side that is far longer
+        // than a jump's worth of steps gets more than two. The thresholds are empirical.
+        let block_count = match side.len() / min_block_len.max(ball_recurrence::jump_cost(bits)) {
+            _ if side.len() < 2 * min_block_len => 1,
             0..32 => 2,
             32..64 => 4,
             _ => 8,
         };
-        let start = move |part: usize| side.start + side.len() * part / parts;
-        (0..parts).map(move |part| start(part)..start(part + 1))
+        let start = move |block: usize| side.start + side.len() * block / block_count;
+        (0..block_count).map(move |block| start(block)..start(block + 1))
     })
 }
 
+/// Fills a block by ball arithmetic alone. It takes every l at one n, as they share a step.
 fn fill_by_balls<G: RoundingGrid>(mut block: TableBlock<G>) -> Result<(), EntryError> {
-    let indices = block.settler.source.indices;
+    let indices = block.precision_loop.source.indices;
     for (position, n) in block.n.enumerate() {
         for (row, l) in block.rows.iter_mut().zip(indices.l.clone()) {
-            row[position] = block.settler.round_entry(indices.index(block.rise, l, n))?;
+            row[position] =
+                block.precision_loop.round_entry(indices.index(block.m_offset, l, n))?;
         }
         progress::advance(1);
     }

@@ -1,4 +1,12 @@
-//! The generator against the paper's own algorithm, identities and series.
+//! Checks the generator against Mathar's paper, for the `verify` subcommand.
+//!
+//! The generator's A(m,l,n), the Chebyshev coefficients of x^m (-log x)^l, and its companion
+//! integrals B(m,l) go in, for integer m. Four reports come out:
+//!
+//! 1. The closed forms must equal those of the paper's algorithm (`reference_algorithm.rs`).
+//! 2. The `f64` entries must equal those closed forms, correctly rounded.
+//! 3. The paper's identities between A and B must hold exactly.
+//! 4. The paper's infinite series (`infinite_series.rs`) must enclose A(m,l,0) and B(m,l).
 
 mod infinite_series;
 mod reference_algorithm;
@@ -16,12 +24,18 @@ use crate::numbers::{Ball, DecimalBound, Magnitude, to_rational};
 use crate::progress;
 use crate::work::WorkLimitError;
 
-/// What the generator gives for a grid of integer m.
+/// A series counts as a check only if its sum is known to this many bits. A sum that has not
+/// converged would agree with whatever it was compared with.
+const MIN_SERIES_BITS: i64 = 14;
+
+/// The generator's results for a table with integer m, which are to be checked.
 pub(crate) struct GeneratedValues {
+    /// The closed forms of A(m,l,n), in the table's order.
     forms: Vec<Exact>,
-    /// `None` if one is too large for `f64`.
+    /// The same entries in `f64`, or `None` if one is too large for it.
     floats: Option<Values>,
-    /// B(m,l), for m from one below the grid's, and l from 1 to its last.
+    /// The closed forms of B(m,l), for m from one below the table's first, and l from 1 to its
+    /// last.
     companions: Vec<Exact>,
 }
 
@@ -40,17 +54,19 @@ impl GeneratedValues {
     }
 }
 
-/// One kind of comparison.
+/// The outcome of one kind of comparison.
 pub(crate) struct CheckReport {
+    /// What was compared, as a phrase that follows the count when it is printed.
     pub description: String,
+    /// The number of comparisons that were made.
     pub count: usize,
-    /// Those of the `count` that failed.
+    /// The names of the comparisons that failed.
     pub differences: Vec<String>,
 }
 
 impl CheckReport {
-    fn new(what: &str) -> Self {
-        Self { description: what.to_owned(), count: 0, differences: Vec::new() }
+    fn new(description: &str) -> Self {
+        Self { description: description.to_owned(), count: 0, differences: Vec::new() }
     }
 
     fn record(&mut self, holds: bool, name: impl FnOnce() -> String) {
@@ -61,31 +77,43 @@ impl CheckReport {
     }
 }
 
-/// The paper's triangle has O(n²) entries for each l, and each sum in it takes a gcd.
+/// Estimates the time that [`verify`] takes, so that a request that is too large can be refused.
+///
+/// The paper's algorithm fills a triangle of O(n²) entries for each l, and each sum of fractions in
+/// it takes a gcd. The constants are empirical.
 pub(crate) fn estimated_seconds(indices: &TableIndices) -> f64 {
     let [m, l, n] = [indices.m.naturals().end, indices.l.end, indices.n.end].map(|end| end as f64);
     let (rows, powers) = (indices.m.len as f64, indices.l.len() as f64);
     let fractions = l * ((m + n) * l * 3.0 + powers * n * (rows + n / 2.0));
     let bits = (m + n) * (2.0 + l / 2.0);
-    fractions * (1e-6 + bits * 5e-8 + bits * bits * 5e-11) + rows * powers * 5e-3
+    let seconds_per_fraction = 1e-6 + bits * 5e-8 + bits * bits * 5e-11;
+    let seconds_for_series = rows * powers * 5e-3;
+    fractions * seconds_per_fraction + seconds_for_series
 }
 
+/// Runs the four checks, and returns their reports.
 pub(crate) fn verify(indices: &TableIndices, generated: &GeneratedValues) -> Vec<CheckReport> {
-    let paper =
+    let reference =
         ReferenceAlgorithm::new(indices.m.naturals().end + indices.n.end - 1, indices.l.end);
-    let [forms, floats] = entries(indices, generated, &paper);
+    let [forms, floats] = check_entries(indices, generated, &reference);
     let l_count = indices.l.end.max(2) - 1;
-    // Takes m + 1, so as to reach B(-1,l).
+    // This returns B(m,l) given m + 1, so that an unsigned index can reach B(-1,l).
     let companion = |next_m: usize, l: usize| {
         &generated.companions[(next_m - indices.m.naturals().start) * l_count + l - 1]
     };
-    vec![forms, floats, identities(indices, &paper, companion), series(indices, &paper, companion)]
+    vec![
+        forms,
+        floats,
+        check_identities(indices, &reference, companion),
+        check_series(indices, &reference, companion),
+    ]
 }
 
-fn entries(
+/// Compares the closed forms, and then the floats, with the paper's algorithm.
+fn check_entries(
     indices: &TableIndices,
     generated: &GeneratedValues,
-    paper: &ReferenceAlgorithm,
+    reference: &ReferenceAlgorithm,
 ) -> [CheckReport; 2] {
     let TableIndices { m, l, n } = indices;
     let mut expected = vec![Exact::ZERO; generated.forms.len()];
@@ -93,12 +121,12 @@ fn entries(
     progress::begin(l.len() * n.end);
     for l in l.clone() {
         for (n, row) in (0..n.end)
-            .zip(paper.rows(&m.naturals(), l))
+            .zip(reference.rows(&m.naturals(), l))
             .inspect(|_| progress::advance(1))
             .skip(n.start)
         {
-            for (rise, (m, form)) in m.naturals().zip(row).enumerate() {
-                let index = indices.index(rise, l, n);
+            for (m_offset, (m, form)) in m.naturals().zip(row).enumerate() {
+                let index = indices.index(m_offset, l, n);
                 (expected[index], names[index]) = (form, (m, l, n));
             }
         }
@@ -106,8 +134,8 @@ fn entries(
     let name = |index: usize| format!("A{:?}", names[index]).replace(' ', "");
 
     let mut forms = CheckReport::new("closed forms equal the paper's");
-    for (index, (ours, theirs)) in generated.forms.iter().zip(&expected).enumerate() {
-        forms.record(ours == theirs, || name(index));
+    for (index, (actual, wanted)) in generated.forms.iter().zip(&expected).enumerate() {
+        forms.record(actual == wanted, || name(index));
     }
     let mut floats = CheckReport::new("f64 entries are the paper's closed forms, rounded");
     let rounded = crate::maths::round(
@@ -116,14 +144,14 @@ fn entries(
         Rounding::F64,
     );
     match (&generated.floats, rounded) {
-        (Some(Values::F64(ours)), Ok(Values::F64(theirs))) => {
-            for (index, (ours, theirs)) in ours.iter().zip(theirs).enumerate() {
-                floats.record(ours.to_bits() == theirs.to_bits(), || name(index));
+        (Some(Values::F64(actual)), Ok(Values::F64(wanted))) => {
+            for (index, (actual, wanted)) in actual.iter().zip(wanted).enumerate() {
+                floats.record(actual.to_bits() == wanted.to_bits(), || name(index));
             }
         }
-        (ours, theirs) => {
+        (actual, wanted) => {
             floats.description = "table is too large for f64 by either method".to_owned();
-            floats.record(ours.is_none() && theirs.is_err(), || {
+            floats.record(actual.is_none() && wanted.is_err(), || {
                 "one method finds that it fits".to_owned()
             });
         }
@@ -131,15 +159,17 @@ fn entries(
     [forms, floats]
 }
 
-fn identities<'a>(
+/// Checks the paper's value of B(-1,l), its recurrence for B in m, and its integration by parts.
+/// The A come from the paper's algorithm, and `b(m + 1, l)` is the generator's B(m,l).
+fn check_identities<'a>(
     indices: &TableIndices,
-    paper: &ReferenceAlgorithm,
+    reference: &ReferenceAlgorithm,
     b: impl Fn(usize, usize) -> &'a Exact,
 ) -> CheckReport {
     let mut check = CheckReport::new("identities between A and B hold");
     for l in indices.l.clone().filter(|&l| l > 0) {
         for m in indices.m.naturals() {
-            let a = |l| paper.origin(m, l);
+            let a = |l| reference.at_n_zero(m, l);
             if m == 0 {
                 check.record(*b(0, l) == a(l - 1).scaled(&to_rational(2 * l)), || {
                     format!("B(-1,{l}) = 2l A(0,l-1,0)")
@@ -162,28 +192,28 @@ fn identities<'a>(
     check
 }
 
-fn series<'a>(
+/// Checks that the paper's infinite series enclose A(m,l,0) and B(m,l), which is `b(m + 1, l)`.
+fn check_series<'a>(
     indices: &TableIndices,
-    paper: &ReferenceAlgorithm,
+    reference: &ReferenceAlgorithm,
     b: impl Fn(usize, usize) -> &'a Exact,
 ) -> CheckReport {
     let mut check = CheckReport::new("");
-    let (mut evaluator, mut loosest) = (ClosedFormEvaluator::default(), Magnitude::ZERO);
+    let (mut evaluator, mut worst_accuracy) = (ClosedFormEvaluator::default(), Magnitude::ZERO);
     let mut compare = |form: &Exact, sum: Ball, bits: u32, name: String| {
-        // A sum that has not converged would pass whatever it was compared with.
-        if sum.relative_radius().exponent() < -14 {
+        if sum.relative_radius().exponent() < -MIN_SERIES_BITS {
             let difference = evaluator.enclose(form, bits) - &sum;
-            loosest =
-                loosest.max((sum.widened(difference.radius())).relative_radius().mul_pow2(-1));
+            worst_accuracy = worst_accuracy
+                .max((sum.widened(difference.radius())).relative_radius().mul_pow2(-1));
             check.record(difference.sign().is_none(), || format!("the series for {name}"));
         }
     };
-    for l in indices.l.clone().filter(|&l| l >= infinite_series::LEAST_L) {
+    for l in indices.l.clone().filter(|&l| l >= infinite_series::MIN_L) {
         for m in indices.m.naturals() {
             let bits = 2 * infinite_series::BITS
                 + super::ball_recurrence::lost_bits(&indices.m.last(), indices.l.end);
             compare(
-                paper.origin(m, l),
+                reference.at_n_zero(m, l),
                 infinite_series::coefficient(m, l),
                 bits,
                 format!("A({m},{l},0)"),
@@ -194,11 +224,11 @@ fn series<'a>(
     check.description = match check.count {
         0 => format!(
             "series for A and B converge in this range; they need l of {} or more",
-            infinite_series::LEAST_L
+            infinite_series::MIN_L
         ),
         _ => format!(
             "series for A and B agree, each to {} or better",
-            DecimalBound::upper(loosest, 1)
+            DecimalBound::upper(worst_accuracy, 1)
         ),
     };
     check

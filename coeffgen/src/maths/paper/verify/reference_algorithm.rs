@@ -1,22 +1,29 @@
-//! The algorithm in the paper's Summary. It shares no recurrence with the generator.
+//! Computes A(m,l,n), the Chebyshev coefficients of x^m (-log x)^l, by the algorithm in the Summary
+//! of Mathar's paper, exactly and for integer m.
+//!
+//! The algorithm first finds A(m,l,0), by closed formulas for l = 0 and 1 and by a recurrence in m
+//! for higher l. It then reaches higher n by the three-term recurrence of the Chebyshev
+//! polynomials. It is slow, but it shares no recurrence with the generator, so `verify` uses it as
+//! a check.
 
 use std::ops::Range;
 
 use crate::exact::{Constant, Exact};
 use crate::numbers::{Rational, ratio, to_rational};
 
-/// A(m,l,0) for every m and l below two bounds.
+/// The values A(m,l,0), from which the algorithm derives every other n.
 pub(super) struct ReferenceAlgorithm {
-    /// By l, and then by m.
-    origins: Vec<Vec<Exact>>,
+    /// A(m,l,0), indexed by l and then by m.
+    n_zero_values: Vec<Vec<Exact>>,
 }
 
-/// Σ weight × form.
+/// Returns the linear combination of closed forms with these rational weights.
 pub(super) fn combination<const N: usize>(terms: [(Rational, &Exact); N]) -> Exact {
     Exact::sum(terms.into_iter().flat_map(|(weight, form)| form.scaled(&weight).into_terms()))
 }
 
 impl ReferenceAlgorithm {
+    /// Computes A(m,l,0) for every m below `m_end` and l below `l_end`.
     pub fn new(m_end: usize, l_end: usize) -> Self {
         // A(m,0,0) = 2 (2m - 1)!! / (2m)!!
         let mut central = vec![to_rational(2)];
@@ -26,26 +33,33 @@ impl ReferenceAlgorithm {
             central.push(&central[i] * ratio(2 * i + 1, 2 * i + 2));
             sums.push(&sums[i] + ratio(1, (i + 1) * (2 * i + 1)));
         }
-        let first_power = |(central, sum): (&Rational, Rational)| {
+        let with_one_log = |(central, sum): (&Rational, Rational)| {
             Exact::sum([(Constant::ONE, -sum), (Constant::of_seed(1).0, to_rational(2))])
                 .scaled(central)
         };
-        let second = central.iter().zip(sums).map(first_power).collect();
-        let mut origins: Vec<Vec<Exact>> =
+        let second = central.iter().zip(sums).map(with_one_log).collect();
+        let mut n_zero_values: Vec<Vec<Exact>> =
             vec![central.into_iter().map(Exact::rational).collect(), second];
         for l in 2..l_end {
-            origins.push(next_power(l, &origins[l - 1], &origins[l - 2]));
+            n_zero_values.push(next_log_power(l, &n_zero_values[l - 1], &n_zero_values[l - 2]));
         }
-        Self { origins }
+        Self { n_zero_values }
     }
 
-    pub fn origin(&self, m: usize, l: usize) -> &Exact {
-        &self.origins[l][m]
+    /// Returns A(m,l,0).
+    pub fn at_n_zero(&self, m: usize, l: usize) -> &Exact {
+        &self.n_zero_values[l][m]
     }
 
-    /// For n = 0, 1, and so on, A(m,l,n) from the first m of the range. Each row is one shorter.
+    /// Yields a row for each n = 0, 1 and so on, which holds A(m,l,n) from the first m of the
+    /// range. Each row is one shorter than the last, because the recurrences use m + 1:
+    ///
+    /// ```text
+    /// A(m,l,1) = 2 A(m+1,l,0) - A(m,l,0)
+    /// A(m,l,n) = 4 A(m+1,l,n-1) - 2 A(m,l,n-1) - A(m,l,n-2)
+    /// ```
     pub fn rows(&self, m: &Range<usize>, l: usize) -> impl Iterator<Item = Vec<Exact>> {
-        let first = (Vec::new(), self.origins[l][m.start..].to_vec());
+        let first = (Vec::new(), self.n_zero_values[l][m.start..].to_vec());
         let next = |(before, row): &(Vec<Exact>, Vec<Exact>)| {
             let entry = |i: usize| match before.get(i) {
                 None => combination([(to_rational(2), &row[i + 1]), (to_rational(-1), &row[i])]),
@@ -61,23 +75,31 @@ impl ReferenceAlgorithm {
     }
 }
 
-/// The paper's recurrence in m, from the rows for l - 1 and l - 2.
-fn next_power(l: usize, lower: &[Exact], lowest: &[Exact]) -> Vec<Exact> {
+/// Returns A(m,l,0) for every m, given the same for l - 1 (`previous`) and l - 2
+/// (`before_previous`). Writing A(m,l) for A(m,l,0), the paper's recurrence is
+///
+/// ```text
+/// 2m A(m,l) = Σ_(s<m) (A(s,l) + 2 A(s,l-1)) - 2l A(0,l-1) - 4(l - 1) A(0,l-2)
+///             + 2(l - 2m) A(m,l-1) + 4(l - 1) A(m,l-2).
+/// ```
+fn next_log_power(l: usize, previous: &[Exact], before_previous: &[Exact]) -> Vec<Exact> {
     let mut row = vec![Exact::term(Constant::of_seed(l).0, to_rational(1))];
-    // What does not depend on m, and the sums over s < m.
-    let mut running =
-        combination([(-to_rational(2 * l), &lower[0]), (-to_rational(4 * (l - 1)), &lowest[0])]);
-    for m in 1..lower.len() {
+    // This accumulates the first line of the right-hand side.
+    let mut running = combination([
+        (-to_rational(2 * l), &previous[0]),
+        (-to_rational(4 * (l - 1)), &before_previous[0]),
+    ]);
+    for m in 1..previous.len() {
         running = combination([
             (to_rational(1), &running),
             (to_rational(1), &row[m - 1]),
-            (to_rational(2), &lower[m - 1]),
+            (to_rational(2), &previous[m - 1]),
         ]);
-        let own = to_rational(2 * l) - to_rational(4 * m);
+        let weight_of_previous = to_rational(2 * l) - to_rational(4 * m);
         let sum = combination([
             (to_rational(1), &running),
-            (own, &lower[m]),
-            (to_rational(4 * (l - 1)), &lowest[m]),
+            (weight_of_previous, &previous[m]),
+            (to_rational(4 * (l - 1)), &before_previous[m]),
         ]);
         row.push(sum.scaled(&ratio(1, 2 * m)));
     }
