@@ -1,11 +1,16 @@
-//! A column of entries, in each type.
+//! [`Values`], the public storage for one column of a table: a vector of entries in their native
+//! Rust type.
+//!
+//! The mathematics fills a column one rounded entry at a time, and the emitters and macros read it.
+//! Several number formats may share one variant, as `q15` and `i16` do, so a column does not say
+//! how its entries are scaled.
 
 use num_bigint::BigInt;
 
 use super::{RoundedValue, Rounding};
 use crate::exact::Exact;
 use crate::numbers::precision::EntryError;
-use crate::numbers::{FixedFormat, Rational, to_rational};
+use crate::numbers::{FixedFormat, Rational, rational, to_rational};
 
 /// A table's entries, with the last index running fastest.
 ///
@@ -13,18 +18,18 @@ use crate::numbers::{FixedFormat, Rational, to_rational};
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Values {
-    /// Correctly rounded.
+    /// Correctly rounded `f64` numbers.
     F64(Vec<f64>),
-    /// Correctly rounded.
+    /// Correctly rounded `f32` numbers.
     F32(Vec<f32>),
-    /// Correctly rounded, and written as `-2.50e-2`. Zero is `0`.
+    /// Correctly rounded decimals, written as `-2.50e-2`. Zero is `0`.
     Decimal(Vec<String>),
     /// Closed forms.
     Exact(Vec<Exact>),
     /// Integers. If the table has [`constants`](crate::Table::constants), each entry is a numerator
     /// and a denominator for each of them.
     I64(Vec<i64>),
-    /// Laid out as [`Values::I64`] is.
+    /// Integers, laid out as those of [`Values::I64`] are.
     I128(Vec<i128>),
     /// The nearest integers, or steps of a fixed-point type.
     I8(Vec<i8>),
@@ -40,17 +45,19 @@ pub enum Values {
     U32(Vec<u32>),
     /// The nearest integers, or steps of a fixed-point type.
     U64(Vec<u64>),
-    /// The nearest `f64`, and the one nearest to what is left.
+    /// Pairs of the nearest `f64` and the `f64` nearest to the difference that remains.
     F64x2(Vec<[f64; 2]>),
-    /// The nearest `f32`, and the one nearest to what is left.
+    /// Pairs of the nearest `f32` and the `f32` nearest to the difference that remains.
     F32x2(Vec<[f32; 2]>),
 }
 
-/// Runs `$body` on the vector of any of these variants, with `$wrap` as the variant.
-macro_rules! among {
-    ([$($variant:ident)*], $values:expr, |$all:ident, $wrap:pat_param| $body:expr $(, $rest:pat => $other:expr)?) => {
+/// Matches the listed variants, and evaluates `$body` for whichever one `$values` is. `$entries` is
+/// bound to its vector, and `$wrap` to its constructor. An optional last arm takes the other
+/// variants.
+macro_rules! match_variants {
+    ([$($variant:ident)*], $values:expr, |$entries:ident, $wrap:pat_param| $body:expr $(, $rest:pat => $other:expr)?) => {
         match $values {
-            $(Values::$variant($all) => {
+            $(Values::$variant($entries) => {
                 let $wrap = Values::$variant;
                 $body
             })*
@@ -59,14 +66,15 @@ macro_rules! among {
     };
 }
 
-macro_rules! any {
+/// Does what `match_variants` does, for every variant.
+macro_rules! match_any_variant {
     ($($rest:tt)*) => {
-        among!([F64 F32 Decimal Exact F64x2 F32x2 I8 I16 I32 I64 I128 U8 U16 U32 U64], $($rest)*)
+        match_variants!([F64 F32 Decimal Exact F64x2 F32x2 I8 I16 I32 I64 I128 U8 U16 U32 U64], $($rest)*)
     };
 }
 
 impl Values {
-    /// With no entries yet.
+    /// Returns an empty column of the narrowest native type that holds numbers rounded in this way.
     pub(crate) fn new(rounding: Rounding) -> Self {
         match rounding {
             Rounding::Float(format) if format.fits_in_f32() => Self::F32(Vec::new()),
@@ -88,11 +96,9 @@ impl Values {
         }
     }
 
-    /// Each must be in the type's range.
+    /// Returns a column of the stored integers of a fixed-point format. Each must be in its range.
     pub(crate) fn from_integers(fixed: FixedFormat, steps: impl IntoIterator<Item = i128>) -> Self {
-        let mut values = Self::new(Rounding::Fixed(fixed));
-        steps.into_iter().for_each(|steps| values.push(RoundedValue::Integer(steps)));
-        values
+        Self::from_rounded(Rounding::Fixed(fixed), steps.into_iter().map(RoundedValue::Integer))
     }
 
     /// Returns a column of entries that are already rounded as `rounding` says.
@@ -109,39 +115,43 @@ impl Values {
     /// single float is zero.
     pub(crate) fn float_parts(&self, index: usize) -> Option<[f64; 2]> {
         match self {
-            Self::F64(all) => Some([all[index], 0.0]),
-            Self::F32(all) => Some([all[index].into(), 0.0]),
-            Self::F64x2(all) => Some(all[index]),
-            Self::F32x2(all) => Some(all[index].map(f64::from)),
+            Self::F64(entries) => Some([entries[index], 0.0]),
+            Self::F32(entries) => Some([entries[index].into(), 0.0]),
+            Self::F64x2(entries) => Some(entries[index]),
+            Self::F32x2(entries) => Some(entries[index].map(f64::from)),
             _ => None,
         }
     }
 
-    pub(crate) fn from_rationals(rounding: Rounding, all: &[Rational]) -> Result<Self, EntryError> {
+    /// Rounds exact fractions, and returns them as a column.
+    pub(crate) fn from_rationals(
+        rounding: Rounding,
+        entries: &[Rational],
+    ) -> Result<Self, EntryError> {
         let (mut values, mut grid) = (Self::new(rounding), rounding.grid());
-        for (index, value) in all.iter().enumerate() {
-            values.push(
-                grid.round_exact(value).map_err(|problem| EntryError { index, cause: problem })?,
-            );
+        for (index, value) in entries.iter().enumerate() {
+            values.push(grid.round_exact(value).map_err(|cause| EntryError { index, cause })?);
         }
         Ok(values)
     }
 
+    /// Appends an entry, which must have been rounded to the column's type. The conversions are
+    /// then exact.
     #[inline]
     pub(crate) fn push(&mut self, entry: RoundedValue) {
         match (self, entry) {
-            (Self::F64(all), RoundedValue::Float(value)) => all.push(value),
-            (Self::F32(all), RoundedValue::Float(value)) => all.push(value as f32),
-            (Self::Decimal(all), RoundedValue::Decimal(value)) => all.push(value),
-            (Self::F64x2(all), RoundedValue::FloatPair(value)) => all.push(value),
-            (Self::F32x2(all), RoundedValue::FloatPair(pair)) => {
-                all.push(pair.map(|half| half as f32))
+            (Self::F64(entries), RoundedValue::Float(value)) => entries.push(value),
+            (Self::F32(entries), RoundedValue::Float(value)) => entries.push(value as f32),
+            (Self::Decimal(entries), RoundedValue::Decimal(value)) => entries.push(value),
+            (Self::F64x2(entries), RoundedValue::FloatPair(value)) => entries.push(value),
+            (Self::F32x2(entries), RoundedValue::FloatPair(pair)) => {
+                entries.push(pair.map(|half| half as f32))
             }
-            (Self::I128(all), RoundedValue::Integer(value)) => all.push(value),
-            (values, RoundedValue::Integer(value)) => among!(
+            (Self::I128(entries), RoundedValue::Integer(value)) => entries.push(value),
+            (values, RoundedValue::Integer(value)) => match_variants!(
                 [I8 I16 I32 I64 U8 U16 U32 U64],
                 values,
-                |all, _| all.push(value.try_into().expect("it is in the type's range")),
+                |entries, _| entries.push(value.try_into().expect("it is in the type's range")),
                 _ => unreachable!("a column has one type")
             ),
             _ => unreachable!("a column has one type"),
@@ -149,10 +159,11 @@ impl Values {
     }
 
     pub(crate) fn len(&self) -> usize {
-        any!(self, |all, _| all.len())
+        match_any_variant!(self, |entries, _| entries.len())
     }
 
-    /// Adds entries of the same type, to a column that will have `total` in the end.
+    /// Appends a column of the same type. `total` is the length that this column will have in the
+    /// end, so that it is allocated only once.
     pub(crate) fn append(&mut self, mut more: Self, total: usize) {
         if more.len() == total {
             *self = more;
@@ -161,9 +172,9 @@ impl Values {
         macro_rules! join {
             ($($variant:ident)*) => {
                 match (self, &mut more) {
-                    $((Self::$variant(all), Self::$variant(more)) => {
-                        all.reserve_exact(total - all.len());
-                        all.append(more);
+                    $((Self::$variant(entries), Self::$variant(more)) => {
+                        entries.reserve_exact(total - entries.len());
+                        entries.append(more);
                     })*
                     _ => unreachable!("a column has one type"),
                 }
@@ -172,39 +183,46 @@ impl Values {
         join!(F64 F32 Decimal F64x2 F32x2 I8 I16 I32 I64 I128 U8 U16 U32 U64);
     }
 
+    /// Removes the entries from index `at` on, and returns them.
     pub(crate) fn split_off(&mut self, at: usize) -> Self {
-        any!(self, |all, wrap| wrap(all.split_off(at)))
+        match_any_variant!(self, |entries, wrap| wrap(entries.split_off(at)))
     }
 
-    /// The entry, if the type is one of machine integers.
+    /// Returns an entry of a column of integers, or `None` for any other column.
     #[inline]
     pub(crate) fn integer(&self, index: usize) -> Option<i128> {
-        if let Self::I128(all) = self {
-            return Some(all[index]);
+        if let Self::I128(entries) = self {
+            return Some(entries[index]);
         }
-        among!([I8 I16 I32 I64 U8 U16 U32 U64], self, |all, _| Some(all[index].into()), _ => None)
+        match_variants!([I8 I16 I32 I64 U8 U16 U32 U64], self, |entries, _| Some(entries[index].into()), _ => None)
     }
 
-    /// What the entry holds, which for fixed point is its count of steps.
+    /// Returns an entry's exact value. For fixed point that is the stored integer, without its
+    /// scale. Returns `None` for an irrational closed form, or for a decimal whose exponent is too
+    /// large.
     pub(crate) fn rational(&self, index: usize) -> Option<Rational> {
-        let sum =
-            |[high, low]: [f64; 2]| Some(Rational::from_float(high)? + Rational::from_float(low)?);
+        if let Some([high, low]) = self.float_parts(index) {
+            let high = Rational::from_float(high)?;
+            return Some(if low == 0.0 { high } else { high + Rational::from_float(low)? });
+        }
         match self {
-            Self::F64(all) => Rational::from_float(all[index]),
-            Self::F32(all) => Rational::from_float(all[index]),
-            Self::F64x2(all) => sum(all[index]),
-            Self::F32x2(all) => sum(all[index].map(f64::from)),
-            Self::Decimal(all) => {
-                let (mantissa, exponent) = all[index].split_once('e').unwrap_or(("0", "0"));
-                let places = mantissa.split_once('.').map_or(0, |(_, places)| places.len());
-                let digits: BigInt = mantissa.replace('.', "").parse().ok()?;
-                let power = to_rational(10).pow(
-                    exponent.parse::<i32>().ok().filter(|e| e.abs() < 1 << 20)? - places as i32,
-                );
-                Some(crate::numbers::rational::product(&to_rational(digits), &power))
-            }
-            Self::Exact(all) => all[index].to_rational(),
+            Self::Decimal(entries) => decimal_to_rational(&entries[index]),
+            Self::Exact(entries) => entries[index].to_rational(),
             _ => self.integer(index).map(to_rational),
         }
     }
+}
+
+/// A decimal is converted to a fraction only if its exponent is within this limit, as the fraction has
+/// about that many digits.
+const MAX_DECIMAL_EXPONENT: i32 = 1 << 20;
+
+/// Returns the exact value of an entry of [`Values::Decimal`].
+fn decimal_to_rational(text: &str) -> Option<Rational> {
+    // Only zero is written without an exponent.
+    let (significand, exponent) = text.split_once('e').unwrap_or(("0", "0"));
+    let exponent = exponent.parse::<i32>().ok().filter(|e| e.abs() < MAX_DECIMAL_EXPONENT)?;
+    let places = significand.split_once('.').map_or(0, |(_, fraction)| fraction.len());
+    let digits: BigInt = significand.replace('.', "").parse().ok()?;
+    Some(rational::product(&to_rational(digits), &to_rational(10).pow(exponent - places as i32)))
 }

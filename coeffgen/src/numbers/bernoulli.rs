@@ -1,4 +1,7 @@
-//! Bernoulli numbers, through the tangent numbers, which are integers.
+//! The Bernoulli numbers of even index, which are the coefficients of Stirling's series for log Γ.
+//!
+//! They are computed from the tangent numbers T_k, which need only integer arithmetic: B_2k =
+//! (-1)^(k-1) 2k T_k / (4^k (4^k - 1)).
 
 use std::sync::Arc;
 
@@ -6,12 +9,13 @@ use num_bigint::{BigInt, BigUint};
 use num_traits::One;
 
 use super::Rational;
-use super::constants::Memo;
+use super::memo::Memo;
 use super::rational::negate_if_odd;
 
-/// B_2, B_4, and so on: at least `count` of them, not in lowest terms.
+/// Returns at least `count` of the numbers B_2, B_4, B_6, and so on. They are not in lowest terms.
 pub(crate) fn even_indexed(count: usize) -> Arc<[Rational]> {
     static MEMO: Memo<usize, Arc<[Rational]>> = Memo::new();
+    // Rounding the count up lets similar requests share one cached list.
     let count = count.next_multiple_of(16);
     MEMO.get(count, || {
         let bernoulli = |(i, tangent): (usize, BigUint)| {
@@ -23,7 +27,9 @@ pub(crate) fn even_indexed(count: usize) -> Arc<[Rational]> {
     })
 }
 
-/// 1, 2, 16, 272, ..., by the recurrence of Knuth and Buckholtz in Brent and Harvey's form.
+/// Returns the tangent numbers 1, 2, 16, 272, and so on. The recurrence is that of Knuth and
+/// Buckholtz, in the in-place form of Brent and Harvey, "Fast computation of Bernoulli, Tangent and
+/// Secant numbers".
 fn tangent_numbers(count: usize) -> Vec<BigUint> {
     let mut row = vec![BigUint::one(); count];
     for k in 1..count {
@@ -46,8 +52,8 @@ mod tests {
     #[test]
     fn the_first_six() {
         let known = [(1, 6), (-1, 30), (1, 42), (-1, 30), (5, 66), (-691, 2730)];
-        for (computed, (top, bottom)) in super::even_indexed(6).iter().zip(known) {
-            assert_eq!(computed.reduced(), ratio(top, bottom));
+        for (computed, (numerator, denominator)) in super::even_indexed(6).iter().zip(known) {
+            assert_eq!(computed.reduced(), ratio(numerator, denominator));
         }
     }
 }

@@ -1,30 +1,47 @@
-//! The Bessel functions J and I of orders 0 and 1.
+//! The Bessel functions J_n and the modified Bessel functions I_n of a ball, for the orders n = 0
+//! and 1.
+//!
+//! They are evaluated at the midpoint: by the power series for a small argument, and by Hankel's
+//! asymptotic expansion for a large one. The result is then widened by the radius times a bound on
+//! the derivative. DLMF is the NIST Digital Library of Mathematical Functions.
 
 use num_bigint::BigInt;
 
 use super::constants::pi;
 use super::{Ball, Magnitude};
 
+/// The bits carried beyond the precision, to absorb rounding errors. They affect only the width of
+/// a result.
+const GUARD_BITS: u32 = 16;
+
+/// One of the functions J_0, J_1, I_0 and I_1.
 #[derive(Clone, Copy)]
 pub(crate) struct Bessel {
-    /// I, and not J.
+    /// Whether the function is I_n. If not, it is J_n.
     pub is_modified: bool,
-    /// 0 or 1.
+    /// The order n, which is 0 or 1.
     pub order: usize,
 }
 
 impl Bessel {
+    /// Encloses the function's value at every number in the ball.
     pub fn evaluate(self, x: &Ball) -> Ball {
-        let size = x.abs().midpoint().with_bits(x.bits() + 16);
-        // The least term of the asymptotic series is about e^(-2x).
-        let is_far = 2.5 * size.to_f64() > f64::from(size.bits() + 16);
-        let value = if is_far { self.far(&size) } else { self.near(&size) };
+        let abs_x = x.abs().midpoint().with_bits(x.bits() + GUARD_BITS);
+        // The least term of the asymptotic series is about e^(-2x), which is below 2^(-2.5 x).
+        let is_large = 2.5 * abs_x.to_f64() > f64::from(abs_x.bits() + GUARD_BITS);
+        let value =
+            if is_large { self.asymptotic_series(&abs_x) } else { self.power_series(&abs_x) };
+        // The functions of order 0 are even, and those of order 1 are odd.
         let value = if self.order == 1 && x.midpoint_is_negative() { -value } else { value };
         value.with_bits(x.bits()).widened(x.radius() * self.derivative_bound(x))
     }
 
-    /// A bound on every derivative over the ball. The functions are means of cos(x sin θ - nθ) and
-    /// of e^(x cos θ) cos nθ.
+    /// Returns a bound on the derivatives of every order over the ball, to be multiplied by a power
+    /// of its radius. For a radius of zero that product is zero anyway, and the result is 1, which
+    /// need not be a bound.
+    ///
+    /// J_n(x) is the mean over θ of cos(x sin θ - nθ), so its derivatives are at most 1. I_n(x) is
+    /// the mean of e^(x cos θ) cos nθ, so its derivatives are at most e^|x|.
     pub fn derivative_bound(self, x: &Ball) -> Magnitude {
         if self.is_modified && !x.radius().is_zero() {
             Ball::from_magnitude(x.abs_upper(), 64).exp().abs_upper()
@@ -33,19 +50,21 @@ impl Bessel {
         }
     }
 
-    /// (x/2)^n Σ (∓x²/4)^k / (k! (k + n)!).
-    fn near(self, x: &Ball) -> Ball {
-        // The terms of J reach e^x.
-        let lost = if self.is_modified { 0.0 } else { 1.5 * x.to_f64() };
-        let half = x.with_bits(x.bits() + lost as u32).mul_pow2(-1);
+    /// Sums (x/2)^n Σ (∓x²/4)^k / (k! (k + n)!), with the minus sign for J and the plus sign for I.
+    fn power_series(self, x: &Ball) -> Ball {
+        // The terms of J alternate and grow to about e^x, so x log2(e) < 1.5 x bits cancel.
+        let cancelled_bits = if self.is_modified { 0.0 } else { 1.5 * x.to_f64() };
+        let half = x.with_bits(x.bits() + cancelled_bits as u32).mul_pow2(-1);
         let square = if self.is_modified { &half * &half } else { -(&half * &half) };
         square.hypergeometric(|k| (1, k * (k + self.order))) * half.pow(self.order as u64)
     }
 
-    /// Hankel's expansions, whose terms are a_k / x^k, with a_k = a_(k-1) (4n² - (2k - 1)²) / 8k.
-    fn far(self, x: &Ball) -> Ball {
+    /// Sums Hankel's expansion for a positive x. Its terms are a_k / x^k, where a_0 = 1 and a_k =
+    /// a_(k-1) (4n² - (2k - 1)²) / 8k.
+    fn asymptotic_series(self, x: &Ball) -> Ball {
         let (bits, step) = (x.bits(), x.recip().mul_pow2(-3));
-        // By k modulo 4.
+        // The sign of a term in each expansion depends on k modulo 4, so there is one sum for each
+        // residue.
         let mut sums = [0; 4].map(|zero| Ball::integer(zero, bits));
         let (mut term, mut k) = (Ball::integer(1, bits), 0);
         while k < 2 || (term.abs_upper().exponent() > -i64::from(bits) && k < bits as usize / 2) {
@@ -57,19 +76,23 @@ impl Bessel {
         let [a, b, c, d] = sums;
         let root = (pi(bits) * x).sqrt();
         if self.is_modified {
-            // I is the real part of a multiple of K(-x), whose remainder is at most
-            // 2 χ(k) e^(3π/8x) times the first omitted term, with χ(k) <= k + 1 (DLMF 10.40.11).
+            // I_n(x) ~ e^x / √(2πx) · Σ (-1)^k a_k / x^k. It is the real part of a multiple of
+            // K_n(-x), whose remainder is at most 2 χ(k) e^(3π/8x) times the first omitted term,
+            // where χ(k) <= k + 1 (DLMF 10.40.11). For the large x here, that factor is below 4 (k
+            // + 1).
             let sum = (a - b + c - d).widened(term.abs_upper() * Magnitude::from_count(4 * k + 4));
             return sum * x.exp() / (root * Ball::integer(2, bits).sqrt());
         }
-        // Each remainder is below its first omitted term (DLMF 10.17(iii)), and the second of those
-        // is below the first, as k < 2x.
+        // J_n(x) = √(2/πx) (p cos ω - q sin ω), where ω = x - nπ/2 - π/4, and p and q are the
+        // alternating sums of the even and the odd terms. The remainder of each is less than its
+        // first omitted term (DLMF 10.17(iii)). `term` bounds both of those, as the terms still
+        // decrease while k < 2x.
         let (p, q) = ((a - c).widened(term.abs_upper()), (b - d).widened(term.abs_upper()));
         let (sum, difference) = (x.sin() + x.cos(), x.sin() - x.cos());
-        let wave = match self.order {
+        let oscillation = match self.order {
             0 => p * sum - q * difference,
             _ => p * difference + q * sum,
         };
-        wave / root
+        oscillation / root
     }
 }

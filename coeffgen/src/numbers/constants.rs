@@ -1,44 +1,30 @@
-//! π, log 2 and ζ at the integers, to any precision.
-
-use std::sync::{Mutex, PoisonError};
+//! Enclosures of mathematical constants at any precision: π, log 2, the Riemann zeta function ζ at
+//! the integers, and the constants that start the tables of Chebyshev coefficients.
+//!
+//! All but π come from Dirichlet's eta function η. The costly results are cached.
 
 use num_bigint::{BigInt, BigUint};
 use num_traits::{One, Zero};
 
+use super::memo::Memo;
 use super::{Ball, Magnitude, PowerSeries};
-use crate::sorted::Map;
-use crate::work;
 
-/// Results by their exact arguments, so that no ball depends on what was asked for before.
-pub(super) struct Memo<K, V>(Mutex<Map<K, V>>);
+/// The bits that a sum carries beyond the precision, to absorb the rounding error of each term.
+const GUARD_BITS: u32 = 32;
 
-impl<K: Ord, V: Clone> Memo<K, V> {
-    pub const fn new() -> Self {
-        Self(Mutex::new(Map::new()))
-    }
-
-    pub fn get(&self, key: K, compute: impl FnOnce() -> V) -> V {
-        let mut kept = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        // An editor keeps the macro loaded for days.
-        if kept.len() > 256 {
-            kept.clear();
-        }
-        // Counting this work would make a refusal depend on what was asked for before.
-        kept.get_or_insert_with(key, || work::with_meter(None, compute)).clone()
-    }
-}
-
-/// By Machin's formula.
+/// Encloses π, by Machin's formula π = 16 arccot 5 - 4 arccot 239.
 pub(crate) fn pi(bits: u32) -> Ball {
     static MEMO: Memo<u32, Ball> = Memo::new();
-    let kept = bits.next_multiple_of(64);
-    MEMO.get(kept, || arccot(5, kept) * 16 - arccot(239, kept) * 4).with_bits(bits)
+    // Rounding the precision up lets similar requests share one cached value.
+    let cached_bits = bits.next_multiple_of(64);
+    MEMO.get(cached_bits, || arccot(5, cached_bits) * 16 - arccot(239, cached_bits) * 4)
+        .with_bits(bits)
 }
 
-/// Σ (-1)^k / ((2k + 1) x^(2k+1)), in fixed point.
+/// Encloses arccot x = Σ (-1)^k / ((2k + 1) x^(2k+1)), which is summed in fixed point.
 fn arccot(x: u32, bits: u32) -> Ball {
-    let point = bits + 32;
-    let mut power = (BigInt::one() << point) / x;
+    let fraction_bits = bits + GUARD_BITS;
+    let mut power = (BigInt::one() << fraction_bits) / x;
     let (mut sum, mut terms) = (BigInt::zero(), 0);
     while !power.is_zero() {
         let term = &power / (2 * terms + 1);
@@ -46,27 +32,35 @@ fn arccot(x: u32, bits: u32) -> Ball {
         power /= x * x;
         terms += 1;
     }
-    // Floors of floors are floors, so each term is out by less than 1. So is the alternating rest.
-    Ball::integer(sum, bits).widened(Magnitude::from_count(terms + 1)).mul_pow2(-i64::from(point))
+    // Repeated integer division gives the floor of the exact quotient, so each term errs by less
+    // than one unit. The omitted terms alternate and decrease, so they also add up to less than one
+    // unit.
+    Ball::integer(sum, bits)
+        .widened(Magnitude::from_count(terms + 1))
+        .mul_pow2(-i64::from(fraction_bits))
 }
 
-/// η(k) = 1 - 1/2^k + 1/3^k - ..., for k = 1 to `count`.
+/// Encloses η(k) = 1 - 1/2^k + 1/3^k - ..., for k from 1 to `count`.
 ///
-/// This is the acceleration of Cohen, Rodriguez Villegas and Zagier. With t_j the absolute values
-/// of the coefficients of T*_n and d their sum, which exceeds 5.8^n / 2,
+/// The method is from Cohen, Rodriguez Villegas and Zagier, "Convergence acceleration of
+/// alternating series" (2000). Let t_j be the absolute values of the coefficients of the shifted
+/// Chebyshev polynomial T_n(1 - 2x), and d their sum, which exceeds 5.8^n / 2. Then
 ///
 /// ```text
 /// d η(k) = Σ_{i<n} (-1)^i (t_{i+1} + ... + t_n) / (i + 1)^k + ∫ T_n(1 - 2x) / (1 + x) dμ(x),
 /// ```
 ///
-/// where μ is the positive measure on [0, 1] with moments 1/(i + 1)^k. The integral is at most 1.
+/// where μ is the positive measure on [0, 1] with moments 1/(i + 1)^k. The integral is at most 1 in
+/// absolute value.
 fn eta(count: usize, bits: u32) -> Vec<Ball> {
     static MEMO: Memo<(usize, u32), Vec<Ball>> = Memo::new();
     if count == 0 {
         return Vec::new();
     }
     MEMO.get((count, bits), || {
-        let n = (u64::from(bits) + 32) * 2 / 5;
+        // Each term gains log2(5.8) > 5/2 bits.
+        let n = u64::from(bits + GUARD_BITS) * 2 / 5;
+        // In step i, `coefficient` goes from t_{i+1} to t_i, and `weight` is t_{i+1} + ... + t_n.
         let mut coefficient = BigUint::one() << (2 * n - 1);
         let mut weight = BigUint::zero();
         let mut sums = vec![[BigUint::zero(), BigUint::zero()]; count];
@@ -80,26 +74,29 @@ fn eta(count: usize, bits: u32) -> Vec<Ball> {
             }
         }
         let total = BigInt::from(weight + coefficient);
-        // The integral, and the floor of each term.
+        // The integral and the floor of each of the n terms each contribute at most one unit.
         let error = Magnitude::from_count(n as usize + 1);
         let value = |[even, odd]: [BigUint; 2]| Ball::integer(even - odd, bits).widened(error);
         sums.into_iter().map(|sum| value(sum) / &total).collect()
     })
 }
 
+/// Encloses log 2, which is η(1).
 pub(crate) fn log_two(bits: u32) -> Ball {
     eta(1, bits.next_multiple_of(64))[0].with_bits(bits)
 }
 
-/// For k of 2 or more.
+/// Encloses ζ(k) = η(k) / (1 - 2^(1-k)), for k >= 2.
 pub(crate) fn zeta(k: usize, bits: u32) -> Ball {
     let one = Ball::integer(1, bits);
     &eta(k, bits)[k - 1] / (&one - one.clone().mul_pow2(1 - k as i64))
 }
 
-/// The first Chebyshev coefficient of x^-ε on [0, 1], which is Σ A(0,l,0) ε^l / l!.
+/// Returns the coefficient of T_0 in the Chebyshev series of x^-ε on [0, 1], as a power series in ε
+/// up to ε^`order`. It is Σ A(0,l,0) ε^l / l!, where A(m,l,n) is the nth Chebyshev coefficient of
+/// x^m (-log x)^l, in the convention that the series halves its first term.
 pub(crate) fn first_chebyshev_coefficient(order: usize, bits: u32) -> PowerSeries {
-    // The logarithm of its half is Σ 2^k η(k) ε^k / k.
+    // The logarithm of half of this coefficient is Σ 2^k η(k) ε^k / k, over k >= 1.
     let terms = (1..).zip(eta(order, bits)).map(|(k, eta)| eta.mul_pow2(k as i64) / k);
     let log = PowerSeries([Ball::integer(0, bits)].into_iter().chain(terms).collect());
     PowerSeries(log.exp().0.into_iter().map(|c| c.mul_pow2(1)).collect())
@@ -109,7 +106,8 @@ pub(crate) fn first_chebyshev_coefficient(order: usize, bits: u32) -> PowerSerie
 pub(crate) mod tests {
     use super::*;
 
-    /// The balls overlap, and are narrow enough for that to mean something.
+    /// Asserts that the balls overlap, and that both are accurate to `good_bits`, so that the
+    /// overlap means something.
     #[track_caller]
     pub fn assert_agree(x: &Ball, y: &Ball, good_bits: u32) {
         let difference = x - y;

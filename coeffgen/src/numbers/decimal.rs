@@ -1,4 +1,7 @@
-//! Rounding to significant decimal digits.
+//! Rounds numbers to a given count of significant decimal digits, for the type `decimal`.
+//!
+//! A number is multiplied by a power of ten, 10^scale, that leaves the wanted digits before the
+//! point, and is then rounded to an integer, the significand, with ties to even.
 
 use std::cmp::Ordering;
 use std::f64::consts::LOG10_2;
@@ -12,39 +15,46 @@ use super::precision::{RoundError, RoundingGrid};
 use super::{Ball, Magnitude, Rational};
 use crate::sorted::Map;
 
-/// Numbers of so many significant digits, written as `-1.25e-3`, or `0`.
+/// The cache of powers of ten is emptied when it has more entries than this, to bound its memory.
+const MAX_CACHED_POWERS: usize = 512;
+
+/// The decimals with `digits` significant digits. They are written as `-1.25e-3`, and zero as `0`.
 #[derive(Clone)]
 pub(crate) struct DecimalGrid {
     digits: usize,
-    /// 10^digits, the first significand that is too long.
-    overflow: BigInt,
-    /// Recent powers of ten, by exponent and precision. Neighbouring entries need the same ones.
-    powers: Map<(i64, u32), Ball>,
+    /// The number 10^digits. A significand may round up to it, but a larger one has too many
+    /// digits.
+    significand_limit: BigInt,
+    /// Recent powers of ten, by exponent and precision. Neighbouring entries tend to need the same
+    /// ones.
+    powers_of_ten: Map<(i64, u32), Ball>,
 }
 
 impl DecimalGrid {
     pub fn new(digits: usize) -> Self {
-        Self { digits, overflow: BigInt::from(10).pow(digits), powers: Map::new() }
+        Self { digits, significand_limit: BigInt::from(10).pow(digits), powers_of_ten: Map::new() }
     }
 
-    /// The power of ten that brings a number of about this size to `digits` digits before the
-    /// point, or to one more when it is within a millionth of a power of ten. Never to fewer.
-    fn first_scale(&self, size: Magnitude) -> i64 {
-        let log = size.log2() * LOG10_2;
+    /// Returns the scale that gives a number of about this absolute value `digits` digits before
+    /// the point. Just above a power of ten it may give one digit more, but it never gives fewer.
+    fn estimate_scale(&self, abs_value: Magnitude) -> i64 {
+        let log = abs_value.log2() * LOG10_2;
+        // The first margin covers a relative radius of 2^-24, and the second the rounding error of
+        // the logarithm.
         self.digits as i64 - 1 - (log - 1e-6 - log.abs() * 1e-14).floor() as i64
     }
 
     fn power_of_ten(&mut self, exponent: i64, bits: u32) -> &Ball {
-        if self.powers.len() > 512 {
-            self.powers.clear();
+        if self.powers_of_ten.len() > MAX_CACHED_POWERS {
+            self.powers_of_ten.clear();
         }
-        self.powers.get_or_insert_with((exponent, bits), || {
+        self.powers_of_ten.get_or_insert_with((exponent, bits), || {
             let power = Ball::integer(5, bits).pow(exponent.unsigned_abs());
             if exponent < 0 { Ball::integer(1, bits) / power } else { power }.mul_pow2(exponent)
         })
     }
 
-    /// `significand / 10^scale`, for a significand from 10^(digits - 1) to 10^digits.
+    /// Writes `significand / 10^scale`, for a significand from 10^(digits - 1) to 10^digits.
     fn write(&self, sign: Sign, significand: &BigInt, scale: i64) -> String {
         let text = super::decimal_digits(significand.magnitude());
         let exponent = text.len() as i64 - 1 - scale;
@@ -61,6 +71,7 @@ impl RoundingGrid for DecimalGrid {
     type Value = String;
 
     fn bits(&self) -> u32 {
+        // A decimal digit takes log2(10) < 3.322 bits.
         (self.digits * 3322 / 1000 + 1) as u32
     }
 
@@ -68,16 +79,16 @@ impl RoundingGrid for DecimalGrid {
         if ball.is_zero() {
             return Some(Ok("0".to_owned()));
         }
-        // The estimate of the scale must hold for the whole ball.
+        // The estimate of the scale must hold for the whole ball, so the ball must be narrow.
         if ball.relative_radius() > Magnitude::power_of_two(-24) {
             return None;
         }
-        let mut scale = self.first_scale(ball.abs_midpoint());
+        let mut scale = self.estimate_scale(ball.abs_midpoint());
         loop {
             let (low, high, exponent) =
                 (ball * self.power_of_ten(scale, ball.bits())).dyadic_endpoints()?;
             let [low, high] = [low, high].map(|end| round_abs_to_integer(&end, exponent));
-            if low > self.overflow && high > self.overflow {
+            if low > self.significand_limit && high > self.significand_limit {
                 scale -= 1;
             } else if low == high {
                 return Some(Ok(self.write(ball.sign()?, &low, scale)));
@@ -91,18 +102,18 @@ impl RoundingGrid for DecimalGrid {
         if value.is_zero() {
             return Ok("0".to_owned());
         }
-        let mut scale = self.first_scale(Ball::rational(value, 64).abs_midpoint());
+        let mut scale = self.estimate_scale(Ball::rational(value, 64).abs_midpoint());
         loop {
             let power = |exponent: i64| BigInt::from(10).pow(exponent.max(0) as u64);
-            let top = BigInt::from(value.numer().magnitude().clone()) * power(scale);
-            let bottom = value.denom() * power(-scale);
-            let (floor, remainder) = top.div_rem(&bottom);
-            let rounds_up = match (remainder << 1u8).cmp(&bottom) {
+            let numerator = BigInt::from(value.numer().magnitude().clone()) * power(scale);
+            let denominator = value.denom() * power(-scale);
+            let (floor, remainder) = numerator.div_rem(&denominator);
+            let rounds_up = match (remainder << 1u8).cmp(&denominator) {
                 Ordering::Equal => floor.is_odd(),
                 side => side.is_gt(),
             };
             let significand = floor + u32::from(rounds_up);
-            if significand <= self.overflow {
+            if significand <= self.significand_limit {
                 return Ok(self.write(value.numer().sign(), &significand, scale));
             }
             scale -= 1;

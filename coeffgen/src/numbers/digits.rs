@@ -1,25 +1,32 @@
-//! The decimal digits of a big integer. Long tables spend most of their time on them.
+//! Converts a big integer to decimal digits, faster than `num-bigint` does at moderate lengths.
+//!
+//! A long table of decimals or closed forms spends most of its time on this conversion. The method
+//! is repeated division by 10^19, with each machine division replaced by a multiplication.
 
 use std::fmt::Write;
 
 use num_bigint::BigUint;
 
-/// 10^19, which fills a word to its top bit.
+/// The number 10^19. It is the largest power of ten in a word, and its top bit is set, as division
+/// by a reciprocal requires.
 const BASE: u64 = 10_000_000_000_000_000_000;
-/// Past this many words, the library's subquadratic method is faster.
-const MOST_WORDS: usize = 1000;
+/// Beyond about this many words, the subquadratic method of `num-bigint` is faster. The value is
+/// empirical.
+const MAX_WORDS: usize = 1000;
 
+/// Returns the same text as `integer.to_string()`.
 pub(crate) fn decimal_digits(integer: &BigUint) -> String {
-    if !(2..=MOST_WORDS).contains(&integer.iter_u64_digits().len()) {
+    if !(2..=MAX_WORDS).contains(&integer.iter_u64_digits().len()) {
         return integer.to_string();
     }
+    // Each group is 19 digits, and the least significant group comes first.
     let (mut words, mut groups) = (integer.to_u64_digits(), Vec::new());
     while !words.is_empty() {
-        // Four divisions in one pass, which the processor overlaps.
+        // One pass divides by `BASE` four times, because the processor can overlap the four chains.
         let mut remainders = [0; 4];
         for word in words.iter_mut().rev() {
             for remainder in &mut remainders {
-                (*word, *remainder) = divide(*remainder, *word);
+                (*word, *remainder) = div_rem_base(*remainder, *word);
             }
         }
         groups.extend(remainders);
@@ -33,22 +40,25 @@ pub(crate) fn decimal_digits(integer: &BigUint) -> String {
     text
 }
 
-/// (high 2^64 + low) by `BASE`, for a smaller `high`: Möller and Granlund's division by a reciprocal.
+/// Returns the quotient and remainder of `high * 2^64 + low` by `BASE`, for `high < BASE`. The
+/// method is from Möller and Granlund, "Improved division by invariant integers" (2011).
 #[inline(always)]
-fn divide(high: u64, low: u64) -> (u64, u64) {
+fn div_rem_base(high: u64, low: u64) -> (u64, u64) {
     const RECIPROCAL: u128 = u128::MAX / BASE as u128 - (1 << 64);
     let estimate = RECIPROCAL * u128::from(high) + (u128::from(high) << 64 | u128::from(low));
     let quotient = ((estimate >> 64) as u64).wrapping_add(1);
     let remainder = low.wrapping_sub(quotient.wrapping_mul(BASE));
-    // All ones if the quotient is one too large. That is too common for a branch.
+    // This mask is all ones if the quotient is one too large. That happens too often for a branch
+    // to be predicted.
     let excess = u64::from(remainder > estimate as u64).wrapping_neg();
     let (quotient, remainder) =
         (quotient.wrapping_add(excess), remainder.wrapping_add(BASE & excess));
-    if remainder < BASE { (quotient, remainder) } else { one_more(quotient, remainder) }
+    if remainder < BASE { (quotient, remainder) } else { correct_upwards(quotient, remainder) }
 }
 
+/// Corrects a quotient that is one too small, which is rare.
 #[cold]
-fn one_more(quotient: u64, remainder: u64) -> (u64, u64) {
+fn correct_upwards(quotient: u64, remainder: u64) -> (u64, u64) {
     (quotient + 1, remainder - BASE)
 }
 

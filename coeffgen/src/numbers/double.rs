@@ -1,13 +1,17 @@
-//! Double-double arithmetic: about 106 bits from pairs of `f64`.
+//! Double-double arithmetic: about 106 bits of precision from a pair of `f64`.
 //!
-//! Bounds are in terms of u = 2^-53 and hold short of underflow, which adds less than 2^-1068 to
-//! an operation's error. Overflow gives infinity or NaN. `FMA` picks how a product's rounding
-//! error is found; it is found exactly either way.
+//! It is much faster than ball arithmetic, so the fast paths try it first, and use the error bounds
+//! stated here to tell whether the result can be rounded correctly.
+//!
+//! The bounds are in terms of the unit roundoff u = 2^-53. They hold unless there is an underflow,
+//! which adds less than 2^-1068 to an operation's error. An overflow gives an infinity or NaN. The
+//! parameter `FMA` says whether to find the rounding error of a product with a fused multiply-add
+//! or by Dekker's method. Both find it exactly.
 
 use super::float::power_of_two;
 use super::{Ball, Magnitude};
 
-/// `high + low`, with |low| <= u |high|.
+/// The unevaluated sum `high + low`, where |low| <= u |high|.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct DoubleDouble {
     pub high: f64,
@@ -20,29 +24,33 @@ impl DoubleDouble {
         Self { high, low: 0.0 }
     }
 
-    /// The nearest pair to a ball's midpoint, and its distance from anything in the ball.
+    /// Returns the pair nearest to a ball's midpoint, and a bound on its distance from every number
+    /// in the ball.
     pub fn from_ball(ball: &Ball) -> (Self, Magnitude) {
         let high = ball.to_f64();
-        let rest = ball - Ball::float(high, 64);
-        let low = rest.to_f64();
-        (Self { high, low }, (rest - Ball::float(low, 64)).abs_upper())
+        let residual = ball - Ball::float(high, 64);
+        let low = residual.to_f64();
+        (Self { high, low }, (residual - Ball::float(low, 64)).abs_upper())
     }
 
-    /// Off by at most 4u² (|x.high| + |y.high|): u² from the sum of the low parts, and 2u² from
-    /// adding it to the rounding error of the high parts.
+    /// Returns x + y with an error of at most 4u² (|x.high| + |y.high|). Adding the low parts costs
+    /// u² of that scale, and adding their sum to the rounding error of the high parts costs 2u².
+    /// The last u² covers terms of higher order.
     #[inline(always)]
     pub fn plus(self, other: Self) -> Self {
         let sum = two_sum(self.high, other.high);
         two_sum(sum.high, sum.low + (self.low + other.low))
     }
 
+    /// Returns x - y, with the error bound of [`Self::plus`].
     #[inline(always)]
     pub fn minus(self, other: Self) -> Self {
         self.plus(Self { high: -other.high, low: -other.low })
     }
 
-    /// Off by at most 9u² |x.high y.high|: u² for the omitted product of the low parts, u² for each
-    /// cross product, 2u² for their sum and 3u² for the last addition.
+    /// Returns x y with an error of at most 9u² |x.high y.high|. The omitted product of the low
+    /// parts costs u² of that scale, each cross product u², their sum 2u², and the last addition
+    /// 3u². The last u² covers terms of higher order.
     #[inline(always)]
     pub fn times<const FMA: bool>(self, other: Self) -> Self {
         let product = two_product::<FMA>(self.high, other.high);
@@ -50,8 +58,11 @@ impl DoubleDouble {
         fast_two_sum(product.high, product.low + cross)
     }
 
-    /// Off by at most 11u² of the result. With h = 1 / high and r = 1 - xh, 1/x = h (1 + r + ...).
-    /// As |r| <= 2u, the omitted terms cost 4u², computing r 4u², and multiplying by h 2u².
+    /// Returns 1 / x with a relative error of at most 11u².
+    ///
+    /// Let h be the rounded 1 / x.high and r = 1 - x h. Then 1 / x = h (1 + r + r² + ...), and this
+    /// computes h + h r. As |r| <= 2u, the omitted terms cost 4u², computing r costs 4u², and
+    /// multiplying it by h costs 2u².
     #[inline(always)]
     pub fn reciprocal<const FMA: bool>(self) -> Self {
         let high = 1.0 / self.high;
@@ -61,7 +72,7 @@ impl DoubleDouble {
     }
 }
 
-/// Knuth's error-free sum.
+/// Returns exactly x + y, as the rounded sum and its rounding error (Knuth's TwoSum).
 #[inline(always)]
 pub(crate) fn two_sum(x: f64, y: f64) -> DoubleDouble {
     let high = x + y;
@@ -69,27 +80,30 @@ pub(crate) fn two_sum(x: f64, y: f64) -> DoubleDouble {
     DoubleDouble { high, low: (x - (high - from_y)) + (y - from_y) }
 }
 
-/// Dekker's error-free sum, for |large| >= |small|.
+/// Does what [`two_sum`] does in fewer operations, provided that |large| >= |small| (Dekker's
+/// FastTwoSum).
 #[inline(always)]
 fn fast_two_sum(large: f64, small: f64) -> DoubleDouble {
     let high = large + small;
     DoubleDouble { high, low: small - (high - large) }
 }
 
+/// Returns exactly x y, as the rounded product and its rounding error.
 #[inline(always)]
 pub(crate) fn two_product<const FMA: bool>(x: f64, y: f64) -> DoubleDouble {
     let high = x * y;
     if FMA {
         return DoubleDouble { high, low: x.mul_add(y, -high) };
     }
-    let (x, y) = (halves(x), halves(y));
+    let (x, y) = (veltkamp_split(x), veltkamp_split(y));
     let low = ((x.high * y.high - high) + x.high * y.low + x.low * y.high) + x.low * y.low;
     DoubleDouble { high, low }
 }
 
-/// Veltkamp's split into two parts of 26 bits, whose products are exact.
+/// Splits x exactly into two parts of at most 26 bits, so that products of parts are exact in
+/// `f64`.
 #[inline(always)]
-fn halves(x: f64) -> DoubleDouble {
+fn veltkamp_split(x: f64) -> DoubleDouble {
     const SPLITTER: f64 = power_of_two(27) + 1.0;
     let spread = x * SPLITTER;
     let high = spread - (spread - x);

@@ -1,4 +1,9 @@
-//! Roots, the exponential and the logarithm of a ball.
+//! Roots, rational powers, the exponential and the logarithm of a ball.
+//!
+//! Each function returns a ball that contains its value at every number in the argument. If the
+//! argument may lie outside the function's domain, the result is indeterminate. The transcendental
+//! functions reduce their argument until it is small, and then sum a Taylor series. Guard bits and
+//! thresholds affect only the speed and the width of a result, never whether it is an enclosure.
 
 use num_bigint::{BigInt, Sign};
 
@@ -6,16 +11,29 @@ use super::constants::log_two;
 use super::{Ball, Interval, Magnitude, Rational};
 use crate::work;
 
-/// The exponential is unknown past 2 to this power.
-const LARGEST_EXPONENT: i64 = 48;
+/// The exponential is computed for arguments up to about 2 to this power, so that the exponent of
+/// the result stays well within what a ball holds.
+const MAX_EXP_ARGUMENT_EXPONENT: i64 = 48;
+
+/// A radius with a larger exponent makes a ball wide. Repeated squaring would overestimate its
+/// exponential, which is therefore computed at its endpoints.
+const WIDE_RADIUS_EXPONENT: i64 = -8;
+
+/// Within 2 to this power of 1, the series of the logarithm is short enough with no reduction.
+const NEAR_ONE_EXPONENT: i64 = -16;
+
+/// Up to this precision, an inverse function starts from a guess that is computed in `f64`. Above
+/// it, a guess at an eighth of the precision saves more terms than it costs. The value is
+/// empirical.
+pub(super) const MAX_BITS_FOR_F64_GUESS: u32 = 512;
 
 impl Ball {
-    /// Unknown if the ball may hold a negative number.
+    /// Encloses the square root. The ball must be positive or exactly zero.
     pub fn sqrt(&self) -> Self {
         self.root(2)
     }
 
-    /// Unknown if the ball may hold a negative number.
+    /// Encloses the root of this degree. The ball must be positive or exactly zero.
     pub fn root(&self, degree: u32) -> Self {
         let (bits, n) = (self.bits(), i64::from(degree));
         match self.sign() {
@@ -23,27 +41,36 @@ impl Ball {
             Some(Sign::NoSign) => return self.clone(),
             _ => return Self::indeterminate(bits),
         }
-        let room = (n * i64::from(bits) - self.mantissa.bits() as i64).max(0);
-        let exponent = (self.exponent - room).div_euclid(n);
+        // Scale the mantissa so that its integer root has the full precision, and so that the
+        // remaining exponent is a multiple of the degree.
+        let padding = (n * i64::from(bits) - self.mantissa.bits() as i64).max(0);
+        let exponent = (self.exponent - padding).div_euclid(n);
         let scaled = &self.mantissa << (self.exponent - exponent * n);
         work::charge(1000);
         work::charge_product(4 * scaled.bits(), scaled.bits());
         let floor = scaled.nth_root(degree);
-        let cut = if floor.pow(degree) == scaled { Magnitude::ZERO } else { Magnitude::ONE };
-        let root = Self::integer(floor, bits).widened(cut).mul_pow2(exponent);
-        // A root of 1 + r is no farther from 1 than 1 + r is.
+        let floor_error =
+            if floor.pow(degree) == scaled { Magnitude::ZERO } else { Magnitude::ONE };
+        let root = Self::integer(floor, bits).widened(floor_error).mul_pow2(exponent);
+        // The root of 1 + r is no farther from 1 than 1 + r is, so the relative radius does not
+        // grow.
         let error = root.abs_upper() * self.relative_radius();
         root.widened(error)
     }
 
-    /// A power that is no integer is unknown unless the ball is positive.
+    /// Encloses `self^exponent`. For a fractional exponent the ball must be positive.
     pub fn pow_rational(&self, exponent: &Rational) -> Self {
-        let working = self.bits() + 8 + exponent.to_integer().bits().min(64) as u32;
-        let base = self.with_bits(working);
+        // A power multiplies the relative error by the exponent, which costs as many bits as that
+        // has.
+        let working_bits = self.bits() + 8 + exponent.to_integer().bits().min(64) as u32;
+        let base = self.with_bits(working_bits);
         let power = match (u64::try_from(exponent.numer().magnitude()), exponent.denom().try_into())
         {
-            (Ok(top), Ok(bottom @ 1..=3u32)) => {
-                let power = if bottom == 1 { base } else { base.root(bottom) }.pow(top);
+            // Square and cube roots are cheaper than a logarithm, and they keep exact results
+            // exact.
+            (Ok(numerator), Ok(denominator @ 1..=3u32)) => {
+                let power =
+                    if denominator == 1 { base } else { base.root(denominator) }.pow(numerator);
                 if exponent.numer().sign() == Sign::Minus { power.recip() } else { power }
             }
             _ if exponent.is_integer() && base.midpoint_is_negative() => {
@@ -55,83 +82,99 @@ impl Ball {
         power.with_bits(self.bits())
     }
 
+    /// Encloses e^x.
     pub fn exp(&self) -> Self {
         let bits = self.bits();
         if self.is_zero() {
             return Self::integer(1, bits);
         }
-        if self.midpoint_is_negative() && self.abs_lower().exponent() >= LARGEST_EXPONENT - 1 {
+        if self.midpoint_is_negative()
+            && self.abs_lower().exponent() >= MAX_EXP_ARGUMENT_EXPONENT - 1
+        {
+            // For x <= -t, e^x is below 2^-t.
             return Self::around_zero(
-                Magnitude::power_of_two(-(1 << (LARGEST_EXPONENT - 1))),
+                Magnitude::power_of_two(-(1 << (MAX_EXP_ARGUMENT_EXPONENT - 1))),
                 bits,
             );
         }
-        if self.abs_upper().exponent() > LARGEST_EXPONENT {
+        if self.abs_upper().exponent() > MAX_EXP_ARGUMENT_EXPONENT {
             return Self::indeterminate(bits);
         }
-        if self.radius.exponent() > -8 {
-            let ends = |x: Interval| Interval::hull_of_balls(&x.low.exp(), &x.high.exp());
+        if self.radius.exponent() > WIDE_RADIUS_EXPONENT {
+            let at_endpoints = |x: Interval| Interval::hull_of_balls(&x.low.exp(), &x.high.exp());
             return Interval::from_ball(self)
-                .and_then(ends)
+                .and_then(at_endpoints)
                 .map_or(Self::indeterminate(bits), |y| y.to_ball());
         }
-        // exp(x) = exp(x / 2^h)^(2^h), and each squaring costs a bit.
+        // exp(x) = exp(x / 2^h)^(2^h), and each squaring loses one bit. Reducing x to about
+        // 2^-(√bits / 2) balances the number of squarings against the number of terms.
         let halvings = (self.abs_upper().exponent() + 1 + i64::from(bits.isqrt() / 2)).max(0);
         let x = self.with_bits(bits + halvings as u32 + 16).mul_pow2(-halvings);
-        let small = x.hypergeometric(|k| (1, k));
-        (0..halvings).fold(small, |power, _| &power * &power).with_bits(bits)
+        let reduced_exp = x.hypergeometric(|k| (1, k));
+        (0..halvings).fold(reduced_exp, |power, _| &power * &power).with_bits(bits)
     }
 
-    /// e^x - 1, with its relative accuracy near zero.
+    /// Encloses e^x - 1, without losing relative accuracy near zero.
     pub fn exp_m1(&self) -> Self {
-        let reach = self.bits().isqrt();
-        if self.abs_upper().exponent() < -i64::from(reach) {
+        // For a tiny x the series is short. For any other, the subtraction cancels few bits.
+        let max_cancelled_bits = self.bits().isqrt();
+        if self.abs_upper().exponent() < -i64::from(max_cancelled_bits) {
             return self * self.hypergeometric(|k| (1, k + 1));
         }
-        self.with_bits(self.bits() + reach + 4).exp().add_integer(-1).with_bits(self.bits())
+        self.with_bits(self.bits() + max_cancelled_bits + 4)
+            .exp()
+            .add_integer(-1)
+            .with_bits(self.bits())
     }
 
-    /// Unknown unless the ball is positive.
+    /// Encloses the natural logarithm. The ball must be positive.
     pub fn ln(&self) -> Self {
         let bits = self.bits();
         if self.sign() != Some(Sign::Plus) {
             return Self::indeterminate(bits);
         }
-        // x = 2^e y, with y between 2/3 and 4/3.
+        // Write the midpoint as 2^e y, with y between 2/3 and 4/3.
         let exponent = (self.abs_midpoint() * Magnitude::from_count(3)).exponent() - 1;
         let y = self.clone().midpoint().with_bits(bits + 32).mul_pow2(-exponent);
-        // log y = g + 2 artanh((y - e^g) / (y + e^g)) for any g. A good one makes the series short.
-        let guess = y.guess_at_ln().with_bits(y.bits());
-        let near = guess.exp();
-        let log = guess + ((&y - &near) / (&y + &near)).small_artanh().mul_pow2(1);
+        // For any g, log y = g + 2 artanh((y - e^g) / (y + e^g)). A good guess g makes the series
+        // short.
+        let guess = y.approximate_ln().with_bits(y.bits());
+        let exp_guess = guess.exp();
+        let log = guess + ((&y - &exp_guess) / (&y + &exp_guess)).artanh_series().mul_pow2(1);
         let log = match exponent {
             0 => log,
             _ => log + log_two(y.bits()) * &BigInt::from(exponent),
         };
+        // The derivative 1/x is largest at the lower end of the ball.
         log.with_bits(bits).widened(self.radius * self.abs_lower().recip())
     }
 
-    fn guess_at_ln(&self) -> Self {
-        if self.add_integer(-1).abs_upper().exponent() < -16 {
+    /// Returns an exact ball near the logarithm of a number between 2/3 and 4/3. It is not an
+    /// enclosure.
+    fn approximate_ln(&self) -> Self {
+        if self.add_integer(-1).abs_upper().exponent() < NEAR_ONE_EXPONENT {
             return Self::integer(0, 64);
         }
-        if self.bits() > 512 {
+        if self.bits() > MAX_BITS_FOR_F64_GUESS {
             return self.with_bits(self.bits() / 8).ln().midpoint();
         }
+        // This sums log y = 2 artanh z, and does not call `f64::ln`, whose last bit depends on the
+        // platform. With |z| <= 1/5, eleven terms reach the precision of `f64`.
         let z = (self.to_f64() - 1.0) / (self.to_f64() + 1.0);
         let sum = (0..11).rev().fold(0.0, |sum, k| sum * z * z + 1.0 / f64::from(2 * k + 1));
         Self::float(2.0 * z * sum, 64)
     }
 
-    /// log(1 + x), with its relative accuracy near zero.
+    /// Encloses log(1 + x), without losing relative accuracy near zero.
     pub fn ln_1p(&self) -> Self {
-        if self.abs_upper().exponent() < -16 {
-            return (self / self.add_integer(2)).small_artanh().mul_pow2(1);
+        if self.abs_upper().exponent() < NEAR_ONE_EXPONENT {
+            return (self / self.add_integer(2)).artanh_series().mul_pow2(1);
         }
         self.with_bits(self.bits() + 20).add_integer(1).ln().with_bits(self.bits())
     }
 
-    fn small_artanh(&self) -> Self {
+    /// Encloses artanh x = Σ x^(2k+1) / (2k + 1). The result is indeterminate unless |x| <= 1/4.
+    fn artanh_series(&self) -> Self {
         if self.abs_upper() > Magnitude::power_of_two(-2) {
             return Self::indeterminate(self.bits());
         }

@@ -1,8 +1,14 @@
-//! Rounding to fixed point, and to integers.
+//! The one description of a fixed-point or integer format, and rounding to it.
+//!
+//! A format of `width` bits with F fraction bits stores the real number x as the integer nearest to
+//! x * 2^F, in two's complement if it is signed. So the stored integer counts steps of 2^-F. A
+//! plain integer type is the case F = 0. This file also reads and prints the names of these
+//! formats, such as `q15`, `uq8.8` and `i16`.
 
 use std::fmt;
 
 use num_bigint::BigInt;
+/// An integer type, such as `i16`.
 use num_integer::Integer;
 use num_traits::{Signed, ToPrimitive};
 
@@ -10,40 +16,48 @@ use super::float::{nearest_float_to_ratio, round_abs_to_integer};
 use super::precision::{RoundError, RoundingGrid};
 use super::{Ball, Magnitude, Rational, to_rational};
 
-/// The multiples of 2^-`fraction_bits`, as the integers of a machine type. Ties go to even.
+/// A fixed-point or integer format. Rounding is to nearest, with ties to even.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct FixedFormat {
+    /// The bits of the stored integer, counting the sign bit.
     pub width: u32,
     pub is_signed: bool,
+    /// The stored integer counts steps of 2^-`fraction_bits`.
     pub fraction_bits: u32,
-    /// Whether a number beyond the range is clamped to it.
+    /// Whether a number outside the range is clamped to it. If not, such a number is an error.
     pub saturates: bool,
     notation: Notation,
 }
 
+/// How a format's name was spelled, so that it is printed as the user wrote it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Notation {
     /// `i16`
     Integer,
-    /// `q15`
+    /// The fraction bits alone, such as `q15`.
     Fraction,
-    /// `q4.12` or `q3.12`
-    Pointed { integer_bits: u32 },
+    /// Both counts. The integer bits may count the sign bit (`q4.12`) or not (`q3.12`).
+    IntegerAndFraction { integer_bits: u32 },
 }
 
-const WIDTHS: [u32; 4] = [8, 16, 32, 64];
+/// The widths that a named format may have. The integer type `i128` is the one exception.
+const NATIVE_WIDTHS: [u32; 4] = [8, 16, 32, 64];
+
+/// A number of bits that is greater than the width of every format.
+const MAX_SHIFT: i64 = 256;
 
 impl FixedFormat {
     /// Returns the format with these bits, which does not saturate.
     pub const fn new(width: u32, fraction_bits: u32, is_signed: bool) -> Self {
         let notation = match fraction_bits {
             0 => Notation::Integer,
-            _ => Notation::Pointed { integer_bits: width.saturating_sub(fraction_bits) },
+            _ => Notation::IntegerAndFraction { integer_bits: width.saturating_sub(fraction_bits) },
         };
         Self { width, is_signed, fraction_bits, saturates: false, notation }
     }
 
-    /// A name in lower case: `q15`, `q4.12`, `uq8.8`, `i16` or `u8`.
+    /// Returns the format with this name, which must be in lower case: `q15`, `q4.12`, `uq8.8`,
+    /// `i16` or `u8`, for example.
     pub fn from_name(name: &str) -> Option<Self> {
         let (letters, digits) = name.split_at(name.find(|c: char| c.is_ascii_digit())?);
         let count = |digits: &str| {
@@ -56,12 +70,18 @@ impl FixedFormat {
             ("q" | "uq", Some((integer, fraction))) => {
                 let (integer_bits, fraction_bits) = (count(integer)?, count(fraction)?);
                 let sum = integer_bits + fraction_bits;
-                let omits_sign = is_signed && (integer_bits == 0 || !WIDTHS.contains(&sum));
-                (sum + u32::from(omits_sign), fraction_bits, Notation::Pointed { integer_bits })
+                // Both conventions for qM.N are in use. M counts the sign bit if M + N is a native
+                // width and M is not 0.
+                let omits_sign = is_signed && (integer_bits == 0 || !NATIVE_WIDTHS.contains(&sum));
+                (
+                    sum + u32::from(omits_sign),
+                    fraction_bits,
+                    Notation::IntegerAndFraction { integer_bits },
+                )
             }
             _ => return None,
         };
-        (WIDTHS.contains(&width) || name == "i128").then_some(Self {
+        (NATIVE_WIDTHS.contains(&width) || name == "i128").then_some(Self {
             width,
             is_signed,
             fraction_bits,
@@ -70,7 +90,7 @@ impl FixedFormat {
         })
     }
 
-    /// Whether it is named as a plain integer type.
+    /// Returns whether the format is named as a plain integer type. `i16` is, and `q16.0` is not.
     pub fn is_integer(self) -> bool {
         self.notation == Notation::Integer
     }
@@ -79,53 +99,60 @@ impl FixedFormat {
         Self { saturates, ..self }
     }
 
-    /// In steps.
+    /// Returns the least integer that the format can store.
     pub fn min_integer(self) -> i128 {
         if self.is_signed { -self.max_integer() - 1 } else { 0 }
     }
 
-    /// In steps.
+    /// Returns the greatest integer that the format can store.
     pub fn max_integer(self) -> i128 {
         i128::MAX >> (127 + u32::from(self.is_signed) - self.width)
     }
 
+    /// Returns the distance between neighbouring numbers, 2^-`fraction_bits`.
     pub fn step(self) -> Rational {
         to_rational(2).pow(-(self.fraction_bits as i32))
     }
 
-    /// The most that rounding and clamping move a number no larger than `size`.
-    pub fn max_rounding_error(self, size: Magnitude) -> Magnitude {
+    /// Returns a bound on the error of rounding, and of clamping if the format saturates, for a
+    /// number whose absolute value is at most `bound`.
+    pub fn max_rounding_error(self, bound: Magnitude) -> Magnitude {
         let half_step = Magnitude::power_of_two(-1 - i64::from(self.fraction_bits));
-        let rounding = if size < half_step { size } else { half_step };
+        let rounding = if bound < half_step { bound } else { half_step };
         if !self.saturates {
             return rounding;
         }
-        let reach = if self.is_signed { self.max_integer() } else { 0 };
-        let reach = Ball::integer(reach, 128).mul_pow2(-i64::from(self.fraction_bits));
-        match size {
-            _ if size <= reach.abs_lower() => rounding,
-            _ if size.is_finite() => {
-                rounding.max((Ball::from_magnitude(size, 128) - reach).abs_upper())
+        // Up to this absolute value no number is clamped, whichever sign it has.
+        let unclamped = if self.is_signed { self.max_integer() } else { 0 };
+        let unclamped = Ball::integer(unclamped, 128).mul_pow2(-i64::from(self.fraction_bits));
+        match bound {
+            _ if bound <= unclamped.abs_lower() => rounding,
+            _ if bound.is_finite() => {
+                rounding.max((Ball::from_magnitude(bound, 128) - unclamped).abs_upper())
             }
-            _ => size,
+            _ => bound,
         }
     }
 
-    /// The entry for so many steps, if the range has it or it may be clamped.
+    /// Returns the integer to store for this number of steps, or `None` if it is out of range and
+    /// the format does not saturate.
     #[inline]
     pub fn checked_entry(self, steps: i128) -> Option<i128> {
         let clamped = steps.clamp(self.min_integer(), self.max_integer());
         (self.saturates || clamped == steps).then_some(clamped)
     }
 
-    /// So many steps, or one step past the range for any that are further.
-    fn bounded(self, steps: BigInt) -> BigInt {
+    /// Clamps a number of steps to one step outside the range, so that all numbers beyond one end
+    /// compare equal.
+    fn clamp_near_range(self, steps: BigInt) -> BigInt {
         steps.clamp(BigInt::from(self.min_integer()) - 1, BigInt::from(self.max_integer()) + 1)
     }
 
+    /// Does what [`Self::checked_entry`] does for a big integer. `value` gives the approximate real
+    /// number for the error.
     fn entry(self, steps: &BigInt, value: impl FnOnce() -> f64) -> Result<i128, RoundError> {
-        let furthest = if steps.is_negative() { i128::MIN } else { i128::MAX };
-        let steps = steps.to_i128().or(self.saturates.then_some(furthest));
+        let saturated = if steps.is_negative() { i128::MIN } else { i128::MAX };
+        let steps = steps.to_i128().or(self.saturates.then_some(saturated));
         steps
             .and_then(|steps| self.checked_entry(steps))
             .ok_or_else(|| RoundError::OutOfRange { value: value() })
@@ -141,18 +168,20 @@ impl RoundingGrid for FixedFormat {
 
     fn round(&mut self, ball: &Ball) -> Option<Result<i128, RoundError>> {
         let (low, high, exponent) = ball.dyadic_endpoints()?;
-        // A longer shift takes any end that is not zero further out of every range.
-        let shift = (exponent + i64::from(self.fraction_bits)).min(256);
-        let [low, high] =
-            [low, high].map(|end| self.bounded(round_abs_to_integer(&end, shift) * end.signum()));
+        // A shift of `MAX_SHIFT` already takes every endpoint but zero out of range, and a longer
+        // one could exhaust the memory.
+        let shift = (exponent + i64::from(self.fraction_bits)).min(MAX_SHIFT);
+        let [low, high] = [low, high]
+            .map(|end| self.clamp_near_range(round_abs_to_integer(&end, shift) * end.signum()));
         let [low_entry, high_entry] = [&low, &high].map(|end| self.entry(end, || ball.to_f64()));
+        // Endpoints that round differently still give one entry if both are clamped to it.
         (low == high || (low_entry.is_ok() && low_entry == high_entry)).then_some(low_entry)
     }
 
     fn round_exact(&mut self, value: &Rational) -> Result<i128, RoundError> {
-        let (floor, rest) = (value.numer() << self.fraction_bits).div_mod_floor(value.denom());
-        let side = (rest << 1u8).cmp(value.denom());
-        let rounds_up = side.is_gt() || (side.is_eq() && floor.is_odd());
+        let (floor, remainder) = (value.numer() << self.fraction_bits).div_mod_floor(value.denom());
+        let against_half = (remainder << 1u8).cmp(value.denom());
+        let rounds_up = against_half.is_gt() || (against_half.is_eq() && floor.is_odd());
         self.entry(&(floor + u8::from(rounds_up)), || nearest_float_to_ratio(value))
     }
 }
@@ -163,7 +192,7 @@ impl fmt::Display for FixedFormat {
         match self.notation {
             Notation::Integer => write!(f, "{}{width}", if is_signed { 'i' } else { 'u' }),
             Notation::Fraction => write!(f, "q{fraction_bits}"),
-            Notation::Pointed { integer_bits } => {
+            Notation::IntegerAndFraction { integer_bits } => {
                 write!(f, "{}q{integer_bits}.{fraction_bits}", if is_signed { "" } else { "u" })
             }
         }

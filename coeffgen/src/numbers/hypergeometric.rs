@@ -1,4 +1,8 @@
-//! The one loop that sums the power series of the elementary and special functions.
+//! Sums a hypergeometric series, in which the ratio of consecutive terms is x times a rational
+//! function of the index.
+//!
+//! The Taylor series of exp, sin, atan, artanh, erf and the Bessel functions all have this form.
+//! They share this one loop, and with it one analysis of the rounding and truncation errors.
 
 use num_bigint::{BigInt, BigUint};
 use num_traits::Zero;
@@ -6,49 +10,59 @@ use num_traits::Zero;
 use super::{Ball, Magnitude, float};
 use crate::work;
 
+/// The bits that the sum carries beyond the precision, to absorb the rounding errors of its terms.
+/// The errors are bounded as they arise, so this value affects only the width of the result.
+const GUARD_BITS: u32 = 12;
+
 impl Ball {
-    /// Σ t_k, where t_0 = 1 and t_k = t_(k-1) x p / q with (p, q) = `ratio(k)`.
+    /// Encloses Σ t_k for every x in this ball, where t_0 = 1, t_k = t_(k-1) x p / q, and (p, q) =
+    /// `ratio(k)`.
     ///
-    /// From k = 2 on, no later p / q may be more than twice an earlier one. The sum is in fixed
-    /// point, so its error is about 2^-bits of the largest term.
+    /// The series must converge, and from k = 2 on no ratio p / q may be more than twice an earlier
+    /// one. The sum is computed in fixed point, so its error is about 2^-bits of the largest term,
+    /// and the caller must add precision if the terms cancel.
     pub(super) fn hypergeometric(&self, ratio: impl Fn(usize) -> (usize, usize)) -> Self {
-        let point = self.bits() + 12;
+        let fraction_bits = self.bits() + GUARD_BITS;
         let x = float::floor_mul_pow2(
             &self.mantissa.magnitude().clone().into(),
-            self.exponent + i64::from(point),
+            self.exponent + i64::from(fraction_bits),
         );
-        let (x, size) = (x.magnitude(), self.abs_upper());
-        let unit = Magnitude::power_of_two(-i64::from(point));
+        let (x, x_bound) = (x.magnitude(), self.abs_upper());
+        let unit = Magnitude::power_of_two(-i64::from(fraction_bits));
         let x_error = self.radius + unit;
 
-        // Sums of the even and the odd terms' absolute values. Errors are in units of the last place.
-        let mut term = BigUint::from(1u8) << point;
+        // The terms are computed for |x|, and those of even and odd index are summed apart, so that
+        // the sign of x can be applied at the end. Terms and their errors count units of
+        // 2^-`fraction_bits`.
+        let mut term = BigUint::from(1u8) << fraction_bits;
         let mut sums = [term.clone(), BigUint::zero()];
-        let (mut error, mut total_error) = (Magnitude::ZERO, Magnitude::ZERO);
+        let (mut term_error, mut total_error) = (Magnitude::ZERO, Magnitude::ZERO);
         for k in 1.. {
             let (p, q) = ratio(k);
-            let factor = Magnitude::from_count(p) * Magnitude::from_count(q).recip();
-            // The shift and the division each lose less than a unit.
-            error = (error * size + Magnitude::from_integer_up(&term) * x_error + Magnitude::ONE)
-                * factor
-                + Magnitude::ONE;
-            total_error = total_error + error;
+            let ratio_bound = Magnitude::from_count(p) * Magnitude::from_count(q).recip();
+            // The new term inherits the errors of the old term and of x. The shift and the division
+            // below each lose less than one unit.
+            let inherited = term_error * x_bound + Magnitude::from_integer_up(&term) * x_error;
+            term_error = (inherited + Magnitude::ONE) * ratio_bound + Magnitude::ONE;
+            total_error = total_error + term_error;
             work::charge(100);
             work::charge_product(term.bits(), x.bits() + 512);
-            term = (&term * x) >> point;
+            term = (&term * x) >> fraction_bits;
             if p != 1 {
                 term *= p;
             }
             term /= q;
             sums[k % 2] += &term;
-            // This term is below its error, and each later one is at most half the one before.
-            if k >= 2 && term.is_zero() && (factor * size).exponent() < -2 {
+            // The computed term is zero, so the true one is at most `term_error`. This ratio is
+            // below 1/4, so every later one is below 1/2, and the omitted terms add up to at most
+            // `term_error` too.
+            if k >= 2 && term.is_zero() && (ratio_bound * x_bound).exponent() < -2 {
                 break;
             }
         }
         let [even, odd] = sums.map(BigInt::from);
         let sum = if self.midpoint_is_negative() { even - odd } else { even + odd };
-        let radius = if self.is_zero() { Magnitude::ZERO } else { total_error + error };
-        Self::integer(sum, self.bits()).widened(radius).mul_pow2(-i64::from(point))
+        let radius = if self.is_zero() { Magnitude::ZERO } else { total_error + term_error };
+        Self::integer(sum, self.bits()).widened(radius).mul_pow2(-i64::from(fraction_bits))
     }
 }

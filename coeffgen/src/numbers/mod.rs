@@ -1,4 +1,24 @@
-//! Arithmetic that carries its own error bound, and the rounding that it decides.
+//! Arithmetic that carries a rigorous error bound, and correct rounding on top of it.
+//!
+//! Exact inputs go in: integers, fractions and floats. Enclosures come out, which are sets that are
+//! proven to contain the true result, and from those come correctly rounded numbers. The arithmetic
+//! is midpoint-radius ("ball") arithmetic, as in Johansson's Arb (IEEE Transactions on Computers,
+//! 2017). The rounding follows Ziv's strategy (ACM TOMS, 1991): compute an enclosure, and repeat at
+//! a higher precision until every number in it rounds alike. This layer knows nothing of formulas,
+//! requests or tables.
+//!
+//! | Subject | Files |
+//! |---|---|
+//! | Enclosures of a number | `ball`, its radius `magnitude`, `interval`, `evaluation_error` |
+//! | Enclosures of a function | `taylor` over an interval, `power_series` at a point |
+//! | Functions of a ball | `elementary`, `circular`, `error_function`, `bessel`, `gamma` |
+//! | What those are built on | `hypergeometric`, `constants`, `bernoulli`, `memo` |
+//! | Number formats | `float_format`, `pair`, `fixed`, `decimal` |
+//! | Correct rounding to a format | `precision` |
+//! | Printing a bound | `bound` |
+//! | Exact arithmetic | `rational`, `polynomial`, `parse` |
+//! | Machine floats | `float`, and `double` for double-double arithmetic |
+//! | Faster big-integer operations | `product`, `digits` |
 
 mod ball;
 pub(crate) mod bernoulli;
@@ -19,6 +39,7 @@ pub(crate) mod gamma;
 mod hypergeometric;
 mod interval;
 mod magnitude;
+mod memo;
 mod pair;
 pub(crate) mod parse;
 mod polynomial;

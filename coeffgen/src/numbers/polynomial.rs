@@ -1,4 +1,7 @@
-//! Dense polynomials with rational coefficients.
+//! Exact arithmetic on dense polynomials in one variable t, with rational coefficients.
+//!
+//! It serves where a formula is analysed symbolically, for example to cancel common factors, or to
+//! separate the factors t and 1 - t that vanish at the ends of [0, 1].
 
 use std::ops::{Add, Mul};
 
@@ -6,7 +9,8 @@ use num_traits::Zero;
 
 use super::{Ball, Rational, rational, to_rational};
 
-/// The coefficients from the constant up, with no zero at the end.
+/// A polynomial as its coefficients, from the constant term up. The last is never zero, so the zero
+/// polynomial has none.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Polynomial(Vec<Rational>);
 
@@ -28,6 +32,7 @@ impl Polynomial {
         self.0.is_empty()
     }
 
+    /// Returns the degree, which is taken to be 0 for the zero polynomial.
     pub fn degree(&self) -> usize {
         self.0.len().saturating_sub(1)
     }
@@ -36,7 +41,7 @@ impl Polynomial {
         Self::new(self.0.iter().map(|c| rational::product(c, factor)).collect())
     }
 
-    /// p(t) t^left (1 - t)^right.
+    /// Returns p(t) t^`left` (1 - t)^`right`.
     pub fn times_end_factors(&self, left: usize, right: usize) -> Self {
         let mut product = self.0.clone();
         for _ in 0..right {
@@ -48,11 +53,14 @@ impl Polynomial {
         Self::new([vec![Rational::zero(); left], product].concat())
     }
 
-    /// The inverse of `times_ends`, taking out as much as it can. Not for the zero polynomial.
+    /// Returns `(q, left, right)` such that p(t) = q(t) t^left (1 - t)^right, where q is zero at
+    /// neither 0 nor 1. The polynomial p must not be zero.
     pub fn split_end_factors(mut self) -> (Self, usize, usize) {
         let left = self.0.iter().take_while(|c| c.is_zero()).count();
         self.0.drain(..left);
         let mut right = 0;
+        // The sum of the coefficients is p(1). While it is zero, the partial sums are the
+        // coefficients of p(t) / (1 - t).
         while self.0.iter().sum::<Rational>().is_zero() {
             self.0.pop();
             for k in 1..self.0.len() {
@@ -63,7 +71,7 @@ impl Polynomial {
         (self, left, right)
     }
 
-    /// p(1 - t).
+    /// Returns p(1 - t).
     pub fn reflected(&self) -> Self {
         let horner =
             |sum: Self, c: &Rational| &sum.times_end_factors(0, 1) + &Self::constant(c.clone());
@@ -74,25 +82,27 @@ impl Polynomial {
         Self::new(self.0.iter().enumerate().skip(1).map(|(k, c)| c * to_rational(k)).collect())
     }
 
+    /// Encloses p(t), by Horner's rule.
     pub fn evaluate(&self, t: &Ball) -> Ball {
         let horner = |sum: Ball, c| sum * t + Ball::rational(c, t.bits());
         self.0.iter().rev().fold(Ball::integer(0, t.bits()), horner)
     }
 
-    /// The quotient and remainder by a polynomial that is not zero.
+    /// Returns the quotient and the remainder of long division by a polynomial that is not zero.
     pub fn div_rem(&self, divisor: &Self) -> (Self, Self) {
-        let mut rest = self.0.clone();
-        let mut quotient = vec![Rational::zero(); rest.len().saturating_sub(divisor.degree())];
+        let mut remainder = self.0.clone();
+        let mut quotient = vec![Rational::zero(); remainder.len().saturating_sub(divisor.degree())];
         for k in (0..quotient.len()).rev() {
-            quotient[k] = &rest[k + divisor.degree()] / &divisor.0[divisor.degree()];
-            for (target, c) in rest[k..].iter_mut().zip(&divisor.0) {
+            quotient[k] = &remainder[k + divisor.degree()] / &divisor.0[divisor.degree()];
+            for (target, c) in remainder[k..].iter_mut().zip(&divisor.0) {
                 *target -= c * &quotient[k];
             }
         }
-        (Self::new(quotient), Self::new(rest))
+        (Self::new(quotient), Self::new(remainder))
     }
 
-    /// A greatest common divisor.
+    /// Returns a greatest common divisor, by Euclid's algorithm. Making each divisor monic keeps
+    /// the coefficients short.
     pub fn gcd(mut self, mut other: Self) -> Self {
         while let Some(leading) = other.0.last() {
             let monic = other.scaled(&leading.recip());

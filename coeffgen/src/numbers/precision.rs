@@ -1,78 +1,89 @@
-//! The precision loop. Every number that needs big arithmetic is settled here.
+//! The precision loop, which turns enclosures into correctly rounded numbers (Ziv's strategy).
+//!
+//! An [`EnclosureSource`] encloses an entry of a table in a ball at any working precision. A
+//! [`RoundingGrid`] rounds the ball if all of its numbers round to the same value.
+//! [`PrecisionLoop`] doubles the precision until that happens.
+//!
+//! No precision is enough for an entry that is exactly a tie between two values of the grid, or
+//! exactly zero on a grid of significant digits. The loop therefore also asks the source whether it
+//! can prove that the entry is a fraction, and gives up at a limit.
 
+use super::ball::MAX_RATIONAL_EXPONENT;
 use super::rational::simplest_fraction_in;
 use super::{Ball, Rational};
 use crate::work::{self, WorkLimitError};
 
-/// Numbers that can be enclosed as tightly as one asks.
+/// A sequence of real numbers, the entries, each of which can be enclosed as tightly as one asks.
 pub(crate) trait EnclosureSource {
-    /// The bits that the computation is expected to lose. A poor estimate costs only time.
+    /// Estimates the bits that the computation loses to cancellation. A poor estimate costs only
+    /// time.
     fn lost_bits(&self) -> u32 {
         0
     }
 
-    /// A ball around entry `index`, computed with `bits` of working precision.
+    /// Returns a ball that contains entry `index`, computed with `bits` of working precision.
     fn enclose(&mut self, index: usize, bits: u32) -> Ball;
 
-    /// The entry, if it can be shown to be rational. Precision alone may never settle a zero or a tie.
+    /// Returns the entry as a fraction, if the source can prove that it is one. The loop asks when
+    /// the enclosure could not be rounded, because the entry may be exactly zero or a tie.
     fn rational(&mut self, _index: usize, _enclosure: &Ball) -> Option<Rational> {
         None
     }
 
-    /// Whether an entry costs no more for following one at another precision. If so, a hard entry
-    /// leaves the precision as it was.
+    /// Returns whether each entry is computed independently. If so, every entry starts at the
+    /// initial precision. If not, as in a recurrence, a change of precision restarts the
+    /// computation, so the loop keeps the highest precision that it has needed.
     fn is_pointwise(&self) -> bool {
         false
     }
 
-    /// Whether the last enclosure found that the entry has no value. The source knows why.
+    /// Returns whether the last call of `enclose` proved that the entry has no value. The source
+    /// keeps the reason.
     fn is_undefined(&self) -> bool {
         false
     }
 
-    /// An enclosure that takes each step that `bits` can't decide as it seems, if there is one.
+    /// Computes the entry on the assumption that each comparison or integer part that `bits` cannot
+    /// decide is exactly at its boundary. The result is not a proven enclosure. Returns `None` if
+    /// the source has no such steps.
     fn enclose_unproven(&mut self, _index: usize, _bits: u32) -> Option<Ball> {
         None
     }
 }
 
-/// A set of numbers to round to.
+/// A set of numbers to round to, such as the floats of one format.
 pub(crate) trait RoundingGrid {
     type Value;
 
-    /// The accuracy that rounding typically needs.
+    /// Returns the accuracy, in bits, that is typically enough to round a number.
     fn bits(&self) -> u32;
 
-    /// What every number in the ball rounds to, or `None` if they don't agree.
+    /// Returns what every number in the ball rounds to, or `None` if they do not all round alike.
+    /// The inner error means that they are all out of range.
     fn round(&mut self, ball: &Ball) -> Option<Result<Self::Value, RoundError>>;
 
+    /// Rounds a fraction, with ties to even.
     fn round_exact(&mut self, value: &Rational) -> Result<Self::Value, RoundError>;
 }
 
-/// Why an entry has no value.
+/// Why an entry has no rounded value.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum RoundError {
-    TooLarge {
-        for_type: &'static str,
-        holder: &'static str,
-    },
-    /// Of a fixed-point type. The value is approximate.
-    OutOfRange {
-        value: f64,
-    },
-    /// It is very near to zero or to a tie.
-    Undecided {
-        bits: u32,
-    },
-    /// Its enclosure is still wide.
-    Cancelled {
-        bits: u32,
-    },
+    /// The entry overflows the float type named `for_type`. The type named `holder` can hold it.
+    TooLarge { for_type: &'static str, holder: &'static str },
+    /// The entry, which is approximately `value`, is outside the range of a fixed-point type.
+    OutOfRange { value: f64 },
+    /// At a precision of `bits` the enclosure is tight, but it still contains zero or a tie.
+    Undecided { bits: u32 },
+    /// At a precision of `bits` the enclosure is still wide, because too many bits cancel.
+    Cancelled { bits: u32 },
+    /// The source has proven that the entry has no value.
     Undefined,
+    /// The request has reached its work limit.
     Exhausted,
 }
 
-/// A problem, and the entry that has it.
+/// A [`RoundError`], with the index of the entry that caused it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct EntryError {
     pub index: usize,
@@ -85,70 +96,81 @@ impl From<WorkLimitError> for EntryError {
     }
 }
 
-/// Bits carried beyond the expected need, so that a second try is rare. Nothing relies on them.
-const SPARE_BITS: u32 = 75;
+/// The bits carried beyond the estimated need. More of them make a second try rarer and the first
+/// one slower. The value is empirical, and no result depends on it.
+const GUARD_BITS: u32 = 75;
 
-/// The loop stops short of a tie at this many times its first precision, or at `LEAST_CEILING` if
-/// that is more. For an enclosure that is still wide, it goes as many times further again.
-const MOST_GROWTH: u32 = 8;
+/// The loop gives up on separating an entry from a tie at this many times the initial precision. If
+/// the enclosure is still wide there, the precision may grow by the same factor again. A larger
+/// value resolves closer ties, but an exact tie then takes longer to report.
+const MAX_GROWTH: u32 = 8;
+/// The loop never gives up below this precision, at which an evaluation is still quick.
 pub(crate) const MIN_PRECISION_LIMIT: u32 = 1 << 13;
 
-/// A source at the precision that its entries have needed so far.
+/// Rounds the entries of a source to a grid, raising the working precision as needed.
 #[derive(Clone)]
 pub(crate) struct PrecisionLoop<S, G> {
     pub source: S,
     grid: G,
-    first_bits: u32,
+    initial_bits: u32,
+    /// The current working precision.
     bits: u32,
-    /// The entries that were rounded as they seem, if that is allowed.
-    presumed: Option<Vec<usize>>,
+    /// The indices of the entries that were assumed to be ties or zeros, or `None` if the loop may
+    /// not assume that.
+    assumed: Option<Vec<usize>>,
 }
 
 impl<S: EnclosureSource, G: RoundingGrid> PrecisionLoop<S, G> {
     pub fn new(source: S, grid: G) -> Self {
-        let bits = (grid.bits() + source.lost_bits() + SPARE_BITS).next_multiple_of(64);
-        Self { source, grid, first_bits: bits, bits, presumed: None }
+        // Big integers are stored in 64-bit words, so the rest of the last word is free.
+        let bits = (grid.bits() + source.lost_bits() + GUARD_BITS).next_multiple_of(64);
+        Self { source, grid, initial_bits: bits, bits, assumed: None }
     }
 
-    /// Rounds what no precision decides as the tie or the zero that it seems to be.
+    /// Lets the loop round an entry that no precision separates from a tie or from zero as if it
+    /// were exactly that. Such entries are listed by [`Self::undecided`].
     pub fn assuming_ties(self) -> Self {
-        Self { presumed: Some(Vec::new()), ..self }
+        Self { assumed: Some(Vec::new()), ..self }
     }
 
+    /// Returns the indices of the entries whose rounding was assumed and not proven.
     pub fn undecided(&self) -> &[usize] {
-        self.presumed.as_deref().unwrap_or_default()
+        self.assumed.as_deref().unwrap_or_default()
     }
 
+    /// Returns the current working precision.
     pub fn bits(&self) -> u32 {
         self.bits
     }
 
-    /// Entry `index`, correctly rounded.
+    /// Returns entry `index`, correctly rounded.
     pub fn round_entry(&mut self, index: usize) -> Result<G::Value, EntryError> {
         if self.source.is_pointwise() {
-            self.bits = self.first_bits;
+            self.bits = self.initial_bits;
         }
-        let ceiling = (self.first_bits * MOST_GROWTH).max(MIN_PRECISION_LIMIT);
+        let tie_limit = (self.initial_bits * MAX_GROWTH).max(MIN_PRECISION_LIMIT);
         let rounded = loop {
             work::check()?;
             let ball = self.source.enclose(index, self.bits);
-            if let Some(rounded) = self.decide(index, &ball) {
+            if let Some(rounded) = self.try_round(index, &ball) {
                 break rounded;
             }
-            if self.bits >= ceiling
-                && let Some(rounded) = self.presume(index, &ball)
+            if self.bits >= tie_limit
+                && let Some(rounded) = self.resolve_at_limit(index, &ball)
             {
                 break rounded;
             }
-            if self.bits >= ceiling * MOST_GROWTH {
+            if self.bits >= tie_limit * MAX_GROWTH {
                 break Err(RoundError::Cancelled { bits: self.bits });
             }
             self.bits *= 2;
         };
-        rounded.map_err(|problem| EntryError { index, cause: problem })
+        rounded.map_err(|cause| EntryError { index, cause })
     }
 
-    fn decide(&mut self, index: usize, ball: &Ball) -> Option<Result<G::Value, RoundError>> {
+    /// Rounds the entry from its enclosure, or else from its exact value if the source can prove
+    /// that. Returns `None` if neither decides it.
+    fn try_round(&mut self, index: usize, ball: &Ball) -> Option<Result<G::Value, RoundError>> {
         if self.source.is_undefined() {
             return Some(Err(RoundError::Undefined));
         }
@@ -156,41 +178,50 @@ impl<S: EnclosureSource, G: RoundingGrid> PrecisionLoop<S, G> {
         rounded.or_else(|| Some(self.grid.round_exact(&self.source.rational(index, ball)?)))
     }
 
-    /// `None` if the entry is short of bits, and not at a tie.
-    fn presume(&mut self, index: usize, ball: &Ball) -> Option<Result<G::Value, RoundError>> {
+    /// Handles an entry that is still undecided at the precision limit for ties: it is an error, or
+    /// it is assumed to be a tie if that is allowed. Returns `None` if the enclosure is still wide,
+    /// so that more precision may help.
+    fn resolve_at_limit(
+        &mut self,
+        index: usize,
+        ball: &Ball,
+    ) -> Option<Result<G::Value, RoundError>> {
         let bits = self.bits;
-        if self.presumed.is_none() {
+        if self.assumed.is_none() {
             return is_tight(ball, bits).then_some(Err(RoundError::Undecided { bits }));
         }
-        let rounded = self.as_it_seems(ball).or_else(|| {
+        let rounded = self.round_as_tie(ball).or_else(|| {
             let ball = self.source.enclose_unproven(index, bits)?;
-            self.decide(index, &ball).or_else(|| self.as_it_seems(&ball))
+            self.try_round(index, &ball).or_else(|| self.round_as_tie(&ball))
         })?;
-        self.presumed.iter_mut().for_each(|presumed| presumed.push(index));
+        self.assumed.iter_mut().for_each(|assumed| assumed.push(index));
         Some(rounded)
     }
 
-    /// In so narrow a ball, the tie or the zero is by far the simplest fraction.
-    fn as_it_seems(&mut self, ball: &Ball) -> Option<Result<G::Value, RoundError>> {
+    /// Rounds the tie or zero that a tight ball contains, or returns `None` if the ball is not
+    /// tight. In so narrow a ball, that number is the fraction with the least denominator.
+    fn round_as_tie(&mut self, ball: &Ball) -> Option<Result<G::Value, RoundError>> {
         is_tight(ball, self.bits).then_some(())?;
-        let seeming = match ball.sign() {
+        let apparent_value = match ball.sign() {
             None => Rational::default(),
-            Some(_) if ball.abs_midpoint().exponent().abs() < 1 << 20 => {
+            Some(_) if ball.abs_midpoint().exponent().abs() < MAX_RATIONAL_EXPONENT => {
                 simplest_fraction_in(ball)?
             }
             Some(_) => return None,
         };
-        Some(self.grid.round_exact(&seeming))
+        Some(self.grid.round_exact(&apparent_value))
     }
 }
 
-/// Whether half of the working precision is left in a ball. A wider one has only cancelled.
+/// Returns whether a ball is accurate to at least half of the working precision `bits`: relatively,
+/// or absolutely if it contains zero. A wider ball is a sign of cancellation, and no evidence of a
+/// tie or a zero.
 pub(crate) fn is_tight(ball: &Ball, bits: u32) -> bool {
     let width = if ball.sign().is_some() { ball.relative_radius() } else { ball.radius() };
     width.exponent() < -i64::from(bits / 2)
 }
 
-/// The result of the last computation, kept while its key stays the same.
+/// A cache of one entry. A source uses it to keep what it has computed at the current precision.
 #[derive(Clone)]
 pub(crate) struct LastResult<K, V>(Option<(K, V)>);
 
@@ -201,6 +232,7 @@ impl<K, V> Default for LastResult<K, V> {
 }
 
 impl<K: PartialEq, V> LastResult<K, V> {
+    /// Returns the cached value if it has this key, and otherwise computes and caches a new one.
     pub fn get(&mut self, key: K, compute: impl FnOnce() -> V) -> &mut V {
         self.0.take_if(|(kept, _)| *kept != key);
         &mut self.0.get_or_insert_with(|| (key, compute())).1

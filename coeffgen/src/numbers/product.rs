@@ -1,24 +1,43 @@
-//! The upper half of a product of big integers, for half the work.
+//! The truncated product of two big integers, also called the short or high product.
+//!
+//! Multiplying two balls keeps only the upper half of the product of their mantissas. Schoolbook
+//! multiplication that skips the lower columns gets that half for about half the work. A word is 64
+//! bits, and column c is the sum of the products of words i and j with i + j = c.
 
 use num_bigint::{BigInt, BigUint};
 
-/// The words of the shorter factor for which this beats the library's whole product.
-const WORTH_IT: std::ops::Range<u64> = 10..400;
+/// The lengths of the shorter factor, in words, for which this is faster than the full product of
+/// `num-bigint`. Below them the overhead dominates, and above them its subquadratic methods win.
+/// The range is empirical, but [`ERROR_BITS`] depends on its upper end.
+const PROFITABLE_WORDS: std::ops::Range<u64> = 10..400;
 
-/// The product over 2^shift, and that shift. It is cut towards zero by less than 2^16, which is less
-/// than 2^-(bits + 16) of it. `None` where little would be saved, or `bits` may hold all of it.
-pub(super) fn upper_part(x: &BigInt, y: &BigInt, bits: u32) -> Option<(BigInt, i64)> {
-    let unused = (x.bits() + y.bits()).checked_sub(u64::from(bits) + 34)? / 64;
-    (WORTH_IT.contains(&(x.bits().min(y.bits()) / 64)) && unused >= WORTH_IT.start - 2)
-        .then_some(())?;
-    (x.trailing_zeros()? + y.trailing_zeros()? < 64 * unused).then_some(())?;
+/// The result of [`truncated_product`] is too small in absolute value by less than 2 to this power.
+pub(super) const ERROR_BITS: i64 = 16;
+
+/// Returns `(p, shift)`, where p is x y / 2^shift, moved towards zero by less than
+/// 2^[`ERROR_BITS`]. The integer p has more than `bits + 32` bits, so that error is less than
+/// 2^-(bits + 16) of it.
+///
+/// Returns `None` if little work would be saved, or if the exact product may fit in `bits`.
+pub(super) fn truncated_product(x: &BigInt, y: &BigInt, bits: u32) -> Option<(BigInt, i64)> {
+    let dropped_words = (x.bits() + y.bits()).checked_sub(u64::from(bits) + 34)? / 64;
+    let shorter_words = x.bits().min(y.bits()) / 64;
+    if !PROFITABLE_WORDS.contains(&shorter_words) || dropped_words < PROFITABLE_WORDS.start - 2 {
+        return None;
+    }
+    // If the dropped words are all zero, the full product can stay exact.
+    if x.trailing_zeros()? + y.trailing_zeros()? >= 64 * dropped_words {
+        return None;
+    }
     let (first, mut second) = (x.magnitude().to_u64_digits(), y.magnitude().to_u64_digits());
+    // With one factor reversed, a column is a dot product of two slices.
     second.reverse();
 
-    // The columns before the first that is summed add up to less than 401 units of the next, which
-    // is the first that is kept.
-    let (start, end) = (unused as usize - 1, first.len() + second.len());
-    let mut halves = Vec::with_capacity(2 * (end - start));
+    // Column `start` is summed only for its carry. Each skipped column has at most 400 products of
+    // two words, so together they add up to less than 401 units of column `start + 1`, which is the
+    // first that is kept.
+    let (start, end) = (dropped_words as usize - 1, first.len() + second.len());
+    let mut half_words = Vec::with_capacity(2 * (end - start));
     let mut sum = 0u128;
     for column in start..end {
         let lowest = (column + 1).saturating_sub(second.len());
@@ -29,11 +48,14 @@ pub(super) fn upper_part(x: &BigInt, y: &BigInt, bits: u32) -> Option<(BigInt, i
             carries += u64::from(overflows);
         }
         if column > start {
-            halves.extend([sum as u32, (sum >> 32) as u32]);
+            half_words.extend([sum as u32, (sum >> 32) as u32]);
         }
         sum = sum >> 64 | u128::from(carries) << 64;
     }
-    Some((BigInt::from_biguint(x.sign() * y.sign(), BigUint::new(halves)), 64 * unused as i64))
+    Some((
+        BigInt::from_biguint(x.sign() * y.sign(), BigUint::new(half_words)),
+        64 * dropped_words as i64,
+    ))
 }
 
 #[cfg(test)]
@@ -53,7 +75,7 @@ mod tests {
                 BigInt::from_bytes_le(if random.bool() { Sign::Plus } else { Sign::Minus }, &bytes)
             };
             let (x, y, bits) = (any(), any(), random.u32(64..7000));
-            let Some((part, shift)) = upper_part(&x, &y, bits) else { continue };
+            let Some((part, shift)) = truncated_product(&x, &y, bits) else { continue };
             let whole = x * y;
             let lost = (whole.abs() >> shift) - part.abs();
             assert!(part.sign() == whole.sign() && !lost.is_negative() && lost.bits() < 16);

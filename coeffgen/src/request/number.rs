@@ -1,4 +1,8 @@
-//! The type of a table's entries.
+//! Reads the type of a table's entries from the settings `type`, `digits`, `expand` and `saturate`.
+//!
+//! [`Type`] is the public list of names, for the builder and for the element types of emitted
+//! arrays. [`EntryType`] is what the rest of the crate works with: either a [`Rounding`] to some
+//! number format, or exact closed forms.
 
 use std::fmt;
 
@@ -17,7 +21,7 @@ spelled! {
         F64 = "f64",
         /// The nearest `f32`.
         F32 = "f32",
-        /// The nearest decimal with so many significant digits.
+        /// The nearest decimal with the requested number of significant digits.
         Decimal = "decimal",
         /// The closed form.
         Exact = "exact",
@@ -47,26 +51,29 @@ spelled! {
         Q31 = "q31",
         /// The nearest multiple of 2^-63, as an `i64`.
         Q63 = "q63",
-        /// The nearest `f64`, and the one nearest to what is left.
+        /// The nearest `f64`, and the `f64` nearest to the difference that remains.
         F64x2 = "f64x2",
-        /// The nearest `f32`, and the one nearest to what is left.
+        /// The nearest `f32`, and the `f32` nearest to the difference that remains.
         F32x2 = "f32x2",
     }
 }
 
-/// How entries are to be given.
+/// The significant digits of the type `decimal` when the request gives none.
+const DEFAULT_DIGITS: usize = 30;
+
+/// The form in which a table gives its entries.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum EntryType {
+    /// Each entry is the true value, rounded once.
     Rounded(Rounding),
-    /// The type is `Exact`, `I64` or `I128`.
-    ClosedForm {
-        r#type: Type,
-        expand: bool,
-    },
+    /// Each entry is exact. The type is `Exact` for text, or `I64` or `I128` for the integer
+    /// numerators and denominators. `expand` says whether to write the closed forms in terms of π
+    /// and ζ.
+    ClosedForm { r#type: Type, expand: bool },
 }
 
 impl EntryType {
-    /// For fixed point, the type of its integers.
+    /// Returns the public name of this type. For fixed point it is the type of the stored integers.
     pub fn r#type(self) -> Type {
         match self {
             Self::Rounded(Rounding::Fixed(FixedFormat { is_signed, width, .. })) => {
@@ -80,6 +87,7 @@ impl EntryType {
         }
     }
 
+    /// Returns the format of a fixed-point or integer type that entries are rounded to.
     pub fn fixed(self) -> Option<FixedFormat> {
         match self {
             Self::Rounded(Rounding::Fixed(fixed)) => Some(fixed),
@@ -87,16 +95,18 @@ impl EntryType {
         }
     }
 
+    /// Returns whether each entry is a pair of floats.
     pub fn is_pair(self) -> bool {
         matches!(self, Self::Rounded(Rounding::FloatPair(_)))
     }
 
-    /// Whether closed forms are to be in π and ζ.
+    /// Returns whether the entries are closed forms in terms of π and ζ.
     pub fn is_expanded(self) -> bool {
         matches!(self, Self::ClosedForm { expand: true, .. })
     }
 
-    /// The same, for a kind that has closed forms only in π and ζ.
+    /// Returns this type with `expand` set, for a kind of table whose closed forms exist only in
+    /// terms of π and ζ.
     pub fn expanded(self) -> Self {
         match self {
             Self::ClosedForm { r#type, .. } => Self::ClosedForm { r#type, expand: true },
@@ -104,6 +114,7 @@ impl EntryType {
         }
     }
 
+    /// Returns what entries are rounded to, or `None` for closed forms.
     pub fn rounding(self) -> Option<Rounding> {
         match self {
             Self::Rounded(rounding) => Some(rounding),
@@ -112,20 +123,21 @@ impl EntryType {
     }
 }
 
-/// As `--type` spells it.
+/// Prints the name that `--type` takes.
 impl fmt::Display for EntryType {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.fixed() {
-            Some(fixed) => fixed.fmt(f),
-            None => self.r#type().fmt(f),
+        match self {
+            Self::Rounded(rounding) => rounding.fmt(f),
+            Self::ClosedForm { r#type, .. } => r#type.fmt(f),
         }
     }
 }
 
-/// With integer types as the nearest integer.
-fn named(name: &str) -> Option<EntryType> {
+/// Returns the type with this name, in any letter case. Every integer type is read as rounding to
+/// the nearest integer.
+fn parse_type_name(name: &str) -> Option<EntryType> {
     Some(EntryType::Rounded(match Type::from_spelling(name) {
-        Some(Type::Decimal) => Rounding::Decimal { digits: 30 },
+        Some(Type::Decimal) => Rounding::Decimal { digits: DEFAULT_DIGITS },
         Some(Type::Exact) => {
             return Some(EntryType::ClosedForm { r#type: Type::Exact, expand: false });
         }
@@ -142,7 +154,9 @@ fn binary_format(name: &str) -> Option<Rounding> {
     float.or_else(|| FixedFormat::from_name(name).map(Rounding::Fixed))
 }
 
-fn unknown(key: Key, text: &str) -> Error {
+/// Returns the error for a name that is not a type, with the choices that the user most likely
+/// meant.
+fn unknown_type(key: Key, text: &str) -> Error {
     let choices = if text.trim_start_matches(['u', 'U']).starts_with(['q', 'Q']) {
         "the bits of qM.N or uqM.N must add up to 8, 16, 32 or 64, with or without the sign's, as \
          in q2.14 or uq8.8"
@@ -154,23 +168,26 @@ fn unknown(key: Key, text: &str) -> Error {
 }
 
 impl SettingsReader<'_> {
-    /// The type that a key names, if it is given.
+    /// Returns the type that a key names, or `None` if the request does not give that key.
     pub fn type_of(&self, key: Key) -> Result<Option<EntryType>> {
-        self.text(key).map(|text| named(text).ok_or_else(|| unknown(key, text))).transpose()
+        self.text(key)
+            .map(|text| parse_type_name(text).ok_or_else(|| unknown_type(key, text)))
+            .transpose()
     }
 
-    /// Reads the type and its settings, where `i64` and `i128` hold closed forms. A table that lacks
-    /// those gives the reason.
+    /// Reads the type and its settings, for a kind of table in which `i64` and `i128` mean closed
+    /// forms, and the other integer types are refused. If this table has no closed forms,
+    /// `lacks_closed_forms` is the reason to give when they are asked for.
     pub fn entry_type(
         &mut self,
         default: Type,
         lacks_closed_forms: Option<&str>,
     ) -> Result<EntryType> {
         let mut given = self.type_of(key::TYPE)?;
-        if let Some(number) = given
-            && let Some(integer) = number.fixed().filter(|fixed| fixed.is_integer())
+        if let Some(named_type) = given
+            && let Some(integer) = named_type.fixed().filter(|fixed| fixed.is_integer())
         {
-            let r#type @ (Type::I64 | Type::I128) = number.r#type() else {
+            let r#type @ (Type::I64 | Type::I128) = named_type.r#type() else {
                 let sign = if integer.is_signed { "" } else { "u" };
                 let message = format!(
                     "{integer} is a type of `sample` and `piecewise`; for the nearest integer here, \
@@ -181,19 +198,22 @@ impl SettingsReader<'_> {
             };
             given = Some(EntryType::ClosedForm { r#type, expand: false });
         }
-        self.refined(given, default, lacks_closed_forms)
+        self.apply_type_settings(given, default, lacks_closed_forms)
     }
 
-    /// The same, where each integer type holds the nearest integer.
+    /// Does what [`Self::entry_type`] does, for a kind of table in which every integer type means
+    /// the nearest integer. The default is `f64`.
     pub fn entry_type_with_plain_integers(
         &mut self,
         lacks_closed_forms: Option<&str>,
     ) -> Result<EntryType> {
-        self.refined(self.type_of(key::TYPE)?, Type::F64, lacks_closed_forms)
+        self.apply_type_settings(self.type_of(key::TYPE)?, Type::F64, lacks_closed_forms)
     }
 
-    /// Applies `digits`, `expand` and `saturate`.
-    fn refined(
+    /// Combines the type that was given, if any, with `digits`, `expand` and `saturate`, and
+    /// refuses a setting that does not apply to it. Without a type, `digits` implies `decimal` and
+    /// `expand` implies `exact`.
+    fn apply_type_settings(
         &mut self,
         given: Option<EntryType>,
         default: Type,
@@ -206,21 +226,22 @@ impl SettingsReader<'_> {
             (false, true) => Type::Exact,
             (false, false) => default,
         };
-        let mut number = given.or(named(implied.spelling())).expect("each type has a name");
-        let misplaced = |key: Key, wanted: &str, way_out: &str| {
-            Err(Error::for_key(key, format!("`{key}` is for {wanted} {number}; {way_out}")))
+        let mut entry_type =
+            given.or(parse_type_name(implied.spelling())).expect("each type has a name");
+        let misplaced = |key: Key, applies_to: &str, way_out: &str| {
+            Err(Error::for_key(key, format!("`{key}` is for {applies_to} {entry_type}; {way_out}")))
         };
-        if has_digits && number.r#type() != Type::Decimal {
+        if has_digits && entry_type.r#type() != Type::Decimal {
             return misplaced(key::DIGITS, "the type decimal, not", "drop one of them");
         }
-        if expand && number.rounding().is_some() {
+        if expand && entry_type.rounding().is_some() {
             return misplaced(key::EXPAND, "closed forms, not for", "choose the type exact");
         }
-        if saturates && number.fixed().is_none() {
+        if saturates && entry_type.fixed().is_none() {
             let way_out = "drop it, or choose a type such as q15";
             return misplaced(key::SATURATE, "fixed point, not for", way_out);
         }
-        match (&mut number, lacks_closed_forms) {
+        match (&mut entry_type, lacks_closed_forms) {
             (EntryType::ClosedForm { .. }, Some(reason)) => {
                 let message = format!("{reason}; choose the type f64, f32 or decimal");
                 return Err(Error::for_key(key::TYPE, message));
@@ -232,9 +253,11 @@ impl SettingsReader<'_> {
             (EntryType::Rounded(Rounding::Fixed(fixed)), _) => *fixed = fixed.saturating(saturates),
             (EntryType::Rounded(_), _) => {}
         }
-        if number.r#type() != default && !has_digits {
-            self.record(key::TYPE, number);
+        // The command that a file records names the type only where the other settings do not imply
+        // it.
+        if entry_type.r#type() != default && !has_digits {
+            self.record(key::TYPE, entry_type);
         }
-        Ok(number)
+        Ok(entry_type)
     }
 }
