@@ -61,7 +61,9 @@ fn row(
         lost = lost + (wanted - Ball::float(stored, 64)).abs_midpoint() * reach;
         reach = reach * left.max(right).mul_pow2(-piece.log_unit);
     }
-    (row, lost <= float.half_ulp(size).mul_pow2(2))
+    let square_overflows =
+        degree > 5 && left.max(right).pow(2) > Magnitude::from_f64(float.largest());
+    (row, !square_overflows && lost <= float.half_ulp(size).mul_pow2(2))
 }
 
 pub(super) fn build(

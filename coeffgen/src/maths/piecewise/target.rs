@@ -74,10 +74,11 @@ impl<'a> TargetFunction<'a> {
         enough: Magnitude,
     ) -> Result<PieceBound, AnalysisError> {
         let [start, end] = ends.map(|end| self.symbolic(end));
-        let proof = prover::prove_maximum(
+        let domain = [self.arguments.first, self.arguments.last].map(|end| self.symbolic(end));
+        let proof = prover::prove_maximum_on_piece(
             e,
-            &start,
-            &end,
+            [&start, &end],
+            domain.each_ref(),
             ProofGoal { sufficient_bound: enough, gap_bits: 7 },
         )?;
         let at = self.arguments.near(proof.location.to_f64()).clamp(ends[0], ends[1]);
@@ -299,7 +300,18 @@ impl<'a> TargetFunction<'a> {
         let error = prover::error_expression(self.problem.f, &polynomial, is_relative);
         let is_floored = self.problem.is_relative && !is_relative;
         let enough = if is_floored { enough * self.least_divisor } else { enough };
-        match self.largest(&error, [piece.first, piece.last], enough) {
+        let ends = [piece.first, piece.last];
+        let outcome = if is_floored && row.iter().all(Ball::is_zero) {
+            // The prover stops early on an expression that it cannot tell from zero, which may be far above
+            // the floor. An offset gives it a value to resolve, and |e| <= |e + offset| + offset.
+            let offset = (self.problem.tolerance * self.least_divisor).mul_pow2(-10);
+            let shifted = error + Expression::from(exact(&Ball::from_magnitude(offset, 64)));
+            self.largest(&shifted, ends, enough)
+                .map(|bound| PieceBound { error: bound.error + offset, ..bound })
+        } else {
+            self.largest(&error, ends, enough)
+        };
+        match outcome {
             Ok(PieceBound { error, at }) if is_floored => {
                 Ok(PieceBound { error: self.weighted(error, Magnitude::ZERO), at })
             }
