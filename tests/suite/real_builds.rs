@@ -100,3 +100,23 @@ fn a_name_that_c_reserves_is_written_with_a_warning() {
         assert_eq!(remarks(&scratch, &request(name, output)), "");
     }
 }
+
+#[test]
+fn a_function_that_reads_bits_links_without_a_library() {
+    let scratch = Scratch::new("freestanding");
+    scratch.run("coeffgen piecewise sqrt(x) --tolerance 1e-3 --type f32 --name f -o f.h");
+    scratch.run("coeffgen piecewise exp(x) --tolerance 1e-6 --name g -o g.h");
+    let main = "#include \"f.h\"\n#include \"g.h\"\nvolatile float a;\nvolatile double b;\n\
+                void start(void) { a = f(a); b = g(b); }\n";
+    scratch.write("main.c", main);
+    let mut compilers = vec!["cc"];
+    compilers.extend(has("clang").then_some("clang"));
+    compilers.extend(has("arm-none-eabi-gcc").then_some("arm-none-eabi-gcc -mcpu=cortex-m0"));
+    for compiler in compilers {
+        for level in ["-O0", "-O2"] {
+            // libgcc is the compiler's own, and has the arithmetic of a processor with no floats.
+            let flags = "-ffreestanding -nostdlib -fno-stack-protector -Wl,-e,start";
+            scratch.run(&format!("{compiler} {STRICT} {level} {flags} main.c -lgcc -o main"));
+        }
+    }
+}

@@ -1,99 +1,186 @@
-//! A routine as C99, which is C++11 too.
+//! Prints a routine as a `static inline` function in C, followed by a function that applies it to an
+//! array. The code is both C99 and C++11, and calls no library function, so it links in a
+//! freestanding build.
 
 use super::{Language, NamedRoutine};
 use crate::maths::routine::{Assignment, ScalarType, Term, X};
 
-const PREFIX: &str = "COEFFGEN_UNUSED COEFFGEN_FUNCTION static inline";
+/// The specifiers of every function. The C template defines the two macros.
+const SPECIFIERS: &str = "COEFFGEN_UNUSED COEFFGEN_FUNCTION static inline";
+
+/// The slice form works on blocks of this many values, because at `-O2` gcc vectorises only loops
+/// whose length it knows. Sixteen floats fill the widest vector registers.
+const BLOCK_LENGTH: usize = 16;
 
 impl NamedRoutine<'_> {
+    /// Returns the helper functions that the routine needs, the function, and its slice form.
+    pub(super) fn c(&self) -> String {
+        let (name, routine) = (&self.name, self.routine);
+        let [input, output] = [routine.input, routine.output].map(|t| Language::C.type_name(t));
+        let comment: String = routine.comment.iter().map(|line| format!("// {line}\n")).collect();
+        let (helpers, body) = (self.c_helpers(), Self::indented(&self.c_body()));
+        let slice_form = self.c_slice_form(&input, &output);
+        format!(
+            "{helpers}{comment}{SPECIFIERS} {output} {name}({input} {X}) {{\n{body}}}\n\n{slice_form}"
+        )
+    }
+
+    /// Returns the functions that work on the bits of a float, if the routine needs any.
+    ///
+    /// They convert through a union, because `memcpy` is a library call in a freestanding build. C99
+    /// defines that conversion, and GCC, Clang and MSVC support it in C++ as well.
+    fn c_helpers(&self) -> String {
+        let routine = self.routine;
+        if !routine.uses_float_bits() {
+            return String::new();
+        }
+        let printer = self.printer(Language::C);
+        let [to_bits, from_bits, select, abs, flip_sign] =
+            ["to_bits", "from_bits", "select", "abs", "flip_sign"]
+                .map(|op| printer.helper_name(op));
+        let width = routine.working_type.bits();
+        let [float, word] =
+            [routine.working_type, ScalarType::unsigned(width)].map(|t| Language::C.type_name(t));
+        let mut helpers = format!(
+            "// These convert between a {float} and its bits, without a call of the library.
+{SPECIFIERS} {word} {to_bits}({float} value) {{
+    union {{ {float} value; {word} bits; }} both = {{value}};
+    return both.bits;
+}}
+{SPECIFIERS} {float} {from_bits}({word} bits) {{
+    union {{ {word} bits; {float} value; }} both = {{bits}};
+    return both.value;
+}}
+
+"
+        );
+        if routine.contains(|term| matches!(term, Term::Blend(_))) {
+            helpers += &format!(
+                "// This is `condition ? a : b`, in a form that gcc vectorises.
+{SPECIFIERS} {float} {select}(int condition, {float} a, {float} b) {{
+    const {word} mask = 0 - ({word})condition;
+    return {from_bits}(({to_bits}(a) & mask) | ({to_bits}(b) & ~mask));
+}}
+
+"
+            );
+        }
+        if routine.contains(|term| matches!(term, Term::Abs(_))) {
+            let all_but_sign = u64::MAX >> (65 - width);
+            helpers += &format!(
+                "{SPECIFIERS} {float} {abs}({float} value) {{
+    return {from_bits}({to_bits}(value) & {all_but_sign:#x}u);
+}}
+
+"
+            );
+        }
+        if routine.contains(|term| matches!(term, Term::FlipSign(_))) {
+            helpers += &format!(
+                "// This negates the value if `sign` is the sign bit, and keeps it if `sign` is 0.
+{SPECIFIERS} {float} {flip_sign}({float} value, {word} sign) {{
+    return {from_bits}({to_bits}(value) ^ sign);
+}}
+
+"
+            );
+        }
+        helpers
+    }
+
     fn c_body(&self) -> Vec<String> {
-        let (writer, steps) = (self.printer(Language::C), &self.routine.steps);
         let mut lines = Vec::new();
         if self.routine.is_constant() {
             lines.push(format!("(void){X};"));
         }
-        for (place, Assignment { name, scalar, term }) in steps.iter().enumerate() {
-            let r#type = Language::C.type_name(*scalar);
-            let is_in = |steps: &[Assignment]| steps.iter().any(|step| step.name == *name);
-            let target = match (*name == X || is_in(&steps[..place]), is_in(&steps[place + 1..])) {
-                (true, _) => (*name).to_owned(),
-                (false, true) => format!("{type} {name}"),
-                (false, false) => format!("const {type} {name}"),
-            };
-            match term {
-                Term::Bits(source) | Term::FromBits(source) => lines.extend([
-                    format!("{type} {name};"),
-                    format!("memcpy(&{name}, &{source}, sizeof {name});"),
-                ]),
-                Term::TableSelect(truth, pair) => {
-                    let [first, second] = pair.each_ref().map(|term| writer.term(term));
-                    lines.push(format!("static const {type} {name}s[2] = {{{first}, {second}}};"));
-                    lines.push(format!("{target} = {name}s[{truth}];"));
-                }
-                Term::Log2(source) => {
-                    let is_long = self.routine.type_of(source).bits() <= 32;
-                    let (word, suffix) = if is_long { ("long", "l") } else { ("long long", "ll") };
-                    let zeros = format!("({type})__builtin_clz{suffix}({source})");
-                    lines.extend([
-                        "#if defined(__GNUC__) && !defined(__CUDA_ARCH__)".to_owned(),
-                        format!("{target} = ({type})(8 * sizeof({word}) - 1) - {zeros};"),
-                        "#else".to_owned(),
-                        format!("{type} {name} = 0;"),
-                        format!("while ({source} >> {name} > 1) {name}++;"),
-                        "#endif".to_owned(),
-                    ]);
-                }
-                Term::Row(_) => {
-                    lines.push(format!("const {type} *{name} = {};", writer.term(term)))
-                }
-                // C has done this in `int`.
-                _ if *scalar != ScalarType::Boolean && scalar.bits() < 32 => {
-                    let narrowed = Term::Cast(*scalar, Box::new(term.clone()));
-                    lines.push(format!("{target} = {};", writer.term(&narrowed)));
-                }
-                _ => lines.push(format!("{target} = {};", writer.term(term))),
-            }
+        for position in 0..self.routine.steps.len() {
+            lines.extend(self.comment_lines(position));
+            lines.extend(self.c_step(position));
         }
-        lines.push(format!("return {};", writer.term(&self.routine.result)));
+        lines.push(format!("return {};", self.printer(Language::C).term(&self.routine.result)));
         lines
     }
 
-    pub(super) fn c(&self) -> String {
+    /// Returns the lines of the step at `position`.
+    fn c_step(&self, position: usize) -> Vec<String> {
+        let (printer, steps) = (self.printer(Language::C), &self.routine.steps);
+        let Assignment { name, scalar, term, .. } = &steps[position];
+        let r#type = Language::C.type_name(*scalar);
+
+        // The first assignment to a name declares it, as a constant if no later step assigns it.
+        let is_assigned_in = |steps: &[Assignment]| steps.iter().any(|step| step.name == *name);
+        let target = if *name == X || is_assigned_in(&steps[..position]) {
+            (*name).to_owned()
+        } else if is_assigned_in(&steps[position + 1..]) {
+            format!("{type} {name}")
+        } else {
+            format!("const {type} {name}")
+        };
+
+        match term {
+            Term::TableSelect(condition, pair) => {
+                let [first, second] = pair.each_ref().map(|term| printer.term(term));
+                vec![
+                    format!("static const {type} {name}s[2] = {{{first}, {second}}};"),
+                    format!("{target} = {name}s[{condition}];"),
+                ]
+            }
+            Term::Log2(source) => {
+                // A `long` has at least 32 bits everywhere, but an `int` may have only 16.
+                let fits_in_long = self.routine.type_of(source).bits() <= 32;
+                let (word, suffix) = if fits_in_long { ("long", "l") } else { ("long long", "ll") };
+                let leading_zeros = format!("({type})__builtin_clz{suffix}({source})");
+                vec![
+                    "#if defined(__GNUC__) && !defined(__CUDA_ARCH__)".to_owned(),
+                    format!("{target} = ({type})(8 * sizeof({word}) - 1) - {leading_zeros};"),
+                    "#else".to_owned(),
+                    format!("{type} {name} = 0;"),
+                    format!("while ({source} >> {name} > 1) {name}++;"),
+                    "#endif".to_owned(),
+                ]
+            }
+            Term::Row(_) => vec![format!("const {type} *{name} = {};", printer.term(term))],
+            // C promotes narrow integers to `int`, and `-Wconversion` wants the way back spelled out.
+            _ if *scalar != ScalarType::Boolean && scalar.bits() < 32 => {
+                let narrowed = Term::Cast(*scalar, Box::new(term.clone()));
+                vec![format!("{target} = {};", printer.term(&narrowed))]
+            }
+            _ => vec![format!("{target} = {};", printer.term(term))],
+        }
+    }
+
+    /// Returns the slice form, which works in place if the argument and the result have one type.
+    fn c_slice_form(&self, input: &str, output: &str) -> String {
         let Self { name, slice_name, routine, .. } = self;
-        let [input, output] = [routine.input, routine.output].map(|own| Language::C.type_name(own));
-        let comment: String = routine.comment.iter().map(|line| format!("// {line}\n")).collect();
-        let body = Self::body(&self.c_body());
         let [values, arguments, count, i] =
-            ["values", "arguments", "count", "i"].map(|local| self.beside_name(local));
-        let has_table = routine.steps.iter().any(|step| matches!(step.term, Term::Row(_)));
-        let slice = if input == output && has_table {
+            ["values", "arguments", "count", "i"].map(|local| self.local_name(local));
+        if input != output {
             format!(
-                "// Replaces each of the values by {name} of it.
-{PREFIX} void {slice_name}({output} *{values}, size_t {count}) {{
-    for (size_t {i} = 0; {i} < {count}; {i}++) {values}[{i}] = {name}({values}[{i}]);
+                "// Sets each of the values to {name} of its argument.
+{SPECIFIERS} void {slice_name}(const {input} *{arguments}, {output} *{values}, size_t {count}) {{
+    for (size_t {i} = 0; {i} < {count}; {i}++) {values}[{i}] = {name}({arguments}[{i}]);
 }}
 "
             )
-        } else if input == output {
+        } else if routine.contains(|term| matches!(term, Term::Row(_))) {
             format!(
-                "// Replaces each of the values by {name} of it. A fixed count lets -O2 use vector registers.
-{PREFIX} void {slice_name}({output} *{values}, size_t {count}) {{
-    for (; {count} >= 16; {count} -= 16, {values} += 16) {{
-        for (size_t {i} = 0; {i} < 16; {i}++) {values}[{i}] = {name}({values}[{i}]);
-    }}
+                "// Replaces each of the values by {name} of it.
+{SPECIFIERS} void {slice_name}({output} *{values}, size_t {count}) {{
     for (size_t {i} = 0; {i} < {count}; {i}++) {values}[{i}] = {name}({values}[{i}]);
 }}
 "
             )
         } else {
             format!(
-                "// Sets each of the values to {name} of its argument.
-{PREFIX} void {slice_name}(const {input} *{arguments}, {output} *{values}, size_t {count}) {{
-    for (size_t {i} = 0; {i} < {count}; {i}++) {values}[{i}] = {name}({arguments}[{i}]);
+                "// Replaces each of the values by {name} of it. A fixed count lets -O2 use vector registers.
+{SPECIFIERS} void {slice_name}({output} *{values}, size_t {count}) {{
+    for (; {count} >= {BLOCK_LENGTH}; {count} -= {BLOCK_LENGTH}, {values} += {BLOCK_LENGTH}) {{
+        for (size_t {i} = 0; {i} < {BLOCK_LENGTH}; {i}++) {values}[{i}] = {name}({values}[{i}]);
+    }}
+    for (size_t {i} = 0; {i} < {count}; {i}++) {values}[{i}] = {name}({values}[{i}]);
 }}
 "
             )
-        };
-        format!("{comment}{PREFIX} {output} {name}({input} {X}) {{\n{body}}}\n\n{slice}")
+        }
     }
 }

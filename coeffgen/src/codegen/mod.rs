@@ -1,4 +1,9 @@
-//! The text of a routine in Rust and in C. It needs no template engine, so the macros have it too.
+//! Prints a [`Routine`] as a function in Rust or in C.
+//!
+//! A routine and its names go in, and the source text of the function and of its slice form comes
+//! out. Each step becomes one statement, in the same order and with the same operations, because
+//! the proven error bound is about exactly those. No template engine is involved, so the macros can
+//! use this layer without depending on one.
 
 #[cfg(feature = "emit")]
 mod c;
@@ -9,24 +14,27 @@ use crate::maths::routine::Routine;
 use expression::TermPrinter;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(not(feature = "emit"), allow(dead_code))]
 pub(crate) enum Language {
     Rust,
     C,
-    /// Operators and calls, for a template in another language.
+    /// A neutral notation of operators and calls, for a user's template in another language.
     Plain,
 }
 
-/// A routine with its names.
+/// A routine together with the names that it has in one generated file.
 pub(crate) struct NamedRoutine<'a> {
     pub routine: &'a Routine,
     pub name: String,
+    /// The name of the function that applies the routine to a whole slice.
     pub slice_name: String,
-    /// The array that it may read.
+    /// The name of the coefficient table, which the routine may read.
     pub table: String,
 }
 
 impl NamedRoutine<'_> {
-    /// The function and its slice form, with their comments.
+    /// Returns the function and its slice form with their comments, or `None` for a language that
+    /// has no built-in syntax for functions.
     pub fn source(&self, language: Language) -> Option<String> {
         match language {
             Language::Rust => Some(self.rust()),
@@ -36,17 +44,33 @@ impl NamedRoutine<'_> {
         }
     }
 
+    /// Returns the printer for this routine's expressions.
     pub fn printer(&self, language: Language) -> TermPrinter<'_> {
-        TermPrinter { language, output: self.routine.output, table: &self.table }
+        TermPrinter {
+            language,
+            float: self.routine.working_type,
+            function: &self.name,
+            table: &self.table,
+        }
     }
 
-    fn body(lines: &[String]) -> String {
-        let margin = |line: &str| if line.starts_with('#') { "" } else { "    " };
+    /// Returns the lines of the comment that introduces the step at `position`, if it has one. Rust
+    /// and C write such comments alike.
+    fn comment_lines(&self, position: usize) -> Vec<String> {
+        let Some(comment) = &self.routine.steps[position].comment else { return Vec::new() };
+        let separator = (position > 0).then(String::new);
+        separator.into_iter().chain([format!("// {comment}")]).collect()
+    }
+
+    /// Indents the lines of a function body. Preprocessor directives stay in the first column.
+    fn indented(lines: &[String]) -> String {
+        let margin =
+            |line: &str| if line.starts_with('#') || line.is_empty() { "" } else { "    " };
         lines.iter().map(|line| format!("{}{line}\n", margin(line))).collect()
     }
 
-    /// A name for a local of the slice form, which must not hide the function.
-    fn beside_name(&self, local: &str) -> String {
-        if self.name == local { format!("{local}_") } else { local.to_owned() }
+    /// Returns a name for a local variable of the slice form that does not hide the function.
+    fn local_name(&self, preferred: &str) -> String {
+        if self.name == preferred { format!("{preferred}_") } else { preferred.to_owned() }
     }
 }

@@ -1,47 +1,76 @@
-//! A routine as Rust.
+//! Prints a routine as a Rust `const fn`, followed by a function that applies it to a slice.
+//!
+//! The code uses only `core`, and has no `unsafe`. A name that the routine assigns again is shadowed
+//! by a new `let`.
 
 use super::{Language, NamedRoutine};
 use crate::maths::routine::{Term, X};
 
-const QUIET: &str = "#[rustfmt::skip]\n\
+/// The attributes that keep the user's formatter and lints away from generated code.
+const ATTRIBUTES: &str = "#[rustfmt::skip]\n\
     #[allow(unreachable_pub, clippy::all, clippy::pedantic, clippy::nursery)]\n";
 
+/// Returns whether the value of a term is one of several literals, so that Rust could not infer its
+/// type before a method is called on it.
+fn is_literal(term: &Term) -> bool {
+    match term {
+        Term::Float(_) | Term::TableSelect(..) => true,
+        Term::Blend(operands) => operands[1..].iter().all(is_literal),
+        _ => false,
+    }
+}
+
 impl NamedRoutine<'_> {
+    /// Returns the function and its slice form.
+    pub(super) fn rust(&self) -> String {
+        let (name, routine) = (&self.name, self.routine);
+        let [input, output] = [routine.input, routine.output].map(|t| Language::Rust.type_name(t));
+        let (comment, body) = (self.rust_comment(), Self::indented(&self.rust_body()));
+        let slice_form = self.rust_slice_form(&input, &output);
+        format!(
+            "{comment}{ATTRIBUTES}#[inline]\n#[must_use]\n\
+             pub const fn {name}({X}: {input}) -> {output} {{\n{body}}}\n\n{slice_form}"
+        )
+    }
+
+    /// Returns the doc comment, whose first line is a paragraph of its own.
+    fn rust_comment(&self) -> String {
+        let mut lines: Vec<String> =
+            self.routine.comment.iter().map(|line| format!("/// {line}\n")).collect();
+        if lines.len() > 1 {
+            lines.insert(1, "///\n".to_owned());
+        }
+        // Without escapes, rustdoc would read an interval as a link, and products as emphasis.
+        lines.concat().replace('[', "\\[").replace(']', "\\]").replace('*', "\\*")
+    }
+
     fn rust_body(&self) -> Vec<String> {
-        let writer = self.printer(Language::Rust);
+        let printer = self.printer(Language::Rust);
         let mut lines = Vec::new();
         if self.routine.is_constant() {
             lines.push(format!("let _ = {X};"));
         }
-        for step in &self.routine.steps {
-            let annotation = match step.term {
-                Term::TableSelect(..) => format!(": {}", Language::Rust.type_name(step.scalar)),
-                _ => String::new(),
+        for (position, step) in self.routine.steps.iter().enumerate() {
+            let annotation = match is_literal(&step.term) {
+                true => format!(": {}", Language::Rust.type_name(step.scalar)),
+                false => String::new(),
             };
-            lines.push(format!("let {}{annotation} = {};", step.name, writer.term(&step.term)));
+            lines.extend(self.comment_lines(position));
+            lines.push(format!("let {}{annotation} = {};", step.name, printer.term(&step.term)));
         }
-        lines.push(writer.term(&self.routine.result));
+        lines.push(printer.term(&self.routine.result));
         lines
     }
 
-    pub(super) fn rust(&self) -> String {
-        let Self { name, slice_name, routine, .. } = self;
-        let [input, output] =
-            [routine.input, routine.output].map(|own| Language::Rust.type_name(own));
-        let mut comment: Vec<String> =
-            routine.comment.iter().map(|line| format!("/// {line}\n")).collect();
-        if comment.len() > 1 {
-            comment.insert(1, "///\n".to_owned());
-        }
-        // Or rustdoc would take an interval for a link.
-        let comment = comment.concat().replace('[', "\\[").replace(']', "\\]").replace('*', "\\*");
-        let body = Self::body(&self.rust_body());
+    /// Returns the slice form, which works in place if the argument and the result have one type.
+    fn rust_slice_form(&self, input: &str, output: &str) -> String {
+        let Self { name, slice_name, .. } = self;
         let [values, value, arguments, argument] =
-            ["values", "value", "arguments", "argument"].map(|local| self.beside_name(local));
-        let slice = if input == output {
+            ["values", "value", "arguments", "argument"].map(|local| self.local_name(local));
+        if input == output {
             format!(
                 "/// Replaces each `x` by `{name}(x)`.
-{QUIET}pub fn {slice_name}({values}: &mut [{output}]) {{
+{ATTRIBUTES}pub fn {slice_name}({values}: &mut [{output}]) {{
     for {value} in {values} {{
         *{value} = {name}(*{value});
     }}
@@ -51,7 +80,7 @@ impl NamedRoutine<'_> {
         } else {
             format!(
                 "/// Sets each value to `{name}` of its argument. It panics if the lengths differ.
-{QUIET}pub fn {slice_name}({arguments}: &[{input}], {values}: &mut [{output}]) {{
+{ATTRIBUTES}pub fn {slice_name}({arguments}: &[{input}], {values}: &mut [{output}]) {{
     assert!({arguments}.len() == {values}.len());
     for ({value}, {argument}) in {values}.iter_mut().zip({arguments}) {{
         *{value} = {name}(*{argument});
@@ -59,10 +88,6 @@ impl NamedRoutine<'_> {
 }}
 "
             )
-        };
-        format!(
-            "{comment}{QUIET}#[inline]\n#[must_use]\n\
-             pub const fn {name}({X}: {input}) -> {output} {{\n{body}}}\n\n{slice}"
-        )
+        }
     }
 }

@@ -27,7 +27,7 @@ pub(super) fn variables(function: &NamedRoutine, format: Format) -> Value {
             ("expression", plain.term(&step.term).into()),
         ])
     };
-    let reads_bits = routine.steps.iter().any(|step| matches!(step.term, Term::Bits(_)));
+    let reads_bits = routine.uses_float_bits();
     map([
         ("name", function.name.as_str().into()),
         ("slice_name", function.slice_name.as_str().into()),

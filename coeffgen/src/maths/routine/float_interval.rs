@@ -1,11 +1,14 @@
-//! Intervals of `f64` that round outwards. The size of a rounding needs few digits, and many parts.
+//! Interval arithmetic with `f64` endpoints that are rounded outwards.
+//!
+//! The rounding analysis of a routine evaluates it on thousands of subintervals, but needs only a few
+//! digits of each value. These intervals are much faster for that than the multiprecision ones in
+//! `numbers`. An endpoint that overflows becomes infinite, so the result is still an enclosure.
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use crate::numbers::Magnitude;
-use crate::numbers::float::power_of_two;
 
-/// The real numbers from `low` to `high`. Neither is NaN.
+/// The real numbers from `low` to `high`. Neither endpoint is NaN.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct FloatInterval {
     pub low: f64,
@@ -21,45 +24,44 @@ impl FloatInterval {
         Self { low: value, high: value }
     }
 
-    /// Holds an integer that `f64` may not.
+    /// Returns an interval that contains an integer, which `f64` may not represent exactly.
     pub fn integer(value: i128) -> Self {
-        let near = value as f64;
-        if near as i128 == value {
-            Self::point(near)
+        let nearest = value as f64;
+        if nearest as i128 == value {
+            Self::point(nearest)
         } else {
-            Self { low: near.next_down(), high: near.next_up() }
+            Self { low: nearest.next_down(), high: nearest.next_up() }
         }
     }
 
-    /// The greatest absolute value.
+    /// Returns the largest absolute value in the interval.
     pub fn max_abs(self) -> f64 {
         self.high.max(-self.low)
     }
 
-    /// The least absolute value.
+    /// Returns the smallest absolute value in the interval.
     pub fn min_abs(self) -> f64 {
         self.low.max(-self.high).max(0.0)
     }
 
+    /// Returns the largest absolute value as a [`Magnitude`].
     pub fn magnitude(self) -> Magnitude {
-        match self.max_abs() {
-            f64::INFINITY => Magnitude::INFINITE,
-            most if most > 1.0 => Magnitude::from_f64(most / 4.0).mul_pow2(2),
-            most => Magnitude::from_f64(most * power_of_two(64)).mul_pow2(-64),
-        }
+        Magnitude::from_f64(self.max_abs())
     }
 
+    /// Extends the interval by `error` at each end.
     pub fn widened(self, error: Magnitude) -> Self {
-        let reach = error.to_f64();
-        self + Self { low: -reach, high: reach }
+        let radius = error.to_f64();
+        self + Self { low: -radius, high: radius }
     }
 
-    /// What two enclosures of the same numbers have in common.
+    /// Intersects two enclosures of the same numbers, which therefore overlap.
     pub fn intersection(self, other: Self) -> Self {
         Self { low: self.low.max(other.low), high: self.high.min(other.high) }
     }
 
-    /// The results of an operation that is monotonic in each operand, and exact at a zero.
+    /// Encloses a product or a quotient. These are monotonic in each operand, so their extremes are
+    /// among the four pairs of endpoints, and they are exact if an operand is zero.
     fn corners(self, other: Self, operation: fn(f64, f64) -> f64) -> Self {
         if !(self.max_abs().is_finite() && other.max_abs().is_finite()) {
             return Self::ALL;
@@ -76,7 +78,7 @@ impl FloatInterval {
     }
 }
 
-/// The least `f64` that is not below a + b. Dekker's two-sum tells which way the sum was rounded.
+/// Returns a + b, rounded up. Dekker's fast two-sum tells in which direction the hardware rounded.
 fn sum_up(a: f64, b: f64) -> f64 {
     let (large, small) = if a.abs() < b.abs() { (b, a) } else { (a, b) };
     let sum = large + small;

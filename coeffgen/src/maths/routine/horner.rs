@@ -1,10 +1,14 @@
-//! Polynomials and their quotients, by Horner's rule.
+//! Builds the routine that evaluates a polynomial or a rational function by Horner's rule.
+//!
+//! Zero coefficients cost nothing: the routine multiplies by a power of the variable to skip them,
+//! so an odd or even polynomial is evaluated in x².
 
 use super::{Routine, ScalarType, Term, X};
 
 impl Routine {
-    /// P(x - centre) / Q(x - centre), from the coefficients of each power, which `float` holds
-    /// exactly. A polynomial has no `denominator`.
+    /// Returns the routine for P(x - centre) / Q(x - centre). The coefficients are in ascending order
+    /// of their powers, and must be values of the type `float`. For a polynomial, `denominator` is
+    /// empty.
     pub fn rational(
         float: ScalarType,
         centre: f64,
@@ -12,7 +16,7 @@ impl Routine {
         denominator: &[f64],
     ) -> Self {
         let mut routine = Self::new(float, float);
-        let is_constant = |all: &[f64]| all.iter().skip(1).all(|&value| value == 0.0);
+        let is_constant = |coefficients: &[f64]| coefficients.iter().skip(1).all(|&c| c == 0.0);
         let variable = if centre == 0.0 || is_constant(numerator) && is_constant(denominator) {
             X
         } else {
@@ -21,45 +25,53 @@ impl Routine {
         };
         routine.result = routine.horner("p", variable, numerator);
         if !denominator.is_empty() && (denominator[0] != 1.0 || !is_constant(denominator)) {
-            let above = routine.named("p", routine.result.clone());
-            let below = routine.horner("q", variable, denominator);
-            routine.result = above / routine.named("q", below);
+            let p = routine.named("p", routine.result.clone());
+            let q = routine.horner("q", variable, denominator);
+            routine.result = p / routine.named("q", q);
         }
         routine
     }
 
-    /// Adds all steps but the last, which is returned.
-    fn horner(&mut self, name: &'static str, variable: &'static str, all: &[f64]) -> Term {
-        let mut terms = all.iter().copied().enumerate().rev().filter(|&(_, value)| value != 0.0);
-        let Some((mut reached, leading)) = terms.next() else { return Term::Float(0.0) };
+    /// Appends the steps of Horner's rule, which keep the partial sum in `name`. The last operation
+    /// is returned as a term and not assigned.
+    fn horner(&mut self, name: &'static str, variable: &'static str, coefficients: &[f64]) -> Term {
+        let mut nonzero = coefficients.iter().copied().enumerate().rev().filter(|&(_, c)| c != 0.0);
+        let Some((mut previous_power, leading)) = nonzero.next() else { return Term::Float(0.0) };
         let mut sum = Term::Float(leading);
-        for (power, value) in terms {
-            let inner = self.named(name, sum);
-            let gap = self.power(variable, reached - power);
-            // With x itself added last, only one rounding is as large as the result's last bit.
-            if (power, value) == (1, 1.0) && all[0] == 0.0 {
-                return Term::Local(variable) + Term::Local(variable) * gap * inner;
+        for (power, coefficient) in nonzero {
+            let partial_sum = self.named(name, sum);
+            let multiplier = self.power(variable, previous_power - power);
+            // If the polynomial starts with x itself, adding x last leaves only one rounding error
+            // that is as large as half an ulp of the result.
+            if (power, coefficient) == (1, 1.0) && coefficients[0] == 0.0 {
+                return Term::Local(variable) + Term::Local(variable) * multiplier * partial_sum;
             }
-            (sum, reached) = (inner * gap + Term::Float(value), power);
+            sum = partial_sum * multiplier + Term::Float(coefficient);
+            previous_power = power;
         }
-        if reached == 0 { sum } else { self.named(name, sum) * self.power(variable, reached) }
+        match previous_power {
+            0 => sum,
+            lowest_power => self.named(name, sum) * self.power(variable, lowest_power),
+        }
     }
 
+    /// Assigns `term` to `name`, unless it is a constant or a name already.
     fn named(&mut self, name: &'static str, term: Term) -> Term {
         match term {
             Term::Float(_) | Term::Local(_) => term,
-            _ => self.set(name, self.output, term),
+            _ => self.set(name, self.working_type, term),
         }
     }
 
-    /// A power above 0, as a product of repeated squares, each of which is computed once.
+    /// Returns a positive power of the variable by binary exponentiation. Each square is assigned
+    /// once, and later calls reuse it.
     fn power(&mut self, variable: &'static str, mut exponent: usize) -> Term {
-        let squares = match variable {
+        let square_names = match variable {
             X => ["x2", "x4", "x8", "x16"],
             _ => ["t2", "t4", "t8", "t16"],
         };
         let (mut product, mut base) = (Term::Float(1.0), Term::Local(variable));
-        for square in squares {
+        for square in square_names {
             if exponent < 2 {
                 break;
             }
@@ -67,7 +79,7 @@ impl Routine {
                 product = product * base.clone();
             }
             if self.steps.iter().all(|step| step.name != square) {
-                self.set(square, self.output, base.clone() * base);
+                self.set(square, self.working_type, base.clone() * base);
             }
             (base, exponent) = (Term::Local(square), exponent / 2);
         }

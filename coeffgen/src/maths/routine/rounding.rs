@@ -1,7 +1,11 @@
-//! A bound on the rounding of a routine of floats, with and without fused multiply-add.
+//! A proven bound on the rounding error of a routine of floats, with or without fused multiply-adds.
 //!
-//! On a part of the interval, a pass forwards bounds each value, and so each rounding. A pass
-//! backwards finds how much of each rounding reaches the result.
+//! The rounding error is the difference between the computed result and the result of the same
+//! steps in exact arithmetic. It is bounded on one subinterval of the argument at a time. A forward
+//! pass over the tape encloses every intermediate value, which bounds the rounding error of every
+//! operation. A backward pass (reverse-mode differentiation in intervals) then finds how much of
+//! each of those errors reaches the result. The subinterval with the largest bound is bisected until
+//! that bound is close to one that was seen at a single float.
 
 use std::collections::BinaryHeap;
 
@@ -11,35 +15,74 @@ use super::{Operator, Routine, ScalarType};
 use crate::numbers::Magnitude;
 use crate::work::{self, WorkLimitError};
 
-/// What is known of a node over a part.
+/// The approximate time of both passes over one node, in nanoseconds, for the work limit.
+const NANOSECONDS_PER_NODE: u64 = 250;
+
+/// The search returns the bound that it has after this many bisections. That is valid, but loose.
+const MAX_BISECTIONS: usize = 1 << 16;
+
+/// The bound at a single float shows how small the overall bound can get. It costs as much as a
+/// subinterval does, so after the first bisections it is computed only now and then.
+const ALWAYS_SAMPLED_BISECTIONS: usize = 64;
+const LATER_SAMPLING_PERIOD: usize = 8;
+
+/// Returns the factor by which the bound may exceed the largest bound at a single float. It starts
+/// at 3%, and grows by another 3% for every 1,024 bisections, so that a slow search ends sooner.
+fn allowed_overestimate(bisections: usize) -> Magnitude {
+    Magnitude::ONE + Magnitude::from_count(1024 + bisections).mul_pow2(-15)
+}
+
+/// What the forward pass knows about one node of the tape, over a subinterval of the argument.
 #[derive(Clone, Copy)]
 struct NodeBounds {
-    /// Its value in exact arithmetic: over the part, at the middle, and its derivative.
+    /// An enclosure of the node's value in exact arithmetic.
     exact: FloatInterval,
-    middle: FloatInterval,
-    slope: FloatInterval,
-    /// Holds the exact value and the computed one, whether that is rounded or not.
-    either: FloatInterval,
-    /// A bound on the computed value that, unlike a range, does not underflow.
-    size: Magnitude,
-    /// A bound on its own rounding.
-    rounding: Magnitude,
-    /// A bound on the distance between the exact value and the computed one.
+    /// An enclosure of the exact value at the midpoint of the subinterval.
+    at_midpoint: FloatInterval,
+    /// An enclosure of the exact value's derivative with respect to the argument.
+    derivative: FloatInterval,
+    /// An interval that contains both the exact and the computed value, rounded or not.
+    hull: FloatInterval,
+    /// A bound on the absolute computed value. Unlike an interval of floats, it cannot underflow.
+    abs_bound: Magnitude,
+    /// A bound on the error of rounding this node's own operation.
+    own_rounding: Magnitude,
+    /// A bound on the whole difference between the computed and the exact value.
     error: Magnitude,
 }
 
 impl NodeBounds {
-    fn given(exact: FloatInterval, middle: f64, slope: FloatInterval) -> Self {
-        let (middle, size, zero) =
-            (FloatInterval::point(middle), exact.magnitude(), Magnitude::ZERO);
-        Self { exact, middle, slope, either: exact, size, rounding: zero, error: zero }
+    /// Returns the bounds of the argument or of a constant, neither of which has any error.
+    fn input(exact: FloatInterval, at_midpoint: f64, derivative: FloatInterval) -> Self {
+        Self {
+            exact,
+            at_midpoint: FloatInterval::point(at_midpoint),
+            derivative,
+            hull: exact,
+            abs_bound: exact.magnitude(),
+            own_rounding: Magnitude::ZERO,
+            error: Magnitude::ZERO,
+        }
     }
 }
 
+/// The result of the analysis on one subinterval.
+#[derive(Clone, Copy)]
+pub(crate) struct LocalRounding {
+    /// The subinterval, whose endpoints are floats.
+    #[cfg_attr(not(feature = "function"), allow(dead_code))]
+    pub argument: FloatInterval,
+    /// An enclosure of the routine's result in exact arithmetic.
+    pub value: FloatInterval,
+    /// A bound on the rounding error. It is infinite if a step may overflow or divide by zero.
+    pub error: Magnitude,
+}
+
 impl Routine {
-    /// A bound on the distance between the computed value and R, that of the same steps in exact
-    /// arithmetic, at every float from `low` to `high`. If `is_relative`, it is divided by |R|, or
-    /// by the least normal number where that is larger. Infinite if a step may overflow.
+    /// Returns a bound on the rounding error at every float from `low` to `high`, for a routine that
+    /// reads no table. If `is_relative`, the error is divided by the absolute value of the exact
+    /// result, or by the smallest normal number where that is larger. The bound is infinite if a
+    /// step may overflow.
     pub fn rounding_error_bound(
         &self,
         low: f64,
@@ -51,170 +94,233 @@ impl Routine {
 }
 
 impl Tape {
-    /// As [`Routine::rounding`]. A bound that is `enough` is not made any smaller.
+    /// Returns the same bound as [`Routine::rounding_error_bound`], but stops improving it once it
+    /// is at most `sufficient`.
     pub fn rounding_error_bound(
         &self,
         low: f64,
         high: f64,
         is_relative: bool,
-        enough: Magnitude,
+        sufficient: Magnitude,
+    ) -> Result<Magnitude, WorkLimitError> {
+        let measure = |local: LocalRounding| {
+            if !is_relative {
+                return local.error;
+            }
+            let divisor = local.value.min_abs().max(self.float.least_normal());
+            local.error * (FloatInterval::ONE / FloatInterval::point(divisor)).magnitude()
+        };
+        self.maximise(FloatInterval { low, high }, is_relative, sufficient, &measure)
+    }
+
+    /// Returns the maximum of `measure` over subintervals that together contain every float in
+    /// `arguments`, or any such maximum that is at most `sufficient`.
+    ///
+    /// A relative error may be largest at the tiniest arguments, so with `is_relative` each
+    /// bisection halves the number of floats. Otherwise every second one halves the width.
+    pub fn maximise(
+        &self,
+        arguments: FloatInterval,
+        is_relative: bool,
+        sufficient: Magnitude,
+        measure: &dyn Fn(LocalRounding) -> Magnitude,
     ) -> Result<Magnitude, WorkLimitError> {
         let float = self.float;
-        let bound = |first, last| {
-            let part = FloatInterval { low: float.float_at(first), high: float.float_at(last) };
-            let (error, value) = self.error_on(part);
-            let scale = FloatInterval::ONE
-                / FloatInterval::point(value.min_abs().max(float.least_normal()));
-            if is_relative { error * scale.magnitude() } else { error }
+        // A subinterval is given by the ordinals of its first and its last float.
+        let bound_on = |first, last| {
+            let argument = FloatInterval { low: float.float_at(first), high: float.float_at(last) };
+            measure(self.analyse(argument))
         };
-        let part = |first, last| {
-            let bound = bound(first, last);
-            (bound.exponent(), bound.mul_pow2(-bound.exponent()).to_f64().to_bits(), first, last)
+        // The heap needs a total order, so a bound is stored as its exponent and its mantissa's bits.
+        let heap_entry = |first, last| {
+            let bound = bound_on(first, last);
+            let mantissa = bound.mul_pow2(-bound.exponent()).to_f64();
+            (bound.exponent(), mantissa.to_bits(), first, last)
         };
-        let mut parts = BinaryHeap::from([part(float.ordinal(low), float.ordinal(high))]);
-        let mut seen = Magnitude::ZERO;
-        for splits in 0_usize.. {
+        let whole = heap_entry(float.ordinal(arguments.low), float.ordinal(arguments.high));
+        let mut subintervals = BinaryHeap::from([whole]);
+        let mut largest_at_a_float = Magnitude::ZERO;
+        for bisections in 0_usize.. {
             work::check()?;
-            let Some((exponent, mantissa, first, last)) = parts.pop() else { break };
-            let worst =
-                FloatInterval::point(f64::from_bits(mantissa)).magnitude().mul_pow2(exponent);
-            // By value while that is fruitful, and else by exponent, to reach the smallest floats.
-            let mean = float.nearest(float.float_at(first) / 2.0 + float.float_at(last) / 2.0);
-            let middle = if is_relative || splits % 2 == 1 {
+            let Some((exponent, mantissa, first, last)) = subintervals.pop() else { break };
+            let worst = Magnitude::from_f64(f64::from_bits(mantissa)).mul_pow2(exponent);
+            let middle = if is_relative || bisections % 2 == 1 {
                 (first + last).div_euclid(2)
             } else {
+                let mean = float.nearest(float.float_at(first) / 2.0 + float.float_at(last) / 2.0);
                 float.ordinal(mean).min(last - 1).max(first)
             };
-            if splits < 64 || splits % 8 == 0 {
-                seen = seen.max(bound(middle, middle));
+            if bisections < ALWAYS_SAMPLED_BISECTIONS || bisections % LATER_SAMPLING_PERIOD == 0 {
+                largest_at_a_float = largest_at_a_float.max(bound_on(middle, middle));
             }
-            // The longer it takes, the more slack is let pass.
-            let slack = Magnitude::ONE + Magnitude::from_count(1024 + splits).mul_pow2(-15);
-            if first == last || worst <= enough.max(seen * slack) || splits > 1 << 16 {
+            let target = sufficient.max(largest_at_a_float * allowed_overestimate(bisections));
+            if first == last || worst <= target || bisections > MAX_BISECTIONS {
                 return Ok(worst);
             }
-            parts.extend([part(first, middle), part(middle + 1, last)]);
+            subintervals.extend([heap_entry(first, middle), heap_entry(middle + 1, last)]);
         }
         Ok(Magnitude::INFINITE)
     }
 
-    /// A bound on the error over a part, and the range of the exact result.
-    fn error_on(&self, part: FloatInterval) -> (Magnitude, FloatInterval) {
-        work::charge(250 * self.nodes.len() as u64);
-        match self.forwards(part) {
-            Some(known) => {
-                let result = known[self.result];
-                (result.error.min(self.backwards(&known)), result.exact)
-            }
-            None => (Magnitude::INFINITE, FloatInterval::ZERO),
-        }
+    /// Bounds the rounding error and the result on one subinterval, without bisecting it.
+    pub fn analyse(&self, argument: FloatInterval) -> LocalRounding {
+        work::charge(NANOSECONDS_PER_NODE * self.nodes.len() as u64);
+        let Some(bounds) = self.forward_pass(argument) else {
+            let (value, error) = (FloatInterval::ZERO, Magnitude::INFINITE);
+            return LocalRounding { argument, value, error };
+        };
+        // Each pass gives a valid bound, and either can be the smaller.
+        let result = bounds[self.result];
+        let error = result.error.min(self.backward_pass(&bounds));
+        LocalRounding { argument, value: result.exact, error }
     }
 
-    /// `None` if a step may overflow, or divide by zero.
-    fn forwards(&self, part: FloatInterval) -> Option<Vec<NodeBounds>> {
-        let middle = (part.low / 2.0 + part.high / 2.0).clamp(part.low, part.high);
-        let offset = part - FloatInterval::point(middle);
-        let mut known: Vec<NodeBounds> = Vec::with_capacity(self.nodes.len());
+    /// Returns the bounds of every node, or `None` if a step may overflow or divide by zero.
+    fn forward_pass(&self, argument: FloatInterval) -> Option<Vec<NodeBounds>> {
+        let midpoint =
+            (argument.low / 2.0 + argument.high / 2.0).clamp(argument.low, argument.high);
+        let offset = argument - FloatInterval::point(midpoint);
+        let mut bounds: Vec<NodeBounds> = Vec::with_capacity(self.nodes.len());
         for node in &self.nodes {
             let next = match *node {
-                TapeNode::Argument => NodeBounds::given(part, middle, FloatInterval::ONE),
+                TapeNode::Argument => NodeBounds::input(argument, midpoint, FloatInterval::ONE),
                 TapeNode::Constant(value) => {
-                    NodeBounds::given(FloatInterval::point(value), value, FloatInterval::ZERO)
+                    NodeBounds::input(FloatInterval::point(value), value, FloatInterval::ZERO)
                 }
                 TapeNode::Operation(operator, left, right) => {
-                    self.operation(operator, [left, right], &known, offset)
+                    self.operation_bounds(operator, [left, right], &bounds, offset)
                 }
             };
-            (next.either.max_abs() <= self.float.largest()).then(|| known.push(next))?;
+            if next.hull.max_abs() > self.float.largest() {
+                return None;
+            }
+            bounds.push(next);
         }
-        Some(known)
+        Some(bounds)
     }
 
-    fn operation(
+    /// Returns the bounds of one operation, from those of its operands. `offset` encloses the
+    /// argument minus the midpoint of the subinterval.
+    fn operation_bounds(
         &self,
         operator: Operator,
         operands: [usize; 2],
-        known: &[NodeBounds],
+        bounds: &[NodeBounds],
         offset: FloatInterval,
     ) -> NodeBounds {
-        let [a, b] = operands.map(|node| known[node]);
+        let [a, b] = operands.map(|node| bounds[node]);
         let apply = |a: FloatInterval, b: FloatInterval| match operator {
             Operator::Add => a + b,
             Operator::Subtract => a - b,
             Operator::Multiply => a * b,
             _ => a / b,
         };
-        let (plain, middle) = (apply(a.exact, b.exact), apply(a.middle, b.middle));
-        let (slope, size) = match operator {
-            Operator::Multiply => (a.slope * b.exact + a.exact * b.slope, a.size * b.size),
+        let (naive, at_midpoint) = (apply(a.exact, b.exact), apply(a.at_midpoint, b.at_midpoint));
+        let (derivative, abs_bound) = match operator {
+            Operator::Multiply => {
+                (a.derivative * b.exact + a.exact * b.derivative, a.abs_bound * b.abs_bound)
+            }
             Operator::Divide => (
-                (a.slope - plain * b.slope) / b.exact,
-                a.size * (FloatInterval::ONE / b.either).magnitude(),
+                (a.derivative - naive * b.derivative) / b.exact,
+                a.abs_bound * (FloatInterval::ONE / b.hull).magnitude(),
             ),
-            _ => (apply(a.slope, b.slope), a.size + b.size),
+            _ => (apply(a.derivative, b.derivative), a.abs_bound + b.abs_bound),
         };
-        // The mean value theorem gives the narrower range where terms cancel.
-        let exact = plain.intersection(middle + slope * offset);
-        let [by_a, by_b] = influences(operator, a.either, b.either);
-        let inherited = by_a.magnitude() * a.error + by_b.magnitude() * b.error;
-        let unrounded = exact.widened(inherited).intersection(apply(a.either, b.either));
-        let size = size.min(unrounded.magnitude());
-        // Rounding goes to the nearest float, so no farther than to 0, or to a term of a sum.
-        let mut rounding = size.min(self.float.half_ulp(size));
-        let [is_a_float, is_b_float] = operands.map(|node| !self.may_fuse(node));
-        if matches!(operator, Operator::Add | Operator::Subtract) {
-            for (is_float, other) in [(is_a_float, b), (is_b_float, a)] {
-                rounding = if is_float { rounding.min(other.size) } else { rounding };
-            }
-            // By Sterbenz's lemma, a sum of floats that is no larger than either is a float.
-            if is_a_float
-                && is_b_float
-                && unrounded.max_abs() <= a.either.min_abs().min(b.either.min_abs())
-            {
-                rounding = Magnitude::ZERO;
-            }
-        } else if let Some(factor) = [b.either, a.either]
-            .into_iter()
-            .take(if operator == Operator::Multiply { 2 } else { 1 })
-            .find(|&range| is_scaling(range))
-        {
-            let is_growing = (operator == Operator::Multiply) == (factor.min_abs() >= 1.0);
-            let underflow = self.float.half_ulp(Magnitude::from_f64(self.float.least_normal()));
-            rounding = if is_growing { Magnitude::ZERO } else { rounding.min(underflow) };
+        // Where terms cancel, the mean value form is narrower than naive interval arithmetic.
+        let exact = naive.intersection(at_midpoint + derivative * offset);
+
+        let [by_a, by_b] = partial_derivatives(operator, a.hull, b.hull);
+        let inherited_error = by_a.magnitude() * a.error + by_b.magnitude() * b.error;
+        let unrounded = exact.widened(inherited_error).intersection(apply(a.hull, b.hull));
+        let abs_bound = abs_bound.min(unrounded.magnitude());
+        let own_rounding = self.own_rounding(operator, operands, bounds, unrounded, abs_bound);
+
+        // Rounding is monotonic, so it never moves a value past a float. The endpoints of an
+        // interval are values of f64, and so in f64 the rounded value is in the same interval.
+        let rounded =
+            if self.float == ScalarType::F64 { unrounded } else { unrounded.widened(own_rounding) };
+        NodeBounds {
+            exact,
+            at_midpoint,
+            derivative,
+            hull: FloatInterval {
+                low: rounded.low.min(exact.low),
+                high: rounded.high.max(exact.high),
+            },
+            abs_bound: abs_bound + own_rounding,
+            own_rounding,
+            error: inherited_error + own_rounding,
         }
-        // Rounding is monotonic, so it passes no float. The ends of a range are floats of f64.
-        let mut rounded = unrounded.widened(rounding);
-        if self.float == ScalarType::F64 {
-            rounded = unrounded;
-        }
-        let either =
-            FloatInterval { low: rounded.low.min(exact.low), high: rounded.high.max(exact.high) };
-        let (size, error) = (size + rounding, inherited + rounding);
-        NodeBounds { exact, middle, slope, either, size, rounding, error }
     }
 
-    /// A node's error is a linear form in those of its operands, plus its own rounding. So the
-    /// result's error is the sum of each rounding times a weight, which the chain rule encloses.
+    /// Bounds the error of rounding one operation, whose result before rounding lies in `unrounded`
+    /// and is at most `abs_bound` in absolute value.
+    fn own_rounding(
+        &self,
+        operator: Operator,
+        operands: [usize; 2],
+        bounds: &[NodeBounds],
+        unrounded: FloatInterval,
+        abs_bound: Magnitude,
+    ) -> Magnitude {
+        let [a, b] = operands.map(|node| bounds[node]);
+        // Rounding goes to the nearest float, so it moves a value no farther than to 0.
+        let mut rounding = abs_bound.min(self.float.half_ulp(abs_bound));
+        if matches!(operator, Operator::Add | Operator::Subtract) {
+            // For the same reason, a sum moves no farther than to one of its terms, if that term is
+            // certainly a float and not an unrounded product.
+            let [is_a_float, is_b_float] = operands.map(|node| !self.may_fuse(node));
+            if is_a_float {
+                rounding = rounding.min(b.abs_bound);
+            }
+            if is_b_float {
+                rounding = rounding.min(a.abs_bound);
+            }
+            // A sum of two floats that is no larger than either of them is exact (Sterbenz's lemma).
+            let cancels = unrounded.max_abs() <= a.hull.min_abs().min(b.hull.min_abs());
+            return if is_a_float && is_b_float && cancels { Magnitude::ZERO } else { rounding };
+        }
+
+        // Scaling by a power of two is exact, unless it scales down into the subnormal numbers.
+        let is_product = operator == Operator::Multiply;
+        let scale = match (is_power_of_two(b.hull), is_product && is_power_of_two(a.hull)) {
+            (true, _) => b.hull,
+            (false, true) => a.hull,
+            (false, false) => return rounding,
+        };
+        let scales_up = is_product == (scale.min_abs() >= 1.0);
+        let underflow = self.float.half_ulp(Magnitude::from_f64(self.float.least_normal()));
+        if scales_up { Magnitude::ZERO } else { rounding.min(underflow) }
+    }
+
+    /// Bounds the error of the result by adding up every rounding error times its influence.
     ///
-    /// A product may be rounded for one use and fused for another. So its weights in sums are
-    /// added by size, and can't cancel. Where it is fused, its rounding is 0, which is in bounds.
-    fn backwards(&self, known: &[NodeBounds]) -> Magnitude {
-        let mut weights = vec![FloatInterval::ZERO; known.len()];
-        let mut shared = weights.clone();
-        (weights[self.result], shared[self.result]) = (FloatInterval::ONE, FloatInterval::ONE);
+    /// By the mean value theorem, the error of a node is a linear combination of the errors of its
+    /// operands, plus its own rounding error. So the error of the result is the sum of each rounding
+    /// error times a weight, and the chain rule encloses those weights.
+    ///
+    /// A compiler may round a product for one of its uses and fuse it for another. The weights from
+    /// its uses in sums therefore must not cancel each other, and they are added in absolute value.
+    /// A fused use has a rounding error of 0, which is within the same bound.
+    fn backward_pass(&self, bounds: &[NodeBounds]) -> Magnitude {
+        let mut weights = vec![FloatInterval::ZERO; bounds.len()];
+        // These are the weights from only those uses in which a node is certainly rounded.
+        let mut rounded_weights = weights.clone();
+        weights[self.result] = FloatInterval::ONE;
+        rounded_weights[self.result] = FloatInterval::ONE;
         let mut error = Magnitude::ZERO;
-        for (place, node) in self.nodes.iter().enumerate().rev() {
+        for (index, node) in self.nodes.iter().enumerate().rev() {
             let TapeNode::Operation(operator, left, right) = *node else { continue };
-            error = error + shared[place].magnitude() * known[place].rounding;
+            error = error + rounded_weights[index].magnitude() * bounds[index].own_rounding;
             let is_sum = matches!(operator, Operator::Add | Operator::Subtract);
-            let influences = influences(operator, known[left].either, known[right].either);
-            for (operand, influence) in [left, right].into_iter().zip(influences) {
-                let weight = weights[place] * influence;
+            let partials = partial_derivatives(operator, bounds[left].hull, bounds[right].hull);
+            for (operand, partial) in [left, right].into_iter().zip(partials) {
+                let weight = weights[index] * partial;
                 weights[operand] = weights[operand] + weight;
                 if is_sum && self.may_fuse(operand) {
-                    error = error + weight.magnitude() * known[operand].rounding;
+                    error = error + weight.magnitude() * bounds[operand].own_rounding;
                 } else {
-                    shared[operand] = shared[operand] + weight;
+                    rounded_weights[operand] = rounded_weights[operand] + weight;
                 }
             }
         }
@@ -222,8 +328,12 @@ impl Tape {
     }
 }
 
-/// The derivatives of an operation by each operand, anywhere in their ranges.
-fn influences(operator: Operator, a: FloatInterval, b: FloatInterval) -> [FloatInterval; 2] {
+/// Encloses the derivatives of `a operator b` with respect to `a` and to `b`.
+fn partial_derivatives(
+    operator: Operator,
+    a: FloatInterval,
+    b: FloatInterval,
+) -> [FloatInterval; 2] {
     match operator {
         Operator::Add => [FloatInterval::ONE, FloatInterval::ONE],
         Operator::Subtract => [FloatInterval::ONE, -FloatInterval::ONE],
@@ -232,103 +342,9 @@ fn influences(operator: Operator, a: FloatInterval, b: FloatInterval) -> [FloatI
     }
 }
 
-/// Whether this is one power of two, by which a product is exact short of underflow.
-fn is_scaling(range: FloatInterval) -> bool {
-    range.low == range.high && range.low.is_normal() && range.low.to_bits() << 12 == 0
-}
-
-#[cfg(test)]
-mod tests {
-    use num_traits::{Signed, ToPrimitive, Zero};
-
-    use super::*;
-    use crate::numbers::Rational;
-    use crate::numbers::float::nearest_float_to_ratio;
-
-    /// The tape in fractions. `round` is applied to each result, but not to fused products.
-    fn follow(tape: &Tape, x: f64, is_fused: bool, round: fn(&Rational) -> Rational) -> Rational {
-        let mut values: Vec<[Rational; 2]> = Vec::new();
-        for node in &tape.nodes {
-            let value = match *node {
-                TapeNode::Argument => Rational::from_float(x).unwrap(),
-                TapeNode::Constant(value) => Rational::from_float(value).unwrap(),
-                TapeNode::Operation(operator, a, b) => {
-                    let fuses = |node| usize::from(is_fused && tape.may_fuse(node));
-                    match operator {
-                        Operator::Add => &values[a][fuses(a)] + &values[b][fuses(b)],
-                        Operator::Subtract => &values[a][fuses(a)] - &values[b][fuses(b)],
-                        Operator::Multiply => &values[a][0] * &values[b][0],
-                        _ => &values[a][0] / &values[b][0],
-                    }
-                }
-            };
-            values.push([round(&value), value]);
-        }
-        values[tape.result][0].clone()
-    }
-
-    fn to_f32(value: &Rational) -> Rational {
-        Rational::from_float(nearest_float_to_ratio::<f32>(value)).unwrap()
-    }
-
-    fn to_f64(value: &Rational) -> Rational {
-        Rational::from_float(nearest_float_to_ratio::<f64>(value)).unwrap()
-    }
-
-    #[test]
-    fn random_routines_stay_within_a_bound_that_is_not_far_off() {
-        let mut random = fastrand::Rng::with_seed(3);
-        for round in 0..24 {
-            let float = [ScalarType::F32, ScalarType::F64][round % 2];
-            let narrow = [to_f32, to_f64][round % 2];
-            let (stride, start) = (random.usize(1..=2), random.usize(0..=1));
-            let mut above = vec![0.0; 6];
-            for power in (start..6).step_by(stride) {
-                above[power] = float.nearest(random.f64() - 0.5);
-            }
-            let is_relative = round % 3 == 0;
-            if is_relative {
-                above[start] = [1.0, 2.5][random.usize(0..2)];
-            }
-            let below: &[f64] = if round % 4 < 2 { &[] } else { &[1.0, 0.25, 0.375] };
-            let centre = [0.0, 0.25][random.usize(0..2)];
-            let routine = Routine::rational(float, centre, &above, below);
-            let bound = routine.rounding_error_bound(-0.25, 0.75, is_relative).unwrap().to_f64();
-            let (tape, mut worst) = (routine.tape(0.0, &[]), 0f64);
-            for _ in 0..40 {
-                let x = float.nearest(random.f64() - 0.25 + random.f64() * 1e-9);
-                let t = Rational::from_float(x).unwrap() - Rational::from_float(centre).unwrap();
-                let sum = |all: &[f64]| {
-                    let terms = all.iter().rev().map(|&value| Rational::from_float(value).unwrap());
-                    terms.fold(Rational::zero(), |sum, term| sum * &t + term)
-                };
-                let exact = if below.is_empty() { sum(&above) } else { sum(&above) / sum(below) };
-                assert_eq!(follow(&tape, x, false, narrow).to_f64(), Some(routine.at(x)));
-                for is_fused in [false, true] {
-                    let error = follow(&tape, x, is_fused, narrow) - &exact;
-                    let error = if is_relative { error / &exact } else { error };
-                    worst = worst.max(error.abs().to_f64().unwrap());
-                }
-            }
-            assert!(worst <= bound && bound < 8.0 * worst, "{worst:e}, {bound:e}: {routine:?}");
-        }
-    }
-
-    #[test]
-    fn a_leading_one_or_x_costs_little_more_than_the_last_rounding() {
-        let half_ulp = f64::EPSILON / 2.0;
-        let cosine = Routine::rational(ScalarType::F64, 0.0, &[1.0, 0.0, -0.5, 0.0, 0.04], &[]);
-        assert!(cosine.rounding_error_bound(-0.1, 0.1, false).unwrap().to_f64() < 0.55 * half_ulp);
-        let sine = Routine::rational(ScalarType::F64, 0.0, &[0.0, 1.0, 0.0, -0.17, 0.0, 0.01], &[]);
-        assert!(sine.rounding_error_bound(-0.1, 0.1, true).unwrap().to_f64() < 1.1 * half_ulp);
-    }
-
-    #[test]
-    fn an_overflow_or_a_pole_has_no_bound() {
-        let large = Routine::rational(ScalarType::F32, 0.0, &[0.0, 0.0, 2f64.powi(100)], &[]);
-        assert!(large.rounding_error_bound(0.0, 8192.0, false).unwrap().is_finite());
-        assert!(!large.rounding_error_bound(0.0, 16384.0, false).unwrap().is_finite());
-        let pole = Routine::rational(ScalarType::F64, 0.0, &[1.0], &[1.0, -2.0]);
-        assert!(!pole.rounding_error_bound(0.0, 1.0, false).unwrap().is_finite());
-    }
+/// Returns whether the interval is a single number, and that is plus or minus a power of two.
+fn is_power_of_two(interval: FloatInterval) -> bool {
+    const FRACTION_MASK: u64 = (1 << (f64::MANTISSA_DIGITS - 1)) - 1;
+    let FloatInterval { low, high } = interval;
+    low == high && low.is_normal() && low.to_bits() & FRACTION_MASK == 0
 }

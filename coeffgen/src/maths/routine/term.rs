@@ -1,171 +1,150 @@
-//! The expressions of a routine. Each means the same in Rust and in C.
+//! The expressions on the right-hand sides of a routine's assignments.
+//!
+//! Each kind of term has the same meaning in Rust and in C, so that one analysis covers both. The
+//! arithmetic operators of Rust are overloaded to build terms, and they omit what a person would:
+//! adding 0, multiplying by 1, shifting by 0, and adding a negative constant.
 
-use std::ops::{Add, Div, Mul, Shl, Shr, Sub};
+use std::ops::{Add, Div, Mul, Neg, Shl, Shr, Sub};
 
-use crate::numbers::{Magnitude, NativeFloat};
+use super::ScalarType;
 
-/// The type of a value.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum ScalarType {
-    F32,
-    F64,
-    Integer { bits: u32, is_signed: bool },
-    Boolean,
-}
-
-impl ScalarType {
-    pub const fn signed(bits: u32) -> Self {
-        Self::Integer { bits, is_signed: true }
-    }
-
-    pub const fn unsigned(bits: u32) -> Self {
-        Self::Integer { bits, is_signed: false }
-    }
-
-    pub fn is_float(self) -> bool {
-        matches!(self, Self::F32 | Self::F64)
-    }
-
-    pub fn bits(self) -> u32 {
-        match self {
-            Self::F32 => 32,
-            Self::F64 => 64,
-            Self::Integer { bits, .. } => bits,
-            Self::Boolean => 1,
-        }
-    }
-
-    /// The least and the greatest value of an integer type.
-    pub fn limits(self) -> (i128, i128) {
-        let count = 1 << self.bits();
-        match self {
-            Self::Integer { is_signed: true, .. } => (-count / 2, count / 2 - 1),
-            _ => (0, count - 1),
-        }
-    }
-
-    /// The bits of a float type's significand.
-    pub fn precision(self) -> u32 {
-        if self == Self::F32 { f32::MANTISSA_DIGITS } else { f64::MANTISSA_DIGITS }
-    }
-
-    /// The greatest value of a float type.
-    pub fn largest(self) -> f64 {
-        if self == Self::F32 { f32::MAX.into() } else { f64::MAX }
-    }
-
-    /// The most that rounding to a float type moves a number no larger than `size`.
-    pub fn half_ulp(self, size: Magnitude) -> Magnitude {
-        if self == Self::F32 {
-            f32::max_rounding_error(size)
-        } else {
-            f64::max_rounding_error(size)
-        }
-    }
-
-    /// The nearest value of a float type.
-    pub fn nearest(self, value: f64) -> f64 {
-        if self == Self::F32 { f64::from(value as f32) } else { value }
-    }
-
-    /// The least normal number of a float type.
-    pub fn least_normal(self) -> f64 {
-        if self == Self::F32 { f32::MIN_POSITIVE.into() } else { f64::MIN_POSITIVE }
-    }
-
-    /// Counts the values of a float type in order, with both zeros at 0.
-    pub fn ordinal(self, value: f64) -> i128 {
-        let size = match self {
-            Self::F32 => (value.abs() as f32).to_bits().into(),
-            _ => i128::from(value.abs().to_bits()),
-        };
-        if value < 0.0 { -size } else { size }
-    }
-
-    /// The inverse of [`ordinal`](Self::ordinal).
-    pub fn float_at(self, ordinal: i128) -> f64 {
-        let size = match self {
-            Self::F32 => f32::from_bits(ordinal.unsigned_abs() as u32).into(),
-            _ => f64::from_bits(ordinal.unsigned_abs() as u64),
-        };
-        if ordinal < 0 { -size } else { size }
-    }
-}
-
-/// Both operands are of one type, but for the count of a shift.
+/// A binary operator. Both operands have the same type, except for the count of a shift.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Operator {
     Add,
     Subtract,
     Multiply,
-    /// Of floats only.
+    /// Division of floats. Routines never divide integers.
     Divide,
-    /// Of unsigned integers, modulo their range.
+    /// Addition of unsigned integers, modulo 2 to the power of their width.
     WrappingAdd,
+    /// Subtraction of unsigned integers, modulo 2 to the power of their width.
     WrappingSubtract,
-    /// Bits that leave an unsigned type are lost.
+    /// A left shift of an unsigned integer, which discards the bits that leave the type.
     ShiftLeft,
-    /// Rounds down.
+    /// A right shift, which rounds towards minus infinity.
     ShiftRight,
     And,
     Or,
     Less,
     Greater,
+    Equal,
 }
 
+/// An expression over constants and the names that earlier steps have assigned.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Term {
     Local(&'static str),
-    /// A value of the routine's float type.
+    /// A constant of the routine's working float type.
     Float(f64),
     Integer(i128),
-    /// An integer that reads best in hexadecimal.
+    /// An unsigned integer constant that is printed in hexadecimal.
     BitPattern(u64),
     Binary(Operator, Box<[Term; 2]>),
-    /// A condition, the value if it holds, and the value if not.
+    /// The negative of a float.
+    Negate(Box<Term>),
+    /// The absolute value of a float.
+    Abs(Box<Term>),
+    /// A float, and an unsigned word that is either 0 or the sign bit. The float is negated if the
+    /// word is not 0.
+    FlipSign(Box<[Term; 2]>),
+    /// A condition, the value if it holds, and the value if it does not.
     Conditional(Box<[Term; 3]>),
-    /// The first of two constants, or the second if a named truth holds. It takes no branch, as
-    /// none could be predicted. It is a whole step.
+    /// A conditional of two floats that is printed with bit masks in C, because gcc does not
+    /// vectorise `?:` on floats.
+    Blend(Box<[Term; 3]>),
+    /// The first of two constants, or the second if the named condition holds. It is printed as a
+    /// table lookup, because a branch on the condition could not be predicted. It must be a whole
+    /// step, and not part of a larger term.
     TableSelect(&'static str, Box<[Term; 2]>),
-    /// From one integer type to another, modulo its range.
+    /// A conversion between two integer types, which wraps, or between two float types, which
+    /// rounds to nearest.
     Cast(ScalarType, Box<Term>),
-    /// The bits of a named float. It is a whole step.
-    Bits(&'static str),
-    /// The float with these named bits. It is a whole step.
-    FromBits(&'static str),
-    /// The place of the highest set bit of a named integer above 0. It is a whole step.
+    /// The bit pattern of a float, as an unsigned integer of the same width.
+    BitsOf(Box<Term>),
+    /// The float that has the given bit pattern.
+    FloatFromBits(Box<Term>),
+    /// The position of the highest set bit of the named positive integer. It must be a whole step.
     Log2(&'static str),
-    /// A row of the table. It is a whole step, whose type is that of the entries.
+    /// The row of the coefficient table that has the given index. It must be a whole step, and the
+    /// type of that step is the type of the table's entries.
     Row(Box<Term>),
-    /// An entry of a named row.
+    /// The entry at the given position in the named row.
     Entry(&'static str, usize),
 }
 
 impl Term {
+    /// Returns `self operator other`, without simplifying it.
     pub fn with(self, operator: Operator, other: Self) -> Self {
         Self::Binary(operator, Box::new([self, other]))
     }
 
-    /// `then` if this condition holds.
+    /// Returns the term that is `then` if the condition `self` holds, and `otherwise` if not.
     pub fn select(self, then: Self, otherwise: Self) -> Self {
         Self::Conditional(Box::new([self, then, otherwise]))
     }
 
+    /// Converts a term of the type `from` to the type `to`.
     pub fn cast(self, from: ScalarType, to: ScalarType) -> Self {
         if from == to { self } else { Self::Cast(to, Box::new(self)) }
     }
 
-    /// The nearest value between two constants, of which either may be left out. NaN stays.
-    pub fn clamped(self, least: Option<Self>, most: Option<Self>) -> Self {
-        let limit = |inner, (operator, end): (Operator, Option<Self>)| match end {
-            Some(end) => self.clone().with(operator, end.clone()).select(end, inner),
-            None => inner,
-        };
-        [(Operator::Greater, most), (Operator::Less, least)].into_iter().fold(self.clone(), limit)
+    /// Returns the bit pattern of a float term.
+    pub fn bit_pattern(self) -> Self {
+        Self::BitsOf(Box::new(self))
     }
 
-    /// The size of a constant that is negative.
-    fn negated(&self) -> Option<Self> {
+    /// Returns the float whose bit pattern is this unsigned term.
+    pub fn reinterpreted_as_float(self) -> Self {
+        Self::FloatFromBits(Box::new(self))
+    }
+
+    /// Returns the bit pattern of a named float.
+    #[allow(non_snake_case)]
+    pub fn Bits(name: &'static str) -> Self {
+        Self::Local(name).bit_pattern()
+    }
+
+    /// Returns the float that has the named bit pattern.
+    #[allow(non_snake_case)]
+    pub fn FromBits(name: &'static str) -> Self {
+        Self::Local(name).reinterpreted_as_float()
+    }
+
+    /// Limits the term to a minimum and a maximum, each of which is optional. NaN passes through.
+    pub fn clamped(self, minimum: Option<Self>, maximum: Option<Self>) -> Self {
+        let mut clamped = self.clone();
+        for (is_beyond, limit) in [(Operator::Greater, maximum), (Operator::Less, minimum)] {
+            if let Some(limit) = limit {
+                clamped = self.clone().with(is_beyond, limit.clone()).select(limit, clamped);
+            }
+        }
+        clamped
+    }
+
+    /// Returns the immediate subterms.
+    pub fn operands(&self) -> &[Self] {
+        match self {
+            Self::Binary(_, pair) | Self::FlipSign(pair) | Self::TableSelect(_, pair) => &pair[..],
+            Self::Conditional(triple) | Self::Blend(triple) => &triple[..],
+            Self::Negate(inner) | Self::Abs(inner) | Self::Cast(_, inner) => {
+                std::slice::from_ref(inner)
+            }
+            Self::BitsOf(inner) | Self::FloatFromBits(inner) | Self::Row(inner) => {
+                std::slice::from_ref(inner)
+            }
+            Self::Local(_) | Self::Log2(_) | Self::Entry(..) => &[],
+            Self::Float(_) | Self::Integer(_) | Self::BitPattern(_) => &[],
+        }
+    }
+
+    /// Returns whether this term or any of its subterms satisfies `predicate`.
+    pub fn contains(&self, predicate: &dyn Fn(&Self) -> bool) -> bool {
+        predicate(self) || self.operands().iter().any(|operand| operand.contains(predicate))
+    }
+
+    /// Returns the absolute value of a negative constant, and `None` for any other term.
+    fn abs_of_negative_constant(&self) -> Option<Self> {
         match *self {
             Self::Float(value) if value < 0.0 => Some(Self::Float(-value)),
             Self::Integer(value) if value < 0 => Some(Self::Integer(-value)),
@@ -178,14 +157,24 @@ impl Term {
     }
 }
 
-// The operators leave out what a person would: a term of 0, a factor of 1, and two signs in a row.
+impl Neg for Term {
+    type Output = Self;
+
+    fn neg(self) -> Self {
+        match self {
+            Self::Float(value) => Self::Float(-value),
+            Self::Negate(inner) => *inner,
+            other => Self::Negate(Box::new(other)),
+        }
+    }
+}
 
 impl Add for Term {
     type Output = Self;
 
     fn add(self, other: Self) -> Self {
-        match other.negated() {
-            Some(size) => self.with(Operator::Subtract, size),
+        match other.abs_of_negative_constant() {
+            Some(positive) => self.with(Operator::Subtract, positive),
             None if other.is_zero() => self,
             None => self.with(Operator::Add, other),
         }
@@ -196,8 +185,8 @@ impl Sub for Term {
     type Output = Self;
 
     fn sub(self, other: Self) -> Self {
-        match other.negated() {
-            Some(size) => self.with(Operator::Add, size),
+        match other.abs_of_negative_constant() {
+            Some(positive) => self.with(Operator::Add, positive),
             None if other.is_zero() => self,
             None => self.with(Operator::Subtract, other),
         }
