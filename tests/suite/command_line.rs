@@ -18,6 +18,10 @@ fn bad_input_gets_one_message_with_the_way_out_and_leaves_the_output_alone() {
         ("table -m 1/2..3 -l 1 -n 0", "ends must be integers"),
         ("table -m 1 -l 1 -n 0..", "two ends"),
         ("table -m 1 -l 1", "needs `n`"),
+        ("table -m pi -l 1 -n 0", "not known to be rational"),
+        ("series x --tolerance 1e", "no exponent"),
+        ("series x --tolerance inf", "is not a number"),
+        ("series x --tolerance 1-pi", "must be positive"),
         ("table -m 1 -l 1 -n 0 --name fn", "keyword"),
         ("table -m 1 -l 1 -n 0 --name double", "keyword"),
         ("table -m 1 -l 1 -n 0 --name log", "taken by C's library"),
@@ -95,6 +99,45 @@ fn every_example_in_the_help_runs() {
         }
     }
     assert_says(&coeffgen("completions bash"), &["quadrature", "--with-companion", "f32"]);
+}
+
+#[test]
+fn an_interval_is_shown_as_typed_and_keeps_its_fractions_in_json() {
+    let requests = [
+        "series x --terms 2",
+        "minimax x --degree 1",
+        "piecewise x --tolerance 1",
+        "quadrature --points 1",
+    ];
+    for request in requests {
+        let output =
+            |format| coeffgen(&format!("{request} --interval -0.3467,1e-3 --format {format}"));
+        let json = output("json");
+        let fractions = r#""interval": ["-3467/10000","1/1000"]"#;
+        assert_says(&json, &["on [-0.3467, 1e-3]", "--interval -0.3467,1e-3 ", fractions]);
+        assert_eq!(json.matches("3467/").count(), 1, "{json}");
+        assert!(!output("latex").contains("10000}") && !output("c").contains("3467/"));
+    }
+    assert_says(&coeffgen("bound x 0 --interval 0,0.5 --format json"), &[r#"["0", "1/2"]"#]);
+}
+
+#[test]
+fn a_number_may_be_a_formula() {
+    let rows = |request: &str| coeffgen(&format!("{request} --format csv"));
+    let pairs = [
+        ("series x*log(x) --tolerance 2^-8", "series x*log(x) --tolerance 0.00390625"),
+        ("minimax exp(x) --tolerance exp(-10)", "minimax exp(x) --tolerance 4.539992976e-5"),
+        ("table -m 2^-1 -l 1 -n 0..2^2 --digits 2*3", "table -m 1/2 -l 1 -n 0..4 --digits 6"),
+    ];
+    for (formula, number) in pairs {
+        assert_eq!(rows(formula), rows(number));
+    }
+    assert_says(&coeffgen("piecewise x --tolerance 2^-15"), &["--tolerance \"2^-15\""]);
+    // The largest value of 3x on [0, 1] lies between e and pi.
+    let scratch = Scratch::new("formula-tolerance");
+    let status = |line| scratch.command(line).output().unwrap().status.code();
+    assert_eq!(status("coeffgen bound 3x 0 --tolerance pi"), Some(0));
+    assert_eq!(status("coeffgen bound 3x 0 --tolerance e"), Some(1));
 }
 
 #[test]

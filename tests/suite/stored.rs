@@ -1,4 +1,4 @@
-//! What users have stored: a manifest and printed templates of the first version.
+//! Manifests and templates as users have stored them, one set for each version of their format.
 
 use coeffgen_tests::Scratch;
 
@@ -36,4 +36,48 @@ fn the_first_manifest_and_templates_give_programs_that_still_run() {
     scratch.write("main.c", c);
     scratch.run("cc main.c -o main");
     assert_eq!(scratch.run("./main"), "1/24 2 4 9 0.25");
+}
+
+#[test]
+fn the_second_manifest_and_templates_give_programs_that_still_run() {
+    let scratch = Scratch::new("stored-second");
+    for name in ["coeffgen.toml", "c.tera", "rust.tera", "latex.tera", "context.tera"] {
+        let path = coeffgen_tests::root().join("tests/stored/second").join(name);
+        scratch.write(name, std::fs::read(path).unwrap());
+    }
+    scratch.run("coeffgen build");
+    scratch.run("coeffgen build --check");
+    assert_says(&scratch.read("square.tex"), &["\\documentclass", "0 & .375"]);
+    assert_says(&scratch.read("odd.svg"), &["<svg"]);
+    let context = scratch.read("context.txt");
+    assert_says(
+        &context,
+        &[
+            "listed on 0 to 2 has coefficients\ndegree 2, relative false, bits false",
+            "// and listed_slice",
+            "kronrod on 0 to 1/2 has nodes, weights, gauss_weights",
+        ],
+    );
+
+    // The template writes the steps of (x - 1)^2 as a Rust function.
+    let listed = &context[context.find("fn listed").unwrap()..context.find("kronrod on").unwrap()];
+    let rust = r#"include!("tables.rs");
+        fn main() {
+            assert!((odd(0.5) / 0.5f32.sin() - 1.0).abs() <= ODD_MAX_ERROR + 2e-7);
+            assert!((f64::from(half(128)) / 32768.0 - 0.25).abs() <= HALF_MAX_ERROR);
+            assert!((f64::from(THIRD[0]) + f64::from(THIRD[1]) - 1.0 / 3.0).abs() < 1e-14);
+            print!("{} {LAGUERRE_NODES:?} {:.6}", listed(1.5), LAGUERRE_WEIGHTS[0]);
+        }"#;
+    scratch.write("main.rs", format!("{rust}\n{listed}"));
+    scratch.run("rustc --edition 2021 main.rs -o main");
+    assert_eq!(scratch.run("./main"), "0.25 [1.0] 2.718282");
+
+    let c = r#"#include <stdio.h>
+        #include "tables.h"
+        int main(void) {
+            printf("%d %d %.2f %.6f", sine[0][1], sine[1][1], root(0.25f), quotient(1.25));
+        }"#;
+    scratch.write("main.c", c);
+    scratch.run("cc main.c -o main");
+    assert_eq!(scratch.run("./main"), "23170 32767 0.50 0.800000");
 }

@@ -29,6 +29,19 @@ macro_rules! written_as {
     )*};
 }
 
+/// Implements [`Sealed`] for each float type. A small number gets an exponent, as a tolerance is
+/// usually typed, because a generated file shows this text.
+macro_rules! floats {
+    ($($type:ty),*) => {$(
+        impl Sealed for $type {
+            fn text(&self) -> String {
+                let is_small = *self != 0.0 && self.abs() < 0.1;
+                if is_small { format!("{self:e}") } else { format!("{self:?}") }
+            }
+        }
+    )*};
+}
+
 macro_rules! integers {
     ($($type:ty),*) => {
         written_as!("{:?}": $($type, Range<$type>, RangeInclusive<$type>),*);
@@ -36,7 +49,7 @@ macro_rules! integers {
 }
 
 written_as!("{}": str, String, Rational, Type, Format, Rule);
-written_as!("{:?}": f32, f64);
+floats!(f32, f64);
 integers!(i8, i16, i32, i64, isize, u8, u16, u32, u64, usize);
 
 impl<T: Sealed + ?Sized> Sealed for &T {

@@ -11,7 +11,7 @@ use crate::formula::{Endpoint, Endpoints, Formula};
 use crate::limits::{self, Budget};
 use crate::numbers::parse::{self, ParseNumberError};
 use crate::numbers::rational::{self, floor_to_usize};
-use crate::numbers::{Rational, ratio, to_rational};
+use crate::numbers::{Ball, DecimalBound, Rational, ratio, to_rational};
 use crate::text::{listed, quoted};
 
 /// The values that an index may take.
@@ -78,7 +78,7 @@ impl<'a> SettingsReader<'a> {
 
     pub fn count(&mut self, key: Key, most: usize, example: &str) -> Result<usize> {
         let text = self.required(key, example)?;
-        let value = number(key, text, example)?;
+        let value = rational_number(key, text, example)?;
         if !value.is_integer() || !value.is_positive() || value > to_rational(most) {
             let message =
                 format!("`{key}` must be a whole number from 1 to {most}, not {}", quoted(text));
@@ -97,7 +97,9 @@ impl<'a> SettingsReader<'a> {
         let refuse =
             |reason: String| Err(Error::for_key(key, format!("{key} = {} {reason}", quoted(text))));
         let (first, last, is_range) = match text.split_once("..") {
-            None => (number(key, text, example)?, number(key, text, example)?, false),
+            None => {
+                (rational_number(key, text, example)?, rational_number(key, text, example)?, false)
+            }
             Some((first, end)) => {
                 let (last, is_inclusive) =
                     end.strip_prefix('=').map_or((end, false), |last| (last, true));
@@ -106,7 +108,8 @@ impl<'a> SettingsReader<'a> {
                         "is no range with two ends; write one as 1..16 or 1..=15".into(),
                     );
                 }
-                let (first, last) = (number(key, first, example)?, number(key, last, example)?);
+                let (first, last) =
+                    (rational_number(key, first, example)?, rational_number(key, last, example)?);
                 if !first.is_integer() || !last.is_integer() {
                     return refuse(
                         "is a range, so its ends must be integers; give a fraction alone".into(),
@@ -202,15 +205,20 @@ impl<'a> SettingsReader<'a> {
     pub fn tolerance(&mut self) -> Result<Rational> {
         let (key, example) = (key::TOLERANCE, "1e-6");
         let text = self.required(key, example)?;
-        let tolerance = number(key, text, example)?;
-        if !tolerance.is_positive() {
-            return Err(Error::for_key(
-                key,
-                format!("the tolerance must be positive, such as {example}"),
-            ));
+        let constant = constant(key, text, example)?;
+        if constant.compare(&to_rational(0).into()) != Some(Ordering::Greater) {
+            let message = format!("the tolerance must be positive, such as {example}");
+            return Err(Error::for_key(key, message));
         }
-        self.record(key, rational::scientific(&tolerance));
-        Ok(tolerance)
+        let tolerance = constant.rational().cloned().or_else(|| rational_just_below(&constant));
+        self.record(key, &constant);
+        tolerance.ok_or_else(|| {
+            let message = format!(
+                "the tolerance {} can't be evaluated accurately; give a number such as {example}",
+                quoted(text)
+            );
+            Error::for_key(key, message)
+        })
     }
 }
 
@@ -229,16 +237,47 @@ fn two_parts(text: &str) -> Option<(&str, &str)> {
     Some((&text[..position], &text[position + 1..]))
 }
 
-fn number(key: Key, text: &str, example: &str) -> Result<Rational> {
-    parse::number(text).map_err(|why| {
-        let pointed = text.trim().replacen(',', ".", 1);
-        let reason = match why {
-            ParseNumberError::TooLong => "is too long; keep it within 1,200 digits".to_owned(),
-            _ if text.contains(',') && parse::number(&pointed).is_ok() => {
-                format!("has a comma; write a decimal point, as in {pointed}, and no separator of thousands")
-            }
-            _ => format!("is not a number; `{key}` is written like {example}"),
-        };
-        Error::for_key(key, format!("{} {reason}", quoted(text.trim())))
+/// Reads a finite real number, which may be written as a formula without variables, such as `2^-15`.
+fn constant(key: Key, text: &str, example: &str) -> Result<Endpoint> {
+    let with_point = text.trim().replacen(',', ".", 1);
+    let reason = if parse::number(text) == Err(ParseNumberError::TooLong) {
+        "is too long; keep it within 1,200 digits".to_owned()
+    } else if text.contains(',') && parse::number(&with_point).is_ok() {
+        format!(
+            "has a comma; write a decimal point, as in {with_point}, and no separator of thousands"
+        )
+    } else if text.trim().strip_suffix(['e', 'E']).is_some_and(|rest| parse::number(rest).is_ok()) {
+        // As a formula this would be a multiple of Euler's number, which is seldom what was meant.
+        "has no exponent after its e; add one, or write *e for Euler's number".to_owned()
+    } else {
+        let not_a_number = format!("is not a number; `{key}` is written like {example}");
+        match Endpoint::read(text) {
+            Ok(constant) if !constant.is_infinite() => return Ok(constant),
+            Ok(_) => not_a_number,
+            Err(why) => format!("{not_a_number}. Read as a formula, {why}"),
+        }
+    };
+    Err(Error::for_key(key, format!("{} {reason}", quoted(text.trim()))))
+}
+
+/// Reads a number that must be exactly rational, such as an index or a count.
+fn rational_number(key: Key, text: &str, example: &str) -> Result<Rational> {
+    constant(key, text, example)?.rational().cloned().ok_or_else(|| {
+        let text = quoted(text.trim());
+        Error::for_key(
+            key,
+            format!("{text} is not known to be rational; `{key}` is written like {example}"),
+        )
     })
+}
+
+/// Returns a decimal that is below a positive constant by about a part in 10^14 at most. An error
+/// that is within this decimal is also within the constant.
+fn rational_just_below(constant: &Endpoint) -> Option<Rational> {
+    /// The higher precisions are for a formula whose terms nearly cancel.
+    const PRECISIONS: [u32; 3] = [128, 1 << 10, 1 << 13];
+    const DIGITS: usize = 15;
+    let is_accurate = |ball: &Ball| ball.radius().mul_pow2(60) < ball.abs_lower();
+    let ball = PRECISIONS.into_iter().map(|bits| constant.ball(bits)).find(is_accurate)?;
+    parse::number(&DecimalBound::lower(ball.abs_lower(), DIGITS).to_string()).ok()
 }

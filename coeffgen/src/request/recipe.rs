@@ -21,6 +21,7 @@ impl Recipe {
             // Between double quotes, a shell would look `n!` up in its history.
             ValueKind::Formula if value.contains('!') => format!(" '{value}'"),
             ValueKind::Formula => format!(" \"{value}\""),
+            _ if value.contains('!') => format!(" {} '{value}'", key.flag()),
             ValueKind::Switch => format!(" {}", key.flag()),
             _ if value.chars().all(is_plain) => format!(" {} {value}", key.flag()),
             _ => format!(" {} \"{value}\"", key.flag()),
