@@ -119,7 +119,8 @@ fn what_is_unclear_gets_both_readings_or_the_nearest_name() {
 fn the_ends_of_an_interval_are_formulas() {
     let series = |interval| Request::series("x").terms(2).interval(interval);
     for interval in ["1/2,3", "[0x.8, sqrt(9)]", "(sin(pi/6), max(1, log2(8)))"] {
-        assert_says(&series(interval).render().unwrap(), &["--interval 1/2,3 "]);
+        // On [1/2, 3], x is 7/4 + 5t/4, and closed forms need ends that are known as fractions.
+        assert_eq!(texts(series(interval).r#type("exact")), ["7/4", "5/4"]);
     }
     let cases = [
         ("0,x", "must be a constant"),
@@ -189,4 +190,115 @@ fn fuzzed_formulas_get_an_answer_or_a_message_and_their_text_reads_back() {
 fn a_cast_is_left_out_and_a_binomial_has_a_limit() {
     assert_eq!(crate::numbers(Request::sample("(float)n/(double)4").n(3)), [0.75]);
     assert_eq!(crate::numbers(Request::sample("binomial(n, 2)/n").n(0)), [-0.5]);
+}
+
+fn refusal(request: Request) -> String {
+    request.compute().unwrap_err().to_string()
+}
+
+#[test]
+fn a_real_function_is_never_corrected_to_another() {
+    let c = "y0 y1 yn y0f logb ilogb lgamma_r fma fdim modf cexp clog csin cabs exp2m1 log2p1 \
+             rsqrt tanpi asinpi nearbyint pown powr";
+    let scipy = "erfinv erfcinv erfcx erfi digamma polygamma rgamma gammainc gammasgn dilog spence \
+                 k0 k1 i0e exp1 expi expn exprel cosm1 powm1 log1pmx logit xlogy sindg factorial2 \
+                 multigammaln log_ndtr np.cumsum scipy.special.erfcx sici zeta";
+    let mathematica = "InverseErf LogIntegral ExpIntegralEi SinIntegral ProductLog PolyLog ArcCot \
+                       ArcSec ArcCsch ArcSech ArcCoth Csch BernoulliB Subfactorial LogisticSigmoid";
+    let matlab = "expm logm sqrtm expint sinint coshint asind acosd acot acoth asech acsch pow2 \
+                  realsqrt igamma psi e1 cis";
+    for name in [c, scipy, mathematica, matlab].into_iter().flat_map(str::split_whitespace) {
+        let in_x = Request::series(&format!("1 + 2*{name}(x)")).terms(2);
+        let in_n = Request::sample(&format!("{name}(n)")).n(1).m(1);
+        let word = name.rsplit('.').next().unwrap().to_ascii_lowercase();
+        for request in [in_x, in_n] {
+            assert_says(&refusal(request), &[&format!("`{word}` is not available")]);
+        }
+    }
+}
+
+#[test]
+fn the_advice_for_a_misspelt_or_missing_function_works() {
+    // The values at 3 are SciPy's.
+    let cases = [
+        ("erfcx", 0.179_001_151_181_389_98),
+        ("ndtr", 0.998_650_101_968_369_9),
+        ("i0e", 0.243_000_354_161_825_36),
+        ("cosm1", -1.989_992_496_600_445_4),
+        ("gama", 2.0),
+        ("factorail", 6.0),
+        ("factoriel", 6.0),
+        ("cosine", -0.989_992_496_600_445_4),
+    ];
+    for (name, expected) in cases {
+        let message = refusal(at_three(&format!("{name}(n)")));
+        let advice = message.lines().next().unwrap();
+        let formula = match advice.split_once("write ") {
+            Some((_, formula)) => formula.replace("exp", "EXP").replace('x', "n"),
+            None => format!("{}(n)", advice.split('`').nth(3).unwrap()),
+        };
+        let value = crate::numbers(Request::sample(&formula).n(3))[0];
+        assert!((value - expected).abs() < 1e-14, "{message}");
+    }
+}
+
+#[test]
+fn a_binomial_with_billions_of_factors_is_answered() {
+    // The values are mpmath's.
+    let cases = [
+        ("binomial(10^12 + 1/3, 3000000000)", "9.63156307120615e+8869563393"),
+        ("binomial(1/2, 1000000000)", "-8.92062058410909e-15"),
+        ("binomial(1/2, 1000000001)", "8.92062057072816e-15"),
+        ("binomial(-1/3, 1000000001)", "-3.73282173617065e-7"),
+        ("binomial(-7/3, 1000000001)", "-8.39884893717973e+11"),
+        ("binomial(1000*pi, 4001)", "-2.39836705773235e-906"),
+        ("binomial(10^12, 1000000000)", "2.21208054821061e+3434077257"),
+        ("binomial(10^30, 1000000000)", "1.00962917884982e+21434294477"),
+        ("binomial(-10^150, 1000000001)", "-1.00962917784069e+141434294618"),
+    ];
+    for (formula, expected) in cases {
+        assert_eq!(texts(Request::sample(formula).n(0).digits(15)), [expected], "{formula}");
+    }
+}
+
+#[test]
+fn a_limit_that_is_not_found_is_not_denied() {
+    let at_origin = |formula: &str| Request::sample(formula).n(0).m(0);
+    let cases = [
+        // The limits along the two axes differ by exp(-400).
+        ("(n*(1 + exp(-400)) + m)/(n + m)", "has a pole, or no limit"),
+        ("floor(n + 1/2)/n", "no limit is taken through"),
+        ("sum(k, 1, 300, sin(k*n))/n", "too large to compute"),
+    ];
+    for (formula, reason) in cases {
+        assert_says(&refusal(at_origin(formula)), &[reason]);
+    }
+}
+
+#[test]
+fn a_hopeless_table_is_refused_by_its_estimate() {
+    let cases = [
+        ("sum(i,0,10^4,sum(j,0,10^4,sum(k,0,10^4,sin(i*j*k+n))))", "0..4"),
+        ("sum(k,0,floor(exp(n)),sin(k*n))", "0..40"),
+        ("sum(k, 0, floor(exp(n)) + 1, 1/(k + 1))", "-1000000..1000000"),
+        ("product(k, 1, n!, 1 + 1/k)", "0..30"),
+        ("sum(k, 1, 2^mod(n, 50), k*n)", "0..1001"),
+        ("sum(k, 1, n, cos(k/n))", "1..10000000"),
+        ("if(n > 2, sum(k, 1, 10^9, 1/(k + n)!), 0)", "0..4"),
+    ];
+    for (formula, n) in cases {
+        for r#type in ["f64", "decimal"] {
+            let message = refusal(Request::sample(formula).n(n).r#type(r#type));
+            assert_says(&message, &["times the limit on work", "sums"]);
+        }
+    }
+    // A hopeless sum costs nothing in a branch that is not taken.
+    let guarded = Request::sample("if(n < 3, sum(k, 1, 10^n, 1), 0)").n("0..30");
+    assert_eq!(crate::numbers(guarded)[..4], [1.0, 10.0, 100.0, 0.0]);
+}
+
+#[test]
+fn a_long_sum_of_fractions_is_exact() {
+    let telescoping = "sum(k, 1, 3000, 1/k) - sum(k, 2, 3001, 1/k)";
+    assert_eq!(texts(Request::sample(telescoping).n(0).r#type("exact")), ["3000/3001"]);
 }

@@ -2,10 +2,10 @@
 
 use num_traits::ToPrimitive;
 
-use super::common::{Job, JobError, Kind};
+use super::common::{Cost, Job, JobError, Kind, cost};
 use crate::axis::Axis;
 use crate::error::{Error, Result};
-use crate::formula::point::IndexErrorKind;
+use crate::formula::point::{IndexErrorKind, OperationCosts, estimate_nanoseconds};
 use crate::formula::{Formula, FormulaError, VariableScope};
 use crate::limits;
 use crate::maths::Values;
@@ -56,6 +56,23 @@ fn read(reader: &mut SettingsReader) -> Result<Box<dyn Job>> {
 impl Job for SampleJob {
     fn outline(&self) -> TableOutline {
         TableOutline::new(self.number, self.m.iter().chain([&self.n]).cloned())
+    }
+
+    fn cost(&self) -> Cost {
+        let indices = |axis: &Axis| {
+            let first = axis.first.to_i64().expect("the check bounds it");
+            first..first + axis.len as i64
+        };
+        let bits = cost::working_bits(self.number);
+        let mut costs = OperationCosts::of_balls(bits, cost::multiplication_nanoseconds(bits));
+        if self.number.rounding().is_some_and(SampleGrid::has_fast_path) {
+            costs = costs.with_fast_path();
+        }
+        let (n, m) = (indices(&self.n), self.m.as_ref().map_or(0..1, indices));
+        let nanoseconds = estimate_nanoseconds(&self.formula.tree, n, m, costs);
+        // What even a macro is allowed to finish is left to the work meter, which is exact.
+        let is_small = nanoseconds <= limits::MACRO_BUDGET.allowance.nanoseconds as f64;
+        Cost::time(if is_small { 0.0 } else { nanoseconds })
     }
 
     fn settings_to_reduce(&self) -> &'static str {

@@ -35,17 +35,33 @@ pub(crate) fn bit_length(value: &Rational) -> u64 {
     value.numer().bits().max(value.denom().bits())
 }
 
+/// Returns the greatest common divisor of `a` and `b`, neither of which may be zero. One division
+/// comes first, so the time is linear if either is small.
+fn gcd(a: &BigInt, b: &BigInt) -> BigInt {
+    let (large, small) = if a.bits() < b.bits() { (b, a) } else { (a, b) };
+    work::charge(100 + small.bits() * (4 + small.bits() / 64));
+    work::charge_product(8 * large.bits(), small.bits());
+    small.gcd(&(large % small))
+}
+
+/// Returns `x + y`, in linear time if either is small, where `+` takes a quadratic gcd of the
+/// result. Only a common factor of the denominators can cancel (Knuth, TAOCP volume 2, 4.5.1).
+pub(crate) fn sum(x: &Rational, y: &Rational) -> Rational {
+    let common = gcd(x.denom(), y.denom());
+    let x_cofactor = x.denom() / &common;
+    let numerator = x.numer() * (y.denom() / &common) + y.numer() * &x_cofactor;
+    if numerator.is_zero() {
+        return Rational::zero();
+    }
+    let cancelled = gcd(&numerator, &common);
+    Rational::new_raw(numerator / &cancelled, x_cofactor * (y.denom() / cancelled))
+}
+
 /// `x * y`, in linear time when one is small, where `*` takes a quadratic gcd of the result.
 pub(crate) fn product(x: &Rational, y: &Rational) -> Rational {
     if x.is_zero() || y.is_zero() {
         return Rational::zero();
     }
-    let gcd = |a: &BigInt, b: &BigInt| {
-        let (large, small) = if a.bits() < b.bits() { (b, a) } else { (a, b) };
-        work::charge(100 + small.bits() * (4 + small.bits() / 64));
-        work::charge_product(8 * large.bits(), small.bits());
-        small.gcd(&(large % small))
-    };
     let (first, second) = (gcd(x.numer(), y.denom()), gcd(y.numer(), x.denom()));
     Rational::new_raw(
         (x.numer() / &first) * (y.numer() / &second),

@@ -4,6 +4,7 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{One, Signed, ToPrimitive};
 
+use super::long_binomial::long_binomial;
 use super::{Exactness, IndexErrorKind, IndexEvaluator};
 use crate::formula::Real;
 use crate::formula::functions::GAMMA;
@@ -34,7 +35,10 @@ impl IndexEvaluator {
         if x.ball.abs_lower().exponent() > LONGEST as i64 {
             return Err(EvaluationError::TooLarge.into());
         }
-        let x = self.snapped(x);
+        let x = match self.care {
+            Exactness::Estimate if x.to_rational().is_none() => x.ball.midpoint().into(),
+            _ => self.snapped(x),
+        };
         if let Some(value) = x.to_rational() {
             return Ok(value.numer().div_floor(value.denom()));
         }
@@ -60,7 +64,7 @@ impl IndexEvaluator {
     fn is_short(&self, bits: u64) -> bool {
         match self.care {
             Exactness::BallsOnly => bits <= 4 * u64::from(self.bits),
-            Exactness::Exact | Exactness::AssumeIntegers => {
+            Exactness::Exact | Exactness::Estimate | Exactness::AssumeIntegers => {
                 bits <= LONGEST.min(16 * u64::from(self.bits))
             }
             Exactness::Fractions => bits <= LONGEST,
@@ -86,6 +90,10 @@ impl IndexEvaluator {
             return Ok(self.integer(0));
         }
         let Some(n) = n.to_rational().filter(|n| n.is_integer()).and_then(|n| n.to_i64()) else {
+            // A value that is exact has at least about one bit for each factor.
+            if !self.is_short(count) {
+                return Ok(long_binomial(&n.ball, count)?.into());
+            }
             let mut product = self.integer(1);
             for i in 0..count {
                 work::check()?;
@@ -103,8 +111,7 @@ impl IndexEvaluator {
             work::charge(count * (60 + count / 4));
             self.integer((0..count).fold(BigInt::one(), |c, i| c * (top - i) / (i + 1)))
         } else {
-            let gamma = |n: u64| GAMMA.ball(&Ball::integer(BigInt::from(n) + 1, self.bits));
-            (gamma(top)? / (gamma(count)? * gamma(top - count)?)).into()
+            long_binomial(&Ball::integer(top, self.bits), count)?.into()
         };
         Ok(if sign == 1 { -&size } else { size })
     }

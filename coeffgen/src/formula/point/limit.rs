@@ -1,5 +1,7 @@
 //! The limit of a formula where it is 0/0 or 0·log 0, as its indices move off the whole numbers.
 
+use std::cmp::Ordering;
+
 use super::{Exactness, IndexErrorKind, IndexEvaluationError, IndexEvaluator, free_slots};
 use crate::formula::functions::GAMMA;
 use crate::formula::syntax::{ComparisonOperator, Discrete, Fold};
@@ -64,22 +66,35 @@ impl IndexEvaluator {
         let axis = |&slot: &usize| (0..count).map(|own| i64::from(own == slot)).collect();
         let slant = (slots.len() > 1).then(|| (0..count as i64).map(|i| 5 + 7 * i * i).collect());
         let lines = slots.iter().map(|slot| (axis(slot), false)).chain(slant.map(|s| (s, true)));
-        let mut found: Option<Real> = None;
+        let (mut found, mut error_if_none): (Option<Real>, _) = (None, gap.clone());
         for (speeds, is_slant) in lines {
             match (self.along(speeds, factors, &gap), &found) {
-                (Ok(limit), Some(other)) if is_nonzero(&(&limit - other)) => return Err(gap),
-                (Ok(limit), Some(other)) if !(&limit - other).is_zero() => {
-                    found =
-                        Some(limit.ball.clone().widened((&limit - other).ball.abs_upper()).into());
+                (Ok(limit), None) => found = Some(limit),
+                (Ok(limit), Some(earlier)) => {
+                    let difference = &limit - earlier;
+                    match difference.sign() {
+                        Ok(Ordering::Equal) => found = Some(limit),
+                        Ok(_) => return Err(gap),
+                        // Limits that no precision tells apart are taken to agree, and the entry
+                        // is then listed as undecided.
+                        Err(_) if self.care == Exactness::AssumeIntegers => {
+                            found = Some(limit.ball.widened(difference.ball.abs_upper()).into());
+                        }
+                        Err(undecided) => {
+                            return Err(IndexEvaluationError { kind: undecided.into(), ..gap });
+                        }
+                    }
                 }
-                (Ok(limit), _) => found = Some(limit),
                 // Along an axis the formula may have no value at all, as sin(n)/n has none along m.
                 (Err(other), _) if other == gap && !is_slant => {}
                 (Err(other), _) if other.kind == EvaluationError::OutsideDomain.into() => {}
+                (Err(other), _) if other.kind == IndexErrorKind::DiscreteLimit => {
+                    error_if_none.kind = other.kind;
+                }
                 (Err(other), _) => return Err(other),
             }
         }
-        found.ok_or(gap)
+        found.ok_or(error_if_none)
     }
 
     fn along(
@@ -127,7 +142,7 @@ impl IndexEvaluator {
                     Ok(start + speed * Expression::Variable)
                 }
                 NodeKind::If(choice) if choice.comparison == ComparisonOperator::Equal => {
-                    Err(IndexEvaluationError::new(part, EvaluationError::OutsideDomain))
+                    Err(IndexEvaluationError::new(part, IndexErrorKind::DiscreteLimit))
                 }
                 NodeKind::Discrete(discrete) => match &**discrete {
                     Discrete::Factorial(n) => {
@@ -140,7 +155,7 @@ impl IndexEvaluator {
                     {
                         self.write_out(part, fold, line)
                     }
-                    _ => Err(IndexEvaluationError::new(part, EvaluationError::OutsideDomain)),
+                    _ => Err(IndexEvaluationError::new(part, IndexErrorKind::DiscreteLimit)),
                 },
                 _ => return None,
             };
@@ -159,10 +174,13 @@ impl IndexEvaluator {
         line: &mut ApproachLine,
     ) -> Result<Expression, IndexEvaluationError> {
         let count = self.node(k)?;
-        let count = self.natural(&count).ok().map(|count| count as i64);
-        let count = count.filter(|&count| count <= line.terms_left);
-        let count =
-            count.ok_or_else(|| IndexEvaluationError::new(k, EvaluationError::OutsideDomain))?;
+        let count = match self.natural(&count) {
+            Ok(count) if count as i64 <= line.terms_left => count as i64,
+            Err(kind) if kind == EvaluationError::Undecided.into() => {
+                return Err(IndexEvaluationError::new(k, kind));
+            }
+            _ => return Err(IndexEvaluationError::new(k, IndexErrorKind::DiscreteLimit)),
+        };
         line.terms_left -= count;
         let n = self.lower(n, line);
         let factor = |i: i64| (n.clone() - to_rational(i).into()) / to_rational(i + 1).into();
@@ -178,7 +196,7 @@ impl IndexEvaluator {
         let counts = self.counts(fold)?;
         line.terms_left -= (counts.end - counts.start).clamp(0, MOST_TERMS + 1);
         if line.terms_left < 0 {
-            return Err(IndexEvaluationError::new(node, EvaluationError::Pole));
+            return Err(IndexEvaluationError::new(node, EvaluationError::TooLarge));
         }
         let mut total = Expression::from(to_rational(u8::from(fold.is_product)));
         for count in counts {

@@ -1,8 +1,10 @@
 //! A formula's value at whole indices, exact where it can be.
 
+mod cost;
 mod fold_cache;
 mod integer_functions;
 mod limit;
+mod long_binomial;
 
 use std::cmp::Ordering;
 use std::ops::Range;
@@ -10,6 +12,7 @@ use std::ops::Range;
 use num_bigint::BigInt;
 use num_traits::ToPrimitive;
 
+pub(crate) use cost::{OperationCosts, estimate_nanoseconds};
 pub(crate) use fold_cache::{FoldCache, free_slots};
 
 use super::functions::EXP;
@@ -21,6 +24,9 @@ use crate::work::{self, WorkLimitError};
 
 /// No value may be past 2 to this power. What is as far below 1 is known only to be that small.
 const LARGEST_EXPONENT: i64 = 1 << 40;
+
+/// The bounds of a fold are below this in absolute value, so that their difference fits in `i64`.
+const MAX_COUNTER: u64 = 1 << 61;
 
 /// The part of a formula that has no value, and why.
 #[derive(Clone, Debug, PartialEq)]
@@ -36,6 +42,8 @@ pub(crate) enum IndexErrorKind {
     NotNatural,
     /// It has none if an argument is the whole number that it seems to be.
     AssumedInteger,
+    /// The node is singular, and contains a function of integers through which no limit is taken.
+    DiscreteLimit,
     Exhausted,
 }
 
@@ -75,6 +83,9 @@ impl IndexEvaluationError {
             | IndexErrorKind::AssumedInteger => {
                 "can't be told from a pole, a jump or an edge of its domain"
             }
+            IndexErrorKind::DiscreteLimit => {
+                "is singular, and no limit is taken through `==` or a function of whole numbers"
+            }
             IndexErrorKind::NotNatural => "needs a whole number from 0 on",
         }
     }
@@ -87,6 +98,9 @@ pub(crate) enum Exactness {
     BallsOnly,
     /// Exact values too, while they are short.
     Exact,
+    /// Like `Exact`, but `floor` and its relatives round the midpoint of a ball that contains an
+    /// integer. The result is no enclosure, and serves only to estimate costs.
+    Estimate,
     /// Fractions however long, for entries that are to be given so.
     Fractions,
     /// As `Exact`, but a part that can't be told from a whole number is taken to be it.
@@ -244,7 +258,7 @@ impl IndexEvaluator {
             let value = self.node(end)?;
             let whole =
                 self.whole(way, value).map_err(|cause| IndexEvaluationError::new(end, cause))?;
-            let whole = whole.to_i64().filter(|whole| whole.unsigned_abs() < 1 << 61);
+            let whole = whole.to_i64().filter(|whole| whole.unsigned_abs() < MAX_COUNTER);
             whole.ok_or_else(|| IndexEvaluationError::new(end, EvaluationError::TooLarge))
         };
         Ok(end(&fold.first, IntegerRounding::Ceil)?..end(&fold.last, IntegerRounding::Floor)? + 1)

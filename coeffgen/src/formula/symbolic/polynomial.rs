@@ -65,10 +65,7 @@ fn collected<K: Ord>(mut pairs: Vec<(K, Rational)>) -> Vec<(K, Rational)> {
         if is_same && kept.is_integer() && number.is_integer() {
             *kept = to_rational(kept.numer() + number.numer());
         } else if is_same {
-            // A gcd takes about as many passes over its numbers as they have bits.
-            let bits = rational::bit_length(kept) + rational::bit_length(number);
-            work::charge(bits * (20 + bits / 64));
-            *kept += &*number;
+            *kept = rational::sum(kept, number);
         }
         is_same
     });

@@ -1,29 +1,34 @@
-//! What to say of a name or a sign that the language doesn't have.
+//! Writes the error messages for names and symbols that the formula language does not have.
+//!
+//! A wrong suggestion is worse than none: whoever is offered `erf` for `erfinv` gets a table of
+//! another function. So a name is corrected only if it looks like a typing error, and any other
+//! function is reported as not available, with an equivalent formula where there is a short one.
 
 use super::VariableScope;
 use super::names::{self, Callee};
 use crate::text::quoted;
 
-/// Names from elsewhere that we don't take, as they have two meanings or another form.
-const NAMES: [(&str, &str); 21] = [
+/// Names from other languages that are always refused, as lists parted by spaces, each with the
+/// rest of its message.
+const REFUSED_NAMES: &[(&str, &str)] = &[
     ("tau", "could mean 2*pi or a constant of your own; write that, or its number"),
     ("lg", "could mean log2 or log10; write one of them"),
     ("sinc", "could mean sin(x)/x or sin(pi*x)/(pi*x); write one of them"),
-    ("sec", "is not known; write 1/cos(x)"),
-    ("csc cosec", "is not known; write 1/sin(x)"),
-    ("cot", "is not known; write cos(x)/sin(x)"),
-    ("sech", "is not known; write 1/cosh(x)"),
-    ("coth", "is not known; write 1/tanh(x)"),
-    ("sinpi cospi", "is not known; write sin(pi*x) or cos(pi*x), whose zeros are exact"),
-    ("atan2 arctan2 atan2f", "is not known; write atan(y/x), which is the same for x > 0"),
-    ("hypot", "is not known; write sqrt(a^2 + b^2)"),
-    ("sign sgn", "is not known; write if(x < 0, -1, 1)"),
-    ("clamp clip", "is not known; write min(max(x, a), b)"),
-    ("sigmoid expit", "is not known; write 1/(1 + exp(-x))"),
-    ("besselj besseli jn jv iv", "is not known; the Bessel functions are j0, j1, i0 and i1"),
+    ("sec", "is not available; write 1/cos(x)"),
+    ("csc cosec", "is not available; write 1/sin(x)"),
+    ("cot", "is not available; write cos(x)/sin(x)"),
+    ("sech", "is not available; write 1/cosh(x)"),
+    ("coth", "is not available; write 1/tanh(x)"),
+    ("sinpi cospi", "is not available; write sin(pi*x) or cos(pi*x), whose zeros are exact"),
+    ("atan2 arctan2 atan2f", "is not available; write atan(y/x), which is the same for x > 0"),
+    ("hypot", "is not available; write sqrt(a^2 + b^2)"),
+    ("sign sgn", "is not available; write if(x < 0, -1, 1)"),
+    ("clamp clip", "is not available; write min(max(x, a), b)"),
+    ("sigmoid expit", "is not available; write 1/(1 + exp(-x))"),
+    ("besselj besseli jn jv iv", "is not available; the Bessel functions are j0, j1, i0 and i1"),
     ("fmod rem", "has the sign of its first argument; write mod(n, k), which has that of k"),
-    ("int trunc rint lround lrint", "is not known; write floor, ceil or round"),
-    ("frac", "is not known; write a quotient as a/b, and a fractional part as mod(a, 1)"),
+    ("int trunc rint lround lrint", "is not available; write floor, ceil or round"),
+    ("frac", "is not available; write a quotient as a/b, and a fractional part as mod(a, 1)"),
     ("sind cosd tand", "takes degrees; write sin(pi*x/180), and the like"),
     (
         "float double real dble as",
@@ -32,21 +37,89 @@ const NAMES: [(&str, &str); 21] = [
     ("inf infinity nan", "is no number; a formula's values are finite"),
 ];
 
-/// The advice for a word that must not be read as a product of shorter names.
-pub(super) fn foreign_name(word: &str) -> Option<String> {
-    let (_, advice) = NAMES.iter().find(|(names, _)| names.split(' ').any(|name| name == word))?;
-    Some(format!("{} {advice}", quoted(word)))
+/// Functions that the language lacks but can express, each with the equivalent formula.
+const EQUIVALENT_FORMULAS: &[(&str, &str)] = &[
+    ("erfcx", "exp(x^2)*erfc(x)"),
+    ("ndtr normcdf", "erfc(-x/sqrt(2))/2"),
+    ("rsqrt", "1/sqrt(x)"),
+    ("cuberoot", "cbrt(x)"),
+    ("csch", "1/sinh(x)"),
+    ("logit", "log(x/(1 - x))"),
+    ("cosm1", "cos(x) - 1"),
+    ("exp2m1", "exp2(x) - 1"),
+    ("exp10m1", "exp10(x) - 1"),
+    ("log1pmx", "log1p(x) - x"),
+    ("i0e", "exp(-abs(x))*i0(x)"),
+    ("i1e", "exp(-abs(x))*i1(x)"),
+];
+
+/// Functions of C, SciPy, Mathematica, MATLAB and R that could be mistaken for something else: for
+/// a misspelling of one of our names, or for several of them in a row, as `expm` is for `exp m`.
+/// A function that resembles nothing in the language needs no entry.
+const LOOKALIKE_FUNCTIONS: &str = "acoth arcoth arccoth acsch arcsch arccsch cis e1 exp1 expi \
+    expn expm logm sqrtm sinm cosm tanm sinhm coshm tanhm logn log1mexp log1pexp pown powm1 modf \
+    mad mix sort sym";
+
+/// Full names of functions, each with our abbreviation.
+const FULL_NAMES: &[(&str, &str)] = &[
+    ("sine sinus", "sin"),
+    ("cosine cosinus", "cos"),
+    ("tangent", "tan"),
+    ("arcsine", "asin"),
+    ("arccosine", "acos"),
+    ("arctangent", "atan"),
+    ("exponential", "exp"),
+    ("logarithm", "log"),
+    ("squareroot", "sqrt"),
+    ("modulo", "mod"),
+    ("fact", "factorial"),
+];
+
+/// A shorter word is never corrected, because most words of two letters are one edit from a name.
+const MIN_CORRECTED_LENGTH: usize = 3;
+
+/// Returns the text that a table has for `word`.
+fn look_up(table: &[(&str, &'static str)], word: &str) -> Option<&'static str> {
+    let mut rows = table.iter();
+    rows.find(|(names, _)| names.split(' ').any(|name| name == word)).map(|(_, text)| *text)
 }
 
+/// Returns the message for a word that is always refused, and so must not be read as a product of
+/// shorter names.
+pub(super) fn refused_name(word: &str) -> Option<String> {
+    Some(format!("{} {}", quoted(word), look_up(REFUSED_NAMES, word)?))
+}
+
+/// Returns the message for a word that is listed here as a function which the language lacks.
+/// C's suffixes `f` and `l`, for `float` and `long double`, are allowed.
+pub(super) fn missing_function(word: &str) -> Option<String> {
+    let stem = word.strip_suffix(['f', 'l']).unwrap_or(word);
+    let formula = [word, stem].into_iter().find_map(|name| look_up(EQUIVALENT_FORMULAS, name));
+    if let Some(formula) = formula {
+        return Some(format!("{} is not available; write {formula}", quoted(word)));
+    }
+    let is_listed = LOOKALIKE_FUNCTIONS.split(' ').any(|name| name == word || name == stem);
+    is_listed.then(|| not_available(word))
+}
+
+/// Returns the message that a function is not available, with the list of those that are.
+fn not_available(word: &str) -> String {
+    let is_listed = |(name, callee): &(&str, Callee)| match callee {
+        Callee::Function(function) => function.name == *name,
+        other => !other.is_discrete(),
+    };
+    let names: Vec<&str> = names::callees().filter(is_listed).map(|(name, _)| name).collect();
+    format!("{} is not available; the functions are {}", quoted(word), names.join(" "))
+}
+
+/// Returns the message for any other unknown word. `is_called` tells whether a parenthesis follows.
 pub(super) fn unknown_name(word: &str, is_called: bool, scope: VariableScope) -> String {
-    let way_out = match (nearest(word), scope) {
+    if let Some(message) = missing_function(word) {
+        return message;
+    }
+    let advice = match (intended_name(word), scope) {
         (Some(name), _) => format!("did you mean `{name}`?"),
-        _ if is_called && word.len() > 1 => {
-            let known = names::callees().filter(|(_, callee)| !callee.is_discrete());
-            let is_alias = |(name, callee): &(&str, Callee)| matches!(callee, Callee::Function(function) if function.name != *name);
-            let known: Vec<&str> = known.filter(|k| !is_alias(k)).map(|(name, _)| name).collect();
-            format!("the functions are {}", known.join(" "))
-        }
+        _ if is_called && word.len() > 1 => return not_available(word),
         (_, VariableScope::Constant) => "this must be a constant, such as 2, 1/3 or pi/4".into(),
         (_, VariableScope::X) => "the variable is x, and the constants are pi and e".into(),
         (_, VariableScope::Indices { has_m: false }) if word == "m" => {
@@ -57,18 +130,45 @@ pub(super) fn unknown_name(word: &str, is_called: bool, scope: VariableScope) ->
             if has_m { " and m" } else { "" }
         ),
     };
-    format!("{} is not known; {way_out}", quoted(word))
+    format!("{} is not known; {advice}", quoted(word))
 }
 
-/// A name that `word` could be a slip for, or the long form of.
-fn nearest(word: &str) -> Option<&'static str> {
-    let known = || names::callees().map(|(name, _)| name).chain(["pi"]);
-    let (far, name) = known().map(|name| (distance(word, name), name)).min_by_key(|near| near.0)?;
-    let is_slip = word.len() > 1 && far <= 2 * word.len().div_ceil(3);
-    is_slip.then_some(name).or_else(|| known().find(|name| word.starts_with(name)))
+/// Returns the name of which `word` is the full form or a likely misspelling.
+fn intended_name(word: &str) -> Option<&'static str> {
+    if word.len() < MIN_CORRECTED_LENGTH {
+        return None;
+    }
+    let names = || names::callees().map(|(name, _)| name);
+    let has_same_length = |name: &&str| name.len() == word.len();
+    let is_misspelled = |name: &&str| is_typing_error(word.as_bytes(), name.as_bytes());
+    look_up(FULL_NAMES, word)
+        .or_else(|| names().filter(has_same_length).find(is_misspelled))
+        .or_else(|| names().find(is_misspelled))
 }
 
-/// For the sign that `rest` starts with.
+/// Returns whether `typed` differs from `name` by one slip of the fingers.
+///
+/// Related functions are named by adding or changing a first or last character, or a digit, as in
+/// `rgamma`, `erfi`, `y0` and `log3`. Those edits therefore do not count.
+fn is_typing_error(typed: &[u8], name: &[u8]) -> bool {
+    let prefix = typed.iter().zip(name).take_while(|(a, b)| a == b).count();
+    let (typed_rest, name_rest) = (&typed[prefix..], &name[prefix..]);
+    let is_swap = matches!((typed_rest, name_rest),
+        ([a, b, tail @ ..], [c, d, name_tail @ ..]) if a == d && b == c && tail == name_tail);
+    let is_omission = matches!(name_rest,
+        [omitted, tail @ ..] if omitted.is_ascii_alphabetic() && tail == typed_rest);
+    let is_stray_letter = match typed_rest.split_first() {
+        Some((stray, tail)) if stray.is_ascii_alphabetic() && prefix > 0 => {
+            let is_doubled = *stray == typed[prefix - 1] && tail == name_rest;
+            let is_added_or_changed = tail == name_rest || name_rest.get(1..) == Some(tail);
+            is_doubled || (is_added_or_changed && !tail.is_empty())
+        }
+        _ => false,
+    };
+    is_swap || is_omission || is_stray_letter
+}
+
+/// Returns the message for the character `symbol`, with which the text `rest` starts.
 pub(super) fn unknown_sign(rest: &str, sign: char) -> String {
     match sign {
         '%' => "`%` has another sign in each language; write mod(n, k), which has that of k".into(),
@@ -87,22 +187,4 @@ pub(super) fn unknown_sign(rest: &str, sign: char) -> String {
             quoted(&sign.to_string())
         ),
     }
-}
-
-/// The cost of turning one word into the other: 2 for each letter that is added, dropped or
-/// changed, and 1 for two that are swapped.
-fn distance(typed: &str, known: &str) -> usize {
-    let (typed, known) = (typed.as_bytes(), known.as_bytes());
-    let mut rows = vec![(0..=known.len()).map(|j| 2 * j).collect::<Vec<_>>()];
-    for (i, letter) in typed.iter().enumerate() {
-        let mut row = vec![2 * (i + 1)];
-        for (j, other) in known.iter().enumerate() {
-            let changed = rows[i][j] + 2 * usize::from(letter != other);
-            let is_swap = i > 0 && j > 0 && *letter == known[j - 1] && typed[i - 1] == *other;
-            let swapped = if is_swap { rows[i - 1][j - 1] + 1 } else { changed };
-            row.push(changed.min(swapped).min(rows[i][j + 1] + 2).min(row[j] + 2));
-        }
-        rows.push(row);
-    }
-    rows[typed.len()][known.len()]
 }

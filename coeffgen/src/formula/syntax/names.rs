@@ -114,7 +114,8 @@ pub(super) fn ours(word: &str) -> Option<&'static str> {
         let own = || callees().map(|(name, _)| name).find(|name| *name == word);
         foreign.map(|(ours, _)| *ours).or_else(own)
     };
-    // C has each function in three widths.
-    let widened = || word.strip_suffix(['f', 'l']).filter(|stem| stem.len() > 1).and_then(known);
+    // C has each function in three widths, but its `modf` is not `mod` for a float.
+    let stem = word.strip_suffix(['f', 'l']).filter(|stem| stem.len() > 1 && word != "modf");
+    let widened = || stem.and_then(known);
     known(word).or_else(widened)
 }

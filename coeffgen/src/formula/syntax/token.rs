@@ -93,7 +93,7 @@ impl<'a> Lexer<'a> {
         {
             let position = self.names.partition_point(|(name, _)| name.len() > word.len());
             self.names.insert(position, (word, Token::Variable));
-        } else if let Some(advice) = advice::foreign_name(word) {
+        } else if let Some(advice) = advice::refused_name(word) {
             return Err(FormulaError::new(&place, advice));
         } else if names::is_library(word) && after.starts_with(".round") {
             return Err(FormulaError::new(
@@ -136,7 +136,7 @@ impl<'a> Lexer<'a> {
             }
         }
         let is_defined = place.start == 0 && after.contains('=') && !after.contains(',');
-        let reason = match advice::foreign_name(word) {
+        let reason = match advice::refused_name(word) {
             Some(advice) => advice,
             None if is_defined => advice::unknown_sign(after, '='),
             None => advice::unknown_name(word, is_called, self.scope),

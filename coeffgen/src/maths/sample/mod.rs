@@ -55,6 +55,11 @@ impl SampleGrid<'_> {
         [self.first[0] + column as i64, self.first[1] + row as i64]
     }
 
+    /// Returns whether a table with this rounding can use the double-double fast path.
+    pub fn has_fast_path(rounding: Rounding) -> bool {
+        FastEvaluator::serves(rounding)
+    }
+
     pub fn rounded(&self, rounding: Rounding) -> Result<Rounded, SampleError> {
         let has_folds = any_fold(self.tree, |_| true);
         let is_tuned = FastEvaluator::serves(rounding) && (self.len >= WORTH_TUNING || has_folds);
