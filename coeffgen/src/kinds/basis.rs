@@ -1,4 +1,9 @@
-//! `basis`: the shifted Chebyshev polynomials over monomials, and the inverse matrix.
+//! The `basis` subcommand: the matrix that converts between the monomials x^k and the shifted
+//! Chebyshev polynomials T_n(2x - 1).
+//!
+//! Row n holds the integer coefficients of T_n(2x - 1). With `inverse`, it holds the fractions that
+//! give x^n as a Chebyshev series instead. This file has the settings and the wording, and
+//! `maths::paper` computes the matrices exactly.
 
 use super::common::cost::addition_nanoseconds;
 use super::common::{Cost, Job, JobError, Kind, compute_entries};
@@ -23,30 +28,35 @@ pub(crate) static KIND: Kind = Kind {
     read,
 };
 
+/// A validated `basis` request.
 struct BasisJob {
+    /// The number of rows, and of columns.
     terms: usize,
+    /// Whether to give the monomials in terms of the Chebyshev polynomials.
     inverse: bool,
-    number: EntryType,
+    entry_type: EntryType,
 }
 
 fn read(reader: &mut SettingsReader) -> Result<Box<dyn Job>> {
     Ok(Box::new(BasisJob {
         terms: reader.count(key::TERMS, limits::MAX_BASIS_TERMS, "8")?,
         inverse: reader.switch(INVERSE)?,
-        number: reader.entry_type(Type::Exact, None)?,
+        entry_type: reader.entry_type(Type::Exact, None)?,
     }))
 }
 
 impl Job for BasisJob {
     fn outline(&self) -> TableOutline {
-        TableOutline::new(self.number, ["n", "k"].map(|name| Axis::range(name, 0..self.terms)))
+        TableOutline::new(self.entry_type, ["n", "k"].map(|name| Axis::range(name, 0..self.terms)))
     }
 
     fn cost(&self) -> Cost {
-        let (entries, size) = ((self.terms * self.terms) as f64, 2.0 * self.terms as f64);
+        // An entry has up to about two bits for each term. It takes about a microsecond to build,
+        // and a few linear operations on its integers.
+        let (entries, bits) = ((self.terms * self.terms) as f64, 2.0 * self.terms as f64);
         Cost {
-            nanoseconds: entries * (1000.0 + 4.0 * addition_nanoseconds(size)),
-            bytes: entries * size / 8.0,
+            nanoseconds: entries * (1000.0 + 4.0 * addition_nanoseconds(bits)),
+            bytes: entries * bits / 8.0,
         }
     }
 
@@ -61,11 +71,13 @@ impl Job for BasisJob {
             basis::chebyshev_in_monomials(self.terms)
         };
         let source = ClosedFormEvaluator::default().source(&forms);
-        let values = compute_entries(source, forms.len(), self.number, |_| Ok(forms.clone()))?;
+        let values = compute_entries(source, forms.len(), self.entry_type, |_| Ok(forms.clone()))?;
         table.push_column(ColumnRole::VALUE, values);
         Ok(())
     }
 
+    /// The inverse matrix holds fractions, which are multiples of the constant 1. The other holds
+    /// plain integers.
     fn listed_constants(&self) -> Option<Vec<Constant>> {
         self.inverse.then(|| vec![Constant::ONE])
     }

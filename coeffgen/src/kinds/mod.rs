@@ -1,4 +1,10 @@
-//! The kinds of table. Each file or folder holds all that is particular to one subcommand.
+//! The kinds of table that coeffgen makes, one for each subcommand that has numbers as its output.
+//!
+//! A request goes in, with its settings still as text, and a computed `Table` comes out. Each file
+//! or folder here holds all that is particular to one kind: its settings and help, their
+//! validation, an estimate of the cost, the call into `maths`, and the sentences of its errors and
+//! its generated files. The algorithms themselves are in `maths`. `common` defines what a kind must
+//! supply, and runs the steps that are the same for all.
 
 pub(crate) mod basis;
 mod common;
@@ -17,7 +23,8 @@ pub(crate) mod table;
 pub(crate) use common::CheckedRequest;
 pub(crate) use common::{Kind, check};
 
-/// The command line, its completions, manifests and macros all come from this list.
+/// Every kind. The subcommands, their completions, and the keys of manifests and macros are all
+/// derived from this list.
 pub(crate) static ALL: &[&Kind] = &[
     &table::KIND,
     &companion::KIND,
@@ -32,7 +39,7 @@ pub(crate) static ALL: &[&Kind] = &[
     &quadrature::KIND,
 ];
 
-/// In any letter case.
+/// Returns the kind with this name. Letter case and surrounding spaces are ignored.
 pub(crate) fn named(name: &str) -> Option<&'static Kind> {
     ALL.iter().copied().find(|kind| kind.name.eq_ignore_ascii_case(name.trim()))
 }

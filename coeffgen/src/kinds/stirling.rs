@@ -1,4 +1,8 @@
-//! `stirling`: Adamchik's generalised Stirling numbers.
+//! The `stirling` subcommand: a table of Adamchik's generalised Stirling numbers [z,p].
+//!
+//! [z,p] is the coefficient of t^(p-1) in Γ(z + t) / Γ(1 + t). For an integer z that is the
+//! unsigned Stirling entry_type of the first kind, and the definition extends it to any positive
+//! rational z. This file has the settings and the wording, and `maths::paper` computes the numbers.
 
 use super::common::cost::{addition_nanoseconds, gamma_series_nanoseconds, working_bits};
 use super::common::{Cost, Job, JobError, Kind, compute_entries};
@@ -28,32 +32,36 @@ pub(crate) static KIND: Kind = Kind {
     read,
 };
 
+/// A validated `stirling` request.
 struct StirlingJob {
     z: Axis,
     p: Axis,
-    number: EntryType,
+    entry_type: EntryType,
 }
 
 fn read(reader: &mut SettingsReader) -> Result<Box<dyn Job>> {
     Ok(Box::new(StirlingJob {
         z: reader.axis(Z, IndexDomain::RationalsAbove(to_rational(0)), limits::MAX_M)?,
         p: reader.axis(P, IndexDomain::IntegersFrom(1), limits::MAX_L + 1)?,
-        number: reader.entry_type(Type::F64, Some("Stirling numbers are given rounded only"))?,
+        entry_type: reader
+            .entry_type(Type::F64, Some("Stirling numbers are given rounded only"))?,
     }))
 }
 
 impl Job for StirlingJob {
     fn outline(&self) -> TableOutline {
-        TableOutline::new(self.number, [self.z.clone(), self.p.clone()])
+        TableOutline::new(self.entry_type, [self.z.clone(), self.p.clone()])
     }
 
     fn cost(&self) -> Cost {
-        let (last, order) =
+        let (last_z, order) =
             (floor_to_usize(&self.z.last()) as f64, floor_to_usize(&self.p.last()) as f64);
         Cost::time(if self.z.first.is_integer() {
-            last * order * addition_nanoseconds(last * 7.0)
+            // Integers follow an exact recurrence. They grow like z!, by about 7 bits a step.
+            last_z * order * addition_nanoseconds(last_z * 7.0)
         } else {
-            gamma_series_nanoseconds(order, working_bits(self.number) + 8.0 * order)
+            // Cancellation in the power series costs about 8 bits for each order.
+            gamma_series_nanoseconds(order, working_bits(self.entry_type) + 8.0 * order)
         })
     }
 
@@ -63,8 +71,8 @@ impl Job for StirlingJob {
 
     fn compute(&mut self, table: &mut Table) -> Result<(), JobError> {
         let source = StirlingNumbers::new(&self.z, self.p.naturals());
-        let values = compute_entries(source, table.row_count(), self.number, |_| {
-            unreachable!("it is refused")
+        let values = compute_entries(source, table.row_count(), self.entry_type, |_| {
+            unreachable!("`read` refuses closed forms")
         })?;
         table.push_column(ColumnRole::VALUE, values);
         Ok(())

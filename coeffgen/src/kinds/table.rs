@@ -1,6 +1,15 @@
-//! `table`: the Chebyshev coefficients A(m,l,n).
+//! The `table` subcommand: the coefficients A(m,l,n) of the Chebyshev series
+//!
+//! ```text
+//! x^m (-log x)^l = A(m,l,0)/2 + Σ A(m,l,n) T_n(2x - 1),  summed over n >= 1, for x in [0, 1].
+//! ```
+//!
+//! Each index may be one value or a range. On request, a second column gives the related integrals
+//! B(m,l) of the `companion` subcommand. This file has the settings, the checks and the wording,
+//! and `maths::paper` computes the numbers.
 
 use super::common::paper::{self, L, M};
+use super::common::paper_cost::recurrence_cost;
 use super::common::{Cost, Job, JobError, Kind, compute_entries};
 use crate::axis::Axis;
 use crate::error::{Error, Result};
@@ -36,21 +45,23 @@ pub(crate) static KIND: Kind = Kind {
     read,
 };
 
+/// A validated `table` request.
 struct CoefficientTableJob {
     m: Axis,
     l: Axis,
     n: Axis,
+    /// Whether to add a column of B(m,l).
     with_companion: bool,
-    number: EntryType,
+    entry_type: EntryType,
 }
 
 fn read(reader: &mut SettingsReader) -> Result<Box<dyn Job>> {
     let (m, l) = (paper::read_m(reader)?, paper::read_l(reader)?);
     let n = reader.axis(N, IndexDomain::IntegersFrom(0), limits::MAX_N)?;
     let with_companion = reader.switch(WITH_COMPANION)?;
-    let number = paper::read_number_type(reader, &m)?;
-    paper::check_expansion(number, l.naturals().end - 1)?;
-    Ok(Box::new(CoefficientTableJob { m, l, n, with_companion, number }))
+    let entry_type = paper::read_entry_type(reader, &m)?;
+    paper::check_expansion(entry_type, l.naturals().end - 1)?;
+    Ok(Box::new(CoefficientTableJob { m, l, n, with_companion, entry_type }))
 }
 
 impl Job for CoefficientTableJob {
@@ -61,28 +72,28 @@ impl Job for CoefficientTableJob {
             array_format_error: self
                 .with_companion
                 .then(|| Error::for_key(WITH_COMPANION, message)),
-            ..TableOutline::new(self.number, [&self.m, &self.l, &self.n].map(Axis::clone))
+            ..TableOutline::new(self.entry_type, [&self.m, &self.l, &self.n].map(Axis::clone))
         }
     }
 
     fn cost(&self) -> Cost {
-        paper::recurrence_cost(&self.m, &self.l, Some(&self.n), self.number)
+        recurrence_cost(&self.m, &self.l, Some(&self.n), self.entry_type)
     }
 
     fn settings_to_reduce(&self) -> &'static str {
-        paper::settings_to_reduce(self.number)
+        paper::settings_to_reduce(self.entry_type)
     }
 
     fn compute(&mut self, table: &mut Table) -> Result<(), JobError> {
         let indices =
             TableIndices { m: self.m.clone(), l: self.l.naturals(), n: self.n.naturals() };
-        let values = match self.number.rounding() {
+        let values = match self.entry_type.rounding() {
             Some(rounding) => table::rounded(&indices, rounding)?,
             None => Values::Exact(table::exact(&indices)?),
         };
         table.push_column(ColumnRole::VALUE, values);
         if self.with_companion {
-            table.columns.push(self.companions()?);
+            table.columns.push(self.companion_column()?);
         }
         Ok(())
     }
@@ -95,7 +106,7 @@ impl Job for CoefficientTableJob {
     }
 
     fn listed_constants(&self) -> Option<Vec<Constant>> {
-        Some(paper::listed_constants(&self.l, self.number))
+        Some(paper::listed_constants(&self.l, self.entry_type))
     }
 
     #[cfg(feature = "emit")]
@@ -119,22 +130,29 @@ impl Job for CoefficientTableJob {
 }
 
 impl CoefficientTableJob {
-    /// B(m,l), in the rows where n = 0 and l >= 1.
-    fn companions(&self) -> Result<Column, EntryError> {
-        let Self { m, l, n, number, .. } = self;
-        let (all_l, count) = (l.naturals(), m.len * l.len * n.len);
-        let own_l = all_l.start.max(1)..all_l.end.max(2);
-        let has_entry =
-            |row: &usize| n.naturals().start == 0 && all_l.start + row / n.len % l.len > 0;
-        let rows: Vec<usize> = (0..count).step_by(n.len).filter(has_entry).collect();
-        let exact = |companion: &CompanionIntegrals| {
-            if rows.is_empty() { Ok(Vec::new()) } else { companion.exact() }
+    /// Returns the column of B(m,l), which has entries only in the rows where n = 0 and l >= 1.
+    fn companion_column(&self) -> Result<Column, EntryError> {
+        let Self { m, l, n, entry_type, .. } = self;
+        let (all_l, row_count) = (l.naturals(), m.len * l.len * n.len);
+        // The index n runs fastest, so only every `n.len`-th row can have n = 0.
+        let l_in_row = |row: usize| all_l.start + row / n.len % l.len;
+        let has_entry = |&row: &usize| n.naturals().start == 0 && l_in_row(row) > 0;
+        let rows: Vec<usize> = (0..row_count).step_by(n.len).filter(has_entry).collect();
+
+        // The source needs a range that is not empty, even if no row has an entry.
+        let positive_l = all_l.start.max(1)..all_l.end.max(2);
+        let source = CompanionIntegrals::new(m, positive_l);
+        let closed_forms = |source: &CompanionIntegrals| {
+            if rows.is_empty() { Ok(Vec::new()) } else { source.exact() }
         };
-        let values = compute_entries(CompanionIntegrals::new(m, own_l), rows.len(), *number, exact);
-        let values = values.map_err(|fault| EntryError {
-            index: count + rows.get(fault.index).unwrap_or(&0),
-            ..fault
-        })?;
+        // An error's index must count through the first column, and then through all rows of this
+        // one.
+        let index_in_table = |error: EntryError| EntryError {
+            index: row_count + rows.get(error.index).unwrap_or(&0),
+            ..error
+        };
+        let values = compute_entries(source, rows.len(), *entry_type, closed_forms)
+            .map_err(index_in_table)?;
         Ok(Column { role: ColumnRole::COMPANION, values, extent: ColumnExtent::ListedRows(rows) })
     }
 }

@@ -1,6 +1,11 @@
-//! The one check of a request, and the one way from there to its table.
+//! Validates a request, and then computes its table.
+//!
+//! Every front end (flags, manifests, macros and the builder) comes through [`check`], so each
+//! mistake has one message. Checking is cheap and is separate from computing, so that a batch of
+//! requests can be validated in full before any long work starts. Both steps run under a work
+//! meter, which ends a computation that uses up its budget.
 
-use super::{Job, JobError, cost, explain, integers};
+use super::{Job, JobError, cost, entry_messages, integer_forms};
 use crate::error::{Error, Result};
 use crate::limits::Budget;
 use crate::maths::Values;
@@ -13,36 +18,43 @@ use crate::table::{Table, TableOutline};
 use crate::text::listed;
 use crate::{kinds, work};
 
-/// A request that is ready to be computed.
+/// A request that is valid and within its budget, and so is ready to be computed.
 pub(crate) struct CheckedRequest {
+    /// The settings in canonical form, from which the command in a file's header is written.
     pub recipe: Recipe,
+    /// What is known of the table before it is computed.
     pub outline: TableOutline,
     job: Box<dyn Job>,
     budget: Budget,
 }
 
+/// Reads and validates the settings of `request`, and refuses it if its estimated cost is over
+/// `budget`.
 pub(crate) fn check(request: &Request, budget: Budget) -> Result<CheckedRequest> {
     let kind = kinds::named(request.kind).expect("a request is made from a kind");
     let position = |name: &str| kind.keys().position(|key| key.name == name);
     let given = request.settings.iter().map(|(name, _)| *name);
     #[cfg(feature = "emit")]
     let given = given.chain(request.files.plot.as_ref().map(|_| key::PLOT.name));
-    if let Some(stray) = given.into_iter().find(|name| position(name).is_none()) {
-        let own = listed(kind.own_keys.iter().map(|key| format!("`{key}`")), "and");
-        let message = format!("{} takes no `{stray}`; its own settings are {own}", kind.name);
-        return Err(Error::for_key(stray, message));
+    if let Some(unknown) = given.into_iter().find(|name| position(name).is_none()) {
+        let own_keys = listed(kind.own_keys.iter().map(|key| format!("`{key}`")), "and");
+        let message =
+            format!("{} takes no `{unknown}`; its own settings are {own_keys}", kind.name);
+        return Err(Error::for_key(unknown, message));
     }
 
+    // Reading is metered too, as it may expand or evaluate a formula.
     let mut reader = SettingsReader::new(request, budget);
     let job = work::metered(budget.allowance, || (kind.read)(&mut reader))
-        .map_err(|_| cost::exhausted("the formula", budget))??;
+        .map_err(|_| cost::work_limit_error("the formula", budget))??;
     let name = reader.text(key::NAME).unwrap_or(kind.name);
     name::check(name)?;
     if name != kind.name {
         reader.record(key::NAME, name);
     }
     let outline = job.outline();
-    cost::check(&*job, &outline, budget)?;
+    cost::check_estimate(&*job, &outline, budget)?;
+    // The kind's order of keys makes the recipe independent of the order in which they were given.
     let mut settings = std::mem::take(&mut reader.recorded);
     sort_by(&mut settings, |a, b| position(a.0.name).cmp(&position(b.0.name)));
     let recipe = Recipe {
@@ -57,29 +69,31 @@ pub(crate) fn check(request: &Request, budget: Budget) -> Result<CheckedRequest>
 }
 
 impl CheckedRequest {
+    /// Computes the table, and the description that generated files give of it.
     pub fn compute(&mut self) -> Result<Table> {
         let mut table = Table::new(self.recipe.clone(), self.outline.axes.clone());
-        match work::metered(self.budget.allowance, || self.fill(&mut table)) {
+        match work::metered(self.budget.allowance, || self.compute_columns(&mut table)) {
             Ok(Ok(())) => {}
-            Ok(Err(JobError::Entry(fault))) => {
-                return Err(explain::fault(&*self.job, &table, fault));
+            Ok(Err(JobError::Entry(error))) => {
+                return Err(entry_messages::entry_error(&*self.job, &table, error));
             }
             Ok(Err(JobError::Other(error))) => return Err(error),
-            Err(_) => return Err(cost::exhausted(self.job.settings_to_reduce(), self.budget)),
+            Err(_) => {
+                return Err(cost::work_limit_error(self.job.settings_to_reduce(), self.budget));
+            }
         }
         #[cfg(feature = "emit")]
         {
             table.description = super::describe::describe(&*self.job, &table);
-            // Warnings come directly after the title, where a reader of the file sees them first.
-            let warnings = table.warnings.iter().map(|text| format!("Warning: {text}."));
-            table.description.notes.splice(0..0, warnings);
         }
         Ok(table)
     }
 
-    fn fill(&mut self, table: &mut Table) -> Result<(), JobError> {
+    /// Runs the job, and then converts any closed forms to the requested representation.
+    fn compute_columns(&mut self, table: &mut Table) -> Result<(), JobError> {
         self.job.compute(table)?;
         let EntryType::ClosedForm { r#type, expand } = table.recipe.number else { return Ok(()) };
+        // Expansion rewrites the "seed" constants A(0,l,0) in terms of π, log 2 and ζ.
         for column in table.columns.iter_mut().filter(|_| expand) {
             if let Values::Exact(forms) = &mut column.values {
                 let mut expander = SeedExpander::new();
@@ -88,13 +102,14 @@ impl CheckedRequest {
                 }
             }
         }
-        Ok(integers::convert(&*self.job, table, r#type)?)
+        Ok(integer_forms::convert(&*self.job, table, r#type)?)
     }
 
+    /// Computes the data of the plot for `table`, which must be this request's own.
     #[cfg(feature = "cli")]
     pub fn plot(&self, table: &Table) -> Result<Plot> {
         work::metered(self.budget.allowance, || self.job.plot(table))
-            .map_err(|_| cost::exhausted(self.job.settings_to_reduce(), self.budget))?
+            .map_err(|_| cost::work_limit_error(self.job.settings_to_reduce(), self.budget))?
     }
 }
 
@@ -105,11 +120,11 @@ mod tests {
     use crate::work::Allowance;
 
     #[test]
-    fn what_an_estimate_lets_through_is_stopped_by_the_count() {
+    fn the_work_meter_stops_a_request_that_the_estimate_lets_through() {
         let allowance = Allowance { nanoseconds: 20_000_000, bytes: 1_000_000 };
         let budget =
             Budget { seconds: f64::MAX, bytes: f64::MAX, allowance, ..limits::PROGRAM_BUDGET };
-        // Each would take minutes.
+        // Each of these requests would take minutes.
         let requests = [
             Request::table().m(3).l(200).n(0..100_000).digits(1000),
             Request::table().m(3).l(8).n(0..100_000).r#type("exact"),

@@ -1,4 +1,10 @@
-//! What a request will cost, estimated before any of the work. Good to a small factor.
+//! Estimates the time and the size of a request before any work is done, and refuses one that is
+//! over its budget.
+//!
+//! The estimates let a hopeless request fail at once, rather than when the work meter runs out.
+//! They are good only to a small factor. Each kind counts its operations, and multiplies by the
+//! times that this file gives for arithmetic on balls (multiprecision numbers with an error
+//! radius). All those times are empirical, and are for an optimised build.
 
 use super::Job;
 use crate::error::{Error, Result};
@@ -7,6 +13,7 @@ use crate::maths::Rounding;
 use crate::request::EntryType;
 use crate::table::TableOutline;
 
+/// An estimate of the time that some work takes, and of the size of its result.
 #[derive(Clone, Copy, Default)]
 pub(in crate::kinds) struct Cost {
     pub nanoseconds: f64,
@@ -14,6 +21,7 @@ pub(in crate::kinds) struct Cost {
 }
 
 impl Cost {
+    /// Returns a cost that is only time.
     pub fn time(nanoseconds: f64) -> Self {
         Self { nanoseconds, bytes: 0.0 }
     }
@@ -31,21 +39,25 @@ impl Cost {
     }
 }
 
-/// Refuses a job that is over the budget.
-pub(super) fn check(job: &dyn Job, outline: &TableOutline, budget: Budget) -> Result<()> {
-    let (entries, number) = (outline.row_count(), outline.number);
-    let refuse = |reason: String| Err(too_large(&reason, job.settings_to_reduce(), budget));
-    let most = match number.rounding() {
+/// Refuses a job whose number of entries, estimated size or estimated time is over the budget.
+pub(super) fn check_estimate(job: &dyn Job, outline: &TableOutline, budget: Budget) -> Result<()> {
+    let (entries, entry_type) = (outline.row_count(), outline.number);
+    let refuse = |reason: String| Err(too_large_error(&reason, job.settings_to_reduce(), budget));
+    let limit = match entry_type.rounding() {
         Some(_) => budget.entries,
         None => budget.entries.min(limits::MAX_EXACT_ENTRIES),
     };
-    if entries > most {
-        return refuse(format!("{entries} entries of type {number} are past the limit of {most}"));
+    if entries > limit {
+        return refuse(format!(
+            "{entries} entries of type {entry_type} are past the limit of {limit}"
+        ));
     }
     let cost = total_cost(job);
     if cost.bytes > budget.bytes {
-        let (size, most) = (cost.bytes / 1e6, budget.bytes / 1e6);
-        return refuse(format!("this would be about {size:.0} MB, past the limit of {most:.0} MB"));
+        let (size, limit) = (cost.bytes / 1e6, budget.bytes / 1e6);
+        return refuse(format!(
+            "this would be about {size:.0} MB, past the limit of {limit:.0} MB"
+        ));
     }
     if !cost.is_within(budget) {
         let factor = (cost.nanoseconds / (budget.seconds * 1e9)).ceil().max(2.0);
@@ -54,50 +66,67 @@ pub(super) fn check(job: &dyn Job, outline: &TableOutline, budget: Budget) -> Re
     Ok(())
 }
 
-/// The refusal of a request that was let through, and has used up its allowance.
-pub(super) fn exhausted(levers: &str, budget: Budget) -> Error {
-    too_large("this has passed the limit on work or size", levers, budget)
+/// Returns the error for a request that passed the estimate, and then ran out of metered work.
+pub(super) fn work_limit_error(settings_to_reduce: &str, budget: Budget) -> Error {
+    too_large_error("this has passed the limit on work or size", settings_to_reduce, budget)
 }
 
-fn too_large(reason: &str, levers: &str, budget: Budget) -> Error {
-    Error::refused(format!("{reason}; reduce {levers}{}", budget.advice))
+fn too_large_error(reason: &str, settings_to_reduce: &str, budget: Budget) -> Error {
+    Error::refused(format!("{reason}; reduce {settings_to_reduce}{}", budget.advice))
 }
 
-/// The job's own estimate, and the printing of its entries.
+/// Returns the job's own estimate, plus the cost of printing its entries.
 pub(in crate::kinds) fn total_cost(job: &dyn Job) -> Cost {
     let outline = job.outline();
-    let entries = outline.row_count() as f64;
-    let (nanoseconds, bytes) = match outline.number.rounding() {
-        Some(Rounding::Decimal { digits }) => {
-            (3.0 * multiplication_nanoseconds(working_bits(outline.number)), digits as f64 + 10.0)
-        }
-        Some(Rounding::FloatPair(_)) => (60.0, 48.0),
-        Some(_) => (30.0, 24.0),
-        None => (3000.0, 100.0),
-    };
-    job.cost().plus(Cost { nanoseconds: entries * nanoseconds, bytes: entries * bytes })
+    job.cost().plus(printing_cost(outline.number).times(outline.row_count() as f64))
 }
 
-pub(in crate::kinds) fn working_bits(number: EntryType) -> f64 {
-    match number.rounding() {
-        Some(Rounding::Decimal { digits }) => 128.0 + 3.33 * digits as f64,
-        _ => 192.0,
+/// Estimates the cost of printing one entry. A closed form that is long is charged for by its kind.
+fn printing_cost(entry_type: EntryType) -> Cost {
+    match entry_type.rounding() {
+        Some(Rounding::Decimal { digits }) => Cost {
+            nanoseconds: 3.0 * multiplication_nanoseconds(working_bits(entry_type)),
+            // The sign, the point, the exponent and the separator take about ten bytes.
+            bytes: digits as f64 + 10.0,
+        },
+        Some(Rounding::FloatPair(_)) => Cost { nanoseconds: 60.0, bytes: 48.0 },
+        Some(_) => Cost { nanoseconds: 30.0, bytes: 24.0 },
+        None => Cost { nanoseconds: 3000.0, bytes: 100.0 },
     }
 }
 
-/// Nanoseconds for an operation on a ball and a small integer.
+/// Estimates the precision at which entries of this type are computed, before any bits that an
+/// algorithm loses. It is that of the type, plus about two machine words of guard bits.
+pub(in crate::kinds) fn working_bits(entry_type: EntryType) -> f64 {
+    const GUARD_BITS: f64 = 128.0;
+    const BITS_PER_DIGIT: f64 = 3.33;
+    match entry_type.rounding() {
+        Some(Rounding::Decimal { digits }) => GUARD_BITS + BITS_PER_DIGIT * digits as f64,
+        _ => GUARD_BITS + 64.0,
+    }
+}
+
+/// Estimates the time of an operation that is linear in the precision: a sum of two balls, or a
+/// product or quotient of a ball and a small integer. It is a fixed overhead, and 2 ns for each
+/// word.
 pub(in crate::kinds) fn addition_nanoseconds(bits: f64) -> f64 {
     50.0 + bits / 32.0
 }
 
-/// Nanoseconds for a product of two balls, and a sum.
+/// Estimates the time of a product of two balls followed by a sum. The exponent lies between those
+/// of schoolbook and Karatsuba multiplication.
 pub(in crate::kinds) fn multiplication_nanoseconds(bits: f64) -> f64 {
-    2.0 * addition_nanoseconds(bits) + 2.0 * (bits / 64.0).powf(1.75)
+    let words = bits / 64.0;
+    2.0 * addition_nanoseconds(bits) + 2.0 * words.powf(1.75)
 }
 
-/// Nanoseconds for a quotient of gamma functions as a series.
+/// Estimates the time to expand a quotient of gamma functions as a power series up to this order.
 pub(in crate::kinds) fn gamma_series_nanoseconds(order: f64, bits: f64) -> f64 {
-    (order + 2.0) * bits * 4.0 * addition_nanoseconds(bits)
-        + (order * order + bits / 2.0) * multiplication_nanoseconds(bits)
-        + bits.powi(3) / 8000.0
+    // Shifting the argument up takes linear operations on each coefficient, in proportion to the
+    // bits.
+    let argument_shift = (order + 2.0) * bits * 4.0 * addition_nanoseconds(bits);
+    // Stirling's series takes multiplications, and so does the exponential of a power series.
+    let series = (order * order + bits / 2.0) * multiplication_nanoseconds(bits);
+    let bernoulli_numbers = bits.powi(3) / 8000.0;
+    argument_shift + series + bernoulli_numbers
 }

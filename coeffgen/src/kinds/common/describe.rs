@@ -1,6 +1,11 @@
-//! The sentences that every table has: on its indices, and on its type.
+//! Completes the description of a table with the sentences that every kind shares.
+//!
+//! A kind supplies its own title and notes. This file adds any warnings, the values of the indices,
+//! how the entries are rounded, the scale of a fixed-point type, the entries whose rounding is
+//! unproven, and the constants of closed forms. The notes go into the header of a generated file as
+//! plain text. Most sentences also go into the caption, which is LaTeX.
 
-use super::{Job, explain};
+use super::{Job, entry_messages};
 use crate::exact::Constant;
 use crate::formula::latex;
 use crate::maths::Rounding;
@@ -9,85 +14,107 @@ use crate::numbers::precision::MIN_PRECISION_LIMIT;
 use crate::table::{Description, Table};
 use crate::text::listed;
 
+/// The most undecided entries that a file names. Any others are only counted, to keep the header
+/// short.
+const MAX_NAMED_ENTRIES: usize = 1000;
+
+/// Returns the full description of the table that `job` has computed.
 pub(super) fn describe(job: &dyn Job, table: &Table) -> Description {
     let mut description = job.describe(table);
     if description.states_indices {
-        let ranges: Vec<String> = table
-            .axes
-            .iter()
-            .map(|axis| format!("{} = {}", axis.name, axis.canonical_text()))
-            .collect();
-        description.notes.insert(0, format!("Indices: {}.", ranges.join(", ")));
-        let fixed = table.axes.iter().filter(|axis| !axis.is_range);
-        let fixed: Vec<String> =
-            fixed.map(|axis| format!("${} = {}$", axis.name, latex::inline(&axis.first))).collect();
-        if !fixed.is_empty() {
-            description.caption += &format!(" Here {}.", listed(fixed, "and"));
-        }
+        describe_indices(table, &mut description);
     }
-    let rounded = |to: &str| format!("Each entry is the true value, rounded once to {to}.");
-    let pair = |float: &str| {
-        format!(
-            "Each entry is a pair: the {float} nearest to the true value, and the one \
-             nearest to what is left."
-        )
-    };
-    let accuracy = match table.recipe.number.rounding() {
-        Some(Rounding::Float(format)) => rounded(&format!("the nearest {}", format.description)),
-        Some(Rounding::Decimal { digits: 1 }) => rounded("one significant digit"),
-        Some(Rounding::Decimal { digits }) => rounded(&format!("{digits} significant digits")),
-        Some(Rounding::Fixed(fixed)) if fixed.fraction_bits == 0 => {
-            rounded("the nearest integer, ties to even")
-        }
-        Some(Rounding::Fixed(_)) => rounded("the nearest step, ties to even"),
-        Some(Rounding::FloatPair(format)) => pair(format.description),
-        None => "Each entry is exact.".to_owned(),
-    };
-    let accuracy = description.accuracy.clone().unwrap_or(accuracy);
-    if table.recipe.number.rounding().is_some() {
+    // Warnings come directly after the title, where a reader of the file sees them first.
+    let warnings = table.warnings.iter().map(|text| format!("Warning: {text}."));
+    description.notes.splice(0..0, warnings);
+
+    // A kind whose entries are not rounded true values, such as a fit, has its own sentence on
+    // accuracy.
+    let rounding = table.recipe.number.rounding();
+    let accuracy = description.accuracy.clone().unwrap_or_else(|| accuracy_sentence(rounding));
+    if rounding.is_some() {
         description.caption += &format!(" {accuracy}");
     }
     description.notes.push(accuracy);
     if let Some(fixed) = table.recipe.number.fixed().filter(|_| !description.has_own_scale) {
-        describe_steps(fixed, &mut description);
+        describe_fixed_point(fixed, &mut description);
     }
     if !table.undecided.is_empty() {
-        let undecided = undecided(job, table);
+        let undecided = undecided_sentence(job, table);
         description.caption += &format!(" {undecided}");
         description.notes.push(undecided);
     }
     if !table.constants.is_empty() {
         description.notes.push("It is a sum of fractions times these constants:".to_owned());
-        let constant = |(constant, value): &(Constant, f64)| format!("{constant} = {value:?}");
-        description.notes.extend(table.constants.iter().map(constant));
+        let equation = |(constant, value): &(Constant, f64)| format!("{constant} = {value:?}");
+        description.notes.extend(table.constants.iter().map(equation));
     }
     description
 }
 
-fn describe_steps(fixed: FixedFormat, description: &mut Description) {
+/// States every index in the notes. The caption states only those that have a single value, because
+/// a LaTeX table shows the others as columns.
+fn describe_indices(table: &Table, description: &mut Description) {
+    let axes = || table.axes.iter();
+    let all: Vec<String> =
+        axes().map(|axis| format!("{} = {}", axis.name, axis.canonical_text())).collect();
+    description.notes.insert(0, format!("Indices: {}.", all.join(", ")));
+    let single_valued: Vec<String> = axes()
+        .filter(|axis| !axis.is_range)
+        .map(|axis| format!("${} = {}$", axis.name, latex::inline(&axis.first)))
+        .collect();
+    if !single_valued.is_empty() {
+        description.caption += &format!(" Here {}.", listed(single_valued, "and"));
+    }
+}
+
+/// Says how each entry is related to its true value. `None` stands for closed forms.
+fn accuracy_sentence(rounding: Option<Rounding>) -> String {
+    let rounded_to =
+        |target: &str| format!("Each entry is the true value, rounded once to {target}.");
+    match rounding {
+        Some(Rounding::Float(format)) => rounded_to(&format!("the nearest {}", format.description)),
+        Some(Rounding::Decimal { digits: 1 }) => rounded_to("one significant digit"),
+        Some(Rounding::Decimal { digits }) => rounded_to(&format!("{digits} significant digits")),
+        Some(Rounding::Fixed(fixed)) if fixed.fraction_bits == 0 => {
+            rounded_to("the nearest integer, ties to even")
+        }
+        Some(Rounding::Fixed(_)) => rounded_to("the nearest step, ties to even"),
+        Some(Rounding::FloatPair(format)) => format!(
+            "Each entry is a pair: the {} nearest to the true value, and the one nearest to what \
+             is left.",
+            format.description
+        ),
+        None => "Each entry is exact.".to_owned(),
+    }
+}
+
+/// States what one unit of a fixed-point entry is worth, and whether entries are clamped to its
+/// range.
+fn describe_fixed_point(fixed: FixedFormat, description: &mut Description) {
     if let bits @ 1.. = fixed.fraction_bits {
         let steps = format!("The entries count steps of the type {fixed}, and one step is");
         description.notes.push(format!("{steps} 2^-{bits} = {}.", fixed.step()));
         description.caption += &format!(" {steps} $2^{{-{bits}}}$.");
     }
     if fixed.saturates {
-        let (least, most) = (fixed.min_integer(), fixed.max_integer());
+        let (min, max) = (fixed.min_integer(), fixed.max_integer());
         let clamped = "The type saturates: an entry out of range is clamped to";
-        description.notes.push(format!("{clamped} {least} or {most}."));
-        description.caption += &format!(" {clamped} ${least}$ or ${most}$.");
+        description.notes.push(format!("{clamped} {min} or {max}."));
+        description.caption += &format!(" {clamped} ${min}$ or ${max}$.");
     }
 }
 
-fn undecided(job: &dyn Job, table: &Table) -> String {
-    const MOST_NAMED: usize = 1000;
+/// Lists the entries whose rounding is not proven, because no precision could separate them from
+/// zero or from a point halfway between two representable numbers.
+fn undecided_sentence(job: &dyn Job, table: &Table) -> String {
     let name = |index: &usize| {
-        let name =
-            explain::entry(job, &table.axes, index / table.row_count(), index % table.row_count());
+        let name = entry_messages::entry_name_at(job, table, *index);
         name.trim_start_matches("the entry at ").to_owned()
     };
-    let mut names: Vec<String> = table.undecided.iter().take(MOST_NAMED).map(name).collect();
-    if table.undecided.len() > MOST_NAMED {
-        names.push(format!("and {} more", table.undecided.len() - MOST_NAMED));
+    let mut names: Vec<String> = table.undecided.iter().take(MAX_NAMED_ENTRIES).map(name).collect();
+    if table.undecided.len() > MAX_NAMED_ENTRIES {
+        names.push(format!("and {} more", table.undecided.len() - MAX_NAMED_ENTRIES));
     }
     format!(
         "Undecided, as {MIN_PRECISION_LIMIT} bits could not tell the entry or a part of it from a tie or \

@@ -1,4 +1,9 @@
-//! What each kind supplies.
+//! The interface that each kind of table implements.
+//!
+//! A [`Kind`] is the static description of a subcommand: its name, its help, its settings, and a
+//! function that reads those. That function returns a [`Job`], which is one validated request that
+//! can estimate its cost, compute its table and describe it. The command line, manifests, macros
+//! and the builder all reach a kind only through this interface.
 
 use super::Cost;
 use crate::error::{Error, Result};
@@ -16,72 +21,86 @@ use crate::work::WorkLimitError;
 /// A subcommand that makes a table.
 pub(crate) struct Kind {
     pub name: &'static str,
-    /// One line for `--help`.
+    /// The one-line summary in `--help`.
     pub about: &'static str,
-    /// Arguments for `--help` to show. The tests run them.
+    /// The example arguments that `--help` shows. The tests run each of them.
     pub examples: &'static [&'static str],
-    /// The keys that say which numbers are wanted.
+    /// The settings that are particular to this kind. Every kind also takes `key::COMMON`.
     pub own_keys: &'static [Key],
-    /// Reads and checks those, and the type.
+    /// Reads and validates this kind's own settings, and the type of the entries.
     pub(in crate::kinds) read: fn(&mut SettingsReader) -> Result<Box<dyn Job>>,
 }
 
 impl Kind {
+    /// Returns every setting that this kind takes: its own, and then the common ones.
     pub fn keys(&self) -> impl Iterator<Item = Key> {
         self.own_keys.iter().chain(key::COMMON).copied()
     }
 
-    /// Whether its entries are chosen to fit a function with some degree, and are no true values.
+    /// Returns whether the entries are the coefficients of a fit. Those are chosen by a search, so
+    /// unlike other entries they are not roundings of uniquely defined values.
     pub fn is_fit(&self) -> bool {
         self.own_keys.iter().any(|key| key.name == "degree")
     }
 }
 
-/// A request of one kind that has been read.
+/// A request whose settings have been read and validated.
 pub(in crate::kinds) trait Job {
+    /// Returns what is known of the table before it is computed, such as its axes and its type.
     fn outline(&self) -> TableOutline;
 
-    /// An estimate, so that what is plainly too large is refused at once. Work is counted anyway.
+    /// Estimates the cost of `compute`, so that a request which is plainly too large is refused at
+    /// once. A kind may omit this, because the work is also metered while it runs.
     fn cost(&self) -> Cost {
         Cost::default()
     }
 
-    /// What a request that is too large should reduce: `the points or the digits`.
+    /// Returns the words that follow "reduce" in the error for a request that is too large, such as
+    /// "the points or the digits".
     fn settings_to_reduce(&self) -> &'static str;
 
-    /// Fills in a table that has the outline's axes.
+    /// Computes the columns of `table`, which already has the axes of the outline.
     fn compute(&mut self, table: &mut Table) -> Result<(), JobError>;
 
-    /// What messages call an entry, given its indices. By default they list those.
+    /// Returns the name of an entry in messages, such as "A(1,2,3)", given the values of its
+    /// indices. With `None`, messages list the indices instead.
     fn entry_name(&self, _column: usize, _indices: &[String]) -> Option<String> {
         None
     }
 
-    /// The constants that closed forms in integers list even if they don't occur, or `None` if
-    /// those entries are plain integers.
+    /// Says how closed forms are laid out when they are stored as integers.
+    ///
+    /// Each is then a list of fractions, which multiply constants such as 1 and log 2. This returns
+    /// the constants that get a place in the list even if no entry uses them. `None` means that the
+    /// closed forms are plain integers, and need no list.
     fn listed_constants(&self) -> Option<Vec<Constant>> {
         Some(vec![Constant::ONE])
     }
 
+    /// Returns the title, notes and caption that are particular to this table.
     #[cfg(feature = "emit")]
     fn describe(&self, table: &Table) -> Description;
 
-    /// For a kind with the key `plot`.
+    /// Returns the data of the table's plot. Only a kind that takes the setting `plot` implements
+    /// this.
     #[cfg(feature = "cli")]
     fn plot(&self, _table: &Table) -> Result<Plot> {
         unreachable!("the check refuses a plot of this kind")
     }
 }
 
+/// The reason why a job could not compute its table.
 pub(in crate::kinds) enum JobError {
-    /// Its index counts on through the columns, with one for each row.
+    /// One entry could not be rounded, and the caller words the message. The error's index is the
+    /// column times the number of rows, plus the row.
     Entry(EntryError),
+    /// Any other error, which already has its message.
     Other(Error),
 }
 
 impl From<EntryError> for JobError {
-    fn from(fault: EntryError) -> Self {
-        Self::Entry(fault)
+    fn from(error: EntryError) -> Self {
+        Self::Entry(error)
     }
 }
 
@@ -92,20 +111,21 @@ impl From<Error> for JobError {
 }
 
 impl From<WorkLimitError> for JobError {
-    fn from(exhausted: WorkLimitError) -> Self {
-        Self::Other(exhausted.into())
+    fn from(error: WorkLimitError) -> Self {
+        Self::Other(error.into())
     }
 }
 
-/// The first `count` numbers of a source, rounded or as closed forms.
+/// Returns the first `count` numbers of `source`, correctly rounded to the entry type. If that type
+/// asks for closed forms, it returns the result of `closed_forms` instead.
 pub(in crate::kinds) fn compute_entries<S: EnclosureSource>(
     source: S,
     count: usize,
-    number: EntryType,
-    exact: impl FnOnce(&S) -> Result<Vec<Exact>, WorkLimitError>,
+    entry_type: EntryType,
+    closed_forms: impl FnOnce(&S) -> Result<Vec<Exact>, WorkLimitError>,
 ) -> Result<Values, EntryError> {
-    match number.rounding() {
+    match entry_type.rounding() {
         Some(rounding) => maths::round(source, count, rounding),
-        None => Ok(Values::Exact(exact(&source)?)),
+        None => Ok(Values::Exact(closed_forms(&source)?)),
     }
 }

@@ -1,13 +1,27 @@
-//! What a kind is, and what is done in one way for all of them.
+//! What all kinds of table share: the interface that a kind implements, and the path from a request
+//! to a computed table.
+//!
+//! A kind is one subcommand, such as `table` or `minimax`. Every request takes these steps.
+//!
+//! 1. `check` has the kind read its settings into a `Job`, which is defined in `job`.
+//! 2. `cost` refuses the job if its estimated time or size is over the budget.
+//! 3. The job computes its table under a work meter. `entry_messages` words the error for an entry
+//!    that cannot be rounded, and `integer_forms` converts closed forms to integers if the type
+//!    asks for that.
+//! 4. `describe` adds the sentences that every generated file has.
+//!
+//! `paper` and `paper_cost` hold what only the kinds for the Chebyshev coefficients of x^m (-log
+//! x)^l and their related constants share.
 
 mod check;
 pub(super) mod cost;
 #[cfg(feature = "emit")]
 mod describe;
-mod explain;
-mod integers;
+mod entry_messages;
+mod integer_forms;
 mod job;
 pub(super) mod paper;
+pub(super) mod paper_cost;
 
 #[cfg(feature = "emit")]
 pub(crate) use check::CheckedRequest;

@@ -6,7 +6,7 @@ use crate::kinds::common::Cost;
 use crate::kinds::common::cost::{
     addition_nanoseconds, gamma_series_nanoseconds, multiplication_nanoseconds, working_bits,
 };
-use crate::kinds::common::paper::{self, lost_bits};
+use crate::kinds::common::paper_cost::{closed_forms_cost, lost_bits};
 use crate::maths::series::ChebyshevSeries;
 use crate::numbers::rational::floor_to_usize;
 use crate::request::EntryType;
@@ -46,7 +46,7 @@ pub(super) fn of_powers(function: &LogPowerSum, terms: usize, number: EntryType)
         // Adding the powers' fractions takes true gcds.
         let sums = if function.powers.len() > 1 { 20.0 } else { 1.0 };
         let (m, l) = (Axis::range("m", m as usize..m as usize + 1), power.order());
-        let exact = paper::closed_forms_cost(&m, l..l + 1, &Axis::range("n", 0..terms), number);
+        let exact = closed_forms_cost(&m, l..l + 1, &Axis::range("n", 0..terms), number);
         cost.plus(Cost { nanoseconds: exact.nanoseconds * sums, ..exact })
     };
     // Each estimate of the tail pairs every singular term with every other.
