@@ -1,4 +1,13 @@
-//! Sums and products over a range that moves, in time that is about linear in the table.
+//! Reuses the terms of a fold (a sum or a product over a range of integers) from one entry of a
+//! table to the next, so that `sum(k, 1, n, 1/k)` for n up to N takes O(N) terms rather than O(N²).
+//!
+//! The cache is valid while the outer variables that the term uses keep their values. A range that
+//! has grown a little extends the previous total. Any other range is assembled from cached blocks
+//! whose lengths are powers of two, as in a segment tree. Terms are never removed from a total, as
+//! subtracting would lose precision and dividing might divide by zero.
+//!
+//! The type `T` of the values is generic, so that ball arithmetic and the fast path share this
+//! code.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -7,45 +16,58 @@ use crate::formula::SyntaxNode;
 use crate::formula::syntax::Fold;
 use crate::work;
 
-/// A range that grows by no more than this at each end is extended term by term.
-const LONGEST_STEP: i64 = 16;
-/// Blocks of 2 to this power or more are kept.
-const LEAST_KEPT_LEVEL: u32 = 4;
+/// A range that has grown by at most this much at each end is extended term by term. It is the
+/// length of the smallest block, below which blocks save nothing.
+const MAX_INCREMENTAL_GROWTH: i64 = 16;
 
-/// What is known of one fold, while the other variables of its term stay the same.
+/// Blocks of at least 2 to this power terms are cached. Smaller ones would save little time for
+/// much memory.
+const MIN_CACHED_LEVEL: u32 = 4;
+
+/// The work that is charged for each term, besides that of evaluating it.
+const NANOSECONDS_PER_TERM: u64 = 50;
+
+/// The partial totals of one fold.
 pub(crate) struct FoldCache<T> {
-    /// Those variables, by slot and value.
-    setting: Vec<(usize, i64)>,
-    last: Option<(Range<i64>, T)>,
-    /// By the level l and the start, which is a multiple of 2^l: the total of 2^l terms.
+    /// The slot of each outer variable that the term uses, and its value for the cached totals.
+    outer_variables: Vec<(usize, i64)>,
+    /// The range that was asked for last, and its total.
+    previous: Option<(Range<i64>, T)>,
+    /// The total of each cached block of 2^level terms, keyed by the level and by the first
+    /// counter, which is a multiple of 2^level.
     blocks: BTreeMap<(u32, i64), T>,
 }
 
-/// The slots below `end` that a part of a formula uses.
+/// Returns the slots below `end` of the variables that occur in `node`.
 pub(crate) fn free_slots(node: &SyntaxNode, end: usize) -> Vec<usize> {
     (0..end).filter(|&slot| node.uses(slot)).collect()
 }
 
+/// The caller's functions that evaluate one term, and that add or multiply two totals.
 struct FoldOperations<'a, T, E> {
     term: &'a mut dyn FnMut(i64) -> Result<T, E>,
-    join: &'a dyn Fn(&T, &T) -> Result<T, E>,
+    combine: &'a dyn Fn(&T, &T) -> Result<T, E>,
 }
 
 impl<T, E> FoldOperations<'_, T, E> {
-    fn joined(&self, total: Option<T>, more: T) -> Result<Option<T>, Option<E>> {
+    /// Combines a total, which is `None` if it has no terms yet, with one more value.
+    fn accumulate(&self, total: Option<T>, term: T) -> Result<Option<T>, Option<E>> {
         Ok(Some(match total {
-            Some(total) => (self.join)(&total, &more)?,
-            None => more,
+            Some(total) => (self.combine)(&total, &term)?,
+            None => term,
         }))
     }
 
-    fn extend(&mut self, mut total: Option<T>, counts: Range<i64>) -> Result<Option<T>, Option<E>> {
-        // Charged ahead, so that a hopeless length is refused at once.
-        work::charge(((counts.end - counts.start).max(0) as u64).saturating_mul(50));
-        for count in counts {
+    /// Combines a total with the terms in `range`, one at a time.
+    fn extend(&mut self, mut total: Option<T>, range: Range<i64>) -> Result<Option<T>, Option<E>> {
+        // The charge comes first, so that a hopeless length is refused at once.
+        work::charge(
+            ((range.end - range.start).max(0) as u64).saturating_mul(NANOSECONDS_PER_TERM),
+        );
+        for counter in range {
             work::check().map_err(|_| None)?;
-            let term = (self.term)(count)?;
-            total = self.joined(total, term)?;
+            let term = (self.term)(counter)?;
+            total = self.accumulate(total, term)?;
         }
         Ok(total)
     }
@@ -53,79 +75,86 @@ impl<T, E> FoldOperations<'_, T, E> {
 
 impl<T: Clone> FoldCache<T> {
     pub fn new(fold: &Fold) -> Self {
-        let setting = free_slots(&fold.term, fold.slot).into_iter().map(|slot| (slot, 0)).collect();
-        Self { setting, last: None, blocks: BTreeMap::new() }
+        let outer_variables =
+            free_slots(&fold.term, fold.slot).into_iter().map(|slot| (slot, 0)).collect();
+        Self { outer_variables, previous: None, blocks: BTreeMap::new() }
     }
 
-    /// Forgets what was for other values of the term's variables.
+    /// Sets the values of the outer variables, indexed by slot, and empties the cache if one that
+    /// the term uses has changed.
     pub fn set_variables(&mut self, variables: &[i64]) {
-        for (slot, value) in &mut self.setting {
+        for (slot, value) in &mut self.outer_variables {
             if *value != variables[*slot] {
-                (*value, self.last) = (variables[*slot], None);
+                (*value, self.previous) = (variables[*slot], None);
                 self.blocks.clear();
             }
         }
     }
 
-    /// `None` for an empty range. Fails with `None` if the allowance of work is used up.
+    /// Returns the total of the terms in `range`, or `None` if that is empty.
+    ///
+    /// The error is that of `term` or `combine`, or `None` if the allowance of work is used up.
     pub fn total<E>(
         &mut self,
-        counts: Range<i64>,
+        range: Range<i64>,
         term: &mut dyn FnMut(i64) -> Result<T, E>,
-        join: &dyn Fn(&T, &T) -> Result<T, E>,
+        combine: &dyn Fn(&T, &T) -> Result<T, E>,
     ) -> Result<Option<T>, Option<E>> {
-        if counts.is_empty() {
+        if range.is_empty() {
             return Ok(None);
         }
-        let mut terms = FoldOperations { term, join };
-        let is_step = |from: i64, to: i64| (0..=LONGEST_STEP).contains(&(to - from));
-        let total = match self.last.take() {
-            None => terms.extend(None, counts.clone())?,
-            Some((last, total))
-                if is_step(counts.start, last.start) && is_step(last.end, counts.end) =>
+        let mut operations = FoldOperations { term, combine };
+        let is_small_growth =
+            |from: i64, to: i64| (0..=MAX_INCREMENTAL_GROWTH).contains(&(to - from));
+        let total = match self.previous.take() {
+            None => operations.extend(None, range.clone())?,
+            Some((previous, total))
+                if is_small_growth(range.start, previous.start)
+                    && is_small_growth(previous.end, range.end) =>
             {
-                let total = terms.extend(Some(total), counts.start..last.start)?;
-                terms.extend(total, last.end..counts.end)?
+                let total = operations.extend(Some(total), range.start..previous.start)?;
+                operations.extend(total, previous.end..range.end)?
             }
-            Some(_) => self.by_blocks(counts.clone(), &mut terms)?,
+            Some(_) => self.total_from_blocks(range.clone(), &mut operations)?,
         };
-        self.last = total.clone().map(|total| (counts, total));
+        self.previous = total.clone().map(|total| (range, total));
         Ok(total)
     }
 
-    /// For a range that shrinks or jumps. Taking terms out again would cancel, or divide by zero.
-    fn by_blocks<E>(
+    /// Returns the total of a range by covering it with the longest aligned blocks that fit.
+    fn total_from_blocks<E>(
         &mut self,
         Range { mut start, end }: Range<i64>,
-        terms: &mut FoldOperations<T, E>,
+        operations: &mut FoldOperations<T, E>,
     ) -> Result<Option<T>, Option<E>> {
         let mut total = None;
         while start < end {
             let level = start.trailing_zeros().min((end - start).ilog2());
-            let block = self.block(level, start, terms)?;
-            total = terms.joined(total, block)?;
+            let block = self.block(level, start, operations)?;
+            total = operations.accumulate(total, block)?;
             start += 1 << level;
         }
         Ok(total)
     }
 
+    /// Returns the total of the 2^level terms from `start`, computing and caching it if necessary.
     fn block<E>(
         &mut self,
         level: u32,
         start: i64,
-        terms: &mut FoldOperations<T, E>,
+        operations: &mut FoldOperations<T, E>,
     ) -> Result<T, Option<E>> {
         if let Some(total) = self.blocks.get(&(level, start)) {
             return Ok(total.clone());
         }
-        let total = if level <= LEAST_KEPT_LEVEL {
-            terms.extend(None, start..start + (1 << level))?.expect("a block has terms")
+        let total = if level <= MIN_CACHED_LEVEL {
+            operations.extend(None, start..start + (1 << level))?.expect("a block has terms")
         } else {
-            let first = self.block(level - 1, start, terms)?;
-            let second = self.block(level - 1, start + (1 << (level - 1)), terms)?;
-            (terms.join)(&first, &second)?
+            let first = self.block(level - 1, start, operations)?;
+            let second = self.block(level - 1, start + (1 << (level - 1)), operations)?;
+            (operations.combine)(&first, &second)?
         };
-        if level >= LEAST_KEPT_LEVEL {
+        if level >= MIN_CACHED_LEVEL {
             work::charge_bytes(size_of::<T>() as u64);
             self.blocks.insert((level, start), total.clone());
         }
@@ -137,15 +166,16 @@ impl<T: Clone> FoldCache<T> {
 mod tests {
     use super::*;
 
-    /// The number of terms that it takes to sum k over each range.
+    /// Returns the number of terms that are evaluated in summing k over each range in turn.
     fn terms_taken(ranges: impl Iterator<Item = Range<i64>>) -> usize {
-        let mut totals = FoldCache { setting: Vec::new(), last: None, blocks: BTreeMap::new() };
+        let mut totals =
+            FoldCache { outer_variables: Vec::new(), previous: None, blocks: BTreeMap::new() };
         let mut taken = 0;
         for range in ranges {
-            let mut term = |count| {
-                assert!(range.contains(&count));
+            let mut term = |counter| {
+                assert!(range.contains(&counter));
                 taken += 1;
-                Ok::<_, ()>(count)
+                Ok::<_, ()>(counter)
             };
             let total = totals.total(range.clone(), &mut term, &|x, y| Ok(x + y)).unwrap();
             assert_eq!(total, range.reduce(|x, y| x + y));

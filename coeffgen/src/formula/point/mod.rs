@@ -1,4 +1,19 @@
-//! A formula's value at whole indices, exact where it can be.
+//! Evaluates a formula at integer values of its indices n and m, for `sample`, and evaluates the
+//! formulas that have no variable.
+//!
+//! The input is a syntax tree, the values of its variables, and a precision. The output is a
+//! [`Real`], which is an enclosure together with an exact symbolic value where one is known, or
+//! else an error that names the subformula which has no value. The caller's precision loop tries
+//! again with more bits if the result is undecided.
+//!
+//! This file walks the tree in ball arithmetic. The submodules do the rest:
+//!
+//! - `integer_functions` and `long_binomial` compute `floor`, factorials, binomial coefficients and
+//!   Bernoulli numbers.
+//! - `fold_cache` reuses the terms of folds (sums and products) from one entry of a table to the
+//!   next.
+//! - `limit` takes the limit where the formula is 0/0.
+//! - `cost` estimates the work of a whole table beforehand.
 
 mod cost;
 mod fold_cache;
@@ -22,34 +37,44 @@ use crate::numbers::{Ball, EvaluationError, Magnitude, ratio, rational, to_ratio
 use crate::sorted::Map;
 use crate::work::{self, WorkLimitError};
 
-/// No value may be past 2 to this power. What is as far below 1 is known only to be that small.
-const LARGEST_EXPONENT: i64 = 1 << 40;
+/// A value above 2 to this power is too large, and one below the reciprocal of that is replaced by
+/// a tiny ball around zero. This keeps the exponents of long products from overflowing.
+const MAX_EXPONENT: i64 = 1 << 40;
 
 /// The bounds of a fold are below this in absolute value, so that their difference fits in `i64`.
 const MAX_COUNTER: u64 = 1 << 61;
 
-/// The part of a formula that has no value, and why.
+/// The running total of a fold stays an exact fraction while it has at most this many times the
+/// working precision. Longer fractions are slow, and a retry with more bits keeps longer ones.
+const KEPT_FRACTION_FACTOR: u64 = 4;
+
+/// A subformula that has no value at the given indices, and the reason.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct IndexEvaluationError {
+    /// The subformula's range of bytes in the formula's text.
     pub span: Range<usize>,
     pub kind: IndexErrorKind,
 }
 
+/// The reason why a subformula has no value.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum IndexErrorKind {
+    /// An arithmetic operation or a function failed.
     Failure(EvaluationError),
-    /// The argument must be a whole number, from 0 on.
+    /// An argument that must be a non-negative integer is not one.
     NotNatural,
-    /// It has none if an argument is the whole number that it seems to be.
+    /// The evaluation failed after a value was assumed to be the integer that it could not be told
+    /// from. So it is not proven that there is no value, but more precision will not help.
     AssumedInteger,
     /// The node is singular, and contains a function of integers through which no limit is taken.
     DiscreteLimit,
+    /// The request has used up its allowance of work.
     Exhausted,
 }
 
 impl From<EvaluationError> for IndexErrorKind {
-    fn from(failure: EvaluationError) -> Self {
-        Self::Failure(failure)
+    fn from(error: EvaluationError) -> Self {
+        Self::Failure(error)
     }
 }
 
@@ -60,16 +85,16 @@ impl From<WorkLimitError> for IndexErrorKind {
 }
 
 impl IndexEvaluationError {
-    fn new(node: &SyntaxNode, cause: impl Into<IndexErrorKind>) -> Self {
-        Self { span: node.span.clone(), kind: cause.into() }
+    fn new(node: &SyntaxNode, kind: impl Into<IndexErrorKind>) -> Self {
+        Self { span: node.span.clone(), kind: kind.into() }
     }
 
-    /// Whether more bits or more care may find a value.
+    /// Returns whether more precision, or exact arithmetic, may find a value.
     pub fn is_undecided(&self) -> bool {
         self.kind == EvaluationError::Undecided.into()
     }
 
-    /// What a message says of the part.
+    /// Returns the words that complete the sentence "This subformula ..." in an error message.
     pub fn predicate(&self) -> &'static str {
         match self.kind {
             IndexErrorKind::Failure(EvaluationError::OutsideDomain) => "is outside its domain",
@@ -91,139 +116,159 @@ impl IndexEvaluationError {
     }
 }
 
-/// How much is done to find a value.
+/// The amount of exact arithmetic that is done beside the ball arithmetic.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Exactness {
-    /// Balls alone, which is quickest.
+    /// No exact values are kept, which is fastest.
     BallsOnly,
-    /// Exact values too, while they are short.
+    /// Exact values are kept while they are short compared with the working precision.
     Exact,
     /// Like `Exact`, but `floor` and its relatives round the midpoint of a ball that contains an
     /// integer. The result is no enclosure, and serves only to estimate costs.
     Estimate,
-    /// Fractions however long, for entries that are to be given so.
+    /// Fractions are kept up to the greatest supported length, for tables of exact entries.
     Fractions,
-    /// As `Exact`, but a part that can't be told from a whole number is taken to be it.
+    /// Like `Exact`, but a tight ball that contains an integer is taken to be that integer. This is
+    /// the last resort, and its result is not proven.
     AssumeIntegers,
 }
 
-/// Evaluates one formula, and keeps its sums and products from point to point.
+/// An evaluator for one formula, which caches its folds from one call to the next.
 pub(crate) struct IndexEvaluator {
-    /// By slot.
+    /// The values of the variables, indexed by slot.
     variables: Vec<i64>,
+    /// The working precision.
     bits: u32,
-    care: Exactness,
-    /// By the place of the fold, and by how it was computed.
-    totals: Map<(usize, u32, Exactness), FoldCache<Real>>,
+    exactness: Exactness,
+    /// The cache of each fold, keyed by the position of its counter in the text, the precision and
+    /// the exactness.
+    fold_caches: Map<(usize, u32, Exactness), FoldCache<Real>>,
 }
 
 impl IndexEvaluator {
     pub fn new() -> Self {
-        Self { variables: Vec::new(), bits: 64, care: Exactness::Exact, totals: Map::new() }
+        Self {
+            variables: Vec::new(),
+            bits: 64,
+            exactness: Exactness::Exact,
+            fold_caches: Map::new(),
+        }
     }
 
-    /// The value of a part of the formula, with its variables given by slot.
+    /// Returns the value of a subformula, given the values of its variables by slot.
     pub fn value(
         &mut self,
         node: &SyntaxNode,
         variables: &[i64],
         bits: u32,
-        care: Exactness,
+        exactness: Exactness,
     ) -> Result<Real, IndexEvaluationError> {
         variables.clone_into(&mut self.variables);
-        (self.bits, self.care) = (bits, care);
-        self.node(node).map_err(|gap| match gap.kind {
+        (self.bits, self.exactness) = (bits, exactness);
+        self.evaluate(node).map_err(|error| match error.kind {
             IndexErrorKind::Failure(EvaluationError::Pole | EvaluationError::OutsideDomain)
-                if care == Exactness::AssumeIntegers =>
+                if exactness == Exactness::AssumeIntegers =>
             {
-                IndexEvaluationError { kind: IndexErrorKind::AssumedInteger, ..gap }
+                IndexEvaluationError { kind: IndexErrorKind::AssumedInteger, ..error }
             }
-            _ => gap,
+            _ => error,
         })
     }
 
-    fn with_care<R>(&mut self, care: Exactness, job: impl FnOnce(&mut Self) -> R) -> R {
-        let usual = std::mem::replace(&mut self.care, care);
+    /// Runs `job` with another exactness, and then restores the previous one.
+    fn with_exactness<R>(&mut self, exactness: Exactness, job: impl FnOnce(&mut Self) -> R) -> R {
+        let previous = std::mem::replace(&mut self.exactness, exactness);
         let result = job(self);
-        self.care = usual;
+        self.exactness = previous;
         result
     }
 
+    /// Returns an integer at the current precision and exactness.
     fn integer(&self, value: impl Into<BigInt>) -> Real {
-        match self.care {
+        match self.exactness {
             Exactness::BallsOnly => Ball::integer(value, self.bits).into(),
             _ => Real::rational(&to_rational(value), self.bits),
         }
     }
 
-    fn node(&mut self, node: &SyntaxNode) -> Result<Real, IndexEvaluationError> {
-        let value = match self.plain(node) {
-            Err(gap) if gap.kind == EvaluationError::Pole.into() => self.limit(node, gap)?,
+    /// Returns the value of a node, which is its limit if evaluating it directly meets a pole.
+    fn evaluate(&mut self, node: &SyntaxNode) -> Result<Real, IndexEvaluationError> {
+        let value = match self.evaluate_directly(node) {
+            Err(error) if error.kind == EvaluationError::Pole.into() => self.limit(node, error)?,
             value => value?,
         };
-        in_reach(self.snapped(value)).map_err(|failure| IndexEvaluationError::new(node, failure))
+        check_exponent_range(self.snap_to_integer(value))
+            .map_err(|error| IndexEvaluationError::new(node, error))
     }
 
-    /// The value, if it needs no limit.
-    fn plain(&mut self, node: &SyntaxNode) -> Result<Real, IndexEvaluationError> {
+    /// Returns the value of a node from the values of its operands, with no limit at this level.
+    fn evaluate_directly(&mut self, node: &SyntaxNode) -> Result<Real, IndexEvaluationError> {
         let value = match &node.kind {
-            NodeKind::Number(value) if self.care == Exactness::BallsOnly => {
+            NodeKind::Number(value) if self.exactness == Exactness::BallsOnly => {
                 Ok(Ball::rational(value, self.bits).into())
             }
             NodeKind::Number(value) => Ok(Real::rational(value, self.bits)),
-            NodeKind::Pi if self.care == Exactness::BallsOnly => {
+            NodeKind::Pi if self.exactness == Exactness::BallsOnly => {
                 Ok(Real::pi(self.bits).ball.into())
             }
             NodeKind::Pi => Ok(Real::pi(self.bits)),
             NodeKind::E => self.integer(1).call(&EXP),
             NodeKind::Variable(slot) => Ok(self.integer(self.variables[*slot])),
-            NodeKind::Parentheses(inner) => return self.node(inner),
-            NodeKind::Negative(inner) => Ok(-&self.node(inner)?),
+            NodeKind::Parentheses(inner) => return self.evaluate(inner),
+            NodeKind::Negative(inner) => Ok(-&self.evaluate(inner)?),
             NodeKind::Sum(terms) => {
-                let mut sum = self.node(&terms[0].0)?;
+                let mut sum = self.evaluate(&terms[0].0)?;
                 for (term, is_subtracted) in &terms[1..] {
-                    let term = self.node(term)?;
+                    let term = self.evaluate(term)?;
                     sum = if *is_subtracted { &sum - &term } else { &sum + &term };
                 }
                 Ok(sum)
             }
             NodeKind::Product(factors) => {
-                let mut product = self.node(&factors[0].0)?;
+                let mut product = self.evaluate(&factors[0].0)?;
                 for (factor, divides) in &factors[1..] {
-                    let factor = self.node(factor)?;
+                    let factor = self.evaluate(factor)?;
                     let next =
                         if *divides { product.divided_by(&factor) } else { Ok(&product * &factor) };
-                    product = next.map_err(|failure| IndexEvaluationError::new(node, failure))?;
+                    product = next.map_err(|error| IndexEvaluationError::new(node, error))?;
                 }
                 Ok(product)
             }
             NodeKind::Power(base, exponent) if matches!(base.kind, NodeKind::E) => {
-                self.node(exponent)?.call(&EXP)
+                self.evaluate(exponent)?.call(&EXP)
             }
-            NodeKind::Power(base, exponent) => self.node(base)?.pow(&self.node(exponent)?),
-            NodeKind::Call(function, argument) => self.node(argument)?.call(function),
-            NodeKind::Abs(inner) => self.node(inner)?.abs(),
-            NodeKind::Min(x, y) => extreme(self.node(x)?, self.node(y)?, Ordering::Less),
-            NodeKind::Max(x, y) => extreme(self.node(x)?, self.node(y)?, Ordering::Greater),
-            NodeKind::If(choice) => return self.choose(node, choice),
+            NodeKind::Power(base, exponent) => self.evaluate(base)?.pow(&self.evaluate(exponent)?),
+            NodeKind::Call(function, argument) => self.evaluate(argument)?.call(function),
+            NodeKind::Abs(inner) => self.evaluate(inner)?.abs(),
+            NodeKind::Min(x, y) => extremum(self.evaluate(x)?, self.evaluate(y)?, Ordering::Less),
+            NodeKind::Max(x, y) => {
+                extremum(self.evaluate(x)?, self.evaluate(y)?, Ordering::Greater)
+            }
+            NodeKind::If(conditional) => return self.conditional(node, conditional),
             NodeKind::Discrete(discrete) => return self.discrete(node, discrete),
         };
-        value.map_err(|failure| IndexEvaluationError::new(node, failure))
+        value.map_err(|error| IndexEvaluationError::new(node, error))
     }
 
-    fn choose(
+    /// Evaluates an `if`. Only the selected branch is evaluated.
+    fn conditional(
         &mut self,
         node: &SyntaxNode,
-        choice: &Conditional,
+        conditional: &Conditional,
     ) -> Result<Real, IndexEvaluationError> {
-        let difference = &self.node(&choice.left)? - &self.node(&choice.right)?;
-        let side = self
-            .snapped(difference)
+        let difference = &self.evaluate(&conditional.left)? - &self.evaluate(&conditional.right)?;
+        let ordering = self
+            .snap_to_integer(difference)
             .sign()
-            .map_err(|failure| IndexEvaluationError::new(node, failure))?;
-        self.node(if choice.comparison.holds(side) { &choice.then } else { &choice.otherwise })
+            .map_err(|error| IndexEvaluationError::new(node, error))?;
+        self.evaluate(if conditional.comparison.holds(ordering) {
+            &conditional.then
+        } else {
+            &conditional.otherwise
+        })
     }
 
+    /// Evaluates a fold or a function of integers.
     fn discrete(
         &mut self,
         node: &SyntaxNode,
@@ -231,70 +276,77 @@ impl IndexEvaluator {
     ) -> Result<Real, IndexEvaluationError> {
         let value = match discrete {
             Discrete::Fold(fold) => return self.fold(node, fold),
-            Discrete::Whole(way, x) => {
-                self.node(x).map(|x| self.whole(*way, x).map(|whole| self.integer(whole)))?
-            }
-            Discrete::Factorial(n) => self.node(n).map(|n| self.factorial(&n))?,
-            Discrete::Bernoulli(n) => self.node(n).map(|n| self.bernoulli(&n))?,
+            Discrete::Whole(rounding, x) => self.evaluate(x).map(|x| {
+                self.round_to_integer(*rounding, x).map(|integer| self.integer(integer))
+            })?,
+            Discrete::Factorial(n) => self.evaluate(n).map(|n| self.factorial(&n))?,
+            Discrete::Bernoulli(n) => self.evaluate(n).map(|n| self.bernoulli(&n))?,
             Discrete::Binomial(n, k) => {
-                let (n, k) = (self.node(n)?, self.node(k)?);
+                let (n, k) = (self.evaluate(n)?, self.evaluate(k)?);
                 self.binomial(&n, &k)
             }
             Discrete::Mod(n, k) => {
-                let (n, k) = (self.node(n)?, self.node(k)?);
-                let times = n
+                let (n, k) = (self.evaluate(n)?, self.evaluate(k)?);
+                let quotient = n
                     .divided_by(&k)
                     .map_err(IndexErrorKind::from)
-                    .and_then(|q| self.whole(IntegerRounding::Floor, q));
-                times.map(|times| &n - &(&k * &self.integer(times)))
+                    .and_then(|q| self.round_to_integer(IntegerRounding::Floor, q));
+                quotient.map(|quotient| &n - &(&k * &self.integer(quotient)))
             }
         };
-        value.map_err(|cause| IndexEvaluationError::new(node, cause))
+        value.map_err(|kind| IndexEvaluationError::new(node, kind))
     }
 
-    /// The values that a fold's counter takes.
-    fn counts(&mut self, fold: &Fold) -> Result<Range<i64>, IndexEvaluationError> {
-        let mut end = |end: &SyntaxNode, way| {
-            let value = self.node(end)?;
-            let whole =
-                self.whole(way, value).map_err(|cause| IndexEvaluationError::new(end, cause))?;
-            let whole = whole.to_i64().filter(|whole| whole.unsigned_abs() < MAX_COUNTER);
-            whole.ok_or_else(|| IndexEvaluationError::new(end, EvaluationError::TooLarge))
+    /// Returns the integers that lie between a fold's bounds.
+    fn counter_values(&mut self, fold: &Fold) -> Result<Range<i64>, IndexEvaluationError> {
+        let mut end = |end: &SyntaxNode, rounding| {
+            let value = self.evaluate(end)?;
+            let integer = self.round_to_integer(rounding, value);
+            let integer = integer.map_err(|kind| IndexEvaluationError::new(end, kind))?;
+            let integer = integer.to_i64().filter(|integer| integer.unsigned_abs() < MAX_COUNTER);
+            integer.ok_or_else(|| IndexEvaluationError::new(end, EvaluationError::TooLarge))
         };
         Ok(end(&fold.first, IntegerRounding::Ceil)?..end(&fold.last, IntegerRounding::Floor)? + 1)
     }
 
+    /// Evaluates a sum or a product, through its cache.
     fn fold(&mut self, node: &SyntaxNode, fold: &Fold) -> Result<Real, IndexEvaluationError> {
-        let counts = self.counts(fold)?;
-        let key = (fold.counter.start, self.bits, self.care);
-        let mut totals = self.totals.remove(&key).unwrap_or_else(|| FoldCache::new(fold));
-        totals.set_variables(&self.variables);
-        let longest =
-            if self.care == Exactness::Fractions { u64::MAX } else { 4 * u64::from(self.bits) };
-        let join = |x: &Real, y: &Real| {
+        let counter_range = self.counter_values(fold)?;
+        let key = (fold.counter.start, self.bits, self.exactness);
+        let mut cache = self.fold_caches.remove(&key).unwrap_or_else(|| FoldCache::new(fold));
+        cache.set_variables(&self.variables);
+        let max_fraction_bits = if self.exactness == Exactness::Fractions {
+            u64::MAX
+        } else {
+            KEPT_FRACTION_FACTOR * u64::from(self.bits)
+        };
+        let combine = |x: &Real, y: &Real| {
             let total = if fold.is_product { x * y } else { x + y };
             // Long fractions are slow, and a higher precision keeps longer ones.
             let fraction = total.exact.as_ref().and_then(|exact| exact.to_rational());
-            let is_long =
-                fraction.is_some_and(|fraction| rational::bit_length(&fraction) > longest);
-            in_reach(if is_long { total.ball.into() } else { total })
-                .map_err(|failure| IndexEvaluationError::new(node, failure))
+            let is_long = fraction
+                .is_some_and(|fraction| rational::bit_length(&fraction) > max_fraction_bits);
+            check_exponent_range(if is_long { total.ball.into() } else { total })
+                .map_err(|error| IndexEvaluationError::new(node, error))
         };
-        let total = totals.total(counts, &mut |count| self.term(fold, count), &join);
-        self.totals.insert(key, totals);
+        let total = cache.total(counter_range, &mut |counter| self.term(fold, counter), &combine);
+        self.fold_caches.insert(key, cache);
         match total {
             Ok(total) => Ok(total.unwrap_or_else(|| self.integer(u8::from(fold.is_product)))),
-            Err(gap) => Err(gap.unwrap_or_else(|| IndexEvaluationError::new(node, WorkLimitError))),
+            Err(error) => {
+                Err(error.unwrap_or_else(|| IndexEvaluationError::new(node, WorkLimitError)))
+            }
         }
     }
 
-    fn term(&mut self, fold: &Fold, count: i64) -> Result<Real, IndexEvaluationError> {
+    /// Evaluates a fold's term for one value of its counter.
+    fn term(&mut self, fold: &Fold, counter: i64) -> Result<Real, IndexEvaluationError> {
         self.variables.resize(fold.slot, 0);
-        self.variables.push(count);
-        let term = match self.node(&fold.term) {
-            // One hard term need not make the others slow.
-            Err(gap) if gap.is_undecided() && self.care == Exactness::BallsOnly => {
-                self.with_care(Exactness::Exact, |point| point.node(&fold.term))
+        self.variables.push(counter);
+        let term = match self.evaluate(&fold.term) {
+            // Retrying only this term exactly spares the others the cost of exact arithmetic.
+            Err(error) if error.is_undecided() && self.exactness == Exactness::BallsOnly => {
+                self.with_exactness(Exactness::Exact, |evaluator| evaluator.evaluate(&fold.term))
             }
             term => term,
         };
@@ -302,27 +354,34 @@ impl IndexEvaluator {
         term
     }
 
-    /// The whole number that a value seems to be, where that may be presumed.
-    fn snapped(&self, value: Real) -> Real {
+    /// Under [`Exactness::AssumeIntegers`], replaces a value by an integer that its ball contains,
+    /// provided that the ball has kept half of the working precision. Any other value is unchanged.
+    fn snap_to_integer(&self, value: Real) -> Real {
         let is_narrow = value.ball.radius().exponent() < -i64::from(self.bits / 2);
-        if self.care != Exactness::AssumeIntegers || !is_narrow || value.to_rational().is_some() {
+        if self.exactness != Exactness::AssumeIntegers
+            || !is_narrow
+            || value.to_rational().is_some()
+        {
             return value;
         }
         let centre = (&value.ball + Ball::rational(&ratio(1, 2), self.bits)).midpoint();
         match centre.midpoint_to_rational().map(|centre| centre.floor()) {
-            Some(near) if (&value.ball - Ball::rational(&near, self.bits)).sign().is_none() => {
-                Real::rational(&near, self.bits)
+            Some(nearest)
+                if (&value.ball - Ball::rational(&nearest, self.bits)).sign().is_none() =>
+            {
+                Real::rational(&nearest, self.bits)
             }
             _ => value,
         }
     }
 }
 
-fn in_reach(value: Real) -> Result<Real, EvaluationError> {
+/// Applies [`MAX_EXPONENT`] to the value of a node, and charges for the node's work.
+fn check_exponent_range(value: Real) -> Result<Real, EvaluationError> {
     work::charge(50);
-    let tiny = Magnitude::power_of_two(-LARGEST_EXPONENT);
+    let tiny = Magnitude::power_of_two(-MAX_EXPONENT);
     match value.ball.abs_upper() {
-        _ if value.ball.abs_lower().exponent() > LARGEST_EXPONENT => Err(EvaluationError::TooLarge),
+        _ if value.ball.abs_lower().exponent() > MAX_EXPONENT => Err(EvaluationError::TooLarge),
         upper if upper < tiny && !upper.is_zero() => {
             Ok(Ball::around_zero(tiny, value.bits()).into())
         }
@@ -331,12 +390,13 @@ fn in_reach(value: Real) -> Result<Real, EvaluationError> {
     }
 }
 
-/// The one that is on `side` of the other.
-fn extreme(x: Real, y: Real, side: Ordering) -> Result<Real, EvaluationError> {
+/// Returns the minimum of x and y if `wanted` is `Less`, and the maximum if it is `Greater`.
+fn extremum(x: Real, y: Real, wanted: Ordering) -> Result<Real, EvaluationError> {
     let difference = &x - &y;
     Ok(match difference.sign() {
-        Ok(own) if own == side => x,
+        Ok(ordering) if ordering == wanted => x,
         Ok(_) => y,
+        // Whichever it is, it lies within |x - y| of x.
         Err(_) => x.ball.widened(difference.ball.abs_upper()).into(),
     })
 }

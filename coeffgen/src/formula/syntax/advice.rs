@@ -169,8 +169,8 @@ fn is_typing_error(typed: &[u8], name: &[u8]) -> bool {
 }
 
 /// Returns the message for the character `symbol`, with which the text `rest` starts.
-pub(super) fn unknown_sign(rest: &str, sign: char) -> String {
-    match sign {
+pub(super) fn unknown_symbol(rest: &str, symbol: char) -> String {
+    match symbol {
         '%' => "`%` has another sign in each language; write mod(n, k), which has that of k".into(),
         '?' | ':' => "write a choice as if(x < 1, a, b)".into(),
         '=' => "to compare, write ==, <= or >=; of an equation, leave out the left side".into(),
@@ -184,7 +184,7 @@ pub(super) fn unknown_sign(rest: &str, sign: char) -> String {
         '.' => "write a method as a function, such as sin(x) or pow(x, 2)".into(),
         _ => format!(
             "{} is not known; a formula is made of numbers, names, + - * / ^ and parentheses",
-            quoted(&sign.to_string())
+            quoted(&symbol.to_string())
         ),
     }
 }

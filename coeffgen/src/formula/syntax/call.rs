@@ -1,173 +1,199 @@
-//! A name with its arguments.
+//! The part of the recursive-descent parser that handles a name with arguments. The rule `sum` is
+//! that of a whole subformula, in `parser`.
 //!
 //! ```text
 //! call = name [ "^" number ] ( "(" sum { "," sum } ")" | variable )
 //!      | "if" "(" sum comparison sum "," sum "," sum ")"
 //!      | ("sum" | "product") "(" counter "," sum "," sum "," sum ")"
 //! ```
+//!
+//! The shorthand of textbooks, as in `sin^2 x` and `x log x`, is accepted wherever it has only one
+//! reading. Otherwise the error shows both readings.
 
 use std::ops::Range;
 
 use num_traits::Signed;
 
 use super::names::{self, Callee};
-use super::parser::{Parser, two_readings};
+use super::parser::{Parser, ambiguity_error};
 use super::token::Token;
 use super::{ComparisonOperator, Conditional, Discrete, Fold, FormulaError, NodeKind, SyntaxNode};
 
-/// A call, as far as its name.
-struct Head<'a> {
+/// The name with which a call starts, and its meaning.
+struct CallHead<'a> {
     callee: Callee,
     name: &'a str,
-    place: Range<usize>,
+    span: Range<usize>,
 }
 
-impl Head<'_> {
-    fn misused(&self, place: &Range<usize>) -> FormulaError {
+impl CallHead<'_> {
+    /// Returns an error at `span` that shows how this name is called.
+    fn usage_error(&self, span: &Range<usize>) -> FormulaError {
         let arguments = self.callee.arguments().join(", ");
-        FormulaError::new(place, format!("`{0}` is written {0}({arguments})", self.name))
+        FormulaError::new(span, format!("`{0}` is written {0}({arguments})", self.name))
     }
 }
 
 impl Parser<'_> {
+    /// Parses a call. The next token is its name, which stands for `callee`.
     pub fn call(&mut self, callee: Callee) -> Result<SyntaxNode, FormulaError> {
-        let head = Head { callee, name: self.source(&self.place()), place: self.place() };
+        let head = CallHead { callee, name: self.source(&self.span()), span: self.span() };
         if callee.is_discrete() {
-            self.only_in_sample()?;
+            self.require_index_scope()?;
         }
         self.advance();
-        let exponent = if self.take('^') { Some(self.early_power(&head)?) } else { None };
-        let opening = self.place();
-        let form = if self.take('(') {
-            let form = self.arguments(&head)?;
+        let exponent =
+            if self.take('^') { Some(self.exponent_before_argument(&head)?) } else { None };
+        let opening = self.span();
+        let kind = if self.take('(') {
+            let kind = self.arguments(&head)?;
             if self.is_at(',') {
-                return Err(self.extra_argument(&head, &form));
+                return Err(self.extra_argument_error(&head, &kind));
             }
             self.close(&opening)?;
-            form
+            kind
         } else {
-            let argument = self.bare_argument(&head)?;
-            unary(callee, argument)
+            let argument = self.unparenthesised_argument(&head)?;
+            unary_call(callee, argument)
         };
-        let call = self.node(head.place.start, form);
+        let call = self.node(head.span.start, kind);
         Ok(match exponent {
-            Some(power) => self.node(head.place.start, NodeKind::Power(call.into(), power.into())),
+            Some(power) => self.node(head.span.start, NodeKind::Power(call.into(), power.into())),
             None => call,
         })
     }
 
-    /// The 2 of `sin^2 x`.
-    fn early_power(&mut self, head: &Head) -> Result<SyntaxNode, FormulaError> {
+    /// Parses the 2 of `sin^2 x`. It must be a positive literal, because `sin^-1` may mean the
+    /// inverse function or the reciprocal.
+    fn exponent_before_argument(&mut self, head: &CallHead) -> Result<SyntaxNode, FormulaError> {
         if matches!(self.peek(), Some(Token::Number(power)) if power.is_positive()) {
             return self.atom();
         }
-        let (name, rest) = (head.name, &self.text[self.last_end..]);
-        let inverse = names::ours(&format!("a{name}"));
+        let (name, rest) = (head.name, &self.text[self.previous_end..]);
+        let inverse = names::translate(&format!("a{name}"));
         let power = ["-1", "(-1)"].into_iter().find(|power| rest.starts_with(power));
         Err(match inverse.zip(power) {
-            Some((inverse, power)) => two_readings(
-                &(head.place.start..self.last_end + power.len()),
+            Some((inverse, power)) => ambiguity_error(
+                &(head.span.start..self.previous_end + power.len()),
                 &format!("{inverse}(x)"),
                 &format!("1/{name}(x)"),
             ),
-            None => self.flaw(format!("put this power after the argument, as in {name}(x)^2")),
+            None => {
+                self.error_here(format!("put this power after the argument, as in {name}(x)^2"))
+            }
         })
     }
 
-    /// The x of `log x`, or the 2 of `√2`, where nothing after it could belong to it.
-    fn bare_argument(&mut self, head: &Head) -> Result<SyntaxNode, FormulaError> {
+    /// Parses the x of `log x` or the 2 of `√2`. Fails if what follows could also be a part of the
+    /// argument, as in `sin 2x` and `log x^2`.
+    fn unparenthesised_argument(&mut self, head: &CallHead) -> Result<SyntaxNode, FormulaError> {
         let (name, is_variable) = (head.name, matches!(self.peek(), Some(Token::Variable)));
         let is_constant = matches!(self.peek(), Some(Token::Number(_) | Token::Pi | Token::E));
-        let unenclosed =
-            self.flaw(format!("put the function's argument in parentheses, as in {name}(x)"));
+        let needs_parentheses =
+            self.error_here(format!("put the function's argument in parentheses, as in {name}(x)"));
         if head.callee.arguments().len() > 1 {
-            return Err(head.misused(&head.place));
+            return Err(head.usage_error(&head.span));
         }
         if !is_variable && !is_constant {
-            return Err(unenclosed);
+            return Err(needs_parentheses);
         }
         let argument = self.atom()?;
-        let (own, next) = (self.source(&argument.span), self.place());
+        let (operand_text, next) = (self.source(&argument.span), self.span());
+        // `exp2x` could be exp2(x) or exp(2x).
         if let Some(factor) = name.strip_prefix("exp").filter(|base| base.parse::<u8>().is_ok())
-            && argument.span.start == head.place.end
+            && argument.span.start == head.span.end
         {
-            let readings = [format!("{name}({own})"), format!("exp({factor}*{own})")];
-            return Err(two_readings(
-                &(head.place.start..self.last_end),
+            let readings =
+                [format!("{name}({operand_text})"), format!("exp({factor}*{operand_text})")];
+            return Err(ambiguity_error(
+                &(head.span.start..self.previous_end),
                 &readings[0],
                 &readings[1],
             ));
         }
-        let joint = match self.peek() {
+        let operator = match self.peek() {
             Some(Token::Symbol('^')) => "^",
             Some(Token::Symbol('!')) => "!",
-            // `log x x` and `sin x cos x` are products.
+            // `sin x cos x` and `log x x` are read as products.
             Some(Token::Callee(_)) if is_variable => return Ok(argument),
-            Some(Token::Variable) if self.source(&next) == own => return Ok(argument),
+            Some(Token::Variable) if self.source(&next) == operand_text => return Ok(argument),
             _ if self.is_at_factor() => "*",
             _ if is_variable || ["sqrt", "cbrt"].contains(&name) => return Ok(argument),
-            _ => return Err(unenclosed),
+            _ => return Err(needs_parentheses),
         };
-        if joint != "*" {
+        if operator != "*" {
             self.advance();
         }
-        let rest = if joint == "!" { "" } else { self.signed().map(|n| self.source(&n.span))? };
-        let readings =
-            [format!("{name}({own}{joint}{rest})"), format!("{name}({own}){joint}{rest}")];
-        Err(two_readings(&argument.span, &readings[0], &readings[1]))
+        let rest =
+            if operator == "!" { "" } else { self.signed().map(|n| self.source(&n.span))? };
+        let readings = [
+            format!("{name}({operand_text}{operator}{rest})"),
+            format!("{name}({operand_text}){operator}{rest}"),
+        ];
+        Err(ambiguity_error(&argument.span, &readings[0], &readings[1]))
     }
 
-    fn arguments(&mut self, head: &Head) -> Result<NodeKind, FormulaError> {
+    /// Parses the arguments between the parentheses of a call.
+    fn arguments(&mut self, head: &CallHead) -> Result<NodeKind, FormulaError> {
         let discrete = |discrete: Discrete| NodeKind::Discrete(discrete.into());
         if let Callee::Fold { is_product } = head.callee {
             return self.fold(head, is_product).map(|fold| discrete(Discrete::Fold(fold)));
         }
         let first = self.sum()?;
         Ok(match head.callee {
-            Callee::If => NodeKind::If(self.choice(head, first)?.into()),
+            Callee::If => NodeKind::If(self.conditional(head, first)?.into()),
             Callee::Pow => NodeKind::Power(first.into(), self.next_argument(head)?.into()),
             Callee::Binomial => discrete(Discrete::Binomial(first, self.next_argument(head)?)),
             Callee::Mod => discrete(Discrete::Mod(first, self.next_argument(head)?)),
             Callee::Min | Callee::Max => {
-                let mut all = vec![first, self.next_argument(head)?];
+                let mut arguments = vec![first, self.next_argument(head)?];
                 while self.take(',') {
-                    all.push(self.sum()?);
+                    arguments.push(self.sum()?);
                 }
                 let pair =
                     if matches!(head.callee, Callee::Min) { NodeKind::Min } else { NodeKind::Max };
-                balanced(all, pair).kind
+                balanced_tree(arguments, pair).kind
             }
-            _ => unary(head.callee, first),
+            _ => unary_call(head.callee, first),
         })
     }
 
-    fn next_argument(&mut self, head: &Head) -> Result<SyntaxNode, FormulaError> {
-        if self.take(',') { self.sum() } else { Err(head.misused(&self.place())) }
+    /// Parses a comma and the argument after it.
+    fn next_argument(&mut self, head: &CallHead) -> Result<SyntaxNode, FormulaError> {
+        if self.take(',') { self.sum() } else { Err(head.usage_error(&self.span())) }
     }
 
-    fn extra_argument(&mut self, head: &Head, form: &NodeKind) -> FormulaError {
-        let comma = self.place();
+    /// Returns the error for a comma after the last argument.
+    fn extra_argument_error(&mut self, head: &CallHead, kind: &NodeKind) -> FormulaError {
+        let comma = self.span();
         self.advance();
-        match (form, self.sum()) {
-            // Python has the base last, and Mathematica first.
+        match (kind, self.sum()) {
+            // In a logarithm with two arguments, Python has the base last and Mathematica has it
+            // first.
             (NodeKind::Call(_, first), Ok(second)) if head.name == "log" => {
                 let (a, b) = (self.source(&first.span), self.source(&second.span));
                 let readings = [format!("log({a})/log({b})"), format!("log({b})/log({a})")];
-                two_readings(&comma, &readings[0], &readings[1])
+                ambiguity_error(&comma, &readings[0], &readings[1])
             }
             _ => {
-                let FormulaError { place, reason } = head.misused(&comma);
-                FormulaError { place, reason: reason + ", and a decimal point as in 0.5" }
+                let mut error = head.usage_error(&comma);
+                error.reason += ", and a decimal point as in 0.5";
+                error
             }
         }
     }
 
-    fn choice(&mut self, head: &Head, left: SyntaxNode) -> Result<Conditional, FormulaError> {
+    /// Parses the rest of an `if`, after the left side of its comparison.
+    fn conditional(
+        &mut self,
+        head: &CallHead,
+        left: SyntaxNode,
+    ) -> Result<Conditional, FormulaError> {
         let Some(&Token::Comparison(comparison)) = self.peek() else {
-            return Err(head.misused(&self.place()));
+            return Err(head.usage_error(&self.span()));
         };
         if comparison == ComparisonOperator::Equal {
-            self.only_in_sample()?;
+            self.require_index_scope()?;
         }
         self.advance();
         let right = self.sum()?;
@@ -175,16 +201,22 @@ impl Parser<'_> {
         Ok(Conditional { left, comparison, right, then, otherwise })
     }
 
-    fn fold(&mut self, head: &Head, is_product: bool) -> Result<Fold, FormulaError> {
-        let counter = self.place();
+    /// Parses the arguments of `sum` or `product`. The counter is in scope only in the last of
+    /// them.
+    fn fold(&mut self, head: &CallHead, is_product: bool) -> Result<Fold, FormulaError> {
+        let counter = self.span();
         let name = self.source(&counter);
-        let is_named = matches!(self.tokens.get(1), Some((Token::Symbol(','), _)));
+        let is_followed_by_comma = matches!(self.tokens.get(1), Some((Token::Symbol(','), _)));
         match self.peek() {
-            Some(Token::Variable) if is_named && !self.variables.contains(&name) => self.advance(),
-            Some(Token::Variable | Token::E | Token::Pi) if is_named => {
-                return Err(self.flaw(format!("`{name}` is in use; count with another letter")));
+            Some(Token::Variable) if is_followed_by_comma && !self.variables.contains(&name) => {
+                self.advance()
             }
-            _ => return Err(head.misused(&counter)),
+            Some(Token::Variable | Token::E | Token::Pi) if is_followed_by_comma => {
+                return Err(
+                    self.error_here(format!("`{name}` is in use; count with another letter"))
+                );
+            }
+            _ => return Err(head.usage_error(&counter)),
         }
         let (first, last) = (self.next_argument(head)?, self.next_argument(head)?);
         self.variables.push(name);
@@ -194,27 +226,29 @@ impl Parser<'_> {
     }
 }
 
-fn unary(callee: Callee, argument: SyntaxNode) -> NodeKind {
+/// Returns the node for a callee that takes one argument.
+fn unary_call(callee: Callee, argument: SyntaxNode) -> NodeKind {
     let discrete = match callee {
         Callee::Function(function) => return NodeKind::Call(function, argument.into()),
         Callee::Abs => return NodeKind::Abs(argument.into()),
         Callee::Factorial => Discrete::Factorial(argument),
         Callee::Bernoulli => Discrete::Bernoulli(argument),
-        Callee::Whole(whole) => Discrete::Whole(whole, argument),
+        Callee::Whole(rounding) => Discrete::Whole(rounding, argument),
         _ => unreachable!("this takes several arguments"),
     };
     NodeKind::Discrete(discrete.into())
 }
 
-/// Pairs off the arguments, so that many of them make no deep tree.
-fn balanced(
-    mut all: Vec<SyntaxNode>,
+/// Combines the arguments of `min` or `max` into a balanced binary tree, so that a long list does
+/// not make later passes recurse deeply.
+fn balanced_tree(
+    mut arguments: Vec<SyntaxNode>,
     pair: fn(Box<SyntaxNode>, Box<SyntaxNode>) -> NodeKind,
 ) -> SyntaxNode {
-    if all.len() == 1 {
-        return all.remove(0);
+    if arguments.len() == 1 {
+        return arguments.remove(0);
     }
-    let right = balanced(all.split_off(all.len() / 2), pair);
-    let left = balanced(all, pair);
+    let right = balanced_tree(arguments.split_off(arguments.len() / 2), pair);
+    let left = balanced_tree(arguments, pair);
     SyntaxNode { span: left.span.start..right.span.end, kind: pair(left.into(), right.into()) }
 }

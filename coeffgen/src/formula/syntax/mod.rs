@@ -1,7 +1,16 @@
-//! From text to a tree.
+//! Parses the text of a formula into a syntax tree, or gives an error that points into the text.
+//! Nothing here evaluates a formula.
 //!
-//! `spelling` rewrites what is pasted from other languages, `token` splits the text, and `parser`
-//! builds the tree. None of them knows what a formula's value is.
+//! There are three stages:
+//!
+//! - `spelling` rewrites what is pasted from papers and other languages, such as `np.sin(x)` or
+//!   `x²`, into the plain form of this language.
+//! - `token` splits the plain text into tokens, with `number` for literals and `names` for
+//!   functions.
+//! - `parser` and `call` build the `tree` by recursive descent.
+//!
+//! A formula that has two plausible readings, such as `sin 2x`, is refused with both. `advice`
+//! words the errors for unknown names.
 
 mod advice;
 mod call;
@@ -21,16 +30,17 @@ use super::FormulaError;
 /// The variables that a formula may use.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum VariableScope {
+    /// No variables, as in an end of an interval.
     Constant,
+    /// The real variable x.
     X,
-    /// n, and perhaps m. Only here is a formula [`Discrete`].
-    Indices {
-        has_m: bool,
-    },
+    /// The integer index n, and also m if `has_m` is set. Only this scope allows the [`Discrete`]
+    /// operations, such as factorials and sums.
+    Indices { has_m: bool },
 }
 
 impl VariableScope {
-    /// By slot.
+    /// Returns the names of the variables, indexed by slot.
     fn variables(self) -> &'static [&'static str] {
         match self {
             Self::Constant => &[],
@@ -40,27 +50,31 @@ impl VariableScope {
         }
     }
 
+    /// Returns whether the variables are integers.
     fn is_discrete(self) -> bool {
         matches!(self, Self::Indices { .. })
     }
 }
 
-/// The formula's plain text, and its tree or what is wrong with it.
+/// Returns the formula's plain text, together with its syntax tree or the first error. The spans in
+/// both refer to the plain text, and not to what was typed.
 pub(super) fn read(
     typed: &str,
     scope: VariableScope,
 ) -> (String, Result<SyntaxNode, FormulaError>) {
-    let cased = spelling::plain(typed);
-    let text = cased.to_ascii_lowercase();
-    let tokens = match token::tokens(&text, scope) {
+    let original_case = spelling::normalise(typed);
+    let text = original_case.to_ascii_lowercase();
+    let tokens = match token::tokenise(&text, scope) {
         Ok(tokens) => tokens,
         Err(error) => {
             let error = missing_function_at(&error, &text).unwrap_or(error);
             return (text, Err(error));
         }
     };
-    if let Some(flaw) = token::mixed_case(&tokens, &cased).filter(|_| scope.is_discrete()) {
-        return (cased, Err(flaw));
+    if let Some(error) =
+        token::mixed_case_error(&tokens, &original_case).filter(|_| scope.is_discrete())
+    {
+        return (original_case, Err(error));
     }
     let tree = parser::parse(&tokens, &text, scope)
         .map_err(|error| missing_function_at(&error, &text).unwrap_or(error));

@@ -1,9 +1,13 @@
-//! The names of the language, and what other languages call the same things.
+//! Lists the names that a formula may call, and translates the names that other languages have for
+//! the same functions and constants, such as `fabs` and `M_PI`.
+//!
+//! The mathematical functions come from `formula::functions`. The rest, such as `min`, `if` and
+//! `sum`, are special forms that the parser treats itself.
 
 use super::IntegerRounding;
 use crate::formula::functions::{self, Function};
 
-/// What a name with arguments stands for.
+/// The operation that a name with arguments stands for.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Callee {
     Function(&'static Function),
@@ -15,12 +19,17 @@ pub(super) enum Callee {
     Factorial,
     Binomial,
     Bernoulli,
+    /// `floor`, `ceil` or `round`.
     Whole(IntegerRounding),
     Mod,
-    Fold { is_product: bool },
+    /// `sum` or `product`.
+    Fold {
+        is_product: bool,
+    },
 }
 
 impl Callee {
+    /// Returns whether only a formula of integer indices may use this.
     pub fn is_discrete(self) -> bool {
         !matches!(
             self,
@@ -28,7 +37,7 @@ impl Callee {
         )
     }
 
-    /// Its arguments, as a message shows them.
+    /// Returns the placeholders with which an error message shows the arguments.
     pub fn arguments(self) -> &'static [&'static str] {
         match self {
             Self::Function(_) | Self::Abs | Self::Whole(_) => &["x"],
@@ -41,7 +50,8 @@ impl Callee {
     }
 }
 
-const OTHERS: [(&str, Callee); 14] = [
+/// The names that are not entries of `formula::functions`.
+const SPECIAL_FORMS: [(&str, Callee); 14] = [
     ("pow", Callee::Pow),
     ("abs", Callee::Abs),
     ("min", Callee::Min),
@@ -58,6 +68,7 @@ const OTHERS: [(&str, Callee); 14] = [
     ("product", Callee::Fold { is_product: true }),
 ];
 
+/// Returns every name that can be called, aliases included, with its meaning.
 pub(super) fn callees() -> impl Iterator<Item = (&'static str, Callee)> {
     let functions = functions::ALL.iter().flat_map(|&function| {
         [&function.name]
@@ -65,17 +76,20 @@ pub(super) fn callees() -> impl Iterator<Item = (&'static str, Callee)> {
             .chain(function.aliases)
             .map(move |&name| (name, Callee::Function(function)))
     });
-    functions.chain(OTHERS)
+    functions.chain(SPECIAL_FORMS)
 }
 
+/// Returns whether `word` is a module or namespace that may qualify a name, as in `np.sin` and
+/// `std::sqrt`.
 pub(super) fn is_library(word: &str) -> bool {
     let libraries = "math mathf cmath np numpy jnp jax torch tf scipy sp special sympy mp mpmath \
                      std core libm boost f64 f32 consts numbers base glm";
     libraries.split(' ').any(|library| library == word)
 }
 
-/// Our text, and the foreign names that mean it.
-const FOREIGN: &[(&str, &str)] = &[
+/// Each row has a text in this language, and the foreign names that mean it, parted by spaces. The
+/// last two rows are for LaTeX's commands.
+const FOREIGN_NAMES: &[(&str, &str)] = &[
     ("expm1", "exp_m1"),
     ("log1p", "ln_1p"),
     ("log", "loge log_e"),
@@ -107,15 +121,18 @@ const FOREIGN: &[(&str, &str)] = &[
     ("", "left right"),
 ];
 
-/// What a whole word in lower case is in our language.
-pub(super) fn ours(word: &str) -> Option<&'static str> {
-    let known = |word: &str| {
-        let foreign = FOREIGN.iter().find(|(_, names)| names.split(' ').any(|name| name == word));
-        let own = || callees().map(|(name, _)| name).find(|name| *name == word);
-        foreign.map(|(ours, _)| *ours).or_else(own)
+/// Returns the text in this language for a complete word in lower case, or `None` if the word is
+/// unknown. A name of this language translates to itself.
+pub(super) fn translate(word: &str) -> Option<&'static str> {
+    let look_up = |word: &str| {
+        let foreign =
+            FOREIGN_NAMES.iter().find(|(_, names)| names.split(' ').any(|name| name == word));
+        let native = || callees().map(|(name, _)| name).find(|name| *name == word);
+        foreign.map(|(translation, _)| *translation).or_else(native)
     };
-    // C has each function in three widths, but its `modf` is not `mod` for a float.
+    // C adds `f` or `l` to a name for `float` and `long double`. Its `modf` is another function
+    // than `mod`, though.
     let stem = word.strip_suffix(['f', 'l']).filter(|stem| stem.len() > 1 && word != "modf");
-    let widened = || stem.and_then(known);
-    known(word).or_else(widened)
+    let without_suffix = || stem.and_then(look_up);
+    look_up(word).or_else(without_suffix)
 }

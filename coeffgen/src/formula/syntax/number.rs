@@ -1,4 +1,8 @@
-//! The numbers in a formula.
+//! Reads the numeric literals in a formula as exact fractions.
+//!
+//! A literal is decimal (`0.25`, `1e-3`) or a C hexadecimal float (`0x1.8p-3`). C's suffix `f`
+//! rounds it to the nearest `f32`, so that a constant pasted from C code has the value that the
+//! compiler gave it.
 
 use num_bigint::BigInt;
 
@@ -7,14 +11,17 @@ use crate::numbers::float::nearest_float_to_ratio;
 use crate::numbers::parse::{self, ParseNumberError};
 use crate::numbers::{Rational, rational, to_rational};
 
-/// The number that `rest` starts with, and its length. `is_name` tells whether a text starts with
-/// a name, whose first letter is then no suffix.
+/// Reads the literal with which `rest` starts, and returns its value or an error message, together
+/// with its length in bytes.
+///
+/// `starts_with_name` tells whether a text starts with a known name. The `f` of `2floor(n)` is then
+/// no suffix.
 pub(super) fn read(
     rest: &str,
-    is_name: impl Fn(&str) -> bool,
+    starts_with_name: impl Fn(&str) -> bool,
 ) -> (Result<Rational, String>, usize) {
-    let (value, length) = hexadecimal(rest).unwrap_or_else(|| decimal(rest));
-    let value = value.map_err(|why| match why {
+    let (value, length) = read_hexadecimal(rest).unwrap_or_else(|| read_decimal(rest));
+    let value = value.map_err(|error| match error {
         ParseNumberError::Malformed => {
             "this is not a number; write one as 2, 0.25 or 1e-3".to_owned()
         }
@@ -22,42 +29,45 @@ pub(super) fn read(
             "this number is too long; keep it within 1,200 digits".to_owned()
         }
     });
-    if !rest[length..].starts_with('f') || is_name(&rest[length..]) {
+    if !rest[length..].starts_with('f') || starts_with_name(&rest[length..]) {
         return (value, length);
     }
-    let narrowed = value.and_then(|value| {
+    let rounded = value.and_then(|value| {
         Rational::from_float(nearest_float_to_ratio::<f32>(&value))
             .ok_or_else(|| "this number is too large for f32; leave out its `f`".to_owned())
     });
-    (narrowed, length + 1)
+    (rounded, length + 1)
 }
 
-/// The length of the digits and points that `text` starts with.
-fn run(text: &str, radix: u32) -> usize {
+/// Returns the length of the run of digits and points with which `text` starts.
+fn digits_length(text: &str, radix: u32) -> usize {
     text.find(|c: char| !c.is_digit(radix) && c != '.').unwrap_or(text.len())
 }
 
-/// The length of the exponent that `text` starts with, or 0.
-fn exponent(text: &str, letter: char) -> usize {
-    let Some(signed) = text.strip_prefix(letter) else { return 0 };
-    let digits = signed.strip_prefix(['+', '-']).unwrap_or(signed);
-    match run(digits, 10) {
+/// Returns the length of the exponent, such as `e-3`, with which `text` starts, or 0 if there is
+/// none. `letter` is `e` for decimals and `p` for hexadecimals.
+fn exponent_length(text: &str, letter: char) -> usize {
+    let Some(after_letter) = text.strip_prefix(letter) else { return 0 };
+    let digits = after_letter.strip_prefix(['+', '-']).unwrap_or(after_letter);
+    match digits_length(digits, 10) {
         0 => 0,
         length => text.len() - digits.len() + length,
     }
 }
 
-fn decimal(rest: &str) -> (Result<Rational, ParseNumberError>, usize) {
-    let mantissa = run(rest, 10);
-    let length = mantissa + exponent(&rest[mantissa..], 'e');
+/// Returns the value and the length of the decimal literal with which `rest` starts.
+fn read_decimal(rest: &str) -> (Result<Rational, ParseNumberError>, usize) {
+    let mantissa = digits_length(rest, 10);
+    let length = mantissa + exponent_length(&rest[mantissa..], 'e');
     (parse::number(&rest[..length]), length)
 }
 
-/// `None` where `0x` is zero times x.
-fn hexadecimal(rest: &str) -> Option<(Result<Rational, ParseNumberError>, usize)> {
+/// Returns the value and the length of the hexadecimal literal with which `rest` starts. Returns
+/// `None` if there is none, which includes `0x` and `0xexp(x)`, where `0x` means zero times x.
+fn read_hexadecimal(rest: &str) -> Option<(Result<Rational, ParseNumberError>, usize)> {
     let body = rest.strip_prefix("0x")?;
-    let (mantissa, after) = body.split_at(run(body, 16));
-    let power = &after[..exponent(after, 'p')];
+    let (mantissa, after) = body.split_at(digits_length(body, 16));
+    let power = &after[..exponent_length(after, 'p')];
     let starts_a_name = mantissa.starts_with(char::is_alphabetic)
         && power.is_empty()
         && after.starts_with(char::is_alphabetic);
@@ -69,6 +79,7 @@ fn hexadecimal(rest: &str) -> Option<(Result<Rational, ParseNumberError>, usize)
         let digits = BigInt::parse_bytes(format!("{integer}{fraction}").as_bytes(), 16);
         let digits = digits.filter(|_| !power.contains('.')).ok_or(ParseNumberError::Malformed)?;
         let power = power.get(1..).map_or(Ok(0), str::parse::<i16>);
+        // Each hexadecimal digit after the point divides the value by 2^4.
         let shift =
             i32::from(power.map_err(|_| ParseNumberError::TooLong)?) - 4 * fraction.len() as i32;
         let value = rational::product(&to_rational(digits), &to_rational(2).pow(shift));

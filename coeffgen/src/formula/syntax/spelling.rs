@@ -1,48 +1,61 @@
-//! Formulas as they are pasted from papers and from other languages.
+//! Rewrites a formula that is pasted from a paper or from another programming language into the
+//! plain form of this language, before it is split into tokens.
 //!
-//! Only what has one meaning is rewritten. The rest is left for `advice` to explain.
+//! Three passes replace Unicode symbols and brackets, then `|x|`, then foreign names and the
+//! suffixes of numbers. For example, `np.sin(π·x²)` becomes `sin(pi*x^2)`. Only what has a single
+//! meaning is rewritten. The rest is left as it is, for the lexer to refuse with advice.
 
 use super::names;
 
-/// In ASCII where it can be, with single spaces and our own names. Letter case is kept.
-pub(super) fn plain(typed: &str) -> String {
+/// Returns the plain form of a formula: ASCII wherever possible, with single spaces and this
+/// language's names. The case of letters is kept, except in translated names.
+pub(super) fn normalise(typed: &str) -> String {
     let spaced = typed.split_whitespace().collect::<Vec<_>>().join(" ");
-    // A formula's numbers are exact, and need no cast.
+    // A formula's numbers are exact, so C's casts can be dropped.
     let spaced = spaced.replace("(float)", " ").replace("(double)", " ");
-    let text = words(&bars(&signs(spaced.trim_end_matches([';', ' ']))));
+    let text = replace_words(&replace_absolute_value_bars(&replace_symbols(
+        spaced.trim_end_matches([';', ' ']),
+    )));
     text.split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
-/// Appends `piece`, with a space where it would otherwise run into the word before it.
-fn push_apart(text: &mut String, piece: &str) {
-    let is_wordy = |c: char| c.is_ascii_alphanumeric() || c == '.';
-    if text.ends_with(is_wordy) && piece.starts_with(is_wordy) {
+/// Appends `piece` to `text`, with a space if the two would otherwise merge into one token.
+fn push_separated(text: &mut String, piece: &str) {
+    let is_in_token = |c: char| c.is_ascii_alphanumeric() || c == '.';
+    if text.ends_with(is_in_token) && piece.starts_with(is_in_token) {
         text.push(' ');
     }
     text.push_str(piece);
 }
 
-fn superscript(c: char) -> Option<char> {
-    let position = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻ⁿˣᵐᵏ".chars().position(|raised| raised == c)?;
+/// Returns the ordinary character for a Unicode superscript.
+fn from_superscript(c: char) -> Option<char> {
+    let position = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻ⁿˣᵐᵏ".chars().position(|superscript| superscript == c)?;
     "0123456789+-nxmk".chars().nth(position)
 }
 
-fn signs(typed: &str) -> String {
-    let (mut text, mut rest, mut keeps_apart) = (String::new(), typed, false);
+/// Replaces superscripts, mathematical symbols, brackets, braces and MATLAB's elementwise
+/// operators.
+fn replace_symbols(typed: &str) -> String {
+    let (mut text, mut rest, mut needs_separation) = (String::new(), typed, false);
     let mut open_braces = 0;
     while let Some(first) = rest.chars().next() {
-        let raised = rest.find(|c| superscript(c).is_none()).unwrap_or(rest.len());
-        // What follows `x²` must not take the 2 as its own operand.
-        let is_raised_again =
-            ["^", "**", ".^", "!"].iter().any(|sign| rest[raised..].trim_start().starts_with(sign));
-        if raised > 0 && !is_raised_again {
-            let power: String = rest[..raised].chars().filter_map(superscript).collect();
+        let superscript_length = rest.find(|c| from_superscript(c).is_none()).unwrap_or(rest.len());
+        // In `x²^3` or `x²!`, writing `^2` would bind the operator to the 2, so the superscript is
+        // left to be refused.
+        let has_postfix_operator = ["^", "**", ".^", "!"]
+            .iter()
+            .any(|sign| rest[superscript_length..].trim_start().starts_with(sign));
+        if superscript_length > 0 && !has_postfix_operator {
+            let power: String =
+                rest[..superscript_length].chars().filter_map(from_superscript).collect();
             let is_one_word = power.len() == 1 || power.parse::<i32>().is_ok();
             text += &if is_one_word { format!("^{power}") } else { format!("^({power})") };
-            (rest, keeps_apart) = (&rest[raised..], true);
+            (rest, needs_separation) = (&rest[superscript_length..], true);
             continue;
         }
-        let (own, after) = rest.split_at(first.len_utf8());
+        let (unchanged, after) = rest.split_at(first.len_utf8());
+        // The dot of `x.^2` belongs to the operator, but that of `2.^x` is a decimal point.
         let is_elementwise =
             after.starts_with(['^', '*', '/']) && !text.ends_with(|c: char| c.is_ascii_digit());
         let piece = match first {
@@ -53,7 +66,7 @@ fn signs(typed: &str) -> String {
             '≥' => ">=",
             '[' => "(",
             ']' => ")",
-            // Braces are LaTeX's, around an exponent or an argument.
+            // LaTeX's braces become parentheses where they enclose an exponent or an argument.
             '{' if text.ends_with(|c: char| c == '^' || c.is_ascii_alphabetic()) => {
                 open_braces += 1;
                 "("
@@ -72,44 +85,46 @@ fn signs(typed: &str) -> String {
             '₁' => "1",
             '₂' => "2",
             '.' if is_elementwise => "",
-            _ => own,
+            _ => unchanged,
         };
         let is_name = !first.is_ascii() && piece.starts_with(|c: char| c.is_ascii_alphabetic());
-        if keeps_apart || is_name {
-            push_apart(&mut text, piece);
+        if needs_separation || is_name {
+            push_separated(&mut text, piece);
         } else {
             text += piece;
         }
-        (rest, keeps_apart) = (after, is_name);
+        (rest, needs_separation) = (after, is_name);
     }
     text
 }
 
-/// `|x|` as `abs(x)`. A bar closes if one is open and an operand has just ended.
-fn bars(typed: &str) -> String {
-    let (mut text, mut open) = (String::new(), 0);
+/// Rewrites `|x|` as `abs(x)`. A bar closes a pair if one is open and an operand has just ended. If
+/// the bars do not pair up, the text is returned unchanged.
+fn replace_absolute_value_bars(typed: &str) -> String {
+    let (mut text, mut open_bars) = (String::new(), 0);
     for (position, part) in typed.split('|').enumerate() {
         let follows_operand =
             text.trim_end().ends_with(|c: char| c.is_alphanumeric() || ".)!".contains(c));
-        if position > 0 && open > 0 && follows_operand {
+        if position > 0 && open_bars > 0 && follows_operand {
             text.push(')');
-            open -= 1;
+            open_bars -= 1;
         } else if position > 0 {
-            push_apart(&mut text, "abs(");
-            open += 1;
+            push_separated(&mut text, "abs(");
+            open_bars += 1;
         }
         text += part;
     }
-    if open == 0 { text } else { typed.to_owned() }
+    if open_bars == 0 { text } else { typed.to_owned() }
 }
 
-fn words(typed: &str) -> String {
+/// Rewrites each number and each name, and copies everything else.
+fn replace_words(typed: &str) -> String {
     let (mut text, mut rest) = (String::new(), typed);
     while let Some(first) = rest.chars().next() {
         let length = if first.is_ascii_digit() {
-            number(rest, &mut text)
+            copy_number(rest, &mut text)
         } else if first.is_ascii_alphabetic() || first == '\\' {
-            name(rest, &mut text)
+            copy_name(rest, &mut text)
         } else {
             text.push(first);
             first.len_utf8()
@@ -119,8 +134,11 @@ fn words(typed: &str) -> String {
     text
 }
 
-/// Copies the digits that `rest` starts with, without the marks of Rust, C and Fortran.
-fn number(rest: &str, text: &mut String) -> usize {
+/// Appends the number with which `rest` starts to `text`, and returns the number of bytes read.
+///
+/// Rust's underscores and `f64` and C's `L` are dropped, `f32` becomes `f`, and Fortran's exponent
+/// letter `d` becomes `e`.
+fn copy_number(rest: &str, text: &mut String) -> usize {
     let is_hexadecimal = rest.get(..2).is_some_and(|start| start.eq_ignore_ascii_case("0x"));
     if is_hexadecimal {
         let digits = rest[2..].find(|c: char| !c.is_ascii_hexdigit() && c != '.');
@@ -134,7 +152,7 @@ fn number(rest: &str, text: &mut String) -> usize {
     let has_exponent = after.strip_prefix(['d', 'D']).is_some_and(|exponent| {
         exponent.trim_start_matches(['+', '-']).starts_with(|c: char| c.is_ascii_digit())
     });
-    let (suffix, taken) = match word {
+    let (suffix, suffix_length) = match word {
         "f32" => ("f", 3),
         "f64" => ("", 3),
         "L" if digits.contains('.') => ("", 1),
@@ -143,11 +161,12 @@ fn number(rest: &str, text: &mut String) -> usize {
     };
     *text += &digits.replace('_', "");
     *text += suffix;
-    end + taken
+    end + suffix_length
 }
 
-/// Copies the name that `rest` starts with, as ours if it is another language's.
-fn name(rest: &str, text: &mut String) -> usize {
+/// Appends the name with which `rest` starts to `text`, and returns the number of bytes read. A
+/// known name loses its qualifiers, such as `np.` or LaTeX's backslash, and is translated.
+fn copy_name(rest: &str, text: &mut String) -> usize {
     let word_end = |from: usize| {
         let length = rest[from..].find(|c: char| !c.is_ascii_alphanumeric() && c != '_');
         length.map_or(rest.len(), |length| from + length)
@@ -155,28 +174,32 @@ fn name(rest: &str, text: &mut String) -> usize {
     let mut start = usize::from(rest.starts_with('\\'));
     let mut end = word_end(start);
     while names::is_library(&rest[start..end].to_ascii_lowercase()) {
-        let Some(joint) = [".", "::"].iter().find(|joint| rest[end..].starts_with(**joint)) else {
+        let Some(separator) =
+            [".", "::"].iter().find(|separator| rest[end..].starts_with(**separator))
+        else {
             break;
         };
-        start = end + joint.len();
+        start = end + separator.len();
         end = word_end(start);
     }
     let word = rest[start..end].to_ascii_lowercase();
     if rest.starts_with("Round(") {
-        // Mathematica and Pascal take a half to the even side, as this library does.
+        // Mathematica and Pascal round ties to even, unlike our `round`. The qualifier makes the
+        // lexer refuse the name, with the same advice as for JavaScript's `Math.round`.
         *text += "Math.";
     }
-    let is_unclear = match word.as_str() {
-        // Python and JavaScript each round a half in another way than we do.
+    let is_ambiguous = match word.as_str() {
+        // Python and JavaScript each round ties differently from our `round`.
         "round" => rest[..start].ends_with('.'),
-        // Outside a library it is as often a time constant.
+        // Without a library's prefix, tau is as often a time constant as it is 2π.
         "tau" => start <= 1,
+        // Before a parenthesis these could be logarithms to a base, rather than constants.
         "ln2" | "ln10" => rest[end..].starts_with('('),
         _ => false,
     };
-    match names::ours(&word).filter(|_| !is_unclear) {
-        Some(ours) if start > 0 || ours != word => push_apart(text, ours),
-        None if start == 1 && word == "frac" => push_apart(text, &word),
+    match names::translate(&word).filter(|_| !is_ambiguous) {
+        Some(translation) if start > 0 || translation != word => push_separated(text, translation),
+        None if start == 1 && word == "frac" => push_separated(text, &word),
         _ => *text += &rest[..end],
     }
     end

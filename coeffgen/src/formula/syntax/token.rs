@@ -1,4 +1,8 @@
-//! From text to tokens.
+//! The lexer, which splits the plain, lower-case text of a formula into tokens.
+//!
+//! Multiplication may be implied, so one word can hold several names: `xlogx` is `x log x`. Words
+//! are therefore split by taking the longest known name first. The counter of a `sum` or a
+//! `product` becomes a known name where it is declared.
 
 use std::ops::Range;
 
@@ -7,23 +11,27 @@ use super::{ComparisonOperator, FormulaError, VariableScope, advice, number};
 use crate::numbers::Rational;
 use crate::sorted::sort_by;
 
+/// One lexical unit of a formula.
 #[derive(Clone, Debug)]
 pub(super) enum Token {
     Number(Rational),
     Pi,
     E,
-    /// Its name is its text.
+    /// A variable, whose name is the text in the token's span.
     Variable,
+    /// The name of a function or of a special form.
     Callee(Callee),
     Comparison(ComparisonOperator),
-    /// One of `+-*/^(),!`.
+    /// One of the characters `+-*/^(),!`.
     Symbol(char),
 }
 
-pub(super) type Placed = (Token, Range<usize>);
+/// A token, and the range of bytes that it occupies in the text.
+pub(super) type SpannedToken = (Token, Range<usize>);
 
-/// Longer signs come before those that they start with.
-const SIGNS: [(&str, Token); 6] = [
+/// The operators that are not a `Symbol` of their own character. Each comes before any prefix of
+/// it.
+const OPERATORS: [(&str, Token); 6] = [
     ("**", Token::Symbol('^')),
     ("<=", Token::Comparison(ComparisonOperator::LessOrEqual)),
     (">=", Token::Comparison(ComparisonOperator::GreaterOrEqual)),
@@ -35,12 +43,17 @@ const SIGNS: [(&str, Token); 6] = [
 struct Lexer<'a> {
     text: &'a str,
     scope: VariableScope,
-    /// The longest first.
+    /// The known names and their tokens, with the longest names first.
     names: Vec<(&'a str, Token)>,
-    tokens: Vec<Placed>,
+    /// The tokens found so far.
+    tokens: Vec<SpannedToken>,
 }
 
-pub(super) fn tokens(text: &str, scope: VariableScope) -> Result<Vec<Placed>, FormulaError> {
+/// Returns the tokens of `text`, or an error at the first thing that is no token.
+pub(super) fn tokenise(
+    text: &str,
+    scope: VariableScope,
+) -> Result<Vec<SpannedToken>, FormulaError> {
     let callees = names::callees().map(|(name, callee)| (name, Token::Callee(callee)));
     let variables = scope.variables().iter().map(|&name| (name, Token::Variable));
     let mut names: Vec<_> =
@@ -54,38 +67,43 @@ pub(super) fn tokens(text: &str, scope: VariableScope) -> Result<Vec<Placed>, Fo
 }
 
 impl<'a> Lexer<'a> {
-    /// Takes the tokens at `start`, and tells where they end.
+    /// Appends the token or tokens that begin at byte `start` with the character `first`, and
+    /// returns the position of their end.
     fn take(&mut self, start: usize, first: char) -> Result<usize, FormulaError> {
         if first.is_ascii_alphabetic() {
-            return self.word(start);
+            return self.take_word(start);
         }
         let rest = &self.text[start..];
         let is_method = rest.strip_prefix('.').is_some_and(|r| r.starts_with(char::is_alphabetic));
-        let (token, length) = match SIGNS.into_iter().find(|(sign, _)| rest.starts_with(sign)) {
-            Some((sign, token)) => (Ok(token), sign.len()),
-            None if rest.starts_with("!=") && !rest.starts_with("!==") => {
-                (Err(advice::unknown_sign(rest, first)), 2)
-            }
-            None if "+-*/^(),!".contains(first) => (Ok(Token::Symbol(first)), 1),
-            None if first.is_ascii_digit() || (first == '.' && !is_method) => {
-                let is_name =
-                    |text: &str| self.names.iter().any(|(name, _)| text.starts_with(name));
-                let (value, length) = number::read(rest, is_name);
-                (value.map(Token::Number), length)
-            }
-            None => (Err(advice::unknown_sign(rest, first)), first.len_utf8()),
-        };
-        let place = start..start + length;
-        self.tokens.push((token.map_err(|reason| FormulaError::new(&place, reason))?, place));
+        let (token, length) =
+            match OPERATORS.into_iter().find(|(operator, _)| rest.starts_with(operator)) {
+                Some((operator, token)) => (Ok(token), operator.len()),
+                // `n!==6` is a factorial and a comparison, but `!=` is no operator here.
+                None if rest.starts_with("!=") && !rest.starts_with("!==") => {
+                    (Err(advice::unknown_symbol(rest, first)), 2)
+                }
+                None if "+-*/^(),!".contains(first) => (Ok(Token::Symbol(first)), 1),
+                None if first.is_ascii_digit() || (first == '.' && !is_method) => {
+                    let is_name =
+                        |text: &str| self.names.iter().any(|(name, _)| text.starts_with(name));
+                    let (value, length) = number::read(rest, is_name);
+                    (value.map(Token::Number), length)
+                }
+                None => (Err(advice::unknown_symbol(rest, first)), first.len_utf8()),
+            };
+        let span = start..start + length;
+        self.tokens.push((token.map_err(|reason| FormulaError::new(&span, reason))?, span));
         Ok(start + length)
     }
 
-    /// A word may be several names in a row, as `xlogx` is.
-    fn word(&mut self, start: usize) -> Result<usize, FormulaError> {
+    /// Appends the names that make up the word at byte `start`, and returns the position of their
+    /// end.
+    fn take_word(&mut self, start: usize) -> Result<usize, FormulaError> {
         let rest = &self.text[start..];
         let length = rest.find(|c: char| !c.is_ascii_alphanumeric() && c != '_');
         let (word, after) = rest.split_at(length.unwrap_or(rest.len()));
-        let place = start..start + word.len();
+        let span = start..start + word.len();
+        // A new word between `sum(` or `product(` and a comma declares a counter.
         if let [.., (Token::Callee(Callee::Fold { .. }), _), (Token::Symbol('('), _)] =
             self.tokens[..]
             && after.trim_start().starts_with(',')
@@ -94,66 +112,80 @@ impl<'a> Lexer<'a> {
             let position = self.names.partition_point(|(name, _)| name.len() > word.len());
             self.names.insert(position, (word, Token::Variable));
         } else if let Some(advice) = advice::refused_name(word) {
-            return Err(FormulaError::new(&place, advice));
+            return Err(FormulaError::new(&span, advice));
         } else if names::is_library(word) && after.starts_with(".round") {
             return Err(FormulaError::new(
-                &(start..place.end + 6),
-                advice::unknown_sign(after, '.'),
+                &(start..span.end + ".round".len()),
+                advice::unknown_symbol(after, '.'),
             ));
         }
         let is_called = after.trim_start().starts_with('(');
         let mut end = start;
-        while end < place.end {
-            let left = &self.text[end..place.end];
-            // The parser has more to say of `x2` and `sin2x` than that they are unknown.
-            let is_numbered = is_called && left.bytes().all(|byte| byte.is_ascii_digit());
-            if left.starts_with(|c: char| c.is_ascii_digit()) && !is_numbered {
+        while end < span.end {
+            let remaining = &self.text[end..span.end];
+            // Digits end the word, because the parser has better errors for `x2` and `sin2x`. If
+            // they are followed by a parenthesis, as in `log3(x)`, the whole word is an unknown
+            // function.
+            let is_numeric_suffix =
+                is_called && remaining.bytes().all(|byte| byte.is_ascii_digit());
+            if remaining.starts_with(|c: char| c.is_ascii_digit()) && !is_numeric_suffix {
                 break;
             }
+            // Within a word only a variable may follow a function, so `sinpi` is not `sin pi`.
             let follows_callee =
                 end > start && matches!(self.tokens.last(), Some((Token::Callee(_), _)));
-            match self.names.iter().find(|(name, _)| left.starts_with(name)) {
+            match self.names.iter().find(|(name, _)| remaining.starts_with(name)) {
                 Some((name, token)) if !follows_callee || matches!(token, Token::Variable) => {
                     self.tokens.push((token.clone(), end..end + name.len()));
                     end += name.len();
                 }
-                _ => return Err(self.unknown(place, after, is_called)),
+                _ => return Err(self.unknown_word_error(span, after, is_called)),
             }
         }
         Ok(end)
     }
 
-    fn unknown(&self, place: Range<usize>, after: &str, is_called: bool) -> FormulaError {
-        let word = &self.text[place.clone()];
-        // Of `np.sine`, it is the last part that is unknown.
-        let joint = [".", "::"].into_iter().find(|joint| after.starts_with(joint));
-        if let Some(joint) = joint.filter(|_| names::is_library(word)) {
-            let (start, rest) = (place.end + joint.len(), &after[joint.len()..]);
+    /// Returns the error for the word at `span`, which is followed by the text `after`.
+    fn unknown_word_error(&self, span: Range<usize>, after: &str, is_called: bool) -> FormulaError {
+        let word = &self.text[span.clone()];
+        // In `np.sine`, it is the name after the library that is unknown.
+        let separator = [".", "::"].into_iter().find(|separator| after.starts_with(separator));
+        if let Some(separator) = separator.filter(|_| names::is_library(word)) {
+            let (start, rest) = (span.end + separator.len(), &after[separator.len()..]);
             let length = rest.find(|c: char| !c.is_ascii_alphanumeric() && c != '_');
             let (name, after) = rest.split_at(length.unwrap_or(rest.len()));
             if !name.is_empty() {
-                return self.unknown(start..start + name.len(), after, after.starts_with('('));
+                return self.unknown_word_error(
+                    start..start + name.len(),
+                    after,
+                    after.starts_with('('),
+                );
             }
         }
-        let is_defined = place.start == 0 && after.contains('=') && !after.contains(',');
+        // A formula such as `y = x^2` or `f(x) = x^2` starts with a name that it defines.
+        let is_equation = span.start == 0 && after.contains('=') && !after.contains(',');
         let reason = match advice::refused_name(word) {
             Some(advice) => advice,
-            None if is_defined => advice::unknown_sign(after, '='),
+            None if is_equation => advice::unknown_symbol(after, '='),
             None => advice::unknown_name(word, is_called, self.scope),
         };
-        FormulaError::new(&place, reason)
+        FormulaError::new(&span, reason)
     }
 }
 
-/// In a pasted `n/N`, the two letters are not one variable.
-pub(super) fn mixed_case(tokens: &[Placed], cased: &str) -> Option<FormulaError> {
+/// Returns an error if a variable occurs in both lower and upper case. Case is otherwise ignored,
+/// but whoever pastes `n/N` means two different things.
+pub(super) fn mixed_case_error(
+    tokens: &[SpannedToken],
+    original_case: &str,
+) -> Option<FormulaError> {
     let variables = tokens.iter().filter(|(token, _)| matches!(token, Token::Variable));
-    let names = variables.map(|(_, place)| (&cased[place.clone()], place));
-    let (name, place) = names.clone().find(|(name, _)| {
+    let names = variables.map(|(_, span)| (&original_case[span.clone()], span));
+    let (name, span) = names.clone().find(|(name, _)| {
         let lower = name.to_ascii_lowercase();
         lower != *name && names.clone().any(|(other, _)| other == lower)
     })?;
     let lower = name.to_ascii_lowercase();
     let reason = format!("`{name}` could be {lower} or a constant; write {lower}, or its number");
-    Some(FormulaError::new(place, reason))
+    Some(FormulaError::new(span, reason))
 }

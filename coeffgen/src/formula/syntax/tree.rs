@@ -1,4 +1,10 @@
-//! What a formula is, once it has been read.
+//! The syntax tree of a formula.
+//!
+//! The tree follows the text closely, and keeps even the parentheses, because error messages point
+//! into the text and LaTeX output reproduces it. Variables are numbered: a variable's *slot* is its
+//! index in the array of values that an evaluator holds. A *fold* is a `sum(...)` or a
+//! `product(...)` over a range of integers, and its *counter* is the variable that runs over that
+//! range.
 
 use std::cmp::Ordering;
 use std::ops::Range;
@@ -6,37 +12,41 @@ use std::ops::Range;
 use crate::formula::functions::Function;
 use crate::numbers::Rational;
 
+/// A subformula.
 #[derive(Clone, Debug)]
 pub(crate) struct SyntaxNode {
     pub kind: NodeKind,
-    /// In the formula's text.
+    /// The range of bytes that the subformula occupies in the formula's plain text.
     pub span: Range<usize>,
 }
 
+/// The operation at the root of a subformula, with its operands.
 #[derive(Clone, Debug)]
 pub(crate) enum NodeKind {
+    /// A literal, with exactly the value that was typed.
     Number(Rational),
     Pi,
     E,
-    /// A slot: 0 for x or n, 1 for m, and from 2 on for the counters of sums and products.
+    /// A variable's slot: 0 for x or n, 1 for m, and from 2 on for the counters of nested folds.
     Variable(usize),
     Parentheses(Box<SyntaxNode>),
     Negative(Box<SyntaxNode>),
-    /// Each term, and whether it is subtracted.
+    /// A chain of `+` and `-`. Each term is paired with whether it is subtracted.
     Sum(Vec<(SyntaxNode, bool)>),
-    /// Each factor, and whether it divides.
+    /// A chain of `*` and `/`. Each factor is paired with whether it is a divisor.
     Product(Vec<(SyntaxNode, bool)>),
+    /// The base and the exponent.
     Power(Box<SyntaxNode>, Box<SyntaxNode>),
     Call(&'static Function, Box<SyntaxNode>),
     Abs(Box<SyntaxNode>),
     Min(Box<SyntaxNode>, Box<SyntaxNode>),
     Max(Box<SyntaxNode>, Box<SyntaxNode>),
     If(Box<Conditional>),
-    /// Only in a formula of indices.
+    /// An operation that only a formula of integer indices may use.
     Discrete(Box<Discrete>),
 }
 
-/// `if(left < right, then, otherwise)`
+/// The parts of `if(left < right, then, otherwise)`, with any comparison in place of `<`.
 #[derive(Clone, Debug)]
 pub(crate) struct Conditional {
     pub left: SyntaxNode,
@@ -46,17 +56,20 @@ pub(crate) struct Conditional {
     pub otherwise: SyntaxNode,
 }
 
+/// The comparison in a [`Conditional`].
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum ComparisonOperator {
     Less,
     LessOrEqual,
     Greater,
     GreaterOrEqual,
-    /// Only in a formula of indices.
+    /// Only a formula of integer indices may test for equality.
     Equal,
 }
 
 impl ComparisonOperator {
+    /// Returns whether the comparison is true, given how its left side is ordered against its
+    /// right.
     pub fn holds(self, left_to_right: Ordering) -> bool {
         match self {
             Self::Less => left_to_right.is_lt(),
@@ -68,32 +81,37 @@ impl ComparisonOperator {
     }
 }
 
-/// What takes whole numbers, or gives them.
+/// An operation that takes integers or gives them.
 #[derive(Clone, Debug)]
 pub(crate) enum Discrete {
     Factorial(SyntaxNode),
+    /// `binomial(n, k)`, for a real n and an integer k.
     Binomial(SyntaxNode, SyntaxNode),
     Bernoulli(SyntaxNode),
+    /// `floor`, `ceil` or `round`.
     Whole(IntegerRounding, SyntaxNode),
+    /// `mod(n, k)`, which is n - k floor(n/k).
     Mod(SyntaxNode, SyntaxNode),
     Fold(Fold),
 }
 
-/// A way to a whole number.
+/// The direction in which a real number is rounded to an integer.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum IntegerRounding {
     Floor,
     Ceil,
-    /// A half goes away from zero.
+    /// To the nearest integer, with ties away from zero.
     Round,
 }
 
-/// The sum or the product of `term`, as the variable in `slot` runs from `first` to `last`.
+/// The sum or the product of `term`, as a counter runs over the integers from `first` to `last`,
+/// both included.
 #[derive(Clone, Debug)]
 pub(crate) struct Fold {
     pub is_product: bool,
+    /// The counter's slot. Lower slots belong to the indices and to the folds around this one.
     pub slot: usize,
-    /// Where the counter is named, which no other fold shares.
+    /// The span of the counter's name where it is declared, which also identifies the fold.
     pub counter: Range<usize>,
     pub first: SyntaxNode,
     pub last: SyntaxNode,
@@ -101,6 +119,7 @@ pub(crate) struct Fold {
 }
 
 impl SyntaxNode {
+    /// Returns the direct subformulas.
     pub fn children(&self) -> Vec<&Self> {
         match &self.kind {
             NodeKind::Number(_) | NodeKind::Pi | NodeKind::E | NodeKind::Variable(_) => Vec::new(),
@@ -108,8 +127,8 @@ impl SyntaxNode {
             | NodeKind::Negative(inner)
             | NodeKind::Call(_, inner)
             | NodeKind::Abs(inner) => vec![inner],
-            NodeKind::Sum(links) | NodeKind::Product(links) => {
-                links.iter().map(|(link, _)| link).collect()
+            NodeKind::Sum(operands) | NodeKind::Product(operands) => {
+                operands.iter().map(|(operand, _)| operand).collect()
             }
             NodeKind::Power(x, y) | NodeKind::Min(x, y) | NodeKind::Max(x, y) => vec![x, y],
             NodeKind::If(choice) => {
@@ -123,14 +142,15 @@ impl SyntaxNode {
         }
     }
 
-    /// Whether the variable in this slot occurs.
+    /// Returns whether the variable in `slot` occurs in this subformula.
     pub fn uses(&self, slot: usize) -> bool {
         match self.kind {
-            NodeKind::Variable(own) => own == slot,
+            NodeKind::Variable(used) => used == slot,
             _ => self.children().into_iter().any(|child| child.uses(slot)),
         }
     }
 
+    /// Returns the fold, if this node is one.
     pub fn fold(&self) -> Option<&Fold> {
         let NodeKind::Discrete(discrete) = &self.kind else { return None };
         if let Discrete::Fold(fold) = &**discrete { Some(fold) } else { None }
