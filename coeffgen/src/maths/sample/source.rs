@@ -1,4 +1,8 @@
-//! A formula's entries, for the precision loop.
+//! Presents a formula's values on a grid of indices to the precision loop.
+//!
+//! The precision loop rounds a table entry correctly by asking for enclosures of rising precision
+//! until one decides the rounding. This file supplies those enclosures for `sample`. It also keeps
+//! the last exact value, which decides zeros and ties, and the last error, which a message needs.
 
 use super::SampleGrid;
 use crate::formula::Real;
@@ -6,38 +10,44 @@ use crate::formula::point::{Exactness, IndexEvaluationError, IndexEvaluator};
 use crate::numbers::precision::EnclosureSource;
 use crate::numbers::{Ball, Rational};
 
+/// The source of enclosures for the entries of a [`SampleGrid`], by their flat index.
 pub(super) struct FormulaSource<'a> {
-    lattice: &'a SampleGrid<'a>,
-    point: IndexEvaluator,
-    /// The entry that was asked for last, and its value.
+    grid: &'a SampleGrid<'a>,
+    evaluator: IndexEvaluator,
+    /// The index of the entry that was evaluated last, and its value if it had one.
     last: Option<(usize, Option<Real>)>,
-    /// Why that has none.
+    /// The reason why the last evaluation failed, if it did.
     pub gap: Option<IndexEvaluationError>,
 }
 
 impl<'a> FormulaSource<'a> {
-    pub fn new(lattice: &'a SampleGrid<'a>) -> Self {
-        Self { lattice, point: IndexEvaluator::new(), last: None, gap: None }
+    pub fn new(grid: &'a SampleGrid<'a>) -> Self {
+        Self { grid, evaluator: IndexEvaluator::new(), last: None, gap: None }
     }
 
-    fn evaluate(&mut self, index: usize, bits: u32, care: Exactness) -> Ball {
-        let value = self.point.value(self.lattice.tree, &self.lattice.indices(index), bits, care);
+    /// Encloses an entry with a working precision of `bits`. A failure gives an indeterminate ball.
+    fn evaluate(&mut self, index: usize, bits: u32, exactness: Exactness) -> Ball {
+        let value =
+            self.evaluator.value(self.grid.tree, &self.grid.indices(index), bits, exactness);
         self.gap = value.as_ref().err().cloned();
         let value = value.ok();
-        // The exact form may have lost what cancels in the ball.
-        let simplified = |value: &Real| {
+        // Terms that cancel in the ball may have been simplified away in the exact form, which then
+        // gives the narrower enclosure.
+        let from_exact_form = |value: &Real| {
             let ball = value.exact.as_ref()?.ball(bits).ok()?;
             (ball.radius() < value.ball.radius()).then_some(ball)
         };
-        let ball =
-            value.as_ref().map(|value| simplified(value).unwrap_or_else(|| value.ball.clone()));
+        let ball = value
+            .as_ref()
+            .map(|value| from_exact_form(value).unwrap_or_else(|| value.ball.clone()));
         self.last = Some((index, value));
         ball.unwrap_or_else(|| Ball::indeterminate(bits))
     }
 }
 
 impl EnclosureSource for FormulaSource<'_> {
-    /// Most entries need no exact value, so the first try has none.
+    /// Encloses an entry. Exact arithmetic is slow and most entries do not need it, so it is used
+    /// only from the second attempt on.
     fn enclose(&mut self, index: usize, bits: u32) -> Ball {
         let is_first = self.last.as_ref().is_none_or(|(last, _)| *last != index);
         self.evaluate(index, bits, if is_first { Exactness::BallsOnly } else { Exactness::Exact })

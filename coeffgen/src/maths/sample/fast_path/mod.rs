@@ -1,7 +1,15 @@
-//! The tuned path: short fractions, and double-doubles with a running bound.
+//! The fast path of `sample`, which computes most entries without arbitrary precision.
 //!
-//! It gives an entry only where its bound proves the rounding, and leaves every other to balls. So
-//! the output never depends on which of them ran.
+//! A formula and a pair of indices go in, and a correctly rounded entry comes out, or `None`. This
+//! is the first stage of Ziv's strategy (A. Ziv, "Fast evaluation of elementary mathematical
+//! functions with correctly rounded last bit", ACM TOMS 17, 1991): compute with a little extra
+//! precision and a proven error bound, and accept the result only if the whole enclosure rounds to
+//! one value. Every other entry, including every undefined one, is left to the caller's
+//! arbitrary-precision loop. So the output never depends on which path ran.
+//!
+//! `program` compiles the formula, and this file evaluates it. The arithmetic is in `number` and
+//! `double_ball`. A function call goes through `range_reduction` to a Taylor polynomial, which
+//! `taylor_piece` builds and `taylor_cache` keeps.
 
 mod double_ball;
 mod number;
@@ -27,32 +35,37 @@ use crate::maths::{RoundedValue, Rounding};
 use crate::numbers::FloatFormat;
 use crate::work;
 
+/// One thread's state for evaluating a compiled formula at many indices.
 pub(super) struct FastEvaluator<'a> {
     program: &'a FastProgram<'a>,
     pieces: TaylorCache<'a>,
-    /// By slot.
+    /// The values of n, of m, and of the counters of the folds that are being evaluated. A fold is
+    /// a `sum` or `product` over a counter.
     variables: Vec<i64>,
-    /// For each fold. A total that has overflowed is `None`, and is carried along as that.
-    totals: Vec<Option<FoldCache<Option<FastNumber>>>>,
+    /// The partial totals of each fold, which later entries may reuse. A cache is `None` while its
+    /// fold is being evaluated. A total is `None` if it has overflowed or is undecided.
+    fold_caches: Vec<Option<FoldCache<Option<FastNumber>>>>,
+    /// The arbitrary-precision evaluator, for the subexpressions that the fast path cannot do.
     balls: IndexEvaluator,
 }
 
 impl<'a> FastEvaluator<'a> {
-    pub fn new(program: &'a FastProgram<'a>, atlas: &'a SharedTaylorCache) -> Self {
+    pub fn new(program: &'a FastProgram<'a>, shared_cache: &'a SharedTaylorCache) -> Self {
         Self {
             program,
-            pieces: TaylorCache::new(atlas, program.sites),
+            pieces: TaylorCache::new(shared_cache, program.call_sites),
             variables: vec![0; 2],
-            totals: program.folds.iter().map(|fold| Some(FoldCache::new(fold))).collect(),
+            fold_caches: program.folds.iter().map(|fold| Some(FoldCache::new(fold))).collect(),
             balls: IndexEvaluator::new(),
         }
     }
 
-    /// Whether double-doubles are precise enough for a type.
+    /// Returns whether double-doubles are precise enough for entries of this type.
     pub fn serves(rounding: Rounding) -> bool {
         !matches!(rounding, Rounding::FloatPair(FloatFormat::F64) | Rounding::Decimal { .. })
     }
 
+    /// Returns the correctly rounded entry at [n, m], or `None` if the fast path cannot prove it.
     #[inline]
     pub fn entry(&mut self, indices: [i64; 2], rounding: Rounding) -> Option<RoundedValue> {
         self.value(indices)?.round(rounding)
@@ -62,69 +75,79 @@ impl<'a> FastEvaluator<'a> {
     fn value(&mut self, [n, m]: [i64; 2]) -> Option<FastNumber> {
         work::charge(self.program.cost);
         (self.variables[0], self.variables[1]) = (n, m);
-        self.step(&self.program.root)
+        self.evaluate(&self.program.root)
     }
 
-    /// Leaves are most of the steps, and need no call.
+    /// Evaluates a node. Most nodes are leaves, so those are handled inline, without a call.
     #[inline(always)]
-    fn step(&mut self, step: &FastNode) -> Option<FastNumber> {
-        match step {
+    fn evaluate(&mut self, node: &FastNode) -> Option<FastNumber> {
+        match node {
             FastNode::Constant(value) => *value,
             FastNode::Variable(slot) => Some(FastNumber::integer(self.variables[*slot])),
-            _ => self.branch(step),
+            _ => self.evaluate_operation(node),
         }
     }
 
-    fn branch(&mut self, step: &FastNode) -> Option<FastNumber> {
-        match step {
+    /// Evaluates a node that is not a leaf.
+    fn evaluate_operation(&mut self, node: &FastNode) -> Option<FastNumber> {
+        match node {
             FastNode::Constant(_) | FastNode::Variable(_) => unreachable!("these are leaves"),
-            FastNode::Negative(inner) => Some(self.step(inner)?.negated()),
+            FastNode::Negative(inner) => Some(self.evaluate(inner)?.negated()),
             FastNode::Sum(terms) => {
-                let mut sum = self.step(&terms[0].0)?;
+                let mut sum = self.evaluate(&terms[0].0)?;
                 for (term, is_subtracted) in &terms[1..] {
-                    let term = self.step(term)?;
+                    let term = self.evaluate(term)?;
                     sum = sum.plus(if *is_subtracted { term.negated() } else { term })?;
                 }
                 Some(sum)
             }
             FastNode::Product(factors) => {
-                let mut product = self.step(&factors[0].0)?;
+                let mut product = self.evaluate(&factors[0].0)?;
                 for (factor, divides) in &factors[1..] {
-                    let factor = self.step(factor)?;
+                    let factor = self.evaluate(factor)?;
                     product =
                         product.times(if *divides { factor.reciprocal()? } else { factor })?;
                 }
                 Some(product)
             }
-            FastNode::Call(call, argument) => call.at(self.step(argument)?, &mut self.pieces),
+            FastNode::Call(call, argument) => {
+                call.evaluate(self.evaluate(argument)?, &mut self.pieces)
+            }
             FastNode::Power(power) => {
-                let [base, exponent] = self.both(&power.0)?;
+                let [base, exponent] = self.evaluate_pair(&power.0)?;
                 self.power(base, exponent, &power.1)
             }
             FastNode::Abs(inner) => {
-                self.step(inner).map(|x| extreme(x, x.negated(), Ordering::Greater))?
+                self.evaluate(inner).map(|x| min_or_max(x, x.negated(), Ordering::Greater))?
             }
-            FastNode::Extreme(side, both) => self.both(both).map(|[x, y]| extreme(x, y, *side))?,
+            FastNode::MinOrMax(side, pair) => {
+                self.evaluate_pair(pair).map(|[x, y]| min_or_max(x, y, *side))?
+            }
             FastNode::If(comparison, parts) => {
                 let [left, right, then, otherwise] = &**parts;
-                let side = self.step(left)?.plus(self.step(right)?.negated())?.sign()?;
-                self.step(if comparison.holds(side) { then } else { otherwise })
+                let side = self.evaluate(left)?.plus(self.evaluate(right)?.negated())?.sign()?;
+                self.evaluate(if comparison.holds(side) { then } else { otherwise })
             }
-            FastNode::Whole(way, x) => self.step(x)?.whole(*way).map(FastNumber::integer),
-            FastNode::Mod(both) => {
-                let [n, k] = self.both(both)?;
-                let times = n.times(k.reciprocal()?)?.whole(IntegerRounding::Floor)?;
-                n.plus(k.times(FastNumber::integer(times))?.negated())
+            FastNode::RoundToInteger(direction, x) => {
+                self.evaluate(x)?.round_to_integer(*direction).map(FastNumber::integer)
+            }
+            FastNode::Mod(pair) => {
+                let [n, k] = self.evaluate_pair(pair)?;
+                let quotient =
+                    n.times(k.reciprocal()?)?.round_to_integer(IntegerRounding::Floor)?;
+                n.plus(k.times(FastNumber::integer(quotient))?.negated())
             }
             FastNode::Fold(fold, position, parts) => self.fold(fold, *position, parts),
-            FastNode::Slow(node) => self.by_balls(node).ok()?,
+            FastNode::BallsOnly(node) => self.evaluate_with_balls(node).ok()?,
         }
     }
 
-    fn both(&mut self, [x, y]: &[FastNode; 2]) -> Option<[FastNumber; 2]> {
-        Some([self.step(x)?, self.step(y)?])
+    fn evaluate_pair(&mut self, [x, y]: &[FastNode; 2]) -> Option<[FastNumber; 2]> {
+        Some([self.evaluate(x)?, self.evaluate(y)?])
     }
 
+    /// Computes a power by repeated multiplication if the exponent is an integer, and otherwise as
+    /// exp(exponent · log(base)).
     fn power(
         &mut self,
         base: FastNumber,
@@ -134,60 +157,74 @@ impl<'a> FastEvaluator<'a> {
         match exponent.to_integer() {
             Some(exponent) => base.power(exponent),
             None if base.is_zero() => exponent.sign()?.is_gt().then_some(base),
-            None => exp.at(log.at(base, &mut self.pieces)?.times(exponent)?, &mut self.pieces),
+            None => exp
+                .evaluate(log.evaluate(base, &mut self.pieces)?.times(exponent)?, &mut self.pieces),
         }
     }
 
-    /// Fails if there is no value, and gives `None` if it overflows.
-    fn by_balls(&mut self, node: &SyntaxNode) -> Result<Option<FastNumber>, ()> {
+    /// Evaluates a subexpression in arbitrary precision. Returns an error if that fails for good,
+    /// and `Ok(None)` if the value is undecided or too large for a double-double.
+    fn evaluate_with_balls(&mut self, node: &SyntaxNode) -> Result<Option<FastNumber>, ()> {
         let mut value = self.balls.value(node, &self.variables, BITS, Exactness::BallsOnly);
-        if value.as_ref().is_err_and(|gap| gap.is_undecided()) {
+        if value.as_ref().is_err_and(|error| error.is_undecided()) {
             value = self.balls.value(node, &self.variables, BITS, Exactness::Exact);
         }
         match value {
             Ok(value) => Ok(FastNumber::from_real(&value)),
-            Err(gap) if gap.is_undecided() => Ok(None),
+            Err(error) if error.is_undecided() => Ok(None),
             Err(_) => Err(()),
         }
     }
 
+    /// Evaluates a sum or a product over the integers between two limits.
     fn fold(
         &mut self,
         fold: &Fold,
         position: usize,
         [first, last, term]: &[FastNode; 3],
     ) -> Option<FastNumber> {
-        let mut end =
-            |end, way| self.step(end)?.whole(way).filter(|end| end.unsigned_abs() < 1 << 61);
+        // The limits are kept below 2^61, so that no arithmetic on them overflows.
+        let mut end = |end, direction| {
+            self.evaluate(end)?
+                .round_to_integer(direction)
+                .filter(|end| end.unsigned_abs() < 1 << 61)
+        };
         let counts = end(first, IntegerRounding::Ceil)?..end(last, IntegerRounding::Floor)? + 1;
-        let mut totals = self.totals[position].take().expect("no fold is inside itself");
-        totals.set_variables(&self.variables);
+        let mut cache = self.fold_caches[position].take().expect("no fold is inside itself");
+        cache.set_variables(&self.variables);
         self.variables.push(0);
         let mut term = |count| {
             work::charge(self.program.cost);
             self.variables[fold.slot] = count;
-            // One term that is 0/0 must not cost the whole sum in balls.
-            self.step(term).map_or_else(|| self.by_balls(&fold.term), |term| Ok(Some(term)))
+            // A term that fails here, such as a 0/0, is computed alone in arbitrary precision, so
+            // that the rest of the sum stays on the fast path.
+            self.evaluate(term)
+                .map_or_else(|| self.evaluate_with_balls(&fold.term), |term| Ok(Some(term)))
         };
         let join = |x: &Option<FastNumber>, y: &Option<FastNumber>| {
             Ok(x.zip(*y).and_then(|(x, y)| if fold.is_product { x.times(y) } else { x.plus(y) }))
         };
-        let total = totals.total(counts, &mut term, &join);
+        let total = cache.total(counts, &mut term, &join);
         self.variables.pop();
-        self.totals[position] = Some(totals);
+        self.fold_caches[position] = Some(cache);
+        // An empty sum is 0, and an empty product is 1.
         total.ok()?.unwrap_or(Some(FastNumber::integer(fold.is_product.into())))
     }
 }
 
-/// The one that is on `side` of the other.
-fn extreme(x: FastNumber, y: FastNumber, side: Ordering) -> Option<FastNumber> {
+/// Returns the minimum of `x` and `y` if `side` is `Less`, and their maximum if it is `Greater`.
+fn min_or_max(x: FastNumber, y: FastNumber, side: Ordering) -> Option<FastNumber> {
     let difference = x.plus(y.negated())?;
     Some(match difference.sign() {
-        Some(own) if own == side => x,
+        Some(sign) if sign == side => x,
         Some(_) => y,
         None => {
-            let (x, apart) = (x.enclosure(), difference.enclosure());
-            FastNumber::Enclosure(DoubleBall::new(x.mid, x.radius + apart.abs_mid() + apart.radius))
+            // The order is undecided, so the result is a ball around x that also contains y.
+            let (x, difference) = (x.enclosure(), difference.enclosure());
+            FastNumber::Enclosure(DoubleBall::new(
+                x.mid,
+                x.radius + difference.abs_mid() + difference.radius,
+            ))
         }
     })
 }

@@ -1,124 +1,150 @@
-//! A function on a short interval: its Taylor polynomial in double-doubles, and a proven bound.
+//! A Taylor polynomial of a function on a short interval, with a proven bound on its error.
+//!
+//! The fast path of `sample` evaluates every function from such pieces. A piece has a level and an
+//! index, and its variable t is given by x = (index + t) · 2^level. Its coefficients and its
+//! Lagrange remainder are computed once, in arbitrary-precision balls. It is then evaluated by
+//! Horner's rule: in plain `f64` for the small terms of high degree, and with compensated steps,
+//! which recover each rounding error, for the rest. Below, u = 2^-53 is the unit roundoff of `f64`.
 
-use super::double_ball::{DoubleBall, FMA, TINY};
+use super::double_ball::{DoubleBall, FMA, UNDERFLOW_ERROR};
 use crate::formula::functions::Function;
 use crate::numbers::double::{DoubleDouble, two_product, two_sum};
 use crate::numbers::float::power_of_two;
 use crate::numbers::{Ball, Magnitude};
 
+/// The highest degree of a piece. A higher one would give wider pieces that are slower to evaluate.
 const ORDER: usize = 20;
+/// The precision of the coefficients, which is somewhat more than a double-double holds.
 const BITS: u32 = 128;
-/// A piece is for x = (index + t) 2^level, with |t| up to this.
-const REACH: f64 = 0.5 + 1.0 / 128.0;
-/// The error that is aimed for, as a part of the function's size. Nothing relies on it.
-const AIM: f64 = power_of_two(-76);
-/// Horner's rule in `f64` rounds twice a step, and leaves out the low parts of t and of the
-/// coefficient: under 4 (ORDER + 1) u of the sum of the terms' sizes.
-const SINGLE_ROUNDING: f64 = power_of_two(-46);
-/// In the compensated steps, the correction grows by 4u of that sum a step, so it stays below 84u.
-/// Its own roundings and its product with t's low part then cost under 300u² a step.
-const DOUBLE_ROUNDING: f64 = power_of_two(-93);
+/// The largest |t| for which a piece is valid. The margin beyond 1/2 holds the argument's radius.
+const MAX_ABS_T: f64 = 0.5 + 1.0 / 128.0;
+/// The error that is aimed for, relative to the function's magnitude on the piece. With 23 bits
+/// more than `f64`, few roundings stay undecided. No proof relies on it.
+const TARGET_ERROR: f64 = power_of_two(-76);
+/// The error of the plain Horner steps, relative to the sum of their terms' absolute values.
+///
+/// Each step rounds twice, and leaves out the low parts of t and of the coefficient. That is less
+/// than 4 (ORDER + 1) u in all.
+const PLAIN_HORNER_ERROR: f64 = power_of_two(-46);
+/// The error of the compensated Horner steps, relative to the sum of all terms' absolute values.
+///
+/// The correction grows by at most 4u of that sum in each step, so it stays below 84u. Its own
+/// roundings, and its neglected product with the low part of t, then cost less than 300u² a step.
+const COMPENSATED_HORNER_ERROR: f64 = power_of_two(-93);
 
+/// The result of trying to build a piece.
 pub(super) enum TaylorAttempt {
     Piece(TaylorPiece),
-    /// Pieces that are so many levels down may do.
+    /// The interval is too wide. A piece that is this many levels lower may succeed.
     Finer(i64),
-    /// Its values overflow.
-    Hopeless,
+    /// The function's values are too large for a double-double.
+    Overflows,
 }
 
 pub(super) struct TaylorPiece {
-    /// 2^-level.
+    /// The factor 2^-level.
     scale: f64,
     index: f64,
-    /// The coefficients of the powers of t, from the highest: first the small ones, then the rest.
+    /// The coefficients of high degree, which are small enough for plain `f64`, highest first.
     tail: Vec<f64>,
+    /// The remaining coefficients, down to the constant term.
     head: Vec<DoubleDouble>,
-    /// The polynomial, as it is evaluated, is within `error[0] + error[1] |t|` of the function. So
-    /// the error is relative near a zero at the centre.
+    /// The computed polynomial is within `error[0] + error[1] |t|` of the function. This form keeps
+    /// the relative error small near a zero at the centre.
     error: [f64; 2],
-    /// A bound on the derivative by t.
-    slope: f64,
+    /// A bound on the derivative with respect to t, which propagates the argument's radius.
+    max_derivative: f64,
 }
 
-/// For a level from -1000 to 1000, and an index below 2^50.
+/// Tries to build a piece. The level must be from -1000 to 1000, and |index| below 2^50.
 pub(super) fn make(function: &'static Function, level: i64, index: i64) -> TaylorAttempt {
     let centre = Ball::integer(index, BITS).mul_pow2(level);
-    let whole = centre.with_bits(64).widened(Magnitude::from_f64(REACH).mul_pow2(level));
-    let in_t = |series: Vec<Ball>| -> Vec<Ball> {
+    let interval = centre.with_bits(64).widened(Magnitude::from_f64(MAX_ABS_T).mul_pow2(level));
+    let rescale_to_t = |series: Vec<Ball>| -> Vec<Ball> {
         (0..).zip(series).map(|(k, coefficient)| coefficient.mul_pow2(k * level)).collect()
     };
-    // By Lagrange, the remainder is the next coefficient somewhere in the interval.
-    let Ok(over_all) = function.series(&whole, ORDER + 1).map(in_t) else {
+    // Lagrange's remainder is the coefficient of degree ORDER + 1 at some point of the interval.
+    let Ok(series_on_interval) = function.series(&interval, ORDER + 1).map(rescale_to_t) else {
         return TaylorAttempt::Finer(1);
     };
-    let Ok(series) = function.series(&centre, ORDER).map(in_t) else {
+    let Ok(series) = function.series(&centre, ORDER).map(rescale_to_t) else {
         return TaylorAttempt::Finer(1);
     };
     let Some(series) = series.iter().map(DoubleBall::from_ball).collect::<Option<Vec<_>>>() else {
-        let is_huge = series[0].abs_upper().exponent() > 970;
-        return if is_huge { TaylorAttempt::Hopeless } else { TaylorAttempt::Finer(1) };
+        let overflows = series[0].abs_upper().exponent() > 970;
+        return if overflows { TaylorAttempt::Overflows } else { TaylorAttempt::Finer(1) };
     };
-    // What a term may add, over |t|, for k >= 1.
+    // For k >= 1, `powers[k]` bounds |t|^(k - 1), so that term k is at most `term_bound(k)` |t|.
     let mut powers = [1.0; ORDER + 2];
-    (2..powers.len()).for_each(|k| powers[k] = powers[k - 1] * REACH);
-    let part = |k: usize| series[k].abs_mid() * powers[k];
-    let aim = AIM * (part(0) + part(1) + part(2)) + 64.0 * TINY;
-    let remainder = over_all[ORDER + 1].abs_upper().to_f64() * powers[ORDER + 1];
-    if remainder > aim {
-        let excess = Magnitude::from_f64((remainder / aim).min(f64::MAX)).exponent();
+    (2..powers.len()).for_each(|k| powers[k] = powers[k - 1] * MAX_ABS_T);
+    let term_bound = |k: usize| series[k].abs_mid() * powers[k];
+    let target_error =
+        TARGET_ERROR * (term_bound(0) + term_bound(1) + term_bound(2)) + 64.0 * UNDERFLOW_ERROR;
+    let remainder = series_on_interval[ORDER + 1].abs_upper().to_f64() * powers[ORDER + 1];
+    if remainder > target_error {
+        // Halving the width divides the remainder by about 2^(ORDER + 1). At most three levels are
+        // skipped, as the enclosure on a wide interval may be far too pessimistic.
+        let excess = Magnitude::from_f64((remainder / target_error).min(f64::MAX)).exponent();
         return TaylorAttempt::Finer((1 + excess / (ORDER as i64 + 1)).min(3));
     }
 
-    // From the top: terms that are left out, then those for which `f64` is enough.
-    let (mut slant, mut count) = (remainder, ORDER + 1);
-    let mut take = |share: f64| {
+    // Starting from the highest degree, take the terms that can be dropped, and then those for
+    // which plain `f64` is enough. The error of each group is added to the bound.
+    let (mut error_slope, mut count) = (remainder, ORDER + 1);
+    let mut take_small_terms = |relative_error: f64| {
         let mut sum = 0.0;
-        while count > 1 && sum + part(count - 1) * share <= aim {
+        while count > 1 && sum + term_bound(count - 1) * relative_error <= target_error {
             count -= 1;
-            sum += part(count) * share;
+            sum += term_bound(count) * relative_error;
         }
-        slant += sum;
+        error_slope += sum;
         count
     };
-    let (end, split) = (take(1.0), take(SINGLE_ROUNDING));
-    let own_error = |k: usize| series[k].radius * powers[k] + part(k) * DOUBLE_ROUNDING;
+    let (end, split) = (take_small_terms(1.0), take_small_terms(PLAIN_HORNER_ERROR));
+    let coefficient_error =
+        |k: usize| series[k].radius * powers[k] + term_bound(k) * COMPENSATED_HORNER_ERROR;
     TaylorAttempt::Piece(TaylorPiece {
         scale: power_of_two(-level),
         index: index as f64,
-        tail: series[split..end].iter().rev().map(|near| near.mid.high).collect(),
-        head: series[..split].iter().rev().map(|near| near.mid).collect(),
-        error: [own_error(0), slant + (1..=ORDER).map(own_error).sum::<f64>()],
-        slope: over_all[1].abs_upper().to_f64(),
+        tail: series[split..end].iter().rev().map(|ball| ball.mid.high).collect(),
+        head: series[..split].iter().rev().map(|ball| ball.mid).collect(),
+        error: [
+            coefficient_error(0),
+            error_slope + (1..=ORDER).map(coefficient_error).sum::<f64>(),
+        ],
+        max_derivative: series_on_interval[1].abs_upper().to_f64(),
     })
 }
 
 impl TaylorPiece {
-    /// Whether this is the piece with the centre nearest to x.
+    /// Returns whether this is the piece of its level whose centre is nearest to `x`.
     #[inline(always)]
-    pub fn holds(&self, x: DoubleBall) -> bool {
+    pub fn contains(&self, x: DoubleBall) -> bool {
         (x.mid.high * self.scale - self.index).abs() <= 0.5
     }
 
-    /// For an x that it holds.
+    /// Encloses the function at an `x` that the piece contains. Returns `None` if the radius of `x`
+    /// reaches outside the piece.
     #[inline]
-    pub fn at(&self, x: DoubleBall) -> Option<DoubleBall> {
-        // The difference of a float and its nearest integer is exact, and so is a sum of two floats.
+    pub fn evaluate(&self, x: DoubleBall) -> Option<DoubleBall> {
+        // The difference between a float and its nearest integer is exact, and so is `two_sum`.
         let t = two_sum(x.mid.high * self.scale - self.index, x.mid.low * self.scale);
-        let doubt = x.radius * self.scale + TINY;
-        let is_inside = t.high.abs() + doubt < REACH - power_of_two(-20);
+        let uncertainty = x.radius * self.scale + UNDERFLOW_ERROR;
+        let is_inside = t.high.abs() + uncertainty < MAX_ABS_T - power_of_two(-20);
         let (mut sum, mut correction) = (0.0, 0.0);
         for coefficient in &self.tail {
             sum = sum * t.high + coefficient;
         }
-        // The rounding errors are added up apart, so that no step waits for those of the last.
+        // The rounding errors are accumulated in a separate Horner sum, so that no step has to wait
+        // for the error of the step before it.
         for coefficient in &self.head {
             let product = two_product::<FMA>(sum, t.high);
             let next = two_sum(product.high, coefficient.high);
-            let lost = sum * t.low + (product.low + next.low + coefficient.low);
-            (sum, correction) = (next.high, correction * t.high + lost);
+            let step_error = sum * t.low + (product.low + next.low + coefficient.low);
+            (sum, correction) = (next.high, correction * t.high + step_error);
         }
-        let error = self.error[0] + self.error[1] * t.high.abs() + self.slope * doubt;
+        let error =
+            self.error[0] + self.error[1] * t.high.abs() + self.max_derivative * uncertainty;
         is_inside.then(|| DoubleBall::new(two_sum(sum, correction), error))
     }
 }

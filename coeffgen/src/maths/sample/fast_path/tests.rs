@@ -1,14 +1,17 @@
-//! The tuned path against balls.
+//! Checks the fast path of `sample` against the arbitrary-precision evaluator.
+//!
+//! The fast path may decline any entry, so the tests check two things: that whatever it returns is
+//! right, and that it returns nearly all entries.
 
 use super::*;
 use crate::formula::{Formula, VariableScope, functions};
 use crate::numbers::{Ball, FixedFormat};
 
-/// Checks that each bound holds, and that each rounding is that of the balls. Gives the share of
-/// the points at which an `f64` was settled.
-fn share_settled(text: &str, points: impl Iterator<Item = i64>) -> f64 {
+/// Checks at each n in `points` that the fast enclosure of the formula agrees with a 320-bit
+/// reference, and that both round alike. Returns the share of points whose `f64` was decided.
+fn check_and_count_decided(text: &str, points: impl Iterator<Item = i64>) -> f64 {
     let formula = Formula::read_in(text, VariableScope::Indices { has_m: false }).unwrap();
-    let (program, atlas) = (FastProgram::new(&formula.tree), SharedTaylorCache::default());
+    let (program, shared_cache) = (FastProgram::new(&formula.tree), SharedTaylorCache::default());
     let fixed = |name| Rounding::Fixed(FixedFormat::from_name(name).unwrap().saturating(true));
     let types = [
         Rounding::F64,
@@ -17,30 +20,32 @@ fn share_settled(text: &str, points: impl Iterator<Item = i64>) -> f64 {
         fixed("q4.12"),
         fixed("uq8.56"),
     ];
-    let (mut point, mut settled, mut count) = (IndexEvaluator::new(), 0, 0);
+    let (mut evaluator, mut decided, mut count) = (IndexEvaluator::new(), 0, 0);
     for n in points {
         count += 1;
-        // A new worker has credit for new pieces.
-        let Some(quick) = FastEvaluator::new(&program, &atlas).value([n, 0]) else { continue };
-        let truth = point.value(&formula.tree, &[n, 0], 320, Exactness::Exact);
-        let truth = truth.unwrap_or_else(|gap| panic!("{text} at {n}: {gap:?}"));
-        let DoubleBall { mid, radius } = quick.enclosure();
-        let error = &truth.ball - Ball::float(mid.high, 64) - Ball::float(mid.low, 64);
+        // Each point gets a new evaluator, which has the credit to build new Taylor pieces.
+        let Some(fast_value) = FastEvaluator::new(&program, &shared_cache).value([n, 0]) else {
+            continue;
+        };
+        let reference = evaluator.value(&formula.tree, &[n, 0], 320, Exactness::Exact);
+        let reference = reference.unwrap_or_else(|error| panic!("{text} at {n}: {error:?}"));
+        let DoubleBall { mid, radius } = fast_value.enclosure();
+        let error = &reference.ball - Ball::float(mid.high, 64) - Ball::float(mid.low, 64);
         assert!(
             error.abs_lower() <= Ball::float(radius, 64).abs_upper(),
-            "{text} at {n}: {quick:?}"
+            "{text} at {n}: {fast_value:?}"
         );
         for rounding in types {
-            let Some(entry) = quick.round(rounding) else { continue };
-            let expected = match truth.to_rational() {
+            let Some(entry) = fast_value.round(rounding) else { continue };
+            let expected = match reference.to_rational() {
                 Some(fraction) => Some(rounding.grid().round_exact(&fraction)),
-                None => rounding.grid().round(&truth.ball),
+                None => rounding.grid().round(&reference.ball),
             };
             assert!(expected.is_none_or(|expected| expected == Ok(entry)), "{text} at {n}");
         }
-        settled += usize::from(quick.round(Rounding::F64).is_some());
+        decided += usize::from(fast_value.round(Rounding::F64).is_some());
     }
-    settled as f64 / f64::from(count)
+    decided as f64 / f64::from(count)
 }
 
 #[test]
@@ -49,11 +54,12 @@ fn every_function_keeps_its_bound_and_settles_nearly_all() {
     for function in functions::ALL {
         let inside = if function.name == "acosh" { "1 + n/1000003" } else { "n/1000003" };
         let points = (0..40).map(|_| random.i64(1..1_000_000));
-        let share = share_settled(&format!("{}({inside})", function.name), points);
-        assert!(share > 0.9, "{function:?}: {share}");
+        let decided_share =
+            check_and_count_decided(&format!("{}({inside})", function.name), points);
+        assert!(decided_share > 0.9, "{function:?}: {decided_share}");
         for argument in ["n/40009", "n*1e-17", "1 + n*1e-12", "pi*n/12"] {
             let points = (0..5).map(|_| random.i64(-1_000_000..1_000_000) >> (random.u8(..3) * 8));
-            share_settled(&format!("{}({argument})", function.name), points);
+            check_and_count_decided(&format!("{}({argument})", function.name), points);
         }
     }
 }
@@ -71,7 +77,7 @@ fn arithmetic_keeps_its_bound_and_its_zeros_and_ties() {
         "sum(k, -50, n, sin(k)/k) * product(k, n, 50, 1 + 2^-abs(k)) + binomial(40, n)",
     ];
     for formula in formulas {
-        let share = share_settled(formula, -40..40);
-        assert!(share > 0.9, "{formula}: {share}");
+        let decided_share = check_and_count_decided(formula, -40..40);
+        assert!(decided_share > 0.9, "{formula}: {decided_share}");
     }
 }
