@@ -1,4 +1,5 @@
-//! Fixed point, integers and pairs.
+//! Tests the number types in every kind of table: fixed point, integers, pairs of floats, and the
+//! floats in which error bounds are stated.
 
 use coeffgen::{BigRational, Request, Values};
 use coeffgen_tests::{Scratch, coeffgen};
@@ -40,9 +41,9 @@ fn every_kind_has_fixed_point_and_pairs() {
         assert_eq!(table.shape().last(), Some(&2));
         for ((&[high, low], float), long) in pairs.iter().zip(floats).zip(texts(request.digits(70)))
         {
-            let rest = decimal(&long) - exact(high) - exact(low);
+            let residual = decimal(&long) - exact(high) - exact(low);
             let half_gap = exact(low.abs().next_up() - low.abs()) / exact(2.0);
-            assert!(high == float && -&half_gap <= rest && rest <= half_gap, "{long}");
+            assert!(high == float && -&half_gap <= residual && residual <= half_gap, "{long}");
         }
     }
 }
@@ -57,6 +58,17 @@ fn a_series_in_fixed_point_counts_its_rounding() {
 }
 
 #[test]
+fn a_subnormal_error_bound_is_not_understated() {
+    // By Chebyshev's theorem, no line is within c/8 of c x² on all of [0, 1].
+    for request in
+        [Request::series("1e-310*x^2").terms(2), Request::minimax("1e-310*x^2").degree(1)]
+    {
+        let bound = request.compute().unwrap().max_error().unwrap();
+        assert!((1.25e-311..1.3e-311).contains(&bound), "{bound:e}");
+    }
+}
+
+#[test]
 fn the_ends_of_each_integer_type_compile_in_c() {
     let scratch = Scratch::new("integer-types");
     let mut source = String::new();
@@ -65,11 +77,11 @@ fn the_ends_of_each_integer_type_compile_in_c() {
         source += &coeffgen(&format!(
             "sample 1e30n -n -1..=1 --type {name} --saturate --name t{name} --format c"
         ));
-        let (least, most) = match name.split_at(1) {
+        let (min, max) = match name.split_at(1) {
             ("i", width) => (format!("INT{width}_MIN"), format!("INT{width}_MAX")),
             (_, width) => ("0".to_owned(), format!("UINT{width}_MAX")),
         };
-        checks += &format!(" && t{name}[0] == {least} && t{name}[2] == {most}");
+        checks += &format!(" && t{name}[0] == {min} && t{name}[2] == {max}");
     }
     source += &coeffgen("sample 1+2^-n -n 29..31 --type f32x2 --name pairs --format c");
     checks += " && pairs[1][0] == 1 && pairs[1][1] == 0x1p-30f";

@@ -6,7 +6,7 @@ use std::io::{self, Write};
 
 use super::{literal, stream};
 use crate::maths::Values;
-use crate::request::{EntryType, Format, Type};
+use crate::request::{EntryType, Format, Spelled, Type};
 use crate::table::{ColumnRole, Table, TableOutline, symbols};
 
 const CONSTANTS: ColumnRole =
@@ -95,21 +95,7 @@ pub(super) fn arrays(table: &Table, format: Format) -> Vec<Array<'_>> {
 
 /// It may differ from the request's type, which can be that of a function's result.
 fn element(values: &Values) -> Type {
-    match values {
-        Values::F64(_) | Values::F64x2(_) => Type::F64,
-        Values::F32(_) | Values::F32x2(_) => Type::F32,
-        Values::Decimal(_) => Type::Decimal,
-        Values::Exact(_) => Type::Exact,
-        Values::I8(_) => Type::I8,
-        Values::I16(_) => Type::I16,
-        Values::I32(_) => Type::I32,
-        Values::I64(_) => Type::I64,
-        Values::I128(_) => Type::I128,
-        Values::U8(_) => Type::U8,
-        Values::U16(_) => Type::U16,
-        Values::U32(_) => Type::U32,
-        Values::U64(_) => Type::U64,
-    }
+    Type::from_spelling(values.element_type_name()).expect("each element has its type")
 }
 
 fn formatted(values: &Values) -> Values {

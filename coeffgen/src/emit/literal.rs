@@ -10,25 +10,6 @@ use crate::request::Format;
 use crate::table::Table;
 
 impl Values {
-    /// Pairs as plain floats, with each high part before its low one.
-    pub(super) fn flattened(&self) -> Cow<'_, Self> {
-        match self {
-            Self::F64x2(pairs) => Cow::Owned(Self::F64(pairs.concat())),
-            Self::F32x2(pairs) => Cow::Owned(Self::F32(pairs.concat())),
-            _ => Cow::Borrowed(self),
-        }
-    }
-
-    /// Of pairs, the high parts and the low parts.
-    pub(super) fn halves(&self) -> Option<[Self; 2]> {
-        let half = |half: usize| match self {
-            Self::F64x2(pairs) => Some(Self::F64(pairs.iter().map(|pair| pair[half]).collect())),
-            Self::F32x2(pairs) => Some(Self::F32(pairs.iter().map(|pair| pair[half]).collect())),
-            _ => None,
-        };
-        Some([half(0)?, half(1)?])
-    }
-
     pub(super) fn is_text(&self) -> bool {
         matches!(self, Self::Decimal(_) | Self::Exact(_))
     }

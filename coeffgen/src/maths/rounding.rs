@@ -1,7 +1,8 @@
 //! Rounds the entries of a table to the type that a request chose at run time.
 //!
 //! [`Rounding`] names that type in terms of the number formats in `numbers`. [`round`] runs the
-//! precision loop on each entry of a source, and collects the correctly rounded results in a column.
+//! precision loop on each entry of a source, and collects the correctly rounded results in a
+//! column.
 
 use std::fmt;
 
@@ -153,8 +154,8 @@ pub(crate) fn round(
     round_entries(&mut PrecisionLoop::new(source, to.grid()), count, to)
 }
 
-/// Does what [`round`] does, but does not fail at an entry that no precision separates from a tie or
-/// from zero. Such an entry is rounded as if it were that tie or zero, and its index is added to
+/// Does what [`round`] does, but does not fail at an entry that no precision separates from a tie
+/// or from zero. Such an entry is rounded as if it were that tie or zero, and its index is added to
 /// `undecided`, so that the caller can warn of it.
 pub(crate) fn round_assuming_ties(
     source: impl EnclosureSource,

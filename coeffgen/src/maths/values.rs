@@ -5,6 +5,9 @@
 //! Several number formats may share one variant, as `q15` and `i16` do, so a column does not say
 //! how its entries are scaled.
 
+#[cfg(feature = "emit")]
+use std::borrow::Cow;
+
 use num_bigint::BigInt;
 
 use super::{RoundedValue, Rounding};
@@ -213,8 +216,52 @@ impl Values {
     }
 }
 
-/// A decimal is converted to a fraction only if its exponent is within this limit, as the fraction has
-/// about that many digits.
+#[cfg(feature = "emit")]
+impl Values {
+    /// Returns the name that `--type` gives to one element, where each half of a pair is an
+    /// element.
+    pub(crate) fn element_type_name(&self) -> &'static str {
+        match self {
+            Self::F64(_) | Self::F64x2(_) => "f64",
+            Self::F32(_) | Self::F32x2(_) => "f32",
+            Self::Decimal(_) => "decimal",
+            Self::Exact(_) => "exact",
+            Self::I8(_) => "i8",
+            Self::I16(_) => "i16",
+            Self::I32(_) => "i32",
+            Self::I64(_) => "i64",
+            Self::I128(_) => "i128",
+            Self::U8(_) => "u8",
+            Self::U16(_) => "u16",
+            Self::U32(_) => "u32",
+            Self::U64(_) => "u64",
+        }
+    }
+
+    /// Returns a column of pairs as single floats, with each high part before its low part. Any
+    /// other column is returned as it is.
+    pub(crate) fn flattened(&self) -> Cow<'_, Self> {
+        match self {
+            Self::F64x2(pairs) => Cow::Owned(Self::F64(pairs.concat())),
+            Self::F32x2(pairs) => Cow::Owned(Self::F32(pairs.concat())),
+            _ => Cow::Borrowed(self),
+        }
+    }
+
+    /// Splits a column of pairs into its high parts and its low parts. Returns `None` for any other
+    /// column.
+    pub(crate) fn halves(&self) -> Option<[Self; 2]> {
+        let half = |half: usize| match self {
+            Self::F64x2(pairs) => Some(Self::F64(pairs.iter().map(|pair| pair[half]).collect())),
+            Self::F32x2(pairs) => Some(Self::F32(pairs.iter().map(|pair| pair[half]).collect())),
+            _ => None,
+        };
+        Some([half(0)?, half(1)?])
+    }
+}
+
+/// A decimal is converted to a fraction only if its exponent is within this limit, as the fraction
+/// has about that many digits.
 const MAX_DECIMAL_EXPONENT: i32 = 1 << 20;
 
 /// Returns the exact value of an entry of [`Values::Decimal`].

@@ -16,7 +16,7 @@ use num_bigint::{BigInt, Sign};
 use num_integer::Integer;
 use num_traits::{Float, Signed, Zero};
 
-use super::{Magnitude, Rational, float, product};
+use super::{FloatFormat, Magnitude, Rational, float, product};
 use crate::work;
 
 /// The set of real numbers within `radius` of the midpoint `mantissa * 2^exponent`.
@@ -214,7 +214,7 @@ impl Ball {
 
     /// Returns the `f64` nearest to the midpoint.
     pub fn to_f64(&self) -> f64 {
-        float::nearest_float::<f64>(&self.mantissa, self.exponent)
+        FloatFormat::F64.nearest_to_dyadic(&self.mantissa, self.exponent)
     }
 
     /// Returns `(low, high, e)` such that the ball lies inside [low * 2^e, high * 2^e], or `None`
@@ -290,8 +290,8 @@ impl Ball {
         if !self.is_finite() || !other.is_finite() {
             return Self::indeterminate(self.bits.max(other.bits));
         }
-        // With midpoints x and y and errors d and e, |(x + d)(y + e) - xy| <= (|x| + |d|) |e| + |y|
-        // |d|.
+        // With midpoints x and y and errors d and e,
+        // |(x + d)(y + e) - xy| <= (|x| + |d|) |e| + |y| |d|.
         let radius = self.abs_upper() * other.radius + other.abs_midpoint() * self.radius;
         work::charge_product(self.mantissa.bits(), other.mantissa.bits());
         let (exponent, bits) = (self.exponent + other.exponent, self.bits.max(other.bits));

@@ -1,7 +1,7 @@
 //! The Bernoulli numbers of even index, which are the coefficients of Stirling's series for log Γ.
 //!
-//! They are computed from the tangent numbers T_k, which need only integer arithmetic: B_2k =
-//! (-1)^(k-1) 2k T_k / (4^k (4^k - 1)).
+//! They are computed from the tangent numbers T_k, which need only integer arithmetic:
+//! B_2k = (-1)^(k-1) 2k T_k / (4^k (4^k - 1)).
 
 use std::sync::Arc;
 

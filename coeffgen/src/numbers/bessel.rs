@@ -59,8 +59,8 @@ impl Bessel {
         square.hypergeometric(|k| (1, k * (k + self.order))) * half.pow(self.order as u64)
     }
 
-    /// Sums Hankel's expansion for a positive x. Its terms are a_k / x^k, where a_0 = 1 and a_k =
-    /// a_(k-1) (4n² - (2k - 1)²) / 8k.
+    /// Sums Hankel's expansion for a positive x. Its terms are a_k / x^k, where a_0 = 1 and
+    /// a_k = a_(k-1) (4n² - (2k - 1)²) / 8k.
     fn asymptotic_series(self, x: &Ball) -> Ball {
         let (bits, step) = (x.bits(), x.recip().mul_pow2(-3));
         // The sign of a term in each expansion depends on k modulo 4, so there is one sum for each
@@ -78,8 +78,8 @@ impl Bessel {
         if self.is_modified {
             // I_n(x) ~ e^x / √(2πx) · Σ (-1)^k a_k / x^k. It is the real part of a multiple of
             // K_n(-x), whose remainder is at most 2 χ(k) e^(3π/8x) times the first omitted term,
-            // where χ(k) <= k + 1 (DLMF 10.40.11). For the large x here, that factor is below 4 (k
-            // + 1).
+            // where χ(k) <= k + 1 (DLMF 10.40.11). For the large x here, that factor is below
+            // 4 (k + 1).
             let sum = (a - b + c - d).widened(term.abs_upper() * Magnitude::from_count(4 * k + 4));
             return sum * x.exp() / (root * Ball::integer(2, bits).sqrt());
         }

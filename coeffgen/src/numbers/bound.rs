@@ -24,7 +24,8 @@ pub(crate) enum BoundSide {
 /// A non-negative bound, rounded outwards to a number of significant decimal digits.
 ///
 /// `{}` prints it as Rust's `{:e}` does (`3.24e-4`, `1.50e2`). `{:#}` always gives the exponent a
-/// sign, as the decimal entries of a table do (`1.50e+2`). Zero is `0`, and no bound at all is `inf`.
+/// sign, as the decimal entries of a table do (`1.50e+2`). Zero is `0`, and no bound at all is
+/// `inf`.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum DecimalBound {
     Zero,
@@ -147,8 +148,8 @@ impl ErrorBound {
     /// The significant digits of a bound in a LaTeX caption.
     const LATEX_DIGITS: usize = 4;
 
-    /// Rounds `proven` up to a number of `format`. Returns `None` if it is in the format's top binade
-    /// or above, where rounding up could overflow.
+    /// Rounds `proven` up to a number of `format`. Returns `None` if it is in the format's top
+    /// binade or above, where rounding up could overflow.
     pub fn new(proven: Magnitude, format: FloatFormat) -> Option<Self> {
         if proven.exponent() >= format.overflow_exponent() - 1 {
             return None;
@@ -180,8 +181,9 @@ impl ErrorBound {
         self.to_decimal(Self::LATEX_DIGITS).latex()
     }
 
-    /// Returns whether the bound is below the normal range of `f64`, where the float would overstate
-    /// it. That happens for tables of many decimal digits, and text then shows the proven bound.
+    /// Returns whether the bound is below the normal range of `f64`, where the float would
+    /// overstate it. That happens for tables of many decimal digits, and text then shows the proven
+    /// bound.
     fn underflows(self) -> bool {
         self.format == FloatFormat::F64
             && !self.proven.is_zero()

@@ -12,9 +12,9 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{Signed, ToPrimitive};
 
-use super::float::{nearest_float_to_ratio, round_abs_to_integer};
+use super::float::round_abs_to_integer;
 use super::precision::{RoundError, RoundingGrid};
-use super::{Ball, Magnitude, Rational, to_rational};
+use super::{Ball, FloatFormat, Magnitude, Rational, to_rational};
 
 /// A fixed-point or integer format. Rounding is to nearest, with ties to even.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -182,7 +182,7 @@ impl RoundingGrid for FixedFormat {
         let (floor, remainder) = (value.numer() << self.fraction_bits).div_mod_floor(value.denom());
         let against_half = (remainder << 1u8).cmp(value.denom());
         let rounds_up = against_half.is_gt() || (against_half.is_eq() && floor.is_odd());
-        self.entry(&(floor + u8::from(rounds_up)), || nearest_float_to_ratio(value))
+        self.entry(&(floor + u8::from(rounds_up)), || FloatFormat::F64.nearest_to_ratio(value))
     }
 }
 

@@ -1,8 +1,8 @@
 //! The machine's own floats, and exact scaling by powers of two.
 //!
 //! [`NativeFloat`] ties `f64` and `f32` to their [`FloatFormat`], for fast paths that are compiled
-//! once for each type. The free functions take an `f64` apart, or scale a float or a big integer by a
-//! power of two, with the rounding that each one states.
+//! once for each type. The free functions take an `f64` apart, or scale a float or a big integer by
+//! a power of two, with the rounding that each one states.
 
 use std::marker::PhantomData;
 
@@ -103,11 +103,6 @@ pub(crate) fn round_abs_to_integer(value: &BigInt, shift: i64) -> BigInt {
     let is_tie = abs.trailing_zeros() == Some(dropped_bits - 1);
     let rounds_up = abs.bit(dropped_bits - 1) && (!is_tie || floor.is_odd());
     (floor + u32::from(rounds_up)).into()
-}
-
-/// Returns [`FloatFormat::nearest_to_dyadic`] as a native float.
-pub(crate) fn nearest_float<F: NativeFloat>(mantissa: &BigInt, exponent: i64) -> F {
-    F::from_f64(F::FORMAT.nearest_to_dyadic(mantissa, exponent))
 }
 
 /// Returns [`FloatFormat::nearest_to_ratio`] as a native float.

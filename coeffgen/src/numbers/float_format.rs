@@ -1,9 +1,9 @@
 //! The one description of a binary floating-point format.
 //!
-//! A format is given by its precision and the width of its exponent field, as in IEEE 754. Its range,
-//! its spacing, its rounding and the order of its numbers all follow from these two, so a new format
-//! is one constant, listed in [`FloatFormat::ALL`]. Every format is a subset of `f64`, and the numbers
-//! of any format are passed around as `f64`.
+//! A format is given by its precision and the width of its exponent field, as in IEEE 754. Its
+//! range, its spacing, its rounding and the order of its numbers all follow from these two, so a
+//! new format is one constant, listed in [`FloatFormat::ALL`]. Every format is a subset of `f64`,
+//! and the numbers of any format are passed around as `f64`.
 
 use num_bigint::BigInt;
 use num_integer::Integer;
@@ -151,7 +151,8 @@ impl FloatFormat {
         self.nearest_to_dyadic(&(quotient * 2 + sticky), -(shift as i64) - 1)
     }
 
-    /// Replaces a value that has been rounded to the precision by an infinity if it is out of range.
+    /// Replaces a value that has been rounded to the precision by an infinity if it is out of
+    /// range.
     #[inline]
     fn or_infinity(self, rounded: f64) -> f64 {
         let overflows = exponent_of(rounded) >= self.overflow_exponent();
@@ -173,8 +174,8 @@ impl FloatFormat {
         i128::from(if value < 0.0 { -ordinal } else { ordinal })
     }
 
-    /// Returns the number at a position, as the inverse of [`Self::ordinal`]. Every position past the
-    /// finite numbers gives an infinity.
+    /// Returns the number at a position, as the inverse of [`Self::ordinal`]. Every position past
+    /// the finite numbers gives an infinity.
     pub fn value_at(self, ordinal: i128) -> f64 {
         let fraction_bits = self.precision() - 1;
         let position = i64::try_from(ordinal.unsigned_abs()).unwrap_or(i64::MAX);

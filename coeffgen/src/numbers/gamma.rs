@@ -26,8 +26,9 @@ pub(crate) fn log_gamma_descending(z: &Rational, order: usize, bits: u32) -> Pow
     let shift = min_argument.saturating_sub(z.to_integer().to_usize().unwrap_or(min_argument));
     let mut series = stirling(&(z + to_rational(shift)), order, bits);
 
-    // Undo the shift, by Γ(z - ε) = Γ(z + shift - ε) / Π (z + i - ε) and -log(w - ε) = -log w + Σ
-    // (ε / w)^k / k. `product` is Π (z + i), and `sums[k - 1]` is Σ (z + i)^-k.
+    // Undo the shift, by Γ(z - ε) = Γ(z + shift - ε) / Π (z + i - ε) and
+    // -log(w - ε) = -log w + Σ (ε / w)^k / k. `product` is Π (z + i), and
+    // `sums[k - 1]` is Σ (z + i)^-k.
     let mut product = Ball::integer(1, bits);
     let mut sums = vec![Ball::integer(0, bits); order];
     for i in 0..shift {

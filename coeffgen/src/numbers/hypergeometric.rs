@@ -15,8 +15,8 @@ use crate::work;
 const GUARD_BITS: u32 = 12;
 
 impl Ball {
-    /// Encloses Σ t_k for every x in this ball, where t_0 = 1, t_k = t_(k-1) x p / q, and (p, q) =
-    /// `ratio(k)`.
+    /// Encloses Σ t_k for every x in this ball, where t_0 = 1, t_k = t_(k-1) x p / q, and
+    /// (p, q) = `ratio(k)`.
     ///
     /// The series must converge, and from k = 2 on no ratio p / q may be more than twice an earlier
     /// one. The sum is computed in fixed point, so its error is about 2^-bits of the largest term,

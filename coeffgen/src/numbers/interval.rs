@@ -113,8 +113,8 @@ impl Interval {
         Self { low, high: symmetric_hull.high }
     }
 
-    /// Encloses x^`exponent` for every x in the interval. A fractional power is defined only for x
-    /// >= 0, and a power that is not positive only for x ≠ 0. The error is `Undecided` unless the
+    /// Encloses x^`exponent` for every x in the interval. A fractional power is defined only for
+    /// x >= 0, and a power that is not positive only for x ≠ 0. The error is `Undecided` unless the
     /// whole interval is outside that domain.
     pub fn pow_rational(&self, exponent: &Rational) -> Result<Self, EvaluationError> {
         if !exponent.is_integer() && self.low.midpoint_is_negative() {

@@ -6,8 +6,8 @@
 use super::precision::{RoundError, RoundingGrid};
 use super::{Ball, FloatFormat, Rational};
 
-/// Rounds x to `[high, low]`, where `high` is the float nearest to x, and `low` is the float nearest
-/// to x - `high`.
+/// Rounds x to `[high, low]`, where `high` is the float nearest to x, and `low` is the float
+/// nearest to x - `high`.
 #[derive(Clone)]
 pub(crate) struct FloatPairGrid(pub FloatFormat);
 

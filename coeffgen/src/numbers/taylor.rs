@@ -65,8 +65,8 @@ pub(crate) struct TaylorPrecision {
     pub order: usize,
 }
 
-/// The functions that are within `remainder` of 2^`exponent` Σ `terms[k]` s^k for every s in [-1,
-/// 1].
+/// The functions that are within `remainder` of 2^`exponent` Σ `terms[k]` s^k for every s in
+/// [-1, 1].
 #[derive(Clone, Debug)]
 pub(crate) struct TaylorModel {
     terms: Vec<BigInt>,
@@ -230,8 +230,8 @@ impl TaylorModel {
             terms[i..].iter_mut().zip(&other.terms).for_each(|(sum, y)| *sum += x * y);
             dropped = dropped + abs_bound(x) * suffix_sums[other.terms.len() - kept];
         }
-        // With polynomials p and q and remainders d and e, |(p + d)(q + e) - pq| <= (|p| + |d|) |e|
-        // + |q| |d|.
+        // With polynomials p and q and remainders d and e,
+        // |(p + d)(q + e) - pq| <= (|p| + |d|) |e| + |q| |d|.
         let remainder = other.remainder * (self.bound_terms_from(0) + self.remainder.total())
             + self.remainder * other.bound_terms_from(0);
         let exponent = self.exponent + other.exponent;
