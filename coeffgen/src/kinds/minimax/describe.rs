@@ -66,7 +66,7 @@ impl MinimaxSpec {
         Description {
             title,
             notes,
-            interval: Some([start.to_string(), end.to_string()]),
+            interval: Some([start.canonical_text(), end.canonical_text()]),
             caption: caption.join(" "),
             preface: vec![
                 format!(

@@ -10,23 +10,12 @@ use crate::formula::functions::Function;
 use crate::formula::{Arithmetic, Endpoint, Expression, Formula, Real};
 use crate::maths::Rounding;
 use crate::maths::fit::CoefficientFormat;
-use crate::numbers::{Ball, EvaluationError, FloatFormat, Rational};
+use crate::numbers::{Ball, EvaluationError, FixedFormat, Rational};
 use crate::request::{EntryType, SettingsReader};
 use crate::{limits, work};
 
 pub(super) fn format_of(rounding: Rounding) -> CoefficientFormat {
-    match rounding {
-        Rounding::F64 => CoefficientFormat::float::<f64>(),
-        Rounding::Float(_) => CoefficientFormat::float::<f32>(),
-        Rounding::FloatPair(FloatFormat::F64) => CoefficientFormat::pair::<f64>(),
-        Rounding::FloatPair(_) => CoefficientFormat::pair::<f32>(),
-        Rounding::Decimal { digits } => CoefficientFormat::Decimal { digits },
-        Rounding::Fixed(fixed) => CoefficientFormat::Fixed {
-            fraction_bits: fixed.fraction_bits.into(),
-            width: fixed.width,
-            signed: fixed.is_signed,
-        },
-    }
+    CoefficientFormat::Stored(rounding)
 }
 
 /// Enough for any constant that a request may hold, beyond what the type resolves.
@@ -36,14 +25,14 @@ pub(super) fn constant_precision(rounding: Rounding) -> u32 {
 
 pub(super) fn round_centre(centre: &Ball, rounding: Rounding) -> Option<Rational> {
     // It is a value of x, which the range of the coefficients does not limit.
-    let format = match format_of(rounding) {
-        CoefficientFormat::Fixed { fraction_bits, .. } => CoefficientFormat::Fixed {
-            fraction_bits,
-            width: 2 * limits::MAX_NUMBER_BITS as u32,
-            signed: true,
-        },
-        format => format,
-    };
+    let format = format_of(match rounding {
+        Rounding::Fixed(fixed) => Rounding::Fixed(FixedFormat::new(
+            2 * limits::MAX_NUMBER_BITS as u32,
+            fixed.fraction_bits,
+            true,
+        )),
+        other => other,
+    });
     format.excess(centre).is_zero().then(|| format.nearest(centre))
 }
 

@@ -33,7 +33,7 @@ impl MinimaxSpec {
         match trouble {
             FitError::Exhausted => WorkLimitError.into(),
             FitError::Zero { at } => self.zero_error(&at).into(),
-            FitError::Undefined { at } => {
+            FitError::Unevaluated { at } => {
                 let at = short(&at, 10);
                 formula_error(format!(
                     "the formula could not be evaluated at x = {at}, even with more precision; keep the \

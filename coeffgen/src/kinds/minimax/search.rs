@@ -8,7 +8,7 @@ use super::{DegreeChoice, FreePowers, MinimaxSpec};
 use crate::formula::Expression;
 use crate::kinds::common::JobError;
 use crate::maths::Rounding;
-use crate::maths::fit::{self, CoefficientFormat, Fit, FitEffort, FitProblem, PolynomialBasis};
+use crate::maths::fit::{self, Fit, FitEffort, FitProblem, PolynomialBasis};
 use crate::maths::prover::{self, AnalysisError, ProofGoal};
 use crate::numbers::{Ball, Magnitude, Rational};
 use crate::progress;
@@ -198,9 +198,9 @@ impl MinimaxSpec {
             let outlook = self
                 .with_problem([degrees[position], 0], quick)
                 .map_err(|error| self.troubled(error, degrees[position]))?;
-            let rounding = match format {
-                CoefficientFormat::Fixed { fraction_bits, .. } if !self.is_relative => {
-                    Magnitude::power_of_two(-fraction_bits - 3)
+            let rounding = match format.fixed_point() {
+                Some(fixed) if !self.is_relative => {
+                    Magnitude::power_of_two(-i64::from(fixed.fraction_bits) - 3)
                 }
                 _ => outlook.absolute_term_sum.mul_pow2(-format.precision() - 1),
             };

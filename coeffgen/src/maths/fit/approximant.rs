@@ -1,42 +1,53 @@
-//! A candidate fit, and its error at a sample.
+//! A candidate approximation P/Q to the function f, with its error and gradient at a sample point.
+//!
+//! P and Q are polynomials in the variable t of the problem's basis, and a polynomial fit has no Q.
+//! A "weighted" quantity is divided by f if the error is relative, and is otherwise unchanged. All
+//! arithmetic is on high-precision balls, because f - P/Q cancels to far below the size of f.
 
 use num_bigint::Sign;
 
-use super::samples::FitSample;
-use super::{CoefficientIndex, PolynomialBasis};
+use super::problem::{CoefficientIndex, PolynomialBasis};
+use super::samples::{FitSample, FitSamples};
 use crate::numbers::{Ball, Magnitude};
 
 #[derive(Clone)]
 pub(super) struct Approximant {
+    /// The coefficients of P, from index 0 up.
     pub numerator: Vec<Ball>,
-    /// Empty for a polynomial.
+    /// The coefficients of Q, from index 0 up. A polynomial has none.
     pub denominator: Vec<Ball>,
-    /// The sign that the denominator must keep.
+    /// The sign that Q must have on the whole interval. Any other sign reveals a pole.
     pub denominator_sign: Sign,
 }
 
+/// An approximant with unrounded coefficients, and its largest error at the samples.
+pub(super) struct RealFit {
+    pub approximant: Approximant,
+    pub error: Magnitude,
+}
+
 impl Approximant {
-    /// All but the denominator's constant.
-    pub fn terms(&self) -> Vec<CoefficientIndex> {
+    /// Returns the index of every coefficient except Q's constant term, which only normalises P/Q.
+    pub fn indices(&self) -> Vec<CoefficientIndex> {
         let numerator = (0..self.numerator.len()).map(CoefficientIndex::Numerator);
         numerator.chain((1..self.denominator.len()).map(CoefficientIndex::Denominator)).collect()
     }
 
-    pub fn term(&self, term: CoefficientIndex) -> &Ball {
-        match term {
+    pub fn coefficient(&self, index: CoefficientIndex) -> &Ball {
+        match index {
             CoefficientIndex::Numerator(k) => &self.numerator[k],
             CoefficientIndex::Denominator(k) => &self.denominator[k],
         }
     }
 
-    pub fn term_mut(&mut self, term: CoefficientIndex) -> &mut Ball {
-        match term {
+    pub fn coefficient_mut(&mut self, index: CoefficientIndex) -> &mut Ball {
+        match index {
             CoefficientIndex::Numerator(k) => &mut self.numerator[k],
             CoefficientIndex::Denominator(k) => &mut self.denominator[k],
         }
     }
 
-    /// The weighted f - P/Q. Unknown past a pole.
+    /// Returns the weighted f - P/Q at a sample. It is indeterminate if Q lacks its sign there.
     pub fn error(&self, basis: &PolynomialBasis, sample: &FitSample) -> Ball {
         sample.weighted(&sample.value - self.value(basis, &sample.t))
     }
@@ -60,43 +71,51 @@ impl Approximant {
         }
     }
 
-    /// How far the weighted P/Q moves if each term moves by its own size.
-    pub fn absolute_term_sum(&self, basis: &PolynomialBasis, sample: &FitSample) -> Magnitude {
-        let terms = self.terms();
-        let gradient = self.gradient(basis, sample, &terms);
-        terms
-            .iter()
-            .zip(gradient)
-            .map(|(&term, slope)| self.term(term).abs_midpoint() * slope.abs_midpoint())
-            .sum()
+    /// Returns the largest value, over a few samples, of Σ |c ∂(P/Q)/∂c| for the coefficients c,
+    /// weighted. For a polynomial that is the sum of the absolute values of its terms. It measures
+    /// how far the fit moves for a given relative change in its coefficients.
+    pub fn max_absolute_term_sum(&self, samples: &FitSamples) -> Magnitude {
+        let indices = self.indices();
+        let sum_at = |sample: usize| -> Magnitude {
+            let gradient = self.gradient(&samples.problem.basis, &samples.all[sample], &indices);
+            let term = |(&index, derivative): (&CoefficientIndex, Ball)| {
+                self.coefficient(index).abs_midpoint() * derivative.abs_midpoint()
+            };
+            indices.iter().zip(gradient).map(term).sum()
+        };
+        samples.representatives().into_iter().map(sum_at).fold(Magnitude::ZERO, Magnitude::max)
     }
 
-    /// The derivatives of the weighted P/Q by each of `terms`.
+    /// Returns the derivatives of the weighted P/Q with respect to the coefficients at `indices`.
     pub fn gradient(
         &self,
         basis: &PolynomialBasis,
         sample: &FitSample,
-        terms: &[CoefficientIndex],
+        indices: &[CoefficientIndex],
     ) -> Vec<Ball> {
+        use CoefficientIndex::{Denominator, Numerator};
+
         let t = &sample.t;
         let functions = basis_values(basis, t, self.numerator.len().max(self.denominator.len()));
         if self.denominator.is_empty() {
-            let weighted = |&(CoefficientIndex::Numerator(k) | CoefficientIndex::Denominator(k)): &CoefficientIndex| {
+            let weighted = |&(Numerator(k) | Denominator(k)): &CoefficientIndex| {
                 sample.weighted(functions[k].clone())
             };
-            return terms.iter().map(weighted).collect();
+            return indices.iter().map(weighted).collect();
         }
+        // The derivative of P/Q by P is 1/Q, and that by Q is -P/Q².
         let denominator = horner(&self.denominator, t);
-        let above = sample.weighted(Ball::integer(1, t.bits()) / &denominator);
-        let below = -(&above * horner(&self.numerator, t) / denominator);
-        let derivative = |term: &CoefficientIndex| match *term {
-            CoefficientIndex::Numerator(k) => &functions[k] * &above,
-            CoefficientIndex::Denominator(k) => &functions[k] * &below,
+        let by_numerator = sample.weighted(Ball::integer(1, t.bits()) / &denominator);
+        let by_denominator = -(&by_numerator * horner(&self.numerator, t) / denominator);
+        let derivative = |index: &CoefficientIndex| match *index {
+            Numerator(k) => &functions[k] * &by_numerator,
+            Denominator(k) => &functions[k] * &by_denominator,
         };
-        terms.iter().map(derivative).collect()
+        indices.iter().map(derivative).collect()
     }
 }
 
+/// Evaluates Σ c_k t^k by Horner's rule. It skips operations on exact zeros, which are common.
 pub(super) fn horner(coefficients: &[Ball], t: &Ball) -> Ball {
     coefficients.iter().rev().fold(Ball::integer(0, t.bits()), |sum, c| {
         let product = if sum.is_zero() { sum } else { sum * t };
@@ -104,11 +123,12 @@ pub(super) fn horner(coefficients: &[Ball], t: &Ball) -> Ball {
     })
 }
 
-/// The first `count` functions of the basis, or two.
+/// Returns the values at `t` of the first `count` basis functions, and of at least two.
 pub(super) fn basis_values(basis: &PolynomialBasis, t: &Ball, count: usize) -> Vec<Ball> {
     let mut values = vec![Ball::integer(1, t.bits()), t.clone()];
     for k in 2..count {
-        // By halves, a radius grows as k². By the three-term recurrence it would grow as 2.4^k.
+        // With T_(m+n) = 2 T_m T_n - T_(n-m) for m and n near k/2, a ball's radius grows as k². With
+        // the three-term recurrence it would grow as (1 + √2)^k.
         let product = &values[k / 2] * &values[k - k / 2];
         values.push(match basis {
             PolynomialBasis::Powers { .. } => product,

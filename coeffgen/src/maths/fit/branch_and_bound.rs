@@ -1,106 +1,117 @@
-//! Branch and bound: whole multiples of a reduced basis with the least largest error.
+//! Branch and bound for the integer combination of lattice vectors with the least maximum error.
 //!
-//! The longest vector's multiple is held at the whole numbers nearest to its value in the
-//! programme, which is solved again for the rest, and so on down.
+//! Lattice reduction and Babai's rounding choose machine coefficients that are good in the 2-norm,
+//! but a minimax fit is judged in the maximum norm. Given the errors e of such a fit at the samples,
+//! and the change v_j in the fit that each reduced basis vector makes, this file looks for integers
+//! m_j that minimise max |e - Σ m_j v_j|.
+//!
+//! Each node of the search solves that problem for real m_j, as a linear program, which gives a
+//! lower bound. The last free m_j is then fixed at the integers nearest to its real value, in turn,
+//! and the search descends. The number of nodes is limited, so the result need not be optimal.
 
 use super::lattice::round_to_integer;
 use super::matrix::{FloatMatrix, add_multiple, dot, max_norm, transposed};
-use super::simplex::{BOX, Constraint, MinimaxProgram, ProgramSolution};
+use super::simplex::{Constraint, MinimaxProgram, ProgramSolution, UNKNOWN_LIMIT};
 use crate::work::WorkLimitError;
 
-/// A branch is followed only if it may lower the error to this share.
-const WORTHWHILE: f64 = 0.999;
+/// A branch is followed only if its lower bound is at most this fraction of the best error so far.
+/// A smaller gain would not be worth the nodes that it takes.
+const PRUNING_FACTOR: f64 = 0.999;
 
 struct BranchAndBound<'a> {
-    programme: MinimaxProgram,
+    program: MinimaxProgram,
+    /// The vectors v_j.
     columns: &'a [Vec<f64>],
-    /// The programme's unknowns are the multiples times these.
-    sizes: Vec<f64>,
-    shares: &'a [Vec<f64>],
+    /// The root mean square of each v_j. The program's unknown j is m_j times this, to scale it well.
+    column_norms: Vec<f64>,
+    gram_schmidt: &'a [Vec<f64>],
     errors: &'a [f64],
-    best: Vec<f64>,
-    least: f64,
-    programmes_left: usize,
+    best_multiples: Vec<f64>,
+    best_error: f64,
+    nodes_left: usize,
 }
 
-/// The multiples of `columns` to take from `errors`, which are about 1 at most. `shares` are the
-/// basis's Gram-Schmidt coefficients.
-pub(super) fn search(
+/// Returns the best integer multiples of `columns` found to subtract from `errors`, which must be
+/// scaled to at most about 1. `gram_schmidt` holds the Gram-Schmidt coefficients of the lattice basis.
+pub(super) fn best_multiples(
     columns: &[Vec<f64>],
-    shares: &[Vec<f64>],
+    gram_schmidt: &[Vec<f64>],
     errors: &[f64],
-    most_programmes: usize,
+    max_nodes: usize,
 ) -> Result<Vec<f64>, WorkLimitError> {
-    let size = |column: &Vec<f64>| (dot(column, column) / column.len() as f64).sqrt();
-    let sizes: Vec<f64> =
-        columns.iter().map(size).map(|size| size.max(f64::MIN_POSITIVE)).collect();
-    let scaled = |(column, size): (&Vec<f64>, &f64)| column.iter().map(|x| x / size).collect();
-    let scaled: FloatMatrix = columns.iter().zip(&sizes).map(scaled).collect();
-    let mut programme = MinimaxProgram::new(columns.len());
-    for (row, &error) in transposed(&scaled).into_iter().zip(errors) {
-        programme.push(Constraint::near(row, error));
+    let root_mean_square = |column: &Vec<f64>| (dot(column, column) / column.len() as f64).sqrt();
+    let column_norms: Vec<f64> =
+        columns.iter().map(|column| root_mean_square(column).max(f64::MIN_POSITIVE)).collect();
+    let normalise = |(column, norm): (&Vec<f64>, &f64)| column.iter().map(|x| x / norm).collect();
+    let normalised: FloatMatrix = columns.iter().zip(&column_norms).map(normalise).collect();
+    let mut program = MinimaxProgram::new(columns.len());
+    for (row, &error) in transposed(&normalised).into_iter().zip(errors) {
+        program.push(Constraint::within_level(row, error));
     }
     let mut search = BranchAndBound {
-        programme,
+        program,
         columns,
-        sizes,
-        shares,
+        column_norms,
+        gram_schmidt,
         errors,
-        best: vec![0.0; columns.len()],
-        least: max_norm(errors),
-        programmes_left: most_programmes,
+        best_multiples: vec![0.0; columns.len()],
+        best_error: max_norm(errors),
+        nodes_left: max_nodes,
     };
     search.visit(columns.len())?;
-    Ok(search.best)
+    Ok(search.best_multiples)
 }
 
 impl BranchAndBound<'_> {
-    /// Searches with the first `free` multiples free. False if nothing better can be there.
-    fn visit(&mut self, mut free: usize) -> Result<bool, WorkLimitError> {
-        if self.programmes_left == 0 {
+    /// Searches the node at which the first `free_count` multiples are free and the others are fixed.
+    /// Returns `false` if the node was pruned or could not be solved, or if no nodes are left.
+    fn visit(&mut self, free_count: usize) -> Result<bool, WorkLimitError> {
+        if self.nodes_left == 0 {
             return Ok(false);
         }
-        self.programmes_left -= 1;
-        let Some(ProgramSolution { point, level }) = self.programme.solve()? else {
+        self.nodes_left -= 1;
+        let Some(ProgramSolution { point, level: lower_bound }) = self.program.solve()? else {
             return Ok(false);
         };
-        if level > self.least * WORTHWHILE {
+        if lower_bound > self.best_error * PRUNING_FACTOR {
             return Ok(false);
         }
-        let multiples: Vec<f64> = point.iter().zip(&self.sizes).map(|(y, size)| y / size).collect();
-        self.try_near(multiples.clone());
-        if free == 0 {
-            return Ok(true);
-        }
-        free -= 1;
-        let nearest = round_to_integer(multiples[free]);
-        let direction = if multiples[free] < nearest { -1.0 } else { 1.0 };
-        // The least error is convex in the multiple, so each side ends at its first failure.
-        let mut sides = vec![(nearest, -direction), (nearest + direction, direction)];
-        while !sides.is_empty() && level <= self.least * WORTHWHILE {
-            let (multiple, step) = sides.remove(0);
-            let value = multiple * self.sizes[free];
-            self.programme.hold(free, Some(value));
-            if value.abs() < BOX && self.visit(free)? {
-                sides.push((multiple + step, step));
+        let multiples: Vec<f64> =
+            point.iter().zip(&self.column_norms).map(|(unknown, norm)| unknown / norm).collect();
+        self.try_rounding(multiples.clone());
+        let Some(branch) = free_count.checked_sub(1) else { return Ok(true) };
+
+        let nearest = round_to_integer(multiples[branch]);
+        let direction = if multiples[branch] < nearest { -1.0 } else { 1.0 };
+        // The queue holds the next integer on each side of the real value, with its step outwards.
+        // The lower bound is convex in the multiple, so a side ends at its first pruned node.
+        let mut queue = vec![(nearest, -direction), (nearest + direction, direction)];
+        while !queue.is_empty() && lower_bound <= self.best_error * PRUNING_FACTOR {
+            let (multiple, step) = queue.remove(0);
+            let unknown = multiple * self.column_norms[branch];
+            self.program.fix_unknown(branch, Some(unknown));
+            if unknown.abs() < UNKNOWN_LIMIT && self.visit(branch)? {
+                queue.push((multiple + step, step));
             }
         }
-        self.programme.hold(free, None);
+        self.program.fix_unknown(branch, None);
         Ok(true)
     }
 
-    /// Rounds by Babai's method, and keeps the result if it is the best so far.
-    fn try_near(&mut self, mut multiples: Vec<f64>) {
-        let mut carried = vec![0.0; multiples.len()];
+    /// Rounds real multiples to integers by Babai's nearest plane method, and keeps the result if its
+    /// error is the least so far.
+    fn try_rounding(&mut self, mut multiples: Vec<f64>) {
+        // The earlier multiples make up, as far as they can, for the rounding of the later ones.
+        let mut corrections = vec![0.0; multiples.len()];
         let mut errors = self.errors.to_vec();
         for k in (0..multiples.len()).rev() {
-            let whole = round_to_integer(multiples[k] + carried[k]);
-            add_multiple(&mut carried, multiples[k] - whole, &self.shares[k]);
-            add_multiple(&mut errors, -whole, &self.columns[k]);
-            multiples[k] = whole;
+            let integer = round_to_integer(multiples[k] + corrections[k]);
+            add_multiple(&mut corrections, multiples[k] - integer, &self.gram_schmidt[k]);
+            add_multiple(&mut errors, -integer, &self.columns[k]);
+            multiples[k] = integer;
         }
-        if max_norm(&errors) < self.least {
-            (self.least, self.best) = (max_norm(&errors), multiples);
+        if max_norm(&errors) < self.best_error {
+            (self.best_error, self.best_multiples) = (max_norm(&errors), multiples);
         }
     }
 }

@@ -1,186 +1,179 @@
-//! The numbers that a coefficient may be: whole multiples of a unit that depends on their size.
+//! The numbers that a fit's coefficients may take, in the form that the lattice search needs.
+//!
+//! Near any value, the numbers of a format are the integer multiples of one unit: the unit in the
+//! last place, which is a power of the radix (2, or 10 for decimals). This file derives that unit
+//! and the limits of the range from the formats in `numbers`, and rounds to multiples of it. An
+//! "exponent" here is that of a unit, in the format's radix. Only the midpoint of a ball is used.
 
 use num_bigint::BigInt;
 use num_traits::Zero;
 
+use crate::maths::Rounding;
 use crate::numbers::float::round_abs_to_integer;
-use crate::numbers::{Ball, Magnitude, NativeFloat, Rational, rational, to_rational};
+use crate::numbers::{Ball, FixedFormat, Magnitude, Rational, rational, to_rational};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum CoefficientFormat {
-    Float {
-        precision: i64,
-        least_exponent: i64,
-        overflow_exponent: i64,
-    },
-    /// The sum of two floats, each of `precision` bits.
-    Pair {
-        precision: i64,
-        least_exponent: i64,
-        overflow_exponent: i64,
-    },
-    /// Multiples of 2^-`fraction_bits`, as integers of `width` bits.
-    Fixed {
-        fraction_bits: i64,
-        width: u32,
-        signed: bool,
-    },
-    Decimal {
-        digits: usize,
-    },
+    /// The numbers of a type that a table can store.
+    Stored(Rounding),
+    /// Binary floats of `precision` bits with practically no limit on the exponent, for a caller
+    /// that scales the coefficients into range afterwards.
+    Unscaled { precision: i64 },
 }
 
-/// Decimals stay between 2 to the minus this and 2 to this, as they are held as fractions.
-const DECIMAL_RANGE: i64 = 1 << 15;
+/// Formats with no range of their own are limited to between 2^-this and 2^this, because
+/// coefficients are held as exact fractions, whose length grows with the exponent.
+const MAX_BINARY_EXPONENT: i64 = 1 << 15;
 
 impl CoefficientFormat {
-    pub fn float<F: NativeFloat>() -> Self {
-        Self::Float {
-            precision: F::PRECISION,
-            least_exponent: F::LEAST_EXPONENT,
-            overflow_exponent: F::OVERFLOW_EXPONENT,
-        }
+    /// Returns the format if it is a fixed-point one.
+    pub fn fixed_point(self) -> Option<FixedFormat> {
+        if let Self::Stored(Rounding::Fixed(format)) = self { Some(format) } else { None }
     }
 
-    pub fn pair<F: NativeFloat>() -> Self {
-        Self::Pair {
-            precision: F::PRECISION,
-            least_exponent: F::LEAST_EXPONENT,
-            overflow_exponent: F::OVERFLOW_EXPONENT,
-        }
+    fn is_decimal(self) -> bool {
+        matches!(self, Self::Stored(Rounding::Decimal { .. }))
     }
 
-    /// About the bits that a number has.
+    /// Returns about how many significant bits a number has.
     pub fn precision(self) -> i64 {
         match self {
-            Self::Float { precision, .. } => precision,
-            // The second float's sign is one more.
-            Self::Pair { precision, .. } => 2 * precision + 1,
-            Self::Fixed { width, .. } => width.into(),
-            Self::Decimal { digits } => digits as i64 * 3322 / 1000 + 1,
+            Self::Unscaled { precision } => precision,
+            Self::Stored(Rounding::Float(format)) => format.precision(),
+            // The sign of the low part is worth one more bit.
+            Self::Stored(Rounding::FloatPair(format)) => 2 * format.precision() + 1,
+            Self::Stored(Rounding::Fixed(format)) => format.width.into(),
+            // A digit is log2(10) = 3.322 bits.
+            Self::Stored(Rounding::Decimal { digits }) => digits as i64 * 3322 / 1000 + 1,
         }
     }
 
-    /// The exponent of a unit that is about 2^`bits` or a little less.
-    pub(super) fn exponent_near(self, bits: i64) -> i64 {
-        match self {
-            Self::Decimal { .. } => {
-                (bits.clamp(-2 * DECIMAL_RANGE, 2 * DECIMAL_RANGE) * 30_103).div_euclid(100_000)
-            }
-            _ => bits,
+    /// Returns the exponent of a unit that is about 2^`binary_exponent`, or a little less.
+    pub(super) fn exponent_near(self, binary_exponent: i64) -> i64 {
+        if !self.is_decimal() {
+            return binary_exponent;
         }
+        let limited = binary_exponent.clamp(-2 * MAX_BINARY_EXPONENT, 2 * MAX_BINARY_EXPONENT);
+        // A bit is log10(2) = 0.30103 digits.
+        (limited * 30_103).div_euclid(100_000)
     }
 
-    /// The exponent of the unit in the last place of `value`.
-    pub(super) fn exponent_at(self, value: &Ball) -> i64 {
-        let top =
-            if value.abs_midpoint().is_zero() { -2 * DECIMAL_RANGE } else { floor_log2(value) };
+    /// Returns the exponent of the unit in the last place of `value`.
+    pub(super) fn ulp_exponent(self, value: &Ball) -> i64 {
+        let is_zero = value.abs_midpoint().is_zero();
+        let leading_bit = if is_zero { -2 * MAX_BINARY_EXPONENT } else { floor_log2(value) };
+        let last_bit = leading_bit + 1 - self.precision();
         match self {
-            Self::Float { least_exponent, .. } | Self::Pair { least_exponent, .. } => {
-                (top + 1 - self.precision()).max(least_exponent)
+            Self::Unscaled { .. } => last_bit.max(-MAX_BINARY_EXPONENT),
+            Self::Stored(Rounding::Float(format) | Rounding::FloatPair(format)) => {
+                last_bit.max(format.min_subnormal_exponent())
             }
-            Self::Fixed { fraction_bits, .. } => -fraction_bits,
-            Self::Decimal { digits } => {
-                let mut leading = self.exponent_near(top.max(-DECIMAL_RANGE)) - 1;
-                let is_within = |leading| {
-                    (value / self.unit(leading + 1, value.bits())).abs_midpoint() < Magnitude::ONE
+            Self::Stored(Rounding::Fixed(format)) => -i64::from(format.fraction_bits),
+            Self::Stored(Rounding::Decimal { digits }) => {
+                let is_below = |exponent| {
+                    (value / self.unit(exponent, value.bits())).abs_midpoint() < Magnitude::ONE
                 };
-                while top.abs() <= DECIMAL_RANGE && !is_within(leading) {
-                    leading += 1;
+                // The place of the leading digit is first underestimated, and then corrected.
+                let mut leading_digit =
+                    self.exponent_near(leading_bit.max(-MAX_BINARY_EXPONENT)) - 1;
+                while leading_bit.abs() <= MAX_BINARY_EXPONENT && !is_below(leading_digit + 1) {
+                    leading_digit += 1;
                 }
-                leading + 1 - digits as i64
+                leading_digit + 1 - digits as i64
             }
         }
     }
 
+    /// Returns the radix to the power `exponent`, to a precision of `bits`.
     pub(super) fn unit(self, exponent: i64, bits: u32) -> Ball {
         let one = Ball::integer(1, bits);
-        match self {
-            Self::Decimal { .. } => {
-                let power = Ball::integer(10, bits).pow(exponent.unsigned_abs());
-                if exponent < 0 { one / power } else { power }.midpoint()
-            }
-            _ => one.mul_pow2(exponent),
+        if !self.is_decimal() {
+            return one.mul_pow2(exponent);
         }
+        let power = Ball::integer(10, bits).pow(exponent.unsigned_abs());
+        if exponent < 0 { one / power } else { power }.midpoint()
     }
 
-    /// The whole number of units that is nearest to `value`.
-    pub(super) fn multiple(self, value: &Ball, exponent: i64) -> BigInt {
-        rounded(&(value / self.unit(exponent, value.bits())))
+    /// Returns the integer m for which m units with this exponent are nearest to `value`.
+    pub(super) fn nearest_multiple(self, value: &Ball, exponent: i64) -> BigInt {
+        round_midpoint(&(value / self.unit(exponent, value.bits())))
     }
 
-    /// The nearest number of the format. Beyond a fixed-point range, that is its limit.
+    /// Returns the number of the format that is nearest to `value`. A fixed-point result is clamped
+    /// to its range. In other formats the caller must rule out an overflow with [`Self::excess`].
     pub fn nearest(self, value: &Ball) -> Rational {
         if value.abs_midpoint().is_zero() {
             return Rational::zero();
         }
-        if let Self::Pair { precision, least_exponent, overflow_exponent } = self {
-            let float = Self::Float { precision, least_exponent, overflow_exponent };
+        if let Self::Stored(Rounding::FloatPair(format)) = self {
+            let float = Self::Stored(Rounding::Float(format));
             let high = float.nearest(value);
             return float.nearest(&(value - Ball::rational(&high, value.bits()))) + high;
         }
-        let exponent = self.exponent_at(value);
-        let mut multiple = self.multiple(value, exponent);
-        if let Some([low, high]) = self.range() {
+        let exponent = self.ulp_exponent(value);
+        let mut multiple = self.nearest_multiple(value, exponent);
+        if let Some([low, high]) = self.integer_range() {
             multiple = multiple.clamp(low, high);
         }
-        let radix = if matches!(self, Self::Decimal { .. }) { 10 } else { 2 };
+        let radix = if self.is_decimal() { 10 } else { 2 };
         rational::product(&to_rational(multiple), &to_rational(radix).pow(exponent as i32))
     }
 
-    /// The least and the greatest multiple of a fixed-point format.
-    fn range(self) -> Option<[BigInt; 2]> {
-        let Self::Fixed { width, signed, .. } = self else { return None };
-        let limit: BigInt = BigInt::from(1) << (width - u32::from(signed));
-        Some([if signed { -&limit } else { BigInt::zero() }, limit - 1])
+    /// Returns the least and the greatest integer that a fixed-point format stores, at any width.
+    fn integer_range(self) -> Option<[BigInt; 2]> {
+        let FixedFormat { width, is_signed, .. } = self.fixed_point()?;
+        let limit: BigInt = BigInt::from(1) << (width - u32::from(is_signed));
+        Some([if is_signed { -&limit } else { BigInt::zero() }, limit - 1])
     }
 
-    /// By how many units `value` rounds to beyond the range. Infinite where it overflows a float.
+    /// Returns by how many units the rounded `value` is beyond a fixed-point range. The result is 0
+    /// within the range of any format, and infinite for an overflow of a float or a decimal.
     pub fn excess(self, value: &Ball) -> Magnitude {
-        let overflows = |exponent| value.abs_midpoint().exponent() >= exponent;
-        let is_infinite = match self {
-            Self::Float { precision, overflow_exponent, .. }
-            | Self::Pair { precision, overflow_exponent, .. } => {
-                let above = value + value.clone().mul_pow2(-precision);
-                above.abs_midpoint().exponent() >= overflow_exponent
+        // Adding about half a unit in the last place catches a value that overflows when rounded.
+        let rounded_up = |precision: i64| value + value.clone().mul_pow2(-precision);
+        let overflows = match self {
+            Self::Stored(Rounding::Float(format) | Rounding::FloatPair(format)) => {
+                rounded_up(format.precision()).abs_midpoint().exponent()
+                    >= format.overflow_exponent()
             }
-            _ => overflows(DECIMAL_RANGE),
+            Self::Unscaled { precision } => {
+                rounded_up(precision).abs_midpoint().exponent() >= MAX_BINARY_EXPONENT
+            }
+            Self::Stored(_) => value.abs_midpoint().exponent() >= MAX_BINARY_EXPONENT,
         };
-        match self.range() {
-            _ if is_infinite => Magnitude::INFINITE,
-            Some([low, high]) => {
-                let multiple = self.multiple(value, self.exponent_at(value));
-                Magnitude::from_integer_up(
-                    (multiple.clone().clamp(low, high) - multiple).magnitude(),
-                )
-            }
-            None => Magnitude::ZERO,
+        if overflows {
+            return Magnitude::INFINITE;
         }
+        let Some([low, high]) = self.integer_range() else { return Magnitude::ZERO };
+        let multiple = self.nearest_multiple(value, self.ulp_exponent(value));
+        Magnitude::from_integer_up((multiple.clone().clamp(low, high) - multiple).magnitude())
     }
 
-    /// One unit is not far: 1 is just beyond a format of fractions, and stands for its limit.
+    /// Returns whether `value` is more than one unit beyond the range. One unit is tolerated because
+    /// 1 is that far beyond a format such as `q15`, whose largest number customarily stands for it.
     pub fn is_far_outside(self, value: &Ball) -> bool {
         self.excess(value) > Magnitude::ONE
     }
 }
 
 fn floor_log2(value: &Ball) -> i64 {
-    let (mantissa, exponent) = parts(value);
+    let (mantissa, exponent) = mantissa_and_exponent(value);
     exponent + mantissa.bits() as i64 - 1
 }
 
-/// The midpoint, as an integer and a power of two.
-fn parts(value: &Ball) -> (BigInt, i64) {
+/// Returns the integers m and e for which the midpoint is m 2^e.
+fn mantissa_and_exponent(value: &Ball) -> (BigInt, i64) {
     let (mantissa, _, exponent) =
-        value.clone().midpoint().dyadic_endpoints().expect("it has no radius");
+        value.clone().midpoint().dyadic_endpoints().expect("a midpoint has no radius");
     (mantissa, exponent)
 }
 
-/// The integer nearest to the midpoint.
-pub(super) fn rounded(value: &Ball) -> BigInt {
+/// Returns the integer nearest to the midpoint.
+pub(super) fn round_midpoint(value: &Ball) -> BigInt {
+    // A tiny value is settled first, as shifting by its exponent could take very long.
     if value.abs_midpoint().exponent() < -2 {
         return BigInt::zero();
     }
-    let (mantissa, exponent) = parts(value);
+    let (mantissa, exponent) = mantissa_and_exponent(value);
     BigInt::from_biguint(mantissa.sign(), round_abs_to_integer(&mantissa, exponent).into_parts().1)
 }

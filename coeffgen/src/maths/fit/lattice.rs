@@ -1,6 +1,10 @@
-//! Lattice reduction (Lenstra, Lenstra and Lovász), and Babai's nearest plane.
+//! LLL lattice reduction (Lenstra, Lenstra and Lovász, 1982), and Babai's nearest plane method for
+//! finding a lattice point near a target (Babai, 1986).
 //!
-//! The vectors are exact, and their Gram-Schmidt coefficients are `f64`, which only steer.
+//! The fits whose coefficients are machine numbers form a lattice, and the best real fit is the
+//! target. The vectors here are exact integers, but their Gram-Schmidt orthogonalisation is held in
+//! `f64`. It only chooses which integer operations to apply, so a rounding error can make the basis
+//! less reduced but cannot change the lattice.
 
 use num_bigint::BigInt;
 use num_traits::{FromPrimitive, ToPrimitive, Zero};
@@ -10,10 +14,27 @@ use crate::numbers::float::power_of_two;
 use crate::sorted::sort_by;
 use crate::work::{self, WorkLimitError};
 
+/// The parameter δ of the Lovász condition. Nearer to 1, it gives a better basis in more swaps.
+const LOVASZ_DELTA: f64 = 0.95;
+/// A Gram-Schmidt coefficient up to this counts as size-reduced. It is a little above 1/2, so that
+/// rounding errors cannot make the reduction cycle.
+const SIZE_REDUCTION_BOUND: f64 = 0.51;
+/// The assumed error of an inner product, relative to the product of the two lengths. It allows 11
+/// bits for the rounding errors that accumulate in `f64`.
+const INNER_PRODUCT_ERROR: f64 = power_of_two(-42);
+/// A pass of size reduction shortens a vector by up to about 40 bits, so this many are ample.
+const MAX_REDUCTION_PASSES: usize = 16;
+/// If orthogonalising shrinks a vector's squared length by less than this factor, so little has
+/// cancelled that its coefficients need no second pass.
+const HARMLESS_CANCELLATION: f64 = power_of_two(16);
+/// The charge for updating one entry of a vector, in the nanoseconds of `work`.
+const ENTRY_UPDATE_COST: u64 = 60;
+
+/// A vector that remembers how it was combined from the original basis.
 #[derive(Clone)]
 pub(super) struct LatticeVector {
     pub entries: Vec<BigInt>,
-    /// How many of each of the first basis's vectors were added to make it.
+    /// The multiple of each original basis vector that it contains.
     pub multiples: Vec<BigInt>,
 }
 
@@ -22,102 +43,113 @@ impl LatticeVector {
         self.entries.iter().map(|entry| entry.to_f64().unwrap_or_default()).collect()
     }
 
+    /// Subtracts `factor` times `other`. The factor is an integer, and is ignored if it is not finite.
     pub fn subtract(&mut self, factor: f64, other: &Self) {
         let Some(factor) = BigInt::from_f64(factor).filter(|factor| !factor.is_zero()) else {
             return;
         };
         let entries = self.entries.iter_mut().zip(&other.entries);
-        for (entry, part) in entries.chain(self.multiples.iter_mut().zip(&other.multiples)) {
-            if !part.is_zero() {
-                work::charge(60);
-                *entry -= part * &factor;
+        for (entry, other) in entries.chain(self.multiples.iter_mut().zip(&other.multiples)) {
+            if !other.is_zero() {
+                work::charge(ENTRY_UPDATE_COST);
+                *entry -= other * &factor;
             }
         }
     }
 }
 
+/// A reduced basis b_k with its Gram-Schmidt orthogonalisation, b_k = b*_k + Σ_(j<k) μ_kj b*_j.
 pub(super) struct ReducedLattice {
     pub basis: Vec<LatticeVector>,
-    /// What each vector has beyond those before it, and the square of that part's length.
+    /// Each b*_k, with its squared length.
     orthogonal: Vec<(Vec<f64>, f64)>,
-    /// Each vector's coefficients on the orthogonal parts before its own.
+    /// The coefficients μ_kj. Row k has k entries.
     pub gram_schmidt: FloatMatrix,
 }
 
-/// A vector moves forward if that shortens an orthogonal part's square to this share.
-const LOVASZ: f64 = 0.95;
-/// Each pass over a vector gains some 40 bits.
-const MOST_PASSES: usize = 16;
-
 impl ReducedLattice {
-    pub fn reduced(mut basis: Vec<LatticeVector>) -> Result<Self, WorkLimitError> {
-        let size = |vector: &LatticeVector| vector.entries.iter().map(BigInt::bits).max();
-        sort_by(&mut basis, |a, b| size(a).cmp(&size(b)));
-        let count = basis.len();
+    /// Reduces a basis of linearly independent vectors.
+    pub fn new(mut basis: Vec<LatticeVector>) -> Result<Self, WorkLimitError> {
+        // Starting with the shortest vectors saves swaps.
+        let bit_length = |vector: &LatticeVector| vector.entries.iter().map(BigInt::bits).max();
+        sort_by(&mut basis, |a, b| bit_length(a).cmp(&bit_length(b)));
+        let mut swaps_left = max_swaps(basis.len());
         let mut lattice =
             Self { basis: Vec::new(), orthogonal: Vec::new(), gram_schmidt: Vec::new() };
-        let mut waiting: Vec<LatticeVector> = basis.into_iter().rev().collect();
-        let mut swaps_left = 200 * count * count.min(20);
-        while let Some(mut vector) = waiting.pop() {
+        let mut pending: Vec<LatticeVector> = basis.into_iter().rev().collect();
+        while let Some(mut vector) = pending.pop() {
             work::check()?;
-            let (mut shares, mut rest) = lattice.size_reduce(&mut vector);
-            let mut square = dot(&rest, &rest);
-            while let Some((last, length)) = lattice.orthogonal.last() {
-                let share = shares[shares.len() - 1];
-                let moved = square + share * share * length;
-                if moved >= LOVASZ * length || swaps_left == 0 {
+            let (mut coefficients, mut residual) = lattice.size_reduce(&mut vector);
+            let mut square = dot(&residual, &residual);
+            // The vector moves ahead of its predecessors for as long as the Lovász condition fails.
+            while let Some((previous, previous_square)) = lattice.orthogonal.last() {
+                let mu = coefficients[coefficients.len() - 1];
+                let square_after_swap = square + mu * mu * previous_square;
+                if square_after_swap >= LOVASZ_DELTA * previous_square || swaps_left == 0 {
                     break;
                 }
-                add_multiple(&mut rest, share, last);
-                (square, swaps_left) = (moved, swaps_left - 1);
-                shares.pop();
+                add_multiple(&mut residual, mu, previous);
+                (square, swaps_left) = (square_after_swap, swaps_left - 1);
+                coefficients.pop();
                 lattice.orthogonal.pop();
                 lattice.gram_schmidt.pop();
-                waiting.extend(lattice.basis.pop());
+                pending.extend(lattice.basis.pop());
             }
             lattice.basis.push(vector);
-            lattice.orthogonal.push((rest, square.max(1.0)));
-            lattice.gram_schmidt.push(shares);
+            // The square is a divisor later, so it must not cancel to 0.
+            lattice.orthogonal.push((residual, square.max(1.0)));
+            lattice.gram_schmidt.push(coefficients);
         }
         Ok(lattice)
     }
 
-    /// Takes a near point of the lattice from `vector`. Gives what is left: its coefficients on the
-    /// orthogonal parts, and the rest.
+    /// Subtracts a nearby lattice point from `vector`, by Babai's nearest plane method. Returns the
+    /// Gram-Schmidt coefficients of what remains, and its component orthogonal to the basis.
     pub fn size_reduce(&self, vector: &mut LatticeVector) -> (Vec<f64>, Vec<f64>) {
         let mut passes = 0;
         loop {
-            let mut rest = vector.to_floats();
-            work::charge(((self.basis.len() + 8) * rest.len()) as u64);
-            let length = dot(&rest, &rest);
-            let mut shares = Vec::new();
-            for (part, square) in &self.orthogonal {
-                shares.push(dot(&rest, part) / square);
-                add_multiple(&mut rest, -shares[shares.len() - 1], part);
+            let mut residual = vector.to_floats();
+            work::charge(((self.basis.len() + 8) * residual.len()) as u64);
+            let vector_square = dot(&residual, &residual);
+            let mut coefficients = Vec::new();
+            for (orthogonal, square) in &self.orthogonal {
+                let mu = dot(&residual, orthogonal) / square;
+                add_multiple(&mut residual, -mu, orthogonal);
+                coefficients.push(mu);
             }
             passes += 1;
+            if passes == MAX_REDUCTION_PASSES {
+                return (coefficients, residual);
+            }
             let mut is_changed = false;
-            for k in (0..shares.len()).rev().filter(|_| passes < MOST_PASSES) {
-                // The share of a far shorter vector is mostly rounding.
-                let doubt = power_of_two(-42) * (length / self.orthogonal[k].1).sqrt();
-                if shares[k].abs() > 0.51 + doubt {
-                    let factor = round_to_integer(shares[k]);
+            for k in (0..coefficients.len()).rev() {
+                // The coefficient on a far shorter vector is mostly rounding error.
+                let uncertainty =
+                    INNER_PRODUCT_ERROR * (vector_square / self.orthogonal[k].1).sqrt();
+                if coefficients[k].abs() > SIZE_REDUCTION_BOUND + uncertainty {
+                    let factor = round_to_integer(coefficients[k]);
                     vector.subtract(factor, &self.basis[k]);
-                    add_multiple(&mut shares, -factor, &self.gram_schmidt[k]);
-                    shares[k] -= factor;
+                    add_multiple(&mut coefficients, -factor, &self.gram_schmidt[k]);
+                    coefficients[k] -= factor;
                     is_changed = true;
                 }
             }
-            // Without much cancellation, the updated coefficients are good enough.
-            if !is_changed || length < power_of_two(16) * dot(&rest, &rest) {
-                return (shares, rest);
+            if !is_changed || vector_square < HARMLESS_CANCELLATION * dot(&residual, &residual) {
+                return (coefficients, residual);
             }
         }
     }
 }
 
-/// `f64::round`, without the platform's library.
+/// Returns an empirical limit on the swaps for a basis of `count` vectors. It ends a reduction that
+/// rounding errors make cycle, and grows only linearly for large bases to bound their time.
+fn max_swaps(count: usize) -> usize {
+    200 * count * count.min(20)
+}
+
+/// Rounds to the nearest integer, with ties to even, without calling the platform's library.
 pub(super) fn round_to_integer(value: f64) -> f64 {
-    let big = power_of_two(52).copysign(value);
-    if value.abs() < big.abs() { (value + big) - big } else { value }
+    // From 2^52 on, every float is an integer, so adding that much discards the fraction.
+    let shifter = power_of_two(52).copysign(value);
+    if value.abs() < shifter.abs() { (value + shifter) - shifter } else { value }
 }

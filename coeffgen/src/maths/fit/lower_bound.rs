@@ -1,9 +1,17 @@
-//! A proof that no real coefficients do better, from the programme's dual solution.
+//! A proven lower bound on the error of every fit of a given form, from linear programming duality.
 //!
-//! Let a fit have the errors e_i at some points, and a rival the errors z_i. For polynomials,
-//! y = e - z is Ad for some d, where the rows of A are the fit's gradients. For quotients the same
-//! holds of y_i = (e_i - z_i) u_i, where u_i, the rival's denominator over the fit's, keeps its sign.
-//! The dual gives a λ with Aᵀλ nearly 0, and so a small κ with |λ·y| <= κ max |y_i|.
+//! This is the `least_error` that `minimax` reports. It generalises de la Vallée Poussin's theorem,
+//! and needs no alternation of signs. Let the best fit found have the errors e_i at some sample
+//! points, and let any rival fit have the errors z_i there. Let row i of the matrix A be the gradient
+//! of our fit at point i with respect to its free coefficients.
+//!
+//! - For polynomials, y = e - z equals Ad, where d is the difference of the coefficients.
+//! - For quotients, y = Ad holds for some d with y_i = (e_i - z_i) u_i. Here u_i is the rival's
+//!   denominator divided by ours, which has one sign at all points, as neither has a zero.
+//!
+//! The dual solution of the minimax linear program is a vector λ for which Aᵀλ is nearly 0. Exactly 0
+//! would give λ·y = 0, so that z could not be much smaller than e. The program is solved in `f64`,
+//! so we prove a small κ with |λ·y| <= κ max |y_i| instead, and allow for it. λ itself needs no proof.
 
 use num_bigint::Sign;
 use num_traits::{Signed, Zero};
@@ -20,114 +28,169 @@ use crate::numbers::{Ball, Magnitude, Rational, rational};
 use crate::sorted::sort_by;
 use crate::work::{self, WorkLimitError};
 
-/// It is 0 where the proof fails.
+/// A sample whose error is within this fraction of the maximum counts as an extremal point.
+const EXTREMAL_TOLERANCE: f64 = power_of_two(-16);
+/// The dual solution needs one more point than there are unknowns. This many times as many of the
+/// newest extremal points are offered to it, so that a flat error curve does not offer them all.
+const EXTREMAL_POINTS_PER_UNKNOWN: usize = 4;
+/// A bound whose binary exponent is beyond this is dropped, as its exact fraction would be too long.
+const MAX_BOUND_EXPONENT: i64 = 1 << 16;
+/// This is added to the error of each matrix entry, and far exceeds what underflow can contribute.
+const UNDERFLOW_ALLOWANCE: f64 = power_of_two(-500);
+
+/// Returns a number that the maximum error of no real coefficients is below. If the proof fails,
+/// that number is 0, which is always true.
 pub(super) fn least_error(
     samples: &FitSamples,
     fit: &Approximant,
 ) -> Result<Rational, WorkLimitError> {
     let basis = &samples.problem.basis;
-    let terms = independent(FreeTerms::unreduced(samples), fit).terms();
+    // A rival need not share the symmetry that the search assumed, so all free terms count here.
+    let indices = without_dependent_terms(FreeTerms::unreduced(samples), fit).indices();
     let curve = ErrorCurve::new(samples, fit)?;
-    let mut points = samples.representatives();
-    // The points where the error is level, and others so that the rows have full rank.
-    let is_high =
-        |&i: &usize| curve.errors[i].abs() > curve.max_scaled_error() * (1.0 - power_of_two(-16));
-    points.extend(curve.peaks(samples).iter().map(|around| around[1]));
-    points.extend((0..samples.all.len()).rev().filter(is_high).take(4 * terms.len() + 4));
-    sort_by(&mut points, Ord::cmp);
-    points.dedup();
+    let points = choose_points(samples, &curve, indices.len());
 
-    let frame = OrthogonalBasis::of(samples, fit, &terms)?;
-    let mut programme = MinimaxProgram::new(terms.len());
-    let (mut rows, mut radius) = (FloatMatrix::new(), Magnitude::ZERO);
+    // A is taken in an orthonormal basis, which spans the same vectors y.
+    let orthogonal = OrthogonalBasis::for_gradient(samples, fit, &indices)?;
+    let mut program = MinimaxProgram::new(indices.len());
+    let (mut rows, mut entry_radius) = (FloatMatrix::new(), Magnitude::ZERO);
     for &i in &points {
         work::check()?;
-        let row: Vec<Ball> = frame.enclose(&fit.gradient(basis, &samples.all[i], &terms)).collect();
-        radius = row.iter().map(Ball::radius).fold(radius, Magnitude::max);
-        rows.push(row.iter().map(Ball::to_f64).collect());
-        programme.push(Constraint::near(rows[rows.len() - 1].clone(), curve.errors[i]));
+        let gradient = fit.gradient(basis, &samples.all[i], &indices);
+        let enclosures: Vec<Ball> = orthogonal.enclose_values(&gradient).collect();
+        entry_radius = enclosures.iter().map(Ball::radius).fold(entry_radius, Magnitude::max);
+        let row: Vec<f64> = enclosures.iter().map(Ball::to_f64).collect();
+        program.push(Constraint::within_level(row.clone(), curve.errors[i]));
+        rows.push(row);
     }
-    if !curve.max_scaled_error().is_finite() || programme.solve()?.is_none() {
+    if !curve.max_scaled_error().is_finite() || program.solve()?.is_none() {
         return Ok(Rational::zero());
     }
-    let dual = programme.multipliers();
-    let chosen: FloatMatrix = dual.iter().map(|&(k, _)| rows[k].clone()).collect();
-    let multipliers: Vec<f64> = dual.iter().map(|&(_, multiplier)| multiplier).collect();
-    let error = |k: usize| fit.error(basis, &samples.all[points[k]]);
-    let errors: Vec<Ball> = dual.iter().map(|&(k, _)| error(k)).collect();
-    let leak = |all: &FloatMatrix| leak(all, &chosen, &multipliers, radius.to_f64());
+
+    // λ is 0 except at the points whose constraints are active.
+    let (active, lambda): (Vec<usize>, Vec<f64>) = program.multipliers().into_iter().unzip();
+    let active_rows: FloatMatrix = active.iter().map(|&k| rows[k].clone()).collect();
+    let error_at = |k: usize| fit.error(basis, &samples.all[points[k]]);
+    let active_errors: Vec<Ball> = active.iter().map(|&k| error_at(k)).collect();
+    let kappa_over =
+        |rows: &FloatMatrix| residual_bound(rows, &active_rows, &lambda, entry_radius.to_f64());
     let bound = if fit.denominator.is_empty() {
-        let most =
-            (0..points.len()).map(|k| error(k).abs_upper()).fold(Magnitude::ZERO, Magnitude::max);
-        leak(&rows).and_then(|leak| of_polynomials(&multipliers, &errors, leak, most))
+        let errors = (0..points.len()).map(|k| error_at(k).abs_upper());
+        let max_error = errors.fold(Magnitude::ZERO, Magnitude::max);
+        kappa_over(&rows)
+            .and_then(|kappa| polynomial_bound(&lambda, &active_errors, kappa, max_error))
     } else {
-        leak(&chosen).and_then(|leak| of_quotients(&multipliers, &errors, leak))
+        kappa_over(&active_rows).and_then(|kappa| quotient_bound(&lambda, &active_errors, kappa))
     };
     Ok(bound.filter(Signed::is_positive).unwrap_or_default())
 }
 
-/// Leaves out the denominator's terms whose gradients are combinations of the others'. They are
-/// where P and Q could both be multiplied by 1 + x^k, which changes nothing.
-fn independent(mut shape: FreeTerms, fit: &Approximant) -> FreeTerms {
-    let support =
-        |part: &[Ball]| -> Vec<usize> { (0..part.len()).filter(|&k| !part[k].is_zero()).collect() };
-    let (above, below) = (support(&fit.numerator), support(&fit.denominator));
-    let has_room =
-        |support: &[usize], free: &[usize], k| support.iter().all(|j| free.contains(&(j + k)));
-    let spare: Vec<usize> = (1..fit.denominator.len())
-        .filter(|&k| {
-            has_room(&above, &shape.numerator, k) && has_room(&below, &shape.denominator, k)
-        })
-        .map(|k| k + below[below.len() - 1])
-        .collect();
-    shape.denominator.retain(|k| !spare.contains(k));
-    shape
+/// Returns the indices of the samples to use: those where the error is extremal, and some that are
+/// spread over the interval so that A has full rank.
+fn choose_points(samples: &FitSamples, curve: &ErrorCurve, unknowns: usize) -> Vec<usize> {
+    let threshold = curve.max_scaled_error() * (1.0 - EXTREMAL_TOLERANCE);
+    let extremal = (0..samples.all.len()).rev().filter(|&i| curve.errors[i].abs() > threshold);
+    let mut points = samples.representatives();
+    points.extend(curve.peaks(samples).iter().map(|[_, peak, _]| peak));
+    points.extend(extremal.take(EXTREMAL_POINTS_PER_UNKNOWN * (unknowns + 1)));
+    sort_by(&mut points, Ord::cmp);
+    points.dedup();
+    points
 }
 
-/// |λ·e| <= |λ·z| + |λ·y| <= Σ|λ_i| max |z| + κ (max |e| + max |z|).
-fn of_polynomials(dual: &[f64], errors: &[Ball], leak: f64, most: Magnitude) -> Option<Rational> {
-    let ball = |value: f64| Ball::float(value, 128);
-    let terms = dual.iter().zip(errors).map(|(&multiplier, error)| -(ball(multiplier) * error));
-    let sum = terms.fold(ball(0.0), |sum, term| sum + term);
-    let total = dual.iter().fold(ball(leak), |total, multiplier| total + ball(multiplier.abs()));
-    least_size(&(sum.widened(ball(leak).abs_upper() * most) / total))
-}
-
-/// Suppose every |z_i| is below every |e_i|. Then each λ_i y_i has one sign if each λ_i e_i has, so
-/// |λ·y| >= min |λ_i| max |y_i|, which cannot be if that factor is above κ.
-fn of_quotients(dual: &[f64], errors: &[Ball], leak: f64) -> Option<Rational> {
-    let agrees = |(&multiplier, error): (&f64, &Ball)| {
-        multiplier.abs() > leak && (Ball::float(multiplier, 64) * error).sign() == Some(Sign::Minus)
+/// Removes the denominator terms whose gradients are linear combinations of the others, which gives
+/// A full rank without changing its range. There is one for each k such that both P and Q could be
+/// multiplied by 1 + t^k within their free terms, since that leaves P/Q unchanged.
+fn without_dependent_terms(mut free_terms: FreeTerms, fit: &Approximant) -> FreeTerms {
+    let nonzero_powers = |coefficients: &[Ball]| -> Vec<usize> {
+        (0..coefficients.len()).filter(|&k| !coefficients[k].is_zero()).collect()
     };
-    let sizes = errors.iter().map(least_size).min()?;
-    sizes.filter(|_| dual.iter().zip(errors).all(agrees))
+    let (numerator, denominator) =
+        (nonzero_powers(&fit.numerator), nonzero_powers(&fit.denominator));
+    let can_shift =
+        |powers: &[usize], free: &[usize], k| powers.iter().all(|j| free.contains(&(j + k)));
+    let dependent: Vec<usize> = (1..fit.denominator.len())
+        .filter(|&k| can_shift(&numerator, &free_terms.numerator, k))
+        .filter(|&k| can_shift(&denominator, &free_terms.denominator, k))
+        .map(|k| k + denominator[denominator.len() - 1])
+        .collect();
+    free_terms.denominator.retain(|k| !dependent.contains(k));
+    free_terms
 }
 
-fn least_size(ball: &Ball) -> Option<Rational> {
-    if ball.abs_midpoint().exponent().abs() > 1 << 16 {
+/// Returns a lower bound on max |z_i| for polynomials, where `max_error` bounds max |e_i|.
+///
+/// As e = z + y, we have |λ·e| <= Σ|λ_i| max |z_i| + κ (max |e_i| + max |z_i|). It follows that
+/// max |z_i| >= (|λ·e| - κ max |e_i|) / (Σ|λ_i| + κ).
+fn polynomial_bound(
+    lambda: &[f64],
+    errors: &[Ball],
+    kappa: f64,
+    max_error: Magnitude,
+) -> Option<Rational> {
+    let ball = |value: f64| Ball::float(value, 128);
+    let terms = lambda.iter().zip(errors).map(|(&multiplier, error)| -(ball(multiplier) * error));
+    let inner_product = terms.fold(ball(0.0), |sum, term| sum + term);
+    let divisor = lambda.iter().fold(ball(kappa), |sum, multiplier| sum + ball(multiplier.abs()));
+    abs_lower_bound(&(inner_product.widened(ball(kappa).abs_upper() * max_error) / divisor))
+}
+
+/// Returns min |e_i| as a lower bound on max |z_i| for quotients, if the following argument applies.
+///
+/// Suppose that every |z_i| is below every |e_i|. Then e_i - z_i is not 0 and has the sign of e_i.
+/// If all λ_i e_i have one sign, then so have all λ_i y_i, and |λ·y| >= min |λ_i| max |y_i|. That
+/// contradicts |λ·y| <= κ max |y_i| if min |λ_i| > κ.
+fn quotient_bound(lambda: &[f64], errors: &[Ball], kappa: f64) -> Option<Rational> {
+    let meets_conditions = |(&multiplier, error): (&f64, &Ball)| {
+        multiplier.abs() > kappa
+            && (Ball::float(multiplier, 64) * error).sign() == Some(Sign::Minus)
+    };
+    let min_error = errors.iter().map(abs_lower_bound).min()?;
+    min_error.filter(|_| lambda.iter().zip(errors).all(meets_conditions))
+}
+
+/// Returns a lower bound on the absolute value of every number in the ball. It may be negative.
+fn abs_lower_bound(ball: &Ball) -> Option<Rational> {
+    if ball.abs_midpoint().exponent().abs() > MAX_BOUND_EXPONENT {
         return None;
     }
     let (low, high) = rational::endpoints(&ball.with_bits(64))?;
     Some(low.max(-high))
 }
 
-/// κ, where y runs over the rows of `all` and λ over those `chosen`. Each entry is the `f64`
-/// nearest to a number within `radius` of the true one.
+/// Returns κ such that |λ·y| <= κ max |y_i| for every y = Ad, or `None` if A may lack full rank.
 ///
-/// If ‖XA - I‖ <= 1/2 for some X, then max |d_j| <= 2 ‖X‖ max |y_i|, and λ·y = (Aᵀλ)·d.
-fn leak(all: &FloatMatrix, chosen: &FloatMatrix, dual: &[f64], radius: f64) -> Option<f64> {
-    let columns = transposed(all);
-    let left_inverse = dot_products(&inverse(dot_products(&columns, &columns))?, all);
-    let sum = |row: &[f64]| row.iter().map(|entry| entry.abs()).sum::<f64>();
-    let norm = |rows: &[Vec<f64>]| max_norm(&rows.iter().map(|row| sum(row)).collect::<Vec<_>>());
-    // What a row of A can be off by in all, with its share of the rounding in a dot product down a
-    // column. The last term is for underflow.
-    let slip = (all.len() + 2) as f64 * f64::EPSILON * norm(all)
-        + columns.len() as f64 * (radius + power_of_two(-500));
+/// `rows` holds A, and `active_rows` the rows of A that belong to the entries of `lambda`. Each entry
+/// is the `f64` nearest to a number within `entry_radius` of the true entry. Matrix norms below are
+/// maximum row sums.
+///
+/// Let X be an approximate left inverse of A. If ‖XA - I‖ <= 1/2, then d = Xy - (XA - I)d gives
+/// max |d_j| <= 2 ‖X‖ max |y_i|. As λ·y = (Aᵀλ)·d, we can take κ = 2 ‖X‖ Σ|(Aᵀλ)_j|. The code uses
+/// 1/4 for 1/2 and 3 for 2. Those margins far exceed the rounding errors in its sums and products of
+/// positive numbers.
+fn residual_bound(
+    rows: &FloatMatrix,
+    active_rows: &FloatMatrix,
+    lambda: &[f64],
+    entry_radius: f64,
+) -> Option<f64> {
+    let abs_sum = |row: &[f64]| row.iter().map(|entry| entry.abs()).sum::<f64>();
+    let norm =
+        |rows: &[Vec<f64>]| max_norm(&rows.iter().map(|row| abs_sum(row)).collect::<Vec<_>>());
+
+    // X is the pseudoinverse, (AᵀA)⁻¹Aᵀ.
+    let columns = transposed(rows);
+    let left_inverse = dot_products(&inverse(dot_products(&columns, &columns))?, rows);
+    // A computed product vᵀA is within Σ|v_i| times `row_error` of the true one, summed over its
+    // entries. The first term covers rounding the entries and the dot products down the columns.
+    let row_error = (rows.len() + 2) as f64 * f64::EPSILON * norm(rows)
+        + columns.len() as f64 * (entry_radius + UNDERFLOW_ALLOWANCE);
+
     let mut defect = dot_products(&left_inverse, &columns);
     defect.iter_mut().enumerate().for_each(|(k, row)| row[k] -= 1.0);
-    let residue = sum(&dot_products(&[dual.to_vec()], &transposed(chosen))[0]) + sum(dual) * slip;
-    // Sums and products of positive numbers are off by far less than the margins in 1/4 and 3.
-    let leak = 3.0 * norm(&left_inverse) * residue;
-    (norm(&defect) + norm(&left_inverse) * slip <= 0.25 && leak.is_finite()).then_some(leak)
+    let is_inverse = norm(&defect) + norm(&left_inverse) * row_error <= 0.25;
+
+    let residual = &dot_products(&[lambda.to_vec()], &transposed(active_rows))[0];
+    let kappa = 3.0 * norm(&left_inverse) * (abs_sum(residual) + abs_sum(lambda) * row_error);
+    (is_inverse && kappa.is_finite()).then_some(kappa)
 }

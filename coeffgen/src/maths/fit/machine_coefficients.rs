@@ -1,239 +1,311 @@
-//! Coefficients of the format, near the best real ones.
+//! Chooses coefficients that are machine numbers, near the best real coefficients of a minimax fit.
 //!
-//! Once each has its unit in the last place, the choices form a lattice (Brisebarre and
-//! Chevillard, 2007). A point of it may call for other units, and then the search is repeated.
+//! Rounding each coefficient separately can multiply the error many times over. Once each
+//! coefficient's unit in the last place is fixed, however, the possible fits form a lattice, and a
+//! good one is a lattice point near the real fit (Brisebarre and Chevillard, "Efficient polynomial
+//! L∞-approximations", 2007). That point is found by lattice reduction and Babai's method, and a
+//! thorough search improves it by branch and bound. If its coefficients call for other units, the
+//! search is repeated with those.
 //!
-//! Left alone, it would trade a little error for huge coefficients that cancel, and that no
-//! evaluation survives. So each coefficient's distance from the real one counts as an error too, by
-//! about as much as it adds to the rounding of an evaluation.
+//! Such a search would trade a little error for huge coefficients that cancel, and that could not be
+//! evaluated accurately. So each coefficient's distance from its real value is penalised, by about as
+//! much as it adds to the rounding error of an evaluation. With n coefficients, a lattice vector has
+//! 2n entries: the change in the fit in an orthonormal basis, and then the n penalties.
 
 use num_bigint::BigInt;
 use num_traits::Zero;
 
-use super::approximant::Approximant;
+use super::approximant::{Approximant, RealFit};
+use super::branch_and_bound;
 use super::error_curve::ErrorCurve;
-use super::format::rounded;
-use super::free_terms::{FreeTerms, most_out_of_range};
+use super::format::{CoefficientFormat, round_midpoint};
+use super::free_terms::FreeTerms;
 use super::lattice::{LatticeVector, ReducedLattice};
 use super::matrix::{FloatMatrix, dot_products};
 use super::orthogonal_basis::OrthogonalBasis;
-use super::samples::FitSamples;
-use super::{CoefficientIndex, FitEffort, FitError, RealFit, branch_and_bound};
+use super::problem::{CoefficientIndex, FitEffort, FitError};
+use super::samples::{FitSamples, NOISE_MARGIN_BITS};
 use crate::numbers::float::{ldexp, power_of_two};
 use crate::numbers::{Ball, Magnitude};
 
-/// Up to so many terms, the samples are made dense enough for an error of any shape.
-const FEW_TERMS: usize = 40;
-/// Branch and bound may take about so many operations on `f64`.
-const BRANCH_WORK: usize = 1 << 27;
-const MOST_PROGRAMMES: usize = 400;
-/// The lattice's vectors differ in length by at most so many bits, which keeps them within `f64`.
-const MOST_RANGE: i64 = 120;
+// These limits are empirical. Each trades time against the last fraction of the error.
 
+/// The search stops once its error exceeds that of the real coefficients by less than this fraction.
+const QUICK_EXCESS: f64 = power_of_two(-5);
+const THOROUGH_EXCESS: f64 = power_of_two(-11);
+/// The number of different choices of units that a search may try.
+const QUICK_UNIT_CHOICES: usize = 2;
+const THOROUGH_UNIT_CHOICES: usize = 8;
+/// The error of rounded coefficients peaks in other places than that of the real ones. So a thorough
+/// search takes this many samples for each oscillation, if the number of terms makes that affordable.
+const DENSE_SAMPLES_PER_OSCILLATION: usize = 18;
+const MAX_TERMS_FOR_DENSE_SAMPLES: usize = 40;
+/// Branch and bound may take about this many operations on `f64`, and at most this many nodes.
+const BRANCH_OPERATIONS: usize = 1 << 27;
+const MAX_BRANCH_NODES: usize = 400;
+/// The lattice vectors differ in length by at most this many bits, which keeps them within `f64`.
+const MAX_LENGTH_RATIO_BITS: i64 = 120;
+/// A unit is made coarser if it would move the fit by this many bits less than the error.
+const USEFUL_BITS_BELOW_ERROR: i64 = 20;
+/// The smallest penalty has this many bits when the lattice is scaled to integers.
+const INTEGER_SCALING_BITS: i64 = 16;
+
+/// A coefficient that is beyond the format's range, and its value.
+pub(super) type OutOfRangeCoefficient = (CoefficientIndex, Ball);
+
+/// A fit whose coefficients have been rounded to the format.
 struct RoundedFit {
-    stored: Approximant,
+    approximant: Approximant,
+    /// The largest error at the samples. If a coefficient had to be clamped, this is the error before
+    /// rounding, which says whether a search with that coefficient held at its limit is promising.
     error: Magnitude,
-    /// A term that had to be clamped, and its value before.
-    clamped: Option<(CoefficientIndex, Ball)>,
+    clamped: Option<OutOfRangeCoefficient>,
 }
 
 struct LatticeSearch<'a> {
     samples: &'a FitSamples<'a>,
-    terms: Vec<CoefficientIndex>,
-    ideal: &'a RealFit,
-    frame: OrthogonalBasis,
-    /// The frame's functions at each sample. Empty in a quick search.
-    rows: FloatMatrix,
-    /// What a change of 1 in each term counts as.
+    /// The coefficients that the search may change.
+    indices: Vec<CoefficientIndex>,
+    real: &'a RealFit,
+    orthogonal: OrthogonalBasis,
+    /// The values of the orthonormal functions at each sample, for branch and bound. A quick search
+    /// has none.
+    sample_rows: FloatMatrix,
+    /// For each coefficient, the error that a change of 1 in it is charged as.
     penalties: Vec<Ball>,
-    /// Steps that move the fit by less than 2 to this power are finer than is of any use.
-    finest: i64,
+    /// Steps that move the fit by less than 2 to this power are too fine to be of use.
+    min_step_exponent: i64,
 }
 
-/// The best fit found, and a term that would rather be beyond the format's range.
-pub(super) fn nearest(
+/// Returns the best fit found whose coefficients are numbers of the format. If a better lattice point
+/// has a coefficient beyond the format's range, that coefficient is returned too.
+pub(super) fn round_coefficients(
     samples: &mut FitSamples,
-    shape: &FreeTerms,
-    ideal: &RealFit,
-) -> Result<(Approximant, Option<(CoefficientIndex, Ball)>), FitError> {
+    free_terms: &FreeTerms,
+    real: &RealFit,
+) -> Result<(Approximant, Option<OutOfRangeCoefficient>), FitError> {
     let is_quick = samples.problem.effort == FitEffort::Quick;
-    let margin =
-        Ball::float(1.0 + power_of_two(if is_quick { -5 } else { -11 }), 64).abs_midpoint();
-    let good = (ideal.error * margin).max(samples.noise_floor.mul_pow2(12));
-    let terms = shape.terms();
-    let mut best = RoundedFit::new(samples, &ideal.approximant)?;
-    if best.error <= good || terms.is_empty() {
-        return Ok((best.stored, None));
+    let excess = if is_quick { QUICK_EXCESS } else { THOROUGH_EXCESS };
+    let sufficient_error = (real.error * Ball::float(1.0 + excess, 64).abs_midpoint())
+        .max(samples.noise_floor.mul_pow2(NOISE_MARGIN_BITS));
+    let indices = free_terms.indices();
+    let mut best = RoundedFit::new(samples, &real.approximant)?;
+    if best.error <= sufficient_error || indices.is_empty() {
+        return Ok((best.approximant, None));
     }
-    if !is_quick && terms.len() <= FEW_TERMS {
-        samples.add_chebyshev_points(18)?;
-        best = RoundedFit::new(samples, &ideal.approximant)?;
+    if !is_quick && indices.len() <= MAX_TERMS_FOR_DENSE_SAMPLES {
+        samples.add_chebyshev_points(DENSE_SAMPLES_PER_OSCILLATION)?;
+        best = RoundedFit::new(samples, &real.approximant)?;
     }
-    let clamped = LatticeSearch::new(samples, terms, ideal)?.improve(&mut best, good)?;
-    let is_better = |other: &RoundedFit| other.error < best.error;
-    let clamped = clamped.filter(is_better).and_then(|other| other.clamped);
-    Ok((best.stored, clamped))
+    let out_of_range =
+        LatticeSearch::new(samples, indices, real)?.improve(&mut best, sufficient_error)?;
+    let clamped = out_of_range.filter(|other| other.error < best.error).and_then(|fit| fit.clamped);
+    Ok((best.approximant, clamped))
+}
+
+/// Returns the coefficient that is furthest beyond the format's range, if any is beyond it.
+pub(super) fn furthest_out_of_range(
+    fit: &Approximant,
+    format: CoefficientFormat,
+) -> Option<OutOfRangeCoefficient> {
+    let excesses =
+        fit.indices().into_iter().map(|index| (index, format.excess(fit.coefficient(index))));
+    let (index, excess) = excesses.reduce(|max, next| if next.1 > max.1 { next } else { max })?;
+    (!excess.is_zero()).then(|| (index, fit.coefficient(index).clone()))
 }
 
 impl RoundedFit {
+    /// Rounds each coefficient of `fit` separately.
     fn new(samples: &FitSamples, fit: &Approximant) -> Result<Self, FitError> {
         let format = samples.problem.format;
-        let clamped = most_out_of_range(fit, format);
-        let mut stored = fit.clone();
-        for entry in stored.numerator.iter_mut().chain(stored.denominator.iter_mut().skip(1)) {
-            if format.excess(entry).is_finite() {
-                *entry = Ball::rational(&format.nearest(entry), samples.bits);
+        let clamped = furthest_out_of_range(fit, format);
+        let mut approximant = fit.clone();
+        for index in fit.indices() {
+            let coefficient = approximant.coefficient_mut(index);
+            if format.excess(coefficient).is_finite() {
+                *coefficient = Ball::rational(&format.nearest(coefficient), samples.bits);
             }
         }
-        // A clamped one is judged by what it promises, and is only kept after another search.
-        let error =
-            ErrorCurve::new(samples, if clamped.is_some() { fit } else { &stored })?.max_error();
-        Ok(Self { stored, error, clamped })
+        let judged = if clamped.is_some() { fit } else { &approximant };
+        let error = ErrorCurve::new(samples, judged)?.max_error();
+        Ok(Self { approximant, error, clamped })
     }
 }
 
 impl<'a> LatticeSearch<'a> {
     fn new(
         samples: &'a FitSamples<'a>,
-        terms: Vec<CoefficientIndex>,
-        ideal: &'a RealFit,
+        indices: Vec<CoefficientIndex>,
+        real: &'a RealFit,
     ) -> Result<Self, FitError> {
-        let (problem, fit) = (samples.problem, &ideal.approximant);
-        let frame = OrthogonalBasis::of(samples, fit, &terms)?;
-        let sampled = if problem.effort == FitEffort::Quick { &[] } else { &samples.all[..] };
-        let row = |sample| frame.row(&fit.gradient(&problem.basis, sample, &terms));
-        let rows = sampled.iter().map(row).collect();
+        let (problem, fit) = (samples.problem, &real.approximant);
+        let orthogonal = OrthogonalBasis::for_gradient(samples, fit, &indices)?;
+        let used_samples = if problem.effort == FitEffort::Quick { &[] } else { &samples.all[..] };
+        let row = |sample| orthogonal.values(&fit.gradient(&problem.basis, sample, &indices));
+        let sample_rows = used_samples.iter().map(row).collect();
 
-        let rounding = -problem.format.precision().min(MOST_RANGE) - 2;
-        // The error is linear in a denominator's terms only while they change it little.
-        let level = ideal.error.exponent() - samples.scale.exponent();
-        let steady = level.max(rounding) + 3;
-        let penalty = |(term, size): (&CoefficientIndex, &Ball)| {
-            size.clone().mul_pow2(if matches!(term, CoefficientIndex::Numerator(_)) {
-                rounding
-            } else {
-                steady
+        // A change in a numerator term is charged as a quarter of the unit roundoff times its size.
+        let numerator_exponent = -problem.format.precision().min(MAX_LENGTH_RATIO_BITS) - 2;
+        // The lattice treats the fit as linear in the denominator's terms, which holds only for
+        // small changes. Their charge is therefore 8 times higher, and grows with the fit's error.
+        let relative_error_exponent = real.error.exponent() - samples.scale.exponent();
+        let denominator_exponent = relative_error_exponent.max(numerator_exponent) + 3;
+        let penalty = |(index, norm): (&CoefficientIndex, &Ball)| {
+            norm.clone().mul_pow2(match index {
+                CoefficientIndex::Numerator(_) => numerator_exponent,
+                CoefficientIndex::Denominator(_) => denominator_exponent,
             })
         };
-        let penalties = terms.iter().zip(&frame.sizes).map(penalty).collect();
-        let finest = ideal.error.max(samples.noise_floor).exponent() - 20;
-        Ok(Self { samples, terms, ideal, frame, rows, penalties, finest })
+        let penalties = indices.iter().zip(&orthogonal.original_norms).map(penalty).collect();
+        let min_step_exponent =
+            real.error.max(samples.noise_floor).exponent() - USEFUL_BITS_BELOW_ERROR;
+        Ok(Self { samples, indices, real, orthogonal, sample_rows, penalties, min_step_exponent })
     }
 
-    /// Tries each choice of units that the last result suggests. Gives a fit that is out of range,
-    /// if it finds one.
+    /// Improves `best` by searching one lattice after another, each with the units that the last
+    /// result calls for. Returns the last result that was out of the format's range, if there was one.
     fn improve(
         &self,
         best: &mut RoundedFit,
-        good: Magnitude,
+        sufficient_error: Magnitude,
     ) -> Result<Option<RoundedFit>, FitError> {
-        let mut clamped = None;
-        let is_quick = self.samples.problem.effort == FitEffort::Quick;
+        let max_choices = match self.samples.problem.effort {
+            FitEffort::Quick => QUICK_UNIT_CHOICES,
+            FitEffort::Thorough => THOROUGH_UNIT_CHOICES,
+        };
+        let mut out_of_range = None;
         let mut tried: Vec<Vec<i64>> = Vec::new();
-        let mut exponents = self.exponents(&self.ideal.approximant, None);
-        while best.error > good && !tried.contains(&exponents) {
-            let found = self.in_lattice(&exponents)?;
+        let mut exponents = self.unit_exponents(&self.real.approximant, None);
+        while best.error > sufficient_error
+            && !tried.contains(&exponents)
+            && tried.len() < max_choices
+        {
+            let found = self.closest_point(&exponents)?;
             let candidate = RoundedFit::new(self.samples, &found)?;
             if candidate.clamped.is_some() {
-                clamped = Some(candidate);
+                out_of_range = Some(candidate);
             } else if candidate.error < best.error {
                 *best = candidate;
             }
-            let next = self.exponents(&found, Some(&exponents));
+            let next = self.unit_exponents(&found, Some(&exponents));
             tried.push(std::mem::replace(&mut exponents, next));
-            if tried.len() == if is_quick { 2 } else { 8 } {
-                break;
-            }
         }
-        Ok(clamped)
+        Ok(out_of_range)
     }
 
-    /// The units of a fit's terms. One at a power of the radix gets the finer unit below it.
-    fn exponents(&self, fit: &Approximant, last: Option<&[i64]>) -> Vec<i64> {
+    /// Returns the exponent of the unit to use for each coefficient of `fit`. That is its unit in the
+    /// last place, unless this is needlessly fine. `previous` holds the exponents that gave `fit`.
+    fn unit_exponents(&self, fit: &Approximant, previous: Option<&[i64]>) -> Vec<i64> {
         let format = self.samples.problem.format;
-        let own = |(k, &term): (usize, &CoefficientIndex)| match (fit.term(term), last) {
-            (value, Some(last)) if value.is_zero() => format.exponent_at(&format.unit(last[k], 64)),
-            (value, _) => {
-                format.exponent_at(&(value - value.clone().mul_pow2(-format.precision() - 4)))
+        let ulp_exponent = |(k, &index): (usize, &CoefficientIndex)| {
+            match (fit.coefficient(index), previous) {
+                // A coefficient that became 0 is treated as if it were one of its previous units.
+                (value, Some(previous)) if value.is_zero() => {
+                    format.ulp_exponent(&format.unit(previous[k], 64))
+                }
+                // Shrinking the value slightly gives a power of the radix the finer unit below it.
+                (value, _) => {
+                    format.ulp_exponent(&(value - value.clone().mul_pow2(-format.precision() - 4)))
+                }
             }
         };
-        let own: Vec<i64> = self.terms.iter().enumerate().map(own).collect();
-        let sizes = || self.frame.sizes.iter().map(|size| size.abs_midpoint().exponent());
-        let step = |(&exponent, size)| format.unit(exponent, 64).abs_midpoint().exponent() + size;
-        let coarsest = own.iter().zip(sizes()).map(step).max().unwrap_or(0);
-        let finest = self.finest.max(coarsest - MOST_RANGE);
-        own.iter()
-            .zip(sizes())
-            .map(|(&own, size)| own.max(format.exponent_near(finest - size)))
+        let ulps: Vec<i64> = self.indices.iter().enumerate().map(ulp_exponent).collect();
+
+        // A step of one unit moves the fit by about that unit times the norm of its basis function.
+        let norms = &self.orthogonal.original_norms;
+        let ulps_and_norms =
+            || ulps.iter().zip(norms).map(|(&ulp, norm)| (ulp, norm.abs_midpoint().exponent()));
+        let step = |(ulp, norm)| format.unit(ulp, 64).abs_midpoint().exponent() + norm;
+        let coarsest_step = ulps_and_norms().map(step).max().unwrap_or(0);
+        let finest_step = self.min_step_exponent.max(coarsest_step - MAX_LENGTH_RATIO_BITS);
+        ulps_and_norms()
+            .map(|(ulp, norm)| ulp.max(format.exponent_near(finest_step - norm)))
             .collect()
     }
 
-    /// The best multiples of the units with these exponents.
-    fn in_lattice(&self, exponents: &[i64]) -> Result<Approximant, FitError> {
+    /// Returns the best fit found whose coefficients are multiples of the units with these exponents.
+    fn closest_point(&self, exponents: &[i64]) -> Result<Approximant, FitError> {
         let (format, bits) = (self.samples.problem.format, self.samples.bits);
-        let count = self.terms.len();
+        let count = self.indices.len();
         let units: Vec<Ball> = exponents.iter().map(|&e| format.unit(e, bits)).collect();
-        let least =
-            units.iter().zip(&self.penalties).map(|(unit, p)| (unit * p).abs_midpoint().exponent());
-        // The vectors are whole numbers of 2 to this power.
-        let grain = least.min().unwrap_or(0) - 16;
-        let whole = |value: Ball| rounded(&value.mul_pow2(-grain));
-        let zeros = |count| vec![BigInt::zero(); count];
+        let penalty_exponents = (units.iter().zip(&self.penalties))
+            .map(|(unit, penalty)| (unit * penalty).abs_midpoint().exponent());
+        // The entries of the lattice vectors are integers that count 2 to this power.
+        let entry_exponent = penalty_exponents.min().unwrap_or(0) - INTEGER_SCALING_BITS;
+        let to_entry = |value: Ball| round_midpoint(&value.mul_pow2(-entry_exponent));
+        let zero_vector = || LatticeVector {
+            entries: vec![BigInt::zero(); 2 * count],
+            multiples: vec![BigInt::zero(); count],
+        };
 
+        // Basis vector k adds one unit to coefficient k. The `multiples` of `point` are the
+        // coefficients of a fit, counted in units, and its `entries` are that fit minus the real one.
         let mut basis = Vec::new();
-        let mut target = LatticeVector { entries: zeros(2 * count), multiples: zeros(count) };
-        for (k, (&term, unit)) in self.terms.iter().zip(&units).enumerate() {
-            let ideal = self.ideal.approximant.term(term);
-            let multiple = format.multiple(ideal, exponents[k]);
-            let offset = unit * &multiple - ideal;
-            let mut vector = LatticeVector { entries: zeros(2 * count), multiples: zeros(count) };
-            for (i, coordinate) in self.frame.coordinates[k].iter().enumerate() {
+        let mut point = zero_vector();
+        for (k, (&index, unit)) in self.indices.iter().zip(&units).enumerate() {
+            let real = self.real.approximant.coefficient(index);
+            let multiple = format.nearest_multiple(real, exponents[k]);
+            let rounding_error = unit * &multiple - real;
+            let mut vector = zero_vector();
+            for (i, coordinate) in self.orthogonal.original_in_orthonormal[k].iter().enumerate() {
                 if !coordinate.is_zero() {
-                    vector.entries[i] = whole(coordinate * unit);
-                    target.entries[i] += whole(coordinate * &offset);
+                    vector.entries[i] = to_entry(coordinate * unit);
+                    point.entries[i] += to_entry(coordinate * &rounding_error);
                 }
             }
-            vector.entries[count + k] = whole(&self.penalties[k] * unit);
-            target.entries[count + k] = whole(&self.penalties[k] * offset);
-            (vector.multiples[k], target.multiples[k]) = (1.into(), multiple);
+            vector.entries[count + k] = to_entry(&self.penalties[k] * unit);
+            point.entries[count + k] = to_entry(&self.penalties[k] * rounding_error);
+            (vector.multiples[k], point.multiples[k]) = (1.into(), multiple);
             basis.push(vector);
         }
-        let lattice = ReducedLattice::reduced(basis)?;
-        lattice.size_reduce(&mut target);
+        let lattice = ReducedLattice::new(basis)?;
+        lattice.size_reduce(&mut point);
 
         let fit_at = |point: &LatticeVector| {
-            let mut fit = self.ideal.approximant.clone();
-            for ((&term, unit), multiple) in self.terms.iter().zip(&units).zip(&point.multiples) {
-                *fit.term_mut(term) = (unit * multiple).midpoint();
+            let mut fit = self.real.approximant.clone();
+            for ((&index, unit), multiple) in self.indices.iter().zip(&units).zip(&point.multiples)
+            {
+                *fit.coefficient_mut(index) = (unit * multiple).midpoint();
             }
             fit
         };
-        let nearest = fit_at(&target);
-        if self.rows.is_empty() {
-            return Ok(nearest);
+        let babai_fit = fit_at(&point);
+        if self.sample_rows.is_empty() {
+            return Ok(babai_fit);
         }
-        let curve = ErrorCurve::new(self.samples, &nearest)?;
+        let curve = ErrorCurve::new(self.samples, &babai_fit)?;
         if !curve.max_scaled_error().is_finite() {
-            return Ok(nearest);
+            return Ok(babai_fit);
         }
-        let rough = |vector: &LatticeVector| -> Vec<f64> {
-            vector
-                .to_floats()
-                .into_iter()
-                .map(|entry| ldexp(entry, grain - curve.exponent))
-                .collect()
+        let multiples = self.minimise_max_error(&lattice, entry_exponent, curve)?;
+        for (multiple, vector) in multiples.into_iter().zip(&lattice.basis) {
+            point.subtract(-multiple, vector);
+        }
+        Ok(fit_at(&point))
+    }
+
+    /// Returns the multiples of the reduced basis to add to the fit whose error is `curve`, so as to
+    /// lower the largest of its errors and of the penalties for the change.
+    fn minimise_max_error(
+        &self,
+        lattice: &ReducedLattice,
+        entry_exponent: i64,
+        curve: ErrorCurve,
+    ) -> Result<Vec<f64>, FitError> {
+        let count = self.indices.len();
+        let in_curve_units = |vector: &LatticeVector| -> Vec<f64> {
+            let shift = entry_exponent - curve.exponent;
+            vector.to_floats().into_iter().map(|entry| ldexp(entry, shift)).collect()
         };
-        let vectors: FloatMatrix = lattice.basis.iter().map(rough).collect();
-        let mut columns = dot_products(&vectors, &self.rows);
+        let vectors: FloatMatrix = lattice.basis.iter().map(in_curve_units).collect();
+        // Each column holds a vector's effect at every sample, followed by its penalties.
+        let mut columns = dot_products(&vectors, &self.sample_rows);
         for (column, vector) in columns.iter_mut().zip(&vectors) {
             column.extend(&vector[count..]);
         }
         let errors = [curve.errors, vec![0.0; count]].concat();
-        let most = (BRANCH_WORK / (errors.len() * count * count)).clamp(1, MOST_PROGRAMMES);
-        let multiples = branch_and_bound::search(&columns, &lattice.gram_schmidt, &errors, most)?;
-        for (multiple, vector) in multiples.into_iter().zip(&lattice.basis) {
-            target.subtract(-multiple, vector);
-        }
-        Ok(fit_at(&target))
+        let operations_per_node = errors.len() * count * count;
+        let max_nodes = (BRANCH_OPERATIONS / operations_per_node).clamp(1, MAX_BRANCH_NODES);
+        Ok(branch_and_bound::best_multiples(&columns, &lattice.gram_schmidt, &errors, max_nodes)?)
     }
 }

@@ -1,11 +1,17 @@
-//! Dense linear algebra in `f64`, in a fixed order of operations.
+//! Small dense linear algebra in `f64`, for the linear programs and the lattice reduction of a fit.
+//!
+//! The order of the operations is fixed, so that a fit has the same coefficients on every platform.
+//! The costlier operations charge their estimated time to the request's work limit.
 
 use crate::work;
 
+/// A matrix, as a list of rows.
 pub(super) type FloatMatrix = Vec<Vec<f64>>;
 
+/// Returns the dot product of `x` and `y`, ignoring the excess entries of the longer one.
 pub(super) fn dot(x: &[f64], y: &[f64]) -> f64 {
-    // Four sums at once vectorise, and plain loops are fast in a macro's unoptimised build.
+    // Four independent sums can be vectorised. Indexed loops are also faster than iterators when a
+    // macro runs this code unoptimised.
     let length = x.len().min(y.len());
     let (x, y) = (&x[..length], &y[..length]);
     let (mut sums, mut k) = ([0.0; 4], 0);
@@ -23,6 +29,7 @@ pub(super) fn dot(x: &[f64], y: &[f64]) -> f64 {
     (sums[0] + sums[1]) + (sums[2] + sums[3])
 }
 
+/// Adds `factor` times `other` to `target`, as far as both have entries.
 pub(super) fn add_multiple(target: &mut [f64], factor: f64, other: &[f64]) {
     if factor != 0.0 {
         for (entry, other) in target.iter_mut().zip(other) {
@@ -31,9 +38,9 @@ pub(super) fn add_multiple(target: &mut [f64], factor: f64, other: &[f64]) {
     }
 }
 
-/// The largest absolute value. Infinite if one is NaN.
+/// Returns the largest absolute value, or infinity if any value is NaN.
 pub(super) fn max_norm(values: &[f64]) -> f64 {
-    values.iter().fold(0.0, |most, x| if x.is_nan() { f64::INFINITY } else { x.abs().max(most) })
+    values.iter().fold(0.0, |max, x| if x.is_nan() { f64::INFINITY } else { x.abs().max(max) })
 }
 
 pub(super) fn transposed(rows: &[Vec<f64>]) -> FloatMatrix {
@@ -41,22 +48,25 @@ pub(super) fn transposed(rows: &[Vec<f64>]) -> FloatMatrix {
     (0..columns).map(|j| rows.iter().map(|row| row[j]).collect()).collect()
 }
 
-/// The dot product of each of `rows` with each of `columns`.
+/// Returns the matrix whose entry (i, j) is the dot product of `rows[i]` and `columns[j]`.
 pub(super) fn dot_products(rows: &[Vec<f64>], columns: &[Vec<f64>]) -> FloatMatrix {
     work::charge((rows.len() * columns.len() * rows.first().map_or(0, Vec::len) / 2) as u64);
     rows.iter().map(|row| columns.iter().map(|column| dot(row, column)).collect()).collect()
 }
 
-/// By Gauss-Jordan elimination with partial pivoting. `None` if the matrix seems singular.
+/// Inverts a square matrix by Gauss-Jordan elimination with partial pivoting. Returns `None` if the
+/// matrix is numerically singular.
 pub(super) fn inverse(mut rows: FloatMatrix) -> Option<FloatMatrix> {
     let size = rows.len();
     work::charge((size * size * size) as u64);
+    // Reducing [A | I] to [I | A⁻¹] leaves the inverse in the right half.
     for (i, row) in rows.iter_mut().enumerate() {
         row.extend((0..size).map(|j| f64::from(i == j)));
     }
     for k in 0..size {
         let best = (k..size).max_by(|&i, &j| rows[i][k].abs().total_cmp(&rows[j][k].abs()))?;
         rows.swap(k, best);
+        // Taking the pivot row out leaves an empty row, which the elimination below skips.
         let mut pivot = std::mem::take(&mut rows[k]);
         let factor = 1.0 / pivot[k];
         pivot.iter_mut().for_each(|entry| *entry *= factor);

@@ -1,11 +1,27 @@
-//! The best polynomial or rational function whose coefficients are numbers of a given format.
+//! Minimax approximation: the polynomial or rational function with the least maximum error on an
+//! interval, whose coefficients are numbers of a given format.
 //!
-//! This is a search on sample points: first for real coefficients, by linear programming, then for
-//! machine numbers near them, in a lattice. Only `least_error` is proven here. The search uses
-//! balls and the basic operations of IEEE 754, so it ends the same way on every platform.
+//! A [`FitProblem`] goes in: a function f that can be evaluated at any precision, an interval, the
+//! coefficients that are free, and their format. A [`Fit`] comes out: the coefficients, the error
+//! that was observed, and a proven lower bound on the error of any fit of the same form. Everything
+//! else here is a heuristic search on sample points, so the caller must prove an upper bound on the
+//! error. The callers are the subcommands `minimax` and `piecewise`.
+//!
+//! | Step | Files | Method |
+//! |---|---|---|
+//! | Sample f | `domain`, `samples`, `zeros` | Chebyshev points, to which the peaks of the error are added (`error_curve`) |
+//! | Choose the unknowns | `free_terms` | Terms that a zero or a symmetry of f determines are taken out |
+//! | Best real polynomial | `polynomial` | A linear program (`simplex`) in an `orthogonal_basis`, which generalises the Remez exchange |
+//! | Best real quotient | `rational_function` | Differential correction (Cheney and Loeb, 1961; Barrodale, Powell and Roberts, 1972) |
+//! | Lower bound | `lower_bound` | Linear programming duality, which generalises de la Vallée Poussin's theorem |
+//! | Machine coefficients | `storage`, `machine_coefficients` | A closest vector problem (Brisebarre and Chevillard, 2007), by `lattice` reduction and `branch_and_bound` |
+//!
+//! The search uses only ball arithmetic and the basic operations of IEEE 754, so it gives the same
+//! result on every platform.
 
 mod approximant;
 mod branch_and_bound;
+mod domain;
 mod error_curve;
 mod format;
 mod free_terms;
@@ -15,252 +31,115 @@ mod machine_coefficients;
 mod matrix;
 mod orthogonal_basis;
 mod polynomial;
+mod problem;
 mod rational_function;
+mod real_fit;
 mod samples;
 mod simplex;
 mod storage;
 #[cfg(test)]
 mod tests;
+mod zeros;
 
 use num_traits::Zero;
 
 pub(crate) use format::CoefficientFormat;
+pub(crate) use problem::{CoefficientIndex, FitEffort, FitError, FitProblem, PolynomialBasis};
 #[cfg(feature = "cli")]
 pub(crate) use samples::sin_half_pi;
 
-use self::approximant::Approximant;
 use self::error_curve::ErrorCurve;
 use self::free_terms::FreeTerms;
+use self::real_fit::{best_real_fit, fewest_exact_terms};
 use self::samples::FitSamples;
 use crate::numbers::float::power_of_two;
 use crate::numbers::{Ball, Magnitude, Rational};
-use crate::work::WorkLimitError;
 
-#[derive(Clone)]
-pub(crate) struct FitProblem<'a> {
-    /// f at an exact point, with the point's precision. It is asked again if that is too little.
-    pub f: &'a dyn Fn(&Ball) -> Ball,
-    pub ends: [Ball; 2],
-    /// The least number of bits to which an inexact end is resolved.
-    pub end_precision: u32,
-    pub basis: PolynomialBasis,
-    /// The numerator's free terms, in ascending order.
-    pub free_powers: Vec<usize>,
-    /// Its other coefficients, as numbers of the format. Those past the end are 0.
-    pub fixed_coefficients: Vec<Rational>,
-    /// The denominator's free powers. Its constant term is 1.
-    pub denominator: Vec<usize>,
-    pub is_relative: bool,
-    pub format: CoefficientFormat,
-    /// Whether a coefficient far beyond a fixed-point range is held at the limit, or is an error.
-    pub may_saturate: bool,
-    pub effort: FitEffort,
-    /// Points to sample besides the search's own.
-    pub extra_points: Vec<Ball>,
-}
+/// The relative accuracy to which the peaks of the final error are located. The result is only
+/// compared with the caller's proof, for which a few digits are enough.
+const FINAL_PEAK_TOLERANCE: f64 = power_of_two(-12);
 
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) enum PolynomialBasis {
-    /// Powers of x - centre.
-    Powers { centre: Rational },
-    /// Chebyshev polynomials of the interval.
-    Chebyshev,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum FitEffort {
-    /// Within a few percent of the best, from a few dozen values of f.
-    Quick,
-    Thorough,
-}
-
+/// The result of a search. Its errors are relative if the problem's are.
 #[derive(Clone, Debug)]
 pub(crate) struct Fit {
+    /// The numerator's coefficients from index 0 up. Each is exactly a number of the format.
     pub numerator: Vec<Rational>,
-    /// Empty for a polynomial.
+    /// The denominator's coefficients, of which the first is 1. A polynomial has none.
     pub denominator: Vec<Rational>,
-    /// The largest error that the search saw.
+    /// The largest error at the sample points. The true maximum may be larger.
     pub error: Magnitude,
-    /// The same for real coefficients.
+    /// The largest error at the sample points of the best real coefficients.
     pub real_error: Magnitude,
-    /// Whether the real coefficients' terms are far larger than their sum.
+    /// Whether the terms of the best real fit are far larger than their sum.
     pub has_cancellation: bool,
-    /// The search takes an error below this for none.
+    /// The error below which the search regards a fit as exact.
     pub noise_floor: Magnitude,
-    /// The error of the zero function at the samples.
+    /// The error of the zero function at the sample points: max |f|, or 1 for a relative error.
     pub scale: Magnitude,
-    /// No real coefficients do better. It is 0 after a quick search.
+    /// A proven lower bound on the error of any real coefficients. It is 0 after a quick search.
     pub least_error: Rational,
-    /// The terms that are held at a limit of the format.
+    /// The coefficients that are clamped to a limit of a fixed-point format.
     pub saturated: Vec<CoefficientIndex>,
-    /// Free powers below this were left at 0, as f seems to vanish to this order at the centre.
-    /// `least_error` takes that for granted. A relative error below 1 proves it.
+    /// The order to which f seems to vanish at the centre, in a relative fit. The free powers below
+    /// it were left at 0. `least_error` assumes this order, which the caller confirms by proving a
+    /// relative error below 1.
     pub zero_order: usize,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum CoefficientIndex {
-    Numerator(usize),
-    Denominator(usize),
-}
-
-#[derive(Clone, Debug)]
-pub(crate) enum FitError {
-    /// No precision gave a value of f.
-    Undefined {
-        at: Ball,
-    },
-    /// A relative fit, at a zero of f that it cannot follow.
-    Zero {
-        at: Ball,
-    },
-    OutOfRange {
-        term: CoefficientIndex,
-        value: Ball,
-    },
-    Exhausted,
-}
-
-impl From<WorkLimitError> for FitError {
-    fn from(_: WorkLimitError) -> Self {
-        Self::Exhausted
-    }
-}
-
-impl<'a> FitProblem<'a> {
-    /// A quick fit with every power up to `degree`, for the absolute error.
-    pub fn polynomial(
-        f: &'a dyn Fn(&Ball) -> Ball,
-        ends: [Ball; 2],
-        centre: Rational,
-        degree: usize,
-        format: CoefficientFormat,
-    ) -> Self {
-        Self {
-            f,
-            ends,
-            end_precision: 0,
-            basis: PolynomialBasis::Powers { centre },
-            free_powers: (0..=degree).collect(),
-            fixed_coefficients: Vec::new(),
-            denominator: Vec::new(),
-            is_relative: false,
-            format,
-            may_saturate: true,
-            effort: FitEffort::Quick,
-            extra_points: Vec::new(),
-        }
-    }
-
-    /// The number of the numerator's coefficients, zeros included.
-    fn numerator_length(&self) -> usize {
-        self.free_powers.last().map_or(1, |last| last + 1).max(self.fixed_coefficients.len())
-    }
-
-    /// The sum of the two degrees.
-    fn total_degree(&self) -> usize {
-        self.numerator_length() - 1 + self.denominator.last().unwrap_or(&0)
-    }
-}
-
-impl FitEffort {
-    /// The share of the error below which a gain is not worth another step.
-    fn tolerance(self) -> f64 {
-        power_of_two(if self == Self::Quick { -6 } else { -36 })
-    }
-}
-
-/// The best real coefficients of a shape, and their error at the samples.
-struct RealFit {
-    approximant: Approximant,
-    error: Magnitude,
-}
-
-impl RealFit {
-    fn max_absolute_term_sum(&self, samples: &FitSamples) -> Magnitude {
-        let bulk =
-            |i: usize| self.approximant.absolute_term_sum(&samples.problem.basis, &samples.all[i]);
-        samples.representatives().into_iter().map(bulk).fold(Magnitude::ZERO, Magnitude::max)
-    }
-}
-
-/// What real coefficients reach, and what that asks of their precision.
+/// What real coefficients can achieve, for a caller that is choosing a degree.
 pub(crate) struct FitEstimate {
+    /// The largest error at the sample points of the best real coefficients.
     pub error: Magnitude,
-    /// The largest weighted sum of the terms' sizes.
+    /// The largest weighted sum of the absolute values of the terms. Multiplied by a format's unit
+    /// roundoff, it estimates the error that rounding will add.
     pub absolute_term_sum: Magnitude,
 }
 
+/// Finds the best real coefficients only, which is much cheaper than [`best_fit`].
 pub(crate) fn estimate(problem: &FitProblem) -> Result<FitEstimate, FitError> {
     let mut samples = FitSamples::new(problem)?;
-    let shape = FreeTerms::new(&samples)?;
-    let ideal = best_real_fit(&mut samples, &shape)?;
-    Ok(FitEstimate { error: ideal.error, absolute_term_sum: ideal.max_absolute_term_sum(&samples) })
+    let free_terms = FreeTerms::new(&samples)?;
+    let real = best_real_fit(&mut samples, &free_terms)?;
+    let absolute_term_sum = real.approximant.max_absolute_term_sum(&samples);
+    Ok(FitEstimate { error: real.error, absolute_term_sum })
 }
 
+/// Finds the best real coefficients, and then good coefficients of the format near them.
 pub(crate) fn best_fit(problem: &FitProblem) -> Result<Fit, FitError> {
     let mut samples = FitSamples::new(problem)?;
-    let mut shape = FreeTerms::new(&samples)?;
-    let mut ideal = best_real_fit(&mut samples, &shape)?;
-    // The search may have climbed a peak that the first samples missed.
+    let mut free_terms = FreeTerms::new(&samples)?;
+    let mut real = best_real_fit(&mut samples, &free_terms)?;
+    // The search may have found a peak of f that the first samples missed.
     samples.update_scale();
+
     let mut least_error = Rational::zero();
     if problem.effort == FitEffort::Thorough {
-        if ideal.error > samples.noise_floor {
-            least_error = lower_bound::least_error(&samples, &ideal.approximant)?;
+        if real.error > samples.noise_floor {
+            least_error = lower_bound::least_error(&samples, &real.approximant)?;
         } else if problem.denominator.is_empty() {
-            ideal = fewest_exact_terms(&mut samples, &mut shape, ideal)?;
+            real = fewest_exact_terms(&mut samples, &mut free_terms, real)?;
         }
     }
-    let real_error = ideal.error;
-    let cancels =
-        ideal.max_absolute_term_sum(&samples) > samples.scale.mul_pow2(storage::CANCELLING);
-    let storage::StoredFit { fit: stored, saturated, .. } =
-        storage::best(&mut samples, shape, ideal)?;
-    let mut curve = ErrorCurve::new(&samples, &stored)?;
+    let real_error = real.error;
+    let has_cancellation = real.approximant.max_absolute_term_sum(&samples)
+        > samples.scale.mul_pow2(storage::CANCELLATION_BITS);
+
+    let stored = storage::best_stored_fit(&mut samples, free_terms, real)?;
+    let mut curve = ErrorCurve::new(&samples, &stored.approximant)?;
     if problem.effort == FitEffort::Thorough {
-        curve.refine_peaks(&mut samples, &stored, power_of_two(-12))?;
+        curve.refine_peaks(&mut samples, &stored.approximant, FINAL_PEAK_TOLERANCE)?;
     }
     let exact = |balls: &[Ball]| balls.iter().map(|ball| problem.format.nearest(ball)).collect();
     Ok(Fit {
-        numerator: exact(&stored.numerator),
-        denominator: exact(&stored.denominator),
+        numerator: exact(&stored.approximant.numerator),
+        denominator: exact(&stored.approximant.denominator),
         error: curve.max_error(),
         real_error,
-        has_cancellation: cancels,
+        has_cancellation,
         noise_floor: samples.noise_floor,
         scale: samples.scale,
         least_error,
-        saturated,
+        saturated: stored.saturated,
         zero_order: samples.zero_order,
     })
-}
-
-fn best_real_fit(samples: &mut FitSamples, shape: &FreeTerms) -> Result<RealFit, FitError> {
-    if shape.initial.denominator.is_empty() {
-        polynomial::best(samples, shape)
-    } else {
-        rational_function::best(samples, shape)
-    }
-}
-
-/// Where the error is too small to be seen, the fewest terms for which that holds. So a polynomial
-/// gets itself back, and no terms of noise.
-fn fewest_exact_terms(
-    samples: &mut FitSamples,
-    shape: &mut FreeTerms,
-    mut ideal: RealFit,
-) -> Result<RealFit, FitError> {
-    let mut too_few = 0;
-    while too_few < shape.numerator.len() {
-        let count = (2 * too_few).min((too_few + shape.numerator.len()) / 2);
-        let trial = shape.at_stage(count);
-        let fit = best_real_fit(samples, &trial)?;
-        if fit.error <= samples.noise_floor {
-            (*shape, ideal) = (trial, fit);
-        } else {
-            too_few = count + 1;
-        }
-    }
-    Ok(ideal)
 }

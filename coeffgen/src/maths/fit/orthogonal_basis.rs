@@ -1,126 +1,151 @@
-//! A basis in which `f64` is enough.
+//! A change of basis that makes a fitting problem well conditioned enough for `f64`.
 //!
-//! Powers of x are nearly dependent. Here they are orthogonalised once, in big numbers, and the
-//! linear programme sees only the result.
+//! The functions that a fit's coefficients multiply, such as the powers of x, are nearly linearly
+//! dependent on the interval. A linear program in `f64` would lose all its accuracy on them. Here
+//! these "original" functions are orthonormalised once over a few sample points, in high precision,
+//! which is a QR factorisation of their values. The linear program and the lattice reduction then
+//! work with the resulting "orthonormal" functions, and their answers are converted back.
 
 use super::approximant::Approximant;
+use super::problem::{CoefficientIndex, PolynomialBasis};
 use super::samples::FitSamples;
-use super::{CoefficientIndex, PolynomialBasis};
 use crate::numbers::{Ball, Magnitude, dot};
 use crate::work::{self, WorkLimitError};
 
-/// Two triangular matrices, each nearly the other's inverse. They are held by columns, which end at
-/// the diagonal.
+/// Chebyshev polynomials are nearly orthogonal on the samples already. They are only rescaled if the
+/// weights of a relative error differ by at most this many bits, a loss that `f64` can afford.
+const MAX_HARMLESS_SPREAD_BITS: i64 = 12;
+
+/// The triangular factor R and its approximate inverse. Each is stored by columns, and column k has
+/// the k + 1 entries down to the diagonal.
 pub(super) struct OrthogonalBasis {
-    /// Each given function as a combination of the new ones.
-    pub coordinates: Vec<Vec<Ball>>,
-    /// Each new function as a combination of the given ones. This is exact, and defines them.
-    functions: Vec<Vec<Ball>>,
-    /// The root mean square of each given function.
-    pub sizes: Vec<Ball>,
+    /// Each original function as a combination of the orthonormal ones, approximately. This is R.
+    pub original_in_orthonormal: Vec<Vec<Ball>>,
+    /// Each orthonormal function as a combination of the original ones. These exact numbers define
+    /// the orthonormal functions, so rounding errors only make them less orthogonal.
+    orthonormal_in_original: Vec<Vec<Ball>>,
+    /// The root mean square of each original function over the sample points.
+    pub original_norms: Vec<Ball>,
 }
 
-/// Chebyshev polynomials need no orthogonalising while their weights differ by fewer bits.
-const HARMLESS_SPREAD: i64 = 12;
-
 impl OrthogonalBasis {
-    /// For the changes that `terms` can make to a fit.
-    pub fn of(
+    /// Orthonormalises the weighted derivatives of `fit` with respect to the coefficients at `indices`.
+    pub fn for_gradient(
         samples: &FitSamples,
         fit: &Approximant,
-        terms: &[CoefficientIndex],
+        indices: &[CoefficientIndex],
     ) -> Result<Self, WorkLimitError> {
         let basis = &samples.problem.basis;
-        let few = samples.representatives();
-        if *basis == PolynomialBasis::Chebyshev && samples.weight_spread_bits <= HARMLESS_SPREAD {
+        let points = samples.representatives();
+        if *basis == PolynomialBasis::Chebyshev
+            && samples.weight_spread_bits <= MAX_HARMLESS_SPREAD_BITS
+        {
             let one = Ball::integer(1, samples.bits);
             let weights: Vec<Ball> =
-                few.iter().map(|&i| samples.all[i].weighted(one.clone())).collect();
-            return Ok(Self::scaled(root_mean_square(&weights), terms.len(), samples.bits));
+                points.iter().map(|&i| samples.all[i].weighted(one.clone())).collect();
+            return Ok(Self::diagonal(root_mean_square(&weights), indices.len(), samples.bits));
         }
         let rows: Vec<_> =
-            few.iter().map(|&i| fit.gradient(basis, &samples.all[i], terms)).collect();
-        Self::orthogonal(&rows, samples.bits)
+            points.iter().map(|&i| fit.gradient(basis, &samples.all[i], indices)).collect();
+        Self::from_rows(&rows, samples.bits)
     }
 
-    fn scaled(size: Ball, count: usize, bits: u32) -> Self {
-        let diagonal = |entry: Ball| {
+    /// Returns the basis that only divides each of `count` functions by `norm`.
+    fn diagonal(norm: Ball, count: usize, bits: u32) -> Self {
+        let matrix = |entry: Ball| {
             let column = |k| [vec![Ball::integer(0, bits); k], vec![entry.clone()]].concat();
             (0..count).map(column).collect()
         };
         Self {
-            functions: diagonal((Ball::integer(1, bits) / &size).midpoint()),
-            coordinates: diagonal(size.clone()),
-            sizes: vec![size; count],
+            orthonormal_in_original: matrix((Ball::integer(1, bits) / &norm).midpoint()),
+            original_in_orthonormal: matrix(norm.clone()),
+            original_norms: vec![norm; count],
         }
     }
 
-    /// By the modified Gram-Schmidt method, on the functions' values in `rows`.
-    pub fn orthogonal(rows: &[Vec<Ball>], bits: u32) -> Result<Self, WorkLimitError> {
-        let mut frame = Self { coordinates: Vec::new(), functions: Vec::new(), sizes: Vec::new() };
-        // The new functions' values, each with the reciprocal of their sum of squares.
-        let mut done: Vec<(Vec<Ball>, Ball)> = Vec::new();
+    /// Orthonormalises by the modified Gram-Schmidt method, so that each new function has a root mean
+    /// square of 1. `rows[i][k]` is the value of original function k at point i.
+    pub fn from_rows(rows: &[Vec<Ball>], bits: u32) -> Result<Self, WorkLimitError> {
+        let mut basis = Self {
+            original_in_orthonormal: Vec::new(),
+            orthonormal_in_original: Vec::new(),
+            original_norms: Vec::new(),
+        };
+        // This holds the values of each finished function, and the reciprocal of their sum of squares.
+        let mut finished: Vec<(Vec<Ball>, Ball)> = Vec::new();
         let [zero, one] = [0, 1].map(|value| Ball::integer(value, bits));
         for k in 0..rows[0].len() {
+            // Function k is tracked both by its values and as a combination of the original ones.
             let mut values: Vec<Ball> = rows.iter().map(|row| row[k].clone().midpoint()).collect();
-            let size = root_mean_square(&values);
-            let mut function = [vec![zero.clone(); k], vec![one.clone()]].concat();
-            let mut coordinates = Vec::new();
-            for ((other_values, reciprocal), other) in done.iter().zip(&frame.functions) {
+            let mut combination = [vec![zero.clone(); k], vec![one.clone()]].concat();
+            let original_norm = root_mean_square(&values);
+            let mut projections = Vec::new();
+            for ((earlier_values, reciprocal), earlier_combination) in
+                finished.iter().zip(&basis.orthonormal_in_original)
+            {
                 work::check()?;
-                let share = (dot(values.iter().zip(other_values), bits) * reciprocal).midpoint();
-                for (target, source) in [(&mut values, other_values), (&mut function, other)] {
-                    for (entry, part) in target.iter_mut().zip(source) {
-                        *entry = (&*entry - part * &share).midpoint();
-                    }
-                }
-                coordinates.push(share);
+                let inner_product = dot(values.iter().zip(earlier_values), bits);
+                let projection = (inner_product * reciprocal).midpoint();
+                subtract_multiple(&mut values, &projection, earlier_values);
+                subtract_multiple(&mut combination, &projection, earlier_combination);
+                projections.push(projection);
             }
-            let length = root_mean_square(&values);
-            let factor = (&one / &length).midpoint();
-            let scaled = |entries: Vec<Ball>| -> Vec<Ball> {
+            let residual_norm = root_mean_square(&values);
+            let factor = (&one / &residual_norm).midpoint();
+            let normalised = |entries: Vec<Ball>| -> Vec<Ball> {
                 entries.into_iter().map(|entry| (entry * &factor).midpoint()).collect()
             };
-            let values = scaled(values);
+            let values = normalised(values);
             let reciprocal = (&one / dot(values.iter().zip(&values), bits)).midpoint();
-            done.push((values, reciprocal));
-            coordinates.push(length);
-            frame.coordinates.push(coordinates);
-            frame.functions.push(scaled(function));
-            frame.sizes.push(size);
+            finished.push((values, reciprocal));
+            projections.push(residual_norm);
+            basis.original_in_orthonormal.push(projections);
+            basis.orthonormal_in_original.push(normalised(combination));
+            basis.original_norms.push(original_norm);
         }
-        Ok(frame)
+        Ok(basis)
     }
 
-    /// The new functions' values, from the given ones'.
-    pub fn enclose(&self, row: &[Ball]) -> impl Iterator<Item = Ball> {
-        self.functions.iter().map(move |function| {
-            dot(function.iter().zip(row).filter(|(factor, _)| !factor.is_zero()), 64)
+    /// Encloses the values of the orthonormal functions at a point, given those of the original ones.
+    pub fn enclose_values(&self, original_values: &[Ball]) -> impl Iterator<Item = Ball> {
+        self.orthonormal_in_original.iter().map(move |combination| {
+            let terms = combination.iter().zip(original_values);
+            dot(terms.filter(|(factor, _)| !factor.is_zero()), 64)
         })
     }
 
-    pub fn row(&self, row: &[Ball]) -> Vec<f64> {
-        self.enclose(row).map(|value| value.to_f64()).collect()
+    /// Returns the results of [`Self::enclose_values`] as floats.
+    pub fn values(&self, original_values: &[Ball]) -> Vec<f64> {
+        self.enclose_values(original_values).map(|value| value.to_f64()).collect()
     }
 
-    /// The coefficients of the given functions in a combination of the new ones.
-    pub fn coefficients(&self, combination: &[f64]) -> Vec<Ball> {
-        let factors: Vec<Ball> = combination.iter().map(|&y| Ball::float(y, 64)).collect();
+    /// Converts coefficients of the orthonormal functions to coefficients of the original ones.
+    pub fn original_coefficients(&self, orthonormal_coefficients: &[f64]) -> Vec<Ball> {
+        let factors: Vec<Ball> =
+            orthonormal_coefficients.iter().map(|&y| Ball::float(y, 64)).collect();
         let coefficient = |k: usize| {
-            let column = self.functions[k..].iter().map(|function| &function[k]);
-            dot(column.zip(&factors[k..]).filter(|(entry, _)| !entry.is_zero()), 64).midpoint()
+            let row = self.orthonormal_in_original[k..].iter().map(|column| &column[k]);
+            dot(row.zip(&factors[k..]).filter(|(entry, _)| !entry.is_zero()), 64).midpoint()
         };
         (0..factors.len()).map(coefficient).collect()
     }
 }
 
-/// Roughly, and 1 if all are 0.
+/// Subtracts `factor` times `other` from the leading entries of `target`, and drops the radii.
+fn subtract_multiple(target: &mut [Ball], factor: &Ball, other: &[Ball]) {
+    for (entry, other) in target.iter_mut().zip(other) {
+        *entry = (&*entry - other * factor).midpoint();
+    }
+}
+
+/// Returns the root mean square to about the accuracy of `f64`. It returns 1 if all values are 0, so
+/// that the result can always be divided by.
 fn root_mean_square(values: &[Ball]) -> Ball {
-    let size = values.iter().map(Ball::abs_midpoint).fold(Magnitude::ZERO, Magnitude::max);
-    if size.is_zero() {
+    let maximum = values.iter().map(Ball::abs_midpoint).fold(Magnitude::ZERO, Magnitude::max);
+    if maximum.is_zero() {
         return Ball::integer(1, 64);
     }
-    let scaled = values.iter().map(|value| value.clone().mul_pow2(-size.exponent()).to_f64());
-    let mean = scaled.map(|value| value * value).sum::<f64>() / values.len() as f64;
-    Ball::float(mean.sqrt(), 64).mul_pow2(size.exponent())
+    let scaled = values.iter().map(|value| value.clone().mul_pow2(-maximum.exponent()).to_f64());
+    let mean_square = scaled.map(|value| value * value).sum::<f64>() / values.len() as f64;
+    Ball::float(mean_square.sqrt(), 64).mul_pow2(maximum.exponent())
 }

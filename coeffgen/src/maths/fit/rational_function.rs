@@ -1,211 +1,259 @@
-//! The best real P/Q, by differential correction.
+//! The minimax rational function P/Q with real coefficients, by the differential correction
+//! algorithm (Cheney and Loeb, 1961; Barrodale, Powell and Roberts, 1972).
 //!
-//! If the last fit has the denominator R and the error E, the next makes the largest of
-//! (|fQ - P| - θEQ) / R as small as it can. With θ = 1 that lowers the error from any start, but may
-//! be slow. A lower θ aims further, and θ = 0 is Loeb's linearisation.
+//! Suppose that the last fit to the function f has the denominator R and the maximum error E. The
+//! next fit is the P and Q that minimise the maximum of (|fQ - P| - θEQ) / R over the samples, which
+//! is a linear program. With θ = 1 this is differential correction, which lowers the error from any
+//! start but may be slow at first. A smaller θ aims at the error θE and takes a bolder step, and
+//! θ = 0 is Loeb's linearisation. The search starts with θ = 0 and finishes with θ = 1.
 
 use num_bigint::Sign;
 
-use super::approximant::{Approximant, basis_values, horner};
+use super::approximant::{Approximant, RealFit, basis_values, horner};
 use super::error_curve::ErrorCurve;
 use super::free_terms::FreeTerms;
 use super::matrix::add_multiple;
 use super::orthogonal_basis::OrthogonalBasis;
+use super::problem::FitError;
 use super::samples::{FitSample, FitSamples};
 use super::simplex::{Constraint, MinimaxProgram};
-use super::{FitError, RealFit};
 use crate::numbers::float::{ldexp, power_of_two};
 use crate::numbers::{Ball, Magnitude};
 
-const MOST_STEPS: usize = 60;
-/// A step may shrink the denominator to this share.
-const LEAST_SHARE: f64 = power_of_two(-24);
-/// How near to their best the fits of lower degrees are taken.
-const ROUGH: f64 = power_of_two(-5);
+// These constants are empirical. A "gain" is the fraction by which one step lowers the error.
 
-/// Raises both degrees a step at a time, each fit starting the next. Spare degrees would be spent
-/// on poles between the samples.
-pub(super) fn best(samples: &mut FitSamples, shape: &FreeTerms) -> Result<RealFit, FitError> {
-    let finest = samples.problem.effort.tolerance().max(power_of_two(-22));
-    let mut fit = shape.initial.clone();
-    if !ErrorCurve::new(samples, &fit)?.max_scaled_error().is_finite() {
-        // Terms that are held at a limit have made a pole.
-        fit.denominator[1..].fill(Ball::integer(0, 64));
+/// The number of steps after which a pair of degrees is left, whether or not it has converged.
+const MAX_STEPS: usize = 60;
+/// One step may shrink the denominator to this fraction of its value at a sample, and no further.
+/// That keeps its sign.
+const MIN_DENOMINATOR_RATIO: f64 = power_of_two(-24);
+/// The relative tolerance for the fits of lower degrees, which are only starting points.
+const COARSE_TOLERANCE: f64 = power_of_two(-5);
+/// The final fit's tolerance is at least this. Unlike a polynomial's, its program solves for all the
+/// coefficients and not for corrections, which costs accuracy.
+const MIN_TOLERANCE: f64 = power_of_two(-22);
+/// A fit of higher degrees is preferred only if its error is smaller by this factor.
+const MIN_STAGE_IMPROVEMENT: f64 = 1.001;
+/// Loeb's linearisation is repeated for as long as its gain exceeds this.
+const MIN_LOEB_GAIN: f64 = 0.25;
+/// A gain below this means that convergence is near, so that θ should be 1.
+const MIN_BOLD_GAIN: f64 = power_of_two(-8);
+/// After Loeb's linearisation has been left, θ is never below this.
+const MIN_BOLD_THETA: f64 = 0.25;
+/// A Loeb step aims no lower than this fraction of the error, or rounding errors would dominate it.
+const MIN_LOEB_LEVEL: f64 = power_of_two(-30);
+
+/// Returns the best quotient found. Both degrees are raised in stages, and each stage starts from the
+/// last one's fit. Starting at the full degrees would spend spare ones on poles between the samples.
+pub(super) fn best_quotient(
+    samples: &mut FitSamples,
+    free_terms: &FreeTerms,
+) -> Result<RealFit, FitError> {
+    let final_tolerance = samples.problem.effort.tolerance().max(MIN_TOLERANCE);
+    let mut initial = free_terms.initial.clone();
+    if !ErrorCurve::new(samples, &initial)?.max_scaled_error().is_finite() {
+        // Coefficients that are held at a limit of the format have made a pole, so start from Q = 1.
+        initial.denominator[1..].fill(Ball::integer(0, 64));
     }
-    let mut fits = vec![fit];
-    let mut stages = Vec::new();
-    for stage in 0..=shape.stages() {
-        let tolerance = if stage < shape.stages() { ROUGH } else { finest };
-        let error = improve(samples, &shape.at_stage(stage), &mut fits, tolerance)?;
-        stages.push(fits[fits.len() - 1].clone());
+    let mut history = vec![initial];
+    let mut stage_results = Vec::new();
+    for stage in 0..=free_terms.last_stage() {
+        let is_last = stage == free_terms.last_stage();
+        let tolerance = if is_last { final_tolerance } else { COARSE_TOLERANCE };
+        let error = iterate(samples, &free_terms.at_stage(stage), &mut history, tolerance)?;
+        stage_results.push(latest(&history).clone());
         if error <= samples.noise_floor {
             break;
         }
     }
-    // Where the best fit is of lower degrees, the later stages only creep towards it.
+    // If the best fit is degenerate, which means of lower degrees, later stages only creep towards it.
     let mut best: Option<RealFit> = None;
-    for fit in &stages {
+    for fit in &stage_results {
         let curve = ErrorCurve::new(samples, fit)?;
-        if best
-            .as_ref()
-            .is_none_or(|best| curve.unscaled(curve.max_scaled_error() * 1.001) < best.error)
-        {
+        let handicapped = || curve.unscaled(curve.max_scaled_error() * MIN_STAGE_IMPROVEMENT);
+        if best.as_ref().is_none_or(|best| handicapped() < best.error) {
             best = Some(RealFit { approximant: fit.clone(), error: curve.max_error() });
         }
     }
     let best = best.expect("there is a first stage");
-    Ok(RealFit { approximant: normalised(samples, shape, &best.approximant), ..best })
+    Ok(RealFit { approximant: normalised(samples, free_terms, &best.approximant), ..best })
 }
 
-/// Adds better fits to `fits`, and gives the last one's error.
-fn improve(
+fn latest(history: &[Approximant]) -> &Approximant {
+    history.last().expect("the initial fit is never removed")
+}
+
+/// Takes steps from the last fit in `history` until the gain is below `final_tolerance`, and appends
+/// each better fit. Returns the error of the fit that is last afterwards. The earlier fits are kept
+/// to fall back on, in case a new sample reveals a pole.
+fn iterate(
     samples: &mut FitSamples,
-    shape: &FreeTerms,
-    fits: &mut Vec<Approximant>,
-    least_tolerance: f64,
+    free_terms: &FreeTerms,
+    history: &mut Vec<Approximant>,
+    final_tolerance: f64,
 ) -> Result<Magnitude, FitError> {
-    let mut curve = ErrorCurve::new(samples, &fits[fits.len() - 1])?;
-    let (mut aim, mut last_gain, mut is_done, mut tolerance) = (0.0, 1.0, false, ROUGH);
-    let mut best = (fits.len(), Magnitude::INFINITE);
-    for _ in 0..MOST_STEPS {
-        let before = curve.unscaled(curve.max_scaled_error() * (1.0 + least_tolerance));
-        curve.refine_peaks(samples, &fits[fits.len() - 1], tolerance)?;
-        is_done &= curve.max_error() <= before;
-        // A new sample may show a pole. The first fit has none.
-        while !curve.max_scaled_error().is_finite() && fits.len() > 1 {
-            fits.pop();
-            (curve, aim) = (ErrorCurve::new(samples, &fits[fits.len() - 1])?, 1.0);
+    let mut curve = ErrorCurve::new(samples, latest(history))?;
+    let (mut theta, mut last_gain) = (0.0, 1.0);
+    let (mut has_converged, mut peak_tolerance) = (false, COARSE_TOLERANCE);
+    // The best fit so far is the last of the first `best_length` in the history.
+    let (mut best_length, mut best_error) = (history.len(), Magnitude::INFINITE);
+    for _ in 0..MAX_STEPS {
+        // Convergence on the samples counts only if the peaks between them are no higher.
+        let accepted_error = curve.unscaled(curve.max_scaled_error() * (1.0 + final_tolerance));
+        curve.refine_peaks(samples, latest(history), peak_tolerance)?;
+        has_converged &= curve.max_error() <= accepted_error;
+        while !curve.max_scaled_error().is_finite() && history.len() > 1 {
+            history.pop();
+            (curve, theta) = (ErrorCurve::new(samples, latest(history))?, 1.0);
         }
-        if curve.unscaled(curve.max_scaled_error() * (1.0 - ROUGH)) < best.1 {
-            best = (fits.len(), curve.max_error());
+        // A later fit was measured on more samples, so it is preferred even if it seems a bit worse.
+        if curve.unscaled(curve.max_scaled_error() * (1.0 - COARSE_TOLERANCE)) < best_error {
+            (best_length, best_error) = (history.len(), curve.max_error());
         }
-        if is_done || curve.max_error() <= samples.noise_floor {
+        if has_converged || curve.max_error() <= samples.noise_floor {
             break;
         }
+
         let mut gain = 0.0;
-        if let Some(next) = step(samples, shape, &fits[fits.len() - 1], &curve, aim)? {
+        if let Some(next) = correction_step(samples, free_terms, latest(history), &curve, theta)? {
             let next_curve = ErrorCurve::new(samples, &next)?;
-            let worst = ldexp(next_curve.max_scaled_error(), next_curve.exponent - curve.exponent);
-            gain = (1.0 - worst / curve.max_scaled_error()).max(0.0);
+            let next_error =
+                ldexp(next_curve.max_scaled_error(), next_curve.exponent - curve.exponent);
+            gain = (1.0 - next_error / curve.max_scaled_error()).max(0.0);
             if gain > 0.0 {
-                fits.push(next);
+                history.push(next);
                 curve = next_curve;
             }
         }
-        if aim == 1.0 {
-            tolerance = (gain * gain / 4.0).clamp(least_tolerance, ROUGH);
-            is_done = gain < least_tolerance;
+        if theta == 1.0 {
+            // Convergence is quadratic, so the next gain should be about the square of this one.
+            peak_tolerance = (gain * gain / 4.0).clamp(final_tolerance, COARSE_TOLERANCE);
+            has_converged = gain < final_tolerance;
         }
-        aim = if aim == 0.0 && gain > 0.25 {
-            0.0
-        } else if aim > 0.0 && gain > (last_gain / 3.0_f64).max(1.0 - aim).max(power_of_two(-8)) {
-            // The gains are not yet shrinking, as they do near the end.
-            (1.0 - 2.0 * gain).max(0.25)
-        } else {
-            1.0
-        };
+        theta = next_theta(theta, gain, last_gain);
         last_gain = gain;
     }
-    fits.truncate(best.0.max(1));
-    Ok(best.1)
+    history.truncate(best_length.max(1));
+    Ok(best_error)
 }
 
-/// The unknowns are P's free terms, a factor of all that is given, and Q's free terms. So Q may
-/// have any sign at the centre, which need not be in the interval.
-fn step(
+/// Chooses θ for the next step from the gains of the last two.
+fn next_theta(theta: f64, gain: f64, last_gain: f64) -> f64 {
+    // Near the optimum the gains shrink fast. If they do not, and the last step gained the 1 - θ
+    // that it aimed at, then the next step aims at twice that gain.
+    let is_far_from_optimum = gain > (last_gain / 3.0).max(1.0 - theta).max(MIN_BOLD_GAIN);
+    if theta == 0.0 && gain > MIN_LOEB_GAIN {
+        0.0
+    } else if theta > 0.0 && is_far_from_optimum {
+        (1.0 - 2.0 * gain).max(MIN_BOLD_THETA)
+    } else {
+        1.0
+    }
+}
+
+/// Solves the linear program of one step from `fit`, whose error is `curve`. Returns `None` if the
+/// program could not be solved.
+///
+/// The unknowns are the free coefficients of P, a common factor of all the coefficients that are not
+/// free, and the free coefficients of Q. Because of that factor, Q's constant term may take either
+/// sign. That matters if the centre of the powers is outside the interval.
+fn correction_step(
     samples: &FitSamples,
-    shape: &FreeTerms,
+    free_terms: &FreeTerms,
     fit: &Approximant,
     curve: &ErrorCurve,
-    aim: f64,
+    theta: f64,
 ) -> Result<Option<Approximant>, FitError> {
+    let FreeTerms { numerator: free_numerator, denominator: free_denominator, initial } =
+        free_terms;
     let error = Ball::float(curve.max_scaled_error(), 64).mul_pow2(curve.exponent);
-    // The factors of the unknowns in (fQ - P) / (RE), and in Q / R.
-    let rows = |sample: &FitSample| {
+    let power_count = free_numerator.iter().chain(free_denominator).max().map_or(0, |k| k + 1);
+    // This gives the factors of the unknowns in the residual (fQ - P) / (RE), weighted, and in the
+    // ratio Q / R.
+    let rows_at = |sample: &FitSample| {
         let t = &sample.t;
-        let length =
-            shape.numerator.iter().chain(&shape.denominator).max().map_or(0, |last| last + 1);
-        let powers = basis_values(&samples.problem.basis, t, length);
+        let powers = basis_values(&samples.problem.basis, t, power_count);
         let reciprocal = Ball::integer(1, samples.bits) / horner(&fit.denominator, t);
         let weight = sample.weighted(&reciprocal / &error);
-        let value = &sample.value * &weight;
-        let (mut miss, mut share) = (Vec::new(), Vec::new());
-        for &k in &shape.numerator {
-            miss.push(-(&powers[k] * &weight));
-            share.push(Ball::integer(0, 64));
+        let weighted_value = &sample.value * &weight;
+        let (mut residual, mut ratio) = (Vec::new(), Vec::new());
+        for &k in free_numerator {
+            residual.push(-(&powers[k] * &weight));
+            ratio.push(Ball::integer(0, 64));
         }
-        let given = horner(&shape.initial.denominator, t);
-        miss.push(&given * &value - horner(&shape.initial.numerator, t) * &weight);
-        share.push(given * &reciprocal);
-        for &k in &shape.denominator {
-            miss.push(&powers[k] * &value);
-            share.push(&powers[k] * &reciprocal);
+        let fixed_denominator = horner(&initial.denominator, t);
+        residual
+            .push(&fixed_denominator * &weighted_value - horner(&initial.numerator, t) * &weight);
+        ratio.push(fixed_denominator * &reciprocal);
+        for &k in free_denominator {
+            residual.push(&powers[k] * &weighted_value);
+            ratio.push(&powers[k] * &reciprocal);
         }
-        [miss, share]
+        [residual, ratio]
     };
-    let few: Vec<_> =
-        samples.representatives().into_iter().flat_map(|i| rows(&samples.all[i])).collect();
-    let frame = OrthogonalBasis::orthogonal(&few, samples.bits)?;
+    let representative_rows: Vec<_> =
+        samples.representatives().into_iter().flat_map(|i| rows_at(&samples.all[i])).collect();
+    let orthogonal = OrthogonalBasis::from_rows(&representative_rows, samples.bits)?;
 
-    let unknowns = few[0].len();
-    let mut programme = MinimaxProgram::new(unknowns);
-    let mut mean = vec![0.0; unknowns];
+    let unknowns = representative_rows[0].len();
+    let mut program = MinimaxProgram::new(unknowns);
+    let mut mean_ratio = vec![0.0; unknowns];
     for sample in &samples.all {
-        let [miss, share] = rows(sample).map(|row| frame.row(&row));
-        add_multiple(&mut mean, 1.0 / samples.all.len() as f64, &share);
+        let [residual, ratio] = rows_at(sample).map(|row| orthogonal.values(&row));
+        add_multiple(&mut mean_ratio, 1.0 / samples.all.len() as f64, &ratio);
+        // These two constraints say that |residual| - θ ratio <= level.
         for sign in [1.0, -1.0] {
-            let mut factors: Vec<f64> = miss.iter().map(|factor| sign * factor).collect();
-            add_multiple(&mut factors, -aim, &share);
-            programme.push(Constraint { factors, low: f64::NEG_INFINITY, high: 0.0, slack: 1.0 });
+            let mut factors: Vec<f64> = residual.iter().map(|factor| sign * factor).collect();
+            add_multiple(&mut factors, -theta, &ratio);
+            let low = f64::NEG_INFINITY;
+            program.push(Constraint { factors, low, high: 0.0, level_factor: 1.0 });
         }
-        programme.push(Constraint {
-            factors: share,
-            low: LEAST_SHARE,
-            high: f64::INFINITY,
-            slack: 0.0,
-        });
+        program.push(Constraint::between(ratio, MIN_DENOMINATOR_RATIO, f64::INFINITY));
     }
-    programme.push(Constraint { factors: mean, low: 1.0, high: 1.0, slack: 0.0 });
-    if aim == 0.0 {
-        // A lower level would be lost in the programme's rounding.
-        programme.push(Constraint::near(vec![0.0; unknowns], power_of_two(-30)));
+    // P and Q can be scaled together, so the mean of Q / R is normalised to 1.
+    program.push(Constraint::between(mean_ratio, 1.0, 1.0));
+    if theta == 0.0 {
+        program.push(Constraint::within_level(vec![0.0; unknowns], MIN_LOEB_LEVEL));
     }
-    let Some(solution) = programme.solve()? else { return Ok(None) };
+    let Some(solution) = program.solve()? else { return Ok(None) };
 
-    let mut coefficients = frame.coefficients(&solution.point);
-    let factor = coefficients.remove(shape.numerator.len());
-    let mut next = times(&shape.initial, &factor);
-    for (term, coefficient) in shape.terms().into_iter().zip(coefficients) {
-        *next.term_mut(term) = coefficient;
+    let mut coefficients = orthogonal.original_coefficients(&solution.point);
+    let common_factor = coefficients.remove(free_numerator.len());
+    let mut next = scaled(initial, &common_factor);
+    for (index, coefficient) in free_terms.indices().into_iter().zip(coefficients) {
+        *next.coefficient_mut(index) = coefficient;
     }
     Ok(Some(next))
 }
 
-fn times(fit: &Approximant, factor: &Ball) -> Approximant {
-    let scaled = |part: &[Ball]| part.iter().map(|c| (c * factor).midpoint()).collect();
+/// Multiplies both P and Q by `factor`.
+fn scaled(fit: &Approximant, factor: &Ball) -> Approximant {
+    let scale =
+        |coefficients: &[Ball]| coefficients.iter().map(|c| (c * factor).midpoint()).collect();
     Approximant {
-        numerator: scaled(&fit.numerator),
-        denominator: scaled(&fit.denominator),
+        numerator: scale(&fit.numerator),
+        denominator: scale(&fit.denominator),
         denominator_sign: fit.denominator_sign,
     }
 }
 
-/// With 1 as the denominator's constant term. If that should be 0, as for 1/x, one that is too
-/// small to matter stands in.
-fn normalised(samples: &FitSamples, shape: &FreeTerms, fit: &Approximant) -> Approximant {
+/// Scales P and Q so that Q's constant term is 1. If that term is practically 0, as it is for
+/// f = 1/x, it is first replaced by one that is 8 bits below the last bit of every value of Q.
+fn normalised(samples: &FitSamples, free_terms: &FreeTerms, fit: &Approximant) -> Approximant {
     let values = samples.all.iter().map(|sample| horner(&fit.denominator, &sample.t));
-    let least = values.map(|value| value.abs_midpoint().exponent()).min().unwrap_or(0);
-    let least = Ball::integer(1, 64).mul_pow2(least - samples.problem.format.precision() - 8);
-    let constant = if fit.denominator[0].abs_midpoint() < least.abs_midpoint() {
-        &least
-    } else {
-        &fit.denominator[0]
-    };
-    let scaled = times(fit, &(Ball::integer(1, samples.bits) / constant));
-    let mut result = shape.initial.clone();
+    let min_exponent = values.map(|value| value.abs_midpoint().exponent()).min().unwrap_or(0);
+    let negligible =
+        Ball::integer(1, 64).mul_pow2(min_exponent - samples.problem.format.precision() - 8);
+    let mut constant = &fit.denominator[0];
+    if constant.abs_midpoint() < negligible.abs_midpoint() {
+        constant = &negligible;
+    }
+    let divided = scaled(fit, &(Ball::integer(1, samples.bits) / constant));
+    // The coefficients that are not free get their exact values back.
+    let mut result = free_terms.initial.clone();
     result.denominator_sign = constant.sign().unwrap_or(Sign::Plus);
-    for term in shape.terms() {
-        *result.term_mut(term) = scaled.term(term).clone();
+    for index in free_terms.indices() {
+        *result.coefficient_mut(index) = divided.coefficient(index).clone();
     }
     result
 }

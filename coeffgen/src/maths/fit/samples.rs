@@ -1,27 +1,58 @@
-//! The points at which f is known, and the precision of the search.
+//! The sample points on which a minimax fit is computed, with the values of the function f there.
+//!
+//! The set starts as Chebyshev points and only grows: later stages add the peaks of the error. A
+//! point is identified by its position, an `f64` that `FitDomain` maps to an exact argument x. The
+//! values of f are enclosed to well beyond the precision of the coefficients, and each sample carries
+//! its weight, which is 1/f for a relative error.
 
 use std::f64::consts::FRAC_PI_2;
 
 use num_bigint::Sign;
 
-use super::{FitEffort, FitError, FitProblem, PolynomialBasis};
+use super::domain::FitDomain;
+use super::problem::{FitEffort, FitError, FitProblem};
 use crate::numbers::float::power_of_two;
 use crate::numbers::{Ball, Magnitude};
 use crate::sorted::sort_by;
 use crate::work;
 
+// These constants are empirical. They trade time against how close to the best a fit can come.
+
+/// The values of f are this many bits more accurate than the coefficients. A well-chosen set of
+/// machine coefficients can have an error far below their own last bit.
+const QUICK_EXTRA_ACCURACY: u32 = 28;
+const THOROUGH_EXTRA_ACCURACY: u32 = 64;
+/// The first samples number this many for each oscillation of the expected error.
+const QUICK_SAMPLES_PER_OSCILLATION: usize = 4;
+const THOROUGH_SAMPLES_PER_OSCILLATION: usize = 6;
+/// The noise floor is this many bits above the error in the values of f.
+const NOISE_FLOOR_BITS: i64 = 8;
+/// An error within this many bits of the noise floor is not worth reducing.
+pub(super) const NOISE_MARGIN_BITS: i64 = 12;
+/// The first evaluation of f has this many bits more than its result needs.
+const EVALUATION_GUARD_BITS: u32 = 24;
+/// The precision of an evaluation is doubled until it exceeds twice the first by this many bits. That
+/// allows for cancellation across the exponent range of `f64`.
+const MAX_CANCELLATION_BITS: u32 = 1200;
+/// A Chebyshev point is not added if a sample's position is already this close to it.
+const MIN_SAMPLE_DISTANCE: f64 = power_of_two(-36);
+/// In a relative fit, a zero at the centre is sampled 2^-this half-widths away from it. The relative
+/// error there is practically its limit at the zero.
+pub(super) const ZERO_OFFSET_HALVINGS: i64 = 48;
+
 #[derive(Clone)]
 pub(super) struct FitSample {
-    /// Where it is, on the scale of `Samples::x`.
     pub position: f64,
-    /// The basis's variable: x - centre, or x taken to [-1, 1].
+    /// The variable of the polynomial basis at this point.
     pub t: Ball,
+    /// The value of f at this point.
     pub value: Ball,
-    /// 1 / f, for a relative error.
+    /// This is 1/f for a relative error, and `None` for an absolute one.
     weight: Option<Ball>,
 }
 
 impl FitSample {
+    /// Multiplies `value` by this sample's weight.
     pub fn weighted(&self, value: Ball) -> Ball {
         match &self.weight {
             Some(weight) => value * weight,
@@ -32,48 +63,56 @@ impl FitSample {
 
 pub(super) struct FitSamples<'a> {
     pub problem: &'a FitProblem<'a>,
-    /// In the order in which they were added.
+    pub domain: FitDomain,
+    /// The samples in the order in which they were added, so that their indices stay valid.
     pub all: Vec<FitSample>,
-    /// The working precision.
+    /// The working precision of the search.
     pub bits: u32,
-    /// The largest weighted value.
+    /// The largest weighted |f| at the samples, as of the last `update_scale`.
     pub scale: Magnitude,
-    /// An error below this is as good as none.
+    /// An error below this cannot be told from the errors in the values of f.
     pub noise_floor: Magnitude,
-    /// The bits by which the weights differ.
+    /// In a relative fit, the bits by which |f| varies, once a zero at the centre is divided out.
     pub weight_spread_bits: i64,
-    /// To what order f vanishes at the centre, for a relative error.
+    /// In a relative fit, the order of the zero of f at the centre. Otherwise it is 0.
     pub zero_order: usize,
-    pub centre: Ball,
-    /// Exact points at the ends, or just inside them.
-    pub ends: [Ball; 2],
-    half_width: Ball,
-    /// The good bits that a value of f needs.
+    /// The number of correct bits that a value of f needs.
     accuracy: u32,
-    origin: Ball,
-    shift: i64,
-    /// The places of the ends.
-    span: [f64; 2],
 }
 
-/// Weights that differ by more bits than this are not followed.
-const MOST_SPREAD: i64 = 2200;
-
 impl<'a> FitSamples<'a> {
+    /// Samples f at the ends, the centre, 0, the problem's extra points and Chebyshev points.
     pub fn new(problem: &'a FitProblem<'a>) -> Result<Self, FitError> {
-        let is_quick = problem.effort == FitEffort::Quick;
-        let accuracy = problem.format.precision() as u32 + if is_quick { 28 } else { 64 };
-        let mut samples = Self::empty(problem, accuracy);
-        let [start, end] = samples.span;
-        let marks = [samples.centre.clone(), Ball::integer(0, 64)];
-        let mut places: Vec<f64> =
-            marks.iter().chain(&problem.extra_points).map(|x| samples.position_of(x)).collect();
-        places.retain(|&place| start < place && place < end);
-        places.extend(samples.span);
-        sort_by(&mut places, f64::total_cmp);
-        places.dedup();
-        samples.add(places)?;
-        samples.add_chebyshev_points(if is_quick { 4 } else { 6 })?;
+        let (extra_accuracy, samples_per_oscillation) = match problem.effort {
+            FitEffort::Quick => (QUICK_EXTRA_ACCURACY, QUICK_SAMPLES_PER_OSCILLATION),
+            FitEffort::Thorough => (THOROUGH_EXTRA_ACCURACY, THOROUGH_SAMPLES_PER_OSCILLATION),
+        };
+        let accuracy = problem.format.precision() as u32 + extra_accuracy;
+        let domain = FitDomain::new(problem, accuracy);
+
+        // A kink or a zero of f is more likely to be at the centre or at 0 than anywhere else.
+        let special_points = [domain.centre.clone(), Ball::integer(0, 64)];
+        let points = special_points.iter().chain(&problem.extra_points);
+        let mut positions: Vec<f64> = points.map(|x| domain.position_of(x)).collect();
+        let [start, end] = domain.end_positions;
+        positions.retain(|&position| start < position && position < end);
+        positions.extend([start, end]);
+        sort_by(&mut positions, f64::total_cmp);
+        positions.dedup();
+
+        let mut samples = Self {
+            problem,
+            bits: domain.working_bits,
+            domain,
+            all: Vec::new(),
+            scale: Magnitude::ZERO,
+            noise_floor: Magnitude::ZERO,
+            weight_spread_bits: 0,
+            zero_order: 0,
+            accuracy,
+        };
+        samples.add(positions)?;
+        samples.add_chebyshev_points(samples_per_oscillation)?;
         if problem.is_relative {
             samples.analyse_zeros()?;
         }
@@ -81,224 +120,103 @@ impl<'a> FitSamples<'a> {
         Ok(samples)
     }
 
-    /// Takes the scale from the samples so far.
+    /// Sets `scale` and `noise_floor` from the samples so far.
     pub fn update_scale(&mut self) {
-        let sizes =
-            self.all.iter().map(|sample| sample.weighted(sample.value.clone()).abs_midpoint());
-        self.scale = sizes.fold(Magnitude::ZERO, Magnitude::max);
-        self.noise_floor = self.scale.mul_pow2(8 - i64::from(self.accuracy));
+        let weighted = |sample: &FitSample| sample.weighted(sample.value.clone()).abs_midpoint();
+        self.scale = self.all.iter().map(weighted).fold(Magnitude::ZERO, Magnitude::max);
+        self.noise_floor = self.scale.mul_pow2(NOISE_FLOOR_BITS - i64::from(self.accuracy));
     }
 
-    fn empty(problem: &'a FitProblem<'a>, accuracy: u32) -> Self {
-        let [start, end] = &problem.ends;
-        let fine = start.bits().max(end.bits()).max(accuracy + 64);
-        let (start, end) = (start.with_bits(fine), end.with_bits(fine));
-        let half_width = (&end - &start).mul_pow2(-1);
-        let shift = half_width.abs_midpoint().exponent();
-        let bits_above = |size: Magnitude| (size.exponent() - shift).max(0) as u32;
-        let offset = bits_above(start.abs_midpoint().max(end.abs_midpoint()));
-        let (centre, loss) = match &problem.basis {
-            PolynomialBasis::Chebyshev => (&start + &half_width, 0),
-            PolynomialBasis::Powers { centre } => {
-                let centre = Ball::rational(centre, fine);
-                // Each power is nearly a combination of those before it.
-                let reach = (&start - &centre).abs_midpoint().max((&end - &centre).abs_midpoint());
-                (centre, bits_above(reach) + 2)
-            }
-        };
-        let clustering = 12 * problem.denominator.len() as u32;
-        let bits = accuracy + offset + loss * problem.total_degree() as u32 + clustering + 16;
-        let bits = bits.next_multiple_of(64) - 2;
-        let inside = |end: &Ball, sign: f64| {
-            let end = end.with_bits((accuracy + offset + 32).max(problem.end_precision));
-            if end.radius().is_zero() {
-                return end;
-            }
-            // The step must survive the rounding of the sum, even if the radius is far smaller.
-            let ulp = end.abs_midpoint().mul_pow2(1 - i64::from(end.bits()));
-            let step = Ball::float(sign, 64).mul_pow2(end.radius().max(ulp).exponent() + 3);
-            (end + step).midpoint()
-        };
-        let ends = [inside(&start, 1.0), inside(&end, -1.0)];
-        // Places are floats, which are densest at 0, unless the interval is too narrow for them.
-        let origin = if offset < 10 { Ball::integer(0, 64) } else { ends[0].clone() };
-        let mut samples = Self {
-            problem,
-            all: Vec::new(),
-            bits,
-            scale: Magnitude::ZERO,
-            noise_floor: Magnitude::ZERO,
-            weight_spread_bits: 0,
-            zero_order: 0,
-            centre,
-            ends,
-            half_width,
-            accuracy,
-            origin,
-            shift,
-            span: [0.0; 2],
-        };
-        samples.span = [0, 1].map(|side| samples.position_of(&samples.ends[side]));
-        samples
-    }
-
-    fn position_of(&self, x: &Ball) -> f64 {
-        (x - &self.origin).mul_pow2(-self.shift).to_f64()
-    }
-
-    /// An exact point of the interval. Its ends are less than half a float from `span`, and far
-    /// more finely resolved, so a place strictly between those is inside.
-    pub fn x(&self, place: f64) -> Ball {
-        if place <= self.span[0] {
-            self.ends[0].clone()
-        } else if place >= self.span[1] {
-            self.ends[1].clone()
-        } else {
-            (Ball::float(place, 64).mul_pow2(self.shift) + &self.origin).midpoint()
-        }
-    }
-
-    /// f at an exact point. A value that no precision tells from 0 is a ball around 0.
-    pub fn value(&self, x: &Ball) -> Result<Ball, FitError> {
-        let first = x.bits().max(self.accuracy + 24);
-        let wanted = Magnitude::power_of_two(-i64::from(self.accuracy));
-        let mut bits = first;
+    /// Encloses f at an exact point, raising the precision until the result is accurate. A value that
+    /// stays inaccurate, as an exact zero usually does, is returned as the narrowest ball found.
+    pub fn evaluate(&self, x: &Ball) -> Result<Ball, FitError> {
+        let first_bits = x.bits().max(self.accuracy + EVALUATION_GUARD_BITS);
+        let tolerance = Magnitude::power_of_two(-i64::from(self.accuracy));
+        let mut bits = first_bits;
         loop {
             let value = (self.problem.f)(&x.with_bits(bits));
             work::check()?;
             let radius = value.radius();
-            let is_small = !self.problem.is_relative && radius <= self.scale * wanted;
-            if radius.is_zero() || is_small || value.relative_radius() <= wanted {
+            let is_absolutely_accurate =
+                !self.problem.is_relative && radius <= self.scale * tolerance;
+            if radius.is_zero() || is_absolutely_accurate || value.relative_radius() <= tolerance {
                 return Ok(value);
             }
-            if bits > 2 * first + 1200 {
-                let at = x.clone();
-                return if radius.is_finite() {
-                    Ok(value)
-                } else {
-                    Err(FitError::Undefined { at })
-                };
+            if bits > 2 * first_bits + MAX_CANCELLATION_BITS {
+                let is_enclosed = radius.is_finite();
+                return is_enclosed.then_some(value).ok_or(FitError::Unevaluated { at: x.clone() });
             }
             bits *= 2;
         }
     }
 
-    pub fn variable(&self, x: &Ball) -> Ball {
-        let t = x.with_bits(self.bits.max(x.bits())) - &self.centre;
-        if self.problem.basis == PolynomialBasis::Chebyshev { t / &self.half_width } else { t }
-            .with_bits(self.bits)
-    }
-
-    /// The point 2^-`bits` of the interval from the centre, on a side where the interval is.
-    fn beside_centre(&self, bits: i64) -> Ball {
-        let middle = (self.span[0] + self.span[1]) / 2.0;
-        let sign = if self.position_of(&self.centre) <= middle { 1 } else { -1 };
-        (&self.centre + Ball::integer(sign, 64).mul_pow2(self.shift - bits)).midpoint()
-    }
-
-    fn is_centre(&self, place: f64) -> bool {
-        self.problem.basis != PolynomialBasis::Chebyshev && place == self.position_of(&self.centre)
-    }
-
-    pub fn at(&self, place: f64) -> Result<FitSample, FitError> {
-        let mut x = self.x(place);
-        let mut value = self.value(&x)?;
+    /// Computes the sample at a position, without adding it to the set.
+    pub fn sample_at(&self, position: f64) -> Result<FitSample, FitError> {
+        let mut x = self.domain.x_at(position);
+        let mut value = self.evaluate(&x)?;
         let mut weight = None;
         if self.problem.is_relative {
-            if value.sign().is_none_or(|sign| sign == Sign::NoSign) && self.is_centre(place) {
-                x = self.beside_centre(48);
-                value = self.value(&x)?;
+            if may_be_zero(&value) && self.domain.is_centre_position(position) {
+                x = self.domain.beside_centre(ZERO_OFFSET_HALVINGS);
+                value = self.evaluate(&x)?;
             }
             let reciprocal = Ball::integer(1, self.bits) / &value;
-            if !reciprocal.radius().is_finite() {
-                return Err(FitError::Zero { at: self.x(place) });
+            if !reciprocal.is_finite() {
+                return Err(FitError::Zero { at: self.domain.x_at(position) });
             }
             weight = Some(reciprocal);
         }
-        Ok(FitSample { position: place, t: self.variable(&x), value, weight })
+        Ok(FitSample { position, t: self.domain.basis_variable(&x, self.bits), value, weight })
     }
 
-    fn add(&mut self, places: Vec<f64>) -> Result<(), FitError> {
-        for place in places {
-            self.all.push(self.at(place)?);
+    fn add(&mut self, positions: Vec<f64>) -> Result<(), FitError> {
+        for position in positions {
+            self.all.push(self.sample_at(position)?);
         }
         Ok(())
     }
 
-    /// Adds Chebyshev points, so many to each ripple that the error is expected to have.
-    pub fn add_chebyshev_points(&mut self, per_ripple: usize) -> Result<(), FitError> {
-        let count = per_ripple * (self.problem.total_degree() + 1).max(3);
-        let [start, end] = self.span;
-        let (middle, half) = ((start + end) / 2.0, (end - start) / 2.0);
-        let place =
-            |i: usize| middle + half * sin_half_pi((2.0 * i as f64 - count as f64) / count as f64);
-        let mut known: Vec<f64> = self.all.iter().map(|sample| sample.position).collect();
-        sort_by(&mut known, f64::total_cmp);
-        let is_new = |&place: &f64| {
-            let next = known.partition_point(|&other| other < place - power_of_two(-36));
-            known.get(next).is_none_or(|&other| other > place + power_of_two(-36))
+    /// Adds Chebyshev points, `per_oscillation` of them between each two expected peaks of the error.
+    /// A fit of degree n has n + 1 such gaps, and degrees 0 and 1 are sampled as if they were 2.
+    pub fn add_chebyshev_points(&mut self, per_oscillation: usize) -> Result<(), FitError> {
+        let gaps = per_oscillation * (self.problem.total_degree() + 1).max(3);
+        let [start, end] = self.domain.end_positions;
+        let (middle, half_width) = ((start + end) / 2.0, (end - start) / 2.0);
+        let chebyshev_point = |i: usize| {
+            middle + half_width * sin_half_pi((2.0 * i as f64 - gaps as f64) / gaps as f64)
         };
-        self.add((1..count).map(place).filter(is_new).collect())
+        let mut existing: Vec<f64> = self.all.iter().map(|sample| sample.position).collect();
+        sort_by(&mut existing, f64::total_cmp);
+        let is_new = |&position: &f64| {
+            let next = existing.partition_point(|&other| other < position - MIN_SAMPLE_DISTANCE);
+            existing.get(next).is_none_or(|&other| other > position + MIN_SAMPLE_DISTANCE)
+        };
+        self.add((1..gaps).map(chebyshev_point).filter(is_new).collect())
     }
 
-    /// The indices from left to right.
-    pub fn sorted(&self) -> Vec<usize> {
+    /// Returns the indices of all samples, from left to right.
+    pub fn sorted_indices(&self) -> Vec<usize> {
         let mut order: Vec<usize> = (0..self.all.len()).collect();
         sort_by(&mut order, |&i, &j| self.all[i].position.total_cmp(&self.all[j].position));
         order
     }
 
-    /// A few that are spread as all are, and enough to tell any two fits apart.
+    /// Returns the indices of a subset that is distributed as all samples are. It has about two points
+    /// for each coefficient, which is enough to determine a fit and cheap to orthogonalise over.
     pub fn representatives(&self) -> Vec<usize> {
-        let order = self.sorted();
+        let order = self.sorted_indices();
         let gaps = (2 * self.problem.total_degree() + 4).min(order.len() - 1);
         (0..=gaps).map(|k| order[k * (order.len() - 1) / gaps]).collect()
     }
-
-    /// Finds the order of a zero at the centre, and refuses any other that the samples show.
-    fn analyse_zeros(&mut self) -> Result<(), FitError> {
-        let centre = self.position_of(&self.centre);
-        let is_inside = self.is_centre(centre)
-            && !(&self.centre - &self.ends[0]).midpoint_is_negative()
-            && !(&self.ends[1] - &self.centre).midpoint_is_negative();
-        if is_inside && self.value(&self.x(centre))?.sign().is_none_or(|sign| sign == Sign::NoSign)
-        {
-            let [far, near] = [48, 49].map(|bits| self.value(&self.beside_centre(bits)));
-            let ratio = far? / near?;
-            let order = (&ratio + ratio.clone().mul_pow2(-12)).abs_midpoint().exponent();
-            let is_power = (1..=1000).contains(&order)
-                && (ratio.mul_pow2(-order).to_f64() - 1.0).abs() < power_of_two(-12);
-            let mut lower = self.problem.fixed_coefficients.iter().take(order.max(0) as usize);
-            if !is_power || lower.any(|fixed| fixed.numer().sign() != Sign::NoSign) {
-                return Err(FitError::Zero { at: self.x(centre) });
-            }
-            self.zero_order = order as usize;
-        }
-        let reduced = |sample: &FitSample| &sample.value / sample.t.pow(self.zero_order as u64);
-        let order = self.sorted();
-        let values: Vec<Ball> = order.iter().map(|&i| reduced(&self.all[i])).collect();
-        if let Some(k) = values.windows(2).position(|pair| pair[0].sign() != pair[1].sign()) {
-            let [mut low, mut high] = [k, k + 1].map(|k| self.all[order[k]].position);
-            for _ in 0..64 {
-                let middle = (low + high) / 2.0;
-                let is_left = reduced(&self.at(middle)?).sign() == values[k].sign();
-                *if is_left { &mut low } else { &mut high } = middle;
-            }
-            return Err(FitError::Zero { at: self.x(low) });
-        }
-        let exponents = || values.iter().map(|value| value.abs_midpoint().exponent());
-        self.weight_spread_bits = exponents().max().unwrap_or(0) - exponents().min().unwrap_or(0);
-        if self.weight_spread_bits > 8 {
-            self.bits += (self.weight_spread_bits.min(MOST_SPREAD) as u32).next_multiple_of(64);
-            for index in 0..self.all.len() {
-                self.all[index].t = self.all[index].t.with_bits(self.bits);
-            }
-        }
-        Ok(())
-    }
 }
 
-/// sin(uπ/2) for |u| <= 1, nearly, and without the platform's library.
+/// Returns whether the ball contains 0.
+pub(super) fn may_be_zero(value: &Ball) -> bool {
+    value.sign().is_none_or(|sign| sign == Sign::NoSign)
+}
+
+/// Approximates sin(uπ/2) for |u| <= 1 by its Taylor series up to the power 23, which is as accurate
+/// as `f64`. Unlike the platform's sine, it gives the same bits everywhere.
 pub(crate) fn sin_half_pi(u: f64) -> f64 {
     let x = u * FRAC_PI_2;
     x * (1..12).rev().fold(1.0, |sum, k| 1.0 - sum * x * x / f64::from(2 * k * (2 * k + 1)))

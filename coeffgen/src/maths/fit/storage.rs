@@ -1,96 +1,110 @@
-//! From real coefficients to stored ones, where the format can't hold the best as they are.
+//! The second stage of a minimax fit: from the best real coefficients to ones that the format stores.
+//!
+//! `machine_coefficients` does the rounding. This file deals with the two cases in which the best
+//! real fit is a bad starting point for it. If its terms cancel by more than the format's precision,
+//! a fit of lower degree may round better. If a coefficient is beyond the format's range, it is fixed
+//! at the limit and the others are fitted again.
 
-use super::approximant::Approximant;
+use super::approximant::{Approximant, RealFit};
 use super::error_curve::ErrorCurve;
-use super::free_terms::{FreeTerms, most_out_of_range};
+use super::free_terms::FreeTerms;
+use super::machine_coefficients::{furthest_out_of_range, round_coefficients};
+use super::problem::{CoefficientIndex, FitError};
+use super::real_fit::best_real_fit;
 use super::samples::FitSamples;
-use super::{
-    CoefficientFormat, CoefficientIndex, FitError, RealFit, best_real_fit, machine_coefficients,
-};
 use crate::numbers::{Ball, Magnitude};
 
+/// A fit's terms are said to cancel if their absolute values add up to this many bits more than the
+/// function's maximum. The threshold is empirical: a loss of a few bits is normal for any polynomial.
+pub(super) const CANCELLATION_BITS: i64 = 6;
+
+/// A fit whose coefficients are numbers of the format.
 pub(super) struct StoredFit {
-    pub fit: Approximant,
+    pub approximant: Approximant,
+    /// The coefficients that were far beyond a fixed-point range, and are clamped to its limit.
     pub saturated: Vec<CoefficientIndex>,
+    /// The largest error at the samples.
     error: Magnitude,
 }
 
-/// Terms whose sizes add up to so many bits more than their sum are said to cancel.
-pub(super) const CANCELLING: i64 = 6;
-
-/// Where the terms cancel beyond the format's precision, fewer of them may do better.
-pub(super) fn best(
+/// Returns the best stored fit found, given the best real fit for `free_terms`.
+pub(super) fn best_stored_fit(
     samples: &mut FitSamples,
-    shape: FreeTerms,
-    ideal: RealFit,
+    free_terms: FreeTerms,
+    real: RealFit,
 ) -> Result<StoredFit, FitError> {
     let format = samples.problem.format;
-    let cancels = |samples: &FitSamples, fit: &RealFit| {
-        let bulk = fit.max_absolute_term_sum(samples);
-        bulk > samples.scale.mul_pow2(CANCELLING).max(fit.error.mul_pow2(format.precision()))
+    // A fit is ill conditioned if its terms cancel, and rounding them would outweigh its error.
+    let is_ill_conditioned = |samples: &FitSamples, fit: &RealFit| {
+        let cancelling = samples.scale.mul_pow2(CANCELLATION_BITS);
+        let outweighing = fit.error.mul_pow2(format.precision());
+        fit.approximant.max_absolute_term_sum(samples) > cancelling.max(outweighing)
     };
-    if matches!(format, CoefficientFormat::Fixed { .. }) || !cancels(samples, &ideal) {
-        return within_range(samples, shape, ideal);
+    // The rounding error of a fixed-point coefficient does not grow with its size.
+    if format.fixed_point().is_some() || !is_ill_conditioned(samples, &real) {
+        return round_within_range(samples, free_terms, real);
     }
-    let mut whole = None;
-    let is_exact = ideal.error <= samples.noise_floor;
-    if is_exact
-        || ideal.max_absolute_term_sum(samples).mul_pow2(-format.precision()) < samples.scale
-    {
-        let enough = ideal.error.mul_pow2(1);
-        let stored = within_range(samples, shape.clone(), ideal)?;
-        if stored.error <= enough {
+
+    // The full degree is still worth a try if the fit is exact, or if rounding leaves any bits of it.
+    let mut full_degree = None;
+    let is_exact = real.error <= samples.noise_floor;
+    let rounding_error =
+        || real.approximant.max_absolute_term_sum(samples).mul_pow2(-format.precision());
+    if is_exact || rounding_error() < samples.scale {
+        let sufficient_error = real.error.mul_pow2(1);
+        let stored = round_within_range(samples, free_terms.clone(), real)?;
+        if stored.error <= sufficient_error {
             return Ok(stored);
         }
-        whole = Some(stored);
+        full_degree = Some(stored);
     }
-    let (mut sound, mut unsound) = (0, shape.stages());
-    let mut fit = best_real_fit(samples, &shape.at_stage(0))?;
-    while sound + 1 < unsound {
-        let stage = (2 * sound + 2).min((sound + unsound) / 2);
-        let trial = best_real_fit(samples, &shape.at_stage(stage))?;
-        if cancels(samples, &trial) {
-            unsound = stage;
+
+    // Find the highest well-conditioned stage, by doubling and then by bisection.
+    let (mut good_stage, mut bad_stage) = (0, free_terms.last_stage());
+    let mut good_fit = best_real_fit(samples, &free_terms.at_stage(0))?;
+    while good_stage + 1 < bad_stage {
+        let stage = (2 * good_stage + 2).min((good_stage + bad_stage) / 2);
+        let trial = best_real_fit(samples, &free_terms.at_stage(stage))?;
+        if is_ill_conditioned(samples, &trial) {
+            bad_stage = stage;
         } else {
-            (sound, fit) = (stage, trial);
+            (good_stage, good_fit) = (stage, trial);
         }
     }
-    let part = within_range(samples, shape.at_stage(sound), fit)?;
-    Ok(whole.filter(|whole| whole.error < part.error).unwrap_or(part))
+    let lower_degree = round_within_range(samples, free_terms.at_stage(good_stage), good_fit)?;
+    Ok(full_degree.filter(|full| full.error < lower_degree.error).unwrap_or(lower_degree))
 }
 
-/// A term beyond the format's range is held at its limit, and the others make up for it.
-fn within_range(
+/// Rounds a real fit. Each coefficient that is beyond the format's range is fixed at the limit in
+/// turn, and the others are fitted again to make up for it. That is an error if the coefficient is
+/// far outside, unless the problem allows saturation.
+fn round_within_range(
     samples: &mut FitSamples,
-    mut shape: FreeTerms,
-    mut ideal: RealFit,
+    mut free_terms: FreeTerms,
+    mut real: RealFit,
 ) -> Result<StoredFit, FitError> {
-    let problem = samples.problem;
-    let may_saturate =
-        problem.may_saturate && matches!(problem.format, CoefficientFormat::Fixed { .. });
+    let format = samples.problem.format;
+    let may_saturate = samples.problem.may_saturate && format.fixed_point().is_some();
     let mut saturated = Vec::new();
-    shape.remove_noise(samples, &mut ideal);
+    free_terms.remove_noise(samples, &mut real);
     loop {
-        let (term, value) = match most_out_of_range(&ideal.approximant, problem.format) {
-            Some(excess) => excess,
-            None => match machine_coefficients::nearest(samples, &shape, &ideal)? {
-                (_, Some(excess)) => excess,
-                (fit, None) => {
-                    return Ok(StoredFit {
-                        error: ErrorCurve::new(samples, &fit)?.max_error(),
-                        fit,
-                        saturated,
-                    });
+        let (index, value) = match furthest_out_of_range(&real.approximant, format) {
+            Some(out_of_range) => out_of_range,
+            None => match round_coefficients(samples, &free_terms, &real)? {
+                (_, Some(out_of_range)) => out_of_range,
+                (approximant, None) => {
+                    let error = ErrorCurve::new(samples, &approximant)?.max_error();
+                    return Ok(StoredFit { approximant, saturated, error });
                 }
             },
         };
-        if problem.format.is_far_outside(ideal.approximant.term(term)) {
+        if format.is_far_outside(real.approximant.coefficient(index)) {
             if !may_saturate {
-                return Err(FitError::OutOfRange { term, value });
+                return Err(FitError::OutOfRange { term: index, value });
             }
-            saturated.push(term);
+            saturated.push(index);
         }
-        shape.hold(term, Ball::rational(&problem.format.nearest(&value), samples.bits));
-        ideal = best_real_fit(samples, &shape)?;
+        free_terms.fix(index, Ball::rational(&format.nearest(&value), samples.bits));
+        real = best_real_fit(samples, &free_terms)?;
     }
 }

@@ -1,6 +1,9 @@
-//! Against best fits that are known in closed form or in print.
+//! Tests of the minimax search against best approximations that are known in closed form, are
+//! published, or can be found by trying every choice of coefficients.
 
 use super::*;
+use crate::maths::Rounding;
+use crate::numbers::FixedFormat;
 use crate::numbers::float::nearest_float_to_ratio;
 use crate::numbers::{ratio, to_rational};
 
@@ -8,10 +11,16 @@ fn ends(start: Rational, end: Rational) -> [Ball; 2] {
     [start, end].map(|end| Ball::rational(&end, 512))
 }
 
+/// Returns the problem of a thorough polynomial fit in `f64`, with every power of x free.
 fn thorough(f: &dyn Fn(&Ball) -> Ball, start: i32, end: i32, degree: usize) -> FitProblem<'_> {
     let ends = ends(to_rational(start), to_rational(end));
-    let problem =
-        FitProblem::polynomial(f, ends, to_rational(0), degree, CoefficientFormat::float::<f64>());
+    let problem = FitProblem::polynomial(
+        f,
+        ends,
+        to_rational(0),
+        degree,
+        CoefficientFormat::Stored(Rounding::F64),
+    );
     FitProblem { effort: FitEffort::Thorough, ..problem }
 }
 
@@ -23,7 +32,7 @@ fn abs(x: Ball) -> Ball {
     if x.to_f64() < 0.0 { -x } else { x }
 }
 
-/// The error found and the least error are both `expected`, to five digits.
+/// Asserts that the error found is `expected` to three digits, and the proven lower bound to four.
 fn assert_best(problem: &FitProblem, expected: f64) -> Fit {
     let fit = best_fit(problem).unwrap();
     let (seen, least) = (fit.error.to_f64(), nearest_float_to_ratio::<f64>(&fit.least_error));
@@ -46,7 +55,8 @@ fn a_kink_is_found() {
     assert_best(&thorough(&|x| abs(x - Ball::float(0.5, 64)), -1, 1, 2), 0.18);
 }
 
-/// Chebyshev: the best error for 1/(a - x) is (a - √(a² - 1))^n / (a² - 1).
+/// By a result of Chebyshev, the best error of degree n on [-1, 1] for
+/// 1/(a - x) is (a - √(a² - 1))^n / (a² - 1).
 #[test]
 fn high_degrees_reach_the_known_error_for_a_simple_pole() {
     let f = |x: &Ball| Ball::integer(1, 64) / (Ball::float(1.0 + 1.0 / 256.0, x.bits()) - x);
@@ -68,7 +78,7 @@ fn a_relative_fit_follows_a_zero_at_the_centre_only() {
 }
 
 #[test]
-fn quotients() {
+fn rational_functions_reach_their_known_errors() {
     let exp = FitProblem { denominator: vec![1, 2], ..thorough(&Ball::exp, -1, 1, 2) };
     assert_best(&exp, 8.69e-5);
     let tanh = |x: &Ball| (x.exp() - (-x.clone()).exp()) / (x.exp() + (-x.clone()).exp());
@@ -78,7 +88,7 @@ fn quotients() {
 }
 
 #[test]
-fn a_quotient_gets_itself_back() {
+fn a_rational_function_is_recovered_exactly() {
     let f = |x: &Ball| Ball::integer(1, 64) / (x * x + Ball::integer(1, 64));
     let fit =
         best_fit(&FitProblem { denominator: vec![1, 2, 3], ..thorough(&f, 0, 2, 3) }).unwrap();
@@ -90,7 +100,7 @@ fn a_quotient_gets_itself_back() {
 #[test]
 fn machine_coefficients_beat_rounded_ones() {
     let f = |x: &Ball| (x + Ball::integer(1, 64)).ln();
-    let format = CoefficientFormat::float::<f32>();
+    let format = CoefficientFormat::Stored(Rounding::F32);
     let problem = FitProblem { free_powers: (1..=8).collect(), format, ..thorough(&f, 0, 1, 8) };
     let fit = best_fit(&problem).unwrap();
     assert!(fit.error.to_f64() < 3.212e-8, "{:?}", fit.error.to_f64());
@@ -101,7 +111,7 @@ fn machine_coefficients_beat_rounded_ones() {
 
 #[test]
 fn fixed_point_finds_what_trying_every_choice_finds() {
-    let format = CoefficientFormat::Fixed { fraction_bits: 5, width: 8, signed: true };
+    let format = CoefficientFormat::Stored(Rounding::Fixed(FixedFormat::new(8, 5, true)));
     let ends = ends(to_rational(0), ratio(3, 4));
     let fit = best_fit(&FitProblem { format, ends, ..thorough(&Ball::exp, 0, 1, 2) }).unwrap();
     let error = |[a, b, c]: [i32; 3]| {

@@ -210,11 +210,7 @@ impl<'a> TargetFunction<'a> {
         let ends = [piece.first, piece.last].map(|end| self.arguments.ball(end));
         // The routine can scale its variable, so the type's range is no limit here.
         let scalar = self.arguments.scalar;
-        let format = CoefficientFormat::Float {
-            precision: scalar.precision().into(),
-            least_exponent: -1 << 15,
-            overflow_exponent: 1 << 15,
-        };
+        let format = CoefficientFormat::Unscaled { precision: scalar.precision().into() };
         let free = fit::FitProblem {
             is_relative,
             ..fit::FitProblem::polynomial(&f, ends.clone(), exact(&piece.centre), degree, format)
