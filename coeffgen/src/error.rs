@@ -1,17 +1,27 @@
-//! The one error type.
+//! The error type that users of the library, the macros and the command line see.
+//!
+//! Lower layers have error types of their own, without messages. Each is turned into an [`Error`]
+//! by the code that knows which setting is at fault and what the user can do about it.
 
 use std::fmt;
 
 use crate::work::WorkLimitError;
 
-/// Why a request gave no result. Its message says what to do about it.
+/// The reason why a request gave no result. Its message says what to do about it.
 ///
-/// `Debug` prints the message too, so that it reads well from `main` in a build script.
+/// `Debug` prints the message too, so that it reads well when `main` of a build script returns it.
+///
+/// ```
+/// let error = coeffgen::Request::sample("n").compute().unwrap_err();
+/// assert_eq!(error.kind(), coeffgen::ErrorKind::Refused);
+/// assert!(error.to_string().contains("needs `n`"));
+/// ```
 #[derive(Clone)]
 pub struct Error {
     kind: ErrorKind,
     message: String,
-    /// The name of the key at fault, for a front end that can point at it.
+    /// The name of the setting at fault. A manifest uses it to give a line number, and a macro to
+    /// point at a token.
     pub(crate) key: Option<&'static str>,
 }
 
@@ -28,37 +38,42 @@ pub enum ErrorKind {
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 
 impl Error {
+    /// Creates an error for a wrong request, where no single setting is at fault.
     pub(crate) fn refused(message: impl Into<String>) -> Self {
         Self { kind: ErrorKind::Refused, message: message.into(), key: None }
     }
 
+    /// Creates an error for a wrong request, where the setting `key` is at fault.
     pub(crate) fn for_key(key: impl Into<&'static str>, message: impl Into<String>) -> Self {
         Self::refused(message).with_key(key)
     }
 
+    /// Records that the setting `key` is at fault.
     pub(crate) fn with_key(self, key: impl Into<&'static str>) -> Self {
         Self { key: Some(key.into()), ..self }
     }
 
+    /// Creates an error for a failed `action` on a file, such as "read" or "write".
     #[cfg(feature = "emit")]
     pub(crate) fn io(action: &str, path: &std::path::Path, cause: &std::io::Error) -> Self {
         let message = format!("can't {action} {}: {cause}", path.display());
         Self { kind: ErrorKind::Io, message, key: None }
     }
 
-    /// Says where it happened, ahead of the message.
+    /// Puts a location, such as `coeffgen.toml:12`, in front of the message.
     #[cfg(feature = "emit")]
-    pub(crate) fn with_location(self, place: impl fmt::Display) -> Self {
-        Self { message: format!("{place}: {}", self.message), ..self }
+    pub(crate) fn with_location(self, location: impl fmt::Display) -> Self {
+        Self { message: format!("{location}: {}", self.message), ..self }
     }
 
-    /// Whether the request or the file system is at fault.
+    /// Returns whether the request or the file system is at fault.
     pub fn kind(&self) -> ErrorKind {
         self.kind
     }
 }
 
-/// Whoever set the meter puts the way out in its place.
+/// This message is only a placeholder. The caller of `work::metered` replaces it by one that says
+/// which settings to reduce.
 impl From<WorkLimitError> for Error {
     fn from(_: WorkLimitError) -> Self {
         Self::refused("this is past the limit on work or size")

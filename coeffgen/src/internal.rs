@@ -1,4 +1,8 @@
-//! What `coeffs-macro` and the binary need. It is no public interface, and changes without notice.
+//! The interface between this library and its two companions, `coeffs-macro` and the binary.
+//!
+//! A macro parses its tokens into pairs of a key and a text, calls [`compute`], and turns the
+//! result of [`arrays`] or [`items`] back into tokens. These items are public only because another
+//! crate calls them. They may change without notice, so the crates pin each other's version.
 
 #[cfg(feature = "cli")]
 pub use crate::cli::run as run_command_line;
@@ -10,50 +14,53 @@ use crate::table::{Column, Table, symbols};
 use crate::text::listed;
 use crate::{kinds, limits};
 
-/// How a macro reads the tokens after a key.
+/// The way in which a macro must read the tokens that follow a key.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Syntax {
-    /// It may stand alone.
+pub enum MacroSyntax {
+    /// The key is a boolean, and may stand alone to mean `true`.
     Switch,
-    /// A word means itself, and not a constant of that name.
+    /// An identifier is a word such as `f32`, and not the name of a constant.
     Word,
-    /// A comma between numbers ends nothing.
+    /// A comma between numbers belongs to the value, as in `interval = 0,4`.
     List,
+    /// The value is a number, a range or a string, and ends at the next comma.
     Other,
 }
 
-/// A key has one syntax in every kind that takes it.
-pub fn syntax(name: &str) -> Syntax {
+/// Returns the syntax of the key called `name`, which is the same in every kind of table.
+pub fn syntax(name: &str) -> MacroSyntax {
     let key = kinds::ALL.iter().flat_map(|kind| kind.keys()).find(|key| key.matches(name));
     match key.map(|key| key.value_kind) {
-        Some(ValueKind::Switch) => Syntax::Switch,
-        Some(ValueKind::Word(..)) => Syntax::Word,
-        Some(ValueKind::List(_)) => Syntax::List,
-        _ => Syntax::Other,
+        Some(ValueKind::Switch) => MacroSyntax::Switch,
+        Some(ValueKind::Word(..)) => MacroSyntax::Word,
+        Some(ValueKind::List(_)) => MacroSyntax::List,
+        _ => MacroSyntax::Other,
     }
 }
 
-/// A refusal, and the position of the argument at fault, if one is.
-pub struct Refusal {
+/// An error message for a macro, with what is needed to point at the offending tokens.
+pub struct MacroError {
+    /// The position of the argument at fault, if a single one is.
     pub argument: Option<usize>,
-    /// Whether its key is at fault, and not its value.
+    /// Whether that argument's key is at fault, rather than its value.
     pub is_about_key: bool,
     pub message: String,
 }
 
-/// Computes a macro's table from its keys and values. Only an item macro takes a name.
+/// Computes a table of the given kind from a macro's keys and values, within the budget for macros.
+/// `is_item` is true for a macro that defines items, which alone accepts the key `name`.
 pub fn compute(
     kind: &str,
     arguments: &[(String, String)],
     is_item: bool,
-) -> Result<Table, Refusal> {
+) -> Result<Table, MacroError> {
     let kind = kinds::named(kind).expect("each macro is named for a kind");
-    let is_taken = |key: &Key| !key.is_for_files && (is_item || *key != key::NAME);
-    let keys: Vec<Key> = kind.keys().filter(is_taken).collect();
+    let is_accepted = |key: &Key| !key.is_for_files && (is_item || *key != key::NAME);
+    let keys: Vec<Key> = kind.keys().filter(is_accepted).collect();
     let (mut request, mut given) = (Request::new(kind.name), Vec::new());
     for (position, (name, value)) in arguments.iter().enumerate() {
         let refuse =
-            |message| Err(Refusal { argument: Some(position), is_about_key: true, message });
+            |message| Err(MacroError { argument: Some(position), is_about_key: true, message });
         let Some(&key) = keys.iter().find(|key| key.matches(name)) else {
             let keys = listed(keys.iter().map(|key| format!("`{key}`")), "and");
             return refuse(format!("this macro takes no `{name}`; its keys are {keys}"));
@@ -70,28 +77,30 @@ pub fn compute(
     for warning in table.iter().flat_map(|table| &table.warnings) {
         eprintln!("warning: in a `{}` macro: {warning}", kind.name);
     }
-    table.map_err(|error: Error| Refusal {
+    table.map_err(|error: Error| MacroError {
         argument: given.iter().position(|key| Some(key.name) == error.key),
         is_about_key: false,
         message: error.to_string(),
     })
 }
 
-/// What an item macro gives beside its numbers, with the names that a generated file has.
-pub struct Items {
-    /// The name of each array, its entries and its shape.
+/// Everything that an item macro such as `minimax_fn!` defines, named as in a generated Rust file.
+pub struct MacroItems {
+    /// The name, the entries and the shape of each array.
     pub arrays: Vec<(String, Values, Vec<usize>)>,
-    /// Rust source of the bound and the functions.
+    /// The Rust source of the functions and of the constant that holds the error bound.
     pub source: String,
-    /// The names in that source.
+    /// The names that `source` defines.
     pub names: Vec<String>,
 }
 
-/// `None` if the table has no function.
-pub fn items(table: &Table) -> Option<Items> {
+/// Returns the items for a table, or `None` if the table has no function to evaluate it.
+pub fn items(table: &Table) -> Option<MacroItems> {
     let (name, rust) = (&table.recipe.name, Format::Rust);
     let mut source = match symbols::routine(table, rust) {
         Some(routine) => routine.source(Language::Rust)?,
+        // A Chebyshev series has no routine. Its template is filled in by plain substitution,
+        // because the macros are built without the template engine.
         None => symbols::function_variables(table, rust)?.into_iter().fold(
             coeffgen_templates::RUST_EVALUATOR.to_owned(),
             |source, (name, value)| {
@@ -107,10 +116,10 @@ pub fn items(table: &Table) -> Option<Items> {
         source += &format!("/// {about}\npub const {name}: {float} = {literal};");
         names.push(name);
     }
-    Some(Items { arrays: arrays(table), source, names })
+    Some(MacroItems { arrays: arrays(table), source, names })
 }
 
-/// The name of each array, its entries and its shape.
+/// Returns the name, the entries and the shape of each array of a table.
 pub fn arrays(table: &Table) -> Vec<(String, Values, Vec<usize>)> {
     let array = |column: &Column| {
         let name = symbols::array_name(&table.recipe.name, column.role.suffix, Format::Rust);

@@ -1,4 +1,7 @@
-//! Independent jobs on all cores.
+//! Runs independent jobs on several threads, and returns their results in order.
+//!
+//! This takes the place of a thread pool crate, which every user of the macros would have to
+//! compile. Work that the threads do is charged to the caller's meter (see `work.rs`).
 
 use std::num::NonZero;
 use std::sync::{Mutex, OnceLock, PoisonError};
@@ -6,21 +9,24 @@ use std::thread;
 
 use crate::work;
 
-/// Past this, the jobs here are bound by memory, and the rest of the build wants cores too.
-const MOST_THREADS: usize = 8;
+/// More threads would gain little, as the jobs become limited by memory, and the rest of the user's
+/// build needs cores too.
+const MAX_THREADS: usize = 8;
 
+/// Returns the number of threads to use, including the calling one.
 pub(crate) fn thread_count() -> usize {
     static COUNT: OnceLock<usize> = OnceLock::new();
-    *COUNT.get_or_init(|| thread::available_parallelism().map_or(1, NonZero::get).min(MOST_THREADS))
+    *COUNT.get_or_init(|| thread::available_parallelism().map_or(1, NonZero::get).min(MAX_THREADS))
 }
 
-/// The results of `run`, in the order of the jobs.
+/// Applies `run` to each job, and returns the results in the order of the jobs. Each thread takes
+/// the next job from a shared queue, so jobs may differ in cost.
 pub(crate) fn map<J: Send, R: Send>(jobs: Vec<J>, run: impl Fn(J) -> R + Sync) -> Vec<R> {
-    let helpers = jobs.len().min(thread_count()).saturating_sub(1);
+    let extra_threads = jobs.len().min(thread_count()).saturating_sub(1);
     let mut results: Vec<Option<R>> = jobs.iter().map(|_| None).collect();
     let queue = Mutex::new(jobs.into_iter().zip(&mut results));
     let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
-    beside_helpers(helpers, &|| {
+    run_on_threads(extra_threads, &|| {
         while let Some((job, result)) = next() {
             *result = Some(run(job));
         }
@@ -28,15 +34,17 @@ pub(crate) fn map<J: Send, R: Send>(jobs: Vec<J>, run: impl Fn(J) -> R + Sync) -
     results.into_iter().flatten().collect()
 }
 
-/// Not generic, as starting a thread is much code to compile.
-fn beside_helpers(helpers: usize, drain: &(dyn Fn() + Sync)) {
+/// Runs `worker` on this thread and on `extra_threads` others, and waits for all of them.
+///
+/// It is not generic, because the code that starts a thread is slow to compile for each closure.
+fn run_on_threads(extra_threads: usize, worker: &(dyn Fn() + Sync)) {
     thread::scope(|scope| {
-        for _ in 0..helpers {
-            // Where no thread can be had, this one does it all.
+        for _ in 0..extra_threads {
+            // A failure to start a thread is ignored, as the remaining threads empty the queue.
             let meter = work::current_meter();
             let _ =
-                thread::Builder::new().spawn_scoped(scope, move || work::with_meter(meter, drain));
+                thread::Builder::new().spawn_scoped(scope, move || work::with_meter(meter, worker));
         }
-        drain();
+        worker();
     });
 }

@@ -1,21 +1,25 @@
-//! How far the work has come. The mathematics only counts; the command line may draw it.
+//! A global counter of how far the current stage of a computation has come.
+//!
+//! Long computations call [`begin`] and [`advance`], and the command line reads the counter from
+//! another thread to draw a progress bar. No result depends on it.
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 static DONE: AtomicUsize = AtomicUsize::new(0);
 static TOTAL: AtomicUsize = AtomicUsize::new(0);
 
-/// Starts a stage of so many steps.
+/// Starts a new stage that has the given number of steps.
 pub(crate) fn begin(steps: usize) {
     DONE.store(0, Relaxed);
     TOTAL.store(steps, Relaxed);
 }
 
+/// Records that more steps of the current stage are done.
 pub(crate) fn advance(steps: usize) {
     DONE.fetch_add(steps, Relaxed);
 }
 
-/// The steps done, and the steps in the stage.
+/// Returns the number of steps done, and the number of steps in the current stage.
 #[cfg(feature = "cli")]
 pub(crate) fn read() -> (usize, usize) {
     (DONE.load(Relaxed), TOTAL.load(Relaxed))

@@ -1,38 +1,41 @@
-//! Sorting and a small map that are quick to compile.
+//! A stable sort and a small ordered map that are quick to compile.
 //!
-//! The standard library's are compiled anew for each type and each closure. For this crate's uses
-//! they would be a fifth of what the macros add to a user's build.
+//! The standard library's sort and `BTreeMap` are large, and are compiled again for each element
+//! type and each closure. Every user of the macros compiles this crate, and these replacements save
+//! about 6% of its unoptimised build.
 
 use std::borrow::Borrow;
 use std::cmp::Ordering;
 use std::ops::{Deref, Index};
 
-/// A stable sort.
+/// Sorts the items stably. Only this short loop is generic, as the sort itself works on indices.
 pub(crate) fn sort_by<T>(items: &mut [T], compare: impl Fn(&T, &T) -> Ordering) {
-    for (place, source) in swaps(items.len(), &|i, j| compare(&items[i], &items[j])) {
-        items.swap(place, source);
+    for (position, source) in swaps(items.len(), &|i, j| compare(&items[i], &items[j])) {
+        items.swap(position, source);
     }
 }
 
-/// The swaps that put so many items in order.
+/// Returns the swaps that sort `count` items, given a comparison of the items at two indices.
 fn swaps(count: usize, compare: &dyn Fn(usize, usize) -> Ordering) -> Vec<(usize, usize)> {
     let mut sources: Vec<usize> = (0..count).collect();
     sources.sort_by(|&i, &j| compare(i, j));
     let mut swaps = Vec::new();
     for start in 0..count {
-        // Around one cycle of the permutation, which is left as the identity.
-        let mut place = start;
-        while sources[place] != start {
-            let source = std::mem::replace(&mut sources[place], place);
-            swaps.push((place, source));
-            place = source;
+        // Follow one cycle of the permutation. Each position is then made its own source, so that
+        // the cycle is not followed again.
+        let mut position = start;
+        while sources[position] != start {
+            let source = std::mem::replace(&mut sources[position], position);
+            swaps.push((position, source));
+            position = source;
         }
-        sources[place] = place;
+        sources[position] = position;
     }
     swaps
 }
 
-/// In the order of its keys. An insertion moves those after it, so it is for a few thousand at most.
+/// A map stored as a vector that is sorted by key. An insertion moves all later entries, so it
+/// suits a few thousand entries at most.
 #[derive(Clone, Debug)]
 pub(crate) struct Map<K, V>(Vec<(K, V)>);
 
@@ -65,6 +68,7 @@ impl<K, V> Map<K, V> {
 }
 
 impl<K: Ord, V> Map<K, V> {
+    /// Returns the position of `key`, or as an error the position at which it would be inserted.
     fn search<Q: Ord + ?Sized>(&self, key: &Q) -> Result<usize, usize>
     where
         K: Borrow<Q>,
@@ -76,31 +80,31 @@ impl<K: Ord, V> Map<K, V> {
     where
         K: Borrow<Q>,
     {
-        let Ok(place) = self.search(key) else { return None };
-        Some(&self.0[place].1)
+        let Ok(position) = self.search(key) else { return None };
+        Some(&self.0[position].1)
     }
 
     pub fn get_or_insert_with(&mut self, key: K, make: impl FnOnce() -> V) -> &mut V {
-        let place = match self.search(&key) {
-            Ok(place) => place,
-            Err(place) => {
-                self.0.insert(place, (key, make()));
-                place
+        let position = match self.search(&key) {
+            Ok(position) => position,
+            Err(position) => {
+                self.0.insert(position, (key, make()));
+                position
             }
         };
-        &mut self.0[place].1
+        &mut self.0[position].1
     }
 
     pub fn insert(&mut self, key: K, value: V) {
         match self.search(&key) {
-            Ok(place) => self.0[place].1 = value,
-            Err(place) => self.0.insert(place, (key, value)),
+            Ok(position) => self.0[position].1 = value,
+            Err(position) => self.0.insert(position, (key, value)),
         }
     }
 
     pub fn remove(&mut self, key: &K) -> Option<V> {
-        let Ok(place) = self.search(key) else { return None };
-        Some(self.0.remove(place).1)
+        let Ok(position) = self.search(key) else { return None };
+        Some(self.0.remove(position).1)
     }
 }
 

@@ -1,24 +1,30 @@
-//! Counting work and size as they are spent, so that a request past its limits always ends.
+//! Counts the work and the memory that a request uses, so that one past its limits always ends.
 //!
-//! No clock is read. A request is refused if the sum of all its charges is past the allowance, and
+//! [`metered`] runs a job with an [`Allowance`]. Arithmetic operations [`charge`] their typical
+//! cost, and each long loop calls [`check`], which fails once the allowance is used up. The meter
+//! is kept in a thread-local variable, so that it need not be passed through every function.
+//!
+//! No clock is read. A request is refused if the sum of all its charges exceeds the allowance, and
 //! that sum is the same on every machine. Threads only change how soon the refusal is noticed.
 
 use std::cell::{Cell, RefCell};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-/// The allowance is used up. Whoever gets this stops, and its result is thrown away.
+/// The allowance is used up. The code that receives this must stop, and its result is discarded.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct WorkLimitError;
 
-/// Work, as the nanoseconds that an optimised build typically takes, and the size of results.
+/// A limit on work and on the size of results.
 #[derive(Clone, Copy)]
 pub(crate) struct Allowance {
+    /// The unit of work is the nanosecond that an optimised build typically takes. It is never
+    /// timed.
     pub nanoseconds: u64,
     pub bytes: u64,
 }
 
-/// The account of one request, which its threads share.
+/// The totals that have been charged to one request, which all its threads share.
 pub(crate) struct Meter {
     allowance: Allowance,
     nanoseconds: AtomicU64,
@@ -26,7 +32,7 @@ pub(crate) struct Meter {
 }
 
 impl Meter {
-    fn is_within(&self) -> bool {
+    fn is_within_allowance(&self) -> bool {
         self.nanoseconds.load(Relaxed) <= self.allowance.nanoseconds
             && self.bytes.load(Relaxed) <= self.allowance.bytes
     }
@@ -34,77 +40,86 @@ impl Meter {
 
 thread_local! {
     static METER: RefCell<Option<Arc<Meter>>> = const { RefCell::new(None) };
-    /// Work that the meter has not been told of yet.
+    /// The work that this thread has charged but not yet added to the shared meter.
     static PENDING: Cell<u64> = const { Cell::new(0) };
 }
 
-/// Threads tell the meter no more often than this, so that they don't contend for it.
-const WORTH_TELLING: u64 = 100_000;
+/// A thread adds its work to the shared meter only once it has this many nanoseconds of it, so that
+/// threads seldom contend for the counter.
+const FLUSH_THRESHOLD: u64 = 100_000;
 
+/// Charges work to the current request. Only [`check`] stops a request that has used too much.
 #[inline]
 pub(crate) fn charge(nanoseconds: u64) {
     PENDING.set(PENDING.get().saturating_add(nanoseconds));
 }
 
-/// Charges for a product or a quotient of integers with so many bits.
+/// Charges for a product or a quotient of two integers with the given numbers of bits.
 #[inline]
 pub(crate) fn charge_product(first_bits: u64, second_bits: u64) {
-    let (short, long) =
+    let (short_words, long_words) =
         (first_bits.min(second_bits) / 64 + 1, first_bits.max(second_bits) / 64 + 1);
-    // Long products are subquadratic.
-    charge(long * if short <= 64 { short } else { 8 * short.isqrt() });
+    // Schoolbook multiplication costs one unit for each pair of 64-bit words. Past 64 words, faster
+    // methods take over, and are modelled by a square root that agrees at that point.
+    charge(long_words * if short_words <= 64 { short_words } else { 8 * short_words.isqrt() });
 }
 
-/// Charges for a result that is kept.
+/// Charges for the memory of a result that is kept.
 pub(crate) fn charge_bytes(bytes: u64) {
-    METER.with_borrow(|meter| meter.as_ref().map(|meter| add(&meter.bytes, bytes)));
+    METER.with_borrow(|meter| meter.as_ref().map(|meter| saturating_add_to(&meter.bytes, bytes)));
 }
 
-/// Every loop without a small bound asks this.
+/// Fails if the current request has used up its allowance. Every loop that has no small bound on
+/// its iterations must call this.
 pub(crate) fn check() -> Result<(), WorkLimitError> {
-    if PENDING.get() >= WORTH_TELLING {
-        tell();
+    if PENDING.get() >= FLUSH_THRESHOLD {
+        flush_pending();
     }
-    let is_within = METER.with_borrow(|meter| meter.as_deref().is_none_or(Meter::is_within));
-    if is_within { Ok(()) } else { Err(WorkLimitError) }
+    let is_within_allowance =
+        METER.with_borrow(|meter| meter.as_deref().is_none_or(Meter::is_within_allowance));
+    if is_within_allowance { Ok(()) } else { Err(WorkLimitError) }
 }
 
-fn tell() {
+/// Adds this thread's pending work to the shared meter.
+fn flush_pending() {
     let pending = PENDING.take();
-    METER.with_borrow(|meter| meter.as_ref().map(|meter| add(&meter.nanoseconds, pending)));
+    METER.with_borrow(|meter| {
+        meter.as_ref().map(|meter| saturating_add_to(&meter.nanoseconds, pending))
+    });
 }
 
-fn add(counter: &AtomicU64, amount: u64) {
+fn saturating_add_to(counter: &AtomicU64, amount: u64) {
     let _ = counter.fetch_update(Relaxed, Relaxed, |sum| Some(sum.saturating_add(amount)));
 }
 
-/// The result of `job`, unless it has used up the allowance.
+/// Runs `job` with a new meter. Returns its result, unless it has exceeded the allowance.
 pub(crate) fn metered<R>(
     allowance: Allowance,
     job: impl FnOnce() -> R,
 ) -> Result<R, WorkLimitError> {
     let meter = Arc::new(Meter { allowance, nanoseconds: 0.into(), bytes: 0.into() });
     let result = with_meter(Some(Arc::clone(&meter)), job);
-    if meter.is_within() { Ok(result) } else { Err(WorkLimitError) }
+    if meter.is_within_allowance() { Ok(result) } else { Err(WorkLimitError) }
 }
 
-/// This thread's meter, for a thread that helps it.
+/// Returns this thread's meter, so that a worker thread can charge the same request.
 pub(crate) fn current_meter() -> Option<Arc<Meter>> {
     METER.with_borrow(Clone::clone)
 }
 
-/// Runs `job` on another account, or on none.
+/// Runs `job` with its work charged to `meter`, or to nothing if that is `None`. The previous meter
+/// is restored afterwards, even after a panic.
 pub(crate) fn with_meter<R>(meter: Option<Arc<Meter>>, job: impl FnOnce() -> R) -> R {
     struct Restore(Option<Arc<Meter>>);
 
     impl Drop for Restore {
         fn drop(&mut self) {
-            tell();
+            flush_pending();
             METER.set(self.0.take());
         }
     }
 
-    tell();
+    flush_pending();
     let _restore = Restore(METER.replace(meter));
     job()
 }

@@ -1,4 +1,8 @@
-//! From arguments to a table, and from the table to tokens.
+//! Computes the table that a macro's arguments ask for, and writes it as Rust tokens.
+//!
+//! [`expression`] gives an array expression, for macros such as `sample!`. [`items`] gives
+//! constants and functions, for macros such as `minimax_fn!`. Both build source text and have the
+//! compiler split it into tokens.
 
 use std::fmt::Debug;
 use std::ops::Add;
@@ -10,38 +14,42 @@ use syn::{Error, Result};
 
 use crate::parse::Arguments;
 
+/// Computes the table. An error is attached to the tokens of the argument at fault, if there is
+/// one.
 fn compute(kind: &str, Arguments(arguments): &Arguments, is_item: bool) -> Result<Table> {
     let pairs: Vec<_> =
         arguments.iter().map(|argument| (argument.key.clone(), argument.value.clone())).collect();
-    internal::compute(kind, &pairs, is_item).map_err(|refusal| match refusal.argument {
-        Some(position) if refusal.is_about_key => {
-            Error::new_spanned(&arguments[position].key_tokens, refusal.message)
+    internal::compute(kind, &pairs, is_item).map_err(|error| match error.argument {
+        Some(position) if error.is_about_key => {
+            Error::new_spanned(&arguments[position].key_tokens, error.message)
         }
-        Some(position) => Error::new_spanned(&arguments[position].value_tokens, refusal.message),
-        None => Error::new(Span::call_site(), refusal.message),
+        Some(position) => Error::new_spanned(&arguments[position].value_tokens, error.message),
+        None => Error::new(Span::call_site(), error.message),
     })
 }
 
+/// Expands to the table's array, or to a tuple if it has several, such as nodes and weights.
 pub fn expression(kind: &str, arguments: &Arguments) -> Result<TokenStream> {
     let table = compute(kind, arguments, false)?;
-    let array = |(_, values, shape): &(_, _, Vec<_>)| nested(&literals(values), shape);
+    let array = |(_, values, shape): &(_, _, Vec<_>)| nested_array(&literals(values), shape);
     Ok(lex(&match &internal::arrays(&table).iter().map(array).collect::<Vec<_>>()[..] {
         [only] => only.clone(),
         several => format!("({})", several.join(", ")),
     }))
 }
 
-/// The arrays, the bound and the functions of a generated file.
+/// Expands to the arrays, the error bound and the functions that a generated file would hold.
 ///
-/// They stand in a module of their own, where no constant of the user's can turn a local into a
-/// pattern. What comes of another crate's macro is never dead code, so nothing allows that.
+/// The items stand in a module of their own and are re-exported. Otherwise a user's constant with
+/// the name of a local variable would turn that local into a pattern. They need no
+/// `allow(dead_code)`, because that lint skips the output of another crate's macro.
 pub fn items(kind: &str, arguments: &Arguments) -> Result<TokenStream> {
     let Some(items) = internal::items(&compute(kind, arguments, true)?) else {
         let message = format!(
             "a function needs the type f64 or f32; for other types, `{kind}!` gives the coefficients"
         );
-        let is_of_type = |key: &str| ["type", "digits", "expand"].contains(&key);
-        return Err(match arguments.0.iter().find(|argument| is_of_type(&argument.key)) {
+        let selects_type = |key: &str| ["type", "digits", "expand"].contains(&key);
+        return Err(match arguments.0.iter().find(|argument| selects_type(&argument.key)) {
             Some(argument) => Error::new_spanned(&argument.value_tokens, message),
             None => Error::new(Span::call_site(), message),
         });
@@ -49,14 +57,14 @@ pub fn items(kind: &str, arguments: &Arguments) -> Result<TokenStream> {
     let (mut source, mut names) = (items.source, items.names);
     for (name, values, shape) in items.arrays {
         let literals = literals(&values);
-        // Every literal ends in its type, which ends in its bits.
+        // Every literal ends in a suffix such as `f32`, which gives the element type and its width.
         let (first, count) = (&literals[0], literals.len());
         let element = &first[first.rfind(['f', 'i', 'u']).expect("a suffix")..];
         let bits: usize = element[1..].parse().expect("a width");
-        let keyword = if count * bits / 8 > 16 * 1024 { "static" } else { "const" };
+        let keyword = if count * bits / 8 > MAX_CONST_BYTES { "static" } else { "const" };
         let r#type =
             shape.iter().rev().fold(element.to_owned(), |inner, len| format!("[{inner}; {len}]"));
-        let array = nested(&literals, &shape);
+        let array = nested_array(&literals, &shape);
         source += &format!("\n/// The coefficients.\npub {keyword} {name}: {type} = {array};");
         names.push(name);
     }
@@ -64,7 +72,8 @@ pub fn items(kind: &str, arguments: &Arguments) -> Result<TokenStream> {
     Ok(lex(&format!("mod {module} {{ {source} }} pub use {module}::{{{names}}};")))
 }
 
-/// Clippy takes a literal that is near one of these for a sloppy copy of it.
+/// The constants that Clippy's `approx_constant` lint knows. It rejects a literal that is close to
+/// one.
 #[rustfmt::skip]
 const WELL_KNOWN: [f64; 21] = {
     use std::f64::consts::*;
@@ -76,21 +85,34 @@ const WELL_KNOWN: [f64; 21] = {
     ]
 };
 
-/// No attribute may stand on an expression, so such a number is written as an exact quotient.
-fn float<F: Copy + Debug + Into<f64> + Add<Output = F>>(value: F, suffix: &str) -> String {
-    let size = value.into().abs();
-    if size < 7.0 && WELL_KNOWN.iter().any(|known| (size / known - 1.0).abs() < 0.002) {
+/// The relative distance within which a value counts as near a well-known constant. It covers an
+/// approximation of three digits, such as 3.14.
+const WELL_KNOWN_MARGIN: f64 = 0.002;
+
+/// Clippy's `large_const_arrays` lint wants a larger array than this to be a `static`.
+const MAX_CONST_BYTES: usize = 16 * 1024;
+
+/// Writes a float as an expression that has exactly that value.
+///
+/// An attribute can't stand on an expression, so Clippy's `approx_constant` can't be allowed here.
+/// A value near a well-known constant is therefore written as (64 × value) / 64, which is exact.
+fn float_literal<F: Copy + Debug + Into<f64> + Add<Output = F>>(value: F, suffix: &str) -> String {
+    let magnitude = value.into().abs();
+    let is_near = |known: &f64| (magnitude / known - 1.0).abs() < WELL_KNOWN_MARGIN;
+    // No well-known constant reaches 7, so most large entries skip the search.
+    if magnitude < 7.0 && WELL_KNOWN.iter().any(is_near) {
         let scaled = (0..6).fold(value, |scaled, _| scaled + scaled);
         return format!("{scaled:?}{suffix} / 64{suffix}");
     }
     format!("{value:?}{suffix}")
 }
 
-/// Suffixed, so that an `f64` is never rounded again to fit a constant of another type.
+/// Writes each entry as a literal. Numbers get a type suffix, so that an `f64` is never silently
+/// rounded a second time to fit a constant of another type.
 fn literals(values: &Values) -> Vec<String> {
     match values {
-        Values::F64(values) => values.iter().map(|&value| float(value, "f64")).collect(),
-        Values::F32(values) => values.iter().map(|&value| float(value, "f32")).collect(),
+        Values::F64(values) => values.iter().map(|&value| float_literal(value, "f64")).collect(),
+        Values::F32(values) => values.iter().map(|&value| float_literal(value, "f32")).collect(),
         Values::Decimal(values) => values.iter().map(|value| format!("\"{value}\"")).collect(),
         Values::Exact(values) => values.iter().map(|value| format!("\"{value}\"")).collect(),
         Values::I64(values) => values.iter().map(|value| format!("{value}i64")).collect(),
@@ -108,19 +130,21 @@ fn literals(values: &Values) -> Vec<String> {
     }
 }
 
-fn nested(literals: &[String], shape: &[usize]) -> String {
+/// Arranges literals in row-major order as a nested array with the dimensions `shape`.
+fn nested_array(literals: &[String], shape: &[usize]) -> String {
     match shape {
         [] => literals[0].clone(),
         [_] => format!("[{}]", literals.join(",")),
         [len, inner @ ..] => {
             let rows: Vec<String> =
-                literals.chunks(literals.len() / len).map(|row| nested(row, inner)).collect();
+                literals.chunks(literals.len() / len).map(|row| nested_array(row, inner)).collect();
             format!("[{}]", rows.join(","))
         }
     }
 }
 
-/// The compiler's own lexer is optimised even when this crate is not.
+/// Splits source text into tokens with the compiler's own lexer, which is optimised even when this
+/// crate is not.
 fn lex(source: &str) -> TokenStream {
     source.parse().expect("valid Rust")
 }

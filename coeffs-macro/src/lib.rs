@@ -34,6 +34,7 @@ mod parse;
 
 use proc_macro::TokenStream;
 
+// Defines the macros that expand to an expression. Each has the name of its kind of table.
 macro_rules! expression_macros {
     ($($(#[$doc:meta])* $name:ident,)*) => {$(
         $(#[$doc])*
@@ -86,7 +87,7 @@ expression_macros! {
     /// assert_eq!(coeffs_macro::stirling!(z = 4, p = 1..=4), [6.0, 11.0, 6.0, 1.0]);
     /// ```
     stirling,
-    /// A lookup table: the formula at each whole n, and at each m if that is given.
+    /// A lookup table: the formula at each integer n, and at each m if that is given.
     ///
     /// Here the integer types, from `i8` to `i128` and from `u8` to `u64`, hold the nearest integer.
     ///
@@ -126,6 +127,7 @@ expression_macros! {
     quadrature,
 }
 
+// Defines the macros that expand to a function and its constants, each for the given kind of table.
 macro_rules! item_macros {
     ($($(#[$doc:meta])* $name:ident = $kind:literal,)*) => {$(
         $(#[$doc])*
@@ -172,6 +174,7 @@ item_macros! {
     piecewise_fn = "piecewise",
 }
 
+/// Returns the expansion, or a `compile_error!` at the tokens that are at fault.
 fn finish(expansion: syn::Result<TokenStream>) -> TokenStream {
     expansion.unwrap_or_else(|error| error.into_compile_error().into())
 }

@@ -1,6 +1,10 @@
-//! From tokens to keys and values, in the text that the command line would take.
+//! Parses a macro's arguments into keys and values.
+//!
+//! The arguments are separated by commas. Each is `key = value`, a formula in quotation marks, or
+//! the bare name of a switch. A value becomes the text that the command line would take, so the
+//! library checks it in the same way. The tokens are kept, so that an error can point at them.
 
-use coeffgen::internal::{Syntax, syntax};
+use coeffgen::internal::{MacroSyntax, syntax};
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::ext::IdentExt;
@@ -11,18 +15,19 @@ syn::custom_keyword!(inf);
 
 pub struct Arguments(pub Vec<Argument>);
 
+/// One setting of a macro call.
 pub struct Argument {
     pub key: String,
     pub value: String,
-    /// For an error to point at.
+    /// The tokens of the key and of the value, which give an error its span.
     pub key_tokens: TokenStream,
     pub value_tokens: TokenStream,
 }
 
-/// These mean themselves after any key.
+/// These identifiers are accepted as values after any key. Any other may be a named constant.
 const WORDS: [&str; 5] = ["true", "false", "inf", "odd", "even"];
 
-/// What may follow a number's digits and leave it the same number.
+/// The suffixes that Rust allows on a number. They are ignored, as they don't change its value.
 const SUFFIXES: [&str; 15] = [
     "", "f32", "f64", "i8", "i16", "i32", "i64", "i128", "isize", "u8", "u16", "u32", "u64",
     "u128", "usize",
@@ -39,13 +44,15 @@ impl Parse for Arguments {
                 input.parse::<TokenTree>()?;
             }
             let mut tokens = TokenStream::new();
-            let is_list = key.as_ref().is_some_and(|key| syntax(&key.to_string()) == Syntax::List);
-            // The comma in `interval = 0,4` ends nothing.
-            let goes_on = || {
+            let is_list =
+                key.as_ref().is_some_and(|key| syntax(&key.to_string()) == MacroSyntax::List);
+            // In a list, as in `interval = 0,4`, a comma that a number follows is part of the
+            // value.
+            let comma_continues_value = || {
                 let is_number = input.peek2(LitInt) || input.peek2(LitFloat) || input.peek2(inf);
                 is_list && (is_number || input.peek2(Token![-]))
             };
-            while !input.is_empty() && (!input.peek(Token![,]) || goes_on()) {
+            while !input.is_empty() && (!input.peek(Token![,]) || comma_continues_value()) {
                 tokens.extend([input.parse::<TokenTree>()?]);
             }
             arguments.push(match key {
@@ -60,19 +67,21 @@ impl Parse for Arguments {
 }
 
 impl Argument {
+    /// Parses the argument `key = tokens`.
     fn keyed(key: &Ident, tokens: TokenStream) -> Result<Self> {
         let name = key.unraw().to_string();
         if tokens.is_empty() {
             return Err(Error::new(key.span(), format!("`{name}` needs a value after the `=`")));
         }
-        let value = text(tokens.clone(), syntax(&name) == Syntax::Word)?;
+        let value = text(tokens.clone(), syntax(&name) == MacroSyntax::Word)?;
         Ok(Self { key: name, value, key_tokens: key.to_token_stream(), value_tokens: tokens })
     }
 
-    /// A formula, or a switch that is on.
+    /// Parses an argument without a key: a formula in quotation marks, or a switch that is turned
+    /// on.
     fn bare(tokens: TokenStream) -> Result<Self> {
-        let (key, value) = match &leaves(tokens.clone())[..] {
-            [TokenTree::Ident(switch)] if syntax(&switch.to_string()) == Syntax::Switch => {
+        let (key, value) = match &flatten_groups(tokens.clone())[..] {
+            [TokenTree::Ident(switch)] if syntax(&switch.to_string()) == MacroSyntax::Switch => {
                 (switch.to_string(), "true".to_owned())
             }
             [TokenTree::Ident(constant)] => return Err(named_constant(constant)),
@@ -90,31 +99,36 @@ impl Argument {
     }
 }
 
-/// The tokens without their parentheses, or the invisible groups that `macro_rules!` adds.
-fn leaves(tokens: TokenStream) -> Vec<TokenTree> {
+/// Returns the tokens without parentheses, brackets, or the invisible groups that `macro_rules!`
+/// puts around what it forwards.
+fn flatten_groups(tokens: TokenStream) -> Vec<TokenTree> {
     let flatten = |token| match token {
-        TokenTree::Group(group) if group.delimiter() != Delimiter::Brace => leaves(group.stream()),
+        TokenTree::Group(group) if group.delimiter() != Delimiter::Brace => {
+            flatten_groups(group.stream())
+        }
         leaf => vec![leaf],
     };
     tokens.into_iter().flat_map(flatten).collect()
 }
 
+/// Joins the tokens of a value into the text that the command line would take. If `takes_words` is
+/// true, an identifier stands for itself, as `f32` does in `type = f32`.
 fn text(tokens: TokenStream, takes_words: bool) -> Result<String> {
     let (mut text, mut follows_operand) = (String::new(), false);
-    for token in leaves(tokens) {
+    for token in flatten_groups(tokens) {
         let is_operand = !matches!(token, TokenTree::Punct(_));
         if is_operand && follows_operand {
             return Err(Error::new(token.span(), "expected a comma before this"));
         }
         text += &match &token {
             TokenTree::Literal(literal) => match Lit::new(literal.clone()) {
-                own if !SUFFIXES.contains(&own.suffix()) => return Err(unknown_suffix(&own)),
+                known if !SUFFIXES.contains(&known.suffix()) => return Err(unknown_suffix(&known)),
                 Lit::Str(string) if string.suffix().is_empty() => string.value(),
                 Lit::Int(integer) => integer.base10_digits().to_owned(),
                 Lit::Float(float) => float.base10_digits().to_owned(),
                 _ => return Err(Error::new(literal.span(), "expected a number or a string")),
             },
-            TokenTree::Ident(word) if takes_words || WORDS.iter().any(|own| word == own) => {
+            TokenTree::Ident(word) if takes_words || WORDS.iter().any(|known| word == known) => {
                 word.unraw().to_string()
             }
             TokenTree::Ident(constant) => return Err(named_constant(constant)),
@@ -123,7 +137,9 @@ fn text(tokens: TokenStream, takes_words: bool) -> Result<String> {
             {
                 "-".to_owned()
             }
-            TokenTree::Punct(joint) if "./=,".contains(joint.as_char()) => joint.to_string(),
+            TokenTree::Punct(punctuation) if "./=,".contains(punctuation.as_char()) => {
+                punctuation.to_string()
+            }
             _ => {
                 let message = "a macro does no arithmetic; write the result as a number, a fraction or a range";
                 return Err(Error::new(token.span(), message));

@@ -1,4 +1,6 @@
-//! The methods of a request that make source text.
+//! The methods of [`Request`] that render a table as text or write it from a build script.
+//!
+//! They need the feature `emit`. They take the same path as the command line, through [`Batch`].
 
 use std::path::PathBuf;
 
@@ -7,26 +9,43 @@ use crate::files::{self, Batch};
 use crate::request::{Paths, Request, key};
 
 impl Request {
-    /// Adds a file for [`build`](Self::build) to write, relative to `OUT_DIR`.
+    /// Adds a file for [`build`](Self::build) to write, relative to `OUT_DIR`. Its extension
+    /// decides the format, unless [`format`](Self::format) is given.
+    ///
+    /// ```no_run
+    /// coeffgen::Request::sample("sqrt(n)").n(0..16).output("roots.rs").output("roots.h").build()?;
+    /// # Ok::<(), coeffgen::Error>(())
+    /// ```
     pub fn output(mut self, path: impl Into<PathBuf>) -> Self {
         self.files.set(key::OUTPUT, path.into());
         self
     }
 
     /// Writes the table through a tera template of your own.
+    ///
+    /// ```no_run
+    /// let python = coeffgen::Request::sample("sqrt(n)").n(0..16).template("python.tera").render()?;
+    /// # Ok::<(), coeffgen::Error>(())
+    /// ```
     pub fn template(mut self, path: impl Into<PathBuf>) -> Self {
         self.files.set(key::TEMPLATE, path.into());
         self
     }
 
-    /// Has [`build`](Self::build) draw an approximation and its error as an SVG file too, relative to `OUT_DIR`.
+    /// Makes [`build`](Self::build) also draw an approximation and its error, as an SVG file
+    /// relative to `OUT_DIR`.
+    ///
+    /// ```no_run
+    /// coeffgen::Request::minimax("exp(x)").degree(4).output("exp.rs").plot("exp.svg").build()?;
+    /// # Ok::<(), coeffgen::Error>(())
+    /// ```
     #[cfg(feature = "cli")]
     pub fn plot(mut self, path: impl Into<PathBuf>) -> Self {
         self.files.set(key::PLOT, path.into());
         self
     }
 
-    /// The text that the command line prints for this request.
+    /// Returns the text that the command line prints for this request.
     ///
     /// ```
     /// use coeffgen::{Format, Request};
@@ -38,7 +57,7 @@ impl Request {
     ///
     /// # Errors
     ///
-    /// As [`compute`](Self::compute), and if the template is wrong or can't be read.
+    /// Fails where [`compute`](Self::compute) does, and if the template is wrong or can't be read.
     pub fn render(&self) -> Result<String, Error> {
         let files = Paths { plot: None, ..self.files.clone() };
         let batch = Batch::compute(&[Self { files, ..self.clone() }])?;
@@ -57,7 +76,7 @@ impl Request {
     ///
     /// # Errors
     ///
-    /// As [`render`](Self::render), and if there is no output or it can't be written.
+    /// Fails where [`render`](Self::render) does, and if there is no output or it can't be written.
     pub fn build(&self) -> Result<(), Error> {
         if self.files.outputs.is_empty() {
             return Err(Error::refused("there is no file to write; add .output(\"tables.rs\")"));

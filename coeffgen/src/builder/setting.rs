@@ -1,4 +1,7 @@
-//! What a builder method accepts.
+//! The Rust values that the methods of a request accept.
+//!
+//! A request stores each setting as the text that its flag would take. This file converts numbers,
+//! ranges and enums to that text, so that `.n(0..16)` and `.n("0..16")` mean the same.
 
 use std::ops::{Range, RangeInclusive};
 
@@ -11,14 +14,25 @@ use crate::request::{Format, Type};
 /// That is any text that the flag of the same name takes, such as `"1/2"` or `"0..16"`, or the same
 /// as an integer, a range, a fraction or one of this crate's enums. A float stands for its shortest
 /// decimal, so `0.1` is exactly one tenth.
+///
+/// ```
+/// use coeffgen::Request;
+///
+/// let typed = Request::table().m(0.5).l(1).n(0..4).compute()?;
+/// let as_text = Request::table().m("1/2").l("1").n("0..=3").compute()?;
+/// assert_eq!(typed.values(), as_text.values());
+/// # Ok::<(), coeffgen::Error>(())
+/// ```
 pub trait Setting: Sealed {}
 
 impl<T: Sealed> Setting for T {}
 
+/// The conversion to text. It is not exported, so other crates can't implement [`Setting`].
 pub trait Sealed {
     fn text(&self) -> String;
 }
 
+// Implements [`Sealed`] for each of the types, with the given format string.
 macro_rules! written_as {
     ($format:literal: $($type:ty),*) => {$(
         impl Sealed for $type {
@@ -42,6 +56,7 @@ macro_rules! floats {
     )*};
 }
 
+// Implements [`Sealed`] for each integer type and for its ranges.
 macro_rules! integers {
     ($($type:ty),*) => {
         written_as!("{:?}": $($type, Range<$type>, RangeInclusive<$type>),*);

@@ -1,82 +1,17 @@
-//! The flags, their help, and the request that they make.
+//! Converts between the keys of settings and clap's command-line arguments.
+//!
+//! [`argument`] defines the flag for a key, and [`request`] reads the parsed flags back into a
+//! request. Values stay text, because the library checks them in the same way for every front end.
 
 use std::ffi::{OsStr, OsString};
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValue, StringValueParser, TypedValueParser};
-use clap::{Arg, ArgAction, ArgMatches, Command, ValueHint, value_parser};
+use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
 
-use crate::kinds::{self, Kind};
 use crate::request::{Key, Request, ValueKind, key};
 
-const EXAMPLES: &str = "\
-Examples:
-  coeffgen sample \"sin(2*pi*n/256)\" -n 0..256 --type q15 --saturate -o sine.h
-  coeffgen minimax \"exp(x)\" --tolerance 1e-6 --type f32 --name fast_exp -o fast_exp.rs
-  coeffgen quadrature --rule legendre --points 20 --digits 30 -o legendre.tex
-  coeffgen table -m 0..=4 -l 0..=3 -n 0..16 --format c
-
-Exit status: 0; 1 for a stale file, a failed check or an I/O error; 2 for a refused request.";
-
-pub(super) fn command() -> Command {
-    let path = |name: &'static str| Arg::new(name).value_parser(value_parser!(PathBuf));
-    let build = Command::new("build")
-        .about("Write every file of a manifest")
-        .after_help("Examples:\n  coeffgen build\n  coeffgen build tables/coeffgen.toml --check")
-        .arg(path("manifest").default_value("coeffgen.toml").help("The manifest"))
-        .arg(
-            Arg::new("check")
-                .long("check")
-                .action(ArgAction::SetTrue)
-                .help("Write nothing; name each stale or missing file, and exit with 1"),
-        )
-        .arg(
-            path("out-dir")
-                .long("out-dir")
-                .value_name("DIR")
-                .value_hint(ValueHint::DirPath)
-                .help("Write here, and not beside the manifest"),
-        );
-    let template = Command::new("template")
-        .about("Print a built-in template, as a start for your own")
-        .after_help("Example:\n  coeffgen template c > mine.tera")
-        .arg(
-            Arg::new("format")
-                .required(true)
-                .ignore_case(true)
-                .value_parser(["text", "rust", "c", "latex"]),
-        );
-    let completions = Command::new("completions")
-        .about("Print a completion script for a shell")
-        .after_help("Example:\n  source <(coeffgen completions bash)")
-        .arg(Arg::new("shell").required(true).value_parser(value_parser!(clap_complete::Shell)));
-    Command::new("coeffgen")
-        .version(env!("CARGO_PKG_VERSION"))
-        .about(
-            "Correctly rounded tables and approximations with proven bounds, as Rust, C or LaTeX",
-        )
-        .after_help(EXAMPLES)
-        .subcommand_required(true)
-        .arg_required_else_help(true)
-        .subcommands(kinds::ALL.iter().map(|kind| subcommand(kind)))
-        .subcommands([
-            super::bound::command(),
-            super::verify::command(),
-            build,
-            template,
-            completions,
-        ])
-}
-
-fn subcommand(kind: &Kind) -> Command {
-    let example = |example: &&str| format!("\n  coeffgen {} {example}", kind.name);
-    Command::new(kind.name)
-        .about(kind.about)
-        .after_help(format!("Examples:{}", kind.examples.iter().map(example).collect::<String>()))
-        .args(kind.keys().map(argument))
-        .args(super::compare::arguments(kind))
-}
-
+/// Defines the flag for a key, or the positional argument if the key is a formula.
 pub(super) fn argument(key: Key) -> Arg {
     let argument = Arg::new(key.name).help(key.help);
     let long = key.name.replace('_', "-");
@@ -98,7 +33,8 @@ pub(super) fn argument(key: Key) -> Arg {
     }
 }
 
-/// Offers values to help and to completions, and leaves their check to the library.
+/// A parser that lists these words in help and completions, but accepts any text. The library
+/// checks it later, and has the better message.
 #[derive(Clone)]
 struct Suggested(&'static [&'static str]);
 
@@ -119,8 +55,9 @@ impl TypedValueParser for Suggested {
     }
 }
 
-/// Puts a space before `-x*log(x)` and `-1..=4`, so that they are not taken for flags. A mistyped
-/// flag still is, which it would not be if these arguments allowed any leading hyphen.
+/// Puts a space before values such as `-x*log(x)` and `-1..=4`, so that clap doesn't take them for
+/// flags. The space is trimmed when the setting is read. Clap could allow any leading hyphen
+/// instead, but it would then take a mistyped flag for a formula.
 pub(super) fn shield_minus_signs(
     command: &Command,
     arguments: impl Iterator<Item = OsString>,
@@ -139,12 +76,16 @@ pub(super) fn shield_minus_signs(
         let is_number = |text: &str| text.starts_with(|c: char| c.is_ascii_digit() || c == '.');
         let mut letters = rest.chars();
         let is_flag = match (letters.next(), letters.as_str()) {
+            // Two hyphens start a flag if a word follows, except in the formula `--x`.
             (Some('-'), long) => {
                 let long = long.split('=').next().unwrap_or(long);
                 long != "x" && long.chars().all(|c| c.is_ascii_alphabetic() || c == '-' || c == '_')
             }
+            // A lone hyphen names a standard stream, and `-o` may have its path attached.
             (None | Some('o'), _) => true,
+            // A single letter is a flag, unless it is a variable or a constant of formulas.
             (Some(letter), "") => !"xXeπ".contains(letter),
+            // A short flag may have its value attached, as in `-n3` or `-n=3`.
             (Some(letter), value) => {
                 is_short(letter) && (is_number(value) || value.starts_with('='))
             }
@@ -156,7 +97,7 @@ pub(super) fn shield_minus_signs(
     arguments
 }
 
-/// The settings for these keys.
+/// Builds a request from the parsed values of these keys. The output `-` means standard output.
 pub(super) fn request(
     subcommand: &'static str,
     keys: impl IntoIterator<Item = Key>,

@@ -1,15 +1,21 @@
-//! The flags of `--compare`, which every kind has.
+//! The flags `--compare`, `--array` and `--lines`, which every kind of table has.
+//!
+//! With `--compare FILE`, a subcommand writes nothing. It checks the numbers that it finds in the
+//! file against those of the request. The work is done in `crate::compare`.
 
 use std::path::PathBuf;
 
 use clap::{Arg, ArgMatches, value_parser};
 
-use super::{CommandOutcome, print, progress};
+use super::console::{CommandOutcome, print};
+use super::progress;
 use crate::compare::{self, Choice};
 use crate::error::Result;
 use crate::kinds::Kind;
 use crate::request::{Key, Request};
 
+/// Defines the three flags. Help hides them for a fit, whose coefficients have no single right
+/// value.
 pub(super) fn arguments(kind: &Kind) -> [Arg; 3] {
     let flag = |name: &'static str, value: &'static str, help: &'static str| {
         Arg::new(name)
@@ -35,7 +41,7 @@ pub(super) fn arguments(kind: &Kind) -> [Arg; 3] {
     ]
 }
 
-/// `None` if no comparison is asked for.
+/// Runs the comparison and prints its report. Returns `None` if `--compare` is not given.
 pub(super) fn run(request: &Request, matches: &ArgMatches) -> Option<Result<CommandOutcome>> {
     matches.get_one::<PathBuf>("compare").map(|path| {
         let choice = match (matches.get_one::<String>("array"), matches.get_one::<String>("lines"))

@@ -1,19 +1,27 @@
-//! The command line.
+//! The `coeffgen` command line.
+//!
+//! [`run`] parses the arguments with the definitions in `command.rs`, runs the subcommand, and
+//! gives the exit status: 0 for success, 1 for a failed check or an I/O error, and 2 for a refused
+//! request. Each kind of table is a subcommand, whose flags become a request that is computed and
+//! written like any other. `bound` and `verify` have files of their own, and the rest are here.
 
 mod arguments;
 mod bound;
+mod command;
 mod compare;
+mod console;
 mod progress;
 mod verify;
 
-use std::io::{self, ErrorKind as IoErrorKind, IsTerminal, Write};
-use std::path::{Path, PathBuf};
+use std::io::{self, IsTerminal};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::ArgMatches;
 
+use self::console::{CommandOutcome, print, print_to_stderr};
 use crate::emit;
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{ErrorKind, Result};
 use crate::files::Batch;
 use crate::files::freshness::{self, Freshness};
 use crate::files::store;
@@ -23,7 +31,7 @@ use crate::request::{Format, Spelled};
 
 /// Runs `coeffgen` with the process's arguments.
 pub fn run() -> ExitCode {
-    let command = arguments::command();
+    let command = command::command();
     let arguments = arguments::shield_minus_signs(&command, std::env::args_os());
     let matches = command.get_matches_from(arguments);
     let (name, matches) = matches.subcommand().expect("a subcommand is required");
@@ -45,35 +53,16 @@ pub fn run() -> ExitCode {
     }
 }
 
-enum CommandOutcome {
-    Passed,
-    Failed,
-}
-
-/// A line on standard error, which may be closed.
-fn print_to_stderr(line: std::fmt::Arguments) {
-    let _ = writeln!(io::stderr(), "{line}");
-}
-
-/// A reader that has seen enough is no error.
-fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<CommandOutcome> {
-    let mut out = io::stdout().lock();
-    match write(&mut out).and_then(|()| out.flush()) {
-        Err(cause) if cause.kind() != IoErrorKind::BrokenPipe => {
-            Err(Error::io("write", Path::new("standard output"), &cause))
-        }
-        _ => Ok(CommandOutcome::Passed),
-    }
-}
-
-/// From here on, Ctrl-C removes the temporary files before it ends the process.
+/// Installs a handler that removes the temporary files on SIGINT or SIGTERM, and then lets the
+/// signal end the process.
 fn clean_up_if_interrupted() {
     #[cfg(unix)]
     {
         use signal_hook::consts::{SIGINT, SIGTERM};
         use signal_hook::{iterator::Signals, low_level};
         let (ready, is_ready) = std::sync::mpsc::channel::<()>();
-        // The thread asks for the signals itself, so that none is caught with nobody to answer it.
+        // The new thread registers for the signals itself. If it can't be started, the signals keep
+        // their default action and are not swallowed.
         let _ = std::thread::Builder::new().spawn(move || {
             let signals = Signals::new([SIGINT, SIGTERM]);
             drop(ready);
@@ -87,6 +76,7 @@ fn clean_up_if_interrupted() {
     }
 }
 
+/// Runs the subcommand of a kind of table: writes its outputs, or checks a file with `--compare`.
 fn generate(kind: &Kind, matches: &ArgMatches) -> Result<CommandOutcome> {
     let request = arguments::request(kind.name, kind.keys(), matches);
     if let Some(outcome) = compare::run(&request, matches) {
@@ -99,15 +89,18 @@ fn generate(kind: &Kind, matches: &ArgMatches) -> Result<CommandOutcome> {
         clean_up_if_interrupted();
     }
     store::replace(&documents, false)?;
-    let remarks = batch.diagnostics();
-    if io::stdout().is_terminal() || !remarks.is_empty() {
+    let diagnostics = batch.diagnostics();
+    // The progress bar must go before anything else is printed to the terminal.
+    if io::stdout().is_terminal() || !diagnostics.is_empty() {
         drop(display);
     }
-    remarks.iter().for_each(|remark| print_to_stderr(format_args!("{remark}")));
+    diagnostics.iter().for_each(|line| print_to_stderr(format_args!("{line}")));
     let mut printed = documents.iter().filter(|(path, _)| path.is_none());
     print(|out| printed.try_for_each(|(_, document)| document.write(out)))
 }
 
+/// Runs `coeffgen build`, which writes a manifest's files, or with `--check` lists the outdated
+/// ones.
 fn build(matches: &ArgMatches) -> Result<CommandOutcome> {
     let display = progress::ProgressDisplay::start();
     let manifest =
@@ -117,30 +110,31 @@ fn build(matches: &ArgMatches) -> Result<CommandOutcome> {
         clean_up_if_interrupted();
         let written = batch.write(true)?;
         drop(display);
-        batch.diagnostics().iter().for_each(|remark| print_to_stderr(format_args!("{remark}")));
+        batch.diagnostics().iter().for_each(|line| print_to_stderr(format_args!("{line}")));
         written.iter().for_each(|path| print_to_stderr(format_args!("wrote {}", path.display())));
         return Ok(CommandOutcome::Passed);
     }
-    let mut complaints = Vec::new();
+    let mut outdated = Vec::new();
     for (path, document) in batch.documents()? {
         let path = path.expect("every entry has an output");
         match freshness::state(path, &document)? {
             Freshness::Fresh => {}
-            Freshness::Stale => complaints.push(format!("stale: {}", path.display())),
-            Freshness::Missing => complaints.push(format!("missing: {}", path.display())),
+            Freshness::Stale => outdated.push(format!("stale: {}", path.display())),
+            Freshness::Missing => outdated.push(format!("missing: {}", path.display())),
         }
     }
     drop(display);
-    if complaints.is_empty() {
+    if outdated.is_empty() {
         return Ok(CommandOutcome::Passed);
     }
     print_to_stderr(format_args!(
         "{}\nto bring them up to date, run the same command without --check",
-        complaints.join("\n")
+        outdated.join("\n")
     ));
     Ok(CommandOutcome::Failed)
 }
 
+/// Runs `coeffgen template`, which prints a built-in template.
 fn template(matches: &ArgMatches) -> Result<CommandOutcome> {
     let name = matches.get_one::<String>("format").expect("it is required");
     let source =
@@ -148,9 +142,10 @@ fn template(matches: &ArgMatches) -> Result<CommandOutcome> {
     print(|out| out.write_all(source.as_bytes()))
 }
 
+/// Runs `coeffgen completions`, which prints a completion script for a shell.
 fn completions(matches: &ArgMatches) -> Result<CommandOutcome> {
     let shell = *matches.get_one::<clap_complete::Shell>("shell").expect("it is required");
     let mut script = Vec::new();
-    clap_complete::generate(shell, &mut arguments::command(), "coeffgen", &mut script);
+    clap_complete::generate(shell, &mut command::command(), "coeffgen", &mut script);
     print(|out| out.write_all(&script))
 }

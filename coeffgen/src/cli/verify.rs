@@ -1,8 +1,13 @@
-//! `coeffgen verify`.
+//! The subcommand `coeffgen verify`, which checks coeffgen against an independent algorithm.
+//!
+//! The Chebyshev coefficients A(m,l,n) of x^m (-log x)^l come from a paper by R. J. Mathar.
+//! coeffgen computes them by faster recurrences than the paper's. This subcommand has them computed
+//! both ways over ranges of m, l and n, and reports every difference.
 
 use clap::{ArgMatches, Command};
 
-use super::{CommandOutcome, arguments, print, progress};
+use super::console::{CommandOutcome, print};
+use super::{arguments, progress};
 use crate::error::{Error, Result};
 use crate::kinds::{self, table};
 use crate::limits;
@@ -10,6 +15,7 @@ use crate::maths::paper::table::TableIndices;
 use crate::maths::paper::verify::{self, CheckReport, GeneratedValues};
 use crate::request::{Type, key};
 
+/// The default ranges of m, l and n, which are the first three keys of the kind `table`.
 const DEFAULTS: [&str; 3] = ["0..=10", "0..=8", "0..=32"];
 
 pub(super) fn command() -> Command {
@@ -42,6 +48,7 @@ pub(super) fn run(matches: &ArgMatches) -> Result<CommandOutcome> {
             "the paper's algorithm would take too long here; reduce the largest n, m or l",
         ));
     }
+    // The comparison needs closed forms, so the limits on those apply too.
     kinds::check(&request.set(key::TYPE, Type::Exact), limits::PROGRAM_BUDGET)?;
 
     let display = progress::ProgressDisplay::start();
@@ -52,6 +59,7 @@ pub(super) fn run(matches: &ArgMatches) -> Result<CommandOutcome> {
     Ok(outcome)
 }
 
+/// Returns a line for each check and for each difference, and whether all the checks passed.
 fn report(checks: &[CheckReport]) -> (String, CommandOutcome) {
     let mut text = String::new();
     for CheckReport { description: what, count, differences } in checks {

@@ -1,67 +1,70 @@
-//! What a template sees. It is a public interface, and docs/manifest.md describes it.
-
-use std::collections::BTreeMap;
+//! Builds the variables that a template sees, from the tables of one file.
+//!
+//! These variables are a public interface, which docs/manifest.md describes. Numbers are passed as
+//! strings, so that no digit is lost. A user's template gets all the entries. A built-in one gets
+//! only a placeholder for each long part, which keeps millions of entries out of the template
+//! engine.
 
 use tera::Value;
 
 use super::array::{self, Array};
+use super::part::DocumentPart;
 use super::rows::RowView;
-use super::{DocumentPart, OutputStyle, header, latex, literal, routine};
+use super::style::OutputStyle;
+use super::value::{list, map};
+use super::{header, latex, literal, routine};
 use crate::axis::Axis;
 use crate::maths::Rounding;
 use crate::numbers::ErrorBound;
 use crate::request::{EntryType, Format, Type};
 use crate::table::{Statistic, Table, symbols};
 
-/// Stands on both sides of the number of a part that is written later.
-pub(super) const MARK: char = '\0';
+/// A placeholder is an index into `deferred` between two of these characters.
+pub(super) const PLACEHOLDER_DELIMITER: char = '\0';
 
-/// A built-in template only places the long parts, so it gets marks for them, and no lists.
+/// Builds the template variables for one file.
 pub(super) struct ContextBuilder<'a, 'b> {
-    pub layout: &'b OutputStyle,
+    pub style: &'b OutputStyle,
+    /// The parts for which the template has been given placeholders. They are inserted after
+    /// rendering.
     pub deferred: Vec<DocumentPart<'a>>,
 }
 
-/// A loop over it goes in the order of the names.
-pub(super) fn map(entries: impl IntoIterator<Item = (&'static str, Value)>) -> Value {
-    entries.into_iter().collect::<BTreeMap<_, _>>().into()
-}
-
-pub(super) fn list<T: Into<Value>>(items: impl IntoIterator<Item = T>) -> Value {
-    items.into_iter().collect::<Vec<_>>().into()
-}
-
 impl<'a> ContextBuilder<'a, '_> {
+    /// Returns the top-level variables for a file that holds these tables.
     pub fn file(&mut self, tables: &[&'a Table]) -> tera::Context {
         let mut file = tera::Context::new();
-        file.insert_value("format", self.layout.format.to_string().into());
-        file.insert_value("standalone", self.layout.standalone.into());
+        file.insert_value("format", self.style.format.to_string().into());
+        file.insert_value("standalone", self.style.standalone.into());
         file.insert_value("tables", list(tables.iter().map(|table| self.table(table))));
         file
     }
 
+    /// Returns the text of a long part for a user's template, or a placeholder for a built-in one.
     fn body(&mut self, part: DocumentPart<'a>) -> Value {
-        if self.layout.template.is_some() {
+        if self.style.template.is_some() {
             return part.to_text().into();
         }
         self.deferred.push(part);
-        format!("{MARK}{}{MARK}", self.deferred.len() - 1).into()
+        format!("{PLACEHOLDER_DELIMITER}{}{PLACEHOLDER_DELIMITER}", self.deferred.len() - 1).into()
     }
 
+    /// Returns one element of the variable `tables`.
     fn table(&mut self, table: &'a Table) -> Value {
-        let (Table { recipe, description, .. }, format) = (table, self.layout.format);
-        let command = recipe.command(format, self.layout.standalone);
+        let (Table { recipe, description, .. }, format) = (table, self.style.format);
+        let command = recipe.command(format, self.style.standalone);
         let digits = match recipe.number {
             EntryType::Rounded(Rounding::Decimal { digits }) => Some(digits),
             _ => None,
         };
         let function = symbols::function_variables(table, format)
             .map(|variables| map(variables.map(|(name, value)| (name, value.into()))));
-        let routine = symbols::routine(table, format).map(|own| routine::variables(&own, format));
+        let routine =
+            symbols::routine(table, format).map(|function| routine::variables(&function, format));
         let (body, latex) = match format {
             Format::Latex => {
                 let (body, settings) =
-                    latex::typeset(table, self.layout.standalone, self.layout.template.is_some());
+                    latex::typeset(table, self.style.standalone, self.style.template.is_some());
                 (Some(self.body(DocumentPart::Text(body))), Some(settings))
             }
             Format::Text | Format::Csv => {
@@ -70,7 +73,7 @@ impl<'a> ContextBuilder<'a, '_> {
             _ => (None, None),
         };
         let arrays = list(array::arrays(table, format).into_iter().map(|array| self.array(array)));
-        let always = [
+        let common = [
             ("kind", recipe.kind.into()),
             ("name", recipe.name.as_str().into()),
             ("type", recipe.number.to_string().into()),
@@ -85,19 +88,24 @@ impl<'a> ContextBuilder<'a, '_> {
             ("len", table.row_count().into()),
             ("lengths", lengths(table)),
             ("max_error", table.max_error.map(|bound| max_error(table, bound, format)).into()),
-            ("figures", map(table.statistics.iter().map(|(name, value)| (*name, figure(value))))),
+            (
+                "figures",
+                map(table.statistics.iter().map(|(name, value)| (*name, statistic(value)))),
+            ),
             ("function", function.into()),
             ("routine", routine.into()),
             ("latex", latex.into()),
             ("body", body.into()),
             ("arrays", arrays),
         ];
-        let listed = self.layout.template.is_some().then(|| ("rows", rows(table, format)));
-        map(always.into_iter().chain(listed))
+        let user_template_only =
+            self.style.template.is_some().then(|| ("rows", rows(table, format)));
+        map(common.into_iter().chain(user_template_only))
     }
 
+    /// Returns one element of the variable `table.arrays`.
     fn array(&mut self, array: Array<'a>) -> Value {
-        let format = self.layout.format;
+        let format = self.style.format;
         let mut context = vec![
             ("name", array.name.as_str().into()),
             ("role", array.role.plural.into()),
@@ -107,7 +115,7 @@ impl<'a> ContextBuilder<'a, '_> {
             ("is_large", array.is_large().into()),
             ("declarations", array.declarations(format).into()),
         ];
-        if self.layout.template.is_some() {
+        if self.style.template.is_some() {
             let literal = |index| {
                 let mut text = String::new();
                 array.push_literal(&mut text, index, format);
@@ -123,7 +131,8 @@ impl<'a> ContextBuilder<'a, '_> {
     }
 }
 
-/// By FNV-1a. In an include guard, it makes two tables of one name clash, and not hide each other.
+/// Returns the 32-bit FNV-1a hash of the command, for C's include guard. With it, two different
+/// tables of one name give a compile error, and the first does not silently hide the second.
 fn fingerprint(command: &str) -> String {
     let mix = |hash: u32, byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193);
     format!("{:08X}", command.bytes().fold(0x811c_9dc5, mix))
@@ -139,8 +148,8 @@ fn index(axis: &Axis) -> Value {
     ])
 }
 
-fn figure(figure: &Statistic) -> Value {
-    match figure {
+fn statistic(statistic: &Statistic) -> Value {
+    match statistic {
         Statistic::Count(count) => (*count).into(),
         Statistic::Float(value) => format!("{value:?}").into(),
         Statistic::Floats(values) => {
@@ -151,7 +160,8 @@ fn figure(figure: &Statistic) -> Value {
     }
 }
 
-/// C's macros: the length of the outermost array, and of each range.
+/// Returns the names and values of C's length macros: one for the outermost dimension, and one for
+/// each range if there are several indices.
 fn lengths(table: &Table) -> Value {
     let name = table.recipe.name.to_ascii_uppercase();
     let ranges = table.axes.iter().filter(|axis| axis.is_range);
@@ -171,6 +181,8 @@ fn lengths(table: &Table) -> Value {
     list(lengths.into_iter().map(length))
 }
 
+/// Returns the variable `table.max_error`. The constant is an `f32` in an `f32` table, and
+/// otherwise an `f64`.
 fn max_error(table: &Table, bound: ErrorBound, format: Format) -> Value {
     let r#type = if table.recipe.number.r#type() == Type::F32 { Type::F32 } else { Type::F64 };
     map([
@@ -183,6 +195,7 @@ fn max_error(table: &Table, bound: ErrorBound, format: Format) -> Value {
     ])
 }
 
+/// Returns the variable `table.rows`, with the indices and the entries of each row.
 fn rows(table: &Table, format: Format) -> Value {
     let rows = RowView::new(table);
     let row = |row: usize| {

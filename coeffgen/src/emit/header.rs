@@ -1,7 +1,12 @@
-//! The lines that a file opens with.
+//! The comment at the top of a generated file: its title, its notes, and the command that makes it.
 
 use crate::table::Description;
 
+/// The maximum length of a line, so that it is within 100 columns after a comment marker.
+const MAX_LINE_LEN: usize = 96;
+
+/// Returns the lines without comment markers, which each template adds. The command is never
+/// wrapped, so that it can be copied.
 pub(super) fn lines(description: &Description, command: &str) -> Vec<String> {
     let sentences = [&description.title].into_iter().chain(&description.notes);
     let mut lines: Vec<String> = sentences.flat_map(|text| wrap(text)).collect();
@@ -12,11 +17,12 @@ pub(super) fn lines(description: &Description, command: &str) -> Vec<String> {
     lines
 }
 
+/// Breaks text into lines at spaces.
 fn wrap(text: &str) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
     for word in text.split(' ') {
         match lines.last_mut() {
-            Some(line) if line.len() + word.len() < 96 => line.extend([" ", word]),
+            Some(line) if line.len() + word.len() < MAX_LINE_LEN => line.extend([" ", word]),
             _ => lines.push(word.to_owned()),
         }
     }

@@ -1,10 +1,16 @@
-//! JSON: one object for a table, or one object of such objects by name.
+//! Writes tables as JSON.
+//!
+//! A file with one table is one object, with the table's description and then its arrays. A file
+//! with several is an object that maps each table's name to such an object. The text is written by
+//! hand, so that the long arrays can be streamed.
 
-use super::{DocumentPart, array};
+use super::array;
+use super::part::DocumentPart;
 use crate::axis::Axis;
 use crate::request::Format;
 use crate::table::{Statistic, Table};
 
+/// Returns the parts of a JSON file that holds these tables.
 pub(super) fn parts<'a>(tables: &[&'a Table]) -> Vec<DocumentPart<'a>> {
     if let [table] = tables {
         return [object(table), vec![DocumentPart::Text("\n".into())]].concat();
@@ -19,6 +25,7 @@ pub(super) fn parts<'a>(tables: &[&'a Table]) -> Vec<DocumentPart<'a>> {
     parts
 }
 
+/// Returns the parts of the object for one table.
 fn object(table: &Table) -> Vec<DocumentPart<'_>> {
     let Table { recipe, description, .. } = table;
     let mut fields = vec![
@@ -28,12 +35,12 @@ fn object(table: &Table) -> Vec<DocumentPart<'_>> {
         ("notes", list(&description.notes, |note| quote(note))),
         ("command", quote(&recipe.command(Format::Json, false))),
         ("type", quote(&recipe.number.to_string())),
-        ("indices", list(&table.axes, index)),
+        ("indices", list(&table.axes, axis_object)),
         ("shape", list(&table.shape(), usize::to_string)),
     ];
     fields
         .extend(description.interval.iter().map(|ends| ("interval", list(ends, |end| quote(end)))));
-    fields.extend(table.statistics.iter().map(|(name, value)| (*name, figure(value))));
+    fields.extend(table.statistics.iter().map(|(name, value)| (*name, statistic(value))));
     let fields: Vec<String> =
         fields.iter().map(|(key, value)| format!("\n    \"{key}\": {value}")).collect();
     let mut parts = vec![DocumentPart::Text(format!("{{{}", fields.join(",")))];
@@ -45,22 +52,22 @@ fn object(table: &Table) -> Vec<DocumentPart<'_>> {
     parts
 }
 
-fn index(axis: &Axis) -> String {
+fn axis_object(axis: &Axis) -> String {
     let (Axis { name, first, len, is_range }, last) = (axis, axis.last());
     format!(
         r#"{{"first":"{first}","is_range":{is_range},"last":"{last}","len":{len},"name":"{name}"}}"#
     )
 }
 
-fn figure(figure: &Statistic) -> String {
-    match figure {
+fn statistic(statistic: &Statistic) -> String {
+    match statistic {
         Statistic::Count(count) => count.to_string(),
         Statistic::Bound(Some(bound)) => {
             zmij::Buffer::new().format_finite(bound.to_f64()).to_owned()
         }
         Statistic::Float(value) => zmij::Buffer::new().format_finite(*value).to_owned(),
         Statistic::Floats(values) => list(values, |&value| {
-            self::figure(&value.map_or(Statistic::Bound(None), Statistic::Float))
+            self::statistic(&value.map_or(Statistic::Bound(None), Statistic::Float))
         }),
         Statistic::Bound(None) => "null".to_owned(),
     }
@@ -70,7 +77,8 @@ fn list<T>(items: &[T], write: impl Fn(&T) -> String) -> String {
     format!("[{}]", items.iter().map(write).collect::<Vec<_>>().join(","))
 }
 
-/// A string literal. It is written here, as the features of a JSON crate are not ours to fix.
+/// Returns a JSON string literal. No JSON crate is used, because other crates in a user's build
+/// could turn on features of it that change the output.
 pub(crate) fn quote(text: &str) -> String {
     let mut literal = String::from('"');
     for character in text.chars() {

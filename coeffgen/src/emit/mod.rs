@@ -1,4 +1,10 @@
-//! From tables to the text of a file. Nothing here knows a kind by name.
+//! Turns computed tables into the text of a file.
+//!
+//! Tables and an [`OutputStyle`] go in, and a [`Document`] comes out. CSV and JSON are written
+//! directly. Text, Rust, C, LaTeX and users' own formats go through tera templates (`template.rs`),
+//! whose variables `context.rs` provides. Long arrays stay unformatted until the document is
+//! written, and are then formatted in parallel (`stream.rs`). Nothing here knows a kind of table by
+//! name.
 
 mod array;
 mod context;
@@ -6,6 +12,7 @@ mod header;
 mod json;
 mod latex;
 mod literal;
+mod part;
 #[cfg(feature = "cli")]
 mod plot;
 mod reserved;
@@ -14,9 +21,11 @@ mod rows;
 mod stream;
 mod style;
 mod template;
+mod value;
 
 use std::io::{self, Write};
 
+use part::DocumentPart;
 pub(crate) use style::{OutputStyle, UserTemplate};
 #[cfg(feature = "cli")]
 pub(crate) use template::built_in;
@@ -30,14 +39,8 @@ pub(crate) struct Document<'a> {
     parts: Vec<DocumentPart<'a>>,
 }
 
-#[derive(Clone)]
-enum DocumentPart<'a> {
-    Text(String),
-    Array(array::Array<'a>, Format),
-    Rows(&'a Table, Format),
-}
-
 impl<'a> Document<'a> {
+    /// Lays out the tables that share one file. This fails only if a user's template does.
     pub fn new(layout: &OutputStyle, tables: &[&'a Table]) -> Result<Self> {
         let parts = match (layout.format, &layout.template) {
             (Format::Csv, None) => vec![DocumentPart::Rows(tables[0], Format::Csv)],
@@ -47,6 +50,7 @@ impl<'a> Document<'a> {
         Ok(Self { parts })
     }
 
+    /// Draws a plot as an SVG document.
     #[cfg(feature = "cli")]
     pub fn plot(plot: &crate::table::Plot) -> Result<Self> {
         Ok(Self { parts: vec![DocumentPart::Text(plot::svg(plot)?)] })
@@ -59,21 +63,5 @@ impl<'a> Document<'a> {
 
     pub fn to_text(&self) -> String {
         self.parts.iter().map(DocumentPart::to_text).collect()
-    }
-}
-
-impl DocumentPart<'_> {
-    fn write(&self, out: &mut dyn Write) -> io::Result<()> {
-        match self {
-            Self::Text(text) => out.write_all(text.as_bytes()),
-            Self::Array(array, format) => array.write(*format, out),
-            Self::Rows(table, format) => rows::write(table, *format, out),
-        }
-    }
-
-    fn to_text(&self) -> String {
-        let mut bytes = Vec::new();
-        self.write(&mut bytes).expect("memory takes every write");
-        String::from_utf8(bytes).expect("only text is written")
     }
 }

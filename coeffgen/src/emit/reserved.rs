@@ -1,13 +1,18 @@
-//! The names that C's standard and its common libraries keep for themselves.
+//! Tells whether a table's name would clash with C's standard library or its common extensions.
+//!
+//! A generated header defines the name at file scope, so a clash may stop the user's program from
+//! building. The best-known names are refused. The others only get a warning, as whether they clash
+//! depends on which headers the program includes. Each list is separated by spaces.
 
-/// These have always been refused. They come with `f` or `l` at the end too.
+/// The names that are refused, also with the suffix `f` or `l` of the `float` and `long double`
+/// forms.
 const REFUSED: &str = "\
     abs acos acosh asin asinh atan atan2 atanh cbrt ceil conj cos cosh div erf erfc exit \
     exp exp10 exp2 expm1 fabs fdim floor fma fmax fmin fmod free frexp gamma hypot ilogb index j0 j1 \
     jn ldexp lgamma log log10 log1p log2 logb main modf nan pow printf rand remainder rint round \
     signal sin sincos sinh sqrt std tan tanh tgamma time trunc y0 y1 yn";
 
-/// The other functions of mathematics, up to C23, and those that are kept for <complex.h>.
+/// The other mathematical functions up to C23, and the names reserved for <complex.h>.
 const MATHEMATICS: &str = "\
     acospi asinpi atan2pi atanpi cabs cacos cacosh cacospi canonicalize carg casin casinh casinpi \
     catan catanh catanpi ccompoundn ccos ccosh ccospi cerf cerfc cexp cexp10 cexp10m1 cexp2 cexp2m1 \
@@ -19,7 +24,7 @@ const MATHEMATICS: &str = "\
     roundeven rsqrt scalb scalbln scalbn setpayload setpayloadsig significand sinpi tanpi ufromfp \
     ufromfpx";
 
-/// The rest of the standard library, but for what [`PREFIXES`] cover.
+/// The rest of the standard library, except for the names that [`PREFIXES`] covers.
 const LIBRARY: &str = "\
     BITINT_MAXWIDTH BUFSIZ CHAR_BIT CLOCKS_PER_SEC CMPLX CMPLXF CMPLXL DECIMAL_DIG FILE INFINITY \
     L_tmpnam ONCE_FLAG_INIT TSS_DTOR_ITERATIONS WEOF abort aligned_alloc asctime assert \
@@ -39,7 +44,7 @@ const LIBRARY: &str = "\
     vsnprintf vsprintf vsscanf vswprintf vswscanf vwprintf vwscanf wcrtomb wctob wctomb wctrans \
     wctype wmemchr wmemcmp wmemcpy wmemmove wmemset wprintf wscanf";
 
-/// What GCC and glibc add to those headers unless they are told to be strict.
+/// The names that GCC and glibc add to the standard headers, unless strict mode is on.
 const EXTENSIONS: &str = "\
     AVR BIG_ENDIAN BYTE_ORDER LITTLE_ENDIAN WIN32 a64l alloca arc4random bcmp bcopy bzero clearenv \
     ctermid daylight dprintf drand48 dysize ecvt erand48 fcvt fd_set fdopen ffs ffsl ffsll fileno \
@@ -49,7 +54,8 @@ const EXTENSIONS: &str = "\
     srand48 srandom stpcpy stpncpy sun tempnam timelocal timezone tzname tzset u_char u_int u_long \
     u_short uint ulong unix unsetenv ushort valloc";
 
-/// Beginnings that are reserved before a lower-case letter, and before a capital or a digit.
+/// Reserved prefixes. Those in the first list are reserved before a lower-case letter, and those in
+/// the second before a capital or a digit.
 const PREFIXES: [&str; 2] = [
     "is to str mem wcs atomic_ cnd_ mtx_ thrd_ tss_ stdc_ ckd_ cr_ fmaximum_ fminimum_ PRI SCN",
     "E SIG SIG_ LC_ FE_ FP_ ATOMIC_ TIME_ MATH_ FLT_ DBL_ LDBL_ DEC_ DEC32_ DEC64_ DEC128_ SEEK_ \
@@ -60,15 +66,18 @@ fn is_in(list: &str, name: &str) -> bool {
     list.split(' ').any(|listed| listed == name)
 }
 
+/// Returns whether the name is in the list, with or without a suffix `f` or `l`.
 fn is_variant_in(list: &str, name: &str) -> bool {
     is_in(list, name) || name.strip_suffix(['f', 'l']).is_some_and(|stem| is_in(list, stem))
 }
 
+/// Returns whether a C header with this name is refused. POSIX reserves every name that ends in
+/// `_t`.
 pub(super) fn is_refused(name: &str) -> bool {
     is_variant_in(REFUSED, name) || name.ends_with("_t") || is_in("NULL NAN EOF I", name)
 }
 
-/// Why a header that defines this name may not build beside the standard ones.
+/// Returns the reason why a header that defines this name may not build, if there is one.
 pub(super) fn clash(name: &str) -> Option<String> {
     let is_limit = !name.contains(|c: char| c.is_ascii_lowercase())
         && ["_MAX", "_MIN", "_WIDTH", "_C"].iter().any(|end| name.ends_with(end));

@@ -1,12 +1,18 @@
-//! What a template sees of a routine.
+//! Builds the template variable `table.routine`, which describes a generated function.
+//!
+//! A routine is the straight-line list of assignments that evaluates a fit. The built-in templates
+//! use its finished Rust or C `source`. A user's template for another language can print the
+//! `steps` one by one, whose expressions are in a neutral syntax. docs/generated-code.md lists the
+//! variables.
 
 use tera::Value;
 
-use super::context::{list, map};
+use super::value::{list, map};
 use crate::codegen::{Language, NamedRoutine};
 use crate::maths::routine::{Assignment, Term, X};
 use crate::request::Format;
 
+/// Returns the map `table.routine`, with types and source in the language of `format`.
 pub(super) fn variables(function: &NamedRoutine, format: Format) -> Value {
     let language = match format {
         Format::Rust => Language::Rust,
@@ -14,8 +20,9 @@ pub(super) fn variables(function: &NamedRoutine, format: Format) -> Value {
         _ => Language::Plain,
     };
     let (routine, plain) = (function.routine, function.printer(Language::Plain));
-    let step = |(place, step): (usize, &Assignment)| {
-        let is_set = routine.steps[..place].iter().any(|earlier| earlier.name == step.name);
+    let step = |(position, step): (usize, &Assignment)| {
+        let is_assigned_earlier =
+            routine.steps[..position].iter().any(|earlier| earlier.name == step.name);
         let r#type = match step.term {
             Term::Row(_) => "row".to_owned(),
             _ => language.type_name(step.scalar),
@@ -23,7 +30,7 @@ pub(super) fn variables(function: &NamedRoutine, format: Format) -> Value {
         map([
             ("name", step.name.into()),
             ("type", r#type.into()),
-            ("is_new", (!is_set && step.name != X).into()),
+            ("is_new", (!is_assigned_earlier && step.name != X).into()),
             ("expression", plain.term(&step.term).into()),
         ])
     };

@@ -1,4 +1,8 @@
-//! Formatting many entries on all cores, in order and in bounded memory.
+//! Formats many entries on several threads, and writes the text in order.
+//!
+//! The entries are cut into batches, which the threads take in turn. Each thread sends its text
+//! through a short channel, and the caller's thread reads the channels in the same turn. So only a
+//! few batches are in memory at once, however large the table is.
 
 use std::io::{self, Write};
 use std::ops::Range;
@@ -8,47 +12,50 @@ use std::thread;
 use crate::maths::Values;
 use crate::{parallel, progress};
 
-/// Writes what `format` makes of each run of `0..count`.
+/// Calls `format` on consecutive ranges that cover `0..count`, and writes what it appends. `values`
+/// is only used to judge how slow an entry is to format.
 pub(super) fn write(
     out: &mut dyn Write,
     values: &Values,
     count: usize,
     format: impl Fn(Range<usize>, &mut String) + Sync,
 ) -> io::Result<()> {
-    // Enough work to be worth handing over.
-    let length = match values {
+    // A batch must take long enough to outweigh sending it. The sizes are empirical.
+    let batch_len = match values {
         Values::Exact(_) => 64,
         Values::Decimal(_) => 1 << 8,
         _ => 1 << 13,
     };
-    let runs = count.div_ceil(length);
-    let text = |run: usize, capacity: usize| {
+    let batches = count.div_ceil(batch_len);
+    let text = |batch: usize, capacity: usize| {
         let mut text = String::with_capacity(capacity);
-        format(run * length..count.min((run + 1) * length), &mut text);
+        format(batch * batch_len..count.min((batch + 1) * batch_len), &mut text);
         text
     };
-    let threads = if runs > 1 { parallel::thread_count() } else { 0 };
-    progress::begin(runs);
+    let threads = if batches > 1 { parallel::thread_count() } else { 0 };
+    progress::begin(batches);
     thread::scope(|scope| {
-        // Each thread takes every so many runs, and stops when nobody listens any more.
-        let start = |first: usize| {
+        // A worker formats every `threads`-th batch from `first` on. It stops if its receiver is
+        // dropped, as after a write error. The size of each text is the guess for the next one's
+        // buffer.
+        let spawn_worker = |first: usize| {
             let (sender, receiver) = mpsc::sync_channel(2);
             let _ = thread::Builder::new().spawn_scoped(scope, move || {
-                (first..runs).step_by(threads).try_fold(0, |capacity, run| {
-                    let text = text(run, capacity);
+                (first..batches).step_by(threads).try_fold(0, |capacity, batch| {
+                    let text = text(batch, capacity);
                     let capacity = text.len() + text.len() / 8;
                     sender.send(text).map(|()| capacity)
                 })
             });
             receiver
         };
-        let receivers: Vec<_> = (0..threads).map(start).collect();
+        let receivers: Vec<_> = (0..threads).map(spawn_worker).collect();
         let mut turns = receivers.iter().cycle();
-        (0..runs).try_for_each(|run| {
+        (0..batches).try_for_each(|batch| {
             let received = turns.next().and_then(|receiver| receiver.recv().ok());
             progress::advance(1);
-            // Where no thread could be had, this one does the work.
-            out.write_all(received.unwrap_or_else(|| text(run, 0)).as_bytes())
+            // If there is no worker, or it could not be started, this thread formats the batch.
+            out.write_all(received.unwrap_or_else(|| text(batch, 0)).as_bytes())
         })
     })
 }

@@ -1,4 +1,7 @@
-//! How a file is to be written, and whether its tables can be written so.
+//! Decides how an output file is written, and checks that a table can be written that way.
+//!
+//! The checks use only the table's outline, so an impossible request, such as 128-bit integers in
+//! C, is refused before anything is computed.
 
 use std::path::Path;
 
@@ -9,45 +12,51 @@ use crate::maths::Rounding;
 use crate::request::{EntryType, Format, Recipe, Type, key};
 use crate::table::{Table, TableOutline};
 
+/// The format of one output file, and the template that writes it.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct OutputStyle {
     pub format: Format,
+    /// Whether LaTeX is written as a whole document.
     pub standalone: bool,
+    /// The user's template, or `None` for the format's built-in output.
     pub template: Option<UserTemplate>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct UserTemplate {
-    /// What messages call it.
+    /// The name of the template in error messages, which is its path.
     pub label: String,
     pub source: String,
 }
 
 impl OutputStyle {
+    /// Chooses the style for an output. The format is the requested one, or else follows the file's
+    /// extension. Fails if the table can't be written in that style.
     pub fn new(
         recipe: &Recipe,
         outline: &TableOutline,
         output: Option<&Path>,
         template: Option<UserTemplate>,
     ) -> Result<Self> {
-        let format = recipe.format.unwrap_or_else(|| output.map_or(Format::Text, format_of));
+        let format =
+            recipe.format.unwrap_or_else(|| output.map_or(Format::Text, format_from_extension));
         let is_built_in = template.is_none();
-        let layout =
+        let style =
             Self { format, standalone: recipe.standalone && format == Format::Latex, template };
-        let is_of_arrays = matches!(format, Format::Rust | Format::C | Format::Json);
-        if let Some(refusal) = outline.array_format_error.as_ref().filter(|_| is_of_arrays) {
-            return Err(refusal.clone());
+        let uses_arrays = matches!(format, Format::Rust | Format::C | Format::Json);
+        if let Some(error) = outline.array_format_error.as_ref().filter(|_| uses_arrays) {
+            return Err(error.clone());
         }
         if !is_built_in || format == Format::Latex {
-            fits_in_a_template(outline, is_built_in)?;
+            check_template_size(outline, is_built_in)?;
         }
         if format == Format::C && is_built_in {
-            suits_c(recipe)?;
+            check_c_support(recipe)?;
         }
-        Ok(layout)
+        Ok(style)
     }
 
-    /// What may keep the file from building, though it is written.
+    /// Returns a warning if this is a C header that defines a name which C's library reserves.
     pub fn warning(&self, table: &Table) -> Option<String> {
         let name = &table.recipe.name;
         let is_defined = table.clenshaw.is_some()
@@ -60,12 +69,13 @@ impl OutputStyle {
         ))
     }
 
-    /// Whether the file can hold more than one table.
-    pub fn takes_several(&self) -> bool {
+    /// Returns whether several tables can share a file of this style.
+    pub fn can_hold_several_tables(&self) -> bool {
         self.format != Format::Csv || self.template.is_some()
     }
 
-    /// Every name that a request takes up in a file of this layout.
+    /// Returns every name that a table may define in a file of this style. Two tables can share the
+    /// file only if these lists have nothing in common.
     pub fn symbols(&self, recipe: &Recipe, outline: &TableOutline) -> Vec<String> {
         let name = &recipe.name;
         if !matches!(self.format, Format::Rust | Format::C) {
@@ -86,12 +96,13 @@ impl OutputStyle {
                     .map(|axis| format!("_{}_len", axis.name)),
             );
         }
-        // Rust's constants and C's macros are in upper case, whatever was typed.
+        // The names are compared in upper case, as Rust's constants and C's macros are written that
+        // way.
         suffixes.iter().map(|suffix| format!("{name}{suffix}").to_ascii_uppercase()).collect()
     }
 }
 
-fn format_of(output: &Path) -> Format {
+fn format_from_extension(output: &Path) -> Format {
     match output.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
         Some("rs") => Format::Rust,
         Some("h" | "hh" | "hpp" | "hxx" | "c" | "cc" | "cpp" | "cxx") => Format::C,
@@ -102,25 +113,27 @@ fn format_of(output: &Path) -> Format {
     }
 }
 
-/// These formats hold all of their text in memory, some of it several times.
-fn fits_in_a_template(outline: &TableOutline, is_latex: bool) -> Result<()> {
+/// Fails if the table is too large for LaTeX or a user's template, which hold all their text in
+/// memory. A long decimal counts as one entry for each hundred digits.
+fn check_template_size(outline: &TableOutline, is_latex: bool) -> Result<()> {
     let digits = match outline.number {
         EntryType::Rounded(Rounding::Decimal { digits }) => digits,
         _ => 0,
     };
-    let most = limits::MAX_TEMPLATE_ENTRIES / (digits / 100).max(1);
-    if outline.row_count() <= most {
+    let max_entries = limits::MAX_TEMPLATE_ENTRIES / (digits / 100).max(1);
+    if outline.row_count() <= max_entries {
         return Ok(());
     }
     let (key, what) =
         if is_latex { (key::FORMAT, "LaTeX") } else { (key::TEMPLATE, "a template of your own") };
     Err(Error::for_key(
         key,
-        format!("{what} takes at most {most} of these entries; reduce the ranges"),
+        format!("{what} takes at most {max_entries} of these entries; reduce the ranges"),
     ))
 }
 
-fn suits_c(recipe: &Recipe) -> Result<()> {
+/// Fails if C has no such type, or if its library has the table's name.
+fn check_c_support(recipe: &Recipe) -> Result<()> {
     let name = &recipe.name;
     if recipe.number.r#type() == Type::I128 {
         return Err(Error::for_key(

@@ -1,16 +1,21 @@
-//! Rendering with tera.
+//! Renders a built-in or a user's template with the tera engine.
+//!
+//! This file sets up the engine with coeffgen's filters, renders the variables from `context.rs`,
+//! and splits the result at the placeholders that stand for long arrays.
 
 use std::collections::BTreeMap;
 
 use tera::{Kwargs, State, Tera, TeraResult, Value};
 
-use super::context::{ContextBuilder, MARK};
-use super::{DocumentPart, OutputStyle, json};
+use super::context::{ContextBuilder, PLACEHOLDER_DELIMITER};
+use super::json;
+use super::part::DocumentPart;
+use super::style::OutputStyle;
 use crate::error::{Error, Result};
 use crate::request::{Format, key};
 use crate::table::Table;
 
-/// The template of a format, complete in itself. CSV and JSON have none.
+/// Returns the built-in template of a format, with its includes filled in. CSV and JSON have none.
 pub(crate) fn built_in(format: Format) -> Option<String> {
     let source = match format {
         Format::Text => coeffgen_templates::TEXT,
@@ -21,15 +26,16 @@ pub(crate) fn built_in(format: Format) -> Option<String> {
     };
     let source =
         source.replace("{% include \"rust-evaluator\" %}", coeffgen_templates::RUST_EVALUATOR);
-    // However the sources were checked out.
+    // Git may have checked the templates out with CRLF line ends.
     Some(source.replace("\r\n", "\n"))
 }
 
 impl OutputStyle {
-    /// Finds a template's syntax errors before anything is computed.
+    /// Compiles this style's template, and returns the engine and the template's name in it. It
+    /// fails if the template has a syntax error.
     pub(crate) fn engine(&self) -> Result<(Tera, String)> {
         let (label, source) = match &self.template {
-            Some(own) => (own.label.clone(), own.source.clone()),
+            Some(user) => (user.label.clone(), user.source.clone()),
             None => (self.format.to_string(), built_in(self.format).unwrap_or_default()),
         };
         let mut tera = Tera::new();
@@ -37,23 +43,26 @@ impl OutputStyle {
         tera.register_filter("escape_latex", |text: &str, _: Kwargs, _: &State| escape_latex(text));
         tera.register_filter("quote", |text: &str, _: Kwargs, _: &State| json::quote(text));
         tera.register_filter("group_by", group_by);
-        tera.add_raw_template(&label, &source).map_err(|error| refusal(&label, &error))?;
+        tera.add_raw_template(&label, &source).map_err(|error| template_error(&label, &error))?;
         Ok((tera, label))
     }
 }
 
+/// Renders the tables, and returns the text with each placeholder replaced by its deferred part.
 pub(super) fn parts<'a>(
-    layout: &OutputStyle,
+    style: &OutputStyle,
     tables: &[&'a Table],
 ) -> Result<Vec<DocumentPart<'a>>> {
-    let (tera, label) = layout.engine()?;
-    let mut context = ContextBuilder { layout, deferred: Vec::new() };
-    let text =
-        tera.render(&label, &context.file(tables)).map_err(|error| refusal(&label, &error))?;
+    let (tera, label) = style.engine()?;
+    let mut context = ContextBuilder { style, deferred: Vec::new() };
+    let text = tera
+        .render(&label, &context.file(tables))
+        .map_err(|error| template_error(&label, &error))?;
     if context.deferred.is_empty() {
         return Ok(vec![DocumentPart::Text(text)]);
     }
     let mut deferred: Vec<_> = context.deferred.into_iter().map(Some).collect();
+    // Splitting at the delimiter gives text at even positions, and placeholder numbers at odd ones.
     let part = |(position, piece): (usize, &str)| match position % 2 {
         0 => DocumentPart::Text(piece.to_owned()),
         _ => piece
@@ -62,16 +71,17 @@ pub(super) fn parts<'a>(
             .and_then(|number: usize| deferred[number].take())
             .expect("a body is placed once"),
     };
-    Ok(text.split(MARK).enumerate().map(part).collect())
+    Ok(text.split(PLACEHOLDER_DELIMITER).enumerate().map(part).collect())
 }
 
-fn refusal(label: &str, error: &tera::Error) -> Error {
+fn template_error(label: &str, error: &tera::Error) -> Error {
     let report = error.to_string();
     let report = report.trim().trim_start_matches("error: ");
     Error::for_key(key::TEMPLATE, format!("in the template {label}: {report}"))
 }
 
-/// In place of tera's own, whose groups come in another order on each run.
+/// The filter `group_by`, with the groups sorted by key. It replaces tera's own, whose order
+/// changes from run to run.
 fn group_by(items: &[Value], arguments: Kwargs, _: &State) -> TeraResult<Value> {
     let attribute = arguments.must_get::<&str>("attribute")?;
     let mut groups = BTreeMap::<tera::value::Key, Vec<Value>>::new();
@@ -90,6 +100,7 @@ fn group_by(items: &[Value], arguments: Kwargs, _: &State) -> TeraResult<Value> 
     Ok(groups.into())
 }
 
+/// The filter `escape_latex`, which makes plain text print as itself in LaTeX.
 fn escape_latex(text: &str) -> String {
     let escape = |character: char| match character {
         '#' | '$' | '%' | '&' | '_' | '{' | '}' => format!("\\{character}"),
@@ -99,7 +110,7 @@ fn escape_latex(text: &str) -> String {
         '<' => "\\textless{}".to_owned(),
         '>' => "\\textgreater{}".to_owned(),
         '|' => "\\textbar{}".to_owned(),
-        // So that `--` stays two hyphens.
+        // The braces keep LaTeX from joining `--` into a dash.
         '-' => "-{}".to_owned(),
         _ => character.to_string(),
     };

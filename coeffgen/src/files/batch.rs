@@ -1,4 +1,8 @@
-//! Requests and the files that they share. All is checked, then computed, and only then written.
+//! Computes a list of requests, and groups their tables by the files that they are written to.
+//!
+//! Several requests may share an output file, and one request may have several outputs. Every
+//! request and every output is checked before anything is computed, and everything is computed
+//! before anything is written. So a mistake is reported at once, and leaves no file half updated.
 
 use std::path::{Path, PathBuf};
 
@@ -19,15 +23,17 @@ impl From<BatchError> for Error {
     }
 }
 
+/// One file to write, and the tables that go into it.
 struct Output {
-    /// `None` for standard output.
+    /// The path of the file, or `None` for standard output.
     path: Option<PathBuf>,
-    /// `None` for a plot.
-    layout: Option<OutputStyle>,
-    /// Positions of requests.
-    members: Vec<usize>,
+    /// The format and template of the file, or `None` if it is a plot.
+    style: Option<OutputStyle>,
+    /// The positions in the batch of the requests whose tables the file holds.
+    request_positions: Vec<usize>,
 }
 
+/// Computed requests that are ready to be written. `checked` and `tables` have one item for each.
 pub(crate) struct Batch {
     checked: Vec<CheckedRequest>,
     tables: Vec<Table>,
@@ -35,14 +41,15 @@ pub(crate) struct Batch {
 }
 
 impl Batch {
+    /// Checks all the requests and their outputs, and then computes their tables.
     pub fn compute(requests: &[Request]) -> Result<Self, BatchError> {
         let (mut checked, mut outputs) = (Vec::new(), Vec::new());
         for (position, request) in requests.iter().enumerate() {
-            let blame = |error| BatchError(position, error);
-            checked.push(kinds::check(request, limits::PROGRAM_BUDGET).map_err(blame)?);
-            for output in outputs_of(request, &checked[position], position).map_err(blame)? {
-                spares_templates(&output, requests).map_err(blame)?;
-                merge(&mut outputs, output, &checked).map_err(blame)?;
+            let at_position = |error| BatchError(position, error);
+            checked.push(kinds::check(request, limits::PROGRAM_BUDGET).map_err(at_position)?);
+            for output in outputs_of(request, &checked[position], position).map_err(at_position)? {
+                check_not_a_template(&output, requests).map_err(at_position)?;
+                add_output(&mut outputs, output, &checked).map_err(at_position)?;
             }
         }
         let table = |(position, request): (usize, &mut CheckedRequest)| {
@@ -52,12 +59,14 @@ impl Batch {
         Ok(Self { checked, tables, outputs })
     }
 
-    /// Lines for standard error. None of them stops a build.
+    /// Returns the warnings and notes for standard error. None of them stops a build.
     pub fn diagnostics(&self) -> Vec<String> {
         let mut remarks = Vec::new();
         for (position, table) in self.tables.iter().enumerate() {
-            let own = self.outputs.iter().filter(|output| output.members.contains(&position));
-            let warning = own.flat_map(|output| &output.layout).find_map(|own| own.warning(table));
+            let outputs =
+                self.outputs.iter().filter(|output| output.request_positions.contains(&position));
+            let warning =
+                outputs.flat_map(|output| &output.style).find_map(|style| style.warning(table));
             remarks.extend(warning.map(|warning| format!("warning: {warning}")));
             // Among several tables, a warning must say which one it is about.
             let subject = match self.tables.len() {
@@ -70,16 +79,18 @@ impl Batch {
         remarks
     }
 
-    /// Each file's path, or `None` for standard output, and its contents.
+    /// Returns the path and the contents of each output. The path is `None` for standard output.
     pub fn documents(&self) -> Result<Vec<(Option<&Path>, Document<'_>)>> {
         let mut documents = Vec::new();
         for output in &self.outputs {
             let tables: Vec<&Table> =
-                output.members.iter().map(|&member| &self.tables[member]).collect();
-            let document = match &output.layout {
-                Some(layout) => Document::new(layout, &tables)?,
+                output.request_positions.iter().map(|&position| &self.tables[position]).collect();
+            let document = match &output.style {
+                Some(style) => Document::new(style, &tables)?,
                 #[cfg(feature = "cli")]
-                None => Document::plot(&self.checked[output.members[0]].plot(tables[0])?)?,
+                None => {
+                    Document::plot(&self.checked[output.request_positions[0]].plot(tables[0])?)?
+                }
                 #[cfg(not(feature = "cli"))]
                 None => {
                     return Err(Error::about(
@@ -93,18 +104,20 @@ impl Batch {
         Ok(documents)
     }
 
-    /// Writes the files that differ, and gives their paths.
+    /// Writes the files that are not up to date, and returns their paths.
     pub fn write(&self, makes_folders: bool) -> Result<Vec<&Path>> {
         store::replace(&self.documents()?, makes_folders)
     }
 
-    /// The same in a build script, where Cargo shows only what is marked as a warning.
+    /// Writes the files from a build script. Diagnostics are printed as Cargo warnings, because
+    /// Cargo hides all other output.
     pub fn write_for_cargo(&self) -> Result<()> {
         self.diagnostics().iter().for_each(|remark| println!("cargo:warning={remark}"));
         self.write(true).map(drop)
     }
 }
 
+/// Returns the outputs of the request at `position`, after checking that each can hold its table.
 fn outputs_of(request: &Request, checked: &CheckedRequest, position: usize) -> Result<Vec<Output>> {
     let files = &request.files;
     let read = |path: &PathBuf| -> Result<UserTemplate> {
@@ -119,21 +132,22 @@ fn outputs_of(request: &Request, checked: &CheckedRequest, position: usize) -> R
     }
     let mut outputs = Vec::new();
     for path in paths {
-        let layout = OutputStyle::new(&checked.recipe, &checked.outline, path, template.clone())?;
-        if layout.template.is_some() {
-            layout.engine()?;
+        let style = OutputStyle::new(&checked.recipe, &checked.outline, path, template.clone())?;
+        if style.template.is_some() {
+            // Compiling the template now reports its syntax errors before the long computation.
+            style.engine()?;
         }
         outputs.push(Output {
             path: path.map(Path::to_owned),
-            layout: Some(layout),
-            members: vec![position],
+            style: Some(style),
+            request_positions: vec![position],
         });
     }
     if checked.recipe.standalone
         && !outputs
             .iter()
-            .flat_map(|output| &output.layout)
-            .any(|layout| layout.format == Format::Latex)
+            .flat_map(|output| &output.style)
+            .any(|style| style.format == Format::Latex)
     {
         return Err(Error::for_key(
             key::STANDALONE,
@@ -144,12 +158,17 @@ fn outputs_of(request: &Request, checked: &CheckedRequest, position: usize) -> R
         if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg")) {
             return Err(Error::for_key(key::PLOT, "a plot is SVG; give a name that ends in .svg"));
         }
-        outputs.push(Output { path: Some(path.clone()), layout: None, members: vec![position] });
+        outputs.push(Output {
+            path: Some(path.clone()),
+            style: None,
+            request_positions: vec![position],
+        });
     }
     Ok(outputs)
 }
 
-fn spares_templates(output: &Output, requests: &[Request]) -> Result<()> {
+/// Fails if `output` would overwrite a template that any of the requests reads.
+fn check_not_a_template(output: &Output, requests: &[Request]) -> Result<()> {
     let mut templates = requests.iter().flat_map(|request| &request.files.template);
     match &output.path {
         Some(path) if templates.any(|template| is_same_file(template, path)) => {
@@ -162,56 +181,57 @@ fn spares_templates(output: &Output, requests: &[Request]) -> Result<()> {
     }
 }
 
-/// Adds an output of one request, to the file of the same name if there is one.
-fn merge(outputs: &mut Vec<Output>, new: Output, requests: &[CheckedRequest]) -> Result<()> {
+/// Adds the output `new` of one request to the list. If the list already has that file, the two
+/// share it, provided that their formats agree and their generated names don't clash.
+fn add_output(outputs: &mut Vec<Output>, new: Output, requests: &[CheckedRequest]) -> Result<()> {
     let path = new.path.clone().unwrap_or_default();
     let is_same =
-        |output: &&mut Output| output.path.as_ref().is_some_and(|own| is_same_file(own, &path));
+        |output: &&mut Output| output.path.as_ref().is_some_and(|known| is_same_file(known, &path));
     let Some(shared) = outputs.iter_mut().find(is_same).filter(|_| new.path.is_some()) else {
         outputs.push(new);
         return Ok(());
     };
-    let (member, shown) = (new.members[0], path.display());
+    let (position, shown) = (new.request_positions[0], path.display());
     let refuse = |message: String| Err(Error::for_key(key::OUTPUT, message));
-    let first = &requests[shared.members[0]].recipe.name;
+    let first = &requests[shared.request_positions[0]].recipe.name;
     if shared.path.as_deref().and_then(Path::file_name) != path.file_name() {
         return refuse(format!(
             "{shown} is also an output of `{first}` under another spelling; use one spelling"
         ));
     }
-    let (Some(layout), Some(own)) = (&mut shared.layout, new.layout) else {
+    let (Some(style), Some(new_style)) = (&mut shared.style, new.style) else {
         return refuse(format!(
             "{shown} is written twice, and a plot needs a file of its own; rename one"
         ));
     };
-    if shared.members.contains(&member) {
+    if shared.request_positions.contains(&position) {
         return refuse(format!("{shown} is named twice; remove one"));
     }
-    if (layout.format, &layout.template) != (own.format, &own.template) {
+    if (style.format, &style.template) != (new_style.format, &new_style.template) {
         return refuse(format!(
             "`{first}` writes {shown} with another format or template; make them agree, or choose another output"
         ));
     }
-    if !layout.takes_several() {
+    if !style.can_hold_several_tables() {
         return refuse(format!(
             "{shown} already holds `{first}`, and CSV takes one table; choose another output"
         ));
     }
-    let symbols = own.symbols(&requests[member].recipe, &requests[member].outline);
-    for other in shared.members.iter().map(|&other| &requests[other]) {
-        if let Some(symbol) = layout
+    let symbols = new_style.symbols(&requests[position].recipe, &requests[position].outline);
+    for other in shared.request_positions.iter().map(|&other| &requests[other]) {
+        if let Some(symbol) = style
             .symbols(&other.recipe, &other.outline)
             .into_iter()
             .find(|symbol| symbols.contains(symbol))
         {
-            let (name, other) = (&requests[member].recipe.name, &other.recipe.name);
+            let (name, other) = (&requests[position].recipe.name, &other.recipe.name);
             let message = format!(
                 "`{name}` and `{other}` would both define {symbol} in {shown}; rename one of them"
             );
             return Err(Error::for_key(key::NAME, message));
         }
     }
-    layout.standalone |= own.standalone;
-    shared.members.push(member);
+    style.standalone |= new_style.standalone;
+    shared.request_positions.push(position);
     Ok(())
 }

@@ -1,4 +1,8 @@
-//! Whether a file already holds a document.
+//! Tells whether a file already holds a document.
+//!
+//! A file that is up to date is not written again, so that build tools see no change, and `coeffgen
+//! build --check` reports those that are not. The document is compared as it is formatted, so
+//! neither it nor the file is held in memory.
 
 use std::fs::{self, File};
 use std::io::{self, BufRead, BufReader, ErrorKind, Write};
@@ -10,20 +14,23 @@ use crate::error::{Error, Result};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Freshness {
+    /// The file has the document's text.
     Fresh,
+    /// The file has other contents, or is not a regular file.
     Stale,
     Missing,
 }
 
-/// Line ends don't count, as version control may have changed them.
+/// Compares the file at `path` with a document. CRLF counts as LF, because version control may have
+/// changed the line ends.
 pub(crate) fn state(path: &Path, document: &Document) -> Result<Freshness> {
-    let place = resolve(path);
-    let file = match fs::metadata(&place) {
+    let resolved = resolve(path);
+    let file = match fs::metadata(&resolved) {
         Ok(metadata) if !metadata.is_file() => return Ok(Freshness::Stale),
         Err(cause) if matches!(cause.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => {
             return Ok(Freshness::Missing);
         }
-        _ => File::open(&place).map_err(|cause| Error::io("read", path, &cause))?,
+        _ => File::open(&resolved).map_err(|cause| Error::io("read", path, &cause))?,
     };
     let mut comparison = ComparingWriter(BufReader::with_capacity(1 << 16, file));
     match document.write(&mut comparison).and_then(|()| comparison.0.fill_buf()) {
@@ -35,20 +42,21 @@ pub(crate) fn state(path: &Path, document: &Document) -> Result<Freshness> {
     }
 }
 
-/// Fails with `InvalidData` at the first byte that the file doesn't have.
+/// A writer that compares what it is given with the next bytes of a file. It fails with
+/// `InvalidData` at the first difference.
 struct ComparingWriter(BufReader<File>);
 
 impl Write for ComparingWriter {
     fn write(&mut self, expected: &[u8]) -> io::Result<usize> {
         loop {
             let found = self.0.fill_buf()?;
-            let same = found.iter().zip(expected).take_while(|(x, y)| x == y).count();
-            match (same, found.first(), expected.first()) {
+            let common_len = found.iter().zip(expected).take_while(|(x, y)| x == y).count();
+            match (common_len, found.first(), expected.first()) {
                 (0, Some(b'\r'), Some(b'\n')) => self.0.consume(1),
                 (0, _, Some(_)) => return Err(ErrorKind::InvalidData.into()),
                 _ => {
-                    self.0.consume(same);
-                    return Ok(same);
+                    self.0.consume(common_len);
+                    return Ok(common_len);
                 }
             }
         }

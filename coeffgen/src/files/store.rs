@@ -1,4 +1,8 @@
-//! Writing documents, so that either every file is replaced or none is.
+//! Writes documents to their files, so that either every file is replaced or none is.
+//!
+//! Each document is first written in full to a temporary file beside its target ("staged"). Only
+//! when all are staged are they renamed into place, and if a rename fails, the earlier ones are
+//! undone. Devices and pipes can't be replaced, so they are written directly.
 
 use std::collections::BTreeSet;
 use std::fs::{self, File, Metadata};
@@ -11,13 +15,14 @@ use super::temporary::{self, Temporary};
 use crate::emit::Document;
 use crate::error::{Error, Result};
 
-/// Replaces the files that differ, and gives their paths.
+/// Writes each document whose file is not up to date, and returns the paths that were written.
+/// Documents without a path are skipped. If `makes_folders` is true, missing folders are created.
 pub(crate) fn replace<'a>(
     documents: &[(Option<&'a Path>, Document)],
     makes_folders: bool,
 ) -> Result<Vec<&'a Path>> {
     let mut folders = NewFolders(Vec::new());
-    let (mut written, mut files, mut streams) = (Vec::new(), Vec::<Staged>::new(), Vec::new());
+    let (mut written, mut files, mut streams) = (Vec::new(), Vec::<StagedFile>::new(), Vec::new());
     for (path, document) in documents {
         let Some(path) = *path else { continue };
         let failed = |cause| Error::io("write", path, &cause);
@@ -29,21 +34,24 @@ pub(crate) fn replace<'a>(
             if makes_folders {
                 folders.make(folder_of(&resolve::resolve(path))).map_err(failed)?;
             }
-            let staged = Staged::new(path, document).map_err(failed)?;
-            // Only now that the folders exist does a file system that ignores case show it.
-            if let Some(twin) = files.iter().find(|other| other.target == staged.target) {
-                let reason = format!("here it is {} too; use one spelling", twin.path.display());
+            let staged = StagedFile::new(path, document).map_err(failed)?;
+            // On a file system that ignores case, two spellings of a new folder turn out to be the
+            // same only now that it exists.
+            if let Some(duplicate) = files.iter().find(|other| other.target == staged.target) {
+                let reason =
+                    format!("here it is {} too; use one spelling", duplicate.path.display());
                 return Err(failed(io::Error::other(reason)));
             }
             files.push(staged);
         }
         written.push(path);
     }
-    let used: BTreeSet<&Path> = files.iter().map(|file| folder_of(&file.target)).collect();
-    used.into_iter().for_each(temporary::sweep);
-    // These can't be taken back, so they wait until little else can fail.
+    let target_folders: BTreeSet<&Path> =
+        files.iter().map(|file| folder_of(&file.target)).collect();
+    target_folders.into_iter().for_each(temporary::sweep);
+    // A write to a stream can't be undone, so it waits until little else can fail.
     for (path, document) in streams {
-        write_through(path, document).map_err(|cause| Error::io("write", path, &cause))?;
+        write_stream(path, document).map_err(|cause| Error::io("write", path, &cause))?;
     }
     commit(&files)?;
     folders.0.clear();
@@ -54,7 +62,7 @@ fn folder_of(place: &Path) -> &Path {
     place.parent().unwrap_or(place)
 }
 
-/// Whether it is a device, a pipe or an open descriptor, and no file of its own.
+/// Returns whether the path is a device, a pipe or an open descriptor. A folder is an error.
 fn is_stream(path: &Path) -> io::Result<bool> {
     let text = path.to_string_lossy();
     let name = text.rsplit(path::is_separator).next();
@@ -68,23 +76,26 @@ fn is_stream(path: &Path) -> io::Result<bool> {
     Ok(is_special || resolve::descriptor(&resolve::resolve(path)).is_some())
 }
 
-fn write_through(path: &Path, document: &Document) -> io::Result<()> {
-    // Opening these again would lose the place that the shell has reached in them.
+/// Writes a document directly to a device, a pipe or an open descriptor.
+fn write_stream(path: &Path, document: &Document) -> io::Result<()> {
+    // Opening standard output or standard error again would lose the current offset in them.
     let outcome = match resolve::descriptor(&resolve::resolve(path)) {
         Some((1, true)) => document.write(&mut io::stdout().lock()),
         Some((2, true)) => document.write(&mut io::stderr().lock()),
         _ => document.write(&mut File::options().append(true).open(path)?),
     };
-    // A reader that has seen enough is no error.
+    // A reader that closes the pipe early, as `head` does, is not an error.
     outcome.or_else(|cause| if cause.kind() == ErrorKind::BrokenPipe { Ok(()) } else { Err(cause) })
 }
 
-/// Folders that are removed again, unless they are taken off the list.
+/// The folders that this run has created. They are removed on drop, unless the list is cleared
+/// first.
 struct NewFolders(Vec<PathBuf>);
 
 impl NewFolders {
     fn make(&mut self, folder: &Path) -> io::Result<()> {
-        let missing: Vec<&Path> = folder.ancestors().take_while(|above| !above.exists()).collect();
+        let missing: Vec<&Path> =
+            folder.ancestors().take_while(|ancestor| !ancestor.exists()).collect();
         self.0.extend(missing.into_iter().rev().map(Path::to_owned));
         fs::create_dir_all(folder)
     }
@@ -96,17 +107,20 @@ impl Drop for NewFolders {
     }
 }
 
-/// A complete file beside its target.
-struct Staged<'a> {
-    /// As the user wrote it.
+/// The complete new contents of a file, in a temporary file beside it.
+struct StagedFile<'a> {
+    /// The path as the user wrote it, for messages.
     path: &'a Path,
+    /// The same path with its links resolved.
     target: PathBuf,
     new: Temporary,
-    /// If not, a rename would change the target's owner, and it is overwritten in place.
-    is_like_target: bool,
+    /// Whether the temporary file has the target's owner. If not, a rename would change the owner,
+    /// so the target is overwritten in place instead.
+    can_rename: bool,
 }
 
-impl<'a> Staged<'a> {
+impl<'a> StagedFile<'a> {
+    /// Writes the document to a temporary file with the owner and the permissions of the target.
     fn new(path: &'a Path, document: &Document) -> io::Result<Self> {
         let (target, existing) = (resolve::resolve(path), fs::metadata(path).ok());
         if existing.as_ref().is_some_and(|metadata| metadata.permissions().readonly()) {
@@ -122,20 +136,21 @@ impl<'a> Staged<'a> {
             };
             io::Error::new(cause.kind(), reason)
         })?;
-        let is_like_target = existing.as_ref().is_none_or(|old| take_owner(&file, old).is_ok());
+        let can_rename = existing.as_ref().is_none_or(|old| copy_owner(&file, old).is_ok());
         existing.map_or(Ok(()), |old| file.set_permissions(old.permissions()))?;
         document.write(&mut file)?;
-        Ok(Self { path, target, new, is_like_target })
+        Ok(Self { path, target, new, can_rename })
     }
 
-    /// The target as it is now, if there is one.
+    /// Saves the target's present contents, if it exists. A hard link is enough if the target is
+    /// going to be replaced by a rename, and otherwise a copy is made.
     fn back_up(&self) -> io::Result<Option<Temporary>> {
         let (target, folder) = (&self.target, folder_of(&self.target));
         if !target.is_file() {
             return Ok(None);
         }
         let link = || Temporary::make(folder, |link| fs::hard_link(target, link)).ok();
-        if let Some((link, ())) = self.is_like_target.then(link).flatten() {
+        if let Some((link, ())) = self.can_rename.then(link).flatten() {
             return Ok(Some(link));
         }
         let (copy, _) = Temporary::file(folder)?;
@@ -143,8 +158,9 @@ impl<'a> Staged<'a> {
         Ok(Some(copy))
     }
 
-    fn put(&self, contents: &Temporary) -> io::Result<()> {
-        if self.is_like_target {
+    /// Makes `contents` the target's contents.
+    fn install(&self, contents: &Temporary) -> io::Result<()> {
+        if self.can_rename {
             return fs::rename(&contents.0, &self.target);
         }
         let mut source = File::open(&contents.0)?;
@@ -153,8 +169,9 @@ impl<'a> Staged<'a> {
     }
 }
 
+/// Gives `file` the owner and the group of `old`.
 #[cfg(unix)]
-fn take_owner(file: &File, old: &Metadata) -> io::Result<()> {
+fn copy_owner(file: &File, old: &Metadata) -> io::Result<()> {
     use std::os::unix::fs::{MetadataExt, fchown};
     let new = file.metadata()?;
     if (new.uid(), new.gid()) == (old.uid(), old.gid()) {
@@ -164,25 +181,25 @@ fn take_owner(file: &File, old: &Metadata) -> io::Result<()> {
 }
 
 #[cfg(not(unix))]
-fn take_owner(_: &File, _: &Metadata) -> io::Result<()> {
+fn copy_owner(_: &File, _: &Metadata) -> io::Result<()> {
     Ok(())
 }
 
-/// Puts each file in its place. If one fails, those before it get their old contents back.
-fn commit(files: &[Staged]) -> Result<()> {
+/// Moves each staged file into place. If one fails, the earlier ones get their old contents back.
+fn commit(files: &[StagedFile]) -> Result<()> {
     let _guard = temporary::uninterrupted();
-    let mut touched = Vec::new();
+    let mut backups = Vec::new();
     let outcome = files.iter().try_for_each(|file| {
-        // One rename either happens or doesn't.
-        let is_atomic = files.len() == 1 && file.is_like_target;
+        // A single rename is atomic, so it needs no backup.
+        let is_atomic = files.len() == 1 && file.can_rename;
         let backed_up =
-            if is_atomic { Ok(()) } else { file.back_up().map(|old| touched.push((file, old))) };
+            if is_atomic { Ok(()) } else { file.back_up().map(|old| backups.push((file, old))) };
         backed_up
-            .and_then(|()| file.put(&file.new))
+            .and_then(|()| file.install(&file.new))
             .map_err(|cause| Error::io("write", file.path, &cause))
     });
-    for (file, old) in touched.iter().filter(|_| outcome.is_err()) {
-        let _ = old.as_ref().map_or_else(|| fs::remove_file(&file.target), |old| file.put(old));
+    for (file, old) in backups.iter().filter(|_| outcome.is_err()) {
+        let _ = old.as_ref().map_or_else(|| fs::remove_file(&file.target), |old| file.install(old));
     }
     outcome
 }

@@ -1,4 +1,7 @@
-//! Manifests: many requests in a TOML file.
+//! Manifests: TOML files that list many requests.
+//!
+//! `parse.rs` turns the text into one request for each entry. This file resolves their paths, has
+//! them computed together as a [`Batch`], and adds the manifest's name and line to any error.
 
 mod parse;
 
@@ -20,7 +23,8 @@ use crate::request::{Key, Request, key};
 ///
 /// # Errors
 ///
-/// If the manifest is wrong, with its line, or if a file can't be read or written.
+/// Fails if a file can't be read or written, or if the manifest is wrong. The message then gives
+/// the line.
 pub fn build(manifest: impl AsRef<Path>) -> Result<(), Error> {
     let folder = files::out_dir()?;
     files::watch(manifest.as_ref());
@@ -35,19 +39,23 @@ pub fn build(manifest: impl AsRef<Path>) -> Result<(), Error> {
     manifest.compute(Some(&folder))?.write_for_cargo()
 }
 
+/// A manifest that has been parsed. Its settings are checked only when it is computed.
 pub(crate) struct Manifest {
     path: PathBuf,
     entries: Vec<ManifestEntry>,
 }
 
+/// The request under one heading of a manifest, with line numbers for error messages.
 struct ManifestEntry {
     request: Request,
-    /// The line of its heading, and of each key.
+    /// The line of the entry's heading.
     line: usize,
+    /// The line of each key.
     lines: Vec<(Key, usize)>,
 }
 
 impl Manifest {
+    /// Reads and parses a manifest. The paths of its templates are taken relative to its folder.
     pub fn read(path: &Path) -> Result<Self> {
         let entries = parse::entries(&decode::read(path)?);
         let mut entries = entries.map_err(|(line, error)| {
@@ -59,7 +67,8 @@ impl Manifest {
         Ok(Self { path: path.to_owned(), entries })
     }
 
-    /// Outputs go under `folder`, or beside the manifest.
+    /// Computes every table, and writes nothing. The paths of the outputs are taken relative to
+    /// `folder`, or by default to the manifest's own folder.
     pub fn compute(&self, folder: Option<&Path>) -> Result<Batch> {
         let own_folder = self.path.with_file_name("");
         let mut requests: Vec<Request> =
@@ -77,6 +86,8 @@ impl Manifest {
         Batch::compute(&requests).map_err(|blame| self.locate(blame))
     }
 
+    /// Puts the file and line in front of an error: the line of the key at fault, or else of the
+    /// heading.
     fn locate(&self, BatchError(position, error): BatchError) -> Error {
         let entry = &self.entries[position];
         let line = entry

@@ -1,9 +1,13 @@
-//! The formats.
+//! The output formats that `--format` chooses between.
 
 use super::spelled;
 
 spelled! {
-    /// What a table is written as.
+    /// The language or file format in which a table is written.
+    ///
+    /// ```
+    /// assert_eq!(coeffgen::Format::Latex.to_string(), "latex");
+    /// ```
     #[non_exhaustive]
     pub enum Format {
         /// Aligned columns, for reading.

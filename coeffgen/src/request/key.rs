@@ -1,36 +1,40 @@
-//! The one vocabulary of flags, manifest keys, macro keys and builder methods.
+//! The names of settings, with their help texts.
 //!
-//! These are the keys that several kinds take. A key of one kind stands in that kind's file.
+//! One [`Key`] describes a setting for every front end: it is a flag of the command line, a key of
+//! a manifest or a macro, and a method of the builder. This file has the keys that several kinds of
+//! table share. A key that belongs to one kind is defined in that kind's file.
 
 use std::fmt;
 
 use super::{Format, Spelled, Type};
 
-/// A setting. Keys of one name are the same key, whatever their help says.
+/// The description of a setting. Keys with the same name are equal, even if their help differs.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Key {
-    /// As Rust and TOML write it.
+    /// The name as Rust and TOML write it, with underscores.
     pub name: &'static str,
     pub value_kind: ValueKind,
     pub help: &'static str,
     /// Another spelling of the name.
     pub alias: Option<&'static str>,
-    /// Whether it has a meaning only for a file, and so none for a macro.
+    /// Whether the setting only affects output files. The macros don't accept such a key.
     pub is_for_files: bool,
 }
 
-/// A key's value, with what `--help` calls it.
+/// The kind of value that a key takes. A variant's first field is the placeholder that `--help`
+/// shows for the value.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum ValueKind {
+    /// A boolean, which is a flag without a value on the command line.
     Switch,
-    /// The formula that stands on the command line without a flag.
+    /// A formula, which is a positional argument on the command line.
     Formula,
-    /// A value or a range.
+    /// A number or a range of integers.
     Index,
     Text(&'static str),
-    /// Values with commas between, which a manifest may give as an array.
+    /// Values separated by commas, which a manifest may also give as an array.
     List(&'static str),
-    /// A word, and those to offer for it.
+    /// A word. The second field has the words that help and shell completions offer.
     Word(&'static str, &'static [&'static str]),
     Path(&'static str),
 }
@@ -100,11 +104,12 @@ impl Key {
         Self { help, ..self }
     }
 
+    /// Marks the key as one that only affects output files.
     pub const fn for_files(self) -> Self {
         Self { is_for_files: true, ..self }
     }
 
-    /// In any letter case, and with `-` for `_`.
+    /// Returns whether `typed` names this key. Letter case is ignored, and `-` may stand for `_`.
     pub fn matches(self, typed: &str) -> bool {
         let typed = typed.trim().to_ascii_lowercase().replace('-', "_");
         self.name == typed || self.alias == Some(&typed)
@@ -114,7 +119,7 @@ impl Key {
         matches!(self.value_kind, ValueKind::Path(_))
     }
 
-    /// As the command line writes it.
+    /// Returns the key as the command line writes it, such as `-n` or `--with-companion`.
     pub fn flag(self) -> String {
         format!("{}{}", if self.name.len() == 1 { "-" } else { "--" }, self.name.replace('_', "-"))
     }

@@ -1,4 +1,9 @@
-//! A request: the text that a front end collects, and how each setting is read.
+//! Requests: what the user asks for, and the code that reads it.
+//!
+//! Every front end (flags, manifest, builder and macros) fills in a [`Request`], which holds each
+//! setting as the text that its flag would take. A kind of table then uses a [`SettingsReader`] to
+//! parse and validate the settings, which are named by [`Key`]s. So there is one check and one
+//! message for each mistake. The settings that were accepted are kept as a [`Recipe`].
 
 mod format;
 pub(crate) mod key;
@@ -37,9 +42,9 @@ use crate::sorted::Map;
 #[derive(Clone, Debug)]
 #[must_use = "a request does nothing until it is computed, rendered or built"]
 pub struct Request {
-    /// The name of its subcommand.
+    /// The name of the subcommand, such as `sample`.
     pub(crate) kind: &'static str,
-    /// By the names of their keys.
+    /// The unchecked text of each setting, by the name of its key.
     pub(crate) settings: Map<&'static str, String>,
     #[cfg(feature = "emit")]
     pub(crate) files: Paths,
@@ -55,6 +60,7 @@ impl Request {
         }
     }
 
+    /// Sets a setting, and replaces any earlier value of it.
     pub(crate) fn set(mut self, key: impl Into<&'static str>, value: impl ToString) -> Self {
         self.settings.insert(key.into(), value.to_string());
         self

@@ -1,11 +1,14 @@
-//! Names that work in every language.
+//! Checks that a table's name gives valid identifiers in Rust, C and C++.
+//!
+//! The check does not depend on the output format, so a name that works in one language works in
+//! all. Clashes with C's library are checked separately, in `emit/reserved.rs`.
 
 use super::key;
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::text::quoted;
 
-/// Of Rust, C and C++.
+/// The keywords of Rust, C and C++, separated by spaces.
 const KEYWORDS: &str = "\
     abstract alignas alignof and and_eq as asm async auto await become bitand bitor bool box break \
     case catch char char16_t char32_t char8_t class co_await co_return co_yield compl concept const \
@@ -18,10 +21,12 @@ const KEYWORDS: &str = "\
     typeid typename typeof typeof_unqual union unsafe unsigned unsized use using virtual void \
     volatile wchar_t where while xor xor_eq yield";
 
+/// Fails with advice unless `name` is a short ASCII identifier that none of the languages reserves.
 pub(crate) fn check(name: &str) -> Result<()> {
     let is_identifier = name.starts_with(|c: char| c.is_ascii_alphabetic())
         && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
-    // Rust gets the name in lower case for a function, and C gets it as it is.
+    // Keywords are matched in any letter case, because Rust functions get the name in lower case. A
+    // last underscore is refused, because suffixes such as `_slice` are appended to the name.
     let reason = if !is_identifier {
         "must be an ASCII letter followed by letters, digits and underscores, such as x_log_x"
             .to_owned()

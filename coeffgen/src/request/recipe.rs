@@ -1,33 +1,44 @@
-//! A request that has passed its check, with each setting in its one spelling.
+//! The validated settings of a request, from which the command in a file's header is written.
+//!
+//! Every generated file states a command that makes it again. That command is built from the
+//! recipe, so it is the same whether the request came from flags, a manifest or the builder.
 
 use super::{EntryType, Format, Key, ValueKind};
 
+/// The settings of a request that has passed its check.
 #[derive(Clone, Debug)]
 pub(crate) struct Recipe {
+    /// The name of the subcommand.
     pub kind: &'static str,
+    /// The name from which the generated symbols are derived.
     pub name: String,
+    /// The type of the entries.
     pub number: EntryType,
+    /// The output format, or `None` if each output's extension decides.
     pub format: Option<Format>,
+    /// Whether LaTeX output is a whole document.
     pub standalone: bool,
-    /// The settings that decide the numbers and their name, in the order of the kind's keys.
+    /// The settings that decide the numbers and their name, as text, in the order of the kind's
+    /// keys.
     pub settings: Vec<(Key, String)>,
 }
 
 impl Recipe {
-    /// The command line that gives the same table. It has no path.
+    /// Returns a shell command that gives the same table. It names no file, so that a generated
+    /// file does not depend on where it was built.
     pub fn command(&self, format: Format, standalone: bool) -> String {
-        let is_plain = |c: char| c.is_ascii_alphanumeric() || "+-./,=_".contains(c);
-        let word = |(key, value): &(Key, String)| match key.value_kind {
+        let needs_no_quotes = |c: char| c.is_ascii_alphanumeric() || "+-./,=_".contains(c);
+        let argument = |(key, value): &(Key, String)| match key.value_kind {
             // Between double quotes, a shell would look `n!` up in its history.
             ValueKind::Formula if value.contains('!') => format!(" '{value}'"),
             ValueKind::Formula => format!(" \"{value}\""),
             _ if value.contains('!') => format!(" {} '{value}'", key.flag()),
             ValueKind::Switch => format!(" {}", key.flag()),
-            _ if value.chars().all(is_plain) => format!(" {} {value}", key.flag()),
+            _ if value.chars().all(needs_no_quotes) => format!(" {} {value}", key.flag()),
             _ => format!(" {} \"{value}\"", key.flag()),
         };
-        let words: String = self.settings.iter().map(word).collect();
+        let arguments: String = self.settings.iter().map(argument).collect();
         let standalone = if standalone { " --standalone" } else { "" };
-        format!("coeffgen {}{words} --format {format}{standalone}", self.kind)
+        format!("coeffgen {}{arguments} --format {format}{standalone}", self.kind)
     }
 }

@@ -1,5 +1,10 @@
-//! Enums whose variants have one spelling each.
+//! Enums whose variants are chosen by name in a setting, such as `--format rust`.
+//!
+//! The macro `spelled!` declares such an enum with the spelling beside each variant. Parsing,
+//! printing and the list of choices in `--help` all come from that one declaration.
 
+// Declares an enum whose variants are written `Variant = "spelling"`, and implements [`Spelled`]
+// and `Display` for it.
 macro_rules! spelled {
     ($(#[$meta:meta])* $visibility:vis enum $name:ident {
         $($(#[$variant_meta:meta])* $variant:ident = $spelling:literal,)*
@@ -31,13 +36,16 @@ macro_rules! spelled {
 
 pub(crate) use spelled;
 
+/// An enum with one canonical, lower-case spelling for each variant.
 pub(crate) trait Spelled: Copy + 'static {
+    /// Every variant, in the order of declaration.
     const ALL: &[Self];
+    /// The spelling of every variant, in the same order.
     const SPELLINGS: &[&str];
 
     fn spelling(self) -> &'static str;
 
-    /// In any letter case, and with `_` for `-`.
+    /// Returns the variant that `text` names. Letter case is ignored, and `_` may stand for `-`.
     fn from_spelling(text: &str) -> Option<Self> {
         let text = text.trim().to_ascii_lowercase().replace('_', "-");
         Self::ALL.iter().copied().find(|variant| variant.spelling() == text)

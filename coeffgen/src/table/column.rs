@@ -1,7 +1,11 @@
-//! A table's columns, and their names.
+//! The columns of a table, and the names under which each appears in the output.
+//!
+//! A table has one row for each combination of its indices. Most tables have one column, but a
+//! quadrature rule, for example, has one of nodes and one of weights.
 
 use crate::maths::Values;
 
+/// One column of a table. `values` has an entry for each row that `extent` includes.
 #[derive(Clone, Debug)]
 pub(crate) struct Column {
     pub role: ColumnRole,
@@ -12,15 +16,17 @@ pub(crate) struct Column {
 /// The rows in which a column has an entry.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum ColumnExtent {
+    /// The column has an entry in every row.
     AllRows,
-    /// So many, from the first. Such a table has one axis.
+    /// The column has entries in this many first rows, as a rational fit's shorter polynomial does.
+    /// Such a table has one axis.
     FirstRows(usize),
-    /// In ascending order. Such a column is no array.
+    /// The column has entries in these rows, in ascending order. It can't be written as an array.
     ListedRows(Vec<usize>),
 }
 
 impl ColumnExtent {
-    /// Where in its column the entry of a row is, if the row has one.
+    /// Returns the position in the column's values of the entry in `row`, if that row has one.
     pub fn entry(&self, row: usize) -> Option<usize> {
         match self {
             Self::AllRows => Some(row),
@@ -29,6 +35,7 @@ impl ColumnExtent {
         }
     }
 
+    /// Returns the row of the entry at position `entry` in the column's values.
     pub fn row(&self, entry: usize) -> usize {
         match self {
             Self::AllRows | Self::FirstRows(_) => entry,
@@ -37,14 +44,14 @@ impl ColumnExtent {
     }
 }
 
-/// The names of a column.
+/// What a column holds, given by the names that it has in each output format.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct ColumnRole {
-    /// In CSV and text.
+    /// The heading of the column in CSV and text.
     pub heading: &'static str,
-    /// What its array adds to the table's name.
+    /// The suffix that is added to the table's name to name the column's array in Rust and C.
     pub suffix: &'static str,
-    /// In JSON.
+    /// The key of the column's array in JSON.
     pub plural: &'static str,
 }
 

@@ -1,4 +1,9 @@
-//! A computed table: the plain data that a kind gives, and every emitter takes.
+//! The result of a request, as plain data.
+//!
+//! Each kind of table computes a [`Table`], and each output format is written from one, so neither
+//! needs to know the other. A table has axes (its indices), one row for each combination of their
+//! values, and one or more columns of entries. An approximation also has an error bound and a
+//! function that evaluates it. A [`TableOutline`] is the part that is known before the computation.
 
 mod column;
 #[cfg(feature = "emit")]
@@ -23,24 +28,37 @@ use crate::numbers::ErrorBound;
 use crate::request::{EntryType, Recipe};
 
 /// The numbers that a [`Request`](crate::Request) asks for.
+///
+/// ```
+/// use coeffgen::{Request, Values};
+///
+/// let table = Request::sample("10*m + n").m(1..=2).n(0..3).r#type("u8").compute()?;
+/// assert_eq!(table.shape(), [2, 3]);
+/// assert_eq!(table.values(), &Values::U8(vec![10, 11, 12, 20, 21, 22]));
+/// # Ok::<(), coeffgen::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Table {
     pub(crate) recipe: Recipe,
     pub(crate) axes: Vec<Axis>,
     pub(crate) columns: Vec<Column>,
-    /// What integer entries are weights of, with their values. Empty if entries are plain numbers.
+    /// If closed forms are stored as integers, each entry is a sum of fractions times these
+    /// constants, which come with their nearest `f64`. Otherwise the list is empty.
     pub(crate) constants: Vec<(Constant, f64)>,
+    /// The proven bound on the error, if the table approximates a bounded function.
     pub(crate) max_error: Option<ErrorBound>,
     /// Whether that error is divided by the function's value.
     pub(crate) is_relative: bool,
-    /// For Chebyshev coefficients that come with Clenshaw's recurrence.
+    /// For a Chebyshev series that is evaluated by Clenshaw's recurrence, the map from x to [-1,
+    /// 1].
     pub(crate) clenshaw: Option<ClenshawMapping>,
-    /// For any other function. It may read the first column.
+    /// For any other approximation, the steps of the generated function. They may read the first
+    /// column.
     pub(crate) routine: Option<Routine>,
-    /// What JSON and templates get beside the description, by name.
+    /// Named numbers for JSON and templates, such as the degree that a search chose.
     pub(crate) statistics: Vec<(&'static str, Statistic)>,
     pub(crate) undecided: Vec<usize>,
-    /// For standard error.
+    /// Remarks that are printed on standard error, and not in the file.
     pub(crate) notes: Vec<String>,
     /// The reasons why this table, though correct, is probably not what the user wanted. Each is
     /// printed on standard error and written into the file, and none changes the exit status. They are
@@ -50,29 +68,33 @@ pub struct Table {
     pub(crate) description: Description,
 }
 
+/// A number that describes a table, and is not one of its entries.
 #[derive(Clone, Debug)]
 pub(crate) enum Statistic {
     Count(usize),
+    /// An error bound, or `None` if no bound exists.
     Bound(Option<ErrorBound>),
     Float(f64),
-    /// One for each row that has one.
+    /// A list of numbers, some of which may be absent.
     Floats(Vec<Option<f64>>),
 }
 
-/// What is known of a table before it is computed: enough to tell whether a file can hold it.
+/// What is known of a table before it is computed. It is enough to tell whether an output format
+/// can hold the table, so that a wrong request is refused before any long computation.
 pub(crate) struct TableOutline {
+    /// The type of the entries.
     pub number: EntryType,
-    /// At their longest, where a search decides.
+    /// The axes. If a search decides an axis's length, this has the maximum.
     pub axes: Vec<Axis>,
     pub roles: Vec<ColumnRole>,
-    /// Whether it may come with a function and its bound.
+    /// Whether the table may come with a generated function and its error bound.
     pub has_function: bool,
-    /// The refusal for formats of arrays, if a column has entries in some rows only.
+    /// The error to give for Rust, C and JSON, if some column has gaps and so can't be an array.
     pub array_format_error: Option<Error>,
 }
 
 impl TableOutline {
-    /// One column of plain values.
+    /// Creates the outline of a table with one column of plain values.
     pub fn new(number: EntryType, axes: impl IntoIterator<Item = Axis>) -> Self {
         let axes = axes.into_iter().collect();
         Self {
@@ -94,7 +116,7 @@ fn rows(axes: &[Axis]) -> usize {
 }
 
 impl Table {
-    /// A table with no entries yet.
+    /// Creates a table with no columns yet.
     pub(crate) fn new(recipe: Recipe, axes: Vec<Axis>) -> Self {
         Self {
             recipe,
@@ -159,11 +181,12 @@ impl Table {
         self.shape_of(&self.columns[0])
     }
 
-    /// The columns that can be arrays.
+    /// Returns the columns that can be written as arrays, which are those without gaps.
     pub(crate) fn arrays(&self) -> impl Iterator<Item = &Column> {
         self.columns.iter().filter(|column| !matches!(column.extent, ColumnExtent::ListedRows(_)))
     }
 
+    /// Returns the dimensions of a column's array, as [`shape`](Self::shape) does for the first.
     pub(crate) fn shape_of(&self, column: &Column) -> Vec<usize> {
         let len = |axis: &Axis| {
             if let ColumnExtent::FirstRows(len) = column.extent { len } else { axis.len }

@@ -1,32 +1,37 @@
-//! The names in generated Rust and C, and the facts that a table's function is written from.
+//! The names, types and literals that generated Rust and C use for a table.
+//!
+//! Both the templates and the macros take them from here, so a macro defines the same names as a
+//! generated file does. In each function, `name` is the table's name as the user gave it.
 
 use super::{ColumnRole, Table};
 use crate::codegen::NamedRoutine;
 use crate::request::{Format, Type};
 
-/// Rust's constants are in upper case. Elsewhere the name stays as it was typed.
+/// Returns the name of the array with the given suffix. It is in upper case in Rust only.
 pub(crate) fn array_name(name: &str, suffix: &str, format: Format) -> String {
     let symbol = format!("{name}{suffix}");
     if format == Format::Rust { symbol.to_ascii_uppercase() } else { symbol }
 }
 
-/// A table's function, and the one over a slice.
+/// Returns the name of the function of one argument, and that of the function over a slice.
 pub(crate) fn function_names(name: &str, format: Format) -> [String; 2] {
     let name = if format == Format::Rust { name.to_ascii_lowercase() } else { name.to_owned() };
     let slice = format!("{name}_slice");
     [name, slice]
 }
 
+/// Returns the name of the constant that holds the error bound.
 pub(crate) fn max_error_name(name: &str) -> String {
     format!("{}_MAX_ERROR", name.to_ascii_uppercase())
 }
 
-/// The comment on that constant.
+/// Returns the comment on the constant that holds the error bound.
 pub(crate) fn max_error_comment(table: &Table) -> String {
     let error = if table.is_relative { "relative error" } else { "error" };
     format!("A proven bound on the {error}, over the whole interval.")
 }
 
+/// Returns the name of an array's element type in the language of `format`.
 pub(crate) fn type_name(r#type: Type, format: Format) -> String {
     let name = match (r#type, format) {
         (Type::F64, Format::C) => "double",
@@ -44,7 +49,7 @@ pub(crate) fn type_name(r#type: Type, format: Format) -> String {
     name.to_owned()
 }
 
-/// An `f32` if the table is of that type, and else an `f64`, as a literal of that type.
+/// Writes `value` as an `f32` literal if `type` is `f32`, and otherwise as an `f64` literal.
 pub(crate) fn float_literal(value: f64, r#type: Type, format: Format) -> String {
     match (r#type, format) {
         (Type::F32, Format::C) => format!("{:?}f", value as f32),
@@ -53,7 +58,8 @@ pub(crate) fn float_literal(value: f64, r#type: Type, format: Format) -> String 
     }
 }
 
-/// The variables of `table.function`, if the table is a series of floats.
+/// Returns the template variables of `table.function`, from which Clenshaw's recurrence is written,
+/// or `None` unless the table is a Chebyshev series in floats.
 pub(crate) fn function_variables(
     table: &Table,
     format: Format,
@@ -71,7 +77,7 @@ pub(crate) fn function_variables(
     ])
 }
 
-/// A table's routine, if it has one, with the names that this format gives it.
+/// Returns the table's routine, if it has one, with the names that it has in `format`.
 pub(crate) fn routine(table: &Table, format: Format) -> Option<NamedRoutine<'_>> {
     let [name, slice_name] = function_names(&table.recipe.name, format);
     let coefficients = array_name(&table.recipe.name, ColumnRole::COEFFICIENT.suffix, format);

@@ -1,77 +1,110 @@
-//! Using the width of the page: a column for each value of an index, or blocks side by side.
+//! Arranges a LaTeX table so that it uses the width of the page.
+//!
+//! A plain list with one entry on each line would be narrow and long. There are two remedies. One
+//! index can be "spread" across the page, with a column for each of its values. Or a list can be
+//! "folded" into blocks that stand side by side. The candidates are compared by their length in
+//! lines. All widths are in em.
 
-use super::tabular::{FOLD_GAP, GAP, Subtable, TypesetTable, ValueColumn};
+use super::tabular::{BLOCK_GAP, GAP, Subtable, TypesetTable, ValueColumn};
 
 /// A block of more rows than this is folded, if there is room beside it.
-const TALLEST_BLOCK: usize = 16;
-/// The lines that a part takes besides its rows.
-const PART_LINES: usize = 4;
+const MAX_BLOCK_ROWS: usize = 16;
+/// The lines that a subtable takes besides its rows, for its headings, rules and spacing.
+const SUBTABLE_OVERHEAD_LINES: usize = 4;
 
-pub(super) fn parts(sheet: &TypesetTable, width: f32) -> Vec<Subtable> {
-    let table = sheet.table;
+/// Divides the table into subtables, for a page of the given width.
+pub(super) fn parts(entries: &TypesetTable, width: f32) -> Vec<Subtable> {
+    let table = entries.table;
     let mut ranges: Vec<usize> =
         (0..table.axes.len()).rev().filter(|&axis| table.axes[axis].len > 1).collect();
-    // A column that has entries in few rows would keep the others from spreading out.
-    let is_main = |&column: &usize| ranges.len() < 2 || sheet.is_whole(column);
-    let (main, others): (Vec<usize>, Vec<usize>) = (0..sheet.cells.len()).partition(is_main);
+    // A column with entries in only a few rows would keep the others from being spread, so it gets
+    // a subtable of its own.
+    let is_main = |&column: &usize| ranges.len() < 2 || entries.has_all_rows(column);
+    let (main, others): (Vec<usize>, Vec<usize>) = (0..entries.cells.len()).partition(is_main);
 
-    // The shortest index goes across, unless another way saves a third of the length.
+    // The candidates are in order of preference: each index spread, from the shortest, and last the
+    // folded list. The first is chosen that no other beats by a third of its length.
     ranges.sort_by_key(|&axis| table.axes[axis].len);
     let spreads = ranges.iter().filter(|_| main.len() == 1 && ranges.len() > 1);
-    let mut ways: Vec<Vec<Subtable>> =
-        spreads.filter_map(|&axis| spread(sheet, main[0], axis, width)).collect();
-    ways.push(vec![folded(Subtable::list(sheet, main), sheet, width)]);
+    let mut candidates: Vec<Vec<Subtable>> =
+        spreads.filter_map(|&axis| spread(entries, main[0], axis, width)).collect();
+    candidates.push(vec![folded(Subtable::list(entries, main), entries, width)]);
     let length = |parts: &Vec<Subtable>| {
-        parts.iter().map(|part| part.lines(sheet, width) + PART_LINES).sum::<usize>()
+        parts
+            .iter()
+            .map(|subtable| subtable.lines(entries, width) + SUBTABLE_OVERHEAD_LINES)
+            .sum::<usize>()
     };
-    let lengths: Vec<usize> = ways.iter().map(length).collect();
-    let chosen = lengths.iter().position(|own| lengths.iter().all(|other| 3 * other > 2 * own));
-    let mut parts = ways.swap_remove(chosen.expect("the shortest is one"));
+    let lengths: Vec<usize> = candidates.iter().map(length).collect();
+    let chosen = lengths.iter().position(|this| lengths.iter().all(|other| 3 * other > 2 * this));
+    let mut parts = candidates.swap_remove(chosen.expect("the shortest is one"));
 
-    let apart =
-        others.into_iter().map(|column| folded(Subtable::list(sheet, vec![column]), sheet, width));
-    parts.extend(apart.filter(|part| !part.rows.is_empty()));
+    let separate = others
+        .into_iter()
+        .map(|column| folded(Subtable::list(entries, vec![column]), entries, width));
+    parts.extend(separate.filter(|subtable| !subtable.rows.is_empty()));
     parts
 }
 
-/// A column for each value of an index, in as few parts as the width allows, unless no two fit.
-fn spread(sheet: &TypesetTable, column: usize, across: usize, width: f32) -> Option<Vec<Subtable>> {
-    let axis = &sheet.table.axes[across];
-    let stride: usize = sheet.table.axes[across + 1..].iter().map(|axis| axis.len).product();
-    let mut frame = Subtable::list(sheet, vec![column]);
-    frame.axes.retain(|&axis| axis != across);
-    frame.rows.retain(|row| (row / stride).is_multiple_of(axis.len));
-    (frame.value_columns, frame.symbol) = (Vec::new(), Some(sheet.symbol(column)));
-    let slot = |position: usize| {
+/// Gives each value of the axis `across` its own column, in as few subtables as the width allows.
+/// Returns `None` if that leaves fewer than 1.5 columns to a subtable on average.
+fn spread(
+    entries: &TypesetTable,
+    column: usize,
+    across: usize,
+    width: f32,
+) -> Option<Vec<Subtable>> {
+    let axis = &entries.table.axes[across];
+    let stride: usize = entries.table.axes[across + 1..].iter().map(|axis| axis.len).product();
+    let mut skeleton = Subtable::list(entries, vec![column]);
+    skeleton.axes.retain(|&axis| axis != across);
+    skeleton.rows.retain(|row| (row / stride).is_multiple_of(axis.len));
+    (skeleton.value_columns, skeleton.symbol) = (Vec::new(), Some(entries.symbol(column)));
+    let value_column = |position: usize| {
         let heading = format!("{} = {}", axis.name, axis.value(position));
-        ValueColumn::new(sheet, &frame.rows, column, position * stride, heading)
+        ValueColumn::new(entries, &skeleton.rows, column, position * stride, heading)
     };
-    let slots: Vec<ValueColumn> = (0..axis.len).map(slot).collect();
-    let room = width - frame.width(sheet);
-    // Sums that stand side by side must not read as one.
-    let gap = if sheet.has_fractions { 2.0 * GAP } else { GAP };
-    let fits =
-        |slots: &[ValueColumn]| slots.iter().map(|slot| slot.width() + gap).sum::<f32>() <= room;
+    let value_columns: Vec<ValueColumn> = (0..axis.len).map(value_column).collect();
+    let available_width = width - skeleton.width(entries);
+    // Closed forms get a wider gap, so that two sums side by side don't read as one.
+    let gap = if entries.has_fractions { 2.0 * GAP } else { GAP };
+    let fits = |value_columns: &[ValueColumn]| {
+        value_columns.iter().map(|value_column| value_column.width() + gap).sum::<f32>()
+            <= available_width
+    };
 
-    let (mut bands, mut rest) = (Vec::new(), &slots[..]);
+    // A band is the run of columns that goes into one subtable. Each is first filled greedily.
+    let (mut bands, mut rest) = (Vec::new(), &value_columns[..]);
     while !rest.is_empty() {
-        let most = (1..=rest.len()).take_while(|&count| fits(&rest[..count])).last()?;
-        bands.push(rest.split_off(..most)?);
+        let max_count = (1..=rest.len()).take_while(|&count| fits(&rest[..count])).last()?;
+        bands.push(rest.split_off(..max_count)?);
     }
-    (3 * bands.len() <= 2 * slots.len()).then_some(())?;
-    let even: Vec<&[ValueColumn]> = slots.chunks(slots.len().div_ceil(bands.len())).collect();
+    (3 * bands.len() <= 2 * value_columns.len()).then_some(())?;
+    // Bands of equal length look better, if they fit too.
+    let even: Vec<&[ValueColumn]> =
+        value_columns.chunks(value_columns.len().div_ceil(bands.len())).collect();
     let bands = if even.iter().all(|band| fits(band)) { even } else { bands };
-    let part = |band: &[ValueColumn]| Subtable { value_columns: band.to_vec(), ..frame.clone() };
+    let subtable =
+        |band: &[ValueColumn]| Subtable { value_columns: band.to_vec(), ..skeleton.clone() };
     Some(match bands[..] {
-        [only] => vec![folded(part(only), sheet, width)],
-        _ => bands.into_iter().map(part).collect(),
+        [only] => vec![folded(subtable(only), entries, width)],
+        _ => bands.into_iter().map(subtable).collect(),
     })
 }
 
-fn folded(part: Subtable, sheet: &TypesetTable, width: f32) -> Subtable {
-    let most = ((width + FOLD_GAP) / (part.width(sheet) + FOLD_GAP)) as usize;
-    let has_gaps = part.value_columns.len() > 1
-        && part.value_columns.iter().any(|slot| !sheet.is_whole(slot.column));
-    let folds = if has_gaps { 1 } else { most.min(part.rows.len().div_ceil(TALLEST_BLOCK)).max(1) };
-    Subtable { blocks: folds, ..part }
+/// Folds a subtable into as many blocks as fit side by side and are needed to keep each short. One
+/// whose columns have gaps is not folded.
+fn folded(subtable: Subtable, entries: &TypesetTable, width: f32) -> Subtable {
+    let max_count = ((width + BLOCK_GAP) / (subtable.width(entries) + BLOCK_GAP)) as usize;
+    let has_gaps = subtable.value_columns.len() > 1
+        && subtable
+            .value_columns
+            .iter()
+            .any(|value_column| !entries.has_all_rows(value_column.column));
+    let blocks = if has_gaps {
+        1
+    } else {
+        max_count.min(subtable.rows.len().div_ceil(MAX_BLOCK_ROWS)).max(1)
+    };
+    Subtable { blocks: blocks, ..subtable }
 }

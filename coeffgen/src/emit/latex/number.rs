@@ -1,4 +1,8 @@
-//! Numbers and closed forms in LaTeX, in pieces of known width.
+//! Typesets numbers and closed forms in LaTeX, as fragments of known width.
+//!
+//! The layout needs to know how wide each entry is, and where it may be broken across lines. So an
+//! entry becomes a [`LatexCell`]: a list of unbreakable fragments, each with its estimated width in
+//! em of the Computer Modern font. A closed form is a sum of fractions times constants such as π.
 
 use num_traits::{One, Signed};
 
@@ -7,17 +11,22 @@ use crate::exact::{ConstantFactor, Exact};
 use crate::maths::Values;
 use crate::request::Format;
 
-/// Widths in em.
+/// The width of a digit. The next constants are the widths of a digit in a superscript, a minus
+/// sign, a binary operator with its spaces, a thin space and a decimal point.
 pub(super) const DIGIT: f32 = 0.5;
 const SMALL_DIGIT: f32 = 0.4;
 const SIGN: f32 = 0.78;
 const OPERATOR: f32 = 1.23;
 const THIN_SPACE: f32 = 0.17;
+const POINT: f32 = 0.28;
 
-/// The powers of ten that are written out.
-const ORDINARY: std::ops::Range<i64> = -3..7;
+/// A number with this many digits or more has a thin space after each group of five.
+const MIN_SPACED_DIGITS: usize = 20;
 
-/// Math that no line break may divide.
+/// A number with one of these decimal exponents is written without a power of ten.
+const POSITIONAL_EXPONENTS: std::ops::Range<i64> = -3..7;
+
+/// LaTeX source for math mode that must stay on one line, and its width.
 #[derive(Clone, Default)]
 pub(super) struct MathFragment {
     tex: String,
@@ -29,73 +38,80 @@ impl MathFragment {
         Self { tex: tex.into(), width }
     }
 
+    /// Measures a number that has only digits, a sign and a decimal point.
     fn digits(text: &str) -> Self {
         let width = |c| match c {
             '-' => SIGN,
-            '.' => 0.28,
+            '.' => POINT,
             _ => DIGIT,
         };
         Self::new(text, text.chars().map(width).sum())
     }
 
-    pub fn total<'a>(pieces: impl IntoIterator<Item = &'a Self>) -> f32 {
-        pieces.into_iter().map(|piece| piece.width).sum()
+    pub fn total_width<'a>(fragments: impl IntoIterator<Item = &'a Self>) -> f32 {
+        fragments.into_iter().map(|fragment| fragment.width).sum()
     }
 }
 
-/// A value: what stands left of the alignment point, and terms that may be broken.
+/// One typeset entry.
 #[derive(Default)]
 pub(super) struct LatexCell {
+    /// The part to the left of the alignment point: the sign, and a number's integer part.
     pub lead: MathFragment,
+    /// The rest. A line is preferably broken between terms, and if need be between their fragments.
     pub terms: Vec<Vec<MathFragment>>,
+    /// Whether the entry has a stacked fraction.
     pub is_tall: bool,
 }
 
 impl LatexCell {
-    fn pieces(&self) -> impl Iterator<Item = &MathFragment> {
+    fn fragments(&self) -> impl Iterator<Item = &MathFragment> {
         [&self.lead].into_iter().chain(self.terms.iter().flatten())
     }
 
     pub fn width(&self) -> f32 {
-        MathFragment::total(self.pieces())
+        MathFragment::total_width(self.fragments())
     }
 
-    pub fn whole(&self) -> String {
-        self.pieces().map(|piece| piece.tex.as_str()).collect()
+    /// Returns the source of the whole entry on one line.
+    pub fn unbroken(&self) -> String {
+        self.fragments().map(|fragment| fragment.tex.as_str()).collect()
     }
 
-    /// The cell's two columns on each line. A term is divided only if no line could hold it.
-    pub fn lines(&self, room: f32) -> Vec<String> {
+    /// Breaks the terms into lines of at most `max_width`. Each line is two LaTeX columns, which
+    /// are separated at the alignment point. A term is divided only if no line could hold it.
+    pub fn lines(&self, max_width: f32) -> Vec<String> {
         let (mut lines, mut used) = (vec![String::new()], 0.0);
         for term in &self.terms {
-            let fits_a_line = MathFragment::total(term) <= room;
-            for (position, piece) in term.iter().enumerate() {
+            let fits_a_line = MathFragment::total_width(term) <= max_width;
+            for (position, fragment) in term.iter().enumerate() {
                 let needed = if position == 0 && fits_a_line {
-                    MathFragment::total(term)
+                    MathFragment::total_width(term)
                 } else {
-                    piece.width
+                    fragment.width
                 };
-                if used > 0.0 && used + needed > room + 1e-3 {
+                if used > 0.0 && used + needed > max_width + 1e-3 {
                     lines.push(String::new());
                     used = 0.0;
                 }
-                used += piece.width;
-                lines.last_mut().expect("never empty").push_str(&piece.tex);
+                used += fragment.width;
+                lines.last_mut().expect("never empty").push_str(&fragment.tex);
             }
         }
         let columns = |(position, line): (usize, &String)| match position {
             0 => format!("{} & {line}", self.lead.tex),
             // Digits on later lines stand under those after the decimal point.
             _ if lines[0].starts_with('.') => format!(r"& \phantom{{.}}{line}"),
-            // The empty braces mark a line that goes on with the one above.
+            // The empty braces mark a line that continues the one above.
             _ => format!("& {{}}{}", line.strip_prefix("{}").unwrap_or(line)),
         };
         lines.iter().enumerate().map(columns).collect()
     }
 }
 
-/// A fraction wider than `widest_fraction` is written with a slash, so that it can be broken.
-pub(super) fn cells(values: &Values, widest_fraction: f32) -> Vec<LatexCell> {
+/// Typesets each value of a column. A fraction wider than `max_fraction_width` is written with a
+/// slash, so that it can be broken.
+pub(super) fn cells(values: &Values, max_fraction_width: f32) -> Vec<LatexCell> {
     let texts = || (0..values.len()).map(|index| literal::text(values, index, Format::Latex));
     let integer =
         |text: String| LatexCell { lead: MathFragment::digits(&text), ..LatexCell::default() };
@@ -103,16 +119,17 @@ pub(super) fn cells(values: &Values, widest_fraction: f32) -> Vec<LatexCell> {
         |form: &Exact| form.to_rational().is_some_and(|q| q.is_integer() && q.numer().bits() < 128);
     match values {
         Values::Exact(forms) if !forms.iter().all(is_short_integer) => {
-            forms.iter().map(|form| closed_form(form, widest_fraction)).collect()
+            forms.iter().map(|form| closed_form(form, max_fraction_width)).collect()
         }
         Values::F64(_) | Values::F32(_) | Values::Decimal(_) => {
             let is_float = !matches!(values, Values::Decimal(_));
             let cell = |text: String| {
                 let number = Scientific::read(&text, is_float);
-                // Zeros before the point would claim digits that a decimal does not have.
-                let is_ordinary = ORDINARY.contains(&number.exponent)
+                // A decimal is not padded with zeros before the point, as they would claim digits
+                // that it lacks.
+                let is_positional = POSITIONAL_EXPONENTS.contains(&number.exponent)
                     && (is_float || number.exponent < number.digits.len() as i64);
-                number.cell(!is_ordinary)
+                number.cell(!is_positional)
             };
             texts().map(cell).collect()
         }
@@ -120,7 +137,7 @@ pub(super) fn cells(values: &Values, widest_fraction: f32) -> Vec<LatexCell> {
     }
 }
 
-/// ±d.ddd times ten to the exponent.
+/// A number in scientific notation: the sign, times d.ddd from `digits`, times 10^`exponent`.
 struct Scientific {
     sign: &'static str,
     digits: String,
@@ -128,8 +145,9 @@ struct Scientific {
 }
 
 impl Scientific {
-    /// A float's last zeros say nothing, and a decimal's do.
-    fn read(text: &str, drop_last_zeros: bool) -> Self {
+    /// Parses a literal that this crate has written. Trailing zeros should be dropped for a float,
+    /// and kept for a decimal, where they are significant.
+    fn read(text: &str, drop_trailing_zeros: bool) -> Self {
         let (sign, text) = text.strip_prefix('-').map_or(("", text), |rest| ("-", rest));
         let (mantissa, exponent) = text.split_once('e').unwrap_or((text, "0"));
         let (integer, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
@@ -143,38 +161,40 @@ impl Scientific {
             - 1;
         Self {
             sign,
-            digits: if drop_last_zeros { digits.trim_end_matches('0') } else { digits }.into(),
+            digits: if drop_trailing_zeros { digits.trim_end_matches('0') } else { digits }.into(),
             exponent,
         }
     }
 
+    /// Typesets the number, with a power of ten if `has_power` is true, and otherwise positionally.
     fn cell(&self, has_power: bool) -> LatexCell {
         let (shift, exponent) = if has_power { (0, self.exponent) } else { (self.exponent, 0) };
         let point = shift.max(0) as usize + 1;
         let digits = format!("{}{:0<point$}", "0".repeat((-shift).max(0) as usize), self.digits);
         let (integer, fraction) = digits.split_at(point);
-        let mut pieces = groups(fraction, self.digits.len() >= 20);
-        if let Some(first) = pieces.first_mut() {
+        let mut fragments = digit_groups(fraction, self.digits.len() >= MIN_SPACED_DIGITS);
+        if let Some(first) = fragments.first_mut() {
             first.tex.insert(0, '.');
         }
         if exponent != 0 {
             let width =
                 OPERATOR + 2.0 * DIGIT + 0.3 + SMALL_DIGIT * exponent.to_string().len() as f32;
-            pieces.push(MathFragment::new(format!(r"{{}}\times 10^{{{exponent}}}"), width));
+            fragments.push(MathFragment::new(format!(r"{{}}\times 10^{{{exponent}}}"), width));
         }
-        // The lead pays for the point, which every line has room for.
+        // The width of the decimal point is counted in the lead, as every continuation line is
+        // indented by it too.
         let mut lead = MathFragment::digits(&format!("{}{integer}", self.sign));
-        lead.width += 0.28;
+        lead.width += POINT;
         LatexCell {
             lead,
-            terms: pieces.into_iter().map(|piece| vec![piece]).collect(),
+            terms: fragments.into_iter().map(|fragment| vec![fragment]).collect(),
             is_tall: false,
         }
     }
 }
 
-/// Digits in fives.
-fn groups(digits: &str, is_spaced: bool) -> Vec<MathFragment> {
+/// Splits digits into groups of five, between which a line may be broken.
+fn digit_groups(digits: &str, is_spaced: bool) -> Vec<MathFragment> {
     let (space, width) = if is_spaced { (r"\,", THIN_SPACE) } else { ("", 0.0) };
     let group = |start: usize| {
         let group = &digits[start..digits.len().min(start + 5)];
@@ -183,7 +203,8 @@ fn groups(digits: &str, is_spaced: bool) -> Vec<MathFragment> {
     (0..digits.len()).step_by(5).map(group).collect()
 }
 
-fn closed_form(form: &Exact, widest_fraction: f32) -> LatexCell {
+/// Typesets a closed form, with one term for each constant and its rational weight.
+fn closed_form(form: &Exact, max_fraction_width: f32) -> LatexCell {
     let mut cell = LatexCell::default();
     if form.is_zero() {
         cell.terms.push(vec![MathFragment::digits("0")]);
@@ -197,21 +218,31 @@ fn closed_form(form: &Exact, widest_fraction: f32) -> LatexCell {
                 term.push(MathFragment::new(if is_negative { "{}-{}" } else { "{}+{}" }, OPERATOR))
             }
         }
-        let (top, bottom) = (weight.numer().magnitude().to_string(), weight.denom().to_string());
-        let width = top.len().max(bottom.len()) as f32 * DIGIT + 0.25;
+        let (numerator, denominator) =
+            (weight.numer().magnitude().to_string(), weight.denom().to_string());
+        let width = numerator.len().max(denominator.len()) as f32 * DIGIT + 0.25;
         if weight.is_integer() {
             term.extend(if constant.is_one() || !weight.numer().magnitude().is_one() {
-                groups(&top, false)
+                digit_groups(&numerator, false)
             } else {
                 vec![]
             });
-        } else if width <= widest_fraction {
+        } else if width <= max_fraction_width {
             cell.is_tall = true;
-            term.push(MathFragment::new(format!(r"\frac{{{top}}}{{{bottom}}}"), width));
+            term.push(MathFragment::new(format!(r"\frac{{{numerator}}}{{{denominator}}}"), width));
         } else {
             let [open, slash, close] = ["(", r"\,/\,", ")"]
                 .map(|tex| vec![MathFragment::new(tex, if tex.len() > 1 { 0.85 } else { 0.4 })]);
-            term.extend([open, groups(&top, false), slash, groups(&bottom, false), close].concat());
+            term.extend(
+                [
+                    open,
+                    digit_groups(&numerator, false),
+                    slash,
+                    digit_groups(&denominator, false),
+                    close,
+                ]
+                .concat(),
+            );
         }
         term.extend(constant.factors().iter().flat_map(|(atom, power)| factor(atom, *power)));
         cell.terms.push(term);
@@ -219,21 +250,31 @@ fn closed_form(form: &Exact, widest_fraction: f32) -> LatexCell {
     cell
 }
 
+/// Typesets a constant raised to a power. The widths are estimates for each symbol.
 fn factor(atom: &ConstantFactor, power: usize) -> Vec<MathFragment> {
-    let small = |number: usize| number.to_string().len() as f32 * SMALL_DIGIT + 0.05;
-    let (raised, extra) =
-        if power > 1 { (format!("^{{{power}}}"), small(power)) } else { (String::new(), 0.0) };
-    let piece = |tex: String, width: f32| vec![MathFragment::new(tex, width + extra + THIN_SPACE)];
+    let script_width = |number: usize| number.to_string().len() as f32 * SMALL_DIGIT + 0.05;
+    let (superscript, superscript_width) = if power > 1 {
+        (format!("^{{{power}}}"), script_width(power))
+    } else {
+        (String::new(), 0.0)
+    };
+    let fragment = |tex: String, width: f32| {
+        vec![MathFragment::new(tex, width + superscript_width + THIN_SPACE)]
+    };
     match atom {
-        ConstantFactor::Pi => piece(format!(r"\,\pi{raised} "), 0.61),
-        ConstantFactor::Log(prime) => {
-            [piece(format!(r"\log{raised} "), 1.3 + THIN_SPACE), groups(&prime.to_string(), false)]
-                .concat()
+        ConstantFactor::Pi => fragment(format!(r"\,\pi{superscript} "), 0.61),
+        ConstantFactor::Log(prime) => [
+            fragment(format!(r"\log{superscript} "), 1.3 + THIN_SPACE),
+            digit_groups(&prime.to_string(), false),
+        ]
+        .concat(),
+        ConstantFactor::Zeta(k) => fragment(
+            format!(r"\,\zeta{superscript}({k})"),
+            1.3 + k.to_string().len() as f32 * DIGIT,
+        ),
+        ConstantFactor::Seed(l) => {
+            fragment(format!(r"\,A{superscript}_{{0,{l},0}}"), 2.05 + script_width(*l))
         }
-        ConstantFactor::Zeta(k) => {
-            piece(format!(r"\,\zeta{raised}({k})"), 1.3 + k.to_string().len() as f32 * DIGIT)
-        }
-        ConstantFactor::Seed(l) => piece(format!(r"\,A{raised}_{{0,{l},0}}"), 2.05 + small(*l)),
         ConstantFactor::Root(..) => unreachable!("a series with roots has no closed forms"),
     }
 }
