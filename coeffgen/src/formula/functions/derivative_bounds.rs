@@ -1,81 +1,101 @@
-//! Bounds on a function's derivative over a disc of the complex plane, |z - c| <= r with c real.
+//! Upper bounds on |f'(z)| over a disc |z - x| ≤ r of the complex plane whose centre x is real, for
+//! the functions of the formula language.
 //!
-//! Each holds for every c in the ball, and is infinite unless the function is analytic on the disc.
+//! They let a formula be bounded off the real axis without complex arithmetic, as Cauchy's and
+//! Bernstein's estimates of series coefficients require. Each bound holds for every centre in the
+//! ball x, and is infinite unless the function is analytic on the disc. The bounds need not be
+//! tight, so they are computed at a low precision.
 
 use crate::numbers::{Ball, Magnitude, Rational, to_rational};
 
-/// e^(rate (x + r)), which bounds |e^(rate z)|.
+/// The precision of the intermediate balls.
+const BITS: u32 = 64;
+
+/// Returns e^(`rate` (x + r)), which bounds |e^(`rate` z)| on the disc for a positive rate.
 pub(super) fn exponential(x: &Ball, r: Magnitude, rate: &Ball) -> Magnitude {
-    above_exp(&((x + Ball::from_magnitude(r, 64)) * rate))
+    exp_upper(&((x + Ball::from_magnitude(r, BITS)) * rate))
 }
 
-/// A ball's exponential, for one that is far from zero too.
-fn above_exp(x: &Ball) -> Magnitude {
-    let top = x.clone().midpoint() + Ball::from_magnitude(x.radius(), 64);
-    match top.abs_midpoint().exponent() {
-        32.. if top.midpoint_is_negative() => Magnitude::power_of_two(-(1 << 32)),
-        _ => top.exp().abs_upper(),
+/// Returns an upper bound on e^x over the ball.
+fn exp_upper(x: &Ball) -> Magnitude {
+    let upper_end = x.clone().midpoint() + Ball::from_magnitude(x.radius(), BITS);
+    match upper_end.abs_midpoint().exponent() {
+        // The exponential would underflow here. With x ≤ -2^32, it is below 2^(-2^32).
+        32.. if upper_end.midpoint_is_negative() => Magnitude::power_of_two(-(1 << 32)),
+        _ => upper_end.exp().abs_upper(),
     }
 }
 
-/// e^r, for what is an average of waves e^(iωz) with |ω| <= 1.
-pub(super) fn wave(_: &Ball, r: Magnitude) -> Magnitude {
-    above_exp(&Ball::from_magnitude(r, 64))
+/// Returns e^r, which bounds every derivative of an average of e^(iωz) over |ω| ≤ 1. That covers
+/// sin, cos, and the Bessel functions J by their integral representations.
+pub(super) fn bounded_frequency(_: &Ball, r: Magnitude) -> Magnitude {
+    exp_upper(&Ball::from_magnitude(r, BITS))
 }
 
-/// e^(|x| + r), for what is an average of e^(ωz) with |ω| <= 1.
-pub(super) fn growth(x: &Ball, r: Magnitude) -> Magnitude {
-    wave(x, x.abs_upper() + r)
+/// Returns e^(|x| + r), which bounds every derivative of an average of e^(ωz) over |ω| ≤ 1. That
+/// covers sinh, cosh and the Bessel functions I.
+pub(super) fn bounded_growth_rate(x: &Ball, r: Magnitude) -> Magnitude {
+    bounded_frequency(x, x.abs_upper() + r)
 }
 
-/// One over the disc's distance from a point that is `distance` from its centre.
-pub(super) fn nearness(distance: &Ball, r: Magnitude) -> Magnitude {
+/// Bounds 1 / |z - p| on the disc, where the point p lies at |`distance`| from the centre. The
+/// result is infinite if the disc may contain p.
+pub(super) fn inverse_distance(distance: &Ball, r: Magnitude) -> Magnitude {
     distance.abs_lower().sub_down(r).recip()
 }
 
-/// For z^exponent.
+/// Bounds the derivative of z^`exponent`. Its modulus is greatest at the point of the disc that is
+/// farthest from zero if the exponent is above 1, and otherwise at the nearest.
 pub(crate) fn power(x: &Ball, r: Magnitude, exponent: &Rational) -> Magnitude {
-    let least = x.abs_lower().sub_down(r);
-    if least.is_zero() {
+    let minimum = x.abs_lower().sub_down(r);
+    if minimum.is_zero() {
         return Magnitude::INFINITE;
     }
-    let extreme = if *exponent > to_rational(1) { x.abs_upper() + r } else { least };
-    (Ball::from_magnitude(extreme, 64).pow_rational(&(exponent - to_rational(1))) * exponent)
+    let modulus = if *exponent > to_rational(1) { x.abs_upper() + r } else { minimum };
+    (Ball::from_magnitude(modulus, BITS).pow_rational(&(exponent - to_rational(1))) * exponent)
         .abs_upper()
 }
 
-/// 1 / |1 - z²|
-pub(super) fn off_units(x: &Ball, r: Magnitude) -> Magnitude {
-    nearness(&x.add_integer(-1), r) * nearness(&x.add_integer(1), r)
+/// Bounds 1 / |1 - z²| on the disc.
+pub(super) fn inverse_one_minus_square(x: &Ball, r: Magnitude) -> Magnitude {
+    inverse_distance(&x.add_integer(-1), r) * inverse_distance(&x.add_integer(1), r)
 }
 
-/// 1 / |z ± i height|
-pub(super) fn off_axis(x: &Ball, r: Magnitude, height: &Ball) -> Magnitude {
-    nearness(&(x * x + height * height).sqrt(), r)
+/// Bounds 1 / |z - i `height`| and 1 / |z + i `height`| on the disc.
+pub(super) fn inverse_distance_to_imaginary(x: &Ball, r: Magnitude, height: &Ball) -> Magnitude {
+    inverse_distance(&(x * x + height * height).sqrt(), r)
 }
 
+/// Returns an upper bound on the square root of `bound`.
 pub(crate) fn sqrt_upper(bound: Magnitude) -> Magnitude {
-    Ball::from_magnitude(bound, 64).sqrt().abs_upper()
+    Ball::from_magnitude(bound, BITS).sqrt().abs_upper()
 }
 
-/// 1 / |cos z|² or 1 / |cosh z|², from the nearness of the closest pole.
+/// Bounds 1 / |cos z|² or 1 / |cosh z|², which are the derivatives of tan and tanh, given a bound
+/// on the inverse distance from z to the nearest pole.
 ///
-/// |sin(a + ib)|² = sin² a + sinh² b is at least (2/π)² (a² + b²), for |a| <= π/2.
-pub(super) fn tangent(nearness: Magnitude) -> Magnitude {
-    Magnitude::from_f64(2.5) * nearness * nearness
+/// At an offset a + ib from that pole, with |a| ≤ π/2, the denominator is |sin(a + ib)|² = sin² a +
+/// sinh² b ≥ (2/π)² (a² + b²). The constant 2.5 is above (π/2)².
+pub(super) fn tangent(inverse_distance: Magnitude) -> Magnitude {
+    Magnitude::from_f64(2.5) * inverse_distance * inverse_distance
 }
 
-/// The distance of an angle from the nearest multiple of π.
-pub(super) fn from_half_turns(sine: &Ball, cosine: &Ball) -> Ball {
+/// Returns the distance of an angle from the nearest multiple of π, given its sine and cosine. It
+/// uses the half-angle formula tan(d/2) = |sin| / (1 + |cos|).
+pub(super) fn distance_to_multiple_of_pi(sine: &Ball, cosine: &Ball) -> Ball {
     (sine.abs() / cosine.abs().add_integer(1)).atan().mul_pow2(1)
 }
 
-/// (2/√π) |e^(-z²)|. On the circle the real part of z² is x² - r² + 2ru (x + ru), with |u| <= 1.
-pub(super) fn bell(x: &Ball, r: Magnitude) -> Magnitude {
-    let (size, radius) = (Ball::from_magnitude(x.abs_lower(), 64), Ball::from_magnitude(r, 64));
-    let least = match r.mul_pow2(1) <= x.abs_lower() {
-        true => (size - radius).pow(2),
-        false => size.pow(2).mul_pow2(-1) - radius.pow(2),
+/// Bounds (2/√π) |e^(-z²)|, the derivative of erf. The constant 1.13 is above 2/√π.
+///
+/// The maximum is on the boundary, where the real part of z² is x² - r² + 2ru (x + ru) for some u
+/// in [-1, 1]. The minimum of that is (|x| - r)² if 2r ≤ |x|, and is never below x²/2 - r².
+pub(super) fn gaussian(x: &Ball, r: Magnitude) -> Magnitude {
+    let (distance, radius) =
+        (Ball::from_magnitude(x.abs_lower(), BITS), Ball::from_magnitude(r, BITS));
+    let minimum = match r.mul_pow2(1) <= x.abs_lower() {
+        true => (distance - radius).pow(2),
+        false => distance.pow(2).mul_pow2(-1) - radius.pow(2),
     };
-    Magnitude::from_f64(1.13) * above_exp(&-least)
+    Magnitude::from_f64(1.13) * exp_upper(&-minimum)
 }

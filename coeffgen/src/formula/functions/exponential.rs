@@ -1,8 +1,13 @@
-//! Exponentials, logarithms and roots.
+//! Defines the exponentials, logarithms and roots of the formula language.
+//!
+//! Each function is one entry, whose fields are described at [`Function`]. In the closures, x is
+//! the argument, y is the function's value there, r is the radius of a complex disc around x, and
+//! `point` is the singular point, possibly infinite, near which the function is rewritten.
 
 use super::series::{exponential, logarithm, power};
 use super::{
-    DomainEnd, EXPONENTIAL, Function, Parity, TaylorResult, USUAL, derivative_bounds, integer,
+    DomainEnd, EXPONENTIAL_OVERFLOW_EXPONENT, Function, FunctionShape, Parity, TaylorResult,
+    derivative_bounds, integer,
 };
 use crate::formula::{Expression, Real, Symbolic};
 use crate::numbers::constants::log_two;
@@ -11,52 +16,56 @@ use crate::numbers::{Ball, Magnitude, ratio};
 pub(crate) static EXP: Function = Function {
     name: "exp",
     latex: r"\exp",
-    reach: EXPONENTIAL,
+    overflow_exponent: EXPONENTIAL_OVERFLOW_EXPONENT,
     value: Ball::exp,
     exact: |x| Some(x.exp()),
     series: |x, y, order| exponential(y.clone(), y, &x.integer(1), order),
     derivative_bound: |x, r| derivative_bounds::exponential(x, r, &Ball::integer(1, 64)),
-    ..USUAL
+    ..Function::with_shape(FunctionShape::Monotonic)
 };
 
 pub(crate) static EXP2: Function = Function {
     name: "exp2",
     latex: r"\mathrm{exp2}",
-    reach: EXPONENTIAL,
-    value: |x| power_of(x, log_two),
+    overflow_exponent: EXPONENTIAL_OVERFLOW_EXPONENT,
+    value: |x| exponential_to_base(x, log_two),
     exact: |x| Some((x * &Symbolic::from(2).log()?).exp()),
-    series: |x, y, order| series_of_power(x, y, 2, order),
+    series: |x, y, order| exponential_series_to_base(x, y, 2, order),
+    // The derivative is 2^z log 2, and log 2 < 1.
     derivative_bound: |x, r| derivative_bounds::exponential(x, r, &log_two(64)),
-    rewritten: |x, _| Some((x * integer(2).call(&LOG)).call(&EXP)),
-    ..USUAL
+    rewrite: |x, _| Some((x * integer(2).call(&LOG)).call(&EXP)),
+    ..Function::with_shape(FunctionShape::Monotonic)
 };
 
 pub(crate) static EXP10: Function = Function {
     name: "exp10",
     latex: r"\mathrm{exp10}",
-    reach: EXPONENTIAL,
-    value: |x| power_of(x, log_ten),
+    overflow_exponent: EXPONENTIAL_OVERFLOW_EXPONENT,
+    value: |x| exponential_to_base(x, log_ten),
     exact: |x| Some((x * &Symbolic::from(10).log()?).exp()),
-    series: |x, y, order| series_of_power(x, y, 10, order),
+    series: |x, y, order| exponential_series_to_base(x, y, 10, order),
+    // The derivative is 10^z log 10, and log 10 < 3.
     derivative_bound: |x, r| {
         derivative_bounds::exponential(x, r, &log_ten(64)) * Magnitude::from_count(3)
     },
-    rewritten: |x, _| Some((x * integer(10).call(&LOG)).call(&EXP)),
-    ..USUAL
+    rewrite: |x, _| Some((x * integer(10).call(&LOG)).call(&EXP)),
+    ..Function::with_shape(FunctionShape::Monotonic)
 };
 
+/// e^x - 1, computed without cancellation near zero.
 pub(crate) static EXPM1: Function = Function {
     name: "expm1",
     latex: r"\mathrm{expm1}",
-    reach: EXPONENTIAL,
+    overflow_exponent: EXPONENTIAL_OVERFLOW_EXPONENT,
     value: Ball::exp_m1,
     exact: |x| Some(&x.exp() - &1.into()),
     series: |x, y, order| exponential(y, x.call(&EXP)?, &x.integer(1), order),
     derivative_bound: EXP.derivative_bound,
-    rewritten: |x, _| Some(x.call(&EXP) - integer(1)),
-    ..USUAL
+    rewrite: |x, _| Some(x.call(&EXP) - integer(1)),
+    ..Function::with_shape(FunctionShape::Monotonic)
 };
 
+/// The natural logarithm.
 pub(crate) static LOG: Function = Function {
     name: "log",
     aliases: &["ln"],
@@ -65,8 +74,8 @@ pub(crate) static LOG: Function = Function {
     value: Ball::ln,
     exact: Symbolic::log,
     series: |x, y, order| logarithm(x, y, &x.integer(1), order),
-    derivative_bound: derivative_bounds::nearness,
-    ..USUAL
+    derivative_bound: derivative_bounds::inverse_distance,
+    ..Function::with_shape(FunctionShape::Monotonic)
 };
 
 pub(crate) static LOG2: Function = Function {
@@ -76,9 +85,10 @@ pub(crate) static LOG2: Function = Function {
     value: |x| x.ln() / log_two(x.bits()),
     exact: |x| x.log()?.checked_div(&Symbolic::from(2).log()?),
     series: |x, y, order| logarithm(x, y, &x.integer(2).call(&LOG)?, order),
-    derivative_bound: |x, r| derivative_bounds::nearness(x, r).mul_pow2(1),
-    rewritten: |x, _| Some(x.call(&LOG) / integer(2).call(&LOG)),
-    ..USUAL
+    // The derivative is 1 / (z log 2), and 1 / log 2 < 2.
+    derivative_bound: |x, r| derivative_bounds::inverse_distance(x, r).mul_pow2(1),
+    rewrite: |x, _| Some(x.call(&LOG) / integer(2).call(&LOG)),
+    ..Function::with_shape(FunctionShape::Monotonic)
 };
 
 pub(crate) static LOG10: Function = Function {
@@ -88,11 +98,13 @@ pub(crate) static LOG10: Function = Function {
     value: |x| x.ln() / log_ten(x.bits()),
     exact: |x| x.log()?.checked_div(&Symbolic::from(10).log()?),
     series: |x, y, order| logarithm(x, y, &x.integer(10).call(&LOG)?, order),
-    derivative_bound: derivative_bounds::nearness,
-    rewritten: |x, _| Some(x.call(&LOG) / integer(10).call(&LOG)),
-    ..USUAL
+    // The derivative is 1 / (z log 10), and 1 / log 10 < 1.
+    derivative_bound: derivative_bounds::inverse_distance,
+    rewrite: |x, _| Some(x.call(&LOG) / integer(10).call(&LOG)),
+    ..Function::with_shape(FunctionShape::Monotonic)
 };
 
+/// log(1 + x), computed without cancellation near zero.
 pub(crate) static LOG1P: Function = Function {
     name: "log1p",
     latex: r"\mathrm{log1p}",
@@ -100,9 +112,9 @@ pub(crate) static LOG1P: Function = Function {
     value: Ball::ln_1p,
     exact: |x| (x + &1.into()).log(),
     series: |x, y, order| logarithm(&(x + &x.integer(1)), y, &x.integer(1), order),
-    derivative_bound: |x, r| derivative_bounds::nearness(&x.add_integer(1), r),
-    rewritten: |x, _| Some((x + integer(1)).call(&LOG)),
-    ..USUAL
+    derivative_bound: |x, r| derivative_bounds::inverse_distance(&x.add_integer(1), r),
+    rewrite: |x, _| Some((x + integer(1)).call(&LOG)),
+    ..Function::with_shape(FunctionShape::Monotonic)
 };
 
 pub(crate) static SQRT: Function = Function {
@@ -113,35 +125,39 @@ pub(crate) static SQRT: Function = Function {
     exact: |x| x.power(&ratio(1, 2)),
     series: |x, y, order| power(x, y, &ratio(1, 2), order),
     derivative_bound: |x, r| derivative_bounds::power(x, r, &ratio(1, 2)),
-    rewritten: |x, _| Some(x.power(ratio(1, 2))),
-    ..USUAL
+    rewrite: |x, _| Some(x.power(ratio(1, 2))),
+    ..Function::with_shape(FunctionShape::Monotonic)
 };
 
+/// The real cube root, which unlike x^(1/3) is defined for a negative x.
 pub(crate) static CBRT: Function = Function {
     name: "cbrt",
     latex: r"\sqrt[3]",
     parity: Some(Parity::Odd),
-    value: |x| super::odd(x, |x| x.root(3)),
+    value: |x| super::evaluate_odd(x, |x| x.root(3)),
     exact: |x| {
         let root = x.to_rational().and_then(|_| x.abs().power(&ratio(1, 3)))?;
         Some(if x.has_minus_sign() { -&root } else { root })
     },
     series: |x, y, order| power(x, y, &ratio(1, 3), order),
     derivative_bound: |x, r| derivative_bounds::power(x, r, &ratio(1, 3)),
-    rewritten: |x, _| Some(x.clone() * Expression::Abs(x.into()).power(ratio(-2, 3))),
-    ..USUAL
+    rewrite: |x, _| Some(x.clone() * Expression::Abs(x.into()).power(ratio(-2, 3))),
+    ..Function::with_shape(FunctionShape::Monotonic)
 };
 
 fn log_ten(bits: u32) -> Ball {
     Ball::integer(10, bits).ln()
 }
 
-fn power_of(x: &Ball, log_of_base: fn(u32) -> Ball) -> Ball {
+/// Returns b^x = exp(x log b). The logarithm has 64 extra bits, because its error is multiplied by
+/// x.
+fn exponential_to_base(x: &Ball, log_of_base: fn(u32) -> Ball) -> Ball {
     (x * log_of_base(x.bits() + 64)).exp().with_bits(x.bits())
 }
 
-fn series_of_power(x: &Real, value: Real, base: i32, order: usize) -> TaylorResult {
+/// Returns the Taylor series of `base`^x, whose value at x is `value`.
+fn exponential_series_to_base(x: &Real, value: Real, base: i32, order: usize) -> TaylorResult {
     let rate = x.integer(base).call(&LOG)?;
-    let slope = &value * &rate;
-    exponential(value, slope, &rate, order)
+    let derivative = &value * &rate;
+    exponential(value, derivative, &rate, order)
 }

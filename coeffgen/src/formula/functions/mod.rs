@@ -1,4 +1,14 @@
-//! The functions of the formula language. Each is one entry, which holds all that is known of it.
+//! The mathematical functions that a formula can call, from `exp` to the Bessel functions.
+//!
+//! Each function is one static [`Function`], which holds all that the rest of the crate knows about
+//! it: its names, domain and symmetry, and how to compute an enclosure, an exact value, a Taylor
+//! series and a bound on its derivative. The methods in this file turn those facts into enclosures
+//! over balls and intervals, on which the proofs rest. To add a function, write its entry and list
+//! it in [`ALL`].
+//!
+//! The entries are in `exponential`, `circular`, `hyperbolic` and `special`. They share the
+//! recurrences in `series`, which come from the functions' differential equations, and the bounds
+//! in `derivative_bounds`.
 
 mod circular;
 pub(crate) mod derivative_bounds;
@@ -20,139 +30,187 @@ pub(crate) use special::{ERF, ERFC, GAMMA, I0, I1, J0, J1, LGAMMA};
 use super::{Expression, Real, Symbolic};
 use crate::numbers::{Ball, EvaluationError, Interval, Magnitude};
 
+/// Every function, in the order in which error messages list them.
 pub(crate) static ALL: &[&Function] = &[
     &EXP, &EXP2, &EXP10, &EXPM1, &LOG, &LOG2, &LOG10, &LOG1P, &SQRT, &CBRT, &SIN, &COS, &TAN,
     &ASIN, &ACOS, &ATAN, &SINH, &COSH, &TANH, &ASINH, &ACOSH, &ATANH, &ERF, &ERFC, &GAMMA, &LGAMMA,
     &J0, &J1, &I0, &I1,
 ];
 
+/// Taylor coefficients in ascending order, where coefficient k is the k-th derivative over k!.
 type TaylorResult = Result<Vec<Real>, EvaluationError>;
 
+/// A real function of one variable. Functions are compared by name.
 pub(crate) struct Function {
     pub name: &'static str,
+    /// Other names that a formula may use.
     pub aliases: &'static [&'static str],
+    #[cfg_attr(not(feature = "emit"), allow(dead_code, reason = "only LaTeX output reads it"))]
     pub latex: &'static str,
+    /// The function's symmetry about zero, if it has one.
     pub parity: Option<Parity>,
+    /// The lower and the upper end of the domain.
     domain: [DomainEnd; 2],
-    /// Those inside the domain.
+    /// Returns whether an exact argument between the ends of the domain is a pole.
     poles: fn(&Symbolic) -> bool,
+    /// What is known about the function's extrema, from which its range is derived.
     shape: FunctionShape,
-    /// From 2 to this power on, an argument with no value is too large, and not short of bits.
-    reach: i64,
-    /// Sound for any ball in the domain, and tight for a narrow one.
+    /// If `value` gives no finite ball for an argument of at least 2 to this power, the cause is
+    /// taken to be overflow rather than a lack of precision.
+    overflow_exponent: i64,
+    /// Encloses the function over any ball inside the domain. It need only be tight for a narrow
+    /// one.
     value: fn(&Ball) -> Ball,
-    /// A simpler or more usual form, for an argument in the domain.
+    /// Returns a simpler or canonical form of the value at an exact argument in the domain, if
+    /// there is one.
     exact: fn(&Symbolic) -> Option<Symbolic>,
-    /// From the argument and the value, the Taylor coefficients up to an order of 1 or more.
+    /// Returns the Taylor coefficients, given the argument, the value there, and an order of at
+    /// least 1.
     series: fn(&Real, Real, usize) -> TaylorResult,
-    /// The same function in other terms, for arguments that tend to a place with no series, which
-    /// may be infinite. In those terms only a root, a logarithm or a division is singular.
-    rewritten: fn(Expression, f64) -> Option<Expression>,
-    /// A bound on the derivative over the complex disc with this real centre and radius.
+    /// Expresses the function of its first argument by others, for use as that argument tends to
+    /// the given point, which is infinite or has no Taylor series. In the result, only a power, a
+    /// logarithm or a division is singular there.
+    rewrite: fn(Expression, f64) -> Option<Expression>,
+    /// Bounds |f'| over the complex disc with the given real centre and radius. The bound is
+    /// infinite unless the function is analytic on that disc.
     pub derivative_bound: fn(&Ball, Magnitude) -> Magnitude,
 }
 
-/// What an entry need not say.
-const USUAL: Function = Function {
-    name: "",
-    aliases: &[],
-    latex: "",
-    parity: None,
-    domain: [DomainEnd::None; 2],
-    poles: |_| false,
-    shape: FunctionShape::Monotonic,
-    reach: 1 << 16,
-    value: |x| Ball::indeterminate(x.bits()),
-    exact: |_| None,
-    series: |_, _, _| Err(EvaluationError::NotAnalytic),
-    rewritten: |_, _| None,
-    derivative_bound: |_, _| Magnitude::INFINITE,
-};
+/// The `overflow_exponent` of most functions. Reducing an argument beyond 2^65536 would take more
+/// bits than the precision loop ordinarily uses.
+const DEFAULT_OVERFLOW_EXPONENT: i64 = 1 << 16;
 
-/// The reach of what grows like an exponential.
-const EXPONENTIAL: i64 = 40;
+/// A ball is narrow if its radius is this many bits below both its midpoint and 1. A wider one is
+/// evaluated at its two ends, which costs twice as much but does not overestimate the range.
+const NARROW_BALL_BITS: i64 = 16;
 
+/// The `overflow_exponent` of the functions that grow exponentially. Beyond 2^40, the binary
+/// exponent of e^x is too large for a ball.
+const EXPONENTIAL_OVERFLOW_EXPONENT: i64 = 40;
+
+/// The symmetry f(-x) = f(x) or f(-x) = -f(x).
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Parity {
     Even,
     Odd,
 }
 
-/// One end of a domain.
+/// One end of a function's domain.
 #[derive(Clone, Copy)]
 enum DomainEnd {
+    /// The domain is unbounded on this side.
     None,
+    /// The domain ends at this integer, and includes it.
     Closed(i64),
+    /// The domain ends at this integer, where the function is infinite.
     Pole(i64),
 }
 
+/// What may be assumed about a function in bounding its range over an interval.
 #[derive(Clone, Copy, PartialEq)]
 enum FunctionShape {
+    /// The function is monotonic over its whole domain.
     Monotonic,
-    /// Even, and monotonic from zero on.
-    Valley,
-    /// Between -1 and 1.
-    Wave,
+    /// The function is even, and monotonic for x ≥ 0.
+    EvenMonotonic,
+    /// The function oscillates, and its values lie in [-1, 1].
+    Oscillating,
+    /// Nothing is assumed.
     Other,
 }
 
 impl Function {
-    /// Whether the ball lies between the ends of the domain.
+    /// Returns the base from which an entry takes the fields that it leaves out.
+    ///
+    /// The shape has no default, because a wrong one would make [`Self::range`] unsound.
+    const fn with_shape(shape: FunctionShape) -> Self {
+        Self {
+            name: "",
+            aliases: &[],
+            latex: "",
+            parity: None,
+            domain: [DomainEnd::None; 2],
+            poles: |_| false,
+            shape,
+            overflow_exponent: DEFAULT_OVERFLOW_EXPONENT,
+            value: |x| Ball::indeterminate(x.bits()),
+            exact: |_| None,
+            series: |_, _, _| Err(EvaluationError::NotAnalytic),
+            rewrite: |_, _| None,
+            derivative_bound: |_, _| Magnitude::INFINITE,
+        }
+    }
+
+    /// Succeeds if the whole ball is proven to lie between the ends of the domain. Poles between
+    /// the ends are not checked.
     pub(super) fn check_domain(&self, x: &Ball) -> Result<(), EvaluationError> {
-        let mut verdict = if x.is_finite() { Ok(()) } else { Err(EvaluationError::Undecided) };
-        for (edge, outside) in self.domain.into_iter().zip([Ordering::Less, Ordering::Greater]) {
-            let (DomainEnd::Closed(end) | DomainEnd::Pole(end)) = edge else { continue };
-            match (x.add_integer(-end).cmp_zero(), edge) {
+        let mut result = if x.is_finite() { Ok(()) } else { Err(EvaluationError::Undecided) };
+        for (domain_end, outside) in
+            self.domain.into_iter().zip([Ordering::Less, Ordering::Greater])
+        {
+            let (DomainEnd::Closed(end) | DomainEnd::Pole(end)) = domain_end else { continue };
+            match (x.add_integer(-end).cmp_zero(), domain_end) {
                 (Ok(side), _) if side == outside => return Err(EvaluationError::OutsideDomain),
                 (Ok(Ordering::Equal), DomainEnd::Pole(_)) => return Err(EvaluationError::Pole),
-                (Err(unsure), _) => verdict = Err(unsure),
+                (Err(undecided), _) => result = Err(undecided),
                 _ => {}
             }
         }
-        verdict
+        result
     }
 
+    /// Returns whether an exact argument between the ends of the domain is a pole.
     pub(super) fn has_pole_at(&self, x: &Symbolic) -> bool {
         (self.poles)(x)
     }
 
+    /// Returns whether the function oscillates within [-1, 1].
     pub(super) fn is_oscillating(&self) -> bool {
-        self.shape == FunctionShape::Wave
+        self.shape == FunctionShape::Oscillating
     }
 
-    pub(super) fn rewritten_near(&self, place: f64) -> Option<Expression> {
-        (self.rewritten)(Expression::Variable, place)
+    /// Returns an expression for the function of x that is suited to x near `point`, which is
+    /// infinite or has no Taylor series.
+    pub(super) fn rewritten_near(&self, point: f64) -> Option<Expression> {
+        (self.rewrite)(Expression::Variable, point)
     }
 
-    /// The value for every number in the ball.
+    /// Returns an enclosure of the function's values over the ball.
     pub fn ball(&'static self, x: &Ball) -> Result<Ball, EvaluationError> {
-        let is_narrow =
-            x.radius().is_zero() || x.radius().exponent() < x.abs_midpoint().exponent().min(0) - 16;
-        if is_narrow || matches!(self.shape, FunctionShape::Wave | FunctionShape::Other) {
-            self.direct(x)
+        let is_narrow = x.radius().is_zero()
+            || x.radius().exponent() < x.abs_midpoint().exponent().min(0) - NARROW_BALL_BITS;
+        if is_narrow || matches!(self.shape, FunctionShape::Oscillating | FunctionShape::Other) {
+            self.evaluate_directly(x)
         } else {
             Ok(self.range(&Interval::from_ball(x)?)?.to_ball())
         }
     }
 
-    fn direct(&self, x: &Ball) -> Result<Ball, EvaluationError> {
+    /// Calls the entry's `value`, and finds the reason if the result is not finite.
+    fn evaluate_directly(&self, x: &Ball) -> Result<Ball, EvaluationError> {
         self.check_domain(x)?;
-        (self.value)(x).require_finite().map_err(|unsure| {
+        (self.value)(x).require_finite().map_err(|undecided| {
             let point = x.midpoint_to_rational().filter(|_| x.radius().is_zero());
             if point.is_some_and(|point| self.has_pole_at(&point.into())) {
                 EvaluationError::Pole
-            } else if x.abs_lower().exponent() >= self.reach {
+            } else if x.abs_lower().exponent() >= self.overflow_exponent {
                 EvaluationError::TooLarge
             } else {
-                unsure
+                undecided
             }
         })
     }
 
+    /// Returns an enclosure of the function's values over the interval.
     pub fn range(&'static self, x: &Interval) -> Result<Interval, EvaluationError> {
-        let ends = |x: &Interval| match (self.direct(&x.low), self.direct(&x.high)) {
+        // This gives the range over an interval on which the function is monotonic.
+        let from_endpoints = |x: &Interval| match (
+            self.evaluate_directly(&x.low),
+            self.evaluate_directly(&x.high),
+        ) {
             (Ok(first), Ok(second)) => Interval::hull_of_balls(&first, &second),
-            // Ends that fail alike may still have good numbers between them.
+            // Both ends may fail on different sides of the domain, so the failure holds for the
+            // interval only if the check of the whole interval confirms it.
             (Err(first), Err(second))
                 if first == second && self.check_domain(&x.to_ball()) == Err(first) =>
             {
@@ -165,44 +223,46 @@ impl Function {
             }
             _ => Err(EvaluationError::Undecided),
         };
+        // Any other function is also monotonic where the enclosure of its derivative excludes zero.
         let range = match self.shape {
-            FunctionShape::Monotonic => return ends(x),
-            FunctionShape::Valley => return ends(&x.abs()),
-            FunctionShape::Wave | FunctionShape::Other => {
+            FunctionShape::Monotonic => return from_endpoints(x),
+            FunctionShape::EvenMonotonic => return from_endpoints(&x.abs()),
+            FunctionShape::Oscillating | FunctionShape::Other => {
                 match &self.series(&x.to_ball(), 1)?[..] {
                     [value, slope] if slope.sign().is_none() => Interval::from_ball(value)?,
-                    _ => ends(x)?,
+                    _ => from_endpoints(x)?,
                 }
             }
         };
         let [low, high] = [-1, 1].map(|end| Ball::integer(end, x.low.bits()));
-        Ok(if self.shape == FunctionShape::Wave {
+        Ok(if self.shape == FunctionShape::Oscillating {
             range.clamped(&Interval { low, high })
         } else {
             range
         })
     }
 
-    /// The k-th derivative over k!, for k up to `order` and every number in the ball.
+    /// Returns enclosures of the Taylor coefficients up to `order`, which hold at every point of
+    /// the ball.
     pub fn series(&'static self, x: &Ball, order: usize) -> Result<Vec<Ball>, EvaluationError> {
         let series = self.exact_series(&x.clone().into(), order)?;
         series.into_iter().map(|coefficient| coefficient.ball.require_finite()).collect()
     }
 
-    /// The same, exact where it can be.
+    /// Returns the Taylor coefficients at x up to `order`, with exact values where they are known.
     pub fn exact_series(&'static self, x: &Real, order: usize) -> TaylorResult {
         let value = x.call(self)?;
         if order == 0 {
             return Ok(vec![value]);
         }
-        // There is a value, so what divides by zero is a derivative.
-        let at_edge = |failure| {
-            if failure == EvaluationError::Pole { EvaluationError::NotAnalytic } else { failure }
+        // The function has a value here, so a division by zero means that a derivative is infinite.
+        let as_singular_derivative = |error| {
+            if error == EvaluationError::Pole { EvaluationError::NotAnalytic } else { error }
         };
-        (self.series)(x, value, order).map_err(at_edge)
+        (self.series)(x, value, order).map_err(as_singular_derivative)
     }
 
-    /// A simpler form of the value, for an argument in the domain.
+    /// Returns a simpler form of the value at an exact argument in the domain, if one is known.
     pub fn exact(&self, x: &Symbolic) -> Option<Symbolic> {
         if x.is_zero() && self.parity == Some(Parity::Odd) {
             return Some(x.clone());
@@ -211,18 +271,22 @@ impl Function {
     }
 }
 
-/// An odd function, from a way to compute it that is accurate for positive numbers.
-fn odd(x: &Ball, value: fn(&Ball) -> Ball) -> Ball {
+/// Evaluates an odd function by a method, `value`, that is accurate only for x ≥ 0.
+fn evaluate_odd(x: &Ball, value: fn(&Ball) -> Ball) -> Ball {
     if x.midpoint_is_negative() { -value(&-x.clone()) } else { value(x) }
 }
 
-/// An odd function, from its terms for positive numbers.
-fn odd_terms(x: Expression, place: f64, terms: fn(Expression) -> Expression) -> Expression {
-    if place < 0.0 { -terms(-x) } else { terms(x) }
+/// Rewrites an odd function near `point`, given the expression for it near a positive point.
+fn rewrite_odd(
+    x: Expression,
+    point: f64,
+    for_positive: fn(Expression) -> Expression,
+) -> Expression {
+    if point < 0.0 { -for_positive(-x) } else { for_positive(x) }
 }
 
-/// Some number from -1 to 1, which may be another for each argument.
-fn swing() -> Expression {
+/// Returns an expression for an unknown number in [-1, 1], which may differ for each argument.
+fn bounded_oscillation() -> Expression {
     Expression::Enclosure(Ball::around_zero(Magnitude::ONE, 64))
 }
 

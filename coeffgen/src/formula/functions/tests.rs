@@ -1,9 +1,14 @@
+//! Checks every entry of the table of functions against reference values from Arb, against
+//! identities, and for consistency between its enclosures, exact forms, series and derivative
+//! bounds.
+
 use num_bigint::BigInt;
 
 use super::*;
 use crate::numbers::constants::tests::assert_agree;
 use crate::numbers::{Magnitude, Rational, ratio, to_rational};
 
+/// Parses a decimal number of the reference file exactly.
 fn decimal(text: &str) -> Rational {
     let (digits, exponent) = text.split_once('e').unwrap_or((text, "0"));
     let places = digits.split_once('.').map_or(0, |(_, fraction)| fraction.len() as i32);
@@ -11,11 +16,13 @@ fn decimal(text: &str) -> Rational {
     to_rational(digits.replace('.', "").parse::<BigInt>().unwrap()) * scale
 }
 
+/// Returns whether two balls may have a point in common.
 fn overlap(x: &Ball, y: &Ball) -> bool {
     (x - y).abs_lower().is_zero()
 }
 
-/// `tests/reference/functions.py` writes the file.
+/// Each row of the file has a function's name, an argument, the value, and the Taylor coefficient
+/// of order 5. The file is written by `tests/reference/functions.py`.
 #[test]
 fn values_and_series_are_those_of_arb() {
     let mut random = fastrand::Rng::with_seed(11);
@@ -37,7 +44,7 @@ fn values_and_series_are_those_of_arb() {
         );
         for bits in [random.u32(64..100), random.u32(100..300), random.u32(1100..1300)] {
             let series = function.series(&Ball::rational(&decimal(x), bits), 5);
-            // Few bits don't hold the largest arguments.
+            // A low precision cannot represent the largest arguments accurately enough.
             let Ok(series) = series else {
                 assert!(bits < 100 && x == "1e22", "{row} at {bits} bits");
                 continue;
@@ -100,8 +107,8 @@ fn failures_are_told_apart() {
     assert_eq!(at(&GAMMA, -3.0), Some(EvaluationError::Pole));
     assert_eq!(at(&EXP, 1e30), Some(EvaluationError::TooLarge));
     assert_eq!((at(&EXP, -1e30), at(&SQRT, 0.0), at(&ERFC, 1e30)), (None, None, None));
-    let vague = Ball::around_zero(Magnitude::power_of_two(-60), 64);
-    assert_eq!(SQRT.ball(&vague).err(), Some(EvaluationError::Undecided));
+    let around_zero = Ball::around_zero(Magnitude::power_of_two(-60), 64);
+    assert_eq!(SQRT.ball(&around_zero).err(), Some(EvaluationError::Undecided));
     assert_eq!(ASIN.series(&Ball::integer(1, 64), 1).err(), Some(EvaluationError::NotAnalytic));
     let right_angle = &Real::pi(64) * &Real::rational(&ratio(1, 2), 64);
     assert_eq!(right_angle.call(&TAN).err(), Some(EvaluationError::Pole));
@@ -109,8 +116,9 @@ fn failures_are_told_apart() {
 
 #[test]
 fn exact_values_stay_exact() {
-    let number = |top: i32, bottom: i32| Real::rational(&ratio(top, bottom), 64);
-    let angle = |top, bottom| &number(top, bottom) * &Real::pi(64);
+    let number =
+        |numerator: i32, denominator: i32| Real::rational(&ratio(numerator, denominator), 64);
+    let angle = |numerator, denominator| &number(numerator, denominator) * &Real::pi(64);
     let is = |value: Result<Real, EvaluationError>, expected: Real| {
         assert!((&value.unwrap() - &expected).is_zero(), "{expected:?}");
     };
@@ -136,10 +144,12 @@ fn exact_values_stay_exact() {
 #[test]
 fn each_exact_form_has_the_value_of_its_function() {
     let root = Symbolic::from(2).power(&ratio(1, 2)).unwrap();
-    for (top, bottom) in [(0, 1), (1, 1), (1, 2), (-1, 2), (-5, 2), (2, 7), (-11, 3), (12, 1)] {
+    for (numerator, denominator) in
+        [(0, 1), (1, 1), (1, 2), (-1, 2), (-5, 2), (2, 7), (-11, 3), (12, 1)]
+    {
         let share = Symbolic::from(2).log().unwrap().checked_div(&(&root + &1.into())).unwrap();
         for unit in [1.into(), share, Symbolic::pi(), root.clone(), &root - &Symbolic::pi()] {
-            let x = &unit * &ratio(top, bottom).into();
+            let x = &unit * &ratio(numerator, denominator).into();
             for &function in ALL {
                 let Ok(value) = function.ball(&x.ball(96).unwrap()) else { continue };
                 assert!(overlap(&x.call(function).ball(96).unwrap(), &value), "{function:?} {x:?}");

@@ -1,7 +1,15 @@
-//! Exact values, in a normal form that shows when a difference is zero.
+//! Exact symbolic values, in a normal form that reveals when a difference is zero.
 //!
-//! Every step is an identity, so what has the form of zero is zero. The converse is not promised:
-//! sin(1)² + cos(1)² - 1 is left as it is. No operation checks a domain; `Real` does.
+//! No precision can decide that a ball is exactly zero or exactly on a rounding tie, as sin(π) and
+//! 32767 sin(π/6) are. So evaluation carries a [`Symbolic`] value beside each ball. It is a
+//! quotient of two polynomials with rational coefficients in *atoms*: π, roots, exponentials,
+//! logarithms and other function values, which are treated as independent unknowns. `polynomial`
+//! has the atoms and their arithmetic, and `powers` the rules for powers, exp and log.
+//!
+//! Every rule is an identity, so a value whose form is zero is zero. The converse does not hold:
+//! sin(1)² + cos(1)² - 1 is not simplified. The identities assume that each operation is defined:
+//! that a divisor or the argument of a logarithm is not zero, and that the base of a root is not
+//! negative. This module cannot check that, so its callers must, as `Real` does with balls.
 
 mod polynomial;
 mod powers;
@@ -16,21 +24,38 @@ use crate::numbers::constants::pi;
 use crate::numbers::{Ball, EvaluationError, Interval, Rational, to_rational};
 use polynomial::{AtomPolynomial, SymbolicAtom};
 
-/// A quotient of polynomials in π, roots, logarithms and values of functions.
+/// A quotient of polynomials in π, roots, logarithms and values of functions. The order of these
+/// values is structural, and not numerical.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Symbolic {
     numerator: AtomPolynomial,
-    /// Its first term is 1 times a monomial, and if it has no other, it is 1.
+    /// Either 1, or a polynomial of several terms whose first coefficient is 1.
     denominator: AtomPolynomial,
+    /// The approximate number of symbols in the value, where 256 bits of a number count as one.
     size: u64,
 }
 
-/// Past this size, exactness costs more than it is worth. A fraction then has 2^17 bits.
-const LARGEST_SIZE: u64 = 512;
+/// Beyond this size an exact value is dropped, since it slows down every operation and rarely turns
+/// out to be a zero or a tie. It allows a fraction of 2^17 bits.
+const MAX_SIZE: u64 = 512;
+
+/// The limit on the product of the numbers of terms in the numerator and the denominator. The cost
+/// of a multiplication grows as its square.
+const MAX_TERMS: usize = 64;
+
+/// The guard bits of the first attempt at an enclosure. Each further attempt has four times as many.
+const FIRST_GUARD_BITS: u32 = 16;
+
+/// No further attempt at an enclosure is made once the guard bits exceed this. A value that still
+/// cancels is probably a zero that the normal form does not reveal.
+const MAX_GUARD_BITS: u32 = 2048;
+
+/// An enclosure is accepted if it has lost no more than this many of the requested bits.
+const TOLERATED_LOST_BITS: i64 = 8;
 
 impl From<Rational> for Symbolic {
     fn from(value: Rational) -> Self {
-        Self::whole(AtomPolynomial::term(value, Vec::new()))
+        Self::from_polynomial(AtomPolynomial::term(value, Vec::new()))
     }
 }
 
@@ -41,44 +66,54 @@ impl From<i32> for Symbolic {
 }
 
 impl Symbolic {
-    fn whole(top: AtomPolynomial) -> Self {
-        Self { size: top.size(), numerator: top, denominator: AtomPolynomial::one() }
+    fn from_polynomial(numerator: AtomPolynomial) -> Self {
+        Self { size: numerator.size(), numerator: numerator, denominator: AtomPolynomial::one() }
     }
 
-    fn fraction(top: AtomPolynomial, bottom: AtomPolynomial) -> Self {
-        if bottom.is_one() || top.0.is_empty() {
-            return Self::whole(top);
+    /// Returns a quotient in normal form. No polynomial gcd is taken: the denominator cancels only
+    /// if it is a single term, or if the numerator is a single term times it.
+    fn fraction(numerator: AtomPolynomial, denominator: AtomPolynomial) -> Self {
+        if denominator.is_one() || numerator.0.is_empty() {
+            return Self::from_polynomial(numerator);
         }
-        let multiple =
-            AtomPolynomial(top.0[..1].to_vec()).times(&bottom.first_term_to(&to_rational(-1)));
-        if top.0.len() == bottom.0.len() && multiple.times(&bottom) == top {
-            return Self::whole(multiple);
+        let multiple = AtomPolynomial(numerator.0[..1].to_vec())
+            .times(&denominator.first_term_power(&to_rational(-1)));
+        if numerator.0.len() == denominator.0.len() && multiple.times(&denominator) == numerator {
+            return Self::from_polynomial(multiple);
         }
-        if bottom.0.len() == 1 {
-            return Self::whole(top.times(&bottom.first_term_to(&to_rational(-1))));
+        if denominator.0.len() == 1 {
+            return Self::from_polynomial(
+                numerator.times(&denominator.first_term_power(&to_rational(-1))),
+            );
         }
-        let scale = AtomPolynomial::term(bottom.0[0].1.recip(), Vec::new());
-        let (top, bottom) = (top.times(&scale), bottom.times(&scale));
-        Self { size: top.size() + bottom.size(), numerator: top, denominator: bottom }
+        let scale = AtomPolynomial::term(denominator.0[0].1.recip(), Vec::new());
+        let (numerator, denominator) = (numerator.times(&scale), denominator.times(&scale));
+        Self {
+            size: numerator.size() + denominator.size(),
+            numerator: numerator,
+            denominator: denominator,
+        }
     }
 
     fn atom(atom: SymbolicAtom) -> Self {
-        Self::whole(AtomPolynomial::term(Rational::one(), vec![(atom, Rational::one())]))
+        Self::from_polynomial(AtomPolynomial::term(Rational::one(), vec![(atom, Rational::one())]))
     }
 
     pub fn pi() -> Self {
         Self::atom(SymbolicAtom::Pi)
     }
 
-    /// Any number, for identities between functions.
+    /// Returns an unknown real number, with which identities between formulas in x are proven.
     pub fn variable() -> Self {
         Self::atom(SymbolicAtom::Variable)
     }
 
+    /// Returns whether the value is zero by its form. `false` does not prove that it is nonzero.
     pub fn is_zero(&self) -> bool {
         self.numerator.0.is_empty()
     }
 
+    /// Returns whether the value is free of [`Self::variable`].
     pub fn is_constant(&self) -> bool {
         let mut atoms =
             self.numerator.0.iter().chain(&self.denominator.0).flat_map(|(atoms, _)| atoms);
@@ -87,12 +122,13 @@ impl Symbolic {
         })
     }
 
-    /// `None` if it is too long to be worth keeping.
+    /// Returns the value, or `None` if it is too large to be worth keeping.
     pub fn if_small(self) -> Option<Self> {
-        (self.size <= LARGEST_SIZE && self.numerator.0.len() * self.denominator.0.len() <= 64)
+        (self.size <= MAX_SIZE && self.numerator.0.len() * self.denominator.0.len() <= MAX_TERMS)
             .then_some(self)
     }
 
+    /// Returns the value if its form is a fraction.
     pub fn to_rational(&self) -> Option<Rational> {
         match &self.numerator.0[..] {
             [] => Some(Rational::zero()),
@@ -103,30 +139,31 @@ impl Symbolic {
         }
     }
 
-    /// The fraction that this is π times.
+    /// Returns q if the value's form is q π, for a fraction q.
     pub fn as_multiple_of_pi(&self) -> Option<Rational> {
         let (multiple, rest) = self.split_pi();
         rest.is_zero().then_some(multiple)
     }
 
-    /// As a fraction times π, plus the rest.
+    /// Returns a fraction q and the rest r, such that the value is q π + r.
     pub fn split_pi(&self) -> (Rational, Self) {
         let is_pi = |atoms: &[(SymbolicAtom, Rational)]| matches!(atoms, [(SymbolicAtom::Pi, k)] if k.is_one());
         match self.numerator.0.iter().position(|(atoms, _)| is_pi(atoms)) {
             Some(index) if self.denominator.is_one() => {
                 let mut rest = self.numerator.clone();
-                (rest.0.remove(index).1, Self::whole(rest))
+                (rest.0.remove(index).1, Self::from_polynomial(rest))
             }
             _ => (Rational::zero(), self.clone()),
         }
     }
 
-    /// True for just one of x and -x, unless they are zero.
+    /// Returns whether the first coefficient is negative. This is not the sign of the value, but it
+    /// holds for exactly one of x and -x unless they are zero, and so selects a canonical one.
     pub fn has_minus_sign(&self) -> bool {
         self.numerator.0.first().is_some_and(|(_, coefficient)| coefficient.is_negative())
     }
 
-    /// `None` for a division by zero.
+    /// Returns the quotient, or `None` if the divisor is zero by its form.
     pub fn checked_div(&self, other: &Self) -> Option<Self> {
         let quotient = || {
             Self::fraction(
@@ -137,7 +174,8 @@ impl Symbolic {
         (!other.is_zero()).then(quotient)
     }
 
-    /// The function's value, for an argument in its domain.
+    /// Returns the function's value, simplified by its own rules and its parity. The argument must
+    /// be in the function's domain.
     pub fn call(&self, function: &'static Function) -> Self {
         match (function.exact(self), function.parity) {
             (Some(value), _) => value,
@@ -147,7 +185,7 @@ impl Symbolic {
         }
     }
 
-    /// The function's value, of which nothing is known but that it equals itself.
+    /// Returns the function's value as a new atom, with no simplification.
     pub fn opaque_call(&self, function: &'static Function) -> Self {
         Self::atom(SymbolicAtom::Call(function, Arc::new(self.clone())))
     }
@@ -161,43 +199,31 @@ impl Symbolic {
         }
     }
 
-    /// 1 for a positive number, and otherwise 0.
-    pub fn step(&self) -> Self {
-        Self::atom(SymbolicAtom::Step(Arc::new(self.clone())))
-    }
-
-    pub fn divides_by_step(&self) -> bool {
-        let has = |sum: &AtomPolynomial, is_bottom: bool| {
-            let mut atoms = sum.0.iter().flat_map(|(atoms, _)| atoms);
-            atoms.any(|(atom, power)| {
-                matches!(atom, SymbolicAtom::Step(_)) && (is_bottom || power.is_negative())
-            })
-        };
-        has(&self.numerator, false) || has(&self.denominator, true)
-    }
-
-    /// An enclosure, for which more bits are taken where the normal form cancels.
+    /// Returns an enclosure at `bits` of precision, raising the working precision if terms cancel.
     pub fn ball(&self, bits: u32) -> Result<Ball, EvaluationError> {
         if let Some(value) = self.to_rational() {
             return Ok(Ball::rational(&value, bits));
         }
-        let mut extra = 16;
+        let mut guard_bits = FIRST_GUARD_BITS;
         loop {
-            let ball = self.enclosure(bits + extra);
-            let is_vague = match &ball {
-                Ok(ball) => ball.relative_radius().exponent() > 8 - i64::from(bits),
-                Err(failure) => *failure == EvaluationError::Undecided,
+            let ball = self.enclosure(bits + guard_bits);
+            let is_too_wide = match &ball {
+                Ok(ball) => {
+                    ball.relative_radius().exponent() > TOLERATED_LOST_BITS - i64::from(bits)
+                }
+                Err(error) => *error == EvaluationError::Undecided,
             };
-            if !is_vague || extra > 2048 {
+            if !is_too_wide || guard_bits > MAX_GUARD_BITS {
                 return Ok(ball?.with_bits(bits));
             }
-            extra *= 4;
+            guard_bits *= 4;
         }
     }
 
+    /// Evaluates the form once in ball arithmetic.
     fn enclosure(&self, bits: u32) -> Result<Ball, EvaluationError> {
         let atom = |atom: &SymbolicAtom| match atom {
-            SymbolicAtom::Variable | SymbolicAtom::Step(_) => Err(EvaluationError::Undecided),
+            SymbolicAtom::Variable => Err(EvaluationError::Undecided),
             SymbolicAtom::Pi => Ok(pi(bits)),
             SymbolicAtom::Integer(integer) => Ok(Ball::integer(integer.clone(), bits)),
             SymbolicAtom::Base(inner) => inner.enclosure(bits),
@@ -231,11 +257,11 @@ impl Add for &Symbolic {
                 self.denominator.clone(),
             );
         }
-        let top = self
+        let numerator = self
             .numerator
             .times(&other.denominator)
             .plus(&other.numerator.times(&self.denominator));
-        Symbolic::fraction(top, self.denominator.times(&other.denominator))
+        Symbolic::fraction(numerator, self.denominator.times(&other.denominator))
     }
 }
 
@@ -243,10 +269,14 @@ impl Neg for &Symbolic {
     type Output = Symbolic;
 
     fn neg(self) -> Symbolic {
-        let top = AtomPolynomial(
-            self.numerator.0.iter().map(|(atoms, weight)| (atoms.clone(), -weight)).collect(),
+        let numerator = AtomPolynomial(
+            self.numerator
+                .0
+                .iter()
+                .map(|(atoms, coefficient)| (atoms.clone(), -coefficient))
+                .collect(),
         );
-        Symbolic { numerator: top, denominator: self.denominator.clone(), size: self.size }
+        Symbolic { numerator: numerator, denominator: self.denominator.clone(), size: self.size }
     }
 }
 
