@@ -124,7 +124,7 @@ impl SeriesJob {
         JobError::Other(match refusal {
             SeriesPlanError::Coefficient(mut fault) => {
                 // The bound looks at coefficients past the table's end.
-                fault.index = fault.index.min(self.most_terms() - 1);
+                fault.index = fault.index.min(self.max_terms() - 1);
                 return fault.into();
             }
             SeriesPlanError::IntervalOutOfRange => Error::for_key(
@@ -142,7 +142,7 @@ impl SeriesJob {
             SeriesPlanError::ToleranceUnreachable { terms, max_error } => {
                 // Rounded up, so that the figure can be asked for.
                 let best = format!("{:#}", DecimalBound::upper(max_error, 3));
-                let way_out = if terms < self.most_terms() {
+                let way_out = if terms < self.max_terms() {
                     format!(
                         "where rounding takes over; ask for {best} or more, or choose a wider type"
                     )

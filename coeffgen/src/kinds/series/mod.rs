@@ -58,7 +58,7 @@ fn read(reader: &mut SettingsReader) -> Result<Box<dyn Job>> {
     let series = ChebyshevSeries::new(Expression::new(&formula.tree), ends.clone(), reduced)
         .map_err(|obstacle| explain::obstacle(&formula, &ends, obstacle))?;
     let length = length(reader, series.is_bounded())?;
-    let lack = match series.power_log_sum() {
+    let lack = match series.log_power_sum() {
         Some(function) if function.has_closed_forms() => None,
         Some(_) => Some(
             "closed forms need integer powers and natural logarithms, and no division by a logarithm",
@@ -68,14 +68,14 @@ fn read(reader: &mut SettingsReader) -> Result<Box<dyn Job>> {
         ),
     };
     let number = reader.entry_type(Type::F64, lack)?;
-    let powers = series.power_log_sum().into_iter().flat_map(|function| &function.powers);
+    let powers = series.log_power_sum().into_iter().flat_map(|function| &function.powers);
     paper::check_expansion(number, powers.map(LogPower::order).max().unwrap_or(0))?;
     let mut job = SeriesJob { formula, ends, series, length, number, advice: reader.budget.advice };
     // A search for a tolerance is cut short to fit the budget.
     while !common::cost::total_cost(&job).is_within(reader.budget) {
         match &mut job.length {
-            SeriesLength::Tolerance { most_terms, .. } if *most_terms > 16 => {
-                *most_terms = most_terms.next_power_of_two() / 2;
+            SeriesLength::Tolerance { max_terms, .. } if *max_terms > 16 => {
+                *max_terms = max_terms.next_power_of_two() / 2;
             }
             _ => break,
         }
@@ -94,7 +94,7 @@ fn length(reader: &mut SettingsReader, is_bounded: bool) -> Result<SeriesLength>
         }
         (None, Some(_)) if is_bounded => {
             let tolerance = tolerance(&reader.tolerance()?);
-            return Ok(SeriesLength::Tolerance { tolerance, most_terms: limits::MAX_SERIES_TERMS });
+            return Ok(SeriesLength::Tolerance { tolerance, max_terms: limits::MAX_SERIES_TERMS });
         }
         (None, Some(_)) => {
             "this function is unbounded on the interval, so no polynomial meets a tolerance; give \
@@ -118,13 +118,13 @@ impl Job for SeriesJob {
         TableOutline {
             roles: vec![ColumnRole::COEFFICIENT],
             has_function: true,
-            ..TableOutline::new(self.number, [Axis::range("n", 0..self.most_terms())])
+            ..TableOutline::new(self.number, [Axis::range("n", 0..self.max_terms())])
         }
     }
 
     fn cost(&self) -> Cost {
-        match (self.series.power_log_sum(), self.length) {
-            (Some(function), _) => cost::of_powers(function, self.most_terms(), self.number),
+        match (self.series.log_power_sum(), self.length) {
+            (Some(function), _) => cost::of_powers(function, self.max_terms(), self.number),
             (None, SeriesLength::Terms(terms)) => {
                 cost::of_samples(&self.series, terms, self.number)
             }
@@ -135,7 +135,7 @@ impl Job for SeriesJob {
     }
 
     fn settings_to_reduce(&self) -> &'static str {
-        match self.series.power_log_sum() {
+        match self.series.log_power_sum() {
             Some(_) => "the terms, the digits or the formula's powers",
             None => "the terms, the digits or the interval",
         }
@@ -147,7 +147,7 @@ impl Job for SeriesJob {
         let plan = plan.map_err(|refusal| self.explain(refusal))?;
         let terms = plan.terms;
         table.axes[0].len = terms;
-        let values = match (rounding, self.series.power_log_sum()) {
+        let values = match (rounding, self.series.log_power_sum()) {
             (None, Some(function)) => Values::Exact(series::closed_forms(function, terms)?),
             (None, None) => unreachable!("the check refuses closed forms of other functions"),
             (Some(to), Some(_)) => maths::round(self.series.source(terms, rounding), terms, to)?,
@@ -193,8 +193,8 @@ impl Job for SeriesJob {
 }
 
 impl SeriesJob {
-    fn most_terms(&self) -> usize {
-        let (SeriesLength::Terms(terms) | SeriesLength::Tolerance { most_terms: terms, .. }) =
+    fn max_terms(&self) -> usize {
+        let (SeriesLength::Terms(terms) | SeriesLength::Tolerance { max_terms: terms, .. }) =
             self.length;
         terms
     }

@@ -2,7 +2,7 @@
 
 use super::SeriesJob;
 use crate::error::{Error, Result};
-use crate::maths::series::sample::{self, SeriesPlotPoint};
+use crate::maths::series::plot_points::{self, SeriesPlotPoint};
 use crate::maths::{self, Rounding, Values};
 use crate::numbers::float::nearest_float_to_ratio;
 use crate::numbers::to_rational;
@@ -15,7 +15,7 @@ impl SeriesJob {
             Error::for_key(key::PLOT, "this series is too large to plot; scale the formula down")
         };
         let coefficients = self.floats(table).ok_or_else(unplottable)?;
-        let samples = sample::plot_points(&self.series, &coefficients, 900);
+        let samples = plot_points::plot_points(&self.series, &coefficients, 900);
         if !samples.iter().all(|sample| sample.error.abs() < 1e300) {
             return Err(unplottable());
         }

@@ -1,23 +1,36 @@
-//! The Chebyshev series of a formula, and a bound on its error.
+//! Computes the Chebyshev series of a formula, and proves a bound on the error of its first terms.
+//!
+//! A formula and an interval [a, b] go in. Out come enclosures of the c_n in f(x) = Σ c_n T_n(t),
+//! where t = (2x - a - b) / (b - a), and a plan: the number of terms and their error bound.
+//!
+//! The coefficients come from one of two methods. A "log-power sum" is a linear combination of
+//! terms u^m (-log u)^l, where u is the distance to an end over the width. Its coefficients follow
+//! from the recurrence of `maths/paper` (`log_powers.rs`, and `exact.rs` for closed forms). Any
+//! other formula is split into such terms times analytic factors, whose two series are convolved
+//! (`products.rs`).
+//!
+//! The error bound (`error_bound.rs`) adds the omitted coefficients (`coefficient_tails.rs` and
+//! `tail_bound.rs`) to the rounding error of Clenshaw's recurrence (`clenshaw/`). `term_count.rs`
+//! finds how many terms meet a tolerance. `docs/mathematics.md` outlines the proofs.
 
-mod bound;
 mod clenshaw;
+mod coefficient_tails;
+mod error_bound;
 mod exact;
-mod powers;
-mod products;
-mod rest;
+mod log_powers;
 #[cfg(feature = "cli")]
-pub(crate) mod sample;
-mod search;
-mod tail;
+pub(crate) mod plot_points;
+mod products;
+mod tail_bound;
+mod term_count;
 
 pub(crate) use clenshaw::{ClenshawAnalysis, ClenshawMapping};
 pub(crate) use exact::closed_forms;
-use powers::PowerLogSum;
+use log_powers::LogPowerSeries;
 pub(crate) use products::NoSeriesError;
 use products::ProductSum;
-use rest::TailBound;
-pub(crate) use search::{SeriesLength, SeriesPlanError, plan};
+use tail_bound::TailBound;
+pub(crate) use term_count::{SeriesLength, SeriesPlanError, plan};
 
 use super::Rounding;
 use super::chebyshev::ExactInterval;
@@ -25,105 +38,112 @@ use crate::formula::{Endpoints, Expression, LogPowerSum};
 use crate::numbers::precision::EnclosureSource;
 use crate::numbers::{Ball, Magnitude, Rational};
 
-/// The coefficients c_n of a function, with c_0 already halved.
+/// The Chebyshev series of a function on an interval. Its c_0 is already halved.
 #[derive(Clone)]
 pub(crate) struct ChebyshevSeries {
     expression: Expression,
     ends: Endpoints,
-    form: SeriesMethod,
+    method: SeriesMethod,
 }
 
+/// How the coefficients are computed.
 #[derive(Clone)]
 enum SeriesMethod {
-    /// The paper's functions alone. Their coefficients have closed forms, and exact proofs.
-    PowerLogs(PowerLogSum),
-    /// Those times smooth factors.
+    /// The function is a log-power sum, so a coefficient can be proven to be an exact zero or tie.
+    LogPowers(LogPowerSeries),
+    /// The function is an analytic one plus powers and logarithms times analytic factors.
     Products(Box<ProductSum>),
 }
 
 impl ChebyshevSeries {
-    /// `reduced` is the same function as a sum of the paper's, if it is one.
+    /// Prepares the series. `log_power_sum` is the same function in that form, if it has one.
     pub fn new(
         expression: Expression,
         ends: Endpoints,
-        reduced: Option<LogPowerSum>,
+        log_power_sum: Option<LogPowerSum>,
     ) -> Result<Self, NoSeriesError> {
-        let form = match reduced {
-            Some(function) => SeriesMethod::PowerLogs(PowerLogSum::new(function)),
+        let method = match log_power_sum {
+            Some(function) => SeriesMethod::LogPowers(LogPowerSeries::new(function)),
             None => SeriesMethod::Products(
                 ProductSum::new(&expression, &ExactInterval::from(&ends))?.into(),
             ),
         };
-        Ok(Self { expression, ends, form })
+        Ok(Self { expression, ends, method })
     }
 
+    /// Returns whether the function is bounded on the interval. If not, no error bound exists.
     pub fn is_bounded(&self) -> bool {
-        match &self.form {
-            SeriesMethod::PowerLogs(powers) => powers.function.is_bounded(),
+        match &self.method {
+            SeriesMethod::LogPowers(powers) => powers.function.is_bounded(),
             SeriesMethod::Products(products) => products.is_bounded(),
         }
     }
 
-    /// The function as a sum of the paper's, if it is one. Those are what the first release took.
-    pub fn power_log_sum(&self) -> Option<&LogPowerSum> {
-        match &self.form {
-            SeriesMethod::PowerLogs(powers) => Some(&powers.function),
+    /// Returns the function as a log-power sum, if it is one.
+    pub fn log_power_sum(&self) -> Option<&LogPowerSum> {
+        match &self.method {
+            SeriesMethod::LogPowers(powers) => Some(&powers.function),
             SeriesMethod::Products(_) => None,
         }
     }
 
-    /// How many values of smooth factors this precision takes.
+    /// Returns how many values of analytic factors must be computed at this precision.
     pub fn sample_count(&self, bits: u32) -> usize {
-        match &self.form {
-            SeriesMethod::PowerLogs(_) => 0,
-            SeriesMethod::Products(products) => products.samples(bits),
+        match &self.method {
+            SeriesMethod::LogPowers(_) => 0,
+            SeriesMethod::Products(products) => products.sample_count(bits),
         }
     }
 
-    /// The bits that a table with so many terms is expected to lose.
+    /// Estimates the bits of precision that computing `terms` coefficients will lose.
     pub fn lost_bits(&self, terms: usize, rounding: Option<Rounding>) -> u32 {
-        match &self.form {
-            SeriesMethod::PowerLogs(powers) => powers.lost_bits(),
+        match &self.method {
+            SeriesMethod::LogPowers(powers) => powers.lost_bits(),
             SeriesMethod::Products(products) => products.lost_bits(terms, rounding),
         }
     }
 
+    /// Returns the coefficients in the form that the precision loop rounds.
     pub fn source(&mut self, terms: usize, rounding: Option<Rounding>) -> SeriesCoefficients<'_> {
         SeriesCoefficients { lost_bits: self.lost_bits(terms, rounding), series: self }
     }
 
-    /// The steps of the recurrence that one coefficient takes, or their worth.
+    /// Estimates the cost of one coefficient, in steps of the recurrence.
     fn steps_per_coefficient(&self) -> usize {
-        match &self.form {
-            SeriesMethod::PowerLogs(powers) => powers.steps(),
-            SeriesMethod::Products(products) => products.steps(),
+        match &self.method {
+            SeriesMethod::LogPowers(powers) => powers.steps_per_coefficient(),
+            SeriesMethod::Products(products) => products.steps_per_coefficient(),
         }
     }
 
-    /// From here on the coefficients follow their final pattern, and `rest` applies.
+    /// Returns the n from which the coefficients decay regularly, and `tail_bound` may be used.
     fn asymptotic_start(&self) -> usize {
-        match &self.form {
-            SeriesMethod::PowerLogs(powers) => powers.regular_from(),
-            SeriesMethod::Products(products) => products.regular_from(),
+        match &self.method {
+            SeriesMethod::LogPowers(powers) => powers.asymptotic_start(),
+            SeriesMethod::Products(products) => products.asymptotic_start(),
         }
     }
 
+    /// Bounds the sum of |c_n| over n >= start, without computing those coefficients.
     fn tail_bound(&mut self, start: usize, bits: u32) -> TailBound {
-        match &mut self.form {
-            SeriesMethod::PowerLogs(powers) => powers.rest(start, bits),
-            SeriesMethod::Products(products) => products.rest(start, bits),
+        match &mut self.method {
+            SeriesMethod::LogPowers(powers) => powers.tail_bound(start, bits),
+            SeriesMethod::Products(products) => products.tail_bound(start, bits),
         }
     }
 
-    /// About the function's size, if its coefficients are known only to a part of that.
+    /// Returns about the largest absolute value of the analytic factors, to which the accuracy of
+    /// the coefficients is relative. A log-power sum has none, as each coefficient is accurate in
+    /// itself.
     fn scale(&self) -> Option<Magnitude> {
-        match &self.form {
-            SeriesMethod::PowerLogs(_) => None,
+        match &self.method {
+            SeriesMethod::LogPowers(_) => None,
             SeriesMethod::Products(products) => Some(products.scale()),
         }
     }
 }
 
+/// Encloses the coefficients of a series by their index n.
 pub(crate) struct SeriesCoefficients<'a> {
     series: &'a mut ChebyshevSeries,
     lost_bits: u32,
@@ -135,15 +155,16 @@ impl EnclosureSource for SeriesCoefficients<'_> {
     }
 
     fn enclose(&mut self, n: usize, bits: u32) -> Ball {
-        match &mut self.series.form {
-            SeriesMethod::PowerLogs(powers) => powers.enclose(n, bits),
+        match &mut self.series.method {
+            SeriesMethod::LogPowers(powers) => powers.enclose(n, bits),
             SeriesMethod::Products(products) => {
+                // This fails only at the work limit, which the precision loop notices by itself.
                 products.enclose(n, bits).unwrap_or_else(|_| Ball::indeterminate(bits))
             }
         }
     }
 
     fn rational(&mut self, n: usize, _: &Ball) -> Option<Rational> {
-        exact::rational_coefficient(self.series.power_log_sum()?, n)
+        exact::rational_coefficient(self.series.log_power_sum()?, n)
     }
 }

@@ -1,8 +1,15 @@
-//! The series of a smooth function, plus the paper's functions times smooth factors.
+//! Encloses the Chebyshev coefficients c_n of a formula that is an analytic function plus products
+//! t^m (-log t)^l g, where t is the distance to one end of the interval over its width, and each g
+//! is analytic. An example is j0(x) log(x) + erf(x).
+//!
+//! `maths/chebyshev` splits the formula in that way, and expands the analytic functions from
+//! samples. The recurrence of `maths/paper` gives the coefficients a_j = A(m,l,j) of t^m (-log
+//! t)^l. Those of a product are the convolution of the two series. This file also bounds the sum of
+//! all the |c_n| past some index, which the error bound of a truncated series needs.
 
 use num_traits::Signed;
 
-use super::rest::{TailBound, TailFactors};
+use super::tail_bound::{TailBound, TailFactors};
 use crate::formula::Expression;
 use crate::limits;
 use crate::maths::Rounding;
@@ -17,292 +24,361 @@ use crate::numbers::{Ball, EvaluationError, Magnitude, Rational, ratio, to_ratio
 use crate::sorted::sort_by;
 use crate::work::{self, WorkLimitError};
 
-/// Why a formula has no series here.
+/// Why the series of a formula cannot be computed.
 #[derive(Debug)]
 pub(crate) enum NoSeriesError {
+    /// The formula could not be split, or a factor could not be proven analytic.
     NotAnalytic(NotAnalyticError),
     /// One term is singular at both ends.
     SingularAtBothEnds,
-    /// The function has no pole here, but the smooth factor of a term has.
+    /// The factor g of a term has a pole at this x, although the whole function seems to have none.
     PoleInFactor(Ball),
-    /// The power at this end is -1/2 or less.
-    NotIntegrable {
-        end: usize,
-        power: Rational,
-    },
+    /// The power at this end is -1/2 or less, so the integrals that define the coefficients
+    /// diverge.
+    NotIntegrable { end: usize, power: Rational },
 }
 
 impl From<NotAnalyticError> for NoSeriesError {
-    fn from(rough: NotAnalyticError) -> Self {
-        Self::NotAnalytic(rough)
+    fn from(error: NotAnalyticError) -> Self {
+        Self::NotAnalytic(error)
     }
 }
 
+/// The series of an analytic function plus singular products.
 #[derive(Clone)]
 pub(super) struct ProductSum {
-    smooth: Option<AnalyticFunction>,
+    analytic: Option<AnalyticFunction>,
     products: Vec<SingularProduct>,
-    /// Of the whole, whose parts may be each other's mirror images.
-    shape: ZeroPattern,
+    /// The coefficients of the whole formula that vanish. Products at opposite ends may be mirror
+    /// images, so this cannot be found term by term.
+    zero_pattern: ZeroPattern,
 }
 
-/// t^m (-log t)^l g, where t is the scaled distance from one end.
+/// One product t^m (-log t)^l g.
 #[derive(Clone)]
 struct SingularProduct {
+    /// The end from which t is measured: 0 for the lower and 1 for the upper.
     end: usize,
     m: Rational,
     l: usize,
+    /// The factor g.
     factor: AnalyticFunction,
-    /// For m, m + 1, and so on up to m + PEELED.
-    walks: Vec<PowerLogCoefficients>,
-    /// At one precision: g's expansion in 2t - 1, and A(m,l,n) as far as it has been needed.
-    known: LastResult<u32, (ChebyshevExpansion, Vec<Ball>)>,
+    /// The recurrences for the powers m, m + 1 and so on, up to m + `TAYLOR_TERMS`.
+    recurrences: Vec<PowerLogCoefficients>,
+    /// The expansion of g in T_k(2t - 1), and the a_j that have been needed, at the last precision.
+    cache: LastResult<u32, (ChebyshevExpansion, Vec<Ball>)>,
 }
 
-/// The terms of a factor's Taylor series at the singular end that the bound on the rest takes exactly.
-const PEELED: usize = 4;
+/// The number of terms of g's Taylor series at t = 0 that the bound on the tail treats as pure
+/// powers. Each makes the remainder's coefficients decay faster by n^-2, and costs one more
+/// recurrence.
+const TAYLOR_TERMS: usize = 4;
 
-/// An expansion minds its own cancellation, so it needs few of the bits that are carried to spare.
-fn accuracy(bits: u32) -> u32 {
+/// An analytic factor's coefficients count as significant until they fall to 2^-16 of its scale. This
+/// only steers estimates of cost, and where the bound on the tail starts.
+const SIGNIFICANT_BITS: u32 = 16;
+
+/// Estimates of lost precision are capped here, far beyond any affordable precision, to fit a `u32`.
+const MAX_LOST_BITS: i64 = 1 << 24;
+
+/// Returns the accuracy to ask of an analytic factor at a working precision. An expansion adds
+/// guard bits for its own cancellation, so it can do without most of the precision loop's spare
+/// bits.
+fn expansion_bits(bits: u32) -> u32 {
     bits - 64
 }
 
 impl ProductSum {
-    pub fn new(expression: &Expression, frame: &ExactInterval) -> Result<Self, NoSeriesError> {
-        Self::of_parts(expression, frame).map_err(|obstacle| match obstacle {
+    /// Splits the formula, and proves that its factors are analytic.
+    pub fn new(expression: &Expression, interval: &ExactInterval) -> Result<Self, NoSeriesError> {
+        Self::from_terms(expression, interval).map_err(|error| match error {
             NoSeriesError::NotAnalytic(NotAnalyticError {
                 reason: NotAnalyticReason::Pole,
                 location: Some(x),
-            }) if is_tame(expression, frame, &x) => NoSeriesError::PoleInFactor(x),
+            }) if seems_bounded_near(expression, interval, &x) => NoSeriesError::PoleInFactor(x),
             other => other,
         })
     }
 
-    fn of_parts(expression: &Expression, frame: &ExactInterval) -> Result<Self, NoSeriesError> {
-        let (mut smooth, mut products) = (None, Vec::new());
-        for part in split_singularities(expression, frame)? {
-            match [0, 1].map(|end| part.is_singular_at(end)) {
-                _ if part.is_zero(frame) => {}
+    fn from_terms(
+        expression: &Expression,
+        interval: &ExactInterval,
+    ) -> Result<Self, NoSeriesError> {
+        let (mut analytic, mut products) = (None, Vec::new());
+        for term in split_singularities(expression, interval)? {
+            match [0, 1].map(|end| term.is_singular_at(end)) {
+                _ if term.is_zero(interval) => {}
                 [true, true] => return Err(NoSeriesError::SingularAtBothEnds),
-                [false, false] => smooth = Some(part.with_powers(Default::default(), frame).factor),
-                [_, is_at_end] => {
-                    products.extend(SingularProduct::new(part, is_at_end.into(), frame)?)
+                [false, false] => {
+                    analytic = Some(term.with_powers(Default::default(), interval).factor)
+                }
+                [_, is_at_upper_end] => {
+                    products.extend(SingularProduct::new(term, is_at_upper_end.into(), interval)?)
                 }
             }
         }
-        let smooth = smooth.map(|factor| AnalyticFunction::new(factor, frame)).transpose()?;
-        Ok(Self { smooth, products, shape: ZeroPattern::new(expression, frame) })
+        let analytic =
+            analytic.map(|factor| AnalyticFunction::new(factor, interval)).transpose()?;
+        Ok(Self { analytic, products, zero_pattern: ZeroPattern::new(expression, interval) })
     }
 
+    /// Returns every function that must be sampled.
     fn factors(&self) -> impl Iterator<Item = &AnalyticFunction> {
-        self.smooth.iter().chain(self.products.iter().map(|product| &product.factor))
+        self.analytic.iter().chain(self.products.iter().map(|product| &product.factor))
     }
 
     pub fn is_bounded(&self) -> bool {
         self.products.iter().all(|product| product.m.is_positive())
     }
 
+    /// Returns about the largest absolute value of any analytic factor.
     pub fn scale(&self) -> Magnitude {
         self.factors().map(|factor| factor.scale).fold(Magnitude::ZERO, Magnitude::max)
     }
 
-    pub fn samples(&self, bits: u32) -> usize {
+    /// Returns the number of samples that the factors need at this precision.
+    pub fn sample_count(&self, bits: u32) -> usize {
         self.factors().map(|factor| factor.terms(bits).next_power_of_two()).sum()
     }
 
-    pub fn steps(&self) -> usize {
-        1 + self.products.iter().map(|product| product.l + product.factor.terms(16)).sum::<usize>()
+    /// Estimates the cost of one coefficient, in steps of the recurrence.
+    pub fn steps_per_coefficient(&self) -> usize {
+        1 + self
+            .products
+            .iter()
+            .map(|product| product.l + product.factor.terms(SIGNIFICANT_BITS))
+            .sum::<usize>()
     }
 
-    pub fn regular_from(&self) -> usize {
-        let past_m = self.products.iter().map(|product| tail_start(&product.m) + PEELED);
-        past_m.chain(self.factors().map(|factor| factor.terms(16))).max().unwrap_or(0)
+    /// Returns an n that is above every power, and past the significant coefficients of the
+    /// factors.
+    pub fn asymptotic_start(&self) -> usize {
+        let past_m = self.products.iter().map(|product| tail_start(&product.m) + TAYLOR_TERMS);
+        past_m.chain(self.factors().map(|factor| factor.terms(SIGNIFICANT_BITS))).max().unwrap_or(0)
     }
 
-    /// About how far below the scale the last coefficient is, as far as the type can tell.
+    /// Estimates the precision that `terms` coefficients lose. Their error is relative to the
+    /// scale, so the loss is mostly the number of bits by which the last coefficient is below the
+    /// scale.
     pub fn lost_bits(&self, terms: usize, rounding: Option<Rounding>) -> u32 {
+        // The coefficients of a singular product decay like n^-(2m+1).
         let algebraic = |product: &SingularProduct| {
             let m = floor_to_usize(&product.m) + 1;
             (2 * m as i64 + 1) * i64::from((1 + 2 * terms / m).ilog2())
         };
-        let geometric = |smooth: &AnalyticFunction| match smooth.tail(terms) {
+        // Those of an analytic function decay geometrically. Their bound overestimates them, so an
+        // eighth is added.
+        let geometric = |analytic: &AnalyticFunction| match analytic.tail(terms) {
             tail if tail.is_zero() => 0,
-            tail => (smooth.scale.exponent() - tail.exponent()).min(1 << 24) * 9 / 8,
+            tail => (analytic.scale.exponent() - tail.exponent()).min(MAX_LOST_BITS) * 9 / 8,
         };
         let depth =
-            self.products.iter().map(algebraic).chain(self.smooth.iter().map(geometric)).min();
-        let least = match rounding {
+            self.products.iter().map(algebraic).chain(self.analytic.iter().map(geometric)).min();
+        let min_exponent = match rounding {
             Some(Rounding::Float(format) | Rounding::FloatPair(format)) => {
                 format.min_subnormal_exponent()
             }
             Some(Rounding::Fixed(_)) => 0,
             _ => i64::MIN / 2,
         };
-        let own = self
+        let recurrence_loss = self
             .products
             .iter()
             .map(|product| ball_recurrence::lost_bits(&product.m, product.l))
             .max();
-        own.unwrap_or(0)
-            + depth.unwrap_or(0).min(self.scale().exponent() - least).clamp(0, 1 << 24) as u32
+        // A coefficient below the least number of the type rounds to zero, and needs no more bits.
+        let visible_depth = depth.unwrap_or(0).min(self.scale().exponent() - min_exponent);
+        recurrence_loss.unwrap_or(0) + visible_depth.clamp(0, MAX_LOST_BITS) as u32
     }
 
+    /// Returns an enclosure of c_n.
     pub fn enclose(&mut self, n: usize, bits: u32) -> Result<Ball, WorkLimitError> {
         let mut sum = Ball::integer(0, bits);
-        if self.shape.is_zero_at(n) {
+        if self.zero_pattern.is_zero_at(n) {
             return Ok(sum);
         }
         for product in &mut self.products {
             sum = sum + product.coefficient(n, bits)?;
         }
-        match &mut self.smooth {
-            Some(smooth) => Ok(sum + smooth.coefficient(n, accuracy(bits))?),
+        match &mut self.analytic {
+            Some(analytic) => Ok(sum + analytic.coefficient(n, expansion_bits(bits))?),
             None => Ok(sum),
         }
     }
 
-    pub fn rest(&mut self, start: usize, bits: u32) -> TailBound {
+    /// Bounds the sum of |c_n| over n >= start. The bound is infinite if the work limit is reached.
+    pub fn tail_bound(&mut self, start: usize, bits: u32) -> TailBound {
         let unknown = TailBound { bound: Magnitude::INFINITE, signed: Magnitude::ZERO };
-        self.try_rest(start, bits).unwrap_or(unknown)
+        self.try_tail_bound(start, bits).unwrap_or(unknown)
     }
 
-    fn try_rest(&mut self, start: usize, bits: u32) -> Result<TailBound, WorkLimitError> {
-        let (mut factors, mut others) = ([Vec::new(), Vec::new()], Magnitude::ZERO);
+    fn try_tail_bound(&mut self, start: usize, bits: u32) -> Result<TailBound, WorkLimitError> {
+        let (mut factors, mut remainders) = ([Vec::new(), Vec::new()], Magnitude::ZERO);
         for product in &mut self.products {
-            others = others + product.peel(start, bits, &mut factors)?;
+            remainders = remainders + product.split_tail(start, bits, &mut factors)?;
         }
         factors.iter_mut().for_each(|factors| sort_by(factors, |x, y| x.0.cmp(&y.0)));
-        let mut listed = Magnitude::ZERO;
-        if let Some(smooth) = &mut self.smooth {
-            let envelope = smooth.tail(start);
-            let ChebyshevExpansion { coefficients, tail } = smooth.expansion(accuracy(bits))?;
-            listed = envelope.min(
+        let mut smooth_tail = Magnitude::ZERO;
+        if let Some(analytic) = &mut self.analytic {
+            let bernstein_bound = analytic.tail(start);
+            let ChebyshevExpansion { coefficients, tail } =
+                analytic.expansion(expansion_bits(bits))?;
+            smooth_tail = bernstein_bound.min(
                 coefficients.iter().skip(start).map(Ball::abs_upper).sum::<Magnitude>() + *tail,
             );
         }
         let TailBound { bound, signed } = TailBound::new(start, factors, bits);
-        Ok(TailBound { bound: bound + listed + others, signed: signed + listed })
+        Ok(TailBound { bound: bound + smooth_tail + remainders, signed: signed + smooth_tail })
     }
 }
 
-/// Whether the function seems not to grow towards x. Only the wording of a refusal rests on it.
-fn is_tame(expression: &Expression, frame: &ExactInterval, x: &Ball) -> bool {
-    let [centre, half_width] = frame.centre_and_half_width(256);
+/// Returns whether the function seems not to grow towards x, by comparing its values at two
+/// distances. Only the wording of an error message depends on this.
+fn seems_bounded_near(expression: &Expression, interval: &ExactInterval, x: &Ball) -> bool {
+    let [centre, half_width] = interval.centre_and_half_width(256);
     let inwards = if (x - centre).midpoint_is_negative() { half_width } else { -half_width };
-    let size = |shift| {
+    let abs_bound = |shift| {
         Ok::<_, EvaluationError>(
             expression.value_on_ball(&(x + inwards.clone().mul_pow2(shift)))?.abs_upper(),
         )
     };
-    matches!((size(-40), size(-10)), (Ok(near), Ok(far)) if near <= far.mul_pow2(1))
+    matches!((abs_bound(-40), abs_bound(-10)), (Ok(near), Ok(far)) if near <= far.mul_pow2(1))
 }
 
 impl SingularProduct {
-    /// `None` if the factor is zero.
+    /// Takes a term that is singular at `end` alone. Returns `None` if its factor is zero.
     fn new(
-        part: EndpointTerm,
+        term: EndpointTerm,
         end: usize,
-        frame: &ExactInterval,
+        interval: &ExactInterval,
     ) -> Result<Option<Self>, NoSeriesError> {
-        let part = part.with_power(1 - end, to_rational(0), frame).without_zero_at(end, frame)?;
-        let (m, l) = (part.powers[end].clone(), part.logs[end]);
-        if part.is_zero(frame) {
+        let term =
+            term.with_power(1 - end, to_rational(0), interval).without_zero_at(end, interval)?;
+        let (m, l) = (term.powers[end].clone(), term.logs[end]);
+        if term.is_zero(interval) {
             return Ok(None);
         } else if m <= ratio(-1, 2) {
             return Err(NoSeriesError::NotIntegrable { end, power: m });
         } else if m > to_rational(limits::MAX_M) {
             return Err(NotAnalyticError::from(NotAnalyticReason::FormulaTooLarge).into());
         }
-        let walks =
-            (0..=PEELED).map(|rise| PowerLogCoefficients::new(&m + to_rational(rise), l)).collect();
-        let factor = AnalyticFunction::new(part.factor, frame)?;
-        Ok(Some(Self { end, m, l, factor, walks, known: LastResult::default() }))
+        let recurrences = (0..=TAYLOR_TERMS)
+            .map(|m_offset| PowerLogCoefficients::new(&m + to_rational(m_offset), l))
+            .collect();
+        let factor = AnalyticFunction::new(term.factor, interval)?;
+        Ok(Some(Self { end, m, l, factor, recurrences, cache: LastResult::default() }))
     }
 
-    /// The factor's expansion, and enough of the A(m,l,j) for c_n.
-    fn known(
+    /// Returns the expansion of g, and as many of the a_j as coefficient n of the product needs.
+    fn series_to_convolve(
         &mut self,
         n: usize,
         bits: u32,
     ) -> Result<(&ChebyshevExpansion, &[Ball]), WorkLimitError> {
-        let ChebyshevExpansion { coefficients, tail } = self.factor.expansion(accuracy(bits))?;
-        let (g, a) = self.known.get(bits, || {
+        let ChebyshevExpansion { coefficients, tail } =
+            self.factor.expansion(expansion_bits(bits))?;
+        let (g, a) = self.cache.get(bits, || {
             let reflected = |(k, g): (usize, &Ball)| negate_if_odd(g.with_bits(bits), k * self.end);
             let coefficients = coefficients.iter().enumerate().map(reflected).collect();
             (ChebyshevExpansion { coefficients, tail: *tail }, Vec::new())
         });
         for j in a.len()..n + g.coefficients.len() {
             work::check()?;
-            a.push(self.walks[0].value(0, self.l, j, bits));
+            a.push(self.recurrences[0].value(0, self.l, j, bits));
         }
         Ok((g, a))
     }
 
-    /// From T_j T_k = (T_(j+k) + T_|j-k|) / 2. As t^m (-log t)^l is positive, no |a_j| passes a_0.
+    /// Returns coefficient n of the product, from T_j T_k = (T_(j+k) + T_|j-k|) / 2.
+    ///
+    /// As t^m (-log t)^l is not negative, |a_j| <= a_0 for every j. So the omitted terms of g
+    /// change the result by at most a_0 times the sum of their absolute values.
     fn coefficient(&mut self, n: usize, bits: u32) -> Result<Ball, WorkLimitError> {
-        let (g, a) = self.known(n, bits)?;
+        let (g, a) = self.series_to_convolve(n, bits)?;
         let terms = g.coefficients.iter().enumerate().filter(|(_, g)| !g.is_zero());
         let sum = terms
             .fold(Ball::integer(0, bits), |sum, (k, g)| sum + (&a[n + k] + &a[n.abs_diff(k)]) * g);
-        let paper = sum.mul_pow2(-1).widened(g.tail * a[0].abs_upper());
-        Ok(negate_if_odd(paper, n * self.end).mul_pow2(-i64::from(n == 0)))
+        let convolution = sum.mul_pow2(-1).widened(g.tail * a[0].abs_upper());
+        Ok(negate_if_odd(convolution, n * self.end).mul_pow2(-i64::from(n == 0)))
     }
 
-    /// Writes the factor as γ_0 + γ_1 t + ... + t^PEELED q, adds the pure powers to `factors`, and
-    /// bounds what the remainder adds to the sum of |c_n| over n >= start.
+    /// Writes g as a Taylor polynomial in t plus t^`TAYLOR_TERMS` q. The polynomial gives pure
+    /// powers, which are added to `factors` for the closed bound of `tail_bound.rs`. The result
+    /// bounds what q and the omitted terms of g add to the sum of |c_n| over n >= start.
     ///
-    /// Only the factor's value at the end sets the size of the far coefficients. Its own
-    /// coefficients can be far larger, and here they meet a power that falls off much faster.
-    fn peel(
+    /// The far coefficients depend only on how g behaves at t = 0, and g's own coefficients can be
+    /// far larger than that. After the split they multiply a power whose coefficients decay much
+    /// faster.
+    fn split_tail(
         &mut self,
         start: usize,
         bits: u32,
         factors: &mut [TailFactors; 2],
     ) -> Result<Magnitude, WorkLimitError> {
-        let (g, a) = self.known(0, bits)?;
+        let (g, a) = self.series_to_convolve(0, bits)?;
         let (omitted, a_0) = (g.tail, a[0].abs_upper());
+        // The signs turn the expansion in T_k(2t - 1) into one in T_k(1 - 2t).
         let mut q: Vec<Ball> =
             g.coefficients.iter().enumerate().map(|(k, g)| negate_if_odd(g.clone(), k)).collect();
         let one = Ball::integer(1, bits);
-        let whole_sum = TailBound::new(start, self.power(0, &one, start, bits), bits).bound
-            + Magnitude::from_count(start) * a_0;
-        let mut bound = omitted * whole_sum.mul_pow2(1);
-        for rise in 0..PEELED.min(q.len()) {
+        // An omitted term of g is convolved with all of the a_j.
+        let sum_of_all_a =
+            TailBound::new(start, self.tail_factors_of_power(0, &one, start, bits), bits).bound
+                + Magnitude::from_count(start) * a_0;
+        let mut bound = omitted * sum_of_all_a.mul_pow2(1);
+        for m_offset in 0..TAYLOR_TERMS.min(q.len()) {
             let value = divide_by_t(&mut q, bits);
-            for (all, own) in factors.iter_mut().zip(self.power(rise, &value, start, bits)) {
+            for (all, own) in
+                factors.iter_mut().zip(self.tail_factors_of_power(m_offset, &value, start, bits))
+            {
                 all.extend(own);
             }
         }
         if q.is_empty() {
             return Ok(bound);
         }
-        // Term k of q moves a_j to n = j ± k, so it adds at most |q_k| Σ |a_|j|| over j >= start - k.
+        // Term k of q moves a_j to n = j ± k. So it adds at most |q_k| times the sum of |a_|j||
+        // over j >= start - k, where the a_j are now those of the power m + `TAYLOR_TERMS`.
         let first = start.saturating_sub(q.len());
-        let size = |j| self.walks[PEELED].value(0, self.l, j, bits).abs_upper();
-        let sizes: Vec<Magnitude> = (first..start.max(q.len())).map(size).collect();
-        let mut sum = TailBound::new(start, self.power(PEELED, &one, start, bits), bits).bound;
+        let abs_bound = |j| self.recurrences[TAYLOR_TERMS].value(0, self.l, j, bits).abs_upper();
+        let abs_bounds: Vec<Magnitude> = (first..start.max(q.len())).map(abs_bound).collect();
+        let mut sum = TailBound::new(
+            start,
+            self.tail_factors_of_power(TAYLOR_TERMS, &one, start, bits),
+            bits,
+        )
+        .bound;
         for (k, q) in q.iter().enumerate() {
             if k > 0 {
-                sum = sum + sizes[start.abs_diff(k) - first];
+                sum = sum + abs_bounds[start.abs_diff(k) - first];
             }
             bound = bound + q.abs_upper() * sum;
         }
         Ok(bound)
     }
 
-    /// `weight` t^(m + rise) (-log t)^l, as `Rest` takes it.
-    fn power(&mut self, rise: usize, weight: &Ball, start: usize, bits: u32) -> [TailFactors; 2] {
+    /// Returns `weight` t^(m + m_offset) (-log t)^l in the form that [`TailBound::new`] takes.
+    fn tail_factors_of_power(
+        &mut self,
+        m_offset: usize,
+        weight: &Ball,
+        start: usize,
+        bits: u32,
+    ) -> [TailFactors; 2] {
         [start, start + 1].map(|n| {
-            let weight = negate_if_odd(weight * self.walks[rise].factorial(self.l), n * self.end);
-            let a = self.walks[rise].series(0, n, bits);
-            vec![(&self.m + to_rational(rise), a.0.iter().rev().map(|a| a * &weight).collect())]
+            let weight =
+                negate_if_odd(weight * self.recurrences[m_offset].factorial(self.l), n * self.end);
+            let a = self.recurrences[m_offset].series(0, n, bits);
+            vec![(&self.m + to_rational(m_offset), a.0.iter().rev().map(|a| a * &weight).collect())]
         })
     }
 }
 
-/// Takes p = Σ p_k T_k(1 - 2t), gives p(0), and leaves (p - p(0)) / t.
+/// Takes the coefficients of p = Σ p_k T_k(1 - 2t). Returns the value p(0) at t = 0, and replaces
+/// the coefficients by those of (p - p(0)) / t.
 ///
-/// That quotient is -2 b_1 - 4 Σ b_(k+1) T_k, with the b_k = Σ (j - k + 1) p_j of Clenshaw's rule at 1.
+/// That quotient is -2 b_1 - 4 Σ_(k>=1) b_(k+1) T_k, where b_k = Σ_(j>=k) (j - k + 1) p_j are the
+/// values of Clenshaw's recurrence at the argument 1.
 fn divide_by_t(p: &mut Vec<Ball>, bits: u32) -> Ball {
     let (mut sum, mut b) = (Ball::integer(0, bits), Ball::integer(0, bits));
     for (k, p) in p.iter_mut().enumerate().rev() {

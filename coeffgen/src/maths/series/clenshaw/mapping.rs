@@ -1,45 +1,60 @@
-//! The evaluator's first step, from x to t.
+//! Chooses the constants of the map t = clamp((x - centre) * scale, -1, 1), with which a generated
+//! Chebyshev evaluator takes its interval to [-1, 1], and bounds the error in the computed t.
+//!
+//! That error has two parts. The constants are rounded to the float type, and the subtraction and
+//! the multiplication round again. The "exact t" of an argument x is its image under the exact map.
 
 use num_traits::{One, Signed};
 
-use super::cell::{SLACK, UnitSubinterval};
-use super::format::{AbsRange, RoundingModel, TINY};
+use super::rounding_model::{AbsRange, RoundingModel, TINY};
+use super::subinterval::{INFLATION, UnitSubinterval};
 use crate::formula::{Endpoint, Endpoints, RationalInterval, round_endpoint};
 use crate::numbers::float::{self, nearest_float_to_ratio, power_of_two};
 use crate::numbers::{Ball, Magnitude, NativeFloat, Rational, to_rational};
 
-/// How the evaluator takes the interval to [-1, 1].
+/// Quantities in units of t are clamped to this, so that the analysis cannot overflow. Errors of that
+/// size are far beyond 2, the width of [-1, 1], at which the clamp caps the error in t.
+const HUGE: f64 = 1e30;
+
+/// The map from the interval to [-1, 1], and what is known about its error.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct ClenshawMapping {
+    /// The midpoint of the interval, rounded to the float type.
     pub centre: f64,
+    /// The reciprocal of half the interval's width, rounded to the float type.
     pub scale: f64,
-    /// A bound on the error in t, for x in the interval.
+    /// A bound on the error in t that holds for every x in the interval.
     pub(super) error: Magnitude,
-    /// Without rounding, (x - centre) * scale would be t + offset + t * stretch, to within `doubt`.
+    /// With the rounded constants but exact operations, the map would give t + offset + t *
+    /// stretch, to within `uncertainty`.
     offset: f64,
     stretch: f64,
-    doubt: f64,
-    /// The scale is this times a power of two, and so is 1 or more and below 2.
+    uncertainty: f64,
+    /// The number in [1, 2) for which `scale` = `mantissa` 2^shift.
     mantissa: f64,
-    /// The centre times that power of two.
+    /// The centre times 2^shift.
     scaled_centre: f64,
-    /// For x in those units, and for t.
-    format: RoundingModel,
-    product_format: RoundingModel,
-    /// The float nearest to each end, unless it is inside the interval.
-    pub(super) outside: [Option<Outside>; 2],
+    /// The rounding of x - centre, whose operands are analysed after multiplying them by 2^shift.
+    subtraction_model: RoundingModel,
+    /// The rounding of the product, in units of t.
+    product_model: RoundingModel,
+    /// The float nearest to each end, or `None` if it is inside the interval.
+    pub(super) outside_floats: [Option<OutsideFloat>; 2],
 }
 
-/// A float just outside the interval, which callers take for its end.
+/// The float nearest to an end, where it lies just outside the interval. A caller of the generated
+/// function will pass it as that end, so error bounds cover it.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Outside {
-    /// Bounds on how far its true t is beyond ±1, and how far its computed t falls short.
+pub(super) struct OutsideFloat {
+    /// A bound on how far its exact t lies beyond ±1.
     pub(super) excess: f64,
+    /// A bound on how far its computed t falls short of ±1.
     pub(super) shortfall: f64,
 }
 
-/// Fractions for the ends, and a bound on their error that is far below any float's spacing.
-fn fractions(ends: &Endpoints) -> Option<(RationalInterval, Magnitude)> {
+/// Returns fractions close to the ends, which may be irrational, and a bound on their error that is
+/// at most 2^-128 of the width. Returns `None` if the interval is too narrow for that.
+fn rational_ends(ends: &Endpoints) -> Option<(RationalInterval, Magnitude)> {
     let width = (ends.end.symbolic() - ends.start.symbolic()).ball(64).ok()?;
     let fraction = |end: &Endpoint| match end.rational() {
         Some(value) => Some((value.clone(), Magnitude::ZERO)),
@@ -50,30 +65,33 @@ fn fractions(ends: &Endpoints) -> Option<(RationalInterval, Magnitude)> {
         }
     };
     let ((start, first), (end, second)) = (fraction(&ends.start)?, fraction(&ends.end)?);
-    let doubt = first + second;
-    (doubt <= width.abs_lower().mul_pow2(-128)).then_some((RationalInterval { start, end }, doubt))
+    let uncertainty = first + second;
+    (uncertainty <= width.abs_lower().mul_pow2(-128))
+        .then_some((RationalInterval { start, end }, uncertainty))
 }
 
-pub(super) fn fits<F: NativeFloat>(size: Magnitude) -> bool {
-    size.exponent() < F::OVERFLOW_EXPONENT - 1
+/// Returns whether a value with this bound is below the top binade of `F`, and so cannot overflow.
+pub(super) fn is_far_from_overflow<F: NativeFloat>(abs_bound: Magnitude) -> bool {
+    abs_bound.exponent() < F::OVERFLOW_EXPONENT - 1
 }
 
 impl ClenshawMapping {
-    /// `None` if the interval is too far out, too wide or too narrow for `F`.
+    /// Returns the map for the type `F`, or `None` if the interval is too far from zero, too wide
+    /// or too narrow for that type.
     pub fn new<F: NativeFloat>(ends: &Endpoints) -> Option<Self> {
-        let (interval, vagueness) = fractions(ends)?;
-        // That is worth less than this in t.
-        let vagueness = if vagueness.is_zero() { 0.0 } else { power_of_two(-120) };
-        let size = |value: &Rational| Ball::rational(&value.abs(), 64).abs_upper();
+        let (interval, end_uncertainty) = rational_ends(ends)?;
+        // An error of 2^-128 of the width in the ends changes t by less than 2^-120.
+        let end_uncertainty = if end_uncertainty.is_zero() { 0.0 } else { power_of_two(-120) };
+        let abs_bound = |value: &Rational| Ball::rational(&value.abs(), 64).abs_upper();
         let half_width = interval.width() / to_rational(2);
-        let (true_centre, true_scale) = (&interval.start + &half_width, half_width.recip());
+        let (exact_centre, exact_scale) = (&interval.start + &half_width, half_width.recip());
         let [centre, scale]: [f64; 2] =
-            [&true_centre, &true_scale].map(|value| nearest_float_to_ratio::<F>(value).into());
+            [&exact_centre, &exact_scale].map(|value| nearest_float_to_ratio::<F>(value).into());
         let (used_centre, used_scale) =
             (Rational::from_float(centre)?, Rational::from_float(scale)?);
 
-        let centre_error = size(&(&used_centre - &true_centre));
-        let distance = size(&half_width) + centre_error;
+        let centre_error = abs_bound(&(&used_centre - &exact_centre));
+        let distance = abs_bound(&half_width) + centre_error;
         let subtraction = F::max_rounding_error(distance);
         // Multiplying by a power of two is exact, short of underflow.
         let is_exact = [used_scale.numer(), used_scale.denom()]
@@ -82,61 +100,69 @@ impl ClenshawMapping {
         let multiplication = if is_exact {
             Magnitude::power_of_two(F::LEAST_EXPONENT)
         } else {
-            F::max_rounding_error((distance + subtraction) * size(&used_scale))
+            F::max_rounding_error((distance + subtraction) * abs_bound(&used_scale))
         };
-        // The true t is in [-1, 1], so the clamp can only bring the computed one closer to it.
-        let error = (centre_error + subtraction) * size(&used_scale)
-            + size(&half_width) * size(&(&used_scale - true_scale))
+        // The exact t is in [-1, 1], so the clamp can only bring the computed one closer to it.
+        let error = (centre_error + subtraction) * abs_bound(&used_scale)
+            + abs_bound(&half_width) * abs_bound(&(&used_scale - exact_scale))
             + multiplication
-            + Magnitude::from_f64(vagueness);
-        fits::<F>(distance).then_some(())?;
+            + Magnitude::from_f64(end_uncertainty);
+        is_far_from_overflow::<F>(distance).then_some(())?;
 
-        let clamped = |value: Rational| nearest_float_to_ratio::<f64>(&value).clamp(-1e30, 1e30);
+        let clamped = |value: Rational| nearest_float_to_ratio::<f64>(&value).clamp(-HUGE, HUGE);
         let sides = [(&ends.start, &interval.start, -1.0), (&ends.end, &interval.end, 1.0)];
-        let outside = sides.map(|(exact_end, end, side)| {
+        let outside_floats = sides.map(|(exact_end, end, side)| {
             // If the end cannot be told from a tie, the outer float is the one that needs a bound.
             let x =
                 round_endpoint::<F>(exact_end).unwrap_or_else(|tied| tied[usize::from(side > 0.0)]);
-            let excess = clamped((Rational::from_float(x)? - end) / &half_width) * side + vagueness;
-            // Rounding twice does no harm, as `f64` has more than twice the bits of `f32`.
+            let excess =
+                clamped((Rational::from_float(x)? - end) / &half_width) * side + end_uncertainty;
+            // This is the t that the evaluator computes. For `f32` it is rounded twice, which does
+            // no harm because `f64` has more than twice as many bits.
             let t: f64 = F::from_f64(F::from_f64(x - centre).into() * scale).into();
-            let shortfall = (1.0 - t * side).clamp(0.0, 2.0) * SLACK;
-            (excess > 0.0).then_some(Outside { excess: excess * SLACK, shortfall })
+            let shortfall = (1.0 - t * side).clamp(0.0, 2.0) * INFLATION;
+            (excess > 0.0).then_some(OutsideFloat { excess: excess * INFLATION, shortfall })
         });
-        let offset = clamped((true_centre - used_centre) * &used_scale);
+        let offset = clamped((exact_centre - used_centre) * &used_scale);
         let stretch = clamped(half_width * &used_scale - to_rational(1));
-        let shift = size(&used_scale).exponent();
+        let shift = abs_bound(&used_scale).exponent();
         Some(Self {
             centre,
             scale,
             error,
             offset,
             stretch,
-            doubt: (offset.abs() + stretch.abs()) * power_of_two(-50) + vagueness,
+            uncertainty: (offset.abs() + stretch.abs()) * power_of_two(-50) + end_uncertainty,
             mantissa: float::ldexp(scale, -shift),
-            scaled_centre: float::ldexp(centre, shift).clamp(-1e30, 1e30),
-            format: RoundingModel::new::<F>(-shift),
-            product_format: RoundingModel::new::<F>(0),
-            outside,
+            scaled_centre: float::ldexp(centre, shift).clamp(-HUGE, HUGE),
+            subtraction_model: RoundingModel::new(F::FORMAT, -shift),
+            product_model: RoundingModel::new(F::FORMAT, 0),
+            outside_floats,
         })
     }
 
-    /// A bound on the error in t, for each float x whose true t is in the cell.
-    pub(super) fn error_in(&self, cell: UnitSubinterval) -> f64 {
-        let [low, high] = [cell.low, cell.high].map(|t| (self.offset + t * self.stretch).abs());
-        let misfit = low.max(high) + self.doubt;
-        let difference = (cell.max_abs() + misfit) / self.mantissa * SLACK;
+    /// Bounds the error in t for every float x whose exact t is in the subinterval.
+    pub(super) fn error_in(&self, subinterval: UnitSubinterval) -> f64 {
+        // The error from the rounded constants is linear in t, so it is largest at an end.
+        let [low, high] =
+            [subinterval.low, subinterval.high].map(|t| (self.offset + t * self.stretch).abs());
+        let constants_error = low.max(high) + self.uncertainty;
+        // These are bounds on |x - centre| and |x|, times 2^shift.
+        let difference = (subinterval.max_abs() + constants_error) / self.mantissa * INFLATION;
         let x = AbsRange::around(
-            self.scaled_centre + cell.centre() / self.mantissa,
-            cell.radius() + misfit + (1.0 + self.scaled_centre.abs()) * power_of_two(-50),
+            self.scaled_centre + subinterval.centre() / self.mantissa,
+            subinterval.radius()
+                + constants_error
+                + (1.0 + self.scaled_centre.abs()) * power_of_two(-50),
             f64::INFINITY,
         );
         let subtraction =
-            self.format.sum_error(x, AbsRange::exactly(self.scaled_centre), difference);
+            self.subtraction_model.sum_error(x, AbsRange::exactly(self.scaled_centre), difference);
+        // A multiplication by a power of two can lose only to underflow.
         let product = match self.mantissa {
-            1.0 => self.product_format.product_error(TINY),
-            _ => self.product_format.product_error((difference + subtraction) * self.mantissa),
+            1.0 => self.product_model.product_error(TINY),
+            _ => self.product_model.product_error((difference + subtraction) * self.mantissa),
         };
-        ((misfit + subtraction * self.mantissa + product) * SLACK).min(2.0)
+        ((constants_error + subtraction * self.mantissa + product) * INFLATION).min(2.0)
     }
 }
