@@ -64,6 +64,16 @@ fn an_error_of_zero_is_exact_where_that_can_be_shown() {
 }
 
 #[test]
+fn a_rule_of_algebra_is_not_used_where_its_side_condition_fails() {
+    // Where the step is 0, the first formula is 0^0 = 1 and the second is e.
+    let step = "if(abs(x-0.7)>0.1,1,0)";
+    let formulas = format!("if(abs(x-0.7)>0.1,exp(1/{step}),0)^{step} e*{step}^{step}");
+    assert_bound(&formulas, std::f64::consts::E - 1.0);
+    // These differ only at 0, where the first is its limit and the second is 0 times 1.
+    assert_eq!(assert_bound("if(x>0,sin(x),0)/x if(x>0,1,0)*sin(x)/x", 1.0), 0.0);
+}
+
+#[test]
 fn a_refusal_names_the_formula_and_the_place() {
     let scratch = Scratch::new("bound-refusals");
     for (arguments, message) in [

@@ -1,10 +1,14 @@
 //! Seeded random input: an answer or a message, never a panic. `FUZZ_ROUNDS=500` runs for longer.
+//!
+//! The fuzzers of `bound`, `minimax` and `piecewise` also check that the proven bounds agree.
 
 use std::panic::catch_unwind;
+use std::process::Command;
 
 use coeffgen::Request;
-use coeffgen_tests::Scratch;
+use coeffgen_tests::{Scratch, binary, words};
 use fastrand::Rng;
+use serde_json::Value;
 
 pub fn rounds(each: usize) -> usize {
     each * std::env::var("FUZZ_ROUNDS").map_or(1, |rounds| rounds.parse().unwrap())
@@ -148,4 +152,127 @@ fn manifests() {
         statuses[status as usize] += 1;
     }
     assert!(statuses[1] > 50 && statuses[2] > 50, "{statuses:?}");
+}
+
+/// Returns a random formula whose jumps, kinks and removable zeros lie at 0 and at 1/2.
+fn nonsmooth_formula(random: &mut Rng, depth: usize) -> String {
+    let template = if depth == 0 {
+        pick(random, "x 1 0 Z sin(Z) exp(x) if(T,1,0) max(Z,0)")
+    } else {
+        pick(
+            random,
+            "(A+B) (A*B) (A/(1+B^2)) if(T,A,B) abs(A) min(A,B) atan(A) (A*sin(Z)/Z) \
+             (if(T,sin(Z),0)/Z+A) (if(T,A*Z,0)/Z) (Z*log(abs(Z))+A) abs(A)^if(T,1,0)",
+        )
+    };
+    let test = format!("Z{}0", pick(random, "< <= > >="));
+    let mut text = template.replace('T', &test).replace('Z', pick(random, "x x (-x) (x-1/2)"));
+    for name in ['A', 'B'] {
+        if text.contains(name) {
+            let operand_depth = random.usize(..depth);
+            text = text.replace(name, &nonsmooth_formula(random, operand_depth));
+        }
+    }
+    text
+}
+
+/// Returns a formula for the fitting fuzzers. One in four may have poles and gaps in its domain.
+fn formula_to_fit(random: &mut Rng) -> String {
+    if random.u8(..4) == 0 { formula(random, 2) } else { nonsmooth_formula(random, 2) }
+}
+
+/// Runs the program with `--format json`. Returns its answer, or `None` for a proper refusal.
+#[track_caller]
+fn json_or_refusal(arguments: &str) -> Option<Value> {
+    let mut command = Command::new(binary());
+    let output = command.args(words(arguments)).args(["--format", "json"]).output().unwrap();
+    let message = String::from_utf8_lossy(&output.stderr);
+    if output.status.code() == Some(2) {
+        let is_proper = message.len() > 15 && !message.contains("internal error");
+        assert!(is_proper, "{arguments}: {message}");
+        return None;
+    }
+    assert!(output.status.success(), "{arguments}: {message}");
+    Some(serde_json::from_slice(&output.stdout).unwrap_or_else(|why| panic!("{arguments}: {why}")))
+}
+
+/// Returns the lower and upper bounds that `bound` proves on |f - g|, unless it refuses.
+#[track_caller]
+fn proven_bounds(f: &str, g: &str, interval: &str) -> Option<[f64; 2]> {
+    let json = json_or_refusal(&format!("bound \"{f}\" \"{g}\" --interval {interval}"))?;
+    let [lower, upper] = ["lower", "upper"].map(|key| json[key].as_f64().unwrap());
+    assert!(lower <= upper, "{json}");
+    Some([lower, upper])
+}
+
+/// Returns the JSON of a minimax fit and its polynomial as a formula, unless the fit is refused.
+#[track_caller]
+fn fitted_polynomial(f: &str, interval: &str, degree: usize) -> Option<(Value, String)> {
+    let fit = json_or_refusal(&format!("minimax \"{f}\" --interval {interval} --degree {degree}"))?;
+    let coefficients = fit["coefficients"].as_array().unwrap().iter().enumerate();
+    let terms = coefficients.map(|(k, c)| format!("({:e})*x^{k}", c.as_f64().unwrap()));
+    let polynomial = terms.collect::<Vec<_>>().join("+");
+    Some((fit, polynomial))
+}
+
+#[test]
+fn bounds_obey_the_triangle_inequality() {
+    let (mut random, mut answers) = (Rng::with_seed(24), 0);
+    for _ in 0..rounds(40) {
+        let (f, g) = (formula_to_fit(&mut random), nonsmooth_formula(&mut random, 1));
+        let interval = pick(&mut random, "0,1 0,1 -1,1 -1/3,0 0,pi/4");
+        let sides = [(&*f, &*g), (&f, "0"), (&g, "0")].map(|(a, b)| proven_bounds(a, b, interval));
+        let [Some(a), Some(b), Some(c)] = sides else { continue };
+        for [[lower, _], [_, first], [_, second]] in [[a, b, c], [b, c, a], [c, a, b]] {
+            assert!(lower <= first + second, "{f} and {g} on {interval}: {sides:?}");
+        }
+        answers += 1;
+    }
+    assert!(answers > rounds(20), "{answers}");
+}
+
+#[test]
+fn no_polynomial_beats_the_least_error_of_minimax() {
+    let (mut random, mut answers) = (Rng::with_seed(25), 0);
+    for _ in 0..rounds(40) {
+        let (f, degree) = (formula_to_fit(&mut random), random.usize(..4));
+        // The rival is fitted without the ends, so it ignores any isolated values there.
+        let intervals = pick(&mut random, "0,1;0.001,0.999 -1,0;-0.999,-0.001 -1,1/2;-0.999,0.499");
+        let (interval, interior) = intervals.split_once(';').unwrap();
+        let Some((fit, own)) = fitted_polynomial(&f, interval, degree) else { continue };
+        let [least, stated] = ["least_error", "max_error"].map(|key| fit[key].as_f64().unwrap());
+        let Some([lower, upper]) = proven_bounds(&f, &own, interval) else { continue };
+        // The coefficients are read back from their decimals, which moves each by about an ulp.
+        let coefficients = fit["coefficients"].as_array().unwrap().iter();
+        let slack = 1e-15 * coefficients.map(|c| c.as_f64().unwrap().abs()).sum::<f64>();
+        assert!(lower <= stated + slack && least <= upper, "{fit}: {lower}, {upper}");
+        let Some((_, rival)) = fitted_polynomial(&f, interior, degree) else { continue };
+        let Some([_, upper]) = proven_bounds(&f, &rival, interval) else { continue };
+        assert!(least <= upper, "{fit}: {rival} errs by at most {upper}");
+        answers += 1;
+    }
+    assert!(answers > rounds(20), "{answers}");
+}
+
+#[test]
+fn piecewise_meets_its_tolerance_or_refuses() {
+    let (mut random, mut answers) = (Rng::with_seed(26), 0);
+    for _ in 0..rounds(40) {
+        let f = formula_to_fit(&mut random);
+        let interval = pick(&mut random, "0,1 0,1 -1,1/2 0,pi/4 1e-3,0.9");
+        let (number, tolerance) =
+            (pick(&mut random, "f32 f64 q15 q3.12"), pick(&mut random, "0.1 1e-2"));
+        let options = match (number.starts_with('f'), random.u8(..3)) {
+            (true, 0) => "--relative",
+            (false, 0 | 1) => "--saturate",
+            _ => "--degree 2",
+        };
+        let arguments = format!(
+            "piecewise \"{f}\" --interval {interval} --type {number} --tolerance {tolerance} {options}"
+        );
+        let Some(json) = json_or_refusal(&arguments) else { continue };
+        assert!(json["max_error"].as_f64().unwrap() <= tolerance.parse().unwrap(), "{arguments}");
+        answers += 1;
+    }
+    assert!(answers > rounds(15), "{answers}");
 }

@@ -7,9 +7,8 @@ use crate::error::{Error, Result};
 use crate::formula::{Endpoints, Expression, Formula};
 use crate::limits;
 use crate::maths::prover::{self, AnalysisError, ProofGoal, ProvenMaximum};
-use crate::numbers::precision::RoundingGrid;
 use crate::numbers::{
-    Ball, DecimalGrid, EvaluationError, Magnitude, Rational, ratio, rational, to_rational,
+    Ball, DecimalBound, EvaluationError, Magnitude, Rational, rational, to_rational,
 };
 use crate::request::{Format, Key, SettingsReader, ValueKind, key};
 use crate::work;
@@ -107,6 +106,9 @@ impl BoundRequest {
         {
             (proof, digits) = prove(FINEST)?;
         }
+        if DecimalBound::upper(proof.upper, digits) == DecimalBound::Infinite {
+            return Err(Error::refused("the error is too large to print; narrow the interval"));
+        }
         Ok(BoundReport { is_met: self.verdict(&proof, digits), question: self, proof, digits })
     }
 
@@ -124,6 +126,9 @@ impl BoundRequest {
 
     /// Blames a formula that has the same obstacle on its own.
     fn explain(&self, obstacle: &AnalysisError, f: &Expression, p: &Expression) -> Error {
+        if matches!(obstacle, AnalysisError::InconsistentBounds) {
+            return Error::refused(format!("this request {obstacle}"));
+        }
         let finite = ProofGoal { sufficient_bound: Magnitude::INFINITE, ..ProofGoal::default() };
         let has_it =
             |e| self.largest(e, finite).is_err_and(|own| own.to_string() == obstacle.to_string());
@@ -163,25 +168,11 @@ struct BoundReport {
 }
 
 impl BoundReport {
-    /// Rounded outwards: each is first moved by more than rounding to nearest can move it back.
+    /// Returns the lower bound rounded down and the upper bound rounded up.
     fn bounds(&self) -> [String; 2] {
-        let step = ratio(501, 100) * to_rational(10).pow(-(self.digits as i32));
-        let moved = [
-            (self.proof.lower, to_rational(1) - &step),
-            (self.proof.upper, to_rational(1) + &step),
-        ];
-        moved.map(|(bound, factor)| {
-            let round = |bits| {
-                DecimalGrid::new(self.digits)
-                    .round(&(Ball::from_magnitude(bound, bits) * &factor))?
-                    .ok()
-            };
-            // Only a tie is left after the first try, and a step further out ends that.
-            round(256).unwrap_or_else(|| {
-                let further = Ball::from_magnitude(bound, 256) * &factor * &factor;
-                DecimalGrid::new(self.digits).round(&further).and_then(Result::ok).expect("no tie")
-            })
-        })
+        let lower = DecimalBound::lower(self.proof.lower, self.digits);
+        let upper = DecimalBound::upper(self.proof.upper, self.digits);
+        [lower, upper].map(|bound| format!("{bound:#}"))
     }
 
     fn text(&self) -> String {

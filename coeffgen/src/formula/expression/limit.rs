@@ -45,6 +45,11 @@ impl Expression {
         LimitPoint::in_interval(x, ends, bits)?.value(self)
     }
 
+    /// Returns the value at `x` if rule 1 gives it, and fails with `Pole` if it would take a limit.
+    pub fn direct_value_at(&self, x: &Symbolic, bits: u32) -> Result<Real, EvaluationError> {
+        LimitPoint::new(x, None, bits)?.direct_value(self)
+    }
+
     /// Returns `false` only if it is proven that `value_in_interval` at `x`, if there is one, is a
     /// limit of the values nearby. Bounds on those values then cover `x` as well.
     pub fn may_have_isolated_value(&self, x: &Symbolic, ends: [&Symbolic; 2], bits: u32) -> bool {

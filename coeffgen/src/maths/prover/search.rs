@@ -214,6 +214,12 @@ impl<'a> MaximumSearch<'a> {
             let noise = self.sample(&middle)?.map_or(Magnitude::INFINITE, |value| value.radius());
             part.needs_bits = noise.mul_pow2(2) > part.upper.min(self.target() * self.gap());
         }
+        // An end may only seem singular, because the precision cannot separate it from a pole or
+        // from the edge of the domain.
+        if let Some(which) = part.span.singular_end().filter(|_| !part.upper.is_finite()) {
+            let value = self.e.direct_value_at(&part.span.ends[which].x, bits);
+            part.needs_bits |= matches!(value, Err(EvaluationError::Undecided));
+        }
         self.parts.push(part);
         Ok(())
     }

@@ -176,6 +176,19 @@ fn a_denominator_that_only_touches_zero_has_one() {
 }
 
 #[test]
+fn an_end_just_inside_the_domain_is_accepted() {
+    for (formula, start, end) in [
+        ("log(1 - x)", "0", "1 - exp(-400)"),
+        ("log(1 - x)", "0", "1 - 1e-170"),
+        ("sqrt(x - 1)", "1 + exp(-400)", "2"),
+    ] {
+        let [start, end] = [start, end].map(|text| read(text).constant().unwrap());
+        let finite = ProofGoal { sufficient_bound: Magnitude::INFINITE, ..ProofGoal::default() };
+        assert!(prove_maximum(&read(formula), &start, &end, finite).is_ok(), "{formula}");
+    }
+}
+
+#[test]
 fn the_end_of_a_piece_has_the_value_that_the_whole_domain_gives_it() {
     // At 0 the quotient is 0 on [-1, 1], but on [0, 1] it is its limit from the right, 1.
     let error = read("if(x > 0, x, 0)/x - 1");
