@@ -22,6 +22,10 @@ pub fn has_avr() -> bool {
 
 /// Runs `main`'s statements on a simulated ATmega, and gives each 32-bit value that they `send`.
 pub fn on_avr(scratch: &Scratch, compiler: &str, prelude: &str, main: &str) -> Vec<u32> {
+    on_chip(scratch, "atmega328p", compiler, prelude, main)
+}
+
+fn on_chip(scratch: &Scratch, chip: &str, compiler: &str, prelude: &str, main: &str) -> Vec<u32> {
     let source = format!(
         "#include <avr/interrupt.h>\n#include <avr/sleep.h>\n{prelude}
         static void put(char c) {{ while (!(UCSR0A & 1 << UDRE0)) {{}} UDR0 = (uint8_t)c; }}
@@ -33,8 +37,8 @@ pub fn on_avr(scratch: &Scratch, compiler: &str, prelude: &str, main: &str) -> V
         int main(void) {{ UCSR0B = 1 << TXEN0; {main} cli(); sleep_mode(); return 0; }}\n"
     );
     scratch.write("avr.c", source);
-    scratch.run(&format!("{compiler} -mmcu=atmega328p -Os -Wall -Wextra -Werror avr.c -o avr.elf"));
-    let output = scratch.command("simavr -m atmega328p -f 16000000 avr.elf").output().unwrap();
+    scratch.run(&format!("{compiler} -mmcu={chip} -Os -Wall -Wextra -Werror avr.c -o avr.elf"));
+    let output = scratch.command(&format!("simavr -m {chip} -f 16000000 avr.elf")).output().unwrap();
     let text = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
     text.split('<').skip(1).map(|rest| u32::from_str_radix(&rest[..8], 16).unwrap()).collect()
 }
@@ -86,6 +90,39 @@ fn on_avr_a_table_is_read_from_flash_and_a_short_double_is_named() {
         |flags| remarks(&scratch, &format!("avr-gcc -std=c99 {STRICT} {flags} -c main.c"));
     assert_says(&compile(""), &["double has fewer than 64 bits", "G_MAX_ERROR"]);
     assert_eq!(compile("-DCOEFFGEN_QUIET"), "");
+}
+
+#[test]
+fn on_an_atmega2560_tables_above_64_kb_are_read_correctly() {
+    let scratch = Scratch::new("avr-far");
+    // The three tables take 90 KB, so one of them lies above 64 KB whatever their order. The name
+    // `c` is also that of a local in the piecewise function.
+    for (name, slope) in [("a", 3), ("b", 5), ("c", 7)] {
+        scratch.run(&format!("coeffgen sample {slope}*n -n 0..7500 --type u32 --name {name} -o {name}.h"));
+    }
+    scratch.run("coeffgen piecewise sqrt(x) --type q15 --tolerance 1e-3 --name root -o root.h");
+    scratch.run("coeffgen series x*x --terms 3 --type f32 --name square -o square.h");
+    if !has_avr() {
+        return;
+    }
+    let main = "volatile int i = 7499; volatile int16_t x = 8192; volatile float y = 0.5f;
+        send(COEFFGEN_READ(a[i])); send(COEFFGEN_READ(b[COEFFGEN_READ(a[i - 7497])]));
+        send(COEFFGEN_READ(c[i])); send((uint32_t)root(x)); send((uint32_t)(square(y) * 100 + 0.5f));";
+    for compiler in ["avr-gcc -std=gnu99", "avr-g++ -std=c++11 -fdata-sections"] {
+        for order in [["a", "b", "c", "root", "square"], ["square", "root", "c", "b", "a"]] {
+            let includes = order.map(|name| format!("#include \"{name}.h\"\n")).concat();
+            let prelude = format!("#define COEFFGEN_TABLE PROGMEM\n{includes}");
+            let sent = on_chip(&scratch, "atmega2560", compiler, &prelude, main);
+            assert_eq!([sent[0], sent[1], sent[2], sent[4]], [3 * 7499, 5 * 6, 7 * 7499, 25]);
+            assert!(sent[3].abs_diff(16384) <= 33, "{}", sent[3]);
+        }
+    }
+    let through_pointer = "#define COEFFGEN_TABLE PROGMEM\n#include \"a.h\"
+        uint32_t second(const uint32_t *p) { return COEFFGEN_READ(p[1]); }\n";
+    scratch.write("pointer.c", through_pointer);
+    let compile = |flags| remarks(&scratch, &format!("avr-gcc -std=c99 {STRICT} {flags} -c pointer.c"));
+    assert_says(&compile("-mmcu=atmega2560"), &["only the first 64 KB"]);
+    assert_eq!([compile("-mmcu=atmega2560 -DCOEFFGEN_QUIET"), compile("-mmcu=atmega328p")], ["", ""]);
 }
 
 #[test]
