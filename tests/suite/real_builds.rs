@@ -38,7 +38,8 @@ fn on_chip(scratch: &Scratch, chip: &str, compiler: &str, prelude: &str, main: &
     );
     scratch.write("avr.c", source);
     scratch.run(&format!("{compiler} -mmcu={chip} -Os -Wall -Wextra -Werror avr.c -o avr.elf"));
-    let output = scratch.command(&format!("simavr -m {chip} -f 16000000 avr.elf")).output().unwrap();
+    let output =
+        scratch.command(&format!("simavr -m {chip} -f 16000000 avr.elf")).output().unwrap();
     let text = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
     text.split('<').skip(1).map(|rest| u32::from_str_radix(&rest[..8], 16).unwrap()).collect()
 }
@@ -98,7 +99,9 @@ fn on_an_atmega2560_tables_above_64_kb_are_read_correctly() {
     // The three tables take 90 KB, so one of them lies above 64 KB whatever their order. The name
     // `c` is also that of a local in the piecewise function.
     for (name, slope) in [("a", 3), ("b", 5), ("c", 7)] {
-        scratch.run(&format!("coeffgen sample {slope}*n -n 0..7500 --type u32 --name {name} -o {name}.h"));
+        scratch.run(&format!(
+            "coeffgen sample {slope}*n -n 0..7500 --type u32 --name {name} -o {name}.h"
+        ));
     }
     scratch.run("coeffgen piecewise sqrt(x) --type q15 --tolerance 1e-3 --name root -o root.h");
     scratch.run("coeffgen series x*x --terms 3 --type f32 --name square -o square.h");
@@ -120,9 +123,13 @@ fn on_an_atmega2560_tables_above_64_kb_are_read_correctly() {
     let through_pointer = "#define COEFFGEN_TABLE PROGMEM\n#include \"a.h\"
         uint32_t second(const uint32_t *p) { return COEFFGEN_READ(p[1]); }\n";
     scratch.write("pointer.c", through_pointer);
-    let compile = |flags| remarks(&scratch, &format!("avr-gcc -std=c99 {STRICT} {flags} -c pointer.c"));
+    let compile =
+        |flags| remarks(&scratch, &format!("avr-gcc -std=c99 {STRICT} {flags} -c pointer.c"));
     assert_says(&compile("-mmcu=atmega2560"), &["only the first 64 KB"]);
-    assert_eq!([compile("-mmcu=atmega2560 -DCOEFFGEN_QUIET"), compile("-mmcu=atmega328p")], ["", ""]);
+    assert_eq!(
+        [compile("-mmcu=atmega2560 -DCOEFFGEN_QUIET"), compile("-mmcu=atmega328p")],
+        ["", ""]
+    );
 }
 
 #[test]

@@ -1,4 +1,7 @@
-//! Nested arrays, for Rust, C and JSON.
+//! Writes a table's columns as nested arrays, for Rust, C and JSON.
+//!
+//! [`arrays`] lists the arrays of a table with their names, types and shapes, and [`Array::write`]
+//! writes the initialiser of one, with line breaks and indentation that show its shape.
 
 use std::borrow::Cow;
 use std::fmt::Write as _;
@@ -9,6 +12,8 @@ use crate::maths::Values;
 use crate::request::{EntryType, Format, Spelled, Type};
 use crate::table::{ColumnRole, Table, TableOutline, symbols};
 
+/// Closed forms that are stored as integers come with two more arrays: the values of the constants
+/// that the integers multiply, and their names.
 const CONSTANTS: ColumnRole =
     ColumnRole { heading: "constant", suffix: "_constants", plural: "constants" };
 const NAMES: ColumnRole =
@@ -17,17 +22,24 @@ const NAMES: ColumnRole =
 /// The longest string literal that a C99 compiler must accept.
 const LONGEST_C_STRING: usize = 4095;
 
+/// Clippy's `large_const_arrays` lint wants a larger array than this to be a `static`.
+const MAX_CONST_BYTES: usize = 16 * 1024;
+
+/// One array of a generated file.
 #[derive(Clone)]
 pub(super) struct Array<'a> {
     pub name: String,
     pub role: ColumnRole,
+    /// The comment above the array, which says what its subscripts mean.
     pub description: String,
     pub r#type: Type,
+    /// The elements in row-major order, with pairs split into their two floats.
     pub values: Cow<'a, Values>,
+    /// The dimensions, from the outermost. A single value has none.
     pub shape: Vec<usize>,
 }
 
-/// What a request's arrays add to its name, before it is computed.
+/// Returns the suffix that each of a table's arrays will add to its name.
 pub(super) fn suffixes(outline: &TableOutline) -> Vec<&'static str> {
     let mut roles = outline.roles.clone();
     if let EntryType::ClosedForm { r#type: Type::I64 | Type::I128, .. } = outline.number {
@@ -36,6 +48,7 @@ pub(super) fn suffixes(outline: &TableOutline) -> Vec<&'static str> {
     roles.iter().map(|role| role.suffix).collect()
 }
 
+/// Returns the arrays of a table, named for `format`.
 pub(super) fn arrays(table: &Table, format: Format) -> Vec<Array<'_>> {
     let array = |role: ColumnRole, description: String, r#type, values, shape| {
         let name = symbols::array_name(&table.recipe.name, role.suffix, format);
@@ -61,30 +74,31 @@ pub(super) fn arrays(table: &Table, format: Format) -> Vec<Array<'_>> {
             _ => format!("The {}, at `{subscripts}`.", column.role.plural),
         };
         let values = match &column.values {
-            // C needs their lengths first, so they are formatted only once.
-            Values::Exact(_) if format == Format::C => Cow::Owned(formatted(&column.values)),
+            // C needs the length of each string before it is written, so they are formatted once,
+            // now.
+            Values::Exact(_) if format == Format::C => Cow::Owned(as_strings(&column.values)),
             values => values.flattened(),
         };
-        let element = element(&column.values);
-        arrays.push(array(column.role, description, element, values, table.shape_of(column)));
+        let element_type = element_type(&column.values);
+        arrays.push(array(column.role, description, element_type, values, table.shape_of(column)));
     }
     if !table.constants.is_empty() {
         let (names, values) =
             table.constants.iter().map(|(name, value)| (name.to_string(), value)).unzip();
         let shape = vec![table.constants.len()];
-        let about_values =
+        let values_comment =
             "The constants that the fractions multiply, correctly rounded.".to_owned();
         arrays.push(array(
             CONSTANTS,
-            about_values,
+            values_comment,
             Type::F64,
             Cow::Owned(Values::F64(values)),
             shape.clone(),
         ));
-        let about_names = "The names of those constants.".to_owned();
+        let names_comment = "The names of those constants.".to_owned();
         arrays.push(array(
             NAMES,
-            about_names,
+            names_comment,
             Type::Exact,
             Cow::Owned(Values::Decimal(names)),
             shape,
@@ -93,12 +107,14 @@ pub(super) fn arrays(table: &Table, format: Format) -> Vec<Array<'_>> {
     arrays
 }
 
-/// It may differ from the request's type, which can be that of a function's result.
-fn element(values: &Values) -> Type {
+/// Returns the type of an array's elements. It may differ from the request's type, which for a
+/// function is the type of its result.
+fn element_type(values: &Values) -> Type {
     Type::from_spelling(values.element_type_name()).expect("each element has its type")
 }
 
-fn formatted(values: &Values) -> Values {
+/// Formats every value as text, in parallel.
+fn as_strings(values: &Values) -> Values {
     let indices = (0..values.len()).collect();
     Values::Decimal(crate::parallel::map(indices, |index| {
         literal::text(values, index, Format::Text)
@@ -106,7 +122,7 @@ fn formatted(values: &Values) -> Values {
 }
 
 impl Array<'_> {
-    /// Whether Clippy wants it to be a `static`.
+    /// Returns whether Rust should declare the array as a `static` instead of a `const`.
     pub fn is_large(&self) -> bool {
         let size = match self.r#type {
             Type::I8 | Type::U8 => 1,
@@ -115,10 +131,11 @@ impl Array<'_> {
             Type::F64 | Type::I64 | Type::U64 => 8,
             _ => 16,
         };
-        self.values.len() * size > 16 * 1024
+        self.values.len() * size > MAX_CONST_BYTES
     }
 
-    fn overlong(&self, index: usize, format: Format) -> Option<&str> {
+    /// Returns the entry if it is a string that is too long for a literal of this format.
+    fn overlong_string(&self, index: usize, format: Format) -> Option<&str> {
         match &*self.values {
             Values::Decimal(texts)
                 if format == Format::C && texts[index].len() > LONGEST_C_STRING =>
@@ -129,12 +146,13 @@ impl Array<'_> {
         }
     }
 
-    /// Strings too long for a C literal, as arrays of characters for the entries to point to.
+    /// Returns the C declarations that must precede the array. Each string that is too long for a
+    /// literal becomes an array of characters, to which the entry points.
     pub fn declarations(&self, format: Format) -> String {
         let mut source = String::new();
         let count = if self.values.is_text() { self.values.len() } else { 0 };
         for (index, text) in
-            (0..count).filter_map(|index| Some((index, self.overlong(index, format)?)))
+            (0..count).filter_map(|index| Some((index, self.overlong_string(index, format)?)))
         {
             let _ = write!(source, "static const char coeffgen_{}_{index}[] = {{", self.name);
             for (position, character) in text.chars().enumerate() {
@@ -146,17 +164,19 @@ impl Array<'_> {
         source
     }
 
+    /// Appends the literal for an entry, or the name that [`Self::declarations`] has given it.
     #[inline]
     pub fn push_literal(&self, out: &mut String, index: usize, format: Format) {
-        match self.overlong(index, format) {
+        match self.overlong_string(index, format) {
             Some(_) => drop(write!(out, "coeffgen_{}_{index}", self.name)),
             None => literal::push(out, &self.values, index, format),
         }
     }
 
-    /// The initialiser, from its first bracket to its last.
+    /// Writes the initialiser, from its first bracket to its last.
     pub fn write(&self, format: Format, out: &mut dyn Write) -> io::Result<()> {
         let (open, close) = if format == Format::C { ('{', '}') } else { ('[', ']') };
+        // These counts keep a line of typical entries within about 100 columns.
         let per_line = match self.r#type {
             Type::F64 => 3,
             Type::F32 if format != Format::Json => 5,
@@ -165,40 +185,44 @@ impl Array<'_> {
             Type::I8 | Type::U8 => 16,
             _ => 8,
         };
-        // Innermost arrays that fit on a line stay on one. The `broken` levels above them don't.
+        // Level 0 is the whole array, and `sizes[level]` counts the entries of one subarray at that
+        // level. A subarray that fits on a line, or is just a pair, stays on one. The outer
+        // `multiline_levels` have their brackets on lines of their own.
         let depth = self.shape.len();
         let sizes: Vec<usize> =
             (0..depth).map(|level| self.shape[level..].iter().product()).collect();
-        let broken = sizes.iter().filter(|&&size| size > per_line.max(2)).count();
-        let row = self.shape.last().copied().unwrap_or(1);
+        let multiline_levels = sizes.iter().filter(|&&size| size > per_line.max(2)).count();
+        let row_len = self.shape.last().copied().unwrap_or(1);
         let margin = if format == Format::Json { 1 } else { 0 };
         let new_line = |out: &mut String, level: usize| {
             out.push('\n');
             (0..level + margin).for_each(|_| out.push_str("    "));
         };
-        // The outermost level at which an array begins with this entry.
+        // This gives the outermost level at which a subarray starts with entry `index`.
         let first_level = |index: usize| {
             sizes.iter().position(|size| index.is_multiple_of(*size)).unwrap_or(depth)
         };
-        stream::write(out, &self.values, self.values.len(), |run, out| {
-            let mut column = run.start % row;
+        stream::write(out, &self.values, self.values.len(), |batch, out| {
+            // Batches are formatted independently, so each finds its position from its first index.
+            let mut column = batch.start % row_len;
             let mut on_line = column % per_line;
-            for index in run {
+            for index in batch {
                 if column == 0 {
+                    // This entry starts a row, so open every subarray that starts here.
                     let level = first_level(index);
-                    match (index, level <= broken) {
+                    match (index, level <= multiline_levels) {
                         (0, _) => {}
                         (_, true) => new_line(out, level),
                         (_, false) => out.push(' '),
                     }
                     for level in level..depth {
                         out.push(open);
-                        if level < broken {
+                        if level < multiline_levels {
                             new_line(out, level + 1);
                         }
                     }
                     on_line = 0;
-                } else if on_line == 0 && broken == depth {
+                } else if on_line == 0 && multiline_levels == depth {
                     new_line(out, depth);
                 } else {
                     out.push(' ');
@@ -206,10 +230,11 @@ impl Array<'_> {
                 self.push_literal(out, index, format);
                 (column, on_line) =
                     (column + 1, if on_line + 1 == per_line { 0 } else { on_line + 1 });
-                if column == row {
+                if column == row_len {
+                    // This entry ends a row, so close every subarray that ends here.
                     column = 0;
                     for level in (first_level(index + 1)..depth).rev() {
-                        if level < broken {
+                        if level < multiline_levels {
                             new_line(out, level);
                         }
                         out.push(close);

@@ -1,4 +1,7 @@
-//! One value, as each format writes it.
+//! Writes a single entry of a table as a literal of an output format.
+//!
+//! It also rebuilds closed forms that are stored as integers, for the formats that show one value
+//! in each row.
 
 use std::borrow::Cow;
 use std::fmt::Write;
@@ -10,18 +13,21 @@ use crate::request::Format;
 use crate::table::Table;
 
 impl Values {
+    /// Returns whether the values are written as strings.
     pub(super) fn is_text(&self) -> bool {
         matches!(self, Self::Decimal(_) | Self::Exact(_))
     }
 }
 
-/// Floats get the fewest digits that read back to the same bits.
+/// Appends entry `index` to `out`. A float gets the fewest digits that read back to the same bits.
+/// Pairs must have been split first.
 #[inline]
 pub(super) fn push(out: &mut String, values: &Values, index: usize, format: Format) {
     let quote = if matches!(format, Format::Rust | Format::C | Format::Json) { "\"" } else { "" };
     match (values, format) {
         (Values::F64(values), _) => out.push_str(zmij::Buffer::new().format_finite(values[index])),
-        // Whoever reads these reads an f64, and should get the same number.
+        // Readers of CSV and JSON parse an `f64`, so they get the digits of the `f64` that equals
+        // the entry.
         (Values::F32(values), Format::Csv | Format::Json) => {
             out.push_str(zmij::Buffer::new().format_finite(f64::from(values[index])));
         }
@@ -38,7 +44,7 @@ pub(super) fn push(out: &mut String, values: &Values, index: usize, format: Form
         (Values::U64(values), _) => out.push_str(itoa::Buffer::new().format(values[index])),
         (Values::I64(values), _) => out.push_str(itoa::Buffer::new().format(values[index])),
         (Values::I128(values), _) => out.push_str(itoa::Buffer::new().format(values[index])),
-        // Neither has a character that needs an escape.
+        // Decimals and closed forms have no character that needs an escape.
         (Values::Decimal(values), _) => out.extend([quote, &values[index], quote]),
         (Values::Exact(values), _) => drop(write!(out, "{quote}{}{quote}", values[index])),
         _ => {
@@ -48,13 +54,15 @@ pub(super) fn push(out: &mut String, values: &Values, index: usize, format: Form
     }
 }
 
+/// Returns what [`push`] would append.
 pub(super) fn text(values: &Values, index: usize, format: Format) -> String {
     let mut text = String::new();
     push(&mut text, values, index, format);
     text
 }
 
-/// A column with one value for each entry: numerators and denominators become closed forms again.
+/// Returns a column with one value in each row. If the table stores closed forms as a numerator and
+/// a denominator for each constant, they become closed forms again.
 pub(super) fn entries<'a>(table: &Table, values: &'a Values) -> Cow<'a, Values> {
     let integers: Vec<i128> = match values {
         _ if table.constants.is_empty() => return Cow::Borrowed(values),

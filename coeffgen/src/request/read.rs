@@ -1,4 +1,9 @@
-//! Reading each setting's text.
+//! Parses and validates the text of a request's settings.
+//!
+//! Each kind of table reads its settings through a [`SettingsReader`], which has a method for each
+//! sort of value: a switch, a count, an index, a formula, an interval or a tolerance. A wrong value
+//! gives an error that names its key and shows a right one. An accepted value is recorded, so that
+//! the generated file can state the command that makes it again.
 
 use std::cmp::Ordering;
 
@@ -16,20 +21,22 @@ use crate::text::{listed, quoted};
 
 /// The values that an index may take.
 pub(crate) enum IndexDomain {
-    /// Integers, from this one.
+    /// The integers from this one on.
     IntegersFrom(u8),
-    /// Integers of either sign. The limit is then on their count.
+    /// Integers of either sign. The limit then applies to their count, and not to their value.
     AllIntegers,
-    /// Any fraction above this.
+    /// The rational numbers that are greater than this one.
     RationalsAbove(Rational),
-    /// Any fraction from this.
+    /// The rational numbers from this one on.
     RationalsFrom(Rational),
 }
 
-/// Reads settings, and keeps each in its one spelling.
+/// Reads the settings of one request.
 pub(crate) struct SettingsReader<'a> {
     request: &'a Request,
+    /// The time and the size that the front end allows.
     pub budget: Budget,
+    /// The settings that have been accepted, as the generated file's command will give them.
     pub recorded: Vec<(Key, String)>,
 }
 
@@ -38,21 +45,24 @@ impl<'a> SettingsReader<'a> {
         Self { request, budget, recorded: Vec::new() }
     }
 
-    /// Puts a setting into the command that makes the table again.
+    /// Adds a setting to the command that makes the table again. Defaults are usually left out.
     pub fn record(&mut self, key: Key, value: impl ToString) {
         self.recorded.push((key, value.to_string()));
     }
 
+    /// Returns the trimmed text of a setting, if it is given.
     pub fn text(&self, key: Key) -> Option<&'a str> {
         self.request.settings.get(key.name).map(|text| text.trim())
     }
 
+    /// Returns the text of a setting, or an error that shows `example` if it is missing.
     pub fn required(&self, key: Key, example: &str) -> Result<&'a str> {
         let kind = self.request.kind;
         self.text(key)
             .ok_or_else(|| Error::refused(format!("{kind} needs `{key}`, such as {example}")))
     }
 
+    /// Reads a setting that names a variant of `T`, if it is given. The caller records it.
     pub fn choice<T: Spelled>(&self, key: Key) -> Result<Option<T>> {
         let unknown = |text| {
             let choices = listed(T::SPELLINGS, "or");
@@ -61,6 +71,7 @@ impl<'a> SettingsReader<'a> {
         self.text(key).map(|text| T::from_spelling(text).ok_or_else(|| unknown(text))).transpose()
     }
 
+    /// Reads a boolean setting, which is false by default.
     pub fn switch(&mut self, key: Key) -> Result<bool> {
         let is_on = match self.text(key).map(str::to_ascii_lowercase).as_deref() {
             None | Some("false") => false,
@@ -76,19 +87,22 @@ impl<'a> SettingsReader<'a> {
         Ok(is_on)
     }
 
-    pub fn count(&mut self, key: Key, most: usize, example: &str) -> Result<usize> {
+    /// Reads a required integer from 1 to `max`.
+    pub fn count(&mut self, key: Key, max: usize, example: &str) -> Result<usize> {
         let text = self.required(key, example)?;
         let value = rational_number(key, text, example)?;
-        if !value.is_integer() || !value.is_positive() || value > to_rational(most) {
+        if !value.is_integer() || !value.is_positive() || value > to_rational(max) {
             let message =
-                format!("`{key}` must be a whole number from 1 to {most}, not {}", quoted(text));
+                format!("`{key}` must be a whole number from 1 to {max}, not {}", quoted(text));
             return Err(Error::for_key(key, message));
         }
         self.record(key, &value);
         Ok(floor_to_usize(&value))
     }
 
-    pub fn axis(&mut self, key: Key, domain: IndexDomain, most: usize) -> Result<Axis> {
+    /// Reads a required index: a single value, or a range of integers written `a..b` or `a..=b`.
+    /// Its values must lie in `domain` and be at most `max`.
+    pub fn axis(&mut self, key: Key, domain: IndexDomain, max: usize) -> Result<Axis> {
         let example = match domain {
             IndexDomain::IntegersFrom(_) | IndexDomain::AllIntegers => "3, 1..16 or 1..=15",
             _ => "3, 1/2, 1..16 or 1..=15",
@@ -127,25 +141,26 @@ impl<'a> SettingsReader<'a> {
             IndexDomain::IntegersFrom(_) | IndexDomain::AllIntegers if !first.is_integer() => {
                 return refuse("must be an integer".into());
             }
-            IndexDomain::IntegersFrom(least) if first < to_rational(least) => {
-                return refuse(format!("must be {least} or more"));
+            IndexDomain::IntegersFrom(min) if first < to_rational(min) => {
+                return refuse(format!("must be {min} or more"));
             }
-            IndexDomain::RationalsFrom(least) if first < least => {
-                return refuse(format!("must be {least} or more"));
+            IndexDomain::RationalsFrom(min) if first < min => {
+                return refuse(format!("must be {min} or more"));
             }
             IndexDomain::RationalsAbove(bound) if first <= bound => {
                 let why = if bound == ratio(-1, 2) { ", or the integrals diverge" } else { "" };
                 return refuse(format!("must be above {bound}{why}"));
             }
+            // Rows are labelled with `i64` values, so both ends must fit one.
             IndexDomain::AllIntegers if first.abs().max(last.abs()) > to_rational(10).pow(18) => {
                 return refuse(format!("is past the limit; keep {key} within 10^18"));
             }
-            IndexDomain::AllIntegers if &last - &first >= to_rational(most) => {
-                return refuse(format!("is past the limit; keep it within {most} values"));
+            IndexDomain::AllIntegers if &last - &first >= to_rational(max) => {
+                return refuse(format!("is past the limit; keep it within {max} values"));
             }
             IndexDomain::AllIntegers => {}
-            _ if last > to_rational(most) => {
-                return refuse(format!("is past the limit; keep {key} within {most}"));
+            _ if last > to_rational(max) => {
+                return refuse(format!("is past the limit; keep {key} within {max}"));
             }
             _ if rational::bit_length(&first) > limits::MAX_INDEX_BITS => {
                 return refuse("is too long; keep it within 60 digits".into());
@@ -158,7 +173,7 @@ impl<'a> SettingsReader<'a> {
         Ok(axis)
     }
 
-    /// The formula in x, which must be given.
+    /// Reads the required formula in x.
     pub fn formula(&mut self, example: &str) -> Result<Formula> {
         let formula =
             Formula::read(self.required(key::EXPRESSION, example)?).map_err(formula_error)?;
@@ -166,7 +181,7 @@ impl<'a> SettingsReader<'a> {
         Ok(formula)
     }
 
-    /// A finite interval.
+    /// Reads the interval, and refuses an infinite end.
     pub fn finite_interval(&mut self) -> Result<Endpoints> {
         let ends = self.interval()?;
         if ends.start.is_infinite() || ends.end.is_infinite() {
@@ -176,23 +191,26 @@ impl<'a> SettingsReader<'a> {
         Ok(ends)
     }
 
+    /// Reads the interval, written `a,b` with or without brackets. The default is [0, 1].
     pub fn interval(&mut self) -> Result<Endpoints> {
         let (key, unit) =
             (key::INTERVAL, Endpoints { start: to_rational(0).into(), end: to_rational(1).into() });
         let Some(text) = self.text(key) else { return Ok(unit) };
         let refuse =
             |reason| Err(Error::for_key(key, format!("the interval {} {reason}", quoted(text))));
-        let enclosed = || text.strip_prefix(['[', '('])?.strip_suffix([']', ')']);
-        let Some((start, end)) = two_parts(text).or_else(|| two_parts(enclosed()?)) else {
+        let without_brackets = || text.strip_prefix(['[', '('])?.strip_suffix([']', ')']);
+        let Some((start, end)) =
+            split_at_comma(text).or_else(|| split_at_comma(without_brackets()?))
+        else {
             return refuse(
                 "must be two numbers with a comma between, and decimal points: 0,4 or -0.5,1/2",
             );
         };
-        let end_of = |text: &str| {
-            let about = |reason| Error::for_key(key, format!("in the interval's end, {reason}"));
-            Endpoint::read(text).map_err(about)
+        let read_endpoint = |text: &str| {
+            let explain = |reason| Error::for_key(key, format!("in the interval's end, {reason}"));
+            Endpoint::read(text).map_err(explain)
         };
-        let ends = Endpoints { start: end_of(start)?, end: end_of(end)? };
+        let ends = Endpoints { start: read_endpoint(start)?, end: read_endpoint(end)? };
         if ends.start.compare(&ends.end) != Some(Ordering::Less) {
             return refuse("is empty; put the lower end first");
         }
@@ -202,6 +220,8 @@ impl<'a> SettingsReader<'a> {
         Ok(ends)
     }
 
+    /// Reads the required tolerance. An irrational one is rounded down, so a result that meets the
+    /// returned value also meets the requested one.
     pub fn tolerance(&mut self) -> Result<Rational> {
         let (key, example) = (key::TOLERANCE, "1e-6");
         let text = self.required(key, example)?;
@@ -222,12 +242,13 @@ impl<'a> SettingsReader<'a> {
     }
 }
 
+/// Creates an error for which the request's formula is at fault.
 pub(crate) fn formula_error(message: String) -> Error {
     Error::for_key(key::EXPRESSION, message)
 }
 
-/// What stands on each side of the one comma that is in no parentheses.
-fn two_parts(text: &str) -> Option<(&str, &str)> {
+/// Splits the text at its comma, if exactly one stands outside all parentheses and brackets.
+fn split_at_comma(text: &str) -> Option<(&str, &str)> {
     let mut depth = 0;
     let mut commas = text.char_indices().filter(|&(_, c)| {
         depth += i32::from("([".contains(c)) - i32::from(")]".contains(c));
