@@ -26,6 +26,7 @@ mod series;
 mod stored;
 mod templates;
 mod types;
+mod warnings;
 
 use coeffgen::{Request, Values};
 use coeffgen_tests::assert_says;

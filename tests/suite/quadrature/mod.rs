@@ -166,6 +166,8 @@ fn weights_without_a_rule_are_refused_with_the_reason() {
         (gauss("x^2 - 2x + 1 - 1e-12", 4).interval("0,3"), "change sign"),
         (gauss("x^x", 4), "not smooth at x = 0"),
         (gauss("abs(x-1/2)", 4), "cut the interval"),
+        // This one has no kink, so the message must not state that it has.
+        (gauss("abs(sqrt(x)-2)", 4), "may have a kink"),
         (gauss("1/(x-1/3)^2", 4), "pole"),
         (gauss("1", 4).interval("0,inf"), "does not fall"),
         (gauss("exp(-x)", 4).interval("-inf,inf"), "does not fall"),

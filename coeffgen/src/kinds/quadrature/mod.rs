@@ -149,8 +149,8 @@ impl Job for QuadratureJob {
         }
         if let Some(node) = columns.node_without_divisor {
             let message = format!(
-                "the weight is zero, infinite or undefined at node {node}, so nothing can be \
-                 divided by it; drop `scaled`, or choose a rule without that node"
+                "the weight seems to be zero, infinite or undefined at node {node}, so nothing can \
+                 be divided by it; drop `scaled`, or choose a rule without that node"
             );
             return Err(Error::for_key(SCALED, message).into());
         }

@@ -84,8 +84,11 @@ fn classify_on_finite_interval(
 /// constant that is negative exactly in that case.
 fn check_sign_of_logarithm(weight: &LogJacobiWeight) -> Result<()> {
     let Some(witness) = weight.sign_witness() else { return Ok(()) };
-    if exact::sign(&witness).is_some_and(|sign| sign != Sign::Minus) {
-        return Ok(());
+    match exact::sign(&witness) {
+        Some(Sign::Minus) => {}
+        Some(_) => return Ok(()),
+        // The zero of the logarithm is too close to an end to tell which side it is on.
+        None => return Err(formula_error(MAY_CHANGE_SIGN.to_owned())),
     }
     let message = "this weight changes sign where its logarithm is zero, so it has no Gauss rule; divide \
                    the logarithm's argument by the interval's width, as in log(x/4) on 0,4";
@@ -154,7 +157,7 @@ fn factored_weight_error(error: FactoredWeightError, ends: &Endpoints) -> Error 
             format!("this weight is too large to compute {at}; scale it down")
         }
         NotAnalyticReason::Kink => format!(
-            "this weight is not smooth {at}; cut the interval there, and take a rule for each part"
+            "this weight may have a kink or a jump {at}; cut the interval there, and take a rule for each part"
         ),
         NotAnalyticReason::BranchPoint => format!(
             "this weight is not smooth {at}; a weight must be powers and logarithms of the \
