@@ -1,4 +1,5 @@
-//! What a series' file says about it.
+//! Words what a generated file says about its Chebyshev series: the title, how to sum the terms and
+//! what the error bound covers. Each is given as plain text for comments, and in LaTeX.
 
 use super::SeriesJob;
 use crate::formula::{Endpoints, latex};
@@ -7,16 +8,18 @@ use crate::request::Type;
 use crate::table::{Description, Table};
 
 impl SeriesJob {
+    /// Returns the description of the series in `table`.
     pub(super) fn description(&self, table: &Table) -> Description {
         let (terms, r#type) = (table.axes[0].len, self.number.r#type());
         let (formula, Endpoints { start, end }) = (&self.formula, &self.ends);
         let interval_tex = format!(r"[{}, \allowbreak {}]", start.latex(), end.latex());
-        let is_from = |low| {
+        let runs_to_one_from = |low| {
             start.rational() == Some(&to_rational(low)) && end.rational() == Some(&to_rational(1))
         };
-        let (argument, argument_tex, named) = if is_from(0) {
+        // The argument of T_n has a short form on [0, 1] and on [-1, 1].
+        let (argument, argument_tex, interval_label) = if runs_to_one_from(0) {
             ("(2x - 1)".to_owned(), "(2x-1)", "")
-        } else if is_from(-1) {
+        } else if runs_to_one_from(-1) {
             ("(x)".to_owned(), "(x)", "")
         } else {
             (
@@ -56,7 +59,10 @@ impl SeriesJob {
             interval: Some([start.canonical_text(), end.canonical_text()]),
             caption: "The Chebyshev coefficients of $f(x)$. None is to be halved.".to_owned(),
             preface: vec![
-                format!(r"$f(x) = {}$\quad on ${named}{interval_tex}$", latex::typeset(formula)),
+                format!(
+                    r"$f(x) = {}$\quad on ${interval_label}{interval_tex}$",
+                    latex::typeset(formula)
+                ),
                 format!(
                     r"$\displaystyle p(x) = \sum_{{n=0}}^{{{}}} c_n T_n{argument_tex}$",
                     terms - 1

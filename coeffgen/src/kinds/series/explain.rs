@@ -1,4 +1,5 @@
-//! Why a series is refused.
+//! Turns the errors of `maths/series` into messages for the user. Each says what is wrong and how
+//! to get around it, and marks the offending part of the formula where one can be found.
 
 use super::SeriesJob;
 use crate::error::Error;
@@ -12,22 +13,24 @@ use crate::numbers::{Ball, DecimalBound, EvaluationError};
 use crate::request::{formula_error, key};
 use crate::work::WorkLimitError;
 
-const OTHER_KINDS: &str = "`minimax` and `piecewise` need no smoothness";
+/// The advice that ends each message about a formula that is not smooth enough.
+const ALTERNATIVES: &str = "`minimax` and `piecewise` need no smoothness";
 
-pub(super) fn obstacle(formula: &Formula, ends: &Endpoints, obstacle: NoSeriesError) -> Error {
-    let NotAnalyticError { reason: cause, location: place } = match obstacle {
-        NoSeriesError::NotAnalytic(rough) => rough,
+/// Returns the message for a formula whose series cannot be computed.
+pub(super) fn no_series(formula: &Formula, ends: &Endpoints, error: NoSeriesError) -> Error {
+    let NotAnalyticError { reason: cause, location: place } = match error {
+        NoSeriesError::NotAnalytic(error) => error,
         NoSeriesError::SingularAtBothEnds => {
             return formula_error(format!(
                 "a term of this function is singular at both ends of the interval; a series takes a \
                  sum of terms that are each singular at one end, such as x*log(x) + sqrt(1-x), \
-                 whereas {OTHER_KINDS}"
+                 whereas {ALTERNATIVES}"
             ));
         }
         NoSeriesError::PoleInFactor(x) => {
             return formula_error(format!(
                 "a series takes powers and logarithms at an end of the interval times smooth factors, \
-                 and here such a factor has a pole at x = {}; {OTHER_KINDS}",
+                 and here such a factor has a pole at x = {}; {ALTERNATIVES}",
                 format_location(&x)
             ));
         }
@@ -39,14 +42,16 @@ pub(super) fn obstacle(formula: &Formula, ends: &Endpoints, obstacle: NoSeriesEr
             ));
         }
     };
+    // If the error has no location, look for the failing part at an arbitrary interior point.
     let inside = (ends.start.ball(256) + ends.end.ball(256) * 6) / 7;
-    let culprit = culprit(&formula.tree, place.as_ref().unwrap_or(&inside));
+    let failing_part = failing_part(&formula.tree, place.as_ref().unwrap_or(&inside));
     let at = place
         .as_ref()
         .map_or("inside the interval".to_owned(), |x| format!("at x = {}", format_location(x)));
     let near = at.replacen("at", "at or very near", 1);
-    let reason = match (cause, culprit) {
+    let reason = match (cause, failing_part) {
         (NotAnalyticReason::Exhausted, _) => return WorkLimitError.into(),
+        // A part that fails at every x is a mistake in the formula, and not in the interval.
         (_, Some((node, failure))) if !node.uses(0) || divides_by_zero(node) => match failure {
             EvaluationError::TooLarge => "this is too large to compute; scale it down",
             EvaluationError::OutsideDomain => "this is not defined; correct its argument",
@@ -71,15 +76,15 @@ pub(super) fn obstacle(formula: &Formula, ends: &Endpoints, obstacle: NoSeriesEr
         (NotAnalyticReason::Kink, _) => {
             format!(
                 "the function may have a kink or a jump {at}; cut the interval there, or write the formula \
-                 without `abs`, `min`, `max` and `if`; {OTHER_KINDS}"
+                 without `abs`, `min`, `max` and `if`; {ALTERNATIVES}"
             )
         }
         (NotAnalyticReason::BranchPoint, _) => format!(
             "the function is not smooth {at}; a term of a series is a smooth factor times rational \
-             powers and logarithms that are singular at one end only, whereas {OTHER_KINDS}"
+             powers and logarithms that are singular at one end only, whereas {ALTERNATIVES}"
         ),
         (NotAnalyticReason::Unresolved, _) => format!(
-            "the function has a singularity {near}, or changes too quickly there for a series; {OTHER_KINDS}"
+            "the function has a singularity {near}, or changes too quickly there for a series; {ALTERNATIVES}"
         ),
         (NotAnalyticReason::FormulaTooLarge, _) => format!(
             "the formula is too large to expand, as a power of x may be at most {}, one of a \
@@ -88,7 +93,7 @@ pub(super) fn obstacle(formula: &Formula, ends: &Endpoints, obstacle: NoSeriesEr
             limits::MAX_L
         ),
     };
-    formula_error(match culprit {
+    formula_error(match failing_part {
         Some((node, _)) if cause != NotAnalyticReason::FormulaTooLarge => {
             FormulaError::new(&node.span, reason).message(&formula.text)
         }
@@ -96,6 +101,7 @@ pub(super) fn obstacle(formula: &Formula, ends: &Endpoints, obstacle: NoSeriesEr
     })
 }
 
+/// Returns whether the node is a quotient whose divisor is identically zero.
 fn divides_by_zero(node: &SyntaxNode) -> bool {
     let is_zero = |(factor, divides): &(SyntaxNode, bool)| {
         *divides && Expression::new(factor).is_identically_zero()
@@ -103,13 +109,14 @@ fn divides_by_zero(node: &SyntaxNode) -> bool {
     matches!(&node.kind, NodeKind::Product(factors) if factors.iter().any(is_zero))
 }
 
-/// The innermost part of a formula that has no value at x.
-fn culprit<'a>(node: &'a SyntaxNode, x: &Ball) -> Option<(&'a SyntaxNode, EvaluationError)> {
+/// Returns the innermost part of a formula that cannot be evaluated at x, and the reason.
+fn failing_part<'a>(node: &'a SyntaxNode, x: &Ball) -> Option<(&'a SyntaxNode, EvaluationError)> {
     let failure = Expression::new(node).value_on_ball(x).err()?;
-    node.children().into_iter().find_map(|child| culprit(child, x)).or(Some((node, failure)))
+    node.children().into_iter().find_map(|child| failing_part(child, x)).or(Some((node, failure)))
 }
 
 impl SeriesJob {
+    /// Returns the message for a series whose generated function or error bound might overflow.
     pub(super) fn overflow(&self) -> Error {
         let message = format!(
             "the series or its error bound could overflow with the type {}; scale the formula down, \
@@ -119,13 +126,15 @@ impl SeriesJob {
         Error::for_key(key::TYPE, message)
     }
 
-    pub(super) fn explain(&self, refusal: SeriesPlanError) -> JobError {
+    /// Returns the message for a series whose length or error bound could not be settled.
+    pub(super) fn explain(&self, error: SeriesPlanError) -> JobError {
         let r#type = self.number;
-        JobError::Other(match refusal {
-            SeriesPlanError::Coefficient(mut fault) => {
-                // The bound looks at coefficients past the table's end.
-                fault.index = fault.index.min(self.max_terms() - 1);
-                return fault.into();
+        JobError::Other(match error {
+            SeriesPlanError::Coefficient(mut error) => {
+                // The error bound also uses coefficients past the end of the table, which have no
+                // name.
+                error.index = error.index.min(self.max_terms() - 1);
+                return error.into();
             }
             SeriesPlanError::IntervalOutOfRange => Error::for_key(
                 key::INTERVAL,
@@ -140,7 +149,7 @@ impl SeriesJob {
             )),
             SeriesPlanError::Overflow => self.overflow(),
             SeriesPlanError::ToleranceUnreachable { terms, max_error } => {
-                // Rounded up, so that the figure can be asked for.
+                // The bound is rounded up, so that asking for this figure succeeds.
                 let best = format!("{:#}", DecimalBound::upper(max_error, 3));
                 let way_out = if terms < self.max_terms() {
                     format!(

@@ -1,4 +1,9 @@
-//! `series`: the Chebyshev series of a formula, its function, and a bound on its error.
+//! The `series` subcommand, which gives the Chebyshev series of a formula, a proven bound on its
+//! error and, for a float type, a function that evaluates it (the "evaluator").
+//!
+//! This file reads and checks the settings, and runs `maths/series` to fill the table. `cost.rs`
+//! estimates the time beforehand, `explain.rs` words the errors, `describe.rs` words the notes in
+//! the generated file, and `plot.rs` prepares the plot.
 
 mod cost;
 #[cfg(feature = "emit")]
@@ -39,26 +44,34 @@ pub(crate) static KIND: Kind = Kind {
     read,
 };
 
-/// From so many terms on, a tolerance is better met in pieces.
+/// If a tolerance takes this many terms, a note says that `piecewise` is the better tool.
 const MANY_TERMS: usize = 1_000;
 
+/// The limit of a search is not halved below this to fit the budget. The request is refused instead.
+const MIN_SEARCH_LIMIT: usize = 16;
+
+/// A checked request for a series.
 struct SeriesJob {
     formula: Formula,
     ends: Endpoints,
     series: ChebyshevSeries,
     length: SeriesLength,
     number: EntryType,
-    /// What a refusal for size adds to its advice.
+    /// Advice on how to raise the work limit, which is appended when that limit cuts a search
+    /// short.
     advice: &'static str,
 }
 
+/// Reads and checks the settings of a request.
 fn read(reader: &mut SettingsReader) -> Result<Box<dyn Job>> {
     let (formula, ends) = (reader.formula("\"x*log(x)\"")?, reader.finite_interval()?);
-    let reduced = ends.rational().and_then(|interval| formula.as_log_power_sum(&interval).ok());
-    let series = ChebyshevSeries::new(Expression::new(&formula.tree), ends.clone(), reduced)
-        .map_err(|obstacle| explain::obstacle(&formula, &ends, obstacle))?;
-    let length = length(reader, series.is_bounded())?;
-    let lack = match series.log_power_sum() {
+    // A sum of powers times logarithms has its own, exact method. Any other formula is sampled.
+    let log_power_sum =
+        ends.rational().and_then(|interval| formula.as_log_power_sum(&interval).ok());
+    let series = ChebyshevSeries::new(Expression::new(&formula.tree), ends.clone(), log_power_sum)
+        .map_err(|error| explain::no_series(&formula, &ends, error))?;
+    let length = read_length(reader, series.is_bounded())?;
+    let why_not_exact = match series.log_power_sum() {
         Some(function) if function.has_closed_forms() => None,
         Some(_) => Some(
             "closed forms need integer powers and natural logarithms, and no division by a logarithm",
@@ -67,14 +80,14 @@ fn read(reader: &mut SettingsReader) -> Result<Box<dyn Job>> {
             "closed forms need polynomials times logarithms that are singular at an end, and ends that are fractions",
         ),
     };
-    let number = reader.entry_type(Type::F64, lack)?;
+    let number = reader.entry_type(Type::F64, why_not_exact)?;
     let powers = series.log_power_sum().into_iter().flat_map(|function| &function.powers);
     paper::check_expansion(number, powers.map(LogPower::order).max().unwrap_or(0))?;
     let mut job = SeriesJob { formula, ends, series, length, number, advice: reader.budget.advice };
-    // A search for a tolerance is cut short to fit the budget.
+    // Halve the number of terms that a search for a tolerance may try, until it fits the budget.
     while !common::cost::total_cost(&job).is_within(reader.budget) {
         match &mut job.length {
-            SeriesLength::Tolerance { max_terms, .. } if *max_terms > 16 => {
+            SeriesLength::Tolerance { max_terms, .. } if *max_terms > MIN_SEARCH_LIMIT => {
                 *max_terms = max_terms.next_power_of_two() / 2;
             }
             _ => break,
@@ -83,7 +96,8 @@ fn read(reader: &mut SettingsReader) -> Result<Box<dyn Job>> {
     Ok(Box::new(job))
 }
 
-fn length(reader: &mut SettingsReader, is_bounded: bool) -> Result<SeriesLength> {
+/// Reads `terms` or `tolerance`, of which exactly one must be given.
+fn read_length(reader: &mut SettingsReader, is_bounded: bool) -> Result<SeriesLength> {
     let message = match (reader.text(key::TERMS), reader.text(key::TOLERANCE)) {
         (Some(_), None) => {
             return Ok(SeriesLength::Terms(reader.count(
@@ -93,7 +107,7 @@ fn length(reader: &mut SettingsReader, is_bounded: bool) -> Result<SeriesLength>
             )?));
         }
         (None, Some(_)) if is_bounded => {
-            let tolerance = tolerance(&reader.tolerance()?);
+            let tolerance = tolerance_as_magnitude(&reader.tolerance()?);
             return Ok(SeriesLength::Tolerance { tolerance, max_terms: limits::MAX_SERIES_TERMS });
         }
         (None, Some(_)) => {
@@ -105,11 +119,13 @@ fn length(reader: &mut SettingsReader, is_bounded: bool) -> Result<SeriesLength>
     Err(Error::for_key(key::TOLERANCE, message))
 }
 
-/// The nearest `f64`, as the bound is a whole step above what is proven. Below those, a little less.
-fn tolerance(typed: &Rational) -> Magnitude {
-    match nearest_float_to_ratio::<f64>(typed).min(f64::MAX) {
+/// Converts the tolerance for comparison with bounds. The nearest `f64` is safe, because a stated
+/// bound is a whole float above the proven one. Below the normal floats, the tolerance is lowered
+/// by 2^-45 of itself, which outweighs its conversion.
+fn tolerance_as_magnitude(requested: &Rational) -> Magnitude {
+    match nearest_float_to_ratio::<f64>(requested).min(f64::MAX) {
         nearest if nearest >= f64::MIN_POSITIVE => Ball::float(nearest, 64).abs_midpoint(),
-        _ => (Ball::rational(typed, 64) * &ratio((1u64 << 45) - 1, 1u64 << 45)).abs_upper(),
+        _ => (Ball::rational(requested, 64) * &ratio((1u64 << 45) - 1, 1u64 << 45)).abs_upper(),
     }
 }
 
@@ -144,7 +160,7 @@ impl Job for SeriesJob {
     fn compute(&mut self, table: &mut Table) -> Result<(), JobError> {
         let rounding = self.number.rounding();
         let plan = series::plan(&mut self.series, self.length, rounding);
-        let plan = plan.map_err(|refusal| self.explain(refusal))?;
+        let plan = plan.map_err(|error| self.explain(error))?;
         let terms = plan.terms;
         table.axes[0].len = terms;
         let values = match (rounding, self.series.log_power_sum()) {
@@ -188,17 +204,19 @@ impl Job for SeriesJob {
 
     #[cfg(feature = "cli")]
     fn plot(&self, table: &Table) -> Result<Plot> {
-        self.picture(table)
+        self.make_plot(table)
     }
 }
 
 impl SeriesJob {
+    /// Returns the number of terms that was asked for, or the most that the search may try.
     fn max_terms(&self) -> usize {
         let (SeriesLength::Terms(terms) | SeriesLength::Tolerance { max_terms: terms, .. }) =
             self.length;
         terms
     }
 
+    /// Returns whether the type is one for which a function is generated.
     fn has_evaluator(&self) -> bool {
         matches!(self.number.rounding(), Some(Rounding::F64 | Rounding::F32))
     }

@@ -1,4 +1,5 @@
-//! A series as a picture: the function, the error with its bound, and the coefficients' decay.
+//! Prepares the data for `series --plot`: panels for the function, for the error within its proven
+//! bound, and for the decay of the coefficients. The `emit` layer draws them.
 
 use super::SeriesJob;
 use crate::error::{Error, Result};
@@ -9,14 +10,21 @@ use crate::numbers::to_rational;
 use crate::request::key;
 use crate::table::{Panel, Plot, Table};
 
+/// The number of steps along each curve. More would enlarge the file and not be visible.
+const PLOT_STEPS: usize = 900;
+
+/// Larger values could overflow `f64` when the axes are scaled.
+const MAX_PLOTTED: f64 = 1e300;
+
 impl SeriesJob {
-    pub(super) fn picture(&self, table: &Table) -> Result<Plot> {
+    /// Returns the plot of the series in `table`.
+    pub(super) fn make_plot(&self, table: &Table) -> Result<Plot> {
         let unplottable = || {
             Error::for_key(key::PLOT, "this series is too large to plot; scale the formula down")
         };
-        let coefficients = self.floats(table).ok_or_else(unplottable)?;
-        let samples = plot_points::plot_points(&self.series, &coefficients, 900);
-        if !samples.iter().all(|sample| sample.error.abs() < 1e300) {
+        let coefficients = self.coefficients_as_f64(table).ok_or_else(unplottable)?;
+        let samples = plot_points::plot_points(&self.series, &coefficients, PLOT_STEPS);
+        if !samples.iter().all(|sample| sample.error.abs() < MAX_PLOTTED) {
             return Err(unplottable());
         }
         let curve = |y: fn(&SeriesPlotPoint) -> f64| {
@@ -39,8 +47,9 @@ impl SeriesJob {
         })
     }
 
-    /// The coefficients as the table has them.
-    fn floats(&self, table: &Table) -> Option<Vec<f64>> {
+    /// Returns the values of the table's coefficients in `f64`, or `None` if they cannot be
+    /// converted.
+    fn coefficients_as_f64(&self, table: &Table) -> Option<Vec<f64>> {
         let (terms, to) = (table.axes[0].len, Rounding::F64);
         if self.number.rounding().is_none() {
             let values = maths::round(self.series.clone().source(terms, Some(to)), terms, to);

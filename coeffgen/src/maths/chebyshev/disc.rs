@@ -1,7 +1,10 @@
-//! Taylor models on a disc of the complex plane that has a real centre.
+//! Evaluates a formula as a Taylor model (a short polynomial with a bounded remainder) on a disc of
+//! the complex plane whose centre is real.
 //!
-//! The coefficients are real, so no complex arithmetic is needed. A model exists only if the formula
-//! is analytic on the whole disc, but for a pole at its centre.
+//! A model exists only if the formula is analytic on the whole disc, apart from a pole at its
+//! centre. So evaluating a formula in this arithmetic both proves that it is analytic and bounds
+//! its absolute value, which is what `cover.rs` needs. The coefficients are real and the remainder
+//! is a bound on an absolute value, so no complex arithmetic is needed.
 
 use std::cmp::Ordering;
 
@@ -11,10 +14,12 @@ use crate::formula::functions::{self, COS, Function, GAMMA, SIN, TAN};
 use crate::formula::{Arithmetic, Real};
 use crate::numbers::{Ball, EvaluationError, Magnitude, Rational, to_rational};
 
-/// y^order (Σ terms[k] y^k + ε y^n), where y is the distance from the centre, n is the number of
-/// terms, and |ε| <= rest on the disc. The first term is not known to be zero.
+/// The function y^order (Σ terms_k y^k + δ(y) y^n), where y is the offset from the centre, n is the
+/// number of terms, and |δ| <= `remainder` on the disc. Leading terms that are exactly zero are
+/// moved into the order.
 ///
-/// As the remainder vanishes with y, a quotient of two zeros at the centre is a shift of the order.
+/// The remainder vanishes with y. So dividing two models that are zero at the centre only subtracts
+/// their orders, which is how a removable singularity such as sin(x)/x is handled.
 #[derive(Clone)]
 pub(super) struct DiscModel {
     pub order: i64,
@@ -27,11 +32,12 @@ impl DiscModel {
         self.terms.is_empty() && self.remainder.is_zero()
     }
 
-    /// How many terms are known. A polynomial goes on with zeros.
-    pub fn known(&self) -> usize {
+    /// Returns how many Taylor coefficients are known. For a polynomial that is all of them.
+    pub fn known_terms(&self) -> usize {
         if self.remainder.is_zero() { usize::MAX } else { self.terms.len() }
     }
 
+    /// Returns the leading term, for an operation that needs it to be non-zero.
     fn first(&self) -> Result<&Real, EvaluationError> {
         self.terms.first().ok_or(if self.is_zero() {
             EvaluationError::Pole
@@ -41,23 +47,26 @@ impl DiscModel {
     }
 }
 
+/// A disc in y, and the arithmetic of Taylor models on it. Normally x = centre + y.
 pub(super) struct ComplexDisc {
-    /// Where this is exact, so are the terms, and zeros among them are seen.
+    /// The centre. If it is an exact number then so are the terms, and exact zeros are recognised.
     pub centre: Real,
     pub radius: Magnitude,
-    /// The most terms that a model keeps.
-    pub length: usize,
-    /// If set, x is not centre + y but centre + y² times this sign, and a root of y² is y.
-    pub fold: Option<i32>,
+    /// The largest number of terms that a model keeps.
+    pub max_terms: usize,
+    /// If this sign is set, then x = centre + sign y², and the square root of y² is taken as y.
+    /// That makes a formula with a square root at an end of the interval analytic in y.
+    pub sqrt_sign: Option<i32>,
 }
 
-/// The widths of the discs on which Cauchy's estimate is tried, as multiples of the one in use.
-const WIDER: [f64; 8] = [1.0625, 1.5, 2.0, 4.0, 16.0, 256.0, 1e5, 1e10];
+/// The radii on which Cauchy's estimate is tried, as multiples of the radius that is needed. The
+/// best is close to 1 near a singularity, and large for an entire function.
+const CAUCHY_RADIUS_FACTORS: [f64; 8] = [1.0625, 1.5, 2.0, 4.0, 16.0, 256.0, 1e5, 1e10];
 
 impl ComplexDisc {
-    /// The disc around the same point that has this radius in x.
+    /// Returns the disc around the same point that has this radius in x.
     pub fn with_radius(&self, radius: Magnitude) -> Self {
-        let radius = if self.fold.is_some() {
+        let radius = if self.sqrt_sign.is_some() {
             functions::derivative_bounds::sqrt_upper(radius)
         } else {
             radius
@@ -65,7 +74,7 @@ impl ComplexDisc {
         Self { centre: self.centre.clone(), radius, ..*self }
     }
 
-    /// A bound on the absolute value over the disc.
+    /// Bounds the absolute value of a model on the disc.
     pub fn bound(&self, model: &DiscModel) -> Result<Magnitude, EvaluationError> {
         let Ok(order) = u64::try_from(model.order) else {
             return Err(model
@@ -73,30 +82,33 @@ impl ComplexDisc {
                 .sign()
                 .map_or(EvaluationError::Undecided, |_| EvaluationError::Pole));
         };
-        let bound = self.radius.pow(order) * self.tails(model)(0);
+        let bound = self.radius.pow(order) * self.tail_bounds(model)(0);
         if bound.is_finite() { Ok(bound) } else { Err(EvaluationError::Undecided) }
     }
 
-    /// For each k, a bound on what follows the first k terms, over y^(order + k).
-    fn tails(&self, model: &DiscModel) -> impl Fn(usize) -> Magnitude + use<> {
-        let mut tails = vec![model.remainder; model.terms.len() + 1];
+    /// Returns a function of k that bounds what follows the first k terms, divided by y^(order +
+    /// k).
+    fn tail_bounds(&self, model: &DiscModel) -> impl Fn(usize) -> Magnitude + use<> {
+        let mut tail_bounds = vec![model.remainder; model.terms.len() + 1];
         for (k, term) in model.terms.iter().enumerate().rev() {
-            tails[k] = term.ball.abs_upper() + tails[k + 1] * self.radius;
+            tail_bounds[k] = term.ball.abs_upper() + tail_bounds[k + 1] * self.radius;
         }
-        move |k| tails.get(k).copied().unwrap_or(Magnitude::ZERO)
+        move |k| tail_bounds.get(k).copied().unwrap_or(Magnitude::ZERO)
     }
 
-    fn model(&self, order: i64, mut terms: Vec<Real>, rest: Magnitude) -> DiscModel {
+    /// Makes a model, moving leading zeros into the order and surplus terms into the remainder.
+    fn model(&self, order: i64, mut terms: Vec<Real>, remainder: Magnitude) -> DiscModel {
         let zeros = terms.iter().take_while(|term| term.is_zero()).count();
         terms.drain(..zeros);
-        let mut model = DiscModel { order: order + zeros as i64, terms, remainder: rest };
-        if model.terms.len() > self.length {
-            model.remainder = self.tails(&model)(self.length);
-            model.terms.truncate(self.length);
+        let mut model = DiscModel { order: order + zeros as i64, terms, remainder: remainder };
+        if model.terms.len() > self.max_terms {
+            model.remainder = self.tail_bounds(&model)(self.max_terms);
+            model.terms.truncate(self.max_terms);
         }
         if model.is_zero() { DiscModel { order: 0, ..model } } else { model }
     }
 
+    /// Returns the model of a constant.
     fn number(&self, value: Real) -> DiscModel {
         self.model(0, vec![value], Magnitude::ZERO)
     }
@@ -105,48 +117,53 @@ impl ComplexDisc {
         if a.is_zero() || b.is_zero() {
             return if a.is_zero() { b } else { a }.clone();
         }
+        // Align both models at the lower order, and keep the n terms that both of them know.
         let order = a.order.min(b.order);
         let gaps = [a, b].map(|model| (model, (model.order - order) as usize));
-        let [(a_end, a_known), (b_end, b_known)] =
-            gaps.map(|(model, gap)| (gap + model.terms.len(), model.known().saturating_add(gap)));
-        let n = a_end.max(b_end).min(a_known).min(b_known).min(2 * self.length);
+        let [(a_end, a_known), (b_end, b_known)] = gaps
+            .map(|(model, gap)| (gap + model.terms.len(), model.known_terms().saturating_add(gap)));
+        let n = a_end.max(b_end).min(a_known).min(b_known).min(2 * self.max_terms);
         let term = |k: usize| match gaps.map(|(model, gap)| model.terms.get(k.checked_sub(gap)?)) {
             [Some(x), Some(y)] => x + y,
             [Some(only), None] | [None, Some(only)] => only.clone(),
             [None, None] => self.centre.integer(0),
         };
-        let rest = |(model, gap): (&DiscModel, usize)| {
-            self.tails(model)(n.saturating_sub(gap)) * self.radius.pow(gap.saturating_sub(n) as u64)
+        let remainder = |(model, gap): (&DiscModel, usize)| {
+            self.tail_bounds(model)(n.saturating_sub(gap))
+                * self.radius.pow(gap.saturating_sub(n) as u64)
         };
-        self.model(order, (0..n).map(term).collect(), gaps.map(rest).into_iter().sum())
+        self.model(order, (0..n).map(term).collect(), gaps.map(remainder).into_iter().sum())
     }
 
     fn times(&self, a: &DiscModel, b: &DiscModel) -> DiscModel {
         if a.is_zero() || b.is_zero() {
             return self.number(self.centre.integer(0));
         }
-        let whole_length = (a.terms.len() + b.terms.len()).saturating_sub(1);
-        let n = a.known().min(b.known()).min(whole_length).min(self.length);
+        let full_length = (a.terms.len() + b.terms.len()).saturating_sub(1);
+        let n = a.known_terms().min(b.known_terms()).min(full_length).min(self.max_terms);
         let term = |k: usize| {
             let pairs =
                 a.terms.iter().zip(0..=k).filter_map(|(x, i)| Some(x * b.terms.get(k - i)?));
             pairs.reduce(|sum, product| &sum + &product).unwrap_or_else(|| self.centre.integer(0))
         };
-        // Term i of a leaves out b from n - i on, and a from n on leaves out all of b.
-        let (of_a, of_b) = (self.tails(a), self.tails(b));
-        let rest = a.terms.iter().zip(0..n).map(|(x, i)| x.ball.abs_upper() * of_b(n - i));
-        let rest = rest.sum::<Magnitude>() + of_a(n) * of_b(0);
-        self.model(a.order + b.order, (0..n).map(term).collect(), rest)
+        // The product omits term i of a times b from n - i on, and a from n on times all of b.
+        let (of_a, of_b) = (self.tail_bounds(a), self.tail_bounds(b));
+        let remainder = a.terms.iter().zip(0..n).map(|(x, i)| x.ball.abs_upper() * of_b(n - i));
+        let remainder = remainder.sum::<Magnitude>() + of_a(n) * of_b(0);
+        self.model(a.order + b.order, (0..n).map(term).collect(), remainder)
     }
 
-    /// g(u), from the Taylor series of g at a point and a bound on |g'| over a disc around it.
+    /// Returns the model of g(u). `series` gives the Taylor coefficients of g at a point, and
+    /// `derivative_bound` bounds |g'| on a disc around it. The latter is infinite if g may be
+    /// singular there.
     fn compose(
         &self,
         u: &DiscModel,
         series: impl Fn(&Real, usize) -> Result<Vec<Real>, EvaluationError>,
-        slope: impl Fn(&Ball, Magnitude) -> Magnitude,
+        derivative_bound: impl Fn(&Ball, Magnitude) -> Magnitude,
     ) -> Result<DiscModel, EvaluationError> {
-        let (at, step) = match u.order {
+        // Write u as its value at the centre plus an increment v that vanishes there.
+        let (point, increment) = match u.order {
             ..0 => {
                 return Err(u
                     .first()?
@@ -158,37 +175,47 @@ impl ComplexDisc {
             }
             _ => (self.centre.integer(0), u.clone()),
         };
-        if step.is_zero() {
-            return Ok(self.number(series(&at, 0)?.remove(0)));
+        if increment.is_zero() {
+            return Ok(self.number(series(&point, 0)?.remove(0)));
         }
-        let n = self.length;
-        let series = series(&at, n - 1)?;
-        // If |g'| <= S within V of the point, then |g_k| <= S / (k V^(k-1)). So for |v| <= qV the
-        // terms from n on add up to at most |v|^n S / (n V^(n-1) (1 - q)).
-        let reach = self.bound(&step)?;
-        let mut least = Magnitude::INFINITE;
-        let widths = WIDER.map(|factor| (reach * Magnitude::from_f64(factor), factor));
-        let (widest, most) = widths[WIDER.len() - 1];
-        // Dividing by a double zero needs a remainder that does not grow as the disc shrinks.
-        let fixed = [-256, -64, -16, -2].map(|exponent| (Magnitude::power_of_two(exponent), most));
-        for &(wider, factor) in widths.iter().chain(fixed.iter().filter(|own| own.0 > widest)) {
+        let n = self.max_terms;
+        let series = series(&point, n - 1)?;
+        // If |g'| <= S within V of the point, then Cauchy's estimate gives |g_k| <= S / (k
+        // V^(k-1)). So for |v| <= qV the terms from n on add up to at most |v|^n S / (n V^(n-1) (1
+        // - q)). Ever larger V are tried while that improves.
+        let step_bound = self.bound(&increment)?;
+        let mut best_bound = Magnitude::INFINITE;
+        let widths =
+            CAUCHY_RADIUS_FACTORS.map(|factor| (step_bound * Magnitude::from_f64(factor), factor));
+        let (widest, largest_factor) = widths[CAUCHY_RADIUS_FACTORS.len() - 1];
+        // Some fixed radii are tried too, because dividing by a double zero needs a remainder that
+        // does not grow as the disc shrinks.
+        let fixed = [-256, -64, -16, -2]
+            .map(|exponent| (Magnitude::power_of_two(exponent), largest_factor));
+        for &(cauchy_radius, factor) in
+            widths.iter().chain(fixed.iter().filter(|direct| direct.0 > widest))
+        {
             let geometric =
                 Magnitude::from_f64((factor / (factor - 1.0) / n as f64).next_up().next_up());
-            let bound = slope(&at.ball, wider) * wider.recip().pow(n as u64 - 1) * geometric;
-            if bound >= least {
+            let bound = derivative_bound(&point.ball, cauchy_radius)
+                * cauchy_radius.recip().pow(n as u64 - 1)
+                * geometric;
+            if bound >= best_bound {
                 break;
             }
-            least = bound;
+            best_bound = bound;
         }
-        if !least.is_finite() {
+        if !best_bound.is_finite() {
             return Err(EvaluationError::Undecided);
         }
-        // Horner's rule starts from the remainder's factor.
-        let horner = |sum: DiscModel, g: Real| self.plus(&self.times(&sum, &step), &self.number(g));
-        Ok(series.into_iter().rev().fold(self.model(0, Vec::new(), least), horner))
+        // Horner's rule starts from the bound on the remainder, which so gets multiplied by v^n.
+        let horner =
+            |sum: DiscModel, g: Real| self.plus(&self.times(&sum, &increment), &self.number(g));
+        Ok(series.into_iter().rev().fold(self.model(0, Vec::new(), best_bound), horner))
     }
 
-    /// The power of a model's terms, without its order.
+    /// Raises a model to a power, leaving out its factor y^order. Its leading term must not be
+    /// zero.
     fn unit_power(&self, a: &DiscModel, exponent: &Rational) -> Result<DiscModel, EvaluationError> {
         a.first()?.sign()?;
         self.compose(
@@ -207,11 +234,11 @@ impl Arithmetic for ComplexDisc {
     }
 
     fn variable(&self) -> DiscModel {
-        let step = match self.fold {
+        let increment = match self.sqrt_sign {
             Some(sign) => vec![self.centre.integer(0), self.centre.integer(sign)],
             None => vec![self.centre.integer(1)],
         };
-        self.model(0, [vec![self.centre.clone()], step].concat(), Magnitude::ZERO)
+        self.model(0, [vec![self.centre.clone()], increment].concat(), Magnitude::ZERO)
     }
 
     fn constant(&self, value: &Real) -> Result<DiscModel, EvaluationError> {
@@ -236,6 +263,8 @@ impl Arithmetic for ComplexDisc {
     }
 
     fn power(&self, a: DiscModel, exponent: &Rational) -> Result<DiscModel, EvaluationError> {
+        // A natural power is taken by repeated squaring, which works even if the base has zeros.
+        // The limits keep the order from overflowing.
         let count = exponent.to_u32().filter(|&count| exponent.is_integer() && count < 1 << 20);
         if let (Some(count), ..0x10_0000) = (count, a.order.abs()) {
             let bits = (0..u32::BITS - count.leading_zeros()).rev();
@@ -250,8 +279,13 @@ impl Arithmetic for ComplexDisc {
         if exponent.is_integer() && *exponent < to_rational(-1) {
             return self.power(self.power(a, &to_rational(-1))?, &-exponent);
         }
+        // A fractional power of a zero is a branch point, unless x = centre ± y² makes it a power
+        // of y.
         let order = exponent * to_rational(a.order);
-        if !exponent.is_integer() && a.order != 0 && !(self.fold.is_some() && order.is_integer()) {
+        if !exponent.is_integer()
+            && a.order != 0
+            && !(self.sqrt_sign.is_some() && order.is_integer())
+        {
             return Err(a
                 .first()?
                 .sign()
@@ -267,27 +301,30 @@ impl Arithmetic for ComplexDisc {
         function: &'static Function,
         a: DiscModel,
     ) -> Result<DiscModel, EvaluationError> {
-        let own =
+        let direct =
             self.compose(&a, |x, order| function.exact_series(x, order), function.derivative_bound);
-        // As a quotient, a pole can cancel against a zero.
-        let is_near = a.order > 0 || a.first().is_ok_and(|x| x.ball.abs_upper().exponent() < 6);
-        match own {
+        // At a pole, tan and gamma are rewritten as quotients, so that the pole can cancel against
+        // a zero. Γ(a) = Γ(a + 1) / a recurses once for each unit, so |a| must be small.
+        let is_small = a.order > 0 || a.first().is_ok_and(|x| x.ball.abs_upper().exponent() < 6);
+        match direct {
             Err(EvaluationError::Pole) if *function == TAN => {
                 self.quotient(self.call(&SIN, a.clone())?, self.call(&COS, a)?)
             }
-            Err(EvaluationError::Pole) if *function == GAMMA && is_near => {
+            Err(EvaluationError::Pole) if *function == GAMMA && is_small => {
                 let next = self.plus(&a, &self.number(self.centre.integer(1)));
                 self.quotient(self.call(&GAMMA, next)?, a)
             }
-            _ => own,
+            _ => direct,
         }
     }
 
+    /// Returns the sign of the constant term, if that outweighs all the others on the disc.
     fn sign(&self, a: &DiscModel) -> Result<Ordering, EvaluationError> {
         match a.terms.first() {
             None if a.is_zero() => Ok(Ordering::Equal),
             Some(first)
-                if a.order == 0 && self.tails(a)(1) * self.radius < first.ball.abs_lower() =>
+                if a.order == 0
+                    && self.tail_bounds(a)(1) * self.radius < first.ball.abs_lower() =>
             {
                 first.sign()
             }

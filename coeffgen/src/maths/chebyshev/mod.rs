@@ -1,31 +1,40 @@
-//! Chebyshev coefficients of any smooth formula, with proven bounds.
+//! Computes the Chebyshev coefficients of any analytic formula, with proven error bounds.
 //!
-//! `split` takes the powers and logarithms at an interval's ends out of a formula. For a factor that
-//! is left, `cover` proves that it is analytic around the interval and bounds it there, `envelope`
-//! turns that into a bound on every coefficient, and `smooth` computes them from samples.
+//! A formula and an interval go in. Out come terms that are each a product of powers and
+//! logarithms, singular at the ends, and an analytic factor, whose coefficients can then be
+//! enclosed to any precision. `maths/series` and `maths/quadrature` build on these.
+//!
+//! 1. `split.rs` separates the singularities at the ends from the factors (`endpoint_term.rs`).
+//! 2. `cover.rs` proves that a factor is analytic on an ellipse around the interval, and bounds it
+//!    there, with Taylor models on complex discs (`disc.rs`).
+//! 3. `bernstein.rs` turns that into a bound on every coefficient, by Bernstein's theorem
+//!    (Trefethen, "Approximation Theory and Approximation Practice", Theorem 8.1).
+//! 4. `analytic.rs` interpolates at the Chebyshev points with a fast cosine transform
+//!    (`transform.rs`), and bounds the aliasing error by step 3. `zero_pattern.rs` finds the
+//!    coefficients that are exactly zero.
 
+mod analytic;
+mod bernstein;
 mod cover;
 mod disc;
-mod envelope;
+mod endpoint_term;
 mod identities;
-mod part;
-mod shape;
-mod smooth;
 mod split;
 #[cfg(test)]
 mod tests;
 mod transform;
+mod zero_pattern;
 
-pub(crate) use part::{EndpointTerm, SmoothFactor};
-pub(crate) use shape::ZeroPattern;
-pub(crate) use smooth::{AnalyticFunction, ChebyshevExpansion};
+pub(crate) use analytic::{AnalyticFunction, ChebyshevExpansion};
+pub(crate) use endpoint_term::{EndpointTerm, SmoothFactor};
 pub(crate) use split::split_singularities;
+pub(crate) use zero_pattern::ZeroPattern;
 
 use crate::formula::{Endpoints, Expression, Symbolic};
 use crate::numbers::{Ball, EvaluationError, ratio};
 use crate::work::WorkLimitError;
 
-/// An interval with exact ends.
+/// An interval whose ends are exact symbolic numbers. End 0 is the lower, and end 1 the upper.
 #[derive(Clone, Debug)]
 pub(crate) struct ExactInterval {
     pub ends: [Symbolic; 2],
@@ -40,27 +49,29 @@ impl ExactInterval {
         Self { ends: [start, end], centre, half_width }
     }
 
-    /// The centre and half the width, with enough more bits to tell points of the interval apart.
+    /// Encloses the centre and half the width. A narrow interval far from zero gets extra
+    /// precision, so that `bits` bits remain to tell its points apart.
     pub fn centre_and_half_width(&self, bits: u32) -> [Ball; 2] {
         let both = |bits| [&self.centre, &self.half_width].map(|x| enclosure(x, bits));
         let [centre, half_width] = both(bits);
-        match (centre.abs_midpoint().exponent() - half_width.abs_midpoint().exponent())
-            .clamp(0, 1 << 14)
-        {
+        // The cap keeps a width that cannot be told from zero from asking for unbounded precision.
+        const MAX_EXTRA_BITS: i64 = 1 << 14;
+        let exponent_gap = centre.abs_midpoint().exponent() - half_width.abs_midpoint().exponent();
+        match exponent_gap.clamp(0, MAX_EXTRA_BITS) {
             0 => [centre, half_width],
             lost => both(bits + lost as u32),
         }
     }
 
-    /// The distance from one end, over the width.
+    /// Returns the formula for the distance of x from one end, divided by the width.
     fn distance(&self, end: usize) -> Expression {
         let [own, other] = [end, 1 - end].map(|end| &self.ends[end]);
         (Expression::Variable - Expression::Constant(own.clone()))
             / Expression::Constant(other - own)
     }
 
-    fn error_at_end(&self, end: usize, cause: NotAnalyticReason) -> NotAnalyticError {
-        NotAnalyticError { reason: cause, location: Some(enclosure(&self.ends[end], 64)) }
+    fn error_at_end(&self, end: usize, reason: NotAnalyticReason) -> NotAnalyticError {
+        NotAnalyticError { reason, location: Some(enclosure(&self.ends[end], 64)) }
     }
 }
 
@@ -70,11 +81,12 @@ impl From<&Endpoints> for ExactInterval {
     }
 }
 
+/// Encloses an exact number. If this precision cannot, the ball contains every number.
 fn enclosure(value: &Symbolic, bits: u32) -> Ball {
     value.ball(bits).unwrap_or_else(|_| Ball::indeterminate(bits))
 }
 
-/// Why a formula is not taken as smooth, and at which x.
+/// Why a formula could not be proven analytic, and at which x if that is known.
 #[derive(Clone, Debug)]
 pub(crate) struct NotAnalyticError {
     pub reason: NotAnalyticReason,
@@ -83,26 +95,29 @@ pub(crate) struct NotAnalyticError {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum NotAnalyticReason {
+    /// The formula has a pole at an exactly known point.
     Pole,
-    /// It grows as beside a pole, whose exact place was not found.
+    /// The formula grows as it would next to a pole, whose exact location was not found.
     SuspectedPole,
+    /// An argument is outside the domain of its function.
     Undefined,
-    /// `abs`, `min`, `max` or `if` changes sides.
+    /// An `abs`, `min`, `max` or `if` could not be shown to keep to one branch.
     Kink,
-    /// A root, a logarithm or an essential singularity that can't be taken out.
+    /// The formula has a root, a logarithm or an essential singularity that cannot be separated.
     BranchPoint,
     /// A singularity is too close to the interval, or could not be ruled out.
     Unresolved,
-    /// A value is past what a ball holds.
+    /// A value is beyond the exponent range of a ball.
     Overflow,
     /// The formula has too many terms when it is multiplied out, or too high a power.
     FormulaTooLarge,
+    /// The request's work limit was reached.
     Exhausted,
 }
 
 impl From<EvaluationError> for NotAnalyticReason {
-    fn from(failure: EvaluationError) -> Self {
-        match failure {
+    fn from(error: EvaluationError) -> Self {
+        match error {
             EvaluationError::OutsideDomain => Self::Undefined,
             EvaluationError::Pole => Self::Pole,
             EvaluationError::TooLarge => Self::Overflow,
@@ -113,8 +128,8 @@ impl From<EvaluationError> for NotAnalyticReason {
 }
 
 impl From<NotAnalyticReason> for NotAnalyticError {
-    fn from(cause: NotAnalyticReason) -> Self {
-        Self { reason: cause, location: None }
+    fn from(reason: NotAnalyticReason) -> Self {
+        Self { reason, location: None }
     }
 }
 

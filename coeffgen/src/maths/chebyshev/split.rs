@@ -1,4 +1,12 @@
-//! From a formula to a sum of parts, each a product of singular terms and a smooth factor.
+//! Splits a formula into a sum of terms, each of which is a product of powers and logarithms that
+//! are singular at the ends of the interval, and a factor without such singularities. For example,
+//! log(sin(x)) on [0, 1] becomes log(x) + log(sin(x) / x).
+//!
+//! The Chebyshev coefficients of the singular parts are known exactly, and those of the factors
+//! decay geometrically, whereas sampling the whole formula would converge very slowly.
+//!
+//! The formula is evaluated in an arithmetic whose values are such sums ([`EndpointTerm`]). An
+//! operation whose result has no such form fails, with the reason.
 
 use std::cell::{Cell, RefCell};
 use std::cmp::Ordering;
@@ -7,8 +15,8 @@ use std::ops::{Add, Mul, Sub};
 use num_traits::{Signed, ToPrimitive, Zero};
 
 use super::cover::DiscCover;
-use super::identities::rewritten;
-use super::part::raised;
+use super::endpoint_term::power_of;
+use super::identities::rewrite_with_log_and_sqrt;
 use super::{EndpointTerm, ExactInterval, NotAnalyticError, NotAnalyticReason, SmoothFactor};
 use crate::formula::functions::{CBRT, Function, LOG, Parity};
 use crate::formula::{Arithmetic, Expression, Real, Symbolic};
@@ -16,115 +24,132 @@ use crate::limits;
 use crate::numbers::{EvaluationError, Rational, ratio, rational, to_rational};
 use crate::work;
 
-/// No two are alike in their logarithms and the fractions of their powers.
+/// A sum of terms. No two have the same logarithms and powers that differ only by integers.
 type EndpointTerms = Vec<EndpointTerm>;
 
-/// The most operations in all the factors of a value.
-const LARGEST_SIZE: usize = 20_000;
+/// The limit on the operations in all the factors of a sum, as multiplying out can grow
+/// exponentially.
+const MAX_OPERATIONS: usize = 20_000;
 
-/// The factors are not yet proven smooth, and may have zeros or poles at the ends.
+/// Splits the formula on the interval. The factors are not yet proven analytic, and may have zeros
+/// or poles at the ends.
 pub(crate) fn split_singularities(
     expression: &Expression,
-    frame: &ExactInterval,
+    interval: &ExactInterval,
 ) -> Result<EndpointTerms, NotAnalyticError> {
-    let splitter =
-        SingularitySplitter { frame, refusal: RefCell::new(None), has_pieces: Cell::new(false) };
-    let parts = expression.evaluate(&splitter).map_err(|failure| {
-        splitter.refusal.take().unwrap_or(NotAnalyticReason::from(failure).into())
+    let splitter = SingularitySplitter {
+        interval,
+        last_error: RefCell::new(None),
+        has_branches: Cell::new(false),
+    };
+    let terms = expression.evaluate(&splitter).map_err(|error| {
+        splitter.last_error.take().unwrap_or(NotAnalyticReason::from(error).into())
     })?;
-    for end in (0..2).filter(|_| splitter.has_pieces.get()) {
-        splitter.check_end(expression, &parts, end)?;
+    for end in (0..2).filter(|_| splitter.has_branches.get()) {
+        splitter.check_end(expression, &terms, end)?;
     }
-    Ok(parts)
+    Ok(terms)
 }
 
+/// The arithmetic of sums of terms.
 struct SingularitySplitter<'a> {
-    frame: &'a ExactInterval,
-    /// The reason for the last failure.
-    refusal: RefCell<Option<NotAnalyticError>>,
-    has_pieces: Cell<bool>,
+    interval: &'a ExactInterval,
+    /// The reason for the last failure, which the error type of [`Arithmetic`] cannot carry.
+    last_error: RefCell<Option<NotAnalyticError>>,
+    /// Whether a branch of `abs`, `min`, `max` or `if` has been chosen.
+    has_branches: Cell<bool>,
 }
 
+/// Returns a constant as a sum of one term.
 fn number(value: impl Into<Symbolic>) -> EndpointTerms {
     vec![SmoothFactor::from(Expression::Constant(value.into())).into()]
 }
 
 impl SingularitySplitter<'_> {
-    /// Keeps the reason for a refusal, and refuses what has grown too long.
+    /// Passes on the result of an operation, unless it has grown beyond the limits.
     fn checked(
         &self,
-        parts: Result<EndpointTerms, NotAnalyticError>,
+        terms: Result<EndpointTerms, NotAnalyticError>,
     ) -> Result<EndpointTerms, EvaluationError> {
-        let is_fair = |part: &EndpointTerm| {
+        let is_within_limits = |term: &EndpointTerm| {
             let is_short = |power| rational::bit_length(power) <= limits::MAX_INDEX_BITS;
-            part.logs.iter().all(|&l| l <= limits::MAX_L) && part.powers.iter().all(is_short)
+            term.logs.iter().all(|&l| l <= limits::MAX_L) && term.powers.iter().all(is_short)
         };
-        let check = |parts: EndpointTerms| {
-            let size: usize = parts.iter().map(|part| part.factor.operation_count).sum();
-            work::charge(100 * size as u64);
+        let check = |terms: EndpointTerms| {
+            let operations: usize = terms.iter().map(|term| term.factor.operation_count).sum();
+            work::charge(100 * operations as u64);
             work::check()?;
-            (size <= LARGEST_SIZE && parts.iter().all(is_fair))
-                .then_some(parts)
+            (operations <= MAX_OPERATIONS && terms.iter().all(is_within_limits))
+                .then_some(terms)
                 .ok_or(NotAnalyticReason::FormulaTooLarge.into())
         };
-        parts.and_then(check).map_err(|rough| self.refuse(rough))
+        terms.and_then(check).map_err(|error| self.fail_with(error))
     }
 
-    fn refuse(&self, rough: NotAnalyticError) -> EvaluationError {
-        self.refusal.replace(Some(rough));
+    /// Records the reason for a failure, and returns the error that stops the evaluation.
+    fn fail_with(&self, error: NotAnalyticError) -> EvaluationError {
+        self.last_error.replace(Some(error));
         EvaluationError::NotAnalytic
     }
 
-    fn without_lines(&self, part: &EndpointTerm) -> EndpointTerm {
-        part.clone().without_linear_zero_at(0, self.frame).without_linear_zero_at(1, self.frame)
+    fn without_linear_zeros(&self, term: &EndpointTerm) -> EndpointTerm {
+        term.clone()
+            .without_linear_zero_at(0, self.interval)
+            .without_linear_zero_at(1, self.interval)
     }
 
-    fn without_zeros(&self, part: &EndpointTerm) -> Result<EndpointTerm, NotAnalyticError> {
-        part.clone().without_zero_at(0, self.frame)?.without_zero_at(1, self.frame)
+    fn without_zeros(&self, term: &EndpointTerm) -> Result<EndpointTerm, NotAnalyticError> {
+        term.clone().without_zero_at(0, self.interval)?.without_zero_at(1, self.interval)
     }
 
-    fn insert(&self, parts: &mut EndpointTerms, new: EndpointTerm) {
-        if new.factor.is_plain_zero() {
+    /// Adds a term to a sum. If the sum has a term with the same singularities, the two are merged
+    /// at the lower of their powers.
+    fn add_term(&self, terms: &mut EndpointTerms, new: EndpointTerm) {
+        if new.factor.is_literal_zero() {
             return;
         }
         let is_alike = |old: &EndpointTerm| {
             old.logs == new.logs
                 && (0..2).all(|end| (&old.powers[end] - &new.powers[end]).is_integer())
         };
-        let Some(old) = parts.iter().position(is_alike).map(|index| parts.remove(index)) else {
-            return parts.push(new);
+        let Some(old) = terms.iter().position(is_alike).map(|index| terms.remove(index)) else {
+            return terms.push(new);
         };
-        let least = [0, 1].map(|end| old.powers[end].clone().min(new.powers[end].clone()));
-        let [old, new] = [old, new].map(|part| part.with_powers(least.clone(), self.frame));
-        parts.push(EndpointTerm { factor: old.factor.with(new.factor, Add::add), ..old });
+        let min_powers = [0, 1].map(|end| old.powers[end].clone().min(new.powers[end].clone()));
+        let [old, new] = [old, new].map(|term| term.with_powers(min_powers.clone(), self.interval));
+        terms.push(EndpointTerm { factor: old.factor.with(new.factor, Add::add), ..old });
     }
 
+    /// Multiplies out two sums.
     fn times(
         &self,
         a: &EndpointTerms,
         b: &EndpointTerms,
     ) -> Result<EndpointTerms, NotAnalyticError> {
-        let size = |parts: &EndpointTerms| {
-            parts.iter().map(|part| part.factor.operation_count).sum::<usize>()
+        let operations = |terms: &EndpointTerms| {
+            terms.iter().map(|term| term.factor.operation_count).sum::<usize>()
         };
-        if size(a) * b.len() + size(b) * a.len() > LARGEST_SIZE {
+        if operations(a) * b.len() + operations(b) * a.len() > MAX_OPERATIONS {
             return Err(NotAnalyticReason::FormulaTooLarge.into());
         }
         let (mut product, b): (_, EndpointTerms) =
-            (Vec::new(), b.iter().map(|y| self.without_lines(y)).collect());
-        for x in a.iter().map(|x| self.without_lines(x)) {
+            (Vec::new(), b.iter().map(|y| self.without_linear_zeros(y)).collect());
+        for x in a.iter().map(|x| self.without_linear_zeros(x)) {
             for y in &b {
-                let part = EndpointTerm {
+                let term = EndpointTerm {
                     powers: [0, 1].map(|end| &x.powers[end] + &y.powers[end]),
                     logs: [0, 1].map(|end| x.logs[end] + y.logs[end]),
                     factor: x.factor.clone().with(y.factor.clone(), Mul::mul),
                 };
-                self.insert(&mut product, part);
+                self.add_term(&mut product, term);
             }
         }
         Ok(product)
     }
 
+    /// Raises a sum to a rational power. A single term passes the exponent to its parts, a natural
+    /// power of a longer sum is multiplied out, and anything else is treated as an analytic
+    /// function.
     fn raise(
         &self,
         a: &EndpointTerms,
@@ -134,62 +159,67 @@ impl SingularitySplitter<'_> {
             exponent.to_usize().filter(|_| exponent.is_integer() && !exponent.is_negative());
         match (&a[..], count) {
             (_, Some(0)) => Ok(number(1)),
-            ([part], _) if count.is_some() || part.logs == [0; 2] => {
-                let part = if exponent.is_integer() {
-                    self.without_lines(part)
+            ([term], _) if count.is_some() || term.logs == [0; 2] => {
+                let term = if exponent.is_integer() {
+                    self.without_linear_zeros(term)
                 } else {
-                    self.without_zeros(part)?
+                    self.without_zeros(term)?
                 };
                 Ok(vec![EndpointTerm {
-                    powers: part.powers.map(|power| power * exponent),
-                    logs: part.logs.map(|l| l.saturating_mul(count.unwrap_or(0))),
-                    factor: part.factor.map(|factor| raised(factor, exponent)),
+                    powers: term.powers.map(|power| power * exponent),
+                    logs: term.logs.map(|l| l.saturating_mul(count.unwrap_or(0))),
+                    factor: term.factor.map(|factor| power_of(factor, exponent)),
                 }])
             }
             (_, Some(count)) if count > limits::MAX_L => {
                 Err(NotAnalyticReason::FormulaTooLarge.into())
             }
             (_, Some(count)) => (1..count).try_fold(a.clone(), |power, _| self.times(&power, a)),
-            _ => self.apply(a, None, |base| raised(base, exponent)),
+            _ => self.apply_analytic(a, None, |base| power_of(base, exponent)),
         }
     }
 
+    /// Takes the logarithm, by log(t^p (1 - t)^q g) = p log t + q log(1 - t) + log g for a single
+    /// term.
     fn log(&self, a: &EndpointTerms) -> Result<EndpointTerms, NotAnalyticError> {
         let log = |argument: Expression| argument.call(&LOG);
-        let [part @ EndpointTerm { logs: [0, 0], .. }] = &a[..] else {
-            return self.apply(a, None, log);
+        let [term @ EndpointTerm { logs: [0, 0], .. }] = &a[..] else {
+            return self.apply_analytic(a, None, log);
         };
-        let EndpointTerm { powers, factor, .. } = self.without_zeros(part)?;
-        let mut parts = Vec::new();
-        self.insert(&mut parts, factor.map(log).into());
+        let EndpointTerm { powers, factor, .. } = self.without_zeros(term)?;
+        let mut terms = Vec::new();
+        self.add_term(&mut terms, factor.map(log).into());
         for (power, logs) in powers.into_iter().zip([[1, 0], [0, 1]]) {
-            parts.extend(
+            terms.extend(
                 (!power.is_zero()).then(|| EndpointTerm { logs, ..number(-power).remove(0) }),
             );
         }
-        Ok(parts)
+        Ok(terms)
     }
 
-    /// An analytic function g of a smooth argument, or of A + W where W is a root times a smooth one.
+    /// Applies an analytic function g. Its argument must be A or A + W, where A is smooth and W is
+    /// a smooth factor times a half-integer power at one end.
     ///
-    /// The even part of g(A + W) in that root is smooth, and so is the odd part over the root.
-    fn apply(
+    /// In the second case, (g(A + W) + g(A - W)) / 2 is even in the square root, and so is smooth.
+    /// The odd part (g(A + W) - g(A - W)) / 2 is that root times a smooth factor.
+    fn apply_analytic(
         &self,
         a: &EndpointTerms,
         parity: Option<Parity>,
         g: impl Fn(Expression) -> Expression,
     ) -> Result<EndpointTerms, NotAnalyticError> {
-        let is_singular = |part: &&EndpointTerm| part.is_singular_at(0) || part.is_singular_at(1);
+        let is_singular = |term: &&EndpointTerm| term.is_singular_at(0) || term.is_singular_at(1);
         let (singular, smooth): (Vec<_>, Vec<_>) = a.iter().partition(is_singular);
-        let flat =
-            |part: &EndpointTerm| part.clone().with_powers(Default::default(), self.frame).factor;
-        let smooth = smooth.first().map(|part| flat(part));
+        let as_one_factor = |term: &EndpointTerm| {
+            term.clone().with_powers(Default::default(), self.interval).factor
+        };
+        let smooth = smooth.first().map(|term| as_one_factor(term));
         let zero = || Expression::from(to_rational(0)).into();
         let Some(&root) = singular.first() else {
             return Ok(vec![smooth.unwrap_or_else(zero).map(g).into()]);
         };
         let end = usize::from(!root.is_singular_at(0));
-        let branch = self.frame.error_at_end(end, NotAnalyticReason::BranchPoint);
+        let branch = self.interval.error_at_end(end, NotAnalyticReason::BranchPoint);
         if singular.len() > 1
             || root.is_singular_at(1 - end)
             || root.logs[end] > 0
@@ -198,44 +228,50 @@ impl SingularitySplitter<'_> {
             return Err(branch);
         }
         let over_root =
-            |odd: SmoothFactor| EndpointTerm::from(odd).with_power(end, ratio(1, 2), self.frame);
+            |odd: SmoothFactor| EndpointTerm::from(odd).with_power(end, ratio(1, 2), self.interval);
         match (&smooth, parity) {
-            (None, Some(Parity::Even)) => return Ok(vec![flat(root).map(g).into()]),
-            (None, Some(Parity::Odd)) => return Ok(vec![over_root(flat(root).map(g))]),
+            (None, Some(Parity::Even)) => return Ok(vec![as_one_factor(root).map(g).into()]),
+            (None, Some(Parity::Odd)) => return Ok(vec![over_root(as_one_factor(root).map(g))]),
             _ => {}
         }
         let smooth = smooth.unwrap_or_else(zero);
         let [plus, minus] =
-            [Add::add, Sub::sub].map(|side| smooth.clone().with(flat(root), side).map(&g));
+            [Add::add, Sub::sub].map(|side| smooth.clone().with(as_one_factor(root), side).map(&g));
         let half = |sum: Expression| sum / to_rational(2).into();
         let [even, odd] =
             [Add::add, Sub::sub].map(|side| plus.clone().with(minus.clone(), side).map(half));
-        // g(A - W) is no part of the formula, and may have a singularity of its own.
-        DiscCover::new(&even, self.frame).map_err(|rough| {
-            if rough.reason == NotAnalyticReason::Exhausted { rough } else { branch }
+        // g(A - W) is not part of the formula, and may have a singularity of its own. That is
+        // reported as the branch point that could not be separated.
+        DiscCover::new(&even, self.interval).map_err(|error| {
+            if error.reason == NotAnalyticReason::Exhausted { error } else { branch }
         })?;
         Ok(vec![even.into(), over_root(odd)])
     }
 
-    /// Whether a smooth argument has this value at an end.
+    /// Returns whether the argument is smooth, and is known to equal `value` at an end of the
+    /// interval.
     fn reaches(&self, a: &EndpointTerms, value: i32) -> bool {
-        let [part] = &a[..] else { return false };
-        let flat = part.clone().with_powers(Default::default(), self.frame).factor.expression;
+        let [term] = &a[..] else { return false };
+        let as_one_factor =
+            term.clone().with_powers(Default::default(), self.interval).factor.expression;
         let is_at = |end| {
-            flat.value_at(end, 64).is_ok_and(|own| own.to_rational() == Some(to_rational(value)))
+            as_one_factor
+                .value_at(end, 64)
+                .is_ok_and(|at_end| at_end.to_rational() == Some(to_rational(value)))
         };
-        !part.is_singular_at(0) && !part.is_singular_at(1) && self.frame.ends.iter().any(is_at)
+        !term.is_singular_at(0) && !term.is_singular_at(1) && self.interval.ends.iter().any(is_at)
     }
 
-    /// An `if` can give an end another value than the branch that holds inside.
+    /// Checks that the formula has no jump at an end. The terms follow the branch that holds inside
+    /// the interval, and an `if` can give the end itself a different value.
     fn check_end(
         &self,
         expression: &Expression,
-        parts: &EndpointTerms,
+        terms: &EndpointTerms,
         end: usize,
     ) -> Result<(), NotAnalyticError> {
-        let x = &self.frame.ends[end];
-        let kink = || self.frame.error_at_end(end, NotAnalyticReason::Kink);
+        let x = &self.interval.ends[end];
+        let kink = || self.interval.error_at_end(end, NotAnalyticReason::Kink);
         let mut jump = match expression.value_at(x, 128) {
             Ok(value) => value,
             // A value that is not known may differ, and one that does not exist cannot.
@@ -246,15 +282,18 @@ impl SingularitySplitter<'_> {
                 | EvaluationError::NotAnalytic,
             ) => return Ok(()),
         };
-        for part in parts {
-            let part = part.clone().without_zero_at(end, self.frame)?;
-            let order = &part.powers[end] + to_rational(part.logs[1 - end]);
-            if order.is_positive() || part.is_zero(self.frame) {
+        for term in terms {
+            let term = term.clone().without_zero_at(end, self.interval)?;
+            // A logarithm that is singular at the other end has a simple zero at this one.
+            let order = &term.powers[end] + to_rational(term.logs[1 - end]);
+            if order.is_positive() || term.is_zero(self.interval) {
                 continue;
-            } else if part.powers[end].is_negative() || part.logs[end] > 0 {
+            } else if term.powers[end].is_negative() || term.logs[end] > 0 {
+                // The function is unbounded here, so no error bound is stated that a jump could
+                // break.
                 return Ok(());
             }
-            jump = &jump - &part.factor.expression.value_at(x, 128).map_err(|_| kink())?;
+            jump = &jump - &term.factor.expression.value_at(x, 128).map_err(|_| kink())?;
         }
         if jump.is_zero() { Ok(()) } else { Err(kink()) }
     }
@@ -272,13 +311,13 @@ impl Arithmetic for SingularitySplitter<'_> {
     }
 
     fn constant(&self, value: &Real) -> Result<EndpointTerms, EvaluationError> {
-        let near = || vec![SmoothFactor::from(Expression::Enclosure(value.ball.clone())).into()];
-        Ok(value.exact.clone().map_or_else(near, number))
+        let inexact = || vec![SmoothFactor::from(Expression::Enclosure(value.ball.clone())).into()];
+        Ok(value.exact.clone().map_or_else(inexact, number))
     }
 
     fn negative(&self, a: EndpointTerms) -> EndpointTerms {
         a.into_iter()
-            .map(|part| EndpointTerm { factor: part.factor.map(|factor| -factor), ..part })
+            .map(|term| EndpointTerm { factor: term.factor.map(|factor| -factor), ..term })
             .collect()
     }
 
@@ -287,7 +326,7 @@ impl Arithmetic for SingularitySplitter<'_> {
         mut a: EndpointTerms,
         b: EndpointTerms,
     ) -> Result<EndpointTerms, EvaluationError> {
-        b.into_iter().for_each(|part| self.insert(&mut a, part));
+        b.into_iter().for_each(|term| self.add_term(&mut a, term));
         Ok(a)
     }
 
@@ -320,13 +359,14 @@ impl Arithmetic for SingularitySplitter<'_> {
         function: &'static Function,
         a: EndpointTerms,
     ) -> Result<EndpointTerms, EvaluationError> {
-        if let Some(identity) = rewritten(function, |value| self.reaches(&a, value)) {
+        if let Some(identity) = rewrite_with_log_and_sqrt(function, |value| self.reaches(&a, value))
+        {
             return identity.evaluate_at(self, &a);
         }
         self.checked(match &a[..] {
             _ if *function == LOG => self.log(&a),
-            [part @ EndpointTerm { logs: [0, 0], .. }] if *function == CBRT => {
-                self.without_zeros(part).map(|EndpointTerm { powers, logs, factor }| {
+            [term @ EndpointTerm { logs: [0, 0], .. }] if *function == CBRT => {
+                self.without_zeros(term).map(|EndpointTerm { powers, logs, factor }| {
                     let factor = factor.map(|factor| factor.call(&CBRT));
                     vec![EndpointTerm {
                         powers: powers.map(|power| power / to_rational(3)),
@@ -335,22 +375,24 @@ impl Arithmetic for SingularitySplitter<'_> {
                     }]
                 })
             }
-            _ => self.apply(&a, function.parity, |argument| argument.call(function)),
+            _ => self.apply_analytic(&a, function.parity, |argument| argument.call(function)),
         })
     }
 
-    /// Inside the interval. The singular terms are positive there.
+    /// Returns the sign inside the interval, if all the terms are proven to share it. The powers
+    /// and logarithms are positive there, so only the factors count.
     fn sign(&self, a: &EndpointTerms) -> Result<Ordering, EvaluationError> {
-        self.has_pieces.set(true);
+        self.has_branches.set(true);
         let mut common = Ordering::Equal;
-        for part in a {
-            let own = self.without_zeros(part).and_then(|part| match part.is_zero(self.frame) {
-                true => Ok(common),
-                false => part.factor.sign(self.frame),
-            });
-            match own.map_err(|rough| self.refuse(rough))? {
-                own if common.is_eq() || own == common => common = own,
-                _ => return Err(self.refuse(NotAnalyticReason::Kink.into())),
+        for term in a {
+            let term_sign =
+                self.without_zeros(term).and_then(|term| match term.is_zero(self.interval) {
+                    true => Ok(common),
+                    false => term.factor.sign(self.interval),
+                });
+            match term_sign.map_err(|error| self.fail_with(error))? {
+                term_sign if common.is_eq() || term_sign == common => common = term_sign,
+                _ => return Err(self.fail_with(NotAnalyticReason::Kink.into())),
             }
         }
         Ok(common)

@@ -1,3 +1,6 @@
+//! Tests the Taylor models and the Chebyshev expansions against direct evaluation of random
+//! formulas, and against a series that is known in closed form.
+
 use super::disc::ComplexDisc;
 use super::*;
 use crate::formula::{Endpoint, Formula};
@@ -8,14 +11,14 @@ fn expression(text: &str) -> Expression {
     Expression::new(&Formula::read(text).unwrap().tree)
 }
 
-fn frame(start: &str, end: &str) -> ExactInterval {
+fn interval(start: &str, end: &str) -> ExactInterval {
     (&Endpoints { start: Endpoint::read(start).unwrap(), end: Endpoint::read(end).unwrap() }).into()
 }
 
-/// A formula of + - * /, powers and functions, which may be singular anywhere.
+/// Returns a random formula of arithmetic, powers and functions, which may be singular anywhere.
 fn random_formula(random: &mut fastrand::Rng, depth: u32) -> String {
-    let mut part = || random_formula(random, depth - 1);
-    let (a, b) = if depth == 0 { Default::default() } else { (part(), part()) };
+    let mut operand = || random_formula(random, depth - 1);
+    let (a, b) = if depth == 0 { Default::default() } else { (operand(), operand()) };
     let functions = crate::formula::functions::ALL;
     match random.u8(if depth == 0 { 0..3 } else { 3..10 }) {
         0 => format!("({}/4)", random.i8(1..12)),
@@ -34,11 +37,11 @@ fn a_model_encloses_the_formula_across_its_disc() {
         let (f, x) = (expression(&text), ratio(random.i8(-8..24), 8));
         let (centre, radius) =
             (Ball::rational(&x, 128).into(), Magnitude::from_f64(random.f64().powi(2)));
-        let disc = ComplexDisc { centre, radius, length: random.usize(2..7), fold: None };
+        let disc = ComplexDisc { centre, radius, max_terms: random.usize(2..7), sqrt_sign: None };
         let Ok(model) = f.evaluate(&disc) else { continue };
         let Ok(bound) = disc.bound(&model) else { continue };
-        for share in [-1.0, -0.3, 0.01, 1.0] {
-            let y = Ball::from_magnitude(radius, 256) * Ball::float(share, 64);
+        for fraction_of_radius in [-1.0, -0.3, 0.01, 1.0] {
+            let y = Ball::from_magnitude(radius, 256) * Ball::float(fraction_of_radius, 64);
             let horner = |sum: Ball, term: &crate::formula::Real| sum * &y + &term.ball;
             let sum =
                 model.terms.iter().rev().fold(Ball::around_zero(model.remainder, 256), horner);
@@ -57,15 +60,15 @@ fn a_model_encloses_the_formula_across_its_disc() {
 #[test]
 fn an_expansion_gives_the_formula_back_to_its_accuracy() {
     let (mut random, mut expanded) = (fastrand::Rng::with_seed(4), 0);
-    let frame = frame("1/4", "pi/4");
+    let interval = interval("1/4", "pi/4");
     for _ in 0..60 {
         let text = random_formula(&mut random, 3);
         let (f, bits) = (expression(&text), random.u32(20..120));
-        let Ok(mut smooth) = AnalyticFunction::new(f.clone().into(), &frame) else { continue };
+        let Ok(mut smooth) = AnalyticFunction::new(f.clone().into(), &interval) else { continue };
         let scale = smooth.scale;
         let ChebyshevExpansion { coefficients, tail } = smooth.expansion(bits).unwrap().clone();
         let (angle, [centre, half_width]) =
-            (Ball::float(3.0 * random.f64(), 256), frame.centre_and_half_width(256));
+            (Ball::float(3.0 * random.f64(), 256), interval.centre_and_half_width(256));
         let terms = coefficients.iter().enumerate().map(|(n, c)| c * (&angle * n).cos());
         let sum = terms.fold(Ball::around_zero(tail, 256), |sum, term| sum + term);
         let value = f.value_on_ball(&(centre + half_width * angle.cos())).unwrap();
@@ -84,7 +87,7 @@ fn an_expansion_gives_the_formula_back_to_its_accuracy() {
 fn a_simple_pole_has_geometric_coefficients() {
     // 3 / (5 - 4x) = 1 + 2 Σ 2^-n T_n(x)
     let mut smooth =
-        AnalyticFunction::new(expression("3/(5 - 4x)").into(), &frame("-1", "1")).unwrap();
+        AnalyticFunction::new(expression("3/(5 - 4x)").into(), &interval("-1", "1")).unwrap();
     for n in [1, 2, 50, 300] {
         assert_agree(
             &smooth.coefficient(n, 500).unwrap(),
@@ -97,16 +100,17 @@ fn a_simple_pole_has_geometric_coefficients() {
 
 #[test]
 fn zeros_at_the_ends_go_into_the_powers() {
-    let frame = frame("0", "pi");
-    let [part] =
-        &split_singularities(&expression("sqrt(sin(x)) * (1 - cos(x))"), &frame).unwrap()[..]
+    let interval = interval("0", "pi");
+    let [operand] =
+        &split_singularities(&expression("sqrt(sin(x)) * (1 - cos(x))"), &interval).unwrap()[..]
     else {
         panic!()
     };
-    let part = part.clone().without_zero_at(0, &frame).unwrap();
-    assert_eq!(part.powers, [ratio(5, 2), ratio(1, 2)]);
-    assert!(part.factor.sign(&frame).unwrap().is_gt());
-    let kink =
-        SmoothFactor::from(expression("x - 1") * to_rational(2).into()).sign(&frame).unwrap_err();
+    let operand = operand.clone().without_zero_at(0, &interval).unwrap();
+    assert_eq!(operand.powers, [ratio(5, 2), ratio(1, 2)]);
+    assert!(operand.factor.sign(&interval).unwrap().is_gt());
+    let kink = SmoothFactor::from(expression("x - 1") * to_rational(2).into())
+        .sign(&interval)
+        .unwrap_err();
     assert_eq!((kink.reason, kink.location.unwrap().to_f64()), (NotAnalyticReason::Kink, 1.0));
 }

@@ -1,11 +1,17 @@
-//! The cosine transform, in balls.
+//! Computes the Chebyshev coefficients of an interpolating polynomial by a fast cosine transform,
+//! in ball arithmetic, so that every rounding is enclosed.
+//!
+//! The transform takes O(K log K) operations for K nodes. It finds the nodes by repeated square
+//! roots as it recurses, so it needs no trigonometric functions.
 
 use crate::numbers::Ball;
 use crate::work::{self, WorkLimitError};
 
-/// The coefficients of the polynomial that equals f at the zeros of T_count, for a power of two.
+/// Returns the Chebyshev coefficients of the polynomial that equals f at the zeros of T_count.
+/// `count` must be a power of two.
 ///
-/// If f(-t) is `mirror` of f(t), it is evaluated at half of them.
+/// If f is even or odd, `mirror` gives f(-t) from f(t), and f is evaluated at only half of the
+/// nodes.
 pub(super) fn interpolate(
     f: &dyn Fn(&Ball) -> Ball,
     mirror: Option<fn(Ball) -> Ball>,
@@ -13,6 +19,7 @@ pub(super) fn interpolate(
     bits: u32,
 ) -> Result<Vec<Ball>, WorkLimitError> {
     let sums = CosineTransform { f, mirror }.sums(count, &Ball::integer(0, bits))?;
+    // By discrete orthogonality, c_0 is the sum times 1 / count, and the others take 2 / count.
     let shift = |n| i64::from(n > 0) - i64::from(count.ilog2());
     Ok(sums.into_iter().enumerate().map(|(n, sum)| sum.mul_pow2(shift(n))).collect())
 }
@@ -23,10 +30,11 @@ struct CosineTransform<'a> {
 }
 
 impl CosineTransform<'_> {
-    /// Σ f(t) T_j(t) for each j below m, over the m points where T_m(t) = level.
+    /// Returns Σ f(t) T_j(t) for each j < m, summed over the m points t at which T_m(t) = `level`.
     ///
-    /// With h = m/2, T_m = 2 T_h² - 1, so at half of them T_h is some c, and at the others -c. The
-    /// higher sums follow from T_(h+j) = 2 T_h T_j - T_(h-j).
+    /// With h = m/2, T_m = 2 T_h² - 1. So T_h is some c at half of those points and -c at the
+    /// others, which gives two problems of half the size. The sums for j >= h follow from T_(h+j) =
+    /// 2 T_h T_j - T_(h-j).
     fn sums(&self, m: usize, level: &Ball) -> Result<Vec<Ball>, WorkLimitError> {
         work::check()?;
         if m == 1 {

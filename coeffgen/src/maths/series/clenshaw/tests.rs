@@ -1,10 +1,14 @@
+//! Tests the bounds on the rounding error of Clenshaw's recurrence, by running it in `f32` and
+//! comparing the result with the sum computed in `f64` from cosines.
+
 use num_traits::ToPrimitive;
 
 use super::*;
 use crate::formula::{Endpoint, Endpoints, RationalInterval};
 use crate::numbers::{ratio, to_rational};
 
-/// The evaluator in `f32`. `fuses` says for each step whether its product is fused.
+/// Runs the evaluator in `f32`. `fuses` says for each step whether its product is fused with the
+/// sum.
 fn evaluate(mapping: &ClenshawMapping, c: &[f64], x: f32, mut fuses: impl FnMut() -> bool) -> f64 {
     let t = ((x - mapping.centre as f32) * mapping.scale as f32).clamp(-1.0, 1.0);
     let (mut b1, mut b2) = (0f32, 0f32);

@@ -1,4 +1,9 @@
-//! Which Chebyshev coefficients of a formula are zero by symmetry, or by its being a polynomial.
+//! Finds which Chebyshev coefficients c_n of a formula are exactly zero, because the formula is
+//! even or odd about the interval's midpoint, or is a polynomial. No numerical enclosure could show
+//! that, and a correctly rounded table needs it.
+//!
+//! The formula is evaluated in an abstract arithmetic whose values are patterns of zeros. The
+//! result is conservative: a coefficient that it does not report may still be zero.
 
 use std::cmp::Ordering;
 
@@ -9,24 +14,26 @@ use crate::formula::functions::{Function, Parity};
 use crate::formula::{Arithmetic, Expression, Real, Symmetry};
 use crate::numbers::{EvaluationError, Rational, to_rational};
 
-/// For the even part about the midpoint and for the odd: c_n is zero from this n on.
+/// For the even n and for the odd n, the index from which every c_n of that parity is zero.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct ZeroPattern([usize; 2]);
 
-const ENDLESS: usize = usize::MAX;
+/// The index that stands for "no coefficient of this parity is known to be zero".
+const UNBOUNDED: usize = usize::MAX;
 
 impl ZeroPattern {
     const CONSTANT: Self = Self([1, 0]);
-    const EVEN: Self = Self([ENDLESS, 0]);
-    const ODD: Self = Self([0, ENDLESS]);
-    const ANY: Self = Self([ENDLESS; 2]);
+    const EVEN: Self = Self([UNBOUNDED, 0]);
+    const ODD: Self = Self([0, UNBOUNDED]);
+    const ANY: Self = Self([UNBOUNDED; 2]);
 
-    pub fn new(expression: &Expression, frame: &ExactInterval) -> Self {
-        let Self([even, odd]) = Self::from_structure(expression, frame);
+    /// Returns the pattern from the formula's structure and from its symmetry about the midpoint.
+    pub fn new(expression: &Expression, interval: &ExactInterval) -> Self {
+        let Self([even, odd]) = Self::from_structure(expression, interval);
         if even == 0 || odd == 0 {
             return Self([even, odd]);
         }
-        Self(match expression.symmetry(&frame.centre) {
+        Self(match expression.symmetry(&interval.centre) {
             Some(Symmetry::Even) => [even, 0],
             Some(Symmetry::Odd) => [0, odd],
             Some(Symmetry::OddPlusConstant) => [1, odd],
@@ -34,10 +41,10 @@ impl ZeroPattern {
         })
     }
 
-    /// What the operations alone show.
-    pub(super) fn from_structure(expression: &Expression, frame: &ExactInterval) -> Self {
+    /// Returns the pattern that the formula's operations alone show, which is the cheaper test.
+    pub(super) fn from_structure(expression: &Expression, interval: &ExactInterval) -> Self {
         expression
-            .evaluate(&ZeroPatternArithmetic { is_centred: frame.centre.is_zero() })
+            .evaluate(&ZeroPatternArithmetic { is_centred: interval.centre.is_zero() })
             .unwrap_or(Self::ANY)
     }
 
@@ -45,16 +52,18 @@ impl ZeroPattern {
         n >= self.0[n % 2]
     }
 
-    /// Whether the terms of this parity are all zero.
-    pub(super) fn lacks(self, parity: usize) -> bool {
+    /// Returns whether all coefficients of this parity (0 for even, 1 for odd) are zero.
+    pub(super) fn lacks_parity(self, parity: usize) -> bool {
         self.0[parity] == 0
     }
 
-    /// Every coefficient from here on is zero.
+    /// Returns the index from which all coefficients are zero. For a polynomial it is the degree
+    /// plus 1.
     pub(super) fn len(self) -> usize {
         self.0[0].max(self.0[1])
     }
 
+    /// Returns the pattern of a product, in which degrees add and so do parities.
     fn times(self, other: Self) -> Self {
         let length = |i: usize, j: usize| match (self.0[i], other.0[j]) {
             (0, _) | (_, 0) => 0,
@@ -63,8 +72,8 @@ impl ZeroPattern {
         Self([length(0, 0).max(length(1, 1)), length(0, 1).max(length(1, 0))])
     }
 
-    /// Of a function of this, which may have a parity.
-    fn mapped(self, parity: Option<Parity>) -> Self {
+    /// Returns the pattern of g(f), where f has this pattern and g has this parity, if any.
+    fn after_function(self, parity: Option<Parity>) -> Self {
         match (self.0, parity) {
             ([..=1, 0], _) => Self::CONSTANT,
             ([_, 0], _) | ([0, _], Some(Parity::Even)) => Self::EVEN,
@@ -74,7 +83,9 @@ impl ZeroPattern {
     }
 }
 
+/// The arithmetic of patterns.
 struct ZeroPatternArithmetic {
+    /// Whether the midpoint is 0, so that x itself is odd.
     is_centred: bool,
 }
 
@@ -113,7 +124,7 @@ impl Arithmetic for ZeroPatternArithmetic {
         let parity = if exponent.numer().bit(0) { Parity::Odd } else { Parity::Even };
         Ok(match exponent.to_u16().filter(|_| exponent.is_integer()) {
             Some(count) => (0..count).fold(ZeroPattern::CONSTANT, |power, _| power.times(a)),
-            None => a.mapped(exponent.is_integer().then_some(parity)),
+            None => a.after_function(exponent.is_integer().then_some(parity)),
         })
     }
 
@@ -122,9 +133,10 @@ impl Arithmetic for ZeroPatternArithmetic {
         function: &'static Function,
         a: ZeroPattern,
     ) -> Result<ZeroPattern, EvaluationError> {
-        Ok(a.mapped(function.parity))
+        Ok(a.after_function(function.parity))
     }
 
+    /// A pattern has no sign, so a formula with branches gets no pattern from its structure.
     fn sign(&self, _: &ZeroPattern) -> Result<Ordering, EvaluationError> {
         Err(EvaluationError::Undecided)
     }
