@@ -1,4 +1,10 @@
-//! The irrational parts of closed forms.
+//! The products of irrational constants, such as `pi*log(2)^2`, of which closed forms are rational
+//! combinations.
+//!
+//! A product is kept in a normal form, so that equal products compare equal, and products are
+//! ordered as they are printed. A(m,l,n) is the n-th Chebyshev coefficient of x^m (-log x)^l on [0,
+//! 1]. The values A(0,l,0) are called *seeds*, because the recurrences build all the coefficients
+//! with an integer m from them.
 
 use std::cmp::Ordering;
 use std::fmt;
@@ -9,33 +15,37 @@ use num_traits::{One, Zero};
 use crate::numbers::{Rational, to_rational};
 use crate::sorted::sort_by;
 
+/// One irrational constant.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum ConstantFactor {
-    /// A prime to a power between 0 and 1.
+    /// A prime raised to a power strictly between 0 and 1.
     Root(BigInt, Box<Rational>),
     Pi,
-    /// The logarithm of a prime.
+    /// The natural logarithm of a prime.
     Log(BigInt),
+    /// Riemann's ζ at an integer.
     Zeta(usize),
-    /// The paper's A(0,l,0), for l of 2 or more.
+    /// The seed A(0,l,0), for an l of at least 2.
     Seed(usize),
 }
 
 /// A product of irrational constants, such as `pi*log(2)^2` or `A(0,3,0)`. The empty one is `1`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Constant {
-    /// Atoms in ascending order, with their powers.
+    /// The distinct factors in ascending order, each with its power. That of a root is always 1.
     factors: Vec<(ConstantFactor, usize)>,
 }
 
 impl Constant {
     pub(crate) const ONE: Self = Self { factors: Vec::new() };
 
-    pub(crate) fn power(atom: ConstantFactor, power: usize) -> Self {
-        Self { factors: vec![(atom, power)] }
+    /// Returns a single factor raised to a positive power.
+    pub(crate) fn power(factor: ConstantFactor, power: usize) -> Self {
+        Self { factors: vec![(factor, power)] }
     }
 
-    /// The irrational part of A(0,l,0), and the integer that it is multiplied by.
+    /// Returns A(0,l,0) as a constant and an integer multiplier: A(0,0,0) is 2, and A(0,1,0) is 4
+    /// log 2.
     pub(crate) fn of_seed(l: usize) -> (Self, u8) {
         match l {
             0 => (Self::ONE, 2),
@@ -48,40 +58,44 @@ impl Constant {
         &self.factors
     }
 
-    /// Whether this is the empty product, so that its term is rational.
+    /// Returns whether this is the empty product, so that its term is rational.
     pub fn is_one(&self) -> bool {
         self.factors.is_empty()
     }
 
-    /// The product, and the integer that roots of one prime leave when they complete a power.
+    /// Returns the product, as a constant and an integer multiplier. The multiplier arises where
+    /// roots of one prime add up to a whole power, as in √2 √2 = 2.
     pub(crate) fn times(&self, other: &Self) -> (Self, BigInt) {
         let mut all = [self.factors.as_slice(), &other.factors].concat();
         sort_by(&mut all, Ord::cmp);
-        let (mut factors, mut carried) = (Vec::<(ConstantFactor, usize)>::new(), BigInt::one());
-        for (atom, power) in all {
-            match (factors.last_mut(), &atom) {
-                (Some((ConstantFactor::Root(prime, sum), _)), ConstantFactor::Root(same, part))
-                    if prime == same =>
-                {
-                    **sum += &**part;
+        let (mut factors, mut integer_factor) =
+            (Vec::<(ConstantFactor, usize)>::new(), BigInt::one());
+        for (factor, power) in all {
+            match (factors.last_mut(), &factor) {
+                (
+                    Some((ConstantFactor::Root(prime, sum), _)),
+                    ConstantFactor::Root(other_prime, exponent),
+                ) if prime == other_prime => {
+                    **sum += &**exponent;
                     if **sum >= to_rational(1) {
                         **sum -= to_rational(1);
-                        carried *= same;
+                        integer_factor *= other_prime;
                     }
                     if sum.is_zero() {
                         factors.pop();
                     }
                 }
-                (Some((last, sum)), _) if *last == atom => *sum += power,
-                _ => factors.push((atom, power)),
+                (Some((last, sum)), _) if *last == factor => *sum += power,
+                _ => factors.push((factor, power)),
             }
         }
-        (Self { factors }, carried)
+        (Self { factors }, integer_factor)
     }
 
-    /// The power of the logarithm in the integrals that give rise to this constant.
-    fn weight(&self) -> usize {
-        let weight = |(atom, power): &(ConstantFactor, usize)| match atom {
+    /// Returns the weight in the usual sense for such constants: π and logarithms have weight 1,
+    /// ζ(k) and A(0,k,0) have weight k, and weights add in a product.
+    fn transcendental_weight(&self) -> usize {
+        let weight = |(factor, power): &(ConstantFactor, usize)| match factor {
             ConstantFactor::Root(..) => 0,
             ConstantFactor::Pi | ConstantFactor::Log(_) => *power,
             ConstantFactor::Zeta(k) | ConstantFactor::Seed(k) => k * power,
@@ -90,13 +104,16 @@ impl Constant {
     }
 }
 
-/// The order in which terms are written: light before heavy, and then high powers of π first.
+/// Constants are ordered as terms are printed: by ascending transcendental weight, and then by
+/// their first differing factor, with the higher power first.
 impl Ord for Constant {
     fn cmp(&self, other: &Self) -> Ordering {
         let differing = self.factors.iter().zip(&other.factors).find(|(x, y)| x != y);
-        self.weight().cmp(&other.weight()).then_with(|| match differing {
-            Some((x, y)) => x.0.cmp(&y.0).then(y.1.cmp(&x.1)),
-            None => self.factors.len().cmp(&other.factors.len()),
+        self.transcendental_weight().cmp(&other.transcendental_weight()).then_with(|| {
+            match differing {
+                Some((x, y)) => x.0.cmp(&y.0).then(y.1.cmp(&x.1)),
+                None => self.factors.len().cmp(&other.factors.len()),
+            }
         })
     }
 }
@@ -112,9 +129,9 @@ impl fmt::Display for Constant {
         if self.is_one() {
             return f.write_str("1");
         }
-        for (position, (atom, power)) in self.factors.iter().enumerate() {
+        for (position, (factor, power)) in self.factors.iter().enumerate() {
             f.write_str(if position == 0 { "" } else { "*" })?;
-            match atom {
+            match factor {
                 ConstantFactor::Root(prime, exponent) => write!(f, "{prime}^({exponent})"),
                 ConstantFactor::Pi => f.write_str("pi"),
                 ConstantFactor::Log(prime) => write!(f, "log({prime})"),

@@ -1,4 +1,8 @@
-//! The values of closed forms.
+//! Encloses closed forms, such as `-3/4 + log(2)`, in balls, so that the precision loop can round
+//! them or decide their sign.
+//!
+//! The entries of a table share a few constants, so each constant is computed only once for each
+//! precision.
 
 use num_bigint::Sign;
 
@@ -9,29 +13,37 @@ use crate::numbers::rational::factorial;
 use crate::numbers::{Ball, DecimalGrid, Rational};
 use crate::sorted::Map;
 
-/// Encloses closed forms, and computes each constant once for each precision.
+/// The constants A(0,l,0), the leading Chebyshev coefficients of (-log x)^l, all come from one power
+/// series. They are usually needed in ascending order, so they are computed this many at a time.
+const SEED_BATCH: usize = 16;
+
+/// An evaluator of closed forms, with a cache of their irrational factors.
 #[derive(Clone, Default)]
 pub(crate) struct ClosedFormEvaluator {
-    atoms: Map<(u32, ConstantFactor), Ball>,
+    /// The enclosure of each factor, keyed by the precision and the factor.
+    cache: Map<(u32, ConstantFactor), Ball>,
 }
 
 impl ClosedFormEvaluator {
+    /// Returns an enclosure of a closed form, computed at `bits` of precision.
     pub fn enclose(&mut self, form: &Exact, bits: u32) -> Ball {
         let add = |sum, (constant, weight)| sum + self.enclose_constant(constant, bits) * weight;
         form.terms().fold(Ball::integer(0, bits), add)
     }
 
+    /// Returns an enclosure of a product of irrational constants.
     pub fn enclose_constant(&mut self, constant: &Constant, bits: u32) -> Ball {
-        let multiply = |product, (atom, power): &(ConstantFactor, usize)| -> Ball {
-            self.atom(atom, bits).pow(*power as u64) * &product
+        let multiply = |product, (factor, power): &(ConstantFactor, usize)| -> Ball {
+            self.enclose_factor(factor, bits).pow(*power as u64) * &product
         };
         constant.factors().iter().fold(Ball::integer(1, bits), multiply)
     }
 
-    fn atom(&mut self, atom: &ConstantFactor, bits: u32) -> &Ball {
-        let key = (bits, atom.clone());
-        if self.atoms.get(&key).is_none() {
-            let value = match atom {
+    /// Returns an enclosure of one irrational constant, from the cache if it is there.
+    fn enclose_factor(&mut self, factor: &ConstantFactor, bits: u32) -> &Ball {
+        let key = (bits, factor.clone());
+        if self.cache.get(&key).is_none() {
+            let value = match factor {
                 ConstantFactor::Root(base, power) => {
                     (Ball::integer(base.clone(), bits).ln() * &**power).exp()
                 }
@@ -39,25 +51,27 @@ impl ClosedFormEvaluator {
                 ConstantFactor::Log(base) => Ball::integer(base.clone(), bits).ln(),
                 ConstantFactor::Zeta(k) => zeta(*k, bits),
                 ConstantFactor::Seed(l) => {
-                    // They are asked for in ascending order, and one pass gives many.
-                    let seeds = first_chebyshev_coefficient(l.next_multiple_of(16), bits).0;
+                    // Coefficient l of this series is A(0,l,0) / l!.
+                    let seeds = first_chebyshev_coefficient(l.next_multiple_of(SEED_BATCH), bits).0;
                     let seed = |l: usize| &seeds[l] * &factorial(l);
                     for later in l + 1..seeds.len() {
-                        self.atoms.insert((bits, ConstantFactor::Seed(later)), seed(later));
+                        self.cache.insert((bits, ConstantFactor::Seed(later)), seed(later));
                     }
                     seed(*l)
                 }
             };
-            self.atoms.insert(key.clone(), value);
+            self.cache.insert(key.clone(), value);
         }
-        &self.atoms[&key]
+        &self.cache[&key]
     }
 
+    /// Returns a list of closed forms as a source of enclosures for the precision loop.
     pub fn source(self, forms: &[Exact]) -> impl EnclosureSource {
         ClosedFormSource { evaluator: self, forms }
     }
 }
 
+/// A list of closed forms, as the precision loop sees it.
 struct ClosedFormSource<'a> {
     evaluator: ClosedFormEvaluator,
     forms: &'a [Exact],
@@ -73,7 +87,8 @@ impl EnclosureSource for ClosedFormSource<'_> {
     }
 }
 
-/// The sign of a closed form, unless it is too close to zero to tell.
+/// Returns the sign of a closed form, by rounding it to one digit. `None` means that the sign is
+/// undecided, because no precision that was tried could tell the value from zero or from a tie.
 pub(crate) fn sign(form: &Exact) -> Option<Sign> {
     let source = ClosedFormEvaluator::default().source(std::slice::from_ref(form));
     let rounded = PrecisionLoop::new(source, DecimalGrid::new(1)).round_entry(0).ok()?;

@@ -1,4 +1,12 @@
-//! Closed forms: rational combinations of constants.
+//! Closed forms, such as `-3/4 + log(2)`, which are the entries of a table of the type `exact`.
+//!
+//! An [`Exact`] is a linear combination, with rational *weights*, of [`Constant`]s, which are
+//! products of π, logarithms and roots of primes, values of ζ, and the like. Its terms are kept
+//! sorted and merged, so forms can be compared structurally. This file has their arithmetic and
+//! their text. `constant` defines the products, and `evaluate` encloses a closed form in a ball.
+//!
+//! The operations charge their estimated time to the work meter, since fractions can grow without
+//! bound.
 
 mod constant;
 mod evaluate;
@@ -16,25 +24,30 @@ use crate::numbers::{Rational, decimal_digits, to_rational};
 use crate::sorted::sort_by;
 use crate::work::{self, WorkLimitError};
 
+/// The work that is charged for sorting and storing one term. The figure is empirical.
+const NANOSECONDS_PER_TERM: u64 = 300;
+
 /// A closed form: a sum of constants, each with a rational weight in lowest terms.
 ///
 /// It displays in a syntax that SymPy reads, such as `-3/4 + log(2)`.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Exact {
-    /// In ascending order of the constants, with no weight of zero.
+    /// The terms in ascending order of their constants. No weight is zero.
     terms: Vec<(Constant, Rational)>,
 }
 
 impl Exact {
     pub(crate) const ZERO: Self = Self { terms: Vec::new() };
 
+    /// Returns the sum of any terms, in normal form.
     pub(crate) fn sum(terms: impl IntoIterator<Item = (Constant, Rational)>) -> Self {
         let mut terms: Vec<_> = terms.into_iter().collect();
-        work::charge(300 * terms.len() as u64);
+        work::charge(NANOSECONDS_PER_TERM * terms.len() as u64);
         sort_by(&mut terms, |x, y| x.0.cmp(&y.0));
         terms.dedup_by(|later, earlier| {
             let is_same = later.0 == earlier.0;
             if is_same {
+                // Adding fractions takes a gcd, whose time is quadratic in their length.
                 let bits = earlier.1.denom().bits() + later.1.denom().bits();
                 work::charge(bits * (30 + bits / 32));
                 earlier.1 += &later.1;
@@ -46,6 +59,7 @@ impl Exact {
         Self { terms }
     }
 
+    /// Returns `weight` times `constant`.
     pub(crate) fn term(constant: Constant, weight: Rational) -> Self {
         Self::sum([(constant, weight)])
     }
@@ -58,15 +72,16 @@ impl Exact {
         Self::rational(to_rational(1))
     }
 
-    /// Each constant whose weight is not zero, with that weight.
+    /// Returns each constant whose weight is not zero, together with that weight.
     pub fn terms(&self) -> impl ExactSizeIterator<Item = (&Constant, &Rational)> {
         self.terms.iter().map(|(constant, weight)| (constant, weight))
     }
 
-    /// Charges for its text, and for the work of printing that.
+    /// Charges the work meter for the size of this form's text and for the time to print it.
     pub(crate) fn charge_for_output(self) -> Result<Self, WorkLimitError> {
         for (_, weight) in &self.terms {
             let bits = weight.numer().bits() + weight.denom().bits();
+            // A bit is about 3/10 of a decimal digit, and 16 bytes allow for the constant.
             work::charge_bytes(16 + bits * 3 / 10);
             work::charge_product(bits, bits);
         }
@@ -77,7 +92,7 @@ impl Exact {
         self.terms
     }
 
-    /// The value, if no irrational constant takes part in it.
+    /// Returns the value, if the form has no irrational constant.
     pub fn to_rational(&self) -> Option<Rational> {
         self.ratio_to(&Self::one())
     }
@@ -86,17 +101,21 @@ impl Exact {
         self.terms.is_empty()
     }
 
-    /// Whether any A(0,l,0) is left in it.
+    /// Returns whether any of the constants A(0,l,0), which are Chebyshev coefficients of (-log
+    /// x)^l, occurs unexpanded.
     pub(crate) fn has_seeds(&self) -> bool {
         let mut factors = self.terms.iter().flat_map(|(constant, _)| constant.factors());
-        factors.any(|(atom, _)| matches!(atom, ConstantFactor::Seed(_)))
+        factors.any(|(factor, _)| matches!(factor, ConstantFactor::Seed(_)))
     }
 
+    /// Returns the weight of `constant`, or `None` if it is zero.
     pub(crate) fn weight_of(&self, constant: &Constant) -> Option<&Rational> {
-        let position = self.terms.binary_search_by(|(own, _)| own.cmp(constant)).ok()?;
+        let position =
+            self.terms.binary_search_by(|(candidate, _)| candidate.cmp(constant)).ok()?;
         Some(&self.terms[position].1)
     }
 
+    /// Returns this form times a fraction.
     pub(crate) fn scaled(&self, factor: &Rational) -> Self {
         Self::sum(
             self.terms().map(|(constant, weight)| (constant.clone(), product(weight, factor))),
@@ -110,13 +129,14 @@ impl Exact {
     pub(crate) fn times(&self, other: &Self) -> Self {
         Self::sum(self.terms().flat_map(|(x, u)| {
             other.terms().map(move |(y, v)| {
-                let (constant, carried) = x.times(y);
-                (constant, product(u, &product(v, &to_rational(carried))))
+                let (constant, integer_factor) = x.times(y);
+                (constant, product(u, &product(v, &to_rational(integer_factor))))
             })
         }))
     }
 
-    /// `self / other`, if the two are proportional term by term.
+    /// Returns `self / other`, if the two forms are proportional term by term and `other` is not
+    /// zero.
     pub(crate) fn ratio_to(&self, other: &Self) -> Option<Rational> {
         let Some((constant, weight)) = self.terms.first() else {
             return (!other.is_zero()).then(Rational::zero);
@@ -138,14 +158,17 @@ impl fmt::Display for Exact {
                 (_, false) => " + ",
                 (_, true) => " - ",
             })?;
-            let size = match (decimal_digits(weight.numer().magnitude()), weight.is_integer()) {
-                (top, true) => top,
-                (top, false) => top + "/" + &decimal_digits(weight.denom().magnitude()),
-            };
-            match (constant.is_one(), size == "1") {
-                (true, _) => f.write_str(&size),
+            let absolute_weight =
+                match (decimal_digits(weight.numer().magnitude()), weight.is_integer()) {
+                    (numerator, true) => numerator,
+                    (numerator, false) => {
+                        numerator + "/" + &decimal_digits(weight.denom().magnitude())
+                    }
+                };
+            match (constant.is_one(), absolute_weight == "1") {
+                (true, _) => f.write_str(&absolute_weight),
                 (false, true) => write!(f, "{constant}"),
-                (false, false) => write!(f, "{size}*{constant}"),
+                (false, false) => write!(f, "{absolute_weight}*{constant}"),
             }?;
         }
         Ok(())

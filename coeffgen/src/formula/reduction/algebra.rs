@@ -1,9 +1,11 @@
-//! Sums of powers and logarithms, in a form where equal functions look equal.
+//! Adds and multiplies sums of terms C t^a (1 - t)^b (-log t)^k (-log(1 - t))^l P(t), where t runs
+//! from 0 to 1, C is a product of irrational constants, a and b are fractions, and P is a
+//! polynomial with rational coefficients.
 //!
-//! The variable is t, which runs from 0 to 1 over the interval. Pairs hold one thing for each end:
-//! for the distance t from the start, and for the distance 1 - t from the end.
-
-use std::ops::Range;
+//! Terms are merged and kept in a normal form, so that cancellations are exact and the true power
+//! at each end is known. In every array of two, index 0 refers to t and index 1 to 1 - t, which are
+//! the distances to the two ends. An operation returns `None` if its result would be past a limit
+//! on size or effort.
 
 use num_traits::{Signed, Zero};
 
@@ -13,170 +15,178 @@ use crate::numbers::rational::{self, floor_to_usize};
 use crate::numbers::{Polynomial, Rational, to_rational};
 use crate::sorted::Map;
 
-/// What terms must share to be added into one.
+/// The factors that two terms must share in order to be merged into one.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct TermClass {
-    /// The fractional parts of the powers of the distances.
-    fractions: [Rational; 2],
-    /// The powers of minus their logarithms.
+    /// The fractional parts of a and b.
+    fractional_powers: [Rational; 2],
+    /// The powers k and l of the logarithms.
     pub logs: [usize; 2],
+    /// The irrational constant C.
     pub constant: Constant,
 }
 
-/// The rest of a term: powers of the distances, times a polynomial that vanishes at neither end.
+/// The remaining factors of a term.
 #[derive(Clone, Debug)]
 pub(super) struct ExpandedTerm {
+    /// The powers a and b.
     pub powers: [Rational; 2],
+    /// The polynomial P. In a sum it vanishes at neither end.
     pub polynomial: Polynomial,
-    /// The part of the formula that made it.
-    pub place: Range<usize>,
 }
 
-/// Terms over a common constant divisor.
+/// A sum of terms over a common constant divisor, which is needed for constants such as log 2 whose
+/// reciprocal is not a closed form.
 #[derive(Clone, Debug, Default)]
 pub(super) struct ExpandedSum {
     pub terms: Map<TermClass, ExpandedTerm>,
-    /// The divisor's factors, with repeats.
+    /// The factors of the divisor, repeated according to their multiplicity.
     pub divisors: Vec<Exact>,
 }
 
-/// The formula's expansion is past a limit, which this names.
-pub(super) struct TooLarge(pub String);
+/// The effort that one expansion may take, in operations on fractions of one word. The value is
+/// empirical: it trades the size of the formulas that get exact methods against the time that is
+/// lost on those that do not.
+const MAX_EFFORT: usize = 1_500_000;
 
-/// Does the algebra, and stops when it has done too much.
+/// The fixed effort of inserting a term, beside one operation for each coefficient.
+const INSERTION_OPERATIONS: usize = 20;
+
+/// The arithmetic on [`ExpandedSum`]s, with a budget of effort.
 pub(super) struct Algebra {
-    /// In operations on fractions of one word.
     effort_left: usize,
-    /// The part of the formula that is being expanded.
-    pub place: Range<usize>,
 }
 
 impl Algebra {
     pub fn new() -> Self {
-        Self { effort_left: 1_500_000, place: 0..0 }
+        Self { effort_left: MAX_EFFORT }
     }
 
-    pub fn spend(&mut self, operations: usize, bits: u64) -> Result<(), TooLarge> {
+    /// Charges for operations on fractions of `bits` bits. The cost of one is modelled as linear in
+    /// its length up to about 16 words, and as quadratic beyond.
+    pub fn charge(&mut self, operations: usize, bits: u64) -> Option<()> {
         let words = 1 + bits as usize / 64;
-        let left = self.effort_left.checked_sub(operations * words * (1 + words / 16));
-        self.effort_left =
-            left.ok_or_else(|| TooLarge("it takes too long to multiply out".into()))?;
-        Ok(())
+        self.effort_left = self.effort_left.checked_sub(operations * words * (1 + words / 16))?;
+        Some(())
     }
 
-    /// `constant` times the distances to these powers and minus their logarithms to those.
+    /// Returns the term with the given constant, powers [a, b] and powers of logarithms [k, l].
     pub fn monomial(
         &mut self,
         constant: &Exact,
         powers: &[Rational; 2],
         logs: [usize; 2],
-    ) -> Result<ExpandedSum, TooLarge> {
+    ) -> Option<ExpandedSum> {
         let mut sum = ExpandedSum::default();
-        for (constant, weight) in constant.terms() {
+        for (constant, coefficient) in constant.terms() {
             self.insert(
                 &mut sum,
                 logs,
                 constant.clone(),
-                self.term(powers.clone(), Polynomial::constant(weight.clone())),
+                ExpandedTerm::new(powers.clone(), Polynomial::constant(coefficient.clone())),
             )?;
         }
-        Ok(sum)
+        Some(sum)
     }
 
-    pub fn constant(&mut self, value: &Exact) -> Result<ExpandedSum, TooLarge> {
+    pub fn constant(&mut self, value: &Exact) -> Option<ExpandedSum> {
         self.monomial(value, &Default::default(), [0, 0])
     }
 
-    pub fn polynomial(&mut self, polynomial: Polynomial) -> Result<ExpandedSum, TooLarge> {
+    pub fn polynomial(&mut self, polynomial: Polynomial) -> Option<ExpandedSum> {
         let mut sum = ExpandedSum::default();
-        self.insert(&mut sum, [0, 0], Constant::ONE, self.term(Default::default(), polynomial))?;
-        Ok(sum)
+        self.insert(
+            &mut sum,
+            [0, 0],
+            Constant::ONE,
+            ExpandedTerm::new(Default::default(), polynomial),
+        )?;
+        Some(sum)
     }
 
-    fn term(&self, powers: [Rational; 2], polynomial: Polynomial) -> ExpandedTerm {
-        ExpandedTerm { powers, polynomial, place: self.place.clone() }
-    }
-
+    /// Adds a term to a sum, merging it with the term of the same class if there is one.
     fn insert(
         &mut self,
         sum: &mut ExpandedSum,
         logs: [usize; 2],
         constant: Constant,
         mut term: ExpandedTerm,
-    ) -> Result<(), TooLarge> {
-        let fractions = term.powers.each_ref().map(|power| power - power.floor());
-        let class = TermClass { fractions, logs, constant };
+    ) -> Option<()> {
+        let fractional_powers = term.powers.each_ref().map(|power| power - power.floor());
+        let class = TermClass { fractional_powers, logs, constant };
         if let Some(other) = sum.terms.remove(&class) {
+            // Within a class the powers differ by integers, so both terms can be written with the
+            // lower powers by moving the excess into their polynomials.
             let powers = [0, 1].map(|end| term.powers[end].clone().min(other.powers[end].clone()));
-            let mut lowered = |term: &ExpandedTerm| {
+            let mut at_common_powers = |term: &ExpandedTerm| {
                 let [left, right] =
                     [0, 1].map(|end| floor_to_usize(&(&term.powers[end] - &powers[end])));
                 let degree = term.polynomial.degree() + left + right;
-                within(degree, limits::MAX_FORMULA_DEGREE, "the degree of a polynomial")?;
-                self.spend((right + 1) * (degree + 1), term.bits() + right as u64)?;
-                Ok(term.polynomial.times_end_factors(left, right))
+                at_most(degree, limits::MAX_FORMULA_DEGREE)?;
+                self.charge((right + 1) * (degree + 1), term.bits() + right as u64)?;
+                Some(term.polynomial.times_end_factors(left, right))
             };
-            let polynomial = &lowered(&term)? + &lowered(&other)?;
-            // The lower power is the one that may be refused.
-            let place = if other.powers == powers { other.place } else { term.place };
-            term = ExpandedTerm { powers, polynomial, place };
+            let polynomial = &at_common_powers(&term)? + &at_common_powers(&other)?;
+            term = ExpandedTerm { powers, polynomial };
         }
         if term.polynomial.is_zero() {
-            return Ok(());
+            return Some(());
         }
-        self.spend(20 + term.polynomial.degree(), term.bits())?;
+        self.charge(INSERTION_OPERATIONS + term.polynomial.degree(), term.bits())?;
+        // Factors t and 1 - t of the polynomial move into the powers.
         let (polynomial, left, right) = term.polynomial.split_end_factors();
         let [start, end] = term.powers;
         let term = ExpandedTerm {
             powers: [start + to_rational(left), end + to_rational(right)],
             polynomial,
-            place: term.place,
         };
-        check(&class, &term)?;
+        is_within_limits(&class, &term).then_some(())?;
         sum.terms.insert(class, term);
-        within(sum.terms.len(), limits::MAX_FORMULA_TERMS, "the number of terms")
+        at_most(sum.terms.len(), limits::MAX_FORMULA_TERMS)
     }
 
-    pub fn add(&mut self, mut x: ExpandedSum, mut y: ExpandedSum) -> Result<ExpandedSum, TooLarge> {
-        // Bring both over the factors that either has.
+    /// Returns x + y.
+    pub fn add(&mut self, mut x: ExpandedSum, mut y: ExpandedSum) -> Option<ExpandedSum> {
+        // Both sums are first brought over a common divisor.
         let mut only_in_x = x.divisors.clone();
         for factor in y.divisors.clone() {
             match only_in_x.iter().position(|own| *own == factor) {
                 Some(position) => drop(only_in_x.remove(position)),
-                None => x = self.widen(&x, factor)?,
+                None => x = self.extend_fraction(&x, factor)?,
             }
         }
         for factor in only_in_x {
-            y = self.widen(&y, factor)?;
+            y = self.extend_fraction(&y, factor)?;
         }
         for (class, term) in y.terms.into_entries() {
             self.insert(&mut x, class.logs, class.constant, term)?;
         }
-        Ok(x)
+        Some(x)
     }
 
-    /// The same function, with a factor more above and below.
-    fn widen(&mut self, sum: &ExpandedSum, factor: Exact) -> Result<ExpandedSum, TooLarge> {
+    /// Returns the same function, with its terms and its divisor both multiplied by `factor`.
+    fn extend_fraction(&mut self, sum: &ExpandedSum, factor: Exact) -> Option<ExpandedSum> {
         let one = ExpandedSum { terms: self.constant(&factor)?.terms, divisors: vec![factor] };
         self.multiply(sum, &one)
     }
 
-    pub fn multiply(&mut self, x: &ExpandedSum, y: &ExpandedSum) -> Result<ExpandedSum, TooLarge> {
+    /// Returns x y.
+    pub fn multiply(&mut self, x: &ExpandedSum, y: &ExpandedSum) -> Option<ExpandedSum> {
         let divisors = [x.divisors.as_slice(), &y.divisors].concat();
-        within(divisors.len(), limits::MAX_L, "the power of a divisor")?;
+        at_most(divisors.len(), limits::MAX_L)?;
         let mut product = ExpandedSum { terms: Map::new(), divisors };
         for (x_class, x) in x.terms.iter() {
             for (y_class, y) in y.terms.iter() {
                 let (x_degree, y_degree) = (x.polynomial.degree(), y.polynomial.degree());
-                within(
-                    x_degree + y_degree,
-                    limits::MAX_FORMULA_DEGREE,
-                    "the degree of a polynomial",
-                )?;
-                self.spend((x_degree + 1) * (y_degree + 1), x.bits() + y.bits())?;
-                let (constant, carried) = x_class.constant.times(&y_class.constant);
-                let polynomial = (&x.polynomial * &y.polynomial).scaled(&to_rational(carried));
-                let term = self.term([0, 1].map(|end| &x.powers[end] + &y.powers[end]), polynomial);
+                at_most(x_degree + y_degree, limits::MAX_FORMULA_DEGREE)?;
+                self.charge((x_degree + 1) * (y_degree + 1), x.bits() + y.bits())?;
+                let (constant, integer_factor) = x_class.constant.times(&y_class.constant);
+                let polynomial =
+                    (&x.polynomial * &y.polynomial).scaled(&to_rational(integer_factor));
+                let term = ExpandedTerm::new(
+                    [0, 1].map(|end| &x.powers[end] + &y.powers[end]),
+                    polynomial,
+                );
                 self.insert(
                     &mut product,
                     [0, 1].map(|end| x_class.logs[end] + y_class.logs[end]),
@@ -185,10 +195,11 @@ impl Algebra {
                 )?;
             }
         }
-        Ok(product)
+        Some(product)
     }
 
-    pub fn pow(&mut self, base: &ExpandedSum, exponent: usize) -> Result<ExpandedSum, TooLarge> {
+    /// Returns a natural power, by repeated squaring.
+    pub fn pow(&mut self, base: &ExpandedSum, exponent: usize) -> Option<ExpandedSum> {
         let mut power = self.constant(&Exact::one())?;
         for bit in (0..usize::BITS - exponent.leading_zeros()).rev() {
             power = self.multiply(&power, &power)?;
@@ -196,21 +207,26 @@ impl Algebra {
                 power = self.multiply(&power, base)?;
             }
         }
-        Ok(power)
+        Some(power)
     }
 
-    /// The product of the sum's divisors.
-    pub fn divisor(&mut self, sum: &ExpandedSum) -> Result<Exact, TooLarge> {
+    /// Returns the product of the sum's divisors.
+    pub fn divisor(&mut self, sum: &ExpandedSum) -> Option<Exact> {
         let mut product = self.constant(&Exact::one())?;
         for factor in &sum.divisors {
             let factor = self.constant(factor)?;
             product = self.multiply(&product, &factor)?;
         }
-        Ok(product.as_monomial().map_or(Exact::ZERO, |(constant, _)| constant))
+        Some(product.as_monomial().map_or(Exact::ZERO, |(constant, _)| constant))
     }
 }
 
 impl ExpandedTerm {
+    fn new(powers: [Rational; 2], polynomial: Polynomial) -> Self {
+        Self { powers, polynomial }
+    }
+
+    /// Returns the length of the polynomial's longest coefficient.
     fn bits(&self) -> u64 {
         self.polynomial.coefficients().iter().map(rational::bit_length).max().unwrap_or(0)
     }
@@ -224,45 +240,39 @@ impl ExpandedSum {
         self
     }
 
-    /// The constant and the powers, if the terms add up to a constant times powers of the distances.
+    /// Returns c and [a, b] if the terms add up to c t^a (1 - t)^b. The divisor is not included in
+    /// c.
     pub fn as_monomial(&self) -> Option<(Exact, [Rational; 2])> {
         let powers = self.terms.values().next().map(|term| term.powers.clone()).unwrap_or_default();
-        let weight =
+        let coefficient =
             |(class, term): &(TermClass, ExpandedTerm)| match term.polynomial.coefficients() {
-                [weight] if class.logs == [0, 0] && term.powers == powers => {
-                    Some((class.constant.clone(), weight.clone()))
+                [coefficient] if class.logs == [0, 0] && term.powers == powers => {
+                    Some((class.constant.clone(), coefficient.clone()))
                 }
                 _ => None,
             };
-        Some((Exact::sum(self.terms.iter().map(weight).collect::<Option<Vec<_>>>()?), powers))
+        Some((Exact::sum(self.terms.iter().map(coefficient).collect::<Option<Vec<_>>>()?), powers))
     }
 }
 
-pub(super) fn within(value: usize, most: usize, what: &str) -> Result<(), TooLarge> {
-    if value > most { Err(TooLarge(format!("{what} may be at most {most}"))) } else { Ok(()) }
+/// Returns `None` if `value` is above `maximum`.
+fn at_most(value: usize, maximum: usize) -> Option<()> {
+    (value <= maximum).then_some(())
 }
 
-fn check(class: &TermClass, term: &ExpandedTerm) -> Result<(), TooLarge> {
-    for (power, logs) in term.powers.iter().zip(class.logs) {
-        if rational::bit_length(power) > limits::MAX_INDEX_BITS
-            || power.abs() > to_rational(limits::MAX_M)
-        {
-            return Err(TooLarge(format!(
-                "a power of x may be at most {}, in 60 digits",
-                limits::MAX_M
-            )));
-        }
-        within(logs, limits::MAX_L, "the power of a logarithm")?;
-    }
+/// Returns whether a term's powers and coefficients are within the limits on a request.
+fn is_within_limits(class: &TermClass, term: &ExpandedTerm) -> bool {
+    let is_power_allowed = |power: &Rational| {
+        rational::bit_length(power) <= limits::MAX_INDEX_BITS
+            && power.abs() <= to_rational(limits::MAX_M)
+    };
     let constant_powers = class.constant.factors().iter().map(|(_, power)| *power);
-    within(constant_powers.max().unwrap_or(0), limits::MAX_L, "the power of a logarithm")?;
-    if term.bits() > limits::MAX_NUMBER_BITS {
-        return Err(TooLarge("a number may have at most 1,200 digits".into()));
-    }
-    Ok(())
+    term.powers.iter().all(is_power_allowed)
+        && class.logs.into_iter().chain(constant_powers).all(|power| power <= limits::MAX_L)
+        && term.bits() <= limits::MAX_NUMBER_BITS
 }
 
-/// Whether a distance to this power, with so many logarithms, is no polynomial.
+/// Returns whether t^`power` (-log t)^`logs` is not a polynomial.
 pub(super) fn is_singular(power: &Rational, logs: usize) -> bool {
     logs > 0 || !power.is_integer() || *power < Rational::zero()
 }

@@ -1,7 +1,15 @@
-//! A formula as powers and logarithms that are singular at the ends of an interval.
+//! Recognises the formulas that are made of powers and logarithms of the distances to the ends of
+//! an interval, such as x log x + √(1 - x) on [0, 1].
 //!
-//! `reduce` brings it into the family of `algebra`, and `function` and `weight` take from there what
-//! each table needs.
+//! The Chebyshev coefficients and the moments of these functions are known in closed form, so their
+//! series and Gauss rules can use exact methods instead of the general numerical ones. The input is
+//! a formula and an interval with rational ends. The output is a normal form with exact
+//! coefficients, or `None` if the formula is outside the family or too large to expand, in which
+//! case the caller uses its general method.
+//!
+//! `reduce` substitutes x = start + t (end - start) and multiplies the formula out, with the term
+//! algebra of `algebra` and the constants of `constants`. `function` then collects the result for a
+//! series, and `weight` for a Gauss rule.
 
 mod algebra;
 mod constants;
@@ -12,19 +20,18 @@ mod weight;
 pub(crate) use function::{LogPower, LogPowerSum};
 pub(crate) use weight::LogJacobiWeight;
 
-use super::{Formula, FormulaError, RationalInterval};
+use super::{Formula, RationalInterval};
 
 impl Formula {
-    /// The formula as a function to expand in a series.
-    pub fn as_log_power_sum(
-        &self,
-        interval: &RationalInterval,
-    ) -> Result<LogPowerSum, FormulaError> {
+    /// Returns the formula as a sum of terms t^m (-log t)^l at the two ends of the interval, if it
+    /// is one and has a Chebyshev series.
+    pub fn as_log_power_sum(&self, interval: &RationalInterval) -> Option<LogPowerSum> {
         LogPowerSum::new(&reduce::reduce(&self.tree, interval)?)
     }
 
-    /// The formula as the weight of a Gauss rule, if it is powers and one logarithm alone.
+    /// Returns the formula as a Jacobi weight times a power of one logarithm, if it is one and is
+    /// integrable.
     pub fn as_log_jacobi_weight(&self, interval: &RationalInterval) -> Option<LogJacobiWeight> {
-        LogJacobiWeight::new(&reduce::reduce(&self.tree, interval).ok()?, interval)
+        LogJacobiWeight::new(&reduce::reduce(&self.tree, interval)?, interval)
     }
 }

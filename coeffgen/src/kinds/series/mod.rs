@@ -66,8 +66,7 @@ struct SeriesJob {
 fn read(reader: &mut SettingsReader) -> Result<Box<dyn Job>> {
     let (formula, ends) = (reader.formula("\"x*log(x)\"")?, reader.finite_interval()?);
     // A sum of powers times logarithms has its own, exact method. Any other formula is sampled.
-    let log_power_sum =
-        ends.rational().and_then(|interval| formula.as_log_power_sum(&interval).ok());
+    let log_power_sum = ends.rational().and_then(|interval| formula.as_log_power_sum(&interval));
     let series = ChebyshevSeries::new(Expression::new(&formula.tree), ends.clone(), log_power_sum)
         .map_err(|error| explain::no_series(&formula, &ends, error))?;
     let length = read_length(reader, series.is_bounded())?;
