@@ -1,4 +1,7 @@
-//! What a file says of its fit.
+//! The words that accompany a `minimax` fit in a generated file: its title, notes and LaTeX caption.
+//!
+//! The notes say how to evaluate the coefficients `c[n]`, which settings had to be rounded, and what has
+//! been proven about the error. Upper bounds are printed rounded up, and lower bounds rounded down.
 
 use num_traits::{Signed, Zero};
 
@@ -13,22 +16,25 @@ use crate::numbers::{Ball, DecimalBound, FloatPairGrid, Rational, rational};
 use crate::table::Description;
 use crate::text::listed;
 
+/// The significant digits with which the notes state the lower bound on the error.
+const LOWER_BOUND_DIGITS: usize = 7;
+
 impl MinimaxSpec {
-    pub(super) fn describe(&self, found: &ProvenFit) -> Description {
+    pub(super) fn describe(&self, proven: &ProvenFit) -> Description {
         let (start, end) = (&self.ends.start, &self.ends.end);
-        let is_quotient = !found.fit.denominator.is_empty();
-        let what = if is_quotient { "rational function" } else { "polynomial" };
+        let is_quotient = !proven.fit.denominator.is_empty();
+        let fit_kind = if is_quotient { "rational function" } else { "polynomial" };
         let error = if self.is_relative { "relative error" } else { "error" };
         let title = format!(
-            "A minimax {what} of degree {} for f(x) = {} on [{start}, {end}].",
-            found.degrees(),
+            "A minimax {fit_kind} of degree {} for f(x) = {} on [{start}, {end}].",
+            proven.degree_text(),
             self.formula.text
         );
 
-        let mut notes = vec![self.form(is_quotient)];
-        let given = self.given(found);
-        notes.extend(given.clone());
-        let (bound, exact) = (found.max_error, found.approximation_error);
+        let mut notes = vec![self.evaluation_note(is_quotient)];
+        let settings_notes = self.settings_notes(proven);
+        notes.extend(settings_notes.clone());
+        let (bound, exact) = (proven.max_error, proven.approximation_error);
         if self.has_function() {
             notes.push(format!(
                 "The {error} is proven to be at most {bound} at every float in the interval, with \
@@ -46,11 +52,13 @@ impl MinimaxSpec {
                 "The {error} is proven to be at most {bound} on the whole interval, in exact arithmetic."
             ));
         }
-        let least = (!found.fit.least_error.is_zero()).then(|| below(&found.fit.least_error));
-        notes.extend(least.iter().map(|least| {
-            format!("No coefficients of this shape, even real ones, do better than {least}.")
-        }));
-        let remark = found
+        if !proven.fit.least_error.is_zero() {
+            let least = format_lower_bound(&proven.fit.least_error);
+            notes.push(format!(
+                "No coefficients of this shape, even real ones, do better than {least}."
+            ));
+        }
+        let remark = proven
             .is_mostly_rounding()
             .then_some("The error is mostly rounding, which a higher degree does not cure.");
         notes.extend(remark.map(str::to_owned));
@@ -59,10 +67,10 @@ impl MinimaxSpec {
         }
 
         let mut caption = vec!["The coefficients of $p(x)$.".to_owned()];
-        caption.extend(given.into_iter().map(|sentence| sentence.replace('^', r"\^{}")));
+        caption.extend(settings_notes.into_iter().map(|sentence| sentence.replace('^', r"\^{}")));
         caption.extend(remark.map(str::to_owned));
         let deviation = if self.is_relative { r"|p(x)/f(x) - 1|" } else { "|f(x) - p(x)|" };
-        let named = if self.is_chebyshev { "[a, b] = " } else { "" };
+        let interval_name = if self.is_chebyshev { "[a, b] = " } else { "" };
         Description {
             title,
             notes,
@@ -70,48 +78,52 @@ impl MinimaxSpec {
             caption: caption.join(" "),
             preface: vec![
                 format!(
-                    r"$f(x) = {}$\quad on ${named}[{}, \allowbreak {}]$",
+                    r"$f(x) = {}$\quad on ${interval_name}[{}, \allowbreak {}]$",
                     latex::typeset(&self.formula),
                     start.latex(),
                     end.latex()
                 ),
-                format!(r"$\displaystyle p(x) = {}$", self.form_in_latex(found)),
+                format!(r"$\displaystyle p(x) = {}$", self.formula_in_latex(proven)),
                 format!(r"${deviation} \le {}$ in exact arithmetic", exact.latex()),
             ],
             symbols: if is_quotient { vec!["c_n", "d_n"] } else { vec!["c_n"] },
             accuracy: Some(format!(
                 "The entries were chosen together among the numbers of the type {}, and not rounded one by one.",
-                self.number()
+                self.entry_type()
             )),
             ..Description::default()
         }
     }
 
-    /// The stored centre's size, exactly or as the shortest literal of its type.
-    fn distance(&self) -> String {
-        let size = self.centre.stored.abs();
+    /// Returns the absolute value of the stored centre: as a fraction if it was not rounded, and
+    /// otherwise in the notation of its type.
+    fn abs_centre_text(&self) -> String {
+        let abs_centre = self.centre.stored.abs();
         match self.rounding {
-            _ if !self.centre.is_rounded() => size.to_string(),
-            Rounding::Float(format) => format.literal(format.nearest_to_ratio(&size)),
-            Rounding::Fixed(_) => size.to_string(),
-            Rounding::Decimal { .. } => rational::scientific(&size),
+            _ if !self.centre.is_rounded() => abs_centre.to_string(),
+            Rounding::Float(format) => format.literal(format.nearest_to_ratio(&abs_centre)),
+            Rounding::Fixed(_) => abs_centre.to_string(),
+            Rounding::Decimal { .. } => rational::scientific(&abs_centre),
             Rounding::FloatPair(format) => {
                 let [high, low] =
-                    FloatPairGrid(format).round_exact(&size).expect("the type holds it");
+                    FloatPairGrid(format).round_exact(&abs_centre).expect("the type holds it");
                 format!("({} + {})", format.literal(high), format.literal(low))
             }
         }
     }
 
-    fn variable(&self, distance: &str) -> String {
+    /// Returns `x`, `(x - c)` or `(x + c)`, where `abs_centre` is the text for c.
+    fn variable_text(&self, abs_centre: &str) -> String {
         match &self.centre.stored {
             centre if centre.is_zero() => "x".to_owned(),
-            centre => format!("(x {} {distance})", if centre.is_negative() { '+' } else { '-' }),
+            centre => format!("(x {} {abs_centre})", if centre.is_negative() { '+' } else { '-' }),
         }
     }
 
-    fn form(&self, is_quotient: bool) -> String {
-        let (start, end, t) = (&self.ends.start, &self.ends.end, self.variable(&self.distance()));
+    /// Returns the sentence that says how the coefficients make up the approximation.
+    fn evaluation_note(&self, is_quotient: bool) -> String {
+        let (start, end, t) =
+            (&self.ends.start, &self.ends.end, self.variable_text(&self.abs_centre_text()));
         if self.is_chebyshev {
             format!(
                 "Nothing is to be halved: f(x) is about the sum over n >= 0 of c[n] T_n(t), where \
@@ -127,16 +139,17 @@ impl MinimaxSpec {
         }
     }
 
-    fn form_in_latex(&self, found: &ProvenFit) -> String {
+    /// Returns the same formula for the approximation in LaTeX.
+    fn formula_in_latex(&self, proven: &ProvenFit) -> String {
         let t = match self.centre.is_rounded() {
             true => "(x - x_0)".to_owned(),
-            false => self.variable(&latex::inline(&self.centre.stored.abs())),
+            false => self.variable_text(&latex::inline(&self.centre.stored.abs())),
         };
-        let sum = |symbol: &str, part: &[Rational], term: &str| {
-            format!(r"\sum_{{n=0}}^{{{}}} {symbol}_n {term}", part.len() - 1)
+        let sum = |symbol: &str, coefficients: &[Rational], term: &str| {
+            format!(r"\sum_{{n=0}}^{{{}}} {symbol}_n {term}", coefficients.len() - 1)
         };
         let (numerator, denominator, power) =
-            (&found.fit.numerator, &found.fit.denominator, format!("{t}^n"));
+            (&proven.fit.numerator, &proven.fit.denominator, format!("{t}^n"));
         if self.is_chebyshev {
             sum("c", numerator, r"T_n\Bigl(\frac{2x-a-b}{b-a}\Bigr)")
         } else if denominator.is_empty() {
@@ -146,18 +159,18 @@ impl MinimaxSpec {
         }
     }
 
-    /// What became of the settings that the type may not hold.
-    fn given(&self, found: &ProvenFit) -> Vec<String> {
-        let (number, mut notes) = (self.number(), Vec::new());
+    /// Returns the notes on the centre and the fixed terms, and on any coefficient that was clamped.
+    fn settings_notes(&self, proven: &ProvenFit) -> Vec<String> {
+        let (entry_type, mut notes) = (self.entry_type(), Vec::new());
         let terms = |powers: &[usize]| match powers {
             [power] => format!("term of power {power} is"),
             _ => format!("terms of powers {} are", listed(powers, "and")),
         };
         if self.centre.is_rounded() {
             let sign = if self.centre.stored.is_negative() { "-" } else { "" };
-            let (typed, distance) = (&self.centre.typed, self.distance());
+            let (typed, abs_centre) = (&self.centre.typed, self.abs_centre_text());
             notes.push(format!(
-                "The centre {typed} is rounded once, before the fit, to {sign}{distance} in {number}."
+                "The centre {typed} is rounded once, before the fit, to {sign}{abs_centre} in {entry_type}."
             ));
         }
         if !self.fix.powers.is_empty() {
@@ -165,7 +178,7 @@ impl MinimaxSpec {
         }
         if !self.fix.rounded.is_empty() {
             notes.push(format!(
-                "The fixed {} rounded once to {number}, before the fit.",
+                "The fixed {} rounded once to {entry_type}, before the fit.",
                 terms(&self.fix.rounded)
             ));
         }
@@ -175,8 +188,8 @@ impl MinimaxSpec {
                 format!("the denominator's coefficient {power}")
             }
         };
-        if !found.fit.saturated.is_empty() {
-            let names = listed(found.fit.saturated.iter().map(name), "and");
+        if !proven.fit.saturated.is_empty() {
+            let names = listed(proven.fit.saturated.iter().map(name), "and");
             notes.push(format!(
                 "The type's range holds back {names}, and the others make up for that."
             ));
@@ -185,8 +198,9 @@ impl MinimaxSpec {
     }
 }
 
-/// Seven digits that are not above a positive number.
-fn below(value: &Rational) -> String {
-    let bound = DecimalBound::lower(Ball::rational(value, 128).abs_lower(), 7).to_string();
-    super::messages::as_typed(bound)
+/// Rounds a positive lower bound down, for the notes.
+fn format_lower_bound(value: &Rational) -> String {
+    let bound =
+        DecimalBound::lower(Ball::rational(value, 128).abs_lower(), LOWER_BOUND_DIGITS).to_string();
+    super::messages::in_usual_notation(bound)
 }

@@ -1,9 +1,24 @@
-//! `minimax`: the best polynomial or rational function in machine coefficients, with its bounds.
+//! The `minimax` subcommand: the best polynomial or rational approximation to a formula f on an
+//! interval, with coefficients of a machine type and proven bounds on its error.
+//!
+//! A request's settings go in. A table comes out, with the coefficients, the bounds and, for a float
+//! type, a function that evaluates the fit. The work has four stages:
+//!
+//! 1. `read`, `fixed_terms` and `interval` check the settings and make a [`MinimaxSpec`].
+//! 2. `search` gets a fit from the heuristic search in `maths::fit`, and `lowest_degree` chooses its
+//!    degree if the request gives a tolerance.
+//! 3. `proof` bounds the fit's error with `maths::prover`, and adds the rounding errors of Horner's
+//!    rule or of Clenshaw's recurrence.
+//! 4. `describe` and `plot` present the result. `messages` and `zeros` word the errors and warnings.
+//!
+//! This file declares the subcommand's settings, and copies the result into the table.
 
 #[cfg(feature = "emit")]
 mod describe;
+mod expand;
 mod fixed_terms;
 mod interval;
+mod lowest_degree;
 mod messages;
 #[cfg(feature = "cli")]
 mod plot;
@@ -63,59 +78,81 @@ pub(crate) static KIND: Kind = Kind {
         CHEBYSHEV,
         key::PLOT,
     ],
-    read: |reader| Ok(Box::new(MinimaxJob { wanted: read::read(reader)?, found: None })),
+    read: |reader| Ok(Box::new(MinimaxJob { spec: read::read_spec(reader)?, proven: None })),
 };
 
-/// A request that has been read.
+/// The settings of a `minimax` request, after they have been read and checked.
 struct MinimaxSpec {
+    /// The function as it was typed, for titles and comments.
     formula: Formula,
+    /// The same function, in the form that can be evaluated.
     f: Expression,
+    /// The exact ends of the interval.
     ends: Endpoints,
     interval: EnclosedInterval,
-    size: DegreeChoice,
+    degree_choice: DegreeChoice,
+    /// Whether the error is divided by |f|.
     is_relative: bool,
     powers: FreePowers,
     fix: FixedTerms,
     centre: ExpansionCentre,
+    /// Whether the basis is the Chebyshev polynomials. Otherwise it is the powers of x - centre.
     is_chebyshev: bool,
+    /// The type of the coefficients.
     rounding: Rounding,
 }
 
 enum DegreeChoice {
-    /// Of the numerator and the denominator.
+    /// The degrees of the numerator and of the denominator. The second is 0 for a polynomial.
     Degrees([usize; 2]),
+    /// The fit is the polynomial of the lowest degree whose error bound is at most this.
     Tolerance(Rational),
 }
 
+/// The powers that the setting `powers` allows the search to use.
 enum FreePowers {
     All,
-    /// Those that leave this when divided by 2.
+    /// The even powers for 0, and the odd powers for 1.
     Parity(usize),
+    /// These powers, in ascending order.
     Listed(Vec<usize>),
 }
 
 struct MinimaxJob {
-    wanted: MinimaxSpec,
-    found: Option<ProvenFit>,
+    spec: MinimaxSpec,
+    /// The result, once `compute` has run.
+    proven: Option<ProvenFit>,
 }
 
 impl MinimaxSpec {
-    fn number(&self) -> EntryType {
+    fn entry_type(&self) -> EntryType {
         EntryType::Rounded(self.rounding)
     }
 
+    fn format(&self) -> CoefficientFormat {
+        CoefficientFormat::Stored(self.rounding)
+    }
+
+    /// Returns whether the output has a function that evaluates the fit, besides its coefficients.
+    #[cfg(feature = "emit")]
     fn has_function(&self) -> bool {
         matches!(self.rounding, Rounding::F64 | Rounding::F32)
     }
 
+    /// Returns the limit on the degree of a polynomial in this request's basis.
     fn max_degree(&self) -> usize {
         if self.is_chebyshev { limits::MAX_CHEBYSHEV_DEGREE } else { limits::MAX_MONOMIAL_DEGREE }
     }
 
-    fn format(&self) -> CoefficientFormat {
-        fixed_terms::format_of(self.rounding)
+    /// Returns the highest degrees that the numerator and the denominator may turn out to have.
+    fn highest_degrees(&self) -> [usize; 2] {
+        match self.degree_choice {
+            DegreeChoice::Degrees(degrees) => degrees,
+            DegreeChoice::Tolerance(_) => [self.max_degree(), 0],
+        }
     }
 
+    /// Returns whether the search chooses the numerator's coefficient of this power.
     fn is_free(&self, power: usize) -> bool {
         self.powers.contains(power) && !self.fix.powers.contains(&power)
     }
@@ -133,15 +170,15 @@ impl FreePowers {
 
 impl Job for MinimaxJob {
     fn outline(&self) -> TableOutline {
-        let wanted = &self.wanted;
-        let [above, below] = match wanted.size {
-            DegreeChoice::Degrees(degrees) => degrees,
-            DegreeChoice::Tolerance(_) => [wanted.max_degree(), 0],
-        };
+        let [numerator_degree, denominator_degree] = self.spec.highest_degrees();
         let mut roles = vec![ColumnRole::COEFFICIENT];
-        roles.extend((below > 0).then_some(ColumnRole::DENOMINATOR));
-        let axis = Axis::range("n", 0..above.max(below) + 1);
-        TableOutline { roles, has_function: true, ..TableOutline::new(wanted.number(), [axis]) }
+        roles.extend((denominator_degree > 0).then_some(ColumnRole::DENOMINATOR));
+        let axis = Axis::range("n", 0..numerator_degree.max(denominator_degree) + 1);
+        TableOutline {
+            roles,
+            has_function: true,
+            ..TableOutline::new(self.spec.entry_type(), [axis])
+        }
     }
 
     fn settings_to_reduce(&self) -> &'static str {
@@ -149,36 +186,39 @@ impl Job for MinimaxJob {
     }
 
     fn compute(&mut self, table: &mut Table) -> Result<(), JobError> {
-        let wanted = &self.wanted;
-        let found = self.found.insert(wanted.search()?);
-        let (numerator, denominator) = (&found.fit.numerator, &found.fit.denominator);
+        let spec = &self.spec;
+        let proven = self.proven.insert(spec.find_fit()?);
+        let (numerator, denominator) = (&proven.fit.numerator, &proven.fit.denominator);
         table.axes[0].len = numerator.len().max(denominator.len());
-        for (role, part) in
+        for (role, coefficients) in
             [(ColumnRole::COEFFICIENT, numerator), (ColumnRole::DENOMINATOR, denominator)]
         {
-            let is_whole = part.len() == table.axes[0].len;
-            let extent =
-                if is_whole { ColumnExtent::AllRows } else { ColumnExtent::FirstRows(part.len()) };
-            if !part.is_empty() {
-                let values = Values::from_rationals(wanted.rounding, part)?;
+            let fills_all_rows = coefficients.len() == table.axes[0].len;
+            let extent = if fills_all_rows {
+                ColumnExtent::AllRows
+            } else {
+                ColumnExtent::FirstRows(coefficients.len())
+            };
+            if !coefficients.is_empty() {
+                let values = Values::from_rationals(spec.rounding, coefficients)?;
                 table.columns.push(Column { role, values, extent });
             }
         }
-        (table.max_error, table.is_relative) = (Some(found.max_error), wanted.is_relative);
-        match &found.evaluator {
+        (table.max_error, table.is_relative) = (Some(proven.max_error), spec.is_relative);
+        match &proven.evaluator {
             FitEvaluator::Horner(routine) => table.routine = Some(routine.clone()),
             FitEvaluator::Clenshaw(mapping) => table.clenshaw = Some(*mapping),
             FitEvaluator::None => {}
         }
         table.statistics = vec![
             ("degree", Statistic::Count(numerator.len() - 1)),
-            ("max_error", Statistic::Bound(Some(found.max_error))),
-            ("approximation_error", Statistic::Bound(Some(found.approximation_error))),
-            ("least_error", Statistic::Float(found.least_error())),
+            ("max_error", Statistic::Bound(Some(proven.max_error))),
+            ("approximation_error", Statistic::Bound(Some(proven.approximation_error))),
+            ("least_error", Statistic::Float(proven.least_error_as_float())),
         ];
-        table.warnings.extend(wanted.end_float_warning(found));
-        table.warnings.extend(wanted.uselessness_warning(found));
-        table.notes.extend(wanted.remark(found));
+        table.warnings.extend(spec.end_float_warning(proven));
+        table.warnings.extend(spec.uselessness_warning(proven));
+        table.notes.extend(spec.cancellation_note(proven));
         Ok(())
     }
 
@@ -189,11 +229,11 @@ impl Job for MinimaxJob {
 
     #[cfg(feature = "emit")]
     fn describe(&self, _: &Table) -> crate::table::Description {
-        self.wanted.describe(self.found.as_ref().expect("it has been computed"))
+        self.spec.describe(self.proven.as_ref().expect("it has been computed"))
     }
 
     #[cfg(feature = "cli")]
     fn plot(&self, _: &Table) -> crate::error::Result<crate::table::Plot> {
-        self.wanted.plot(self.found.as_ref().expect("it has been computed"))
+        self.spec.plot(self.proven.as_ref().expect("it has been computed"))
     }
 }

@@ -1,66 +1,80 @@
-//! The function, and the fit's error with its bound.
+//! The data for `minimax --plot`: the function f, and the fit's error with its proven bound.
+//!
+//! The error is shown in exact arithmetic and, if the fit is evaluated by Horner's rule, also as the
+//! generated function computes it. The curves are sampled and prove nothing. `emit` draws them.
 
 use super::MinimaxSpec;
 use super::proof::{FitEvaluator, ProvenFit};
 use crate::error::{Error, Result};
-use crate::maths::prover;
+use crate::maths::fit::sin_half_pi;
 use crate::numbers::{Ball, ErrorBound};
 use crate::request::key;
 use crate::table::{Panel, Plot};
 use crate::work;
 
+/// A curve has at least this many segments, which is about one for each pixel of the plot's width.
+const MIN_SEGMENTS: usize = 600;
+/// The error oscillates about once for each degree, and each oscillation gets this many segments.
+const SEGMENTS_PER_DEGREE: usize = 8;
+/// The extra precision for each degree, to allow for cancellation among the fit's terms.
+const BITS_PER_DEGREE: u32 = 4;
+/// Larger values are refused, since choosing the axes for them could overflow.
+const MAX_PLOTTED_VALUE: f64 = 1e300;
+
 impl MinimaxSpec {
-    pub(super) fn plot(&self, found: &ProvenFit) -> Result<Plot> {
-        let [start, end] = self.interval.ends.clone();
-        let width = &end - &start;
-        let error =
-            prover::error_expression(&self.f, &self.expressions(&found.fit).0, self.is_relative);
-        let bits = start.bits() + 4 * found.degree() as u32;
-        let count = 600.max(8 * found.degree());
+    pub(super) fn plot(&self, proven: &ProvenFit) -> Result<Plot> {
+        let [start, end] = &self.interval.ends;
+        let width = end - start;
+        let error = self.error_expression(&proven.fit);
+        let bits = start.bits() + BITS_PER_DEGREE * proven.degree() as u32;
+        let segments = MIN_SEGMENTS.max(SEGMENTS_PER_DEGREE * proven.degree());
         let mut curves = [Vec::new(), Vec::new(), Vec::new()];
-        for k in 0..=count {
+        for k in 0..=segments {
             work::check()?;
-            // Denser towards the ends, as the ripples are.
-            let place =
-                crate::maths::fit::sin_half_pi(2.0 * k as f64 / count as f64 - 1.0) / 2.0 + 0.5;
-            let x = (&start + &width * Ball::float(place, 64)).midpoint().with_bits(bits);
-            let computed = match &found.evaluator {
-                FitEvaluator::Horner(routine) => {
-                    let float = routine.input.nearest(x.to_f64());
-                    let (y, exact) =
-                        (routine.at(float), self.value(&self.f, &Ball::float(float, bits)));
-                    let miss = Ball::float(y, bits) - &exact;
-                    if self.is_relative { miss / exact } else { miss }
-                }
-                _ => Ball::indeterminate(bits),
-            };
-            let values = [self.value(&self.f, &x), self.value(&error, &x), computed];
+            // Chebyshev points on [0, 1] crowd towards the ends, as the error's oscillations do.
+            let fraction = sin_half_pi(2.0 * k as f64 / segments as f64 - 1.0) / 2.0 + 0.5;
+            let x = (start + &width * Ball::float(fraction, 64)).midpoint().with_bits(bits);
+            let values = [
+                self.evaluate(&self.f, &x),
+                self.evaluate(&error, &x),
+                self.computed_error(&proven.evaluator, &x),
+            ];
+            // A value that could not be computed is left out of its curve.
             for (curve, value) in curves.iter_mut().zip(values) {
-                curve.extend(value.is_finite().then(|| (place, value.to_f64())));
+                curve.extend(value.is_finite().then(|| (fraction, value.to_f64())));
             }
         }
         let interval = [start.to_f64(), width.to_f64()];
-        let sizes = curves.iter().flatten().map(|point| point.1).chain(interval);
-        if !sizes.into_iter().all(|size| size.abs() < 1e300) {
+        let mut values = curves.iter().flatten().map(|&(_, value)| value).chain(interval);
+        if !values.all(|value| value.abs() < MAX_PLOTTED_VALUE) {
             let message = "this fit is too large to plot; scale the formula down";
             return Err(Error::for_key(key::PLOT, message));
         }
-        let [function, exact, computed] = curves;
+
+        let [function, exact_error, computed_error] = curves;
         let name = if self.is_relative { "relative error" } else { "error" };
-        let panel = |title: String, points, bound: ErrorBound| Panel::Curve {
-            title: format!("{title}, bound {}", bound.to_decimal(3)),
-            points,
-            bound: Some(bound.to_f64()),
+        let panel = |title: &str, points, bound: ErrorBound| {
+            Panel::bounded(&format!("{title}, bound"), points, bound.to_f64())
         };
         let mut panels =
             vec![Panel::Curve { title: "function".into(), points: function, bound: None }];
-        if computed.is_empty() {
-            panels.push(panel(name.into(), exact, found.max_error));
+        if computed_error.is_empty() {
+            panels.push(panel(name, exact_error, proven.max_error));
         } else {
-            panels.push(panel(format!("exact {name}"), exact, found.approximation_error));
-            panels.push(panel("with rounding".into(), computed, found.max_error));
+            panels.push(panel(&format!("exact {name}"), exact_error, proven.approximation_error));
+            panels.push(panel("with rounding", computed_error, proven.max_error));
         }
-        let size = format!("degree {}", found.degrees());
-        Ok(Plot { formula: self.formula.text.clone(), subtitle: size, interval, panels })
+        let subtitle = format!("degree {}", proven.degree_text());
+        Ok(Plot { formula: self.formula.text.clone(), subtitle, interval, panels })
+    }
+
+    /// Returns the error of the generated function at the float nearest to `x`. It is indeterminate
+    /// unless that function uses Horner's rule, which is the only kind that can be run here.
+    fn computed_error(&self, evaluator: &FitEvaluator, x: &Ball) -> Ball {
+        let FitEvaluator::Horner(routine) = evaluator else { return Ball::indeterminate(x.bits()) };
+        let argument = routine.input.nearest(x.to_f64());
+        let exact = self.evaluate(&self.f, &Ball::float(argument, x.bits()));
+        let difference = Ball::float(routine.at(argument), x.bits()) - &exact;
+        if self.is_relative { difference / exact } else { difference }
     }
 }

@@ -1,73 +1,115 @@
-//! The bounds of a fit: in exact arithmetic, and as the emitted function computes it.
+//! Proves the error bounds of a `minimax` fit p to the function f.
+//!
+//! The approximation error is the maximum of |p - f|, or of |p - f| / |f|, over the interval, with the
+//! stored coefficients and exact arithmetic. `maths::prover` bounds it. For a float type the output also
+//! has a function that evaluates p. Its bound, `max_error`, adds the rounding errors of that function,
+//! and covers the float nearest to each end even if that float is just outside the interval.
 
-use num_traits::Zero;
+use num_traits::{One, Zero};
 
 use super::MinimaxSpec;
 use super::fixed_terms::constant_precision;
 use crate::error::Error;
-use crate::formula::{EndFloatError, EndFloatStatus, Expression, Symbolic, end_floats};
+use crate::formula::{EndFloat, EndFloatError, EndFloatStatus, Expression, Symbolic, end_floats};
 use crate::kinds::common::JobError;
-use crate::maths::Rounding;
 use crate::maths::fit::Fit;
-use crate::maths::prover::{self, AnalysisError, ProofGoal, ProvenMaximum};
+use crate::maths::prover::{self, ProofGoal, ProvenMaximum};
 use crate::maths::routine::{Routine, ScalarType};
 use crate::maths::series::{ClenshawAnalysis, ClenshawMapping};
-use crate::numbers::float::{nearest_float_to_ratio, power_of_two};
+use crate::maths::{AnalysisError, Rounding};
+use crate::numbers::float::power_of_two;
 use crate::numbers::{Ball, ErrorBound, FloatFormat, Magnitude, NativeFloat, Rational, ratio};
 use crate::request::key;
 
-/// To show that there is a bound at all.
-pub(super) const ANY: ProofGoal = ProofGoal { sufficient_bound: Magnitude::INFINITE, gap_bits: 0 };
+/// The goal of a proof that only has to show that an expression is bounded.
+pub(super) const ANY_FINITE_BOUND: ProofGoal =
+    ProofGoal { sufficient_bound: Magnitude::INFINITE, gap_bits: 0 };
+/// The approximation error is enclosed to this many bits, which is about four digits.
+const ERROR_GAP_BITS: u32 = 14;
+/// A bound on 1/|f| only scales a rounding error, so a few bits of it are enough.
+const RECIPROCAL_GAP_BITS: u32 = 4;
+/// An error within this many bits of the search's noise floor counts as none.
+const NOISE_MARGIN_BITS: i64 = 12;
+/// The float nearest to an end is said to set the bound if it raises it by more than this many bits.
+const DOMINANCE_BITS: i64 = 2;
 
+/// A fit with its proven bounds.
 pub(super) struct ProvenFit {
     pub fit: Fit,
     pub evaluator: FitEvaluator,
+    /// An upper bound on the error in exact arithmetic.
     pub approximation_error: ErrorBound,
-    pub max_error: ErrorBound,
-    /// What `max_error` is rounded up from.
-    pub total: Magnitude,
+    /// A lower bound on the same error, which is reached at some point of the interval.
     pub attained_error: Magnitude,
-    pub dominant_end_float: Option<(usize, f64)>,
+    /// An upper bound on the error with every rounding of the evaluator, as the file states it.
+    pub max_error: ErrorBound,
+    /// The same bound before it is rounded up to a float.
+    pub total_error: Magnitude,
+    /// The float outside the interval whose error is far above all others, if there is one.
+    pub dominant_end_float: Option<OutsideFloat>,
 }
 
+/// A float that is nearest to the start (`side` 0) or the end (`side` 1), and is outside the interval.
+#[derive(Clone, Copy)]
+pub(super) struct OutsideFloat {
+    pub side: usize,
+    pub x: f64,
+}
+
+/// How the generated function evaluates the fit.
 pub(super) enum FitEvaluator {
     Horner(Routine),
+    /// Clenshaw's recurrence, after this mapping of the interval to [-1, 1].
     Clenshaw(ClenshawMapping),
+    /// The type has no function, and the output has only the coefficients.
     None,
 }
 
+/// The outcome of trying to bound a fit's error in exact arithmetic.
+pub(super) enum ErrorProof {
+    Bounded(ProvenMaximum),
+    /// The fit's denominator could not be shown to be free of zeros near this point.
+    PossiblePole(Ball),
+}
+
 impl ProvenFit {
+    /// Returns the degree of the numerator.
     pub fn degree(&self) -> usize {
         self.fit.numerator.len() - 1
     }
 
-    /// As `--degree` has them.
+    /// Returns the degrees as `--degree` takes them, such as `7` or `3/2`.
     #[cfg(feature = "emit")]
-    pub fn degrees(&self) -> String {
+    pub fn degree_text(&self) -> String {
         match self.fit.denominator.len() {
             0 => self.degree().to_string(),
             length => format!("{}/{}", self.degree(), length - 1),
         }
     }
 
-    /// Rounded down by enough that its shortest decimal is below it too.
-    pub fn least_error(&self) -> f64 {
-        let least = nearest_float_to_ratio::<f64>(&self.fit.least_error).min(f64::MAX);
-        if least.is_normal() { least * (1.0 - power_of_two(-50)) } else { 0.0 }
+    /// Returns the lower bound on the error of any fit. It is lowered by a few units in the last place,
+    /// so that both the float and its shortest decimal are still lower bounds.
+    pub fn least_error_as_float(&self) -> f64 {
+        let nearest = FloatFormat::F64.nearest_to_ratio(&self.fit.least_error).min(f64::MAX);
+        if nearest.is_normal() { nearest * (1.0 - power_of_two(-50)) } else { 0.0 }
     }
 
+    /// Returns whether rounding, of the coefficients or in the evaluator, at least doubles the error.
     pub fn is_mostly_rounding(&self) -> bool {
-        self.dominant_end_float.is_none()
-            && self.total > self.fit.real_error.max(self.fit.noise_floor.mul_pow2(12)).mul_pow2(1)
+        let unrounded = self.fit.real_error.max(self.fit.noise_floor.mul_pow2(NOISE_MARGIN_BITS));
+        self.dominant_end_float.is_none() && self.total_error > unrounded.mul_pow2(1)
     }
 
+    /// Returns the value that `max_error` has in the file. Below the normal range of `f64` the file has
+    /// a decimal of 17 digits, and the result is a little above that.
     pub fn stated_bound(&self) -> Magnitude {
         match self.max_error.to_f64() {
             float if float.is_normal() => Magnitude::from_f64(float),
-            _ => self.total + self.total.mul_pow2(-40),
+            _ => self.total_error + self.total_error.mul_pow2(-40),
         }
     }
 
+    /// Returns whether the bound that the file states is at most `tolerance`.
     pub fn meets(&self, tolerance: &Rational) -> bool {
         let stated = Ball::from_magnitude(self.stated_bound(), 64);
         stated.midpoint_to_rational().is_some_and(|stated| stated <= *tolerance)
@@ -75,177 +117,213 @@ impl ProvenFit {
 }
 
 impl MinimaxSpec {
-    /// The fit as a function of x, and its denominator.
-    pub(super) fn expressions(&self, fit: &Fit) -> (Expression, Option<Expression>) {
-        if self.is_chebyshev {
-            let [start, end] = [&self.ends.start, &self.ends.end].map(|end| end.symbolic());
-            let middle = Expression::Constant(&(start + end) * &Symbolic::from(ratio(1, 2)));
-            let half = Expression::Constant(&(end - start) * &Symbolic::from(ratio(1, 2)));
-            return (
-                Expression::chebyshev(&fit.numerator, (Expression::Variable - middle) / half),
-                None,
-            );
-        }
-        let t = Expression::Variable - Expression::from(self.centre.stored.clone());
-        let numerator = Expression::polynomial(&fit.numerator, t.clone());
-        if fit.denominator.iter().skip(1).all(Zero::is_zero) {
-            return (numerator, None);
-        }
-        let denominator = Expression::polynomial(&fit.denominator, t);
-        (numerator / denominator.clone(), Some(denominator))
+    /// Encloses the maximum of |`expression`| over the interval.
+    pub(super) fn prove_maximum(
+        &self,
+        expression: &Expression,
+        goal: ProofGoal,
+    ) -> Result<ProvenMaximum, AnalysisError> {
+        prover::prove_maximum(
+            expression,
+            self.ends.start.symbolic(),
+            self.ends.end.symbolic(),
+            goal,
+        )
     }
 
-    /// The proof, or a place where the denominator may be 0.
-    pub(super) fn approximation_error(
-        &self,
-        fit: &Fit,
-    ) -> Result<Result<ProvenMaximum, Ball>, JobError> {
-        let (approximation, denominator) = self.expressions(fit);
-        if let Some(denominator) = denominator {
-            match self.largest(&(Expression::from(1) / denominator), ANY) {
+    /// Returns the variable of the fit's basis, as a function of x.
+    fn basis_variable(&self) -> Expression {
+        if !self.is_chebyshev {
+            return Expression::Variable - Expression::from(self.centre.stored.clone());
+        }
+        let (start, end) = (self.ends.start.symbolic(), self.ends.end.symbolic());
+        let half = |value: Symbolic| Expression::Constant(&value * &Symbolic::from(ratio(1, 2)));
+        (Expression::Variable - half(start + end)) / half(end - start)
+    }
+
+    /// Returns the fit's denominator as a function of x, unless it is the constant 1.
+    fn denominator_expression(&self, fit: &Fit) -> Option<Expression> {
+        let is_constant = fit.denominator.iter().skip(1).all(Zero::is_zero);
+        (!is_constant).then(|| Expression::polynomial(&fit.denominator, self.basis_variable()))
+    }
+
+    /// Returns the fit's signed error, p - f or (p - f) / f, as a function of x.
+    pub(super) fn error_expression(&self, fit: &Fit) -> Expression {
+        let numerator = match self.is_chebyshev {
+            true => Expression::chebyshev(&fit.numerator, self.basis_variable()),
+            false => Expression::polynomial(&fit.numerator, self.basis_variable()),
+        };
+        let approximation = match self.denominator_expression(fit) {
+            Some(denominator) => numerator / denominator,
+            None => numerator,
+        };
+        prover::error_expression(&self.f, &approximation, self.is_relative)
+    }
+
+    /// Bounds the fit's error in exact arithmetic, after proving that its denominator has no zero.
+    pub(super) fn prove_approximation_error(&self, fit: &Fit) -> Result<ErrorProof, JobError> {
+        if let Some(denominator) = self.denominator_expression(fit) {
+            match self.prove_maximum(&(Expression::from(1) / denominator), ANY_FINITE_BOUND) {
                 Ok(_) => {}
-                Err(AnalysisError::At { place, .. }) => return Ok(Err(place)),
-                Err(obstacle) => return Err(self.obstructed(&obstacle)),
+                Err(AnalysisError::At { place, .. }) => return Ok(ErrorProof::PossiblePole(place)),
+                Err(error) => return Err(self.analysis_error(&error)),
             }
         }
-        if self.is_relative && fit.error > Magnitude::power_of_two(-1) {
-            // Beside a zero that keeps its sign, the search settles for an error of 1.
-            let t = Expression::Variable - Expression::from(self.centre.stored.clone());
-            let mut factor = vec![Rational::zero(); fit.zero_order];
-            factor.push(ratio(1, 1));
-            let reciprocal = Expression::polynomial(&factor, t) / self.f.clone();
-            self.largest(&reciprocal, ANY).map_err(|obstacle| self.vanishing(&obstacle))?;
-        }
-        let error = prover::error_expression(&self.f, &approximation, self.is_relative);
-        // An error that is exactly 0 may have no proof but of being tiny.
-        let enough = if fit.error <= fit.noise_floor.mul_pow2(-4) {
-            fit.noise_floor.mul_pow2(-3)
-        } else {
-            Magnitude::ZERO
+        // Both f and p are now known to be bounded, so only a zero of f can make the error unbounded.
+        let explain = |error: AnalysisError| match error {
+            AnalysisError::At { place, .. } if self.is_relative => self.zero_error(&place).into(),
+            _ => self.analysis_error(&error),
         };
-        let proof = self.largest(&error, ProofGoal { sufficient_bound: enough, gap_bits: 14 });
-        Ok(Ok(proof.map_err(|obstacle| self.vanishing(&obstacle))?))
-    }
-
-    /// Once f and the fit are known to have bounds, only a zero of f can deny a relative error one.
-    fn vanishing(&self, obstacle: &AnalysisError) -> JobError {
-        match obstacle {
-            AnalysisError::At { place, .. } if self.is_relative => self.zero_error(place).into(),
-            _ => self.obstructed(obstacle),
+        if self.is_relative && fit.error > Magnitude::power_of_two(-1) {
+            // The samples do not reveal a zero at which f keeps its sign, and the search then settles
+            // for an error near 1. Such a zero is a pole of (x - centre)^zero_order / f.
+            let mut monomial = vec![Rational::zero(); fit.zero_order];
+            monomial.push(Rational::one());
+            let t = Expression::Variable - Expression::from(self.centre.stored.clone());
+            let reciprocal = Expression::polynomial(&monomial, t) / self.f.clone();
+            self.prove_maximum(&reciprocal, ANY_FINITE_BOUND).map_err(explain)?;
         }
+        // If the fit seems exact, the prover may be unable to show that its error is 0, and would never
+        // reach a relative gap. Any bound well below the noise floor is accepted then.
+        let seems_exact = fit.error <= fit.noise_floor.mul_pow2(-4);
+        let sufficient_bound =
+            if seems_exact { fit.noise_floor.mul_pow2(-3) } else { Magnitude::ZERO };
+        let goal = ProofGoal { sufficient_bound, gap_bits: ERROR_GAP_BITS };
+        self.prove_maximum(&self.error_expression(fit), goal)
+            .map(ErrorProof::Bounded)
+            .map_err(explain)
     }
 
+    /// Completes a fit whose approximation error is `proof`, with its evaluator and `max_error`.
     pub(super) fn with_evaluator(
         &self,
         mut fit: Fit,
         proof: &ProvenMaximum,
     ) -> Result<ProvenFit, JobError> {
+        // The lower bound assumes that f has a zero of this order at the centre. A relative error below
+        // 1 proves that, because p has such a zero.
         if fit.zero_order > 0 && proof.upper >= Magnitude::ONE {
             fit.least_error = Rational::zero();
         }
-        let (evaluator, total, dominant_end_float) = match self.rounding {
-            Rounding::F64 => self.evaluator::<f64>(ScalarType::F64, &fit, proof)?,
-            Rounding::F32 => self.evaluator::<f32>(ScalarType::F32, &fit, proof)?,
+        let (evaluator, total_error, dominant_end_float) = match self.rounding {
+            Rounding::F64 => self.float_function::<f64>(ScalarType::F64, &fit, proof.upper)?,
+            Rounding::F32 => self.float_function::<f32>(ScalarType::F32, &fit, proof.upper)?,
             _ => (FitEvaluator::None, proof.upper, None),
         };
-        let max_error = ErrorBound::new(total, self.rounding.error_bound_format());
-        match (max_error, ErrorBound::new(proof.upper, FloatFormat::F64)) {
-            (Some(max_error), Some(approximation_error)) => Ok(ProvenFit {
-                fit,
-                evaluator,
-                approximation_error,
-                max_error,
-                total,
-                attained_error: proof.lower,
-                dominant_end_float,
-            }),
-            _ => Err(self.overflow().into()),
-        }
+        let bound =
+            |error, format| ErrorBound::new(error, format).ok_or_else(|| self.overflow_error());
+        Ok(ProvenFit {
+            fit,
+            evaluator,
+            approximation_error: bound(proof.upper, FloatFormat::F64)?,
+            attained_error: proof.lower,
+            max_error: bound(total_error, self.rounding.error_bound_format())?,
+            total_error,
+            dominant_end_float,
+        })
     }
 
-    /// The function, and a bound at every float from the one nearest to each end.
-    fn evaluator<F: NativeFloat>(
+    /// Returns the function that evaluates the fit in the float type `F`, a bound on its error at every
+    /// float that it must cover, and any float outside the interval that dominates that bound.
+    fn float_function<F: NativeFloat>(
         &self,
         scalar: ScalarType,
         fit: &Fit,
-        proof: &ProvenMaximum,
-    ) -> Result<(FitEvaluator, Magnitude, Option<(usize, f64)>), JobError> {
-        let float = |value: &Rational| -> f64 { nearest_float_to_ratio::<F>(value).into() };
-        let floats = |part: &[Rational]| part.iter().map(float).collect::<Vec<f64>>();
-        let undecided = |error: EndFloatError| Error::for_key(key::INTERVAL, error.to_string());
-        let end_floats = end_floats::<F>(&self.f, &self.ends).map_err(undecided)?;
-        let nearest = [end_floats[0].x, end_floats[1].x];
-        if !nearest.iter().all(|end| end.is_finite()) {
-            return Err(self.unsuited_interval().into());
+        approximation_error: Magnitude,
+    ) -> Result<(FitEvaluator, Magnitude, Option<OutsideFloat>), JobError> {
+        let end_floats = end_floats::<F>(&self.f, &self.ends).map_err(undecided_end_error)?;
+        if !end_floats.iter().all(|end| end.x.is_finite()) {
+            return Err(self.unsuited_interval_error().into());
         }
-        let (evaluator, rounding) = if self.is_chebyshev {
-            let mapping =
-                ClenshawMapping::new::<F>(&self.ends).ok_or_else(|| self.unsuited_interval())?;
-            let clenshaw = ClenshawAnalysis::new::<F>(&mapping, &floats(&fit.numerator));
-            let rounding = if self.is_relative {
-                // The fit is at least |f| (1 - error).
-                let goal = ProofGoal { sufficient_bound: Magnitude::ZERO, gap_bits: 4 };
-                let inverse = self.largest(&(Expression::from(1) / self.f.clone()), goal);
-                let inverse = inverse.map_or(Magnitude::INFINITE, |inverse| inverse.upper);
-                clenshaw.relative_error(inverse * Magnitude::ONE.sub_down(proof.upper).recip())
-            } else {
-                clenshaw.absolute_error()
-            };
-            (FitEvaluator::Clenshaw(mapping), rounding)
+        // The coefficients and the centre are numbers of `F` already, so this conversion is exact.
+        let float = |value: &Rational| F::FORMAT.nearest_to_ratio(value);
+        let [numerator, denominator] = [&fit.numerator, &fit.denominator]
+            .map(|all| all.iter().map(float).collect::<Vec<f64>>());
+        let (evaluator, rounding_error) = if self.is_chebyshev {
+            self.clenshaw_evaluator::<F>(&numerator, approximation_error)?
         } else {
-            let (numerator, denominator) = (floats(&fit.numerator), floats(&fit.denominator));
             let mut routine =
                 Routine::rational(scalar, float(&self.centre.stored), &numerator, &denominator);
-            routine.comment = self.about(fit);
-            let rounding =
-                routine.rounding_error_bound(nearest[0], nearest[1], self.is_relative)?;
-            (FitEvaluator::Horner(routine), rounding)
+            routine.comment = self.function_comment(fit);
+            let [first, last] = &end_floats;
+            let rounding_error = routine.rounding_error_bound(first.x, last.x, self.is_relative)?;
+            (FitEvaluator::Horner(routine), rounding_error)
         };
-        // No other float lies between an end and the one nearest to it. Where f has no value, it
-        // has no error either.
-        let error = prover::error_expression(&self.f, &self.expressions(fit).0, self.is_relative);
-        let bits = constant_precision(self.rounding) + 4 * fit.numerator.len() as u32;
-        let mut exact = proof.upper;
-        let mut dominant = None;
-        for (side, end_float) in end_floats.iter().enumerate() {
-            let EndFloatStatus::Outside(_) = end_float.status else { continue };
-            let x = Rational::from_float(end_float.x).expect("the float is finite").into();
-            match error.decided_at(&x, bits) {
-                Ok(Some(error)) => {
-                    if error.abs_lower() > (exact + rounding).mul_pow2(2) {
-                        dominant = Some((side, end_float.x));
-                    }
-                    exact = exact.max(error.abs_upper());
+
+        // No other float lies between an end and the float nearest to it, so at most two floats outside
+        // the interval need to be covered.
+        let (mut exact_error, mut dominant) = (approximation_error, None);
+        for (side, EndFloat { x, status }) in end_floats.into_iter().enumerate() {
+            if let EndFloatStatus::Outside(_) = status {
+                let error = self.error_at::<F>(fit, OutsideFloat { side, x })?;
+                if error.abs_lower() > (exact_error + rounding_error).mul_pow2(DOMINANCE_BITS) {
+                    dominant = Some(OutsideFloat { side, x });
                 }
-                Ok(None) if self.is_relative => {
-                    let end = [&self.ends.start, &self.ends.end][side];
-                    return Err(self.zero_at_end_float_error(end, end_float.x).into());
-                }
-                Ok(None) => return Err(self.keeps_its_pole().into()),
-                Err(_) => {
-                    return Err(
-                        undecided(EndFloatError::new::<F>(&self.ends, side, end_float.x)).into()
-                    );
-                }
+                exact_error = exact_error.max(error.abs_upper());
             }
         }
-        // A relative bound on rounding is relative to the fit, which is within 1 + exact of f.
-        let factor = if self.is_relative { Magnitude::ONE + exact } else { Magnitude::ONE };
-        Ok((evaluator, exact + rounding * factor, dominant))
+        // A relative rounding error is relative to |p|, which is at most (1 + exact_error) |f|.
+        let factor = if self.is_relative { Magnitude::ONE + exact_error } else { Magnitude::ONE };
+        Ok((evaluator, exact_error + rounding_error * factor, dominant))
     }
 
-    /// The function's comment.
-    fn about(&self, fit: &Fit) -> Vec<String> {
-        let (formula, ends) = (&self.formula.text, &self.ends);
-        let outside = match fit.denominator.is_empty() {
-            true => "the same polynomial is evaluated, and may be far from the function",
-            false => {
-                "the same quotient is evaluated, and may be far from the function or have poles"
+    /// Returns the evaluator for Chebyshev coefficients, and a bound on its rounding error.
+    fn clenshaw_evaluator<F: NativeFloat>(
+        &self,
+        coefficients: &[f64],
+        approximation_error: Magnitude,
+    ) -> Result<(FitEvaluator, Magnitude), JobError> {
+        let mapping =
+            ClenshawMapping::new::<F>(&self.ends).ok_or_else(|| self.unsuited_interval_error())?;
+        let analysis = ClenshawAnalysis::new::<F>(&mapping, coefficients);
+        if !self.is_relative {
+            return Ok((FitEvaluator::Clenshaw(mapping), analysis.absolute_error()));
+        }
+        let goal = ProofGoal { sufficient_bound: Magnitude::ZERO, gap_bits: RECIPROCAL_GAP_BITS };
+        let max_reciprocal = match self.prove_maximum(&(Expression::from(1) / self.f.clone()), goal)
+        {
+            Ok(proof) => proof.upper,
+            Err(AnalysisError::At { .. }) => Magnitude::INFINITE,
+            Err(error) => return Err(self.analysis_error(&error)),
+        };
+        // Since |p| >= |f| (1 - approximation_error), this bounds 1/|p|.
+        let fit_reciprocal = max_reciprocal * Magnitude::ONE.sub_down(approximation_error).recip();
+        Ok((FitEvaluator::Clenshaw(mapping), analysis.relative_error(fit_reciprocal)))
+    }
+
+    /// Encloses the fit's error in exact arithmetic at a float where f is defined.
+    fn error_at<F: NativeFloat>(&self, fit: &Fit, float: OutsideFloat) -> Result<Ball, Error> {
+        // Each term of the fit may cancel a few more bits.
+        let bits = constant_precision(self.rounding) + 4 * fit.numerator.len() as u32;
+        let x = Rational::from_float(float.x).expect("the float is finite").into();
+        match self.error_expression(fit).decided_at(&x, bits) {
+            Ok(Some(error)) => Ok(error),
+            Ok(None) if self.is_relative => {
+                let end = [&self.ends.start, &self.ends.end][float.side];
+                Err(self.zero_at_end_float_error(end, float.x))
             }
+            Ok(None) => Err(self.persistent_pole_error()),
+            Err(_) => {
+                Err(undecided_end_error(EndFloatError::new::<F>(&self.ends, float.side, float.x)))
+            }
+        }
+    }
+
+    /// Returns the sentences of the generated function's doc comment.
+    fn function_comment(&self, fit: &Fit) -> Vec<String> {
+        let (formula, ends) = (&self.formula.text, &self.ends);
+        let outside = if fit.denominator.is_empty() {
+            "the same polynomial is evaluated, and may be far from the function"
+        } else {
+            "the same quotient is evaluated, and may be far from the function or have poles"
         };
         vec![
             format!("Approximates `{formula}` for x from `{}` to `{}`.", ends.start, ends.end),
             format!("Outside that interval no bound holds: {outside}."),
         ]
     }
+}
+
+fn undecided_end_error(error: EndFloatError) -> Error {
+    Error::for_key(key::INTERVAL, error.to_string())
 }

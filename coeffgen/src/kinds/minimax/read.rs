@@ -1,6 +1,9 @@
-//! The settings of a fit, and what they can't be together.
+//! Reads the settings of a `minimax` request into a [`MinimaxSpec`], and checks that they agree.
+//!
+//! Every mistake that can be found without computing a fit is reported here, with a way out. Each
+//! setting that is read is also recorded with the reader, for the command that a generated file quotes.
 
-use super::fixed_terms::{ExpansionCentre, FixedTerms, format_of};
+use super::fixed_terms::{ExpansionCentre, FixedTerms};
 use super::interval::EnclosedInterval;
 use super::{
     CENTRE, CHEBYSHEV, DEGREE, DegreeChoice, FIX, FreePowers, MinimaxSpec, POWERS, TOLERANCE,
@@ -13,11 +16,11 @@ use crate::request::{SettingsReader, Type, key};
 use crate::sorted::sort_by;
 use crate::text::quoted;
 
-pub(super) fn read(reader: &mut SettingsReader) -> Result<MinimaxSpec> {
+pub(super) fn read_spec(reader: &mut SettingsReader) -> Result<MinimaxSpec> {
     let formula = reader.formula("\"sin(x)\"")?;
     let ends = reader.finite_interval()?;
-    let size = match (reader.text(DEGREE), reader.text(TOLERANCE)) {
-        (Some(text), None) => DegreeChoice::Degrees(degrees(reader, text)?),
+    let degree_choice = match (reader.text(DEGREE), reader.text(TOLERANCE)) {
+        (Some(text), None) => DegreeChoice::Degrees(read_degrees(reader, text)?),
         (None, Some(_)) => DegreeChoice::Tolerance(reader.tolerance()?),
         _ => {
             let message = "minimax needs either `degree`, such as 7 or 3/2, or `tolerance`, such \
@@ -25,9 +28,9 @@ pub(super) fn read(reader: &mut SettingsReader) -> Result<MinimaxSpec> {
             return Err(Error::for_key(TOLERANCE, message));
         }
     };
-    let number =
+    let entry_type =
         reader.entry_type(Type::F64, Some("the coefficients of a fit have no closed forms"))?;
-    let rounding = number.rounding().expect("closed forms were refused");
+    let rounding = entry_type.rounding().expect("closed forms were refused");
     let is_chebyshev = reader.switch(CHEBYSHEV)?;
     if let Some(key) = [FIX, CENTRE].into_iter().find(|&key| reader.text(key).is_some())
         && is_chebyshev
@@ -44,43 +47,49 @@ pub(super) fn read(reader: &mut SettingsReader) -> Result<MinimaxSpec> {
             "the interval is too narrow to be sampled; shift x so that it starts at 0",
         )
     })?;
-    let wanted = MinimaxSpec {
+    let spec = MinimaxSpec {
         f,
         interval,
         formula,
         ends,
-        size,
+        degree_choice,
         is_relative: reader.switch(key::RELATIVE)?,
-        powers: powers(reader)?,
+        powers: read_powers(reader)?,
         fix: FixedTerms::read(reader, &centre, rounding)?,
         centre,
         is_chebyshev,
         rounding,
     };
-    check_degrees(&wanted)?;
-    Ok(wanted)
+    check_degrees(&spec)?;
+    Ok(spec)
 }
 
+/// Parses a non-negative integer. One that is too large saturates, so that a limit refuses it later.
 fn natural(text: &str) -> Option<usize> {
     let text = text.trim();
     let is_digits = !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
     is_digits.then(|| text.parse().unwrap_or(usize::MAX))
 }
 
-fn degrees(reader: &mut SettingsReader, text: &str) -> Result<[usize; 2]> {
-    let (above, below) = text.split_once('/').unwrap_or((text, "0"));
-    let (Some(above), Some(below)) = (natural(above), natural(below)) else {
+/// Reads `7` or `3/2` as the degrees of the numerator and the denominator.
+fn read_degrees(reader: &mut SettingsReader, text: &str) -> Result<[usize; 2]> {
+    let (numerator, denominator) = text.split_once('/').unwrap_or((text, "0"));
+    let (Some(numerator), Some(denominator)) = (natural(numerator), natural(denominator)) else {
         let message = format!(
             "{} is no degree; give a whole number such as 7, or two for a rational function: 3/2",
             quoted(text)
         );
         return Err(Error::for_key(DEGREE, message));
     };
-    reader.record(DEGREE, if below == 0 { above.to_string() } else { format!("{above}/{below}") });
-    Ok([above, below])
+    reader.record(
+        DEGREE,
+        if denominator == 0 { numerator.to_string() } else { format!("{numerator}/{denominator}") },
+    );
+    Ok([numerator, denominator])
 }
 
-fn powers(reader: &mut SettingsReader) -> Result<FreePowers> {
+/// Reads `all`, `even`, `odd`, or a list such as `1,2,5`, which may be in brackets.
+fn read_powers(reader: &mut SettingsReader) -> Result<FreePowers> {
     let Some(text) = reader.text(POWERS) else { return Ok(FreePowers::All) };
     let word = text.to_ascii_lowercase();
     if word == "all" {
@@ -90,8 +99,8 @@ fn powers(reader: &mut SettingsReader) -> Result<FreePowers> {
         reader.record(POWERS, word);
         return Ok(FreePowers::Parity(parity));
     }
-    let bare = text.strip_prefix('[').and_then(|inner| inner.strip_suffix(']')).unwrap_or(text);
-    let Some(mut powers) = bare.split(',').map(natural).collect::<Option<Vec<_>>>() else {
+    let list = text.strip_prefix('[').and_then(|inner| inner.strip_suffix(']')).unwrap_or(text);
+    let Some(mut powers) = list.split(',').map(natural).collect::<Option<Vec<_>>>() else {
         let message =
             format!("{} names no powers; write odd, even, or a list such as 1,2,5", quoted(text));
         return Err(Error::for_key(POWERS, message));
@@ -102,23 +111,21 @@ fn powers(reader: &mut SettingsReader) -> Result<FreePowers> {
     Ok(FreePowers::Listed(powers))
 }
 
-fn check_degrees(wanted: &MinimaxSpec) -> Result<()> {
-    let most = wanted.max_degree();
-    let [above, below] = match wanted.size {
-        DegreeChoice::Degrees(degrees) => degrees,
-        DegreeChoice::Tolerance(_) => [most, 0],
-    };
+/// Checks the degrees against their limits, the basis, the chosen powers and the type.
+fn check_degrees(spec: &MinimaxSpec) -> Result<()> {
+    let limit = spec.max_degree();
+    let [numerator, denominator] = spec.highest_degrees();
     let refuse = |key, message: String| Err(Error::for_key(key, message));
-    if below > 0 && wanted.is_chebyshev {
+    if denominator > 0 && spec.is_chebyshev {
         let message = "`chebyshev` is for polynomials; drop it, or the denominator's degree";
         return refuse(CHEBYSHEV, message.into());
     }
-    if below > 0 && above.max(below) > limits::MAX_RATIONAL_DEGREE {
-        let most = limits::MAX_RATIONAL_DEGREE;
-        return refuse(DEGREE, format!("this is past the limit; keep both degrees within {most}"));
+    if denominator > 0 && numerator.max(denominator) > limits::MAX_RATIONAL_DEGREE {
+        let limit = limits::MAX_RATIONAL_DEGREE;
+        return refuse(DEGREE, format!("this is past the limit; keep both degrees within {limit}"));
     }
-    if above > most {
-        let way_out = match wanted.is_chebyshev {
+    if numerator > limit {
+        let way_out = match spec.is_chebyshev {
             true => "use `series` or `piecewise`".to_owned(),
             false => {
                 format!("set `chebyshev` (--chebyshev) for up to {}", limits::MAX_CHEBYSHEV_DEGREE)
@@ -126,25 +133,26 @@ fn check_degrees(wanted: &MinimaxSpec) -> Result<()> {
         };
         return refuse(
             DEGREE,
-            format!("this is past the limit; keep the degree within {most}, or {way_out}"),
+            format!("this is past the limit; keep the degree within {limit}, or {way_out}"),
         );
     }
-    let listed = if let FreePowers::Listed(powers) = &wanted.powers { &powers[..] } else { &[] };
-    for (key, powers) in [(POWERS, listed), (FIX, &wanted.fix.powers)] {
-        if powers.last().is_some_and(|&last| last > above) {
-            let message = format!("`{key}` goes past the degree, {above}; drop its higher powers");
+    let listed = if let FreePowers::Listed(powers) = &spec.powers { &powers[..] } else { &[] };
+    for (key, powers) in [(POWERS, listed), (FIX, &spec.fix.powers)] {
+        if powers.last().is_some_and(|&last| last > numerator) {
+            let message =
+                format!("`{key}` goes past the degree, {numerator}; drop its higher powers");
             return refuse(
                 key,
-                if above < most { message + ", or raise the degree" } else { message },
+                if numerator < limit { message + ", or raise the degree" } else { message },
             );
         }
     }
     let one = Ball::integer(1, 128);
-    if below > 0 && !format_of(wanted.rounding).excess(&one).is_zero() {
+    if denominator > 0 && !spec.format().excess(&one).is_zero() {
         let message = format!(
             "the denominator's constant term is 1, which {} can't hold; choose a type with an \
              integer bit, such as q2.14",
-            wanted.number()
+            spec.entry_type()
         );
         return refuse(key::TYPE, message);
     }

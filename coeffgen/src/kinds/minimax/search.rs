@@ -1,215 +1,145 @@
-//! From a request to a proven fit: of the degree given, or of the lowest that meets a tolerance.
+//! Finds a `minimax` fit of given degrees, and repeats the search until the proof agrees with it.
+//!
+//! The search in `maths::fit` sees the function f only at sample points, so it can miss a narrow peak
+//! of the error or a pole of its own denominator. The prover then finds that point. This file turns the
+//! request into a problem for the search, and gives such points back to it as further samples.
 
-use num_traits::Zero;
+use num_traits::{One, Zero};
 
-use super::fixed_terms::format_of;
-use super::proof::{ANY, ProvenFit};
+use super::proof::{ANY_FINITE_BOUND, ErrorProof, ProvenFit};
 use super::{DegreeChoice, FreePowers, MinimaxSpec};
 use crate::formula::Expression;
 use crate::kinds::common::JobError;
-use crate::maths::Rounding;
 use crate::maths::fit::{self, Fit, FitEffort, FitProblem, PolynomialBasis};
-use crate::maths::prover::{self, AnalysisError, ProofGoal};
-use crate::numbers::{Ball, Magnitude, Rational};
+use crate::maths::prover::ProvenMaximum;
+use crate::numbers::{Ball, Rational};
 use crate::progress;
 
-/// How often the search starts again, when the proof finds a peak that its samples had missed.
-const MOST_RETRIES: usize = 5;
-/// So many higher degrees may gain nothing before a tolerance is given up.
-const PATIENCE: usize = 3;
+/// The number of times that the search is repeated with more samples. Each repeat doubles the grid.
+const MAX_RETRIES: usize = 5;
+/// The first repeat adds this many evenly spaced samples, since one missed peak suggests others.
+const FIRST_GRID_POINTS: usize = 64;
+/// The proof agrees with the search if it finds an error at most 2^-this larger, which is under 1%.
+const AGREEMENT_BITS: i64 = 7;
 
 impl MinimaxSpec {
-    /// A function at an exact point, where 0/0 has its limit.
-    pub(super) fn value(&self, f: &Expression, x: &Ball) -> Ball {
-        let ends = [&self.ends.start, &self.ends.end].map(|end| end.symbolic());
-        let limit = || {
-            Some(f.value_in_interval(&x.midpoint_to_rational()?.into(), ends, x.bits()).ok()?.ball)
-        };
-        f.value_on_ball(x)
-            .ok()
-            .filter(Ball::is_finite)
-            .or_else(limit)
-            .unwrap_or_else(|| Ball::indeterminate(x.bits()))
-    }
-
-    pub(super) fn search(&self) -> Result<ProvenFit, JobError> {
-        self.largest(&self.f, ANY).map_err(|obstacle| self.obstructed(&obstacle))?;
-        match &self.size {
-            DegreeChoice::Degrees(degrees) => self.proven(*degrees, self.fit(*degrees, &[])?),
-            DegreeChoice::Tolerance(tolerance) => self.lowest(tolerance),
+    /// Returns the fit that the request asks for, with its proven bounds.
+    pub(super) fn find_fit(&self) -> Result<ProvenFit, JobError> {
+        // Proving first that f is bounded gives a pole or a gap in its domain a clear message.
+        self.prove_maximum(&self.f, ANY_FINITE_BOUND)
+            .map_err(|error| self.analysis_error(&error))?;
+        match &self.degree_choice {
+            DegreeChoice::Degrees(degrees) => {
+                self.prove_or_refit(*degrees, self.fit(*degrees, &[])?)
+            }
+            DegreeChoice::Tolerance(tolerance) => self.lowest_degree_fit(tolerance),
         }
     }
 
-    pub(super) fn largest(
-        &self,
-        e: &Expression,
-        goal: ProofGoal,
-    ) -> Result<prover::ProvenMaximum, AnalysisError> {
-        prover::prove_maximum(e, self.ends.start.symbolic(), self.ends.end.symbolic(), goal)
+    /// Encloses `expression` at an exact point of the interval, taking the limit where it is 0/0. The
+    /// result is indeterminate if the point's precision is not enough.
+    pub(super) fn evaluate(&self, expression: &Expression, x: &Ball) -> Ball {
+        let ends = [self.ends.start.symbolic(), self.ends.end.symbolic()];
+        let symbolically = || {
+            let exact_x = x.midpoint_to_rational()?.into();
+            Some(expression.value_in_interval(&exact_x, ends, x.bits()).ok()?.ball)
+        };
+        let value = expression.value_on_ball(x).ok().filter(Ball::is_finite);
+        value.or_else(symbolically).unwrap_or_else(|| Ball::indeterminate(x.bits()))
     }
 
+    /// Calls `solve` with this request's problem for the given degrees. The problem borrows a closure,
+    /// so it cannot be returned.
     pub(super) fn with_problem<R>(
         &self,
-        [above, below]: [usize; 2],
-        job: impl FnOnce(FitProblem) -> R,
+        [numerator_degree, denominator_degree]: [usize; 2],
+        solve: impl FnOnce(FitProblem) -> R,
     ) -> R {
-        let mut fixed = self.fix.stored.clone();
-        fixed.resize(above + 1, Rational::zero());
-        // An odd or even quotient has an even denominator.
+        let mut fixed_coefficients = self.fix.stored.clone();
+        fixed_coefficients.resize(numerator_degree + 1, Rational::zero());
+        // An odd or even rational function has an even denominator.
         let step = if matches!(self.powers, FreePowers::Parity(_)) { 2 } else { 1 };
-        let problem = FitProblem {
-            f: &|x| self.value(&self.f, x),
+        solve(FitProblem {
+            f: &|x| self.evaluate(&self.f, x),
             ends: self.interval.ends.clone(),
             end_precision: self.interval.end_precision,
             basis: match self.is_chebyshev {
                 true => PolynomialBasis::Chebyshev,
                 false => PolynomialBasis::Powers { centre: self.centre.stored.clone() },
             },
-            free_powers: (0..=above).filter(|&power| self.is_free(power)).collect(),
-            fixed_coefficients: fixed,
-            denominator: (step..=below).step_by(step).collect(),
+            free_powers: (0..=numerator_degree).filter(|&power| self.is_free(power)).collect(),
+            fixed_coefficients,
+            denominator: (step..=denominator_degree).step_by(step).collect(),
             is_relative: self.is_relative,
-            format: format_of(self.rounding),
-            may_saturate: matches!(self.rounding, Rounding::Fixed(fixed) if fixed.saturates),
+            format: self.format(),
+            may_saturate: self.format().fixed_point().is_some_and(|fixed| fixed.saturates),
             effort: FitEffort::Thorough,
             extra_points: Vec::new(),
-        };
-        job(problem)
+        })
     }
 
-    fn fit(&self, degrees: [usize; 2], hints: &[Ball]) -> Result<Fit, JobError> {
-        let best = |problem: FitProblem| {
-            fit::best_fit(&FitProblem { extra_points: hints.to_vec(), ..problem })
-        };
-        let mut fit =
-            self.with_problem(degrees, best).map_err(|error| self.troubled(error, degrees[0]))?;
+    /// Runs the search once. The error of the result is not yet proven.
+    pub(super) fn fit(&self, degrees: [usize; 2], extra_points: &[Ball]) -> Result<Fit, JobError> {
+        let result = self.with_problem(degrees, |problem| {
+            fit::best_fit(&FitProblem { extra_points: extra_points.to_vec(), ..problem })
+        });
+        let mut fit = result.map_err(|error| self.search_error(error, degrees[0]))?;
+        // The denominator's array has the requested length, even if its highest powers are not free.
         if degrees[1] > 0 {
             fit.denominator.resize(degrees[1] + 1, Rational::zero());
-            fit.denominator[0] = Rational::from_integer(1.into());
+            fit.denominator[0] = Rational::one();
         }
         Ok(fit)
     }
 
-    /// Proves a fit's error. If that is more than the search saw, it searches again with more points.
-    fn proven(&self, degrees: [usize; 2], mut fit: Fit) -> Result<ProvenFit, JobError> {
-        let (mut hints, mut best) = (Vec::new(), None::<(Fit, prover::ProvenMaximum)>);
-        for retry in 0..=MOST_RETRIES {
+    /// Proves the error of `fit`. While that is larger than the search saw, it searches again with more
+    /// samples. Returns the fit with the least proven bound.
+    pub(super) fn prove_or_refit(
+        &self,
+        degrees: [usize; 2],
+        mut fit: Fit,
+    ) -> Result<ProvenFit, JobError> {
+        let mut extra_points = Vec::new();
+        let mut best: Option<(Fit, ProvenMaximum)> = None;
+        for retry in 0..=MAX_RETRIES {
             progress::begin(1);
-            let seen = fit.error;
-            match self.approximation_error(&fit)? {
-                Ok(proof) => {
-                    let is_seen = proof.lower <= (seen + seen.mul_pow2(-7)).max(fit.noise_floor);
-                    hints.push(proof.location.clone());
+            let missed_point = match self.prove_approximation_error(&fit)? {
+                ErrorProof::Bounded(proof) => {
+                    let expected = fit.error + fit.error.mul_pow2(-AGREEMENT_BITS);
+                    let agrees = proof.lower <= expected.max(fit.noise_floor);
+                    let peak = proof.location.clone();
                     if best.as_ref().is_none_or(|(_, best)| proof.upper < best.upper) {
                         best = Some((fit, proof));
                     }
-                    if is_seen {
+                    if agrees {
                         break;
                     }
+                    peak
                 }
-                Err(pole) => hints.push(pole),
-            }
-            if retry == MOST_RETRIES {
+                ErrorProof::PossiblePole(pole) => pole,
+            };
+            if retry == MAX_RETRIES {
                 break;
             }
-            // Where one peak hid, there may be many.
-            let [start, end] = self.interval.ends.clone();
-            let (count, missed) = (64_usize << retry, &hints[hints.len() - 1].clone());
-            let width = &end - &start;
-            hints.extend((0..count).map(|k| &start + &width * (2 * k + 1) / (2 * count)));
-            let near = (7..40).step_by(3).map(|bits| width.clone().mul_pow2(-bits - retry as i64));
-            hints.extend(near.flat_map(|step| [missed - &step, missed + &step]));
-            fit = self.fit(degrees, &hints)?;
+            extra_points.extend(self.retry_points(&missed_point, retry));
+            fit = self.fit(degrees, &extra_points)?;
         }
-        let (fit, proof) = best.ok_or_else(|| self.keeps_its_pole())?;
+        let (fit, proof) = best.ok_or_else(|| self.persistent_pole_error())?;
         self.with_evaluator(fit, &proof)
     }
 
-    /// The degrees at which a polynomial gains a term.
-    fn degrees(&self) -> Vec<usize> {
-        let first = self.fix.powers.last().copied();
-        let later = first.map_or(0, |first| first + 1)..=self.max_degree();
-        first.into_iter().chain(later.filter(|&power| self.is_free(power))).collect()
-    }
-
-    fn lowest(&self, tolerance: &Rational) -> Result<ProvenFit, JobError> {
-        let wanted = Ball::rational(tolerance, 64).abs_upper();
-        let degrees = self.degrees();
-        let first = self.first_worth_trying(&degrees, wanted)?;
-        let mut best: Option<ProvenFit> = None;
-        let mut idle = 0;
-        for &degree in &degrees[first..] {
-            let fit = match self.fit([degree, 0], &[]) {
-                Err(JobError::Entry(_)) if best.is_some() => break,
-                fit => fit?,
-            };
-            // The next degree may well do, and this one's proof can be spared.
-            let is_just_short = fit.real_error > wanted && fit.real_error < wanted.mul_pow2(1);
-            if is_just_short
-                && fit.error < fit.real_error.mul_pow2(1)
-                && Some(&degree) != degrees.last()
-            {
-                continue;
-            }
-            let found = self.proven([degree, 0], fit)?;
-            if found.meets(tolerance) {
-                return Ok(found);
-            }
-            let gains = |margin: i64| {
-                best.as_ref()
-                    .is_none_or(|best| found.total + found.total.mul_pow2(margin) < best.total)
-            };
-            idle = if gains(-8) { 0 } else { idle + 1 };
-            if gains(-30) {
-                best = Some(found);
-            }
-            if idle == PATIENCE {
-                break;
-            }
-        }
-        let mut best = best.expect("the last degree is always proven");
-        // Rounding grows with the degree, so the best bound may be at a lower one.
-        for &degree in degrees[..first].iter().rev() {
-            if best.total <= best.fit.real_error + best.fit.real_error.mul_pow2(-7) {
-                break;
-            }
-            let fit = self.fit([degree, 0], &[])?;
-            if fit.real_error > best.total {
-                break;
-            }
-            let found = self.proven([degree, 0], fit)?;
-            if found.total <= best.total {
-                best = found;
-            }
-        }
-        Err(self.unreachable(&best, degrees.last() == Some(&best.degree())).into())
-    }
-
-    /// The position of the first degree whose real coefficients meet the tolerance or leave less
-    /// error than rounding will add. The last position if there is none.
-    fn first_worth_trying(&self, degrees: &[usize], wanted: Magnitude) -> Result<usize, JobError> {
-        let format = format_of(self.rounding);
-        let (mut too_low, mut enough) = (0, degrees.len() - 1);
-        while too_low < enough {
-            let position = (2 * too_low + 3).min((too_low + enough) / 2);
-            let quick = |problem: FitProblem| {
-                fit::estimate(&FitProblem { effort: FitEffort::Quick, ..problem })
-            };
-            let outlook = self
-                .with_problem([degrees[position], 0], quick)
-                .map_err(|error| self.troubled(error, degrees[position]))?;
-            let rounding = match format.fixed_point() {
-                Some(fixed) if !self.is_relative => {
-                    Magnitude::power_of_two(-i64::from(fixed.fraction_bits) - 3)
-                }
-                _ => outlook.absolute_term_sum.mul_pow2(-format.precision() - 1),
-            };
-            if outlook.error <= (wanted + wanted.mul_pow2(-5)).max(rounding) {
-                enough = position;
-            } else {
-                too_low = position + 1;
-            }
-        }
-        Ok(enough)
+    /// Returns the samples to add after the search has missed a point: that point, an even grid, and
+    /// points on both sides of it.
+    fn retry_points(&self, missed: &Ball, retry: usize) -> Vec<Ball> {
+        let [start, end] = &self.interval.ends;
+        let width = end - start;
+        let mut points = vec![missed.clone()];
+        let count = FIRST_GRID_POINTS << retry;
+        points.extend((0..count).map(|k| start + &width * (2 * k + 1) / (2 * count)));
+        // The peak's width is unknown, so the distances run from 2^-7 of the interval down to 2^-37,
+        // in steps of a factor 8. Each repeat halves them, to fill in the gaps.
+        let distances = (7..40).step_by(3).map(|bits| width.clone().mul_pow2(-bits - retry as i64));
+        points.extend(distances.flat_map(|distance| [missed - &distance, missed + &distance]));
+        points
     }
 }

@@ -53,6 +53,7 @@ impl MinimaxSpec {
         Error::for_key(key::INTERVAL, message)
     }
 
+    /// Returns the distance within which two points count as the same.
     fn resolution(&self) -> Magnitude {
         let [start, end] = &self.interval.ends;
         (end - start).abs_midpoint().mul_pow2(-RESOLUTION_BITS)
@@ -72,7 +73,7 @@ impl MinimaxSpec {
         }
         let neighbourhood = location.clone().midpoint().widened(self.resolution());
         let fraction = simplest_fraction_in(&neighbourhood).unwrap_or_default();
-        (fraction.into(), super::messages::short(location, 10))
+        (fraction.into(), super::messages::format_number(location, 10))
     }
 
     /// Returns the setting to blame and the way out, for a zero at `point`, which is written `text`.
@@ -85,7 +86,7 @@ impl MinimaxSpec {
         if is_at_centre && self.centre.is_rounded() {
             let advice = format!(
                 "as {} can't hold that `centre`, shift the formula to have its zero at 0",
-                self.number()
+                self.entry_type()
             );
             return (CENTRE, advice);
         }
@@ -107,7 +108,7 @@ impl MinimaxSpec {
 
     /// Returns the changes of settings with which a trial fit about the centre `zero` succeeds.
     fn verified_centre_advice(&self, zero: Rational, text: &str, is_at_centre: bool) -> String {
-        let [requested, denominator] = match self.size {
+        let [requested, denominator] = match self.degree_choice {
             DegreeChoice::Degrees(degrees) => degrees,
             DegreeChoice::Tolerance(_) => [TRIAL_DEGREE, 0],
         };

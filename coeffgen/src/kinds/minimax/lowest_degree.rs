@@ -1,0 +1,132 @@
+//! Finds the polynomial of the lowest degree whose proven error bound meets a tolerance, for
+//! `minimax --tolerance`.
+//!
+//! The best error with real coefficients falls as the degree rises, and is cheap to estimate. So
+//! bisection on that estimate finds the first degree worth trying. From there each degree is fitted and
+//! proven in turn, because the bound also includes rounding errors, which can grow with the degree. If
+//! the bound stops improving, the error message reports the best one that was reached.
+
+use super::MinimaxSpec;
+use super::proof::ProvenFit;
+use crate::kinds::common::JobError;
+use crate::maths::fit::{self, FitEffort, FitProblem};
+use crate::numbers::{Ball, Magnitude, Rational};
+
+// These thresholds are empirical. They trade time against the chance of a better degree.
+
+/// The search gives up after this many degrees in a row have made no progress. One is not enough, as
+/// every other power is useless for an odd or even function.
+const MAX_DEGREES_WITHOUT_PROGRESS: usize = 3;
+/// A degree makes progress if it lowers the bound by the fraction 2^-this.
+const PROGRESS_BITS: i64 = 8;
+/// A higher degree counts as the best so far only if it lowers the bound by the fraction 2^-this.
+const TIE_BITS: i64 = 30;
+/// A bound within the fraction 2^-this of the real coefficients' error has no rounding worth saving.
+const NEGLIGIBLE_ROUNDING_BITS: i64 = 7;
+/// A quick estimate may exceed the best error by the fraction 2^-this.
+const ESTIMATE_BITS: i64 = 5;
+
+impl MinimaxSpec {
+    pub(super) fn lowest_degree_fit(&self, tolerance: &Rational) -> Result<ProvenFit, JobError> {
+        let target = Ball::rational(tolerance, 64).abs_upper();
+        let degrees = self.candidate_degrees();
+        let first = self.first_worth_trying(&degrees, target)?;
+        let mut best: Option<ProvenFit> = None;
+        let mut degrees_without_progress = 0;
+        for &degree in &degrees[first..] {
+            let fit = match self.fit([degree, 0], &[]) {
+                // The coefficients have outgrown a fixed-point range, so a lower degree was the best.
+                Err(JobError::Entry(_)) if best.is_some() => break,
+                fit => fit?,
+            };
+            // If this degree misses narrowly, and not because of rounding, the next one will probably
+            // do. That spares a proof.
+            let misses_narrowly = fit.real_error > target && fit.real_error < target.mul_pow2(1);
+            let rounds_well = fit.error < fit.real_error.mul_pow2(1);
+            if misses_narrowly && rounds_well && Some(&degree) != degrees.last() {
+                continue;
+            }
+            let proven = self.prove_or_refit([degree, 0], fit)?;
+            if proven.meets(tolerance) {
+                return Ok(proven);
+            }
+            let improves_by = |bits: i64| {
+                let with_margin = proven.total_error + proven.total_error.mul_pow2(-bits);
+                best.as_ref().is_none_or(|best| with_margin < best.total_error)
+            };
+            degrees_without_progress =
+                if improves_by(PROGRESS_BITS) { 0 } else { degrees_without_progress + 1 };
+            if improves_by(TIE_BITS) {
+                best = Some(proven);
+            }
+            if degrees_without_progress == MAX_DEGREES_WITHOUT_PROGRESS {
+                break;
+            }
+        }
+        let best = best.expect("the last degree is never skipped");
+        let best = self.best_at_lower_degrees(best, &degrees[..first])?;
+        let is_last_degree = degrees.last() == Some(&best.degree());
+        Err(self.unreachable_tolerance_error(&best, is_last_degree).into())
+    }
+
+    /// Returns the degrees at which the polynomial gains a term, from the highest fixed power up.
+    fn candidate_degrees(&self) -> Vec<usize> {
+        let highest_fixed = self.fix.powers.last().copied();
+        let higher = highest_fixed.map_or(0, |power| power + 1)..=self.max_degree();
+        highest_fixed.into_iter().chain(higher.filter(|&power| self.is_free(power))).collect()
+    }
+
+    /// Returns the index in `degrees` of the first whose real coefficients meet `target`, or have less
+    /// error than rounding will add. If there is none, it returns the last index.
+    fn first_worth_trying(&self, degrees: &[usize], target: Magnitude) -> Result<usize, JobError> {
+        let format = self.format();
+        let (mut low, mut high) = (0, degrees.len() - 1);
+        while low < high {
+            // The index doubles at first, because low degrees are cheap, and is then bisected.
+            let index = (2 * low + 3).min((low + high) / 2);
+            let estimate = self
+                .with_problem([degrees[index], 0], |problem| {
+                    fit::estimate(&FitProblem { effort: FitEffort::Quick, ..problem })
+                })
+                .map_err(|error| self.search_error(error, degrees[index]))?;
+            // This is a low estimate of what rounding adds: an eighth of a fixed-point step, or half
+            // the unit roundoff of each term.
+            let rounding_error = match format.fixed_point() {
+                Some(fixed) if !self.is_relative => {
+                    Magnitude::power_of_two(-i64::from(fixed.fraction_bits) - 3)
+                }
+                _ => estimate.absolute_term_sum.mul_pow2(-format.precision() - 1),
+            };
+            if estimate.error <= (target + target.mul_pow2(-ESTIMATE_BITS)).max(rounding_error) {
+                high = index;
+            } else {
+                low = index + 1;
+            }
+        }
+        Ok(high)
+    }
+
+    /// Tries `lower_degrees` from the highest down, for as long as one could have a better bound than
+    /// `best`. That is possible because a lower degree has less rounding error.
+    fn best_at_lower_degrees(
+        &self,
+        mut best: ProvenFit,
+        lower_degrees: &[usize],
+    ) -> Result<ProvenFit, JobError> {
+        for &degree in lower_degrees.iter().rev() {
+            let real_error = best.fit.real_error;
+            if best.total_error <= real_error + real_error.mul_pow2(-NEGLIGIBLE_ROUNDING_BITS) {
+                break;
+            }
+            let fit = self.fit([degree, 0], &[])?;
+            if fit.real_error > best.total_error {
+                break;
+            }
+            let proven = self.prove_or_refit([degree, 0], fit)?;
+            if proven.total_error <= best.total_error {
+                best = proven;
+            }
+        }
+        Ok(best)
+    }
+}
