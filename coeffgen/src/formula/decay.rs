@@ -41,6 +41,8 @@ pub(crate) enum DecayingWeightError {
     Diverges,
     MayChangeSign,
     Asymmetric,
+    /// The sign of a constant in the formula could not be decided.
+    Undecided,
 }
 
 impl DecayingWeight {
@@ -61,10 +63,19 @@ impl DecayingWeight {
             _ => 0.into(),
         };
         let (above, below) = (expand(weight, &centre, false)?, expand(weight, &centre, true)?);
-        let is_even = above.factor.equals(&below.factor) && above.exponent.equals(&below.exponent);
+        let differences =
+            [above.factor.minus(&below.factor), above.exponent.minus(&below.exponent)];
         Self::new(below, centre.clone(), true, true)?;
         let decay = Self::new(above, centre, false, true)?;
-        if is_even { Ok(decay) } else { Err(DecayingWeightError::Asymmetric) }
+        for difference in differences {
+            let difference = difference.map_err(|_| DecayingWeightError::Asymmetric)?;
+            if difference.0.values().any(|coefficient| coefficient.sign().is_ok()) {
+                return Err(DecayingWeightError::Asymmetric);
+            } else if !difference.0.is_empty() {
+                return Err(DecayingWeightError::Undecided);
+            }
+        }
+        Ok(decay)
     }
 
     fn new(
@@ -74,6 +85,9 @@ impl DecayingWeight {
         is_two_sided: bool,
     ) -> Result<Self, DecayingWeightError> {
         let ExponentialProduct { factor, exponent } = form;
+        if factor.0.values().chain(exponent.0.values()).any(|constant| constant.sign().is_err()) {
+            return Err(DecayingWeightError::Undecided);
+        }
         let (lowest, _) = factor.0.first().ok_or(DecayingWeightError::Zero)?;
         let falls = |(power, rate): &&(Rational, Real)| {
             power.is_positive() && rate.sign() == Ok(Ordering::Less)
@@ -164,8 +178,12 @@ impl PowerSum {
         self.scaled(&Real::rational(&to_rational(-1), BITS))
     }
 
+    fn minus(&self, other: &Self) -> Result<Self, EvaluationError> {
+        self.plus(&other.negated())
+    }
+
     fn equals(&self, other: &Self) -> bool {
-        self.plus(&other.negated()).is_ok_and(|difference| difference.0.is_empty())
+        self.minus(other).is_ok_and(|difference| difference.0.is_empty())
     }
 
     /// The sign of every coefficient.

@@ -118,6 +118,10 @@ fn decaying_weight_message(error: DecayingWeightError, ends: &Endpoints) -> Stri
             "this weight may change sign, as its powers of the distance from {point} have both signs; \
              move that factor into the integrand"
         ),
+        DecayingWeightError::Undecided => {
+            "a constant in this weight can't be told from zero; write it so that it does not cancel"
+                .to_owned()
+        }
         DecayingWeightError::Asymmetric => {
             "on -inf,inf a weight must be symmetric; move the other factor into the integrand, \
              or take a rule for each half"
