@@ -1,5 +1,10 @@
-//! A formula as a weight on an infinite interval: powers of the distance d from its end or its
-//! centre, times exp(-s d^p).
+//! Recognises a formula as a weight for Gaussian quadrature on an infinite interval, such as
+//! x^(3/2) exp(-3x) on [0, ∞) or exp(-x²/2) on the whole line.
+//!
+//! The supported weights are sums of powers of d times exp(-s d^p), with s and p positive, where d
+//! is the distance from the finite end or from the centre of symmetry. Their moments are values of
+//! Γ. To recognise one, the formula is evaluated symbolically with x = origin ± d, in an arithmetic
+//! whose values all have the form (sum of powers of d) exp(sum of powers of d).
 
 use std::cmp::Ordering;
 
@@ -13,40 +18,48 @@ use crate::numbers::rational::{self, floor_to_usize};
 use crate::numbers::{EvaluationError, Rational, ratio, to_rational};
 use crate::sorted::Map;
 
-/// Enough to tell the signs of constants.
+/// The precision at which the signs of the formula's constants are decided.
 const BITS: u32 = 256;
-const MOST_TERMS: usize = 32;
+/// The greatest number of powers in a sum. It bounds the cost of multiplying out, and of each
+/// moment.
+const MAX_TERMS: usize = 32;
 
-/// The sum of c |t|^α exp(-|t|^p), with x = origin + span t. All the c have one sign.
+/// The weight Σ c |t|^α exp(-|t|^p), where x = origin + span t. All the coefficients c have the
+/// same sign.
 pub(crate) struct DecayingWeight {
-    /// α and c, by ascending α.
+    /// The pairs (α, c), by ascending α. Every α is above -1.
     pub terms: Vec<(Rational, Symbolic)>,
+    /// The positive power p.
     pub power: Rational,
     pub origin: Symbolic,
     pub span: Symbolic,
-    /// Whether the span is negative.
+    /// Whether the span is negative, so that the interval extends to -∞ from a finite end.
     pub is_reflected: bool,
-    /// Whether t takes both signs. If not, it runs from 0.
+    /// Whether t runs over the whole line, rather than from 0 to ∞.
     pub is_two_sided: bool,
 }
 
-/// Why a formula is no such weight.
+/// The reason why a formula is not a [`DecayingWeight`].
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum DecayingWeightError {
+    /// The formula does not have the supported form.
     OtherForm,
+    /// The formula is identically zero.
     Zero,
-    /// It does not fall fast enough for every polynomial to have an integral.
+    /// The formula does not decay fast enough for every polynomial to be integrable against it.
     Grows,
-    /// A power is -1 or less.
+    /// A power α is -1 or less, so the integral diverges at the origin.
     Diverges,
+    /// The coefficients c have both signs.
     MayChangeSign,
+    /// On the whole line, the formula is not symmetric about its centre.
     Asymmetric,
     /// The sign of a constant in the formula could not be decided.
     Undecided,
 }
 
 impl DecayingWeight {
-    /// From a finite end upwards, or downwards if `is_reflected`.
+    /// Recognises a weight on [`end`, ∞), or on (-∞, `end`] if `is_reflected` is set.
     pub fn one_sided(
         weight: &Expression,
         end: Symbolic,
@@ -55,11 +68,12 @@ impl DecayingWeight {
         Self::new(expand(weight, &end, is_reflected)?, end, is_reflected, false)
     }
 
-    /// The centre is 0, or where a quadratic exponent has its vertex.
+    /// Recognises a weight on the whole line. Its centre is the vertex of the exponent if that has
+    /// a linear and a quadratic term, and is otherwise 0.
     pub fn two_sided(weight: &Expression) -> Result<Self, DecayingWeightError> {
         let exponent = expand(weight, &0.into(), false)?.exponent.0;
         let centre = match (exponent.get(&to_rational(1)), exponent.get(&to_rational(2))) {
-            (Some(linear), Some(square)) => exact(linear.divided_by(&square.scaled(-2, 1)))?,
+            (Some(linear), Some(square)) => exact_value(linear.divided_by(&square.scaled(-2, 1)))?,
             _ => 0.into(),
         };
         let (above, below) = (expand(weight, &centre, false)?, expand(weight, &centre, true)?);
@@ -78,6 +92,8 @@ impl DecayingWeight {
         Ok(decay)
     }
 
+    /// Checks that a formula in d is a valid weight, and scales d so that its exponent becomes
+    /// -t^p.
     fn new(
         form: ExponentialProduct,
         origin: Symbolic,
@@ -89,22 +105,26 @@ impl DecayingWeight {
             return Err(DecayingWeightError::Undecided);
         }
         let (lowest, _) = factor.0.first().ok_or(DecayingWeightError::Zero)?;
-        let falls = |(power, rate): &&(Rational, Real)| {
+        let is_decaying = |(power, rate): &&(Rational, Real)| {
             power.is_positive() && rate.sign() == Ok(Ordering::Less)
         };
-        let (power, rate) = exponent.0.last().filter(falls).ok_or(DecayingWeightError::Grows)?;
+        let (power, rate) =
+            exponent.0.last().filter(is_decaying).ok_or(DecayingWeightError::Grows)?;
         if exponent.0.len() > 1 {
             return Err(DecayingWeightError::OtherForm);
         } else if *lowest <= to_rational(-1) {
             return Err(DecayingWeightError::Diverges);
         }
         factor.sign().map_err(|_| DecayingWeightError::MayChangeSign)?;
-        // d = s^(-1/p) t
-        let unit = |alpha: &Rational| (-rate).power(&-(alpha / power));
+        // With the exponent -s d^p, d = s^(-1/p) t. So d^α is t^α times this factor.
+        let scale_power = |alpha: &Rational| (-rate).power(&-(alpha / power));
         let term = |(alpha, c): &(Rational, Real)| {
-            Ok((alpha.clone(), exact(unit(alpha).map(|unit| &unit * c))?))
+            Ok((
+                alpha.clone(),
+                exact_value(scale_power(alpha).map(|scale_power| &scale_power * c))?,
+            ))
         };
-        let span = exact(unit(&to_rational(1)))?;
+        let span = exact_value(scale_power(&to_rational(1)))?;
         Ok(Self {
             terms: factor.0.iter().map(term).collect::<Result<_, _>>()?,
             power: power.clone(),
@@ -116,10 +136,13 @@ impl DecayingWeight {
     }
 }
 
-fn exact(number: Result<Real, EvaluationError>) -> Result<Symbolic, DecayingWeightError> {
+/// Returns the exact value of a constant. A weight is unsupported if one of its constants has none.
+fn exact_value(number: Result<Real, EvaluationError>) -> Result<Symbolic, DecayingWeightError> {
     number.ok().and_then(|number| number.exact).ok_or(DecayingWeightError::OtherForm)
 }
 
+/// Returns the formula as a function of d > 0, with x = origin + d, or origin - d if `is_reflected`
+/// is set.
 fn expand(
     weight: &Expression,
     origin: &Symbolic,
@@ -133,11 +156,13 @@ fn expand(
         .map_err(|_| DecayingWeightError::OtherForm)
 }
 
-/// Coefficients by powers of d. None is known to be zero.
+/// A sum of rational powers of d, as a map from each power to its coefficient. Coefficients that
+/// are proven to be zero are left out.
 #[derive(Clone, Default)]
 struct PowerSum(Map<Rational, Real>);
 
 impl PowerSum {
+    /// Adds up pairs of a power and a coefficient. Fails if the result is past the limits on size.
     fn sum(terms: impl IntoIterator<Item = (Rational, Real)>) -> Result<Self, EvaluationError> {
         let mut sum = Map::new();
         for (power, coefficient) in terms {
@@ -153,7 +178,7 @@ impl PowerSum {
                 sum.insert(power, total);
             }
         }
-        if sum.len() > MOST_TERMS { Err(EvaluationError::TooLarge) } else { Ok(Self(sum)) }
+        if sum.len() > MAX_TERMS { Err(EvaluationError::TooLarge) } else { Ok(Self(sum)) }
     }
 
     fn term(power: Rational, coefficient: Real) -> Result<Self, EvaluationError> {
@@ -182,11 +207,13 @@ impl PowerSum {
         self.plus(&other.negated())
     }
 
+    /// Returns whether two sums are proven to be equal.
     fn equals(&self, other: &Self) -> bool {
         self.minus(other).is_ok_and(|difference| difference.0.is_empty())
     }
 
-    /// The sign of every coefficient.
+    /// Returns the sign that all the coefficients share, which is then the sign of the sum for d >
+    /// 0.
     fn sign(&self) -> Result<Ordering, EvaluationError> {
         let mut signs = self.0.values().map(Real::sign);
         let first = signs.next().unwrap_or(Ok(Ordering::Equal))?;
@@ -198,7 +225,7 @@ impl PowerSum {
     }
 }
 
-/// factor × exp(exponent), where the exponent has no constant term.
+/// The function `factor` exp(`exponent`) of d, where the exponent has no constant term.
 #[derive(Clone)]
 struct ExponentialProduct {
     factor: PowerSum,
@@ -211,7 +238,8 @@ impl From<PowerSum> for ExponentialProduct {
     }
 }
 
-/// Evaluation with this for x. What leaves the family fails with `NoSeries`.
+/// The arithmetic that evaluates a formula with this value in place of x. An operation whose result
+/// is not an [`ExponentialProduct`] fails with `NotAnalytic`.
 struct Substitution(ExponentialProduct);
 
 impl Arithmetic for Substitution {
@@ -268,14 +296,15 @@ impl Arithmetic for Substitution {
     ) -> Result<ExponentialProduct, EvaluationError> {
         let one = Real::rational(&to_rational(1), BITS);
         let factor = match a.factor.0.first() {
-            Some((own, c)) if a.factor.0.len() == 1 => {
-                PowerSum::term(own * power, c.power(power)?)?
+            Some((term_power, c)) if a.factor.0.len() == 1 => {
+                PowerSum::term(term_power * power, c.power(power)?)?
             }
-            _ if power.is_integer() && power.is_positive() && *power <= to_rational(MOST_TERMS) => {
-                (0..floor_to_usize(power))
-                    .try_fold(PowerSum::term(to_rational(0), one)?, |product, _| {
-                        product.times(&a.factor)
-                    })?
+            _ if power.is_integer() && power.is_positive() && *power <= to_rational(MAX_TERMS) => {
+                let mut product = PowerSum::term(to_rational(0), one)?;
+                for _ in 0..floor_to_usize(power) {
+                    product = product.times(&a.factor)?;
+                }
+                product
             }
             _ => return Err(EvaluationError::NotAnalytic),
         };
@@ -297,6 +326,8 @@ impl Arithmetic for Substitution {
         }
         a.exponent.0.is_empty().then_some(()).ok_or(EvaluationError::NotAnalytic)?;
         let number = |value: u8| Real::rational(&to_rational(value), BITS);
+        // Any function of a constant is a constant. Otherwise only an exponential stays in the
+        // family: b^(c + rest) = b^c exp(rest log b).
         let mut rest = a.factor;
         let at_zero = rest.0.remove(&to_rational(0)).unwrap_or_else(|| number(0)).call(function)?;
         let log_of_base = match function {
