@@ -93,7 +93,7 @@ impl Batch {
                 }
                 #[cfg(not(feature = "cli"))]
                 None => {
-                    return Err(Error::about(
+                    return Err(Error::for_key(
                         key::PLOT,
                         "a plot needs coeffgen's feature `cli`; enable it, or drop the plot",
                     ));

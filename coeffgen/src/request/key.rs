@@ -14,6 +14,7 @@ pub(crate) struct Key {
     /// The name as Rust and TOML write it, with underscores.
     pub name: &'static str,
     pub value_kind: ValueKind,
+    #[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "only the command line has help"))]
     pub help: &'static str,
     /// Another spelling of the name.
     pub alias: Option<&'static str>,
@@ -115,11 +116,13 @@ impl Key {
         self.name == typed || self.alias == Some(&typed)
     }
 
+    #[cfg(feature = "emit")]
     pub fn is_path(self) -> bool {
         matches!(self.value_kind, ValueKind::Path(_))
     }
 
     /// Returns the key as the command line writes it, such as `-n` or `--with-companion`.
+    #[cfg(feature = "emit")]
     pub fn flag(self) -> String {
         format!("{}{}", if self.name.len() == 1 { "-" } else { "--" }, self.name.replace('_', "-"))
     }

@@ -3,10 +3,13 @@
 //! Every generated file states a command that makes it again. That command is built from the
 //! recipe, so it is the same whether the request came from flags, a manifest or the builder.
 
-use super::{EntryType, Format, Key, ValueKind};
+#[cfg(feature = "emit")]
+use super::ValueKind;
+use super::{EntryType, Format, Key};
 
 /// The settings of a request that has passed its check.
 #[derive(Clone, Debug)]
+#[cfg_attr(not(feature = "emit"), allow(dead_code, reason = "the macros write no header"))]
 pub(crate) struct Recipe {
     /// The name of the subcommand.
     pub kind: &'static str,
@@ -23,6 +26,7 @@ pub(crate) struct Recipe {
     pub settings: Vec<(Key, String)>,
 }
 
+#[cfg(feature = "emit")]
 impl Recipe {
     /// Returns a shell command that gives the same table. It names no file, so that a generated
     /// file does not depend on where it was built.

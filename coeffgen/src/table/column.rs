@@ -27,6 +27,7 @@ pub(crate) enum ColumnExtent {
 
 impl ColumnExtent {
     /// Returns the position in the column's values of the entry in `row`, if that row has one.
+    #[cfg(feature = "emit")]
     pub fn entry(&self, row: usize) -> Option<usize> {
         match self {
             Self::AllRows => Some(row),

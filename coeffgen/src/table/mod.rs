@@ -47,10 +47,9 @@ pub struct Table {
     pub(crate) constants: Vec<(Constant, f64)>,
     /// The proven bound on the error, if the table approximates a bounded function.
     pub(crate) max_error: Option<ErrorBound>,
-    /// Whether that error is divided by the function's value.
+    /// Whether `max_error` bounds the error divided by the function's value.
     pub(crate) is_relative: bool,
-    /// For a Chebyshev series that is evaluated by Clenshaw's recurrence, the map from x to [-1,
-    /// 1].
+    /// The map from x to [-1, 1], if this is a Chebyshev series for Clenshaw's recurrence.
     pub(crate) clenshaw: Option<ClenshawMapping>,
     /// For any other approximation, the steps of the generated function. They may read the first
     /// column.
@@ -70,6 +69,7 @@ pub struct Table {
 
 /// A number that describes a table, and is not one of its entries.
 #[derive(Clone, Debug)]
+#[cfg_attr(not(feature = "emit"), allow(dead_code, reason = "only files show statistics"))]
 pub(crate) enum Statistic {
     Count(usize),
     /// An error bound, or `None` if no bound exists.
@@ -81,6 +81,7 @@ pub(crate) enum Statistic {
 
 /// What is known of a table before it is computed. It is enough to tell whether an output format
 /// can hold the table, so that a wrong request is refused before any long computation.
+#[cfg_attr(not(feature = "emit"), allow(dead_code, reason = "the macros have no output format"))]
 pub(crate) struct TableOutline {
     /// The type of the entries.
     pub number: EntryType,
@@ -107,11 +108,12 @@ impl TableOutline {
     }
 
     pub fn row_count(&self) -> usize {
-        rows(&self.axes)
+        count_rows(&self.axes)
     }
 }
 
-fn rows(axes: &[Axis]) -> usize {
+/// Returns the product of the axes' lengths. It saturates, so that a huge request can be refused.
+fn count_rows(axes: &[Axis]) -> usize {
     axes.iter().fold(1, |rows, axis| rows.saturating_mul(axis.len))
 }
 
@@ -142,31 +144,34 @@ impl Table {
     }
 
     pub(crate) fn row_count(&self) -> usize {
-        rows(&self.axes)
+        count_rows(&self.axes)
     }
 
-    /// The entries. For a series or a fit these are its coefficients, and for a quadrature rule its nodes.
+    /// Returns the entries. For a series or a fit these are its coefficients, and for a quadrature
+    /// rule its nodes.
     pub fn values(&self) -> &Values {
         &self.columns[0].values
     }
 
-    /// The coefficients of a rational fit's denominator. Its numerator's are the
+    /// Returns the coefficients of a rational fit's denominator. Those of its numerator are the
     /// [`values`](Self::values).
     pub fn denominator(&self) -> Option<&Values> {
         self.column(ColumnRole::DENOMINATOR)
     }
 
-    /// The weights of a quadrature rule.
+    /// Returns the weights of a quadrature rule.
     pub fn weights(&self) -> Option<&Values> {
         self.column(ColumnRole::WEIGHT)
     }
 
-    /// The weights of the Gauss rule that a Kronrod rule extends, with 0 at the added nodes.
+    /// Returns the weights of the Gauss rule that a Kronrod rule extends, with 0 at the added
+    /// nodes.
     pub fn gauss_weights(&self) -> Option<&Values> {
         self.column(ColumnRole::GAUSS_WEIGHT)
     }
 
-    /// B(m,l) for each row with n = 0 and l ≥ 1, if the request was `with_companion`.
+    /// Returns the companion integral B(m,l) for each row with n = 0 and l ≥ 1, if the request was
+    /// `with_companion`.
     pub fn companions(&self) -> Option<&Values> {
         self.column(ColumnRole::COMPANION)
     }
@@ -175,8 +180,8 @@ impl Table {
         self.columns.iter().find(|column| column.role == role).map(|column| &column.values)
     }
 
-    /// The dimensions of [`values`](Self::values): one for each index that is a range, one more
-    /// for a type of pairs, and two more if the table has [`constants`](Self::constants).
+    /// Returns the dimensions of [`values`](Self::values): one for each index that is a range, one
+    /// more for a type of pairs, and two more if the table has [`constants`](Self::constants).
     pub fn shape(&self) -> Vec<usize> {
         self.shape_of(&self.columns[0])
     }
@@ -197,24 +202,27 @@ impl Table {
         ranges.chain(fractions.into_iter().flatten()).chain(pair).collect()
     }
 
-    /// The entries that no precision could tell from a tie or from zero, in ascending order. Each is
-    /// rounded as the one that it seems to be, and every other entry is proven.
+    /// Returns the entries that no precision could tell from a rounding tie or from zero, in
+    /// ascending order. Each is rounded as the tie or the zero that it seems to be. Every other
+    /// entry is proven.
     ///
-    /// They are positions in [`values`](Self::values), and count on through the weights of a rule.
+    /// They are given as positions in [`values`](Self::values). For a quadrature rule, the
+    /// positions continue through its weights.
     pub fn undecided(&self) -> &[usize] {
         &self.undecided
     }
 
-    /// The constants that integer entries are weights of, each with its nearest `f64`.
+    /// Returns the constants, each with its nearest `f64`, if the entries are closed forms stored
+    /// as integers. Each entry then has a numerator and a denominator for each constant.
     pub fn constants(&self) -> &[(Constant, f64)] {
         &self.constants
     }
 
-    /// The proven bound on the error of a series or a fit, unless its function is unbounded. It is
-    /// relative if the request was.
+    /// Returns the proven bound on the error of a series or a fit, unless its function is
+    /// unbounded. The bound is relative if the request was.
     ///
-    /// Where a function is generated, it holds for that, at every argument in the interval.
-    /// Otherwise it holds for these coefficients in exact arithmetic.
+    /// If a function is generated, the bound holds for that function at every argument in the
+    /// interval. Otherwise it holds for these coefficients in exact arithmetic.
     pub fn max_error(&self) -> Option<f64> {
         self.max_error.map(ErrorBound::to_f64)
     }
