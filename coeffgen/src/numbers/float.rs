@@ -10,25 +10,14 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 
 use super::precision::{RoundError, RoundingGrid};
-use super::{Ball, FloatFormat, Magnitude, Rational};
+use super::{Ball, FloatFormat, Rational};
 
 /// A float type of the Rust language: `f64` or `f32`.
 pub(crate) trait NativeFloat: Copy + Default + PartialEq + Send + Into<f64> {
     const FORMAT: FloatFormat;
-    /// The bits of the significand.
-    const PRECISION: i64 = Self::FORMAT.precision();
-    /// The least subnormal number is 2 to this power.
-    const LEAST_EXPONENT: i64 = Self::FORMAT.min_subnormal_exponent();
-    /// Finite numbers are below 2 to this power.
-    const OVERFLOW_EXPONENT: i64 = Self::FORMAT.overflow_exponent();
 
     /// Rounds an `f64` to the nearest number of this type.
     fn from_f64(value: f64) -> Self;
-
-    /// See [`FloatFormat::max_rounding_error`].
-    fn max_rounding_error(bound: Magnitude) -> Magnitude {
-        Self::FORMAT.max_rounding_error(bound)
-    }
 }
 
 impl NativeFloat for f64 {

@@ -1,4 +1,7 @@
-//! Helpers for exact integers and fractions.
+//! Exact fractions, and the operations on them that `num-rational` lacks or does too slowly.
+//!
+//! The crate uses fractions for numbers that the user typed, for closed forms, and to decide ties
+//! that ball arithmetic cannot.
 
 use num_bigint::BigInt;
 use num_integer::Integer;
@@ -7,17 +10,20 @@ use num_traits::{One, Signed, ToPrimitive, Zero};
 use super::Ball;
 use crate::work;
 
+/// A fraction of two big integers.
 pub(crate) type Rational = num_rational::BigRational;
 
+/// Returns an integer as a fraction.
 pub(crate) fn to_rational(value: impl Into<BigInt>) -> Rational {
     Rational::from_integer(value.into())
 }
 
+/// Returns `numerator / denominator` in lowest terms.
 pub(crate) fn ratio(numerator: impl Into<BigInt>, denominator: impl Into<BigInt>) -> Rational {
     Rational::new(numerator.into(), denominator.into())
 }
 
-/// `value * (-1)^power`.
+/// Returns `value * (-1)^power`.
 pub(crate) fn negate_if_odd<T: std::ops::Neg<Output = T>>(value: T, power: usize) -> T {
     if power % 2 == 1 { -value } else { value }
 }
@@ -26,11 +32,12 @@ pub(crate) fn factorial(n: usize) -> BigInt {
     (1..=n).product()
 }
 
+/// Returns n choose k, for k <= n.
 pub(crate) fn binomial(n: usize, k: usize) -> BigInt {
     (0..k.min(n - k)).fold(BigInt::one(), |product, i| product * (n - i) / (i + 1))
 }
 
-/// The length of the longer of the numerator and the denominator.
+/// Returns the bits of the numerator or of the denominator, whichever is longer.
 pub(crate) fn bit_length(value: &Rational) -> u64 {
     value.numer().bits().max(value.denom().bits())
 }
@@ -57,7 +64,10 @@ pub(crate) fn sum(x: &Rational, y: &Rational) -> Rational {
     Rational::new_raw(numerator / &cancelled, x_cofactor * (y.denom() / cancelled))
 }
 
-/// `x * y`, in linear time when one is small, where `*` takes a quadratic gcd of the result.
+/// Returns `x * y`, in linear time if one of them is short.
+///
+/// The operator `*` reduces the result with a gcd that takes quadratic time. This cancels each
+/// numerator against the other denominator first, which leaves the result in lowest terms.
 pub(crate) fn product(x: &Rational, y: &Rational) -> Rational {
     if x.is_zero() || y.is_zero() {
         return Rational::zero();
@@ -69,7 +79,7 @@ pub(crate) fn product(x: &Rational, y: &Rational) -> Rational {
     )
 }
 
-/// Divides a power series in ε by `constant - ε`.
+/// Divides a truncated power series in ε, given from its constant term up, by `constant - ε`.
 pub(crate) fn divide_by_linear(series: &mut [Rational], constant: &Rational) {
     let mut carry = Rational::zero();
     for coefficient in series {
@@ -78,23 +88,26 @@ pub(crate) fn divide_by_linear(series: &mut [Rational], constant: &Rational) {
     }
 }
 
-/// Multiplies a power series in ε by `(top - ε) / (bottom - ε)`.
-pub(crate) fn mul_linear_ratio(series: &mut [Rational], top: &Rational, bottom: &Rational) {
-    divide_by_linear(series, bottom);
+/// Multiplies a truncated power series in ε by `(a - ε) / (b - ε)`.
+pub(crate) fn mul_linear_ratio(series: &mut [Rational], a: &Rational, b: &Rational) {
+    divide_by_linear(series, b);
     let mut carry = Rational::zero();
     for coefficient in series {
-        let product = &*coefficient * top - carry;
+        let product = &*coefficient * a - carry;
         carry = std::mem::replace(coefficient, product);
     }
 }
 
-/// The floor of a fraction that a check has already bounded. Zero for a negative one.
+/// Returns the floor of a fraction that the caller knows to fit in a `usize`. A negative fraction
+/// gives zero.
 pub(crate) fn floor_to_usize(value: &Rational) -> usize {
     value.to_integer().to_usize().unwrap_or(0)
 }
 
-/// A terminating decimal as `25e-4`, and any other fraction as it is.
+/// Writes a fraction exactly: as `25e-4` if it is a terminating decimal, and otherwise as `7` or
+/// `1/3`.
 pub(crate) fn scientific(value: &Rational) -> String {
+    // A denominator 2^a 5^b has more than max(a, b) bits, so it divides 10^places.
     let places = value.denom().bits() as u32;
     let scaled = product(value, &to_rational(BigInt::from(10).pow(places)));
     if value.is_integer() || !scaled.is_integer() {
@@ -105,14 +118,16 @@ pub(crate) fn scientific(value: &Rational) -> String {
     format!("{significant}e-{}", places as usize - (digits.len() - significant.len()))
 }
 
-/// Two fractions with the ball between them.
+/// Returns two fractions that have the ball between them, or `None` if it is indeterminate or its
+/// exponent is huge.
 pub(crate) fn endpoints(ball: &Ball) -> Option<(Rational, Rational)> {
     let (low, high, exponent) = ball.dyadic_endpoints()?;
     let unit = to_rational(2).pow(i32::try_from(exponent).ok()?);
     Some((product(&to_rational(low), &unit), product(&to_rational(high), &unit)))
 }
 
-/// The fraction with the least denominator in a ball: the one candidate worth an exact test.
+/// Returns the fraction with the least denominator between the ball's endpoints. If a narrow ball
+/// encloses a simple fraction, this is it, so it is the one candidate that is worth an exact test.
 pub(crate) fn simplest_fraction_in(ball: &Ball) -> Option<Rational> {
     let (low, high) = endpoints(ball)?;
     if high.is_negative() {
@@ -121,7 +136,9 @@ pub(crate) fn simplest_fraction_in(ball: &Ball) -> Option<Rational> {
     if !low.is_positive() {
         return Some(Rational::zero());
     }
-    // Follow the continued fraction that both ends share, with its last two convergents.
+    // Expand both endpoints, a/b and c/d, as continued fractions for as long as they agree. The
+    // expansion ends when an integer lies between them. `older` and `newer` are the last two
+    // convergents, each as a numerator and a denominator.
     let ((mut a, mut b), (mut c, mut d)) = (low.into_raw(), high.into_raw());
     let (mut older, mut newer) = ([BigInt::zero(), BigInt::one()], [BigInt::one(), BigInt::zero()]);
     loop {
@@ -134,8 +151,8 @@ pub(crate) fn simplest_fraction_in(ball: &Ball) -> Option<Rational> {
             return Some(Rational::new_raw(numerator, denominator));
         }
         (older, newer) = (newer, next);
-        let (low_rest, high_rest) = (a - &quotient * &b, c - &quotient * &d);
-        (a, b, c, d) = (d, high_rest, b, low_rest);
+        let (low_remainder, high_remainder) = (a - &quotient * &b, c - &quotient * &d);
+        (a, b, c, d) = (d, high_remainder, b, low_remainder);
     }
 }
 

@@ -141,7 +141,7 @@ fn fill_in_lanes<F: NativeFloat, const FMA: bool, const LANES: usize>(
 /// and `upper` are the ends of an interval around v, each already rounded to the nearest `f64`.
 #[inline(always)]
 fn round_if_certain<F: NativeFloat>(lower: f64, upper: f64, exponent: i64) -> Option<F> {
-    if F::PRECISION == 53 && lower == upper {
+    if const { F::FORMAT.precision() } == 53 && lower == upper {
         // Rounding is monotonic, so v rounds to the same number as both ends. Scaling that number
         // is exact as long as the result is normal.
         let value = ldexp(lower, exponent);

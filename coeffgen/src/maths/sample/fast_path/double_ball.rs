@@ -167,7 +167,7 @@ impl DoubleBall {
         // radius`.
         let margin = (self.radius + low.abs() * power_of_two(-52)) * RADIUS_INFLATION;
         let [mut below, mut above] = [high + (low - margin), high + (low + margin)];
-        if F::PRECISION < 53 && margin != 0.0 {
+        if const { F::FORMAT.precision() } < 53 && margin != 0.0 {
             // The ends have been rounded to `f64`. Moving each outwards by an ulp keeps that first
             // rounding from affecting the second.
             let step = |end: f64| next_up(end.abs()) - end.abs();

@@ -23,15 +23,15 @@ impl ClenshawMapping {
         // These are bounds on Σ_(j>k) |d_j|, on |b_(k+1)| and on |b_(k+2)|.
         let (mut later_sum, mut b1, mut b2) = (Magnitude::ZERO, Magnitude::ZERO, Magnitude::ZERO);
         for (k, &abs_c) in abs_bounds.iter().enumerate().rev() {
-            let storage_error = F::max_rounding_error(abs_c);
+            let storage_error = F::FORMAT.max_rounding_error(abs_c);
             // The last step multiplies by t and not 2t, and its result is a sum of T and not of U.
             let (product, inherited) =
                 if k > 0 { (b1.mul_pow2(1), b1) } else { (b1, Magnitude::ZERO) };
-            let operand_errors =
-                F::max_rounding_error(abs_c + storage_error + b2) + F::max_rounding_error(product);
+            let operand_errors = F::FORMAT.max_rounding_error(abs_c + storage_error + b2)
+                + F::FORMAT.max_rounding_error(product);
             let step_error = storage_error
                 + operand_errors
-                + F::max_rounding_error(
+                + F::FORMAT.max_rounding_error(
                     inherited + later_sum + abs_c + storage_error + operand_errors,
                 );
             error = error + step_error;

@@ -72,7 +72,7 @@ fn rational_ends(ends: &Endpoints) -> Option<(RationalInterval, Magnitude)> {
 
 /// Returns whether a value with this bound is below the top binade of `F`, and so cannot overflow.
 pub(super) fn is_far_from_overflow<F: NativeFloat>(abs_bound: Magnitude) -> bool {
-    abs_bound.exponent() < F::OVERFLOW_EXPONENT - 1
+    abs_bound.exponent() < F::FORMAT.overflow_exponent() - 1
 }
 
 impl ClenshawMapping {
@@ -92,15 +92,15 @@ impl ClenshawMapping {
 
         let centre_error = abs_bound(&(&used_centre - &exact_centre));
         let distance = abs_bound(&half_width) + centre_error;
-        let subtraction = F::max_rounding_error(distance);
+        let subtraction = F::FORMAT.max_rounding_error(distance);
         // Multiplying by a power of two is exact, short of underflow.
         let is_exact = [used_scale.numer(), used_scale.denom()]
             .iter()
             .all(|part| part.magnitude().count_ones().is_one());
         let multiplication = if is_exact {
-            Magnitude::power_of_two(F::LEAST_EXPONENT)
+            Magnitude::power_of_two(F::FORMAT.min_subnormal_exponent())
         } else {
-            F::max_rounding_error((distance + subtraction) * abs_bound(&used_scale))
+            F::FORMAT.max_rounding_error((distance + subtraction) * abs_bound(&used_scale))
         };
         // The exact t is in [-1, 1], so the clamp can only bring the computed one closer to it.
         let error = (centre_error + subtraction) * abs_bound(&used_scale)
