@@ -1,17 +1,21 @@
-//! `coeffgen bound`.
+//! The subcommand `coeffgen bound`, which proves how far one formula is from another on an interval.
+//!
+//! It reads two formulas in x, asks the prover for a lower and an upper bound on their largest absolute
+//! or relative difference, and prints both as text or JSON. With `--tolerance`, the exit status says
+//! whether the difference is proven to be within it, so that CI can check a hand-written approximation.
 
 use clap::{ArgMatches, Command};
 
 use super::{CommandOutcome, arguments, print, print_to_stderr};
 use crate::error::{Error, Result};
 use crate::formula::{Endpoints, Expression, Formula};
-use crate::limits;
-use crate::maths::prover::{self, AnalysisError, ProofGoal, ProvenMaximum};
+use crate::maths::prover::{self, ProofGoal, ProvenMaximum};
+use crate::maths::{AnalysisError, format_location};
 use crate::numbers::{
     Ball, DecimalBound, EvaluationError, Magnitude, Rational, rational, to_rational,
 };
 use crate::request::{Format, Key, SettingsReader, ValueKind, key};
-use crate::work;
+use crate::{limits, work};
 
 const FUNCTION: Key = key::EXPRESSION.with_help("The function, a formula in x");
 const APPROXIMATION: Key =
@@ -25,10 +29,19 @@ const FORMAT: Key = Key::new(
 );
 const KEYS: [Key; 6] = [FUNCTION, APPROXIMATION, key::INTERVAL, key::RELATIVE, TOLERANCE, FORMAT];
 
-/// The bits to which the bounds agree, and the digits that are printed: as a rule, and when the
-/// tolerance lies between the bounds.
-const USUAL: (u32, usize) = (20, 7);
-const FINEST: (u32, usize) = (36, 12);
+/// How closely the two bounds are made to agree, and how many significant digits of them are printed.
+#[derive(Clone, Copy)]
+struct BoundAccuracy {
+    gap_bits: u32,
+    digits: usize,
+}
+
+impl BoundAccuracy {
+    /// The bounds normally agree to six digits, and one more is printed.
+    const DEFAULT: Self = Self { gap_bits: 20, digits: 7 };
+    /// The closest agreement that the prover offers is used if the default cannot decide the tolerance.
+    const FINEST: Self = Self { gap_bits: 36, digits: 12 };
+}
 
 pub(super) fn command() -> Command {
     Command::new("bound")
@@ -41,14 +54,6 @@ pub(super) fn command() -> Command {
         .args(KEYS.map(arguments::argument))
 }
 
-struct BoundRequest {
-    function: Formula,
-    approximation: Formula,
-    ends: Endpoints,
-    is_relative: bool,
-    tolerance: Option<Rational>,
-}
-
 pub(super) fn run(matches: &ArgMatches) -> Result<CommandOutcome> {
     let request = arguments::request("bound", KEYS, matches);
     let mut reader = SettingsReader::new(&request, limits::PROGRAM_BUDGET);
@@ -56,169 +61,183 @@ pub(super) fn run(matches: &ArgMatches) -> Result<CommandOutcome> {
         Ok(None | Some(Format::Text)) => false,
         Ok(Some(Format::Json)) => true,
         _ => {
-            return Err(Error::for_key(
-                FORMAT,
-                "bound writes `text` or `json`; choose one of them",
-            ));
+            let message = "bound writes `text` or `json`; choose one of them";
+            return Err(Error::for_key(FORMAT, message));
         }
     };
-    let answer = work::metered(limits::PROGRAM_BUDGET.allowance, || {
-        BoundRequest::read(&mut reader)?.answer()
-    });
-    let answer =
-        answer.map_err(|_| Error::refused("this takes too much work; narrow the interval"))??;
-    print(|out| out.write_all(if is_json { answer.json() } else { answer.text() }.as_bytes()))?;
-    let Some(complaint) = answer.complaint() else { return Ok(CommandOutcome::Passed) };
-    print_to_stderr(format_args!("{complaint}"));
+    let prove = || BoundRequest::read(&mut reader)?.prove();
+    let report = work::metered(limits::PROGRAM_BUDGET.allowance, prove)
+        .map_err(|_| Error::refused("this takes too much work; narrow the interval"))??;
+    let output = if is_json { report.json() } else { report.text() };
+    print(|out| out.write_all(output.as_bytes()))?;
+    let Some(message) = report.tolerance_failure() else { return Ok(CommandOutcome::Passed) };
+    print_to_stderr(format_args!("{message}"));
     Ok(CommandOutcome::Failed)
+}
+
+/// The settings of the subcommand, after they have been read and checked.
+struct BoundRequest {
+    function: Formula,
+    approximation: Formula,
+    interval: Endpoints,
+    is_relative: bool,
+    tolerance: Option<Rational>,
 }
 
 impl BoundRequest {
     fn read(reader: &mut SettingsReader) -> Result<Self> {
         let function = reader.formula("\"sin(x)\"")?;
-        let second =
+        let approximation_text =
             reader.required(APPROXIMATION, "\"x - x^3/6\", or 0 for the function's own size")?;
         let approximation =
-            Formula::read(second).map_err(|why| Error::for_key(APPROXIMATION, why))?;
-        let (ends, is_relative) = (reader.finite_interval()?, reader.switch(key::RELATIVE)?);
+            Formula::read(approximation_text).map_err(|why| Error::for_key(APPROXIMATION, why))?;
+        let interval = reader.finite_interval()?;
+        let is_relative = reader.switch(key::RELATIVE)?;
         let tolerance = reader.text(TOLERANCE).map(|_| reader.tolerance()).transpose()?;
-        Ok(Self { function, approximation, ends, is_relative, tolerance })
+        Ok(Self { function, approximation, interval, is_relative, tolerance })
     }
 
-    fn largest(&self, e: &Expression, goal: ProofGoal) -> Result<ProvenMaximum, AnalysisError> {
-        prover::prove_maximum(e, self.ends.start.symbolic(), self.ends.end.symbolic(), goal)
+    /// Encloses the maximum of |e| on the requested interval.
+    fn maximum(&self, e: &Expression, goal: ProofGoal) -> Result<ProvenMaximum, AnalysisError> {
+        prover::prove_maximum(e, self.interval.start.symbolic(), self.interval.end.symbolic(), goal)
     }
 
-    fn answer(self) -> Result<BoundReport> {
-        let [f, p] =
-            [&self.function, &self.approximation].map(|formula| Expression::new(&formula.tree));
-        let error = prover::error_expression(&f, &p, self.is_relative);
-        let prove = |(gap_bits, digits)| match self
-            .largest(&error, ProofGoal { gap_bits, ..ProofGoal::default() })
-        {
-            Ok(proof) => Ok((printable(proof), digits)),
-            Err(obstacle) => Err(self.explain(&obstacle, &f, &p)),
+    /// Bounds the error, and does so again more finely if the tolerance lies between the bounds.
+    fn prove(self) -> Result<BoundReport> {
+        let function = Expression::new(&self.function.tree);
+        let approximation = Expression::new(&self.approximation.tree);
+        let error = prover::error_expression(&function, &approximation, self.is_relative);
+        let prove_with = |accuracy: BoundAccuracy| {
+            let goal = ProofGoal { gap_bits: accuracy.gap_bits, ..ProofGoal::default() };
+            let refuse = |failure| self.refusal(&failure, &function, &approximation);
+            self.maximum(&error, goal).map_err(refuse)
         };
-        let (mut proof, mut digits) = prove(USUAL)?;
-        if self.tolerance.is_some()
-            && !proof.lower.is_zero()
-            && self.verdict(&proof, digits).is_none()
-        {
-            (proof, digits) = prove(FINEST)?;
+        let mut accuracy = BoundAccuracy::DEFAULT;
+        let mut proof = prove_with(accuracy)?;
+        let is_undecided =
+            self.tolerance.is_some() && self.meets_tolerance(&proof, accuracy).is_none();
+        // A closer relative agreement means nothing for an error that may be zero.
+        if is_undecided && !proof.lower.is_zero() {
+            accuracy = BoundAccuracy::FINEST;
+            proof = prove_with(accuracy)?;
         }
-        if DecimalBound::upper(proof.upper, digits) == DecimalBound::Infinite {
+        let lower = DecimalBound::lower(proof.lower, accuracy.digits);
+        let upper = DecimalBound::upper(proof.upper, accuracy.digits);
+        if upper == DecimalBound::Infinite {
             return Err(Error::refused("the error is too large to print; narrow the interval"));
         }
-        Ok(BoundReport { is_met: self.verdict(&proof, digits), question: self, proof, digits })
+        let meets_tolerance = self.meets_tolerance(&proof, accuracy);
+        Ok(BoundReport { request: self, lower, upper, location: proof.location, meets_tolerance })
     }
 
-    /// Whether the tolerance is met, if the bounds decide that even as they are printed.
-    fn verdict(&self, proof: &ProvenMaximum, digits: usize) -> Option<bool> {
+    /// Returns whether the error is within the tolerance. Returns `None` if there is no tolerance, or
+    /// if the bounds do not decide it.
+    fn meets_tolerance(&self, proof: &ProvenMaximum, accuracy: BoundAccuracy) -> Option<bool> {
         let tolerance = Ball::rational(self.tolerance.as_ref()?, 64);
-        let margin = Magnitude::ONE
-            + Ball::rational(&to_rational(10).pow(2 - digits as i32), 64).abs_upper();
+        // The margin is at least ten units of the last printed digit, so that the rounded bounds
+        // which the user sees lead to the same verdict.
+        let relative_margin = to_rational(10).pow(2 - accuracy.digits as i32);
+        let margin = Magnitude::ONE + Ball::rational(&relative_margin, 64).abs_upper();
         if proof.upper * margin <= tolerance.abs_lower() {
             Some(true)
+        } else if proof.lower > tolerance.abs_upper() * margin {
+            Some(false)
         } else {
-            (proof.lower > tolerance.abs_upper() * margin).then_some(false)
+            None
         }
     }
 
-    /// Blames a formula that has the same obstacle on its own.
-    fn explain(&self, obstacle: &AnalysisError, f: &Expression, p: &Expression) -> Error {
-        if matches!(obstacle, AnalysisError::InconsistentBounds) {
-            return Error::refused(format!("this request {obstacle}"));
+    /// Explains why the error could not be bounded. If one of the two formulas fails in the same way
+    /// at the same place on its own, the message names that formula.
+    fn refusal(
+        &self,
+        failure: &AnalysisError,
+        function: &Expression,
+        approximation: &Expression,
+    ) -> Error {
+        if matches!(failure, AnalysisError::InconsistentBounds) {
+            return Error::refused(format!("this request {failure}"));
         }
-        let finite = ProofGoal { sufficient_bound: Magnitude::INFINITE, ..ProofGoal::default() };
-        let has_it =
-            |e| self.largest(e, finite).is_err_and(|own| own.to_string() == obstacle.to_string());
-        let is_division = matches!(
-            obstacle,
+        let any_bound = ProofGoal { sufficient_bound: Magnitude::INFINITE, ..ProofGoal::default() };
+        let fails_alike = |formula| {
+            self.maximum(formula, any_bound)
+                .is_err_and(|own| own.to_string() == failure.to_string())
+        };
+        let may_divide_by_zero = matches!(
+            failure,
             AnalysisError::At { failure: EvaluationError::Pole | EvaluationError::Undecided, .. }
         );
-        let way_out = "choose an interval that leaves that out";
-        Error::refused(if has_it(f) {
-            format!("the function {obstacle}; {way_out}")
-        } else if has_it(p) {
-            format!("the approximation {obstacle}; {way_out}")
-        } else if self.is_relative && is_division {
+        let advice = "choose an interval that leaves that out";
+        Error::refused(if fails_alike(function) {
+            format!("the function {failure}; {advice}")
+        } else if fails_alike(approximation) {
+            format!("the approximation {failure}; {advice}")
+        } else if self.is_relative && may_divide_by_zero {
             format!(
-                "the relative error {obstacle}, where the function is 0; drop --relative, or {way_out}"
+                "the relative error {failure}, where the function is 0; drop --relative, or {advice}"
             )
         } else {
-            format!("the error {obstacle}; {way_out}")
+            format!("the error {failure}; {advice}")
         })
     }
 }
 
-/// A ball holds no digits of a number that is much smaller than this.
-fn printable(mut proof: ProvenMaximum) -> ProvenMaximum {
-    let least = Magnitude::power_of_two(-(1 << 54));
-    if proof.lower < least && !proof.upper.is_zero() {
-        (proof.lower, proof.upper) = (Magnitude::ZERO, proof.upper.max(least));
-    }
-    proof
-}
-
+/// The proven bounds on the largest error, rounded outwards for printing.
 struct BoundReport {
-    question: BoundRequest,
-    proof: ProvenMaximum,
-    digits: usize,
-    is_met: Option<bool>,
+    request: BoundRequest,
+    lower: DecimalBound,
+    upper: DecimalBound,
+    /// The x at which the error reaches or approaches the lower bound.
+    location: Ball,
+    /// This is `None` if no tolerance was given, or if the bounds do not decide it.
+    meets_tolerance: Option<bool>,
 }
 
 impl BoundReport {
-    /// Returns the lower bound rounded down and the upper bound rounded up.
-    fn bounds(&self) -> [String; 2] {
-        let lower = DecimalBound::lower(self.proof.lower, self.digits);
-        let upper = DecimalBound::upper(self.proof.upper, self.digits);
-        [lower, upper].map(|bound| format!("{bound:#}"))
-    }
-
     fn text(&self) -> String {
-        let kind = if self.question.is_relative { "relative" } else { "absolute" };
-        let subject = format!("The largest {kind} error is");
-        if self.proof.upper.is_zero() {
-            return format!("{subject} exactly 0.\n");
+        let Self { lower, upper, .. } = self;
+        let measure = if self.request.is_relative { "relative" } else { "absolute" };
+        let subject = format!("The largest {measure} error is");
+        match (lower, upper) {
+            (_, DecimalBound::Zero) => format!("{subject} exactly 0.\n"),
+            (DecimalBound::Zero, _) => format!("{subject} at most {upper:#}, and may be 0.\n"),
+            _ => {
+                let x = format_location(&self.location);
+                format!("{subject}\n  at least {lower:#}, at x = {x}\n  at most  {upper:#}\n")
+            }
         }
-        let ([lower, upper], at) = (self.bounds(), prover::format_location(&self.proof.location));
-        if self.proof.lower.is_zero() {
-            return format!("{subject} at most {upper}, and may be 0.\n");
-        }
-        format!("{subject}\n  at least {lower}, at x = {at}\n  at most  {upper}\n")
     }
 
     fn json(&self) -> String {
-        // No character of a formula's text needs an escape.
+        // A formula's text contains no character that JSON would have to escape.
         let quote = |text: &str| format!("\"{text}\"");
-        let BoundRequest { function, approximation, ends, is_relative, tolerance } = &self.question;
-        let ([lower, upper], at) = (self.bounds(), self.proof.location.to_f64());
-        let interval = [&ends.start, &ends.end].map(|end| quote(&end.canonical_text())).join(", ");
+        let BoundRequest { function, approximation, interval, is_relative, tolerance } =
+            &self.request;
+        let ends = [&interval.start, &interval.end].map(|end| quote(&end.canonical_text()));
+        let x = self.location.to_f64();
+        let location =
+            if x.is_finite() { format!("{x:?}") } else { format_location(&self.location) };
         let mut fields = vec![
             ("function", quote(&function.text)),
             ("approximation", quote(&approximation.text)),
-            ("interval", format!("[{interval}]")),
+            ("interval", format!("[{}]", ends.join(", "))),
             ("relative", is_relative.to_string()),
-            ("lower", lower),
-            ("upper", upper),
-            (
-                "at",
-                if at.is_finite() {
-                    format!("{at:?}")
-                } else {
-                    prover::format_location(&self.proof.location)
-                },
-            ),
+            ("lower", format!("{:#}", self.lower)),
+            ("upper", format!("{:#}", self.upper)),
+            ("at", location),
         ];
-        fields.extend(tolerance.as_ref().map(|_| ("met", (self.is_met == Some(true)).to_string())));
+        if tolerance.is_some() {
+            fields.push(("met", (self.meets_tolerance == Some(true)).to_string()));
+        }
         let lines: Vec<String> =
             fields.iter().map(|(name, value)| format!("  \"{name}\": {value}")).collect();
         format!("{{\n{}\n}}\n", lines.join(",\n"))
     }
 
-    fn complaint(&self) -> Option<String> {
-        let tolerance = rational::scientific(self.question.tolerance.as_ref()?);
-        match self.is_met {
+    /// Returns the message for standard error, if a tolerance was given and is not proven to be met.
+    fn tolerance_failure(&self) -> Option<String> {
+        let tolerance = rational::scientific(self.request.tolerance.as_ref()?);
+        match self.meets_tolerance {
             Some(true) => None,
             Some(false) => Some(format!("the error is above the tolerance of {tolerance}")),
             None => Some(format!(

@@ -1,4 +1,8 @@
-//! An interval whose ends are constant formulas.
+//! The ends of the interval that a user asks for, such as `-pi/4,pi/4` or `0,inf`.
+//!
+//! Each end is a constant formula or an infinity. A finite end is kept exactly, so that a bound holds on
+//! precisely the requested interval and a limit can be taken at the end itself. The typed text is kept
+//! too, for the titles and notes of generated files.
 
 use std::cmp::Ordering;
 use std::fmt;
@@ -8,10 +12,11 @@ use super::{Formula, FormulaError, RationalInterval, Symbolic, VariableScope};
 use crate::limits;
 use crate::numbers::{Ball, Rational, parse, rational};
 
-/// Enough to tell apart any two ends that are meant to differ.
-const DECISIVE_BITS: [u32; 3] = [128, 1 << 10, 1 << 13];
+/// An end is evaluated, and two ends are compared, at these precisions in turn. The last is about
+/// twice as many bits as the longest number that may be typed.
+const PRECISIONS: [u32; 3] = [128, 1 << 10, 1 << 13];
 
-/// A constant, or an infinity.
+/// One end of an interval, which is an exact constant or an infinity.
 #[derive(Clone, Debug)]
 pub(crate) struct Endpoint(EndpointValue);
 
@@ -19,6 +24,7 @@ pub(crate) struct Endpoint(EndpointValue);
 enum EndpointValue {
     /// A rational number, with the formula that the user typed for it, if there is one.
     Fraction(Rational, Symbolic, Option<Formula>),
+    /// A constant that is not known to be rational, with the formula that the user typed for it.
     Irrational(Formula, Symbolic),
     Infinite {
         is_negative: bool,
@@ -32,18 +38,20 @@ impl From<Rational> for Endpoint {
 }
 
 impl Endpoint {
-    /// Fails with a message that shows the place.
+    /// Parses a number, a spelling of infinity or a constant formula. Fails with a message that
+    /// shows the place of the mistake.
     pub fn read(typed: &str) -> Result<Self, String> {
         if let Ok(value) = parse::number(typed) {
+            // The typed text is kept only if its normalised form reads back as the same number.
             let formula = Formula::read_in(typed, VariableScope::Constant).ok();
             let formula =
                 formula.filter(|formula| parse::number(&formula.text).as_ref() == Ok(&value));
             return Ok(Self(EndpointValue::Fraction(value.clone(), value.into(), formula)));
         }
-        let lower = typed.trim().to_ascii_lowercase().replace('−', "-");
-        let name = lower.strip_prefix(['-', '+']).unwrap_or(&lower).trim();
+        let lowercase = typed.trim().to_ascii_lowercase().replace('−', "-");
+        let name = lowercase.strip_prefix(['-', '+']).unwrap_or(&lowercase).trim();
         if ["inf", "infinity", "∞", "oo", "np.inf", "math.inf"].contains(&name) {
-            return Ok(Self(EndpointValue::Infinite { is_negative: lower.starts_with('-') }));
+            return Ok(Self(EndpointValue::Infinite { is_negative: lowercase.starts_with('-') }));
         }
         let formula = Formula::read_in(typed, VariableScope::Constant)?;
         let refuse = |place, predicate: &str| {
@@ -51,15 +59,15 @@ impl Endpoint {
         };
         let evaluate =
             |bits| IndexEvaluator::new().value(&formula.tree, &[], bits, Exactness::Exact);
-        let sure = DECISIVE_BITS[..2].iter().map(|&bits| evaluate(bits)).find(Result::is_ok);
-        let value = match sure.unwrap_or_else(|| evaluate(DECISIVE_BITS[2])) {
+        let early_success = PRECISIONS[..2].iter().map(|&bits| evaluate(bits)).find(Result::is_ok);
+        let value = match early_success.unwrap_or_else(|| evaluate(PRECISIONS[2])) {
             Ok(value) => value,
-            Err(gap) => return refuse(&gap.span, gap.predicate()),
+            Err(error) => return refuse(&error.span, error.predicate()),
         };
-        let size = value.ball.abs_upper();
-        let is_moderate =
-            size.is_zero() || size.exponent().unsigned_abs() <= limits::MAX_NUMBER_BITS;
-        match value.exact.filter(|_| is_moderate).map(|exact| (exact.to_rational(), exact)) {
+        let magnitude = value.ball.abs_upper();
+        let is_within_limits =
+            magnitude.is_zero() || magnitude.exponent().unsigned_abs() <= limits::MAX_NUMBER_BITS;
+        match value.exact.filter(|_| is_within_limits).map(|exact| (exact.to_rational(), exact)) {
             Some((Some(value), _)) if rational::bit_length(&value) <= limits::MAX_NUMBER_BITS => {
                 Ok(Self(EndpointValue::Fraction(value.clone(), value.into(), Some(formula))))
             }
@@ -68,6 +76,7 @@ impl Endpoint {
         }
     }
 
+    /// Returns the value, if it is rational.
     pub fn rational(&self) -> Option<&Rational> {
         match &self.0 {
             EndpointValue::Fraction(value, ..) => Some(value),
@@ -79,7 +88,7 @@ impl Endpoint {
         matches!(self.0, EndpointValue::Infinite { .. })
     }
 
-    /// Of a finite end.
+    /// Returns the exact value. The end must be finite.
     pub fn symbolic(&self) -> &Symbolic {
         match &self.0 {
             EndpointValue::Fraction(_, exact, _) | EndpointValue::Irrational(_, exact) => exact,
@@ -89,26 +98,26 @@ impl Endpoint {
         }
     }
 
-    /// Of a finite end.
+    /// Returns an enclosure of the value. The end must be finite.
     pub fn ball(&self, bits: u32) -> Ball {
         self.symbolic().ball(bits).unwrap_or_else(|_| Ball::indeterminate(bits))
     }
 
-    /// -1 or 1 for an infinity, and otherwise 0.
-    fn infinity(&self) -> i8 {
+    /// Returns -1 or 1 for an infinity, and 0 for a finite end.
+    fn infinity_sign(&self) -> i8 {
         match self.0 {
             EndpointValue::Infinite { is_negative } => 1 - 2 * i8::from(is_negative),
             _ => 0,
         }
     }
 
-    /// `None` if the two can't be told apart, nor proven equal.
+    /// Compares two ends. Returns `None` if they can be neither told apart nor proven equal.
     pub fn compare(&self, other: &Self) -> Option<Ordering> {
         if self.is_infinite() || other.is_infinite() {
-            return Some(self.infinity().cmp(&other.infinity()));
+            return Some(self.infinity_sign().cmp(&other.infinity_sign()));
         }
         let difference = self.symbolic() - other.symbolic();
-        DECISIVE_BITS.into_iter().find_map(|bits| difference.ball(bits).ok()?.cmp_zero().ok())
+        PRECISIONS.into_iter().find_map(|bits| difference.ball(bits).ok()?.cmp_zero().ok())
     }
 
     /// Returns the text for JSON and templates, in which a rational value is a reduced fraction
@@ -118,6 +127,7 @@ impl Endpoint {
         self.rational().map_or_else(|| self.to_string(), Rational::to_string)
     }
 
+    /// Returns the end in LaTeX's math mode, as it was typed.
     #[cfg(feature = "emit")]
     pub fn latex(&self) -> String {
         match &self.0 {
@@ -132,6 +142,7 @@ impl Endpoint {
     }
 }
 
+/// Two ends are equal if their values are proven to be, however they were typed.
 impl PartialEq for Endpoint {
     fn eq(&self, other: &Self) -> bool {
         self.compare(other) == Some(Ordering::Equal)
@@ -151,7 +162,7 @@ impl fmt::Display for Endpoint {
     }
 }
 
-/// From `start` to an `end` that is proven to be greater.
+/// The two ends of an interval, where `start` is proven to be less than `end`.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Endpoints {
     pub start: Endpoint,
@@ -165,6 +176,7 @@ impl From<RationalInterval> for Endpoints {
 }
 
 impl Endpoints {
+    /// Returns the interval, if both of its ends are rational.
     pub fn rational(&self) -> Option<RationalInterval> {
         Some(RationalInterval {
             start: self.start.rational()?.clone(),

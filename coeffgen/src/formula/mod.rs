@@ -1,6 +1,19 @@
-//! The formula language, which every kind of request shares.
+//! The formula language, in which users write functions, weights, table entries and interval ends.
 //!
-//! `syntax` reads a formula, and knows nothing of its value.
+//! Text goes in, and enclosures or exact values come out. `syntax` parses the text into a tree by
+//! recursive descent, and knows nothing of values. The other modules give the tree a meaning:
+//!
+//! | Module | Job |
+//! |---|---|
+//! | `expression` | Evaluates a formula in x at points and over intervals, and takes limits |
+//! | `point` | Evaluates a formula at integer indices, with sums and factorials |
+//! | `functions` | Describes each named function: its domain, values and Taylor series |
+//! | `symbolic`, `real` | Keep values exact where possible, next to their balls |
+//! | `reduction`, `decay` | Recognise the formulas for which series and weights have closed forms |
+//! | `endpoints`, `end_floats` | Hold the ends of an interval, and find the floats at them |
+//! | `latex` | Typesets a formula |
+//!
+//! This file has the parsed `Formula` itself, and the error that points at a place in its text.
 
 mod decay;
 mod end_floats;
@@ -29,7 +42,13 @@ pub(crate) use syntax::{NodeKind, SyntaxNode, VariableScope};
 use crate::limits;
 use crate::numbers::Rational;
 
-/// From `start` to a greater `end`.
+/// An error message shows at most this many characters of a formula, to fit an indented line of 80.
+const EXCERPT_LENGTH: usize = 76;
+
+/// Up to this many of those characters come before the place of the error.
+const EXCERPT_LEAD: usize = 30;
+
+/// A closed interval with rational ends, where `start < end`.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct RationalInterval {
     pub start: Rational,
@@ -42,17 +61,19 @@ impl RationalInterval {
     }
 }
 
-/// A formula that has been read.
+/// A formula that has been parsed.
 #[derive(Clone, Debug)]
 pub(crate) struct Formula {
-    /// As typed, on one line and in ASCII. No character of it can end a comment or a quotation.
+    /// The formula as it was typed, but on one line and in ASCII. It is safe to copy into generated
+    /// code, as none of its characters can end a comment or a string.
     pub text: String,
     pub tree: SyntaxNode,
 }
 
-/// What is wrong with a formula, and where in its text.
+/// A mistake in a formula, with its position in the text.
 #[derive(Debug)]
 pub(crate) struct FormulaError {
+    /// The bytes of the text that are at fault.
     pub place: Range<usize>,
     pub reason: String,
 }
@@ -62,33 +83,35 @@ impl FormulaError {
         Self { place: place.clone(), reason: reason.into() }
     }
 
-    /// Shows the part of the text around the place, with carets under it.
+    /// Returns the reason, followed by an excerpt of `text` with carets under the place at fault.
     pub fn message(&self, text: &str) -> String {
-        let width = |bytes: usize| text[..bytes.min(text.len())].chars().count();
-        let (start, end) = (width(self.place.start), width(self.place.end));
-        let skipped = start.saturating_sub(30);
+        let column = |bytes: usize| text[..bytes.min(text.len())].chars().count();
+        let (start, end) = (column(self.place.start), column(self.place.end));
+        let skipped = start.saturating_sub(EXCERPT_LEAD);
         let visible = |c: char| if c.is_control() { '?' } else { c };
-        let shown: String = text.chars().skip(skipped).take(76).map(visible).collect();
-        let carets = "^".repeat((end - start).clamp(1, 76 - (start - skipped)));
-        let indent = " ".repeat(start - skipped);
+        let shown: String = text.chars().skip(skipped).take(EXCERPT_LENGTH).map(visible).collect();
+        let caret_column = start - skipped;
+        let carets = "^".repeat((end - start).clamp(1, EXCERPT_LENGTH - caret_column));
+        let indent = " ".repeat(caret_column);
         format!("{}\n    {shown}\n    {indent}{carets}", self.reason)
     }
 }
 
 impl Formula {
-    /// A formula of x. Fails with a message that shows the place.
+    /// Parses a formula in x. Fails with a message that shows the place of the mistake.
     pub fn read(typed: &str) -> Result<Self, String> {
         Self::read_in(typed, VariableScope::X)
     }
 
+    /// Parses a formula that may use the variables of `scope`.
     pub fn read_in(typed: &str, scope: VariableScope) -> Result<Self, String> {
         if typed.chars().count() > limits::MAX_FORMULA_LENGTH {
-            let most = limits::MAX_FORMULA_LENGTH;
-            return Err(format!("the formula is longer than {most} characters; shorten it"));
+            let limit = limits::MAX_FORMULA_LENGTH;
+            return Err(format!("the formula is longer than {limit} characters; shorten it"));
         }
         match syntax::read(typed, scope) {
             (text, Ok(tree)) => Ok(Self { text, tree }),
-            (text, Err(flaw)) => Err(flaw.message(&text)),
+            (text, Err(error)) => Err(error.message(&text)),
         }
     }
 }

@@ -1,4 +1,8 @@
-//! A number as a ball, with its exact value while that stays short.
+//! A real number as a ball, together with its exact symbolic value for as long as that stays short.
+//!
+//! A ball alone can never show that sin(π) is zero, or that a table's entry is exactly a tie. The exact
+//! form can: whenever it simplifies to a rational number, the ball is replaced by that number's. This
+//! type also checks the domain of each operation, which the symbolic rules themselves take for granted.
 
 use std::cmp::Ordering;
 use std::ops::{Add, Mul, Neg, Sub};
@@ -11,9 +15,18 @@ use super::functions::{EXP, Function, LOG};
 use crate::numbers::constants::pi;
 use crate::numbers::{Ball, EvaluationError, Interval, Rational, ratio, to_rational};
 
+/// A base whose relative radius reaches 2 to this power is raised at its two ends, because ball
+/// arithmetic overestimates a fractional power of a wide ball.
+const WIDE_BASE_EXPONENT: i64 = -16;
+
+/// A power whose relative error would be below 2 to this power cannot have failed for want of bits.
+const ACCURATE_POWER_EXPONENT: i64 = -8;
+
+/// A real number that is enclosed by a ball, and may also be known exactly.
 #[derive(Clone, Debug)]
 pub(crate) struct Real {
     pub ball: Ball,
+    /// The exact value. It is `None` if an operand had none, or if it grew too long to keep.
     pub exact: Option<Symbolic>,
 }
 
@@ -32,11 +45,13 @@ impl Real {
         Self { ball: pi(bits), exact: Some(Symbolic::pi()) }
     }
 
+    /// Encloses an exact value with the given precision, and keeps it.
     pub fn from_exact(exact: Symbolic, bits: u32) -> Result<Self, EvaluationError> {
         Ok(Self { ball: exact.ball(bits)?, exact: Some(exact) })
     }
 
-    /// An integer with this number's bits, which is exact if this is.
+    /// Returns an integer with this number's precision, which has an exact form only if this number
+    /// has.
     pub fn integer(&self, value: i32) -> Self {
         Self {
             ball: Ball::integer(value, self.bits()),
@@ -44,8 +59,9 @@ impl Real {
         }
     }
 
-    /// A fraction has the tightest ball, and needs no other.
-    fn result(
+    /// Builds the result of an operation. If the exact result is rational, that gives the tightest
+    /// ball, and `ball` is not called.
+    fn from_exact_or_ball(
         exact: Option<Symbolic>,
         bits: u32,
         ball: impl FnOnce() -> Result<Ball, EvaluationError>,
@@ -58,6 +74,7 @@ impl Real {
         Ok(Self { ball, exact })
     }
 
+    /// Applies a binary operation that cannot fail, both to the exact forms and to the balls.
     fn combined(
         &self,
         other: &Self,
@@ -65,24 +82,28 @@ impl Real {
         ball: fn(&Ball, &Ball) -> Ball,
     ) -> Self {
         let exact = self.exact.as_ref().zip(other.exact.as_ref()).map(|(x, y)| exact(x, y));
-        Self::result(exact, self.bits().max(other.bits()), || Ok(ball(&self.ball, &other.ball)))
-            .expect("the ball is given")
+        Self::from_exact_or_ball(exact, self.bits().max(other.bits()), || {
+            Ok(ball(&self.ball, &other.ball))
+        })
+        .expect("the ball is given")
     }
 
     pub fn bits(&self) -> u32 {
         self.ball.bits()
     }
 
-    /// Proven, and not only likely.
+    /// Returns whether the number is proven to be zero. A ball that merely contains zero is not.
     pub fn is_zero(&self) -> bool {
         self.ball.is_zero()
     }
 
+    /// Returns how the number compares with zero. Fails with `Undecided` if the ball does not show
+    /// it.
     pub fn sign(&self) -> Result<Ordering, EvaluationError> {
         self.ball.cmp_zero()
     }
 
-    /// The exact value, if it is known to be a fraction.
+    /// Returns the exact value, if it is known to be rational.
     pub fn to_rational(&self) -> Option<Rational> {
         match &self.exact {
             _ if self.ball.radius().is_zero() => self.ball.midpoint_to_rational(),
@@ -98,28 +119,31 @@ impl Real {
         })
     }
 
-    /// `self * top / bottom`.
-    pub fn scaled(&self, top: i64, bottom: usize) -> Self {
-        let ball = match top {
-            1 => &self.ball / bottom,
-            _ => &self.ball * &BigInt::from(top) / bottom,
+    /// Returns `self * numerator / denominator`.
+    pub fn scaled(&self, numerator: i64, denominator: usize) -> Self {
+        let ball = match numerator {
+            1 => &self.ball / denominator,
+            _ => &self.ball * &BigInt::from(numerator) / denominator,
         };
-        let exact = self.exact.as_ref().map(|exact| exact * &ratio(top, bottom).into());
+        let exact = self.exact.as_ref().map(|exact| exact * &ratio(numerator, denominator).into());
         Self { ball, exact: exact.and_then(Symbolic::if_small) }
     }
 
+    /// Returns the quotient. Fails with `Pole` if the divisor is zero, and with `Undecided` if it
+    /// may be.
     pub fn divided_by(&self, other: &Self) -> Result<Self, EvaluationError> {
         if other.sign()? == Ordering::Equal {
             return Err(EvaluationError::Pole);
         }
         let exact =
             self.exact.as_ref().zip(other.exact.as_ref()).and_then(|(x, y)| x.checked_div(y));
-        Self::result(exact, self.bits().max(other.bits()), || {
+        Self::from_exact_or_ball(exact, self.bits().max(other.bits()), || {
             (&self.ball / &other.ball).require_finite()
         })
     }
 
-    /// A power that is no integer is defined from zero on, and 0^0 is 1.
+    /// Raises to a rational power. Unless that is an integer, the base must not be negative. 0^0 is
+    /// 1.
     pub fn power(&self, exponent: &Rational) -> Result<Self, EvaluationError> {
         if exponent.is_zero() {
             return Ok(Self::rational(&to_rational(1), self.bits()));
@@ -135,27 +159,31 @@ impl Real {
             }
         }
         let exact = self.exact.as_ref().and_then(|exact| exact.power(exponent));
-        Self::result(exact, self.bits(), || {
+        Self::from_exact_or_ball(exact, self.bits(), || {
             let ball = match self.ball.relative_radius().exponent() {
-                -16.. if !exponent.is_integer() => {
+                WIDE_BASE_EXPONENT.. if !exponent.is_integer() => {
                     Interval::from_ball(&self.ball)?.pow_rational(exponent)?.to_ball()
                 }
                 _ => self.ball.pow_rational(exponent),
             };
-            // With a narrow base, only the size of the result can be in the way.
-            let spread =
+            // The power multiplies the base's relative error by the exponent. If that is still small,
+            // a result that is not finite must have overflowed.
+            let relative_error =
                 (Ball::from_magnitude(self.ball.relative_radius(), 64) * exponent).abs_upper();
-            let is_narrow = spread.exponent() < -8;
+            let is_narrow = relative_error.exponent() < ACCURATE_POWER_EXPONENT;
             ball.require_finite()
-                .map_err(|unsure| if is_narrow { EvaluationError::TooLarge } else { unsure })
+                .map_err(|undecided| if is_narrow { EvaluationError::TooLarge } else { undecided })
         })
     }
 
+    /// Raises to any real power, by `power` if it is rational and otherwise as exp(exponent ×
+    /// log(self)).
     pub fn pow(&self, exponent: &Self) -> Result<Self, EvaluationError> {
         match (exponent.to_rational(), self.sign()) {
             (Some(fraction), _) => self.power(&fraction),
             (None, Ok(Ordering::Equal)) if exponent.sign()?.is_gt() => Ok(self.clone()),
-            // A negative base is outside the domain only if the exponent is no integer.
+            // A negative base is allowed if the exponent y is an integer. That is ruled out only if
+            // sin(πy) is proven to be nonzero, and the logarithm below then reports the domain error.
             (None, Ok(Ordering::Less))
                 if (&exponent.ball * pi(exponent.bits())).sin().sign().is_none() =>
             {
@@ -165,13 +193,16 @@ impl Real {
         }
     }
 
+    /// Applies a function, after checking that the number is in its domain and is not a pole of it.
     pub fn call(&self, function: &'static Function) -> Result<Self, EvaluationError> {
         let Some(exact) = &self.exact else { return Ok(function.ball(&self.ball)?.into()) };
         function.check_domain(&self.ball)?;
         if function.has_pole_at(exact) {
             return Err(EvaluationError::Pole);
         }
-        Self::result(Some(exact.call(function)), self.bits(), || function.ball(&self.ball))
+        Self::from_exact_or_ball(Some(exact.call(function)), self.bits(), || {
+            function.ball(&self.ball)
+        })
     }
 }
 
@@ -191,6 +222,7 @@ impl Sub for &Real {
     }
 }
 
+/// A product with zero is zero exactly, even if the other factor has no exact form.
 impl Mul for &Real {
     type Output = Real;
 

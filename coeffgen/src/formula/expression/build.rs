@@ -1,4 +1,7 @@
-//! Building expressions, from a formula's tree or by operators. Constant parts are folded.
+//! Builds expressions, either from a formula's syntax tree or with Rust's arithmetic operators.
+//!
+//! An operation on constants is folded into one exact constant where possible. That saves work in every
+//! later evaluation, and lets the prover find singular points such as the 1/3 in abs(x - 1/3).
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 use std::sync::Arc;
@@ -9,22 +12,28 @@ use crate::formula::functions::{EXP, Function, LOG, SQRT};
 use crate::formula::{NodeKind, Real, Symbolic, SyntaxNode};
 use crate::numbers::{EvaluationError, Rational, ratio};
 
-/// Enough to decide the signs in a usual constant.
+/// Constants are folded at this precision, which decides the signs in any ordinary constant. One
+/// that needs more is left as an operation, and is evaluated at the precision of each later use.
 const FOLDING_BITS: u32 = 128;
 
 impl Expression {
-    /// For a formula in x, or a constant one.
+    /// Converts a formula in x, or a constant formula.
     pub fn new(node: &SyntaxNode) -> Self {
         Self::lower(node, &mut |_| None)
     }
 
-    /// `known` is asked first at each node. It must answer for what is discrete, and for all
-    /// variables but one.
-    pub fn lower(node: &SyntaxNode, known: &mut dyn FnMut(&SyntaxNode) -> Option<Self>) -> Self {
-        if let Some(expression) = known(node) {
+    /// Converts a syntax tree, but uses the result of `substitute` for any node where it gives one.
+    ///
+    /// An expression has one variable and no functions of integers. So `substitute` must handle all
+    /// other variables, and every discrete node, such as a factorial or a sum over an index.
+    pub fn lower(
+        node: &SyntaxNode,
+        substitute: &mut dyn FnMut(&SyntaxNode) -> Option<Self>,
+    ) -> Self {
+        if let Some(expression) = substitute(node) {
             return expression;
         }
-        let mut lower = |node: &SyntaxNode| Self::lower(node, known);
+        let mut lower = |node: &SyntaxNode| Self::lower(node, substitute);
         match &node.kind {
             NodeKind::Number(value) => value.clone().into(),
             NodeKind::Pi => Self::Constant(Symbolic::pi()),
@@ -33,8 +42,8 @@ impl Expression {
             NodeKind::Parentheses(inner) => lower(inner),
             NodeKind::Negative(inner) => -lower(inner),
             NodeKind::Sum(terms) => {
-                let signed = |(term, is_taken): &(SyntaxNode, bool)| {
-                    if *is_taken { -lower(term) } else { lower(term) }
+                let signed = |(term, is_subtracted): &(SyntaxNode, bool)| {
+                    if *is_subtracted { -lower(term) } else { lower(term) }
                 };
                 Self::Sum(terms.iter().map(signed).collect()).folded()
             }
@@ -42,30 +51,37 @@ impl Expression {
                 factors.iter().map(|(node, divides)| (lower(node), *divides)).collect(),
             )
             .folded(),
-            NodeKind::Power(base, exponent) => lower(base).raised(lower(exponent)),
+            NodeKind::Power(base, exponent) => lower(base).general_power(lower(exponent)),
             NodeKind::Call(function, argument) => lower(argument).call(function),
             NodeKind::Abs(inner) => Self::Abs(lower(inner).into()).folded(),
             NodeKind::Min(a, b) => -Self::Max([-lower(a), -lower(b)].into()).folded(),
             NodeKind::Max(a, b) => Self::Max([lower(a), lower(b)].into()).folded(),
-            NodeKind::If(choice) => {
-                let test = lower(&choice.left) - lower(&choice.right);
-                let parts = [test, lower(&choice.then), lower(&choice.otherwise)];
-                Self::If(choice.comparison, parts.into()).folded()
+            NodeKind::If(conditional) => {
+                let test = lower(&conditional.left) - lower(&conditional.right);
+                let operands = [test, lower(&conditional.then), lower(&conditional.otherwise)];
+                Self::If(conditional.comparison, operands.into()).folded()
             }
             NodeKind::Discrete(_) => unreachable!("only a formula of indices is discrete"),
         }
     }
 
-    /// Σ coefficients[k] argument^k.
+    /// Returns the polynomial Σ coefficients[k] argument^k.
     pub fn polynomial(coefficients: &[Rational], argument: Self) -> Self {
-        Self::Polynomial(Arc::new(DensePolynomial::powers(coefficients)), argument.into())
+        Self::Polynomial(
+            Arc::new(DensePolynomial::from_monomial_basis(coefficients)),
+            argument.into(),
+        )
     }
 
-    /// Σ coefficients[k] T_k(argument).
+    /// Returns the Chebyshev series Σ coefficients[k] T_k(argument).
     pub fn chebyshev(coefficients: &[Rational], argument: Self) -> Self {
-        Self::Polynomial(Arc::new(DensePolynomial::chebyshev(coefficients)), argument.into())
+        Self::Polynomial(
+            Arc::new(DensePolynomial::from_chebyshev_basis(coefficients)),
+            argument.into(),
+        )
     }
 
+    /// Applies a function. A square root becomes the power 1/2, so that it has only one form.
     pub fn call(self, function: &'static Function) -> Self {
         if *function == SQRT {
             self.power(ratio(1, 2))
@@ -78,7 +94,10 @@ impl Expression {
         Self::Power(self.into(), exponent).folded()
     }
 
-    fn raised(self, exponent: Self) -> Self {
+    /// Raises to an arbitrary exponent, in the simplest form that applies. That is a rational
+    /// power, or exp(exponent × log(base)) for a constant base other than zero, or else a general
+    /// power.
+    fn general_power(self, exponent: Self) -> Self {
         match (&self, &exponent) {
             (_, Self::Constant(exact)) if exact.to_rational().is_some() => {
                 self.power(exact.to_rational().unwrap_or_default())
@@ -91,21 +110,26 @@ impl Expression {
         }
     }
 
+    /// Replaces an operation on constants by its exact value. If that fails, the operation is kept,
+    /// and any error in it is reported when it is evaluated.
     fn folded(self) -> Self {
         if !self.children().iter().all(|child| matches!(child, Self::Constant(_))) {
             return self;
         }
-        // The exact form of tanh(1e20) has no enclosure, though the function has.
+        // An exact form is useless if it cannot be enclosed. That of tanh(1e20), for example, is a
+        // quotient of exponentials that overflow.
         let exact = self.exact_constant(FOLDING_BITS).ok().filter(|exact| exact.ball(64).is_ok());
         exact.map_or(self, Self::Constant)
     }
 
+    /// Returns the exact value of an expression with no variable. Fails with `TooLarge` if the
+    /// exact form is too long to keep.
     fn exact_constant(&self, bits: u32) -> Result<Symbolic, EvaluationError> {
-        let unused = Real::from_exact(0.into(), bits)?;
-        self.evaluate(&PointArithmetic(unused))?.exact.ok_or(EvaluationError::TooLarge)
+        let unused_argument = Real::from_exact(0.into(), bits)?;
+        self.evaluate(&PointArithmetic(unused_argument))?.exact.ok_or(EvaluationError::TooLarge)
     }
 
-    /// The value of an expression with no variable.
+    /// Returns the exact value of an expression with no variable, with more bits if it needs them.
     #[cfg(test)]
     pub fn constant(&self) -> Result<Symbolic, EvaluationError> {
         match self.exact_constant(FOLDING_BITS) {

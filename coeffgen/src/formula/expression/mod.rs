@@ -1,4 +1,18 @@
-//! A function of one variable, and the one walk that evaluates it in any arithmetic.
+//! Represents a function of one real variable, and evaluates it in any kind of arithmetic.
+//!
+//! An `Expression` is built from a formula's syntax tree, or with operators (`build`). One recursive
+//! evaluator walks it, and is generic over the trait `Arithmetic`, which says what a value is. So the
+//! meaning of a formula is written once, and each arithmetic gives a rigorous enclosure of it:
+//!
+//! | File | Result |
+//! |---|---|
+//! | `point` | The value at one argument, in ball arithmetic with exact forms |
+//! | `range` | The range over an interval, in interval arithmetic |
+//! | `taylor_model` | A polynomial with a remainder bound, over an interval where it is smooth |
+//! | `expansion` | A series in powers and logarithms, on one side of a singular point |
+//!
+//! `limit` defines the value at points such as a 0/0, and `identity` proves that an expression is
+//! zero or symmetric. Other modules implement `Arithmetic` for their own analyses.
 
 mod build;
 mod dense_polynomial;
@@ -22,35 +36,45 @@ use super::syntax::ComparisonOperator;
 use super::{Real, Symbolic};
 use crate::numbers::{Ball, EvaluationError, Rational, to_rational};
 
+/// A function of one variable, as a tree of operations.
 #[derive(Clone, Debug)]
 pub(crate) enum Expression {
+    /// A constant that is known exactly.
     Constant(Symbolic),
-    /// A constant of which only a ball is known.
+    /// An unknown number in this ball. It need not be the same number for every argument.
     Enclosure(Ball),
     Variable,
     Negative(Box<Self>),
     Sum(Vec<Self>),
-    /// Each factor, and whether it divides.
+    /// A product and quotient. Each factor comes with a flag that is `true` if it is a divisor.
     Product(Vec<(Self, bool)>),
-    /// Square roots too.
+    /// A base to a fixed rational power, which includes square roots.
     Power(Box<Self>, Rational),
-    /// A base that varies, to a power that is no fraction.
+    /// A base and an exponent, where the exponent is irrational or depends on the variable. The
+    /// base must not be negative, and 0^0 is 1.
     GeneralPower(Box<[Self; 2]>),
     Call(&'static Function, Box<Self>),
     Abs(Box<Self>),
     Max(Box<[Self; 2]>),
-    /// The second if the first compares so with zero, and otherwise the third.
+    /// A test and two branches. The value is that of the first branch if the comparison of the test
+    /// with zero holds, and otherwise that of the second.
     If(ComparisonOperator, Box<[Self; 3]>),
+    /// A polynomial, applied to an argument.
     Polynomial(Arc<DensePolynomial>, Box<Self>),
 }
 
 type ArithmeticResult<A> = Result<<A as Arithmetic>::Value, EvaluationError>;
 
-/// A way to enclose functions over some set of arguments.
+/// The operations on one kind of enclosure, such as intervals or Taylor models.
+///
+/// An implementation fixes a set of arguments. Each `Value` encloses a function on that set, and
+/// each operation must return an enclosure of the exact result, or fail.
 pub(crate) trait Arithmetic {
     type Value: Clone;
 
+    /// Returns the working precision, with which constants are enclosed.
     fn bits(&self) -> u32;
+    /// Returns the enclosure of the variable itself.
     fn variable(&self) -> Self::Value;
     fn constant(&self, value: &Real) -> ArithmeticResult<Self>;
     fn negative(&self, a: Self::Value) -> Self::Value;
@@ -60,7 +84,8 @@ pub(crate) trait Arithmetic {
     fn power(&self, a: Self::Value, exponent: &Rational) -> ArithmeticResult<Self>;
     fn call(&self, function: &'static Function, a: Self::Value) -> ArithmeticResult<Self>;
 
-    /// How the value compares with zero, if that is the same over the whole set.
+    /// Returns how the value compares with zero. Fails unless that is proven to be the same for
+    /// every argument.
     fn sign(&self, a: &Self::Value) -> Result<Ordering, EvaluationError>;
 
     fn max(&self, a: Self::Value, b: Self::Value) -> ArithmeticResult<Self> {
@@ -72,7 +97,8 @@ pub(crate) trait Arithmetic {
         Ok(if self.sign(&a)?.is_lt() { self.negative(a) } else { a })
     }
 
-    /// An `if`. Only a branch that is asked for is evaluated.
+    /// Evaluates an `if`. The closure `branch` evaluates the branch for a given outcome of the
+    /// comparison, so a branch that is not taken need not have a value.
     fn conditional(
         &self,
         test: Self::Value,
@@ -82,6 +108,7 @@ pub(crate) trait Arithmetic {
         branch(comparison.holds(self.sign(&test)?))
     }
 
+    /// Evaluates a polynomial. The default is Horner's rule.
     fn polynomial(&self, polynomial: &DensePolynomial, a: Self::Value) -> ArithmeticResult<Self> {
         let mut sum = self.constant(&Real::rational(&to_rational(0), self.bits()))?;
         for coefficient in polynomial.coefficients().rev() {
@@ -93,57 +120,70 @@ pub(crate) trait Arithmetic {
 }
 
 impl Expression {
+    /// Encloses the expression on the arithmetic's set of arguments.
     pub fn evaluate<A: Arithmetic>(&self, arithmetic: &A) -> ArithmeticResult<A> {
         self.evaluate_at(arithmetic, &arithmetic.variable())
     }
 
-    pub fn evaluate_at<A: Arithmetic>(&self, a: &A, x: &A::Value) -> ArithmeticResult<A> {
-        let value = |part: &Self| part.evaluate_at(a, x);
-        let integer = |value: i32| a.constant(&Real::rational(&to_rational(value), a.bits()));
+    /// Encloses the expression with `x` substituted for the variable.
+    pub fn evaluate_at<A: Arithmetic>(&self, arithmetic: &A, x: &A::Value) -> ArithmeticResult<A> {
+        let bits = arithmetic.bits();
+        let value = |operand: &Self| operand.evaluate_at(arithmetic, x);
+        let integer = |n: i32| arithmetic.constant(&Real::rational(&to_rational(n), bits));
         match self {
-            Self::Constant(exact) => a.constant(&Real::from_exact(exact.clone(), a.bits())?),
-            Self::Enclosure(ball) => a.constant(&ball.with_bits(a.bits()).require_finite()?.into()),
-            Self::Variable => Ok(x.clone()),
-            Self::Negative(inner) => Ok(a.negative(value(inner)?)),
-            Self::Sum(terms) => match terms.split_first() {
-                None => integer(0),
-                Some((first, rest)) => {
-                    rest.iter().try_fold(value(first)?, |sum, term| a.sum(sum, value(term)?))
-                }
-            },
-            Self::Product(factors) => {
-                // Dividing last loses least where a zero cancels.
-                let those =
-                    |divides| factors.iter().filter(move |f| f.1 == divides).map(|f| value(&f.0));
-                let mut multipliers = those(false);
-                let first = multipliers.next().unwrap_or_else(|| integer(1))?;
-                let top = multipliers.try_fold(first, |top, factor| a.product(top, factor?))?;
-                those(true).try_fold(top, |top, divisor| a.quotient(top, divisor?))
+            Self::Constant(exact) => arithmetic.constant(&Real::from_exact(exact.clone(), bits)?),
+            Self::Enclosure(ball) => {
+                arithmetic.constant(&ball.with_bits(bits).require_finite()?.into())
             }
-            Self::Power(base, exponent) => a.power(value(base)?, exponent),
-            Self::GeneralPower(parts) => {
-                let (base, exponent) = (value(&parts[0])?, value(&parts[1])?);
-                if a.sign(&base) == Ok(Ordering::Equal) {
-                    match a.sign(&exponent)? {
+            Self::Variable => Ok(x.clone()),
+            Self::Negative(inner) => Ok(arithmetic.negative(value(inner)?)),
+            Self::Sum(terms) => {
+                let Some((first, rest)) = terms.split_first() else { return integer(0) };
+                rest.iter().try_fold(value(first)?, |sum, term| arithmetic.sum(sum, value(term)?))
+            }
+            Self::Product(factors) => {
+                // Dividing last keeps the most terms of a series where a zero cancels.
+                let mut multipliers = factors.iter().filter(|(_, divides)| !divides);
+                let mut product = match multipliers.next() {
+                    Some((first, _)) => value(first)?,
+                    None => integer(1)?,
+                };
+                for (multiplier, _) in multipliers {
+                    product = arithmetic.product(product, value(multiplier)?)?;
+                }
+                for (divisor, _) in factors.iter().filter(|(_, divides)| *divides) {
+                    product = arithmetic.quotient(product, value(divisor)?)?;
+                }
+                Ok(product)
+            }
+            Self::Power(base, exponent) => arithmetic.power(value(base)?, exponent),
+            Self::GeneralPower(operands) => {
+                let (base, exponent) = (value(&operands[0])?, value(&operands[1])?);
+                if arithmetic.sign(&base) == Ok(Ordering::Equal) {
+                    match arithmetic.sign(&exponent)? {
                         Ordering::Greater => return Ok(base),
                         Ordering::Equal => return integer(1),
                         Ordering::Less => {}
                     }
                 }
-                a.call(&EXP, a.product(exponent, a.call(&LOG, base)?)?)
+                // b^y = exp(y log b). The logarithm fails unless the base is proven to be positive.
+                let log = arithmetic.call(&LOG, base)?;
+                arithmetic.call(&EXP, arithmetic.product(exponent, log)?)
             }
-            Self::Call(function, argument) => a.call(function, value(argument)?),
-            Self::Abs(inner) => a.abs(value(inner)?),
-            Self::Max(parts) => a.max(value(&parts[0])?, value(&parts[1])?),
-            Self::If(comparison, parts) => {
-                a.conditional(value(&parts[0])?, *comparison, &|holds| {
-                    value(&parts[Self::branch_index(holds)])
-                })
+            Self::Call(function, argument) => arithmetic.call(function, value(argument)?),
+            Self::Abs(inner) => arithmetic.abs(value(inner)?),
+            Self::Max(operands) => arithmetic.max(value(&operands[0])?, value(&operands[1])?),
+            Self::If(comparison, operands) => {
+                let branch = |holds| value(&operands[Self::branch_index(holds)]);
+                arithmetic.conditional(value(&operands[0])?, *comparison, &branch)
             }
-            Self::Polynomial(polynomial, argument) => a.polynomial(polynomial, value(argument)?),
+            Self::Polynomial(polynomial, argument) => {
+                arithmetic.polynomial(polynomial, value(argument)?)
+            }
         }
     }
 
+    /// Returns the operands of the outermost operation.
     pub fn children(&self) -> Vec<&Self> {
         match self {
             Self::Constant(_) | Self::Enclosure(_) | Self::Variable => Vec::new(),
@@ -151,8 +191,8 @@ impl Expression {
             Self::Call(_, inner) | Self::Polynomial(_, inner) => vec![inner],
             Self::Sum(terms) => terms.iter().collect(),
             Self::Product(factors) => factors.iter().map(|(factor, _)| factor).collect(),
-            Self::GeneralPower(parts) | Self::Max(parts) => parts.iter().collect(),
-            Self::If(_, parts) => parts.iter().collect(),
+            Self::GeneralPower(operands) | Self::Max(operands) => operands.iter().collect(),
+            Self::If(_, operands) => operands.iter().collect(),
         }
     }
 
@@ -195,7 +235,7 @@ impl Expression {
         })
     }
 
-    /// This expression and all those inside it.
+    /// Returns this expression and all those inside it, with each parent before its children.
     pub fn subexpressions(&self) -> Vec<&Self> {
         [self]
             .into_iter()

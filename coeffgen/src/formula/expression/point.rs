@@ -1,4 +1,7 @@
-//! An expression at one point.
+//! Evaluates an expression at a single argument, operation by operation.
+//!
+//! The values are `Real`s: balls that also carry an exact form if the argument has one. No limits are
+//! taken here, so 0/0 fails with `Pole`. The file `limit.rs` builds on this to give such points values.
 
 use std::cmp::Ordering;
 
@@ -7,11 +10,12 @@ use crate::formula::Real;
 use crate::formula::functions::Function;
 use crate::numbers::{Ball, EvaluationError, Rational};
 
-/// At this value of the variable. Constants are exact if it is.
+/// The arithmetic of `Real`s, with this value for the variable.
 pub(super) struct PointArithmetic(pub Real);
 
 impl Expression {
-    /// The value for every number in a narrow ball. It takes no limits.
+    /// Returns a ball that contains the value for every argument in `x`, which should be narrow.
+    /// This is the quickest way to evaluate, as it neither keeps exact forms nor takes limits.
     pub fn value_on_ball(&self, x: &Ball) -> Result<Ball, EvaluationError> {
         self.evaluate(&PointArithmetic(x.clone().into()))?.ball.require_finite()
     }
@@ -28,6 +32,7 @@ impl Arithmetic for PointArithmetic {
         self.0.clone()
     }
 
+    /// Exact arithmetic is slow, so a constant keeps its exact form only if the argument has one.
     fn constant(&self, value: &Real) -> ArithmeticResult<Self> {
         Ok(if self.0.exact.is_some() { value.clone() } else { value.ball.clone().into() })
     }
@@ -68,6 +73,7 @@ impl Arithmetic for PointArithmetic {
         Ok(match (&a - &b).sign() {
             Ok(Ordering::Less) => b,
             Ok(_) => a,
+            // The order is undecided, but either way the maximum is within |a - b| of a.
             Err(_) => a.ball.clone().widened((a.ball - b.ball).abs_upper()).into(),
         })
     }

@@ -1,4 +1,9 @@
-//! An expression as a Taylor model, over an interval on which it is smooth.
+//! Evaluates an expression as a Taylor model, over an interval on which it is smooth.
+//!
+//! With x = centre + radius s, a Taylor model is a polynomial in s and a bound on its distance from
+//! the expression for all s in [-1, 1]. Unlike an interval, it keeps track of how a value depends on
+//! x, so the difference between a function and a good approximation comes out as small as it truly
+//! is. This is the prover's main way of bounding an error.
 
 use std::cmp::Ordering;
 
@@ -11,23 +16,27 @@ use crate::numbers::{
     Ball, EvaluationError, Interval, Magnitude, Rational, TaylorModel, TaylorPrecision,
 };
 
-/// Over x = centre + radius s.
+/// A remainder is only a bound, so it is computed with this many bits beyond those that are needed to
+/// resolve the range of the argument.
+const REMAINDER_BITS: u32 = 56;
+
+/// The arithmetic of Taylor models in s, for x = centre + radius s.
 struct TaylorArithmetic<'a> {
     centre: &'a Ball,
     radius: Magnitude,
-    detail: TaylorPrecision,
+    precision: TaylorPrecision,
 }
 
 impl Expression {
-    /// A model in s, for x = centre + radius s and any centre in the ball. It fails with `NoSeries`
-    /// wherever there may be a kink or a root.
+    /// Returns a Taylor model in s for x = centre + radius s, which holds for any centre in the ball.
+    /// Fails with `NotAnalytic` if the interval may contain a kink, a jump or a branch point.
     pub fn taylor_model(
         &self,
         centre: &Ball,
         radius: Magnitude,
-        detail: TaylorPrecision,
+        precision: TaylorPrecision,
     ) -> Result<TaylorModel, EvaluationError> {
-        let model = self.evaluate(&TaylorArithmetic { centre, radius, detail })?;
+        let model = self.evaluate(&TaylorArithmetic { centre, radius, precision })?;
         if model.deviation_bound().is_finite() {
             Ok(model)
         } else {
@@ -37,59 +46,74 @@ impl Expression {
 }
 
 impl TaylorArithmetic<'_> {
-    fn flat(&self, value: Ball) -> TaylorModel {
-        TaylorModel::from_coefficients(&[value], self.detail)
+    fn constant_model(&self, value: Ball) -> TaylorModel {
+        TaylorModel::from_coefficients(&[value], self.precision)
     }
 
-    /// A function of the model, given its Taylor coefficients over any ball.
-    fn composed(
+    /// Returns a model of g(a), by Taylor's theorem about the constant term of `a`. The closure
+    /// `series_of_g` encloses the Taylor coefficients of g up to an order, at every point of a ball.
+    fn compose(
         &self,
         a: &TaylorModel,
-        series: impl Fn(&Ball, usize) -> Result<Vec<Ball>, EvaluationError>,
+        series_of_g: impl Fn(&Ball, usize) -> Result<Vec<Ball>, EvaluationError>,
     ) -> ArithmeticResult<Self> {
-        let (range, order) = (a.range(), self.detail.order);
+        let (range, order) = (a.range(), self.precision.order);
         if a.is_constant() {
-            return Ok(self.flat(series(&range, 0)?.remove(0)));
+            return Ok(self.constant_model(series_of_g(&range, 0)?.remove(0)));
         }
-        // Lagrange's remainder is the next coefficient at some point of the range, times the next
-        // power. Few of its bits matter.
-        let narrowness = (-range.relative_radius().exponent()).clamp(0, self.detail.bits.into());
-        let wide =
-            series(&range.with_bits(56 + narrowness as u32), order + 1).map_err(|failure| {
-                if failure == EvaluationError::Undecided {
-                    EvaluationError::NotAnalytic
-                } else {
-                    failure
-                }
+        let resolving_bits =
+            (-range.relative_radius().exponent()).clamp(0, self.precision.bits.into()) as u32;
+        let coarse_range = range.with_bits(REMAINDER_BITS + resolving_bits);
+        let over_range =
+            series_of_g(&coarse_range, order + 1).map_err(|failure| match failure {
+                // The range may contain a point at which g is not smooth.
+                EvaluationError::Undecided => EvaluationError::NotAnalytic,
+                other => other,
             })?;
-        let remainder =
-            (0..=order).fold(wide[order + 1].abs_upper(), |bound, _| bound * a.deviation_bound());
-        if remainder > wide[0].radius() {
-            // The function's range says more than its series does.
-            return Ok(self
-                .flat(wide[0].clone().midpoint())
-                .with_truncation_error(wide[0].radius()));
+
+        // Lagrange's remainder is the coefficient of order + 1 at some point of the range, times
+        // that power of the distance from `a` to its constant term.
+        let next_coefficient = over_range[order + 1].abs_upper();
+        let remainder = (0..=order).fold(next_coefficient, |bound, _| bound * a.deviation_bound());
+        let range_of_g = &over_range[0];
+        if remainder > range_of_g.radius() {
+            // The series converges so badly here that the plain range of g is the tighter model.
+            let midpoint = self.constant_model(range_of_g.clone().midpoint());
+            return Ok(midpoint.with_truncation_error(range_of_g.radius()));
         }
-        Ok(a.substituted_into(&series(&a.constant_term(), order)?).with_truncation_error(remainder))
+        let coefficients = series_of_g(&a.constant_term(), order)?;
+        Ok(a.substituted_into(&coefficients).with_truncation_error(remainder))
     }
+}
+
+/// Encloses the Taylor coefficients of x^exponent up to `order`, at every point of the ball.
+fn series_of_power(
+    x: &Ball,
+    exponent: &Rational,
+    order: usize,
+) -> Result<Vec<Ball>, EvaluationError> {
+    let value = Interval::from_ball(x)?.pow_rational(exponent)?.to_ball();
+    let coefficients = match order {
+        0 => vec![value.into()],
+        _ => series::power(&x.clone().into(), value.into(), exponent, order)?,
+    };
+    coefficients.into_iter().map(|coefficient| coefficient.ball.require_finite()).collect()
 }
 
 impl Arithmetic for TaylorArithmetic<'_> {
     type Value = TaylorModel;
 
     fn bits(&self) -> u32 {
-        self.detail.bits
+        self.precision.bits
     }
 
     fn variable(&self) -> TaylorModel {
-        TaylorModel::from_coefficients(
-            &[self.centre.clone(), Ball::from_magnitude(self.radius, 64)],
-            self.detail,
-        )
+        let coefficients = [self.centre.clone(), Ball::from_magnitude(self.radius, 64)];
+        TaylorModel::from_coefficients(&coefficients, self.precision)
     }
 
     fn constant(&self, value: &Real) -> ArithmeticResult<Self> {
-        Ok(self.flat(value.ball.clone()))
+        Ok(self.constant_model(value.ball.clone()))
     }
 
     fn negative(&self, a: TaylorModel) -> TaylorModel {
@@ -108,40 +132,40 @@ impl Arithmetic for TaylorArithmetic<'_> {
         a.divided_by(&b)
     }
 
+    /// An integer power of moderate size is found by squaring and multiplying, which also works where
+    /// the base passes through zero. Any other power uses the binomial series.
     fn power(&self, a: TaylorModel, exponent: &Rational) -> ArithmeticResult<Self> {
         let Some(count) = exponent.numer().abs().to_u16().filter(|_| exponent.is_integer()) else {
-            return self.composed(&a, |x, order| {
-                let value = Interval::from_ball(x)?.pow_rational(exponent)?.to_ball();
-                let terms = match order {
-                    0 => vec![value.into()],
-                    _ => series::power(&x.clone().into(), value.into(), exponent, order)?,
-                };
-                terms.into_iter().map(|term| term.ball.require_finite()).collect()
-            });
+            return self.compose(&a, |x, order| series_of_power(x, exponent, order));
         };
-        let one = self.flat(Ball::integer(1, self.bits()));
-        let base = if exponent.is_negative() { one.divided_by(&a)? } else { a };
-        Ok((0..u16::BITS - count.leading_zeros()).rev().fold(one, |power, bit| {
-            let square = power.times(&power);
-            if count >> bit & 1 == 1 { square.times(&base) } else { square }
-        }))
+        let mut power = self.constant_model(Ball::integer(1, self.bits()));
+        let base = if exponent.is_negative() { power.divided_by(&a)? } else { a };
+        for bit in (0..u16::BITS - count.leading_zeros()).rev() {
+            power = power.times(&power);
+            if (count >> bit) & 1 == 1 {
+                power = power.times(&base);
+            }
+        }
+        Ok(power)
     }
 
     fn call(&self, function: &'static Function, a: TaylorModel) -> ArithmeticResult<Self> {
-        self.composed(&a, |x, order| function.series(x, order))
+        self.compose(&a, |x, order| function.series(x, order))
     }
 
+    /// A sign that may change means a possible kink or jump in whatever asks for it.
     fn sign(&self, a: &TaylorModel) -> Result<Ordering, EvaluationError> {
         a.range().cmp_zero().map_err(|_| EvaluationError::NotAnalytic)
     }
 
     fn max(&self, a: TaylorModel, b: TaylorModel) -> ArithmeticResult<Self> {
         let difference = a.plus(&b.clone().negated());
-        let distance = difference.range().abs_upper();
+        let max_distance = difference.range().abs_upper();
         match self.sign(&difference) {
-            Ok(side) => Ok(if side.is_lt() { b } else { a }),
-            // The two are as good as equal, so no narrower interval need tell them apart.
-            Err(_) if distance <= difference.remainder.total().mul_pow2(1) => {
+            Ok(sign) => Ok(if sign.is_lt() { b } else { a }),
+            // The operands differ by at most twice the remainder, so the maximum is that close to a.
+            // Without this case, the maximum of two equal functions would never get a model.
+            Err(_) if max_distance <= difference.remainder.total().mul_pow2(1) => {
                 Ok(a.widened(difference.remainder + difference.remainder))
             }
             Err(failure) => Err(failure),

@@ -1,3 +1,5 @@
+//! Tests limits, identities and symmetries of expressions against values that calculus gives.
+
 use super::*;
 use crate::formula::Formula;
 use crate::numbers::{ratio, to_rational};

@@ -1,16 +1,33 @@
-//! A Taylor model in floats. What cancels has cancelled, so 53 bits are plenty to find its peaks.
+//! Encloses the maximum absolute value of a Taylor model, after rounding the model to `f64`.
+//!
+//! The prover builds a Taylor model of an error f - p on each subinterval, as a polynomial in a
+//! variable s that runs over [-1, 1]. The subtraction was done in high precision, so nothing large is
+//! left to cancel, and `f64` is enough to locate the maximum by bisection. Every rounding error of
+//! that is added to the model's remainder, so the resulting bounds are still proven.
 
 use crate::numbers::{Ball, Magnitude, TaylorModel, TaylorRemainder};
 use crate::work;
 
-/// Within the slack of 2^exponent Σ coefficients[k] s^k, for s in [-1, 1].
+/// Bisection stops at this radius. Every centre is then still exactly an `f64`, as it is a multiple
+/// of 2^-43 in [-1, 1].
+const MIN_RADIUS: f64 = 1e-13;
+
+/// For s in [-1, 1], the function is within `remainder` of 2^exponent Σ coefficients[k] s^k.
 pub(super) struct FloatTaylorModel {
     coefficients: Vec<f64>,
+    /// This scales the coefficients so that their absolute values add up to about 1.
     exponent: i64,
-    pub slack: TaylorRemainder,
+    pub remainder: TaylorRemainder,
 }
 
-/// The s within `radius` of `centre`. Halving is exact for as long as it is done.
+/// The function's absolute value is at least `lower` at s = `location`, and is nowhere above `upper`.
+pub(super) struct ModelMaximum {
+    pub lower: Magnitude,
+    pub location: Ball,
+    pub upper: Magnitude,
+}
+
+/// The values of s within `radius` of `centre`.
 #[derive(Clone, Copy)]
 struct ModelSubinterval {
     centre: f64,
@@ -20,82 +37,100 @@ struct ModelSubinterval {
 impl ModelSubinterval {
     const WHOLE: Self = Self { centre: 0.0, radius: 1.0 };
 
+    /// Returns the two halves, unless they would be too narrow.
     fn halves(self) -> Option<[Self; 2]> {
         let radius = self.radius / 2.0;
-        (radius > 1e-13)
-            .then(|| [-radius, radius].map(|step| Self { centre: self.centre + step, radius }))
+        let half = |offset| Self { centre: self.centre + offset, radius };
+        (radius > MIN_RADIUS).then(|| [half(-radius), half(radius)])
     }
 }
 
 impl FloatTaylorModel {
     pub fn new(model: &TaylorModel) -> Self {
-        let size: Magnitude = model.coefficients().map(|c| c.abs_midpoint()).sum();
-        let exponent = if size.is_zero() { 0 } else { size.exponent() };
+        let absolute_sum: Magnitude = model.coefficients().map(|c| c.abs_midpoint()).sum();
+        let exponent = if absolute_sum.is_zero() { 0 } else { absolute_sum.exponent() };
         let coefficients: Vec<f64> =
             model.coefficients().map(|c| c.mul_pow2(-exponent).to_f64()).collect();
-        // On its way into a result of `floats`, a coefficient is rounded here, 2n times in the shift
-        // and 2n times in the sum. Each time costs 2^-53 of its part of Σ |c_k| (|centre| + radius)^k,
-        // which is at most `size`. Twice that covers the errors' own errors, and underflow.
-        let rounding = size * Magnitude::from_count(4 * coefficients.len() + 1).mul_pow2(-52);
-        let slack = TaylorRemainder {
-            truncation: model.remainder.truncation + rounding,
-            ..model.remainder
-        };
-        Self { coefficients, exponent, slack }
+
+        // With n coefficients, each one passes through at most 4n + 1 roundings on its way into a
+        // result of `centre_value_and_bound`: one here, 2n in the Taylor shift and 2n in the final
+        // sum. Each rounding changes that coefficient's share of Σ |c_k| (|centre| + radius)^k by a
+        // relative 2^-53, and that sum is at most `absolute_sum` because |centre| + radius <= 1.
+        // Using 2^-52 also covers the errors of second order, and underflow.
+        let roundings = Magnitude::from_count(4 * coefficients.len() + 1);
+        let float_error = absolute_sum * roundings.mul_pow2(-52);
+        // This counts as truncation, because more bits in the model would not reduce it.
+        let truncation = model.remainder.truncation + float_error;
+        Self {
+            coefficients,
+            exponent,
+            remainder: TaylorRemainder { truncation, ..model.remainder },
+        }
     }
 
-    /// The polynomial's absolute value at the cell's centre, and its largest over the cell.
-    fn floats(&self, cell: ModelSubinterval, terms: &mut Vec<f64>) -> (f64, f64) {
-        terms.clone_from(&self.coefficients);
-        let count = terms.len();
+    /// Returns the scaled polynomial's absolute value at the centre of the subinterval, and a bound
+    /// on its absolute value over the subinterval. The buffer `shifted` only saves allocations.
+    fn centre_value_and_bound(
+        &self,
+        subinterval: ModelSubinterval,
+        shifted: &mut Vec<f64>,
+    ) -> (f64, f64) {
+        shifted.clone_from(&self.coefficients);
+        let count = shifted.len();
         work::charge(50 + (count * count) as u64);
+        // Repeated synthetic division gives the coefficients in powers of s - centre.
         for first in 0..count {
             let mut carried = 0.0;
-            for term in terms[first..].iter_mut().rev() {
-                *term += carried * cell.centre;
-                carried = *term;
+            for coefficient in shifted[first..].iter_mut().rev() {
+                *coefficient += carried * subinterval.centre;
+                carried = *coefficient;
             }
         }
-        let largest = terms.iter().rev().fold(0.0, |sum, term| sum * cell.radius + term.abs());
-        (terms.first().map_or(0.0, |first| first.abs()), largest)
+        let centre_value = shifted.first().map_or(0.0, |constant| constant.abs());
+        let bound = shifted.iter().rev().fold(0.0, |sum, c| sum * subinterval.radius + c.abs());
+        (centre_value, bound)
     }
 
-    /// What is too small to be a normal float is within the slack's allowance for underflow.
-    fn scaled(&self, value: f64) -> Magnitude {
+    /// Undoes the scaling. A subnormal value becomes 0, which the allowance for underflow covers.
+    fn unscaled(&self, value: f64) -> Magnitude {
         Magnitude::from_f64(if value.is_normal() { value } else { 0.0 }).mul_pow2(self.exponent)
     }
 
-    /// Halves the cells until none can pass both `enough` and the best value by the share `gap`.
-    pub fn peak(&self, enough: Magnitude, gap: Magnitude) -> ModelMaximum {
-        let enough = enough.sub_down(self.slack.total()).mul_pow2(-self.exponent).to_f64();
-        let (gap, slack) = (gap.to_f64(), self.slack.total().mul_pow2(-self.exponent).to_f64());
-        let (mut best, mut at, mut upper) = (0.0, 0.0, 0.0f64);
-        let (mut cells, mut scratch) = (vec![ModelSubinterval::WHOLE], Vec::new());
-        while !cells.is_empty() {
-            let bounds: Vec<(f64, f64)> =
-                cells.iter().map(|&cell| self.floats(cell, &mut scratch)).collect();
-            for (cell, &(value, _)) in cells.iter().zip(&bounds) {
-                if value > best {
-                    (best, at) = (value, cell.centre);
-                }
-            }
-            let mut next = Vec::new();
-            for (cell, (_, bound)) in cells.into_iter().zip(bounds) {
-                match cell.halves().filter(|_| bound > enough.max(best + slack.max(best * gap))) {
-                    Some(halves) => next.extend(halves),
-                    None => upper = upper.max(bound),
-                }
-            }
-            cells = next;
-        }
-        let (lower, upper) = (self.scaled(best).sub_down(self.slack.total()), self.scaled(upper));
-        ModelMaximum { lower, at: Ball::float(at, 64), upper: upper + self.slack.total() }
-    }
-}
+    /// Encloses the maximum by bisection. A subinterval is left alone once its bound is below
+    /// `sufficient_bound`, or exceeds the best value found by no more than the share `relative_gap`
+    /// or the model's remainder.
+    pub fn maximum(&self, sufficient_bound: Magnitude, relative_gap: Magnitude) -> ModelMaximum {
+        let remainder = self.remainder.total();
+        let scaled = |value: Magnitude| value.mul_pow2(-self.exponent).to_f64();
+        let scaled_sufficient = scaled(sufficient_bound.sub_down(remainder));
+        let (scaled_remainder, relative_gap) = (scaled(remainder), relative_gap.to_f64());
 
-/// The function's absolute value is at least `lower` at s = `at`, and nowhere above `upper`.
-pub(super) struct ModelMaximum {
-    pub lower: Magnitude,
-    pub at: Ball,
-    pub upper: Magnitude,
+        let (mut best_value, mut best_location, mut upper) = (0.0, 0.0, 0.0f64);
+        let (mut pending, mut buffer) = (vec![ModelSubinterval::WHOLE], Vec::new());
+        while !pending.is_empty() {
+            let mut bounds = Vec::with_capacity(pending.len());
+            for &subinterval in &pending {
+                let (value, bound) = self.centre_value_and_bound(subinterval, &mut buffer);
+                if value > best_value {
+                    (best_value, best_location) = (value, subinterval.centre);
+                }
+                bounds.push(bound);
+            }
+            let near_best = best_value + scaled_remainder.max(best_value * relative_gap);
+            let threshold = scaled_sufficient.max(near_best);
+            let mut next = Vec::new();
+            for (subinterval, bound) in pending.into_iter().zip(bounds) {
+                match subinterval.halves() {
+                    Some(halves) if bound > threshold => next.extend(halves),
+                    _ => upper = upper.max(bound),
+                }
+            }
+            pending = next;
+        }
+        ModelMaximum {
+            lower: self.unscaled(best_value).sub_down(remainder),
+            location: Ball::float(best_location, 64),
+            upper: self.unscaled(upper) + remainder,
+        }
+    }
 }

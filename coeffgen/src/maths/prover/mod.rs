@@ -1,14 +1,21 @@
-//! The one prover of error bounds: the largest absolute value of an expression on an interval.
+//! Proves bounds on the maximum of |e(x)| over a closed interval, which is the supremum norm of e.
 //!
-//! The interval is cut into parts, each with a proven bound, so the largest of those is `upper`.
-//! `lower` is a proven value at some point, or a limit of such. The part with the largest bound is
-//! improved until the two meet. A part's bound comes from one of three enclosures:
+//! The input is an expression e, usually the error of an approximation, and the exact ends of the
+//! interval. The output is a lower and an upper bound on the maximum, or the place where e could not
+//! be bounded. `bound`, `minimax` and `piecewise` all get their error bounds from here.
 //!
-//! - a Taylor model, where the expression is smooth;
-//! - an expansion in powers and logarithms, beside an exact point where it is not;
-//! - plain intervals, where neither can be had.
+//! The algorithm is best-first branch and bound, known in interval analysis as the Moore-Skelboe
+//! algorithm. The interval is covered by subintervals, each with a proven bound on |e|, and the
+//! largest of these is the upper bound. The lower bound is a proven value of |e| at one point, or a
+//! limit of such values. The subinterval with the largest bound is split until the two are close.
+//! A subinterval's bound comes from one of three enclosures:
 //!
-//! Where to cut, and with how many bits and terms to work, are guesses that cost only time.
+//! - a Taylor model (Makino and Berz), where e is smooth;
+//! - an expansion in powers and logarithms, next to an exactly known point where e is not smooth;
+//! - plain interval arithmetic, where neither of those can be found.
+//!
+//! Where to split, and how many bits and terms to use, are heuristics. They affect how long the
+//! search takes and how close the bounds are, but never whether the bounds hold.
 
 mod bounded_subinterval;
 mod float_taylor_model;
@@ -18,6 +25,7 @@ mod search;
 mod subinterval;
 #[cfg(test)]
 mod tests;
+mod tuning;
 
 use search::MaximumSearch;
 
@@ -25,30 +33,36 @@ pub(crate) use super::{AnalysisError, format_location};
 use crate::formula::{Expression, Symbolic};
 use crate::numbers::{Ball, Magnitude};
 
-/// When to stop.
+/// The conditions under which the search stops. Meeting either of them is enough.
 #[derive(Clone, Copy)]
 pub(crate) struct ProofGoal {
-    /// A finite upper bound that is no larger than this is good enough.
+    /// The search stops at a finite upper bound that is at most this. If this is infinite, the search
+    /// only proves that the expression is defined and bounded.
     pub sufficient_bound: Magnitude,
-    /// So is one within 2 to minus this power of the lower bound. At most 36.
+    /// The search stops when upper <= lower * (1 + 2^-gap_bits). This may be at most 36, because
+    /// the maxima of Taylor models are found in `f64`.
     pub gap_bits: u32,
 }
 
+/// By default the bounds must agree to about three decimal digits.
 impl Default for ProofGoal {
     fn default() -> Self {
         Self { sufficient_bound: Magnitude::ZERO, gap_bits: 11 }
     }
 }
 
-/// Both bounds always hold. They miss the goal only if the search has run out of cuts or of bits, as
-/// it does for an error that is zero in a way that it can't see.
+/// An enclosure of the maximum of |e|, with `lower <= upper`.
+///
+/// Both bounds always hold. They miss the goal only if the search reached its limits on steps, widths
+/// or precision, or if e is zero by an identity that the prover does not know.
 pub(crate) struct ProvenMaximum {
     pub lower: Magnitude,
     pub upper: Magnitude,
-    /// Where `lower` is reached or approached.
+    /// The x at which |e| reaches or approaches `lower`.
     pub location: Ball,
 }
 
+/// Returns the absolute error `approximation - f`, or the relative error, which is that divided by f.
 pub(crate) fn error_expression(
     f: &Expression,
     approximation: &Expression,
@@ -58,7 +72,7 @@ pub(crate) fn error_expression(
     if relative { difference / f.clone() } else { difference }
 }
 
-/// Encloses the largest |e(x)| for x from `start` to `end`, which is no smaller.
+/// Encloses the maximum of |e(x)| for `start <= x <= end`. The interval may be a single point.
 pub(crate) fn prove_maximum(
     e: &Expression,
     start: &Symbolic,
@@ -68,7 +82,10 @@ pub(crate) fn prove_maximum(
     prove_maximum_on_piece(e, [start, end], [start, end], goal)
 }
 
-/// Does the same as `prove_maximum` on a `piece` of the `domain` on which e is a function.
+/// Encloses the maximum of |e(x)| on `piece`, where e is a function on the larger interval `domain`.
+///
+/// The domain matters where e is 0/0 at an end of the piece, because the limit that defines its value
+/// there is one-sided only at an end of the domain.
 pub(crate) fn prove_maximum_on_piece(
     e: &Expression,
     piece: [&Symbolic; 2],

@@ -1,371 +1,430 @@
-//! Bounding a part, and improving the worst one.
+//! The prover's branch-and-bound search for the maximum of |e(x)| on an interval.
+//!
+//! The search keeps a priority queue of subintervals that cover the interval, each with a proven upper
+//! bound on |e|, and the largest value of |e| that it has proven at any point. It repeatedly takes the
+//! subinterval with the largest bound and refines it in one of three ways: with more bits, by splitting
+//! it at a singular point of e, or by splitting it at an ordinary point.
+//!
+//! A singular point is one around which e has no Taylor model, such as a kink, a jump or a 0/0. A
+//! subinterval that ends there is bounded by a one-sided expansion, which leaves the point itself out.
+//! If e may have an isolated value there, the point joins the queue as a subinterval of width zero.
 
 use std::collections::BinaryHeap;
 
 use super::bounded_subinterval::{BoundedSubinterval, BoundingEffort};
 use super::float_taylor_model::FloatTaylorModel;
-use super::subinterval::{ExactSubinterval, SubintervalEnd};
-use super::{AnalysisError, ProofGoal, ProvenMaximum};
+use super::subinterval::{COARSE_BITS, ExactSubinterval, SubintervalEnd};
+use super::{AnalysisError, ProofGoal, ProvenMaximum, tuning};
 use crate::formula::{Expression, Symbolic};
-use crate::numbers::{Ball, EvaluationError, Magnitude, TaylorPrecision, ratio};
+use crate::numbers::EvaluationError::{
+    self, NotAnalytic, OutsideDomain, Pole, TooLarge, Undecided,
+};
+use crate::numbers::{Ball, Magnitude, TaylorPrecision, ratio};
 use crate::work;
-
-/// These end every search, even one that no meter counts.
-const MOST_STEPS: usize = 50_000;
-const MOST_BITS: u32 = 4096;
-const MOST_NARROWNESS: u32 = 1200;
-const MOST_HALVINGS: i64 = 8500;
-const MOST_FAILURES: u32 = 8;
-
-/// What can't be told from zero is bounded to this many bits below its terms.
-const BITS_OF_ZERO: u32 = 128;
 
 pub(super) struct MaximumSearch<'a> {
     e: &'a Expression,
+    /// The ends of the interval on which e is a function. The search may cover only a piece of it.
     domain: [&'a Symbolic; 2],
-    has_nonzero_isolated_value: bool,
     goal: ProofGoal,
-    order: usize,
+    taylor_order: usize,
+    /// The best lower bound so far, which |e| reaches or approaches at `location`.
     lower: Magnitude,
-    at: Ball,
-    /// Good enough while no value has been told from zero.
-    floor: Magnitude,
-    narrowest: Magnitude,
-    parts: BinaryHeap<BoundedSubinterval>,
+    location: Ball,
+    /// The upper bound to aim for as long as no value has been proven to be nonzero.
+    target_if_zero: Magnitude,
+    /// Subintervals narrower than this are not split.
+    min_width: Magnitude,
+    /// Whether some point that was evaluated on its own is not proven to have the value 0.
+    has_nonzero_isolated_value: bool,
+    queue: BinaryHeap<BoundedSubinterval>,
 }
 
 impl<'a> MaximumSearch<'a> {
     pub fn run(
         e: &'a Expression,
-        [start, end]: [&Symbolic; 2],
+        piece: [&Symbolic; 2],
         domain: [&'a Symbolic; 2],
         goal: ProofGoal,
     ) -> Result<ProvenMaximum, AnalysisError> {
-        let at = start.ball(64).map_err(AnalysisError::at(&Ball::integer(0, 64)))?;
-        let [start, end] =
-            [start, end].map(|x| SubintervalEnd { x: x.clone(), is_singular: false });
-        let span = ExactSubinterval::new(start, end).map_err(AnalysisError::at(&at))?;
-        let (lower, floor, parts) = (Magnitude::ZERO, Magnitude::ZERO, BinaryHeap::new());
-        let narrowest = span.width.abs_midpoint().mul_pow2(-MOST_HALVINGS);
-        let has_nonzero_isolated_value = false;
+        let origin = Ball::integer(0, COARSE_BITS);
+        let location = piece[0].ball(COARSE_BITS).map_err(AnalysisError::at(&origin))?;
+        let [start, end] = piece.map(|x| SubintervalEnd::regular(x.clone()));
+        let interval = ExactSubinterval::new(start, end).map_err(AnalysisError::at(&location))?;
         let mut search = Self {
             e,
             domain,
-            has_nonzero_isolated_value,
             goal,
-            order: 0,
-            lower,
-            at,
-            floor,
-            narrowest,
-            parts,
+            taylor_order: 0,
+            lower: Magnitude::ZERO,
+            location,
+            target_if_zero: Magnitude::ZERO,
+            min_width: interval.width.abs_midpoint().mul_pow2(-tuning::MAX_HALVINGS),
+            has_nonzero_isolated_value: false,
+            queue: BinaryHeap::new(),
         };
-        let effort = BoundingEffort { bits: search.survey(&span)?, failures: 0 };
-        let upper = if search.lower.is_zero() && search.is_zero_everywhere(&span, effort)? {
+        let accuracy_bits = search.estimate_cancelled_bits(&interval)? + goal.gap_bits;
+        search.taylor_order = tuning::taylor_order(accuracy_bits, max_polynomial_degree(e));
+        let effort = BoundingEffort::new(tuning::initial_bits(accuracy_bits));
+
+        let upper = if search.lower.is_zero() && search.is_zero_everywhere(&interval, effort)? {
             Magnitude::ZERO
         } else {
-            search.add(span, effort)?;
-            search.improve_all()?;
-            search.parts.peek().map_or(Magnitude::ZERO, |worst| worst.upper)
+            search.upper_bound(interval, effort)?
         };
         if search.lower > upper {
             return Err(AnalysisError::InconsistentBounds);
         }
-        Ok(ProvenMaximum { lower: search.lower, upper, location: search.at })
+        Ok(ProvenMaximum { lower: search.lower, upper, location: search.location })
     }
 
-    /// An identity leaves only the domain and the isolated values to check.
+    /// Samples e at three points, and returns how many bits are lost to cancellation in evaluating it.
+    /// This also sets the first lower bound, or else `target_if_zero`.
+    fn estimate_cancelled_bits(
+        &mut self,
+        interval: &ExactSubinterval,
+    ) -> Result<u32, AnalysisError> {
+        let [start, end] = [&interval.ends[0].x, &interval.ends[1].x];
+        let fraction = ratio(tuning::PROBE_FRACTION.0, tuning::PROBE_FRACTION.1);
+        let interior = start + &(&(end - start) * &fraction.into());
+        for bits in tuning::PROBE_BITS {
+            let precision = bits + interval.narrowness;
+            let mut rounding_error = Magnitude::ZERO;
+            for x in [start, end, &interior] {
+                let x = x.ball(precision).map_err(AnalysisError::at(&self.location))?;
+                if let Some(value) = self.sample(&x)? {
+                    rounding_error = rounding_error.max(value.radius());
+                }
+            }
+            // The rounding error reveals the size of the terms that were added up to give e.
+            let term_size = rounding_error.mul_pow2(precision.into());
+            if !self.lower.is_zero() || rounding_error.is_zero() {
+                let cancelled_bits = term_size.exponent() - self.lower.exponent();
+                return Ok(cancelled_bits.clamp(0, bits.into()) as u32);
+            }
+            self.target_if_zero = term_size.mul_pow2(-i64::from(tuning::ZERO_RESOLUTION_BITS));
+        }
+        Ok(tuning::ZERO_RESOLUTION_BITS)
+    }
+
+    /// Returns whether e is proven to be exactly 0 on the whole interval.
+    ///
+    /// An algebraic identity holds only where e is defined, and may fail at singular points. So the
+    /// search still runs until every bound is finite. That proves that e is defined, and visits each
+    /// singular point. The value there is either a limit of zeros or is evaluated on its own.
     fn is_zero_everywhere(
         &mut self,
-        span: &ExactSubinterval,
+        interval: &ExactSubinterval,
         effort: BoundingEffort,
     ) -> Result<bool, AnalysisError> {
         if !self.e.is_identically_zero() {
             return Ok(false);
         }
-        let usual = (self.goal, self.order);
-        (self.goal.sufficient_bound, self.order) = (Magnitude::INFINITE, 8);
-        self.add(span.clone(), effort)?;
-        self.improve_all()?;
-        (self.goal, self.order) = usual;
-        self.parts.clear();
+        let usual_settings = (self.goal, self.taylor_order);
+        self.goal.sufficient_bound = Magnitude::INFINITE;
+        self.taylor_order = tuning::DOMAIN_CHECK_ORDER;
+        self.upper_bound(interval.clone(), effort)?;
+        (self.goal, self.taylor_order) = usual_settings;
         Ok(!self.has_nonzero_isolated_value)
     }
 
-    /// Looks at a few points, to see how much cancels. That gives the order, and the bits.
-    fn survey(&mut self, span: &ExactSubinterval) -> Result<u32, AnalysisError> {
-        let [start, end] = [&span.ends[0].x, &span.ends[1].x];
-        let inside = start + &(&(end - start) * &ratio(391, 1024).into());
-        let mut lost = BITS_OF_ZERO;
-        for bits in [128, 384, 1152] {
-            let mut values = Vec::new();
-            for x in [start, end, &inside] {
-                let x = x.ball(bits + span.narrowness).map_err(AnalysisError::at(&self.at))?;
-                values.extend(self.sample(&x)?);
-            }
-            let noise = values.iter().map(Ball::radius).fold(Magnitude::ZERO, Magnitude::max);
-            let scale = noise.mul_pow2((bits + span.narrowness).into());
-            if !self.lower.is_zero() || noise.is_zero() {
-                lost = (scale.exponent() - self.lower.exponent()).clamp(0, bits.into()) as u32;
-                break;
-            }
-            self.floor = scale.mul_pow2(-i64::from(BITS_OF_ZERO));
-        }
-        let degrees = self.e.subexpressions().into_iter().map(|part| match part {
-            Expression::Polynomial(polynomial, _) => polynomial.degree(),
-            _ => 0,
-        });
-        let wanted = lost + self.goal.gap_bits;
-        let terms = (wanted as usize / 3).min(40 + wanted as usize / 10);
-        self.order = 4 + terms + degrees.max().unwrap_or(0) / 6;
-        Ok((wanted + 40).next_multiple_of(64) - 2)
-    }
-
-    fn improve_all(&mut self) -> Result<(), AnalysisError> {
-        for step in 0.. {
+    /// Refines the worst subinterval until the goal is met or no refinement is left, and returns the
+    /// upper bound on |e| over the interval. Fails if that bound is still infinite.
+    fn upper_bound(
+        &mut self,
+        interval: ExactSubinterval,
+        effort: BoundingEffort,
+    ) -> Result<Magnitude, AnalysisError> {
+        self.queue.clear();
+        self.enqueue(interval, effort)?;
+        let mut steps = 0;
+        let worst = loop {
             work::check()?;
-            let Some(worst) = self.parts.pop() else { break };
+            let worst = self.queue.pop().expect("a refinement replaces the entry that it removes");
             let is_met = worst.upper.is_finite() && worst.upper <= self.target();
-            if is_met || step == MOST_STEPS || !self.improve(&worst)? {
-                if !worst.upper.is_finite() {
-                    let singular = worst.span.ends.iter().find(|end| end.is_singular);
-                    let place = singular.unwrap_or(&worst.span.ends[0]).x.ball(64);
-                    return Err(AnalysisError::at(&place.unwrap_or(self.at.clone()))(
-                        EvaluationError::Undecided,
-                    ));
-                }
-                self.parts.push(worst);
-                break;
+            if is_met || steps == tuning::MAX_STEPS || !self.refine(&worst)? {
+                break worst;
             }
+            steps += 1;
+        };
+        if worst.upper.is_finite() {
+            return Ok(worst.upper);
         }
-        Ok(())
+        let end = &worst.subinterval.ends[worst.subinterval.singular_end().unwrap_or(0)];
+        let place = end.x.ball(COARSE_BITS).unwrap_or(self.location.clone());
+        Err(AnalysisError::At { place, failure: Undecided })
     }
 
-    fn gap(&self) -> Magnitude {
+    /// Returns the share by which the upper bound may exceed the lower bound.
+    fn relative_gap(&self) -> Magnitude {
         Magnitude::power_of_two(-i64::from(self.goal.gap_bits))
     }
 
+    /// Returns the upper bound that would meet the goal, given the current lower bound.
     fn target(&self) -> Magnitude {
-        let near =
-            if self.lower.is_zero() { self.floor } else { self.lower + self.lower * self.gap() };
-        near.max(self.goal.sufficient_bound)
+        let near_lower_bound = if self.lower.is_zero() {
+            self.target_if_zero
+        } else {
+            self.lower + self.lower * self.relative_gap()
+        };
+        near_lower_bound.max(self.goal.sufficient_bound)
     }
 
-    /// Takes note that |e| is at least `lower` at a point of the interval, or as a limit there.
-    fn see(&mut self, lower: Magnitude, at: &Ball) {
+    /// Records that |e| is at least `lower` at a point of the interval, or as a limit at that point.
+    fn raise_lower_bound(&mut self, lower: Magnitude, location: &Ball) {
         if lower > self.lower {
-            (self.lower, self.at) = (lower, at.clone());
+            (self.lower, self.location) = (lower, location.clone());
         }
     }
 
-    /// The value at a point of the interval, unless it takes a limit or more bits.
+    /// Evaluates e on a narrow ball that contains a point of the interval, and raises the lower bound.
+    /// Returns `None` if the value would take a limit or more bits, which leaves the bounds valid.
     fn sample(&mut self, x: &Ball) -> Result<Option<Ball>, AnalysisError> {
-        match self.e.taylor_model(x, Magnitude::ZERO, TaylorPrecision { bits: x.bits(), order: 1 })
-        {
+        let precision = TaylorPrecision { bits: x.bits(), order: 1 };
+        match self.e.taylor_model(x, Magnitude::ZERO, precision) {
             Ok(model) => {
-                self.see(model.range().abs_lower(), x);
+                self.raise_lower_bound(model.range().abs_lower(), x);
                 Ok(Some(model.range()))
             }
-            Err(failure @ (EvaluationError::OutsideDomain | EvaluationError::TooLarge)) => {
-                Err(AnalysisError::at(x)(failure))
-            }
-            Err(_) => Ok(None),
+            Err(failure @ (OutsideDomain | TooLarge)) => Err(AnalysisError::at(x)(failure)),
+            Err(Pole | Undecided | NotAnalytic) => Ok(None),
         }
     }
 
-    /// Bounds |e| over the span, and keeps that as a part.
-    fn add(&mut self, span: ExactSubinterval, effort: BoundingEffort) -> Result<(), AnalysisError> {
-        let bits = effort.bits + span.narrowness;
-        let x = span.ball(bits).map_err(AnalysisError::at(&self.at))?;
-        let middle = x.clone().midpoint();
-        let mut part = BoundedSubinterval {
-            span,
+    /// Bounds |e| over the subinterval with the best enclosure that applies, and adds it to the queue.
+    fn enqueue(
+        &mut self,
+        subinterval: ExactSubinterval,
+        effort: BoundingEffort,
+    ) -> Result<(), AnalysisError> {
+        let bits = effort.bits + subinterval.narrowness;
+        let x = subinterval.ball(bits).map_err(AnalysisError::at(&self.location))?;
+        let midpoint = x.clone().midpoint();
+        let singular_end = subinterval.singular_end();
+        let mut entry = BoundedSubinterval {
+            subinterval,
             upper: Magnitude::INFINITE,
-            has_model: false,
+            has_taylor_model: false,
             effort,
-            needs_bits: false,
-            is_suspect: false,
+            needs_more_bits: false,
+            may_be_singular: false,
         };
-        let outcome = match part.span.singular_end() {
-            _ if part.span.width.is_zero() => self.bound_point(&mut part, bits),
-            Some(which) => self.bound_beside(&mut part, which, bits),
-            None => self.bound_smooth(&mut part, &x),
+        let outcome = match singular_end {
+            _ if entry.subinterval.is_point() => self.bound_at_point(&mut entry, bits),
+            Some(end_index) => self.bound_by_expansion(&mut entry, end_index, bits),
+            None => self.bound_by_taylor_model(&mut entry, &x),
         };
+        let singular_point = singular_end.map(|index| &entry.subinterval.ends[index].x);
         match outcome {
-            Ok(()) => part.effort.failures = 0,
-            Err(failure @ (EvaluationError::Undecided | EvaluationError::NotAnalytic)) => {
-                let range = part.span.interval(bits).and_then(|x| self.e.range(&x));
-                part.upper = range.map_or(Magnitude::INFINITE, |range| range.abs_upper());
-                part.is_suspect =
-                    failure == EvaluationError::NotAnalytic || !part.upper.is_finite();
-                part.effort.failures += u32::from(part.span.singular_end().is_some());
+            Ok(()) => entry.effort.expansion_failures = 0,
+            Err(failure @ (Undecided | NotAnalytic)) => {
+                // If interval arithmetic fails too, the infinite bound forces a refinement.
+                let range = entry.subinterval.interval(bits).and_then(|x| self.e.range(&x));
+                entry.upper = range.map_or(Magnitude::INFINITE, |range| range.abs_upper());
+                entry.may_be_singular = failure == NotAnalytic || !entry.upper.is_finite();
+                entry.effort.expansion_failures += u32::from(singular_end.is_some());
             }
-            Err(failure) => {
-                let pole = part
-                    .span
-                    .ends
-                    .iter()
-                    .find(|end| end.is_singular && failure == EvaluationError::Pole);
-                let place = pole.and_then(|end| end.x.ball(64).ok()).unwrap_or(middle);
-                return Err(AnalysisError::at(&place)(failure));
+            Err(failure @ (Pole | OutsideDomain | TooLarge)) => {
+                let pole = singular_point.filter(|_| failure == Pole);
+                let place = pole.and_then(|x| x.ball(COARSE_BITS).ok()).unwrap_or(midpoint);
+                return Err(AnalysisError::At { place, failure });
             }
         }
-        if !part.has_model && part.span.surrounds(&middle) {
-            let noise = self.sample(&middle)?.map_or(Magnitude::INFINITE, |value| value.radius());
-            part.needs_bits = noise.mul_pow2(2) > part.upper.min(self.target() * self.gap());
+        // Only a Taylor model tracks its own rounding error, so for the other enclosures it is
+        // estimated at the midpoint. It should be below a quarter of both the bound and the gap.
+        if !entry.has_taylor_model && entry.subinterval.strictly_contains(&midpoint) {
+            let value = self.sample(&midpoint)?;
+            let rounding_error = value.map_or(Magnitude::INFINITE, |value| value.radius());
+            let resolution = entry.upper.min(self.target() * self.relative_gap());
+            entry.needs_more_bits = rounding_error.mul_pow2(2) > resolution;
         }
         // An end may only seem singular, because the precision cannot separate it from a pole or
         // from the edge of the domain.
-        if let Some(which) = part.span.singular_end().filter(|_| !part.upper.is_finite()) {
-            let value = self.e.direct_value_at(&part.span.ends[which].x, bits);
-            part.needs_bits |= matches!(value, Err(EvaluationError::Undecided));
+        if let Some(x) = singular_point.filter(|_| !entry.upper.is_finite()) {
+            entry.needs_more_bits |= matches!(self.e.direct_value_at(x, bits), Err(Undecided));
         }
-        self.parts.push(part);
+        self.queue.push(entry);
         Ok(())
     }
 
-    fn bound_smooth(
+    /// Bounds the entry with a Taylor model over `x`, a ball that contains its subinterval.
+    fn bound_by_taylor_model(
         &mut self,
-        part: &mut BoundedSubinterval,
+        entry: &mut BoundedSubinterval,
         x: &Ball,
     ) -> Result<(), EvaluationError> {
-        let (middle, detail) =
-            (x.clone().midpoint(), TaylorPrecision { bits: x.bits(), order: self.order });
-        let sketch = FloatTaylorModel::new(&self.e.taylor_model(&middle, x.radius(), detail)?);
-        let peak = sketch.peak(self.target(), self.gap().mul_pow2(-2));
-        let at = middle + peak.at * Ball::from_magnitude(x.radius(), x.bits());
-        if peak.lower > self.lower && part.span.surrounds(&at) {
-            self.see(peak.lower, &at);
+        let midpoint = x.clone().midpoint();
+        let precision = TaylorPrecision { bits: x.bits(), order: self.taylor_order };
+        let model =
+            FloatTaylorModel::new(&self.e.taylor_model(&midpoint, x.radius(), precision)?);
+        // The bisection uses a quarter of the gap, and leaves the rest for the model's remainder.
+        let maximum = model.maximum(self.target(), self.relative_gap().mul_pow2(-2));
+        let location = midpoint + maximum.location * Ball::from_magnitude(x.radius(), x.bits());
+        // The ball may overshoot the subinterval, and a value outside it would prove nothing.
+        if maximum.lower > self.lower && entry.subinterval.strictly_contains(&location) {
+            self.raise_lower_bound(maximum.lower, &location);
         }
-        (part.upper, part.needs_bits) =
-            (peak.upper, sketch.slack.rounding > sketch.slack.truncation);
-        part.has_model = true;
+        entry.upper = maximum.upper;
+        entry.needs_more_bits = model.remainder.rounding > model.remainder.truncation;
+        entry.has_taylor_model = true;
         Ok(())
     }
 
-    /// The singular end itself is left out: either e is continuous there, or `mark` has added it.
-    fn bound_beside(
+    /// Bounds the entry with an expansion at its singular end. The end itself is left out, because
+    /// either its value is a limit of nearby values or `isolate_singular_point` has enqueued it.
+    fn bound_by_expansion(
         &mut self,
-        part: &mut BoundedSubinterval,
-        which: usize,
+        entry: &mut BoundedSubinterval,
+        end_index: usize,
         bits: u32,
     ) -> Result<(), EvaluationError> {
-        let (end, direction) = (&part.span.ends[which].x, [1, -1][which]);
-        let terms = 4 + self.order / 12 + 3 * part.effort.failures as usize;
-        let (range, limit) =
-            self.e.one_sided_range(end, direction, part.span.width.abs_upper(), (terms, bits))?;
-        self.see(limit.abs_lower(), &end.ball(bits)?);
-        part.upper = range.abs_upper();
+        let end = &entry.subinterval.ends[end_index].x;
+        let inwards = if end_index == 0 { 1 } else { -1 };
+        let width = entry.subinterval.width.abs_upper();
+        let terms = tuning::expansion_terms(self.taylor_order, entry.effort.expansion_failures);
+        let (range, limit) = self.e.one_sided_range(end, inwards, width, terms, bits)?;
+        self.raise_lower_bound(limit.abs_lower(), &end.ball(bits)?);
+        entry.upper = range.abs_upper();
         Ok(())
     }
 
-    fn bound_point(
+    /// Bounds an entry that is a single point by the value of e there.
+    fn bound_at_point(
         &mut self,
-        part: &mut BoundedSubinterval,
+        entry: &mut BoundedSubinterval,
         bits: u32,
     ) -> Result<(), EvaluationError> {
-        let x = &part.span.ends[0].x;
-        part.needs_bits = true;
-        let value = match self.e.value_in_interval(x, self.domain, bits) {
-            // A single point at which the two one-sided limits differ has no value to bound.
-            Err(EvaluationError::NotAnalytic) if part.span.singular_end().is_some() => {
-                part.upper = Magnitude::ZERO;
-                return Ok(());
-            }
-            value => value.map(|value| value.ball),
-        };
+        let point = &entry.subinterval.ends[0];
+        entry.needs_more_bits = true;
+        let value = self.e.value_in_interval(&point.x, self.domain, bits).map(|value| value.ball);
+        if point.is_singular && matches!(value, Err(NotAnalytic)) {
+            // The two one-sided limits differ, so there is no value to bound.
+            entry.upper = Magnitude::ZERO;
+            return Ok(());
+        }
         self.has_nonzero_isolated_value |= !value.as_ref().is_ok_and(Ball::is_zero);
         let value = value?;
-        self.see(value.abs_lower(), &x.ball(bits)?);
-        part.upper = value.abs_upper();
+        self.raise_lower_bound(value.abs_lower(), &point.x.ball(bits)?);
+        entry.upper = value.abs_upper();
         Ok(())
     }
 
-    /// Adds parts that make up this one. `false` if there is no way left.
-    fn improve(&mut self, part: &BoundedSubinterval) -> Result<bool, AnalysisError> {
-        let (span, mut effort) = (&part.span, part.effort);
-        let singular = span.singular_end();
-        if part.needs_bits {
-            effort.bits = (2 * effort.bits + 2).min(MOST_BITS);
+    /// Enqueues entries that cover the same subinterval as `entry` and should have tighter bounds.
+    /// Returns `false`, having enqueued nothing, if every way to do so has reached its limit.
+    fn refine(&mut self, entry: &BoundedSubinterval) -> Result<bool, AnalysisError> {
+        let (subinterval, mut effort) = (&entry.subinterval, entry.effort);
+        if entry.needs_more_bits {
+            effort.bits = tuning::raised_bits(effort.bits);
         }
-        if span.width.is_zero() || part.needs_bits && part.has_model {
-            let has_room = part.effort.bits < MOST_BITS;
-            return if has_room {
-                self.add(span.clone(), effort).map(|()| true)
-            } else {
-                Ok(false)
-            };
-        }
-        if singular.is_none() && part.is_suspect && self.mark(span, part.effort.bits)? {
+        let only_needs_bits = entry.needs_more_bits && entry.has_taylor_model;
+        if subinterval.is_point() || only_needs_bits {
+            if entry.effort.bits >= tuning::MAX_BITS {
+                return Ok(false);
+            }
+            self.enqueue(subinterval.clone(), effort)?;
             return Ok(true);
         }
-        let is_stuck = !part.upper.is_finite() && singular.is_none() && span.narrowness > 256;
-        let is_too_narrow =
-            span.narrowness > MOST_NARROWNESS || span.width.abs_midpoint() < self.narrowest;
-        if is_stuck || is_too_narrow || singular.is_some() && effort.failures > MOST_FAILURES {
+
+        let singular_end = subinterval.singular_end();
+        if singular_end.is_none()
+            && entry.may_be_singular
+            && self.isolate_singular_point(subinterval, entry.effort.bits)?
+        {
+            return Ok(true);
+        }
+
+        let is_hopeless = match singular_end {
+            Some(_) => effort.expansion_failures > tuning::MAX_EXPANSION_FAILURES,
+            None => {
+                !entry.upper.is_finite()
+                    && subinterval.narrowness > tuning::MAX_UNBOUNDED_NARROWNESS
+            }
+        };
+        let is_too_narrow = subinterval.narrowness > tuning::MAX_NARROWNESS
+            || subinterval.width.abs_midpoint() < self.min_width;
+        if is_hopeless || is_too_narrow {
             return Ok(false);
         }
-        // Cuts close in on a singular end, and faster while nothing is known there.
-        let cut = match singular {
-            Some(which) if !span.ends[1 - which].is_singular => {
-                span.near_end(which, 4.max(1 << effort.failures))
+        // With exactly one singular end the split is close to that end, and otherwise in the middle.
+        let split_point = match singular_end {
+            Some(index) if !subinterval.ends[1 - index].is_singular => {
+                let halvings = tuning::halvings_towards_singularity(effort.expansion_failures);
+                subinterval.split_point(index, halvings)
             }
-            _ => span.near_end(0, 1),
+            _ => subinterval.split_point(0, 1),
         };
-        let Some(x) = cut else { return Ok(false) };
-        self.add_pieces(span, SubintervalEnd { x, is_singular: false }, effort).map(|()| true)
+        let Some(x) = split_point else { return Ok(false) };
+        self.enqueue_both_sides(subinterval, SubintervalEnd::regular(x), effort)?;
+        Ok(true)
     }
 
-    fn add_pieces(
+    fn enqueue_both_sides(
         &mut self,
-        span: &ExactSubinterval,
-        at: SubintervalEnd,
+        subinterval: &ExactSubinterval,
+        point: SubintervalEnd,
         effort: BoundingEffort,
     ) -> Result<(), AnalysisError> {
-        let pieces = span.cut(at).map_err(AnalysisError::at(&self.at))?;
-        pieces.into_iter().try_for_each(|piece| self.add(piece, effort))
+        let sides = subinterval.split(point).map_err(AnalysisError::at(&self.location))?;
+        sides.into_iter().try_for_each(|side| self.enqueue(side, effort))
     }
 
-    /// Looks for an exact point of the span at which e has no model, and starts again from there.
-    fn mark(&mut self, span: &ExactSubinterval, bits: u32) -> Result<bool, AnalysisError> {
-        let effort = BoundingEffort { bits, failures: 0 };
-        let parts = self.e.subexpressions();
-        let constants = parts.iter().filter_map(|part| match part {
-            Expression::Constant(exact) => Some(exact),
-            _ => None,
-        });
-        let detail = TaylorPrecision { bits: effort.bits + span.narrowness + 128, order: 1 };
-        // Far below the distance to 0, which is a likely pole even if it is outside the span.
-        let radius = |x: &Symbolic| match x.ball(64).map(|x| x.abs_midpoint()) {
-            Ok(size) if !size.is_zero() => size.min(span.width.abs_midpoint()).mul_pow2(-96),
-            _ => span.width.abs_midpoint().mul_pow2(-96),
-        };
-        let is_singular = |x: &Symbolic| {
-            x.ball(detail.bits)
-                .is_ok_and(|ball| self.e.taylor_model(&ball, radius(x), detail).is_err())
-        };
-        let mut suspects = span
-            .ends
-            .iter()
-            .map(|end| end.x.clone())
-            .chain(span.suspects(&constants.collect::<Vec<_>>()));
-        let Some(x) = suspects.find(is_singular) else { return Ok(false) };
-        let mark = SubintervalEnd { x, is_singular: true };
-        if self.e.may_have_isolated_value(&mark.x, self.domain, detail.bits) {
-            self.add(
-                ExactSubinterval::new(mark.clone(), mark.clone())
-                    .map_err(AnalysisError::at(&self.at))?,
-                effort,
-            )?;
+    /// Looks for a singular point in the subinterval. If there is one, enqueues the subinterval again
+    /// with that point as a singular end, splitting it if necessary, and returns `true`.
+    fn isolate_singular_point(
+        &mut self,
+        subinterval: &ExactSubinterval,
+        bits: u32,
+    ) -> Result<bool, AnalysisError> {
+        let test_bits = bits + subinterval.narrowness + tuning::SINGULARITY_TEST_EXTRA_BITS;
+        let Some(x) = self.find_singular_point(subinterval, test_bits) else { return Ok(false) };
+        let point = SubintervalEnd { x, is_singular: true };
+        let effort = BoundingEffort::new(bits);
+        if self.e.may_have_isolated_value(&point.x, self.domain, test_bits) {
+            let only_point = ExactSubinterval::new(point.clone(), point.clone());
+            self.enqueue(only_point.map_err(AnalysisError::at(&self.location))?, effort)?;
         }
-        match span.ends.iter().position(|end| end.x == mark.x) {
-            Some(which) => {
-                let mut span = span.clone();
-                span.ends[which] = mark;
-                self.add(span, effort)?;
+        match subinterval.ends.iter().position(|end| end.x == point.x) {
+            Some(index) => {
+                let mut marked = subinterval.clone();
+                marked.ends[index] = point;
+                self.enqueue(marked, effort)?;
             }
-            None => self.add_pieces(span, mark, effort)?,
+            None => self.enqueue_both_sides(subinterval, point, effort)?,
         }
         Ok(true)
     }
+
+    /// Returns the first of the ends and the likely interior points around which e has no Taylor
+    /// model. A point that is wrongly taken for singular costs only time.
+    fn find_singular_point(&self, subinterval: &ExactSubinterval, bits: u32) -> Option<Symbolic> {
+        let width = subinterval.width.abs_midpoint();
+        let is_singular = |x: &Symbolic| {
+            let Ok(centre) = x.ball(bits) else { return false };
+            // The neighbourhood must also stay clear of 0, which is a likely pole even when it lies
+            // outside the subinterval.
+            let scale = match x.ball(COARSE_BITS).map(|x| x.abs_midpoint()) {
+                Ok(distance_to_zero) if !distance_to_zero.is_zero() => distance_to_zero.min(width),
+                _ => width,
+            };
+            let radius = scale.mul_pow2(-tuning::SINGULARITY_TEST_HALVINGS);
+            self.e.taylor_model(&centre, radius, TaylorPrecision { bits, order: 1 }).is_err()
+        };
+        let constants: Vec<&Symbolic> = (self.e.subexpressions().into_iter())
+            .filter_map(|subexpression| match subexpression {
+                Expression::Constant(exact) => Some(exact),
+                _ => None,
+            })
+            .collect();
+        let ends = subinterval.ends.iter().map(|end| end.x.clone());
+        ends.chain(subinterval.singular_point_candidates(&constants)).find(is_singular)
+    }
+}
+
+/// Returns the highest degree of an approximating polynomial in the expression, or 0 if it has none.
+fn max_polynomial_degree(e: &Expression) -> usize {
+    let degrees = e.subexpressions().into_iter().map(|subexpression| match subexpression {
+        Expression::Polynomial(polynomial, _) => polynomial.degree(),
+        _ => 0,
+    });
+    degrees.max().unwrap_or(0)
 }

@@ -1,82 +1,126 @@
-//! A part of the interval, and where to cut it. `upper` rests on `ball`, `interval` and `cut`, and
-//! `lower` on `surrounds`. The rest is guesswork.
+//! A subinterval with exact ends, as the prover uses it, and the choice of points at which to split.
+//!
+//! The ends are exact symbolic numbers, so that one can lie precisely on a singular point such as 1/3
+//! or π/2. The prover's upper bound relies on `ball`, `interval` and `split` losing no point, and its
+//! lower bound on `strictly_contains`. The methods that choose points are only heuristics.
 
 use crate::formula::Symbolic;
 use crate::numbers::constants::pi;
 use crate::numbers::rational::simplest_fraction_in;
 use crate::numbers::{Ball, EvaluationError, Interval, Magnitude, ratio};
 
+/// The precision of widths and locations, which only need to be known roughly.
+pub(super) const COARSE_BITS: u32 = 64;
+
+/// The narrowness is capped at this, which is far beyond the point where the search stops splitting.
+const NARROWNESS_CAP: i64 = 1 << 16;
+
+/// A split point is rounded to this many bits below its distance from the end.
+const SPLIT_POINT_BITS: i64 = 8;
+
+/// Candidates for a singular point are also sought in this central part of a subinterval. Otherwise
+/// an end that is a simple fraction would hide a less simple one inside.
+const INTERIOR_SHARE: f64 = 0.999;
+
 #[derive(Clone)]
 pub(super) struct SubintervalEnd {
     pub x: Symbolic,
-    /// The expression has no Taylor series here.
+    /// Whether the search has found that the expression has no Taylor model around this point.
     pub is_singular: bool,
+}
+
+impl SubintervalEnd {
+    pub fn regular(x: Symbolic) -> Self {
+        Self { x, is_singular: false }
+    }
 }
 
 #[derive(Clone)]
 pub(super) struct ExactSubinterval {
+    /// The left end and the right end. They are equal if the subinterval is a single point.
     pub ends: [SubintervalEnd; 2],
     pub width: Ball,
-    /// The bits that the ends have in common.
+    /// The number of leading bits that the ends have in common. It is added to every precision.
     pub narrowness: u32,
 }
 
 impl ExactSubinterval {
     pub fn new(start: SubintervalEnd, end: SubintervalEnd) -> Result<Self, EvaluationError> {
-        let width = (&end.x - &start.x).ball(64)?;
-        let size = start.x.ball(64)?.abs_midpoint();
-        let narrowness =
-            if width.is_zero() { 0 } else { size.exponent() - width.abs_midpoint().exponent() };
-        Ok(Self { ends: [start, end], width, narrowness: narrowness.clamp(0, 1 << 16) as u32 })
+        let width = (&end.x - &start.x).ball(COARSE_BITS)?;
+        let start_exponent = start.x.ball(COARSE_BITS)?.abs_midpoint().exponent();
+        let common_bits =
+            if width.is_zero() { 0 } else { start_exponent - width.abs_midpoint().exponent() };
+        let narrowness = common_bits.clamp(0, NARROWNESS_CAP) as u32;
+        Ok(Self { ends: [start, end], width, narrowness })
     }
 
+    pub fn is_point(&self) -> bool {
+        self.width.is_zero()
+    }
+
+    /// Returns the index of the first singular end, which is 0 for the left and 1 for the right.
     pub fn singular_end(&self) -> Option<usize> {
         self.ends.iter().position(|end| end.is_singular)
     }
 
-    /// Every x of the span is in this ball.
+    /// Returns a ball that contains the whole subinterval.
     pub fn ball(&self, bits: u32) -> Result<Ball, EvaluationError> {
-        let sum = &self.ends[0].x + &self.ends[1].x;
-        Ok(sum.ball(bits)?.widened(self.width.abs_upper()).mul_pow2(-1))
+        let sum_of_ends = &self.ends[0].x + &self.ends[1].x;
+        Ok(sum_of_ends.ball(bits)?.widened(self.width.abs_upper()).mul_pow2(-1))
     }
 
-    /// Every x of the span is in this interval, which keeps an end that is a short binary fraction.
+    /// Returns an interval that contains the whole subinterval. Unlike `ball`, it does not overshoot
+    /// an end that is a short binary fraction, which matters where a function's domain ends there.
     pub fn interval(&self, bits: u32) -> Result<Interval, EvaluationError> {
         Interval::hull_of_balls(&self.ends[0].x.ball(bits)?, &self.ends[1].x.ball(bits)?)
     }
 
-    /// Proven to lie between the ends.
-    pub fn surrounds(&self, x: &Ball) -> bool {
-        let side = |end: &SubintervalEnd| (x - end.x.ball(x.bits())?).cmp_zero();
-        side(&self.ends[0]).is_ok_and(|side| side.is_gt())
-            && side(&self.ends[1]).is_ok_and(|side| side.is_lt())
+    /// Returns whether every number in the ball is proven to lie strictly between the ends.
+    pub fn strictly_contains(&self, x: &Ball) -> bool {
+        let compare_with = |end: &SubintervalEnd| (x - end.x.ball(x.bits())?).cmp_zero();
+        compare_with(&self.ends[0]).is_ok_and(|order| order.is_gt())
+            && compare_with(&self.ends[1]).is_ok_and(|order| order.is_lt())
     }
 
-    /// A short binary fraction at about 2^-halvings of the width from one end.
-    pub fn near_end(&self, which: usize, halvings: u32) -> Option<Symbolic> {
-        let step = self.width.clone().mul_pow2(-i64::from(halvings));
-        let end = self.ends[which].x.ball(self.narrowness + halvings + 64).ok()?;
-        let x = if which == 0 { end + &step } else { end - &step };
-        let bits = (x.abs_midpoint().exponent() - step.abs_midpoint().exponent() + 8).max(1);
-        let cut = x.with_bits(bits as u32).midpoint_to_rational()?;
-        self.surrounds(&Ball::rational(&cut, x.bits())).then(|| cut.into())
+    /// Returns a short binary fraction whose distance from the given end is about 2^-halvings of the
+    /// width. Returns `None` if that point cannot be proven to lie inside.
+    pub fn split_point(&self, end_index: usize, halvings: u32) -> Option<Symbolic> {
+        let distance = self.width.clone().mul_pow2(-i64::from(halvings));
+        let end = self.ends[end_index].x.ball(self.narrowness + halvings + COARSE_BITS).ok()?;
+        let x = if end_index == 0 { end + &distance } else { end - &distance };
+        let bits_above_distance = x.abs_midpoint().exponent() - distance.abs_midpoint().exponent();
+        let bits = (bits_above_distance + SPLIT_POINT_BITS).max(1);
+        let point = x.with_bits(bits as u32).midpoint_to_rational()?;
+        self.strictly_contains(&Ball::rational(&point, x.bits())).then(|| point.into())
     }
 
-    /// Points inside at which a formula is likely to be singular, if it is anywhere.
-    pub fn suspects(&self, constants: &[&Symbolic]) -> Vec<Symbolic> {
-        let bits = self.narrowness + 64;
+    /// Returns the interior points at which a formula is most likely to be singular. They are the
+    /// simplest fraction, fraction of π and square root of a fraction, and the formula's own
+    /// `constants` with either sign.
+    pub fn singular_point_candidates(&self, constants: &[&Symbolic]) -> Vec<Symbolic> {
+        let bits = self.narrowness + COARSE_BITS;
         let Ok(ball) = self.ball(bits) else { return Vec::new() };
-        let inner = ball.clone().midpoint().widened(ball.radius() * Magnitude::from_f64(0.999));
-        let fraction = |ball: Ball| simplest_fraction_in(&ball).map(Symbolic::from);
-        let angle = fraction(&inner / pi(bits)).map(|turns| &turns * &Symbolic::pi());
-        let root = fraction(&inner * &inner).and_then(|square| square.power(&ratio(1, 2)));
-        let signed = root.iter().chain(constants.iter().copied()).flat_map(|x| [x.clone(), -x]);
-        let all = fraction(ball).into_iter().chain(fraction(inner)).chain(angle).chain(signed);
-        all.filter(|x| x.ball(bits).is_ok_and(|x| self.surrounds(&x))).collect()
+        let interior_radius = ball.radius() * Magnitude::from_f64(INTERIOR_SHARE);
+        let interior = ball.clone().midpoint().widened(interior_radius);
+        let simplest_in = |ball: Ball| simplest_fraction_in(&ball).map(Symbolic::from);
+
+        let multiple_of_pi =
+            simplest_in(&interior / pi(bits)).map(|multiple| &multiple * &Symbolic::pi());
+        let square_root =
+            simplest_in(&interior * &interior).and_then(|square| square.power(&ratio(1, 2)));
+        let with_both_signs =
+            square_root.iter().chain(constants.iter().copied()).flat_map(|x| [x.clone(), -x]);
+        let fractions = simplest_in(ball).into_iter().chain(simplest_in(interior));
+        fractions
+            .chain(multiple_of_pi)
+            .chain(with_both_signs)
+            .filter(|x| x.ball(bits).is_ok_and(|x| self.strictly_contains(&x)))
+            .collect()
     }
 
-    pub fn cut(&self, at: SubintervalEnd) -> Result<[Self; 2], EvaluationError> {
+    /// Returns the two subintervals on either side of an interior point.
+    pub fn split(&self, point: SubintervalEnd) -> Result<[Self; 2], EvaluationError> {
         let [start, end] = self.ends.clone();
-        Ok([Self::new(start, at.clone())?, Self::new(at, end)?])
+        Ok([Self::new(start, point.clone())?, Self::new(point, end)?])
     }
 }

@@ -1,3 +1,5 @@
+//! Tests the prover against maxima that calculus gives, and against sampling in `f64`.
+
 use super::*;
 use crate::formula::Formula;
 use crate::numbers::{Rational, ratio, to_rational};
@@ -12,9 +14,10 @@ fn prove(e: &Expression, interval: &str) -> Result<ProvenMaximum, AnalysisError>
     prove_maximum(e, &start, &end, ProofGoal::default())
 }
 
+/// Checks that the bounds enclose the constant formula `maximum`, and agree to ten bits.
 #[track_caller]
-fn assert_encloses(proof: &ProvenMaximum, largest: &str, case: &str) {
-    let value = read(largest).constant().unwrap().ball(96).unwrap();
+fn assert_encloses(proof: &ProvenMaximum, maximum: &str, case: &str) {
+    let value = read(maximum).constant().unwrap().ball(96).unwrap();
     let shown = [proof.lower, value.abs_upper(), proof.upper].map(Magnitude::to_f64);
     assert!(
         proof.lower <= value.abs_upper() && value.abs_lower() <= proof.upper,
@@ -25,7 +28,7 @@ fn assert_encloses(proof: &ProvenMaximum, largest: &str, case: &str) {
 
 #[test]
 fn maxima_that_calculus_gives() {
-    for (formula, interval, largest) in [
+    for (formula, interval, maximum) in [
         ("x*exp(-x)", "0,50", "1/e"),
         ("(x - x^3/6)/sin(x) - 1", "0,pi/4", "1 - (pi/4 - pi^3/384)*sqrt(2)"),
         ("sin(x)/x", "-7,20", "1"),
@@ -74,20 +77,20 @@ fn maxima_that_calculus_gives() {
         ("tan(x)*cos(x) - sin(x)", "0,1", "0"),
     ] {
         let proof = prove(&read(formula), interval).unwrap_or_else(|o| panic!("{formula} {o}"));
-        assert_encloses(&proof, largest, formula);
+        assert_encloses(&proof, maximum, formula);
     }
 }
 
-type Plain = Box<dyn Fn(f64) -> f64>;
+type FloatFunction = Box<dyn Fn(f64) -> f64>;
 
-/// A formula that is bounded on [-1, 1], and the same in the standard library's floats.
-fn any_formula(random: &mut fastrand::Rng, depth: u32) -> (String, Plain) {
+/// Returns a random formula that is bounded on [-1, 1], and the same function computed in `f64`.
+fn random_formula(random: &mut fastrand::Rng, depth: u32) -> (String, FloatFunction) {
     if depth == 0 {
         let [slope, shift] = [0; 2].map(|_| f64::from(random.i8(-20..=20)) / 10.0);
         return (format!("({slope}*x + {shift})"), Box::new(move |x| slope * x + shift));
     }
-    type Shape = (&'static str, fn(f64, f64) -> f64);
-    let shapes: [Shape; 14] = [
+    type Operation = (&'static str, fn(f64, f64) -> f64);
+    let operations: [Operation; 14] = [
         ("(A + B)", |a, b| a + b),
         ("(A*B)", |a, b| a * b),
         ("(A/(0.1 + B^2))", |a, b| a / (0.1 + b * b)),
@@ -103,40 +106,41 @@ fn any_formula(random: &mut fastrand::Rng, depth: u32) -> (String, Plain) {
         ("(cbrt(A)*B)", |a, b| a.cbrt() * b),
         ("if(A < 0.13, B, 1 - B)", |a, b| if a < 0.13 { b } else { 1.0 - b }),
     ];
-    let (shape, plain) = shapes[random.usize(..shapes.len())];
-    let [(a, f), (b, g)] = [depth - 1, random.u32(..depth)].map(|depth| any_formula(random, depth));
-    (shape.replace('A', &a).replace('B', &b), Box::new(move |x| plain(f(x), g(x))))
+    let (template, in_floats) = operations[random.usize(..operations.len())];
+    let [(a, f), (b, g)] =
+        [depth - 1, random.u32(..depth)].map(|depth| random_formula(random, depth));
+    (template.replace('A', &a).replace('B', &b), Box::new(move |x| in_floats(f(x), g(x))))
 }
 
 #[test]
 fn random_formulas_stay_below_the_upper_bound_and_come_near_the_lower() {
     let mut random = fastrand::Rng::with_seed(31);
     for _ in 0..120 {
-        let (formula, plain) = any_formula(&mut random, 3);
+        let (formula, in_floats) = random_formula(&mut random, 3);
         let proof = prove(&read(&formula), "-1,1").unwrap_or_else(|o| panic!("{formula} {o}"));
-        // The place may be that of a jump, where only one side comes near.
+        // The maximum may lie at a jump, where it is approached from one side only.
         let near =
             [-1e-13, 0.0, 1e-13].map(|step| (proof.location.to_f64() + step).clamp(-1.0, 1.0));
         let grid = (-2003..=2003).map(|k| f64::from(k) / 2003.0);
-        let seen = grid.chain(near).map(|x| plain(x).abs()).fold(0.0, f64::max);
+        let sampled_maximum = grid.chain(near).map(|x| in_floats(x).abs()).fold(0.0, f64::max);
         let [lower, upper] = [proof.lower, proof.upper].map(Magnitude::to_f64);
-        assert!(seen <= upper + 1e-12, "{formula}: {seen} > {upper}");
+        assert!(sampled_maximum <= upper + 1e-12, "{formula}: {sampled_maximum} > {upper}");
         assert!(
-            seen >= 0.99 * lower && upper <= 1.001 * lower + 1e-30,
+            sampled_maximum >= 0.99 * lower && upper <= 1.001 * lower + 1e-30,
             "{formula}: {lower} {upper}"
         );
     }
 }
 
 #[test]
-fn a_zero_that_is_not_seen_gets_a_tiny_bound() {
+fn an_unknown_identity_gets_a_tiny_bound() {
     let proof = prove(&read("sin(x)^2 + cos(x)^2 - 1"), "0,3").unwrap();
     assert!(proof.lower.is_zero() && proof.upper.to_f64() < 1e-35);
 }
 
 #[test]
-fn an_obstacle_has_its_place() {
-    for (formula, interval, obstacle) in [
+fn a_failure_names_its_cause_and_its_place() {
+    for (formula, interval, message) in [
         ("1/(3x - 1)", "0,1", "has a pole at x = 0.3333333333"),
         ("tan(x)", "0,2", "has a pole at x = 1.570796327"),
         ("log(x)", "0,1", "has a pole at x = 0"),
@@ -147,8 +151,8 @@ fn an_obstacle_has_its_place() {
         ("sqrt((x - 0.7)^2 - 1e-20)", "0,1", "is not defined at x = 0.7"),
         ("exp(exp(x))", "0,100", "is too large to compute at x = 100"),
     ] {
-        let found = prove(&read(formula), interval).err().map(|obstacle| obstacle.to_string());
-        assert_eq!(found.as_deref(), Some(obstacle), "{formula}");
+        let found = prove(&read(formula), interval).err().map(|message| message.to_string());
+        assert_eq!(found.as_deref(), Some(message), "{formula}");
     }
     let Err(AnalysisError::At { place, .. }) = prove(&read("exp(1/x)"), "0,1") else { panic!() };
     assert!(place.to_f64() < 1e-10);
@@ -163,16 +167,16 @@ fn a_chebyshev_polynomial_of_high_degree_reaches_one() {
 }
 
 #[test]
-fn a_denominator_that_only_touches_zero_has_one() {
-    let has_none = |constant: Rational| {
+fn a_denominator_that_only_touches_zero_is_a_pole() {
+    let is_bounded = |constant: Rational| {
         let q =
             Expression::polynomial(&[constant, ratio(-2, 3), to_rational(1)], Expression::Variable);
         let any = ProofGoal { sufficient_bound: Magnitude::INFINITE, ..ProofGoal::default() };
         prove_maximum(&(Expression::from(1) / q), &0.into(), &1.into(), any).is_ok()
     };
     let tiny = to_rational(10).pow(-30);
-    assert!(has_none(ratio(1, 9) + &tiny));
-    assert!(!has_none(ratio(1, 9)) && !has_none(ratio(1, 9) - tiny));
+    assert!(is_bounded(ratio(1, 9) + &tiny));
+    assert!(!is_bounded(ratio(1, 9)) && !is_bounded(ratio(1, 9) - tiny));
 }
 
 #[test]

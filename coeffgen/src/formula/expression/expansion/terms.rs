@@ -1,4 +1,8 @@
-//! Sums of powers of t and of L = -log t, for t between 0 and some width.
+//! Asymptotic expansions in a small positive variable t, with a rigorous remainder.
+//!
+//! An expansion is a sum of terms c t^p L^q, where L = -log t and the powers p and q are rational. It
+//! describes a function on one side of a singular point, at the distances t in (0, width]. Examples are
+//! 1/t, √t and t log t. This file holds the representation, and its parent module the arithmetic.
 
 use num_traits::{Signed, Zero};
 
@@ -6,121 +10,162 @@ use crate::formula::Real;
 use crate::numbers::{Ball, EvaluationError, Interval, Magnitude, Rational, to_rational};
 use crate::sorted::sort_by;
 
-/// t^power / L^damping. Of two scales, the later in this order is the smaller as t falls to 0.
+/// The size of a term that is only being bounded is computed with this precision.
+const BOUND_BITS: u32 = 64;
+
+/// The function t^power / L^inverse_log_power. The default is the constant 1.
+///
+/// The power of L is stored negated so that the derived order is the asymptotic one: of two scales,
+/// the one that sorts later is negligible beside the other as t tends to 0.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct AsymptoticScale {
     pub power: Rational,
-    pub damping: Rational,
+    pub inverse_log_power: Rational,
 }
 
 impl AsymptoticScale {
-    /// L itself.
+    /// Returns the scale t^power.
+    pub fn power_of_t(power: Rational) -> Self {
+        Self { power, inverse_log_power: to_rational(0) }
+    }
+
+    /// Returns the scale L.
     pub fn log() -> Self {
-        Self { power: to_rational(0), damping: to_rational(-1) }
+        Self { power: to_rational(0), inverse_log_power: to_rational(-1) }
     }
 
     pub fn times(&self, other: &Self) -> Self {
-        let sum = |x: &Rational, y: &Rational| match x.is_integer() && y.is_integer() {
-            true => Rational::from_integer(x.numer() + y.numer()),
-            false => x + y,
+        // Adding integers directly saves the gcd of a rational sum, in a very hot path.
+        let add = |x: &Rational, y: &Rational| {
+            if x.is_integer() && y.is_integer() {
+                Rational::from_integer(x.numer() + y.numer())
+            } else {
+                x + y
+            }
         };
-        Self { power: sum(&self.power, &other.power), damping: sum(&self.damping, &other.damping) }
+        Self {
+            power: add(&self.power, &other.power),
+            inverse_log_power: add(&self.inverse_log_power, &other.inverse_log_power),
+        }
     }
 
     pub fn inverse(&self) -> Self {
-        Self { power: -&self.power, damping: -&self.damping }
+        Self { power: -&self.power, inverse_log_power: -&self.inverse_log_power }
     }
 
-    pub fn is_one(&self) -> bool {
-        self.power.is_zero() && self.damping.is_zero()
+    pub fn pow(self, exponent: &Rational) -> Self {
+        Self { power: self.power * exponent, inverse_log_power: self.inverse_log_power * exponent }
     }
 
-    /// The factor times this scale, which tends to 0, for t up to `width`. Where there are
-    /// logarithms, that is below 1.
-    fn applied(&self, factor: &Ball, width: Magnitude) -> Ball {
-        let width = Ball::from_magnitude(width, 64);
-        let largest = if self.damping.is_zero() {
+    fn is_one(&self) -> bool {
+        self.power.is_zero() && self.inverse_log_power.is_zero()
+    }
+
+    /// Encloses the product of `factor` and this scale for all t in (0, width], and its limit 0.
+    /// The scale must tend to 0. If it has a logarithm then `width` must be below 1, so that L > 0.
+    fn enclose_product(&self, factor: &Ball, width: Magnitude) -> Ball {
+        let width = Ball::from_magnitude(width, BOUND_BITS);
+        let max_scale = if self.inverse_log_power.is_zero() {
             width.pow_rational(&self.power)
         } else {
-            // e^(-power L) / L^damping falls with L once that is past -damping / power.
+            // In terms of L, the scale is exp(-power L) L^q with q = -inverse_log_power. If q < 0 it
+            // decreases, and is largest at the least L, where t = width. If q > 0 it rises until
+            // L = q / power, so that is the maximum unless the least L is already past it.
             let mut log = -width.ln();
-            if self.damping.is_negative() {
-                let peak = Ball::rational(&(-&self.damping / &self.power), 64);
-                if !(&log - &peak).cmp_zero().is_ok_and(|side| side.is_gt()) {
+            if self.inverse_log_power.is_negative() {
+                let peak = Ball::rational(&(-&self.inverse_log_power / &self.power), BOUND_BITS);
+                if !(&log - &peak).cmp_zero().is_ok_and(|order| order.is_gt()) {
                     log = peak;
                 }
             }
-            (-(&log * &self.power) - log.ln() * &self.damping).exp()
+            (-(&log * &self.power) - log.ln() * &self.inverse_log_power).exp()
         };
-        let farthest = factor * Ball::from_magnitude(largest.abs_upper(), 64);
+        let extreme = factor * Ball::from_magnitude(max_scale.abs_upper(), BOUND_BITS);
         let zero = Ball::integer(0, factor.bits());
-        Interval::hull_of_balls(&zero, &farthest)
-            .map_or(Ball::indeterminate(factor.bits()), |all| all.to_ball())
+        Interval::hull_of_balls(&zero, &extreme)
+            .map_or(Ball::indeterminate(factor.bits()), |hull| hull.to_ball())
     }
 }
 
-/// Σ c_i(t) scale_i(t), largest scale first. Each c_i(t) lies in its ball for every t in (0, width],
-/// and is constant if it has an exact value. So a remainder is one more term.
+/// The function Σ c_i(t) scale_i(t). With no terms, it is exactly zero.
+///
+/// Each coefficient c_i(t) lies in its ball for every t in (0, width], but may vary with t unless it
+/// has an exact value. So a remainder needs no special form, and is just a term with a wide ball.
 #[derive(Clone, Debug, Default)]
-pub(super) struct AsymptoticExpansion(pub Vec<(AsymptoticScale, Real)>);
+pub(super) struct AsymptoticExpansion {
+    /// The terms have distinct scales, and the dominant one comes first.
+    pub terms: Vec<(AsymptoticScale, Real)>,
+}
 
 impl AsymptoticExpansion {
     pub fn constant(value: Real) -> Self {
-        Self::single(AsymptoticScale::default(), value)
+        Self::single_term(AsymptoticScale::default(), value)
     }
 
-    pub fn single(scale: AsymptoticScale, coefficient: Real) -> Self {
-        Self(if coefficient.is_zero() { Vec::new() } else { vec![(scale, coefficient)] })
+    pub fn single_term(scale: AsymptoticScale, coefficient: Real) -> Self {
+        Self { terms: if coefficient.is_zero() { Vec::new() } else { vec![(scale, coefficient)] } }
     }
 
-    /// Adds like terms, and takes those past the first `most` into the last one's ball.
-    pub fn collected(
+    /// Sorts the terms, adds those of equal scale, and drops exact zeros. Any terms beyond the first
+    /// `max_terms` are absorbed into the coefficient of the last one that is kept.
+    pub fn from_unsorted(
         mut terms: Vec<(AsymptoticScale, Real)>,
-        most: usize,
+        max_terms: usize,
         width: Magnitude,
     ) -> Self {
         sort_by(&mut terms, |a, b| a.0.cmp(&b.0));
         let mut kept: Vec<(AsymptoticScale, Real)> = Vec::new();
-        for like in terms.chunk_by(|a, b| a.0 == b.0) {
-            let (scale, first) = &like[0];
-            if kept.len() == most {
-                let (last, sum) = &mut kept[most - 1];
-                let ball =
-                    like[1..].iter().fold(first.ball.clone(), |sum, term| sum + &term.1.ball);
-                *sum = (&sum.ball + scale.times(&last.inverse()).applied(&ball, width)).into();
+        for like_terms in terms.chunk_by(|a, b| a.0 == b.0) {
+            let (scale, first) = &like_terms[0];
+            let others = like_terms[1..].iter().map(|(_, coefficient)| coefficient);
+            if kept.len() < max_terms {
+                let sum = others.fold(first.clone(), |sum, other| &sum + other);
+                if !sum.is_zero() {
+                    kept.push((scale.clone(), sum));
+                }
             } else {
-                let sum = like[1..].iter().fold(first.clone(), |sum, term| &sum + &term.1);
-                kept.extend((!sum.is_zero()).then(|| (scale.clone(), sum)));
+                // The term is c (scale / last_scale) times last_scale, and that ratio tends to 0.
+                let (last_scale, last_coefficient) = &mut kept[max_terms - 1];
+                let sum = others.fold(first.ball.clone(), |sum, other| sum + &other.ball);
+                let absorbed = scale.times(&last_scale.inverse()).enclose_product(&sum, width);
+                *last_coefficient = (&last_coefficient.ball + absorbed).into();
             }
         }
-        Self(kept)
+        Self { terms: kept }
     }
 
+    pub fn is_zero(&self) -> bool {
+        self.terms.is_empty()
+    }
+
+    /// Returns whether no term has a scale that grows without bound as t tends to 0.
     pub fn is_bounded(&self) -> bool {
-        self.0.first().is_none_or(|(scale, _)| *scale >= AsymptoticScale::default())
+        self.terms.first().is_none_or(|(scale, _)| *scale >= AsymptoticScale::default())
     }
 
-    /// Removes the term of this scale.
-    pub fn take(&mut self, scale: &AsymptoticScale) -> Option<Real> {
-        self.0.iter().position(|term| term.0 == *scale).map(|index| self.0.remove(index).1)
+    /// Removes the term of scale 1, if there is one, and returns its coefficient.
+    pub fn remove_constant_term(&mut self) -> Option<Real> {
+        let index = self.terms.iter().position(|(scale, _)| scale.is_one())?;
+        Some(self.terms.remove(index).1)
     }
 
-    /// Holds the values, and the limit at 0. `Pole` if they are proven to be unbounded.
+    /// Encloses the values for t in (0, width], and their limit at 0. Fails with `Pole` if they are
+    /// proven to be unbounded, and with `Undecided` if they may be.
     pub fn range(&self, width: Magnitude, bits: u32) -> Result<Interval, EvaluationError> {
         if !self.is_bounded() {
-            return Err(if self.0[0].1.sign().is_ok() {
-                EvaluationError::Pole
-            } else {
-                EvaluationError::Undecided
-            });
+            let (_, leading) = &self.terms[0];
+            let has_sign = leading.sign().is_ok();
+            return Err(if has_sign { EvaluationError::Pole } else { EvaluationError::Undecided });
         }
-        // Horner's rule, so that the sign of a term is not lost among smaller ones.
+        // Horner's rule adds each coefficient to the smaller terms before scaling. That keeps the
+        // sign of a sum such as t - t², which bounding the terms separately would lose.
         let mut sum = Ball::integer(0, bits);
-        for (k, (scale, coefficient)) in self.0.iter().enumerate().rev() {
-            let step = if k == 0 { scale.clone() } else { scale.times(&self.0[k - 1].0.inverse()) };
+        for (k, (scale, coefficient)) in self.terms.iter().enumerate().rev() {
+            let ratio_to_previous =
+                if k == 0 { scale.clone() } else { scale.times(&self.terms[k - 1].0.inverse()) };
             sum = sum + &coefficient.ball;
-            if !step.is_one() {
-                sum = step.applied(&sum, width);
+            if !ratio_to_previous.is_one() {
+                sum = ratio_to_previous.enclose_product(&sum, width);
             }
         }
         Interval::from_ball(&sum)
