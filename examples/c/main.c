@@ -1,4 +1,5 @@
-// The entropy of a coin, with no libm.
+// Prints the entropy of a biased coin, without using libm. The Makefile has coeffgen generate
+// entropy.h, which defines the function entropy and its proven error bound.
 #include <stdio.h>
 
 #include "entropy.h"

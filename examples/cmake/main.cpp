@@ -1,4 +1,5 @@
-// The integral of -log(x) cos(x) over [0, 1].
+// Integrates -log(x) cos(x) over [0, 1]. CMake has coeffgen generate tables.h, which holds a Gauss
+// rule for the weight -log(x), so only cos(x) is evaluated here.
 #include <cmath>
 #include <cstdio>
 

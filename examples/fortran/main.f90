@@ -1,3 +1,5 @@
+! Uses the module that coeffgen generates from coeffgen.toml with the template module.f90.tera. That
+! holds a Gauss rule for the weight -log(x), and the Chebyshev coefficients a(n, m) of -x^m log(x).
 program integrate
   use tables
   implicit none

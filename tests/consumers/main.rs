@@ -1,9 +1,12 @@
-//! Crates that depend on coeffgen, built by Cargo as their users would build them.
+//! Tests crates that depend on coeffgen, by building them with Cargo as their users would.
 //!
-//! They compile the library four more times, so `cargo test` leaves them to `--test consumers`.
+//! These cover the Rust examples, a crate with strict lints, and the compile errors of the macros,
+//! whose cases are in `ui/`. They compile the library four more times, so a plain `cargo test`
+//! skips them. Run them with `cargo test --test consumers`.
 
 use coeffgen_tests::{Scratch, assert_says, has};
 
+/// Checks that the crate passes pedantic Clippy, if Clippy is installed.
 fn lint(scratch: &Scratch) {
     if has("cargo-clippy") {
         scratch.run("cargo clippy --all-targets -- -D warnings -D clippy::pedantic");
@@ -48,6 +51,8 @@ fn the_build_script_runs_again_only_when_its_manifest_or_template_changes() {
     assert!(is_fresh());
 }
 
+/// Cargo unifies features, so another crate can turn on features of a shared dependency. That must
+/// not change what coeffgen generates.
 #[test]
 fn the_features_that_other_crates_turn_on_change_no_byte() {
     let scratch = Scratch::new("unified-features");
@@ -72,7 +77,7 @@ fn the_features_that_other_crates_turn_on_change_no_byte() {
 }
 
 #[test]
-fn the_macro_crate() {
+fn the_macro_example_passes_its_tests_and_integrates_accurately() {
     let scratch = Scratch::example("macro");
     assert_says(&scratch.run("cargo test"), &["2 passed"]);
     lint(&scratch);
@@ -95,7 +100,7 @@ fn the_macro_crate() {
 }
 
 #[test]
-fn a_whole_exp_agrees_with_the_standard_library() {
+fn the_exp_example_agrees_with_the_standard_library() {
     let scratch = Scratch::example("exp");
     assert_says(&scratch.run("cargo test"), &["2 passed"]);
     lint(&scratch);
@@ -150,6 +155,6 @@ fn a_strict_crate_takes_the_macros_and_the_files() {
 }
 
 #[test]
-fn each_mistake_points_at_its_token() {
+fn each_macro_error_points_at_the_token_at_fault() {
     trybuild::TestCases::new().compile_fail("consumers/ui/*.rs");
 }

@@ -1,4 +1,9 @@
-//! Checks the bounds of a series, a fit and a piecewise function in `f32` at every float, against libm in `f64`.
+//! Checks three generated `f32` functions at every float in their intervals: a Chebyshev series, a
+//! minimax fit and a piecewise function.
+//!
+//! Each result is compared with the standard library's in `f64`, and the error must be within the
+//! bound that coeffgen proved. That is billions of arguments, which is too slow for a test, so run
+//! it by hand:
 //!
 //! `cargo run --release --example every_float`
 
@@ -10,12 +15,17 @@ coeffs_macro::minimax_fn!(
 );
 coeffs_macro::piecewise_fn!("x^(1/2.4)", tolerance = 1e-6, type = f32, name = encode);
 
-/// Tries each float from 0 to `end`, which may be negative. `error` takes it and the result.
+/// The number of arguments in one call of a slice function.
+const BATCH: u32 = 4096;
+
+/// Checks every float from 0 to `end`, which may be negative, and prints the worst error. `slice`
+/// applies the generated function in place, and `error` measures a result, given its argument
+/// first.
 fn check(name: &str, end: f32, slice: fn(&mut [f32]), error: fn(f64, f64) -> f64, bound: f32) {
     let (first, last) = (0f32.copysign(end).to_bits(), end.to_bits());
     let mut worst = (0.0, 0.0);
-    for start in (first..=last).step_by(4096) {
-        let inputs: Vec<f32> = (start..=last.min(start + 4095)).map(f32::from_bits).collect();
+    for start in (first..=last).step_by(BATCH as usize) {
+        let inputs: Vec<f32> = (start..=last.min(start + BATCH - 1)).map(f32::from_bits).collect();
         let mut values = inputs.clone();
         slice(&mut values);
         for (x, value) in inputs.into_iter().zip(values) {
@@ -33,10 +43,16 @@ fn check(name: &str, end: f32, slice: fn(&mut [f32]), error: fn(f64, f64) -> f64
 }
 
 fn main() {
-    fn part(x: f64) -> f64 {
+    fn minus_x_log2_x(x: f64) -> f64 {
         if x == 0.0 { 0.0 } else { -x * x.log2() }
     }
-    check("entropy", 1.0, entropy_slice, |x, y| y - part(x) - part(1.0 - x), ENTROPY_MAX_ERROR);
+    check(
+        "entropy",
+        1.0,
+        entropy_slice,
+        |x, y| y - minus_x_log2_x(x) - minus_x_log2_x(1.0 - x),
+        ENTROPY_MAX_ERROR,
+    );
     check("encode", 1.0, encode_slice, |x, y| y - x.powf(1.0 / 2.4), ENCODE_MAX_ERROR);
     for end in [FRAC_PI_4, -FRAC_PI_4] {
         let relative = |x: f64, y| (y - x.sin()) / x.sin().abs().max(f32::MIN_POSITIVE.into());

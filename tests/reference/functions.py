@@ -1,5 +1,9 @@
 #!/usr/bin/env python3
-"""Writes the values and Taylor coefficients that the functions' tests compare with, by Arb."""
+"""Regenerates the reference values for the unit tests of the formula language's functions.
+
+Arb evaluates each function at several arguments. Each line of the output has the function's name, the
+argument, the value to DIGITS digits, and the Taylor coefficient of degree ORDER at that argument.
+"""
 
 from collections.abc import Callable
 from fractions import Fraction
@@ -12,10 +16,11 @@ TARGET = Path(__file__).parents[2] / "coeffgen/src/formula/functions/reference.t
 DIGITS = 100
 ORDER = 5
 
-NEAR = "1e-40 -1e-7 0.3 -0.75 1 2.5 -7.5"
-WIDE = f"{NEAR} 30 -200.1"
+# These are lists of arguments, for functions with different domains.
+MODERATE = "1e-40 -1e-7 0.3 -0.75 1 2.5 -7.5"
+WIDE = f"{MODERATE} 30 -200.1"
 POSITIVE = "1e-300 0.3 0.9999999999 1.001 2.5 1e22"
-UNIT = "1e-40 -1e-7 0.3 -0.75 0.9999999999 -0.9999999999"
+BELOW_ONE = "1e-40 -1e-7 0.3 -0.75 0.9999999999 -0.9999999999"
 
 Function = Callable[[arb], arb]
 
@@ -27,23 +32,23 @@ FUNCTIONS: dict[str, tuple[Function, str]] = {
     "log": (arb.log, POSITIVE),
     "log2": (lambda x: x.log() / arb(2).log(), POSITIVE),
     "log10": (lambda x: x.log() / arb(10).log(), POSITIVE),
-    "log1p": (arb.log1p, f"{UNIT} 1e22"),
+    "log1p": (arb.log1p, f"{BELOW_ONE} 1e22"),
     "sqrt": (arb.sqrt, POSITIVE),
     "cbrt": (lambda x: x.sgn() * abs(x).root(3), WIDE),
     "sin": (arb.sin, f"{WIDE} 355 1e22 1e300"),
     "cos": (arb.cos, f"{WIDE} 11 1e22"),
     "tan": (arb.tan, f"{WIDE} 11 1e22"),
-    "asin": (arb.asin, UNIT),
-    "acos": (arb.acos, UNIT),
+    "asin": (arb.asin, BELOW_ONE),
+    "acos": (arb.acos, BELOW_ONE),
     "atan": (arb.atan, f"{WIDE} 1e22"),
     "sinh": (arb.sinh, WIDE),
     "cosh": (arb.cosh, WIDE),
     "tanh": (arb.tanh, WIDE),
     "asinh": (arb.asinh, f"{WIDE} -1e22"),
     "acosh": (arb.acosh, "1.0000000001 1.001 2.5 1e22"),
-    "atanh": (arb.atanh, UNIT),
-    "erf": (arb.erf, f"{NEAR} 12 30"),
-    "erfc": (arb.erfc, f"{NEAR} 9 12 30"),
+    "atanh": (arb.atanh, BELOW_ONE),
+    "erf": (arb.erf, f"{MODERATE} 12 30"),
+    "erfc": (arb.erfc, f"{MODERATE} 9 12 30"),
     "gamma": (arb.gamma, f"{WIDE} -2.9999999999 500.5"),
     "lgamma": (lambda x: abs(x.gamma()).log(), "1e-40 0.3 -0.75 1.001 -7.5 -200.1 1e22"),
     "j0": (lambda x: x.bessel_j(0), f"{WIDE} 2.404825557695773 50 500 1e22"),
@@ -54,7 +59,7 @@ FUNCTIONS: dict[str, tuple[Function, str]] = {
 
 
 def row(name: str, function: Function, argument: str) -> str:
-    """The name, the argument, the value, and the Taylor coefficient of ORDER by differences."""
+    """Returns one line of the output. The Taylor coefficient comes from a central finite difference."""
     fraction = Fraction(argument)
     x = arb(fraction.numerator) / fraction.denominator
     step = abs(x).min(arb(1)) * arb(10) ** -50

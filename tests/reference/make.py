@@ -1,5 +1,9 @@
 #!/usr/bin/env python3
-"""Writes values.txt again: each request after a `>`, and then what oracle.py gives for it."""
+"""Regenerates values.txt, the reference values that the test suite compares coeffgen's output with.
+
+For each request below, the file has a line with `>` and the request, and then the CSV that oracle.py
+computes for it by independent methods.
+"""
 
 import shlex
 import subprocess
@@ -25,7 +29,7 @@ REQUESTS = [
     "table -m 10000 -l 0..=2 -n 2650..2654",
     "table -m 0 -l 150 -n 0..2",
     "table -m 0 -l 28 -n 0..2 --type f32",
-    # Ties, subnormals and underflow.
+    # The next requests have rounding ties, subnormal values and underflow.
     "table -m 2 -l 0..=1 -n 0..9 --digits 1",
     "table -m 29..=31 -l 0 -n 0..12",
     "table -m 14..=16 -l 0 -n 0..8 --type f32",

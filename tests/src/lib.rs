@@ -1,4 +1,8 @@
-//! What the tests and benchmarks share: the binary, scratch folders and other people's programs.
+//! The helpers that the integration tests and the benchmark share.
+//!
+//! They build and run the `coeffgen` binary, give each test a scratch folder of its own, and run
+//! outside programs such as compilers. This crate also includes the pages of the manual, so that
+//! their Rust examples run as doctests.
 
 use std::env;
 use std::fs;
@@ -27,26 +31,28 @@ mod piecewise {}
 #[doc = include_str!("../../docs/quadrature.md")]
 mod quadrature {}
 
-/// The repository.
+/// Returns the root folder of the repository.
 pub fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("the tests are in the workspace")
 }
 
-/// The folder of this executable's profile, such as `target/debug`.
+/// Returns the build folder of the running executable's profile, such as `target/debug`.
 fn profile_folder() -> PathBuf {
     let executable = env::current_exe().expect("the executable has a path");
     executable.ancestors().nth(2).expect("it is in a profile's deps").to_owned()
 }
 
-/// The `coeffgen` binary, built in this executable's profile.
+/// Returns the path of the `coeffgen` binary, which the first call builds in the running profile.
 ///
-/// It is no target of this package, as `cargo install --git` needs the repository to have only one.
+/// The binary cannot be a target of this package, because `cargo install --git` needs the
+/// repository to have only one binary.
 pub fn binary() -> &'static Path {
     static BINARY: OnceLock<PathBuf> = OnceLock::new();
     BINARY.get_or_init(|| {
         let folder = profile_folder();
         let mut build = Command::new(env!("CARGO"));
-        // With the workspace and its examples, the features are the tests', so the library is reused.
+        // Building the workspace with its examples selects the same features as the tests have, so
+        // the library is not compiled again.
         build
             .current_dir(root())
             .args(words("build --quiet --workspace --examples --bin coeffgen"));
@@ -74,13 +80,14 @@ pub fn assert_says(message: &str, parts: &[&str]) {
     }
 }
 
-/// Whether a program is installed. If not, says that the check is skipped, or under CI fails.
+/// Returns whether a program is installed. If it is not, this prints that a check is being skipped,
+/// or panics if the variable `CI` is set.
 pub fn has(program: &str) -> bool {
     let is_there =
         Command::new(program).arg("--version").output().is_ok_and(|output| output.status.success());
     if !is_there {
         assert!(env::var_os("CI").is_none(), "{program} is not installed, and CI skips nothing");
-        // Past the test harness, which hides what a passing test prints.
+        // The test harness would hide `eprintln!` in a passing test, so this writes directly.
         let _ = writeln!(std::io::stderr(), "skipped: a check that needs {program}");
     }
     is_there
@@ -96,17 +103,18 @@ pub fn words(line: &str) -> Vec<&str> {
         .collect()
 }
 
-/// What `coeffgen` prints for these arguments.
+/// Runs `coeffgen` with these arguments, which must succeed, and returns its standard output.
 #[track_caller]
 pub fn coeffgen(arguments: &str) -> String {
     succeed(Command::new(binary()).args(words(arguments)))
 }
 
-/// An empty folder of a test's own. It is left behind for a look after a failure.
+/// A folder in which one test writes files and runs commands. It is not deleted afterwards, so that
+/// it can be inspected after a failure.
 pub struct Scratch(pub PathBuf);
 
 impl Scratch {
-    /// Empties the folder of this name.
+    /// Creates an empty folder of this name, replacing any that an earlier run left.
     pub fn new(name: &str) -> Self {
         let folder = profile_folder().join("scratch").join(name);
         let _ = fs::remove_dir_all(&folder);
@@ -114,13 +122,14 @@ impl Scratch {
         Self(folder)
     }
 
-    /// A copy of a folder of `examples/`, which takes its crates from this repository.
+    /// Returns a copy of a folder of `examples/`, set up to use the crates of this repository.
     pub fn example(name: &str) -> Self {
         let scratch = Self::new(&format!("example-{name}"));
         scratch.copy(&root().join("examples").join(name), "");
         scratch
     }
 
+    /// Copies the folder `from` recursively to the prefix `to`, without its build products.
     fn copy(&self, from: &Path, to: &str) {
         for entry in fs::read_dir(from).expect("an example").flatten() {
             let name = format!("{to}{}", entry.file_name().to_string_lossy());
@@ -134,7 +143,8 @@ impl Scratch {
         }
     }
 
-    /// Makes this a crate with the repository's locked versions. `../..` stands for the repository.
+    /// Writes `text` as this folder's Cargo.toml, with the repository's lock file beside it. In the
+    /// text, `../..` stands for the repository.
     pub fn manifest(&self, text: &str) {
         let root = root().to_string_lossy().replace('\\', "/");
         let workspace = if text.contains("[workspace]") { "" } else { "\n[workspace]\n" };
@@ -142,7 +152,7 @@ impl Scratch {
         self.write("Cargo.lock", fs::read(self::root().join("Cargo.lock")).expect("a lock file"));
     }
 
-    /// Writes a file, and the folders above it.
+    /// Writes a file, and creates the folders that contain it.
     pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
         let path = self.0.join(name);
         fs::create_dir_all(path.parent().expect("a folder"))
@@ -155,7 +165,7 @@ impl Scratch {
         String::from_utf8_lossy(&fs::read(self.0.join(name)).expect(name)).into_owned()
     }
 
-    /// The names in the folder, in order.
+    /// Returns the names of the files in the folder, sorted.
     pub fn names(&self) -> Vec<String> {
         let entries = fs::read_dir(&self.0).expect("a folder").flatten();
         let mut names: Vec<_> =
@@ -164,7 +174,8 @@ impl Scratch {
         names
     }
 
-    /// A command that runs in the folder, with `coeffgen` on its path.
+    /// Prepares the command `line` to run in this folder, with `coeffgen` on its path. Cargo runs
+    /// offline, and all scratch folders share one target folder.
     pub fn command(&self, line: &str) -> Command {
         let words = words(line);
         let mut command = match words[0] {
@@ -186,13 +197,14 @@ impl Scratch {
         command
     }
 
-    /// Runs a command that must succeed.
+    /// Runs a command that must succeed, and returns its standard output.
     #[track_caller]
     pub fn run(&self, line: &str) -> String {
         succeed(&mut self.command(line))
     }
 
-    /// Runs a command that must fail with this status and print nothing, and gives its message.
+    /// Runs a command that must exit with this status and no standard output, and returns its
+    /// standard error.
     #[track_caller]
     pub fn fail(&self, line: &str, status: i32) -> String {
         let output = self.command(line).output().expect(line);
@@ -205,7 +217,8 @@ impl Scratch {
         message
     }
 
-    /// Typesets a document twice, and fails on anything overfull. Gives its number of pages.
+    /// Typesets a LaTeX document twice, so that references resolve, and returns its number of
+    /// pages. An overfull box fails the test.
     #[track_caller]
     pub fn typeset(&self, stem: &str) -> usize {
         for _ in 0..2 {

@@ -1,4 +1,8 @@
-//! The emitted Rust, C and C++: quiet under strict compilers, and with the library's own bits.
+//! Compiles and runs generated Rust, C and C++, and parses generated JSON.
+//!
+//! The code must compile with no warnings under strict settings. A program that prints every array
+//! must then give exactly the values that the library computed, which shows that no literal loses a
+//! bit.
 
 use std::fmt::Write;
 
@@ -7,6 +11,7 @@ use coeffgen_tests::{Scratch, has};
 
 use crate::{floats, strings};
 
+/// Returns requests that cover each type, shape and extreme value, named t0, t1 and so on.
 fn requests(format: Format) -> Vec<Request> {
     let table = |m: &str, l: &str, n: &str| Request::table().m(m).l(l).n(n);
     let mut requests = vec![
@@ -14,7 +19,8 @@ fn requests(format: Format) -> Vec<Request> {
         table("0..=4", "0..=3", "0..16").r#type(Type::F32),
         table("1/2", "1", "7"),
         table("1", "1..2", "0..3000"),
-        // Subnormals, the largest values, and pi/2, which clippy knows.
+        // The next four have subnormals, the largest values, and pi/2, which Clippy would flag as
+        // an approximate constant.
         table("520", "0..2", "500..530"),
         table("75", "0", "60..80").r#type(Type::F32),
         table("0", "0..=150", "0"),
@@ -42,7 +48,8 @@ fn requests(format: Format) -> Vec<Request> {
         .collect()
 }
 
-/// Each array's name, its values, and the number of its dimensions.
+/// Returns the name, the values and the number of dimensions of each array that the requests
+/// generate.
 fn arrays(format: Format) -> Vec<(String, Values, usize)> {
     let mut arrays = Vec::new();
     for (i, request) in requests(format).iter().enumerate() {
@@ -61,6 +68,8 @@ fn arrays(format: Format) -> Vec<(String, Values, usize)> {
     arrays
 }
 
+/// Returns what a test program must print: one line for each entry, with floats as their `f64`
+/// bits.
 fn expected(arrays: &[(String, Values, usize)]) -> String {
     let lines = |values: &Values| match values {
         Values::F64(_) | Values::F32(_) => {
@@ -73,6 +82,7 @@ fn expected(arrays: &[(String, Values, usize)]) -> String {
     arrays.iter().flat_map(|(_, values, _)| lines(values)).map(|line| line + "\n").collect()
 }
 
+/// Returns the generated code of all the requests as one file.
 fn source(format: Format) -> String {
     requests(format).iter().map(|request| request.render().unwrap()).collect::<Vec<_>>().join("\n")
 }
@@ -106,7 +116,8 @@ fn rust_is_quiet_in_any_module_used_or_not() {
     let scratch = Scratch::new("rust-lints");
     scratch.write("tables.rs", source(Format::Rust));
     let library = "//! Tables.\n#![no_std]\n/// Public.\npub mod public { include!(\"tables.rs\"); }\nmod unused { include!(\"tables.rs\"); }\n\
-                   /// In a function.\n#[must_use] pub const fn local() -> f32 { mod inner { include!(\"tables.rs\"); } inner::t17(-1.0) }\n";
+                   /// In a function.\n#[must_use] pub const fn local() -> f32 { mod inner {
+                   /// include!(\"tables.rs\"); } inner::t17(-1.0) }\n";
     scratch.write("lib.rs", library);
     let flags =
         "--crate-type lib --emit metadata -D warnings -D missing_docs -D unreachable_pub lib.rs";
@@ -182,7 +193,7 @@ fn json_is_one_object_with_nested_values() {
             texts @ (Values::Decimal(_) | Values::Exact(_)) => {
                 assert!(flat.iter().zip(strings(texts)).all(|(read, own)| **read == own))
             }
-            // serde_json's own reading of floats may be a step or two out.
+            // serde_json's own reading of floats may be off by one or two units in the last place.
             own => assert!(
                 flat.iter().zip(floats(own)).all(|(read, own)| read
                     .as_f64()

@@ -1,13 +1,16 @@
-//! The examples in the README and the manual. Their Rust runs as doctests of this crate.
+//! Runs the command-line examples in the README and the manual, so that they cannot go out of date.
+//! Their Rust examples run separately, as doctests of this crate.
 //!
-//! A block whose first line is a comment with a file's name is saved as that file. In a `console`
-//! block, each command runs, and prints the lines under it, where `...` stands for any lines.
+//! A code block whose first line is a comment with a file's name is saved as that file. In a
+//! `console` block, each line that starts with `$` is run, and must print the lines under it. A
+//! line `...` stands for any number of lines.
 
 use std::fs;
 use std::thread::{JoinHandle, spawn};
 
 use coeffgen_tests::{Scratch, has, root};
 
+/// Returns whether the actual lines are the expected ones, in which `...` is a wildcard.
 fn matches(expected: &[&str], actual: &[&str]) -> bool {
     match expected {
         [] => actual.is_empty(),
@@ -16,7 +19,8 @@ fn matches(expected: &[&str], actual: &[&str]) -> bool {
     }
 }
 
-/// Gives the number of commands that ran.
+/// Runs the examples of one page in a folder of its own, and returns the number of commands that
+/// ran.
 fn run_page(name: &str, page: &str) -> usize {
     let (scratch, mut count) = (Scratch::new(&format!("docs-{name}")), 0);
     for block in page.split("```").skip(1).step_by(2) {
@@ -58,7 +62,7 @@ fn every_command_prints_what_its_page_shows() {
     let run = |path: std::path::PathBuf| {
         run_page(&path.file_stem().unwrap().to_string_lossy(), &fs::read_to_string(&path).unwrap())
     };
-    // A thread for each page, so that all the faults show.
+    // Each page has its own thread, so that a failure on one does not hide those on the others.
     let threads = pages.chain([root().join("README.md")]).map(|path| spawn(move || run(path)));
     let counts: Vec<_> = threads.collect::<Vec<_>>().into_iter().map(JoinHandle::join).collect();
     assert!(counts.into_iter().map(Result::unwrap).sum::<usize>() > 15);

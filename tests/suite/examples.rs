@@ -1,10 +1,13 @@
-//! The folders of `examples/` that are no crates, built as its user would build it.
+//! Builds and runs the examples in `examples/` that are not Rust crates, as a user would: with Make
+//! or CMake. Each test is skipped if its tools are not installed.
 
 use coeffgen_tests::{Scratch, has};
 
 use crate::assert_says;
 
-/// Builds, and checks that a change which leaves the tables alone is dealt with once.
+/// Runs `make`, and checks how the example rebuilds. After an edit of `input` that changes no
+/// table, coeffgen must run once and then not again. After `generated` is deleted, the build must
+/// still succeed.
 fn make(scratch: &Scratch, input: &str, generated: &str) {
     scratch.run("make");
     scratch.write(input, scratch.read(input) + "# A comment.\n");
@@ -15,7 +18,7 @@ fn make(scratch: &Scratch, input: &str, generated: &str) {
 }
 
 #[test]
-fn the_c_program() {
+fn the_c_example_builds_and_runs() {
     if has("make") {
         let scratch = Scratch::example("c");
         make(&scratch, "Makefile", "entropy.h");
@@ -24,7 +27,7 @@ fn the_c_program() {
 }
 
 #[test]
-fn the_cmake_project() {
+fn the_cmake_example_builds_and_runs() {
     if has("cmake") && has("c++") {
         let scratch = Scratch::example("cmake");
         scratch.run("cmake -S . -B build");
@@ -36,7 +39,7 @@ fn the_cmake_project() {
 }
 
 #[test]
-fn the_fortran_module() {
+fn the_fortran_example_builds_and_runs() {
     if has("gfortran") && has("make") {
         let scratch = Scratch::example("fortran");
         make(&scratch, "coeffgen.toml", "tables.f90");
@@ -45,7 +48,7 @@ fn the_fortran_module() {
 }
 
 #[test]
-fn the_latex_document() {
+fn the_latex_example_is_typeset() {
     if has("pdflatex") && has("make") {
         let scratch = Scratch::example("latex");
         make(&scratch, "coeffgen.toml", "tables.tex");

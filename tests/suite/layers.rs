@@ -1,15 +1,20 @@
-//! The direction of imports.
+//! Enforces the layering of the library: each top-level module may import only from the layers
+//! below it.
+//!
+//! The compiler allows cycles between the modules of one crate, so these tests read the source text
+//! and look at the paths that it mentions. docs/architecture.md describes the layers.
 
 use std::fs;
 use std::path::Path;
 
 use coeffgen_tests::root;
 
-/// From the bottom up. Each module may use only those before it.
+/// The top-level modules, from the lowest layer up. Each may use only those before it.
 const LAYERS: &str = "text sorted work progress parallel limits numbers axis exact formula maths error request \
                       codegen table kinds emit files manifest builder compare cli internal";
 
-/// The first name of each path that starts at the crate's root.
+/// Returns the first name of each path in `source` that follows the prefix `from_root`, such as
+/// `crate::`. Comments are ignored, and a group in braces gives one name for each item.
 fn imports(source: &str, from_root: &str) -> Vec<String> {
     let code: String = source.lines().filter(|line| !line.trim_start().starts_with("//")).collect();
     let first_name = |path: &str| -> String {
@@ -26,7 +31,8 @@ fn imports(source: &str, from_root: &str) -> Vec<String> {
     names
 }
 
-/// Each source file under a path, with the number of folders that `super` must climb to leave it.
+/// Returns the name and the text of each source file under `path`, with the number of times that
+/// `super::` must be repeated there to reach the root of the crate.
 fn sources(path: &Path, depth: usize) -> Vec<(String, String, usize)> {
     if path.is_file() {
         let depth = depth - usize::from(path.ends_with("mod.rs"));
@@ -58,6 +64,7 @@ fn each_module_uses_only_those_below_it() {
             }
         }
     }
+    // The count guards against a scan that finds no imports at all.
     assert!(seen > 200 && wrong.is_empty(), "{wrong:#?}");
 }
 

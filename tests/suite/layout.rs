@@ -1,9 +1,15 @@
-//! Golden files. They pin the layout only; other tests answer for the numbers.
+//! Tests the layout of generated files in each format.
+//!
+//! The output is compared with golden files, which pin the layout only: other tests check that the
+//! numbers are right. The command that a file's header quotes must also reproduce that file
+//! exactly.
 
 use std::fs;
 
 use coeffgen_tests::{coeffgen, root};
 
+/// These requests cover an array of several dimensions, a generated function, and closed forms as
+/// integers.
 const REQUESTS: [&str; 3] = [
     "table -m 1..=2 -l 1 -n 0..4 --name a",
     "series x*log(x) --terms 3 --type f32 --name b",

@@ -1,4 +1,8 @@
-//! coeffgen as its users meet it.
+//! The integration tests, which use coeffgen as its users do: through the command line, the
+//! builder, the macros and the generated code.
+//!
+//! They are modules of one executable, so that they are linked only once. This file lists them, and
+//! has the helpers that read the entries of a computed table.
 
 mod bound;
 mod command_line;
@@ -31,6 +35,7 @@ mod warnings;
 use coeffgen::{Request, Values};
 use coeffgen_tests::assert_says;
 
+/// Returns `f64` or `f32` entries as `f64`, and panics for any other type.
 #[track_caller]
 fn floats(values: &Values) -> Vec<f64> {
     match values {
@@ -40,12 +45,13 @@ fn floats(values: &Values) -> Vec<f64> {
     }
 }
 
-/// A request's entries as floats.
+/// Computes a request, and returns its entries as `f64`.
 #[track_caller]
 fn numbers(request: Request) -> Vec<f64> {
     floats(request.compute().unwrap().values())
 }
 
+/// Returns decimals or closed forms as text, and panics for any other type.
 #[track_caller]
 fn strings(values: &Values) -> Vec<String> {
     match values {
@@ -55,7 +61,7 @@ fn strings(values: &Values) -> Vec<String> {
     }
 }
 
-/// A request's decimals or closed forms.
+/// Computes a request, and returns its decimals or closed forms as text.
 #[track_caller]
 fn texts(request: Request) -> Vec<String> {
     strings(request.compute().unwrap().values())

@@ -1,4 +1,8 @@
-//! Generated code in strict crates, in firmware, and under compiler flags that break its bound.
+//! Tests generated C in demanding builds: under `-ffast-math`, for a GPU, on microcontrollers, and
+//! with names that the C library reserves.
+//!
+//! In each, the code must either work or have the compiler say why its error bound does not hold. A
+//! check is skipped if its compiler or simulator is not installed.
 
 use coeffgen_tests::{Scratch, has};
 
@@ -6,16 +10,17 @@ use crate::assert_says;
 
 const STRICT: &str = "-Wall -Wextra -Wconversion -pedantic -Werror";
 
-/// What a command that must succeed writes to standard error.
+/// Runs a command that must succeed, and returns its standard error.
 #[track_caller]
-fn remarks(scratch: &Scratch, line: &str) -> String {
+fn stderr_of(scratch: &Scratch, line: &str) -> String {
     let output = scratch.command(line).output().unwrap();
     let text = String::from_utf8_lossy(&output.stderr).into_owned();
     assert!(output.status.success(), "{line}\n{text}");
     text
 }
 
-/// Whether avr-gcc is here. simavr is taken to be beside it, as it has no `--version` to ask.
+/// Returns whether avr-gcc and the simulator simavr are installed. The simulator has no
+/// `--version`, so it is enough that it starts.
 pub fn has_avr() -> bool {
     has("avr-gcc") && (std::process::Command::new("simavr").output().is_ok() || has("simavr"))
 }
@@ -25,6 +30,8 @@ pub fn on_avr(scratch: &Scratch, compiler: &str, prelude: &str, main: &str) -> V
     on_chip(scratch, "atmega328p", compiler, prelude, main)
 }
 
+/// Runs the statements `main` on a simulation of the given AVR chip, and returns each value that
+/// they `send`.
 fn on_chip(scratch: &Scratch, chip: &str, compiler: &str, prelude: &str, main: &str) -> Vec<u32> {
     let source = format!(
         "#include <avr/interrupt.h>\n#include <avr/sleep.h>\n{prelude}
@@ -50,7 +57,8 @@ fn the_compiler_says_when_fast_math_breaks_the_bound() {
     scratch.run("coeffgen series x*log(x) --terms 8 --name f -o f.h");
     scratch.write("main.c", "#include \"f.h\"\n");
     for compiler in ["cc"].into_iter().chain(has("clang").then_some("clang")) {
-        let compile = |flags| remarks(&scratch, &format!("{compiler} {STRICT} {flags} -c main.c"));
+        let compile =
+            |flags| stderr_of(&scratch, &format!("{compiler} {STRICT} {flags} -c main.c"));
         assert_says(&compile("-ffast-math"), &["F_MAX_ERROR does not hold", "COEFFGEN_QUIET"]);
         assert_eq!([compile("-O2"), compile("-ffast-math -DCOEFFGEN_QUIET")], ["", ""]);
     }
@@ -74,7 +82,7 @@ fn macros_place_the_tables_and_mark_the_functions_for_a_gpu() {
 #[test]
 fn on_avr_a_table_is_read_from_flash_and_a_short_double_is_named() {
     let scratch = Scratch::new("avr");
-    // It is larger than the chip's memory.
+    // This table is larger than the chip's RAM, so it works only if it stays in flash.
     scratch.run("coeffgen series x*log(x) --terms 600 --type f32 --name f -o f.h");
     scratch.run("coeffgen series exp(x) --terms 40 --name g -o g.h");
     if !has_avr() {
@@ -88,7 +96,7 @@ fn on_avr_a_table_is_read_from_flash_and_a_short_double_is_named() {
     }
     scratch.write("main.c", "#include \"g.h\"\n");
     let compile =
-        |flags| remarks(&scratch, &format!("avr-gcc -std=c99 {STRICT} {flags} -c main.c"));
+        |flags| stderr_of(&scratch, &format!("avr-gcc -std=c99 {STRICT} {flags} -c main.c"));
     assert_says(&compile(""), &["double has fewer than 64 bits", "G_MAX_ERROR"]);
     assert_eq!(compile("-DCOEFFGEN_QUIET"), "");
 }
@@ -124,7 +132,7 @@ fn on_an_atmega2560_tables_above_64_kb_are_read_correctly() {
         uint32_t second(const uint32_t *p) { return COEFFGEN_READ(p[1]); }\n";
     scratch.write("pointer.c", through_pointer);
     let compile =
-        |flags| remarks(&scratch, &format!("avr-gcc -std=c99 {STRICT} {flags} -c pointer.c"));
+        |flags| stderr_of(&scratch, &format!("avr-gcc -std=c99 {STRICT} {flags} -c pointer.c"));
     assert_says(&compile("-mmcu=atmega2560"), &["only the first 64 KB"]);
     assert_eq!(
         [compile("-mmcu=atmega2560 -DCOEFFGEN_QUIET"), compile("-mmcu=atmega328p")],
@@ -137,11 +145,11 @@ fn a_name_that_c_reserves_is_written_with_a_warning() {
     let scratch = Scratch::new("reserved");
     let request = |name, output| format!("coeffgen logsine -l 1 --name {name} -o {output}");
     for name in ["cexp", "lround", "clogf", "unix", "strain", "EDGE", "SIZE_MAX", "qsort"] {
-        assert_says(&remarks(&scratch, &request(name, "t.h")), &["warning: ", name]);
+        assert_says(&stderr_of(&scratch, &request(name, "t.h")), &["warning: ", name]);
         assert_says(&scratch.read("t.h"), &[&format!("double {name} =")]);
     }
     for (name, output) in [("entropy", "t.h"), ("is_odd", "t.h"), ("cexp", "t.rs")] {
-        assert_eq!(remarks(&scratch, &request(name, output)), "");
+        assert_eq!(stderr_of(&scratch, &request(name, output)), "");
     }
 }
 

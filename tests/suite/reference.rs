@@ -1,4 +1,7 @@
-//! Against values from other methods, which `reference/make.py` writes.
+//! Compares coeffgen's tables with values that were obtained by other methods.
+//!
+//! Most come from `reference/values.txt`, which `reference/make.py` writes with Arb. The rest come
+//! from known formulas for A(m,l,n), the Chebyshev coefficients of x^m (-log x)^l.
 
 use coeffgen::{Request, Type, Values};
 use coeffgen_tests::coeffgen;
@@ -16,6 +19,7 @@ fn every_reference_value_is_met_to_the_last_bit_or_digit() {
             assert_eq!(ours, expected, "{request}");
             continue;
         }
+        // Floats are compared by their bits, as the two programs may spell one float differently.
         let fields = |csv: &str| -> Vec<_> {
             let bits =
                 |field: &str| field.parse::<f64>().map(f64::to_bits).map_err(|_| field.to_owned());
@@ -27,7 +31,7 @@ fn every_reference_value_is_met_to_the_last_bit_or_digit() {
 
 #[test]
 fn a_long_row_of_x_log_x_is_its_rational_formula() {
-    // A(1,1,n) = (-1)^(n-1) / (n (n² - 1)), whose denominator is exact in f64 this far.
+    // A(1,1,n) = (-1)^(n-1) / (n (n² - 1)), whose denominator is exact in f64 for these n.
     for (n, value) in (2..).zip(numbers(Request::table().m(1).l(1).n(2..200_000))) {
         let sign = if n % 2 == 0 { -1.0 } else { 1.0 };
         assert_eq!(value, sign / (n * (n * n - 1u64)) as f64, "n = {n}");
@@ -35,13 +39,13 @@ fn a_long_row_of_x_log_x_is_its_rational_formula() {
 }
 
 #[test]
-fn the_far_end_is_reached_exactly() {
+fn the_largest_allowed_n_has_its_exact_value() {
     let far = Request::table().m(1).l(1).n(100_000_000).r#type(Type::Exact);
     assert_eq!(texts(far), ["-1/999999999999999900000000"]);
 }
 
 #[test]
-fn ten_thousand_digits_of_a_fraction() {
+fn a_fraction_is_right_to_ten_thousand_digits() {
     let digits = texts(Request::table().m(1).l(1).n(3).digits(10_000));
     assert_eq!(digits, [format!("4.1{}7e-2", "6".repeat(9997))]);
 }

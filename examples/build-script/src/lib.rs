@@ -1,11 +1,14 @@
-//! Tables that a build script makes. Try `cargo test`.
+//! An example of a crate whose build script generates its tables with coeffgen. Try `cargo test`.
+//!
+//! `tables.rs` comes from `coeffgen.toml`, and defines the function `entropy` with its proven error
+//! bound. `rule.rs` comes from `build.rs`, and has the nodes and weights of a Gauss rule.
 
 #![no_std]
 
 include!(concat!(env!("OUT_DIR"), "/tables.rs"));
 include!(concat!(env!("OUT_DIR"), "/rule.rs"));
 
-/// The integral of -log(x) f(x) over [0, 1].
+/// Approximates the integral of -log(x) f(x) over [0, 1].
 pub fn integrate(f: impl Fn(f64) -> f64) -> f64 {
     RULE_NODES.iter().zip(RULE_WEIGHTS).map(|(&x, w)| w * f(x)).sum()
 }

@@ -1,37 +1,42 @@
-//! A whole `exp` for `f32`, with no standard library and no pasted digits. Try `cargo test`.
+//! An example of a complete `exp` for `f32`, built from coeffgen's macros with no standard library
+//! and no pasted digits. Try `cargo test`.
 //!
 //! With x = k log(2)/32 + r, e^x = 2^(k/32) (1 + expm1(r)). A table gives the first factor, and a
 //! polynomial the second.
 
 #![cfg_attr(not(test), no_std)]
 
+/// The correctly rounded values of 2^(n/32).
 const POWERS: [f32; 32] = coeffs_macro::sample!("2^(n/32)", n = 0..32, type = f32);
 
-// A little more than log(2)/64 each way, as k comes from a rounded product.
+// The interval is a little wider than ±log(2)/64, because k comes from a rounded product.
 coeffs_macro::minimax_fn!("expm1(x)", interval = "-0.011,0.011", degree = 3, fix = "x", type = f32, name = kernel);
 
-/// log(2)/32 in two parts. The first is so short that its product with k is exact.
+/// log(2)/32 is split into this and `STEP_LOW`. This part has so few bits that its product with k
+/// is exact.
 const STEP_HIGH: f32 = 1420.0 / 65536.0;
 #[expect(clippy::cast_possible_truncation, reason = "the rest is far below the result's last bit")]
 const STEP_LOW: f32 = (core::f64::consts::LN_2 / 32.0 - STEP_HIGH as f64) as f32;
 
-/// Adding this to a smaller number rounds it to a whole one, which is then in the low bits.
+/// This is 1.5 × 2^23. Adding it to a much smaller number rounds that to an integer, which is then
+/// in the low bits of the sum.
 const ROUNDER: f32 = 12_582_912.0;
 
-/// e^x, less than two units in the last place from the true value.
+/// Returns e^x, less than two units in the last place from the true value.
 #[must_use]
 pub const fn exp(x: f32) -> f32 {
-    // Beyond these the result is 0 or infinite anyway. NaN passes.
+    // Beyond these limits the result is 0 or infinite anyway. A NaN passes through unchanged.
     let x = x.clamp(-105.0, 89.0);
     let shifted = x * (32.0 * core::f32::consts::LOG2_E) + ROUNDER;
     let (steps, k) = (shifted - ROUNDER, shifted.to_bits().wrapping_sub(ROUNDER.to_bits()));
     let r = (x - steps * STEP_HIGH) - steps * STEP_LOW;
     let power = POWERS[k as usize % 32];
-    // In two halves, as 2^exponent itself may be beyond the floats.
+    // The scaling is applied in two halves, because 2^exponent itself may be out of range.
     let exponent = k.cast_signed() >> 5;
     (power + power * kernel(r)) * two_to(exponent / 2) * two_to(exponent - exponent / 2)
 }
 
+/// Returns 2^exponent, which must be a normal `f32`.
 const fn two_to(exponent: i32) -> f32 {
     f32::from_bits((exponent + 127).cast_unsigned() << 23)
 }

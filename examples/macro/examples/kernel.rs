@@ -1,7 +1,12 @@
-//! The integral of cos(x) log(x) over [0, 1], from ten points by three rules.
+//! Integrates cos(x) log(x) over [0, 1] with three quadrature rules of ten points, and prints their
+//! errors.
+//!
+//! The logarithmic singularity spoils Gauss-Legendre, while the two rules that are made for it
+//! reach full precision. All three are computed at compile time by the `quadrature!` macro.
 
 use coeffs_macro::quadrature;
 
+/// The nodes and the weights of a rule.
 type Rule = ([f64; 10], [f64; 10]);
 
 const LEGENDRE: Rule = quadrature!(points = 10);
@@ -13,7 +18,8 @@ fn apply((nodes, weights): Rule, f: impl Fn(f64) -> f64) -> f64 {
 }
 
 fn main() {
-    // By parts it is minus the integral of sin(x) / x, whose Taylor series integrates term by term.
+    // Integration by parts gives minus the integral of sin(x) / x, which is summed as a Taylor
+    // series.
     let (mut exact, mut term) = (0.0, -1.0);
     for k in (1..24).step_by(2).map(f64::from) {
         exact += term / k;
@@ -24,7 +30,7 @@ fn main() {
         ("Gauss-Legendre", apply(LEGENDRE, kernel)),
         // This rule has the logarithm in its weights.
         ("Gauss for log(x)", apply(LOG, f64::cos)),
-        // This one needs no split of the kernel.
+        // This rule takes the whole integrand, with no need to separate the logarithm from it.
         ("linlog", apply(LINLOG, kernel)),
     ] {
         println!("{name:17} {value:.16}  error {:.0e}", (value - exact).abs());

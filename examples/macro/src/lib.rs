@@ -1,10 +1,12 @@
-//! Tables with no build script. Try `cargo test`, and `cargo run --example kernel`.
+//! An example of a crate whose tables are computed at compile time by coeffgen's macros, with no
+//! build script. Try `cargo test`, and `cargo run --example kernel`.
 
 #![no_std]
 
 /// The Chebyshev coefficients of -x log x.
 pub const XLOGX: [f64; 16] = coeffs_macro::table!(m = 1, l = 1, n = 0..16);
 
+// This defines the function `entropy`, and its proven error bound `ENTROPY_MAX_ERROR`.
 coeffs_macro::series_fn!("-x*log2(x) - (1-x)*log2(1-x)", tolerance = 1e-4, type = f32, name = entropy);
 
 #[test]

@@ -1,4 +1,6 @@
-/* x log x by a generated series and by libm. The benchmark writes the two included files. */
+/* Times x log x by a series that coeffgen generated, and then by libm. It prints the nanoseconds for
+ * one value of each, and fails if their results differ by more than the proven bound. The benchmark
+ * writes the two included files: f.h has the series, and float_type.h defines Float. */
 #include <stdio.h>
 #include <string.h>
 #include <tgmath.h>

@@ -1,4 +1,8 @@
-//! x log x by a generated series and by libm. The benchmark writes the two included files.
+//! Times x log x by a series that coeffgen generated, and then by the standard library.
+//!
+//! It prints the nanoseconds for one value of each, and fails if their results differ by more than
+//! the proven bound. The benchmark writes the two included files: f.rs has the series, and float.rs
+//! defines `Float`.
 
 use std::hint::black_box;
 use std::time::Instant;
@@ -9,6 +13,7 @@ include!("f.rs");
 const COUNT: usize = 4096;
 const ROUNDS: usize = 500;
 
+/// Prints the mean time that `apply` takes for one value, and returns its results.
 fn time(apply: impl Fn(&mut [Float])) -> Vec<Float> {
     let inputs: Vec<Float> = (1..=COUNT).map(|i| i as Float / COUNT as Float).collect();
     let mut values = inputs.clone();

@@ -1,16 +1,22 @@
-//! What a debug build pays: against a crate that uses `phf`'s macros, and against plain source.
+//! Measures what coeffgen adds to a user's debug build.
+//!
+//! The first part compares clean builds of crates that use the macros or a build script with one
+//! that uses the macros of `phf`, a widely used code generator. The second compares expanding each
+//! of several macros with compiling the same table from generated source.
 
 use coeffgen_tests::{Scratch, coeffgen};
 
-use crate::{medians, process};
+use crate::{median_times, time_process};
 
-const MACRO: &str = "[dependencies]\ncoeffs-macro.path = \"../../coeffs-macro\"";
-const BUILD_SCRIPT: &str = "[build-dependencies]\n\
+const MACRO_DEPENDENCY: &str = "[dependencies]\ncoeffs-macro.path = \"../../coeffs-macro\"";
+const BUILD_SCRIPT_DEPENDENCY: &str = "[build-dependencies]\n\
     coeffgen = { path = \"../../coeffgen\", default-features = false, features = [\"emit\"] }";
-const PHF: &str = "[dependencies]\nphf = { version = \"0.14\", features = [\"macros\"] }";
-const BY_MACRO: &str =
+const PHF_DEPENDENCY: &str =
+    "[dependencies]\nphf = { version = \"0.14\", features = [\"macros\"] }";
+const TABLE_BY_MACRO: &str =
     "pub static A: [f64; 10000] = coeffs_macro::table!(m = 3, l = 3, n = 0..10000);";
 
+/// Creates a library crate with these dependencies and this source, and downloads what it needs.
 fn library(name: &str, dependencies: &str, source: &str) -> Scratch {
     let scratch = Scratch::new(name);
     scratch.manifest(&format!("[package]\nname = \"user\"\nedition = \"2024\"\n{dependencies}\n"));
@@ -19,18 +25,19 @@ fn library(name: &str, dependencies: &str, source: &str) -> Scratch {
     scratch
 }
 
+/// Builds a crate in its own target folder, and returns the time in seconds.
 fn build(scratch: &Scratch) -> f64 {
-    process(scratch, "env -u CARGO_INCREMENTAL cargo build --target-dir target", "stdout")
+    time_process(scratch, "env -u CARGO_INCREMENTAL cargo build --target-dir target", "stdout")
 }
 
 pub fn against_phf(_: &Scratch) {
     let map = "pub static A: phf::Map<&str, u8> = phf::phf_map! { \"a\" => 1, \"b\" => 2 };";
     let crates = [
-        library("with-phf", PHF, map),
-        library("with-macro", MACRO, BY_MACRO),
+        library("with-phf", PHF_DEPENDENCY, map),
+        library("with-macro", MACRO_DEPENDENCY, TABLE_BY_MACRO),
         library(
             "with-build-script",
-            BUILD_SCRIPT,
+            BUILD_SCRIPT_DEPENDENCY,
             "include!(concat!(env!(\"OUT_DIR\"), \"/a.rs\"));",
         ),
     ];
@@ -40,7 +47,7 @@ pub fn against_phf(_: &Scratch) {
         scratch.run("cargo clean --target-dir target");
         build(scratch)
     };
-    let [phf, by_macro, by_script] = medians(3, || crates.each_ref().map(clean_build));
+    let [phf, by_macro, by_script] = median_times(3, || crates.each_ref().map(clean_build));
     for (way, time) in [("by macro", by_macro), ("by build.rs", by_script)] {
         println!(
             "  clean build, 10,000 entries {way:12} {time:5.2} s  with phf {phf:5.2} s  {:.2} times as long",
@@ -54,7 +61,7 @@ pub fn against_phf(_: &Scratch) {
         )
     };
     let expansions = [
-        ("table -m 3 -l 3 -n 0..10000", BY_MACRO.to_owned()),
+        ("table -m 3 -l 3 -n 0..10000", TABLE_BY_MACRO.to_owned()),
         (
             "sample sin(2*pi*n/4096) -n 0..4096",
             "pub static S: [f64; 4096] = coeffs_macro::sample!(\"sin(2*pi*n/4096)\", n = 0..4096);"
@@ -78,7 +85,7 @@ pub fn against_phf(_: &Scratch) {
             crates[1].write("src/lib.rs", source);
             build(&crates[1])
         };
-        let [expanded, plain] = medians(5, || sources.each_ref().map(rebuild));
+        let [expanded, plain] = median_times(5, || sources.each_ref().map(rebuild));
         println!("  the macro for {request:38} {:5.2} s more than plain source", expanded - plain);
     }
 }

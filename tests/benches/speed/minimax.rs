@@ -1,12 +1,15 @@
-//! A fit with its proof, against Sollya's `fpminimax` and `supnorm`, as whole processes.
+//! Times `coeffgen minimax` against Sollya's `fpminimax` followed by `supnorm`. Both fit a
+//! polynomial with floating-point coefficients, and prove a bound on its error.
+//!
+//! Each is timed as a whole process, and coeffgen's error must be less than 2% above Sollya's.
 
 use coeffgen_tests::Scratch;
 use serde_json::Value;
 
-use crate::{medians, process, report};
+use crate::{median_times, report, time_process};
 
-/// The function, the interval, the fixed part, the first and last free powers and their step, the
-/// type, and whether the error is relative.
+/// A case has the function, the interval, the fixed terms of the polynomial, the free powers as
+/// [first, last, step], the type of the coefficients, and whether the error is relative.
 type Case = (&'static str, &'static str, &'static str, [usize; 3], &'static str, bool);
 
 const CASES: [Case; 7] = [
@@ -29,21 +32,26 @@ pub fn against_sollya(scratch: &Scratch) {
              --fix {fixed} --type {float} {flag} --format json"
         );
         let (range, format) = (interval.replace(',', ";"), if float == "f32" { "SG" } else { "D" });
-        // Sollya's exchange fails where all the free terms vanish at an end.
+        // Sollya's Remez exchange fails if all the free terms vanish at an end, so its fit starts
+        // just above 0.
         let fitted = range.strip_prefix("0;").map_or(range.clone(), |end| format!("2^-30;{end}"));
         let script = format!(
             "verbosity = 0!; p = fpminimax({function}, [|{powers}|], [|{format}...|], [{fitted}], {mode}, {fixed}); \
              print(sup(supnorm(p, {function}, [{range}], {mode}, 2^-14))); quit;"
         );
         scratch.write("fit.sollya", script);
-        let times = medians(7, || {
+        let times = median_times(7, || {
             [(ours.as_str(), "ours"), ("sollya fit.sollya", "theirs")]
-                .map(|(line, output)| 1e3 * process(scratch, line, output))
+                .map(|(line, output)| 1e3 * time_process(scratch, line, output))
         });
         let fit: Value = scratch.read("ours").parse().unwrap();
         let theirs: f64 = scratch.read("theirs").trim().parse().unwrap();
-        let share = fit["approximation_error"].as_f64().unwrap() / theirs;
-        assert!(share < 1.02, "{ours}: {share}");
-        report(&format!("{function}, {degree}, {float}: {share:.3} of its error"), "ms", times);
+        let error_ratio = fit["approximation_error"].as_f64().unwrap() / theirs;
+        assert!(error_ratio < 1.02, "{ours}: {error_ratio}");
+        report(
+            &format!("{function}, {degree}, {float}: {error_ratio:.3} of its error"),
+            "ms",
+            times,
+        );
     }
 }

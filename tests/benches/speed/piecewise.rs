@@ -1,12 +1,17 @@
-//! Piecewise functions in C and in Rust, against the C library's.
+//! Times the functions that `coeffgen piecewise` generates, in C and in Rust, against the same
+//! functions from the C library.
+//!
+//! Each is compiled into a small driver program, with ordinary and with native optimisation flags.
 
 use coeffgen_tests::Scratch;
 
-/// Each prints the nanoseconds for one value in a loop and in the slice form. C adds the library's.
+/// The driver programs. Each prints the nanoseconds for one value, first in a loop of single calls
+/// and then in the slice form. The C driver then prints the library's time.
 const C: &str = include_str!("../peers/piecewise_loop.c");
 const RUST: &str = include_str!("../peers/piecewise_loop.rs");
 
-/// The formula, its type, interval and tolerance, and the same by the C library.
+/// Each case has the formula, its type, its interval, the tolerance, and a C expression that
+/// computes it with the library.
 const CASES: [(&str, &str, [f64; 2], &str, &str); 5] = [
     ("x*log(x)", "f64", [0.0, 1.0], "1e-12", "(x * log(x))"),
     ("x^(1/2.4)", "f32", [0.0, 1.0], "1e-6", "powf(x, 1 / 2.4f)"),
@@ -15,6 +20,7 @@ const CASES: [(&str, &str, [f64; 2], &str, &str); 5] = [
     ("asin(x)", "f64", [-1.0, 1.0], "1e-12", "asin(x)"),
 ];
 
+/// Each set of optimisation flags has a label, the flags for C, and the flags for Rust.
 const FLAGS: [(&str, &str, &str); 2] = [
     ("plain", "-O2", "-C opt-level=3"),
     ("native", "-O3 -march=native", "-C opt-level=3 -C target-cpu=native"),
@@ -26,7 +32,7 @@ pub fn against_libm(scratch: &Scratch) {
     for (formula, float, [start, end], tolerance, peer) in CASES {
         let request =
             format!("{formula} --type {float} --interval {start},{end} --tolerance {tolerance}");
-        let seconds = crate::process(
+        let seconds = crate::time_process(
             scratch,
             &format!("coeffgen piecewise {request} --name f -o f.h -o f.rs"),
             "out",
@@ -46,13 +52,16 @@ pub fn against_libm(scratch: &Scratch) {
         for (flags, c_flags, rust_flags) in FLAGS {
             scratch.run(&format!("cc {c_flags} main.c -o c -lm"));
             scratch.run(&format!("rustc --edition 2024 {rust_flags} main.rs -o rust"));
-            // The quickest of each, as a busy neighbour can halve a loop's speed for a while.
-            let mut least = [f64::INFINITY; 5];
+            // The fastest run counts, because another process can halve a loop's speed for a while.
+            let mut fastest = [f64::INFINITY; 5];
             for _ in 0..60 {
                 let times = crate::parse_floats(&(scratch.run("./c") + &scratch.run("./rust")));
-                least.iter_mut().zip(times).for_each(|(least, time)| *least = least.min(time));
+                fastest
+                    .iter_mut()
+                    .zip(times)
+                    .for_each(|(fastest, time)| *fastest = fastest.min(time));
             }
-            let [c, c_slice, library, rust, rust_slice] = least;
+            let [c, c_slice, library, rust, rust_slice] = fastest;
             for (form, time) in
                 [("C", c), ("C, slice", c_slice), ("Rust", rust), ("Rust, slice", rust_slice)]
             {

@@ -1,11 +1,13 @@
-//! Gauss rules, against Arb and mpmath.
+//! Times the computation of Gauss quadrature rules against Arb and mpmath, and checks that the
+//! nodes and weights agree.
 
 use coeffgen::Request;
 use coeffgen_tests::{Scratch, root};
 
-use crate::{medians, parse_floats, process, report, seconds};
+use crate::{median_times, parse_floats, report, time_closure, time_process};
 
-/// Arb's routine is for Legendre's rule alone, and prints only the nodes from the middle up.
+/// Compares Gauss-Legendre rules, as whole processes. Arb's routine is for that rule alone, and
+/// prints only the nonnegative nodes.
 pub fn against_arb(scratch: &Scratch) {
     let source = root().join("tests/benches/peers/arb_legendre.c");
     let libraries = "-I/usr/include/flint -lflint-arb -lflint -lmpfr -lgmp";
@@ -17,28 +19,28 @@ pub fn against_arb(scratch: &Scratch) {
             format!("coeffgen quadrature --rule legendre --points {points} {number} --format csv");
         let theirs = format!("./arb_legendre {points} {digits}");
         let rounds = if points > 1000 { 3 } else { 15 };
-        let times = medians(rounds, || {
-            [process(scratch, &ours, "ours"), process(scratch, &theirs, "theirs")]
+        let times = median_times(rounds, || {
+            [time_process(scratch, &ours, "ours"), time_process(scratch, &theirs, "theirs")]
         });
-        // Arb's 17 digits need not be those of the nearest float, so both are compared in more.
+        // Arb's 17 digits need not parse to the nearest float, so it runs again with more digits.
         let longer = digits + 13;
-        process(scratch, &format!("./arb_legendre {points} {longer}"), "theirs");
+        time_process(scratch, &format!("./arb_legendre {points} {longer}"), "theirs");
         let [ours, theirs] = ["ours", "theirs"].map(|file| parse_floats(&scratch.read(file)));
         assert!(ours.chunks(2).rev().take(points / 2).eq(theirs.chunks(2)));
         report(&format!("Legendre, {points} points, {number}"), "s", times);
     }
 }
 
-/// Neither time includes the start of a process.
+/// Compares Gauss rules for the weight -log(x). Neither time includes the start of a process.
 pub fn against_mpmath(scratch: &Scratch) {
     let peer = root().join("tests/benches/peers/mpmath_gauss.py");
     let gauss = Request::quadrature().expression("-log(x)").format("csv");
     for (points, digits) in [(20, 17), (100, 17), (100, 50), (200, 17)] {
         let request = gauss.clone().points(points).digits(digits);
         let theirs = format!("python3 \"{}\" {points} {digits}", peer.display());
-        let times = medians(7, || {
-            let ours = seconds(|| drop(request.render().unwrap()));
-            process(scratch, &theirs, "theirs");
+        let times = median_times(7, || {
+            let ours = time_closure(|| drop(request.render().unwrap()));
+            time_process(scratch, &theirs, "theirs");
             [ours, scratch.read("stderr").trim().parse().unwrap()]
         });
         let in_f64 = gauss.clone().points(points).render().unwrap();

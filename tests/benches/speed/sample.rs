@@ -1,8 +1,10 @@
-//! Lookup tables, against Arb.
+//! Times `coeffgen sample` against Arb, on correctly rounded lookup tables of a million entries.
+//!
+//! Both are timed as whole processes that print their tables, and every entry must agree.
 
 use coeffgen_tests::{Scratch, root};
 
-use crate::{medians, parse_floats, process, report};
+use crate::{median_times, parse_floats, report, time_process};
 
 const MILLION: usize = 1_000_000;
 
@@ -16,8 +18,9 @@ pub fn against_arb(scratch: &Scratch) {
         let formula = format!("{function}(n/{divisor})");
         let ours = format!("coeffgen sample {formula} -n 1..={MILLION} --format c");
         let theirs = format!("./arb_sample {function} {MILLION} {divisor}");
-        let times =
-            medians(5, || [process(scratch, &ours, "ours"), process(scratch, &theirs, "theirs")]);
+        let times = median_times(5, || {
+            [time_process(scratch, &ours, "ours"), time_process(scratch, &theirs, "theirs")]
+        });
         assert!(parse_floats(&scratch.read("ours")) == parse_floats(&scratch.read("theirs")));
         report(&format!("{formula}, 10^6 entries as c"), "s", times);
     }

@@ -1,10 +1,13 @@
-//! Time and memory of each kind, at a usual size and at ten times that.
+//! Measures how the time and the peak memory of each kind of table grow with its size.
+//!
+//! Each request runs at a typical size and at about ten times that. There is no peer. GNU `time`
+//! reports the peak memory.
 
 use coeffgen_tests::Scratch;
 
-use crate::{medians, process};
+use crate::{median_times, time_process};
 
-/// A request, and the two sizes that stand for its `#`.
+/// Each case has a request, and two values to put in place of its `#`.
 const CASES: [(&str, [&str; 2]); 15] = [
     ("table -m 3 -l 3 -n 0..#", ["1000000", "10000000"]),
     ("table -m 1/3 -l 2 -n 0..3 --digits #", ["1000", "10000"]),
@@ -28,7 +31,7 @@ pub fn of_each_kind(scratch: &Scratch) {
         println!("  {request}");
         for size in sizes {
             let line = format!("time -f %M coeffgen {} --format c", request.replace('#', size));
-            let [time] = medians(3, || [process(scratch, &line, "ours")]);
+            let [time] = median_times(3, || [time_process(scratch, &line, "ours")]);
             let kibibytes: f64 = scratch.read("stderr").lines().last().unwrap().parse().unwrap();
             let peak = kibibytes * 1024.0 / 1e6;
             let output = scratch.0.join("ours").metadata().unwrap().len() as f64 / 1e6;

@@ -1,8 +1,12 @@
-//! The emitted function over a slice, against a loop over libm's logarithm.
+//! Times the function that `coeffgen series` generates for x log x, applied to a slice, against a
+//! loop that calls the standard library's logarithm.
+//!
+//! It is measured in Rust and in C, for both float types and for several tolerances.
 
 use coeffgen_tests::Scratch;
 
-/// Each prints the nanoseconds for one value by the series and by libm, and checks the bound.
+/// The driver programs. Each prints the nanoseconds for one value by the series and by the library,
+/// and checks that their results differ by no more than the proven bound.
 const RUST: &str = include_str!("../peers/libm_loop.rs");
 const C: &str = include_str!("../peers/libm_loop.c");
 
@@ -24,7 +28,7 @@ pub fn against_libm(scratch: &Scratch) {
             scratch.run(&format!("coeffgen series x*log(x) --tolerance {tolerance} --type {float} --name f -o f.rs -o f.h"));
             for (name, compile) in compilers {
                 scratch.run(compile);
-                let times = crate::medians(5, || {
+                let times = crate::median_times(5, || {
                     let times: Vec<f64> = scratch
                         .run("./main")
                         .split_whitespace()

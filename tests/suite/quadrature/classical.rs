@@ -1,11 +1,15 @@
-//! The rules with names, against published tables and the faults of other programs.
+//! Tests the quadrature rules that have names: Legendre, Hermite, Laguerre, Lobatto, Radau and
+//! Kronrod.
+//!
+//! They are compared with published tables, and checked where rules commonly go wrong: at many
+//! points, in the tiny outer weights, in their symmetry, and in the conventions that a file states.
 
 use std::f64::consts::PI;
 
 use coeffgen::{Request, Rule};
 use coeffgen_tests::{Scratch, coeffgen};
 
-use super::{assert_integrates, digits, gauss, rule};
+use super::{assert_integrates, decimal_rule, float_rule, gauss};
 use crate::{assert_says, strings};
 
 fn named(name: Rule, points: usize) -> Request {
@@ -20,27 +24,27 @@ fn figures_from_published_tables() {
     assert_eq!(strings(table.values())[14], "9.91455371120812639206854697526329e-1");
     assert_eq!(strings(table.weights().unwrap())[7], "2.09482141084727828012999174891714e-1");
     assert_eq!(strings(table.gauss_weights().unwrap())[1], "1.29484966168869693270611432679082e-1");
-    let [_, weights] = digits(on_both_sides(Rule::Kronrod, 61), 31);
+    let [_, weights] = decimal_rule(on_both_sides(Rule::Kronrod, 61), 31);
     assert_eq!(weights[1], "3.890461127099884051267201844516e-3");
-    // Its dqk51.f ends this one in 066.
-    let [_, weights] = digits(on_both_sides(Rule::Kronrod, 51), 32);
+    // QUADPACK's dqk51.f ends this weight in 066, where the correct rounding is 065.
+    let [_, weights] = decimal_rule(on_both_sides(Rule::Kronrod, 51), 32);
     assert_eq!(weights[25], "6.1580818067832935078759824240065e-2");
     // G+Smo's gsLobattoRule.hpp.
-    let [nodes, weights] = digits(on_both_sides(Rule::Lobatto, 10), 30);
+    let [nodes, weights] = decimal_rule(on_both_sides(Rule::Lobatto, 10), 30);
     assert_eq!(nodes[6], "4.77924949810444495661175092731e-1");
     assert_eq!(weights[6], "2.92042683679683757875582257374e-1");
     // Burkardt's quadrule.cpp.
-    let [nodes, weights] = digits(on_both_sides(Rule::Radau, 5), 30);
+    let [nodes, weights] = decimal_rule(on_both_sides(Rule::Radau, 5), 30);
     assert_eq!(nodes[4], "8.85791607770964635613757614892e-1");
     assert_eq!(weights[4], "2.87427121582451882646824439708e-1");
-    let [nodes, weights] = digits(named(Rule::Hermite, 32), 30);
+    let [nodes, weights] = decimal_rule(named(Rule::Hermite, 32), 30);
     assert_eq!(nodes[31], "7.12581390983072757279520760342e+0");
     assert_eq!(weights[31], "7.31067642738416239327427845506e-23");
 }
 
 #[test]
 fn legendre_holds_past_a_thousand_points() {
-    let rule = rule(named(Rule::Legendre, 1080));
+    let rule = float_rule(named(Rule::Legendre, 1080));
     assert_integrates(&rule, f64::exp, 2.350_402_387_287_602_8);
     assert_integrates(&rule, |x| x.powi(2158), 2.0 / 2159.0);
 }
@@ -49,14 +53,14 @@ fn legendre_holds_past_a_thousand_points() {
 #[test]
 fn tiny_outer_weights_are_rounded_once_and_scaled_ones_stay_in_range() {
     assert_eq!(
-        rule(named(Rule::Hermite, 100))[99],
+        float_rule(named(Rule::Hermite, 100))[99],
         (13.406_487_338_144_91, 5.908_067_865_031_207e-79)
     );
     assert_eq!(
-        rule(named(Rule::Laguerre, 27))[26],
+        float_rule(named(Rule::Laguerre, 27))[26],
         (92.802_613_525_557_05, 7.179_742_378_294_712e-40)
     );
-    let scaled = rule(named(Rule::Laguerre, 200).scaled(true));
+    let scaled = float_rule(named(Rule::Laguerre, 200).scaled(true));
     assert_eq!(scaled[199], (767.814_692_296_712_2, 29.476_158_090_125_19));
     assert_integrates(&scaled, |x| (-x).exp(), 1.0);
 
@@ -66,7 +70,8 @@ fn tiny_outer_weights_are_rounded_once_and_scaled_ones_stay_in_range() {
     assert_says(&String::from_utf8_lossy(&output.stderr), &["underflow", "`scaled`"]);
 }
 
-/// Floats come from double-doubles, and decimals from big numbers.
+/// Rules in `f64` are computed in double-double arithmetic, and decimals in multiprecision. So this
+/// compares the two paths.
 #[test]
 fn floats_are_the_long_decimals_rounded() {
     let requests = [
@@ -76,9 +81,9 @@ fn floats_are_the_long_decimals_rounded() {
         gauss("x^(-9/10)*(1-x)^30", 40).rule(Rule::Lobatto),
     ];
     for request in requests {
-        let [nodes, weights] = digits(request.clone(), 40);
+        let [nodes, weights] = decimal_rule(request.clone(), 40);
         let parse = |text: &String| text.parse::<f64>().unwrap();
-        assert!(nodes.iter().map(parse).zip(weights.iter().map(parse)).eq(rule(request)));
+        assert!(nodes.iter().map(parse).zip(weights.iter().map(parse)).eq(float_rule(request)));
     }
 }
 
@@ -92,7 +97,7 @@ fn a_symmetric_rule_is_exactly_symmetric_with_an_exact_middle() {
     ];
     for request in requests {
         assert!(request.compute().unwrap().undecided().is_empty());
-        let [nodes, weights] = digits(request, 25);
+        let [nodes, weights] = decimal_rule(request, 25);
         let (lower, upper) = nodes.split_at(nodes.len() / 2);
         assert_eq!(upper[0], "0");
         assert!(lower.iter().rev().map(|node| &node[1..]).eq(&upper[1..]));
@@ -103,7 +108,7 @@ fn a_symmetric_rule_is_exactly_symmetric_with_an_exact_middle() {
 #[test]
 fn the_header_states_the_weight_and_the_interval() {
     let normal = gauss("exp(-x^2/2)", 5).interval("-inf,inf");
-    assert_integrates(&rule(normal.clone()), |_| 1.0, (2.0 * PI).sqrt());
+    assert_integrates(&float_rule(normal.clone()), |_| 1.0, (2.0 * PI).sqrt());
     let cases = [
         (normal, "w(x) = exp(-x^2/2) on (-inf, inf)"),
         (named(Rule::Hermite, 5), "w(x) = exp(-x^2) on (-inf, inf)"),

@@ -1,21 +1,26 @@
-//! Gauss, Radau, Lobatto and Kronrod rules, for each kind of weight.
+//! Tests Gauss, Radau, Lobatto and Kronrod rules for each class of weight function.
+//!
+//! A rule must integrate x^k exactly up to its family's degree and no further, which is checked
+//! against moments that are known in closed form. Its prescribed nodes must be in place, and a rule
+//! that does not exist must be refused.
 
 use std::f64::consts::PI;
 
 use coeffgen::{Request, Rule};
 
-use super::{assert_integrates, gauss, rule};
+use super::{assert_integrates, float_rule, gauss};
 use crate::{assert_says, floats};
 
-/// The moments of x^k, and whether the weight is symmetric.
-type Weight<'a> = (&'a str, &'a str, &'a dyn Fn(f64) -> f64, bool);
+/// A weight function, its interval, its moment of x^k as a function of k, and whether it is
+/// symmetric.
+type WeightCase<'a> = (&'a str, &'a str, &'a dyn Fn(f64) -> f64, bool);
 
-/// Σ term(j) / j!
+/// Returns the sum of term(j) / j! over j from 0, to the precision of `f64`.
 fn series(term: impl Fn(f64) -> f64) -> f64 {
     (0..30).rev().map(f64::from).fold(0.0, |rest, j| term(j) + rest / (j + 1.0))
 }
 
-/// Γ(z), where 2z is whole.
+/// Returns Γ(z), where 2z is a positive integer.
 fn gamma(z: f64) -> f64 {
     match z {
         0.5 => PI.sqrt(),
@@ -24,11 +29,13 @@ fn gamma(z: f64) -> f64 {
     }
 }
 
+/// Returns `moment` for an even k, and 0 for an odd one.
 fn if_even(k: f64, moment: f64) -> f64 {
     if k % 2.0 == 0.0 { moment } else { 0.0 }
 }
 
-/// The highest power up to which the rule gives every moment. The next it misses by far more.
+/// Returns the highest power up to which the rule reproduces every moment. It also checks that the
+/// next moment is missed by far more than rounding could explain.
 #[track_caller]
 fn degree(rule: &[(f64, f64)], moment: &dyn Fn(f64) -> f64) -> i32 {
     let error = |k: i32| {
@@ -40,8 +47,9 @@ fn degree(rule: &[(f64, f64)], moment: &dyn Fn(f64) -> f64) -> i32 {
     missed - 1
 }
 
-/// Checks each of these rules. It must be exact up to the degree that its file states, and no further.
-fn assert_exact((weight, interval, moment, is_symmetric): Weight, rules: &[(Rule, i32)]) {
+/// Checks each of these rules. It must be exact up to the degree that its file states, and no
+/// further.
+fn assert_exact((weight, interval, moment, is_symmetric): WeightCase, rules: &[(Rule, i32)]) {
     for &(name, points) in rules {
         let expected = match name {
             Rule::Gauss => 2 * points - 1,
@@ -50,7 +58,11 @@ fn assert_exact((weight, interval, moment, is_symmetric): Weight, rules: &[(Rule
             _ => 3 * (points / 2) + 1 + i32::from(is_symmetric && points / 2 % 2 == 1),
         };
         let request = gauss(weight, points as usize).interval(interval).rule(name);
-        assert_eq!(degree(&rule(request.clone()), moment), expected, "{weight}, {name}, {points}");
+        assert_eq!(
+            degree(&float_rule(request.clone()), moment),
+            expected,
+            "{weight}, {name}, {points}"
+        );
         assert_says(&request.format("json").render().unwrap(), &[&format!("up to {expected}.")]);
     }
 }
@@ -58,7 +70,7 @@ fn assert_exact((weight, interval, moment, is_symmetric): Weight, rules: &[(Rule
 #[test]
 fn on_a_finite_interval_each_family_is_exact_up_to_its_degree_and_not_beyond() {
     let cosine = |j: f64| if_even(j, (-1f64).powf(j / 2.0));
-    let weights: [Weight; 7] = [
+    let weights: [WeightCase; 7] = [
         ("1", "-1,1", &|k| if_even(k, 2.0 / (k + 1.0)), true),
         ("1", "0,pi", &|k| PI.powf(k + 1.0) / (k + 1.0), true),
         ("-log(x)", "0,1", &|k| (k + 1.0).powi(-2), false),
@@ -82,7 +94,7 @@ fn on_a_finite_interval_each_family_is_exact_up_to_its_degree_and_not_beyond() {
 }
 
 #[test]
-fn so_it_is_on_an_infinite_one() {
+fn on_an_infinite_interval_each_family_is_exact_up_to_its_degree_and_not_beyond() {
     let normal = |k: f64| if_even(k, gamma((k + 1.0) / 2.0) * 2f64.powf((k + 1.0) / 2.0));
     let skewed = |k: f64| gamma(k + 2.5) / 3f64.powf(k + 2.5);
     let from_zero = [(Rule::Gauss, 6), (Rule::Radau, 5)];
@@ -97,7 +109,7 @@ fn so_it_is_on_an_infinite_one() {
         &[(Rule::Gauss, 4), (Rule::RadauRight, 5)],
     );
     // A normal distribution with the mean 1 and the variance 4.
-    let shifted = rule(gauss("exp(-(x-1)^2/8)/sqrt(8pi)", 2).interval("-inf,inf"));
+    let shifted = float_rule(gauss("exp(-(x-1)^2/8)/sqrt(8pi)", 2).interval("-inf,inf"));
     assert_eq!(shifted, [(-1.0, 0.5), (3.0, 0.5)]);
 }
 
@@ -111,14 +123,14 @@ fn a_weight_may_touch_zero_and_have_a_logarithm_at_each_end() {
         ("log(x)*log(1-x)", "0,1", 2.0 - PI * PI / 6.0),
     ];
     for (weight, interval, integral) in cases {
-        assert_integrates(&rule(gauss(weight, 3).interval(interval)), |_| 1.0, integral);
+        assert_integrates(&float_rule(gauss(weight, 3).interval(interval)), |_| 1.0, integral);
     }
 }
 
 #[test]
 fn fixed_nodes_are_the_ends() {
     let ends = |name| {
-        let rule = rule(gauss("exp(x)", 4).interval("0.1,pi").rule(name));
+        let rule = float_rule(gauss("exp(x)", 4).interval("0.1,pi").rule(name));
         [rule[0].0 == 0.1, rule[3].0 == PI]
     };
     assert_eq!(
@@ -126,9 +138,9 @@ fn fixed_nodes_are_the_ends() {
         [[false, false], [true, false], [false, true], [true, true]]
     );
     // The logarithm is at the upper end, so the weight's own variable runs backwards.
-    assert_eq!(rule(gauss("-log(1-x)", 3).rule(Rule::Radau))[0].0, 0.0);
-    assert_eq!(rule(gauss("-log(x)", 2).rule(Rule::Lobatto)), [(0.0, 0.75), (1.0, 0.25)]);
-    assert_eq!(rule(gauss("1", 1).rule(Rule::RadauRight)), [(1.0, 1.0)]);
+    assert_eq!(float_rule(gauss("-log(1-x)", 3).rule(Rule::Radau))[0].0, 0.0);
+    assert_eq!(float_rule(gauss("-log(x)", 2).rule(Rule::Lobatto)), [(0.0, 0.75), (1.0, 0.25)]);
+    assert_eq!(float_rule(gauss("1", 1).rule(Rule::RadauRight)), [(1.0, 1.0)]);
 }
 
 #[test]
@@ -137,7 +149,7 @@ fn a_kronrod_rule_holds_its_gauss_rule() {
         let table = gauss(weight, points).rule(Rule::Kronrod).compute().unwrap();
         let (nodes, embedded) = (floats(table.values()), floats(table.gauss_weights().unwrap()));
         let own = nodes.iter().copied().zip(embedded.iter().copied()).skip(1).step_by(2);
-        assert!(own.eq(rule(gauss(weight, points / 2))), "{weight}");
+        assert!(own.eq(float_rule(gauss(weight, points / 2))), "{weight}");
         assert!(embedded.iter().step_by(2).all(|&weight| weight == 0.0));
     }
 }
