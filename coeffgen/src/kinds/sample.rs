@@ -1,4 +1,8 @@
-//! `sample`: a formula at each whole n, as a lookup table.
+//! The `sample` subcommand: a lookup table of a formula's values at integer indices.
+//!
+//! The formula is in n, and optionally in a second index m. This file declares the subcommand's
+//! keys, checks them, estimates the cost, and words the description and the errors. The correctly
+//! rounded entries themselves come from `maths::sample`.
 
 use num_traits::ToPrimitive;
 
@@ -21,6 +25,7 @@ const FORMULA: Key =
 const N: Key = Key::new("n", ValueKind::Index, "The index: a range (0..256, -8..=8) or a value");
 const M: Key = Key::new("m", ValueKind::Index, "A second index, which is the outer dimension");
 
+/// The subcommand's name, help and keys.
 pub(crate) static KIND: Kind = Kind {
     name: "sample",
     about: "A lookup table of any formula, in floats or fixed point",
@@ -34,13 +39,17 @@ pub(crate) static KIND: Kind = Kind {
     read,
 };
 
+/// The checked settings of a request.
 struct SampleJob {
     formula: Formula,
+    /// The range of the outer index, if the table has two dimensions.
     m: Option<Axis>,
     n: Axis,
+    /// The type of the entries.
     number: EntryType,
 }
 
+/// Reads and checks the settings. The formula may use m only if a range is given for it.
 fn read(reader: &mut SettingsReader) -> Result<Box<dyn Job>> {
     let has_m = reader.text(M).is_some();
     let typed = reader.required(FORMULA, "\"sin(2*pi*n/256)\"")?;
@@ -58,6 +67,7 @@ impl Job for SampleJob {
         TableOutline::new(self.number, self.m.iter().chain([&self.n]).cloned())
     }
 
+    /// Estimates the time from the formula's operations, so that enormous sums are refused at once.
     fn cost(&self) -> Cost {
         let indices = |axis: &Axis| {
             let first = axis.first.to_i64().expect("the check bounds it");
@@ -70,7 +80,8 @@ impl Job for SampleJob {
         }
         let (n, m) = (indices(&self.n), self.m.as_ref().map_or(0..1, indices));
         let nanoseconds = estimate_nanoseconds(&self.formula.tree, n, m, costs);
-        // What even a macro is allowed to finish is left to the work meter, which is exact.
+        // A request that even a macro may finish is left to the work meter, which needs no
+        // estimate.
         let is_small = nanoseconds <= limits::MACRO_BUDGET.allowance.nanoseconds as f64;
         Cost::time(if is_small { 0.0 } else { nanoseconds })
     }
@@ -81,17 +92,17 @@ impl Job for SampleJob {
 
     fn compute(&mut self, table: &mut Table) -> Result<(), JobError> {
         let first = |axis: &Axis| axis.first.to_i64().expect("the check bounds it");
-        let lattice = SampleGrid {
+        let grid = SampleGrid {
             tree: &self.formula.tree,
             first: [first(&self.n), self.m.as_ref().map_or(0, first)],
             row_length: self.n.len,
             len: table.row_count(),
         };
         let computed = match self.number.rounding() {
-            Some(rounding) => lattice.rounded(rounding),
-            None => lattice.fractions().map(|all| (Values::Exact(all), Vec::new())),
+            Some(rounding) => grid.rounded(rounding),
+            None => grid.fractions().map(|fractions| (Values::Exact(fractions), Vec::new())),
         };
-        let (values, undecided) = computed.map_err(|trouble| self.explain(&lattice, trouble))?;
+        let (values, undecided) = computed.map_err(|error| self.explain(&grid, error))?;
         table.push_column(ColumnRole::VALUE, values);
         table.undecided = undecided;
         Ok(())
@@ -116,23 +127,24 @@ impl Job for SampleJob {
 }
 
 impl SampleJob {
-    fn explain(&self, lattice: &SampleGrid, trouble: SampleError) -> JobError {
-        let at = |index| match (lattice.indices(index), &self.m) {
+    /// Turns an error into a message that names the indices of the failing entry.
+    fn explain(&self, grid: &SampleGrid, error: SampleError) -> JobError {
+        let at = |index| match (grid.indices(index), &self.m) {
             ([n, m], Some(_)) => format!("m = {m}, n = {n}"),
             ([n, _], None) => format!("n = {n}"),
         };
-        match trouble {
-            SampleError::Entry(fault) => fault.into(),
-            SampleError::Gap(_, gap) if gap.kind == IndexErrorKind::Exhausted => {
+        match error {
+            SampleError::Entry(error) => error.into(),
+            SampleError::Evaluation(_, error) if error.kind == IndexErrorKind::Exhausted => {
                 WorkLimitError.into()
             }
-            SampleError::Gap(index, gap) => {
+            SampleError::Evaluation(index, error) => {
                 let reason = format!(
                     "at {} this {}; leave that index out, or give it a value with `if`",
                     at(index),
-                    gap.predicate()
+                    error.predicate()
                 );
-                formula_error(FormulaError::new(&gap.span, reason).message(&self.formula.text))
+                formula_error(FormulaError::new(&error.span, reason).message(&self.formula.text))
                     .into()
             }
             SampleError::NoFraction(index) => {

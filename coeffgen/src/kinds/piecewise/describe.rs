@@ -1,4 +1,8 @@
-//! What a file says of its pieces.
+//! Words the header of a `piecewise` file, and the caption of its LaTeX table.
+//!
+//! The text tells a reader how to use the table without the generated function: how the interval is
+//! divided into pieces, what the polynomials' variable t is, how integer entries are scaled, and
+//! what the error bound covers.
 
 use super::PiecewiseSpec;
 use crate::formula::latex;
@@ -8,10 +12,11 @@ use crate::table::Description;
 use crate::text::listed;
 
 impl PiecewiseSpec {
-    pub(super) fn describe(&self, found: &PiecewiseSolution, bound: ErrorBound) -> Description {
-        let (pieces, degree, output) = (found.rows.len(), found.degree(), self.output);
+    /// Returns the description of a solution whose proven error is `bound`.
+    pub(super) fn describe(&self, solution: &PiecewiseSolution, bound: ErrorBound) -> Description {
+        let (pieces, degree, output) = (solution.rows.len(), solution.degree(), self.output);
         let (start, end) = (&self.ends.start, &self.ends.end);
-        let (layout, variable) = (self.layout(found), self.variable(found));
+        let (layout, variable) = (self.describe_layout(solution), self.describe_variable(solution));
         let error = if self.is_relative { "relative error" } else { "error" };
         let scope = match output.fixed() {
             Some(_) => "for every argument in the interval, in the units of f",
@@ -36,8 +41,9 @@ impl PiecewiseSpec {
             ),
             _ => {}
         }
+        // Integer entries have guard bits, so their scale is not that of the result's type.
         let accuracy =
-            match output.fixed().map(|fixed| fixed.fraction_bits as i32 + found.guard_bits) {
+            match output.fixed().map(|fixed| fixed.fraction_bits as i32 + solution.guard_bits) {
                 None => format!("The entries are fitted as {output} numbers."),
                 Some(0) => "The entries are whole numbers.".to_owned(),
                 Some(bits) => format!(
@@ -53,7 +59,7 @@ impl PiecewiseSpec {
                 self.formula.text,
                 if pieces == 1 { "" } else { "s" },
                 if pieces == 1 { "s" } else { "" },
-                found.bytes()
+                solution.bytes()
             ),
             notes,
             has_own_scale: true,
@@ -61,8 +67,8 @@ impl PiecewiseSpec {
             interval: Some([start.canonical_text(), end.canonical_text()]),
             caption: format!(
                 "The coefficients of each piece of $p(x)$, where {}. {}",
-                mathematical(&variable),
-                mathematical(&layout)
+                typeset_symbols(&variable),
+                typeset_symbols(&layout)
             ),
             preface: vec![
                 format!(
@@ -79,47 +85,54 @@ impl PiecewiseSpec {
         }
     }
 
-    /// How a row is found.
-    fn layout(&self, found: &PiecewiseSolution) -> String {
+    /// Returns the sentences that say where the pieces lie, and in which order the rows hold them.
+    fn describe_layout(&self, solution: &PiecewiseSolution) -> String {
         let (is_float, bits) = (self.arguments.scalar.is_float(), self.arguments.fraction_bits);
-        let (fineness, wings) = match &found.layout {
+        let (subdivision_bits, sides) = match &solution.layout {
             PieceLayout::Uniform { log_width } => {
-                let first = found.pieces[0].centre.to_f64();
-                let place = if is_float { "is centred on" } else { "starts at" };
+                let first = solution.pieces[0].centre.to_f64();
+                let anchor = if is_float { "is centred on" } else { "starts at" };
                 return format!(
-                    "The pieces are 2^{} wide, and the first {place} {first:?}.",
+                    "The pieces are 2^{} wide, and the first {anchor} {first:?}.",
                     log_width - bits
                 );
             }
-            PieceLayout::Geometric { fineness, wings, .. } => (fineness, wings),
+            PieceLayout::Geometric { subdivision_bits, sides, .. } => (subdivision_bits, sides),
         };
         let mut origins: Vec<String> =
-            wings.iter().map(|wing| format!("{:?}", self.arguments.x(wing.origin))).collect();
+            sides.iter().map(|side| format!("{:?}", self.arguments.x(side.origin))).collect();
         origins.dedup();
         let order =
-            if wings.len() == 1 { "from there" } else { "from there, those on the left first" };
-        let tips = wings.iter().filter_map(|wing| wing.depth);
-        let mut tips: Vec<i64> =
-            if is_float { tips.collect() } else { tips.min().into_iter().collect() };
-        tips.dedup();
-        let tips = match &tips[..] {
+            if sides.len() == 1 { "from there" } else { "from there, those on the left first" };
+        // The two sides of an integer function share the narrower of their innermost widths.
+        let inner_widths = sides.iter().filter_map(|side| side.log_inner_width);
+        let mut inner_widths: Vec<i64> = if is_float {
+            inner_widths.collect()
+        } else {
+            inner_widths.min().into_iter().collect()
+        };
+        inner_widths.dedup();
+        let inner_widths = match &inner_widths[..] {
             [] => String::new(),
-            tips => format!(
+            inner_widths => format!(
                 ", down to a last of width {}",
-                listed(tips.iter().map(|tip| format!("2^{}", tip - bits)), "and")
+                listed(
+                    inner_widths.iter().map(|log_width| format!("2^{}", log_width - bits)),
+                    "and"
+                )
             ),
         };
         format!(
-            "The pieces shrink towards {}, with {} to each halving of the distance{tips}. They are numbered {order}.",
+            "The pieces shrink towards {}, with {} to each halving of the distance{inner_widths}. They are numbered {order}.",
             listed(origins, "and"),
-            1 << fineness
+            1 << subdivision_bits
         )
     }
 
-    /// What t is.
-    fn variable(&self, found: &PiecewiseSolution) -> String {
-        let is_scaled = found.pieces.iter().any(|piece| piece.log_unit != 0);
-        let text = match (&found.layout, self.arguments.scalar.is_float()) {
+    /// Returns the clause that defines t on a piece.
+    fn describe_variable(&self, solution: &PiecewiseSolution) -> String {
+        let is_scaled = solution.pieces.iter().any(|piece| piece.log_unit != 0);
+        let text = match (&solution.layout, self.arguments.scalar.is_float()) {
             (PieceLayout::Uniform { .. }, false) => "t goes from 0 to 1 across it",
             (PieceLayout::Geometric { .. }, false) => {
                 "t goes from 0 to 1 across it, away from where the pieces are least"
@@ -128,13 +141,13 @@ impl PiecewiseSpec {
                 "t is x less its centre, over its width"
             }
             (PieceLayout::Uniform { .. }, true) => "t is x less its centre",
-            (PieceLayout::Geometric { fineness, .. }, true) => {
+            (PieceLayout::Geometric { subdivision_bits, .. }, true) => {
                 let scaled =
                     if is_scaled { ", over the leading power of two of that distance" } else { "" };
-                let capped = if found.caps_distance { " and kept finite" } else { "" };
+                let capped = if solution.caps_distance { " and kept finite" } else { "" };
                 return format!(
                     "t is x less its centre, whose distance is that of x rounded to {} bits{capped}, or 0 in a last piece{scaled}",
-                    fineness + 1
+                    subdivision_bits + 1
                 );
             }
         };
@@ -142,8 +155,9 @@ impl PiecewiseSpec {
     }
 }
 
-/// Sets the variables and the powers of two in a sentence of ours.
-fn mathematical(sentence: &str) -> String {
+/// Puts the variables, negative numbers and powers of two in one of this file's sentences into
+/// LaTeX's math mode.
+fn typeset_symbols(sentence: &str) -> String {
     let word = |word: &str| {
         let bare = word.trim_end_matches([',', '.']);
         match bare.strip_prefix("2^") {

@@ -1,4 +1,7 @@
-//! Why there is no table, and the way out.
+//! Words the error messages of the `piecewise` subcommand.
+//!
+//! The algorithm reports why it found no table as plain data. Each message here says what is wrong,
+//! at which x, and which change to the request would help.
 
 use super::{PiecewiseSpec, TOLERANCE};
 use crate::error::Error;
@@ -10,27 +13,28 @@ use crate::request::{formula_error, key};
 use crate::work::WorkLimitError;
 
 impl PiecewiseSpec {
-    pub(super) fn explain(&self, trouble: PiecewiseError) -> Error {
+    /// Returns the message for an error, attached to the setting that the user should change.
+    pub(super) fn explain(&self, error: PiecewiseError) -> Error {
         let output = self.output;
-        match trouble {
-            PiecewiseError::Obstacle(AnalysisError::Exhausted) => WorkLimitError.into(),
-            PiecewiseError::Obstacle(error @ AnalysisError::InconsistentBounds) => {
+        match error {
+            PiecewiseError::Analysis(AnalysisError::Exhausted) => WorkLimitError.into(),
+            PiecewiseError::Analysis(error @ AnalysisError::InconsistentBounds) => {
                 formula_error(format!("the formula {error}"))
             }
-            PiecewiseError::Obstacle(obstacle) => formula_error(format!(
-                "the formula {obstacle}; choose an interval without that point"
-            )),
-            PiecewiseError::Jump { at, size } => formula_error(format!(
-                "the formula jumps by {size:.3e} at x = {}, which is more than the tolerance; make a \
+            PiecewiseError::Analysis(error) => {
+                formula_error(format!("the formula {error}; choose an interval without that point"))
+            }
+            PiecewiseError::Jump { at, height } => formula_error(format!(
+                "the formula jumps by {height:.3e} at x = {}, which is more than the tolerance; make a \
                  function for each side, or close the gap",
-                self.place(at)
+                self.format_argument(at)
             )),
             PiecewiseError::Zero { at } => Error::for_key(
                 key::RELATIVE,
                 format!(
                     "the formula has a zero near x = {}, where no table meets this relative error; drop \
                  `relative`, or choose an interval without that point",
-                    self.place(at)
+                    self.format_argument(at)
                 ),
             ),
             PiecewiseError::OutOfRange { at, value } => {
@@ -40,7 +44,7 @@ impl PiecewiseSpec {
                     }
                     None => "scale it down, or choose a wider type",
                 };
-                let (value, at) = (format_location(&value), self.place(at));
+                let (value, at) = (format_location(&value), self.format_argument(at));
                 Error::for_key(
                     key::TYPE,
                     format!(
@@ -54,17 +58,19 @@ impl PiecewiseSpec {
                     "this tolerance is out of reach: the formula is {} at x = {}, just beyond what {output} can give, and that \
                      distance counts as error; set `saturate` (--saturate) to measure against the clamped formula",
                     format_location(&value),
-                    self.place(at)
+                    self.format_argument(at)
                 ),
             ),
-            PiecewiseError::Unreachable(reach) => Error::for_key(
+            PiecewiseError::Unreachable(limit) => Error::for_key(
                 TOLERANCE,
-                format!("this tolerance is out of reach: {}", self.reach(&reach)),
+                format!("this tolerance is out of reach: {}", self.explain_limit(&limit)),
             ),
         }
     }
 
-    fn place(&self, x: f64) -> String {
+    /// Formats an argument. An `f32` is shown by its own shortest decimal, and not by that of the
+    /// `f64` that holds it.
+    fn format_argument(&self, x: f64) -> String {
         match self.arguments.scalar {
             ScalarType::F32 => {
                 format_location(&Ball::float(format!("{:e}", x as f32).parse().unwrap_or(x), 64))
@@ -73,9 +79,10 @@ impl PiecewiseSpec {
         }
     }
 
-    fn reach(&self, reach: &BestTolerance) -> String {
-        let (output, place) = (self.output, self.place(reach.at));
-        let Some(best) = reach.best else {
+    /// Says which tolerance can be met instead of the requested one, and how to do better.
+    fn explain_limit(&self, limit: &BestTolerance) -> String {
+        let (output, location) = (self.output, self.format_argument(limit.at));
+        let Some(best) = limit.best else {
             let ends = [self.arguments.first, self.arguments.last].map(|end| self.arguments.x(end));
             if output.fixed().is_none()
                 && ends[1] - ends[0] >= self.arguments.scalar.largest() / 4.0
@@ -84,11 +91,12 @@ impl PiecewiseSpec {
             }
             let way_out = if self.is_relative { "drop `relative`, or choose" } else { "choose" };
             return format!(
-                "no table follows the formula near x = {place}; {way_out} an interval without that point"
+                "no table follows the formula near x = {location}; {way_out} an interval without that point"
             );
         };
+        // The figure is rounded up, so that it can be requested as it is printed.
         let best = DecimalBound::upper(best, 3);
-        if reach.is_rounding {
+        if limit.is_limited_by_rounding {
             let wider = match (self.arguments.scalar, output.fixed()) {
                 (ScalarType::F32, _) => "choose the type f64",
                 (_, Some(_)) => "choose a type with more fraction bits",
@@ -99,13 +107,13 @@ impl PiecewiseSpec {
                 "the best bound in {output} is about {best}, where rounding takes over; ask for {best} or more, or {wider}"
             );
         }
-        let (degree, most) = (*self.degrees.end(), self.most_pieces);
+        let (degree, max_pieces) = (*self.degrees.end(), self.max_pieces);
         let way_out =
             if degree < MAX_DEGREE { "raise the degree" } else { "split the interval there" };
         format!(
-            "the best bound in {output} with up to {most} pieces of degree {degree} is about {best}, and the \
-             formula is hardest near x = {place}; ask for {best} or more, or {way_out}{}",
-            self.advice
+            "the best bound in {output} with up to {max_pieces} pieces of degree {degree} is about {best}, and the \
+             formula is hardest near x = {location}; ask for {best} or more, or {way_out}{}",
+            self.size_advice
         )
     }
 }

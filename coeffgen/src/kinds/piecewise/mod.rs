@@ -1,4 +1,12 @@
-//! `piecewise`: a small table of low-degree pieces, and its function in floats or in integers.
+//! The `piecewise` subcommand: a fast function from a small table of polynomials, with a proven
+//! bound.
+//!
+//! A formula, an interval, a type and a tolerance go in. A table of coefficients comes out, with
+//! the routine that evaluates it in floats or in integers. The algorithm, piecewise minimax
+//! approximation, is in `maths::piecewise`. This folder connects it to the user: `read` checks the
+//! settings, `resolution` warns of an argument type that is too coarse, `explain` words the errors,
+//! `describe` words the file's header, and `plot` samples the picture. This file declares the keys
+//! and fills in the table.
 
 #[cfg(feature = "emit")]
 mod describe;
@@ -12,7 +20,7 @@ use std::ops::RangeInclusive;
 
 use super::common::{Job, JobError, Kind};
 use crate::axis::Axis;
-use crate::codegen::Language;
+
 use crate::formula::{Endpoints, Expression, Formula};
 use crate::maths::Values;
 use crate::maths::piecewise::{self, ArgumentRange, Piece, PiecewiseProblem, PiecewiseSolution};
@@ -35,6 +43,7 @@ const INPUT: Key = Key::new(
 );
 const PLOT: Key = key::PLOT.with_help("Draw the function, the error and the pieces");
 
+/// The subcommand's name, help and keys.
 pub(crate) static KIND: Kind = Kind {
     name: "piecewise",
     about: "A fast function from a small table of polynomials, in floats or integers, with a proven bound",
@@ -43,28 +52,34 @@ pub(crate) static KIND: Kind = Kind {
         "\"sin(pi*x/2)\" --type q15 --degree 1 --tolerance 6e-5 --name sine -o sine.rs",
     ],
     own_keys: &[key::EXPRESSION, key::INTERVAL, TOLERANCE, key::RELATIVE, DEGREE, INPUT, PLOT],
-    read: |reader| Ok(Box::new(PiecewiseJob { wanted: read::read(reader)?, found: None })),
+    read: |reader| Ok(Box::new(PiecewiseJob { spec: read::read(reader)?, solution: None })),
 };
 
-/// A request that has been read.
+/// The checked settings of a request.
 struct PiecewiseSpec {
     formula: Formula,
+    /// The formula, in the form in which it is evaluated.
     f: Expression,
     ends: Endpoints,
+    /// The values of the argument's type that the bound covers.
     arguments: ArgumentRange,
+    /// The type of the function's argument.
     input: EntryType,
+    /// The type of the function's result.
     output: EntryType,
     tolerance: Magnitude,
     is_relative: bool,
+    /// The degrees from which the search may choose.
     degrees: RangeInclusive<usize>,
-    most_pieces: usize,
-    /// What a refusal for size adds to its advice.
-    advice: &'static str,
+    max_pieces: usize,
+    /// What the front end adds to a message about a table that is too large.
+    size_advice: &'static str,
 }
 
+/// A request, and its solution once that has been computed.
 struct PiecewiseJob {
-    wanted: PiecewiseSpec,
-    found: Option<PiecewiseSolution>,
+    spec: PiecewiseSpec,
+    solution: Option<PiecewiseSolution>,
 }
 
 impl PiecewiseSpec {
@@ -76,12 +91,12 @@ impl PiecewiseSpec {
             tolerance: self.tolerance,
             is_relative: self.is_relative,
             degrees: self.degrees.clone(),
-            max_pieces: self.most_pieces,
+            max_pieces: self.max_pieces,
         }
     }
 
-    /// The function's comment.
-    fn about(&self, bound: ErrorBound) -> Vec<String> {
+    /// Returns the comment of the generated function, with one line for each topic.
+    fn function_comment(&self, bound: ErrorBound) -> Vec<String> {
         let (start, end) = (&self.ends.start, &self.ends.end);
         let error = if self.is_relative { "a relative error" } else { "an error" };
         let mut lines = vec![format!(
@@ -108,9 +123,10 @@ impl PiecewiseSpec {
 }
 
 impl Job for PiecewiseJob {
+    /// Returns the largest shape that the table may have. `compute` replaces it by the actual one.
     fn outline(&self) -> TableOutline {
-        let PiecewiseSpec { output, most_pieces, degrees, .. } = &self.wanted;
-        let axes = [Axis::range("piece", 0..*most_pieces), Axis::range("n", 0..degrees.end() + 1)];
+        let PiecewiseSpec { output, max_pieces, degrees, .. } = &self.spec;
+        let axes = [Axis::range("piece", 0..*max_pieces), Axis::range("n", 0..degrees.end() + 1)];
         TableOutline {
             roles: vec![ColumnRole::COEFFICIENT],
             has_function: true,
@@ -123,42 +139,45 @@ impl Job for PiecewiseJob {
     }
 
     fn compute(&mut self, table: &mut Table) -> Result<(), JobError> {
-        let wanted = &self.wanted;
-        let found =
-            piecewise::solve(&wanted.problem()).map_err(|trouble| wanted.explain(trouble))?;
-        let found = self.found.insert(found);
-        let bound = match found.entry {
-            ScalarType::F32 => ErrorBound::new(found.max_error, FloatFormat::F32),
-            _ => ErrorBound::new(found.max_error, FloatFormat::F64),
+        let spec = &self.spec;
+        let solution = piecewise::solve(&spec.problem()).map_err(|error| spec.explain(error))?;
+        let solution = self.solution.insert(solution);
+        // An integer function's bound is stated as an `f64`.
+        let format = if solution.entry.is_float() {
+            solution.entry.float_format()
+        } else {
+            FloatFormat::F64
         };
-        let bound = bound.expect("the tolerance is within the type's range");
-        (table.axes[0].len, table.axes[1].len) = (found.rows.len(), found.degree() + 1);
-        table.push_column(ColumnRole::COEFFICIENT, entries(found));
-        (table.max_error, table.is_relative) = (Some(bound), wanted.is_relative);
-        table.routine.insert(found.routine.clone()).comment = wanted.about(bound);
+        let bound = ErrorBound::new(solution.max_error, format)
+            .expect("the tolerance is within the type's range");
+        (table.axes[0].len, table.axes[1].len) = (solution.rows.len(), solution.degree() + 1);
+        table.push_column(ColumnRole::COEFFICIENT, entries(solution));
+        (table.max_error, table.is_relative) = (Some(bound), spec.is_relative);
+        table.routine.insert(solution.routine.clone()).comment = spec.function_comment(bound);
 
-        table.warnings.extend(wanted.few_arguments_warning());
+        table.warnings.extend(spec.few_arguments_warning());
 
+        // These figures are in the order of the rows. A row that no argument selects has none.
         let by_row = |value: &dyn Fn(&Piece) -> f64| {
-            let mut all = vec![None; found.rows.len()];
-            found.pieces.iter().for_each(|piece| all[piece.row] = Some(value(piece)));
-            Statistic::Floats(all)
+            let mut values = vec![None; solution.rows.len()];
+            solution.pieces.iter().for_each(|piece| values[piece.row] = Some(value(piece)));
+            Statistic::Floats(values)
         };
         table.statistics = vec![
-            ("pieces", Statistic::Count(found.rows.len())),
-            ("degree", Statistic::Count(found.degree())),
-            ("bytes", Statistic::Count(found.bytes())),
+            ("pieces", Statistic::Count(solution.rows.len())),
+            ("degree", Statistic::Count(solution.degree())),
+            ("bytes", Statistic::Count(solution.bytes())),
             ("max_error", Statistic::Bound(Some(bound))),
-            ("starts", by_row(&|piece| wanted.arguments.x(piece.first))),
-            ("ends", by_row(&|piece| wanted.arguments.x(piece.last))),
+            ("starts", by_row(&|piece| spec.arguments.x(piece.first))),
+            ("ends", by_row(&|piece| spec.arguments.x(piece.last))),
             ("centres", by_row(&|piece| piece.centre.to_f64())),
             (
                 "units",
                 by_row(&|piece| ldexp(if piece.is_reversed { -1.0 } else { 1.0 }, piece.log_unit)),
             ),
         ];
-        if let Some(fixed) = wanted.output.fixed() {
-            let step = ldexp(1.0, -i64::from(fixed.fraction_bits) - i64::from(found.guard_bits));
+        if let Some(fixed) = spec.output.fixed() {
+            let step = ldexp(1.0, -i64::from(fixed.fraction_bits) - i64::from(solution.guard_bits));
             table.statistics.push(("entry_step", Statistic::Float(step)));
         }
         Ok(())
@@ -167,22 +186,24 @@ impl Job for PiecewiseJob {
     #[cfg(feature = "emit")]
     fn describe(&self, table: &Table) -> crate::table::Description {
         let bound = table.max_error.expect("it has been computed");
-        self.wanted.describe(self.found.as_ref().expect("it has been computed"), bound)
+        self.spec.describe(self.solution.as_ref().expect("it has been computed"), bound)
     }
 
     #[cfg(feature = "cli")]
     fn plot(&self, table: &Table) -> crate::error::Result<crate::table::Plot> {
-        self.wanted.plot(self.found.as_ref().expect("it has been computed"), table.max_error())
+        self.spec.plot(self.solution.as_ref().expect("it has been computed"), table.max_error())
     }
 }
 
-fn entries(found: &PiecewiseSolution) -> Values {
-    let all = found.rows.iter().flatten();
-    match FixedFormat::from_name(&Language::Rust.type_name(found.entry)) {
-        Some(integer) => Values::from_integers(integer, all.map(|entry| entry.integer())),
-        None if found.entry == ScalarType::F32 => {
-            Values::F32(all.map(|entry| entry.float() as f32).collect())
-        }
-        None => Values::F64(all.map(|entry| entry.float()).collect()),
+/// Returns the table's entries row by row, in the type in which the routine stores them.
+fn entries(solution: &PiecewiseSolution) -> Values {
+    let values = solution.rows.iter().flatten();
+    match solution.entry {
+        ScalarType::Integer { bits, is_signed } => Values::from_integers(
+            FixedFormat::new(bits, 0, is_signed),
+            values.map(|entry| entry.integer()),
+        ),
+        ScalarType::F32 => Values::F32(values.map(|entry| entry.float() as f32).collect()),
+        _ => Values::F64(values.map(|entry| entry.float()).collect()),
     }
 }

@@ -1,4 +1,9 @@
-//! The settings of a piecewise function.
+//! Reads and checks the settings of a `piecewise` request.
+//!
+//! Besides parsing, this decides which machine numbers are the function's arguments, since the
+//! error bound is proven for exactly those. They are given by their first and last ordinal, which
+//! counts the values of a type in order. Every mistake becomes an error that names its key and a
+//! way out.
 
 use super::resolution::finest_input;
 use super::{DEGREE, INPUT, PiecewiseSpec};
@@ -13,6 +18,11 @@ use crate::numbers::{Ball, FixedFormat, Magnitude, Rational};
 use crate::request::{EntryType, SettingsReader, key};
 use crate::text::quoted;
 
+/// The precision at which an end is compared with the integers. It resolves any fraction that a
+/// request may hold.
+const END_BITS: u32 = 4400;
+
+/// Returns the checked settings, and records them for the command in the file's header.
 pub(super) fn read(reader: &mut SettingsReader) -> Result<PiecewiseSpec> {
     let formula = reader.formula("\"x*log(x)\"")?;
     let (f, ends) = (Expression::new(&formula.tree), reader.finite_interval()?);
@@ -45,8 +55,8 @@ pub(super) fn read(reader: &mut SettingsReader) -> Result<PiecewiseSpec> {
         reader.record(INPUT, input);
     }
     let arguments = match input.fixed() {
-        Some(fixed) => integers(&ends, fixed, argument)?,
-        None => floats(&f, &ends, argument)?,
+        Some(fixed) => integer_arguments(&ends, fixed, argument)?,
+        None => float_arguments(&f, &ends, argument)?,
     };
     let arguments = arguments.filter(|arguments| arguments.first < arguments.last).ok_or_else(|| {
         let message = match input.fixed().and_then(|fixed| finest_input(&ends, fixed)) {
@@ -56,6 +66,7 @@ pub(super) fn read(reader: &mut SettingsReader) -> Result<PiecewiseSpec> {
         Error::for_key(key::INTERVAL, message)
     })?;
 
+    // Degree 0 is not chosen for floats, where a constant costs the same product and sum as a line.
     let degrees = match reader.text(DEGREE) {
         None => usize::from(argument.is_float())..=MAX_DEGREE,
         Some(text) => {
@@ -72,10 +83,10 @@ pub(super) fn read(reader: &mut SettingsReader) -> Result<PiecewiseSpec> {
         }
     };
     Ok(PiecewiseSpec {
-        tolerance: tolerance(&reader.tolerance()?, result),
+        tolerance: search_tolerance(&reader.tolerance()?, result),
         is_relative: reader.switch(key::RELATIVE)?,
-        most_pieces: limits::MAX_PIECES.min(reader.budget.entries / (degrees.end() + 1)),
-        advice: reader.budget.advice,
+        max_pieces: limits::MAX_PIECES.min(reader.budget.entries / (degrees.end() + 1)),
+        size_advice: reader.budget.advice,
         formula,
         f,
         ends,
@@ -86,16 +97,24 @@ pub(super) fn read(reader: &mut SettingsReader) -> Result<PiecewiseSpec> {
     })
 }
 
-/// With room for `MAX_ERROR` to be rounded up to its type.
-fn tolerance(asked: &Rational, result: ScalarType) -> Magnitude {
+/// Returns the tolerance that the search must meet. It is a few ulps below the requested one, and
+/// well within the range of floats, so that `MAX_ERROR` still meets the request once it is rounded
+/// up.
+fn search_tolerance(requested: &Rational, result: ScalarType) -> Magnitude {
     let float = if result.is_float() { result } else { ScalarType::F64 };
-    let asked =
-        Ball::rational(asked, 64).abs_lower().min(Magnitude::from_f64(float.largest() / 8.0));
-    asked.sub_down(float.half_ulp(asked).mul_pow2(3))
+    let requested =
+        Ball::rational(requested, 64).abs_lower().min(Magnitude::from_f64(float.largest() / 8.0));
+    requested.sub_down(float.half_ulp(requested).mul_pow2(3))
 }
 
-/// From the float nearest to one end to that nearest to the other, where f is defined there.
-fn floats(f: &Expression, ends: &Endpoints, scalar: ScalarType) -> Result<Option<ArgumentRange>> {
+/// Returns the floats from the one nearest to the start to the one nearest to the end. Such a float
+/// is left out only if it is outside the interval and f is proven undefined there. Returns `None`
+/// if an end is beyond the type's range.
+fn float_arguments(
+    f: &Expression,
+    ends: &Endpoints,
+    scalar: ScalarType,
+) -> Result<Option<ArgumentRange>> {
     let nearest = match scalar {
         ScalarType::F32 => end_floats::<f32>(f, ends),
         _ => end_floats::<f64>(f, ends),
@@ -113,19 +132,23 @@ fn floats(f: &Expression, ends: &Endpoints, scalar: ScalarType) -> Result<Option
     }))
 }
 
-/// The interval may go a step past the type's greatest value, as [0, 1] does in `q15`.
-fn integers(
+/// Returns the values of a fixed-point or integer type that lie in the interval. The interval may
+/// end one step past the type's maximum, as [0, 1] does in `q15`.
+fn integer_arguments(
     ends: &Endpoints,
     fixed: FixedFormat,
     scalar: ScalarType,
 ) -> Result<Option<ArgumentRange>> {
     let fraction_bits = i64::from(fixed.fraction_bits);
+    // This takes the upper end of the ball, so that a doubtful argument is covered by the bound.
     let floor = |end: Ball| {
         let (_, high, exponent) = end.dyadic_endpoints()?;
         i128::try_from(floor_mul_pow2(&high, exponent + fraction_bits)).ok()
     };
-    let (first, last) =
-        (floor(-ends.start.ball(4400)).and_then(i128::checked_neg), floor(ends.end.ball(4400)));
+    let (first, last) = (
+        floor(-ends.start.ball(END_BITS)).and_then(i128::checked_neg),
+        floor(ends.end.ball(END_BITS)),
+    );
     match first
         .zip(last)
         .filter(|&(first, last)| fixed.min_integer() <= first && last <= fixed.max_integer() + 1)
@@ -137,10 +160,10 @@ fn integers(
             last: last.min(fixed.max_integer()),
         })),
         None => {
-            let [least, most] = [fixed.min_integer(), fixed.max_integer() + 1]
+            let [min, max] = [fixed.min_integer(), fixed.max_integer() + 1]
                 .map(|steps| fixed.step() * Rational::from_integer(steps.into()));
             let message = format!(
-                "an argument of the type {fixed} lies in [{least}, {most}), and the interval does not; \
+                "an argument of the type {fixed} lies in [{min}, {max}), and the interval does not; \
                  rescale x, or give a wider type as `input`"
             );
             Err(Error::for_key(key::INTERVAL, message))

@@ -1,23 +1,36 @@
-//! The piece of an integer, from the leading bits of its distance to an origin. The bits after
-//! those are its place in the piece.
+//! Generates the steps with which a piecewise function of integers finds its piece and its variable
+//! t.
+//!
+//! The steps take the unsigned distance d from the argument to an origin. The leading bits of d
+//! select the piece, and the bits after them are t, the position within the piece from 0 to 1. For
+//! uniform pieces the origin is the first argument, and the split is at a fixed bit. For geometric
+//! pieces it is a fixed number of bits below the highest set bit, as in a float, so the pieces
+//! shrink towards the origin. The quoted names become variables in the generated code.
 
-use super::layout::{GeometricSide, PIECE, PieceIndexer, PieceLayout};
+use super::indexer::{PIECE, PieceIndexer};
+use super::layout::{GeometricSide, PieceLayout};
 use crate::maths::routine::{Operator, ScalarType, Term, X};
 use crate::numbers::Ball;
 
-const COUNT: ScalarType = ScalarType::unsigned(32);
+/// The type of a bit position or a shift count.
+const SHIFT_TYPE: ScalarType = ScalarType::unsigned(32);
 
-/// The type of a distance. C computes in it as it is, whatever the width of `int`.
-pub(super) fn word(index: &PieceIndexer) -> ScalarType {
-    ScalarType::unsigned(index.arguments.scalar.bits().max(32))
+/// Returns the type of the distance. With at least 32 bits, C does not promote it to a signed
+/// `int`, whether that has 16 or 32 bits.
+pub(super) fn word(indexer: &PieceIndexer) -> ScalarType {
+    ScalarType::unsigned(indexer.arguments.scalar.bits().max(32))
 }
 
-pub(super) fn add_steps(index: &mut PieceIndexer) -> Option<()> {
-    let (arguments, word) = (index.arguments, word(index));
-    let (side, sides) = (index.add_side(), index.layout.sides(&arguments));
+/// Appends the steps that set the row, and records the number of rows. Returns `None` if the layout
+/// needs a shift by the word's whole width.
+pub(super) fn add_steps(indexer: &mut PieceIndexer) -> Option<()> {
+    let (arguments, word) = (indexer.arguments, word(indexer));
+    let (side_flag, segments) = (indexer.add_side_flag(), indexer.layout.segments(&arguments));
     let x = Term::Local(X).cast(arguments.scalar, word);
-    let distance = |&(wing, first, _): &(Option<GeometricSide>, i128, i128)| {
-        let (origin, is_below) = wing.map_or((first, false), |wing| (wing.origin, wing.is_below));
+    // A negative value wraps when it is cast to the word. The distance is still right modulo the
+    // word's range, provided that the subtraction wraps too.
+    let distance = |&(side, first, _): &(Option<GeometricSide>, i128, i128)| {
+        let (origin, is_below) = side.map_or((first, false), |side| (side.origin, side.is_below));
         let unsigned = Term::Integer(origin & word.limits().1);
         match (is_below, origin) {
             (true, 0..) if first >= 0 => unsigned - x.clone(),
@@ -28,76 +41,90 @@ pub(super) fn add_steps(index: &mut PieceIndexer) -> Option<()> {
             (false, _) => x.clone().with(Operator::WrappingAdd, Term::Integer(-origin)),
         }
     };
-    let d = match side {
-        Some(side) => Term::Local(side).select(distance(&sides[1]), distance(&sides[0])),
-        None => distance(&sides[0]),
+    let d = match side_flag {
+        Some(side_flag) => {
+            Term::Local(side_flag).select(distance(&segments[1]), distance(&segments[0]))
+        }
+        None => distance(&segments[0]),
     };
-    let d = index.routine.set("d", word, d);
-    let rank = match index.layout {
+    let d = indexer.routine.set("d", word, d);
+    let rank = match indexer.layout {
         PieceLayout::Uniform { log_width } => {
-            d >> u32::try_from(log_width).ok().filter(|&own| own < word.bits())?
+            d >> u32::try_from(log_width).ok().filter(|&bits| bits < word.bits())?
         }
-        PieceLayout::Geometric { fineness, ref wings, .. } => {
-            // Up to 2^(depth + fineness), the pieces are as wide as the tip.
-            let depth = wings.iter().filter_map(|wing| wing.depth).min().unwrap_or(1).max(1) as u32;
-            (depth + fineness < word.bits()).then_some(())?;
-            let floor = Term::BitPattern(1 << (depth + fineness));
-            index.routine.set("lead", word, d.clone().with(Operator::Or, floor));
-            let top = index.routine.set("top", COUNT, Term::Log2("lead"));
-            let shift = index.routine.set("shift", COUNT, top - Term::Integer(fineness.into()));
-            let halvings = (shift.clone() - Term::Integer(depth.into())).cast(COUNT, word);
-            (halvings << fineness) + d.with(Operator::ShiftRight, shift)
+        PieceLayout::Geometric { subdivision_bits, ref sides, .. } => {
+            // The pieces stop shrinking at the innermost width. Setting a bit of d gives every
+            // smaller distance the same shift, as with the subnormals of a float.
+            let log_inner_width =
+                sides.iter().filter_map(|side| side.log_inner_width).min().unwrap_or(1).max(1)
+                    as u32;
+            (log_inner_width + subdivision_bits < word.bits()).then_some(())?;
+            let floor = Term::BitPattern(1 << (log_inner_width + subdivision_bits));
+            indexer.routine.set("lead", word, d.clone().with(Operator::Or, floor));
+            let top = indexer.routine.set("top", SHIFT_TYPE, Term::Log2("lead"));
+            let shift = indexer.routine.set(
+                "shift",
+                SHIFT_TYPE,
+                top - Term::Integer(subdivision_bits.into()),
+            );
+            let halvings =
+                (shift.clone() - Term::Integer(log_inner_width.into())).cast(SHIFT_TYPE, word);
+            (halvings << subdivision_bits) + d.with(Operator::ShiftRight, shift)
         }
     };
-    index.routine.set(PIECE, word, rank);
+    indexer.routine.set(PIECE, word, rank);
 
+    // Renumber the pieces so that the rows start at 0, and the second side's follow the first's.
     let ranks = |&(_, first, last): &(_, i128, i128)| {
-        let ends = [first, last].map(|end| index.integer(PIECE, end));
+        let ends = [first, last].map(|end| indexer.integer(PIECE, end));
         (ends[0].min(ends[1]), ends[0].max(ends[1]))
     };
-    let ranks: Vec<_> = sides.iter().map(ranks).collect();
-    let (piece, (least, most)) = (Term::Local(PIECE), ranks[0]);
-    let (piece, rows) = match side {
-        Some(side) => {
-            let moved = piece.clone() + Term::Integer(most + 1);
-            (Term::Local(side).select(moved, piece), most + ranks[1].1 + 2)
+    let ranks: Vec<_> = segments.iter().map(ranks).collect();
+    let (piece, (min_rank, max_rank)) = (Term::Local(PIECE), ranks[0]);
+    let (piece, rows) = match side_flag {
+        Some(side_flag) => {
+            let moved = piece.clone() + Term::Integer(max_rank + 1);
+            (Term::Local(side_flag).select(moved, piece), max_rank + ranks[1].1 + 2)
         }
-        None => (piece - Term::Integer(least), most - least + 1),
+        None => (piece - Term::Integer(min_rank), max_rank - min_rank + 1),
     };
-    index.routine.set(PIECE, word, piece);
-    index.rows = usize::try_from(rows).ok()?;
+    indexer.routine.set(PIECE, word, piece);
+    indexer.rows = usize::try_from(rows).ok()?;
     Some(())
 }
 
-/// The place in the piece, as a fraction with so many bits.
-pub(super) fn place(index: &PieceIndexer, bits: u32) -> Term {
-    let (d, width) = (Term::Local("d"), word(index).bits());
-    match index.layout {
+/// Returns the term for t, as a fraction with this many bits.
+pub(super) fn position_in_piece(indexer: &PieceIndexer, bits: u32) -> Term {
+    let (d, width) = (Term::Local("d"), word(indexer).bits());
+    match indexer.layout {
         PieceLayout::Uniform { log_width } => {
             let mask = Term::BitPattern((1 << bits) - 1);
             (d >> (log_width as u32 - bits)).with(Operator::And, mask)
         }
         PieceLayout::Geometric { .. } => {
+            // Shifting left discards the bits that selected the piece.
             let leading = Term::Integer(width.into()) - Term::Local("shift");
             d.with(Operator::ShiftLeft, leading) >> (width - bits)
         }
     }
 }
 
-/// The centre of a piece, which is its end nearer the origin, and the logarithm of its width.
-pub(super) fn frame(
-    index: &PieceIndexer,
-    wing: Option<GeometricSide>,
+/// Returns the point at which t is 0 in the piece from `first` to `last`, and log2 of the piece's
+/// width, both in units of x. That point is the end nearer to the origin. It lies outside the range
+/// of arguments if the range cuts the piece short.
+pub(super) fn centre_and_unit(
+    indexer: &PieceIndexer,
+    side: Option<GeometricSide>,
     first: i128,
     last: i128,
 ) -> (Ball, i64) {
-    let shift = match index.layout {
+    let shift = match indexer.layout {
         PieceLayout::Uniform { log_width } => log_width,
-        PieceLayout::Geometric { .. } => index.integer("shift", first) as i64,
+        PieceLayout::Geometric { .. } => indexer.integer("shift", first) as i64,
     };
-    let is_below = wing.is_some_and(|wing| wing.is_below);
+    let is_below = side.is_some_and(|side| side.is_below);
     let nearer = if is_below { last } else { first };
-    let beyond = index.integer("d", nearer) & ((1 << shift) - 1);
-    let centre = if is_below { nearer + beyond } else { nearer - beyond };
-    (index.arguments.ball(centre), shift - index.arguments.fraction_bits)
+    let offset = indexer.integer("d", nearer) & ((1 << shift) - 1);
+    let centre = if is_below { nearer + offset } else { nearer - offset };
+    (indexer.arguments.ball(centre), shift - indexer.arguments.fraction_bits)
 }

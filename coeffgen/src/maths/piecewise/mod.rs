@@ -1,147 +1,76 @@
-//! A table of polynomials, one for each piece of an interval, and the routine that reads it.
+//! Approximates a function by a table of polynomials, one for each piece of an interval.
 //!
-//! A survey finds where f is hard. A search then picks a layout and a degree from estimates. Only
-//! then is each piece fitted and its error proven, and a piece that fails sends the search on.
+//! A [`PiecewiseProblem`] goes in: a function f, the machine numbers that are its arguments, and a
+//! tolerance. A [`PiecewiseSolution`] comes out: the table, the straight-line routine that
+//! evaluates it in floats or in integers, and a proven bound on that routine's error at every
+//! argument.
+//!
+//! The method is piecewise minimax approximation (see J.-M. Muller, "Elementary Functions:
+//! Algorithms and Implementation"). The pieces are uniform, or shrink geometrically towards a
+//! singularity, so that the routine finds a piece from the bits of its argument without a search.
+//! The stages are:
+//!
+//! - `hard_points` finds the singularities and zeros of f.
+//! - `selection` picks the cheapest layout and degree that the unproven errors from `estimate`
+//!   allow.
+//! - `pieces` lists the pieces of that layout, and `piece_fit` fits a polynomial to each.
+//! - `float_routine` or `integer_routine` builds the routine and proves its error.
+//! - `search` repeats the last three stages until a proof succeeds.
+//! - `best_tolerance` works out what to tell the user if none does.
 
 mod arguments;
 mod best_tolerance;
+mod candidate;
 mod estimate;
 mod float_index;
 mod float_routine;
 mod hard_points;
+mod indexer;
 mod integer_index;
 mod integer_routine;
 mod layout;
+mod piece_fit;
+mod pieces;
+mod problem;
 mod search;
+mod search_state;
 mod selection;
+mod solution;
 mod target;
 
 pub(crate) use arguments::ArgumentRange;
-pub(crate) use best_tolerance::BestTolerance;
 pub(crate) use estimate::MAX_DEGREE;
-pub(crate) use layout::{Piece, PieceLayout};
+pub(crate) use layout::Piece;
+#[cfg(feature = "emit")]
+pub(crate) use layout::PieceLayout;
+pub(crate) use problem::{BestTolerance, PiecewiseError, PiecewiseProblem};
+pub(crate) use solution::PiecewiseSolution;
 
-use self::search::TableSearch;
+use self::search_state::TableSearch;
 use self::target::TargetFunction;
-use crate::formula::Expression;
-use crate::maths::prover::AnalysisError;
-use crate::maths::routine::{Routine, ScalarType, ScalarValue};
-use crate::numbers::{Ball, FixedFormat, Magnitude};
-use crate::work::WorkLimitError;
 
-#[derive(Clone)]
-pub(crate) struct PiecewiseProblem<'a> {
-    pub f: &'a Expression,
-    pub arguments: ArgumentRange,
-    /// The result's type, unless it is the argument's float type.
-    pub fixed: Option<FixedFormat>,
-    pub tolerance: Magnitude,
-    pub is_relative: bool,
-    /// Those that the search may choose.
-    pub degrees: std::ops::RangeInclusive<usize>,
-    pub max_pieces: usize,
-}
-
-pub(crate) struct PiecewiseSolution {
-    pub layout: PieceLayout,
-    /// From left to right. A row that no argument takes has none.
-    pub pieces: Vec<Piece>,
-    pub rows: Vec<Vec<ScalarValue>>,
-    /// The type of the entries.
-    pub entry: ScalarType,
-    /// An integer entry has this many more fraction bits than the result.
-    pub guard_bits: i32,
-    /// Whether a rounded distance that would overflow is replaced by the largest float.
-    pub caps_distance: bool,
-    pub routine: Routine,
-    /// Proven, for every argument.
-    pub max_error: Magnitude,
-}
-
-#[derive(Debug)]
-pub(crate) enum PiecewiseError {
-    /// f has no value somewhere, or no bound.
-    Obstacle(AnalysisError),
-    Jump {
-        at: f64,
-        size: f64,
-    },
-    /// A zero that keeps a relative error from any bound.
-    Zero {
-        at: f64,
-    },
-    /// A value that the result's type is too narrow for.
-    OutOfRange {
-        at: f64,
-        value: Ball,
-    },
-    /// The tolerance can be met only against f clamped to the range of the result.
-    NeedsSaturation {
-        at: f64,
-        value: Ball,
-    },
-    Unreachable(BestTolerance),
-}
-
-impl From<AnalysisError> for PiecewiseError {
-    fn from(obstacle: AnalysisError) -> Self {
-        Self::Obstacle(obstacle)
-    }
-}
-
-impl From<WorkLimitError> for PiecewiseError {
-    fn from(_: WorkLimitError) -> Self {
-        Self::Obstacle(AnalysisError::Exhausted)
-    }
-}
-
+/// Returns a table whose proven error meets the problem's tolerance, or the reason why none was
+/// found.
 pub(crate) fn solve(problem: &PiecewiseProblem) -> Result<PiecewiseSolution, PiecewiseError> {
     let target = TargetFunction::new(problem)?;
-    let survey = hard_points::survey(&target)?;
-    let mut search = TableSearch::new(&target, &survey);
+    let hard_points = hard_points::find(&target)?;
+    let mut search = TableSearch::new(&target, &hard_points);
     if let Some(solution) = search.solution(problem.tolerance)? {
         return Ok(solution);
     }
+    // Where f leaves the range of an integer result, the excess counts as error. Saturation is
+    // recommended only if a table that uses it has been found and proven.
     if let Some(fixed) = problem.fixed.filter(|fixed| !fixed.saturates)
         && let Some(ordinal) = target.furthest_out_of_range(fixed)?
     {
         let saturated = PiecewiseProblem { fixed: Some(fixed.saturating(true)), ..problem.clone() };
         let saturated = TargetFunction::new(&saturated)?;
-        if TableSearch::new(&saturated, &survey).solution(problem.tolerance)?.is_some() {
+        if TableSearch::new(&saturated, &hard_points).solution(problem.tolerance)?.is_some() {
             return Err(PiecewiseError::NeedsSaturation {
                 at: problem.arguments.x(ordinal),
                 value: target.value_at(ordinal)?,
             });
         }
     }
-    Err(best_tolerance::explain(&mut search, &survey)?)
-}
-
-impl PiecewiseSolution {
-    pub fn degree(&self) -> usize {
-        self.rows[0].len() - 1
-    }
-
-    pub fn bytes(&self) -> usize {
-        self.rows.len() * self.rows[0].len() * self.entry.bits() as usize / 8
-    }
-
-    /// At each of these arguments, f and the routine's error, as the problem counts it.
-    #[cfg(feature = "cli")]
-    pub fn samples(
-        &self,
-        problem: &PiecewiseProblem,
-        ordinals: &[i128],
-    ) -> Result<Vec<[f64; 2]>, PiecewiseError> {
-        let target = TargetFunction::new(problem)?;
-        let sample = |&ordinal: &i128| {
-            let piece = &self.pieces[self.pieces.partition_point(|piece| piece.last < ordinal)];
-            let run = self.routine.run(problem.arguments.number(ordinal), &self.rows[piece.row]);
-            let value = target.value_at(ordinal)?;
-            let error = target.difference(run.result(), &value);
-            let size = target.weighted(error.abs_midpoint(), value.abs_lower()).to_f64();
-            Ok([value.to_f64(), if error.midpoint_is_negative() { -size } else { size }])
-        };
-        ordinals.iter().map(sample).collect()
-    }
+    Err(best_tolerance::explain(&mut search, &hard_points)?)
 }

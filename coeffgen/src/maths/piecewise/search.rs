@@ -1,141 +1,126 @@
-//! The choice of a layout and a degree.
+//! The main loop of the search for a piecewise table: propose, fit, prove, and learn from a
+//! failure.
+//!
+//! `selection` proposes the cheapest layout and degree whose estimated errors meet the tolerance at
+//! a few probe arguments. Estimates can be wrong, so the candidate must pass checks of rising cost:
+//! estimates on a few evenly spread pieces, proofs on the hardest pieces, estimates on all pieces,
+//! and proofs on all pieces. A piece that fails is recorded, so that the next proposal is
+//! different. Only the last check is relied on for the bound.
 
 use std::collections::BTreeMap;
 
+use super::candidate::{BuildOutcome, TableCandidate};
 use super::estimate::PieceEstimate;
 use super::hard_points::HardPoints;
-use super::layout::{GeometricSide, PieceIndexer};
-use super::target::{PieceBound, PieceFit, TargetFunction};
-use super::{
-    Piece, PieceLayout, PiecewiseError, PiecewiseSolution, float_routine, integer_routine,
-};
+use super::layout::{GeometricSide, Piece};
+use super::piece_fit::PieceFit;
+use super::problem::PiecewiseError;
+use super::search_state::{TableSearch, key};
+use super::solution::PiecewiseSolution;
+use super::target::{PieceBound, TargetFunction};
+use super::{float_routine, integer_routine, selection};
 use crate::numbers::Magnitude;
 use crate::sorted::{Map, sort_by};
 use crate::{parallel, progress};
 
-/// So many candidates may fail before the tolerance is called out of reach.
-const MOST_ROUNDS: usize = 48;
+/// The number of candidates that may fail before the tolerance is declared out of reach. It is
+/// empirical, and trades the time that a refusal takes against the chance of a late success.
+const MAX_ROUNDS: usize = 48;
 
-type PieceKey = (i128, i128, u64, bool);
-
-fn key(piece: &Piece) -> PieceKey {
-    (piece.first, piece.last, piece.centre.to_f64().to_bits(), piece.is_tip)
-}
-
-/// What is known of the pieces that have been tried.
-pub(super) struct TableSearch<'a> {
-    pub target: &'a TargetFunction<'a>,
-    /// The layouts to refine.
-    pub families: Vec<PieceLayout>,
-    /// The argument that last ruled out a candidate comes first.
-    pub probes: Vec<i128>,
-    pub tolerance: Magnitude,
-    /// For a wing's origin and side and a degree: the depth that its tip failed at, and how often.
-    pub failed_tips: Map<(i128, bool, usize), (i64, u32)>,
-    pub is_scaled: bool,
-    pub uses_full_range: bool,
-    /// Whether x or f comes close to the largest float.
-    is_near_overflow: bool,
-    /// Arguments at which a proof found a peak that the samples had missed, with |f| there.
-    hidden_peaks: Vec<(i128, Magnitude)>,
-    profiles: BTreeMap<PieceKey, PieceEstimate>,
-    fits: BTreeMap<(PieceKey, usize), PieceFit>,
-}
-
-pub(super) struct TableCandidate {
-    pub index: PieceIndexer,
-    pub degree: usize,
-}
-
-/// What comes of building a candidate's routine, and proving it on some pieces.
-pub(super) enum BuildOutcome {
-    Met(Box<PiecewiseSolution>),
-    /// The position of the worst of those pieces, and its error.
-    Missed(usize, PieceBound),
-    /// A coefficient is beyond the floats' range.
-    NeedsScaling,
-}
+/// The number of evenly spread pieces in the first check, which is cheap beside listing them all.
+const SPOT_CHECKS: u32 = 16;
 
 impl<'a> TableSearch<'a> {
-    pub fn new(target: &'a TargetFunction<'a>, survey: &HardPoints) -> Self {
+    /// Starts a search, with the hard points of the function as its probes and origins.
+    pub fn new(target: &'a TargetFunction<'a>, hard_points: &HardPoints) -> Self {
         let arguments = target.arguments;
         let largest = arguments.scalar.largest();
+        // These thresholds are wider than the margins that the first pass keeps: half of the
+        // largest float for distances, and a sixteenth for coefficients.
         let is_near_overflow = arguments.scalar.is_float()
             && (arguments.x(arguments.last) - arguments.x(arguments.first) >= largest / 4.0
-                || survey.max_abs >= Magnitude::from_f64(largest / 64.0));
+                || hard_points.max_abs >= Magnitude::from_f64(largest / 64.0));
         Self {
             target,
             is_near_overflow,
             uses_full_range: false,
             hidden_peaks: Vec::new(),
-            families: super::selection::families(&target.arguments, &survey.origins),
-            probes: survey.probes.clone(),
+            families: selection::families(&target.arguments, &hard_points.origins),
+            probes: hard_points.probes.clone(),
             tolerance: Magnitude::ZERO,
-            failed_tips: Map::new(),
+            failed_inner_pieces: Map::new(),
             is_scaled: false,
-            profiles: BTreeMap::new(),
+            estimates: BTreeMap::new(),
             fits: BTreeMap::new(),
         }
     }
 
-    /// The best table that is found to meet a tolerance, with its proof.
+    /// Returns the first table that is proven to meet `tolerance` on all of its pieces.
     pub fn solution(
         &mut self,
         tolerance: Magnitude,
     ) -> Result<Option<PiecewiseSolution>, PiecewiseError> {
-        self.passes(tolerance, true)
+        self.search_twice_if_needed(tolerance, true)
     }
 
-    /// Whether a table meets a tolerance on its hardest pieces.
+    /// Returns whether some table meets `tolerance` on its hardest pieces. This is a quick estimate
+    /// of whether the tolerance is achievable.
     pub fn reaches(&mut self, tolerance: Magnitude) -> Result<bool, PiecewiseError> {
-        Ok(self.passes(tolerance, false)?.is_some())
+        Ok(self.search_twice_if_needed(tolerance, false)?.is_some())
     }
 
-    /// Searches with a margin below the largest float, and then without it.
-    fn passes(
+    /// Searches with a safety margin below the largest float, and then without it if it may have
+    /// been the obstacle. The margin comes first because a routine without it can need more steps.
+    fn search_twice_if_needed(
         &mut self,
         tolerance: Magnitude,
-        is_whole: bool,
+        proves_all_pieces: bool,
     ) -> Result<Option<PiecewiseSolution>, PiecewiseError> {
-        let solution = self.rounds(tolerance, is_whole)?;
+        let solution = self.try_candidates(tolerance, proves_all_pieces)?;
         if solution.is_some() || !self.is_near_overflow || self.uses_full_range {
             return Ok(solution);
         }
-        // The failures that the estimates remember may be due to the margin.
-        self.profiles.clear();
+        // The failures that the estimates record may have been caused by the margin.
+        self.estimates.clear();
         (self.uses_full_range, self.is_scaled) = (true, false);
-        self.rounds(tolerance, is_whole)
+        self.try_candidates(tolerance, proves_all_pieces)
     }
 
-    fn rounds(
+    /// Tries candidates until one passes. Unless `proves_all_pieces` is set, only the hardest
+    /// pieces are proven, and the solution is incomplete.
+    fn try_candidates(
         &mut self,
         tolerance: Magnitude,
-        is_whole: bool,
+        proves_all_pieces: bool,
     ) -> Result<Option<PiecewiseSolution>, PiecewiseError> {
         self.tolerance = tolerance;
-        self.failed_tips.clear();
+        self.failed_inner_pieces.clear();
         let arguments = self.target.arguments;
-        for _ in 0..MOST_ROUNDS {
+        for _ in 0..MAX_ROUNDS {
             let Some(candidate) = self.choose()? else { break };
-            // What is cheap, or likely to fail, comes first.
-            let spread = (0..16).map(|k| {
-                arguments.between(arguments.first, arguments.last, (f64::from(k) + 0.5) / 16.0)
+            let spot_checks = (0..SPOT_CHECKS).map(|k| {
+                arguments.between(
+                    arguments.first,
+                    arguments.last,
+                    (f64::from(k) + 0.5) / f64::from(SPOT_CHECKS),
+                )
             });
-            let spread: Vec<Piece> = spread.map(|at| candidate.index.piece_at(at)).collect();
-            if !self.seems_met(&candidate, &spread)? {
+            let spot_checks: Vec<Piece> =
+                spot_checks.map(|at| candidate.indexer.piece_at(at)).collect();
+            if !self.estimates_meet_tolerance(&candidate, &spot_checks)? {
                 continue;
             }
             let mut hardest: Vec<Piece> = self
-                .probes_of(&candidate.index)
+                .probes_of(&candidate.indexer)
                 .into_iter()
-                .map(|at| candidate.index.piece_at(at))
+                .map(|at| candidate.indexer.piece_at(at))
                 .collect();
             sort_by(&mut hardest, |a, b| a.first.cmp(&b.first));
             hardest.dedup_by_key(|piece| piece.first);
             let mut solution = self.build(&candidate, hardest)?;
-            if solution.is_some() && is_whole {
-                let all = candidate.index.pieces()?;
-                solution = if self.seems_met(&candidate, &all)? {
+            if solution.is_some() && proves_all_pieces {
+                let all = candidate.indexer.pieces()?;
+                solution = if self.estimates_meet_tolerance(&candidate, &all)? {
                     self.build(&candidate, all)?
                 } else {
                     None
@@ -148,39 +133,27 @@ impl<'a> TableSearch<'a> {
         Ok(None)
     }
 
-    pub fn profile(&mut self, piece: &Piece) -> Result<&mut PieceEstimate, PiecewiseError> {
-        Ok(match self.profiles.entry(key(piece)) {
-            std::collections::btree_map::Entry::Occupied(known) => known.into_mut(),
-            std::collections::btree_map::Entry::Vacant(new) => new.insert(
-                PieceEstimate::new(self.target, piece)?
-                    .unless_blind(piece.first..=piece.last, &self.hidden_peaks),
-            ),
-        })
-    }
-
-    pub fn promote(&mut self, probe: i128) {
-        self.probes.retain(|&other| other != probe);
-        self.probes.insert(0, probe);
-    }
-
-    /// Whether the estimates meet the tolerance on these pieces. If not, the worst becomes a probe.
-    fn seems_met(
+    /// Returns whether the estimates meet the tolerance on these pieces. If they do not, the worst
+    /// piece becomes a probe. Innermost pieces are skipped, as their width was chosen to pass.
+    fn estimates_meet_tolerance(
         &mut self,
         candidate: &TableCandidate,
         pieces: &[Piece],
     ) -> Result<bool, PiecewiseError> {
         let new: Vec<&Piece> =
-            pieces.iter().filter(|piece| !self.profiles.contains_key(&key(piece))).collect();
+            pieces.iter().filter(|piece| !self.estimates.contains_key(&key(piece))).collect();
         let target = self.target;
         progress::begin(new.len());
-        let profile = |piece| (key(piece), PieceEstimate::new(target, piece), progress::advance(1));
-        for (key, profile, ()) in parallel::map(new, profile) {
-            self.profiles.insert(key, profile?.unless_blind(key.0..=key.1, &self.hidden_peaks));
+        let estimate =
+            |piece| (key(piece), PieceEstimate::new(target, piece), progress::advance(1));
+        for (key, estimate, ()) in parallel::map(new, estimate) {
+            self.estimates
+                .insert(key, estimate?.accounting_for_peaks(key.0..=key.1, &self.hidden_peaks));
         }
-        let error = |piece: &Piece| self.profiles[&key(piece)].errors[candidate.degree];
+        let error = |piece: &Piece| self.estimates[&key(piece)].errors[candidate.degree];
         let worst = pieces
             .iter()
-            .filter(|piece| !piece.is_tip)
+            .filter(|piece| !piece.is_innermost)
             .reduce(|worst, piece| if error(piece) > error(worst) { piece } else { worst });
         let Some(worst) = worst.filter(|worst| error(worst) > self.tolerance) else {
             return Ok(true);
@@ -189,7 +162,7 @@ impl<'a> TableSearch<'a> {
         Ok(false)
     }
 
-    /// Fits and proves these pieces. One that fails is remembered, so that the next choice differs.
+    /// Fits and proves a candidate on these pieces. A failure is recorded, and gives `None`.
     fn build(
         &mut self,
         candidate: &TableCandidate,
@@ -199,78 +172,94 @@ impl<'a> TableSearch<'a> {
         let mut jobs = Vec::new();
         for piece in &pieces {
             if !self.fits.contains_key(&(key(piece), degree)) {
-                let PieceEstimate { size, rounding, .. } = *self.profile(piece)?;
-                jobs.push((piece, size, tolerance.sub_down(rounding + tolerance.mul_pow2(-3))));
+                let PieceEstimate { max_abs, rounding, .. } = *self.estimate(piece)?;
+                // A fit may spend what rounding leaves of the tolerance, less an eighth in reserve,
+                // on being exact at a chosen point.
+                jobs.push((piece, max_abs, tolerance.sub_down(rounding + tolerance.mul_pow2(-3))));
             }
         }
         progress::begin(jobs.len() + pieces.len());
-        let fit = |(piece, size, spare)| {
-            (key(piece), target.fit(piece, degree, size, spare), progress::advance(1))
+        let fit = |(piece, max_abs, pinning_allowance)| {
+            (
+                key(piece),
+                target.fit(piece, degree, max_abs, pinning_allowance),
+                progress::advance(1),
+            )
         };
         for (key, fitted, ()) in parallel::map(jobs, fit) {
             self.fits.insert((key, degree), fitted?);
         }
         let fitted: Vec<(&Piece, &PieceFit)> =
             pieces.iter().map(|piece| (piece, &self.fits[&(key(piece), degree)])).collect();
-        let outcome =
-            match (fitted.iter().position(|(_, fit)| fit.seen > tolerance), target.problem.fixed) {
-                (Some(position), _) => {
-                    let (piece, fit) = fitted[position];
-                    BuildOutcome::Missed(
-                        position,
-                        PieceBound {
-                            error: fit.seen,
-                            at: target.arguments.between(piece.first, piece.last, 0.5),
-                        },
-                    )
-                }
-                (None, Some(fixed)) => {
-                    integer_routine::build(target, candidate, &fitted, fixed, tolerance)?
-                }
-                (None, None) => float_routine::build(target, candidate, &fitted, tolerance)?,
-            };
+        let outcome = match (
+            fitted.iter().position(|(_, fit)| fit.estimated_error > tolerance),
+            target.problem.fixed,
+        ) {
+            (Some(position), _) => {
+                let (piece, fit) = fitted[position];
+                BuildOutcome::Missed(
+                    position,
+                    PieceBound {
+                        error: fit.estimated_error,
+                        at: target.arguments.between(piece.first, piece.last, 0.5),
+                    },
+                )
+            }
+            (None, Some(fixed)) => {
+                integer_routine::build(target, candidate, &fitted, fixed, tolerance)?
+            }
+            (None, None) => float_routine::build(target, candidate, &fitted, tolerance)?,
+        };
         match outcome {
             BuildOutcome::Met(solution) => return Ok(Some(*solution)),
             BuildOutcome::NeedsScaling => self.is_scaled = true,
-            BuildOutcome::Missed(position, verdict) => {
-                self.remember(candidate, &pieces[position], verdict)?
+            BuildOutcome::Missed(position, bound) => {
+                self.record_failure(candidate, &pieces[position], bound)?
             }
         }
         Ok(None)
     }
 
-    fn remember(
+    /// Records that a piece missed the tolerance, so that the next candidate avoids the same
+    /// mistake.
+    fn record_failure(
         &mut self,
         candidate: &TableCandidate,
         piece: &Piece,
-        verdict: PieceBound,
+        bound: PieceBound,
     ) -> Result<(), PiecewiseError> {
-        let at = verdict.at.clamp(piece.first, piece.last);
+        // If the samples missed a narrow peak, then the estimates of all pieces that contain it are
+        // void.
+        let at = bound.at.clamp(piece.first, piece.last);
         let peak = (at, self.target.value_at(at)?.abs_lower());
-        if self.profile(piece)?.misses(peak.1)
-            && self.target.weighted(peak.1, Magnitude::ZERO) > self.tolerance
+        if self.estimate(piece)?.misses(peak.1)
+            && self.target.measure_error(peak.1, Magnitude::ZERO) > self.tolerance
         {
             self.hidden_peaks.push(peak);
-            for (key, estimate) in &mut self.profiles {
-                *estimate = estimate.clone().unless_blind(key.0..=key.1, &[peak]);
+            for (key, estimate) in &mut self.estimates {
+                *estimate = estimate.clone().accounting_for_peaks(key.0..=key.1, &[peak]);
             }
             self.promote(at);
             return Ok(());
         }
-        let sides = candidate.index.layout.sides(&self.target.arguments);
-        let wing = sides.iter().find(|side| piece.first <= side.2).and_then(|side| side.0);
-        if let Some(GeometricSide { origin, is_below, depth: Some(depth) }) =
-            wing.filter(|_| piece.is_tip)
+        // An innermost piece that fails is made narrower next time.
+        let segments = candidate.indexer.layout.segments(&self.target.arguments);
+        let side =
+            segments.iter().find(|&&(_, _, last)| piece.first <= last).and_then(|&(side, ..)| side);
+        if let Some(GeometricSide { origin, is_below, log_inner_width: Some(log_inner_width) }) =
+            side.filter(|_| piece.is_innermost)
         {
             let failed = self
-                .failed_tips
+                .failed_inner_pieces
                 .get_or_insert_with((origin, is_below, candidate.degree), || (0, 0));
-            *failed = (depth, failed.1 + 1);
+            *failed = (log_inner_width, failed.1 + 1);
             return Ok(());
         }
-        self.promote(verdict.at.clamp(piece.first, piece.last));
-        for error in &mut self.profile(piece)?.errors[..=candidate.degree] {
-            *error = error.max(verdict.error);
+        self.promote(at);
+        // Any other piece's estimates are raised to the error found, for this degree and all lower
+        // ones.
+        for error in &mut self.estimate(piece)?.errors[..=candidate.degree] {
+            *error = error.max(bound.error);
         }
         Ok(())
     }

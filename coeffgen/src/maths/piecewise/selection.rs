@@ -1,64 +1,105 @@
-//! The cheapest candidate whose estimates meet the tolerance at every probe.
+//! Chooses the cheapest layout and degree for a piecewise table, from unproven error estimates.
+//!
+//! A family is a shape of layout: uniform pieces, or pieces that shrink geometrically towards given
+//! origins. Each refinement of a family doubles its number of pieces. For each refinement, this
+//! file finds the lowest degree whose estimated error meets the tolerance at every probe, which is
+//! an argument where the function is known to be hard. A cost model then weighs evaluation time
+//! against table size. Its unit is one step of Horner's rule, and its constants are empirical.
+//! Arguments are given as ordinals, which count the values of their type in order.
 
-use super::layout::{GeometricSide, PieceIndexer};
-use super::search::{TableCandidate, TableSearch};
-use super::{ArgumentRange, Piece, PieceLayout, PiecewiseError};
+use super::arguments::ArgumentRange;
+use super::candidate::TableCandidate;
+use super::indexer::PieceIndexer;
+use super::layout::{GeometricSide, Piece, PieceLayout};
+use super::problem::PiecewiseError;
+use super::search_state::TableSearch;
 use crate::numbers::float::ldexp;
 use crate::work;
 
-/// The layouts that might suit, at their coarsest, and with no depths yet.
+/// A table smaller than a cache line costs as much as one of that size.
+const MIN_COSTED_BYTES: usize = 64;
+
+/// Integer functions are meant for microcontrollers, where this much flash memory costs a step.
+const FLASH_BYTES_PER_STEP: f64 = 256.0;
+
+/// A float table costs up to one step for its first bytes in the processor's cache.
+const CHEAP_CACHE_BYTES: usize = 8192;
+
+/// Beyond this size, a float table starts to push the caller's data out of the cache.
+const CROWDED_CACHE_BYTES: usize = 16_384;
+
+/// The number of such further bytes that cost a step.
+const CROWDED_BYTES_PER_STEP: f64 = 2048.0;
+
+/// The refinements that are tried beyond log2 of the limit on pieces, as the first few may not yet
+/// double the number of pieces.
+const EXTRA_REFINEMENTS: u32 = 3;
+
+/// An innermost piece that keeps failing is narrowed by at most 2^11 binades at once, which is
+/// about the whole range of `f64`.
+const MAX_BACKOFF_BITS: u32 = 11;
+
+/// Returns the coarsest layout of each family. The origins are 0, each end, each of `origins`, and
+/// both ends together. The widths of the innermost pieces are placeholders.
 pub(super) fn families(arguments: &ArgumentRange, origins: &[i128]) -> Vec<PieceLayout> {
     let ArgumentRange { first, last, .. } = *arguments;
-    let wing = |origin, is_below| GeometricSide {
+    let side = |origin, is_below| GeometricSide {
         origin,
         is_below,
-        depth: (first..=last).contains(&origin).then_some(0),
+        log_inner_width: (first..=last).contains(&origin).then_some(0),
     };
-    let graded = |wings, split| PieceLayout::Geometric { fineness: 0, wings, split };
+    let geometric = |sides, split| PieceLayout::Geometric { subdivision_bits: 0, sides, split };
     let mut all = vec![PieceLayout::Uniform { log_width: arguments.log_distance(first, last) + 1 }];
     for &origin in [0, first, last].iter().chain(origins) {
         let layout = match origin {
-            _ if origin <= first => graded(vec![wing(origin, false)], last),
-            _ if origin >= last => graded(vec![wing(origin, true)], last),
-            _ => graded(vec![wing(origin, true), wing(origin, false)], origin),
+            _ if origin <= first => geometric(vec![side(origin, false)], last),
+            _ if origin >= last => geometric(vec![side(origin, true)], last),
+            _ => geometric(vec![side(origin, true), side(origin, false)], origin),
         };
         all.extend((!all.contains(&layout)).then_some(layout));
     }
     let middle = arguments.between(first, last, 0.5);
     if first < middle && middle + 1 < last {
-        all.push(graded(vec![wing(first, false), wing(last, true)], middle));
+        all.push(geometric(vec![side(first, false), side(last, true)], middle));
     }
     all
 }
 
 impl TableSearch<'_> {
-    /// Weighs time against size, in steps of Horner's rule.
-    ///
-    /// Each wing takes about one more, and twice the bytes cost half a step. The first 8 KB of a
-    /// processor's cache cost a step, and so does each 2 KB past 16, which crowds out the caller's
-    /// data. Integers are for a microcontroller, whose flash is far dearer.
+    /// Returns the cost of a table in Horner steps. Each geometric side takes about one step to
+    /// index, each doubling of the size costs half a step, and the memory itself costs as the
+    /// constants say.
     fn cost(&self, layout: &PieceLayout, rows: usize, degree: usize) -> f64 {
         let problem = self.target.problem;
+        // An integer polynomial's entries usually need guard bits, and so twice the result's width.
         let bits = match problem.fixed {
             Some(fixed) => fixed.width * if degree > 0 { 2 } else { 1 },
             None => problem.arguments.scalar.bits(),
         };
-        let bytes = rows.saturating_mul((degree + 1) * bits as usize / 8).max(64);
-        let log = f64::from(bytes.ilog2()) + ldexp(bytes as f64, -i64::from(bytes.ilog2()));
-        let room = match problem.fixed {
-            Some(_) => bytes as f64 / 256.0,
-            None => bytes.min(8192) as f64 / 8192.0 + bytes.saturating_sub(16_384) as f64 / 2048.0,
+        let bytes = rows.saturating_mul((degree + 1) * bits as usize / 8).max(MIN_COSTED_BYTES);
+        // This is a piecewise linear log2, plus 1. Unlike the library's, it is the same on every
+        // platform.
+        let log_bytes = f64::from(bytes.ilog2()) + ldexp(bytes as f64, -i64::from(bytes.ilog2()));
+        let memory_cost = match problem.fixed {
+            Some(_) => bytes as f64 / FLASH_BYTES_PER_STEP,
+            None => {
+                let cached = bytes.min(CHEAP_CACHE_BYTES) as f64 / CHEAP_CACHE_BYTES as f64;
+                cached + bytes.saturating_sub(CROWDED_CACHE_BYTES) as f64 / CROWDED_BYTES_PER_STEP
+            }
         };
-        let wings = if let PieceLayout::Geometric { wings, .. } = layout { wings.len() } else { 0 };
-        (degree + wings) as f64 + log / 2.0 + room
+        let sides = if let PieceLayout::Geometric { sides, .. } = layout { sides.len() } else { 0 };
+        (degree + sides) as f64 + log_bytes / 2.0 + memory_cost
     }
 
+    /// Returns the cheapest candidate whose estimates meet the tolerance at every probe, if there
+    /// is one.
     pub(super) fn choose(&mut self) -> Result<Option<TableCandidate>, PiecewiseError> {
         let (problem, arguments) = (self.target.problem, self.target.arguments);
         let mut best: Option<(f64, TableCandidate)> = None;
-        // The families are refined side by side, so that a good one soon rules out the rest.
+        // The families are refined side by side, so that a good one soon rules out the others on
+        // cost.
         let mut families = self.families.clone();
-        for refinement in 0..problem.max_pieces.ilog2() + 3 {
+        for refinement in 0..problem.max_pieces.ilog2() + EXTRA_REFINEMENTS {
             let mut alive = Vec::new();
             for family in families {
                 let mut degree = *problem.degrees.start();
@@ -69,29 +110,39 @@ impl TableSearch<'_> {
                         degree += 1;
                         continue;
                     };
-                    let index = layout.index(&arguments, self.is_scaled, self.uses_full_range);
-                    let Some(index) = index.filter(|index| index.rows <= problem.max_pieces) else {
+                    let indexer = PieceIndexer::new(
+                        &layout,
+                        &arguments,
+                        self.is_scaled,
+                        self.uses_full_range,
+                    );
+                    let Some(indexer) =
+                        indexer.filter(|indexer| indexer.rows <= problem.max_pieces)
+                    else {
                         degree += 1;
                         continue;
                     };
                     let to_beat = best.as_ref().map_or(f64::INFINITY, |best| best.0);
-                    let is_dear =
-                        |search: &Self, degree| search.cost(&layout, index.rows, degree) >= to_beat;
-                    let Some(dearest) = (degree..=*problem.degrees.end())
-                        .take_while(|&own| !is_dear(self, own))
+                    let is_too_costly = |search: &Self, degree| {
+                        search.cost(&layout, indexer.rows, degree) >= to_beat
+                    };
+                    let Some(max_affordable) = (degree..=*problem.degrees.end())
+                        .take_while(|&other| !is_too_costly(self, other))
                         .last()
                     else {
-                        // A higher degree may have a shallower wing.
+                        // A uniform family that is too costly at the lowest degree only gets worse.
+                        // A geometric one is kept, since a higher degree may allow a wider
+                        // innermost piece and fewer rows.
                         is_alive &= degree > *problem.degrees.start()
                             || matches!(family, PieceLayout::Geometric { .. });
                         degree += 1;
                         continue;
                     };
-                    let needed = self.degree_needed(&index, degree, dearest)?;
+                    let needed = self.degree_needed(&indexer, degree, max_affordable)?;
                     if needed == degree {
                         best = Some((
-                            self.cost(&layout, index.rows, degree),
-                            TableCandidate { index, degree },
+                            self.cost(&layout, indexer.rows, degree),
+                            TableCandidate { indexer, degree },
                         ));
                     }
                     degree = needed.max(degree + 1);
@@ -103,23 +154,24 @@ impl TableSearch<'_> {
         Ok(best.map(|(_, candidate)| candidate))
     }
 
-    /// The least degree from `least` up that every probe allows, or some degree above `most`.
+    /// Returns the lowest degree from `min_degree` up that every probe allows, or else some degree
+    /// above `max_degree`. A probe that rules the layout out is moved to the front.
     fn degree_needed(
         &mut self,
-        index: &PieceIndexer,
-        least: usize,
-        most: usize,
+        indexer: &PieceIndexer,
+        min_degree: usize,
+        max_degree: usize,
     ) -> Result<usize, PiecewiseError> {
-        let (mut degree, tolerance) = (least, self.tolerance);
-        for at in self.probes_of(index) {
-            let piece = index.piece_at(at);
-            if !piece.is_tip {
-                let errors = &self.profile(&piece)?.errors;
+        let (mut degree, tolerance) = (min_degree, self.tolerance);
+        for at in self.probes_of(indexer) {
+            let piece = indexer.piece_at(at);
+            if !piece.is_innermost {
+                let errors = &self.estimate(&piece)?.errors;
                 degree = (degree..errors.len())
-                    .find(|&own| errors[own] <= tolerance)
+                    .find(|&other| errors[other] <= tolerance)
                     .unwrap_or(errors.len());
             }
-            if degree > most {
+            if degree > max_degree {
                 if self.probes.contains(&at) {
                     self.promote(at);
                 }
@@ -129,23 +181,25 @@ impl TableSearch<'_> {
         Ok(degree)
     }
 
-    /// The probes, and in each wing the tip, the piece after it, and the widest.
-    pub(super) fn probes_of(&self, index: &PieceIndexer) -> Vec<i128> {
+    /// Returns the probes for a layout. To the search's own it adds, on each geometric side, the
+    /// two widest binades, the piece after the innermost, and the origin.
+    pub(super) fn probes_of(&self, indexer: &PieceIndexer) -> Vec<i128> {
         let (mut probes, arguments) = (self.probes.clone(), &self.target.arguments);
-        for (wing, first, last) in index.layout.sides(arguments) {
-            let Some(wing) = wing else { continue };
+        for (side, first, last) in indexer.layout.segments(arguments) {
+            let Some(side) = side else { continue };
             let outermost =
-                arguments.log_distance(wing.origin, if wing.is_below { first } else { last });
-            let distances = [outermost, outermost - 1].into_iter().chain(wing.depth);
+                arguments.log_distance(side.origin, if side.is_below { first } else { last });
+            let distances = [outermost, outermost - 1].into_iter().chain(side.log_inner_width);
             let all = distances
-                .map(|distance| at_distance(arguments, wing, distance))
-                .chain([wing.origin]);
+                .map(|distance| at_distance(arguments, side, distance))
+                .chain([side.origin]);
             probes.extend(all.map(|at| at.clamp(first, last)));
         }
         probes
     }
 
-    /// A family's layout, with each wing as deep as a degree needs.
+    /// Returns a family's layout after `refinement` doublings, with innermost pieces that are
+    /// narrow enough for `degree`. Returns `None` if that degree does not suit the layout.
     fn refined(
         &mut self,
         family: &PieceLayout,
@@ -156,74 +210,87 @@ impl TableSearch<'_> {
         let PieceLayout::Geometric { split, .. } = *family else {
             let log_width =
                 arguments.log_distance(arguments.first, arguments.last) + 1 - i64::from(refinement);
+            // With one integer argument to a piece, only a constant makes sense.
             let is_lookup = log_width == 0 && !arguments.scalar.is_float();
             return Ok((!is_lookup || degree == 0).then_some(PieceLayout::Uniform { log_width }));
         };
-        let mut wings = Vec::new();
-        for (wing, first, last) in family.sides(&arguments) {
-            let Some(mut wing) = wing else { continue };
-            if wing.depth.is_some() {
-                wing.depth = self.depth(wing, [first, last], degree)?;
-                if wing.depth.is_none() {
+        let mut sides = Vec::new();
+        for (side, first, last) in family.segments(&arguments) {
+            let Some(mut side) = side else { continue };
+            if side.log_inner_width.is_some() {
+                side.log_inner_width = self.widest_inner_piece(side, [first, last], degree)?;
+                if side.log_inner_width.is_none() {
                     return Ok(None);
                 }
             }
-            wings.push(wing);
+            sides.push(side);
         }
-        Ok(Some(PieceLayout::Geometric { fineness: refinement, wings, split }))
+        Ok(Some(PieceLayout::Geometric { subdivision_bits: refinement, sides, split }))
     }
 
-    /// The widest tip that meets the tolerance. At the deepest, it holds the origin alone.
-    fn depth(
+    /// Returns log2 of the width of the widest innermost piece whose estimate meets the tolerance,
+    /// on the side whose arguments run between `ends`. Returns `None` if even the narrowest one
+    /// fails.
+    fn widest_inner_piece(
         &mut self,
-        wing: GeometricSide,
+        side: GeometricSide,
         ends: [i128; 2],
         degree: usize,
     ) -> Result<Option<i64>, PiecewiseError> {
-        let (arguments, step) = (self.target.arguments, if wing.is_below { -1 } else { 1 });
-        let deepest = match arguments.scalar.is_float() {
-            true => arguments.log_distance(wing.origin, wing.origin + step),
+        let (arguments, step) = (self.target.arguments, if side.is_below { -1 } else { 1 });
+        let min_log_width = match arguments.scalar.is_float() {
+            true => arguments.log_distance(side.origin, side.origin + step),
             false => 1,
         };
-        let mut bad = arguments.log_distance(wing.origin, ends[usize::from(!wing.is_below)]) + 1;
-        if let Some(&(depth, times)) = self.failed_tips.get(&(wing.origin, wing.is_below, degree)) {
-            bad = if depth > deepest {
-                (depth + 1 - (1 << (times - 1).min(11))).max(deepest + 1)
+        let mut bad = arguments.log_distance(side.origin, ends[usize::from(!side.is_below)]) + 1;
+        if let Some(&(log_inner_width, failures)) =
+            self.failed_inner_pieces.get(&(side.origin, side.is_below, degree))
+        {
+            bad = if log_inner_width > min_log_width {
+                // Each failed proof doubles the number of binades by which the piece is narrowed.
+                let backoff = 1 << (failures - 1).min(MAX_BACKOFF_BITS);
+                (log_inner_width + 1 - backoff).max(min_log_width + 1)
             } else {
-                deepest
+                min_log_width
             };
         }
-        let (mut good, mut stride) = (deepest - 1, 2);
+        // The answer is usually near the wide end. So the search takes growing strides from there,
+        // until those would pass the middle, and then bisects.
+        let (mut good, mut stride) = (min_log_width - 1, 2);
         while bad - good > 1 {
-            let depth = (good + (bad - good) / 2).max(bad - stride);
-            let far = at_distance(&arguments, wing, depth) - step;
+            let log_inner_width = (good + (bad - good) / 2).max(bad - stride);
+            let far = at_distance(&arguments, side, log_inner_width) - step;
             let (first, last) =
-                (far.min(wing.origin).max(ends[0]), far.max(wing.origin).min(ends[1]));
-            let centre = arguments.ball(wing.origin);
-            let tip = Piece {
+                (far.min(side.origin).max(ends[0]), far.max(side.origin).min(ends[1]));
+            let centre = arguments.ball(side.origin);
+            let innermost = Piece {
                 row: 0,
                 first,
                 last,
                 centre,
                 log_unit: 0,
                 is_reversed: false,
-                is_tip: true,
+                is_innermost: true,
             };
             let tolerance = self.tolerance;
-            let is_met = first > last || self.profile(&tip)?.errors[degree] <= tolerance;
-            *if is_met { &mut good } else { &mut bad } = depth;
+            let is_met = first > last || self.estimate(&innermost)?.errors[degree] <= tolerance;
+            if is_met {
+                good = log_inner_width;
+            } else {
+                bad = log_inner_width;
+            }
             stride *= 4;
         }
-        Ok((good >= deepest).then_some(good))
+        Ok((good >= min_log_width).then_some(good))
     }
 }
 
-/// The argument of a wing that is 2^`log_distance` from its origin.
-fn at_distance(arguments: &ArgumentRange, wing: GeometricSide, log_distance: i64) -> i128 {
-    let sign = if wing.is_below { -1 } else { 1 };
+/// Returns the argument on a side whose distance from the origin is 2^`log_distance`.
+fn at_distance(arguments: &ArgumentRange, side: GeometricSide, log_distance: i64) -> i128 {
+    let sign = if side.is_below { -1 } else { 1 };
     if arguments.scalar.is_float() {
-        arguments.near(arguments.x(wing.origin) + ldexp(sign.into(), log_distance))
+        arguments.nearest(arguments.x(side.origin) + ldexp(sign.into(), log_distance))
     } else {
-        wing.origin + (i128::from(sign) << log_distance.max(0))
+        side.origin + (i128::from(sign) << log_distance.max(0))
     }
 }

@@ -17,19 +17,19 @@ pub(super) struct FormulaSource<'a> {
     /// The index of the entry that was evaluated last, and its value if it had one.
     last: Option<(usize, Option<Real>)>,
     /// The reason why the last evaluation failed, if it did.
-    pub gap: Option<IndexEvaluationError>,
+    pub error: Option<IndexEvaluationError>,
 }
 
 impl<'a> FormulaSource<'a> {
     pub fn new(grid: &'a SampleGrid<'a>) -> Self {
-        Self { grid, evaluator: IndexEvaluator::new(), last: None, gap: None }
+        Self { grid, evaluator: IndexEvaluator::new(), last: None, error: None }
     }
 
     /// Encloses an entry with a working precision of `bits`. A failure gives an indeterminate ball.
     fn evaluate(&mut self, index: usize, bits: u32, exactness: Exactness) -> Ball {
         let value =
             self.evaluator.value(self.grid.tree, &self.grid.indices(index), bits, exactness);
-        self.gap = value.as_ref().err().cloned();
+        self.error = value.as_ref().err().cloned();
         let value = value.ok();
         // Terms that cancel in the ball may have been simplified away in the exact form, which then
         // gives the narrower enclosure.
@@ -62,7 +62,7 @@ impl EnclosureSource for FormulaSource<'_> {
     }
 
     fn is_undefined(&self) -> bool {
-        self.gap.as_ref().is_some_and(|gap| !gap.is_undecided())
+        self.error.as_ref().is_some_and(|error| !error.is_undecided())
     }
 
     fn enclose_unproven(&mut self, index: usize, bits: u32) -> Option<Ball> {
