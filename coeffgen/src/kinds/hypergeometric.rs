@@ -4,8 +4,8 @@
 //! (l+2)F(l+1)(1/2, m + 1/2, ..., m + 1/2; m + 3/2, ..., m + 3/2; 1).
 //! ```
 //!
-//! Each is a simple multiple of A(m,l,0), the first Chebyshev coefficient of x^m (-log x)^l on [0,
-//! 1]. Their closed forms are always expanded, which means written in π, log 2 and values of ζ.
+//! Each is a simple multiple of A(m,l,0), the first Chebyshev coefficient of x^m (-log x)^l on
+//! [0, 1]. Their closed forms are always expanded, which means written in π, log 2 and values of ζ.
 //! This file has the settings and the wording, and `maths::paper` computes the numbers.
 
 use super::common::paper::{self, L, M};

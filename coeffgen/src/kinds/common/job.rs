@@ -22,8 +22,10 @@ use crate::work::WorkLimitError;
 pub(crate) struct Kind {
     pub name: &'static str,
     /// The one-line summary in `--help`.
+    #[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "only the help shows it"))]
     pub about: &'static str,
     /// The example arguments that `--help` shows. The tests run each of them.
+    #[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "only the help shows it"))]
     pub examples: &'static [&'static str],
     /// The settings that are particular to this kind. Every kind also takes `key::COMMON`.
     pub own_keys: &'static [Key],
@@ -39,6 +41,7 @@ impl Kind {
 
     /// Returns whether the entries are the coefficients of a fit. Those are chosen by a search, so
     /// unlike other entries they are not roundings of uniquely defined values.
+    #[cfg(feature = "cli")]
     pub fn is_fit(&self) -> bool {
         self.own_keys.iter().any(|key| key.name == "degree")
     }

@@ -10,8 +10,8 @@
 //!    asks for that.
 //! 4. `describe` adds the sentences that every generated file has.
 //!
-//! `paper` and `paper_cost` hold what only the kinds for the Chebyshev coefficients of x^m (-log
-//! x)^l and their related constants share.
+//! `paper` and `paper_cost` hold what only the kinds for the Chebyshev coefficients of
+//! x^m (-log x)^l and their related constants share.
 
 mod check;
 pub(super) mod cost;

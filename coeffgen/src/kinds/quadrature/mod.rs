@@ -101,6 +101,7 @@ struct WeightedRuleSpec {
     family: RuleFamily,
     /// The weight function as a formula.
     formula: Formula,
+    #[cfg_attr(not(feature = "emit"), allow(dead_code, reason = "only the description states it"))]
     interval: Endpoints,
     /// The weight function in the form that the algorithms take.
     weight: ClassifiedWeight,
