@@ -8,12 +8,15 @@
 #[cfg(feature = "emit")]
 use std::borrow::Cow;
 
+#[cfg(feature = "cli")]
 use num_bigint::BigInt;
 
 use super::{RoundedValue, Rounding};
 use crate::exact::Exact;
 use crate::numbers::precision::EntryError;
-use crate::numbers::{FixedFormat, Rational, rational, to_rational};
+use crate::numbers::{FixedFormat, Rational};
+#[cfg(feature = "cli")]
+use crate::numbers::{rational, to_rational};
 
 /// A table's entries, with the last index running fastest.
 ///
@@ -193,6 +196,7 @@ impl Values {
 
     /// Returns an entry of a column of integers, or `None` for any other column.
     #[inline]
+    #[cfg(feature = "emit")]
     pub(crate) fn integer(&self, index: usize) -> Option<i128> {
         if let Self::I128(entries) = self {
             return Some(entries[index]);
@@ -203,6 +207,7 @@ impl Values {
     /// Returns an entry's exact value. For fixed point that is the stored integer, without its
     /// scale. Returns `None` for an irrational closed form, or for a decimal whose exponent is too
     /// large.
+    #[cfg(feature = "cli")]
     pub(crate) fn rational(&self, index: usize) -> Option<Rational> {
         if let Some([high, low]) = self.float_parts(index) {
             let high = Rational::from_float(high)?;
@@ -262,9 +267,11 @@ impl Values {
 
 /// A decimal is converted to a fraction only if its exponent is within this limit, as the fraction
 /// has about that many digits.
+#[cfg(feature = "cli")]
 const MAX_DECIMAL_EXPONENT: i32 = 1 << 20;
 
 /// Returns the exact value of an entry of [`Values::Decimal`].
+#[cfg(feature = "cli")]
 fn decimal_to_rational(text: &str) -> Option<Rational> {
     // Only zero is written without an exponent.
     let (significand, exponent) = text.split_once('e').unwrap_or(("0", "0"));

@@ -96,6 +96,7 @@ impl DecimalBound {
     }
 
     /// Returns the bound in LaTeX's math mode, without trailing zeros.
+    #[cfg(feature = "emit")]
     pub fn latex(&self) -> String {
         match self {
             Self::Zero => "0".to_owned(),
@@ -146,6 +147,7 @@ pub(crate) struct ErrorBound {
 
 impl ErrorBound {
     /// The significant digits of a bound in a LaTeX caption.
+    #[cfg(feature = "emit")]
     const LATEX_DIGITS: usize = 4;
 
     /// Rounds `proven` up to a number of `format`. Returns `None` if it is in the format's top
@@ -177,6 +179,7 @@ impl ErrorBound {
     }
 
     /// Returns the bound in LaTeX's math mode.
+    #[cfg(feature = "emit")]
     pub fn latex(self) -> String {
         self.to_decimal(Self::LATEX_DIGITS).latex()
     }
@@ -258,6 +261,7 @@ mod tests {
         // 2^-1100 = 7.36215182902286267...e-332
         let bound = ErrorBound::new(Magnitude::power_of_two(-1100), FloatFormat::F64).unwrap();
         assert_eq!(bound.to_string(), "7.3621518290228627e-332");
+        #[cfg(feature = "emit")]
         assert_eq!(bound.latex(), r"7.363{}\times 10^{-332}");
         assert_eq!(bound.to_f64(), f64::from_bits(1));
     }
