@@ -305,7 +305,7 @@ fn a_long_sum_of_fractions_is_exact() {
 
 #[test]
 fn a_weight_whose_rate_is_undecided_is_not_said_to_grow() {
-    let rule = |weight| Request::quadrature(weight).interval("0,inf").points(1);
+    let rule = |weight: &str| Request::quadrature().expression(weight).interval("0,inf").points(1);
     let message = refusal(rule("exp(-(sin(1)^2 + cos(1)^2 - 1 + 1e-100)*x)"));
     assert_says(&message, &["can't be told from zero"]);
     assert!(rule("exp(-1e-100*x)").compute().is_ok());
