@@ -325,6 +325,23 @@ fn no_sample_is_outside_the_interval() {
 }
 
 #[test]
+fn an_end_may_be_very_near_a_singularity() {
+    // The best line for a concave function is halfway between its chord and the parallel tangent.
+    // For log(u) on [e^-s, 1] the chord has the slope s, and the gap at u = 1/s is s - 1 - log(s).
+    let for_log = |s: f64| (s - 1.0 - s.ln()) / 2.0;
+    for (arguments, best) in [
+        ("log(1-x) --interval 0,1-exp(-400)", for_log(400.0)),
+        ("log(1-x) --interval 0,1-1e-170", for_log(170.0 * std::f64::consts::LN_10)),
+        ("log(x-1) --interval 1+exp(-100),2", for_log(100.0)),
+        ("sqrt(x-1) --interval 1+exp(-400),2", 0.125),
+    ] {
+        let [least, exact, _] = Fit::new(&format!("{arguments} --degree 1")).errors();
+        let is_near = |error: f64| (error / best - 1.0).abs() < 1e-3;
+        assert!(is_near(least) && is_near(exact), "{arguments}: {least}, {exact}");
+    }
+}
+
+#[test]
 fn the_bound_covers_an_end_float_whose_value_takes_many_bits() {
     let request = "if(x<1+exp(-1000),100,x) --degree 1 --interval";
     let fit = Fit::new(&format!("{request} 1+1e-40,2"));
@@ -377,7 +394,12 @@ fn a_fit_that_is_no_better_than_zero_has_a_warning() {
         ("1 --interval 0.01,1 --degree 63 --chebyshev", "--powers odd", "drop `powers`"),
         ("exp(x)/10^9 --degree 2", "--type q15", "wider type"),
         ("exp(x) --degree 2", "--fix 9", "drop `fix`"),
+        ("if(abs(x+1.1)>1,x,100) --degree 1", "--interval -0.1,1", "clear of the formula's jump"),
     ];
+    let scratch = Scratch::new("minimax-useless");
+    let standard_error = scratch.fail("coeffgen minimax exp(x) --degree 2 --fix 9 -o fit.rs", 0);
+    assert_says(&standard_error, &["warning: this fit is of no use"]);
+    assert_says(&scratch.read("fit.rs"), &["Warning: this fit is of no use"]);
     for (useful, harmful, advice) in cases {
         let file = coeffgen(&format!("minimax {useful} {harmful} --format json"));
         assert_says(&file, &["is of no use", advice]);

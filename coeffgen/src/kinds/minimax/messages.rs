@@ -4,7 +4,7 @@
 //! and chooses the change of settings that is most likely to help. The messages about a zero of f in a
 //! relative fit are in `zeros`, and those about settings that conflict are in `read`.
 
-use super::proof::{OutsideFloat, ProvenFit};
+use super::proof::{OutsideEndFloat, ProvenFit};
 use super::{DEGREE, DegreeChoice, FreePowers, MinimaxSpec, TOLERANCE};
 use crate::error::Error;
 use crate::kinds::common::JobError;
@@ -198,6 +198,8 @@ impl MinimaxSpec {
             self.entry_type()
         );
         let advice = match self.powers {
+            // The prover found an error that the samples did not show, even after the retries.
+            _ if fit.error < threshold => "keep the interval clear of the formula's jump or spike",
             _ if fit.real_error < threshold => &type_advice,
             FreePowers::Parity(_) if self.is_chebyshev => {
                 "`powers` selects Chebyshev polynomials that are odd or even about the middle of the \
@@ -225,7 +227,7 @@ impl MinimaxSpec {
 
     /// If such a float sets the bound, suggests its neighbour inside the interval as the end.
     fn end_float_advice(&self, proven: &ProvenFit) -> Option<String> {
-        let OutsideFloat { side, x } = proven.dominant_end_float?;
+        let OutsideEndFloat { side, x } = proven.dominant_end_float?;
         let format = self.rounding.float_format()?;
         let (end, inwards) = [(&self.ends.start, 1), (&self.ends.end, -1)][side];
         let neighbour = format.value_at(format.ordinal(x) + inwards);

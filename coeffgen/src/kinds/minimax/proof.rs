@@ -46,12 +46,12 @@ pub(super) struct ProvenFit {
     /// The same bound before it is rounded up to a float.
     pub total_error: Magnitude,
     /// The float outside the interval whose error is far above all others, if there is one.
-    pub dominant_end_float: Option<OutsideFloat>,
+    pub dominant_end_float: Option<OutsideEndFloat>,
 }
 
 /// A float that is nearest to the start (`side` 0) or the end (`side` 1), and is outside the interval.
 #[derive(Clone, Copy)]
-pub(super) struct OutsideFloat {
+pub(super) struct OutsideEndFloat {
     pub side: usize,
     pub x: f64,
 }
@@ -230,7 +230,7 @@ impl MinimaxSpec {
         scalar: ScalarType,
         fit: &Fit,
         approximation_error: Magnitude,
-    ) -> Result<(FitEvaluator, Magnitude, Option<OutsideFloat>), JobError> {
+    ) -> Result<(FitEvaluator, Magnitude, Option<OutsideEndFloat>), JobError> {
         let end_floats = end_floats::<F>(&self.f, &self.ends).map_err(undecided_end_error)?;
         if !end_floats.iter().all(|end| end.x.is_finite()) {
             return Err(self.unsuited_interval_error().into());
@@ -255,9 +255,9 @@ impl MinimaxSpec {
         let (mut exact_error, mut dominant) = (approximation_error, None);
         for (side, EndFloat { x, status }) in end_floats.into_iter().enumerate() {
             if let EndFloatStatus::Outside(_) = status {
-                let error = self.error_at::<F>(fit, OutsideFloat { side, x })?;
+                let error = self.error_at::<F>(fit, OutsideEndFloat { side, x })?;
                 if error.abs_lower() > (exact_error + rounding_error).mul_pow2(DOMINANCE_BITS) {
-                    dominant = Some(OutsideFloat { side, x });
+                    dominant = Some(OutsideEndFloat { side, x });
                 }
                 exact_error = exact_error.max(error.abs_upper());
             }
@@ -292,7 +292,7 @@ impl MinimaxSpec {
     }
 
     /// Encloses the fit's error in exact arithmetic at a float where f is defined.
-    fn error_at<F: NativeFloat>(&self, fit: &Fit, float: OutsideFloat) -> Result<Ball, Error> {
+    fn error_at<F: NativeFloat>(&self, fit: &Fit, float: OutsideEndFloat) -> Result<Ball, Error> {
         // Each term of the fit may cancel a few more bits.
         let bits = constant_precision(self.rounding) + 4 * fit.numerator.len() as u32;
         let x = Rational::from_float(float.x).expect("the float is finite").into();

@@ -241,7 +241,9 @@ impl<'a> MaximumSearch<'a> {
         // An end may only seem singular, because the precision cannot separate it from a pole or
         // from the edge of the domain.
         if let Some(x) = singular_point.filter(|_| !entry.upper.is_finite()) {
-            entry.needs_more_bits |= matches!(self.e.direct_value_at(x, bits), Err(Undecided));
+            // The test is on a ball, as the expansion uses balls even where the end is a fraction.
+            let value = x.ball(bits).and_then(|x| self.e.value_on_ball(&x));
+            entry.needs_more_bits |= matches!(value, Err(Undecided));
         }
         self.queue.push(entry);
         Ok(())
