@@ -141,6 +141,45 @@ fn a_number_may_be_a_formula() {
 }
 
 #[test]
+fn help_lists_exactly_the_types_that_a_subcommand_takes() {
+    let requests = [
+        "table -m 2 -l 1 -n 3",
+        "companion -m 1 -l 1",
+        "basis --terms 1",
+        "logsine -l 0",
+        "hypergeometric -m 0 -l 0",
+        "stirling -z 2 -p 1",
+        "sample 0 -n 0",
+        "series x/2 --terms 2",
+        "minimax x/2 --degree 1",
+        "piecewise x/2 --tolerance 2",
+        "quadrature --points 2",
+    ];
+    let types =
+        "f64 f32 decimal exact i8 i16 i32 i64 i128 u8 u16 u32 u64 q7 q15 q31 q63 f64x2 f32x2";
+    let scratch = Scratch::new("help-types");
+    for request in requests {
+        let help = coeffgen(&format!("{} --help", words(request)[0]));
+        let (_, after_flag) = help.split_once("--type <TYPE>").unwrap();
+        let (_, values) = after_flag.split_once("[possible values: ").unwrap();
+        let listed: Vec<&str> = values.split_once(']').unwrap().0.split(", ").collect();
+        let takes = |flags: &str| {
+            let line = format!("coeffgen {request} {flags}");
+            scratch.command(&line).output().unwrap().status.success()
+        };
+        for name in types.split(' ') {
+            let saturate = if name.starts_with('q') { "--saturate" } else { "" };
+            let is_taken = takes(&format!("--type {name} {saturate}"));
+            assert_eq!(listed.contains(&name), is_taken, "{request} --type {name}");
+        }
+        assert_eq!(help.contains("--digits <"), takes("--digits 5"), "{request}");
+        assert_eq!(help.contains("  --expand"), takes("--expand"), "{request}");
+    }
+    let help = coeffgen("piecewise --help");
+    assert_says(help.lines().find(|line| line.contains("--input <")).unwrap(), &["uqM.N"]);
+}
+
+#[test]
 fn a_closed_pipe_ends_quietly() {
     let mut command = Scratch::new("pipe").command("coeffgen table -m 1 -l 1 -n 0..300000");
     let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();

@@ -13,7 +13,7 @@ use crate::request::{Key, Request, ValueKind, key};
 
 /// Defines the flag for a key, or the positional argument if the key is a formula.
 pub(super) fn argument(key: Key) -> Arg {
-    let argument = Arg::new(key.name).help(key.help);
+    let argument = Arg::new(key.name).help(key.help).hide(key.is_hidden);
     let long = key.name.replace('_', "-");
     let argument = match key.name.as_bytes() {
         _ if key.value_kind == ValueKind::Formula => argument,

@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::exact::{ClosedFormEvaluator, Constant};
 use crate::limits;
 use crate::maths::paper::basis;
-use crate::request::{EntryType, Key, SettingsReader, Type, ValueKind, key};
+use crate::request::{EntryType, Key, SettingsReader, Type, TypeChoices, ValueKind, key};
 #[cfg(feature = "emit")]
 use crate::table::Description;
 use crate::table::{ColumnRole, Table, TableOutline};
@@ -25,6 +25,7 @@ pub(crate) static KIND: Kind = Kind {
     about: "The matrix of T*_n over monomials, or its inverse",
     examples: &["--terms 8", "--terms 5 --inverse --format latex"],
     own_keys: &[key::TERMS, INVERSE],
+    types: TypeChoices::ExactByDefault,
     read,
 };
 

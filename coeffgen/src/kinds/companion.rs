@@ -17,7 +17,7 @@ use crate::exact::Constant;
 use crate::limits;
 use crate::maths::paper::companion::CompanionIntegrals;
 use crate::numbers::to_rational;
-use crate::request::{EntryType, IndexDomain, SettingsReader};
+use crate::request::{EntryType, IndexDomain, SettingsReader, TypeChoices};
 #[cfg(feature = "emit")]
 use crate::table::Description;
 use crate::table::{ColumnRole, Table, TableOutline};
@@ -27,6 +27,7 @@ pub(crate) static KIND: Kind = Kind {
     about: "The companion integrals B(m,l)",
     examples: &["-m -1..=4 -l 1..=3 --type exact"],
     own_keys: &[M, L],
+    types: TypeChoices::ClosedForms,
     read,
 };
 

@@ -15,7 +15,7 @@ use crate::axis::Axis;
 use crate::error::Result;
 use crate::exact::Constant;
 use crate::maths::paper::hypergeometric::HypergeometricValues;
-use crate::request::{EntryType, SettingsReader};
+use crate::request::{EntryType, SettingsReader, TypeChoices};
 #[cfg(feature = "emit")]
 use crate::table::Description;
 use crate::table::{ColumnRole, Table, TableOutline};
@@ -25,6 +25,7 @@ pub(crate) static KIND: Kind = Kind {
     about: "The hypergeometric constants behind A(m,l,0)",
     examples: &["-m 0 -l 0..=3 --digits 100"],
     own_keys: &[M, L],
+    types: TypeChoices::ClosedForms,
     read,
 };
 

@@ -11,7 +11,7 @@ use crate::axis::Axis;
 use crate::error::Result;
 use crate::exact::Constant;
 use crate::maths::paper::logsine::LogSineIntegrals;
-use crate::request::{EntryType, SettingsReader, Type};
+use crate::request::{EntryType, SettingsReader, Type, TypeChoices};
 #[cfg(feature = "emit")]
 use crate::table::Description;
 use crate::table::{ColumnRole, Table, TableOutline};
@@ -21,6 +21,7 @@ pub(crate) static KIND: Kind = Kind {
     about: "The integrals of log(x)^l / sqrt(x - x^2) over [0, 1]",
     examples: &["-l 1..=8 --type exact"],
     own_keys: &[L],
+    types: TypeChoices::ClosedForms,
     read,
 };
 

@@ -14,7 +14,9 @@ use crate::formula::{Formula, FormulaError, VariableScope};
 use crate::limits;
 use crate::maths::Values;
 use crate::maths::sample::{SampleError, SampleGrid};
-use crate::request::{EntryType, IndexDomain, Key, SettingsReader, ValueKind, formula_error, key};
+use crate::request::{
+    EntryType, IndexDomain, Key, SettingsReader, TypeChoices, ValueKind, formula_error, key,
+};
 #[cfg(feature = "emit")]
 use crate::table::Description;
 use crate::table::{ColumnRole, Table, TableOutline};
@@ -36,6 +38,7 @@ pub(crate) static KIND: Kind = Kind {
         "\"bernoulli(2n)/(2n)\" -n 1..=10 --type exact",
     ],
     own_keys: &[FORMULA, M, N],
+    types: TypeChoices::All,
     read,
 };
 

@@ -12,7 +12,7 @@ use crate::limits;
 use crate::maths::paper::stirling::StirlingNumbers;
 use crate::numbers::rational::floor_to_usize;
 use crate::numbers::to_rational;
-use crate::request::{EntryType, IndexDomain, Key, SettingsReader, Type, ValueKind};
+use crate::request::{EntryType, IndexDomain, Key, SettingsReader, Type, TypeChoices, ValueKind};
 #[cfg(feature = "emit")]
 use crate::table::Description;
 use crate::table::{ColumnRole, Table, TableOutline};
@@ -29,6 +29,7 @@ pub(crate) static KIND: Kind = Kind {
     about: "Adamchik's generalised Stirling numbers [z,p]",
     examples: &["-z 1/2 -p 1..=8"],
     own_keys: &[Z, P],
+    types: TypeChoices::Rounded,
     read,
 };
 

@@ -19,7 +19,7 @@ use crate::maths::Values;
 use crate::maths::paper::companion::CompanionIntegrals;
 use crate::maths::paper::table::{self, TableIndices};
 use crate::numbers::precision::EntryError;
-use crate::request::{EntryType, IndexDomain, Key, SettingsReader, ValueKind};
+use crate::request::{EntryType, IndexDomain, Key, SettingsReader, TypeChoices, ValueKind};
 #[cfg(feature = "emit")]
 use crate::table::Description;
 use crate::table::{Column, ColumnExtent, ColumnRole, Table, TableOutline};
@@ -42,6 +42,7 @@ pub(crate) static KIND: Kind = Kind {
         "-m 3 -l 3 -n 0 --type exact",
     ],
     own_keys: &[M, L, N, WITH_COMPANION],
+    types: TypeChoices::ClosedForms,
     read,
 };
 

@@ -20,6 +20,10 @@ pub(crate) struct Key {
     pub alias: Option<&'static str>,
     /// Whether the setting only affects output files. The macros don't accept such a key.
     pub is_for_files: bool,
+    /// Whether help leaves the key out, because this kind of table refuses it. It is still parsed,
+    /// so that the refusal can say why.
+    #[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "only help reads it"))]
+    pub is_hidden: bool,
 }
 
 /// The kind of value that a key takes. A variant's first field is the placeholder that `--help`
@@ -53,7 +57,7 @@ pub(crate) const PLOT: Key =
 pub(crate) const TYPE: Key = Key::new(
     "type",
     ValueKind::Word("TYPE", Type::SPELLINGS),
-    "The type of the entries, or any qM.N or uqM.N [default: f64; exact for basis]",
+    "The type of the entries, or any qM.N or uqM.N [default: f64]",
 );
 pub(crate) const DIGITS: Key = Key::new(
     "digits",
@@ -92,13 +96,55 @@ pub(crate) const TEMPLATE: Key =
     Key::new("template", ValueKind::Path("FILE"), "Write through a tera template of your own")
         .for_files();
 
-/// What every kind takes, after its own keys.
-pub(crate) const COMMON: &[Key] =
-    &[TYPE, DIGITS, EXPAND, SATURATE, NAME, FORMAT, STANDALONE, OUTPUT, TEMPLATE];
+/// The types that a kind of table offers for its entries, besides `f64`, `f32` and fixed point.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum TypeChoices {
+    /// Decimals and pairs of floats.
+    Rounded,
+    /// Those of `Rounded`, and closed forms as text or as `i64` or `i128`.
+    ClosedForms,
+    /// Those of `ClosedForms`, with `exact` as the default.
+    ExactByDefault,
+    /// Every type.
+    All,
+    /// The integers of up to 64 bits, in which a generated function can compute.
+    Native,
+}
+
+/// Returns the keys that every kind has after its own, with help that offers only `types`.
+pub(crate) fn common(types: TypeChoices) -> [Key; 9] {
+    let spellings: &[&str] = match types {
+        TypeChoices::Rounded => {
+            &["f64", "f32", "decimal", "q7", "q15", "q31", "q63", "f64x2", "f32x2"]
+        }
+        TypeChoices::ClosedForms | TypeChoices::ExactByDefault => &[
+            "f64", "f32", "decimal", "exact", "i64", "i128", "q7", "q15", "q31", "q63", "f64x2",
+            "f32x2",
+        ],
+        TypeChoices::All => Type::SPELLINGS,
+        TypeChoices::Native => &[
+            "f64", "f32", "i8", "i16", "i32", "i64", "u8", "u16", "u32", "u64", "q7", "q15", "q31",
+            "q63",
+        ],
+    };
+    let help = match types {
+        TypeChoices::ExactByDefault => {
+            "The type of the entries, or any qM.N or uqM.N [default: exact]"
+        }
+        TypeChoices::Native => {
+            "The type of the function's result, or any qM.N or uqM.N [default: f64]"
+        }
+        _ => TYPE.help,
+    };
+    let r#type = Key { value_kind: ValueKind::Word("TYPE", spellings), help, ..TYPE };
+    let digits = Key { is_hidden: !spellings.contains(&"decimal"), ..DIGITS };
+    let expand = Key { is_hidden: !spellings.contains(&"exact"), ..EXPAND };
+    [r#type, digits, expand, SATURATE, NAME, FORMAT, STANDALONE, OUTPUT, TEMPLATE]
+}
 
 impl Key {
     pub const fn new(name: &'static str, takes: ValueKind, help: &'static str) -> Self {
-        Self { name, value_kind: takes, help, alias: None, is_for_files: false }
+        Self { name, value_kind: takes, help, alias: None, is_for_files: false, is_hidden: false }
     }
 
     pub const fn with_help(self, help: &'static str) -> Self {

@@ -16,7 +16,7 @@ mod recipe;
 mod spelled;
 
 pub use format::Format;
-pub(crate) use key::{Key, ValueKind};
+pub(crate) use key::{Key, TypeChoices, ValueKind};
 pub(crate) use number::EntryType;
 pub use number::Type;
 #[cfg(feature = "emit")]

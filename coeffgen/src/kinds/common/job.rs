@@ -27,8 +27,10 @@ pub(crate) struct Kind {
     /// The example arguments that `--help` shows. The tests run each of them.
     #[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "only the help shows it"))]
     pub examples: &'static [&'static str],
-    /// The settings that are particular to this kind. Every kind also takes `key::COMMON`.
+    /// The settings that are particular to this kind. Every kind also takes those of `key::common`.
     pub own_keys: &'static [Key],
+    /// The types of entries that help offers. `read` must accept exactly these.
+    pub types: key::TypeChoices,
     /// Reads and validates this kind's own settings, and the type of the entries.
     pub(in crate::kinds) read: fn(&mut SettingsReader) -> Result<Box<dyn Job>>,
 }
@@ -36,7 +38,7 @@ pub(crate) struct Kind {
 impl Kind {
     /// Returns every setting that this kind takes: its own, and then the common ones.
     pub fn keys(&self) -> impl Iterator<Item = Key> {
-        self.own_keys.iter().chain(key::COMMON).copied()
+        self.own_keys.iter().copied().chain(key::common(self.types))
     }
 
     /// Returns whether the entries are the coefficients of a fit. Those are chosen by a search, so

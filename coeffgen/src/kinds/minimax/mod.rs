@@ -37,7 +37,7 @@ use crate::limits;
 use crate::maths::fit::CoefficientFormat;
 use crate::maths::{Rounding, Values};
 use crate::numbers::Rational;
-use crate::request::{EntryType, Key, ValueKind, key};
+use crate::request::{EntryType, Key, TypeChoices, ValueKind, key};
 use crate::table::{Column, ColumnExtent, ColumnRole, Statistic, Table, TableOutline};
 
 const DEGREE: Key = Key::new(
@@ -78,6 +78,7 @@ pub(crate) static KIND: Kind = Kind {
         CHEBYSHEV,
         key::PLOT,
     ],
+    types: TypeChoices::Rounded,
     read: |reader| Ok(Box::new(MinimaxJob { spec: read::read_spec(reader)?, proven: None })),
 };
 

@@ -27,7 +27,7 @@ use crate::maths::piecewise::{self, ArgumentRange, Piece, PiecewiseProblem, Piec
 use crate::maths::routine::ScalarType;
 use crate::numbers::float::ldexp;
 use crate::numbers::{ErrorBound, FixedFormat, FloatFormat, Magnitude};
-use crate::request::{EntryType, Key, ValueKind, key};
+use crate::request::{EntryType, Key, TypeChoices, ValueKind, key};
 use crate::table::{ColumnRole, Statistic, Table, TableOutline};
 
 const TOLERANCE: Key = key::TOLERANCE.with_help("The most that the function's error may be");
@@ -39,7 +39,7 @@ const INPUT: Key = Key::new(
         "TYPE",
         &["i8", "i16", "i32", "i64", "u8", "u16", "u32", "u64", "q7", "q15", "q31", "q63"],
     ),
-    "The type of an integer function's argument [default: --type]",
+    "The type of an integer function's argument, or any qM.N or uqM.N [default: --type]",
 );
 const PLOT: Key = key::PLOT.with_help("Draw the function, the error and the pieces");
 
@@ -52,6 +52,7 @@ pub(crate) static KIND: Kind = Kind {
         "\"sin(pi*x/2)\" --type q15 --degree 1 --tolerance 6e-5 --name sine -o sine.rs",
     ],
     own_keys: &[key::EXPRESSION, key::INTERVAL, TOLERANCE, key::RELATIVE, DEGREE, INPUT, PLOT],
+    types: TypeChoices::Native,
     read: |reader| Ok(Box::new(PiecewiseJob { spec: read::read(reader)?, solution: None })),
 };
 

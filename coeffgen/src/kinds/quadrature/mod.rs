@@ -20,7 +20,7 @@ use crate::formula::{Endpoints, Expression, Formula};
 use crate::maths::quadrature::{LinlogRule, RuleColumns, RuleFamily, RuleSolver};
 use crate::maths::{self, Rounding, Values};
 use crate::numbers::precision::{EnclosureSource, RoundingGrid};
-use crate::request::{EntryType, Key, Spelled, ValueKind, key, spelled};
+use crate::request::{EntryType, Key, Spelled, TypeChoices, ValueKind, key, spelled};
 #[cfg(feature = "emit")]
 use crate::table::Description;
 use crate::table::{ColumnRole, Table, TableOutline};
@@ -78,6 +78,7 @@ pub(crate) static KIND: Kind = Kind {
         "--rule linlog --points 10",
     ],
     own_keys: &[WEIGHT, POINTS, RULE, INTERVAL, SCALED],
+    types: TypeChoices::Rounded,
     read: read::read,
 };
 

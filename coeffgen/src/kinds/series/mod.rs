@@ -21,7 +21,7 @@ use crate::maths::series::{self, ChebyshevSeries, SeriesLength};
 use crate::maths::{self, Rounding, Values};
 use crate::numbers::float::nearest_float_to_ratio;
 use crate::numbers::{Ball, Magnitude, Rational, ratio};
-use crate::request::{EntryType, Key, SettingsReader, Type, key};
+use crate::request::{EntryType, Key, SettingsReader, Type, TypeChoices, key};
 #[cfg(feature = "emit")]
 use crate::table::Description;
 #[cfg(feature = "cli")]
@@ -41,6 +41,7 @@ pub(crate) static KIND: Kind = Kind {
         "\"sqrt(x) log(x/4)\" --interval 0,4 --terms 32 --plot series.svg",
     ],
     own_keys: &[key::EXPRESSION, key::TERMS, TOLERANCE, key::INTERVAL, PLOT],
+    types: TypeChoices::ClosedForms,
     read,
 };
 
