@@ -22,7 +22,8 @@ pub(super) const MAX_UNBOUNDED_NARROWNESS: u32 = 256;
 pub(super) const MAX_HALVINGS: i64 = 8500;
 
 /// A singular point is given up after its expansion has failed more than this many times in a row.
-pub(super) const MAX_EXPANSION_FAILURES: u32 = 8;
+/// By then the splits have come about 2^1000 times closer to it, which is near `MAX_NARROWNESS`.
+pub(super) const MAX_EXPANSION_FAILURES: u32 = 9;
 
 /// An expression that cannot be told from zero is bounded to this many bits below the size of the
 /// terms that cancel in it. Without such a target, the search would run until its limits.
