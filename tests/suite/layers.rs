@@ -73,7 +73,7 @@ fn emitters_and_files_know_no_kind_by_name() {
     let source = |folder| sources(&root().join("coeffgen/src").join(folder), 1);
     for (file, text, _) in [source("emit"), source("files")].concat() {
         let used = imports(&text, "kinds::");
-        let general = ["self", "check", "Checked"];
+        let general = ["self", "check", "CheckedRequest"];
         assert!(used.iter().all(|name| general.contains(&&**name)), "{file} uses {used:?}");
     }
 }
