@@ -282,6 +282,7 @@ fn a_hopeless_table_is_refused_by_its_estimate() {
         ("sum(k,0,floor(exp(n)),sin(k*n))", "0..40"),
         ("sum(k, 0, floor(exp(n)) + 1, 1/(k + 1))", "-1000000..1000000"),
         ("product(k, 1, n!, 1 + 1/k)", "0..30"),
+        ("sum(k, 0, sum(j, 0, 10^n, j), k*n)", "0..8"),
         ("sum(k, 1, 2^mod(n, 50), k*n)", "0..1001"),
         ("sum(k, 1, n, cos(k/n))", "1..10000000"),
         ("if(n > 2, sum(k, 1, 10^9, 1/(k + n)!), 0)", "0..4"),
@@ -306,7 +307,7 @@ fn a_long_sum_of_fractions_is_exact() {
 #[test]
 fn a_weight_whose_rate_is_undecided_is_not_said_to_grow() {
     let rule = |weight: &str| Request::quadrature().expression(weight).interval("0,inf").points(1);
-    let message = refusal(rule("exp(-(sin(1)^2 + cos(1)^2 - 1 + 1e-100)*x)"));
+    let message = refusal(rule("exp(-(sin(1)^2 + cos(1)^2 - 1 + exp(-10000))*x)"));
     assert_says(&message, &["can't be told from zero"]);
-    assert!(rule("exp(-1e-100*x)").compute().is_ok());
+    assert!(rule("exp(-exp(-10000)*x)").digits(5).compute().is_ok());
 }

@@ -17,7 +17,7 @@ use std::ops::Range;
 use super::{Exactness, IndexEvaluator, MAX_COUNTER, free_slots};
 use crate::formula::functions::{CBRT, Function, GAMMA, LGAMMA, SQRT};
 use crate::formula::syntax::{Conditional, Discrete, Fold};
-use crate::formula::{NodeKind, SyntaxNode};
+use crate::formula::{NodeKind, Real, SyntaxNode};
 use crate::numbers::EvaluationError;
 use crate::sorted::Map;
 use crate::work::{self, Allowance};
@@ -27,6 +27,9 @@ const MAX_VISITS: f64 = 4096.0;
 
 /// The largest number of strata in one loop. More would slow down the estimate of small tables.
 const MAX_STRATA: f64 = 32.0;
+
+/// A sum inside a bound is approximated from this length on. A shorter one is quick to evaluate.
+const MIN_APPROXIMATED_TERMS: i64 = 4096;
 
 /// The precision at which bounds and conditions are evaluated.
 const SAMPLING_BITS: u32 = 128;
@@ -315,6 +318,25 @@ impl CostEstimator {
             Ok(value) => Some(value.ball.to_f64().clamp(f64::MIN, f64::MAX)),
             Err(error) => (error.kind == EvaluationError::TooLarge.into()).then_some(f64::INFINITY),
         }
+    }
+}
+
+impl IndexEvaluator {
+    /// Approximates a long sum of positive terms by the midpoint rule, for a bound that contains
+    /// one. Returns `None` for any other fold, which might cancel and has to be evaluated in full.
+    pub(super) fn approximate_long_sum(&mut self, fold: &Fold, range: &Range<i64>) -> Option<Real> {
+        let (length, strata) = (range.end - range.start, MAX_STRATA as i64);
+        if fold.is_product || length < MIN_APPROXIMATED_TERMS {
+            return None;
+        }
+        let stride = length / strata;
+        let mut sum = self.integer(0);
+        for stratum in 0..strata {
+            let term = self.term(fold, range.start + stratum * stride + stride / 2).ok()?;
+            term.sign().is_ok_and(|sign| sign.is_gt()).then_some(())?;
+            sum = &sum + &term;
+        }
+        Some(&sum * &self.integer(stride))
     }
 }
 

@@ -123,8 +123,8 @@ pub(crate) enum Exactness {
     BallsOnly,
     /// Exact values are kept while they are short compared with the working precision.
     Exact,
-    /// Like `Exact`, but `floor` and its relatives round the midpoint of a ball that contains an
-    /// integer. The result is no enclosure, and serves only to estimate costs.
+    /// Like `Exact`, but `floor` and its relatives round the midpoint of a ball, and long sums are
+    /// sampled. The result is no enclosure, and serves only to estimate costs.
     Estimate,
     /// Fractions are kept up to the greatest supported length, for tables of exact entries.
     Fractions,
@@ -312,6 +312,11 @@ impl IndexEvaluator {
     /// Evaluates a sum or a product, through its cache.
     fn fold(&mut self, node: &SyntaxNode, fold: &Fold) -> Result<Real, IndexEvaluationError> {
         let counter_range = self.counter_values(fold)?;
+        if self.exactness == Exactness::Estimate
+            && let Some(sum) = self.approximate_long_sum(fold, &counter_range)
+        {
+            return Ok(sum);
+        }
         let key = (fold.counter.start, self.bits, self.exactness);
         let mut cache = self.fold_caches.remove(&key).unwrap_or_else(|| FoldCache::new(fold));
         cache.set_variables(&self.variables);
