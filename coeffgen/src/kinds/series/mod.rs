@@ -53,7 +53,9 @@ const MIN_SEARCH_LIMIT: usize = 16;
 
 /// A checked request for a series.
 struct SeriesJob {
+    #[cfg_attr(not(feature = "emit"), allow(dead_code, reason = "only the description reads it"))]
     formula: Formula,
+    #[cfg_attr(not(feature = "emit"), allow(dead_code, reason = "only the description reads it"))]
     ends: Endpoints,
     series: ChebyshevSeries,
     length: SeriesLength,

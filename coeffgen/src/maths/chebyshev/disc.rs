@@ -100,7 +100,7 @@ impl ComplexDisc {
     fn model(&self, order: i64, mut terms: Vec<Real>, remainder: Magnitude) -> DiscModel {
         let zeros = terms.iter().take_while(|term| term.is_zero()).count();
         terms.drain(..zeros);
-        let mut model = DiscModel { order: order + zeros as i64, terms, remainder: remainder };
+        let mut model = DiscModel { order: order + zeros as i64, terms, remainder };
         if model.terms.len() > self.max_terms {
             model.remainder = self.tail_bounds(&model)(self.max_terms);
             model.terms.truncate(self.max_terms);
