@@ -67,7 +67,7 @@ impl From<i32> for Symbolic {
 
 impl Symbolic {
     fn from_polynomial(numerator: AtomPolynomial) -> Self {
-        Self { size: numerator.size(), numerator: numerator, denominator: AtomPolynomial::one() }
+        Self { size: numerator.size(), numerator, denominator: AtomPolynomial::one() }
     }
 
     /// Returns a quotient in normal form. No polynomial gcd is taken: the denominator cancels only
@@ -88,11 +88,7 @@ impl Symbolic {
         }
         let scale = AtomPolynomial::term(denominator.0[0].1.recip(), Vec::new());
         let (numerator, denominator) = (numerator.times(&scale), denominator.times(&scale));
-        Self {
-            size: numerator.size() + denominator.size(),
-            numerator: numerator,
-            denominator: denominator,
-        }
+        Self { size: numerator.size() + denominator.size(), numerator, denominator }
     }
 
     fn atom(atom: SymbolicAtom) -> Self {
@@ -276,7 +272,7 @@ impl Neg for &Symbolic {
                 .map(|(atoms, coefficient)| (atoms.clone(), -coefficient))
                 .collect(),
         );
-        Symbolic { numerator: numerator, denominator: self.denominator.clone(), size: self.size }
+        Symbolic { numerator, denominator: self.denominator.clone(), size: self.size }
     }
 }
 

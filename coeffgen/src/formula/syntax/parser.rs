@@ -101,7 +101,7 @@ impl<'a> Parser<'a> {
 
     /// Returns a node that spans from `start` to the end of the last consumed token.
     pub fn node(&self, start: usize, kind: NodeKind) -> SyntaxNode {
-        SyntaxNode { kind: kind, span: start..self.previous_end }
+        SyntaxNode { kind, span: start..self.previous_end }
     }
 
     /// Returns the error for a token that cannot follow a complete subformula.
