@@ -79,6 +79,7 @@ pub(crate) struct Fit {
     /// A proven lower bound on the error of any real coefficients. It is 0 after a quick search.
     pub least_error: Rational,
     /// The coefficients that are clamped to a limit of a fixed-point format.
+    #[cfg_attr(not(feature = "emit"), allow(dead_code, reason = "only a file's notes list them"))]
     pub saturated: Vec<CoefficientIndex>,
     /// The order to which f seems to vanish at the centre, in a relative fit. The free powers below
     /// it were left at 0. `least_error` assumes this order, which the caller confirms by proving a
