@@ -89,6 +89,8 @@ impl Magnitude {
     pub fn from_f64(value: f64) -> Self {
         match value {
             _ if value.is_subnormal() => Self::new(value * power_of_two(64), -64),
+            // The top binade is scaled down first, as 2^-1023 is not a normal number.
+            _ if value.is_finite() && value.abs() > 2.0 => Self::new(value / 2.0, 1),
             _ if value.is_finite() => Self::new(value, 0),
             _ => Self::INFINITE,
         }

@@ -171,9 +171,14 @@ fn too_few_arguments_are_warned_of_with_a_type_that_has_more() {
 #[test]
 fn saturation_is_advised_exactly_when_it_is_enough() {
     let sine = Request::piecewise("sin(2*pi*x)").input("uq0.32").r#type("q15");
-    let falling = Request::piecewise("200*x - 0.9").input("uq0.16").r#type("u8");
-    for request in [sine.clone().tolerance(3e-5), falling.tolerance(0.6)] {
-        assert_says(&refusal(request.clone()), &["just beyond", "--saturate"]);
+    let negative = Request::piecewise("200*x - 0.9").input("uq0.16").r#type("u8");
+    let cases = [
+        (sine.clone().tolerance(3e-5), "just beyond"),
+        (negative.clone().tolerance(0.6), "a signed type"),
+    ];
+    assert!(negative.r#type("i16").tolerance(0.6).compute().is_ok());
+    for (request, reason) in cases {
+        assert_says(&refusal(request.clone()), &[reason, "--saturate"]);
         assert!(request.saturate(true).compute().is_ok());
     }
     // Half a step of q15 is 1.5e-5, so here saturation would not help.

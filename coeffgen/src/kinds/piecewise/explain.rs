@@ -39,6 +39,9 @@ impl PiecewiseSpec {
             ),
             PiecewiseError::OutOfRange { at, value } => {
                 let way_out = match output.fixed() {
+                    Some(fixed) if !fixed.is_signed && value.midpoint_is_negative() => {
+                        "choose a signed type, or set `saturate` (--saturate) to clamp it"
+                    }
                     Some(_) => {
                         "choose a type with more integer bits, or set `saturate` (--saturate) to clamp it"
                     }
