@@ -243,7 +243,9 @@ impl<'a> MaximumSearch<'a> {
         if let Some(x) = singular_point.filter(|_| !entry.upper.is_finite()) {
             // The test is on a ball, as the expansion uses balls even where the end is a fraction.
             let value = x.ball(bits).and_then(|x| self.e.value_on_ball(&x));
-            entry.needs_more_bits |= matches!(value, Err(Undecided));
+            // More bits would be wasted on an end that exact arithmetic proves to be singular.
+            entry.needs_more_bits |= matches!(value, Err(Undecided))
+                && !matches!(self.e.direct_value_at(x, bits), Err(Pole));
         }
         self.queue.push(entry);
         Ok(())
