@@ -154,6 +154,6 @@ impl CoefficientTableJob {
         };
         let values = compute_entries(source, rows.len(), *entry_type, closed_forms)
             .map_err(index_in_table)?;
-        Ok(Column { role: ColumnRole::COMPANION, values, extent: ColumnExtent::ListedRows(rows) })
+        Ok(Column { role: ColumnRole::COMPANION, values, extent: ColumnExtent::Sparse(rows) })
     }
 }

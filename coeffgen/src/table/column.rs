@@ -22,7 +22,7 @@ pub(crate) enum ColumnExtent {
     /// Such a table has one axis.
     FirstRows(usize),
     /// The column has entries in these rows, in ascending order. It can't be written as an array.
-    ListedRows(Vec<usize>),
+    Sparse(Vec<usize>),
 }
 
 impl ColumnExtent {
@@ -32,7 +32,7 @@ impl ColumnExtent {
         match self {
             Self::AllRows => Some(row),
             Self::FirstRows(len) => (row < *len).then_some(row),
-            Self::ListedRows(rows) => rows.binary_search(&row).ok(),
+            Self::Sparse(rows) => rows.binary_search(&row).ok(),
         }
     }
 
@@ -40,7 +40,7 @@ impl ColumnExtent {
     pub fn row(&self, entry: usize) -> usize {
         match self {
             Self::AllRows | Self::FirstRows(_) => entry,
-            Self::ListedRows(rows) => rows[entry],
+            Self::Sparse(rows) => rows[entry],
         }
     }
 }

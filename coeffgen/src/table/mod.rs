@@ -188,7 +188,7 @@ impl Table {
 
     /// Returns the columns that can be written as arrays, which are those without gaps.
     pub(crate) fn arrays(&self) -> impl Iterator<Item = &Column> {
-        self.columns.iter().filter(|column| !matches!(column.extent, ColumnExtent::ListedRows(_)))
+        self.columns.iter().filter(|column| !matches!(column.extent, ColumnExtent::Sparse(_)))
     }
 
     /// Returns the dimensions of a column's array, as [`shape`](Self::shape) does for the first.

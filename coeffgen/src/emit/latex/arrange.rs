@@ -106,5 +106,5 @@ fn folded(subtable: Subtable, entries: &TypesetTable, width: f32) -> Subtable {
     } else {
         max_count.min(subtable.rows.len().div_ceil(MAX_BLOCK_ROWS)).max(1)
     };
-    Subtable { blocks: blocks, ..subtable }
+    Subtable { blocks, ..subtable }
 }

@@ -131,7 +131,7 @@ impl Subtable {
             (0..axes.len()).filter(is_shown).collect(),
             columns.iter().map(value_column).collect(),
         );
-        Self { axes, rows, value_columns: value_columns, symbol: None, blocks: 1, runs_down: true }
+        Self { axes, rows, value_columns, symbol: None, blocks: 1, runs_down: true }
     }
 
     /// Returns the width that the subtable has if no value is broken over lines.
