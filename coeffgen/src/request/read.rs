@@ -231,7 +231,11 @@ impl<'a> SettingsReader<'a> {
             return Err(Error::for_key(key, message));
         }
         let tolerance = constant.rational().cloned().or_else(|| rational_just_below(&constant));
-        self.record(key, &constant);
+        // A plain number has one spelling, so that `0.01` and `1e-2` give the same file.
+        match parse::number(text) {
+            Ok(number) => self.record(key, rational::scientific(&number)),
+            Err(_) => self.record(key, &constant),
+        }
         tolerance.ok_or_else(|| {
             let message = format!(
                 "the tolerance {} can't be evaluated accurately; give a number such as {example}",
