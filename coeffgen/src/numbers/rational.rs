@@ -106,7 +106,6 @@ pub(crate) fn floor_to_usize(value: &Rational) -> usize {
 
 /// Writes a fraction exactly: as `25e-4` if it is a terminating decimal, and otherwise as `7` or
 /// `1/3`.
-#[cfg(feature = "emit")]
 pub(crate) fn scientific(value: &Rational) -> String {
     // A denominator 2^a 5^b has more than max(a, b) bits, so it divides 10^places.
     let places = value.denom().bits() as u32;
