@@ -102,6 +102,25 @@ pub(crate) fn metered<R>(
     if meter.is_within_allowance() { Ok(result) } else { Err(WorkLimitError) }
 }
 
+/// Runs a part of a request under an allowance of its own, and then charges its work to the request.
+/// Returns `None` if the part used up its own allowance, and an error if the request's is used up.
+#[cfg(feature = "function")]
+pub(crate) fn attempt<R>(
+    allowance: Allowance,
+    job: impl FnOnce() -> R,
+) -> Result<Option<R>, WorkLimitError> {
+    let remaining = current_meter().map_or(u64::MAX, |meter| {
+        meter.allowance.nanoseconds.saturating_sub(meter.nanoseconds.load(Relaxed))
+    });
+    let allowance = Allowance { nanoseconds: allowance.nanoseconds.min(remaining), ..allowance };
+    let meter = Arc::new(Meter { allowance, nanoseconds: 0.into(), bytes: 0.into() });
+    let result = with_meter(Some(Arc::clone(&meter)), job);
+    // How far threads run past an allowance depends on timing, so that excess is not charged.
+    charge(meter.nanoseconds.load(Relaxed).min(allowance.nanoseconds.saturating_add(1)));
+    flush_pending();
+    check().map(|()| meter.is_within_allowance().then_some(result))
+}
+
 /// Returns this thread's meter, so that a worker thread can charge the same request.
 pub(crate) fn current_meter() -> Option<Arc<Meter>> {
     METER.with_borrow(Clone::clone)

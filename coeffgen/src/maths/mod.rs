@@ -2,7 +2,11 @@
 
 mod analysis_error;
 pub(crate) mod chebyshev;
+#[cfg(feature = "function")]
+pub(crate) mod error_measure;
 pub(crate) mod fit;
+#[cfg(feature = "function")]
+pub(crate) mod function;
 pub(crate) mod paper;
 pub(crate) mod piecewise;
 pub(crate) mod prover;

@@ -141,6 +141,17 @@ impl Function {
         }
     }
 
+    /// Returns the lower and the upper end of the domain, where it has them.
+    #[cfg(feature = "function")]
+    pub fn domain_ends(&self) -> [Option<Symbolic>; 2] {
+        self.domain.map(|end| match end {
+            DomainEnd::None => None,
+            DomainEnd::Closed(end) | DomainEnd::Pole(end) => {
+                Some(crate::numbers::to_rational(end).into())
+            }
+        })
+    }
+
     /// Succeeds if the whole ball is proven to lie between the ends of the domain. Poles between
     /// the ends are not checked.
     pub(super) fn check_domain(&self, x: &Ball) -> Result<(), EvaluationError> {

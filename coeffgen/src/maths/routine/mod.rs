@@ -10,8 +10,12 @@
 //! integers, interval propagation proves that nothing overflows, and bounds the bits that the right
 //! shifts discard.
 
+#[cfg(feature = "function")]
+mod compose;
 mod float_interval;
 mod horner;
+#[cfg(feature = "function")]
+mod outcomes;
 mod rounding;
 mod run;
 mod scalar_type;
@@ -22,8 +26,12 @@ mod tests;
 mod truncation;
 
 pub(crate) use float_interval::FloatInterval;
+#[cfg(feature = "function")]
+pub(crate) use rounding::LocalRounding;
 pub(crate) use run::ScalarValue;
 pub(crate) use scalar_type::ScalarType;
+#[cfg(feature = "function")]
+pub(crate) use tape::Tape;
 pub(crate) use term::{Operator, Term};
 pub(crate) use truncation::IntegerBounds;
 

@@ -28,6 +28,7 @@ pub(crate) enum Operator {
     Or,
     Less,
     Greater,
+    #[cfg_attr(not(feature = "function"), allow(dead_code, reason = "only `function` uses it"))]
     Equal,
 }
 
@@ -44,14 +45,17 @@ pub(crate) enum Term {
     /// The negative of a float.
     Negate(Box<Term>),
     /// The absolute value of a float.
+    #[cfg_attr(not(feature = "function"), allow(dead_code, reason = "only `function` uses it"))]
     Abs(Box<Term>),
     /// A float, and an unsigned word that is either 0 or the sign bit. The float is negated if the
     /// word is not 0.
+    #[cfg_attr(not(feature = "function"), allow(dead_code, reason = "only `function` uses it"))]
     FlipSign(Box<[Term; 2]>),
     /// A condition, the value if it holds, and the value if it does not.
     Conditional(Box<[Term; 3]>),
     /// A conditional of two floats that is printed with bit masks in C, because gcc does not
     /// vectorise `?:` on floats.
+    #[cfg_attr(not(feature = "function"), allow(dead_code, reason = "only `function` uses it"))]
     Blend(Box<[Term; 3]>),
     /// The first of two constants, or the second if the named condition holds. It is printed as a
     /// table lookup, because a branch on the condition could not be predicted. It must be a whole
@@ -97,18 +101,6 @@ impl Term {
     /// Returns the float whose bit pattern is this unsigned term.
     pub fn reinterpreted_as_float(self) -> Self {
         Self::FloatFromBits(Box::new(self))
-    }
-
-    /// Returns the bit pattern of a named float.
-    #[allow(non_snake_case)]
-    pub fn Bits(name: &'static str) -> Self {
-        Self::Local(name).bit_pattern()
-    }
-
-    /// Returns the float that has the named bit pattern.
-    #[allow(non_snake_case)]
-    pub fn FromBits(name: &'static str) -> Self {
-        Self::Local(name).reinterpreted_as_float()
     }
 
     /// Limits the term to a minimum and a maximum, each of which is optional. NaN passes through.

@@ -1,0 +1,49 @@
+//! How the error of an approximation is measured.
+//!
+//! Every measure divides the difference between the approximation and the true value f by a unit
+//! that depends only on |f|, and that does not decrease as |f| grows.
+
+use crate::numbers::{FloatFormat, Magnitude};
+
+/// What the difference from the true value f is divided by.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum ErrorUnit {
+    /// The difference is not divided.
+    Absolute,
+    /// The difference is divided by |f|.
+    Relative,
+    /// The difference is divided by the unit in the last place of f, in this format.
+    Ulps(FloatFormat),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct ErrorMeasure {
+    pub unit: ErrorUnit,
+    /// Where |f| is below this, it counts as this. It must not exceed the floor that was asked for.
+    pub floor: Magnitude,
+}
+
+impl ErrorMeasure {
+    /// Returns a lower bound on the divisor, wherever |f| is at least `abs_value`.
+    pub fn divisor(self, abs_value: Magnitude) -> Magnitude {
+        let floored = abs_value.max(self.floor);
+        match self.unit {
+            ErrorUnit::Absolute => Magnitude::ONE,
+            ErrorUnit::Relative => floored,
+            ErrorUnit::Ulps(format) => {
+                Magnitude::power_of_two(format.ulp_exponent(floored.exponent()))
+            }
+        }
+    }
+
+    /// Returns a bound on |f| over the divisor, wherever |f| is from `min_abs` to `max_abs`. A
+    /// relative error times this factor is a bound in this measure.
+    pub fn relative_factor(self, min_abs: Magnitude, max_abs: Magnitude) -> Magnitude {
+        let for_any_value = match self.unit {
+            ErrorUnit::Absolute => return max_abs,
+            ErrorUnit::Relative => Magnitude::ONE,
+            ErrorUnit::Ulps(format) => Magnitude::power_of_two(format.precision()),
+        };
+        for_any_value.min(max_abs * self.divisor(min_abs).recip())
+    }
+}

@@ -1,0 +1,376 @@
+//! Chooses which form of the formula computes which floats of one segment of the domain.
+//!
+//! The candidates are the formula as written, the formula rewritten near several anchors, and the
+//! tails, in which it is a constant or a multiple of x. Each is tried at a few hundred probe floats,
+//! with predicted kernel errors. A greedy interval cover then picks the fewest forms that pass all
+//! probes, and leaves a gap where none does. This is a heuristic: the bound is proven afterwards.
+
+use std::cell::Cell;
+
+use super::AccuracyGoal;
+use super::floats::FloatRun;
+use super::graph::{ARGUMENT, Graph, GraphNode, RewrittenForm};
+use super::propagation::{ErrorPropagation, KernelSource};
+use super::rewrite::{RewriteMode, rewrite, rewrite_slope};
+use super::wide::WideInterval;
+use crate::formula::Expression;
+use crate::numbers::Magnitude;
+use crate::numbers::float::ldexp;
+use crate::work::{self, WorkLimitError};
+
+/// The formula is rewritten near these arguments and their negatives, and near the ends of the segment.
+/// They fall into each of the ranges that the identities distinguish.
+const ANCHORS: [f64; 4] = [0.25, 0.875, 3.0, 24.0];
+
+/// Between these powers of two, where most functions change their behaviour, each binade has several
+/// probes. Outside them the probes are several binades apart.
+const DENSE_BINADES: std::ops::Range<i64> = -4..10;
+const PROBES_PER_BINADE: i64 = 8;
+
+/// A tail starts, and a form ends beside a gap, where its error is this share of the tolerance. The
+/// rest is left for what happens between the probes, and for the polynomials of the kernels.
+const SHARE_AT_BORDER: f64 = 0.75;
+
+/// A gap is widened by at most this many probes on each side, in search of that share.
+const MAX_GAP_GROWTH: usize = 12;
+
+/// A run of floats with the form that is to compute it, or `None` for a gap.
+#[derive(Clone)]
+pub(super) struct CoveredRun {
+    pub run: FloatRun,
+    pub form: Option<RewrittenForm>,
+}
+
+struct CandidateForm {
+    form: RewrittenForm,
+    cost: usize,
+    /// The predicted error at each probe, once it has been computed.
+    errors: Vec<Cell<Option<Magnitude>>>,
+}
+
+pub(super) struct SegmentCover {
+    goal: AccuracyGoal,
+    run: FloatRun,
+    /// Ordinals, in ascending order.
+    probes: Vec<i128>,
+    candidates: Vec<CandidateForm>,
+    /// The candidates that are the tails below and above, if any.
+    tails: [Option<usize>; 2],
+}
+
+/// Returns the kernel source for the search, in which polynomials add almost nothing to the rounding.
+pub(super) fn ideal_kernels(goal: AccuracyGoal) -> KernelSource<'static> {
+    KernelSource::Predicted(Magnitude::power_of_two(-goal.working.precision() - 3))
+}
+
+/// Returns the probes of a run, apart from its singular floats.
+pub(super) fn probes(run: FloatRun, singular: &[i128], goal: AccuracyGoal) -> Vec<i128> {
+    let (format, [low, high]) = (goal.output, run.values(goal.output));
+    let sparse = (format.min_subnormal_exponent()..format.overflow_exponent())
+        .filter(|&e| e % if e.abs() <= 64 { 4 } else { 64 } == 0)
+        .map(|e| ldexp(1.0, e));
+    let dense = DENSE_BINADES.flat_map(|e| {
+        (0..PROBES_PER_BINADE).map(move |j| ldexp(1.0 + j as f64 / PROBES_PER_BINADE as f64, e))
+    });
+    let mut values: Vec<f64> = sparse.chain(dense).flat_map(|x| [x, -x]).collect();
+    values.extend((1..16).map(|j| low + (high / 16.0 - low / 16.0) * f64::from(j)));
+    let mut probes: Vec<i128> =
+        values.into_iter().map(|x| format.ordinal(x)).chain([-1, 0, 1]).collect();
+    // A formula may be singular at an end, so the probes close in on each end geometrically.
+    for part in run.without(singular) {
+        let distances = (0..format.precision()).step_by(3).map(|bits| (1 << bits) - 1);
+        let is_largest =
+            |end: i128| format.value_at(end).abs() == format.max_value() || end.abs() <= 1;
+        for (end, inwards) in [(part.first, 1), (part.last, -1)] {
+            probes.extend(
+                distances
+                    .clone()
+                    .take(if is_largest(end) { 1 } else { usize::MAX })
+                    .map(|d| end + inwards * d),
+            );
+        }
+    }
+    probes.retain(|probe| run.contains(*probe) && !singular.contains(probe));
+    probes.sort_unstable();
+    probes.dedup();
+    probes
+}
+
+impl SegmentCover {
+    /// Collects the candidates. `limits` has the results at -∞ and +∞, if the segment reaches them.
+    pub fn new(
+        graph: &mut Graph,
+        formula: &Expression,
+        (run, singular): (FloatRun, &[i128]),
+        limits: [Option<f64>; 2],
+        goal: AccuracyGoal,
+    ) -> Self {
+        let probes = probes(run, singular, goal);
+        let mut cover = Self { goal, run, probes, candidates: Vec::new(), tails: [None; 2] };
+        let (Some(&first), Some(&last)) = (cover.probes.first(), cover.probes.last()) else {
+            return cover;
+        };
+        let ends = [first, last].map(|ordinal| goal.output.value_at(ordinal));
+        let anchors =
+            ANCHORS.iter().flat_map(|&x| [x, -x]).filter(|x| (ends[0]..=ends[1]).contains(x));
+        let modes = anchors.chain(ends).map(RewriteMode::Near);
+        for mode in [RewriteMode::AsWritten].into_iter().chain(modes) {
+            if let Some(form) = rewrite(graph, formula, mode) {
+                cover.add(graph, form);
+            }
+        }
+        for side in 0..2 {
+            cover.tails[side] = cover.add_tail(graph, formula, side, limits[side]);
+        }
+        cover
+    }
+
+    fn add(&mut self, graph: &Graph, form: RewrittenForm) -> usize {
+        self.candidates.iter().position(|candidate| candidate.form == form).unwrap_or_else(|| {
+            let cost = graph.cost(form.root, self.goal.bits());
+            self.candidates.push(CandidateForm {
+                form,
+                cost,
+                errors: vec![Cell::new(None); self.probes.len()],
+            });
+            self.candidates.len() - 1
+        })
+    }
+
+    /// Adds the constant or the multiple of x that the formula approaches at one end, if there is one.
+    fn add_tail(
+        &mut self,
+        graph: &mut Graph,
+        formula: &Expression,
+        side: usize,
+        limit: Option<f64>,
+    ) -> Option<usize> {
+        let end = [0, self.probes.len() - 1][side];
+        let (format, x) = (self.goal.output, self.goal.output.value_at(self.probes[end]));
+        if x * [-1.0, 1.0][side] < 1.0 {
+            return None;
+        }
+        let replaced = |graph: &mut Graph, form: RewrittenForm, known: Option<f64>| {
+            let range = graph.exact_range(form.root, WideInterval::point(x));
+            let constant = known.unwrap_or_else(|| format.nearest(range.low.to_f64()) + 0.0);
+            RewrittenForm {
+                root: graph.add(GraphNode::Replaced { exact: form.root, constant }),
+                ..form
+            }
+        };
+        let limit = limit.filter(|limit| !limit.is_nan());
+        let constant =
+            rewrite(graph, formula, RewriteMode::Near(x)).map(|form| replaced(graph, form, limit));
+        let line = rewrite_slope(graph, formula, x).map(|slope| {
+            let slope = replaced(graph, slope, None);
+            RewrittenForm { root: graph.add(GraphNode::Multiply(slope.root, ARGUMENT)), ..slope }
+        });
+        // At the very end any formula is near its own value, so a tail must also hold at half of it.
+        let halfway = self.probes.partition_point(|&probe| probe < format.ordinal(x / 2.0));
+        let halfway =
+            if side == 1 { halfway.saturating_sub(1) } else { halfway.min(self.probes.len() - 1) };
+        [constant, line].into_iter().flatten().find_map(|form| {
+            let tail = self.add(graph, form);
+            let holds = [end, halfway]
+                .iter()
+                .all(|&probe| self.error(graph, tail, probe) <= self.border_error());
+            if !holds && tail + 1 == self.candidates.len() && Some(tail) != self.tails[0] {
+                self.candidates.pop();
+            }
+            holds.then_some(tail)
+        })
+    }
+
+    /// Adds a float at which a proof has failed as a probe, with a form that is anchored there.
+    pub fn add_probe(
+        &mut self,
+        graph: &mut Graph,
+        formula: &Expression,
+        failed: &RewrittenForm,
+        ordinal: i128,
+    ) {
+        let position = self.probes.binary_search(&ordinal).unwrap_or_else(|position| {
+            self.probes.insert(position, ordinal);
+            self.candidates
+                .iter_mut()
+                .for_each(|candidate| candidate.errors.insert(position, Cell::new(None)));
+            position
+        });
+        let failed = self.add(graph, failed.clone());
+        self.candidates[failed].errors[position].set(Some(Magnitude::INFINITE));
+        if let Some(form) =
+            rewrite(graph, formula, RewriteMode::Near(self.goal.output.value_at(ordinal)))
+        {
+            self.add(graph, form);
+        }
+    }
+
+    fn border_error(&self) -> Magnitude {
+        self.goal.tolerance * Magnitude::from_f64(SHARE_AT_BORDER)
+    }
+
+    fn error(&self, graph: &Graph, candidate: usize, probe: usize) -> Magnitude {
+        let CandidateForm { form, errors, .. } = &self.candidates[candidate];
+        let error = errors[probe].get().unwrap_or_else(|| {
+            let x = WideInterval::point(self.goal.output.value_at(self.probes[probe]));
+            ErrorPropagation::new(graph, self.goal, ideal_kernels(self.goal), x).error_bound(form)
+        });
+        errors[probe].set(Some(error));
+        error
+    }
+
+    fn passes(&self, graph: &Graph, candidate: usize, probe: usize) -> bool {
+        self.error(graph, candidate, probe) <= self.goal.tolerance
+    }
+
+    /// Returns the tails, and the run between them as a gap. A tail's error falls towards its end, so
+    /// its start is found by bisection.
+    pub fn tails_and_middle(&self, graph: &Graph) -> Vec<CoveredRun> {
+        let (mut middle, mut runs) = (self.run, Vec::new());
+        let positions: Vec<usize> = (0..self.probes.len()).collect();
+        for (side, tail) in self.tails.into_iter().enumerate() {
+            let Some(tail) = tail else { continue };
+            let holds = |probe: usize| self.error(graph, tail, probe) <= self.border_error();
+            let form = Some(self.candidates[tail].form.clone());
+            if side == 0 {
+                let count = positions.partition_point(|&probe| holds(probe)).max(1);
+                middle.first = self.probes[count - 1] + 1;
+                runs.push(CoveredRun {
+                    run: FloatRun { last: middle.first - 1, ..self.run },
+                    form,
+                });
+            } else {
+                let start =
+                    positions.partition_point(|&probe| !holds(probe)).min(positions.len() - 1);
+                middle.last = self.probes[start].max(middle.first - 1).min(self.run.last - 1);
+                runs.push(CoveredRun {
+                    run: FloatRun { first: middle.last + 1, ..self.run },
+                    form,
+                });
+            }
+        }
+        runs.extend(
+            (middle.first <= middle.last).then_some(CoveredRun { run: middle, form: None }),
+        );
+        runs.sort_by_key(|covered| covered.run.first);
+        runs
+    }
+
+    /// Returns the cost of the cheapest form that is not a tail and passes at the given float's probe.
+    pub fn cheapest_cost_near(&self, graph: &Graph, ordinal: i128) -> Option<usize> {
+        let probe = self
+            .probes
+            .partition_point(|&probe| probe < ordinal)
+            .min(self.probes.len().checked_sub(1)?);
+        let passing = (0..self.candidates.len())
+            .filter(|&c| !self.tails.contains(&Some(c)) && self.passes(graph, c, probe));
+        passing.map(|candidate| self.candidates[candidate].cost).min()
+    }
+
+    /// Covers the segment with the fewest forms, and leaves gaps where no form passes.
+    pub fn cover(&self, graph: &Graph) -> Result<Vec<CoveredRun>, WorkLimitError> {
+        // Each choice is a candidate, and the first and the last probe that it passes in a row.
+        let mut choices: Vec<(usize, usize, usize)> = Vec::new();
+        let mut by_cost: Vec<usize> = (0..self.candidates.len()).collect();
+        by_cost.sort_by_key(|&candidate| self.candidates[candidate].cost);
+        let (mut next, count) = (0, self.probes.len());
+        while next < count {
+            work::check()?;
+            let mut best: Option<(usize, usize)> = None;
+            for &candidate in &by_cost {
+                let to_beat = best.map_or(next, |(_, end)| end);
+                if to_beat < count && self.passes(graph, candidate, to_beat) {
+                    let end = (next..count)
+                        .find(|&probe| !self.passes(graph, candidate, probe))
+                        .unwrap_or(count);
+                    best = if end > to_beat { Some((candidate, end)) } else { best };
+                }
+            }
+            let Some((candidate, end)) = best else {
+                next += 1;
+                continue;
+            };
+            let earliest = choices.last().map_or(next, |&(_, first, _)| first + 1).min(next);
+            let first = (earliest..next)
+                .rev()
+                .take_while(|&probe| self.passes(graph, candidate, probe))
+                .last();
+            choices.push((candidate, first.unwrap_or(next), end - 1));
+            next = end;
+        }
+        Ok(self.with_borders(graph, &choices))
+    }
+
+    /// Turns the choices into runs. Two forms that overlap meet where the larger of their errors is least.
+    fn with_borders(&self, graph: &Graph, choices: &[(usize, usize, usize)]) -> Vec<CoveredRun> {
+        let (mut runs, mut next) = (Vec::new(), self.run.first);
+        let is_good = |candidate, probe| self.error(graph, candidate, probe) <= self.border_error();
+        // Only singular floats may lie between two probes that count as neighbours.
+        let touches = |before: usize, after: usize| {
+            after <= before || self.probes[after] - self.probes[before] <= 2
+        };
+        let mut has_gap_before = choices.first().is_none_or(|&(_, first, _)| first > 0);
+        for (position, &(candidate, mut first, mut last)) in choices.iter().enumerate() {
+            first = first.max(self.probes.partition_point(|&probe| probe < next)).min(last);
+            if has_gap_before {
+                first = (first..=last)
+                    .take(MAX_GAP_GROWTH)
+                    .find(|&probe| is_good(candidate, probe))
+                    .unwrap_or(first);
+            }
+            let following = choices.get(position + 1);
+            let has_gap_after = following
+                .map_or(last + 1 < self.probes.len(), |&(_, start, _)| !touches(last, start));
+            if has_gap_after {
+                last = (first..=last)
+                    .rev()
+                    .take(MAX_GAP_GROWTH)
+                    .find(|&probe| is_good(candidate, probe))
+                    .unwrap_or(last);
+            } else if let Some(&(other, start, _)) = following {
+                last = self
+                    .best_border(graph, [candidate, other], start.max(first)..=last)
+                    .unwrap_or(last);
+            }
+            let run = FloatRun {
+                first: if has_gap_before { self.probes[first].max(next) } else { next },
+                last: if following.is_none() && !has_gap_after {
+                    self.run.last
+                } else {
+                    self.probes[last]
+                },
+            };
+            // A form that passes a lone probe between two gaps is of no use.
+            if run.first < run.last || run.first == run.last && !(has_gap_before && has_gap_after) {
+                runs.extend((next < run.first).then_some(CoveredRun {
+                    run: FloatRun { first: next, last: run.first - 1 },
+                    form: None,
+                }));
+                runs.push(CoveredRun { run, form: Some(self.candidates[candidate].form.clone()) });
+                next = run.last + 1;
+            }
+            has_gap_before = has_gap_after;
+        }
+        runs.extend(
+            (next <= self.run.last)
+                .then_some(CoveredRun { run: FloatRun { first: next, ..self.run }, form: None }),
+        );
+        runs
+    }
+
+    /// Returns the probe nearest to 0 among those where the larger error of two forms is about least.
+    fn best_border(
+        &self,
+        graph: &Graph,
+        pair: [usize; 2],
+        overlap: std::ops::RangeInclusive<usize>,
+    ) -> Option<usize> {
+        let error =
+            |probe| self.error(graph, pair[0], probe).max(self.error(graph, pair[1], probe));
+        let least = overlap.clone().map(error).fold(Magnitude::INFINITE, Magnitude::min);
+        let acceptable = (least + least.mul_pow2(-3)).max(self.goal.tolerance.mul_pow2(-2));
+        overlap
+            .filter(|&probe| error(probe) <= acceptable)
+            .min_by_key(|&probe| self.probes[probe].abs())
+    }
+}

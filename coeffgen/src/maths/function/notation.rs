@@ -1,0 +1,129 @@
+//! Writes a plan in words and formulas, for the comments of the generated function.
+//!
+//! Constants are shown to the seven digits of an `f32`. Nothing is computed from this text.
+
+use super::constant::ExactConstant;
+use super::graph::{Graph, GraphNode, NodeId};
+use super::kernel::KernelKind;
+use super::plan::{FunctionPlan, RegionMethod};
+use crate::formula::Symbolic;
+
+/// How tightly the outermost operation of a text binds.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Binding {
+    Sum,
+    Product,
+    Atom,
+}
+
+/// Writes a number briefly.
+pub(super) fn number(value: f64) -> String {
+    let short = if (value as f32).is_normal() {
+        format!("{:?}", value as f32)
+    } else {
+        format!("{value:?}")
+    };
+    short.trim_end_matches(".0").replace("inf", "infinity")
+}
+
+fn constant(value: &ExactConstant) -> String {
+    if value.symbolic == Symbolic::pi() { "pi".to_owned() } else { number(value.ball.to_f64()) }
+}
+
+impl Graph {
+    fn operand_text(&self, id: NodeId, at_least: Binding, x: &str) -> String {
+        let (text, binding) = self.text(id, x);
+        if binding < at_least { format!("({text})") } else { text }
+    }
+
+    fn text(&self, id: NodeId, x: &str) -> (String, Binding) {
+        let of = |id: &NodeId, at_least| self.operand_text(*id, at_least, x);
+        let signed = |text: String| {
+            let binding = if text.starts_with('-') { Binding::Product } else { Binding::Atom };
+            (text, binding)
+        };
+        match &self.nodes[id] {
+            GraphNode::Constant(value) => signed(constant(value)),
+            GraphNode::Replaced { constant, .. } => signed(number(*constant)),
+            GraphNode::Negate(a) => (format!("-{}", of(a, Binding::Product)), Binding::Product),
+            GraphNode::Add(a, b) => {
+                let mut terms = [of(a, Binding::Sum), of(b, Binding::Sum)];
+                terms.sort_by_key(|term| term.starts_with('-'));
+                (terms.join(" + ").replace(" + -", " - "), Binding::Sum)
+            }
+            GraphNode::Multiply(a, b) if a == b => {
+                (format!("{}^2", of(a, Binding::Atom)), Binding::Product)
+            }
+            GraphNode::Multiply(a, b) | GraphNode::ScaledExponential { call: b, factor: a } => {
+                match of(a, Binding::Product) {
+                    one if one == "1" => self.text(*b, x),
+                    first => (format!("{first}*{}", of(b, Binding::Product)), Binding::Product),
+                }
+            }
+            GraphNode::Divide(a, b) => {
+                (format!("{}/{}", of(a, Binding::Product), of(b, Binding::Atom)), Binding::Product)
+            }
+            GraphNode::Kernel(kind, a) => {
+                let times = |c: &ExactConstant, text: String| {
+                    if c.symbolic == 1.into() { text } else { format!("{}*{text}", constant(c)) }
+                };
+                let rated = |name: &str, rate: &ExactConstant| {
+                    let at_least =
+                        if rate.symbolic == 1.into() { Binding::Sum } else { Binding::Product };
+                    let argument = of(a, at_least);
+                    match argument.strip_prefix('-').filter(|_| at_least == Binding::Product) {
+                        Some(positive) => format!("{name}(-{})", times(rate, positive.to_owned())),
+                        None => format!("{name}({})", times(rate, argument)),
+                    }
+                };
+                let call = |name: &str| format!("{name}({})", of(a, Binding::Sum));
+                match kind {
+                    KernelKind::Exponential(rate) => (rated("exp", rate), Binding::Atom),
+                    KernelKind::Expm1(rate) => (rated("expm1", rate), Binding::Atom),
+                    KernelKind::Sine(rate) => (rated("sin", rate), Binding::Atom),
+                    KernelKind::Cosine(rate) => (rated("cos", rate), Binding::Atom),
+                    KernelKind::Logarithm(scale) => (times(scale, call("log")), Binding::Product),
+                    KernelKind::Log1p => (call("log1p"), Binding::Atom),
+                    KernelKind::Power(power) => {
+                        (format!("{}^{}", of(a, Binding::Atom), constant(power)), Binding::Product)
+                    }
+                    KernelKind::Odd(function) => (call(function.name), Binding::Atom),
+                    KernelKind::ScaledErfc => (call("erfcx"), Binding::Atom),
+                }
+            }
+            _ => (x.to_owned(), Binding::Atom),
+        }
+    }
+}
+
+impl FunctionPlan<'_> {
+    /// Returns a phrase for each region, such as "exp(x)/(1 + exp(x)) for x up to 20". The argument is
+    /// called `x` in them.
+    pub fn region_phrases(&self, x: &str) -> Vec<String> {
+        let phrase = |(position, region): (usize, &super::plan::Region)| {
+            let method = match &region.method {
+                RegionMethod::Form(form) => self.graph.text(form.root, x).0,
+                RegionMethod::Fit(fit) => fit.description.clone(),
+                RegionMethod::Pieces(table) => format!(
+                    "a table of {} polynomials of degree {}",
+                    table.rows.len(),
+                    table.degree()
+                ),
+                RegionMethod::Gap => unreachable!("a finished plan has no gap"),
+            };
+            match (position + 1 == self.regions.len(), position) {
+                (true, 0) => method,
+                (true, _) => format!("{method} beyond"),
+                (false, _) => {
+                    format!("{method} for {x} up to {}", number(self.threshold_after(position)))
+                }
+            }
+        };
+        self.regions.iter().enumerate().map(phrase).collect()
+    }
+
+    /// Returns the largest argument that is not passed on to the region after this one.
+    pub fn threshold_after(&self, position: usize) -> f64 {
+        self.goal.output.value_at(self.regions[position + 1].run.first - 1)
+    }
+}

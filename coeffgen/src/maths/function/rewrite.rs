@@ -1,0 +1,324 @@
+//! Rewrites a formula without branches as a graph of arithmetic and kernels.
+//!
+//! The same formula is rewritten several times, each time for the neighbourhood of one argument,
+//! the anchor. The anchor chooses among the identities of each function. It also decides which term
+//! of a sum dominates, and that term's exponential and power of x are factored out. So 1 + exp(x)
+//! becomes exp(x) (exp(-x) + 1) for a positive anchor, and its logarithm becomes x + log1p(exp(-x)),
+//! which cannot overflow.
+//!
+//! Every step is an exact identity. Where one needs a value to be non-negative, that value is
+//! recorded as a guard, which the error analysis checks.
+
+use num_integer::Integer;
+use num_traits::{One, Signed, Zero};
+
+use super::constant::ExactConstant;
+use super::graph::{ARGUMENT, ExactRanges, Graph, GraphNode, NodeId, RewrittenForm};
+use super::identities::{identities_of, suited_to};
+use super::kernel::KernelKind;
+use super::terms::{ProductTerm, is_negative, scaled_sum, sum_of};
+use super::wide::{WideFloat, WideInterval};
+use crate::formula::functions::{COS, ERFC, EXP, EXPM1, Function, LOG, LOG1P, SIN};
+use crate::formula::{Expression, Formula, Symbolic};
+use crate::numbers::{Rational, to_rational};
+
+/// A power of x is factored out of a sum only for anchors beyond this, where it may overflow or
+/// dominate. Nearer to 0, the divisions by x would only cost time.
+const FAR_FROM_ZERO: f64 = 64.0;
+
+/// A rewriting is abandoned when the graph has this many nodes, or identities are nested this
+/// deeply. Nested identities that each repeat their argument would otherwise grow without bound.
+const MAX_NODES: usize = 2000;
+const MAX_IDENTITY_DEPTH: usize = 6;
+
+type Terms = Vec<ProductTerm>;
+
+/// How a formula is to be rewritten.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum RewriteMode {
+    /// Keep each function as it is, which gives the tightest enclosures of the formula's values.
+    ForEnclosure,
+    /// Take the identities for small arguments, and factor nothing out.
+    AsWritten,
+    /// Take the identities and the dominant terms at this anchor.
+    Near(f64),
+}
+
+/// Rewrites a formula, or returns `None` if a constant in it has no value or the result is too large.
+pub(super) fn rewrite(
+    graph: &mut Graph,
+    formula: &Expression,
+    mode: RewriteMode,
+) -> Option<RewrittenForm> {
+    let mut rewriter = Rewriter { graph, mode, guards: Vec::new(), depth: 0 };
+    let terms = rewriter.terms(formula, &[ProductTerm::node(ARGUMENT)])?;
+    // A power of x that overflows here makes the whole result overflow, so it stays in its term.
+    let product = rewriter.factored(terms, false);
+    Some(RewrittenForm { root: rewriter.graph.product_node(&product), guards: rewriter.guards })
+}
+
+/// Rewrites the formula divided by x for a large anchor, to show that it approaches a line.
+pub(super) fn rewrite_slope(
+    graph: &mut Graph,
+    formula: &Expression,
+    anchor: f64,
+) -> Option<RewrittenForm> {
+    rewrite(graph, &(formula.clone() / Expression::Variable), RewriteMode::Near(anchor))
+}
+
+struct Rewriter<'a> {
+    graph: &'a mut Graph,
+    mode: RewriteMode,
+    guards: Vec<NodeId>,
+    /// The number of identities that are being applied inside each other.
+    depth: usize,
+}
+
+impl Rewriter<'_> {
+    /// Returns the normal form of an expression whose variable has the value `variable`.
+    fn terms(&mut self, expression: &Expression, variable: &[ProductTerm]) -> Option<Terms> {
+        if self.graph.nodes.len() > MAX_NODES {
+            return None;
+        }
+        Some(match expression {
+            Expression::Constant(value) => {
+                sum_of(vec![], vec![ProductTerm::constant(value.clone())])
+            }
+            Expression::Variable => variable.to_vec(),
+            Expression::Negative(inner) => scaled_sum(self.terms(inner, variable)?, &(-1).into()),
+            Expression::Sum(parts) => {
+                let add = |sum, part| Some(sum_of(sum, self.terms(part, variable)?));
+                parts.iter().try_fold(Vec::new(), add)?
+            }
+            Expression::Product(factors) => self.product(factors, variable)?,
+            Expression::Power(base, exponent) => {
+                let base = self.terms(base, variable)?;
+                sum_of(Vec::new(), vec![self.power(base, exponent)?])
+            }
+            Expression::GeneralPower(parts) => {
+                let [base, exponent] = (**parts).clone();
+                self.terms(&(exponent * base.call(&LOG)).call(&EXP), variable)?
+            }
+            Expression::Call(function, argument) => {
+                let argument = self.terms(argument, variable)?;
+                self.call(function, argument)?
+            }
+            // The domain analysis has removed every branch, and formulas have no other kind of node.
+            _ => return None,
+        })
+    }
+
+    fn product(
+        &mut self,
+        factors: &[(Expression, bool)],
+        variable: &[ProductTerm],
+    ) -> Option<Terms> {
+        let (mut constant, mut varying) = (Symbolic::from(1), Vec::new());
+        for (factor, divides) in factors {
+            let terms = self.terms(factor, variable)?;
+            match (&terms[..], divides) {
+                ([only], false) if only.is_constant() => constant = &constant * &only.coefficient,
+                ([only], true) if only.is_constant() => {
+                    constant = constant.checked_div(&only.coefficient)?;
+                }
+                _ => varying.push((terms, *divides)),
+            }
+        }
+        // A constant is distributed over a sum so that its terms can cancel against others. But that
+        // would spoil an exact difference such as x - 1, unless the constant is a power of two.
+        if let [(terms, false)] = &varying[..] {
+            let has_x = terms.iter().any(|term| term.powers == [(ARGUMENT, Rational::one())]);
+            if !has_x || terms.len() == 1 || ExactConstant::new(constant.clone()).is_power_of_two()
+            {
+                return Some(scaled_sum(terms.clone(), &constant));
+            }
+        }
+        let mut product = ProductTerm::constant(constant);
+        for (terms, divides) in varying {
+            let factor = self.factored(terms, true);
+            product =
+                product.times(&if divides { factor.raised(&to_rational(-1))? } else { factor });
+        }
+        Some(sum_of(Vec::new(), vec![product]))
+    }
+
+    /// Returns the approximate value of a sum at the anchor, or 0 if there is no anchor.
+    fn at_anchor(&mut self, terms: &[ProductTerm]) -> WideFloat {
+        let RewriteMode::Near(anchor) = self.mode else { return WideFloat::ZERO };
+        let node = self.graph.sum_node(terms);
+        let range = ExactRanges::new(self.graph, WideInterval::point(anchor)).of(node);
+        if range.low > WideFloat::ZERO { range.low } else { range.high.min(WideFloat::ZERO) }
+    }
+
+    /// Writes a sum as one product, after factoring out the exponential that dominates at the anchor,
+    /// and with `includes_x` also the dominant power of x.
+    fn factored(&mut self, mut terms: Terms, includes_x: bool) -> ProductTerm {
+        let RewriteMode::Near(anchor) = self.mode else { return self.graph.as_product(&terms) };
+        let mut dominant = ProductTerm::constant(1.into());
+        let divide_out = |terms: Terms, reciprocal: ProductTerm| -> Terms {
+            terms.into_iter().map(|term| term.times(&reciprocal)).collect()
+        };
+        if terms.len() > 1 {
+            let mut largest = None;
+            for term in &terms {
+                let value = self.at_anchor(&term.exponent);
+                if largest.is_none_or(|largest| value > largest) {
+                    (largest, dominant.exponent) = (Some(value), term.exponent.clone());
+                }
+            }
+            let negated = scaled_sum(dominant.exponent.clone(), &(-1).into());
+            terms = divide_out(terms, ProductTerm::exponential(negated));
+        }
+        if terms.len() > 1 && includes_x && anchor.abs() > FAR_FROM_ZERO {
+            let undamped = terms.iter().filter(|term| term.exponent.is_empty());
+            let degree = undamped.map(|term| term.degree().floor()).max().unwrap_or_default();
+            if degree.is_positive() {
+                terms = divide_out(terms, ProductTerm::power(ARGUMENT, -&degree));
+                dominant = dominant.times(&ProductTerm::power(ARGUMENT, degree));
+            }
+        }
+        dominant.times(&self.graph.as_product(&terms))
+    }
+
+    /// Writes a sum that must not be negative as a product of factors that are each guarded against
+    /// being negative, so that a root or a logarithm can be taken of each one.
+    fn positive_factors(&mut self, terms: Terms) -> Option<ProductTerm> {
+        let mut rest = self.factored(terms, true);
+        let mut positive = ProductTerm::exponential(std::mem::take(&mut rest.exponent));
+        if let RewriteMode::Near(anchor) = self.mode
+            && anchor != 0.0
+            && rest.degree().is_integer()
+            && !rest.degree().is_zero()
+            && (anchor.abs() > FAR_FROM_ZERO || rest.powers.len() == 1)
+        {
+            let degree = rest.degree();
+            let abs_x = if anchor < 0.0 { self.graph.negate(ARGUMENT) } else { ARGUMENT };
+            let sign = if anchor < 0.0 && degree.numer().is_odd() { -1 } else { 1 };
+            rest = rest.times(&ProductTerm::power(ARGUMENT, -&degree)).scaled(&sign.into());
+            positive = positive.times(&ProductTerm::power(self.guarded(abs_x), degree));
+        }
+        let sign = Symbolic::from(if is_negative(&rest.coefficient) { -1 } else { 1 });
+        positive = positive.scaled(&(&rest.coefficient * &sign));
+        rest.coefficient = sign;
+        if rest.is_constant() {
+            return (rest.coefficient == 1.into()).then_some(positive);
+        }
+        let node = self.graph.product_node(&rest);
+        Some(positive.times(&ProductTerm::node(self.guarded(node))))
+    }
+
+    fn guarded(&mut self, node: NodeId) -> NodeId {
+        if !self.guards.contains(&node) {
+            self.guards.push(node);
+        }
+        node
+    }
+
+    fn power(&mut self, base: Terms, exponent: &Rational) -> Option<ProductTerm> {
+        if exponent.is_integer() {
+            return self.factored(base, true).raised(exponent);
+        }
+        let mut power = self.positive_factors(base)?.raised(exponent)?;
+        // An integer power of -x is written as one of x, so that it can cancel against others.
+        let minus_x = self.graph.negate(ARGUMENT);
+        let is_of_minus_x = |(id, n): &(NodeId, Rational)| *id == minus_x && n.is_integer();
+        if let Some(position) = power.powers.iter().position(is_of_minus_x) {
+            let (_, degree) = power.powers.remove(position);
+            let sign = if degree.numer().is_odd() { -1 } else { 1 };
+            power = power.times(&ProductTerm::power(ARGUMENT, degree)).scaled(&sign.into());
+        }
+        Some(power)
+    }
+
+    fn call(&mut self, function: &'static Function, argument: Terms) -> Option<Terms> {
+        let identities = identities_of(function);
+        let is_kept = self.mode == RewriteMode::ForEnclosure
+            && ![&EXP, &EXPM1, &LOG, &LOG1P, &SIN, &COS].contains(&function)
+            && !function.name.starts_with("exp");
+        let value = if identities.len() > 1 { self.at_anchor(&argument).to_f64() } else { 0.0 };
+        let Some(identity) = suited_to(identities, value).filter(|_| !is_kept) else {
+            let argument = self.graph.sum_node(&argument);
+            return Some(vec![ProductTerm::node(
+                self.graph.add(GraphNode::Opaque(function, argument)),
+            )]);
+        };
+        let Some(formula) = identity.formula else { return self.kernel_call(function, argument) };
+        if let Some(guard) = identity.guard {
+            let guard = self.substituted(guard, &argument)?;
+            let guard = self.graph.sum_node(&guard);
+            self.guarded(guard);
+        }
+        self.substituted(formula, &argument)
+    }
+
+    /// Returns the normal form of one side of an identity, with `argument` in place of its x.
+    fn substituted(&mut self, formula: &str, argument: &[ProductTerm]) -> Option<Terms> {
+        if self.depth >= MAX_IDENTITY_DEPTH {
+            return None;
+        }
+        let formula = Formula::read(formula).expect("an identity is a valid formula");
+        self.depth += 1;
+        let terms = self.terms(&Expression::new(&formula.tree), argument);
+        self.depth -= 1;
+        terms
+    }
+
+    fn kernel_call(&mut self, function: &'static Function, argument: Terms) -> Option<Terms> {
+        let call = if *function == EXP {
+            return Some(vec![ProductTerm::exponential(argument)]);
+        } else if *function == LOG {
+            return self.logarithm(argument);
+        } else if *function == EXPM1 {
+            self.graph.rated_call(KernelKind::Expm1, &argument)
+        } else if *function == SIN {
+            self.graph.rated_call(KernelKind::Sine, &argument)
+        } else if *function == COS {
+            self.graph.rated_call(KernelKind::Cosine, &argument)
+        } else if *function == LOG1P {
+            self.plain_call(KernelKind::Log1p, &argument)
+        } else if *function == ERFC {
+            // erfc(v) = exp(-v²) erfcx(v), where the scaled function erfcx varies slowly.
+            let square = self.graph.as_product(&argument).raised(&to_rational(2))?;
+            let decay = ProductTerm::exponential(vec![square.scaled(&(-1).into())]);
+            let scaled = self.plain_call(KernelKind::ScaledErfc, &argument);
+            return Some(vec![decay.times(&ProductTerm::node(scaled))]);
+        } else {
+            self.plain_call(KernelKind::Odd(function), &argument)
+        };
+        Some(vec![ProductTerm::node(call)])
+    }
+
+    fn plain_call(&mut self, kind: KernelKind, argument: &[ProductTerm]) -> NodeId {
+        let argument = self.graph.sum_node(argument);
+        self.graph.add(GraphNode::Kernel(kind, argument))
+    }
+
+    /// Returns the logarithm of a sum, as the sum of the logarithms of its factors.
+    fn logarithm(&mut self, argument: Terms) -> Option<Terms> {
+        let mut product = self.positive_factors(argument)?;
+        let mut terms = std::mem::take(&mut product.exponent);
+        // As written, log(2x) keeps its factor, since log(2) + log(x) would cancel at x = 1/2.
+        let is_far = matches!(self.mode, RewriteMode::Near(x) if x.abs() > FAR_FROM_ZERO);
+        let is_tiny = matches!(self.mode, RewriteMode::Near(x) if x.abs() < 1.0 / FAR_FROM_ZERO);
+        if terms.is_empty() && !is_far && !is_tiny {
+            product = ProductTerm::node(self.graph.product_node(&product));
+        }
+        for (node, exponent) in product.powers {
+            let logarithm = ProductTerm::node(self.logarithm_of_node(node));
+            terms = sum_of(terms, vec![logarithm.scaled(&exponent.into())]);
+        }
+        Some(sum_of(terms, vec![ProductTerm::constant(product.coefficient.log()?)]))
+    }
+
+    /// Returns log(node). The logarithm of 1 + v is log1p(v), which is accurate for a small v.
+    fn logarithm_of_node(&mut self, node: NodeId) -> NodeId {
+        let one = self.graph.constant(1.into());
+        let call = match self.graph.nodes[node] {
+            GraphNode::Add(a, b) if a == one || b == one => {
+                GraphNode::Kernel(KernelKind::Log1p, if a == one { b } else { a })
+            }
+            _ => GraphNode::Kernel(KernelKind::Logarithm(ExactConstant::new(1.into())), node),
+        };
+        self.graph.add(call)
+    }
+}
