@@ -90,7 +90,7 @@ pub struct MacroItems {
     pub arrays: Vec<(String, Values, Vec<usize>)>,
     /// The Rust source of the functions and of the constant that holds the error bound.
     pub source: String,
-    /// The names that `source` defines.
+    /// The names to export: those that `source` defines, and those of the public arrays.
     pub names: Vec<String>,
 }
 
@@ -116,7 +116,11 @@ pub fn items(table: &Table) -> Option<MacroItems> {
         source += &format!("/// {about}\npub const {name}: {float} = {literal};");
         names.push(name);
     }
-    Some(MacroItems { arrays: arrays(table), source, names })
+    let arrays = arrays(table);
+    if table.first_public_column().is_some() {
+        names.extend(arrays.iter().map(|(name, ..)| name.clone()));
+    }
+    Some(MacroItems { arrays, source, names })
 }
 
 /// Returns the name, the entries and the shape of each array of a table.

@@ -54,7 +54,7 @@ pub fn items(kind: &str, arguments: &Arguments) -> Result<TokenStream> {
             None => Error::new(Span::call_site(), message),
         });
     };
-    let (mut source, mut names) = (items.source, items.names);
+    let (mut source, names) = (items.source, items.names);
     for (name, values, shape) in items.arrays {
         let literals = literals(&values);
         // Every literal ends in a suffix such as `f32`, which gives the element type and its width.
@@ -65,8 +65,9 @@ pub fn items(kind: &str, arguments: &Arguments) -> Result<TokenStream> {
         let r#type =
             shape.iter().rev().fold(element.to_owned(), |inner, len| format!("[{inner}; {len}]"));
         let array = nested_array(&literals, &shape);
-        source += &format!("\n/// The coefficients.\npub {keyword} {name}: {type} = {array};");
-        names.push(name);
+        let visibility = if names.contains(&name) { "pub" } else { "" };
+        source +=
+            &format!("\n/// The coefficients.\n{visibility} {keyword} {name}: {type} = {array};");
     }
     let (module, names) = (format!("__coeffgen_{}", names[0]), names.join(", "));
     Ok(lex(&format!("mod {module} {{ {source} }} pub use {module}::{{{names}}};")))

@@ -174,6 +174,29 @@ item_macros! {
     piecewise_fn = "piecewise",
 }
 
+/// A fast function for every float, from a formula and a tolerance. It needs the feature `function`.
+///
+/// It defines the same `const fn`, slice function and bound as a generated file does.
+///
+/// ```
+/// # #[cfg(feature = "function")] {
+/// coeffs_macro::function!("exp(x)", tolerance = "2ulp", type = f32, name = exp);
+///
+/// const ONE: f32 = exp(0.0);
+/// assert_eq!((ONE, exp(f32::NEG_INFINITY), exp(100.0)), (1.0, 0.0, f32::INFINITY));
+/// assert!(EXP_MAX_ERROR <= 2.0);
+/// # }
+/// ```
+#[proc_macro]
+pub fn function(input: TokenStream) -> TokenStream {
+    if !cfg!(feature = "function") {
+        let message = "`function!` needs the feature `function` of coeffs-macro; add \
+                       `features = [\"function\"]` to that dependency in Cargo.toml";
+        return finish(Err(syn::Error::new(proc_macro2::Span::call_site(), message)));
+    }
+    finish(syn::parse(input).and_then(|arguments| expand::items("function", &arguments)))
+}
+
 /// Returns the expansion, or a `compile_error!` at the tokens that are at fault.
 fn finish(expansion: syn::Result<TokenStream>) -> TokenStream {
     expansion.unwrap_or_else(|error| error.into_compile_error().into())

@@ -155,6 +155,20 @@ impl Request {
         Self::new(kinds::piecewise::KIND.name).expression(expression)
     }
 
+    /// A fast function for every argument, by a method that is chosen for you. Needs `tolerance`,
+    /// and the feature `function`, which `emit` turns on.
+    ///
+    /// ```
+    /// # use coeffgen::*;
+    /// let table = Request::function("exp(x)").r#type("f32").tolerance("2ulp").compute()?;
+    /// assert!(table.max_error().unwrap() <= 2.0);
+    /// # Ok::<(), Error>(())
+    /// ```
+    #[cfg(feature = "function")]
+    pub fn function(expression: &str) -> Self {
+        Self::new(kinds::function::KIND.name).expression(expression)
+    }
+
     /// A quadrature rule. Needs `points`, and takes its weight from `expression`.
     ///
     /// ```
@@ -240,6 +254,17 @@ impl Request {
         /// # Ok::<(), Error>(())
         /// ```
         tolerance,
+        /// With `relative` or `ulps`, the value that any smaller value of the function counts as.
+        ///
+        /// ```
+        /// # use coeffgen::*;
+        /// # #[cfg(feature = "function")] {
+        /// let table = Request::function("x^2 - 2").relative(true).floor(1).tolerance(1e-12).compute()?;
+        /// assert!(table.max_error().unwrap() <= 1e-12);
+        /// # }
+        /// # Ok::<(), Error>(())
+        /// ```
+        floor,
         /// The highest power of a fit: `7`, or `"3/2"` for a numerator and a denominator.
         ///
         /// ```
@@ -381,6 +406,17 @@ impl Request {
         /// # Ok::<(), Error>(())
         /// ```
         relative,
+        /// Measures the error in units in the last place. A tolerance such as `"2ulp"` implies it.
+        ///
+        /// ```
+        /// # use coeffgen::*;
+        /// # #[cfg(feature = "function")] {
+        /// let table = Request::function("exp2(x)").r#type("f32").ulps(true).tolerance(4).compute()?;
+        /// assert!(table.max_error().unwrap() <= 4.0);
+        /// # }
+        /// # Ok::<(), Error>(())
+        /// ```
+        ulps,
         /// Makes a fit in Chebyshev polynomials, as high degrees need.
         ///
         /// ```

@@ -15,9 +15,10 @@ use super::value::{list, map};
 use super::{header, latex, literal, routine};
 use crate::axis::Axis;
 use crate::maths::Rounding;
+use crate::maths::error_measure::ErrorUnit;
 use crate::numbers::ErrorBound;
 use crate::request::{EntryType, Format, Type};
-use crate::table::{Statistic, Table, symbols};
+use crate::table::{ColumnRole, Statistic, Table, symbols};
 
 /// A placeholder is an index into `deferred` between two of these characters.
 pub(super) const PLACEHOLDER_DELIMITER: char = '\0';
@@ -62,6 +63,10 @@ impl<'a> ContextBuilder<'a, '_> {
         let routine =
             symbols::routine(table, format).map(|function| routine::variables(&function, format));
         let (body, latex) = match format {
+            Format::Text if table.first_public_column().is_none() => (
+                symbols::routine(table, format).map(|function| routine::listing(&function).into()),
+                None,
+            ),
             Format::Latex => {
                 let (body, settings) =
                     latex::typeset(table, self.style.standalone, self.style.template.is_some());
@@ -85,7 +90,7 @@ impl<'a> ContextBuilder<'a, '_> {
             ("command", command.into()),
             ("interval", description.interval.clone().map(list).into()),
             ("indices", list(table.axes.iter().map(index))),
-            ("len", table.row_count().into()),
+            ("len", row_count(table).into()),
             ("lengths", lengths(table)),
             ("max_error", table.max_error.map(|bound| max_error(table, bound, format)).into()),
             (
@@ -112,6 +117,7 @@ impl<'a> ContextBuilder<'a, '_> {
             ("description", array.description.as_str().into()),
             ("type", symbols::type_name(array.r#type, format).into()),
             ("shape", array.shape.clone().into()),
+            ("is_private", (array.role == ColumnRole::PRIVATE).into()),
             ("is_large", array.is_large().into()),
             ("declarations", array.declarations(format).into()),
         ];
@@ -138,6 +144,11 @@ fn fingerprint(command: &str) -> String {
     format!("{:08X}", command.bytes().fold(0x811c_9dc5, mix))
 }
 
+/// Returns the number of rows that a template sees. It sees none of a private table.
+fn row_count(table: &Table) -> usize {
+    table.first_public_column().map_or(0, |_| table.row_count())
+}
+
 fn index(axis: &Axis) -> Value {
     map([
         ("name", axis.name.into()),
@@ -156,6 +167,7 @@ fn statistic(statistic: &Statistic) -> Value {
             let text = |value: &Option<f64>| value.map(|value| format!("{value:?}")).into();
             values.iter().map(text).collect::<Vec<Value>>().into()
         }
+        Statistic::Text(text) => text.as_str().into(),
         Statistic::Bound(bound) => bound.map(|bound| bound.to_string()).into(),
     }
 }
@@ -163,6 +175,9 @@ fn statistic(statistic: &Statistic) -> Value {
 /// Returns the names and values of C's length macros: one for the outermost dimension, and one for
 /// each range if there are several indices.
 fn lengths(table: &Table) -> Value {
+    if table.first_public_column().is_none() {
+        return Vec::<Value>::new().into();
+    }
     let name = table.recipe.name.to_ascii_uppercase();
     let ranges = table.axes.iter().filter(|axis| axis.is_range);
     let mut lengths = vec![("LEN".to_owned(), table.shape().first().copied().unwrap_or(1))];
@@ -190,7 +205,9 @@ fn max_error(table: &Table, bound: ErrorBound, format: Format) -> Value {
         ("type", symbols::type_name(r#type, format).into()),
         ("literal", symbols::float_literal(bound.to_f64(), r#type, format).into()),
         ("value", bound.to_string().into()),
-        ("is_relative", table.is_relative.into()),
+        ("is_relative", (table.measure.measure.unit == ErrorUnit::Relative).into()),
+        ("measure", table.measure.unit_name().into()),
+        ("floor", table.measure.floor_text.clone().into()),
         ("description", symbols::max_error_comment(table).into()),
     ])
 }
@@ -207,5 +224,5 @@ fn rows(table: &Table, format: Format) -> Value {
             ("literals", values(format)),
         ])
     };
-    list((0..rows.len()).map(row))
+    list((0..row_count(table)).map(row))
 }

@@ -8,7 +8,7 @@ use super::array;
 use super::part::DocumentPart;
 use crate::axis::Axis;
 use crate::request::Format;
-use crate::table::{Statistic, Table};
+use crate::table::{ColumnRole, Statistic, Table};
 
 /// Returns the parts of a JSON file that holds these tables.
 pub(super) fn parts<'a>(tables: &[&'a Table]) -> Vec<DocumentPart<'a>> {
@@ -35,16 +35,19 @@ fn object(table: &Table) -> Vec<DocumentPart<'_>> {
         ("notes", list(&description.notes, |note| quote(note))),
         ("command", quote(&recipe.command(Format::Json, false))),
         ("type", quote(&recipe.number.to_string())),
-        ("indices", list(&table.axes, axis_object)),
-        ("shape", list(&table.shape(), usize::to_string)),
     ];
+    if table.first_public_column().is_some() {
+        fields.push(("indices", list(&table.axes, axis_object)));
+        fields.push(("shape", list(&table.shape(), usize::to_string)));
+    }
     fields
         .extend(description.interval.iter().map(|ends| ("interval", list(ends, |end| quote(end)))));
     fields.extend(table.statistics.iter().map(|(name, value)| (*name, statistic(value))));
     let fields: Vec<String> =
         fields.iter().map(|(key, value)| format!("\n    \"{key}\": {value}")).collect();
     let mut parts = vec![DocumentPart::Text(format!("{{{}", fields.join(",")))];
-    for array in array::arrays(table, Format::Json) {
+    let arrays = array::arrays(table, Format::Json).into_iter();
+    for array in arrays.filter(|array| array.role != ColumnRole::PRIVATE) {
         parts.push(DocumentPart::Text(format!(",\n    \"{}\": ", array.role.plural)));
         parts.push(DocumentPart::Array(array, Format::Json));
     }
@@ -69,6 +72,7 @@ fn statistic(statistic: &Statistic) -> String {
         Statistic::Floats(values) => list(values, |&value| {
             self::statistic(&value.map_or(Statistic::Bound(None), Statistic::Float))
         }),
+        Statistic::Text(text) => quote(text),
         Statistic::Bound(None) => "null".to_owned(),
     }
 }

@@ -40,10 +40,23 @@ pub(super) fn variables(function: &NamedRoutine, format: Format) -> Value {
         ("slice_name", function.slice_name.as_str().into()),
         ("argument_type", language.type_name(routine.input).into()),
         ("type", language.type_name(routine.output).into()),
+        ("working_type", language.type_name(routine.working_type).into()),
         ("about", routine.comment.clone().into()),
         ("reads_bits", reads_bits.into()),
         ("steps", list(routine.steps.iter().enumerate().map(step))),
         ("result", plain.term(&routine.result).into()),
         ("source", function.source(language).into()),
     ])
+}
+
+/// Returns the steps in the neutral syntax, as the text format shows a function without entries.
+pub(super) fn listing(function: &NamedRoutine) -> String {
+    let (routine, plain) = (function.routine, function.printer(Language::Plain));
+    let mut lines = vec![format!("{}({X}):", function.name)];
+    for step in &routine.steps {
+        lines.extend(step.comment.iter().map(|comment| format!("    # {comment}")));
+        lines.push(format!("    {} = {}", step.name, plain.term(&step.term)));
+    }
+    lines.push(format!("    return {}\n", plain.term(&routine.result)));
+    lines.join("\n")
 }

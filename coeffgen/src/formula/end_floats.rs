@@ -80,7 +80,8 @@ pub(crate) fn end_floats<F: NativeFloat>(
     Ok([end_float::<F>(f, ends, 0)?, end_float::<F>(f, ends, 1)?])
 }
 
-fn end_float<F: NativeFloat>(
+/// Returns the float nearest to the start (`side` 0) or to the end (`side` 1), which must be finite.
+pub(crate) fn end_float<F: NativeFloat>(
     f: &Expression,
     ends: &Endpoints,
     side: usize,

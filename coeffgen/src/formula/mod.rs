@@ -31,6 +31,8 @@ pub(crate) mod syntax;
 use std::ops::Range;
 
 pub(crate) use decay::{DecayingWeight, DecayingWeightError};
+#[cfg(feature = "function")]
+pub(crate) use end_floats::end_float;
 pub(crate) use end_floats::{EndFloat, EndFloatError, EndFloatStatus, end_floats, round_endpoint};
 pub(crate) use endpoints::{Endpoint, Endpoints};
 pub(crate) use expression::{Arithmetic, Expression, Symmetry};

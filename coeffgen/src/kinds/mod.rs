@@ -9,6 +9,8 @@
 pub(crate) mod basis;
 mod common;
 pub(crate) mod companion;
+#[cfg(feature = "function")]
+pub(crate) mod function;
 pub(crate) mod hypergeometric;
 pub(crate) mod logsine;
 pub(crate) mod minimax;
@@ -33,6 +35,8 @@ pub(crate) static ALL: &[&Kind] = &[
     &hypergeometric::KIND,
     &stirling::KIND,
     &sample::KIND,
+    #[cfg(feature = "function")]
+    &function::KIND,
     &series::KIND,
     &minimax::KIND,
     &piecewise::KIND,

@@ -2,7 +2,7 @@
 
 mod analysis_error;
 pub(crate) mod chebyshev;
-#[cfg(feature = "function")]
+#[cfg_attr(not(feature = "function"), allow(dead_code))]
 pub(crate) mod error_measure;
 pub(crate) mod fit;
 #[cfg(feature = "function")]

@@ -7,6 +7,7 @@
 
 mod format;
 pub(crate) mod key;
+pub(crate) mod measure;
 pub(crate) mod name;
 mod number;
 #[cfg(feature = "emit")]
@@ -17,6 +18,7 @@ mod spelled;
 
 pub use format::Format;
 pub(crate) use key::{Key, TypeChoices, ValueKind};
+pub(crate) use measure::StatedMeasure;
 pub(crate) use number::EntryType;
 pub use number::Type;
 #[cfg(feature = "emit")]

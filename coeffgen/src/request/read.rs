@@ -185,7 +185,9 @@ impl<'a> SettingsReader<'a> {
     pub fn finite_interval(&mut self) -> Result<Endpoints> {
         let ends = self.interval()?;
         if ends.start.is_infinite() || ends.end.is_infinite() {
-            let message = format!("only `quadrature` takes the interval {ends}; give finite ends");
+            let message = format!(
+                "only `quadrature` and `function` take the interval {ends}; give finite ends"
+            );
             return Err(Error::for_key(key::INTERVAL, message));
         }
         Ok(ends)
@@ -193,9 +195,13 @@ impl<'a> SettingsReader<'a> {
 
     /// Reads the interval, written `a,b` with or without brackets. The default is [0, 1].
     pub fn interval(&mut self) -> Result<Endpoints> {
-        let (key, unit) =
-            (key::INTERVAL, Endpoints { start: to_rational(0).into(), end: to_rational(1).into() });
-        let Some(text) = self.text(key) else { return Ok(unit) };
+        self.interval_or(Endpoints { start: to_rational(0).into(), end: to_rational(1).into() })
+    }
+
+    /// Reads the interval as [`Self::interval`] does, with another default.
+    pub fn interval_or(&mut self, default: Endpoints) -> Result<Endpoints> {
+        let key = key::INTERVAL;
+        let Some(text) = self.text(key) else { return Ok(default) };
         let refuse =
             |reason| Err(Error::for_key(key, format!("the interval {} {reason}", quoted(text))));
         let without_brackets = || text.strip_prefix(['[', '('])?.strip_suffix([']', ')']);
@@ -214,31 +220,40 @@ impl<'a> SettingsReader<'a> {
         if ends.start.compare(&ends.end) != Some(Ordering::Less) {
             return refuse("is empty; put the lower end first");
         }
-        if ends != unit {
+        if ends != default {
             self.record(key, &ends);
         }
         Ok(ends)
     }
 
-    /// Reads the required tolerance. An irrational one is rounded down, so a result that meets the
-    /// returned value also meets the requested one.
+    /// Reads the required tolerance.
     pub fn tolerance(&mut self) -> Result<Rational> {
         let (key, example) = (key::TOLERANCE, "1e-6");
-        let text = self.required(key, example)?;
+        self.positive_number(key, self.required(key, example)?, example)
+    }
+
+    /// Reads `text` as the positive value of `key`. An irrational value is rounded down, so a result
+    /// that meets the returned tolerance also meets the requested one.
+    pub(super) fn positive_number(
+        &mut self,
+        key: Key,
+        text: &str,
+        example: &str,
+    ) -> Result<Rational> {
         let constant = constant(key, text, example)?;
         if constant.compare(&to_rational(0).into()) != Some(Ordering::Greater) {
-            let message = format!("the tolerance must be positive, such as {example}");
+            let message = format!("the {key} must be positive, such as {example}");
             return Err(Error::for_key(key, message));
         }
-        let tolerance = constant.rational().cloned().or_else(|| rational_just_below(&constant));
+        let value = constant.rational().cloned().or_else(|| rational_just_below(&constant));
         // A plain number has one spelling, so that `0.01` and `1e-2` give the same file.
         match parse::number(text) {
             Ok(number) => self.record(key, rational::scientific(&number)),
             Err(_) => self.record(key, &constant),
         }
-        tolerance.ok_or_else(|| {
+        value.ok_or_else(|| {
             let message = format!(
-                "the tolerance {} can't be evaluated accurately; give a number such as {example}",
+                "the {key} {} can't be evaluated accurately; give a number such as {example}",
                 quoted(text)
             );
             Error::for_key(key, message)

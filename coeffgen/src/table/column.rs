@@ -62,6 +62,8 @@ impl ColumnRole {
         Self { heading: "companion", suffix: "_companion", plural: "companions" };
     pub const COEFFICIENT: Self =
         Self { heading: "value", suffix: "_coeffs", plural: "coefficients" };
+    /// The table that a generated function reads, if users must not rely on its layout.
+    pub const PRIVATE: Self = Self { heading: "value", suffix: "_private", plural: "private" };
     pub const DENOMINATOR: Self =
         Self { heading: "denominator", suffix: "_denominator", plural: "denominator" };
     pub const NODE: Self = Self { heading: "node", suffix: "_nodes", plural: "nodes" };

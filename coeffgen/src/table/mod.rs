@@ -2,8 +2,9 @@
 //!
 //! Each kind of table computes a [`Table`], and each output format is written from one, so neither
 //! needs to know the other. A table has axes (its indices), one row for each combination of their
-//! values, and one or more columns of entries. An approximation also has an error bound and a
-//! function that evaluates it. A [`TableOutline`] is the part that is known before the computation.
+//! values, and columns of entries. An approximation also has an error bound and a function that
+//! evaluates it. The table of `function` is only that: it has no column, or a private one.
+//! A [`TableOutline`] is the part that is known before the computation.
 
 mod column;
 #[cfg(feature = "emit")]
@@ -25,7 +26,7 @@ use crate::maths::Values;
 use crate::maths::routine::Routine;
 use crate::maths::series::ClenshawMapping;
 use crate::numbers::ErrorBound;
-use crate::request::{EntryType, Recipe};
+use crate::request::{EntryType, Recipe, StatedMeasure};
 
 /// The numbers that a [`Request`](crate::Request) asks for.
 ///
@@ -47,8 +48,8 @@ pub struct Table {
     pub(crate) constants: Vec<(Constant, f64)>,
     /// The proven bound on the error, if the table approximates a bounded function.
     pub(crate) max_error: Option<ErrorBound>,
-    /// Whether `max_error` bounds the error divided by the function's value.
-    pub(crate) is_relative: bool,
+    /// The measure of the error that `max_error` bounds.
+    pub(crate) measure: StatedMeasure,
     /// The map from x to [-1, 1], if this is a Chebyshev series for Clenshaw's recurrence.
     pub(crate) clenshaw: Option<ClenshawMapping>,
     /// For any other approximation, the steps of the generated function. They may read the first
@@ -67,7 +68,7 @@ pub struct Table {
     pub(crate) description: Description,
 }
 
-/// A number that describes a table, and is not one of its entries.
+/// A number or a phrase that describes a table, and is not one of its entries.
 #[derive(Clone, Debug)]
 #[cfg_attr(not(feature = "emit"), allow(dead_code, reason = "only files show statistics"))]
 pub(crate) enum Statistic {
@@ -77,6 +78,8 @@ pub(crate) enum Statistic {
     Float(f64),
     /// A list of numbers, some of which may be absent.
     Floats(Vec<Option<f64>>),
+    #[cfg_attr(not(feature = "function"), allow(dead_code))]
+    Text(String),
 }
 
 /// What is known of a table before it is computed. It is enough to tell whether an output format
@@ -126,7 +129,7 @@ impl Table {
             columns: Vec::new(),
             constants: Vec::new(),
             max_error: None,
-            is_relative: false,
+            measure: StatedMeasure::ABSOLUTE,
             clenshaw: None,
             routine: None,
             statistics: Vec::new(),
@@ -148,9 +151,15 @@ impl Table {
     }
 
     /// Returns the entries. For a series or a fit these are its coefficients, and for a quadrature
-    /// rule its nodes.
+    /// rule its nodes. A function whose coefficients are private has none.
     pub fn values(&self) -> &Values {
-        &self.columns[0].values
+        static NONE: Values = Values::F64(Vec::new());
+        self.first_public_column().map_or(&NONE, |column| &column.values)
+    }
+
+    /// Returns the first column, unless the table is just a function.
+    pub(crate) fn first_public_column(&self) -> Option<&Column> {
+        self.columns.first().filter(|column| column.role != ColumnRole::PRIVATE)
     }
 
     /// Returns the coefficients of a rational fit's denominator. Those of its numerator are the
@@ -183,7 +192,7 @@ impl Table {
     /// Returns the dimensions of [`values`](Self::values): one for each index that is a range, one
     /// more for a type of pairs, and two more if the table has [`constants`](Self::constants).
     pub fn shape(&self) -> Vec<usize> {
-        self.shape_of(&self.columns[0])
+        self.first_public_column().map_or(vec![0], |column| self.shape_of(column))
     }
 
     /// Returns the columns that can be written as arrays, which are those without gaps.
@@ -218,8 +227,8 @@ impl Table {
         &self.constants
     }
 
-    /// Returns the proven bound on the error of a series or a fit, unless its function is
-    /// unbounded. The bound is relative if the request was.
+    /// Returns the proven bound on the error of a series, a fit or a function, unless its formula is
+    /// unbounded. The bound is relative or in ulps if the request was.
     ///
     /// If a function is generated, the bound holds for that function at every argument in the
     /// interval. Otherwise it holds for these coefficients in exact arithmetic.

@@ -27,8 +27,9 @@ pub(crate) fn max_error_name(name: &str) -> String {
 
 /// Returns the comment on the constant that holds the error bound.
 pub(crate) fn max_error_comment(table: &Table) -> String {
-    let error = if table.is_relative { "relative error" } else { "error" };
-    format!("A proven bound on the {error}, over the whole interval.")
+    let floor = table.measure.floor_sentence().map(|sentence| format!(" {sentence}"));
+    let error = table.measure.noun();
+    format!("A proven bound on the {error}, over the whole interval.{}", floor.unwrap_or_default())
 }
 
 /// Returns the name of an array's element type in the language of `format`.
@@ -80,6 +81,7 @@ pub(crate) fn function_variables(
 /// Returns the table's routine, if it has one, with the names that it has in `format`.
 pub(crate) fn routine(table: &Table, format: Format) -> Option<NamedRoutine<'_>> {
     let [name, slice_name] = function_names(&table.recipe.name, format);
-    let coefficients = array_name(&table.recipe.name, ColumnRole::COEFFICIENT.suffix, format);
+    let role = table.columns.first().map_or(ColumnRole::PRIVATE, |column| column.role);
+    let coefficients = array_name(&table.recipe.name, role.suffix, format);
     Some(NamedRoutine { routine: table.routine.as_ref()?, name, slice_name, table: coefficients })
 }

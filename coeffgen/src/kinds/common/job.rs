@@ -45,7 +45,7 @@ impl Kind {
     /// unlike other entries they are not roundings of uniquely defined values.
     #[cfg(feature = "cli")]
     pub fn is_fit(&self) -> bool {
-        self.own_keys.iter().any(|key| key.name == "degree")
+        self.name == "function" || self.own_keys.iter().any(|key| key.name == "degree")
     }
 }
 

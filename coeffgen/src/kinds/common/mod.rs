@@ -11,7 +11,8 @@
 //! 4. `describe` adds the sentences that every generated file has.
 //!
 //! `paper` and `paper_cost` hold what only the kinds for the Chebyshev coefficients of
-//! x^m (-log x)^l and their related constants share.
+//! x^m (-log x)^l and their related constants share. `routine` does the same for the kinds that
+//! generate a function from a tolerance.
 
 mod check;
 pub(super) mod cost;
@@ -22,6 +23,7 @@ mod integer_forms;
 mod job;
 pub(super) mod paper;
 pub(super) mod paper_cost;
+mod routine;
 
 #[cfg(feature = "emit")]
 pub(crate) use check::CheckedRequest;
@@ -29,3 +31,4 @@ pub(crate) use check::check;
 pub(super) use cost::Cost;
 pub(crate) use job::Kind;
 pub(super) use job::{Job, JobError, compute_entries};
+pub(super) use routine::{search_tolerance, table_entries};

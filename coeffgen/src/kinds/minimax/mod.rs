@@ -37,7 +37,7 @@ use crate::limits;
 use crate::maths::fit::CoefficientFormat;
 use crate::maths::{Rounding, Values};
 use crate::numbers::Rational;
-use crate::request::{EntryType, Key, TypeChoices, ValueKind, key};
+use crate::request::{EntryType, Key, StatedMeasure, TypeChoices, ValueKind, key};
 use crate::table::{Column, ColumnExtent, ColumnRole, Statistic, Table, TableOutline};
 
 const DEGREE: Key = Key::new(
@@ -205,7 +205,8 @@ impl Job for MinimaxJob {
                 table.columns.push(Column { role, values, extent });
             }
         }
-        (table.max_error, table.is_relative) = (Some(proven.max_error), spec.is_relative);
+        table.max_error = Some(proven.max_error);
+        table.measure = StatedMeasure::relative_if(spec.is_relative);
         match &proven.evaluator {
             FitEvaluator::Horner(routine) => table.routine = Some(routine.clone()),
             FitEvaluator::Clenshaw(mapping) => table.clenshaw = Some(*mapping),

@@ -18,22 +18,20 @@ mod resolution;
 
 use std::ops::RangeInclusive;
 
-use super::common::{Job, JobError, Kind};
+use super::common::{Job, JobError, Kind, table_entries};
 use crate::axis::Axis;
 
 use crate::formula::{Endpoints, Expression, Formula};
-use crate::maths::Values;
 use crate::maths::piecewise::{self, ArgumentRange, Piece, PiecewiseProblem, PiecewiseSolution};
-use crate::maths::routine::ScalarType;
 use crate::numbers::float::ldexp;
-use crate::numbers::{ErrorBound, FixedFormat, FloatFormat, Magnitude};
-use crate::request::{EntryType, Key, TypeChoices, ValueKind, key};
+use crate::numbers::{ErrorBound, FloatFormat, Magnitude};
+use crate::request::{EntryType, Key, StatedMeasure, TypeChoices, ValueKind, key};
 use crate::table::{ColumnRole, Statistic, Table, TableOutline};
 
 const TOLERANCE: Key = key::TOLERANCE.with_help("The most that the function's error may be");
 const DEGREE: Key =
     Key::new("degree", ValueKind::Text("N"), "The degree of each piece [default: chosen for you]");
-const INPUT: Key = Key::new(
+pub(super) const INPUT: Key = Key::new(
     "input",
     ValueKind::Word(
         "TYPE",
@@ -152,8 +150,9 @@ impl Job for PiecewiseJob {
         let bound = ErrorBound::new(solution.max_error, format)
             .expect("the tolerance is within the type's range");
         (table.axes[0].len, table.axes[1].len) = (solution.rows.len(), solution.degree() + 1);
-        table.push_column(ColumnRole::COEFFICIENT, entries(solution));
-        (table.max_error, table.is_relative) = (Some(bound), spec.is_relative);
+        table.push_column(ColumnRole::COEFFICIENT, table_entries(&solution.rows, solution.entry));
+        (table.max_error, table.measure) =
+            (Some(bound), StatedMeasure::relative_if(spec.is_relative));
         table.routine.insert(solution.routine.clone()).comment = spec.function_comment(bound);
 
         table.warnings.extend(spec.few_arguments_warning());
@@ -193,18 +192,5 @@ impl Job for PiecewiseJob {
     #[cfg(feature = "cli")]
     fn plot(&self, table: &Table) -> crate::error::Result<crate::table::Plot> {
         self.spec.plot(self.solution.as_ref().expect("it has been computed"), table.max_error())
-    }
-}
-
-/// Returns the table's entries row by row, in the type in which the routine stores them.
-fn entries(solution: &PiecewiseSolution) -> Values {
-    let values = solution.rows.iter().flatten();
-    match solution.entry {
-        ScalarType::Integer { bits, is_signed } => Values::from_integers(
-            FixedFormat::new(bits, 0, is_signed),
-            values.map(|entry| entry.integer()),
-        ),
-        ScalarType::F32 => Values::F32(values.map(|entry| entry.float() as f32).collect()),
-        _ => Values::F64(values.map(|entry| entry.float()).collect()),
     }
 }

@@ -1,0 +1,286 @@
+//! Words the refusals of a function of floats, with advice that has been tried.
+//!
+//! When no method meets the tolerance, the algorithm only knows at which arguments it failed. So
+//! this file solves the problem again with one setting changed: a finite interval, another error
+//! measure, a wider type or a looser tolerance. A change is named only if it gave a proven function.
+//! The trials have an allowance of work, so the refusal is prompt and the same on every machine.
+
+use super::float::FloatFamily;
+use super::{FunctionSpec, TOLERANCE};
+use crate::error::Error;
+use crate::formula::{Endpoint, Endpoints, Expression};
+use crate::kinds::common::search_tolerance;
+use crate::maths::error_measure::{ErrorMeasure, ErrorUnit};
+use crate::maths::function::{FormulaAnalysis, FunctionError, FunctionProblem};
+use crate::maths::routine::ScalarType;
+use crate::numbers::{Ball, DecimalBound, FloatFormat, Magnitude, parse, to_rational};
+use crate::request::{formula_error, key};
+use crate::work::{self, Allowance, WorkLimitError};
+
+/// The work that each search for advice may take. A refusal makes at most three.
+const SEARCH_NANOSECONDS: u64 = 700_000_000;
+
+/// A formula whose values pass this is taken to be too large for an absolute tolerance.
+const LARGE_VALUE: f64 = 16.0;
+
+/// The bisection for the best tolerance stops once it is known within this ratio.
+const BEST_TOLERANCE_RATIO: f64 = 1.1;
+
+/// The half-widths of the finite intervals that are suggested, from the widest.
+const SUGGESTED_EXTENTS: [i32; 2] = [1000, 10];
+
+impl FloatFamily {
+    /// Returns the message for an error, attached to the setting that the user should change.
+    pub(super) fn explain(&self, spec: &FunctionSpec, error: FunctionError) -> Error {
+        let name = self.format.name;
+        match error {
+            FunctionError::WorkLimit => WorkLimitError.into(),
+            FunctionError::EmptyDomain => formula_error(format!(
+                "the formula has no real value at any {name} of the interval; check the formula, \
+                 or choose another interval"
+            )),
+            FunctionError::TooManySegments => formula_error(format!(
+                "the formula has too many branches, poles or gaps in the interval; {}",
+                self.interval_advice(spec).unwrap_or_else(|| NARROWER_INTERVAL.to_owned())
+            )),
+            FunctionError::Undecided { x } if x.is_infinite() => formula_error(format!(
+                "the formula's limit at {x} could not be found; {}",
+                self.interval_advice(spec).unwrap_or_else(|| NARROWER_INTERVAL.to_owned())
+            )),
+            FunctionError::Undecided { x } => formula_error(format!(
+                "the formula's value near x = {} could not be decided; choose an interval without \
+                 that point",
+                self.format.literal(x)
+            )),
+            FunctionError::Unreachable { low, high } => self.explain_unreachable(spec, [low, high]),
+        }
+    }
+
+    /// Returns the message for a tolerance that no method met at the arguments `failed`.
+    fn explain_unreachable(&self, spec: &FunctionSpec, failed: [f64; 2]) -> Error {
+        let [low, high] = failed.map(|x| self.format.literal(x));
+        let place = if low == high {
+            format!("at x = {low}")
+        } else {
+            format!("for x from {low} to {high}")
+        };
+        let is_wide = self.ends.iter().any(|end| end.float.abs() > f64::from(SUGGESTED_EXTENTS[0]));
+        let is_unbounded = self.ends.iter().any(|end| end.float.is_infinite());
+        if is_unbounded
+            && is_periodic(&spec.f)
+            && let Some(advice) = self.interval_advice(spec)
+        {
+            let message = format!(
+                "sin, cos and tan of an argument in radians need a finite interval; {advice}"
+            );
+            return Error::for_key(key::INTERVAL, message);
+        }
+
+        let problem = FunctionProblem { max_pieces: 0, ..self.problem(spec) };
+        let mut ways_out = Vec::new();
+        let best = best_tolerance(spec, &problem);
+        ways_out.extend(best.as_ref().map(|best| format!("ask for {best}")));
+        ways_out.extend(self.other_measure_or_type(spec, &problem, failed, best.is_some()));
+        if ways_out.is_empty() {
+            let advice = is_wide.then(|| self.interval_advice(spec)).flatten();
+            ways_out.push(
+                advice.unwrap_or_else(|| "choose an interval without those arguments".to_owned()),
+            );
+        }
+        let best = best.map(|best| format!(", and the best bound that was found is {best}"));
+        let message = format!(
+            "this tolerance is out of reach in {} {place}{}; {}",
+            self.format.name,
+            best.unwrap_or_default(),
+            ways_out.join(", or ")
+        );
+        Error::for_key(TOLERANCE, message)
+    }
+
+    /// Returns advice to change the measure or the type, if that gives a function. The tolerance is
+    /// loosened as well only if that does not help by itself, which `has_best` tells.
+    fn other_measure_or_type(
+        &self,
+        spec: &FunctionSpec,
+        problem: &FunctionProblem,
+        failed: [f64; 2],
+        has_best: bool,
+    ) -> Option<String> {
+        let FunctionProblem { measure, format, .. } = *problem;
+        let normal = Magnitude::from_f64(format.min_normal());
+        let relative = |floor| ErrorMeasure { unit: ErrorUnit::Relative, floor };
+        let mut changes = Vec::new();
+        if measure.unit == ErrorUnit::Absolute && (!has_best || is_large(&spec.f, failed)) {
+            let reason = "as large values have large rounding errors,";
+            changes.push((relative(normal), format!("{reason} set `relative` (--relative)")));
+            changes.push((
+                relative(Magnitude::ONE),
+                format!("{reason} set `relative` and a `floor` (--relative --floor 1)"),
+            ));
+        } else if measure.unit != ErrorUnit::Absolute && measure.floor < Magnitude::ONE {
+            let advice =
+                "to allow an absolute error near the formula's zeros, set a `floor` (--floor 1)";
+            changes.push((ErrorMeasure { floor: Magnitude::ONE, ..measure }, advice.to_owned()));
+        }
+
+        let mut trials = Vec::new();
+        for (measure, advice) in changes {
+            let changed = FunctionProblem { measure, ..problem.clone() };
+            let ordinary = ordinary_tolerance(&changed);
+            let looser = with_tolerance(&changed, ordinary);
+            if changed.tolerance >= least_tolerance(&changed) {
+                trials.push((changed, advice.clone()));
+            }
+            if !has_best && looser.tolerance > problem.tolerance {
+                trials.push((looser, format!("{advice} with the tolerance {ordinary}")));
+            }
+        }
+        if format == FloatFormat::F32 && !matches!(measure.unit, ErrorUnit::Ulps(_)) {
+            let wider = Self::new(&spec.f, FloatFormat::F64, self.interval.clone()).ok();
+            trials.extend(wider.map(|wider| {
+                let measure = ErrorMeasure { floor: user_floor(spec, FloatFormat::F64), ..measure };
+                (
+                    FunctionProblem { max_pieces: 0, measure, ..wider.problem(spec) },
+                    "choose the type f64".to_owned(),
+                )
+            }));
+        }
+        first_that_works(spec, trials)
+    }
+
+    /// Returns advice to give a finite interval around 0, if that gives a function.
+    fn interval_advice(&self, spec: &FunctionSpec) -> Option<String> {
+        let mut trials = Vec::new();
+        for extent in SUGGESTED_EXTENTS {
+            let [start, end] = [(0, -extent), (1, extent)].map(|(side, limit)| {
+                match self.ends[side].float.abs() < f64::from(extent) {
+                    true => [&self.interval.start, &self.interval.end][side].clone(),
+                    false => Endpoint::from(to_rational(limit)),
+                }
+            });
+            let interval = Endpoints { start, end };
+            let advice = format!("give an `interval`, such as --interval {interval}");
+            let Ok(narrower) = Self::new(&spec.f, self.format, interval) else { continue };
+            let problem = FunctionProblem { max_pieces: 0, ..narrower.problem(spec) };
+            trials.push((problem.clone(), advice.clone()));
+            if problem.measure.unit != ErrorUnit::Absolute && problem.measure.floor < Magnitude::ONE
+            {
+                let measure = ErrorMeasure { floor: Magnitude::ONE, ..problem.measure };
+                trials.push((
+                    FunctionProblem { measure, ..problem },
+                    format!("{advice}, with --floor 1"),
+                ));
+            }
+        }
+        first_that_works(spec, trials)
+    }
+}
+
+/// The advice if no interval that was tried gives a function.
+const NARROWER_INTERVAL: &str = "give a narrower `interval` (--interval)";
+
+/// Returns the floor that the request would have in another format.
+fn user_floor(spec: &FunctionSpec, format: FloatFormat) -> Magnitude {
+    let floor = spec.measure.measure.floor;
+    let is_default = floor == Magnitude::from_f64(FloatFormat::F32.min_normal());
+    if is_default { Magnitude::from_f64(format.min_normal()) } else { floor }
+}
+
+/// Returns whether the formula calls a circular function.
+fn is_periodic(f: &Expression) -> bool {
+    let is_circular = |part: &&Expression| matches!(part, Expression::Call(function, _) if ["sin", "cos", "tan"].contains(&function.name));
+    f.subexpressions().iter().any(is_circular)
+}
+
+/// Returns whether the formula is large, or has no finite value, at one of the arguments.
+fn is_large(f: &Expression, arguments: [f64; 2]) -> bool {
+    let value = |x: f64| f.value_on_ball(&Ball::float(x, 128)).ok().map(|value| value.abs_upper());
+    let is_moderate = |x: f64| {
+        x.is_finite() && value(x).is_some_and(|abs| abs < Magnitude::from_f64(LARGE_VALUE))
+    };
+    !arguments.into_iter().all(is_moderate)
+}
+
+/// Returns the error of correct rounding, which no function that is not exact can beat. An absolute
+/// error has no such limit, as the formula's values may be small.
+fn least_tolerance(problem: &FunctionProblem) -> Magnitude {
+    match problem.measure.unit {
+        ErrorUnit::Absolute => Magnitude::ZERO,
+        ErrorUnit::Relative => Magnitude::power_of_two(-problem.format.precision()),
+        ErrorUnit::Ulps(_) => Magnitude::power_of_two(-1),
+    }
+}
+
+/// Returns a tolerance that most formulas can meet in the problem's measure and format.
+fn ordinary_tolerance(problem: &FunctionProblem) -> &'static str {
+    match (problem.measure.unit, problem.format) {
+        (ErrorUnit::Ulps(_), _) => "16",
+        (_, FloatFormat::F32) => "1e-6",
+        _ => "1e-14",
+    }
+}
+
+/// Returns the problem that a user poses by typing `tolerance`.
+fn with_tolerance<'a>(problem: &FunctionProblem<'a>, tolerance: &str) -> FunctionProblem<'a> {
+    let tolerance = parse::number(tolerance).expect("it is a decimal");
+    let tolerance = search_tolerance(&tolerance, ScalarType::Float(problem.format));
+    FunctionProblem { tolerance, ..problem.clone() }
+}
+
+/// Runs one search for advice. It is abandoned if it uses up its allowance, which is smaller in a
+/// macro, so that the request's own limit is not reached.
+fn within_allowance<R>(spec: &FunctionSpec, search: impl FnOnce() -> R) -> Option<R> {
+    let nanoseconds = SEARCH_NANOSECONDS.min(spec.budget.allowance.nanoseconds / 8);
+    work::attempt(Allowance { nanoseconds, bytes: u64::MAX }, search).ok().flatten()
+}
+
+/// Returns the advice that belongs to the first of the problems that can be solved.
+fn first_that_works(spec: &FunctionSpec, trials: Vec<(FunctionProblem, String)>) -> Option<String> {
+    let is_solvable = |problem| {
+        FormulaAnalysis::new(problem).and_then(|analysis| analysis.solve(problem)).is_ok()
+    };
+    let found = within_allowance(spec, || trials.iter().find(|(problem, _)| is_solvable(problem)));
+    found.flatten().map(|(_, advice)| advice.clone())
+}
+
+/// Returns the least tolerance for which a function was found, as the user would type it.
+///
+/// The tolerance is loosened by ever larger factors until it is met, and then bisected on a
+/// logarithmic scale. Each trial has two significant digits, so the result is exactly a request that
+/// succeeded.
+fn best_tolerance(spec: &FunctionSpec, problem: &FunctionProblem) -> Option<String> {
+    let is_in_ulps = matches!(problem.measure.unit, ErrorUnit::Ulps(_));
+    // A function with an error beyond this is of no use.
+    let useless = if is_in_ulps { 1e5 } else { 0.1 };
+    let least = problem.tolerance.max(least_tolerance(problem)).to_f64();
+    let (mut failed, mut best) = (least.max(problem.format.min_normal()), None::<(f64, String)>);
+    let ordinary: f64 = ordinary_tolerance(problem).parse().expect("it is a decimal");
+    within_allowance(spec, || {
+        let analysis = FormulaAnalysis::new(problem).ok()?;
+        let mut factor = 4.0;
+        loop {
+            let trial = match &best {
+                None if failed < useless => (failed * factor).max(ordinary / 4.0).min(useless),
+                Some((best, _)) if best / failed > BEST_TOLERANCE_RATIO => {
+                    best.sqrt() * failed.sqrt()
+                }
+                _ => return Some(()),
+            };
+            let rounded: f64 =
+                DecimalBound::upper(Magnitude::from_f64(trial), 2).to_string().parse().ok()?;
+            if best.as_ref().is_some_and(|(best, _)| rounded >= *best) {
+                return Some(());
+            }
+            let text = if is_in_ulps { format!("{rounded}") } else { format!("{rounded:e}") };
+            match analysis.solve(&with_tolerance(problem, &text)) {
+                Ok(_) => best = Some((rounded, text)),
+                Err(FunctionError::Unreachable { .. }) => {
+                    (failed, factor) = (rounded, factor * factor)
+                }
+                Err(_) => return None,
+            }
+            work::check().ok()?;
+        }
+    });
+    best.map(|(_, text)| if is_in_ulps { text + "ulp" } else { text })
+}

@@ -1,0 +1,150 @@
+//! Reads how error is measured, and words that measure for generated files.
+//!
+//! The settings `relative`, `ulps` and `floor`, and the suffix of a tolerance such as `2ulp`,
+//! together choose one [`ErrorMeasure`]. Every kind of table that takes them reads them here, so
+//! they mean the same everywhere.
+
+use std::fmt::Display;
+
+use super::{Key, SettingsReader, ValueKind, key};
+use crate::error::{Error, Result};
+use crate::maths::error_measure::{ErrorMeasure, ErrorUnit};
+use crate::numbers::{Ball, FloatFormat, Magnitude, Rational};
+
+pub(crate) const ULPS: Key = Key::new(
+    "ulps",
+    ValueKind::Switch,
+    "Measure the error in units in the last place of the function's value",
+);
+pub(crate) const FLOOR: Key = Key::new(
+    "floor",
+    ValueKind::Text("F"),
+    "With --relative or --ulps, count a function value below F as F",
+);
+
+/// An error measure, together with what a file needs in order to state it.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct StatedMeasure {
+    pub measure: ErrorMeasure,
+    /// The floor as it reads in a sentence, if there is one.
+    pub floor_text: Option<String>,
+}
+
+impl StatedMeasure {
+    pub const ABSOLUTE: Self = Self::without_floor(ErrorUnit::Absolute);
+
+    pub const fn without_floor(unit: ErrorUnit) -> Self {
+        Self { measure: ErrorMeasure { unit, floor: Magnitude::ZERO }, floor_text: None }
+    }
+
+    /// Returns the plain relative error, or else the absolute error.
+    pub const fn relative_if(is_relative: bool) -> Self {
+        Self::without_floor(if is_relative { ErrorUnit::Relative } else { ErrorUnit::Absolute })
+    }
+
+    /// Raises the floor to the least normal number of `format`. Below that number floats lose
+    /// precision, so no function of floats could meet a relative bound there.
+    #[cfg(feature = "function")]
+    pub fn with_normal_floor(self, format: FloatFormat) -> Self {
+        let floor = Magnitude::from_f64(format.min_normal());
+        if self.measure.unit == ErrorUnit::Absolute || self.measure.floor >= floor {
+            return self;
+        }
+        let floor_text = Some(format!("2^{}", format.min_normal_exponent()));
+        Self { measure: ErrorMeasure { floor, ..self.measure }, floor_text }
+    }
+
+    /// Returns the name of the measure, as in "a bound on the relative error".
+    pub fn noun(&self) -> &'static str {
+        match self.measure.unit {
+            ErrorUnit::Absolute => "error",
+            ErrorUnit::Relative => "relative error",
+            ErrorUnit::Ulps(_) => "error in ulps",
+        }
+    }
+
+    /// Returns a phrase such as "a relative error of at most 1e-6".
+    #[cfg_attr(not(feature = "function"), allow(dead_code))]
+    pub fn at_most(&self, bound: impl Display) -> String {
+        match self.measure.unit {
+            ErrorUnit::Absolute => format!("an error of at most {bound}"),
+            ErrorUnit::Relative => format!("a relative error of at most {bound}"),
+            ErrorUnit::Ulps(_) => format!("an error of at most {bound} ulp"),
+        }
+    }
+
+    /// Returns the sentence that states the floor, if there is one.
+    pub fn floor_sentence(&self) -> Option<String> {
+        let floor = self.floor_text.as_ref()?;
+        let divisor = match self.measure.unit {
+            ErrorUnit::Ulps(_) => "in ulps of",
+            _ => "relative to",
+        };
+        Some(format!("Where |f(x)| is below {floor}, the error is {divisor} {floor}."))
+    }
+
+    /// Returns the word for the unit in JSON and templates.
+    #[cfg(feature = "emit")]
+    pub fn unit_name(&self) -> &'static str {
+        match self.measure.unit {
+            ErrorUnit::Absolute => "absolute",
+            ErrorUnit::Relative => "relative",
+            ErrorUnit::Ulps(_) => "ulps",
+        }
+    }
+}
+
+/// Returns what precedes the suffix `ulp` or `ulps`, if the text ends in one.
+fn before_ulp_suffix(text: &str) -> Option<&str> {
+    let lowercase = text.to_ascii_lowercase();
+    let number = lowercase.strip_suffix("ulps").or(lowercase.strip_suffix("ulp"))?;
+    Some(text[..number.len()].trim_end())
+}
+
+#[cfg_attr(not(feature = "function"), allow(dead_code))]
+impl SettingsReader<'_> {
+    /// Reads `relative`, `ulps`, `floor` and the suffix of the tolerance. `format` is the float
+    /// format whose ulps are meant, or `None` if the result is not a float.
+    pub fn error_measure(&mut self, format: Option<FloatFormat>) -> Result<StatedMeasure> {
+        let has_suffix = self.text(key::TOLERANCE).and_then(before_ulp_suffix).is_some();
+        let (is_relative, has_switch) = (self.switch(key::RELATIVE)?, self.switch(ULPS)?);
+        if has_suffix && !has_switch {
+            self.record(ULPS, "");
+        }
+        let ulps_key = if has_switch { ULPS } else { key::TOLERANCE };
+        let unit = match (has_switch || has_suffix, is_relative, format) {
+            (false, false, _) => ErrorUnit::Absolute,
+            (false, true, _) => ErrorUnit::Relative,
+            (true, false, Some(format)) => ErrorUnit::Ulps(format),
+            (true, true, _) => {
+                let message = "an error is either relative or in ulps; drop one of them";
+                return Err(Error::for_key(key::RELATIVE, message));
+            }
+            (true, false, None) => {
+                let message = "only floats have ulps; give the tolerance in the units of the \
+                               formula, or choose the type f64 or f32";
+                return Err(Error::for_key(ulps_key, message));
+            }
+        };
+
+        let Some(text) = self.text(FLOOR) else {
+            return Ok(StatedMeasure::without_floor(unit));
+        };
+        if unit == ErrorUnit::Absolute {
+            let message = "`floor` is for a relative error or one in ulps; set `relative` \
+                           (--relative) or `ulps` (--ulps), or drop it";
+            return Err(Error::for_key(FLOOR, message));
+        }
+        // The floor is rounded down, which can only make the measured error larger.
+        let floor = Ball::rational(&self.positive_number(FLOOR, text, "1")?, 64).abs_lower();
+        let floor_text = self.recorded.last().map(|(_, text)| text.clone());
+        Ok(StatedMeasure { measure: ErrorMeasure { unit, floor }, floor_text })
+    }
+
+    /// Reads the required tolerance of a kind that also calls [`Self::error_measure`], so that it
+    /// may have the suffix `ulp`.
+    pub fn tolerance_in_measure(&mut self) -> Result<Rational> {
+        let text = self.required(key::TOLERANCE, "1e-6 or 2ulp")?;
+        self.positive_number(key::TOLERANCE, before_ulp_suffix(text).unwrap_or(text), "1e-6")
+    }
+}
