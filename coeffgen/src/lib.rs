@@ -63,6 +63,7 @@ pub use kinds::quadrature::Rule;
 #[cfg(feature = "emit")]
 pub use manifest::build;
 pub use maths::Values;
+pub use num_bigint::BigInt;
 pub use num_rational::BigRational;
 pub use request::{Format, Request, Type};
 pub use table::Table;

@@ -107,8 +107,8 @@ fn pairs_are_two_columns_or_a_last_dimension() {
 fn a_wrong_type_gets_the_way_out() {
     let table = || Request::table().m(0).l(1).n(0);
     let cases = [
-        (table().r#type("q14"), "as in q2.14"),
-        (table().r#type("u8"), "choose uq8.0"),
+        (table().r#type("q1.11"), "i1f11 for 12 bits, or i2f11 for 13"),
+        (table().r#type("u8"), "choose u8f0"),
         (table().saturate(true), "not for f64"),
         (table().r#type("i64").saturate(true), "not for i64"),
         (table().r#type("q15").digits(5), "not q15"),

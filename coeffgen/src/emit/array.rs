@@ -9,6 +9,7 @@ use std::io::{self, Write};
 
 use super::{literal, stream};
 use crate::maths::Values;
+use crate::numbers::FloatFormat;
 use crate::request::{EntryType, Format, Spelled, Type};
 use crate::table::{ColumnRole, Table, TableOutline, symbols};
 
@@ -35,6 +36,8 @@ pub(super) struct Array<'a> {
     pub r#type: Type,
     /// The elements in row-major order, with pairs split into their two floats.
     pub values: Cow<'a, Values>,
+    /// The type of the elements, if it is a small float. `values` then holds them as `f32`.
+    pub small_float: Option<FloatFormat>,
     /// The dimensions, from the outermost. A single value has none.
     pub shape: Vec<usize>,
 }
@@ -52,7 +55,15 @@ pub(super) fn suffixes(outline: &TableOutline) -> Vec<&'static str> {
 pub(super) fn arrays(table: &Table, format: Format) -> Vec<Array<'_>> {
     let array = |role: ColumnRole, description: String, r#type, values, shape| {
         let name = symbols::array_name(&table.recipe.name, role.suffix, format);
-        Array { name, role, description, r#type, values, shape }
+        Array {
+            name,
+            role,
+            description,
+            r#type,
+            values,
+            small_float: table.recipe.number.small_float(),
+            shape,
+        }
     };
     let ranges = table.axes.iter().filter(|axis| axis.is_range);
     let mut subscripts: String = ranges
@@ -79,7 +90,7 @@ pub(super) fn arrays(table: &Table, format: Format) -> Vec<Array<'_>> {
             Values::Exact(_) if format == Format::C => Cow::Owned(as_strings(&column.values)),
             values => values.flattened(),
         };
-        let element_type = element_type(&column.values);
+        let element_type = element_type(&column.values, table.recipe.number, format);
         arrays.push(array(column.role, description, element_type, values, table.shape_of(column)));
     }
     if !table.constants.is_empty() {
@@ -109,8 +120,14 @@ pub(super) fn arrays(table: &Table, format: Format) -> Vec<Array<'_>> {
 
 /// Returns the type of an array's elements. It may differ from the request's type, which for a
 /// function is the type of its result.
-fn element_type(values: &Values) -> Type {
-    Type::from_spelling(values.element_type_name()).expect("each element has its type")
+fn element_type(values: &Values, requested: EntryType, format: Format) -> Type {
+    match (values, requested.small_float()) {
+        (_, Some(float)) if matches!(format, Format::Rust | Format::C) => {
+            if float.width() == u8::BITS { Type::U8 } else { Type::U16 }
+        }
+        (Values::BigInt(_), _) | (_, Some(_)) => requested.r#type(),
+        _ => Type::from_spelling(values.element_type_name()).expect("each element has its type"),
+    }
 }
 
 /// Formats every value as text, in parallel.
@@ -125,8 +142,8 @@ impl Array<'_> {
     /// Returns whether Rust should declare the array as a `static` instead of a `const`.
     pub fn is_large(&self) -> bool {
         let size = match self.r#type {
-            Type::I8 | Type::U8 => 1,
-            Type::I16 | Type::U16 => 2,
+            Type::I8 | Type::U8 | Type::E4M3 | Type::E5M2 => 1,
+            Type::I16 | Type::U16 | Type::F16 | Type::Bf16 => 2,
             Type::F32 | Type::I32 | Type::U32 => 4,
             Type::F64 | Type::I64 | Type::U64 => 8,
             _ => 16,
@@ -169,7 +186,7 @@ impl Array<'_> {
     pub fn push_literal(&self, out: &mut String, index: usize, format: Format) {
         match self.overlong_string(index, format) {
             Some(_) => drop(write!(out, "coeffgen_{}_{index}", self.name)),
-            None => literal::push(out, &self.values, index, format),
+            None => literal::push(out, &self.values, index, format, self.small_float),
         }
     }
 
@@ -180,8 +197,9 @@ impl Array<'_> {
         let per_line = match self.r#type {
             Type::F64 => 3,
             Type::F32 if format != Format::Json => 5,
-            Type::F32 => 3,
-            Type::Decimal | Type::Exact => 1,
+            Type::F32 | Type::F16 | Type::Bf16 => 3,
+            Type::U128 => 2,
+            Type::Decimal | Type::Exact | Type::I256 | Type::U256 => 1,
             Type::I8 | Type::U8 => 16,
             _ => 8,
         };

@@ -8,7 +8,7 @@ use std::fmt::Write;
 
 use crate::exact::Exact;
 use crate::maths::Values;
-use crate::numbers::Rational;
+use crate::numbers::{FloatFormat, Rational};
 use crate::request::Format;
 use crate::table::Table;
 
@@ -20,9 +20,19 @@ impl Values {
 }
 
 /// Appends entry `index` to `out`. A float gets the fewest digits that read back to the same bits.
-/// Pairs must have been split first.
+/// Pairs must have been split first. `small_float` is the type of the entries if it is one such as
+/// `f16`, which a column holds as `f32`.
 #[inline]
-pub(super) fn push(out: &mut String, values: &Values, index: usize, format: Format) {
+pub(super) fn push(
+    out: &mut String,
+    values: &Values,
+    index: usize,
+    format: Format,
+    small_float: Option<FloatFormat>,
+) {
+    if let (Values::F32(values), Some(float)) = (values, small_float) {
+        return push_small_float(out, values[index].into(), float, format);
+    }
     let quote = if matches!(format, Format::Rust | Format::C | Format::Json) { "\"" } else { "" };
     match (values, format) {
         (Values::F64(values), _) => out.push_str(zmij::Buffer::new().format_finite(values[index])),
@@ -44,6 +54,8 @@ pub(super) fn push(out: &mut String, values: &Values, index: usize, format: Form
         (Values::U64(values), _) => out.push_str(itoa::Buffer::new().format(values[index])),
         (Values::I64(values), _) => out.push_str(itoa::Buffer::new().format(values[index])),
         (Values::I128(values), _) => out.push_str(itoa::Buffer::new().format(values[index])),
+        (Values::U128(values), _) => out.push_str(itoa::Buffer::new().format(values[index])),
+        (Values::BigInt(values), _) => drop(write!(out, "{}", values[index])),
         // Decimals and closed forms have no character that needs an escape.
         (Values::Decimal(values), _) => out.extend([quote, &values[index], quote]),
         (Values::Exact(values), _) => drop(write!(out, "{quote}{}{quote}", values[index])),
@@ -54,11 +66,40 @@ pub(super) fn push(out: &mut String, values: &Values, index: usize, format: Form
     }
 }
 
+/// Appends a small float: its bit pattern in Rust and C, and otherwise the digits of the `f64` that
+/// equals it. Only the table of a function has entries that are not finite.
+#[inline]
+fn push_small_float(out: &mut String, value: f64, float: FloatFormat, format: Format) {
+    match format {
+        Format::Rust | Format::C => {
+            let bits = float.encode(value);
+            let digit = |place| char::from_digit(u32::from(bits >> (4 * place) & 0xf), 16);
+            out.push_str("0x");
+            out.extend((0..float.width() / 4).rev().filter_map(digit));
+        }
+        // JSON has no such numbers. Both Python's `float` and JavaScript's `Number` read these strings.
+        Format::Json if value.is_nan() => out.push_str("\"NaN\""),
+        Format::Json if value == f64::INFINITY => out.push_str("\"Infinity\""),
+        Format::Json if value == f64::NEG_INFINITY => out.push_str("\"-Infinity\""),
+        _ => out.push_str(zmij::Buffer::new().format(value)),
+    }
+}
+
 /// Returns what [`push`] would append.
-pub(super) fn text(values: &Values, index: usize, format: Format) -> String {
+pub(super) fn entry_text(
+    values: &Values,
+    index: usize,
+    format: Format,
+    small_float: Option<FloatFormat>,
+) -> String {
     let mut text = String::new();
-    push(&mut text, values, index, format);
+    push(&mut text, values, index, format, small_float);
     text
+}
+
+/// Returns the literal of an entry that is not a small float.
+pub(super) fn text(values: &Values, index: usize, format: Format) -> String {
+    entry_text(values, index, format, None)
 }
 
 /// Returns a column with one value in each row. If the table stores closed forms as a numerator and

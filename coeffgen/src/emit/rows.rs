@@ -104,7 +104,8 @@ impl<'a> RowView<'a> {
 
     /// Returns the literal for an entry, if the row has one in this column.
     pub fn text(&self, column: usize, row: usize, format: Format) -> Option<String> {
-        self.entry(column, row).map(|index| literal::text(&self.columns[column], index, format))
+        let (values, small_float) = (&self.columns[column], self.table.recipe.number.small_float());
+        self.entry(column, row).map(|index| literal::entry_text(values, index, format, small_float))
     }
 }
 
@@ -138,6 +139,7 @@ pub(super) fn write(table: &Table, format: Format, out: &mut dyn Write) -> io::R
     formatter.end(&mut heading);
     out.write_all(heading.as_bytes())?;
 
+    let small_float = table.recipe.number.small_float();
     stream::write(out, &rows.columns[0], rows.len(), |batch, out| {
         let (mut axis_positions, mut buffer) =
             (positions(&table.axes, batch.start), itoa::Buffer::new());
@@ -148,7 +150,9 @@ pub(super) fn write(table: &Table, format: Format, out: &mut dyn Write) -> io::R
             for (column, values) in rows.columns.iter().enumerate() {
                 let entry = rows.entry(column, row);
                 formatter.value(out, column, |out| {
-                    entry.into_iter().for_each(|i| literal::push(out, values, i, format))
+                    entry
+                        .into_iter()
+                        .for_each(|i| literal::push(out, values, i, format, small_float))
                 });
             }
             formatter.end(out);

@@ -50,8 +50,11 @@ impl OutputStyle {
         if !is_built_in || format == Format::Latex {
             check_template_size(outline, is_built_in)?;
         }
+        if is_built_in {
+            check_integer_width(recipe.number, format)?;
+        }
         if format == Format::C && is_built_in {
-            check_c_support(recipe)?;
+            check_c_name(recipe)?;
         }
         Ok(style)
     }
@@ -132,15 +135,29 @@ fn check_template_size(outline: &TableOutline, is_latex: bool) -> Result<()> {
     ))
 }
 
-/// Fails if C has no such type, or if its library has the table's name.
-fn check_c_support(recipe: &Recipe) -> Result<()> {
+/// Fails if the format is a language that has no integer type as wide as the entries.
+fn check_integer_width(number: EntryType, format: Format) -> Result<()> {
+    let width = number.fixed().map_or(0, |fixed| fixed.width);
+    let others = "text, csv, json or latex";
+    let message = match format {
+        Format::C if width == 0 && number.r#type() == Type::I128 => {
+            "C has no 128-bit integers; choose the type i64 or exact".to_owned()
+        }
+        Format::C if width > u64::BITS => format!(
+            "C has no {width}-bit integers; choose a type of up to 64 bits, or the format {}{others}",
+            if width <= u128::BITS { "rust, " } else { "" }
+        ),
+        Format::Rust if width > u128::BITS => format!(
+            "Rust has no {width}-bit integers; choose a type of up to 128 bits, or the format {others}"
+        ),
+        _ => return Ok(()),
+    };
+    Err(Error::for_key(key::TYPE, message))
+}
+
+/// Fails if C's library has the table's name.
+fn check_c_name(recipe: &Recipe) -> Result<()> {
     let name = &recipe.name;
-    if recipe.number.r#type() == Type::I128 {
-        return Err(Error::for_key(
-            key::TYPE,
-            "C has no 128-bit integers; choose the type i64 or exact",
-        ));
-    }
     if reserved::is_refused(name) {
         let message = format!(
             "the name `{name}` is taken by C's library; choose another, such as {name}_table"

@@ -6,6 +6,8 @@
 
 use std::fmt;
 
+use num_bigint::BigInt;
+
 use super::Values;
 use crate::numbers::precision::{
     EnclosureSource, EntryError, PrecisionLoop, RoundError, RoundingGrid,
@@ -37,8 +39,16 @@ pub(crate) enum RoundedValue {
     /// The high part and the low part.
     FloatPair([f64; 2]),
     Decimal(String),
-    /// The integer that a fixed-point format stores.
+    /// The integer that a fixed-point format stores, if `i128` holds it.
     Integer(i128),
+    /// Any other integer that a fixed-point format stores.
+    WideInteger(BigInt),
+}
+
+impl From<BigInt> for RoundedValue {
+    fn from(integer: BigInt) -> Self {
+        i128::try_from(&integer).map_or(Self::WideInteger(integer), Self::Integer)
+    }
 }
 
 impl Rounding {
@@ -56,6 +66,15 @@ impl Rounding {
         }
     }
 
+    /// Returns whether an entry that is out of range is clamped to it.
+    pub fn saturates(self) -> bool {
+        match self {
+            Self::Float(format) => format.saturates,
+            Self::Fixed(format) => format.saturates,
+            Self::FloatPair(_) | Self::Decimal { .. } => false,
+        }
+    }
+
     /// Returns the format in which a table of this type states its error bound.
     pub fn error_bound_format(self) -> FloatFormat {
         if self == Self::F32 { FloatFormat::F32 } else { FloatFormat::F64 }
@@ -67,7 +86,7 @@ impl Rounding {
             Self::Float(format) => boxed(format, RoundedValue::Float),
             Self::FloatPair(format) => boxed(FloatPairGrid(format), RoundedValue::FloatPair),
             Self::Decimal { digits } => boxed(DecimalGrid::new(digits), RoundedValue::Decimal),
-            Self::Fixed(format) => boxed(format, RoundedValue::Integer),
+            Self::Fixed(format) => boxed(format, RoundedValue::from),
         }
     }
 

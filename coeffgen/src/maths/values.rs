@@ -8,25 +8,25 @@
 #[cfg(feature = "emit")]
 use std::borrow::Cow;
 
-#[cfg(feature = "cli")]
 use num_bigint::BigInt;
 
 use super::{RoundedValue, Rounding};
 use crate::exact::Exact;
 use crate::numbers::precision::EntryError;
-use crate::numbers::{FixedFormat, Rational};
+use crate::numbers::{FixedFormat, FloatFormat, Rational};
 #[cfg(feature = "cli")]
 use crate::numbers::{rational, to_rational};
 
 /// A table's entries, with the last index running fastest.
 ///
-/// A fixed-point type gives the integers of its width: `q15` gives [`Values::I16`].
+/// A fixed-point or integer type gives the narrowest integers that hold it: `q15` and `i12` give
+/// [`Values::I16`]. A small float such as `f16` gives its exact values, as [`Values::F32`].
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Values {
     /// Correctly rounded `f64` numbers.
     F64(Vec<f64>),
-    /// Correctly rounded `f32` numbers.
+    /// Correctly rounded numbers of the type `f32`, or of a smaller float type.
     F32(Vec<f32>),
     /// Correctly rounded decimals, written as `-2.50e-2`. Zero is `0`.
     Decimal(Vec<String>),
@@ -55,6 +55,10 @@ pub enum Values {
     F64x2(Vec<[f64; 2]>),
     /// Pairs of the nearest `f32` and the `f32` nearest to the difference that remains.
     F32x2(Vec<[f32; 2]>),
+    /// The nearest integers, or steps of a fixed-point type.
+    U128(Vec<u128>),
+    /// The nearest integers, or steps of a fixed-point type, for a type of more than 128 bits.
+    BigInt(Vec<BigInt>),
 }
 
 /// Matches the listed variants, and evaluates `$body` for whichever one `$values` is. `$entries` is
@@ -75,7 +79,7 @@ macro_rules! match_variants {
 /// Does what `match_variants` does, for every variant.
 macro_rules! match_any_variant {
     ($($rest:tt)*) => {
-        match_variants!([F64 F32 Decimal Exact F64x2 F32x2 I8 I16 I32 I64 I128 U8 U16 U32 U64], $($rest)*)
+        match_variants!([F64 F32 Decimal Exact F64x2 F32x2 I8 I16 I32 I64 I128 U8 U16 U32 U64 U128 BigInt], $($rest)*)
     };
 }
 
@@ -88,16 +92,18 @@ impl Values {
             Rounding::Decimal { .. } => Self::Decimal(Vec::new()),
             Rounding::FloatPair(format) if format.fits_in_f32() => Self::F32x2(Vec::new()),
             Rounding::FloatPair(_) => Self::F64x2(Vec::new()),
-            Rounding::Fixed(fixed) => match (fixed.is_signed, fixed.width) {
+            Rounding::Fixed(fixed) => match (fixed.is_signed, fixed.storage_width()) {
                 (true, 8) => Self::I8(Vec::new()),
                 (true, 16) => Self::I16(Vec::new()),
                 (true, 32) => Self::I32(Vec::new()),
                 (true, 64) => Self::I64(Vec::new()),
-                (true, _) => Self::I128(Vec::new()),
+                (true, 128) => Self::I128(Vec::new()),
                 (false, 8) => Self::U8(Vec::new()),
                 (false, 16) => Self::U16(Vec::new()),
                 (false, 32) => Self::U32(Vec::new()),
-                (false, _) => Self::U64(Vec::new()),
+                (false, 64) => Self::U64(Vec::new()),
+                (false, 128) => Self::U128(Vec::new()),
+                _ => Self::BigInt(Vec::new()),
             },
         }
     }
@@ -154,8 +160,13 @@ impl Values {
                 entries.push(pair.map(|half| half as f32))
             }
             (Self::I128(entries), RoundedValue::Integer(value)) => entries.push(value),
+            (Self::BigInt(entries), RoundedValue::Integer(value)) => entries.push(value.into()),
+            (Self::BigInt(entries), RoundedValue::WideInteger(value)) => entries.push(value),
+            (Self::U128(entries), RoundedValue::WideInteger(value)) => {
+                entries.push(value.try_into().expect("it is in the type's range"))
+            }
             (values, RoundedValue::Integer(value)) => match_variants!(
-                [I8 I16 I32 I64 U8 U16 U32 U64],
+                [I8 I16 I32 I64 U8 U16 U32 U64 U128],
                 values,
                 |entries, _| entries.push(value.try_into().expect("it is in the type's range")),
                 _ => unreachable!("a column has one type")
@@ -186,7 +197,7 @@ impl Values {
                 }
             };
         }
-        join!(F64 F32 Decimal F64x2 F32x2 I8 I16 I32 I64 I128 U8 U16 U32 U64);
+        join!(F64 F32 Decimal F64x2 F32x2 I8 I16 I32 I64 I128 U8 U16 U32 U64 U128 BigInt);
     }
 
     /// Removes the entries from index `at` on, and returns them.
@@ -194,7 +205,7 @@ impl Values {
         match_any_variant!(self, |entries, wrap| wrap(entries.split_off(at)))
     }
 
-    /// Returns an entry of a column of integers, or `None` for any other column.
+    /// Returns an entry of a column of integers whose type `i128` holds, or `None` for any other column.
     #[inline]
     #[cfg(feature = "emit")]
     pub(crate) fn integer(&self, index: usize) -> Option<i128> {
@@ -202,6 +213,26 @@ impl Values {
             return Some(entries[index]);
         }
         match_variants!([I8 I16 I32 I64 U8 U16 U32 U64], self, |entries, _| Some(entries[index].into()), _ => None)
+    }
+
+    /// Returns an entry of a column of integers of any width, or `None` for any other column.
+    #[cfg(feature = "cli")]
+    pub(crate) fn big_integer(&self, index: usize) -> Option<BigInt> {
+        match self {
+            Self::U128(entries) => Some(entries[index].into()),
+            Self::BigInt(entries) => Some(entries[index].clone()),
+            _ => self.integer(index).map(BigInt::from),
+        }
+    }
+
+    /// Returns a column of small floats as their bit patterns, which is how Rust and C store them.
+    pub(crate) fn bit_patterns(&self, format: FloatFormat) -> Self {
+        let word = FixedFormat::new(format.width(), 0, false);
+        let pattern = |index| {
+            let [value, _] = self.float_parts(index).expect("the column has floats");
+            format.encode(value).into()
+        };
+        Self::from_integers(word, (0..self.len()).map(pattern))
     }
 
     /// Returns an entry's exact value. For fixed point that is the stored integer, without its
@@ -216,7 +247,7 @@ impl Values {
         match self {
             Self::Decimal(entries) => decimal_to_rational(&entries[index]),
             Self::Exact(entries) => entries[index].to_rational(),
-            _ => self.integer(index).map(to_rational),
+            _ => self.big_integer(index).map(to_rational),
         }
     }
 }
@@ -224,7 +255,7 @@ impl Values {
 #[cfg(feature = "emit")]
 impl Values {
     /// Returns the name that `--type` gives to one element, where each half of a pair is an
-    /// element.
+    /// element. Big integers count as `i256`, whatever their sign.
     pub(crate) fn element_type_name(&self) -> &'static str {
         match self {
             Self::F64(_) | Self::F64x2(_) => "f64",
@@ -240,6 +271,8 @@ impl Values {
             Self::U16(_) => "u16",
             Self::U32(_) => "u32",
             Self::U64(_) => "u64",
+            Self::U128(_) => "u128",
+            Self::BigInt(_) => "i256",
         }
     }
 

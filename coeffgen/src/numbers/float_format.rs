@@ -1,15 +1,16 @@
 //! The one description of a binary floating-point format.
 //!
-//! A format is given by its precision and the width of its exponent field, as in IEEE 754. Its
-//! range, its spacing, its rounding and the order of its numbers all follow from these two, so a
-//! new format is one constant, listed in [`FloatFormat::ALL`]. Every format is a subset of `f64`,
-//! and the numbers of any format are passed around as `f64`.
+//! A format is given by its precision, the width of its exponent field, and whether it has
+//! infinities as in IEEE 754. Its range, its spacing, its rounding, the order of its numbers and
+//! their bit patterns all follow from these, so a new format is one constant, listed in
+//! [`FloatFormat::ALL`]. Every format is a subset of `f64`, and the numbers of any format are passed
+//! around as `f64`. A "small" format is one that Rust and C have no type for, such as `f16`.
 
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{Signed, ToPrimitive, Zero};
 
-use super::float::{exponent_of, ldexp, round_abs_to_integer};
+use super::float::{exponent_of, ldexp, power_of_two, round_abs_to_integer};
 use super::precision::{RoundError, RoundingGrid};
 use super::{Ball, Magnitude, Rational};
 
@@ -20,6 +21,12 @@ pub(crate) struct FloatFormat {
     precision: u8,
     /// The bits of the exponent field.
     exponent_bits: u8,
+    /// Whether the highest exponent is reserved for infinities and NaN, as in IEEE 754. If not, it
+    /// holds finite numbers too, and only the pattern of all ones is NaN.
+    has_infinity: bool,
+    /// Whether a table's entry that overflows is clamped to the largest finite number. If not, such
+    /// an entry is an error.
+    pub saturates: bool,
     /// The name that `--type` takes.
     pub name: &'static str,
     /// What the notes of a generated file call a number of this format.
@@ -27,13 +34,36 @@ pub(crate) struct FloatFormat {
 }
 
 impl FloatFormat {
-    pub const F64: Self =
-        Self { precision: 53, exponent_bits: 11, name: "f64", description: "IEEE 754 double" };
-    pub const F32: Self =
-        Self { precision: 24, exponent_bits: 8, name: "f32", description: "IEEE 754 single" };
+    pub const F64: Self = Self::ieee(53, 11, "f64", "IEEE 754 double");
+    pub const F32: Self = Self::ieee(24, 8, "f32", "IEEE 754 single");
+    pub const F16: Self = Self::ieee(11, 5, "f16", "IEEE 754 half");
+    pub const BF16: Self = Self::ieee(8, 8, "bf16", "bfloat16");
+    pub const E5M2: Self = Self::ieee(3, 5, "e5m2", "8-bit E5M2 float");
+    pub const E4M3: Self =
+        Self { has_infinity: false, ..Self::ieee(4, 4, "e4m3", "8-bit E4M3 float") };
 
     /// Every format that a request can name.
-    pub const ALL: &[Self] = &[Self::F64, Self::F32];
+    pub const ALL: &[Self] = &[Self::F64, Self::F32, Self::F16, Self::BF16, Self::E5M2, Self::E4M3];
+
+    /// Returns a format that follows the rules of IEEE 754, and does not saturate.
+    const fn ieee(
+        precision: u8,
+        exponent_bits: u8,
+        name: &'static str,
+        description: &'static str,
+    ) -> Self {
+        Self { precision, exponent_bits, has_infinity: true, saturates: false, name, description }
+    }
+
+    pub fn saturating(self, saturates: bool) -> Self {
+        Self { saturates, ..self }
+    }
+
+    /// Returns whether Rust and C lack a type for this format, so that they get its bit patterns.
+    #[inline]
+    pub const fn is_small(self) -> bool {
+        self.width() < Self::F32.width()
+    }
 
     /// Returns the format with this name, which must be in lower case.
     pub fn from_name(name: &str) -> Option<Self> {
@@ -53,12 +83,12 @@ impl FloatFormat {
 
     /// Returns the least e such that every finite number is below 2^e: 1024 for `f64`.
     pub const fn overflow_exponent(self) -> i64 {
-        1 << (self.exponent_bits - 1)
+        (1 << (self.exponent_bits - 1)) + if self.has_infinity { 0 } else { 1 }
     }
 
     /// Returns the base-2 logarithm of the least positive normal number: -1022 for `f64`.
     pub const fn min_normal_exponent(self) -> i64 {
-        2 - self.overflow_exponent()
+        2 - (1 << (self.exponent_bits - 1))
     }
 
     /// Returns the base-2 logarithm of the least positive number: -1074 for `f64`.
@@ -67,8 +97,11 @@ impl FloatFormat {
     }
 
     /// Returns the largest finite number.
+    #[inline]
     pub fn max_value(self) -> f64 {
-        ldexp(2.0 - self.epsilon(), self.overflow_exponent() - 1)
+        // Without infinities, the last significand of the last binade is taken by NaN.
+        let ulps_below_two = if self.has_infinity { 1.0 } else { 2.0 };
+        (2.0 - ulps_below_two * self.epsilon()) * power_of_two(self.overflow_exponent() - 1)
     }
 
     /// Returns the least positive normal number.
@@ -82,8 +115,9 @@ impl FloatFormat {
     }
 
     /// Returns the distance from 1 to the next larger number.
+    #[inline]
     pub fn epsilon(self) -> f64 {
-        ldexp(1.0, 1 - self.precision())
+        power_of_two(1 - self.precision())
     }
 
     /// Returns the significant decimal digits that tell any two numbers apart: 17 for `f64`.
@@ -99,14 +133,24 @@ impl FloatFormat {
     }
 
     /// Returns half an ulp: the largest error of rounding a number whose absolute value is at most
-    /// `bound`, provided that it does not overflow.
+    /// `bound`, provided that it does not overflow. If the format saturates, the result also covers
+    /// the error of clamping.
     pub fn max_rounding_error(self, bound: Magnitude) -> Magnitude {
         if bound.is_zero() {
             return bound;
         }
         // Up to and including 2^e, neighbours are at most 2^(e - precision) apart.
         let spacing = bound.next_power_of_two().mul_pow2(-self.precision());
-        spacing.max(Magnitude::power_of_two(self.min_subnormal_exponent())).mul_pow2(-1)
+        let half_ulp =
+            spacing.max(Magnitude::power_of_two(self.min_subnormal_exponent())).mul_pow2(-1);
+        if !self.saturates || bound <= Magnitude::from_f64(self.max_value()) {
+            return half_ulp;
+        }
+        if !bound.is_finite() {
+            return bound;
+        }
+        let excess = Ball::from_magnitude(bound, 128) - Ball::float(self.max_value(), 128);
+        half_ulp.max(excess.abs_upper())
     }
 
     /// Returns whether `f32` holds every number of this format.
@@ -117,7 +161,7 @@ impl FloatFormat {
 
     /// Returns a number of this format as a short decimal that Rust and C read back as that number.
     pub fn literal(self, value: f64) -> String {
-        if self.fits_in_f32() { format!("{:?}", value as f32) } else { format!("{value:?}") }
+        if self == Self::F32 { format!("{:?}", value as f32) } else { format!("{value:?}") }
     }
 
     /// Returns the number nearest to `value`, as a cast would. An overflow gives an infinity.
@@ -128,6 +172,18 @@ impl FloatFormat {
         }
         let ulp = self.ulp_exponent(exponent_of(value));
         self.or_infinity(ldexp(ldexp(value, -ulp).round_ties_even(), ulp))
+    }
+
+    /// Does what [`Self::nearest`] does in a few instructions, for a small format only. An underflow
+    /// gives +0, and an overflow is clamped if the format saturates.
+    #[inline]
+    pub fn nearest_small(self, value: f64) -> f64 {
+        // The floats near `shift` are one ulp of this format apart, so the sum rounds `value` to a
+        // multiple of that ulp, with ties to even. The difference is exact. Beyond the format's range
+        // the ulp is too small, but such a value overflows anyway.
+        let ulp = self.ulp_exponent(exponent_of(value).min(self.overflow_exponent()));
+        let shift = 1.5 * power_of_two(ulp + Self::F64.precision() - 1);
+        self.clamp_if_saturating(self.or_infinity((value + shift) - shift))
     }
 
     /// Returns the number nearest to `mantissa * 2^exponent`. An overflow gives an infinity, and an
@@ -152,25 +208,65 @@ impl FloatFormat {
     }
 
     /// Replaces a value that has been rounded to the precision by an infinity if it is out of
-    /// range.
+    /// range. That marks an overflow even in a format that cannot store an infinity.
     #[inline]
     fn or_infinity(self, rounded: f64) -> f64 {
-        let overflows = exponent_of(rounded) >= self.overflow_exponent();
-        if overflows { f64::INFINITY.copysign(rounded) } else { rounded }
+        if rounded.abs() > self.max_value() { f64::INFINITY.copysign(rounded) } else { rounded }
+    }
+
+    /// Replaces an infinity by the largest finite number of its sign, if the format saturates.
+    #[inline]
+    pub fn clamp_if_saturating(self, rounded: f64) -> f64 {
+        if self.saturates && rounded.is_infinite() {
+            return self.max_value().copysign(rounded);
+        }
+        rounded
+    }
+
+    /// Returns the bit pattern of a number of a small format. NaN gives the positive quiet NaN, and so
+    /// does an infinity if the format has none.
+    #[inline]
+    pub fn encode(self, value: f64) -> u16 {
+        let (sign_bit, fraction_bits) = (1 << (self.width() - 1), self.precision() - 1);
+        let sign = if value.is_sign_negative() { sign_bit } else { 0 };
+        if value.is_finite() {
+            // A normal number's leading bit adds 1 to the exponent field, which is 0 for subnormals.
+            let exponent = exponent_of(value).max(self.min_normal_exponent());
+            let significand = (value.abs() * power_of_two(fraction_bits - exponent)) as u16;
+            let binade = (exponent - self.min_normal_exponent()) as u16;
+            return sign | ((binade << fraction_bits) + significand);
+        }
+        let infinity = sign_bit - (1 << fraction_bits);
+        match (self.has_infinity, value.is_nan()) {
+            (true, false) => sign | infinity,
+            (true, true) => infinity | 1 << (fraction_bits - 1),
+            (false, _) => sign_bit - 1,
+        }
+    }
+
+    /// Returns the number that a bit pattern of a small format stands for, which may be -0, an
+    /// infinity or NaN.
+    pub fn decode(self, bits: u16) -> f64 {
+        let sign_bit = 1 << (self.width() - 1);
+        let position = bits & (sign_bit - 1);
+        let abs = self.value_at(position.into());
+        if abs.is_infinite() && !(self.has_infinity && position == self.encode(abs)) {
+            return f64::NAN;
+        }
+        if bits & sign_bit == 0 { abs } else { -abs }
     }
 
     /// Returns the position of the number nearest to `value` among the numbers of this format. Both
     /// zeros are at 0, and neighbours differ by 1. For a positive number this is its bit pattern.
     pub fn ordinal(self, value: f64) -> i128 {
         let abs = self.nearest(value).abs();
-        // An infinity comes where 2^overflow_exponent would.
-        let exponent = exponent_of(abs).clamp(self.min_normal_exponent(), self.overflow_exponent());
+        // An infinity comes directly after the largest finite number.
+        let (finite, beyond) = if abs.is_finite() { (abs, 0) } else { (self.max_value(), 1) };
+        let exponent = exponent_of(finite).max(self.min_normal_exponent());
         let binade_length = 1i64 << (self.precision() - 1);
-        let significand = match abs.is_finite() {
-            true => ldexp(abs, -self.ulp_exponent(exponent)) as i64,
-            false => binade_length,
-        };
-        let ordinal = (exponent - self.min_normal_exponent()) * binade_length + significand;
+        let significand = ldexp(finite, -self.ulp_exponent(exponent)) as i64;
+        let ordinal =
+            (exponent - self.min_normal_exponent()) * binade_length + significand + beyond;
         i128::from(if value < 0.0 { -ordinal } else { ordinal })
     }
 
@@ -186,14 +282,17 @@ impl FloatFormat {
         self.or_infinity(if ordinal < 0 { -abs } else { abs })
     }
 
-    /// Turns an overflow into an error that names a type which holds a number as large as `bound`.
+    /// Turns an overflow into an error. The true number is at most `bound` in absolute value.
     fn reject_overflow(self, rounded: f64, bound: Magnitude) -> Result<f64, RoundError> {
-        if rounded.is_finite() {
-            return Ok(rounded);
-        }
-        let fits_in_f64 = bound.exponent() < Self::F64.overflow_exponent() - 1;
-        let holder = if fits_in_f64 { Self::F64.name } else { "decimal" };
-        Err(RoundError::TooLarge { for_type: self.name, holder })
+        if rounded.is_finite() { Ok(rounded) } else { Err(self.overflow_error(bound)) }
+    }
+
+    /// Returns the error for an overflow, which names a type that holds a number as large as `bound`.
+    pub fn overflow_error(self, bound: Magnitude) -> RoundError {
+        let holds = |format: &Self| bound.exponent() < format.overflow_exponent() - 1;
+        let holder = [Self::F32, Self::F64].into_iter().find(holds);
+        let holder = holder.map_or("decimal", |format| format.name);
+        RoundError::TooLarge { for_type: self.name, holder }
     }
 }
 
@@ -207,13 +306,14 @@ impl RoundingGrid for FloatFormat {
     fn round(&mut self, ball: &Ball) -> Option<Result<f64, RoundError>> {
         // Rounding is monotonic, so the whole ball rounds alike if its endpoints do.
         let (low, high, exponent) = ball.dyadic_endpoints()?;
-        let rounded = self.nearest_to_dyadic(&low, exponent);
-        (rounded == self.nearest_to_dyadic(&high, exponent))
-            .then(|| self.reject_overflow(rounded, ball.abs_upper()))
+        let [low, high] =
+            [low, high].map(|end| self.clamp_if_saturating(self.nearest_to_dyadic(&end, exponent)));
+        (low == high).then(|| self.reject_overflow(low, ball.abs_upper()))
     }
 
     fn round_exact(&mut self, value: &Rational) -> Result<f64, RoundError> {
-        self.reject_overflow(self.nearest_to_ratio(value), Ball::rational(value, 64).abs_upper())
+        let rounded = self.clamp_if_saturating(self.nearest_to_ratio(value));
+        self.reject_overflow(rounded, Ball::rational(value, 64).abs_upper())
     }
 }
 

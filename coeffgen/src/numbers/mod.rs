@@ -55,7 +55,7 @@ pub(crate) use bound::{DecimalBound, ErrorBound};
 pub(crate) use decimal::DecimalGrid;
 pub(crate) use digits::decimal_digits;
 pub(crate) use evaluation_error::EvaluationError;
-pub(crate) use fixed::FixedFormat;
+pub(crate) use fixed::{FixedFormat, FixedNameError};
 pub(crate) use float::{FloatGrid, NativeFloat};
 pub(crate) use float_format::FloatFormat;
 pub(crate) use interval::Interval;

@@ -57,7 +57,7 @@ pub(crate) const PLOT: Key =
 pub(crate) const TYPE: Key = Key::new(
     "type",
     ValueKind::Word("TYPE", Type::SPELLINGS),
-    "The type of the entries, or any qM.N or uqM.N [default: f64]",
+    "The type of the entries, or any iIfF, qM.N or uqM.N [default: f64]",
 );
 pub(crate) const DIGITS: Key = Key::new(
     "digits",
@@ -114,12 +114,13 @@ pub(crate) enum TypeChoices {
 /// Returns the keys that every kind has after its own, with help that offers only `types`.
 pub(crate) fn common(types: TypeChoices) -> [Key; 9] {
     let spellings: &[&str] = match types {
-        TypeChoices::Rounded => {
-            &["f64", "f32", "decimal", "q7", "q15", "q31", "q63", "f64x2", "f32x2"]
-        }
+        TypeChoices::Rounded => &[
+            "f64", "f32", "f16", "bf16", "e4m3", "e5m2", "decimal", "q7", "q15", "q31", "q63",
+            "f64x2", "f32x2",
+        ],
         TypeChoices::ClosedForms | TypeChoices::ExactByDefault => &[
-            "f64", "f32", "decimal", "exact", "i64", "i128", "q7", "q15", "q31", "q63", "f64x2",
-            "f32x2",
+            "f64", "f32", "f16", "bf16", "e4m3", "e5m2", "decimal", "exact", "i64", "i128", "q7",
+            "q15", "q31", "q63", "f64x2", "f32x2",
         ],
         TypeChoices::All => Type::SPELLINGS,
         TypeChoices::Native => &[
@@ -129,10 +130,10 @@ pub(crate) fn common(types: TypeChoices) -> [Key; 9] {
     };
     let help = match types {
         TypeChoices::ExactByDefault => {
-            "The type of the entries, or any qM.N or uqM.N [default: exact]"
+            "The type of the entries, or any iIfF, qM.N or uqM.N [default: exact]"
         }
         TypeChoices::Native => {
-            "The type of the function's result, or any qM.N or uqM.N [default: f64]"
+            "The type of the function's result, or any iW, uW, iIfF, qM.N or uqM.N [default: f64]"
         }
         _ => TYPE.help,
     };

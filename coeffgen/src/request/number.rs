@@ -10,11 +10,12 @@ use super::{Key, SettingsReader, Spelled, key, spelled};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::maths::Rounding;
-use crate::numbers::{FixedFormat, FloatFormat};
+use crate::numbers::{FixedFormat, FixedNameError, FloatFormat};
 use crate::text::quoted;
 
 spelled! {
-    /// The type of a table's entries. Other fixed-point types are given as text, such as `"q4.12"`.
+    /// The type of a table's entries. Other integer and fixed-point types are given as text, such as
+    /// `"u10"` or `"i4f12"`.
     #[non_exhaustive]
     pub enum Type {
         /// The nearest `f64`.
@@ -55,6 +56,20 @@ spelled! {
         F64x2 = "f64x2",
         /// The nearest `f32`, and the `f32` nearest to the difference that remains.
         F32x2 = "f32x2",
+        /// The nearest half-precision float of IEEE 754.
+        F16 = "f16",
+        /// The nearest bfloat16.
+        Bf16 = "bf16",
+        /// The nearest 8-bit float with 4 bits of precision. It has no infinity, and ends at 448.
+        E4M3 = "e4m3",
+        /// The nearest 8-bit float with 3 bits of precision.
+        E5M2 = "e5m2",
+        /// The nearest `u128`, in `sample`.
+        U128 = "u128",
+        /// The nearest signed integer of 256 bits, in `sample`.
+        I256 = "i256",
+        /// The nearest unsigned integer of 256 bits, in `sample`.
+        U256 = "u256",
     }
 }
 
@@ -73,11 +88,12 @@ pub(crate) enum EntryType {
 }
 
 impl EntryType {
-    /// Returns the public name of this type. For fixed point it is the type of the stored integers.
+    /// Returns the public name of this type. For fixed point and integers it is the narrowest type
+    /// that holds the stored integers.
     pub fn r#type(self) -> Type {
         match self {
-            Self::Rounded(Rounding::Fixed(FixedFormat { is_signed, width, .. })) => {
-                let name = format!("{}{width}", if is_signed { 'i' } else { 'u' });
+            Self::Rounded(Rounding::Fixed(fixed)) => {
+                let name = FixedFormat::new(fixed.storage_width(), 0, fixed.is_signed).to_string();
                 Type::from_spelling(&name).expect("each width has its type")
             }
             Self::Rounded(rounding) => {
@@ -93,6 +109,11 @@ impl EntryType {
             Self::Rounded(Rounding::Fixed(fixed)) => Some(fixed),
             _ => None,
         }
+    }
+
+    /// Returns the format of a float type that Rust and C lack, such as `f16`.
+    pub fn small_float(self) -> Option<FloatFormat> {
+        self.rounding()?.float_format().filter(|format| format.is_small())
     }
 
     /// Returns whether each entry is a pair of floats.
@@ -135,43 +156,50 @@ impl fmt::Display for EntryType {
 
 /// Returns the type with this name, in any letter case. Every integer type is read as rounding to
 /// the nearest integer.
-fn parse_type_name(name: &str) -> Option<EntryType> {
-    Some(EntryType::Rounded(match Type::from_spelling(name) {
+fn parse_type_name(name: &str) -> Result<EntryType, FixedNameError> {
+    Ok(EntryType::Rounded(match Type::from_spelling(name) {
         Some(Type::Decimal) => Rounding::Decimal { digits: DEFAULT_DIGITS },
         Some(Type::Exact) => {
-            return Some(EntryType::ClosedForm { r#type: Type::Exact, expand: false });
+            return Ok(EntryType::ClosedForm { r#type: Type::Exact, expand: false });
         }
         _ => binary_format(&name.trim().to_ascii_lowercase())?,
     }))
 }
 
 /// Returns the float, pair or fixed-point type with this name, which must be in lower case.
-fn binary_format(name: &str) -> Option<Rounding> {
-    if let Some(half) = name.strip_suffix(Rounding::PAIR_SUFFIX) {
-        return FloatFormat::from_name(half).map(Rounding::FloatPair);
-    }
-    let float = FloatFormat::from_name(name).map(Rounding::Float);
-    float.or_else(|| FixedFormat::from_name(name).map(Rounding::Fixed))
+fn binary_format(name: &str) -> Result<Rounding, FixedNameError> {
+    let half = name.strip_suffix(Rounding::PAIR_SUFFIX).and_then(FloatFormat::from_name);
+    let pair = half.filter(|half| !half.is_small()).map(Rounding::FloatPair);
+    let float = pair.or(FloatFormat::from_name(name).map(Rounding::Float));
+    float.map_or_else(|| FixedFormat::from_name(name).map(Rounding::Fixed), Ok)
 }
 
 /// Returns the error for a name that is not a type, with the choices that the user most likely
 /// meant.
-fn unknown_type(key: Key, text: &str) -> Error {
-    let choices = if text.trim_start_matches(['u', 'U']).starts_with(['q', 'Q']) {
-        "the bits of qM.N or uqM.N must add up to 8, 16, 32 or 64, with or without the sign's, as \
-         in q2.14 or uq8.8"
-    } else {
-        "choose f64, f32, decimal, exact, fixed point such as q15 or uq8.8, an integer type from \
-         i8 to i128 or u8 to u64, f64x2 or f32x2"
+fn type_name_error(key: Key, text: &str, cause: FixedNameError) -> Error {
+    let (name, (least, most)) = (quoted(text), FixedFormat::WIDTHS.into_inner());
+    let message = match cause {
+        FixedNameError::Unknown => format!(
+            "{name} is no type; choose f64, f32, f16, bf16, e4m3, e5m2, decimal, exact, fixed point \
+             such as q15, uq8.8 or i1f17, an integer type such as u8 or i12, f64x2 or f32x2"
+        ),
+        FixedNameError::Width(width) => {
+            format!("{name} has a width of {width}; choose a type of {least} to {most} bits")
+        }
+        FixedNameError::Ambiguous { with_sign, without_sign } => format!(
+            "{name} has two meanings, as its integer bits may or may not count the sign; choose \
+             {with_sign} for {} bits, or {without_sign} for {}",
+            with_sign.width, without_sign.width
+        ),
     };
-    Error::for_key(key, format!("{} is no type; {choices}", quoted(text)))
+    Error::for_key(key, message)
 }
 
 impl SettingsReader<'_> {
     /// Returns the type that a key names, or `None` if the request does not give that key.
     pub fn type_of(&self, key: Key) -> Result<Option<EntryType>> {
         self.text(key)
-            .map(|text| parse_type_name(text).ok_or_else(|| unknown_type(key, text)))
+            .map(|text| parse_type_name(text).map_err(|cause| type_name_error(key, text, cause)))
             .transpose()
     }
 
@@ -187,12 +215,11 @@ impl SettingsReader<'_> {
         if let Some(named_type) = given
             && let Some(integer) = named_type.fixed().filter(|fixed| fixed.is_integer())
         {
-            let r#type @ (Type::I64 | Type::I128) = named_type.r#type() else {
-                let sign = if integer.is_signed { "" } else { "u" };
+            let Some(r#type @ (Type::I64 | Type::I128)) = Type::from_spelling(&integer.to_string())
+            else {
                 let message = format!(
-                    "{integer} is a type of `sample` and `piecewise`; for the nearest integer here, \
-                     choose {sign}q{}.0",
-                    integer.width
+                    "{integer} is a type of `sample`, `piecewise` and `function`; for the nearest \
+                     integer here, choose {integer}f0"
                 );
                 return Err(Error::for_key(key::TYPE, message));
             };
@@ -227,7 +254,7 @@ impl SettingsReader<'_> {
             (false, false) => default,
         };
         let mut entry_type =
-            given.or(parse_type_name(implied.spelling())).expect("each type has a name");
+            given.or(parse_type_name(implied.spelling()).ok()).expect("each type has a name");
         let misplaced = |key: Key, applies_to: &str, way_out: &str| {
             Err(Error::for_key(key, format!("`{key}` is for {applies_to} {entry_type}; {way_out}")))
         };
@@ -237,9 +264,13 @@ impl SettingsReader<'_> {
         if expand && entry_type.rounding().is_some() {
             return misplaced(key::EXPAND, "closed forms, not for", "choose the type exact");
         }
-        if saturates && entry_type.fixed().is_none() {
+        if saturates && entry_type.fixed().is_none() && entry_type.small_float().is_none() {
             let way_out = "drop it, or choose a type such as q15";
-            return misplaced(key::SATURATE, "fixed point, not for", way_out);
+            return misplaced(
+                key::SATURATE,
+                "fixed point, integers and small floats, not for",
+                way_out,
+            );
         }
         match (&mut entry_type, lacks_closed_forms) {
             (EntryType::ClosedForm { .. }, Some(reason)) => {
@@ -251,6 +282,7 @@ impl SettingsReader<'_> {
                 *digits = self.count(key::DIGITS, limits::MAX_DIGITS, "30")?;
             }
             (EntryType::Rounded(Rounding::Fixed(fixed)), _) => *fixed = fixed.saturating(saturates),
+            (EntryType::Rounded(Rounding::Float(float)), _) => *float = float.saturating(saturates),
             (EntryType::Rounded(_), _) => {}
         }
         // The command that a file records names the type only where the other settings do not imply

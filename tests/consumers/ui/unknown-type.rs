@@ -1,3 +1,3 @@
-const A: u8 = coeffs_macro::table!(m = 1, l = 1, n = 0, type = u7);
+const A: u8 = coeffs_macro::table!(m = 1, l = 1, n = 0, type = q7x);
 
 fn main() {}

@@ -9,6 +9,7 @@ use num_traits::{One, Signed};
 use crate::emit::literal;
 use crate::exact::{ConstantFactor, Exact};
 use crate::maths::Values;
+use crate::numbers::FloatFormat;
 use crate::request::Format;
 
 /// The width of a digit. The next constants are the widths of a digit in a superscript, a minus
@@ -111,8 +112,15 @@ impl LatexCell {
 
 /// Typesets each value of a column. A fraction wider than `max_fraction_width` is written with a
 /// slash, so that it can be broken.
-pub(super) fn cells(values: &Values, max_fraction_width: f32) -> Vec<LatexCell> {
-    let texts = || (0..values.len()).map(|index| literal::text(values, index, Format::Latex));
+pub(super) fn cells(
+    values: &Values,
+    small_float: Option<FloatFormat>,
+    max_fraction_width: f32,
+) -> Vec<LatexCell> {
+    let texts = || {
+        (0..values.len())
+            .map(|index| literal::entry_text(values, index, Format::Latex, small_float))
+    };
     let integer =
         |text: String| LatexCell { lead: MathFragment::digits(&text), ..LatexCell::default() };
     let is_short_integer =
@@ -124,6 +132,9 @@ pub(super) fn cells(values: &Values, max_fraction_width: f32) -> Vec<LatexCell> 
         Values::F64(_) | Values::F32(_) | Values::Decimal(_) => {
             let is_float = !matches!(values, Values::Decimal(_));
             let cell = |text: String| {
+                if let Some(lead) = non_finite(&text) {
+                    return LatexCell { lead, ..LatexCell::default() };
+                }
                 let number = Scientific::read(&text, is_float);
                 // A decimal is not padded with zeros before the point, as they would claim digits
                 // that it lacks.
@@ -134,6 +145,16 @@ pub(super) fn cells(values: &Values, max_fraction_width: f32) -> Vec<LatexCell> 
             texts().map(cell).collect()
         }
         _ => texts().map(integer).collect(),
+    }
+}
+
+/// Typesets the literal of an infinity or of NaN. Returns `None` for any other literal.
+fn non_finite(text: &str) -> Option<MathFragment> {
+    match text {
+        "inf" => Some(MathFragment::new(r"\infty", 2.0 * DIGIT)),
+        "-inf" => Some(MathFragment::new(r"-\infty", SIGN + 2.0 * DIGIT)),
+        "NaN" => Some(MathFragment::new(r"\mathrm{NaN}", 4.0 * DIGIT)),
+        _ => None,
     }
 }
 

@@ -30,8 +30,12 @@ impl<'a> TypesetTable<'a> {
         let rows = RowView::new(table);
         // A stacked fraction can't be broken, so it must be narrower if columns share the line.
         let max_fraction_width = if rows.columns.len() > 1 { 8.0 } else { 20.0 };
-        let cells: Vec<Vec<LatexCell>> =
-            rows.columns.iter().map(|values| number::cells(values, max_fraction_width)).collect();
+        let small_float = table.recipe.number.small_float();
+        let cells: Vec<Vec<LatexCell>> = rows
+            .columns
+            .iter()
+            .map(|values| number::cells(values, small_float, max_fraction_width))
+            .collect();
         let has_fractions = cells.iter().flatten().any(|cell| cell.is_tall);
         Self { table, rows, cells, has_fractions }
     }

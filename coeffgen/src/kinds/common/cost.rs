@@ -90,6 +90,9 @@ fn printing_cost(entry_type: EntryType) -> Cost {
             bytes: digits as f64 + 10.0,
         },
         Some(Rounding::FloatPair(_)) => Cost { nanoseconds: 60.0, bytes: 48.0 },
+        Some(Rounding::Fixed(fixed)) if fixed.width > 128 => {
+            Cost { nanoseconds: 300.0, bytes: 80.0 }
+        }
         Some(_) => Cost { nanoseconds: 30.0, bytes: 24.0 },
         None => Cost { nanoseconds: 3000.0, bytes: 100.0 },
     }
@@ -102,6 +105,7 @@ pub(in crate::kinds) fn working_bits(entry_type: EntryType) -> f64 {
     const BITS_PER_DIGIT: f64 = 3.33;
     match entry_type.rounding() {
         Some(Rounding::Decimal { digits }) => GUARD_BITS + BITS_PER_DIGIT * digits as f64,
+        Some(Rounding::Fixed(fixed)) => GUARD_BITS + f64::from(fixed.width.max(64)),
         _ => GUARD_BITS + 64.0,
     }
 }

@@ -9,8 +9,8 @@ use super::{Job, entry_messages};
 use crate::exact::Constant;
 use crate::formula::latex;
 use crate::maths::Rounding;
-use crate::numbers::FixedFormat;
 use crate::numbers::precision::MIN_PRECISION_LIMIT;
+use crate::numbers::{FixedFormat, FloatFormat};
 use crate::table::{Description, Table};
 use crate::text::listed;
 
@@ -38,6 +38,9 @@ pub(super) fn describe(job: &dyn Job, table: &Table) -> Description {
     description.notes.push(accuracy);
     if let Some(fixed) = table.recipe.number.fixed().filter(|_| !description.has_own_scale) {
         describe_fixed_point(fixed, &mut description);
+    }
+    if let Some(format) = table.recipe.number.small_float() {
+        describe_small_float(format, &mut description);
     }
     if !table.undecided.is_empty() {
         let undecided = undecided_sentence(job, table);
@@ -98,10 +101,25 @@ fn describe_fixed_point(fixed: FixedFormat, description: &mut Description) {
         description.caption += &format!(" {steps} $2^{{-{bits}}}$.");
     }
     if fixed.saturates {
-        let (min, max) = (fixed.min_integer(), fixed.max_integer());
+        let [min, max] = fixed.integer_range();
         let clamped = "The type saturates: an entry out of range is clamped to";
         description.notes.push(format!("{clamped} {min} or {max}."));
         description.caption += &format!(" {clamped} ${min}$ or ${max}$.");
+    }
+}
+
+/// States how Rust and C store a float that they have no type for, and whether entries are clamped
+/// to its range.
+fn describe_small_float(format: FloatFormat, description: &mut Description) {
+    description.notes.push(format!(
+        "In Rust, C and memory files, an entry is the bit pattern of its {} number.",
+        format.name
+    ));
+    if format.saturates {
+        let clamped = "The type saturates: an entry that overflows is clamped to the largest finite \
+                       number of its sign.";
+        description.notes.push(clamped.to_owned());
+        description.caption += &format!(" {clamped}");
     }
 }
 

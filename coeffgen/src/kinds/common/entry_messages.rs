@@ -8,9 +8,8 @@
 use super::Job;
 use crate::axis::{Axis, positions};
 use crate::error::Error;
-use crate::numbers::FixedFormat;
-use crate::numbers::float::power_of_two;
 use crate::numbers::precision::{EntryError, RoundError};
+use crate::numbers::{FixedFormat, to_rational};
 use crate::request::key;
 use crate::table::Table;
 use crate::work::WorkLimitError;
@@ -37,7 +36,11 @@ pub(super) fn entry_error(job: &dyn Job, table: &Table, error: EntryError) -> Er
     let entry = entry_name_at(job, table, error.index);
     let message = match error.cause {
         RoundError::TooLarge { for_type, holder } => {
-            format!("{entry} is too large for {for_type}; the type {holder} holds it")
+            let clamp = match table.recipe.number.small_float() {
+                Some(_) => "set `saturate` (--saturate) to clamp it, or else ",
+                None => "",
+            };
+            format!("{entry} is too large for {for_type}; {clamp}the type {holder} holds it")
         }
         RoundError::OutOfRange { value } => {
             let fixed = table.recipe.number.fixed().expect("no other type has a range");
@@ -65,15 +68,12 @@ fn out_of_range_message(entry: &str, value: f64, fixed: FixedFormat) -> String {
         f64::INFINITY => "beyond 1e308".to_owned(),
         _ => format!("{value:e}"),
     };
+    let [min, max] = fixed.integer_range();
     let range = match fixed.fraction_bits {
-        0 => format!("{} to {}", fixed.min_integer(), fixed.max_integer()),
+        0 => format!("{min} to {max}"),
         bits => {
-            let scaled = |integer: i128| integer as f64 * power_of_two(-i64::from(bits));
-            format!(
-                "{} to {} - 2^-{bits}",
-                scaled(fixed.min_integer()),
-                scaled(fixed.max_integer() + 1)
-            )
+            let [start, end] = [min, max + 1].map(|steps| fixed.step() * to_rational(steps));
+            format!("{start} to {end} - 2^-{bits}")
         }
     };
     format!(

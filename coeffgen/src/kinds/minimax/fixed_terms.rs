@@ -96,7 +96,6 @@ impl FixedTerms {
         reader.record(FIX, &formula.text);
 
         let format = CoefficientFormat::Stored(rounding);
-        let saturates = format.fixed_point().is_some_and(|fixed| fixed.saturates);
         let mut terms = Self::default();
         for (power, coefficient) in coefficients.iter().enumerate() {
             // A power is fixed only if its coefficient is proven not to be 0. The file lists the fixed
@@ -104,7 +103,7 @@ impl FixedTerms {
             if coefficient.ball.abs_lower().is_zero() {
                 continue;
             }
-            if format.is_far_outside(&coefficient.ball) && !saturates {
+            if format.is_far_outside(&coefficient.ball) && !rounding.saturates() {
                 return Err(refuse(format!(
                     "the fixed term of power {power} is out of the range of {}; choose a wider type",
                     EntryType::Rounded(rounding)

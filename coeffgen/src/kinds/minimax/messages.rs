@@ -49,7 +49,10 @@ impl MinimaxSpec {
                 format_number(&at, 10)
             ))
             .into(),
-            FitError::OutOfRange { .. } if self.format().fixed_point().is_none() => {
+            FitError::OutOfRange { .. }
+                if self.format().fixed_point().is_none()
+                    && self.format().small_float().is_none() =>
+            {
                 self.overflow_error().into()
             }
             FitError::OutOfRange { term, value } => {
@@ -62,8 +65,13 @@ impl MinimaxSpec {
                     CoefficientIndex::Numerator(power) => power,
                     CoefficientIndex::Denominator(power) => rows + power,
                 };
-                let value = format_number(&value, 7).parse().unwrap_or(f64::INFINITY);
-                EntryError { index, cause: RoundError::OutOfRange { value } }.into()
+                let cause = match self.format().small_float() {
+                    Some(format) => format.overflow_error(value.abs_upper()),
+                    None => RoundError::OutOfRange {
+                        value: format_number(&value, 7).parse().unwrap_or(f64::INFINITY),
+                    },
+                };
+                EntryError { index, cause }.into()
             }
         }
     }
@@ -150,11 +158,13 @@ impl MinimaxSpec {
     /// Names a type with more precision than the request's.
     fn wider_type(&self) -> &'static str {
         match self.rounding {
+            Rounding::Float(format) if format.is_small() => "f32",
             Rounding::Float(format) if format.fits_in_f32() => "f64",
             Rounding::Float(_) | Rounding::FloatPair(FloatFormat::F32) => "f64x2",
             Rounding::FloatPair(_) => "decimal with 50 digits",
             Rounding::Decimal { .. } => "one with more digits",
             Rounding::Fixed(fixed) if fixed.width < 32 => "q8.24 or f32",
+            Rounding::Fixed(fixed) if fixed.width > 64 => "one with more fraction bits",
             Rounding::Fixed(_) => "f64 or f64x2",
         }
     }

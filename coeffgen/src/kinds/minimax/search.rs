@@ -72,7 +72,7 @@ impl MinimaxSpec {
             denominator: (step..=denominator_degree).step_by(step).collect(),
             is_relative: self.is_relative,
             format: self.format(),
-            may_saturate: self.format().fixed_point().is_some_and(|fixed| fixed.saturates),
+            may_saturate: self.rounding.saturates(),
             effort: FitEffort::Thorough,
             extra_points: Vec::new(),
         })

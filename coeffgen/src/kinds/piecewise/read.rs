@@ -30,14 +30,14 @@ pub(super) fn read(reader: &mut SettingsReader) -> Result<PiecewiseSpec> {
     let scalar = |key, number: EntryType| match number.rounding() {
         Some(Rounding::F64) => Ok(ScalarType::F64),
         Some(Rounding::F32) => Ok(ScalarType::F32),
-        Some(Rounding::Fixed(FixedFormat { width: bits @ ..=64, is_signed, .. })) => {
-            Ok(ScalarType::Integer { bits, is_signed })
+        Some(Rounding::Fixed(fixed)) if fixed.width <= 64 => {
+            Ok(ScalarType::Integer { bits: fixed.storage_width(), is_signed: fixed.is_signed })
         }
         _ => Err(Error::for_key(
             key,
             format!(
                 "piecewise makes a function, and there is none in the type {number}; choose f64, f32, \
-             fixed point such as q15, or an integer of up to 64 bits"
+             or fixed point or an integer of up to 64 bits, such as q15"
             ),
         )),
     };

@@ -10,7 +10,7 @@ use num_traits::Zero;
 
 use crate::maths::Rounding;
 use crate::numbers::float::round_abs_to_integer;
-use crate::numbers::{Ball, FixedFormat, Magnitude, Rational, rational, to_rational};
+use crate::numbers::{Ball, FixedFormat, FloatFormat, Magnitude, Rational, rational, to_rational};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum CoefficientFormat {
@@ -29,6 +29,14 @@ impl CoefficientFormat {
     /// Returns the format if it is a fixed-point one.
     pub fn fixed_point(self) -> Option<FixedFormat> {
         if let Self::Stored(Rounding::Fixed(format)) = self { Some(format) } else { None }
+    }
+
+    /// Returns the format if it is a small float, whose range a fit can easily exceed.
+    pub fn small_float(self) -> Option<FloatFormat> {
+        match self {
+            Self::Stored(Rounding::Float(format)) if format.is_small() => Some(format),
+            _ => None,
+        }
     }
 
     fn is_decimal(self) -> bool {
@@ -99,11 +107,15 @@ impl CoefficientFormat {
         round_midpoint(&(value / self.unit(exponent, value.bits())))
     }
 
-    /// Returns the number of the format that is nearest to `value`. A fixed-point result is clamped
-    /// to its range. In other formats the caller must rule out an overflow with [`Self::excess`].
+    /// Returns the number of the format that is nearest to `value`. Fixed point and small floats are
+    /// clamped to their range. In other formats the caller must rule out an overflow with [`Self::excess`].
     pub fn nearest(self, value: &Ball) -> Rational {
         if value.abs_midpoint().is_zero() {
             return Rational::zero();
+        }
+        if let Some(format) = self.small_float() {
+            let clamped = format.saturating(true).clamp_if_saturating(nearest_float(value, format));
+            return Rational::from_float(clamped).expect("it is finite");
         }
         if let Self::Stored(Rounding::FloatPair(format)) = self {
             let float = Self::Stored(Rounding::Float(format));
@@ -121,9 +133,7 @@ impl CoefficientFormat {
 
     /// Returns the least and the greatest integer that a fixed-point format stores, at any width.
     fn integer_range(self) -> Option<[BigInt; 2]> {
-        let FixedFormat { width, is_signed, .. } = self.fixed_point()?;
-        let limit: BigInt = BigInt::from(1) << (width - u32::from(is_signed));
-        Some([if is_signed { -&limit } else { BigInt::zero() }, limit - 1])
+        self.fixed_point().map(FixedFormat::integer_range)
     }
 
     /// Returns by how many units the rounded `value` is beyond a fixed-point range. The result is 0
@@ -132,6 +142,9 @@ impl CoefficientFormat {
         // Adding about half a unit in the last place catches a value that overflows when rounded.
         let rounded_up = |precision: i64| value + value.clone().mul_pow2(-precision);
         let overflows = match self {
+            Self::Stored(Rounding::Float(format)) if format.is_small() => {
+                nearest_float(value, format).is_infinite()
+            }
             Self::Stored(Rounding::Float(format) | Rounding::FloatPair(format)) => {
                 rounded_up(format.precision()).abs_midpoint().exponent()
                     >= format.overflow_exponent()
@@ -154,6 +167,12 @@ impl CoefficientFormat {
     pub fn is_far_outside(self, value: &Ball) -> bool {
         self.excess(value) > Magnitude::ONE
     }
+}
+
+/// Returns the float nearest to the midpoint, or an infinity if that overflows.
+fn nearest_float(value: &Ball, format: FloatFormat) -> f64 {
+    let (mantissa, exponent) = mantissa_and_exponent(value);
+    format.nearest_to_dyadic(&mantissa, exponent)
 }
 
 fn floor_log2(value: &Ball) -> i64 {

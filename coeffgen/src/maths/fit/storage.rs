@@ -84,7 +84,8 @@ fn round_within_range(
     mut real: RealFit,
 ) -> Result<StoredFit, FitError> {
     let format = samples.problem.format;
-    let may_saturate = samples.problem.may_saturate && format.fixed_point().is_some();
+    let can_clamp = format.fixed_point().is_some() || format.small_float().is_some();
+    let may_saturate = samples.problem.may_saturate && can_clamp;
     let mut saturated = Vec::new();
     free_terms.remove_noise(samples, &mut real);
     loop {

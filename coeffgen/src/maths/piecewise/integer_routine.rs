@@ -166,7 +166,7 @@ fn with_most_guard_bits(
     // A product's bits are best shared evenly between its factors, if t has that many.
     let t_bits = (max_log_width as u32).min(accumulator / 2 - 1);
     // Negative guard bits need a final scaling, in which C would promote a narrow result to `int`.
-    let min_guard = if fixed.width >= 32 { 1 - fixed.width as i32 } else { 0 };
+    let min_guard = if fixed.storage_width() >= 32 { 1 - fixed.width as i32 } else { 0 };
     let max_guard =
         if candidate.degree == 0 { spare_bits.min(0) } else { spare_bits.min(MAX_GUARD_BITS) };
     (min_guard..=max_guard).rev().find_map(|guard_bits| {
@@ -220,7 +220,8 @@ impl IntegerRoutine {
             entries.push(row.iter().map(|value| ScalarValue::Integer(value.minimum)).collect());
         }
 
-        let output = ScalarType::Integer { bits: fixed.width, is_signed: fixed.is_signed };
+        let output =
+            ScalarType::Integer { bits: fixed.storage_width(), is_signed: fixed.is_signed };
         // The result is clamped only at those limits that some row can pass.
         let result_shift = (-guard_bits).max(0);
         let limits = (fixed.min_integer() >> result_shift, fixed.max_integer() >> result_shift);

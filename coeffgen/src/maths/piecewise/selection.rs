@@ -73,7 +73,7 @@ impl TableSearch<'_> {
         let problem = self.target.problem;
         // An integer polynomial's entries usually need guard bits, and so twice the result's width.
         let bits = match problem.fixed {
-            Some(fixed) => fixed.width * if degree > 0 { 2 } else { 1 },
+            Some(fixed) => fixed.storage_width() * if degree > 0 { 2 } else { 1 },
             None => problem.arguments.scalar.bits(),
         };
         let bytes = rows.saturating_mul((degree + 1) * bits as usize / 8).max(MIN_COSTED_BYTES);

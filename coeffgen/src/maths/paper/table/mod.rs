@@ -131,7 +131,8 @@ pub(crate) fn rounded(indices: &TableIndices, rounding: Rounding) -> Result<Valu
             Values::from_rounded(rounding, pairs.into_iter().map(RoundedValue::FloatPair))
         }
         Rounding::Fixed(fixed) => {
-            Values::from_integers(fixed, fill(indices, fixed, MIN_BALL_BLOCK_LEN, fill_by_balls)?)
+            let integers = fill(indices, fixed, MIN_BALL_BLOCK_LEN, fill_by_balls)?;
+            Values::from_rounded(rounding, integers.into_iter().map(RoundedValue::from))
         }
         Rounding::Decimal { digits } => {
             let min_block_len = (MIN_BLOCK_DIGITS / digits).clamp(8, MIN_BALL_BLOCK_LEN);

@@ -9,7 +9,7 @@ use std::cmp::Ordering;
 
 use crate::numbers::double::{DoubleDouble, two_product, two_sum};
 use crate::numbers::float::{next_up, power_of_two};
-use crate::numbers::{Ball, NativeFloat};
+use crate::numbers::{Ball, FloatFormat, NativeFloat};
 
 /// Whether exact products use the fused multiply-add instruction. Without it `mul_add` is a slow
 /// library call, so operands are split instead. The results are the same.
@@ -162,20 +162,35 @@ impl DoubleBall {
     /// and it is finite. A zero result is +0.
     #[inline(always)]
     pub fn nearest<F: NativeFloat>(self) -> Option<F> {
+        let [below, above] = self.ends(const { F::FORMAT.precision() } < 53);
+        let rounded = F::from_f64(below);
+        let is_decided = rounded == F::from_f64(above) && rounded.into().is_finite();
+        is_decided.then(|| F::from_f64(rounded.into() + 0.0))
+    }
+
+    /// Does what [`Self::nearest`] does, for a small float format.
+    #[inline(always)]
+    pub fn nearest_small(self, format: FloatFormat) -> Option<f64> {
+        let [below, above] = self.ends(true).map(|end| format.nearest_small(end));
+        (below == above && below.is_finite()).then_some(below)
+    }
+
+    /// Returns two floats that lie outside the ball's ends before they are rounded to nearest. If
+    /// they `are_rounded_again`, to a narrower type, they lie outside even after that first rounding.
+    #[inline(always)]
+    fn ends(self, are_rounded_again: bool) -> [f64; 2] {
         let DoubleDouble { high, low } = self.mid;
         // This margin is so wide that `low ± margin`, once rounded, still lies outside `low ±
         // radius`.
         let margin = (self.radius + low.abs() * power_of_two(-52)) * RADIUS_INFLATION;
-        let [mut below, mut above] = [high + (low - margin), high + (low + margin)];
-        if const { F::FORMAT.precision() } < 53 && margin != 0.0 {
-            // The ends have been rounded to `f64`. Moving each outwards by an ulp keeps that first
-            // rounding from affecting the second.
-            let step = |end: f64| next_up(end.abs()) - end.abs();
-            (below, above) = (below - step(below), above + step(above));
+        let [below, above] = [high + (low - margin), high + (low + margin)];
+        if !are_rounded_again || margin == 0.0 {
+            return [below, above];
         }
-        let rounded = F::from_f64(below);
-        let is_decided = rounded == F::from_f64(above) && rounded.into().is_finite();
-        is_decided.then(|| F::from_f64(rounded.into() + 0.0))
+        // The ends have been rounded to `f64`. Moving each outwards by an ulp keeps that first
+        // rounding from affecting the second.
+        let step = |end: f64| next_up(end.abs()) - end.abs();
+        [below - step(below), above + step(above)]
     }
 }
 

@@ -62,7 +62,11 @@ impl<'a> FastEvaluator<'a> {
 
     /// Returns whether double-doubles are precise enough for entries of this type.
     pub fn serves(rounding: Rounding) -> bool {
-        !matches!(rounding, Rounding::FloatPair(FloatFormat::F64) | Rounding::Decimal { .. })
+        match rounding {
+            Rounding::FloatPair(FloatFormat::F64) | Rounding::Decimal { .. } => false,
+            Rounding::Fixed(fixed) => fixed.fraction_bits <= number::MAX_FRACTION_BITS,
+            Rounding::Float(_) | Rounding::FloatPair(_) => true,
+        }
     }
 
     /// Returns the correctly rounded entry at [n, m], or `None` if the fast path cannot prove it.

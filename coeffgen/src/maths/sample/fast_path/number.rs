@@ -26,6 +26,10 @@ pub(super) const PI: DoubleBall = constant(consts::PI, 1.224_646_799_147_353_2e-
 pub(super) const LOG_2: DoubleBall = constant(consts::LN_2, 2.319_046_813_846_299_6e-17);
 pub(super) const LOG_10: DoubleBall = constant(consts::LN_10, -2.170_756_223_382_249_4e-16);
 
+/// The most fraction bits of a fixed-point type that the fast path serves. An `i64` that is shifted
+/// by this many still fits in `i128`.
+pub(super) const MAX_FRACTION_BITS: u32 = 64;
+
 const fn constant(high: f64, low: f64) -> DoubleBall {
     DoubleBall { mid: DoubleDouble { high, low }, radius: power_of_two(-104) }
 }
@@ -219,9 +223,12 @@ impl FastNumber {
     #[inline]
     pub fn round(self, rounding: Rounding) -> Option<RoundedValue> {
         match rounding {
+            Rounding::Float(format) if format.is_small() => {
+                self.enclosure().nearest_small(format).map(RoundedValue::Float)
+            }
             Rounding::F64 => self.float().map(RoundedValue::Float),
             Rounding::F32 => self.float::<f32>().map(|value| RoundedValue::Float(value.into())),
-            Rounding::Fixed(fixed) => {
+            Rounding::Fixed(fixed) if fixed.fraction_bits <= MAX_FRACTION_BITS => {
                 fixed.checked_entry(self.round_to_steps(fixed)?).map(RoundedValue::Integer)
             }
             Rounding::FloatPair(FloatFormat::F32) => {
@@ -235,7 +242,7 @@ impl FastNumber {
                 };
                 Some(RoundedValue::FloatPair([high, remainder.nearest()?].map(f64::from)))
             }
-            Rounding::Float(_) | Rounding::FloatPair(_) | Rounding::Decimal { .. } => None,
+            _ => None,
         }
     }
 

@@ -19,6 +19,11 @@ fn check_and_count_decided(text: &str, points: impl Iterator<Item = i64>) -> f64
         Rounding::FloatPair(FloatFormat::F32),
         fixed("q4.12"),
         fixed("uq8.56"),
+        fixed("i8f10"),
+        fixed("u100f64"),
+        Rounding::Float(FloatFormat::F16),
+        Rounding::Float(FloatFormat::BF16),
+        Rounding::Float(FloatFormat::E4M3.saturating(true)),
     ];
     let (mut evaluator, mut decided, mut count) = (IndexEvaluator::new(), 0, 0);
     for n in points {
