@@ -9,7 +9,7 @@ use num_traits::Zero;
 use super::graph::DIVISION_COST;
 use crate::formula::{Expression, Symbolic};
 use crate::maths::Rounding;
-use crate::maths::fit::{self, CoefficientFormat, FitEffort, FitProblem};
+use crate::maths::fit::{self, CoefficientFormat, FitEffort, FitEstimate, FitProblem};
 use crate::maths::prover::{self, ProofGoal};
 use crate::maths::routine::{FloatInterval, Routine, ScalarType, Term, X};
 use crate::numbers::{Ball, FloatFormat, Magnitude, Rational};
@@ -27,7 +27,7 @@ const EXTRA_TERMS: usize = 2;
 const FIRST_TERMS: usize = 4;
 
 /// A rational function with more terms than this takes seconds to fit, and is seldom stable.
-const MAX_RATIONAL_TERMS: usize = 23;
+const MAX_RATIONAL_TERMS: usize = 21;
 
 /// What is to be approximated, and in which shape.
 #[derive(Clone)]
@@ -148,6 +148,7 @@ impl ApproximationSpec {
     ) -> Result<Option<ApproximantShape>, WorkLimitError> {
         // The bits that are missing, in sixteenths. They are computed without the platform's log2.
         let log_scale = |error: Magnitude| error.max(target.mul_pow2(-64)).pow(16).exponent();
+        const STALLED: i64 = 4;
         let mut too_few = if is_rational { 2 } else { 0 };
         let (mut enough, mut terms) = (None, FIRST_TERMS.min(max_terms));
         let mut previous: Option<(usize, i64)> = None;
@@ -155,8 +156,21 @@ impl ApproximationSpec {
             let shape = ApproximantShape { terms, is_rational };
             let estimate = self.with_problem(shape, FitEffort::Quick, &fit::estimate);
             work::check()?;
-            let Ok(estimate) = estimate else { break };
+            let Some(estimate) = estimate.ok().filter(|estimate| !self.cancels(estimate, target))
+            else {
+                break;
+            };
             let missing = log_scale(estimate.error) - log_scale(target);
+            // A fixed coefficient that was rounded leaves an error of up to a unit roundoff, which no
+            // further term removes.
+            let is_at_rounding_level = estimate.error.exponent() <= -self.format.precision();
+            if let Some((earlier, missed)) =
+                previous.filter(|_| is_at_rounding_level && enough.is_none())
+                && missing > 0
+                && missed - missing < STALLED
+            {
+                return Ok(Some(ApproximantShape { terms: earlier, is_rational }));
+            }
             if estimate.error <= target {
                 enough = Some(terms)
             } else {
@@ -169,16 +183,34 @@ impl ApproximationSpec {
                 }
                 None => 2 * missing.signum(),
             };
-            // Convergence may speed up, but a prediction of thrice the limit is not worth a fit.
             let predicted = (terms as i64 + step).max(0) as usize;
-            if enough.is_none() && terms > 2 * FIRST_TERMS && predicted > 3 * max_terms {
-                break;
+            if enough.is_none() && previous.is_some() {
+                // Convergence often speeds up, so a prediction is allowed to be somewhat too high.
+                if 2 * predicted > 3 * max_terms {
+                    break;
+                }
+                // An estimate for a rational function costs as much as its fit, so a prediction that
+                // is not far off is trusted.
+                if is_rational && 3 * predicted <= 5 * terms && terms < max_terms {
+                    enough =
+                        Some((predicted - (predicted - terms) / 6).clamp(terms + 1, max_terms));
+                    break;
+                }
             }
             previous = Some((terms, missing));
             let at_most = enough.map_or(max_terms.min(2 * terms), |enough| enough - 1);
             terms = predicted.max(too_few + 1).min(at_most);
         }
         Ok(enough.map(|terms| ApproximantShape { terms, is_rational }))
+    }
+
+    /// Returns whether the terms of a fit are so much larger than their sum that their rounding errors
+    /// alone would be far above the target. More terms only make that worse.
+    fn cancels(&self, estimate: &FitEstimate, target: Magnitude) -> bool {
+        let is_harmless =
+            self.is_relative && estimate.absolute_term_sum < Magnitude::power_of_two(4);
+        !is_harmless
+            && estimate.absolute_term_sum.mul_pow2(-self.format.precision()) > target.mul_pow2(3)
     }
 
     fn ends(&self) -> [Symbolic; 2] {

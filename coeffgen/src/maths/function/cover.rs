@@ -9,7 +9,8 @@ use std::cell::Cell;
 
 use super::AccuracyGoal;
 use super::floats::FloatRun;
-use super::graph::{ARGUMENT, Graph, GraphNode, RewrittenForm};
+use super::graph::{ARGUMENT, Graph, GraphNode, NodeId, RewrittenForm};
+use super::join::join;
 use super::propagation::{ErrorPropagation, KernelSource};
 use super::rewrite::{RewriteMode, rewrite, rewrite_slope};
 use super::wide::WideInterval;
@@ -267,26 +268,78 @@ impl SegmentCover {
         passing.map(|candidate| self.candidates[candidate].cost).min()
     }
 
-    /// Covers the segment with the fewest forms, and leaves gaps where no form passes.
-    pub fn cover(&self, graph: &Graph) -> Result<Vec<CoveredRun>, WorkLimitError> {
+    /// Covers the segment with forms, and leaves gaps where no form passes.
+    ///
+    /// Regions share a kernel of the same kind, so the fewest forms are not always the cheapest. Each
+    /// kind of kernel is therefore forbidden in turn, and the result is kept if it costs less.
+    pub fn cover(&self, graph: &mut Graph) -> Result<Vec<CoveredRun>, WorkLimitError> {
+        let mut allowed: Vec<usize> = (0..self.candidates.len()).collect();
+        allowed.sort_by_key(|&candidate| self.candidates[candidate].cost);
+        let mut best = self.greedy_cover(graph, &allowed)?;
+        let roots: Vec<NodeId> =
+            best.iter().filter_map(|covered| Some(covered.form.as_ref()?.root)).collect();
+        let mut kinds = Vec::new();
+        for kind in roots.into_iter().flat_map(|root| graph.kernel_kinds(root)) {
+            kinds.extend((!kinds.contains(&kind)).then_some(kind));
+        }
+        for kind in kinds.iter().filter(|_| kinds.len() > 1) {
+            let mut others = allowed.clone();
+            others.retain(|&other| {
+                !graph.kernel_kinds(self.candidates[other].form.root).contains(kind)
+            });
+            let cover = self.greedy_cover(graph, &others)?;
+            if self.gaps_and_cost(graph, &cover) < self.gaps_and_cost(graph, &best) {
+                (best, allowed) = (cover, others);
+            }
+        }
+        Ok(best)
+    }
+
+    /// Returns the number of floats in the gaps of a cover, and the cost of its forms once joined.
+    fn gaps_and_cost(&self, graph: &mut Graph, cover: &[CoveredRun]) -> (i128, usize) {
+        let gaps = cover.iter().filter(|covered| covered.form.is_none());
+        let roots = cover.iter().filter_map(|covered| Some(covered.form.as_ref()?.root));
+        let joined = roots.reduce(|below, above| join(graph, below, above, 0.0));
+        let cost = joined.map_or(0, |root| graph.cost(root, self.goal.bits()));
+        (gaps.map(|gap| gap.run.last + 1 - gap.run.first).sum(), cost)
+    }
+
+    /// Returns whether no float but a singular one lies between two probes.
+    fn touches(&self, before: usize, after: usize) -> bool {
+        after <= before || self.probes[after] - self.probes[before] <= 2
+    }
+
+    /// From the left, takes the candidate that passes the most further probes, again and again.
+    fn greedy_cover(
+        &self,
+        graph: &Graph,
+        candidates: &[usize],
+    ) -> Result<Vec<CoveredRun>, WorkLimitError> {
         // Each choice is a candidate, and the first and the last probe that it passes in a row.
         let mut choices: Vec<(usize, usize, usize)> = Vec::new();
-        let mut by_cost: Vec<usize> = (0..self.candidates.len()).collect();
-        by_cost.sort_by_key(|&candidate| self.candidates[candidate].cost);
         let (mut next, count) = (0, self.probes.len());
         while next < count {
             work::check()?;
-            let mut best: Option<(usize, usize)> = None;
-            for &candidate in &by_cost {
-                let to_beat = best.map_or(next, |(_, end)| end);
-                if to_beat < count && self.passes(graph, candidate, to_beat) {
-                    let end = (next..count)
-                        .find(|&probe| !self.passes(graph, candidate, probe))
-                        .unwrap_or(count);
-                    best = if end > to_beat { Some((candidate, end)) } else { best };
+            let farthest_from = |start: usize| {
+                let mut best: Option<(usize, usize)> = None;
+                for &candidate in candidates {
+                    let to_beat = best.map_or(next, |(_, end)| end);
+                    if to_beat < count && self.passes(graph, candidate, to_beat) {
+                        let end =
+                            (start..count).find(|&probe| !self.passes(graph, candidate, probe));
+                        best = Some((candidate, end.unwrap_or(count)))
+                            .filter(|&(_, end)| end > to_beat)
+                            .or(best);
+                    }
                 }
-            }
-            let Some((candidate, end)) = best else {
+                best
+            };
+            // A candidate that overlaps the last choice is preferred, as it leaves no gap.
+            let needs_overlap = choices
+                .last()
+                .is_some_and(|&(.., last)| last + 1 == next && !self.touches(last, next));
+            let overlapping = needs_overlap.then(|| farthest_from(next - 1)).flatten();
+            let Some((candidate, end)) = overlapping.or_else(|| farthest_from(next)) else {
                 next += 1;
                 continue;
             };
@@ -305,10 +358,6 @@ impl SegmentCover {
     fn with_borders(&self, graph: &Graph, choices: &[(usize, usize, usize)]) -> Vec<CoveredRun> {
         let (mut runs, mut next) = (Vec::new(), self.run.first);
         let is_good = |candidate, probe| self.error(graph, candidate, probe) <= self.border_error();
-        // Only singular floats may lie between two probes that count as neighbours.
-        let touches = |before: usize, after: usize| {
-            after <= before || self.probes[after] - self.probes[before] <= 2
-        };
         let mut has_gap_before = choices.first().is_none_or(|&(_, first, _)| first > 0);
         for (position, &(candidate, mut first, mut last)) in choices.iter().enumerate() {
             first = first.max(self.probes.partition_point(|&probe| probe < next)).min(last);
@@ -320,7 +369,7 @@ impl SegmentCover {
             }
             let following = choices.get(position + 1);
             let has_gap_after = following
-                .map_or(last + 1 < self.probes.len(), |&(_, start, _)| !touches(last, start));
+                .map_or(last + 1 < self.probes.len(), |&(_, start, _)| !self.touches(last, start));
             if has_gap_after {
                 last = (first..=last)
                     .rev()

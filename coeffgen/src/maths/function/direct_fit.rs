@@ -50,7 +50,11 @@ impl DirectFit {
             value.ok().map(|value| value.abs_midpoint())
         };
         let samples: Option<Vec<Magnitude>> = (0..SAMPLES).map(sample).collect();
-        let Some(samples) = samples.filter(|_| low < high) else { return Ok(None) };
+        let Some(samples) =
+            samples.filter(|_| low < high && !is_steep_at_an_end(formula, [low, high]))
+        else {
+            return Ok(None);
+        };
         let largest = samples.iter().copied().fold(Magnitude::ZERO, Magnitude::max);
         let smallest = samples.iter().copied().fold(Magnitude::INFINITE, Magnitude::min);
 
@@ -144,6 +148,29 @@ impl DirectFit {
             value.widened(Magnitude::ZERO, local.error),
         ]
     }
+}
+
+/// Returns whether the formula has a root or a logarithm at an end of the interval, or very near one.
+/// Fits converge too slowly there to be worth trying.
+///
+/// The test compares two second differences that start at the end, of which one has 16 times the
+/// step. For a smooth function the larger is 256 times the smaller, and for x^(3/2) only 64 times.
+fn is_steep_at_an_end(formula: &Expression, [low, high]: [f64; 2]) -> bool {
+    const SMALL_STEP_BITS: i64 = 16;
+    const LEAST_SMOOTH_RATIO_BITS: i64 = 7;
+    [(low, high), (high, low)].into_iter().any(|(end, other)| {
+        let (end, width) = (Ball::float(end, 190), Ball::float(other, 190) - Ball::float(end, 190));
+        let second_difference = |bits: i64| {
+            let value =
+                |steps: usize| formula.value_on_ball(&(&end + (&width * steps).mul_pow2(-bits)));
+            Some((value(1).ok()? - value(2).ok()?.mul_pow2(1) + value(3).ok()?).abs_upper())
+        };
+        let differences =
+            second_difference(SMALL_STEP_BITS).zip(second_difference(SMALL_STEP_BITS - 4));
+        differences.is_none_or(|(small, large)| {
+            large < small.mul_pow2(LEAST_SMOOTH_RATIO_BITS) && large.exponent() > -150
+        })
+    })
 }
 
 /// Chooses the centre and the powers of the fit. A zero of the formula at a simple float becomes the

@@ -139,10 +139,20 @@ impl Graph {
         (0..=root).filter(|&id| is_needed[id]).collect()
     }
 
+    /// Returns the kind of each kernel call that computing `root` needs.
+    pub fn kernel_kinds(&self, root: NodeId) -> Vec<KernelKind> {
+        let kind = |id: NodeId| match &self.nodes[id] {
+            GraphNode::Kernel(kind, _) => Some(kind.clone()),
+            _ => None,
+        };
+        self.computed_nodes(root).into_iter().filter_map(kind).collect()
+    }
+
     /// Estimates the cost of computing `root` to so many bits, in multiply-adds.
     pub fn cost(&self, root: NodeId, bits: usize) -> usize {
         let cost_of = |id: NodeId| match &self.nodes[id] {
             GraphNode::Add(..) | GraphNode::Multiply(..) | GraphNode::ScaledExponential { .. } => 1,
+            GraphNode::Join { .. } => 2,
             GraphNode::Divide(..) => DIVISION_COST,
             GraphNode::Kernel(kind, _) => kind.estimated_cost(bits),
             _ => 0,

@@ -78,6 +78,11 @@ impl Graph {
                 };
                 let call = |name: &str| format!("{name}({})", of(a, Binding::Sum));
                 match kind {
+                    KernelKind::Exponential(rate)
+                        if Symbolic::from(2).log().as_ref() == Some(&rate.symbolic) =>
+                    {
+                        (call("exp2"), Binding::Atom)
+                    }
                     KernelKind::Exponential(rate) => (rated("exp", rate), Binding::Atom),
                     KernelKind::Expm1(rate) => (rated("expm1", rate), Binding::Atom),
                     KernelKind::Sine(rate) => (rated("sin", rate), Binding::Atom),

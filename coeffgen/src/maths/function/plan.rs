@@ -34,6 +34,10 @@ const MAX_REGIONS_PER_SEGMENT: usize = 7;
 /// The most that a direct fit may cost, in multiply-adds, where no form competes with it.
 const MAX_FIT_COST: usize = 28;
 
+/// The most that a direct fit may cost where it competes with the forms. A larger one takes seconds to
+/// find, and gains little.
+const MAX_COMPETING_FIT_COST: usize = 20;
+
 /// One direct fit is not tried in place of the forms on a run that is wider than this, unless its
 /// ends are within this factor of each other.
 const MAX_FIT_WIDTH: f64 = 64.0;
@@ -175,7 +179,7 @@ impl<'a> FunctionPlan<'a> {
             return Ok(regions);
         }
         for _ in 0..MAX_COVER_ATTEMPTS {
-            let runs = cover.cover(&self.graph)?;
+            let runs = cover.cover(&mut self.graph)?;
             if runs.len() > MAX_REGIONS_PER_SEGMENT {
                 break;
             }
@@ -209,7 +213,9 @@ impl<'a> FunctionPlan<'a> {
         let samples = [0.125, 0.875].map(|share| format.ordinal(low + (high - low) * share));
         let costs =
             samples.map(|x| cover.cheapest_cost_near(&self.graph, x).unwrap_or(MAX_FIT_COST));
-        let max_cost = costs[0].max(costs[1]).min(MAX_FIT_COST).saturating_sub(1);
+        // Where the two differ, two forms would be computed.
+        let both = if costs[0] == costs[1] { costs[0] } else { costs[0] + costs[1] };
+        let max_cost = both.saturating_sub(1).min(MAX_COMPETING_FIT_COST);
         let Some((fit, bound)) = DirectFit::new(formula, middle, self.goal, max_cost)? else {
             return Ok(None);
         };
@@ -275,8 +281,9 @@ impl<'a> FunctionPlan<'a> {
     /// Turns every region that calls a kernel into a gap, after the kernels have failed.
     pub fn abandon_kernels(&mut self) {
         for region in &mut self.regions {
-            let cost = |form: &RewrittenForm| self.graph.cost(form.root, self.goal.bits());
-            if matches!(&region.method, RegionMethod::Form(form) if cost(form) > 1) {
+            let calls_kernel =
+                |form: &RewrittenForm| !self.graph.kernel_kinds(form.root).is_empty();
+            if matches!(&region.method, RegionMethod::Form(form) if calls_kernel(form)) {
                 *region = Region::new(region.run, RegionMethod::Gap, Magnitude::INFINITE);
             }
         }

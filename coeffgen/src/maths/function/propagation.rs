@@ -187,7 +187,7 @@ impl<'a> ErrorPropagation<'a> {
         let as_relative = error.absolute * exact.min_abs().recip();
         let is_negligible = as_relative <= self.unit_roundoff().mul_pow2(-6);
         let is_steady =
-            exact.max_abs() <= exact.min_abs().mul_pow2(1) && as_relative < Magnitude::ONE;
+            exact.max_abs() <= exact.min_abs().mul_pow2(1) && as_relative.exponent() < -12;
         match is_negligible || is_steady {
             true => MixedError { relative: error.relative + as_relative, ..MixedError::ZERO },
             false => error,

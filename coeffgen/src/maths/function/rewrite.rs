@@ -20,7 +20,7 @@ use super::terms::{ProductTerm, is_negative, scaled_sum, sum_of};
 use super::wide::{WideFloat, WideInterval};
 use crate::formula::functions::{COS, ERFC, EXP, EXPM1, Function, LOG, LOG1P, SIN};
 use crate::formula::{Expression, Formula, Symbolic};
-use crate::numbers::{Rational, to_rational};
+use crate::numbers::{Magnitude, Rational, to_rational};
 
 /// A power of x is factored out of a sum only for anchors beyond this, where it may overflow or
 /// dominate. Nearer to 0, the divisions by x would only cost time.
@@ -198,8 +198,13 @@ impl Rewriter<'_> {
             positive = positive.times(&ProductTerm::power(self.guarded(abs_x), degree));
         }
         let sign = Symbolic::from(if is_negative(&rest.coefficient) { -1 } else { 1 });
-        positive = positive.scaled(&(&rest.coefficient * &sign));
-        rest.coefficient = sign;
+        // A power of two below 1 stays under the root, where it is exact and cannot overflow.
+        let constant = ExactConstant::new(rest.coefficient.clone());
+        let stays = constant.is_power_of_two() && constant.enclosure.max_abs() < Magnitude::ONE;
+        if rest.is_constant() || !stays || rest.powers == [(ARGUMENT, Rational::one())] {
+            positive = positive.scaled(&(&rest.coefficient * &sign));
+            rest.coefficient = sign;
+        }
         if rest.is_constant() {
             return (rest.coefficient == 1.into()).then_some(positive);
         }

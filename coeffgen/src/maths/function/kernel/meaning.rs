@@ -177,7 +177,7 @@ impl KernelKind {
             Self::Logarithm(_) | Self::Power(_) => WideInterval::new(LEAST_POSITIVE, f64::INFINITY),
             Self::Log1p => WideInterval::new((-1f64).next_up(), f64::INFINITY),
             // These reach a little past the points where the identities take over.
-            Self::Odd(function) if **function == ASIN => WideInterval::new(-0.53125, 0.53125),
+            Self::Odd(function) if **function == ASIN => WideInterval::new(-0.78125, 0.78125),
             Self::Odd(_) => WideInterval::new(-1.0625, 1.0625),
             Self::ScaledErfc => WideInterval::new(0.0, MAX_SCALED_ERFC_ARGUMENT),
             _ => WideInterval::ENTIRE,
@@ -238,9 +238,19 @@ impl KernelKind {
             Self::Sine(rate) | Self::Cosine(rate) => {
                 absolute(rate.enclosure.max_abs() * error.as_absolute(exact))
             }
-            // On their domains, atan, asin and erf have slopes of at most 1, 1.19 and 1.13, and
-            // |v / g(v)| is at most 1.31, 1 and 1.23. So each condition number is below 1.4.
-            Self::Odd(_) => scaled(Magnitude::from_f64(1.4), Magnitude::from_f64(1.2)),
+            // On their domains, atan and erf have slopes of at most 1 and 1.13, and |v / g(v)| is at most
+            // 1.31 and 1.23, so their condition numbers are below 1.4. For asin, |v / g(v)| is at most 1.
+            Self::Odd(function) => {
+                let is_asin = **function == ASIN;
+                let distance = exact.max_abs() + error.as_absolute(exact);
+                // The slope of asin is 1/√(1 - v²), which is at most 1 + v² there.
+                let slope = if is_asin {
+                    Magnitude::ONE + distance * distance
+                } else {
+                    Magnitude::from_f64(1.13)
+                };
+                scaled(if is_asin { slope } else { Magnitude::from_f64(1.4) }, slope)
+            }
             // The slope of log erfcx(v) is at most min(2/√π, 1/v) in absolute value, by the bounds on
             // Mills' ratio in DLMF 7.8.2.
             Self::ScaledErfc => {

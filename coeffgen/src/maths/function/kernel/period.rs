@@ -64,14 +64,15 @@ impl PeriodReduction {
         let (format, u) = (spec.format, spec.unit_roundoff());
         let (p, length) = (format.precision(), period.to_f64());
         let inverse = format.nearest(period.recip().to_f64());
-        // The quotient v/T has the errors of 1/T, of the product, of adding 1/2, and of v itself if
-        // that is fused, so it is off by less than 5 u max_k.
         let max_k = (max_argument * inverse * 1.001 + 1.0).floor();
         let part_bits = p - integer_bits(max_k) - i64::from(uses_half_integers);
         if part_bits < MIN_PART_BITS {
             return None;
         }
-        let drift = ldexp(5.0 * max_k, -p);
+        // The quotient v/T has the rounding errors of 1/T and of the product, perhaps that of adding
+        // 1/2, and perhaps that of v itself, if v is fused into the first subtraction.
+        let quotient_roundings = 2 + u8::from(uses_half_integers) + u8::from(spec.demand.may_fuse);
+        let drift = ldexp(f64::from(quotient_roundings) * max_k, -p);
         let radius = length * (0.5 + drift + ldexp(1.0, -12));
         let mut reduction = Self {
             inverse,
