@@ -9,7 +9,7 @@ pub use crate::cli::run as run_command_line;
 use crate::codegen::Language;
 use crate::error::Error;
 use crate::maths::Values;
-use crate::request::{Format, Key, Request, Type, ValueKind, key};
+use crate::request::{EntryType, Format, Key, Request, Type, ValueKind, key};
 use crate::table::{Column, Table, symbols};
 use crate::text::listed;
 use crate::{kinds, limits};
@@ -71,8 +71,10 @@ pub fn compute(
         given.push(key);
         request = request.set(key, value);
     }
-    let table =
-        kinds::check(&request, limits::MACRO_BUDGET).and_then(|mut checked| checked.compute());
+    let table = kinds::check(&request, limits::MACRO_BUDGET).and_then(|mut checked| {
+        check_rust_has_type(checked.recipe.number)?;
+        checked.compute()
+    });
     // A stable proc-macro cannot raise a compiler warning, but Cargo shows its standard error.
     for warning in table.iter().flat_map(|table| &table.warnings) {
         eprintln!("warning: in a `{}` macro: {warning}", kind.name);
@@ -82,6 +84,19 @@ pub fn compute(
         is_about_key: false,
         message: error.to_string(),
     })
+}
+
+/// Fails if the entries are wider than every integer type of Rust.
+fn check_rust_has_type(number: EntryType) -> Result<(), Error> {
+    let Some(fixed) = number.fixed().filter(|fixed| fixed.width > u128::BITS) else {
+        return Ok(());
+    };
+    let message = format!(
+        "Rust has no {}-bit integers; choose a type of up to 128 bits, or write the format bin, csv \
+         or json from a build script",
+        fixed.width
+    );
+    Err(Error::for_key(key::TYPE, message))
 }
 
 /// Everything that an item macro such as `minimax_fn!` defines, named as in a generated Rust file.
@@ -123,11 +138,16 @@ pub fn items(table: &Table) -> Option<MacroItems> {
     Some(MacroItems { arrays, source, names })
 }
 
-/// Returns the name, the entries and the shape of each array of a table.
+/// Returns the name, the entries and the shape of each array of a table. Small floats are given as
+/// their bit patterns.
 pub fn arrays(table: &Table) -> Vec<(String, Values, Vec<usize>)> {
     let array = |column: &Column| {
         let name = symbols::array_name(&table.recipe.name, column.role.suffix, Format::Rust);
-        (name, column.values.clone(), table.shape_of(column))
+        let values = match table.recipe.number.small_float() {
+            Some(format) => column.values.bit_patterns(format),
+            None => column.values.clone(),
+        };
+        (name, values, table.shape_of(column))
     };
     table.arrays().map(array).collect()
 }

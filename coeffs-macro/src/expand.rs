@@ -125,6 +125,7 @@ fn literals(values: &Values) -> Vec<String> {
         Values::U16(values) => values.iter().map(|value| format!("{value}u16")).collect(),
         Values::U32(values) => values.iter().map(|value| format!("{value}u32")).collect(),
         Values::U64(values) => values.iter().map(|value| format!("{value}u64")).collect(),
+        Values::U128(values) => values.iter().map(|value| format!("{value}u128")).collect(),
         Values::F64x2(pairs) => literals(&Values::F64(pairs.concat())),
         Values::F32x2(pairs) => literals(&Values::F32(pairs.concat())),
         _ => unreachable!("this crate pins its version of coeffgen"),

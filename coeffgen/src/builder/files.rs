@@ -61,7 +61,7 @@ impl Request {
     pub fn render(&self) -> Result<String, Error> {
         let files = Paths { plot: None, ..self.files.clone() };
         let batch = Batch::compute(&[Self { files, ..self.clone() }])?;
-        Ok(batch.documents()?[0].1.to_text())
+        batch.documents()?[0].1.to_text()
     }
 
     /// In a build script, writes each [`output`](Self::output) under `OUT_DIR`.

@@ -7,7 +7,7 @@ use std::borrow::Cow;
 use std::fmt::Write as _;
 use std::io::{self, Write};
 
-use super::{literal, stream};
+use super::{literal, stream, word};
 use crate::maths::Values;
 use crate::numbers::FloatFormat;
 use crate::request::{EntryType, Format, Spelled, Type};
@@ -38,6 +38,8 @@ pub(super) struct Array<'a> {
     pub values: Cow<'a, Values>,
     /// The type of the elements, if it is a small float. `values` then holds them as `f32`.
     pub small_float: Option<FloatFormat>,
+    /// The bits of an element in a memory file, or `None` if the elements are text.
+    pub word_width: Option<u32>,
     /// The dimensions, from the outermost. A single value has none.
     pub shape: Vec<usize>,
 }
@@ -52,14 +54,15 @@ pub(super) fn suffixes(outline: &TableOutline) -> Vec<&'static str> {
 }
 
 /// Returns the arrays of a table, named for `format`.
-pub(super) fn arrays(table: &Table, format: Format) -> Vec<Array<'_>> {
-    let array = |role: ColumnRole, description: String, r#type, values, shape| {
+pub(super) fn arrays<'a>(table: &'a Table, format: Format) -> Vec<Array<'a>> {
+    let array = |role: ColumnRole, description: String, r#type, values: Cow<'a, Values>, shape| {
         let name = symbols::array_name(&table.recipe.name, role.suffix, format);
         Array {
             name,
             role,
             description,
             r#type,
+            word_width: word::width(table, &values),
             values,
             small_float: table.recipe.number.small_float(),
             shape,
@@ -134,7 +137,7 @@ fn element_type(values: &Values, requested: EntryType, format: Format) -> Type {
 fn as_strings(values: &Values) -> Values {
     let indices = (0..values.len()).collect();
     Values::Decimal(crate::parallel::map(indices, |index| {
-        literal::text(values, index, Format::Text)
+        literal::text(values, index, Format::Text, None)
     }))
 }
 

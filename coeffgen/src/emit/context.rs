@@ -118,6 +118,7 @@ impl<'a> ContextBuilder<'a, '_> {
             ("type", symbols::type_name(array.r#type, format).into()),
             ("shape", array.shape.clone().into()),
             ("is_private", (array.role == ColumnRole::PRIVATE).into()),
+            ("width", array.word_width.into()),
             ("is_large", array.is_large().into()),
             ("declarations", array.declarations(format).into()),
         ];
@@ -129,8 +130,16 @@ impl<'a> ContextBuilder<'a, '_> {
             };
             let all = 0..array.values.len();
             context.push(("literals", list(all.clone().map(literal))));
-            let plain = |index| literal::text(&array.values, index, Format::Text);
-            context.push(("values", list(all.map(plain))));
+            let plain =
+                |index| literal::text(&array.values, index, Format::Text, array.small_float);
+            context.push(("values", list(all.clone().map(plain))));
+            let word = |index, width| {
+                let mut text = String::new();
+                array.push_hexadecimal(&mut text, index, width);
+                text
+            };
+            let words = array.word_width.map(|width| list(all.map(|index| word(index, width))));
+            context.push(("words", words.into()));
         }
         context.push(("body", self.body(DocumentPart::Array(array, format))));
         map(context)

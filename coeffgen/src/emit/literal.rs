@@ -86,7 +86,7 @@ fn push_small_float(out: &mut String, value: f64, float: FloatFormat, format: Fo
 }
 
 /// Returns what [`push`] would append.
-pub(super) fn entry_text(
+pub(super) fn text(
     values: &Values,
     index: usize,
     format: Format,
@@ -95,11 +95,6 @@ pub(super) fn entry_text(
     let mut text = String::new();
     push(&mut text, values, index, format, small_float);
     text
-}
-
-/// Returns the literal of an entry that is not a small float.
-pub(super) fn text(values: &Values, index: usize, format: Format) -> String {
-    entry_text(values, index, format, None)
 }
 
 /// Returns a column with one value in each row. If the table stores closed forms as a numerator and

@@ -6,6 +6,7 @@
 use std::io::{self, Write};
 
 use super::array::Array;
+use super::memory::MemoryBlock;
 use super::rows;
 use crate::request::Format;
 use crate::table::Table;
@@ -17,6 +18,8 @@ pub(super) enum DocumentPart<'a> {
     Array(Array<'a>, Format),
     /// All the rows of a table under their headings, in CSV or aligned text.
     Rows(&'a Table, Format),
+    /// The words of an array, in a memory file.
+    Words(MemoryBlock<'a>),
 }
 
 impl DocumentPart<'_> {
@@ -25,6 +28,7 @@ impl DocumentPart<'_> {
             Self::Text(text) => out.write_all(text.as_bytes()),
             Self::Array(array, format) => array.write(*format, out),
             Self::Rows(table, format) => rows::write(table, *format, out),
+            Self::Words(block) => block.write(out),
         }
     }
 

@@ -105,7 +105,7 @@ impl<'a> RowView<'a> {
     /// Returns the literal for an entry, if the row has one in this column.
     pub fn text(&self, column: usize, row: usize, format: Format) -> Option<String> {
         let (values, small_float) = (&self.columns[column], self.table.recipe.number.small_float());
-        self.entry(column, row).map(|index| literal::entry_text(values, index, format, small_float))
+        self.entry(column, row).map(|index| literal::text(values, index, format, small_float))
     }
 }
 

@@ -20,6 +20,8 @@ pub(crate) struct OutputStyle {
     pub standalone: bool,
     /// The user's template, or `None` for the format's built-in output.
     pub template: Option<UserTemplate>,
+    /// The warning to give if the file's extension suggests a memory file, but it is written as text.
+    text_warning: Option<String>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -38,12 +40,12 @@ impl OutputStyle {
         output: Option<&Path>,
         template: Option<UserTemplate>,
     ) -> Result<Self> {
-        let format =
-            recipe.format.unwrap_or_else(|| output.map_or(Format::Text, format_from_extension));
         let is_built_in = template.is_none();
-        let style =
-            Self { format, standalone: recipe.standalone && format == Format::Latex, template };
-        let uses_arrays = matches!(format, Format::Rust | Format::C | Format::Json);
+        let (format, text_warning) = choose_format(recipe, output, is_built_in)?;
+        let standalone = recipe.standalone && format == Format::Latex;
+        let style = Self { format, standalone, template, text_warning };
+        let uses_arrays =
+            matches!(format, Format::Rust | Format::C | Format::Json) || format.is_memory();
         if let Some(error) = outline.array_format_error.as_ref().filter(|_| uses_arrays) {
             return Err(error.clone());
         }
@@ -59,8 +61,12 @@ impl OutputStyle {
         Ok(style)
     }
 
-    /// Returns a warning if this is a C header that defines a name which C's library reserves.
+    /// Returns a warning if the file is text although its extension suggests a memory file, or if it
+    /// is a C header that defines a name which C's library reserves.
     pub fn warning(&self, table: &Table) -> Option<String> {
+        if self.text_warning.is_some() {
+            return self.text_warning.clone();
+        }
         let name = &table.recipe.name;
         let is_defined = table.clenshaw.is_some()
             || table.routine.is_some()
@@ -105,6 +111,46 @@ impl OutputStyle {
     }
 }
 
+/// Returns the format of an output, and a warning if that is text against the look of its extension.
+///
+/// The extensions of memory files mean text wherever the request cannot be meant as a memory file
+/// or does not say so clearly, because stored manifests rely on that.
+fn choose_format(
+    recipe: &Recipe,
+    output: Option<&Path>,
+    is_built_in: bool,
+) -> Result<(Format, Option<String>)> {
+    let no_words = match recipe.number {
+        EntryType::Rounded(Rounding::Decimal { .. }) => Some("decimals"),
+        EntryType::ClosedForm { .. } => Some("closed forms"),
+        EntryType::Rounded(_) => None,
+    };
+    let no_words = no_words.map(|entries| {
+        format!(
+            "{entries} have no words for a memory file; choose a type such as q15, i32f0 or f32"
+        )
+    });
+    if let Some(format) = recipe.format {
+        return match no_words.filter(|_| format.is_memory() && is_built_in) {
+            Some(reason) => {
+                Err(Error::for_key(key::FORMAT, reason + ", or the format text or csv"))
+            }
+            None => Ok((format, None)),
+        };
+    }
+    let Some(output) = output else { return Ok((Format::Text, None)) };
+    let reason = match (format_from_extension(output), no_words) {
+        (format, _) if !format.is_memory() => return Ok((format, None)),
+        _ if !is_built_in => return Ok((Format::Text, None)),
+        (_, Some(reason)) => reason + ", or set `format` (--format) to text",
+        (Format::Bin, None) => {
+            "no format is given; set `format` (--format) to bin or to text".into()
+        }
+        (format, None) => return Ok((format, None)),
+    };
+    Ok((Format::Text, Some(format!("{} is written as text, as {reason}", output.display()))))
+}
+
 fn format_from_extension(output: &Path) -> Format {
     match output.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
         Some("rs") => Format::Rust,
@@ -112,6 +158,10 @@ fn format_from_extension(output: &Path) -> Format {
         Some("tex") => Format::Latex,
         Some("csv") => Format::Csv,
         Some("json") => Format::Json,
+        Some("mem") => Format::Mem,
+        Some("coe") => Format::Coe,
+        Some("mif") => Format::Mif,
+        Some("bin") => Format::Bin,
         _ => Format::Text,
     }
 }
@@ -138,7 +188,7 @@ fn check_template_size(outline: &TableOutline, is_latex: bool) -> Result<()> {
 /// Fails if the format is a language that has no integer type as wide as the entries.
 fn check_integer_width(number: EntryType, format: Format) -> Result<()> {
     let width = number.fixed().map_or(0, |fixed| fixed.width);
-    let others = "text, csv, json or latex";
+    let others = "text, csv, json, latex, mem, coe, mif or bin";
     let message = match format {
         Format::C if width == 0 && number.r#type() == Type::I128 => {
             "C has no 128-bit integers; choose the type i64 or exact".to_owned()

@@ -15,14 +15,17 @@ use crate::error::{Error, Result};
 use crate::request::{Format, key};
 use crate::table::Table;
 
-/// Returns the built-in template of a format, with its includes filled in. CSV and JSON have none.
+/// Returns the built-in template of a format, with its includes filled in. CSV, JSON and
+/// the memory files have none.
 pub(crate) fn built_in(format: Format) -> Option<String> {
     let source = match format {
         Format::Text => coeffgen_templates::TEXT,
         Format::Rust => coeffgen_templates::RUST,
         Format::C => coeffgen_templates::C,
         Format::Latex => coeffgen_templates::LATEX,
-        Format::Csv | Format::Json => return None,
+        Format::Csv | Format::Json | Format::Mem | Format::Coe | Format::Mif | Format::Bin => {
+            return None;
+        }
     };
     let source =
         source.replace("{% include \"rust-evaluator\" %}", coeffgen_templates::RUST_EVALUATOR);

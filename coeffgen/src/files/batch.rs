@@ -65,9 +65,11 @@ impl Batch {
         for (position, table) in self.tables.iter().enumerate() {
             let outputs =
                 self.outputs.iter().filter(|output| output.request_positions.contains(&position));
-            let warning =
-                outputs.flat_map(|output| &output.style).find_map(|style| style.warning(table));
-            remarks.extend(warning.map(|warning| format!("warning: {warning}")));
+            let styles = outputs.flat_map(|output| &output.style);
+            let mut warnings: Vec<String> =
+                styles.filter_map(|style| style.warning(table)).collect();
+            warnings.dedup();
+            remarks.extend(warnings.iter().map(|warning| format!("warning: {warning}")));
             // Among several tables, a warning must say which one it is about.
             let subject = match self.tables.len() {
                 1 => String::new(),

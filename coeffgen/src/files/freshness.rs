@@ -21,8 +21,8 @@ pub(crate) enum Freshness {
     Missing,
 }
 
-/// Compares the file at `path` with a document. CRLF counts as LF, because version control may have
-/// changed the line ends.
+/// Compares the file at `path` with a document. In text, CRLF counts as LF, because version control
+/// may have changed the line ends.
 pub(crate) fn state(path: &Path, document: &Document) -> Result<Freshness> {
     let resolved = resolve(path);
     let file = match fs::metadata(&resolved) {
@@ -32,8 +32,11 @@ pub(crate) fn state(path: &Path, document: &Document) -> Result<Freshness> {
         }
         _ => File::open(&resolved).map_err(|cause| Error::io("read", path, &cause))?,
     };
-    let mut comparison = ComparingWriter(BufReader::with_capacity(1 << 16, file));
-    match document.write(&mut comparison).and_then(|()| comparison.0.fill_buf()) {
+    let mut comparison = ComparingWriter {
+        file: BufReader::with_capacity(1 << 16, file),
+        is_binary: document.is_binary,
+    };
+    match document.write(&mut comparison).and_then(|()| comparison.file.fill_buf()) {
         Ok([]) => Ok(Freshness::Fresh),
         Err(cause) if cause.kind() != ErrorKind::InvalidData => {
             Err(Error::io("read", path, &cause))
@@ -44,18 +47,21 @@ pub(crate) fn state(path: &Path, document: &Document) -> Result<Freshness> {
 
 /// A writer that compares what it is given with the next bytes of a file. It fails with
 /// `InvalidData` at the first difference.
-struct ComparingWriter(BufReader<File>);
+struct ComparingWriter {
+    file: BufReader<File>,
+    is_binary: bool,
+}
 
 impl Write for ComparingWriter {
     fn write(&mut self, expected: &[u8]) -> io::Result<usize> {
         loop {
-            let found = self.0.fill_buf()?;
+            let found = self.file.fill_buf()?;
             let common_len = found.iter().zip(expected).take_while(|(x, y)| x == y).count();
             match (common_len, found.first(), expected.first()) {
-                (0, Some(b'\r'), Some(b'\n')) => self.0.consume(1),
+                (0, Some(b'\r'), Some(b'\n')) if !self.is_binary => self.file.consume(1),
                 (0, _, Some(_)) => return Err(ErrorKind::InvalidData.into()),
                 _ => {
-                    self.0.consume(common_len);
+                    self.file.consume(common_len);
                     return Ok(common_len);
                 }
             }

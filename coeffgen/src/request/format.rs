@@ -22,5 +22,20 @@ spelled! {
         Csv = "csv",
         /// One JSON object.
         Json = "json",
+        /// Hexadecimal words, for Verilog's `$readmemh`.
+        Mem = "mem",
+        /// AMD's coefficient file, for a memory of an FPGA.
+        Coe = "coe",
+        /// Intel's memory initialisation file.
+        Mif = "mif",
+        /// Raw little-endian words, for `include_bytes!`.
+        Bin = "bin",
+    }
+}
+
+impl Format {
+    /// Returns whether the format is a list of words that initialises a memory.
+    pub(crate) fn is_memory(self) -> bool {
+        matches!(self, Self::Mem | Self::Coe | Self::Mif | Self::Bin)
     }
 }

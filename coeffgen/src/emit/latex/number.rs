@@ -117,10 +117,8 @@ pub(super) fn cells(
     small_float: Option<FloatFormat>,
     max_fraction_width: f32,
 ) -> Vec<LatexCell> {
-    let texts = || {
-        (0..values.len())
-            .map(|index| literal::entry_text(values, index, Format::Latex, small_float))
-    };
+    let texts =
+        || (0..values.len()).map(|index| literal::text(values, index, Format::Latex, small_float));
     let integer =
         |text: String| LatexCell { lead: MathFragment::digits(&text), ..LatexCell::default() };
     let is_short_integer =

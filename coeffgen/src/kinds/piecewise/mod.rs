@@ -37,7 +37,7 @@ pub(super) const INPUT: Key = Key::new(
         "TYPE",
         &["i8", "i16", "i32", "i64", "u8", "u16", "u32", "u64", "q7", "q15", "q31", "q63"],
     ),
-    "The type of an integer function's argument, or any qM.N or uqM.N [default: --type]",
+    "The type of an integer function's argument, or any iW, uW, iIfF, qM.N or uqM.N [default: --type]",
 );
 const PLOT: Key = key::PLOT.with_help("Draw the function, the error and the pieces");
 
