@@ -4,6 +4,8 @@
 //! outside programs such as compilers. This crate also includes the pages of the manual, so that
 //! their Rust examples run as doctests.
 
+pub mod function;
+
 use std::env;
 use std::fs;
 use std::io::Write;

@@ -84,6 +84,10 @@ pub(super) fn arrays<'a>(table: &'a Table, format: Format) -> Vec<Array<'a>> {
     let mut arrays = Vec::new();
     for column in table.arrays() {
         let description = match subscripts.as_str() {
+            _ if column.role == ColumnRole::PRIVATE => {
+                "The table that the function reads. Its layout may change in any release."
+                    .to_owned()
+            }
             "" => "The value.".to_owned(),
             _ => format!("The {}, at `{subscripts}`.", column.role.plural),
         };

@@ -47,16 +47,6 @@ impl<'a> Document<'a> {
     /// Lays out the tables that share one file. This fails if a user's template does, or if the
     /// tables turn out not to suit the format.
     pub fn new(layout: &OutputStyle, tables: &[&'a Table]) -> Result<Self> {
-        let is_tabular =
-            !matches!(layout.format, Format::Rust | Format::C | Format::Json | Format::Text);
-        if is_tabular && tables.iter().any(|table| table.first_public_column().is_none()) {
-            let message = format!(
-                "this function is code, with no entries to write as {}; choose the format \
-                 rust, c, json or text, or use `piecewise` or `minimax` for coefficients",
-                layout.format
-            );
-            return Err(Error::for_key(key::FORMAT, message));
-        }
         let parts = match (layout.format, &layout.template) {
             (Format::Csv, None) => vec![DocumentPart::Rows(tables[0], Format::Csv)],
             (Format::Json, None) => json::parts(tables),

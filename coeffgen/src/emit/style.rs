@@ -49,6 +49,15 @@ impl OutputStyle {
         if let Some(error) = outline.array_format_error.as_ref().filter(|_| uses_arrays) {
             return Err(error.clone());
         }
+        let can_hold_code =
+            matches!(format, Format::Rust | Format::C | Format::Json | Format::Text);
+        if !outline.has_public_entries() && !can_hold_code {
+            let message = format!(
+                "this function is code, with no entries to write as {format}; choose the format \
+                 rust, c, json or text, or use `piecewise` or `minimax` for coefficients"
+            );
+            return Err(Error::for_key(key::FORMAT, message));
+        }
         if !is_built_in || format == Format::Latex {
             check_template_size(outline, is_built_in)?;
         }
@@ -95,7 +104,7 @@ impl OutputStyle {
         if outline.has_function {
             suffixes.extend(["_max_error", "_slice"].map(str::to_owned));
         }
-        if self.format == Format::C {
+        if self.format == Format::C && outline.has_public_entries() {
             suffixes.push("_len".to_owned());
             suffixes.extend(
                 outline

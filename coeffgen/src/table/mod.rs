@@ -113,6 +113,12 @@ impl TableOutline {
     pub fn row_count(&self) -> usize {
         count_rows(&self.axes)
     }
+
+    /// Returns whether the table has entries that its user may read, and is not just a function.
+    #[cfg(feature = "emit")]
+    pub fn has_public_entries(&self) -> bool {
+        self.roles.iter().any(|&role| role != ColumnRole::PRIVATE)
+    }
 }
 
 /// Returns the product of the axes' lengths. It saturates, so that a huge request can be refused.

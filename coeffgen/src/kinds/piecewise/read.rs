@@ -9,12 +9,13 @@ use super::resolution::finest_input;
 use super::{DEGREE, INPUT, PiecewiseSpec};
 use crate::error::{Error, Result};
 use crate::formula::{EndFloat, EndFloatStatus, Endpoints, Expression, end_floats};
+use crate::kinds::common::search_tolerance;
 use crate::limits;
 use crate::maths::Rounding;
 use crate::maths::piecewise::{ArgumentRange, MAX_DEGREE};
 use crate::maths::routine::ScalarType;
 use crate::numbers::float::floor_mul_pow2;
-use crate::numbers::{Ball, FixedFormat, Magnitude, Rational};
+use crate::numbers::{Ball, FixedFormat, Rational};
 use crate::request::{EntryType, SettingsReader, key};
 use crate::text::quoted;
 
@@ -95,16 +96,6 @@ pub(super) fn read(reader: &mut SettingsReader) -> Result<PiecewiseSpec> {
         output,
         degrees,
     })
-}
-
-/// Returns the tolerance that the search must meet. It is a few ulps below the requested one, and
-/// well within the range of floats, so that `MAX_ERROR` still meets the request once it is rounded
-/// up.
-fn search_tolerance(requested: &Rational, result: ScalarType) -> Magnitude {
-    let float = if result.is_float() { result } else { ScalarType::F64 };
-    let requested =
-        Ball::rational(requested, 64).abs_lower().min(Magnitude::from_f64(float.largest() / 8.0));
-    requested.sub_down(float.half_ulp(requested).mul_pow2(3))
 }
 
 /// Returns the floats from the one nearest to the start to the one nearest to the end. Such a float

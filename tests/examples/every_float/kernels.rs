@@ -2,10 +2,7 @@
 //! minimax fit and a piecewise function.
 //!
 //! Each result is compared with the standard library's in `f64`, and the error must be within the
-//! bound that coeffgen proved. That is billions of arguments, which is too slow for a test, so run
-//! it by hand:
-//!
-//! `cargo run --release --example every_float`
+//! bound that coeffgen proved.
 
 use std::f32::consts::FRAC_PI_4;
 
@@ -42,7 +39,8 @@ fn check(name: &str, end: f32, slice: fn(&mut [f32]), error: fn(f64, f64) -> f64
     );
 }
 
-fn main() {
+/// Checks all three functions, and panics at the first wrong result.
+pub fn check_all() {
     fn minus_x_log2_x(x: f64) -> f64 {
         if x == 0.0 { 0.0 } else { -x * x.log2() }
     }
