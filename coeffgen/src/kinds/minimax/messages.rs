@@ -41,7 +41,7 @@ impl MinimaxSpec {
     /// Explains why the search for a fit with this numerator degree failed.
     pub(super) fn search_error(&self, error: FitError, degree: usize) -> JobError {
         match error {
-            FitError::Exhausted => WorkLimitError.into(),
+            FitError::Exhausted | FitError::Infeasible => WorkLimitError.into(),
             FitError::Zero { at } => self.zero_error(&at).into(),
             FitError::Unevaluated { at } => formula_error(format!(
                 "the formula could not be evaluated at x = {}, even with more precision; keep the \

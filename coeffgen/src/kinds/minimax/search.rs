@@ -71,6 +71,8 @@ impl MinimaxSpec {
             fixed_coefficients,
             denominator: (step..=denominator_degree).step_by(step).collect(),
             is_relative: self.is_relative,
+            gaps: Vec::new(),
+            requirements: &[],
             format: self.format(),
             may_saturate: self.rounding.saturates(),
             effort: FitEffort::Thorough,

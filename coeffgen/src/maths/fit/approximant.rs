@@ -8,6 +8,7 @@ use num_bigint::Sign;
 
 use super::problem::{CoefficientIndex, PolynomialBasis};
 use super::samples::{FitSample, FitSamples};
+use crate::numbers::rational::binomial;
 use crate::numbers::{Ball, Magnitude};
 
 #[derive(Clone)]
@@ -21,6 +22,7 @@ pub(super) struct Approximant {
 }
 
 /// An approximant with unrounded coefficients, and its largest error at the samples.
+#[derive(Clone)]
 pub(super) struct RealFit {
     pub approximant: Approximant,
     pub error: Magnitude,
@@ -52,7 +54,19 @@ impl Approximant {
         sample.weighted(&sample.value - self.value(basis, &sample.t))
     }
 
-    fn value(&self, basis: &PolynomialBasis, t: &Ball) -> Ball {
+    /// Multiplies both P and Q by `factor`.
+    pub fn scaled(&self, factor: &Ball) -> Self {
+        let scale =
+            |coefficients: &[Ball]| coefficients.iter().map(|c| (c * factor).midpoint()).collect();
+        Self {
+            numerator: scale(&self.numerator),
+            denominator: scale(&self.denominator),
+            denominator_sign: self.denominator_sign,
+        }
+    }
+
+    /// Returns P/Q, which is indeterminate if Q lacks its sign.
+    pub fn value(&self, basis: &PolynomialBasis, t: &Ball) -> Ball {
         if *basis == PolynomialBasis::Chebyshev {
             let length = self.numerator.iter().rposition(|c| !c.is_zero()).map_or(1, |k| k + 1);
             let terms = basis_values(basis, t, length).into_iter().zip(&self.numerator);
@@ -136,4 +150,29 @@ pub(super) fn basis_values(basis: &PolynomialBasis, t: &Ball, count: usize) -> V
         });
     }
     values
+}
+
+/// Returns the derivatives of the given order at `t` of the first `count` basis functions, and of at
+/// least two. It differentiates the products of [`basis_values`] by Leibniz's rule.
+pub(super) fn basis_derivatives(
+    basis: &PolynomialBasis,
+    t: &Ball,
+    count: usize,
+    order: usize,
+) -> Vec<Ball> {
+    let mut by_order = vec![basis_values(basis, t, count)];
+    for n in 1..=order {
+        by_order.push([0, u8::from(n == 1)].map(|value| Ball::integer(value, t.bits())).into());
+        for k in 2..count {
+            let term =
+                |j: usize| &by_order[j][k / 2] * &by_order[n - j][k - k / 2] * &binomial(n, j);
+            let product = (1..=n).fold(term(0), |sum, j| sum + term(j));
+            let derivative = match basis {
+                PolynomialBasis::Powers { .. } => product,
+                PolynomialBasis::Chebyshev => product.mul_pow2(1) - &by_order[n][k % 2],
+            };
+            by_order[n].push(derivative);
+        }
+    }
+    by_order.swap_remove(order)
 }

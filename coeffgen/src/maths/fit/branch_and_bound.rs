@@ -8,6 +8,8 @@
 //! Each node of the search solves that problem for real m_j, as a linear program, which gives a
 //! lower bound. The last free m_j is then fixed at the integers nearest to its real value, in turn,
 //! and the search descends. The number of nodes is limited, so the result need not be optimal.
+//!
+//! The fit's requirements may add linear inequalities on the m_j, which every result must satisfy.
 
 use super::lattice::round_to_integer;
 use super::matrix::{FloatMatrix, add_multiple, dot, max_norm, transposed};
@@ -18,6 +20,12 @@ use crate::work::WorkLimitError;
 /// A smaller gain would not be worth the nodes that it takes.
 const PRUNING_FACTOR: f64 = 0.999;
 
+/// The inequality Σ m_j `factors[j]` <= `slack`.
+pub(super) struct LinearLimit {
+    pub factors: Vec<f64>,
+    pub slack: f64,
+}
+
 struct BranchAndBound<'a> {
     program: MinimaxProgram,
     /// The vectors v_j.
@@ -26,6 +34,7 @@ struct BranchAndBound<'a> {
     column_norms: Vec<f64>,
     gram_schmidt: &'a [Vec<f64>],
     errors: &'a [f64],
+    limits: &'a [LinearLimit],
     best_multiples: Vec<f64>,
     best_error: f64,
     nodes_left: usize,
@@ -37,6 +46,7 @@ pub(super) fn best_multiples(
     columns: &[Vec<f64>],
     gram_schmidt: &[Vec<f64>],
     errors: &[f64],
+    limits: &[LinearLimit],
     max_nodes: usize,
 ) -> Result<Vec<f64>, WorkLimitError> {
     let root_mean_square = |column: &Vec<f64>| (dot(column, column) / column.len() as f64).sqrt();
@@ -48,14 +58,20 @@ pub(super) fn best_multiples(
     for (row, &error) in transposed(&normalised).into_iter().zip(errors) {
         program.push(Constraint::within_level(row, error));
     }
+    for LinearLimit { factors, slack } in limits {
+        let row = factors.iter().zip(&column_norms).map(|(factor, norm)| factor / norm).collect();
+        program.push(Constraint::between(row, f64::NEG_INFINITY, *slack));
+    }
+    let is_zero_allowed = limits.iter().all(|limit| limit.slack >= 0.0);
     let mut search = BranchAndBound {
         program,
         columns,
         column_norms,
         gram_schmidt,
         errors,
+        limits,
         best_multiples: vec![0.0; columns.len()],
-        best_error: max_norm(errors),
+        best_error: if is_zero_allowed { max_norm(errors) } else { f64::INFINITY },
         nodes_left: max_nodes,
     };
     search.visit(columns.len())?;
@@ -98,8 +114,8 @@ impl BranchAndBound<'_> {
         Ok(true)
     }
 
-    /// Rounds real multiples to integers by Babai's nearest plane method, and keeps the result if its
-    /// error is the least so far.
+    /// Rounds real multiples to integers by Babai's nearest plane method, and keeps the result if it
+    /// is within the limits and its error is the least so far.
     fn try_rounding(&mut self, mut multiples: Vec<f64>) {
         // The earlier multiples make up, as far as they can, for the rounding of the later ones.
         let mut corrections = vec![0.0; multiples.len()];
@@ -110,7 +126,8 @@ impl BranchAndBound<'_> {
             add_multiple(&mut errors, -integer, &self.columns[k]);
             multiples[k] = integer;
         }
-        if max_norm(&errors) < self.best_error {
+        let is_within = |limit: &LinearLimit| dot(&limit.factors, &multiples) <= limit.slack;
+        if max_norm(&errors) < self.best_error && self.limits.iter().all(is_within) {
             (self.best_error, self.best_multiples) = (max_norm(&errors), multiples);
         }
     }

@@ -6,6 +6,10 @@
 //!   which resolve the interval well however narrow, wide or far from 0 it is.
 //! - t is the variable of the polynomial basis: x - centre for powers, and for Chebyshev polynomials
 //!   x mapped to [-1, 1].
+//!
+//! The interval may have gaps. The stretches between them are called its parts.
+
+use std::cmp::Ordering;
 
 use super::problem::{FitProblem, PolynomialBasis};
 use crate::numbers::{Ball, Magnitude};
@@ -25,8 +29,8 @@ pub(super) struct FitDomain {
     /// The ends of the interval if they are short binary numbers, and otherwise such numbers just
     /// inside it.
     pub inner_ends: [Ball; 2],
-    /// The positions of `inner_ends`, rounded to nearest.
-    pub end_positions: [f64; 2],
+    /// The parts of the interval, from left to right. An interval with no gaps has one.
+    pub parts: Vec<DomainPart>,
     /// The x at which t is 0.
     pub centre: Ball,
     /// The precision that the search needs, after the bits that it is expected to lose.
@@ -35,6 +39,14 @@ pub(super) struct FitDomain {
     origin: Ball,
     scale_exponent: i64,
     is_chebyshev: bool,
+}
+
+/// A stretch of the interval with no gap.
+pub(super) struct DomainPart {
+    /// The ends of the part, replaced as those of the whole interval are.
+    pub inner_ends: [Ball; 2],
+    /// The positions of `inner_ends`, rounded to nearest.
+    pub end_positions: [f64; 2],
 }
 
 impl FitDomain {
@@ -58,14 +70,26 @@ impl FitDomain {
                 (centre, bits_above_width(max_t) + 2)
             }
         };
+        let gap_ends = problem.gaps.iter().flatten().map(|end| end.with_bits(end_bits));
+        let all_ends: Vec<Ball> =
+            [vec![start.clone()], gap_ends.collect(), vec![end.clone()]].concat();
+        // On a part that is 2^-k of the whole, each degree cancels up to k + 2 bits more.
+        let widths = all_ends.chunks(2).map(|ends| (&ends[1] - &ends[0]).abs_midpoint());
+        let widest = widths.fold(Magnitude::ZERO, Magnitude::max);
+        let loss_to_gaps = match problem.gaps.len() {
+            0 => 0,
+            _ => (scale_exponent - widest.exponent() + 3).max(0) as u32,
+        };
         let lost_bits = shared_bits
-            + loss_per_degree * problem.total_degree() as u32
+            + (loss_per_degree + loss_to_gaps) * problem.total_degree() as u32
             + BITS_PER_DENOMINATOR_TERM * problem.denominator.len() as u32;
         // A mantissa fills whole 64-bit words, less two bits for carries.
         let working_bits = (accuracy + lost_bits + WORKING_GUARD_BITS).next_multiple_of(64) - 2;
 
         let inner_bits = (accuracy + shared_bits + END_GUARD_BITS).max(problem.end_precision);
-        let inner_ends = [inner_end(&start, 1.0, inner_bits), inner_end(&end, -1.0, inner_bits)];
+        let inside =
+            |start, end| [inner_end(start, 1.0, inner_bits), inner_end(end, -1.0, inner_bits)];
+        let inner_ends = inside(&start, &end);
         let origin = if shared_bits < MIN_SHARED_BITS_FOR_OFFSET {
             Ball::integer(0, 64)
         } else {
@@ -73,7 +97,7 @@ impl FitDomain {
         };
         let mut domain = Self {
             inner_ends,
-            end_positions: [0.0; 2],
+            parts: Vec::new(),
             centre,
             working_bits,
             half_width,
@@ -81,8 +105,53 @@ impl FitDomain {
             scale_exponent,
             is_chebyshev: problem.basis == PolynomialBasis::Chebyshev,
         };
-        domain.end_positions = [0, 1].map(|side| domain.position_of(&domain.inner_ends[side]));
+        for ends in all_ends.chunks(2) {
+            let inner_ends = inside(&ends[0], &ends[1]);
+            let end_positions = inner_ends.each_ref().map(|end| domain.position_of(end));
+            domain.parts.push(DomainPart { inner_ends, end_positions });
+        }
         domain
+    }
+
+    /// Returns the first part that does not end before `position`, or else the last part.
+    fn part_at(&self, position: f64) -> &DomainPart {
+        let index = self.parts.partition_point(|part| part.end_positions[1] < position);
+        &self.parts[index.min(self.parts.len() - 1)]
+    }
+
+    /// Returns whether `position` is strictly inside one of the parts.
+    pub fn is_interior(&self, position: f64) -> bool {
+        let [start, end] = self.part_at(position).end_positions;
+        start < position && position < end
+    }
+
+    /// Returns whether there is a gap between two positions of the interval.
+    pub fn spans_gap(&self, first: f64, second: f64) -> bool {
+        !std::ptr::eq(self.part_at(first), self.part_at(second))
+    }
+
+    /// Returns whether all of `x` is proven to be between the inner ends of one part.
+    pub fn contains(&self, x: &Ball) -> bool {
+        let is_ordered =
+            |low: &Ball, high: &Ball| (high - low).cmp_zero().is_ok_and(Ordering::is_ge);
+        let is_in = |[start, end]: &[Ball; 2]| is_ordered(start, x) && is_ordered(x, end);
+        self.parts.iter().any(|part| is_in(&part.inner_ends))
+    }
+
+    /// Returns the derivative of x with respect to t.
+    pub fn x_per_t(&self) -> Ball {
+        if self.is_chebyshev { self.half_width.clone() } else { Ball::integer(1, 64) }
+    }
+
+    /// Returns about half the width of the interval in terms of t.
+    pub fn t_half_width(&self) -> Magnitude {
+        if self.is_chebyshev { Magnitude::ONE } else { self.half_width.abs_midpoint() }
+    }
+
+    /// Returns an exact point of `bits` bits that is about 2^-`halvings` half-widths from `x`, in the
+    /// `direction` 1 or -1.
+    pub fn step_from(&self, x: &Ball, direction: i32, halvings: i64, bits: u32) -> Ball {
+        (x + Ball::integer(direction, bits).mul_pow2(self.scale_exponent - halvings)).midpoint()
     }
 
     pub fn position_of(&self, x: &Ball) -> f64 {
@@ -91,12 +160,13 @@ impl FitDomain {
 
     /// Returns the exact x at a position, which is always in the interval. An inner end is within
     /// half a float's spacing of its position, and has far more bits than a float. So a float strictly
-    /// between the two end positions gives an x between the inner ends.
+    /// between the end positions of a part gives an x between its inner ends.
     pub fn x_at(&self, position: f64) -> Ball {
-        if position <= self.end_positions[0] {
-            self.inner_ends[0].clone()
-        } else if position >= self.end_positions[1] {
-            self.inner_ends[1].clone()
+        let part = self.part_at(position);
+        if position <= part.end_positions[0] {
+            part.inner_ends[0].clone()
+        } else if position >= part.end_positions[1] {
+            part.inner_ends[1].clone()
         } else {
             (Ball::float(position, 64).mul_pow2(self.scale_exponent) + &self.origin).midpoint()
         }
@@ -114,19 +184,21 @@ impl FitDomain {
         !self.is_chebyshev && position == self.position_of(&self.centre)
     }
 
-    /// Returns whether the centre lies between the inner ends.
+    /// Returns whether the centre lies between the inner ends of a part.
     pub fn contains_centre(&self) -> bool {
-        !(&self.centre - &self.inner_ends[0]).midpoint_is_negative()
-            && !(&self.inner_ends[1] - &self.centre).midpoint_is_negative()
+        self.parts.iter().any(|DomainPart { inner_ends: [start, end], .. }| {
+            !(&self.centre - start).midpoint_is_negative()
+                && !(end - &self.centre).midpoint_is_negative()
+        })
     }
 
-    /// Returns the point about 2^-`halvings` half-widths from the centre, towards the middle of the
-    /// interval.
+    /// Returns the point about 2^-`halvings` half-widths from the centre, towards the middle of its
+    /// part of the interval.
     pub fn beside_centre(&self, halvings: i64) -> Ball {
-        let middle = (self.end_positions[0] + self.end_positions[1]) / 2.0;
-        let direction = if self.position_of(&self.centre) <= middle { 1 } else { -1 };
-        let step = Ball::integer(direction, 64).mul_pow2(self.scale_exponent - halvings);
-        (&self.centre + step).midpoint()
+        let position = self.position_of(&self.centre);
+        let [start, end] = self.part_at(position).end_positions;
+        let direction = if position <= (start + end) / 2.0 { 1 } else { -1 };
+        self.step_from(&self.centre, direction, halvings, 64)
     }
 }
 

@@ -9,7 +9,7 @@ use super::approximant::Approximant;
 use super::matrix::max_norm;
 use super::problem::FitError;
 use super::samples::{FitSample, FitSamples};
-use crate::numbers::float::power_of_two;
+use crate::numbers::float::{ldexp, power_of_two};
 use crate::numbers::{Ball, Magnitude};
 use crate::work::{self, WorkLimitError};
 
@@ -48,9 +48,9 @@ pub(super) struct ErrorCurve {
 
 /// A point on the error curve, with the sign of the error chosen so that the nearby peak is a maximum.
 #[derive(Clone, Copy)]
-struct CurvePoint {
-    position: f64,
-    height: f64,
+pub(super) struct CurvePoint {
+    pub position: f64,
+    pub height: f64,
 }
 
 impl ErrorCurve {
@@ -81,10 +81,14 @@ impl ErrorCurve {
     }
 
     /// Returns the sample indices `[left, peak, right]` of each local extremum of the error and of
-    /// its neighbours. At an end of the interval, the missing neighbour is the peak itself.
+    /// its neighbours. At an end of a part of the interval, the missing neighbour is the peak itself.
     pub fn peaks(&self, samples: &FitSamples) -> Vec<[usize; 3]> {
         let order = samples.sorted_indices();
-        let neighbourhood = |k: usize| [k.saturating_sub(1), k, (k + 1).min(order.len() - 1)];
+        let position = |k: usize| samples.all[order[k]].position;
+        let neighbourhood = |k: usize| {
+            [k.saturating_sub(1), k, (k + 1).min(order.len() - 1)]
+                .map(|j| if samples.domain.spans_gap(position(j), position(k)) { k } else { j })
+        };
         let is_peak = |&[left, peak, right]: &[usize; 3]| {
             let height = |i: usize| self.errors[i] * self.errors[peak].signum();
             (left == peak || height(left) < height(peak)) && height(right) <= height(peak)
@@ -113,8 +117,11 @@ impl ErrorCurve {
                     position: samples.all[i].position,
                     height: self.errors[i] * sign,
                 });
-                let height = |sample: &FitSample| self.error_at(samples, fit, sample) * sign;
-                if let Some(top) = maximise_peak(samples, height, bracket, tolerance * maximum)? {
+                let probe = |position: f64| {
+                    let sample = samples.sample_at(position)?;
+                    Ok((self.error_at(samples, fit, &sample) * sign, sample))
+                };
+                if let Some(top) = maximise_peak(probe, bracket, tolerance * maximum)? {
                     self.add_sample(samples, fit, top);
                 }
             }
@@ -123,6 +130,15 @@ impl ErrorCurve {
             *self = Self::new(samples, fit)?;
         }
         Ok(())
+    }
+
+    /// Scales the errors down, if that is needed for `size` to be about 1 in their units.
+    pub fn make_room_for(&mut self, size: Magnitude) {
+        if size.is_finite() && size > self.max_error() {
+            let shift = self.exponent - size.exponent();
+            self.errors.iter_mut().for_each(|error| *error = ldexp(*error, shift));
+            self.exponent = size.exponent();
+        }
     }
 
     fn error_at(&self, samples: &FitSamples, fit: &Approximant, sample: &FitSample) -> f64 {
@@ -148,7 +164,8 @@ impl ErrorCurve {
             for pair in samples.sorted_indices().windows(2) {
                 let [left, right] = [0, 1].map(|k| samples.all[pair[k]].position);
                 let rise = (self.errors[pair[0]] - self.errors[pair[1]]).abs();
-                let is_wide = right - left > MIN_RELATIVE_GAP * (left.abs() + MIN_POSITION);
+                let is_wide = right - left > MIN_RELATIVE_GAP * (left.abs() + MIN_POSITION)
+                    && !samples.domain.spans_gap(left, right);
                 if rise > STEEP_FRACTION * maximum && is_wide && samples.all.len() < max_samples {
                     let middle = samples.sample_at((left + right) / 2.0)?;
                     self.add_sample(samples, fit, middle);
@@ -171,15 +188,15 @@ fn scaled(error: Ball, exponent: i64) -> f64 {
     }
 }
 
-/// Maximises `height` between `left` and `right` to within `tolerance`, in the manner of Brent's
+/// Maximises a height between `left` and `right` to within `tolerance`, in the manner of Brent's
 /// method: by parabolic interpolation where that converges, and otherwise by the golden section.
-/// Returns the highest sample, unless it is hardly higher than `middle`.
-fn maximise_peak(
-    samples: &FitSamples,
-    height: impl Fn(&FitSample) -> f64,
+/// `probe` returns the height at a position, with the sample that it made there. The result is the
+/// highest sample, unless it is hardly higher than `middle`.
+pub(super) fn maximise_peak<Sample>(
+    probe: impl Fn(f64) -> Result<(f64, Sample), FitError>,
     [left, middle, right]: [CurvePoint; 3],
     tolerance: f64,
-) -> Result<Option<FitSample>, FitError> {
+) -> Result<Option<Sample>, FitError> {
     // The tests below only estimate what can still be gained, so they keep a margin.
     let negligible = tolerance / 4.0;
     let (mut low, mut high, mut best_sample) = (left, right, None);
@@ -210,8 +227,7 @@ fn maximise_peak(
         }
         last_two_steps = [last_two_steps[1], (position - best.position).abs()];
 
-        let sample = samples.sample_at(position)?;
-        let value = height(&sample);
+        let (value, sample) = probe(position)?;
         // A pole counts as the highest possible point, whichever sign the peak has.
         let point =
             CurvePoint { position, height: if value.is_finite() { value } else { f64::INFINITY } };

@@ -12,11 +12,18 @@
 //! The dual solution of the minimax linear program is a vector λ for which Aᵀλ is nearly 0. Exactly 0
 //! would give λ·y = 0, so that z could not be much smaller than e. The program is solved in `f64`,
 //! so we prove a small κ with |λ·y| <= κ max |y_i| instead, and allow for it. λ itself needs no proof.
+//!
+//! A polynomial rival that meets the requirements also has Cd <= s, where C holds the rows of the
+//! conditions and s their slack for our fit. The dual solution then has multipliers ν for these rows,
+//! none of them negative except for an equality, and it is Aᵀλ + Cᵀν that is nearly 0. A quotient with
+//! requirements has an argument of its own, in `correction_step`.
 
 use num_bigint::Sign;
 use num_traits::{Signed, Zero};
 
 use super::approximant::Approximant;
+use super::condition_rows::ConditionRows;
+use super::correction_step;
 use super::error_curve::ErrorCurve;
 use super::free_terms::FreeTerms;
 use super::matrix::{FloatMatrix, dot_products, inverse, max_norm, transposed};
@@ -45,6 +52,10 @@ pub(super) fn least_error(
     fit: &Approximant,
 ) -> Result<Rational, WorkLimitError> {
     let basis = &samples.problem.basis;
+    if samples.has_requirements() && !fit.denominator.is_empty() {
+        let bound = correction_step::constrained_least_error(samples, fit)?;
+        return Ok(abs_lower_bound(&bound).filter(Signed::is_positive).unwrap_or_default());
+    }
     // A rival need not share the symmetry that the search assumed, so all free terms count here.
     let indices = without_dependent_terms(FreeTerms::unreduced(samples), fit).indices();
     let curve = ErrorCurve::new(samples, fit)?;
@@ -63,22 +74,46 @@ pub(super) fn least_error(
         program.push(Constraint::within_level(row.clone(), curve.errors[i]));
         rows.push(row);
     }
+    let mut conditions = ConditionRows::default();
+    conditions.extend(samples, |condition| {
+        let factors = || orthogonal.enclose_values(&condition.gradient(fit, &indices)).collect();
+        condition.is_rigorous(false).then(factors)
+    })?;
+    let excesses = conditions.excesses(samples, fit);
+    for (row, excess) in conditions.rows.iter().zip(&excesses) {
+        program.push(row.constraint(row.limits(excess, curve.exponent, 0.0)));
+    }
     if !curve.max_scaled_error().is_finite() || program.solve()?.is_none() {
         return Ok(Rational::zero());
     }
 
-    // λ is 0 except at the points whose constraints are active.
-    let (active, lambda): (Vec<usize>, Vec<f64>) = program.multipliers().into_iter().unzip();
-    let active_rows: FloatMatrix = active.iter().map(|&k| rows[k].clone()).collect();
+    // λ is 0 except at the points whose constraints are active. ν follows it in the same vector, and
+    // the slacks follow the errors.
     let error_at = |k: usize| fit.error(basis, &samples.all[points[k]]);
-    let active_errors: Vec<Ball> = active.iter().map(|&k| error_at(k)).collect();
+    let (mut lambda, mut active_rows, mut active_errors) = (Vec::new(), Vec::new(), Vec::new());
+    let mut error_multipliers = Vec::new();
+    for (k, multiplier) in program.multipliers() {
+        if let Some(index) = k.checked_sub(points.len()) {
+            let row = &conditions.rows[index];
+            entry_radius = entry_radius.max(row.radius);
+            lambda.push(if row.is_equality { multiplier } else { multiplier.max(0.0) });
+            active_rows.push(row.factors.clone());
+            active_errors.push(-excesses[index].clone());
+        } else {
+            error_multipliers.push(multiplier);
+            lambda.push(multiplier);
+            active_rows.push(rows[k].clone());
+            active_errors.push(error_at(k));
+        }
+    }
     let kappa_over =
         |rows: &FloatMatrix| residual_bound(rows, &active_rows, &lambda, entry_radius.to_f64());
     let bound = if fit.denominator.is_empty() {
         let errors = (0..points.len()).map(|k| error_at(k).abs_upper());
         let max_error = errors.fold(Magnitude::ZERO, Magnitude::max);
-        kappa_over(&rows)
-            .and_then(|kappa| polynomial_bound(&lambda, &active_errors, kappa, max_error))
+        kappa_over(&rows).and_then(|kappa| {
+            polynomial_bound(&lambda, &active_errors, &error_multipliers, kappa, max_error)
+        })
     } else {
         kappa_over(&active_rows).and_then(|kappa| quotient_bound(&lambda, &active_errors, kappa))
     };
@@ -88,6 +123,10 @@ pub(super) fn least_error(
 /// Returns the indices of the samples to use: those where the error is extremal, and some that are
 /// spread over the interval so that A has full rank.
 fn choose_points(samples: &FitSamples, curve: &ErrorCurve, unknowns: usize) -> Vec<usize> {
+    // With requirements there may be too few extremal points to hold the fit without their neighbours.
+    if samples.has_requirements() {
+        return (0..samples.all.len()).collect();
+    }
     let threshold = curve.max_scaled_error() * (1.0 - EXTREMAL_TOLERANCE);
     let extremal = (0..samples.all.len()).rev().filter(|&i| curve.errors[i].abs() > threshold);
     let mut points = samples.representatives();
@@ -120,19 +159,22 @@ fn without_dependent_terms(mut free_terms: FreeTerms, fit: &Approximant) -> Free
 
 /// Returns a lower bound on max |z_i| for polynomials, where `max_error` bounds max |e_i|.
 ///
-/// As e = z + y, we have |λ·e| <= Σ|λ_i| max |z_i| + κ (max |e_i| + max |z_i|). It follows that
-/// max |z_i| >= (|λ·e| - κ max |e_i|) / (Σ|λ_i| + κ).
+/// As e = z + y and ν·Cd <= ν·s, we have -λ·e - ν·s <= Σ|λ_i| max |z_i| + κ (max |e_i| + max |z_i|).
+/// It follows that max |z_i| >= (-λ·e - ν·s - κ max |e_i|) / (Σ|λ_i| + κ). `multipliers` holds both λ
+/// and ν, and `limits` the matching entries of e and s.
 fn polynomial_bound(
+    multipliers: &[f64],
+    limits: &[Ball],
     lambda: &[f64],
-    errors: &[Ball],
     kappa: f64,
     max_error: Magnitude,
 ) -> Option<Rational> {
     let ball = |value: f64| Ball::float(value, 128);
-    let terms = lambda.iter().zip(errors).map(|(&multiplier, error)| -(ball(multiplier) * error));
+    let terms = multipliers.iter().zip(limits).map(|(&factor, limit)| -(ball(factor) * limit));
     let inner_product = terms.fold(ball(0.0), |sum, term| sum + term);
     let divisor = lambda.iter().fold(ball(kappa), |sum, multiplier| sum + ball(multiplier.abs()));
-    abs_lower_bound(&(inner_product.widened(ball(kappa).abs_upper() * max_error) / divisor))
+    let bound = inner_product.widened(ball(kappa).abs_upper() * max_error) / divisor;
+    abs_lower_bound(&bound).filter(|_| !bound.midpoint_is_negative())
 }
 
 /// Returns min |e_i| as a lower bound on max |z_i| for quotients, if the following argument applies.
@@ -160,7 +202,7 @@ fn abs_lower_bound(ball: &Ball) -> Option<Rational> {
 
 /// Returns κ such that |λ·y| <= κ max |y_i| for every y = Ad, or `None` if A may lack full rank.
 ///
-/// `rows` holds A, and `active_rows` the rows of A that belong to the entries of `lambda`. Each entry
+/// `rows` holds A, and `active_rows` the rows of A or C that belong to the entries of `lambda`. Each entry
 /// is the `f64` nearest to a number within `entry_radius` of the true entry. Matrix norms below are
 /// maximum row sums.
 ///
@@ -168,7 +210,7 @@ fn abs_lower_bound(ball: &Ball) -> Option<Rational> {
 /// max |d_j| <= 2 ‖X‖ max |y_i|. As λ·y = (Aᵀλ)·d, we can take κ = 2 ‖X‖ Σ|(Aᵀλ)_j|. The code uses
 /// 1/4 for 1/2 and 3 for 2. Those margins far exceed the rounding errors in its sums and products of
 /// positive numbers.
-fn residual_bound(
+pub(super) fn residual_bound(
     rows: &FloatMatrix,
     active_rows: &FloatMatrix,
     lambda: &[f64],
@@ -183,7 +225,7 @@ fn residual_bound(
     let left_inverse = dot_products(&inverse(dot_products(&columns, &columns))?, rows);
     // A computed product vᵀA is within Σ|v_i| times `row_error` of the true one, summed over its
     // entries. The first term covers rounding the entries and the dot products down the columns.
-    let row_error = (rows.len() + 2) as f64 * f64::EPSILON * norm(rows)
+    let row_error = (rows.len() + 2) as f64 * f64::EPSILON * norm(rows).max(norm(active_rows))
         + columns.len() as f64 * (entry_radius + UNDERFLOW_ALLOWANCE);
 
     let mut defect = dot_products(&left_inverse, &columns);

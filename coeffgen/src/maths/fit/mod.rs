@@ -11,8 +11,9 @@
 //! |---|---|---|
 //! | Sample f | `domain`, `samples`, `zeros` | Chebyshev points, to which the peaks of the error are added (`error_curve`) |
 //! | Choose the unknowns | `free_terms` | Terms that a zero or a symmetry of f determines are taken out |
+//! | Sample the requirements | `requirement`, `conditions`, `condition_rows` | Each is a set of linear constraints, in all the programs below |
 //! | Best real polynomial | `polynomial` | A linear program (`simplex`) in an `orthogonal_basis`, which generalises the Remez exchange |
-//! | Best real quotient | `rational_function` | Differential correction (Cheney and Loeb, 1961; Barrodale, Powell and Roberts, 1972) |
+//! | Best real quotient | `rational_function`, `correction_step` | Differential correction (Cheney and Loeb, 1961; Barrodale, Powell and Roberts, 1972) |
 //! | Lower bound | `lower_bound` | Linear programming duality, which generalises de la Vallée Poussin's theorem |
 //! | Machine coefficients | `storage`, `machine_coefficients` | A closest vector problem (Brisebarre and Chevillard, 2007), by `lattice` reduction and `branch_and_bound` |
 //!
@@ -21,6 +22,9 @@
 
 mod approximant;
 mod branch_and_bound;
+mod condition_rows;
+mod conditions;
+mod correction_step;
 mod domain;
 mod error_curve;
 mod format;
@@ -34,6 +38,7 @@ mod polynomial;
 mod problem;
 mod rational_function;
 mod real_fit;
+mod requirement;
 mod samples;
 mod simplex;
 mod storage;
@@ -45,12 +50,12 @@ use num_traits::Zero;
 
 pub(crate) use format::CoefficientFormat;
 pub(crate) use problem::{CoefficientIndex, FitEffort, FitError, FitProblem, PolynomialBasis};
+pub(crate) use requirement::{RequiredRelation, Requirement};
 #[cfg(feature = "cli")]
 pub(crate) use samples::sin_half_pi;
 
 use self::error_curve::ErrorCurve;
-use self::free_terms::FreeTerms;
-use self::real_fit::{best_real_fit, fewest_exact_terms};
+use self::real_fit::{best_terms_and_fit, fewest_exact_terms};
 use self::samples::FitSamples;
 use crate::numbers::float::power_of_two;
 use crate::numbers::{Ball, Magnitude, Rational};
@@ -76,7 +81,7 @@ pub(crate) struct Fit {
     pub noise_floor: Magnitude,
     /// The error of the zero function at the sample points: max |f|, or 1 for a relative error.
     pub scale: Magnitude,
-    /// A proven lower bound on the error of any real coefficients. It is 0 after a quick search.
+    /// A proven lower bound on the error of any real coefficients that meet the requirements. It is 0 after a quick search.
     pub least_error: Rational,
     /// The coefficients that are clamped to a limit of a fixed-point format.
     #[cfg_attr(not(feature = "emit"), allow(dead_code, reason = "only a file's notes list them"))]
@@ -99,8 +104,7 @@ pub(crate) struct FitEstimate {
 /// Finds the best real coefficients only, which is much cheaper than [`best_fit`].
 pub(crate) fn estimate(problem: &FitProblem) -> Result<FitEstimate, FitError> {
     let mut samples = FitSamples::new(problem)?;
-    let free_terms = FreeTerms::new(&samples)?;
-    let real = best_real_fit(&mut samples, &free_terms)?;
+    let (_, real) = best_terms_and_fit(&mut samples)?;
     let absolute_term_sum = real.approximant.max_absolute_term_sum(&samples);
     Ok(FitEstimate { error: real.error, absolute_term_sum })
 }
@@ -108,8 +112,7 @@ pub(crate) fn estimate(problem: &FitProblem) -> Result<FitEstimate, FitError> {
 /// Finds the best real coefficients, and then good coefficients of the format near them.
 pub(crate) fn best_fit(problem: &FitProblem) -> Result<Fit, FitError> {
     let mut samples = FitSamples::new(problem)?;
-    let mut free_terms = FreeTerms::new(&samples)?;
-    let mut real = best_real_fit(&mut samples, &free_terms)?;
+    let (mut free_terms, mut real) = best_terms_and_fit(&mut samples)?;
     // The search may have found a peak of f that the first samples missed.
     samples.update_scale();
 

@@ -12,7 +12,7 @@ use super::samples::FitSamples;
 use crate::numbers::{Ball, Magnitude, dot};
 use crate::work::{self, WorkLimitError};
 
-/// Chebyshev polynomials are nearly orthogonal on the samples already. They are only rescaled if the
+/// Chebyshev polynomials are nearly orthogonal on a single interval already. They are only rescaled if the
 /// weights of a relative error differ by at most this many bits, a loss that `f64` can afford.
 const MAX_HARMLESS_SPREAD_BITS: i64 = 12;
 
@@ -39,6 +39,7 @@ impl OrthogonalBasis {
         let points = samples.representatives();
         if *basis == PolynomialBasis::Chebyshev
             && samples.weight_spread_bits <= MAX_HARMLESS_SPREAD_BITS
+            && samples.problem.gaps.is_empty()
         {
             let one = Ball::integer(1, samples.bits);
             let weights: Vec<Ball> =
@@ -140,7 +141,7 @@ fn subtract_multiple(target: &mut [Ball], factor: &Ball, other: &[Ball]) {
 
 /// Returns the root mean square to about the accuracy of `f64`. It returns 1 if all values are 0, so
 /// that the result can always be divided by.
-fn root_mean_square(values: &[Ball]) -> Ball {
+pub(super) fn root_mean_square(values: &[Ball]) -> Ball {
     let maximum = values.iter().map(Ball::abs_midpoint).fold(Magnitude::ZERO, Magnitude::max);
     if maximum.is_zero() {
         return Ball::integer(1, 64);

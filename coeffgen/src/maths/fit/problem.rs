@@ -5,6 +5,7 @@
 //! The types here are plain data, which callers fill in and every stage of the search reads.
 
 use super::format::CoefficientFormat;
+use super::requirement::Requirement;
 use crate::numbers::float::power_of_two;
 use crate::numbers::{Ball, Rational};
 use crate::work::WorkLimitError;
@@ -16,6 +17,9 @@ pub(crate) struct FitProblem<'a> {
     pub f: &'a dyn Fn(&Ball) -> Ball,
     /// Enclosures of the ends of the interval, whose radii are far below its width.
     pub ends: [Ball; 2],
+    /// The stretches between the ends that are left out, from left to right. Each is given by
+    /// enclosures of its own ends, which still belong to the interval.
+    pub gaps: Vec<[Ball; 2]>,
     /// An inexact end is sampled at a nearby binary number inside the interval. That number has at
     /// least this many bits.
     pub end_precision: u32,
@@ -28,6 +32,8 @@ pub(crate) struct FitProblem<'a> {
     pub denominator: Vec<usize>,
     /// Whether the error is divided by |f|.
     pub is_relative: bool,
+    /// What the fit must satisfy besides being close to f.
+    pub requirements: &'a [Requirement],
     pub format: CoefficientFormat,
     /// Whether a coefficient far beyond a fixed-point range is clamped. If not, it is an error.
     pub may_saturate: bool,
@@ -70,6 +76,8 @@ pub(crate) enum FitError {
     Zero { at: Ball },
     /// The fit needs a coefficient with this value, which is beyond the format's range.
     OutOfRange { term: CoefficientIndex, value: Ball },
+    /// No real coefficients were found that meet the requirements at the sample points.
+    Infeasible,
     /// The request's work limit ran out.
     Exhausted,
 }
@@ -92,12 +100,14 @@ impl<'a> FitProblem<'a> {
         Self {
             f,
             ends,
+            gaps: Vec::new(),
             end_precision: 0,
             basis: PolynomialBasis::Powers { centre },
             free_powers: (0..=degree).collect(),
             fixed_coefficients: Vec::new(),
             denominator: Vec::new(),
             is_relative: false,
+            requirements: &[],
             format,
             may_saturate: true,
             effort: FitEffort::Quick,

@@ -1,13 +1,16 @@
 //! The first stage of a minimax fit: the best real coefficients, before any rounding to a format.
 //!
 //! This file only chooses between the algorithms for polynomials and for rational functions, and
-//! removes needless terms from a fit that is exact.
+//! removes the terms that a symmetry or an exact fit makes needless.
 
 use super::approximant::RealFit;
 use super::free_terms::FreeTerms;
 use super::problem::FitError;
 use super::samples::FitSamples;
 use super::{polynomial, rational_function};
+
+/// A symmetric fit is preferred unless its error is larger by the fraction 2^-this.
+const SYMMETRIC_EXCESS_BITS: i64 = 9;
 
 /// Returns the best real values of the free terms. It adds samples where the error has its peaks.
 pub(super) fn best_real_fit(
@@ -18,6 +21,42 @@ pub(super) fn best_real_fit(
         polynomial::best_polynomial(samples, free_terms)
     } else {
         rational_function::best_quotient(samples, free_terms)
+    }
+}
+
+/// Returns the same fit, or `None` if these terms cannot meet the requirements.
+pub(super) fn feasible_real_fit(
+    samples: &mut FitSamples,
+    free_terms: &FreeTerms,
+) -> Result<Option<RealFit>, FitError> {
+    match best_real_fit(samples, free_terms) {
+        Err(FitError::Infeasible) => Ok(None),
+        fit => fit.map(Some),
+    }
+}
+
+/// Chooses the free terms, and returns them with their best real values.
+///
+/// A symmetry of f makes some terms useless, unless the requirements or the gaps lack that symmetry.
+/// If the problem has either, the fit without those terms is kept only if the full one is no better.
+pub(super) fn best_terms_and_fit(
+    samples: &mut FitSamples,
+) -> Result<(FreeTerms, RealFit), FitError> {
+    let (symmetric_terms, all_terms) = (FreeTerms::new(samples)?, FreeTerms::unreduced(samples));
+    let may_be_asymmetric = samples.has_requirements() || !samples.problem.gaps.is_empty();
+    if !may_be_asymmetric || symmetric_terms.indices() == all_terms.indices() {
+        let fit = best_real_fit(samples, &symmetric_terms)?;
+        return Ok((symmetric_terms, fit));
+    }
+    let symmetric = feasible_real_fit(samples, &symmetric_terms)?;
+    let full = feasible_real_fit(samples, &all_terms)?;
+    let is_as_good = |symmetric: &RealFit| {
+        let error = symmetric.error.sub_down(symmetric.error.mul_pow2(-SYMMETRIC_EXCESS_BITS));
+        full.as_ref().is_none_or(|full| error <= full.error.max(samples.noise_floor))
+    };
+    match symmetric.filter(is_as_good) {
+        Some(symmetric) => Ok((symmetric_terms, symmetric)),
+        None => Ok((all_terms, full.ok_or(FitError::Infeasible)?)),
     }
 }
 
@@ -35,8 +74,8 @@ pub(super) fn fewest_exact_terms(
         // The count doubles at first, because small fits are cheap, and is then found by bisection.
         let count = (2 * min_count).min((min_count + free_terms.numerator.len()) / 2);
         let trial_terms = free_terms.at_stage(count);
-        let trial = best_real_fit(samples, &trial_terms)?;
-        if trial.error <= samples.noise_floor {
+        let trial = feasible_real_fit(samples, &trial_terms)?;
+        if let Some(trial) = trial.filter(|trial| trial.error <= samples.noise_floor) {
             (*free_terms, exact_fit) = (trial_terms, trial);
         } else {
             min_count = count + 1;

@@ -9,7 +9,8 @@ use std::f64::consts::FRAC_PI_2;
 
 use num_bigint::Sign;
 
-use super::domain::FitDomain;
+use super::conditions::Conditions;
+use super::domain::{DomainPart, FitDomain};
 use super::problem::{FitEffort, FitError, FitProblem};
 use crate::numbers::float::power_of_two;
 use crate::numbers::{Ball, Magnitude};
@@ -66,6 +67,8 @@ pub(super) struct FitSamples<'a> {
     pub domain: FitDomain,
     /// The samples in the order in which they were added, so that their indices stay valid.
     pub all: Vec<FitSample>,
+    /// The problem's requirements at sample points of their own.
+    pub conditions: Conditions,
     /// The working precision of the search.
     pub bits: u32,
     /// The largest weighted |f| at the samples, as of the last `update_scale`.
@@ -77,7 +80,7 @@ pub(super) struct FitSamples<'a> {
     /// In a relative fit, the order of the zero of f at the centre. Otherwise it is 0.
     pub zero_order: usize,
     /// The number of correct bits that a value of f needs.
-    accuracy: u32,
+    pub accuracy: u32,
 }
 
 impl<'a> FitSamples<'a> {
@@ -94,9 +97,8 @@ impl<'a> FitSamples<'a> {
         let special_points = [domain.centre.clone(), Ball::integer(0, 64)];
         let points = special_points.iter().chain(&problem.extra_points);
         let mut positions: Vec<f64> = points.map(|x| domain.position_of(x)).collect();
-        let [start, end] = domain.end_positions;
-        positions.retain(|&position| start < position && position < end);
-        positions.extend([start, end]);
+        positions.retain(|&position| domain.is_interior(position));
+        positions.extend(domain.parts.iter().flat_map(|part| part.end_positions));
         sort_by(&mut positions, f64::total_cmp);
         positions.dedup();
 
@@ -105,6 +107,7 @@ impl<'a> FitSamples<'a> {
             bits: domain.working_bits,
             domain,
             all: Vec::new(),
+            conditions: Conditions::NONE,
             scale: Magnitude::ZERO,
             noise_floor: Magnitude::ZERO,
             weight_spread_bits: 0,
@@ -117,7 +120,16 @@ impl<'a> FitSamples<'a> {
             samples.analyse_zeros()?;
         }
         samples.update_scale();
+        if samples.has_requirements() {
+            samples.impose_requirements()?;
+        }
         Ok(samples)
+    }
+
+    /// Returns the largest |f| at the samples, with no weight.
+    pub fn max_abs_value(&self) -> Magnitude {
+        let values = self.all.iter().map(|sample| sample.value.abs_midpoint());
+        values.fold(Magnitude::ZERO, Magnitude::max)
     }
 
     /// Sets `scale` and `noise_floor` from the samples so far.
@@ -177,21 +189,29 @@ impl<'a> FitSamples<'a> {
     }
 
     /// Adds Chebyshev points, `per_oscillation` of them between each two expected peaks of the error.
-    /// A fit of degree n has n + 1 such gaps, and degrees 0 and 1 are sampled as if they were 2.
+    /// A fit of degree n has n + 1 such stretches, and degrees 0 and 1 are sampled as if they were 2.
     pub fn add_chebyshev_points(&mut self, per_oscillation: usize) -> Result<(), FitError> {
-        let gaps = per_oscillation * (self.problem.total_degree() + 1).max(3);
-        let [start, end] = self.domain.end_positions;
-        let (middle, half_width) = ((start + end) / 2.0, (end - start) / 2.0);
-        let chebyshev_point = |i: usize| {
-            middle + half_width * sin_half_pi((2.0 * i as f64 - gaps as f64) / gaps as f64)
-        };
+        let total_steps = per_oscillation * (self.problem.total_degree() + 1).max(3);
+        let parts = &self.domain.parts;
+        let total_width: f64 =
+            parts.iter().map(|part| part.end_positions[1] - part.end_positions[0]).sum();
+        let mut points = Vec::new();
+        for &DomainPart { end_positions: [start, end], .. } in parts {
+            // Even a narrow part may hold many peaks, so half of the points are shared out equally.
+            let share = ((end - start) / total_width + 1.0 / parts.len() as f64) / 2.0;
+            let steps = ((total_steps as f64 * share) as usize).max(per_oscillation);
+            let (middle, half_width) = ((start + end) / 2.0, (end - start) / 2.0);
+            points.extend((1..steps).map(|i| {
+                middle + half_width * sin_half_pi((2.0 * i as f64 - steps as f64) / steps as f64)
+            }));
+        }
         let mut existing: Vec<f64> = self.all.iter().map(|sample| sample.position).collect();
         sort_by(&mut existing, f64::total_cmp);
         let is_new = |&position: &f64| {
             let next = existing.partition_point(|&other| other < position - MIN_SAMPLE_DISTANCE);
             existing.get(next).is_none_or(|&other| other > position + MIN_SAMPLE_DISTANCE)
         };
-        self.add((1..gaps).map(chebyshev_point).filter(is_new).collect())
+        self.add(points.into_iter().filter(is_new).collect())
     }
 
     /// Returns the indices of all samples, from left to right.

@@ -111,14 +111,16 @@ impl MinimaxProgram {
         self.edges = self.active.iter().map(|&side| self.normal(side)).collect();
     }
 
-    pub fn push(&mut self, constraint: Constraint) {
+    /// Adds a constraint, and returns its place among those that were pushed.
+    pub fn push(&mut self, constraint: Constraint) -> usize {
         self.constraints.push(constraint);
+        self.constraints.len() - self.costs.len() - 1
     }
 
-    /// Returns the constraints that were pushed, so that their limits can be changed.
-    pub fn constraints_mut(&mut self) -> &mut [Constraint] {
-        let built_in = self.unknowns() + 1;
-        &mut self.constraints[built_in..]
+    /// Changes the lower and the upper limit of a constraint that was pushed.
+    pub fn set_limits(&mut self, place: usize, limits: (f64, f64)) {
+        let constraint = &mut self.constraints[self.costs.len() + place];
+        (constraint.low, constraint.high) = limits;
     }
 
     /// Fixes an unknown at a value, or frees it again if `value` is `None`.

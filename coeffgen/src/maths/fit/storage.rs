@@ -3,20 +3,26 @@
 //! `machine_coefficients` does the rounding. This file deals with the two cases in which the best
 //! real fit is a bad starting point for it. If its terms cancel by more than the format's precision,
 //! a fit of lower degree may round better. If a coefficient is beyond the format's range, it is fixed
-//! at the limit and the others are fitted again.
+//! at the limit and the others are fitted again. And if rounding breaks a required inequality, the
+//! real fit is found again with a wider margin.
 
 use super::approximant::{Approximant, RealFit};
+use super::condition_rows::{ConditionRows, MARGIN};
+use super::conditions::Condition;
 use super::error_curve::ErrorCurve;
 use super::free_terms::FreeTerms;
 use super::machine_coefficients::{furthest_out_of_range, round_coefficients};
+use super::orthogonal_basis::OrthogonalBasis;
 use super::problem::{CoefficientIndex, FitError};
-use super::real_fit::best_real_fit;
+use super::real_fit::{best_real_fit, feasible_real_fit};
 use super::samples::FitSamples;
 use crate::numbers::{Ball, Magnitude};
 
 /// A fit's terms are said to cancel if their absolute values add up to this many bits more than the
 /// function's maximum. The threshold is empirical: a loss of a few bits is normal for any polynomial.
 pub(super) const CANCELLATION_BITS: i64 = 6;
+/// The margin from the inequalities is widened at most this many times, and at least doubles each time.
+const MAX_MARGIN_INCREASES: usize = 10;
 
 /// A fit whose coefficients are numbers of the format.
 pub(super) struct StoredFit {
@@ -28,7 +34,56 @@ pub(super) struct StoredFit {
 }
 
 /// Returns the best stored fit found, given the best real fit for `free_terms`.
+///
+/// If no margin keeps the required inequalities, the result is the fit that breaks them least.
 pub(super) fn best_stored_fit(
+    samples: &mut FitSamples,
+    free_terms: FreeTerms,
+    mut real: RealFit,
+) -> Result<StoredFit, FitError> {
+    if samples.conditions.all.iter().all(Condition::is_equality) {
+        return round_at_best_degree(samples, free_terms, real);
+    }
+    let mut best: Option<(Magnitude, StoredFit)> = None;
+    for _ in 0..=MAX_MARGIN_INCREASES {
+        let usual_margin = real.error * Magnitude::from_f64(MARGIN);
+        let stored = match round_at_best_degree(samples, free_terms.clone(), real) {
+            Err(FitError::Infeasible | FitError::OutOfRange { .. }) if best.is_some() => break,
+            stored => stored?,
+        };
+        let violation = inequality_violation(samples, &free_terms, &stored.approximant)?;
+        if violation.is_zero() {
+            return Ok(stored);
+        }
+        if best.as_ref().is_none_or(|(least, _)| violation < *least) {
+            best = Some((violation, stored));
+        }
+        let margin = samples.conditions.min_margin.max(usual_margin).max(violation);
+        samples.conditions.min_margin = margin.mul_pow2(1);
+        let Some(wider) = feasible_real_fit(samples, &free_terms)? else { break };
+        real = wider;
+    }
+    Ok(best.expect("the first round always gives a fit").1)
+}
+
+/// Returns the distance by which `fit` breaks the required inequalities, after adding conditions
+/// where it is nearest to breaking them.
+fn inequality_violation(
+    samples: &mut FitSamples,
+    free_terms: &FreeTerms,
+    fit: &Approximant,
+) -> Result<Magnitude, FitError> {
+    samples.add_excess_peaks(fit)?;
+    let indices = free_terms.indices();
+    let orthogonal = OrthogonalBasis::for_gradient(samples, fit, &indices)?;
+    let mut rows = ConditionRows::default();
+    rows.extend_for_gradient(samples, fit, &indices, &orthogonal)?;
+    let [_, violation] = rows.violations(&rows.final_excesses(samples, fit), Magnitude::ZERO);
+    Ok(violation)
+}
+
+/// Rounds the real fit, or one of lower degree if that gives a smaller error.
+fn round_at_best_degree(
     samples: &mut FitSamples,
     free_terms: FreeTerms,
     real: RealFit,
@@ -52,7 +107,7 @@ pub(super) fn best_stored_fit(
         || real.approximant.max_absolute_term_sum(samples).mul_pow2(-format.precision());
     if is_exact || rounding_error() < samples.scale {
         let sufficient_error = real.error.mul_pow2(1);
-        let stored = round_within_range(samples, free_terms.clone(), real)?;
+        let stored = round_within_range(samples, free_terms.clone(), real.clone())?;
         if stored.error <= sufficient_error {
             return Ok(stored);
         }
@@ -61,16 +116,20 @@ pub(super) fn best_stored_fit(
 
     // Find the highest well-conditioned stage, by doubling and then by bisection.
     let (mut good_stage, mut bad_stage) = (0, free_terms.last_stage());
-    let mut good_fit = best_real_fit(samples, &free_terms.at_stage(0))?;
+    // A stage that is too low to meet the requirements has no fit.
+    let mut good_fit = feasible_real_fit(samples, &free_terms.at_stage(0))?;
     while good_stage + 1 < bad_stage {
         let stage = (2 * good_stage + 2).min((good_stage + bad_stage) / 2);
-        let trial = best_real_fit(samples, &free_terms.at_stage(stage))?;
-        if is_ill_conditioned(samples, &trial) {
+        let trial = feasible_real_fit(samples, &free_terms.at_stage(stage))?;
+        if trial.as_ref().is_some_and(|trial| is_ill_conditioned(samples, trial)) {
             bad_stage = stage;
         } else {
             (good_stage, good_fit) = (stage, trial);
         }
     }
+    let Some(good_fit) = good_fit else {
+        return full_degree.map_or_else(|| round_within_range(samples, free_terms, real), Ok);
+    };
     let lower_degree = round_within_range(samples, free_terms.at_stage(good_stage), good_fit)?;
     Ok(full_degree.filter(|full| full.error < lower_degree.error).unwrap_or(lower_degree))
 }

@@ -29,12 +29,17 @@ impl FitSamples<'_> {
     pub(super) fn analyse_zeros(&mut self) -> Result<(), FitError> {
         self.zero_order = self.order_at_centre()?;
 
-        // With its zero at the centre divided out, f must keep one sign.
+        // With its zero at the centre divided out, f must keep one sign on each part.
         let deflated = |sample: &FitSample| &sample.value / sample.t.pow(self.zero_order as u64);
         let order = self.sorted_indices();
         let values: Vec<Ball> = order.iter().map(|&i| deflated(&self.all[i])).collect();
-        if let Some(k) = values.windows(2).position(|pair| pair[0].sign() != pair[1].sign()) {
-            let [mut low, mut high] = [k, k + 1].map(|k| self.all[order[k]].position);
+        let position = |k: usize| self.all[order[k]].position;
+        let changes_sign = |&k: &usize| {
+            values[k].sign() != values[k + 1].sign()
+                && !self.domain.spans_gap(position(k), position(k + 1))
+        };
+        if let Some(k) = (0..values.len() - 1).find(changes_sign) {
+            let [mut low, mut high] = [k, k + 1].map(position);
             for _ in 0..SIGN_CHANGE_BISECTIONS {
                 let middle = (low + high) / 2.0;
                 if deflated(&self.sample_at(middle)?).sign() == values[k].sign() {

@@ -18,6 +18,8 @@ pub(super) struct FloatTaylorModel {
     /// This scales the coefficients so that their absolute values add up to about 1.
     exponent: i64,
     pub remainder: TaylorRemainder,
+    /// Whether the function's positive part takes the place of its absolute value.
+    is_one_sided: bool,
 }
 
 /// The function's absolute value is at least `lower` at s = `location`, and is nowhere above `upper`.
@@ -46,7 +48,7 @@ impl ModelSubinterval {
 }
 
 impl FloatTaylorModel {
-    pub fn new(model: &TaylorModel) -> Self {
+    pub fn new(model: &TaylorModel, is_one_sided: bool) -> Self {
         let absolute_sum: Magnitude = model.coefficients().map(|c| c.abs_midpoint()).sum();
         let exponent = if absolute_sum.is_zero() { 0 } else { absolute_sum.exponent() };
         let coefficients: Vec<f64> =
@@ -65,11 +67,13 @@ impl FloatTaylorModel {
             coefficients,
             exponent,
             remainder: TaylorRemainder { truncation, ..model.remainder },
+            is_one_sided,
         }
     }
 
     /// Returns the scaled polynomial's absolute value at the centre of the subinterval, and a bound
-    /// on its absolute value over the subinterval. The buffer `shifted` only saves allocations.
+    /// on its absolute value over the subinterval. If the model is one-sided, these are the signed
+    /// value and an upper bound on it. The buffer `shifted` only saves allocations.
     fn centre_value_and_bound(
         &self,
         subinterval: ModelSubinterval,
@@ -86,8 +90,13 @@ impl FloatTaylorModel {
                 carried = *coefficient;
             }
         }
-        let centre_value = shifted.first().map_or(0.0, |constant| constant.abs());
-        let bound = shifted.iter().rev().fold(0.0, |sum, c| sum * subinterval.radius + c.abs());
+        if let Some(constant) = shifted.first_mut().filter(|_| !self.is_one_sided) {
+            *constant = constant.abs();
+        }
+        let centre_value = shifted.first().copied().unwrap_or(0.0);
+        let higher_terms = shifted.iter().skip(1).rev();
+        let variation = higher_terms.fold(0.0, |sum, c| sum * subinterval.radius + c.abs());
+        let bound = variation * subinterval.radius + centre_value;
         (centre_value, bound)
     }
 
@@ -102,10 +111,14 @@ impl FloatTaylorModel {
     pub fn maximum(&self, sufficient_bound: Magnitude, relative_gap: Magnitude) -> ModelMaximum {
         let remainder = self.remainder.total();
         let scaled = |value: Magnitude| value.mul_pow2(-self.exponent).to_f64();
-        let scaled_sufficient = scaled(sufficient_bound.sub_down(remainder));
+        let (scaled_sufficient, least) = match self.is_one_sided {
+            // The bound must be negative by the remainder to prove that the function is not positive.
+            true => (scaled(sufficient_bound) - 2.0 * scaled(remainder), f64::MIN),
+            false => (scaled(sufficient_bound.sub_down(remainder)), 0.0),
+        };
         let (scaled_remainder, relative_gap) = (scaled(remainder), relative_gap.to_f64());
 
-        let (mut best_value, mut best_location, mut upper) = (0.0, 0.0, 0.0f64);
+        let (mut best_value, mut best_location, mut upper) = (least, 0.0, least);
         let (mut pending, mut buffer) = (vec![ModelSubinterval::WHOLE], Vec::new());
         while !pending.is_empty() {
             let mut bounds = Vec::with_capacity(pending.len());
@@ -116,7 +129,7 @@ impl FloatTaylorModel {
                 }
                 bounds.push(bound);
             }
-            let near_best = best_value + scaled_remainder.max(best_value * relative_gap);
+            let near_best = best_value + scaled_remainder.max(best_value.abs() * relative_gap);
             let threshold = scaled_sufficient.max(near_best);
             let mut next = Vec::new();
             for (subinterval, bound) in pending.into_iter().zip(bounds) {
@@ -127,10 +140,14 @@ impl FloatTaylorModel {
             }
             pending = next;
         }
+        let is_never_positive = upper < 0.0 && self.unscaled(-upper) > remainder;
         ModelMaximum {
-            lower: self.unscaled(best_value).sub_down(remainder),
+            lower: self.unscaled(best_value.max(0.0)).sub_down(remainder),
             location: Ball::float(best_location, 64),
-            upper: self.unscaled(upper) + remainder,
+            upper: match is_never_positive {
+                true => Magnitude::ZERO,
+                false => self.unscaled(upper.max(0.0)) + remainder,
+            },
         }
     }
 }

@@ -14,11 +14,15 @@
 //! - an expansion in powers and logarithms, next to an exactly known point where e is not smooth;
 //! - plain interval arithmetic, where neither of those can be found.
 //!
+//! The same search bounds the positive part of e, which proves an inequality, and an error that has a
+//! floor or is in ulps. `objective` has what differs between these.
+//!
 //! Where to split, and how many bits and terms to use, are heuristics. They affect how long the
 //! search takes and how close the bounds are, but never whether the bounds hold.
 
 mod bounded_subinterval;
 mod float_taylor_model;
+mod objective;
 #[cfg(test)]
 mod property_tests;
 mod search;
@@ -27,10 +31,12 @@ mod subinterval;
 mod tests;
 mod tuning;
 
+use objective::Objective;
 use search::MaximumSearch;
 
 pub(crate) use super::{AnalysisError, format_location};
 use crate::formula::{Expression, Symbolic};
+use crate::maths::error_measure::{ErrorMeasure, ErrorUnit};
 use crate::numbers::{Ball, Magnitude};
 
 /// The conditions under which the search stops. Meeting either of them is enough.
@@ -60,6 +66,14 @@ pub(crate) struct ProvenMaximum {
     pub upper: Magnitude,
     /// The x at which |e| reaches or approaches `lower`.
     pub location: Ball,
+}
+
+impl ProvenMaximum {
+    /// Returns the enclosure of the maximum over both this one's interval and the other's.
+    pub fn joined(self, other: Self) -> Self {
+        let upper = self.upper.max(other.upper);
+        Self { upper, ..if other.lower > self.lower { other } else { self } }
+    }
 }
 
 /// Returns the absolute error `approximation - f`, or the relative error, which is that divided by f.
@@ -92,5 +106,33 @@ pub(crate) fn prove_maximum_on_piece(
     domain: [&Symbolic; 2],
     goal: ProofGoal,
 ) -> Result<ProvenMaximum, AnalysisError> {
-    MaximumSearch::run(e, piece, domain, goal)
+    MaximumSearch::run(e, Objective::Absolute, piece, domain, goal)
+}
+
+/// Encloses the maximum of max(e(x), 0) on `interval`. An upper bound of 0 proves that e(x) <= 0,
+/// which succeeds even if e touches 0, provided that it does so at points that are known exactly.
+pub(crate) fn prove_positive_part(
+    e: &Expression,
+    interval: [&Symbolic; 2],
+    goal: ProofGoal,
+) -> Result<ProvenMaximum, AnalysisError> {
+    MaximumSearch::run(e, Objective::PositivePart, interval, interval, goal)
+}
+
+/// Encloses the maximum on `piece` of the error in `measure`, where `difference` is an approximation
+/// minus f. The domain is as for [`prove_maximum_on_piece`].
+pub(crate) fn prove_measured_error(
+    f: &Expression,
+    difference: &Expression,
+    measure: ErrorMeasure,
+    [piece, domain]: [[&Symbolic; 2]; 2],
+    goal: ProofGoal,
+) -> Result<ProvenMaximum, AnalysisError> {
+    let relative = &(difference.clone() / f.clone());
+    let (e, objective) = match measure.unit {
+        ErrorUnit::Absolute => (difference, Objective::Absolute),
+        ErrorUnit::Relative if measure.floor.is_zero() => (relative, Objective::Absolute),
+        _ => (difference, Objective::Measured { f, relative, measure }),
+    };
+    MaximumSearch::run(e, objective, piece, domain, goal)
 }

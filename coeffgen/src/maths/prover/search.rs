@@ -8,22 +8,30 @@
 //! A singular point is one around which e has no Taylor model, such as a kink, a jump or a 0/0. A
 //! subinterval that ends there is bounded by a one-sided expansion, which leaves the point itself out.
 //! If e may have an isolated value there, the point joins the queue as a subinterval of width zero.
+//!
+//! For other objectives, |e| stands for that objective. If it is the positive part of e, an exact zero
+//! of e counts as singular too, as only an expansion can show that e is not positive beside it.
 
+use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
 use super::bounded_subinterval::{BoundedSubinterval, BoundingEffort};
 use super::float_taylor_model::FloatTaylorModel;
+use super::objective::{LocalForm, Objective};
 use super::subinterval::{COARSE_BITS, ExactSubinterval, SubintervalEnd};
 use super::{AnalysisError, ProofGoal, ProvenMaximum, tuning};
 use crate::formula::{Expression, Symbolic};
 use crate::numbers::EvaluationError::{
     self, NotAnalytic, OutsideDomain, Pole, TooLarge, Undecided,
 };
-use crate::numbers::{Ball, Magnitude, TaylorPrecision, ratio};
+use crate::numbers::{Ball, Interval, Magnitude, TaylorPrecision, ratio};
 use crate::work;
 
 pub(super) struct MaximumSearch<'a> {
-    e: &'a Expression,
+    expression: &'a Expression,
+    objective: Objective<'a>,
+    /// The form of the objective on the subinterval that is being worked on.
+    form: LocalForm<'a>,
     /// The ends of the interval on which e is a function. The search may cover only a piece of it.
     domain: [&'a Symbolic; 2],
     goal: ProofGoal,
@@ -33,8 +41,10 @@ pub(super) struct MaximumSearch<'a> {
     location: Ball,
     /// The upper bound to aim for as long as no value has been proven to be nonzero.
     target_if_zero: Magnitude,
-    /// Subintervals narrower than this are not split.
-    min_width: Magnitude,
+    /// A value that the objective seems to reach at a step of the ulp. It only ends the search.
+    step_height: Magnitude,
+    /// The width of the whole interval.
+    width: Magnitude,
     /// Whether some point that was evaluated on its own is not proven to have the value 0.
     has_nonzero_isolated_value: bool,
     queue: BinaryHeap<BoundedSubinterval>,
@@ -43,6 +53,7 @@ pub(super) struct MaximumSearch<'a> {
 impl<'a> MaximumSearch<'a> {
     pub fn run(
         e: &'a Expression,
+        objective: Objective<'a>,
         piece: [&Symbolic; 2],
         domain: [&'a Symbolic; 2],
         goal: ProofGoal,
@@ -52,22 +63,38 @@ impl<'a> MaximumSearch<'a> {
         let [start, end] = piece.map(|x| SubintervalEnd::regular(x.clone()));
         let interval = ExactSubinterval::new(start, end).map_err(AnalysisError::at(&location))?;
         let mut search = Self {
-            e,
+            expression: e,
+            objective: Objective::Absolute,
+            form: LocalForm::plain(e),
             domain,
             goal,
             taylor_order: 0,
             lower: Magnitude::ZERO,
             location,
             target_if_zero: Magnitude::ZERO,
-            min_width: interval.width.abs_midpoint().mul_pow2(-tuning::MAX_HALVINGS),
+            step_height: Magnitude::ZERO,
+            width: interval.width.abs_midpoint(),
             has_nonzero_isolated_value: false,
             queue: BinaryHeap::new(),
         };
-        let accuracy_bits = search.estimate_cancelled_bits(&interval)? + goal.gap_bits;
+        let mut accuracy_bits = search.estimate_cancelled_bits(&interval)? + goal.gap_bits;
+        let may_be_zero = search.lower.is_zero();
+        search.objective = objective;
+        if search.is_one_sided() {
+            accuracy_bits += tuning::MARGIN_BITS;
+            let negligible = search.lower.mul_pow2(-i64::from(tuning::ZERO_RESOLUTION_BITS));
+            search.target_if_zero = search.target_if_zero.max(negligible);
+            search.lower = Magnitude::ZERO;
+        } else {
+            search.select_form(&interval, COARSE_BITS);
+            let is_same_expression = std::ptr::eq(search.form.e, e);
+            let lower = if is_same_expression { search.lower } else { Magnitude::ZERO };
+            search.lower = search.form.lower(lower);
+        }
         search.taylor_order = tuning::taylor_order(accuracy_bits, max_polynomial_degree(e));
         let effort = BoundingEffort::new(tuning::initial_bits(accuracy_bits));
 
-        let upper = if search.lower.is_zero() && search.is_zero_everywhere(&interval, effort)? {
+        let upper = if may_be_zero && search.is_zero_everywhere(&interval, effort)? {
             Magnitude::ZERO
         } else {
             search.upper_bound(interval, effort)?
@@ -76,6 +103,15 @@ impl<'a> MaximumSearch<'a> {
             return Err(AnalysisError::InconsistentBounds);
         }
         Ok(ProvenMaximum { lower: search.lower, upper, location: search.location })
+    }
+
+    fn is_one_sided(&self) -> bool {
+        matches!(self.objective, Objective::PositivePart)
+    }
+
+    fn select_form(&mut self, subinterval: &ExactSubinterval, bits: u32) {
+        let bits = bits + subinterval.narrowness;
+        self.form = self.objective.local_form(self.expression, subinterval, self.domain, bits);
     }
 
     /// Samples e at three points, and returns how many bits are lost to cancellation in evaluating it.
@@ -117,7 +153,7 @@ impl<'a> MaximumSearch<'a> {
         interval: &ExactSubinterval,
         effort: BoundingEffort,
     ) -> Result<bool, AnalysisError> {
-        if !self.e.is_identically_zero() {
+        if !self.expression.is_identically_zero() {
             return Ok(false);
         }
         let usual_settings = (self.goal, self.taylor_order);
@@ -162,18 +198,30 @@ impl<'a> MaximumSearch<'a> {
 
     /// Returns the upper bound that would meet the goal, given the current lower bound.
     fn target(&self) -> Magnitude {
-        let near_lower_bound = if self.lower.is_zero() {
+        let reached = self.lower.max(self.step_height);
+        let near_lower_bound = if reached.is_zero() {
             self.target_if_zero
         } else {
-            self.lower + self.lower * self.relative_gap()
+            reached + reached * self.relative_gap()
         };
         near_lower_bound.max(self.goal.sufficient_bound)
     }
 
     /// Records that |e| is at least `lower` at a point of the interval, or as a limit at that point.
-    fn raise_lower_bound(&mut self, lower: Magnitude, location: &Ball) {
+    /// The argument is the size of the current form's expression.
+    fn raise_lower_bound(&mut self, size: Magnitude, location: &Ball) {
+        let lower = self.form.lower(size);
         if lower > self.lower {
             (self.lower, self.location) = (lower, location.clone());
+        }
+    }
+
+    /// Records the size of the current form's expression on a subinterval that may hold a step of the
+    /// ulp. If the subinterval is narrow, its bound is practically reached on one side of the step.
+    fn note_step_height(&mut self, size: Magnitude, subinterval: &ExactSubinterval) {
+        let narrow = self.width.mul_pow2(-tuning::ULP_STEP_HALVINGS);
+        if self.form.is_within_one_step && subinterval.width.abs_midpoint() < narrow {
+            self.step_height = self.step_height.max(self.form.upper(size));
         }
     }
 
@@ -181,9 +229,9 @@ impl<'a> MaximumSearch<'a> {
     /// Returns `None` if the value would take a limit or more bits, which leaves the bounds valid.
     fn sample(&mut self, x: &Ball) -> Result<Option<Ball>, AnalysisError> {
         let precision = TaylorPrecision { bits: x.bits(), order: 1 };
-        match self.e.taylor_model(x, Magnitude::ZERO, precision) {
+        match self.form.e.taylor_model(x, Magnitude::ZERO, precision) {
             Ok(model) => {
-                self.raise_lower_bound(model.range().abs_lower(), x);
+                self.raise_lower_bound(self.objective.min_size(&model.range()), x);
                 Ok(Some(model.range()))
             }
             Err(failure @ (OutsideDomain | TooLarge)) => Err(AnalysisError::at(x)(failure)),
@@ -197,6 +245,7 @@ impl<'a> MaximumSearch<'a> {
         subinterval: ExactSubinterval,
         effort: BoundingEffort,
     ) -> Result<(), AnalysisError> {
+        self.select_form(&subinterval, effort.bits);
         let bits = effort.bits + subinterval.narrowness;
         let x = subinterval.ball(bits).map_err(AnalysisError::at(&self.location))?;
         let midpoint = x.clone().midpoint();
@@ -219,8 +268,9 @@ impl<'a> MaximumSearch<'a> {
             Ok(()) => entry.effort.expansion_failures = 0,
             Err(failure @ (Undecided | NotAnalytic)) => {
                 // If interval arithmetic fails too, the infinite bound forces a refinement.
-                let range = entry.subinterval.interval(bits).and_then(|x| self.e.range(&x));
-                entry.upper = range.map_or(Magnitude::INFINITE, |range| range.abs_upper());
+                let range = entry.subinterval.interval(bits).and_then(|x| self.form.e.range(&x));
+                entry.upper =
+                    range.map_or(Magnitude::INFINITE, |range| self.objective.max_size(&range));
                 entry.may_be_singular = failure == NotAnalytic || !entry.upper.is_finite();
                 entry.effort.expansion_failures += u32::from(singular_end.is_some());
             }
@@ -230,22 +280,25 @@ impl<'a> MaximumSearch<'a> {
                 return Err(AnalysisError::At { place, failure });
             }
         }
+        if entry.upper.is_finite() {
+            entry.upper = self.form.upper(entry.upper);
+        }
         // Only a Taylor model tracks its own rounding error, so for the other enclosures it is
         // estimated at the midpoint. It should be below a quarter of both the bound and the gap.
         if !entry.has_taylor_model && entry.subinterval.strictly_contains(&midpoint) {
             let value = self.sample(&midpoint)?;
             let rounding_error = value.map_or(Magnitude::INFINITE, |value| value.radius());
             let resolution = entry.upper.min(self.target() * self.relative_gap());
-            entry.needs_more_bits = rounding_error.mul_pow2(2) > resolution;
+            entry.needs_more_bits = self.form.upper(rounding_error).mul_pow2(2) > resolution;
         }
         // An end may only seem singular, because the precision cannot separate it from a pole or
         // from the edge of the domain.
         if let Some(x) = singular_point.filter(|_| !entry.upper.is_finite()) {
             // The test is on a ball, as the expansion uses balls even where the end is a fraction.
-            let value = x.ball(bits).and_then(|x| self.e.value_on_ball(&x));
+            let value = x.ball(bits).and_then(|x| self.form.e.value_on_ball(&x));
             // More bits would be wasted on an end that exact arithmetic proves to be singular.
             entry.needs_more_bits |= matches!(value, Err(Undecided))
-                && !matches!(self.e.direct_value_at(x, bits), Err(Pole));
+                && !matches!(self.form.e.direct_value_at(x, bits), Err(Pole));
         }
         self.queue.push(entry);
         Ok(())
@@ -259,16 +312,23 @@ impl<'a> MaximumSearch<'a> {
     ) -> Result<(), EvaluationError> {
         let midpoint = x.clone().midpoint();
         let precision = TaylorPrecision { bits: x.bits(), order: self.taylor_order };
-        let model =
-            FloatTaylorModel::new(&self.e.taylor_model(&midpoint, x.radius(), precision)?);
+        let model = FloatTaylorModel::new(
+            &self.form.e.taylor_model(&midpoint, x.radius(), precision)?,
+            self.is_one_sided(),
+        );
         // The bisection uses a quarter of the gap, and leaves the rest for the model's remainder.
-        let maximum = model.maximum(self.target(), self.relative_gap().mul_pow2(-2));
+        let maximum =
+            model.maximum(self.form.size_for(self.target()), self.relative_gap().mul_pow2(-2));
         let location = midpoint + maximum.location * Ball::from_magnitude(x.radius(), x.bits());
         // The ball may overshoot the subinterval, and a value outside it would prove nothing.
-        if maximum.lower > self.lower && entry.subinterval.strictly_contains(&location) {
+        if self.form.lower(maximum.lower) > self.lower
+            && entry.subinterval.strictly_contains(&location)
+        {
             self.raise_lower_bound(maximum.lower, &location);
         }
+        self.note_step_height(maximum.lower, &entry.subinterval);
         entry.upper = maximum.upper;
+        entry.may_be_singular = self.is_one_sided() && self.lower.is_zero();
         entry.needs_more_bits = model.remainder.rounding > model.remainder.truncation;
         entry.has_taylor_model = true;
         Ok(())
@@ -286,9 +346,13 @@ impl<'a> MaximumSearch<'a> {
         let inwards = if end_index == 0 { 1 } else { -1 };
         let width = entry.subinterval.width.abs_upper();
         let terms = tuning::expansion_terms(self.taylor_order, entry.effort.expansion_failures);
-        let (range, limit) = self.e.one_sided_range(end, inwards, width, terms, bits)?;
-        self.raise_lower_bound(limit.abs_lower(), &end.ball(bits)?);
-        entry.upper = range.abs_upper();
+        let (range, limit) = self.form.e.one_sided_range(end, inwards, width, terms, bits)?;
+        self.raise_lower_bound(self.objective.min_size(&limit), &end.ball(bits)?);
+        self.note_step_height(limit.abs_lower(), &entry.subinterval);
+        let sign = || self.form.e.one_sided_sign(end, inwards, width, terms, bits);
+        let is_never_positive = self.is_one_sided() && sign().is_ok_and(Ordering::is_le);
+        entry.upper =
+            if is_never_positive { Magnitude::ZERO } else { self.objective.max_size(&range) };
         Ok(())
     }
 
@@ -300,7 +364,8 @@ impl<'a> MaximumSearch<'a> {
     ) -> Result<(), EvaluationError> {
         let point = &entry.subinterval.ends[0];
         entry.needs_more_bits = true;
-        let value = self.e.value_in_interval(&point.x, self.domain, bits).map(|value| value.ball);
+        let value =
+            self.form.e.value_in_interval(&point.x, self.domain, bits).map(|value| value.ball);
         if point.is_singular && matches!(value, Err(NotAnalytic)) {
             // The two one-sided limits differ, so there is no value to bound.
             entry.upper = Magnitude::ZERO;
@@ -308,8 +373,11 @@ impl<'a> MaximumSearch<'a> {
         }
         self.has_nonzero_isolated_value |= !value.as_ref().is_ok_and(Ball::is_zero);
         let value = value?;
-        self.raise_lower_bound(value.abs_lower(), &point.x.ball(bits)?);
-        entry.upper = value.abs_upper();
+        self.raise_lower_bound(self.objective.min_size(&value), &point.x.ball(bits)?);
+        entry.upper = match self.is_one_sided() {
+            true => self.objective.max_size(&Interval::from_ball(&value)?),
+            false => value.abs_upper(),
+        };
         Ok(())
     }
 
@@ -345,7 +413,7 @@ impl<'a> MaximumSearch<'a> {
             }
         };
         let is_too_narrow = subinterval.narrowness > tuning::MAX_NARROWNESS
-            || subinterval.width.abs_midpoint() < self.min_width;
+            || subinterval.width.abs_midpoint() < self.width.mul_pow2(-tuning::MAX_HALVINGS);
         if is_hopeless || is_too_narrow {
             return Ok(false);
         }
@@ -379,11 +447,12 @@ impl<'a> MaximumSearch<'a> {
         subinterval: &ExactSubinterval,
         bits: u32,
     ) -> Result<bool, AnalysisError> {
+        self.select_form(subinterval, bits);
         let test_bits = bits + subinterval.narrowness + tuning::SINGULARITY_TEST_EXTRA_BITS;
         let Some(x) = self.find_singular_point(subinterval, test_bits) else { return Ok(false) };
         let point = SubintervalEnd { x, is_singular: true };
         let effort = BoundingEffort::new(bits);
-        if self.e.may_have_isolated_value(&point.x, self.domain, test_bits) {
+        if self.form.e.may_have_isolated_value(&point.x, self.domain, test_bits) {
             let only_point = ExactSubinterval::new(point.clone(), point.clone());
             self.enqueue(only_point.map_err(AnalysisError::at(&self.location))?, effort)?;
         }
@@ -411,9 +480,15 @@ impl<'a> MaximumSearch<'a> {
                 _ => width,
             };
             let radius = scale.mul_pow2(-tuning::SINGULARITY_TEST_HALVINGS);
-            self.e.taylor_model(&centre, radius, TaylorPrecision { bits, order: 1 }).is_err()
+            let is_exact_zero = || self.form.e.direct_value_at(x, bits).is_ok_and(|e| e.is_zero());
+            match self.form.e.taylor_model(&centre, radius, TaylorPrecision { bits, order: 1 }) {
+                Ok(model) => {
+                    self.is_one_sided() && model.range().abs_lower().is_zero() && is_exact_zero()
+                }
+                Err(_) => true,
+            }
         };
-        let constants: Vec<&Symbolic> = (self.e.subexpressions().into_iter())
+        let constants: Vec<&Symbolic> = (self.form.e.subexpressions().into_iter())
             .filter_map(|subexpression| match subexpression {
                 Expression::Constant(exact) => Some(exact),
                 _ => None,

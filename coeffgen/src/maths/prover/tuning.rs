@@ -84,3 +84,10 @@ pub(super) fn expansion_terms(taylor_order: usize, failures: u32) -> usize {
 pub(super) fn halvings_towards_singularity(failures: u32) -> u32 {
     4.max(1 << failures)
 }
+
+/// An error in ulps counts as reaching its bound on a subinterval that is narrower than the whole by
+/// this many halvings, even if a step of the ulp keeps that from being proven.
+pub(super) const ULP_STEP_HALVINGS: i64 = 20;
+
+/// An inequality that a fit keeps by a small margin needs this many more bits than its typical slack.
+pub(super) const MARGIN_BITS: u32 = 16;

@@ -72,6 +72,21 @@ impl Expression {
         Ok((range, side.take_constant_term(&mut expansion).ball))
     }
 
+    /// Returns the sign on the same arguments as [`Self::one_sided_range`], if it is proven to be the
+    /// same at all of them. Unlike a range, this decides the sign of a function that tends to 0.
+    pub fn one_sided_sign(
+        &self,
+        point: &Symbolic,
+        direction: i32,
+        width: Magnitude,
+        max_terms: usize,
+        bits: u32,
+    ) -> Result<Ordering, EvaluationError> {
+        let point = &Real::from_exact(point.clone(), bits)?;
+        let side = ExpansionArithmetic { point, direction, width, max_terms, is_for_limit: false };
+        side.sign(&self.evaluate(&side)?)
+    }
+
     /// Returns the limit at the point, from the right if `direction` is 1 and from the left if it is
     /// -1. Fails with `Pole` if the expression is unbounded there or divides by zero throughout.
     pub(super) fn one_sided_limit(
