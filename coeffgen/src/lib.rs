@@ -23,9 +23,6 @@
 //!
 //! The `coeffs-macro` crate gives the same tables as const arrays, with no build script.
 
-// A request and a table carry what every emitter needs, whichever of them are compiled in.
-#![cfg_attr(not(feature = "cli"), allow(dead_code))]
-
 mod axis;
 mod builder;
 #[cfg(feature = "cli")]

@@ -1,11 +1,14 @@
-//! `coeffgen bound`.
+//! Tests the subcommand `bound`, which proves the largest difference between two formulas.
+//!
+//! The expected errors come from calculus, or from Sollya for published polynomials. The tests also
+//! cover the exit status for a tolerance, and the wording of refusals.
 
 use coeffgen_tests::{Scratch, coeffgen};
 use serde_json::Value;
 
 use crate::assert_says;
 
-/// The largest error is `expected`, to its five digits. Gives the place.
+/// Checks that the largest error is `expected` to five digits, and returns the x where it occurs.
 #[track_caller]
 fn assert_bound(arguments: &str, expected: f64) -> f64 {
     let json: Value =
@@ -19,7 +22,7 @@ fn assert_bound(arguments: &str, expected: f64) -> f64 {
 const ARCTANGENT: &str =
     "atan(x) \"0.9998660x - 0.3302995x^3 + 0.1801410x^5 - 0.0851330x^7 + 0.0208351x^9\"";
 
-/// The errors are Sollya's.
+/// The expected errors were computed with Sollya.
 #[test]
 fn published_polynomials_have_their_known_errors() {
     assert_bound(ARCTANGENT, 1.1491e-5);

@@ -1,4 +1,5 @@
-//! Refusals, faults and help.
+//! Tests the program's own behaviour, apart from the numbers that it computes: how it refuses a bad
+//! request, how it reports a failure, and what its help says.
 
 use std::io::Read;
 use std::process::Stdio;

@@ -116,8 +116,7 @@ fn rust_is_quiet_in_any_module_used_or_not() {
     let scratch = Scratch::new("rust-lints");
     scratch.write("tables.rs", source(Format::Rust));
     let library = "//! Tables.\n#![no_std]\n/// Public.\npub mod public { include!(\"tables.rs\"); }\nmod unused { include!(\"tables.rs\"); }\n\
-                   /// In a function.\n#[must_use] pub const fn local() -> f32 { mod inner {
-                   /// include!(\"tables.rs\"); } inner::t17(-1.0) }\n";
+                   /// In a function.\n#[must_use] pub const fn local() -> f32 { mod inner { include!(\"tables.rs\"); } inner::t17(-1.0) }\n";
     scratch.write("lib.rs", library);
     let flags =
         "--crate-type lib --emit metadata -D warnings -D missing_docs -D unreachable_pub lib.rs";

@@ -1,4 +1,5 @@
-//! How outputs are written: all or none, and in the place that was named.
+//! Tests how output files are written. Either all of a run's files are replaced or none is, even if
+//! the run fails or is killed, and links, owners and permissions survive.
 #![cfg(unix)]
 
 use std::fs::{self, File};

@@ -1,4 +1,5 @@
-//! The formula language.
+//! Tests that a formula's series depends only on its meaning. Different spellings must give the
+//! same digits, and terms that cancel must give exact zeros and ties.
 
 use coeffgen::{Request, Type};
 

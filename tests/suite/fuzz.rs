@@ -19,7 +19,7 @@ pub fn pick<'a>(random: &mut Rng, choices: &'a str) -> &'a str {
     choices[random.usize(..choices.len())]
 }
 
-/// Whether the request gave an answer.
+/// Checks that a request gives an answer or a proper message, and returns whether it was an answer.
 pub fn survives(request: &Request) -> bool {
     match catch_unwind(|| request.render()) {
         Ok(Ok(text)) => !text.is_empty(),

@@ -1,4 +1,5 @@
-//! The emitted LaTeX, typeset.
+//! Tests the LaTeX output by typesetting it with `pdflatex`. Nothing may overflow the page, and the
+//! printed digits must be the computed ones.
 
 use coeffgen_tests::{Scratch, coeffgen, has};
 
@@ -109,7 +110,7 @@ fn a_table_that_fits_a_page_floats_in_two_columns() {
 }
 
 #[test]
-fn templates_of_the_first_release_still_typeset() {
+fn stored_templates_still_typeset() {
     let scratch = Scratch::new("stored-latex");
     scratch.write("stored.tera", include_str!("../stored/latex.tera"));
     let requests = [

@@ -1,4 +1,5 @@
-//! The macros.
+//! Tests that the macros of `coeffs-macro` give the same numbers and functions as the library, and
+//! that they do not pull the emitters' dependencies into a user's build.
 
 use coeffgen::{Request, Type};
 use coeffgen_tests::{Scratch, root, succeed};

@@ -1,4 +1,5 @@
-//! `coeffgen build`.
+//! Tests `coeffgen build`, which makes the files that a manifest lists, and its option `--check`,
+//! which only reports the files that are stale.
 
 use std::fs::File;
 use std::time::SystemTime;

@@ -1,4 +1,6 @@
-//! `minimax`: known best errors, published kernels, compiled functions and refusals.
+//! Tests the subcommand `minimax`. Its errors are compared with known best errors and with
+//! published kernels, its functions are compiled and run against their bounds, and the advice in
+//! its refusals is followed.
 
 use std::fmt::Write;
 

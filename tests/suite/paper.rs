@@ -1,4 +1,5 @@
-//! Every worked example of R. J. Mathar, arXiv 2408.15212, and figures from the OEIS.
+//! Checks the tables against every worked example in R. J. Mathar's paper (arXiv 2408.15212),
+//! against constants from the OEIS, and against identities between the tables.
 
 use std::f64::consts::{LN_2, PI};
 
@@ -106,7 +107,7 @@ fn the_eight_log_sine_forms() {
     }
 }
 
-/// A closed form in π, log 2 and ζ, in plain floating point.
+/// Evaluates a closed form in π, log 2 and ζ in plain floating point.
 fn evaluate(form: &str) -> f64 {
     let zeta = |k: f64| {
         (1..999).map(|i| f64::from(i).powf(-k)).sum::<f64>() + 998.5f64.powf(1.0 - k) / (k - 1.0)

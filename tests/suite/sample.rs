@@ -1,4 +1,5 @@
-//! Lookup tables.
+//! Tests the subcommand `sample`, which makes lookup tables. The cases include tables that were
+//! published with wrong entries, limits, exact ties, and entries that have no value.
 
 use std::f64::consts::PI;
 

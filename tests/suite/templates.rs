@@ -1,4 +1,5 @@
-//! Templates of one's own.
+//! Tests users' own templates: the variables that they may rely on, the errors that they get, and
+//! that text from a request cannot escape from a comment.
 
 use coeffgen_tests::{Scratch, coeffgen};
 
@@ -23,7 +24,7 @@ fn a_printed_template_gives_what_the_built_in_one_does() {
     }
 }
 
-/// What users' templates rely on. A line here may be added, but never changed.
+/// Pins the variables that users' templates rely on. A line here may be added, but never changed.
 #[test]
 fn the_context_is_stable() {
     let series = "series -x*log(x) --terms 2 --type f32 --interval 0,2 --name my_f --format c";

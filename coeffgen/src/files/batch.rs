@@ -35,6 +35,10 @@ struct Output {
 
 /// Computed requests that are ready to be written. `checked` and `tables` have one item for each.
 pub(crate) struct Batch {
+    #[cfg_attr(
+        not(feature = "cli"),
+        allow(dead_code, reason = "only plots need the requests again")
+    )]
     checked: Vec<CheckedRequest>,
     tables: Vec<Table>,
     outputs: Vec<Output>,

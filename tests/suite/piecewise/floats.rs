@@ -1,4 +1,8 @@
-//! Functions of floats, at the ends of every piece, at random, and at every kind of special value.
+//! Tests the piecewise functions of floats, by compiling them as C and as Rust and running them.
+//!
+//! Each function is evaluated at the ends of every piece, at random arguments and at every kind of
+//! special value. Its errors against the C library's `long double` functions must stay within its
+//! bound and come near it, and the two languages must give the same bits.
 
 use std::fmt::Write;
 
@@ -6,8 +10,8 @@ use coeffgen_tests::{Scratch, has};
 
 use super::{SANITIZED, STRICT, check, edges, generate, run_rust};
 
-/// A request, its function in C, and the most bytes that it may take.
-const CASES: [(&str, &str, u64); 16] = [
+/// Each case is a request, its function in C, and the most bytes that its table may take.
+const CASES: [(&str, &str, u64); 17] = [
     ("x*log(x) --tolerance 1e-12", "x == 0 ? 0 : x * logl(x)", 32 << 10),
     ("x^(1/2.4) --tolerance 1e-6 --type f32", "powl(x, 1 / 2.4L)", 8 << 10),
     ("erf(x) --interval 0,6 --tolerance 1e-15", "erfl(x)", 16 << 10),
@@ -34,11 +38,13 @@ const CASES: [(&str, &str, u64); 16] = [
     ),
     ("cos(x) --degree 0 --type f32 --tolerance 0.01", "cosl(x)", 1 << 10),
     (
-        "x --interval -3.4028234e38,3.4028234e38 --relative --type f32 --tolerance 1e-3",
-        "x",
+        "x/3 --interval -3.4028234e38,3.4028234e38 --relative --type f32 --tolerance 1e-3",
+        "x / 3",
         4 << 10,
     ),
     ("sqrt(x) --interval 1,3.4e38 --relative --type f32 --tolerance 1e-3", "sqrtl(x)", 4 << 10),
+    // Each side of this zero has an innermost piece, although only one of them contains the zero.
+    ("tanh(x) --interval -1e4,1e4 --relative --type f32 --tolerance 1e-4", "tanhl(x)", 4 << 10),
     // This tail underflows without a zero, and evenly spread samples miss the peak near x = -0.5.
     (
         "x*(1+erf(x)) --interval -1e6,1 --relative --type f32 --tolerance 1e-2",
@@ -50,6 +56,7 @@ const CASES: [(&str, &str, u64); 16] = [
 const C_DRIVER: &str = r#"
 #include <math.h>
 #include <stdio.h>
+#include <string.h>
 #include "all.h"
 #define CHECK(f, type, least, relative, start, end, reference) { \
     FILE *file = fopen(#f ".bin", "rb"); \

@@ -1,4 +1,7 @@
-//! Functions of integers: at every argument of 16 bits, and the same bits in Rust, C and on AVR.
+//! Tests the piecewise functions of integers, by compiling and running them.
+//!
+//! Each function must keep its bound at every argument of up to 16 bits, and must give the same
+//! bits in Rust, in C and on a simulated AVR, whose `int` has 16 bits.
 
 use std::fmt::Write;
 
@@ -7,7 +10,8 @@ use coeffgen_tests::{Scratch, has};
 use super::{SANITIZED, STRICT, check, edges, generate, run_rust};
 use crate::real_builds::{has_avr, on_avr};
 
-/// A request; the type and the fraction bits of its argument, and of its result; its function in C.
+/// A case has a request, the type and fraction bits of its argument, those of its result, and the
+/// exact function in C.
 type Case = (&'static str, (&'static str, i32), (&'static str, i32), &'static str);
 
 const CASES: [Case; 9] = [

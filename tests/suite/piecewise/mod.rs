@@ -1,4 +1,5 @@
-//! `piecewise`. Its functions are compiled, and held against the C library's in `long double`.
+//! Tests the subcommand `piecewise`. This file has the helpers that generate its functions, compile
+//! them, and compare their measured errors with their proven bounds.
 
 mod floats;
 mod integers;
@@ -28,7 +29,7 @@ fn generate<'a>(scratch: &Scratch, requests: impl Iterator<Item = &'a str>) -> V
     all
 }
 
-/// The ends of every piece.
+/// Returns the first and the last argument of every piece.
 fn edges(json: &Value) -> Vec<f64> {
     let all = ["starts", "ends"].into_iter().flat_map(|key| json[key].as_array().unwrap());
     all.filter_map(Value::as_f64).collect()
@@ -41,7 +42,8 @@ fn run_rust(scratch: &Scratch) -> String {
     scratch.run("./rust")
 }
 
-/// Each line of a driver is a hash of its results, then the worst error that it saw.
+/// Checks that each function's worst error is within its bound and at least a quarter of it, and
+/// returns the hashes of the results. Each line of `report` has a hash and then that error.
 fn check(requests: &[&str], all: &[Value], report: &str) -> Vec<String> {
     assert_eq!(report.lines().count(), requests.len());
     let line = |((request, json), line): ((&&str, &Value), &str)| {

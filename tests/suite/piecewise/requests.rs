@@ -1,4 +1,5 @@
-//! Front ends, formats and refusals.
+//! Tests `piecewise` through each front end and format, and checks that the advice in its warnings
+//! and refusals works when it is followed.
 
 use coeffgen::{Request, Type};
 use coeffgen_tests::{Scratch, has};
@@ -89,8 +90,11 @@ fn the_best_bound_that_a_refusal_names_can_be_asked_for() {
 fn each_refusal_names_its_place_and_the_way_out() {
     let of = |formula| Request::piecewise(formula).tolerance(1e-3);
     let cases = [
-        (of("if(x < 0.3, x, 1)"), ["jumps by 7.000e-1 at x = 0.3,", "each side"]),
-        (of("if(x < 1/2, 0, 1/2)").r#type("q15"), ["jumps by 5.000e-1 at x = 0.5,", "each side"]),
+        (of("if(x < 0.3, x, 1)"), ["jumps by at least 6.999e-1 at x = 0.3,", "each side"]),
+        (
+            of("if(x < 1/2, 0, 1/2)").r#type("q15"),
+            ["jumps by at least 5.000e-1 at x = 0.5,", "each side"],
+        ),
         (of("1/(x - 1/3)"), ["x = 0.3333333333", "without that point"]),
         (of("log(x)"), ["pole at x = 0", "without that point"]),
         (of("sin(20*x)").relative(true), ["zero near x = 0.", "drop `relative`"]),
@@ -206,7 +210,7 @@ fn only_a_value_past_the_largest_float_is_out_of_range() {
 fn the_float_nearest_to_an_end_is_left_out_only_where_the_formula_is_undefined() {
     let of = |formula| Request::piecewise(formula).interval("1+1e-40,2").tolerance(1e-3);
     // At the float 1.0 this is 100, though it takes over 1400 bits to see that.
-    assert_says(&refusal(of("if(x<1+exp(-1000),100,x)")), &["jumps by 9.900e1 at x = 1,"]);
+    assert_says(&refusal(of("if(x<1+exp(-1000),100,x)")), &["jumps by at least 9.899e1 at x = 1,"]);
     let json = of("sqrt(x-1-1e-50)").format("json").render().unwrap();
     assert_says(&json, &["\"starts\": [1.0000000000000002,"]);
 }

@@ -1,4 +1,7 @@
-//! The error bound of a series, against the emitted functions.
+//! Tests the error bound of the subcommand `series`.
+//!
+//! The emitted Rust and C functions are run on a grid, and their errors must stay within the bound
+//! and come near it. Other tests cover the choice of the number of terms for a tolerance.
 
 mod smooth;
 
@@ -20,7 +23,7 @@ struct Case {
     looseness: f64,
 }
 
-/// d^m log(d)^l
+/// Returns d^m log(d)^l.
 fn power(d: f64, m: f64, l: i32) -> f64 {
     if d == 0.0 { 0.0 } else { d.powf(m) * d.ln().powi(l) }
 }
@@ -90,7 +93,7 @@ fn cases() -> Vec<Case> {
     cases
 }
 
-/// Floats of the case's type that crowd both ends.
+/// Returns floats of the case's type that are dense near both ends of its interval.
 fn grid(case: &Case) -> Vec<f64> {
     let [start, end] = case.interval;
     let spread = (0..=2000).map(|i| (PI * f64::from(i) / 4000.0).sin().powi(2));

@@ -7,7 +7,7 @@ use coeffgen_tests::Scratch;
 
 use crate::{assert_says, numbers, texts};
 
-/// The series on [0, 1], summed at x by the cosines themselves.
+/// Sums a series on [0, 1] at x, with T_n computed as a cosine and not by a recurrence.
 fn sum_at(coefficients: &[f64], x: f64) -> f64 {
     let angle = (2.0 * x - 1.0).acos();
     coefficients.iter().enumerate().rev().map(|(n, c)| c * (n as f64 * angle).cos()).sum()
@@ -50,7 +50,8 @@ fn a_limit_at_an_end_and_a_singularity_beside_one_cost_only_terms() {
     }
 }
 
-/// ERFCS of SLATEC's DERF. Its terms are our even ones, with the first doubled.
+/// The expected values are the array ERFCS of SLATEC's DERF, which holds the even terms with the
+/// first doubled.
 #[test]
 fn a_published_series_is_made_again() {
     let request = Request::series("erf(x)/x - 1").interval("-1,1").terms(5).digits(30);

@@ -25,8 +25,9 @@ impl PiecewiseSpec {
                 formula_error(format!("the formula {error}; choose an interval without that point"))
             }
             PiecewiseError::Jump { at, height } => formula_error(format!(
-                "the formula jumps by {height:.3e} at x = {}, which is more than the tolerance; make a \
+                "the formula jumps by at least {} at x = {}, which is more than the tolerance; make a \
                  function for each side, or close the gap",
+                DecimalBound::lower(height, 4),
                 self.format_argument(at)
             )),
             PiecewiseError::Zero { at } => Error::for_key(

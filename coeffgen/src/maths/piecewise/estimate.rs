@@ -28,6 +28,9 @@ const TRANSFORM_COST: u64 = 2000;
 /// leaves alone the estimates that are merely somewhat low.
 const HIDDEN_PEAK_BITS: i64 = 20;
 
+/// A piece counts as linear if its higher terms are this many bits below the floats' precision.
+const LINEAR_MARGIN_BITS: i64 = 8;
+
 /// An error for each degree.
 pub(super) type ByDegree = [Magnitude; MAX_DEGREE + 1];
 
@@ -167,6 +170,9 @@ pub(super) struct PieceEstimate {
     pub rounding: Magnitude,
     /// The largest |f| among the samples.
     pub max_abs: Magnitude,
+    /// Whether the error is relative, and f is a straight line to well within the floats' rounding.
+    /// A table over many binades may have thousands of such pieces, and they need no higher powers.
+    pub is_linear: bool,
 }
 
 impl PieceEstimate {
@@ -174,7 +180,8 @@ impl PieceEstimate {
         if piece.first == piece.last {
             return Ok(Self::of_point(target, &target.value_at(piece.first)?));
         }
-        let mut samples = ChebyshevSamples::new(target, piece.first, piece.last)?;
+        let [first, last] = target.fitted_ends(piece)?;
+        let mut samples = ChebyshevSamples::new(target, first, last)?;
         let (max_abs, is_float) = (samples.max_abs(), target.problem.fixed.is_none());
         // A float polynomial can share a zero that f has at the centre. The relative error then
         // stays bounded, and is that of f with the zero divided out.
@@ -211,7 +218,12 @@ impl PieceEstimate {
             }
             None => Magnitude::INFINITE,
         });
-        Ok(Self { errors, rounding, max_abs })
+        let linear_bits = i64::from(target.arguments.scalar.precision()) + LINEAR_MARGIN_BITS;
+        let is_linear = target.problem.is_relative
+            && is_float
+            && zero_order == 0
+            && truncation_errors[1] < min_abs.mul_pow2(-linear_bits);
+        Ok(Self { errors, rounding, max_abs, is_linear })
     }
 
     /// Returns whether the samples give no hint that |f| reaches `peak` on the piece.
@@ -244,6 +256,11 @@ impl PieceEstimate {
             None => Ball::float(target.arguments.scalar.nearest(value.to_f64()), 64),
         };
         let rounding = target.measure_error((nearest - value).abs_midpoint(), value.abs_lower());
-        Self { errors: [rounding; MAX_DEGREE + 1], rounding, max_abs: value.abs_midpoint() }
+        Self {
+            errors: [rounding; MAX_DEGREE + 1],
+            rounding,
+            max_abs: value.abs_midpoint(),
+            is_linear: false,
+        }
     }
 }

@@ -205,10 +205,11 @@ fn check_jump(
     if height + height.mul_pow2(-4) < earlier_gap {
         return Ok(());
     }
+    let proven_height = (&ends[0].1 - &ends[1].1).abs_lower();
     let [low, high] = ends.map(|(x, _)| x.to_f64());
     Err(PiecewiseError::Jump {
         at: if low.abs() < high.abs() { low } else { high },
-        height: height.to_f64(),
+        height: proven_height,
     })
 }
 

@@ -55,7 +55,7 @@ impl TargetFunction<'_> {
             });
         }
         let f = |x: &Ball| self.try_value(x).unwrap_or_else(|_| Ball::indeterminate(x.bits()));
-        let ends = [piece.first, piece.last].map(|end| self.arguments.ball(end));
+        let ends = self.fitted_ends(piece)?.map(|end| self.arguments.ball(end));
         // The routine can scale its variable, so only the type's precision limits the coefficients,
         // and not its exponent range.
         let scalar = self.arguments.scalar;

@@ -30,8 +30,9 @@ pub(crate) struct PiecewiseProblem<'a> {
 pub(crate) enum PiecewiseError {
     /// The function is undefined or unbounded somewhere, or the work limit ran out.
     Analysis(AnalysisError),
-    /// The function has a discontinuity whose `height` exceeds the tolerance.
-    Jump { at: f64, height: f64 },
+    /// The function has a discontinuity that exceeds the tolerance. The `height` is a lower bound on
+    /// the difference between two of its values that are far closer together than any arguments.
+    Jump { at: f64, height: Magnitude },
     /// The function has a zero between two arguments, and no table met the relative error.
     Zero { at: f64 },
     /// The function takes this `value`, which is beyond the range of the result's type.

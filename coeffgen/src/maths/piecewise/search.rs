@@ -172,17 +172,19 @@ impl<'a> TableSearch<'a> {
         let mut jobs = Vec::new();
         for piece in &pieces {
             if !self.fits.contains_key(&(key(piece), degree)) {
-                let PieceEstimate { max_abs, rounding, .. } = *self.estimate(piece)?;
+                let PieceEstimate { max_abs, rounding, is_linear, .. } = *self.estimate(piece)?;
+                let fitted_degree = if is_linear { degree.min(1) } else { degree };
                 // A fit may spend what rounding leaves of the tolerance, less an eighth in reserve,
                 // on being exact at a chosen point.
-                jobs.push((piece, max_abs, tolerance.sub_down(rounding + tolerance.mul_pow2(-3))));
+                let pinning_allowance = tolerance.sub_down(rounding + tolerance.mul_pow2(-3));
+                jobs.push((piece, fitted_degree, max_abs, pinning_allowance));
             }
         }
         progress::begin(jobs.len() + pieces.len());
-        let fit = |(piece, max_abs, pinning_allowance)| {
+        let fit = |(piece, fitted_degree, max_abs, pinning_allowance)| {
             (
                 key(piece),
-                target.fit(piece, degree, max_abs, pinning_allowance),
+                target.fit(piece, fitted_degree, max_abs, pinning_allowance),
                 progress::advance(1),
             )
         };
@@ -257,7 +259,8 @@ impl<'a> TableSearch<'a> {
         }
         self.promote(at);
         // Any other piece's estimates are raised to the error found, for this degree and all lower
-        // ones.
+        // ones. A higher degree must then be used in full.
+        self.estimate(piece)?.is_linear = false;
         for error in &mut self.estimate(piece)?.errors[..=candidate.degree] {
             *error = error.max(bound.error);
         }

@@ -165,6 +165,21 @@ impl<'a> TargetFunction<'a> {
         self.value(&self.arguments.ball(ordinal))
     }
 
+    /// Returns the ends of the interval on which a piece's polynomial is fitted and proven.
+    ///
+    /// They are the piece's own, with one exception. An origin belongs to the side below it, so the
+    /// innermost piece above starts one argument later. If f is 0 at the origin, a small relative
+    /// error needs a polynomial that shares that zero, and so the interval includes it.
+    pub fn fitted_ends(&self, piece: &Piece) -> Result<[i128; 2], AnalysisError> {
+        let starts_after_zero = piece.is_innermost
+            && self.problem.is_relative
+            && self.problem.fixed.is_none()
+            && piece.first > self.arguments.first
+            && (&piece.centre - self.arguments.ball(piece.first - 1)).is_zero()
+            && self.value(&piece.centre)?.is_zero();
+        Ok([piece.first - i128::from(starts_after_zero), piece.last])
+    }
+
     /// Converts a bound on the absolute error into the problem's measure, where |f| >= `min_abs`.
     pub fn measure_error(&self, error: Magnitude, min_abs: Magnitude) -> Magnitude {
         if self.problem.is_relative {
@@ -222,7 +237,7 @@ impl<'a> TargetFunction<'a> {
         let is_floored = self.problem.is_relative && !is_relative;
         let sufficient_bound =
             if is_floored { sufficient_bound * self.relative_floor } else { sufficient_bound };
-        let ends = [piece.first, piece.last];
+        let ends = self.fitted_ends(piece)?;
         let outcome = if is_floored && row.iter().all(Ball::is_zero) {
             // The prover stops early on an expression that it cannot tell from zero, which may be
             // far above the floor. An offset gives it a value to resolve, and |e| <= |e + offset| +

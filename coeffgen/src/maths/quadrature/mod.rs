@@ -1,7 +1,7 @@
 //! Computes the nodes and weights of quadrature rules, each enclosed in a ball (a midpoint with a
 //! proven radius) that the precision loop can then round correctly.
 //!
-//! A weight function, a family of rules and a number of points go in. A `EnclosureSource` comes
+//! A weight function, a family of rules and a number of points go in. An `EnclosureSource` comes
 //! out, whose entries are the nodes in ascending order, followed by the weights.
 //!
 //! The method is that of Golub and Welsch ("Calculation of Gauss quadrature rules", 1969): the
@@ -13,7 +13,7 @@
 //! 3. `zeros` finds the eigenvalues and their weights, and proves enclosures of them.
 //! 4. `rationality` proves that a value is exactly zero or a rounding tie, where no enclosure can.
 //!
-//! `solver` runs these stages for one rule, and `columns` presents its results as a
+//! `solver` runs these stages for one rule, and `columns` presents its results as an
 //! `EnclosureSource`. The `linlog` rule has no orthogonal polynomials, and is computed separately
 //! by Newton's method.
 
