@@ -72,6 +72,8 @@ impl TermPrinter<'_> {
             (Term::Local(name), _) => (*name).to_owned(),
             (Term::Float(value), _) => self.float_constant(*value),
             (Term::Integer(value), C) if *value > i64::MAX.into() => format!("{value}u"),
+            // C reads a negative constant as the negation of a positive one, which must fit too.
+            (Term::Integer(value), C) if *value == i64::MIN.into() => "INT64_MIN".to_owned(),
             (Term::Integer(value), _) => value.to_string(),
             (Term::BitPattern(bits), C) => format!("{bits:#x}u"),
             (Term::BitPattern(bits), Rust) => format!("{bits:#x}"),

@@ -1,4 +1,4 @@
-//! Proves identities algebraically: that an expression is zero, or that it is even or odd.
+//! Proves identities algebraically: that an expression is zero, or is even, odd or periodic.
 //!
 //! The prover uses the first to report an error of exactly 0. Series and quadrature rules use the
 //! second to make coefficients exactly 0. Both work by bringing the expression into the normal form
@@ -64,6 +64,16 @@ impl Expression {
         } else {
             Some(Symmetry::OddPlusConstant)
         }
+    }
+
+    /// Returns `true` if f(x + `period`) is proven to equal f(x). A result of `false` proves nothing.
+    #[cfg(feature = "function")]
+    pub fn has_period(&self, period: &Symbolic) -> bool {
+        let x = Symbolic::variable();
+        holds_in_every_case(|case| {
+            let forms = self.normal_form(&(&x + period), case).zip(self.normal_form(&x, case));
+            forms.is_some_and(|(shifted, form)| (&shifted - &form).is_zero())
+        })
     }
 
     /// Returns the normal form in the given case, with `x` substituted for the variable. Returns

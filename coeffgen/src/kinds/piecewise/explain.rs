@@ -9,67 +9,78 @@ use crate::maths::piecewise::{BestTolerance, MAX_DEGREE, PiecewiseError};
 use crate::maths::prover::{AnalysisError, format_location};
 use crate::maths::routine::ScalarType;
 use crate::numbers::{Ball, DecimalBound};
-use crate::request::{formula_error, key};
+use crate::request::{EntryType, formula_error, key};
 use crate::work::WorkLimitError;
 
-impl PiecewiseSpec {
-    /// Returns the message for an error, attached to the setting that the user should change.
-    pub(super) fn explain(&self, error: PiecewiseError) -> Error {
-        let output = self.output;
-        match error {
-            PiecewiseError::Analysis(AnalysisError::Exhausted) => WorkLimitError.into(),
-            PiecewiseError::Analysis(error @ AnalysisError::InconsistentBounds) => {
-                formula_error(format!("the formula {error}"))
-            }
-            PiecewiseError::Analysis(error) => {
-                formula_error(format!("the formula {error}; choose an interval without that point"))
-            }
-            PiecewiseError::Jump { at, height } => formula_error(format!(
-                "the formula jumps by at least {} at x = {}, which is more than the tolerance; make a \
-                 function for each side, or close the gap",
-                DecimalBound::lower(height, 4),
-                self.format_argument(at)
-            )),
-            PiecewiseError::Zero { at } => Error::for_key(
-                key::RELATIVE,
-                format!(
-                    "the formula has a zero near x = {}, where no table meets this relative error; drop \
-                 `relative`, or choose an interval without that point",
-                    self.format_argument(at)
-                ),
-            ),
-            PiecewiseError::OutOfRange { at, value } => {
-                let way_out = match output.fixed() {
-                    Some(fixed) if !fixed.is_signed && value.midpoint_is_negative() => {
-                        "choose a signed type, or set `saturate` (--saturate) to clamp it"
-                    }
-                    Some(_) => {
-                        "choose a type with more integer bits, or set `saturate` (--saturate) to clamp it"
-                    }
-                    None => "scale it down, or choose a wider type",
-                };
-                let (value, at) = (format_location(&value), self.format_argument(at));
-                Error::for_key(
-                    key::TYPE,
-                    format!(
-                        "the formula is {value} at x = {at}, beyond what {output} can give; {way_out}"
-                    ),
-                )
-            }
-            PiecewiseError::NeedsSaturation { at, value } => Error::for_key(
-                TOLERANCE,
-                format!(
-                    "this tolerance is out of reach: the formula is {} at x = {}, just beyond what {output} can give, and that \
-                     distance counts as error; set `saturate` (--saturate) to measure against the clamped formula",
-                    format_location(&value),
-                    self.format_argument(at)
-                ),
-            ),
-            PiecewiseError::Unreachable(limit) => Error::for_key(
-                TOLERANCE,
-                format!("this tolerance is out of reach: {}", self.explain_limit(&limit)),
-            ),
+/// Returns the message for an error, attached to the setting that the user should change. `location`
+/// formats an argument, and `explain_limit` says which tolerance can be met instead.
+pub(in crate::kinds) fn explain_obstacle(
+    error: PiecewiseError,
+    output: EntryType,
+    location: &dyn Fn(f64) -> String,
+    explain_limit: &dyn Fn(&BestTolerance) -> String,
+) -> Error {
+    match error {
+        PiecewiseError::Analysis(AnalysisError::Exhausted) => WorkLimitError.into(),
+        PiecewiseError::Analysis(error @ AnalysisError::InconsistentBounds) => {
+            formula_error(format!("the formula {error}"))
         }
+        PiecewiseError::Analysis(error) => {
+            formula_error(format!("the formula {error}; choose an interval without that point"))
+        }
+        PiecewiseError::Jump { at, height } => formula_error(format!(
+            "the formula jumps by at least {} at x = {}, which is more than the tolerance; make a \
+             function for each side, or close the gap",
+            DecimalBound::lower(height, 4),
+            location(at)
+        )),
+        PiecewiseError::Zero { at } => Error::for_key(
+            key::RELATIVE,
+            format!(
+                "the formula has a zero near x = {}, where no table meets this relative error; drop \
+             `relative`, or choose an interval without that point",
+                location(at)
+            ),
+        ),
+        PiecewiseError::OutOfRange { at, value } => {
+            let way_out = match output.fixed() {
+                Some(fixed) if !fixed.is_signed && value.midpoint_is_negative() => {
+                    "choose a signed type, or set `saturate` (--saturate) to clamp it"
+                }
+                Some(_) => {
+                    "choose a type with more integer bits, or set `saturate` (--saturate) to clamp it"
+                }
+                None => "scale it down, or choose a wider type",
+            };
+            let (value, at) = (format_location(&value), location(at));
+            Error::for_key(
+                key::TYPE,
+                format!(
+                    "the formula is {value} at x = {at}, beyond what {output} can give; {way_out}"
+                ),
+            )
+        }
+        PiecewiseError::NeedsSaturation { at, value } => Error::for_key(
+            TOLERANCE,
+            format!(
+                "this tolerance is out of reach: the formula is {} at x = {}, just beyond what {output} can give, and that \
+                 distance counts as error; set `saturate` (--saturate) to measure against the clamped formula",
+                format_location(&value),
+                location(at)
+            ),
+        ),
+        PiecewiseError::Unreachable(limit) => Error::for_key(
+            TOLERANCE,
+            format!("this tolerance is out of reach: {}", explain_limit(&limit)),
+        ),
+    }
+}
+
+impl PiecewiseSpec {
+    pub(super) fn explain(&self, error: PiecewiseError) -> Error {
+        explain_obstacle(error, self.output, &|x| self.format_argument(x), &|limit| {
+            self.explain_limit(limit)
+        })
     }
 
     /// Formats an argument. An `f32` is shown by its own shortest decimal, and not by that of the

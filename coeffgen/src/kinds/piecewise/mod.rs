@@ -18,6 +18,9 @@ mod resolution;
 
 use std::ops::RangeInclusive;
 
+pub(super) use self::resolution::few_arguments_warning;
+#[cfg(feature = "function")]
+pub(super) use self::{explain::explain_obstacle, read::fixed_point_arguments};
 use super::common::{Job, JobError, Kind, table_entries};
 use crate::axis::Axis;
 
@@ -155,7 +158,8 @@ impl Job for PiecewiseJob {
             (Some(bound), StatedMeasure::relative_if(spec.is_relative));
         table.routine.insert(solution.routine.clone()).comment = spec.function_comment(bound);
 
-        table.warnings.extend(spec.few_arguments_warning());
+        let warning = |input| few_arguments_warning(&spec.ends, input, &spec.arguments);
+        table.warnings.extend(spec.input.fixed().and_then(warning));
 
         // These figures are in the order of the rows. A row that no argument selects has none.
         let by_row = |value: &dyn Fn(&Piece) -> f64| {

@@ -56,16 +56,11 @@ pub(super) fn read(reader: &mut SettingsReader) -> Result<PiecewiseSpec> {
         reader.record(INPUT, input);
     }
     let arguments = match input.fixed() {
-        Some(fixed) => integer_arguments(&ends, fixed, argument)?,
-        None => float_arguments(&f, &ends, argument)?,
+        Some(fixed) => fixed_point_arguments(&ends, fixed)?,
+        None => float_arguments(&f, &ends, argument)?
+            .filter(|arguments| arguments.first < arguments.last)
+            .ok_or_else(|| unsuitable_interval(input))?,
     };
-    let arguments = arguments.filter(|arguments| arguments.first < arguments.last).ok_or_else(|| {
-        let message = match input.fixed().and_then(|fixed| finest_input(&ends, fixed)) {
-            Some(finer) => format!("the interval has fewer than two values of {input}; rescale x, or set `input` (--input) to {finer}"),
-            None => format!("the interval is too large or too narrow for {input}; rescale x, or choose a wider type"),
-        };
-        Error::for_key(key::INTERVAL, message)
-    })?;
 
     // Degree 0 is not chosen for floats, where a constant costs the same product and sum as a line.
     let degrees = match reader.text(DEGREE) {
@@ -98,6 +93,14 @@ pub(super) fn read(reader: &mut SettingsReader) -> Result<PiecewiseSpec> {
     })
 }
 
+/// Returns the error for an interval in which a type has fewer than two values.
+fn unsuitable_interval(input: impl std::fmt::Display) -> Error {
+    let message = format!(
+        "the interval is too large or too narrow for {input}; rescale x, or choose a wider type"
+    );
+    Error::for_key(key::INTERVAL, message)
+}
+
 /// Returns the floats from the one nearest to the start to the one nearest to the end. Such a float
 /// is left out only if it is outside the interval and f is proven undefined there. Returns `None`
 /// if an end is beyond the type's range.
@@ -125,11 +128,11 @@ fn float_arguments(
 
 /// Returns the values of a fixed-point or integer type that lie in the interval. The interval may
 /// end one step past the type's maximum, as [0, 1] does in `q15`.
-fn integer_arguments(
+pub(in crate::kinds) fn fixed_point_arguments(
     ends: &Endpoints,
     fixed: FixedFormat,
-    scalar: ScalarType,
-) -> Result<Option<ArgumentRange>> {
+) -> Result<ArgumentRange> {
+    let scalar = ScalarType::Integer { bits: fixed.storage_width(), is_signed: fixed.is_signed };
     let fraction_bits = i64::from(fixed.fraction_bits);
     // This takes the upper end of the ball, so that a doubtful argument is covered by the bound.
     let floor = |end: Ball| {
@@ -144,12 +147,19 @@ fn integer_arguments(
         .zip(last)
         .filter(|&(first, last)| fixed.min_integer() <= first && last <= fixed.max_integer() + 1)
     {
-        Some((first, last)) => Ok(Some(ArgumentRange {
-            scalar,
-            fraction_bits,
-            first,
-            last: last.min(fixed.max_integer()),
-        })),
+        Some((first, last)) if first < last.min(fixed.max_integer()) => {
+            Ok(ArgumentRange { scalar, fraction_bits, first, last: last.min(fixed.max_integer()) })
+        }
+        Some(_) => Err(match finest_input(ends, fixed) {
+            Some(finer) => {
+                let message = format!(
+                    "the interval has fewer than two values of {fixed}; rescale x, or set `input` \
+                     (--input) to {finer}"
+                );
+                Error::for_key(key::INTERVAL, message)
+            }
+            None => unsuitable_interval(fixed),
+        }),
         None => {
             let [min, max] = [fixed.min_integer(), fixed.max_integer() + 1]
                 .map(|steps| fixed.step() * Rational::from_integer(steps.into()));

@@ -4,8 +4,8 @@
 //! The function for those two is correct, but a user who asks for it almost certainly meant the
 //! fixed-point type `uq0.32`, which has the same bits and stands for a fraction.
 
-use super::PiecewiseSpec;
 use crate::formula::{Endpoint, Endpoints};
+use crate::maths::piecewise::ArgumentRange;
 use crate::numbers::{FixedFormat, Rational};
 use crate::text::listed;
 
@@ -17,40 +17,40 @@ const MAX_SUSPICIOUS_COUNT: i128 = 3;
 /// Such an end shows that the user thinks of x as continuous, so the limit is higher.
 const MAX_SUSPICIOUS_COUNT_OFF_GRID: i128 = 32;
 
-impl PiecewiseSpec {
-    /// Returns a warning if the function has so few arguments that their type is probably a mistake.
-    pub(super) fn few_arguments_warning(&self) -> Option<String> {
-        let (input, arguments) = (self.input.fixed()?, &self.arguments);
-        let is_on_grid =
-            |end: &Endpoint| end.rational().is_some_and(|end| (end / input.step()).is_integer());
-        let limit = if is_on_grid(&self.ends.start) && is_on_grid(&self.ends.end) {
-            MAX_SUSPICIOUS_COUNT
-        } else {
-            MAX_SUSPICIOUS_COUNT_OFF_GRID
-        };
-        let count = arguments.last - arguments.first + 1;
-        if count > limit {
-            return None;
-        }
-
-        let value =
-            |ordinal: i128| (input.step() * Rational::from_integer(ordinal.into())).to_string();
-        let noun = if input.fraction_bits == 0 { "integers" } else { "values" };
-        let covered = if count <= MAX_SUSPICIOUS_COUNT {
-            format!("{noun} {}", listed((arguments.first..=arguments.last).map(value), "and"))
-        } else {
-            format!("{count} {noun} from {} to {}", value(arguments.first), value(arguments.last))
-        };
-        let way_out = match finest_input(&self.ends, input) {
-            Some(finer) => format!(
-                "for the fractions between them set `input` (--input) to {finer}, or else widen the interval"
-            ),
-            None => "rescale x, or widen the interval".to_owned(),
-        };
-        Some(format!(
-            "with an argument of the type {input}, the function covers only the {covered}; {way_out}"
-        ))
+/// Returns a warning if the function has so few arguments that their type is probably a mistake.
+pub(in crate::kinds) fn few_arguments_warning(
+    ends: &Endpoints,
+    input: FixedFormat,
+    arguments: &ArgumentRange,
+) -> Option<String> {
+    let is_on_grid =
+        |end: &Endpoint| end.rational().is_some_and(|end| (end / input.step()).is_integer());
+    let limit = if is_on_grid(&ends.start) && is_on_grid(&ends.end) {
+        MAX_SUSPICIOUS_COUNT
+    } else {
+        MAX_SUSPICIOUS_COUNT_OFF_GRID
+    };
+    let count = arguments.last - arguments.first + 1;
+    if count > limit {
+        return None;
     }
+
+    let value = |ordinal: i128| (input.step() * Rational::from_integer(ordinal.into())).to_string();
+    let noun = if input.fraction_bits == 0 { "integers" } else { "values" };
+    let covered = if count <= MAX_SUSPICIOUS_COUNT {
+        format!("{noun} {}", listed((arguments.first..=arguments.last).map(value), "and"))
+    } else {
+        format!("{count} {noun} from {} to {}", value(arguments.first), value(arguments.last))
+    };
+    let way_out = match finest_input(ends, input) {
+        Some(finer) => format!(
+            "for the fractions between them set `input` (--input) to {finer}, or else widen the interval"
+        ),
+        None => "rescale x, or widen the interval".to_owned(),
+    };
+    Some(format!(
+        "with an argument of the type {input}, the function covers only the {covered}; {way_out}"
+    ))
 }
 
 /// Returns the type with the width and signedness of `input` that has the most fraction bits and

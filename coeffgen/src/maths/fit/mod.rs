@@ -53,6 +53,8 @@ pub(crate) use problem::{CoefficientIndex, FitEffort, FitError, FitProblem, Poly
 pub(crate) use requirement::{RequiredRelation, Requirement};
 #[cfg(feature = "cli")]
 pub(crate) use samples::sin_half_pi;
+#[cfg(feature = "function")]
+pub(crate) use simplex::{Constraint, MinimaxProgram};
 
 use self::error_curve::ErrorCurve;
 use self::real_fit::{best_terms_and_fit, fewest_exact_terms};

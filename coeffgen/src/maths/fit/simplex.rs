@@ -28,7 +28,7 @@ const MIN_RELATIVE_PIVOT: f64 = power_of_two(-32);
 
 /// The constraint `low - level_factor * level <= factors · y <= high + level_factor * level`.
 #[derive(Clone)]
-pub(super) struct Constraint {
+pub(crate) struct Constraint {
     pub factors: Vec<f64>,
     pub low: f64,
     pub high: f64,
@@ -55,7 +55,7 @@ struct ConstraintSide {
     sign: f64,
 }
 
-pub(super) struct MinimaxProgram {
+pub(crate) struct MinimaxProgram {
     /// The first n constraints confine the unknowns, and the next keeps the level above
     /// `-UNKNOWN_LIMIT`. The caller's constraints follow.
     constraints: Vec<Constraint>,
@@ -69,7 +69,7 @@ pub(super) struct MinimaxProgram {
     updates_since_inversion: usize,
 }
 
-pub(super) struct ProgramSolution {
+pub(crate) struct ProgramSolution {
     /// The unknowns y.
     pub point: Vec<f64>,
     pub level: f64,

@@ -25,7 +25,7 @@ use crate::numbers::{Ball, FixedFormat, Magnitude};
 use crate::{parallel, progress};
 
 /// The widths of the accumulator and of the entries, cheapest first for a small processor.
-const WIDTHS: [(u32, u32); 5] = [(32, 8), (32, 16), (32, 32), (64, 32), (64, 64)];
+pub(super) const WIDTHS: [(u32, u32); 5] = [(32, 8), (32, 16), (32, 32), (64, 32), (64, 64)];
 
 /// The limit on guard bits. More would change the error by a negligible part of a step.
 const MAX_GUARD_BITS: i32 = 24;
@@ -110,7 +110,9 @@ pub(super) fn build(
     }
 
     let mut best_miss = (0, PieceBound { error: Magnitude::INFINITE, at: rows[0].piece.first });
-    for (accumulator, entry) in WIDTHS {
+    for (accumulator, entry) in
+        WIDTHS.into_iter().filter(|&widths| widths >= target.narrowest_arithmetic)
+    {
         let Some(built) = with_most_guard_bits(target, candidate, &rows, fixed, accumulator, entry)
         else {
             continue;

@@ -27,6 +27,8 @@ mod float_routine;
 mod hard_points;
 mod indexer;
 mod integer_index;
+#[cfg(feature = "function")]
+mod integer_parts;
 mod integer_routine;
 mod layout;
 mod piece_fit;
@@ -45,16 +47,23 @@ pub(crate) use layout::Piece;
 pub(crate) use layout::PieceLayout;
 pub(crate) use problem::{BestTolerance, PiecewiseError, PiecewiseProblem};
 pub(crate) use solution::PiecewiseSolution;
+pub(crate) use target::TargetFunction;
+#[cfg(feature = "function")]
+pub(crate) use target::exact;
 
 use self::search_state::TableSearch;
-use self::target::TargetFunction;
 
 /// Returns a table whose proven error meets the problem's tolerance, or the reason why none was
 /// found.
 pub(crate) fn solve(problem: &PiecewiseProblem) -> Result<PiecewiseSolution, PiecewiseError> {
-    let target = TargetFunction::new(problem)?;
-    let hard_points = hard_points::find(&target)?;
-    let mut search = TableSearch::new(&target, &hard_points);
+    solve_for(&TargetFunction::new(problem)?)
+}
+
+/// Does what [`solve`] does, for a caller that has changed the target's defaults.
+pub(crate) fn solve_for(target: &TargetFunction) -> Result<PiecewiseSolution, PiecewiseError> {
+    let problem = target.problem;
+    let hard_points = hard_points::find(target)?;
+    let mut search = TableSearch::new(target, &hard_points);
     if let Some(solution) = search.solution(problem.tolerance)? {
         return Ok(solution);
     }

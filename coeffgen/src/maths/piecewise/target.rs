@@ -24,23 +24,25 @@ const VALUE_BITS: i64 = 80;
 const PROOF_GAP_BITS: u32 = 7;
 
 /// The function of a problem, which is proven to be bounded on the range of arguments.
-pub(super) struct TargetFunction<'a> {
+pub(crate) struct TargetFunction<'a> {
     pub problem: &'a PiecewiseProblem<'a>,
     pub arguments: ArgumentRange,
     /// A relative error is divided by |f| or by this, whichever is larger. It is the least normal
-    /// number for floats, and 0 for integers.
+    /// number for floats, and 0 for integers, unless the caller changes it.
     pub relative_floor: Magnitude,
+    /// Integer arithmetic with fewer bits than this accumulator and entry is not tried.
+    pub narrowest_arithmetic: (u32, u32),
 }
 
 /// A bound on the error of a piece, and an argument near where the error is largest.
 #[derive(Clone, Copy)]
-pub(super) struct PieceBound {
+pub(crate) struct PieceBound {
     pub error: Magnitude,
     pub at: i128,
 }
 
 /// Returns the midpoint of a ball as a fraction. The callers' balls are exact.
-pub(super) fn exact(ball: &Ball) -> Rational {
+pub(crate) fn exact(ball: &Ball) -> Rational {
     ball.midpoint_to_rational().expect("a float or an integer, scaled")
 }
 
@@ -53,6 +55,7 @@ impl<'a> TargetFunction<'a> {
             problem,
             arguments: problem.arguments,
             relative_floor: Magnitude::from_f64(min_abs),
+            narrowest_arithmetic: (0, 0),
         };
         target.prove_maximum(problem.f, [first, last], Magnitude::INFINITE)?;
         Ok(target)

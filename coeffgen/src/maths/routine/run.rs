@@ -91,6 +91,7 @@ impl Routine {
                 self.apply_operator(*operator, left, right, wrap)
             }
             (Term::Negate(_), &[Float(value)]) => Float(-value),
+            (Term::Negate(_), &[Integer(value)]) => Integer(-value),
             (Term::Abs(_), &[Float(value)]) => Float(value.abs()),
             (Term::FlipSign(_), &[Float(value), Integer(sign)]) => {
                 Float(if sign == 0 { value } else { -value })
