@@ -10,7 +10,7 @@ from fractions import Fraction
 from math import comb, factorial
 from pathlib import Path
 
-from flint import arb, ctx
+from flint import acb, arb, ctx
 
 TARGET = Path(__file__).parents[2] / "coeffgen/src/formula/functions/reference.txt"
 DIGITS = 100
@@ -21,6 +21,8 @@ MODERATE = "1e-40 -1e-7 0.3 -0.75 1 2.5 -7.5"
 WIDE = f"{MODERATE} 30 -200.1"
 POSITIVE = "1e-300 0.3 0.9999999999 1.001 2.5 1e22"
 BELOW_ONE = "1e-40 -1e-7 0.3 -0.75 0.9999999999 -0.9999999999"
+BESSEL = "1e-300 1e-7 0.3 1 2.5 30 50 500"
+UP_TO_ONE = f"{BELOW_ONE} 0.03 0.5 0.6 -1.5 -7.5 -1e22"
 
 Function = Callable[[arb], arb]
 
@@ -55,6 +57,18 @@ FUNCTIONS: dict[str, tuple[Function, str]] = {
     "j1": (lambda x: x.bessel_j(1), f"{WIDE} 50 500 1e22"),
     "i0": (lambda x: x.bessel_i(0), f"{WIDE} 50 500"),
     "i1": (lambda x: x.bessel_i(1), f"{WIDE} 50 500"),
+    "k0": (lambda x: x.bessel_k(0), f"{BESSEL} 1e6"),
+    "k1": (lambda x: x.bessel_k(1), f"{BESSEL} 1e6"),
+    "y0": (lambda x: x.bessel_y(0), f"{BESSEL} 0.8935769662791675 1e22"),
+    "y1": (lambda x: x.bessel_y(1), f"{BESSEL} 1e22"),
+    "e1": (lambda x: x.expint(1), f"{BESSEL} 100 1e6"),
+    "ei": (arb.ei, f"{WIDE} 0.3725074107813666 100 250 2000"),
+    "li2": (lambda x: acb(x).polylog(2).real, UP_TO_ONE),
+    "ellipk": (lambda x: acb(x).elliptic_k().real, UP_TO_ONE),
+    "ellipe": (lambda x: acb(x).elliptic_e().real, UP_TO_ONE),
+    "digamma": (arb.digamma, f"{WIDE} 1.46163214496836 -2.9999999999 1e22"),
+    "erfinv": (arb.erfinv, f"{BELOW_ONE} 0.5 0.95"),
+    "lambertw": (arb.lambertw, "1e-40 -1e-7 0.3 -0.3 -0.36787944117 1 2.5 30 1e22 1e100"),
 }
 
 
@@ -72,7 +86,7 @@ def row(name: str, function: Function, argument: str) -> str:
 
 
 def main() -> None:
-    ctx.dps = 900
+    ctx.dps = 1500
     rows = [row(name, f, x) for name, (f, points) in FUNCTIONS.items() for x in points.split()]
     TARGET.write_text("".join(rows))
 

@@ -198,15 +198,15 @@ fn refusal(request: Request) -> String {
 
 #[test]
 fn a_real_function_is_never_corrected_to_another() {
-    let c = "y0 y1 yn y0f logb ilogb lgamma_r fma fdim modf cexp clog csin cabs exp2m1 log2p1 \
+    let c = "yn logb ilogb lgamma_r fma fdim modf cexp clog csin cabs exp2m1 log2p1 \
              rsqrt tanpi asinpi nearbyint pown powr";
-    let scipy = "erfinv erfcinv erfcx erfi digamma polygamma rgamma gammainc gammasgn dilog spence \
-                 k0 k1 i0e exp1 expi expn exprel cosm1 powm1 log1pmx logit xlogy sindg factorial2 \
+    let scipy = "erfcinv erfcx erfi ellipj ellipkm1 trigamma rgamma gammainc gammasgn kn kv \
+                 k0e k1e i0e ndtri expn exprel cosm1 powm1 log1pmx logit xlogy sindg factorial2 \
                  multigammaln log_ndtr np.cumsum scipy.special.erfcx sici zeta";
-    let mathematica = "InverseErf LogIntegral ExpIntegralEi SinIntegral ProductLog PolyLog ArcCot \
+    let mathematica = "InverseErfc LogIntegral ExpIntegralE SinIntegral EllipticPi PolyLog ArcCot \
                        ArcSec ArcCsch ArcSech ArcCoth Csch BernoulliB Subfactorial LogisticSigmoid";
-    let matlab = "expm logm sqrtm expint sinint coshint asind acosd acot acoth asech acsch pow2 \
-                  realsqrt igamma psi e1 cis";
+    let matlab = "expm logm sqrtm ellipke sinint coshint asind acosd acot acoth asech acsch pow2 \
+                  realsqrt igamma phi ein cis";
     for name in [c, scipy, mathematica, matlab].into_iter().flat_map(str::split_whitespace) {
         let in_x = Request::series(&format!("1 + 2*{name}(x)")).terms(2);
         let in_n = Request::sample(&format!("{name}(n)")).n(1).m(1);

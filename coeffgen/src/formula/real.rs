@@ -196,7 +196,9 @@ impl Real {
     /// Applies a function, after checking that the number is in its domain and is not a pole of it.
     pub fn call(&self, function: &'static Function) -> Result<Self, EvaluationError> {
         let Some(exact) = &self.exact else { return Ok(function.ball(&self.ball)?.into()) };
-        function.check_domain(&self.ball)?;
+        if !function.is_irrational_end(exact) {
+            function.check_domain(&self.ball)?;
+        }
         if function.has_pole_at(exact) {
             return Err(EvaluationError::Pole);
         }

@@ -27,8 +27,7 @@ impl Bessel {
     /// Encloses the function's value at every number in the ball.
     pub fn evaluate(self, x: &Ball) -> Ball {
         let abs_x = x.abs().midpoint().with_bits(x.bits() + GUARD_BITS);
-        // The least term of the asymptotic series is about e^(-2x), which is below 2^(-2.5 x).
-        let is_large = 2.5 * abs_x.to_f64() > f64::from(abs_x.bits() + GUARD_BITS);
+        let is_large = Self::suits_asymptotic_series(&abs_x);
         let value =
             if is_large { self.asymptotic_series(&abs_x) } else { self.power_series(&abs_x) };
         // The functions of order 0 are even, and those of order 1 are odd.
@@ -59,12 +58,18 @@ impl Bessel {
         square.hypergeometric(|k| (1, k * (k + self.order))) * half.pow(self.order as u64)
     }
 
-    /// Sums Hankel's expansion for a positive x. Its terms are a_k / x^k, where a_0 = 1 and
-    /// a_k = a_(k-1) (4n² - (2k - 1)²) / 8k.
-    fn asymptotic_series(self, x: &Ball) -> Ball {
+    /// Returns whether Hankel's expansion reaches the precision of a positive x. Its least term is
+    /// about e^(-2x), which is below 2^(-2.5 x).
+    pub(super) fn suits_asymptotic_series(x: &Ball) -> bool {
+        2.5 * x.to_f64() > f64::from(x.bits() + GUARD_BITS)
+    }
+
+    /// Sums the terms a_k / x^k of Hankel's expansion for a positive x, where a_0 = 1 and
+    /// a_k = a_(k-1) (4n² - (2k - 1)²) / 8k. Returns one sum for each residue of k modulo 4, on
+    /// which a term's sign in each expansion depends. Then come a bound on the first omitted term,
+    /// and its index.
+    pub(super) fn hankel_sums(self, x: &Ball) -> ([Ball; 4], Magnitude, usize) {
         let (bits, step) = (x.bits(), x.recip().mul_pow2(-3));
-        // The sign of a term in each expansion depends on k modulo 4, so there is one sum for each
-        // residue.
         let mut sums = [0; 4].map(|zero| Ball::integer(zero, bits));
         let (mut term, mut k) = (Ball::integer(1, bits), 0);
         while k < 2 || (term.abs_upper().exponent() > -i64::from(bits) && k < bits as usize / 2) {
@@ -73,21 +78,26 @@ impl Bessel {
             let factor = 4 * self.order as i64 - (2 * k as i64 - 1).pow(2);
             term = term * &step * &BigInt::from(factor) / k;
         }
-        let [a, b, c, d] = sums;
+        (sums, term.abs_upper(), k)
+    }
+
+    /// Evaluates Hankel's expansion for a positive x.
+    fn asymptotic_series(self, x: &Ball) -> Ball {
+        let (bits, ([a, b, c, d], omitted, k)) = (x.bits(), self.hankel_sums(x));
         let root = (pi(bits) * x).sqrt();
         if self.is_modified {
             // I_n(x) ~ e^x / √(2πx) · Σ (-1)^k a_k / x^k. It is the real part of a multiple of
             // K_n(-x), whose remainder is at most 2 χ(k) e^(3π/8x) times the first omitted term,
             // where χ(k) <= k + 1 (DLMF 10.40.11). For the large x here, that factor is below
             // 4 (k + 1).
-            let sum = (a - b + c - d).widened(term.abs_upper() * Magnitude::from_count(4 * k + 4));
+            let sum = (a - b + c - d).widened(omitted * Magnitude::from_count(4 * k + 4));
             return sum * x.exp() / (root * Ball::integer(2, bits).sqrt());
         }
         // J_n(x) = √(2/πx) (p cos ω - q sin ω), where ω = x - nπ/2 - π/4, and p and q are the
         // alternating sums of the even and the odd terms. The remainder of each is less than its
-        // first omitted term (DLMF 10.17(iii)). `term` bounds both of those, as the terms still
+        // first omitted term (DLMF 10.17(iii)). `omitted` bounds both of those, as the terms still
         // decrease while k < 2x.
-        let (p, q) = ((a - c).widened(term.abs_upper()), (b - d).widened(term.abs_upper()));
+        let (p, q) = ((a - c).widened(omitted), (b - d).widened(omitted));
         let (sum, difference) = (x.sin() + x.cos(), x.sin() - x.cos());
         let oscillation = match self.order {
             0 => p * sum - q * difference,

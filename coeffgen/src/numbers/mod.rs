@@ -11,7 +11,7 @@
 //! |---|---|
 //! | Enclosures of a number | `ball`, its radius `magnitude`, `interval`, `evaluation_error` |
 //! | Enclosures of a function | `taylor` over an interval, `power_series` at a point |
-//! | Functions of a ball | `elementary`, `circular`, `error_function`, `bessel`, `gamma` |
+//! | Functions of a ball | `elementary`, `circular`, `error_function`, `bessel`, `gamma`, `special` |
 //! | What those are built on | `hypergeometric`, `constants`, `bernoulli`, `memo` |
 //! | Number formats | `float_format`, `pair`, `fixed`, `decimal` |
 //! | Correct rounding to a format | `precision` |
@@ -47,6 +47,8 @@ mod power_series;
 pub(crate) mod precision;
 mod product;
 pub(crate) mod rational;
+#[cfg(feature = "special")]
+pub(crate) mod special;
 mod taylor;
 
 pub(crate) use ball::Ball;

@@ -8,12 +8,14 @@
 //!
 //! The entries are in `exponential`, `circular`, `hyperbolic` and `special`. They share the
 //! recurrences in `series`, which come from the functions' differential equations, and the bounds
-//! in `derivative_bounds`.
+//! in `derivative_bounds`. Those that need the cargo feature `special` are in `opt_in`.
 
 mod circular;
 pub(crate) mod derivative_bounds;
 mod exponential;
 mod hyperbolic;
+#[cfg(feature = "special")]
+pub(crate) mod opt_in;
 pub(crate) mod series;
 mod special;
 #[cfg(test)]
@@ -32,9 +34,60 @@ use crate::numbers::{Ball, EvaluationError, Interval, Magnitude};
 
 /// Every function, in the order in which error messages list them.
 pub(crate) static ALL: &[&Function] = &[
-    &EXP, &EXP2, &EXP10, &EXPM1, &LOG, &LOG2, &LOG10, &LOG1P, &SQRT, &CBRT, &SIN, &COS, &TAN,
-    &ASIN, &ACOS, &ATAN, &SINH, &COSH, &TANH, &ASINH, &ACOSH, &ATANH, &ERF, &ERFC, &GAMMA, &LGAMMA,
-    &J0, &J1, &I0, &I1,
+    &EXP,
+    &EXP2,
+    &EXP10,
+    &EXPM1,
+    &LOG,
+    &LOG2,
+    &LOG10,
+    &LOG1P,
+    &SQRT,
+    &CBRT,
+    &SIN,
+    &COS,
+    &TAN,
+    &ASIN,
+    &ACOS,
+    &ATAN,
+    &SINH,
+    &COSH,
+    &TANH,
+    &ASINH,
+    &ACOSH,
+    &ATANH,
+    &ERF,
+    &ERFC,
+    &GAMMA,
+    &LGAMMA,
+    &J0,
+    &J1,
+    &I0,
+    &I1,
+    #[cfg(feature = "special")]
+    &opt_in::K0,
+    #[cfg(feature = "special")]
+    &opt_in::K1,
+    #[cfg(feature = "special")]
+    &opt_in::Y0,
+    #[cfg(feature = "special")]
+    &opt_in::Y1,
+    #[cfg(feature = "special")]
+    &opt_in::E1,
+    #[cfg(feature = "special")]
+    &opt_in::EI,
+    #[cfg(feature = "special")]
+    &opt_in::LI2,
+    #[cfg(feature = "special")]
+    &opt_in::ELLIPK,
+    #[cfg(feature = "special")]
+    &opt_in::ELLIPE,
+    #[cfg(feature = "special")]
+    &opt_in::DIGAMMA,
+    #[cfg(feature = "special")]
+    &opt_in::ERFINV,
+    #[cfg(feature = "special")]
+    &opt_in::LAMBERTW,
 ];
 
 /// Taylor coefficients in ascending order, where coefficient k is the k-th derivative over k!.
@@ -47,6 +100,9 @@ pub(crate) struct Function {
     pub aliases: &'static [&'static str],
     #[cfg_attr(not(feature = "emit"), allow(dead_code, reason = "only LaTeX output reads it"))]
     pub latex: &'static str,
+    /// Whether the function needs the feature `special`. Its names then give way to any other
+    /// reading of the same word.
+    pub is_opt_in: bool,
     /// The function's symmetry about zero, if it has one.
     pub parity: Option<Parity>,
     /// The lower and the upper end of the domain.
@@ -71,6 +127,9 @@ pub(crate) struct Function {
     /// the given point, which is infinite or has no Taylor series. In the result, only a power, a
     /// logarithm or a division is singular there.
     rewrite: fn(Expression, f64) -> Option<Expression>,
+    /// A point at which the function is a logarithm times a smooth function, plus a smooth function
+    /// and perhaps a pole. What `rewrite` gives for that point is then an identity.
+    pub logarithmic_point: Option<i32>,
     /// Bounds |f'| over the complex disc with the given real centre and radius. The bound is
     /// infinite unless the function is analytic on that disc.
     pub derivative_bound: fn(&Ball, Magnitude) -> Magnitude,
@@ -104,6 +163,9 @@ enum DomainEnd {
     Closed(i64),
     /// The domain ends at this integer, where the function is infinite.
     Pole(i64),
+    /// The domain ends at this irrational number, and includes it.
+    #[cfg_attr(not(feature = "special"), allow(dead_code, reason = "only `lambertw` has one"))]
+    ClosedAt(fn() -> Symbolic),
 }
 
 /// What may be assumed about a function in bounding its range over an interval.
@@ -128,6 +190,7 @@ impl Function {
             name: "",
             aliases: &[],
             latex: "",
+            is_opt_in: false,
             parity: None,
             domain: [DomainEnd::None; 2],
             poles: |_| false,
@@ -137,6 +200,7 @@ impl Function {
             exact: |_| None,
             series: |_, _, _| Err(EvaluationError::NotAnalytic),
             rewrite: |_, _| None,
+            logarithmic_point: None,
             derivative_bound: |_, _| Magnitude::INFINITE,
         }
     }
@@ -146,6 +210,7 @@ impl Function {
     pub fn domain_ends(&self) -> [Option<Symbolic>; 2] {
         self.domain.map(|end| match end {
             DomainEnd::None => None,
+            DomainEnd::ClosedAt(end) => Some(end()),
             DomainEnd::Closed(end) | DomainEnd::Pole(end) => {
                 Some(crate::numbers::to_rational(end).into())
             }
@@ -159,8 +224,12 @@ impl Function {
         for (domain_end, outside) in
             self.domain.into_iter().zip([Ordering::Less, Ordering::Greater])
         {
-            let (DomainEnd::Closed(end) | DomainEnd::Pole(end)) = domain_end else { continue };
-            match (x.add_integer(-end).cmp_zero(), domain_end) {
+            let offset = match domain_end {
+                DomainEnd::None => continue,
+                DomainEnd::Closed(end) | DomainEnd::Pole(end) => x.add_integer(-end),
+                DomainEnd::ClosedAt(end) => x - end().ball(x.bits())?,
+            };
+            match (offset.cmp_zero(), domain_end) {
                 (Ok(side), _) if side == outside => return Err(EvaluationError::OutsideDomain),
                 (Ok(Ordering::Equal), DomainEnd::Pole(_)) => return Err(EvaluationError::Pole),
                 (Err(undecided), _) => result = Err(undecided),
@@ -168,6 +237,14 @@ impl Function {
             }
         }
         result
+    }
+
+    /// Returns whether an exact argument is an irrational end of the domain. It is then in the
+    /// domain, although no ball could show that.
+    pub(super) fn is_irrational_end(&self, x: &Symbolic) -> bool {
+        self.domain
+            .iter()
+            .any(|end| matches!(end, DomainEnd::ClosedAt(end) if (x - &end()).is_zero()))
     }
 
     /// Returns whether an exact argument between the ends of the domain is a pole.
@@ -182,7 +259,7 @@ impl Function {
 
     /// Returns an expression for the function of x that is suited to x near `point`, which is
     /// infinite or has no Taylor series.
-    pub(super) fn rewritten_near(&self, point: f64) -> Option<Expression> {
+    pub fn rewritten_near(&self, point: f64) -> Option<Expression> {
         (self.rewrite)(Expression::Variable, point)
     }
 

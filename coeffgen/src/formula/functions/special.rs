@@ -139,7 +139,7 @@ fn with_constant_term(value: Real, series: Vec<Ball>) -> Vec<Real> {
     [value].into_iter().chain(series.into_iter().skip(1).map(Real::from)).collect()
 }
 
-fn is_pole_of_gamma(x: &Symbolic) -> bool {
+pub(super) fn is_pole_of_gamma(x: &Symbolic) -> bool {
     x.to_rational().is_some_and(|x| x.is_integer() && !x.is_positive())
 }
 
@@ -171,7 +171,7 @@ fn is_reflected(x: &Ball) -> bool {
 }
 
 /// Returns the Taylor series of log |Γ| at x.
-fn log_gamma(x: &Ball, order: usize) -> PowerSeries {
+pub(super) fn log_gamma(x: &Ball, order: usize) -> PowerSeries {
     if !is_reflected(x) {
         return log_gamma_of_ball(x, order);
     }
@@ -209,19 +209,22 @@ fn gamma(x: &Ball, order: usize) -> Vec<Ball> {
     series.into_iter().map(signed).collect()
 }
 
+/// Returns the distance from x to the nearest pole of Γ.
+pub(super) fn distance_to_pole(x: &Ball) -> Ball {
+    if !x.midpoint_is_negative() {
+        return x.clone();
+    }
+    let pi = pi(x.bits());
+    derivative_bounds::distance_to_multiple_of_pi(&(&pi * x).sin(), &(&pi * x).cos()) / &pi
+}
+
 /// Bounds |ψ(z)| on the disc |z - x| ≤ r.
 ///
 /// ψ(z) - ψ(x) is the sum over k ≥ 0 of (z - x) / ((z + k) (x + k)). If d is the distance from x to
 /// the nearest pole, then |z + k| ≥ |x + k| (1 - r/d). So the difference is at most ψ'(x) r d / (d
 /// - r).
 fn log_gamma_derivative_bound(x: &Ball, r: Magnitude) -> Magnitude {
-    let (pi, PowerSeries(series)) = (pi(x.bits()), log_gamma(x, 2));
-    let distance = match x.midpoint_is_negative() {
-        true => {
-            derivative_bounds::distance_to_multiple_of_pi(&(&pi * x).sin(), &(&pi * x).cos()) / &pi
-        }
-        false => x.clone(),
-    };
+    let (distance, PowerSeries(series)) = (distance_to_pole(x), log_gamma(x, 2));
     let offset_bound = r * distance.abs_upper() * derivative_bounds::inverse_distance(&distance, r);
     series[1].abs_upper() + series[2].abs_upper().mul_pow2(1) * offset_bound
 }

@@ -21,6 +21,14 @@ fn overlap(x: &Ball, y: &Ball) -> bool {
     (x - y).abs_lower().is_zero()
 }
 
+/// Returns every entry, including those that no formula can name.
+fn every_entry() -> impl Iterator<Item = &'static &'static Function> {
+    #[cfg(feature = "special")]
+    return ALL.iter().chain(&opt_in::SMOOTH_PARTS);
+    #[cfg(not(feature = "special"))]
+    ALL.iter()
+}
+
 /// Each row of the file has a function's name, an argument, the value, and the Taylor coefficient
 /// of order 5. The file is written by `tests/reference/functions.py`.
 #[test]
@@ -32,16 +40,19 @@ fn values_and_series_are_those_of_arb() {
         let [name, x, value, fifth] = row.split(' ').collect::<Vec<_>>()[..] else {
             panic!("{row}")
         };
+        let Some(function) = ALL.iter().find(|function| function.name == name) else {
+            // The file also has rows for the opt-in functions.
+            if cfg!(feature = "special") {
+                panic!("{row}");
+            }
+            continue;
+        };
         let known = |text, good_bits: i64| {
             let ball = Ball::rational(&decimal(text), 400);
             let error = ball.abs_midpoint().mul_pow2(-good_bits);
             ball.widened(error)
         };
-        let (function, value, fifth) = (
-            ALL.iter().find(|function| function.name == name).unwrap(),
-            known(value, 325),
-            known(fifth, 90),
-        );
+        let (value, fifth) = (known(value, 325), known(fifth, 90));
         for bits in [random.u32(64..100), random.u32(100..300), random.u32(1100..1300)] {
             let series = function.series(&Ball::rational(&decimal(x), bits), 5);
             // A low precision cannot represent the largest arguments accurately enough.
@@ -79,7 +90,7 @@ fn identities_hold_at_random_precisions() {
 #[test]
 fn a_wide_argument_holds_what_its_points_give() {
     let mut random = fastrand::Rng::with_seed(13);
-    for function in ALL {
+    for function in every_entry() {
         let mut enclosed = 0;
         for _ in 0..60 {
             let centre = (random.f64() - 0.4) * [1.0, 4.0, 40.0][random.usize(..3)];
@@ -161,9 +172,9 @@ fn each_exact_form_has_the_value_of_its_function() {
 #[test]
 fn slopes_bound_the_taylor_series_on_complex_discs() {
     let mut random = fastrand::Rng::with_seed(13);
-    for function in ALL {
+    for function in every_entry() {
         let mut discs = 0;
-        for _ in 0..40 {
+        for _ in 0..200 {
             let (x, r) = (Ball::float(8.0 * random.f64() - 4.0, 256), 3.0 * random.f64().powi(2));
             let x = if random.bool() { x } else { x.mul_pow2(-2) };
             let bound =
@@ -172,6 +183,9 @@ fn slopes_bound_the_taylor_series_on_complex_discs() {
                 continue;
             }
             discs += 1;
+            if discs > 20 {
+                break;
+            }
             let series = function.series(&x, 40).unwrap();
             for angle in (0..=8).map(|eighths| f64::from(eighths) * std::f64::consts::PI / 8.0) {
                 let part = |wave: fn(f64) -> f64| -> f64 {
@@ -187,5 +201,40 @@ fn slopes_bound_the_taylor_series_on_complex_discs() {
             }
         }
         assert!(discs >= 4, "{function:?}");
+    }
+}
+
+/// A rewriting must hold for every argument on its side of the point, and not only near it. That at
+/// a logarithmic point must also be an identity.
+#[cfg(feature = "special")]
+#[test]
+fn each_rewriting_of_an_opt_in_function_encloses_it() {
+    use opt_in::*;
+    const INFINITY: f64 = f64::INFINITY;
+    let positive: &[f64] = &[1e-9, 0.1, 1.0, 3.0, 70.0];
+    let negative: &[f64] = &[-1e-9, -0.1, -1.0, -3.0, -70.0];
+    let below_one: &[f64] = &[0.2, 0.5, 0.9, 1.0 - 1e-9];
+    let cases: [(&[&'static Function], f64, &[f64]); 10] = [
+        (&[&K0, &K1, &Y0, &Y1, &E1, &EI, &DIGAMMA], 0.0, &[1e-9, 0.1, 1.3, 20.5]),
+        (&[&K0, &K1, &Y0, &Y1, &E1, &DIGAMMA, &LAMBERTW], INFINITY, positive),
+        (&[&EI], 0.0, negative),
+        (&[&EI, &LI2, &ELLIPK, &ELLIPE], -INFINITY, negative),
+        (&[&LI2, &ELLIPK, &ELLIPE], 1.0, below_one),
+        (&[&ERFINV], 1.0, below_one),
+        (&[&ERFINV], -1.0, &[-1e-9, -0.5, -0.999_999]),
+        (&[&DIGAMMA], -3.0, &[-3.2, -2.999]),
+        (&[&LAMBERTW], -0.37, &[-0.367_879_44, -0.3]),
+        (&[&LAMBERTW], -0.37, positive),
+    ];
+    for (functions, point, arguments) in cases {
+        for (function, x) in functions.iter().flat_map(|f| arguments.iter().map(move |x| (f, x))) {
+            let x = Ball::float(*x, 400);
+            let rewritten = function.rewritten_near(point).unwrap().value_on_ball(&x).unwrap();
+            let value = function.ball(&x).unwrap();
+            assert!(overlap(&rewritten, &value), "{function:?} near {point}, at {x:?}");
+            if function.logarithmic_point.map(f64::from) == Some(point) {
+                assert_agree(&rewritten, &value, 280);
+            }
+        }
     }
 }

@@ -1,6 +1,6 @@
 //! Writes the error messages for names and symbols that the formula language does not have.
 //!
-//! A wrong suggestion is worse than none: whoever is offered `erf` for `erfinv` gets a table of
+//! A wrong suggestion is worse than none: whoever is offered `erfinv` for `erfcinv` gets a table of
 //! another function. So a name is corrected only if it looks like a typing error, and any other
 //! function is reported as not available, with an equivalent formula where there is a short one.
 
@@ -51,12 +51,29 @@ const EQUIVALENT_FORMULAS: &[(&str, &str)] = &[
     ("log1pmx", "log1p(x) - x"),
     ("i0e", "exp(-abs(x))*i0(x)"),
     ("i1e", "exp(-abs(x))*i1(x)"),
+    ("k0e", "exp(x)*k0(x)"),
+    ("k1e", "exp(x)*k1(x)"),
+    ("erfcinv inverseerfc", "erfinv(1 - x)"),
+    ("ndtri norminv probit", "sqrt(2)*erfinv(2*x - 1)"),
+    ("ellipkm1", "ellipk(1 - x)"),
+    ("comp_ellint_1", "ellipk(x^2)"),
+    ("comp_ellint_2", "ellipe(x^2)"),
+    ("logintegral", "ei(log(x))"),
 ];
+
+/// Functions that libraries define in two ways, each with both readings.
+const AMBIGUOUS_FUNCTIONS: &[(&str, &str)] =
+    &[("dilog spence", "li2(x) or li2(1 - x)"), ("expint", "e1(x) or ei(x)")];
+
+/// The names of the functions that need the feature `special`, for a build that lacks their entries.
+const OPT_IN_NAMES: &str = "k0 k1 y0 y0f y0l y1 y1f y1l e1 exp1 ei expi expintegralei \
+    li2 ellipk elliptick elliptic_k ellipe elliptice elliptic_e digamma psi polygamma erfinv \
+    inverseerf erf_inv lambertw productlog lambert_w lambert_w0";
 
 /// Functions of C, SciPy, Mathematica, MATLAB and R that could be mistaken for something else: for
 /// a misspelling of one of our names, or for several of them in a row, as `expm` is for `exp m`.
 /// A function that resembles nothing in the language needs no entry.
-const LOOKALIKE_FUNCTIONS: &str = "acoth arcoth arccoth acsch arcsch arccsch cis e1 exp1 expi \
+const LOOKALIKE_FUNCTIONS: &str = "acoth arcoth arccoth acsch arcsch arccsch cis ein ellipke \
     expn expm logm sqrtm sinm cosm tanm sinhm coshm tanhm logn log1mexp log1pexp pown powm1 modf \
     mad mix sort sym";
 
@@ -78,6 +95,10 @@ const FULL_NAMES: &[(&str, &str)] = &[
 /// A shorter word is never corrected, because most words of two letters are one edit from a name.
 const MIN_CORRECTED_LENGTH: usize = 3;
 
+/// An opt-in function is suggested only by its main name, and only if that is this long. Its other
+/// names are one letter from those of other functions, as `psi` is from `phi`.
+const MIN_OPT_IN_LENGTH: usize = 6;
+
 /// Returns the text that a table has for `word`.
 fn look_up(table: &[(&str, &'static str)], word: &str) -> Option<&'static str> {
     let mut rows = table.iter();
@@ -93,6 +114,16 @@ pub(super) fn refused_name(word: &str) -> Option<String> {
 /// Returns the message for a word that is listed here as a function which the language lacks.
 /// C's suffixes `f` and `l`, for `float` and `long double`, are allowed.
 pub(super) fn missing_function(word: &str) -> Option<String> {
+    if !cfg!(feature = "special") && OPT_IN_NAMES.split(' ').any(|name| name == word) {
+        return Some(format!(
+            "{} needs the feature `special`; add `features = [\"special\"]` to the dependency in \
+             Cargo.toml",
+            quoted(word)
+        ));
+    }
+    if let Some(readings) = look_up(AMBIGUOUS_FUNCTIONS, word) {
+        return Some(format!("{} could mean {readings}; write one of them", quoted(word)));
+    }
     let stem = word.strip_suffix(['f', 'l']).unwrap_or(word);
     let formula = [word, stem].into_iter().find_map(|name| look_up(EQUIVALENT_FORMULAS, name));
     if let Some(formula) = formula {
@@ -138,7 +169,13 @@ fn intended_name(word: &str) -> Option<&'static str> {
     if word.len() < MIN_CORRECTED_LENGTH {
         return None;
     }
-    let names = || names::callees().map(|(name, _)| name);
+    let is_distinctive = |(name, callee): &(&str, Callee)| match callee {
+        Callee::Function(function) if function.is_opt_in => {
+            *name == function.name && name.len() >= MIN_OPT_IN_LENGTH
+        }
+        _ => true,
+    };
+    let names = || names::callees().filter(is_distinctive).map(|(name, _)| name);
     let has_same_length = |name: &&str| name.len() == word.len();
     let is_misspelled = |name: &&str| is_typing_error(word.as_bytes(), name.as_bytes());
     look_up(FULL_NAMES, word)
@@ -149,7 +186,7 @@ fn intended_name(word: &str) -> Option<&'static str> {
 /// Returns whether `typed` differs from `name` by one slip of the fingers.
 ///
 /// Related functions are named by adding or changing a first or last character, or a digit, as in
-/// `rgamma`, `erfi`, `y0` and `log3`. Those edits therefore do not count.
+/// `rgamma`, `erfi`, `j2` and `log3`. Those edits therefore do not count.
 fn is_typing_error(typed: &[u8], name: &[u8]) -> bool {
     let prefix = typed.iter().zip(name).take_while(|(a, b)| a == b).count();
     let (typed_rest, name_rest) = (&typed[prefix..], &name[prefix..]);
@@ -186,5 +223,17 @@ pub(super) fn unknown_symbol(rest: &str, symbol: char) -> String {
             "{} is not known; a formula is made of numbers, names, + - * / ^ and parentheses",
             quoted(&symbol.to_string())
         ),
+    }
+}
+
+#[cfg(all(test, feature = "special"))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_build_without_the_feature_knows_every_name_that_needs_it() {
+        let opt_in = names::callees().filter(|(_, callee)| callee.is_opt_in());
+        let names: Vec<&str> = opt_in.map(|(name, _)| name).collect();
+        assert_eq!(names.join(" "), OPT_IN_NAMES);
     }
 }

@@ -37,6 +37,12 @@ impl Callee {
         )
     }
 
+    /// Returns whether this is a function of the feature `special`. Its names are recognised only
+    /// where a word has no other reading, as `ei` is e times i inside a sum over i.
+    pub fn is_opt_in(self) -> bool {
+        matches!(self, Self::Function(function) if function.is_opt_in)
+    }
+
     /// Returns the placeholders with which an error message shows the arguments.
     pub fn arguments(self) -> &'static [&'static str] {
         match self {
@@ -121,6 +127,33 @@ const FOREIGN_NAMES: &[(&str, &str)] = &[
     ("", "left right"),
 ];
 
+/// Each row has one of our functions, the order that other libraries pass as a first argument to
+/// get it, and their names for the whole family.
+const FAMILY_MEMBERS: &[(&str, char, &str)] = &[
+    ("j0", '0', "besselj jn jv cyl_bessel_j"),
+    ("j1", '1', "besselj jn jv cyl_bessel_j"),
+    ("i0", '0', "besseli iv cyl_bessel_i"),
+    ("i1", '1', "besseli iv cyl_bessel_i"),
+    ("k0", '0', "besselk kn kv cyl_bessel_k"),
+    ("k1", '1', "besselk kn kv cyl_bessel_k"),
+    ("y0", '0', "bessely yn yv cyl_neumann"),
+    ("y1", '1', "bessely yn yv cyl_neumann"),
+    ("e1", '1', "expintegrale expn expint"),
+    ("li2", '2', "polylog"),
+    ("digamma", '0', "polygamma psi"),
+];
+
+/// Recognises a call such as `besselk(0, x)`, given its name in lower case and the text after that.
+/// Returns our name for the function, and the length of the text up to and including the comma.
+pub(super) fn family_member(word: &str, after: &str) -> Option<(&'static str, usize)> {
+    let arguments = after.trim_start().strip_prefix('(')?.trim_start();
+    let mut rows = FAMILY_MEMBERS.iter().filter(|row| row.2.split(' ').any(|name| name == word));
+    rows.find_map(|&(name, order, _)| {
+        let rest = arguments.strip_prefix(order)?.trim_start().strip_prefix(',')?.trim_start();
+        Some((name, after.len() - rest.len()))
+    })
+}
+
 /// Returns the text in this language for a complete word in lower case, or `None` if the word is
 /// unknown. A name of this language translates to itself.
 pub(super) fn translate(word: &str) -> Option<&'static str> {
@@ -133,6 +166,8 @@ pub(super) fn translate(word: &str) -> Option<&'static str> {
     // C adds `f` or `l` to a name for `float` and `long double`. Its `modf` is another function
     // than `mod`, though.
     let stem = word.strip_suffix(['f', 'l']).filter(|stem| stem.len() > 1 && word != "modf");
-    let without_suffix = || stem.and_then(look_up);
+    let is_opt_in =
+        |stem: &&str| callees().any(|(name, callee)| name == *stem && callee.is_opt_in());
+    let without_suffix = || stem.filter(|stem| !is_opt_in(stem)).and_then(look_up);
     look_up(word).or_else(without_suffix)
 }

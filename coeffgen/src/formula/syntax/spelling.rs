@@ -183,6 +183,11 @@ fn copy_name(rest: &str, text: &mut String) -> usize {
         end = word_end(start);
     }
     let word = rest[start..end].to_ascii_lowercase();
+    if let Some((name, length)) = names::family_member(&word, &rest[end..]) {
+        push_separated(text, name);
+        text.push('(');
+        return end + length;
+    }
     if rest.starts_with("Round(") {
         // Mathematica and Pascal round ties to even, unlike our `round`. The qualifier makes the
         // lexer refuse the name, with the same advice as for JavaScript's `Math.round`.

@@ -54,7 +54,9 @@ pub(super) fn tokenise(
     text: &str,
     scope: VariableScope,
 ) -> Result<Vec<SpannedToken>, FormulaError> {
-    let callees = names::callees().map(|(name, callee)| (name, Token::Callee(callee)));
+    let callees = names::callees()
+        .filter(|(_, callee)| !callee.is_opt_in())
+        .map(|(name, callee)| (name, Token::Callee(callee)));
     let variables = scope.variables().iter().map(|&name| (name, Token::Variable));
     let mut names: Vec<_> =
         callees.chain([("pi", Token::Pi), ("e", Token::E)]).chain(variables).collect();
@@ -120,7 +122,36 @@ impl<'a> Lexer<'a> {
             ));
         }
         let is_called = after.trim_start().starts_with('(');
-        let mut end = start;
+        let earlier_tokens = self.tokens.len();
+        let ordinary_reading = self.split_word(span.clone(), is_called);
+        if ordinary_reading == Some(span.end) {
+            return Ok(span.end);
+        }
+        // Only now may the word end with an opt-in function. Without a parenthesis, `e1` is more
+        // likely a stray exponent.
+        let ordinary_tokens = self.tokens.split_off(earlier_tokens);
+        for (name, callee) in names::callees().filter(|(_, callee)| callee.is_opt_in()) {
+            let Some(factors) = word.strip_suffix(name).filter(|_| is_called || name != "e1")
+            else {
+                continue;
+            };
+            let name_start = start + factors.len();
+            if self.split_word(start..name_start, false) == Some(name_start)
+                && !matches!(self.tokens[earlier_tokens..], [.., (Token::Callee(_), _)])
+            {
+                self.tokens.push((Token::Callee(callee), name_start..span.end));
+                return Ok(span.end);
+            }
+            self.tokens.truncate(earlier_tokens);
+        }
+        self.tokens.extend(ordinary_tokens);
+        ordinary_reading.ok_or_else(|| self.unknown_word_error(span, after, is_called))
+    }
+
+    /// Appends the known names with which the word at `span` starts. Returns the position of their
+    /// end, or `None` if they are followed by something other than a number.
+    fn split_word(&mut self, span: Range<usize>, is_called: bool) -> Option<usize> {
+        let mut end = span.start;
         while end < span.end {
             let remaining = &self.text[end..span.end];
             // Digits end the word, because the parser has better errors for `x2` and `sin2x`. If
@@ -133,16 +164,16 @@ impl<'a> Lexer<'a> {
             }
             // Within a word only a variable may follow a function, so `sinpi` is not `sin pi`.
             let follows_callee =
-                end > start && matches!(self.tokens.last(), Some((Token::Callee(_), _)));
+                end > span.start && matches!(self.tokens.last(), Some((Token::Callee(_), _)));
             match self.names.iter().find(|(name, _)| remaining.starts_with(name)) {
                 Some((name, token)) if !follows_callee || matches!(token, Token::Variable) => {
                     self.tokens.push((token.clone(), end..end + name.len()));
                     end += name.len();
                 }
-                _ => return Err(self.unknown_word_error(span, after, is_called)),
+                _ => return None,
             }
         }
-        Ok(end)
+        Some(end)
     }
 
     /// Returns the error for the word at `span`, which is followed by the text `after`.

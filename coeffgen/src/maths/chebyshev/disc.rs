@@ -304,7 +304,8 @@ impl Arithmetic for ComplexDisc {
         let direct =
             self.compose(&a, |x, order| function.exact_series(x, order), function.derivative_bound);
         // At a pole, tan and gamma are rewritten as quotients, so that the pole can cancel against
-        // a zero. Γ(a) = Γ(a + 1) / a recurses once for each unit, so |a| must be small.
+        // a zero. Γ(a) = Γ(a + 1) / a recurses once for each unit, so |a| must be small. The same
+        // goes for ψ(a) = ψ(a + 1) - 1 / a.
         let is_small = a.order > 0 || a.first().is_ok_and(|x| x.ball.abs_upper().exponent() < 6);
         match direct {
             Err(EvaluationError::Pole) if *function == TAN => {
@@ -313,6 +314,12 @@ impl Arithmetic for ComplexDisc {
             Err(EvaluationError::Pole) if *function == GAMMA && is_small => {
                 let next = self.plus(&a, &self.number(self.centre.integer(1)));
                 self.quotient(self.call(&GAMMA, next)?, a)
+            }
+            #[cfg(feature = "special")]
+            Err(EvaluationError::Pole) if *function == functions::opt_in::DIGAMMA && is_small => {
+                let next = self.plus(&a, &self.number(self.centre.integer(1)));
+                let reciprocal = self.power(a, &to_rational(-1))?;
+                self.sum(self.call(function, next)?, self.negative(reciprocal))
             }
             _ => direct,
         }

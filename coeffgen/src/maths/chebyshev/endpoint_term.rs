@@ -213,9 +213,11 @@ impl EndpointTerm {
         self.with_power(0, first, interval).with_power(1, second, interval)
     }
 
-    /// Returns whether the structure of the factor shows it to be zero everywhere.
+    /// Returns whether the factor is proven to be zero everywhere, as that of the logarithm is in
+    /// k0(x) + log(x) i0(x).
     pub fn is_zero(&self, interval: &ExactInterval) -> bool {
         ZeroPattern::from_structure(&self.factor.expression, interval).len() == 0
+            || self.factor.expression.is_identically_zero()
     }
 }
 

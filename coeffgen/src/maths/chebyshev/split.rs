@@ -41,6 +41,7 @@ pub(crate) fn split_singularities(
         interval,
         last_error: RefCell::new(None),
         has_branches: Cell::new(false),
+        is_in_identity: Cell::new(false),
     };
     let terms = expression.evaluate(&splitter).map_err(|error| {
         splitter.last_error.take().unwrap_or(NotAnalyticReason::from(error).into())
@@ -58,6 +59,9 @@ struct SingularitySplitter<'a> {
     last_error: RefCell<Option<NotAnalyticError>>,
     /// Whether a branch of `abs`, `min`, `max` or `if` has been chosen.
     has_branches: Cell<bool>,
+    /// Whether the logarithmic identity of a special function is being evaluated. That of K(m)
+    /// contains K(1 - m), which must not be rewritten in turn.
+    is_in_identity: Cell<bool>,
 }
 
 /// Returns a constant as a sum of one term.
@@ -248,10 +252,10 @@ impl SingularitySplitter<'_> {
         Ok(vec![even.into(), over_root(odd)])
     }
 
-    /// Returns whether the argument is smooth, and is known to equal `value` at an end of the
-    /// interval.
+    /// Returns whether the argument is known to equal `value` at an end of the interval. It must be
+    /// smooth, or else a single power that tends to zero.
     fn reaches(&self, a: &EndpointTerms, value: i32) -> bool {
-        let [term] = &a[..] else { return false };
+        let [term @ EndpointTerm { logs: [0, 0], .. }] = &a[..] else { return false };
         let as_one_factor =
             term.clone().with_powers(Default::default(), self.interval).factor.expression;
         let is_at = |end| {
@@ -259,7 +263,8 @@ impl SingularitySplitter<'_> {
                 .value_at(end, 64)
                 .is_ok_and(|at_end| at_end.to_rational() == Some(to_rational(value)))
         };
-        !term.is_singular_at(0) && !term.is_singular_at(1) && self.interval.ends.iter().any(is_at)
+        let is_smooth = !term.is_singular_at(0) && !term.is_singular_at(1);
+        (is_smooth || value == 0) && self.interval.ends.iter().any(is_at)
     }
 
     /// Checks that the formula has no jump at an end. The terms follow the branch that holds inside
@@ -362,6 +367,16 @@ impl Arithmetic for SingularitySplitter<'_> {
         if let Some(identity) = rewrite_with_log_and_sqrt(function, |value| self.reaches(&a, value))
         {
             return identity.evaluate_at(self, &a);
+        }
+        if let Some(point) = function.logarithmic_point
+            && !self.is_in_identity.get()
+            && self.reaches(&a, point)
+            && let Some(identity) = function.rewritten_near(point.into())
+        {
+            self.is_in_identity.set(true);
+            let terms = identity.evaluate_at(self, &a);
+            self.is_in_identity.set(false);
+            return terms;
         }
         self.checked(match &a[..] {
             _ if *function == LOG => self.log(&a),
