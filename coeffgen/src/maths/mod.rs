@@ -7,6 +7,8 @@ pub(crate) mod error_measure;
 pub(crate) mod fit;
 #[cfg(feature = "function")]
 pub(crate) mod function;
+#[cfg(feature = "function")]
+pub(crate) mod integer_function;
 pub(crate) mod paper;
 pub(crate) mod piecewise;
 pub(crate) mod prover;

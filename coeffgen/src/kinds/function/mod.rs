@@ -4,10 +4,11 @@
 //! that the code reads is private. This file has what all types have in common: the keys, the
 //! settings, and the way from a [`GeneratedFunction`] to a table. Each family of types implements
 //! [`FunctionFamily`]. `float` does so for `f32` and `f64`, with the refusals in `float_advice`.
-//! `plot` samples the picture.
+//! `integer` does so for integers and fixed point. `plot` samples the picture.
 
 mod float;
 mod float_advice;
+mod integer;
 #[cfg(feature = "cli")]
 mod plot;
 
@@ -68,6 +69,11 @@ trait FunctionFamily {
     /// Finds a function that meets the tolerance, or words the refusal.
     fn generate(&self, spec: &FunctionSpec) -> Result<GeneratedFunction>;
 
+    /// Returns a warning about settings that are valid, but are probably not what was meant.
+    fn warning(&self) -> Option<String> {
+        None
+    }
+
     /// Returns the words that follow the formula in a title, such as "for every f32".
     fn scope(&self) -> String;
 
@@ -113,8 +119,14 @@ fn read(reader: &mut SettingsReader) -> Result<Box<dyn Job>> {
             Box::new(float::FloatFamily::read(reader, &f, format)?),
             reader.error_measure(Some(format))?.with_normal_floor(format),
         ),
+        Some(Rounding::Fixed(format)) if format.width <= integer::MAX_WIDTH => {
+            (Box::new(integer::IntegerFamily::read(reader, format)?), reader.error_measure(None)?)
+        }
         _ => {
-            let message = format!("there is no function in the type {output}; choose f64 or f32");
+            let message = format!(
+                "there is no function in the type {output}; choose f64, f32, or fixed point or an \
+                 integer of up to 64 bits, such as q15"
+            );
             return Err(Error::for_key(key::TYPE, message));
         }
     };
@@ -159,6 +171,8 @@ impl Job for FunctionJob {
         (table.max_error, table.measure) = (Some(bound), self.spec.measure.clone());
         table.routine.insert(routine.clone()).comment =
             [vec![self.summary(bound)], self.contract(&function)].concat();
+
+        table.warnings.extend(self.family.warning());
 
         let row_length = rows.first().map_or(0, Vec::len);
         if row_length > 0 {

@@ -34,7 +34,7 @@ impl TargetFunction<'_> {
     /// end of the interval, its constant term is pinned to the rounded value of f there, provided
     /// that the error stays within `pinning_allowance`. An innermost piece is pinned whatever the
     /// error.
-    pub fn fit(
+    pub(super) fn fit(
         &self,
         piece: &Piece,
         degree: usize,

@@ -1,0 +1,191 @@
+//! Functions of integers and fixed-point numbers: their arguments, the call into
+//! `maths::integer_function`, the sentences that state what is proven of them, and their refusals.
+
+use super::{FunctionFamily, FunctionSpec, GeneratedFunction, INPUT, TOLERANCE};
+use crate::error::{Error, Result};
+use crate::formula::{Endpoint, Endpoints};
+use crate::kinds::common::search_tolerance;
+use crate::kinds::piecewise::{explain_obstacle, few_arguments_warning, fixed_point_arguments};
+use crate::limits;
+use crate::maths::error_measure::ErrorUnit;
+use crate::maths::integer_function::{
+    self, IntegerFunction, IntegerFunctionError, IntegerFunctionProblem,
+};
+use crate::maths::piecewise::{ArgumentRange, BestTolerance, MAX_DEGREE, PiecewiseError};
+use crate::maths::routine::ScalarType;
+use crate::maths::{AnalysisError, format_location};
+use crate::numbers::{Ball, DecimalBound, FixedFormat, Rational};
+use crate::request::{SettingsReader, formula_error, key};
+use crate::text::listed;
+
+/// The widest argument or result. Products in a routine have at most 64 bits.
+pub(super) const MAX_WIDTH: u32 = 64;
+
+/// The types and the arguments of a function of integers.
+pub(super) struct IntegerFamily {
+    input: FixedFormat,
+    output: FixedFormat,
+    /// The interval, with an end that was left out or is infinite replaced by the type's.
+    interval: Endpoints,
+    arguments: ArgumentRange,
+}
+
+/// Returns the real number that a stored integer stands for.
+fn real(format: FixedFormat, steps: i128) -> Rational {
+    format.step() * Rational::from_integer(steps.into())
+}
+
+impl IntegerFamily {
+    /// Reads the argument's type and the interval.
+    pub fn read(reader: &mut SettingsReader, output: FixedFormat) -> Result<Self> {
+        let input = match reader.type_of(INPUT)? {
+            None => output,
+            Some(input) => input.fixed().filter(|fixed| fixed.width <= MAX_WIDTH).ok_or_else(|| {
+                let message = format!(
+                    "{input} can't be the argument for {output}; drop `input`, or choose fixed point \
+                     or an integer of up to {MAX_WIDTH} bits"
+                );
+                Error::for_key(INPUT, message)
+            })?,
+        };
+        if input.to_string() != output.to_string() {
+            reader.record(INPUT, input);
+        }
+        let [start, end] = ["-inf", "inf"].map(|end| Endpoint::read(end).expect("it is an end"));
+        let Endpoints { start, end } = reader.interval_or(Endpoints { start, end })?;
+        let [start, end] = [(start, input.min_integer()), (end, input.max_integer() + 1)]
+            .map(|(end, limit)| if end.is_infinite() { real(input, limit).into() } else { end });
+        let interval = Endpoints { start, end };
+        let arguments = fixed_point_arguments(&interval, input)?;
+        Ok(Self { input, output, interval, arguments })
+    }
+
+    fn covers_type(&self) -> bool {
+        (self.arguments.first, self.arguments.last)
+            == (self.input.min_integer(), self.input.max_integer())
+    }
+
+    /// Returns the sentences on the types, saturation, symmetry, range and monotonicity.
+    fn guarantees(&self, function: &IntegerFunction) -> Vec<String> {
+        let [input, output] = [self.input, self.output].map(|fixed| match fixed.fraction_bits {
+            0 => "is a whole number".to_owned(),
+            bits => format!("is {fixed}, in steps of 2^-{bits}"),
+        });
+        let mut sentences = vec![match input == output {
+            true => format!("The argument, like the result, {input}."),
+            false => format!("The argument {input}. The result {output}."),
+        }];
+        if (self.arguments.first, self.arguments.last) != self.arguments.scalar.limits() {
+            sentences.push("Outside the interval it gives its value at the nearer end.".to_owned());
+        }
+        if let Some(limits) = function.saturation {
+            let [min, max] = limits.map(|limit| real(self.output, limit));
+            sentences.push(format!("The error is measured against f clamped to [{min}, {max}]."));
+        }
+        if !function.identities.is_empty() {
+            let identities = listed(function.identities.iter().cloned(), "and");
+            let scope = if function.has_asymmetric_zero { ", except at 0" } else { "" };
+            sentences.push(format!("The results satisfy {identities} exactly{scope}."));
+        }
+        let mut properties = Vec::new();
+        if (self.arguments.first..=self.arguments.last).contains(&0) {
+            properties.push("is correctly rounded at 0");
+        }
+        properties.extend(function.is_monotonic.then_some("is monotonic wherever the formula is"));
+        properties.push("never leaves the formula's rounded range");
+        sentences.push(format!("It {}.", listed(properties.into_iter().map(str::to_owned), "and")));
+        sentences
+    }
+
+    /// Returns the message for an error, attached to the setting that the user should change.
+    fn explain(&self, spec: &FunctionSpec, error: IntegerFunctionError) -> Error {
+        let location = |x| format_location(&Ball::float(x, 64));
+        let output = self.output;
+        let out_of_reach =
+            |reason| Error::for_key(TOLERANCE, format!("this tolerance is out of reach: {reason}"));
+        let narrower = "give a narrower `interval` (--interval)";
+        match error {
+            IntegerFunctionError::NotMonotonic { at } => out_of_reach(format!(
+                "no table was found that meets it and is monotonic where the formula is near x = {}; \
+                 ask for a larger tolerance, or use `piecewise`, which need not be monotonic",
+                location(at)
+            )),
+            IntegerFunctionError::Table(PiecewiseError::Analysis(
+                error @ AnalysisError::At { .. },
+            )) => formula_error(format!(
+                "the formula {error}, and {output} has no NaN or infinity; give an `interval` \
+                     (--interval) without that point"
+            )),
+            IntegerFunctionError::Table(error) => {
+                explain_obstacle(error, spec.output, &location, &|limit: &BestTolerance| {
+                    let at = location(limit.at);
+                    // The figure is rounded up, so that it can be requested as it is printed.
+                    match limit.best.map(|best| DecimalBound::upper(best, 3)) {
+                        Some(best) if limit.is_limited_by_rounding => format!(
+                            "the best bound in {output} is about {best}, where rounding takes over; ask \
+                             for {best} or more, or choose a type with more fraction bits"
+                        ),
+                        Some(best) => format!(
+                            "the best bound in {output} is about {best}, and the formula is hardest \
+                             near x = {at}; ask for {best} or more, or {narrower}"
+                        ),
+                        None if spec.measure.floor_text.is_none()
+                            && spec.measure.measure.unit != ErrorUnit::Absolute =>
+                        {
+                            format!(
+                                "no table meets a relative error near x = {at}; set `floor` (--floor), \
+                             drop `relative`, or {narrower}"
+                            )
+                        }
+                        None => format!("no table follows the formula near x = {at}; {narrower}"),
+                    }
+                })
+            }
+        }
+    }
+}
+
+impl FunctionFamily for IntegerFamily {
+    fn generate(&self, spec: &FunctionSpec) -> Result<GeneratedFunction> {
+        let problem = IntegerFunctionProblem {
+            f: &spec.f,
+            arguments: self.arguments,
+            output: self.output,
+            measure: spec.measure.measure,
+            tolerance: search_tolerance(&spec.tolerance, ScalarType::F64),
+            max_pieces: limits::MAX_PIECES.min(spec.budget.entries / (MAX_DEGREE + 1)),
+        };
+        let function =
+            integer_function::solve(&problem).map_err(|error| self.explain(spec, error))?;
+        let guarantees = self.guarantees(&function);
+        let IntegerFunction { routine, rows, entry, max_error, method, .. } = function;
+        Ok(GeneratedFunction { routine, rows, entry, max_error, method, guarantees })
+    }
+
+    fn warning(&self) -> Option<String> {
+        few_arguments_warning(&self.interval, self.input, &self.arguments)
+            .filter(|_| !self.covers_type())
+    }
+
+    fn scope(&self) -> String {
+        let (input, Endpoints { start, end }) = (self.input, &self.interval);
+        match self.covers_type() {
+            true => format!("for every {input}"),
+            false => format!("for every {input} in [{start}, {end}]"),
+        }
+    }
+
+    #[cfg(feature = "emit")]
+    fn interval(&self) -> [String; 2] {
+        [self.interval.start.canonical_text(), self.interval.end.canonical_text()]
+    }
+
+    #[cfg(feature = "cli")]
+    fn plot_arguments(&self) -> Vec<(crate::maths::routine::ScalarValue, f64)> {
+        let (arguments, points) = (&self.arguments, super::plot::POINTS);
+        let at = |k| arguments.between(arguments.first, arguments.last, k as f64 / points as f64);
+        let mut ordinals: Vec<i128> = (0..=points).map(at).collect();
+        ordinals.dedup();
+        ordinals.into_iter().map(|at| (arguments.number(at), arguments.x(at))).collect()
+    }
+}
