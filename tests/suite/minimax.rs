@@ -344,6 +344,17 @@ fn an_end_may_be_very_near_a_singularity() {
 }
 
 #[test]
+fn a_relative_fit_may_start_very_near_a_zero() {
+    let errors = |start: &str| {
+        let request = "--relative --centre 1 --degree 3 --type decimal";
+        Fit::new(&format!("log(x) --interval {start},2 {request}")).errors()
+    };
+    // Leaving out so short a stretch cannot change the best error noticeably.
+    let ([_, near, _], [_, from_zero, _]) = (errors("1+exp(-400)"), errors("1"));
+    assert!((near / from_zero - 1.0).abs() < 1e-3, "{near}, {from_zero}");
+}
+
+#[test]
 fn the_bound_covers_an_end_float_whose_value_takes_many_bits() {
     let request = "if(x<1+exp(-1000),100,x) --degree 1 --interval";
     let fit = Fit::new(&format!("{request} 1+1e-40,2"));

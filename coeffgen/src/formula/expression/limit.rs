@@ -23,7 +23,11 @@ use super::Expression;
 use super::point::PointArithmetic;
 use crate::formula::{Real, Symbolic};
 use crate::numbers::EvaluationError::{self, NotAnalytic, OutsideDomain, Pole, Undecided};
-use crate::numbers::Interval;
+use crate::numbers::{Interval, Magnitude};
+
+/// A limit is bounded by an expansion with this many terms. Only its constant term matters, and the
+/// others allow for a zero of low order that cancels.
+const BOUNDING_TERMS: usize = 10;
 
 impl Expression {
     /// Returns the value at `x`. If that is a limit, it is taken from both sides.
@@ -55,6 +59,35 @@ impl Expression {
     pub fn may_have_isolated_value(&self, x: &Symbolic, ends: [&Symbolic; 2], bits: u32) -> bool {
         let Ok(mut point) = LimitPoint::in_interval(x, ends, bits) else { return true };
         point.hold_jumps(self).is_err() || point.has_held_jump
+    }
+
+    /// Bounds the absolute value of `value_in_interval` at `x`, without deciding whether the limit
+    /// that defines it exists. If it does, it lies in the range of the values next to `x`.
+    pub fn bound_on_limit(
+        &self,
+        x: &Symbolic,
+        ends: [&Symbolic; 2],
+        bits: u32,
+    ) -> Result<Magnitude, EvaluationError> {
+        let mut point = LimitPoint::in_interval(x, ends, bits)?;
+        if !matches!(point.direct_value(self), Err(Pole)) {
+            return Err(Undecided);
+        }
+        // Either rule 3 or rule 4 may give the value, so both expressions are bounded.
+        let continuous = point.hold_jumps(self)?;
+        let one_branch = point.hold_every_if(&continuous)?;
+        let width = Magnitude::power_of_two(-i64::from(bits));
+        let mut bound = Magnitude::ZERO;
+        for direction in point.direction.map_or(vec![-1, 1], |only| vec![only]) {
+            for expression in [&continuous, &one_branch] {
+                // A failure at this width proves nothing about the limit.
+                let (range, _) = expression
+                    .one_sided_range(x, direction, width, BOUNDING_TERMS, bits)
+                    .map_err(|_| Undecided)?;
+                bound = bound.max(range.abs_upper());
+            }
+        }
+        Ok(bound)
     }
 
     fn contains_if(&self) -> bool {

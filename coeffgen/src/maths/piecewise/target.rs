@@ -240,18 +240,7 @@ impl<'a> TargetFunction<'a> {
         let is_floored = self.problem.is_relative && !is_relative;
         let sufficient_bound =
             if is_floored { sufficient_bound * self.relative_floor } else { sufficient_bound };
-        let ends = self.fitted_ends(piece)?;
-        let outcome = if is_floored && row.iter().all(Ball::is_zero) {
-            // The prover stops early on an expression that it cannot tell from zero, which may be
-            // far above the floor. An offset gives it a value to resolve, and |e| <= |e + offset| +
-            // offset.
-            let offset = (self.problem.tolerance * self.relative_floor).mul_pow2(-10);
-            let shifted = error + Expression::from(exact(&Ball::from_magnitude(offset, 64)));
-            self.prove_maximum(&shifted, ends, sufficient_bound)
-                .map(|bound| PieceBound { error: bound.error + offset, ..bound })
-        } else {
-            self.prove_maximum(&error, ends, sufficient_bound)
-        };
+        let outcome = self.prove_maximum(&error, self.fitted_ends(piece)?, sufficient_bound);
         match outcome {
             Ok(PieceBound { error, at }) if is_floored => {
                 Ok(PieceBound { error: self.measure_error(error, Magnitude::ZERO), at })

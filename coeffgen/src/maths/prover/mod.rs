@@ -74,6 +74,14 @@ impl ProvenMaximum {
         let upper = self.upper.max(other.upper);
         Self { upper, ..if other.lower > self.lower { other } else { self } }
     }
+
+    /// Fails if the bounds cross. One of the two proofs is then wrong, so neither may be reported.
+    fn new(lower: Magnitude, upper: Magnitude, location: Ball) -> Result<Self, AnalysisError> {
+        if lower > upper {
+            return Err(AnalysisError::InconsistentBounds);
+        }
+        Ok(Self { lower, upper, location })
+    }
 }
 
 /// Returns the absolute error `approximation - f`, or the relative error, which is that divided by f.

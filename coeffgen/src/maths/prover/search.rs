@@ -47,6 +47,9 @@ pub(super) struct MaximumSearch<'a> {
     width: Magnitude,
     /// Whether some point that was evaluated on its own is not proven to have the value 0.
     has_nonzero_isolated_value: bool,
+    /// An upper bound at the points whose limits could not be found. It cannot be refined, so it is
+    /// kept out of the queue, where it would stop the search before the lower bound had risen.
+    undecided_limit_bound: Magnitude,
     queue: BinaryHeap<BoundedSubinterval>,
 }
 
@@ -75,6 +78,7 @@ impl<'a> MaximumSearch<'a> {
             step_height: Magnitude::ZERO,
             width: interval.width.abs_midpoint(),
             has_nonzero_isolated_value: false,
+            undecided_limit_bound: Magnitude::ZERO,
             queue: BinaryHeap::new(),
         };
         let mut accuracy_bits = search.estimate_cancelled_bits(&interval)? + goal.gap_bits;
@@ -96,13 +100,12 @@ impl<'a> MaximumSearch<'a> {
 
         let upper = if may_be_zero && search.is_zero_everywhere(&interval, effort)? {
             Magnitude::ZERO
+        } else if let Some(upper) = search.bound_on_vanishing_tail(&interval, accuracy_bits) {
+            upper
         } else {
             search.upper_bound(interval, effort)?
         };
-        if search.lower > upper {
-            return Err(AnalysisError::InconsistentBounds);
-        }
-        Ok(ProvenMaximum { lower: search.lower, upper, location: search.location })
+        ProvenMaximum::new(search.lower, upper, search.location)
     }
 
     fn is_one_sided(&self) -> bool {
@@ -123,6 +126,7 @@ impl<'a> MaximumSearch<'a> {
         let [start, end] = [&interval.ends[0].x, &interval.ends[1].x];
         let fraction = ratio(tuning::PROBE_FRACTION.0, tuning::PROBE_FRACTION.1);
         let interior = start + &(&(end - start) * &fraction.into());
+        let mut term_size = Magnitude::ZERO;
         for bits in tuning::PROBE_BITS {
             let precision = bits + interval.narrowness;
             let mut rounding_error = Magnitude::ZERO;
@@ -133,14 +137,36 @@ impl<'a> MaximumSearch<'a> {
                 }
             }
             // The rounding error reveals the size of the terms that were added up to give e.
-            let term_size = rounding_error.mul_pow2(precision.into());
+            term_size = rounding_error.mul_pow2(precision.into());
             if !self.lower.is_zero() || rounding_error.is_zero() {
                 let cancelled_bits = term_size.exponent() - self.lower.exponent();
                 return Ok(cancelled_bits.clamp(0, bits.into()) as u32);
             }
-            self.target_if_zero = term_size.mul_pow2(-i64::from(tuning::ZERO_RESOLUTION_BITS));
         }
-        Ok(tuning::ZERO_RESOLUTION_BITS)
+        let bits = tuning::zero_resolution_bits(term_size, self.goal.sufficient_bound);
+        self.target_if_zero = term_size.mul_pow2(-i64::from(bits));
+        Ok(bits)
+    }
+
+    /// Returns a bound from plain interval arithmetic, if the goal is far below the terms of an
+    /// expression that seems to be zero, and that bound meets it.
+    ///
+    /// This succeeds where the terms have reached their limits, as in 1 + erf(x) for x < -40. Taylor
+    /// models of the same accuracy would cost a hundred times as much.
+    fn bound_on_vanishing_tail(
+        &self,
+        interval: &ExactSubinterval,
+        accuracy_bits: u32,
+    ) -> Option<Magnitude> {
+        let is_far_below = accuracy_bits > tuning::ZERO_RESOLUTION_BITS + self.goal.gap_bits;
+        if !(matches!(self.objective, Objective::Absolute) && self.lower.is_zero() && is_far_below)
+        {
+            return None;
+        }
+        let x =
+            interval.interval(tuning::initial_bits(accuracy_bits) + interval.narrowness).ok()?;
+        Some(self.expression.range(&x).ok()?.abs_upper())
+            .filter(|upper| *upper <= self.goal.sufficient_bound)
     }
 
     /// Returns whether e is proven to be exactly 0 on the whole interval.
@@ -184,7 +210,7 @@ impl<'a> MaximumSearch<'a> {
             steps += 1;
         };
         if worst.upper.is_finite() {
-            return Ok(worst.upper);
+            return Ok(worst.upper.max(self.undecided_limit_bound));
         }
         let end = &worst.subinterval.ends[worst.subinterval.singular_end().unwrap_or(0)];
         let place = end.x.ball(COARSE_BITS).unwrap_or(self.location.clone());
@@ -372,6 +398,14 @@ impl<'a> MaximumSearch<'a> {
             return Ok(());
         }
         self.has_nonzero_isolated_value |= !value.as_ref().is_ok_and(Ball::is_zero);
+        let is_last_attempt = entry.effort.bits >= tuning::MAX_BITS;
+        if point.is_singular && is_last_attempt && matches!(value, Err(Undecided)) {
+            // There may be no limit at all, as for sin(1/x). An upper bound need not decide that.
+            let bound = self.form.upper(self.form.e.bound_on_limit(&point.x, self.domain, bits)?);
+            self.undecided_limit_bound = self.undecided_limit_bound.max(bound);
+            entry.upper = Magnitude::ZERO;
+            return Ok(());
+        }
         let value = value?;
         self.raise_lower_bound(self.objective.min_size(&value), &point.x.ball(bits)?);
         entry.upper = match self.is_one_sided() {

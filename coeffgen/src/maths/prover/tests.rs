@@ -72,6 +72,8 @@ fn maxima_that_calculus_gives() {
         ("if(x > 0.5, exp(1/if(x > 0.5, 1, 0)), 0)^if(x > 0.5, 1, 0) - e", "0,1", "e - 1"),
         ("lgamma(x)", "1,1e300", "lgamma(1e300)"),
         ("sin(1/x)", "0,1", "1"),
+        ("if(x >= 0, 1, 0) + sin(1/x)", "-1,1", "2"),
+        ("if(x > 0, 0, 3)*cos(1/x)", "-1,1", "3"),
         ("j0(1/x)", "0,1", "j0(1)"),
         ("tanh(1e20)*x", "0,1", "1"),
         ("(x + 0.1)^2 - x^2 - x/5 - 0.01", "0,pi", "0"),
@@ -137,6 +139,35 @@ fn random_formulas_stay_below_the_upper_bound_and_come_near_the_lower() {
 fn an_unknown_identity_gets_a_tiny_bound() {
     let proof = prove(&read("sin(x)^2 + cos(x)^2 - 1"), "0,3").unwrap();
     assert!(proof.lower.is_zero() && proof.upper.to_f64() < 1e-35);
+}
+
+#[test]
+fn a_sufficient_bound_is_reached_far_below_the_terms_that_cancel() {
+    // The second formula is below 2^-2300 on its interval, and the first is 0.
+    for (formula, ends) in [("sin(x)^2 + cos(x)^2 - 1", [0, 1]), ("x*(1 + erf(x))", [-900, -40])] {
+        let [start, end] = ends.map(Symbolic::from);
+        let sufficient_bound = Magnitude::power_of_two(-250);
+        let goal = ProofGoal { sufficient_bound, ..ProofGoal::default() };
+        let proof = prove_maximum(&read(formula), &start, &end, goal).unwrap();
+        assert!(proof.upper <= sufficient_bound, "{formula}");
+    }
+}
+
+#[test]
+fn a_bound_covers_an_isolated_value_that_may_not_exist() {
+    // The term sin(1/x) has no limit at 0, but the prover cannot show that. So it must allow for a
+    // value of up to 6 there.
+    let proof = prove(&read("if(x < 0, 0, if(x > 0, 0, 5)) + sin(1/x)"), "-1,1").unwrap();
+    assert!(proof.lower <= Magnitude::ONE && (5.0..6.01).contains(&proof.upper.to_f64()));
+}
+
+#[test]
+fn crossed_bounds_are_an_internal_error() {
+    // No formula is known to cause this, so the test calls the constructor of every result.
+    let place = || Ball::integer(0, 64);
+    let crossed = ProvenMaximum::new(Magnitude::ONE, Magnitude::ZERO, place());
+    assert!(crossed.is_err_and(|error| error.to_string().contains("internal error")));
+    assert!(ProvenMaximum::new(Magnitude::ONE, Magnitude::ONE, place()).is_ok());
 }
 
 #[test]

@@ -4,6 +4,8 @@
 //! of finding a tight bound, and all of them are empirical. The "narrowness" of a subinterval is the
 //! number of leading bits that its two ends have in common.
 
+use crate::numbers::Magnitude;
+
 /// The search refines at most this many subintervals, so that it ends even with no work limit.
 pub(super) const MAX_STEPS: usize = 50_000;
 
@@ -26,7 +28,8 @@ pub(super) const MAX_HALVINGS: i64 = 8500;
 pub(super) const MAX_EXPANSION_FAILURES: u32 = 9;
 
 /// An expression that cannot be told from zero is bounded to this many bits below the size of the
-/// terms that cancel in it. Without such a target, the search would run until its limits.
+/// terms that cancel in it, unless the caller asks for a smaller bound. Without such a target, the
+/// search would run until its limits.
 pub(super) const ZERO_RESOLUTION_BITS: u32 = 128;
 
 /// The first samples of e are tried at these precisions, until one of them is proven to be nonzero.
@@ -45,6 +48,16 @@ pub(super) const SINGULARITY_TEST_HALVINGS: i64 = 96;
 
 /// That test uses this many extra bits, which are enough to resolve its neighbourhood.
 pub(super) const SINGULARITY_TEST_EXTRA_BITS: u32 = 128;
+
+/// Returns how many bits below `term_size` the search bounds an expression that it cannot tell from
+/// zero. That is enough to reach a nonzero `sufficient_bound`, as far as the precision allows.
+pub(super) fn zero_resolution_bits(term_size: Magnitude, sufficient_bound: Magnitude) -> u32 {
+    if sufficient_bound.is_zero() || sufficient_bound >= term_size {
+        return ZERO_RESOLUTION_BITS;
+    }
+    let needed = term_size.exponent() - sufficient_bound.exponent() + 1;
+    needed.clamp(ZERO_RESOLUTION_BITS.into(), (MAX_BITS - ZERO_RESOLUTION_BITS).into()) as u32
+}
 
 /// Returns the order of the Taylor models that must be accurate to `accuracy_bits`, for an expression
 /// whose longest polynomial has the given degree.
