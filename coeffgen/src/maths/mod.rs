@@ -1,4 +1,10 @@
-//! The mathematics. It takes checked arguments, gives numbers, and knows no output format.
+//! The algorithms, and the proofs of their error bounds, with one folder for each.
+//!
+//! Checked arguments go in: formulas, exact intervals and number formats. Enclosures, rounded
+//! numbers, routines and bounds come out. Nothing here knows a setting or an output format. A
+//! failure is returned as data, which the layer `kinds` turns into a message about the request.
+//!
+//! `docs/architecture.md` lists the folders, and each folder's `mod.rs` describes its algorithm.
 
 mod analysis_error;
 pub(crate) mod chebyshev;
