@@ -16,15 +16,21 @@ use crate::work::WorkLimitError;
 /// The advice that ends each message about a formula that is not smooth enough.
 const ALTERNATIVES: &str = "`minimax` and `piecewise` need no smoothness";
 
+/// The advice on what a build without the feature `special` cannot do.
+const FEATURE_ADVICE: &str = if cfg!(feature = "special") {
+    ""
+} else {
+    "; an irrational power, or a term that is singular at both ends, needs the feature `special`"
+};
+
 /// Returns the message for a formula whose series cannot be computed.
 pub(super) fn no_series(formula: &Formula, ends: &Endpoints, error: NoSeriesError) -> Error {
     let NotAnalyticError { reason: cause, location: place } = match error {
         NoSeriesError::NotAnalytic(error) => error,
         NoSeriesError::SingularAtBothEnds => {
             return formula_error(format!(
-                "a term of this function is singular at both ends of the interval; a series takes a \
-                 sum of terms that are each singular at one end, such as x*log(x) + sqrt(1-x), \
-                 whereas {ALTERNATIVES}"
+                "a term of this function is singular at both ends of the interval{FEATURE_ADVICE}; \
+                 {ALTERNATIVES}"
             ));
         }
         NoSeriesError::PoleInFactor(x) => {
@@ -35,6 +41,9 @@ pub(super) fn no_series(formula: &Formula, ends: &Endpoints, error: NoSeriesErro
             ));
         }
         NoSeriesError::NotIntegrable { end, power } => {
+            let rounded =
+                || power.ball(64).map(|power| format_location(&power)).unwrap_or_default();
+            let power = power.to_rational().map_or_else(rounded, |power| power.to_string());
             return formula_error(format!(
                 "this function has the power {power} at x = {}, so it has no Chebyshev series; \
                  powers must be above -1/2",
@@ -80,8 +89,8 @@ pub(super) fn no_series(formula: &Formula, ends: &Endpoints, error: NoSeriesErro
             )
         }
         (NotAnalyticReason::BranchPoint, _) => format!(
-            "the function is not smooth {at}; a term of a series is a smooth factor times rational \
-             powers and logarithms that are singular at one end only, whereas {ALTERNATIVES}"
+            "the function is not smooth {at}; a term of a series is a smooth factor times powers and \
+             logarithms that are singular at the ends only{FEATURE_ADVICE}; {ALTERNATIVES}"
         ),
         (NotAnalyticReason::Unresolved, _) => format!(
             "the function has a singularity {near}, or changes too quickly there for a series; {ALTERNATIVES}"

@@ -26,6 +26,9 @@ const POINT_RADIUS_EXPONENT: i64 = -10_000;
 #[derive(Clone)]
 pub(crate) struct EndpointTerm {
     pub powers: [Rational; 2],
+    /// What is added to p and to q if they are irrational. Only `split_with_irrational_powers` gives
+    /// such terms.
+    pub(super) irrational_powers: [Option<Symbolic>; 2],
     pub logs: [usize; 2],
     pub factor: SmoothFactor,
 }
@@ -147,14 +150,32 @@ impl SmoothFactor {
 
 impl From<SmoothFactor> for EndpointTerm {
     fn from(factor: SmoothFactor) -> Self {
-        Self { powers: Default::default(), logs: [0; 2], factor }
+        Self { powers: Default::default(), irrational_powers: [None, None], logs: [0; 2], factor }
     }
 }
 
 impl EndpointTerm {
-    /// Returns whether the term has a logarithm or a fractional power at this end.
+    /// Returns whether the term has a logarithm or a power that is no integer at this end.
     pub fn is_singular_at(&self, end: usize) -> bool {
-        self.logs[end] > 0 || !self.powers[end].is_integer()
+        self.logs[end] > 0
+            || !self.powers[end].is_integer()
+            || self.irrational_powers[end].is_some()
+    }
+
+    /// Returns the whole power at this end.
+    pub fn power(&self, end: usize) -> Symbolic {
+        let rational = Symbolic::from(self.powers[end].clone());
+        self.irrational_powers[end].iter().fold(rational, |sum, irrational| &sum + irrational)
+    }
+
+    /// Returns the term with this factor, these logarithms and these whole powers.
+    pub(super) fn new(powers: [Symbolic; 2], logs: [usize; 2], factor: SmoothFactor) -> Self {
+        Self {
+            powers: powers.each_ref().map(|power| power.to_rational().unwrap_or_default()),
+            irrational_powers: powers.map(|power| power.to_rational().is_none().then_some(power)),
+            logs,
+            factor,
+        }
     }
 
     /// Returns the same function, with a zero or a pole of the factor at this end moved into the

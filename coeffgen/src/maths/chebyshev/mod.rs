@@ -28,6 +28,8 @@ mod zero_pattern;
 pub(crate) use analytic::{AnalyticFunction, ChebyshevExpansion};
 pub(crate) use endpoint_term::{EndpointTerm, SmoothFactor};
 pub(crate) use split::split_singularities;
+#[cfg(feature = "special")]
+pub(crate) use split::split_with_irrational_powers;
 pub(crate) use zero_pattern::ZeroPattern;
 
 use crate::formula::{Endpoints, Expression, Symbolic};

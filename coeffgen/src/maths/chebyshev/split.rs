@@ -12,13 +12,13 @@ use std::cell::{Cell, RefCell};
 use std::cmp::Ordering;
 use std::ops::{Add, Mul, Sub};
 
-use num_traits::{Signed, ToPrimitive, Zero};
+use num_traits::{Signed, ToPrimitive};
 
 use super::cover::DiscCover;
 use super::endpoint_term::power_of;
 use super::identities::rewrite_with_log_and_sqrt;
 use super::{EndpointTerm, ExactInterval, NotAnalyticError, NotAnalyticReason, SmoothFactor};
-use crate::formula::functions::{CBRT, Function, LOG, Parity};
+use crate::formula::functions::{CBRT, EXP, Function, LOG, Parity};
 use crate::formula::{Arithmetic, Expression, Real, Symbolic};
 use crate::limits;
 use crate::numbers::{EvaluationError, Rational, ratio, rational, to_rational};
@@ -37,8 +37,26 @@ pub(crate) fn split_singularities(
     expression: &Expression,
     interval: &ExactInterval,
 ) -> Result<EndpointTerms, NotAnalyticError> {
+    split(expression, interval, false)
+}
+
+/// Splits the formula as [`split_singularities`] does, but also accepts a power such as x^π.
+#[cfg(feature = "special")]
+pub(crate) fn split_with_irrational_powers(
+    expression: &Expression,
+    interval: &ExactInterval,
+) -> Result<EndpointTerms, NotAnalyticError> {
+    split(expression, interval, true)
+}
+
+fn split(
+    expression: &Expression,
+    interval: &ExactInterval,
+    takes_irrational_powers: bool,
+) -> Result<EndpointTerms, NotAnalyticError> {
     let splitter = SingularitySplitter {
         interval,
+        takes_irrational_powers,
         last_error: RefCell::new(None),
         has_branches: Cell::new(false),
         is_in_identity: Cell::new(false),
@@ -55,6 +73,7 @@ pub(crate) fn split_singularities(
 /// The arithmetic of sums of terms.
 struct SingularitySplitter<'a> {
     interval: &'a ExactInterval,
+    takes_irrational_powers: bool,
     /// The reason for the last failure, which the error type of [`Arithmetic`] cannot carry.
     last_error: RefCell<Option<NotAnalyticError>>,
     /// Whether a branch of `abs`, `min`, `max` or `if` has been chosen.
@@ -114,6 +133,7 @@ impl SingularitySplitter<'_> {
         }
         let is_alike = |old: &EndpointTerm| {
             old.logs == new.logs
+                && old.irrational_powers == new.irrational_powers
                 && (0..2).all(|end| (&old.powers[end] - &new.powers[end]).is_integer())
         };
         let Some(old) = terms.iter().position(is_alike).map(|index| terms.remove(index)) else {
@@ -140,11 +160,11 @@ impl SingularitySplitter<'_> {
             (Vec::new(), b.iter().map(|y| self.without_linear_zeros(y)).collect());
         for x in a.iter().map(|x| self.without_linear_zeros(x)) {
             for y in &b {
-                let term = EndpointTerm {
-                    powers: [0, 1].map(|end| &x.powers[end] + &y.powers[end]),
-                    logs: [0, 1].map(|end| x.logs[end] + y.logs[end]),
-                    factor: x.factor.clone().with(y.factor.clone(), Mul::mul),
-                };
+                let term = EndpointTerm::new(
+                    [0, 1].map(|end| &x.power(end) + &y.power(end)),
+                    [0, 1].map(|end| x.logs[end] + y.logs[end]),
+                    x.factor.clone().with(y.factor.clone(), Mul::mul),
+                );
                 self.add_term(&mut product, term);
             }
         }
@@ -169,11 +189,11 @@ impl SingularitySplitter<'_> {
                 } else {
                     self.without_zeros(term)?
                 };
-                Ok(vec![EndpointTerm {
-                    powers: term.powers.map(|power| power * exponent),
-                    logs: term.logs.map(|l| l.saturating_mul(count.unwrap_or(0))),
-                    factor: term.factor.map(|factor| power_of(factor, exponent)),
-                }])
+                Ok(vec![EndpointTerm::new(
+                    [0, 1].map(|end| &term.power(end) * &exponent.clone().into()),
+                    term.logs.map(|l| l.saturating_mul(count.unwrap_or(0))),
+                    term.factor.map(|factor| power_of(factor, exponent)),
+                )])
             }
             (_, Some(count)) if count > limits::MAX_L => {
                 Err(NotAnalyticReason::FormulaTooLarge.into())
@@ -190,15 +210,32 @@ impl SingularitySplitter<'_> {
         let [term @ EndpointTerm { logs: [0, 0], .. }] = &a[..] else {
             return self.apply_analytic(a, None, log);
         };
-        let EndpointTerm { powers, factor, .. } = self.without_zeros(term)?;
-        let mut terms = Vec::new();
-        self.add_term(&mut terms, factor.map(log).into());
+        let term = self.without_zeros(term)?;
+        let (powers, mut terms) = ([0, 1].map(|end| term.power(end)), Vec::new());
+        self.add_term(&mut terms, term.factor.map(log).into());
         for (power, logs) in powers.into_iter().zip([[1, 0], [0, 1]]) {
             terms.extend(
-                (!power.is_zero()).then(|| EndpointTerm { logs, ..number(-power).remove(0) }),
+                (!power.is_zero()).then(|| EndpointTerm { logs, ..number(-&power).remove(0) }),
             );
         }
         Ok(terms)
+    }
+
+    /// Takes the exponential. A constant c times -log t in the argument becomes the power t^-c.
+    fn exp(&self, a: &EndpointTerms) -> Result<EndpointTerms, NotAnalyticError> {
+        let (mut powers, mut rest) = ([0, 0].map(Symbolic::from), Vec::new());
+        for term in a {
+            let has_no_power = (0..2).all(|end| term.power(end).is_zero());
+            match (&term.factor.expression, term.logs) {
+                (Expression::Constant(c), [1, 0] | [0, 1]) if has_no_power => {
+                    let end = term.logs[1];
+                    powers[end] = &powers[end] - c;
+                }
+                _ => rest.push(term.clone()),
+            }
+        }
+        let power = EndpointTerm::new(powers, [0; 2], Expression::from(1).into());
+        self.times(&vec![power], &self.apply_analytic(&rest, None, |rest| rest.call(&EXP))?)
     }
 
     /// Applies an analytic function g. Its argument must be A or A + W, where A is smooth and W is
@@ -227,6 +264,7 @@ impl SingularitySplitter<'_> {
         if singular.len() > 1
             || root.is_singular_at(1 - end)
             || root.logs[end] > 0
+            || root.irrational_powers[end].is_some()
             || *root.powers[end].denom() != 2.into()
         {
             return Err(branch);
@@ -255,7 +293,10 @@ impl SingularitySplitter<'_> {
     /// Returns whether the argument is known to equal `value` at an end of the interval. It must be
     /// smooth, or else a single power that tends to zero.
     fn reaches(&self, a: &EndpointTerms, value: i32) -> bool {
-        let [term @ EndpointTerm { logs: [0, 0], .. }] = &a[..] else { return false };
+        let [term @ EndpointTerm { logs: [0, 0], irrational_powers: [None, None], .. }] = &a[..]
+        else {
+            return false;
+        };
         let as_one_factor =
             term.clone().with_powers(Default::default(), self.interval).factor.expression;
         let is_at = |end| {
@@ -290,10 +331,13 @@ impl SingularitySplitter<'_> {
         for term in terms {
             let term = term.clone().without_zero_at(end, self.interval)?;
             // A logarithm that is singular at the other end has a simple zero at this one.
-            let order = &term.powers[end] + to_rational(term.logs[1 - end]);
-            if order.is_positive() || term.is_zero(self.interval) {
+            let sign = |power: &Symbolic| {
+                power.ball(128).and_then(|power| power.cmp_zero()).map_err(|_| kink())
+            };
+            let order = &term.power(end) + &to_rational(term.logs[1 - end]).into();
+            if sign(&order)?.is_gt() || term.is_zero(self.interval) {
                 continue;
-            } else if term.powers[end].is_negative() || term.logs[end] > 0 {
+            } else if sign(&term.power(end))?.is_lt() || term.logs[end] > 0 {
                 // The function is unbounded here, so no error bound is stated that a jump could
                 // break.
                 return Ok(());
@@ -380,14 +424,12 @@ impl Arithmetic for SingularitySplitter<'_> {
         }
         self.checked(match &a[..] {
             _ if *function == LOG => self.log(&a),
+            _ if *function == EXP && self.takes_irrational_powers => self.exp(&a),
             [term @ EndpointTerm { logs: [0, 0], .. }] if *function == CBRT => {
-                self.without_zeros(term).map(|EndpointTerm { powers, logs, factor }| {
-                    let factor = factor.map(|factor| factor.call(&CBRT));
-                    vec![EndpointTerm {
-                        powers: powers.map(|power| power / to_rational(3)),
-                        logs,
-                        factor,
-                    }]
+                self.without_zeros(term).map(|term| {
+                    let powers = [0, 1].map(|end| &term.power(end) * &ratio(1, 3).into());
+                    let factor = term.factor.map(|factor| factor.call(&CBRT));
+                    vec![EndpointTerm::new(powers, [0; 2], factor)]
                 })
             }
             _ => self.apply_analytic(&a, function.parity, |argument| argument.call(function)),

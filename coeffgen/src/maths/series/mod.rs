@@ -3,18 +3,22 @@
 //! A formula and an interval [a, b] go in. Out come enclosures of the c_n in f(x) = Σ c_n T_n(t),
 //! where t = (2x - a - b) / (b - a), and a plan: the number of terms and their error bound.
 //!
-//! The coefficients come from one of two methods. A "log-power sum" is a linear combination of
+//! The coefficients come from one of three methods. A "log-power sum" is a linear combination of
 //! terms u^m (-log u)^l, where u is the distance to an end over the width. Its coefficients follow
 //! from the recurrence of `maths/paper` (`log_powers.rs`, and `exact.rs` for closed forms). Any
 //! other formula is split into such terms times analytic factors, whose two series are convolved
-//! (`products.rs`).
+//! (`products.rs` and `convolution.rs`). If it can be split only near each end, the results are
+//! blended (`blend/`), which needs the feature `special`.
 //!
 //! The error bound (`error_bound.rs`) adds the omitted coefficients (`coefficient_tails.rs` and
 //! `tail_bound.rs`) to the rounding error of Clenshaw's recurrence (`clenshaw/`). `term_count.rs`
 //! finds how many terms meet a tolerance. `docs/mathematics.md` outlines the proofs.
 
+#[cfg(feature = "special")]
+mod blend;
 mod clenshaw;
 mod coefficient_tails;
+mod convolution;
 mod error_bound;
 mod exact;
 mod log_powers;
@@ -24,6 +28,8 @@ mod products;
 mod tail_bound;
 mod term_count;
 
+#[cfg(feature = "special")]
+use blend::BlendedSeries;
 pub(crate) use clenshaw::{ClenshawAnalysis, ClenshawMapping};
 pub(crate) use exact::closed_forms;
 use log_powers::LogPowerSeries;
@@ -53,6 +59,9 @@ enum SeriesMethod {
     LogPowers(LogPowerSeries),
     /// The function is an analytic one plus powers and logarithms times analytic factors.
     Products(Box<ProductSum>),
+    /// The function has that form near each end, but not on the whole interval.
+    #[cfg(feature = "special")]
+    Blended(Box<BlendedSeries>),
 }
 
 impl ChebyshevSeries {
@@ -64,9 +73,16 @@ impl ChebyshevSeries {
     ) -> Result<Self, NoSeriesError> {
         let method = match log_power_sum {
             Some(function) => SeriesMethod::LogPowers(LogPowerSeries::new(function)),
-            None => SeriesMethod::Products(
-                ProductSum::new(&expression, &ExactInterval::from(&ends))?.into(),
-            ),
+            None => {
+                let interval = ExactInterval::from(&ends);
+                match ProductSum::new(&expression, &interval) {
+                    #[cfg(feature = "special")]
+                    Err(error) if BlendedSeries::may_overcome(&error, &expression) => {
+                        SeriesMethod::Blended(BlendedSeries::new(&expression, &interval)?.into())
+                    }
+                    products => SeriesMethod::Products(products?.into()),
+                }
+            }
         };
         Ok(Self { expression, ends, method })
     }
@@ -76,6 +92,8 @@ impl ChebyshevSeries {
         match &self.method {
             SeriesMethod::LogPowers(powers) => powers.function.is_bounded(),
             SeriesMethod::Products(products) => products.is_bounded(),
+            #[cfg(feature = "special")]
+            SeriesMethod::Blended(blended) => blended.is_bounded(),
         }
     }
 
@@ -83,7 +101,7 @@ impl ChebyshevSeries {
     pub fn log_power_sum(&self) -> Option<&LogPowerSum> {
         match &self.method {
             SeriesMethod::LogPowers(powers) => Some(&powers.function),
-            SeriesMethod::Products(_) => None,
+            _ => None,
         }
     }
 
@@ -92,6 +110,8 @@ impl ChebyshevSeries {
         match &self.method {
             SeriesMethod::LogPowers(_) => 0,
             SeriesMethod::Products(products) => products.sample_count(bits),
+            #[cfg(feature = "special")]
+            SeriesMethod::Blended(blended) => blended.sample_count(bits),
         }
     }
 
@@ -100,6 +120,8 @@ impl ChebyshevSeries {
         match &self.method {
             SeriesMethod::LogPowers(powers) => powers.lost_bits(),
             SeriesMethod::Products(products) => products.lost_bits(terms, rounding),
+            #[cfg(feature = "special")]
+            SeriesMethod::Blended(blended) => blended.lost_bits(terms, rounding),
         }
     }
 
@@ -113,6 +135,8 @@ impl ChebyshevSeries {
         match &self.method {
             SeriesMethod::LogPowers(powers) => powers.steps_per_coefficient(),
             SeriesMethod::Products(products) => products.steps_per_coefficient(),
+            #[cfg(feature = "special")]
+            SeriesMethod::Blended(blended) => blended.steps_per_coefficient(),
         }
     }
 
@@ -121,15 +145,21 @@ impl ChebyshevSeries {
         match &self.method {
             SeriesMethod::LogPowers(powers) => powers.asymptotic_start(),
             SeriesMethod::Products(products) => products.asymptotic_start(),
+            #[cfg(feature = "special")]
+            SeriesMethod::Blended(blended) => blended.asymptotic_start(),
         }
     }
 
-    /// Bounds the sum of |c_n| over n >= start, without computing those coefficients.
+    /// Bounds the sum of the terms with n >= start on the interval, without computing their
+    /// coefficients. The bound is infinite if the work limit is reached.
     fn tail_bound(&mut self, start: usize, bits: u32) -> TailBound {
-        match &mut self.method {
-            SeriesMethod::LogPowers(powers) => powers.tail_bound(start, bits),
+        let tail = match &mut self.method {
+            SeriesMethod::LogPowers(powers) => Ok(powers.tail_bound(start, bits)),
             SeriesMethod::Products(products) => products.tail_bound(start, bits),
-        }
+            #[cfg(feature = "special")]
+            SeriesMethod::Blended(blended) => blended.tail_bound(start, bits),
+        };
+        tail.unwrap_or(TailBound { bound: Magnitude::INFINITE, signed: Magnitude::ZERO })
     }
 
     /// Returns about the largest absolute value of the analytic factors, to which the accuracy of
@@ -139,6 +169,8 @@ impl ChebyshevSeries {
         match &self.method {
             SeriesMethod::LogPowers(_) => None,
             SeriesMethod::Products(products) => Some(products.scale()),
+            #[cfg(feature = "special")]
+            SeriesMethod::Blended(blended) => Some(blended.scale()),
         }
     }
 }
@@ -155,13 +187,14 @@ impl EnclosureSource for SeriesCoefficients<'_> {
     }
 
     fn enclose(&mut self, n: usize, bits: u32) -> Ball {
-        match &mut self.series.method {
-            SeriesMethod::LogPowers(powers) => powers.enclose(n, bits),
-            SeriesMethod::Products(products) => {
-                // This fails only at the work limit, which the precision loop notices by itself.
-                products.enclose(n, bits).unwrap_or_else(|_| Ball::indeterminate(bits))
-            }
-        }
+        let coefficient = match &mut self.series.method {
+            SeriesMethod::LogPowers(powers) => Ok(powers.enclose(n, bits)),
+            SeriesMethod::Products(products) => products.enclose(n, bits),
+            #[cfg(feature = "special")]
+            SeriesMethod::Blended(blended) => blended.enclose(n, bits),
+        };
+        // This fails only at the work limit, which the precision loop notices by itself.
+        coefficient.unwrap_or_else(|_| Ball::indeterminate(bits))
     }
 
     fn rational(&mut self, n: usize, _: &Ball) -> Option<Rational> {
