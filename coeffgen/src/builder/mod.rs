@@ -265,6 +265,25 @@ impl Request {
         /// # Ok::<(), Error>(())
         /// ```
         floor,
+        /// A formula by which the error of a fit is multiplied. It must not be negative.
+        ///
+        /// ```
+        /// # use coeffgen::*;
+        /// let table = Request::minimax("exp(x)").interval("-2,2").degree(4).weight("exp(-x^2)").compute()?;
+        /// assert!(table.max_error().unwrap() < 2.3e-3);
+        /// # Ok::<(), Error>(())
+        /// ```
+        weight,
+        /// What a fit p must satisfy, at points or over the interval: `"p(1) == 1, p'(x) >= 0"`.
+        ///
+        /// ```
+        /// # use coeffgen::*;
+        /// let table = Request::minimax("exp2(x)").degree(2).require("p(0) == 1, p(1) == 2").compute()?;
+        /// let Values::F64(c) = table.values() else { unreachable!() };
+        /// assert_eq!((c[0], c[1] + c[2]), (1.0, 1.0));
+        /// # Ok::<(), Error>(())
+        /// ```
+        require,
         /// The highest power of a fit: `7`, or `"3/2"` for a numerator and a denominator.
         ///
         /// ```

@@ -1,7 +1,7 @@
 //! The subcommand `coeffgen bound`, which proves how far one formula is from another on an interval.
 //!
-//! It reads two formulas in x, asks the prover for a lower and an upper bound on their largest absolute
-//! or relative difference, and prints both as text or JSON. With `--tolerance`, the exit status says
+//! It reads two formulas in x, asks the prover for a lower and an upper bound on their largest difference
+//! in the chosen measure, and prints both as text or JSON. With `--tolerance`, the exit status says
 //! whether the difference is proven to be within it, so that CI can check a hand-written approximation.
 
 use clap::{ArgMatches, Command};
@@ -9,12 +9,14 @@ use clap::{ArgMatches, Command};
 use super::{CommandOutcome, arguments, print, print_to_stderr};
 use crate::error::{Error, Result};
 use crate::formula::{Endpoints, Expression, Formula};
+use crate::maths::error_measure::ErrorUnit;
 use crate::maths::prover::{self, ProofGoal, ProvenMaximum};
 use crate::maths::{AnalysisError, format_location};
 use crate::numbers::{
     Ball, DecimalBound, EvaluationError, Magnitude, Rational, rational, to_rational,
 };
-use crate::request::{Format, Key, SettingsReader, ValueKind, key};
+use crate::request::measure::{FLOOR, WEIGHT, check_weight};
+use crate::request::{Format, IntervalUnion, Key, SettingsReader, StatedMeasure, ValueKind, key};
 use crate::{limits, work};
 
 const FUNCTION: Key = key::EXPRESSION.with_help("The function, a formula in x");
@@ -27,7 +29,16 @@ const FORMAT: Key = Key::new(
     ValueKind::Word("FORMAT", &["text", "json"]),
     "What to write [default: text]",
 );
-const KEYS: [Key; 6] = [FUNCTION, APPROXIMATION, key::INTERVAL, key::RELATIVE, TOLERANCE, FORMAT];
+const KEYS: [Key; 8] = [
+    FUNCTION,
+    APPROXIMATION,
+    key::INTERVALS,
+    key::RELATIVE,
+    FLOOR.with_help("With --relative, count a function value below F as F"),
+    WEIGHT,
+    TOLERANCE,
+    FORMAT,
+];
 
 /// How closely the two bounds are made to agree, and how many significant digits of them are printed.
 #[derive(Clone, Copy)]
@@ -79,8 +90,10 @@ pub(super) fn run(matches: &ArgMatches) -> Result<CommandOutcome> {
 struct BoundRequest {
     function: Formula,
     approximation: Formula,
-    interval: Endpoints,
-    is_relative: bool,
+    intervals: IntervalUnion,
+    measure: StatedMeasure,
+    /// The function by which the error is multiplied.
+    weight: Option<Expression>,
     tolerance: Option<Rational>,
 }
 
@@ -91,26 +104,41 @@ impl BoundRequest {
             reader.required(APPROXIMATION, "\"x - x^3/6\", or 0 for the function's own size")?;
         let approximation =
             Formula::read(approximation_text).map_err(|why| Error::for_key(APPROXIMATION, why))?;
-        let interval = reader.finite_interval()?;
-        let is_relative = reader.switch(key::RELATIVE)?;
+        let intervals = reader.finite_intervals()?;
+        // Reading the tolerance first refuses one in ulps, which need a type.
         let tolerance = reader.text(TOLERANCE).map(|_| reader.tolerance()).transpose()?;
-        Ok(Self { function, approximation, interval, is_relative, tolerance })
+        if reader.text(FLOOR).is_some() && !reader.switch(key::RELATIVE)? {
+            let message = "`floor` is for a relative error; add --relative, or drop it";
+            return Err(Error::for_key(FLOOR, message));
+        }
+        let mut measure = reader.error_measure(None)?;
+        let weight = reader.weight(&mut measure)?.map(|weight| Expression::new(&weight.tree));
+        Ok(Self { function, approximation, intervals, measure, weight, tolerance })
     }
 
     /// Encloses the maximum of |e| on the requested interval.
     fn maximum(&self, e: &Expression, goal: ProofGoal) -> Result<ProvenMaximum, AnalysisError> {
-        prover::prove_maximum(e, self.interval.start.symbolic(), self.interval.end.symbolic(), goal)
+        self.intervals.maximum(|[start, end]| prover::prove_maximum(e, start, end, goal))
     }
 
     /// Bounds the error, and does so again more finely if the tolerance lies between the bounds.
     fn prove(self) -> Result<BoundReport> {
         let function = Expression::new(&self.function.tree);
         let approximation = Expression::new(&self.approximation.tree);
-        let error = prover::error_expression(&function, &approximation, self.is_relative);
+        if let Some(weight) = &self.weight {
+            check_weight(weight, &self.intervals)?;
+        }
+        let difference =
+            prover::weighted_difference(&function, &approximation, self.weight.as_ref());
+        let measure = self.measure.measure;
         let prove_with = |accuracy: BoundAccuracy| {
             let goal = ProofGoal { gap_bits: accuracy.gap_bits, ..ProofGoal::default() };
             let refuse = |failure| self.refusal(&failure, &function, &approximation);
-            self.maximum(&error, goal).map_err(refuse)
+            self.intervals
+                .maximum(|part| {
+                    prover::prove_measured_error(&function, &difference, measure, [part; 2], goal)
+                })
+                .map_err(refuse)
         };
         let mut accuracy = BoundAccuracy::DEFAULT;
         let mut proof = prove_with(accuracy)?;
@@ -172,9 +200,9 @@ impl BoundRequest {
             format!("the function {failure}; {advice}")
         } else if fails_alike(approximation) {
             format!("the approximation {failure}; {advice}")
-        } else if self.is_relative && may_divide_by_zero {
+        } else if self.measure.measure.vanishes_with_function() && may_divide_by_zero {
             format!(
-                "the relative error {failure}, where the function is 0; drop --relative, or {advice}"
+                "the relative error {failure}, where the function is 0; set --floor, drop --relative, or {advice}"
             )
         } else {
             format!("the error {failure}; {advice}")
@@ -196,8 +224,11 @@ struct BoundReport {
 impl BoundReport {
     fn text(&self) -> String {
         let Self { lower, upper, .. } = self;
-        let measure = if self.request.is_relative { "relative" } else { "absolute" };
-        let subject = format!("The largest {measure} error is");
+        let measure = &self.request.measure;
+        let error =
+            if *measure == StatedMeasure::ABSOLUTE { "absolute error" } else { measure.noun() };
+        let floor = measure.floor_text.as_ref().map(|floor| format!(", with the floor {floor},"));
+        let subject = format!("The largest {error}{} is", floor.unwrap_or_default());
         match (lower, upper) {
             (_, DecimalBound::Zero) => format!("{subject} exactly 0.\n"),
             (DecimalBound::Zero, _) => format!("{subject} at most {upper:#}, and may be 0.\n"),
@@ -211,21 +242,33 @@ impl BoundReport {
     fn json(&self) -> String {
         // A formula's text contains no character that JSON would have to escape.
         let quote = |text: &str| format!("\"{text}\"");
-        let BoundRequest { function, approximation, interval, is_relative, tolerance } =
+        let BoundRequest { function, approximation, intervals, measure, tolerance, .. } =
             &self.request;
-        let ends = [&interval.start, &interval.end].map(|end| quote(&end.canonical_text()));
+        let pair = |ends: &Endpoints| {
+            format!(
+                "[{}, {}]",
+                quote(&ends.start.canonical_text()),
+                quote(&ends.end.canonical_text())
+            )
+        };
         let x = self.location.to_f64();
         let location =
             if x.is_finite() { format!("{x:?}") } else { format_location(&self.location) };
         let mut fields = vec![
             ("function", quote(&function.text)),
             ("approximation", quote(&approximation.text)),
-            ("interval", format!("[{}]", ends.join(", "))),
-            ("relative", is_relative.to_string()),
+            ("interval", pair(&intervals.hull())),
+            ("relative", (measure.measure.unit == ErrorUnit::Relative).to_string()),
             ("lower", format!("{:#}", self.lower)),
             ("upper", format!("{:#}", self.upper)),
             ("at", location),
         ];
+        if intervals.has_gaps() {
+            let parts: Vec<String> = intervals.parts.iter().map(pair).collect();
+            fields.push(("intervals", format!("[{}]", parts.join(", "))));
+        }
+        fields.extend(measure.floor_text.as_deref().map(|floor| ("floor", quote(floor))));
+        fields.extend(measure.weight_text.as_deref().map(|weight| ("weight", quote(weight))));
         if tolerance.is_some() {
             fields.push(("met", (self.meets_tolerance == Some(true)).to_string()));
         }

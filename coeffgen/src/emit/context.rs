@@ -176,6 +176,14 @@ fn statistic(statistic: &Statistic) -> Value {
             let text = |value: &Option<f64>| value.map(|value| format!("{value:?}")).into();
             values.iter().map(text).collect::<Vec<Value>>().into()
         }
+        Statistic::Requirements(requirements) => {
+            list(requirements.iter().map(|(text, violation)| {
+                map([("text", text.as_str().into()), ("violation", violation.to_string().into())])
+            }))
+        }
+        Statistic::Intervals(intervals) => list(
+            intervals.iter().map(|ends| list(ends.iter().map(|end| Value::from(end.as_str())))),
+        ),
         Statistic::Text(text) => text.as_str().into(),
         Statistic::Bound(bound) => bound.map(|bound| bound.to_string()).into(),
     }
@@ -216,6 +224,7 @@ fn max_error(table: &Table, bound: ErrorBound, format: Format) -> Value {
         ("value", bound.to_string().into()),
         ("is_relative", (table.measure.measure.unit == ErrorUnit::Relative).into()),
         ("measure", table.measure.unit_name().into()),
+        ("weight", table.measure.weight_text.clone().into()),
         ("floor", table.measure.floor_text.clone().into()),
         ("description", symbols::max_error_comment(table).into()),
     ])

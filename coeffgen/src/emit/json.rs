@@ -72,6 +72,11 @@ fn statistic(statistic: &Statistic) -> String {
         Statistic::Floats(values) => list(values, |&value| {
             self::statistic(&value.map_or(Statistic::Bound(None), Statistic::Float))
         }),
+        Statistic::Requirements(requirements) => list(requirements, |(text, violation)| {
+            let violation = self::statistic(&Statistic::Bound(Some(*violation)));
+            format!(r#"{{"text":{},"violation":{violation}}}"#, quote(text))
+        }),
+        Statistic::Intervals(intervals) => list(intervals, |ends| list(ends, |end| quote(end))),
         Statistic::Text(text) => quote(text),
         Statistic::Bound(None) => "null".to_owned(),
     }

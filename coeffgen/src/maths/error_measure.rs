@@ -1,7 +1,8 @@
 //! How the error of an approximation is measured.
 //!
 //! Every measure divides the difference between the approximation and the true value f by a unit
-//! that depends only on |f|, and that does not decrease as |f| grows.
+//! that depends only on |f|, and that does not decrease as |f| grows. A weight, which is a
+//! function of x, multiplies that difference first.
 
 use crate::numbers::{FloatFormat, Magnitude};
 
@@ -24,6 +25,22 @@ pub(crate) struct ErrorMeasure {
 }
 
 impl ErrorMeasure {
+    pub const RELATIVE: Self = Self { unit: ErrorUnit::Relative, floor: Magnitude::ZERO };
+
+    /// Returns whether the divisor vanishes with f, so that an approximation must share its zeros.
+    pub fn vanishes_with_function(self) -> bool {
+        self.unit != ErrorUnit::Absolute && self.floor.is_zero()
+    }
+
+    /// Converts a bound in this measure, which must not be the absolute one, to a bound on the
+    /// difference over the larger of |f| and the floor. For ulps that floor must be a normal number.
+    pub fn as_relative_error(self, error: Magnitude) -> Magnitude {
+        match self.unit {
+            ErrorUnit::Ulps(format) => error.mul_pow2(1 - format.precision()),
+            _ => error,
+        }
+    }
+
     /// Returns a lower bound on the divisor, wherever |f| is at least `abs_value`.
     pub fn divisor(self, abs_value: Magnitude) -> Magnitude {
         let floored = abs_value.max(self.floor);

@@ -51,6 +51,8 @@ pub(crate) const TOLERANCE: Key =
     Key::new("tolerance", ValueKind::Text("ERROR"), "The most that the error bound may be");
 pub(crate) const INTERVAL: Key =
     Key::new("interval", ValueKind::List("A,B"), "The interval [default: 0,1]");
+pub(crate) const INTERVALS: Key =
+    INTERVAL.with_help("The interval, or several as \"[A,B],[C,D]\" [default: 0,1]");
 pub(crate) const PLOT: Key =
     Key::new("plot", ValueKind::Path("FILE.svg"), "Draw the error and its bound").for_files();
 

@@ -2,13 +2,16 @@
 //!
 //! The settings `relative`, `ulps` and `floor`, and the suffix of a tolerance such as `2ulp`,
 //! together choose one [`ErrorMeasure`]. Every kind of table that takes them reads them here, so
-//! they mean the same everywhere.
+//! they mean the same everywhere. So does the setting `weight`.
 
 use std::fmt::Display;
 
-use super::{Key, SettingsReader, ValueKind, key};
+use super::{IntervalUnion, Key, SettingsReader, ValueKind, key};
 use crate::error::{Error, Result};
+use crate::formula::{Expression, Formula};
+use crate::maths::AnalysisError;
 use crate::maths::error_measure::{ErrorMeasure, ErrorUnit};
+use crate::maths::prover::{self, ProofGoal};
 use crate::numbers::{Ball, FloatFormat, Magnitude, Rational};
 
 pub(crate) const ULPS: Key = Key::new(
@@ -21,6 +24,14 @@ pub(crate) const FLOOR: Key = Key::new(
     ValueKind::Text("F"),
     "With --relative or --ulps, count a function value below F as F",
 );
+pub(crate) const WEIGHT: Key = Key::new(
+    "weight",
+    ValueKind::Text("FORMULA"),
+    "Multiply the error by this formula in x, which must not be negative",
+);
+
+/// A negative weight may go unnoticed if it is this many bits smaller than the largest weight.
+const NEGLIGIBLE_WEIGHT_BITS: i64 = 30;
 
 /// An error measure, together with what a file needs in order to state it.
 #[derive(Clone, Debug, PartialEq)]
@@ -28,13 +39,19 @@ pub(crate) struct StatedMeasure {
     pub measure: ErrorMeasure,
     /// The floor as it reads in a sentence, if there is one.
     pub floor_text: Option<String>,
+    /// The formula by which the error is multiplied, if there is one.
+    pub weight_text: Option<String>,
 }
 
 impl StatedMeasure {
     pub const ABSOLUTE: Self = Self::without_floor(ErrorUnit::Absolute);
 
     pub const fn without_floor(unit: ErrorUnit) -> Self {
-        Self { measure: ErrorMeasure { unit, floor: Magnitude::ZERO }, floor_text: None }
+        Self {
+            measure: ErrorMeasure { unit, floor: Magnitude::ZERO },
+            floor_text: None,
+            weight_text: None,
+        }
     }
 
     /// Returns the plain relative error, or else the absolute error.
@@ -51,20 +68,53 @@ impl StatedMeasure {
             return self;
         }
         let floor_text = Some(format!("2^{}", format.min_normal_exponent()));
-        Self { measure: ErrorMeasure { floor, ..self.measure }, floor_text }
+        Self { measure: ErrorMeasure { floor, ..self.measure }, floor_text, ..self }
     }
 
     /// Returns the name of the measure, as in "a bound on the relative error".
     pub fn noun(&self) -> &'static str {
-        match self.measure.unit {
-            ErrorUnit::Absolute => "error",
-            ErrorUnit::Relative => "relative error",
-            ErrorUnit::Ulps(_) => "error in ulps",
+        match (self.measure.unit, self.weight_text.is_some()) {
+            (ErrorUnit::Absolute, false) => "error",
+            (ErrorUnit::Relative, false) => "relative error",
+            (ErrorUnit::Ulps(_), false) => "error in ulps",
+            (ErrorUnit::Absolute, true) => "weighted error",
+            (ErrorUnit::Relative, true) => "weighted relative error",
+            (ErrorUnit::Ulps(_), true) => "weighted error in ulps",
         }
     }
 
+    /// Returns the setting that makes the error depend on the size of f.
+    pub fn unit_key(&self) -> Key {
+        if matches!(self.measure.unit, ErrorUnit::Ulps(_)) { ULPS } else { key::RELATIVE }
+    }
+
+    /// Returns the error of p in LaTeX's math mode. The weight is called w.
+    #[cfg(feature = "emit")]
+    pub fn latex(&self) -> String {
+        let size = match &self.floor_text {
+            Some(floor) => {
+                let typeset =
+                    Formula::read(floor).map(|floor| crate::formula::latex::typeset(&floor));
+                format!(r"\max(|f(x)|, {})", typeset.unwrap_or_else(|_| floor.clone()))
+            }
+            None => "f(x)".to_owned(),
+        };
+        let error = match self.measure.unit {
+            ErrorUnit::Absolute => "|f(x) - p(x)|".to_owned(),
+            ErrorUnit::Relative if self.floor_text.is_none() => "|p(x)/f(x) - 1|".to_owned(),
+            ErrorUnit::Relative => format!("|f(x) - p(x)| / {size}"),
+            ErrorUnit::Ulps(_) => format!(r"|f(x) - p(x)| / \mathrm{{ulp}}({size})"),
+        };
+        if self.weight_text.is_some() { format!(r"w(x)\,{error}") } else { error }
+    }
+
+    /// Returns the sentences that state the weight and the floor, where there are any.
+    pub fn sentences(&self) -> Vec<String> {
+        let weight = self.weight_text.iter().map(|text| format!("The weight is w(x) = {text}."));
+        weight.chain(self.floor_sentence()).collect()
+    }
+
     /// Returns a phrase such as "a relative error of at most 1e-6".
-    #[cfg_attr(not(feature = "function"), allow(dead_code))]
     pub fn at_most(&self, bound: impl Display) -> String {
         match self.measure.unit {
             ErrorUnit::Absolute => format!("an error of at most {bound}"),
@@ -101,7 +151,6 @@ fn before_ulp_suffix(text: &str) -> Option<&str> {
     Some(text[..number.len()].trim_end())
 }
 
-#[cfg_attr(not(feature = "function"), allow(dead_code))]
 impl SettingsReader<'_> {
     /// Reads `relative`, `ulps`, `floor` and the suffix of the tolerance. `format` is the float
     /// format whose ulps are meant, or `None` if the result is not a float.
@@ -138,7 +187,17 @@ impl SettingsReader<'_> {
         // The floor is rounded down, which can only make the measured error larger.
         let floor = Ball::rational(&self.positive_number(FLOOR, text, "1")?, 64).abs_lower();
         let floor_text = self.recorded.last().map(|(_, text)| text.clone());
-        Ok(StatedMeasure { measure: ErrorMeasure { unit, floor }, floor_text })
+        Ok(StatedMeasure { measure: ErrorMeasure { unit, floor }, floor_text, weight_text: None })
+    }
+
+    /// Reads `weight`, if it is given, and adds it to `measure`.
+    pub fn weight(&mut self, measure: &mut StatedMeasure) -> Result<Option<Formula>> {
+        let Some(text) = self.text(WEIGHT) else { return Ok(None) };
+        let explain = |reason| Error::for_key(WEIGHT, format!("in `weight`, {reason}"));
+        let formula = Formula::read(text).map_err(explain)?;
+        self.record(WEIGHT, &formula.text);
+        measure.weight_text = Some(formula.text.clone());
+        Ok(Some(formula))
     }
 
     /// Reads the required tolerance of a kind that also calls [`Self::error_measure`], so that it
@@ -147,4 +206,32 @@ impl SettingsReader<'_> {
         let text = self.required(key::TOLERANCE, "1e-6 or 2ulp")?;
         self.positive_number(key::TOLERANCE, before_ulp_suffix(text).unwrap_or(text), "1e-6")
     }
+}
+
+/// Refuses a weight that is unbounded, is proven to be negative somewhere, or is 0 everywhere. If its
+/// sign is too close to call, no harm is done, as every bound is on the absolute weighted error.
+pub(crate) fn check_weight(weight: &Expression, intervals: &IntervalUnion) -> Result<()> {
+    let refuse = |reason: String| Error::for_key(WEIGHT, format!("the weight {reason}"));
+    let explain = |error: AnalysisError| match error {
+        AnalysisError::Exhausted => crate::work::WorkLimitError.into(),
+        _ => refuse(format!("{error}; change it, or keep the interval clear of that")),
+    };
+    let rough = ProofGoal { gap_bits: 1, ..ProofGoal::default() };
+    let size = intervals.maximum(|[start, end]| prover::prove_maximum(weight, start, end, rough));
+    let size = size.map_err(explain)?;
+    if size.lower.is_zero() {
+        return Err(refuse("seems to be 0 on the whole interval; give a positive one".into()));
+    }
+    // A weight may touch 0 anywhere, so the search does not try to prove that it stays above.
+    let opposite = -weight.clone();
+    let goal =
+        ProofGoal { sufficient_bound: size.upper.mul_pow2(-NEGLIGIBLE_WEIGHT_BITS), ..rough };
+    let negative_part =
+        intervals.maximum(|part| prover::prove_positive_part(&opposite, part, goal));
+    let negative_part = negative_part.map_err(explain)?;
+    if negative_part.lower.is_zero() {
+        return Ok(());
+    }
+    let x = crate::maths::format_location(&negative_part.location);
+    Err(refuse(format!("is negative at x = {x}; put it inside abs(), or narrow the interval")))
 }

@@ -6,6 +6,7 @@
 //! message for each mistake. The settings that were accepted are kept as a [`Recipe`].
 
 mod format;
+mod intervals;
 pub(crate) mod key;
 pub(crate) mod measure;
 pub(crate) mod name;
@@ -17,13 +18,14 @@ mod recipe;
 mod spelled;
 
 pub use format::Format;
+pub(crate) use intervals::IntervalUnion;
 pub(crate) use key::{Key, TypeChoices, ValueKind};
 pub(crate) use measure::StatedMeasure;
 pub(crate) use number::EntryType;
 pub use number::Type;
 #[cfg(feature = "emit")]
 pub(crate) use paths::Paths;
-pub(crate) use read::{IndexDomain, SettingsReader, formula_error};
+pub(crate) use read::{IndexDomain, SettingsReader, formula_error, split_list};
 pub(crate) use recipe::Recipe;
 pub(crate) use spelled::{Spelled, spelled};
 

@@ -9,6 +9,7 @@ use std::cmp::Ordering;
 
 use num_traits::Signed;
 
+use super::intervals::listed_intervals;
 use super::{Key, Request, Spelled, key};
 use crate::axis::Axis;
 use crate::error::{Error, Result};
@@ -202,24 +203,11 @@ impl<'a> SettingsReader<'a> {
     pub fn interval_or(&mut self, default: Endpoints) -> Result<Endpoints> {
         let key = key::INTERVAL;
         let Some(text) = self.text(key) else { return Ok(default) };
-        let refuse =
-            |reason| Err(Error::for_key(key, format!("the interval {} {reason}", quoted(text))));
-        let without_brackets = || text.strip_prefix(['[', '('])?.strip_suffix([']', ')']);
-        let Some((start, end)) =
-            split_at_comma(text).or_else(|| split_at_comma(without_brackets()?))
-        else {
-            return refuse(
-                "must be two numbers with a comma between, and decimal points: 0,4 or -0.5,1/2",
-            );
-        };
-        let read_endpoint = |text: &str| {
-            let explain = |reason| Error::for_key(key, format!("in the interval's end, {reason}"));
-            Endpoint::read(text).map_err(explain)
-        };
-        let ends = Endpoints { start: read_endpoint(start)?, end: read_endpoint(end)? };
-        if ends.start.compare(&ends.end) != Some(Ordering::Less) {
-            return refuse("is empty; put the lower end first");
+        if listed_intervals(text).is_some() {
+            let message = "only `minimax` and `bound` take several intervals; give one";
+            return Err(Error::for_key(key, message));
         }
+        let ends = parse_interval(text)?;
         if ends != default {
             self.record(key, &ends);
         }
@@ -266,15 +254,47 @@ pub(crate) fn formula_error(message: String) -> Error {
     Error::for_key(key::EXPRESSION, message)
 }
 
-/// Splits the text at its comma, if exactly one stands outside all parentheses and brackets.
-fn split_at_comma(text: &str) -> Option<(&str, &str)> {
+/// Parses one interval, written `a,b` with or without brackets.
+pub(super) fn parse_interval(text: &str) -> Result<Endpoints> {
+    let key = key::INTERVAL;
+    let refuse =
+        |reason| Err(Error::for_key(key, format!("the interval {} {reason}", quoted(text))));
+    let without_brackets = || text.strip_prefix(['[', '('])?.strip_suffix([']', ')']);
+    let Some((start, end)) = split_at_comma(text).or_else(|| split_at_comma(without_brackets()?))
+    else {
+        return refuse(
+            "must be two numbers with a comma between, and decimal points: 0,4 or -0.5,1/2",
+        );
+    };
+    let read_endpoint = |text: &str| {
+        let explain = |reason| Error::for_key(key, format!("in the interval's end, {reason}"));
+        Endpoint::read(text).map_err(explain)
+    };
+    let ends = Endpoints { start: read_endpoint(start)?, end: read_endpoint(end)? };
+    if ends.start.compare(&ends.end) != Some(Ordering::Less) {
+        return refuse("is empty; put the lower end first");
+    }
+    Ok(ends)
+}
+
+/// Splits the text at the commas that stand outside all parentheses and brackets.
+fn split_outside_brackets(text: &str) -> impl Iterator<Item = &str> {
     let mut depth = 0;
-    let mut commas = text.char_indices().filter(|&(_, c)| {
+    text.split(move |c| {
         depth += i32::from("([".contains(c)) - i32::from(")]".contains(c));
         c == ',' && depth == 0
-    });
-    let (position, _) = commas.next().filter(|_| commas.next().is_none())?;
-    Some((&text[..position], &text[position + 1..]))
+    })
+}
+
+/// Returns the trimmed items of a list, which may have commas of their own inside brackets.
+pub(crate) fn split_list(text: &str) -> Vec<&str> {
+    split_outside_brackets(text).map(str::trim).collect()
+}
+
+/// Splits the text at its comma, if exactly one stands outside all parentheses and brackets.
+fn split_at_comma(text: &str) -> Option<(&str, &str)> {
+    let mut items = split_outside_brackets(text);
+    (items.next().zip(items.next())).filter(|_| items.next().is_none())
 }
 
 /// Reads a finite real number, which may be written as a formula without variables, such as `2^-15`.

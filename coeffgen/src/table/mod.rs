@@ -52,6 +52,8 @@ pub struct Table {
     pub(crate) measure: StatedMeasure,
     /// The map from x to [-1, 1], if this is a Chebyshev series for Clenshaw's recurrence.
     pub(crate) clenshaw: Option<ClenshawMapping>,
+    /// The least and the greatest result of that recurrence, where it must be clamped to them.
+    pub(crate) clenshaw_clamp: [Option<f64>; 2],
     /// For any other approximation, the steps of the generated function. They may read the first
     /// column.
     pub(crate) routine: Option<Routine>,
@@ -78,6 +80,11 @@ pub(crate) enum Statistic {
     Float(f64),
     /// A list of numbers, some of which may be absent.
     Floats(Vec<Option<f64>>),
+    /// The text of each requirement of a fit, with a bound on the amount by which it is missed.
+    Requirements(Vec<(String, ErrorBound)>),
+    /// The two ends of each of several intervals.
+    #[cfg(feature = "emit")]
+    Intervals(Vec<[String; 2]>),
     #[cfg_attr(not(feature = "function"), allow(dead_code))]
     Text(String),
 }
@@ -137,6 +144,7 @@ impl Table {
             max_error: None,
             measure: StatedMeasure::ABSOLUTE,
             clenshaw: None,
+            clenshaw_clamp: [None; 2],
             routine: None,
             statistics: Vec::new(),
             undecided: Vec::new(),

@@ -27,9 +27,9 @@ pub(crate) fn max_error_name(name: &str) -> String {
 
 /// Returns the comment on the constant that holds the error bound.
 pub(crate) fn max_error_comment(table: &Table) -> String {
-    let floor = table.measure.floor_sentence().map(|sentence| format!(" {sentence}"));
+    let details: String = table.measure.sentences().iter().map(|text| format!(" {text}")).collect();
     let error = table.measure.noun();
-    format!("A proven bound on the {error}, over the whole interval.{}", floor.unwrap_or_default())
+    format!("A proven bound on the {error}, over the whole interval.{details}")
 }
 
 /// Returns the name of an array's element type in the language of `format`.
@@ -64,11 +64,32 @@ pub(crate) fn float_literal(value: f64, r#type: Type, format: Format) -> String 
 pub(crate) fn function_variables(
     table: &Table,
     format: Format,
-) -> Option<[(&'static str, String); 6]> {
+) -> Option<[(&'static str, String); 9]> {
     let mapping = table.clenshaw?;
     let (name, r#type) = (&table.recipe.name, table.recipe.number.r#type());
     let [scalar, slice] = function_names(name, format);
+    // This is the clamped value of a result called y, or nothing. NaN passes through.
+    let mut clamp = String::new();
+    for (comparison, limit) in ['<', '>'].into_iter().zip(table.clenshaw_clamp) {
+        let Some(limit) = limit.map(|limit| float_literal(limit, r#type, format)) else { continue };
+        let otherwise = if clamp.is_empty() { "y" } else { &clamp };
+        clamp = match format {
+            Format::C => format!("y {comparison} {limit} ? {limit} : {otherwise}"),
+            _ if clamp.is_empty() => {
+                format!("if y {comparison} {limit} {{ {limit} }} else {{ y }}")
+            }
+            _ => format!("if y {comparison} {limit} {{ {limit} }} else {otherwise}"),
+        };
+    }
+    // The Rust template can have no conditions, so it gets the text to put around its result.
+    let [before_result, after_result] = match clamp.is_empty() {
+        true => [String::new(), String::new()],
+        false => ["{ let y = ".to_owned(), format!("; {clamp} }}")],
+    };
     Some([
+        ("clamp", clamp),
+        ("before_result", before_result),
+        ("after_result", after_result),
         ("name", scalar),
         ("slice_name", slice),
         ("type", type_name(r#type, format)),

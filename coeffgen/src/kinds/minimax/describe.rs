@@ -8,27 +8,31 @@ use num_traits::{Signed, Zero};
 use super::MinimaxSpec;
 
 use super::proof::ProvenFit;
-use crate::formula::latex;
+use crate::formula::{Endpoints, Formula, latex};
 use crate::maths::Rounding;
+use crate::maths::error_measure::ErrorUnit;
 use crate::maths::fit::CoefficientIndex;
 use crate::numbers::precision::RoundingGrid;
-use crate::numbers::{Ball, DecimalBound, FloatPairGrid, Rational, rational};
+use crate::numbers::{Ball, DecimalBound, FloatFormat, FloatPairGrid, Rational, rational};
 use crate::table::Description;
 use crate::text::listed;
 
 /// The significant digits with which the notes state the lower bound on the error.
 const LOWER_BOUND_DIGITS: usize = 7;
+/// The significant digits with which they state the amount by which a requirement is missed.
+const VIOLATION_DIGITS: usize = 3;
 
 impl MinimaxSpec {
     pub(super) fn describe(&self, proven: &ProvenFit) -> Description {
         let (start, end) = (&self.ends.start, &self.ends.end);
         let is_quotient = !proven.fit.denominator.is_empty();
         let fit_kind = if is_quotient { "rational function" } else { "polynomial" };
-        let error = if self.is_relative { "relative error" } else { "error" };
+        let error = self.measure.noun();
         let title = format!(
-            "A minimax {fit_kind} of degree {} for f(x) = {} on [{start}, {end}].",
+            "A minimax {fit_kind} of degree {} for f(x) = {} on {}.",
             proven.degree_text(),
-            self.formula.text
+            self.formula.text,
+            self.intervals
         );
 
         let mut notes = vec![self.evaluation_note(is_quotient)];
@@ -41,7 +45,12 @@ impl MinimaxSpec {
                  every rounding of the function as coeffgen writes it in Rust and C, whether or not \
                  multiply-adds are fused."
             ));
-            if self.is_relative {
+            let measure = self.measure.measure;
+            let is_floor_subnormal =
+                |format: FloatFormat| measure.floor.to_f64() < format.min_normal();
+            if measure.unit == ErrorUnit::Relative
+                && self.rounding.float_format().is_some_and(is_floor_subnormal)
+            {
                 notes.push(
                     "Where f(x) is subnormal, that is relative to the least normal number.".into(),
                 );
@@ -52,10 +61,22 @@ impl MinimaxSpec {
                 "The {error} is proven to be at most {bound} on the whole interval, in exact arithmetic."
             ));
         }
+        notes.extend(self.measure.sentences());
+        notes.extend(self.requirement_notes(proven));
         if !proven.fit.least_error.is_zero() {
             let least = format_lower_bound(&proven.fit.least_error);
+            let mut conditions = Vec::new();
+            conditions.extend((!proven.violations.is_empty()).then_some("meet the requirements"));
+            let has_signs = is_quotient && self.intervals.has_gaps();
+            conditions
+                .extend(has_signs.then_some("give the denominator one sign on all the intervals"));
+            let that = if conditions.is_empty() {
+                String::new()
+            } else {
+                format!(" that {}", listed(conditions, "and"))
+            };
             notes.push(format!(
-                "No coefficients of this shape, even real ones, do better than {least}."
+                "No coefficients of this shape{that}, even real ones, do better than {least}."
             ));
         }
         let remark = proven
@@ -69,20 +90,36 @@ impl MinimaxSpec {
         let mut caption = vec!["The coefficients of $p(x)$.".to_owned()];
         caption.extend(settings_notes.into_iter().map(|sentence| sentence.replace('^', r"\^{}")));
         caption.extend(remark.map(str::to_owned));
-        let deviation = if self.is_relative { r"|p(x)/f(x) - 1|" } else { "|f(x) - p(x)|" };
-        let interval_name = if self.is_chebyshev { "[a, b] = " } else { "" };
+        let weight = self.measure.weight_text.as_ref().and_then(|text| Formula::read(text).ok());
+        caption.extend(
+            weight.map(|weight| format!("The weight is $w(x) = {}$.", latex::typeset(&weight))),
+        );
+        for (statement, violation) in self.requirements.latex.iter().zip(&proven.violations) {
+            caption.push(match violation.to_f64() == 0.0 {
+                true => format!("It is proven that ${statement}$."),
+                false => format!(
+                    "The requirement ${statement}$ is missed by at most ${}$.",
+                    violation.latex()
+                ),
+            });
+        }
+        let deviation = self.measure.latex();
+        let in_latex = |ends: &Endpoints| {
+            format!(r"[{}, \allowbreak {}]", ends.start.latex(), ends.end.latex())
+        };
+        let parts: Vec<String> = self.intervals.parts.iter().map(in_latex).collect();
+        let interval = match (self.is_chebyshev, parts.join(r" \cup ")) {
+            (false, union) => union,
+            (true, union) if parts.len() == 1 => format!("[a, b] = {union}"),
+            (true, union) => format!(r"{union} \subset [a, b] = {}", in_latex(&self.ends)),
+        };
         Description {
             title,
             notes,
             interval: Some([start.canonical_text(), end.canonical_text()]),
             caption: caption.join(" "),
             preface: vec![
-                format!(
-                    r"$f(x) = {}$\quad on ${interval_name}[{}, \allowbreak {}]$",
-                    latex::typeset(&self.formula),
-                    start.latex(),
-                    end.latex()
-                ),
+                format!(r"$f(x) = {}$\quad on ${interval}$", latex::typeset(&self.formula)),
                 format!(r"$\displaystyle p(x) = {}$", self.formula_in_latex(proven)),
                 format!(r"${deviation} \le {}$ in exact arithmetic", exact.latex()),
             ],
@@ -93,6 +130,28 @@ impl MinimaxSpec {
             )),
             ..Description::default()
         }
+    }
+
+    /// Returns the notes that say which requirements hold, and by how much rounding misses the others.
+    fn requirement_notes(&self, proven: &ProvenFit) -> Vec<String> {
+        let stated = self.requirements.texts.iter().zip(&proven.violations);
+        let (met, missed): (Vec<_>, Vec<_>) =
+            stated.partition(|(_, violation)| violation.to_f64() == 0.0);
+        let mut notes = Vec::new();
+        if !met.is_empty() {
+            let list = listed(met.iter().map(|(text, _)| format!("`{text}`")), "and");
+            notes.push(format!(
+                "In exact arithmetic, these coefficients are proven to meet {list}."
+            ));
+        }
+        notes.extend(missed.iter().map(|(text, violation)| {
+            let amount = violation.to_decimal(VIOLATION_DIGITS);
+            format!("Because they are rounded, the coefficients miss `{text}` by at most {amount}.")
+        }));
+        if proven.function.clamp != [None; 2] {
+            notes.push("The function clamps its result, so that its own rounding cannot pass a required bound.".into());
+        }
+        notes
     }
 
     /// Returns the absolute value of the stored centre: as a fraction if it was not rounded, and

@@ -6,9 +6,10 @@
 //! which f has practically the same value at an end and at its replacement.
 
 use super::fixed_terms::constant_precision;
-use crate::formula::{Endpoint, Endpoints, Expression};
+use crate::formula::{Endpoint, Expression};
 use crate::maths::Rounding;
 use crate::numbers::{Ball, Magnitude};
+use crate::request::IntervalUnion;
 
 /// The extra bits that are tried in turn to resolve the width of a narrow interval. They match the
 /// precisions at which the ends were compared when they were read.
@@ -25,26 +26,42 @@ const SEARCH_SHORTFALL_BITS: u32 = 160;
 /// the prover resolves of an error.
 const RESOLVED_VALUE_BITS: i64 = 24;
 
+/// The search tells parts and gaps apart by `f64` positions, so each must be at least 2^-this of the
+/// size of its own ends.
+const MIN_PART_BITS: i64 = 40;
+
 /// Enclosures of the two ends of the interval.
 pub(super) struct EnclosedInterval {
     pub ends: [Ball; 2],
+    /// The ends of each gap between two parts of the interval.
+    pub gaps: Vec<[Ball; 2]>,
     /// The bits to which the search must resolve the ends, or 0 if its own choice is enough.
     pub end_precision: u32,
 }
 
 impl EnclosedInterval {
     /// Returns `None` if the interval is so narrow that no precision tried resolves its width.
-    pub fn new(f: &Expression, ends: &Endpoints, rounding: Rounding) -> Option<Self> {
+    pub fn new(f: &Expression, intervals: &IntervalUnion, rounding: Rounding) -> Option<Self> {
         let base_bits = constant_precision(rounding);
-        let ends = [&ends.start, &ends.end];
-        let end_precision = ends.map(|end| precision_for_value(f, end, base_bits));
-        let end_precision = end_precision[0].max(end_precision[1]);
+        let all_ends = || intervals.parts.iter().flat_map(|part| [&part.start, &part.end]);
+        let end_precision = all_ends().map(|end| precision_for_value(f, end, base_bits)).max()?;
+        let ends = [all_ends().next()?, all_ends().next_back()?];
         let resolves_width = |[start, end]: &[Ball; 2]| {
             (end - start).relative_radius() < Magnitude::power_of_two(64 - i64::from(base_bits))
         };
         let enclose = |extra: u32| ends.map(|end| end.ball(base_bits.max(end_precision) + extra));
         let ends = EXTRA_BITS_FOR_WIDTH.into_iter().map(enclose).find(resolves_width)?;
-        Some(Self { ends, end_precision })
+        let balls: Vec<Ball> =
+            all_ends().map(|end| end.ball(ends[0].bits().max(base_bits))).collect();
+        let is_wide = |pair: &[Ball]| {
+            (&pair[1] - &pair[0]).abs_lower().mul_pow2(MIN_PART_BITS) > pair[0].abs_upper()
+        };
+        let gaps = balls[1..].chunks_exact(2).map(|gap| [gap[0].clone(), gap[1].clone()]).collect();
+        (!intervals.has_gaps() || balls.windows(2).all(is_wide)).then_some(Self {
+            ends,
+            gaps,
+            end_precision,
+        })
     }
 }
 

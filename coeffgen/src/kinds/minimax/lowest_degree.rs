@@ -9,7 +9,8 @@
 use super::MinimaxSpec;
 use super::proof::ProvenFit;
 use crate::kinds::common::JobError;
-use crate::maths::fit::{self, FitEffort, FitProblem};
+use crate::maths::error_measure::ErrorUnit;
+use crate::maths::fit::{self, FitEffort, FitError, FitProblem};
 use crate::numbers::{Ball, Magnitude, Rational};
 
 // These thresholds are empirical. They trade time against the chance of a better degree.
@@ -25,6 +26,8 @@ const TIE_BITS: i64 = 30;
 const NEGLIGIBLE_ROUNDING_BITS: i64 = 7;
 /// A quick estimate may exceed the best error by the fraction 2^-this.
 const ESTIMATE_BITS: i64 = 5;
+/// Requirements that no polynomial of this degree meets are refused, without trying higher ones.
+const MAX_INFEASIBLE_DEGREE: usize = 32;
 
 impl MinimaxSpec {
     pub(super) fn lowest_degree_fit(&self, tolerance: &Rational) -> Result<ProvenFit, JobError> {
@@ -34,10 +37,19 @@ impl MinimaxSpec {
         let mut best: Option<ProvenFit> = None;
         let mut degrees_without_progress = 0;
         for &degree in &degrees[first..] {
-            let fit = match self.fit([degree, 0], &[]) {
+            let fit = match self.feasible_fit([degree, 0], &[]) {
                 // The coefficients have outgrown a fixed-point range, so a lower degree was the best.
                 Err(JobError::Entry(_)) if best.is_some() => break,
                 fit => fit?,
+            };
+            let Some(fit) = fit else {
+                if best.is_some() {
+                    break;
+                }
+                if degree >= MAX_INFEASIBLE_DEGREE || Some(&degree) == degrees.last() {
+                    return Err(self.infeasibility_error([degree, 0]));
+                }
+                continue;
             };
             // If this degree misses narrowly, and not because of rounding, the next one will probably
             // do. That spares a proof.
@@ -51,8 +63,8 @@ impl MinimaxSpec {
                 return Ok(proven);
             }
             let improves_by = |bits: i64| {
-                let with_margin = proven.total_error + proven.total_error.mul_pow2(-bits);
-                best.as_ref().is_none_or(|best| with_margin < best.total_error)
+                let with_margin = proven.function.error + proven.function.error.mul_pow2(-bits);
+                best.as_ref().is_none_or(|best| with_margin < best.function.error)
             };
             degrees_without_progress =
                 if improves_by(PROGRESS_BITS) { 0 } else { degrees_without_progress + 1 };
@@ -63,7 +75,7 @@ impl MinimaxSpec {
                 break;
             }
         }
-        let best = best.expect("the last degree is never skipped");
+        let best = best.expect("the last degree gives a fit or an error");
         let best = self.best_at_lower_degrees(best, &degrees[..first])?;
         let is_last_degree = degrees.last() == Some(&best.degree());
         Err(self.unreachable_tolerance_error(&best, is_last_degree).into())
@@ -84,15 +96,25 @@ impl MinimaxSpec {
         while low < high {
             // The index doubles at first, because low degrees are cheap, and is then bisected.
             let index = (2 * low + 3).min((low + high) / 2);
-            let estimate = self
-                .with_problem([degrees[index], 0], |problem| {
-                    fit::estimate(&FitProblem { effort: FitEffort::Quick, ..problem })
-                })
-                .map_err(|error| self.search_error(error, degrees[index]))?;
+            let estimate = self.with_problem([degrees[index], 0], |problem| {
+                fit::estimate(&FitProblem { effort: FitEffort::Quick, ..problem })
+            });
+            let estimate = match estimate {
+                Err(FitError::Infeasible) if degrees[index] < MAX_INFEASIBLE_DEGREE => {
+                    low = index + 1;
+                    continue;
+                }
+                estimate => {
+                    estimate.map_err(|error| self.search_error(error, [degrees[index], 0]))?
+                }
+            };
             // This is a low estimate of what rounding adds: an eighth of a fixed-point step, or half
             // the unit roundoff of each term.
             let rounding_error = match format.fixed_point() {
-                Some(fixed) if !self.is_relative => {
+                Some(fixed)
+                    if self.measure.measure.unit == ErrorUnit::Absolute
+                        && self.weight.is_none() =>
+                {
                     Magnitude::power_of_two(-i64::from(fixed.fraction_bits) - 3)
                 }
                 _ => estimate.absolute_term_sum.mul_pow2(-format.precision() - 1),
@@ -115,15 +137,15 @@ impl MinimaxSpec {
     ) -> Result<ProvenFit, JobError> {
         for &degree in lower_degrees.iter().rev() {
             let real_error = best.fit.real_error;
-            if best.total_error <= real_error + real_error.mul_pow2(-NEGLIGIBLE_ROUNDING_BITS) {
+            if best.function.error <= real_error + real_error.mul_pow2(-NEGLIGIBLE_ROUNDING_BITS) {
                 break;
             }
-            let fit = self.fit([degree, 0], &[])?;
-            if fit.real_error > best.total_error {
+            let Some(fit) = self.feasible_fit([degree, 0], &[])? else { break };
+            if fit.real_error > best.function.error {
                 break;
             }
             let proven = self.prove_or_refit([degree, 0], fit)?;
-            if proven.total_error <= best.total_error {
+            if proven.function.error <= best.function.error {
                 best = proven;
             }
         }

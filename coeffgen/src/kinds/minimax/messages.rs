@@ -4,7 +4,8 @@
 //! and chooses the change of settings that is most likely to help. The messages about a zero of f in a
 //! relative fit are in `zeros`, and those about settings that conflict are in `read`.
 
-use super::proof::{OutsideEndFloat, ProvenFit};
+use super::evaluator::OutsideEndFloat;
+use super::proof::ProvenFit;
 use super::{DEGREE, DegreeChoice, FreePowers, MinimaxSpec, TOLERANCE};
 use crate::error::Error;
 use crate::kinds::common::JobError;
@@ -38,10 +39,11 @@ pub(super) fn in_usual_notation(text: String) -> String {
 }
 
 impl MinimaxSpec {
-    /// Explains why the search for a fit with this numerator degree failed.
-    pub(super) fn search_error(&self, error: FitError, degree: usize) -> JobError {
+    /// Explains why the search for a fit with these degrees failed.
+    pub(super) fn search_error(&self, error: FitError, degrees: [usize; 2]) -> JobError {
         match error {
-            FitError::Exhausted | FitError::Infeasible => WorkLimitError.into(),
+            FitError::Exhausted => WorkLimitError.into(),
+            FitError::Infeasible => self.infeasibility_error(degrees),
             FitError::Zero { at } => self.zero_error(&at).into(),
             FitError::Unevaluated { at } => formula_error(format!(
                 "the formula could not be evaluated at x = {}, even with more precision; keep the \
@@ -58,7 +60,7 @@ impl MinimaxSpec {
             FitError::OutOfRange { term, value } => {
                 // Entries are numbered through the numerator's column and then the denominator's.
                 let rows = match self.degree_choice {
-                    DegreeChoice::Degrees([_, denominator]) => degree.max(denominator) + 1,
+                    DegreeChoice::Degrees([_, denominator]) => degrees[0].max(denominator) + 1,
                     DegreeChoice::Tolerance(_) => 0,
                 };
                 let index = match term {
@@ -92,7 +94,7 @@ impl MinimaxSpec {
     pub(super) fn overflow_error(&self) -> Error {
         // The relative rounding error of a Chebyshev sum also has no bound if the sum may round to 0.
         let other_cause =
-            if self.is_relative && self.is_chebyshev { ", or round to 0" } else { "" };
+            if self.needs_shared_zeros() && self.is_chebyshev { ", or round to 0" } else { "" };
         let message = format!(
             "the fit or its error bound could overflow with the type {}{other_cause}; scale the \
              formula or x, lower the degree, or choose a wider type",
@@ -140,6 +142,7 @@ impl MinimaxSpec {
             ("which is the limit", format!("{first}or use `piecewise`"))
         } else {
             let first = match self.powers {
+                _ if !self.requirements.all.is_empty() => "loosen `require`",
                 FreePowers::All if self.is_chebyshev => "give a far higher `degree`",
                 FreePowers::All => "set `chebyshev` (--chebyshev)",
                 _ => "free more powers",
@@ -211,6 +214,7 @@ impl MinimaxSpec {
             // The prover found an error that the samples did not show, even after the retries.
             _ if fit.error < threshold => "keep the interval clear of the formula's jump or spike",
             _ if fit.real_error < threshold => &type_advice,
+            _ if !self.requirements.all.is_empty() => "loosen `require`, or raise the degree",
             FreePowers::Parity(_) if self.is_chebyshev => {
                 "`powers` selects Chebyshev polynomials that are odd or even about the middle of the \
                  interval, so drop `powers`"
@@ -237,9 +241,10 @@ impl MinimaxSpec {
 
     /// If such a float sets the bound, suggests its neighbour inside the interval as the end.
     fn end_float_advice(&self, proven: &ProvenFit) -> Option<String> {
-        let OutsideEndFloat { side, x } = proven.dominant_end_float?;
+        let OutsideEndFloat { part, side, x } = proven.function.dominant_end_float?;
+        let ends = &self.intervals.parts[part];
         let format = self.rounding.float_format()?;
-        let (end, inwards) = [(&self.ends.start, 1), (&self.ends.end, -1)][side];
+        let (end, inwards) = [(&ends.start, 1), (&ends.end, -1)][side];
         let neighbour = format.value_at(format.ordinal(x) + inwards);
         Some(format!("move the end {end} inwards, to {}", format.literal(neighbour)))
     }

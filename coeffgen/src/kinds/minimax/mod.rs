@@ -4,17 +4,19 @@
 //! A request's settings go in. A table comes out, with the coefficients, the bounds and, for a float
 //! type, a function that evaluates the fit. The work has four stages:
 //!
-//! 1. `read`, `fixed_terms` and `interval` check the settings and make a [`MinimaxSpec`].
+//! 1. `read`, `fixed_terms`, `interval` and `requirements` check the settings and make a [`MinimaxSpec`].
 //! 2. `search` gets a fit from the heuristic search in `maths::fit`, and `lowest_degree` chooses its
 //!    degree if the request gives a tolerance.
-//! 3. `proof` bounds the fit's error with `maths::prover`, and adds the rounding errors of Horner's
-//!    rule or of Clenshaw's recurrence.
-//! 4. `describe` and `plot` present the result. `messages` and `zeros` word the errors and warnings.
+//! 3. `proof` bounds the fit's error with `maths::prover`, and `violations` proves the requirements.
+//!    `evaluator` adds the rounding errors of Horner's rule or of Clenshaw's recurrence.
+//! 4. `describe` and `plot` present the result. `messages`, `zeros` and `unmet_requirements` word the
+//!    errors and warnings.
 //!
 //! This file declares the subcommand's settings, and copies the result into the table.
 
 #[cfg(feature = "emit")]
 mod describe;
+mod evaluator;
 mod expand;
 mod fixed_terms;
 mod interval;
@@ -24,12 +26,17 @@ mod messages;
 mod plot;
 mod proof;
 mod read;
+mod requirements;
 mod search;
+mod unmet_requirements;
+mod violations;
 mod zeros;
 
+use self::evaluator::FitEvaluator;
 use self::fixed_terms::{ExpansionCentre, FixedTerms};
 use self::interval::EnclosedInterval;
-use self::proof::{FitEvaluator, ProvenFit};
+use self::proof::ProvenFit;
+use self::requirements::StatedRequirements;
 use super::common::{Job, JobError, Kind};
 use crate::axis::Axis;
 use crate::formula::{Endpoints, Expression, Formula};
@@ -37,7 +44,9 @@ use crate::limits;
 use crate::maths::fit::CoefficientFormat;
 use crate::maths::{Rounding, Values};
 use crate::numbers::Rational;
-use crate::request::{EntryType, Key, StatedMeasure, TypeChoices, ValueKind, key};
+use crate::request::{
+    EntryType, IntervalUnion, Key, StatedMeasure, TypeChoices, ValueKind, key, measure,
+};
 use crate::table::{Column, ColumnExtent, ColumnRole, Statistic, Table, TableOutline};
 
 const DEGREE: Key = Key::new(
@@ -57,6 +66,11 @@ const CENTRE: Key = Key {
 };
 const CHEBYSHEV: Key =
     Key::new("chebyshev", ValueKind::Switch, "Use Chebyshev polynomials, as high degrees need");
+const REQUIRE: Key = Key::new(
+    "require",
+    ValueKind::List("LIST"),
+    "What the fit p must satisfy, such as \"p(1) == 1, p'(x) >= 0\"",
+);
 
 pub(crate) static KIND: Kind = Kind {
     name: "minimax",
@@ -65,13 +79,18 @@ pub(crate) static KIND: Kind = Kind {
         "\"sin(x)\" --interval -pi/4,pi/4 --degree 7 --powers odd --fix x --relative --type f32 -o sin.h",
         "\"exp2(x)\" --interval -1/2,1/2 --tolerance 1e-6 --type f32 --name exp2_kernel -o exp2.rs",
         "\"tanh(x)\" --interval -3,3 --degree 3/2 --plot tanh.svg",
+        "\"sin(pi*x/2)\" --degree 5 --powers odd --require \"p(1) == 1, p'(1) == 0\"",
     ],
     own_keys: &[
         key::EXPRESSION,
-        key::INTERVAL,
+        key::INTERVALS,
         DEGREE,
         TOLERANCE,
         key::RELATIVE,
+        measure::ULPS,
+        measure::FLOOR,
+        measure::WEIGHT,
+        REQUIRE,
         POWERS,
         FIX,
         CENTRE,
@@ -88,12 +107,16 @@ struct MinimaxSpec {
     formula: Formula,
     /// The same function, in the form that can be evaluated.
     f: Expression,
-    /// The exact ends of the interval.
+    /// The interval, which may have several parts.
+    intervals: IntervalUnion,
+    /// The exact ends of the whole interval, with any gaps.
     ends: Endpoints,
     interval: EnclosedInterval,
     degree_choice: DegreeChoice,
-    /// Whether the error is divided by |f|.
-    is_relative: bool,
+    measure: StatedMeasure,
+    /// The function by which the error is multiplied.
+    weight: Option<Expression>,
+    requirements: StatedRequirements,
     powers: FreePowers,
     fix: FixedTerms,
     centre: ExpansionCentre,
@@ -138,6 +161,11 @@ impl MinimaxSpec {
     #[cfg(feature = "emit")]
     fn has_function(&self) -> bool {
         matches!(self.rounding, Rounding::F64 | Rounding::F32)
+    }
+
+    /// Returns whether the error is divided by something that vanishes with f.
+    fn needs_shared_zeros(&self) -> bool {
+        self.measure.measure.vanishes_with_function()
     }
 
     /// Returns the limit on the degree of a polynomial in this request's basis.
@@ -206,18 +234,29 @@ impl Job for MinimaxJob {
             }
         }
         table.max_error = Some(proven.max_error);
-        table.measure = StatedMeasure::relative_if(spec.is_relative);
-        match &proven.evaluator {
+        table.measure = spec.measure.clone();
+        match &proven.function.evaluator {
             FitEvaluator::Horner(routine) => table.routine = Some(routine.clone()),
             FitEvaluator::Clenshaw(mapping) => table.clenshaw = Some(*mapping),
             FitEvaluator::None => {}
         }
+        table.clenshaw_clamp = proven.function.clamp;
         table.statistics = vec![
             ("degree", Statistic::Count(numerator.len() - 1)),
             ("max_error", Statistic::Bound(Some(proven.max_error))),
             ("approximation_error", Statistic::Bound(Some(proven.approximation_error))),
             ("least_error", Statistic::Float(proven.least_error_as_float())),
         ];
+        if !proven.violations.is_empty() {
+            let stated = spec.requirements.texts.iter().cloned().zip(proven.violations.clone());
+            table.statistics.push(("requirements", Statistic::Requirements(stated.collect())));
+        }
+        #[cfg(feature = "emit")]
+        if spec.intervals.has_gaps() {
+            let ends = |part: &Endpoints| [part.start.canonical_text(), part.end.canonical_text()];
+            let intervals = spec.intervals.parts.iter().map(ends).collect();
+            table.statistics.push(("intervals", Statistic::Intervals(intervals)));
+        }
         table.warnings.extend(spec.end_float_warning(proven));
         table.warnings.extend(spec.uselessness_warning(proven));
         table.notes.extend(spec.cancellation_note(proven));

@@ -4,8 +4,10 @@
 //! generated function computes it. The curves are sampled and prove nothing. `emit` draws them.
 
 use super::MinimaxSpec;
-use super::proof::{FitEvaluator, ProvenFit};
+use super::evaluator::FitEvaluator;
+use super::proof::ProvenFit;
 use crate::error::{Error, Result};
+use crate::maths::error_measure::ErrorMeasure;
 use crate::maths::fit::sin_half_pi;
 use crate::numbers::{Ball, ErrorBound};
 use crate::request::key;
@@ -25,7 +27,8 @@ impl MinimaxSpec {
     pub(super) fn plot(&self, proven: &ProvenFit) -> Result<Plot> {
         let [start, end] = &self.interval.ends;
         let width = end - start;
-        let error = self.error_expression(&proven.fit);
+        let difference = self.weighted_difference(&proven.fit);
+        let relative_error = difference.clone() / self.f.clone();
         let bits = start.bits() + BITS_PER_DEGREE * proven.degree() as u32;
         let segments = MIN_SEGMENTS.max(SEGMENTS_PER_DEGREE * proven.degree());
         let mut curves = [Vec::new(), Vec::new(), Vec::new()];
@@ -34,11 +37,19 @@ impl MinimaxSpec {
             // Chebyshev points on [0, 1] crowd towards the ends, as the error's oscillations do.
             let fraction = sin_half_pi(2.0 * k as f64 / segments as f64 - 1.0) / 2.0 + 0.5;
             let x = (start + &width * Ball::float(fraction, 64)).midpoint().with_bits(bits);
-            let values = [
-                self.evaluate(&self.f, &x),
-                self.evaluate(&error, &x),
-                self.computed_error(&proven.evaluator, &x),
-            ];
+            let is_in_gap = |[start, end]: &[Ball; 2]| {
+                (start - &x).midpoint_is_negative() && (&x - end).midpoint_is_negative()
+            };
+            if self.interval.gaps.iter().any(is_in_gap) {
+                continue;
+            }
+            let value = self.evaluate(&self.f, &x);
+            // The relative error may be a limit, which only an expression can give.
+            let error = match self.measure.measure == ErrorMeasure::RELATIVE {
+                true => self.evaluate(&relative_error, &x),
+                false => self.divided(self.evaluate(&difference, &x), &value),
+            };
+            let values = [value, error, self.computed_error(&proven.function.evaluator, &x)];
             // A value that could not be computed is left out of its curve.
             for (curve, value) in curves.iter_mut().zip(values) {
                 curve.extend(value.is_finite().then(|| (fraction, value.to_f64())));
@@ -52,7 +63,7 @@ impl MinimaxSpec {
         }
 
         let [function, exact_error, computed_error] = curves;
-        let name = if self.is_relative { "relative error" } else { "error" };
+        let name = self.measure.noun();
         let panel = |title: &str, points, bound: ErrorBound| {
             Panel::bounded(&format!("{title}, bound"), points, bound.to_f64())
         };
@@ -73,8 +84,20 @@ impl MinimaxSpec {
     fn computed_error(&self, evaluator: &FitEvaluator, x: &Ball) -> Ball {
         let FitEvaluator::Horner(routine) = evaluator else { return Ball::indeterminate(x.bits()) };
         let argument = routine.input.nearest(x.to_f64());
-        let exact = self.evaluate(&self.f, &Ball::float(argument, x.bits()));
-        let difference = Ball::float(routine.at(argument), x.bits()) - &exact;
-        if self.is_relative { difference / exact } else { difference }
+        let x = Ball::float(argument, x.bits());
+        let exact = self.evaluate(&self.f, &x);
+        let mut difference = Ball::float(routine.at(argument), x.bits()) - &exact;
+        if let Some(weight) = &self.weight {
+            difference = difference * self.evaluate(weight, &x);
+        }
+        self.divided(difference, &exact)
+    }
+
+    /// Divides a difference from f as the request's measure says, given the value of f.
+    fn divided(&self, difference: Ball, value: &Ball) -> Ball {
+        match self.measure.measure {
+            ErrorMeasure::RELATIVE => difference / value,
+            measure => difference / Ball::from_magnitude(measure.divisor(value.abs_midpoint()), 64),
+        }
     }
 }

@@ -5,12 +5,14 @@
 
 use super::fixed_terms::{ExpansionCentre, FixedTerms};
 use super::interval::EnclosedInterval;
+use super::requirements::StatedRequirements;
 use super::{
     CENTRE, CHEBYSHEV, DEGREE, DegreeChoice, FIX, FreePowers, MinimaxSpec, POWERS, TOLERANCE,
 };
 use crate::error::{Error, Result};
 use crate::formula::Expression;
 use crate::limits;
+use crate::maths::Rounding;
 use crate::numbers::Ball;
 use crate::request::{SettingsReader, Type, key};
 use crate::sorted::sort_by;
@@ -18,10 +20,10 @@ use crate::text::quoted;
 
 pub(super) fn read_spec(reader: &mut SettingsReader) -> Result<MinimaxSpec> {
     let formula = reader.formula("\"sin(x)\"")?;
-    let ends = reader.finite_interval()?;
+    let intervals = reader.finite_intervals()?;
     let degree_choice = match (reader.text(DEGREE), reader.text(TOLERANCE)) {
         (Some(text), None) => DegreeChoice::Degrees(read_degrees(reader, text)?),
-        (None, Some(_)) => DegreeChoice::Tolerance(reader.tolerance()?),
+        (None, Some(_)) => DegreeChoice::Tolerance(reader.tolerance_in_measure()?),
         _ => {
             let message = "minimax needs either `degree`, such as 7 or 3/2, or `tolerance`, such \
                            as 1e-6; give one";
@@ -41,21 +43,29 @@ pub(super) fn read_spec(reader: &mut SettingsReader) -> Result<MinimaxSpec> {
     }
     let centre = ExpansionCentre::read(reader, rounding)?;
     let f = Expression::new(&formula.tree);
-    let interval = EnclosedInterval::new(&f, &ends, rounding).ok_or_else(|| {
+    let interval = EnclosedInterval::new(&f, &intervals, rounding).ok_or_else(|| {
         Error::for_key(
             key::INTERVAL,
             "the interval is too narrow to be sampled; shift x so that it starts at 0",
         )
     })?;
+    let ulp_format = if let Rounding::Float(format) = rounding { Some(format) } else { None };
+    let mut measure = reader.error_measure(ulp_format)?;
+    let weight = reader.weight(&mut measure)?.map(|weight| Expression::new(&weight.tree));
+    let is_quotient =
+        matches!(degree_choice, DegreeChoice::Degrees([_, denominator]) if denominator > 0);
     let spec = MinimaxSpec {
         f,
         interval,
         formula,
-        ends,
+        ends: intervals.hull(),
         degree_choice,
-        is_relative: reader.switch(key::RELATIVE)?,
+        measure,
+        weight,
         powers: read_powers(reader)?,
         fix: FixedTerms::read(reader, &centre, rounding)?,
+        requirements: StatedRequirements::read(reader, &intervals, is_quotient)?,
+        intervals,
         centre,
         is_chebyshev,
         rounding,

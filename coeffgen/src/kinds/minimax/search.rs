@@ -1,19 +1,25 @@
 //! Finds a `minimax` fit of given degrees, and repeats the search until the proof agrees with it.
 //!
 //! The search in `maths::fit` sees the function f only at sample points, so it can miss a narrow peak
-//! of the error or a pole of its own denominator. The prover then finds that point. This file turns the
+//! of the error or a pole of its own denominator, or a place where a requirement is broken. The prover
+//! then finds that point. This file turns the
 //! request into a problem for the search, and gives such points back to it as further samples.
 
 use num_traits::{One, Zero};
 
 use super::proof::{ANY_FINITE_BOUND, ErrorProof, ProvenFit};
+use super::violations::Violations;
 use super::{DegreeChoice, FreePowers, MinimaxSpec};
 use crate::formula::Expression;
 use crate::kinds::common::JobError;
-use crate::maths::fit::{self, Fit, FitEffort, FitProblem, PolynomialBasis};
+use crate::maths::error_measure::{ErrorMeasure, ErrorUnit};
+use crate::maths::fit::{
+    self, Fit, FitEffort, FitError, FitProblem, PolynomialBasis, RequiredRelation,
+};
 use crate::maths::prover::ProvenMaximum;
 use crate::numbers::{Ball, Rational};
 use crate::progress;
+use crate::request::measure::check_weight;
 
 /// The number of times that the search is repeated with more samples. Each repeat doubles the grid.
 const MAX_RETRIES: usize = 5;
@@ -28,6 +34,13 @@ impl MinimaxSpec {
         // Proving first that f is bounded gives a pole or a gap in its domain a clear message.
         self.prove_maximum(&self.f, ANY_FINITE_BOUND)
             .map_err(|error| self.analysis_error(&error))?;
+        if let Some(weight) = &self.weight {
+            check_weight(weight, &self.intervals)?;
+        }
+        for (index, requirement) in self.requirements.all.iter().enumerate() {
+            self.prove_maximum(&requirement.target, ANY_FINITE_BOUND)
+                .map_err(|error| self.unbounded_requirement_error(index, &error))?;
+        }
         match &self.degree_choice {
             DegreeChoice::Degrees(degrees) => {
                 self.prove_or_refit(*degrees, self.fit(*degrees, &[])?)
@@ -39,9 +52,16 @@ impl MinimaxSpec {
     /// Encloses `expression` at an exact point of the interval, taking the limit where it is 0/0. The
     /// result is indeterminate if the point's precision is not enough.
     pub(super) fn evaluate(&self, expression: &Expression, x: &Ball) -> Ball {
-        let ends = [self.ends.start.symbolic(), self.ends.end.symbolic()];
         let symbolically = || {
             let exact_x = x.midpoint_to_rational()?.into();
+            // A limit is one-sided at an end of any part, and the other parts make no difference.
+            let mut parts = self
+                .intervals
+                .parts
+                .iter()
+                .map(|part| [part.start.symbolic(), part.end.symbolic()]);
+            let whole = [self.ends.start.symbolic(), self.ends.end.symbolic()];
+            let ends = parts.find(|ends| ends.contains(&&exact_x)).unwrap_or(whole);
             Some(expression.value_in_interval(&exact_x, ends, x.bits()).ok()?.ball)
         };
         let value = expression.value_on_ball(x).ok().filter(Ball::is_finite);
@@ -59,6 +79,9 @@ impl MinimaxSpec {
         fixed_coefficients.resize(numerator_degree + 1, Rational::zero());
         // An odd or even rational function has an even denominator.
         let step = if matches!(self.powers, FreePowers::Parity(_)) { 2 } else { 1 };
+        let weight = self.weight.as_ref().map(|weight| move |x: &Ball| self.evaluate(weight, x));
+        let measure = self.measure.measure;
+        let is_smooth = measure.unit == ErrorUnit::Absolute || measure == ErrorMeasure::RELATIVE;
         solve(FitProblem {
             f: &|x| self.evaluate(&self.f, x),
             ends: self.interval.ends.clone(),
@@ -70,9 +93,11 @@ impl MinimaxSpec {
             free_powers: (0..=numerator_degree).filter(|&power| self.is_free(power)).collect(),
             fixed_coefficients,
             denominator: (step..=denominator_degree).step_by(step).collect(),
-            is_relative: self.is_relative,
-            gaps: Vec::new(),
-            requirements: &[],
+            is_relative: self.needs_shared_zeros(),
+            divisor: (!is_smooth).then_some(measure),
+            weight: weight.as_ref().map(|weight| weight as _),
+            gaps: self.interval.gaps.clone(),
+            requirements: &self.requirements.all,
             format: self.format(),
             may_saturate: self.rounding.saturates(),
             effort: FitEffort::Thorough,
@@ -82,40 +107,57 @@ impl MinimaxSpec {
 
     /// Runs the search once. The error of the result is not yet proven.
     pub(super) fn fit(&self, degrees: [usize; 2], extra_points: &[Ball]) -> Result<Fit, JobError> {
+        self.feasible_fit(degrees, extra_points)?.ok_or_else(|| self.infeasibility_error(degrees))
+    }
+
+    /// Does the same, but returns `None` if no fit was found that meets the requirements.
+    pub(super) fn feasible_fit(
+        &self,
+        degrees: [usize; 2],
+        extra_points: &[Ball],
+    ) -> Result<Option<Fit>, JobError> {
         let result = self.with_problem(degrees, |problem| {
             fit::best_fit(&FitProblem { extra_points: extra_points.to_vec(), ..problem })
         });
-        let mut fit = result.map_err(|error| self.search_error(error, degrees[0]))?;
+        let mut fit = match result {
+            Err(FitError::Infeasible) => return Ok(None),
+            result => result.map_err(|error| self.search_error(error, degrees))?,
+        };
         // The denominator's array has the requested length, even if its highest powers are not free.
         if degrees[1] > 0 {
             fit.denominator.resize(degrees[1] + 1, Rational::zero());
             fit.denominator[0] = Rational::one();
         }
-        Ok(fit)
+        Ok(Some(fit))
     }
 
-    /// Proves the error of `fit`. While that is larger than the search saw, it searches again with more
-    /// samples. Returns the fit with the least proven bound.
+    /// Proves the error of `fit`. While that is larger than the search saw, or a requirement is broken,
+    /// it searches again with more samples. Returns the fit with the least proven bound among those
+    /// that break the fewest requirements.
     pub(super) fn prove_or_refit(
         &self,
         degrees: [usize; 2],
         mut fit: Fit,
     ) -> Result<ProvenFit, JobError> {
         let mut extra_points = Vec::new();
-        let mut best: Option<(Fit, ProvenMaximum)> = None;
+        let mut best: Option<(Fit, ProvenMaximum, Violations)> = None;
         for retry in 0..=MAX_RETRIES {
             progress::begin(1);
             let missed_point = match self.prove_approximation_error(&fit)? {
                 ErrorProof::Bounded(proof) => {
                     let expected = fit.error + fit.error.mul_pow2(-AGREEMENT_BITS);
                     let agrees = proof.lower <= expected.max(fit.noise_floor);
-                    let peak = proof.location.clone();
-                    if best.as_ref().is_none_or(|(_, best)| proof.upper < best.upper) {
-                        best = Some((fit, proof));
+                    let violations = self.prove_requirements(&fit)?;
+                    let broken_at = violations.unexplained.first().map(|(_, x)| x.clone());
+                    let peak = broken_at.or((!agrees).then(|| proof.location.clone()));
+                    let rank = (violations.unexplained.len(), proof.upper);
+                    if best
+                        .as_ref()
+                        .is_none_or(|(_, best, its)| rank < (its.unexplained.len(), best.upper))
+                    {
+                        best = Some((fit, proof, violations));
                     }
-                    if agrees {
-                        break;
-                    }
+                    let Some(peak) = peak else { break };
                     peak
                 }
                 ErrorProof::PossiblePole(pole) => pole,
@@ -126,8 +168,16 @@ impl MinimaxSpec {
             extra_points.extend(self.retry_points(&missed_point, retry));
             fit = self.fit(degrees, &extra_points)?;
         }
-        let (fit, proof) = best.ok_or_else(|| self.persistent_pole_error())?;
-        self.with_evaluator(fit, &proof)
+        let (fit, proof, violations) = best.ok_or_else(|| self.persistent_pole_error())?;
+        // Only an equality may be the reason why the file states a violation.
+        let has_equality =
+            self.requirements.all.iter().any(|r| r.relation == RequiredRelation::Equal);
+        if !has_equality && !violations.unexplained.is_empty() {
+            let broken: Vec<usize> =
+                violations.unexplained.iter().map(|(index, _)| *index).collect();
+            return Err(self.unstorable_requirements_error(&broken).into());
+        }
+        self.with_evaluator(fit, &proof, &violations.amounts)
     }
 
     /// Returns the samples to add after the search has missed a point: that point, an even grid, and

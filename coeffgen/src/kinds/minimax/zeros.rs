@@ -38,8 +38,10 @@ impl MinimaxSpec {
         let verb = if value.is_ok_and(|value| value.is_zero()) { "is" } else { "seems to be" };
         let (key, advice) = self.advice_for_zero(location, &point, &text);
         let message = format!(
-            "the formula {verb} 0 at x = {text}, where the relative error has no bound; {advice}, \
-             or drop `relative`"
+            "the formula {verb} 0 at x = {text}, where the {} has no bound; set `floor` \
+             (--floor) to the least value that matters, or {advice}, or drop `{}`",
+            self.measure.noun(),
+            self.measure.unit_key()
         );
         Error::for_key(key, message)
     }
@@ -48,7 +50,7 @@ impl MinimaxSpec {
     pub(super) fn zero_at_end_float_error(&self, end: &Endpoint, float: f64) -> Error {
         let message = format!(
             "the end {end} rounds to a float where the formula is 0, at x = {float:?}; give that as \
-             the end, or drop `relative`"
+             the end, set `floor` (--floor), or drop `relative`"
         );
         Error::for_key(key::INTERVAL, message)
     }
@@ -103,7 +105,7 @@ impl MinimaxSpec {
                  where the type holds the zero exactly"
             ),
         };
-        (key::RELATIVE, advice)
+        (self.measure.unit_key(), advice)
     }
 
     /// Returns the changes of settings with which a trial fit about the centre `zero` succeeds.
@@ -121,6 +123,9 @@ impl MinimaxSpec {
                     basis: PolynomialBasis::Powers { centre: zero.clone() },
                     free_powers: (0..=degree).filter(is_free).collect(),
                     fixed_coefficients: Vec::new(),
+                    divisor: None,
+                    weight: None,
+                    requirements: &[],
                     effort: FitEffort::Quick,
                     ..problem
                 };

@@ -91,10 +91,11 @@ impl FreeTerms {
         }
         // Subtracting fixed terms would destroy the symmetry of a weight or of a quotient.
         let has_fixed_terms = !fixed_part.numerator.iter().all(Ball::is_zero);
-        if has_fixed_terms && (problem.is_relative || !self.denominator.is_empty()) {
+        let divides_by_f = problem.is_relative || problem.divisor.is_some();
+        if has_fixed_terms && (divides_by_f || !self.denominator.is_empty()) {
             return Ok(None);
         }
-        let may_use_lowest = !problem.is_relative && self.numerator.contains(&parity);
+        let may_use_lowest = !divides_by_f && self.numerator.contains(&parity);
         let mut lowest: Option<Ball> = None;
         let order = samples.sorted_indices();
         for (&left, &right) in order.iter().zip(order.iter().rev()).take(order.len() / 2) {
@@ -111,19 +112,19 @@ impl FreeTerms {
                     value => value?,
                 }
             };
-            let mut symmetric_part = sample.clone();
-            symmetric_part.value = match parity {
+            let symmetric_part = match parity {
                 0 => (&sample.value + &mirrored_value).mul_pow2(-1),
                 _ => (&sample.value - &mirrored_value).mul_pow2(-1),
             };
-            let residual = fixed_part.error(&problem.basis, &symmetric_part);
+            let residual = symmetric_part - fixed_part.value(&problem.basis, &sample.t);
             let function = &basis_values(&problem.basis, &sample.t, 2)[parity];
             // The first sample, which is the end of the interval, determines c.
             let lowest = lowest.get_or_insert_with(|| {
                 let is_needed = may_use_lowest && residual.abs_midpoint() > samples.noise_floor;
                 if is_needed { (&residual / function).midpoint() } else { Ball::integer(0, 64) }
             });
-            if (residual - &*lowest * function).abs_midpoint() > samples.noise_floor {
+            if sample.weighted(residual - &*lowest * function).abs_midpoint() > samples.noise_floor
+            {
                 return Ok(None);
             }
         }

@@ -9,7 +9,7 @@
 //!
 //! | Step | Files | Method |
 //! |---|---|---|
-//! | Sample f | `domain`, `samples`, `zeros` | Chebyshev points, to which the peaks of the error are added (`error_curve`) |
+//! | Sample f | `domain`, `samples`, `zeros`, `weights` | Chebyshev points, to which the peaks of the error are added (`error_curve`) |
 //! | Choose the unknowns | `free_terms` | Terms that a zero or a symmetry of f determines are taken out |
 //! | Sample the requirements | `requirement`, `conditions`, `condition_rows` | Each is a set of linear constraints, in all the programs below |
 //! | Best real polynomial | `polynomial` | A linear program (`simplex`) in an `orthogonal_basis`, which generalises the Remez exchange |
@@ -44,6 +44,7 @@ mod simplex;
 mod storage;
 #[cfg(test)]
 mod tests;
+mod weights;
 mod zeros;
 
 use num_traits::Zero;
@@ -66,7 +67,7 @@ use crate::numbers::{Ball, Magnitude, Rational};
 /// compared with the caller's proof, for which a few digits are enough.
 const FINAL_PEAK_TOLERANCE: f64 = power_of_two(-12);
 
-/// The result of a search. Its errors are relative if the problem's are.
+/// The result of a search. Its errors are weighted as the problem's are.
 #[derive(Clone, Debug)]
 pub(crate) struct Fit {
     /// The numerator's coefficients from index 0 up. Each is exactly a number of the format.

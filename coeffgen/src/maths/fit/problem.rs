@@ -1,11 +1,13 @@
 //! The statement of a minimax approximation problem, and the ways in which solving it can fail.
 //!
 //! A function f is to be approximated on an interval by P/Q, where P and Q are polynomials and Q is
-//! 1 for a polynomial fit. The search minimises the maximum of |f - P/Q|, or of |f - P/Q| / |f|.
+//! 1 for a polynomial fit. The search minimises the maximum of |f - P/Q|, or of that times a
+//! weight such as 1/|f|.
 //! The types here are plain data, which callers fill in and every stage of the search reads.
 
 use super::format::CoefficientFormat;
 use super::requirement::Requirement;
+use crate::maths::error_measure::ErrorMeasure;
 use crate::numbers::float::power_of_two;
 use crate::numbers::{Ball, Rational};
 use crate::work::WorkLimitError;
@@ -32,6 +34,11 @@ pub(crate) struct FitProblem<'a> {
     pub denominator: Vec<usize>,
     /// Whether the error is divided by |f|.
     pub is_relative: bool,
+    /// A measure with a floor or in ulps, whose divisor is used in place of |f|. `is_relative` must then
+    /// say whether that divisor vanishes with f.
+    pub divisor: Option<ErrorMeasure>,
+    /// A function of x by which the error is multiplied. It is evaluated as f is.
+    pub weight: Option<&'a dyn Fn(&Ball) -> Ball>,
     /// What the fit must satisfy besides being close to f.
     pub requirements: &'a [Requirement],
     pub format: CoefficientFormat,
@@ -107,6 +114,8 @@ impl<'a> FitProblem<'a> {
             fixed_coefficients: Vec::new(),
             denominator: Vec::new(),
             is_relative: false,
+            divisor: None,
+            weight: None,
             requirements: &[],
             format,
             may_saturate: true,

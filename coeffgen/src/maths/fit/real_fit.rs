@@ -37,13 +37,15 @@ pub(super) fn feasible_real_fit(
 
 /// Chooses the free terms, and returns them with their best real values.
 ///
-/// A symmetry of f makes some terms useless, unless the requirements or the gaps lack that symmetry.
-/// If the problem has either, the fit without those terms is kept only if the full one is no better.
+/// A symmetry of f makes some terms useless, unless the requirements, the gaps or the weight lack it.
+/// If the problem has any, the fit without those terms is kept only if the full one is no better.
 pub(super) fn best_terms_and_fit(
     samples: &mut FitSamples,
 ) -> Result<(FreeTerms, RealFit), FitError> {
     let (symmetric_terms, all_terms) = (FreeTerms::new(samples)?, FreeTerms::unreduced(samples));
-    let may_be_asymmetric = samples.has_requirements() || !samples.problem.gaps.is_empty();
+    let may_be_asymmetric = samples.has_requirements()
+        || !samples.problem.gaps.is_empty()
+        || samples.problem.weight.is_some();
     if !may_be_asymmetric || symmetric_terms.indices() == all_terms.indices() {
         let fit = best_real_fit(samples, &symmetric_terms)?;
         return Ok((symmetric_terms, fit));

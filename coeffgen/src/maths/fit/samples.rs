@@ -48,8 +48,10 @@ pub(super) struct FitSample {
     pub t: Ball,
     /// The value of f at this point.
     pub value: Ball,
-    /// This is 1/f for a relative error, and `None` for an absolute one.
+    /// This is 1/f for a relative error, and `None` for an absolute one with no weight.
     weight: Option<Ball>,
+    /// Whether the sample was placed beside a step or a kink of the weight.
+    pub is_beside_step: bool,
 }
 
 impl FitSample {
@@ -69,13 +71,15 @@ pub(super) struct FitSamples<'a> {
     pub all: Vec<FitSample>,
     /// The problem's requirements at sample points of their own.
     pub conditions: Conditions,
+    /// The indices of the samples at which the weight has a narrow spike.
+    pub spikes: Vec<usize>,
     /// The working precision of the search.
     pub bits: u32,
     /// The largest weighted |f| at the samples, as of the last `update_scale`.
     pub scale: Magnitude,
     /// An error below this cannot be told from the errors in the values of f.
     pub noise_floor: Magnitude,
-    /// In a relative fit, the bits by which |f| varies, once a zero at the centre is divided out.
+    /// The bits by which the weight varies, once a zero at the centre is divided out.
     pub weight_spread_bits: i64,
     /// In a relative fit, the order of the zero of f at the centre. Otherwise it is 0.
     pub zero_order: usize,
@@ -107,6 +111,7 @@ impl<'a> FitSamples<'a> {
             bits: domain.working_bits,
             domain,
             all: Vec::new(),
+            spikes: Vec::new(),
             conditions: Conditions::NONE,
             scale: Magnitude::ZERO,
             noise_floor: Magnitude::ZERO,
@@ -118,6 +123,9 @@ impl<'a> FitSamples<'a> {
         samples.add_chebyshev_points(samples_per_oscillation)?;
         if problem.is_relative {
             samples.analyse_zeros()?;
+        }
+        if samples.has_general_weight() {
+            samples.analyse_weights()?;
         }
         samples.update_scale();
         if samples.has_requirements() {
@@ -142,15 +150,24 @@ impl<'a> FitSamples<'a> {
     /// Encloses f at an exact point, raising the precision until the result is accurate. A value that
     /// stays inaccurate, as an exact zero usually does, is returned as the narrowest ball found.
     pub fn evaluate(&self, x: &Ball) -> Result<Ball, FitError> {
+        self.evaluate_function(self.problem.f, x)
+    }
+
+    /// Does the same for f or for the weight function.
+    pub fn evaluate_function(
+        &self,
+        function: &dyn Fn(&Ball) -> Ball,
+        x: &Ball,
+    ) -> Result<Ball, FitError> {
+        let is_absolute = !self.problem.is_relative && !self.has_general_weight();
         let first_bits = x.bits().max(self.accuracy + EVALUATION_GUARD_BITS);
         let tolerance = Magnitude::power_of_two(-i64::from(self.accuracy));
         let mut bits = first_bits;
         loop {
-            let value = (self.problem.f)(&x.with_bits(bits));
+            let value = function(&x.with_bits(bits));
             work::check()?;
             let radius = value.radius();
-            let is_absolutely_accurate =
-                !self.problem.is_relative && radius <= self.scale * tolerance;
+            let is_absolutely_accurate = is_absolute && radius <= self.scale * tolerance;
             if radius.is_zero() || is_absolutely_accurate || value.relative_radius() <= tolerance {
                 return Ok(value);
             }
@@ -178,7 +195,14 @@ impl<'a> FitSamples<'a> {
             }
             weight = Some(reciprocal);
         }
-        Ok(FitSample { position, t: self.domain.basis_variable(&x, self.bits), value, weight })
+        let weight = self.weight_at(&x, &value, weight)?;
+        Ok(FitSample {
+            position,
+            t: self.domain.basis_variable(&x, self.bits),
+            value,
+            weight,
+            is_beside_step: false,
+        })
     }
 
     fn add(&mut self, positions: Vec<f64>) -> Result<(), FitError> {
@@ -224,9 +248,13 @@ impl<'a> FitSamples<'a> {
     /// Returns the indices of a subset that is distributed as all samples are. It has about two points
     /// for each coefficient, which is enough to determine a fit and cheap to orthogonalise over.
     pub fn representatives(&self) -> Vec<usize> {
-        let order = self.sorted_indices();
+        let mut order = self.sorted_indices();
+        order.retain(|&index| !self.all[index].is_beside_step);
         let gaps = (2 * self.problem.total_degree() + 4).min(order.len() - 1);
-        (0..=gaps).map(|k| order[k * (order.len() - 1) / gaps]).collect()
+        (0..=gaps)
+            .map(|k| order[k * (order.len() - 1) / gaps])
+            .chain(self.spikes.iter().copied())
+            .collect()
     }
 }
 

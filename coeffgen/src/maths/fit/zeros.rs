@@ -53,14 +53,22 @@ impl FitSamples<'_> {
 
         // Where f is smallest, the terms of the fit cancel by as many bits as f varies.
         let exponents = || values.iter().map(|value| value.abs_midpoint().exponent());
-        self.weight_spread_bits = exponents().max().unwrap_or(0) - exponents().min().unwrap_or(0);
-        if self.weight_spread_bits > HARMLESS_SPREAD_BITS {
-            self.bits += (self.weight_spread_bits.min(MAX_SPREAD_BITS) as u32).next_multiple_of(64);
+        self.allow_for_spread(exponents().max().unwrap_or(0) - exponents().min().unwrap_or(0));
+        Ok(())
+    }
+
+    /// Raises the working precision, if the weights vary by more bits than was known before.
+    pub(super) fn allow_for_spread(&mut self, spread_bits: i64) {
+        if spread_bits <= self.weight_spread_bits {
+            return;
+        }
+        self.weight_spread_bits = spread_bits;
+        if spread_bits > HARMLESS_SPREAD_BITS {
+            self.bits += (spread_bits.min(MAX_SPREAD_BITS) as u32).next_multiple_of(64);
             for sample in &mut self.all {
                 sample.t = sample.t.with_bits(self.bits);
             }
         }
-        Ok(())
     }
 
     /// Returns the order of the zero of f at the centre, or 0 if the interval has no zero there. Fails

@@ -94,6 +94,19 @@ pub(crate) fn error_expression(
     if relative { difference / f.clone() } else { difference }
 }
 
+/// Returns `approximation - f`, times the weight if there is one.
+pub(crate) fn weighted_difference(
+    f: &Expression,
+    approximation: &Expression,
+    weight: Option<&Expression>,
+) -> Expression {
+    let difference = approximation.clone() - f.clone();
+    match weight {
+        Some(weight) => weight.clone() * difference,
+        None => difference,
+    }
+}
+
 /// Encloses the maximum of |e(x)| for `start <= x <= end`. The interval may be a single point.
 pub(crate) fn prove_maximum(
     e: &Expression,
