@@ -38,6 +38,7 @@ fn symbol(operator: Operator) -> &'static str {
         Operator::Less => "<",
         Operator::Greater => ">",
         Operator::Equal => "==",
+        Operator::LessOrEqual => "<=",
     }
 }
 

@@ -288,7 +288,12 @@ impl ProvenApproximant {
     /// lowest terms and divided by that power of the variable.
     pub fn routine(&self, format: FloatFormat, centre: f64, skipped: usize) -> Routine {
         let numerator = self.numerator.get(skipped..).unwrap_or_default();
-        Routine::rational(ScalarType::Float(format), centre, numerator, &self.denominator)
+        match centre == 0.0 && self.denominator.is_empty() {
+            true => Routine::interleaved_polynomial(ScalarType::Float(format), numerator),
+            false => {
+                Routine::rational(ScalarType::Float(format), centre, numerator, &self.denominator)
+            }
+        }
     }
 
     /// Returns a phrase for a comment, such as "a polynomial of degree 5".
@@ -319,7 +324,14 @@ impl ProvenApproximant {
         let mut routine = self.routine(spec.format, spec.centre, order);
         let tape = routine.tape(spec.interval.low, &[]);
         let rounding = tape.maximise(spec.interval, false, Magnitude::ZERO, &|local| {
-            local.error * Magnitude::from_f64(local.value.min_abs()).recip()
+            let least = local.value.min_abs();
+            // An underflow in the first multiplication could be magnified by the next.
+            let may_be_magnified = order > 1 && least < spec.format.min_normal();
+            if may_be_magnified {
+                Magnitude::INFINITE
+            } else {
+                local.error * Magnitude::from_f64(least).recip()
+            }
         })?;
         let variable = Term::Local(X) - Term::Float(spec.centre);
         for _ in 0..order {

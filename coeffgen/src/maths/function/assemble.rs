@@ -8,7 +8,7 @@ use super::FunctionProblem;
 use super::graph::{ARGUMENT, GraphNode, NodeId};
 use super::join::join;
 use super::kernel::KernelKind;
-use super::notation::number;
+use super::notation::{number, simpler_successor};
 use super::plan::{FunctionPlan, RegionMethod};
 use super::range::RangeClamp;
 use super::special_values::SpecialValue;
@@ -220,7 +220,11 @@ impl RoutineAssembler<'_> {
                     term @ Term::Binary(..) => self.named("v", term),
                     term => term,
                 });
-                (Some("chosen"), self.compare(Operator::Greater, threshold).blend(above, below))
+                let term = match simpler_successor(threshold, plan.goal.output) {
+                    Some(next) => self.compare(Operator::Less, next).blend(below, above),
+                    None => self.compare(Operator::Greater, threshold).blend(above, below),
+                };
+                (Some("chosen"), term)
             }
             GraphNode::Subroutine(position) => (Some("fit"), self.subroutine(position)),
             GraphNode::Opaque(..) => unreachable!("no form with such a node is proven"),
@@ -310,10 +314,9 @@ impl RoutineAssembler<'_> {
                 a.clone().with(Operator::Equal, a.clone()).blend(y, a),
             )
         } else if x == f64::INFINITY && result == x {
-            (
-                "Infinity gives infinity, and NaN gives NaN.".to_owned(),
-                self.compare(Operator::Less, x).blend(y, a),
-            )
+            // LLVM expands a comparison with infinity into many integer operations, so this avoids one.
+            let is_finite = self.compare(Operator::LessOrEqual, self.plan.goal.output.max_value());
+            ("Infinity gives infinity, and NaN gives NaN.".to_owned(), is_finite.blend(y, a))
         } else if x == 0.0 && x.is_sign_negative() {
             let is_minus_zero = a.bit_pattern().with(
                 Operator::Equal,

@@ -97,6 +97,56 @@ pub(super) fn probes(run: FloatRun, singular: &[i128], goal: AccuracyGoal) -> Ve
     probes
 }
 
+/// Returns the form that is computed as a constant: the limit if one is given, or else its value at x.
+fn replaced_by_constant(
+    graph: &mut Graph,
+    form: RewrittenForm,
+    x: f64,
+    limit: Option<f64>,
+    goal: AccuracyGoal,
+) -> RewrittenForm {
+    let value = || graph.exact_range(form.root, WideInterval::point(x)).low.to_f64();
+    let constant = limit.unwrap_or_else(|| goal.output.nearest(value()) + 0.0);
+    RewrittenForm { root: graph.add(GraphNode::Replaced { exact: form.root, constant }), ..form }
+}
+
+/// Lets each gap take in its neighbours that are far narrower than it. A fit covers those at no cost,
+/// and it can then factor out a zero of the formula that they contain.
+fn absorb_slivers(runs: &mut Vec<CoveredRun>, goal: AccuracyGoal) {
+    const SLIVER_SHARE: f64 = 1.0 / 256.0;
+    const MAX_GAP_WIDTH: f64 = 1024.0;
+    let width = |covered: &CoveredRun| {
+        let [low, high] = covered.run.values(goal.output);
+        high - low
+    };
+    let absorbs = |gap: &CoveredRun, other: &CoveredRun| {
+        gap.form.is_none()
+            && (other.form.is_none()
+                || width(gap) < MAX_GAP_WIDTH && width(other) < width(gap) * SLIVER_SHARE)
+    };
+    while let Some(first) =
+        runs.windows(2).position(|pair| absorbs(&pair[0], &pair[1]) || absorbs(&pair[1], &pair[0]))
+    {
+        let run = FloatRun { last: runs.remove(first + 1).run.last, ..runs[first].run };
+        runs[first] = CoveredRun { run, form: None };
+    }
+}
+
+/// Widens a tiny gap around 0, as in sin(x)/x, where the forms fail only by underflow. The coefficients
+/// of a fit on so short an interval would be noise.
+fn widen_gap_at_zero(runs: &mut [CoveredRun], goal: AccuracyGoal) {
+    const LEAST_RADIUS_EXPONENT: i64 = -30;
+    let radius = goal.output.ordinal(ldexp(1.0, LEAST_RADIUS_EXPONENT));
+    let is_at_zero = |covered: &CoveredRun| covered.form.is_none() && covered.run.contains(0);
+    let Some(gap) = runs.iter().position(is_at_zero) else { return };
+    if gap > 0 && (runs[gap - 1].run.first + 1..runs[gap].run.first).contains(&-radius) {
+        (runs[gap - 1].run.last, runs[gap].run.first) = (-radius - 1, -radius);
+    }
+    if gap + 1 < runs.len() && (runs[gap].run.last..runs[gap + 1].run.last).contains(&radius) {
+        (runs[gap].run.last, runs[gap + 1].run.first) = (radius, radius + 1);
+    }
+}
+
 impl SegmentCover {
     /// Collects the candidates. `limits` has the results at -∞ and +∞, if the segment reaches them.
     pub fn new(
@@ -122,6 +172,14 @@ impl SegmentCover {
         }
         for side in 0..2 {
             cover.tails[side] = cover.add_tail(graph, formula, side, limits[side]);
+            // Beside a singular float the formula may be constant too, as exp(-1/x) is beside 0.
+            let outside = [first - 1, last + 1][side];
+            if singular.contains(&outside)
+                && let Some(form) = rewrite(graph, formula, RewriteMode::Near(ends[side]))
+            {
+                let constant = replaced_by_constant(graph, form, ends[side], None, goal);
+                cover.add(graph, constant);
+            }
         }
         cover
     }
@@ -151,14 +209,8 @@ impl SegmentCover {
         if x * [-1.0, 1.0][side] < 1.0 {
             return None;
         }
-        let replaced = |graph: &mut Graph, form: RewrittenForm, known: Option<f64>| {
-            let range = graph.exact_range(form.root, WideInterval::point(x));
-            let constant = known.unwrap_or_else(|| format.nearest(range.low.to_f64()) + 0.0);
-            RewrittenForm {
-                root: graph.add(GraphNode::Replaced { exact: form.root, constant }),
-                ..form
-            }
-        };
+        let replaced =
+            |graph: &mut Graph, form, limit| replaced_by_constant(graph, form, x, limit, self.goal);
         let limit = limit.filter(|limit| !limit.is_nan());
         let constant =
             rewrite(graph, formula, RewriteMode::Near(x)).map(|form| replaced(graph, form, limit));
@@ -351,7 +403,10 @@ impl SegmentCover {
             choices.push((candidate, first.unwrap_or(next), end - 1));
             next = end;
         }
-        Ok(self.with_borders(graph, &choices))
+        let mut runs = self.with_borders(graph, &choices);
+        absorb_slivers(&mut runs, self.goal);
+        widen_gap_at_zero(&mut runs, self.goal);
+        Ok(runs)
     }
 
     /// Turns the choices into runs. Two forms that overlap meet where the larger of their errors is least.
@@ -407,7 +462,8 @@ impl SegmentCover {
         runs
     }
 
-    /// Returns the probe nearest to 0 among those where the larger error of two forms is about least.
+    /// Returns a probe where the larger error of two forms is about least. Of those it takes the one
+    /// nearest to ±1/2, which keeps the ranges of the kernels short.
     fn best_border(
         &self,
         graph: &Graph,
@@ -417,9 +473,10 @@ impl SegmentCover {
         let error =
             |probe| self.error(graph, pair[0], probe).max(self.error(graph, pair[1], probe));
         let least = overlap.clone().map(error).fold(Magnitude::INFINITE, Magnitude::min);
+        let half = self.goal.output.ordinal(0.5);
         let acceptable = (least + least.mul_pow2(-3)).max(self.goal.tolerance.mul_pow2(-2));
         overlap
             .filter(|&probe| error(probe) <= acceptable)
-            .min_by_key(|&probe| self.probes[probe].abs())
+            .min_by_key(|&probe| (self.probes[probe].abs() - half).abs())
     }
 }

@@ -13,7 +13,7 @@ use crate::maths::error_measure::ErrorUnit;
 use crate::maths::routine::{FloatInterval, Routine, Tape};
 use crate::numbers::float::{exponent_of, ldexp};
 use crate::numbers::{Ball, Magnitude};
-use crate::work::WorkLimitError;
+use crate::work::{self, Allowance, WorkLimitError};
 
 /// The formula is sampled at this many points, to judge whether a fit is worth trying.
 const SAMPLES: usize = 12;
@@ -24,6 +24,9 @@ const MAX_BINADES: i64 = 12;
 
 /// This many unit roundoffs of the tolerance are set aside for the rounding of the evaluation.
 const ROUNDING_RESERVE: f64 = 2.5;
+
+/// The search for one fit is given up after this much work, as other methods may still succeed.
+const ALLOWANCE: Allowance = Allowance { nanoseconds: 1_000_000_000, bytes: u64::MAX };
 
 pub(super) struct DirectFit {
     pub routine: Routine,
@@ -43,11 +46,14 @@ impl DirectFit {
         max_cost: usize,
     ) -> Result<Option<(Self, Magnitude)>, WorkLimitError> {
         let [low, high] = run.values(goal.output);
-        let sample = |i: usize| {
+        let position = |i: usize| {
             let share = (i as f64 + 0.5) / SAMPLES as f64;
-            let value =
-                formula.value_on_ball(&Ball::float(low * (1.0 - share) + high * share, 128));
-            value.ok().map(|value| value.abs_midpoint())
+            low * (1.0 - share) + high * share
+        };
+        // Near 0 a formula may cancel by as many bits as a few powers of x have.
+        let bits = 128 + 3 * (-exponent_of(high - low)).max(0) as u32;
+        let sample = |i: usize| {
+            Some(formula.value_on_ball(&Ball::float(position(i), bits)).ok()?.abs_midpoint())
         };
         let samples: Option<Vec<Magnitude>> = (0..SAMPLES).map(sample).collect();
         let Some(samples) =
@@ -56,7 +62,15 @@ impl DirectFit {
             return Ok(None);
         };
         let largest = samples.iter().copied().fold(Magnitude::ZERO, Magnitude::max);
-        let smallest = samples.iter().copied().fold(Magnitude::INFINITE, Magnitude::min);
+        // A zero at the centre is factored out, so the small samples near it do not count.
+        let spec = specification(formula, FloatInterval { low, high }, goal);
+        let counts = |i: usize| {
+            spec.fixed != [0.0] || (position(i) - spec.centre).abs() > (high - low) / 4.0
+        };
+        let smallest = (0..SAMPLES)
+            .filter(|&i| counts(i))
+            .map(|i| samples[i])
+            .fold(Magnitude::INFINITE, Magnitude::min);
 
         // Above the floor an absolute fit is wasteful, but it is the only one that can pass a zero.
         let measure = goal.measure;
@@ -64,10 +78,10 @@ impl DirectFit {
         let is_absolute =
             measure.unit == ErrorUnit::Absolute || largest <= measure.floor.mul_pow2(1);
         let tries_relative = !is_absolute && largest <= smallest.mul_pow2(MAX_BINADES);
-        let spec = specification(formula, FloatInterval { low, high }, goal);
         for (is_relative, is_tried) in [(true, tries_relative), (false, is_absolute || has_floor)] {
             let spec = ApproximationSpec { is_relative, ..spec.clone() };
-            if is_tried && let Some(found) = Self::search(&spec, goal, largest, max_cost)? {
+            let search = || Self::search(&spec, goal, largest, max_cost);
+            if is_tried && let Some(Ok(Some(found))) = work::attempt(ALLOWANCE, search)? {
                 return Ok(Some(found));
             }
         }
@@ -163,12 +177,12 @@ fn is_steep_at_an_end(formula: &Expression, [low, high]: [f64; 2]) -> bool {
         let second_difference = |bits: i64| {
             let value =
                 |steps: usize| formula.value_on_ball(&(&end + (&width * steps).mul_pow2(-bits)));
-            Some((value(1).ok()? - value(2).ok()?.mul_pow2(1) + value(3).ok()?).abs_upper())
+            Some(value(1).ok()? - value(2).ok()?.mul_pow2(1) + value(3).ok()?)
         };
         let differences =
             second_difference(SMALL_STEP_BITS).zip(second_difference(SMALL_STEP_BITS - 4));
-        differences.is_none_or(|(small, large)| {
-            large < small.mul_pow2(LEAST_SMOOTH_RATIO_BITS) && large.exponent() > -150
+        differences.is_some_and(|(small, large)| {
+            large.abs_upper() < small.abs_lower().mul_pow2(LEAST_SMOOTH_RATIO_BITS)
         })
     })
 }

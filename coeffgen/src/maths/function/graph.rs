@@ -6,10 +6,12 @@
 //! every node comes after its operands.
 
 use super::constant::ExactConstant;
+use super::identities::is_slow_up_to;
 use super::kernel::KernelKind;
 use super::wide::{WideFloat, WideInterval};
 use crate::formula::functions::Function;
 use crate::formula::{Expression, Symbolic};
+use crate::numbers::FloatFormat;
 use crate::work;
 
 /// The index of a node in its [`Graph`].
@@ -170,7 +172,11 @@ impl Graph {
     /// Returns whether a compiler may pass a node to an addition unrounded, in a fused multiply-add.
     pub fn may_fuse(&self, id: NodeId) -> bool {
         match self.nodes[id] {
-            GraphNode::Argument | GraphNode::Constant(_) | GraphNode::Add(..) => false,
+            GraphNode::Argument | GraphNode::Constant(_) => false,
+            // A constant term that underflows to 0 is not emitted, which exposes the other term.
+            GraphNode::Add(a, b) => [a, b].iter().any(|&term| {
+                matches!(&self.nodes[term], GraphNode::Constant(c) if c.rounded(FloatFormat::F32).0 == 0.0)
+            }),
             GraphNode::Negate(operand) => self.may_fuse(operand),
             _ => !self.is_exact_scaling(id),
         }
@@ -233,7 +239,11 @@ impl<'a> ExactRanges<'a> {
             GraphNode::Divide(a, b) => self.of(a) / self.of(b),
             GraphNode::Kernel(ref kind, a) => kind.range(self.of(a)),
             GraphNode::Opaque(function, a) => {
-                let range = self.of(a).to_interval().and_then(|a| function.range(&a).ok());
+                let is_quick = |a: &WideInterval| !is_slow_up_to(function, a.max_abs());
+                let range = Some(self.of(a))
+                    .filter(is_quick)
+                    .and_then(WideInterval::to_interval)
+                    .and_then(|a| function.range(&a).ok());
                 range.map_or(WideInterval::ENTIRE, |range| WideInterval::from_interval(&range))
             }
             GraphNode::Replaced { exact, .. } => self.of(exact),

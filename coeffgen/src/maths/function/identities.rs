@@ -5,7 +5,8 @@
 //! only guide the choice. An identity is true wherever both sides exist and its guard is not
 //! negative, and the error analysis decides where it is accurate enough.
 
-use crate::formula::functions::Function;
+use crate::formula::functions::{CBRT, Function};
+use crate::numbers::Magnitude;
 
 /// One way to write a function of x.
 pub(super) struct Identity {
@@ -85,6 +86,15 @@ static IDENTITIES: &[(&str, &[Identity])] = &[
 /// function with none can only be fitted.
 pub(super) fn identities_of(function: &Function) -> &'static [Identity] {
     IDENTITIES.iter().find(|(name, _)| *name == function.name).map_or(&[], |(_, rules)| rules)
+}
+
+/// Returns whether enclosing a function at arguments up to `max_abs` could take very long. A function
+/// without identities, such as a Bessel function, may sum a series whose length grows with its argument.
+pub(super) fn is_slow_up_to(function: &Function, max_abs: Magnitude) -> bool {
+    const LARGEST_QUICK_EXPONENT: i64 = 13;
+    identities_of(function).is_empty()
+        && *function != CBRT
+        && max_abs.exponent() > LARGEST_QUICK_EXPONENT
 }
 
 /// Returns the identity that suits the given argument. One that stands exactly on the border of two

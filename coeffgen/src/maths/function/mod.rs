@@ -5,7 +5,7 @@
 //! *Elementary Functions: Algorithms and Implementation*):
 //!
 //! 1. `domain` finds where the formula is defined and where its branches change, and `special_values`
-//!    finds its limits and poles. An odd or even formula is folded onto |x|.
+//!    and `limits` find the results at its poles and at ±∞. An odd or even formula is folded onto |x|.
 //! 2. `rewrite` writes the formula in several equivalent forms, as graphs of arithmetic and kernels.
 //! 3. `cover` and `plan` give each region of the floats a form, a tail, a `direct_fit` or `pieces`.
 //! 4. `kernel` makes the argument reductions and their polynomials, each with a proven error.
@@ -26,6 +26,7 @@ mod graph;
 mod identities;
 mod join;
 mod kernel;
+mod limits;
 mod notation;
 mod pieces;
 mod plan;
@@ -34,6 +35,8 @@ mod range;
 mod rewrite;
 mod special_values;
 mod terms;
+#[cfg(test)]
+mod tests;
 mod wide;
 
 use self::domain::FormulaDomain;

@@ -5,8 +5,9 @@
 use super::constant::ExactConstant;
 use super::graph::{Graph, GraphNode, NodeId};
 use super::kernel::KernelKind;
-use super::plan::{FunctionPlan, RegionMethod};
+use super::plan::{FunctionPlan, Region, RegionMethod};
 use crate::formula::Symbolic;
+use crate::numbers::FloatFormat;
 
 /// How tightly the outermost operation of a text binds.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -24,6 +25,13 @@ pub(super) fn number(value: f64) -> String {
         format!("{value:?}")
     };
     short.trim_end_matches(".0").replace("inf", "infinity")
+}
+
+/// Returns the float after a threshold, if that has fewer bits. Then x < 0 can be written in place of
+/// x ≤ -1e-45.
+pub(super) fn simpler_successor(threshold: f64, format: FloatFormat) -> Option<f64> {
+    let ordinal = format.ordinal(threshold);
+    (ordinal % 2 != 0 && (ordinal + 1) % 256 == 0).then(|| format.value_at(ordinal + 1))
 }
 
 fn constant(value: &ExactConstant) -> String {
@@ -105,26 +113,32 @@ impl FunctionPlan<'_> {
     /// Returns a phrase for each region, such as "exp(x)/(1 + exp(x)) for x up to 20". The argument is
     /// called `x` in them.
     pub fn region_phrases(&self, x: &str) -> Vec<String> {
-        let phrase = |(position, region): (usize, &super::plan::Region)| {
-            let method = match &region.method {
-                RegionMethod::Form(form) => self.graph.text(form.root, x).0,
-                RegionMethod::Fit(fit) => fit.description.clone(),
-                RegionMethod::Pieces(table) => format!(
-                    "a table of {} polynomials of degree {}",
-                    table.rows.len(),
-                    table.degree()
-                ),
-                RegionMethod::Gap => unreachable!("a finished plan has no gap"),
-            };
-            match (position + 1 == self.regions.len(), position) {
-                (true, 0) => method,
-                (true, _) => format!("{method} beyond"),
-                (false, _) => {
-                    format!("{method} for {x} up to {}", number(self.threshold_after(position)))
-                }
+        let method = |region: &Region| match &region.method {
+            RegionMethod::Form(form) => self.graph.text(form.root, x).0,
+            RegionMethod::Fit(fit) => fit.description.clone(),
+            RegionMethod::Pieces(table) => {
+                format!("a table of {} polynomials of degree {}", table.rows.len(), table.degree())
             }
+            RegionMethod::Gap => unreachable!("a finished plan has no gap"),
         };
-        self.regions.iter().enumerate().map(phrase).collect()
+        let mut phrases = Vec::new();
+        for (position, region) in self.regions.iter().enumerate() {
+            let (text, next) = (method(region), self.regions.get(position + 1));
+            match next.map(|next| (&region.method, &next.method)) {
+                Some((RegionMethod::Form(form), RegionMethod::Form(next)))
+                    if form.root == next.root => {}
+                Some(_) => {
+                    let threshold = self.threshold_after(position);
+                    phrases.push(match simpler_successor(threshold, self.goal.output) {
+                        Some(next) => format!("{text} for {x} below {}", number(next)),
+                        None => format!("{text} for {x} up to {}", number(threshold)),
+                    });
+                }
+                None if phrases.is_empty() => phrases.push(text),
+                None => phrases.push(format!("{text} beyond")),
+            }
+        }
+        phrases
     }
 
     /// Returns the largest argument that is not passed on to the region after this one.

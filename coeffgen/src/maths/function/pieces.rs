@@ -15,7 +15,7 @@ use crate::numbers::Magnitude;
 use crate::work::{self, Allowance, WorkLimitError};
 
 /// The search for a table is given up after this much work, so that a refusal comes within seconds.
-const ALLOWANCE: Allowance = Allowance { nanoseconds: 3_000_000_000, bytes: u64::MAX };
+const ALLOWANCE: Allowance = Allowance { nanoseconds: 1_500_000_000, bytes: u64::MAX };
 
 /// Returns a table for the run with its bound in the goal's measure, or `None` if none is found.
 pub(super) fn table_of_pieces(

@@ -11,6 +11,7 @@ use super::direct_fit::DirectFit;
 use super::domain::FormulaDomain;
 use super::floats::{FloatRun, RunProof, prove_on_runs};
 use super::graph::{ExactRanges, Graph, RewrittenForm};
+use super::identities::is_slow_up_to;
 use super::kernel::{Kernel, KernelDemand, KernelSpec};
 use super::pieces::table_of_pieces;
 use super::propagation::{ErrorPropagation, KernelSource};
@@ -41,6 +42,13 @@ const MAX_COMPETING_FIT_COST: usize = 20;
 /// One direct fit is not tried in place of the forms on a run that is wider than this, unless its
 /// ends are within this factor of each other.
 const MAX_FIT_WIDTH: f64 = 64.0;
+
+/// The same limit for a gap, where a fit has no competitor but a table.
+const MAX_GAP_FIT_WIDTH: f64 = 4096.0;
+
+fn is_too_wide_for_one_fit([low, high]: [f64; 2], limit: f64) -> bool {
+    high - low > limit && !(1.0 / limit..limit).contains(&(high / low))
+}
 
 pub(super) enum RegionMethod {
     Form(RewrittenForm),
@@ -205,9 +213,7 @@ impl<'a> FunctionPlan<'a> {
         };
         let (middle, format) = (runs[position].run, self.goal.output);
         let [low, high] = middle.values(format);
-        if high - low > MAX_FIT_WIDTH
-            && !(1.0 / MAX_FIT_WIDTH..MAX_FIT_WIDTH).contains(&(high / low))
-        {
+        if is_too_wide_for_one_fit([low, high], MAX_FIT_WIDTH) {
             return Ok(None);
         }
         let samples = [0.125, 0.875].map(|share| format.ordinal(low + (high - low) * share));
@@ -251,7 +257,13 @@ impl<'a> FunctionPlan<'a> {
         for position in self.gaps() {
             let run = self.regions[position].run;
             let formula = self.domain.formula_at(run.first).expect("a region is in the domain");
-            let fit = DirectFit::new(formula, run, self.goal, MAX_FIT_COST)?;
+            let is_tried =
+                !is_too_wide_for_one_fit(run.values(self.goal.output), MAX_GAP_FIT_WIDTH);
+            let fit = if is_tried {
+                DirectFit::new(formula, run, self.goal, MAX_FIT_COST)?
+            } else {
+                None
+            };
             let (fit, bound) = fit.ok_or_else(|| self.unreachable_in(run))?;
             self.regions[position] = Region::new(run, RegionMethod::Fit(Box::new(fit)), bound);
         }
@@ -271,6 +283,13 @@ impl<'a> FunctionPlan<'a> {
             .find(|s| s.run.contains(run.first) && s.run.contains(run.last));
         let formula =
             formula.and_then(|segment| segment.formula.as_ref()).unwrap_or(problem.formula);
+        let [low, high] = run.values(self.goal.output);
+        let is_slow = |part: &Expression| matches!(part, Expression::Call(function, _) if is_slow_up_to(function, Magnitude::from_f64(high - low)));
+        if formula.subexpressions().into_iter().any(is_slow)
+            && is_too_wide_for_one_fit([low, high], MAX_GAP_FIT_WIDTH)
+        {
+            return Err(self.unreachable_in(run));
+        }
         let table = table_of_pieces(formula, run, self.goal, problem.max_pieces)?;
         let (table, bound) = table.ok_or_else(|| self.unreachable_in(run))?;
         self.regions

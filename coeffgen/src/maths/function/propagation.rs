@@ -152,7 +152,15 @@ impl<'a> ErrorPropagation<'a> {
             }
             GraphNode::Add(a, b) => {
                 let (a, b) = (self.operand(a)?, self.operand(b)?);
-                self.rounded(exact, a.computed + b.computed, sum_error(a, b, exact), false)
+                let mut sum =
+                    self.rounded(exact, a.computed + b.computed, sum_error(a, b, exact), false);
+                // A term below half an ulp of the largest float cannot make a sum overflow.
+                let largest = self.goal.working.max_value();
+                let half_ulp = self.goal.working.max_rounding_error(Magnitude::from_f64(largest));
+                if a.computed.max_abs().min(b.computed.max_abs()) < half_ulp {
+                    sum.computed = sum.computed.intersection(WideInterval::new(-largest, largest));
+                }
+                sum
             }
             GraphNode::Multiply(left, right) => {
                 let (a, b) = (self.operand(left)?, self.operand(right)?);
@@ -244,7 +252,8 @@ impl<'a> ErrorPropagation<'a> {
         includes_underflow: bool,
     ) -> Option<NodeAccuracy> {
         let v = self.operand(argument)?;
-        let own = self.kernel_accuracy(kind, v.computed.hull(v.exact))?;
+        let own =
+            self.kernel_accuracy(kind, v.computed).filter(|_| kind.domain().contains(v.exact))?;
         let inherited = kind.inherited_error(v.exact, v.error)?;
         let at_computed = exact.widened(inherited.relative, inherited.absolute);
 
@@ -260,11 +269,8 @@ impl<'a> ErrorPropagation<'a> {
             own_error = MixedError { absolute: own.absolute, ..MixedError::ZERO };
         }
         if includes_underflow && self.may_underflow(at_computed) {
-            // The extra hundredth covers the clamps of the exponential and the power. The kernel of
-            // expm1 may also round half of its result.
-            let roundings = if matches!(kind, KernelKind::Expm1(_)) { 3.01 } else { 1.01 };
             own_error.absolute =
-                own_error.absolute + Magnitude::from_f64(roundings) * self.underflow_error();
+                own_error.absolute + kind.underflow_roundings() * self.underflow_error();
         }
 
         let mut computed = at_computed.widened(own_error.relative, own_error.absolute);

@@ -6,6 +6,9 @@
 //! clamped. That moves it towards f wherever f is within H, and elsewhere leaves the error f - H,
 //! which the branch and bound also bounds.
 //!
+//! The range is taken over the interval together with the floats nearest to its ends, as the error
+//! bound is. A float just outside the interval widens the range only if the tolerance needs that.
+//!
 //! The code is written for the maximum. For the minimum, every value is multiplied by -1.
 
 use std::collections::BinaryHeap;

@@ -15,7 +15,7 @@ use num_traits::{One, Signed, Zero};
 use super::constant::ExactConstant;
 use super::graph::{ARGUMENT, ExactRanges, Graph, GraphNode, NodeId, RewrittenForm};
 use super::identities::{identities_of, suited_to};
-use super::kernel::KernelKind;
+use super::kernel::{KernelKind, MAX_POWER};
 use super::terms::{ProductTerm, is_negative, scaled_sum, sum_of};
 use super::wide::{WideFloat, WideInterval};
 use crate::formula::functions::{COS, ERFC, EXP, EXPM1, Function, LOG, LOG1P, SIN};
@@ -97,6 +97,15 @@ impl Rewriter<'_> {
             }
             Expression::GeneralPower(parts) => {
                 let [base, exponent] = (**parts).clone();
+                if let Expression::Constant(exponent) = &exponent
+                    && let exponent = ExactConstant::new(exponent.clone())
+                    && exponent.enclosure.max_abs() <= Magnitude::from_f64(MAX_POWER.into())
+                {
+                    let base = self.terms(&base, variable)?;
+                    let base = self.graph.sum_node(&base);
+                    let call = GraphNode::Kernel(KernelKind::Power(exponent), self.guarded(base));
+                    return Some(vec![ProductTerm::node(self.graph.add(call))]);
+                }
                 self.terms(&(exponent * base.call(&LOG)).call(&EXP), variable)?
             }
             Expression::Call(function, argument) => {
@@ -236,6 +245,16 @@ impl Rewriter<'_> {
     }
 
     fn call(&mut self, function: &'static Function, argument: Terms) -> Option<Terms> {
+        // The call may cancel later, so a guard keeps the form from arguments outside its domain.
+        for (end, sign) in function.domain_ends().into_iter().zip([1, -1]) {
+            if let Some(end) =
+                end.filter(|_| self.mode != RewriteMode::ForEnclosure && *function != LOG)
+            {
+                let distance = sum_of(argument.clone(), vec![ProductTerm::constant(-&end)]);
+                let distance = self.graph.sum_node(&scaled_sum(distance, &sign.into()));
+                self.guarded(distance);
+            }
+        }
         let identities = identities_of(function);
         let is_kept = self.mode == RewriteMode::ForEnclosure
             && ![&EXP, &EXPM1, &LOG, &LOG1P, &SIN, &COS].contains(&function)

@@ -12,8 +12,8 @@ use super::kernel::{self, KernelKind};
 use crate::formula::Symbolic;
 use crate::numbers::{Rational, to_rational};
 
-/// An integer power up to this is computed by repeated multiplication, and a higher one through its
-/// logarithm.
+/// An integer power up to this is computed by repeated multiplication, and a higher one through the
+/// logarithm of the base's square.
 const MAX_MULTIPLIED_POWER: u32 = 1 << 12;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -102,7 +102,7 @@ pub(super) fn scaled_sum(terms: Vec<ProductTerm>, factor: &Symbolic) -> Vec<Prod
 }
 
 /// Returns whether a constant seems to be negative. Callers use it only to choose between forms
-/// that are both true.
+/// that are both true, and a kernel checks the sign of its rate again.
 pub(super) fn is_negative(value: &Symbolic) -> bool {
     value.ball(64).is_ok_and(|ball| ball.midpoint_is_negative())
 }
@@ -131,6 +131,9 @@ impl Graph {
                     let call = self.rated_call(KernelKind::Expm1, &other.exponent);
                     return ProductTerm::node(call).scaled(&other.coefficient);
                 }
+                if let Some(factored) = self.difference_of_squares(constant, other) {
+                    return factored;
+                }
             }
             _ => {}
         }
@@ -147,6 +150,24 @@ impl Graph {
             self.add(GraphNode::Add(sum.min(term), sum.max(term)))
         });
         ProductTerm::node(sum).scaled(&scale)
+    }
+
+    /// Writes c x² - c r² as c (x - r) (x + r) for a positive fraction r, which is accurate near ±r.
+    fn difference_of_squares(
+        &mut self,
+        constant: &ProductTerm,
+        square: &ProductTerm,
+    ) -> Option<ProductTerm> {
+        let is_square = square.powers == [(ARGUMENT, to_rational(2))] && square.exponent.is_empty();
+        (constant.is_constant() && is_square).then_some(())?;
+        let ratio = (-&constant.coefficient).checked_div(&square.coefficient)?;
+        ratio.to_rational().filter(Signed::is_positive)?;
+        let root = ratio.power(&Rational::new(1.into(), 2.into()))?.to_rational()?;
+        let [lower, upper] = [-&root, root].map(|offset| {
+            let offset = self.constant(offset.into());
+            ProductTerm::node(self.add(GraphNode::Add(ARGUMENT, offset)))
+        });
+        Some(lower.times(&upper).scaled(&square.coefficient))
     }
 
     /// Returns the call of a kernel of the form g(rate · v) on a sum. The kernel takes the sum's
@@ -189,8 +210,18 @@ impl Graph {
             (product.coefficient != 1.into()).then(|| self.constant(product.coefficient.clone()));
         let mut denominator = None;
         for (base, exponent) in &product.powers {
-            let divides = exponent.is_integer() && exponent.is_negative();
-            let power = self.power_node(*base, &if divides { -exponent } else { exponent.clone() });
+            let is_reciprocal = exponent.is_integer() && exponent.is_negative();
+            // A power of x overflows long before the same power of 1/x underflows.
+            let inverts_x = is_reciprocal && *base == ARGUMENT && !exponent.abs().is_one();
+            let base = if inverts_x {
+                let one = self.constant(1.into());
+                self.add(GraphNode::Divide(one, ARGUMENT))
+            } else {
+                *base
+            };
+            let power =
+                self.power_node(base, &if is_reciprocal { -exponent } else { exponent.clone() });
+            let divides = is_reciprocal && !inverts_x;
             let side = if divides { &mut denominator } else { &mut numerator };
             *side = Some(side.map_or(power, |so_far| self.add(GraphNode::Multiply(so_far, power))));
         }
@@ -233,18 +264,28 @@ impl Graph {
                 let square = self.add(GraphNode::Multiply(power, power));
                 if n >> bit & 1 == 1 { self.add(GraphNode::Multiply(square, base)) } else { square }
             }),
+            None if exponent.is_integer() => {
+                let square = self.add(GraphNode::Multiply(base, base));
+                let even =
+                    self.exponential_of_logarithm(square, &(exponent / to_rational(2)).floor());
+                if exponent.numer().bit(0) {
+                    self.add(GraphNode::Multiply(even, base))
+                } else {
+                    even
+                }
+            }
             None if exponent.abs() <= to_rational(kernel::MAX_POWER) => {
                 let exponent = ExactConstant::new(exponent.clone().into());
                 self.add(GraphNode::Kernel(KernelKind::Power(exponent), base))
             }
-            None => {
-                let logarithm = KernelKind::Logarithm(ExactConstant::new(1.into()));
-                let logarithm = ProductTerm::node(self.add(GraphNode::Kernel(logarithm, base)));
-                self.rated_call(
-                    KernelKind::Exponential,
-                    &[logarithm.scaled(&exponent.clone().into())],
-                )
-            }
+            None => self.exponential_of_logarithm(base, exponent),
         }
+    }
+
+    /// Returns exp(exponent · log(base)), which is the power of a base that is not negative.
+    fn exponential_of_logarithm(&mut self, base: NodeId, exponent: &Rational) -> NodeId {
+        let logarithm = KernelKind::Logarithm(ExactConstant::new(1.into()));
+        let logarithm = ProductTerm::node(self.add(GraphNode::Kernel(logarithm, base)));
+        self.rated_call(KernelKind::Exponential, &[logarithm.scaled(&exponent.clone().into())])
     }
 }

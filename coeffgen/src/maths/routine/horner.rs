@@ -32,6 +32,29 @@ impl Routine {
         routine
     }
 
+    /// Returns the routine for a polynomial by the second-order Horner scheme, in which the even and the
+    /// odd terms form two chains in x². A processor runs those side by side, so a long polynomial takes
+    /// about half the time. The constant term is added last and alone, which keeps the rounding error
+    /// near that of Horner's rule.
+    #[cfg(feature = "function")]
+    pub fn interleaved_polynomial(float: ScalarType, coefficients: &[f64]) -> Self {
+        /// With fewer nonzero coefficients than this, the extra square costs more than it saves.
+        const MIN_TERMS: usize = 8;
+        if coefficients.len() < MIN_TERMS || coefficients.contains(&0.0) {
+            return Self::rational(float, 0.0, coefficients, &[]);
+        }
+        let (mut routine, x) = (Self::new(float, float), || Term::Local(X));
+        let square = routine.set("x2", float, x() * x());
+        let [odd, even] = [("odd", 1), ("even", 2)].map(|(name, lowest)| {
+            let terms = coefficients[lowest..].iter().step_by(2).rev().map(|&c| Term::Float(c));
+            let chain = terms.reduce(|sum, c| routine.set(name, float, sum * square.clone() + c));
+            chain.expect("there are enough terms")
+        });
+        let rest = routine.set("p", float, even * x() + odd);
+        routine.result = rest * x() + Term::Float(coefficients[0]);
+        routine
+    }
+
     /// Appends the steps of Horner's rule, which keep the partial sum in `name`. The last operation
     /// is returned as a term and not assigned.
     fn horner(&mut self, name: &'static str, variable: &'static str, coefficients: &[f64]) -> Term {

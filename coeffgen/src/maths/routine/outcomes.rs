@@ -111,11 +111,10 @@ impl SetExecution<'_> {
             Term::TableSelect(name, _) => chosen(self.local(name), [&operands[0], &operands[1]])?,
             Term::Negate(_) => operands[0].as_ref()?.iter().map(|value| value.negated()).collect(),
             // NaN decides these, whatever the other operand is.
-            Term::Binary(Operator::Less | Operator::Greater | Operator::Equal, _)
-                if operands.iter().any(is_nan) =>
-            {
-                only(ScalarValue::Integer(0))
-            }
+            Term::Binary(
+                Operator::Less | Operator::LessOrEqual | Operator::Greater | Operator::Equal,
+                _,
+            ) if operands.iter().any(is_nan) => only(ScalarValue::Integer(0)),
             Term::Binary(..) | Term::FlipSign(_) if operands.iter().any(is_nan) => {
                 only(ScalarValue::Float(f64::NAN))
             }

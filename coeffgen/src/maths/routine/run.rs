@@ -129,6 +129,7 @@ impl Routine {
         match (operator, left, right) {
             (Operator::Less, ..) => Integer((left < right).into()),
             (Operator::Greater, ..) => Integer((left > right).into()),
+            (Operator::LessOrEqual, ..) => Integer((left <= right).into()),
             (Operator::Equal, ..) => Integer((left == right).into()),
             (Operator::Add, Float(a), Float(b)) => rounded(a + b),
             (Operator::Subtract, Float(a), Float(b)) => rounded(a - b),

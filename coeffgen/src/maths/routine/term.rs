@@ -30,6 +30,8 @@ pub(crate) enum Operator {
     Greater,
     #[cfg_attr(not(feature = "function"), allow(dead_code, reason = "only `function` uses it"))]
     Equal,
+    #[cfg_attr(not(feature = "function"), allow(dead_code, reason = "only `function` uses it"))]
+    LessOrEqual,
 }
 
 /// An expression over constants and the names that earlier steps have assigned.

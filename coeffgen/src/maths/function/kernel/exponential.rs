@@ -179,8 +179,9 @@ pub(super) fn expm1(
                     in_ulps,
                 )
             };
-            // For |k| ≥ 2 the result is at least 2^k (1 + w - 1/4) in absolute value. The last sum
-            // rounds by u. The rounding of s - 1 and the lower clamp add less than another u.
+            // The result is 2^k (1 + w - 2^-k). For k ≥ 2 the bracket is at least 1 + w - 1/4, and for
+            // k ≤ -2 its absolute value is at least 3 - w, which is larger still. The last sum rounds by
+            // u. The rounding of s - 1 and the lower clamp add less than another u.
             let beyond = measured(format, of_w, exponential - FloatInterval::point(0.25), false);
             let others = core.relative_error.max(beyond + u.mul_pow2(1));
             for_k(1).max(for_k(-1)).max(measured_relative(format, others, in_ulps))

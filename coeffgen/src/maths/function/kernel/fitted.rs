@@ -1,8 +1,10 @@
 //! The kernels that need no argument reduction, because an identity has already brought the argument
 //! into a short interval: `atan`, `asin` and `erf` near 0, and the scaled complementary error function.
 //!
-//! Each is one polynomial or rational function. It uses its argument only in products, so it does not
-//! matter whether that argument is a product itself.
+//! Each is one polynomial or rational function. If its argument is a product, a compiler may fuse
+//! that into the last sum of `atan` or `asin`, whose first term is the argument itself. That term is then
+//! off by the product's rounding error δ, and so the result by δ (g' - 1) in place of δ g'. Both are
+//! within the slope that `meaning.rs` allows for the argument's error.
 
 use super::linear_core::LinearCore;
 use super::words::KernelBuilder;

@@ -151,7 +151,7 @@ fn split_one_plus_argument(builder: &mut KernelBuilder) -> (Term, Term) {
     let divided = |bits: Term| {
         bits.with(Operator::WrappingSubtract, exponent.clone()).reinterpreted_as_float()
     };
-    let four = builder.word("four", Term::BitPattern(builder.bits_of(4.0)));
+    let four = builder.float("four", Term::Float(4.0)).bit_pattern();
     let offset = Term::Float(0.25) * divided(four) - Term::Float(1.0);
     (k, builder.float("t", divided(v.bit_pattern()) + offset))
 }

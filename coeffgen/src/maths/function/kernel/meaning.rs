@@ -144,7 +144,10 @@ impl KernelKind {
             Self::Expm1(rate) => times(rate, v).call(&EXPM1),
             Self::Logarithm(scale) => times(scale, v.call(&LOG)),
             Self::Log1p => v.call(&LOG1P),
-            Self::Power(exponent) => v.power(exponent.symbolic.to_rational().unwrap_or_default()),
+            Self::Power(exponent) => match exponent.symbolic.to_rational() {
+                Some(fraction) => v.power(fraction),
+                None => (constant(exponent) * v.call(&LOG)).call(&EXP),
+            },
             Self::Sine(rate) => times(rate, v).call(&SIN),
             Self::Cosine(rate) => times(rate, v).call(&COS),
             Self::Odd(function) => v.call(function),

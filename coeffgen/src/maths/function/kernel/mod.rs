@@ -24,7 +24,7 @@ pub(super) use meaning::MixedError;
 
 use super::constant::ExactConstant;
 use super::wide::WideInterval;
-use crate::formula::functions::Function;
+use crate::formula::functions::{ERF, Function};
 use crate::maths::routine::Routine;
 use crate::numbers::{FloatFormat, Magnitude};
 use crate::work::WorkLimitError;
@@ -56,7 +56,7 @@ pub(super) enum KernelKind {
     Logarithm(ExactConstant),
     /// log(1 + v)
     Log1p,
-    /// v to a power that is not an integer, for a positive v.
+    /// v to a constant power that is not an integer, for a positive v.
     Power(ExactConstant),
     /// sin(rate · v)
     Sine(ExactConstant),
@@ -139,6 +139,15 @@ impl Kernel {
     pub fn new(spec: KernelSpec) -> Result<Option<Self>, WorkLimitError> {
         let spec = KernelSpec { accuracy: spec.accuracy.min(MAX_APPROXIMATION_ERROR), ..spec };
         let kernel = match &spec.demand.kind {
+            KernelKind::Exponential(rate)
+            | KernelKind::Expm1(rate)
+            | KernelKind::Logarithm(rate)
+            | KernelKind::Sine(rate)
+            | KernelKind::Cosine(rate)
+                if rate.enclosure.sign() != Some(std::cmp::Ordering::Greater) =>
+            {
+                Ok(None)
+            }
             KernelKind::Exponential(rate) => exponential::exponential(spec, rate),
             KernelKind::Expm1(rate) => exponential::expm1(spec, rate),
             KernelKind::Logarithm(scale) => logarithm::logarithm(spec, scale, false),
@@ -178,6 +187,28 @@ impl KernelKind {
         }
     }
 
+    /// Returns whether this is a sine or a cosine whose period is a power of two.
+    fn has_exact_period(&self) -> bool {
+        let (Self::Sine(rate) | Self::Cosine(rate)) = self else { return false };
+        rate.symbolic
+            .as_multiple_of_pi()
+            .is_some_and(|multiple| ExactConstant::new(multiple.into()).is_power_of_two())
+    }
+
+    /// Returns how many roundings to a subnormal number a result near underflow can have.
+    pub fn underflow_roundings(&self) -> Magnitude {
+        Magnitude::from_f64(match self {
+            // A tiny result of these is the argument itself, or for the logarithm exactly 0.
+            Self::Logarithm(_) | Self::Log1p => 0.0,
+            Self::Sine(rate) if rate.symbolic == 1.into() => 0.0,
+            Self::Odd(function) if **function != ERF => 0.0,
+            // This kernel may also round half of its result, which counts twice.
+            Self::Expm1(_) => 3.0,
+            // The extra hundredth covers the lower clamps of the exponential and the power.
+            _ => 1.01,
+        })
+    }
+
     /// Predicts the accuracy of a kernel whose polynomial has the given relative error, so that
     /// regions can be chosen before any kernel is made. The rounding errors are typical of what the
     /// lemmas prove. Nothing that is reported rests on them.
@@ -193,7 +224,11 @@ impl KernelKind {
         let p = format.precision();
         let is_periodic = matches!(self, Self::Sine(_) | Self::Cosine(_));
         KernelAccuracy {
-            reduction: if is_periodic { polynomial.mul_pow2(-2 * p) } else { Magnitude::ZERO },
+            reduction: if is_periodic && !self.has_exact_period() {
+                polynomial.mul_pow2(-2 * p)
+            } else {
+                Magnitude::ZERO
+            },
             ulps: match is_periodic {
                 true => Magnitude::INFINITE,
                 false => Magnitude::from_f64(ulps) + polynomial.mul_pow2(p),

@@ -1,0 +1,250 @@
+//! The limits of a formula at ±∞ and beside a pole, correctly rounded.
+//!
+//! They come from the asymptotic expansions of the formula language, where a limit at ±∞ is that of
+//! f(±1/t) as t falls to 0. Where an expansion fails, an enclosure of the formula on a very distant
+//! tail may still decide. Nothing is concluded from the value at the nearest float, because a formula
+//! such as log(x) - 100 changes its sign only beyond that.
+
+use std::cmp::Ordering;
+
+use super::approximant::exact;
+use super::domain::with_operands;
+use super::graph::{ExactRanges, Graph};
+use super::rewrite::{RewriteMode, rewrite};
+use super::wide::{WideFloat, WideInterval};
+use crate::formula::functions::{COS, SIN, TAN};
+use crate::formula::{Expression, Real, Symbolic};
+use crate::numbers::{Ball, EvaluationError, FloatFormat};
+
+/// The distant tail is x beyond 2 to this power, or within its reciprocal of a finite point.
+const TAIL_EXPONENT: i64 = 1 << 30;
+
+/// The precisions at which a value is tried, until it is clear how it rounds.
+pub(super) const PRECISIONS: [u32; 2] = [192, 2400];
+
+/// Returns the float nearest to every number in a ball, with zero as +0, if they all round alike.
+fn rounded(ball: &Ball, format: FloatFormat) -> Option<f64> {
+    let (low, high, exponent) = ball.dyadic_endpoints()?;
+    let [low, high] = [low, high].map(|end| format.nearest_to_dyadic(&end, exponent));
+    (low == high).then_some(high + 0.0)
+}
+
+/// Rounds a value that is computed at a given precision, and raises that if need be.
+pub(super) fn rounded_value(
+    format: FloatFormat,
+    value: &dyn Fn(u32) -> Result<Real, EvaluationError>,
+) -> Result<f64, EvaluationError> {
+    let mut attempts = PRECISIONS
+        .iter()
+        .map(|&bits| rounded(&value(bits)?.ball, format).ok_or(EvaluationError::Undecided));
+    attempts
+        .find(|result| *result != Err(EvaluationError::Undecided))
+        .unwrap_or(Err(EvaluationError::Undecided))
+}
+
+#[derive(Clone, Copy)]
+enum FormulaLimit {
+    /// A limit that is rounded to the format, where it may overflow.
+    Rounded(f64),
+    /// The formula tends to the infinity that has this sign.
+    Infinite(i32),
+}
+
+/// How x approaches a point, which may be infinite.
+#[derive(Clone, Copy)]
+pub(super) struct Approach {
+    pub point: f64,
+    /// This is 1 from above, and -1 from below.
+    pub side: i32,
+    pub format: FloatFormat,
+}
+
+impl Approach {
+    /// Returns the limit of a formula, or NaN if it is proven to have none. It returns `None` if
+    /// neither is proven.
+    pub fn rounded_limit(self, formula: &Expression) -> Option<f64> {
+        let formula = self.with_final_branches(formula);
+        match self.limit(&formula) {
+            Some(FormulaLimit::Rounded(value)) => Some(value),
+            Some(FormulaLimit::Infinite(sign)) => Some(f64::INFINITY * f64::from(sign)),
+            None => (self.point.is_infinite() && oscillates_forever(&formula)).then_some(f64::NAN),
+        }
+    }
+
+    /// Returns the float next to the point.
+    fn nearby(self) -> f64 {
+        self.format.value_at(self.format.ordinal(self.point) + i128::from(self.side))
+    }
+
+    /// Returns the value or the limit by the formula's expansion.
+    fn expanded(self, formula: &Expression, bits: u32) -> Result<Real, EvaluationError> {
+        let (formula, place, side) = match self.point.is_finite() {
+            true => (formula.clone(), exact(self.point).into(), self.side),
+            false => {
+                let argument = Expression::from(-self.side) / Expression::Variable;
+                (substituted(formula, &argument), Symbolic::from(0), 1)
+            }
+        };
+        let other = &place + &side.into();
+        formula.value_in_interval(
+            &place,
+            if side > 0 { [&place, &other] } else { [&other, &place] },
+            bits,
+        )
+    }
+
+    /// Returns the arguments on the distant tail.
+    fn tail(self) -> WideInterval {
+        let (side, point) =
+            (WideInterval::point(f64::from(self.side)), WideInterval::point(self.point));
+        let at = |exponent| WideInterval::point(WideFloat::power_of_two(exponent));
+        point.hull(if self.point.is_finite() {
+            point + side * at(-TAIL_EXPONENT)
+        } else {
+            -side * at(TAIL_EXPONENT)
+        })
+    }
+
+    /// Rewrites a formula for the tail. Returns that as an expression, and its enclosure on the tail.
+    fn rewritten(self, formula: &Expression) -> Option<(Expression, WideInterval)> {
+        let mut graph = Graph::new();
+        let form = rewrite(&mut graph, formula, RewriteMode::Near(self.nearby()))?;
+        let mut ranges = ExactRanges::new(&graph, self.tail());
+        let expression = graph.expression(form.root, &Expression::Variable);
+        ranges.satisfies_guards(&form).then(|| (expression, ranges.of(form.root)))
+    }
+
+    /// Returns the sign that a formula keeps near the point, if that is proven.
+    fn final_sign(self, formula: &Expression) -> Option<Ordering> {
+        let by_expansion = || {
+            let unit = formula.clone() / Expression::Abs(formula.clone().into());
+            self.expanded(&unit, PRECISIONS[0]).ok()?.sign().ok()
+        };
+        self.rewritten(formula).and_then(|(_, range)| range.sign()).or_else(by_expansion)
+    }
+
+    /// Replaces each branch of a formula by the side that it finally takes, where that is proven.
+    fn with_final_branches(self, formula: &Expression) -> Expression {
+        let operands: Vec<Expression> =
+            formula.children().iter().map(|child| self.with_final_branches(child)).collect();
+        let operand = |position: usize| operands[position].clone();
+        let chosen = match formula {
+            Expression::If(comparison, _) => self
+                .final_sign(&operands[0])
+                .map(|sign| operand(2 - usize::from(comparison.holds(sign)))),
+            Expression::Abs(_) => self
+                .final_sign(&operands[0])
+                .map(|sign| if sign.is_lt() { -operand(0) } else { operand(0) }),
+            Expression::Max(_) => self
+                .final_sign(&(operand(0) - operand(1)))
+                .map(|sign| operand(usize::from(sign.is_lt()))),
+            _ => None,
+        };
+        chosen.unwrap_or_else(|| with_operands(formula, operands))
+    }
+
+    fn limit(self, formula: &Expression) -> Option<FormulaLimit> {
+        let rewritten = self.rewritten(formula);
+        // A formula that is unbounded tends to +∞ if it is finally not negative.
+        let infinite = |formula: &Expression| match &rewritten {
+            Some((_, range)) if range.low >= WideFloat::ZERO => Some(FormulaLimit::Infinite(1)),
+            Some((_, range)) if range.high <= WideFloat::ZERO => Some(FormulaLimit::Infinite(-1)),
+            _ => self.final_sign(formula).map(|sign| FormulaLimit::Infinite(sign as i32)),
+        };
+        let by_expansion = |formula: &Expression| match rounded_value(self.format, &|bits| {
+            self.expanded(formula, bits)
+        }) {
+            Err(EvaluationError::Pole) => infinite(formula),
+            result => result.ok().map(FormulaLimit::Rounded),
+        };
+        // An expansion cannot hold an exponential that grows. Rewriting moves it out of every sum, and
+        // if it is a factor of the whole, then the reciprocal decays.
+        let by_reciprocal = || {
+            let (reciprocal, _) = self.rewritten(&(Expression::from(1) / formula.clone()))?;
+            self.expanded(&reciprocal, PRECISIONS[0]).ok().filter(Real::is_zero)?;
+            infinite(formula)
+        };
+        let by_enclosure = || {
+            let (_, range) = rewritten.as_ref()?;
+            // The conversion to f64 is exact, unless the end overflows or underflows in every format.
+            let [low, high] = [range.low, range.high].map(|end| self.format.nearest(end.to_f64()));
+            (low == high).then_some(FormulaLimit::Rounded(high + 0.0))
+        };
+        by_expansion(formula)
+            .or_else(|| by_expansion(&rewritten.as_ref()?.0))
+            .or_else(by_reciprocal)
+            .or_else(|| self.limit_of_composition(formula))
+            .or_else(by_enclosure)
+    }
+
+    /// Returns the limit of g(h(x)) as that of g at ±∞, if h tends there and g is one operation.
+    fn limit_of_composition(self, formula: &Expression) -> Option<FormulaLimit> {
+        let is_constant = |operand: &Expression| matches!(operand, Expression::Constant(_));
+        let operands = formula.children();
+        let varying: Vec<&Expression> =
+            operands.iter().copied().filter(|operand| !is_constant(operand)).collect();
+        let [inner] = varying[..] else { return None };
+        let is_variable = matches!(inner, Expression::Variable);
+        let FormulaLimit::Infinite(sign) = (!is_variable).then(|| self.limit(inner))?? else {
+            return None;
+        };
+        let replaced = |&operand: &&Expression| {
+            if is_constant(operand) { operand.clone() } else { Expression::Variable }
+        };
+        let outer = with_operands(formula, operands.iter().map(replaced).collect());
+        Self { point: f64::INFINITY * f64::from(sign), side: -sign, ..self }.limit(&outer)
+    }
+}
+
+/// Returns an expression with `argument` in place of its variable.
+fn substituted(expression: &Expression, argument: &Expression) -> Expression {
+    match expression {
+        Expression::Variable => argument.clone(),
+        _ => with_operands(
+            expression,
+            expression.children().iter().map(|child| substituted(child, argument)).collect(),
+        ),
+    }
+}
+
+/// Returns whether a formula is proven to have no limit at ±∞.
+///
+/// If x occurs only in sines, cosines and tangents of linear functions, then all of those return
+/// together arbitrarily close to any earlier values, by Dirichlet's approximation theorem. So two
+/// different values at points where the formula is smooth rule out a limit.
+fn oscillates_forever(formula: &Expression) -> bool {
+    let value = |x: f64| {
+        formula.value_on_ball(&Ball::float(x, 128).widened(Ball::float(1e-20, 64).abs_upper())).ok()
+    };
+    let values: Vec<Ball> = [0.1, 0.3, 0.7, 1.9].into_iter().filter_map(value).collect();
+    is_almost_periodic(formula)
+        && values.windows(2).any(|pair| (&pair[0] - &pair[1]).cmp_zero().is_ok_and(Ordering::is_ne))
+}
+
+fn is_almost_periodic(expression: &Expression) -> bool {
+    match expression {
+        Expression::Variable => false,
+        Expression::Call(function, argument)
+            if [&SIN, &COS, &TAN].contains(function) && is_linear(argument) =>
+        {
+            true
+        }
+        _ => expression.children().into_iter().all(is_almost_periodic),
+    }
+}
+
+fn is_linear(expression: &Expression) -> bool {
+    let is_constant = |expression: &Expression| matches!(expression, Expression::Constant(_));
+    match expression {
+        Expression::Variable | Expression::Constant(_) => true,
+        Expression::Negative(_) | Expression::Sum(_) => {
+            expression.children().into_iter().all(is_linear)
+        }
+        Expression::Product(factors) => {
+            let mut varying = factors.iter().filter(|(factor, _)| !is_constant(factor));
+            varying.next().is_none_or(|(factor, divides)| !divides && is_linear(factor))
+                && varying.next().is_none()
+        }
+        _ => false,
+    }
+}

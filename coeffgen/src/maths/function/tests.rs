@@ -1,0 +1,118 @@
+//! Runs generated routines in the interpreter, at arguments where the analysis is easily misled. The
+//! compiled functions are tested on strided floats in the suite.
+
+use super::*;
+use crate::formula::Formula;
+use crate::numbers::Ball;
+
+const INF: f64 = f64::INFINITY;
+
+fn expression(formula: &str) -> Expression {
+    Expression::new(&Formula::read(formula).unwrap().tree)
+}
+
+/// Makes a function with a relative tolerance, and no table.
+fn solve(
+    formula: &str,
+    format: FloatFormat,
+    ends: [f64; 2],
+    tolerance: f64,
+) -> Result<FunctionSolution, FunctionError> {
+    let end = |float: f64| FunctionEnd {
+        float,
+        exact: float.is_finite().then(|| approximant::exact(float).into()),
+    };
+    let problem = FunctionProblem {
+        formula: &expression(formula),
+        format,
+        ends: ends.map(end),
+        measure: ErrorMeasure {
+            unit: ErrorUnit::Relative,
+            floor: Magnitude::from_f64(format.min_normal()),
+        },
+        tolerance: Magnitude::from_f64(tolerance),
+        max_pieces: 0,
+    };
+    FormulaAnalysis::new(&problem)?.solve(&problem)
+}
+
+fn in_f32(formula: &str, x: f64) -> f64 {
+    solve(formula, FloatFormat::F32, [-INF, INF], 1e-4).expect(formula).routine.at(x)
+}
+
+/// Checks the bound at these arguments, with every choice of fused multiply-adds, against balls.
+fn assert_within_bound(
+    formula: &str,
+    format: FloatFormat,
+    ends: [f64; 2],
+    tolerance: f64,
+    arguments: &[f64],
+) {
+    let FunctionSolution { routine, max_error, .. } =
+        solve(formula, format, ends, tolerance).expect(formula);
+    for x in arguments.iter().map(|&x| format.nearest(x)) {
+        let truth = expression(formula).value_on_ball(&Ball::float(x, 4000)).unwrap();
+        let allowed = max_error * truth.abs_upper().max(Magnitude::from_f64(format.min_normal()));
+        for result in
+            routine.possible_values(&routine.result, x, &[]).unwrap_or(vec![routine.at(x)])
+        {
+            assert!(
+                (Ball::float(result, 64) - &truth).abs_lower() <= allowed,
+                "{formula} at {x:e}: {result:e}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_limit_is_decided_beyond_the_largest_float() {
+    for (formula, x, limit) in [
+        ("log2(x) - 200", INF, INF),
+        ("x^0.01 - 3", INF, INF),
+        ("log(x) + 200", 0.0, -INF),
+        ("min(log(x) + 200, 300)", INF, 300.0),
+        ("if(x < 1e39, 0, 1)", INF, 1.0),
+        ("log(log(x + 4))", INF, INF),
+        ("x^pi", INF, INF),
+        ("exp(-1/x)", -0.0, INF),
+        ("exp(-1/x)", 0.0, 0.0),
+    ] {
+        assert_eq!(in_f32(formula, x), limit, "{formula}");
+    }
+}
+
+#[test]
+fn only_a_formula_that_has_no_limit_gives_nan_at_infinity() {
+    assert!(in_f32("sin(pi*x)", INF).is_nan());
+    // The limit is 0, which is either found or not claimed to be missing.
+    match solve("sin(pi*x)/log(log(x))", FloatFormat::F32, [20.0, INF], 1e-4) {
+        Ok(solution) => assert_eq!(solution.routine.at(INF), 0.0),
+        Err(error) => assert!(matches!(error, FunctionError::Undecided { x: INF })),
+    }
+}
+
+#[test]
+fn a_high_odd_power_of_a_negative_number_is_negative() {
+    assert_eq!([-1.5, -0.5].map(|x| in_f32("if(x^4097 + 2 < 0, 5, 7)", x)), [5.0, 7.0]);
+}
+
+#[test]
+fn a_jump_at_zero_is_not_folded_away() {
+    assert_eq!([-1.0, -0.0, 0.0].map(|x| in_f32("if(x < 0, -1, 1)", x)), [-1.0, 1.0, 1.0]);
+}
+
+#[test]
+fn a_call_that_cancels_keeps_its_domain() {
+    let nowhere_defined = "x + 0*asin(sin(x)^2 + cos(x)^2 + 1e-30)";
+    assert!(solve(nowhere_defined, FloatFormat::F32, [0.25, 0.75], 1e-4).is_err());
+}
+
+#[test]
+fn underflow_inside_a_function_stays_within_its_bound() {
+    let (f32, f64, all) = (FloatFormat::F32, FloatFormat::F64, [-INF, INF]);
+    assert_within_bound("2^-135*x^2", f32, [0.0, 60.0], 3e-7, &[22.6013489, 1.5, 59.0]);
+    assert_within_bound("x/(1 + exp(-x))", f32, all, 1e-6, &[-87.34, -91.9, -100.0, 1e-44, -3e-39]);
+    assert_within_bound("x/(exp(x) - 1)", f64, all, 1e-12, &[5e-324, -1e-310, 1e-9, 712.0, -1e300]);
+    assert_within_bound("1/(x - 1)^2", f64, all, 1e-12, &[1.0 + 1e-15, 2e154, -1e160, 1e308]);
+    assert_within_bound("sqrt(1 - x^2)", f64, all, 1e-12, &[1.0 - 1e-16, -0.999, 1e-200]);
+}
