@@ -104,6 +104,10 @@ fn the_exp_example_agrees_with_the_standard_library() {
     let scratch = Scratch::example("exp");
     assert_says(&scratch.run("cargo test"), &["2 passed"]);
     lint(&scratch);
+
+    let manifest = scratch.read("Cargo.toml").replace(", features = [\"function\"]", "");
+    scratch.write("Cargo.toml", manifest);
+    assert_says(&scratch.fail("cargo check", 101), &["needs the feature `function`"]);
 }
 
 #[test]

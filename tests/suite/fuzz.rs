@@ -1,6 +1,6 @@
 //! Seeded random input: an answer or a message, never a panic. `FUZZ_ROUNDS=500` runs for longer.
 //!
-//! The fuzzers of `bound`, `minimax` and `piecewise` also check that the proven bounds agree.
+//! The fuzzers of `bound`, `minimax`, `piecewise` and `function` also check that the proven bounds agree.
 
 use std::panic::catch_unwind;
 use std::process::Command;
@@ -275,4 +275,25 @@ fn piecewise_meets_its_tolerance_or_refuses() {
         answers += 1;
     }
     assert!(answers > rounds(15), "{answers}");
+}
+
+#[test]
+fn function_meets_its_tolerance_or_refuses() {
+    let (mut random, mut answers) = (Rng::with_seed(27), 0);
+    for _ in 0..rounds(30) {
+        let mut f = formula_to_fit(&mut random);
+        if random.bool() {
+            f = format!("{}({f})", pick(&mut random, "exp tanh log1p sqrt erf cbrt"));
+        }
+        let interval = pick(&mut random, "-inf,inf 0,inf -inf,1/3 -1,1 0,pi/4 -1e-40,1e30");
+        let (number, tolerance) = (pick(&mut random, "f32 f64"), pick(&mut random, "0.1 1e-3"));
+        let measure = ["", "--relative", "--relative --floor 1"][random.usize(..3)];
+        let arguments = format!(
+            "function \"{f}\" --interval {interval} --type {number} --tolerance {tolerance} {measure}"
+        );
+        let Some(json) = json_or_refusal(&arguments) else { continue };
+        assert!(json["max_error"].as_f64().unwrap() <= tolerance.parse().unwrap(), "{arguments}");
+        answers += 1;
+    }
+    assert!(answers > rounds(12), "{answers}");
 }

@@ -12,6 +12,7 @@ mod docs;
 mod examples;
 mod files;
 mod formulas;
+mod function;
 mod fuzz;
 mod language;
 mod latex;

@@ -81,3 +81,36 @@ fn the_second_manifest_and_templates_give_programs_that_still_run() {
     scratch.run("cc main.c -o main");
     assert_eq!(scratch.run("./main"), "23170 32767 0.50 0.800000");
 }
+
+#[test]
+fn the_third_manifest_gives_programs_that_still_run_with_the_second_templates() {
+    let scratch = Scratch::new("stored-third");
+    for name in ["third/coeffgen.toml", "third/context.tera", "second/c.tera", "second/rust.tera"] {
+        let path = coeffgen_tests::root().join("tests/stored").join(name);
+        scratch.write(name, std::fs::read(path).unwrap());
+    }
+    scratch.run("coeffgen build third/coeffgen.toml");
+    scratch.run("coeffgen build third/coeffgen.toml --check");
+    assert_says(&scratch.read("third/soft.svg"), &["<svg"]);
+    assert_says(
+        &scratch.read("third/context.txt"),
+        &[
+            "listed computes in f32, with 0 bytes in 0 arrays",
+            "ulps, with the floor 2^-126",
+            "It is",
+        ],
+    );
+
+    let rust = r#"include!("third/functions.rs");
+        fn main() { print!("{:.12} {} {}", ln(10.0), ln(0.5), LN_MAX_ERROR <= 4.0); }"#;
+    scratch.write("main.rs", rust);
+    scratch.run("rustc --edition 2021 main.rs -o main");
+    assert_eq!(scratch.run("./main"), "2.302585092994 0 true");
+
+    let c = r#"#include <stdio.h>
+        #include "third/functions.h"
+        int main(void) { printf("%.4f %g", soft(1), soft(1e30f)); }"#;
+    scratch.write("main.c", c);
+    scratch.run("cc main.c -o main");
+    assert_eq!(scratch.run("./main"), "0.7311 1");
+}

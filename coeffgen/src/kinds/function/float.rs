@@ -122,8 +122,9 @@ fn function_end(
 impl FunctionFamily for FloatFamily {
     fn generate(&self, spec: &FunctionSpec) -> Result<GeneratedFunction> {
         let problem = self.problem(spec);
-        let solution = FormulaAnalysis::new(&problem).and_then(|analysis| analysis.solve(&problem));
-        let solution = solution.map_err(|error| self.explain(spec, error))?;
+        let analysis = FormulaAnalysis::new(&problem).map_err(|error| self.explain(spec, error))?;
+        self.check_periods(spec, &analysis)?;
+        let solution = analysis.solve(&problem).map_err(|error| self.explain(spec, error))?;
         let guarantees = self.guarantees(&solution);
         let FunctionSolution { routine, rows, max_error, method, .. } = solution;
         let entry = routine.working_type;

@@ -18,13 +18,19 @@ use crate::request::{formula_error, key};
 use crate::work::{self, Allowance, WorkLimitError};
 
 /// The work that each search for advice may take. A refusal makes at most three.
-const SEARCH_NANOSECONDS: u64 = 700_000_000;
+const SEARCH_NANOSECONDS: u64 = 500_000_000;
 
 /// A formula whose values pass this is taken to be too large for an absolute tolerance.
 const LARGE_VALUE: f64 = 16.0;
 
 /// The bisection for the best tolerance stops once it is known within this ratio.
 const BEST_TOLERANCE_RATIO: f64 = 1.1;
+
+/// An argument reduction for sin and cos is certain to exist up to this size of the argument.
+const MAX_RADIANS: f64 = 1e6;
+
+/// A formula that can't be computed to this tolerance can't be computed at all.
+const LOOSE_TOLERANCE: f64 = 1e-2;
 
 /// The half-widths of the finite intervals that are suggested, from the widest.
 const SUGGESTED_EXTENTS: [i32; 2] = [1000, 10];
@@ -56,6 +62,34 @@ impl FloatFamily {
         }
     }
 
+    /// Fails if the formula has a circular function that no tolerance allows on so wide an interval.
+    /// Finding that out first saves a hopeless search for a table.
+    pub(super) fn check_periods(
+        &self,
+        spec: &FunctionSpec,
+        analysis: &FormulaAnalysis,
+    ) -> Result<(), Error> {
+        let is_wide = self.ends.iter().any(|end| end.float.abs() > MAX_RADIANS);
+        if !is_wide || !calls_circular_function(&spec.f) {
+            return Ok(());
+        }
+        // A relative error with a floor of 1 is the most lenient measure.
+        let measure = ErrorMeasure { unit: ErrorUnit::Relative, floor: Magnitude::ONE };
+        let problem = self.problem(spec);
+        let tolerance = problem.tolerance.max(Magnitude::from_f64(LOOSE_TOLERANCE));
+        match analysis.solve(&FunctionProblem { measure, tolerance, max_pieces: 0, ..problem }) {
+            Err(FunctionError::Unreachable { low, high }) if high - low > MAX_RADIANS => {
+                let advice = self.interval_advice(spec);
+                let message = format!(
+                    "sin, cos and tan of an argument in radians need a finite interval of moderate size; {}",
+                    advice.as_deref().unwrap_or(NARROWER_INTERVAL)
+                );
+                Err(Error::for_key(key::INTERVAL, message))
+            }
+            _ => Ok(()),
+        }
+    }
+
     /// Returns the message for a tolerance that no method met at the arguments `failed`.
     fn explain_unreachable(&self, spec: &FunctionSpec, failed: [f64; 2]) -> Error {
         let [low, high] = failed.map(|x| self.format.literal(x));
@@ -65,17 +99,6 @@ impl FloatFamily {
             format!("for x from {low} to {high}")
         };
         let is_wide = self.ends.iter().any(|end| end.float.abs() > f64::from(SUGGESTED_EXTENTS[0]));
-        let is_unbounded = self.ends.iter().any(|end| end.float.is_infinite());
-        if is_unbounded
-            && is_periodic(&spec.f)
-            && let Some(advice) = self.interval_advice(spec)
-        {
-            let message = format!(
-                "sin, cos and tan of an argument in radians need a finite interval; {advice}"
-            );
-            return Error::for_key(key::INTERVAL, message);
-        }
-
         let problem = FunctionProblem { max_pieces: 0, ..self.problem(spec) };
         let mut ways_out = Vec::new();
         let best = best_tolerance(spec, &problem);
@@ -83,9 +106,9 @@ impl FloatFamily {
         ways_out.extend(self.other_measure_or_type(spec, &problem, failed, best.is_some()));
         if ways_out.is_empty() {
             let advice = is_wide.then(|| self.interval_advice(spec)).flatten();
-            ways_out.push(
-                advice.unwrap_or_else(|| "choose an interval without those arguments".to_owned()),
-            );
+            ways_out.push(advice.unwrap_or_else(|| {
+                "loosen the tolerance, or choose an interval without those arguments".to_owned()
+            }));
         }
         let best = best.map(|best| format!(", and the best bound that was found is {best}"));
         let message = format!(
@@ -111,15 +134,17 @@ impl FloatFamily {
         let relative = |floor| ErrorMeasure { unit: ErrorUnit::Relative, floor };
         let mut changes = Vec::new();
         if measure.unit == ErrorUnit::Absolute && (!has_best || is_large(&spec.f, failed)) {
-            let reason = "as large values have large rounding errors,";
-            changes.push((relative(normal), format!("{reason} set `relative` (--relative)")));
+            changes.push((
+                relative(normal),
+                format!("set `relative` (--relative) {FOR_LARGE_VALUES}"),
+            ));
             changes.push((
                 relative(Magnitude::ONE),
-                format!("{reason} set `relative` and a `floor` (--relative --floor 1)"),
+                format!("set `relative` and a `floor` (--relative --floor 1) {FOR_LARGE_VALUES}"),
             ));
         } else if measure.unit != ErrorUnit::Absolute && measure.floor < Magnitude::ONE {
             let advice =
-                "to allow an absolute error near the formula's zeros, set a `floor` (--floor 1)";
+                "set a `floor` (--floor 1) to allow an absolute error where the formula is near 0";
             changes.push((ErrorMeasure { floor: Magnitude::ONE, ..measure }, advice.to_owned()));
         }
 
@@ -132,7 +157,10 @@ impl FloatFamily {
                 trials.push((changed, advice.clone()));
             }
             if !has_best && looser.tolerance > problem.tolerance {
-                trials.push((looser, format!("{advice} with the tolerance {ordinary}")));
+                trials.push((
+                    looser,
+                    format!("ask for {} and {advice}", as_typed(problem, ordinary)),
+                ));
             }
         }
         if format == FloatFormat::F32 && !matches!(measure.unit, ErrorUnit::Ulps(_)) {
@@ -177,7 +205,10 @@ impl FloatFamily {
 }
 
 /// The advice if no interval that was tried gives a function.
-const NARROWER_INTERVAL: &str = "give a narrower `interval` (--interval)";
+const NARROWER_INTERVAL: &str = "give a narrower `interval` (--interval A,B)";
+
+/// The reason that is given for a relative error.
+const FOR_LARGE_VALUES: &str = "to allow a larger error where the formula is large";
 
 /// Returns the floor that the request would have in another format.
 fn user_floor(spec: &FunctionSpec, format: FloatFormat) -> Magnitude {
@@ -187,7 +218,7 @@ fn user_floor(spec: &FunctionSpec, format: FloatFormat) -> Magnitude {
 }
 
 /// Returns whether the formula calls a circular function.
-fn is_periodic(f: &Expression) -> bool {
+fn calls_circular_function(f: &Expression) -> bool {
     let is_circular = |part: &&Expression| matches!(part, Expression::Call(function, _) if ["sin", "cos", "tan"].contains(&function.name));
     f.subexpressions().iter().any(is_circular)
 }
@@ -282,5 +313,11 @@ fn best_tolerance(spec: &FunctionSpec, problem: &FunctionProblem) -> Option<Stri
             work::check().ok()?;
         }
     });
-    best.map(|(_, text)| if is_in_ulps { text + "ulp" } else { text })
+    best.map(|(_, text)| as_typed(problem, &text))
+}
+
+/// Returns a tolerance as the user should type it, which for ulps is with their suffix.
+fn as_typed(problem: &FunctionProblem, tolerance: &str) -> String {
+    let suffix = if matches!(problem.measure.unit, ErrorUnit::Ulps(_)) { "ulp" } else { "" };
+    format!("{tolerance}{suffix}")
 }
