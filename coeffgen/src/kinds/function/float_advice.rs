@@ -81,7 +81,8 @@ impl FloatFamily {
             Err(FunctionError::Unreachable { low, high }) if high - low > MAX_RADIANS => {
                 let advice = self.interval_advice(spec);
                 let message = format!(
-                    "sin, cos and tan of an argument in radians need a finite interval of moderate size; {}",
+                    "sin, cos and tan need a finite interval of moderate size, unless their period \
+                     is a power of two; {}",
                     advice.as_deref().unwrap_or(NARROWER_INTERVAL)
                 );
                 Err(Error::for_key(key::INTERVAL, message))
