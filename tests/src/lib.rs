@@ -85,8 +85,11 @@ pub fn assert_says(message: &str, parts: &[&str]) {
 /// Returns whether a program is installed. If it is not, this prints that a check is being skipped,
 /// or panics if the variable `CI` is set.
 pub fn has(program: &str) -> bool {
-    let is_there =
-        Command::new(program).arg("--version").output().is_ok_and(|output| output.status.success());
+    let version_flag = if program == "iverilog" { "-V" } else { "--version" };
+    let is_there = Command::new(program)
+        .arg(version_flag)
+        .output()
+        .is_ok_and(|output| output.status.success());
     if !is_there {
         assert!(env::var_os("CI").is_none(), "{program} is not installed, and CI skips nothing");
         // The test harness would hide `eprintln!` in a passing test, so this writes directly.

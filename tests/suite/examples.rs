@@ -55,3 +55,16 @@ fn the_latex_example_is_typeset() {
         assert!(scratch.typeset("paper") >= 1);
     }
 }
+
+#[test]
+fn the_fpga_example_passes_its_test_bench() {
+    if has("iverilog") && has("make") {
+        let scratch = Scratch::example("fpga");
+        make(&scratch, "coeffgen.toml", "quarter_sine.mem");
+        assert_says(&scratch.run("make"), &["PASS: all 1024"]);
+        // The bench must notice a single wrong word.
+        let rom = scratch.read("quarter_sine.mem");
+        scratch.write("quarter_sine.mem", rom.replace("\n00192\n", "\n00193\n"));
+        assert!(!scratch.command("vvp -N bench").output().unwrap().status.success());
+    }
+}

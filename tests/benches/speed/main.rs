@@ -26,13 +26,14 @@ use coeffgen_tests::Scratch;
 type Benchmark = fn(&Scratch);
 
 fn main() {
-    let benchmarks: [(&str, Benchmark); 13] = [
+    let benchmarks: [(&str, Benchmark); 14] = [
         ("floats", tables::floats),
         ("library", tables::library),
         ("digits", tables::digits),
         ("exact", tables::exact),
         ("series", series::against_libm),
         ("sample", sample::against_arb),
+        ("words", sample::against_f32),
         ("minimax", minimax::against_sollya),
         ("bound", bound::against_sollya),
         ("piecewise", piecewise::against_libm),
