@@ -29,7 +29,7 @@ fn symbol(operator: Operator) -> &'static str {
     match operator {
         Operator::Add | Operator::WrappingAdd => "+",
         Operator::Subtract | Operator::WrappingSubtract => "-",
-        Operator::Multiply => "*",
+        Operator::Multiply | Operator::WrappingMultiply => "*",
         Operator::Divide => "/",
         Operator::ShiftLeft => "<<",
         Operator::ShiftRight => ">>",
@@ -39,6 +39,16 @@ fn symbol(operator: Operator) -> &'static str {
         Operator::Greater => ">",
         Operator::Equal => "==",
         Operator::LessOrEqual => "<=",
+    }
+}
+
+/// Returns the method that Rust has in place of an operator that wraps.
+fn wrapping_method(operator: Operator) -> Option<&'static str> {
+    match operator {
+        Operator::WrappingAdd => Some("wrapping_add"),
+        Operator::WrappingSubtract => Some("wrapping_sub"),
+        Operator::WrappingMultiply => Some("wrapping_mul"),
+        _ => None,
     }
 }
 
@@ -181,10 +191,9 @@ impl TermPrinter<'_> {
     fn atomic(self, term: &Term) -> String {
         let needs_parentheses = match (term, self.language) {
             // Rust writes these as method calls.
-            (
-                Term::Binary(Operator::WrappingAdd | Operator::WrappingSubtract, _),
-                Language::Rust,
-            ) => false,
+            (Term::Binary(operator, _), Language::Rust) if wrapping_method(*operator).is_some() => {
+                false
+            }
             (Term::Binary(..) | Term::Negate(_), _) | (Term::Conditional(_), Language::C) => true,
             (Term::Conditional(_) | Term::Blend(_) | Term::Cast(..), Language::Rust) => true,
             _ => false,
@@ -193,11 +202,8 @@ impl TermPrinter<'_> {
     }
 
     fn binary(self, operator: Operator, [left, right]: &[Term; 2]) -> String {
-        if let (Operator::WrappingAdd | Operator::WrappingSubtract, Language::Rust) =
-            (operator, self.language)
-        {
-            let method = if operator == Operator::WrappingAdd { "add" } else { "sub" };
-            return format!("{}.wrapping_{method}({})", self.atomic(left), self.term(right));
+        if let (Some(method), Language::Rust) = (wrapping_method(operator), self.language) {
+            return format!("{}.{method}({})", self.atomic(left), self.term(right));
         }
         // Operators group to the left, so a right operand must bind strictly tighter.
         let operand = |term: &Term, is_right: bool| match (term, precedence(operator)) {

@@ -81,6 +81,18 @@ impl Expression {
         )
     }
 
+    /// Returns the expression with `argument` in place of its variable.
+    #[cfg(feature = "function")]
+    pub fn with_argument(&self, argument: &Self) -> Self {
+        if matches!(self, Self::Variable) {
+            return argument.clone();
+        }
+        let substitute =
+            |child: &Self| Ok::<_, std::convert::Infallible>(child.with_argument(argument));
+        let Ok(substituted) = self.try_map_children(substitute);
+        substituted
+    }
+
     /// Applies a function. A square root becomes the power 1/2, so that it has only one form.
     pub fn call(self, function: &'static Function) -> Self {
         if *function == SQRT {

@@ -17,9 +17,14 @@ use crate::maths::{AnalysisError, format_location};
 use crate::numbers::{Ball, DecimalBound, FixedFormat, Rational};
 use crate::request::{SettingsReader, formula_error, key};
 use crate::text::listed;
+use crate::work::{self, Allowance};
 
 /// The widest argument or result. Products in a routine have at most 64 bits.
 pub(super) const MAX_WIDTH: u32 = 64;
+
+/// The work after which a request is refused. An ordinary function takes under a tenth of it, and one
+/// that needs more would have thousands of pieces, which is seldom what a user of integers wants.
+const MAX_NANOSECONDS: u64 = 3_000_000_000;
 
 /// The types and the arguments of a function of integers.
 pub(super) struct IntegerFamily {
@@ -84,7 +89,12 @@ impl IntegerFamily {
         }
         if !function.identities.is_empty() {
             let identities = listed(function.identities.iter().cloned(), "and");
-            let scope = if function.has_asymmetric_zero { ", except at 0" } else { "" };
+            let scope = match (function.has_asymmetric_zero, function.has_tie_at_centre) {
+                (false, false) => "",
+                (true, false) => ", except at 0",
+                (false, true) => ", except where f is the tie at the centre",
+                (true, true) => ", except at 0 and where f is the tie at the centre",
+            };
             sentences.push(format!("The results satisfy {identities} exactly{scope}."));
         }
         let mut properties = Vec::new();
@@ -155,8 +165,19 @@ impl FunctionFamily for IntegerFamily {
             tolerance: search_tolerance(&spec.tolerance, ScalarType::F64),
             max_pieces: limits::MAX_PIECES.min(spec.budget.entries / (MAX_DEGREE + 1)),
         };
-        let function =
-            integer_function::solve(&problem).map_err(|error| self.explain(spec, error))?;
+        let solve = || integer_function::solve(&problem);
+        // A front end with a smaller allowance, such as a macro, gives its own advice.
+        let outcome = if spec.budget.allowance.nanoseconds > MAX_NANOSECONDS {
+            let allowance = Allowance { nanoseconds: MAX_NANOSECONDS, ..spec.budget.allowance };
+            work::metered(allowance, solve).map_err(|_| {
+                let message = "the function would need a very large table; ask for a larger \
+                               tolerance, give a narrower `interval` (--interval), or use `piecewise`";
+                Error::for_key(TOLERANCE, message)
+            })?
+        } else {
+            solve()
+        };
+        let function = outcome.map_err(|error| self.explain(spec, error))?;
         let guarantees = self.guarantees(&function);
         let IntegerFunction { routine, rows, entry, max_error, method, .. } = function;
         Ok(GeneratedFunction { routine, rows, entry, max_error, method, guarantees })

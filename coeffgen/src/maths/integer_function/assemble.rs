@@ -25,14 +25,8 @@ pub(super) fn routine(
     asymmetric_zero: Option<i128>,
 ) -> Routine {
     let solution = &table.solution;
-    let (arguments, output) = (problem.arguments, solution.routine.output);
-    let mut routine = Routine::new(arguments.scalar, output);
-    let (storage_min, storage_max) = arguments.scalar.limits();
-    let ends = [(arguments.first, storage_min), (arguments.last, storage_max)];
-    let ends = ends.map(|(end, limit)| (end != limit).then_some(end));
-    routine.set(X, arguments.scalar, clamped(Term::Local(X), ends, arguments.scalar));
-    routine.explain(0, "An argument outside the interval counts as the nearer end.");
-
+    let output = solution.routine.output;
+    let mut routine = clamp_to_interval(problem.arguments, output);
     let (reduced, odd_flags) = reduce_argument(&mut routine, problem, plan);
     let stage = table_stage(solution, plan.range, Some(unclamped_range(solution)));
     let (mut result, scalar) =
@@ -53,14 +47,14 @@ pub(super) fn routine(
     let compare =
         |operator, argument| reduced.clone().with(operator, constant(argument, reduced_type));
     let location = |argument| format_location(&plan.tabulated.ball(argument));
-    let name = variable_name(plan);
+    let ([f, _], name) = (plan.reduction.names(), variable_name(plan));
     for (tail, end, operator, side) in [
         (plan.tails[0], first, Operator::Less, "below"),
         (plan.tails[1], last, Operator::Greater, "above"),
     ] {
         if let Some(tail) = tail.filter(|tail| tail.result != table_result(end)) {
             let comment = format!(
-                "For {name} {side} {}, f is within the tolerance of a constant.",
+                "For {name} {side} {}, {f} is within the tolerance of a constant.",
                 location(end)
             );
             replace(&mut routine, compare(operator, end), constant(tail.result, scalar), comment);
@@ -68,7 +62,7 @@ pub(super) fn routine(
     }
     for pin in plan.pins.iter().filter(|pin| (first..=last).contains(&pin.argument)) {
         if pin.result != table_result(pin.argument) {
-            let comment = format!("f({}) is correctly rounded.", location(pin.argument));
+            let comment = format!("{f}({}) is correctly rounded.", location(pin.argument));
             replace(
                 &mut routine,
                 compare(Operator::Equal, pin.argument),
@@ -101,9 +95,20 @@ pub(super) fn routine(
     routine
 }
 
+/// Returns a routine whose only step, if it needs any, clamps its argument to `arguments`.
+pub(super) fn clamp_to_interval(arguments: ArgumentRange, output: ScalarType) -> Routine {
+    let mut routine = Routine::new(arguments.scalar, output);
+    let (storage_min, storage_max) = arguments.scalar.limits();
+    let ends = [(arguments.first, storage_min), (arguments.last, storage_max)];
+    let ends = ends.map(|(end, limit)| (end != limit).then_some(end));
+    routine.set(X, arguments.scalar, clamped(Term::Local(X), ends, arguments.scalar));
+    routine.explain(0, "An argument outside the interval counts as the nearer end.");
+    routine
+}
+
 /// Returns the name of the table's argument.
 fn variable_name(plan: &IntegerPlan) -> &'static str {
-    if plan.reduction.is_identity() { X } else { REDUCED }
+    if plan.reduction.is_identity() { plan.reduction.names()[1] } else { REDUCED }
 }
 
 /// Appends the steps that reduce the argument. Returns the reduced argument, and for each odd fold the

@@ -5,7 +5,7 @@
 //! `maths::piecewise`, and the stages here make it smaller and give it the shape of f:
 //!
 //! 1. `reduction` finds the period and the symmetries of f, which map every argument into a smaller
-//!    range.
+//!    range. Before that, `phase` removes a period such as 2π from a wide argument.
 //! 2. `range` finds the least and the greatest result, to which every result is clamped.
 //! 3. `tails` finds the ends of the reduced range where a constant meets the tolerance.
 //! 4. `table` approximates f on what is left. For up to 2^16 arguments, `monotonic` runs the table on
@@ -16,6 +16,7 @@
 
 mod assemble;
 mod monotonic;
+mod phase;
 mod range;
 mod reduction;
 mod refit;
@@ -23,15 +24,16 @@ mod table;
 mod tails;
 mod target;
 
+use self::phase::PhaseReduction;
 use self::range::ResultRange;
 use self::reduction::ArgumentReduction;
 use self::table::PolynomialTable;
 use self::tails::ConstantTail;
 use self::target::IntegerTarget;
 use super::AnalysisError;
-use super::error_measure::ErrorMeasure;
+use super::error_measure::{ErrorMeasure, ErrorUnit};
 use super::piecewise::{
-    ArgumentRange, BestTolerance, PiecewiseError, PiecewiseProblem, TargetFunction,
+    ArgumentRange, BestTolerance, MAX_DEGREE, PiecewiseError, PiecewiseProblem, TargetFunction,
 };
 use super::routine::{Routine, ScalarType, ScalarValue};
 use crate::formula::Expression;
@@ -68,6 +70,9 @@ pub(crate) struct IntegerFunction {
     /// Whether the result at 0 is a step away from what those identities give. That happens where 0 needs
     /// an end of the type's range that has no mirror image.
     pub has_asymmetric_zero: bool,
+    /// Whether f is a tie between two results at a centre of odd symmetry, so that the result there
+    /// cannot be its own mirror image.
+    pub has_tie_at_centre: bool,
     /// Whether the result is proven never to move against f from one argument to the next.
     pub is_monotonic: bool,
     /// A sentence that says how the function is computed.
@@ -131,7 +136,22 @@ pub(crate) fn solve(
     let whole = problem.piecewise(problem.arguments);
     range::check_overflow(problem, &TargetFunction::new(&whole)?)?;
 
-    let mut reduction = ArgumentReduction::find(problem);
+    // A phase is not exact, which would spoil a relative error at the zeros of f. It would also make
+    // every argument a seam, at which monotonicity needs a proof.
+    let phase = match problem.is_enumerated() || problem.is_relative() {
+        true => None,
+        false => PhaseReduction::find(problem)?,
+    };
+    phase.map_or_else(|| solve_reduced(problem, false), |phase| phase.solve(problem))
+}
+
+/// Makes the function by exact reductions and a table. `is_phase` says that the problem's argument
+/// is not the user's x, but its phase.
+fn solve_reduced(
+    problem: &IntegerFunctionProblem,
+    is_phase: bool,
+) -> Result<IntegerFunction, IntegerFunctionError> {
+    let mut reduction = ArgumentReduction::find(problem, is_phase);
     let unfolded = problem.piecewise(reduction.unfolded);
     let mut target = IntegerTarget::new(problem, TargetFunction::new(&unfolded)?);
     let mut range = ResultRange::find(&target)?;
@@ -170,6 +190,7 @@ pub(crate) fn solve(
     Ok(IntegerFunction {
         routine: assemble::routine(problem, &plan, &table, asymmetric_zero),
         has_asymmetric_zero: asymmetric_zero.is_some(),
+        has_tie_at_centre: plan.reduction.has_tie_at_centre(),
         method: assemble::method(&plan, &table),
         identities: plan.reduction.identities(problem),
         max_error: table.error.max(fixed_error.0) + plan.reduction.reflection_error,
@@ -213,7 +234,7 @@ fn explain_fixed_error(
     // The table may need a larger tolerance still, and the advice should work at the first try.
     let tolerance = error + error.mul_pow2(-4) + plan.reduction.reflection_error.mul_pow2(1);
     let relaxed = IntegerFunctionProblem { tolerance, ..problem.clone() };
-    let best = match error.is_finite().then(|| solve(&relaxed)) {
+    let best = match error.is_finite().then(|| solve_reduced(&relaxed, false)) {
         Some(Err(IntegerFunctionError::Table(obstacle))) => return Ok(obstacle),
         Some(Ok(_)) => Some(tolerance),
         _ => None,
@@ -231,12 +252,12 @@ impl<'a> IntegerFunctionProblem<'a> {
             fixed: Some(self.output.saturating(true)),
             tolerance: self.tolerance,
             is_relative: self.is_relative(),
-            degrees: 0..=super::piecewise::MAX_DEGREE,
+            degrees: 0..=MAX_DEGREE,
             max_pieces: self.max_pieces,
         }
     }
 
     fn is_relative(&self) -> bool {
-        self.measure.unit != super::error_measure::ErrorUnit::Absolute
+        self.measure.unit != ErrorUnit::Absolute
     }
 }

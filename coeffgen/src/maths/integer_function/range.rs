@@ -87,7 +87,7 @@ impl ResultRange {
         let output = problem.output;
         let (min, max) = (output.min_integer(), output.max_integer());
         let step = Magnitude::power_of_two(-i64::from(output.fraction_bits));
-        let is_wide = !problem.is_relative() && problem.tolerance > step + step.mul_pow2(-4);
+        let is_wide = !problem.is_relative() && problem.tolerance > step + step.mul_pow2(-6);
         output.saturates.then(|| match result_sum {
             None => [min, max],
             Some(sum) if is_wide => {

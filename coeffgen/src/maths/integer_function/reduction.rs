@@ -58,11 +58,13 @@ pub(super) struct ArgumentReduction {
     pub result_sum: Option<i128>,
     /// A bound on the distance from that sum to the sum of the true values.
     pub reflection_error: Magnitude,
+    /// Whether the argument is the phase of the user's x. Comments then speak of g and the phase.
+    is_phase: bool,
 }
 
 impl ArgumentReduction {
     /// Finds the period and the folds of f. [`Self::keep_exact_folds`] must follow.
-    pub fn find(problem: &IntegerFunctionProblem) -> Self {
+    pub fn find(problem: &IntegerFunctionProblem, is_phase: bool) -> Self {
         let mut unfolded = problem.arguments;
         let period = shortest_period(problem);
         if let Some(period) = period {
@@ -76,7 +78,14 @@ impl ArgumentReduction {
         if let Some(fold) = folds.first() {
             unfolded.last = fold.sum - unfolded.first;
         }
-        Self { period, unfolded, folds, result_sum: None, reflection_error: Magnitude::ZERO }
+        Self {
+            period,
+            unfolded,
+            folds,
+            result_sum: None,
+            reflection_error: Magnitude::ZERO,
+            is_phase,
+        }
     }
 
     /// Drops the folds from the first odd one that the results cannot follow, and makes `range`
@@ -164,28 +173,57 @@ impl ArgumentReduction {
         landmarks
     }
 
+    /// Returns whether an odd fold has its centre at an argument where f is a tie between two results.
+    pub fn has_tie_at_centre(&self) -> bool {
+        self.result_sum.is_some_and(|sum| sum % 2 != 0)
+            && self.folds.iter().any(|fold| fold.is_odd && fold.sum % 2 == 0)
+    }
+
+    /// Returns the names of the function and of its variable in comments.
+    pub fn names(&self) -> [&'static str; 2] {
+        if self.is_phase { ["g", "phase"] } else { ["f", "x"] }
+    }
+
     /// Returns the identity that removes the period, if there is one.
     pub fn period_identity(&self) -> Option<String> {
-        Some(format!("f(x + {}) = f(x)", exact(&self.unfolded.ball(self.period?))))
+        let [f, x] = self.names();
+        Some(format!("{f}({x} + {}) = {f}({x})", exact(&self.unfolded.ball(self.period?))))
     }
 
     /// Returns the identity of a fold, in the units of x and of f.
     pub fn fold_identity(&self, fold: ArgumentFold, problem: &IntegerFunctionProblem) -> String {
+        self.identity(fold, problem, self.names())
+    }
+
+    fn identity(
+        &self,
+        fold: ArgumentFold,
+        problem: &IntegerFunctionProblem,
+        [f, x]: [&str; 2],
+    ) -> String {
         let mirrored = match fold.sum {
-            0 => "-x".to_owned(),
-            sum => format!("{} - x", exact(&self.unfolded.ball(sum))),
+            0 => format!("-{x}"),
+            sum => format!("{} - {x}", exact(&self.unfolded.ball(sum))),
         };
         match self.result_sum.filter(|_| fold.is_odd) {
-            None => format!("f({mirrored}) = f(x)"),
-            Some(0) => format!("f({mirrored}) = -f(x)"),
+            None => format!("{f}({mirrored}) = {f}({x})"),
+            Some(0) => format!("{f}({mirrored}) = -{f}({x})"),
             Some(sum) => {
                 let sum = problem.output.step() * Rational::from_integer(sum.into());
-                format!("f({mirrored}) = {sum} - f(x)")
+                format!("{f}({mirrored}) = {sum} - {f}({x})")
             }
         }
     }
 
+    /// Returns the identities that the results satisfy exactly, as functions of the user's x.
     pub fn identities(&self, problem: &IntegerFunctionProblem) -> Vec<String> {
+        if self.is_phase {
+            // Of the symmetries of g, only the one about the phase 0 survives the rounded period.
+            let about_zero = self.folds.first().filter(|fold| fold.sum == fold.last + 1);
+            let identity =
+                |&fold| self.identity(ArgumentFold { sum: 0, ..fold }, problem, ["f", "x"]);
+            return about_zero.map(identity).into_iter().collect();
+        }
         let folds = self.folds.iter().map(|&fold| self.fold_identity(fold, problem));
         self.period_identity().into_iter().chain(folds).collect()
     }
@@ -212,7 +250,8 @@ fn fold_of(problem: &IntegerFunctionProblem, [first, last]: [i128; 2]) -> Option
     if last - first < MIN_REDUCIBLE_COUNT {
         return None;
     }
-    // A linear function is odd about every point. An even sum puts the centre on an argument.
+    // If both middles serve, as for a linear function, an even sum is better, because it puts
+    // the centre on an argument.
     let mut sums = [first + last + 1, first + last];
     sums.sort_by_key(|sum| sum % 2 != 0);
     sums.into_iter().find_map(|sum| {

@@ -47,7 +47,27 @@ impl PolynomialTable {
                     is_rounding
                 }
             };
-            match solution.wider_arithmetic().filter(|_| is_rounding && solution.degree() > 0) {
+            let wider =
+                solution.wider_arithmetic().filter(|_| is_rounding && solution.degree() > 0);
+            // Products of 64 bits are slow on a small processor. A lower degree has narrower pieces,
+            // whose smaller products leave more guard bits, and that is worth half as many bytes again.
+            if wider.is_some_and(|(accumulator, _)| accumulator > solution.accumulator_bits())
+                && solution.degree() > 2
+            {
+                let lower = piecewise::PiecewiseProblem {
+                    degrees: solution.degree() - 1..=solution.degree() - 1,
+
+                    ..problem.clone()
+                };
+                if let Ok(mut lower) = solve(&lower, narrowest)
+                    && lower.accumulator_bits() == solution.accumulator_bits()
+                    && 2 * lower.bytes() <= 3 * solution.bytes()
+                    && let Ok(error) = check.repair(&mut lower)
+                {
+                    return Ok(Self { solution: lower, error });
+                }
+            }
+            match wider {
                 Some(wider) => narrowest = wider,
                 None => {
                     // Only the part of the error beyond the rounding of the result can shrink.

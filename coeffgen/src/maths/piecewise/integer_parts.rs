@@ -61,9 +61,14 @@ impl PiecewiseSolution {
         Some([range.minimum, range.maximum])
     }
 
+    /// Returns the width of the type in which Horner's rule is computed.
+    pub fn accumulator_bits(&self) -> u32 {
+        self.routine.type_of("p").bits()
+    }
+
     /// Returns the next wider pair of an accumulator and an entry than the table's own, in bits.
     pub fn wider_arithmetic(&self) -> Option<(u32, u32)> {
-        let own = (self.routine.type_of("p").bits(), self.entry.bits());
+        let own = (self.accumulator_bits(), self.entry.bits());
         WIDTHS.into_iter().find(|&widths| widths > own)
     }
 }

@@ -140,6 +140,9 @@ impl Routine {
             (Operator::Multiply, Integer(a), Integer(b)) => Integer(a * b),
             (Operator::WrappingAdd, Integer(a), Integer(b)) => Integer(wrap(a + b)),
             (Operator::WrappingSubtract, Integer(a), Integer(b)) => Integer(wrap(a - b)),
+            (Operator::WrappingMultiply, Integer(a), Integer(b)) => {
+                Integer(wrap(a.wrapping_mul(b)))
+            }
             (Operator::ShiftLeft, Integer(a), Integer(b)) => Integer(wrap(a << b)),
             (Operator::ShiftRight, Integer(a), Integer(b)) => Integer(a >> b),
             (Operator::And, Integer(a), Integer(b)) => Integer(a & b),

@@ -20,6 +20,9 @@ pub(crate) enum Operator {
     WrappingAdd,
     /// Subtraction of unsigned integers, modulo 2 to the power of their width.
     WrappingSubtract,
+    /// Multiplication of unsigned integers, modulo 2 to the power of their width.
+    #[cfg_attr(not(feature = "function"), allow(dead_code, reason = "only `function` uses it"))]
+    WrappingMultiply,
     /// A left shift of an unsigned integer, which discards the bits that leave the type.
     ShiftLeft,
     /// A right shift, which rounds towards minus infinity.
