@@ -22,6 +22,10 @@ mod readme {}
 mod rust {}
 
 #[cfg(doctest)]
+#[doc = include_str!("../../docs/function.md")]
+mod function_page {}
+
+#[cfg(doctest)]
 #[doc = include_str!("../../docs/minimax.md")]
 mod minimax {}
 
