@@ -124,6 +124,9 @@ impl TermPrinter<'_> {
             (Term::Log2(name), _) => format!("ilog2({name})"),
             (Term::Row(index), Rust) => format!("&{}[{} as usize]", self.table, self.atomic(index)),
             (Term::Row(index), _) => format!("{}[{}]", self.table, self.term(index)),
+            (Term::Lookup(index), Rust) => format!("{}[{index} as usize]", self.table),
+            (Term::Lookup(index), C) => format!("COEFFGEN_READ({}[{index}])", self.table),
+            (Term::Lookup(index), Plain) => format!("{}[{index}]", self.table),
             (Term::Entry(row, position), C) => format!("COEFFGEN_READ({row}[{position}])"),
             (Term::Entry(row, position), _) => format!("{row}[{position}]"),
         }

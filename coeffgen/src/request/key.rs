@@ -111,6 +111,9 @@ pub(crate) enum TypeChoices {
     All,
     /// The integers of up to 64 bits, in which a generated function can compute.
     Native,
+    /// Those of `Native`, and the small floats.
+    #[cfg_attr(not(feature = "function"), allow(dead_code, reason = "only `function` has them"))]
+    NativeOrSmallFloat,
 }
 
 /// Returns the keys that every kind has after its own, with help that offers only `types`.
@@ -125,6 +128,10 @@ pub(crate) fn common(types: TypeChoices) -> [Key; 9] {
             "q15", "q31", "q63", "f64x2", "f32x2",
         ],
         TypeChoices::All => Type::SPELLINGS,
+        TypeChoices::NativeOrSmallFloat => &[
+            "f64", "f32", "f16", "bf16", "e4m3", "e5m2", "i8", "i16", "i32", "i64", "u8", "u16",
+            "u32", "u64", "q7", "q15", "q31", "q63",
+        ],
         TypeChoices::Native => &[
             "f64", "f32", "i8", "i16", "i32", "i64", "u8", "u16", "u32", "u64", "q7", "q15", "q31",
             "q63",
@@ -134,7 +141,7 @@ pub(crate) fn common(types: TypeChoices) -> [Key; 9] {
         TypeChoices::ExactByDefault => {
             "The type of the entries, or any iIfF, qM.N or uqM.N [default: exact]"
         }
-        TypeChoices::Native => {
+        TypeChoices::Native | TypeChoices::NativeOrSmallFloat => {
             "The type of the function's result, or any iW, uW, iIfF, qM.N or uqM.N [default: f64]"
         }
         _ => TYPE.help,

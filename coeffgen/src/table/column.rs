@@ -64,6 +64,9 @@ impl ColumnRole {
         Self { heading: "value", suffix: "_coeffs", plural: "coefficients" };
     /// The table that a generated function reads, if users must not rely on its layout.
     pub const PRIVATE: Self = Self { heading: "value", suffix: "_private", plural: "private" };
+    /// The results of a function at every argument.
+    #[cfg_attr(not(feature = "function"), allow(dead_code, reason = "only `function` has it"))]
+    pub const LOOKUP: Self = Self { heading: "value", suffix: "_table", plural: "values" };
     pub const DENOMINATOR: Self =
         Self { heading: "denominator", suffix: "_denominator", plural: "denominator" };
     pub const NODE: Self = Self { heading: "node", suffix: "_nodes", plural: "nodes" };

@@ -4,13 +4,15 @@
 //! that the code reads is private. This file has what all types have in common: the keys, the
 //! settings, and the way from a [`GeneratedFunction`] to a table. Each family of types implements
 //! [`FunctionFamily`]. `float` does so for `f32` and `f64`, with the refusals in `float_advice`.
-//! `integer` does so for integers and fixed point. `plot` samples the picture.
+//! `integer` does so for integers and fixed point. `plot` samples the picture. A small float has no
+//! tolerance and a public table, so `small_float` is a job of its own.
 
 mod float;
 mod float_advice;
 mod integer;
 #[cfg(feature = "cli")]
 mod plot;
+mod small_float;
 
 use super::common::{Job, JobError, Kind, table_entries};
 use super::piecewise::INPUT;
@@ -48,7 +50,7 @@ pub(crate) static KIND: Kind = Kind {
         INPUT,
         PLOT,
     ],
-    types: TypeChoices::Native,
+    types: TypeChoices::NativeOrSmallFloat,
     read,
 };
 
@@ -112,8 +114,11 @@ struct FunctionJob {
 /// Checks the settings, and records them for the command in the file's header.
 fn read(reader: &mut SettingsReader) -> Result<Box<dyn Job>> {
     let formula = reader.formula("\"x/(1+exp(-x))\"")?;
-    let f = Expression::new(&formula.tree);
     let output = reader.entry_type_with_plain_integers(None)?;
+    if let Some(format) = output.small_float() {
+        return Ok(Box::new(small_float::SmallFloatJob::read(reader, formula, format)?));
+    }
+    let f = Expression::new(&formula.tree);
     let (family, measure): (Box<dyn FunctionFamily>, _) = match output.rounding() {
         Some(Rounding::Float(format @ (FloatFormat::F32 | FloatFormat::F64))) => (
             Box::new(float::FloatFamily::read(reader, &f, format)?),
@@ -124,8 +129,8 @@ fn read(reader: &mut SettingsReader) -> Result<Box<dyn Job>> {
         }
         _ => {
             let message = format!(
-                "there is no function in the type {output}; choose f64, f32, or fixed point or an \
-                 integer of up to 64 bits, such as q15"
+                "there is no function in the type {output}; choose f64, f32, a small float such as \
+                 f16, or fixed point or an integer of up to 64 bits, such as q15"
             );
             return Err(Error::for_key(key::TYPE, message));
         }

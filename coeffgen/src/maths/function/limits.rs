@@ -23,7 +23,7 @@ const TAIL_EXPONENT: i64 = 1 << 30;
 pub(super) const PRECISIONS: [u32; 2] = [192, 2400];
 
 /// Returns the float nearest to every number in a ball, with zero as +0, if they all round alike.
-fn rounded(ball: &Ball, format: FloatFormat) -> Option<f64> {
+pub(super) fn rounded(ball: &Ball, format: FloatFormat) -> Option<f64> {
     let (low, high, exponent) = ball.dyadic_endpoints()?;
     let [low, high] = [low, high].map(|end| format.nearest_to_dyadic(&end, exponent));
     (low == high).then_some(high + 0.0)

@@ -14,6 +14,8 @@
 //!
 //! The choices in stages 2 and 3 are heuristic. The bound rests on exact identities, on the prover,
 //! on the rounding analysis of routines, on the lemmas of the kernels, and on stage 5.
+//!
+//! A small float such as `f16` needs none of this: `pattern_table` lists all its results.
 
 mod approximant;
 mod assemble;
@@ -28,6 +30,7 @@ mod join;
 mod kernel;
 mod limits;
 mod notation;
+mod pattern_table;
 mod pieces;
 mod plan;
 mod propagation;
@@ -41,6 +44,7 @@ mod wide;
 
 use self::domain::FormulaDomain;
 use self::floats::FloatRun;
+pub(crate) use self::pattern_table::PatternProblem;
 use self::plan::FunctionPlan;
 use self::special_values::SpecialValue;
 use super::error_measure::{ErrorMeasure, ErrorUnit};

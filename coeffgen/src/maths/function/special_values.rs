@@ -17,6 +17,28 @@ pub(super) struct SpecialValue {
     pub result: f64,
 }
 
+/// Returns the results below and above a finite `x` at which evaluation fails with `error`, given the
+/// limits from those sides where they are known. They differ only at a pole.
+pub(super) fn values_at_singularity(
+    x: f64,
+    error: EvaluationError,
+    limits: [Option<f64>; 2],
+) -> Result<[f64; 2], FunctionError> {
+    let is_undecided = error == EvaluationError::Undecided;
+    match limits {
+        [Some(below), Some(above)]
+            if below.is_infinite() || above.is_infinite() || below == above =>
+        {
+            Ok([below, above])
+        }
+        [Some(only), None] | [None, Some(only)] if only.is_infinite() || is_undecided => {
+            Ok([only; 2])
+        }
+        [None, None] if is_undecided => Err(FunctionError::Undecided { x }),
+        _ => Ok([f64::NAN; 2]),
+    }
+}
+
 /// Returns the special values of the arguments in the domain. With `is_folded`, the domain is the
 /// non-negative half of a symmetric one.
 pub(super) fn special_values(
@@ -45,22 +67,7 @@ pub(super) fn special_values(
         let at_point = rounded_value(format, &|bits| problem.value_at(x, bits));
         let [below, above] = match at_point {
             Ok(value) => [value; 2],
-            Err(error) => match [from(-1), from(1)] {
-                [Some(below), Some(above)]
-                    if below.is_infinite() || above.is_infinite() || below == above =>
-                {
-                    [below, above]
-                }
-                [Some(only), None] | [None, Some(only)]
-                    if only.is_infinite() || error == EvaluationError::Undecided =>
-                {
-                    [only; 2]
-                }
-                [None, None] if error == EvaluationError::Undecided => {
-                    return Err(FunctionError::Undecided { x });
-                }
-                _ => [f64::NAN; 2],
-            },
+            Err(error) => values_at_singularity(x, error, [from(-1), from(1)])?,
         };
         // The sign of a zero picks the side of a pole at 0. Any other pole is approached from above.
         values.push(SpecialValue { x, result: above });

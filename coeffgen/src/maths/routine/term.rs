@@ -80,6 +80,9 @@ pub(crate) enum Term {
     Row(Box<Term>),
     /// The entry at the given position in the named row.
     Entry(&'static str, usize),
+    /// The entry of a table of one dimension, at the named index. It must be the routine's result.
+    #[cfg_attr(not(feature = "function"), allow(dead_code, reason = "only `function` uses it"))]
+    Lookup(&'static str),
 }
 
 impl Term {
@@ -130,7 +133,7 @@ impl Term {
             Self::BitsOf(inner) | Self::FloatFromBits(inner) | Self::Row(inner) => {
                 std::slice::from_ref(inner)
             }
-            Self::Local(_) | Self::Log2(_) | Self::Entry(..) => &[],
+            Self::Local(_) | Self::Log2(_) | Self::Entry(..) | Self::Lookup(_) => &[],
             Self::Float(_) | Self::Integer(_) | Self::BitPattern(_) => &[],
         }
     }

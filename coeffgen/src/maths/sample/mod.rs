@@ -181,6 +181,26 @@ impl SampleGrid<'_> {
     }
 }
 
+/// Evaluates a formula in x by the fast path alone. Returns the correctly rounded value at each finite
+/// argument, or `None` where the fast path cannot prove one.
+#[cfg(feature = "function")]
+pub(crate) fn fast_values(
+    tree: &SyntaxNode,
+    arguments: &[f64],
+    format: crate::numbers::FloatFormat,
+) -> Vec<Option<f64>> {
+    let (program, shared_cache) = (FastProgram::new(tree), SharedTaylorCache::default());
+    let evaluate_chunk = |chunk: &[f64]| {
+        let mut evaluator = FastEvaluator::new(&program, &shared_cache);
+        let value = |&x: &f64| match evaluator.entry_at(x, Rounding::Float(format))? {
+            super::RoundedValue::Float(value) => Some(value),
+            _ => unreachable!("the rounding is to a float"),
+        };
+        chunk.iter().map(value).collect::<Vec<_>>()
+    };
+    parallel::map(arguments.chunks(FAST_CHUNK_LENGTH).collect(), evaluate_chunk).concat()
+}
+
 /// Returns whether the formula has a fold whose term satisfies `predicate`.
 fn any_fold(node: &SyntaxNode, predicate: fn(&SyntaxNode) -> bool) -> bool {
     node.fold().is_some_and(|fold| predicate(&fold.term))

@@ -42,6 +42,8 @@ pub(super) struct FastEvaluator<'a> {
     /// The values of n, of m, and of the counters of the folds that are being evaluated. A fold is
     /// a `sum` or `product` over a counter.
     variables: Vec<i64>,
+    /// The value of x, if the formula is a function of that real variable and not of indices.
+    argument: Option<FastNumber>,
     /// The partial totals of each fold, which later entries may reuse. A cache is `None` while its
     /// fold is being evaluated. A total is `None` if it has overflowed or is undecided.
     fold_caches: Vec<Option<FoldCache<Option<FastNumber>>>>,
@@ -55,6 +57,7 @@ impl<'a> FastEvaluator<'a> {
             program,
             pieces: TaylorCache::new(shared_cache, program.call_sites),
             variables: vec![0; 2],
+            argument: None,
             fold_caches: program.folds.iter().map(|fold| Some(FoldCache::new(fold))).collect(),
             balls: IndexEvaluator::new(),
         }
@@ -75,6 +78,13 @@ impl<'a> FastEvaluator<'a> {
         self.value(indices)?.round(rounding)
     }
 
+    /// Does what [`Self::entry`] does for a formula in x, at a finite `x`.
+    #[cfg(feature = "function")]
+    pub fn entry_at(&mut self, x: f64, rounding: Rounding) -> Option<RoundedValue> {
+        self.argument = Some(FastNumber::from_float(x));
+        self.entry([0, 0], rounding)
+    }
+
     #[inline]
     fn value(&mut self, [n, m]: [i64; 2]) -> Option<FastNumber> {
         work::charge(self.program.cost);
@@ -87,7 +97,9 @@ impl<'a> FastEvaluator<'a> {
     fn evaluate(&mut self, node: &FastNode) -> Option<FastNumber> {
         match node {
             FastNode::Constant(value) => *value,
-            FastNode::Variable(slot) => Some(FastNumber::integer(self.variables[*slot])),
+            FastNode::Variable(slot) => {
+                self.argument.or(Some(FastNumber::integer(self.variables[*slot])))
+            }
             _ => self.evaluate_operation(node),
         }
     }
@@ -141,6 +153,8 @@ impl<'a> FastEvaluator<'a> {
                     n.times(k.reciprocal()?)?.round_to_integer(IntegerRounding::Floor)?;
                 n.plus(k.times(FastNumber::integer(quotient))?.negated())
             }
+            // These two know only integer variables.
+            FastNode::Fold(..) | FastNode::BallsOnly(_) if self.argument.is_some() => None,
             FastNode::Fold(fold, position, parts) => self.fold(fold, *position, parts),
             FastNode::BallsOnly(node) => self.evaluate_with_balls(node).ok()?,
         }

@@ -61,6 +61,20 @@ impl FastNumber {
         Ratio { numerator, denominator: 2, has_pi: false }
     }
 
+    /// Converts a finite float exactly, as a fraction if its numerator and denominator fit.
+    #[cfg(feature = "function")]
+    pub fn from_float(value: f64) -> Self {
+        let is_whole = |&shift: &i64| (value * power_of_two(shift)).fract() == 0.0;
+        match (0..62).find(is_whole).filter(|_| value.abs() < power_of_two(62)) {
+            Some(shift) => Ratio {
+                numerator: (value * power_of_two(shift)) as i64,
+                denominator: 1 << shift,
+                has_pi: false,
+            },
+            None => Self::Enclosure(DoubleBall::exact(value)),
+        }
+    }
+
     /// Converts a value of the arbitrary-precision evaluator, keeping it exact where possible.
     pub fn from_real(value: &Real) -> Option<Self> {
         let small_ratio = |ratio: Option<Rational>, has_pi| {
