@@ -4,7 +4,7 @@
 //! that depends only on |f|, and that does not decrease as |f| grows. A weight, which is a
 //! function of x, multiplies that difference first.
 
-use crate::numbers::{FloatFormat, Magnitude};
+use crate::numbers::{Ball, FloatFormat, Magnitude};
 
 /// What the difference from the true value f is divided by.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -25,7 +25,13 @@ pub(crate) struct ErrorMeasure {
 }
 
 impl ErrorMeasure {
+    pub const ABSOLUTE: Self = Self { unit: ErrorUnit::Absolute, floor: Magnitude::ZERO };
     pub const RELATIVE: Self = Self { unit: ErrorUnit::Relative, floor: Magnitude::ZERO };
+
+    /// Returns whether the divisor has no step and no kink, so that it is 1 or |f|.
+    pub fn is_smooth(self) -> bool {
+        self.unit == ErrorUnit::Absolute || self == Self::RELATIVE
+    }
 
     /// Returns whether the divisor vanishes with f, so that an approximation must share its zeros.
     pub fn vanishes_with_function(self) -> bool {
@@ -39,6 +45,14 @@ impl ErrorMeasure {
             ErrorUnit::Ulps(format) => error.mul_pow2(1 - format.precision()),
             _ => error,
         }
+    }
+
+    /// Returns a value that may stand for |f| in [`Self::divisor`], wherever an approximation p has
+    /// |p| >= `abs_approximation`, and an error of at most `error` in this measure. If M is the larger of
+    /// |f| and the floor, then |p| <= (1 + ε) M, where ε is that error as a relative one.
+    pub fn min_abs_value(self, abs_approximation: Magnitude, error: Magnitude) -> Magnitude {
+        let growth = Ball::from_magnitude(Magnitude::ONE + self.as_relative_error(error), 64);
+        (Ball::from_magnitude(abs_approximation, 64) / growth).abs_lower()
     }
 
     /// Returns a lower bound on the divisor, wherever |f| is at least `abs_value`.

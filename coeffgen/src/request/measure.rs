@@ -54,11 +54,6 @@ impl StatedMeasure {
         }
     }
 
-    /// Returns the plain relative error, or else the absolute error.
-    pub const fn relative_if(is_relative: bool) -> Self {
-        Self::without_floor(if is_relative { ErrorUnit::Relative } else { ErrorUnit::Absolute })
-    }
-
     /// Raises the floor to the least normal number of `format`. Below that number floats lose
     /// precision, so no function of floats could meet a relative bound there.
     #[cfg(feature = "function")]

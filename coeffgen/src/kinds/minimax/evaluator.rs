@@ -74,8 +74,8 @@ struct FloatAnalysis<'a> {
     measure: ErrorMeasure,
     /// A bound on the weight, which is 1 if there is none.
     max_weight: Magnitude,
-    /// Unless the error is absolute, a bound on |p - f| over the larger of |f| and the floor.
-    relative_error: Magnitude,
+    /// Unless the error is absolute, a bound on the error in exact arithmetic without the weight.
+    unweighted_error: Magnitude,
 }
 
 impl MinimaxSpec {
@@ -180,7 +180,7 @@ impl<'a> FloatAnalysis<'a> {
             outside,
             measure: ErrorMeasure { floor, ..spec.measure.measure },
             max_weight: Magnitude::ONE,
-            relative_error: Magnitude::ZERO,
+            unweighted_error: Magnitude::ZERO,
         })
     }
 
@@ -192,7 +192,7 @@ impl<'a> FloatAnalysis<'a> {
         expression.decided_at(&x, bits).map_err(drop)
     }
 
-    /// Sets `max_weight` and `relative_error`. Returns a lower and an upper bound on the fit's error in
+    /// Sets `max_weight` and `unweighted_error`. Returns a lower and an upper bound on the fit's error in
     /// exact arithmetic at each float outside the interval.
     fn measure_fit<F: NativeFloat>(
         &mut self,
@@ -221,7 +221,7 @@ impl<'a> FloatAnalysis<'a> {
             unweighted_error = unweighted_error.max(error[1]);
             errors.push(error.map(|error| weight.map_or(error, |weight| error * weight)));
         }
-        self.relative_error = self.measure.as_relative_error(unweighted_error);
+        self.unweighted_error = unweighted_error;
         Ok(errors)
     }
 
@@ -253,13 +253,6 @@ impl<'a> FloatAnalysis<'a> {
         }
     }
 
-    /// Returns a lower bound on the larger of |f| and the floor, wherever |p| is at least `abs_fit`.
-    /// If that larger number is M, then |p| <= (1 + `relative_error`) M.
-    fn min_abs_function(&self, abs_fit: Magnitude) -> Magnitude {
-        let growth = Ball::from_magnitude(Magnitude::ONE + self.relative_error, 64);
-        (Ball::from_magnitude(abs_fit, 64) / growth).abs_lower()
-    }
-
     /// Bounds the absolute rounding error of Horner's rule, or that error relative to |p|.
     fn plain_rounding(&self, routine: &Routine, is_relative: bool) -> Result<Magnitude, JobError> {
         let mut bound = Magnitude::ZERO;
@@ -287,7 +280,10 @@ impl<'a> FloatAnalysis<'a> {
             bound = bound.max(tape.maximise(floats, !is_absolute, Magnitude::ZERO, &|local| {
                 let weight = spec.weight.as_ref().and_then(|weight| range(weight, local.argument));
                 let weight = weight.map_or(self.max_weight, |w| w.abs_upper().min(self.max_weight));
-                let mut abs_f = self.min_abs_function(Magnitude::from_f64(local.value.min_abs()));
+                let mut abs_f = self.measure.min_abs_value(
+                    Magnitude::from_f64(local.value.min_abs()),
+                    self.unweighted_error,
+                );
                 // Beside a power of two, only f itself shows that the ulp is the larger one.
                 if self.measure.divisor(abs_f)
                     < self.measure.divisor(Magnitude::from_f64(local.value.max_abs()))
@@ -338,7 +334,7 @@ impl<'a> FloatAnalysis<'a> {
         let min_abs = Ball::from_magnitude(max_reciprocal, 64).recip().abs_lower();
         let from_absolute = clenshaw.absolute_error() * self.measure.divisor(min_abs).recip();
         let from_relative = clenshaw.relative_error(Magnitude::INFINITE)
-            * (Magnitude::ONE + self.relative_error)
+            * (Magnitude::ONE + self.measure.as_relative_error(self.unweighted_error))
             * self.measure.relative_factor(Magnitude::ZERO, Magnitude::INFINITE);
         Ok(weighted(from_absolute.min(from_relative)))
     }
@@ -368,7 +364,10 @@ impl<'a> FloatAnalysis<'a> {
             }
             clamp[side] = Some(limit);
             let overshoot = self.positive_part(&excess)?;
-            let abs_f = self.min_abs_function(Magnitude::from_f64(limit.abs()).sub_down(overshoot));
+            let abs_f = self.measure.min_abs_value(
+                Magnitude::from_f64(limit.abs()).sub_down(overshoot),
+                self.unweighted_error,
+            );
             error = error.max(overshoot * self.max_weight * self.measure.divisor(abs_f).recip());
         }
         Ok((clamp, error))

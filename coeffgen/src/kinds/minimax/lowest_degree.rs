@@ -27,7 +27,9 @@ const NEGLIGIBLE_ROUNDING_BITS: i64 = 7;
 /// A quick estimate may exceed the best error by the fraction 2^-this.
 const ESTIMATE_BITS: i64 = 5;
 /// Requirements that no polynomial of this degree meets are refused, without trying higher ones.
-const MAX_INFEASIBLE_DEGREE: usize = 32;
+const MAX_INFEASIBLE_DEGREE: usize = 24;
+/// Requirements are taken to limit the error if, without them, it would be this many bits smaller.
+const LIMITED_BY_REQUIREMENTS_BITS: i64 = 4;
 
 impl MinimaxSpec {
     pub(super) fn lowest_degree_fit(&self, tolerance: &Rational) -> Result<ProvenFit, JobError> {
@@ -89,10 +91,12 @@ impl MinimaxSpec {
     }
 
     /// Returns the index in `degrees` of the first whose real coefficients meet `target`, or have less
-    /// error than rounding will add. If there is none, it returns the last index.
+    /// error than rounding will add. If there is none, it returns the last index, or the one after which
+    /// the requirements keep the error from falling.
     fn first_worth_trying(&self, degrees: &[usize], target: Magnitude) -> Result<usize, JobError> {
         let format = self.format();
         let (mut low, mut high) = (0, degrees.len() - 1);
+        let mut previous: Option<(usize, Magnitude)> = None;
         while low < high {
             // The index doubles at first, because low degrees are cheap, and is then bisected.
             let index = (2 * low + 3).min((low + high) / 2);
@@ -108,6 +112,13 @@ impl MinimaxSpec {
                     estimate.map_err(|error| self.search_error(error, [degrees[index], 0]))?
                 }
             };
+            if let Some((earlier, error)) = previous.replace((index, estimate.error))
+                && earlier + MAX_DEGREES_WITHOUT_PROGRESS <= index
+                && error < estimate.error + estimate.error.mul_pow2(-ESTIMATE_BITS)
+                && self.is_limited_by_requirements(degrees[index], estimate.error)
+            {
+                return Ok(earlier);
+            }
             // This is a low estimate of what rounding adds: an eighth of a fixed-point step, or half
             // the unit roundoff of each term.
             let rounding_error = match format.fixed_point() {
@@ -126,6 +137,16 @@ impl MinimaxSpec {
             }
         }
         Ok(high)
+    }
+
+    /// Returns whether a polynomial of this degree would do far better than `error` with no requirements.
+    fn is_limited_by_requirements(&self, degree: usize, error: Magnitude) -> bool {
+        !self.requirements.all.is_empty()
+            && self.with_problem([degree, 0], |problem| {
+                let free = FitProblem { requirements: &[], effort: FitEffort::Quick, ..problem };
+                fit::estimate(&free)
+                    .is_ok_and(|free| free.error.mul_pow2(LIMITED_BY_REQUIREMENTS_BITS) < error)
+            })
     }
 
     /// Tries `lower_degrees` from the highest down, for as long as one could have a better bound than

@@ -214,6 +214,11 @@ impl MinimaxSpec {
         {
             fit.least_error = Rational::zero();
         }
+        // Coefficients that miss a requirement may beat all that meet it. A lower figure is still true.
+        if violations.iter().any(|amount| !amount.is_zero()) {
+            let attained = Ball::from_magnitude(proof.lower, 64).midpoint_to_rational();
+            fit.least_error = fit.least_error.min(attained.unwrap_or_default());
+        }
         let function = match self.rounding {
             Rounding::F64 => self.float_function::<f64>(ScalarType::F64, &fit, proof.upper)?,
             Rounding::F32 => self.float_function::<f32>(ScalarType::F32, &fit, proof.upper)?,

@@ -12,7 +12,6 @@ use super::violations::Violations;
 use super::{DegreeChoice, FreePowers, MinimaxSpec};
 use crate::formula::Expression;
 use crate::kinds::common::JobError;
-use crate::maths::error_measure::{ErrorMeasure, ErrorUnit};
 use crate::maths::fit::{
     self, Fit, FitEffort, FitError, FitProblem, PolynomialBasis, RequiredRelation,
 };
@@ -81,7 +80,6 @@ impl MinimaxSpec {
         let step = if matches!(self.powers, FreePowers::Parity(_)) { 2 } else { 1 };
         let weight = self.weight.as_ref().map(|weight| move |x: &Ball| self.evaluate(weight, x));
         let measure = self.measure.measure;
-        let is_smooth = measure.unit == ErrorUnit::Absolute || measure == ErrorMeasure::RELATIVE;
         solve(FitProblem {
             f: &|x| self.evaluate(&self.f, x),
             ends: self.interval.ends.clone(),
@@ -94,7 +92,7 @@ impl MinimaxSpec {
             fixed_coefficients,
             denominator: (step..=denominator_degree).step_by(step).collect(),
             is_relative: self.needs_shared_zeros(),
-            divisor: (!is_smooth).then_some(measure),
+            divisor: (!measure.is_smooth()).then_some(measure),
             weight: weight.as_ref().map(|weight| weight as _),
             gaps: self.interval.gaps.clone(),
             requirements: &self.requirements.all,

@@ -14,7 +14,7 @@ use crate::text::listed;
 use crate::work::{self, WorkLimitError};
 
 /// The trial degrees exceed the requested one by these amounts.
-const DEGREE_INCREASES: [usize; 6] = [1, 2, 4, 8, 16, 32];
+const DEGREE_INCREASES: [usize; 5] = [1, 2, 4, 8, 16];
 
 impl MinimaxSpec {
     /// Returns whether a quick search meets the requirements at `indices`. With `frees_all_powers`, it
@@ -65,7 +65,8 @@ impl MinimaxSpec {
         restrictions.extend((!self.fix.powers.is_empty()).then_some("`fix`"));
 
         let (list, is_one) = (self.requirement_list(&at_fault), at_fault.len() == 1);
-        let (together, drop) = if is_one { ("", "it") } else { (" together", "one of them") };
+        let (together, drop) =
+            if is_one { ("", "the requirement") } else { (" together", "one of them") };
         let message = if let Some(&degree) = higher.iter().find(|&&degree| works(degree, false)) {
             format!(
                 "no fit of degree {} was found that meets {list}{together}; raise the degree to {}, \

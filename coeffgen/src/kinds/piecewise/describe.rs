@@ -6,6 +6,7 @@
 
 use super::PiecewiseSpec;
 use crate::formula::latex;
+use crate::maths::error_measure::ErrorUnit;
 use crate::maths::piecewise::{PieceLayout, PiecewiseSolution};
 use crate::numbers::ErrorBound;
 use crate::table::Description;
@@ -17,7 +18,7 @@ impl PiecewiseSpec {
         let (pieces, degree, output) = (solution.rows.len(), solution.degree(), self.output);
         let (start, end) = (&self.ends.start, &self.ends.end);
         let (layout, variable) = (self.describe_layout(solution), self.describe_variable(solution));
-        let error = if self.is_relative { "relative error" } else { "error" };
+        let error = self.measure.noun();
         let scope = match output.fixed() {
             Some(_) => "for every argument in the interval, in the units of f",
             None => "at every float in the interval, with or without fused multiply-add",
@@ -31,14 +32,20 @@ impl PiecewiseSpec {
                 "The {error} of the function that coeffgen writes in Rust and C is proven to be at most {bound} {scope}."
             ),
         ];
+        notes.extend(self.measure.floor_sentence());
+        let measure = self.measure.measure;
         match output.fixed() {
             Some(fixed) if fixed.saturates => {
                 notes.push(format!("That is against f clamped to the range of {fixed}."))
             }
-            None if self.is_relative => notes.push(
-                "Where f is subnormal or 0, the error is divided by the least normal number."
-                    .to_owned(),
-            ),
+            None if measure.unit == ErrorUnit::Relative
+                && measure.floor.to_f64() < self.arguments.scalar.least_normal() =>
+            {
+                notes.push(
+                    "Where f is subnormal or 0, the error is divided by the least normal number."
+                        .to_owned(),
+                )
+            }
             _ => {}
         }
         // Integer entries have guard bits, so their scale is not that of the result's type.
@@ -52,7 +59,7 @@ impl PiecewiseSpec {
                     bits.abs()
                 ),
             };
-        let distance = if self.is_relative { "|p(x)/f(x) - 1|" } else { "|f(x) - p(x)|" };
+        let distance = self.measure.latex();
         Description {
             title: format!(
                 "f(x) = {} on [{start}, {end}], in {pieces} piece{} of degree {degree} that take{} {} bytes.",

@@ -37,8 +37,8 @@ pub(in crate::kinds) fn explain_obstacle(
         PiecewiseError::Zero { at } => Error::for_key(
             key::RELATIVE,
             format!(
-                "the formula has a zero near x = {}, where no table meets this relative error; drop \
-             `relative`, or choose an interval without that point",
+                "the formula has a zero near x = {}, where no table meets this tolerance; set `floor` \
+                 (--floor) to the least value that matters, drop `relative` or `ulps`, or choose an interval without that point",
                 location(at)
             ),
         ),
@@ -104,7 +104,12 @@ impl PiecewiseSpec {
             {
                 return format!("the interval is too wide for {output}; rescale x");
             }
-            let way_out = if self.is_relative { "drop `relative`, or choose" } else { "choose" };
+            let way_out = match self.measure.measure.vanishes_with_function() {
+                true => {
+                    format!("set `floor` (--floor), drop `{}`, or choose", self.measure.unit_key())
+                }
+                false => "choose".to_owned(),
+            };
             return format!(
                 "no table follows the formula near x = {location}; {way_out} an interval without that point"
             );
@@ -113,9 +118,10 @@ impl PiecewiseSpec {
         let best = DecimalBound::upper(best, 3);
         if limit.is_limited_by_rounding {
             let wider = match (self.arguments.scalar, output.fixed()) {
+                _ if self.measure.unit_key() != key::RELATIVE => "use `function`",
                 (ScalarType::F32, _) => "choose the type f64",
                 (_, Some(_)) => "choose a type with more fraction bits",
-                _ if self.is_relative => "use `series` in decimals",
+                _ if self.problem().is_relative() => "use `series` in decimals",
                 _ => "scale the formula down, or set `relative`",
             };
             return format!(
@@ -123,8 +129,11 @@ impl PiecewiseSpec {
             );
         }
         let (degree, max_pieces) = (*self.degrees.end(), self.max_pieces);
-        let way_out =
-            if degree < MAX_DEGREE { "raise the degree" } else { "split the interval there" };
+        let way_out = match degree < MAX_DEGREE {
+            true => "raise the degree",
+            false if self.measure.floor_text.is_some() => "raise `floor`",
+            false => "split the interval there",
+        };
         format!(
             "the best bound in {output} with up to {max_pieces} pieces of degree {degree} is about {best}, and the \
              formula is hardest near x = {location}; ask for {best} or more, or {way_out}{}",

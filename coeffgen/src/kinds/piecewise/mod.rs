@@ -28,7 +28,7 @@ use crate::formula::{Endpoints, Expression, Formula};
 use crate::maths::piecewise::{self, ArgumentRange, Piece, PiecewiseProblem, PiecewiseSolution};
 use crate::numbers::float::ldexp;
 use crate::numbers::{ErrorBound, FloatFormat, Magnitude};
-use crate::request::{EntryType, Key, StatedMeasure, TypeChoices, ValueKind, key};
+use crate::request::{EntryType, Key, StatedMeasure, TypeChoices, ValueKind, key, measure};
 use crate::table::{ColumnRole, Statistic, Table, TableOutline};
 
 const TOLERANCE: Key = key::TOLERANCE.with_help("The most that the function's error may be");
@@ -52,7 +52,17 @@ pub(crate) static KIND: Kind = Kind {
         "\"x^(1/2.4)\" --tolerance 1e-6 --type f32 --name encode -o encode.h --plot encode.svg",
         "\"sin(pi*x/2)\" --type q15 --degree 1 --tolerance 6e-5 --name sine -o sine.rs",
     ],
-    own_keys: &[key::EXPRESSION, key::INTERVAL, TOLERANCE, key::RELATIVE, DEGREE, INPUT, PLOT],
+    own_keys: &[
+        key::EXPRESSION,
+        key::INTERVAL,
+        TOLERANCE,
+        key::RELATIVE,
+        measure::ULPS,
+        measure::FLOOR,
+        DEGREE,
+        INPUT,
+        PLOT,
+    ],
     types: TypeChoices::Native,
     read: |reader| Ok(Box::new(PiecewiseJob { spec: read::read(reader)?, solution: None })),
 };
@@ -70,7 +80,7 @@ struct PiecewiseSpec {
     /// The type of the function's result.
     output: EntryType,
     tolerance: Magnitude,
-    is_relative: bool,
+    measure: StatedMeasure,
     /// The degrees from which the search may choose.
     degrees: RangeInclusive<usize>,
     max_pieces: usize,
@@ -91,7 +101,7 @@ impl PiecewiseSpec {
             arguments: self.arguments,
             fixed: self.output.fixed(),
             tolerance: self.tolerance,
-            is_relative: self.is_relative,
+            measure: self.measure.measure,
             degrees: self.degrees.clone(),
             max_pieces: self.max_pieces,
         }
@@ -100,11 +110,9 @@ impl PiecewiseSpec {
     /// Returns the comment of the generated function, with one line for each topic.
     fn function_comment(&self, bound: ErrorBound) -> Vec<String> {
         let (start, end) = (&self.ends.start, &self.ends.end);
-        let error = if self.is_relative { "a relative error" } else { "an error" };
-        let mut lines = vec![format!(
-            "{} on [{start}, {end}], with {error} of at most {bound}.",
-            self.formula.text
-        )];
+        let error = self.measure.at_most(bound);
+        let mut lines = vec![format!("{} on [{start}, {end}], with {error}.", self.formula.text)];
+        lines.extend(self.measure.floor_sentence());
         let outside = "Outside the interval it gives its value at the nearer end.";
         match (self.input.fixed(), self.output.fixed()) {
             (Some(input), Some(output)) => {
@@ -154,8 +162,7 @@ impl Job for PiecewiseJob {
             .expect("the tolerance is within the type's range");
         (table.axes[0].len, table.axes[1].len) = (solution.rows.len(), solution.degree() + 1);
         table.push_column(ColumnRole::COEFFICIENT, table_entries(&solution.rows, solution.entry));
-        (table.max_error, table.measure) =
-            (Some(bound), StatedMeasure::relative_if(spec.is_relative));
+        (table.max_error, table.measure) = (Some(bound), spec.measure.clone());
         table.routine.insert(solution.routine.clone()).comment = spec.function_comment(bound);
 
         let warning = |input| few_arguments_warning(&spec.ends, input, &spec.arguments);

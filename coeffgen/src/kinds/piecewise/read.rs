@@ -79,8 +79,8 @@ pub(super) fn read(reader: &mut SettingsReader) -> Result<PiecewiseSpec> {
         }
     };
     Ok(PiecewiseSpec {
-        tolerance: search_tolerance(&reader.tolerance()?, result),
-        is_relative: reader.switch(key::RELATIVE)?,
+        tolerance: search_tolerance(&reader.tolerance_in_measure()?, result),
+        measure: reader.error_measure(result.is_float().then(|| result.float_format()))?,
         max_pieces: limits::MAX_PIECES.min(reader.budget.entries / (degrees.end() + 1)),
         size_advice: reader.budget.advice,
         formula,

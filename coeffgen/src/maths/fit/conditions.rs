@@ -38,6 +38,9 @@ pub(super) struct Condition {
     derivative: usize,
     /// The position of the point, if the condition takes part in the search for the excess's peaks.
     position: Option<f64>,
+    /// Whether the point is, or is beside, an end, the centre or a requirement's point. The best stored
+    /// coefficients often meet an inequality exactly there.
+    pub is_at_special_point: bool,
     /// The variable of the polynomial basis at the point.
     pub t: Ball,
     /// The derivatives of the basis functions at the point, of order `derivative`.
@@ -186,6 +189,7 @@ impl FitSamples<'_> {
             relation: *relation,
             derivative: *derivative,
             position: None,
+            is_at_special_point: true,
             functions: self.basis_derivatives(&t, *derivative),
             t,
             target: target * self.domain.x_per_t().pow(*derivative as u64),
@@ -202,7 +206,8 @@ impl FitSamples<'_> {
 
     fn condition_at_position(&self, requirement: usize, position: f64) -> Option<Condition> {
         let condition = self.condition_at(requirement, &self.domain.x_at(position), self.bits)?;
-        Some(Condition { position: Some(position), ..condition })
+        let is_at_special_point = !self.domain.is_interior(position) || condition.t.is_zero();
+        Some(Condition { position: Some(position), is_at_special_point, ..condition })
     }
 
     /// Makes the first conditions: those at the special points, the equalities that they imply, and

@@ -30,7 +30,7 @@ const MIN_DENOMINATOR_RATIO: f64 = power_of_two(-24);
 /// A Loeb step aims no lower than this fraction of the error, or rounding errors would dominate it.
 const MIN_LOEB_LEVEL: f64 = power_of_two(-30);
 /// These fractions of the error are tried in turn as its lower bound.
-const LOWER_BOUND_TRIALS: [f64; 4] = [0.998, 0.98, 0.9, 0.5];
+const LOWER_BOUND_TRIALS: [f64; 6] = [0.998, 0.98, 0.9, 0.7, 0.4, 0.1];
 
 pub(super) struct CorrectionStep<'a> {
     samples: &'a FitSamples<'a>,

@@ -64,6 +64,8 @@ const EXACTNESS_EXCESS: f64 = power_of_two(-9);
 /// Branch and bound sees the inequalities only at the samples, so it keeps this fraction of the error
 /// as a margin from them. That is about how far an oscillation rises between the dense samples.
 const BRANCH_MARGIN: f64 = power_of_two(-9);
+/// At a special point it keeps no margin, and allows this fraction for its own rounding errors.
+const TOUCH_TOLERANCE: f64 = power_of_two(-36);
 
 /// A coefficient that is beyond the format's range, and its value.
 pub(super) type OutOfRangeCoefficient = (CoefficientIndex, Ball);
@@ -458,12 +460,16 @@ impl<'a> LatticeSearch<'a> {
         }
         let min_margin = self.samples.conditions.min_margin.mul_pow2(-curve.exponent - 2);
         let margin = BRANCH_MARGIN.max(min_margin.to_f64());
+        let margin_at = |condition: usize| {
+            let may_touch = self.samples.conditions.all[condition].is_at_special_point;
+            if may_touch { -TOUCH_TOLERANCE } else { margin }
+        };
         let excesses = self.conditions.final_excesses(self.samples, fit);
         let limits: Vec<LinearLimit> = (self.conditions.rows.iter().zip(&excesses))
             .filter(|(row, _)| !row.is_equality)
             .map(|(row, excess)| LinearLimit {
                 factors: vectors.iter().map(|vector| dot(vector, &row.factors)).collect(),
-                slack: row.limits(excess, curve.exponent, margin).1,
+                slack: row.limits(excess, curve.exponent, margin_at(row.condition)).1,
             })
             .collect();
         let errors = [curve.errors, vec![0.0; count + self.conditions.equality_count()]].concat();

@@ -6,7 +6,7 @@
 use super::AccuracyGoal;
 use super::floats::FloatRun;
 use crate::formula::Expression;
-use crate::maths::error_measure::ErrorUnit;
+use crate::maths::error_measure::{ErrorMeasure, ErrorUnit};
 use crate::maths::piecewise::{
     self, ArgumentRange, MAX_DEGREE, PiecewiseProblem, PiecewiseSolution,
 };
@@ -45,7 +45,7 @@ pub(super) fn table_of_pieces(
             },
             fixed: None,
             tolerance: tolerance.sub_down(tolerance.mul_pow2(-20)),
-            is_relative,
+            measure: if is_relative { ErrorMeasure::RELATIVE } else { ErrorMeasure::ABSOLUTE },
             degrees: 1..=MAX_DEGREE,
             max_pieces,
         };

@@ -251,7 +251,7 @@ impl<'a> IntegerFunctionProblem<'a> {
             arguments,
             fixed: Some(self.output.saturating(true)),
             tolerance: self.tolerance,
-            is_relative: self.is_relative(),
+            measure: ErrorMeasure { floor: Magnitude::ZERO, ..self.measure },
             degrees: 0..=MAX_DEGREE,
             max_pieces: self.max_pieces,
         }

@@ -72,7 +72,7 @@ impl PolynomialTable {
                 None => {
                     // Only the part of the error beyond the rounding of the result can shrink.
                     let rounding =
-                        if problem.is_relative { Magnitude::ZERO } else { target.steps(0.5) };
+                        if problem.is_relative() { Magnitude::ZERO } else { target.steps(0.5) };
                     let reducible = solution.max_error.sub_down(rounding);
                     problem.tolerance = rounding + reducible.sub_down(reducible.mul_pow2(-2));
                 }

@@ -31,7 +31,10 @@ pub(super) fn explain(
     while !search.reaches(met)? {
         stride *= 2;
         (missed, met) = (met, met.mul_pow2(stride));
-        if stride > MAX_STRIDE || target.problem.is_relative && met > Magnitude::ONE {
+        if stride > MAX_STRIDE
+            || target.problem.is_relative()
+                && target.measure().as_relative_error(met) > Magnitude::ONE
+        {
             return Ok(PiecewiseError::Unreachable(BestTolerance {
                 best: None,
                 is_limited_by_rounding: false,

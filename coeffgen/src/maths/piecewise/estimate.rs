@@ -11,6 +11,7 @@ use std::sync::OnceLock;
 use super::arguments::BITS;
 use super::layout::Piece;
 use super::target::TargetFunction;
+use crate::maths::error_measure::ErrorUnit;
 use crate::maths::prover::AnalysisError;
 use crate::numbers::{Ball, Magnitude, constants};
 use crate::work;
@@ -30,6 +31,10 @@ const HIDDEN_PEAK_BITS: i64 = 20;
 
 /// A piece counts as linear if its higher terms are this many bits below the floats' precision.
 const LINEAR_MARGIN_BITS: i64 = 8;
+
+/// In ulps, a piece is often charged for the largest ulp on it and divided by the smallest, although no
+/// argument has both. Only this share of its estimated rounding counts, and the proof decides the rest.
+const ULP_ROUNDING_SHARE: f64 = 0.5;
 
 /// An error for each degree.
 pub(super) type ByDegree = [Magnitude; MAX_DEGREE + 1];
@@ -186,7 +191,7 @@ impl PieceEstimate {
         // A float polynomial can share a zero that f has at the centre. The relative error then
         // stays bounded, and is that of f with the zero divided out.
         let mut zero_order = 0;
-        if target.problem.is_relative
+        if target.problem.is_relative()
             && is_float
             && max_abs > target.relative_floor.mul_pow2(1)
             && samples.min_abs().is_zero()
@@ -205,7 +210,11 @@ impl PieceEstimate {
         // Each factor that was divided out costs one more rounded product.
         let products = Magnitude::from_count(zero_order)
             .mul_pow2(-i64::from(target.arguments.scalar.precision()));
-        let rounding = target.measure_error(samples.rounding(target), min_abs) + products;
+        let mut rounding = target.measure_error(samples.rounding(target), min_abs) + products;
+        if let ErrorUnit::Ulps(format) = target.problem.measure.unit {
+            rounding = (rounding + products.mul_pow2(format.precision()))
+                * Magnitude::from_f64(ULP_ROUNDING_SHARE);
+        }
         let errors = std::array::from_fn(|degree| match degree.checked_sub(zero_order) {
             // With no more arguments than coefficients, the polynomial interpolates them all.
             _ if piece.last - piece.first <= degree as i128 => rounding,
@@ -219,7 +228,7 @@ impl PieceEstimate {
             None => Magnitude::INFINITE,
         });
         let linear_bits = i64::from(target.arguments.scalar.precision()) + LINEAR_MARGIN_BITS;
-        let is_linear = target.problem.is_relative
+        let is_linear = target.problem.is_relative()
             && is_float
             && zero_order == 0
             && truncation_errors[1] < min_abs.mul_pow2(-linear_bits);

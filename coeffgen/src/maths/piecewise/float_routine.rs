@@ -13,7 +13,7 @@ use super::piece_fit::PieceFit;
 use super::problem::PiecewiseError;
 use super::solution::PiecewiseSolution;
 use super::target::{PieceBound, TargetFunction};
-use crate::maths::routine::{Routine, ScalarValue, Term};
+use crate::maths::routine::{FloatInterval, Routine, ScalarValue, Term};
 use crate::numbers::{Ball, Magnitude};
 use crate::{parallel, progress};
 
@@ -94,7 +94,7 @@ pub(super) fn build(
     tolerance: Magnitude,
 ) -> Result<BuildOutcome, PiecewiseError> {
     let (routine, arguments, is_relative) =
-        (evaluation_routine(candidate), target.arguments, target.problem.is_relative);
+        (evaluation_routine(candidate), target.arguments, target.problem.is_relative());
     let mut rows =
         vec![vec![ScalarValue::Float(0.0); candidate.degree + 1]; candidate.indexer.rows];
     for (piece, fit) in fitted {
@@ -110,14 +110,19 @@ pub(super) fn build(
     // worst piece's expected error, and the proofs may stop there.
     let estimated_error =
         fitted.iter().map(|(_, fit)| fit.estimated_error).fold(Magnitude::ZERO, Magnitude::max);
+    let is_smooth = target.problem.measure.is_smooth();
     let rounding = |(piece, _): &(&Piece, _)| {
         let [low, high] = [piece.first, piece.last].map(|end| arguments.x(end));
-        routine.tape(low, &rows[piece.row]).rounding_error_bound(
-            low,
-            high,
-            is_relative,
-            estimated_error.mul_pow2(-5),
-        )
+        let (tape, sufficient) =
+            (routine.tape(low, &rows[piece.row]), estimated_error.mul_pow2(-5));
+        if is_smooth {
+            return tape.rounding_error_bound(low, high, is_relative, sufficient);
+        }
+        // The table is used only if it meets the tolerance, so that may be assumed in bounding |f|.
+        tape.maximise(FloatInterval { low, high }, true, sufficient, &|local| {
+            let abs_value = Magnitude::from_f64(local.value.min_abs());
+            target.measure_error(local.error, target.measure().min_abs_value(abs_value, tolerance))
+        })
     };
     let roundings = parallel::map(fitted.iter().collect(), rounding)
         .into_iter()
@@ -134,8 +139,9 @@ pub(super) fn build(
         let bound =
             target.prove(piece, &row, fit.is_relative, sufficient_bound.sub_down(rounding))?;
         progress::advance(1);
-        // The rounding error is relative to the polynomial p, and |p| <= (1 + error) |f|.
-        let scale = if is_relative { Magnitude::ONE + bound.error } else { Magnitude::ONE };
+        // A plain relative rounding error is relative to the polynomial p, and |p| <= (1 + error) |f|.
+        let scale =
+            if is_relative && is_smooth { Magnitude::ONE + bound.error } else { Magnitude::ONE };
         Ok(PieceBound { error: bound.error + rounding * scale, ..bound })
     };
     let bounds = parallel::map(fitted.iter().zip(roundings).collect(), bound);

@@ -9,6 +9,7 @@
 use super::estimate::{ChebyshevSamples, MAX_DEGREE};
 use super::problem::PiecewiseError;
 use super::target::TargetFunction;
+use crate::maths::error_measure::ErrorUnit;
 use crate::maths::prover::AnalysisError;
 use crate::numbers::{Ball, Magnitude};
 use crate::sorted::sort_by;
@@ -67,12 +68,7 @@ pub(super) fn find(target: &TargetFunction) -> Result<HardPoints, PiecewiseError
     {
         let samples = ChebyshevSamples::new(target, first, last)?;
         check_range(target, &samples)?;
-        let scale = if problem.is_relative {
-            samples.max_abs().max(target.relative_floor)
-        } else {
-            Magnitude::ONE
-        };
-        let allowed = problem.tolerance * scale;
+        let allowed = problem.tolerance * target.measure().divisor(samples.max_abs());
         // The truncation error must be well below the tolerance, or else below the unavoidable
         // rounding.
         let is_resolved = samples.truncation_errors()[MAX_DEGREE]
@@ -131,13 +127,14 @@ pub(super) fn find(target: &TargetFunction) -> Result<HardPoints, PiecewiseError
     let mut zeros = Vec::new();
     for subinterval in subintervals
         .iter()
-        .filter(|subinterval| problem.is_relative && subinterval.changes_sign)
+        .filter(|subinterval| problem.is_relative() && subinterval.changes_sign)
         .take(MAX_ZEROS)
     {
         let (at, is_exact) = locate_zero(target, subinterval)?;
         probes.push(at);
         // Where |f| is below the floor of the relative error, a zero does no harm.
-        zeros.extend((!is_exact && subinterval.max_abs > target.relative_floor).then_some(at));
+        let is_harmful = problem.measure.vanishes_with_function() && !is_exact;
+        zeros.extend((is_harmful && subinterval.max_abs > target.relative_floor).then_some(at));
         origins.extend((origins.len() < 2).then_some(at));
     }
     probes.extend(&origins);
@@ -148,7 +145,8 @@ pub(super) fn find(target: &TargetFunction) -> Result<HardPoints, PiecewiseError
             let half_step = Magnitude::power_of_two(-1 - i64::from(fixed.fraction_bits));
             target.measure_error(half_step, max_abs)
         }
-        None if problem.is_relative => Magnitude::power_of_two(1 - i64::from(scalar.precision())),
+        None if matches!(problem.measure.unit, ErrorUnit::Ulps(_)) => Magnitude::ONE,
+        None if problem.is_relative() => Magnitude::power_of_two(1 - i64::from(scalar.precision())),
         None => scalar.half_ulp(max_abs).mul_pow2(1),
     };
     Ok(HardPoints { probes, origins, zeros, rounding, max_abs })

@@ -299,8 +299,11 @@ impl IntegerRoutine {
                     if is_upper { overshoot } else { -overshoot },
                     Expression::from(0),
                 ]));
-                let sufficient_bound =
-                    if target.problem.is_relative { Magnitude::ZERO } else { error.min(tolerance) };
+                let sufficient_bound = if target.problem.is_relative() {
+                    Magnitude::ZERO
+                } else {
+                    error.min(tolerance)
+                };
                 (
                     target
                         .prove_maximum(&overshoot, [piece.first, piece.last], sufficient_bound)?

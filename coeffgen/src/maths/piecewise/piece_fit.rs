@@ -22,8 +22,8 @@ pub(super) struct PieceFit {
     /// The largest error that the fit found, in the problem's measure. It is infinite if the fit
     /// failed.
     pub estimated_error: Magnitude,
-    /// Whether the error was divided by f. In a relative problem this is false where f is so small
-    /// that the error is divided by the least normal number instead.
+    /// Whether the error's divisor vanishes with f. In a relative problem this is false if there is a
+    /// floor, and where f is so small that the error is divided by the least normal number instead.
     pub is_relative: bool,
 }
 
@@ -41,13 +41,16 @@ impl TargetFunction<'_> {
         max_abs: Magnitude,
         pinning_allowance: Magnitude,
     ) -> Result<PieceFit, PiecewiseError> {
-        let is_relative = self.problem.is_relative && max_abs > self.relative_floor.mul_pow2(1);
+        let measure = self.problem.measure;
+        let is_above_floor = max_abs > self.relative_floor.mul_pow2(1);
+        let is_relative = measure.vanishes_with_function() && is_above_floor;
+        let divisor = (is_above_floor && !measure.is_smooth()).then_some(measure);
         if piece.last - piece.first <= degree as i128 {
             let coefficients = self.interpolant(piece)?;
             return Ok(PieceFit { coefficients, estimated_error: Magnitude::ZERO, is_relative });
         }
         // The values may be nothing but rounding noise, which cannot be fitted and need not be.
-        if self.problem.is_relative && max_abs <= self.negligible() {
+        if self.problem.is_relative() && max_abs <= self.negligible() {
             return Ok(PieceFit {
                 coefficients: Vec::new(),
                 estimated_error: self.measure_error(max_abs, Magnitude::ZERO),
@@ -62,13 +65,14 @@ impl TargetFunction<'_> {
         let format = CoefficientFormat::Unscaled { precision: scalar.precision().into() };
         let unconstrained = fit::FitProblem {
             is_relative,
+            divisor,
             ..fit::FitProblem::polynomial(&f, ends.clone(), exact(&piece.centre), degree, format)
         };
         let solve = |problem: &fit::FitProblem| match fit::best_fit(problem) {
             Ok(fit) => {
                 let coefficients =
                     fit.numerator.iter().map(|item| Ball::rational(item, 64)).collect();
-                let estimated_error = if is_relative {
+                let estimated_error = if is_relative || divisor.is_some() {
                     fit.error
                 } else {
                     self.measure_error(fit.error, Magnitude::ZERO)

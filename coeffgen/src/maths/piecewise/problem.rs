@@ -6,6 +6,7 @@
 use super::arguments::ArgumentRange;
 use crate::formula::Expression;
 use crate::maths::AnalysisError;
+use crate::maths::error_measure::{ErrorMeasure, ErrorUnit};
 use crate::numbers::{Ball, FixedFormat, Magnitude};
 use crate::work::WorkLimitError;
 
@@ -18,11 +19,17 @@ pub(crate) struct PiecewiseProblem<'a> {
     pub fixed: Option<FixedFormat>,
     /// The largest error that the routine may have, including all of its roundings.
     pub tolerance: Magnitude,
-    /// Whether the error is divided by |f|.
-    pub is_relative: bool,
+    pub measure: ErrorMeasure,
     /// The polynomial degrees from which the search may choose.
     pub degrees: std::ops::RangeInclusive<usize>,
     pub max_pieces: usize,
+}
+
+impl PiecewiseProblem<'_> {
+    /// Returns whether the error is divided by something that grows with |f|, as an ulp does too.
+    pub fn is_relative(&self) -> bool {
+        self.measure.unit != ErrorUnit::Absolute
+    }
 }
 
 /// The reason why there is no table. Each `at` is the value of x where the problem lies.

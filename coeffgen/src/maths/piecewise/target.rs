@@ -9,6 +9,7 @@ use super::arguments::{ArgumentRange, BITS};
 use super::layout::Piece;
 use super::problem::PiecewiseProblem;
 use crate::formula::{Expression, Symbolic};
+use crate::maths::error_measure::ErrorMeasure;
 use crate::maths::prover::{self, AnalysisError, ProofGoal};
 use crate::maths::routine::ScalarValue;
 use crate::numbers::{Ball, EvaluationError, FixedFormat, Magnitude, Rational};
@@ -27,8 +28,8 @@ const PROOF_GAP_BITS: u32 = 7;
 pub(crate) struct TargetFunction<'a> {
     pub problem: &'a PiecewiseProblem<'a>,
     pub arguments: ArgumentRange,
-    /// A relative error is divided by |f| or by this, whichever is larger. It is the least normal
-    /// number for floats, and 0 for integers, unless the caller changes it.
+    /// A relative error is divided by |f| or by this, whichever is larger. It is the measure's
+    /// floor, but at least the least normal number for floats, unless the caller changes it.
     pub relative_floor: Magnitude,
     /// Integer arithmetic with fewer bits than this accumulator and entry is not tried.
     pub narrowest_arithmetic: (u32, u32),
@@ -54,7 +55,7 @@ impl<'a> TargetFunction<'a> {
         let target = Self {
             problem,
             arguments: problem.arguments,
-            relative_floor: Magnitude::from_f64(min_abs),
+            relative_floor: Magnitude::from_f64(min_abs).max(problem.measure.floor),
             narrowest_arithmetic: (0, 0),
         };
         target.prove_maximum(problem.f, [first, last], Magnitude::INFINITE)?;
@@ -69,12 +70,24 @@ impl<'a> TargetFunction<'a> {
         ends: [i128; 2],
         sufficient_bound: Magnitude,
     ) -> Result<PieceBound, AnalysisError> {
+        self.prove_measured(e, ErrorMeasure::ABSOLUTE, ends, sufficient_bound)
+    }
+
+    /// Does the same for a difference from f that is divided as `measure` says.
+    fn prove_measured(
+        &self,
+        difference: &Expression,
+        measure: ErrorMeasure,
+        ends: [i128; 2],
+        sufficient_bound: Magnitude,
+    ) -> Result<PieceBound, AnalysisError> {
         let [start, end] = ends.map(|end| self.symbolic(end));
         let domain = [self.arguments.first, self.arguments.last].map(|end| self.symbolic(end));
-        let proof = prover::prove_maximum_on_piece(
-            e,
-            [&start, &end],
-            domain.each_ref(),
+        let proof = prover::prove_measured_error(
+            self.problem.f,
+            difference,
+            measure,
+            [[&start, &end], domain.each_ref()],
             ProofGoal { sufficient_bound, gap_bits: PROOF_GAP_BITS },
         )?;
         let at = self.arguments.nearest(proof.location.to_f64()).clamp(ends[0], ends[1]);
@@ -159,8 +172,12 @@ impl<'a> TargetFunction<'a> {
 
     /// Returns an absolute error that is far too small to matter to the tolerance.
     pub fn negligible(&self) -> Magnitude {
-        let PiecewiseProblem { tolerance, is_relative, .. } = *self.problem;
-        tolerance.mul_pow2(-32) * if is_relative { self.relative_floor } else { Magnitude::ONE }
+        self.problem.tolerance.mul_pow2(-32) * self.measure().divisor(Magnitude::ZERO)
+    }
+
+    /// Returns the problem's measure, with `relative_floor` as its floor.
+    pub fn measure(&self) -> ErrorMeasure {
+        ErrorMeasure { floor: self.relative_floor, ..self.problem.measure }
     }
 
     /// Encloses f at an argument.
@@ -175,7 +192,7 @@ impl<'a> TargetFunction<'a> {
     /// error needs a polynomial that shares that zero, and so the interval includes it.
     pub fn fitted_ends(&self, piece: &Piece) -> Result<[i128; 2], AnalysisError> {
         let starts_after_zero = piece.is_innermost
-            && self.problem.is_relative
+            && self.problem.is_relative()
             && self.problem.fixed.is_none()
             && piece.first > self.arguments.first
             && (&piece.centre - self.arguments.ball(piece.first - 1)).is_zero()
@@ -185,8 +202,8 @@ impl<'a> TargetFunction<'a> {
 
     /// Converts a bound on the absolute error into the problem's measure, where |f| >= `min_abs`.
     pub fn measure_error(&self, error: Magnitude, min_abs: Magnitude) -> Magnitude {
-        if self.problem.is_relative {
-            error * min_abs.max(self.relative_floor).recip()
+        if self.problem.is_relative() {
+            error * self.measure().divisor(min_abs).recip()
         } else {
             error
         }
@@ -211,7 +228,8 @@ impl<'a> TargetFunction<'a> {
     /// in the piece's variable t are `row`. The bound holds at every argument of the piece.
     ///
     /// If `is_relative` is set, the proof divides by f. Otherwise a relative problem divides by the
-    /// floor. Either divisor is at most max(|f|, floor), so either bound is valid.
+    /// floor. Either divisor is at most max(|f|, floor), so either bound is valid. If the
+    /// problem has a floor of its own or is in ulps, the prover follows the divisor across the piece.
     pub fn prove(
         &self,
         piece: &Piece,
@@ -236,11 +254,18 @@ impl<'a> TargetFunction<'a> {
             &powers.map(|value| exact(&value)).collect::<Vec<_>>(),
             variable,
         );
-        let error = prover::error_expression(self.problem.f, &polynomial, is_relative);
-        let is_floored = self.problem.is_relative && !is_relative;
+        let difference = polynomial - self.problem.f.clone();
+        let is_smooth = self.problem.measure.is_smooth();
+        let measure = match (is_relative, is_smooth) {
+            (true, _) => self.problem.measure,
+            (false, true) => ErrorMeasure::ABSOLUTE,
+            (false, false) => self.measure(),
+        };
+        let is_floored = self.problem.is_relative() && !is_relative && is_smooth;
         let sufficient_bound =
             if is_floored { sufficient_bound * self.relative_floor } else { sufficient_bound };
-        let outcome = self.prove_maximum(&error, self.fitted_ends(piece)?, sufficient_bound);
+        let outcome =
+            self.prove_measured(&difference, measure, self.fitted_ends(piece)?, sufficient_bound);
         match outcome {
             Ok(PieceBound { error, at }) if is_floored => {
                 Ok(PieceBound { error: self.measure_error(error, Magnitude::ZERO), at })
