@@ -28,6 +28,7 @@ mod real_builds;
 mod reference;
 mod sample;
 mod series;
+mod special;
 mod stored;
 mod templates;
 mod types;

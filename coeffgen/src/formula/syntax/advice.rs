@@ -73,7 +73,7 @@ const OPT_IN_NAMES: &str = "k0 k1 y0 y0f y0l y1 y1f y1l e1 exp1 ei expi expinteg
 /// Functions of C, SciPy, Mathematica, MATLAB and R that could be mistaken for something else: for
 /// a misspelling of one of our names, or for several of them in a row, as `expm` is for `exp m`.
 /// A function that resembles nothing in the language needs no entry.
-const LOOKALIKE_FUNCTIONS: &str = "acoth arcoth arccoth acsch arcsch arccsch cis ein ellipke \
+const LOOKALIKE_FUNCTIONS: &str = "acoth arcoth arccoth acsch arcsch arccsch cis ein ellipke igamma \
     expn expm logm sqrtm sinm cosm tanm sinhm coshm tanhm logn log1mexp log1pexp pown powm1 modf \
     mad mix sort sym";
 

@@ -59,7 +59,6 @@ fn split(
         takes_irrational_powers,
         last_error: RefCell::new(None),
         has_branches: Cell::new(false),
-        is_in_identity: Cell::new(false),
     };
     let terms = expression.evaluate(&splitter).map_err(|error| {
         splitter.last_error.take().unwrap_or(NotAnalyticReason::from(error).into())
@@ -78,9 +77,6 @@ struct SingularitySplitter<'a> {
     last_error: RefCell<Option<NotAnalyticError>>,
     /// Whether a branch of `abs`, `min`, `max` or `if` has been chosen.
     has_branches: Cell<bool>,
-    /// Whether the logarithmic identity of a special function is being evaluated. That of K(m)
-    /// contains K(1 - m), which must not be rewritten in turn.
-    is_in_identity: Cell<bool>,
 }
 
 /// Returns a constant as a sum of one term.
@@ -290,13 +286,14 @@ impl SingularitySplitter<'_> {
         Ok(vec![even.into(), over_root(odd)])
     }
 
-    /// Returns whether the argument is known to equal `value` at an end of the interval. It must be
-    /// smooth, or else a single power that tends to zero.
-    fn reaches(&self, a: &EndpointTerms, value: i32) -> bool {
+    /// Returns an end of the interval at which the argument is known to equal `value`. The argument
+    /// must be smooth, or else a single power that tends to zero.
+    fn end_that_reaches(&self, a: &EndpointTerms, value: i32) -> Option<usize> {
         let [term @ EndpointTerm { logs: [0, 0], irrational_powers: [None, None], .. }] = &a[..]
         else {
-            return false;
+            return None;
         };
+        let is_smooth = !term.is_singular_at(0) && !term.is_singular_at(1);
         let as_one_factor =
             term.clone().with_powers(Default::default(), self.interval).factor.expression;
         let is_at = |end| {
@@ -304,8 +301,7 @@ impl SingularitySplitter<'_> {
                 .value_at(end, 64)
                 .is_ok_and(|at_end| at_end.to_rational() == Some(to_rational(value)))
         };
-        let is_smooth = !term.is_singular_at(0) && !term.is_singular_at(1);
-        (is_smooth || value == 0) && self.interval.ends.iter().any(is_at)
+        if is_smooth || value == 0 { self.interval.ends.iter().position(is_at) } else { None }
     }
 
     /// Checks that the formula has no jump at an end. The terms follow the branch that holds inside
@@ -319,9 +315,9 @@ impl SingularitySplitter<'_> {
         let x = &self.interval.ends[end];
         let kink = || self.interval.error_at_end(end, NotAnalyticReason::Kink);
         let mut jump = match expression.value_at(x, 128) {
-            Ok(value) => value,
+            Ok(value) => Some(value),
             // A value that is not known may differ, and one that does not exist cannot.
-            Err(EvaluationError::Undecided | EvaluationError::TooLarge) => return Err(kink()),
+            Err(EvaluationError::Undecided | EvaluationError::TooLarge) => None,
             Err(
                 EvaluationError::OutsideDomain
                 | EvaluationError::Pole
@@ -342,9 +338,10 @@ impl SingularitySplitter<'_> {
                 // break.
                 return Ok(());
             }
-            jump = &jump - &term.factor.expression.value_at(x, 128).map_err(|_| kink())?;
+            let at_end = term.factor.expression.value_at(x, 128).map_err(|_| kink())?;
+            jump = jump.map(|jump| &jump - &at_end);
         }
-        if jump.is_zero() { Ok(()) } else { Err(kink()) }
+        if jump.is_some_and(|jump| jump.is_zero()) { Ok(()) } else { Err(kink()) }
     }
 }
 
@@ -408,19 +405,23 @@ impl Arithmetic for SingularitySplitter<'_> {
         function: &'static Function,
         a: EndpointTerms,
     ) -> Result<EndpointTerms, EvaluationError> {
-        if let Some(identity) = rewrite_with_log_and_sqrt(function, |value| self.reaches(&a, value))
+        if let Some(identity) =
+            rewrite_with_log_and_sqrt(function, |value| self.end_that_reaches(&a, value).is_some())
         {
             return identity.evaluate_at(self, &a);
         }
         if let Some(point) = function.logarithmic_point
-            && !self.is_in_identity.get()
-            && self.reaches(&a, point)
+            && let Some(end) = self.end_that_reaches(&a, point)
             && let Some(identity) = function.rewritten_near(point.into())
         {
-            self.is_in_identity.set(true);
-            let terms = identity.evaluate_at(self, &a);
-            self.is_in_identity.set(false);
-            return terms;
+            // An identity at 1 has smooth parts that are singular at 0, as K(1 - m) is in that of
+            // K(m). So it is of use only while the argument stays positive.
+            let argument = a[0].clone().with_powers(Default::default(), self.interval).factor;
+            if point != 0 && !argument.sign(self.interval).is_ok_and(Ordering::is_gt) {
+                let error = self.interval.error_at_end(end, NotAnalyticReason::BranchPoint);
+                return Err(self.fail_with(error));
+            }
+            return identity.evaluate_at(self, &a);
         }
         self.checked(match &a[..] {
             _ if *function == LOG => self.log(&a),
