@@ -299,7 +299,7 @@ impl<'a> LatticeSearch<'a> {
     ) -> Result<Option<RoundedFit>, FitError> {
         let max_choices = match self.samples.problem.effort {
             FitEffort::Quick => QUICK_UNIT_CHOICES,
-            FitEffort::Thorough => THOROUGH_UNIT_CHOICES,
+            FitEffort::Moderate | FitEffort::Thorough => THOROUGH_UNIT_CHOICES,
         };
         let mut out_of_range = None;
         let mut tried: Vec<Vec<i64>> = Vec::new();

@@ -63,6 +63,10 @@ pub(crate) enum PolynomialBasis {
 pub(crate) enum FitEffort {
     /// Aims at an error within a few percent of the best, from a few dozen values of f.
     Quick,
+    /// Samples and rounds as carefully as `Thorough` does, which a rational function needs, but stops
+    /// iterating as early as `Quick` does.
+    #[cfg_attr(not(feature = "function"), allow(dead_code, reason = "only `function` uses it"))]
+    Moderate,
     /// Aims at the best error, and also proves a lower bound on it.
     Thorough,
 }
@@ -140,7 +144,7 @@ impl FitEffort {
     /// The thorough value stays a few bits above the accuracy of the linear program in `f64`.
     pub(super) fn tolerance(self) -> f64 {
         match self {
-            Self::Quick => power_of_two(-6),
+            Self::Quick | Self::Moderate => power_of_two(-6),
             Self::Thorough => power_of_two(-36),
         }
     }

@@ -92,7 +92,9 @@ impl<'a> FitSamples<'a> {
     pub fn new(problem: &'a FitProblem<'a>) -> Result<Self, FitError> {
         let (extra_accuracy, samples_per_oscillation) = match problem.effort {
             FitEffort::Quick => (QUICK_EXTRA_ACCURACY, QUICK_SAMPLES_PER_OSCILLATION),
-            FitEffort::Thorough => (THOROUGH_EXTRA_ACCURACY, THOROUGH_SAMPLES_PER_OSCILLATION),
+            FitEffort::Moderate | FitEffort::Thorough => {
+                (THOROUGH_EXTRA_ACCURACY, THOROUGH_SAMPLES_PER_OSCILLATION)
+            }
         };
         let accuracy = problem.format.precision() as u32 + extra_accuracy;
         let domain = FitDomain::new(problem, accuracy);

@@ -251,7 +251,8 @@ impl ApproximationSpec {
 
     /// Fits one shape and proves its error. It returns `None` if either fails, as at a pole.
     fn proven(&self, shape: ApproximantShape) -> Result<Option<ProvenApproximant>, WorkLimitError> {
-        let fit = self.with_problem(shape, FitEffort::Thorough, &fit::best_fit);
+        let effort = if shape.is_rational { FitEffort::Moderate } else { FitEffort::Thorough };
+        let fit = self.with_problem(shape, effort, &fit::best_fit);
         work::check()?;
         let Ok(mut fit) = fit else { return Ok(None) };
         if fit.denominator.iter().skip(1).all(Zero::is_zero) {
