@@ -18,6 +18,8 @@
 //!
 //! # Features
 //!
+//! - `special` adds the less common special functions of formulas, such as `k0` and `lambertw`.
+//!   `emit` turns it on.
 //! - `emit` adds what a build script needs: `Request::render`, `Request::build` and `build`.
 //! - `cli`, the default, adds the `coeffgen` binary and plots.
 //!

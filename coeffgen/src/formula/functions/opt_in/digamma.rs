@@ -1,6 +1,8 @@
 //! Defines the digamma function ψ = Γ'/Γ. Its value and its Taylor series are those of log |Γ|,
 //! differentiated once.
 
+use std::cmp::Ordering;
+
 use num_traits::{One, ToPrimitive};
 
 use super::{between, opt_in, pi};
@@ -9,12 +11,17 @@ use crate::formula::functions::{
     COS, Function, FunctionShape, LOG, SIN, derivative_bounds, integer,
 };
 use crate::formula::{Real, Symbolic};
+use crate::numbers::rational::negate_if_odd;
 use crate::numbers::special::series::euler_gamma;
 use crate::numbers::{Ball, Magnitude, Rational, ratio, to_rational};
 
 /// The recurrence ψ(x + 1) = ψ(x) + 1/x is applied exactly while the number of steps times the bits
 /// of the denominator is at most this, as the fraction grows with each step.
 const MAX_EXACT_BITS: u64 = 512;
+
+/// If the relative radius of a ball reaches 2 to this power, its Taylor coefficients serve only to
+/// bound a remainder, and a rough enclosure of them saves most of the time.
+const WIDE_RADIUS_EXPONENT: i64 = -10;
 
 pub(crate) static DIGAMMA: Function = Function {
     name: "digamma",
@@ -28,6 +35,10 @@ pub(crate) static DIGAMMA: Function = Function {
     },
     exact: exact_digamma,
     series: |x, y, order| {
+        let is_wide = x.ball.relative_radius().exponent() >= WIDE_RADIUS_EXPONENT;
+        if is_wide && x.sign().is_ok_and(Ordering::is_gt) {
+            return Ok([y].into_iter().chain(rough_coefficients(&x.ball).take(order)).collect());
+        }
         let log_series = log_gamma(&x.ball, order + 1).0;
         let higher = (2..=order + 1).map(|k| Real::from(&log_series[k] * k));
         Ok([y].into_iter().chain(higher).collect())
@@ -45,6 +56,21 @@ pub(crate) static DIGAMMA: Function = Function {
     derivative_bound,
     ..opt_in(FunctionShape::Other)
 };
+
+/// Encloses the Taylor coefficients from the first power on, over a positive ball.
+///
+/// Up to its sign, coefficient k is the sum of (x + j)^-(k+1) over j ≥ 0. The terms from j = 1 on
+/// exceed the corresponding integral (x + 1)^-k / k by less than the first of them.
+fn rough_coefficients(x: &Ball) -> impl Iterator<Item = Real> {
+    let inverses = [x.recip(), x.add_integer(1).recip()];
+    let mut powers = inverses.clone();
+    (1..).map(move |k: usize| {
+        let integral = &powers[1] / k;
+        powers = [0, 1].map(|j| &powers[j] * &inverses[j]);
+        let excess = powers[1].clone().widened(powers[1].abs_upper()).mul_pow2(-1);
+        negate_if_odd(&powers[0] + integral + excess, k + 1).into()
+    })
+}
 
 /// Reduces a fraction to (0, 1] by the recurrence, and ψ(1/2) to ψ(1) - 2 log 2.
 fn exact_digamma(x: &Symbolic) -> Option<Symbolic> {
