@@ -277,23 +277,81 @@ fn piecewise_meets_its_tolerance_or_refuses() {
     assert!(answers > rounds(15), "{answers}");
 }
 
+/// Returns the formula's value at x, correctly rounded by `sample`, unless that refuses it.
+fn sampled_value(f: &str, x: f64) -> Option<f64> {
+    // This decimal is exact for the arguments that the fuzzer uses.
+    let argument = format!("({x:.60e})");
+    let parts = f.split_inclusive(|c: char| !c.is_ascii_alphanumeric());
+    let substitute = |part: &str| match part.strip_prefix('x') {
+        Some(rest) if !rest.starts_with(|c: char| c.is_ascii_alphanumeric()) => {
+            argument.clone() + rest
+        }
+        _ => part.to_owned(),
+    };
+    let at_x: String = parts.map(substitute).collect();
+    json_or_refusal(&format!("sample \"{at_x} + 0*n\" -n 0"))?["values"].as_f64()
+}
+
 #[test]
-fn function_meets_its_tolerance_or_refuses() {
-    let (mut random, mut answers) = (Rng::with_seed(27), 0);
+fn a_function_agrees_with_the_correctly_rounded_values_of_its_formula() {
+    let (scratch, mut random) = (Scratch::new("fuzzed-functions"), Rng::with_seed(27));
+    let driver = r#"#include <stdio.h>
+        #include <stdlib.h>
+        #include "f.h"
+        int main(int count, char **arguments) {
+            printf("%.17g\n", F_MAX_ERROR);
+            for (int i = 1; i < count; i++) printf("%.17g\n", f(atof(arguments[i])));
+        }"#;
+    scratch.write("main.c", driver);
+    let mut comparisons = 0;
     for _ in 0..rounds(30) {
         let mut f = formula_to_fit(&mut random);
         if random.bool() {
             f = format!("{}({f})", pick(&mut random, "exp tanh log1p sqrt erf cbrt"));
         }
-        let interval = pick(&mut random, "-inf,inf 0,inf -inf,1/3 -1,1 0,pi/4 -1e-40,1e30");
-        let (number, tolerance) = (pick(&mut random, "f32 f64"), pick(&mut random, "0.1 1e-3"));
-        let measure = ["", "--relative", "--relative --floor 1"][random.usize(..3)];
-        let arguments = format!(
+        let interval = pick(&mut random, "-inf,inf 0,inf -inf,0.3 -1,1 0,0.7 -1e-40,1e30");
+        let (number, tolerance) =
+            (pick(&mut random, "f32 f64"), pick(&mut random, "0.1 1e-3 1e-5"));
+        let (least_normal, largest) = (f64::from(f32::MIN_POSITIVE), f64::from(f32::MAX));
+        let (measure, floor) =
+            [("", None), ("--relative", Some(least_normal)), ("--relative --floor 1", Some(1.0))]
+                [random.usize(..3)];
+        let request = format!(
             "function \"{f}\" --interval {interval} --type {number} --tolerance {tolerance} {measure}"
         );
-        let Some(json) = json_or_refusal(&arguments) else { continue };
-        assert!(json["max_error"].as_f64().unwrap() <= tolerance.parse().unwrap(), "{arguments}");
-        answers += 1;
+        let header =
+            scratch.command(&format!("coeffgen {request} --name f -o f.h")).output().unwrap();
+        if !header.status.success() {
+            let message = String::from_utf8_lossy(&header.stderr);
+            let is_proper = header.status.code() == Some(2) && !message.contains("internal error");
+            assert!(is_proper && message.len() > 15, "{request}: {message}");
+            continue;
+        }
+
+        // These arguments are floats of both types, and crowd around the formulas' kinks.
+        let ends: Vec<f64> = interval.split(',').map(|end| end.parse().unwrap()).collect();
+        let mut argument = || {
+            let offset = f64::from(random.i16(..)) * 2f64.powi(random.i32(-23..-7));
+            f64::from(([0.0, 0.0, 0.5, 1.0][random.usize(..4)] + offset) as f32)
+        };
+        let mut arguments: Vec<f64> = (0..24).map(|_| argument()).collect();
+        arguments.retain(|x| (ends[0]..ends[1]).contains(x));
+        scratch.run("cc main.c -o main");
+        let listed: String = arguments.iter().map(|x| format!(" {x:e}")).collect();
+        let output = scratch.run(&format!("./main{listed}"));
+        let mut numbers = output.lines().map(|line| line.parse::<f64>().unwrap());
+        let bound = numbers.next().unwrap();
+        assert!(bound <= tolerance.parse().unwrap(), "{request}");
+        for (x, y) in arguments.into_iter().zip(numbers) {
+            let Some(value) = sampled_value(&f, x).filter(|value| value.abs() < largest / 2.0)
+            else {
+                continue;
+            };
+            let allowed = bound * floor.map_or(1.0, |floor| value.abs().max(floor));
+            let is_close = (y - value).abs() <= allowed + f64::EPSILON * value.abs();
+            assert!(is_close, "{request} gives {y:e} at {x:e}, and not {value:e}");
+            comparisons += 1;
+        }
     }
-    assert!(answers > rounds(12), "{answers}");
+    assert!(comparisons > rounds(150), "{comparisons}");
 }

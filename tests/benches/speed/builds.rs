@@ -17,7 +17,7 @@ const TABLE_BY_MACRO: &str =
     "pub static A: [f64; 10000] = coeffs_macro::table!(m = 3, l = 3, n = 0..10000);";
 
 /// Creates a library crate with these dependencies and this source, and downloads what it needs.
-fn library(name: &str, dependencies: &str, source: &str) -> Scratch {
+pub fn library(name: &str, dependencies: &str, source: &str) -> Scratch {
     let scratch = Scratch::new(name);
     scratch.manifest(&format!("[package]\nname = \"user\"\nedition = \"2024\"\n{dependencies}\n"));
     scratch.write("src/lib.rs", source);
@@ -26,7 +26,7 @@ fn library(name: &str, dependencies: &str, source: &str) -> Scratch {
 }
 
 /// Builds a crate in its own target folder, and returns the time in seconds.
-fn build(scratch: &Scratch) -> f64 {
+pub fn build(scratch: &Scratch) -> f64 {
     time_process(scratch, "env -u CARGO_INCREMENTAL cargo build --target-dir target", "stdout")
 }
 

@@ -9,6 +9,7 @@
 
 mod bound;
 mod builds;
+mod function;
 mod minimax;
 mod piecewise;
 mod quadrature;
@@ -26,7 +27,7 @@ use coeffgen_tests::Scratch;
 type Benchmark = fn(&Scratch);
 
 fn main() {
-    let benchmarks: [(&str, Benchmark); 14] = [
+    let benchmarks: [(&str, Benchmark); 16] = [
         ("floats", tables::floats),
         ("library", tables::library),
         ("digits", tables::digits),
@@ -36,6 +37,8 @@ fn main() {
         ("words", sample::against_f32),
         ("minimax", minimax::against_sollya),
         ("bound", bound::against_sollya),
+        ("function", function::against_libraries),
+        ("function-making", function::time_to_generate),
         ("piecewise", piecewise::against_libm),
         ("legendre", quadrature::against_arb),
         ("quadrature", quadrature::against_mpmath),
