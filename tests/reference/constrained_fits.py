@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
 from numpy.typing import NDArray
-from scipy.optimize import linprog  # type: ignore[import-untyped]
+from scipy.optimize import linprog
 
 Array = NDArray[np.float64]
 Function = Callable[[Array], Array]

@@ -26,6 +26,7 @@ mod piecewise;
 mod quadrature;
 mod real_builds;
 mod reference;
+mod requirements;
 mod sample;
 mod series;
 mod special;

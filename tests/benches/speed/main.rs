@@ -36,6 +36,7 @@ fn main() {
         ("sample", sample::against_arb),
         ("words", sample::against_f32),
         ("minimax", minimax::against_sollya),
+        ("requirements", minimax::against_unconstrained_fits),
         ("bound", bound::against_sollya),
         ("function", function::against_libraries),
         ("function-making", function::time_to_generate),

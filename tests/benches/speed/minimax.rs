@@ -1,7 +1,8 @@
 //! Times `coeffgen minimax` against Sollya's `fpminimax` followed by `supnorm`. Both fit a
 //! polynomial with floating-point coefficients, and prove a bound on its error.
 //!
-//! Each is timed as a whole process, and coeffgen's error must be less than 2% above Sollya's.
+//! Each is timed as a whole process, and coeffgen's error must be less than 2% above Sollya's. A second
+//! part times each fit with requirements against the same fit without them.
 
 use coeffgen_tests::Scratch;
 use serde_json::Value;
@@ -53,5 +54,17 @@ pub fn against_sollya(scratch: &Scratch) {
             "ms",
             times,
         );
+    }
+}
+
+pub fn against_unconstrained_fits(scratch: &Scratch) {
+    for line in include_str!("../../reference/constrained_fits.txt").lines().skip(1) {
+        let (_, arguments) = line.split_once(' ').unwrap();
+        let Some((shape, requirements)) = arguments.split_once(" --require ") else { continue };
+        let times = median_times(7, || {
+            [arguments, shape]
+                .map(|fit| 1e3 * time_process(scratch, &format!("coeffgen minimax {fit}"), "fit"))
+        });
+        report(requirements, "ms", times);
     }
 }
