@@ -27,7 +27,7 @@ use coeffgen_tests::Scratch;
 type Benchmark = fn(&Scratch);
 
 fn main() {
-    let benchmarks: [(&str, Benchmark); 16] = [
+    let benchmarks: [(&str, Benchmark); 17] = [
         ("floats", tables::floats),
         ("library", tables::library),
         ("digits", tables::digits),
