@@ -1,6 +1,8 @@
 //! Tests the number types in every kind of table: fixed point, integers, pairs of floats, and the
 //! floats in which error bounds are stated.
 
+mod words;
+
 use coeffgen::{BigRational, Request, Values};
 use coeffgen_tests::{Scratch, coeffgen};
 
