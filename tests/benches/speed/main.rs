@@ -27,13 +27,14 @@ use coeffgen_tests::Scratch;
 type Benchmark = fn(&Scratch);
 
 fn main() {
-    let benchmarks: [(&str, Benchmark); 17] = [
+    let benchmarks: [(&str, Benchmark); 18] = [
         ("floats", tables::floats),
         ("library", tables::library),
         ("digits", tables::digits),
         ("exact", tables::exact),
         ("series", series::against_libm),
         ("sample", sample::against_arb),
+        ("special", sample::special_against_arb),
         ("words", sample::against_f32),
         ("minimax", minimax::against_sollya),
         ("requirements", minimax::against_unconstrained_fits),

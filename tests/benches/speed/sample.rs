@@ -10,20 +10,35 @@ use crate::{median_times, parse_floats, report, time_process};
 const MILLION: usize = 1_000_000;
 
 pub fn against_arb(scratch: &Scratch) {
+    let functions = [("sin", 1000), ("exp", 100_000), ("log", 1000), ("erf", 250_000)];
+    compare_with_arb(scratch, MILLION, &functions);
+}
+
+/// Times 10^5 entries of each function of the feature `special`. Each range comes within one step
+/// of a singular point, except that of `lambertw`.
+pub fn special_against_arb(scratch: &Scratch) {
+    let up_to_ten = ["k0", "k1", "y0", "y1", "e1", "ei", "digamma", "lambertw"];
+    compare_with_arb(scratch, 100_000, &up_to_ten.map(|function| (function, 10_000)));
+    let below_one = ["li2", "ellipk", "ellipe", "erfinv"];
+    compare_with_arb(scratch, 100_000, &below_one.map(|function| (function, 100_001)));
+}
+
+/// Times each function at n / divisor, for n from 1 to `count`, which is a power of ten.
+fn compare_with_arb(scratch: &Scratch, count: usize, functions_and_divisors: &[(&str, u32)]) {
     let source = root().join("tests/benches/peers/arb_sample.c");
     scratch.run(&format!(
         "cc -O2 \"{}\" -o arb_sample -I/usr/include/flint -lflint-arb -lflint -lmpfr -lgmp",
         source.display()
     ));
-    for (function, divisor) in [("sin", 1000), ("exp", 100_000), ("log", 1000), ("erf", 250_000)] {
+    for (function, divisor) in functions_and_divisors {
         let formula = format!("{function}(n/{divisor})");
-        let ours = format!("coeffgen sample {formula} -n 1..={MILLION} --format c");
-        let theirs = format!("./arb_sample {function} {MILLION} {divisor}");
+        let ours = format!("coeffgen sample {formula} -n 1..={count} --format c");
+        let theirs = format!("./arb_sample {function} {count} {divisor}");
         let times = median_times(5, || {
             [time_process(scratch, &ours, "ours"), time_process(scratch, &theirs, "theirs")]
         });
         assert!(parse_floats(&scratch.read("ours")) == parse_floats(&scratch.read("theirs")));
-        report(&format!("{formula}, 10^6 entries as c"), "s", times);
+        report(&format!("{formula}, 10^{} entries as c", count.ilog10()), "s", times);
     }
 }
 

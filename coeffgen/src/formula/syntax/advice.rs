@@ -226,10 +226,20 @@ pub(super) fn unknown_symbol(rest: &str, symbol: char) -> String {
     }
 }
 
-#[cfg(all(test, feature = "special"))]
+#[cfg(test)]
 mod tests {
     use super::*;
 
+    #[cfg(not(feature = "special"))]
+    #[test]
+    fn a_build_without_the_feature_names_it() {
+        for name in OPT_IN_NAMES.split(' ') {
+            let message = crate::formula::Formula::read(&format!("2*{name}(x)")).unwrap_err();
+            assert!(message.contains("needs the feature `special`"), "{message}");
+        }
+    }
+
+    #[cfg(feature = "special")]
     #[test]
     fn a_build_without_the_feature_knows_every_name_that_needs_it() {
         let opt_in = names::callees().filter(|(_, callee)| callee.is_opt_in());
