@@ -119,6 +119,8 @@ fn an_interval_is_shown_as_typed_and_keeps_its_fractions_in_json() {
         assert_eq!(json.matches("3467/").count(), 1, "{json}");
         assert!(!output("latex").contains("10000}") && !output("c").contains("3467/"));
     }
+    let latex = coeffgen("series x --terms 2 --interval 0,1e-3 --format latex");
+    assert_says(&latex, &[r" 1 \times 10^{-3}]"]);
     assert_says(&coeffgen("bound x 0 --interval 0,0.5 --format json"), &[r#"["0", "1/2"]"#]);
 }
 

@@ -132,7 +132,10 @@ impl Endpoint {
     pub fn latex(&self) -> String {
         match &self.0 {
             EndpointValue::Fraction(value, _, Some(typed)) if typed.text != value.to_string() => {
-                super::latex::typeset(typed)
+                let latex = super::latex::typeset(typed);
+                // A number such as 1e-3 is typeset in parentheses, which it does not need alone.
+                let is_one_number = parse::number(&typed.text).is_ok() && !typed.text.contains('/');
+                if is_one_number { latex.replace(['(', ')'], "") } else { latex }
             }
             EndpointValue::Fraction(value, ..) => super::latex::inline(value),
             EndpointValue::Irrational(formula, _) => super::latex::typeset(formula),

@@ -246,6 +246,7 @@ impl FloatFormat {
 
     /// Returns the number that a bit pattern of a small format stands for, which may be -0, an
     /// infinity or NaN.
+    #[cfg(any(feature = "function", test))]
     pub fn decode(self, bits: u16) -> f64 {
         let sign_bit = 1 << (self.width() - 1);
         let position = bits & (sign_bit - 1);

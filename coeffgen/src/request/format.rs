@@ -35,6 +35,7 @@ spelled! {
 
 impl Format {
     /// Returns whether the format is a list of words that initialises a memory.
+    #[cfg(feature = "emit")]
     pub(crate) fn is_memory(self) -> bool {
         matches!(self, Self::Mem | Self::Coe | Self::Mif | Self::Bin)
     }

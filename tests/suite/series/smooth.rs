@@ -134,6 +134,12 @@ fn a_function_beyond_every_bound_is_refused_before_it_is_sampled() {
 }
 
 #[test]
+fn a_series_that_converges_too_slowly_is_refused_with_a_way_out() {
+    let error = Request::series("x^(1/100)").tolerance(1e-9).compute().unwrap_err();
+    assert_says(&error.to_string(), &["at 100000 terms, which is the limit", "use `piecewise`"]);
+}
+
+#[test]
 fn the_bound_covers_a_jump_between_an_end_and_its_nearest_float() {
     // The float nearest to 7/10 is 4.4e-17 below it, where the function is 100 and the series is 0.7.
     let request = Request::series("if(x < 7/10, 100, x)").interval("7/10,1").terms(2);
