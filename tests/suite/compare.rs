@@ -365,3 +365,44 @@ fn our_own_output_passes_and_fails_with_a_leading_digit_changed() {
     }
     assert!(changes > 130, "{changes}");
 }
+
+#[test]
+fn our_own_memory_files_and_small_floats_pass_and_fail_with_a_word_changed() {
+    let scratch = Scratch::new("compare-words");
+    let requests = [
+        "sample sin(n) -n 0..20 --type i1f11",
+        "sample sin(n) -n 0..20 --type e4m3",
+        "sample exp(n) -n 0..20 --type bf16",
+        "sample sin(n) -n 0..6 --type i2f200",
+        "quadrature --rule legendre --points 5 --type f32",
+    ];
+    for request in requests {
+        // C has no integers of more than 64 bits.
+        let code = if request.contains("i2f200") { "json" } else { "c" };
+        for format in [code, "csv", "mem", "coe", "mif", "bin"] {
+            let run = |flags: &str| {
+                scratch.command(&format!("coeffgen {request} {flags}")).output().unwrap()
+            };
+            let mut bytes = run(&format!("--format {format}")).stdout;
+            let status = |bytes: &[u8]| {
+                scratch.write(&format!("table.{format}"), bytes);
+                run(&format!("--compare table.{format}")).status.code()
+            };
+            assert_eq!(status(&bytes), Some(0), "{request} {format}");
+            // The change is to the lowest bit of a word, so it is the smallest there can be.
+            let last = match format {
+                "bin" => 0,
+                "mem" | "coe" | "mif" => bytes
+                    .iter()
+                    .rposition(|&it| it.is_ascii_hexdigit() && !it.is_ascii_uppercase())
+                    .unwrap(),
+                _ => continue,
+            };
+            bytes[last] = match char::from(bytes[last]).to_digit(16).filter(|_| format != "bin") {
+                Some(digit) => char::from_digit(digit ^ 1, 16).unwrap() as u8,
+                None => bytes[last] ^ 1,
+            };
+            assert_eq!(status(&bytes), Some(1), "{request} {format}");
+        }
+    }
+}

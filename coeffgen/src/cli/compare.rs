@@ -9,7 +9,7 @@ use clap::{Arg, ArgMatches, value_parser};
 
 use super::console::{CommandOutcome, print};
 use super::progress;
-use crate::compare::{self, Choice};
+use crate::compare::{self, ArrayChoice};
 use crate::error::Result;
 use crate::kinds::Kind;
 use crate::request::{Key, Request};
@@ -46,9 +46,9 @@ pub(super) fn run(request: &Request, matches: &ArgMatches) -> Option<Result<Comm
     matches.get_one::<PathBuf>("compare").map(|path| {
         let choice = match (matches.get_one::<String>("array"), matches.get_one::<String>("lines"))
         {
-            (Some(name), _) => Choice::Array(name.clone()),
-            (_, Some(lines)) => Choice::lines(lines)?,
-            _ => Choice::Any,
+            (Some(name), _) => ArrayChoice::Named(name.clone()),
+            (_, Some(lines)) => ArrayChoice::lines(lines)?,
+            _ => ArrayChoice::Any,
         };
         let display = progress::ProgressDisplay::start();
         let report = compare::file(request, path, &choice)?;

@@ -1,48 +1,52 @@
-//! `--compare`: a table that someone pasted, against the true one.
+//! `--compare`, which checks a table in someone's file against the true values.
 //!
-//! `source` offers every list of numbers that could be a table. `search` picks among them and the
-//! `way`s of storing one, by floats alone. `judge` then decides each number in exact arithmetic.
+//! It works in three stages, and each uses only the results of those before it:
+//!
+//! 1. [`parse`] turns the file into named arrays, and [`select`] applies `--array` and `--lines`.
+//! 2. [`matching`] finds the arrays that hold the table, and the layout of each. It compares floats
+//!    only, and decides nothing about any digit.
+//! 3. [`judge`] decides each entry in exact arithmetic, and [`report`] words the result.
+//!
+//! The true values come from [`reference`], and [`number`] gives each literal its value.
 
-mod form;
+mod approximate;
+mod closed_form;
 mod judge;
-mod likeness;
-mod pattern;
-mod real;
+mod matching;
+mod number;
+mod parse;
+mod reference;
 mod report;
-mod rough;
-mod search;
+mod scaled_rational;
 mod select;
-mod shown;
-mod source;
 #[cfg(test)]
 mod tests;
-mod truth;
-mod way;
 
+use std::fs::File;
+use std::io::Read;
 use std::path::Path;
 
-pub(crate) use select::Choice;
+pub(crate) use report::ComparisonReport;
+pub(crate) use select::ArrayChoice;
 
 use crate::error::{Error, Result};
 use crate::files::decode;
+use crate::kinds;
+use crate::limits::{MAX_COMPARED_BYTES, PROGRAM_BUDGET};
+use crate::maths::Rounding;
 use crate::request::Request;
-use crate::{kinds, limits};
-use judge::Judge;
-use report::Writer;
-use rough::Sketch;
-use search::{Fit, Found, Search};
-use select::{Selection, itemised};
-use shown::Parser;
-use source::Source;
-use truth::Truth;
+use approximate::ApproximateEntries;
+use matching::{MatchOutcome, TableMatcher};
+use number::NumberReader;
+use parse::SourceFile;
+use reference::ReferenceTable;
 
-pub(crate) struct Report {
-    pub text: String,
-    pub is_right: bool,
-}
-
-/// `path` is `-` for standard input.
-pub(crate) fn file(request: &Request, path: &Path, choice: &Choice) -> Result<Report> {
+/// Checks the file at `path`, which is `-` for standard input.
+pub(crate) fn file(
+    request: &Request,
+    path: &Path,
+    choice: &ArrayChoice,
+) -> Result<ComparisonReport> {
     let kind = kinds::named(request.kind).expect("a request is made from a kind");
     if kind.is_fit() {
         return Err(Error::refused(format!(
@@ -51,89 +55,61 @@ pub(crate) fn file(request: &Request, path: &Path, choice: &Choice) -> Result<Re
             kind.name
         )));
     }
-    kinds::check(request, limits::PROGRAM_BUDGET)?;
-    let (text, label) = match path.as_os_str() == "-" {
-        true => {
-            let label = Path::new("standard input");
-            (decode::text(Ok(std::io::stdin().lock()), label, limits::MAX_COMPARED_BYTES)?, label)
-        }
-        false => (decode::text(std::fs::File::open(path), path, limits::MAX_COMPARED_BYTES)?, path),
+    let word_bytes = match kinds::check(request, PROGRAM_BUDGET)?.outline.number.rounding() {
+        Some(Rounding::Fixed(fixed)) => Some(fixed.storage_width() as usize / 8),
+        other => other.and_then(Rounding::float_format).map(|format| format.width() as usize / 8),
     };
     let extension = path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
-    let source = Source::read(&text, &extension);
-    drop(text);
-    compare(request, source, choice, &label.display().to_string())
-}
-
-fn compare(request: &Request, mut source: Source, choice: &Choice, label: &str) -> Result<Report> {
-    let arrays = std::mem::take(&mut source.arrays);
-    let selection =
-        Selection::new(&source, arrays, choice).map_err(|error| error.with_location(label))?;
-    let mut truth = Truth::new(request)?;
-    let mut parser = Parser::new(truth.hexadecimal());
-    let sketch = Sketch::new(&source, &mut parser);
-    let fits = match Search::new(&source, &sketch, &truth, &selection.arrays).run() {
-        Found::Fits(fits) => fits,
-        Found::Rivals(rivals) => {
-            let line = |fit: &Fit| {
-                format!(
-                    "{}: {}",
-                    selection.describe(fit.array, fit.ids()),
-                    fit.way.describe(&truth)
-                )
-            };
-            let list = itemised(rivals.iter().map(line), rivals.len());
-            return Err(Error::refused(format!(
-                "several arrays fit; pick one with --array or --lines:{list}"
-            ))
-            .with_location(label));
+    let is_standard_input = path.as_os_str() == "-";
+    let label = if is_standard_input { Path::new("standard input") } else { path };
+    let locate = |error: Error| error.with_location(label.display());
+    let mut file =
+        match word_bytes.filter(|_| extension == "bin").map(|it| (it, read_binary(path))) {
+            Some((word_bytes, Some(bytes))) => SourceFile::parse_binary(&bytes, word_bytes),
+            _ if is_standard_input => SourceFile::parse(
+                &decode::text(Ok(std::io::stdin().lock()), label, MAX_COMPARED_BYTES)?,
+                "",
+            ),
+            _ => SourceFile::parse(
+                &decode::text(File::open(path), label, MAX_COMPARED_BYTES)?,
+                &extension,
+            ),
         }
-        Found::Nothing => return Ok(Report { text: no_fit(&truth, &selection), is_right: false }),
-    };
-    let mut most = 0;
-    for fit in &fits {
-        for (place, &column) in fit.way.columns.iter().enumerate() {
-            let is_rounded = |&(_, &entry): &(usize, &u32)| {
-                !truth.is_exact(&truth.columns[column], entry as usize)
-            };
-            let rows = fit.way.order.entries.iter().enumerate().filter(is_rounded);
-            // The first true values do for any shorter text.
-            let texts =
-                rows.map(|(row, _)| source.text(fit.id(place, row))).filter(|text| text.len() > 16);
-            most = texts
-                .filter_map(|text| parser.read(text))
-                .fold(most, |most, shown| shown.digits.max(most));
+        .map_err(locate)?;
+    select::apply(choice, &mut file).map_err(locate)?;
+    check(&mut ReferenceTable::new(request)?, file, choice, label)
+}
+
+/// Returns the bytes of a file, unless it is text or can't be read. Those cases are left to the
+/// reader of text, and so is a file that is too large.
+fn read_binary(path: &Path) -> Option<Vec<u8>> {
+    let mut bytes = Vec::new();
+    File::open(path).ok()?.take(MAX_COMPARED_BYTES + 1).read_to_end(&mut bytes).ok()?;
+    let is_text = bytes.ends_with(b"\n")
+        && str::from_utf8(&bytes)
+            .is_ok_and(|text| text.chars().all(|c| !c.is_control() || c.is_whitespace()));
+    (!is_text && bytes.len() as u64 <= MAX_COMPARED_BYTES).then_some(bytes)
+}
+
+/// Matches and judges the arrays of a file that has been parsed. `label` names it in errors.
+fn check(
+    reference: &mut ReferenceTable,
+    mut file: SourceFile,
+    choice: &ArrayChoice,
+    label: &Path,
+) -> Result<ComparisonReport> {
+    matching::trim_to_table(&mut file, reference);
+    let mut reader = NumberReader::new(reference.word_meaning());
+    let numbers = ApproximateEntries::new(&file, &mut reader);
+    let outcome = TableMatcher::new(&file, &numbers, reference, choice).run();
+    let matches = match outcome {
+        MatchOutcome::Found(matches) => matches,
+        MatchOutcome::NotFound => return Ok(report::not_found(&file, reference)),
+        MatchOutcome::Ambiguous(rivals) => {
+            return Err(report::ambiguous(&rivals, &file, reference).with_location(label.display()));
         }
-    }
-    truth.refine(most)?;
-    let judge = Judge { source: &source, truth: &truth, parser };
-    Ok(Writer { judge, sketch: &sketch, selection: &selection }.report(&fits))
-}
-
-fn no_fit(truth: &Truth, selection: &Selection) -> String {
-    let mut columns: Vec<&truth::Column> = truth.columns.iter().collect();
-    columns.dedup_by_key(|column| column.origin);
-    let wanted = |column: &&truth::Column| {
-        let first: Vec<String> = (0..column.rough.len().min(3))
-            .map(|entry| truth.known(column, entry).value.written(7))
-            .collect();
-        let more = if column.rough.len() > 3 { ", ..." } else { "" };
-        format!(
-            "\n  {}, {} in all: {}{more}",
-            column.plural(),
-            column.rough.len(),
-            first.join(", ")
-        )
     };
-    format!(
-        "The file's numbers fit this table in no way, so none is checked. {}\nThe table has:{}\n\
-         See that the request is the one that the file was made for, with its interval, its scale and its length.\n",
-        selection.contents(),
-        columns.iter().map(wanted).collect::<String>(),
-    )
-}
-
-/// `1 number` or `2 numbers`.
-fn count(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+    let verdicts = judge::all(&matches, &file, &numbers, reference, &mut reader)?;
+    let writer = report::ReportWriter { file: &file, numbers: &numbers, reference, reader };
+    Ok(writer.report(&verdicts))
 }

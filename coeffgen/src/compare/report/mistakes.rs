@@ -1,177 +1,194 @@
-//! The list of wrong numbers.
+//! Lists the wrong numbers, each with its right value and its likely cause.
 
 use num_bigint::BigInt;
 
-use super::Writer;
-use crate::compare::judge::{Class, Mistake, Verdict};
-use crate::compare::pattern::{self, Pair};
-use crate::compare::shown::{Notation, Shown};
-use crate::compare::truth::{Column, Known, Part};
+use super::ReportWriter;
+use super::common_fault::{self, CommonFault, ComparedPair};
+use crate::compare::judge::{ArrayVerdict, ColumnVerdict, MistakeClass, WrongEntry};
+use crate::compare::number::{NumberNotation, WrittenNumber};
+use crate::compare::reference::{ColumnPart, ReferenceColumn, TrueValue};
+use crate::limits::MAX_DIGITS;
 use crate::numbers::rational::{self, simplest_fraction_in};
 use crate::numbers::{Ball, Rational};
-use crate::table::ColumnRole;
 use crate::text::listed;
 
-/// The most mistakes of one class that are listed.
-const LISTED: usize = 30;
+/// The most mistakes that are listed under one heading.
+const MAX_LISTED_MISTAKES: usize = 30;
 
-impl Writer<'_> {
-    pub(super) fn mistakes(
-        &mut self,
-        verdicts: &[Verdict],
-        pairs: &[Vec<Pair>],
-        lines: &mut Vec<String>,
-    ) {
-        let truth = self.judge.truth;
-        let (mut single, mut shared) = (Vec::new(), Vec::<(String, Vec<_>)>::new());
-        for (verdict, pairs) in verdicts.iter().zip(pairs) {
-            let pattern = (verdict.mistakes.len() > 1)
-                .then(|| pattern::find(verdict, pairs, truth))
-                .flatten();
-            for (position, mistake) in verdict.mistakes.iter().enumerate() {
-                let item = (verdict, mistake, pairs[mistake.row]);
-                match pattern.as_ref().filter(|pattern| pattern.explains[position]) {
-                    Some(pattern) => {
-                        match shared.iter_mut().find(|(words, _)| *words == pattern.words) {
+/// A literal that is longer than any true value is cut to its first characters.
+const CUT_LITERAL_BYTES: usize = 60;
+
+struct ListedMistake<'a> {
+    verdict: &'a ColumnVerdict,
+    mistake: &'a WrongEntry,
+    pair: ComparedPair,
+}
+
+impl ReportWriter<'_> {
+    /// Lists the large mistakes, then each common fault by its worst case, then those in the last place.
+    pub(super) fn list_mistakes(&mut self, verdicts: &[ArrayVerdict], lines: &mut Vec<String>) {
+        let (mut single, mut common) =
+            (Vec::new(), Vec::<(CommonFault, Vec<ListedMistake>)>::new());
+        for array in verdicts {
+            for (place, verdict) in
+                array.columns.iter().enumerate().filter(|it| !it.1.mistakes.is_empty())
+            {
+                let column = &self.reference.columns[verdict.column];
+                let pair = |(row, &entry): (usize, &u32)| {
+                    (
+                        self.numbers.get(array.matched.id(place, row)),
+                        column.approximate[entry as usize],
+                    )
+                };
+                let pairs: Vec<_> =
+                    array.matched.layout.entries.iter().enumerate().map(pair).collect();
+                let fault = common_fault::find(verdict, &pairs, column);
+                for mistake in &verdict.mistakes {
+                    let item = ListedMistake { verdict, mistake, pair: pairs[mistake.row] };
+                    match fault.as_ref().filter(|fault| fault.explains(mistake, item.pair)) {
+                        Some(fault) => match common.iter_mut().find(|(other, _)| other == fault) {
                             Some((_, items)) => items.push(item),
-                            None => shared.push((pattern.words.clone(), vec![item])),
-                        }
+                            None => common.push((fault.clone(), vec![item])),
+                        },
+                        None => single.push(item),
                     }
-                    None => single.push(item),
                 }
             }
         }
-        let largest_first =
-            |a: &Mistake, b: &Mistake| b.size.0.cmp(&a.size.0).then(b.size.1.total_cmp(&a.size.1));
-        single.sort_by(|a, b| largest_first(a.1, b.1));
+        let largest_first = |a: &ListedMistake, b: &ListedMistake| {
+            b.mistake.log_error.total_cmp(&a.mistake.log_error)
+        };
+        single.sort_by(largest_first);
         let (last, large): (Vec<_>, Vec<_>) =
-            single.into_iter().partition(|item| item.1.class == Class::LastPlace);
-        let mut list = |heading: String,
-                        items: &[(&Verdict, &Mistake, Pair)],
-                        most: usize,
-                        has_cause: bool| {
-            lines.extend((!items.is_empty()).then_some(heading));
-            for &(verdict, mistake, pair) in items.iter().take(most) {
-                lines.push(format!(
-                    "  {}",
-                    self.mistake(verdict, mistake, has_cause.then_some(pair))
-                ));
-            }
-            lines.extend(
-                (has_cause && items.len() > most)
-                    .then(|| format!("  and {} more, all smaller", items.len() - most)),
-            );
-        };
-        list("Wrong:".to_owned(), &large, LISTED, true);
-        for (words, mut items) in shared {
-            let mut columns: Vec<String> =
-                items.iter().map(|item| truth.columns[item.0.column].plural()).collect();
+            single.into_iter().partition(|item| item.mistake.class == MistakeClass::LastPlace);
+        self.list("Wrong:", &large, lines);
+        for (fault, mut items) in common {
+            let mut columns: Vec<usize> = items.iter().map(|item| item.verdict.column).collect();
             columns.dedup();
-            items.sort_by(|a, b| largest_first(a.1, b.1));
-            list(
-                format!(
-                    "Throughout, the {} {words}. The furthest off of {}:",
-                    listed(columns, "and"),
-                    items.len()
-                ),
-                &items,
-                1,
-                false,
-            );
+            let columns =
+                listed(columns.iter().map(|&it| self.reference.columns[it].plural()), "and");
+            items.sort_by(largest_first);
+            lines.push(format!(
+                "Throughout, the {columns} {fault}. The furthest off of {}:",
+                items.len()
+            ));
+            lines.push(self.mistake(&items[0]));
         }
-        list("Wrong in the last place:".to_owned(), &last, LISTED, true);
+        self.list("Wrong in the last place:", &last, lines);
     }
 
-    /// With `pair`, it looks for a cause.
-    fn mistake(&mut self, verdict: &Verdict, mistake: &Mistake, pair: Option<Pair>) -> String {
-        let (source, truth) = (self.judge.source, self.judge.truth);
-        let (column, text) = (&truth.columns[verdict.column], source.text(mistake.id));
-        let (known, shown) = (truth.known(column, mistake.entry), self.judge.parser.read(text));
+    fn list(&mut self, heading: &str, items: &[ListedMistake], lines: &mut Vec<String>) {
+        lines.extend((!items.is_empty()).then(|| heading.to_owned()));
+        for item in items.iter().take(MAX_LISTED_MISTAKES) {
+            let cause = self.cause(item).map(|cause| format!(": {cause}"));
+            lines.push(self.mistake(item) + &cause.unwrap_or_default());
+        }
+        if items.len() > MAX_LISTED_MISTAKES {
+            lines.push(format!("  and {} more, all smaller", items.len() - MAX_LISTED_MISTAKES));
+        }
+    }
+
+    fn mistake(&mut self, &ListedMistake { verdict, mistake, .. }: &ListedMistake) -> String {
+        let (column, literal) =
+            (&self.reference.columns[verdict.column], self.file.literal(mistake.id));
+        let (truth, number) =
+            (self.reference.true_value(column, mistake.entry), self.reader.read(literal));
         let right =
-            self.right_value(shown.as_ref(), &known, column, mistake.entry, verdict.shown_digits);
-        let text = if text.len() > 20_000 { &text[..60] } else { text };
-        let mut line = format!(
-            "line {} ({}): {text} should be {right}",
-            source.line(mistake.id),
-            truth.place(column, mistake.entry)
-        );
-        let Some(shown) = shown else { return line };
-        let error = shown.value.minus(&known.value).abs();
-        if error.compare(&known.slack.shifted(4)).is_gt() {
-            line += &format!(", off by {}", error.written(2));
-        }
-        let factor = pair
-            .filter(|_| shown.digits >= 4 && mistake.class == Class::Large)
-            .and_then(pattern::named_factor);
-        let cause = match factor {
-            _ if pair.is_none() => return line,
-            Some((2.0 | 0.5, name))
-                if mistake.entry == 0
-                    && column.role != ColumnRole::NODE
-                    && column.role != ColumnRole::WEIGHT =>
-            {
-                format!("a factor of {name}, as conventions differ on halving the first term")
-            }
-            Some((_, name)) => format!("a factor of {name}"),
-            None if mistake.class == Class::Sign => "the wrong sign".to_owned(),
-            None if mistake.is_cut[0] => "truncated".to_owned(),
-            None => return line,
+            self.right_value(number.as_ref(), &truth, column, mistake.entry, verdict.shown_digits);
+        let literal = match literal.len() {
+            0 => "an empty cell",
+            len if len > 2 * MAX_DIGITS => &literal[..CUT_LITERAL_BYTES],
+            _ => literal,
         };
-        format!("{line}: {cause}")
+        let error = number.map(|number| number.value.minus(&truth.value).abs());
+        let error = error.filter(|error| error.compare(&truth.radius.mul_pow2(4)).is_gt());
+        format!(
+            "  line {} ({}): {literal} should be {right}{}",
+            self.file.entry(mistake.id).line,
+            self.reference.entry_name(column, mistake.entry),
+            error.map(|error| format!(", off by {}", error.to_decimal(2))).unwrap_or_default()
+        )
     }
 
-    /// Written as the pasted number is, where that shows it well.
+    fn cause(&mut self, &ListedMistake { mistake, pair, .. }: &ListedMistake) -> Option<String> {
+        // With fewer than four digits, some well-known factor would fit by chance.
+        let has_digits = self.reader.read(self.file.literal(mistake.id))?.digits >= 4;
+        let may_be_factor = has_digits && mistake.class == MistakeClass::Large;
+        match common_fault::known_factors(pair, false).next().filter(|_| may_be_factor) {
+            Some(factor) => {
+                let is_halving = matches!(factor.value, 2.0 | 0.5)
+                    && mistake.entry == 0
+                    && !self.reference.is_rule();
+                let reason = if is_halving {
+                    ", as conventions differ on halving the first term"
+                } else {
+                    ""
+                };
+                Some(format!("a factor of {}{reason}", factor.name))
+            }
+            None if mistake.class == MistakeClass::Sign => Some("the wrong sign".to_owned()),
+            None => mistake.is_truncated[0].then(|| "truncated".to_owned()),
+        }
+    }
+
+    /// Writes the true value in the notation of the wrong number, where that shows it well.
     fn right_value(
         &self,
-        shown: Option<&Shown>,
-        known: &Known,
-        column: &Column,
+        number: Option<&WrittenNumber>,
+        truth: &TrueValue,
+        column: &ReferenceColumn,
         entry: usize,
         digits: usize,
     ) -> String {
-        let truth = self.judge.truth;
-        let integer = || truth.stored(column, entry).expect("an integer").nearest_integer();
-        match (shown.map(|shown| &shown.notation), truth.form(column, entry)) {
-            (Some(Notation::Bits(width)), _) => {
-                let bits = match *width {
-                    _ if truth.number().fixed().is_some() => {
-                        integer() & ((BigInt::from(1) << *width) - 1)
-                    }
-                    32 => (known.value.nearest::<f32>() as f32).to_bits().into(),
-                    _ => known.value.nearest::<f64>().to_bits().into(),
-                };
-                return format!("0x{bits:0length$X}", length = width / 4);
+        let integer = || {
+            self.reference.stored(column, entry).unwrap_or(truth.value.clone()).nearest_integer()
+        };
+        let word = |bits: BigInt, width: u32| {
+            format!(
+                "0x{:01$X}",
+                bits & ((BigInt::from(1) << width.min(1 << 10)) - 1),
+                width.min(1 << 10).div_ceil(4) as usize
+            )
+        };
+        let is_integer = matches!(column.part, ColumnPart::Integer | ColumnPart::Fractions);
+        match (number.map(|number| &number.notation), self.reference.closed_form(column, entry)) {
+            (Some(&NumberNotation::IntegerBits(width)), _) if is_integer => {
+                return word(integer(), width);
             }
-            (Some(Notation::Positional { radix: 16, .. }), _) if column.part == Part::Steps => {
+            (Some(&NumberNotation::FloatBits(format)), _) => {
+                let size = truth.value.abs().nearest(format).min(format.max_value());
+                let sign = i128::from(truth.value.is_negative()) << (format.width() - 1);
+                return word((sign | format.ordinal(size)).into(), format.width());
+            }
+            (Some(NumberNotation::Positional { radix: 16, .. }), _) if is_integer => {
                 return format!("{:#X}", integer());
             }
-            _ if matches!(column.part, Part::Steps | Part::Fractions) => {
-                return integer().to_string();
-            }
-            (Some(Notation::Positional { places: 1.., .. }), _) | (_, None) => {}
+            _ if is_integer => return integer().to_string(),
+            (Some(NumberNotation::Positional { places: 1.., .. }), _) | (_, None) => {}
             (_, Some(form)) => return form.to_string(),
         }
-        let fraction = simple_fraction(known);
-        let is_positional = shown.is_none_or(|shown| !shown.unit.is_zero());
-        let digits = if digits < 3 { 17 } else { digits.min(crate::limits::MAX_DIGITS) };
-        let rewritten = shown.and_then(|shown| shown.rewritten(&known.value, digits.min(6) - 2));
-        match (rewritten, fraction) {
-            (None, Some(fraction)) if fraction.is_integer() || !is_positional => {
-                fraction.to_string()
-            }
+        let digits = if digits < 3 { 17 } else { digits.min(MAX_DIGITS) };
+        let is_fraction = number.is_some_and(|number| number.unit.is_zero());
+        match (
+            number.and_then(|it| it.rewrite(&truth.value, digits.min(6) - 2)),
+            short_fraction(truth),
+        ) {
+            (None, Some(fraction)) if fraction.is_integer() || is_fraction => fraction.to_string(),
             (text, fraction) => {
-                let text = text.unwrap_or_else(|| known.value.written(digits));
-                let is_plain = |it: &Rational| !it.is_integer() && it.denom().bits() <= 10;
-                fraction.filter(is_plain).map_or(text.clone(), |it| format!("{text} ({it})"))
+                let text = text.unwrap_or_else(|| truth.value.to_decimal(digits));
+                let is_familiar = |it: &Rational| !it.is_integer() && it.denom().bits() <= 10;
+                fraction.filter(is_familiar).map_or(text.clone(), |it| format!("{text} ({it})"))
             }
         }
     }
 }
 
-/// The true value, if it seems to be a short fraction. It has 40 digits, so chance gives none.
-fn simple_fraction(known: &Known) -> Option<Rational> {
-    (!known.value.is_zero() && (-12..12).contains(&known.value.exponent())).then_some(())?;
-    let [value, slack] = [&known.value, &known.slack].map(|x| Ball::rational(&x.fraction(), 192));
-    simplest_fraction_in(&value.widened(slack.abs_upper()))
-        .filter(|fraction| rational::bit_length(fraction) <= 40)
+/// Returns the true value as a fraction of up to 40 bits, if it seems to be one. It is known to 40
+/// digits, so chance gives none.
+fn short_fraction(truth: &TrueValue) -> Option<Rational> {
+    (!truth.value.is_zero() && (-12..12).contains(&truth.value.exponent())).then_some(())?;
+    let [value, radius] =
+        [&truth.value, &truth.radius].map(|it| Ball::rational(&it.to_rational(), 192));
+    simplest_fraction_in(&value.widened(radius.abs_upper()))
+        .filter(|it| rational::bit_length(it) <= 40)
 }

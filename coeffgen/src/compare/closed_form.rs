@@ -1,4 +1,6 @@
-//! Closed forms, as coeffgen writes them in text and in LaTeX.
+//! Reads and evaluates closed forms, as coeffgen writes them in text and in LaTeX.
+//!
+//! A closed form is a sum of fractions times products of π, logarithms, ζ values and seeds A(0,l,0).
 
 use num_bigint::BigInt;
 use num_traits::{One, Zero};
@@ -8,10 +10,10 @@ use crate::limits;
 use crate::numbers::precision::{EnclosureSource, PrecisionLoop};
 use crate::numbers::{Ball, DecimalGrid, Rational};
 
-/// `-3/4 + 1/6*pi^2*log(2)^2`, or from LaTeX `-3/4+1/6pi^(2)log^(2)2`.
+/// Reads `-3/4 + 1/6*pi^2*log(2)^2`, or its LaTeX in plain text, `-3/4+1/6pi^(2)log^(2)2`.
 pub(super) fn read(text: &str) -> Option<Exact> {
     let text = text.replace(' ', "");
-    let (mut rest, mut terms) = (Rest(&text), Vec::new());
+    let (mut rest, mut terms) = (ClosedFormScanner(&text), Vec::new());
     while !rest.0.is_empty() {
         let is_negative = rest.take("-");
         (is_negative || rest.take("+") || terms.is_empty()).then_some(())?;
@@ -21,18 +23,20 @@ pub(super) fn read(text: &str) -> Option<Exact> {
     Some(Exact::sum(terms))
 }
 
-/// Correctly rounded, as the type decimal has it.
+/// Returns the value as a correctly rounded decimal.
 pub(super) fn value(
     form: &Exact,
     digits: usize,
     evaluator: &mut ClosedFormEvaluator,
 ) -> Option<String> {
-    PrecisionLoop::new(Evaluated(form, evaluator), DecimalGrid::new(digits)).round_entry(0).ok()
+    PrecisionLoop::new(WrittenFormSource(form, evaluator), DecimalGrid::new(digits))
+        .round_entry(0)
+        .ok()
 }
 
-struct Evaluated<'a>(&'a Exact, &'a mut ClosedFormEvaluator);
+struct WrittenFormSource<'a>(&'a Exact, &'a mut ClosedFormEvaluator);
 
-impl EnclosureSource for Evaluated<'_> {
+impl EnclosureSource for WrittenFormSource<'_> {
     fn enclose(&mut self, _: usize, bits: u32) -> Ball {
         self.1.enclose(self.0, bits)
     }
@@ -42,9 +46,10 @@ impl EnclosureSource for Evaluated<'_> {
     }
 }
 
-struct Rest<'a>(&'a str);
+/// The text that is still to be read.
+struct ClosedFormScanner<'a>(&'a str);
 
-impl Rest<'_> {
+impl ClosedFormScanner<'_> {
     fn take(&mut self, text: &str) -> bool {
         self.0.strip_prefix(text).map(|rest| self.0 = rest).is_some()
     }
@@ -61,7 +66,7 @@ impl Rest<'_> {
         self.integer().filter(|_| !is_enclosed || self.take(")"))
     }
 
-    /// Zero if there is none.
+    /// Reads an exponent such as `^2`. Returns 0 if there is none.
     fn power(&mut self) -> Option<usize> {
         if self.take("^") { small(self.argument()?, 1) } else { Some(0) }
     }
@@ -96,6 +101,7 @@ impl Rest<'_> {
     }
 }
 
+/// Returns an exponent or an argument, if it is in the range that coeffgen's tables have.
 fn small(integer: BigInt, least: usize) -> Option<usize> {
     usize::try_from(integer).ok().filter(|value| (least..=limits::MAX_L + 1).contains(value))
 }

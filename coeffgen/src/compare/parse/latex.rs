@@ -1,16 +1,18 @@
-//! The rows of LaTeX's tables and matrices.
+//! Reads the rows of LaTeX's tables and matrices into a grid.
+//!
+//! Each cell is reduced to the text that it prints. Numbers that are split at the point, or over
+//! several rows, are joined again.
 
-use std::rc::Rc;
+use super::SourceFile;
+use super::grid::CellGrid;
+use super::literal::{self, NumberSyntax};
+use super::row::{self, GridCell};
 
-use super::grid::Grid;
-use super::literal::{self, Style};
-use super::row::{self, Cell};
-use super::{Members, Source};
-
+/// The name of each environment that holds a table contains one of these.
 const ENVIRONMENTS: [&str; 4] = ["tabular", "longtable", "array", "matrix"];
 
-/// Commands that go with their arguments, and how many those are.
-const DROPPED: [(&str, usize); 12] = [
+/// These commands print no part of a number. Each is dropped with this many arguments.
+const DROPPED_COMMANDS: [(&str, usize); 12] = [
     ("phantom", 1),
     ("hphantom", 1),
     ("vphantom", 1),
@@ -25,43 +27,49 @@ const DROPPED: [(&str, usize); 12] = [
     ("multicolumn", 2),
 ];
 
-pub(super) fn read(text: &str, source: &mut Source) {
-    let mut reader = Reader { source, grid: Grid::default(), name: None, line: 1 };
+pub(super) fn parse(text: &str, file: &mut SourceFile) {
+    let mut parser = LatexParser { file, grid: printed_grid(), name: None, line: 1 };
     let (mut rest, mut has_tables) = (text, false);
     while let Some((before, after)) = rest.split_once(r"\begin") {
         let mut body = after;
         let environment = argument(&mut body);
-        reader.pass(before);
+        parser.pass(before);
         let is_table = ENVIRONMENTS.iter().any(|own| environment.contains(own));
         let joints = is_table.then(|| joints(environment, &mut body));
-        reader.line += lines(&after[..after.len() - body.len()]);
+        parser.line += count_lines(&after[..after.len() - body.len()]);
         rest = body;
         if let Some(joints) = joints {
             let length = body.find(&format!(r"\end{{{environment}}}")).unwrap_or(body.len());
-            reader.rows(&body[..length], &joints);
+            parser.rows(&body[..length], &joints);
             (rest, has_tables) = (&body[length..], true);
         }
     }
     if has_tables {
-        reader.pass(rest);
+        parser.pass(rest);
     } else {
-        reader.line = 1;
-        reader.rows(text, &[]);
+        parser.line = 1;
+        parser.rows(text, &[]);
     }
-    reader.end_table();
-    source.offer(None, Members::Run(0..source.len()));
+    parser.end_table();
 }
 
-struct Reader<'a> {
-    source: &'a mut Source,
-    grid: Grid,
-    /// From the label.
-    name: Option<Rc<str>>,
+fn printed_grid() -> CellGrid {
+    let mut grid = CellGrid::default();
+    grid.allows_blanks = true;
+    grid
+}
+
+struct LatexParser<'a> {
+    file: &'a mut SourceFile,
+    grid: CellGrid,
+    /// The name of the table, which comes from its label.
+    name: Option<String>,
     line: u32,
 }
 
-impl Reader<'_> {
-    /// Passes over text. A table may have several parts: it ends with its float, or at a second label.
+impl LatexParser<'_> {
+    /// Passes over text, and notes its labels. A table may have several parts. It ends with its
+    /// float, or at the next label.
     fn pass(&mut self, text: &str) {
         const END: &str = r"\end{table";
         for piece in text.split_inclusive(END) {
@@ -76,20 +84,21 @@ impl Reader<'_> {
                 self.end_table();
             }
         }
-        self.line += lines(text);
+        self.line += count_lines(text);
     }
 
     fn end_table(&mut self) {
-        std::mem::take(&mut self.grid).finish(self.name.take(), self.source);
+        std::mem::replace(&mut self.grid, printed_grid())
+            .finish(self.name.take().as_deref(), self.file);
     }
 
     fn rows(&mut self, body: &str, joints: &[Option<&str>]) {
-        // Each row waits for the next, which may go on with its numbers.
+        // Each row waits for the next one, which may continue its numbers.
         let mut waiting: Option<(Vec<String>, u32)> = None;
         let mut is_first = true;
         for row in body.split(r"\\") {
             let lead = row.find(|c: char| c == '&' || c.is_ascii_digit()).unwrap_or(0);
-            let line = self.line + lines(&row[..lead]);
+            let line = self.line + count_lines(&row[..lead]);
             if row.contains(r"\label") {
                 self.row(waiting.take());
             }
@@ -115,27 +124,30 @@ impl Reader<'_> {
     fn row(&mut self, row: Option<(Vec<String>, u32)>) {
         let Some((texts, line)) = row else { return };
         let cell = |text: &String| {
-            let style = Style { has_decimal_comma: true, ..Style::default() };
+            let syntax = NumberSyntax { has_decimal_comma: true, ..NumberSyntax::default() };
             // A fraction too long for its line is in parentheses.
             let bare = text.replace(['(', ')'], "");
-            let number = literal::whole(text, style)
-                .or_else(|| bare.contains('/').then(|| literal::whole(&bare, style))?);
-            number.map_or(if text.is_empty() { Cell::Empty } else { Cell::Word }, Cell::Number)
+            let number = literal::whole(text, syntax)
+                .or_else(|| bare.contains('/').then(|| literal::whole(&bare, syntax))?);
+            number.map_or(
+                if text.is_empty() { GridCell::Empty } else { GridCell::Word },
+                GridCell::Number,
+            )
         };
-        let cells: Vec<Cell> = texts.iter().map(cell).collect();
+        let cells: Vec<GridCell> = texts.iter().map(cell).collect();
         if row::holds_values(&cells) {
-            self.grid.row(&cells, line, self.source);
+            self.grid.add_row(&cells, line, self.file);
         } else if texts.iter().any(|text| !text.is_empty()) {
             self.grid.set_headings(texts);
         }
     }
 }
 
-fn lines(text: &str) -> u32 {
+fn count_lines(text: &str) -> u32 {
     text.bytes().filter(|&byte| byte == b'\n').count() as u32
 }
 
-/// Takes an argument off the text: what is in braces, or else one character.
+/// Removes an argument from the start of the text: what is in braces, or else one character.
 fn argument<'a>(text: &mut &'a str) -> &'a str {
     let rest = skip_options(text.trim_start());
     let mut depth = 0;
@@ -148,7 +160,7 @@ fn argument<'a>(text: &mut &'a str) -> &'a str {
     argument.strip_prefix('{').map_or(argument, |inner| inner.strip_suffix('}').unwrap_or(inner))
 }
 
-/// Without a leading `[2pt]` or `(lr)`.
+/// Removes a leading optional argument, such as `[2pt]` or `(lr)`.
 fn skip_options(text: &str) -> &str {
     let close = match text.as_bytes() {
         [b'[', ..] => b']',
@@ -158,7 +170,8 @@ fn skip_options(text: &str) -> &str {
     text.bytes().take(200).position(|byte| byte == close).map_or(text, |end| &text[end + 1..])
 }
 
-/// For each column, the text by which it is joined to the one before, as `r@{.}l` joins them.
+/// Reads the column specification. Returns for each column the text that joins it to the one
+/// before, as the point does in `r@{.}l`.
 fn joints<'a>(environment: &str, body: &mut &'a str) -> Vec<Option<&'a str>> {
     if environment.ends_with(['*', 'x']) && environment.starts_with("tabular") {
         argument(body);
@@ -177,7 +190,7 @@ fn joints<'a>(environment: &str, body: &mut &'a str) -> Vec<Option<&'a str>> {
     joints
 }
 
-/// The plain text of each cell, and whether it goes on with the cell above.
+/// Returns the plain text of each cell, and whether it continues the cell above.
 fn cells(row: &str, joints: &[Option<&str>]) -> Vec<(String, bool)> {
     let row = skip_options(row.strip_prefix('*').unwrap_or(row));
     let (mut cells, mut column) = (Vec::<(String, bool)>::new(), 0);
@@ -203,7 +216,7 @@ fn cells(row: &str, joints: &[Option<&str>]) -> Vec<(String, bool)> {
     cells
 }
 
-/// A cell as it would be typed, with no spaces.
+/// Returns a cell as it would be typed, with no spaces. `depth` bounds the recursion.
 fn plain(mut rest: &str, depth: usize) -> String {
     let mut out = String::new();
     let inner =
@@ -221,11 +234,11 @@ fn plain(mut rest: &str, depth: usize) -> String {
                     }
                     "times" | "cdot" => out.push('*'),
                     "ln" => out += "log",
-                    // What changes a number must not be passed over.
+                    // These change the number, so they must not be dropped as other commands are.
                     "pi" | "log" | "zeta" | "sqrt" => out += command,
                     "textminus" => out.push('-'),
                     _ => {
-                        let dropped = DROPPED.iter().find(|(name, _)| *name == command);
+                        let dropped = DROPPED_COMMANDS.iter().find(|(name, _)| *name == command);
                         for _ in 0..dropped.map_or(0, |(_, count)| *count) {
                             argument(&mut rest);
                         }
@@ -238,7 +251,7 @@ fn plain(mut rest: &str, depth: usize) -> String {
                 out +=
                     &if is_letter { format!("{first}{text}") } else { format!("{first}({text})") };
             }
-            // A dash for a minus.
+            // A dash, written `--`, may stand for a minus sign.
             '-' if out.ends_with('-') => {}
             '$' | '{' | '}' | '~' => {}
             _ if first.is_ascii_whitespace() => {}

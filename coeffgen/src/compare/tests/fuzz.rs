@@ -1,11 +1,14 @@
-//! Seeded random damage to sources: a report or a message, never a panic.
+//! Damages sources at random. Each must get a report or a message, and never a panic.
 
 use fastrand::Rng;
 
 use super::*;
 use crate::request::key;
 
-const SOURCES: [&str; 8] = [
+const SOURCES: [&str; 11] = [
+    "case (a)\n2'd0: y = 16'h471c;\n2'd1: y <= 16'sd29127;\n2'd2: y = 'h471C;\nendcase",
+    "DATA_RADIX = HEX;\nCONTENT BEGIN\n[0..0] : 471C;\n1 : 71C7 471C;\nEND;",
+    "double w[3] = {[2] = 0.5556, [0] = 0.5556, 0.8889};\nw[1] = 0.8889; x[0] = -0.7746; x[2] = -x[0];",
     "static const double x[3] = {-0.7745966692414834, 0., T(0.774596669f)}; /* 3 */\nw[0] = 5.0/9; w[1] = 0x1.c71c7p-1;",
     "pub const R: [(f64, f64); 2] = [(0.0, 0.888_888_9_f64), (0.774_596_7, 0.555_555_6)];",
     "      data w(1),w(2)/0.88888 88889d0,\n     1 .5555555556d 00/, x/2*0.7745966692d0/",
@@ -40,22 +43,23 @@ fn fuzzed_sources_get_a_report_or_a_message() {
         table.clone().set(key::TYPE, "exact"),
         table.set(key::TYPE, "i64"),
     ];
+    let mut references = requests.map(|request| ReferenceTable::new(&request).unwrap());
     let rounds = std::env::var("FUZZ_ROUNDS").map_or(1, |rounds| rounds.parse().unwrap());
     let (mut random, inserts) = (Rng::with_seed(16), INSERTS.split(' ').collect::<Vec<_>>());
     let mut outcomes = [0; 3];
     for _ in 0..1500 * rounds {
         let text = damaged(&mut random, &inserts);
         let extension = ["", "", "", "c", "f", "f90", "py", "tex"][random.usize(..8)];
-        let request = &requests[random.usize(..2 * requests.len()).saturating_sub(requests.len())];
+        let request = random.usize(..2 * references.len()).saturating_sub(references.len());
         let choice = match random.u8(..8) {
-            0 => Choice::Array("w".to_owned()),
-            1 => Choice::Lines(2..=3),
-            _ => Choice::Any,
+            0 => ArrayChoice::Named("w".to_owned()),
+            1 => ArrayChoice::Lines(2..=3),
+            _ => ArrayChoice::Any,
         };
-        let run = || compare(request, Source::read(&text, extension), &choice, "file");
-        let outcome = std::panic::catch_unwind(run)
+        let run = || check_text(&mut references[request], &text, extension, &choice);
+        let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(run))
             .unwrap_or_else(|_| panic!("{text:?} .{extension} {request:?}"));
-        if let Ok(Report { text: report, is_right: true }) = &outcome {
+        if let Ok(ComparisonReport { text: report, is_right: true }) = &outcome {
             assert!(
                 !report.contains("Checked 0") && !report.contains("should"),
                 "{text:?}\n{report}"

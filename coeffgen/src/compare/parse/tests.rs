@@ -1,10 +1,16 @@
+//! Checks the arrays that the parser finds in fragments of each language.
+
 use super::*;
 
-/// Each array as its name and its entries.
+/// Returns each array as its name and its entries.
 fn arrays(text: &str, extension: &str) -> Vec<String> {
-    let source = Source::read(text, extension);
-    let describe = |array: &Array| {
-        let texts: Vec<&str> = array.ids().map(|id| source.text(id)).collect();
+    let source = SourceFile::parse(text, extension).unwrap();
+    let describe = |array: &SourceArray| {
+        let texts: Vec<&str> = array
+            .entries
+            .iter()
+            .map(|&id| if source.is_literal(id) { source.literal(id) } else { "?" })
+            .collect();
         format!("{}: {}", array.name.as_deref().unwrap_or(""), texts.join(" "))
     };
     source.arrays.iter().map(describe).collect()
@@ -76,8 +82,7 @@ fn comments_names_types_lengths_and_subscripts_are_no_entries() {
         "x2 = y[3]",
         "Table 25 of 1964",
     ] {
-        let source = Source::read(text, "");
-        assert!((0..source.len()).all(|id| source.text(id) == UNREAD), "{text}");
+        assert!(arrays(text, "").is_empty(), "{text}");
     }
 }
 
@@ -104,8 +109,8 @@ fn arrays_may_be_filled_in_parts() {
     let cases = "case 1: x[0] = 0.5; w[0] = 2.0; break;\ncase 2: x[0] = 0.7; w[1] = 1.0;\n x[1] = -x[0]; w[0] = 1.0;";
     assert_offers(&[
         ("x[1] = 0.7; w[1] = 1.5;\nx[0] = 0.5; w[0] = 2.5;", "x: 0.5 0.7"),
-        (cases, "x: 0.7 ?"),
-        ("x(1,1) = 0.5d0\nx(2,1) = 0.7d0\nx(3,1) = -x(1,1)", "x: 0.5e0 0.7e0 ?"),
+        (cases, "x: 0.7 -0.7"),
+        ("x(1,1) = 0.5d0\nx(2,1) = 0.7d0\nx(3,1) = -x(1,1)", "x: 0.5e0 0.7e0 -0.5e0"),
         ("#define C1 0.5\n#define C2 (-0.7)\n", "C: 0.5 -0.7"),
         ("const double S1 = 0.5, /* 0x3F */\n S2 = 0.7;", "S: 0.5 0.7"),
     ]);
@@ -176,8 +181,11 @@ fn latex_cells_are_read_as_they_print() {
 #[test]
 fn entries_know_their_lines() {
     let lines = |text: &str, extension: &str| {
-        let source = Source::read(text, extension);
-        (0..source.len()).map(|id| source.line(id)).collect::<Vec<_>>()
+        let source = SourceFile::parse(text, extension).unwrap();
+        let entries = source.arrays.iter().flat_map(|array| &array.entries);
+        let mut lines: Vec<u32> = entries.map(|&id| source.entry(id).line).collect();
+        lines.sort_unstable();
+        lines
     };
     assert_eq!(lines("/* a\nb */ x = {0.1,\n\n0.2};", "c"), [2, 4]);
     assert_eq!(lines("c\n      data x/0.1,\nc\n     1 0.2/\n      y = 0.3", "f"), [2, 4, 5]);
