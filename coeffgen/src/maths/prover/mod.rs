@@ -85,6 +85,7 @@ impl ProvenMaximum {
 }
 
 /// Returns the absolute error `approximation - f`, or the relative error, which is that divided by f.
+#[cfg(any(feature = "function", test))]
 pub(crate) fn error_expression(
     f: &Expression,
     approximation: &Expression,
