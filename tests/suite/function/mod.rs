@@ -1,4 +1,5 @@
-//! Tests of `function`. `floats` compiles functions and checks their results, and `requests` covers
+//! Tests of `function`. `floats` and `integers` compile functions and check their results, and `requests` covers
 //! the settings, the files and the refusals.
 
+mod integers;
 mod requests;

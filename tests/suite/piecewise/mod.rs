@@ -9,8 +9,8 @@ use coeffgen_tests::Scratch;
 use serde_json::Value;
 
 /// Every report of a sanitizer is fatal, as is every warning.
-const STRICT: &str = "-O1 -Wall -Wextra -Wconversion -Wshadow -pedantic -Werror";
-const SANITIZED: &str =
+pub(crate) const STRICT: &str = "-O1 -Wall -Wextra -Wconversion -Wshadow -pedantic -Werror";
+pub(crate) const SANITIZED: &str =
     "-fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all";
 
 /// Writes each request as `f0`, `f1` and so on, in `all.h` and `all.rs`, and gives its JSON.
@@ -36,7 +36,7 @@ fn edges(json: &Value) -> Vec<f64> {
 }
 
 /// Builds `main.rs` with overflow checks, under clippy if that is here, and runs it.
-fn run_rust(scratch: &Scratch) -> String {
+pub(crate) fn run_rust(scratch: &Scratch) -> String {
     let compiler = if coeffgen_tests::has("clippy-driver") { "clippy-driver" } else { "rustc" };
     scratch.run(&format!("{compiler} --edition 2021 -D warnings -F unsafe_code main.rs -o rust"));
     scratch.run("./rust")

@@ -15,7 +15,7 @@ use crate::maths::piecewise::{ArgumentRange, BestTolerance, MAX_DEGREE, Piecewis
 use crate::maths::routine::ScalarType;
 use crate::maths::{AnalysisError, format_location};
 use crate::numbers::{Ball, DecimalBound, FixedFormat, Rational};
-use crate::request::{SettingsReader, formula_error, key};
+use crate::request::{SettingsReader, formula_error};
 use crate::text::listed;
 use crate::work::{self, Allowance};
 

@@ -12,6 +12,7 @@ use super::{IntegerFunctionProblem, IntegerPlan};
 use crate::maths::format_location;
 use crate::maths::piecewise::{ArgumentRange, PiecewiseSolution};
 use crate::maths::routine::{Operator, Routine, ScalarType, ScalarValue, Term, X};
+use crate::numbers::FixedFormat;
 
 /// The names of the reduced argument and of the result in the generated code.
 const REDUCED: &str = "u";
@@ -28,7 +29,7 @@ pub(super) fn routine(
     let output = solution.routine.output;
     let mut routine = clamp_to_interval(problem.arguments, output);
     let (reduced, odd_flags) = reduce_argument(&mut routine, problem, plan);
-    let stage = table_stage(solution, plan.range, Some(unclamped_range(solution)));
+    let stage = table_stage(solution, problem.output, plan.range, Some(unclamped_range(solution)));
     let (mut result, scalar) =
         (evaluate_table(&mut routine, plan, solution, &stage, &reduced), stage.output);
 
@@ -203,6 +204,7 @@ fn unclamped_range(solution: &PiecewiseSolution) -> [i128; 2] {
 /// Its output is the result's own type, or the accumulator's if that one is narrower than 32 bits.
 pub(super) fn table_stage(
     solution: &PiecewiseSolution,
+    format: FixedFormat,
     range: ResultRange,
     reachable: Option<[i128; 2]>,
 ) -> Routine {
@@ -213,9 +215,10 @@ pub(super) fn table_stage(
     let comment = "Keep the result within the range of f.";
 
     // With negative guard bits, the sum counts multiples of 2^shift steps. It is clamped to those that
-    // enclose the range, as far as the type holds them.
+    // enclose the range, as far as the format holds them.
     let shift = (-solution.guard_bits).max(0) as u32;
-    let (min, max) = (range.min >> shift, (-(-range.max >> shift)).min(output.limits().1 >> shift));
+    let (min, max) =
+        (range.min >> shift, (-(-range.max >> shift)).min(format.max_integer() >> shift));
     let position = stage.steps.len();
     let limits = [(low < min).then_some(min), (high > max).then_some(max)];
     stage.set(sum, accumulator, clamped(Term::Local(sum), limits, accumulator));

@@ -114,7 +114,7 @@ impl<'a> ExhaustiveCheck<'a> {
 
     /// Replaces the rows that fail the check, and returns the largest error of the table.
     pub fn repair(&self, solution: &mut PiecewiseSolution) -> Result<Magnitude, RepairError> {
-        let stage = table_stage(solution, self.plan.range, None);
+        let stage = table_stage(solution, self.target.problem.output, self.plan.range, None);
         let horner = solution.unclamped_routine();
         let mut before = self.plan.tails[0].map(|tail| tail.result);
         let mut max_error = Magnitude::ZERO;

@@ -46,12 +46,14 @@ pub(super) fn find(
         target.saturation.is_some() && [range.min, range.max].contains(&tail.result)
     };
 
-    // The centre of a fold is one argument past a power of two, and would need a row to itself.
-    let is_pinned = pins.iter().any(|pin| pin.argument == last);
     let upper = search.longest(last, first + 1)?;
-    let upper = upper.filter(|tail| {
-        is_pinned || is_long(tail, last - first) || is_saturated(tail) && tail.first < last
-    });
+    let mut upper =
+        upper.filter(|tail| is_long(tail, last - first) || is_saturated(tail) && tail.first < last);
+    // The centre of a fold is one argument past a power of two, and would need a row to itself. So it
+    // becomes a tail of one argument.
+    if upper.is_none() && last - first > 1 && pins.iter().any(|pin| pin.argument == last) {
+        upper = search.longest(last, last - 1)?;
+    }
     last = upper.map_or(last, |tail| tail.first - 1);
     let lower = search.longest(first, last - 1)?.filter(|tail| is_long(tail, last - first));
     first = lower.map_or(first, |tail| tail.last + 1);
