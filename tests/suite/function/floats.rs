@@ -23,7 +23,8 @@ fn arguments(case: &FunctionCase, source: &str) -> Vec<f64> {
         true => f64::from(f32::from_bits(bits as u32)),
         false => f64::from_bits(bits),
     };
-    let to_bits = |x: f64| if case.is_f32() { u64::from((x as f32).to_bits()) } else { x.to_bits() };
+    let to_bits =
+        |x: f64| if case.is_f32() { u64::from((x as f32).to_bits()) } else { x.to_bits() };
     let stride = to_bits(-0.0) / SAMPLE_SIZE * 2;
     let mut arguments: Vec<f64> = (0..SAMPLE_SIZE).map(|k| from_bits(k * stride)).collect();
 
@@ -35,8 +36,10 @@ fn arguments(case: &FunctionCase, source: &str) -> Vec<f64> {
     }
 
     // The constants in the code include every threshold at which the method changes.
-    let constants = source.split([' ', '(', ')', ';', ',']).filter(|word| word.contains(['.', 'e']));
-    let special = [0.0, 0.5, 1.0, 2.0, 128.0, 256.0, 1024.0, 17.851563, PI / 2.0, PI, f64::INFINITY];
+    let constants =
+        source.split([' ', '(', ')', ';', ',']).filter(|word| word.contains(['.', 'e']));
+    let special =
+        [0.0, 0.5, 1.0, 2.0, 128.0, 256.0, 1024.0, 17.851563, PI / 2.0, PI, f64::INFINITY];
     let limits = [f32::MIN_POSITIVE.into(), f64::MIN_POSITIVE, case.ends[0], case.ends[1]];
     for centre in constants.filter_map(|word| word.parse().ok()).chain(special).chain(limits) {
         let bits = to_bits(f64::abs(centre));
@@ -88,7 +91,9 @@ fn rust_hashes(scratch: &Scratch, cases: &[FunctionCase]) -> String {
     scratch.write("functions.rs", library);
     scratch.write("main.rs", format!("{helpers}\nfn main() {{\n{calls}}}\n"));
     let compiler = if has("clippy-driver") { "clippy-driver" } else { "rustc" };
-    scratch.run(&format!("{compiler} --edition 2021 -D warnings -F unsafe_code --crate-type lib functions.rs"));
+    scratch.run(&format!(
+        "{compiler} --edition 2021 -D warnings -F unsafe_code --crate-type lib functions.rs"
+    ));
     scratch.run("rustc --edition 2021 --extern functions=libfunctions.rlib main.rs -o rust");
     scratch.run("./rust")
 }
@@ -97,7 +102,8 @@ fn rust_hashes(scratch: &Scratch, cases: &[FunctionCase]) -> String {
 fn check(folder: &str, cases: Vec<FunctionCase>) {
     let scratch = Scratch::new(folder);
     let (cases, mut faults) = generate(&scratch, cases);
-    let bytes = |numbers: Vec<f64>| numbers.into_iter().flat_map(f64::to_ne_bytes).collect::<Vec<_>>();
+    let bytes =
+        |numbers: Vec<f64>| numbers.into_iter().flat_map(f64::to_ne_bytes).collect::<Vec<_>>();
     for case @ FunctionCase { name, known_values, .. } in &cases {
         let arguments = arguments(case, &scratch.read(&format!("{name}.rs")));
         scratch.write(&format!("{name}.arguments"), bytes(arguments));
@@ -138,12 +144,27 @@ fn the_standard_functions_are_right_in_f64() {
 fn the_arguments_that_break_hand_written_functions_are_right() {
     let case = FunctionCase::new;
     let cases = vec![
-        case("exp", "exp(x)", "exp(x)").knowing(&[(-88.1, 5.4784387e-39)]).at("f32", "1e-3 --relative"),
-        case("log2", "log2(x)", "log2(x)").knowing(&[(5e-324, -1074.0)]).at("f64", "1e-9 --relative"),
-        case("power", "x^0.3", "x < 0 ? NAN : pow(x, K(0.3))").knowing(&[(0.085, 0.47733763574044995)]).at("f64", "1e-12 --relative"),
-        case("silu", "x/(1+exp(-x))", "x == -INFINITY ? 0 : x / (1 + exp(-x))").knowing(&[(-87.34, -1.0231392e-36)]).at("f32", "1e-4 --relative"),
-        case("gamma", "x^2.2", "pow(x, K(2.2))").within("0, 1").on("0,1", 0.0, 1.0).at("f32", "1e-5"),
-        case("sin", "sin(x)", "sin(x)").odd().within("-1, 1").on("-pi,pi", -PI, PI).at("f32", "1e-3"),
+        case("exp", "exp(x)", "exp(x)")
+            .knowing(&[(-88.1, 5.4784387e-39)])
+            .at("f32", "1e-3 --relative"),
+        case("log2", "log2(x)", "log2(x)")
+            .knowing(&[(5e-324, -1074.0)])
+            .at("f64", "1e-9 --relative"),
+        case("power", "x^0.3", "x < 0 ? NAN : pow(x, K(0.3))")
+            .knowing(&[(0.085, 0.47733763574044995)])
+            .at("f64", "1e-12 --relative"),
+        case("silu", "x/(1+exp(-x))", "x == -INFINITY ? 0 : x / (1 + exp(-x))")
+            .knowing(&[(-87.34, -1.0231392e-36)])
+            .at("f32", "1e-4 --relative"),
+        case("gamma", "x^2.2", "pow(x, K(2.2))")
+            .within("0, 1")
+            .on("0,1", 0.0, 1.0)
+            .at("f32", "1e-5"),
+        case("sin", "sin(x)", "sin(x)")
+            .odd()
+            .within("-1, 1")
+            .on("-pi,pi", -PI, PI)
+            .at("f32", "1e-3"),
         case("sigmoid", "1/(1+exp(-x))", "1 / (1 + exp(-x))").within("0, 1").at("f32", "1e-2"),
     ];
     check("function-reported", cases);
@@ -155,16 +176,31 @@ fn branches_poles_and_gaps_are_right() {
     let srgb = "if(x <= 0.04045, x/12.92, ((x + 0.055)/1.055)^2.4)";
     let srgb_in_c = "x <= K(0.04045) ? x / K(12.92) : pow((x + K(0.055)) / K(1.055), K(2.4))";
     let cases = vec![
-        case("elu", "if(x > 0, x, exp(x) - 1)", "x > 0 ? x : expm1(x)").within("-1, INFINITY").at("f32", relative),
+        case("elu", "if(x > 0, x, exp(x) - 1)", "x > 0 ? x : expm1(x)")
+            .within("-1, INFINITY")
+            .at("f32", relative),
         case("srgb", srgb, srgb_in_c).within("0, 1").on("0,1", 0.0, 1.0).at("f32", relative),
-        case("relu6", "min(max(x, 0), 6)", "fmin(fmax(x, 0), 6)").within("0, 6").at("f32", relative),
-        case("step", "if(x < 1/3, -1, 2)", "x < K(1.0) / 3 ? -1 : 2").within("-1, 2").at("f64", "1e-9"),
-        case("softsign", "x/(1+abs(x))", "isinf(x) ? copysign(K(1.0), x) : x / (1 + fabs(x))").odd().within("-1, 1").at("f32", relative),
+        case("relu6", "min(max(x, 0), 6)", "fmin(fmax(x, 0), 6)")
+            .within("0, 6")
+            .at("f32", relative),
+        case("step", "if(x < 1/3, -1, 2)", "x < K(1.0) / 3 ? -1 : 2")
+            .within("-1, 2")
+            .at("f64", "1e-9"),
+        case("softsign", "x/(1+abs(x))", "isinf(x) ? copysign(K(1.0), x) : x / (1 + fabs(x))")
+            .odd()
+            .within("-1, 1")
+            .at("f32", relative),
         case("reciprocal", "1/x", "1 / x").odd().at("f32", "2ulp"),
-        case("pole", "1/(x-1)^2", "1 / ((x - 1) * (x - 1))").within("0, INFINITY").at("f64", "1e-12 --relative"),
+        case("pole", "1/(x-1)^2", "1 / ((x - 1) * (x - 1))")
+            .within("0, INFINITY")
+            .at("f64", "1e-12 --relative"),
         case("atanh", "atanh(x)", "atanh(x)").odd().at("f32", relative),
-        case("logit", "log(x/(1-x))", "x < 0 ? NAN : log(x / (1 - x))").at("f32", "1e-5 --relative --floor 1"),
-        case("gap", "sqrt(x^2-1)", "sqrt((x - 1) * (x + 1))").even().within("0, INFINITY").at("f32", relative),
+        case("logit", "log(x/(1-x))", "x < 0 ? NAN : log(x / (1 - x))")
+            .at("f32", "1e-5 --relative --floor 1"),
+        case("gap", "sqrt(x^2-1)", "sqrt((x - 1) * (x + 1))")
+            .even()
+            .within("0, INFINITY")
+            .at("f32", relative),
         case("log_abs", "log(abs(x))", "log(fabs(x))").even().at("f32", "4ulp"),
         case("acos", "acos(x)", "acos(x)").within("0, PI").at("f32", relative),
         case("constant", "pi", "PI + 0 * isinf(x)").even().at("f32", "1ulp"),
@@ -176,16 +212,29 @@ fn branches_poles_and_gaps_are_right() {
 fn formulas_that_cancel_or_overflow_as_written_are_right() {
     let (case, relative) = (FunctionCase::new, "1e-5 --relative");
     let cases = vec![
-        case("exprel", "(exp(x)-1)/x", "x == 0 ? 1 : x == INFINITY ? x : expm1(x) / x").within("0, INFINITY").at("f32", relative),
+        case("exprel", "(exp(x)-1)/x", "x == 0 ? 1 : x == INFINITY ? x : expm1(x) / x")
+            .within("0, INFINITY")
+            .at("f32", relative),
         case("log_1_plus", "log(1+x)", "log1p(x)").at("f64", "1e-13 --relative"),
-        case("quotient", "(exp(x)-exp(-x))/(exp(x)+exp(-x))", "tanh(x)").odd().within("-1, 1").at("f32", relative),
+        case("quotient", "(exp(x)-exp(-x))/(exp(x)+exp(-x))", "tanh(x)")
+            .odd()
+            .within("-1, 1")
+            .at("f32", relative),
         case("sech", "1/cosh(x)", "1 / cosh(x)").even().within("0, 1").at("f32", relative),
         case("asinh", "asinh(x)", "asinh(x)").odd().at("f32", relative),
-        case("mish", "x*tanh(log(1+exp(x)))", "x == -INFINITY ? 0 : x * tanh(log1p(exp(x)))").at("f32", relative),
-        case("hypot", "sqrt(1+x^2)", "hypot(K(1.0), x)").even().within("1, INFINITY").at("f32", relative),
+        case("mish", "x*tanh(log(1+exp(x)))", "x == -INFINITY ? 0 : x * tanh(log1p(exp(x)))")
+            .at("f32", relative),
+        case("hypot", "sqrt(1+x^2)", "hypot(K(1.0), x)")
+            .even()
+            .within("1, INFINITY")
+            .at("f32", relative),
         case("lorentz", "1/(1+x^2)", "1 / (1 + x * x)").even().within("0, 1").at("f64", "8ulp"),
-        case("decibels", "10^(x/20)", "pow(K(10.0), x / 20)").within("0, INFINITY").at("f32", relative),
-        case("normal_cdf", "(1+erf(x/sqrt(2)))/2", "erfc(-x / sqrt(K(2.0))) / 2").within("0, 1").at("f32", "1e-6"),
+        case("decibels", "10^(x/20)", "pow(K(10.0), x / 20)")
+            .within("0, INFINITY")
+            .at("f32", relative),
+        case("normal_cdf", "(1+erf(x/sqrt(2)))/2", "erfc(-x / sqrt(K(2.0))) / 2")
+            .within("0, 1")
+            .at("f32", "1e-6"),
     ];
     check("function-cancellation", cases);
 }
@@ -194,16 +243,41 @@ fn formulas_that_cancel_or_overflow_as_written_are_right() {
 fn intervals_are_right_at_and_beyond_their_ends() {
     let (case, infinity) = (FunctionCase::new, f64::INFINITY);
     let cases = vec![
-        case("decay", "exp(-x)", "exp(-x)").within("0, 1").on("0,inf", 0.0, infinity).at("f32", "1e-6"),
+        case("decay", "exp(-x)", "exp(-x)")
+            .within("0, 1")
+            .on("0,inf", 0.0, infinity)
+            .at("f32", "1e-6"),
         case("left", "exp(x)", "exp(x)").on("-inf,1", -infinity, 1.0).at("f64", "1e-10 --relative"),
         case("mantissa", "log2(x)", "log2(x)").within("0, 1").on("1,2", 1.0, 2.0).at("f32", "1e-4"),
         case("tenth", "log(x)", "log(x)").on("0.1,1e300", 0.1, 1e300).at("f32", "4ulp"),
-        case("sinc", "sin(x)/x", "x == 0 ? 1 : sin(x) / x").even().within("-1, 1").on("-20,20", -20.0, 20.0).at("f32", "1e-6"),
-        case("tan", "tan(x)", "tan(x)").odd().on("-1.5,1.5", -1.5, 1.5).at("f32", "1e-5 --relative"),
-        case("versine", "1-cos(x)", "2 * sin(x / 2) * sin(x / 2)").even().on("-1,1", -1.0, 1.0).at("f64", "1e-12 --relative"),
-        case("turns", "cos(2*pi*x)", "sin_pi(2 * remainder(x, K(1.0)) + K(0.5))").even().within("-1, 1").at("f32", "1e-5"),
-        case("entropy", "-x*log2(x)-(1-x)*log2(1-x)", "x == 0 || x == 1 ? 0 : -x * log2(x) - (1 - x) * log1p(-x) / log(K(2.0))").within("0, 1").on("0,1", 0.0, 1.0).at("f32", "1e-5"),
-        case("factorial", "gamma(x)", "tgamma(x)").on("1,20", 1.0, 20.0).at("f32", "1e-5 --relative"),
+        case("sinc", "sin(x)/x", "x == 0 ? 1 : sin(x) / x")
+            .even()
+            .within("-1, 1")
+            .on("-20,20", -20.0, 20.0)
+            .at("f32", "1e-6"),
+        case("tan", "tan(x)", "tan(x)")
+            .odd()
+            .on("-1.5,1.5", -1.5, 1.5)
+            .at("f32", "1e-5 --relative"),
+        case("versine", "1-cos(x)", "2 * sin(x / 2) * sin(x / 2)")
+            .even()
+            .on("-1,1", -1.0, 1.0)
+            .at("f64", "1e-12 --relative"),
+        case("turns", "cos(2*pi*x)", "sin_pi(2 * remainder(x, K(1.0)) + K(0.5))")
+            .even()
+            .within("-1, 1")
+            .at("f32", "1e-5"),
+        case(
+            "entropy",
+            "-x*log2(x)-(1-x)*log2(1-x)",
+            "x == 0 || x == 1 ? 0 : -x * log2(x) - (1 - x) * log1p(-x) / log(K(2.0))",
+        )
+        .within("0, 1")
+        .on("0,1", 0.0, 1.0)
+        .at("f32", "1e-5"),
+        case("factorial", "gamma(x)", "tgamma(x)")
+            .on("1,20", 1.0, 20.0)
+            .at("f32", "1e-5 --relative"),
     ];
     check("function-intervals", cases);
 }
