@@ -140,9 +140,10 @@ impl MinimaxSpec {
             let has_higher_limit = best.degree() + 1 < limits::MAX_CHEBYSHEV_DEGREE;
             let first = if has_higher_limit { "set `chebyshev` (--chebyshev), " } else { "" };
             ("which is the limit", format!("{first}or use `piecewise`"))
+        } else if !self.requirements.all.is_empty() {
+            ("past which a higher degree gains nothing", "or loosen `require`".to_owned())
         } else {
             let first = match self.powers {
-                _ if !self.requirements.all.is_empty() => "loosen `require`",
                 FreePowers::All if self.is_chebyshev => "give a far higher `degree`",
                 FreePowers::All => "set `chebyshev` (--chebyshev)",
                 _ => "free more powers",

@@ -27,6 +27,9 @@ use crate::numbers::{Ball, Magnitude};
 
 /// The number of steps after which a pair of degrees is left, whether or not it has converged.
 const MAX_STEPS: usize = 60;
+/// Lower degrees, which only give a starting point, are left after this many steps in a row that have
+/// not met the requirements.
+const MAX_COARSE_INFEASIBLE_STEPS: usize = 6;
 /// The relative tolerance for the fits of lower degrees, which are only starting points.
 const COARSE_TOLERANCE: f64 = power_of_two(-5);
 /// The final fit's tolerance is at least this. Unlike a polynomial's, its program solves for all the
@@ -104,6 +107,7 @@ fn iterate(
     let (mut has_converged, mut peak_tolerance) = (false, COARSE_TOLERANCE);
     // The best fit so far is the last of the first `best_length` in the history.
     let (mut best_length, mut best_error) = (history.len(), Magnitude::INFINITE);
+    let mut infeasible_steps = 0;
     for _ in 0..MAX_STEPS {
         // Convergence on the samples counts only if the peaks between them are no higher.
         let accepted_error = curve.unscaled(curve.max_scaled_error() * (1.0 + final_tolerance));
@@ -114,6 +118,10 @@ fn iterate(
             (curve, theta) = (ErrorCurve::new(samples, latest(history))?, 1.0);
         }
         let is_feasible = meets_requirements(samples, latest(history))?;
+        infeasible_steps = if is_feasible { 0 } else { infeasible_steps + 1 };
+        if infeasible_steps > MAX_COARSE_INFEASIBLE_STEPS && final_tolerance == COARSE_TOLERANCE {
+            break;
+        }
         // A later fit was measured on more samples, so it is preferred even if it seems a bit worse.
         if is_feasible
             && curve.unscaled(curve.max_scaled_error() * (1.0 - COARSE_TOLERANCE)) < best_error
