@@ -82,7 +82,7 @@ impl Approach {
             true => (formula.clone(), exact(self.point).into(), self.side),
             false => {
                 let argument = Expression::from(-self.side) / Expression::Variable;
-                (substituted(formula, &argument), Symbolic::from(0), 1)
+                (formula.with_argument(&argument), Symbolic::from(0), 1)
             }
         };
         let other = &place + &side.into();
@@ -193,17 +193,6 @@ impl Approach {
         };
         let outer = with_operands(formula, operands.iter().map(replaced).collect());
         Self { point: f64::INFINITY * f64::from(sign), side: -sign, ..self }.limit(&outer)
-    }
-}
-
-/// Returns an expression with `argument` in place of its variable.
-fn substituted(expression: &Expression, argument: &Expression) -> Expression {
-    match expression {
-        Expression::Variable => argument.clone(),
-        _ => with_operands(
-            expression,
-            expression.children().iter().map(|child| substituted(child, argument)).collect(),
-        ),
     }
 }
 

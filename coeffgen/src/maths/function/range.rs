@@ -192,7 +192,7 @@ impl RangeSearch<'_> {
         if upper <= beyond.low {
             return Magnitude::ZERO;
         }
-        (beyond - beyond).max_abs() * self.plan.goal.measure.divisor(beyond.min_abs()).recip()
+        beyond.width() * self.plan.goal.measure.divisor(beyond.min_abs()).recip()
     }
 
     fn results_stay_within(&self, runs: &[FloatRun]) -> bool {

@@ -244,6 +244,11 @@ impl WideInterval {
         self.low.is_finite() && self.high.is_finite()
     }
 
+    /// Returns a bound on the distance between the ends.
+    pub fn width(self) -> Magnitude {
+        self.high.plus(-self.low, Direction::Up).abs()
+    }
+
     pub fn max_abs(self) -> Magnitude {
         self.high.max(-self.low).abs()
     }
@@ -393,7 +398,7 @@ mod tests {
             assert_eq!(a.low.partial_cmp(&b.low), x.partial_cmp(&y));
             for (enclosure, value) in [(a + b, &x + &y), (a * b, &x * &y), (a / b, &x / &y)] {
                 assert!(exact(enclosure.low) <= value && value <= exact(enclosure.high));
-                let width = (enclosure - enclosure).max_abs();
+                let width = enclosure.width();
                 assert!(width <= enclosure.max_abs().mul_pow2(-52));
             }
         }

@@ -94,6 +94,7 @@ impl Routine {
     }
 
     /// Returns whether any term or subterm of the routine satisfies `predicate`.
+    #[cfg(feature = "emit")]
     pub fn contains(&self, predicate: fn(&Term) -> bool) -> bool {
         let mut terms = self.steps.iter().map(|step| &step.term).chain([&self.result]);
         terms.any(|term| term.contains(&predicate))

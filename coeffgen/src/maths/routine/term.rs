@@ -139,6 +139,7 @@ impl Term {
     }
 
     /// Returns whether this term or any of its subterms satisfies `predicate`.
+    #[cfg(feature = "emit")]
     pub fn contains(&self, predicate: &dyn Fn(&Self) -> bool) -> bool {
         predicate(self) || self.operands().iter().any(|operand| operand.contains(predicate))
     }

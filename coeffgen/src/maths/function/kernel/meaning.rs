@@ -124,7 +124,7 @@ fn range_by_entry(function: &'static Function, v: WideInterval) -> WideInterval 
 fn sine_range(function: &'static Function, w: WideInterval) -> WideInterval {
     const MORE_THAN_A_PERIOD: f64 = 7.0;
     let unit = WideInterval::new(-1.0, 1.0);
-    if !w.is_bounded() || (w - w).high > MORE_THAN_A_PERIOD.into() {
+    if w.width() > Magnitude::from_f64(MORE_THAN_A_PERIOD) {
         return unit;
     }
     if *function == SIN && w.max_abs() <= Magnitude::from_f64(1.5) {
