@@ -100,6 +100,11 @@ fn the_macro_example_passes_its_tests_and_integrates_accurately() {
 }
 
 #[test]
+fn the_sensor_example_inverts_its_curve() {
+    assert_says(&Scratch::example("sensor").run("cargo test"), &["1 passed"]);
+}
+
+#[test]
 fn the_exp_example_agrees_with_the_standard_library() {
     let scratch = Scratch::example("exp");
     assert_says(&scratch.run("cargo test"), &["2 passed"]);

@@ -14,6 +14,7 @@ mod files;
 mod formulas;
 mod function;
 mod fuzz;
+mod implicit;
 mod language;
 mod latex;
 mod layers;

@@ -8,7 +8,8 @@
 use super::Formula;
 use super::functions::Function;
 use super::syntax::{
-    ComparisonOperator, Conditional, Discrete, Fold, IntegerRounding, NodeKind, SyntaxNode,
+    ComparisonOperator, Conditional, Discrete, Fold, ImplicitForm, IntegerRounding, IntegralEnd,
+    NodeKind, SyntaxNode,
 };
 use crate::numbers::Rational;
 
@@ -97,6 +98,7 @@ fn typeset_node(tree: &SyntaxNode, source: &str) -> String {
         NodeKind::Min(x, y) => named_operator("min", &[x, y], source),
         NodeKind::Max(x, y) => named_operator("max", &[x, y], source),
         NodeKind::If(conditional) => self::conditional(conditional, source),
+        NodeKind::Implicit(form) => implicit_form(form, source),
         NodeKind::Discrete(discrete) => self::discrete(discrete, source),
     }
 }
@@ -193,6 +195,35 @@ fn discrete(discrete: &Discrete, source: &str) -> String {
                 NodeKind::Sum(_) | NodeKind::Negative(_) => format!("[{head} ({})]", tex(term)),
                 _ => format!("[{head} {}]", tex(term)),
             }
+        }
+    }
+}
+
+/// Returns the LaTeX for a `solve` or an `integral`, in square brackets that show where it ends.
+fn implicit_form(form: &ImplicitForm, source: &str) -> String {
+    let tex = |part: &SyntaxNode| typeset_node(part, source);
+    match form {
+        ImplicitForm::Solve { name, ends: [a, b], sides: [left, right], .. } => {
+            let (t, [a, b, left, right]) =
+                (variable(&source[name.clone()]), [a, b, left, right].map(tex));
+            format!(r"[{t} \in [{a},\allowbreak {b}] : {left} = {right}]")
+        }
+        ImplicitForm::Integral { name, ends, term, .. } => {
+            let [a, b] = ends.each_ref().map(|end| match end {
+                IntegralEnd::Finite(end) => tex(end),
+                IntegralEnd::Infinite(1) => r"\infty ".into(),
+                IntegralEnd::Infinite(_) => r"-\infty ".into(),
+            });
+            let is_short = ends
+                .iter()
+                .filter_map(IntegralEnd::finite)
+                .all(|end| end.span.len() <= MAX_UNBROKEN_LENGTH);
+            let head = if is_short {
+                format!(r"\int_{{{a}}}^{{{b}}}")
+            } else {
+                format!(r"\int (\mbox{{from }} {a} \mbox{{ to }} {b})")
+            };
+            format!(r"[{head} ({}) \, d{}]", tex(term), variable(&source[name.clone()]))
         }
     }
 }

@@ -105,6 +105,16 @@ impl Formula {
         Self::read_in(typed, VariableScope::X)
     }
 
+    /// Fails with a message if the formula has a `solve` or an `integral`, which `kind` cannot take.
+    #[cfg(feature = "special")]
+    pub fn refuse_implicit_forms(&self, kind: &str) -> Result<(), String> {
+        let Some(form) = self.tree.find_form(|_| true) else { return Ok(()) };
+        let reason = format!(
+            "`{kind}` takes neither `solve` nor `integral`; write a closed form, or use `minimax`, `piecewise` or `sample`"
+        );
+        Err(FormulaError::new(&form.span, reason).message(&self.text))
+    }
+
     /// Parses a formula that may use the variables of `scope`.
     pub fn read_in(typed: &str, scope: VariableScope) -> Result<Self, String> {
         if typed.chars().count() > limits::MAX_FORMULA_LENGTH {

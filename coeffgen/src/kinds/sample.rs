@@ -142,11 +142,7 @@ impl SampleJob {
                 WorkLimitError.into()
             }
             SampleError::Evaluation(index, error) => {
-                let reason = format!(
-                    "at {} this {}; leave that index out, or give it a value with `if`",
-                    at(index),
-                    error.predicate()
-                );
+                let reason = format!("at {} this {}", at(index), error.explanation());
                 formula_error(FormulaError::new(&error.span, reason).message(&self.formula.text))
                     .into()
             }

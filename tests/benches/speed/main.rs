@@ -27,7 +27,7 @@ use coeffgen_tests::Scratch;
 type Benchmark = fn(&Scratch);
 
 fn main() {
-    let benchmarks: [(&str, Benchmark); 18] = [
+    let benchmarks: [(&str, Benchmark); 19] = [
         ("floats", tables::floats),
         ("library", tables::library),
         ("digits", tables::digits),
@@ -35,6 +35,7 @@ fn main() {
         ("series", series::against_libm),
         ("sample", sample::against_arb),
         ("special", sample::special_against_arb),
+        ("implicit", sample::solve_and_integral),
         ("words", sample::against_f32),
         ("minimax", minimax::against_sollya),
         ("requirements", minimax::against_unconstrained_fits),

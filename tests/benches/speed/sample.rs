@@ -23,6 +23,23 @@ pub fn special_against_arb(scratch: &Scratch) {
     compare_with_arb(scratch, 100_000, &below_one.map(|function| (function, 100_001)));
 }
 
+/// Times 1,000 entries of `solve` and of `integral`, each against the closed form of the same table.
+pub fn solve_and_integral(scratch: &Scratch) {
+    let pairs = [
+        ("solve(t,0,9,t*exp(t)==n/100)", "lambertw(n/100)"),
+        ("integral(t,0,n/250,exp(-t^2))", "sqrt(pi)/2*erf(n/250)"),
+    ];
+    for (form, closed_form) in pairs {
+        let time = |formula: &str, output| {
+            let command = format!("coeffgen sample \"{formula}\" -n 1..=1000 --format c");
+            time_process(scratch, &command, output)
+        };
+        let times = median_times(5, || [time(form, "ours"), time(closed_form, "theirs")]);
+        assert!(parse_floats(&scratch.read("ours")) == parse_floats(&scratch.read("theirs")));
+        report(form, "s", times);
+    }
+}
+
 /// Times each function at n / divisor, for n from 1 to `count`, which is a power of ten.
 fn compare_with_arb(scratch: &Scratch, count: usize, functions_and_divisors: &[(&str, u32)]) {
     let source = root().join("tests/benches/peers/arb_sample.c");

@@ -61,6 +61,8 @@ impl Expression {
                 let operands = [test, lower(&conditional.then), lower(&conditional.otherwise)];
                 Self::If(conditional.comparison, operands.into()).folded()
             }
+            #[cfg(feature = "special")]
+            NodeKind::Implicit(form) => Self::lower_form(form, &mut lower),
             NodeKind::Discrete(_) => unreachable!("only a formula of indices is discrete"),
         }
     }
@@ -82,7 +84,7 @@ impl Expression {
     }
 
     /// Returns the expression with `argument` in place of its variable.
-    #[cfg(feature = "function")]
+    #[cfg(any(feature = "function", feature = "special"))]
     pub fn with_argument(&self, argument: &Self) -> Self {
         if matches!(self, Self::Variable) {
             return argument.clone();

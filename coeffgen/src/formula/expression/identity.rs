@@ -83,6 +83,8 @@ impl Expression {
         let form = match self {
             Self::Constant(exact) => exact.clone(),
             Self::Enclosure(_) => return None,
+            #[cfg(feature = "special")]
+            Self::Implicit(..) => return None,
             Self::Variable => x.clone(),
             Self::Negative(inner) => -&form_of(inner)?,
             Self::Sum(terms) => {

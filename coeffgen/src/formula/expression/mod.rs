@@ -12,12 +12,15 @@
 //! | `expansion` | A series in powers and logarithms, on one side of a singular point |
 //!
 //! `limit` defines the value at points such as a 0/0, and `identity` proves that an expression is
-//! zero or symmetric. Other modules implement `Arithmetic` for their own analyses.
+//! zero or symmetric. `implicit` has the functions that `solve` and `integral` define. Other modules
+//! implement `Arithmetic` for their own analyses.
 
 mod build;
 mod dense_polynomial;
 mod expansion;
 mod identity;
+#[cfg(feature = "special")]
+mod implicit;
 mod limit;
 mod point;
 mod range;
@@ -30,6 +33,10 @@ use std::sync::Arc;
 
 use dense_polynomial::DensePolynomial;
 pub(crate) use identity::Symmetry;
+#[cfg(feature = "special")]
+pub(crate) use implicit::{
+    ImplicitError, ImplicitFunction, Integrand, InverseFunction, MAX_INTEGRAL_BITS,
+};
 
 use super::functions::{EXP, Function, LOG};
 use super::syntax::ComparisonOperator;
@@ -61,6 +68,9 @@ pub(crate) enum Expression {
     If(ComparisonOperator, Box<[Self; 3]>),
     /// A polynomial, applied to an argument.
     Polynomial(Arc<DensePolynomial>, Box<Self>),
+    /// An inverse function or an antiderivative, applied to an argument.
+    #[cfg(feature = "special")]
+    Implicit(Arc<ImplicitFunction>, Box<Self>),
 }
 
 type ArithmeticResult<A> = Result<<A as Arithmetic>::Value, EvaluationError>;
@@ -83,6 +93,12 @@ pub(crate) trait Arithmetic {
     fn quotient(&self, a: Self::Value, b: Self::Value) -> ArithmeticResult<Self>;
     fn power(&self, a: Self::Value, exponent: &Rational) -> ArithmeticResult<Self>;
     fn call(&self, function: &'static Function, a: Self::Value) -> ArithmeticResult<Self>;
+
+    /// Applies an inverse function or an antiderivative. By default, that is not attempted.
+    #[cfg(feature = "special")]
+    fn implicit(&self, _: &ImplicitFunction, _: Self::Value) -> ArithmeticResult<Self> {
+        Err(EvaluationError::Undecided)
+    }
 
     /// Returns how the value compares with zero. Fails unless that is proven to be the same for
     /// every argument.
@@ -171,6 +187,8 @@ impl Expression {
                 arithmetic.call(&EXP, arithmetic.product(exponent, log)?)
             }
             Self::Call(function, argument) => arithmetic.call(function, value(argument)?),
+            #[cfg(feature = "special")]
+            Self::Implicit(function, argument) => arithmetic.implicit(function, value(argument)?),
             Self::Abs(inner) => arithmetic.abs(value(inner)?),
             Self::Max(operands) => arithmetic.max(value(&operands[0])?, value(&operands[1])?),
             Self::If(comparison, operands) => {
@@ -189,6 +207,8 @@ impl Expression {
             Self::Constant(_) | Self::Enclosure(_) | Self::Variable => Vec::new(),
             Self::Negative(inner) | Self::Abs(inner) | Self::Power(inner, _) => vec![inner],
             Self::Call(_, inner) | Self::Polynomial(_, inner) => vec![inner],
+            #[cfg(feature = "special")]
+            Self::Implicit(_, inner) => vec![inner],
             Self::Sum(terms) => terms.iter().collect(),
             Self::Product(factors) => factors.iter().map(|(factor, _)| factor).collect(),
             Self::GeneralPower(operands) | Self::Max(operands) => operands.iter().collect(),
@@ -220,6 +240,10 @@ impl Expression {
                 Self::GeneralPower([transform(&operands[0])?, transform(&operands[1])?].into())
             }
             Self::Call(function, argument) => Self::Call(function, transform(argument)?.into()),
+            #[cfg(feature = "special")]
+            Self::Implicit(function, argument) => {
+                Self::Implicit(Arc::clone(function), transform(argument)?.into())
+            }
             Self::Abs(inner) => Self::Abs(transform(inner)?.into()),
             Self::Max(operands) => {
                 Self::Max([transform(&operands[0])?, transform(&operands[1])?].into())

@@ -61,6 +61,11 @@ impl Arithmetic for PointArithmetic {
         a.call(function)
     }
 
+    #[cfg(feature = "special")]
+    fn implicit(&self, function: &super::ImplicitFunction, a: Real) -> ArithmeticResult<Self> {
+        function.value(&a)
+    }
+
     fn sign(&self, a: &Real) -> Result<Ordering, EvaluationError> {
         a.sign()
     }

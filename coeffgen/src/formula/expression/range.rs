@@ -105,6 +105,11 @@ impl Arithmetic for IntervalArithmetic<'_> {
         function.range(&a)
     }
 
+    #[cfg(feature = "special")]
+    fn implicit(&self, function: &super::ImplicitFunction, a: Interval) -> ArithmeticResult<Self> {
+        function.range(&a.low.into(), &a.high.into())
+    }
+
     fn sign(&self, a: &Interval) -> Result<Ordering, EvaluationError> {
         let sign = a.low.cmp_zero()?;
         if a.high.cmp_zero()? == sign { Ok(sign) } else { Err(EvaluationError::Undecided) }

@@ -153,6 +153,18 @@ impl Arithmetic for TaylorArithmetic<'_> {
         self.compose(&a, |x, order| function.series(x, order))
     }
 
+    #[cfg(feature = "special")]
+    fn implicit(
+        &self,
+        function: &super::ImplicitFunction,
+        a: TaylorModel,
+    ) -> ArithmeticResult<Self> {
+        self.compose(&a, |x, order| {
+            let series = function.series(&x.clone().into(), order)?;
+            series.into_iter().map(|coefficient| coefficient.ball.require_finite()).collect()
+        })
+    }
+
     /// A sign that may change means a possible kink or jump in whatever asks for it.
     fn sign(&self, a: &TaylorModel) -> Result<Ordering, EvaluationError> {
         a.range().cmp_zero().map_err(|_| EvaluationError::NotAnalytic)

@@ -196,6 +196,9 @@ impl CostEstimator {
     fn visit(&mut self, node: &SyntaxNode, weight: f64) {
         let own_cost = match &node.kind {
             NodeKind::If(conditional) => return self.visit_conditional(conditional, weight),
+            // The parts of such a form have no values at integers, and its work is left to the meter.
+            #[cfg(feature = "special")]
+            NodeKind::Implicit(_) => return self.nanoseconds += weight * self.costs.ball_gamma,
             NodeKind::Parentheses(_) => 0.0,
             NodeKind::Call(function, _) => self.costs.of_call(function),
             NodeKind::Power(..) => self.costs.root,

@@ -45,6 +45,8 @@ impl IndexEvaluator {
             NodeKind::Parentheses(_) | NodeKind::Negative(_) | NodeKind::If(_) => {
                 return Err(error);
             }
+            #[cfg(feature = "special")]
+            NodeKind::Implicit(_) => return Err(error),
             _ => return self.limit_of_product(&[(node, false)], error),
         };
         // Only the factors that may vanish or have failed take part in the limit, so that a factor
@@ -170,6 +172,11 @@ impl IndexEvaluator {
                     if conditional.comparison == ComparisonOperator::Equal =>
                 {
                     Err(IndexEvaluationError::new(subformula, IndexErrorKind::DiscreteLimit))
+                }
+                #[cfg(feature = "special")]
+                NodeKind::Implicit(_) => {
+                    let error = crate::formula::expression::ImplicitError::InLimit;
+                    Err(IndexEvaluationError::new(subformula, IndexErrorKind::Implicit(error)))
                 }
                 NodeKind::Discrete(discrete) => match &**discrete {
                     Discrete::Factorial(n) => {

@@ -12,11 +12,14 @@
 //!   Bernoulli numbers.
 //! - `fold_cache` reuses the terms of folds (sums and products) from one entry of a table to the
 //!   next.
+//! - `implicit` evaluates `solve` and `integral`.
 //! - `limit` takes the limit where the formula is 0/0.
 //! - `cost` estimates the work of a whole table beforehand.
 
 mod cost;
 mod fold_cache;
+#[cfg(feature = "special")]
+mod implicit;
 mod integer_functions;
 mod limit;
 mod long_binomial;
@@ -68,6 +71,9 @@ pub(crate) enum IndexErrorKind {
     AssumedInteger,
     /// The node is singular, and contains a function of integers through which no limit is taken.
     DiscreteLimit,
+    /// A `solve` or an `integral` has no proven value.
+    #[cfg(feature = "special")]
+    Implicit(super::expression::ImplicitError),
     /// The request has used up its allowance of work.
     Exhausted,
 }
@@ -111,7 +117,20 @@ impl IndexEvaluationError {
             IndexErrorKind::DiscreteLimit => {
                 "is singular, and no limit is taken through `==` or a function of whole numbers"
             }
+            #[cfg(feature = "special")]
+            IndexErrorKind::Implicit(_) => "has no proven value",
             IndexErrorKind::NotNatural => "needs a whole number from 0 on",
+        }
+    }
+
+    /// Returns the same for an entry of a table, followed by a way out.
+    pub fn explanation(&self) -> String {
+        match self.kind {
+            #[cfg(feature = "special")]
+            IndexErrorKind::Implicit(error) => error.explanation(),
+            _ => {
+                format!("{}; leave that index out, or give it a value with `if`", self.predicate())
+            }
         }
     }
 }
@@ -143,6 +162,9 @@ pub(crate) struct IndexEvaluator {
     /// The cache of each fold, keyed by the position of its counter in the text, the precision and
     /// the exactness.
     fold_caches: Map<(usize, u32, Exactness), FoldCache<Real>>,
+    /// The function of each `solve` and `integral`, keyed in the same way.
+    #[cfg(feature = "special")]
+    prepared_forms: Map<(usize, u32, Exactness), implicit::PreparedForm>,
 }
 
 impl IndexEvaluator {
@@ -152,6 +174,8 @@ impl IndexEvaluator {
             bits: 64,
             exactness: Exactness::Exact,
             fold_caches: Map::new(),
+            #[cfg(feature = "special")]
+            prepared_forms: Map::new(),
         }
     }
 
@@ -245,6 +269,8 @@ impl IndexEvaluator {
                 extremum(self.evaluate(x)?, self.evaluate(y)?, Ordering::Greater)
             }
             NodeKind::If(conditional) => return self.conditional(node, conditional),
+            #[cfg(feature = "special")]
+            NodeKind::Implicit(form) => return self.implicit(node, form),
             NodeKind::Discrete(discrete) => return self.discrete(node, discrete),
         };
         value.map_err(|error| IndexEvaluationError::new(node, error))

@@ -20,15 +20,15 @@ use super::token::Token;
 use super::{ComparisonOperator, Conditional, Discrete, Fold, FormulaError, NodeKind, SyntaxNode};
 
 /// The name with which a call starts, and its meaning.
-struct CallHead<'a> {
+pub(super) struct CallHead<'a> {
     callee: Callee,
     name: &'a str,
-    span: Range<usize>,
+    pub span: Range<usize>,
 }
 
 impl CallHead<'_> {
     /// Returns an error at `span` that shows how this name is called.
-    fn usage_error(&self, span: &Range<usize>) -> FormulaError {
+    pub fn usage_error(&self, span: &Range<usize>) -> FormulaError {
         let arguments = self.callee.arguments().join(", ");
         FormulaError::new(span, format!("`{0}` is written {0}({arguments})", self.name))
     }
@@ -139,6 +139,10 @@ impl Parser<'_> {
         if let Callee::Fold { is_product } = head.callee {
             return self.fold(head, is_product).map(|fold| discrete(Discrete::Fold(fold)));
         }
+        #[cfg(feature = "special")]
+        if let Callee::Implicit { is_integral } = head.callee {
+            return Ok(NodeKind::Implicit(self.implicit_form(head, is_integral)?.into()));
+        }
         let first = self.sum()?;
         Ok(match head.callee {
             Callee::If => NodeKind::If(self.conditional(head, first)?.into()),
@@ -159,7 +163,7 @@ impl Parser<'_> {
     }
 
     /// Parses a comma and the argument after it.
-    fn next_argument(&mut self, head: &CallHead) -> Result<SyntaxNode, FormulaError> {
+    pub(super) fn next_argument(&mut self, head: &CallHead) -> Result<SyntaxNode, FormulaError> {
         if self.take(',') { self.sum() } else { Err(head.usage_error(&self.span())) }
     }
 
@@ -201,9 +205,8 @@ impl Parser<'_> {
         Ok(Conditional { left, comparison, right, then, otherwise })
     }
 
-    /// Parses the arguments of `sum` or `product`. The counter is in scope only in the last of
-    /// them.
-    fn fold(&mut self, head: &CallHead, is_product: bool) -> Result<Fold, FormulaError> {
+    /// Parses the name of a new variable, and returns its span.
+    pub(super) fn declaration(&mut self, head: &CallHead) -> Result<Range<usize>, FormulaError> {
         let counter = self.span();
         let name = self.source(&counter);
         let is_followed_by_comma = matches!(self.tokens.get(1), Some((Token::Symbol(','), _)));
@@ -218,8 +221,15 @@ impl Parser<'_> {
             }
             _ => return Err(head.usage_error(&counter)),
         }
+        Ok(counter)
+    }
+
+    /// Parses the arguments of `sum` or `product`. The counter is in scope only in the last of
+    /// them.
+    fn fold(&mut self, head: &CallHead, is_product: bool) -> Result<Fold, FormulaError> {
+        let counter = self.declaration(head)?;
         let (first, last) = (self.next_argument(head)?, self.next_argument(head)?);
-        self.variables.push(name);
+        self.variables.push(self.source(&counter));
         let term = self.next_argument(head)?;
         self.variables.pop();
         Ok(Fold { is_product, slot: self.variables.len(), counter, first, last, term })

@@ -7,13 +7,15 @@
 //!   `x²`, into the plain form of this language.
 //! - `token` splits the plain text into tokens, with `number` for literals and `names` for
 //!   functions.
-//! - `parser` and `call` build the `tree` by recursive descent.
+//! - `parser`, `call` and `implicit` build the `tree` by recursive descent.
 //!
 //! A formula that has two plausible readings, such as `sin 2x`, is refused with both. `advice`
 //! words the errors for unknown names.
 
 mod advice;
 mod call;
+#[cfg(feature = "special")]
+mod implicit;
 mod names;
 mod number;
 mod parser;
@@ -21,6 +23,8 @@ mod spelling;
 mod token;
 mod tree;
 
+#[cfg(feature = "special")]
+pub(crate) use implicit::{ImplicitForm, IntegralEnd};
 pub(crate) use tree::{
     ComparisonOperator, Conditional, Discrete, Fold, IntegerRounding, NodeKind, SyntaxNode,
 };

@@ -26,11 +26,20 @@ pub(super) enum Callee {
     Fold {
         is_product: bool,
     },
+    /// `solve` or `integral`.
+    #[cfg(feature = "special")]
+    Implicit {
+        is_integral: bool,
+    },
 }
 
 impl Callee {
     /// Returns whether only a formula of integer indices may use this.
     pub fn is_discrete(self) -> bool {
+        #[cfg(feature = "special")]
+        if let Self::Implicit { .. } = self {
+            return false;
+        }
         !matches!(
             self,
             Self::Function(_) | Self::Pow | Self::Abs | Self::Min | Self::Max | Self::If
@@ -40,7 +49,20 @@ impl Callee {
     /// Returns whether this is a function of the feature `special`. Its names are recognised only
     /// where a word has no other reading, as `ei` is e times i inside a sum over i.
     pub fn is_opt_in(self) -> bool {
+        #[cfg(feature = "special")]
+        if let Self::Implicit { .. } = self {
+            return true;
+        }
         matches!(self, Self::Function(function) if function.is_opt_in)
+    }
+
+    /// Returns whether the first argument declares a variable.
+    pub fn declares_variable(self) -> bool {
+        #[cfg(feature = "special")]
+        if let Self::Implicit { .. } = self {
+            return true;
+        }
+        matches!(self, Self::Fold { .. })
     }
 
     /// Returns the placeholders with which an error message shows the arguments.
@@ -52,12 +74,16 @@ impl Callee {
             Self::Binomial | Self::Mod => &["n", "k"],
             Self::If => &["x < 1", "a", "b"],
             Self::Fold { .. } => &["k", "first", "last", "term"],
+            #[cfg(feature = "special")]
+            Self::Implicit { is_integral: true } => &["t", "a", "b", "term"],
+            #[cfg(feature = "special")]
+            Self::Implicit { is_integral: false } => &["t", "a", "b", "left == right"],
         }
     }
 }
 
 /// The names that are not entries of `formula::functions`.
-const SPECIAL_FORMS: [(&str, Callee); 14] = [
+const SPECIAL_FORMS: &[(&str, Callee)] = &[
     ("pow", Callee::Pow),
     ("abs", Callee::Abs),
     ("min", Callee::Min),
@@ -72,6 +98,10 @@ const SPECIAL_FORMS: [(&str, Callee); 14] = [
     ("mod", Callee::Mod),
     ("sum", Callee::Fold { is_product: false }),
     ("product", Callee::Fold { is_product: true }),
+    #[cfg(feature = "special")]
+    ("solve", Callee::Implicit { is_integral: false }),
+    #[cfg(feature = "special")]
+    ("integral", Callee::Implicit { is_integral: true }),
 ];
 
 /// Returns every name that can be called, aliases included, with its meaning.
@@ -82,7 +112,7 @@ pub(super) fn callees() -> impl Iterator<Item = (&'static str, Callee)> {
             .chain(function.aliases)
             .map(move |&name| (name, Callee::Function(function)))
     });
-    functions.chain(SPECIAL_FORMS)
+    functions.chain(SPECIAL_FORMS.iter().copied())
 }
 
 /// Returns whether `word` is a module or namespace that may qualify a name, as in `np.sin` and

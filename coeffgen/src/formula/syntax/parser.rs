@@ -27,7 +27,16 @@ pub(super) fn parse(
     // Slots 0 and 1 are reserved for x or n and for m, so that counters always start at slot 2.
     let mut variables = scope.variables().to_vec();
     variables.resize(2, "");
-    let mut parser = Parser { tokens, text, scope, variables, previous_end: 0, depth: 0 };
+    let mut parser = Parser {
+        tokens,
+        text,
+        scope,
+        variables,
+        #[cfg(feature = "special")]
+        real_slots: Vec::new(),
+        previous_end: 0,
+        depth: 0,
+    };
     let tree = parser.sum()?;
     match parser.peek() {
         None => Ok(tree),
@@ -43,6 +52,9 @@ pub(super) struct Parser<'a> {
     pub scope: VariableScope,
     /// The names of the variables that are in scope, indexed by slot.
     pub variables: Vec<&'a str>,
+    /// The slots of those that belong to a `solve` or an `integral`.
+    #[cfg(feature = "special")]
+    pub real_slots: Vec<usize>,
     /// The position in the text at which the last consumed token ends.
     pub previous_end: usize,
     /// The depth of recursion, which is limited so that no later pass can overflow the stack.

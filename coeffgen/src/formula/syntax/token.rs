@@ -17,6 +17,9 @@ pub(super) enum Token {
     Number(Rational),
     Pi,
     E,
+    /// The word `inf`, which is a token only as an end of an integral.
+    #[cfg(feature = "special")]
+    Infinity,
     /// A variable, whose name is the text in the token's span.
     Variable,
     /// The name of a function or of a special form.
@@ -105,9 +108,14 @@ impl<'a> Lexer<'a> {
         let length = rest.find(|c: char| !c.is_ascii_alphanumeric() && c != '_');
         let (word, after) = rest.split_at(length.unwrap_or(rest.len()));
         let span = start..start + word.len();
-        // A new word between `sum(` or `product(` and a comma declares a counter.
-        if let [.., (Token::Callee(Callee::Fold { .. }), _), (Token::Symbol('('), _)] =
-            self.tokens[..]
+        #[cfg(feature = "special")]
+        if ["inf", "infinity"].contains(&word) && self.is_at_end_of_integral(after) {
+            self.tokens.push((Token::Infinity, span.clone()));
+            return Ok(span.end);
+        }
+        // A new word between `sum(` or the like and a comma declares a variable.
+        if let [.., (Token::Callee(callee), _), (Token::Symbol('('), _)] = self.tokens[..]
+            && callee.declares_variable()
             && after.trim_start().starts_with(',')
             && !self.names.iter().any(|(name, _)| *name == word)
         {
@@ -146,6 +154,29 @@ impl<'a> Lexer<'a> {
         }
         self.tokens.extend(ordinary_tokens);
         ordinary_reading.ok_or_else(|| self.unknown_word_error(span, after, is_called))
+    }
+
+    /// Returns whether the next word, which `after` follows, is a whole argument of `integral` but
+    /// for its sign.
+    #[cfg(feature = "special")]
+    fn is_at_end_of_integral(&self, after: &str) -> bool {
+        let ([before @ .., (Token::Symbol(','), _)]
+        | [before @ .., (Token::Symbol(','), _), (Token::Symbol('+' | '-'), _)]) = &self.tokens[..]
+        else {
+            return false;
+        };
+        let mut depth = 0;
+        let opening = before.iter().rposition(|(token, _)| {
+            depth += match token {
+                Token::Symbol(')') => 1,
+                Token::Symbol('(') => -1,
+                _ => 0,
+            };
+            depth < 0
+        });
+        let head = opening.and_then(|opening| before[..opening].last());
+        matches!(head, Some((Token::Callee(Callee::Implicit { is_integral: true }), _)))
+            && after.trim_start().starts_with(',')
     }
 
     /// Appends the known names with which the word at `span` starts. Returns the position of their

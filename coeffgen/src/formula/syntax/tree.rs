@@ -44,6 +44,9 @@ pub(crate) enum NodeKind {
     If(Box<Conditional>),
     /// An operation that only a formula of integer indices may use.
     Discrete(Box<Discrete>),
+    /// A `solve` or an `integral`.
+    #[cfg(feature = "special")]
+    Implicit(Box<super::ImplicitForm>),
 }
 
 /// The parts of `if(left < right, then, otherwise)`, with any comparison in place of `<`.
@@ -131,6 +134,8 @@ impl SyntaxNode {
                 operands.iter().map(|(operand, _)| operand).collect()
             }
             NodeKind::Power(x, y) | NodeKind::Min(x, y) | NodeKind::Max(x, y) => vec![x, y],
+            #[cfg(feature = "special")]
+            NodeKind::Implicit(form) => form.children(),
             NodeKind::If(choice) => {
                 vec![&choice.left, &choice.right, &choice.then, &choice.otherwise]
             }

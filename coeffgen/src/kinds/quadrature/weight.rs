@@ -34,6 +34,8 @@ pub(super) enum ClassifiedWeight {
 impl ClassifiedWeight {
     /// Classifies `formula` as a weight function on the interval between `ends`.
     pub fn new(formula: &Formula, ends: &Endpoints) -> Result<Self> {
+        #[cfg(feature = "special")]
+        formula.refuse_implicit_forms("quadrature").map_err(formula_error)?;
         let expression = Expression::new(&formula.tree);
         let decaying = match (ends.start.is_infinite(), ends.end.is_infinite()) {
             (false, false) => return classify_on_finite_interval(formula, &expression, ends),

@@ -68,6 +68,8 @@ struct SeriesJob {
 /// Reads and checks the settings of a request.
 fn read(reader: &mut SettingsReader) -> Result<Box<dyn Job>> {
     let (formula, ends) = (reader.formula("\"x*log(x)\"")?, reader.finite_interval()?);
+    #[cfg(feature = "special")]
+    formula.refuse_implicit_forms("series").map_err(crate::request::formula_error)?;
     // A sum of powers times logarithms has its own, exact method. Any other formula is sampled.
     let log_power_sum = ends.rational().and_then(|interval| formula.as_log_power_sum(&interval));
     let series = ChebyshevSeries::new(Expression::new(&formula.tree), ends.clone(), log_power_sum)

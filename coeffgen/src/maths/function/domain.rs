@@ -352,6 +352,8 @@ pub(super) fn with_operands(expression: &Expression, operands: Vec<Expression>) 
             vec![inner]
         }
         Expression::Call(_, inner) | Expression::Polynomial(_, inner) => vec![inner],
+        #[cfg(feature = "special")]
+        Expression::Implicit(_, inner) => vec![inner],
         Expression::Sum(terms) => terms.iter_mut().collect(),
         Expression::Product(factors) => factors.iter_mut().map(|(factor, _)| factor).collect(),
         Expression::GeneralPower(parts) | Expression::Max(parts) => parts.iter_mut().collect(),

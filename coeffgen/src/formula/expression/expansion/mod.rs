@@ -8,10 +8,14 @@
 //! last term encloses the remainder. The coefficients stay exact for as long as they can. So a term
 //! that cancels is known to be zero and disappears, and sin(t)/t is found to start with 1.
 
+#[cfg(feature = "special")]
+mod integral;
 mod terms;
 
 use std::cmp::Ordering;
 
+#[cfg(feature = "special")]
+pub(super) use integral::IntegrableExpansion;
 use num_traits::{Signed, ToPrimitive, Zero};
 use terms::{AsymptoticExpansion, AsymptoticScale};
 
@@ -313,6 +317,38 @@ impl Arithmetic for ExpansionArithmetic<'_> {
             return self.log(a);
         }
         function.rewritten_near(singular_argument).ok_or(Undecided)?.evaluate_at(self, &a)
+    }
+
+    /// Uses the function's Taylor series if it has one, and otherwise only its range.
+    #[cfg(feature = "special")]
+    fn implicit(
+        &self,
+        function: &super::ImplicitFunction,
+        a: AsymptoticExpansion,
+    ) -> ArithmeticResult<Self> {
+        let mut offset = a;
+        let centre = self.take_constant_term(&mut offset);
+        if offset.is_zero() {
+            return self.constant(&function.value(&centre)?);
+        }
+        // The centre may be an end of the function's domain, so the range must not reach past it.
+        let reach = offset.range(self.width, self.bits()).map_err(|_| Undecided)?;
+        let [low, high] = [(reach.low, Ordering::Greater), (reach.high, Ordering::Less)].map(
+            |(end, other_side)| {
+                if self.sign(&offset) == Ok(other_side) {
+                    centre.clone()
+                } else {
+                    (&centre.ball + end).into()
+                }
+            },
+        );
+        let values = Real::from(function.range(&low, &high).map_err(|_| Undecided)?.to_ball());
+        let series = |x: &Real, order| {
+            let is_remainder = order == self.max_terms;
+            let value = if is_remainder { values.clone() } else { function.value(x)? };
+            function.series_with_value(x, value, order)
+        };
+        self.compose(&centre, offset, series).or_else(|_| self.constant(&values))
     }
 
     fn sign(&self, a: &AsymptoticExpansion) -> Result<Ordering, EvaluationError> {

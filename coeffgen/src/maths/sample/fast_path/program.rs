@@ -129,6 +129,8 @@ impl<'a> FastProgram<'a> {
                 ];
                 FastNode::If(conditional.comparison, self.compile_each(parts).into())
             }
+            #[cfg(feature = "special")]
+            NodeKind::Implicit(_) => FastNode::BallsOnly(node),
             NodeKind::Discrete(discrete) => match &**discrete {
                 Discrete::Whole(direction, x) => {
                     FastNode::RoundToInteger(*direction, self.compile(x).into())

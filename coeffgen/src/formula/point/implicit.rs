@@ -1,0 +1,135 @@
+//! Evaluates `solve` and `integral` at integer values of the indices.
+//!
+//! With the indices fixed, an equation or an integrand is an [`Expression`] in the form's variable.
+//! It is kept for the next entry unless it depends on an index that has changed. So entries that
+//! differ only in an end of an integral, or in the other side of an equation, share their work.
+
+use std::sync::Arc;
+
+use super::{Exactness, IndexErrorKind, IndexEvaluationError, IndexEvaluator, free_slots};
+use crate::formula::expression::{ImplicitError, Integrand, InverseFunction, MAX_INTEGRAL_BITS};
+use crate::formula::syntax::ImplicitForm;
+use crate::formula::{Expression, NodeKind, Real, SyntaxNode};
+use crate::work;
+
+/// The function of a form, with the values of the variables on which it depends.
+pub(super) type PreparedForm = (Vec<i64>, FormFunction);
+
+#[derive(Clone)]
+pub(super) enum FormFunction {
+    Inverse(Arc<InverseFunction>),
+    Integrand(Arc<Integrand>),
+}
+
+impl IndexEvaluator {
+    pub(super) fn implicit(
+        &mut self,
+        node: &SyntaxNode,
+        form: &ImplicitForm,
+    ) -> Result<Real, IndexEvaluationError> {
+        let failure = |error| match (work::check(), error) {
+            (Err(exhausted), _) => IndexEvaluationError::new(node, exhausted),
+            (_, ImplicitError::Evaluation(error)) => IndexEvaluationError::new(node, error),
+            _ => IndexEvaluationError::new(node, IndexErrorKind::Implicit(error)),
+        };
+        // The precision loop doubles its bits, so it has tried an integral's greatest precision.
+        let is_integral = |form: &ImplicitForm| matches!(form, ImplicitForm::Integral { .. });
+        if self.bits >= 2 * MAX_INTEGRAL_BITS && node.find_form(is_integral).is_some() {
+            return Err(failure(ImplicitError::TooPrecise));
+        }
+        let value = match (self.prepared(node, form)?, form) {
+            (FormFunction::Integrand(integrand), ImplicitForm::Integral { ends, .. }) => {
+                // A singular end is recognised only if it is exact.
+                let [a, b] =
+                    ends.each_ref().map(|end| end.map(|end| self.exactly(end)).transpose());
+                integrand.integral([a?, b?], self.bits, self.exactness != Exactness::BallsOnly)
+            }
+            (FormFunction::Inverse(inverse), _) => inverse.value(&match form.separated_sides() {
+                Some([_, target]) => self.exactly(target)?,
+                None => self.integer(0),
+            }),
+            (FormFunction::Integrand(_), _) => unreachable!("only an integral has an integrand"),
+        };
+        value.map_err(failure)
+    }
+
+    /// Evaluates a subformula, and keeps its exact value where it has one.
+    fn exactly(&mut self, node: &SyntaxNode) -> Result<Real, IndexEvaluationError> {
+        self.with_exactness(self.exactness.max(Exactness::Exact), |this| this.evaluate(node))
+    }
+
+    /// Returns the form's function for the current values of the variables.
+    fn prepared(
+        &mut self,
+        node: &SyntaxNode,
+        form: &ImplicitForm,
+    ) -> Result<FormFunction, IndexEvaluationError> {
+        let count = self.variables.len();
+        let slots = form
+            .defining_parts()
+            .into_iter()
+            .flat_map(|part| free_slots(part, count.min(form.slot())));
+        let values: Vec<i64> = slots.map(|slot| self.variables[slot]).collect();
+        let key = (node.span.start, self.bits, self.exactness.max(Exactness::Exact));
+        if let Some((_, function)) = self.prepared_forms.get(&key).filter(|kept| kept.0 == values) {
+            return Ok(function.clone());
+        }
+        let mut error = None;
+        let mut lower = |part: &SyntaxNode, real_slots: &[usize]| {
+            self.with_fixed_indices(part, real_slots, &mut error)
+        };
+        let own_slot = &[form.slot()];
+        let function = match form {
+            ImplicitForm::Integral { term, .. } => {
+                FormFunction::Integrand(Integrand::new(lower(term, own_slot)).into())
+            }
+            ImplicitForm::Solve { ends, sides, .. } => {
+                let g = match form.separated_sides() {
+                    Some([g, _]) => lower(g, own_slot),
+                    None => lower(&sides[0], own_slot) - lower(&sides[1], own_slot),
+                };
+                let ends = ends.each_ref().map(|end| lower(end, &[]));
+                FormFunction::Inverse(InverseFunction::new(g, ends).into())
+            }
+        };
+        self.variables.truncate(count);
+        error.map_or(Ok(()), Err)?;
+        self.prepared_forms.insert(key, (values, function.clone()));
+        Ok(function)
+    }
+
+    /// Returns a subformula as a function of the real variable in scope, which has one of the given
+    /// slots. If that fails, the first error is recorded, and the result is meaningless.
+    fn with_fixed_indices(
+        &mut self,
+        node: &SyntaxNode,
+        real_slots: &[usize],
+        error: &mut Option<IndexEvaluationError>,
+    ) -> Expression {
+        let is_fixed = |node: &SyntaxNode| !real_slots.iter().any(|&slot| node.uses(slot));
+        Expression::lower(node, &mut |part| {
+            let expression = match &part.kind {
+                _ if is_fixed(part) => self.exactly(part).map(Expression::from),
+                NodeKind::If(choice) if is_fixed(&choice.left) && is_fixed(&choice.right) => {
+                    self.exactly(&choice.left).and_then(|left| {
+                        let sign = (&left - &self.exactly(&choice.right)?).sign();
+                        let sign = sign.map_err(|error| IndexEvaluationError::new(part, error))?;
+                        let holds = choice.comparison.holds(sign);
+                        let branch = if holds { &choice.then } else { &choice.otherwise };
+                        Ok(self.with_fixed_indices(branch, real_slots, error))
+                    })
+                }
+                NodeKind::Implicit(inner) => Ok(Expression::lower_form(inner, &mut |child| {
+                    let mut slots = real_slots.to_vec();
+                    slots.extend(inner.binds_variable_in(child).then_some(inner.slot()));
+                    self.with_fixed_indices(child, &slots, error)
+                })),
+                _ => return None,
+            };
+            Some(expression.unwrap_or_else(|failure| {
+                error.get_or_insert(failure);
+                Expression::Variable
+            }))
+        })
+    }
+}
