@@ -66,10 +66,9 @@ const AMBIGUOUS_FUNCTIONS: &[(&str, &str)] =
     &[("dilog spence", "li2(x) or li2(1 - x)"), ("expint", "e1(x) or ei(x)")];
 
 /// The names of the functions that need the feature `special`, for a build that lacks their entries.
-const OPT_IN_NAMES: &str = "solve integral \
-    k0 k1 y0 y0f y0l y1 y1f y1l e1 exp1 ei expi expintegralei \
+const OPT_IN_NAMES: &str = "k0 k1 y0 y0f y0l y1 y1f y1l e1 exp1 ei expi expintegralei \
     li2 ellipk elliptick elliptic_k ellipe elliptice elliptic_e digamma psi polygamma erfinv \
-    inverseerf erf_inv lambertw productlog lambert_w lambert_w0";
+    inverseerf erf_inv lambertw productlog lambert_w lambert_w0 solve integral";
 
 /// Functions of C, SciPy, Mathematica, MATLAB and R that could be mistaken for something else: for
 /// a misspelling of one of our names, or for several of them in a row, as `expm` is for `exp m`.
