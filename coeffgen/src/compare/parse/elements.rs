@@ -138,8 +138,9 @@ fn dense_array(
         let step = |pair: &[(Subscripts, EntryId)]| pair[1].0[0].abs_diff(pair[0].0[0]);
         if let (Some(low), Some(high)) = (elements.first_chunk::<2>(), elements.last_chunk::<2>()) {
             let stray = if step(low) > step(high) { low[0] } else { high[1] };
-            let copy =
-                file.push_literal(&file.literal(stray.1).to_owned(), file.entry(stray.1).line);
+            // The defect goes on a copy, because a slice of this array may be sound.
+            let literal = file.literal(stray.1).to_owned();
+            let copy = file.push_literal(&literal, file.entry(stray.1).line);
             file.mark(copy, CodeDefect::StraySubscript);
             array.entries.iter_mut().filter(|id| **id == stray.1).for_each(|id| *id = copy);
         }
