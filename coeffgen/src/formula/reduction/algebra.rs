@@ -6,6 +6,9 @@
 //! at each end is known. In every array of two, index 0 refers to t and index 1 to 1 - t, which are
 //! the distances to the two ends. An operation returns `None` if its result would be past a limit
 //! on size or effort.
+//!
+//! Chebyshev series and Gauss rules have closed forms for such terms, so a formula is brought into
+//! this form to recognise them.
 
 use num_traits::{Signed, Zero};
 

@@ -3,6 +3,9 @@
 //!
 //! Writing every result over primes gives equal constants the same closed form: log 6 becomes log 2
 //! + log 3, and √8 becomes 2√2. Cancellations in a formula are then exact.
+//!
+//! This lets like terms cancel when a formula is reduced to the powers and logarithms for which
+//! Chebyshev series and Gauss rules have closed forms.
 
 use num_bigint::BigInt;
 use num_integer::Integer;

@@ -5,6 +5,9 @@
 //! centre. So evaluating a formula in this arithmetic both proves that it is analytic and bounds
 //! its absolute value, which is what `cover.rs` needs. The coefficients are real and the remainder
 //! is a bound on an absolute value, so no complex arithmetic is needed.
+//!
+//! This serves the Chebyshev series of a smooth formula, whose coefficients are bounded through the
+//! formula's size off the real axis.
 
 use std::cmp::Ordering;
 

@@ -4,6 +4,8 @@
 //! The same function can be written with different powers, if the factor makes up the difference.
 //! The methods here move zeros and poles at an end between the factor and the power. End 0 is the
 //! lower end of the interval, and end 1 the upper.
+//!
+//! This serves the Chebyshev series of a formula, in which each such term is expanded separately.
 
 use std::cmp::Ordering;
 

@@ -1,6 +1,9 @@
 //! Rewrites functions that are singular at the edge of their domain, such as acos at 1, in terms of
 //! the natural logarithm and square roots. Those are the only singularities that `split.rs` can
 //! separate from a formula at an end of the interval.
+//!
+//! This is a step towards the Chebyshev series of a formula on an interval: its singular factors
+//! are expanded in closed form, and only the smooth rest numerically.
 
 use crate::formula::functions::{
     ACOS, ACOSH, ASIN, ASINH, ATANH, Function, LGAMMA, LOG, LOG1P, LOG2, LOG10,

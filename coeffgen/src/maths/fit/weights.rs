@@ -5,6 +5,8 @@
 //! the floor. The error often peaks exactly there, and the stretch in which |f| is below the floor may
 //! be far narrower than the distance between samples. So these points are located by bisection before
 //! the search starts, and sampled on both sides.
+//!
+//! This serves the minimax fit, which minimises the largest weighted error at its sample points.
 
 use num_bigint::Sign;
 

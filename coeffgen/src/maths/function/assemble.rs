@@ -3,6 +3,8 @@
 //! The stages are: the clamp to the interval, the absolute value for a symmetric formula, the regions,
 //! the clamp to the formula's range, the special values, NaN, and the sign for an odd formula. A special
 //! value gets a step of its own only if the earlier steps do not provably give it already.
+//!
+//! This is the last step of `function`, which makes code for every float from a formula.
 
 use super::FunctionProblem;
 use super::graph::{ARGUMENT, GraphNode, NodeId};

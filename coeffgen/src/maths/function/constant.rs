@@ -1,4 +1,7 @@
 //! An exact real constant of a formula, with the approximations of it that the analysis needs often.
+//!
+//! `function` rounds such constants to floats in the code that it makes, and its error bound must
+//! include that rounding.
 
 use super::wide::WideInterval;
 use crate::formula::Symbolic;

@@ -6,6 +6,9 @@
 //! and by exact evaluation at the single floats that remain. A float counts as outside the domain
 //! only if that is proven. Where the sign of a domain's condition stays undecided, the formula is
 //! taken to be defined, and the later proof of the error bound fails if it is not.
+//!
+//! This is the first step of `function`, which makes code for every float from a formula. That code
+//! approximates each segment separately, and gives NaN outside the domain.
 
 use std::cmp::Ordering;
 

@@ -2,6 +2,9 @@
 //!
 //! A float is identified by its ordinal, which is its position among all floats with both zeros at 0.
 //! Bisecting ordinals reaches any single float in at most 64 steps, however wide the run is.
+//!
+//! `function` uses this to prove that the code which it makes meets the tolerance at every
+//! argument.
 
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;

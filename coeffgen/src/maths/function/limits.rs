@@ -4,6 +4,8 @@
 //! f(±1/t) as t falls to 0. Where an expansion fails, an enclosure of the formula on a very distant
 //! tail may still decide. Nothing is concluded from the value at the nearest float, because a formula
 //! such as log(x) - 100 changes its sign only beyond that.
+//!
+//! The code that `function` makes from the formula must return these limits at those arguments.
 
 use std::cmp::Ordering;
 

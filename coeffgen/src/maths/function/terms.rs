@@ -3,6 +3,9 @@
 //! Each product is c · v₁^a₁ · v₂^a₂ ⋯ · exp(u), where c is an exact constant, each v is a node of
 //! the graph, and u is again a sum of products. In this form like terms cancel exactly, and powers
 //! and exponentials combine. This file has that algebra, and turns its results into graph nodes.
+//!
+//! `function` rewrites a formula so that the code which it makes from it neither cancels nor
+//! overflows.
 
 use num_traits::{One, Signed, ToPrimitive, Zero};
 

@@ -13,6 +13,8 @@
 //! direction of (P_k / √h_k) is an approximate eigenvector of J'. Its last component has the
 //! absolute value l = |P_(n-1)| / √S. Its residual J'v - tv is zero except in the last row, and has
 //! the norm r = |P_n| / √S.
+//!
+//! The nodes and weights are those of a Gauss-type quadrature rule.
 
 use num_bigint::Sign;
 
