@@ -27,7 +27,10 @@ fn bad_input_gets_one_message_with_the_way_out_and_leaves_the_output_alone() {
         ("table -m 1 -l 1 -n 0 --name double", "keyword"),
         ("table -m 1 -l 1 -n 0 --name log", "taken by C's library"),
         ("table -m 1 -l 1 -n 0 --name a-b", "letters, digits and underscores"),
-        ("table -m 1 -l 1 -n 0 --type f16", "f64, f32, decimal, exact, fixed point such"),
+        (
+            "table -m 1 -l 1 -n 0 --type f17",
+            "f64, f32, f16, bf16, e4m3, e5m2, decimal, exact, fixed point such",
+        ),
         ("table -m 1 -l 1 -n 0 --type f32 --digits 5", "drop one"),
         ("table -m 1 -l 1 -n 0 --type f32 --expand", "choose the type exact"),
         ("table -m 1 -l 1 -n 0 --type i128", "C has no 128-bit"),

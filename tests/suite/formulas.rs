@@ -86,6 +86,7 @@ fn a_refusal_points_at_the_place_and_says_what_is_accepted() {
         ("x/(2-2)", "0,1", "x/(2-2)", "divides by zero"),
         ("x/(sqrt(4099^2)-4099)", "0,1", "x/(sqrt(4099^2)-4099)", "divides by zero"),
         ("log(x-1)", "0,1", "log(x-1)", "not defined at x = "),
+        ("log(-1)", "0,1", "log(-1)", "not defined"),
         ("log(0)", "0,1", "log(0)", "infinite"),
         ("9^9^9^9", "0,1", "9^9^9^9", "too large"),
         ("1e9999*x", "0,1", "1e9999", "too long"),

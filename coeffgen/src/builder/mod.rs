@@ -259,7 +259,8 @@ impl Request {
         /// ```
         /// # use coeffgen::*;
         /// # #[cfg(feature = "function")] {
-        /// let table = Request::function("x^2 - 2").relative(true).floor(1).tolerance(1e-12).compute()?;
+        /// let request = Request::function("x^2 - 2").interval("-10,10").relative(true);
+        /// let table = request.floor(1).tolerance(1e-12).compute()?;
         /// assert!(table.max_error().unwrap() <= 1e-12);
         /// # }
         /// # Ok::<(), Error>(())

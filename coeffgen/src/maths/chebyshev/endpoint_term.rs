@@ -237,10 +237,12 @@ impl EndpointTerm {
     }
 
     /// Returns whether the factor is proven to be zero everywhere, as that of the logarithm is in
-    /// k0(x) + log(x) i0(x).
+    /// k0(x) + log(x) i0(x). An algebraic identity holds only where the factor is defined, and would
+    /// make log(-1) zero. So it counts only if the factor is also proven to be analytic.
     pub fn is_zero(&self, interval: &ExactInterval) -> bool {
         ZeroPattern::from_structure(&self.factor.expression, interval).len() == 0
             || self.factor.expression.is_identically_zero()
+                && DiscCover::new(&self.factor, interval).is_ok()
     }
 }
 
