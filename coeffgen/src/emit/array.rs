@@ -85,7 +85,7 @@ pub(super) fn arrays<'a>(table: &'a Table, format: Format) -> Vec<Array<'a>> {
     for column in table.arrays() {
         let description = match subscripts.as_str() {
             _ if column.role == ColumnRole::PRIVATE => {
-                "The table that the function reads. Its layout may change in any release."
+                "The table that the function reads. It is private, and its layout may change."
                     .to_owned()
             }
             "" => "The value.".to_owned(),
