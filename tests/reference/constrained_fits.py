@@ -8,13 +8,14 @@ with coeffgen's exchange algorithm. The results are for real coefficients, and h
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
 from numpy.typing import NDArray
 from scipy.optimize import linprog
 
-Array = NDArray[np.float64]
+Array: TypeAlias = NDArray[np.float64]
 Function = Callable[[Array], Array]
 # A rule is the order of the derivative, the point (None for all x), the relation and the target.
 Rule = tuple[int, float | None, str, float | Function]
