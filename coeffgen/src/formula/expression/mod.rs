@@ -221,6 +221,14 @@ impl Expression {
         if comparison_holds { 1 } else { 2 }
     }
 
+    /// Returns the same operation applied to other operands, which are in the order of
+    /// [`children`](Self::children). Constants are not folded.
+    #[cfg(feature = "function")]
+    pub fn with_children(&self, operands: Vec<Self>) -> Self {
+        let mut operands = operands.into_iter();
+        self.try_map_children(|_| operands.next().ok_or(())).expect("each child has a replacement")
+    }
+
     /// Returns the same operation applied to transformed operands. Constants are not folded.
     fn try_map_children<E>(
         &self,

@@ -11,6 +11,7 @@ use super::AccuracyGoal;
 use super::floats::FloatRun;
 use super::graph::{ARGUMENT, Graph, GraphNode, NodeId, RewrittenForm};
 use super::join::join;
+use super::probes::probes;
 use super::propagation::{ErrorPropagation, KernelSource};
 use super::rewrite::{RewriteMode, rewrite, rewrite_slope};
 use super::wide::WideInterval;
@@ -22,11 +23,6 @@ use crate::work::{self, WorkLimitError};
 /// The formula is rewritten near these arguments and their negatives, and near the ends of the segment.
 /// They fall into each of the ranges that the identities distinguish.
 const ANCHORS: [f64; 4] = [0.25, 0.875, 3.0, 24.0];
-
-/// Between these powers of two, where most functions change their behaviour, each binade has several
-/// probes. Outside them the probes are several binades apart.
-const DENSE_BINADES: std::ops::Range<i64> = -4..10;
-const PROBES_PER_BINADE: i64 = 8;
 
 /// A tail starts, and a form ends beside a gap, where its error is this share of the tolerance. The
 /// rest is left for what happens between the probes, and for the polynomials of the kernels.
@@ -62,39 +58,6 @@ pub(super) struct SegmentCover {
 /// Returns the kernel source for the search, in which polynomials add almost nothing to the rounding.
 pub(super) fn ideal_kernels(goal: AccuracyGoal) -> KernelSource<'static> {
     KernelSource::Predicted(Magnitude::power_of_two(-goal.working.precision() - 3))
-}
-
-/// Returns the probes of a run, apart from its singular floats.
-pub(super) fn probes(run: FloatRun, singular: &[i128], goal: AccuracyGoal) -> Vec<i128> {
-    let (format, [low, high]) = (goal.output, run.values(goal.output));
-    let sparse = (format.min_subnormal_exponent()..format.overflow_exponent())
-        .filter(|&e| e % if e.abs() <= 64 { 4 } else { 64 } == 0)
-        .map(|e| ldexp(1.0, e));
-    let dense = DENSE_BINADES.flat_map(|e| {
-        (0..PROBES_PER_BINADE).map(move |j| ldexp(1.0 + j as f64 / PROBES_PER_BINADE as f64, e))
-    });
-    let mut values: Vec<f64> = sparse.chain(dense).flat_map(|x| [x, -x]).collect();
-    values.extend((1..16).map(|j| low + (high / 16.0 - low / 16.0) * f64::from(j)));
-    let mut probes: Vec<i128> =
-        values.into_iter().map(|x| format.ordinal(x)).chain([-1, 0, 1]).collect();
-    // A formula may be singular at an end, so the probes close in on each end geometrically.
-    for part in run.without(singular) {
-        let distances = (0..format.precision()).step_by(3).map(|bits| (1 << bits) - 1);
-        let is_largest =
-            |end: i128| format.value_at(end).abs() == format.max_value() || end.abs() <= 1;
-        for (end, inwards) in [(part.first, 1), (part.last, -1)] {
-            probes.extend(
-                distances
-                    .clone()
-                    .take(if is_largest(end) { 1 } else { usize::MAX })
-                    .map(|d| end + inwards * d),
-            );
-        }
-    }
-    probes.retain(|probe| run.contains(*probe) && !singular.contains(probe));
-    probes.sort_unstable();
-    probes.dedup();
-    probes
 }
 
 /// Returns the form that is computed as a constant: the limit if one is given, or else its value at x.

@@ -197,7 +197,7 @@ impl DomainAnalysis {
             self.record_zeros(divisor, run)?;
         }
         let mut segments =
-            vec![DomainSegment { run, formula: Some(with_operands(expression, operands)) }];
+            vec![DomainSegment { run, formula: Some(expression.with_children(operands)) }];
         for distance in &non_negative {
             let mut finer: Vec<DomainSegment> = Vec::new();
             for segment in segments {
@@ -345,24 +345,4 @@ impl DomainAnalysis {
             })
             .collect())
     }
-}
-
-/// Returns the outermost operation of an expression, applied to other operands.
-pub(super) fn with_operands(expression: &Expression, operands: Vec<Expression>) -> Expression {
-    let mut copy = expression.clone();
-    let slots: Vec<&mut Expression> = match &mut copy {
-        Expression::Negative(inner) | Expression::Abs(inner) | Expression::Power(inner, _) => {
-            vec![inner]
-        }
-        Expression::Call(_, inner) | Expression::Polynomial(_, inner) => vec![inner],
-        #[cfg(feature = "special")]
-        Expression::Implicit(_, inner) => vec![inner],
-        Expression::Sum(terms) => terms.iter_mut().collect(),
-        Expression::Product(factors) => factors.iter_mut().map(|(factor, _)| factor).collect(),
-        Expression::GeneralPower(parts) | Expression::Max(parts) => parts.iter_mut().collect(),
-        Expression::If(_, parts) => parts.iter_mut().collect(),
-        _ => Vec::new(),
-    };
-    slots.into_iter().zip(operands).for_each(|(slot, operand)| *slot = operand);
-    copy
 }

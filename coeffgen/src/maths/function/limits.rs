@@ -10,7 +10,6 @@
 use std::cmp::Ordering;
 
 use super::approximant::exact;
-use super::domain::with_operands;
 use super::graph::{ExactRanges, Graph};
 use super::rewrite::{RewriteMode, rewrite};
 use super::wide::{WideFloat, WideInterval};
@@ -142,7 +141,7 @@ impl Approach {
                 .map(|sign| operand(usize::from(sign.is_lt()))),
             _ => None,
         };
-        chosen.unwrap_or_else(|| with_operands(formula, operands))
+        chosen.unwrap_or_else(|| formula.with_children(operands))
     }
 
     fn limit(self, formula: &Expression) -> Option<FormulaLimit> {
@@ -193,7 +192,7 @@ impl Approach {
         let replaced = |&operand: &&Expression| {
             if is_constant(operand) { operand.clone() } else { Expression::Variable }
         };
-        let outer = with_operands(formula, operands.iter().map(replaced).collect());
+        let outer = formula.with_children(operands.iter().map(replaced).collect());
         Self { point: f64::INFINITY * f64::from(sign), side: -sign, ..self }.limit(&outer)
     }
 }

@@ -33,6 +33,7 @@ mod notation;
 mod pattern_table;
 mod pieces;
 mod plan;
+mod probes;
 mod propagation;
 mod range;
 mod rewrite;

@@ -6,7 +6,7 @@
 //! predicted. The kernels are then made as accurate as the tolerance needs, and every region is proven
 //! again with their proven errors.
 
-use super::cover::{CoveredRun, SegmentCover, ideal_kernels, probes};
+use super::cover::{CoveredRun, SegmentCover, ideal_kernels};
 use super::direct_fit::DirectFit;
 use super::domain::FormulaDomain;
 use super::floats::{FloatRun, RunProof, prove_on_runs};
@@ -14,6 +14,7 @@ use super::graph::{ExactRanges, Graph, RewrittenForm};
 use super::identities::is_slow_up_to;
 use super::kernel::{Kernel, KernelDemand, KernelSpec};
 use super::pieces::table_of_pieces;
+use super::probes::probes;
 use super::propagation::{ErrorPropagation, KernelSource};
 use super::rewrite::{RewriteMode, rewrite};
 use super::special_values::SpecialValue;
