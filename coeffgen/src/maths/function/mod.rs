@@ -8,7 +8,7 @@
 //!    and `limits` find the results at its poles and at ±∞. An odd or even formula is folded onto |x|.
 //! 2. `rewrite` writes the formula in several equivalent forms, as graphs of arithmetic and kernels.
 //! 3. `cover` and `plan` give each region of the floats a form, a tail, a `direct_fit` or `pieces`.
-//! 4. `kernel` makes the argument reductions and their polynomials, each with a proven error.
+//! 4. `plan_kernels` orders argument reductions with their polynomials from `kernel`, which proves each.
 //! 5. `propagation` carries those errors through the forms, on subintervals that cover every float.
 //! 6. `range` decides whether the result needs a clamp, and `assemble` writes the routine.
 //!
@@ -33,6 +33,7 @@ mod notation;
 mod pattern_table;
 mod pieces;
 mod plan;
+mod plan_kernels;
 mod probes;
 mod propagation;
 mod range;
@@ -42,6 +43,7 @@ mod terms;
 #[cfg(test)]
 mod tests;
 mod wide;
+mod wide_float;
 
 use self::domain::FormulaDomain;
 use self::floats::FloatRun;

@@ -1,10 +1,9 @@
-//! Decides how each float is computed, makes the kernels, and proves the error bound of each region.
+//! Divides the floats into regions, and decides how each region is computed.
 //!
 //! A segment takes the formula as written if that is accurate everywhere. Otherwise `cover.rs` divides
 //! it among several forms. One direct fit between the tails replaces either if it is cheaper. Gaps get
-//! direct fits, or as a last resort a table of pieces. Up to here the errors of the kernels are only
-//! predicted. The kernels are then made as accurate as the tolerance needs, and every region is proven
-//! again with their proven errors.
+//! direct fits, or as a last resort a table of pieces. In this file the errors of the kernels are only
+//! predicted. `plan_kernels.rs` then makes the kernels, and proves the bounds with their real errors.
 
 use super::cover::{CoveredRun, SegmentCover, ideal_kernels};
 use super::direct_fit::DirectFit;
@@ -12,7 +11,7 @@ use super::domain::FormulaDomain;
 use super::floats::{FloatRun, RunProof, prove_on_runs};
 use super::graph::{ExactRanges, Graph, RewrittenForm};
 use super::identities::is_slow_up_to;
-use super::kernel::{Kernel, KernelDemand, KernelSpec};
+use super::kernel::Kernel;
 use super::pieces::table_of_pieces;
 use super::probes::probes;
 use super::propagation::{ErrorPropagation, KernelSource};
@@ -26,9 +25,6 @@ use crate::numbers::Magnitude;
 
 /// The cover is chosen again at most this often, when its proof fails between two probes.
 const MAX_COVER_ATTEMPTS: usize = 6;
-
-/// The kernels are made at most this often, each time more accurately, until the proof succeeds.
-const MAX_KERNEL_ATTEMPTS: usize = 3;
 
 /// Every region is evaluated for every argument, so with more regions than this a table is faster.
 const MAX_REGIONS_PER_SEGMENT: usize = 7;
@@ -65,7 +61,7 @@ pub(super) struct Region {
     /// A bound on the error at each float of the run that is not singular.
     pub bound: Magnitude,
     /// The runs into which the last proof of a form has cut the region.
-    proof_runs: Vec<FloatRun>,
+    pub proof_runs: Vec<FloatRun>,
 }
 
 impl Region {
@@ -121,12 +117,16 @@ impl<'a> FunctionPlan<'a> {
         Ok(plan)
     }
 
-    fn propagation<'b>(&'b self, kernels: KernelSource<'b>, run: FloatRun) -> ErrorPropagation<'b> {
+    pub fn propagation<'b>(
+        &'b self,
+        kernels: KernelSource<'b>,
+        run: FloatRun,
+    ) -> ErrorPropagation<'b> {
         ErrorPropagation::new(&self.graph, self.goal, kernels, run.interval(self.goal.output))
     }
 
     /// Bounds the error of a form on some runs, or returns a float at which that failed.
-    fn prove(
+    pub fn prove(
         &self,
         form: &RewrittenForm,
         runs: &[FloatRun],
@@ -248,7 +248,7 @@ impl<'a> FunctionPlan<'a> {
         self.unreachable_in(self.regions[self.gaps()[0]].run)
     }
 
-    fn unreachable_in(&self, run: FloatRun) -> FunctionError {
+    pub fn unreachable_in(&self, run: FloatRun) -> FunctionError {
         let [low, high] = run.values(self.goal.output);
         FunctionError::Unreachable { low, high }
     }
@@ -324,104 +324,6 @@ impl<'a> FunctionPlan<'a> {
                 goal.output.max_rounding_error(value) > goal.tolerance * goal.measure.divisor(value)
             })
         })
-    }
-
-    fn forms(&self) -> impl Iterator<Item = (&RewrittenForm, &Region)> {
-        self.regions.iter().filter_map(|region| match &region.method {
-            RegionMethod::Form(form) => Some((form, region)),
-            _ => None,
-        })
-    }
-
-    /// Estimates the largest relative error that the polynomials of all kernels may have. The bound on
-    /// each run is nearly linear in that error, so two evaluations give the line.
-    fn affordable_accuracy(&self) -> Magnitude {
-        let small = Magnitude::power_of_two(-self.goal.working.precision() - 3);
-        let larger = small.mul_pow2(6);
-        let mut accuracy = Magnitude::ONE;
-        for (form, region) in self.forms() {
-            for &run in &region.proof_runs {
-                let [base, raised] = [small, larger].map(|error| {
-                    self.propagation(KernelSource::Predicted(error), run).error_bound(form)
-                });
-                if base <= self.goal.tolerance && raised.is_finite() {
-                    let headroom = self.goal.tolerance.sub_down(base);
-                    accuracy =
-                        accuracy.min(small + headroom * larger * raised.sub_down(base).recip());
-                }
-            }
-        }
-        accuracy
-    }
-
-    /// Returns what each kernel must take, if its polynomial has the given accuracy.
-    fn demands(&self, accuracy: Magnitude) -> Vec<KernelDemand> {
-        let mut demands = Vec::new();
-        for (form, region) in self.forms() {
-            for &run in &region.proof_runs {
-                self.propagation(ideal_kernels(self.goal), run)
-                    .record_demands(form.root, &mut demands);
-            }
-        }
-        // An argument that comes from another kernel moves with that kernel's real error.
-        let margin =
-            accuracy.mul_pow2(2).max(Magnitude::power_of_two(-12)).min(Magnitude::power_of_two(-4));
-        for KernelDemand { kind, arguments, .. } in &mut demands {
-            let largest = self.goal.working.max_value();
-            let widest = kind.domain().intersection(WideInterval::new(-largest, largest));
-            *arguments = arguments
-                .widened(margin, Magnitude::ZERO)
-                .rounded_outwards(self.goal.working)
-                .intersection(widest);
-        }
-        demands
-    }
-
-    /// Makes the kernels, and proves the bound of every form with them.
-    pub fn make_kernels(&mut self) -> Result<(), FunctionError> {
-        let mut accuracy = self.affordable_accuracy().min(Magnitude::power_of_two(-6));
-        let (demands, goal) = (self.demands(accuracy), self.goal);
-        let mut failed = FloatRun::single(0);
-        for _ in 0..MAX_KERNEL_ATTEMPTS {
-            let mut kernels = Vec::new();
-            for demand in &demands {
-                let spec = KernelSpec {
-                    demand,
-                    format: goal.working,
-                    accuracy,
-                    needs_ulps: goal.needs_kernel_ulps(),
-                    needs_relative_error: goal.needs_relative_error(),
-                };
-                let (_, region) = self.forms().last().expect("a form calls this kernel");
-                kernels.push(Kernel::new(spec)?.ok_or_else(|| self.unreachable_in(region.run))?);
-            }
-            let mut bounds = Vec::new();
-            for (form, region) in self.forms() {
-                match self.prove(form, &region.proof_runs, KernelSource::Proven(&kernels))? {
-                    RunProof::Proven { bound, .. } => bounds.push(bound),
-                    RunProof::FailedAt(_) => failed = region.run,
-                }
-            }
-            if bounds.len() == self.forms().count() {
-                let forms = self
-                    .regions
-                    .iter_mut()
-                    .filter(|region| matches!(region.method, RegionMethod::Form(_)));
-                forms.zip(bounds).for_each(|(region, bound)| region.bound = bound);
-                self.kernels = kernels;
-                return Ok(());
-            }
-            // More terms cannot help once the polynomials' errors are far below the rounding errors.
-            let achieved = kernels
-                .iter()
-                .map(|kernel| kernel.approximation_error)
-                .fold(Magnitude::ZERO, Magnitude::max);
-            accuracy = achieved.min(accuracy).mul_pow2(-2);
-            if accuracy < Magnitude::power_of_two(-goal.working.precision() - 6) {
-                break;
-            }
-        }
-        Err(self.unreachable_in(failed))
     }
 
     /// Returns enclosures of the formula's true values and of the computed ones, on a part of a region.
