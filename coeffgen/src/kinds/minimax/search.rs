@@ -79,7 +79,6 @@ impl MinimaxSpec {
         // An odd or even rational function has an even denominator.
         let step = if matches!(self.powers, FreePowers::Parity(_)) { 2 } else { 1 };
         let weight = self.weight.as_ref().map(|weight| move |x: &Ball| self.evaluate(weight, x));
-        let measure = self.measure.measure;
         solve(FitProblem {
             f: &|x| self.evaluate(&self.f, x),
             ends: self.interval.ends.clone(),
@@ -91,8 +90,7 @@ impl MinimaxSpec {
             free_powers: (0..=numerator_degree).filter(|&power| self.is_free(power)).collect(),
             fixed_coefficients,
             denominator: (step..=denominator_degree).step_by(step).collect(),
-            is_relative: self.needs_shared_zeros(),
-            divisor: (!measure.is_smooth()).then_some(measure),
+            measure: self.measure.measure,
             weight: weight.as_ref().map(|weight| weight as _),
             gaps: self.interval.gaps.clone(),
             requirements: &self.requirements.all,

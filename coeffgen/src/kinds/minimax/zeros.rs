@@ -9,6 +9,7 @@ use super::{CENTRE, DegreeChoice, FreePowers, MinimaxSpec};
 use crate::error::Error;
 use crate::formula::{Endpoint, Symbolic};
 use crate::limits;
+use crate::maths::error_measure::ErrorMeasure;
 use crate::maths::fit::{self, FitEffort, FitProblem, PolynomialBasis};
 use crate::numbers::rational::simplest_fraction_in;
 use crate::numbers::{Ball, Magnitude, Rational};
@@ -123,7 +124,7 @@ impl MinimaxSpec {
                     basis: PolynomialBasis::Powers { centre: zero.clone() },
                     free_powers: (0..=degree).filter(is_free).collect(),
                     fixed_coefficients: Vec::new(),
-                    divisor: None,
+                    measure: ErrorMeasure::RELATIVE,
                     weight: None,
                     requirements: &[],
                     effort: FitEffort::Quick,

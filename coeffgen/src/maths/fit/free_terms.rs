@@ -10,6 +10,7 @@ use num_bigint::Sign;
 use super::approximant::{Approximant, RealFit, basis_values};
 use super::problem::{CoefficientIndex, FitError};
 use super::samples::{FitSamples, NOISE_MARGIN_BITS};
+use crate::maths::error_measure::ErrorUnit;
 use crate::numbers::{Ball, Magnitude, Rational, rational};
 
 /// The interval counts as symmetric if the centre is its middle to this many bits of its width.
@@ -91,7 +92,7 @@ impl FreeTerms {
         }
         // Subtracting fixed terms would destroy the symmetry of a weight or of a quotient.
         let has_fixed_terms = !fixed_part.numerator.iter().all(Ball::is_zero);
-        let divides_by_f = problem.is_relative || problem.divisor.is_some();
+        let divides_by_f = problem.measure.unit != ErrorUnit::Absolute;
         if has_fixed_terms && (divides_by_f || !self.denominator.is_empty()) {
             return Ok(None);
         }

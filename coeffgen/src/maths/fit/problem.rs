@@ -32,11 +32,8 @@ pub(crate) struct FitProblem<'a> {
     pub fixed_coefficients: Vec<Rational>,
     /// The powers of Q that the search chooses, in ascending order. Q's constant term is 1.
     pub denominator: Vec<usize>,
-    /// Whether the error is divided by |f|.
-    pub is_relative: bool,
-    /// A measure with a floor or in ulps, whose divisor is used in place of |f|. `is_relative` must then
-    /// say whether that divisor vanishes with f.
-    pub divisor: Option<ErrorMeasure>,
+    /// What the difference from f is divided by.
+    pub measure: ErrorMeasure,
     /// A function of x by which the error is multiplied. It is evaluated as f is.
     pub weight: Option<&'a dyn Fn(&Ball) -> Ball>,
     /// What the fit must satisfy besides being close to f.
@@ -117,8 +114,7 @@ impl<'a> FitProblem<'a> {
             free_powers: (0..=degree).collect(),
             fixed_coefficients: Vec::new(),
             denominator: Vec::new(),
-            is_relative: false,
-            divisor: None,
+            measure: ErrorMeasure::ABSOLUTE,
             weight: None,
             requirements: &[],
             format,

@@ -12,6 +12,7 @@ use num_bigint::Sign;
 use super::conditions::Conditions;
 use super::domain::{DomainPart, FitDomain};
 use super::problem::{FitEffort, FitError, FitProblem};
+use crate::maths::error_measure::ErrorUnit;
 use crate::numbers::float::power_of_two;
 use crate::numbers::{Ball, Magnitude};
 use crate::sorted::sort_by;
@@ -123,7 +124,7 @@ impl<'a> FitSamples<'a> {
         };
         samples.add(positions)?;
         samples.add_chebyshev_points(samples_per_oscillation)?;
-        if problem.is_relative {
+        if problem.measure.vanishes_with_function() {
             samples.analyse_zeros()?;
         }
         if samples.has_general_weight() {
@@ -161,7 +162,8 @@ impl<'a> FitSamples<'a> {
         function: &dyn Fn(&Ball) -> Ball,
         x: &Ball,
     ) -> Result<Ball, FitError> {
-        let is_absolute = !self.problem.is_relative && !self.has_general_weight();
+        let is_absolute =
+            self.problem.measure.unit == ErrorUnit::Absolute && self.problem.weight.is_none();
         let first_bits = x.bits().max(self.accuracy + EVALUATION_GUARD_BITS);
         let tolerance = Magnitude::power_of_two(-i64::from(self.accuracy));
         let mut bits = first_bits;
@@ -186,7 +188,7 @@ impl<'a> FitSamples<'a> {
         let mut x = self.domain.x_at(position);
         let mut value = self.evaluate(&x)?;
         let mut weight = None;
-        if self.problem.is_relative {
+        if self.problem.measure.vanishes_with_function() {
             if may_be_zero(&value) && self.domain.is_centre_position(position) {
                 x = self.domain.beside_centre(ZERO_OFFSET_HALVINGS);
                 value = self.evaluate(&x)?;

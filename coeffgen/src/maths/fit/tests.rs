@@ -3,6 +3,7 @@
 
 use super::*;
 use crate::maths::Rounding;
+use crate::maths::error_measure::ErrorMeasure;
 use crate::numbers::FixedFormat;
 use crate::numbers::float::nearest_float_to_ratio;
 use crate::numbers::{ratio, to_rational};
@@ -71,7 +72,7 @@ fn high_degrees_reach_the_known_error_for_a_simple_pole() {
 
 #[test]
 fn a_relative_fit_follows_a_zero_at_the_centre_only() {
-    let problem = FitProblem { is_relative: true, ..thorough(&Ball::ln, 1, 2, 16) };
+    let problem = FitProblem { measure: ErrorMeasure::RELATIVE, ..thorough(&Ball::ln, 1, 2, 16) };
     assert!(matches!(best_fit(&problem), Err(FitError::Zero { at }) if at.to_f64() == 1.0));
     let basis = PolynomialBasis::Powers { centre: to_rational(1) };
     assert!(assert_best(&FitProblem { basis, ..problem }, 7.8697e-14).numerator[0].is_zero());

@@ -30,7 +30,7 @@ const DIVISOR_MARGIN_BITS: i64 = 44;
 impl FitSamples<'_> {
     /// Returns whether the problem has a weight function, a floor or ulps.
     pub fn has_general_weight(&self) -> bool {
-        self.problem.weight.is_some() || self.problem.divisor.is_some()
+        self.problem.weight.is_some() || !self.problem.measure.is_smooth()
     }
 
     /// Returns the weight at `x`, where f has this value. `reciprocal` is 1/f if the error is relative.
@@ -42,11 +42,12 @@ impl FitSamples<'_> {
         reciprocal: Option<Ball>,
     ) -> Result<Option<Ball>, FitError> {
         let mut weight = reciprocal;
-        if let Some(measure) = self.problem.divisor {
+        let measure = self.problem.measure;
+        if !measure.is_smooth() {
             let divisor = measure.divisor(value.abs_upper());
             let divisor = divisor + divisor.mul_pow2(-DIVISOR_MARGIN_BITS);
             // The sign of f keeps the error continuous through a zero that the fit shares.
-            let is_negative = self.problem.is_relative && value.midpoint_is_negative();
+            let is_negative = measure.vanishes_with_function() && value.midpoint_is_negative();
             let reciprocal = Ball::from_magnitude(divisor, 64).recip().midpoint();
             weight = Some(if is_negative { -reciprocal } else { reciprocal });
         }
@@ -58,7 +59,8 @@ impl FitSamples<'_> {
 
     /// Samples the steps and kinks of the divisor, and raises the precision by the spread of the weights.
     pub(super) fn analyse_weights(&mut self) -> Result<(), FitError> {
-        if let Some(measure) = self.problem.divisor {
+        let measure = self.problem.measure;
+        if !measure.is_smooth() {
             for pair in self.sorted_indices().windows(2) {
                 let [left, right] = [0, 1].map(|k| self.all[pair[k]].clone());
                 if !self.domain.spans_gap(left.position, right.position) {

@@ -9,6 +9,7 @@ use num_traits::Zero;
 use super::graph::DIVISION_COST;
 use crate::formula::{Expression, Symbolic};
 use crate::maths::Rounding;
+use crate::maths::error_measure::ErrorMeasure;
 use crate::maths::fit::{self, CoefficientFormat, FitEffort, FitEstimate, FitProblem};
 use crate::maths::prover::{self, ProofGoal};
 use crate::maths::routine::{FloatInterval, Routine, ScalarType, Term, X};
@@ -243,7 +244,7 @@ impl ApproximationSpec {
             free_powers: powers(self.first_free, shape.terms - denominator_terms),
             fixed_coefficients: self.fixed.iter().copied().map(exact).collect(),
             denominator: powers(self.stride, denominator_terms),
-            is_relative: self.is_relative,
+            measure: if self.is_relative { ErrorMeasure::RELATIVE } else { ErrorMeasure::ABSOLUTE },
             effort,
             ..FitProblem::polynomial(&value, ends, exact(self.centre), 0, format)
         })

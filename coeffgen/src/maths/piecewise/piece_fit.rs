@@ -8,6 +8,7 @@ use super::layout::Piece;
 use super::problem::PiecewiseError;
 use super::target::{TargetFunction, exact};
 use crate::maths::AnalysisError;
+use crate::maths::error_measure::{ErrorMeasure, ErrorUnit};
 use crate::maths::fit::{self, CoefficientFormat};
 use crate::numbers::{Ball, Magnitude};
 
@@ -41,10 +42,9 @@ impl TargetFunction<'_> {
         max_abs: Magnitude,
         pinning_allowance: Magnitude,
     ) -> Result<PieceFit, PiecewiseError> {
-        let measure = self.problem.measure;
         let is_above_floor = max_abs > self.relative_floor.mul_pow2(1);
-        let is_relative = measure.vanishes_with_function() && is_above_floor;
-        let divisor = (is_above_floor && !measure.is_smooth()).then_some(measure);
+        let measure = if is_above_floor { self.problem.measure } else { ErrorMeasure::ABSOLUTE };
+        let is_relative = measure.vanishes_with_function();
         if piece.last - piece.first <= degree as i128 {
             let coefficients = self.interpolant(piece)?;
             return Ok(PieceFit { coefficients, estimated_error: Magnitude::ZERO, is_relative });
@@ -64,15 +64,14 @@ impl TargetFunction<'_> {
         let scalar = self.arguments.scalar;
         let format = CoefficientFormat::Unscaled { precision: scalar.precision().into() };
         let unconstrained = fit::FitProblem {
-            is_relative,
-            divisor,
+            measure,
             ..fit::FitProblem::polynomial(&f, ends.clone(), exact(&piece.centre), degree, format)
         };
         let solve = |problem: &fit::FitProblem| match fit::best_fit(problem) {
             Ok(fit) => {
                 let coefficients =
                     fit.numerator.iter().map(|item| Ball::rational(item, 64)).collect();
-                let estimated_error = if is_relative || divisor.is_some() {
+                let estimated_error = if measure.unit != ErrorUnit::Absolute {
                     fit.error
                 } else {
                     self.measure_error(fit.error, Magnitude::ZERO)
