@@ -25,7 +25,6 @@
 //!
 //! The `coeffs-macro` crate gives the same tables as const arrays, with no build script.
 
-mod axis;
 mod builder;
 #[cfg(feature = "cli")]
 mod cli;
@@ -35,27 +34,22 @@ mod compare;
 #[cfg(feature = "emit")]
 mod emit;
 mod error;
-mod exact;
 #[cfg(feature = "emit")]
 mod files;
-mod formula;
 #[doc(hidden)]
 pub mod internal;
 mod kinds;
-mod limits;
 #[cfg(feature = "emit")]
 mod manifest;
 mod maths;
-mod numbers;
-mod parallel;
-mod progress;
 mod request;
-mod sorted;
 mod table;
-mod text;
-mod work;
 
 pub use builder::Setting;
+use coeffgen_analysis::formula;
+#[cfg(feature = "emit")]
+use coeffgen_arithmetic::parallel;
+use coeffgen_arithmetic::{axis, exact, limits, numbers, progress, sorted, text, work};
 pub use error::{Error, ErrorKind};
 pub use exact::{Constant, Exact};
 pub use kinds::quadrature::Rule;

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from flint import acb, arb, ctx
 
-TARGET = Path(__file__).parents[2] / "coeffgen/src/formula/functions/reference.txt"
+TARGET = Path(__file__).parents[2] / "coeffgen/analysis/src/formula/functions/reference.txt"
 DIGITS = 100
 ORDER = 5
 

@@ -9,8 +9,14 @@ use std::path::Path;
 
 use coeffgen_tests::root;
 
+/// The folders of the library's crates. Cargo orders the crates, and this file the modules of each.
+const CRATES: [&str; 5] =
+    ["coeffgen/arithmetic", "coeffgen/analysis", "coeffgen/tables", "coeffgen/fits", "coeffgen"];
+
 /// The top-level modules, from the lowest layer up. Each may use only those before it.
-const LAYERS: &str = "text sorted work progress parallel limits numbers axis exact formula maths error request \
+const LAYERS: &str = "text sorted work progress parallel limits numbers axis exact rounding values \
+                      formula error_measure analysis_error prover paper chebyshev series sample \
+                      quadrature routine fit piecewise function integer_function maths error request \
                       codegen table kinds emit files manifest builder compare cli internal";
 
 /// Returns the first name of each path in `source` that follows the prefix `from_root`, such as
@@ -46,7 +52,8 @@ fn sources(path: &Path, depth: usize) -> Vec<(String, String, usize)> {
 fn each_module_uses_only_those_below_it() {
     let layers: Vec<&str> = LAYERS.split_whitespace().collect();
     let (mut seen, mut wrong) = (0, Vec::new());
-    for entry in fs::read_dir(root().join("coeffgen/src")).unwrap() {
+    let modules = |folder| fs::read_dir(root().join(folder).join("src")).unwrap();
+    for entry in CRATES.into_iter().flat_map(modules) {
         let path = entry.unwrap().path();
         let module = path.file_stem().unwrap().to_str().unwrap();
         if module == "lib" || module == "main" {
@@ -58,7 +65,7 @@ fn each_module_uses_only_those_below_it() {
             let used = [imports(product, "crate::"), imports(product, &"super::".repeat(depth))];
             for name in used.concat() {
                 seen += 1;
-                if !layers[..=height].contains(&&*name) {
+                if layers[height + 1..].contains(&&*name) {
                     wrong.push(format!("{file} uses {name}"));
                 }
             }

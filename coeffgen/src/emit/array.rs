@@ -174,7 +174,7 @@ impl Array<'_> {
     /// literal becomes an array of characters, to which the entry points.
     pub fn declarations(&self, format: Format) -> String {
         let mut source = String::new();
-        let count = if self.values.is_text() { self.values.len() } else { 0 };
+        let count = if literal::is_text(&self.values) { self.values.len() } else { 0 };
         for (index, text) in
             (0..count).filter_map(|index| Some((index, self.overlong_string(index, format)?)))
         {

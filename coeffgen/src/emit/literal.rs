@@ -12,11 +12,9 @@ use crate::numbers::{FloatFormat, Rational};
 use crate::request::Format;
 use crate::table::Table;
 
-impl Values {
-    /// Returns whether the values are written as strings.
-    pub(super) fn is_text(&self) -> bool {
-        matches!(self, Self::Decimal(_) | Self::Exact(_))
-    }
+/// Returns whether the values are written as strings.
+pub(super) fn is_text(values: &Values) -> bool {
+    matches!(values, Values::Decimal(_) | Values::Exact(_))
 }
 
 /// Appends entry `index` to `out`. A float gets the fewest digits that read back to the same bits.

@@ -1,0 +1,81 @@
+//! Converts a big integer to decimal digits, faster than `num-bigint` does at moderate lengths.
+//!
+//! A long table of decimals or closed forms spends most of its time on this conversion. The method
+//! is repeated division by 10^19, with each machine division replaced by a multiplication.
+
+use std::fmt::Write;
+
+use num_bigint::BigUint;
+
+/// The number 10^19. It is the largest power of ten in a word, and its top bit is set, as division
+/// by a reciprocal requires.
+const BASE: u64 = 10_000_000_000_000_000_000;
+/// Beyond about this many words, the subquadratic method of `num-bigint` is faster. The value is
+/// empirical.
+const MAX_WORDS: usize = 1000;
+
+/// Returns the same text as `integer.to_string()`.
+pub fn decimal_digits(integer: &BigUint) -> String {
+    if !(2..=MAX_WORDS).contains(&integer.iter_u64_digits().len()) {
+        return integer.to_string();
+    }
+    // Each group is 19 digits, and the least significant group comes first.
+    let (mut words, mut groups) = (integer.to_u64_digits(), Vec::new());
+    while !words.is_empty() {
+        // One pass divides by `BASE` four times, because the processor can overlap the four chains.
+        let mut remainders = [0; 4];
+        for word in words.iter_mut().rev() {
+            for remainder in &mut remainders {
+                (*word, *remainder) = div_rem_base(*remainder, *word);
+            }
+        }
+        groups.extend(remainders);
+        words.truncate(words.iter().rposition(|&word| word != 0).map_or(0, |top| top + 1));
+    }
+    let mut text = String::with_capacity(19 * groups.len());
+    for group in groups.iter().rev().skip_while(|&&group| group == 0) {
+        let width = if text.is_empty() { 0 } else { 19 };
+        write!(text, "{group:0width$}").expect("a string takes every write");
+    }
+    text
+}
+
+/// Returns the quotient and remainder of `high * 2^64 + low` by `BASE`, for `high < BASE`. The
+/// method is from Möller and Granlund, "Improved division by invariant integers" (2011).
+#[inline(always)]
+fn div_rem_base(high: u64, low: u64) -> (u64, u64) {
+    const RECIPROCAL: u128 = u128::MAX / BASE as u128 - (1 << 64);
+    let estimate = RECIPROCAL * u128::from(high) + (u128::from(high) << 64 | u128::from(low));
+    let quotient = ((estimate >> 64) as u64).wrapping_add(1);
+    let remainder = low.wrapping_sub(quotient.wrapping_mul(BASE));
+    // This mask is all ones if the quotient is one too large. That happens too often for a branch
+    // to be predicted.
+    let excess = u64::from(remainder > estimate as u64).wrapping_neg();
+    let (quotient, remainder) =
+        (quotient.wrapping_add(excess), remainder.wrapping_add(BASE & excess));
+    if remainder < BASE { (quotient, remainder) } else { correct_upwards(quotient, remainder) }
+}
+
+/// Corrects a quotient that is one too small, which is rare.
+#[cold]
+fn correct_upwards(quotient: u64, remainder: u64) -> (u64, u64) {
+    (quotient + 1, remainder - BASE)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_digits_are_those_of_the_library() {
+        let mut random = fastrand::Rng::with_seed(9);
+        for length in 0..600 {
+            let bytes: Vec<u8> = (0..length).map(|_| random.u8(..)).collect();
+            let ten = BigUint::from(10u8).pow(length);
+            let any = BigUint::from_bytes_le(&bytes);
+            for integer in [&any * &ten, any, &ten - 1u8, &ten + 1u8, ten] {
+                assert_eq!(decimal_digits(&integer), integer.to_string());
+            }
+        }
+    }
+}

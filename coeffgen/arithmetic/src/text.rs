@@ -1,0 +1,22 @@
+//! Helpers that format parts of error messages and notes.
+
+use std::fmt;
+
+/// Longer text is cut short in a message, so that the advice after it stays in view.
+const MAX_QUOTED_CHARS: usize = 60;
+
+/// Puts the user's text in backticks for a message, shortened and without control characters.
+pub fn quoted(text: &str) -> String {
+    let shown: String =
+        text.chars().take(MAX_QUOTED_CHARS).map(|c| if c.is_control() { ' ' } else { c }).collect();
+    format!("`{shown}{}`", if text.chars().count() > MAX_QUOTED_CHARS { "..." } else { "" })
+}
+
+/// Joins items as in a sentence. With the conjunction "or", three items give `a, b or c`.
+pub fn listed<T: fmt::Display>(items: impl IntoIterator<Item = T>, conjunction: &str) -> String {
+    let mut items: Vec<String> = items.into_iter().map(|item| item.to_string()).collect();
+    match items.pop() {
+        Some(last) if !items.is_empty() => format!("{} {conjunction} {last}", items.join(", ")),
+        only => only.unwrap_or_default(),
+    }
+}

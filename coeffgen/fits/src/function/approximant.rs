@@ -1,0 +1,352 @@
+//! Finds the cheapest polynomial or rational function that approximates a formula well enough.
+//!
+//! This is the only place where `function` calls the fit and the prover. The number of terms is
+//! chosen from quick estimates, the coefficients come from the minimax fit in the working format,
+//! and the prover then bounds the error of those coefficients in exact arithmetic.
+
+use num_traits::Zero;
+
+use super::graph::DIVISION_COST;
+use crate::Rounding;
+use crate::error_measure::ErrorMeasure;
+use crate::fit::{self, CoefficientFormat, FitEffort, FitEstimate, FitProblem};
+use crate::formula::{Expression, Symbolic};
+use crate::numbers::{Ball, FloatFormat, Magnitude, Rational};
+use crate::prover::{self, ProofGoal};
+use crate::routine::{FloatInterval, Routine, ScalarType, Term, X};
+use crate::work::{self, WorkLimitError};
+
+/// The proven error may exceed the true one by 2 to minus this power, which is 1.6%.
+const PROOF_GAP_BITS: u32 = 6;
+
+/// Rounding the coefficients or the evaluation may spoil a fit whose estimate is good enough. Up to
+/// this many more terms are then tried.
+const EXTRA_TERMS: usize = 2;
+
+/// The search for the number of terms starts here, where an estimate is cheap and already shows how
+/// fast the error falls.
+const FIRST_TERMS: usize = 4;
+
+/// A rational function with more terms than this takes seconds to fit, and is seldom stable.
+const MAX_RATIONAL_TERMS: usize = 21;
+
+/// What is to be approximated, and in which shape.
+#[derive(Clone)]
+pub(super) struct ApproximationSpec {
+    pub formula: Expression,
+    pub interval: FloatInterval,
+    /// The approximant is a function of x - centre.
+    pub centre: f64,
+    /// The leading coefficients of the numerator, which the fit does not change.
+    pub fixed: Vec<f64>,
+    /// The step between powers, which is 2 for an odd or an even function.
+    pub stride: usize,
+    /// The lowest power whose coefficient the fit chooses.
+    pub first_free: usize,
+    pub is_relative: bool,
+    pub format: FloatFormat,
+    pub may_divide: bool,
+}
+
+/// The coefficients of a polynomial or a rational function, in ascending order of their powers.
+#[derive(Clone)]
+pub(super) struct ProvenApproximant {
+    pub numerator: Vec<f64>,
+    /// It is empty for a polynomial.
+    pub denominator: Vec<f64>,
+    /// A bound on the error in exact arithmetic, which is relative if the specification says so.
+    pub error: Magnitude,
+}
+
+/// The number of coefficients that the fit chooses, and whether half of them form a denominator.
+#[derive(Clone, Copy)]
+struct ApproximantShape {
+    terms: usize,
+    is_rational: bool,
+}
+
+impl ApproximantShape {
+    fn cost(self) -> usize {
+        self.terms + if self.is_rational { DIVISION_COST } else { 0 }
+    }
+}
+
+pub(super) fn exact(value: f64) -> Rational {
+    Rational::from_float(value).expect("the value is finite")
+}
+
+impl ApproximationSpec {
+    /// Returns the specification of a polynomial in x with a small relative error.
+    pub fn polynomial(formula: Expression, interval: FloatInterval, format: FloatFormat) -> Self {
+        Self {
+            formula,
+            interval,
+            centre: 0.0,
+            fixed: Vec::new(),
+            stride: 1,
+            first_free: 0,
+            is_relative: true,
+            format,
+            may_divide: false,
+        }
+    }
+
+    /// Returns the cheapest approximant whose proven error is at most `target`. If rounding its
+    /// coefficients prevents that, it returns the last one that was tried.
+    pub fn best_effort(
+        &self,
+        target: Magnitude,
+    ) -> Result<Option<ProvenApproximant>, WorkLimitError> {
+        const MAX_KERNEL_COST: usize = 40;
+        let mut last: Option<ProvenApproximant> = None;
+        self.search(target, MAX_KERNEL_COST, &mut |candidate| {
+            let gains = last.as_ref().is_none_or(|last| candidate.error.mul_pow2(1) < last.error);
+            if last.as_ref().is_none_or(|last| candidate.error < last.error) {
+                last = Some(candidate.clone());
+            }
+            Ok(candidate.error <= target || !gains)
+        })?;
+        Ok(last)
+    }
+
+    /// Offers approximants to `accept` in ascending order of their cost, until it returns true. The
+    /// first of each shape has the fewest terms that are estimated to reach `target`.
+    pub fn search(
+        &self,
+        target: Magnitude,
+        max_cost: usize,
+        accept: &mut dyn FnMut(&ProvenApproximant) -> Result<bool, WorkLimitError>,
+    ) -> Result<(), WorkLimitError> {
+        let mut shapes = Vec::new();
+        let polynomial = self.fewest_terms(false, target, max_cost)?;
+        shapes.extend(polynomial);
+        if self.may_divide {
+            let to_beat = polynomial.map_or(max_cost, |shape| shape.cost() - 1);
+            let max_terms = to_beat.saturating_sub(DIVISION_COST).min(MAX_RATIONAL_TERMS);
+            shapes.splice(0..0, self.fewest_terms(true, target, max_terms)?);
+        }
+        for shape in shapes {
+            for terms in shape.terms..=shape.terms + EXTRA_TERMS {
+                let shape = ApproximantShape { terms, ..shape };
+                if shape.cost() <= max_cost
+                    && let Some(candidate) = self.proven(shape)?
+                    && accept(&candidate)?
+                {
+                    return Ok(());
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Estimates the fewest terms that reach `target`. The error of a smooth function falls about
+    /// geometrically with the number of terms, so this is a secant search on its logarithm.
+    fn fewest_terms(
+        &self,
+        is_rational: bool,
+        target: Magnitude,
+        max_terms: usize,
+    ) -> Result<Option<ApproximantShape>, WorkLimitError> {
+        // The bits that are missing, in sixteenths. They are computed without the platform's log2.
+        let log_scale = |error: Magnitude| error.max(target.mul_pow2(-64)).pow(16).exponent();
+        const STALLED: i64 = 4;
+        let mut too_few = if is_rational { 2 } else { 0 };
+        let (mut enough, mut terms) = (None, FIRST_TERMS.min(max_terms));
+        let mut previous: Option<(usize, i64)> = None;
+        while too_few < terms && enough.is_none_or(|enough| terms < enough) {
+            let shape = ApproximantShape { terms, is_rational };
+            let estimate = self.with_problem(shape, FitEffort::Quick, &fit::estimate);
+            work::check()?;
+            let Some(estimate) = estimate.ok().filter(|estimate| !self.cancels(estimate, target))
+            else {
+                break;
+            };
+            let missing = log_scale(estimate.error) - log_scale(target);
+            // A fixed coefficient that was rounded leaves an error of up to a unit roundoff, which no
+            // further term removes.
+            let is_at_rounding_level = estimate.error.exponent() <= -self.format.precision();
+            if let Some((earlier, missed)) =
+                previous.filter(|_| is_at_rounding_level && enough.is_none())
+                && missing > 0
+                && missed - missing < STALLED
+            {
+                return Ok(Some(ApproximantShape { terms: earlier, is_rational }));
+            }
+            if estimate.error <= target {
+                enough = Some(terms)
+            } else {
+                too_few = terms
+            }
+            let step = match previous {
+                Some((earlier, missed)) => {
+                    let per_term = ((missed - missing) / (terms as i64 - earlier as i64)).max(1);
+                    (missing + per_term - 1).div_euclid(per_term)
+                }
+                None => 2 * missing.signum(),
+            };
+            let predicted = (terms as i64 + step).max(0) as usize;
+            if enough.is_none() && previous.is_some() {
+                // Convergence often speeds up, so a prediction is allowed to be somewhat too high.
+                if 2 * predicted > 3 * max_terms {
+                    break;
+                }
+                // An estimate for a rational function costs as much as its fit, so a prediction that
+                // is not far off is trusted.
+                if is_rational && 3 * predicted <= 5 * terms && terms < max_terms {
+                    enough =
+                        Some((predicted - (predicted - terms) / 6).clamp(terms + 1, max_terms));
+                    break;
+                }
+            }
+            previous = Some((terms, missing));
+            let at_most = enough.map_or(max_terms.min(2 * terms), |enough| enough - 1);
+            terms = predicted.max(too_few + 1).min(at_most);
+        }
+        Ok(enough.map(|terms| ApproximantShape { terms, is_rational }))
+    }
+
+    /// Returns whether the terms of a fit are so much larger than their sum that their rounding errors
+    /// alone would be far above the target. More terms only make that worse.
+    fn cancels(&self, estimate: &FitEstimate, target: Magnitude) -> bool {
+        let is_harmless =
+            self.is_relative && estimate.absolute_term_sum < Magnitude::power_of_two(4);
+        !is_harmless
+            && estimate.absolute_term_sum.mul_pow2(-self.format.precision()) > target.mul_pow2(3)
+    }
+
+    fn ends(&self) -> [Symbolic; 2] {
+        [self.interval.low, self.interval.high].map(|end| exact(end).into())
+    }
+
+    fn with_problem<R>(
+        &self,
+        shape: ApproximantShape,
+        effort: FitEffort,
+        solve: &dyn Fn(&FitProblem) -> R,
+    ) -> R {
+        let [start, end] = self.ends();
+        let value = |x: &Ball| {
+            let limit = || {
+                let x_exact = x.midpoint_to_rational()?.into();
+                Some(self.formula.value_in_interval(&x_exact, [&start, &end], x.bits()).ok()?.ball)
+            };
+            self.formula
+                .value_on_ball(x)
+                .ok()
+                .or_else(limit)
+                .unwrap_or(Ball::indeterminate(x.bits()))
+        };
+        let ends = [self.interval.low, self.interval.high].map(|end| Ball::float(end, 128));
+        let format = CoefficientFormat::Stored(Rounding::Float(self.format));
+        let denominator_terms = if shape.is_rational { shape.terms / 2 } else { 0 };
+        let powers = |first: usize, count| (first..).step_by(self.stride).take(count).collect();
+        solve(&FitProblem {
+            free_powers: powers(self.first_free, shape.terms - denominator_terms),
+            fixed_coefficients: self.fixed.iter().copied().map(exact).collect(),
+            denominator: powers(self.stride, denominator_terms),
+            measure: if self.is_relative { ErrorMeasure::RELATIVE } else { ErrorMeasure::ABSOLUTE },
+            effort,
+            ..FitProblem::polynomial(&value, ends, exact(self.centre), 0, format)
+        })
+    }
+
+    /// Fits one shape and proves its error. It returns `None` if either fails, as at a pole.
+    fn proven(&self, shape: ApproximantShape) -> Result<Option<ProvenApproximant>, WorkLimitError> {
+        let effort = if shape.is_rational { FitEffort::Moderate } else { FitEffort::Thorough };
+        let fit = self.with_problem(shape, effort, &fit::best_fit);
+        work::check()?;
+        let Ok(mut fit) = fit else { return Ok(None) };
+        if fit.denominator.iter().skip(1).all(Zero::is_zero) {
+            fit.denominator.clear();
+        }
+        let floats = |coefficients: &[Rational]| -> Vec<f64> {
+            coefficients.iter().map(|c| self.format.nearest_to_ratio(c)).collect()
+        };
+        let (numerator, denominator) = (floats(&fit.numerator), floats(&fit.denominator));
+        if !numerator.iter().chain(&denominator).all(|c| c.is_finite()) {
+            return Ok(None);
+        }
+
+        let polynomial = |coefficients: &[f64]| {
+            let coefficients: Vec<Rational> = coefficients.iter().copied().map(exact).collect();
+            Expression::polynomial(&coefficients, Expression::Variable - exact(self.centre).into())
+        };
+        let approximation = match denominator.is_empty() {
+            true => polynomial(&numerator),
+            false => polynomial(&numerator) / polynomial(&denominator),
+        };
+        let error = prover::error_expression(&self.formula, &approximation, self.is_relative);
+        let goal =
+            ProofGoal { sufficient_bound: fit.noise_floor.mul_pow2(40), gap_bits: PROOF_GAP_BITS };
+        let [start, end] = self.ends();
+        let proof = prover::prove_maximum(&error, &start, &end, goal);
+        work::check()?;
+        Ok(proof.ok().map(|proof| ProvenApproximant { numerator, denominator, error: proof.upper }))
+    }
+}
+
+impl ProvenApproximant {
+    /// Returns the routine that evaluates the approximant by Horner's rule, without its `skipped`
+    /// lowest terms and divided by that power of the variable.
+    pub fn routine(&self, format: FloatFormat, centre: f64, skipped: usize) -> Routine {
+        let numerator = self.numerator.get(skipped..).unwrap_or_default();
+        match centre == 0.0 && self.denominator.is_empty() {
+            true => Routine::interleaved_polynomial(ScalarType::Float(format), numerator),
+            false => {
+                Routine::rational(ScalarType::Float(format), centre, numerator, &self.denominator)
+            }
+        }
+    }
+
+    /// Returns a phrase for a comment, such as "a polynomial of degree 5".
+    pub fn description(&self) -> String {
+        let degree =
+            |coefficients: &[f64]| coefficients.iter().rposition(|&c| c != 0.0).unwrap_or(0);
+        match self.denominator.is_empty() {
+            true => format!("a polynomial of degree {}", degree(&self.numerator)),
+            false => format!(
+                "a rational function of degree {}/{}",
+                degree(&self.numerator),
+                degree(&self.denominator)
+            ),
+        }
+    }
+
+    /// Returns the routine of an approximant that was fitted for the relative error, and a bound on
+    /// its whole relative error. That bound leaves out underflow in the last multiplications.
+    ///
+    /// The zero of order n at the centre is factored out, and the routine multiplies by x - centre
+    /// n times at the end. The other factor has no zero, so the rounding analysis needs few
+    /// subintervals. Each multiplication adds a unit roundoff, and so does x - centre if it rounds.
+    pub fn relative_routine(
+        &self,
+        spec: &ApproximationSpec,
+    ) -> Result<(Routine, Magnitude), WorkLimitError> {
+        let order = self.numerator.iter().position(|&c| c != 0.0).unwrap_or(0);
+        let mut routine = self.routine(spec.format, spec.centre, order);
+        let tape = routine.tape(spec.interval.low, &[]);
+        let rounding = tape.maximise(spec.interval, false, Magnitude::ZERO, &|local| {
+            let least = local.value.min_abs();
+            // An underflow in the first multiplication could be magnified by the next.
+            let may_be_magnified = order > 1 && least < spec.format.min_normal();
+            if may_be_magnified {
+                Magnitude::INFINITE
+            } else {
+                local.error * Magnitude::from_f64(least).recip()
+            }
+        })?;
+        let variable = Term::Local(X) - Term::Float(spec.centre);
+        for _ in 0..order {
+            routine.result = routine.result * variable.clone();
+        }
+        let roundings = order * if spec.centre == 0.0 { 1 } else { 2 };
+        let unit_roundoff = Magnitude::power_of_two(-spec.format.precision());
+        let errors = [self.error, rounding].into_iter().chain(vec![unit_roundoff; roundings]);
+        Ok((routine, errors.fold(Magnitude::ZERO, compound)))
+    }
+}
+
+/// Returns the relative error of a product of two factors that have these relative errors.
+pub(super) fn compound(first: Magnitude, second: Magnitude) -> Magnitude {
+    first + second + first * second
+}

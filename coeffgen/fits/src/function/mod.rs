@@ -1,0 +1,314 @@
+//! A fast function for every float, with a proven error bound, from any formula.
+//!
+//! A formula, a float format, an interval and a tolerance go in, and a [`Routine`] without branches
+//! comes out. The stages are those that the author of a mathematical library follows by hand (Muller,
+//! *Elementary Functions: Algorithms and Implementation*):
+//!
+//! 1. `domain` finds where the formula is defined and where its branches change, and `special_values`
+//!    and `limits` find the results at its poles and at ±∞. An odd or even formula is folded onto |x|.
+//! 2. `rewrite` writes the formula in several equivalent forms, as graphs of arithmetic and kernels.
+//! 3. `cover` and `plan` give each region of the floats a form, a tail, a `direct_fit` or `pieces`.
+//! 4. `plan_kernels` orders argument reductions with their polynomials from `kernel`, which proves each.
+//! 5. `propagation` carries those errors through the forms, on subintervals that cover every float.
+//! 6. `range` decides whether the result needs a clamp, and `assemble` writes the routine.
+//!
+//! The choices in stages 2 and 3 are heuristic. The bound rests on exact identities, on the prover,
+//! on the rounding analysis of routines, on the lemmas of the kernels, and on stage 5.
+//!
+//! A small float such as `f16` needs none of this: `pattern_table` lists all its results.
+
+mod approximant;
+mod assemble;
+mod constant;
+mod cover;
+mod direct_fit;
+mod domain;
+mod floats;
+mod graph;
+mod identities;
+mod join;
+mod kernel;
+mod limits;
+mod notation;
+mod pattern_table;
+mod pieces;
+mod plan;
+mod plan_kernels;
+mod probes;
+mod propagation;
+mod range;
+mod rewrite;
+mod special_values;
+mod terms;
+#[cfg(test)]
+mod tests;
+mod wide;
+mod wide_float;
+
+use self::domain::FormulaDomain;
+use self::floats::FloatRun;
+pub use self::pattern_table::PatternProblem;
+use self::plan::FunctionPlan;
+use self::special_values::SpecialValue;
+use super::error_measure::{ErrorMeasure, ErrorUnit};
+use super::routine::{Routine, ScalarValue};
+use crate::formula::{Expression, Real, Symbolic, Symmetry};
+use crate::numbers::{EvaluationError, FloatFormat, Magnitude};
+use crate::work::WorkLimitError;
+
+/// One end of the interval of a function.
+#[derive(Clone)]
+pub struct FunctionEnd {
+    /// The first or the last argument. It is infinite if the interval reaches beyond every float.
+    pub float: f64,
+    /// The end as it was given, if it is finite.
+    pub exact: Option<Symbolic>,
+}
+
+impl FunctionEnd {
+    /// Returns whether the end is itself a finite float.
+    fn is_exact(&self) -> bool {
+        self.float.is_finite() && self.exact == Some(approximant::exact(self.float).into())
+    }
+}
+
+#[derive(Clone)]
+pub struct FunctionProblem<'a> {
+    pub formula: &'a Expression,
+    /// The type of the argument and of the result.
+    pub format: FloatFormat,
+    pub ends: [FunctionEnd; 2],
+    /// Unless it is absolute, its floor must be at least the least normal number.
+    pub measure: ErrorMeasure,
+    pub tolerance: Magnitude,
+    /// The most pieces that a table may have. With 0, no table is tried.
+    pub max_pieces: usize,
+}
+
+pub struct FunctionSolution {
+    pub routine: Routine,
+    /// The rows of the table that the routine reads. Most functions have none.
+    pub rows: Vec<Vec<ScalarValue>>,
+    /// A proven bound on the error at every argument, in the problem's measure.
+    pub max_error: Magnitude,
+    /// A sentence that says how the function is computed.
+    pub method: String,
+    /// The symmetry that the function has exactly.
+    pub symmetry: Option<Symmetry>,
+}
+
+#[derive(Clone, Debug)]
+pub enum FunctionError {
+    /// The formula is defined at no float of the interval.
+    EmptyDomain,
+    /// The formula's branches or its domain change too often.
+    TooManySegments,
+    /// Which branch applies near x, or the value or the limit at x, could not be decided.
+    Undecided {
+        x: f64,
+    },
+    /// No method met the tolerance for the arguments from `low` to `high`.
+    Unreachable {
+        low: f64,
+        high: f64,
+    },
+    WorkLimit,
+}
+
+impl From<WorkLimitError> for FunctionError {
+    fn from(_: WorkLimitError) -> Self {
+        Self::WorkLimit
+    }
+}
+
+/// The accuracy that is asked for, and the format in which it is to be reached.
+#[derive(Clone, Copy)]
+struct AccuracyGoal {
+    /// The format of the argument and of the result.
+    output: FloatFormat,
+    /// The format of all arithmetic, which may be wider.
+    working: FloatFormat,
+    measure: ErrorMeasure,
+    tolerance: Magnitude,
+}
+
+impl AccuracyGoal {
+    /// Returns about how many correct bits the tolerance asks of a value near 1, for cost estimates.
+    fn bits(self) -> usize {
+        let error = self.tolerance * self.measure.divisor(Magnitude::ONE);
+        (-error.exponent()).clamp(1, self.working.precision()) as usize
+    }
+
+    /// Returns whether a kernel's own bound in ulps can be the bound of the result.
+    fn needs_kernel_ulps(self) -> bool {
+        self.measure.unit == ErrorUnit::Ulps(self.working)
+    }
+
+    /// Returns whether small results must be more accurate than results near 1.
+    fn needs_relative_error(self) -> bool {
+        self.measure.divisor(Magnitude::ZERO).mul_pow2(4) < self.measure.divisor(Magnitude::ONE)
+    }
+
+    /// Adds the error of rounding a result of the working format to the output format. The result is
+    /// within `bound` of the true value in this measure, and is at most `max_abs` in absolute value.
+    fn with_narrowing(self, bound: Magnitude, max_abs: Magnitude) -> Magnitude {
+        if self.working == self.output {
+            return bound;
+        }
+        let (measure, half) = (self.measure, Magnitude::power_of_two(-1));
+        let as_absolute =
+            self.output.max_rounding_error(max_abs.min(Magnitude::power_of_two(1 << 20)));
+        let rounding = match measure.unit {
+            ErrorUnit::Absolute => as_absolute,
+            ErrorUnit::Relative => (Magnitude::ONE + bound).mul_pow2(-self.output.precision()),
+            // A result in the binade above the true value has twice its ulp. But if it is less than
+            // one ulp above, it rounds down to the power of two between them.
+            ErrorUnit::Ulps(_) if bound < Magnitude::ONE => half,
+            ErrorUnit::Ulps(_) => Magnitude::ONE + bound.mul_pow2(-self.output.precision()),
+        };
+        bound + rounding.min(as_absolute * measure.divisor(Magnitude::ZERO).recip())
+    }
+}
+
+impl FunctionProblem<'_> {
+    /// Returns the formula's value at a finite float. At an end, a limit is taken from inside.
+    fn value_at(&self, x: f64, bits: u32) -> Result<Real, EvaluationError> {
+        let largest = self.format.max_value();
+        let end = |side: usize| {
+            Symbolic::from(approximant::exact(self.ends[side].float.clamp(-largest, largest)))
+        };
+        self.formula.value_in_interval(&approximant::exact(x).into(), [&end(0), &end(1)], bits)
+    }
+}
+
+/// Checks an odd or even symmetry at the floats where a branch changes or the formula is singular. The
+/// symbolic proof of a symmetry leaves out such isolated points.
+fn holds_at_borders(problem: &FunctionProblem, domain: &FormulaDomain, symmetry: Symmetry) -> bool {
+    /// Two values count as equal if they agree to this many bits, far more than any bound resolves.
+    const EQUAL_BITS: i64 = 150;
+    let ends = domain.segments.iter().flat_map(|segment| [segment.run.first, segment.run.last]);
+    let largest = problem.format.ordinal(problem.format.max_value());
+    let mut borders = ends.chain(domain.singular.iter().copied()).filter(|end| end.abs() < largest);
+    symmetry != Symmetry::OddPlusConstant
+        && borders.all(|ordinal| {
+            let value = |ordinal| problem.value_at(problem.format.value_at(ordinal), 256);
+            match (value(ordinal), value(-ordinal)) {
+                (Ok(right), Ok(left)) => {
+                    let mismatch =
+                        if symmetry == Symmetry::Odd { &right + &left } else { &right - &left };
+                    mismatch.ball.abs_upper() <= right.ball.abs_lower().mul_pow2(-EQUAL_BITS)
+                }
+                (right, left) => right.err() == left.err(),
+            }
+        })
+}
+
+/// What is known of a formula before any tolerance is considered.
+pub struct FormulaAnalysis {
+    domain: FormulaDomain,
+    symmetry: Option<Symmetry>,
+    special: Vec<SpecialValue>,
+}
+
+impl FormulaAnalysis {
+    pub fn new(problem: &FunctionProblem) -> Result<Self, FunctionError> {
+        let (format, largest) = (problem.format, problem.format.max_value());
+        let [first, last] =
+            [0, 1].map(|side| format.ordinal(problem.ends[side].float.clamp(-largest, largest)));
+        let mut domain = FormulaDomain::new(problem.formula, FloatRun { first, last }, format)?;
+        if domain.segments.iter().all(|segment| segment.formula.is_none()) {
+            return Err(FunctionError::EmptyDomain);
+        }
+        let is_mirrored = problem.ends[0].float == -problem.ends[1].float && domain.is_symmetric();
+        let symmetry = is_mirrored.then(|| problem.formula.symmetry(&0.into())).flatten();
+        let symmetry = symmetry.filter(|&symmetry| holds_at_borders(problem, &domain, symmetry));
+        if symmetry.is_some() {
+            domain.keep_non_negative();
+        }
+        let special = special_values::special_values(problem, &domain, symmetry.is_some())?;
+        Ok(Self { domain, symmetry, special })
+    }
+
+    /// Finds a function that meets the problem's tolerance. It tries forms and fits in the function's
+    /// own format, then for `f32` the same in `f64`, and then a table.
+    pub fn solve(&self, problem: &FunctionProblem) -> Result<FunctionSolution, FunctionError> {
+        let FunctionProblem { format, measure, tolerance, .. } = *problem;
+        let goal = AccuracyGoal { output: format, working: format, measure, tolerance };
+        let mut plan = FunctionPlan::draft(&self.domain, &self.special, goal)?;
+        let is_hopeless = plan.is_below_resolution();
+        let mut outcome = if is_hopeless {
+            Err(plan.first_gap())
+        } else {
+            plan.fit_gaps().and_then(|()| plan.make_kernels())
+        };
+        let may_retry = |outcome: &Result<(), FunctionError>| {
+            !is_hopeless && matches!(outcome, Err(FunctionError::Unreachable { .. }))
+        };
+
+        if may_retry(&outcome) && format != FloatFormat::F64 {
+            let wide_goal = AccuracyGoal { working: FloatFormat::F64, ..goal };
+            let mut wide = FunctionPlan::draft(&self.domain, &self.special, wide_goal)?;
+            outcome = wide.fit_gaps().and_then(|()| wide.make_kernels());
+            if outcome.is_ok() {
+                plan = wide;
+            }
+        }
+        if may_retry(&outcome) && problem.max_pieces > 0 {
+            if !plan.has_gaps() {
+                plan.abandon_kernels();
+            }
+            outcome = plan.tabulate_gaps(problem).and_then(|()| plan.make_kernels());
+        }
+        outcome?;
+        self.finish(problem, plan)
+    }
+
+    fn finish(
+        &self,
+        problem: &FunctionProblem,
+        plan: FunctionPlan,
+    ) -> Result<FunctionSolution, FunctionError> {
+        let clamp = range::range_clamp(
+            problem,
+            &plan,
+            &self.special,
+            self.symmetry == Some(Symmetry::Odd),
+        )?;
+        let mut max_error =
+            plan.regions.iter().map(|region| region.bound).fold(clamp.error, Magnitude::max);
+        // The value at a singular float is rounded to nearest, unless it is exact.
+        for &SpecialValue { x, result } in
+            self.special.iter().filter(|value| value.x.is_finite() && value.result.is_finite())
+        {
+            let (abs, measure) = (Magnitude::from_f64(result), problem.measure);
+            let is_exact = problem
+                .value_at(x, 128)
+                .is_ok_and(|value| value.to_rational() == Some(approximant::exact(result)));
+            let half_ulp = problem
+                .format
+                .max_rounding_error(abs.max(Magnitude::from_f64(problem.format.min_normal())));
+            let rounding = match measure.unit {
+                _ if is_exact => Magnitude::ZERO,
+                ErrorUnit::Ulps(_) => Magnitude::power_of_two(-1),
+                _ => {
+                    half_ulp.mul_pow2(i64::from(abs == abs.next_power_of_two()))
+                        * measure.divisor(abs.sub_down(half_ulp)).recip()
+                }
+            };
+            max_error = max_error.max(rounding);
+        }
+        if max_error > problem.tolerance {
+            return Err(FunctionError::Unreachable {
+                low: problem.ends[0].float,
+                high: problem.ends[1].float,
+            });
+        }
+        let variable = if self.symmetry.is_some() { "|x|" } else { "x" };
+        let wider = if plan.goal.working == plan.goal.output { "" } else { " in f64" };
+        let method =
+            format!("It is computed{wider} as {}.", plan.region_phrases(variable).join("; "));
+        let (routine, rows) =
+            assemble::assemble(problem, plan, self.symmetry, &self.special, &clamp);
+        Ok(FunctionSolution { routine, rows, max_error, method, symmetry: self.symmetry })
+    }
+}

@@ -1,0 +1,341 @@
+//! Divides the floats into regions, and decides how each region is computed.
+//!
+//! A segment takes the formula as written if that is accurate everywhere. Otherwise `cover.rs` divides
+//! it among several forms. One direct fit between the tails replaces either if it is cheaper. Gaps get
+//! direct fits, or as a last resort a table of pieces. In this file the errors of the kernels are only
+//! predicted. `plan_kernels.rs` then makes the kernels, and proves the bounds with their real errors.
+
+use super::cover::{CoveredRun, SegmentCover, ideal_kernels};
+use super::direct_fit::DirectFit;
+use super::domain::FormulaDomain;
+use super::floats::{FloatRun, RunProof, prove_on_runs};
+use super::graph::{ExactRanges, Graph, RewrittenForm};
+use super::identities::is_slow_up_to;
+use super::kernel::Kernel;
+use super::pieces::table_of_pieces;
+use super::probes::probes;
+use super::propagation::{ErrorPropagation, KernelSource};
+use super::rewrite::{RewriteMode, rewrite};
+use super::special_values::SpecialValue;
+use super::wide::WideInterval;
+use super::{AccuracyGoal, FunctionError, FunctionProblem};
+use crate::formula::Expression;
+use crate::numbers::Magnitude;
+use crate::piecewise::PiecewiseSolution;
+
+/// The cover is chosen again at most this often, when its proof fails between two probes.
+const MAX_COVER_ATTEMPTS: usize = 6;
+
+/// Every region is evaluated for every argument, so with more regions than this a table is faster.
+const MAX_REGIONS_PER_SEGMENT: usize = 7;
+
+/// The most that a direct fit may cost, in multiply-adds, where no form competes with it.
+const MAX_FIT_COST: usize = 28;
+
+/// The most that a direct fit may cost where it competes with the forms. A larger one takes seconds to
+/// find, and gains little.
+const MAX_COMPETING_FIT_COST: usize = 20;
+
+/// One direct fit is not tried in place of the forms on a run that is wider than this, unless its
+/// ends are within this factor of each other.
+const MAX_FIT_WIDTH: f64 = 64.0;
+
+/// The same limit for a gap, where a fit has no competitor but a table.
+const MAX_GAP_FIT_WIDTH: f64 = 4096.0;
+
+fn is_too_wide_for_one_fit([low, high]: [f64; 2], limit: f64) -> bool {
+    high - low > limit && !(1.0 / limit..limit).contains(&(high / low))
+}
+
+pub(super) enum RegionMethod {
+    Form(RewrittenForm),
+    Fit(Box<DirectFit>),
+    Pieces(Box<PiecewiseSolution>),
+    /// No method has been found yet.
+    Gap,
+}
+
+pub(super) struct Region {
+    pub run: FloatRun,
+    pub method: RegionMethod,
+    /// A bound on the error at each float of the run that is not singular.
+    pub bound: Magnitude,
+    /// The runs into which the last proof of a form has cut the region.
+    pub proof_runs: Vec<FloatRun>,
+}
+
+impl Region {
+    pub fn new(run: FloatRun, method: RegionMethod, bound: Magnitude) -> Self {
+        Self { run, method, bound, proof_runs: Vec::new() }
+    }
+}
+
+/// How every float of the domain is computed, with a proven bound for each region.
+pub(super) struct FunctionPlan<'a> {
+    pub domain: &'a FormulaDomain,
+    pub goal: AccuracyGoal,
+    pub graph: Graph,
+    /// In ascending order. Floats outside the domain belong to none.
+    pub regions: Vec<Region>,
+    pub kernels: Vec<Kernel>,
+}
+
+impl<'a> FunctionPlan<'a> {
+    /// Makes a plan without kernels, in which some regions may still be gaps.
+    pub fn draft(
+        domain: &'a FormulaDomain,
+        special: &[SpecialValue],
+        goal: AccuracyGoal,
+    ) -> Result<Self, FunctionError> {
+        let mut plan =
+            Self { domain, goal, graph: Graph::new(), regions: Vec::new(), kernels: Vec::new() };
+        let largest = goal.output.ordinal(goal.output.max_value());
+        for segment in &domain.segments {
+            let Some(formula) = &segment.formula else { continue };
+            // No form or fit reaches across a pole, so the segment is cut at each.
+            let poles =
+                special.iter().filter(|value| value.x.is_finite() && !value.result.is_finite());
+            let mut poles: Vec<i128> = poles.map(|value| goal.output.ordinal(value.x)).collect();
+            poles.dedup();
+            for run in segment.run.without(&poles) {
+                let limit = |x: f64, is_reached: bool| {
+                    special
+                        .iter()
+                        .find(|value| value.x == x && is_reached)
+                        .map(|value| value.result)
+                };
+                let limits = [
+                    limit(f64::NEG_INFINITY, run.first == -largest),
+                    limit(f64::INFINITY, run.last == largest),
+                ];
+                if !run.without(&domain.singular).is_empty() {
+                    let regions = plan.plan_segment(formula, run, limits)?;
+                    plan.regions.extend(regions);
+                }
+            }
+        }
+        Ok(plan)
+    }
+
+    pub fn propagation<'b>(
+        &'b self,
+        kernels: KernelSource<'b>,
+        run: FloatRun,
+    ) -> ErrorPropagation<'b> {
+        ErrorPropagation::new(&self.graph, self.goal, kernels, run.interval(self.goal.output))
+    }
+
+    /// Bounds the error of a form on some runs, or returns a float at which that failed.
+    pub fn prove(
+        &self,
+        form: &RewrittenForm,
+        runs: &[FloatRun],
+        kernels: KernelSource,
+    ) -> Result<RunProof, FunctionError> {
+        Ok(prove_on_runs(runs, self.goal.tolerance, &|run| {
+            self.propagation(kernels, run).error_bound(form)
+        })?)
+    }
+
+    /// Turns a cover into regions, or returns a form and a float at which it is not accurate enough.
+    fn checked(
+        &self,
+        cover: Vec<CoveredRun>,
+    ) -> Result<Result<Vec<Region>, (RewrittenForm, i128)>, FunctionError> {
+        let mut regions = Vec::new();
+        for CoveredRun { run, form } in cover {
+            let Some(form) = form else {
+                regions.push(Region::new(run, RegionMethod::Gap, Magnitude::INFINITE));
+                continue;
+            };
+            match self.prove(
+                &form,
+                &run.without(&self.domain.singular),
+                ideal_kernels(self.goal),
+            )? {
+                RunProof::Proven { bound, runs } => {
+                    regions.push(Region {
+                        proof_runs: runs,
+                        ..Region::new(run, RegionMethod::Form(form), bound)
+                    });
+                }
+                RunProof::FailedAt(ordinal) => return Ok(Err((form, ordinal))),
+            }
+        }
+        Ok(Ok(regions))
+    }
+
+    fn plan_segment(
+        &mut self,
+        formula: &Expression,
+        run: FloatRun,
+        limits: [Option<f64>; 2],
+    ) -> Result<Vec<Region>, FunctionError> {
+        let mut cover = SegmentCover::new(
+            &mut self.graph,
+            formula,
+            (run, &self.domain.singular),
+            limits,
+            self.goal,
+        );
+        if let Some(regions) = self.one_fit_between_tails(formula, &cover)? {
+            return Ok(regions);
+        }
+        let as_written = rewrite(&mut self.graph, formula, RewriteMode::AsWritten);
+        if as_written.is_some()
+            && let Ok(regions) = self.checked(vec![CoveredRun { run, form: as_written }])?
+        {
+            return Ok(regions);
+        }
+        for _ in 0..MAX_COVER_ATTEMPTS {
+            let runs = cover.cover(&mut self.graph)?;
+            if runs.len() > MAX_REGIONS_PER_SEGMENT {
+                break;
+            }
+            match self.checked(runs)? {
+                Ok(regions) => return Ok(regions),
+                Err((form, ordinal)) => cover.add_probe(&mut self.graph, formula, &form, ordinal),
+            }
+        }
+        let only_tails = self.checked(cover.tails_and_middle(&self.graph))?;
+        Ok(only_tails
+            .unwrap_or_else(|_| vec![Region::new(run, RegionMethod::Gap, Magnitude::INFINITE)]))
+    }
+
+    /// Tries one direct fit for all that the tails leave, if it can be cheaper than the forms there.
+    fn one_fit_between_tails(
+        &self,
+        formula: &Expression,
+        cover: &SegmentCover,
+    ) -> Result<Option<Vec<Region>>, FunctionError> {
+        let runs = cover.tails_and_middle(&self.graph);
+        let Some(position) = runs.iter().position(|covered| covered.form.is_none()) else {
+            return Ok(None);
+        };
+        let (middle, format) = (runs[position].run, self.goal.output);
+        let [low, high] = middle.values(format);
+        if is_too_wide_for_one_fit([low, high], MAX_FIT_WIDTH) {
+            return Ok(None);
+        }
+        let samples = [0.125, 0.875].map(|share| format.ordinal(low + (high - low) * share));
+        let costs =
+            samples.map(|x| cover.cheapest_cost_near(&self.graph, x).unwrap_or(MAX_FIT_COST));
+        // Where the two differ, two forms would be computed.
+        let both = if costs[0] == costs[1] { costs[0] } else { costs[0] + costs[1] };
+        let max_cost = both.saturating_sub(1).min(MAX_COMPETING_FIT_COST);
+        let Some((fit, bound)) = DirectFit::new(formula, middle, self.goal, max_cost)? else {
+            return Ok(None);
+        };
+        Ok(self.checked(runs)?.ok().map(|mut regions| {
+            regions[position] = Region::new(middle, RegionMethod::Fit(Box::new(fit)), bound);
+            regions
+        }))
+    }
+
+    /// Returns the positions of the regions that are gaps.
+    fn gaps(&self) -> Vec<usize> {
+        (0..self.regions.len())
+            .filter(|&i| matches!(self.regions[i].method, RegionMethod::Gap))
+            .collect()
+    }
+
+    pub fn has_gaps(&self) -> bool {
+        !self.gaps().is_empty()
+    }
+
+    /// Returns the error that names the first gap. There must be one.
+    pub fn first_gap(&self) -> FunctionError {
+        self.unreachable_in(self.regions[self.gaps()[0]].run)
+    }
+
+    pub fn unreachable_in(&self, run: FloatRun) -> FunctionError {
+        let [low, high] = run.values(self.goal.output);
+        FunctionError::Unreachable { low, high }
+    }
+
+    /// Gives each gap a direct fit, and fails at the first that takes none.
+    pub fn fit_gaps(&mut self) -> Result<(), FunctionError> {
+        for position in self.gaps() {
+            let run = self.regions[position].run;
+            let formula = self.domain.formula_at(run.first).expect("a region is in the domain");
+            let is_tried =
+                !is_too_wide_for_one_fit(run.values(self.goal.output), MAX_GAP_FIT_WIDTH);
+            let fit = if is_tried {
+                DirectFit::new(formula, run, self.goal, MAX_FIT_COST)?
+            } else {
+                None
+            };
+            let (fit, bound) = fit.ok_or_else(|| self.unreachable_in(run))?;
+            self.regions[position] = Region::new(run, RegionMethod::Fit(Box::new(fit)), bound);
+        }
+        Ok(())
+    }
+
+    /// Replaces everything from the first gap to the last by one table of pieces.
+    pub fn tabulate_gaps(&mut self, problem: &FunctionProblem) -> Result<(), FunctionError> {
+        let gaps = self.gaps();
+        let (Some(&first), Some(&last)) = (gaps.first(), gaps.last()) else { return Ok(()) };
+        let run =
+            FloatRun { first: self.regions[first].run.first, last: self.regions[last].run.last };
+        let formula = self
+            .domain
+            .segments
+            .iter()
+            .find(|s| s.run.contains(run.first) && s.run.contains(run.last));
+        let formula =
+            formula.and_then(|segment| segment.formula.as_ref()).unwrap_or(problem.formula);
+        let [low, high] = run.values(self.goal.output);
+        let is_slow = |part: &Expression| matches!(part, Expression::Call(function, _) if is_slow_up_to(function, Magnitude::from_f64(high - low)));
+        if formula.subexpressions().into_iter().any(is_slow)
+            && is_too_wide_for_one_fit([low, high], MAX_GAP_FIT_WIDTH)
+        {
+            return Err(self.unreachable_in(run));
+        }
+        let table = table_of_pieces(formula, run, self.goal, problem.max_pieces)?;
+        let (table, bound) = table.ok_or_else(|| self.unreachable_in(run))?;
+        self.regions
+            .splice(first..=last, [Region::new(run, RegionMethod::Pieces(Box::new(table)), bound)]);
+        Ok(())
+    }
+
+    /// Turns every region that calls a kernel into a gap, after the kernels have failed.
+    pub fn abandon_kernels(&mut self) {
+        for region in &mut self.regions {
+            let calls_kernel =
+                |form: &RewrittenForm| !self.graph.kernel_kinds(form.root).is_empty();
+            if matches!(&region.method, RegionMethod::Form(form) if calls_kernel(form)) {
+                *region = Region::new(region.run, RegionMethod::Gap, Magnitude::INFINITE);
+            }
+        }
+    }
+
+    /// Returns whether the spacing of the floats is too coarse for the tolerance at some probe of a gap.
+    pub fn is_below_resolution(&mut self) -> bool {
+        self.gaps().into_iter().any(|position| {
+            let (run, goal) = (self.regions[position].run, self.goal);
+            let formula = self.domain.formula_at(run.first).expect("a region is in the domain");
+            let Some(form) = rewrite(&mut self.graph, formula, RewriteMode::ForEnclosure) else {
+                return false;
+            };
+            probes(run, &self.domain.singular, goal).into_iter().any(|probe| {
+                let x = WideInterval::point(goal.output.value_at(probe));
+                let value = ExactRanges::new(&self.graph, x).of_form(&form).min_abs();
+                let value = value.min(Magnitude::from_f64(goal.output.max_value()));
+                goal.output.max_rounding_error(value) > goal.tolerance * goal.measure.divisor(value)
+            })
+        })
+    }
+
+    /// Returns enclosures of the formula's true values and of the computed ones, on a part of a region.
+    pub fn ranges(&self, region: &Region, run: FloatRun) -> [WideInterval; 2] {
+        match &region.method {
+            RegionMethod::Form(form) => [
+                ExactRanges::new(&self.graph, run.interval(self.goal.output)).of_form(form),
+                self.propagation(KernelSource::Proven(&self.kernels), run)
+                    .computed_range(form.root),
+            ],
+            RegionMethod::Fit(fit) => fit.ranges(run.values(self.goal.output)),
+            RegionMethod::Pieces(_) | RegionMethod::Gap => [WideInterval::ENTIRE; 2],
+        }
+    }
+}

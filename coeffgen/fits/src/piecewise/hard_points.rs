@@ -1,0 +1,266 @@
+//! Finds the singularities and zeros of a function f, to guide the search for a piecewise table.
+//!
+//! The interval is bisected until a polynomial of the highest degree approximates f on each
+//! subinterval, judging by samples. The narrowest subintervals then show where f is hard. The same
+//! pass rejects a function that jumps or that leaves the result's range. No error bound depends on
+//! anything here. Arguments are given as ordinals, which count the values of their type in order.
+//! The limits below are empirical: each trades time against the quality of the hints.
+
+use super::estimate::{ChebyshevSamples, MAX_DEGREE};
+use super::problem::PiecewiseError;
+use super::target::TargetFunction;
+use crate::error_measure::ErrorUnit;
+use crate::numbers::{Ball, Magnitude};
+use crate::prover::AnalysisError;
+use crate::sorted::sort_by;
+
+/// The bisection stops at this many subintervals, as f is then hard everywhere.
+const MAX_SUBINTERVALS: usize = 8192;
+/// Where a subinterval is cut. It is near 1/2 but is no simple fraction, so that a kink at a simple
+/// number does not fall on a cut, where neither neighbour would show it.
+const CUT_FRACTION: f64 = 0.4716;
+
+/// The number of narrowest subintervals that are examined for a singularity.
+const MAX_SINGULARITY_CANDIDATES: usize = 256;
+
+/// The number of sign changes that are located. No layout can shrink towards more than one of them.
+const MAX_ZEROS: usize = 8;
+
+/// The number of bisections between two adjacent arguments that tell a jump from a steep rise.
+const JUMP_BISECTIONS: usize = 96;
+
+/// The limit on the steps that locate a singularity. Each keeps 0.6 of the interval.
+const MAX_NARROWING_STEPS: usize = 160;
+
+/// A singularity is taken to be at 0 once its bracket contains 0 and is this many bits narrower
+/// than the interval. Floats are too dense there to narrow it down to one argument.
+const SNAP_TO_ZERO_BITS: i64 = 24;
+
+/// What is known about f before any layout is tried.
+pub(super) struct HardPoints {
+    /// The arguments at which a layout should be tested, the hardest first.
+    pub probes: Vec<i128>,
+    /// The arguments inside the interval towards which pieces might shrink.
+    pub origins: Vec<i128>,
+    /// For a relative error, the arguments after which f changes sign without being 0 at an
+    /// argument.
+    pub zeros: Vec<i128>,
+    /// An estimate of the error that rounding leaves in even the finest table.
+    pub rounding: Magnitude,
+    /// The largest |f| among the samples.
+    pub max_abs: Magnitude,
+}
+
+/// A subinterval that needs no further bisection, with the largest |f| among its samples.
+struct ResolvedSubinterval {
+    first: i128,
+    last: i128,
+    log_width: i64,
+    max_abs: Magnitude,
+    changes_sign: bool,
+}
+
+/// Samples f adaptively, and returns its hard points. Fails at a jump or a value out of range.
+pub(super) fn find(target: &TargetFunction) -> Result<HardPoints, PiecewiseError> {
+    let (arguments, problem) = (target.arguments, target.problem);
+    let (mut pending, mut subintervals) = (vec![(arguments.first, arguments.last)], Vec::new());
+    while let Some((first, last)) = pending.pop().filter(|_| subintervals.len() < MAX_SUBINTERVALS)
+    {
+        let samples = ChebyshevSamples::new(target, first, last)?;
+        check_range(target, &samples)?;
+        let allowed = problem.tolerance * target.measure().divisor(samples.max_abs());
+        // The truncation error must be well below the tolerance, or else below the unavoidable
+        // rounding.
+        let is_resolved = samples.truncation_errors()[MAX_DEGREE]
+            <= allowed.mul_pow2(-3).max(samples.rounding(target).mul_pow2(-2));
+        if !is_resolved && last - first > 1 {
+            let cut = arguments.between(first, last, CUT_FRACTION).clamp(first + 1, last - 1);
+            pending.extend([(cut, last), (first, cut)]);
+            continue;
+        }
+        if !is_resolved {
+            check_jump(target, [first, last], allowed.max(samples.rounding(target)))?;
+        }
+        let ends = [&samples.values[0], &samples.values[samples.values.len() - 1]];
+        // An undecided sign, as where f underflows or cancels, is no evidence of a zero.
+        let changes_sign = matches!((ends[0].sign(), ends[1].sign()), (Some(a), Some(b)) if a != b)
+            && !ends.iter().any(|end| end.is_zero());
+        let log_width = arguments.log_distance(first, last);
+        subintervals.push(ResolvedSubinterval {
+            first,
+            last,
+            log_width,
+            max_abs: samples.max_abs(),
+            changes_sign,
+        });
+    }
+
+    let middle = |subinterval: &ResolvedSubinterval| {
+        arguments.between(subinterval.first, subinterval.last, 0.5)
+    };
+    let narrowest = subintervals.iter().min_by_key(|subinterval| subinterval.log_width);
+    let highest = subintervals.iter().reduce(|max, subinterval| {
+        if subinterval.max_abs > max.max_abs { subinterval } else { max }
+    });
+    let mut probes: Vec<i128> = narrowest.into_iter().chain(highest).map(middle).collect();
+    probes.extend([arguments.first, arguments.last]);
+
+    // A subinterval that is at least 8 times narrower than some subinterval on each side of it is
+    // at an interior singularity or peak.
+    let widest = |subintervals: &[ResolvedSubinterval]| {
+        subintervals.iter().map(|subinterval| subinterval.log_width).max()
+    };
+    let mut inner: Vec<usize> = (1..subintervals.len().max(2) - 1).collect();
+    sort_by(&mut inner, |&j, &k| subintervals[j].log_width.cmp(&subintervals[k].log_width));
+    let is_locally_narrow = |&k: &usize| {
+        widest(&subintervals[..k]).min(widest(&subintervals[k + 1..]))
+            > Some(subintervals[k].log_width + 2)
+    };
+    let mut origins = Vec::new();
+    if let Some(k) = inner.into_iter().take(MAX_SINGULARITY_CANDIDATES).find(is_locally_narrow) {
+        origins.push(locate_singularity(
+            target,
+            subintervals[k - 1].first,
+            subintervals[k + 1].last,
+        )?);
+    }
+    let mut zeros = Vec::new();
+    for subinterval in subintervals
+        .iter()
+        .filter(|subinterval| problem.is_relative() && subinterval.changes_sign)
+        .take(MAX_ZEROS)
+    {
+        let (at, is_exact) = locate_zero(target, subinterval)?;
+        probes.push(at);
+        // Where |f| is below the floor of the relative error, a zero does no harm.
+        let is_harmful = problem.measure.vanishes_with_function() && !is_exact;
+        zeros.extend((is_harmful && subinterval.max_abs > target.relative_floor).then_some(at));
+        origins.extend((origins.len() < 2).then_some(at));
+    }
+    probes.extend(&origins);
+    let (scalar, max_abs) =
+        (arguments.scalar, highest.map_or(Magnitude::ZERO, |subinterval| subinterval.max_abs));
+    let rounding = match problem.fixed {
+        Some(fixed) => {
+            let half_step = Magnitude::power_of_two(-1 - i64::from(fixed.fraction_bits));
+            target.measure_error(half_step, max_abs)
+        }
+        None if matches!(problem.measure.unit, ErrorUnit::Ulps(_)) => Magnitude::ONE,
+        None if problem.is_relative() => Magnitude::power_of_two(1 - i64::from(scalar.precision())),
+        None => scalar.half_ulp(max_abs).mul_pow2(1),
+    };
+    Ok(HardPoints { probes, origins, zeros, rounding, max_abs })
+}
+
+/// Fails if a sample is proven to exceed the largest float, or to lie further than the tolerance
+/// outside an integer range that does not saturate.
+fn check_range(target: &TargetFunction, samples: &ChebyshevSamples) -> Result<(), PiecewiseError> {
+    let is_out_of_range = |value: &Ball| match target.problem.fixed {
+        Some(fixed) => {
+            let limit = |steps| Ball::integer(steps, 128).mul_pow2(-i64::from(fixed.fraction_bits));
+            let beyond = [value - limit(fixed.max_integer()), limit(fixed.min_integer()) - value];
+            let is_far = |excess: &Ball| {
+                !excess.midpoint_is_negative()
+                    && target.measure_error(excess.abs_lower(), value.abs_upper())
+                        > target.problem.tolerance
+            };
+            !fixed.saturates && beyond.iter().any(is_far)
+        }
+        None => value.abs_lower() > Magnitude::from_f64(target.arguments.scalar.largest()),
+    };
+    match samples.points.iter().zip(&samples.values).find(|(_, value)| is_out_of_range(value)) {
+        Some((x, value)) => {
+            Err(PiecewiseError::OutOfRange { at: x.to_f64(), value: value.clone() })
+        }
+        None => Ok(()),
+    }
+}
+
+/// Fails if f jumps by more than `allowed` between two adjacent arguments.
+///
+/// The half with the larger change in f is bisected repeatedly. The change shrinks if f is merely
+/// steep. If the last two thirds of the steps hardly reduce it, it is taken to be a jump.
+fn check_jump(
+    target: &TargetFunction,
+    ends: [i128; 2],
+    allowed: Magnitude,
+) -> Result<(), PiecewiseError> {
+    let point = |x: Ball| target.value(&x).map(|value| (x, value));
+    let [start, end] = ends.map(|end| point(target.arguments.ball(end).with_bits(256)));
+    let (mut ends, mut earlier_gap) = ([start?, end?], Magnitude::ZERO);
+    let gap = |a: &(Ball, Ball), b: &(Ball, Ball)| (&a.1 - &b.1).abs_midpoint();
+    for step in 0..JUMP_BISECTIONS {
+        if gap(&ends[0], &ends[1]) <= allowed {
+            return Ok(());
+        } else if step == JUMP_BISECTIONS / 3 {
+            earlier_gap = gap(&ends[0], &ends[1]);
+        }
+        let middle = point((&ends[0].0 + &ends[1].0).mul_pow2(-1).midpoint())?;
+        let is_left = gap(&ends[0], &middle) > gap(&middle, &ends[1]);
+        ends[usize::from(is_left)] = middle;
+    }
+    let height = gap(&ends[0], &ends[1]);
+    if height + height.mul_pow2(-4) < earlier_gap {
+        return Ok(());
+    }
+    let proven_height = (&ends[0].1 - &ends[1].1).abs_lower();
+    let [low, high] = ends.map(|(x, _)| x.to_f64());
+    Err(PiecewiseError::Jump {
+        at: if low.abs() < high.abs() { low } else { high },
+        height: proven_height,
+    })
+}
+
+/// Returns the argument at a singularity between `first` and `last`, by repeatedly keeping the part
+/// that a parabola approximates worse.
+fn locate_singularity(
+    target: &TargetFunction,
+    mut first: i128,
+    mut last: i128,
+) -> Result<i128, AnalysisError> {
+    let arguments = target.arguments;
+    let roughness = |first, last| {
+        ChebyshevSamples::new(target, first, last).map(|samples| samples.truncation_errors()[2])
+    };
+    for _ in 0..MAX_NARROWING_STEPS {
+        if first <= 0
+            && 0 <= last
+            && arguments.log_distance(first, last) + SNAP_TO_ZERO_BITS
+                < arguments.log_distance(arguments.first, arguments.last)
+        {
+            return Ok(0);
+        } else if last - first <= 4 {
+            break;
+        }
+        // The two parts overlap, so that one of them has the singularity well inside it.
+        let [low, high] = [0.4, 0.6]
+            .map(|fraction| arguments.between(first, last, fraction).clamp(first + 1, last - 1));
+        if roughness(first, high)? > roughness(low, last)? { last = high } else { first = low }
+    }
+    // Of the few arguments that remain, the one with the shortest binary form is the likeliest.
+    let last = last.min(first + 4);
+    Ok((first..=last).max_by_key(|ordinal| ordinal.trailing_zeros()).unwrap_or(first))
+}
+
+/// Bisects a change of sign. Returns the argument at or just before it, and whether f is exactly 0
+/// there.
+fn locate_zero(
+    target: &TargetFunction,
+    subinterval: &ResolvedSubinterval,
+) -> Result<(i128, bool), AnalysisError> {
+    let (mut low, mut high, sign) =
+        (subinterval.first, subinterval.last, target.value_at(subinterval.first)?.sign());
+    while high - low > 1 {
+        let middle = if low < 0 && 0 < high { 0 } else { low + (high - low) / 2 };
+        let value = target.value_at(middle)?;
+        if value.is_zero() {
+            return Ok((middle, true));
+        }
+        if value.sign() == sign {
+            low = middle;
+        } else {
+            high = middle;
+        }
+    }
+    Ok((low, false))
+}

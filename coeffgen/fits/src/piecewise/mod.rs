@@ -1,0 +1,85 @@
+//! Approximates a function by a table of polynomials, one for each piece of an interval.
+//!
+//! A [`PiecewiseProblem`] goes in: a function f, the machine numbers that are its arguments, and a
+//! tolerance. A [`PiecewiseSolution`] comes out: the table, the straight-line routine that
+//! evaluates it in floats or in integers, and a proven bound on that routine's error at every
+//! argument.
+//!
+//! The method is piecewise minimax approximation (see J.-M. Muller, "Elementary Functions:
+//! Algorithms and Implementation"). The pieces are uniform, or shrink geometrically towards a
+//! singularity, so that the routine finds a piece from the bits of its argument without a search.
+//! The stages are:
+//!
+//! - `hard_points` finds the singularities and zeros of f.
+//! - `selection` picks the cheapest layout and degree that the unproven errors from `estimate`
+//!   allow.
+//! - `pieces` lists the pieces of that layout, and `piece_fit` fits a polynomial to each.
+//! - `float_routine` or `integer_routine` builds the routine and proves its error.
+//! - `search` repeats the last three stages until a proof succeeds.
+//! - `best_tolerance` works out what to tell the user if none does.
+
+mod arguments;
+mod best_tolerance;
+mod candidate;
+mod estimate;
+mod float_index;
+mod float_routine;
+mod hard_points;
+mod indexer;
+mod integer_index;
+#[cfg(feature = "function")]
+mod integer_parts;
+mod integer_routine;
+mod layout;
+mod piece_fit;
+mod pieces;
+mod problem;
+mod search;
+mod search_state;
+mod selection;
+mod solution;
+mod target;
+
+pub use arguments::ArgumentRange;
+pub use estimate::MAX_DEGREE;
+pub use layout::Piece;
+#[cfg(feature = "emit")]
+pub use layout::PieceLayout;
+pub use problem::{BestTolerance, PiecewiseError, PiecewiseProblem};
+pub use solution::PiecewiseSolution;
+pub use target::TargetFunction;
+#[cfg(feature = "function")]
+pub use target::exact;
+
+use self::search_state::TableSearch;
+
+/// Returns a table whose proven error meets the problem's tolerance, or the reason why none was
+/// found.
+pub fn solve(problem: &PiecewiseProblem) -> Result<PiecewiseSolution, PiecewiseError> {
+    solve_for(&TargetFunction::new(problem)?)
+}
+
+/// Does what [`solve`] does, for a caller that has changed the target's defaults.
+pub fn solve_for(target: &TargetFunction) -> Result<PiecewiseSolution, PiecewiseError> {
+    let problem = target.problem;
+    let hard_points = hard_points::find(target)?;
+    let mut search = TableSearch::new(target, &hard_points);
+    if let Some(solution) = search.solution(problem.tolerance)? {
+        return Ok(solution);
+    }
+    // Where f leaves the range of an integer result, the excess counts as error. Saturation is
+    // recommended only if a table that uses it has been found and proven.
+    if let Some(fixed) = problem.fixed.filter(|fixed| !fixed.saturates)
+        && let Some(ordinal) = target.furthest_out_of_range(fixed)?
+    {
+        let saturated = PiecewiseProblem { fixed: Some(fixed.saturating(true)), ..problem.clone() };
+        let saturated = TargetFunction::new(&saturated)?;
+        if TableSearch::new(&saturated, &hard_points).solution(problem.tolerance)?.is_some() {
+            return Err(PiecewiseError::NeedsSaturation {
+                at: problem.arguments.x(ordinal),
+                value: target.value_at(ordinal)?,
+            });
+        }
+    }
+    Err(best_tolerance::explain(&mut search, &hard_points)?)
+}

@@ -1,0 +1,135 @@
+//! Fits the polynomial of one piece of a piecewise table to the function f.
+//!
+//! The fit is a minimax polynomial with machine coefficients, from `maths::fit`, or an interpolant
+//! if the piece has no more arguments than coefficients. Its error is only estimated here, and is
+//! proven later for the coefficients that are finally stored.
+
+use super::layout::Piece;
+use super::problem::PiecewiseError;
+use super::target::{TargetFunction, exact};
+use crate::AnalysisError;
+use crate::error_measure::{ErrorMeasure, ErrorUnit};
+use crate::fit::{self, CoefficientFormat};
+use crate::numbers::{Ball, Magnitude};
+
+/// The precision of the divided differences, which cancel heavily between adjacent floats.
+const INTERPOLATION_BITS: u32 = 512;
+
+/// A polynomial in x - centre, where the centre is that of its piece.
+#[derive(Clone)]
+pub(super) struct PieceFit {
+    /// The coefficients, with the constant term first. Missing ones are 0.
+    pub coefficients: Vec<Ball>,
+    /// The largest error that the fit found, in the problem's measure. It is infinite if the fit
+    /// failed.
+    pub estimated_error: Magnitude,
+    /// Whether the error's divisor vanishes with f. In a relative problem this is false if there is a
+    /// floor, and where f is so small that the error is divided by the least normal number instead.
+    pub is_relative: bool,
+}
+
+impl TargetFunction<'_> {
+    /// Fits a polynomial of `degree` to a piece on which the samples of |f| reach `max_abs`.
+    ///
+    /// Callers expect results such as sin(0) to be exact. So if the piece is centred on 0 or on an
+    /// end of the interval, its constant term is pinned to the rounded value of f there, provided
+    /// that the error stays within `pinning_allowance`. An innermost piece is pinned whatever the
+    /// error.
+    pub(super) fn fit(
+        &self,
+        piece: &Piece,
+        degree: usize,
+        max_abs: Magnitude,
+        pinning_allowance: Magnitude,
+    ) -> Result<PieceFit, PiecewiseError> {
+        let is_above_floor = max_abs > self.relative_floor.mul_pow2(1);
+        let measure = if is_above_floor { self.problem.measure } else { ErrorMeasure::ABSOLUTE };
+        let is_relative = measure.vanishes_with_function();
+        if piece.last - piece.first <= degree as i128 {
+            let coefficients = self.interpolant(piece)?;
+            return Ok(PieceFit { coefficients, estimated_error: Magnitude::ZERO, is_relative });
+        }
+        // The values may be nothing but rounding noise, which cannot be fitted and need not be.
+        if self.problem.is_relative() && max_abs <= self.negligible() {
+            return Ok(PieceFit {
+                coefficients: Vec::new(),
+                estimated_error: self.measure_error(max_abs, Magnitude::ZERO),
+                is_relative,
+            });
+        }
+        let f = |x: &Ball| self.try_value(x).unwrap_or_else(|_| Ball::indeterminate(x.bits()));
+        let ends = self.fitted_ends(piece)?.map(|end| self.arguments.ball(end));
+        // The routine can scale its variable, so only the type's precision limits the coefficients,
+        // and not its exponent range.
+        let scalar = self.arguments.scalar;
+        let format = CoefficientFormat::Unscaled { precision: scalar.precision().into() };
+        let unconstrained = fit::FitProblem {
+            measure,
+            ..fit::FitProblem::polynomial(&f, ends.clone(), exact(&piece.centre), degree, format)
+        };
+        let solve = |problem: &fit::FitProblem| match fit::best_fit(problem) {
+            Ok(fit) => {
+                let coefficients =
+                    fit.numerator.iter().map(|item| Ball::rational(item, 64)).collect();
+                let estimated_error = if measure.unit != ErrorUnit::Absolute {
+                    fit.error
+                } else {
+                    self.measure_error(fit.error, Magnitude::ZERO)
+                };
+                Ok(PieceFit { coefficients, estimated_error, is_relative })
+            }
+            Err(fit::FitError::Exhausted) => Err(PiecewiseError::from(AnalysisError::Exhausted)),
+            Err(_) => Ok(PieceFit {
+                coefficients: Vec::new(),
+                estimated_error: Magnitude::INFINITE,
+                is_relative,
+            }),
+        };
+        let is_at = |ordinal| (&piece.centre - self.arguments.ball(ordinal)).is_zero();
+        let is_centred_on_landmark = [self.arguments.first, 0, self.arguments.last]
+            .into_iter()
+            .any(|landmark| (piece.first..=piece.last).contains(&landmark) && is_at(landmark));
+        if degree > 0 && (piece.is_innermost || is_centred_on_landmark) {
+            let value = Ball::float(scalar.nearest(self.value(&piece.centre)?.to_f64()), 64);
+            // A relative fit keeps a zero of f by itself.
+            if value.is_finite() && !(is_relative && value.is_zero()) {
+                let pinned = solve(&fit::FitProblem {
+                    free_powers: (1..=degree).collect(),
+                    fixed_coefficients: vec![exact(&value)],
+                    ..unconstrained.clone()
+                })?;
+                if piece.is_innermost || pinned.estimated_error <= pinning_allowance {
+                    return Ok(pinned);
+                }
+            }
+        }
+        solve(&unconstrained)
+    }
+
+    /// Returns the polynomial through f at every argument of a piece, by Newton's divided
+    /// differences.
+    fn interpolant(&self, piece: &Piece) -> Result<Vec<Ball>, AnalysisError> {
+        let nodes: Vec<Ball> = (piece.first..=piece.last)
+            .map(|item| self.arguments.ball(item).with_bits(INTERPOLATION_BITS) - &piece.centre)
+            .collect();
+        let value = |item| Ok(self.value_at(item)?.midpoint().with_bits(INTERPOLATION_BITS));
+        let mut coefficients =
+            (piece.first..=piece.last).map(value).collect::<Result<Vec<_>, AnalysisError>>()?;
+        for order in 1..coefficients.len() {
+            for k in (order..coefficients.len()).rev() {
+                coefficients[k] =
+                    (&coefficients[k] - &coefficients[k - 1]) / (&nodes[k] - &nodes[k - order]);
+            }
+        }
+        // Expand the Newton form into powers of x - centre.
+        for first in (0..coefficients.len() - 1).rev() {
+            for k in first..coefficients.len() - 1 {
+                coefficients[k] = &coefficients[k] - &coefficients[k + 1] * &nodes[first];
+            }
+        }
+        Ok(coefficients
+            .into_iter()
+            .map(|item| if item.sign().is_some() { item.midpoint() } else { Ball::integer(0, 64) })
+            .collect())
+    }
+}
