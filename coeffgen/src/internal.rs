@@ -7,6 +7,7 @@
 #[cfg(feature = "cli")]
 pub use crate::cli::run as run_command_line;
 use crate::codegen::Language;
+use crate::collect::CollectVec;
 use crate::error::Error;
 use crate::maths::Values;
 use crate::request::{EntryType, Format, Key, Request, Type, ValueKind, key};
@@ -56,7 +57,7 @@ pub fn compute(
 ) -> Result<Table, MacroError> {
     let kind = kinds::named(kind).expect("each macro is named for a kind");
     let is_accepted = |key: &Key| !key.is_for_files && (is_item || *key != key::NAME);
-    let keys: Vec<Key> = kind.keys().filter(is_accepted).collect();
+    let keys: Vec<Key> = kind.keys().filter(is_accepted).collect_vec();
     let (mut request, mut given) = (Request::new(kind.name), Vec::new());
     for (position, (name, value)) in arguments.iter().enumerate() {
         let refuse =
@@ -149,5 +150,5 @@ pub fn arrays(table: &Table) -> Vec<(String, Values, Vec<usize>)> {
         };
         (name, values, table.shape_of(column))
     };
-    table.arrays().map(array).collect()
+    table.arrays().map(array).collect_vec()
 }

@@ -49,7 +49,7 @@ pub use builder::Setting;
 use coeffgen_analysis::formula;
 #[cfg(feature = "emit")]
 use coeffgen_arithmetic::parallel;
-use coeffgen_arithmetic::{axis, exact, limits, numbers, progress, sorted, text, work};
+use coeffgen_arithmetic::{axis, collect, exact, limits, numbers, progress, sorted, text, work};
 pub use error::{Error, ErrorKind};
 pub use exact::{Constant, Exact};
 pub use kinds::quadrature::Rule;

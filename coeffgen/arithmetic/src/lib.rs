@@ -7,6 +7,7 @@
 #![allow(missing_docs, clippy::len_without_is_empty, reason = "only coeffgen uses these items")]
 
 pub mod axis;
+pub mod collect;
 pub mod exact;
 pub mod limits;
 pub mod numbers;

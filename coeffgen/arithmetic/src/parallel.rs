@@ -7,6 +7,7 @@ use std::num::NonZero;
 use std::sync::{Mutex, OnceLock, PoisonError};
 use std::thread;
 
+use crate::collect::CollectVec;
 use crate::work;
 
 /// More threads would gain little, as the jobs become limited by memory, and the rest of the user's
@@ -23,7 +24,7 @@ pub fn thread_count() -> usize {
 /// the next job from a shared queue, so jobs may differ in cost.
 pub fn map<J: Send, R: Send>(jobs: Vec<J>, run: impl Fn(J) -> R + Sync) -> Vec<R> {
     let extra_threads = jobs.len().min(thread_count()).saturating_sub(1);
-    let mut results: Vec<Option<R>> = jobs.iter().map(|_| None).collect();
+    let mut results: Vec<Option<R>> = jobs.iter().map(|_| None).collect_vec();
     let queue = Mutex::new(jobs.into_iter().zip(&mut results));
     let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
     run_on_threads(extra_threads, &|| {
@@ -31,7 +32,7 @@ pub fn map<J: Send, R: Send>(jobs: Vec<J>, run: impl Fn(J) -> R + Sync) -> Vec<R
             *result = Some(run(job));
         }
     });
-    results.into_iter().flatten().collect()
+    results.into_iter().flatten().collect_vec()
 }
 
 /// Runs `worker` on this thread and on `extra_threads` others, and waits for all of them.

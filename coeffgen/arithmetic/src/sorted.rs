@@ -4,6 +4,7 @@
 //! type and each closure. Every user of the macros compiles this crate, and these replacements save
 //! about 6% of its unoptimised build.
 
+use crate::collect::CollectVec;
 use std::borrow::Borrow;
 use std::cmp::Ordering;
 use std::ops::{Deref, Index};
@@ -17,7 +18,7 @@ pub fn sort_by<T>(items: &mut [T], compare: impl Fn(&T, &T) -> Ordering) {
 
 /// Returns the swaps that sort `count` items, given a comparison of the items at two indices.
 fn swaps(count: usize, compare: &dyn Fn(usize, usize) -> Ordering) -> Vec<(usize, usize)> {
-    let mut sources: Vec<usize> = (0..count).collect();
+    let mut sources: Vec<usize> = (0..count).collect_vec();
     sources.sort_by(|&i, &j| compare(i, j));
     let mut swaps = Vec::new();
     for start in 0..count {

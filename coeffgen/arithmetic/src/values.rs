@@ -11,6 +11,7 @@ use std::borrow::Cow;
 use num_bigint::BigInt;
 
 use super::{RoundedValue, Rounding};
+use crate::collect::MapEach;
 use crate::exact::Exact;
 use crate::numbers::precision::EntryError;
 use crate::numbers::{FixedFormat, FloatFormat, Rational};
@@ -134,7 +135,7 @@ impl Values {
             Self::F64(entries) => Some([entries[index], 0.0]),
             Self::F32(entries) => Some([entries[index].into(), 0.0]),
             Self::F64x2(entries) => Some(entries[index]),
-            Self::F32x2(entries) => Some(entries[index].map(f64::from)),
+            Self::F32x2(entries) => Some(entries[index].map_each(f64::from)),
             _ => None,
         }
     }
@@ -160,7 +161,7 @@ impl Values {
             (Self::Decimal(entries), RoundedValue::Decimal(value)) => entries.push(value),
             (Self::F64x2(entries), RoundedValue::FloatPair(value)) => entries.push(value),
             (Self::F32x2(entries), RoundedValue::FloatPair(pair)) => {
-                entries.push(pair.map(|half| half as f32))
+                entries.push(pair.map_each(|half| half as f32))
             }
             (Self::I128(entries), RoundedValue::Integer(value)) => entries.push(value),
             (Self::BigInt(entries), RoundedValue::Integer(value)) => entries.push(value.into()),

@@ -4,6 +4,7 @@
 //! needs them, or where a compiler would warn without them.
 
 use super::Language;
+use crate::collect::{CollectVec, MapEach};
 use crate::maths::routine::{Operator, ScalarType, Term};
 
 impl Language {
@@ -94,7 +95,7 @@ impl TermPrinter<'_> {
             (Term::Abs(inner), Rust) => format!("{}.abs()", self.atomic(inner)),
             (Term::Abs(_), _) => self.call("abs", term),
             (Term::FlipSign(operands), Rust) => {
-                let [value, sign] = operands.each_ref().map(|operand| self.atomic(operand));
+                let [value, sign] = operands.each_ref().map_each(|operand| self.atomic(operand));
                 format!("{float}::from_bits({float}::to_bits({value}) ^ {sign})")
             }
             (Term::FlipSign(_), _) => self.call("flip_sign", term),
@@ -103,7 +104,7 @@ impl TermPrinter<'_> {
             }
             (Term::Conditional(operands) | Term::Blend(operands), _) => self.conditional(operands),
             (Term::TableSelect(condition, pair), Rust) => {
-                let [first, second] = pair.each_ref().map(|term| self.term(term));
+                let [first, second] = pair.each_ref().map_each(|term| self.term(term));
                 format!("[{first}, {second}][{condition} as usize]")
             }
             (Term::TableSelect(condition, pair), _) => {
@@ -143,7 +144,8 @@ impl TermPrinter<'_> {
 
     /// Prints a term as a call of a helper function on its operands.
     fn call(self, operation: &str, term: &Term) -> String {
-        let arguments: Vec<String> = term.operands().iter().map(|term| self.term(term)).collect();
+        let arguments: Vec<String> =
+            term.operands().iter().map(|term| self.term(term)).collect_vec();
         format!("{}({})", self.helper_name(operation), arguments.join(", "))
     }
 
@@ -180,7 +182,8 @@ impl TermPrinter<'_> {
     }
 
     fn conditional(self, operands: &[Term; 3]) -> String {
-        let [condition, then, otherwise] = operands.each_ref().map(|operand| self.term(operand));
+        let [condition, then, otherwise] =
+            operands.each_ref().map_each(|operand| self.term(operand));
         match (self.language, &operands[2]) {
             (Language::Rust, Term::Conditional(_) | Term::Blend(_)) => {
                 format!("if {condition} {{ {then} }} else {otherwise}")

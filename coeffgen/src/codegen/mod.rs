@@ -10,6 +10,7 @@ mod c;
 mod expression;
 mod rust;
 
+use crate::collect::CollectVec;
 use crate::maths::routine::Routine;
 use expression::TermPrinter;
 
@@ -59,7 +60,7 @@ impl NamedRoutine<'_> {
     fn comment_lines(&self, position: usize) -> Vec<String> {
         let Some(comment) = &self.routine.steps[position].comment else { return Vec::new() };
         let separator = (position > 0).then(String::new);
-        separator.into_iter().chain([format!("// {comment}")]).collect()
+        separator.into_iter().chain([format!("// {comment}")]).collect_vec()
     }
 
     /// Indents the lines of a function body. Preprocessor directives stay in the first column.

@@ -4,6 +4,7 @@
 //! by a new `let`.
 
 use super::{Language, NamedRoutine};
+use crate::collect::{CollectVec, MapEach};
 use crate::maths::routine::{Term, X};
 
 /// The attributes that keep the user's formatter and lints away from generated code.
@@ -24,7 +25,8 @@ impl NamedRoutine<'_> {
     /// Returns the function and its slice form.
     pub(super) fn rust(&self) -> String {
         let (name, routine) = (&self.name, self.routine);
-        let [input, output] = [routine.input, routine.output].map(|t| Language::Rust.type_name(t));
+        let [input, output] =
+            [routine.input, routine.output].map_each(|t| Language::Rust.type_name(t));
         let (comment, body) = (self.rust_comment(), Self::indented(&self.rust_body()));
         let slice_form = self.rust_slice_form(&input, &output);
         format!(
@@ -36,7 +38,7 @@ impl NamedRoutine<'_> {
     /// Returns the doc comment, whose first line is a paragraph of its own.
     fn rust_comment(&self) -> String {
         let mut lines: Vec<String> =
-            self.routine.comment.iter().map(|line| format!("/// {line}\n")).collect();
+            self.routine.comment.iter().map(|line| format!("/// {line}\n")).collect_vec();
         if lines.len() > 1 {
             lines.insert(1, "///\n".to_owned());
         }
@@ -66,7 +68,7 @@ impl NamedRoutine<'_> {
     fn rust_slice_form(&self, input: &str, output: &str) -> String {
         let Self { name, slice_name, .. } = self;
         let [values, value, arguments, argument] =
-            ["values", "value", "arguments", "argument"].map(|local| self.local_name(local));
+            ["values", "value", "arguments", "argument"].map_each(|local| self.local_name(local));
         if input == output {
             format!(
                 "/// Replaces each `x` by `{name}(x)`.

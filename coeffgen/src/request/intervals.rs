@@ -7,6 +7,7 @@ use std::fmt;
 
 use super::read::{parse_interval, split_list};
 use super::{SettingsReader, key};
+use crate::collect::CollectVec;
 use crate::error::{Error, Result};
 use crate::formula::{Endpoints, Symbolic};
 use crate::maths::AnalysisError;
@@ -71,7 +72,7 @@ impl SettingsReader<'_> {
         if items.len() > MAX_INTERVALS {
             return refuse(format!("there are too many intervals; give at most {MAX_INTERVALS}"));
         }
-        let mut parts = items.into_iter().map(parse_interval).collect::<Result<Vec<_>>>()?;
+        let mut parts = items.into_iter().map(parse_interval).try_collect_vec()?;
         if let Some(part) = parts.iter().find(|p| p.start.is_infinite() || p.end.is_infinite()) {
             return refuse(format!("the interval [{part}] is infinite; give finite ends"));
         }
@@ -83,7 +84,7 @@ impl SettingsReader<'_> {
                 "the intervals [{first}] and [{second}] have no gap between them; join them into one"
             ));
         }
-        let texts: Vec<String> = parts.iter().map(|part| format!("[{part}]")).collect();
+        let texts: Vec<String> = parts.iter().map(|part| format!("[{part}]")).collect_vec();
         self.record(key::INTERVAL, texts.join(","));
         Ok(IntervalUnion { parts })
     }

@@ -12,6 +12,7 @@ use num_traits::Signed;
 use super::intervals::listed_intervals;
 use super::{Key, Request, Spelled, key};
 use crate::axis::Axis;
+use crate::collect::CollectVec;
 use crate::error::{Error, Result};
 use crate::formula::{Endpoint, Endpoints, Formula};
 use crate::limits::{self, Budget};
@@ -288,7 +289,7 @@ fn split_outside_brackets(text: &str) -> impl Iterator<Item = &str> {
 
 /// Returns the trimmed items of a list, which may have commas of their own inside brackets.
 pub(crate) fn split_list(text: &str) -> Vec<&str> {
-    split_outside_brackets(text).map(str::trim).collect()
+    split_outside_brackets(text).map(str::trim).collect_vec()
 }
 
 /// Splits the text at its comma, if exactly one stands outside all parentheses and brackets.

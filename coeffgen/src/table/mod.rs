@@ -20,6 +20,7 @@ pub(crate) use description::Description;
 pub(crate) use plot::{Panel, Plot};
 
 use crate::axis::Axis;
+use crate::collect::CollectVec;
 use crate::error::Error;
 use crate::exact::Constant;
 use crate::maths::Values;
@@ -107,7 +108,7 @@ pub(crate) struct TableOutline {
 impl TableOutline {
     /// Creates the outline of a table with one column of plain values.
     pub fn new(number: EntryType, axes: impl IntoIterator<Item = Axis>) -> Self {
-        let axes = axes.into_iter().collect();
+        let axes = axes.into_iter().collect_vec();
         Self {
             number,
             axes,
@@ -222,7 +223,7 @@ impl Table {
         let ranges = self.axes.iter().filter(|axis| axis.is_range).map(len);
         let fractions = (!self.constants.is_empty()).then_some([self.constants.len(), 2]);
         let pair = self.recipe.number.is_pair().then_some(2);
-        ranges.chain(fractions.into_iter().flatten()).chain(pair).collect()
+        ranges.chain(fractions.into_iter().flatten()).chain(pair).collect_vec()
     }
 
     /// Returns the entries that no precision could tell from a rounding tie or from zero, in

@@ -13,6 +13,7 @@ use num_traits::{Signed, Zero};
 use super::expression::Arithmetic;
 use super::functions::{CBRT, EXP, EXP2, EXP10, Function, LOG};
 use super::{Expression, Real, Symbolic};
+use crate::collect::CollectVec;
 use crate::limits;
 use crate::numbers::rational::{self, floor_to_usize};
 use crate::numbers::{EvaluationError, Rational, ratio, to_rational};
@@ -126,7 +127,7 @@ impl DecayingWeight {
         };
         let span = exact_value(scale_power(&to_rational(1)))?;
         Ok(Self {
-            terms: factor.0.iter().map(term).collect::<Result<_, _>>()?,
+            terms: factor.0.iter().map(term).try_collect_vec()?,
             power: power.clone(),
             origin,
             span: if is_reflected { -&span } else { span },

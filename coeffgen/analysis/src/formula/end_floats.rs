@@ -11,6 +11,7 @@ use std::cmp::Ordering;
 use std::fmt;
 
 use super::{Endpoint, Endpoints, Expression, Symbolic};
+use crate::collect::MapEach;
 use crate::numbers::float::nearest_float_to_ratio;
 use crate::numbers::{Ball, EvaluationError, NativeFloat, Rational, rational};
 
@@ -151,7 +152,7 @@ impl Expression {
         // At a singular point the value, if there is one, equals each one-sided limit that exists. So
         // one of those encloses it even if the other is undecided, as for exp(-1/x) at 0.
         let one_sided_limit = || {
-            let [below, above] = [-1, 1].map(|step| x + &Symbolic::from(step));
+            let [below, above] = [-1, 1].map_each(|step| x + &Symbolic::from(step));
             [[x, &above], [&below, x]].into_iter().find_map(|ends| {
                 let value = self.value_in_interval(x, ends, PRECISIONS[0].max(min_bits)).ok()?;
                 value.ball.require_finite().ok()

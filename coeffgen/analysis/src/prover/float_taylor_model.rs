@@ -5,6 +5,7 @@
 //! left to cancel, and `f64` is enough to locate the maximum by bisection. Every rounding error of
 //! that is added to the model's remainder, so the resulting bounds are still proven.
 
+use crate::collect::CollectVec;
 use crate::numbers::{Ball, Magnitude, TaylorModel, TaylorRemainder};
 use crate::work;
 
@@ -52,7 +53,7 @@ impl FloatTaylorModel {
         let absolute_sum: Magnitude = model.coefficients().map(|c| c.abs_midpoint()).sum();
         let exponent = if absolute_sum.is_zero() { 0 } else { absolute_sum.exponent() };
         let coefficients: Vec<f64> =
-            model.coefficients().map(|c| c.mul_pow2(-exponent).to_f64()).collect();
+            model.coefficients().map(|c| c.mul_pow2(-exponent).to_f64()).collect_vec();
 
         // With n coefficients, each one passes through at most 4n + 1 roundings on its way into a
         // result of `centre_value_and_bound`: one here, 2n in the Taylor shift and 2n in the final

@@ -6,6 +6,7 @@
 //! error times a factor between known bounds, and the two bounds agree except next to a kink or a step.
 
 use super::subinterval::ExactSubinterval;
+use crate::collect::MapEach;
 use crate::error_measure::{ErrorMeasure, ErrorUnit};
 use crate::formula::{Expression, Symbolic};
 use crate::numbers::{Ball, Interval, Magnitude, TaylorPrecision};
@@ -92,8 +93,8 @@ impl<'a> Objective<'a> {
         let Self::Measured { f, relative, measure } = self else { return LocalForm::plain(e) };
         let [min, max] = abs_range(f, subinterval, domain, bits);
         let is_ulps = matches!(measure.unit, ErrorUnit::Ulps(_));
-        let [least_divisor, greatest_divisor] =
-            [min, max].map(|value| if value.is_finite() { measure.divisor(value) } else { value });
+        let [least_divisor, greatest_divisor] = [min, max]
+            .map_each(|value| if value.is_finite() { measure.divisor(value) } else { value });
         if min >= measure.floor && (!is_ulps || max >= min.mul_pow2(WIDE_RANGE_BITS)) {
             let least = if is_ulps { min * greatest_divisor.recip() } else { Magnitude::ONE };
             let factors = Some([least, measure.relative_factor(min, max)]);

@@ -20,6 +20,7 @@ use super::float_taylor_model::FloatTaylorModel;
 use super::objective::{LocalForm, Objective};
 use super::subinterval::{COARSE_BITS, ExactSubinterval, SubintervalEnd};
 use super::{AnalysisError, ProofGoal, ProvenMaximum, tuning};
+use crate::collect::{CollectVec, MapEach};
 use crate::formula::{Expression, Symbolic};
 use crate::numbers::EvaluationError::{
     self, NotAnalytic, OutsideDomain, Pole, TooLarge, Undecided,
@@ -63,7 +64,7 @@ impl<'a> MaximumSearch<'a> {
     ) -> Result<ProvenMaximum, AnalysisError> {
         let origin = Ball::integer(0, COARSE_BITS);
         let location = piece[0].ball(COARSE_BITS).map_err(AnalysisError::at(&origin))?;
-        let [start, end] = piece.map(|x| SubintervalEnd::regular(x.clone()));
+        let [start, end] = piece.map_each(|x| SubintervalEnd::regular(x.clone()));
         let interval = ExactSubinterval::new(start, end).map_err(AnalysisError::at(&location))?;
         let mut search = Self {
             expression: e,
@@ -527,7 +528,7 @@ impl<'a> MaximumSearch<'a> {
                 Expression::Constant(exact) => Some(exact),
                 _ => None,
             })
-            .collect();
+            .collect_vec();
         let ends = subinterval.ends.iter().map(|end| end.x.clone());
         ends.chain(subinterval.singular_point_candidates(&constants)).find(is_singular)
     }

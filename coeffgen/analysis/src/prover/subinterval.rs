@@ -4,6 +4,7 @@
 //! or π/2. The prover's upper bound relies on `ball`, `interval` and `split` losing no point, and its
 //! lower bound on `strictly_contains`. The methods that choose points are only heuristics.
 
+use crate::collect::CollectVec;
 use crate::formula::Symbolic;
 use crate::numbers::constants::pi;
 use crate::numbers::rational::simplest_fraction_in;
@@ -115,7 +116,7 @@ impl ExactSubinterval {
             .chain(multiple_of_pi)
             .chain(with_both_signs)
             .filter(|x| x.ball(bits).is_ok_and(|x| self.strictly_contains(&x)))
-            .collect()
+            .collect_vec()
     }
 
     /// Returns the two subintervals on either side of an interior point.

@@ -19,6 +19,7 @@ pub use constant::Constant;
 pub use constant::ConstantFactor;
 pub use evaluate::{ClosedFormEvaluator, sign};
 
+use crate::collect::CollectVec;
 use crate::numbers::rational::product;
 use crate::numbers::{Rational, decimal_digits, to_rational};
 use crate::sorted::sort_by;
@@ -43,7 +44,7 @@ impl Exact {
     /// Returns the sum of any terms, in normal form.
     #[doc(hidden)]
     pub fn sum(terms: impl IntoIterator<Item = (Constant, Rational)>) -> Self {
-        let mut terms: Vec<_> = terms.into_iter().collect();
+        let mut terms: Vec<_> = terms.into_iter().collect_vec();
         work::charge(NANOSECONDS_PER_TERM * terms.len() as u64);
         sort_by(&mut terms, |x, y| x.0.cmp(&y.0));
         terms.dedup_by(|later, earlier| {

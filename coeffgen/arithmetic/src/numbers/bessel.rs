@@ -9,6 +9,7 @@ use num_bigint::BigInt;
 
 use super::constants::pi;
 use super::{Ball, Magnitude};
+use crate::collect::MapEach;
 
 /// The bits carried beyond the precision, to absorb rounding errors. They affect only the width of
 /// a result.
@@ -70,7 +71,7 @@ impl Bessel {
     /// and its index.
     pub(super) fn hankel_sums(self, x: &Ball) -> ([Ball; 4], Magnitude, usize) {
         let (bits, step) = (x.bits(), x.recip().mul_pow2(-3));
-        let mut sums = [0; 4].map(|zero| Ball::integer(zero, bits));
+        let mut sums = [0; 4].map_each(|zero| Ball::integer(zero, bits));
         let (mut term, mut k) = (Ball::integer(1, bits), 0);
         while k < 2 || (term.abs_upper().exponent() > -i64::from(bits) && k < bits as usize / 2) {
             sums[k % 4] = &sums[k % 4] + &term;

@@ -8,6 +8,7 @@ use num_traits::{One, Zero};
 
 use super::memo::Memo;
 use super::{Ball, Magnitude, PowerSeries};
+use crate::collect::CollectVec;
 
 /// The bits that a sum carries beyond the precision, to absorb the rounding error of each term.
 const GUARD_BITS: u32 = 32;
@@ -77,7 +78,7 @@ fn eta(count: usize, bits: u32) -> Vec<Ball> {
         // The integral and the floor of each of the n terms each contribute at most one unit.
         let error = Magnitude::from_count(n as usize + 1);
         let value = |[even, odd]: [BigUint; 2]| Ball::integer(even - odd, bits).widened(error);
-        sums.into_iter().map(|sum| value(sum) / &total).collect()
+        sums.into_iter().map(|sum| value(sum) / &total).collect_vec()
     })
 }
 
@@ -98,8 +99,8 @@ pub fn zeta(k: usize, bits: u32) -> Ball {
 pub fn first_chebyshev_coefficient(order: usize, bits: u32) -> PowerSeries {
     // The logarithm of half of this coefficient is Σ 2^k η(k) ε^k / k, over k >= 1.
     let terms = (1..).zip(eta(order, bits)).map(|(k, eta)| eta.mul_pow2(k as i64) / k);
-    let log = PowerSeries([Ball::integer(0, bits)].into_iter().chain(terms).collect());
-    PowerSeries(log.exp().0.into_iter().map(|c| c.mul_pow2(1)).collect())
+    let log = PowerSeries([Ball::integer(0, bits)].into_iter().chain(terms).collect_vec());
+    PowerSeries(log.exp().0.into_iter().map(|c| c.mul_pow2(1)).collect_vec())
 }
 
 #[cfg(test)]

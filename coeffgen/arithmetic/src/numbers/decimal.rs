@@ -13,6 +13,7 @@ use num_traits::{Pow, Zero};
 use super::float::round_abs_to_integer;
 use super::precision::{RoundError, RoundingGrid};
 use super::{Ball, Magnitude, Rational};
+use crate::collect::MapEach;
 use crate::sorted::Map;
 
 /// The cache of powers of ten is emptied when it has more entries than this, to bound its memory.
@@ -87,7 +88,7 @@ impl RoundingGrid for DecimalGrid {
         loop {
             let (low, high, exponent) =
                 (ball * self.power_of_ten(scale, ball.bits())).dyadic_endpoints()?;
-            let [low, high] = [low, high].map(|end| round_abs_to_integer(&end, exponent));
+            let [low, high] = [low, high].map_each(|end| round_abs_to_integer(&end, exponent));
             if low > self.significand_limit && high > self.significand_limit {
                 scale -= 1;
             } else if low == high {

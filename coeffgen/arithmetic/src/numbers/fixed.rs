@@ -15,6 +15,7 @@ use num_traits::{Signed, Zero};
 use super::float::round_abs_to_integer;
 use super::precision::{RoundError, RoundingGrid};
 use super::{Ball, FloatFormat, Magnitude, Rational, to_rational};
+use crate::collect::MapEach;
 
 /// A fixed-point or integer format. Rounding is to nearest, with ties to even.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -113,7 +114,7 @@ impl FixedFormat {
                     sum + 1
                 } else if Self::WIDTHS.contains(&sum) {
                     let [with_sign, without_sign] = [sum, sum + 1]
-                        .map(|width| format(width, fraction_bits, Notation::FixedCrate));
+                        .map_each(|width| format(width, fraction_bits, Notation::FixedCrate));
                     return Err(FixedNameError::Ambiguous { with_sign, without_sign });
                 } else {
                     sum
@@ -211,7 +212,7 @@ impl FixedFormat {
         }
         let [min, max] = self.integer_range();
         if self.saturates {
-            let [low, high] = [low, high].map(|end| end.clamp(min.clone(), max.clone()));
+            let [low, high] = [low, high].map_each(|end| end.clamp(min.clone(), max.clone()));
             (low == high).then_some(Ok(low))
         } else if high < min || low > max {
             Some(Err(RoundError::OutOfRange { value: value() }))
@@ -233,7 +234,7 @@ impl RoundingGrid for FixedFormat {
         // A shift of `MAX_SHIFT` already takes every endpoint but zero out of range, and a longer
         // one could exhaust the memory.
         let shift = (exponent + i64::from(self.fraction_bits)).min(MAX_SHIFT);
-        let ends = [low, high].map(|end| round_abs_to_integer(&end, shift) * end.signum());
+        let ends = [low, high].map_each(|end| round_abs_to_integer(&end, shift) * end.signum());
         self.common_entry(ends, || ball.to_f64())
     }
 

@@ -13,6 +13,7 @@ use num_traits::{Signed, ToPrimitive, Zero};
 use super::float::{exponent_of, ldexp, power_of_two, round_abs_to_integer};
 use super::precision::{RoundError, RoundingGrid};
 use super::{Ball, Magnitude, Rational};
+use crate::collect::MapEach;
 
 /// A binary floating-point format with subnormal numbers, which rounds to nearest, ties to even.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -307,8 +308,8 @@ impl RoundingGrid for FloatFormat {
     fn round(&mut self, ball: &Ball) -> Option<Result<f64, RoundError>> {
         // Rounding is monotonic, so the whole ball rounds alike if its endpoints do.
         let (low, high, exponent) = ball.dyadic_endpoints()?;
-        let [low, high] =
-            [low, high].map(|end| self.clamp_if_saturating(self.nearest_to_dyadic(&end, exponent)));
+        let [low, high] = [low, high]
+            .map_each(|end| self.clamp_if_saturating(self.nearest_to_dyadic(&end, exponent)));
         (low == high).then(|| self.reject_overflow(low, ball.abs_upper()))
     }
 

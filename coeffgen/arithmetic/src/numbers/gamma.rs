@@ -10,6 +10,7 @@ use num_traits::ToPrimitive;
 use super::constants::pi;
 use super::rational::{factorial, floor_to_usize, negate_if_odd};
 use super::{Ball, Magnitude, PowerSeries, Rational, bernoulli, to_rational};
+use crate::collect::CollectVec;
 
 /// The midpoint of a ball is converted to an exact fraction, which is too slow beyond 2 to this
 /// power.
@@ -104,7 +105,7 @@ fn terms_needed(z: &Rational, order: usize, bits: u32) -> usize {
 /// Returns the series of log Γ(z + ε), for a positive z.
 pub fn log_gamma_ascending(z: &Rational, order: usize, bits: u32) -> PowerSeries {
     let PowerSeries(descending) = log_gamma_descending(z, order, bits);
-    PowerSeries(descending.into_iter().enumerate().map(|(k, c)| negate_if_odd(c, k)).collect())
+    PowerSeries(descending.into_iter().enumerate().map(|(k, c)| negate_if_odd(c, k)).collect_vec())
 }
 
 /// Returns a series whose coefficients enclose those of log Γ(x + ε) for every x in the ball. They
@@ -132,7 +133,7 @@ pub fn log_gamma_of_ball(x: &Ball, order: usize) -> PowerSeries {
         derivative_bound = power;
         coefficient.with_bits(bits).widened(error)
     });
-    PowerSeries(widened.collect())
+    PowerSeries(widened.collect_vec())
 }
 
 /// Returns the series of Euler's beta function B(a - ε, b) = Γ(a - ε) Γ(b) / Γ(a + b - ε), for

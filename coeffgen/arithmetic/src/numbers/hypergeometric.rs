@@ -8,6 +8,7 @@ use num_bigint::{BigInt, BigUint};
 use num_traits::Zero;
 
 use super::{Ball, Magnitude, float};
+use crate::collect::MapEach;
 use crate::work;
 
 /// The bits that the sum carries beyond the precision, to absorb the rounding errors of its terms.
@@ -60,7 +61,7 @@ impl Ball {
                 break;
             }
         }
-        let [even, odd] = sums.map(BigInt::from);
+        let [even, odd] = sums.map_each(BigInt::from);
         let sum = if self.midpoint_is_negative() { even - odd } else { even + odd };
         let radius = if self.is_zero() { Magnitude::ZERO } else { total_error + term_error };
         Self::integer(sum, self.bits()).widened(radius).mul_pow2(-i64::from(fraction_bits))

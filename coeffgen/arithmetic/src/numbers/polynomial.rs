@@ -8,6 +8,7 @@ use std::ops::{Add, Mul};
 use num_traits::Zero;
 
 use super::{Ball, Rational, rational, to_rational};
+use crate::collect::CollectVec;
 
 /// A polynomial as its coefficients, from the constant term up. The last is never zero, so the zero
 /// polynomial has none.
@@ -38,7 +39,7 @@ impl Polynomial {
     }
 
     pub fn scaled(&self, factor: &Rational) -> Self {
-        Self::new(self.0.iter().map(|c| rational::product(c, factor)).collect())
+        Self::new(self.0.iter().map(|c| rational::product(c, factor)).collect_vec())
     }
 
     /// Returns p(t) t^`left` (1 - t)^`right`.
@@ -79,7 +80,7 @@ impl Polynomial {
     }
 
     pub fn derivative(&self) -> Self {
-        Self::new(self.0.iter().enumerate().skip(1).map(|(k, c)| c * to_rational(k)).collect())
+        Self::new(self.0.iter().enumerate().skip(1).map(|(k, c)| c * to_rational(k)).collect_vec())
     }
 
     /// Encloses p(t), by Horner's rule.

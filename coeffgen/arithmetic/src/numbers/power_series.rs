@@ -11,6 +11,7 @@ use num_bigint::BigInt;
 use num_traits::{One, ToPrimitive, Zero};
 
 use super::{Ball, Magnitude, float};
+use crate::collect::CollectVec;
 use crate::work;
 
 /// The coefficients of 1, ε, ε², and so on. There is always at least one.
@@ -96,7 +97,7 @@ impl PowerSeries {
     /// Returns the exponential of the series f, by the recurrence that follows from (exp f)' = f'
     /// exp f.
     pub fn exp(&self) -> Self {
-        let derivative: Vec<Ball> = (1..).zip(&self.0[1..]).map(|(k, c)| c * k).collect();
+        let derivative: Vec<Ball> = (1..).zip(&self.0[1..]).map(|(k, c)| c * k).collect_vec();
         let mut result = vec![self.0[0].exp()];
         for k in 1..=self.order() {
             result.push(dot(derivative.iter().zip(result.iter().rev()), self.bits()) / k);
@@ -114,7 +115,7 @@ impl Add for PowerSeries {
     type Output = Self;
 
     fn add(self, other: Self) -> Self {
-        Self(self.0.into_iter().zip(other.0).map(|(x, y)| x + y).collect())
+        Self(self.0.into_iter().zip(other.0).map(|(x, y)| x + y).collect_vec())
     }
 }
 
@@ -122,7 +123,7 @@ impl Sub for PowerSeries {
     type Output = Self;
 
     fn sub(self, other: Self) -> Self {
-        Self(self.0.into_iter().zip(other.0).map(|(x, y)| x - y).collect())
+        Self(self.0.into_iter().zip(other.0).map(|(x, y)| x - y).collect_vec())
     }
 }
 
@@ -131,7 +132,7 @@ impl Mul for &PowerSeries {
 
     fn mul(self, other: Self) -> PowerSeries {
         let coefficient = |k| dot(self.0.iter().zip(other.0[..=k].iter().rev()), self.bits());
-        PowerSeries((0..=self.order()).map(coefficient).collect())
+        PowerSeries((0..=self.order()).map(coefficient).collect_vec())
     }
 }
 

@@ -8,6 +8,7 @@ use num_integer::Integer;
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
 use super::Ball;
+use crate::collect::MapEach;
 use crate::work;
 
 /// A fraction of two big integers.
@@ -145,7 +146,7 @@ pub fn simplest_fraction_in(ball: &Ball) -> Option<Rational> {
         let ceiling = a.div_ceil(&b);
         let is_last = &ceiling * &d <= c;
         let quotient = if is_last { ceiling } else { ceiling - 1 };
-        let next = [0, 1].map(|i| &quotient * &newer[i] + &older[i]);
+        let next = [0, 1].map_each(|i| &quotient * &newer[i] + &older[i]);
         if is_last {
             let [numerator, denominator] = next;
             return Some(Rational::new_raw(numerator, denominator));

@@ -17,6 +17,7 @@ use num_traits::Zero;
 use super::ball::MAX_EXPONENT;
 use super::float::floor_mul_pow2;
 use super::{Ball, EvaluationError, Magnitude};
+use crate::collect::CollectVec;
 use crate::work;
 
 /// A bound on the distance between a function and its polynomial. It is kept in two parts, so that
@@ -134,7 +135,7 @@ impl TaylorModel {
         let remainder =
             TaylorRemainder { rounding, truncation: dropped.iter().map(Ball::abs_upper).sum() };
         let terms =
-            kept.iter().map(|c| floor_mul_pow2(&c.mantissa, c.exponent - exponent)).collect();
+            kept.iter().map(|c| floor_mul_pow2(&c.mantissa, c.exponent - exponent)).collect_vec();
         Self::new(terms, exponent, remainder, precision)
     }
 
@@ -303,7 +304,7 @@ impl TaylorModel {
                 power = &power * &offset;
                 term
             });
-            Self::from_coefficients(&scaled.collect::<Vec<_>>(), self.precision)
+            Self::from_coefficients(&scaled.collect_vec(), self.precision)
         } else {
             let mut offset = Self { remainder: TaylorRemainder::ZERO, ..self.clone() };
             offset.terms[0] = BigInt::ZERO;

@@ -8,6 +8,7 @@ use num_bigint::Sign;
 
 use super::problem::{CoefficientIndex, PolynomialBasis};
 use super::samples::{FitSample, FitSamples};
+use crate::collect::{CollectVec, MapEach};
 use crate::numbers::rational::binomial;
 use crate::numbers::{Ball, Magnitude};
 
@@ -32,7 +33,9 @@ impl Approximant {
     /// Returns the index of every coefficient except Q's constant term, which only normalises P/Q.
     pub fn indices(&self) -> Vec<CoefficientIndex> {
         let numerator = (0..self.numerator.len()).map(CoefficientIndex::Numerator);
-        numerator.chain((1..self.denominator.len()).map(CoefficientIndex::Denominator)).collect()
+        numerator
+            .chain((1..self.denominator.len()).map(CoefficientIndex::Denominator))
+            .collect_vec()
     }
 
     pub fn coefficient(&self, index: CoefficientIndex) -> &Ball {
@@ -56,8 +59,9 @@ impl Approximant {
 
     /// Multiplies both P and Q by `factor`.
     pub fn scaled(&self, factor: &Ball) -> Self {
-        let scale =
-            |coefficients: &[Ball]| coefficients.iter().map(|c| (c * factor).midpoint()).collect();
+        let scale = |coefficients: &[Ball]| {
+            coefficients.iter().map(|c| (c * factor).midpoint()).collect_vec()
+        };
         Self {
             numerator: scale(&self.numerator),
             denominator: scale(&self.denominator),
@@ -115,7 +119,7 @@ impl Approximant {
             let weighted = |&(Numerator(k) | Denominator(k)): &CoefficientIndex| {
                 sample.weighted(functions[k].clone())
             };
-            return indices.iter().map(weighted).collect();
+            return indices.iter().map(weighted).collect_vec();
         }
         // The derivative of P/Q by P is 1/Q, and that by Q is -P/Q².
         let denominator = horner(&self.denominator, t);
@@ -125,7 +129,7 @@ impl Approximant {
             Numerator(k) => &functions[k] * &by_numerator,
             Denominator(k) => &functions[k] * &by_denominator,
         };
-        indices.iter().map(derivative).collect()
+        indices.iter().map(derivative).collect_vec()
     }
 }
 
@@ -162,7 +166,8 @@ pub(super) fn basis_derivatives(
 ) -> Vec<Ball> {
     let mut by_order = vec![basis_values(basis, t, count)];
     for n in 1..=order {
-        by_order.push([0, u8::from(n == 1)].map(|value| Ball::integer(value, t.bits())).into());
+        by_order
+            .push([0, u8::from(n == 1)].map_each(|value| Ball::integer(value, t.bits())).into());
         for k in 2..count {
             let term =
                 |j: usize| &by_order[j][k / 2] * &by_order[n - j][k - k / 2] * &binomial(n, j);

@@ -16,6 +16,7 @@ use super::orthogonal_basis::{OrthogonalBasis, root_mean_square};
 use super::problem::CoefficientIndex;
 use super::samples::FitSamples;
 use super::simplex::Constraint;
+use crate::collect::CollectVec;
 use crate::numbers::float::power_of_two;
 use crate::numbers::{Ball, Magnitude, dot};
 use crate::work::{self, WorkLimitError};
@@ -87,7 +88,7 @@ impl ConditionRows {
         orthogonal: &OrthogonalBasis,
     ) -> Result<(), WorkLimitError> {
         self.extend(samples, |condition| {
-            Some(orthogonal.enclose_values(&condition.gradient(fit, indices)).collect())
+            Some(orthogonal.enclose_values(&condition.gradient(fit, indices)).collect_vec())
         })
     }
 
@@ -121,8 +122,8 @@ impl ConditionRows {
         }
         let length = root_mean_square(&entries) * Ball::float((entries.len() as f64).sqrt(), 64);
         row.scale = length.recip().midpoint();
-        let entries: Vec<Ball> = entries.into_iter().map(|entry| entry * &row.scale).collect();
-        row.factors = entries.iter().map(Ball::to_f64).collect();
+        let entries: Vec<Ball> = entries.into_iter().map(|entry| entry * &row.scale).collect_vec();
+        row.factors = entries.iter().map(Ball::to_f64).collect_vec();
         row.radius = largest(&entries, Ball::radius);
         if row.is_equality {
             let reciprocal = dot(entries.iter().zip(&entries), bits).recip().midpoint();
@@ -154,7 +155,7 @@ impl ConditionRows {
             let is_excused = row.is_equality || row.is_near_equality;
             if is_excused || share.midpoint_is_negative() { excess.clone() } else { excess + share }
         };
-        self.rows.iter().zip(&excesses).map(unexcused).collect()
+        self.rows.iter().zip(&excesses).map(unexcused).collect_vec()
     }
 
     /// Returns how far the equalities are missed, and how far the inequalities are if each must keep

@@ -16,6 +16,7 @@ use super::free_terms::FreeTerms;
 use super::problem::{CoefficientIndex, FitError};
 use super::requirement::{RequiredRelation, Requirement};
 use super::samples::{FitSamples, NOISE_MARGIN_BITS};
+use crate::collect::{CollectVec, MapEach};
 use crate::numbers::{Ball, Magnitude, dot};
 use crate::sorted::sort_by;
 use crate::work;
@@ -109,7 +110,10 @@ impl Condition {
     /// and is otherwise Newton's linearisation, with the v of `fit`.
     pub fn linear_form(&self, fit: &Approximant) -> [Vec<Ball>; 2] {
         if fit.denominator.is_empty() {
-            return [self.functions.iter().map(|f| self.signed(f.clone())).collect(), Vec::new()];
+            return [
+                self.functions.iter().map(|f| self.signed(f.clone())).collect_vec(),
+                Vec::new(),
+            ];
         }
         let reciprocal = horner(&fit.denominator, &self.t).recip();
         let scale = self.signed(reciprocal.clone());
@@ -133,7 +137,7 @@ impl Condition {
             CoefficientIndex::Numerator(k) => by_numerator[k].clone(),
             CoefficientIndex::Denominator(k) => by_denominator[k].clone(),
         };
-        indices.iter().map(derivative).collect()
+        indices.iter().map(derivative).collect_vec()
     }
 
     /// Returns by how much this excess breaks the condition, as a change in the value of the fit. For
@@ -168,7 +172,7 @@ impl FitSamples<'_> {
     /// Returns the indices of the requirements that must hold over the whole interval.
     fn interval_requirements(&self) -> Vec<usize> {
         let requirements = self.problem.requirements;
-        (0..requirements.len()).filter(|&index| requirements[index].point.is_none()).collect()
+        (0..requirements.len()).filter(|&index| requirements[index].point.is_none()).collect_vec()
     }
 
     /// Returns a requirement's condition at `x`, or `None` if its target could not be evaluated there.
@@ -262,7 +266,8 @@ impl FitSamples<'_> {
         fixed: &FreeTerms,
     ) {
         let t = self.domain.basis_variable(x, bits);
-        let mut here: Vec<Condition> = conditions.iter().filter(|c| c.is_at(&t)).cloned().collect();
+        let mut here: Vec<Condition> =
+            conditions.iter().filter(|c| c.is_at(&t)).cloned().collect_vec();
         sort_by(&mut here, |a, b| a.derivative.cmp(&b.derivative));
         let given = here.len();
         for k in 0..given {
@@ -340,7 +345,7 @@ impl FitSamples<'_> {
         for requirement in self.interval_requirements() {
             let own = self.conditions.all.iter().filter(|c| c.requirement == requirement);
             let mut curve: Vec<(f64, Ball)> =
-                own.filter_map(|c| Some((c.position?, c.excess(fit)))).collect();
+                own.filter_map(|c| Some((c.position?, c.excess(fit)))).collect_vec();
             sort_by(&mut curve, |a, b| a.0.total_cmp(&b.0));
             curve.dedup_by_key(|(position, _)| *position);
             for k in 0..curve.len() {
@@ -366,9 +371,9 @@ impl FitSamples<'_> {
         const FIRST_STEP_FROM_END: f64 = 1.0 / 1024.0;
 
         let neighbours = [k.saturating_sub(1), (k + 1).min(curve.len() - 1)];
-        let [left, right] =
-            neighbours.map(|j| if self.domain.spans_gap(curve[j].0, curve[k].0) { k } else { j });
-        let size = [left, k, right].map(|j| curve[j].1.abs_midpoint());
+        let [left, right] = neighbours
+            .map_each(|j| if self.domain.spans_gap(curve[j].0, curve[k].0) { k } else { j });
+        let size = [left, k, right].map_each(|j| curve[j].1.abs_midpoint());
         let size = size.into_iter().fold(Magnitude::ZERO, Magnitude::max);
         let scaled = |excess: &Ball| excess.clone().mul_pow2(-size.exponent()).to_f64();
         let point = |j: usize| CurvePoint { position: curve[j].0, height: scaled(&curve[j].1) };

@@ -20,6 +20,7 @@ use super::matrix::{FloatMatrix, add_multiple, max_norm};
 use super::orthogonal_basis::OrthogonalBasis;
 use super::samples::{FitSample, FitSamples};
 use super::simplex::{Constraint, MinimaxProgram};
+use crate::collect::{CollectVec, MapEach};
 use crate::numbers::float::power_of_two;
 use crate::numbers::{Ball, Magnitude, dot};
 use crate::work::WorkLimitError;
@@ -79,8 +80,11 @@ impl<'a> CorrectionStep<'a> {
             }
             [residual, ratio]
         };
-        let representative_rows: Vec<_> =
-            samples.representatives().into_iter().flat_map(|i| rows_at(&samples.all[i])).collect();
+        let representative_rows: Vec<_> = samples
+            .representatives()
+            .into_iter()
+            .flat_map(|i| rows_at(&samples.all[i]))
+            .collect_vec();
         let orthogonal = OrthogonalBasis::from_rows(&representative_rows, samples.bits)?;
         let mut radius = Magnitude::ZERO;
         let mut in_floats = |row: Vec<Ball>| -> Vec<f64> {
@@ -88,9 +92,10 @@ impl<'a> CorrectionStep<'a> {
             entries
                 .inspect(|entry| radius = radius.max(entry.radius()))
                 .map(|e| e.to_f64())
-                .collect()
+                .collect_vec()
         };
-        let rows = samples.all.iter().map(|sample| rows_at(sample).map(&mut in_floats)).collect();
+        let rows =
+            samples.all.iter().map(|sample| rows_at(sample).map_each(&mut in_floats)).collect_vec();
         Ok(Self { samples, free_terms, fit, error, orthogonal, rows, radius })
     }
 
@@ -105,10 +110,10 @@ impl<'a> CorrectionStep<'a> {
             let fixed = initial.numerator.iter().zip(&by_numerator);
             let fixed = fixed.chain(initial.denominator.iter().zip(&by_denominator));
             let mut factors: Vec<Ball> =
-                numerator.iter().map(|&k| by_numerator[k].clone()).collect();
+                numerator.iter().map(|&k| by_numerator[k].clone()).collect_vec();
             factors.push(dot(fixed, 64));
             factors.extend(denominator.iter().map(|&k| by_denominator[k].clone()));
-            self.orthogonal.enclose_values(&factors).collect()
+            self.orthogonal.enclose_values(&factors).collect_vec()
         };
         let mut rows = ConditionRows::default();
         rows.extend(self.samples, |condition| is_wanted(condition).then(|| factors_of(condition)))?;
@@ -124,7 +129,8 @@ impl<'a> CorrectionStep<'a> {
             add_multiple(&mut mean_ratio, 1.0 / self.rows.len() as f64, ratio);
             // These two constraints say that |residual| - θ ratio <= level.
             for sign in [1.0, -1.0] {
-                let mut factors: Vec<f64> = residual.iter().map(|factor| sign * factor).collect();
+                let mut factors: Vec<f64> =
+                    residual.iter().map(|factor| sign * factor).collect_vec();
                 add_multiple(&mut factors, -theta, ratio);
                 let low = f64::NEG_INFINITY;
                 constraints.push(Constraint { factors, low, high: 0.0, level_factor: 1.0 });
@@ -207,7 +213,7 @@ impl<'a> CorrectionStep<'a> {
             lambda.push(if has_right_sign { multiplier } else { 0.0 });
             active_rows.push(factors.clone());
         }
-        let rows: FloatMatrix = self.rows.iter().flatten().cloned().collect();
+        let rows: FloatMatrix = self.rows.iter().flatten().cloned().collect_vec();
         // An active row is a sum of at most N rounded rows, with weights that add up to at most 2.
         let largest = rows.iter().map(|row| max_norm(row)).fold(0.0, f64::max);
         let radius = radius.to_f64() + (count + 4) as f64 * f64::EPSILON * largest;

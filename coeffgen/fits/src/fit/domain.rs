@@ -12,6 +12,7 @@
 use std::cmp::Ordering;
 
 use super::problem::{FitProblem, PolynomialBasis};
+use crate::collect::{CollectVec, MapEach};
 use crate::numbers::{Ball, Magnitude};
 
 /// If the ends share this many leading bits, positions are measured from the start of the interval.
@@ -72,7 +73,7 @@ impl FitDomain {
         };
         let gap_ends = problem.gaps.iter().flatten().map(|end| end.with_bits(end_bits));
         let all_ends: Vec<Ball> =
-            [vec![start.clone()], gap_ends.collect(), vec![end.clone()]].concat();
+            [vec![start.clone()], gap_ends.collect_vec(), vec![end.clone()]].concat();
         // On a part that is 2^-k of the whole, each degree cancels up to k + 2 bits more.
         let widths = all_ends.chunks(2).map(|ends| (&ends[1] - &ends[0]).abs_midpoint());
         let widest = widths.fold(Magnitude::ZERO, Magnitude::max);
@@ -107,7 +108,7 @@ impl FitDomain {
         };
         for ends in all_ends.chunks(2) {
             let inner_ends = inside(&ends[0], &ends[1]);
-            let end_positions = inner_ends.each_ref().map(|end| domain.position_of(end));
+            let end_positions = inner_ends.each_ref().map_each(|end| domain.position_of(end));
             domain.parts.push(DomainPart { inner_ends, end_positions });
         }
         domain

@@ -9,6 +9,7 @@ use super::approximant::Approximant;
 use super::matrix::max_norm;
 use super::problem::FitError;
 use super::samples::{FitSample, FitSamples};
+use crate::collect::{CollectVec, MapEach};
 use crate::numbers::float::{ldexp, power_of_two};
 use crate::numbers::{Ball, Magnitude};
 use crate::work::{self, WorkLimitError};
@@ -56,10 +57,10 @@ pub(super) struct CurvePoint {
 impl ErrorCurve {
     pub fn new(samples: &FitSamples, fit: &Approximant) -> Result<Self, WorkLimitError> {
         let error = |sample| work::check().map(|()| fit.error(&samples.problem.basis, sample));
-        let errors: Vec<Ball> = samples.all.iter().map(error).collect::<Result<_, _>>()?;
+        let errors: Vec<Ball> = samples.all.iter().map(error).try_collect_vec()?;
         let maximum = errors.iter().map(Ball::abs_midpoint).fold(Magnitude::ZERO, Magnitude::max);
         let exponent = if maximum.is_zero() { 0 } else { maximum.exponent() };
-        Ok(Self { errors: errors.into_iter().map(|e| scaled(e, exponent)).collect(), exponent })
+        Ok(Self { errors: errors.into_iter().map(|e| scaled(e, exponent)).collect_vec(), exponent })
     }
 
     /// Returns the largest absolute error, divided by 2^`exponent`.
@@ -86,14 +87,18 @@ impl ErrorCurve {
         let order = samples.sorted_indices();
         let position = |k: usize| samples.all[order[k]].position;
         let neighbourhood = |k: usize| {
-            [k.saturating_sub(1), k, (k + 1).min(order.len() - 1)]
-                .map(|j| if samples.domain.spans_gap(position(j), position(k)) { k } else { j })
+            [k.saturating_sub(1), k, (k + 1).min(order.len() - 1)].map_each(|j| {
+                if samples.domain.spans_gap(position(j), position(k)) { k } else { j }
+            })
         };
         let is_peak = |&[left, peak, right]: &[usize; 3]| {
             let height = |i: usize| self.errors[i] * self.errors[peak].signum();
             (left == peak || height(left) < height(peak)) && height(right) <= height(peak)
         };
-        (0..order.len()).map(|k| neighbourhood(k).map(|k| order[k])).filter(is_peak).collect()
+        (0..order.len())
+            .map(|k| neighbourhood(k).map_each(|k| order[k]))
+            .filter(is_peak)
+            .collect_vec()
     }
 
     /// Adds samples until the height of each peak is known to within `tolerance` times the maximum.
@@ -113,7 +118,7 @@ impl ErrorCurve {
             let is_relevant = self.errors[peak].abs() > maximum * RELEVANT_PEAK_FRACTION;
             if maximum.is_finite() && is_interior && is_relevant {
                 let sign = self.errors[peak].signum();
-                let bracket = bracket.map(|i| CurvePoint {
+                let bracket = bracket.map_each(|i| CurvePoint {
                     position: samples.all[i].position,
                     height: self.errors[i] * sign,
                 });
@@ -162,7 +167,7 @@ impl ErrorCurve {
         for _ in 0..MAX_BISECTION_PASSES {
             let (maximum, count_before) = (self.max_scaled_error(), samples.all.len());
             for pair in samples.sorted_indices().windows(2) {
-                let [left, right] = [0, 1].map(|k| samples.all[pair[k]].position);
+                let [left, right] = [0, 1].map_each(|k| samples.all[pair[k]].position);
                 let rise = (self.errors[pair[0]] - self.errors[pair[1]]).abs();
                 let is_wide = right - left > MIN_RELATIVE_GAP * (left.abs() + MIN_POSITION)
                     && !samples.domain.spans_gap(left, right);

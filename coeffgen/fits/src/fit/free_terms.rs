@@ -10,6 +10,7 @@ use num_bigint::Sign;
 use super::approximant::{Approximant, RealFit, basis_values};
 use super::problem::{CoefficientIndex, FitError};
 use super::samples::{FitSamples, NOISE_MARGIN_BITS};
+use crate::collect::CollectVec;
 use crate::error_measure::ErrorUnit;
 use crate::numbers::{Ball, Magnitude, Rational, rational};
 
@@ -51,7 +52,7 @@ impl FreeTerms {
         };
         let free_powers = problem.free_powers.iter().copied();
         Self {
-            numerator: free_powers.filter(|&k| k >= samples.zero_order).collect(),
+            numerator: free_powers.filter(|&k| k >= samples.zero_order).collect_vec(),
             denominator: problem.denominator.clone(),
             initial: Approximant { numerator, denominator, denominator_sign: Sign::Plus },
         }
@@ -145,8 +146,11 @@ impl FreeTerms {
         }
         // Q becomes even, and P must keep the powers of `lowest` t^parity Q.
         let even_powers = self.denominator.iter().copied().filter(|k| k % 2 == 0).chain([0]);
-        let needed: Vec<usize> =
-            if lowest.is_zero() { Vec::new() } else { even_powers.map(|k| k + parity).collect() };
+        let needed: Vec<usize> = if lowest.is_zero() {
+            Vec::new()
+        } else {
+            even_powers.map(|k| k + parity).collect_vec()
+        };
         if needed.iter().all(|k| self.numerator.contains(k)) {
             self.denominator.retain(|k| k % 2 == 0);
             self.numerator.retain(|k| k % 2 != parity || needed.contains(k));
@@ -158,7 +162,7 @@ impl FreeTerms {
         let numerator = self.numerator.iter().map(|&k| CoefficientIndex::Numerator(k));
         numerator
             .chain(self.denominator.iter().map(|&k| CoefficientIndex::Denominator(k)))
-            .collect()
+            .collect_vec()
     }
 
     /// Returns the stage at which [`Self::at_stage`] keeps every term.

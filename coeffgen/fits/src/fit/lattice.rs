@@ -10,6 +10,7 @@ use num_bigint::BigInt;
 use num_traits::{FromPrimitive, ToPrimitive, Zero};
 
 use super::matrix::{FloatMatrix, add_multiple, dot};
+use crate::collect::CollectVec;
 use crate::numbers::float::power_of_two;
 use crate::sorted::sort_by;
 use crate::work::{self, WorkLimitError};
@@ -40,7 +41,7 @@ pub(super) struct LatticeVector {
 
 impl LatticeVector {
     pub fn to_floats(&self) -> Vec<f64> {
-        self.entries.iter().map(|entry| entry.to_f64().unwrap_or_default()).collect()
+        self.entries.iter().map(|entry| entry.to_f64().unwrap_or_default()).collect_vec()
     }
 
     /// Subtracts `factor` times `other`. The factor is an integer, and is ignored if it is not finite.
@@ -76,7 +77,7 @@ impl ReducedLattice {
         let mut swaps_left = max_swaps(basis.len());
         let mut lattice =
             Self { basis: Vec::new(), orthogonal: Vec::new(), gram_schmidt: Vec::new() };
-        let mut pending: Vec<LatticeVector> = basis.into_iter().rev().collect();
+        let mut pending: Vec<LatticeVector> = basis.into_iter().rev().collect_vec();
         while let Some(mut vector) = pending.pop() {
             work::check()?;
             let (mut coefficients, mut residual) = lattice.size_reduce(&mut vector);

@@ -30,6 +30,7 @@ use super::matrix::{FloatMatrix, dot_products, inverse, max_norm, transposed};
 use super::orthogonal_basis::OrthogonalBasis;
 use super::samples::FitSamples;
 use super::simplex::{Constraint, MinimaxProgram};
+use crate::collect::CollectVec;
 use crate::numbers::float::power_of_two;
 use crate::numbers::{Ball, Magnitude, Rational, rational};
 use crate::sorted::sort_by;
@@ -68,15 +69,16 @@ pub(super) fn least_error(
     for &i in &points {
         work::check()?;
         let gradient = fit.gradient(basis, &samples.all[i], &indices);
-        let enclosures: Vec<Ball> = orthogonal.enclose_values(&gradient).collect();
+        let enclosures: Vec<Ball> = orthogonal.enclose_values(&gradient).collect_vec();
         entry_radius = enclosures.iter().map(Ball::radius).fold(entry_radius, Magnitude::max);
-        let row: Vec<f64> = enclosures.iter().map(Ball::to_f64).collect();
+        let row: Vec<f64> = enclosures.iter().map(Ball::to_f64).collect_vec();
         program.push(Constraint::within_level(row.clone(), curve.errors[i]));
         rows.push(row);
     }
     let mut conditions = ConditionRows::default();
     conditions.extend(samples, |condition| {
-        let factors = || orthogonal.enclose_values(&condition.gradient(fit, &indices)).collect();
+        let factors =
+            || orthogonal.enclose_values(&condition.gradient(fit, &indices)).collect_vec();
         condition.is_rigorous(false).then(factors)
     })?;
     let excesses = conditions.excesses(samples, fit);
@@ -125,7 +127,7 @@ pub(super) fn least_error(
 fn choose_points(samples: &FitSamples, curve: &ErrorCurve, unknowns: usize) -> Vec<usize> {
     // With requirements there may be too few extremal points to hold the fit without their neighbours.
     if samples.has_requirements() {
-        return (0..samples.all.len()).collect();
+        return (0..samples.all.len()).collect_vec();
     }
     let threshold = curve.max_scaled_error() * (1.0 - EXTREMAL_TOLERANCE);
     let extremal = (0..samples.all.len()).rev().filter(|&i| curve.errors[i].abs() > threshold);
@@ -142,7 +144,7 @@ fn choose_points(samples: &FitSamples, curve: &ErrorCurve, unknowns: usize) -> V
 /// multiplied by 1 + t^k within their free terms, since that leaves P/Q unchanged.
 fn without_dependent_terms(mut free_terms: FreeTerms, fit: &Approximant) -> FreeTerms {
     let nonzero_powers = |coefficients: &[Ball]| -> Vec<usize> {
-        (0..coefficients.len()).filter(|&k| !coefficients[k].is_zero()).collect()
+        (0..coefficients.len()).filter(|&k| !coefficients[k].is_zero()).collect_vec()
     };
     let (numerator, denominator) =
         (nonzero_powers(&fit.numerator), nonzero_powers(&fit.denominator));
@@ -152,7 +154,7 @@ fn without_dependent_terms(mut free_terms: FreeTerms, fit: &Approximant) -> Free
         .filter(|&k| can_shift(&numerator, &free_terms.numerator, k))
         .filter(|&k| can_shift(&denominator, &free_terms.denominator, k))
         .map(|k| k + denominator[denominator.len() - 1])
-        .collect();
+        .collect_vec();
     free_terms.denominator.retain(|k| !dependent.contains(k));
     free_terms
 }
@@ -217,8 +219,7 @@ pub(super) fn residual_bound(
     entry_radius: f64,
 ) -> Option<f64> {
     let abs_sum = |row: &[f64]| row.iter().map(|entry| entry.abs()).sum::<f64>();
-    let norm =
-        |rows: &[Vec<f64>]| max_norm(&rows.iter().map(|row| abs_sum(row)).collect::<Vec<_>>());
+    let norm = |rows: &[Vec<f64>]| max_norm(&rows.iter().map(|row| abs_sum(row)).collect_vec());
 
     // X is the pseudoinverse, (AᵀA)⁻¹Aᵀ.
     let columns = transposed(rows);

@@ -30,6 +30,7 @@ use super::matrix::{FloatMatrix, dot, dot_products};
 use super::orthogonal_basis::OrthogonalBasis;
 use super::problem::{CoefficientIndex, FitEffort, FitError};
 use super::samples::{FitSamples, NOISE_MARGIN_BITS};
+use crate::collect::CollectVec;
 use crate::numbers::float::{ldexp, power_of_two};
 use crate::numbers::{Ball, Magnitude};
 
@@ -209,7 +210,7 @@ impl<'a> LatticeSearch<'a> {
         let orthogonal = OrthogonalBasis::for_gradient(samples, fit, &indices)?;
         let used_samples = if uses_branch_and_bound { &samples.all[..] } else { &[] };
         let row = |sample| orthogonal.values(&fit.gradient(&problem.basis, sample, &indices));
-        let sample_rows = used_samples.iter().map(row).collect();
+        let sample_rows = used_samples.iter().map(row).collect_vec();
 
         // A change in a numerator term is charged as a quarter of the unit roundoff times its size.
         let numerator_exponent = -problem.format.precision().min(MAX_LENGTH_RATIO_BITS) - 2;
@@ -223,7 +224,7 @@ impl<'a> LatticeSearch<'a> {
                 CoefficientIndex::Denominator(_) => denominator_exponent,
             })
         };
-        let penalties = indices.iter().zip(&orthogonal.original_norms).map(penalty).collect();
+        let penalties = indices.iter().zip(&orthogonal.original_norms).map(penalty).collect_vec();
         let mut conditions = ConditionRows::default();
         conditions.extend_for_gradient(samples, fit, &indices, &orthogonal)?;
         // An equality is wanted to the last bit, however large the error is.
@@ -337,7 +338,7 @@ impl<'a> LatticeSearch<'a> {
                 }
             }
         };
-        let ulps: Vec<i64> = self.indices.iter().enumerate().map(ulp_exponent).collect();
+        let ulps: Vec<i64> = self.indices.iter().enumerate().map(ulp_exponent).collect_vec();
 
         // A step of one unit moves the fit by about that unit times the norm of its basis function.
         let norms = &self.orthogonal.original_norms;
@@ -348,14 +349,14 @@ impl<'a> LatticeSearch<'a> {
         let finest_step = self.min_step_exponent.max(coarsest_step - MAX_LENGTH_RATIO_BITS);
         ulps_and_norms()
             .map(|(ulp, norm)| ulp.max(format.exponent_near(finest_step - norm)))
-            .collect()
+            .collect_vec()
     }
 
     /// Returns the best fit found whose coefficients are multiples of the units with these exponents.
     fn closest_point(&self, exponents: &[i64]) -> Result<Approximant, FitError> {
         let (format, bits) = (self.samples.problem.format, self.samples.bits);
         let count = self.indices.len();
-        let units: Vec<Ball> = exponents.iter().map(|&e| format.unit(e, bits)).collect();
+        let units: Vec<Ball> = exponents.iter().map(|&e| format.unit(e, bits)).collect_vec();
         let penalty_exponents = (units.iter().zip(&self.penalties))
             .map(|(unit, penalty)| (unit * penalty).abs_midpoint().exponent());
         // The entries of the lattice vectors are integers that count 2 to this power.
@@ -449,9 +450,9 @@ impl<'a> LatticeSearch<'a> {
         let count = self.indices.len();
         let in_curve_units = |vector: &LatticeVector| -> Vec<f64> {
             let shift = entry_exponent - curve.exponent;
-            vector.to_floats().into_iter().map(|entry| ldexp(entry, shift)).collect()
+            vector.to_floats().into_iter().map(|entry| ldexp(entry, shift)).collect_vec()
         };
-        let vectors: FloatMatrix = lattice.basis.iter().map(in_curve_units).collect();
+        let vectors: FloatMatrix = lattice.basis.iter().map(in_curve_units).collect_vec();
         // Each column holds a vector's effect at every sample, followed by its penalties.
         let mut columns = dot_products(&vectors, &self.sample_rows);
         for (column, vector) in columns.iter_mut().zip(&vectors) {
@@ -468,10 +469,10 @@ impl<'a> LatticeSearch<'a> {
         let limits: Vec<LinearLimit> = (self.conditions.rows.iter().zip(&excesses))
             .filter(|(row, _)| !row.is_equality)
             .map(|(row, excess)| LinearLimit {
-                factors: vectors.iter().map(|vector| dot(vector, &row.factors)).collect(),
+                factors: vectors.iter().map(|vector| dot(vector, &row.factors)).collect_vec(),
                 slack: row.limits(excess, curve.exponent, margin_at(row.condition)).1,
             })
-            .collect();
+            .collect_vec();
         let errors = [curve.errors, vec![0.0; count + self.conditions.equality_count()]].concat();
         let operations_per_node = (errors.len() + limits.len()) * count * count;
         let max_nodes = (BRANCH_OPERATIONS / operations_per_node).clamp(1, MAX_BRANCH_NODES);

@@ -60,6 +60,7 @@ pub use simplex::{Constraint, MinimaxProgram};
 use self::error_curve::ErrorCurve;
 use self::real_fit::{best_terms_and_fit, fewest_exact_terms};
 use self::samples::FitSamples;
+use crate::collect::CollectVec;
 use crate::numbers::float::power_of_two;
 use crate::numbers::{Ball, Magnitude, Rational};
 
@@ -135,7 +136,8 @@ pub fn best_fit(problem: &FitProblem) -> Result<Fit, FitError> {
     if problem.effort == FitEffort::Thorough {
         curve.refine_peaks(&mut samples, &stored.approximant, FINAL_PEAK_TOLERANCE)?;
     }
-    let exact = |balls: &[Ball]| balls.iter().map(|ball| problem.format.nearest(ball)).collect();
+    let exact =
+        |balls: &[Ball]| balls.iter().map(|ball| problem.format.nearest(ball)).collect_vec();
     Ok(Fit {
         numerator: exact(&stored.approximant.numerator),
         denominator: exact(&stored.approximant.denominator),

@@ -9,6 +9,7 @@
 use super::approximant::Approximant;
 use super::problem::{CoefficientIndex, PolynomialBasis};
 use super::samples::FitSamples;
+use crate::collect::{CollectVec, MapEach};
 use crate::numbers::{Ball, Magnitude, dot};
 use crate::work::{self, WorkLimitError};
 
@@ -43,11 +44,11 @@ impl OrthogonalBasis {
         {
             let one = Ball::integer(1, samples.bits);
             let weights: Vec<Ball> =
-                points.iter().map(|&i| samples.all[i].weighted(one.clone())).collect();
+                points.iter().map(|&i| samples.all[i].weighted(one.clone())).collect_vec();
             return Ok(Self::diagonal(root_mean_square(&weights), indices.len(), samples.bits));
         }
         let rows: Vec<_> =
-            points.iter().map(|&i| fit.gradient(basis, &samples.all[i], indices)).collect();
+            points.iter().map(|&i| fit.gradient(basis, &samples.all[i], indices)).collect_vec();
         Self::from_rows(&rows, samples.bits)
     }
 
@@ -55,7 +56,7 @@ impl OrthogonalBasis {
     fn diagonal(norm: Ball, count: usize, bits: u32) -> Self {
         let matrix = |entry: Ball| {
             let column = |k| [vec![Ball::integer(0, bits); k], vec![entry.clone()]].concat();
-            (0..count).map(column).collect()
+            (0..count).map(column).collect_vec()
         };
         Self {
             orthonormal_in_original: matrix((Ball::integer(1, bits) / &norm).midpoint()),
@@ -74,10 +75,11 @@ impl OrthogonalBasis {
         };
         // This holds the values of each finished function, and the reciprocal of their sum of squares.
         let mut finished: Vec<(Vec<Ball>, Ball)> = Vec::new();
-        let [zero, one] = [0, 1].map(|value| Ball::integer(value, bits));
+        let [zero, one] = [0, 1].map_each(|value| Ball::integer(value, bits));
         for k in 0..rows[0].len() {
             // Function k is tracked both by its values and as a combination of the original ones.
-            let mut values: Vec<Ball> = rows.iter().map(|row| row[k].clone().midpoint()).collect();
+            let mut values: Vec<Ball> =
+                rows.iter().map(|row| row[k].clone().midpoint()).collect_vec();
             let mut combination = [vec![zero.clone(); k], vec![one.clone()]].concat();
             let original_norm = root_mean_square(&values);
             let mut projections = Vec::new();
@@ -94,7 +96,7 @@ impl OrthogonalBasis {
             let residual_norm = root_mean_square(&values);
             let factor = (&one / &residual_norm).midpoint();
             let normalised = |entries: Vec<Ball>| -> Vec<Ball> {
-                entries.into_iter().map(|entry| (entry * &factor).midpoint()).collect()
+                entries.into_iter().map(|entry| (entry * &factor).midpoint()).collect_vec()
             };
             let values = normalised(values);
             let reciprocal = (&one / dot(values.iter().zip(&values), bits)).midpoint();
@@ -117,18 +119,18 @@ impl OrthogonalBasis {
 
     /// Returns the results of [`Self::enclose_values`] as floats.
     pub fn values(&self, original_values: &[Ball]) -> Vec<f64> {
-        self.enclose_values(original_values).map(|value| value.to_f64()).collect()
+        self.enclose_values(original_values).map(|value| value.to_f64()).collect_vec()
     }
 
     /// Converts coefficients of the orthonormal functions to coefficients of the original ones.
     pub fn original_coefficients(&self, orthonormal_coefficients: &[f64]) -> Vec<Ball> {
         let factors: Vec<Ball> =
-            orthonormal_coefficients.iter().map(|&y| Ball::float(y, 64)).collect();
+            orthonormal_coefficients.iter().map(|&y| Ball::float(y, 64)).collect_vec();
         let coefficient = |k: usize| {
             let row = self.orthonormal_in_original[k..].iter().map(|column| &column[k]);
             dot(row.zip(&factors[k..]).filter(|(entry, _)| !entry.is_zero()), 64).midpoint()
         };
-        (0..factors.len()).map(coefficient).collect()
+        (0..factors.len()).map(coefficient).collect_vec()
     }
 }
 

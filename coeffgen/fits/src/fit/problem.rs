@@ -7,6 +7,7 @@
 
 use super::format::CoefficientFormat;
 use super::requirement::Requirement;
+use crate::collect::CollectVec;
 use crate::error_measure::ErrorMeasure;
 use crate::numbers::float::power_of_two;
 use crate::numbers::{Ball, Rational};
@@ -110,7 +111,7 @@ impl<'a> FitProblem<'a> {
             gaps: Vec::new(),
             end_precision: 0,
             basis: PolynomialBasis::Powers { centre },
-            free_powers: (0..=degree).collect(),
+            free_powers: (0..=degree).collect_vec(),
             fixed_coefficients: Vec::new(),
             denominator: Vec::new(),
             measure: ErrorMeasure::ABSOLUTE,

@@ -12,6 +12,7 @@ use num_bigint::Sign;
 use super::conditions::Conditions;
 use super::domain::{DomainPart, FitDomain};
 use super::problem::{FitEffort, FitError, FitProblem};
+use crate::collect::CollectVec;
 use crate::error_measure::ErrorUnit;
 use crate::numbers::float::power_of_two;
 use crate::numbers::{Ball, Magnitude};
@@ -103,7 +104,7 @@ impl<'a> FitSamples<'a> {
         // A kink or a zero of f is more likely to be at the centre or at 0 than anywhere else.
         let special_points = [domain.centre.clone(), Ball::integer(0, 64)];
         let points = special_points.iter().chain(&problem.extra_points);
-        let mut positions: Vec<f64> = points.map(|x| domain.position_of(x)).collect();
+        let mut positions: Vec<f64> = points.map(|x| domain.position_of(x)).collect_vec();
         positions.retain(|&position| domain.is_interior(position));
         positions.extend(domain.parts.iter().flat_map(|part| part.end_positions));
         sort_by(&mut positions, f64::total_cmp);
@@ -233,18 +234,18 @@ impl<'a> FitSamples<'a> {
                 middle + half_width * sin_half_pi((2.0 * i as f64 - steps as f64) / steps as f64)
             }));
         }
-        let mut existing: Vec<f64> = self.all.iter().map(|sample| sample.position).collect();
+        let mut existing: Vec<f64> = self.all.iter().map(|sample| sample.position).collect_vec();
         sort_by(&mut existing, f64::total_cmp);
         let is_new = |&position: &f64| {
             let next = existing.partition_point(|&other| other < position - MIN_SAMPLE_DISTANCE);
             existing.get(next).is_none_or(|&other| other > position + MIN_SAMPLE_DISTANCE)
         };
-        self.add(points.into_iter().filter(is_new).collect())
+        self.add(points.into_iter().filter(is_new).collect_vec())
     }
 
     /// Returns the indices of all samples, from left to right.
     pub fn sorted_indices(&self) -> Vec<usize> {
-        let mut order: Vec<usize> = (0..self.all.len()).collect();
+        let mut order: Vec<usize> = (0..self.all.len()).collect_vec();
         sort_by(&mut order, |&i, &j| self.all[i].position.total_cmp(&self.all[j].position));
         order
     }
@@ -258,7 +259,7 @@ impl<'a> FitSamples<'a> {
         (0..=gaps)
             .map(|k| order[k * (order.len() - 1) / gaps])
             .chain(self.spikes.iter().copied())
-            .collect()
+            .collect_vec()
     }
 }
 

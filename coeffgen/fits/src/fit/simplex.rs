@@ -10,6 +10,7 @@
 //! solution starts from the last. The results only guide a search, and are not proven.
 
 use super::matrix::{self, FloatMatrix, add_multiple, dot};
+use crate::collect::CollectVec;
 use crate::numbers::float::power_of_two;
 use crate::work::{self, WorkLimitError};
 
@@ -77,9 +78,9 @@ pub struct ProgramSolution {
 
 impl MinimaxProgram {
     pub fn new(unknowns: usize) -> Self {
-        let unit_vector = |j| (0..unknowns).map(|k| f64::from(j == k)).collect();
+        let unit_vector = |j| (0..unknowns).map(|k| f64::from(j == k)).collect_vec();
         let confined = |j| Constraint::between(unit_vector(j), -UNKNOWN_LIMIT, UNKNOWN_LIMIT);
-        let mut constraints: Vec<Constraint> = (0..unknowns).map(confined).collect();
+        let mut constraints: Vec<Constraint> = (0..unknowns).map(confined).collect_vec();
         constraints.push(Constraint {
             factors: vec![0.0; unknowns],
             low: f64::NEG_INFINITY,
@@ -92,7 +93,7 @@ impl MinimaxProgram {
             constraints,
             active: Vec::new(),
             edges: Vec::new(),
-            costs: (0..unknowns).map(cost).chain([1.0]).collect(),
+            costs: (0..unknowns).map(cost).chain([1.0]).collect_vec(),
             updates_since_inversion: 0,
         };
         program.restart();
@@ -107,8 +108,8 @@ impl MinimaxProgram {
     /// normals is diagonal with entries ±1, and so is its own inverse.
     fn restart(&mut self) {
         let upper_side = |constraint| ConstraintSide { constraint, sign: 1.0 };
-        self.active = (0..=self.unknowns()).map(upper_side).collect();
-        self.edges = self.active.iter().map(|&side| self.normal(side)).collect();
+        self.active = (0..=self.unknowns()).map(upper_side).collect_vec();
+        self.edges = self.active.iter().map(|&side| self.normal(side)).collect_vec();
     }
 
     /// Adds a constraint, and returns its place among those that were pushed.
@@ -137,7 +138,7 @@ impl MinimaxProgram {
             let index = side.constraint.checked_sub(self.unknowns() + 1)?;
             Some((index, -side.sign * edge[self.unknowns()]))
         };
-        self.active.iter().zip(&self.edges).filter_map(if_pushed).collect()
+        self.active.iter().zip(&self.edges).filter_map(if_pushed).collect_vec()
     }
 
     /// Returns `None` if the program is infeasible, or if rounding errors keep it from being solved.
@@ -182,7 +183,7 @@ impl MinimaxProgram {
     /// Returns the outward normal of an inequality, in the space of the unknowns and the level.
     fn normal(&self, side: ConstraintSide) -> Vec<f64> {
         let Constraint { factors, level_factor, .. } = &self.constraints[side.constraint];
-        factors.iter().map(|factor| side.sign * factor).chain([-level_factor]).collect()
+        factors.iter().map(|factor| side.sign * factor).chain([-level_factor]).collect_vec()
     }
 
     /// Returns by how much `point` violates an inequality. It is negative if the inequality is slack.
@@ -230,13 +231,13 @@ impl MinimaxProgram {
     /// `false` if there is no usable pivot.
     fn exchange(&mut self, entering: ConstraintSide) -> bool {
         let normal = self.normal(entering);
-        let pivots: Vec<f64> = self.edges.iter().map(|edge| dot(&normal, edge)).collect();
+        let pivots: Vec<f64> = self.edges.iter().map(|edge| dot(&normal, edge)).collect_vec();
         let min_pivot = MIN_RELATIVE_PIVOT * matrix::max_norm(&pivots);
         // Each candidate is the position of an active inequality, with its multiplier.
         let candidates: Vec<(usize, f64)> = (0..pivots.len())
             .filter(|&i| pivots[i] > min_pivot)
             .map(|i| (i, (-dot(&self.costs, &self.edges[i])).max(0.0)))
-            .collect();
+            .collect_vec();
         let relaxed_ratio =
             |&(i, multiplier): &(usize, f64)| (multiplier + MULTIPLIER_TOLERANCE) / pivots[i];
         let max_ratio = candidates.iter().map(relaxed_ratio).fold(f64::INFINITY, f64::min);
@@ -247,7 +248,7 @@ impl MinimaxProgram {
         };
 
         // Replacing one row of the matrix changes its inverse by a matrix of rank one.
-        let edge: Vec<f64> = self.edges[leaving].iter().map(|x| x / pivots[leaving]).collect();
+        let edge: Vec<f64> = self.edges[leaving].iter().map(|x| x / pivots[leaving]).collect_vec();
         for (other, pivot) in self.edges.iter_mut().zip(pivots) {
             add_multiple(other, -pivot, &edge);
         }
@@ -258,7 +259,7 @@ impl MinimaxProgram {
     /// Inverts the matrix of active normals afresh, to discard the rounding errors of the updates.
     fn recompute_inverse(&mut self) {
         self.updates_since_inversion = 0;
-        let normals: FloatMatrix = self.active.iter().map(|&side| self.normal(side)).collect();
+        let normals: FloatMatrix = self.active.iter().map(|&side| self.normal(side)).collect_vec();
         match matrix::inverse(matrix::transposed(&normals)) {
             Some(edges) => self.edges = edges,
             None => self.restart(),

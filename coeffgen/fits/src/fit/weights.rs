@@ -12,6 +12,7 @@ use num_bigint::Sign;
 
 use super::problem::FitError;
 use super::samples::{FitSample, FitSamples};
+use crate::collect::{CollectVec, MapEach};
 use crate::error_measure::{ErrorMeasure, ErrorUnit};
 use crate::numbers::{Ball, Magnitude};
 
@@ -62,7 +63,7 @@ impl FitSamples<'_> {
         let measure = self.problem.measure;
         if !measure.is_smooth() {
             for pair in self.sorted_indices().windows(2) {
-                let [left, right] = [0, 1].map(|k| self.all[pair[k]].clone());
+                let [left, right] = [0, 1].map_each(|k| self.all[pair[k]].clone());
                 if !self.domain.spans_gap(left.position, right.position) {
                     self.sample_steps(measure, [&left, &right], 0)?;
                 }
@@ -71,13 +72,13 @@ impl FitSamples<'_> {
             let order = self.sorted_indices();
             let is_floored = |&i: &usize| self.all[i].value.abs_midpoint() < measure.floor;
             let stretches = order.chunk_by(|i, j| is_floored(i) == is_floored(j));
-            self.spikes = stretches.map(|stretch| stretch[0]).filter(is_floored).collect();
+            self.spikes = stretches.map(|stretch| stretch[0]).filter(is_floored).collect_vec();
         }
         // At a shared zero the weight is huge, but the terms of the fit vanish with f.
         let deflated = |sample: &FitSample| sample.weighted(sample.t.pow(self.zero_order as u64));
         let weights = self.all.iter().map(|sample| deflated(sample).abs_midpoint());
         let exponents: Vec<i64> =
-            weights.filter(|w| !w.is_zero()).map(Magnitude::exponent).collect();
+            weights.filter(|w| !w.is_zero()).map(Magnitude::exponent).collect_vec();
         let spread = exponents.iter().max().unwrap_or(&0) - exponents.iter().min().unwrap_or(&0);
         self.allow_for_spread(spread);
         Ok(())
@@ -103,7 +104,7 @@ impl FitSamples<'_> {
             sides.iter_mut().for_each(|side| side.is_beside_step = true);
             let is_new =
                 |side: &FitSample| self.all.iter().all(|old| old.position != side.position);
-            let new_sides: Vec<FitSample> = sides.into_iter().filter(is_new).collect();
+            let new_sides: Vec<FitSample> = sides.into_iter().filter(is_new).collect_vec();
             self.all.extend(new_sides);
             return Ok(());
         }

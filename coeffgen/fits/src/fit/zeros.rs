@@ -9,6 +9,7 @@ use num_traits::Zero;
 
 use super::problem::FitError;
 use super::samples::{FitSample, FitSamples, ZERO_OFFSET_HALVINGS, may_be_zero};
+use crate::collect::{CollectVec, MapEach};
 use crate::numbers::Ball;
 use crate::numbers::float::power_of_two;
 
@@ -32,14 +33,14 @@ impl FitSamples<'_> {
         // With its zero at the centre divided out, f must keep one sign on each part.
         let deflated = |sample: &FitSample| &sample.value / sample.t.pow(self.zero_order as u64);
         let order = self.sorted_indices();
-        let values: Vec<Ball> = order.iter().map(|&i| deflated(&self.all[i])).collect();
+        let values: Vec<Ball> = order.iter().map(|&i| deflated(&self.all[i])).collect_vec();
         let position = |k: usize| self.all[order[k]].position;
         let changes_sign = |&k: &usize| {
             values[k].sign() != values[k + 1].sign()
                 && !self.domain.spans_gap(position(k), position(k + 1))
         };
         if let Some(k) = (0..values.len() - 1).find(changes_sign) {
-            let [mut low, mut high] = [k, k + 1].map(position);
+            let [mut low, mut high] = [k, k + 1].map_each(position);
             for _ in 0..SIGN_CHANGE_BISECTIONS {
                 let middle = (low + high) / 2.0;
                 if deflated(&self.sample_at(middle)?).sign() == values[k].sign() {
@@ -82,7 +83,7 @@ impl FitSamples<'_> {
         }
         // Near a zero of order m, f(centre + 2h) / f(centre + h) is about 2^m.
         let [far, near] = [ZERO_OFFSET_HALVINGS, ZERO_OFFSET_HALVINGS + 1]
-            .map(|halvings| self.evaluate(&domain.beside_centre(halvings)));
+            .map_each(|halvings| self.evaluate(&domain.beside_centre(halvings)));
         let ratio = far? / near?;
         // The ratio is increased slightly, so that one just below 2^m has the exponent m.
         let order = (&ratio + ratio.clone().mul_pow2(-ORDER_TEST_BITS)).abs_midpoint().exponent();

@@ -11,6 +11,7 @@ use std::sync::OnceLock;
 use super::arguments::BITS;
 use super::layout::Piece;
 use super::target::TargetFunction;
+use crate::collect::{CollectVec, MapEach};
 use crate::error_measure::ErrorUnit;
 use crate::numbers::{Ball, Magnitude, constants};
 use crate::prover::AnalysisError;
@@ -48,7 +49,8 @@ fn cosines() -> &'static [f64] {
         true => 0.0,
         false => (constants::pi(64) * k / SAMPLE_DEGREE).cos().to_f64(),
     };
-    COSINES.get_or_init(|| work::with_meter(None, || (0..2 * SAMPLE_DEGREE).map(cosine).collect()))
+    COSINES
+        .get_or_init(|| work::with_meter(None, || (0..2 * SAMPLE_DEGREE).map(cosine).collect_vec()))
 }
 
 /// The values of f at the Chebyshev points of a piece, from right to left.
@@ -60,15 +62,15 @@ pub(super) struct ChebyshevSamples {
 impl ChebyshevSamples {
     /// Samples f between the arguments whose ordinals are `first` and `last`.
     pub fn new(target: &TargetFunction, first: i128, last: i128) -> Result<Self, AnalysisError> {
-        let [start, end] = [first, last].map(|other| target.arguments.ball(other));
+        let [start, end] = [first, last].map_each(|other| target.arguments.ball(other));
         let (middle, half) = ((&start + &end).mul_pow2(-1), (&end - &start).mul_pow2(-1));
         let point = |k: usize| match k {
             0 => end.clone(),
             SAMPLE_DEGREE => start.clone(),
             _ => (&middle + &half * Ball::float(cosines()[k], BITS)).midpoint(),
         };
-        let points: Vec<Ball> = (0..=SAMPLE_DEGREE).map(point).collect();
-        let values = points.iter().map(|x| target.value(x)).collect::<Result<_, _>>()?;
+        let points: Vec<Ball> = (0..=SAMPLE_DEGREE).map(point).collect_vec();
+        let values = points.iter().map(|x| target.value(x)).try_collect_vec()?;
         Ok(Self { points, values })
     }
 
@@ -101,15 +103,17 @@ impl ChebyshevSamples {
         let (mean, slope) = ((right + left).mul_pow2(-1), (right - left).mul_pow2(-1));
         let residual =
             |(value, &cosine): (&Ball, &f64)| value - &mean - &slope * Ball::float(cosine, BITS);
-        let residuals: Vec<Ball> = self.values.iter().zip(cosines()).map(residual).collect();
+        let residuals: Vec<Ball> = self.values.iter().zip(cosines()).map(residual).collect_vec();
         let exponent = residuals
             .iter()
             .map(|residual| residual.abs_midpoint().exponent())
             .max()
             .unwrap_or(0)
             .max(-1 << 40);
-        let residuals: Vec<f64> =
-            residuals.into_iter().map(|residual| residual.mul_pow2(-exponent).to_f64()).collect();
+        let residuals: Vec<f64> = residuals
+            .into_iter()
+            .map(|residual| residual.mul_pow2(-exponent).to_f64())
+            .collect_vec();
         let (mut truncation_errors, mut tail) = ([Magnitude::ZERO; MAX_DEGREE + 1], 0.0);
         for degree in (1..=SAMPLE_DEGREE).rev() {
             let sum: f64 = (1..SAMPLE_DEGREE)
@@ -145,7 +149,8 @@ impl ChebyshevSamples {
     /// Divides the samples by (x - centre)^k, where k is the order of the zero of f at `centre`,
     /// and returns k. If the order is no small integer, it changes nothing and returns 0.
     fn deflate(&mut self, target: &TargetFunction, centre: &Ball) -> Result<usize, AnalysisError> {
-        let end_offsets = [&self.points[0], &self.points[SAMPLE_DEGREE]].map(|end| end - centre);
+        let end_offsets =
+            [&self.points[0], &self.points[SAMPLE_DEGREE]].map_each(|end| end - centre);
         let step = end_offsets[usize::from(end_offsets[0].is_zero())].clone().midpoint();
         // Near a zero of order k, doubling the distance multiplies f by 2^k.
         let point_beside =

@@ -13,6 +13,7 @@
 
 use super::indexer::{PIECE, PieceIndexer};
 use super::layout::{GeometricSide, PieceLayout};
+use crate::collect::CollectVec;
 use crate::numbers::Ball;
 use crate::numbers::float::{exponent_of, ldexp};
 use crate::routine::{Operator, ScalarType, Term, X};
@@ -51,7 +52,7 @@ pub(super) fn add_steps(indexer: &mut PieceIndexer) -> Option<()> {
             (vec![float.nearest(start - offset)], u32::try_from(subdivision_bits).ok()?)
         }
         PieceLayout::Geometric { subdivision_bits, sides, .. } => {
-            (sides.iter().map(|side| arguments.x(side.origin)).collect(), *subdivision_bits)
+            (sides.iter().map(|side| arguments.x(side.origin)).collect_vec(), *subdivision_bits)
         }
     };
     // The key drops this many low bits of the distance.
@@ -71,8 +72,12 @@ pub(super) fn add_steps(indexer: &mut PieceIndexer) -> Option<()> {
         _ => terms[0].clone(),
     };
 
-    let origin =
-        select_by_side(indexer, "origin", float, origins.into_iter().map(Term::Float).collect());
+    let origin = select_by_side(
+        indexer,
+        "origin",
+        float,
+        origins.into_iter().map(Term::Float).collect_vec(),
+    );
     let distance = (Term::Local(X) - origin.clone()) * Term::Float(ldexp(1.0, magnification));
     let name = if distance == Term::Local(X) { X } else { "d" };
     indexer.routine.set(name, float, distance);
@@ -105,7 +110,7 @@ pub(super) fn add_steps(indexer: &mut PieceIndexer) -> Option<()> {
         counts.push(Some(indexer.integer("key", outer) - first + 1).filter(|&count| count > 0)?);
         first_keys.push(first);
     }
-    let integers = |all: &[i128]| all.iter().map(|&value| Term::Integer(value)).collect();
+    let integers = |all: &[i128]| all.iter().map(|&value| Term::Integer(value)).collect_vec();
     let first = select_by_side(indexer, "first", word, integers(&first_keys));
     let rank = indexer.routine.set(
         "rank",

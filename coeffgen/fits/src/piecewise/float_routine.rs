@@ -13,6 +13,7 @@ use super::piece_fit::PieceFit;
 use super::problem::PiecewiseError;
 use super::solution::PiecewiseSolution;
 use super::target::{PieceBound, TargetFunction};
+use crate::collect::{CollectVec, MapEach};
 use crate::numbers::{Ball, Magnitude};
 use crate::routine::{FloatInterval, Routine, ScalarValue, Term};
 use crate::{parallel, progress};
@@ -62,7 +63,8 @@ fn round_row(
     uses_full_range: bool,
 ) -> (Vec<f64>, bool) {
     let (float, ends) = (target.arguments.scalar, [piece.first, piece.last]);
-    let [left, right] = ends.map(|end| (target.arguments.ball(end) - &piece.centre).abs_midpoint());
+    let [left, right] =
+        ends.map_each(|end| (target.arguments.ball(end) - &piece.centre).abs_midpoint());
     let (mut row, mut t_power_bound) = (vec![0.0; degree + 1], Magnitude::ONE);
     let (mut term_sum, mut rounding_loss) = (Magnitude::ZERO, Magnitude::ZERO);
     for (power, coefficient) in fitted.coefficients.iter().enumerate() {
@@ -103,7 +105,7 @@ pub(super) fn build(
         if !is_accurate && !candidate.indexer.is_scaled {
             return Ok(BuildOutcome::NeedsScaling);
         }
-        rows[piece.row] = row.into_iter().map(ScalarValue::Float).collect();
+        rows[piece.row] = row.into_iter().map(ScalarValue::Float).collect_vec();
     }
 
     // The result is the maximum over all pieces. So no piece's bound needs to be tighter than the
@@ -112,7 +114,7 @@ pub(super) fn build(
         fitted.iter().map(|(_, fit)| fit.estimated_error).fold(Magnitude::ZERO, Magnitude::max);
     let is_smooth = target.problem.measure.is_smooth();
     let rounding = |(piece, _): &(&Piece, _)| {
-        let [low, high] = [piece.first, piece.last].map(|end| arguments.x(end));
+        let [low, high] = [piece.first, piece.last].map_each(|end| arguments.x(end));
         let (tape, sufficient) =
             (routine.tape(low, &rows[piece.row]), estimated_error.mul_pow2(-5));
         if is_smooth {
@@ -124,9 +126,8 @@ pub(super) fn build(
             target.measure_error(local.error, target.measure().min_abs_value(abs_value, tolerance))
         })
     };
-    let roundings = parallel::map(fitted.iter().collect(), rounding)
-        .into_iter()
-        .collect::<Result<Vec<_>, _>>()?;
+    let roundings =
+        parallel::map(fitted.iter().collect_vec(), rounding).into_iter().try_collect_vec()?;
     let totals =
         fitted.iter().zip(&roundings).map(|((_, fit), &rounding)| fit.estimated_error + rounding);
     let worst = totals.fold(Magnitude::ZERO, Magnitude::max);
@@ -135,7 +136,7 @@ pub(super) fn build(
 
     let bound = |(&(piece, fit), rounding): (&(&Piece, &PieceFit), Magnitude)| {
         let row: Vec<Ball> =
-            rows[piece.row].iter().map(|entry| Ball::float(entry.float(), 64)).collect();
+            rows[piece.row].iter().map(|entry| Ball::float(entry.float(), 64)).collect_vec();
         let bound =
             target.prove(piece, &row, fit.is_relative, sufficient_bound.sub_down(rounding))?;
         progress::advance(1);
@@ -144,7 +145,7 @@ pub(super) fn build(
             if is_relative && is_smooth { Magnitude::ONE + bound.error } else { Magnitude::ONE };
         Ok(PieceBound { error: bound.error + rounding * scale, ..bound })
     };
-    let bounds = parallel::map(fitted.iter().zip(roundings).collect(), bound);
+    let bounds = parallel::map(fitted.iter().zip(roundings).collect_vec(), bound);
     let (position, worst) =
         PieceBound::worst(bounds.into_iter().collect::<Result<_, PiecewiseError>>()?);
     if worst.error > tolerance {
@@ -152,7 +153,7 @@ pub(super) fn build(
     }
     Ok(BuildOutcome::Met(Box::new(PiecewiseSolution {
         layout: candidate.indexer.layout.clone(),
-        pieces: fitted.iter().map(|&(piece, _)| piece.clone()).collect(),
+        pieces: fitted.iter().map(|&(piece, _)| piece.clone()).collect_vec(),
         rows,
         entry: routine.input,
         guard_bits: 0,

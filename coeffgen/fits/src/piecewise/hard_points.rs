@@ -9,6 +9,7 @@
 use super::estimate::{ChebyshevSamples, MAX_DEGREE};
 use super::problem::PiecewiseError;
 use super::target::TargetFunction;
+use crate::collect::{CollectVec, MapEach};
 use crate::error_measure::ErrorUnit;
 use crate::numbers::{Ball, Magnitude};
 use crate::prover::AnalysisError;
@@ -102,7 +103,7 @@ pub(super) fn find(target: &TargetFunction) -> Result<HardPoints, PiecewiseError
     let highest = subintervals.iter().reduce(|max, subinterval| {
         if subinterval.max_abs > max.max_abs { subinterval } else { max }
     });
-    let mut probes: Vec<i128> = narrowest.into_iter().chain(highest).map(middle).collect();
+    let mut probes: Vec<i128> = narrowest.into_iter().chain(highest).map(middle).collect_vec();
     probes.extend([arguments.first, arguments.last]);
 
     // A subinterval that is at least 8 times narrower than some subinterval on each side of it is
@@ -110,7 +111,7 @@ pub(super) fn find(target: &TargetFunction) -> Result<HardPoints, PiecewiseError
     let widest = |subintervals: &[ResolvedSubinterval]| {
         subintervals.iter().map(|subinterval| subinterval.log_width).max()
     };
-    let mut inner: Vec<usize> = (1..subintervals.len().max(2) - 1).collect();
+    let mut inner: Vec<usize> = (1..subintervals.len().max(2) - 1).collect_vec();
     sort_by(&mut inner, |&j, &k| subintervals[j].log_width.cmp(&subintervals[k].log_width));
     let is_locally_narrow = |&k: &usize| {
         widest(&subintervals[..k]).min(widest(&subintervals[k + 1..]))
@@ -186,7 +187,7 @@ fn check_jump(
     allowed: Magnitude,
 ) -> Result<(), PiecewiseError> {
     let point = |x: Ball| target.value(&x).map(|value| (x, value));
-    let [start, end] = ends.map(|end| point(target.arguments.ball(end).with_bits(256)));
+    let [start, end] = ends.map_each(|end| point(target.arguments.ball(end).with_bits(256)));
     let (mut ends, mut earlier_gap) = ([start?, end?], Magnitude::ZERO);
     let gap = |a: &(Ball, Ball), b: &(Ball, Ball)| (&a.1 - &b.1).abs_midpoint();
     for step in 0..JUMP_BISECTIONS {
@@ -204,7 +205,7 @@ fn check_jump(
         return Ok(());
     }
     let proven_height = (&ends[0].1 - &ends[1].1).abs_lower();
-    let [low, high] = ends.map(|(x, _)| x.to_f64());
+    let [low, high] = ends.map_each(|(x, _)| x.to_f64());
     Err(PiecewiseError::Jump {
         at: if low.abs() < high.abs() { low } else { high },
         height: proven_height,
@@ -233,8 +234,9 @@ fn locate_singularity(
             break;
         }
         // The two parts overlap, so that one of them has the singularity well inside it.
-        let [low, high] = [0.4, 0.6]
-            .map(|fraction| arguments.between(first, last, fraction).clamp(first + 1, last - 1));
+        let [low, high] = [0.4, 0.6].map_each(|fraction| {
+            arguments.between(first, last, fraction).clamp(first + 1, last - 1)
+        });
         if roughness(first, high)? > roughness(low, last)? { last = high } else { first = low }
     }
     // Of the few arguments that remain, the one with the shortest binary form is the likeliest.

@@ -9,6 +9,7 @@
 
 use super::indexer::{PIECE, PieceIndexer};
 use super::layout::{GeometricSide, PieceLayout};
+use crate::collect::{CollectVec, MapEach};
 use crate::numbers::Ball;
 use crate::routine::{Operator, ScalarType, Term, X};
 
@@ -76,10 +77,10 @@ pub(super) fn add_steps(indexer: &mut PieceIndexer) -> Option<()> {
 
     // Renumber the pieces so that the rows start at 0, and the second side's follow the first's.
     let ranks = |&(_, first, last): &(_, i128, i128)| {
-        let ends = [first, last].map(|end| indexer.integer(PIECE, end));
+        let ends = [first, last].map_each(|end| indexer.integer(PIECE, end));
         (ends[0].min(ends[1]), ends[0].max(ends[1]))
     };
-    let ranks: Vec<_> = segments.iter().map(ranks).collect();
+    let ranks: Vec<_> = segments.iter().map(ranks).collect_vec();
     let (piece, (min_rank, max_rank)) = (Term::Local(PIECE), ranks[0]);
     let (piece, rows) = match side_flag {
         Some(side_flag) => {

@@ -17,6 +17,7 @@ use super::piece_fit::PieceFit;
 use super::problem::PiecewiseError;
 use super::solution::PiecewiseSolution;
 use super::target::{PieceBound, TargetFunction, exact};
+use crate::collect::CollectVec;
 use crate::formula::Expression;
 use crate::numbers::float::{exponent_of, ldexp};
 use crate::numbers::{Ball, FixedFormat, Magnitude};
@@ -89,7 +90,7 @@ pub(super) fn build(
                 .clamp(-1e100, 1e100);
         }
         let balls: Vec<Ball> =
-            coefficients.iter().map(|&value| Ball::float(value, 64).mul_pow2(-bits)).collect();
+            coefficients.iter().map(|&value| Ball::float(value, 64).mul_pow2(-bits)).collect_vec();
         let bound = match piece.has_few_arguments() {
             true => PieceBound { error: Magnitude::ZERO, at: piece.first },
             false => target.prove(
@@ -103,7 +104,8 @@ pub(super) fn build(
         Ok::<_, AnalysisError>((coefficients, bound))
     };
     let mut rows = Vec::new();
-    for (value, &(piece, _)) in parallel::map(fitted.iter().collect(), row).into_iter().zip(fitted)
+    for (value, &(piece, _)) in
+        parallel::map(fitted.iter().collect_vec(), row).into_iter().zip(fitted)
     {
         let (coefficients, bound) = value?;
         rows.push(RealRow { piece, coefficients, bound });
@@ -121,8 +123,8 @@ pub(super) fn build(
             |position: usize| built.bound(target, &rows[position], position, fixed, tolerance);
         let mut worst = best_miss;
         for stride in [rows.len().div_ceil(SPOT_CHECKS), 1] {
-            let bounds = parallel::map((0..rows.len()).step_by(stride).collect(), bound);
-            let (spot, bound) = PieceBound::worst(bounds.into_iter().collect::<Result<_, _>>()?);
+            let bounds = parallel::map((0..rows.len()).step_by(stride).collect_vec(), bound);
+            let (spot, bound) = PieceBound::worst(bounds.into_iter().try_collect_vec()?);
             worst = (spot * stride, bound);
             if bound.error > tolerance {
                 break;
@@ -134,7 +136,7 @@ pub(super) fn build(
             rows.iter().zip(built.entries).for_each(|(row, entries)| all[row.piece.row] = entries);
             return Ok(BuildOutcome::Met(Box::new(PiecewiseSolution {
                 layout: candidate.indexer.layout.clone(),
-                pieces: rows.iter().map(|row| row.piece.clone()).collect(),
+                pieces: rows.iter().map(|row| row.piece.clone()).collect_vec(),
                 rows: all,
                 entry: built.format.entry,
                 guard_bits: built.format.guard_bits,
@@ -206,7 +208,7 @@ impl IntegerRoutine {
                 let ideal = ldexp(value, guard_bits.into());
                 IntegerBounds::rounded(ideal.round() as i128, ideal)
             };
-            let row: Vec<IntegerBounds> = coefficients.iter().map(entry).collect();
+            let row: Vec<IntegerBounds> = coefficients.iter().map(entry).collect_vec();
             let (min, max) = format.entry.limits();
             row.iter().all(|value| (min..=max).contains(&value.minimum)).then_some(())?;
             // If the piece has more arguments than t has values, t is too small by less than one
@@ -219,7 +221,7 @@ impl IntegerRoutine {
                 position_in_piece,
                 &row,
             )?);
-            entries.push(row.iter().map(|value| ScalarValue::Integer(value.minimum)).collect());
+            entries.push(row.iter().map(|value| ScalarValue::Integer(value.minimum)).collect_vec());
         }
 
         let output =

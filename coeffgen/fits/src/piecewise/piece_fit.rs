@@ -8,6 +8,7 @@ use super::layout::Piece;
 use super::problem::PiecewiseError;
 use super::target::{TargetFunction, exact};
 use crate::AnalysisError;
+use crate::collect::{CollectVec, MapEach};
 use crate::error_measure::{ErrorMeasure, ErrorUnit};
 use crate::fit::{self, CoefficientFormat};
 use crate::numbers::{Ball, Magnitude};
@@ -58,7 +59,7 @@ impl TargetFunction<'_> {
             });
         }
         let f = |x: &Ball| self.try_value(x).unwrap_or_else(|_| Ball::indeterminate(x.bits()));
-        let ends = self.fitted_ends(piece)?.map(|end| self.arguments.ball(end));
+        let ends = self.fitted_ends(piece)?.map_each(|end| self.arguments.ball(end));
         // The routine can scale its variable, so only the type's precision limits the coefficients,
         // and not its exponent range.
         let scalar = self.arguments.scalar;
@@ -70,7 +71,7 @@ impl TargetFunction<'_> {
         let solve = |problem: &fit::FitProblem| match fit::best_fit(problem) {
             Ok(fit) => {
                 let coefficients =
-                    fit.numerator.iter().map(|item| Ball::rational(item, 64)).collect();
+                    fit.numerator.iter().map(|item| Ball::rational(item, 64)).collect_vec();
                 let estimated_error = if measure.unit != ErrorUnit::Absolute {
                     fit.error
                 } else {
@@ -94,7 +95,7 @@ impl TargetFunction<'_> {
             // A relative fit keeps a zero of f by itself.
             if value.is_finite() && !(is_relative && value.is_zero()) {
                 let pinned = solve(&fit::FitProblem {
-                    free_powers: (1..=degree).collect(),
+                    free_powers: (1..=degree).collect_vec(),
                     fixed_coefficients: vec![exact(&value)],
                     ..unconstrained.clone()
                 })?;
@@ -111,7 +112,7 @@ impl TargetFunction<'_> {
     fn interpolant(&self, piece: &Piece) -> Result<Vec<Ball>, AnalysisError> {
         let nodes: Vec<Ball> = (piece.first..=piece.last)
             .map(|item| self.arguments.ball(item).with_bits(INTERPOLATION_BITS) - &piece.centre)
-            .collect();
+            .collect_vec();
         let value = |item| Ok(self.value_at(item)?.midpoint().with_bits(INTERPOLATION_BITS));
         let mut coefficients =
             (piece.first..=piece.last).map(value).collect::<Result<Vec<_>, AnalysisError>>()?;
@@ -130,6 +131,6 @@ impl TargetFunction<'_> {
         Ok(coefficients
             .into_iter()
             .map(|item| if item.sign().is_some() { item.midpoint() } else { Ball::integer(0, 64) })
-            .collect())
+            .collect_vec())
     }
 }

@@ -19,6 +19,7 @@ use super::search_state::{TableSearch, key};
 use super::solution::PiecewiseSolution;
 use super::target::{PieceBound, TargetFunction};
 use super::{float_routine, integer_routine, selection};
+use crate::collect::CollectVec;
 use crate::numbers::Magnitude;
 use crate::sorted::{Map, sort_by};
 use crate::{parallel, progress};
@@ -106,7 +107,7 @@ impl<'a> TableSearch<'a> {
                 )
             });
             let spot_checks: Vec<Piece> =
-                spot_checks.map(|at| candidate.indexer.piece_at(at)).collect();
+                spot_checks.map(|at| candidate.indexer.piece_at(at)).collect_vec();
             if !self.estimates_meet_tolerance(&candidate, &spot_checks)? {
                 continue;
             }
@@ -114,7 +115,7 @@ impl<'a> TableSearch<'a> {
                 .probes_of(&candidate.indexer)
                 .into_iter()
                 .map(|at| candidate.indexer.piece_at(at))
-                .collect();
+                .collect_vec();
             sort_by(&mut hardest, |a, b| a.first.cmp(&b.first));
             hardest.dedup_by_key(|piece| piece.first);
             let mut solution = self.build(&candidate, hardest)?;
@@ -141,7 +142,7 @@ impl<'a> TableSearch<'a> {
         pieces: &[Piece],
     ) -> Result<bool, PiecewiseError> {
         let new: Vec<&Piece> =
-            pieces.iter().filter(|piece| !self.estimates.contains_key(&key(piece))).collect();
+            pieces.iter().filter(|piece| !self.estimates.contains_key(&key(piece))).collect_vec();
         let target = self.target;
         progress::begin(new.len());
         let estimate =
@@ -192,7 +193,7 @@ impl<'a> TableSearch<'a> {
             self.fits.insert((key, degree), fitted?);
         }
         let fitted: Vec<(&Piece, &PieceFit)> =
-            pieces.iter().map(|piece| (piece, &self.fits[&(key(piece), degree)])).collect();
+            pieces.iter().map(|piece| (piece, &self.fits[&(key(piece), degree)])).collect_vec();
         let outcome = match (
             fitted.iter().position(|(_, fit)| fit.estimated_error > tolerance),
             target.problem.fixed,

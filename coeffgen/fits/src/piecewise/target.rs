@@ -8,6 +8,7 @@
 use super::arguments::{ArgumentRange, BITS};
 use super::layout::Piece;
 use super::problem::PiecewiseProblem;
+use crate::collect::{CollectVec, MapEach};
 use crate::error_measure::ErrorMeasure;
 use crate::formula::{Expression, Symbolic};
 use crate::numbers::{Ball, EvaluationError, FixedFormat, Magnitude, Rational};
@@ -81,8 +82,8 @@ impl<'a> TargetFunction<'a> {
         ends: [i128; 2],
         sufficient_bound: Magnitude,
     ) -> Result<PieceBound, AnalysisError> {
-        let [start, end] = ends.map(|end| self.symbolic(end));
-        let domain = [self.arguments.first, self.arguments.last].map(|end| self.symbolic(end));
+        let [start, end] = ends.map_each(|end| self.symbolic(end));
+        let domain = [self.arguments.first, self.arguments.last].map_each(|end| self.symbolic(end));
         let proof = prover::prove_measured_error(
             self.problem.f,
             difference,
@@ -99,7 +100,7 @@ impl<'a> TargetFunction<'a> {
     pub fn furthest_out_of_range(&self, fixed: FixedFormat) -> Result<Option<i128>, AnalysisError> {
         let bits = i64::from(fixed.fraction_bits);
         let [min, max] = [fixed.min_integer(), fixed.max_integer()]
-            .map(|steps| Ball::integer(steps, 128).mul_pow2(-bits));
+            .map_each(|steps| Ball::integer(steps, 128).mul_pow2(-bits));
         let f = || self.problem.f.clone();
         let excess = Expression::Max(Box::new([
             f() - Expression::from(exact(&max)),
@@ -127,7 +128,7 @@ impl<'a> TargetFunction<'a> {
             Ok(value) if value.sign().is_some() || value.is_zero() => Ok(value),
             from_ball => {
                 let [start, end] =
-                    [self.arguments.first, self.arguments.last].map(|end| self.symbolic(end));
+                    [self.arguments.first, self.arguments.last].map_each(|end| self.symbolic(end));
                 let at = |value: Rational| {
                     self.problem.f.value_in_interval(&value.into(), [&start, &end], x.bits())
                 };
@@ -250,10 +251,8 @@ impl<'a> TargetFunction<'a> {
             });
         }
         let variable = Expression::Variable - Expression::from(exact(&piece.centre));
-        let polynomial = Expression::polynomial(
-            &powers.map(|value| exact(&value)).collect::<Vec<_>>(),
-            variable,
-        );
+        let polynomial =
+            Expression::polynomial(&powers.map(|value| exact(&value)).collect_vec(), variable);
         let difference = polynomial - self.problem.f.clone();
         let is_smooth = self.problem.measure.is_smooth();
         let measure = match (is_relative, is_smooth) {

@@ -12,6 +12,7 @@ use std::collections::BinaryHeap;
 use super::float_interval::FloatInterval;
 use super::tape::{Tape, TapeNode};
 use super::{Operator, Routine, ScalarType};
+use crate::collect::MapEach;
 use crate::numbers::Magnitude;
 use crate::work::{self, WorkLimitError};
 
@@ -207,7 +208,7 @@ impl Tape {
         bounds: &[NodeBounds],
         offset: FloatInterval,
     ) -> NodeBounds {
-        let [a, b] = operands.map(|node| bounds[node]);
+        let [a, b] = operands.map_each(|node| bounds[node]);
         let apply = |a: FloatInterval, b: FloatInterval| match operator {
             Operator::Add => a + b,
             Operator::Subtract => a - b,
@@ -262,13 +263,13 @@ impl Tape {
         unrounded: FloatInterval,
         abs_bound: Magnitude,
     ) -> Magnitude {
-        let [a, b] = operands.map(|node| bounds[node]);
+        let [a, b] = operands.map_each(|node| bounds[node]);
         // Rounding goes to the nearest float, so it moves a value no farther than to 0.
         let mut rounding = abs_bound.min(self.float.half_ulp(abs_bound));
         if matches!(operator, Operator::Add | Operator::Subtract) {
             // For the same reason, a sum moves no farther than to one of its terms, if that term is
             // certainly a float and not an unrounded product.
-            let [is_a_float, is_b_float] = operands.map(|node| !self.may_fuse(node));
+            let [is_a_float, is_b_float] = operands.map_each(|node| !self.may_fuse(node));
             if is_a_float {
                 rounding = rounding.min(b.abs_bound);
             }

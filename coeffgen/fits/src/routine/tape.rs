@@ -5,6 +5,7 @@
 //! table, is constant over one piece, and so becomes a constant on the tape.
 
 use super::{Operator, Routine, ScalarType, ScalarValue, Term, X};
+use crate::collect::MapEach;
 
 #[derive(Clone, Copy)]
 pub(super) enum TapeNode {
@@ -67,7 +68,8 @@ impl Tape {
             Term::Float(value) => TapeNode::Constant(*value),
             Term::Entry(_, position) => TapeNode::Constant(row[*position].float()),
             Term::Binary(operator, operands) => {
-                let [left, right] = operands.each_ref().map(|term| self.record(term, names, row));
+                let [left, right] =
+                    operands.each_ref().map_each(|term| self.record(term, names, row));
                 match (operator, self.nodes[left], self.nodes[right]) {
                     // A sum of two constants cannot be fused with anything. Its rounded value is
                     // therefore certain, and it counts as a constant and not as a rounding error.

@@ -7,6 +7,7 @@
 
 use super::Job;
 use crate::axis::{Axis, positions};
+use crate::collect::{CollectVec, MapEach};
 use crate::error::Error;
 use crate::numbers::precision::{EntryError, RoundError};
 use crate::numbers::{FixedFormat, to_rational};
@@ -18,11 +19,11 @@ use crate::work::WorkLimitError;
 /// is one, and otherwise a phrase such as "the entry at m = 1, l = 2".
 pub(super) fn entry_name(job: &dyn Job, axes: &[Axis], column: usize, row: usize) -> String {
     let index_value = |(axis, position): (&Axis, usize)| axis.value(position).to_string();
-    let indices: Vec<String> = axes.iter().zip(positions(axes, row)).map(index_value).collect();
+    let indices: Vec<String> = axes.iter().zip(positions(axes, row)).map(index_value).collect_vec();
     job.entry_name(column, &indices).unwrap_or_else(|| {
         let equations =
             axes.iter().zip(&indices).map(|(axis, value)| format!("{} = {value}", axis.name));
-        format!("the entry at {}", equations.collect::<Vec<_>>().join(", "))
+        format!("the entry at {}", equations.collect_vec().join(", "))
     })
 }
 
@@ -72,7 +73,7 @@ fn out_of_range_message(entry: &str, value: f64, fixed: FixedFormat) -> String {
     let range = match fixed.fraction_bits {
         0 => format!("{min} to {max}"),
         bits => {
-            let [start, end] = [min, max + 1].map(|steps| fixed.step() * to_rational(steps));
+            let [start, end] = [min, max + 1].map_each(|steps| fixed.step() * to_rational(steps));
             format!("{start} to {end} - 2^-{bits}")
         }
     };

@@ -9,6 +9,7 @@
 use num_bigint::BigInt;
 
 use super::{Job, entry_messages};
+use crate::collect::CollectVec;
 use crate::error::{Error, Result};
 use crate::exact::{ClosedFormEvaluator, Constant, Exact};
 use crate::maths::{self, Rounding, Values};
@@ -47,9 +48,11 @@ pub(super) fn convert(job: &dyn Job, table: &mut Table, r#type: Type) -> Result<
     }
     // Each constant is evaluated as the closed form 1 × constant.
     let forms: Vec<Exact> =
-        constants.iter().map(|c| Exact::term(c.clone(), to_rational(1))).collect();
+        constants.iter().map(|c| Exact::term(c.clone(), to_rational(1))).collect_vec();
     match maths::round(ClosedFormEvaluator::default().source(&forms), forms.len(), Rounding::F64) {
-        Ok(Values::F64(values)) => table.constants = constants.into_iter().zip(values).collect(),
+        Ok(Values::F64(values)) => {
+            table.constants = constants.into_iter().zip(values).collect_vec()
+        }
         Ok(_) => unreachable!("f64 was asked for"),
         Err(error) => {
             let constant = &constants[error.index];

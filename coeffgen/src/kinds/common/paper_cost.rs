@@ -15,6 +15,7 @@ use super::cost::{
     Cost, addition_nanoseconds, gamma_series_nanoseconds, multiplication_nanoseconds, working_bits,
 };
 use crate::axis::Axis;
+use crate::collect::CollectVec;
 use crate::maths::Rounding;
 use crate::maths::paper::seeds::term_counts;
 use crate::numbers::Rational;
@@ -112,7 +113,7 @@ pub(in crate::kinds) fn closed_forms_cost(
     // This counts the terms, over all l, in which the coefficient of ε^k appears.
     let terms_using: Vec<f64> = (0..=order)
         .map(|k| terms_per_constant[l.start.saturating_sub(k)..=order - k].iter().sum())
-        .collect();
+        .collect_vec();
 
     let all_terms: f64 = terms_per_constant.iter().sum();
     let mut cost = Cost::time(all_terms * order as f64 * EXPANSION_NANOSECONDS);

@@ -7,6 +7,7 @@
 
 use super::MinimaxSpec;
 use super::fixed_terms::constant_precision;
+use crate::collect::{CollectVec, MapEach};
 use crate::error::Error;
 use crate::formula::{
     EndFloat, EndFloatError, EndFloatStatus, Endpoints, Expression, Symbolic, end_floats,
@@ -91,8 +92,8 @@ impl MinimaxSpec {
 
         // The coefficients and the centre are numbers of `F` already, so this conversion is exact.
         let float = |value: &Rational| F::FORMAT.nearest_to_ratio(value);
-        let [numerator, denominator] = [&fit.numerator, &fit.denominator]
-            .map(|all| all.iter().map(float).collect::<Vec<f64>>());
+        let [numerator, denominator] =
+            [&fit.numerator, &fit.denominator].map_each(|all| all.iter().map(float).collect_vec());
         let (evaluator, rounding_error, (clamp, clamp_error)) = if self.is_chebyshev {
             let mapping = ClenshawMapping::new::<F>(&self.ends)
                 .ok_or_else(|| self.unsuited_interval_error())?;
@@ -108,7 +109,7 @@ impl MinimaxSpec {
                 analysis.clamp(|| analysis.plain_rounding(&routine, false))?;
             routine.comment = self.function_comment(fit, clamp != [None; 2]);
             if clamp != [None; 2] {
-                let [least, greatest] = clamp.map(|limit| limit.map(Term::Float));
+                let [least, greatest] = clamp.map_each(|limit| limit.map(Term::Float));
                 routine.result =
                     routine.set("y", scalar, routine.result.clone()).clamped(least, greatest);
             }
@@ -219,7 +220,7 @@ impl<'a> FloatAnalysis<'a> {
             });
             self.max_weight = self.max_weight.max(weight.unwrap_or(Magnitude::ZERO));
             unweighted_error = unweighted_error.max(error[1]);
-            errors.push(error.map(|error| weight.map_or(error, |weight| error * weight)));
+            errors.push(error.map_each(|error| weight.map_or(error, |weight| error * weight)));
         }
         self.unweighted_error = unweighted_error;
         Ok(errors)
@@ -271,7 +272,7 @@ impl<'a> FloatAnalysis<'a> {
             return self.plain_rounding(routine, !is_absolute);
         }
         let range = |expression: &Expression, x: FloatInterval| {
-            let [low, high] = [x.low, x.high].map(|end| Ball::float(end, 64));
+            let [low, high] = [x.low, x.high].map_each(|end| Ball::float(end, 64));
             expression.range(&Interval { low, high }).ok()
         };
         let mut bound = Magnitude::ZERO;

@@ -9,6 +9,7 @@ use std::cmp::Ordering;
 
 use num_traits::ToPrimitive;
 
+use crate::collect::CollectVec;
 use crate::formula::functions::Function;
 use crate::formula::{Arithmetic, Real};
 use crate::numbers::{EvaluationError, Rational};
@@ -43,7 +44,7 @@ impl Arithmetic for PolynomialArithmetic {
     }
 
     fn negative(&self, a: Vec<Real>) -> Vec<Real> {
-        a.iter().map(|term| -term).collect()
+        a.iter().map(|term| -term).collect_vec()
     }
 
     fn sum(&self, a: Vec<Real>, b: Vec<Real>) -> PolynomialResult {
@@ -67,7 +68,7 @@ impl Arithmetic for PolynomialArithmetic {
     }
 
     fn quotient(&self, a: Vec<Real>, b: Vec<Real>) -> PolynomialResult {
-        a.iter().map(|term| term.divided_by(as_constant(&b)?)).collect()
+        a.iter().map(|term| term.divided_by(as_constant(&b)?)).try_collect_vec()
     }
 
     fn power(&self, a: Vec<Real>, exponent: &Rational) -> PolynomialResult {

@@ -6,6 +6,7 @@
 //! which f has practically the same value at an end and at its replacement.
 
 use super::fixed_terms::constant_precision;
+use crate::collect::{CollectVec, MapEach};
 use crate::formula::{Endpoint, Expression};
 use crate::maths::Rounding;
 use crate::numbers::{Ball, Magnitude};
@@ -49,14 +50,16 @@ impl EnclosedInterval {
         let resolves_width = |[start, end]: &[Ball; 2]| {
             (end - start).relative_radius() < Magnitude::power_of_two(64 - i64::from(base_bits))
         };
-        let enclose = |extra: u32| ends.map(|end| end.ball(base_bits.max(end_precision) + extra));
+        let enclose =
+            |extra: u32| ends.map_each(|end| end.ball(base_bits.max(end_precision) + extra));
         let ends = EXTRA_BITS_FOR_WIDTH.into_iter().map(enclose).find(resolves_width)?;
         let balls: Vec<Ball> =
-            all_ends().map(|end| end.ball(ends[0].bits().max(base_bits))).collect();
+            all_ends().map(|end| end.ball(ends[0].bits().max(base_bits))).collect_vec();
         let is_wide = |pair: &[Ball]| {
             (&pair[1] - &pair[0]).abs_lower().mul_pow2(MIN_PART_BITS) > pair[0].abs_upper()
         };
-        let gaps = balls[1..].chunks_exact(2).map(|gap| [gap[0].clone(), gap[1].clone()]).collect();
+        let gaps =
+            balls[1..].chunks_exact(2).map(|gap| [gap[0].clone(), gap[1].clone()]).collect_vec();
         (!intervals.has_gaps() || balls.windows(2).all(is_wide)).then_some(Self {
             ends,
             gaps,

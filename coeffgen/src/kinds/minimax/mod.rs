@@ -39,6 +39,7 @@ use self::proof::ProvenFit;
 use self::requirements::StatedRequirements;
 use super::common::{Job, JobError, Kind};
 use crate::axis::Axis;
+use crate::collect::CollectVec;
 use crate::formula::{Endpoints, Expression, Formula};
 use crate::limits;
 use crate::maths::fit::CoefficientFormat;
@@ -249,7 +250,7 @@ impl Job for MinimaxJob {
         ];
         if !proven.violations.is_empty() {
             let stated = spec.requirements.texts.iter().cloned().zip(proven.violations.clone());
-            table.statistics.push(("requirements", Statistic::Requirements(stated.collect())));
+            table.statistics.push(("requirements", Statistic::Requirements(stated.collect_vec())));
         }
         #[cfg(feature = "emit")]
         if spec.intervals.has_gaps() {

@@ -8,6 +8,7 @@ use num_traits::{One, Zero};
 
 use super::MinimaxSpec;
 use super::evaluator::FitFunction;
+use crate::collect::CollectVec;
 use crate::formula::{Expression, Symbolic};
 use crate::kinds::common::JobError;
 use crate::maths::fit::Fit;
@@ -234,7 +235,7 @@ impl MinimaxSpec {
             violations: violations
                 .iter()
                 .map(|&amount| bound(amount, FloatFormat::F64))
-                .collect::<Result<_, _>>()?,
+                .try_collect_vec()?,
             function,
         })
     }

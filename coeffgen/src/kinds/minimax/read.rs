@@ -9,6 +9,7 @@ use super::requirements::StatedRequirements;
 use super::{
     CENTRE, CHEBYSHEV, DEGREE, DegreeChoice, FIX, FreePowers, MinimaxSpec, POWERS, TOLERANCE,
 };
+use crate::collect::CollectVec;
 use crate::error::{Error, Result};
 use crate::formula::Expression;
 use crate::limits;
@@ -110,14 +111,14 @@ fn read_powers(reader: &mut SettingsReader) -> Result<FreePowers> {
         return Ok(FreePowers::Parity(parity));
     }
     let list = text.strip_prefix('[').and_then(|inner| inner.strip_suffix(']')).unwrap_or(text);
-    let Some(mut powers) = list.split(',').map(natural).collect::<Option<Vec<_>>>() else {
+    let Some(mut powers) = list.split(',').map(natural).collect_all_some() else {
         let message =
             format!("{} names no powers; write odd, even, or a list such as 1,2,5", quoted(text));
         return Err(Error::for_key(POWERS, message));
     };
     sort_by(&mut powers, usize::cmp);
     powers.dedup();
-    reader.record(POWERS, powers.iter().map(usize::to_string).collect::<Vec<_>>().join(","));
+    reader.record(POWERS, powers.iter().map(usize::to_string).collect_vec().join(","));
     Ok(FreePowers::Listed(powers))
 }
 

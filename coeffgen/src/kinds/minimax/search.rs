@@ -10,6 +10,7 @@ use num_traits::{One, Zero};
 use super::proof::{ANY_FINITE_BOUND, ErrorProof, ProvenFit};
 use super::violations::Violations;
 use super::{DegreeChoice, FreePowers, MinimaxSpec};
+use crate::collect::CollectVec;
 use crate::formula::Expression;
 use crate::kinds::common::JobError;
 use crate::maths::fit::{
@@ -87,9 +88,9 @@ impl MinimaxSpec {
                 true => PolynomialBasis::Chebyshev,
                 false => PolynomialBasis::Powers { centre: self.centre.stored.clone() },
             },
-            free_powers: (0..=numerator_degree).filter(|&power| self.is_free(power)).collect(),
+            free_powers: (0..=numerator_degree).filter(|&power| self.is_free(power)).collect_vec(),
             fixed_coefficients,
-            denominator: (step..=denominator_degree).step_by(step).collect(),
+            denominator: (step..=denominator_degree).step_by(step).collect_vec(),
             measure: self.measure.measure,
             weight: weight.as_ref().map(|weight| weight as _),
             gaps: self.interval.gaps.clone(),
@@ -170,7 +171,7 @@ impl MinimaxSpec {
             self.requirements.all.iter().any(|r| r.relation == RequiredRelation::Equal);
         if !has_equality && !violations.unexplained.is_empty() {
             let broken: Vec<usize> =
-                violations.unexplained.iter().map(|(index, _)| *index).collect();
+                violations.unexplained.iter().map(|(index, _)| *index).collect_vec();
             return Err(self.unstorable_requirements_error(&broken).into());
         }
         self.with_evaluator(fit, &proof, &violations.amounts)

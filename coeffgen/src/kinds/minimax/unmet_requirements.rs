@@ -5,6 +5,7 @@
 //! a higher degree or more powers would meet those that remain. None of this is a proof.
 
 use super::{FreePowers, MinimaxSpec, REQUIRE};
+use crate::collect::CollectVec;
 use crate::error::Error;
 use crate::kinds::common::JobError;
 use crate::limits;
@@ -21,12 +22,12 @@ impl MinimaxSpec {
     /// ignores the settings `powers` and `fix`.
     fn can_meet(&self, indices: &[usize], degrees: [usize; 2], frees_all_powers: bool) -> bool {
         let chosen: Vec<Requirement> =
-            indices.iter().map(|&index| self.requirements.all[index].clone()).collect();
+            indices.iter().map(|&index| self.requirements.all[index].clone()).collect_vec();
         self.with_problem(degrees, |problem| {
             let mut trial =
                 FitProblem { requirements: &chosen, effort: FitEffort::Quick, ..problem };
             if frees_all_powers {
-                trial.free_powers = (0..=degrees[0]).collect();
+                trial.free_powers = (0..=degrees[0]).collect_vec();
                 trial.fixed_coefficients.clear();
             }
             !matches!(fit::estimate(&trial), Err(FitError::Infeasible))
@@ -39,12 +40,12 @@ impl MinimaxSpec {
 
     /// Explains why the search found no fit of these degrees that meets the requirements.
     pub(super) fn infeasibility_error(&self, degrees: [usize; 2]) -> JobError {
-        let mut at_fault: Vec<usize> = (0..self.requirements.all.len()).collect();
+        let mut at_fault: Vec<usize> = (0..self.requirements.all.len()).collect_vec();
         if self.can_meet(&at_fault, degrees, false) {
             return self.unstorable_requirements_error(&at_fault).into();
         }
         for index in at_fault.clone() {
-            let others: Vec<usize> = at_fault.iter().copied().filter(|&i| i != index).collect();
+            let others: Vec<usize> = at_fault.iter().copied().filter(|&i| i != index).collect_vec();
             if !self.can_meet(&others, degrees, false) {
                 at_fault = others;
             }
@@ -53,7 +54,7 @@ impl MinimaxSpec {
         let [numerator, denominator] = degrees;
         let limit = if denominator > 0 { limits::MAX_RATIONAL_DEGREE } else { self.max_degree() };
         let higher = DEGREE_INCREASES.map(|increase| numerator + increase);
-        let higher: Vec<usize> = higher.into_iter().filter(|&degree| degree <= limit).collect();
+        let higher: Vec<usize> = higher.into_iter().filter(|&degree| degree <= limit).collect_vec();
         let works = |degree: usize, frees| self.can_meet(&at_fault, [degree, denominator], frees);
         let highest = higher.last().copied().unwrap_or(numerator);
         let with_denominator = |degree: usize| match denominator {

@@ -8,6 +8,7 @@ use num_traits::Zero;
 
 use super::MinimaxSpec;
 use super::fixed_terms::constant_precision;
+use crate::collect::{CollectVec, MapEach};
 use crate::formula::{Expression, Symbolic};
 use crate::kinds::common::JobError;
 use crate::maths::AnalysisError;
@@ -55,9 +56,9 @@ impl MinimaxSpec {
             return self.fit_expression(fit);
         }
         if !fit.denominator.is_empty() {
-            let [p, q] = [&fit.numerator, &fit.denominator].map(|c| self.sum_expression(c));
+            let [p, q] = [&fit.numerator, &fit.denominator].map_each(|c| self.sum_expression(c));
             let [dp, dq] = [&fit.numerator, &fit.denominator]
-                .map(|coefficients| self.sum_expression(&self.differentiated(coefficients)));
+                .map_each(|coefficients| self.sum_expression(&self.differentiated(coefficients)));
             return (dp * q.clone() - p * dq) / (q.clone() * q);
         }
         let coefficients = (0..order).fold(fit.numerator.clone(), |c, _| self.differentiated(&c));
@@ -122,8 +123,8 @@ impl MinimaxSpec {
         };
         let unexplained = inequalities.into_iter().filter(is_unexplained);
         Ok(Violations {
-            unexplained: unexplained.map(|index| (index, proven[index].1.clone())).collect(),
-            amounts: proven.iter().map(|(amount, _)| *amount).collect(),
+            unexplained: unexplained.map(|index| (index, proven[index].1.clone())).collect_vec(),
+            amounts: proven.iter().map(|(amount, _)| *amount).collect_vec(),
         })
     }
 }

@@ -6,6 +6,7 @@
 //! on f, so a quick trial fit checks that advice before it is given.
 
 use super::{CENTRE, DegreeChoice, FreePowers, MinimaxSpec};
+use crate::collect::CollectVec;
 use crate::error::Error;
 use crate::formula::{Endpoint, Symbolic};
 use crate::limits;
@@ -122,7 +123,7 @@ impl MinimaxSpec {
             self.with_problem([degree, denominator], |problem| {
                 let trial = FitProblem {
                     basis: PolynomialBasis::Powers { centre: zero.clone() },
-                    free_powers: (0..=degree).filter(is_free).collect(),
+                    free_powers: (0..=degree).filter(is_free).collect_vec(),
                     fixed_coefficients: Vec::new(),
                     measure: ErrorMeasure::RELATIVE,
                     weight: None,
@@ -156,7 +157,7 @@ impl MinimaxSpec {
         let dropped: Vec<&str> = settings
             .into_iter()
             .filter_map(|(name, is_dropped)| is_dropped.then_some(name))
-            .collect();
+            .collect_vec();
         let mut steps = Vec::new();
         steps.extend((!dropped.is_empty()).then(|| format!("drop {}", listed(dropped, "and"))));
         steps.extend((!is_at_centre).then(|| format!("set `centre` (--centre {text})")));

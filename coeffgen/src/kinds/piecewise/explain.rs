@@ -4,6 +4,7 @@
 //! at which x, and which change to the request would help.
 
 use super::{PiecewiseSpec, TOLERANCE};
+use crate::collect::MapEach;
 use crate::error::Error;
 use crate::maths::piecewise::{BestTolerance, MAX_DEGREE, PiecewiseError};
 use crate::maths::prover::{AnalysisError, format_location};
@@ -98,7 +99,8 @@ impl PiecewiseSpec {
     fn explain_limit(&self, limit: &BestTolerance) -> String {
         let (output, location) = (self.output, self.format_argument(limit.at));
         let Some(best) = limit.best else {
-            let ends = [self.arguments.first, self.arguments.last].map(|end| self.arguments.x(end));
+            let ends =
+                [self.arguments.first, self.arguments.last].map_each(|end| self.arguments.x(end));
             if output.fixed().is_none()
                 && ends[1] - ends[0] >= self.arguments.scalar.largest() / 4.0
             {

@@ -7,6 +7,7 @@
 
 use super::resolution::finest_input;
 use super::{DEGREE, INPUT, PiecewiseSpec};
+use crate::collect::MapEach;
 use crate::error::{Error, Result};
 use crate::formula::{EndFloat, EndFloatStatus, Endpoints, Expression, end_floats};
 use crate::kinds::common::search_tolerance;
@@ -162,7 +163,7 @@ pub(in crate::kinds) fn fixed_point_arguments(
         }),
         None => {
             let [min, max] = [fixed.min_integer(), fixed.max_integer() + 1]
-                .map(|steps| fixed.step() * Rational::from_integer(steps.into()));
+                .map_each(|steps| fixed.step() * Rational::from_integer(steps.into()));
             let message = format!(
                 "an argument of the type {fixed} lies in [{min}, {max}), and the interval does not; \
                  rescale x, or give a wider type as `input`"

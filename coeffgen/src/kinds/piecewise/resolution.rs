@@ -4,6 +4,7 @@
 //! The function for those two is correct, but a user who asks for it almost certainly meant the
 //! fixed-point type `uq0.32`, which has the same bits and stands for a fraction.
 
+use crate::collect::MapEach;
 use crate::formula::{Endpoint, Endpoints};
 use crate::maths::piecewise::ArgumentRange;
 use crate::numbers::{FixedFormat, Rational};
@@ -63,7 +64,7 @@ pub(super) fn finest_input(ends: &Endpoints, input: FixedFormat) -> Option<Fixed
     let finest = finer.find(|format| {
         // The interval may end one step past the type's maximum, as [0, 1] does in `q15`.
         let [min, max] = [format.min_integer(), format.max_integer() + 1]
-            .map(|steps| Endpoint::from(format.step() * Rational::from_integer(steps.into())));
+            .map_each(|steps| Endpoint::from(format.step() * Rational::from_integer(steps.into())));
         min.compare(&ends.start).is_some_and(|order| order.is_le())
             && max.compare(&ends.end).is_some_and(|order| order.is_ge())
     })?;

@@ -10,6 +10,7 @@ use super::bernstein::{BernsteinBound, MAX_SAMPLES};
 use super::cover::DiscCover;
 use super::transform::interpolate;
 use super::{ExactInterval, NotAnalyticError, SmoothFactor, ZeroPattern};
+use crate::collect::MapEach;
 use crate::formula::Expression;
 use crate::numbers::{Ball, Magnitude};
 use crate::work::{self, WorkLimitError};
@@ -159,7 +160,7 @@ impl AnalyticFunction {
                 .unwrap_or_else(|_| Ball::indeterminate(bits))
         };
         let mirror: Option<fn(Ball) -> Ball> =
-            match [0, 1].map(|parity| self.zero_pattern.lacks_parity(parity)) {
+            match [0, 1].map_each(|parity| self.zero_pattern.lacks_parity(parity)) {
                 [_, true] => Some(|value| value),
                 [true, _] => Some(Neg::neg),
                 _ => None,

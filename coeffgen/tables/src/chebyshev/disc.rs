@@ -13,6 +13,7 @@ use std::cmp::Ordering;
 
 use num_traits::{Signed, ToPrimitive};
 
+use crate::collect::{CollectVec, MapEach};
 use crate::formula::functions::{self, COS, Function, GAMMA, SIN, TAN};
 use crate::formula::{Arithmetic, Real};
 use crate::numbers::{Ball, EvaluationError, Magnitude, Rational, to_rational};
@@ -122,20 +123,26 @@ impl ComplexDisc {
         }
         // Align both models at the lower order, and keep the n terms that both of them know.
         let order = a.order.min(b.order);
-        let gaps = [a, b].map(|model| (model, (model.order - order) as usize));
-        let [(a_end, a_known), (b_end, b_known)] = gaps
-            .map(|(model, gap)| (gap + model.terms.len(), model.known_terms().saturating_add(gap)));
+        let gaps = [a, b].map_each(|model| (model, (model.order - order) as usize));
+        let [(a_end, a_known), (b_end, b_known)] = gaps.map_each(|(model, gap)| {
+            (gap + model.terms.len(), model.known_terms().saturating_add(gap))
+        });
         let n = a_end.max(b_end).min(a_known).min(b_known).min(2 * self.max_terms);
-        let term = |k: usize| match gaps.map(|(model, gap)| model.terms.get(k.checked_sub(gap)?)) {
-            [Some(x), Some(y)] => x + y,
-            [Some(only), None] | [None, Some(only)] => only.clone(),
-            [None, None] => self.centre.integer(0),
-        };
+        let term =
+            |k: usize| match gaps.map_each(|(model, gap)| model.terms.get(k.checked_sub(gap)?)) {
+                [Some(x), Some(y)] => x + y,
+                [Some(only), None] | [None, Some(only)] => only.clone(),
+                [None, None] => self.centre.integer(0),
+            };
         let remainder = |(model, gap): (&DiscModel, usize)| {
             self.tail_bounds(model)(n.saturating_sub(gap))
                 * self.radius.pow(gap.saturating_sub(n) as u64)
         };
-        self.model(order, (0..n).map(term).collect(), gaps.map(remainder).into_iter().sum())
+        self.model(
+            order,
+            (0..n).map(term).collect_vec(),
+            gaps.map_each(remainder).into_iter().sum(),
+        )
     }
 
     fn times(&self, a: &DiscModel, b: &DiscModel) -> DiscModel {
@@ -153,7 +160,7 @@ impl ComplexDisc {
         let (of_a, of_b) = (self.tail_bounds(a), self.tail_bounds(b));
         let remainder = a.terms.iter().zip(0..n).map(|(x, i)| x.ball.abs_upper() * of_b(n - i));
         let remainder = remainder.sum::<Magnitude>() + of_a(n) * of_b(0);
-        self.model(a.order + b.order, (0..n).map(term).collect(), remainder)
+        self.model(a.order + b.order, (0..n).map(term).collect_vec(), remainder)
     }
 
     /// Returns the model of g(u). `series` gives the Taylor coefficients of g at a point, and
@@ -194,7 +201,7 @@ impl ComplexDisc {
         // Some fixed radii are tried too, because dividing by a double zero needs a remainder that
         // does not grow as the disc shrinks.
         let fixed = [-256, -64, -16, -2]
-            .map(|exponent| (Magnitude::power_of_two(exponent), largest_factor));
+            .map_each(|exponent| (Magnitude::power_of_two(exponent), largest_factor));
         for &(cauchy_radius, factor) in
             widths.iter().chain(fixed.iter().filter(|direct| direct.0 > widest))
         {
@@ -250,7 +257,7 @@ impl Arithmetic for ComplexDisc {
     }
 
     fn negative(&self, a: DiscModel) -> DiscModel {
-        DiscModel { terms: a.terms.iter().map(|term| -term).collect(), ..a }
+        DiscModel { terms: a.terms.iter().map(|term| -term).collect_vec(), ..a }
     }
 
     fn sum(&self, a: DiscModel, b: DiscModel) -> Result<DiscModel, EvaluationError> {

@@ -14,6 +14,7 @@ use num_traits::{One, Zero};
 use super::cover::DiscCover;
 use super::disc::{ComplexDisc, DiscModel};
 use super::{ExactInterval, NotAnalyticError, NotAnalyticReason, ZeroPattern, enclosure};
+use crate::collect::MapEach;
 use crate::formula::{Expression, Real, Symbolic};
 use crate::numbers::{Ball, EvaluationError, Magnitude, Rational, to_rational};
 
@@ -75,7 +76,7 @@ impl SmoothFactor {
     ) -> Self {
         Self {
             expression: operation(self.expression, other.expression),
-            has_root: [0, 1].map(|end| self.has_root[end] || other.has_root[end]),
+            has_root: [0, 1].map_each(|end| self.has_root[end] || other.has_root[end]),
             operation_count: self.operation_count + other.operation_count + 1,
         }
     }
@@ -121,7 +122,7 @@ impl SmoothFactor {
             (matches!(part, Expression::Sum(_))
                 && ZeroPattern::from_structure(part, interval).len() == 2)
                 .then_some(())?;
-            let [zero, one] = [0, 1].map(|x| part.value_at(&x.into(), 64).ok()?.exact);
+            let [zero, one] = [0, 1].map_each(|x| part.value_at(&x.into(), 64).ok()?.exact);
             zero.as_ref()?.checked_div(&(zero.as_ref()? - &one?))
         })
     }
@@ -137,7 +138,7 @@ impl SmoothFactor {
             NotAnalyticReason::Exhausted => error,
             _ => NotAnalyticError { reason: NotAnalyticReason::Kink, ..error },
         })?;
-        let signs = [128, 1024].into_iter().flat_map(|bits| [0.3, -0.7].map(|t| (bits, t)));
+        let signs = [128, 1024].into_iter().flat_map(|bits| [0.3, -0.7].map_each(|t| (bits, t)));
         let mut signs = signs.filter_map(|(bits, t)| {
             let [centre, half_width] = interval.centre_and_half_width(bits);
             self.expression
@@ -173,8 +174,9 @@ impl EndpointTerm {
     /// Returns the term with this factor, these logarithms and these whole powers.
     pub(super) fn new(powers: [Symbolic; 2], logs: [usize; 2], factor: SmoothFactor) -> Self {
         Self {
-            powers: powers.each_ref().map(|power| power.to_rational().unwrap_or_default()),
-            irrational_powers: powers.map(|power| power.to_rational().is_none().then_some(power)),
+            powers: powers.each_ref().map_each(|power| power.to_rational().unwrap_or_default()),
+            irrational_powers: powers
+                .map_each(|power| power.to_rational().is_none().then_some(power)),
             logs,
             factor,
         }

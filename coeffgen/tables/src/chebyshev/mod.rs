@@ -32,6 +32,7 @@ pub use split::split_singularities;
 pub use split::split_with_irrational_powers;
 pub use zero_pattern::ZeroPattern;
 
+use crate::collect::MapEach;
 use crate::formula::{Endpoints, Expression, Symbolic};
 use crate::numbers::{Ball, EvaluationError, ratio};
 use crate::work::WorkLimitError;
@@ -54,7 +55,7 @@ impl ExactInterval {
     /// Encloses the centre and half the width. A narrow interval far from zero gets extra
     /// precision, so that `bits` bits remain to tell its points apart.
     pub fn centre_and_half_width(&self, bits: u32) -> [Ball; 2] {
-        let both = |bits| [&self.centre, &self.half_width].map(|x| enclosure(x, bits));
+        let both = |bits| [&self.centre, &self.half_width].map_each(|x| enclosure(x, bits));
         let [centre, half_width] = both(bits);
         // The cap keeps a width that cannot be told from zero from asking for unbounded precision.
         const MAX_EXTRA_BITS: i64 = 1 << 14;
@@ -67,7 +68,7 @@ impl ExactInterval {
 
     /// Returns the formula for the distance of x from one end, divided by the width.
     fn distance(&self, end: usize) -> Expression {
-        let [own, other] = [end, 1 - end].map(|end| &self.ends[end]);
+        let [own, other] = [end, 1 - end].map_each(|end| &self.ends[end]);
         (Expression::Variable - Expression::Constant(own.clone()))
             / Expression::Constant(other - own)
     }

@@ -18,6 +18,7 @@ use super::cover::DiscCover;
 use super::endpoint_term::power_of;
 use super::identities::rewrite_with_log_and_sqrt;
 use super::{EndpointTerm, ExactInterval, NotAnalyticError, NotAnalyticReason, SmoothFactor};
+use crate::collect::{CollectVec, MapEach};
 use crate::formula::functions::{CBRT, EXP, Function, LOG, Parity};
 use crate::formula::{Arithmetic, Expression, Real, Symbolic};
 use crate::limits;
@@ -135,8 +136,10 @@ impl SingularitySplitter<'_> {
         let Some(old) = terms.iter().position(is_alike).map(|index| terms.remove(index)) else {
             return terms.push(new);
         };
-        let min_powers = [0, 1].map(|end| old.powers[end].clone().min(new.powers[end].clone()));
-        let [old, new] = [old, new].map(|term| term.with_powers(min_powers.clone(), self.interval));
+        let min_powers =
+            [0, 1].map_each(|end| old.powers[end].clone().min(new.powers[end].clone()));
+        let [old, new] =
+            [old, new].map_each(|term| term.with_powers(min_powers.clone(), self.interval));
         terms.push(EndpointTerm { factor: old.factor.with(new.factor, Add::add), ..old });
     }
 
@@ -153,12 +156,12 @@ impl SingularitySplitter<'_> {
             return Err(NotAnalyticReason::FormulaTooLarge.into());
         }
         let (mut product, b): (_, EndpointTerms) =
-            (Vec::new(), b.iter().map(|y| self.without_linear_zeros(y)).collect());
+            (Vec::new(), b.iter().map(|y| self.without_linear_zeros(y)).collect_vec());
         for x in a.iter().map(|x| self.without_linear_zeros(x)) {
             for y in &b {
                 let term = EndpointTerm::new(
-                    [0, 1].map(|end| &x.power(end) + &y.power(end)),
-                    [0, 1].map(|end| x.logs[end] + y.logs[end]),
+                    [0, 1].map_each(|end| &x.power(end) + &y.power(end)),
+                    [0, 1].map_each(|end| x.logs[end] + y.logs[end]),
                     x.factor.clone().with(y.factor.clone(), Mul::mul),
                 );
                 self.add_term(&mut product, term);
@@ -186,8 +189,8 @@ impl SingularitySplitter<'_> {
                     self.without_zeros(term)?
                 };
                 Ok(vec![EndpointTerm::new(
-                    [0, 1].map(|end| &term.power(end) * &exponent.clone().into()),
-                    term.logs.map(|l| l.saturating_mul(count.unwrap_or(0))),
+                    [0, 1].map_each(|end| &term.power(end) * &exponent.clone().into()),
+                    term.logs.map_each(|l| l.saturating_mul(count.unwrap_or(0))),
                     term.factor.map(|factor| power_of(factor, exponent)),
                 )])
             }
@@ -207,7 +210,7 @@ impl SingularitySplitter<'_> {
             return self.apply_analytic(a, None, log);
         };
         let term = self.without_zeros(term)?;
-        let (powers, mut terms) = ([0, 1].map(|end| term.power(end)), Vec::new());
+        let (powers, mut terms) = ([0, 1].map_each(|end| term.power(end)), Vec::new());
         self.add_term(&mut terms, term.factor.map(log).into());
         for (power, logs) in powers.into_iter().zip([[1, 0], [0, 1]]) {
             terms.extend(
@@ -219,7 +222,7 @@ impl SingularitySplitter<'_> {
 
     /// Takes the exponential. A constant c times -log t in the argument becomes the power t^-c.
     fn exp(&self, a: &EndpointTerms) -> Result<EndpointTerms, NotAnalyticError> {
-        let (mut powers, mut rest) = ([0, 0].map(Symbolic::from), Vec::new());
+        let (mut powers, mut rest) = ([0, 0].map_each(Symbolic::from), Vec::new());
         for term in a {
             let has_no_power = (0..2).all(|end| term.power(end).is_zero());
             match (&term.factor.expression, term.logs) {
@@ -273,11 +276,11 @@ impl SingularitySplitter<'_> {
             _ => {}
         }
         let smooth = smooth.unwrap_or_else(zero);
-        let [plus, minus] =
-            [Add::add, Sub::sub].map(|side| smooth.clone().with(as_one_factor(root), side).map(&g));
+        let [plus, minus] = [Add::add, Sub::sub]
+            .map_each(|side| smooth.clone().with(as_one_factor(root), side).map(&g));
         let half = |sum: Expression| sum / to_rational(2).into();
         let [even, odd] =
-            [Add::add, Sub::sub].map(|side| plus.clone().with(minus.clone(), side).map(half));
+            [Add::add, Sub::sub].map_each(|side| plus.clone().with(minus.clone(), side).map(half));
         // g(A - W) is not part of the formula, and may have a singularity of its own. That is
         // reported as the branch point that could not be separated.
         DiscCover::new(&even, self.interval).map_err(|error| {
@@ -364,7 +367,7 @@ impl Arithmetic for SingularitySplitter<'_> {
     fn negative(&self, a: EndpointTerms) -> EndpointTerms {
         a.into_iter()
             .map(|term| EndpointTerm { factor: term.factor.map(|factor| -factor), ..term })
-            .collect()
+            .collect_vec()
     }
 
     fn sum(
@@ -428,7 +431,7 @@ impl Arithmetic for SingularitySplitter<'_> {
             _ if *function == EXP && self.takes_irrational_powers => self.exp(&a),
             [term @ EndpointTerm { logs: [0, 0], .. }] if *function == CBRT => {
                 self.without_zeros(term).map(|term| {
-                    let powers = [0, 1].map(|end| &term.power(end) * &ratio(1, 3).into());
+                    let powers = [0, 1].map_each(|end| &term.power(end) * &ratio(1, 3).into());
                     let factor = term.factor.map(|factor| factor.call(&CBRT));
                     vec![EndpointTerm::new(powers, [0; 2], factor)]
                 })

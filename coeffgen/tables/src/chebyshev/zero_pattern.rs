@@ -10,6 +10,7 @@ use std::cmp::Ordering;
 use num_traits::ToPrimitive;
 
 use super::ExactInterval;
+use crate::collect::MapEach;
 use crate::formula::functions::{Function, Parity};
 use crate::formula::{Arithmetic, Expression, Real, Symmetry};
 use crate::numbers::{EvaluationError, Rational, to_rational};
@@ -109,7 +110,7 @@ impl Arithmetic for ZeroPatternArithmetic {
     }
 
     fn sum(&self, a: ZeroPattern, b: ZeroPattern) -> Result<ZeroPattern, EvaluationError> {
-        Ok(ZeroPattern([0, 1].map(|parity| a.0[parity].max(b.0[parity]))))
+        Ok(ZeroPattern([0, 1].map_each(|parity| a.0[parity].max(b.0[parity]))))
     }
 
     fn product(&self, a: ZeroPattern, b: ZeroPattern) -> Result<ZeroPattern, EvaluationError> {

@@ -17,6 +17,7 @@ use std::sync::Arc;
 use num_bigint::BigInt;
 use num_traits::{Signed, Zero};
 
+use crate::collect::CollectVec;
 use crate::numbers::constants::{first_chebyshev_coefficient, pi};
 use crate::numbers::gamma::{beta, log_gamma_ascending, log_gamma_descending};
 use crate::numbers::rational::{factorial, floor_to_usize, negate_if_odd};
@@ -124,7 +125,7 @@ impl BallRecurrence {
         // Otherwise use a_0 = (2/π) B(s + 1/2, 1/2).
         let (half, half_pi) = (ratio(1, 2), pi(bits).mul_pow2(-1));
         let integral = beta(&(&m + &half), &half, order, bits);
-        Self::at_first_n(m, PowerSeries(integral.0.into_iter().map(|c| c / &half_pi).collect()))
+        Self::at_first_n(m, PowerSeries(integral.0.into_iter().map(|c| c / &half_pi).collect_vec()))
     }
 
     /// Moves to m + 1 and n = 0, by multiplying a_0 by (s + 1/2) / (s + 1). Here m = p/q.
@@ -197,7 +198,7 @@ impl BallRecurrence {
             &self.series * &(log_ratio + log_gamma_of_sum(self.n) - log_gamma_of_sum(n)).exp();
         let sign_changes = if in_tail { n - self.n } else { 0 };
         self.series =
-            PowerSeries(moved.0.into_iter().map(|c| negate_if_odd(c, sign_changes)).collect());
+            PowerSeries(moved.0.into_iter().map(|c| negate_if_odd(c, sign_changes)).collect_vec());
         self.n = n;
     }
 }

@@ -7,6 +7,7 @@ use num_traits::One;
 
 use super::table::{self, TableIndices};
 use crate::axis::Axis;
+use crate::collect::CollectVec;
 use crate::exact::Exact;
 use crate::numbers::rational::negate_if_odd;
 use crate::numbers::{ratio, to_rational};
@@ -21,7 +22,7 @@ pub fn chebyshev_in_monomials(terms: usize) -> Vec<Exact> {
             Some(Exact::rational(to_rational(std::mem::replace(coefficient, next))))
         })
     };
-    (0..terms as i64).flat_map(row).collect()
+    (0..terms as i64).flat_map(row).collect_vec()
 }
 
 /// Returns the matrix whose row n holds the coefficients of T*_0, T*_1, ... in x^n.

@@ -19,6 +19,7 @@ use std::ops::Range;
 use super::ball_recurrence::{self, PowerLogCoefficients};
 use super::table::{self, TableIndices};
 use crate::axis::Axis;
+use crate::collect::CollectVec;
 use crate::exact::Exact;
 use crate::numbers::precision::EnclosureSource;
 use crate::numbers::{Ball, to_rational};
@@ -48,9 +49,9 @@ impl CompanionIntegrals {
             let entry = |(l, pair): (usize, &[Exact])| {
                 pair[0].scaled(&to_rational(2 * l)).plus(pair[1].scaled(&-to_rational(2 * next_m)))
             };
-            l.clone().zip(forms.windows(2)).map(entry).collect()
+            l.clone().zip(forms.windows(2)).map(entry).collect_vec()
         };
-        Ok(next_m.naturals().zip(forms.chunks(l.len() + 1)).flat_map(row).collect())
+        Ok(next_m.naturals().zip(forms.chunks(l.len() + 1)).flat_map(row).collect_vec())
     }
 }
 

@@ -19,6 +19,7 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{One, Pow, Zero};
 
+use crate::collect::CollectVec;
 use crate::exact::{Constant, Exact};
 use crate::numbers::rational::{binomial, negate_if_odd, product};
 use crate::numbers::{Rational, ratio, to_rational};
@@ -174,7 +175,9 @@ impl ExactRecurrence {
             ),
         };
         let zero = (self.n > self.m).then(Rational::zero);
-        zero.into_iter().chain(self.scaled_product.iter().enumerate().map(coefficient)).collect()
+        zero.into_iter()
+            .chain(self.scaled_product.iter().enumerate().map(coefficient))
+            .collect_vec()
     }
 
     /// Reduces a fraction whose denominator has no prime factors but those of L.

@@ -13,6 +13,7 @@ use super::ball_recurrence::{self, PowerLogCoefficients};
 use super::seeds::SeedExpander;
 use super::table::{self, TableIndices};
 use crate::axis::Axis;
+use crate::collect::CollectVec;
 use crate::exact::{Constant, ConstantFactor, Exact};
 use crate::numbers::constants::pi;
 use crate::numbers::precision::EnclosureSource;
@@ -46,7 +47,7 @@ impl HypergeometricValues {
             expander
                 .expand(&form.times(&Exact::term(Constant::power(ConstantFactor::Pi, 1), factor)))
         };
-        forms.iter().enumerate().map(entry).collect()
+        forms.iter().enumerate().map(entry).try_collect_vec()
     }
 
     /// Returns, for the entry at `index`, the offset of m from its first value, l, and m + 1/2.

@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use super::ball_recurrence::PowerLogCoefficients;
 use super::seeds::SeedExpander;
+use crate::collect::CollectVec;
 use crate::exact::{Constant, ConstantFactor, Exact};
 use crate::numbers::constants::pi;
 use crate::numbers::precision::EnclosureSource;
@@ -31,7 +32,7 @@ impl LogSineIntegrals {
         let mut expander = SeedExpander::new();
         let factor =
             |l| Exact::term(Constant::power(ConstantFactor::Pi, 1), negate_if_odd(ratio(1, 2), l));
-        Ok(self.l.clone().map(|l| expander.seed(l).times(&factor(l))).collect())
+        Ok(self.l.clone().map(|l| expander.seed(l).times(&factor(l))).collect_vec())
     }
 }
 

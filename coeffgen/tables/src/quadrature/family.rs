@@ -9,6 +9,7 @@
 //! is identified by that value.
 
 use super::recurrence::{FieldOperations, RecurrenceScalar, ThreeTermRecurrence};
+use crate::collect::{CollectVec, MapEach};
 use crate::work::{self, WorkLimitError};
 
 /// Which nodes of a rule are prescribed. All the others are placed for the highest degree.
@@ -67,7 +68,7 @@ impl RuleFamily {
     where
         for<'a> &'a T: FieldOperations<T>,
     {
-        let ends = [0, 1].map(|end| recurrence.diagonal[0].constant(end));
+        let ends = [0, 1].map_each(|end| recurrence.diagonal[0].constant(end));
         match self {
             Self::Gauss => {}
             Self::Radau(end) if points == 1 => recurrence.diagonal[0] = ends[end].clone(),
@@ -79,7 +80,7 @@ impl RuleFamily {
             }
             Self::Lobatto => {
                 // The conditions at both ends determine a_(n-1) and b_(n-1).
-                let [q0, q1] = [0, 1].map(|end| last_quotient::<T>(&recurrence, &ends[end]));
+                let [q0, q1] = [0, 1].map_each(|end| last_quotient::<T>(&recurrence, &ends[end]));
                 let a = &q1 / &(&q1 - &q0);
                 recurrence.off_diagonal_squares[points - 2] = &(&ends[0] - &a) * &q0;
                 recurrence.diagonal[points - 1] = a;
@@ -121,7 +122,7 @@ fn kronrod_matrix<T: RecurrenceScalar>(
 where
     for<'a> &'a T: FieldOperations<T>,
 {
-    let [zero, one] = [0, 1].map(|value| recurrence.diagonal[0].constant(value));
+    let [zero, one] = [0, 1].map_each(|value| recurrence.diagonal[0].constant(value));
     let block_a = recurrence.diagonal.split_off(n + 1);
     let block_b = recurrence.off_diagonal_squares.split_off(n + 1);
 
@@ -146,7 +147,7 @@ where
             sum
         };
         let highest_needed = (l + 1).min(n - 2 - l);
-        (current, previous) = ((0..=highest_needed).map(next_coefficient).collect(), current);
+        (current, previous) = ((0..=highest_needed).map(next_coefficient).collect_vec(), current);
         moments.push(current[0].clone());
     }
     moments.resize(2 * n, zero.clone());

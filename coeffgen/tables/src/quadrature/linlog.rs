@@ -17,6 +17,7 @@ use num_bigint::Sign;
 
 use super::recurrence::ThreeTermRecurrence;
 use super::zeros::Zeros;
+use crate::collect::CollectVec;
 use crate::numbers::precision::{EnclosureSource, LastResult};
 use crate::numbers::{Ball, Magnitude, dot, ratio, to_rational};
 use crate::{progress, work};
@@ -74,7 +75,7 @@ fn proven_rule(points: usize, bits: u32) -> Option<Vec<Ball>> {
     let centre = midpoints(&approximation, bits);
     let radius = Magnitude::power_of_two(-i64::from(bits / 2));
     let test_box: Vec<Ball> =
-        centre.iter().map(|unknown| unknown.clone().widened(radius)).collect();
+        centre.iter().map(|unknown| unknown.clone().widened(radius)).collect_vec();
 
     // The interval Newton test: if the step from the centre stays in the box for every Jacobian
     // that the box allows, then the box contains a solution, and the end of the step encloses it.
@@ -82,7 +83,8 @@ fn proven_rule(points: usize, bits: u32) -> Option<Vec<Ball>> {
     if step.iter().any(|change| change.abs_upper() > radius) {
         return None;
     }
-    let mut rule: Vec<Ball> = centre.iter().zip(step).map(|(old, change)| old - change).collect();
+    let mut rule: Vec<Ball> =
+        centre.iter().zip(step).map(|(old, change)| old - change).collect_vec();
     rule[..points].iter_mut().for_each(|log_node| *log_node = log_node.exp());
     // A solution with distinct nodes is the unique rule.
     let is_ascending = |pair: &[Ball]| (&pair[1] - &pair[0]).sign() == Some(Sign::Plus);
@@ -91,7 +93,7 @@ fn proven_rule(points: usize, bits: u32) -> Option<Vec<Ball>> {
 
 /// Returns the midpoints of the balls, at a precision of `bits`.
 fn midpoints(balls: &[Ball], bits: u32) -> Vec<Ball> {
-    balls.iter().map(|ball| ball.with_bits(bits).midpoint()).collect()
+    balls.iter().map(|ball| ball.with_bits(bits).midpoint()).collect_vec()
 }
 
 /// Returns the unknowns of the Gauss-Legendre rule in u = √x, whose nodes crowd towards 0 much as
@@ -107,7 +109,7 @@ fn initial_guess(points: usize) -> Option<Vec<Ball>> {
     let zeros = Zeros::find(&legendre, None, bits, f64::MANTISSA_DIGITS)?;
     let half_logs = (0..points).map(|rank| zeros.node(rank).ln());
     let half_weights = (0..points).map(|rank| zeros.node(rank) * zeros.normalised_weight(rank));
-    Some(half_logs.chain(half_weights).map(|half| half.mul_pow2(1)).collect())
+    Some(half_logs.chain(half_weights).map(|half| half.mul_pow2(1)).collect_vec())
 }
 
 /// Runs Newton's method until about `target_bits` are correct, with a precision that grows as the
@@ -130,7 +132,8 @@ fn newton_iteration(mut unknowns: Vec<Ball>, target_bits: u32) -> Option<Vec<Bal
         let largest_change =
             step.iter().enumerate().map(relative_change).fold(Magnitude::ZERO, Magnitude::max);
         let damping = Ball::float((MAX_RELATIVE_STEP / largest_change.to_f64()).min(1.0), bits);
-        unknowns = unknowns.iter().zip(step).map(|(old, change)| old - change * &damping).collect();
+        unknowns =
+            unknowns.iter().zip(step).map(|(old, change)| old - change * &damping).collect_vec();
 
         // The error before the step was about the step's length, and the step has squared it.
         correct_bits = (-2 * largest_change.exponent()).clamp(0, bits.into()) as u32;
@@ -160,11 +163,11 @@ fn newton_system(centre: &[Ball], region: &[Ball]) -> Vec<Vec<Ball>> {
         // themselves.
         let weights_and_powers = || region_weights.iter().zip(&powers);
         let mut power_row: Vec<Ball> =
-            weights_and_powers().map(|(w, power)| w * power * k).collect();
+            weights_and_powers().map(|(w, power)| w * power * k).collect_vec();
         let mut log_row: Vec<Ball> = weights_and_powers()
             .zip(&log_powers)
             .map(|((w, power), log_power)| w * (log_power * k + power))
-            .collect();
+            .collect_vec();
         power_row.extend(powers);
         power_row.push(residual(&at_centre[k][0], ratio(1, k + 1)));
         log_row.extend(log_powers);
@@ -176,11 +179,11 @@ fn newton_system(centre: &[Ball], region: &[Ball]) -> Vec<Vec<Ball>> {
 
 /// For each k below n, returns the values of x^k and those of x^k log x at the n nodes.
 fn basis_functions(log_nodes: &[Ball], bits: u32) -> Vec<[Vec<Ball>; 2]> {
-    let nodes: Vec<Ball> = log_nodes.iter().map(Ball::exp).collect();
-    let products = |x: &[Ball], y: &[Ball]| x.iter().zip(y).map(|(x, y)| x * y).collect::<Vec<_>>();
+    let nodes: Vec<Ball> = log_nodes.iter().map(Ball::exp).collect_vec();
+    let products = |x: &[Ball], y: &[Ball]| x.iter().zip(y).map(|(x, y)| x * y).collect_vec();
     let ones = vec![Ball::integer(1, bits); nodes.len()];
     let powers = std::iter::successors(Some(ones), |power| Some(products(power, &nodes)));
-    powers.take(nodes.len()).map(|power| [power.clone(), products(&power, log_nodes)]).collect()
+    powers.take(nodes.len()).map(|power| [power.clone(), products(&power, log_nodes)]).collect_vec()
 }
 
 /// Solves a linear system, given as an augmented matrix, by Gaussian elimination with partial
@@ -199,7 +202,8 @@ fn solve_linear_system(mut rows: Vec<Vec<Ball>>, simplify: fn(Ball) -> Ball) -> 
         };
         let mut pivot_row = rows.swap_remove((0..rows.len()).fold(0, larger));
         let pivot = simplify(pivot_row.remove(0));
-        let pivot_row: Vec<Ball> = pivot_row.iter().map(|entry| simplify(entry / &pivot)).collect();
+        let pivot_row: Vec<Ball> =
+            pivot_row.iter().map(|entry| simplify(entry / &pivot)).collect_vec();
         for row in &mut rows {
             let multiplier = simplify(row.remove(0));
             for (entry, pivot_entry) in row.iter_mut().zip(&pivot_row) {

@@ -14,6 +14,7 @@ use std::ops::{Add, Div, Mul, Sub};
 
 use num_bigint::BigInt;
 
+use crate::collect::CollectVec;
 use crate::numbers::{Ball, Rational, ratio};
 use crate::progress;
 use crate::work::{self, WorkLimitError};
@@ -67,8 +68,8 @@ impl<T: Clone> ThreeTermRecurrence<T> {
     /// Returns the recurrence with `convert` applied to every coefficient.
     pub fn map<U>(&self, convert: impl Fn(&T) -> U) -> ThreeTermRecurrence<U> {
         ThreeTermRecurrence {
-            diagonal: self.diagonal.iter().map(&convert).collect(),
-            off_diagonal_squares: self.off_diagonal_squares.iter().map(&convert).collect(),
+            diagonal: self.diagonal.iter().map(&convert).collect_vec(),
+            off_diagonal_squares: self.off_diagonal_squares.iter().map(&convert).collect_vec(),
         }
     }
 
@@ -126,8 +127,8 @@ impl<T: Clone> ThreeTermRecurrence<T> {
             }
         };
         Self {
-            diagonal: (0..rows).map(a).collect(),
-            off_diagonal_squares: (1..rows).map(b).collect(),
+            diagonal: (0..rows).map(a).collect_vec(),
+            off_diagonal_squares: (1..rows).map(b).collect_vec(),
         }
     }
 
@@ -163,7 +164,7 @@ impl<T: Clone> ThreeTermRecurrence<T> {
                     None => sum,
                 }
             };
-            (mixed, previous) = ((2..mixed.len()).map(next_moment).collect(), mixed);
+            (mixed, previous) = ((2..mixed.len()).map(next_moment).collect_vec(), mixed);
             diagonal.push(a);
             progress::advance(1);
         }

@@ -16,6 +16,7 @@ use fast_path::{FastEvaluator, FastProgram, SharedTaylorCache};
 use source::FormulaSource;
 
 use super::{Rounding, Values};
+use crate::collect::CollectVec;
 use crate::exact::Exact;
 use crate::formula::SyntaxNode;
 use crate::formula::point::{Exactness, IndexEvaluationError, IndexEvaluator};
@@ -111,7 +112,7 @@ impl SampleGrid<'_> {
                     program.as_ref().map(|program| FastEvaluator::new(program, &shared_cache)),
                 )
             };
-            for chunk in parallel::map(chunks.collect(), fill) {
+            for chunk in parallel::map(chunks.collect_vec(), fill) {
                 let (more, more_undecided) = chunk?;
                 values.append(more, self.len);
                 undecided.extend(more_undecided);
@@ -177,7 +178,7 @@ impl SampleGrid<'_> {
             progress::advance(1);
             Ok(Exact::rational(fraction))
         };
-        (0..self.len).map(fraction).collect()
+        (0..self.len).map(fraction).try_collect_vec()
     }
 }
 

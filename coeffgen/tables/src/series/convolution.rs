@@ -7,6 +7,7 @@
 
 use super::tail_bound::{TailBound, TailFactors};
 use crate::chebyshev::ChebyshevExpansion;
+use crate::collect::{CollectVec, MapEach};
 use crate::numbers::rational::negate_if_odd;
 use crate::numbers::{Ball, Magnitude, Rational, to_rational};
 use crate::paper::ball_recurrence::{PowerLogCoefficients, tail_start};
@@ -58,7 +59,7 @@ impl PowerLogConvolution {
     pub fn new(end: usize, m: &Rational, l: usize, g: ChebyshevExpansion, bits: u32) -> Self {
         let recurrences = (0..=TAYLOR_TERMS)
             .map(|m_offset| PowerLogCoefficients::new(m + to_rational(m_offset), l))
-            .collect();
+            .collect_vec();
         Self { end, m: m.clone(), l, g, a: Vec::new(), recurrences, bits }
     }
 
@@ -101,8 +102,12 @@ impl PowerLogConvolution {
         let (g, a, bits) = (&self.g, &self.a, self.bits);
         let (omitted, a_0) = (g.tail, a[0].abs_upper());
         // The signs turn the expansion in T_k(2t - 1) into one in T_k(1 - 2t).
-        let mut q: Vec<Ball> =
-            g.coefficients.iter().enumerate().map(|(k, g)| negate_if_odd(g.clone(), k)).collect();
+        let mut q: Vec<Ball> = g
+            .coefficients
+            .iter()
+            .enumerate()
+            .map(|(k, g)| negate_if_odd(g.clone(), k))
+            .collect_vec();
         let one = Ball::integer(1, bits);
         // An omitted term of g is convolved with all of the a_j.
         let sum_of_all_a =
@@ -124,7 +129,7 @@ impl PowerLogConvolution {
         // over j >= start - k, where the a_j are now those of the power m + `TAYLOR_TERMS`.
         let first = start.saturating_sub(q.len());
         let abs_bound = |j| self.recurrences[TAYLOR_TERMS].value(0, self.l, j, bits).abs_upper();
-        let abs_bounds: Vec<Magnitude> = (first..start.max(q.len())).map(abs_bound).collect();
+        let abs_bounds: Vec<Magnitude> = (first..start.max(q.len())).map(abs_bound).collect_vec();
         let mut sum = TailBound::new(
             start,
             self.tail_factors_of_power(TAYLOR_TERMS, &one, start, bits),
@@ -148,11 +153,14 @@ impl PowerLogConvolution {
         start: usize,
         bits: u32,
     ) -> [TailFactors; 2] {
-        [start, start + 1].map(|n| {
+        [start, start + 1].map_each(|n| {
             let weight =
                 negate_if_odd(weight * self.recurrences[m_offset].factorial(self.l), n * self.end);
             let a = self.recurrences[m_offset].series(0, n, bits);
-            vec![(&self.m + to_rational(m_offset), a.0.iter().rev().map(|a| a * &weight).collect())]
+            vec![(
+                &self.m + to_rational(m_offset),
+                a.0.iter().rev().map(|a| a * &weight).collect_vec(),
+            )]
         })
     }
 }

@@ -17,6 +17,7 @@ use super::clenshaw::sup_norm_bound;
 use super::coefficient_tails::CoefficientTails;
 use super::{ClenshawAnalysis, ClenshawMapping};
 use crate::Rounding;
+use crate::collect::{CollectVec, MapEach};
 use crate::numbers::precision::{EntryError, PrecisionLoop, RoundingGrid};
 use crate::numbers::rational::negate_if_odd;
 use crate::numbers::{Ball, ErrorBound, FloatFormat, FloatGrid, Magnitude, NativeFloat};
@@ -117,7 +118,7 @@ impl<'a> SeriesErrorBounds<'a> {
         };
         let sharp = leading_error + self.tails.tail(end)?;
         let outside = evaluator.iter().flat_map(|evaluator| {
-            [0, 1].map(|end| self.error_at_outside_float(evaluator, terms, end))
+            [0, 1].map_each(|end| self.error_at_outside_float(evaluator, terms, end))
         });
         let outside = outside.flatten().fold(Magnitude::ZERO, Magnitude::max);
         let total = sharp.min(a_priori).max(outside);
@@ -171,7 +172,7 @@ impl<'a> SeriesErrorBounds<'a> {
         let first = self.stored.len().min(terms);
         let round = |ball| FloatGrid::<F>::default().round(ball)?.ok();
         let already_rounded: Vec<_> =
-            self.tails.coefficients(terms)?[first..].iter().map(round).collect();
+            self.tails.coefficients(terms)?[first..].iter().map(round).collect_vec();
         let series = self.tails.series();
         let has_exact_proofs = series.log_power_sum().is_some();
         let precision_loop =

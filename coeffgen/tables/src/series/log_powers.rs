@@ -9,6 +9,7 @@
 use std::sync::Arc;
 
 use super::tail_bound::TailBound;
+use crate::collect::{CollectVec, MapEach};
 use crate::exact::ClosedFormEvaluator;
 use crate::formula::{LogPower, LogPowerSum};
 use crate::numbers::precision::LastResult;
@@ -34,7 +35,7 @@ impl LogPowerSeries {
         let recurrence =
             |power: &LogPower| PowerLogCoefficients::new(power.m.clone(), power.order());
         Self {
-            recurrences: function.powers.iter().map(recurrence).collect(),
+            recurrences: function.powers.iter().map(recurrence).collect_vec(),
             function: function.into(),
             weights: LastResult::default(),
         }
@@ -62,16 +63,16 @@ impl LogPowerSeries {
             let mut evaluator = ClosedFormEvaluator::default();
             let divisor = evaluator.enclose(&function.divisor, bits);
             let of_power = |(power, recurrence): (&LogPower, &PowerLogCoefficients)| {
-                [0, 1].map(|parity| {
+                [0, 1].map_each(|parity| {
                     let weight = |l| evaluator.enclose(&power.weight(l, parity), bits) / &divisor;
                     (0..=power.order())
                         .map(weight)
                         .zip(0..)
                         .map(|(w, l)| w * recurrence.factorial(l))
-                        .collect()
+                        .collect_vec()
                 })
             };
-            function.powers.iter().zip(recurrences.iter()).map(of_power).collect()
+            function.powers.iter().zip(recurrences.iter()).map(of_power).collect_vec()
         });
         for ((power, recurrence), weights) in function.powers.iter().zip(recurrences).zip(weights) {
             // A monomial has no coefficients past its degree.
@@ -101,12 +102,12 @@ impl LogPowerSeries {
     pub fn tail_bound(&self, start: usize, bits: u32) -> TailBound {
         // A copy runs ahead, so that this recurrence keeps its position.
         let mut ahead = self.clone();
-        let factors = [start, start + 1].map(|n| {
+        let factors = [start, start + 1].map_each(|n| {
             let mut factors = Vec::new();
             ahead.for_each_power(n, bits, |power, weights, a| {
                 // These are the factors g_i that `tail_bound.rs` defines.
                 let g = (0..weights.len()).map(|i| dot(weights[i..].iter().zip(a), bits));
-                factors.push((power.m.clone(), g.collect()));
+                factors.push((power.m.clone(), g.collect_vec()));
             });
             factors
         });

@@ -14,6 +14,7 @@ use crate::chebyshev::{
     AnalyticFunction, ChebyshevExpansion, EndpointTerm, ExactInterval, NotAnalyticError,
     NotAnalyticReason, ZeroPattern, split_singularities,
 };
+use crate::collect::{CollectVec, MapEach};
 use crate::formula::{Expression, Symbolic};
 use crate::limits;
 use crate::numbers::precision::LastResult;
@@ -108,7 +109,7 @@ impl ProductSum {
     ) -> Result<Self, NoSeriesError> {
         let (mut analytic, mut products) = (None, Vec::new());
         for term in terms {
-            match [0, 1].map(|end| term.is_singular_at(end)) {
+            match [0, 1].map_each(|end| term.is_singular_at(end)) {
                 _ if term.is_zero(interval) => {}
                 [true, true] => return Err(NoSeriesError::SingularAtBothEnds),
                 [false, false] => {
@@ -212,7 +213,7 @@ impl ProductSum {
     pub fn tail_bound(&mut self, start: usize, bits: u32) -> Result<TailBound, WorkLimitError> {
         let products = self.products.iter_mut().map(|product| product.convolution(bits));
         let TailBound { bound, signed } =
-            convolution::tail_bound(products.collect::<Result<_, _>>()?, start, bits)?;
+            convolution::tail_bound(products.try_collect_vec()?, start, bits)?;
         let mut smooth_tail = Magnitude::ZERO;
         if let Some(analytic) = &mut self.analytic {
             let bernstein_bound = analytic.tail(start);
@@ -270,7 +271,7 @@ impl SingularProduct {
             self.factor.expansion(expansion_bits(bits))?;
         Ok(self.convolution.get(bits, || {
             let reflected = |(k, g): (usize, &Ball)| negate_if_odd(g.with_bits(bits), k * self.end);
-            let coefficients = coefficients.iter().enumerate().map(reflected).collect();
+            let coefficients = coefficients.iter().enumerate().map(reflected).collect_vec();
             let g = ChebyshevExpansion { coefficients, tail: *tail };
             PowerLogConvolution::new(self.end, &self.m, self.l, g, bits)
         }))

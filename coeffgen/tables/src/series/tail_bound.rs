@@ -19,6 +19,7 @@
 //! 4. By Leibniz's rule D_k(n + 1) >= ρ D_k(n), with ρ = (M - m_k) / (M + m_k + 1). So the n of one
 //!    parity have at most 1 / (1 + ρ) = (M + m_k + 1) / (2M + 1) of that sum.
 
+use crate::collect::CollectVec;
 use crate::numbers::{Ball, Magnitude, Rational};
 
 /// Each power m with its factors g_0, g_1 and so on, in ascending order of m, for one parity of n.
@@ -38,7 +39,7 @@ impl TailBound {
         let (mut bound, mut signed) = (Magnitude::ZERO, Magnitude::ZERO);
         for (n, factors) in (start..).zip(factors) {
             let mut factors =
-                factors.into_iter().map(|(m, g)| (Ball::rational(&m, bits), g)).collect();
+                factors.into_iter().map(|(m, g)| (Ball::rational(&m, bits), g)).collect_vec();
             let one = Ball::integer(1, bits);
             let (mut sum, mut constant) = (Ball::integer(0, bits), one.clone().mul_pow2(-1));
             // The sum of D_k over n is `quotient + constant`, by step 3.

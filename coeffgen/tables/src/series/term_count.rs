@@ -10,6 +10,7 @@ use super::error_bound::SeriesErrorBounds;
 use super::{ChebyshevSeries, ClenshawMapping};
 use crate::Rounding;
 use crate::chebyshev::ExactInterval;
+use crate::collect::MapEach;
 use crate::formula::{EndFloatError, EndFloatStatus, end_floats};
 use crate::numbers::precision::EntryError;
 use crate::numbers::{Ball, ErrorBound, FloatFormat, Magnitude, NativeFloat};
@@ -158,7 +159,7 @@ fn outside_values<F: NativeFloat>(
     series: &ChebyshevSeries,
 ) -> Result<[Option<Ball>; 2], SeriesPlanError> {
     match end_floats::<F>(&series.expression, &series.ends) {
-        Ok(floats) => Ok(floats.map(|float| match float.status {
+        Ok(floats) => Ok(floats.map_each(|float| match float.status {
             EndFloatStatus::Outside(value) => Some(value),
             EndFloatStatus::Inside | EndFloatStatus::Undefined => None,
         })),

@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use super::point::PointArithmetic;
 use super::{DensePolynomial, Expression};
+use crate::collect::CollectVec;
 use crate::formula::functions::{EXP, Function, LOG, SQRT};
 use crate::formula::{NodeKind, Real, Symbolic, SyntaxNode};
 use crate::numbers::{EvaluationError, Rational, ratio};
@@ -45,10 +46,10 @@ impl Expression {
                 let signed = |(term, is_subtracted): &(SyntaxNode, bool)| {
                     if *is_subtracted { -lower(term) } else { lower(term) }
                 };
-                Self::Sum(terms.iter().map(signed).collect()).folded()
+                Self::Sum(terms.iter().map(signed).collect_vec()).folded()
             }
             NodeKind::Product(factors) => Self::Product(
-                factors.iter().map(|(node, divides)| (lower(node), *divides)).collect(),
+                factors.iter().map(|(node, divides)| (lower(node), *divides)).collect_vec(),
             )
             .folded(),
             NodeKind::Power(base, exponent) => lower(base).general_power(lower(exponent)),

@@ -8,6 +8,7 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::One;
 
+use crate::collect::CollectVec;
 use crate::numbers::{Ball, Rational};
 use crate::work;
 
@@ -29,7 +30,7 @@ impl DensePolynomial {
         };
         let denominator = coefficients.iter().fold(BigInt::one(), common_multiple);
         let mut numerators: Vec<BigInt> =
-            coefficients.iter().map(|c| c.numer() * (&denominator / c.denom())).collect();
+            coefficients.iter().map(|c| c.numer() * (&denominator / c.denom())).collect_vec();
         numerators.resize(numerators.len().max(1), BigInt::ZERO);
         Self { numerators, denominator, guard_bits: 0 }
     }
@@ -72,7 +73,7 @@ impl DensePolynomial {
     pub fn taylor_coefficients(&self, centre: &Ball) -> Vec<Ball> {
         let (bits, centre) = (centre.bits(), centre.clone().midpoint());
         let to_ball = |numerator: &BigInt| Ball::integer(numerator.clone(), bits + self.guard_bits);
-        let mut shifted: Vec<Ball> = self.numerators.iter().map(to_ball).collect();
+        let mut shifted: Vec<Ball> = self.numerators.iter().map(to_ball).collect_vec();
         if !centre.is_zero() {
             // Each pass of synthetic division by x - centre settles one more coefficient.
             for first in 0..self.degree() {
@@ -81,6 +82,6 @@ impl DensePolynomial {
                 }
             }
         }
-        shifted.iter().map(|numerator| numerator.with_bits(bits) / &self.denominator).collect()
+        shifted.iter().map(|numerator| numerator.with_bits(bits) / &self.denominator).collect_vec()
     }
 }

@@ -21,6 +21,7 @@ use std::cmp::Ordering;
 
 use super::Expression;
 use super::point::PointArithmetic;
+use crate::collect::MapEach;
 use crate::formula::{Real, Symbolic};
 use crate::numbers::EvaluationError::{self, NotAnalytic, OutsideDomain, Pole, Undecided};
 use crate::numbers::{Interval, Magnitude};
@@ -110,7 +111,7 @@ impl LimitPoint {
     }
 
     fn in_interval(x: &Symbolic, ends: [&Symbolic; 2], bits: u32) -> Result<Self, EvaluationError> {
-        let direction = match ends.map(|end| end == x) {
+        let direction = match ends.map_each(|end| end == x) {
             [true, false] => Some(1),
             [false, true] => Some(-1),
             _ => None,
@@ -153,7 +154,8 @@ impl LimitPoint {
         if let Some(direction) = self.direction {
             return expression.one_sided_limit(&self.x, direction);
         }
-        let [left, right] = [-1, 1].map(|direction| expression.one_sided_limit(&self.x, direction));
+        let [left, right] =
+            [-1, 1].map_each(|direction| expression.one_sided_limit(&self.x, direction));
         let (left, right) = match (left, right) {
             (Err(OutsideDomain), only_side) | (only_side, Err(OutsideDomain)) => return only_side,
             (Err(Pole), _) | (_, Err(Pole)) => return Err(Pole),

@@ -41,6 +41,7 @@ pub use implicit::{
 use super::functions::{EXP, Function, LOG};
 use super::syntax::ComparisonOperator;
 use super::{Real, Symbolic};
+use crate::collect::CollectVec;
 use crate::numbers::{Ball, EvaluationError, Rational, to_rational};
 
 /// A function of one variable, as a tree of operations.
@@ -209,10 +210,10 @@ impl Expression {
             Self::Call(_, inner) | Self::Polynomial(_, inner) => vec![inner],
             #[cfg(feature = "special")]
             Self::Implicit(_, inner) => vec![inner],
-            Self::Sum(terms) => terms.iter().collect(),
-            Self::Product(factors) => factors.iter().map(|(factor, _)| factor).collect(),
-            Self::GeneralPower(operands) | Self::Max(operands) => operands.iter().collect(),
-            Self::If(_, operands) => operands.iter().collect(),
+            Self::Sum(terms) => terms.iter().collect_vec(),
+            Self::Product(factors) => factors.iter().map(|(factor, _)| factor).collect_vec(),
+            Self::GeneralPower(operands) | Self::Max(operands) => operands.iter().collect_vec(),
+            Self::If(_, operands) => operands.iter().collect_vec(),
         }
     }
 
@@ -237,11 +238,11 @@ impl Expression {
         Ok(match self {
             Self::Constant(_) | Self::Enclosure(_) | Self::Variable => self.clone(),
             Self::Negative(inner) => Self::Negative(transform(inner)?.into()),
-            Self::Sum(terms) => Self::Sum(terms.iter().map(transform).collect::<Result<_, E>>()?),
+            Self::Sum(terms) => Self::Sum(terms.iter().map(transform).try_collect_vec()?),
             Self::Product(factors) => {
                 let transformed =
                     factors.iter().map(|(factor, divides)| Ok((transform(factor)?, *divides)));
-                Self::Product(transformed.collect::<Result<_, E>>()?)
+                Self::Product(transformed.try_collect_vec()?)
             }
             Self::Power(base, exponent) => Self::Power(transform(base)?.into(), exponent.clone()),
             Self::GeneralPower(operands) => {
@@ -272,6 +273,6 @@ impl Expression {
         [self]
             .into_iter()
             .chain(self.children().into_iter().flat_map(Self::subexpressions))
-            .collect()
+            .collect_vec()
     }
 }

@@ -10,6 +10,7 @@ use std::cmp::Ordering;
 use num_traits::{Signed, ToPrimitive};
 
 use super::{Arithmetic, ArithmeticResult, DensePolynomial, Expression};
+use crate::collect::CollectVec;
 use crate::formula::Real;
 use crate::formula::functions::{Function, series};
 use crate::numbers::{
@@ -97,7 +98,7 @@ fn series_of_power(
         0 => vec![value.into()],
         _ => series::power(&x.clone().into(), value.into(), exponent, order)?,
     };
-    coefficients.into_iter().map(|coefficient| coefficient.ball.require_finite()).collect()
+    coefficients.into_iter().map(|coefficient| coefficient.ball.require_finite()).try_collect_vec()
 }
 
 impl Arithmetic for TaylorArithmetic<'_> {

@@ -30,6 +30,7 @@ pub use hyperbolic::{ACOSH, ASINH, ATANH, COSH, SINH, TANH};
 pub use special::{ERF, ERFC, GAMMA, I0, I1, J0, J1, LGAMMA};
 
 use super::{Expression, Real, Symbolic};
+use crate::collect::{CollectVec, MapEach};
 use crate::numbers::{Ball, EvaluationError, Interval, Magnitude};
 
 /// Every function, in the order in which error messages list them.
@@ -321,7 +322,7 @@ impl Function {
                 }
             }
         };
-        let [low, high] = [-1, 1].map(|end| Ball::integer(end, x.low.bits()));
+        let [low, high] = [-1, 1].map_each(|end| Ball::integer(end, x.low.bits()));
         Ok(if self.shape == FunctionShape::Oscillating {
             range.clamped(&Interval { low, high })
         } else {
@@ -333,7 +334,7 @@ impl Function {
     /// the ball.
     pub fn series(&'static self, x: &Ball, order: usize) -> Result<Vec<Ball>, EvaluationError> {
         let series = self.exact_series(&x.clone().into(), order)?;
-        series.into_iter().map(|coefficient| coefficient.ball.require_finite()).collect()
+        series.into_iter().map(|coefficient| coefficient.ball.require_finite()).try_collect_vec()
     }
 
     /// Returns the Taylor coefficients at x up to `order`, with exact values where they are known.

@@ -6,6 +6,7 @@
 //! in ball arithmetic, so if x is a wide ball, the coefficients hold at each of its points.
 
 use super::TaylorResult;
+use crate::collect::CollectVec;
 use crate::formula::Real;
 use crate::numbers::{Ball, Interval, Rational, to_rational};
 
@@ -25,7 +26,7 @@ pub(super) fn extend_by_recurrence(
 
 /// Returns the series whose constant term is `value`, given the series of its derivative.
 pub(super) fn integral(value: Real, derivative: &[Real]) -> Vec<Real> {
-    [value].into_iter().chain((1..).zip(derivative).map(|(k, c)| c.scaled(1, k))).collect()
+    [value].into_iter().chain((1..).zip(derivative).map(|(k, c)| c.scaled(1, k))).collect_vec()
 }
 
 /// Returns the series of the solution of y'' = `rate` y' with this value and derivative.

@@ -15,6 +15,7 @@ use super::{
     DEFAULT_OVERFLOW_EXPONENT, EXP, EXPONENTIAL_OVERFLOW_EXPONENT, Function, FunctionShape, LOG,
     Parity, SIN, TaylorResult, bounded_oscillation, derivative_bounds, integer, rewrite_odd,
 };
+use crate::collect::{CollectVec, MapEach};
 use crate::formula::{Expression, Real, Symbolic};
 use crate::numbers::constants::pi;
 use crate::numbers::gamma::log_gamma_of_ball;
@@ -136,7 +137,7 @@ fn erf_series(x: &Real, value: Real, factor: i64, order: usize) -> TaylorResult 
 
 /// Replaces the first coefficient of a series by `value`, which may be exact.
 fn with_constant_term(value: Real, series: Vec<Ball>) -> Vec<Real> {
-    [value].into_iter().chain(series.into_iter().skip(1).map(Real::from)).collect()
+    [value].into_iter().chain(series.into_iter().skip(1).map(Real::from)).collect_vec()
 }
 
 pub(super) fn is_pole_of_gamma(x: &Symbolic) -> bool {
@@ -191,7 +192,7 @@ pub(super) fn log_gamma(x: &Ball, order: usize) -> PowerSeries {
             coefficient.with_bits(bits)
         },
     );
-    PowerSeries(series.collect())
+    PowerSeries(series.collect_vec())
 }
 
 /// Returns the Taylor series of Γ at x, as the exponential of that of log |Γ|. By the reflection
@@ -206,7 +207,7 @@ fn gamma(x: &Ball, order: usize) -> Vec<Ball> {
         Some(Sign::Minus) => -c.with_bits(x.bits()),
         _ => Ball::indeterminate(x.bits()),
     };
-    series.into_iter().map(signed).collect()
+    series.into_iter().map(signed).collect_vec()
 }
 
 /// Returns the distance from x to the nearest pole of Γ.
@@ -278,7 +279,7 @@ fn bessel_series(
     order: usize,
 ) -> TaylorResult {
     let sign = if is_modified { 1 } else { -1 };
-    let [zeroth, first] = [0, 1].map(|order| Bessel { is_modified, order });
+    let [zeroth, first] = [0, 1].map_each(|order| Bessel { is_modified, order });
     let is_tiny = x.ball.abs_midpoint().exponent() < -i64::from(x.bits());
     let (series, distance) = if is_tiny {
         let next = |c: &[Real], k: usize| c[k - 2].scaled(sign, k * k);

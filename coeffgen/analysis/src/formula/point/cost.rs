@@ -15,6 +15,7 @@
 use std::ops::Range;
 
 use super::{Exactness, IndexEvaluator, MAX_COUNTER, free_slots};
+use crate::collect::{CollectVec, MapEach};
 use crate::formula::functions::{CBRT, Function, GAMMA, LGAMMA, SQRT};
 use crate::formula::syntax::{Conditional, Discrete, Fold};
 use crate::formula::{NodeKind, Real, SyntaxNode};
@@ -163,7 +164,7 @@ impl CostEstimator {
     /// The two ends are strata of their own, since the cost often peaks at one of them.
     fn samples(&mut self, range: &Range<i64>) -> Vec<(i64, f64)> {
         if range.end - range.start <= self.strata {
-            return range.clone().map(|value| (value, 1.0)).collect();
+            return range.clone().map(|value| (value, 1.0)).collect_vec();
         }
         let ends = i64::from(self.strata >= 4);
         let interior = range.start + ends..range.end - ends;
@@ -209,7 +210,8 @@ impl CostEstimator {
                     self.product_cost(factors, 1.0)
                 }
                 Discrete::Binomial(n, k) => {
-                    let [n, k] = [n, k].map(|argument| self.approximate(argument).unwrap_or(0.0));
+                    let [n, k] =
+                        [n, k].map_each(|argument| self.approximate(argument).unwrap_or(0.0));
                     // For a natural n, binomial(n, k) is binomial(n, n - k), or zero if k > n.
                     let is_natural = n >= 0.0 && n.fract() == 0.0;
                     self.product_cost(if is_natural { k.min(n - k) } else { k }, 3.0)
@@ -237,7 +239,7 @@ impl CostEstimator {
     fn visit_conditional(&mut self, conditional: &Conditional, weight: f64) {
         self.visit(&conditional.left, weight);
         self.visit(&conditional.right, weight);
-        let [left, right] = [&conditional.left, &conditional.right].map(|side| {
+        let [left, right] = [&conditional.left, &conditional.right].map_each(|side| {
             self.evaluator.value(side, &self.variables, SAMPLING_BITS, Exactness::Estimate)
         });
         if let (Ok(left), Ok(right)) = (left, right)
@@ -257,7 +259,7 @@ impl CostEstimator {
         // The cache is emptied at each iteration of the innermost loop whose variable the term
         // uses. That loop has the greatest weight, unless an inner one has been scaled down.
         let slots = free_slots(&fold.term, fold.slot);
-        let outer_values: Vec<i64> = slots.iter().map(|&slot| self.variables[slot]).collect();
+        let outer_values: Vec<i64> = slots.iter().map(|&slot| self.variables[slot]).collect_vec();
         let cache_resets = slots.iter().map(|&slot| self.weights[slot]).fold(1.0, f64::max);
 
         let cached = self.cached.remove(&fold.counter.start);

@@ -12,6 +12,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use crate::collect::CollectVec;
 use crate::formula::SyntaxNode;
 use crate::formula::syntax::Fold;
 use crate::work;
@@ -40,7 +41,7 @@ pub struct FoldCache<T> {
 
 /// Returns the slots below `end` of the variables that occur in `node`.
 pub fn free_slots(node: &SyntaxNode, end: usize) -> Vec<usize> {
-    (0..end).filter(|&slot| node.uses(slot)).collect()
+    (0..end).filter(|&slot| node.uses(slot)).collect_vec()
 }
 
 /// The caller's functions that evaluate one term, and that add or multiply two totals.
@@ -76,7 +77,7 @@ impl<T, E> FoldOperations<'_, T, E> {
 impl<T: Clone> FoldCache<T> {
     pub fn new(fold: &Fold) -> Self {
         let outer_variables =
-            free_slots(&fold.term, fold.slot).into_iter().map(|slot| (slot, 0)).collect();
+            free_slots(&fold.term, fold.slot).into_iter().map(|slot| (slot, 0)).collect_vec();
         Self { outer_variables, previous: None, blocks: BTreeMap::new() }
     }
 

@@ -10,6 +10,7 @@
 use std::cmp::Ordering;
 
 use super::{Exactness, IndexErrorKind, IndexEvaluationError, IndexEvaluator, free_slots};
+use crate::collect::{CollectVec, MapEach};
 use crate::formula::functions::GAMMA;
 use crate::formula::syntax::{ComparisonOperator, Discrete, Fold};
 use crate::formula::{Expression, NodeKind, Real, Symbolic, SyntaxNode};
@@ -78,13 +79,15 @@ impl IndexEvaluator {
     ) -> Result<Real, IndexEvaluationError> {
         let count = self.variables.len();
         let mut slots: Vec<usize> =
-            factors.iter().flat_map(|(factor, _)| free_slots(factor, count)).collect();
+            factors.iter().flat_map(|(factor, _)| free_slots(factor, count)).collect_vec();
         sort_by(&mut slots, Ord::cmp);
         slots.dedup();
-        let axis =
-            |&slot: &usize| (0..count).map(|other_slot| i64::from(other_slot == slot)).collect();
+        let axis = |&slot: &usize| {
+            (0..count).map(|other_slot| i64::from(other_slot == slot)).collect_vec()
+        };
         // The slopes are arbitrary. They are distinct, so that n - m is not constant on the line.
-        let oblique = (slots.len() > 1).then(|| (0..count as i64).map(|i| 5 + 7 * i * i).collect());
+        let oblique =
+            (slots.len() > 1).then(|| (0..count as i64).map(|i| 5 + 7 * i * i).collect_vec());
         let lines = slots.iter().map(|slot| (axis(slot), false)).chain(oblique.map(|s| (s, true)));
         let (mut found, mut error_if_none): (Option<Real>, _) = (None, error.clone());
         for (direction, is_oblique) in lines {
@@ -165,7 +168,7 @@ impl IndexEvaluator {
                 _ if !moves(subformula, line) => self.evaluate(subformula).map(Expression::from),
                 NodeKind::Variable(slot) => {
                     let [start, slope] = [self.variables[*slot], line.direction[*slot]]
-                        .map(|number| Expression::from(to_rational(number)));
+                        .map_each(|number| Expression::from(to_rational(number)));
                     Ok(start + slope * Expression::Variable)
                 }
                 NodeKind::If(conditional)

@@ -12,6 +12,7 @@
 
 use num_traits::{Signed, Zero};
 
+use crate::collect::{CollectVec, MapEach};
 use crate::exact::{Constant, Exact};
 use crate::limits;
 use crate::numbers::rational::{self, floor_to_usize};
@@ -115,15 +116,16 @@ impl Algebra {
         constant: Constant,
         mut term: ExpandedTerm,
     ) -> Option<()> {
-        let fractional_powers = term.powers.each_ref().map(|power| power - power.floor());
+        let fractional_powers = term.powers.each_ref().map_each(|power| power - power.floor());
         let class = TermClass { fractional_powers, logs, constant };
         if let Some(other) = sum.terms.remove(&class) {
             // Within a class the powers differ by integers, so both terms can be written with the
             // lower powers by moving the excess into their polynomials.
-            let powers = [0, 1].map(|end| term.powers[end].clone().min(other.powers[end].clone()));
+            let powers =
+                [0, 1].map_each(|end| term.powers[end].clone().min(other.powers[end].clone()));
             let mut at_common_powers = |term: &ExpandedTerm| {
                 let [left, right] =
-                    [0, 1].map(|end| floor_to_usize(&(&term.powers[end] - &powers[end])));
+                    [0, 1].map_each(|end| floor_to_usize(&(&term.powers[end] - &powers[end])));
                 let degree = term.polynomial.degree() + left + right;
                 at_most(degree, limits::MAX_FORMULA_DEGREE)?;
                 self.charge((right + 1) * (degree + 1), term.bits() + right as u64)?;
@@ -187,12 +189,12 @@ impl Algebra {
                 let polynomial =
                     (&x.polynomial * &y.polynomial).scaled(&to_rational(integer_factor));
                 let term = ExpandedTerm::new(
-                    [0, 1].map(|end| &x.powers[end] + &y.powers[end]),
+                    [0, 1].map_each(|end| &x.powers[end] + &y.powers[end]),
                     polynomial,
                 );
                 self.insert(
                     &mut product,
-                    [0, 1].map(|end| x_class.logs[end] + y_class.logs[end]),
+                    [0, 1].map_each(|end| x_class.logs[end] + y_class.logs[end]),
                     constant,
                     term,
                 )?;
@@ -254,7 +256,7 @@ impl ExpandedSum {
                 }
                 _ => None,
             };
-        Some((Exact::sum(self.terms.iter().map(coefficient).collect::<Option<Vec<_>>>()?), powers))
+        Some((Exact::sum(self.terms.iter().map(coefficient).collect_all_some()?), powers))
     }
 }
 

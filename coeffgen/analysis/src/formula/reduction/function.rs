@@ -10,6 +10,7 @@ use num_traits::{Signed, Zero};
 
 use super::algebra::is_singular;
 use super::reduce::ReducedFormula;
+use crate::collect::{CollectVec, MapEach};
 use crate::exact::{ConstantFactor, Exact};
 
 use crate::limits;
@@ -62,7 +63,7 @@ impl LogPowerSum {
         for (class, term) in reduced.sum.terms.iter() {
             // Each term is expanded in powers of the distance to the end where it is singular. For
             // a polynomial, that is taken to be the end with the higher power.
-            let end = match [0, 1].map(|end| is_singular(&term.powers[end], class.logs[end])) {
+            let end = match [0, 1].map_each(|end| is_singular(&term.powers[end], class.logs[end])) {
                 [true, true] => return None,
                 [true, false] => 0,
                 [false, true] => 1,
@@ -106,7 +107,7 @@ impl LogPowerSum {
             .into_entries()
             .into_iter()
             .map(|(m, weights)| LogPower { m, weights })
-            .collect();
+            .collect_vec();
         Some(Self { powers, divisor: reduced.divisor.clone() })
     }
 

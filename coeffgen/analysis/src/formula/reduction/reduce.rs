@@ -10,6 +10,7 @@ use num_traits::{Signed, Zero};
 
 use super::algebra::{Algebra, ExpandedSum};
 use super::constants::PrimeFactorisation;
+use crate::collect::MapEach;
 use crate::exact::{self, Exact};
 use crate::formula::RationalInterval;
 use crate::formula::syntax::{NodeKind, SyntaxNode};
@@ -136,7 +137,7 @@ impl Reducer<'_> {
         powers: &[Rational; 2],
         exponent: &Rational,
     ) -> Option<ExpandedSum> {
-        let powers = powers.each_ref().map(|power| power * exponent);
+        let powers = powers.each_ref().map_each(|power| power * exponent);
         self.algebra.monomial(&constant.pow(exponent)?, &powers, [0, 0])
     }
 
@@ -154,7 +155,7 @@ impl Reducer<'_> {
         let inverse = match PrimeFactorisation::new(&normalised) {
             Some(roots) => self.monomial_power(&roots, &powers, &to_rational(-1))?,
             None => {
-                let powers = powers.map(|power| -power);
+                let powers = powers.map_each(|power| -power);
                 let terms = self.algebra.monomial(&Exact::one(), &powers, [0, 0])?.terms;
                 ExpandedSum { terms, divisors: vec![normalised] }
             }

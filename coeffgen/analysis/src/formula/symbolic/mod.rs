@@ -20,6 +20,7 @@ use std::sync::Arc;
 use num_traits::{One, Signed, Zero};
 
 use super::functions::{Function, LOG, Parity};
+use crate::collect::CollectVec;
 use crate::numbers::constants::pi;
 use crate::numbers::{Ball, EvaluationError, Interval, Rational, to_rational};
 use polynomial::{AtomPolynomial, SymbolicAtom};
@@ -270,7 +271,7 @@ impl Neg for &Symbolic {
                 .0
                 .iter()
                 .map(|(atoms, coefficient)| (atoms.clone(), -coefficient))
-                .collect(),
+                .collect_vec(),
         );
         Symbolic { numerator, denominator: self.denominator.clone(), size: self.size }
     }

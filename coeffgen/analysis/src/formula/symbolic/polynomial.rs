@@ -12,6 +12,7 @@ use num_bigint::BigInt;
 use num_traits::{One, ToPrimitive, Zero};
 
 use super::Symbolic;
+use crate::collect::CollectVec;
 use crate::formula::functions::Function;
 use crate::numbers::{Rational, rational, to_rational};
 use crate::sorted::sort_by;
@@ -138,7 +139,7 @@ impl AtomPolynomial {
     pub fn first_term_power(&self, power: &Rational) -> Self {
         let (atoms, coefficient) = &self.0[0];
         let atoms = atoms.iter().map(|(atom, exponent)| (atom.clone(), exponent * power));
-        Self::term(coefficient.pow(power.to_i32().unwrap_or(0)), atoms.collect())
+        Self::term(coefficient.pow(power.to_i32().unwrap_or(0)), atoms.collect_vec())
     }
 
     /// Returns the approximate number of symbols that it takes to write the polynomial.

@@ -11,6 +11,7 @@ use num_traits::{One, Signed, ToPrimitive, Zero};
 
 use super::polynomial::{AtomPolynomial, BITS_PER_SYMBOL, Monomial, SymbolicAtom};
 use super::{MAX_SIZE, Symbolic};
+use crate::collect::CollectVec;
 use crate::numbers::{Rational, rational, to_rational};
 use crate::work;
 
@@ -88,7 +89,7 @@ impl Symbolic {
                 let raised = all.map(|(atom, power)| (atom, power * exponent));
                 return Some(Self::from_polynomial(AtomPolynomial::term(
                     Rational::one(),
-                    raised.collect(),
+                    raised.collect_vec(),
                 )));
             }
         }

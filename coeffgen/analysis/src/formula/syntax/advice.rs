@@ -6,6 +6,7 @@
 
 use super::VariableScope;
 use super::names::{self, Callee};
+use crate::collect::CollectVec;
 use crate::text::quoted;
 
 /// Names from other languages that are always refused, as lists parted by spaces, each with the
@@ -139,7 +140,7 @@ fn not_available(word: &str) -> String {
         Callee::Function(function) => function.name == *name,
         other => !other.is_discrete(),
     };
-    let names: Vec<&str> = names::callees().filter(is_listed).map(|(name, _)| name).collect();
+    let names: Vec<&str> = names::callees().filter(is_listed).map(|(name, _)| name).collect_vec();
     format!("{} is not available; the functions are {}", quoted(word), names.join(" "))
 }
 

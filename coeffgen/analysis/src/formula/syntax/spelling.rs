@@ -6,17 +6,18 @@
 //! meaning is rewritten. The rest is left as it is, for the lexer to refuse with advice.
 
 use super::names;
+use crate::collect::CollectVec;
 
 /// Returns the plain form of a formula: ASCII wherever possible, with single spaces and this
 /// language's names. The case of letters is kept, except in translated names.
 pub(super) fn normalise(typed: &str) -> String {
-    let spaced = typed.split_whitespace().collect::<Vec<_>>().join(" ");
+    let spaced = typed.split_whitespace().collect_vec().join(" ");
     // A formula's numbers are exact, so C's casts can be dropped.
     let spaced = spaced.replace("(float)", " ").replace("(double)", " ");
     let text = replace_words(&replace_absolute_value_bars(&replace_symbols(
         spaced.trim_end_matches([';', ' ']),
     )));
-    text.split_whitespace().collect::<Vec<_>>().join(" ")
+    text.split_whitespace().collect_vec().join(" ")
 }
 
 /// Appends `piece` to `text`, with a space if the two would otherwise merge into one token.

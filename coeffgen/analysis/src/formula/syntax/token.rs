@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use super::names::{self, Callee};
 use super::{ComparisonOperator, FormulaError, VariableScope, advice, number};
+use crate::collect::CollectVec;
 use crate::numbers::Rational;
 use crate::sorted::sort_by;
 
@@ -62,7 +63,7 @@ pub(super) fn tokenise(
         .map(|(name, callee)| (name, Token::Callee(callee)));
     let variables = scope.variables().iter().map(|&name| (name, Token::Variable));
     let mut names: Vec<_> =
-        callees.chain([("pi", Token::Pi), ("e", Token::E)]).chain(variables).collect();
+        callees.chain([("pi", Token::Pi), ("e", Token::E)]).chain(variables).collect_vec();
     sort_by(&mut names, |a, b| b.0.len().cmp(&a.0.len()));
     let (mut lexer, mut start) = (Lexer { text, scope, names, tokens: Vec::new() }, 0);
     while let Some(first) = text[start..].chars().next() {

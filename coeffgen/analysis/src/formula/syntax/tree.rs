@@ -9,6 +9,7 @@
 use std::cmp::Ordering;
 use std::ops::Range;
 
+use crate::collect::CollectVec;
 use crate::formula::functions::Function;
 use crate::numbers::Rational;
 
@@ -131,7 +132,7 @@ impl SyntaxNode {
             | NodeKind::Call(_, inner)
             | NodeKind::Abs(inner) => vec![inner],
             NodeKind::Sum(operands) | NodeKind::Product(operands) => {
-                operands.iter().map(|(operand, _)| operand).collect()
+                operands.iter().map(|(operand, _)| operand).collect_vec()
             }
             NodeKind::Power(x, y) | NodeKind::Min(x, y) | NodeKind::Max(x, y) => vec![x, y],
             #[cfg(feature = "special")]

@@ -11,6 +11,7 @@ use std::array;
 
 use super::TableBlock;
 use super::lanes::LaneRecurrence;
+use crate::collect::CollectVec;
 use crate::numbers::double::DoubleDouble;
 use crate::numbers::float::{ldexp, power_of_two};
 use crate::numbers::precision::EntryError;
@@ -79,7 +80,7 @@ fn fill_in_lanes<F: NativeFloat, const FMA: bool, const LANES: usize>(
             let exponent = factorial.abs_midpoint().exponent();
             (l, DoubleDouble::from_ball(&factorial.mul_pow2(-exponent)).0, exponent, row)
         })
-        .collect();
+        .collect_vec();
     if rows.is_empty() {
         progress::advance(n.len());
         return Ok(());

@@ -15,6 +15,7 @@ use std::ops::Range;
 use super::ball_recurrence::{self, PowerLogCoefficients, tail_start};
 use super::exact_recurrence::{ExactRecurrence, closed_form};
 use crate::axis::Axis;
+use crate::collect::CollectVec;
 use crate::exact::Exact;
 use crate::numbers::precision::{EnclosureSource, EntryError, PrecisionLoop, RoundingGrid};
 use crate::numbers::rational::floor_to_usize;
@@ -83,18 +84,17 @@ pub fn exact(indices: &TableIndices) -> Result<Vec<Exact>, WorkLimitError> {
                 recurrence.increment_n();
                 current
             };
-            let recurrences: Vec<_> = (first..n.end.min(first + EXACT_BATCH)).map(next).collect();
+            let recurrences: Vec<_> =
+                (first..n.end.min(first + EXACT_BATCH)).map(next).collect_vec();
             let row = |recurrence: ExactRecurrence| {
                 work::check()?;
                 let series = recurrence.series();
-                l.clone()
-                    .map(|l| closed_form(&series, l).charge_for_output())
-                    .collect::<Result<Vec<_>, _>>()
+                l.clone().map(|l| closed_form(&series, l).charge_for_output()).try_collect_vec()
             };
             let rows = if recurrence.is_costly() {
                 parallel::map(recurrences, row)
             } else {
-                recurrences.into_iter().map(row).collect()
+                recurrences.into_iter().map(row).collect_vec()
             };
             progress::advance(rows.len());
             for (n, row) in (first..).zip(rows) {
@@ -197,7 +197,7 @@ fn fill<G: RoundingGrid<Value: Clone + Default + Send> + Clone + Send>(
         let bits = precision_loop.bits();
         precision_loop.source.coefficients.series(m_offset, n.start, bits);
 
-        let mut unassigned: Vec<_> = plane.chunks_mut(n.len()).collect();
+        let mut unassigned: Vec<_> = plane.chunks_mut(n.len()).collect_vec();
         let block = |n: Range<usize>| {
             let rows;
             (rows, unassigned) = unassigned.drain(..).map(|row| row.split_at_mut(n.len())).unzip();
@@ -208,7 +208,9 @@ fn fill<G: RoundingGrid<Value: Clone + Default + Send> + Clone + Send>(
         if n.len() < 2 * min_block_len {
             blocks.into_iter().try_for_each(&fill_block)?;
         } else {
-            parallel::map(blocks.collect(), &fill_block).into_iter().collect::<Result<(), _>>()?;
+            parallel::map(blocks.collect_vec(), &fill_block)
+                .into_iter()
+                .collect::<Result<(), _>>()?;
         }
     }
     Ok(values)

@@ -10,6 +10,7 @@
 //! coefficient of ε^l η^m in the moment of t^(α - ε) (1 - t)^(β - η). So the computation runs on
 //! truncated power series in ε and η, starting from Euler's beta function at k = 0.
 
+use crate::collect::{CollectVec, MapEach};
 use crate::numbers::rational::{binomial, factorial, floor_to_usize};
 use crate::numbers::{Ball, PowerSeries, Rational, dot, gamma, to_rational};
 use crate::work::{self, WorkLimitError};
@@ -86,9 +87,9 @@ fn guard_bits(sum_of_exponents: usize, count: usize) -> u32 {
 /// Returns B(a - ε, b - η) = Γ(a - ε) Γ(b - η) / Γ(a + b - ε - η) up to ε^l η^m, where a = α + 1
 /// and b = β + 1.
 fn beta_series(exponents: &[Rational; 2], [l, m]: [usize; 2], bits: u32) -> BivariateSeries {
-    let [a, b] = exponents.each_ref().map(|exponent| exponent + to_rational(1));
+    let [a, b] = exponents.each_ref().map_each(|exponent| exponent + to_rational(1));
     match (l, m) {
-        (_, 0) => return gamma::beta(&a, &b, l, bits).0.into_iter().map(|c| vec![c]).collect(),
+        (_, 0) => return gamma::beta(&a, &b, l, bits).0.into_iter().map(|c| vec![c]).collect_vec(),
         (0, _) => return vec![gamma::beta(&b, &a, m, bits).0],
         _ => {}
     }
@@ -96,13 +97,14 @@ fn beta_series(exponents: &[Rational; 2], [l, m]: [usize; 2], bits: u32) -> Biva
     let gamma_b = gamma::log_gamma_descending(&b, m, bits).exp().0;
     // The reciprocal of the denominator is a series in ε + η, which the binomial theorem expands.
     let PowerSeries(log_denominator) = gamma::log_gamma_descending(&(a + b), l + m, bits);
-    let reciprocal = PowerSeries(log_denominator.into_iter().map(|c| -c).collect()).exp().0;
+    let reciprocal = PowerSeries(log_denominator.into_iter().map(|c| -c).collect_vec()).exp().0;
     let tabulate = |coefficient: &dyn Fn(usize, usize) -> Ball| -> BivariateSeries {
-        (0..=l).map(|i| (0..=m).map(|j| coefficient(i, j)).collect()).collect()
+        (0..=l).map(|i| (0..=m).map(|j| coefficient(i, j)).collect_vec()).collect_vec()
     };
     // Multiplying by Γ(b - η) is a convolution in j, and multiplying by Γ(a - ε) is one in i.
     let with_gamma_b = tabulate(&|i, j| {
-        let row: Vec<Ball> = (0..=j).map(|q| &reciprocal[i + q] * &binomial(i + q, q)).collect();
+        let row: Vec<Ball> =
+            (0..=j).map(|q| &reciprocal[i + q] * &binomial(i + q, q)).collect_vec();
         dot(row.iter().rev().zip(&gamma_b), bits)
     });
     tabulate(&|i, j| dot(with_gamma_b[..=i].iter().rev().map(|row| &row[j]).zip(&gamma_a), bits))

@@ -8,6 +8,7 @@
 use num_traits::{ToPrimitive, Zero};
 
 use super::{ChangeOfVariable, Measure, PrecisionLoss, bits_of_closeness_to_minus_one};
+use crate::collect::{CollectVec, MapEach};
 use crate::formula::DecayingWeight;
 use crate::numbers::{Ball, Rational, gamma, to_rational};
 use crate::quadrature::recurrence::ThreeTermRecurrence;
@@ -81,8 +82,8 @@ fn classical_exponent(weight: &DecayingWeight) -> Option<&Rational> {
 fn laguerre(alpha: &Ball, rows: usize, bits: u32) -> ThreeTermRecurrence<Ball> {
     let alpha_plus = |k: usize| alpha + Ball::integer(k, bits);
     ThreeTermRecurrence {
-        diagonal: (0..rows).map(|k| alpha_plus(2 * k + 1)).collect(),
-        off_diagonal_squares: (1..rows).map(|k| alpha_plus(k) * k).collect(),
+        diagonal: (0..rows).map(|k| alpha_plus(2 * k + 1)).collect_vec(),
+        off_diagonal_squares: (1..rows).map(|k| alpha_plus(k) * k).collect_vec(),
     }
 }
 
@@ -93,7 +94,7 @@ fn hermite(alpha: &Ball, rows: usize, bits: u32) -> ThreeTermRecurrence<Ball> {
         |k: usize| if k % 2 == 1 { alpha + Ball::integer(k, bits) } else { Ball::integer(k, bits) };
     ThreeTermRecurrence {
         diagonal: vec![Ball::integer(0, bits); rows],
-        off_diagonal_squares: (1..rows).map(|k| twice_b(k).mul_pow2(-1)).collect(),
+        off_diagonal_squares: (1..rows).map(|k| twice_b(k).mul_pow2(-1)).collect_vec(),
     }
 }
 
@@ -105,7 +106,8 @@ fn moments(weight: &DecayingWeight, count: usize, bits: u32) -> Result<Vec<Ball>
     let p = &weight.power;
     // Adding the numerator of p to k adds its denominator to z. So Γ(z + 1) = z Γ(z) gives most
     // integrals from earlier ones, unless that takes more factors than a new gamma function costs.
-    let [k_step, z_step] = [p.numer(), p.denom()].map(|part| part.to_usize().unwrap_or(usize::MAX));
+    let [k_step, z_step] =
+        [p.numer(), p.denom()].map_each(|part| part.to_usize().unwrap_or(usize::MAX));
     let is_product_cheaper = z_step <= bits as usize;
 
     let mut moments = vec![Ball::integer(0, bits); count];

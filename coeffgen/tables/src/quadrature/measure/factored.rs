@@ -15,6 +15,7 @@ use super::{ChangeOfVariable, Measure, PrecisionLoss, bits_of_closeness_to_minus
 use crate::chebyshev::{
     AnalyticFunction, ExactInterval, NotAnalyticError, NotAnalyticReason, split_singularities,
 };
+use crate::collect::CollectVec;
 use crate::formula::{Expression, Symmetry};
 use crate::limits;
 use crate::numbers::rational::floor_to_usize;
@@ -161,7 +162,7 @@ impl Measure for FactoredWeight {
         // The algorithm takes the moments of monic polynomials. For k >= 1, T_k(2t - 1) has the
         // leading coefficient 2^(2k - 1), and is a Jacobi polynomial with α = β = -1/2.
         let monic_moments =
-            (0..).zip(moments).map(|(k, moment)| moment.mul_pow2((1 - 2 * k).min(0))).collect();
+            (0..).zip(moments).map(|(k, moment)| moment.mul_pow2((1 - 2 * k).min(0))).collect_vec();
         let basis = ThreeTermRecurrence::jacobi(&ratio(-1, 2), &ratio(-1, 2), 2 * rows, &one);
         Ok((ThreeTermRecurrence::<Ball>::from_moments(monic_moments, &basis)?, total_weight))
     }

@@ -12,6 +12,7 @@
 use num_traits::Zero;
 
 use super::{ChangeOfVariable, Measure, PrecisionLoss, bits_of_closeness_to_minus_one};
+use crate::collect::{CollectVec, MapEach};
 use crate::exact::{ClosedFormEvaluator, Exact};
 use crate::formula::LogJacobiWeight;
 use crate::numbers::rational::{self, factorial, floor_to_usize};
@@ -65,7 +66,7 @@ impl Measure for LogJacobiWeight {
             let moments = exact_moments(self, 2 * rows)?;
             let ratios = moments.iter().map(|moment| moment.ratio_to(&moments[0]));
             let basis = ThreeTermRecurrence::monomials(2 * rows, to_rational(0));
-            ThreeTermRecurrence::<Rational>::from_moments(ratios.collect::<Option<_>>()?, &basis)
+            ThreeTermRecurrence::<Rational>::from_moments(ratios.collect_all_some()?, &basis)
                 .ok()?
         } else {
             return None;
@@ -108,14 +109,14 @@ fn modified_moments(weight: &LogJacobiWeight, count: usize, bits: u32) -> Vec<Ba
     let divisor = evaluator.enclose(&weight.divisor, bits);
     let multiplier =
         |(j, coefficient)| evaluator.enclose(coefficient, bits) * &factorial(j) / &divisor;
-    let multipliers: Vec<Ball> = weight.logarithm.iter().enumerate().map(multiplier).collect();
+    let multipliers: Vec<Ball> = weight.logarithm.iter().enumerate().map(multiplier).collect_vec();
 
     let (alpha_plus_one, beta_plus_one) =
         (&weight.alpha + to_rational(1), &weight.beta + to_rational(1));
     let mut series = gamma::beta(&alpha_plus_one, &beta_plus_one, weight.order(), bits);
     // Multiplying α, β and 1 by a common denominator keeps the steps in integers.
     let one = alpha_plus_one.denom() * beta_plus_one.denom();
-    let [alpha, beta] = [&weight.alpha, &weight.beta].map(|power| (power * &one).to_integer());
+    let [alpha, beta] = [&weight.alpha, &weight.beta].map_each(|power| (power * &one).to_integer());
     let alpha_beta_plus = |k: usize| &alpha + &beta + &one * k;
     // The factors that do not depend on ε are collected here, rather than applied to the series.
     let mut scale = Ball::integer(1, bits);

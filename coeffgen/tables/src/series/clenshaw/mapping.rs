@@ -8,6 +8,7 @@ use num_traits::{One, Signed};
 
 use super::rounding_model::{AbsRange, RoundingModel, TINY};
 use super::subinterval::{INFLATION, UnitSubinterval};
+use crate::collect::MapEach;
 use crate::formula::{Endpoint, Endpoints, RationalInterval, round_endpoint};
 use crate::numbers::float::{self, nearest_float_to_ratio, power_of_two};
 use crate::numbers::{Ball, Magnitude, NativeFloat, Rational, to_rational};
@@ -85,8 +86,8 @@ impl ClenshawMapping {
         let abs_bound = |value: &Rational| Ball::rational(&value.abs(), 64).abs_upper();
         let half_width = interval.width() / to_rational(2);
         let (exact_centre, exact_scale) = (&interval.start + &half_width, half_width.recip());
-        let [centre, scale]: [f64; 2] =
-            [&exact_centre, &exact_scale].map(|value| nearest_float_to_ratio::<F>(value).into());
+        let [centre, scale]: [f64; 2] = [&exact_centre, &exact_scale]
+            .map_each(|value| nearest_float_to_ratio::<F>(value).into());
         let (used_centre, used_scale) =
             (Rational::from_float(centre)?, Rational::from_float(scale)?);
 
@@ -111,7 +112,7 @@ impl ClenshawMapping {
 
         let clamped = |value: Rational| nearest_float_to_ratio::<f64>(&value).clamp(-HUGE, HUGE);
         let sides = [(&ends.start, &interval.start, -1.0), (&ends.end, &interval.end, 1.0)];
-        let outside_floats = sides.map(|(exact_end, end, side)| {
+        let outside_floats = sides.map_each(|(exact_end, end, side)| {
             // If the end cannot be told from a tie, the outer float is the one that needs a bound.
             let x =
                 round_endpoint::<F>(exact_end).unwrap_or_else(|tied| tied[usize::from(side > 0.0)]);
@@ -144,8 +145,8 @@ impl ClenshawMapping {
     /// Bounds the error in t for every float x whose exact t is in the subinterval.
     pub(super) fn error_in(&self, subinterval: UnitSubinterval) -> f64 {
         // The error from the rounded constants is linear in t, so it is largest at an end.
-        let [low, high] =
-            [subinterval.low, subinterval.high].map(|t| (self.offset + t * self.stretch).abs());
+        let [low, high] = [subinterval.low, subinterval.high]
+            .map_each(|t| (self.offset + t * self.stretch).abs());
         let constants_error = low.max(high) + self.uncertainty;
         // These are bounds on |x - centre| and |x|, times 2^shift.
         let difference = (subinterval.max_abs() + constants_error) / self.mantissa * INFLATION;

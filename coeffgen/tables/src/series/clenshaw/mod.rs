@@ -28,6 +28,7 @@ use recurrence::ScaledChebyshevSum;
 use rounding_model::{RoundingModel, to_magnitude};
 use subinterval::{UnitSubinterval, maximise};
 
+use crate::collect::CollectVec;
 use crate::numbers::{Ball, Magnitude, NativeFloat};
 
 /// The error analysis of the evaluator for one set of coefficients.
@@ -45,7 +46,7 @@ pub struct ClenshawAnalysis {
 impl ClenshawAnalysis {
     /// Takes coefficients that are numbers of the type `F`. The first is not to be halved.
     pub fn new<F: NativeFloat>(mapping: &ClenshawMapping, coefficients: &[f64]) -> Self {
-        let balls: Vec<Ball> = coefficients.iter().map(|&c| Ball::float(c, 64)).collect();
+        let balls: Vec<Ball> = coefficients.iter().map(|&c| Ball::float(c, 64)).collect_vec();
         let stored = ScaledChebyshevSum::new(&balls);
         let rounding = RoundingModel::new(F::FORMAT, stored.exponent);
         Self { mapping: *mapping, rounding, derivative: stored.derivative(), stored }

@@ -8,6 +8,7 @@
 
 use super::rounding_model::{AbsRange, RoundingModel, TINY, to_magnitude};
 use super::subinterval::{INFLATION, UnitSubinterval};
+use crate::collect::CollectVec;
 use crate::numbers::float::{ldexp, power_of_two};
 use crate::numbers::{Ball, Magnitude};
 use crate::work;
@@ -70,7 +71,7 @@ impl ScaledChebyshevSum {
             coefficients.iter().map(Ball::abs_midpoint).fold(Magnitude::ZERO, Magnitude::max);
         let exponent = if largest.is_zero() { 0 } else { largest.exponent() };
         let scaled = |c: &Ball| c.clone().mul_pow2(-exponent).to_f64();
-        Self { coefficients: coefficients.iter().map(scaled).collect(), exponent }
+        Self { coefficients: coefficients.iter().map(scaled).collect_vec(), exponent }
     }
 
     pub fn len(&self) -> usize {
@@ -89,7 +90,7 @@ impl ScaledChebyshevSum {
     /// sum.
     pub fn derivative(&self) -> Self {
         let coefficients = (0u32..).zip(&self.coefficients).map(|(k, c)| f64::from(k) * c);
-        Self { coefficients: coefficients.collect(), exponent: self.exponent }
+        Self { coefficients: coefficients.collect_vec(), exponent: self.exponent }
     }
 
     /// Bounds the change in the sum between two points of the subinterval that are `distance`

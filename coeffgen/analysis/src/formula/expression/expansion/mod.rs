@@ -20,6 +20,7 @@ use num_traits::{Signed, ToPrimitive, Zero};
 use terms::{AsymptoticExpansion, AsymptoticScale};
 
 use super::{Arithmetic, ArithmeticResult, Expression};
+use crate::collect::CollectVec;
 use crate::formula::functions::{EXP, Function, LOG, LOG1P, series};
 use crate::formula::{Real, Symbolic};
 use crate::numbers::EvaluationError::{self, NotAnalytic, OutsideDomain, Pole, Undecided};
@@ -243,7 +244,7 @@ impl Arithmetic for ExpansionArithmetic<'_> {
 
     fn negative(&self, a: AsymptoticExpansion) -> AsymptoticExpansion {
         let negated = a.terms.into_iter().map(|(scale, coefficient)| (scale, -&coefficient));
-        AsymptoticExpansion { terms: negated.collect() }
+        AsymptoticExpansion { terms: negated.collect_vec() }
     }
 
     fn sum(&self, mut a: AsymptoticExpansion, b: AsymptoticExpansion) -> ArithmeticResult<Self> {
