@@ -18,6 +18,7 @@ mod double_double;
 mod estimate;
 mod multiprecision;
 mod proof;
+mod word_float;
 
 use std::cmp::Ordering;
 use std::sync::OnceLock;

@@ -27,7 +27,8 @@ pub(super) struct NodeAndWeight {
     pub weight: Ball,
 }
 
-/// The results of one run of the recurrence. They are rounded values, and enclose nothing.
+/// The results of one run of the recurrence in rounded arithmetic. Each ball contains the computed
+/// number, and need not contain the true one.
 pub(super) struct RecurrenceValues {
     pub t: Ball,
     /// The computed P_n(t).

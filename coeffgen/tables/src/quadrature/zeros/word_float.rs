@@ -1,0 +1,197 @@
+//! Multiprecision floating-point numbers for the inner loop of Newton's method on a recurrence.
+//!
+//! That loop has its own backward error analysis, so it has no use for the radius of a ball, and
+//! it cannot afford a ball's allocation and bit shift in every operation. Here a result overwrites
+//! an existing number, and the exponent counts whole words of 64 bits, so nothing is ever shifted.
+//! The price is that the leading word may hold as little as one bit. An operation with a precision
+//! of n words has an error of at most [`operation_error`] times its result or its larger operand.
+
+use num_bigint::{BigInt, BigUint, Sign};
+
+use crate::numbers::{Ball, Magnitude};
+
+/// The number ± Σ `words[k]` 2^(64 (`exponent` + k)). The last word is not zero, so zero has none.
+#[derive(Clone, Default)]
+pub(super) struct WordFloat {
+    is_negative: bool,
+    exponent: i64,
+    words: Vec<u64>,
+}
+
+/// Returns the precision in words that stands for one of `bits`.
+pub(super) fn word_count(bits: u32) -> usize {
+    bits.div_ceil(64) as usize + 1
+}
+
+/// Bounds the relative error of one operation with this precision in words. Each operation shows
+/// that its error is below that many units of 2^(-64 (`precision` - 1)), plus 4.
+pub(super) fn operation_error(precision: usize) -> Magnitude {
+    Magnitude::from_count(precision + 4).mul_pow2(-64 * (precision as i64 - 1))
+}
+
+impl WordFloat {
+    /// Converts the midpoint of a ball exactly.
+    pub fn from_midpoint(ball: &Ball) -> Self {
+        let (mantissa, _, exponent) =
+            ball.clone().midpoint().dyadic_endpoints().expect("a midpoint is finite");
+        // Low words that are zero would make every product with this number longer.
+        let zeros = mantissa.trailing_zeros().unwrap_or(0);
+        let exponent = exponent + zeros as i64;
+        let aligned = (mantissa.magnitude() >> zeros) << exponent.rem_euclid(64);
+        Self {
+            is_negative: mantissa.sign() == Sign::Minus,
+            exponent: exponent.div_euclid(64),
+            words: aligned.to_u64_digits(),
+        }
+    }
+
+    /// Returns the number as an exact ball with a working precision of `bits`.
+    pub fn to_ball(&self, bits: u32) -> Ball {
+        let mut halves = Vec::with_capacity(2 * self.words.len());
+        for &word in &self.words {
+            halves.extend([word as u32, (word >> 32) as u32]);
+        }
+        let sign = if self.is_negative { Sign::Minus } else { Sign::Plus };
+        Ball::dyadic(BigInt::from_biguint(sign, BigUint::new(halves)), 64 * self.exponent, bits)
+    }
+
+    /// Sets this number to x y, by schoolbook multiplication that skips the low products.
+    ///
+    /// Count positions in words from the last place of the exact product, and let L be the sum of
+    /// the two lengths. The product is at least one unit at position L - 2. A row omits less than
+    /// one unit at position `first` + 2 = L - 1 - `precision`, and at most `precision` + 2 rows
+    /// are computed. The rows that are skipped altogether omit less than one such unit in all.
+    pub fn set_product(&mut self, x: &Self, y: &Self, precision: usize) {
+        let (short, long) = if x.words.len() <= y.words.len() { (x, y) } else { (y, x) };
+        let (rows, columns) = (&short.words[..], &long.words[..]);
+        let first = (rows.len() + columns.len()).saturating_sub(precision + 3);
+        self.is_negative = x.is_negative != y.is_negative;
+        self.exponent = x.exponent + y.exponent + first as i64;
+        self.words.clear();
+        self.words.resize(rows.len() + columns.len() + 1 - first, 0);
+        // Two rows at a time keep two chains of carries in flight, and halve the stores.
+        let mut row = (first + 1).saturating_sub(columns.len());
+        while row < rows.len() {
+            let lower = u128::from(rows[row]);
+            let upper = u128::from(rows.get(row + 1).copied().unwrap_or(0));
+            let skipped = first.saturating_sub(row);
+            let (mut carry, mut upper_carry) = (0, 0);
+            let sums = &mut self.words[row + skipped - first..];
+            for (sum, &word) in sums.iter_mut().zip(&columns[skipped..]) {
+                let here = lower * u128::from(word) + u128::from(*sum) + u128::from(carry);
+                let next = upper * u128::from(word) + u128::from(upper_carry) + (here >> 64);
+                (*sum, carry, upper_carry) = (here as u64, next as u64, (next >> 64) as u64);
+            }
+            sums[columns.len() - skipped] = carry;
+            sums[columns.len() - skipped + 1] = upper_carry;
+            row += 2;
+        }
+        self.remove_leading_zeros();
+    }
+
+    /// Sets this number to x + y.
+    pub fn set_sum(&mut self, x: &Self, y: &Self, precision: usize) {
+        self.set_signed_sum(x, y, y.is_negative, precision);
+    }
+
+    /// Sets this number to x - y.
+    pub fn set_difference(&mut self, x: &Self, y: &Self, precision: usize) {
+        self.set_signed_sum(x, y, !y.is_negative, precision);
+    }
+
+    /// Sets this number to x ± |y|. Both operands are cut `precision` words below the top of the
+    /// larger one, so each loses less than one unit there. The rest is exact.
+    fn set_signed_sum(&mut self, x: &Self, y: &Self, is_y_negative: bool, precision: usize) {
+        let top = x.top().max(y.top());
+        self.words.clear();
+        if top == i64::MIN {
+            return;
+        }
+        (self.is_negative, self.exponent) = (x.is_negative, top - precision as i64);
+        self.words.resize(precision + 1, 0);
+        let (offset, words) = x.words_from(self.exponent);
+        self.words[offset..offset + words.len()].copy_from_slice(words);
+
+        let (offset, words) = y.words_from(self.exponent);
+        let (overlap, above) = self.words[offset..].split_at_mut(words.len());
+        // To subtract is to add the complement of every word, and 1.
+        let is_subtraction = x.is_negative != is_y_negative;
+        let complement = if is_subtraction { u64::MAX } else { 0 };
+        let mut carry = u128::from(is_subtraction);
+        for (sum, &word) in overlap.iter_mut().zip(words) {
+            let total = u128::from(*sum) + u128::from(word ^ complement) + carry;
+            (*sum, carry) = (total as u64, total >> 64);
+        }
+        for sum in above {
+            let total = u128::from(*sum) + u128::from(complement) + carry;
+            (*sum, carry) = (total as u64, total >> 64);
+        }
+        if is_subtraction && carry == 0 {
+            // The difference is negative, and the words hold its two's complement.
+            self.is_negative = !self.is_negative;
+            carry = 1;
+            for word in &mut self.words {
+                let total = u128::from(!*word) + carry;
+                (*word, carry) = (total as u64, total >> 64);
+            }
+        }
+        self.remove_leading_zeros();
+    }
+
+    /// Returns the position just above the leading word, or the least position for zero.
+    fn top(&self) -> i64 {
+        if self.words.is_empty() { i64::MIN } else { self.exponent + self.words.len() as i64 }
+    }
+
+    /// Returns the words at or above `position`, and how far above it they start.
+    fn words_from(&self, position: i64) -> (usize, &[u64]) {
+        if self.top() <= position {
+            return (0, &[]);
+        }
+        let offset = self.exponent - position;
+        (offset.max(0) as usize, &self.words[(-offset).max(0) as usize..])
+    }
+
+    fn remove_leading_zeros(&mut self) {
+        while self.words.last() == Some(&0) {
+            self.words.pop();
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Words of all zeros, all ones and one bit give the longest carries and the worst errors.
+    #[test]
+    fn each_operation_is_within_its_bound_of_the_exact_result() {
+        let mut random = fastrand::Rng::with_seed(27);
+        for _ in 0..4000 {
+            let mut any = || {
+                let length = random.usize(..14);
+                let word = |_| [0, 1, u64::MAX, random.u64(..)][random.usize(..4)];
+                let words = (0..length).map(word).collect();
+                let (is_negative, exponent) = (random.bool(), random.i64(-3..3) - length as i64);
+                let mut number = WordFloat { is_negative, exponent, words };
+                number.remove_leading_zeros();
+                number
+            };
+            let (x, y, mut result) = (any(), any(), any());
+            let precision = random.usize(2..12);
+            let [exact_x, exact_y] = [&x, &y].map(|number| number.to_ball(4096));
+            assert!((WordFloat::from_midpoint(&exact_x).to_ball(4096) - &exact_x).is_zero());
+            let check = |result: &WordFloat, exact: Ball, size: Magnitude| {
+                let error = (result.to_ball(4096) - exact).abs_upper();
+                assert!(error <= size * operation_error(precision), "{exact_x:?}, {exact_y:?}");
+            };
+            let larger = exact_x.abs_upper().max(exact_y.abs_upper());
+            result.set_sum(&x, &y, precision);
+            check(&result, &exact_x + &exact_y, larger);
+            result.set_difference(&x, &y, precision);
+            check(&result, &exact_x - &exact_y, larger);
+            result.set_product(&x, &y, precision);
+            check(&result, &exact_x * &exact_y, exact_x.abs_upper() * exact_y.abs_upper());
+        }
+    }
+}
