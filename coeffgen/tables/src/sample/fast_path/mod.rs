@@ -9,12 +9,15 @@
 //!
 //! `program` compiles the formula, and this file evaluates it. The arithmetic is in `number` and
 //! `double_ball`. A function call goes through `range_reduction` to a Taylor polynomial, which
-//! `taylor_piece` builds and `taylor_cache` keeps.
+//! `taylor_piece` builds and `taylor_cache` keeps. `special` has the reductions of special
+//! functions.
 
 mod double_ball;
 mod number;
 mod program;
 mod range_reduction;
+#[cfg(feature = "special")]
+mod special;
 mod taylor_cache;
 mod taylor_piece;
 

@@ -46,6 +46,10 @@ pub(super) enum FastNumber {
         has_pi: bool,
     },
     Enclosure(DoubleBall),
+    /// A number below 2^-1075 in absolute value, which rounds to zero in `f64`. No ball can show
+    /// that, as its radius has to allow for underflow.
+    #[cfg_attr(not(feature = "special"), allow(dead_code, reason = "only `special` finds one"))]
+    Underflow,
 }
 
 use FastNumber::Ratio;
@@ -101,6 +105,7 @@ impl FastNumber {
     pub fn enclosure(self) -> DoubleBall {
         match self {
             Self::Enclosure(ball) => ball,
+            Self::Underflow => DoubleBall::new(DoubleDouble::exact(0.0), 0.0),
             Ratio { numerator, denominator, has_pi: false } => {
                 DoubleBall::ratio(numerator, denominator)
             }
@@ -134,6 +139,7 @@ impl FastNumber {
         match self {
             Ratio { numerator, .. } => Some(numerator.cmp(&0)),
             Self::Enclosure(ball) => ball.sign(),
+            Self::Underflow => None,
         }
     }
 
@@ -263,7 +269,10 @@ impl FastNumber {
     /// Returns the nearest float of the type `F`, if that is decided.
     #[inline(always)]
     fn float<F: NativeFloat>(self) -> Option<F> {
-        if self.is_zero() { Some(F::default()) } else { self.enclosure().nearest() }
+        match self {
+            Ratio { numerator: 0, .. } | Self::Underflow => Some(F::default()),
+            _ => self.enclosure().nearest(),
+        }
     }
 
     /// Returns the nearest count of the format's steps, with ties to even, before any range check.

@@ -3,7 +3,8 @@
 //! The fast path evaluates a function from Taylor polynomials on short pieces of its domain, and
 //! each piece is expensive to build. The standard identities for the trigonometric functions,
 //! exponentials, logarithms and the square root bring any argument into a short range, so that a
-//! few pieces serve a whole table. Other functions use only their symmetry. All arithmetic here is
+//! few pieces serve a whole table. The file `special` reduces
+//! some special functions, and the others use only their symmetry. All arithmetic here is
 //! exact or in balls, so the error of the reduction is part of the result's radius. `None` means
 //! that the caller must fall back on arbitrary precision.
 
@@ -12,6 +13,8 @@ use std::f64::consts::{FRAC_2_PI, LOG2_E};
 
 use super::double_ball::{DoubleBall, nearest_integer};
 use super::number::{FastNumber, LOG_2, LOG_10, PI};
+#[cfg(feature = "special")]
+use super::special::{self, SpecialReduction};
 use super::taylor_cache::TaylorCache;
 use crate::formula::functions::{COS, EXP, Function, LOG, Parity, SIN, SQRT};
 use crate::numbers::float::{exponent_of, power_of_two};
@@ -39,13 +42,21 @@ enum RangeReduction {
     Logarithm(Option<DoubleBall>),
     /// The identity is sqrt(4^k y) = 2^k sqrt(y).
     SquareRoot,
+    /// A special function is reduced on a part of its domain.
+    #[cfg(feature = "special")]
+    Special(SpecialReduction),
     /// There is no reduction.
     Direct,
 }
 
 impl ReducedCall {
-    /// Chooses the reduction for `function`, and takes two slots from the counter `call_sites`.
+    /// Chooses the reduction for `function`, and takes its slots from the counter `call_sites`.
     pub fn new(function: &'static Function, call_sites: &mut usize) -> Self {
+        #[cfg(feature = "special")]
+        if let Some(reduction) = SpecialReduction::of(function).map(RangeReduction::Special) {
+            *call_sites += special::CALL_SITES;
+            return Self { function, reduction, site: *call_sites - special::CALL_SITES };
+        }
         let reduction = match function.name {
             "sin" => RangeReduction::Sine(0),
             "cos" => RangeReduction::Sine(1),
@@ -92,12 +103,14 @@ impl ReducedCall {
                     .value(&SQRT, self.site, x.enclosure().mul_pow2(-2 * half_exponent))?
                     .mul_pow2(half_exponent)
             }
-            RangeReduction::Direct if x.is_zero() && self.function.parity == Some(Parity::Odd) => {
+            #[cfg(feature = "special")]
+            RangeReduction::Special(reduction) if reduction.applies_to(x.enclosure()) => {
+                return reduction.evaluate(x, self.site, pieces);
+            }
+            _ if x.is_zero() && self.function.parity == Some(Parity::Odd) => {
                 return Some(x);
             }
-            RangeReduction::Direct => {
-                evaluate_by_symmetry(self.function, self.site, x.enclosure(), pieces)?
-            }
+            _ => evaluate_by_symmetry(self.function, self.site, x.enclosure(), pieces)?,
         })
     }
 

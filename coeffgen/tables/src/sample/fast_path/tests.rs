@@ -86,3 +86,14 @@ fn arithmetic_keeps_its_bound_and_its_zeros_and_ties() {
         assert!(decided_share > 0.9, "{formula}: {decided_share}");
     }
 }
+
+#[cfg(feature = "special")]
+#[test]
+fn reduced_special_functions_keep_their_bound_and_settle_nearly_all() {
+    let calls = ["j0(n/7)", "j1(n^2/3)", "y0(n^3)", "y1(n/7)", "k0(n/7)", "k1(n/7)", "e1(n/3)"];
+    let others = ["ei(n/3)", "ei(-n/3)", "k0(4n)", "ei(-4n)", "digamma(1/n)", "digamma(0.1 - n/7)"];
+    for formula in calls.into_iter().chain(others) {
+        let decided_share = check_and_count_decided(formula, (226..1900).step_by(131));
+        assert!(decided_share > 0.9, "{formula}: {decided_share}");
+    }
+}
