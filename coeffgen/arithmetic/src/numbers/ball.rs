@@ -45,7 +45,12 @@ impl Ball {
     /// Builds a ball with the mantissa truncated to `bits`. Truncation moves the midpoint by less
     /// than one unit in the new last place, so that unit is added to the radius unless only zeros
     /// were dropped.
-    fn new(mut mantissa: BigInt, mut exponent: i64, mut radius: Magnitude, bits: u32) -> Self {
+    pub(super) fn new(
+        mut mantissa: BigInt,
+        mut exponent: i64,
+        mut radius: Magnitude,
+        bits: u32,
+    ) -> Self {
         if !radius.is_finite() {
             return Self::indeterminate(bits);
         }
@@ -248,7 +253,7 @@ impl Ball {
     }
 
     /// Returns an e such that the absolute value of the midpoint is below 2^e.
-    fn top_exponent(&self) -> i64 {
+    pub(super) fn top_exponent(&self) -> i64 {
         self.exponent + self.mantissa.bits() as i64
     }
 

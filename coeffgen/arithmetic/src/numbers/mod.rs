@@ -18,7 +18,7 @@
 //! | Printing a bound | `bound` |
 //! | Exact arithmetic | `rational`, `polynomial`, `parse` |
 //! | Machine floats | `float`, and `double` for double-double arithmetic |
-//! | Faster big-integer operations | `product`, `digits` |
+//! | Faster big-integer operations | `product`, `dot_product`, `digits` |
 
 mod agreement;
 mod ball;
@@ -29,6 +29,7 @@ mod circular;
 pub mod constants;
 mod decimal;
 mod digits;
+mod dot_product;
 pub mod double;
 mod elementary;
 mod error_function;
@@ -58,6 +59,7 @@ pub use bessel::Bessel;
 pub use bound::{DecimalBound, ErrorBound};
 pub use decimal::DecimalGrid;
 pub use digits::decimal_digits;
+pub use dot_product::{dot, sum_of_products};
 pub use evaluation_error::EvaluationError;
 pub use fixed::{FixedFormat, FixedNameError};
 pub use float::{FloatGrid, NativeFloat};
@@ -66,6 +68,6 @@ pub use interval::Interval;
 pub use magnitude::Magnitude;
 pub use pair::FloatPairGrid;
 pub use polynomial::Polynomial;
-pub use power_series::{PowerSeries, dot};
+pub use power_series::PowerSeries;
 pub use rational::{Rational, ratio, to_rational};
 pub use taylor::{TaylorModel, TaylorPrecision, TaylorRemainder};

@@ -10,7 +10,7 @@ use std::ops::{Add, Mul, Sub};
 use num_bigint::BigInt;
 use num_traits::{One, ToPrimitive, Zero};
 
-use super::{Ball, Magnitude, float};
+use super::{Ball, Magnitude, dot, float};
 use crate::collect::CollectVec;
 use crate::work;
 
@@ -104,11 +104,6 @@ impl PowerSeries {
         }
         Self(result)
     }
-}
-
-/// Encloses the sum of the products of the pairs. An empty sum is zero, with a precision of `bits`.
-pub fn dot<'a>(pairs: impl Iterator<Item = (&'a Ball, &'a Ball)>, bits: u32) -> Ball {
-    pairs.map(|(x, y)| x * y).reduce(Add::add).unwrap_or_else(|| Ball::integer(0, bits))
 }
 
 impl Add for PowerSeries {

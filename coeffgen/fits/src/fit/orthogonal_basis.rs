@@ -10,7 +10,7 @@ use super::approximant::Approximant;
 use super::problem::{CoefficientIndex, PolynomialBasis};
 use super::samples::FitSamples;
 use crate::collect::{CollectVec, MapEach};
-use crate::numbers::{Ball, Magnitude, dot};
+use crate::numbers::{Ball, Magnitude, dot, sum_of_products};
 use crate::work::{self, WorkLimitError};
 
 /// Chebyshev polynomials are nearly orthogonal on a single interval already. They are only rescaled if the
@@ -136,8 +136,9 @@ impl OrthogonalBasis {
 
 /// Subtracts `factor` times `other` from the leading entries of `target`, and drops the radii.
 fn subtract_multiple(target: &mut [Ball], factor: &Ball, other: &[Ball]) {
+    let (one, negated) = (Ball::integer(1, 1), -factor.clone());
     for (entry, other) in target.iter_mut().zip(other) {
-        *entry = (&*entry - other * factor).midpoint();
+        *entry = sum_of_products(&[(entry, &one), (other, &negated)]).midpoint();
     }
 }
 
