@@ -47,6 +47,9 @@ fn every_kind_and_size_is_typeset_with_nothing_overfull() {
         "series x*log(x) --terms 300 --type f32",
         "table -m 0..=2 -l 2 -n 0..4 --type exact",
         "table -m 0..=1 -l 0 -n 0..100 --digits 2",
+        "piecewise acos(x) --interval -1,1 --tolerance 2e-2",
+        "piecewise sqrt(x) --tolerance 1e-3 --input uq0.64 --type q15",
+        "piecewise exp(x) --tolerance 1e-3 --type f32",
     ];
     let scratch = Scratch::new("latex");
     let fragment = |(i, request)| coeffgen(&format!("{request} --format latex --name my_table{i}"));
@@ -141,4 +144,39 @@ fn the_typeset_digits_are_the_computed_ones() {
     let csv = coeffgen(&format!("{request} --format csv"));
     assert_eq!(digits(body), digits(csv.rsplit(',').next().unwrap().split('e').next().unwrap()));
     assert_says(&coeffgen("series x*log(x) --terms 10 --format latex"), &["\\le 5.5"]);
+}
+
+#[test]
+fn a_caption_replaces_the_generated_one_in_latex_alone() {
+    let caption = r"Euler's $e^{n}$, to 100\% \{of\} the digits";
+    let request = coeffgen::Request::sample("exp(n)").n(0..3).name("e");
+    let tex = request.clone().caption(caption).format("latex").render().unwrap();
+    assert_says(&tex, &[&format!("\\caption{{{caption}}}\\label{{tab:e}}")]);
+
+    let scratch = Scratch::new("caption");
+    let settings =
+        "[sample.e]\nexpression = \"exp(n)\"\nn = \"0..3\"\noutput = [\"e.tex\", \"e.h\"]";
+    let two_lines = caption.replace(", ", ",\n  ");
+    scratch.write("coeffgen.toml", format!("{settings}\ncaption = '''{two_lines}'''\n"));
+    scratch.run("coeffgen build");
+    assert_eq!(scratch.read("e.tex"), tex);
+    assert_eq!(scratch.read("e.h"), request.clone().format("c").render().unwrap());
+    if cfg!(unix) {
+        let command = tex.lines().find_map(|line| line.strip_prefix("%     ")).unwrap();
+        assert_eq!(scratch.command("sh -c").arg(command).output().unwrap().stdout, tex.as_bytes());
+    }
+
+    for (caption, format, advice) in [
+        ("50% off", "latex", r"write \%"),
+        ("a {b", "latex", r"write \{"),
+        ("a} {b", "latex", r"write \{"),
+        ("for $5", "latex", r"write \$"),
+        (r"a\", "latex", "ends in a backslash"),
+        ("\u{8}eta", "latex", "control character"),
+        (" ", "latex", "is empty"),
+        ("Powers", "c", "`caption` is for LaTeX"),
+    ] {
+        let error = request.clone().caption(caption).format(format).render().unwrap_err();
+        assert_says(&error.to_string(), &[advice]);
+    }
 }

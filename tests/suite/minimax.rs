@@ -160,7 +160,7 @@ fn the_file_says_what_was_rounded() {
     assert!(!rounded.contains("mostly rounding") && !rounded.contains("true value"));
     assert_says(&notes("exp(x) --interval 1,5 --degree 8/8"), &["mostly rounding", "no zero"]);
     let held = Fit::new("sin(pi*x/2) --degree 5 --type q15 --saturate");
-    assert_says(&held.notes(), &["holds back coefficient 1"]);
+    assert_says(&held.notes(), &["limits coefficient 1"]);
     assert_eq!(held.array("coefficients")[1], 32767.0);
 }
 

@@ -20,3 +20,8 @@ pub fn listed<T: fmt::Display>(items: impl IntoIterator<Item = T>, conjunction: 
         only => only.unwrap_or_default(),
     }
 }
+
+/// Returns a count with its noun, as in "1 piece" and "2 pieces".
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

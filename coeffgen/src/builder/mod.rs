@@ -390,6 +390,17 @@ impl Request {
         /// # Ok::<(), Error>(())
         /// ```
         format,
+        /// The caption of a LaTeX table, as LaTeX source. It replaces the generated caption.
+        ///
+        /// ```
+        /// # use coeffgen::*;
+        /// # #[cfg(feature = "emit")] {
+        /// let request = Request::sample("n^2").n(0..4).caption("The squares $n^2$.");
+        /// assert!(request.format("latex").render()?.contains(r"\caption{The squares $n^2$.}"));
+        /// # }
+        /// # Ok::<(), Error>(())
+        /// ```
+        caption,
     }
 
     /// The [`Type`](crate::Type) of the entries.

@@ -89,7 +89,14 @@ pub(super) fn arrays<'a>(table: &'a Table, format: Format) -> Vec<Array<'a>> {
                     .to_owned()
             }
             "" => "The value.".to_owned(),
-            _ => format!("The {}, at `{subscripts}`.", column.role.plural),
+            _ => {
+                let contents = match column.role {
+                    ColumnRole::DENOMINATOR => "coefficients of the denominator",
+                    ColumnRole::GAUSS_WEIGHT => "weights of the Gauss rule",
+                    role => role.plural,
+                };
+                format!("The {contents}, indexed as `{subscripts}`.")
+            }
         };
         let values = match &column.values {
             // C needs the length of each string before it is written, so they are formatted once,

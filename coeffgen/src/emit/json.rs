@@ -32,7 +32,7 @@ fn object(table: &Table) -> Vec<DocumentPart<'_>> {
         ("kind", quote(recipe.kind)),
         ("name", quote(&recipe.name)),
         ("title", quote(&description.title)),
-        ("notes", list(&description.notes, |note| quote(note))),
+        ("notes", list(&description.sentences(), |note| quote(note))),
         ("command", quote(&recipe.command(Format::Json, false))),
         ("type", quote(&recipe.number.to_string())),
     ];

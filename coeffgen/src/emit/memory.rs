@@ -15,6 +15,7 @@ use super::{header, stream};
 use crate::error::{Error, Result};
 use crate::request::{Format, Spelled, key};
 use crate::table::Table;
+use crate::text::counted;
 
 /// The entries of a binary file that are gathered for one write.
 const BINARY_BATCH_LEN: usize = 1 << 13;
@@ -123,7 +124,7 @@ pub(super) fn parts<'a>(format: Format, tables: &[&'a Table]) -> Result<Vec<Docu
 
 /// Returns the lines of the header that give the size of the memory, and the place of each array.
 fn layout_lines(blocks: &[MemoryBlock]) -> Vec<String> {
-    let words = |count: usize| format!("{count} word{}", if count == 1 { "" } else { "s" });
+    let words = |count| counted(count, "word");
     let MemoryBlock { width, depth, .. } = blocks[0];
     let is_signed = |block: &MemoryBlock| block.array.r#type.spelling().starts_with('i');
     let negatives = if blocks.iter().any(is_signed) { ", in two's complement" } else { "" };

@@ -149,16 +149,16 @@ fn outputs_of(request: &Request, checked: &CheckedRequest, position: usize) -> R
             request_positions: vec![position],
         });
     }
-    if checked.recipe.standalone
-        && !outputs
-            .iter()
-            .flat_map(|output| &output.style)
-            .any(|style| style.format == Format::Latex)
+    let has_latex =
+        outputs.iter().flat_map(|output| &output.style).any(|style| style.format == Format::Latex);
+    let recipe = &checked.recipe;
+    for (key, is_given) in
+        [(key::STANDALONE, recipe.standalone), (key::CAPTION, recipe.caption.is_some())]
     {
-        return Err(Error::for_key(
-            key::STANDALONE,
-            "`standalone` is for LaTeX; choose the format latex, or drop it",
-        ));
+        if is_given && !has_latex {
+            let message = format!("`{key}` is for LaTeX; choose the format latex, or drop it");
+            return Err(Error::for_key(key, message));
+        }
     }
     if let Some(path) = &files.plot {
         if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg")) {

@@ -87,19 +87,17 @@ impl Job for BasisJob {
     fn describe(&self, _: &Table) -> Description {
         let description = if self.inverse {
             Description::indexed(
-                "Monomials over the shifted Chebyshev polynomials.",
+                "The powers of x, written in shifted Chebyshev polynomials.",
                 &[
-                    "Row n, column k is the coefficient of T_k(2x - 1) in x^n. The column k = 0 is already halved.",
+                    "Row n, column k is the coefficient of T_k(2x - 1) in x^n. Do not halve the column k = 0.",
                 ],
                 r"The coefficients $M^{-1}_{n,k}$ of $x^n = \sum_k M^{-1}_{n,k} \, T_k(2x-1)$.",
                 &["M^{-1}_{n,k}"],
             )
         } else {
             Description::indexed(
-                "The shifted Chebyshev polynomials over monomials.",
-                &[
-                    "Row n, column k is the coefficient of x^k in T_n(2x - 1). Nothing is to be halved.",
-                ],
+                "The shifted Chebyshev polynomials, written in powers of x.",
+                &["Row n, column k is the coefficient of x^k in T_n(2x - 1)."],
                 r"The coefficients $M_{n,k}$ of $T_n(2x-1) = \sum_k M_{n,k} \, x^k$.",
                 &["M_{n,k}"],
             )

@@ -69,7 +69,7 @@ impl Job for LogsineJob {
     #[cfg(feature = "emit")]
     fn describe(&self, _: &Table) -> Description {
         Description::indexed(
-            "The log-sine integrals: of log(x)^l / sqrt(x - x^2) over [0, 1].",
+            "The log-sine integrals, which are the integrals of log(x)^l / sqrt(x - x^2) over [0, 1].",
             &[],
             r"The log-sine integrals $I_l = \int_0^1 \log^l x \, (x - x^2)^{-1/2} \, dx$.",
             &["I_l"],

@@ -116,7 +116,7 @@ impl Job for CoefficientTableJob {
         let mut description = Description::indexed(
             "The Chebyshev coefficients A(m,l,n) of x^m (-log x)^l on [0, 1].",
             &[
-                "The entry for n = 0 is to be halved:",
+                "Halve the entry for n = 0 when you sum the series:",
                 "x^m (-log x)^l = A(m,l,0)/2 + the sum over n >= 1 of A(m,l,n) T_n(2x - 1).",
             ],
             r"Coefficients of $x^m (-\log x)^l = \frac12 A_{m,l,0} + \sum_{n \ge 1} A_{m,l,n} T_n(2x-1)$ on $[0, 1]$.",

@@ -88,6 +88,12 @@ pub(crate) const FORMAT: Key = Key::new(
 .for_files();
 pub(crate) const STANDALONE: Key =
     Key::new("standalone", ValueKind::Switch, "Make LaTeX a whole document").for_files();
+pub(crate) const CAPTION: Key = Key::new(
+    "caption",
+    ValueKind::Text("LATEX"),
+    "The caption of a LaTeX table, in place of the generated one",
+)
+.for_files();
 pub(crate) const OUTPUT: Key = Key::new(
     "output",
     ValueKind::Path("FILE"),
@@ -117,7 +123,7 @@ pub(crate) enum TypeChoices {
 }
 
 /// Returns the keys that every kind has after its own, with help that offers only `types`.
-pub(crate) fn common(types: TypeChoices) -> [Key; 9] {
+pub(crate) fn common(types: TypeChoices) -> [Key; 10] {
     let spellings: &[&str] = match types {
         TypeChoices::Rounded => &[
             "f64", "f32", "f16", "bf16", "e4m3", "e5m2", "decimal", "q7", "q15", "q31", "q63",
@@ -149,7 +155,7 @@ pub(crate) fn common(types: TypeChoices) -> [Key; 9] {
     let r#type = Key { value_kind: ValueKind::Word("TYPE", spellings), help, ..TYPE };
     let digits = Key { is_hidden: !spellings.contains(&"decimal"), ..DIGITS };
     let expand = Key { is_hidden: !spellings.contains(&"exact"), ..EXPAND };
-    [r#type, digits, expand, SATURATE, NAME, FORMAT, STANDALONE, OUTPUT, TEMPLATE]
+    [r#type, digits, expand, SATURATE, NAME, FORMAT, STANDALONE, CAPTION, OUTPUT, TEMPLATE]
 }
 
 impl Key {

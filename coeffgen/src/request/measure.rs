@@ -109,6 +109,17 @@ impl StatedMeasure {
         weight.chain(self.floor_sentence()).collect()
     }
 
+    /// Returns the sentence with which the header of a file states its bound.
+    #[cfg(feature = "emit")]
+    pub fn bound_sentence(&self, bound: impl Display) -> String {
+        match self.measure.unit {
+            ErrorUnit::Ulps(_) if self.weight_text.is_none() => {
+                format!("The error is proven to be at most {bound} ulp.")
+            }
+            _ => format!("The {} is proven to be at most {bound}.", self.noun()),
+        }
+    }
+
     /// Returns a phrase such as "a relative error of at most 1e-6".
     pub fn at_most(&self, bound: impl Display) -> String {
         match self.measure.unit {

@@ -5,6 +5,8 @@
 //! parse and validate the settings, which are named by [`Key`]s. So there is one check and one
 //! message for each mistake. The settings that were accepted are kept as a [`Recipe`].
 
+#[cfg(feature = "emit")]
+mod caption;
 mod format;
 mod intervals;
 pub(crate) mod key;
@@ -17,6 +19,8 @@ mod read;
 mod recipe;
 mod spelled;
 
+#[cfg(feature = "emit")]
+pub(crate) use caption::read_caption;
 pub use format::Format;
 pub(crate) use intervals::IntervalUnion;
 pub(crate) use key::{Key, TypeChoices, ValueKind};

@@ -21,6 +21,9 @@ pub(crate) struct Recipe {
     pub format: Option<Format>,
     /// Whether LaTeX output is a whole document.
     pub standalone: bool,
+    /// The LaTeX source of the caption, if the user has given one.
+    #[cfg(feature = "emit")]
+    pub caption: Option<String>,
     /// The settings that decide the numbers and their name, as text, in the order of the kind's
     /// keys.
     pub settings: Vec<(Key, String)>,
@@ -43,6 +46,13 @@ impl Recipe {
         };
         let arguments: String = self.settings.iter().map(argument).collect();
         let standalone = if standalone { " --standalone" } else { "" };
-        format!("coeffgen {}{arguments} --format {format}{standalone}", self.kind)
+        // Single quotes keep a shell from reading the dollar signs and backslashes of LaTeX.
+        let caption = match &self.caption {
+            Some(text) if format == Format::Latex => {
+                format!(" --caption '{}'", text.replace('\'', r"'\''"))
+            }
+            _ => String::new(),
+        };
+        format!("coeffgen {}{arguments} --format {format}{standalone}{caption}", self.kind)
     }
 }

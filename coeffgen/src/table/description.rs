@@ -3,11 +3,16 @@
 //! Each kind of table writes them, once in plain text for comments and JSON, and once in LaTeX. The
 //! emitters only place them, so they need to know nothing of the mathematics.
 
+use super::Column;
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Description {
     /// One sentence that says what the table holds.
     pub title: String,
-    /// Sentences on the table's conventions and error bounds, which follow the title.
+    /// The few sentences that follow the title: how accurate the table is, and any warnings. A kind
+    /// states its error bound here. If it has none, the sentence on rounding takes that place.
+    pub summary: Vec<String>,
+    /// Sentences on how to use the entries, and on what the bound covers.
     pub notes: Vec<String>,
     /// A sentence that says what the entries are, if they are not true values rounded once. It
     /// replaces the standard sentence on rounding.
@@ -25,11 +30,19 @@ pub(crate) struct Description {
     pub preface: Vec<String>,
     /// The LaTeX symbol that heads each column.
     pub symbols: Vec<&'static str>,
+    /// Further columns that LaTeX sets before the entries, each with its symbol. They have a row for
+    /// each value of the first index, such as the ends of each piece.
+    pub legend: Vec<(&'static str, Column)>,
     /// Whether LaTeX should set the table as a square matrix, if it fits.
     pub is_matrix: bool,
 }
 
 impl Description {
+    /// Returns every sentence after the title, which JSON and templates call the notes.
+    pub fn sentences(&self) -> Vec<String> {
+        [&self.summary[..], &self.notes[..]].concat()
+    }
+
     /// Creates the description of a table whose entries are defined by their indices alone.
     pub fn indexed(title: &str, notes: &[&str], caption: &str, symbols: &[&'static str]) -> Self {
         Self {

@@ -29,7 +29,7 @@ pub(crate) fn max_error_name(name: &str) -> String {
 pub(crate) fn max_error_comment(table: &Table) -> String {
     let details: String = table.measure.sentences().iter().map(|text| format!(" {text}")).collect();
     let error = table.measure.noun();
-    format!("A proven bound on the {error}, over the whole interval.{details}")
+    format!("A proven bound on the {error} over the whole interval.{details}")
 }
 
 /// Returns the name of an array's element type in the language of `format`.

@@ -40,11 +40,11 @@ fn every_spelling_of_a_tolerance_in_ulps_gives_the_same_file() {
 fn a_file_states_its_measure_and_its_guarantees() {
     let file = coeffgen("function tanh(x) --type f32 --tolerance 1e-4 --relative --floor 4");
     assert_says(&file, &["a relative error of at most", "below 4", "gives NaN", "exactly odd"]);
-    assert!(!file.contains("f64") && !file.contains("nearer end"), "{file}");
+    assert!(!file.contains("f64") && !file.contains("clamped to it"), "{file}");
 
     let file =
         coeffgen("function exp(x) --type f32 --tolerance 0.6ulp --interval 0,1 --format rust");
-    assert_says(&file, &["/// It computes in f64", "nearer end", "for every f32 in [0, 1]"]);
+    assert_says(&file, &["/// It computes in f64", "clamped to it", "for every f32 in [0, 1]"]);
 }
 
 #[test]

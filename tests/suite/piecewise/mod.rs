@@ -3,6 +3,7 @@
 
 mod floats;
 mod integers;
+mod latex;
 mod requests;
 
 use coeffgen_tests::Scratch;

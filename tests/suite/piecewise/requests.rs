@@ -129,7 +129,10 @@ fn an_integer_table_states_one_scale_which_is_that_of_its_entries() {
         Request::piecewise("sin(pi*x/2)").r#type("q15").degree(1).tolerance(6e-5).saturate(true);
     for format in ["text", "c", "rust", "latex", "json"] {
         let text = request.clone().format(format).render().unwrap();
-        assert!(!text.contains("count steps") && !text.contains("an entry out of range"), "{text}");
+        assert!(
+            !text.contains("multiply its entry") && !text.contains("an entry out of range"),
+            "{text}"
+        );
     }
     let text = request.format("text").render().unwrap();
     let power = text.split("divided by 2 to the power ").nth(1).unwrap().split('.').next().unwrap();

@@ -46,6 +46,22 @@ pub(super) fn parts(entries: &TypesetTable, width: f32) -> Vec<Subtable> {
     parts
 }
 
+/// Sets all columns as one list if they fit side by side, and otherwise divides them evenly among
+/// as few lists as do fit.
+pub(super) fn lists(entries: &TypesetTable, width: f32) -> Vec<Subtable> {
+    let columns: Vec<usize> = (0..entries.cells.len()).collect();
+    let divided = |count: usize| -> Vec<Subtable> {
+        let groups = columns.chunks(columns.len().div_ceil(count));
+        groups
+            .map(|group| folded(Subtable::list(entries, group.to_vec()), entries, width))
+            .collect()
+    };
+    (1..columns.len())
+        .map(divided)
+        .find(|lists| lists.iter().all(|list| list.width(entries) <= width))
+        .unwrap_or_else(|| divided(columns.len()))
+}
+
 /// Gives each value of the axis `across` its own column, in as few subtables as the width allows.
 /// Returns `None` if that leaves fewer than 1.5 columns to a subtable on average.
 fn spread(

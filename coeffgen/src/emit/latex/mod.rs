@@ -91,7 +91,10 @@ pub(super) fn typeset(
                 )
             };
             let page = if is_standalone { STANDALONE } else { ARTICLE };
-            (needs_single_list.then(list).unwrap_or_default(), place_on_page(&entries, &page))
+            let legend = legend(table);
+            let legend = legend.as_ref().map(TypesetTable::new);
+            let placement = place_on_page(legend.as_ref(), &entries, &page);
+            (needs_single_list.then(list).unwrap_or_default(), placement)
         }
     };
     let part = |TabularText { columns, headings, body }| {
@@ -118,6 +121,16 @@ pub(super) fn typeset(
     (list.body, variables)
 }
 
+/// Returns the description's legend as a table of its own, over the first index.
+fn legend(table: &Table) -> Option<Table> {
+    let (symbols, columns): (Vec<_>, Vec<_>) = table.description.legend.iter().cloned().unzip();
+    (!columns.is_empty()).then(|| Table {
+        columns,
+        description: Description { symbols, ..Description::default() },
+        ..Table::new(table.recipe.clone(), table.axes[..1].to_vec())
+    })
+}
+
 /// Returns the factor `\arraystretch` on the height of a row. Stacked fractions need much more.
 fn row_stretch(entries: &TypesetTable, is_tight: bool) -> f32 {
     match (entries.has_fractions, is_tight) {
@@ -127,23 +140,33 @@ fn row_stretch(entries: &TypesetTable, is_tight: bool) -> f32 {
     }
 }
 
-/// Arranges the table for a page, and chooses its font size and the space between its columns.
-fn place_on_page(entries: &TypesetTable, page: &Page) -> Placement {
-    let (mut parts, description) =
-        (arrange::parts(entries, page.width), &entries.table.description);
-    let lines: f32 =
-        parts.iter().map(|part| part.lines(entries, page.width) as f32 + HEADING_LINES).sum();
+/// Arranges the table and its legend for a page, and chooses the font size and the space between
+/// columns.
+fn place_on_page(legend: Option<&TypesetTable>, entries: &TypesetTable, page: &Page) -> Placement {
+    let description = &entries.table.description;
+    let mut parts: Vec<(Subtable, &TypesetTable)> = Vec::new();
+    if let Some(legend) = legend {
+        parts.extend(arrange::lists(legend, page.width).into_iter().map(|part| (part, legend)));
+    }
+    parts.extend(arrange::parts(entries, page.width).into_iter().map(|part| (part, entries)));
+    let lines: f32 = parts
+        .iter()
+        .map(|(part, source)| part.lines(source, page.width) as f32 + HEADING_LINES)
+        .sum();
     let height =
         |is_tight, width| lines * row_stretch(entries, is_tight) + lines_above(description, width);
     let is_long = height(true, page.width) * FOOTNOTESIZE_RATIO > page.height;
     let is_tight = !is_long && height(false, page.width) > page.height;
-    let is_wide = parts.iter().any(|part| part.width(entries) > COLUMN_WIDTH)
+    let is_wide = parts.iter().any(|(part, source)| part.width(source) > COLUMN_WIDTH)
         || description.preface.iter().any(|line| line.len() > MAX_NARROW_PREFACE)
         || height(false, COLUMN_WIDTH) > page.height;
     let available_width = if is_wide || is_long { page.width } else { COLUMN_WIDTH };
-    let gap = parts.iter().map(|part| part.gap(entries, available_width)).fold(MAX_GAP, f32::min);
-    parts.iter_mut().for_each(|part| part.runs_down = !is_long);
-    let parts = parts.iter().map(|part| part.tabular(entries, page.width, 2)).collect();
+    let gap = parts
+        .iter()
+        .map(|(part, source)| part.gap(source, available_width))
+        .fold(MAX_GAP, f32::min);
+    parts.iter_mut().for_each(|(part, _)| part.runs_down = !is_long);
+    let parts = parts.iter().map(|(part, source)| part.tabular(source, page.width, 2)).collect();
     Placement { parts, is_long, is_wide, is_tight, gap }
 }
 

@@ -63,6 +63,8 @@ pub(crate) fn check(request: &Request, budget: Budget) -> Result<CheckedRequest>
         number: outline.number,
         format: reader.choice(key::FORMAT)?,
         standalone: reader.switch(key::STANDALONE)?,
+        #[cfg(feature = "emit")]
+        caption: reader.text(key::CAPTION).map(crate::request::read_caption).transpose()?,
         settings,
     };
     Ok(CheckedRequest { recipe, outline, job, budget })

@@ -1,11 +1,12 @@
 //! Completes the description of a table with the sentences that every kind shares.
 //!
-//! A kind supplies its own title and notes. This file adds any warnings, the values of the indices,
+//! A kind supplies its own title, bound and notes. This file adds any warnings, the values of the indices,
 //! how the entries are rounded, the scale of a fixed-point type, the entries whose rounding is
 //! unproven, and the constants of closed forms. The notes go into the header of a generated file as
 //! plain text. Most sentences also go into the caption, which is LaTeX.
 
 use super::{Job, entry_messages};
+use crate::axis::Axis;
 use crate::exact::Constant;
 use crate::formula::latex;
 use crate::maths::Rounding;
@@ -18,16 +19,26 @@ use crate::text::listed;
 /// short.
 const MAX_NAMED_ENTRIES: usize = 1000;
 
+/// The note on what the bound of a function of floats covers.
+pub(in crate::kinds) const FLOAT_BOUND_SCOPE: &str = "The bound holds for the generated Rust or C \
+    function at every float in the interval. It includes all rounding errors, with or without fused \
+    multiply-add.";
+
+/// The same note for a function of integers.
+pub(in crate::kinds) const INTEGER_BOUND_SCOPE: &str = "The bound holds for the generated Rust or C \
+    function at every argument in the interval. It includes all rounding errors, and compares real \
+    values, not stored integers.";
+
+/// The note on a relative error where the result has lost precision to underflow.
+pub(in crate::kinds) const SUBNORMAL_RESULTS: &str =
+    "Where f(x) is subnormal or 0, the error is relative to the smallest normal number.";
+
 /// Returns the full description of the table that `job` has computed.
 pub(super) fn describe(job: &dyn Job, table: &Table) -> Description {
     let mut description = job.describe(table);
     if description.states_indices {
         describe_indices(table, &mut description);
     }
-    // Warnings come directly after the title, where a reader of the file sees them first.
-    let warnings = table.warnings.iter().map(|text| format!("Warning: {text}."));
-    description.notes.splice(0..0, warnings);
-
     // A kind whose entries are not rounded true values, such as a fit, has its own sentence on
     // accuracy.
     let rounding = table.recipe.number.rounding();
@@ -35,7 +46,11 @@ pub(super) fn describe(job: &dyn Job, table: &Table) -> Description {
     if rounding.is_some() {
         description.caption += &format!(" {accuracy}");
     }
-    description.notes.push(accuracy);
+    match description.summary.is_empty() {
+        true => description.summary.push(accuracy),
+        false => description.notes.push(accuracy),
+    }
+    description.summary.extend(table.warnings.iter().map(|text| format!("Warning: {text}.")));
     if let Some(fixed) = table.recipe.number.fixed().filter(|_| !description.has_own_scale) {
         describe_fixed_point(fixed, &mut description);
     }
@@ -45,12 +60,18 @@ pub(super) fn describe(job: &dyn Job, table: &Table) -> Description {
     if !table.undecided.is_empty() {
         let undecided = undecided_sentence(job, table);
         description.caption += &format!(" {undecided}");
+        description.summary.push("Some entries are undecided, and are listed below.".to_owned());
         description.notes.push(undecided);
     }
     if !table.constants.is_empty() {
-        description.notes.push("It is a sum of fractions times these constants:".to_owned());
+        description
+            .notes
+            .push("Each entry is a sum of fractions times these constants:".to_owned());
         let equation = |(constant, value): &(Constant, f64)| format!("{constant} = {value:?}");
         description.notes.extend(table.constants.iter().map(equation));
+    }
+    if let Some(caption) = &table.recipe.caption {
+        description.caption.clone_from(caption);
     }
     description
 }
@@ -59,9 +80,11 @@ pub(super) fn describe(job: &dyn Job, table: &Table) -> Description {
 /// a LaTeX table shows the others as columns.
 fn describe_indices(table: &Table, description: &mut Description) {
     let axes = || table.axes.iter();
-    let all: Vec<String> =
-        axes().map(|axis| format!("{} = {}", axis.name, axis.canonical_text())).collect();
-    description.notes.insert(0, format!("Indices: {}.", all.join(", ")));
+    let values = |axis: &Axis| match axis.len {
+        1 => format!("{} = {}", axis.name, axis.first),
+        _ => format!("{} from {} to {}", axis.name, axis.first, axis.last()),
+    };
+    description.notes.insert(0, format!("The table is for {}.", listed(axes().map(values), "and")));
     let single_valued: Vec<String> = axes()
         .filter(|axis| !axis.is_range)
         .map(|axis| format!("${} = {}$", axis.name, latex::inline(&axis.first)))
@@ -80,12 +103,14 @@ fn accuracy_sentence(rounding: Option<Rounding>) -> String {
         Some(Rounding::Decimal { digits: 1 }) => rounded_to("one significant digit"),
         Some(Rounding::Decimal { digits }) => rounded_to(&format!("{digits} significant digits")),
         Some(Rounding::Fixed(fixed)) if fixed.fraction_bits == 0 => {
-            rounded_to("the nearest integer, ties to even")
+            rounded_to("the nearest integer, with ties to even")
         }
-        Some(Rounding::Fixed(_)) => rounded_to("the nearest step, ties to even"),
+        Some(Rounding::Fixed(fixed)) => {
+            rounded_to(&format!("the nearest {fixed} number, with ties to even"))
+        }
         Some(Rounding::FloatPair(format)) => format!(
-            "Each entry is a pair: the {} nearest to the true value, and the one nearest to what \
-             is left.",
+            "Each entry is a pair: the {} nearest to the true value, and the one nearest to the \
+             remainder.",
             format.description
         ),
         None => "Each entry is exact.".to_owned(),
@@ -96,9 +121,10 @@ fn accuracy_sentence(rounding: Option<Rounding>) -> String {
 /// range.
 fn describe_fixed_point(fixed: FixedFormat, description: &mut Description) {
     if let bits @ 1.. = fixed.fraction_bits {
-        let steps = format!("The entries count steps of the type {fixed}, and one step is");
-        description.notes.push(format!("{steps} 2^-{bits} = {}.", fixed.step()));
-        description.caption += &format!(" {steps} $2^{{-{bits}}}$.");
+        let scale =
+            format!("The entries are {fixed} fixed point: to get a value, multiply its entry by");
+        description.notes.push(format!("{scale} 2^-{bits} = {}.", fixed.step()));
+        description.caption += &format!(" {scale} $2^{{-{bits}}}$.");
     }
     if fixed.saturates {
         let [min, max] = fixed.integer_range();
@@ -135,8 +161,9 @@ fn undecided_sentence(job: &dyn Job, table: &Table) -> String {
         names.push(format!("and {} more", table.undecided.len() - MAX_NAMED_ENTRIES));
     }
     format!(
-        "Undecided, as {MIN_PRECISION_LIMIT} bits could not tell the entry or a part of it from a tie or \
-         from zero, and rounded as it seems: {}.",
+        "Undecided entries are not proven to be correctly rounded. Even {MIN_PRECISION_LIMIT} bits could \
+         not tell such an entry, or a part of it, from zero or from a rounding tie, so it is rounded \
+         as if it were exactly that. They are at: {}.",
         names.join("; ")
     )
 }

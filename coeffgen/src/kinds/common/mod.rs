@@ -29,6 +29,8 @@ mod routine;
 pub(crate) use check::CheckedRequest;
 pub(crate) use check::check;
 pub(super) use cost::Cost;
+#[cfg(feature = "emit")]
+pub(super) use describe::{FLOAT_BOUND_SCOPE, INTEGER_BOUND_SCOPE, SUBNORMAL_RESULTS};
 pub(crate) use job::Kind;
 pub(super) use job::{Job, JobError, compute_entries};
-pub(super) use routine::{search_tolerance, table_entries};
+pub(super) use routine::{integer_types_sentence, search_tolerance, table_entries};

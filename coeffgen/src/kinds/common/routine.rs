@@ -1,5 +1,5 @@
 //! What the kinds that generate a function from a tolerance have in common: the tolerance that
-//! their search is given, and the table that their routine reads.
+//! their search is given, the table that their routine reads, and the sentence on integer types.
 
 use crate::maths::Values;
 use crate::maths::routine::{ScalarType, ScalarValue};
@@ -25,5 +25,17 @@ pub(in crate::kinds) fn table_entries(rows: &[Vec<ScalarValue>], entry: ScalarTy
         ),
         ScalarType::F32 => Values::F32(values.map(|entry| entry.float() as f32).collect()),
         _ => Values::F64(values.map(|entry| entry.float()).collect()),
+    }
+}
+
+/// Returns the sentence that says what the argument and the result of an integer function stand for.
+pub(in crate::kinds) fn integer_types_sentence(input: FixedFormat, output: FixedFormat) -> String {
+    let meaning = |fixed: FixedFormat| match fixed.fraction_bits {
+        0 => "a plain integer".to_owned(),
+        bits => format!("{fixed} fixed point, in which k stands for k / 2^{bits}"),
+    };
+    match (meaning(input), meaning(output)) {
+        (input, output) if input == output => format!("The argument, like the result, is {input}."),
+        (input, output) => format!("The argument is {input}. The result is {output}."),
     }
 }

@@ -73,19 +73,19 @@ impl FloatFamily {
         let is_infinite = self.ends.each_ref().map(|end| end.float.is_infinite());
         sentences.push(match is_infinite.contains(&true) {
             true => {
-                "At a pole or an infinity it gives the limit, or NaN if there is none.".to_owned()
+                "At a pole or an infinite argument, the result is the limit, or NaN if there is none.".to_owned()
             }
-            false => "At a pole it gives the infinite limit.".to_owned(),
+            false => "At a pole, the result is the infinite limit.".to_owned(),
         });
         if is_infinite.contains(&false) {
-            sentences.push("Outside the interval it gives its value at the nearer end.".to_owned());
+            sentences.push("An argument outside the interval is clamped to it.".to_owned());
         }
         let symmetry = match solution.symmetry {
             Some(Symmetry::Odd) => "is exactly odd, and ",
             Some(Symmetry::Even) => "is exactly even, and ",
             _ => "",
         };
-        sentences.push(format!("It {symmetry}never leaves the range of the formula."));
+        sentences.push(format!("The function {symmetry}never leaves the range of the formula."));
         if solution.routine.working_type != solution.routine.output {
             sentences.push("It computes in f64, because the tolerance needs that.".to_owned());
         }

@@ -4,7 +4,7 @@
 use super::{FunctionFamily, FunctionSpec, GeneratedFunction, INPUT, TOLERANCE};
 use crate::error::{Error, Result};
 use crate::formula::{Endpoint, Endpoints};
-use crate::kinds::common::search_tolerance;
+use crate::kinds::common::{integer_types_sentence, search_tolerance};
 use crate::kinds::piecewise::{explain_obstacle, few_arguments_warning, fixed_point_arguments};
 use crate::limits;
 use crate::maths::error_measure::ErrorUnit;
@@ -72,16 +72,9 @@ impl IntegerFamily {
 
     /// Returns the sentences on the types, saturation, symmetry, range and monotonicity.
     fn guarantees(&self, function: &IntegerFunction) -> Vec<String> {
-        let [input, output] = [self.input, self.output].map(|fixed| match fixed.fraction_bits {
-            0 => "is a whole number".to_owned(),
-            bits => format!("is {fixed}, in steps of 2^-{bits}"),
-        });
-        let mut sentences = vec![match input == output {
-            true => format!("The argument, like the result, {input}."),
-            false => format!("The argument {input}. The result {output}."),
-        }];
+        let mut sentences = vec![integer_types_sentence(self.input, self.output)];
         if (self.arguments.first, self.arguments.last) != self.arguments.scalar.limits() {
-            sentences.push("Outside the interval it gives its value at the nearer end.".to_owned());
+            sentences.push("An argument outside the interval is clamped to it.".to_owned());
         }
         if let Some(limits) = function.saturation {
             let [min, max] = limits.map(|limit| real(self.output, limit));
@@ -103,7 +96,10 @@ impl IntegerFamily {
         }
         properties.extend(function.is_monotonic.then_some("is monotonic wherever the formula is"));
         properties.push("never leaves the formula's rounded range");
-        sentences.push(format!("It {}.", listed(properties.into_iter().map(str::to_owned), "and")));
+        sentences.push(format!(
+            "The function {}.",
+            listed(properties.into_iter().map(str::to_owned), "and")
+        ));
         sentences
     }
 

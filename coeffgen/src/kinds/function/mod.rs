@@ -141,13 +141,18 @@ fn read(reader: &mut SettingsReader) -> Result<Box<dyn Job>> {
 }
 
 impl FunctionJob {
-    /// Returns the sentence that says what the function is, and how accurate.
+    /// Returns the first sentence of the function's comment: what it is, and how accurate.
     fn summary(&self, bound: ErrorBound) -> String {
         let FunctionSpec { formula, measure, .. } = &self.spec;
-        format!("{} {}, with {}.", formula.text, self.family.scope(), measure.at_most(bound))
+        format!(
+            "Approximates {} {}, with {}.",
+            formula.text,
+            self.family.scope(),
+            measure.at_most(bound)
+        )
     }
 
-    /// Returns the sentences that follow the summary, in the header and above the function.
+    /// Returns the sentences that say what else holds, for the header and the function's comment.
     fn contract(&self, function: &GeneratedFunction) -> Vec<String> {
         self.spec.measure.floor_sentence().into_iter().chain(function.guarantees.clone()).collect()
     }
@@ -196,20 +201,16 @@ impl Job for FunctionJob {
     #[cfg(feature = "emit")]
     fn describe(&self, table: &Table) -> crate::table::Description {
         let function = self.function.as_ref().expect("it has been computed");
-        let fusing = if function.routine.output.is_float() {
-            ", with or without fused multiply-add"
-        } else {
-            ""
+        let FunctionSpec { formula, measure, .. } = &self.spec;
+        let scope = match function.routine.output.is_float() {
+            true => super::common::FLOAT_BOUND_SCOPE,
+            false => super::common::INTEGER_BOUND_SCOPE,
         };
         crate::table::Description {
-            title: format!(
-                "f(x) = {}",
-                self.summary(table.max_error.expect("it has been computed"))
-            ),
+            title: format!("An approximation of f(x) = {} {}.", formula.text, self.family.scope()),
+            summary: vec![measure.bound_sentence(table.max_error.expect("it has been computed"))],
             notes: [self.contract(function), vec![function.method.clone()]].concat(),
-            accuracy: Some(format!(
-                "The bound is proven for the function that coeffgen writes in Rust and C{fusing}."
-            )),
+            accuracy: Some(scope.to_owned()),
             has_own_scale: true,
             interval: Some(self.family.interval()),
             ..Default::default()

@@ -20,7 +20,7 @@ use crate::work::WorkLimitError;
 /// The precision at which an irrational end of the interval is rounded to the format.
 const END_BITS: u32 = 256;
 
-const METHOD: &str = "It reads a table that has the result for each bit pattern.";
+const METHOD: &str = "The function reads a table that has the result for each bit pattern.";
 
 /// The checked settings of a request.
 pub(super) struct SmallFloatJob {
@@ -105,14 +105,14 @@ impl SmallFloatJob {
         Error::for_key(key::EXPRESSION, message)
     }
 
-    /// Returns the sentence that says what the function is.
-    fn summary(&self) -> String {
+    /// Returns the formula with the arguments that it is computed for.
+    fn subject(&self) -> String {
         let Endpoints { start, end } = &self.interval;
         let scope = match start.is_infinite() && end.is_infinite() {
             true => String::new(),
             false => format!(" in [{start}, {end}]"),
         };
-        format!("{} for every {}{scope}, correctly rounded.", self.formula.text, self.format.name)
+        format!("{} for every {}{scope}", self.formula.text, self.format.name)
     }
 
     /// Returns the sentences on bit patterns and special values, for the header and the function.
@@ -126,11 +126,12 @@ impl SmallFloatJob {
         let mut sentences = vec![
             format!("The argument and the result are the bit patterns of {} numbers.", format.name),
             "NaN, or an argument outside the formula's domain, gives NaN.".to_owned(),
-            "At a pole or an infinity it gives the limit, or NaN if there is none.".to_owned(),
+            "At a pole or an infinite argument, the result is the limit, or NaN if there is none."
+                .to_owned(),
             format!("An overflow or an infinite limit gives {overflow}."),
         ];
         if !self.interval.start.is_infinite() || !self.interval.end.is_infinite() {
-            sentences.push("Outside the interval it gives its value at the nearer end.".to_owned());
+            sentences.push("An argument outside the interval is clamped to it.".to_owned());
         }
         sentences
     }
@@ -165,7 +166,9 @@ impl Job for SmallFloatJob {
         table.undecided = solution.undecided;
 
         let word = ScalarType::unsigned(format.width());
-        let comment = [vec![self.summary()], self.contract()].concat();
+        let comment =
+            [vec![format!("Computes {}, correctly rounded.", self.subject())], self.contract()]
+                .concat();
         table.routine =
             Some(Routine { comment, result: Term::Lookup(X), ..Routine::new(word, word) });
         // An undecided result is within 2^-4000 of a tie. The stated bound is rounded up, and so
@@ -185,7 +188,7 @@ impl Job for SmallFloatJob {
     fn describe(&self, _: &Table) -> crate::table::Description {
         let Endpoints { start, end } = &self.interval;
         crate::table::Description {
-            title: format!("f(x) = {}", self.summary()),
+            title: format!("The values of f(x) = {}.", self.subject()),
             notes: [self.contract(), vec![METHOD.to_owned()]].concat(),
             interval: Some([start.canonical_text(), end.canonical_text()]),
             caption: format!(

@@ -9,6 +9,7 @@ use super::MinimaxSpec;
 
 use super::proof::ProvenFit;
 use crate::formula::{Endpoints, Formula, latex};
+use crate::kinds::common::{FLOAT_BOUND_SCOPE, SUBNORMAL_RESULTS};
 use crate::maths::Rounding;
 use crate::maths::error_measure::ErrorUnit;
 use crate::maths::fit::CoefficientIndex;
@@ -27,7 +28,6 @@ impl MinimaxSpec {
         let (start, end) = (&self.ends.start, &self.ends.end);
         let is_quotient = !proven.fit.denominator.is_empty();
         let fit_kind = if is_quotient { "rational function" } else { "polynomial" };
-        let error = self.measure.noun();
         let title = format!(
             "A minimax {fit_kind} of degree {} for f(x) = {} on {}.",
             proven.degree_text(),
@@ -40,26 +40,18 @@ impl MinimaxSpec {
         notes.extend(settings_notes.clone());
         let (bound, exact) = (proven.max_error, proven.approximation_error);
         if self.has_function() {
-            notes.push(format!(
-                "The {error} is proven to be at most {bound} at every float in the interval, with \
-                 every rounding of the function as coeffgen writes it in Rust and C, whether or not \
-                 multiply-adds are fused."
-            ));
+            notes.push(FLOAT_BOUND_SCOPE.to_owned());
             let measure = self.measure.measure;
             let is_floor_subnormal =
                 |format: FloatFormat| measure.floor.to_f64() < format.min_normal();
             if measure.unit == ErrorUnit::Relative
                 && self.rounding.float_format().is_some_and(is_floor_subnormal)
             {
-                notes.push(
-                    "Where f(x) is subnormal, that is relative to the least normal number.".into(),
-                );
+                notes.push(SUBNORMAL_RESULTS.to_owned());
             }
-            notes.push(format!("In exact arithmetic it is at most {exact}."));
+            notes.push(format!("In exact arithmetic, the error is at most {exact}."));
         } else {
-            notes.push(format!(
-                "The {error} is proven to be at most {bound} on the whole interval, in exact arithmetic."
-            ));
+            notes.push("The bound holds on the whole interval, in exact arithmetic.".to_owned());
         }
         notes.extend(self.measure.sentences());
         notes.extend(self.requirement_notes(proven));
@@ -76,12 +68,12 @@ impl MinimaxSpec {
                 format!(" that {}", listed(conditions, "and"))
             };
             notes.push(format!(
-                "No coefficients of this shape{that}, even real ones, do better than {least}."
+                "No coefficients{that}, even unrounded ones, give these terms an error below {least}."
             ));
         }
         let remark = proven
             .is_mostly_rounding()
-            .then_some("The error is mostly rounding, which a higher degree does not cure.");
+            .then_some("The error is mostly rounding, so a higher degree would not lower it.");
         notes.extend(remark.map(str::to_owned));
         if is_quotient {
             notes.push("The denominator is proven to have no zero in the interval.".into());
@@ -115,6 +107,7 @@ impl MinimaxSpec {
         };
         Description {
             title,
+            summary: vec![self.measure.bound_sentence(bound)],
             notes,
             interval: Some([start.canonical_text(), end.canonical_text()]),
             caption: caption.join(" "),
@@ -125,7 +118,7 @@ impl MinimaxSpec {
             ],
             symbols: if is_quotient { vec!["c_n", "d_n"] } else { vec!["c_n"] },
             accuracy: Some(format!(
-                "The entries were chosen together among the numbers of the type {}, and not rounded one by one.",
+                "The coefficients were optimised together as {} numbers, and not rounded one by one.",
                 self.entry_type()
             )),
             ..Description::default()
@@ -185,16 +178,16 @@ impl MinimaxSpec {
             (&self.ends.start, &self.ends.end, self.variable_text(&self.abs_centre_text()));
         if self.is_chebyshev {
             format!(
-                "Nothing is to be halved: f(x) is about the sum over n >= 0 of c[n] T_n(t), where \
-                 t = (2x - a - b)/(b - a), a = {start} and b = {end}."
+                "f(x) is approximated by the sum over n >= 0 of c[n] T_n(t), where \
+                 t = (2x - a - b)/(b - a), a = {start} and b = {end}. Do not halve c[0]."
             )
         } else if is_quotient {
             format!(
-                "f(x) is about the sum over n >= 0 of c[n] {t}^n, divided by the same sum with the \
+                "f(x) is approximated by the sum over n >= 0 of c[n] {t}^n, divided by the same sum with the \
                  denominator's coefficients."
             )
         } else {
-            format!("f(x) is about the sum over n >= 0 of c[n] {t}^n.")
+            format!("f(x) is approximated by the sum over n >= 0 of c[n] {t}^n.")
         }
     }
 
@@ -250,7 +243,7 @@ impl MinimaxSpec {
         if !proven.fit.saturated.is_empty() {
             let names = listed(proven.fit.saturated.iter().map(name), "and");
             notes.push(format!(
-                "The type's range holds back {names}, and the others make up for that."
+                "The type's range limits {names}, and the other coefficients make up for that."
             ));
         }
         notes

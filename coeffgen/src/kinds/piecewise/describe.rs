@@ -1,95 +1,71 @@
-//! Words the header of a `piecewise` file, and the caption of its LaTeX table.
+//! Words the header of a `piecewise` file.
 //!
 //! The text tells a reader how to use the table without the generated function: how the interval is
 //! divided into pieces, what the polynomials' variable t is, how integer entries are scaled, and
 //! what the error bound covers.
 
 use super::PiecewiseSpec;
-use crate::formula::latex;
+use crate::kinds::common::{FLOAT_BOUND_SCOPE, INTEGER_BOUND_SCOPE, SUBNORMAL_RESULTS};
 use crate::maths::error_measure::ErrorUnit;
 use crate::maths::piecewise::{PieceLayout, PiecewiseSolution};
 use crate::numbers::ErrorBound;
 use crate::table::Description;
-use crate::text::listed;
+use crate::text::{counted, listed};
 
 impl PiecewiseSpec {
     /// Returns the description of a solution whose proven error is `bound`.
     pub(super) fn describe(&self, solution: &PiecewiseSolution, bound: ErrorBound) -> Description {
-        let (pieces, degree, output) = (solution.rows.len(), solution.degree(), self.output);
-        let (start, end) = (&self.ends.start, &self.ends.end);
-        let (layout, variable) = (self.describe_layout(solution), self.describe_variable(solution));
-        let error = self.measure.noun();
-        let scope = match output.fixed() {
-            Some(_) => "for every argument in the interval, in the units of f",
-            None => "at every float in the interval, with or without fused multiply-add",
-        };
+        let (start, end, output) = (&self.ends.start, &self.ends.end, self.output);
+        let layout = self.describe_layout(solution);
         let mut notes = vec![
-            layout.clone(),
+            format!("The table takes {}. {layout}", counted(solution.bytes(), "byte")),
             format!(
-                "On a piece, f(x) is about the sum over n of c[piece][n] t^n, where {variable}."
+                "On each piece, f(x) is approximated by the sum over n >= 0 of c[piece][n] t^n. {}",
+                self.describe_variable(solution)
             ),
-            format!(
-                "The {error} of the function that coeffgen writes in Rust and C is proven to be at most {bound} {scope}."
-            ),
+            if output.fixed().is_some() { INTEGER_BOUND_SCOPE } else { FLOAT_BOUND_SCOPE }.into(),
         ];
         notes.extend(self.measure.floor_sentence());
         let measure = self.measure.measure;
         match output.fixed() {
-            Some(fixed) if fixed.saturates => {
-                notes.push(format!("That is against f clamped to the range of {fixed}."))
-            }
+            Some(fixed) if fixed.saturates => notes
+                .push(format!("The error is measured against f clamped to the range of {fixed}.")),
             None if measure.unit == ErrorUnit::Relative
                 && measure.floor.to_f64() < self.arguments.scalar.least_normal() =>
             {
-                notes.push(
-                    "Where f is subnormal or 0, the error is divided by the least normal number."
-                        .to_owned(),
-                )
+                notes.push(SUBNORMAL_RESULTS.to_owned())
             }
             _ => {}
         }
-        // Integer entries have guard bits, so their scale is not that of the result's type.
-        let accuracy =
-            match output.fixed().map(|fixed| fixed.fraction_bits as i32 + solution.guard_bits) {
-                None => format!("The entries are fitted as {output} numbers."),
-                Some(0) => "The entries are whole numbers.".to_owned(),
-                Some(bits) => format!(
-                    "Each entry is to be {} 2 to the power {}.",
-                    if bits > 0 { "divided by" } else { "multiplied by" },
-                    bits.abs()
-                ),
-            };
-        let distance = self.measure.latex();
+        let accuracy = match self.entry_fraction_bits(solution) {
+            None => format!("The coefficients were optimised as {output} numbers."),
+            Some(0) => "The coefficients are integers, and need no scaling.".to_owned(),
+            Some(bits) => format!(
+                "The coefficients are scaled integers, so the sum must be {} by 2 to the power {}.",
+                if bits > 0 { "divided" } else { "multiplied" },
+                bits.abs()
+            ),
+        };
         Description {
             title: format!(
-                "f(x) = {} on [{start}, {end}], in {pieces} piece{} of degree {degree} that take{} {} bytes.",
+                "An approximation of f(x) = {} on [{start}, {end}], in {} of degree {}.",
                 self.formula.text,
-                if pieces == 1 { "" } else { "s" },
-                if pieces == 1 { "s" } else { "" },
-                solution.bytes()
+                counted(solution.rows.len(), "piece"),
+                solution.degree()
             ),
+            summary: vec![self.measure.bound_sentence(bound)],
             notes,
             has_own_scale: true,
             accuracy: Some(accuracy),
             interval: Some([start.canonical_text(), end.canonical_text()]),
-            caption: format!(
-                "The coefficients of each piece of $p(x)$, where {}. {}",
-                typeset_symbols(&variable),
-                typeset_symbols(&layout)
-            ),
-            preface: vec![
-                format!(
-                    r"$f(x) = {}$\quad on $[{}, \allowbreak {}]$",
-                    latex::typeset(&self.formula),
-                    start.latex(),
-                    end.latex()
-                ),
-                format!(r"$\displaystyle p(x) = \sum_{{n=0}}^{{{degree}}} c_n t^n$"),
-                format!(r"${distance} \le {}$", bound.latex()),
-            ],
-            symbols: vec!["c_n"],
-            ..Description::default()
+            ..self.describe_in_latex(solution, bound, &layout)
         }
+    }
+
+    /// Returns the fraction bits of an integer entry. They differ from those of the result's type by
+    /// the guard bits.
+    pub(super) fn entry_fraction_bits(&self, solution: &PiecewiseSolution) -> Option<i32> {
+        self.output.fixed().map(|fixed| fixed.fraction_bits as i32 + solution.guard_bits)
     }
 
     /// Returns the sentences that say where the pieces lie, and in which order the rows hold them.
@@ -100,17 +76,15 @@ impl PiecewiseSpec {
                 let first = solution.pieces[0].centre.to_f64();
                 let anchor = if is_float { "is centred on" } else { "starts at" };
                 return format!(
-                    "The pieces are 2^{} wide, and the first {anchor} {first:?}.",
+                    "Each piece is 2^{} wide, and the first {anchor} x = {first:?}.",
                     log_width - bits
                 );
             }
             PieceLayout::Geometric { subdivision_bits, sides, .. } => (subdivision_bits, sides),
         };
         let mut origins: Vec<String> =
-            sides.iter().map(|side| format!("{:?}", self.arguments.x(side.origin))).collect();
+            sides.iter().map(|side| format!("x = {:?}", self.arguments.x(side.origin))).collect();
         origins.dedup();
-        let order =
-            if sides.len() == 1 { "from there" } else { "from there, those on the left first" };
         // The two sides of an integer function share the narrower of their innermost widths.
         let inner_widths = sides.iter().filter_map(|side| side.log_inner_width);
         let mut inner_widths: Vec<i64> = if is_float {
@@ -119,61 +93,60 @@ impl PiecewiseSpec {
             inner_widths.min().into_iter().collect()
         };
         inner_widths.dedup();
-        let inner_widths = match &inner_widths[..] {
+        let innermost = match &inner_widths[..] {
             [] => String::new(),
-            inner_widths => format!(
-                ", down to a last of width {}",
-                listed(
-                    inner_widths.iter().map(|log_width| format!("2^{}", log_width - bits)),
-                    "and"
-                )
+            widths => format!(
+                ", down to an innermost piece of width about {}",
+                listed(widths.iter().map(|log_width| format!("2^{}", log_width - bits)), "and")
+            ),
+        };
+        let (noun, point) =
+            if origins.len() == 1 { ("origin", "the origin") } else { ("origins", "its origin") };
+        let order = match sides.len() {
+            1 => "The rows go from the origin outwards.".to_owned(),
+            _ => format!(
+                "The left side has the first rows, and each side goes from {point} outwards."
             ),
         };
         format!(
-            "The pieces shrink towards {}, with {} to each halving of the distance{inner_widths}. They are numbered {order}.",
+            "The pieces get narrower towards the {noun} {}. Each halving of the distance gets \
+             {}{innermost}. {order}",
             listed(origins, "and"),
-            1 << subdivision_bits
+            counted(1 << subdivision_bits, "piece")
         )
     }
 
-    /// Returns the clause that defines t on a piece.
+    /// Returns the sentences that define t on a piece.
     fn describe_variable(&self, solution: &PiecewiseSolution) -> String {
         let is_scaled = solution.pieces.iter().any(|piece| piece.log_unit != 0);
         let text = match (&solution.layout, self.arguments.scalar.is_float()) {
-            (PieceLayout::Uniform { .. }, false) => "t goes from 0 to 1 across it",
+            (PieceLayout::Uniform { .. }, false) => "Here t goes from 0 to 1 across the piece.",
             (PieceLayout::Geometric { .. }, false) => {
-                "t goes from 0 to 1 across it, away from where the pieces are least"
+                "Here t goes from 0 to 1 across the piece, away from the origin."
             }
             (PieceLayout::Uniform { .. }, true) if is_scaled => {
-                "t is x less its centre, over its width"
+                "Here t = (x - centre)/width, with the centre and the width of the piece."
             }
-            (PieceLayout::Uniform { .. }, true) => "t is x less its centre",
+            (PieceLayout::Uniform { .. }, true) => {
+                "Here t = x - centre, with the centre of the piece."
+            }
             (PieceLayout::Geometric { subdivision_bits, .. }, true) => {
-                let scaled =
-                    if is_scaled { ", over the leading power of two of that distance" } else { "" };
+                let (t, scale) = match is_scaled {
+                    true => (
+                        "(x - centre)/unit",
+                        " The unit is the centre's distance, or the innermost piece's width, rounded \
+                         down to a power of two.",
+                    ),
+                    false => ("x - centre", ""),
+                };
                 let capped = if solution.caps_distance { " and kept finite" } else { "" };
                 return format!(
-                    "t is x less its centre, whose distance is that of x rounded to {} bits{capped}, or 0 in a last piece{scaled}",
-                    subdivision_bits + 1
+                    "Here t = {t}. The centre's distance from the origin is that of x, rounded to \
+                     {}{capped}. An innermost piece is centred on the origin.{scale}",
+                    counted(*subdivision_bits as usize + 1, "significant bit")
                 );
             }
         };
         text.to_owned()
     }
-}
-
-/// Puts the variables, negative numbers and powers of two in one of this file's sentences into
-/// LaTeX's math mode.
-fn typeset_symbols(sentence: &str) -> String {
-    let word = |word: &str| {
-        let bare = word.trim_end_matches([',', '.']);
-        match bare.strip_prefix("2^") {
-            Some(exponent) => format!("$2^{{{exponent}}}${}", &word[bare.len()..]),
-            None if ["x", "t"].contains(&bare) || bare.starts_with('-') => {
-                format!("${bare}${}", &word[bare.len()..])
-            }
-            None => word.to_owned(),
-        }
-    };
-    sentence.split(' ').map(word).collect::<Vec<_>>().join(" ")
 }

@@ -5,12 +5,14 @@
 //! the routine that evaluates it in floats or in integers. The algorithm, piecewise minimax
 //! approximation, is in `maths::piecewise`. This folder connects it to the user: `read` checks the
 //! settings, `resolution` warns of an argument type that is too coarse, `explain` words the errors,
-//! `describe` words the file's header, and `plot` samples the picture. This file declares the keys
+//! `describe` words the file's header, `latex` makes the typeset table complete, and `plot` samples the picture. This file declares the keys
 //! and fills in the table.
 
 #[cfg(feature = "emit")]
 mod describe;
 mod explain;
+#[cfg(feature = "emit")]
+mod latex;
 #[cfg(feature = "cli")]
 mod plot;
 mod read;
@@ -21,7 +23,7 @@ use std::ops::RangeInclusive;
 pub(super) use self::resolution::few_arguments_warning;
 #[cfg(feature = "function")]
 pub(super) use self::{explain::explain_obstacle, read::fixed_point_arguments};
-use super::common::{Job, JobError, Kind, table_entries};
+use super::common::{Job, JobError, Kind, integer_types_sentence, table_entries};
 use crate::axis::Axis;
 
 use crate::formula::{Endpoints, Expression, Formula};
@@ -111,20 +113,14 @@ impl PiecewiseSpec {
     fn function_comment(&self, bound: ErrorBound) -> Vec<String> {
         let (start, end) = (&self.ends.start, &self.ends.end);
         let error = self.measure.at_most(bound);
-        let mut lines = vec![format!("{} on [{start}, {end}], with {error}.", self.formula.text)];
+        let formula = &self.formula.text;
+        let mut lines = vec![format!("Approximates {formula} on [{start}, {end}], with {error}.")];
         lines.extend(self.measure.floor_sentence());
-        let outside = "Outside the interval it gives its value at the nearer end.";
+        let outside = "An argument outside the interval is clamped to it.";
         match (self.input.fixed(), self.output.fixed()) {
             (Some(input), Some(output)) => {
-                let [input, output] = [input, output].map(|fixed| match fixed.fraction_bits {
-                    0 => "is a whole number".to_owned(),
-                    bits => format!("is {fixed}, in steps of 2^-{bits}"),
-                });
-                lines.push(match input == output {
-                    true => format!("The argument, like the result, {input}."),
-                    false => format!("The argument {input}. The result {output}."),
-                });
-                lines.push(format!("{outside} It saturates, and never wraps."));
+                lines.push(integer_types_sentence(input, output));
+                lines.push(format!("{outside} The result saturates, and never wraps."));
             }
             _ => lines.push(format!("{outside} NaN gives NaN.")),
         }

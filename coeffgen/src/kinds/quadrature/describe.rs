@@ -35,16 +35,17 @@ pub(super) fn weighted_rule(job: &QuadratureJob, spec: &WeightedRuleSpec) -> Des
 
     let (mut notes, exact_for, integrand) = if *is_scaled {
         let usage = format!(
-            "Each weight is divided by w at its node, so the sum of weights[i] f(nodes[i]) gives the integral of f(x) over {interval}."
+            "Each weight is divided by w at its node, so the sum of weights[i] f(nodes[i]) approximates the integral of f(x) over {interval}."
         );
         let exactness =
-            format!("It is exact if f is w times a polynomial of degree up to {degree}.");
+            format!("The rule is exact if f is w times a polynomial of degree up to {degree}.");
         (vec![usage, exactness], "$f$ that is $w$ times a polynomial", "f(x)")
     } else {
         let usage = format!(
-            "The sum of weights[i] f(nodes[i]) gives the integral of w(x) f(x) over {interval}, with the sign of w included."
+            "The sum of weights[i] f(nodes[i]) approximates the integral of w(x) f(x) over {interval}. The weights include w and its sign, so do not multiply by w again."
         );
-        let exactness = format!("It is exact for every polynomial f of degree up to {degree}.");
+        let exactness =
+            format!("The rule is exact for every polynomial f of degree up to {degree}.");
         (vec![usage, exactness], "polynomials $f$", "w(x) f(x)")
     };
     let mut caption = format!(
@@ -53,9 +54,15 @@ pub(super) fn weighted_rule(job: &QuadratureJob, spec: &WeightedRuleSpec) -> Des
     let mut symbols = vec!["x_i", "w_i"];
     match family {
         RuleFamily::Gauss => {}
-        RuleFamily::Radau(0) => notes.push("Its first node is the lower end.".to_owned()),
-        RuleFamily::Radau(_) => notes.push("Its last node is the upper end.".to_owned()),
-        RuleFamily::Lobatto => notes.push("Its first and last nodes are the ends.".to_owned()),
+        RuleFamily::Radau(0) => {
+            notes.push("The first node is the lower end of the interval.".to_owned())
+        }
+        RuleFamily::Radau(_) => {
+            notes.push("The last node is the upper end of the interval.".to_owned())
+        }
+        RuleFamily::Lobatto => {
+            notes.push("The first and last nodes are the ends of the interval.".to_owned())
+        }
         RuleFamily::Kronrod => {
             let about_gauss_weights = format!(
                 "are those of the {}-point Gauss rule, with 0 at the added nodes.",
@@ -67,7 +74,9 @@ pub(super) fn weighted_rule(job: &QuadratureJob, spec: &WeightedRuleSpec) -> Des
         }
     }
     if job.has_node_outside {
-        notes.push("It has a node outside the interval, where f must be defined too.".to_owned());
+        notes.push(
+            "The rule has a node outside the interval, where f must be defined too.".to_owned(),
+        );
     }
     Description {
         title: format!(
@@ -94,9 +103,9 @@ pub(super) fn linlog_rule(points: usize) -> Description {
         ..Description::indexed(
             &format!("The {points}-point linlog rule on [0, 1]."),
             &[
-                "The sum of weights[i] f(nodes[i]) gives the integral of f(x) over [0, 1].",
+                "The sum of weights[i] f(nodes[i]) approximates the integral of f(x) over [0, 1].",
                 &format!(
-                    "It is exact for f(x) = p(x) + q(x) log(x), with polynomials p and q of degree up to {}.",
+                    "The rule is exact for f(x) = p(x) + q(x) log(x), with polynomials p and q of degree up to {}.",
                     points - 1
                 ),
             ],

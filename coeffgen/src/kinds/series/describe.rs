@@ -6,6 +6,7 @@ use crate::formula::{Endpoints, latex};
 use crate::numbers::to_rational;
 use crate::request::Type;
 use crate::table::{Description, Table};
+use crate::text::counted;
 
 impl SeriesJob {
     /// Returns the description of the series in `table`.
@@ -28,15 +29,16 @@ impl SeriesJob {
                 "[a, b] = ",
             )
         };
-        let holds_for = match r#type {
+        let scope = match r#type {
             Type::F64 | Type::F32 => {
-                "at every float in the interval, with every rounding of Clenshaw's recurrence as coeffgen writes it in Rust and C"
+                "The bound holds for the generated Rust or C function at every float in the interval, \
+                 including its rounding errors."
             }
-            _ => "on the whole interval, when the sum is taken exactly",
+            _ => "The bound holds on the whole interval, if the sum is computed exactly.",
         };
         let (bound, bound_tex) = match table.max_error {
             Some(bound) => (
-                format!("The error is proven to be at most {bound} {holds_for}."),
+                table.measure.bound_sentence(bound),
                 format!(r"$|f(x) - p(x)| \le {}$", bound.latex()),
             ),
             None => {
@@ -45,19 +47,21 @@ impl SeriesJob {
                 (text.to_owned(), text.to_owned())
             }
         };
+        let mut notes = vec![format!(
+            "f(x) is approximated by the sum over n >= 0 of c[n] T_n{argument}. Do not halve c[0]."
+        )];
+        notes.extend(table.max_error.map(|_| scope.to_owned()));
         Description {
             title: format!(
-                "The Chebyshev series of f(x) = {} on [{start}, {end}], to {terms} terms.",
-                formula.text
+                "The Chebyshev series of f(x) = {} on [{start}, {end}], with {}.",
+                formula.text,
+                counted(terms, "term")
             ),
-            notes: vec![
-                format!(
-                    "Nothing is to be halved: f(x) is about the sum over n >= 0 of c[n] T_n{argument}."
-                ),
-                bound,
-            ],
+            summary: vec![bound],
+            notes,
             interval: Some([start.canonical_text(), end.canonical_text()]),
-            caption: "The Chebyshev coefficients of $f(x)$. None is to be halved.".to_owned(),
+            caption: "The Chebyshev coefficients of $f(x)$. The first is not to be halved."
+                .to_owned(),
             preface: vec![
                 format!(
                     r"$f(x) = {}$\quad on ${interval_label}{interval_tex}$",
