@@ -22,8 +22,8 @@ mod readme {}
 mod rust {}
 
 #[cfg(doctest)]
-#[doc = include_str!("../../docs/function.md")]
-mod function_page {}
+#[doc = include_str!("../../docs/tutorials.md")]
+mod tutorials {}
 
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/minimax.md")]

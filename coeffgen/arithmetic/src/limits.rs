@@ -2,7 +2,7 @@
 //!
 //! The constants limit single settings, and a [`Budget`] limits a whole request. The letters m, l
 //! and n are the indices of the Chebyshev coefficients A(m,l,n) of x^m (-log x)^l. The values are
-//! round numbers well above practical needs. docs/command-line.md lists them for users.
+//! round numbers well above practical needs. docs/limits.md lists them for users.
 
 use crate::work::Allowance;
 

@@ -2,7 +2,7 @@
 //!
 //! A routine is the straight-line list of assignments that evaluates a fit. The built-in templates
 //! use its finished Rust or C `source`. A user's template for another language can print the
-//! `steps` one by one, whose expressions are in a neutral syntax. docs/generated-code.md lists the
+//! `steps` one by one, whose expressions are in a neutral syntax. docs/templates.md lists the
 //! variables.
 
 use tera::Value;
