@@ -1,6 +1,6 @@
 //! Builds the variables that a template sees, from the tables of one file.
 //!
-//! These variables are a public interface, which docs/manifest.md describes. Numbers are passed as
+//! These variables are a public interface, which docs/templates.md describes. Numbers are passed as
 //! strings, so that no digit is lost. A user's template gets all the entries. A built-in one gets
 //! only a placeholder for each long part, which keeps millions of entries out of the template
 //! engine.
