@@ -2,6 +2,8 @@
 //! array. The code is both C99 and C++11, and calls no library function, so it links in a
 //! freestanding build.
 
+use std::ops::Range;
+
 use super::{Language, NamedRoutine};
 use crate::maths::routine::{Assignment, ScalarType, Term, X};
 
@@ -95,23 +97,29 @@ impl NamedRoutine<'_> {
         }
         for position in 0..self.routine.steps.len() {
             lines.extend(self.comment_lines(position));
-            lines.extend(self.c_step(position));
+            lines.extend(self.c_step(position, 0..self.routine.steps.len(), &[X]));
         }
         lines.push(format!("return {};", self.printer(Language::C).term(&self.routine.result)));
         lines
     }
 
-    /// Returns the lines of the step at `position`.
-    fn c_step(&self, position: usize) -> Vec<String> {
+    /// Returns the lines of the step at `position`, in a scope that has the steps `scope`, and in which
+    /// the names `declared` exist from the start.
+    pub(super) fn c_step(
+        &self,
+        position: usize,
+        scope: Range<usize>,
+        declared: &[&str],
+    ) -> Vec<String> {
         let (printer, steps) = (self.printer(Language::C), &self.routine.steps);
         let Assignment { name, scalar, term, .. } = &steps[position];
         let r#type = Language::C.type_name(*scalar);
 
         // The first assignment to a name declares it, as a constant if no later step assigns it.
         let is_assigned_in = |steps: &[Assignment]| steps.iter().any(|step| step.name == *name);
-        let target = if *name == X || is_assigned_in(&steps[..position]) {
+        let target = if declared.contains(name) || is_assigned_in(&steps[scope.start..position]) {
             (*name).to_owned()
-        } else if is_assigned_in(&steps[position + 1..]) {
+        } else if is_assigned_in(&steps[position + 1..scope.end]) {
             format!("{type} {name}")
         } else {
             format!("const {type} {name}")
@@ -171,10 +179,11 @@ impl NamedRoutine<'_> {
 "
             )
         } else {
+            let passes = self.c_passes(&values, &count);
             format!(
                 "// Replaces each of the values by {name} of it. A fixed count lets -O2 use vector registers.
 {SPECIFIERS} void {slice_name}({output} *{values}, size_t {count}) {{
-    for (; {count} >= {BLOCK_LENGTH}; {count} -= {BLOCK_LENGTH}, {values} += {BLOCK_LENGTH}) {{
+{passes}    for (; {count} >= {BLOCK_LENGTH}; {count} -= {BLOCK_LENGTH}, {values} += {BLOCK_LENGTH}) {{
         for (size_t {i} = 0; {i} < {BLOCK_LENGTH}; {i}++) {values}[{i}] = {name}({values}[{i}]);
     }}
     for (size_t {i} = 0; {i} < {count}; {i}++) {values}[{i}] = {name}({values}[{i}]);

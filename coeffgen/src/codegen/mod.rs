@@ -8,6 +8,8 @@
 #[cfg(feature = "emit")]
 mod c;
 mod expression;
+#[cfg(feature = "function")]
+mod passes;
 mod rust;
 
 use crate::collect::CollectVec;

@@ -47,21 +47,30 @@ impl NamedRoutine<'_> {
     }
 
     fn rust_body(&self) -> Vec<String> {
-        let printer = self.printer(Language::Rust);
         let mut lines = Vec::new();
         if self.routine.is_constant() {
             lines.push(format!("let _ = {X};"));
         }
-        for (position, step) in self.routine.steps.iter().enumerate() {
-            let annotation = match is_literal(&step.term) {
-                true => format!(": {}", Language::Rust.type_name(step.scalar)),
-                false => String::new(),
-            };
+        for position in 0..self.routine.steps.len() {
             lines.extend(self.comment_lines(position));
-            lines.push(format!("let {}{annotation} = {};", step.name, printer.term(&step.term)));
+            lines.push(self.rust_step(position));
         }
-        lines.push(printer.term(&self.routine.result));
+        lines.push(self.printer(Language::Rust).term(&self.routine.result));
         lines
+    }
+
+    /// Returns the statement of the step at `position`.
+    pub(super) fn rust_step(&self, position: usize) -> String {
+        let step = &self.routine.steps[position];
+        let annotation = match is_literal(&step.term) {
+            true => format!(": {}", Language::Rust.type_name(step.scalar)),
+            false => String::new(),
+        };
+        format!(
+            "let {}{annotation} = {};",
+            step.name,
+            self.printer(Language::Rust).term(&step.term)
+        )
     }
 
     /// Returns the slice form, which works in place if the argument and the result have one type.
@@ -70,10 +79,14 @@ impl NamedRoutine<'_> {
         let [values, value, arguments, argument] =
             ["values", "value", "arguments", "argument"].map_each(|local| self.local_name(local));
         if input == output {
+            #[cfg(feature = "function")]
+            let passes = self.rust_passes(&values);
+            #[cfg(not(feature = "function"))]
+            let passes = "";
             format!(
                 "/// Replaces each `x` by `{name}(x)`.
 {ATTRIBUTES}pub fn {slice_name}({values}: &mut [{output}]) {{
-    for {value} in {values} {{
+{passes}    for {value} in {values} {{
         *{value} = {name}(*{value});
     }}
 }}

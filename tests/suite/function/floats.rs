@@ -170,6 +170,24 @@ fn the_arguments_that_break_hand_written_functions_are_right() {
     check("function-reported", cases);
 }
 
+/// With a few ulps to spare, the exponential is a quotient, and the logarithm does not split log 2.
+#[test]
+fn the_faster_variants_of_the_kernels_are_right() {
+    let case = FunctionCase::new;
+    let cases = vec![
+        case("exp", "exp(x)", "exp(x)").within("0, INFINITY").at("f64", "4ulp"),
+        case("gain", "10^(x/20)", "pow(K(10.0), x / 20)").at("f64", "1e-12 --relative"),
+        case("log", "log(x)", "log(x)").at("f32", "4ulp"),
+        case("log", "log(x)", "log(x)").at("f64", "4ulp"),
+        case("decibels", "20*log10(x)", "20 * log10(x)").at("f32", "1e-6 --relative"),
+        case("rough_log1p", "log1p(x)", "log1p(x)").at("f32", "1e-2 --relative"),
+    ];
+    let source = |request| coeffgen_tests::coeffgen(&format!("function {request} --format rust"));
+    assert!(source("exp(x) --tolerance 4ulp").contains("(even + odd) / (even - odd)"));
+    assert!(source("log(x) --type f32 --tolerance 4ulp").contains("k * 0.6931472 + low"));
+    check("function-variants", cases);
+}
+
 #[test]
 fn branches_poles_and_gaps_are_right() {
     let (case, relative) = (FunctionCase::new, "1e-5 --relative");

@@ -109,6 +109,15 @@ impl ApproximationSpec {
         Ok(last)
     }
 
+    /// Returns the rational function with the fewest terms that are estimated to reach `target`.
+    pub fn shortest_rational(
+        &self,
+        target: Magnitude,
+    ) -> Result<Option<ProvenApproximant>, WorkLimitError> {
+        self.fewest_terms(true, target, MAX_RATIONAL_TERMS)?
+            .map_or(Ok(None), |shape| self.proven(shape))
+    }
+
     /// Offers approximants to `accept` in ascending order of their cost, until it returns true. The
     /// first of each shape has the fewest terms that are estimated to reach `target`.
     pub fn search(

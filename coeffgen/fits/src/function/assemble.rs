@@ -299,7 +299,7 @@ impl RoutineAssembler<'_> {
     /// Adds a step for a special value, unless the routine has it already.
     ///
     /// Each step changes the result at that argument alone, or at NaN, which is dealt with last. Adding
-    /// +0 changes only -0.
+    /// +0 changes only -0, and subtracting +0 changes nothing.
     fn ensure(&mut self, special: SpecialValue) {
         let (y, SpecialValue { x, result }) = (Term::Local(Y), special);
         if self.gives(&y, special) {
@@ -307,6 +307,20 @@ impl RoutineAssembler<'_> {
         }
         let plus_zero = y.clone().with(Operator::Add, Term::Float(0.0));
         let (a, at) = (self.argument.clone(), number(x));
+        // LLVM expands a comparison with infinity into many integer operations, so this avoids one.
+        let largest = self.plan.goal.output.max_value();
+        let is_special = match x {
+            f64::INFINITY => self.compare(Operator::Greater, largest),
+            f64::NEG_INFINITY => self.compare(Operator::Less, -largest),
+            _ => self.compare(Operator::Equal, x),
+        };
+        // Without a blend instruction, it is cheaper to select between an infinity and 0 than between
+        // an infinity and the result.
+        let infinity_or_zero = is_special.clone().blend(Term::Float(-result), Term::Float(0.0));
+        let minus_infinity = y.clone().with(Operator::Subtract, infinity_or_zero);
+        let is_minus_zero = x == 0.0 && x.is_sign_negative();
+        // If no step for the domain will deal with NaN, one selection serves both it and infinity.
+        let is_total = self.plan.domain.segments.iter().all(|segment| segment.formula.is_some());
         let (comment, term) = if result == 0.0 && self.gives(&plus_zero, special) {
             ("Adding 0 turns -0 into +0.".to_owned(), plus_zero)
         } else if x.is_nan() {
@@ -314,21 +328,23 @@ impl RoutineAssembler<'_> {
                 "NaN gives NaN, as it is the only value that does not equal itself.".to_owned(),
                 a.clone().with(Operator::Equal, a.clone()).blend(y, a),
             )
-        } else if x == f64::INFINITY && result == x {
-            // LLVM expands a comparison with infinity into many integer operations, so this avoids one.
-            let is_finite = self.compare(Operator::LessOrEqual, self.plan.goal.output.max_value());
+        } else if x == f64::INFINITY && result == x && is_total {
+            let is_finite = self.compare(Operator::LessOrEqual, largest);
             ("Infinity gives infinity, and NaN gives NaN.".to_owned(), is_finite.blend(y, a))
-        } else if x == 0.0 && x.is_sign_negative() {
+        } else if is_minus_zero {
             let is_minus_zero = a.bit_pattern().with(
                 Operator::Equal,
                 Term::BitPattern(1 << (self.routine.working_type.bits() - 1)),
             );
             (format!("f(-0) = {}.", number(result)), is_minus_zero.blend(Term::Float(result), y))
         } else {
-            (
-                format!("f({at}) = {}.", number(result)),
-                self.compare(Operator::Equal, x).blend(Term::Float(result), y),
-            )
+            let can_subtract = result.is_infinite() && self.gives(&minus_infinity, special);
+            let term = if can_subtract {
+                minus_infinity
+            } else {
+                is_special.blend(Term::Float(result), y)
+            };
+            (format!("f({at}) = {}.", number(result)), term)
         };
         self.set_result(&comment, term);
     }
@@ -336,17 +352,23 @@ impl RoutineAssembler<'_> {
     /// Gives NaN to each run of floats outside the formula's domain.
     fn mark_undefined(&mut self) {
         let (segments, format) = (&self.plan.domain.segments, self.plan.goal.output);
-        let mut comment = "Outside the formula's domain the result is NaN.";
+        let mut comment =
+            "Outside the formula's domain the result is a NaN, the one with all bits set.";
+        // Selecting this NaN takes a single instruction, which is an or with the comparison's mask.
+        let ones = Term::BitPattern(u64::MAX >> (64 - self.routine.working_type.bits()));
         for (position, segment) in
             segments.iter().enumerate().filter(|(_, segment)| segment.formula.is_none())
         {
-            let is_after = self.compare(Operator::Greater, format.value_at(segment.run.first - 1));
-            let is_before = self.compare(Operator::Less, format.value_at(segment.run.last + 1));
-            let (nan, y) = (Term::Float(f64::NAN), Term::Local(Y));
+            // Both comparisons fail for NaN, so that needs no step of its own.
+            let is_before =
+                self.compare(Operator::LessOrEqual, format.value_at(segment.run.first - 1));
+            let is_after = Term::Float(format.value_at(segment.run.last + 1))
+                .with(Operator::LessOrEqual, self.argument.clone());
+            let (nan, y) = (ones.clone().reinterpreted_as_float(), Term::Local(Y));
             let term = match (position > 0, position + 1 < segments.len()) {
-                (true, true) => is_after.blend(is_before.blend(nan, y.clone()), y),
-                (true, false) => is_after.blend(nan, y),
-                (false, _) => is_before.blend(nan, y),
+                (true, true) => is_before.blend(y.clone(), is_after.blend(y, nan)),
+                (true, false) => is_before.blend(y, nan),
+                (false, _) => is_after.blend(y, nan),
             };
             self.set_result(std::mem::take(&mut comment), term);
         }

@@ -55,6 +55,18 @@ impl Routine {
         routine
     }
 
+    /// Returns the routine for P(x)/P(-x), from the coefficients of the even and the odd part of P.
+    #[cfg(feature = "function")]
+    pub fn reflected_quotient(float: ScalarType, even: &[f64], odd: &[f64]) -> Self {
+        let mut routine = Self::new(float, float);
+        let [even, odd] = [("even", even), ("odd", odd)].map(|(name, coefficients)| {
+            let sum = routine.horner(name, X, coefficients);
+            routine.named(name, sum)
+        });
+        routine.result = (even.clone() + odd.clone()) / (even - odd);
+        routine
+    }
+
     /// Appends the steps of Horner's rule, which keep the partial sum in `name`. The last operation
     /// is returned as a term and not assigned.
     fn horner(&mut self, name: &'static str, variable: &'static str, coefficients: &[f64]) -> Term {

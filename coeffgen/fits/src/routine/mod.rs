@@ -16,6 +16,8 @@ mod float_interval;
 mod horner;
 #[cfg(feature = "function")]
 mod outcomes;
+#[cfg(feature = "function")]
+mod passes;
 mod rounding;
 mod run;
 mod scalar_type;
@@ -26,6 +28,8 @@ mod tests;
 mod truncation;
 
 pub use float_interval::FloatInterval;
+#[cfg(feature = "function")]
+pub use passes::Pass;
 #[cfg(feature = "function")]
 pub use rounding::LocalRounding;
 pub use run::ScalarValue;
@@ -60,6 +64,8 @@ pub struct Assignment {
     pub term: Term,
     /// A comment that is printed above the step, to introduce the stage that begins with it.
     pub comment: Option<String>,
+    /// Whether the slice form may start a new pass here. See `passes.rs`.
+    pub starts_pass: bool,
 }
 
 impl Routine {
@@ -78,7 +84,7 @@ impl Routine {
     /// Appends the step `name = term`, and returns the term that refers to the new value.
     pub fn set(&mut self, name: &'static str, scalar: ScalarType, term: Term) -> Term {
         if term != Term::Local(name) {
-            self.steps.push(Assignment { name, scalar, term, comment: None });
+            self.steps.push(Assignment { name, scalar, term, comment: None, starts_pass: false });
         }
         Term::Local(name)
     }

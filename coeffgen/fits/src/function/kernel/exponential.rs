@@ -1,19 +1,19 @@
 //! The kernels of exp(c v) and expm1(c v), for a positive rate c.
 //!
 //! Both reduce the argument as v = k T + r with T = log(2)/c, so that exp(c v) = 2^k exp(c r), and
-//! approximate the function of r by a polynomial. An error δ in r changes exp(c r) by at most
+//! approximate the function of r. An error δ in r changes exp(c r) by at most
 //! c δ exp(c r), to first order. Scaling by 2^k is exact unless the result underflows.
 
+use super::exponential_core::ExponentialCore;
 use super::linear_core::{CoreBounds, LinearCore, measured, measured_relative};
 use super::period::PeriodReduction;
 use super::words::KernelBuilder;
-use super::{Kernel, KernelAccuracy, KernelSpec, with_second_order};
+use super::{Kernel, KernelAccuracy, KernelSpec};
 use crate::formula::Expression;
-use crate::function::approximant::ApproximationSpec;
 use crate::function::constant::ExactConstant;
 use crate::numbers::constants::log_two;
 use crate::numbers::{Ball, FloatFormat, Magnitude};
-use crate::routine::{FloatInterval, LocalRounding, Term};
+use crate::routine::{FloatInterval, Term};
 use crate::work::WorkLimitError;
 
 /// Returns the number of binades n at which the exponential kernel clamps its argument. Beyond
@@ -88,33 +88,9 @@ pub(super) fn exponential(
 ) -> Result<Option<Kernel>, WorkLimitError> {
     let (format, limit) = (spec.format, exponential_clamp(spec.format) as f64);
     let Some(clamped) = ClampedReduction::new(spec, rate, [-limit, limit]) else { return Ok(None) };
-    let (reduction, function) =
-        (&clamped.reduction, spec.demand.kind.expression(Expression::Variable));
-    let approximation = ApproximationSpec {
-        fixed: vec![1.0],
-        first_free: 1,
-        ..ApproximationSpec::polynomial(function, reduction.remainders(), format)
+    let Some(core) = ExponentialCore::cheapest(spec, rate, &clamped.reduction)? else {
+        return Ok(None);
     };
-    let Some(approximant) = approximation.best_effort(spec.accuracy)? else { return Ok(None) };
-    let polynomial = approximant.routine(format, 0.0, 0);
-
-    let (tape, fit) = (polynomial.tape(0.0, &[]), approximant.error);
-    let bound = |in_ulps: bool| {
-        let measure = |local: LocalRounding| {
-            let true_value = local.value.magnitude() * Magnitude::ONE.sub_down(fit).recip();
-            let of_r = reduction.rounding_error(local.argument) + reduction.absolute;
-            let error = local.error + (fit + rate.enclosure.max_abs() * of_r) * true_value;
-            measured(format, error, local.value, in_ulps)
-        };
-        tape.maximise(reduction.remainders(), false, Magnitude::ZERO, &measure)
-            .map(with_second_order)
-    };
-    let mut accuracy = KernelAccuracy::relative(bound(false)?);
-    if spec.needs_ulps {
-        // A subnormal result is rounded again, to a grid that is at least twice as coarse.
-        let ulps = bound(true)?;
-        accuracy.ulps = ulps.max((ulps + Magnitude::ONE).mul_pow2(-1));
-    }
 
     // One factor 2^k is enough if it and the result are normal numbers for every argument.
     let max_k = spec.max_argument() / period(rate).to_f64();
@@ -124,9 +100,10 @@ pub(super) fn exponential(
     let (period, of_r) = names(rate, "exp", "{r}");
     let (r, word) = clamped.add_steps(&mut builder, &period, offset);
     let start = builder.routine.steps.len();
-    let p = builder.routine.inline(&polynomial, &r);
+    let p = builder.routine.inline(&core.routine, &r);
     let p = builder.float("p", p);
-    builder.routine.explain(start, format!("{{p}} = {of_r}, by {}.", approximant.description()));
+    builder.routine.explain(start, format!("{{p}} = {of_r}, by {}.", core.description));
+    builder.routine.start_pass(start);
     let (start, whole) = (builder.routine.steps.len(), names(rate, "exp", "{x}").1);
     let (result, remark) = match scales_in_halves {
         true => (
@@ -138,7 +115,7 @@ pub(super) fn exponential(
     builder.routine.explain(start, format!("{whole} = 2^{{k}} {{p}}.{remark}"));
     Ok(Some(Kernel {
         scales_in_halves,
-        ..Kernel::from_parts(spec, builder.finish(result), accuracy, fit)
+        ..Kernel::from_parts(spec, builder.finish(result), core.accuracy, core.fit)
     }))
 }
 
@@ -207,6 +184,7 @@ pub(super) fn expm1(
     builder
         .routine
         .explain(start, format!("{{w}} = {of_r}, by {}.", core.approximant.description()));
+    builder.routine.start_pass(start);
     let start = builder.routine.steps.len();
     let scale = builder.power_of_two(word);
     let (one, factor, remark) = match is_halved {

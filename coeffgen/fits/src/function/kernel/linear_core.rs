@@ -1,4 +1,4 @@
-//! The polynomial of a kernel whose function has a simple zero at 0, such as expm1, log1p and sin.
+//! The polynomial of a kernel whose function has a simple zero at 0, such as expm1 and sin.
 //!
 //! It is evaluated as c t + t² q(t), or as c t + t³ q(t²) for an odd function. The second term is
 //! small, so its rounding errors hardly matter, and the result is nearly as accurate as c t.

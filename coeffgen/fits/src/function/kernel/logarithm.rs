@@ -2,17 +2,19 @@
 //!
 //! The argument is split as 2^k (1 + t), and the result is k C + c log1p(t) with C = c log 2. The
 //! constant C is split as C₁ + C₂, where C₁ has so few bits that k C₁ is exact. The terms are added
-//! from the smallest: k C₁ + (c t + (t² q(t) + k C₂)).
+//! from the smallest: k C₁ + (c t + (w + k C₂)), where c t and w are the two terms of `atanh_core.rs`.
+//! If the accuracy allows it, C is not split, which saves a multiply-add.
 //!
 //! For the logarithm, t is exact. For log1p, k is taken from the rounded sum 1 + v, and t is computed
 //! as 2^-k v + (2^-k - 1). That is v itself for k = 0. Otherwise its last sum rounds, and so does
 //! 2^-k - 1, by at most u/2, if k > p.
 
-use super::linear_core::{CoreBounds, LinearCore, measured, measured_relative};
+use super::atanh_core::AtanhCore;
+use super::linear_core::{CoreBounds, measured, measured_relative};
 use super::period::{integer_bits, leading_bits};
 use super::words::{KernelBuilder, SIGNIFICAND_OFFSETS};
-use super::{Kernel, KernelAccuracy, KernelKind, KernelSpec};
-use crate::formula::{Expression, Symbolic};
+use super::{Kernel, KernelAccuracy, KernelSpec};
+use crate::formula::Symbolic;
 use crate::function::constant::ExactConstant;
 use crate::numbers::{Ball, FloatFormat, Magnitude};
 use crate::routine::{FloatInterval, Operator, Term, X};
@@ -22,7 +24,8 @@ use crate::work::WorkLimitError;
 /// a fused product. The range of t has this margin for that.
 const LOG1P_MARGIN: f64 = 1.0 / 256.0;
 
-/// A constant as the sum of two floats, the first of which has an exact product with any exponent.
+/// A constant as the sum of two floats, the first of which usually has an exact product with any
+/// exponent k.
 pub(super) struct SplitConstant {
     pub high: f64,
     pub low: f64,
@@ -30,6 +33,10 @@ pub(super) struct SplitConstant {
     pub error: Magnitude,
     /// A bound on |k| times `low`.
     pub low_product: Magnitude,
+    /// For a constant that is not split, bounds on its own rounding error and on that of its product
+    /// with k, each divided by |k|. Otherwise they are 0.
+    left_out: Magnitude,
+    product_rounding: Magnitude,
 }
 
 impl SplitConstant {
@@ -41,7 +48,21 @@ impl SplitConstant {
         let low = format.nearest(rest.to_f64());
         let low_product = Magnitude::from_f64(max_k) * Magnitude::from_f64(low);
         let left_out = Magnitude::from_f64(max_k) * (rest - Ball::float(low, 64)).abs_upper();
-        Self { high, low, error: left_out + format.max_rounding_error(low_product), low_product }
+        let (error, zero) = (left_out + format.max_rounding_error(low_product), Magnitude::ZERO);
+        Self { high, low, error, low_product, left_out: zero, product_rounding: zero }
+    }
+
+    /// Rounds a constant to one float.
+    fn whole(value: &Ball, format: FloatFormat) -> Self {
+        let high = format.nearest(value.to_f64());
+        Self {
+            high,
+            low: 0.0,
+            error: Magnitude::ZERO,
+            low_product: Magnitude::ZERO,
+            left_out: (value - Ball::float(high, 64)).abs_upper(),
+            product_rounding: Magnitude::from_f64(high).mul_pow2(-format.precision()),
+        }
     }
 
     /// Adds k times `low` to a term, unless `low` is 0.
@@ -60,55 +81,33 @@ pub(super) fn logarithm(
     scale: &ExactConstant,
     is_log1p: bool,
 ) -> Result<Option<Kernel>, WorkLimitError> {
-    let (format, u) = (spec.format, spec.unit_roundoff());
+    let format = spec.format;
     let margin = if is_log1p { 2.0 * LOG1P_MARGIN } else { 0.0 };
     let interval = FloatInterval {
         low: SIGNIFICAND_OFFSETS.low - margin,
         high: SIGNIFICAND_OFFSETS.high + margin,
     };
-    let log1p = KernelKind::Log1p.expression(Expression::Variable);
-    let function = Expression::Constant(scale.symbolic.clone()) * log1p;
-    let Some(core) = LinearCore::new(spec, function, scale.rounded(format).0, false, interval)?
-    else {
-        return Ok(None);
-    };
+    let Some(core) = AtanhCore::new(spec, scale, interval)? else { return Ok(None) };
     let Some(log_two) = Symbolic::from(2).log() else { return Ok(None) };
     let per_binade = ExactConstant::new(&scale.symbolic * &log_two);
-    let split = SplitConstant::new(&per_binade.ball, format);
-    let per_binade = FloatInterval {
-        low: per_binade.enclosure.low.to_f64(),
-        high: per_binade.enclosure.high.to_f64(),
+    let accuracy_with = |split| {
+        let sum = LogarithmSum { format, split, per_binade: &per_binade, is_log1p };
+        let bound = |in_ulps| core.maximise(&|core| sum.error(core, in_ulps));
+        let mut accuracy = KernelAccuracy::relative(bound(false)?);
+        if spec.needs_ulps {
+            // Only log1p can have a subnormal result, and that is v itself.
+            accuracy.ulps = bound(true)?;
+        }
+        Ok::<_, WorkLimitError>(accuracy)
     };
-
-    let bound = |in_ulps: bool| {
-        core.maximise(&|core: &CoreBounds| {
-            let rounding =
-                |bound| format.max_rounding_error(bound + split.low_product + core.term_error);
-            // The slope of log1p(t) is below 3/2 on the interval.
-            let of_t =
-                |error| if is_log1p { Magnitude::from_f64(1.5) * error } else { Magnitude::ZERO };
-            let inner = core.term_error
-                + split.error
-                + rounding(core.second_term)
-                + rounding(core.value.magnitude())
-                + of_t(format.max_rounding_error(core.t.magnitude()));
-            let value_for = |k: f64| FloatInterval::point(k) * per_binade + core.value;
-            let for_k = |k: f64| {
-                let last_sum = format.max_rounding_error(value_for(k).magnitude() + inner);
-                measured(format, inner + last_sum, value_for(k), in_ulps)
-            };
-            // For a larger |k| the result is larger, and the last sum rounds by at most u of it.
-            let beyond = |k, error| measured(format, error, value_for(k), false) + u;
-            let others = [beyond(2.0, inner), beyond(-2.0, inner), beyond(16.0, inner + of_t(u))];
-            let others = others.into_iter().fold(core.relative_error, Magnitude::max);
-            for_k(1.0).max(for_k(-1.0)).max(measured_relative(format, others, in_ulps))
-        })
+    let (whole, two_parts) = (
+        SplitConstant::whole(&per_binade.ball, format),
+        SplitConstant::new(&per_binade.ball, format),
+    );
+    let (split, accuracy) = match accuracy_with(&whole)? {
+        accuracy if two_parts.low != 0.0 && spec.is_met_by(&accuracy) => (&whole, accuracy),
+        _ => (&two_parts, accuracy_with(&two_parts)?),
     };
-    let mut accuracy = KernelAccuracy::relative(bound(false)?);
-    if spec.needs_ulps {
-        // Only log1p can have a subnormal result, and that is v itself.
-        accuracy.ulps = bound(true)?;
-    }
 
     let mut builder = KernelBuilder::new(format);
     let (k, t) = match is_log1p {
@@ -121,7 +120,10 @@ pub(super) fn logarithm(
         format!("{argument} = 2^{{k}} (1 + {{t}}), with 1 + {{t}} between 0.7 and 1.41."),
     );
     let start = builder.routine.steps.len();
-    let [first, second] = core.add_steps(&mut builder, &t);
+    let s = AtanhCore::add_quotient(&mut builder, &t);
+    builder.routine.explain(start, "1 + {t} = (1 + {s})/(1 - {s}), so that 2 {s} = {t} - {s} {t}.");
+    let start = builder.routine.steps.len();
+    let [first, second] = core.add_steps(&mut builder, &t, &s);
     let low = builder.float("low", first + split.plus_low_product(second, &k));
     let factor = match scale.symbolic == 1.into() {
         true => String::new(),
@@ -129,10 +131,59 @@ pub(super) fn logarithm(
     };
     let how = core.approximant.description();
     let comment =
-        format!("log({argument}) = {{k}} log 2 + log(1 + {{t}}), the last by {how}.{factor}");
+        format!("log({argument}) = {{k}} log 2 + 2 atanh({{s}}), the last by {how}.{factor}");
     builder.routine.explain(start, comment);
+    builder.routine.start_pass(start);
     let routine = builder.finish(k * Term::Float(split.high) + low);
     Ok(Some(Kernel::from_parts(spec, routine, accuracy, core.approximant.error)))
+}
+
+/// The sum of k C and the two terms of the core.
+struct LogarithmSum<'a> {
+    format: FloatFormat,
+    split: &'a SplitConstant,
+    per_binade: &'a ExactConstant,
+    is_log1p: bool,
+}
+
+impl LogarithmSum<'_> {
+    /// Bounds the error of the sum for every k, relative or in ulps, on one subinterval of t.
+    fn error(&self, core: &CoreBounds, in_ulps: bool) -> Magnitude {
+        let Self { format, split, .. } = *self;
+        let u = Magnitude::power_of_two(-format.precision());
+        let rounding =
+            |bound| format.max_rounding_error(bound + split.low_product + core.term_error);
+        // The slope of log1p(t) is below 3/2 on the interval.
+        let of_t =
+            |error| if self.is_log1p { Magnitude::from_f64(1.5) * error } else { Magnitude::ZERO };
+        let inner = core.term_error
+            + split.error
+            + if split.low == 0.0 { Magnitude::ZERO } else { rounding(core.second_term) }
+            + rounding(core.value.magnitude())
+            + of_t(format.max_rounding_error(core.t.magnitude()));
+        let enclosure = self.per_binade.enclosure;
+        let per_binade =
+            FloatInterval { low: enclosure.low.to_f64(), high: enclosure.high.to_f64() };
+        let value_for = |k: f64| FloatInterval::point(k) * per_binade + core.value;
+        // For k = ±1, the product k C₁ is exact even if C is not split.
+        let for_k = |k: f64| {
+            let error = inner + split.left_out;
+            let last_sum = format.max_rounding_error(value_for(k).magnitude() + error);
+            measured(format, error + last_sum, value_for(k), in_ulps)
+        };
+        // For a larger |k| the last sum rounds by at most u of the result. The other errors and the
+        // result are both linear in k, so their quotient is largest at the least |k|, or as |k| grows
+        // without bound. The one additional multiple of `per_unit` covers that limit.
+        let per_unit = split.left_out + split.product_rounding;
+        let beyond = |k: f64, extra: f64, error| {
+            let error = error + Magnitude::from_f64(k.abs() + extra) * per_unit;
+            measured(format, error, value_for(k), false) + u
+        };
+        let others =
+            [beyond(2.0, 0.0, inner), beyond(-2.0, 0.0, inner), beyond(16.0, 1.0, inner + of_t(u))];
+        let others = others.into_iter().fold(core.relative_error, Magnitude::max);
+        for_k(1.0).max(for_k(-1.0)).max(measured_relative(format, others, in_ulps))
+    }
 }
 
 /// Adds the steps that write 1 + v as 2^k (1 + t), and returns k and t.

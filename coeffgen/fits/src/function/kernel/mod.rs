@@ -9,7 +9,9 @@
 //! In all these files, p is the precision of the working format, and u = 2^-p is its unit roundoff.
 //! The kernel's argument is called v in the mathematics, and is the `x` of its routine.
 
+mod atanh_core;
 mod exponential;
+mod exponential_core;
 mod fitted;
 mod linear_core;
 mod logarithm;
@@ -96,6 +98,13 @@ impl KernelSpec<'_> {
         Magnitude::power_of_two(-self.format.precision())
     }
 
+    /// Returns whether a kernel is as accurate as the plan assumed. A kernel that has a faster and
+    /// less accurate variant takes it only then.
+    fn is_met_by(&self, accuracy: &KernelAccuracy) -> bool {
+        let assumed = self.demand.kind.predicted_accuracy(self.format, self.accuracy);
+        accuracy.relative <= assumed.relative && (!self.needs_ulps || accuracy.ulps <= assumed.ulps)
+    }
+
     /// Returns the largest absolute value of an argument.
     fn max_argument(&self) -> f64 {
         self.demand.arguments.max_abs().to_f64()
@@ -179,7 +188,7 @@ impl KernelKind {
         match self {
             Self::Exponential(_) => 8 + bits / 4,
             Self::Expm1(_) => 10 + bits / 4,
-            Self::Logarithm(_) | Self::Log1p => 11 + bits * 2 / 5,
+            Self::Logarithm(_) | Self::Log1p => 16 + bits / 7,
             Self::Power(_) => 18 + bits * 3 / 5,
             Self::Sine(_) | Self::Cosine(_) => 8 + bits / 6,
             Self::Odd(_) => 2 + bits / 3,

@@ -75,7 +75,7 @@ pub(super) fn power(
         .routine
         .explain(start, format!("{a} {{k}} = {{n}} + {{f}}, for the nearest integer {{n}}."));
 
-    let mut product = Term::Float(1.0);
+    let (polynomials_start, mut product) = (builder.routine.steps.len(), Term::Float(1.0));
     let stages =
         [(f, "fraction", "2^{f}".to_owned()), (t, "significand", format!("(1 + {{t}})^{a}"))];
     for (((routine, _), approximant), (variable, name, meaning)) in factors.iter().zip(stages) {
@@ -92,6 +92,7 @@ pub(super) fn power(
         false => product * builder.power_of_two(word),
     };
     builder.routine.explain(start, format!("{{x}}^{a} = 2^{{n}} {{fraction}} {{significand}}."));
+    builder.routine.start_pass(polynomials_start);
     let accuracy = KernelAccuracy::relative(with_second_order(relative));
     let fits = factors.iter().map(|(_, approximant)| approximant.error).sum();
     Ok(Some(Kernel::from_parts(spec, builder.finish(result), accuracy, fits)))

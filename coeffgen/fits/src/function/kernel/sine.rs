@@ -90,6 +90,7 @@ pub(super) fn sine(
     let comment =
         format!("{name}({factor}{{x}}) = (-1)^{sign} sin({factor}{{r}}), the last by {how}.");
     builder.routine.explain(start, comment);
+    builder.routine.start_pass(start);
     let routine = builder.finish(sine.sign_flipped(word << (format.width() - 1)));
     Ok(Some(Kernel::from_parts(spec, routine, accuracy, core.approximant.error)))
 }

@@ -1,0 +1,110 @@
+//! Prints the part of a slice form that applies a routine to blocks of values in several passes.
+//!
+//! `Routine::passes` explains why that is faster. It needs a few arrays on the stack and a second copy
+//! of the steps, and a small processor gains nothing from it. So it is compiled only for x86.
+
+use super::{Language, NamedRoutine};
+use crate::maths::routine::{Pass, X};
+
+/// The number of values in a block. It is enough to keep the widest vectors busy.
+const BLOCK_LENGTH: usize = 64;
+
+/// Returns the element in which a name is kept between passes. The argument stays in its place.
+fn element(name: &str, block: &str) -> String {
+    if name == X { format!("{block}[i]") } else { format!("{name}_block[i]") }
+}
+
+/// Returns each name that needs an array.
+fn kept_names(passes: &[Pass]) -> Vec<&'static str> {
+    let mut names = Vec::new();
+    for &name in passes.iter().flat_map(|pass| &pass.outputs) {
+        if name != X && !names.contains(&name) {
+            names.push(name);
+        }
+    }
+    names
+}
+
+impl NamedRoutine<'_> {
+    fn passes_comment(&self) -> String {
+        format!(
+            "    // These are the steps of {}, in short passes that the processor can overlap.\n",
+            self.name
+        )
+    }
+
+    /// Returns a statement that works through the whole blocks of the slice `values`, and leaves the
+    /// rest under the same name. It is empty if the routine has only one pass.
+    pub(super) fn rust_passes(&self, values: &str) -> String {
+        let (passes, printer) = (self.routine.passes(), self.printer(Language::Rust));
+        if passes.is_empty() {
+            return String::new();
+        }
+        let mut lines = Vec::new();
+        for name in kept_names(&passes) {
+            let scalar = Language::Rust.type_name(self.routine.type_of(name));
+            lines.push(format!("let mut {name}_block = [0_{scalar}; {BLOCK_LENGTH}];"));
+        }
+        lines.push(format!("let mut blocks = {values}.chunks_exact_mut({BLOCK_LENGTH});"));
+        lines.push("for block in &mut blocks {".to_owned());
+        for pass in &passes {
+            let load = |name: &&str| format!("let {name} = {};", element(name, "block"));
+            let mut body: Vec<String> = pass.inputs.iter().map(load).collect();
+            body.extend(pass.steps.clone().map(|position| self.rust_step(position)));
+            body.extend(
+                pass.outputs.iter().map(|name| format!("{} = {name};", element(name, "block"))),
+            );
+            if pass.outputs.is_empty() {
+                body.push(format!("block[i] = {};", printer.term(&self.routine.result)));
+            }
+            lines.push(format!("    for i in 0..{BLOCK_LENGTH} {{"));
+            lines.extend(body.iter().map(|line| format!("        {line}")));
+            lines.push("    }".to_owned());
+        }
+        lines.extend(["}", "blocks.into_remainder()"].map(str::to_owned));
+        let body: String = lines.iter().map(|line| format!("        {line}\n")).collect();
+        let comment = self.passes_comment();
+        format!(
+            "{comment}    #[cfg(target_feature = \"sse2\")]\n    let {values} = {{\n{body}    }};\n"
+        )
+    }
+
+    /// Returns a loop that works through the whole blocks of an array, and leaves `values` and `count`
+    /// at the rest. It is empty if the routine has only one pass.
+    #[cfg(feature = "emit")]
+    pub(super) fn c_passes(&self, values: &str, count: &str) -> String {
+        let (passes, printer) = (self.routine.passes(), self.printer(Language::C));
+        if passes.is_empty() {
+            return String::new();
+        }
+        let type_of = |name: &str| Language::C.type_name(self.routine.type_of(name));
+        let declaration = |name| format!("{} {name}_block[{BLOCK_LENGTH}];", type_of(name));
+        let mut lines: Vec<String> = kept_names(&passes).into_iter().map(declaration).collect();
+        for pass in &passes {
+            let load =
+                |name: &&str| format!("{} {name} = {};", type_of(name), element(name, values));
+            let mut body: Vec<String> = pass.inputs.iter().map(load).collect();
+            for position in pass.steps.clone() {
+                body.extend(self.c_step(position, pass.steps.clone(), &pass.inputs));
+            }
+            body.extend(
+                pass.outputs.iter().map(|name| format!("{} = {name};", element(name, values))),
+            );
+            if pass.outputs.is_empty() {
+                body.push(format!("{values}[i] = {};", printer.term(&self.routine.result)));
+            }
+            lines.push(format!("for (size_t i = 0; i < {BLOCK_LENGTH}; i++) {{"));
+            lines.extend(body.iter().map(|line| format!("    {line}")));
+            lines.push("}".to_owned());
+        }
+        let body: String = lines.iter().map(|line| format!("        {line}\n")).collect();
+        format!(
+            "#if (defined(__SSE2__) || defined(_M_X64)) && !defined(__CUDA_ARCH__)
+{}    for (; {count} >= {BLOCK_LENGTH}; {count} -= {BLOCK_LENGTH}, {values} += {BLOCK_LENGTH}) {{
+{body}    }}
+#endif
+",
+            self.passes_comment()
+        )
+    }
+}
