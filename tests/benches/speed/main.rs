@@ -10,6 +10,7 @@
 mod bound;
 mod builds;
 mod function;
+mod limits;
 mod minimax;
 mod piecewise;
 mod quadrature;
@@ -27,7 +28,7 @@ use coeffgen_tests::Scratch;
 type Benchmark = fn(&Scratch);
 
 fn main() {
-    let benchmarks: [(&str, Benchmark); 19] = [
+    let benchmarks: [(&str, Benchmark); 20] = [
         ("floats", tables::floats),
         ("library", tables::library),
         ("digits", tables::digits),
@@ -46,6 +47,7 @@ fn main() {
         ("legendre", quadrature::against_arb),
         ("quadrature", quadrature::against_mpmath),
         ("scaling", scaling::of_each_kind),
+        ("limits", limits::of_hard_requests),
         ("builds", builds::against_phf),
     ];
     let selected: Vec<String> =

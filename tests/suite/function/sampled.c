@@ -7,8 +7,8 @@ typedef long double real;
 #define REAL_EPSILON LDBL_EPSILON
 #include "cases.h"
 
-// The slice form is given this many values at once, which is no multiple of a vector's length.
-enum { BATCH = 37, MAX_REPORTS = 3 };
+// The slice form is given this many values at once, so that each of its loops gets some.
+enum { BATCH = 149, MAX_REPORTS = 3 };
 
 // The known values have eight digits.
 static const real KNOWN_UNCERTAINTY = 5e-8L;
