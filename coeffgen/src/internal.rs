@@ -7,7 +7,7 @@
 #[cfg(feature = "cli")]
 pub use crate::cli::run as run_command_line;
 use crate::codegen::Language;
-use crate::collect::CollectVec;
+use crate::collect::{CollectVec, PushAll};
 use crate::error::Error;
 use crate::maths::Values;
 use crate::request::{EntryType, Format, Key, Request, Type, ValueKind, key};
@@ -134,7 +134,7 @@ pub fn items(table: &Table) -> Option<MacroItems> {
     }
     let arrays = arrays(table);
     if table.first_public_column().is_some() {
-        names.extend(arrays.iter().map(|(name, ..)| name.clone()));
+        names.push_all(arrays.iter().map(|(name, ..)| name.clone()));
     }
     Some(MacroItems { arrays, source, names })
 }

@@ -1,7 +1,7 @@
-//! Versions of `Iterator::collect` and of an array's `map` that are quick to compile.
+//! Versions of `collect`, of `extend` and of an array's `map` that are quick to compile.
 //!
 //! Each call of the standard methods instantiates about a dozen generic functions for its own
-//! closure, and those were a quarter of all the code in an unoptimised build, which every user of
+//! closure, and those were a fifth of all the code in an unoptimised build, which every user of
 //! the macros makes. These versions instantiate one function. The standard `collect` remains the
 //! better choice for a hot loop over machine numbers, which it lets the compiler vectorise.
 
@@ -9,7 +9,7 @@
 pub trait CollectVec: Iterator + Sized {
     /// Returns all the items.
     fn collect_vec(mut self) -> Vec<Self::Item> {
-        let mut items = Vec::with_capacity(self.size_hint().0);
+        let mut items = Vec::new();
         #[expect(clippy::while_let_on_iterator, reason = "`for` instantiates `into_iter` as well")]
         while let Some(item) = self.next() {
             items.push(item);
@@ -49,6 +49,20 @@ pub trait CollectVec: Iterator + Sized {
 }
 
 impl<I: Iterator> CollectVec for I {}
+
+/// Appends to a vector, as `Extend::extend` does.
+pub trait PushAll<T> {
+    /// Pushes each item in turn.
+    fn push_all(&mut self, items: impl IntoIterator<Item = T>);
+}
+
+impl<T> PushAll<T> for Vec<T> {
+    fn push_all(&mut self, items: impl IntoIterator<Item = T>) {
+        for item in items {
+            self.push(item);
+        }
+    }
+}
 
 /// Applies a function to each element of a short array, in order.
 pub trait MapEach<T, const N: usize> {

@@ -4,7 +4,7 @@
 //! by a new `let`.
 
 use super::{Language, NamedRoutine};
-use crate::collect::{CollectVec, MapEach};
+use crate::collect::{CollectVec, MapEach, PushAll};
 use crate::maths::routine::{Term, X};
 
 /// The attributes that keep the user's formatter and lints away from generated code.
@@ -52,7 +52,7 @@ impl NamedRoutine<'_> {
             lines.push(format!("let _ = {X};"));
         }
         for position in 0..self.routine.steps.len() {
-            lines.extend(self.comment_lines(position));
+            lines.push_all(self.comment_lines(position));
             lines.push(self.rust_step(position));
         }
         lines.push(self.printer(Language::Rust).term(&self.routine.result));

@@ -5,7 +5,7 @@
 //! left to cancel, and `f64` is enough to locate the maximum by bisection. Every rounding error of
 //! that is added to the model's remainder, so the resulting bounds are still proven.
 
-use crate::collect::CollectVec;
+use crate::collect::{CollectVec, PushAll};
 use crate::numbers::{Ball, Magnitude, TaylorModel, TaylorRemainder};
 use crate::work;
 
@@ -135,7 +135,7 @@ impl FloatTaylorModel {
             let mut next = Vec::new();
             for (subinterval, bound) in pending.into_iter().zip(bounds) {
                 match subinterval.halves() {
-                    Some(halves) if bound > threshold => next.extend(halves),
+                    Some(halves) if bound > threshold => next.push_all(halves),
                     _ => upper = upper.max(bound),
                 }
             }

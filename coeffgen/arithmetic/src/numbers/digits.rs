@@ -5,6 +5,7 @@
 
 use std::fmt::Write;
 
+use crate::collect::PushAll;
 use num_bigint::BigUint;
 
 /// The number 10^19. It is the largest power of ten in a word, and its top bit is set, as division
@@ -29,7 +30,7 @@ pub fn decimal_digits(integer: &BigUint) -> String {
                 (*word, *remainder) = div_rem_base(*remainder, *word);
             }
         }
-        groups.extend(remainders);
+        groups.push_all(remainders);
         words.truncate(words.iter().rposition(|&word| word != 0).map_or(0, |top| top + 1));
     }
     let mut text = String::with_capacity(19 * groups.len());

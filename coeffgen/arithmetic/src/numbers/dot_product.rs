@@ -8,6 +8,7 @@
 use num_bigint::{BigInt, BigUint};
 
 use super::{Ball, Magnitude};
+use crate::collect::PushAll;
 use crate::work;
 
 /// The accumulator reaches this many bits below the last bit of the largest product. Skipping the
@@ -96,7 +97,7 @@ impl Accumulator {
         }
         work::charge(45 + (x_length * y_length) as u64);
         self.words.truncate(2 * self.length);
-        self.words.extend(y_words);
+        self.words.push_all(y_words);
         let (sums, y_words) = self.words.split_at_mut(2 * self.length);
         let start = if x.sign() == y.sign() { 0 } else { self.length };
         let sum = &mut sums[start..start + self.length];

@@ -4,6 +4,7 @@
 //! multiplication that skips the lower columns gets that half for about half the work. A word is 64
 //! bits, and column c is the sum of the products of words i and j with i + j = c.
 
+use crate::collect::PushAll;
 use num_bigint::{BigInt, BigUint};
 
 /// The lengths of the shorter factor, in words, for which this is faster than the full product of
@@ -48,7 +49,7 @@ pub(super) fn truncated_product(x: &BigInt, y: &BigInt, bits: u32) -> Option<(Bi
             carries += u64::from(overflows);
         }
         if column > start {
-            half_words.extend([sum as u32, (sum >> 32) as u32]);
+            half_words.push_all([sum as u32, (sum >> 32) as u32]);
         }
         sum = sum >> 64 | u128::from(carries) << 64;
     }

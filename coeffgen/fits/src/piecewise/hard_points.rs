@@ -9,7 +9,7 @@
 use super::estimate::{ChebyshevSamples, MAX_DEGREE};
 use super::problem::PiecewiseError;
 use super::target::TargetFunction;
-use crate::collect::{CollectVec, MapEach};
+use crate::collect::{CollectVec, MapEach, PushAll};
 use crate::error_measure::ErrorUnit;
 use crate::numbers::{Ball, Magnitude};
 use crate::prover::AnalysisError;
@@ -76,7 +76,7 @@ pub(super) fn find(target: &TargetFunction) -> Result<HardPoints, PiecewiseError
             <= allowed.mul_pow2(-3).max(samples.rounding(target).mul_pow2(-2));
         if !is_resolved && last - first > 1 {
             let cut = arguments.between(first, last, CUT_FRACTION).clamp(first + 1, last - 1);
-            pending.extend([(cut, last), (first, cut)]);
+            pending.push_all([(cut, last), (first, cut)]);
             continue;
         }
         if !is_resolved {
@@ -104,7 +104,7 @@ pub(super) fn find(target: &TargetFunction) -> Result<HardPoints, PiecewiseError
         if subinterval.max_abs > max.max_abs { subinterval } else { max }
     });
     let mut probes: Vec<i128> = narrowest.into_iter().chain(highest).map(middle).collect_vec();
-    probes.extend([arguments.first, arguments.last]);
+    probes.push_all([arguments.first, arguments.last]);
 
     // A subinterval that is at least 8 times narrower than some subinterval on each side of it is
     // at an interior singularity or peak.
@@ -135,8 +135,8 @@ pub(super) fn find(target: &TargetFunction) -> Result<HardPoints, PiecewiseError
         probes.push(at);
         // Where |f| is below the floor of the relative error, a zero does no harm.
         let is_harmful = problem.measure.vanishes_with_function() && !is_exact;
-        zeros.extend((is_harmful && subinterval.max_abs > target.relative_floor).then_some(at));
-        origins.extend((origins.len() < 2).then_some(at));
+        zeros.push_all((is_harmful && subinterval.max_abs > target.relative_floor).then_some(at));
+        origins.push_all((origins.len() < 2).then_some(at));
     }
     probes.extend(&origins);
     let (scalar, max_abs) =

@@ -13,6 +13,7 @@ use super::indexer::PieceIndexer;
 use super::layout::{GeometricSide, Piece, PieceLayout};
 use super::problem::PiecewiseError;
 use super::search_state::TableSearch;
+use crate::collect::PushAll;
 use crate::numbers::float::ldexp;
 use crate::work;
 
@@ -56,7 +57,7 @@ pub(super) fn families(arguments: &ArgumentRange, origins: &[i128]) -> Vec<Piece
             _ if origin >= last => geometric(vec![side(origin, true)], last),
             _ => geometric(vec![side(origin, true), side(origin, false)], origin),
         };
-        all.extend((!all.contains(&layout)).then_some(layout));
+        all.push_all((!all.contains(&layout)).then_some(layout));
     }
     let middle = arguments.between(first, last, 0.5);
     if first < middle && middle + 1 < last {
@@ -147,7 +148,7 @@ impl TableSearch<'_> {
                     }
                     degree = needed.max(degree + 1);
                 }
-                alive.extend(is_alive.then_some(family));
+                alive.push_all(is_alive.then_some(family));
             }
             families = alive;
         }
@@ -193,7 +194,7 @@ impl TableSearch<'_> {
             let all = distances
                 .map(|distance| at_distance(arguments, side, distance))
                 .chain([side.origin]);
-            probes.extend(all.map(|at| at.clamp(first, last)));
+            probes.push_all(all.map(|at| at.clamp(first, last)));
         }
         probes
     }

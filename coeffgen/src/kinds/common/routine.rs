@@ -1,6 +1,7 @@
 //! What the kinds that generate a function from a tolerance have in common: the tolerance that
 //! their search is given, the table that their routine reads, and the sentence on integer types.
 
+use crate::collect::CollectVec;
 use crate::maths::Values;
 use crate::maths::routine::{ScalarType, ScalarValue};
 use crate::numbers::{Ball, FixedFormat, Magnitude, Rational};
@@ -23,8 +24,8 @@ pub(in crate::kinds) fn table_entries(rows: &[Vec<ScalarValue>], entry: ScalarTy
             FixedFormat::new(bits, 0, is_signed),
             values.map(|entry| entry.integer()),
         ),
-        ScalarType::F32 => Values::F32(values.map(|entry| entry.float() as f32).collect()),
-        _ => Values::F64(values.map(|entry| entry.float()).collect()),
+        ScalarType::F32 => Values::F32(values.map(|entry| entry.float() as f32).collect_vec()),
+        _ => Values::F64(values.map(|entry| entry.float()).collect_vec()),
     }
 }
 

@@ -7,7 +7,7 @@
 
 use super::MinimaxSpec;
 use super::fixed_terms::constant_precision;
-use crate::collect::{CollectVec, MapEach};
+use crate::collect::{CollectVec, MapEach, PushAll};
 use crate::error::Error;
 use crate::formula::{
     EndFloat, EndFloatError, EndFloatStatus, Endpoints, Expression, Symbolic, end_floats,
@@ -151,7 +151,7 @@ impl MinimaxSpec {
             format!("Outside {interval} no bound holds: {outside}."),
         ];
         let clamp = "The result is clamped, so that rounding cannot take it past a required bound.";
-        comment.extend(is_clamped.then(|| clamp.to_owned()));
+        comment.push_all(is_clamped.then(|| clamp.to_owned()));
         comment
     }
 }

@@ -10,7 +10,7 @@ use num_traits::{One, Zero};
 use super::proof::{ANY_FINITE_BOUND, ErrorProof, ProvenFit};
 use super::violations::Violations;
 use super::{DegreeChoice, FreePowers, MinimaxSpec};
-use crate::collect::CollectVec;
+use crate::collect::{CollectVec, PushAll};
 use crate::formula::Expression;
 use crate::kinds::common::JobError;
 use crate::maths::fit::{
@@ -162,7 +162,7 @@ impl MinimaxSpec {
             if retry == MAX_RETRIES {
                 break;
             }
-            extra_points.extend(self.retry_points(&missed_point, retry));
+            extra_points.push_all(self.retry_points(&missed_point, retry));
             fit = self.fit(degrees, &extra_points)?;
         }
         let (fit, proof, violations) = best.ok_or_else(|| self.persistent_pole_error())?;
@@ -184,11 +184,11 @@ impl MinimaxSpec {
         let width = end - start;
         let mut points = vec![missed.clone()];
         let count = FIRST_GRID_POINTS << retry;
-        points.extend((0..count).map(|k| start + &width * (2 * k + 1) / (2 * count)));
+        points.push_all((0..count).map(|k| start + &width * (2 * k + 1) / (2 * count)));
         // The peak's width is unknown, so the distances run from 2^-7 of the interval down to 2^-37,
         // in steps of a factor 8. Each repeat halves them, to fill in the gaps.
         let distances = (7..40).step_by(3).map(|bits| width.clone().mul_pow2(-bits - retry as i64));
-        points.extend(distances.flat_map(|distance| [missed - &distance, missed + &distance]));
+        points.push_all(distances.flat_map(|distance| [missed - &distance, missed + &distance]));
         points
     }
 }

@@ -9,7 +9,7 @@
 
 use super::disc::ComplexDisc;
 use super::{ExactInterval, NotAnalyticError, NotAnalyticReason, SmoothFactor, enclosure};
-use crate::collect::CollectVec;
+use crate::collect::{CollectVec, PushAll};
 use crate::formula::{Real, Symbolic};
 use crate::numbers::float::{exponent_of, power_of_two};
 use crate::numbers::rational::simplest_fraction_in;
@@ -119,7 +119,7 @@ impl<'a> DiscCover<'a> {
                     },
                 ));
             } else {
-                pending.extend([(t + radius / 2.0, depth + 1), (t - radius / 2.0, depth + 1)]);
+                pending.push_all([(t + radius / 2.0, depth + 1), (t - radius / 2.0, depth + 1)]);
             }
         }
         Err(cover.error_at(pending.last().map_or(1.0, |(t, _)| *t), NotAnalyticReason::Unresolved))
@@ -156,7 +156,7 @@ impl<'a> DiscCover<'a> {
                     largest = largest.max(bound);
                 }
                 Err(_) if is_narrow => return Err(self.error_at(s, NotAnalyticReason::Unresolved)),
-                _ => pending.extend([(s, high), (low, s)]),
+                _ => pending.push_all([(s, high), (low, s)]),
             }
         }
         Err(self
@@ -233,15 +233,15 @@ impl<'a> DiscCover<'a> {
             self.half_width.abs_lower().mul_pow2(-1) * Magnitude::from_f64((high - low) * 0.999);
         let neighbourhood = self.x((low + high) / 2.0).widened(spread);
         let pi = Real::pi(neighbourhood.bits()).ball;
-        candidates.extend(simplest_fraction_in(&neighbourhood).map(Symbolic::from));
-        candidates.extend(
+        candidates.push_all(simplest_fraction_in(&neighbourhood).map(Symbolic::from));
+        candidates.push_all(
             simplest_fraction_in(&(&neighbourhood / pi))
                 .map(|turns| &Symbolic::pi() * &turns.into()),
         );
         let is_near = |x: &Symbolic| {
             (enclosure(x, neighbourhood.bits()) - &neighbourhood).abs_lower().is_zero()
         };
-        candidates.extend(self.factor.zeros_of_linear_parts(self.interval).filter(is_near));
+        candidates.push_all(self.factor.zeros_of_linear_parts(self.interval).filter(is_near));
         for x in candidates {
             if self.removable.iter().any(|point| point.disc.centre.exact.as_ref() == Some(&x)) {
                 continue;

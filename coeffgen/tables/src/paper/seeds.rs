@@ -11,6 +11,7 @@
 use num_bigint::BigInt;
 use num_traits::{One, Signed};
 
+use crate::collect::PushAll;
 use crate::exact::{Constant, ConstantFactor, Exact};
 use crate::numbers::rational::{binomial, factorial};
 use crate::numbers::{bernoulli, ratio, to_rational};
@@ -53,7 +54,7 @@ impl SeedExpander {
                         .times(&Exact::term(Constant::power(atom.clone(), *power), to_rational(1))),
                 };
             }
-            terms.extend(term.charge_for_output()?.into_terms());
+            terms.push_all(term.charge_for_output()?.into_terms());
         }
         Ok(Exact::sum(terms))
     }

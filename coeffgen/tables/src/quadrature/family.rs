@@ -9,7 +9,7 @@
 //! is identified by that value.
 
 use super::recurrence::{FieldOperations, RecurrenceScalar, ThreeTermRecurrence};
-use crate::collect::{CollectVec, MapEach};
+use crate::collect::{CollectVec, MapEach, PushAll};
 use crate::work::{self, WorkLimitError};
 
 /// Which nodes of a rule are prescribed. All the others are placed for the highest degree.
@@ -157,7 +157,7 @@ where
     basis.diagonal.resize(2 * n, recurrence.diagonal[n].clone());
     basis.off_diagonal_squares.resize(2 * n - 1, zero);
     let block = ThreeTermRecurrence::<T>::from_moments(moments, &basis)?;
-    recurrence.diagonal.extend(block.diagonal);
-    recurrence.off_diagonal_squares.extend(block.off_diagonal_squares);
+    recurrence.diagonal.push_all(block.diagonal);
+    recurrence.off_diagonal_squares.push_all(block.off_diagonal_squares);
     Ok(recurrence)
 }

@@ -17,7 +17,7 @@ use num_bigint::Sign;
 
 use super::recurrence::ThreeTermRecurrence;
 use super::zeros::Zeros;
-use crate::collect::CollectVec;
+use crate::collect::{CollectVec, PushAll};
 use crate::numbers::precision::{EnclosureSource, LastResult};
 use crate::numbers::{Ball, Magnitude, dot, ratio, to_rational};
 use crate::{progress, work};
@@ -168,11 +168,11 @@ fn newton_system(centre: &[Ball], region: &[Ball]) -> Vec<Vec<Ball>> {
             .zip(&log_powers)
             .map(|((w, power), log_power)| w * (log_power * k + power))
             .collect_vec();
-        power_row.extend(powers);
+        power_row.push_all(powers);
         power_row.push(residual(&at_centre[k][0], ratio(1, k + 1)));
-        log_row.extend(log_powers);
+        log_row.push_all(log_powers);
         log_row.push(residual(&at_centre[k][1], ratio(-1, (k + 1) * (k + 1))));
-        rows.extend([power_row, log_row]);
+        rows.push_all([power_row, log_row]);
     }
     rows
 }

@@ -16,7 +16,7 @@ use fast_path::{FastEvaluator, FastProgram, SharedTaylorCache};
 use source::FormulaSource;
 
 use super::{Rounding, Values};
-use crate::collect::CollectVec;
+use crate::collect::{CollectVec, PushAll};
 use crate::exact::Exact;
 use crate::formula::SyntaxNode;
 use crate::formula::point::{Exactness, IndexEvaluationError, IndexEvaluator};
@@ -115,7 +115,7 @@ impl SampleGrid<'_> {
             for chunk in parallel::map(chunks.collect_vec(), fill) {
                 let (more, more_undecided) = chunk?;
                 values.append(more, self.len);
-                undecided.extend(more_undecided);
+                undecided.push_all(more_undecided);
             }
             shared_cache.trim();
             start = end;

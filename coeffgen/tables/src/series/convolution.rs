@@ -7,7 +7,7 @@
 
 use super::tail_bound::{TailBound, TailFactors};
 use crate::chebyshev::ChebyshevExpansion;
-use crate::collect::{CollectVec, MapEach};
+use crate::collect::{CollectVec, MapEach, PushAll};
 use crate::numbers::rational::negate_if_odd;
 use crate::numbers::{Ball, Magnitude, Rational, to_rational};
 use crate::paper::ball_recurrence::{PowerLogCoefficients, tail_start};
@@ -119,7 +119,7 @@ impl PowerLogConvolution {
             for (all, own) in
                 factors.iter_mut().zip(self.tail_factors_of_power(m_offset, &value, start, bits))
             {
-                all.extend(own);
+                all.push_all(own);
             }
         }
         if q.is_empty() {

@@ -14,7 +14,7 @@ use crate::chebyshev::{
     AnalyticFunction, ChebyshevExpansion, EndpointTerm, ExactInterval, NotAnalyticError,
     NotAnalyticReason, ZeroPattern, split_singularities,
 };
-use crate::collect::{CollectVec, MapEach};
+use crate::collect::{CollectVec, MapEach, PushAll};
 use crate::formula::{Expression, Symbolic};
 use crate::limits;
 use crate::numbers::precision::LastResult;
@@ -116,7 +116,7 @@ impl ProductSum {
                     analytic = Some(term.with_powers(Default::default(), interval).factor)
                 }
                 [_, is_at_upper_end] => {
-                    products.extend(SingularProduct::new(term, is_at_upper_end.into(), interval)?)
+                    products.push_all(SingularProduct::new(term, is_at_upper_end.into(), interval)?)
                 }
             }
         }

@@ -10,7 +10,7 @@ use num_traits::{Signed, Zero};
 
 use super::algebra::{Algebra, ExpandedSum};
 use super::constants::PrimeFactorisation;
-use crate::collect::MapEach;
+use crate::collect::{MapEach, PushAll};
 use crate::exact::{self, Exact};
 use crate::formula::RationalInterval;
 use crate::formula::syntax::{NodeKind, SyntaxNode};
@@ -110,7 +110,7 @@ impl Reducer<'_> {
             log = self.algebra.add(log, term)?;
         }
         log.divisors
-            .extend(base.map(|base| PrimeFactorisation::of_fraction(&to_rational(base)).log()));
+            .push_all(base.map(|base| PrimeFactorisation::of_fraction(&to_rational(base)).log()));
         Some(log)
     }
 

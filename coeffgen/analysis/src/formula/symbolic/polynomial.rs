@@ -12,7 +12,7 @@ use num_bigint::BigInt;
 use num_traits::{One, ToPrimitive, Zero};
 
 use super::Symbolic;
-use crate::collect::CollectVec;
+use crate::collect::{CollectVec, PushAll};
 use crate::formula::functions::Function;
 use crate::numbers::{Rational, rational, to_rational};
 use crate::sorted::sort_by;
@@ -126,7 +126,7 @@ impl AtomPolynomial {
             for (other_atoms, y) in &other.0 {
                 let (first, second) = (rational::bit_length(x), rational::bit_length(y));
                 work::charge_product(first + 64 * 64, first.min(second) * 16);
-                terms.extend(
+                terms.push_all(
                     Self::term(rational::product(x, y), [&atoms[..], other_atoms].concat()).0,
                 );
             }

@@ -106,13 +106,15 @@ const SPECIAL_FORMS: &[(&str, Callee)] = &[
 
 /// Returns every name that can be called, aliases included, with its meaning.
 pub(super) fn callees() -> impl Iterator<Item = (&'static str, Callee)> {
-    let functions = functions::ALL.iter().flat_map(|&function| {
-        [&function.name]
-            .into_iter()
-            .chain(function.aliases)
-            .map(move |&name| (name, Callee::Function(function)))
-    });
-    functions.chain(SPECIAL_FORMS.iter().copied())
+    let mut callees = Vec::new();
+    for &function in functions::ALL {
+        callees.push((function.name, Callee::Function(function)));
+        for &alias in function.aliases {
+            callees.push((alias, Callee::Function(function)));
+        }
+    }
+    callees.extend_from_slice(SPECIAL_FORMS);
+    callees.into_iter()
 }
 
 /// Returns whether `word` is a module or namespace that may qualify a name, as in `np.sin` and

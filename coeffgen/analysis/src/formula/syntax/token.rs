@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::names::{self, Callee};
 use super::{ComparisonOperator, FormulaError, VariableScope, advice, number};
-use crate::collect::CollectVec;
+use crate::collect::{CollectVec, PushAll};
 use crate::numbers::Rational;
 use crate::sorted::sort_by;
 
@@ -153,7 +153,7 @@ impl<'a> Lexer<'a> {
             }
             self.tokens.truncate(earlier_tokens);
         }
-        self.tokens.extend(ordinary_tokens);
+        self.tokens.push_all(ordinary_tokens);
         ordinary_reading.ok_or_else(|| self.unknown_word_error(span, after, is_called))
     }
 

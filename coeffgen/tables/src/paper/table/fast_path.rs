@@ -31,13 +31,17 @@ const REPORT_PERIOD: usize = 1024;
 
 /// Fills the block, with the best vector instructions that the processor has.
 pub(super) fn fill<F: NativeFloat>(block: TableBlock<FloatGrid<F>>) -> Result<(), EntryError> {
+    const HAS_FMA: bool = cfg!(any(target_arch = "aarch64", target_feature = "fma"));
+    if block.n.len() < MIN_LEN_FOR_LANES {
+        return fill_in_lanes::<F, HAS_FMA, 1>(block);
+    }
     #[cfg(target_arch = "x86_64")]
     if is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma") {
         // SAFETY: the processor has both features. The gain is in docs/performance.md.
         #[expect(unsafe_code)]
         return unsafe { fill_with_avx2(block) };
     }
-    fill_with::<F, { cfg!(any(target_arch = "aarch64", target_feature = "fma")) }>(block)
+    fill_in_lanes::<F, HAS_FMA, 8>(block)
 }
 
 /// Compiles the inlined loops for AVX2 and FMA. The caller must check that the processor has both.
@@ -47,18 +51,7 @@ pub(super) fn fill<F: NativeFloat>(block: TableBlock<FloatGrid<F>>) -> Result<()
 unsafe fn fill_with_avx2<F: NativeFloat>(
     block: TableBlock<FloatGrid<F>>,
 ) -> Result<(), EntryError> {
-    fill_with::<F, true>(block)
-}
-
-#[inline(always)]
-fn fill_with<F: NativeFloat, const FMA: bool>(
-    block: TableBlock<FloatGrid<F>>,
-) -> Result<(), EntryError> {
-    if block.n.len() < MIN_LEN_FOR_LANES {
-        fill_in_lanes::<F, FMA, 1>(block)
-    } else {
-        fill_in_lanes::<F, FMA, 8>(block)
-    }
+    fill_in_lanes::<F, true, 8>(block)
 }
 
 /// Fills the block with `LANES` lanes. `FMA` says whether the processor has a fused multiply-add.

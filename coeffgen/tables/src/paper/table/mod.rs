@@ -185,7 +185,7 @@ fn fill<G: RoundingGrid<Value: Clone + Default + Send> + Clone + Send>(
     indices: &TableIndices,
     grid: G,
     min_block_len: usize,
-    fill_block: impl Fn(TableBlock<G>) -> Result<(), EntryError> + Sync,
+    fill_block: fn(TableBlock<G>) -> Result<(), EntryError>,
 ) -> Result<Vec<G::Value>, EntryError> {
     let TableIndices { m, l, n } = indices;
     let coefficients = PowerLogCoefficients::new(m.first.clone(), indices.order());
@@ -197,20 +197,20 @@ fn fill<G: RoundingGrid<Value: Clone + Default + Send> + Clone + Send>(
         let bits = precision_loop.bits();
         precision_loop.source.coefficients.series(m_offset, n.start, bits);
 
-        let mut unassigned: Vec<_> = plane.chunks_mut(n.len()).collect_vec();
-        let block = |n: Range<usize>| {
-            let rows;
-            (rows, unassigned) = unassigned.drain(..).map(|row| row.split_at_mut(n.len())).unzip();
-            TableBlock { precision_loop: precision_loop.clone(), m_offset, n, rows }
-        };
-        let blocks =
-            block_ranges(n, tail_start(&m.value(m_offset)), min_block_len, bits).map(block);
-        if n.len() < 2 * min_block_len {
-            blocks.into_iter().try_for_each(&fill_block)?;
-        } else {
-            parallel::map(blocks.collect_vec(), &fill_block)
-                .into_iter()
-                .collect::<Result<(), _>>()?;
+        let (mut unassigned, mut blocks) = (plane.chunks_mut(n.len()).collect_vec(), Vec::new());
+        for range in block_ranges(n, tail_start(&m.value(m_offset)), min_block_len, bits) {
+            let mut rows = Vec::new();
+            for row in &mut unassigned {
+                let assigned;
+                (assigned, *row) = std::mem::take(row).split_at_mut(range.len());
+                rows.push(assigned);
+            }
+            let block =
+                TableBlock { precision_loop: precision_loop.clone(), m_offset, n: range, rows };
+            if n.len() < 2 * min_block_len { fill_block(block)? } else { blocks.push(block) }
+        }
+        for outcome in parallel::map(blocks, fill_block) {
+            outcome?;
         }
     }
     Ok(values)
@@ -222,20 +222,25 @@ fn block_ranges(
     tail: usize,
     min_block_len: usize,
     bits: u32,
-) -> impl Iterator<Item = Range<usize>> {
+) -> Vec<Range<usize>> {
     let cut = tail.clamp(n.start, n.end);
-    [n.start..cut, cut..n.end].into_iter().filter(|side| !side.is_empty()).flat_map(move |side| {
+    let mut ranges = Vec::new();
+    for side in [n.start..cut, cut..n.end] {
         // Each block starts with a costly jump to its first n, so only a side that is far longer
         // than a jump's worth of steps gets more than two. The thresholds are empirical.
         let block_count = match side.len() / min_block_len.max(ball_recurrence::jump_cost(bits)) {
+            _ if side.is_empty() => 0,
             _ if side.len() < 2 * min_block_len => 1,
             0..32 => 2,
             32..64 => 4,
             _ => 8,
         };
-        let start = move |block: usize| side.start + side.len() * block / block_count;
-        (0..block_count).map(move |block| start(block)..start(block + 1))
-    })
+        let start = |block: usize| side.start + side.len() * block / block_count;
+        for block in 0..block_count {
+            ranges.push(start(block)..start(block + 1));
+        }
+    }
+    ranges
 }
 
 /// Fills a block by ball arithmetic alone. It takes every l at one n, as they share a step.

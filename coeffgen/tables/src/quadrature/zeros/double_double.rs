@@ -7,6 +7,7 @@
 //! the loops over lanes are written so that the compiler can vectorise them.
 
 use super::proof::RecurrenceValues;
+use crate::collect::CollectVec;
 use crate::numbers::double::DoubleDouble;
 use crate::numbers::float::{exponent_of, power_of_two};
 use crate::numbers::{Ball, Magnitude};
@@ -137,7 +138,7 @@ impl DoubleDoubleRecurrence {
         }
         let rounded = recurrence.map(|entry| DoubleDouble::from_ball(entry).0);
         let b = [DoubleDouble::exact(0.0)].into_iter().chain(rounded.off_diagonal_squares);
-        Some(Self(rounded.diagonal.into_iter().zip(b).collect()))
+        Some(Self(rounded.diagonal.into_iter().zip(b).collect_vec()))
     }
 
     /// Refines up to [`LANES`] estimates of nodes, and runs the recurrence at each refined point. A
@@ -164,7 +165,7 @@ impl DoubleDoubleRecurrence {
                 step_error: STEP_ERROR,
             })
         };
-        (0..estimates.len()).map(values).collect()
+        (0..estimates.len()).map(values).collect_vec()
     }
 
     /// Replaces t by t - P_n(t) / P_n'(t). The step is so short that `f64` is enough for the

@@ -8,6 +8,7 @@
 use std::array;
 use std::ops::Range;
 
+use crate::collect::{CollectVec, MapEach};
 use crate::numbers::Ball;
 use crate::numbers::float::power_of_two;
 use crate::quadrature::recurrence::ThreeTermRecurrence;
@@ -42,7 +43,7 @@ impl EigenvalueBracket {
         let probe = if ends[0] < 0.0 && ends[1] > 0.0 {
             0.0
         } else {
-            let [first_bits, second_bits] = ends.map(f64::abs).map(f64::to_bits);
+            let [first_bits, second_bits] = ends.map_each(f64::abs).map_each(f64::to_bits);
             f64::from_bits(first_bits.midpoint(second_bits)).copysign(ends[0] + ends[1])
         };
         Self { ends, ranks, probe, last_step: f64::INFINITY }
@@ -61,7 +62,7 @@ impl LdlFactorisation {
             };
             (q.to_f64(), e.to_f64())
         };
-        Self(matrix.diagonal.iter().enumerate().map(factorise_row).collect())
+        Self(matrix.diagonal.iter().enumerate().map(factorise_row).collect_vec())
     }
 
     /// Returns the eigenvalues at the positions `wanted`, counted in ascending order. Every

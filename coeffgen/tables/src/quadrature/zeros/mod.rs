@@ -29,6 +29,7 @@ use multiprecision::NewtonRefiner;
 use proof::{EigenvalueEstimate, JacobiMatrix, NodeAndWeight};
 
 use super::recurrence::ThreeTermRecurrence;
+use crate::collect::{CollectVec, PushAll};
 use crate::numbers::{Ball, Magnitude, Rational};
 use crate::{parallel, progress, work};
 
@@ -162,15 +163,20 @@ impl Zeros {
             None => MULTIPRECISION_STEPS_PER_TASK / size + 1,
         };
         progress::begin(size);
-        let tasks = parallel::map(self.estimates.chunks(zeros_per_task).collect(), |estimates| {
-            let mut enclosures = Vec::new();
-            for group in estimates.chunks(LANES) {
-                enclosures.extend(self.enclose_group(group, fast_path.as_ref(), target_bits)?);
-            }
-            Some(enclosures)
-        });
-        let tasks: Vec<Vec<NodeAndWeight>> = tasks.into_iter().collect::<Option<_>>()?;
-        Some(tasks.into_iter().flatten().collect())
+        let tasks =
+            parallel::map(self.estimates.chunks(zeros_per_task).collect_vec(), |estimates| {
+                let mut enclosures = Vec::new();
+                for group in estimates.chunks(LANES) {
+                    enclosures.push_all(self.enclose_group(
+                        group,
+                        fast_path.as_ref(),
+                        target_bits,
+                    )?);
+                }
+                Some(enclosures)
+            });
+        let tasks: Vec<Vec<NodeAndWeight>> = tasks.into_iter().collect_all_some()?;
+        Some(tasks.into_iter().flatten().collect_vec())
     }
 
     /// Encloses up to [`LANES`] eigenvalues. Each falls back on multiprecision arithmetic if there
@@ -182,7 +188,7 @@ impl Zeros {
         target_bits: u32,
     ) -> Option<Vec<NodeAndWeight>> {
         work::check().ok()?;
-        let values: Vec<f64> = estimates.iter().map(|estimate| estimate.value).collect();
+        let values: Vec<f64> = estimates.iter().map(|estimate| estimate.value).collect_vec();
         let mut fast_results =
             fast_path.into_iter().flat_map(|fast_path| fast_path.refine(&values));
         let enclose = |&estimate: &EigenvalueEstimate| {
@@ -195,7 +201,7 @@ impl Zeros {
             let eigenvalue = fast_enclosure.or_else(|| self.enclose_in_multiprecision(estimate))?;
             Some(self.unfold(eigenvalue))
         };
-        estimates.iter().map(enclose).collect()
+        estimates.iter().map(enclose).collect_all_some()
     }
 }
 
@@ -222,10 +228,10 @@ fn working_matrix(
         return JacobiMatrix::new(recurrence, bits);
     }
     let (b, zero) = (&recurrence.off_diagonal_squares, Ball::integer(0, bits));
-    let padded: Vec<&Ball> = [&zero].into_iter().chain(b).chain([&zero]).collect();
+    let padded: Vec<&Ball> = [&zero].into_iter().chain(b).chain([&zero]).collect_vec();
     let folded = ThreeTermRecurrence {
-        diagonal: padded.chunks_exact(2).map(|pair| pair[0] + pair[1]).collect(),
-        off_diagonal_squares: b.chunks_exact(2).map(|pair| &pair[0] * &pair[1]).collect(),
+        diagonal: padded.chunks_exact(2).map(|pair| pair[0] + pair[1]).collect_vec(),
+        off_diagonal_squares: b.chunks_exact(2).map(|pair| &pair[0] * &pair[1]).collect_vec(),
     };
     JacobiMatrix::new(&folded, bits)
 }
@@ -240,7 +246,8 @@ fn estimate_eigenvalues(matrix: &JacobiMatrix) -> Option<Vec<EigenvalueEstimate>
     let per_task = (ESTIMATE_STEPS_PER_TASK / size).max(MIN_ESTIMATES_PER_TASK);
     let tasks = (0..size).step_by(per_task).map(|first| first..size.min(first + per_task));
     let values =
-        parallel::map(tasks.collect(), |ranks| factorisation.eigenvalues(ranks, bound)).concat();
+        parallel::map(tasks.collect_vec(), |ranks| factorisation.eigenvalues(ranks, bound))
+            .concat();
 
     let inverse_gap = |pair: &[f64]| {
         let gap = Ball::float(pair[1], 64) - Ball::float(pair[0], 64);
@@ -248,13 +255,13 @@ fn estimate_eigenvalues(matrix: &JacobiMatrix) -> Option<Vec<EigenvalueEstimate>
     };
     // The gaps below the first eigenvalue and above the last are infinite.
     let mut inverse_gaps = vec![Magnitude::ZERO];
-    inverse_gaps.extend(values.windows(2).map(inverse_gap).collect::<Option<Vec<_>>>()?);
+    inverse_gaps.push_all(values.windows(2).map(inverse_gap).collect_all_some()?);
     inverse_gaps.push(Magnitude::ZERO);
     let estimate = |(value, sides): (f64, &[Magnitude])| EigenvalueEstimate {
         value,
         inverse_gap: sides[0].max(sides[1]),
     };
-    Some(values.into_iter().zip(inverse_gaps.windows(2)).map(estimate).collect())
+    Some(values.into_iter().zip(inverse_gaps.windows(2)).map(estimate).collect_vec())
 }
 
 #[cfg(test)]

@@ -8,6 +8,7 @@
 
 use num_bigint::{BigInt, BigUint, Sign};
 
+use crate::collect::PushAll;
 use crate::numbers::{Ball, Magnitude};
 
 /// The number ± Σ `words[k]` 2^(64 (`exponent` + k)). The last word is not zero, so zero has none.
@@ -49,7 +50,7 @@ impl WordFloat {
     pub fn to_ball(&self, bits: u32) -> Ball {
         let mut halves = Vec::with_capacity(2 * self.words.len());
         for &word in &self.words {
-            halves.extend([word as u32, (word >> 32) as u32]);
+            halves.push_all([word as u32, (word >> 32) as u32]);
         }
         let sign = if self.is_negative { Sign::Minus } else { Sign::Plus };
         Ball::dyadic(BigInt::from_biguint(sign, BigUint::new(halves)), 64 * self.exponent, bits)

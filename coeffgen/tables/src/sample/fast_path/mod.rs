@@ -31,6 +31,7 @@ use range_reduction::ReducedCall;
 pub(super) use taylor_cache::SharedTaylorCache;
 use taylor_cache::TaylorCache;
 
+use crate::collect::CollectVec;
 use crate::formula::SyntaxNode;
 use crate::formula::point::{Exactness, FoldCache, IndexEvaluator};
 use crate::formula::syntax::{Fold, IntegerRounding};
@@ -61,7 +62,7 @@ impl<'a> FastEvaluator<'a> {
             pieces: TaylorCache::new(shared_cache, program.call_sites),
             variables: vec![0; 2],
             argument: None,
-            fold_caches: program.folds.iter().map(|fold| Some(FoldCache::new(fold))).collect(),
+            fold_caches: program.folds.iter().map(|fold| Some(FoldCache::new(fold))).collect_vec(),
             balls: IndexEvaluator::new(),
         }
     }

@@ -14,6 +14,7 @@ use num_integer::Integer;
 use num_traits::ToPrimitive;
 
 use super::double_ball::DoubleBall;
+use crate::collect::MapEach;
 use crate::formula::Real;
 use crate::formula::syntax::IntegerRounding;
 use crate::numbers::double::DoubleDouble;
@@ -260,7 +261,7 @@ impl FastNumber {
                     }
                     ball => ball.plus(DoubleBall::exact(-f64::from(high))),
                 };
-                Some(RoundedValue::FloatPair([high, remainder.nearest()?].map(f64::from)))
+                Some(RoundedValue::FloatPair([high, remainder.nearest()?].map_each(f64::from)))
             }
             _ => None,
         }

@@ -9,6 +9,7 @@ use std::cmp::Ordering;
 
 use super::number::FastNumber;
 use super::range_reduction::ReducedCall;
+use crate::collect::{CollectVec, MapEach};
 use crate::formula::functions::{EXP, LOG};
 use crate::formula::point::{Exactness, IndexEvaluator};
 use crate::formula::syntax::{ComparisonOperator, Discrete, Fold, IntegerRounding};
@@ -84,7 +85,7 @@ impl<'a> FastProgram<'a> {
         compile_operands
             .iter()
             .map(|(node, is_inverse)| (self.compile(node), *is_inverse))
-            .collect()
+            .collect_vec()
     }
 
     fn compile(&mut self, node: &'a SyntaxNode) -> FastNode<'a> {
@@ -105,8 +106,8 @@ impl<'a> FastProgram<'a> {
                 self.compile(exponent).into(),
             ),
             NodeKind::Power(base, exponent) => {
-                let calls =
-                    [&LOG, &EXP].map(|function| ReducedCall::new(function, &mut self.call_sites));
+                let calls = [&LOG, &EXP]
+                    .map_each(|function| ReducedCall::new(function, &mut self.call_sites));
                 FastNode::Power((self.compile_each([base, exponent]), calls).into())
             }
             NodeKind::Call(function, argument) => FastNode::Call(

@@ -7,6 +7,7 @@
 //! which recover each rounding error, for the rest. Below, u = 2^-53 is the unit roundoff of `f64`.
 
 use super::double_ball::{DoubleBall, FMA, UNDERFLOW_ERROR};
+use crate::collect::CollectVec;
 use crate::formula::functions::Function;
 use crate::numbers::double::{DoubleDouble, two_product, two_sum};
 use crate::numbers::float::power_of_two;
@@ -61,7 +62,7 @@ pub(super) fn make(function: &'static Function, level: i64, index: i64) -> Taylo
     let centre = Ball::integer(index, BITS).mul_pow2(level);
     let interval = centre.with_bits(64).widened(Magnitude::from_f64(MAX_ABS_T).mul_pow2(level));
     let rescale_to_t = |series: Vec<Ball>| -> Vec<Ball> {
-        (0..).zip(series).map(|(k, coefficient)| coefficient.mul_pow2(k * level)).collect()
+        (0..).zip(series).map(|(k, coefficient)| coefficient.mul_pow2(k * level)).collect_vec()
     };
     // Lagrange's remainder is the coefficient of degree ORDER + 1 at some point of the interval.
     let Ok(series_on_interval) = function.series(&interval, ORDER + 1).map(rescale_to_t) else {
@@ -70,7 +71,7 @@ pub(super) fn make(function: &'static Function, level: i64, index: i64) -> Taylo
     let Ok(series) = function.series(&centre, ORDER).map(rescale_to_t) else {
         return TaylorAttempt::Finer(1);
     };
-    let Some(series) = series.iter().map(DoubleBall::from_ball).collect::<Option<Vec<_>>>() else {
+    let Some(series) = series.iter().map(DoubleBall::from_ball).collect_all_some() else {
         let overflows = series[0].abs_upper().exponent() > 970;
         return if overflows { TaylorAttempt::Overflows } else { TaylorAttempt::Finer(1) };
     };
@@ -106,8 +107,8 @@ pub(super) fn make(function: &'static Function, level: i64, index: i64) -> Taylo
     TaylorAttempt::Piece(TaylorPiece {
         scale: power_of_two(-level),
         index: index as f64,
-        tail: series[split..end].iter().rev().map(|ball| ball.mid.high).collect(),
-        head: series[..split].iter().rev().map(|ball| ball.mid).collect(),
+        tail: series[split..end].iter().rev().map(|ball| ball.mid.high).collect_vec(),
+        head: series[..split].iter().rev().map(|ball| ball.mid).collect_vec(),
         error: [
             coefficient_error(0),
             error_slope + (1..=ORDER).map(coefficient_error).sum::<f64>(),
