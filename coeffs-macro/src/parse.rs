@@ -152,8 +152,8 @@ fn text(tokens: TokenStream, takes_words: bool) -> Result<String> {
 
 fn unknown_suffix(literal: &Lit) -> Error {
     let message = format!(
-        "`{}` is no suffix of Rust's; a value with a formula in it goes in quotation marks, \
-         as in `interval = \"0,2pi\"`",
+        "`{}` is not a Rust suffix; a value with a formula in it goes in quotation marks, as in \
+         `interval = \"0,2pi\"`",
         literal.suffix()
     );
     Error::new(literal.span(), message)

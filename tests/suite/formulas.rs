@@ -92,7 +92,7 @@ fn a_refusal_points_at_the_place_and_says_what_is_accepted() {
         ("1e9999*x", "0,1", "1e9999", "too long"),
         ("0,5*x", "0,1", ",", "decimal point"),
         ("2*(x+1", "0,1", "(", "never closed"),
-        ("x)", "0,1", ")", "closes nothing"),
+        ("x)", "0,1", ")", "no opening partner"),
         ("x 2", "0,1", "2", "operator is missing"),
         ("log x^2", "0,1", "x", "parentheses"),
         ("é + x", "0,1", "é", "not known"),

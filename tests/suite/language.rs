@@ -101,7 +101,7 @@ fn what_is_unclear_gets_both_readings_or_the_nearest_name() {
         ("bernouli(n)", "did you mean `bernoulli`?"),
         ("sin(x)", "in n"),
         ("m*n", "give `m` a range"),
-        ("sum(k, 1, k, 1)", "only in its own"),
+        ("sum(k, 1, k, 1)", "only inside the term of its own"),
         ("sum(n, 1, 2, n)", "in use"),
         ("sum(k, 1, 2)", "sum(k, first, last, term)"),
         ("n > 1 ? 1 : 2", "if(x < 1, a, b)"),
@@ -128,7 +128,7 @@ fn the_ends_of_an_interval_are_formulas() {
         ("pi,3.14", "lower end first"),
         ("sin(1)^2+cos(1)^2,1", "lower end first"),
         ("0,inf", "only `quadrature`"),
-        ("0,1,5", "a comma between"),
+        ("0,1,5", "separated by a comma"),
         ("0,10^10^10", "too long"),
     ];
     for (interval, advice) in cases {

@@ -163,7 +163,7 @@ fn a_mistake_gets_its_line_and_the_likely_fix() {
     let cases = [
         ("tolerance =", "tolerence =", 10, "did you mean `tolerance`?"),
         ("expression =", "formula =", 9, "did you mean `expression`?"),
-        ("output = \"tables.rs\"", "output = \"-\"", 12, "is no path"),
+        ("output = \"tables.rs\"", "output = \"-\"", 12, "is not a path"),
         ("[series.", "[serie.", 8, "did you mean `series`?"),
         ("l = 1", "points = 1", 4, "choose from m, l, n"),
         ("m = 0.1", "m = 0,1", 3, "write m = 0.1"),

@@ -184,7 +184,7 @@ fn refusals_give_the_way_out() {
         ("exp(x) --interval 0,100 --degree 5 --type f32", &["overflow", "wider type"]),
         ("exp(x) --interval 0,2 --degree 1 --type q15", &["coefficient 1", "--saturate"]),
         ("exp(x)", &["`degree`", "`tolerance`"]),
-        ("exp(x) --degree 2.5", &["no degree"]),
+        ("exp(x) --degree 2.5", &["not a degree"]),
         ("exp(x) --degree 201 --chebyshev", &["within 200"]),
         ("exp(x) --degree 100", &["--chebyshev"]),
         ("exp(x) --degree 3 --fix sin(x)", &["polynomial"]),
@@ -407,7 +407,7 @@ fn a_fit_that_is_no_better_than_zero_has_a_warning() {
         ("1 --interval 0.01,1 --degree 63 --chebyshev", "--powers odd", "drop `powers`"),
         ("exp(x)/10^9 --degree 2", "--type q15", "wider type"),
         ("exp(x) --degree 2", "--fix 9", "drop `fix`"),
-        ("if(abs(x+1.1)>1,x,100) --degree 1", "--interval -0.1,1", "clear of the formula's jump"),
+        ("if(abs(x+1.1)>1,x,100) --degree 1", "--interval -0.1,1", "without the formula's jump"),
     ];
     let scratch = Scratch::new("minimax-useless");
     let standard_error = scratch.fail("coeffgen minimax exp(x) --degree 2 --fix 9 -o fit.rs", 0);

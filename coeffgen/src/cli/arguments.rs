@@ -14,6 +14,8 @@ use crate::request::{Key, Request, ValueKind, key};
 /// Defines the flag for a key, or the positional argument if the key is a formula.
 pub(super) fn argument(key: Key) -> Arg {
     let argument = Arg::new(key.name).help(key.help).hide(key.is_hidden);
+    let argument =
+        argument.help_heading((key.is_for_files || key == key::NAME).then_some("Output"));
     let long = key.name.replace('_', "-");
     let argument = match key.name.as_bytes() {
         _ if key.value_kind == ValueKind::Formula => argument,

@@ -21,20 +21,20 @@ use crate::{limits, work};
 
 const FUNCTION: Key = key::EXPRESSION.with_help("The function, a formula in x");
 const APPROXIMATION: Key =
-    Key::new("approximation", ValueKind::Formula, "What stands in for it, such as \"x - x^3/6\"");
+    Key::new("approximation", ValueKind::Formula, "The approximation of it, such as \"x - x^3/6\"");
 const TOLERANCE: Key =
-    key::TOLERANCE.with_help("Exit with 1 unless the error is proven to be within this");
+    key::TOLERANCE.with_help("Exit with status 1 unless the error is proven to be at most this");
 const FORMAT: Key = Key::new(
     "format",
     ValueKind::Word("FORMAT", &["text", "json"]),
-    "What to write [default: text]",
+    "The output format [default: text]",
 );
 const KEYS: [Key; 8] = [
     FUNCTION,
     APPROXIMATION,
     key::INTERVALS,
     key::RELATIVE,
-    FLOOR.with_help("With --relative, count a function value below F as F"),
+    FLOOR.with_help("With --relative, treat function values smaller than F as F"),
     WEIGHT,
     TOLERANCE,
     FORMAT,
@@ -56,7 +56,7 @@ impl BoundAccuracy {
 
 pub(super) fn command() -> Command {
     Command::new("bound")
-        .about("Prove the largest difference between two formulas")
+        .about("Proven bounds on the error of an approximation that you already have")
         .after_help(
             "Examples:\n  \
              coeffgen bound \"sin(x)\" \"x - x^3/6\" --interval 0,pi/4 --relative\n  \
@@ -101,7 +101,7 @@ impl BoundRequest {
     fn read(reader: &mut SettingsReader) -> Result<Self> {
         let function = reader.formula("\"sin(x)\"")?;
         let approximation_text =
-            reader.required(APPROXIMATION, "\"x - x^3/6\", or 0 for the function's own size")?;
+            reader.required(APPROXIMATION, "\"x - x^3/6\", or 0 to bound the function itself")?;
         let approximation =
             Formula::read(approximation_text).map_err(|why| Error::for_key(APPROXIMATION, why))?;
         let intervals = reader.finite_intervals()?;
@@ -195,7 +195,7 @@ impl BoundRequest {
             failure,
             AnalysisError::At { failure: EvaluationError::Pole | EvaluationError::Undecided, .. }
         );
-        let advice = "choose an interval that leaves that out";
+        let advice = "choose an interval without that point";
         Error::refused(if fails_alike(function) {
             format!("the function {failure}; {advice}")
         } else if fails_alike(approximation) {

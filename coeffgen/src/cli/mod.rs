@@ -11,6 +11,7 @@ mod command;
 mod compare;
 mod console;
 mod progress;
+mod usage;
 mod verify;
 
 use std::io::{self, IsTerminal};
@@ -21,7 +22,7 @@ use clap::ArgMatches;
 
 use self::console::{CommandOutcome, print, print_to_stderr};
 use crate::emit;
-use crate::error::{ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::files::Batch;
 use crate::files::freshness::{self, Freshness};
 use crate::files::store;
@@ -31,9 +32,15 @@ use crate::request::{Format, Spelled};
 
 /// Runs `coeffgen` with the process's arguments.
 pub fn run() -> ExitCode {
-    let command = command::command();
+    let mut command = command::command();
     let arguments = arguments::shield_minus_signs(&command, std::env::args_os());
-    let matches = command.get_matches_from(arguments);
+    let matches = match command.try_get_matches_from_mut(&arguments) {
+        Ok(matches) => matches,
+        Err(error) => match usage::explain(&error, &command, &arguments) {
+            Some(message) => return report(&Error::refused(message)),
+            None => error.exit(),
+        },
+    };
     let (name, matches) = matches.subcommand().expect("a subcommand is required");
     let outcome = match (kinds::named(name), name) {
         (Some(kind), _) => generate(kind, matches),
@@ -46,11 +53,14 @@ pub fn run() -> ExitCode {
     match outcome {
         Ok(CommandOutcome::Passed) => ExitCode::SUCCESS,
         Ok(CommandOutcome::Failed) => ExitCode::FAILURE,
-        Err(error) => {
-            print_to_stderr(format_args!("error: {error}"));
-            ExitCode::from(if error.kind() == ErrorKind::Refused { 2 } else { 1 })
-        }
+        Err(error) => report(&error),
     }
+}
+
+/// Prints an error, and returns the exit status for it.
+fn report(error: &Error) -> ExitCode {
+    print_to_stderr(format_args!("error: {error}"));
+    ExitCode::from(if error.kind() == ErrorKind::Refused { 2 } else { 1 })
 }
 
 /// Installs a handler that removes the temporary files on SIGINT or SIGTERM, and then lets the

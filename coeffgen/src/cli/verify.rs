@@ -21,7 +21,7 @@ const DEFAULTS: [&str; 3] = ["0..=10", "0..=8", "0..=32"];
 pub(super) fn command() -> Command {
     let indices = table::KIND.keys().zip(DEFAULTS);
     Command::new("verify")
-        .about("Check the generator against the paper's own algorithm")
+        .about("Check the paper's tables against the paper's own algorithm")
         .after_help("Examples:\n  coeffgen verify\n  coeffgen verify -m 20 -l 0..=12 -n 0..30")
         .args(indices.map(|(key, range)| arguments::argument(key).default_value(range)))
 }

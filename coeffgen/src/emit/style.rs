@@ -218,9 +218,8 @@ fn check_integer_width(number: EntryType, format: Format) -> Result<()> {
 fn check_c_name(recipe: &Recipe) -> Result<()> {
     let name = &recipe.name;
     if reserved::is_refused(name) {
-        let message = format!(
-            "the name `{name}` is taken by C's library; choose another, such as {name}_table"
-        );
+        let message =
+            format!("the name `{name}` is taken by C's library; choose another, such as my_{name}");
         return Err(Error::for_key(key::NAME, message));
     }
     Ok(())

@@ -162,7 +162,10 @@ fn outputs_of(request: &Request, checked: &CheckedRequest, position: usize) -> R
     }
     if let Some(path) = &files.plot {
         if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg")) {
-            return Err(Error::for_key(key::PLOT, "a plot is SVG; give a name that ends in .svg"));
+            return Err(Error::for_key(
+                key::PLOT,
+                "plots can only be written as SVG; give a name that ends in .svg",
+            ));
         }
         outputs.push(Output {
             path: Some(path.clone()),

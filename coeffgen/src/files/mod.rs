@@ -21,7 +21,8 @@ use crate::error::{Error, Result};
 
 /// Returns the folder in which a build script must write, or an error outside a build script.
 pub(crate) fn out_dir() -> Result<PathBuf> {
-    let missing = "OUT_DIR is not set, so this is no build script; elsewhere, use `Request::render` or `coeffgen build`";
+    let missing = "OUT_DIR is not set, so this is not a build script; elsewhere, use `Request::render` or \
+         `coeffgen build`";
     std::env::var_os("OUT_DIR").map(PathBuf::from).ok_or_else(|| Error::refused(missing))
 }
 

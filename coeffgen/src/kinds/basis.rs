@@ -17,12 +17,15 @@ use crate::request::{EntryType, Key, SettingsReader, Type, TypeChoices, ValueKin
 use crate::table::Description;
 use crate::table::{ColumnRole, Table, TableOutline};
 
-const INVERSE: Key =
-    Key::new("inverse", ValueKind::Switch, "Give monomials over Chebyshev polynomials");
+const INVERSE: Key = Key::new(
+    "inverse",
+    ValueKind::Switch,
+    "Give the inverse matrix, which writes powers of x in Chebyshev polynomials",
+);
 
 pub(crate) static KIND: Kind = Kind {
     name: "basis",
-    about: "The matrix of T*_n over monomials, or its inverse",
+    about: "The shifted Chebyshev polynomials in powers of x, or the inverse matrix",
     examples: &["--terms 8", "--terms 5 --inverse --format latex"],
     own_keys: &[key::TERMS, INVERSE],
     types: TypeChoices::ExactByDefault,

@@ -24,7 +24,7 @@ use crate::table::{ColumnRole, Table, TableOutline};
 
 pub(crate) static KIND: Kind = Kind {
     name: "companion",
-    about: "The companion integrals B(m,l)",
+    about: "The companion integrals B(m,l) of Mathar's paper",
     examples: &["-m -1..=4 -l 1..=3 --type exact"],
     own_keys: &[M, L],
     types: TypeChoices::ClosedForms,

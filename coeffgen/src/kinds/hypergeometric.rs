@@ -22,7 +22,7 @@ use crate::table::{ColumnRole, Table, TableOutline};
 
 pub(crate) static KIND: Kind = Kind {
     name: "hypergeometric",
-    about: "The hypergeometric constants behind A(m,l,0)",
+    about: "The hypergeometric constants of Mathar's paper, which give A(m,l,0)",
     examples: &["-m 0 -l 0..=3 --digits 100"],
     own_keys: &[M, L],
     types: TypeChoices::ClosedForms,

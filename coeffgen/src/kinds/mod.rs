@@ -25,22 +25,22 @@ pub(crate) mod table;
 pub(crate) use common::CheckedRequest;
 pub(crate) use common::{Kind, check};
 
-/// Every kind. The subcommands, their completions, and the keys of manifests and macros are all
-/// derived from this list.
+/// Every kind, in the order that `--help` shows. The subcommands, their completions, and the keys of
+/// manifests and macros are all derived from this list.
 pub(crate) static ALL: &[&Kind] = &[
+    #[cfg(feature = "function")]
+    &function::KIND,
+    &minimax::KIND,
+    &piecewise::KIND,
+    &series::KIND,
+    &sample::KIND,
+    &quadrature::KIND,
     &table::KIND,
     &companion::KIND,
     &basis::KIND,
     &logsine::KIND,
     &hypergeometric::KIND,
     &stirling::KIND,
-    &sample::KIND,
-    #[cfg(feature = "function")]
-    &function::KIND,
-    &series::KIND,
-    &minimax::KIND,
-    &piecewise::KIND,
-    &quadrature::KIND,
 ];
 
 /// Returns the kind with this name. Letter case and surrounding spaces are ignored.

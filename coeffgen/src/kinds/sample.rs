@@ -23,8 +23,12 @@ use crate::table::{ColumnRole, Table, TableOutline};
 use crate::work::WorkLimitError;
 
 const FORMULA: Key =
-    key::EXPRESSION.with_help("A formula in n, and perhaps m, such as \"sin(2*pi*n/256)\"");
-const N: Key = Key::new("n", ValueKind::Index, "The index: a range (0..256, -8..=8) or a value");
+    key::EXPRESSION.with_help("A formula in n and optionally m, such as \"sin(2*pi*n/256)\"");
+const N: Key = Key::new(
+    "n",
+    ValueKind::Index,
+    "The index: a range such as 0..256 or -8..=8, or a single value",
+);
 const M: Key = Key::new("m", ValueKind::Index, "A second index, which is the outer dimension");
 
 /// The subcommand's name, help and keys.

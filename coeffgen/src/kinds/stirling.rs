@@ -45,7 +45,7 @@ fn read(reader: &mut SettingsReader) -> Result<Box<dyn Job>> {
         z: reader.axis(Z, IndexDomain::RationalsAbove(to_rational(0)), limits::MAX_M)?,
         p: reader.axis(P, IndexDomain::IntegersFrom(1), limits::MAX_L + 1)?,
         entry_type: reader
-            .entry_type(Type::F64, Some("Stirling numbers are given rounded only"))?,
+            .entry_type(Type::F64, Some("Stirling numbers are not available as closed forms"))?,
     }))
 }
 

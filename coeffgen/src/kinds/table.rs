@@ -35,7 +35,7 @@ const WITH_COMPANION: Key = Key::new(
 
 pub(crate) static KIND: Kind = Kind {
     name: "table",
-    about: "The Chebyshev coefficients A(m,l,n) of x^m (-log x)^l on [0, 1]",
+    about: "The Chebyshev coefficients A(m,l,n) of x^m (-log x)^l, from Mathar's paper",
     examples: &[
         "-m 0..=4 -l 0..=3 -n 0..16 --format c",
         "-m 1/2 -l 1 -n 0..8 --digits 50",

@@ -97,7 +97,7 @@ fn entry(
         for path in values {
             if matches!(path.trim(), "" | "-") || path.contains(char::is_control) {
                 let message = format!(
-                    "{} is no path; write one with forward slashes, as in \"include/tables.h\"",
+                    "{} is not a path; write one with forward slashes, as in \"include/tables.h\"",
                     quoted(&path)
                 );
                 return Err(refuse(message));
@@ -159,7 +159,7 @@ fn unknown_name_message(
         Some((score, name)) if score > MIN_SIMILARITY => format!("did you mean `{name}`?"),
         _ => format!("choose from {}", listed(&names, "and")),
     };
-    format!("{} is no {what}; {way_out}", quoted(typed))
+    format!("{} is not a {what}; {way_out}", quoted(typed))
 }
 
 /// Explains a TOML syntax error. Common mistakes, such as missing quotation marks or a decimal

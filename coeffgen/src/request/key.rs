@@ -48,46 +48,58 @@ pub(crate) const EXPRESSION: Key =
     Key::new("expression", ValueKind::Formula, "A formula in x, such as \"x*log(x)\"");
 pub(crate) const TERMS: Key = Key::new("terms", ValueKind::Text("COUNT"), "The number of terms");
 pub(crate) const TOLERANCE: Key =
-    Key::new("tolerance", ValueKind::Text("ERROR"), "The most that the error bound may be");
-pub(crate) const INTERVAL: Key =
-    Key::new("interval", ValueKind::List("A,B"), "The interval [default: 0,1]");
-pub(crate) const INTERVALS: Key =
-    INTERVAL.with_help("The interval, or several as \"[A,B],[C,D]\" [default: 0,1]");
+    Key::new("tolerance", ValueKind::Text("ERROR"), "The largest acceptable error");
+pub(crate) const INTERVAL: Key = Key::new(
+    "interval",
+    ValueKind::List("A,B"),
+    "The endpoints of the interval, such as -pi/4,pi/4 [default: 0,1]",
+);
+pub(crate) const INTERVALS: Key = INTERVAL.with_help(
+    "The endpoints of the interval, or several intervals as \"[A,B],[C,D]\" [default: 0,1]",
+);
 pub(crate) const PLOT: Key =
     Key::new("plot", ValueKind::Path("FILE.svg"), "Draw the error and its bound").for_files();
 
 pub(crate) const TYPE: Key = Key::new(
     "type",
     ValueKind::Word("TYPE", Type::SPELLINGS),
-    "The type of the entries, or any iIfF, qM.N or uqM.N [default: f64]",
+    "The type of the entries. Other fixed-point types, such as q4.12 or i1f17, also work \
+     [default: f64]",
 );
 pub(crate) const DIGITS: Key = Key::new(
     "digits",
     ValueKind::Text("COUNT"),
-    "Significant digits; implies --type decimal [default: 30]",
+    "The number of significant digits. This implies --type decimal [default: 30]",
 );
 pub(crate) const EXPAND: Key = Key::new(
     "expand",
     ValueKind::Switch,
-    "Write closed forms in pi, log(2) and zeta(odd); implies --type exact",
+    "Write closed forms in terms of pi, log(2) and zeta(odd). This implies --type exact",
 );
 pub(crate) const RELATIVE: Key =
-    Key::new("relative", ValueKind::Switch, "Divide the error by the function's value");
-pub(crate) const SATURATE: Key =
-    Key::new("saturate", ValueKind::Switch, "Clamp an entry that is out of its type's range");
+    Key::new("relative", ValueKind::Switch, "Measure the error relative to the function's value");
+pub(crate) const SATURATE: Key = Key::new(
+    "saturate",
+    ValueKind::Switch,
+    "Clamp values to the range of the type, instead of refusing them",
+);
 pub(crate) const NAME: Key = Key::new(
     "name",
     ValueKind::Word("NAME", &[]),
-    "The name of the generated symbols [default: the subcommand's]",
+    "The name of the generated symbols [default: the subcommand's name]",
 );
 pub(crate) const FORMAT: Key = Key::new(
     "format",
     ValueKind::Word("FORMAT", Format::SPELLINGS),
-    "What to write [default: by the output's extension, or text]",
+    "The output format [default: from the output's extension, or else text]",
 )
 .for_files();
-pub(crate) const STANDALONE: Key =
-    Key::new("standalone", ValueKind::Switch, "Make LaTeX a whole document").for_files();
+pub(crate) const STANDALONE: Key = Key::new(
+    "standalone",
+    ValueKind::Switch,
+    "Write LaTeX as a whole document, instead of a table to input",
+)
+.for_files();
 pub(crate) const CAPTION: Key = Key::new(
     "caption",
     ValueKind::Text("LATEX"),
@@ -97,12 +109,15 @@ pub(crate) const CAPTION: Key = Key::new(
 pub(crate) const OUTPUT: Key = Key::new(
     "output",
     ValueKind::Path("FILE"),
-    "Write here, and not to standard output; may be repeated",
+    "Write to this file instead of standard output. Repeat it for several files",
 )
 .for_files();
-pub(crate) const TEMPLATE: Key =
-    Key::new("template", ValueKind::Path("FILE"), "Write through a tera template of your own")
-        .for_files();
+pub(crate) const TEMPLATE: Key = Key::new(
+    "template",
+    ValueKind::Path("FILE"),
+    "Write the output through your own tera template",
+)
+.for_files();
 
 /// The types that a kind of table offers for its entries, besides `f64`, `f32` and fixed point.
 #[derive(Clone, Copy, PartialEq)]
@@ -145,10 +160,12 @@ pub(crate) fn common(types: TypeChoices) -> [Key; 10] {
     };
     let help = match types {
         TypeChoices::ExactByDefault => {
-            "The type of the entries, or any iIfF, qM.N or uqM.N [default: exact]"
+            "The type of the entries. Other fixed-point types, such as q4.12 or i1f17, also work \
+             [default: exact]"
         }
         TypeChoices::Native | TypeChoices::NativeOrSmallFloat => {
-            "The type of the function's result, or any iW, uW, iIfF, qM.N or uqM.N [default: f64]"
+            "The type of the result. Other widths, such as u10, q4.12 or i1f17, also work \
+             [default: f64]"
         }
         _ => TYPE.help,
     };

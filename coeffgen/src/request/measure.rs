@@ -22,7 +22,7 @@ pub(crate) const ULPS: Key = Key::new(
 pub(crate) const FLOOR: Key = Key::new(
     "floor",
     ValueKind::Text("F"),
-    "With --relative or --ulps, count a function value below F as F",
+    "With --relative or --ulps, treat function values smaller than F as F",
 );
 pub(crate) const WEIGHT: Key = Key::new(
     "weight",
@@ -172,7 +172,7 @@ impl SettingsReader<'_> {
             (false, true, _) => ErrorUnit::Relative,
             (true, false, Some(format)) => ErrorUnit::Ulps(format),
             (true, true, _) => {
-                let message = "an error is either relative or in ulps; drop one of them";
+                let message = "the error cannot be both relative and in ulps; drop one of them";
                 return Err(Error::for_key(key::RELATIVE, message));
             }
             (true, false, None) => {
@@ -220,7 +220,7 @@ pub(crate) fn check_weight(weight: &Expression, intervals: &IntervalUnion) -> Re
     let refuse = |reason: String| Error::for_key(WEIGHT, format!("the weight {reason}"));
     let explain = |error: AnalysisError| match error {
         AnalysisError::Exhausted => crate::work::WorkLimitError.into(),
-        _ => refuse(format!("{error}; change it, or keep the interval clear of that")),
+        _ => refuse(format!("{error}; change it, or choose an interval without that point")),
     };
     let rough = ProofGoal { gap_bits: 1, ..ProofGoal::default() };
     let size = intervals.maximum(|[start, end]| prover::prove_maximum(weight, start, end, rough));

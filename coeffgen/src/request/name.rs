@@ -33,7 +33,7 @@ pub(crate) fn check(name: &str) -> Result<()> {
     } else if name.len() > limits::MAX_NAME_LENGTH {
         format!("is too long; keep it within {} characters", limits::MAX_NAME_LENGTH)
     } else if KEYWORDS.split(' ').any(|keyword| keyword.eq_ignore_ascii_case(name)) {
-        format!("is a keyword of Rust, C or C++; choose another, such as {name}_table")
+        format!("is a keyword of Rust, C or C++; choose another, such as my_{name}")
     } else if name.contains("__") || name.ends_with('_') {
         "would give symbols with two underscores in a row, which C++ reserves; drop one".to_owned()
     } else {

@@ -180,8 +180,9 @@ fn type_name_error(key: Key, text: &str, cause: FixedNameError) -> Error {
     let (name, (least, most)) = (quoted(text), FixedFormat::WIDTHS.into_inner());
     let message = match cause {
         FixedNameError::Unknown => format!(
-            "{name} is no type; choose f64, f32, f16, bf16, e4m3, e5m2, decimal, exact, fixed point \
-             such as q15, uq8.8 or i1f17, an integer type such as u8 or i12, f64x2 or f32x2"
+            "{name} is not a type; choose f64, f32, f16, bf16, e4m3, e5m2, decimal, exact, fixed \
+             point such as q15, uq8.8 or i1f17, an integer type such as u8 or i12, f64x2 or \
+             f32x2"
         ),
         FixedNameError::Width(width) => {
             format!("{name} has a width of {width}; choose a type of {least} to {most} bits")

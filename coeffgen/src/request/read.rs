@@ -60,15 +60,17 @@ impl<'a> SettingsReader<'a> {
     /// Returns the text of a setting, or an error that shows `example` if it is missing.
     pub fn required(&self, key: Key, example: &str) -> Result<&'a str> {
         let kind = self.request.kind;
+        // The command line takes the formula without a flag, so its key alone would mean nothing there.
+        let what = if key == key::EXPRESSION { "a formula as its " } else { "" };
         self.text(key)
-            .ok_or_else(|| Error::refused(format!("{kind} needs `{key}`, such as {example}")))
+            .ok_or_else(|| Error::refused(format!("{kind} needs {what}`{key}`, such as {example}")))
     }
 
     /// Reads a setting that names a variant of `T`, if it is given. The caller records it.
     pub fn choice<T: Spelled>(&self, key: Key) -> Result<Option<T>> {
         let unknown = |text| {
             let choices = listed(T::SPELLINGS, "or");
-            Error::for_key(key, format!("{} is no {key}; choose {choices}", quoted(text)))
+            Error::for_key(key, format!("{} is not a known {key}; choose {choices}", quoted(text)))
         };
         self.text(key).map(|text| T::from_spelling(text).ok_or_else(|| unknown(text))).transpose()
     }
@@ -79,7 +81,7 @@ impl<'a> SettingsReader<'a> {
             None | Some("false") => false,
             Some("true") => true,
             Some(other) => {
-                let message = format!("`{key}` is true or false, not {}", quoted(other));
+                let message = format!("`{key}` must be true or false, not {}", quoted(other));
                 return Err(Error::for_key(key, message));
             }
         };
@@ -105,14 +107,15 @@ impl<'a> SettingsReader<'a> {
     /// Reads a required index: a single value, or a range of integers written `a..b` or `a..=b`.
     /// Its values must lie in `domain` and be at most `max`.
     pub fn axis(&mut self, key: Key, domain: IndexDomain, max: usize) -> Result<Axis> {
-        let example = match domain {
-            IndexDomain::IntegersFrom(_) | IndexDomain::AllIntegers => "3, 1..16 or 1..=15",
-            _ => "3, 1/2, 1..16 or 1..=15",
-        };
+        let is_integral = matches!(domain, IndexDomain::IntegersFrom(_) | IndexDomain::AllIntegers);
+        let example = if is_integral { "3, 1..16 or 1..=15" } else { "3, 1/2, 1..16 or 1..=15" };
         let text = self.required(key, example)?;
         let refuse =
             |reason: String| Err(Error::for_key(key, format!("{key} = {} {reason}", quoted(text))));
         let (first, last, is_range) = match text.split_once("..") {
+            None if is_integral && split_at_comma(text).is_some() => {
+                return refuse("has a comma; write a range as 1..16 or 1..=15".into());
+            }
             None => {
                 (rational_number(key, text, example)?, rational_number(key, text, example)?, false)
             }
@@ -121,14 +124,16 @@ impl<'a> SettingsReader<'a> {
                     end.strip_prefix('=').map_or((end, false), |last| (last, true));
                 if first.trim().is_empty() || last.trim().is_empty() || last.starts_with('.') {
                     return refuse(
-                        "is no range with two ends; write one as 1..16 or 1..=15".into(),
+                        "is not a range with two ends; write one as 1..16 or 1..=15".into(),
                     );
                 }
                 let (first, last) =
                     (rational_number(key, first, example)?, rational_number(key, last, example)?);
                 if !first.is_integer() || !last.is_integer() {
                     return refuse(
-                        "is a range, so its ends must be integers; give a fraction alone".into(),
+                        "is a range, so its ends must be integers; give a fraction as a single \
+                         value"
+                            .into(),
                     );
                 }
                 (first, last - to_rational(u8::from(!is_inclusive)), true)
@@ -263,9 +268,7 @@ pub(super) fn parse_interval(text: &str) -> Result<Endpoints> {
     let without_brackets = || text.strip_prefix(['[', '('])?.strip_suffix([']', ')']);
     let Some((start, end)) = split_at_comma(text).or_else(|| split_at_comma(without_brackets()?))
     else {
-        return refuse(
-            "must be two numbers with a comma between, and decimal points: 0,4 or -0.5,1/2",
-        );
+        return refuse("must be two numbers separated by a comma, such as 0,4 or -0.5,1/2");
     };
     let read_endpoint = |text: &str| {
         let explain = |reason| Error::for_key(key, format!("in the interval's end, {reason}"));
@@ -305,13 +308,14 @@ fn constant(key: Key, text: &str, example: &str) -> Result<Endpoint> {
         "is too long; keep it within 1,200 digits".to_owned()
     } else if text.contains(',') && parse::number(&with_point).is_ok() {
         format!(
-            "has a comma; write a decimal point, as in {with_point}, and no separator of thousands"
+            "has a comma; write a decimal point, as in {with_point}, and leave out thousands \
+             separators"
         )
     } else if text.trim().strip_suffix(['e', 'E']).is_some_and(|rest| parse::number(rest).is_ok()) {
         // As a formula this would be a multiple of Euler's number, which is seldom what was meant.
         "has no exponent after its e; add one, or write *e for Euler's number".to_owned()
     } else {
-        let not_a_number = format!("is not a number; `{key}` is written like {example}");
+        let not_a_number = format!("is not a number; write `{key}` like {example}");
         match Endpoint::read(text) {
             Ok(constant) if !constant.is_infinite() => return Ok(constant),
             Ok(_) => not_a_number,
@@ -327,7 +331,7 @@ fn rational_number(key: Key, text: &str, example: &str) -> Result<Rational> {
         let text = quoted(text.trim());
         Error::for_key(
             key,
-            format!("{text} is not known to be rational; `{key}` is written like {example}"),
+            format!("{text} is not known to be rational; write `{key}` like {example}"),
         )
     })
 }

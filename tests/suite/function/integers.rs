@@ -375,5 +375,5 @@ fn each_refusal_has_a_way_out_that_works() {
     assert!(scratch.fail(&format!("{sine} --tolerance 2e-5"), 2).contains("--saturate"));
     assert!(scratch.fail(&format!("{sine} --tolerance 1ulp"), 2).contains("only floats have ulps"));
     let mixed = scratch.fail("coeffgen function x --input f32 --type q15 --tolerance 1", 2);
-    assert!(mixed.contains("can't be the argument"), "{mixed}");
+    assert!(mixed.contains("cannot take"), "{mixed}");
 }

@@ -76,7 +76,7 @@ fn the_best_bound_that_a_refusal_names_can_be_asked_for() {
     let exp = |r#type| Request::piecewise("exp(x)/4").r#type(r#type);
     for (request, way_out) in [(exp("f32"), "the type f64"), (exp("q7"), "more fraction bits")] {
         let message = refusal(request.clone().tolerance(1e-9));
-        assert_says(&message, &["out of reach", "rounding takes over", way_out]);
+        assert_says(&message, &["out of reach", "rounding errors dominate", way_out]);
         let best = message.split("ask for ").nth(1).unwrap().split(' ').next().unwrap();
         assert!(request.tolerance(best).compute().is_ok(), "{message}");
     }
@@ -100,7 +100,7 @@ fn each_refusal_names_its_place_and_the_way_out() {
         (of("sin(20*x)").relative(true), ["zero near x = 0.", "drop `relative`"]),
         (of("2*x").r#type("q15"), ["beyond what q15 can give", "--saturate"]),
         (of("x").interval("0,2").r#type("q15"), ["lies in [-1, 1)", "`input`"]),
-        (of("x").input("u16"), ["can't be the argument for f64", "drop `input`"]),
+        (of("x").input("u16"), ["cannot take u16 and return f64", "drop `input`"]),
         (of("x").digits(9), ["none in the type decimal", "choose f64"]),
         (of("x").degree(13), ["from 0 to 12", "13"]),
     ];

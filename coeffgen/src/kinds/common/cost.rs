@@ -56,19 +56,25 @@ pub(super) fn check_estimate(job: &dyn Job, outline: &TableOutline, budget: Budg
     if cost.bytes > budget.bytes {
         let (size, limit) = (cost.bytes / 1e6, budget.bytes / 1e6);
         return refuse(format!(
-            "this would be about {size:.0} MB, past the limit of {limit:.0} MB"
+            "the output would be about {size:.0} MB, past the limit of {limit:.0} MB"
         ));
     }
     if !cost.is_within(budget) {
         let factor = (cost.nanoseconds / (budget.seconds * 1e9)).ceil().max(2.0);
-        return refuse(format!("this is about {factor:.0} times the limit on work"));
+        return refuse(format!(
+            "this request would take about {factor:.0} times the limit on work"
+        ));
     }
     Ok(())
 }
 
 /// Returns the error for a request that passed the estimate, and then ran out of metered work.
 pub(super) fn work_limit_error(settings_to_reduce: &str, budget: Budget) -> Error {
-    too_large_error("this has passed the limit on work or size", settings_to_reduce, budget)
+    too_large_error(
+        "this request has exceeded the limit on work or size",
+        settings_to_reduce,
+        budget,
+    )
 }
 
 fn too_large_error(reason: &str, settings_to_reduce: &str, budget: Budget) -> Error {

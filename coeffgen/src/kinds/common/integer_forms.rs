@@ -57,7 +57,8 @@ pub(super) fn convert(job: &dyn Job, table: &mut Table, r#type: Type) -> Result<
         Err(error) => {
             let constant = &constants[error.index];
             let message = format!(
-                "the value of the constant {constant} is too large for f64; the type exact needs none"
+                "the value of the constant {constant} is too large for f64; choose the type \
+                 exact, which does not list the values of constants"
             );
             return Err(Error::for_key(key::TYPE, message));
         }

@@ -47,8 +47,8 @@ impl IntegerFamily {
             None => output,
             Some(input) => input.fixed().filter(|fixed| fixed.width <= MAX_WIDTH).ok_or_else(|| {
                 let message = format!(
-                    "{input} can't be the argument for {output}; drop `input`, or choose fixed point \
-                     or an integer of up to {MAX_WIDTH} bits"
+                    "an integer function cannot take {input} and return {output}; drop `input`, \
+                     or choose fixed point or an integer of up to {MAX_WIDTH} bits"
                 );
                 Error::for_key(INPUT, message)
             })?,
@@ -128,8 +128,9 @@ impl IntegerFamily {
                     // The figure is rounded up, so that it can be requested as it is printed.
                     match limit.best.map(|best| DecimalBound::upper(best, 3)) {
                         Some(best) if limit.is_limited_by_rounding => format!(
-                            "the best bound in {output} is about {best}, where rounding takes over; ask \
-                             for {best} or more, or choose a type with more fraction bits"
+                            "the best bound in {output} is about {best}, where rounding errors \
+                             dominate; ask for {best} or more, or choose a type with more \
+                             fraction bits"
                         ),
                         Some(best) => format!(
                             "the best bound in {output} is about {best}, and the formula is hardest \
@@ -143,7 +144,7 @@ impl IntegerFamily {
                              drop `relative`, or {narrower}"
                             )
                         }
-                        None => format!("no table follows the formula near x = {at}; {narrower}"),
+                        None => format!("no table is accurate enough near x = {at}; {narrower}"),
                     }
                 })
             }

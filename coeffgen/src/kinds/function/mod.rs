@@ -26,16 +26,16 @@ use crate::numbers::{ErrorBound, FloatFormat, Magnitude, Rational};
 use crate::request::{EntryType, Key, SettingsReader, StatedMeasure, TypeChoices, key, measure};
 use crate::table::{ColumnRole, Statistic, Table, TableOutline};
 
-const TOLERANCE: Key =
-    key::TOLERANCE.with_help("The most that the function's error may be, such as 1e-6 or 2ulp");
+const TOLERANCE: Key = key::TOLERANCE
+    .with_help("The largest acceptable error, such as 1e-6 or 2ulp. It is absolute by default");
 const INTERVAL: Key = key::INTERVAL
-    .with_help("The interval, whose ends may be -inf and inf [default: every argument]");
+    .with_help("The arguments to cover. An endpoint may be -inf or inf [default: every argument]");
 const PLOT: Key = key::PLOT.with_help("Draw the function and its error");
 
 /// The subcommand's name, help and keys.
 pub(crate) static KIND: Kind = Kind {
     name: "function",
-    about: "A fast function for every argument, from a formula and a tolerance, with a proven bound",
+    about: "A complete, fast function for every argument, by a method that is chosen for you",
     examples: &[
         "\"x/(1+exp(-x))\" --type f32 --tolerance 1e-6 --relative --name silu -o silu.h",
         "\"log(x)\" --type f32 --tolerance 2ulp --name fast_log -o fast_log.rs --plot fast_log.svg",
@@ -129,8 +129,8 @@ fn read(reader: &mut SettingsReader) -> Result<Box<dyn Job>> {
         }
         _ => {
             let message = format!(
-                "there is no function in the type {output}; choose f64, f32, a small float such as \
-                 f16, or fixed point or an integer of up to 64 bits, such as q15"
+                "a function cannot be generated in the type {output}; choose f64, f32, a small \
+                 float such as f16, or fixed point or an integer of up to 64 bits, such as q15"
             );
             return Err(Error::for_key(key::TYPE, message));
         }

@@ -46,8 +46,8 @@ impl MinimaxSpec {
             FitError::Infeasible => self.infeasibility_error(degrees),
             FitError::Zero { at } => self.zero_error(&at).into(),
             FitError::Unevaluated { at } => formula_error(format!(
-                "the formula could not be evaluated at x = {}, even with more precision; keep the \
-                 interval clear of it",
+                "the formula could not be evaluated at x = {}, even with more precision; choose \
+                 an interval without that point",
                 format_number(&at, 10)
             ))
             .into(),
@@ -86,7 +86,8 @@ impl MinimaxSpec {
                 formula_error(format!("the formula {error}")).into()
             }
             AnalysisError::At { .. } => {
-                formula_error(format!("the formula {error}; keep the interval clear of it")).into()
+                formula_error(format!("the formula {error}; choose an interval without that point"))
+                    .into()
             }
         }
     }
@@ -112,8 +113,8 @@ impl MinimaxSpec {
     }
 
     pub(super) fn persistent_pole_error(&self) -> Error {
-        let message = "each fit of these degrees that was found may have a pole in the interval, as \
-                       when the best one is of lower degrees; lower both by one";
+        let message = "every fit that was found at these degrees may have a pole in the interval, which can \
+             happen when the best fit has lower degrees; lower both by one";
         Error::for_key(DEGREE, message)
     }
 
@@ -135,7 +136,7 @@ impl MinimaxSpec {
                 format!("set {remedies}, use `piecewise`, or choose a wider type, such as {wider}");
             ("where the terms begin to cancel", advice)
         } else if best.is_mostly_rounding() {
-            ("where rounding takes over", format!("or choose a wider type, such as {wider}"))
+            ("where rounding errors dominate", format!("or choose a wider type, such as {wider}"))
         } else if is_last_degree && best.degree() + 1 >= self.max_degree() {
             let has_higher_limit = best.degree() + 1 < limits::MAX_CHEBYSHEV_DEGREE;
             let first = if has_higher_limit { "set `chebyshev` (--chebyshev), " } else { "" };
@@ -213,7 +214,7 @@ impl MinimaxSpec {
         );
         let advice = match self.powers {
             // The prover found an error that the samples did not show, even after the retries.
-            _ if fit.error < threshold => "keep the interval clear of the formula's jump or spike",
+            _ if fit.error < threshold => "choose an interval without the formula's jump or spike",
             _ if fit.real_error < threshold => &type_advice,
             _ if !self.requirements.all.is_empty() => "loosen `require`, or raise the degree",
             FreePowers::Parity(_) if self.is_chebyshev => {

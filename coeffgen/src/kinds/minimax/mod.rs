@@ -53,29 +53,39 @@ use crate::table::{Column, ColumnExtent, ColumnRole, Statistic, Table, TableOutl
 const DEGREE: Key = Key::new(
     "degree",
     ValueKind::Text("N|P/Q"),
-    "The highest power; or those of a numerator and a denominator",
+    "The degree of the polynomial, or those of a numerator and a denominator",
 );
-const TOLERANCE: Key =
-    key::TOLERANCE.with_help("Take the lowest degree whose error bound meets this");
-const POWERS: Key =
-    Key::new("powers", ValueKind::List("odd|even|1,2,5"), "Which powers are free; the rest are 0");
+const TOLERANCE: Key = key::TOLERANCE
+    .with_help("Instead of --degree, use the lowest degree whose error is at most this");
+const POWERS: Key = Key::new(
+    "powers",
+    ValueKind::List("odd|even|1,2,5"),
+    "Use only these powers of x, besides those of --fix",
+);
 const FIX: Key =
     Key::new("fix", ValueKind::Text("POLYNOMIAL"), "Terms to keep as given, such as \"1 + x\"");
 const CENTRE: Key = Key {
     alias: Some("center"),
-    ..Key::new("centre", ValueKind::Text("C"), "Use powers of x - C, in --fix too [default: 0]")
+    ..Key::new(
+        "centre",
+        ValueKind::Text("C"),
+        "Use powers of x - C instead of x, also for --fix [default: 0]",
+    )
 };
-const CHEBYSHEV: Key =
-    Key::new("chebyshev", ValueKind::Switch, "Use Chebyshev polynomials, as high degrees need");
+const CHEBYSHEV: Key = Key::new(
+    "chebyshev",
+    ValueKind::Switch,
+    "Use the Chebyshev basis, which avoids cancellation at high degrees",
+);
 const REQUIRE: Key = Key::new(
     "require",
     ValueKind::List("LIST"),
-    "What the fit p must satisfy, such as \"p(1) == 1, p'(x) >= 0\"",
+    "Conditions that the fit p must satisfy, such as \"p(1) == 1, p'(x) >= 0\"",
 );
 
 pub(crate) static KIND: Kind = Kind {
     name: "minimax",
-    about: "The best polynomial or rational function in machine coefficients, with proven bounds",
+    about: "The best single polynomial or rational function on an interval",
     examples: &[
         "\"sin(x)\" --interval -pi/4,pi/4 --degree 7 --powers odd --fix x --relative --type f32 -o sin.h",
         "\"exp2(x)\" --interval -1/2,1/2 --tolerance 1e-6 --type f32 --name exp2_kernel -o exp2.rs",

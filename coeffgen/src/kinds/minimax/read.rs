@@ -87,7 +87,8 @@ fn read_degrees(reader: &mut SettingsReader, text: &str) -> Result<[usize; 2]> {
     let (numerator, denominator) = text.split_once('/').unwrap_or((text, "0"));
     let (Some(numerator), Some(denominator)) = (natural(numerator), natural(denominator)) else {
         let message = format!(
-            "{} is no degree; give a whole number such as 7, or two for a rational function: 3/2",
+            "{} is not a degree; give a whole number such as 7, or two for a rational function: \
+             3/2",
             quoted(text)
         );
         return Err(Error::for_key(DEGREE, message));
@@ -133,7 +134,7 @@ fn check_degrees(spec: &MinimaxSpec) -> Result<()> {
     }
     if denominator > 0 && numerator.max(denominator) > limits::MAX_RATIONAL_DEGREE {
         let limit = limits::MAX_RATIONAL_DEGREE;
-        return refuse(DEGREE, format!("this is past the limit; keep both degrees within {limit}"));
+        return refuse(DEGREE, format!("a degree is too high; keep both degrees within {limit}"));
     }
     if numerator > limit {
         let way_out = match spec.is_chebyshev {
@@ -144,7 +145,7 @@ fn check_degrees(spec: &MinimaxSpec) -> Result<()> {
         };
         return refuse(
             DEGREE,
-            format!("this is past the limit; keep the degree within {limit}, or {way_out}"),
+            format!("the degree is too high; keep the degree within {limit}, or {way_out}"),
         );
     }
     let listed = if let FreePowers::Listed(powers) = &spec.powers { &powers[..] } else { &[] };

@@ -102,7 +102,9 @@ fn parse(item: &str) -> Result<(Requirement, String, Option<Endpoint>), String> 
     let (position, relation) = find_relation(item).ok_or_else(wrong_form)?;
     let (left, right) = (&item[..position], &item[position + 2..]);
     if find_relation(right).is_some() {
-        return Err("has two comparisons; part them with a comma: \"p(x) >= 0, p(x) <= 1\"".into());
+        return Err(
+            "has two comparisons; separate them with a comma: \"p(x) >= 0, p(x) <= 1\"".into()
+        );
     }
     let (call, target, relation) = match (mentions_fit(left), relation) {
         (true, _) => (left, right, relation),

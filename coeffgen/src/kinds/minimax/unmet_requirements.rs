@@ -116,7 +116,7 @@ impl MinimaxSpec {
             return WorkLimitError.into();
         }
         let message = format!(
-            "the formula in {} {error}; keep the interval clear of it",
+            "the formula in {} {error}; choose an interval without that point",
             self.requirement_list(&[index])
         );
         Error::for_key(REQUIRE, message).into()

@@ -28,7 +28,7 @@ const TRIAL_DEGREE: usize = 16;
 /// relative error of 1.
 const USEFUL_ERROR: f64 = 0.99;
 
-const DIVIDE_ADVICE: &str = "divide the formula by its factor that vanishes";
+const DIVIDE_ADVICE: &str = "divide the formula by the factor that vanishes there";
 
 impl MinimaxSpec {
     /// Returns the error for a zero of f that the search or the prover has met near `location`.

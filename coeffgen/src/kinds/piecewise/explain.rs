@@ -113,7 +113,8 @@ impl PiecewiseSpec {
                 false => "choose".to_owned(),
             };
             return format!(
-                "no table follows the formula near x = {location}; {way_out} an interval without that point"
+                "no table is accurate enough near x = {location}; {way_out} an interval without \
+                 that point"
             );
         };
         // The figure is rounded up, so that it can be requested as it is printed.
@@ -127,7 +128,8 @@ impl PiecewiseSpec {
                 _ => "scale the formula down, or set `relative`",
             };
             return format!(
-                "the best bound in {output} is about {best}, where rounding takes over; ask for {best} or more, or {wider}"
+                "the best bound in {output} is about {best}, where rounding errors dominate; ask \
+                 for {best} or more, or {wider}"
             );
         }
         let (degree, max_pieces) = (*self.degrees.end(), self.max_pieces);

@@ -33,23 +33,28 @@ use crate::numbers::{ErrorBound, FloatFormat, Magnitude};
 use crate::request::{EntryType, Key, StatedMeasure, TypeChoices, ValueKind, key, measure};
 use crate::table::{ColumnRole, Statistic, Table, TableOutline};
 
-const TOLERANCE: Key = key::TOLERANCE.with_help("The most that the function's error may be");
-const DEGREE: Key =
-    Key::new("degree", ValueKind::Text("N"), "The degree of each piece [default: chosen for you]");
+const TOLERANCE: Key = key::TOLERANCE
+    .with_help("The largest acceptable error, such as 1e-6 or 2ulp. It is absolute by default");
+const DEGREE: Key = Key::new(
+    "degree",
+    ValueKind::Text("N"),
+    "The degree of each piece [default: chosen automatically]",
+);
 pub(super) const INPUT: Key = Key::new(
     "input",
     ValueKind::Word(
         "TYPE",
         &["i8", "i16", "i32", "i64", "u8", "u16", "u32", "u64", "q7", "q15", "q31", "q63"],
     ),
-    "The type of an integer function's argument, or any iW, uW, iIfF, qM.N or uqM.N [default: --type]",
+    "The type of an integer function's argument, such as uq0.32 for a phase. Any iW, uW, iIfF, \
+     qM.N or uqM.N works [default: the result's type]",
 );
 const PLOT: Key = key::PLOT.with_help("Draw the function, the error and the pieces");
 
 /// The subcommand's name, help and keys.
 pub(crate) static KIND: Kind = Kind {
     name: "piecewise",
-    about: "A fast function from a small table of polynomials, in floats or integers, with a proven bound",
+    about: "A fast function from a table of polynomials, in floats or integers",
     examples: &[
         "\"x^(1/2.4)\" --tolerance 1e-6 --type f32 --name encode -o encode.h --plot encode.svg",
         "\"sin(pi*x/2)\" --type q15 --degree 1 --tolerance 6e-5 --name sine -o sine.rs",

@@ -38,8 +38,8 @@ pub(super) fn read(reader: &mut SettingsReader) -> Result<PiecewiseSpec> {
         _ => Err(Error::for_key(
             key,
             format!(
-                "piecewise makes a function, and there is none in the type {number}; choose f64, f32, \
-             or fixed point or an integer of up to 64 bits, such as q15"
+                "piecewise cannot generate a function in the type {number}; choose f64, f32, or \
+                 fixed point or an integer of up to 64 bits, such as q15"
             ),
         )),
     };
@@ -48,8 +48,9 @@ pub(super) fn read(reader: &mut SettingsReader) -> Result<PiecewiseSpec> {
     let argument = scalar(INPUT, input)?;
     if (argument.is_float() || result.is_float()) && argument != result {
         let message = format!(
-            "a function of floats has one type, and a function of integers has no floats, so \
-             {input} can't be the argument for {output}; drop `input`, or make both fixed point or integers"
+            "a function cannot take {input} and return {output}, because a float function has a \
+             single type and an integer function uses no floats; drop `input`, or make both fixed \
+             point or integers"
         );
         return Err(Error::for_key(INPUT, message));
     }
@@ -165,8 +166,8 @@ pub(in crate::kinds) fn fixed_point_arguments(
             let [min, max] = [fixed.min_integer(), fixed.max_integer() + 1]
                 .map_each(|steps| fixed.step() * Rational::from_integer(steps.into()));
             let message = format!(
-                "an argument of the type {fixed} lies in [{min}, {max}), and the interval does not; \
-                 rescale x, or give a wider type as `input`"
+                "an argument of the type {fixed} lies in [{min}, {max}), and the interval goes \
+                 beyond that; rescale x, or give a wider type as `input`"
             );
             Err(Error::for_key(key::INTERVAL, message))
         }

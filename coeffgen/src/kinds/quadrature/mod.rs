@@ -50,26 +50,27 @@ spelled! {
     }
 }
 
-const WEIGHT: Key =
-    key::EXPRESSION.with_help("The weight, a formula in x such as \"-log(x)\" [default: 1]");
+const WEIGHT: Key = key::EXPRESSION
+    .with_help("The weight function, a formula in x such as \"-log(x)\" [default: 1]");
 const POINTS: Key = Key::new(
     "points",
     ValueKind::Text("COUNT"),
-    "The number of nodes, fixed and added ones included",
+    "The total number of nodes, including any at the endpoints",
 );
 const RULE: Key = Key::new(
     "rule",
     ValueKind::Word("RULE", Rule::SPELLINGS),
     "The family of the rule, or a classical Gauss rule [default: gauss]",
 );
-const INTERVAL: Key =
-    key::INTERVAL.with_help("The interval; an end may be -inf or inf [default: 0,1]");
+const INTERVAL: Key = key::INTERVAL.with_help(
+    "The endpoints, which may be -inf or inf [default: 0,1, or that of a classical rule]",
+);
 const SCALED: Key =
     Key::new("scaled", ValueKind::Switch, "Divide each weight by the weight function at its node");
 
 pub(crate) static KIND: Kind = Kind {
     name: "quadrature",
-    about: "Nodes and weights of Gauss, Lobatto, Radau and Kronrod rules, for many weights",
+    about: "Nodes and weights of Gauss, Lobatto, Radau and Kronrod quadrature rules",
     examples: &[
         "\"-log(x)\" --points 20 -o rule.h",
         "--rule kronrod --points 21 --interval -1,1 --digits 33",

@@ -87,7 +87,8 @@ fn resolve_classical_rule(
     let standard = Endpoints { start: read(start), end: read(end) };
     if reader.text(WEIGHT).is_some() && formula.text != weight {
         let message = format!(
-            "the rule {name} has the weight {weight}; for another, choose the rule gauss and the interval {standard}"
+            "the rule {name} has the weight {weight}; for another weight, choose the rule gauss \
+             and the interval {standard}"
         );
         return Err(Error::for_key(WEIGHT, message));
     }
@@ -98,7 +99,8 @@ fn resolve_classical_rule(
     if ends != standard {
         if name != Rule::Legendre || ends.start.is_infinite() || ends.end.is_infinite() {
             let message = format!(
-                "the rule {name} is for the interval {standard}; for another, choose the rule gauss and give its weight"
+                "the rule {name} is for the interval {standard}; for another interval, choose the \
+                 rule gauss and give its weight"
             );
             return Err(Error::for_key(INTERVAL, message));
         }
@@ -139,8 +141,8 @@ fn read_points(reader: &mut SettingsReader, family: RuleFamily) -> Result<usize>
             "a Lobatto rule has a node at each end, so it needs 2 points or more".to_owned()
         }
         RuleFamily::Kronrod if points < 3 || points % 2 == 0 => format!(
-            "a Kronrod rule has an odd number of points, from 3: `points` counts a Gauss rule's n and \
-             the n + 1 added; to extend the Gauss rule of {points}, ask for {}",
+            "a Kronrod rule has an odd number of points, at least 3, because it adds n + 1 nodes \
+             to a Gauss rule of n; to extend the Gauss rule of {points} points, ask for {}",
             2 * points + 1
         ),
         _ => return Ok(points),

@@ -106,8 +106,9 @@ fn decaying_weight_message(error: DecayingWeightError, ends: &Endpoints) -> Stri
     };
     match error {
         DecayingWeightError::OtherForm => format!(
-            "on an infinite interval, a weight must be powers of the distance d from {point} times \
-             exp(-s d^p), such as {example}; for another, cut the interval off"
+            "on an infinite interval, a weight must be powers of the distance d from {point} \
+             times exp(-s d^p), such as {example}; for any other weight, choose a finite \
+             interval"
         ),
         DecayingWeightError::Zero => ZERO_WEIGHT.to_owned(),
         DecayingWeightError::Grows => format!(

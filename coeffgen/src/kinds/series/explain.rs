@@ -14,7 +14,7 @@ use crate::request::{formula_error, key};
 use crate::work::WorkLimitError;
 
 /// The advice that ends each message about a formula that is not smooth enough.
-const ALTERNATIVES: &str = "`minimax` and `piecewise` need no smoothness";
+const ALTERNATIVES: &str = "`minimax` and `piecewise` accept functions that are not smooth";
 
 /// The advice on what a build without the feature `special` cannot do.
 const FEATURE_ADVICE: &str = if cfg!(feature = "special") {
@@ -89,8 +89,8 @@ pub(super) fn no_series(formula: &Formula, ends: &Endpoints, error: NoSeriesErro
             )
         }
         (NotAnalyticReason::BranchPoint, _) => format!(
-            "the function is not smooth {at}; a term of a series is a smooth factor times powers and \
-             logarithms that are singular at the ends only{FEATURE_ADVICE}; {ALTERNATIVES}"
+            "the function is not smooth {at}; a series needs a sum of smooth factors times powers \
+             and logarithms that are singular only at the ends{FEATURE_ADVICE}; {ALTERNATIVES}"
         ),
         (NotAnalyticReason::Unresolved, _) => format!(
             "the function has a singularity {near}, or changes too quickly there for a series; {ALTERNATIVES}"
@@ -162,7 +162,8 @@ impl SeriesJob {
                 let best = format!("{:#}", DecimalBound::upper(max_error, 3));
                 let way_out = if terms < self.max_terms() {
                     format!(
-                        "where rounding takes over; ask for {best} or more, or choose a wider type"
+                        "where rounding errors dominate; ask for {best} or more, or choose a \
+                         wider type"
                     )
                 } else {
                     let other = if self.has_evaluator() { ", or use `piecewise`" } else { "" };

@@ -29,7 +29,7 @@ use crate::table::Plot;
 use crate::table::{ColumnRole, Statistic, Table, TableOutline};
 
 const TOLERANCE: Key =
-    key::TOLERANCE.with_help("Take the fewest terms whose error bound meets this");
+    key::TOLERANCE.with_help("Instead of --terms, use enough terms to make the error at most this");
 const PLOT: Key = key::PLOT.with_help("Draw the function, the error and the coefficients");
 
 pub(crate) static KIND: Kind = Kind {

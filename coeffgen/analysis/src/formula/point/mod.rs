@@ -119,7 +119,7 @@ impl IndexEvaluationError {
             }
             #[cfg(feature = "special")]
             IndexErrorKind::Implicit(_) => "has no proven value",
-            IndexErrorKind::NotNatural => "needs a whole number from 0 on",
+            IndexErrorKind::NotNatural => "needs a whole number that is not negative",
         }
     }
 

@@ -27,7 +27,7 @@ const REFUSED_NAMES: &[(&str, &str)] = &[
     ("clamp clip", "is not available; write min(max(x, a), b)"),
     ("sigmoid expit", "is not available; write 1/(1 + exp(-x))"),
     ("besselj besseli jn jv iv", "is not available; the Bessel functions are j0, j1, i0 and i1"),
-    ("fmod rem", "has the sign of its first argument; write mod(n, k), which has that of k"),
+    ("fmod rem", "has the sign of its first argument; write mod(n, k), which has the sign of k"),
     ("int trunc rint lround lrint", "is not available; write floor, ceil or round"),
     ("frac", "is not available; write a quotient as a/b, and a fractional part as mod(a, 1)"),
     ("sind cosd tand", "takes degrees; write sin(pi*x/180), and the like"),
@@ -155,10 +155,10 @@ pub(super) fn unknown_name(word: &str, is_called: bool, scope: VariableScope) ->
         (_, VariableScope::Constant) => "this must be a constant, such as 2, 1/3 or pi/4".into(),
         (_, VariableScope::X) => "the variable is x, and the constants are pi and e".into(),
         (_, VariableScope::Indices { has_m: false }) if word == "m" => {
-            "give `m` a range, as `n` has".into()
+            "to use it as a second index, give `m` a range".into()
         }
         (_, VariableScope::Indices { has_m }) => format!(
-            "write the formula in n{}, with a number for anything else",
+            "write the formula in terms of n{}, and replace any other name by its value",
             if has_m { " and m" } else { "" }
         ),
     };
@@ -209,14 +209,19 @@ fn is_typing_error(typed: &[u8], name: &[u8]) -> bool {
 /// Returns the message for the character `symbol`, with which the text `rest` starts.
 pub(super) fn unknown_symbol(rest: &str, symbol: char) -> String {
     match symbol {
-        '%' => "`%` has another sign in each language; write mod(n, k), which has that of k".into(),
+        '%' => {
+            "the sign of `%` differs between languages; write mod(n, k), which has the sign of k"
+                .into()
+        }
         '?' | ':' => "write a choice as if(x < 1, a, b)".into(),
-        '=' => "to compare, write ==, <= or >=; of an equation, leave out the left side".into(),
+        '=' => "to compare, write ==, <= or >=; if this is a definition such as y = sin(x), leave \
+             out the left side"
+            .into(),
         '!' => "`!=` is not known; compare with ==, and swap the two choices".into(),
         '&' | '|' => "write abs(x) for |x|, and one `if` inside another for two conditions".into(),
         '.' if rest.starts_with(".round") => {
-            "this library rounds a half in another way; write round(a) to take it away from zero, \
-             or floor(a + 1/2) to take it up"
+            "that library rounds halves differently from coeffgen; write round(a) to round them \
+             away from zero, or floor(a + 1/2) to round them up"
                 .into()
         }
         '.' => "write a method as a function, such as sin(x) or pow(x, 2)".into(),

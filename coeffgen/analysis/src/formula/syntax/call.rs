@@ -215,9 +215,9 @@ impl Parser<'_> {
                 self.advance()
             }
             Some(Token::Variable | Token::E | Token::Pi) if is_followed_by_comma => {
-                return Err(
-                    self.error_here(format!("`{name}` is in use; count with another letter"))
-                );
+                return Err(self.error_here(format!(
+                    "`{name}` is in use; choose another letter for this variable"
+                )));
             }
             _ => return Err(head.usage_error(&counter)),
         }

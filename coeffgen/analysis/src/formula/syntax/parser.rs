@@ -119,10 +119,14 @@ impl<'a> Parser<'a> {
     /// Returns the error for a token that cannot follow a complete subformula.
     pub fn unexpected_token_error(&self) -> FormulaError {
         self.error_here(match self.peek() {
-            Some(Token::Comparison(_)) => "one comparison goes first in a choice: if(x < 1, a, b)",
-            Some(Token::Symbol(',')) => "this comma parts nothing; write a decimal point as in 0.5",
+            Some(Token::Comparison(_)) => {
+                "a comparison can only be the first argument of `if`, as in if(x < 1, a, b)"
+            }
+            Some(Token::Symbol(',')) => {
+                "this comma does not separate two arguments; write a decimal point as in 0.5"
+            }
             Some(Token::Symbol('!')) => "put what this applies to in parentheses",
-            _ => "this parenthesis closes nothing; remove it",
+            _ => "this parenthesis has no opening partner; remove it",
         })
     }
 
@@ -137,7 +141,8 @@ impl<'a> Parser<'a> {
     /// Fails at the next token unless the formula is one of integer indices.
     pub fn require_index_scope(&self) -> Result<(), FormulaError> {
         let name = self.source(&self.span());
-        let reason = format!("only `sample` takes `{name}`, as it is for whole numbers");
+        let reason =
+            format!("only `sample` takes `{name}`, because it is a function of whole numbers");
         self.scope.is_discrete().then_some(()).ok_or_else(|| self.error_here(reason))
     }
 
@@ -278,8 +283,11 @@ impl<'a> Parser<'a> {
             Some(Token::E) => NodeKind::E,
             Some(Token::Variable) => {
                 let name = self.source(&span);
-                let outside =
-                    || self.error_here(format!("`{name}` counts only in its own sum's term"));
+                let outside = || {
+                    self.error_here(format!(
+                        "`{name}` is defined only inside the term of its own sum"
+                    ))
+                };
                 NodeKind::Variable(
                     self.variables.iter().position(|v| *v == name).ok_or_else(outside)?,
                 )
