@@ -2,7 +2,7 @@
 //!
 //! A formula f, the arguments, the format of the result and a tolerance go in. A [`Routine`] in
 //! integer arithmetic and its table come out. The table is a piecewise polynomial from
-//! `maths::piecewise`, and the stages here make it smaller and give it the shape of f:
+//! `piecewise`, and the stages here make it smaller and give it the shape of f:
 //!
 //! 1. `reduction` finds the period and the symmetries of f, which map every argument into a smaller
 //!    range. Before that, `phase` removes a period such as 2π from a wide argument.

@@ -1,7 +1,7 @@
 //! Proposes new rows for a piece of an integer function that failed the exhaustive check.
 //!
 //! The row's polynomial is corrected by a minimax fit with linear constraints, which is one linear
-//! program of `maths::fit`. The constraints keep the pinned results, the order of the results at both
+//! program of `fit`. The constraints keep the pinned results, the order of the results at both
 //! joins, and the sign of the slope. Each fault that the check finds adds its argument to the program.
 //!
 //! No real polynomial accounts for the bits that Horner's rule discards. Their sawtooth does harm only

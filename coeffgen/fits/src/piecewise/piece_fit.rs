@@ -1,6 +1,6 @@
 //! Fits the polynomial of one piece of a piecewise table to the function f.
 //!
-//! The fit is a minimax polynomial with machine coefficients, from `maths::fit`, or an interpolant
+//! The fit is a minimax polynomial with machine coefficients, from `fit`, or an interpolant
 //! if the piece has no more arguments than coefficients. Its error is only estimated here, and is
 //! proven later for the coefficients that are finally stored.
 

@@ -1,4 +1,4 @@
-//! Turns the errors of `maths/series` into messages for the user. Each says what is wrong and how
+//! Turns the errors of `maths::series` into messages for the user. Each says what is wrong and how
 //! to get around it, and marks the offending part of the formula where one can be found.
 
 use super::SeriesJob;

@@ -1,7 +1,7 @@
 //! The `series` subcommand, which gives the Chebyshev series of a formula, a proven bound on its
 //! error and, for a float type, a function that evaluates it (the "evaluator").
 //!
-//! This file reads and checks the settings, and runs `maths/series` to fill the table. `cost.rs`
+//! This file reads and checks the settings, and runs `maths::series` to fill the table. `cost.rs`
 //! estimates the time beforehand, `explain.rs` words the errors, `describe.rs` words the notes in
 //! the generated file, and `plot.rs` prepares the plot.
 

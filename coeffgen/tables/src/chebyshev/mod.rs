@@ -2,7 +2,7 @@
 //!
 //! A formula and an interval go in. Out come terms that are each a product of powers and
 //! logarithms, singular at the ends, and an analytic factor, whose coefficients can then be
-//! enclosed to any precision. `maths/series` and `maths/quadrature` build on these.
+//! enclosed to any precision. `series` and `quadrature` build on these.
 //!
 //! 1. `split.rs` separates the singularities at the ends from the factors (`endpoint_term.rs`).
 //! 2. `cover.rs` proves that a factor is analytic on an ellipse around the interval, and bounds it

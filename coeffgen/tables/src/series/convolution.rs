@@ -1,7 +1,7 @@
 //! Encloses the Chebyshev coefficients c_n of a product t^m (-log t)^l g, given those of g. Here t is
 //! the distance to one end of the interval over its width.
 //!
-//! The recurrence of `maths/paper` gives the coefficients a_j = A(m,l,j) of t^m (-log t)^l. Those of
+//! The recurrence of `paper` gives the coefficients a_j = A(m,l,j) of t^m (-log t)^l. Those of
 //! the product are the convolution of the two series. This file also bounds the sum of all the
 //! |c_n| past some index, which the error bound of a truncated series needs.
 

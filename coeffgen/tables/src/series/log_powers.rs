@@ -1,7 +1,7 @@
 //! Encloses the Chebyshev coefficients c_n of a log-power sum: a linear combination of terms t^m
 //! (-log t)^l, where t is the distance to either end of the interval over its width.
 //!
-//! For each power m, the recurrence of `maths/paper` gives a_n, a power series in ε whose
+//! For each power m, the recurrence of `paper` gives a_n, a power series in ε whose
 //! coefficient of ε^l, times l!, is the n-th Chebyshev coefficient of t^m (-log t)^l. So c_n is a
 //! weighted sum of the coefficients of those series. A term at the upper end has the coefficients
 //! of one at the lower end times (-1)^n, which is why the weights depend on the parity of n.

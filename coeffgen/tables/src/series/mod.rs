@@ -5,7 +5,7 @@
 //!
 //! The coefficients come from one of three methods. A "log-power sum" is a linear combination of
 //! terms u^m (-log u)^l, where u is the distance to an end over the width. Its coefficients follow
-//! from the recurrence of `maths/paper` (`log_powers.rs`, and `exact.rs` for closed forms). Any
+//! from the recurrence of `paper` (`log_powers.rs`, and `exact.rs` for closed forms). Any
 //! other formula is split into such terms times analytic factors, whose two series are convolved
 //! (`products.rs` and `convolution.rs`). If it can be split only near each end, the results are
 //! blended (`blend/`), which needs the feature `special`.

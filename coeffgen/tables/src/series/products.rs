@@ -2,7 +2,7 @@
 //! t^m (-log t)^l g, where t is the distance to one end of the interval over its width, and each g
 //! is analytic. An example is j0(x) log(x) + erf(x).
 //!
-//! `maths/chebyshev` splits the formula in that way, and expands the analytic functions from
+//! `chebyshev` splits the formula in that way, and expands the analytic functions from
 //! samples. `convolution.rs` then gives the series of each product, and this file adds them up.
 
 use num_traits::Signed;
