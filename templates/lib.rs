@@ -1,5 +1,5 @@
 //! The built-in templates of [coeffgen](https://docs.rs/coeffgen), in a crate so that they are
-//! packaged with it. It is no public interface: `coeffgen template` prints them.
+//! packaged with it. The crate has no stable interface. Use `coeffgen template` to print them.
 
 #![no_std]
 

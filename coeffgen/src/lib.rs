@@ -1,7 +1,8 @@
-//! Coefficient tables for any formula: lookup tables, best approximations, Chebyshev series and
-//! quadrature rules. Each entry is exact or the true value rounded once, and each bound is proven.
+//! Turns a formula into a lookup table, a fast function, a minimax fit, a Chebyshev series or a
+//! quadrature rule. Every entry is exact or correctly rounded, and every error bound is proven.
 //!
-//! Make a [`Request`], and [`compute`](Request::compute) its numbers:
+//! [`Request`] has a constructor for each subcommand of the `coeffgen` program, and a method for
+//! each flag. [`compute`](Request::compute) returns the numbers as a [`Table`]:
 //!
 //! ```
 //! use coeffgen::{Request, Type, Values};
@@ -16,14 +17,18 @@
 //! # Ok::<(), coeffgen::Error>(())
 //! ```
 //!
+//! In a build script, end the request with `.output("table.rs").build()` instead. That writes Rust
+//! source under `OUT_DIR`, for your crate to `include!`. The `coeffs-macro` crate gives the same
+//! tables and functions without a build script. The manual is in the `docs` folder of the repository.
+//!
 //! # Features
 //!
-//! - `special` adds the less common special functions of formulas, such as `k0` and `lambertw`.
-//!   `emit` turns it on.
-//! - `emit` adds what a build script needs: `Request::render`, `Request::build` and `build`.
-//! - `cli`, the default, adds the `coeffgen` binary and plots.
-//!
-//! The `coeffs-macro` crate gives the same tables as const arrays, with no build script.
+//! | Feature | What it adds |
+//! |---|---|
+//! | `function` | `Request::function`, which generates a function for every argument |
+//! | `special` | The less common special functions, such as `k0` and `lambertw`, and `solve` and `integral` |
+//! | `emit` | Both of those, and what a build script needs: `Request::render`, `Request::build` and `build` |
+//! | `cli` (the default) | `emit`, the `coeffgen` program and plots |
 
 mod builder;
 #[cfg(feature = "cli")]

@@ -9,25 +9,40 @@
 //! assert!((fast_exp(1.0) - core::f32::consts::E).abs() <= FAST_EXP_MAX_ERROR);
 //! ```
 //!
-//! The numbers are computed as your crate compiles, and nothing of this crate is left at run time.
-//! Keys and values are those of the `coeffgen` command. Values are literals, as a macro can't see
-//! the value of a constant, but they may come through `macro_rules!`.
+//! The numbers are computed while your crate compiles. The generated code is `no_std`, and nothing
+//! of this crate remains at run time.
 //!
-//! Every macro takes these keys too:
-//!
-//! | Key | Entries |
+//! | You need | Use |
 //! |---|---|
-//! | `type = f64`, `type = f32` | The true value, rounded once. `f64` is the default |
-//! | `digits = 50`, `type = decimal` | The same in decimal, as `&str` |
-//! | `type = q15`, `type = q4.12`, `type = uq8.8` | Fixed point, as its integers. `saturate` clamps what is out of range |
-//! | `type = f64x2`, `type = f32x2` | `[high, low]`: the nearest float, and the one nearest to what is left |
-//! | `type = exact` | Closed forms, as `&str` |
-//! | `type = i64`, `type = i128` | For each constant of the closed forms, `[numerator, denominator]` |
-//! | `expand = true` | Closed forms in π, log 2 and ζ(odd) |
+//! | A complete function for every argument | [`function!`] |
+//! | A function on an interval, with its coefficients | [`minimax_fn!`], [`piecewise_fn!`] or [`series_fn!`] |
+//! | An array | [`sample!`], [`minimax!`], [`series!`], [`quadrature!`], or [`table!`] and the other tables of Mathar's paper |
 //!
-//! An entry of a formula may be too close to a tie or to zero for any precision to decide. It is
-//! then rounded as the tie or the zero that it seems to be. A macro has nowhere to say so; the
-//! `coeffgen` command names such entries in its output.
+//! # Arguments
+//!
+//! The keys and their values are those of the flags of the `coeffgen` program, whose manual is in
+//! the `docs` folder of the repository. A value must be a literal, because a macro cannot read a
+//! named constant, but it may be passed in through `macro_rules!`. These keys choose the type:
+//!
+//! | Key | Each entry is |
+//! |---|---|
+//! | `type = f64` (the default), `type = f32` | The nearest float |
+//! | `type = f16`, `bf16`, `e4m3` or `e5m2` | The bit pattern of the nearest small float |
+//! | `type = q15`, `type = q4.12`, `type = i1f17` | The nearest fixed-point number, as its integer. Add `saturate` to clamp entries that are out of range |
+//! | `type = f64x2`, `type = f32x2` | `[high, low]`, which are the nearest float and the float nearest to the remainder |
+//! | `digits = 50`, `type = decimal` | The nearest decimal, as a `&str` |
+//! | `type = exact` | A closed form, as a `&str`. Add `expand` to write it in terms of π, log 2 and ζ(odd) |
+//! | `type = i64`, `type = i128` | A closed form, as `[numerator, denominator]` for each of its constants. In [`sample!`] it is the nearest integer |
+//!
+//! An entry may be so close to zero or to a rounding tie that no precision can decide it. It is then
+//! rounded as the zero or the tie that it appears to be. The `coeffgen` program names such entries in
+//! its output, but a macro has no way to report them.
+//!
+//! # Features
+//!
+//! - `function` enables [`function!`].
+//! - `special` adds `solve`, `integral` and the less common special functions, such as `k0` and
+//!   `lambertw`, to the formulas of every macro.
 
 mod expand;
 mod parse;
@@ -46,7 +61,7 @@ macro_rules! expression_macros {
 }
 
 expression_macros! {
-    /// The Chebyshev coefficients A(m,l,n) of x^m (-log x)^l on [0, 1]. That for n = 0 is to be halved.
+    /// The Chebyshev coefficients A(m,l,n) of x^m (-log x)^l on [0, 1]. Halve the entry for n = 0 when you sum them.
     ///
     /// Each range is a dimension of the array, in the order m, l, n.
     ///
@@ -62,7 +77,7 @@ expression_macros! {
     /// assert_eq!(B[0], 4.0);
     /// ```
     companion,
-    /// The shifted Chebyshev polynomials over monomials, or with `inverse = true` the inverse matrix.
+    /// The shifted Chebyshev polynomials in powers of x. With `inverse`, it gives the inverse matrix.
     ///
     /// ```
     /// const T: [[i64; 3]; 3] = coeffs_macro::basis!(terms = 3, type = i64);
@@ -75,7 +90,7 @@ expression_macros! {
     /// assert_eq!(coeffs_macro::logsine!(l = 2, type = exact), "1/3*pi^3 + 4*pi*log(2)^2");
     /// ```
     logsine,
-    /// The hypergeometric constants behind A(m,l,0).
+    /// The hypergeometric constants of Mathar's paper, which give A(m,l,0).
     ///
     /// ```
     /// assert_eq!(coeffs_macro::hypergeometric!(m = 0, l = 0), core::f64::consts::FRAC_PI_2);
@@ -89,7 +104,7 @@ expression_macros! {
     stirling,
     /// A lookup table: the formula at each integer n, and at each m if that is given.
     ///
-    /// Here the integer types, from `i8` to `i128` and from `u8` to `u64`, hold the nearest integer.
+    /// With an integer type such as `u8` or `i12`, each entry is the nearest integer.
     ///
     /// ```
     /// const GAMMA: [u8; 256] = coeffs_macro::sample!("255*(n/255)^2.2", n = 0..256, type = u8);
@@ -99,7 +114,7 @@ expression_macros! {
     /// assert_eq!(SINE, [-32768, -23170, 0, 23170, 32767]);
     /// ```
     sample,
-    /// The Chebyshev coefficients of a formula, with nothing left to halve. See also [`series_fn!`].
+    /// The Chebyshev coefficients of a formula, of which none needs to be halved. See also [`series_fn!`].
     ///
     /// ```
     /// const C: &[f64] = &coeffs_macro::series!("x*log(x)", tolerance = 1e-4);
@@ -139,7 +154,7 @@ macro_rules! item_macros {
 }
 
 item_macros! {
-    /// A series as items: the same `const fn`, slice function, coefficients and bound as in a generated file.
+    /// Defines a `const fn` that sums a Chebyshev series, with its slice form, coefficients and error bound.
     ///
     /// ```
     /// coeffs_macro::series_fn!("-x*log2(x) - (1-x)*log2(1-x)", tolerance = 1e-4, type = f32, name = entropy);
@@ -152,7 +167,7 @@ item_macros! {
     /// assert_eq!(values[99], AT_HALF);
     /// ```
     series_fn = "series",
-    /// The best fit as items: the same `const fn`, slice function, coefficients and bound as in a generated file.
+    /// Defines a `const fn` that evaluates a minimax fit, with its slice form, coefficients and error bound.
     ///
     /// ```
     /// coeffs_macro::minimax_fn!("exp2(x)", interval = "-1/2,1/2", tolerance = 1e-6, type = f32, name = exp2_kernel);
@@ -161,7 +176,7 @@ item_macros! {
     /// assert!((ROOT - core::f32::consts::SQRT_2).abs() <= EXP2_KERNEL_MAX_ERROR);
     /// ```
     minimax_fn = "minimax",
-    /// A table of low-degree pieces as items: the same `const fn`, slice function, coefficients and bound as in a generated file.
+    /// Defines a `const fn` that reads a table of polynomials, with its slice form, table and error bound.
     ///
     /// With a fixed-point or integer type the function uses integers only.
     ///
@@ -174,9 +189,9 @@ item_macros! {
     piecewise_fn = "piecewise",
 }
 
-/// A fast function for every float, from a formula and a tolerance. It needs the feature `function`.
+/// Defines a `const fn` that is valid for every argument, with its slice form and error bound.
 ///
-/// It defines the same `const fn`, slice function and bound as a generated file does.
+/// It chooses the method itself, for floats or for fixed point. It needs the feature `function`.
 ///
 /// ```
 /// # #[cfg(feature = "function")] {

@@ -8,17 +8,13 @@
 static volatile uint16_t thermistor;
 static volatile int16_t speaker;
 
-// Returns the sine of a phase, in q15. A full period is 2^17, and sine covers its first quarter.
-static int16_t wave(uint32_t phase) {
-    const uint32_t offset = phase & 0x7fff;
-    const int16_t height = sine((int16_t)(phase & 0x8000 ? 0x7fff - offset : offset));
-    return phase & 0x10000 ? (int16_t)-height : height;
-}
+// The phase wraps once in each period. This step gives 440 Hz at 48,000 samples a second.
+#define PHASE_STEP ((uint32_t)((440ull << 32) / 48000))
 
 void reset(void) {
-    for (uint32_t phase = 0;; phase += 1200) {
+    for (uint32_t phase = 0;; phase += PHASE_STEP) {
         // The temperature has 4 fraction bits, so one degree is 16.
-        speaker = celsius(thermistor) > 60 * 16 ? wave(phase) : 0;
+        speaker = celsius(thermistor) > 60 * 16 ? sine(phase) : 0;
     }
 }
 

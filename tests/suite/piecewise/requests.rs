@@ -101,7 +101,7 @@ fn each_refusal_names_its_place_and_the_way_out() {
         (of("2*x").r#type("q15"), ["beyond what q15 can give", "--saturate"]),
         (of("x").interval("0,2").r#type("q15"), ["lies in [-1, 1)", "`input`"]),
         (of("x").input("u16"), ["cannot take u16 and return f64", "drop `input`"]),
-        (of("x").digits(9), ["none in the type decimal", "choose f64"]),
+        (of("x").digits(9), ["cannot generate a function in the type decimal", "choose f64"]),
         (of("x").degree(13), ["from 0 to 12", "13"]),
     ];
     for (request, parts) in cases {
@@ -115,7 +115,7 @@ fn the_firmware_example_links_no_floating_point_and_no_division() {
         let scratch = Scratch::example("cortex-m0");
         scratch.run("make");
         let symbols = scratch.run("arm-none-eabi-nm firmware.elf");
-        assert_says(&symbols, &["sine_coeffs", "celsius_coeffs"]);
+        assert_says(&symbols, &["sine_private", "celsius_coeffs"]);
         assert!(
             !["__aeabi_f", "__aeabi_d", "div"].iter().any(|name| symbols.contains(name)),
             "{symbols}"

@@ -141,7 +141,7 @@ mod tests {
         ];
         for request in requests {
             let message = check(&request, budget).unwrap().compute().unwrap_err().to_string();
-            assert!(message.contains("passed the limit on work or size; reduce"), "{message}");
+            assert!(message.contains("exceeded the limit on work or size; reduce"), "{message}");
         }
     }
 }

@@ -88,5 +88,5 @@ fn small_floats_have_no_pairs_and_no_pieces() {
     let scratch = Scratch::new("small-float-refusals");
     assert_says(&scratch.fail("coeffgen sample n -n 1 --type f16x2", 2), &["is not a type"]);
     let piecewise = scratch.fail("coeffgen piecewise x --tolerance 1 --type bf16", 2);
-    assert_says(&piecewise, &["none in the type bf16", "f32"]);
+    assert_says(&piecewise, &["cannot generate a function in the type bf16", "f32"]);
 }
