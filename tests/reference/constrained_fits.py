@@ -1,19 +1,20 @@
 """Writes constrained_fits.txt: the best errors of fits with requirements, weights or gaps.
 
 Each fit is one linear programme on a fine fixed grid, solved by SciPy's HiGHS in double precision.
-A rational function takes a bisection on the error, with one programme for each step. Nothing is shared
+A rational function takes a bisection on the error, with one programme for each step, and a slope whose
+value is free takes a search over that value too. Nothing is shared
 with coeffgen's exchange algorithm. The results are for real coefficients, and have about four digits.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TypeAlias
 
 import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
 from numpy.typing import NDArray
-from scipy.optimize import linprog
+from scipy.optimize import linprog, minimize_scalar
 
 Array: TypeAlias = NDArray[np.float64]
 Function = Callable[[Array], Array]
@@ -68,6 +69,9 @@ def minimise_level(rows: list[Array], limits: list[Array]) -> float:
     costs = np.eye(matrix.shape[1])[-1]
     options = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
     result = linprog(costs, matrix, np.concatenate(limits), bounds=(None, None), options=options)
+    if not result.success:
+        # The solver sometimes gives up on such fine tolerances where a quotient is far out of reach.
+        result = linprog(costs, matrix, np.concatenate(limits), bounds=(None, None))
     assert result.success, result.message
     return float(result.fun)
 
@@ -99,7 +103,7 @@ def is_reachable(case: Case, error: float) -> bool:
     rows += [with_level(-denominator, 0), -np.eye(residual.shape[1] + 1)[-1:]]
     limits = [0 * x, 0 * x, 0 * x - 1, np.ones(1)]
     for order, points, sign, targets in case.sampled_rules(x):
-        # Every slope here is 0 or follows a value v at the same point, so P' = v Q' + slope Q.
+        # Every slope here has a value v at the same point, so P' = v Q' + slope Q.
         on_q = targets[:, None] * case.basis(case.denominator, points)
         if order == 1:
             value = next(rule[3] for rule in case.rules if rule[:2] == (0, points[0]))
@@ -117,6 +121,23 @@ def best_quotient(case: Case) -> float:
         middle = (low * high) ** 0.5
         low, high = (low, middle) if is_reachable(case, middle) else (middle, high)
     return float(high)
+
+
+def best_quotient_over_values(case: Case) -> float:
+    """Returns the same, after searching for the best value at the point of a slope that has none."""
+    pinned = [point for order, point, _, _ in case.rules if order == 0]
+    free = [point for order, point, _, _ in case.rules if order == 1 and point not in pinned]
+    if not free:
+        return best_quotient(case)
+    exact = float(case.f(np.array(free))[0])
+
+    def error_with(offset: float) -> float:
+        return best_quotient(replace(case, rules=[*case.rules, (0, free[0], "==", exact + offset)]))
+
+    # No better fit can be further from f there than the error of one that is exact there.
+    reach = error_with(0)
+    options = {"xatol": 1e-5 * reach}
+    return float(minimize_scalar(error_with, bounds=(-reach, reach), options=options).fun)
 
 
 def quarter_sine(x: Array) -> Array:
@@ -166,6 +187,10 @@ CASES = [
          np.exp, range(3), [(-1, 1)], [(0, None, ">=", np.exp)], denominator=range(3)),
     Case('"tanh(x)" --interval 0,5 --degree 2/2 --require "p(0) == 0, p(x) <= 1"',
          np.tanh, range(3), [(0, 5)], [(0, 0, "==", 0), (0, None, "<=", 1)], denominator=range(3)),
+    Case('"exp(x)" --interval -1,1 --degree 2/2 --require "p\'(1) >= 2.73"',
+         np.exp, range(3), [(-1, 1)], [(1, 1, ">=", 2.73)], denominator=range(3)),
+    Case('"atan(x)" --interval 0,4 --degree 2/2 --require "p\'(1) == 0.55"',
+         np.arctan, range(3), [(0, 4)], [(1, 1, "==", 0.55)], denominator=range(3)),
     Case('"if(x<0,-1,1)" --interval "[-1,-0.1],[0.1,1]" --degree 15 --powers odd --chebyshev',
          np.sign, ODD, AROUND_ZERO, is_chebyshev=True),
     Case('"if(x<0,-1,1)" --interval "[-1,-0.1],[0.1,1]" --degree 9 --require "p(x) <= 1"',
@@ -193,7 +218,7 @@ def main() -> None:
     """Solves every case, and writes its best error before its arguments."""
     lines = ["# The best error and the arguments of `coeffgen minimax`, from constrained_fits.py."]
     for case in CASES:
-        best = best_quotient(case) if case.denominator else best_polynomial(case)
+        best = best_quotient_over_values(case) if case.denominator else best_polynomial(case)
         lines.append(f"{best:.5e} {case.arguments}")
     Path(__file__).with_suffix(".txt").write_text("\n".join(lines) + "\n")
 

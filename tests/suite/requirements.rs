@@ -61,6 +61,25 @@ fn fixed_point_coefficients_meet_their_requirements_exactly() {
 }
 
 #[test]
+fn the_lower_bound_is_tight_for_several_slopes_and_for_a_forced_error() {
+    let slopes = "p'(1) == exp(1), p'(-1) == exp(-1), p'(0) == 1, p'(1/3) == exp(1/3)";
+    let fit = json(&format!("minimax exp(x) --interval -1,1 --degree 3/3 --require \"{slopes}\""));
+    let share = number(&fit, "least_error") / number(&fit, "approximation_error");
+    assert!((0.99..1.0).contains(&share), "{share}");
+
+    let fit = json("minimax tanh(x) --interval -5,5 --degree 7/6 --powers odd --require p(5)==1");
+    let share = number(&fit, "least_error") / (1.0 - 5_f64.tanh());
+    assert!((0.9999..1.00001).contains(&share), "{share}");
+}
+
+/// The values at 2 of these polynomials are 1.2e-7 or more apart, and the best plain fit is above log 2.
+#[test]
+fn an_inequality_is_kept_cheaply_where_the_coefficients_cancel() {
+    let fit = json("minimax log(x) --interval 1,2 --degree 9 --type f32 --require p(x)<=log(x)");
+    assert!(number(&fit, "approximation_error") < 2.4e-7 && violations(&fit) == [0.0]);
+}
+
+#[test]
 fn a_violation_is_what_rounding_leaves() {
     let fit = json("minimax 1/(3+x) --degree 3 --type f32 --require \"p(0) == 1/3, p(x) <= 1/3\"");
     // The nearest f32 to 1/3 is 11184811 / 2^25, which is 2^-25 / 3 above it.

@@ -20,6 +20,8 @@ use crate::work::WorkLimitError;
 /// A branch is followed only if its lower bound is at most this fraction of the best error so far.
 /// A smaller gain would not be worth the nodes that it takes.
 const PRUNING_FACTOR: f64 = 0.999;
+/// The farther integer is tried first if the nearer one multiplies the lower bound by more than this.
+const STEEP_RISE: f64 = 256.0;
 
 /// The inequality Σ m_j `factors[j]` <= `slack`.
 pub(super) struct LinearLimit {
@@ -108,6 +110,14 @@ impl BranchAndBound<'_> {
         // The queue holds the next integer on each side of the real value, with its step outwards.
         // The lower bound is convex in the multiple, so a side ends at its first pruned node.
         let mut queue = vec![(nearest, -direction), (nearest + direction, direction)];
+        if !self.limits.is_empty() {
+            // A limit may be almost impossible to meet on the nearer side, and a search that starts
+            // there spends all its nodes on huge errors.
+            self.program.fix_unknown(branch, Some(nearest * self.column_norms[branch]));
+            if self.program.solve()?.is_none_or(|next| next.level > STEEP_RISE * lower_bound) {
+                queue.swap(0, 1);
+            }
+        }
         while !queue.is_empty() && lower_bound <= self.best_error * PRUNING_FACTOR {
             let (multiple, step) = queue.remove(0);
             let unknown = multiple * self.column_norms[branch];

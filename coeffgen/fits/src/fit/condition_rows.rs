@@ -11,12 +11,12 @@
 //! divides out their common factor, and the margin asks for nothing impossible.
 
 use super::approximant::Approximant;
-use super::conditions::Condition;
-use super::orthogonal_basis::{OrthogonalBasis, root_mean_square};
+use super::condition::Condition;
+use super::matrix;
+use super::orthogonal_basis::OrthogonalBasis;
 use super::problem::CoefficientIndex;
 use super::samples::FitSamples;
 use super::simplex::Constraint;
-use crate::collect::CollectVec;
 use crate::numbers::float::power_of_two;
 use crate::numbers::{Ball, Magnitude, dot};
 use crate::work::{self, WorkLimitError};
@@ -60,54 +60,64 @@ pub(super) struct ConditionRows {
 }
 
 impl ConditionRows {
-    /// Adds the rows of the conditions that are new since the last call. `factors_of` returns a
-    /// condition's factors, or `None` to leave it out.
+    /// Adds the rows of the conditions that are new since the last call. Given a condition's index,
+    /// `factors_of` returns its factors, or `None` to leave it out.
     pub fn extend(
         &mut self,
         samples: &FitSamples,
-        factors_of: impl Fn(&Condition) -> Option<Vec<Ball>>,
+        factors_of: &dyn Fn(usize) -> Option<Vec<Ball>>,
     ) -> Result<(), WorkLimitError> {
         let conditions = &samples.conditions.all;
         for (index, condition) in conditions.iter().enumerate().skip(self.conditions_seen) {
             work::check()?;
-            if let Some(factors) = factors_of(condition) {
-                self.push(index, condition, factors);
+            let Some(mut entries) = factors_of(index) else { continue };
+            let row = self.row(index, condition, &mut entries);
+            if row.factors.is_empty() {
+                self.decided.push(row);
+                continue;
             }
+            if row.is_equality {
+                for entry in &mut entries {
+                    *entry = &*entry * &row.scale;
+                }
+                let reciprocal = dot(entries.iter().zip(&entries), 64).recip().midpoint();
+                self.equalities.push((entries, reciprocal));
+            }
+            self.rows.push(row);
         }
         self.conditions_seen = conditions.len();
         Ok(())
     }
 
     /// Does the same for unknowns that change the coefficients of `fit` at `indices`, in the
-    /// orthonormal basis of those.
+    /// orthonormal basis of those. `is_wanted` selects conditions by their index.
     pub fn extend_for_gradient(
         &mut self,
         samples: &FitSamples,
-        fit: &Approximant,
-        indices: &[CoefficientIndex],
+        (fit, indices): (&Approximant, &[CoefficientIndex]),
         orthogonal: &OrthogonalBasis,
+        is_wanted: &dyn Fn(usize) -> bool,
     ) -> Result<(), WorkLimitError> {
-        self.extend(samples, |condition| {
-            Some(orthogonal.enclose_values(&condition.gradient(fit, indices)).collect_vec())
+        self.extend(samples, &|index| {
+            let gradient = || samples.conditions.all[index].gradient(fit, indices);
+            is_wanted(index).then(|| orthogonal.enclose_values(&gradient()))
         })
     }
 
-    fn push(&mut self, index: usize, condition: &Condition, mut entries: Vec<Ball>) {
+    /// Subtracts from the factors in `entries` their projections on the equalities, and returns the row
+    /// of what remains. That row has no factors if it is 0.
+    pub fn row(&self, index: usize, condition: &Condition, entries: &mut [Ball]) -> ConditionRow {
         let bits = condition.t.bits();
-        let largest = |entries: &[Ball], size: fn(&Ball) -> Magnitude| {
-            entries.iter().map(size).fold(Magnitude::ZERO, Magnitude::max)
-        };
-        let original_size = largest(&entries, Ball::abs_midpoint);
+        let original_size = sizes(entries).0;
         let mut projections = Vec::new();
         for (equality, reciprocal) in &self.equalities {
             let projection = (dot(entries.iter().zip(equality), bits) * reciprocal).midpoint();
-            for (entry, other) in entries.iter_mut().zip(equality) {
-                *entry = &*entry - other * &projection;
+            for k in 0..entries.len() {
+                entries[k] = &entries[k] - &equality[k] * &projection;
             }
             projections.push(projection);
         }
-        let size = largest(&entries, Ball::abs_midpoint);
-        let noise = largest(&entries, Ball::radius).max(original_size.mul_pow2(-i64::from(bits)));
+        let (size, radius) = sizes(entries);
         let mut row = ConditionRow {
             condition: index,
             is_equality: condition.is_equality(),
@@ -117,70 +127,91 @@ impl ConditionRows {
             scale: Ball::integer(1, 64),
             is_near_equality: size.mul_pow2(NEAR_EQUALITY_BITS) < original_size,
         };
-        if size <= noise.mul_pow2(MIN_ROW_BITS) {
-            return self.decided.push(row);
+        if size <= radius.max(original_size.mul_pow2(-i64::from(bits))).mul_pow2(MIN_ROW_BITS) {
+            return row;
         }
-        let length = root_mean_square(&entries) * Ball::float((entries.len() as f64).sqrt(), 64);
-        row.scale = length.recip().midpoint();
-        let entries: Vec<Ball> = entries.into_iter().map(|entry| entry * &row.scale).collect_vec();
-        row.factors = entries.iter().map(Ball::to_f64).collect_vec();
-        row.radius = largest(&entries, Ball::radius);
-        if row.is_equality {
-            let reciprocal = dot(entries.iter().zip(&entries), bits).recip().midpoint();
-            self.equalities.push((entries, reciprocal));
+        for entry in &*entries {
+            let abs = entry.abs_midpoint().mul_pow2(-size.exponent()).to_f64();
+            row.factors.push(if entry.midpoint_is_negative() { -abs } else { abs });
         }
-        self.rows.push(row);
+        let scale = 1.0 / matrix::dot(&row.factors, &row.factors).sqrt();
+        for factor in &mut row.factors {
+            *factor *= scale;
+        }
+        row.scale = Ball::float(scale, 64).mul_pow2(-size.exponent());
+        // No factor is much above 1, and each was rounded up to 53 bits before it was scaled.
+        row.radius = radius * row.scale.abs_upper() + Magnitude::power_of_two(-51);
+        row
     }
 
     pub fn equality_count(&self) -> usize {
         self.equalities.len()
     }
 
-    /// Encloses the excess of each row for `fit`.
-    pub fn excesses(&self, samples: &FitSamples, fit: &Approximant) -> Vec<Ball> {
+    /// Encloses the excess of each row, given that of each condition.
+    pub fn excesses(&self, excess_of: &dyn Fn(usize) -> Ball) -> Vec<Ball> {
         let mut excesses: Vec<Ball> = Vec::with_capacity(self.rows.len());
         for row in &self.rows {
-            let excess = samples.conditions.all[row.condition].excess(fit);
-            excesses.push((excess - row.share_of_equalities(&excesses)) * &row.scale);
+            let mut excess = excess_of(row.condition);
+            if !row.projections.is_empty() {
+                excess = excess - row.share_of_equalities(&excesses);
+            }
+            excesses.push(excess * &row.scale);
         }
         excesses
     }
 
     /// Returns the same excesses for a fit that may miss the equalities and will not be corrected.
     /// Only the rows that are close to an equality are excused for its error.
-    pub fn final_excesses(&self, samples: &FitSamples, fit: &Approximant) -> Vec<Ball> {
-        let excesses = self.excesses(samples, fit);
-        let unexcused = |(row, excess): (&ConditionRow, &Ball)| {
-            let share = row.share_of_equalities(&excesses) * &row.scale;
-            let is_excused = row.is_equality || row.is_near_equality;
-            if is_excused || share.midpoint_is_negative() { excess.clone() } else { excess + share }
-        };
-        self.rows.iter().zip(&excesses).map(unexcused).collect_vec()
+    pub fn final_excesses(&self, excess_of: &dyn Fn(usize) -> Ball) -> Vec<Ball> {
+        let mut excesses = self.excesses(excess_of);
+        for (k, row) in self.rows.iter().enumerate() {
+            if !(row.is_equality || row.is_near_equality || row.projections.is_empty()) {
+                let share = row.share_of_equalities(&excesses) * &row.scale;
+                if !share.midpoint_is_negative() {
+                    excesses[k] = &excesses[k] + share;
+                }
+            }
+        }
+        excesses
     }
 
     /// Returns how far the equalities are missed, and how far the inequalities are if each must keep
     /// `margin`. What may be only rounding error in `excesses` does not count.
     pub fn violations(&self, excesses: &[Ball], margin: Magnitude) -> [Magnitude; 2] {
-        let (equalities, inequalities) = excesses.split_at(self.equality_count());
-        let margin = Ball::from_magnitude(margin, 64);
-        let broken = inequalities.iter().map(|excess| excess + &margin);
-        let broken = broken.filter(|excess| !excess.midpoint_is_negative());
-        [
-            equalities.iter().map(Ball::abs_lower).fold(Magnitude::ZERO, Magnitude::max),
-            broken.map(|excess| excess.abs_lower()).fold(Magnitude::ZERO, Magnitude::max),
-        ]
+        let mut violations = [Magnitude::ZERO; 2];
+        for (k, excess) in excesses.iter().enumerate() {
+            let is_inequality = k >= self.equality_count();
+            let violation = match is_inequality {
+                false => excess.abs_lower(),
+                true if excess.midpoint_is_negative() => margin.sub_down(excess.abs_upper()),
+                true => (margin + excess.abs_midpoint()).sub_down(excess.radius()),
+            };
+            let largest = &mut violations[usize::from(is_inequality)];
+            *largest = largest.max(violation);
+        }
+        violations
     }
 
     /// Returns whether the conditions that no unknown affects will hold, once `fit` has been
     /// corrected to meet the equalities that have rows.
     pub fn decided_conditions_hold(&self, samples: &FitSamples, fit: &Approximant) -> bool {
-        let excesses = self.excesses(samples, fit);
+        let excesses = self.excesses(&|index| samples.conditions.all[index].excess(fit));
         self.decided.iter().all(|row| {
             let condition = &samples.conditions.all[row.condition];
             let excess = condition.excess(fit) - row.share_of_equalities(&excesses);
             condition.is_explained_by_rounding(samples, &excess)
         })
     }
+}
+
+/// Returns the largest absolute value of a midpoint, and the largest radius.
+fn sizes(entries: &[Ball]) -> (Magnitude, Magnitude) {
+    let (mut size, mut radius) = (Magnitude::ZERO, Magnitude::ZERO);
+    for entry in entries {
+        (size, radius) = (size.max(entry.abs_midpoint()), radius.max(entry.radius()));
+    }
+    (size, radius)
 }
 
 impl ConditionRow {
@@ -192,13 +223,13 @@ impl ConditionRow {
     /// Returns the limits of the factors times the unknowns, for unknowns that count 2^`exponent`,
     /// given the present excess. `margin` is in the same units as the unknowns.
     pub fn limits(&self, excess: &Ball, exponent: i64, margin: f64) -> (f64, f64) {
-        let excess = excess.clone().mul_pow2(-exponent);
-        let slack = -excess.to_f64().clamp(-MAX_SCALED_EXCESS, MAX_SCALED_EXCESS);
+        let size = excess.abs_midpoint().mul_pow2(-exponent).to_f64().min(MAX_SCALED_EXCESS);
+        let slack = if excess.midpoint_is_negative() { size } else { -size };
         if self.is_equality {
             return (slack, slack);
         }
         // An excess that is known only roughly gets the benefit of the doubt.
-        (f64::NEG_INFINITY, slack + excess.radius().to_f64() - margin)
+        (f64::NEG_INFINITY, slack + excess.radius().mul_pow2(-exponent).to_f64() - margin)
     }
 
     /// Returns the constraint with these limits.

@@ -72,6 +72,15 @@ impl ErrorCurve {
         self.unscaled(self.max_scaled_error())
     }
 
+    /// Returns about the largest error before the weights were applied.
+    pub fn max_unweighted_error(&self, samples: &FitSamples) -> Magnitude {
+        let mut largest = Magnitude::ZERO;
+        for (sample, &error) in samples.all.iter().zip(&self.errors) {
+            largest = largest.max(Magnitude::from_f64(error) * sample.abs_weight().recip());
+        }
+        largest.mul_pow2(self.exponent)
+    }
+
     /// Returns |`value`| times 2^`exponent`.
     pub fn unscaled(&self, value: f64) -> Magnitude {
         if value.is_finite() {

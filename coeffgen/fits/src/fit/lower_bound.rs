@@ -16,18 +16,18 @@
 //! A polynomial rival that meets the requirements also has Cd <= s, where C holds the rows of the
 //! conditions and s their slack for our fit. The dual solution then has multipliers ν for these rows,
 //! none of them negative except for an equality, and it is Aᵀλ + Cᵀν that is nearly 0. A quotient with
-//! requirements has an argument of its own, in `correction_step`.
+//! requirements has an argument of its own, in `quotient_bound`.
 
 use num_bigint::Sign;
 use num_traits::{Signed, Zero};
 
 use super::approximant::Approximant;
 use super::condition_rows::ConditionRows;
-use super::correction_step;
 use super::error_curve::ErrorCurve;
 use super::free_terms::FreeTerms;
 use super::matrix::{FloatMatrix, dot_products, inverse, max_norm, transposed};
 use super::orthogonal_basis::OrthogonalBasis;
+use super::quotient_bound;
 use super::samples::FitSamples;
 use super::simplex::{Constraint, MinimaxProgram};
 use crate::collect::CollectVec;
@@ -47,14 +47,16 @@ const MAX_BOUND_EXPONENT: i64 = 1 << 16;
 const UNDERFLOW_ALLOWANCE: f64 = power_of_two(-500);
 
 /// Returns a number that the maximum error of no real coefficients is below. If the proof fails,
-/// that number is 0, which is always true.
+/// that number is 0, which is always true. The proof may also give up below `min_fraction` of the error
+/// of `fit`.
 pub(super) fn least_error(
     samples: &FitSamples,
     fit: &Approximant,
+    min_fraction: f64,
 ) -> Result<Rational, WorkLimitError> {
     let basis = &samples.problem.basis;
     if samples.has_requirements() && !fit.denominator.is_empty() {
-        let bound = correction_step::constrained_least_error(samples, fit)?;
+        let bound = quotient_bound::least_error(samples, fit, min_fraction)?;
         return Ok(abs_lower_bound(&bound).filter(Signed::is_positive).unwrap_or_default());
     }
     // A rival need not share the symmetry that the search assumed, so all free terms count here.
@@ -69,23 +71,25 @@ pub(super) fn least_error(
     for &i in &points {
         work::check()?;
         let gradient = fit.gradient(basis, &samples.all[i], &indices);
-        let enclosures: Vec<Ball> = orthogonal.enclose_values(&gradient).collect_vec();
+        let enclosures: Vec<Ball> = orthogonal.enclose_values(&gradient);
         entry_radius = enclosures.iter().map(Ball::radius).fold(entry_radius, Magnitude::max);
         let row: Vec<f64> = enclosures.iter().map(Ball::to_f64).collect_vec();
         program.push(Constraint::within_level(row.clone(), curve.errors[i]));
         rows.push(row);
     }
     let mut conditions = ConditionRows::default();
-    conditions.extend(samples, |condition| {
-        let factors =
-            || orthogonal.enclose_values(&condition.gradient(fit, &indices)).collect_vec();
-        condition.is_rigorous(false).then(factors)
+    let (excesses, max_error) = (samples.excesses(fit), curve.max_unweighted_error(samples));
+    conditions.extend_for_gradient(samples, (fit, &indices), &orthogonal, &|index| {
+        let condition = &samples.conditions.all[index];
+        condition.is_rigorous(false) && condition.is_near(samples, &excesses[index], max_error)
     })?;
-    let excesses = conditions.excesses(samples, fit);
+    let excesses = conditions.excesses(&|index| excesses[index].clone());
     for (row, excess) in conditions.rows.iter().zip(&excesses) {
         program.push(row.constraint(row.limits(excess, curve.exponent, 0.0)));
     }
-    if !curve.max_scaled_error().is_finite() || program.solve()?.is_none() {
+    let min_level = min_fraction * curve.max_scaled_error();
+    if !min_level.is_finite() || program.solve()?.is_none_or(|solution| solution.level < min_level)
+    {
         return Ok(Rational::zero());
     }
 
@@ -117,7 +121,7 @@ pub(super) fn least_error(
             polynomial_bound(&lambda, &active_errors, &error_multipliers, kappa, max_error)
         })
     } else {
-        kappa_over(&active_rows).and_then(|kappa| quotient_bound(&lambda, &active_errors, kappa))
+        kappa_over(&active_rows).and_then(|kappa| alternation_bound(&lambda, &active_errors, kappa))
     };
     Ok(bound.filter(Signed::is_positive).unwrap_or_default())
 }
@@ -184,7 +188,7 @@ fn polynomial_bound(
 /// Suppose that every |z_i| is below every |e_i|. Then e_i - z_i is not 0 and has the sign of e_i.
 /// If all λ_i e_i have one sign, then so have all λ_i y_i, and |λ·y| >= min |λ_i| max |y_i|. That
 /// contradicts |λ·y| <= κ max |y_i| if min |λ_i| > κ.
-fn quotient_bound(lambda: &[f64], errors: &[Ball], kappa: f64) -> Option<Rational> {
+fn alternation_bound(lambda: &[f64], errors: &[Ball], kappa: f64) -> Option<Rational> {
     let meets_conditions = |(&multiplier, error): (&f64, &Ball)| {
         multiplier.abs() > kappa
             && (Ball::float(multiplier, 64) * error).sign() == Some(Sign::Minus)

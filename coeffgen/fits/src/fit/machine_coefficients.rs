@@ -226,7 +226,15 @@ impl<'a> LatticeSearch<'a> {
         };
         let penalties = indices.iter().zip(&orthogonal.original_norms).map(penalty).collect_vec();
         let mut conditions = ConditionRows::default();
-        conditions.extend_for_gradient(samples, fit, &indices, &orthogonal)?;
+        if samples.has_requirements() {
+            // The search looks only at fits that are about as good as separate rounding, or better.
+            let rounded = RoundedFit::new(samples, fit)?.approximant;
+            let max_error = ErrorCurve::new(samples, &rounded)?.max_unweighted_error(samples);
+            conditions.extend_for_gradient(samples, (fit, &indices), &orthogonal, &|index| {
+                let condition = &samples.conditions.all[index];
+                condition.is_near(samples, &condition.excess(fit), max_error)
+            })?;
+        }
         // An equality is wanted to the last bit, however large the error is.
         let resolution = if conditions.equality_count() > 0 { Magnitude::ZERO } else { real.error };
         let min_step_exponent =
@@ -244,10 +252,15 @@ impl<'a> LatticeSearch<'a> {
         })
     }
 
+    /// Returns the excess of each condition's row for a fit that will not be corrected.
+    fn excesses(&self, fit: &Approximant) -> Vec<Ball> {
+        self.conditions.final_excesses(&|index| self.samples.conditions.all[index].excess(fit))
+    }
+
     /// Rounds each coefficient of `fit`, and judges the result by its error and by the requirements.
     fn judge(&self, fit: &Approximant) -> Result<RoundedFit, FitError> {
         let rounded = RoundedFit::new(self.samples, fit)?;
-        let excesses = self.conditions.final_excesses(self.samples, &rounded.approximant);
+        let excesses = self.excesses(&rounded.approximant);
         let [of_equalities, violation] = self.conditions.violations(&excesses, Magnitude::ZERO);
         let is_inexact = self.is_for_exactness && of_equalities > self.samples.noise_floor;
         Ok(RoundedFit { is_inexact, violation, ..rounded })
@@ -263,7 +276,14 @@ impl<'a> LatticeSearch<'a> {
         self.is_for_exactness = has_equalities;
         let mut first = self.judge(&self.real.approximant)?;
         let out_of_range = self.improve(&mut first, sufficient_error)?;
-        if !has_equalities || first.is_sufficient(sufficient_error) {
+        let [_, coarsest] = self.step_exponents(&self.unit_exponents(&self.real.approximant, None));
+        let is_worth_more_than = |error: Magnitude| {
+            let affordable = error
+                + error * Magnitude::from_f64(EXACTNESS_EXCESS)
+                + Magnitude::power_of_two(coarsest + EXACTNESS_COST_BITS);
+            !first.is_inexact && first.error <= affordable
+        };
+        if !has_equalities || first.violation.is_zero() && is_worth_more_than(self.real.error) {
             return Ok((first, out_of_range));
         }
 
@@ -273,12 +293,7 @@ impl<'a> LatticeSearch<'a> {
         near.error = Magnitude::INFINITE;
         let out_of_range = self.improve(&mut near, sufficient_error)?;
         let near = self.judge(&near.approximant)?;
-        let [_, coarsest] = self.step_exponents(&self.unit_exponents(&self.real.approximant, None));
-        let affordable = near.error
-            + near.error * Magnitude::from_f64(EXACTNESS_EXCESS)
-            + Magnitude::power_of_two(coarsest + EXACTNESS_COST_BITS);
-        let prefers_exact =
-            !first.is_inexact && first.error <= affordable && first.violation <= near.violation;
+        let prefers_exact = is_worth_more_than(near.error) && first.violation <= near.violation;
         Ok((if prefers_exact { first } else { near }, out_of_range))
     }
 
@@ -315,6 +330,8 @@ impl<'a> LatticeSearch<'a> {
                 out_of_range = Some(candidate);
             } else if candidate.rank() < best.rank() {
                 *best = candidate;
+            } else if self.samples.has_requirements() && !tried.is_empty() {
+                break;
             }
             let next = self.unit_exponents(&found, Some(&exponents));
             tried.push(std::mem::replace(&mut exponents, next));
@@ -465,7 +482,7 @@ impl<'a> LatticeSearch<'a> {
             let may_touch = self.samples.conditions.all[condition].is_at_special_point;
             if may_touch { -TOUCH_TOLERANCE } else { margin }
         };
-        let excesses = self.conditions.final_excesses(self.samples, fit);
+        let excesses = self.excesses(fit);
         let limits: Vec<LinearLimit> = (self.conditions.rows.iter().zip(&excesses))
             .filter(|(row, _)| !row.is_equality)
             .map(|(row, excess)| LinearLimit {

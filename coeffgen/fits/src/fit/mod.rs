@@ -11,10 +11,10 @@
 //! |---|---|---|
 //! | Sample f | `domain`, `samples`, `zeros`, `weights` | Chebyshev points, to which the peaks of the error are added (`error_curve`) |
 //! | Choose the unknowns | `free_terms` | Terms that a zero or a symmetry of f determines are taken out |
-//! | Sample the requirements | `requirement`, `conditions`, `condition_rows` | Each is a set of linear constraints, in all the programs below |
+//! | Sample the requirements | `requirement`, `condition`, `conditions`, `excess_peaks`, `condition_rows` | Each is a set of linear constraints, in all the programs below |
 //! | Best real polynomial | `polynomial` | A linear program (`simplex`) in an `orthogonal_basis`, which generalises the Remez exchange |
 //! | Best real quotient | `rational_function`, `correction_step` | Differential correction (Cheney and Loeb, 1961; Barrodale, Powell and Roberts, 1972) |
-//! | Lower bound | `lower_bound` | Linear programming duality, which generalises de la Vallée Poussin's theorem |
+//! | Lower bound | `lower_bound`, `quotient_bound` | Linear programming duality, which generalises de la Vallée Poussin's theorem |
 //! | Machine coefficients | `storage`, `machine_coefficients` | A closest vector problem (Brisebarre and Chevillard, 2007), by `lattice` reduction and `branch_and_bound` |
 //!
 //! The search uses only ball arithmetic and the basic operations of IEEE 754, so it gives the same
@@ -22,11 +22,13 @@
 
 mod approximant;
 mod branch_and_bound;
+mod condition;
 mod condition_rows;
 mod conditions;
 mod correction_step;
 mod domain;
 mod error_curve;
+mod excess_peaks;
 mod format;
 mod free_terms;
 mod lattice;
@@ -36,6 +38,7 @@ mod matrix;
 mod orthogonal_basis;
 mod polynomial;
 mod problem;
+mod quotient_bound;
 mod rational_function;
 mod real_fit;
 mod requirement;
@@ -58,7 +61,7 @@ pub use samples::sin_half_pi;
 pub use simplex::{Constraint, MinimaxProgram};
 
 use self::error_curve::ErrorCurve;
-use self::real_fit::{best_terms_and_fit, fewest_exact_terms};
+use self::real_fit::{ChosenFit, best_terms_and_fit, fewest_exact_terms};
 use self::samples::FitSamples;
 use crate::collect::CollectVec;
 use crate::numbers::float::power_of_two;
@@ -107,7 +110,7 @@ pub struct FitEstimate {
 /// Finds the best real coefficients only, which is much cheaper than [`best_fit`].
 pub fn estimate(problem: &FitProblem) -> Result<FitEstimate, FitError> {
     let mut samples = FitSamples::new(problem)?;
-    let (_, real) = best_terms_and_fit(&mut samples)?;
+    let real = best_terms_and_fit(&mut samples)?.real;
     let absolute_term_sum = real.approximant.max_absolute_term_sum(&samples);
     Ok(FitEstimate { error: real.error, absolute_term_sum })
 }
@@ -115,14 +118,18 @@ pub fn estimate(problem: &FitProblem) -> Result<FitEstimate, FitError> {
 /// Finds the best real coefficients, and then good coefficients of the format near them.
 pub fn best_fit(problem: &FitProblem) -> Result<Fit, FitError> {
     let mut samples = FitSamples::new(problem)?;
-    let (mut free_terms, mut real) = best_terms_and_fit(&mut samples)?;
+    let ChosenFit { mut free_terms, mut real, least_error: known_bound } =
+        best_terms_and_fit(&mut samples)?;
     // The search may have found a peak of f that the first samples missed.
     samples.update_scale();
 
     let mut least_error = Rational::zero();
     if problem.effort == FitEffort::Thorough {
         if real.error > samples.noise_floor {
-            least_error = lower_bound::least_error(&samples, &real.approximant)?;
+            least_error = match known_bound {
+                Some(bound) => bound,
+                None => lower_bound::least_error(&samples, &real.approximant, 0.0)?,
+            };
         } else if problem.denominator.is_empty() {
             real = fewest_exact_terms(&mut samples, &mut free_terms, real)?;
         }

@@ -110,16 +110,28 @@ impl OrthogonalBasis {
     }
 
     /// Encloses the values of the orthonormal functions at a point, given those of the original ones.
-    pub fn enclose_values(&self, original_values: &[Ball]) -> impl Iterator<Item = Ball> {
-        self.orthonormal_in_original.iter().map(move |combination| {
-            let terms = combination.iter().zip(original_values);
-            dot(terms.filter(|(factor, _)| !factor.is_zero()), 64)
-        })
+    pub fn enclose_values(&self, original_values: &[Ball]) -> Vec<Ball> {
+        let mut values = Vec::with_capacity(self.orthonormal_in_original.len());
+        let mut terms = Vec::with_capacity(original_values.len());
+        for combination in &self.orthonormal_in_original {
+            terms.clear();
+            for k in 0..combination.len() {
+                if !combination[k].is_zero() && !original_values[k].is_zero() {
+                    terms.push((&combination[k], &original_values[k]));
+                }
+            }
+            values.push(if terms.is_empty() {
+                Ball::integer(0, 64)
+            } else {
+                sum_of_products(&terms)
+            });
+        }
+        values
     }
 
     /// Returns the results of [`Self::enclose_values`] as floats.
     pub fn values(&self, original_values: &[Ball]) -> Vec<f64> {
-        self.enclose_values(original_values).map(|value| value.to_f64()).collect_vec()
+        self.enclose_values(original_values).iter().map(Ball::to_f64).collect_vec()
     }
 
     /// Converts coefficients of the orthonormal functions to coefficients of the original ones.
@@ -144,7 +156,7 @@ fn subtract_multiple(target: &mut [Ball], factor: &Ball, other: &[Ball]) {
 
 /// Returns the root mean square to about the accuracy of `f64`. It returns 1 if all values are 0, so
 /// that the result can always be divided by.
-pub(super) fn root_mean_square(values: &[Ball]) -> Ball {
+fn root_mean_square(values: &[Ball]) -> Ball {
     let maximum = values.iter().map(Ball::abs_midpoint).fold(Magnitude::ZERO, Magnitude::max);
     if maximum.is_zero() {
         return Ball::integer(1, 64);

@@ -73,27 +73,23 @@ impl CorrectionProgram {
         })
     }
 
-    /// Returns the excess of each condition's row for `fit`, after making rows for new conditions.
-    fn excesses(
+    /// Makes rows for new conditions, and returns the excess of each row, given those of the conditions.
+    fn row_excesses(
         &mut self,
         samples: &FitSamples,
         fit: &Approximant,
+        excesses: &[Ball],
     ) -> Result<Vec<Ball>, WorkLimitError> {
-        self.rows.extend_for_gradient(samples, fit, &self.indices, &self.orthogonal)?;
-        Ok(self.rows.excesses(samples, fit))
+        self.rows
+            .extend_for_gradient(samples, (fit, &self.indices), &self.orthogonal, &|_| true)?;
+        Ok(self.rows.excesses(&|index| excesses[index].clone()))
     }
 
     /// Returns whether a fit with this error meets every condition, with a quarter of the margin left.
-    fn is_feasible(
-        &mut self,
-        samples: &FitSamples,
-        fit: &Approximant,
-        error: Magnitude,
-    ) -> Result<bool, WorkLimitError> {
+    fn is_feasible(&self, samples: &FitSamples, row_excesses: &[Ball], error: Magnitude) -> bool {
         let negligible = error.mul_pow2(-NEGLIGIBLE_VIOLATION_BITS).max(samples.noise_floor);
-        let excesses = self.excesses(samples, fit)?;
-        let violations = self.rows.violations(&excesses, self.margin.mul_pow2(-2));
-        Ok(violations.into_iter().all(|violation| violation <= negligible))
+        let violations = self.rows.violations(row_excesses, self.margin.mul_pow2(-2));
+        violations[0].max(violations[1]) <= negligible
     }
 
     /// Finds the correction to `fit`, whose error is `curve`. The solution is in the units of the
@@ -103,9 +99,9 @@ impl CorrectionProgram {
         samples: &FitSamples,
         fit: &Approximant,
         curve: &mut ErrorCurve,
+        excesses: &[Ball],
     ) -> Result<Option<ProgramSolution>, WorkLimitError> {
-        let excesses = self.excesses(samples, fit)?;
-        for violation in self.rows.violations(&excesses, samples.conditions.min_margin) {
+        for violation in self.rows.violations(excesses, samples.conditions.min_margin) {
             curve.make_room_for(violation);
         }
         for sample in &samples.all[self.sample_places.len()..] {
@@ -124,8 +120,7 @@ impl CorrectionProgram {
         let min_margin = samples.conditions.min_margin.mul_pow2(-curve.exponent).to_f64();
         let attempts = if excesses.len() > self.rows.equality_count() { 2 } else { 1 };
         for margin in [MARGIN.max(min_margin), 0.0].into_iter().take(attempts) {
-            for ((row, excess), &place) in
-                self.rows.rows.iter().zip(&excesses).zip(&self.row_places)
+            for ((row, excess), &place) in self.rows.rows.iter().zip(excesses).zip(&self.row_places)
             {
                 self.program.set_limits(place, row.limits(excess, curve.exponent, margin));
             }
@@ -150,7 +145,12 @@ pub(super) fn best_polynomial(
     let min_tolerance = min_tolerance.max(samples.problem.effort.tolerance());
     let mut fit = free_terms.initial.clone();
     let mut correction = CorrectionProgram::new(samples, free_terms)?;
-    correction.excesses(samples, &fit)?;
+    correction.rows.extend_for_gradient(
+        samples,
+        (&fit, &correction.indices),
+        &correction.orthogonal,
+        &|_| true,
+    )?;
     if !correction.rows.decided_conditions_hold(samples, &fit) {
         return Err(FitError::Infeasible);
     }
@@ -167,14 +167,20 @@ pub(super) fn best_polynomial(
         last_error = curve.max_error();
 
         // Once the fit is optimal on the samples, add the peaks between them and test for convergence.
-        if level.is_some() || has_stalled || last_error <= samples.noise_floor {
+        let is_optimal = level.is_some() || has_stalled || last_error <= samples.noise_floor;
+        let excesses = if is_optimal {
             curve.refine_peaks(samples, &fit, tolerance)?;
-            samples.add_excess_peaks(&fit)?;
+            samples.add_excess_peaks(&fit)?
+        } else {
+            samples.excesses(&fit)
+        };
+        let excesses = correction.row_excesses(samples, &fit, &excesses)?;
+        if is_optimal {
             exchanges += 1;
             let error = curve.max_error();
             let is_last = exchanges == MAX_EXCHANGES;
             // As a last resort, a fit that nearly meets the requirements is left to the caller's proof.
-            if correction.is_feasible(samples, &fit, error)? || is_last && best.is_none() {
+            if correction.is_feasible(samples, &excesses, error) || is_last && best.is_none() {
                 if let Some(best) = best.as_mut().filter(|best| best.error <= error) {
                     // The comparison is fair only if the earlier fit is measured on the new samples too.
                     best.error = ErrorCurve::new(samples, &best.approximant)?.max_error();
@@ -194,7 +200,7 @@ pub(super) fn best_polynomial(
         }
 
         level = None;
-        if let Some(solution) = correction.solve(samples, &fit, &mut curve)? {
+        if let Some(solution) = correction.solve(samples, &fit, &mut curve, &excesses)? {
             let changes = correction.orthogonal.original_coefficients(&solution.point);
             for (&index, change) in correction.indices.iter().zip(changes) {
                 let corrected = fit.coefficient(index) + change.mul_pow2(curve.exponent);

@@ -14,7 +14,6 @@ use num_bigint::Sign;
 
 use super::approximant::{Approximant, RealFit, horner};
 use super::condition_rows::MIN_CONSTRAINED_TOLERANCE;
-use super::conditions::Condition;
 use super::correction_step::CorrectionStep;
 use super::error_curve::ErrorCurve;
 use super::free_terms::FreeTerms;
@@ -50,9 +49,11 @@ const NEGLIGIBLE_VIOLATION_BITS: i64 = 24;
 
 /// Returns the best quotient found. Both degrees are raised in stages, and each stage starts from the
 /// last one's fit. Starting at the full degrees would spend spare ones on poles between the samples.
+/// But a `start`, which is the best fit with fewer free terms, takes the place of the lower stages.
 pub(super) fn best_quotient(
     samples: &mut FitSamples,
     free_terms: &FreeTerms,
+    start: Option<&Approximant>,
 ) -> Result<RealFit, FitError> {
     let min_tolerance =
         if samples.has_requirements() { MIN_CONSTRAINED_TOLERANCE } else { MIN_TOLERANCE };
@@ -64,7 +65,12 @@ pub(super) fn best_quotient(
     }
     let mut history = vec![initial];
     let mut stage_results = Vec::new();
-    for stage in 0..=free_terms.last_stage() {
+    let mut first_stage = 0;
+    if let Some(start) = start.filter(|start| start.denominator_sign == Sign::Plus) {
+        history.push(start.clone());
+        first_stage = free_terms.last_stage();
+    }
+    for stage in first_stage..=free_terms.last_stage() {
         let is_last = stage == free_terms.last_stage();
         let tolerance = if is_last { final_tolerance } else { COARSE_TOLERANCE };
         let error = iterate(samples, &free_terms.at_stage(stage), &mut history, tolerance)?;
@@ -117,7 +123,8 @@ fn iterate(
             history.pop();
             (curve, theta) = (ErrorCurve::new(samples, latest(history))?, 1.0);
         }
-        let is_feasible = meets_requirements(samples, latest(history))?;
+        let excesses = samples.add_excess_peaks(latest(history))?;
+        let is_feasible = meets_requirements(samples, &excesses, &curve);
         infeasible_steps = if is_feasible { 0 } else { infeasible_steps + 1 };
         if infeasible_steps > MAX_COARSE_INFEASIBLE_STEPS && final_tolerance == COARSE_TOLERANCE {
             break;
@@ -135,7 +142,8 @@ fn iterate(
         let mut gain = 0.0;
         let margin = MARGIN_PER_TOLERANCE * final_tolerance;
         let step = CorrectionStep::new(samples, free_terms, latest(history), &curve)?;
-        if let Some(next) = step.next_fit(theta, margin)? {
+        let conditions = step.near_condition_rows(&excesses, false)?;
+        if let Some(next) = step.next_fit(theta, &conditions, margin)? {
             let next_curve = ErrorCurve::new(samples, &next)?;
             let next_error =
                 ldexp(next_curve.max_scaled_error(), next_curve.exponent - curve.exponent);
@@ -159,23 +167,14 @@ fn iterate(
     Ok(best_error)
 }
 
-/// Returns whether `fit` meets the requirements, after adding conditions where it is nearest to
-/// breaking them.
-fn meets_requirements(samples: &mut FitSamples, fit: &Approximant) -> Result<bool, FitError> {
-    if !samples.has_requirements() {
-        return Ok(true);
-    }
-    samples.add_excess_peaks(fit)?;
-    let basis = &samples.problem.basis;
-    let errors = samples.all.iter().map(|s| (&s.value - fit.value(basis, &s.t)).abs_midpoint());
-    let max_error = errors.fold(Magnitude::ZERO, Magnitude::max);
+/// Returns whether a fit meets the requirements, given its excess at each condition and its error.
+fn meets_requirements(samples: &FitSamples, excesses: &[Ball], curve: &ErrorCurve) -> bool {
     let noise = samples.max_abs_value().mul_pow2(NOISE_MARGIN_BITS - i64::from(samples.accuracy));
-    let negligible = max_error.mul_pow2(-NEGLIGIBLE_VIOLATION_BITS).max(noise);
-    let holds = |condition: &Condition| {
-        let excess = condition.excess(fit);
-        excess.is_finite() && condition.violation(samples, &excess) <= negligible
-    };
-    Ok(samples.conditions.all.iter().all(holds))
+    let negligible =
+        curve.max_unweighted_error(samples).mul_pow2(-NEGLIGIBLE_VIOLATION_BITS).max(noise);
+    samples.conditions.all.iter().zip(excesses).all(|(condition, excess)| {
+        excess.is_finite() && condition.violation(samples, excess) <= negligible
+    })
 }
 
 /// Chooses θ for the next step from the gains of the last two.

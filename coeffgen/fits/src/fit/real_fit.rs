@@ -7,10 +7,12 @@ use super::approximant::RealFit;
 use super::free_terms::FreeTerms;
 use super::problem::FitError;
 use super::samples::FitSamples;
-use super::{polynomial, rational_function};
+use super::{lower_bound, polynomial, rational_function};
+use crate::numbers::float::power_of_two;
+use crate::numbers::{Ball, Rational};
 
 /// A symmetric fit is preferred unless its error is larger by the fraction 2^-this.
-const SYMMETRIC_EXCESS_BITS: i64 = 9;
+const SYMMETRIC_EXCESS_BITS: i64 = 8;
 
 /// Returns the best real values of the free terms. It adds samples where the error has its peaks.
 pub(super) fn best_real_fit(
@@ -20,7 +22,7 @@ pub(super) fn best_real_fit(
     if free_terms.is_polynomial() {
         polynomial::best_polynomial(samples, free_terms)
     } else {
-        rational_function::best_quotient(samples, free_terms)
+        rational_function::best_quotient(samples, free_terms, None)
     }
 }
 
@@ -35,30 +37,52 @@ pub(super) fn feasible_real_fit(
     }
 }
 
+/// The best real fit, with the terms that it uses.
+pub(super) struct ChosenFit {
+    pub free_terms: FreeTerms,
+    pub real: RealFit,
+    /// The proven lower bound on the error, if the choice of terms has needed it.
+    pub least_error: Option<Rational>,
+}
+
 /// Chooses the free terms, and returns them with their best real values.
 ///
 /// A symmetry of f makes some terms useless, unless the requirements, the gaps or the weight lack it.
-/// If the problem has any, the fit without those terms is kept only if the full one is no better.
-pub(super) fn best_terms_and_fit(
-    samples: &mut FitSamples,
-) -> Result<(FreeTerms, RealFit), FitError> {
+/// If the problem has any, the fit without those terms is kept only if the full one is no better. The
+/// lower bound usually shows that, at a fraction of the cost of finding the full one.
+pub(super) fn best_terms_and_fit(samples: &mut FitSamples) -> Result<ChosenFit, FitError> {
     let (symmetric_terms, all_terms) = (FreeTerms::new(samples)?, FreeTerms::unreduced(samples));
+    let chosen = |free_terms, real, least_error| Ok(ChosenFit { free_terms, real, least_error });
     let may_be_asymmetric = samples.has_requirements()
         || !samples.problem.gaps.is_empty()
         || samples.problem.weight.is_some();
     if !may_be_asymmetric || symmetric_terms.indices() == all_terms.indices() {
         let fit = best_real_fit(samples, &symmetric_terms)?;
-        return Ok((symmetric_terms, fit));
+        return chosen(symmetric_terms, fit, None);
     }
-    let symmetric = feasible_real_fit(samples, &symmetric_terms)?;
-    let full = feasible_real_fit(samples, &all_terms)?;
-    let is_as_good = |symmetric: &RealFit| {
-        let error = symmetric.error.sub_down(symmetric.error.mul_pow2(-SYMMETRIC_EXCESS_BITS));
-        full.as_ref().is_none_or(|full| error <= full.error.max(samples.noise_floor))
+    let Some(symmetric) = feasible_real_fit(samples, &symmetric_terms)? else {
+        let full = best_real_fit(samples, &all_terms)?;
+        return chosen(all_terms, full, None);
     };
-    match symmetric.filter(is_as_good) {
-        Some(symmetric) => Ok((symmetric_terms, symmetric)),
-        None => Ok((all_terms, full.ok_or(FitError::Infeasible)?)),
+    let worthwhile = symmetric.error.sub_down(symmetric.error.mul_pow2(-SYMMETRIC_EXCESS_BITS));
+    if worthwhile <= samples.noise_floor {
+        return chosen(symmetric_terms, symmetric, None);
+    }
+    let min_fraction = 1.0 - power_of_two(-SYMMETRIC_EXCESS_BITS);
+    let least_error = lower_bound::least_error(samples, &symmetric.approximant, min_fraction)?;
+    if Ball::rational(&least_error, 64).abs_lower() >= worthwhile {
+        return chosen(symmetric_terms, symmetric, Some(least_error));
+    }
+    let full = match all_terms.is_polynomial() {
+        true => polynomial::best_polynomial(samples, &all_terms),
+        false => {
+            rational_function::best_quotient(samples, &all_terms, Some(&symmetric.approximant))
+        }
+    };
+    match full {
+        Ok(full) if full.error < worthwhile => chosen(all_terms, full, None),
+        Ok(_) | Err(FitError::Infeasible) => chosen(symmetric_terms, symmetric, None),
+        Err(error) => Err(error),
     }
 }
 

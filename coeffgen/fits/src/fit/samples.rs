@@ -57,6 +57,11 @@ pub(super) struct FitSample {
 }
 
 impl FitSample {
+    /// Returns a lower bound on the absolute value of this sample's weight.
+    pub fn abs_weight(&self) -> Magnitude {
+        self.weight.as_ref().map_or(Magnitude::ONE, Ball::abs_lower)
+    }
+
     /// Multiplies `value` by this sample's weight.
     pub fn weighted(&self, value: Ball) -> Ball {
         match &self.weight {
@@ -188,22 +193,35 @@ impl<'a> FitSamples<'a> {
     pub fn sample_at(&self, position: f64) -> Result<FitSample, FitError> {
         let mut x = self.domain.x_at(position);
         let mut value = self.evaluate(&x)?;
+        if self.problem.measure.vanishes_with_function()
+            && may_be_zero(&value)
+            && self.domain.is_centre_position(position)
+        {
+            x = self.domain.beside_centre(ZERO_OFFSET_HALVINGS);
+            value = self.evaluate(&x)?;
+        }
+        self.sample_with_value(position, &x, value)
+    }
+
+    /// Completes the sample at `x`, where f has this value.
+    pub fn sample_with_value(
+        &self,
+        position: f64,
+        x: &Ball,
+        value: Ball,
+    ) -> Result<FitSample, FitError> {
         let mut weight = None;
         if self.problem.measure.vanishes_with_function() {
-            if may_be_zero(&value) && self.domain.is_centre_position(position) {
-                x = self.domain.beside_centre(ZERO_OFFSET_HALVINGS);
-                value = self.evaluate(&x)?;
-            }
             let reciprocal = Ball::integer(1, self.bits) / &value;
             if !reciprocal.is_finite() {
                 return Err(FitError::Zero { at: self.domain.x_at(position) });
             }
             weight = Some(reciprocal);
         }
-        let weight = self.weight_at(&x, &value, weight)?;
+        let weight = self.weight_at(x, &value, weight)?;
         Ok(FitSample {
             position,
-            t: self.domain.basis_variable(&x, self.bits),
+            t: self.domain.basis_variable(x, self.bits),
             value,
             weight,
             is_beside_step: false,

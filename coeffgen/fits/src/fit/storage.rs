@@ -7,8 +7,8 @@
 //! real fit is found again with a wider margin.
 
 use super::approximant::{Approximant, RealFit};
+use super::condition::Condition;
 use super::condition_rows::{ConditionRows, MARGIN};
-use super::conditions::Condition;
 use super::error_curve::ErrorCurve;
 use super::free_terms::FreeTerms;
 use super::machine_coefficients::{furthest_out_of_range, round_coefficients};
@@ -73,12 +73,21 @@ fn inequality_violation(
     free_terms: &FreeTerms,
     fit: &Approximant,
 ) -> Result<Magnitude, FitError> {
-    samples.add_excess_peaks(fit)?;
+    let excesses = samples.add_excess_peaks(fit)?;
+    let conditions = &samples.conditions.all;
+    if !conditions.iter().zip(&excesses).any(|(c, excess)| !c.violation(samples, excess).is_zero())
+    {
+        return Ok(Magnitude::ZERO);
+    }
     let indices = free_terms.indices();
     let orthogonal = OrthogonalBasis::for_gradient(samples, fit, &indices)?;
+    let max_error = ErrorCurve::new(samples, fit)?.max_unweighted_error(samples);
     let mut rows = ConditionRows::default();
-    rows.extend_for_gradient(samples, fit, &indices, &orthogonal)?;
-    let [_, violation] = rows.violations(&rows.final_excesses(samples, fit), Magnitude::ZERO);
+    rows.extend_for_gradient(samples, (fit, &indices), &orthogonal, &|index| {
+        conditions[index].is_near(samples, &excesses[index], max_error)
+    })?;
+    let excesses = rows.final_excesses(&|index| excesses[index].clone());
+    let [_, violation] = rows.violations(&excesses, Magnitude::ZERO);
     Ok(violation)
 }
 
@@ -111,6 +120,14 @@ fn round_at_best_degree(
         if stored.error <= sufficient_error {
             return Ok(stored);
         }
+        // Requirements make every trial costly, and one may show that no suitable stage can do better.
+        if samples.has_requirements()
+            && let Some(stage) = free_terms.last_stage().checked_sub(2)
+            && feasible_real_fit(samples, &free_terms.at_stage(stage))?
+                .is_some_and(|fit| fit.error >= stored.error && is_ill_conditioned(samples, &fit))
+        {
+            return Ok(stored);
+        }
         full_degree = Some(stored);
     }
 
@@ -130,6 +147,9 @@ fn round_at_best_degree(
     let Some(good_fit) = good_fit else {
         return full_degree.map_or_else(|| round_within_range(samples, free_terms, real), Ok);
     };
+    if let Some(full) = full_degree.take_if(|full| full.error < good_fit.error) {
+        return Ok(full);
+    }
     let lower_degree = round_within_range(samples, free_terms.at_stage(good_stage), good_fit)?;
     Ok(full_degree.filter(|full| full.error < lower_degree.error).unwrap_or(lower_degree))
 }

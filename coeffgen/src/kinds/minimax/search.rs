@@ -49,11 +49,11 @@ impl MinimaxSpec {
         }
     }
 
-    /// Encloses `expression` at an exact point of the interval, taking the limit where it is 0/0. The
+    /// Encloses `expression` at a point of the interval, taking the limit at an exact 0/0. The
     /// result is indeterminate if the point's precision is not enough.
     pub(super) fn evaluate(&self, expression: &Expression, x: &Ball) -> Ball {
         let symbolically = || {
-            let exact_x = x.midpoint_to_rational()?.into();
+            let exact_x = x.midpoint_to_rational().filter(|_| x.radius().is_zero())?.into();
             // A limit is one-sided at an end of any part, and the other parts make no difference.
             let mut parts = self
                 .intervals
