@@ -76,7 +76,7 @@ impl Error {
 /// which settings to reduce.
 impl From<WorkLimitError> for Error {
     fn from(_: WorkLimitError) -> Self {
-        Self::refused("this is past the limit on work or size")
+        Self::refused("this request has exceeded the limit on work or size")
     }
 }
 

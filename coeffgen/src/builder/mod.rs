@@ -59,7 +59,7 @@ impl Request {
         Self::new(kinds::companion::KIND.name)
     }
 
-    /// The shifted Chebyshev polynomials over monomials, as a square matrix. Needs `terms`.
+    /// The shifted Chebyshev polynomials in powers of x, as a square matrix. Needs `terms`.
     ///
     /// ```
     /// # use coeffgen::*;
@@ -83,7 +83,7 @@ impl Request {
         Self::new(kinds::logsine::KIND.name)
     }
 
-    /// The hypergeometric constants behind A(m,l,0). Needs `m` and `l`.
+    /// The hypergeometric constants that give A(m,l,0). Needs `m` and `l`.
     ///
     /// ```
     /// # use coeffgen::*;
@@ -245,7 +245,7 @@ impl Request {
         /// # Ok::<(), Error>(())
         /// ```
         terms,
-        /// The maximum error bound: a number, or a formula such as `"2^-15"`. It decides the terms, the degree or the pieces.
+        /// The largest acceptable error, such as `1e-6`, `"2^-15"` or `"2ulp"`. It is absolute by default.
         ///
         /// ```
         /// # use coeffgen::*;
@@ -254,7 +254,7 @@ impl Request {
         /// # Ok::<(), Error>(())
         /// ```
         tolerance,
-        /// With `relative` or `ulps`, the value that any smaller value of the function counts as.
+        /// With `relative` or `ulps`, a function value smaller than this is treated as this value.
         ///
         /// ```
         /// # use coeffgen::*;
@@ -428,7 +428,7 @@ impl Request {
     }
 
     switches! {
-        /// Divides a fit's error by the function's value.
+        /// Measures the error relative to the function's value.
         ///
         /// ```
         /// # use coeffgen::*;
@@ -448,7 +448,7 @@ impl Request {
         /// # Ok::<(), Error>(())
         /// ```
         ulps,
-        /// Makes a fit in Chebyshev polynomials, as high degrees need.
+        /// Makes a fit in the Chebyshev basis, which avoids cancellation at high degrees.
         ///
         /// ```
         /// # use coeffgen::*;
@@ -466,7 +466,7 @@ impl Request {
         /// # Ok::<(), Error>(())
         /// ```
         with_companion,
-        /// Gives the inverse basis matrix: monomials over Chebyshev polynomials.
+        /// Gives the inverse basis matrix, which writes powers of x in Chebyshev polynomials.
         ///
         /// ```
         /// # use coeffgen::*;
@@ -485,7 +485,7 @@ impl Request {
         /// # Ok::<(), Error>(())
         /// ```
         expand,
-        /// Clamps an entry that is out of the range of a fixed-point or integer type.
+        /// Clamps an entry that is out of the range of a fixed-point, integer or small float type.
         ///
         /// ```
         /// # use coeffgen::*;

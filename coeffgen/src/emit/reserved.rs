@@ -86,7 +86,7 @@ pub(super) fn clash(name: &str) -> Option<String> {
     } else if is_in(EXTENSIONS, name) {
         return Some("common C compilers or their libraries have that name".to_owned());
     } else if is_limit {
-        return Some("C's library names its limits so".to_owned());
+        return Some("C's library uses such names for its limits".to_owned());
     }
     let follows: [fn(char) -> bool; 2] =
         [|c| c.is_ascii_lowercase(), |c| c.is_ascii_uppercase() || c.is_ascii_digit()];

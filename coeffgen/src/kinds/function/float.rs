@@ -28,7 +28,7 @@ impl FloatFamily {
         let is_other_type = |rounding| rounding != Some(Rounding::Float(format));
         if let Some(input) = reader.type_of(INPUT)?.filter(|t| is_other_type(t.rounding())) {
             let message = format!(
-                "a function of floats has one type, so {input} can't be the argument for {}; drop \
+                "a function of floats has one type, so it cannot take {input} and return {}; drop \
                  `input`, or make both fixed point or integers",
                 format.name
             );

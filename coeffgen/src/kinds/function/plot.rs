@@ -41,8 +41,8 @@ pub(super) fn plot(
             (start, end - start)
         }
         _ => {
-            let message = "the function has too few moderate values here to plot; give an \
-                           `interval` (--interval) on which it has some";
+            let message = "too many of the function's values are huge or undefined to plot it; give an \
+                 `interval` (--interval) on which they are moderate";
             return Err(Error::for_key(PLOT, message));
         }
     };

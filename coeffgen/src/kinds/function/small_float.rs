@@ -52,7 +52,7 @@ impl SmallFloatJob {
         }
         if let Some(input) = reader.type_of(INPUT)?.filter(|input| input.to_string() != name) {
             let message = format!(
-                "a function of floats has one type, so {input} can't be the argument for {name}; \
+                "a function of floats has one type, so it cannot take {input} and return {name}; \
                  drop `input`, or tabulate the formula with `sample`"
             );
             return Err(Error::for_key(INPUT, message));
@@ -92,7 +92,8 @@ impl SmallFloatJob {
         let message = match error {
             FunctionError::WorkLimit => return WorkLimitError.into(),
             FunctionError::EmptyDomain => format!(
-                "the formula has a value at no {} in the interval; change one of them",
+                "the formula has a value at no {} in the interval; check the formula, or choose \
+                 another interval",
                 self.format.name
             ),
             FunctionError::Undecided { x } => format!(
@@ -100,7 +101,7 @@ impl SmallFloatJob {
                  (--interval) without that point, or write the formula another way",
                 if x.is_finite() { "value" } else { "limit" }
             ),
-            _ => "the formula has too many branches; write it with fewer".to_owned(),
+            _ => "the formula has too many branches; simplify it".to_owned(),
         };
         Error::for_key(key::EXPRESSION, message)
     }

@@ -130,7 +130,10 @@ impl MinimaxSpec {
         let wider = self.wider_type();
         let cancellation_remedies = self.cancellation_remedies(best).filter(|_| !is_last_degree);
         let (reason, advice) = if let Some(advice) = self.end_float_advice(best) {
-            ("where a float just outside the interval sets it", format!("or {advice}"))
+            (
+                "where a float just outside the interval has the largest error",
+                format!("or {advice}"),
+            )
         } else if let Some(remedies) = cancellation_remedies {
             let advice =
                 format!("set {remedies}, use `piecewise`, or choose a wider type, such as {wider}");

@@ -58,7 +58,7 @@ impl MinimaxSpec {
         let interval = [start.to_f64(), width.to_f64()];
         let mut values = curves.iter().flatten().map(|&(_, value)| value).chain(interval);
         if !values.all(|value| value.abs() < MAX_PLOTTED_VALUE) {
-            let message = "this fit is too large to plot; scale the formula down";
+            let message = "the values of this fit are too large to plot; scale the formula down";
             return Err(Error::for_key(key::PLOT, message));
         }
 

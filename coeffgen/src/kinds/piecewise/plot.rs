@@ -37,7 +37,7 @@ impl PiecewiseSpec {
         {
             return Err(Error::for_key(
                 PLOT,
-                "this function is too large to plot; scale the formula down",
+                "the values of this function are too large to plot; scale the formula down",
             ));
         }
         let curve = |column: usize| {

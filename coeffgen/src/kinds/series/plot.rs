@@ -20,7 +20,10 @@ impl SeriesJob {
     /// Returns the plot of the series in `table`.
     pub(super) fn make_plot(&self, table: &Table) -> Result<Plot> {
         let unplottable = || {
-            Error::for_key(key::PLOT, "this series is too large to plot; scale the formula down")
+            Error::for_key(
+                key::PLOT,
+                "the values of this series are too large to plot; scale the formula down",
+            )
         };
         let coefficients = self.coefficients_as_f64(table).ok_or_else(unplottable)?;
         let samples = plot_points::plot_points(&self.series, &coefficients, PLOT_STEPS);
