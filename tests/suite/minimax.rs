@@ -438,3 +438,23 @@ fn at_an_end_a_limit_is_from_inside() {
         assert!((flat(x) - (-1.0 / x).exp()).abs() <= FLAT_MAX_ERROR, "{x}");
     }
 }
+
+/// The cosine swings between -1 and 1 at 257 points, so no polynomial of degree 200 does better than 0.
+/// Bernstein's constant gives the best error for |x|, which is 0.28017 / 200.
+#[test]
+fn a_tolerance_beyond_the_highest_degree_is_refused_by_a_lower_bound() {
+    let scratch = Scratch::new("minimax-degree-limit");
+    let waves = "\"cos(2*pi*x)\" --interval -64,64 --tolerance 1e-2";
+    let kink = "\"abs(x)\" --interval -1,1 --tolerance 1e-6";
+    for (arguments, best, has_series) in [(waves, 1.0, true), (kink, 0.28017 / 200.0, false)] {
+        let message = scratch.fail(&format!("coeffgen minimax {arguments} --chebyshev"), 2);
+        let after = |words: &str| message.split_once(words)?.1.split(' ').next();
+        let least: f64 = after("at least ").unwrap().parse().unwrap();
+        assert!((best / 5.0..best).contains(&least), "{message}");
+        assert_eq!(message.contains("`series`"), has_series, "{message}");
+        if let Some(terms) = after("meets it with ") {
+            let series = coeffgen(&format!("series {arguments} --format json"));
+            assert_eq!(series.parse::<Value>().unwrap()["terms"].to_string(), terms);
+        }
+    }
+}

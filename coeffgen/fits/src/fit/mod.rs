@@ -15,23 +15,27 @@
 //! | Best real polynomial | `polynomial` | A linear program (`simplex`) in an `orthogonal_basis`, which generalises the Remez exchange |
 //! | Best real quotient | `rational_function`, `correction_step` | Differential correction (Cheney and Loeb, 1961; Barrodale, Powell and Roberts, 1972) |
 //! | Lower bound | `lower_bound`, `quotient_bound` | Linear programming duality, which generalises de la Vallée Poussin's theorem |
-//! | Machine coefficients | `storage`, `machine_coefficients` | A closest vector problem (Brisebarre and Chevillard, 2007), by `lattice` reduction and `branch_and_bound` |
+//! | Lower bound with no search | `degree_bound` | The residual of a discrete least squares fit |
+//! | Machine coefficients | `storage`, `machine_coefficients`, `lattice_search`, `closest_point`, `rounded_fit` | A closest vector problem (Brisebarre and Chevillard, 2007), by `lattice` reduction and `branch_and_bound` |
 //!
 //! The search uses only ball arithmetic and the basic operations of IEEE 754, so it gives the same
 //! result on every platform.
 
 mod approximant;
 mod branch_and_bound;
+mod closest_point;
 mod condition;
 mod condition_rows;
 mod conditions;
 mod correction_step;
+mod degree_bound;
 mod domain;
 mod error_curve;
 mod excess_peaks;
 mod format;
 mod free_terms;
 mod lattice;
+mod lattice_search;
 mod lower_bound;
 mod machine_coefficients;
 mod matrix;
@@ -42,6 +46,7 @@ mod quotient_bound;
 mod rational_function;
 mod real_fit;
 mod requirement;
+mod rounded_fit;
 mod samples;
 mod simplex;
 mod storage;
@@ -52,6 +57,7 @@ mod zeros;
 
 use num_traits::Zero;
 
+pub use degree_bound::least_error_of_degree;
 pub use format::CoefficientFormat;
 pub use problem::{CoefficientIndex, FitEffort, FitError, FitProblem, PolynomialBasis};
 pub use requirement::{RequiredRelation, Requirement};

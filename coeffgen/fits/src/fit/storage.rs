@@ -11,10 +11,11 @@ use super::condition::Condition;
 use super::condition_rows::{ConditionRows, MARGIN};
 use super::error_curve::ErrorCurve;
 use super::free_terms::FreeTerms;
-use super::machine_coefficients::{furthest_out_of_range, round_coefficients};
+use super::machine_coefficients::round_coefficients;
 use super::orthogonal_basis::OrthogonalBasis;
 use super::problem::{CoefficientIndex, FitError};
 use super::real_fit::{best_real_fit, feasible_real_fit};
+use super::rounded_fit::furthest_out_of_range;
 use super::samples::FitSamples;
 use crate::numbers::{Ball, Magnitude};
 

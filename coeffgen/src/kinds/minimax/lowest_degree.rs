@@ -31,12 +31,16 @@ const ESTIMATE_BITS: i64 = 5;
 const MAX_INFEASIBLE_DEGREE: usize = 24;
 /// Requirements are taken to limit the error if, without them, it would be this many bits smaller.
 const LIMITED_BY_REQUIREMENTS_BITS: i64 = 4;
+/// From this degree on, a trial fit costs more than a lower bound for the highest degree.
+const MIN_COSTLY_DEGREE: usize = 80;
+/// At a kink, that lower bound is up to about this many bits below the best error.
+const DEGREE_BOUND_SHORTFALL_BITS: i64 = 2;
 
 impl MinimaxSpec {
     pub(super) fn lowest_degree_fit(&self, tolerance: &Rational) -> Result<ProvenFit, JobError> {
         let target = Ball::rational(tolerance, 64).abs_upper();
         let degrees = self.candidate_degrees();
-        let first = self.first_worth_trying(&degrees, target)?;
+        let first = self.first_worth_trying(&degrees, tolerance)?;
         let mut best: Option<ProvenFit> = None;
         let mut degrees_without_progress = 0;
         for &degree in &degrees[first..] {
@@ -93,14 +97,32 @@ impl MinimaxSpec {
 
     /// Returns the index in `degrees` of the first whose real coefficients meet `target`, or have less
     /// error than rounding will add. If there is none, it returns the last index, or the one after which
-    /// the requirements keep the error from falling.
-    fn first_worth_trying(&self, degrees: &[usize], target: Magnitude) -> Result<usize, JobError> {
-        let format = self.format();
+    /// the requirements keep the error from falling. It fails if a high degree is proven not to be enough.
+    fn first_worth_trying(
+        &self,
+        degrees: &[usize],
+        tolerance: &Rational,
+    ) -> Result<usize, JobError> {
+        let (format, target) = (self.format(), Ball::rational(tolerance, 64).abs_upper());
+        let mut has_checked_limit = false;
         let (mut low, mut high) = (0, degrees.len() - 1);
         let mut previous: Option<(usize, Magnitude)> = None;
         while low < high {
             // The index doubles at first, because low degrees are cheap, and is then bisected.
-            let index = (2 * low + 3).min((low + high) / 2);
+            let mut index = (2 * low + 3).min((low + high) / 2);
+            if degrees[index] >= MIN_COSTLY_DEGREE && !has_checked_limit {
+                has_checked_limit = true;
+                let least_error = self.least_error_of_degree(degrees[high])?;
+                if least_error > target {
+                    return Err(self
+                        .degree_limit_error(tolerance, degrees[high], least_error)
+                        .into());
+                }
+                // If the highest degree is likely to fail, one trial beside it replaces the bisection.
+                if least_error.mul_pow2(DEGREE_BOUND_SHORTFALL_BITS) > target {
+                    index = high - 1;
+                }
+            }
             let estimate = self.with_problem([degrees[index], 0], |problem| {
                 fit::estimate(&FitProblem { effort: FitEffort::Quick, ..problem })
             });

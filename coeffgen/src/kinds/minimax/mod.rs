@@ -9,11 +9,12 @@
 //!    degree if the request gives a tolerance.
 //! 3. `proof` bounds the fit's error with `maths::prover`, and `violations` proves the requirements.
 //!    `evaluator` adds the rounding errors of Horner's rule or of Clenshaw's recurrence.
-//! 4. `describe` and `plot` present the result. `messages`, `zeros` and `unmet_requirements` word the
-//!    errors and warnings.
+//! 4. `describe` and `plot` present the result. `messages`, `degree_limit`, `zeros` and
+//!    `unmet_requirements` word the errors and warnings.
 //!
 //! This file declares the subcommand's settings, and copies the result into the table.
 
+mod degree_limit;
 #[cfg(feature = "emit")]
 mod describe;
 mod evaluator;

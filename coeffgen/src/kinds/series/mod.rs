@@ -65,15 +65,33 @@ struct SeriesJob {
     advice: &'static str,
 }
 
+fn prepare(formula: &Formula, ends: &Endpoints) -> Result<ChebyshevSeries, series::NoSeriesError> {
+    // A sum of powers times logarithms has its own, exact method. Any other formula is sampled.
+    let log_power_sum = ends.rational().and_then(|interval| formula.as_log_power_sum(&interval));
+    ChebyshevSeries::new(Expression::new(&formula.tree), ends.clone(), log_power_sum)
+}
+
+/// Returns the number of terms with which this subcommand meets a tolerance, for another's advice.
+pub(super) fn terms_for(
+    formula: &Formula,
+    ends: &Endpoints,
+    tolerance: &Rational,
+    rounding: Rounding,
+) -> Option<usize> {
+    let mut series = prepare(formula, ends).ok().filter(ChebyshevSeries::is_bounded)?;
+    let tolerance = tolerance_as_magnitude(tolerance);
+    let length = SeriesLength::Tolerance { tolerance, max_terms: limits::MAX_SERIES_TERMS };
+    let plan = series::plan(&mut series, length, Some(rounding)).ok()?;
+    (!plan.can_overflow).then_some(plan.terms)
+}
+
 /// Reads and checks the settings of a request.
 fn read(reader: &mut SettingsReader) -> Result<Box<dyn Job>> {
     let (formula, ends) = (reader.formula("\"x*log(x)\"")?, reader.finite_interval()?);
     #[cfg(feature = "special")]
     formula.refuse_implicit_forms("series").map_err(crate::request::formula_error)?;
-    // A sum of powers times logarithms has its own, exact method. Any other formula is sampled.
-    let log_power_sum = ends.rational().and_then(|interval| formula.as_log_power_sum(&interval));
-    let series = ChebyshevSeries::new(Expression::new(&formula.tree), ends.clone(), log_power_sum)
-        .map_err(|error| explain::no_series(&formula, &ends, error))?;
+    let series =
+        prepare(&formula, &ends).map_err(|error| explain::no_series(&formula, &ends, error))?;
     let length = read_length(reader, series.is_bounded())?;
     let why_not_exact = match series.log_power_sum() {
         Some(function) if function.has_closed_forms() => None,
