@@ -112,9 +112,26 @@ def softplus(x: Any) -> Any:
     return 0 if x < -1000 else x if x > 1000 else mp.log1p(mp.exp(x))
 
 
+def near_ties(x: Any) -> Any:
+    """Returns a number that rounds like 3/2 x tanh(x), which is just below 3/2 |x| for a large x."""
+    x = min(abs(x), mp.mpf(2) ** 200)
+    return 3 * x * mp.tanh(min(x, 100)) / 2
+
+
+def gamma(x: Any) -> Any:
+    """Returns the gamma function, with each pole approached from above."""
+    if x == -mp.inf:
+        return mp.nan
+    if x <= 0 and mp.isint(x):
+        return mp.inf if int(x) % 2 == 0 else -mp.inf
+    return mp.gamma(x)
+
+
 def function_tables() -> Iterator[str]:
     yield function_table("f16", "x*(1+erf(x/sqrt(2)))/2", gelu)
     yield function_table("bf16", "log(1+exp(x))", softplus)
+    yield function_table("bf16", "3/2*x*tanh(x)", near_ties)
+    yield function_table("e5m2", "gamma(x+1)", lambda x: gamma(x + 1))
     for name in ("e4m3", "e5m2"):
         yield function_table(name, "exp(x)", mp.exp)
         yield function_table(name, "exp(x)", mp.exp, "--saturate")

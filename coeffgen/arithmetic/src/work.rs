@@ -106,16 +106,28 @@ pub fn attempt<R>(
     allowance: Allowance,
     job: impl FnOnce() -> R,
 ) -> Result<Option<R>, WorkLimitError> {
-    let remaining = current_meter().map_or(u64::MAX, |meter| {
-        meter.allowance.nanoseconds.saturating_sub(meter.nanoseconds.load(Relaxed))
-    });
-    let allowance = Allowance { nanoseconds: allowance.nanoseconds.min(remaining), ..allowance };
+    let allowance = Allowance { nanoseconds: allowance.nanoseconds.min(remaining()), ..allowance };
     let meter = Arc::new(Meter { allowance, nanoseconds: 0.into(), bytes: 0.into() });
     let result = with_meter(Some(Arc::clone(&meter)), job);
     // How far threads run past an allowance depends on timing, so that excess is not charged.
     charge(meter.nanoseconds.load(Relaxed).min(allowance.nanoseconds.saturating_add(1)));
     flush_pending();
     check().map(|()| meter.is_within_allowance().then_some(result))
+}
+
+/// Returns the work that has been charged to the current request. No other thread may be working for it.
+#[cfg(feature = "function")]
+pub fn spent() -> u64 {
+    flush_pending();
+    current_meter().map_or(0, |meter| meter.nanoseconds.load(Relaxed))
+}
+
+/// Returns the work that is left of the current request's allowance.
+pub fn remaining() -> u64 {
+    flush_pending();
+    current_meter().map_or(u64::MAX, |meter| {
+        meter.allowance.nanoseconds.saturating_sub(meter.nanoseconds.load(Relaxed))
+    })
 }
 
 /// Returns this thread's meter, so that a worker thread can charge the same request.

@@ -258,6 +258,45 @@ fn formulas_that_cancel_or_overflow_as_written_are_right() {
 }
 
 #[test]
+fn a_rational_period_is_removed_from_every_float() {
+    let (case, relative) = (FunctionCase::new, "1e-6 --relative");
+    let tangent = "sin_pi(remainder(x, K(1.0))) / sin_pi(K(0.5) - fabs(remainder(x, K(1.0))))";
+    let cases = vec![
+        case("tanpi", "tan(pi*x)", tangent).odd().at("f32", relative),
+        case("tanpi_1ulp", "tan(pi*x)", tangent).odd().at("f32", "1ulp"),
+        case("cosd", "cos(pi*x/180)", "sin_pi((90 - fabs(remainder(x, K(360.0)))) / 180)")
+            .even()
+            .within("-1, 1")
+            .at("f32", relative),
+        case("sind", "sin(pi*x/180)", "sin_pi(remainder(x, K(360.0)) / 180)")
+            .odd()
+            .within("-1, 1")
+            .at("f64", "1e-15"),
+        case("shifted", "sin(pi*(x+1)/3)", "sin_pi((remainder(x, K(6.0)) + 1) / 3)")
+            .within("-1, 1")
+            .on("-10,1e30", -10.0, 1e30)
+            .at("f32", "1e-5"),
+    ];
+    check("function-periods", cases);
+}
+
+#[test]
+fn zeros_and_poles_between_floats_are_right() {
+    let (case, relative) = (FunctionCase::new, "1e-6 --relative");
+    let cases = vec![
+        case("pole", "1/(x-0.1)", "10 / (10 * x - 1)").at("f64", "1e-15 --relative"),
+        case("zero", "log(x)-1", "log(x) - 1").at("f32", relative),
+        case("log1mexp", "log(1-exp(-x))", "x < 1 ? log(-expm1(-x)) : log1p(-exp(-x))")
+            .within("-INFINITY, 0")
+            .at("f32", relative),
+        case("root", "cbrt(x*log(abs(x))+x)", "x == 0 ? x : cbrt(x * (log(fabs(x)) + 1))")
+            .odd()
+            .at("f32", "1e-5 --relative"),
+    ];
+    check("function-zeros", cases);
+}
+
+#[test]
 fn intervals_are_right_at_and_beyond_their_ends() {
     let (case, infinity) = (FunctionCase::new, f64::INFINITY);
     let cases = vec![

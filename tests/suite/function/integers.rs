@@ -87,7 +87,7 @@ const fn case(
     IntegerCase { request, reference, symmetries, max_bytes }
 }
 
-const CASES: [IntegerCase; 22] = [
+const CASES: [IntegerCase; 28] = [
     case("sin(2*pi*x) u0f32 i1f15 1e-4", |x| (2.0 * PI * x).sin(), QUARTER_WAVE, 128),
     case("1/(1+exp(-x)) i4f12 i1f15 1e-4", sigmoid, &[(0.0, 1.0)], 256),
     case("tanh(x) i4f12 i1f15 1e-4", f64::tanh, ODD, 256),
@@ -130,6 +130,34 @@ const CASES: [IntegerCase; 22] = [
     case("log(x) u4f8 i4f12 1e-3 --interval 0.25,10", f64::ln, &[], 256),
     case("exp(x) i4f8 u16f16 1e-3 --relative --floor 0.125", f64::exp, &[], 512),
     case("x^3 i1f63 i1f63 1e-6", |x| x.powi(3), ODD, 64),
+    // These overflow every ball at the ends of the type.
+    case("1/(1+exp(-x)) i64 i1f15 1e-4", sigmoid, &[(0.0, 1.0)], 32),
+    case("exp(x) i56f8 i16f16 1e-2 --saturate", f64::exp, &[], 2048),
+    // Each branch gets rows of its own, of another degree or type than the others.
+    case(
+        "min(x+0.2,max(x-0.3,0)) i1f11 i1f15 1e-4",
+        |x| (x + 0.2).min((x - 0.3).max(0.0)),
+        &[],
+        64,
+    ),
+    case(
+        "if(x<0.3,x/3,exp(-x)) i1f11 i1f15 1e-4",
+        |x| if x < 0.3 { x / 3.0 } else { (-x).exp() },
+        &[],
+        256,
+    ),
+    case(
+        "if(x<0.3,0.7+x/9,x^2) i1f31 i1f31 1e-7",
+        |x| if x < 0.3 { 0.7 + x / 9.0 } else { x * x },
+        &[],
+        128,
+    ),
+    case(
+        "if(x<0,-0.3,if(x>0,0.3,0)) i1f11 i1f15 1e-4",
+        |x| if x == 0.0 { x } else { 0.3f64.copysign(x) },
+        ODD,
+        16,
+    ),
 ];
 
 impl IntegerCase {
@@ -344,6 +372,15 @@ fn the_macro_makes_a_const_fn_that_reaches_its_limits() {
     coeffs_macro::function!("tanh(x)", input = q4.4, type = q7, tolerance = 0.01, name = squash);
     assert_eq!(const { [squash(-128), squash(0), squash(127)] }, [-127, 0, 127]);
     assert!((f64::from(squash(16)) / 128.0 - 1f64.tanh()).abs() <= SQUASH_MAX_ERROR);
+}
+
+#[test]
+fn a_phase_in_whole_numbers_gets_a_warning() {
+    let scratch = Scratch::new("function-integer-phase");
+    let request = "coeffgen function sin(2*pi*x) --type q15 --tolerance 1e-3 --input";
+    let warning = |input| scratch.command(&format!("{request} {input}")).output().unwrap().stderr;
+    assert!(String::from_utf8(warning("u4")).unwrap().contains("(--input) uq0.4"));
+    assert!(warning("uq0.4").is_empty());
 }
 
 #[test]

@@ -7,6 +7,7 @@
 use num_traits::Zero;
 
 use super::graph::DIVISION_COST;
+use super::sign_change::SignChange;
 use crate::Rounding;
 use crate::error_measure::ErrorMeasure;
 use crate::fit::{self, CoefficientFormat, FitEffort, FitEstimate, FitProblem};
@@ -46,6 +47,9 @@ pub(super) struct ApproximationSpec {
     pub is_relative: bool,
     pub format: FloatFormat,
     pub may_divide: bool,
+    /// A zero or a pole between two floats, whose factor multiplies the approximant. The error is then
+    /// relative, and is bounded only at the floats.
+    pub sign_change: Option<SignChange>,
 }
 
 /// The coefficients of a polynomial or a rational function, in ascending order of their powers.
@@ -88,6 +92,7 @@ impl ApproximationSpec {
             is_relative: true,
             format,
             may_divide: false,
+            sign_change: None,
         }
     }
 
@@ -239,11 +244,11 @@ impl ApproximationSpec {
                 let x_exact = x.midpoint_to_rational()?.into();
                 Some(self.formula.value_in_interval(&x_exact, [&start, &end], x.bits()).ok()?.ball)
             };
-            self.formula
-                .value_on_ball(x)
-                .ok()
-                .or_else(limit)
-                .unwrap_or(Ball::indeterminate(x.bits()))
+            let value = match self.sign_change {
+                Some(change) => change.removed_from(&self.formula, x),
+                None => self.formula.value_on_ball(x).ok().or_else(limit),
+            };
+            value.unwrap_or(Ball::indeterminate(x.bits()))
         };
         let ends = [self.interval.low, self.interval.high].map(|end| Ball::float(end, 128));
         let format = CoefficientFormat::Stored(Rounding::Float(self.format));
@@ -284,13 +289,30 @@ impl ApproximationSpec {
             true => polynomial(&numerator),
             false => polynomial(&numerator) / polynomial(&denominator),
         };
+        let approximation = match self.sign_change {
+            Some(change) => change.applied_to(approximation),
+            None => approximation,
+        };
         let error = prover::error_expression(&self.formula, &approximation, self.is_relative);
         let goal =
             ProofGoal { sufficient_bound: fit.noise_floor.mul_pow2(40), gap_bits: PROOF_GAP_BITS };
-        let [start, end] = self.ends();
-        let proof = prover::prove_maximum(&error, &start, &end, goal);
-        work::check()?;
-        Ok(proof.ok().map(|proof| ProvenApproximant { numerator, denominator, error: proof.upper }))
+        let FloatInterval { low, high } = self.interval;
+        let parts = self.sign_change.map_or(
+            vec![[low, high]],
+            |SignChange { centre, neighbours, .. }| {
+                vec![[low, neighbours[0]], [centre; 2], [neighbours[1], high]]
+            },
+        );
+        let mut largest = Magnitude::ZERO;
+        for part in parts.into_iter().filter(|part| part[0] <= part[1]) {
+            let [start, end] = part.map(|end| exact(end).into());
+            let goal = ProofGoal { sufficient_bound: goal.sufficient_bound.max(largest), ..goal };
+            let proof = prover::prove_maximum(&error, &start, &end, goal);
+            work::check()?;
+            let Ok(proof) = proof else { return Ok(None) };
+            largest = largest.max(proof.upper);
+        }
+        Ok(Some(ProvenApproximant { numerator, denominator, error: largest }))
     }
 }
 
@@ -348,7 +370,11 @@ impl ProvenApproximant {
         for _ in 0..order {
             routine.result = routine.result * variable.clone();
         }
-        let roundings = order * if spec.centre == 0.0 { 1 } else { 2 };
+        let mut roundings = order * if spec.centre == 0.0 { 1 } else { 2 };
+        if let Some(change) = spec.sign_change {
+            routine.result = change.applied_to_term(routine.result);
+            roundings += SignChange::ROUNDINGS;
+        }
         let unit_roundoff = Magnitude::power_of_two(-spec.format.precision());
         let errors = [self.error, rounding].into_iter().chain(vec![unit_roundoff; roundings]);
         Ok((routine, errors.fold(Magnitude::ZERO, compound)))

@@ -194,6 +194,10 @@ impl RoutineAssembler<'_> {
             GraphNode::Argument => (None, self.argument.clone()),
             GraphNode::Constant(ref value) => (None, Term::Float(value.rounded(working).0)),
             GraphNode::Replaced { constant, .. } => (None, Term::Float(constant)),
+            GraphNode::DistanceFrom(ref root) => {
+                let [high, low] = root.rounded_to_pair(working).0.map(Term::Float);
+                (Some("distance"), (self.argument.clone() - high) - low)
+            }
             GraphNode::Negate(a) => (None, -self.term(a)),
             GraphNode::Add(a, b) => (
                 None,
@@ -381,6 +385,6 @@ fn result_name(kind: &KernelKind) -> &'static str {
         KernelKind::Logarithm(_) | KernelKind::Log1p => "logarithm",
         KernelKind::Power(_) => "power",
         KernelKind::Sine(_) | KernelKind::Cosine(_) => "wave",
-        KernelKind::Odd(_) | KernelKind::ScaledErfc => "g",
+        KernelKind::Odd(_) | KernelKind::ScaledErfc | KernelKind::Smooth(_) => "g",
     }
 }

@@ -31,6 +31,9 @@ const SHARE_AT_BORDER: f64 = 0.75;
 /// A gap is widened by at most this many probes on each side, in search of that share.
 const MAX_GAP_GROWTH: usize = 12;
 
+/// The formula is rewritten for the gaps at most this often, as each round may leave smaller ones.
+const MAX_GAP_ROUNDS: usize = 3;
+
 /// A run of floats with the form that is to compute it, or `None` for a gap.
 #[derive(Clone)]
 pub(super) struct CoveredRun {
@@ -283,11 +286,56 @@ impl SegmentCover {
         passing.map(|candidate| self.candidates[candidate].cost).min()
     }
 
-    /// Covers the segment with forms, and leaves gaps where no form passes.
+    /// Predicts the largest error that is left if each probe takes the form that is best for it.
+    pub fn least_error(
+        &mut self,
+        graph: &mut Graph,
+        formula: &Expression,
+    ) -> Result<Magnitude, WorkLimitError> {
+        self.cover(graph, formula)?;
+        let mut largest = Magnitude::ZERO;
+        for probe in 0..self.probes.len() {
+            work::check()?;
+            let errors = || (0..self.candidates.len()).map(|form| self.error(graph, form, probe));
+            if errors().all(|error| error > largest) {
+                largest = errors().fold(Magnitude::INFINITE, Magnitude::min);
+            }
+        }
+        Ok(largest)
+    }
+
+    /// Covers the segment with forms, and leaves gaps where no form passes. The formula is also
+    /// rewritten for each gap, as an identity may suit it that suits none of the fixed anchors.
+    pub fn cover(
+        &mut self,
+        graph: &mut Graph,
+        formula: &Expression,
+    ) -> Result<Vec<CoveredRun>, WorkLimitError> {
+        let mut runs = self.cheapest_cover(graph)?;
+        for _ in 0..MAX_GAP_ROUNDS {
+            let count = self.candidates.len();
+            for gap in runs.iter().filter(|covered| covered.form.is_none()) {
+                let mut inside = self.probes.clone();
+                inside.retain(|&probe| gap.run.contains(probe));
+                let anchor = inside.get(inside.len() / 2).copied().unwrap_or(gap.run.middle());
+                let mode = RewriteMode::Near(self.goal.output.value_at(anchor));
+                if let Some(form) = rewrite(graph, formula, mode) {
+                    self.add(graph, form);
+                }
+            }
+            if self.candidates.len() == count {
+                break;
+            }
+            runs = self.cheapest_cover(graph)?;
+        }
+        Ok(runs)
+    }
+
+    /// Covers the segment with the candidates that there are.
     ///
     /// Regions share a kernel of the same kind, so the fewest forms are not always the cheapest. Each
     /// kind of kernel is therefore forbidden in turn, and the result is kept if it costs less.
-    pub fn cover(&self, graph: &mut Graph) -> Result<Vec<CoveredRun>, WorkLimitError> {
+    fn cheapest_cover(&self, graph: &mut Graph) -> Result<Vec<CoveredRun>, WorkLimitError> {
         let mut allowed: Vec<usize> = (0..self.candidates.len()).collect();
         allowed.sort_by_key(|&candidate| self.candidates[candidate].cost);
         let mut best = self.greedy_cover(graph, &allowed)?;

@@ -7,6 +7,7 @@
 use super::AccuracyGoal;
 use super::approximant::{ApproximationSpec, ProvenApproximant, exact};
 use super::floats::FloatRun;
+use super::sign_change::SignChange;
 use super::wide::WideInterval;
 use crate::error_measure::ErrorUnit;
 use crate::formula::{Expression, Symmetry};
@@ -63,10 +64,19 @@ impl DirectFit {
         };
         let largest = samples.iter().copied().fold(Magnitude::ZERO, Magnitude::max);
         // A zero at the centre is factored out, so the small samples near it do not count.
-        let spec = specification(formula, FloatInterval { low, high }, goal);
-        let counts = |i: usize| {
-            spec.fixed != [0.0] || (position(i) - spec.centre).abs() > (high - low) / 4.0
-        };
+        let mut spec = specification(formula, FloatInterval { low, high }, goal);
+        if spec.fixed != [0.0]
+            && goal.needs_relative_error()
+            && let Some(change) = SignChange::find(formula, run, goal)
+        {
+            let (centre, is_float) = (change.centre, change.offset == 0.0);
+            let (fixed, first_free) = if is_float { (vec![0.0], 1) } else { (Vec::new(), 0) };
+            let sign_change = (!is_float).then_some(change);
+            spec = ApproximationSpec { centre, fixed, first_free, stride: 1, sign_change, ..spec };
+        }
+        let has_factor = spec.fixed == [0.0] || spec.sign_change.is_some();
+        let counts =
+            |i: usize| !has_factor || (position(i) - spec.centre).abs() > (high - low) / 4.0;
         let smallest = (0..SAMPLES)
             .filter(|&i| counts(i))
             .map(|i| samples[i])
@@ -79,7 +89,8 @@ impl DirectFit {
             measure.unit == ErrorUnit::Absolute || largest <= measure.floor.mul_pow2(1);
         let tries_relative = !is_absolute && largest <= smallest.mul_pow2(MAX_BINADES);
         for (is_relative, is_tried) in [(true, tries_relative), (false, is_absolute || has_floor)] {
-            let spec = ApproximationSpec { is_relative, ..spec.clone() };
+            let sign_change = spec.sign_change.filter(|_| is_relative);
+            let spec = ApproximationSpec { is_relative, sign_change, ..spec.clone() };
             let search = || Self::search(&spec, goal, largest, max_cost);
             if is_tried && let Some(Ok(Some(found))) = work::attempt(ALLOWANCE, search)? {
                 return Ok(Some(found));
@@ -143,11 +154,9 @@ impl DirectFit {
                 local.value.magnitude() + local.error
             })?,
         };
-        Ok((
-            Self { routine, description: approximant.description(), tape, fit_error },
-            error,
-            max_abs,
-        ))
+        let factor = spec.sign_change.map(SignChange::description).unwrap_or_default();
+        let description = approximant.description() + &factor;
+        Ok((Self { routine, description, tape, fit_error }, error, max_abs))
     }
 
     /// Returns enclosures of the formula's true values and of the computed ones, from `low` to `high`.

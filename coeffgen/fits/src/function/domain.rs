@@ -16,9 +16,11 @@ use super::FunctionError;
 use super::approximant::exact;
 use super::floats::FloatRun;
 use super::graph::{ExactRanges, Graph};
+use super::limits::has_poles_of_gamma;
+use super::periodic::ExactPeriod;
 use super::rewrite::{RewriteMode, rewrite};
-use crate::formula::Expression;
-use crate::formula::functions::CBRT;
+use crate::formula::functions::{CBRT, COS, SIN, TAN};
+use crate::formula::{Expression, Symbolic};
 use crate::numbers::{FloatFormat, ratio};
 use crate::work;
 
@@ -174,6 +176,22 @@ impl DomainAnalysis {
                 let root = |v: Expression| v.power(ratio(1, 3));
                 self.record_zeros(&operands[0], run)?;
                 return self.by_sign(&operands[0], run, [-root(-operand(0)), root(operand(0))]);
+            }
+            // In radians, no pole of the tangent is a float.
+            Expression::Call(function, _) if **function == TAN => {
+                let call = expression.with_children(operands.clone());
+                let has_float_poles = ExactPeriod::of(&call, self.format).is_some();
+                (vec![], has_float_poles.then(|| operand(0).call(&COS)).into_iter().collect())
+            }
+            Expression::Call(function, _) if function.name == "ei" => (vec![], vec![operand(0)]),
+            Expression::Call(function, _) if has_poles_of_gamma(function) => {
+                let sine = (Expression::Constant(Symbolic::pi()) * operand(0)).call(&SIN);
+                for (run, sign) in self.record_zeros(&operands[0], run)? {
+                    if sign == Some(Ordering::Less) {
+                        self.record_zeros(&sine, run)?;
+                    }
+                }
+                (vec![], vec![])
             }
             Expression::Call(function, _) => {
                 let [lower, upper] =

@@ -32,6 +32,9 @@ pub(super) const DIVISION_COST: usize = 4;
 pub(super) enum GraphNode {
     Argument,
     Constant(ExactConstant),
+    /// The argument minus a constant, which is subtracted as two floats. Unlike a sum with a rounded
+    /// constant, this has a small relative error at every float.
+    DistanceFrom(ExactConstant),
     Negate(NodeId),
     Add(NodeId, NodeId),
     Multiply(NodeId, NodeId),
@@ -67,7 +70,11 @@ impl GraphNode {
     pub fn map_operands(&self, map: &mut dyn FnMut(NodeId) -> NodeId) -> Self {
         let mut node = self.clone();
         match &mut node {
-            Self::Argument | Self::Constant(_) | Self::Replaced { .. } | Self::Subroutine(_) => {}
+            Self::Argument
+            | Self::Constant(_)
+            | Self::DistanceFrom(_)
+            | Self::Replaced { .. }
+            | Self::Subroutine(_) => {}
             Self::Negate(a) | Self::Kernel(_, a) | Self::Opaque(_, a) => *a = map(*a),
             Self::Add(a, b)
             | Self::Multiply(a, b)
@@ -154,7 +161,7 @@ impl Graph {
     pub fn cost(&self, root: NodeId, bits: usize) -> usize {
         let cost_of = |id: NodeId| match &self.nodes[id] {
             GraphNode::Add(..) | GraphNode::Multiply(..) | GraphNode::ScaledExponential { .. } => 1,
-            GraphNode::Join { .. } => 2,
+            GraphNode::Join { .. } | GraphNode::DistanceFrom(_) => 2,
             GraphNode::Divide(..) => DIVISION_COST,
             GraphNode::Kernel(kind, _) => kind.estimated_cost(bits),
             _ => 0,
@@ -172,7 +179,7 @@ impl Graph {
     /// Returns whether a compiler may pass a node to an addition unrounded, in a fused multiply-add.
     pub fn may_fuse(&self, id: NodeId) -> bool {
         match self.nodes[id] {
-            GraphNode::Argument | GraphNode::Constant(_) => false,
+            GraphNode::Argument | GraphNode::Constant(_) | GraphNode::DistanceFrom(_) => false,
             // A constant term that underflows to 0 is not emitted, which exposes the other term.
             GraphNode::Add(a, b) => [a, b].iter().any(|&term| {
                 matches!(&self.nodes[term], GraphNode::Constant(c) if c.rounded(FloatFormat::F32).0 == 0.0)
@@ -188,6 +195,9 @@ impl Graph {
         match &self.nodes[id] {
             GraphNode::Argument => argument.clone(),
             GraphNode::Constant(value) => Expression::Constant(value.symbolic.clone()),
+            GraphNode::DistanceFrom(root) => {
+                argument.clone() - Expression::Constant(root.symbolic.clone())
+            }
             GraphNode::Negate(a) => -of(a),
             GraphNode::Add(a, b) => of(a) + of(b),
             GraphNode::Multiply(a, b) | GraphNode::ScaledExponential { call: a, factor: b } => {
@@ -230,6 +240,7 @@ impl<'a> ExactRanges<'a> {
         let range = match self.graph.nodes[id] {
             GraphNode::Argument => self.x,
             GraphNode::Constant(ref value) => value.enclosure,
+            GraphNode::DistanceFrom(ref root) => root.distance_from_self(self.x),
             GraphNode::Negate(a) => -self.of(a),
             GraphNode::Add(a, b) => self.of(a) + self.of(b),
             GraphNode::Multiply(a, b) if a == b => self.of(a).squared(),

@@ -3,33 +3,52 @@
 //! A function may have several identities, each of which suits a range of its argument: it avoids
 //! cancellation or overflow there, or brings the argument into the range of a kernel. The ranges
 //! only guide the choice. An identity is true wherever both sides exist and its guard is not
-//! negative, and the error analysis decides where it is accurate enough.
+//! negative, and the error analysis decides where it is accurate enough. Those of the special functions
+//! are in `special_identities.rs`.
 
-use crate::formula::functions::{CBRT, Function};
+use super::smooth_part::PartDefinition;
+use super::special_identities::SPECIAL_IDENTITIES;
+use crate::formula::functions::{CBRT, ERFC, Function, J0, J1};
 use crate::numbers::Magnitude;
 
 /// One way to write a function of x.
 pub(super) struct Identity {
     /// This identity is chosen for arguments up to here, unless an earlier one is.
-    up_to: f64,
-    /// The right-hand side. It is `None` where the function's own kernel applies.
-    pub formula: Option<&'static str>,
+    pub up_to: f64,
+    pub right: RightSide,
     /// A formula that must not be negative for the identity to hold.
     pub guard: Option<&'static str>,
 }
 
-const INF: f64 = f64::INFINITY;
-
-const fn rule(up_to: f64, formula: &'static str) -> Identity {
-    Identity { up_to, formula: Some(formula), guard: None }
+pub(super) enum RightSide {
+    /// The function's own kernel applies.
+    Kernel,
+    Formula(&'static str),
+    /// The formula language's own identity at the function's logarithmic point.
+    Logarithmic,
+    /// `term` + `factor` · `part`(`argument`), where the other three are formulas.
+    WithPart {
+        term: &'static str,
+        factor: &'static str,
+        part: PartDefinition,
+        argument: &'static str,
+    },
+    /// There is no identity for these arguments.
+    None,
 }
 
-const fn guarded(up_to: f64, formula: &'static str, guard: &'static str) -> Identity {
-    Identity { up_to, formula: Some(formula), guard: Some(guard) }
+pub(super) const INF: f64 = f64::INFINITY;
+
+pub(super) const fn rule(up_to: f64, formula: &'static str) -> Identity {
+    Identity { up_to, right: RightSide::Formula(formula), guard: None }
 }
 
-const fn kernel(up_to: f64) -> Identity {
-    Identity { up_to, formula: None, guard: None }
+pub(super) const fn guarded(up_to: f64, formula: &'static str, guard: &'static str) -> Identity {
+    Identity { guard: Some(guard), ..rule(up_to, formula) }
+}
+
+pub(super) const fn kernel(up_to: f64) -> Identity {
+    Identity { up_to, right: RightSide::Kernel, guard: None }
 }
 
 #[rustfmt::skip]
@@ -79,21 +98,27 @@ static IDENTITIES: &[(&str, &[Identity])] = &[
     ]),
     ("atanh", &[rule(-0.125, "-log1p(-2*x/(1 + x))/2"), rule(INF, "log1p(2*x/(1 - x))/2")]),
     ("erf", &[rule(-1.0, "erfc(-x) - 1"), kernel(1.0), rule(INF, "1 - erfc(x)")]),
-    ("erfc", &[rule(-0.5, "2 - erfc(-x)"), rule(0.5, "1 - erf(x)"), kernel(INF)]),
 ];
 
 /// Returns the identities of a function, in ascending order of the arguments that they suit. A
 /// function with none can only be fitted.
 pub(super) fn identities_of(function: &Function) -> &'static [Identity] {
-    IDENTITIES.iter().find(|(name, _)| *name == function.name).map_or(&[], |(_, rules)| rules)
+    let mut all = IDENTITIES.iter().chain(SPECIAL_IDENTITIES);
+    all.find(|(name, _)| *name == function.name).map_or(&[], |(_, rules)| rules)
 }
 
-/// Returns whether enclosing a function at arguments up to `max_abs` could take very long. A function
-/// without identities, such as a Bessel function, may sum a series whose length grows with its argument.
+/// Returns whether a function's identities serve only inside those of others. J has no identity for
+/// most of its arguments, so a formula in it needs a fit or a table anyway.
+pub(super) fn is_only_nested(function: &Function) -> bool {
+    [&J0, &J1].contains(&function)
+}
+
+/// Returns whether enclosing a function at arguments up to `max_abs` could take very long. A special
+/// function, such as a Bessel function, may sum a series whose length grows with its argument.
 pub(super) fn is_slow_up_to(function: &Function, max_abs: Magnitude) -> bool {
     const LARGEST_QUICK_EXPONENT: i64 = 13;
-    identities_of(function).is_empty()
-        && *function != CBRT
+    IDENTITIES.iter().all(|(name, _)| *name != function.name)
+        && ![&CBRT, &ERFC].contains(&function)
         && max_abs.exponent() > LARGEST_QUICK_EXPONENT
 }
 
@@ -109,28 +134,61 @@ pub(super) fn suited_to(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::formula::{Expression, Formula};
+    use crate::formula::Expression;
+    use crate::formula::functions::ALL;
+    use crate::function::smooth_part::{SmoothPart, read};
+    use crate::function::wide::WideInterval;
     use crate::numbers::Ball;
 
+    const ARGUMENTS: [f64; 22] = [
+        -17.5, -7.3, -1.6, -0.9, -0.36, -0.3, -0.1, 0.05, 0.2, 0.4, 0.8, 0.95, 1.4, 2.7, 3.6, 5.1,
+        7.7, 12.5, 32.5, 64.5, 300.5, 1e9,
+    ];
+
+    fn value(formula: &Expression, x: f64) -> Option<Ball> {
+        formula.value_on_ball(&Ball::float(x, 192)).ok()
+    }
+
+    /// Evaluates the right side, unless it has no value or its smooth part is outside its domain.
+    fn right_side(function: &'static Function, right: &RightSide, x: f64) -> Option<Ball> {
+        match right {
+            RightSide::Formula(formula) => value(&read(formula), x),
+            RightSide::Logarithmic => {
+                value(&function.rewritten_near(function.logarithmic_point?.into())?, x)
+            }
+            RightSide::WithPart { term, factor, part, argument } => {
+                let (part, argument) =
+                    (SmoothPart::new(part, function), value(&read(argument), x)?);
+                part.domain.contains(WideInterval::from_ball(&argument)).then_some(())?;
+                let part = part.formula.value_on_ball(&argument).ok()?;
+                Some(value(&read(term), x)? + value(&read(factor), x)? * part)
+            }
+            RightSide::Kernel | RightSide::None => None,
+        }
+    }
+
+    /// The arguments include those just inside the range of each asymptotic series, where its remainder
+    /// is largest.
     #[test]
     fn each_identity_holds_wherever_its_guard_does() {
-        let value = |formula: &str, x: f64| {
-            let expression = Expression::new(&Formula::read(formula).unwrap().tree);
-            expression.value_on_ball(&Ball::float(x, 128)).ok()
-        };
-        for (name, identities) in IDENTITIES {
-            for Identity { formula, guard, .. } in *identities {
-                let Some(formula) = formula else { continue };
+        for &function in ALL {
+            for Identity { right, guard, up_to } in identities_of(function) {
                 let mut checked = 0;
-                for x in [-7.3, -1.6, -0.9, -0.3, 0.2, 0.8, 1.4, 5.1] {
-                    let is_guarded = guard.is_some_and(|g| value(g, x).unwrap().to_f64() < 0.0);
-                    let sides = value(&format!("{name}(x)"), x).zip(value(formula, x));
-                    if let Some((left, right)) = sides.filter(|_| !is_guarded) {
-                        assert!((left - right).abs_upper().exponent() < -90, "{formula} at {x}");
-                        checked += 1;
-                    }
+                for x in ARGUMENTS.into_iter().filter(|&x| x < 1e3 || function.name == "lambertw") {
+                    let is_guarded =
+                        guard.is_some_and(|g| value(&read(g), x).unwrap().to_f64() < 0.0);
+                    let left =
+                        value(&Expression::Variable.call(function), x).filter(|_| !is_guarded);
+                    let Some((left, right)) = left.zip(right_side(function, right, x)) else {
+                        continue;
+                    };
+                    let (difference, size) = (&left - right, left.abs_upper().max(Magnitude::ONE));
+                    assert!(difference.abs_lower().is_zero(), "{function:?} up to {up_to} at {x}");
+                    assert!(difference.radius() < size.mul_pow2(-58), "{function:?} at {x}");
+                    checked += 1;
                 }
-                assert!(checked >= 2, "{formula}");
+                let has_formula = !matches!(right, RightSide::Kernel | RightSide::None);
+                assert!(checked > 0 || !has_formula, "{function:?} up to {up_to}");
             }
         }
     }

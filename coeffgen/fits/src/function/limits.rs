@@ -9,16 +9,21 @@
 
 use std::cmp::Ordering;
 
+use num_traits::{Signed, Zero};
+
 use super::approximant::exact;
 use super::graph::{ExactRanges, Graph};
 use super::rewrite::{RewriteMode, rewrite};
 use super::wide::{WideFloat, WideInterval};
-use crate::formula::functions::{COS, SIN, TAN};
+use crate::formula::functions::{COS, Function, SIN, TAN};
 use crate::formula::{Expression, Real, Symbolic};
-use crate::numbers::{Ball, EvaluationError, FloatFormat};
+use crate::numbers::{Ball, EvaluationError, FloatFormat, Magnitude, Rational, to_rational};
 
 /// The distant tail is x beyond 2 to this power, or within its reciprocal of a finite point.
 const TAIL_EXPONENT: i64 = 1 << 30;
+
+/// A sign is tried with each of these numbers of terms. The later ones allow for terms that cancel.
+const SIGN_TERM_COUNTS: [usize; 3] = [4, 10, 24];
 
 /// The precisions at which a value is tried, until it is clear how it rounds.
 pub(super) const PRECISIONS: [u32; 2] = [192, 2400];
@@ -68,8 +73,57 @@ impl Approach {
         match self.limit(&formula) {
             Some(FormulaLimit::Rounded(value)) => Some(value),
             Some(FormulaLimit::Infinite(sign)) => Some(f64::INFINITY * f64::from(sign)),
-            None => (self.point.is_infinite() && oscillates_forever(&formula)).then_some(f64::NAN),
+            None => {
+                let has_none = || oscillates_forever(&formula) || self.passes_poles(&formula);
+                (self.point.is_infinite() && has_none()).then_some(f64::NAN)
+            }
         }
+    }
+
+    /// Returns whether the formula is Γ, log |Γ| or ψ of a linear function that tends to -∞, and so has
+    /// no limit. Beside the negative integers, Γ and ψ take ever larger values of both signs. log |Γ| is
+    /// unbounded above there, and tends to -∞ half way between them.
+    fn passes_poles(self, formula: &Expression) -> bool {
+        let limit = gamma_of_linear(formula).and_then(|(_, argument)| self.limit(argument));
+        matches!(limit, Some(FormulaLimit::Infinite(-1)))
+    }
+
+    /// Returns the infinite limit at a finite point, if the formula has no branch and the leading term
+    /// of its expansion shows a pole there. This is many times as quick as [`Self::rounded_limit`].
+    pub fn at_plain_pole(self, formula: &Expression) -> Option<f64> {
+        const TERMS: usize = 2;
+        const BITS: u32 = 62;
+        // A branch or a power 0^0 can give the point a value of its own.
+        let may_jump =
+            |part: &&Expression| matches!(part, Expression::If(..) | Expression::GeneralPower(_));
+        (!formula.subexpressions().iter().any(may_jump)).then_some(())?;
+        if let Some(limit) = self.at_pole_of_gamma(formula) {
+            return Some(limit);
+        }
+        let (point, width) = (exact(self.point).into(), Magnitude::power_of_two(-40));
+        let range = formula.one_sided_range(&point, self.side, width, TERMS, BITS);
+        matches!(range, Err(EvaluationError::Pole)).then_some(())?;
+        let sign = formula.one_sided_sign(&point, self.side, width, TERMS, BITS).ok()?;
+        sign.is_ne().then(|| f64::INFINITY * f64::from(sign as i8))
+    }
+
+    /// Returns the limit if the formula is Γ, log |Γ| or ψ of a linear function, at one of its poles.
+    /// Their expansions at -n would need n!. Just above -n, Γ has the sign of (-1)^n and ψ is negative,
+    /// and both change their sign at the pole.
+    fn at_pole_of_gamma(self, formula: &Expression) -> Option<f64> {
+        let (name, argument) = gamma_of_linear(formula)?;
+        let at = |x: Rational| argument.value_at(&x.into(), 64).ok()?.to_rational();
+        let pole = at(exact(self.point)).filter(|v| v.is_integer() && !v.is_positive())?;
+        let step = at(exact(self.point) + to_rational(self.side))? - &pole;
+        let side = (!step.is_zero()).then(|| if step.is_positive() { 1.0 } else { -1.0 })?;
+        Some(
+            f64::INFINITY
+                * match name {
+                    "lgamma" => 1.0,
+                    "gamma" if !pole.numer().bit(0) => side,
+                    _ => -side,
+                },
+        )
     }
 
     /// Returns the float next to the point.
@@ -77,15 +131,20 @@ impl Approach {
         self.format.value_at(self.format.ordinal(self.point) + i128::from(self.side))
     }
 
-    /// Returns the value or the limit by the formula's expansion.
-    fn expanded(self, formula: &Expression, bits: u32) -> Result<Real, EvaluationError> {
-        let (formula, place, side) = match self.point.is_finite() {
+    /// Returns an equivalent formula, finite point and side. At ±∞ that is f(±1/t), as t falls to 0.
+    fn at_finite_point(self, formula: &Expression) -> (Expression, Symbolic, i32) {
+        match self.point.is_finite() {
             true => (formula.clone(), exact(self.point).into(), self.side),
             false => {
                 let argument = Expression::from(-self.side) / Expression::Variable;
                 (formula.with_argument(&argument), Symbolic::from(0), 1)
             }
-        };
+        }
+    }
+
+    /// Returns the value or the limit by the formula's expansion.
+    fn expanded(self, formula: &Expression, bits: u32) -> Result<Real, EvaluationError> {
+        let (formula, place, side) = self.at_finite_point(formula);
         let other = &place + &side.into();
         formula.value_in_interval(
             &place,
@@ -118,8 +177,12 @@ impl Approach {
     /// Returns the sign that a formula keeps near the point, if that is proven.
     fn final_sign(self, formula: &Expression) -> Option<Ordering> {
         let by_expansion = || {
-            let unit = formula.clone() / Expression::Abs(formula.clone().into());
-            self.expanded(&unit, PRECISIONS[0]).ok()?.sign().ok()
+            let (formula, place, side) = self.at_finite_point(formula);
+            let width = Magnitude::power_of_two(-TAIL_EXPONENT);
+            let mut signs = SIGN_TERM_COUNTS.into_iter();
+            signs.find_map(|terms| {
+                formula.one_sided_sign(&place, side, width, terms, PRECISIONS[0]).ok()
+            })
         };
         self.rewritten(formula).and_then(|(_, range)| range.sign()).or_else(by_expansion)
     }
@@ -197,6 +260,17 @@ impl Approach {
     }
 }
 
+/// Returns whether a function is Γ, log |Γ| or ψ, which have poles at 0 and at the negative integers.
+pub(super) fn has_poles_of_gamma(function: &Function) -> bool {
+    ["gamma", "lgamma", "digamma"].contains(&function.name)
+}
+
+/// Returns the name of the function and its argument, if a formula is Γ, log |Γ| or ψ of a linear function.
+fn gamma_of_linear(formula: &Expression) -> Option<(&'static str, &Expression)> {
+    let Expression::Call(function, argument) = formula else { return None };
+    (has_poles_of_gamma(function) && is_linear(argument)).then_some((function.name, argument))
+}
+
 /// Returns whether a formula is proven to have no limit at ±∞.
 ///
 /// If x occurs only in sines, cosines and tangents of linear functions, then all of those return
@@ -223,7 +297,7 @@ fn is_almost_periodic(expression: &Expression) -> bool {
     }
 }
 
-fn is_linear(expression: &Expression) -> bool {
+pub(super) fn is_linear(expression: &Expression) -> bool {
     let is_constant = |expression: &Expression| matches!(expression, Expression::Constant(_));
     match expression {
         Expression::Variable | Expression::Constant(_) => true,

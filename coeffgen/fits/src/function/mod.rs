@@ -5,7 +5,8 @@
 //! *Elementary Functions: Algorithms and Implementation*):
 //!
 //! 1. `domain` finds where the formula is defined and where its branches change, and `special_values`
-//!    and `limits` find the results at its poles and at ±∞. An odd or even formula is folded onto |x|.
+//!    and `limits` find the results at its poles and at ±∞. An odd or even formula is folded onto |x|,
+//!    and `periodic` reduces one with a rational period to that period.
 //! 2. `rewrite` writes the formula in several equivalent forms, as graphs of arithmetic and kernels.
 //! 3. `cover` and `plan` give each region of the floats a form, a tail, a `direct_fit` or `pieces`.
 //! 4. `plan_kernels` orders argument reductions with their polynomials from `kernel`, which proves each.
@@ -24,13 +25,17 @@ mod cover;
 mod direct_fit;
 mod domain;
 mod floats;
+mod for_integers;
 mod graph;
 mod identities;
 mod join;
 mod kernel;
 mod limits;
+mod near_tie;
 mod notation;
+mod pattern_point;
 mod pattern_table;
+mod periodic;
 mod pieces;
 mod plan;
 mod plan_kernels;
@@ -38,6 +43,9 @@ mod probes;
 mod propagation;
 mod range;
 mod rewrite;
+mod sign_change;
+mod smooth_part;
+mod special_identities;
 mod special_values;
 mod terms;
 #[cfg(test)]
@@ -47,7 +55,10 @@ mod wide_float;
 
 use self::domain::FormulaDomain;
 use self::floats::FloatRun;
+pub(crate) use self::for_integers::{branch_starts, tail_range};
+use self::limits::Approach;
 pub use self::pattern_table::PatternProblem;
+use self::periodic::ExactPeriod;
 use self::plan::FunctionPlan;
 use self::special_values::SpecialValue;
 use super::error_measure::{ErrorMeasure, ErrorUnit};
@@ -208,10 +219,27 @@ pub struct FormulaAnalysis {
     domain: FormulaDomain,
     symmetry: Option<Symmetry>,
     special: Vec<SpecialValue>,
+    /// If there is a period, the fields above describe the formula on one period only.
+    period: Option<ExactPeriod>,
 }
 
 impl FormulaAnalysis {
     pub fn new(problem: &FunctionProblem) -> Result<Self, FunctionError> {
+        // The reduction gives NaN at an infinity, which is right only if there is no limit.
+        let at_infinity = Approach { point: f64::INFINITY, side: -1, format: problem.format };
+        let period = ExactPeriod::for_problem(problem)
+            .filter(|_| at_infinity.rounded_limit(problem.formula).is_some_and(f64::is_nan));
+        let Some(period) = period else { return Self::on_interval(problem, &[]) };
+        let exact_ends = problem.ends.iter().filter(|end| end.is_exact()).map(|end| end.float);
+        let also_exact: Vec<f64> = exact_ends.chain([1.0]).map(|x| period.remainder(x)).collect();
+        Ok(Self {
+            period: Some(period),
+            ..Self::on_interval(&period.reduced(problem), &also_exact)?
+        })
+    }
+
+    /// Analyses the formula on the whole interval. See [`special_values::special_values`] for `also_exact`.
+    fn on_interval(problem: &FunctionProblem, also_exact: &[f64]) -> Result<Self, FunctionError> {
         let (format, largest) = (problem.format, problem.format.max_value());
         let [first, last] =
             [0, 1].map(|side| format.ordinal(problem.ends[side].float.clamp(-largest, largest)));
@@ -225,13 +253,50 @@ impl FormulaAnalysis {
         if symmetry.is_some() {
             domain.keep_non_negative();
         }
-        let special = special_values::special_values(problem, &domain, symmetry.is_some())?;
-        Ok(Self { domain, symmetry, special })
+        let special =
+            special_values::special_values(problem, &domain, symmetry.is_some(), also_exact)?;
+        Ok(Self { domain, symmetry, special, period: None })
     }
 
-    /// Finds a function that meets the problem's tolerance. It tries forms and fits in the function's
-    /// own format, then for `f32` the same in `f64`, and then a table.
+    /// Returns whether the problem has been reduced to one period of its formula.
+    pub fn is_periodic(&self) -> bool {
+        self.period.is_some()
+    }
+
+    /// Estimates the least tolerance that arithmetic and kernels can meet, without any direct fit or
+    /// table. The problem's own tolerance only decides which tails there are.
+    pub fn tolerance_of_forms(
+        &self,
+        problem: &FunctionProblem,
+    ) -> Result<Magnitude, WorkLimitError> {
+        let FunctionProblem { format, measure, tolerance, .. } = *problem;
+        let goal = AccuracyGoal { output: format, working: FloatFormat::F64, measure, tolerance };
+        FunctionPlan::least_error_of_forms(&self.domain, &self.special, goal)
+    }
+
+    /// Finds a function that meets the problem's tolerance.
     pub fn solve(&self, problem: &FunctionProblem) -> Result<FunctionSolution, FunctionError> {
+        let Some(period) = self.period else { return self.solve_on_interval(problem) };
+        let solution = self.solve_on_interval(&period.reduced(problem))?;
+        let is_mirrored = problem.ends[0].float == -problem.ends[1].float;
+        let length = notation::number(period.length());
+        Ok(FunctionSolution {
+            routine: period.extended(problem, &solution.routine, self.symmetry),
+            method: format!(
+                "The argument is reduced exactly by the period {length}. {}",
+                solution.method
+            ),
+            symmetry: self.symmetry.filter(|_| is_mirrored),
+            ..solution
+        })
+    }
+
+    /// Tries forms and fits in the function's own format, then for `f32` the same in `f64`, and then a
+    /// table.
+    fn solve_on_interval(
+        &self,
+        problem: &FunctionProblem,
+    ) -> Result<FunctionSolution, FunctionError> {
         let FunctionProblem { format, measure, tolerance, .. } = *problem;
         let goal = AccuracyGoal { output: format, working: format, measure, tolerance };
         let mut plan = FunctionPlan::draft(&self.domain, &self.special, goal)?;

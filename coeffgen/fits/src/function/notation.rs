@@ -53,6 +53,9 @@ impl Graph {
         match &self.nodes[id] {
             GraphNode::Constant(value) => signed(constant(value)),
             GraphNode::Replaced { constant, .. } => signed(number(*constant)),
+            GraphNode::DistanceFrom(root) => {
+                (format!("{x} - {}", constant(root)).replace("- -", "+ "), Binding::Sum)
+            }
             GraphNode::Negate(a) => (format!("-{}", of(a, Binding::Product)), Binding::Product),
             GraphNode::Add(a, b) => {
                 let mut terms = [of(a, Binding::Sum), of(b, Binding::Sum)];
@@ -101,6 +104,7 @@ impl Graph {
                         (format!("{}^{}", of(a, Binding::Atom), constant(power)), Binding::Product)
                     }
                     KernelKind::Odd(function) => (call(function.name), Binding::Atom),
+                    KernelKind::Smooth(part) => (call(part.name), Binding::Atom),
                     KernelKind::ScaledErfc => (call("erfcx"), Binding::Atom),
                 }
             }

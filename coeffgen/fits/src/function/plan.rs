@@ -20,8 +20,9 @@ use super::special_values::SpecialValue;
 use super::wide::WideInterval;
 use super::{AccuracyGoal, FunctionError, FunctionProblem};
 use crate::formula::Expression;
-use crate::numbers::Magnitude;
+use crate::numbers::{FloatFormat, Magnitude};
 use crate::piecewise::PiecewiseSolution;
+use crate::work::WorkLimitError;
 
 /// The cover is chosen again at most this often, when its proof fails between two probes.
 const MAX_COVER_ATTEMPTS: usize = 6;
@@ -45,6 +46,40 @@ const MAX_GAP_FIT_WIDTH: f64 = 4096.0;
 
 fn is_too_wide_for_one_fit([low, high]: [f64; 2], limit: f64) -> bool {
     high - low > limit && !(1.0 / limit..limit).contains(&(high / low))
+}
+
+/// A run of floats on which the formula has no branch and no pole.
+struct SmoothRun<'a> {
+    formula: &'a Expression,
+    run: FloatRun,
+    /// The results at -∞ and +∞, if the run reaches them.
+    limits: [Option<f64>; 2],
+}
+
+/// Cuts the segments of the domain at their poles, as no form or fit reaches across one.
+fn smooth_runs<'a>(
+    domain: &'a FormulaDomain,
+    special: &[SpecialValue],
+    format: FloatFormat,
+) -> Vec<SmoothRun<'a>> {
+    let poles = special.iter().filter(|value| value.x.is_finite() && !value.result.is_finite());
+    let mut poles: Vec<i128> = poles.map(|value| format.ordinal(value.x)).collect();
+    poles.dedup();
+    let limit = |end: i128, x: f64| {
+        let is_reached = format.value_at(end) == format.max_value().copysign(x);
+        special.iter().find(|value| value.x == x && is_reached).map(|value| value.result)
+    };
+    let mut runs = Vec::new();
+    for segment in &domain.segments {
+        let Some(formula) = &segment.formula else { continue };
+        for run in segment.run.without(&poles) {
+            let limits = [limit(run.first, f64::NEG_INFINITY), limit(run.last, f64::INFINITY)];
+            if !run.without(&domain.singular).is_empty() {
+                runs.push(SmoothRun { formula, run, limits });
+            }
+        }
+    }
+    runs
 }
 
 pub(super) enum RegionMethod {
@@ -89,32 +124,26 @@ impl<'a> FunctionPlan<'a> {
     ) -> Result<Self, FunctionError> {
         let mut plan =
             Self { domain, goal, graph: Graph::new(), regions: Vec::new(), kernels: Vec::new() };
-        let largest = goal.output.ordinal(goal.output.max_value());
-        for segment in &domain.segments {
-            let Some(formula) = &segment.formula else { continue };
-            // No form or fit reaches across a pole, so the segment is cut at each.
-            let poles =
-                special.iter().filter(|value| value.x.is_finite() && !value.result.is_finite());
-            let mut poles: Vec<i128> = poles.map(|value| goal.output.ordinal(value.x)).collect();
-            poles.dedup();
-            for run in segment.run.without(&poles) {
-                let limit = |x: f64, is_reached: bool| {
-                    special
-                        .iter()
-                        .find(|value| value.x == x && is_reached)
-                        .map(|value| value.result)
-                };
-                let limits = [
-                    limit(f64::NEG_INFINITY, run.first == -largest),
-                    limit(f64::INFINITY, run.last == largest),
-                ];
-                if !run.without(&domain.singular).is_empty() {
-                    let regions = plan.plan_segment(formula, run, limits)?;
-                    plan.regions.extend(regions);
-                }
-            }
+        for SmoothRun { formula, run, limits } in smooth_runs(domain, special, goal.output) {
+            let regions = plan.plan_segment(formula, run, limits)?;
+            plan.regions.extend(regions);
         }
         Ok(plan)
+    }
+
+    /// Predicts the largest error that is left if each probe takes the form that is best for it.
+    pub fn least_error_of_forms(
+        domain: &FormulaDomain,
+        special: &[SpecialValue],
+        goal: AccuracyGoal,
+    ) -> Result<Magnitude, WorkLimitError> {
+        let (mut graph, mut error) = (Graph::new(), Magnitude::ZERO);
+        for SmoothRun { formula, run, limits } in smooth_runs(domain, special, goal.output) {
+            let mut cover =
+                SegmentCover::new(&mut graph, formula, (run, &domain.singular), limits, goal);
+            error = error.max(cover.least_error(&mut graph, formula)?);
+        }
+        Ok(error)
     }
 
     pub fn propagation<'b>(
@@ -188,7 +217,7 @@ impl<'a> FunctionPlan<'a> {
             return Ok(regions);
         }
         for _ in 0..MAX_COVER_ATTEMPTS {
-            let runs = cover.cover(&mut self.graph)?;
+            let runs = cover.cover(&mut self.graph, formula)?;
             if runs.len() > MAX_REGIONS_PER_SEGMENT {
                 break;
             }
@@ -292,7 +321,8 @@ impl<'a> FunctionPlan<'a> {
             return Err(self.unreachable_in(run));
         }
         let table = table_of_pieces(formula, run, self.goal, problem.max_pieces)?;
-        let (table, bound) = table.ok_or_else(|| self.unreachable_in(run))?;
+        let table = table.ok_or_else(|| self.unreachable_in(run))?;
+        let bound = table.max_error;
         self.regions
             .splice(first..=last, [Region::new(run, RegionMethod::Pieces(Box::new(table)), bound)]);
         Ok(())

@@ -7,7 +7,7 @@
 //!
 //! Every bound and enclosure holds both before and after the node's own rounding, so it does not
 //! matter whether a compiler fuses a product into a sum. No node may overflow except the last, whose
-//! overflow the error measure allows for.
+//! overflow the error measure allows for, or the dominant term of a sum that is the last.
 
 use super::graph::{ExactRanges, Graph, GraphNode, NodeId, RewrittenForm};
 use super::kernel::{
@@ -146,18 +146,36 @@ impl<'a> ErrorPropagation<'a> {
             GraphNode::Replaced { constant: value, .. } => {
                 constant(value, (exact - WideInterval::point(value)).max_abs())
             }
+            // With the constant c = h + l + ρ, the first difference errs by at most u |x - h|, which is at
+            // most u (|x - c| + |l| + |ρ|). If l is 0, that difference is the node's own rounding.
+            GraphNode::DistanceFrom(ref root) => {
+                let ([high, low], left_out) = root.rounded_to_pair(self.goal.working);
+                let u = if low == 0.0 { Magnitude::ZERO } else { self.unit_roundoff() };
+                let absolute = left_out + u * (Magnitude::from_f64(low) + left_out);
+                let largest = self.goal.working.max_value();
+                // A constant below half an ulp of the largest float cannot make a difference overflow.
+                let half_ulp = self.goal.working.max_rounding_error(Magnitude::from_f64(largest));
+                (high.is_finite() && Magnitude::from_f64(high) < half_ulp).then_some(())?;
+                let error = MixedError { relative: u, absolute };
+                self.rounded(exact, WideInterval::new(-largest, largest), error, false)
+            }
             GraphNode::Negate(a) => {
                 let a = self.accuracy(a)?;
                 NodeAccuracy { exact, computed: -a.computed, ..a }
             }
             GraphNode::Add(a, b) => {
-                let (a, b) = (self.operand(a)?, self.operand(b)?);
+                let (a, b) = (self.accuracy(a)?, self.accuracy(b)?);
                 let mut sum =
                     self.rounded(exact, a.computed + b.computed, sum_error(a, b, exact), false);
-                // A term below half an ulp of the largest float cannot make a sum overflow.
+                // A term below half an ulp of the largest float neither makes a sum overflow, nor brings it
+                // back if the other term has overflowed. The sum then overflows exactly where that one does.
                 let largest = self.goal.working.max_value();
                 let half_ulp = self.goal.working.max_rounding_error(Magnitude::from_f64(largest));
-                if a.computed.max_abs().min(b.computed.max_abs()) < half_ulp {
+                let sizes = [a, b].map(|term| term.computed.max_abs());
+                let is_negligible = sizes[0].min(sizes[1]) < half_ulp;
+                if sizes[0].max(sizes[1]) > Magnitude::from_f64(largest) {
+                    is_negligible.then_some(())?;
+                } else if is_negligible {
                     sum.computed = sum.computed.intersection(WideInterval::new(-largest, largest));
                 }
                 sum
@@ -254,7 +272,15 @@ impl<'a> ErrorPropagation<'a> {
         let v = self.operand(argument)?;
         let own =
             self.kernel_accuracy(kind, v.computed).filter(|_| kind.domain().contains(v.exact))?;
-        let inherited = kind.inherited_error(v.exact, v.error)?;
+        let inherited = match (kind, self.kernels) {
+            // This bound needs both arguments to be in the interval of the kernel's fit.
+            (KernelKind::Smooth(_), KernelSource::Proven(kernels)) => {
+                let kernel = kernels.iter().find(|kernel| kernel.demand.kind == *kind)?;
+                kernel.demand.arguments.contains(v.exact).then_some(())?;
+                kernel.sensitivity?.inherited_error(v.error)?
+            }
+            _ => kind.inherited_error(v.exact, v.error)?,
+        };
         let at_computed = exact.widened(inherited.relative, inherited.absolute);
 
         let mut own_error = MixedError { relative: own.relative, absolute: own.reduction };

@@ -9,18 +9,21 @@
 //! Every step is an exact identity. Where one needs a value to be non-negative, that value is
 //! recorded as a guard, which the error analysis checks.
 
+use std::sync::Arc;
+
 use num_integer::Integer;
 use num_traits::{One, Signed, Zero};
 
 use super::constant::ExactConstant;
 use super::graph::{ARGUMENT, ExactRanges, Graph, GraphNode, NodeId, RewrittenForm};
-use super::identities::{identities_of, suited_to};
+use super::identities::{RightSide, identities_of, is_only_nested, suited_to};
 use super::kernel::{KernelKind, MAX_POWER};
+use super::smooth_part::{SmoothPart, read};
 use super::terms::{ProductTerm, is_negative, scaled_sum, sum_of};
 use super::wide::{WideFloat, WideInterval};
 use crate::formula::functions::{COS, ERFC, EXP, EXPM1, Function, LOG, LOG1P, SIN};
-use crate::formula::{Expression, Formula, Symbolic};
-use crate::numbers::{Magnitude, Rational, to_rational};
+use crate::formula::{Expression, Symbolic};
+use crate::numbers::{FloatFormat, Magnitude, Rational, ratio, to_rational};
 
 /// A power of x is factored out of a sum only for anchors beyond this, where it may overflow or
 /// dominate. Nearer to 0, the divisions by x would only cost time.
@@ -159,9 +162,56 @@ impl Rewriter<'_> {
         if range.low > WideFloat::ZERO { range.low } else { range.high.min(WideFloat::ZERO) }
     }
 
+    fn is_anchor_tiny(&self) -> bool {
+        matches!(self.mode, RewriteMode::Near(x) if x.abs() < 1.0 / FAR_FROM_ZERO)
+    }
+
+    /// Writes a x + b as a (x - r), and a x² + b as a (x - r) (x + r), if the anchor is near a root r.
+    /// Those are accurate at every float, even if r is none. Any other sum is returned as it is.
+    fn about_root(&mut self, terms: Terms) -> Terms {
+        let (RewriteMode::Near(anchor), [a, b]) = (self.mode, &terms[..]) else { return terms };
+        let (constant, other) = if a.is_constant() { (a, b) } else { (b, a) };
+        let is_power = |degree: i32| other.powers == [(ARGUMENT, to_rational(degree))];
+        let quotient = (-&constant.coefficient).checked_div(&other.coefficient);
+        let root = match quotient.filter(|_| constant.is_constant() && other.exponent.is_empty()) {
+            Some(root) if is_power(1) => Some(root),
+            Some(square)
+                if is_power(2)
+                    && ExactConstant::new(square.clone()).enclosure.low > WideFloat::ZERO =>
+            {
+                square.power(&ratio(1, 2)).map(|root| if anchor < 0.0 { -&root } else { root })
+            }
+            _ => None,
+        };
+        let is_near = |root: &ExactConstant| (anchor / root.ball.to_f64() - 1.0).abs() <= 0.5;
+        let Some(root) = root.map(ExactConstant::new).filter(is_near) else { return terms };
+        let is_float = root.rounded(FloatFormat::F32).1.is_zero();
+        if is_float
+            && (is_power(2) || ExactConstant::new(other.coefficient.clone()).is_power_of_two())
+        {
+            return terms;
+        }
+        let mut product = ProductTerm::constant(other.coefficient.clone());
+        if is_power(2) {
+            let root = self.graph.constant(root.symbolic.clone());
+            product =
+                product.times(&ProductTerm::node(self.graph.add(GraphNode::Add(ARGUMENT, root))));
+        }
+        vec![product.times(&ProductTerm::node(self.graph.add(GraphNode::DistanceFrom(root))))]
+    }
+
     /// Writes a sum as one product, after factoring out the exponential that dominates at the anchor,
     /// and with `includes_x` also the dominant power of x.
-    fn factored(&mut self, mut terms: Terms, includes_x: bool) -> ProductTerm {
+    fn factored(&mut self, terms: Terms, includes_x: bool) -> ProductTerm {
+        let mut terms = self.about_root(terms);
+        // Near 0, a power of x that all terms share could make each underflow, and hides their sign.
+        let shared = terms.iter().map(|term| term.degree().floor()).min().unwrap_or_default();
+        let is_near_zero = self.mode == RewriteMode::ForEnclosure || self.is_anchor_tiny();
+        if terms.len() > 1 && shared.is_positive() && is_near_zero {
+            let reciprocal = ProductTerm::power(ARGUMENT, -&shared);
+            let rest = terms.into_iter().map(|term| term.times(&reciprocal)).collect();
+            return ProductTerm::power(ARGUMENT, shared).times(&self.factored(rest, includes_x));
+        }
         let RewriteMode::Near(anchor) = self.mode else { return self.graph.as_product(&terms) };
         let mut dominant = ProductTerm::constant(1.into());
         let divide_out = |terms: Terms, reciprocal: ProductTerm| -> Terms {
@@ -198,7 +248,7 @@ impl Rewriter<'_> {
             && anchor != 0.0
             && rest.degree().is_integer()
             && !rest.degree().is_zero()
-            && (anchor.abs() > FAR_FROM_ZERO || rest.powers.len() == 1)
+            && (anchor.abs() > FAR_FROM_ZERO || self.is_anchor_tiny() || rest.powers.len() == 1)
         {
             let degree = rest.degree();
             let abs_x = if anchor < 0.0 { self.graph.negate(ARGUMENT) } else { ARGUMENT };
@@ -251,38 +301,52 @@ impl Rewriter<'_> {
                 end.filter(|_| self.mode != RewriteMode::ForEnclosure && *function != LOG)
             {
                 let distance = sum_of(argument.clone(), vec![ProductTerm::constant(-&end)]);
-                let distance = self.graph.sum_node(&scaled_sum(distance, &sign.into()));
+                let distance = self.about_root(scaled_sum(distance, &sign.into()));
+                let distance = self.graph.sum_node(&distance);
                 self.guarded(distance);
             }
         }
         let identities = identities_of(function);
         let is_kept = self.mode == RewriteMode::ForEnclosure
             && ![&EXP, &EXPM1, &LOG, &LOG1P, &SIN, &COS].contains(&function)
-            && !function.name.starts_with("exp");
+            && !function.name.starts_with("exp")
+            || self.depth == 0 && is_only_nested(function);
         let value = if identities.len() > 1 { self.at_anchor(&argument).to_f64() } else { 0.0 };
-        let Some(identity) = suited_to(identities, value).filter(|_| !is_kept) else {
-            let argument = self.graph.sum_node(&argument);
-            return Some(vec![ProductTerm::node(
-                self.graph.add(GraphNode::Opaque(function, argument)),
-            )]);
-        };
-        let Some(formula) = identity.formula else { return self.kernel_call(function, argument) };
-        if let Some(guard) = identity.guard {
-            let guard = self.substituted(guard, &argument)?;
+        let identity = suited_to(identities, value).filter(|_| !is_kept);
+        if let Some(guard) = identity.and_then(|identity| identity.guard) {
+            let guard = self.substituted(&read(guard), &argument)?;
             let guard = self.graph.sum_node(&guard);
             self.guarded(guard);
         }
-        self.substituted(formula, &argument)
+        match identity.map_or(&RightSide::None, |identity| &identity.right) {
+            RightSide::Kernel => self.kernel_call(function, argument),
+            RightSide::Formula(formula) => self.substituted(&read(formula), &argument),
+            RightSide::Logarithmic => {
+                let formula = function.rewritten_near(function.logarithmic_point?.into())?;
+                self.substituted(&formula, &argument)
+            }
+            RightSide::WithPart { term, factor, part, argument: inner } => {
+                let inner = self.substituted(&read(inner), &argument)?;
+                let part = KernelKind::Smooth(Arc::new(SmoothPart::new(part, function)));
+                let call = ProductTerm::node(self.plain_call(part, &inner));
+                let factor = self.substituted(&read(factor), &argument)?;
+                let product = self.factored(factor, true).times(&call);
+                Some(sum_of(self.substituted(&read(term), &argument)?, vec![product]))
+            }
+            RightSide::None => {
+                let argument = self.graph.sum_node(&argument);
+                Some(vec![ProductTerm::node(self.graph.add(GraphNode::Opaque(function, argument)))])
+            }
+        }
     }
 
     /// Returns the normal form of one side of an identity, with `argument` in place of its x.
-    fn substituted(&mut self, formula: &str, argument: &[ProductTerm]) -> Option<Terms> {
+    fn substituted(&mut self, formula: &Expression, argument: &[ProductTerm]) -> Option<Terms> {
         if self.depth >= MAX_IDENTITY_DEPTH {
             return None;
         }
-        let formula = Formula::read(formula).expect("an identity is a valid formula");
         self.depth += 1;
-        let terms = self.terms(&Expression::new(&formula.tree), argument);
+        let terms = self.terms(formula, argument);
         self.depth -= 1;
         terms
     }
@@ -319,12 +383,21 @@ impl Rewriter<'_> {
 
     /// Returns the logarithm of a sum, as the sum of the logarithms of its factors.
     fn logarithm(&mut self, argument: Terms) -> Option<Terms> {
+        // Near 1 the logarithm is log1p(v - 1), which is more accurate if v - 1 is a single product.
+        let difference =
+            self.about_root(sum_of(argument.clone(), vec![ProductTerm::constant((-1).into())]));
+        if matches!(&difference[..], [only] if !only.is_constant())
+            && (0.5..=1.5).contains(&self.at_anchor(&argument).to_f64())
+        {
+            let whole = self.graph.sum_node(&argument);
+            self.guarded(whole);
+            return Some(vec![ProductTerm::node(self.plain_call(KernelKind::Log1p, &difference))]);
+        }
         let mut product = self.positive_factors(argument)?;
         let mut terms = std::mem::take(&mut product.exponent);
         // As written, log(2x) keeps its factor, since log(2) + log(x) would cancel at x = 1/2.
         let is_far = matches!(self.mode, RewriteMode::Near(x) if x.abs() > FAR_FROM_ZERO);
-        let is_tiny = matches!(self.mode, RewriteMode::Near(x) if x.abs() < 1.0 / FAR_FROM_ZERO);
-        if terms.is_empty() && !is_far && !is_tiny {
+        if terms.is_empty() && !is_far && !self.is_anchor_tiny() {
             product = ProductTerm::node(self.graph.product_node(&product));
         }
         for (node, exponent) in product.powers {

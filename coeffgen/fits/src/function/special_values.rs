@@ -40,11 +40,12 @@ pub(super) fn values_at_singularity(
 }
 
 /// Returns the special values of the arguments in the domain. With `is_folded`, the domain is the
-/// non-negative half of a symmetric one.
+/// non-negative half of a symmetric one. The arguments `also_exact` are treated as 0 and 1 are.
 pub(super) fn special_values(
     problem: &FunctionProblem,
     domain: &FormulaDomain,
     is_folded: bool,
+    also_exact: &[f64],
 ) -> Result<Vec<SpecialValue>, FunctionError> {
     let (format, mut values) = (problem.format, Vec::new());
     let ends = [domain.segments[0].run.first, domain.segments[domain.segments.len() - 1].run.last];
@@ -77,6 +78,7 @@ pub(super) fn special_values(
     }
 
     let mut exact_arguments = vec![0, format.ordinal(1.0)];
+    exact_arguments.extend(also_exact.iter().map(|&x| format.ordinal(x)));
     exact_arguments.extend(
         problem.ends.iter().filter(|end| end.is_exact()).map(|end| format.ordinal(end.float)),
     );

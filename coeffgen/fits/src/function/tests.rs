@@ -51,7 +51,9 @@ fn assert_within_bound(
     let FunctionSolution { routine, max_error, .. } =
         solve(formula, format, ends, tolerance).expect(formula);
     for x in arguments.iter().map(|&x| format.nearest(x)) {
-        let truth = expression(formula).value_on_ball(&Ball::float(x, 4000)).unwrap();
+        // A formula may cancel a few powers of a tiny argument.
+        let bits = 200 + 3 * (-crate::numbers::float::exponent_of(x)).max(0) as u32;
+        let truth = expression(formula).value_on_ball(&Ball::float(x, bits)).unwrap();
         let allowed = max_error * truth.abs_upper().max(Magnitude::from_f64(format.min_normal()));
         for result in
             routine.possible_values(&routine.result, x, &[]).unwrap_or(vec![routine.at(x)])
@@ -105,6 +107,44 @@ fn a_jump_at_zero_is_not_folded_away() {
 fn a_call_that_cancels_keeps_its_domain() {
     let nowhere_defined = "x + 0*asin(sin(x)^2 + cos(x)^2 + 1e-30)";
     assert!(solve(nowhere_defined, FloatFormat::F32, [0.25, 0.75], 1e-4).is_err());
+}
+
+/// The arguments reach each identity of each function, and both sides of its zeros.
+#[test]
+fn special_functions_are_within_their_bound_on_their_whole_domain() {
+    let positive = [1e-30, 0.3, 0.8, 1.1, 1.4616321, 1.9, 3.3, 7.0, 20.0, 33.0];
+    let below_one = [-1e30, -7.0, -0.9, -1e-9, 0.4, 0.7, 0.9999999];
+    for (formula, start, arguments) in [
+        ("k0(x)", -INF, &positive[..]),
+        ("k1(x)*exp(x)", -INF, &[1e-30, 0.7, 2.0, 40.0, 1e9]),
+        ("i1(x)", -INF, &[-80.0, -3.0, 1e-30, 13.0, 17.0]),
+        ("ei(x)", -INF, &[-70.0, -2.0, -0.1, 0.37250742, 0.3725074, 5.0, 30.0, 80.0]),
+        ("li2(x)", -INF, &below_one),
+        ("ellipk(x)", -INF, &below_one),
+        ("erfinv(x)", -INF, &below_one[2..]),
+        ("lambertw(x)", -INF, &[-0.36787942, -0.3, -1e-9, 1.5, 100.0, 1e38]),
+        ("gamma(x)", -1.5, &[-1.0000001, -0.4, 1e-30, 1.5, 2.5, 34.0]),
+        ("lgamma(x)", 0.0, &[1e-30, 0.7, 1.0000001, 1.9999999, 3.0, 5.0, 1e30]),
+        ("digamma(x)", 0.0, &positive),
+        ("exp(x^2)*erfc(x)", 0.0, &[0.3, 20.0, 30.0, 70.0, 1e5]),
+    ] {
+        assert_within_bound(formula, FloatFormat::F32, [start, INF], 1e-3, arguments);
+    }
+}
+
+#[test]
+fn the_floats_beside_a_zero_or_a_pole_have_a_small_relative_error() {
+    use std::f64::consts::{E, LN_2, SQRT_2};
+    for (formula, point) in [
+        ("log(x) - 1", E),
+        ("1/(exp(x) - 2)", LN_2),
+        ("x^2 - 2", SQRT_2),
+        ("1/(3*x - 1)^2", 1.0 / 3.0),
+        ("log(x/0.7)", 0.7),
+    ] {
+        let arguments = [point.next_down(), point, point.next_up(), point * 1.001, point * 0.8];
+        assert_within_bound(formula, FloatFormat::F64, [0.25, 4.0], 1e-9, &arguments);
+    }
 }
 
 #[test]

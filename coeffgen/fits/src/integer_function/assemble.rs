@@ -7,7 +7,7 @@
 
 use super::range::ResultRange;
 use super::reduction::ArgumentFold;
-use super::table::PolynomialTable;
+use super::segments::{SegmentedTable, TableSegment};
 use super::{IntegerFunctionProblem, IntegerPlan};
 use crate::format_location;
 use crate::numbers::FixedFormat;
@@ -22,21 +22,26 @@ const RESULT: &str = "y";
 pub(super) fn routine(
     problem: &IntegerFunctionProblem,
     plan: &IntegerPlan,
-    table: &PolynomialTable,
+    table: &SegmentedTable,
     asymmetric_zero: Option<i128>,
 ) -> Routine {
-    let solution = &table.solution;
-    let output = solution.routine.output;
+    let output = table.segments[0].solution.routine.output;
     let mut routine = clamp_to_interval(problem.arguments, output);
     let (reduced, odd_flags) = reduce_argument(&mut routine, problem, plan);
-    let stage = table_stage(solution, problem.output, plan.range, Some(unclamped_range(solution)));
-    let (mut result, scalar) =
-        (evaluate_table(&mut routine, plan, solution, &stage, &reduced), stage.output);
+    let stage_of = |TableSegment { solution, .. }: &TableSegment| {
+        table_stage(solution, problem.output, plan.range, Some(unclamped_range(solution)))
+    };
+    let stages: Vec<Routine> = table.segments.iter().map(stage_of).collect();
+    let (mut result, scalar) = evaluate_tables(&mut routine, plan, table, &stages, &reduced);
 
     let table_result = |argument: i128| {
+        let position = table.segments[1..].partition_point(|it| it.arguments.first <= argument);
+        let TableSegment { arguments, solution } = &table.segments[position];
+        let argument = argument.clamp(arguments.first, arguments.last);
         let piece =
             &solution.pieces[solution.pieces.partition_point(|piece| piece.last < argument)];
-        stage.run(ScalarValue::Integer(argument), &solution.rows[piece.row]).result().integer()
+        let run = stages[position].run(ScalarValue::Integer(argument), &solution.rows[piece.row]);
+        run.result().integer()
     };
     let mut replace = |routine: &mut Routine, condition: Term, value: Term, comment: String| {
         let position = routine.steps.len();
@@ -156,25 +161,65 @@ fn reduce_argument(
     (reduced, odd_flags)
 }
 
-/// Appends the steps of `stage` for the reduced argument, clamped to the table, and returns the result.
+/// Appends the steps of each segment's stage, and returns the selected result with its type.
+fn evaluate_tables(
+    routine: &mut Routine,
+    plan: &IntegerPlan,
+    table: &SegmentedTable,
+    stages: &[Routine],
+    reduced: &Term,
+) -> (Term, ScalarType) {
+    let scalar = stages.iter().map(|stage| stage.output).max_by_key(|scalar| scalar.bits());
+    let (scalar, mut selected) = (scalar.expect("there is a segment"), None);
+    for (position, (segment, stage)) in table.segments.iter().zip(stages).enumerate() {
+        let relocated = table.relocated(position, stage.clone());
+        let result = evaluate_table(routine, plan, segment, &relocated, reduced);
+        let result = result.cast(stage.output, scalar);
+        selected = Some(match selected {
+            None => result,
+            Some(below) => {
+                let ArgumentRange { first, scalar: reduced_type, .. } = segment.arguments;
+                let is_below = reduced.clone().with(Operator::Less, constant(first, reduced_type));
+                let result = routine.set(
+                    routine.unused_name("chosen"),
+                    scalar,
+                    is_below.select(below, result),
+                );
+                let start = format_location(&segment.arguments.ball(first));
+                routine.explain(
+                    routine.steps.len() - 1,
+                    format!("A new branch of f begins at {start}."),
+                );
+                result
+            }
+        });
+    }
+    (selected.expect("there is a segment"), scalar)
+}
+
+/// Appends the steps of `stage` for the reduced argument, clamped to a segment, and returns the result.
 fn evaluate_table(
     routine: &mut Routine,
     plan: &IntegerPlan,
-    solution: &PiecewiseSolution,
+    TableSegment { arguments, solution }: &TableSegment,
     stage: &Routine,
     reduced: &Term,
 ) -> Term {
-    let ArgumentRange { first, last, scalar, .. } = plan.tabulated;
-    let ends = [plan.tails[0].map(|_| first), plan.tails[1].map(|_| last)];
+    let (ArgumentRange { first, last, scalar, .. }, all) = (*arguments, plan.reduction.reduced());
+    let ends = [(first > all.first).then_some(first), (last < all.last).then_some(last)];
     let mut argument = reduced.clone();
     if ends != [None, None] {
         let position = routine.steps.len();
-        argument = routine.set("clamped", scalar, clamped(argument, ends, scalar));
-        let [start, end] = [first, last].map(|end| format_location(&plan.tabulated.ball(end)));
-        routine.explain(
-            position,
-            format!("The table covers [{start}, {end}]. Beyond that, the result is constant."),
-        );
+        argument =
+            routine.set(routine.unused_name("clamped"), scalar, clamped(argument, ends, scalar));
+        let [start, end] = [first, last].map(|end| format_location(&arguments.ball(end)));
+        let comment = match (first, last) == (plan.tabulated.first, plan.tabulated.last) {
+            true => {
+                format!("The table covers [{start}, {end}]. Beyond that, the result is constant.")
+            }
+            false => format!("These rows of the table cover [{start}, {end}]."),
+        };
+        routine.explain(position, comment);
     }
     let position = routine.steps.len();
     let result = routine.inline(stage, &argument);
@@ -270,14 +315,17 @@ fn reflected(term: Term, sum: i128, max: i128, scalar: ScalarType) -> Term {
 }
 
 /// Returns the sentence that says how the function is computed.
-pub(super) fn method(plan: &IntegerPlan, table: &PolynomialTable) -> String {
-    let (pieces, degree) = (table.solution.rows.len(), table.solution.degree());
+pub(super) fn method(plan: &IntegerPlan, table: &SegmentedTable) -> String {
+    let (pieces, degree) = (table.rows().len(), table.degree());
     let [start, end] = [plan.tabulated.first, plan.tabulated.last]
         .map(|end| format_location(&plan.tabulated.ball(end)));
     let mut text = format!(
         "It is computed from {pieces} piece{} of degree {degree} on [{start}, {end}]",
         if pieces == 1 { "" } else { "s" }
     );
+    if table.segments.len() > 1 {
+        text += &format!(", in {} branches", table.segments.len());
+    }
     if plan.tails.iter().any(Option::is_some) {
         text += ", and from a constant beyond that";
     }

@@ -8,8 +8,9 @@
 //!    range. Before that, `phase` removes a period such as 2π from a wide argument.
 //! 2. `range` finds the least and the greatest result, to which every result is clamped.
 //! 3. `tails` finds the ends of the reduced range where a constant meets the tolerance.
-//! 4. `table` approximates f on what is left. For up to 2^16 arguments, `monotonic` runs the table on
-//!    each of them, and `refit` corrects the pieces that step against the direction of f.
+//! 4. `segments` cuts what is left at the branches of f, and `table` approximates f on each part. For up
+//!    to 2^16 arguments, `monotonic` runs the table on each of them,
+//!    and `refit` corrects the pieces that step against the direction of f.
 //! 5. `assemble` writes the routine.
 //!
 //! Throughout, an argument or a result is the stored integer, and a step is one unit of it.
@@ -20,6 +21,7 @@ mod phase;
 mod range;
 mod reduction;
 mod refit;
+mod segments;
 mod table;
 mod tails;
 mod target;
@@ -27,7 +29,7 @@ mod target;
 use self::phase::PhaseReduction;
 use self::range::ResultRange;
 use self::reduction::ArgumentReduction;
-use self::table::PolynomialTable;
+use self::segments::SegmentedTable;
 use self::tails::ConstantTail;
 use self::target::IntegerTarget;
 use super::AnalysisError;
@@ -107,6 +109,7 @@ struct PinnedResult {
 }
 
 /// What the stages before the table have decided.
+#[derive(Clone)]
 struct IntegerPlan {
     reduction: ArgumentReduction,
     range: ResultRange,
@@ -130,6 +133,12 @@ impl IntegerPlan {
 
 /// Returns a function whose proven error meets the tolerance, or the reason why none was found.
 pub fn solve(problem: &IntegerFunctionProblem) -> Result<IntegerFunction, IntegerFunctionError> {
+    // Far from 0 the formula may overflow every ball, although it is nearly constant there.
+    if let Some((arguments, drift)) = tails::without_distant_arguments(problem) {
+        let tolerance = problem.tolerance.sub_down(drift.mul_pow2(1));
+        let function = solve(&IntegerFunctionProblem { arguments, tolerance, ..problem.clone() })?;
+        return Ok(IntegerFunction { max_error: function.max_error + drift, ..function });
+    }
     // A symbolic identity holds only where f is defined, so that is proven first, for all arguments.
     let whole = problem.piecewise(problem.arguments);
     range::check_overflow(problem, &TargetFunction::new(&whole)?)?;
@@ -159,7 +168,7 @@ fn solve_reduced(
     let pins = pinned_results(&target, &reduction, range)?;
     let tolerance = problem.tolerance.sub_down(reduction.reflection_error.mul_pow2(1));
     let (tails, tabulated) = tails::find(&target, reduction.reduced(), range, &pins, tolerance)?;
-    let plan = IntegerPlan { reduction, range, pins, tails, tabulated, tolerance };
+    let mut plan = IntegerPlan { reduction, range, pins, tails, tabulated, tolerance };
 
     // The error that no table can reduce: that of the pins, of the tails and of the clamp. Running
     // every argument measures the last of these together with the table.
@@ -179,7 +188,7 @@ fn solve_reduced(
         return Err(explain_fixed_error(&target, &plan, fixed_error)?.into());
     }
 
-    let table = PolynomialTable::new(&target, &plan)?;
+    let table = SegmentedTable::new(&target, &mut plan)?;
     let at_zero = (problem.arguments.first..=problem.arguments.last)
         .contains(&0)
         .then(|| target.rounded(0))
@@ -194,8 +203,8 @@ fn solve_reduced(
         max_error: table.error.max(fixed_error.0) + plan.reduction.reflection_error,
         saturation: target.saturation,
         is_monotonic: problem.is_enumerated(),
-        entry: table.solution.entry,
-        rows: table.solution.rows,
+        entry: table.entry(),
+        rows: table.rows(),
     })
 }
 

@@ -47,6 +47,7 @@ impl ArgumentFold {
     }
 }
 
+#[derive(Clone)]
 pub(super) struct ArgumentReduction {
     /// The period in steps, which is a power of two, if the arguments span more than one.
     pub period: Option<i128>,

@@ -5,11 +5,13 @@
 //! tanh reaches the largest result exactly. Bisection on samples proposes where the tail begins, and
 //! the prover then bounds its error.
 
-use super::PinnedResult;
 use super::range::ResultRange;
 use super::target::IntegerTarget;
+use super::{IntegerFunctionProblem, PinnedResult};
 use crate::AnalysisError;
-use crate::numbers::Magnitude;
+use crate::function::tail_range;
+use crate::numbers::float::ldexp;
+use crate::numbers::{EvaluationError, Magnitude};
 use crate::piecewise::ArgumentRange;
 
 /// A tail that covers less of the range than one part in this many saves too little for its
@@ -58,6 +60,46 @@ pub(super) fn find(
     let lower = search.longest(first, last - 1)?.filter(|tail| is_long(tail, last - first));
     first = lower.map_or(first, |tail| tail.last + 1);
     Ok(([lower, upper], ArgumentRange { first, last, ..reduced }))
+}
+
+/// Returns fewer arguments, if f cannot be evaluated at an end of the range and hardly changes beyond
+/// them. The function then gives an argument outside them the result at their nearer end. The second
+/// value bounds what that adds to the error, which is the change of f, or of f clamped if it saturates.
+pub(super) fn without_distant_arguments(
+    problem: &IntegerFunctionProblem,
+) -> Option<(ArgumentRange, Magnitude)> {
+    /// The change may be 2 to minus this power of the tolerance.
+    const NEGLIGIBLE_BITS: i64 = 12;
+    let (arguments, output) = (problem.arguments, problem.output);
+    let overflows = |end| {
+        matches!(problem.f.value_on_ball(&arguments.ball(end)), Err(EvaluationError::TooLarge))
+    };
+    (overflows(arguments.first) || overflows(arguments.last)).then_some(())?;
+    // These limits are outside every pair that a saturating function clamps f to.
+    let limits = [output.min_integer() - 1, output.max_integer() + 1];
+    let [min, max] = limits.map(|limit| ldexp(limit as f64, -i64::from(output.fraction_bits)));
+    let limits =
+        if output.saturates { [min.next_down(), max.next_up()] } else { [f64::MIN, f64::MAX] };
+    let change = |inner: i128, outer: i128| {
+        if inner == outer {
+            return Some(Magnitude::ZERO);
+        }
+        let [start, end] = [inner.min(outer), inner.max(outer)].map(|end| arguments.x(end));
+        let [low, high] = tail_range(problem.f, [start.next_down(), end.next_up()])?;
+        (output.saturates || low.is_finite() && high.is_finite()).then_some(())?;
+        let [low, high] = [low, high].map(|end| end.clamp(limits[0], limits[1]));
+        let width = Some((high - low).next_up()).filter(|width| width.is_finite())?;
+        Some(Magnitude::from_f64(width))
+    };
+    // A relative error is measured against f at the argument itself, so it is left as it is.
+    (!problem.is_relative()).then_some(())?;
+    (arguments.fraction_bits.max(2)..arguments.fraction_bits + 32).find_map(|power| {
+        let (first, last) = (arguments.first.max(-1 << power), arguments.last.min(1 << power));
+        (first < last && (first, last) != (arguments.first, arguments.last)).then_some(())?;
+        let drift = change(first, arguments.first)?.max(change(last, arguments.last)?);
+        let is_negligible = drift <= problem.tolerance.mul_pow2(-NEGLIGIBLE_BITS);
+        is_negligible.then_some((ArgumentRange { first, last, ..arguments }, drift))
+    })
 }
 
 struct TailSearch<'a> {

@@ -3,28 +3,23 @@
 //! When no method meets the tolerance, the algorithm only knows at which arguments it failed. So
 //! this file solves the problem again with one setting changed: a finite interval, another error
 //! measure, a wider type or a looser tolerance. A change is named only if it gave a proven function.
-//! The trials have an allowance of work, so the refusal is prompt and the same on every machine.
+//! `float_trials.rs` runs those trials.
 
 use super::float::FloatFamily;
+use super::float_trials::{
+    as_typed, best_tolerance, first_that_works, least_tolerance, ordinary_tolerance, with_tolerance,
+};
 use super::{FunctionSpec, TOLERANCE};
 use crate::error::Error;
 use crate::formula::{Endpoint, Endpoints, Expression};
-use crate::kinds::common::search_tolerance;
 use crate::maths::error_measure::{ErrorMeasure, ErrorUnit};
 use crate::maths::function::{FormulaAnalysis, FunctionError, FunctionProblem};
-use crate::maths::routine::ScalarType;
-use crate::numbers::{Ball, DecimalBound, FloatFormat, Magnitude, parse, to_rational};
+use crate::numbers::{Ball, FloatFormat, Magnitude, to_rational};
 use crate::request::{formula_error, key};
-use crate::work::{self, Allowance, WorkLimitError};
-
-/// The work that each search for advice may take. A refusal makes at most three.
-const SEARCH_NANOSECONDS: u64 = 500_000_000;
+use crate::work::WorkLimitError;
 
 /// A formula whose values pass this is taken to be too large for an absolute tolerance.
 const LARGE_VALUE: f64 = 16.0;
-
-/// The bisection for the best tolerance stops once it is known within this ratio.
-const BEST_TOLERANCE_RATIO: f64 = 1.1;
 
 /// An argument reduction for sin and cos is certain to exist up to this size of the argument.
 const MAX_RADIANS: f64 = 1e6;
@@ -70,7 +65,7 @@ impl FloatFamily {
         analysis: &FormulaAnalysis,
     ) -> Result<(), Error> {
         let is_wide = self.ends.iter().any(|end| end.float.abs() > MAX_RADIANS);
-        if !is_wide || !calls_circular_function(&spec.f) {
+        if !is_wide || analysis.is_periodic() || !calls_one_of(&spec.f, &["sin", "cos", "tan"]) {
             return Ok(());
         }
         // A relative error with a floor of 1 is the most lenient measure.
@@ -82,7 +77,7 @@ impl FloatFamily {
                 let advice = self.interval_advice(spec);
                 let message = format!(
                     "sin, cos and tan need a finite interval of moderate size, unless their period \
-                     is a power of two; {}",
+                     is a fraction, as that of sin(pi*x/180) is; {}",
                     advice.as_deref().unwrap_or(NARROWER_INTERVAL)
                 );
                 Err(Error::for_key(key::INTERVAL, message))
@@ -100,9 +95,10 @@ impl FloatFamily {
             format!("for x from {low} to {high}")
         };
         let is_wide = self.ends.iter().any(|end| end.float.abs() > f64::from(SUGGESTED_EXTENTS[0]));
-        let problem = FunctionProblem { max_pieces: 0, ..self.problem(spec) };
+        let problem = self.problem(spec);
         let mut ways_out = Vec::new();
-        let best = best_tolerance(spec, &problem);
+        let analysis = FormulaAnalysis::new(&problem).ok();
+        let best = analysis.and_then(|analysis| best_tolerance(spec, &analysis, &problem));
         ways_out.extend(best.as_ref().map(|best| format!("ask for {best}")));
         ways_out.extend(self.other_measure_or_type(spec, &problem, failed, best.is_some()));
         if ways_out.is_empty() {
@@ -180,6 +176,14 @@ impl FloatFamily {
     /// Returns advice to give a finite interval around 0, if that gives a function.
     fn interval_advice(&self, spec: &FunctionSpec) -> Option<String> {
         let mut trials = Vec::new();
+        // The poles of gamma and its relatives fill the negative half of the line.
+        if calls_one_of(&spec.f, &["gamma", "lgamma", "digamma"]) && self.ends[0].float < 0.0 {
+            let interval =
+                Endpoints { start: to_rational(0).into(), end: self.interval.end.clone() };
+            let advice = format!("give an `interval`, such as --interval {interval}");
+            let positive = Self::new(&spec.f, self.format, interval).ok();
+            trials.extend(positive.map(|positive| (positive.problem(spec), advice)));
+        }
         for extent in SUGGESTED_EXTENTS {
             let [start, end] = [(0, -extent), (1, extent)].map(|(side, limit)| {
                 match self.ends[side].float.abs() < f64::from(extent) {
@@ -218,10 +222,10 @@ fn user_floor(spec: &FunctionSpec, format: FloatFormat) -> Magnitude {
     if is_default { Magnitude::from_f64(format.min_normal()) } else { floor }
 }
 
-/// Returns whether the formula calls a circular function.
-fn calls_circular_function(f: &Expression) -> bool {
-    let is_circular = |part: &&Expression| matches!(part, Expression::Call(function, _) if ["sin", "cos", "tan"].contains(&function.name));
-    f.subexpressions().iter().any(is_circular)
+/// Returns whether the formula calls a function with one of these names.
+fn calls_one_of(f: &Expression, names: &[&str]) -> bool {
+    let is_named = |part: &&Expression| matches!(part, Expression::Call(function, _) if names.contains(&function.name));
+    f.subexpressions().iter().any(is_named)
 }
 
 /// Returns whether the formula is large, or has no finite value, at one of the arguments.
@@ -231,94 +235,4 @@ fn is_large(f: &Expression, arguments: [f64; 2]) -> bool {
         x.is_finite() && value(x).is_some_and(|abs| abs < Magnitude::from_f64(LARGE_VALUE))
     };
     !arguments.into_iter().all(is_moderate)
-}
-
-/// Returns the error of correct rounding, which no function that is not exact can beat. An absolute
-/// error has no such limit, as the formula's values may be small.
-fn least_tolerance(problem: &FunctionProblem) -> Magnitude {
-    match problem.measure.unit {
-        ErrorUnit::Absolute => Magnitude::ZERO,
-        ErrorUnit::Relative => Magnitude::power_of_two(-problem.format.precision()),
-        ErrorUnit::Ulps(_) => Magnitude::power_of_two(-1),
-    }
-}
-
-/// Returns a tolerance that most formulas can meet in the problem's measure and format.
-fn ordinary_tolerance(problem: &FunctionProblem) -> &'static str {
-    match (problem.measure.unit, problem.format) {
-        (ErrorUnit::Ulps(_), _) => "16",
-        (_, FloatFormat::F32) => "1e-6",
-        _ => "1e-14",
-    }
-}
-
-/// Returns the problem that a user poses by typing `tolerance`.
-fn with_tolerance<'a>(problem: &FunctionProblem<'a>, tolerance: &str) -> FunctionProblem<'a> {
-    let tolerance = parse::number(tolerance).expect("it is a decimal");
-    let tolerance = search_tolerance(&tolerance, ScalarType::Float(problem.format));
-    FunctionProblem { tolerance, ..problem.clone() }
-}
-
-/// Runs one search for advice. It is abandoned if it uses up its allowance, which is smaller in a
-/// macro, so that the request's own limit is not reached.
-fn within_allowance<R>(spec: &FunctionSpec, search: impl FnOnce() -> R) -> Option<R> {
-    let nanoseconds = SEARCH_NANOSECONDS.min(spec.budget.allowance.nanoseconds / 8);
-    work::attempt(Allowance { nanoseconds, bytes: u64::MAX }, search).ok().flatten()
-}
-
-/// Returns the advice that belongs to the first of the problems that can be solved.
-fn first_that_works(spec: &FunctionSpec, trials: Vec<(FunctionProblem, String)>) -> Option<String> {
-    let is_solvable = |problem| {
-        FormulaAnalysis::new(problem).and_then(|analysis| analysis.solve(problem)).is_ok()
-    };
-    let found = within_allowance(spec, || trials.iter().find(|(problem, _)| is_solvable(problem)));
-    found.flatten().map(|(_, advice)| advice.clone())
-}
-
-/// Returns the least tolerance for which a function was found, as the user would type it.
-///
-/// The tolerance is loosened by ever larger factors until it is met, and then bisected on a
-/// logarithmic scale. Each trial has two significant digits, so the result is exactly a request that
-/// succeeded.
-fn best_tolerance(spec: &FunctionSpec, problem: &FunctionProblem) -> Option<String> {
-    let is_in_ulps = matches!(problem.measure.unit, ErrorUnit::Ulps(_));
-    // A function with an error beyond this is of no use.
-    let useless = if is_in_ulps { 1e5 } else { 0.1 };
-    let least = problem.tolerance.max(least_tolerance(problem)).to_f64();
-    let (mut failed, mut best) = (least.max(problem.format.min_normal()), None::<(f64, String)>);
-    let ordinary: f64 = ordinary_tolerance(problem).parse().expect("it is a decimal");
-    within_allowance(spec, || {
-        let analysis = FormulaAnalysis::new(problem).ok()?;
-        let mut factor = 4.0;
-        loop {
-            let trial = match &best {
-                None if failed < useless => (failed * factor).max(ordinary / 4.0).min(useless),
-                Some((best, _)) if best / failed > BEST_TOLERANCE_RATIO => {
-                    best.sqrt() * failed.sqrt()
-                }
-                _ => return Some(()),
-            };
-            let rounded: f64 =
-                DecimalBound::upper(Magnitude::from_f64(trial), 2).to_string().parse().ok()?;
-            if best.as_ref().is_some_and(|(best, _)| rounded >= *best) {
-                return Some(());
-            }
-            let text = if is_in_ulps { format!("{rounded}") } else { format!("{rounded:e}") };
-            match analysis.solve(&with_tolerance(problem, &text)) {
-                Ok(_) => best = Some((rounded, text)),
-                Err(FunctionError::Unreachable { .. }) => {
-                    (failed, factor) = (rounded, factor * factor)
-                }
-                Err(_) => return None,
-            }
-            work::check().ok()?;
-        }
-    });
-    best.map(|(_, text)| as_typed(problem, &text))
-}
-
-/// Returns a tolerance as the user should type it, which for ulps is with their suffix.
-fn as_typed(problem: &FunctionProblem, tolerance: &str) -> String {
-    let suffix = if matches!(problem.measure.unit, ErrorUnit::Ulps(_)) { "ulp" } else { "" };
-    format!("{tolerance}{suffix}")
 }

@@ -3,7 +3,7 @@
 
 use super::{FunctionFamily, FunctionSpec, GeneratedFunction, INPUT, TOLERANCE};
 use crate::error::{Error, Result};
-use crate::formula::{Endpoint, Endpoints};
+use crate::formula::{Endpoint, Endpoints, Expression};
 use crate::kinds::common::{integer_types_sentence, search_tolerance};
 use crate::kinds::piecewise::{explain_obstacle, few_arguments_warning, fixed_point_arguments};
 use crate::limits;
@@ -24,7 +24,7 @@ pub(super) const MAX_WIDTH: u32 = 64;
 
 /// The work after which a request is refused. An ordinary function takes under a tenth of it, and one
 /// that needs more would have thousands of pieces, which is seldom what a user of integers wants.
-const MAX_NANOSECONDS: u64 = 3_000_000_000;
+const MAX_NANOSECONDS: u64 = 2_400_000_000;
 
 /// The types and the arguments of a function of integers.
 pub(super) struct IntegerFamily {
@@ -180,7 +180,16 @@ impl FunctionFamily for IntegerFamily {
         Ok(GeneratedFunction { routine, rows, entry, max_error, method, guarantees })
     }
 
-    fn warning(&self) -> Option<String> {
+    fn warning(&self, spec: &FunctionSpec) -> Option<String> {
+        let varies =
+            spec.f.subexpressions().iter().any(|part| matches!(part, Expression::Variable));
+        if self.input.fraction_bits == 0 && varies && spec.f.has_period(&1.into()) {
+            return Some(format!(
+                "the formula has the same value at every whole number, so the function is constant; \
+                 for a phase from 0 to 1, choose the `input` (--input) uq0.{}",
+                self.input.width
+            ));
+        }
         few_arguments_warning(&self.interval, self.input, &self.arguments)
             .filter(|_| !self.covers_type())
     }

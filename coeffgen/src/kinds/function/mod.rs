@@ -9,6 +9,7 @@
 
 mod float;
 mod float_advice;
+mod float_trials;
 mod integer;
 #[cfg(feature = "cli")]
 mod plot;
@@ -72,7 +73,7 @@ trait FunctionFamily {
     fn generate(&self, spec: &FunctionSpec) -> Result<GeneratedFunction>;
 
     /// Returns a warning about settings that are valid, but are probably not what was meant.
-    fn warning(&self) -> Option<String> {
+    fn warning(&self, _: &FunctionSpec) -> Option<String> {
         None
     }
 
@@ -182,7 +183,7 @@ impl Job for FunctionJob {
         table.routine.insert(routine.clone()).comment =
             [vec![self.summary(bound)], self.contract(&function)].concat();
 
-        table.warnings.extend(self.family.warning());
+        table.warnings.extend(self.family.warning(&self.spec));
 
         let row_length = rows.first().map_or(0, Vec::len);
         if row_length > 0 {

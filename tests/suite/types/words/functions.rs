@@ -6,7 +6,7 @@ use super::{check_against_reference, words_of};
 
 #[test]
 fn every_bit_pattern_has_the_reference_result() {
-    assert_eq!(check_against_reference("function"), 18);
+    assert_eq!(check_against_reference("function"), 20);
 }
 
 #[test]

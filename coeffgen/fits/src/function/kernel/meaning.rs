@@ -6,7 +6,7 @@ use crate::formula::Expression;
 use crate::formula::functions::{ASIN, COS, ERFC, EXP, EXPM1, Function, LOG, LOG1P, SIN};
 use crate::function::constant::ExactConstant;
 use crate::function::wide::{WideFloat, WideInterval};
-use crate::numbers::{Ball, Magnitude};
+use crate::numbers::{Ball, Interval, Magnitude};
 
 /// Beyond 2 to this power, an exponential is only bounded by 2^(±2^this).
 const HUGE_EXPONENT: i64 = 36;
@@ -121,8 +121,11 @@ fn range_by_entry(function: &'static Function, v: WideInterval) -> WideInterval 
     range.map_or(WideInterval::ENTIRE, |range| WideInterval::from_interval(&range))
 }
 
-fn sine_range(function: &'static Function, w: WideInterval) -> WideInterval {
+fn sine_range(function: &'static Function, rate: &ExactConstant, v: WideInterval) -> WideInterval {
     const MORE_THAN_A_PERIOD: f64 = 7.0;
+    /// This precision tells the floats beside a zero of the function from that zero.
+    const ANGLE_BITS: u32 = 190;
+    let w = rate.enclosure * v;
     let unit = WideInterval::new(-1.0, 1.0);
     if w.width() > Magnitude::from_f64(MORE_THAN_A_PERIOD) {
         return unit;
@@ -131,7 +134,16 @@ fn sine_range(function: &'static Function, w: WideInterval) -> WideInterval {
         let at = |w: WideFloat| WideInterval::from_ball(&w.to_ball().sin());
         return w.map_increasing(&|w| nearly_linear_at(w, &at)).intersection(unit);
     }
-    range_by_entry(function, w).intersection(unit)
+    let range = range_by_entry(function, w).intersection(unit);
+    if range.max_abs() > w.max_abs().mul_pow2(-40) || range.max_abs() == Magnitude::ONE {
+        return range;
+    }
+    let precise = v.to_interval().and_then(|Interval { low, high }| {
+        let [low, high] = [low, high].map(|end| end.with_bits(ANGLE_BITS));
+        let angle = Interval { low, high }.times(&Interval::from_ball(&rate.ball).ok()?).ok()?;
+        function.range(&angle).ok()
+    });
+    precise.map_or(range, |precise| range.intersection(WideInterval::from_interval(&precise)))
 }
 
 impl KernelKind {
@@ -152,6 +164,7 @@ impl KernelKind {
             Self::Cosine(rate) => times(rate, v).call(&COS),
             Self::Odd(function) => v.call(function),
             Self::ScaledErfc => v.clone().call(&ERFC) * (v.clone() * v).call(&EXP),
+            Self::Smooth(part) => part.formula.with_argument(&v),
         }
     }
 
@@ -165,9 +178,10 @@ impl KernelKind {
             Self::Power(exponent) => {
                 (exponent.enclosure * v.map_increasing(&log_at)).map_increasing(&exp_at)
             }
-            Self::Sine(rate) => sine_range(&SIN, rate.enclosure * v),
-            Self::Cosine(rate) => sine_range(&COS, rate.enclosure * v),
+            Self::Sine(rate) => sine_range(&SIN, rate, v),
+            Self::Cosine(rate) => sine_range(&COS, rate, v),
             Self::Odd(function) => range_by_entry(function, v),
+            Self::Smooth(part) => part.range(v),
             Self::ScaledErfc if v.low < WideFloat::ZERO => WideInterval::ENTIRE,
             Self::ScaledErfc => -v.map_increasing(&|v| -scaled_erfc_at(v)),
         }
@@ -183,6 +197,7 @@ impl KernelKind {
             Self::Odd(function) if **function == ASIN => WideInterval::new(-0.78125, 0.78125),
             Self::Odd(_) => WideInterval::new(-1.0625, 1.0625),
             Self::ScaledErfc => WideInterval::new(0.0, MAX_SCALED_ERFC_ARGUMENT),
+            Self::Smooth(part) => part.domain,
             _ => WideInterval::ENTIRE,
         }
     }
@@ -254,6 +269,8 @@ impl KernelKind {
                 };
                 scaled(if is_asin { slope } else { Magnitude::from_f64(1.4) }, slope)
             }
+            // This is only a prediction for the search. The proof takes the bounds of the kernel itself.
+            Self::Smooth(_) => scaled(Magnitude::ONE, Magnitude::ONE),
             // The slope of log erfcx(v) is at most min(2/√π, 1/v) in absolute value, by the bounds on
             // Mills' ratio in DLMF 7.8.2.
             Self::ScaledErfc => {

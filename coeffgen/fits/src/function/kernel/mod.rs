@@ -19,12 +19,17 @@ mod meaning;
 mod period;
 mod power;
 mod sine;
+mod smooth;
 mod words;
 
 pub(super) use exponential::exponential_clamp;
 pub(super) use meaning::MixedError;
 
+use std::sync::Arc;
+
+use self::smooth::ArgumentSensitivity;
 use super::constant::ExactConstant;
+use super::smooth_part::SmoothPart;
 use super::wide::WideInterval;
 use crate::formula::functions::{ERF, Function};
 use crate::numbers::{FloatFormat, Magnitude};
@@ -68,6 +73,8 @@ pub(super) enum KernelKind {
     Odd(&'static Function),
     /// erfcx(v) = exp(v²) erfc(v), for v from 0 on.
     ScaledErfc,
+    /// The smooth part of a special function.
+    Smooth(Arc<SmoothPart>),
 }
 
 /// What the callers of one kernel need from it.
@@ -141,6 +148,8 @@ pub(super) struct Kernel {
     pub approximation_error: Magnitude,
     /// Whether the result is a product whose last factor is half of the power of two.
     pub scales_in_halves: bool,
+    /// For a smooth part, how the kernel passes on an error in its argument.
+    pub sensitivity: Option<ArgumentSensitivity>,
 }
 
 impl Kernel {
@@ -166,6 +175,7 @@ impl Kernel {
             KernelKind::Cosine(rate) => sine::sine(spec, rate, true),
             KernelKind::Odd(function) => fitted::odd(spec, function),
             KernelKind::ScaledErfc => fitted::scaled_erfc(spec),
+            KernelKind::Smooth(part) => smooth::smooth(spec, part),
         }?;
         Ok(kernel.filter(|kernel| kernel.approximation_error <= MAX_APPROXIMATION_ERROR))
     }
@@ -177,7 +187,14 @@ impl Kernel {
         approximation_error: Magnitude,
     ) -> Self {
         let demand = spec.demand.clone();
-        Self { demand, routine, accuracy, approximation_error, scales_in_halves: false }
+        Self {
+            demand,
+            routine,
+            accuracy,
+            approximation_error,
+            scales_in_halves: false,
+            sensitivity: None,
+        }
     }
 }
 
@@ -192,7 +209,7 @@ impl KernelKind {
             Self::Power(_) => 18 + bits * 3 / 5,
             Self::Sine(_) | Self::Cosine(_) => 8 + bits / 6,
             Self::Odd(_) => 2 + bits / 3,
-            Self::ScaledErfc => 4 + bits * 2 / 5,
+            Self::ScaledErfc | Self::Smooth(_) => 4 + bits * 2 / 5,
         }
     }
 
@@ -229,6 +246,7 @@ impl KernelKind {
             Self::Power(_) | Self::Sine(_) | Self::Cosine(_) => (4.5, 4.5),
             Self::Odd(_) => (3.0, 3.0),
             Self::ScaledErfc => (12.0, 12.0),
+            Self::Smooth(_) => (7.0, 7.0),
         };
         let p = format.precision();
         let is_periodic = matches!(self, Self::Sine(_) | Self::Cosine(_));

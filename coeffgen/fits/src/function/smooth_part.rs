@@ -1,0 +1,95 @@
+//! The smooth part of a special function: what is left once its poles, logarithms, roots and
+//! exponential growth have been taken out, such as √x exp(x) K₀(x) as a function of 1/x.
+//!
+//! It varies slowly on a short interval, so one fitted kernel computes it. A part is defined by a
+//! formula. Near an infinite argument the formula is replaced by an asymptotic series whose remainder is
+//! enclosed, because the prover could not follow its growing and decaying factors that far.
+
+use std::fmt;
+
+use super::approximant::exact;
+use super::wide::WideInterval;
+use crate::formula::functions::Function;
+use crate::formula::syntax::ComparisonOperator;
+use crate::formula::{Expression, Formula};
+use crate::numbers::{Ball, Interval, Rational};
+
+/// How a smooth part is defined.
+#[derive(Clone, Copy)]
+pub(super) struct PartDefinition {
+    /// The name that comments use.
+    pub name: &'static str,
+    /// The formula in x. It is `None` if the part is the special function itself.
+    pub formula: Option<&'static str>,
+    /// What comments say that the name stands for, unless it is the special function's own.
+    pub meaning: Option<&'static str>,
+    /// The arguments for which a kernel can be made.
+    pub domain: [f64; 2],
+    /// An argument, and an expression that encloses the part from 0 up to there.
+    pub series: Option<(f64, fn() -> Expression)>,
+    /// The precision at which the formula is enclosed, which must allow for what cancels in it.
+    pub bits: u32,
+}
+
+pub(super) struct SmoothPart {
+    pub name: &'static str,
+    pub meaning: Option<&'static str>,
+    /// It may have enclosures of remainders, and holds only in the domain.
+    pub formula: Expression,
+    pub domain: WideInterval,
+    bits: u32,
+}
+
+/// Parses one side of an identity.
+pub(super) fn read(formula: &str) -> Expression {
+    Expression::new(&Formula::read(formula).expect("an identity is a valid formula").tree)
+}
+
+/// Returns a series in x whose last term, times some number up to `factor` in absolute value, is its
+/// remainder.
+pub(super) fn series_with_remainder(coefficients: &[Rational], factor: usize) -> Expression {
+    let (last, kept) = coefficients.split_last().expect("there is a remainder");
+    let bound = (&Ball::rational(last, 64) * factor).abs_upper();
+    let power = Expression::Variable.power(Rational::from_integer(kept.len().into()));
+    Expression::polynomial(kept, Expression::Variable)
+        + Expression::Enclosure(Ball::around_zero(bound, 64)) * power
+}
+
+impl SmoothPart {
+    pub fn new(definition: &PartDefinition, function: &'static Function) -> Self {
+        let PartDefinition { formula: text, meaning, domain: [low, high], bits, .. } = *definition;
+        let closed = || text.map_or_else(|| Expression::Variable.call(function), read);
+        let formula = match definition.series {
+            None => closed(),
+            Some((end, series)) if end >= high => series(),
+            Some((end, series)) => {
+                let test = Expression::Variable - exact(end).into();
+                Expression::If(ComparisonOperator::Less, [test, series(), closed()].into())
+            }
+        };
+        let name = if meaning.is_some() { definition.name } else { function.name };
+        Self { name, meaning, formula, domain: WideInterval::new(low, high), bits }
+    }
+
+    /// Encloses the part's values, or gives no information if an argument may be outside its domain.
+    pub fn range(&self, arguments: WideInterval) -> WideInterval {
+        let arguments = arguments.to_interval().filter(|_| self.domain.contains(arguments));
+        let range = arguments.and_then(|Interval { low, high }| {
+            let [low, high] = [low, high].map(|end| end.with_bits(self.bits));
+            self.formula.range(&Interval { low, high }).ok()
+        });
+        range.map_or(WideInterval::ENTIRE, |range| WideInterval::from_interval(&range))
+    }
+}
+
+impl PartialEq for SmoothPart {
+    fn eq(&self, other: &Self) -> bool {
+        (self.name, self.domain) == (other.name, other.domain)
+    }
+}
+
+impl fmt::Debug for SmoothPart {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(self.name)
+    }
+}
