@@ -34,6 +34,72 @@ fn entries_are_the_true_values_rounded_once() {
 }
 
 #[test]
+fn tails_may_oscillate_or_have_high_powers() {
+    let cases = [
+        ("integral(t, 0, inf, sin(t)/t)", "1.5707963267948966192e+0"),
+        ("integral(t, 0, inf, (sin(t)/t)^2)", "1.5707963267948966192e+0"),
+        ("integral(t, n, inf, cos(t)/t)", "-1.1962978600800032763e-1"),
+        ("integral(t, -inf, inf, cos(n*t)/(1 + t^2))", "1.5641068822825414085e-1"),
+        ("integral(t, 0, inf, cos(t^3/3 + n*t))/pi", "6.5911393574607191443e-3"),
+        ("integral(t, 0, inf, log(t)*sin(t)/t)", "-9.0668824619580174981e-1"),
+        ("integral(t, -inf, 0, j1(t))", "-1.0000000000000000000e+0"),
+        ("integral(t, 0, inf, t^30*exp(-t))", "2.6525285981219105864e+32"),
+    ];
+    for (formula, expected) in cases {
+        assert_eq!(texts(Request::sample(formula).n("3").digits(20)), [expected], "{formula}");
+    }
+}
+
+#[test]
+fn an_inner_form_may_depend_on_the_outer_variable() {
+    let cases = [
+        ("integral(t, 0, 1, integral(u, 0, 1, exp(t*u)))", "1.3179021514544038949e+0"),
+        ("integral(t, 0, n, integral(u, t, 2t, t*u))", "3.0375000000000000000e+1"),
+        ("solve(a, 0, 5, integral(t, 0, 1, exp(-a*t^2)) == 1/2)", "3.0579830443524665135e+0"),
+        // The solution is √(t² + 1) - t, whose integral is (√2 + asinh 1 - 1) / 2.
+        ("integral(t, 0, 1, solve(u, 0, 2, u^2 + 2t*u == 1))", "6.4779357469631903702e-1"),
+    ];
+    for (formula, expected) in cases {
+        assert_eq!(texts(Request::sample(formula).n("3").digits(20)), [expected], "{formula}");
+    }
+}
+
+#[test]
+fn an_integral_has_any_precision() {
+    let digits = |formula: &str| texts(Request::sample(formula).n("1").digits(200));
+    assert_eq!(digits("integral(t, 0, n, exp(-t^2))"), digits("sqrt(pi)/2*erf(n)"));
+    assert_eq!(digits("integral(t, 0, inf, sin(t)/t)"), digits("pi/2"));
+}
+
+#[test]
+fn a_zero_with_no_proof_is_listed_as_undecided() {
+    let request = Request::sample("integral(t, 0, 1, 1/(1 + t^2)) - n*pi/4").n("0..=1");
+    assert_eq!(request.clone().compute().unwrap().undecided(), [1]);
+    assert_eq!(numbers(request), [std::f64::consts::FRAC_PI_4, 0.0]);
+}
+
+#[test]
+fn a_formula_in_x_names_the_point_and_the_cause() {
+    let cases = [
+        ("solve(t, 0, 1, t^3 == x)", "at x = 2 the `solve` has no solution"),
+        ("solve(t, -2, 2, t^2 == x)", "at x = 0.5 the `solve` has several solutions"),
+        // Only the arguments within 0.002 of 0.7 have three solutions.
+        ("solve(t, -2, 2, t^3 - 0.03t == x - 0.7)", "the `solve` has several solutions"),
+        ("1 + integral(t, 0, x, 1/t)", "at x = 0.5 the `integral` diverges at 0"),
+        ("integral(t, 0, x, 1/(t - 1.3))", "not proven to converge near 1.3"),
+    ];
+    for (formula, cause) in cases {
+        let piecewise = Request::piecewise(formula).tolerance("1e-3");
+        for request in [Request::minimax(formula).degree(3), piecewise] {
+            let message = request.interval("1/2,2").compute().unwrap_err().to_string();
+            assert!(message.contains(cause), "{formula}: {message}");
+        }
+    }
+    let guarded = "if(x > 0.9, x, solve(t, 0, 1, t == x))";
+    assert!(Request::minimax(guarded).interval("1/2,2").degree(1).compute().is_ok());
+}
+
+#[test]
 fn a_solution_may_lie_at_a_kink_or_a_stationary_end() {
     let platinum = "solve(t, -200, 850, 1000*(1 + 3.9083e-3*t - 5.775e-7*t^2 \
                     + if(t < 0, -4.183e-12*(t-100)*t^3, 0)) == 500n)";
@@ -47,7 +113,11 @@ fn rational_results_are_exact() {
     for (formula, expected) in [
         ("solve(t, 0, 1, 27t^3 == n)", "1/3"),
         ("integral(t, 0, n, t^2)", "1/3"),
-        ("integral(t, -n, n, sin(t))", "0"),
+        ("integral(t, -n, n, atan(t))", "0"),
+        ("integral(t, 0, 2pi, cos(3t)*cos(n*t))", "0"),
+        ("integral(t, 0, pi/3, sin(t))", "1/2"),
+        ("integral(t, -pi, pi, t^2*cos(2t))/pi", "1"),
+        ("integral(t, 0, inf, t^5*exp(-2t)*(1 + sin(t)))", "55323/25000"),
     ] {
         assert_eq!(texts(Request::sample(formula).n("1").r#type("exact")), [expected]);
     }
@@ -69,7 +139,12 @@ fn bad_input_names_the_entry_and_the_cause() {
         ("integral(t, n, inf, 1/t)", "at n = 1 this diverges at inf"),
         ("integral(t, 0, n, 1/(t - 1/3))", "not proven to converge near 0.33"),
         ("integral(t, 0, n, floor(t))", "cannot depend on the real variable t"),
-        ("integral(t, 0, n, integral(u, 0, 1, t*u))", "t may stand only in the ends"),
+        ("integral(t, 0, inf, sin(n*t))", "at n = 1 this diverges at inf"),
+        ("integral(t, n, inf, sin(t)^2/t)", "at n = 1 this diverges at inf"),
+        (
+            "integral(s, 0, n, integral(t, 0, s, integral(u, 0, 1, t*u)))",
+            "t may stand only in the ends",
+        ),
         ("solve(t, 0, 1, t)", "solve(t, a, b, left == right)"),
         ("solve(t, 0, inf, t == 1)", "`inf` is no number"),
     ];

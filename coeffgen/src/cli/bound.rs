@@ -105,6 +105,8 @@ impl BoundRequest {
         let approximation =
             Formula::read(approximation_text).map_err(|why| Error::for_key(APPROXIMATION, why))?;
         let intervals = reader.finite_intervals()?;
+        reader.check_implicit_forms(&function, &intervals.parts)?;
+        reader.check_implicit_forms(&approximation, &intervals.parts)?;
         // Reading the tolerance first refuses one in ulps, which need a type.
         let tolerance = reader.text(TOLERANCE).map(|_| reader.tolerance()).transpose()?;
         if reader.text(FLOOR).is_some() && !reader.switch(key::RELATIVE)? {

@@ -116,6 +116,11 @@ impl Job for SampleJob {
     }
 
     #[cfg(feature = "emit")]
+    fn tie_bits(&self) -> u32 {
+        SampleGrid::least_tie_bits(&self.formula.tree)
+    }
+
+    #[cfg(feature = "emit")]
     fn describe(&self, _: &Table) -> Description {
         let symbol = if self.m.is_some() { "f(m, n)" } else { "f(n)" };
         Description {

@@ -188,6 +188,22 @@ impl<'a> SettingsReader<'a> {
         Ok(formula)
     }
 
+    /// Fails with the cause if a `solve` or an `integral` in the formula is found to have no value
+    /// somewhere in one of the finite `intervals`.
+    #[cfg_attr(
+        not(feature = "special"),
+        allow(unused_variables, reason = "there are no such forms")
+    )]
+    pub fn check_implicit_forms(&self, formula: &Formula, intervals: &[Endpoints]) -> Result<()> {
+        #[cfg(feature = "special")]
+        for Endpoints { start, end } in intervals {
+            formula
+                .check_implicit_forms([start.symbolic(), end.symbolic()])
+                .map_err(formula_error)?;
+        }
+        Ok(())
+    }
+
     /// Reads the interval, and refuses an infinite end.
     pub fn finite_interval(&mut self) -> Result<Endpoints> {
         let ends = self.interval()?;

@@ -177,3 +177,31 @@ fn a_rule_that_does_not_exist_is_refused_with_the_reason() {
         assert_says(&request.compute().unwrap_err().to_string(), &[reason]);
     }
 }
+
+#[test]
+fn weights_of_no_special_form_integrate_their_moments() {
+    // The moments of K follow from (2k + 1)² M_k = 4k² M_(k-1) + 2.
+    let of_elliptic_k = |k: f64| {
+        let step = |moment, k: f64| (4.0 * k * k * moment + 2.0) / (2.0 * k + 1.0).powi(2);
+        (1..=k as u32).map(f64::from).fold(2.0, step)
+    };
+    let of_sech = |k: f64| [1.0, 0.0, 1.0, 0.0, 5.0, 0.0][k as usize] * PI * (PI / 2.0).powf(k);
+    let cases: [(&str, &str, &dyn Fn(f64) -> f64); 5] = [
+        ("ellipk(x)", "0,1", &of_elliptic_k),
+        ("e1(x)", "0,inf", &|k| gamma(k + 1.0) / (k + 1.0)),
+        ("1/cosh(x)", "-inf,inf", &of_sech),
+        ("1/(1-x)^8", "-inf,0", &|k| (-1f64).powf(k) * gamma(k + 1.0) * gamma(7.0 - k) / 5040.0),
+        ("integral(t, x, 2, t)", "0,2", &|k| 2f64.powf(k + 3.0) / ((k + 1.0) * (k + 3.0))),
+    ];
+    for (weight, interval, moment) in cases {
+        let rule = float_rule(gauss(weight, 3).interval(interval));
+        for k in 0..6 {
+            let sum: f64 = rule.iter().map(|(node, weight)| weight * node.powi(k)).sum();
+            let expected = moment(k.into());
+            assert!(
+                (sum - expected).abs() <= 1e-14 * expected.abs().max(0.1),
+                "{weight}, {k}: {sum}"
+            );
+        }
+    }
+}

@@ -36,6 +36,8 @@ pub use end_floats::end_float;
 pub use end_floats::{EndFloat, EndFloatError, EndFloatStatus, end_floats, round_endpoint};
 pub use endpoints::{Endpoint, Endpoints};
 pub use expression::{Arithmetic, Expression, Symmetry};
+#[cfg(feature = "special")]
+pub use expression::{ImplicitError, Integrand, MomentRange};
 pub use real::Real;
 pub use reduction::{LogJacobiWeight, LogPower, LogPowerSum};
 pub use symbolic::Symbolic;
@@ -105,6 +107,12 @@ impl Formula {
         Self::read_in(typed, VariableScope::X)
     }
 
+    /// Returns whether the formula has a `solve` or an `integral`.
+    #[cfg(feature = "special")]
+    pub fn has_implicit_form(&self) -> bool {
+        self.tree.find_form(|_| true).is_some()
+    }
+
     /// Fails with a message if the formula has a `solve` or an `integral`, which `kind` cannot take.
     #[cfg(feature = "special")]
     pub fn refuse_implicit_forms(&self, kind: &str) -> Result<(), String> {
@@ -113,6 +121,19 @@ impl Formula {
             "`{kind}` takes neither `solve` nor `integral`; write a closed form, or use `minimax`, `piecewise` or `sample`"
         );
         Err(FormulaError::new(&form.span, reason).message(&self.text))
+    }
+
+    /// Fails with a message that names the cause, if a `solve` or an `integral` in this formula is
+    /// found to have no value at some x between `ends`.
+    #[cfg(feature = "special")]
+    pub fn check_implicit_forms(&self, ends: [&Symbolic; 2]) -> Result<(), String> {
+        let search = || Expression::new(&self.tree).find_failing_form(ends);
+        let Some(found) = self.has_implicit_form().then(search).flatten() else { return Ok(()) };
+        let (x, cause) = (crate::format_location(&found.x), found.cause.explanation());
+        Err(format!(
+            "at x = {x} the `{}` {cause}, or choose an interval without that x",
+            found.name
+        ))
     }
 
     /// Parses a formula that may use the variables of `scope`.

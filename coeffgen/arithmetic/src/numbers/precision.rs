@@ -37,6 +37,12 @@ pub trait EnclosureSource {
         false
     }
 
+    /// Returns the precision at which to give up on separating an entry from a tie, and that at
+    /// which to give up on a wide enclosure, given the initial precision.
+    fn precision_limits(&self, initial_bits: u32) -> [u32; 2] {
+        usual_precision_limits(initial_bits)
+    }
+
     /// Returns whether the last call of `enclose` proved that the entry has no value. The source
     /// keeps the reason.
     fn is_undefined(&self) -> bool {
@@ -107,6 +113,12 @@ const MAX_GROWTH: u32 = 8;
 /// The loop never gives up below this precision, at which an evaluation is still quick.
 pub const MIN_PRECISION_LIMIT: u32 = 1 << 13;
 
+/// Returns the [`EnclosureSource::precision_limits`] of a source whose entries are quick to compute.
+pub fn usual_precision_limits(initial_bits: u32) -> [u32; 2] {
+    let tie_limit = (initial_bits * MAX_GROWTH).max(MIN_PRECISION_LIMIT);
+    [tie_limit, tie_limit * MAX_GROWTH]
+}
+
 /// Rounds the entries of a source to a grid, raising the working precision as needed.
 #[derive(Clone)]
 pub struct PrecisionLoop<S, G> {
@@ -148,7 +160,7 @@ impl<S: EnclosureSource, G: RoundingGrid> PrecisionLoop<S, G> {
         if self.source.is_pointwise() {
             self.bits = self.initial_bits;
         }
-        let tie_limit = (self.initial_bits * MAX_GROWTH).max(MIN_PRECISION_LIMIT);
+        let [tie_limit, last_limit] = self.source.precision_limits(self.initial_bits);
         let rounded = loop {
             work::check()?;
             let ball = self.source.enclose(index, self.bits);
@@ -160,7 +172,7 @@ impl<S: EnclosureSource, G: RoundingGrid> PrecisionLoop<S, G> {
             {
                 break rounded;
             }
-            if self.bits >= tie_limit * MAX_GROWTH {
+            if self.bits >= last_limit {
                 break Err(RoundError::Cancelled { bits: self.bits });
             }
             self.bits *= 2;

@@ -10,7 +10,6 @@ use crate::axis::Axis;
 use crate::exact::Constant;
 use crate::formula::latex;
 use crate::maths::Rounding;
-use crate::numbers::precision::MIN_PRECISION_LIMIT;
 use crate::numbers::{FixedFormat, FloatFormat};
 use crate::table::{Description, Table};
 use crate::text::listed;
@@ -161,9 +160,10 @@ fn undecided_sentence(job: &dyn Job, table: &Table) -> String {
         names.push(format!("and {} more", table.undecided.len() - MAX_NAMED_ENTRIES));
     }
     format!(
-        "Undecided entries are not proven to be correctly rounded. Even {MIN_PRECISION_LIMIT} bits could \
+        "Undecided entries are not proven to be correctly rounded. Even {} bits could \
          not tell such an entry, or a part of it, from zero or from a rounding tie, so it is rounded \
          as if it were exactly that. They are at: {}.",
+        job.tie_bits(),
         names.join("; ")
     )
 }

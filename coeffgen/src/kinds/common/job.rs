@@ -82,6 +82,12 @@ pub(in crate::kinds) trait Job {
         Some(vec![Constant::ONE])
     }
 
+    /// Returns a precision that every undecided entry was tried with.
+    #[cfg(feature = "emit")]
+    fn tie_bits(&self) -> u32 {
+        crate::numbers::precision::MIN_PRECISION_LIMIT
+    }
+
     /// Returns the title, notes and caption that are particular to this table.
     #[cfg(feature = "emit")]
     fn describe(&self, table: &Table) -> Description;

@@ -22,6 +22,7 @@ use crate::text::quoted;
 pub(super) fn read_spec(reader: &mut SettingsReader) -> Result<MinimaxSpec> {
     let formula = reader.formula("\"sin(x)\"")?;
     let intervals = reader.finite_intervals()?;
+    reader.check_implicit_forms(&formula, &intervals.parts)?;
     let degree_choice = match (reader.text(DEGREE), reader.text(TOLERANCE)) {
         (Some(text), None) => DegreeChoice::Degrees(read_degrees(reader, text)?),
         (None, Some(_)) => DegreeChoice::Tolerance(reader.tolerance_in_measure()?),

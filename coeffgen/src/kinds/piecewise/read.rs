@@ -28,6 +28,7 @@ const END_BITS: u32 = 4400;
 pub(super) fn read(reader: &mut SettingsReader) -> Result<PiecewiseSpec> {
     let formula = reader.formula("\"x*log(x)\"")?;
     let (f, ends) = (Expression::new(&formula.tree), reader.finite_interval()?);
+    reader.check_implicit_forms(&formula, std::slice::from_ref(&ends))?;
     let output = reader.entry_type_with_plain_integers(None)?;
     let scalar = |key, number: EntryType| match number.rounding() {
         Some(Rounding::F64) => Ok(ScalarType::F64),

@@ -25,6 +25,10 @@ const MULTIPLICATIONS_PER_CHEBYSHEV_COEFFICIENT: f64 = 200.0;
 /// passes.
 const DOUBLE_DOUBLE_ROW_NANOSECONDS: f64 = 60.0;
 
+/// The least number of pieces on which a weight with a singular or an infinite end is integrated.
+#[cfg(feature = "special")]
+const INTEGRATION_PIECES: f64 = 50.0;
+
 pub(super) fn estimate(job: &QuadratureJob) -> Cost {
     let bits = working_bits(EntryType::Rounded(job.rounding));
     Cost::time(match &job.weighted {
@@ -95,5 +99,11 @@ fn weight_function_nanoseconds(weight: &ClassifiedWeight, moment_count: f64, bit
             coefficients * per_coefficient * multiplication_nanoseconds(bits)
         }
         ClassifiedWeight::Decaying(_) => gamma_series_nanoseconds(0.0, bits),
+        #[cfg(feature = "special")]
+        ClassifiedWeight::Integrated(_) => {
+            // Each piece has a Taylor model with a term for every 4 bits, and then its moments.
+            let per_piece = (bits / 4.0 + moment_count).powi(2);
+            INTEGRATION_PIECES * per_piece * multiplication_nanoseconds(bits)
+        }
     }
 }

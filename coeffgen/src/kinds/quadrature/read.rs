@@ -28,10 +28,11 @@ pub(super) fn read(reader: &mut SettingsReader) -> Result<Box<dyn Job>> {
     } else {
         let (formula, ends) = resolve_classical_rule(reader, name, formula, ends)?;
         let family = rule_family(name, &ends)?;
-        let weight = ClassifiedWeight::new(&formula, &ends)?;
+        let points = read_points(reader, family)?;
+        let weight = ClassifiedWeight::new(&formula, &ends, family.recurrence_rows(points))?;
         let weighted =
             WeightedRuleSpec { name, family, formula, interval: ends, weight, is_scaled };
-        (Some(weighted), read_points(reader, family)?)
+        (Some(weighted), points)
     };
     let entry_type =
         reader.entry_type(Type::F64, Some("nodes and weights have no closed forms"))?;

@@ -1,6 +1,6 @@
 //! Classifies the weight function of a quadrature rule, which decides how its moments are computed.
 //!
-//! A formula and an interval go in. Either one of the three classes that `maths::quadrature` can
+//! A formula and an interval go in. Either one of the classes that `maths::quadrature` can
 //! handle comes out, or an error that tells the user why the formula is in none of them.
 
 use num_bigint::Sign;
@@ -12,6 +12,8 @@ use crate::formula::{
 use crate::maths::chebyshev::{NotAnalyticError, NotAnalyticReason};
 use crate::maths::prover::format_location;
 use crate::maths::quadrature::{FactoredWeight, FactoredWeightError, Measure};
+#[cfg(feature = "special")]
+use crate::maths::quadrature::{IntegratedWeight, IntegratedWeightError};
 use crate::request::formula_error;
 use crate::work::WorkLimitError;
 use crate::{exact, limits};
@@ -29,16 +31,28 @@ pub(super) enum ClassifiedWeight {
     Factored(Box<FactoredWeight>),
     /// Powers times a decaying exponential, on an infinite interval.
     Decaying(Box<DecayingWeight>),
+    /// Any other function whose moments can be integrated.
+    #[cfg(feature = "special")]
+    Integrated(Box<IntegratedWeight>),
 }
 
 impl ClassifiedWeight {
-    /// Classifies `formula` as a weight function on the interval between `ends`.
-    pub fn new(formula: &Formula, ends: &Endpoints) -> Result<Self> {
+    /// Classifies `formula` as a weight function on the interval between `ends`, for a
+    /// recurrence of `rows` rows.
+    #[cfg_attr(
+        not(feature = "special"),
+        allow(unused_variables, reason = "one class needs `rows`")
+    )]
+    pub fn new(formula: &Formula, ends: &Endpoints, rows: usize) -> Result<Self> {
         #[cfg(feature = "special")]
-        formula.refuse_implicit_forms("quadrature").map_err(formula_error)?;
+        if formula.has_implicit_form() {
+            return integrated(formula, ends, rows).map_err(integrated_weight_error);
+        }
         let expression = Expression::new(&formula.tree);
         let decaying = match (ends.start.is_infinite(), ends.end.is_infinite()) {
-            (false, false) => return classify_on_finite_interval(formula, &expression, ends),
+            (false, false) => {
+                return classify_on_finite_interval(formula, &expression, ends, rows);
+            }
             (false, true) => {
                 DecayingWeight::one_sided(&expression, ends.start.symbolic().clone(), false)
             }
@@ -49,6 +63,10 @@ impl ClassifiedWeight {
         };
         match decaying {
             Ok(weight) => Ok(Self::Decaying(weight.into())),
+            #[cfg(feature = "special")]
+            Err(DecayingWeightError::OtherForm) => {
+                integrated(formula, ends, rows).map_err(integrated_weight_error)
+            }
             Err(error) => Err(formula_error(decaying_weight_message(error, ends))),
         }
     }
@@ -59,6 +77,8 @@ impl ClassifiedWeight {
             Self::LogJacobi(weight) => &**weight,
             Self::Factored(weight) => &**weight,
             Self::Decaying(weight) => &**weight,
+            #[cfg(feature = "special")]
+            Self::Integrated(weight) => &**weight,
         }
     }
 }
@@ -66,10 +86,12 @@ impl ClassifiedWeight {
 /// The class `LogJacobi` is tried first, although `Factored` includes it. Its recurrence can be
 /// computed in exact fractions, which lets nodes and weights be proven to be zeros or rounding
 /// ties.
+#[cfg_attr(not(feature = "special"), allow(unused_variables, reason = "one class needs `rows`"))]
 fn classify_on_finite_interval(
     formula: &Formula,
     expression: &Expression,
     ends: &Endpoints,
+    rows: usize,
 ) -> Result<ClassifiedWeight> {
     if let Some(weight) =
         ends.rational().and_then(|interval| formula.as_log_jacobi_weight(&interval))
@@ -77,9 +99,62 @@ fn classify_on_finite_interval(
         check_sign_of_logarithm(&weight)?;
         return Ok(ClassifiedWeight::LogJacobi(weight.into()));
     }
-    let factored = FactoredWeight::new(expression, ends.into())
-        .map_err(|error| factored_weight_error(error, ends))?;
-    Ok(ClassifiedWeight::Factored(factored.into()))
+    let error = match FactoredWeight::new(expression, ends.into()) {
+        Ok(factored) => return Ok(ClassifiedWeight::Factored(factored.into())),
+        Err(error) => error,
+    };
+    // If integration fails too, the first error says better where the singularity is.
+    #[cfg(feature = "special")]
+    if let FactoredWeightError::NotSmooth(NotAnalyticError { reason, .. }) = &error
+        && matches!(reason, NotAnalyticReason::BranchPoint | NotAnalyticReason::Unresolved)
+    {
+        match integrated(formula, ends, rows) {
+            Err(IntegratedWeightError::NoMoment(_)) => {}
+            outcome => return outcome.map_err(integrated_weight_error),
+        }
+    }
+    Err(factored_weight_error(error, ends))
+}
+
+#[cfg(feature = "special")]
+fn integrated(
+    formula: &Formula,
+    ends: &Endpoints,
+    rows: usize,
+) -> std::result::Result<ClassifiedWeight, IntegratedWeightError> {
+    let weight =
+        IntegratedWeight::new(&Expression::with_precise_integrals(&formula.tree), ends, rows);
+    Ok(ClassifiedWeight::Integrated(weight?.into()))
+}
+
+/// Explains why the moments of a formula do not give a rule.
+#[cfg(feature = "special")]
+fn integrated_weight_error(error: IntegratedWeightError) -> Error {
+    use crate::formula::ImplicitError::{Divergent, NotIntegrated, Undefined};
+    let shown = |x: f64| x as f32 + 0.0;
+    formula_error(match error {
+        IntegratedWeightError::Zero => ZERO_WEIGHT.to_owned(),
+        IntegratedWeightError::ChangesSign => MAY_CHANGE_SIGN.to_owned(),
+        IntegratedWeightError::NoMoment(Divergent(x) | NotIntegrated(x)) if x.is_infinite() => {
+            format!(
+                "this weight is not proven to fall fast enough towards {x} for the polynomials of \
+                 this rule to be integrable; choose fewer points, or cut the interval off"
+            )
+        }
+        IntegratedWeightError::NoMoment(Undefined(x)) => format!(
+            "this weight is not defined near x = {}; choose an interval where it is",
+            shown(x)
+        ),
+        IntegratedWeightError::NoMoment(Divergent(x) | NotIntegrated(x)) => format!(
+            "this weight is not proven to be integrable near x = {}; choose an interval without \
+             that point",
+            shown(x)
+        ),
+        IntegratedWeightError::NoMoment(_) => {
+            "this weight cannot be integrated; check that it has a value throughout the interval"
+                .to_owned()
+        }
+    })
 }
 
 /// Refuses an odd power of a logarithm whose zero lies inside the interval. The witness is a

@@ -30,5 +30,7 @@ pub use columns::RuleColumns;
 pub use family::RuleFamily;
 pub use linlog::LinlogRule;
 pub use measure::{FactoredWeight, FactoredWeightError, Measure};
+#[cfg(feature = "special")]
+pub use measure::{IntegratedWeight, IntegratedWeightError};
 pub use solver::RuleSolver;
 pub use zeros::MAX_DOUBLE_DOUBLE_BITS;

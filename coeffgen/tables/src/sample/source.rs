@@ -5,15 +5,36 @@
 //! the last exact value, which decides zeros and ties, and the last error, which a message needs.
 
 use super::SampleGrid;
-use crate::formula::Real;
 use crate::formula::point::{Exactness, IndexEvaluationError, IndexEvaluator};
-use crate::numbers::precision::EnclosureSource;
+#[cfg(feature = "special")]
+use crate::formula::syntax::ImplicitForm;
+use crate::formula::{Real, SyntaxNode};
+use crate::numbers::precision::{EnclosureSource, MIN_PRECISION_LIMIT, usual_precision_limits};
 use crate::numbers::{Ball, Rational};
+
+/// The cost of an integral grows with about the cube of the precision. So a formula that has one is
+/// taken to be a tie at this precision, or at twice the initial one if that is more.
+#[cfg(feature = "special")]
+const INTEGRAL_TIE_BITS: u32 = 512;
+
+impl SampleGrid<'_> {
+    /// Returns the least precision at which an entry of this formula is taken to be a tie.
+    #[cfg_attr(not(feature = "special"), allow(unused_variables, reason = "it has no integral"))]
+    pub fn least_tie_bits(tree: &SyntaxNode) -> u32 {
+        #[cfg(feature = "special")]
+        if tree.find_form(|form| matches!(form, ImplicitForm::Integral { .. })).is_some() {
+            return INTEGRAL_TIE_BITS;
+        }
+        MIN_PRECISION_LIMIT
+    }
+}
 
 /// The source of enclosures for the entries of a [`SampleGrid`], by their flat index.
 pub(super) struct FormulaSource<'a> {
     grid: &'a SampleGrid<'a>,
     evaluator: IndexEvaluator,
+    /// The least precision at which an entry is taken to be a tie.
+    tie_bits: u32,
     /// The index of the entry that was evaluated last, and its value if it had one.
     last: Option<(usize, Option<Real>)>,
     /// The reason why the last evaluation failed, if it did.
@@ -22,7 +43,13 @@ pub(super) struct FormulaSource<'a> {
 
 impl<'a> FormulaSource<'a> {
     pub fn new(grid: &'a SampleGrid<'a>) -> Self {
-        Self { grid, evaluator: IndexEvaluator::new(), last: None, error: None }
+        Self {
+            grid,
+            evaluator: IndexEvaluator::new(),
+            tie_bits: SampleGrid::least_tie_bits(grid.tree),
+            last: None,
+            error: None,
+        }
     }
 
     /// Encloses an entry with a working precision of `bits`. A failure gives an indeterminate ball.
@@ -59,6 +86,14 @@ impl EnclosureSource for FormulaSource<'_> {
 
     fn is_pointwise(&self) -> bool {
         true
+    }
+
+    fn precision_limits(&self, initial_bits: u32) -> [u32; 2] {
+        if self.tie_bits == MIN_PRECISION_LIMIT {
+            return usual_precision_limits(initial_bits);
+        }
+        let tie_limit = self.tie_bits.max(2 * initial_bits);
+        [tie_limit, 2 * tie_limit]
     }
 
     fn is_undefined(&self) -> bool {

@@ -63,7 +63,9 @@ impl Expression {
                 Self::If(conditional.comparison, operands.into()).folded()
             }
             #[cfg(feature = "special")]
-            NodeKind::Implicit(form) => Self::lower_form(form, &mut lower),
+            NodeKind::Implicit(form) => {
+                Self::lower_form(form, super::implicit::MAX_BITS_IN_PROOFS, &mut lower)
+            }
             NodeKind::Discrete(_) => unreachable!("only a formula of indices is discrete"),
         }
     }

@@ -34,9 +34,7 @@ use std::sync::Arc;
 use dense_polynomial::DensePolynomial;
 pub use identity::Symmetry;
 #[cfg(feature = "special")]
-pub use implicit::{
-    ImplicitError, ImplicitFunction, Integrand, InverseFunction, MAX_INTEGRAL_BITS,
-};
+pub use implicit::{ImplicitError, ImplicitFunction, Integrand, InverseFunction, MomentRange};
 
 use super::functions::{EXP, Function, LOG};
 use super::syntax::ComparisonOperator;

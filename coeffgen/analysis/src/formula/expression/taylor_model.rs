@@ -160,6 +160,9 @@ impl Arithmetic for TaylorArithmetic<'_> {
         function: &super::ImplicitFunction,
         a: TaylorModel,
     ) -> ArithmeticResult<Self> {
+        if let Some(stand_in) = function.stand_in(&a.range(), self.precision) {
+            return stand_in?.evaluate_at(self, &a);
+        }
         self.compose(&a, |x, order| {
             let series = function.series(&x.clone().into(), order)?;
             series.into_iter().map(|coefficient| coefficient.ball.require_finite()).collect()

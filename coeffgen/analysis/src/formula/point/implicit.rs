@@ -7,7 +7,7 @@
 use std::sync::Arc;
 
 use super::{Exactness, IndexErrorKind, IndexEvaluationError, IndexEvaluator, free_slots};
-use crate::formula::expression::{ImplicitError, Integrand, InverseFunction, MAX_INTEGRAL_BITS};
+use crate::formula::expression::{ImplicitError, Integrand, InverseFunction};
 use crate::formula::syntax::ImplicitForm;
 use crate::formula::{Expression, NodeKind, Real, SyntaxNode};
 use crate::work;
@@ -32,11 +32,6 @@ impl IndexEvaluator {
             (_, ImplicitError::Evaluation(error)) => IndexEvaluationError::new(node, error),
             _ => IndexEvaluationError::new(node, IndexErrorKind::Implicit(error)),
         };
-        // The precision loop doubles its bits, so it has tried an integral's greatest precision.
-        let is_integral = |form: &ImplicitForm| matches!(form, ImplicitForm::Integral { .. });
-        if self.bits >= 2 * MAX_INTEGRAL_BITS && node.find_form(is_integral).is_some() {
-            return Err(failure(ImplicitError::TooPrecise));
-        }
         let value = match (self.prepared(node, form)?, form) {
             (FormFunction::Integrand(integrand), ImplicitForm::Integral { ends, .. }) => {
                 // A singular end is recognised only if it is exact.
@@ -76,7 +71,7 @@ impl IndexEvaluator {
         }
         let mut error = None;
         let mut lower = |part: &SyntaxNode, real_slots: &[usize]| {
-            self.with_fixed_indices(part, real_slots, &mut error)
+            self.with_fixed_indices(part, real_slots, None, &mut error)
         };
         let own_slot = &[form.slot()];
         let function = match form {
@@ -99,11 +94,13 @@ impl IndexEvaluator {
     }
 
     /// Returns a subformula as a function of the real variable in scope, which has one of the given
-    /// slots. If that fails, the first error is recorded, and the result is meaningless.
+    /// slots. The variable in the slot `parameter`, if any, becomes the expression's parameter. If
+    /// that fails, the first error is recorded, and the result is meaningless.
     fn with_fixed_indices(
         &mut self,
         node: &SyntaxNode,
         real_slots: &[usize],
+        parameter: Option<usize>,
         error: &mut Option<IndexEvaluationError>,
     ) -> Expression {
         let is_fixed = |node: &SyntaxNode| !real_slots.iter().any(|&slot| node.uses(slot));
@@ -116,14 +113,33 @@ impl IndexEvaluator {
                         let sign = sign.map_err(|error| IndexEvaluationError::new(part, error))?;
                         let holds = choice.comparison.holds(sign);
                         let branch = if holds { &choice.then } else { &choice.otherwise };
-                        Ok(self.with_fixed_indices(branch, real_slots, error))
+                        Ok(self.with_fixed_indices(branch, real_slots, parameter, error))
                     })
                 }
-                NodeKind::Implicit(inner) => Ok(Expression::lower_form(inner, &mut |child| {
-                    let mut slots = real_slots.to_vec();
-                    slots.extend(inner.binds_variable_in(child).then_some(inner.slot()));
-                    self.with_fixed_indices(child, &slots, error)
-                })),
+                NodeKind::Variable(slot) if Some(*slot) == parameter => Ok(Expression::parameter()),
+                NodeKind::Implicit(inner) => {
+                    let own_parameter =
+                        real_slots.iter().copied().find(|&slot| inner.depends_on(slot));
+                    let mut lower = |child: &SyntaxNode| {
+                        let mut slots = real_slots.to_vec();
+                        slots.extend(inner.binds_variable_in(child).then_some(inner.slot()));
+                        self.with_fixed_indices(child, &slots, own_parameter.or(parameter), error)
+                    };
+                    Ok(match (own_parameter, parameter) {
+                        (None, _) => Expression::lower_form(inner, u32::MAX, &mut lower),
+                        (_, None) => Expression::lower_parametric_form(
+                            inner,
+                            Expression::Variable,
+                            &mut lower,
+                        ),
+                        // This form is in an end of another that has the same parameter.
+                        _ => Expression::lower_parametric_form(
+                            inner,
+                            Expression::parameter(),
+                            &mut lower,
+                        ),
+                    })
+                }
                 _ => return None,
             };
             Some(expression.unwrap_or_else(|failure| {

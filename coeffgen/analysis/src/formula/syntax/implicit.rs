@@ -6,8 +6,9 @@
 //! end  = sum | [ "+" | "-" ] "inf"
 //! ```
 //!
-//! The evaluators handle functions of one real variable. So the parser refuses a form in which its
-//! own variable would meet another real one, which is x or that of a form around it.
+//! The evaluators handle functions of one real variable. In a table, an inner form may also have
+//! one parameter, which is the variable of the outermost form. The parser refuses any other form in
+//! which its own variable would meet another real one, which is x or that of a form around it.
 
 use std::ops::Range;
 
@@ -98,6 +99,11 @@ impl ImplicitForm {
             (Self::Solve { ends, .. }, Some([g, _])) => vec![&ends[0], &ends[1], g],
             (Self::Solve { .. }, None) => self.children(),
         }
+    }
+
+    /// Returns whether the form's function depends on the variable in `slot`.
+    pub fn depends_on(&self, slot: usize) -> bool {
+        self.defining_parts().iter().any(|part| part.uses(slot))
     }
 }
 
@@ -192,8 +198,11 @@ impl Parser<'_> {
     fn check_variables(&self, form: &ImplicitForm, name: &str) -> Result<(), FormulaError> {
         let x_slot = (self.scope == VariableScope::X).then_some(0);
         for part in form.defining_parts() {
-            if let Some(slot) = self.real_slots.iter().chain(&x_slot).find(|&&slot| part.uses(slot))
-            {
+            // Only a form directly inside an outermost one may have a parameter, and only in a table.
+            let may_have_parameter =
+                x_slot.is_none() && self.real_slots.len() == 1 && form.binds_variable_in(part);
+            let outer_slot = self.real_slots.iter().chain(&x_slot).find(|&&slot| part.uses(slot));
+            if let Some(slot) = outer_slot.filter(|_| !may_have_parameter) {
                 let place = match form {
                     ImplicitForm::Solve { .. } => {
                         format!("on a side of the equation without {name}")

@@ -8,6 +8,7 @@
 //! - `factored` is for sums of powers and logarithms at both ends, times smooth factors. It takes
 //!   its moments from `chebyshev_moments`, and `sign` checks that it does not change sign.
 //! - `decaying` is for powers times exp(-|t|^p), on an infinite interval.
+//! - `integrated` is for any other weight that the feature `special` can integrate.
 //!
 //! Jacobi, Laguerre and Hermite weights have their recurrences in closed form. For all others, the
 //! moments are enclosed in ball arithmetic, and the modified Chebyshev algorithm (Gautschi, "On
@@ -16,10 +17,14 @@
 mod chebyshev_moments;
 mod decaying;
 mod factored;
+#[cfg(feature = "special")]
+mod integrated;
 mod log_jacobi;
 mod sign;
 
 pub use factored::{FactoredWeight, FactoredWeightError};
+#[cfg(feature = "special")]
+pub use integrated::{IntegratedWeight, IntegratedWeightError};
 
 use super::recurrence::ThreeTermRecurrence;
 use crate::formula::Symbolic;

@@ -10,13 +10,17 @@
 
 #[cfg(feature = "special")]
 mod integral;
+#[cfg(feature = "special")]
+mod oscillating;
 mod terms;
 
 use std::cmp::Ordering;
 
 #[cfg(feature = "special")]
-pub(super) use integral::IntegrableExpansion;
+pub(super) use integral::{ConvergentTerms, IntegrableExpansion};
 use num_traits::{Signed, ToPrimitive, Zero};
+#[cfg(feature = "special")]
+pub(super) use oscillating::OscillatingTailError;
 use terms::{AsymptoticExpansion, AsymptoticScale};
 
 use super::{Arithmetic, ArithmeticResult, Expression};
@@ -54,8 +58,19 @@ struct ExpansionArithmetic<'a> {
     width: Magnitude,
     /// The number of terms that are kept, including the remainder.
     max_terms: usize,
-    /// Whether only the behaviour as t tends to 0 matters, and not that on all of (0, width].
-    is_for_limit: bool,
+    purpose: ExpansionPurpose,
+}
+
+/// What an expansion is made for.
+#[derive(Clone, Copy, PartialEq)]
+enum ExpansionPurpose {
+    /// The values on all of (0, width].
+    Range,
+    /// The behaviour as t tends to 0.
+    Limit,
+    /// The integral over (0, width], in which a decaying exponential must outweigh any power.
+    #[cfg(feature = "special")]
+    Integral,
 }
 
 impl Expression {
@@ -71,7 +86,13 @@ impl Expression {
         bits: u32,
     ) -> Result<(Interval, Ball), EvaluationError> {
         let point = &Real::from_exact(point.clone(), bits)?;
-        let side = ExpansionArithmetic { point, direction, width, max_terms, is_for_limit: false };
+        let side = ExpansionArithmetic {
+            point,
+            direction,
+            width,
+            max_terms,
+            purpose: ExpansionPurpose::Range,
+        };
         let mut expansion = self.evaluate(&side)?;
         let range = expansion.range(width, bits)?;
         Ok((range, side.take_constant_term(&mut expansion).ball))
@@ -88,7 +109,13 @@ impl Expression {
         bits: u32,
     ) -> Result<Ordering, EvaluationError> {
         let point = &Real::from_exact(point.clone(), bits)?;
-        let side = ExpansionArithmetic { point, direction, width, max_terms, is_for_limit: false };
+        let side = ExpansionArithmetic {
+            point,
+            direction,
+            width,
+            max_terms,
+            purpose: ExpansionPurpose::Range,
+        };
         side.sign(&self.evaluate(&side)?)
     }
 
@@ -101,8 +128,13 @@ impl Expression {
     ) -> Result<Real, EvaluationError> {
         let width = Magnitude::power_of_two(-i64::from(point.bits()) * LIMIT_HALVINGS_PER_BIT);
         let limit_with = |max_terms| {
-            let side =
-                ExpansionArithmetic { point, direction, width, max_terms, is_for_limit: true };
+            let side = ExpansionArithmetic {
+                point,
+                direction,
+                width,
+                max_terms,
+                purpose: ExpansionPurpose::Limit,
+            };
             let mut expansion = self.evaluate(&side)?;
             // Once the expansion is known to be bounded, all its terms but the constant tend to 0.
             expansion.range(width, point.bits())?;
@@ -202,7 +234,11 @@ impl ExpansionArithmetic<'_> {
                 return Err(Undecided);
             }
             // For u = -a > 0 and any k, exp(u) > u^k / k!, and so 0 < exp(a) < k! / u^k.
-            let k = self.max_terms;
+            let k = match self.purpose {
+                #[cfg(feature = "special")]
+                ExpansionPurpose::Integral => self.order_of_decay(&a)?,
+                _ => self.max_terms,
+            };
             let coefficient =
                 self.between_zero_and(Magnitude::from_integer_up(factorial(k).magnitude()));
             let inverse_power = self.power(self.negative(a), &-to_rational(k))?;
@@ -300,7 +336,9 @@ impl Arithmetic for ExpansionArithmetic<'_> {
             match function.exact_series(&centre, 1) {
                 Err(Pole | NotAnalytic) if !offset.is_zero() => centre.ball.to_f64(),
                 // The argument tends to a point outside the domain, so it is outside for small t.
-                Err(OutsideDomain) if self.is_for_limit => return Err(OutsideDomain),
+                Err(OutsideDomain) if self.purpose == ExpansionPurpose::Limit => {
+                    return Err(OutsideDomain);
+                }
                 _ => {
                     return self
                         .compose(&centre, offset, |x, order| function.exact_series(x, order));

@@ -24,6 +24,8 @@ struct DerivativeArithmetic<'a> {
     joins_kinks: bool,
     /// Whether an `if` may do so, which requires that it is known not to jump.
     joins_branches: bool,
+    /// The series that stands for the parameter, if the expression has one.
+    parameter: Option<&'a [Real]>,
 }
 
 impl Expression {
@@ -35,7 +37,8 @@ impl Expression {
         order: usize,
     ) -> Result<Vec<Real>, EvaluationError> {
         let joins_kinks = order == 0;
-        let arithmetic = DerivativeArithmetic { x, order, joins_kinks, joins_branches: false };
+        let arithmetic =
+            DerivativeArithmetic { x, order, joins_kinks, joins_branches: false, parameter: None };
         let mut series = self.evaluate(&arithmetic)?;
         series.resize(order + 1, x.integer(0));
         let is_finite = series.iter().all(|coefficient| coefficient.ball.is_finite());
@@ -46,10 +49,30 @@ impl Expression {
     /// are allowed, since a difference quotient is a mean of the slopes of the branches.
     pub(super) fn slope(&self, x: &Ball, has_no_jump: bool) -> Result<Ball, EvaluationError> {
         let x = &x.clone().into();
-        let arithmetic =
-            DerivativeArithmetic { x, order: 1, joins_kinks: true, joins_branches: has_no_jump };
+        let arithmetic = DerivativeArithmetic {
+            x,
+            order: 1,
+            joins_kinks: true,
+            joins_branches: has_no_jump,
+            parameter: None,
+        };
         let slope = self.evaluate(&arithmetic)?.into_iter().nth(1);
         slope.unwrap_or_else(|| x.integer(0)).ball.require_finite()
+    }
+
+    /// Encloses one Taylor coefficient of the expression along a curve, on which the variable and
+    /// the parameter are the given series.
+    pub(super) fn coefficient_along(
+        &self,
+        variable: &[Real],
+        parameter: &[Real],
+        order: usize,
+    ) -> Result<Real, EvaluationError> {
+        let (x, parameter) = (&variable[0], Some(parameter));
+        let arithmetic =
+            DerivativeArithmetic { x, order, joins_kinks: false, joins_branches: false, parameter };
+        let coefficient = self.evaluate_at(&arithmetic, &variable.to_vec())?.into_iter().nth(order);
+        Ok(coefficient.unwrap_or_else(|| x.integer(0)).ball.require_finite()?.into())
     }
 
     /// Returns a bound on the degree, if the expression is written as a polynomial.
@@ -194,7 +217,10 @@ impl Arithmetic for DerivativeArithmetic<'_> {
     }
 
     fn implicit(&self, function: &ImplicitFunction, a: Vec<Real>) -> ArithmeticResult<Self> {
-        self.compose(&a, |x, order| function.series(x, order))
+        match (function, self.parameter) {
+            (ImplicitFunction::Parameter, Some(series)) => Ok(series.to_vec()),
+            _ => self.compose(&a, |x, order| function.series(x, order)),
+        }
     }
 
     /// A value of zero may change sign next to the point, so it has no sign here.

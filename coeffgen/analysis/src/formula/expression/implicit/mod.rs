@@ -5,28 +5,51 @@
 //! applied to h(x). `integral(t, a, b(x), f(t))` is an antiderivative of f, applied to b(x). Like a
 //! named function, each gives values, ranges and Taylor coefficients, and so the forms nest.
 //!
-//! `inverse` isolates and refines roots, `integral` integrates, `tail` prepares an infinite range,
-//! and `derivatives` finds the Taylor coefficients of an expression. They cache only results that
-//! do not depend on earlier calls, so no enclosure depends on the order in which threads arrive.
+//! | File | Job |
+//! |---|---|
+//! | `inverse` | Isolates and refines roots |
+//! | `integral` | Integrates, over a `cover` of the finite range and a `tail` towards each infinity |
+//! | `closed_form` | Gives exact integrals. It and `tail` split a term into `waves` |
+//! | `moments` | Integrates a weight function against the powers of t |
+//! | `parametric` | Evaluates a form that depends on a `parameter`, with `cubature` for a double integral |
+//! | `derivatives` | Finds the Taylor coefficients of an expression |
+//! | `diagnosis` | Finds why a form in a formula of x has no value |
+//!
+//! They cache only results that do not depend on earlier calls, so no enclosure depends on the
+//! order in which threads arrive.
 
+mod closed_form;
+mod cover;
+mod cubature;
 mod derivatives;
+mod diagnosis;
 mod integral;
 mod inverse;
+mod moments;
+mod parameter;
+mod parametric;
 mod tail;
+mod waves;
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-pub use integral::{Integrand, MAX_INTEGRAL_BITS};
+pub use integral::Integrand;
 pub use inverse::InverseFunction;
+pub use moments::MomentRange;
+use parametric::{ParametricForm, ParametricIntegral};
 
 use super::Expression;
 use crate::formula::syntax::{ImplicitForm, IntegralEnd};
-use crate::formula::{Real, SyntaxNode};
-use crate::numbers::{Ball, EvaluationError, Interval, Magnitude, to_rational};
+use crate::formula::{NodeKind, Real, SyntaxNode};
+use crate::numbers::{Ball, EvaluationError, Interval, Magnitude, TaylorPrecision, to_rational};
 use crate::sorted::Map;
 
 /// The least working precision. Coarser requests get this one, and so share its caches.
 const MIN_BITS: u32 = 128;
+
+/// The greatest precision of an integral in a function that is fitted or bounded. The prover tries
+/// thousands of bits on a sign that it cannot decide, and an integral would take minutes for those.
+pub(super) const MAX_BITS_IN_PROOFS: u32 = 512;
 
 /// The reason why a `solve` or an `integral` gave no enclosure.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -43,8 +66,8 @@ pub enum ImplicitError {
     NotIntegrated(f64),
     /// The equation or the integrand is proven to have no value near this value of t.
     Undefined(f64),
-    /// An integral is wanted with more than [`MAX_INTEGRAL_BITS`].
-    TooPrecise,
+    /// An integral with x in both ends could not be taken from 1 to one of them.
+    NoBase,
     /// A limit is wanted of a formula of indices, in which the form varies.
     InLimit,
     Evaluation(EvaluationError),
@@ -64,8 +87,19 @@ impl ImplicitError {
             NoSolution | SeveralSolutions | Divergent(_) | Undefined(_) => {
                 EvaluationError::OutsideDomain
             }
-            NotIsolated(_) | NotIntegrated(_) | TooPrecise | InLimit => EvaluationError::Undecided,
+            NotIsolated(_) | NotIntegrated(_) | NoBase | InLimit => EvaluationError::Undecided,
             Evaluation(error) => error,
+        }
+    }
+
+    /// Returns the same error after a change of variable, which moves any place that it names.
+    pub fn at(self, new_place: &dyn Fn(f64) -> f64) -> Self {
+        match self {
+            Self::NotIsolated(t) => Self::NotIsolated(new_place(t)),
+            Self::Divergent(t) => Self::Divergent(new_place(t)),
+            Self::NotIntegrated(t) => Self::NotIntegrated(new_place(t)),
+            Self::Undefined(t) => Self::Undefined(new_place(t)),
+            other => other,
         }
     }
 
@@ -93,16 +127,15 @@ impl ImplicitError {
             Self::Undefined(t) => {
                 format!("is not defined near {}; choose ends that leave that part out", shown(t))
             }
-            Self::TooPrecise => format!(
-                "is not decided by the {MAX_INTEGRAL_BITS} bits that an integral can have; ask for \
-                 at most 120 digits, and if the entry is exactly zero or a tie, give it with `if`"
-            ),
+            Self::NoBase => "has x in both ends, and is not proven to converge from 1 to each of \
+                them; write it as the difference of two integrals from a point where it does"
+                .into(),
             Self::InLimit => {
                 "is part of a 0/0 or a pole, and no limit is taken through `solve` or \
                               `integral`; give that entry a value with `if`"
                     .into()
             }
-            Self::Evaluation(_) => "cannot be evaluated; leave that index out".into(),
+            Self::Evaluation(_) => "cannot be evaluated; check that its ends have values".into(),
         }
     }
 }
@@ -117,14 +150,31 @@ pub enum ImplicitFunction {
         base: IntegralEnd<Expression>,
         /// Whether the base is no end of the user's integral. A failure then proves nothing.
         is_base_arbitrary: bool,
+        /// A request for a higher precision gets this one.
+        max_bits: u32,
     },
+    /// A form whose term or equation depends on the argument.
+    Parametric(ParametricForm),
+    /// The placeholder for that argument in the term or the equation. It ignores its own argument.
+    Parameter,
+    /// The derivative of an expression.
+    Derivative(Expression),
 }
 
 impl Expression {
-    /// Converts a form, given the conversion of its parts. The parser has checked that each part
-    /// uses at most one real variable.
+    /// Converts a formula in x whose integrals may be asked for any precision.
+    pub fn with_precise_integrals(node: &SyntaxNode) -> Self {
+        Self::lower(node, &mut |part| {
+            let NodeKind::Implicit(form) = &part.kind else { return None };
+            Some(Self::lower_form(form, u32::MAX, &mut Self::with_precise_integrals))
+        })
+    }
+
+    /// Converts a form whose function depends on no other real variable, given the conversion of
+    /// its parts. An integral is computed with at most `max_bits`.
     pub fn lower_form(
         form: &ImplicitForm,
+        max_bits: u32,
         lower: &mut dyn FnMut(&SyntaxNode) -> Expression,
     ) -> Expression {
         let apply = |function, argument: Expression| {
@@ -144,12 +194,12 @@ impl Expression {
         let integrand = Arc::new(Integrand::new(lower(term)));
         let from = |base, argument, is_base_arbitrary| {
             let integrand = Arc::clone(&integrand);
-            apply(ImplicitFunction::Antiderivative { integrand, base, is_base_arbitrary }, argument)
+            let function =
+                ImplicitFunction::Antiderivative { integrand, base, is_base_arbitrary, max_bits };
+            apply(function, argument)
         };
         let is_fixed = |end: &IntegralEnd<Expression>| {
-            end.finite().is_none_or(|end| {
-                !end.subexpressions().iter().any(|part| matches!(part, Expression::Variable))
-            })
+            end.finite().is_none_or(|end| !end.has_variable() && !end.has_parameter())
         };
         match ends.each_ref().map(|end| end.map(&mut *lower)) {
             [start, IntegralEnd::Finite(end)] if is_fixed(&start) => from(start, end, false),
@@ -161,45 +211,92 @@ impl Expression {
             [start, end] => from(start, 0.into(), false) - from(end, 0.into(), false),
         }
     }
+
+    /// Converts a form whose function depends on the variable of the form around it, for which
+    /// `argument` stands. `lower` must turn that variable into [`Self::parameter`].
+    pub fn lower_parametric_form(
+        form: &ImplicitForm,
+        argument: Expression,
+        lower: &mut dyn FnMut(&SyntaxNode) -> Expression,
+    ) -> Expression {
+        let form = match form {
+            ImplicitForm::Solve { ends, sides: [left, right], .. } => {
+                let g = lower(left) - lower(right);
+                ParametricForm::Root { g, ends: ends.each_ref().map(lower) }
+            }
+            ImplicitForm::Integral { ends, term, .. } => {
+                let ends = ends.each_ref().map(|end| end.map(&mut *lower));
+                ParametricForm::Integral(ParametricIntegral::new(lower(term), ends).into())
+            }
+        };
+        Self::Implicit(Arc::new(ImplicitFunction::Parametric(form)), argument.into())
+    }
 }
 
 impl ImplicitFunction {
     /// Encloses the function at every point of x's ball.
     pub(super) fn value(&self, x: &Real) -> Result<Real, EvaluationError> {
+        self.value_or_cause(x).map_err(ImplicitError::in_expression)
+    }
+
+    fn value_or_cause(&self, x: &Real) -> Result<Real, ImplicitError> {
         match self {
-            Self::Inverse(inverse) => inverse.value(x).map_err(ImplicitError::in_expression),
-            Self::Antiderivative { integrand, base, is_base_arbitrary } => {
+            Self::Inverse(inverse) => inverse.value(x),
+            Self::Antiderivative { integrand, base, is_base_arbitrary, max_bits } => {
                 let base = base.map(|base| constant_value(base, x.bits())).transpose()?;
                 let ends = [base, IntegralEnd::Finite(x.clone())];
-                integrand.integral(ends, x.bits(), x.exact.is_some()).map_err(|error| {
-                    if *is_base_arbitrary {
-                        EvaluationError::Undecided
-                    } else {
-                        error.in_expression()
-                    }
+                let value = integrand.integral(ends, x.bits().min(*max_bits), x.exact.is_some());
+                value.map_err(|error| match error {
+                    ImplicitError::Evaluation(EvaluationError::Undecided) => error,
+                    _ if *is_base_arbitrary => ImplicitError::NoBase,
+                    _ => error,
                 })
             }
+            Self::Parametric(form) => form.value(x),
+            Self::Parameter => Err(EvaluationError::Undecided.into()),
+            Self::Derivative(f) => {
+                let series = f.taylor_coefficients(x, 1).map_err(|_| EvaluationError::Undecided);
+                Ok(series?.remove(1))
+            }
         }
+    }
+
+    /// Returns an expression that encloses the function on a ball, and has Taylor models of the
+    /// given precision there. Returns `None` if the function's own series gives such models.
+    pub(super) fn stand_in(
+        &self,
+        x: &Ball,
+        precision: TaylorPrecision,
+    ) -> Option<Result<Expression, EvaluationError>> {
+        let Self::Parametric(ParametricForm::Integral(integral)) = self else { return None };
+        let sum = |x| integral.as_sum(&x, precision).map_err(|_| EvaluationError::Undecided);
+        Some(Interval::from_ball(x).and_then(sum))
     }
 
     /// Encloses the function from `low` to `high`, and so proves that it is defined there.
     pub(super) fn range(&self, low: &Real, high: &Real) -> Result<Interval, EvaluationError> {
-        let integrand = match self {
-            Self::Inverse(inverse) => {
-                return inverse.range(low, high).map_err(ImplicitError::in_expression);
-            }
-            Self::Antiderivative { integrand, .. } => integrand,
-        };
         let arguments = Interval::hull_of_balls(&low.ball, &high.ball)?;
         let at = |x: &Ball| self.value(&x.clone().into()).map_err(|_| EvaluationError::Undecided);
-        if integrand.keeps_its_sign(&arguments) {
-            return Interval::hull_of_balls(&at(&arguments.low)?.ball, &at(&arguments.high)?.ball);
+        match self {
+            Self::Inverse(inverse) => {
+                inverse.range(low, high).map_err(ImplicitError::in_expression)
+            }
+            Self::Parametric(form) => {
+                let values = form.range(&arguments).map_err(ImplicitError::in_expression)?;
+                Interval::from_ball(&values.ball)
+            }
+            Self::Antiderivative { integrand, .. } if integrand.keeps_its_sign(&arguments) => {
+                Interval::hull_of_balls(&at(&arguments.low)?.ball, &at(&arguments.high)?.ball)
+            }
+            _ => Interval::from_ball(&at(&arguments.to_ball())?.ball),
         }
-        Interval::from_ball(&at(&arguments.to_ball())?.ball)
     }
 
     /// Encloses the Taylor coefficients up to `order`, at every point of x's ball.
     pub(super) fn series(&self, x: &Real, order: usize) -> Result<Vec<Real>, EvaluationError> {
+        if matches!(self, Self::Parametric(form) if order > form.max_order()) {
+            return Err(EvaluationError::Undecided);
+        }
         self.series_with_value(x, self.value(x)?, order)
     }
 
@@ -224,6 +321,15 @@ impl ImplicitFunction {
                         .collect()
                 })
             }
+            Self::Parametric(form) => form.derivatives(x, &value, order),
+            Self::Parameter => Err(EvaluationError::Undecided),
+            Self::Derivative(f) => f.taylor_coefficients(x, order + 1).map(|series| {
+                series[2..]
+                    .iter()
+                    .zip(2..)
+                    .map(|(coefficient, k)| coefficient.scaled(k, 1))
+                    .collect()
+            }),
         };
         // The function has a value, so a failure concerns only its derivatives.
         let higher: Vec<Real> = higher.map_err(|_| EvaluationError::NotAnalytic)?;

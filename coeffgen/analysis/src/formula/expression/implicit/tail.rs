@@ -1,23 +1,202 @@
-//! Maps the infinite part of an integral's range to a finite one, by the substitution t = ±1/u.
+//! Integrates the infinite part of a range, beyond a cut at ±2^e, by the substitution t = ±1/u.
 //!
 //! The new integrand is then expanded at u = 0. An expansion can bound an exponential that decays
 //! but not one that grows, so the exponentials are first gathered into one factor. For example,
-//! 1/(1 + exp(t)) becomes exp(-t)/(exp(-t) + 1). Every step is an identity, so the numerical guess
-//! at which term dominates affects only whether the expansion succeeds.
+//! 1/(1 + exp(t)) becomes exp(-t)/(exp(-t) + 1). Nor can an expansion follow an oscillation, so the
+//! term is split into waves, which are integrated by parts. Every step is an identity, so the
+//! numerical guesses at what dominates and at what oscillates affect only whether this succeeds.
 
-use crate::formula::Expression;
-use crate::formula::functions::{COSH, EXP, EXPM1, SINH};
-use crate::numbers::Ball;
+use num_bigint::BigInt;
+
+use super::cover::{BITS_PER_TERM, DEPTH_PER_BIT, MIN_EXPANSION_TERMS};
+use super::waves::{self, Wave, eighths_of_a_turn};
+use super::{ImplicitError, Integrand, SharedResults, exact_zero};
+use crate::formula::expression::expansion::{IntegrableExpansion, OscillatingTailError};
+use crate::formula::functions::opt_in::{Y0, Y1};
+use crate::formula::functions::{COS, COSH, EXP, EXPM1, J0, J1, SINH};
+use crate::formula::{Expression, Symbolic};
+use crate::numbers::{Ball, EvaluationError, Magnitude, Rational, ratio};
+use crate::work;
 
 /// Exponents are compared at u = 2 to this power, where t is large.
 const COMPARISON_EXPONENT: i64 = -40;
 
+/// An expansion needs a width of at most 1/4, so its cut is at 2 to this power or beyond.
+const MIN_EXPANSION_CUT: i64 = 2;
+
+/// The cut of an oscillating tail is doubled at most this often.
+const MAX_CUT_DOUBLINGS: i64 = 48;
+
+/// The part of an integrand towards one infinity, as functions of u.
+pub(super) struct Tail {
+    direction: i32,
+    bits: u32,
+    /// The part that does not oscillate, with the factor 1/u² of the substitution.
+    steady: Integrand,
+    /// The amplitude and the phase of each part that does.
+    waves: Vec<[Expression; 2]>,
+    /// The integral of all the waves beyond each cut.
+    wave_integrals: SharedResults<i64, Result<Ball, OscillatingTailError>>,
+}
+
+impl Tail {
+    pub fn new(term: &Expression, direction: i32, bits: u32) -> Self {
+        let grows = |phase: &Expression| {
+            let size = |exponent: i64| {
+                let value = phase.value_on_ball(&Ball::integer(direction, 256).mul_pow2(exponent));
+                value.map_or(Magnitude::ZERO, |value| value.abs_midpoint())
+            };
+            size(-2 * COMPARISON_EXPONENT) > size(-COMPARISON_EXPONENT).mul_pow2(2) + Magnitude::ONE
+        };
+        let split_call = |call: &Expression| {
+            grows(call.children()[0]).then_some(())?;
+            Wave::of_circular(call).map(|wave| vec![wave]).or_else(|| hankel_waves(call, bits))
+        };
+        let (mut steady, mut waves) = (Vec::new(), Vec::new());
+        for wave in waves::split(term, &split_call).unwrap_or(vec![Wave::steady(term.clone())]) {
+            match wave.phase {
+                Some(phase) if grows(&phase) => {
+                    waves.push([wave.amplitude, phase].map(|f| in_reciprocal(&f, direction)));
+                }
+                Some(phase) => steady.push(wave.amplitude * phase.call(&COS)),
+                None => steady.push(wave.amplitude),
+            }
+        }
+        let steady = Integrand::new(tail_integrand(&Expression::Sum(steady), direction));
+        Self { direction, bits, steady, waves, wave_integrals: SharedResults::new() }
+    }
+
+    /// Returns rough estimates of the integral beyond a cut.
+    pub fn samples(&self, cut: i64) -> Vec<Ball> {
+        let one = Ball::integer(1, self.bits);
+        self.steady.samples(&Ball::integer(0, self.bits), &one.mul_pow2(-cut), self.bits)
+    }
+
+    /// Returns a cut of at least `least_cut`, and the integral in |t| from there to infinity.
+    pub fn integral(
+        &self,
+        least_cut: i64,
+        tolerance: Magnitude,
+    ) -> Result<(i64, Ball), ImplicitError> {
+        let (cut, of_waves) = self.integral_of_waves(least_cut, tolerance)?;
+        let width = Ball::integer(1, self.bits).mul_pow2(-cut).into();
+        let steady = self.steady.between(&exact_zero(self.bits), &width, tolerance, self.bits);
+        let steady = steady.map_err(|error| error.at(&|u| f64::from(self.direction) / u))?;
+        Ok((cut, steady + of_waves))
+    }
+
+    /// Finds the first cut beyond which the waves' integral meets the tolerance.
+    fn integral_of_waves(
+        &self,
+        least_cut: i64,
+        tolerance: Magnitude,
+    ) -> Result<(i64, Ball), ImplicitError> {
+        let zero = Ball::integer(0, self.bits);
+        if self.waves.is_empty() {
+            return Ok((least_cut, zero));
+        }
+        let infinity = f64::INFINITY * f64::from(self.direction);
+        let (terms, first) = (wave_terms(self.bits), least_cut.max(MIN_EXPANSION_CUT));
+        for cut in first..first + MAX_CUT_DOUBLINGS {
+            work::check().map_err(|_| EvaluationError::Undecided)?;
+            let sum = self.wave_integrals.get(cut, || {
+                self.waves.iter().try_fold(zero.clone(), |sum, [amplitude, phase]| {
+                    Ok(sum + amplitude.oscillating_tail(phase, cut, terms, self.bits)?)
+                })
+            });
+            match &*sum {
+                Ok(sum) if sum.radius() <= tolerance => return Ok((cut, sum.clone())),
+                // Several waves might cancel each other, so only one proves the divergence.
+                Err(OscillatingTailError::Undamped) if self.is_one_wave() => {
+                    return Err(ImplicitError::Divergent(infinity));
+                }
+                Err(OscillatingTailError::Undamped) => break,
+                _ => {}
+            }
+        }
+        Err(ImplicitError::NotIntegrated(infinity))
+    }
+
+    fn is_one_wave(&self) -> bool {
+        self.waves.len() == 1 && self.steady.term.is_identically_zero()
+    }
+}
+
+/// Returns the number of terms in the expansion of a wave's amplitude.
+fn wave_terms(bits: u32) -> usize {
+    (bits / BITS_PER_TERM) as usize
+}
+
+/// Returns the two waves of Hankel's expansion, if the call is to J_n or Y_n.
+///
+/// J_n(x) = √(2/πx) (P cos ω + Q cos(ω + π/2)) with ω = x - nπ/2 - π/4, and Y_n is the same with ω
+/// less by π/2. P and Q are the alternating sums of the even and of the odd terms a_k / x^k, and
+/// for any positive x the remainder of each is below its first omitted term (DLMF 10.17(iii)).
+fn hankel_waves(call: &Expression, bits: u32) -> Option<Vec<Wave>> {
+    let Expression::Call(function, x) = call else { return None };
+    let position = [&J0, &J1, &Y0, &Y1].iter().position(|other| other == function)? as i32;
+    let (order, is_first_kind) = (position % 2, position < 2);
+    // J_0 is even and J_1 is odd.
+    let (signed_x, x) =
+        (&**x, &if is_first_kind { Expression::Abs(x.clone()) } else { (**x).clone() });
+    let (mut sums, mut coefficient) = ([Vec::new(), Vec::new()], Rational::from(BigInt::from(1)));
+    let count = wave_terms(bits) as i32;
+    for k in 0..count + 2 {
+        let factor = if k < count {
+            Expression::from(if k % 4 < 2 { coefficient.clone() } else { -coefficient.clone() })
+        } else {
+            let bound = Ball::rational(&coefficient, 64).abs_upper();
+            Expression::Enclosure(Ball::around_zero(bound, bits))
+        };
+        sums[k as usize % 2].push(factor * x.clone().power(ratio(-2 * k - 1, 2)));
+        coefficient *= ratio(4 * order - (2 * k + 1).pow(2), 8 * (k + 1));
+    }
+    let scale = (Expression::from(2) / Expression::Constant(Symbolic::pi())).power(ratio(1, 2));
+    let scale = if order == 1 { scale * signed_x.clone() / x.clone() } else { scale };
+    let lag = 1 + 2 * order + if is_first_kind { 0 } else { 2 };
+    let wave = |(terms, lag)| Wave {
+        amplitude: scale.clone() * Expression::Sum(terms),
+        phase: Some(x.clone() - eighths_of_a_turn(lag)),
+    };
+    Some(sums.into_iter().zip([lag, lag - 2]).map(wave).collect())
+}
+
+/// Finds a cut of at least `least_cut` beyond which the integral of |f| is at most `tolerance`.
+pub(super) fn negligible_tail(
+    f: &Expression,
+    direction: i32,
+    least_cut: i64,
+    tolerance: Magnitude,
+    bits: u32,
+) -> Result<i64, ImplicitError> {
+    let (integrand, zero) = (tail_integrand(f, direction), exact_zero(bits));
+    let infinity = f64::INFINITY * f64::from(direction);
+    let mut cut = least_cut.max(MIN_EXPANSION_CUT);
+    while cut < least_cut + DEPTH_PER_BIT * i64::from(bits) {
+        work::check().map_err(|_| EvaluationError::Undecided)?;
+        let width = Magnitude::power_of_two(-cut);
+        match integrand.integrable_expansion(&zero, 1, width, MIN_EXPANSION_TERMS) {
+            Some(IntegrableExpansion::Divergent) => return Err(ImplicitError::Divergent(infinity)),
+            Some(IntegrableExpansion::Convergent(terms)) if terms.bound(width) <= tolerance => {
+                return Ok(cut);
+            }
+            // The steps grow, as a tail that decays like a power needs a very distant cut.
+            _ => cut += 1 + cut / 8,
+        }
+    }
+    Err(ImplicitError::NotIntegrated(infinity))
+}
+
+/// Returns f(direction/u), as an expression in u whose exponentials are gathered.
+fn in_reciprocal(f: &Expression, direction: i32) -> Expression {
+    let argument = Expression::from(direction) / Expression::Variable;
+    let (exponent, rest) = split_exponential(&f.with_argument(&argument));
+    times_exponential(rest, exponent)
+}
+
 /// Returns f(direction/u)/u², as an expression in u.
-pub(super) fn tail_integrand(f: &Expression, direction: i32) -> Expression {
-    let u = || Expression::Variable;
-    let (exponent, rest) =
-        split_exponential(&f.with_argument(&(Expression::from(direction) / u())));
-    times_exponential(rest, exponent) / (u() * u())
+fn tail_integrand(f: &Expression, direction: i32) -> Expression {
+    in_reciprocal(f, direction) / (Expression::Variable * Expression::Variable)
 }
 
 fn times_exponential(factor: Expression, exponent: Expression) -> Expression {
@@ -29,7 +208,7 @@ fn is_zero(exponent: &Expression) -> bool {
 }
 
 /// Returns E and R such that the expression is exp(E) R.
-fn split_exponential(expression: &Expression) -> (Expression, Expression) {
+pub(super) fn split_exponential(expression: &Expression) -> (Expression, Expression) {
     let exp = |exponent: Expression| Expression::Call(&EXP, exponent.into());
     match expression {
         Expression::Call(function, a) if **function == EXP => (*a.clone(), 1.into()),
