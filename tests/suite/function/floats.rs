@@ -221,6 +221,13 @@ fn branches_poles_and_gaps_are_right() {
             .at("f32", relative),
         case("log_abs", "log(abs(x))", "log(fabs(x))").even().at("f32", "4ulp"),
         case("acos", "acos(x)", "acos(x)").within("0, PI").at("f32", relative),
+        // These two are the argument itself, after it has been folded or clamped.
+        case("nearly_abs", "sqrt(x^2-1e-8)", "sqrt(x * x - K(1e-8))")
+            .even()
+            .at("f32", "1e-3 --relative --floor 1"),
+        case("nearly_x", "sqrt(x^2-400)", "sqrt(x * x - 400)")
+            .on("101,inf", 101.0, f64::INFINITY)
+            .at("f32", "0.03 --relative --floor 1"),
         case("constant", "pi", "PI + 0 * isinf(x)").even().at("f32", "1ulp"),
     ];
     check("function-branches", cases);

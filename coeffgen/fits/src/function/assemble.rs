@@ -161,14 +161,15 @@ impl RoutineAssembler<'_> {
     fn compute_regions(&mut self, root: NodeId) {
         let term = self.term(root);
         let phrases = self.plan.region_phrases(self.argument_name());
-        // If the last step computed the result, it only needs the result's name.
+        // If the last step computed the result, it only needs the result's name. The argument keeps
+        // its own, because later steps read it.
         let is_last_step = |step: &crate::routine::Assignment| term == Term::Local(step.name);
         let is_reassigned = self.routine.steps.iter().filter(|step| is_last_step(step)).count() > 1;
         match self
             .routine
             .steps
             .last_mut()
-            .filter(|step| is_last_step(step) && !is_reassigned && root != ARGUMENT)
+            .filter(|step| is_last_step(step) && !is_reassigned && term != self.argument)
         {
             Some(step) => step.name = Y,
             None => drop(self.set_result("", term)),

@@ -12,8 +12,8 @@
 //! and ŝ. So the error of ŝ contributes (s - ŝ) c (t - 2ξ²/(1 - ξ²)), to first order. For t from -0.31
 //! to 0.42, the bracket is at most 1.25 |t| in absolute value.
 //!
-//! As in `linear_core.rs`, each error is first divided by |t|. If s² or the second term underflows,
-//! then |t| is so small that this term is below 2^-25 u of the first.
+//! As in `linear_core.rs`, each error is first divided by |t|. If s, s² or the second term
+//! underflows, then |t| is so small that this term is below 2^-25 u of the first.
 
 use super::linear_core::CoreBounds;
 use super::words::KernelBuilder;

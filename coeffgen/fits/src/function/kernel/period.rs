@@ -145,9 +145,10 @@ impl PeriodReduction {
 
     /// Bounds the error of a computed r in the interval that comes from rounding r itself.
     pub fn rounding_error(&self, r: FloatInterval) -> Magnitude {
+        let unrounded = r.magnitude() + r.magnitude().mul_pow2(-self.format.precision());
         match self.roundings <= Magnitude::ONE {
             // Only one subtraction rounds, and r is its result.
-            true => self.roundings * self.format.max_rounding_error(r.magnitude()),
+            true => self.roundings * self.format.max_rounding_error(unrounded),
             false => self.relative_error() * r.magnitude(),
         }
     }
