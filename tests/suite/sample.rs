@@ -209,7 +209,7 @@ fn each_front_end_gives_the_same_table() {
     scratch.run("coeffgen build");
     assert_eq!(scratch.read("a.txt"), text);
     assert_eq!(coeffgen("sample cos(n)*m! -m 1..=2 -n -2..2 --type Q2.14 --saturate"), text);
-    assert_says(&text, &["sample 'cos(n)*m!' -m", "one step is 2^-14", "clamped"]);
+    assert_says(&text, &["sample 'cos(n)*m!' -m", "its entry by 2^-14", "clamped"]);
 }
 
 #[test]

@@ -20,8 +20,13 @@ impl NamedRoutine<'_> {
         let (name, routine) = (&self.name, self.routine);
         let [input, output] = [routine.input, routine.output].map(|t| Language::C.type_name(t));
         let comment: String = routine.comment.iter().map(|line| format!("// {line}\n")).collect();
-        let (helpers, body) = (self.c_helpers(), Self::indented(&self.c_body()));
-        let slice_form = self.c_slice_form(&input, &output);
+        let body = Self::indented(&self.c_body());
+        // The slice form has the same steps, but may make its choices in another way.
+        let masked = routine.with_masked_choices();
+        let for_slices =
+            NamedRoutine { routine: masked.as_ref().unwrap_or(routine), ..self.clone() };
+        let (helpers, slice_form) =
+            (for_slices.c_helpers(), for_slices.c_slice_form(&input, &output));
         format!(
             "{helpers}{comment}{SPECIFIERS} {output} {name}({input} {X}) {{\n{body}}}\n\n{slice_form}"
         )
@@ -44,7 +49,7 @@ impl NamedRoutine<'_> {
         let [float, word] =
             [routine.working_type, ScalarType::unsigned(width)].map(|t| Language::C.type_name(t));
         let mut helpers = format!(
-            "// These convert between a {float} and its bits, without a call of the library.
+            "// These convert between a {float} and its bits, without calling a library function.
 {SPECIFIERS} {word} {to_bits}({float} value) {{
     union {{ {float} value; {word} bits; }} both = {{value}};
     return both.bits;
@@ -147,7 +152,8 @@ impl NamedRoutine<'_> {
                     "#endif".to_owned(),
                 ]
             }
-            Term::Row(_) => vec![format!("const {type} *{name} = {};", printer.term(term))],
+            // Each read of an entry names its row.
+            Term::Row(_) => Vec::new(),
             // C promotes narrow integers to `int`, and `-Wconversion` wants the way back spelled out.
             _ if *scalar != ScalarType::Boolean && scalar.bits() < 32 => {
                 let narrowed = Term::Cast(*scalar, Box::new(term.clone()));
@@ -164,24 +170,25 @@ impl NamedRoutine<'_> {
             ["values", "arguments", "count", "i"].map(|local| self.local_name(local));
         if input != output {
             format!(
-                "// Sets each of the values to {name} of its argument.
+                "// Sets each value to {name}(x), where x is the argument at the same index.
 {SPECIFIERS} void {slice_name}(const {input} *{arguments}, {output} *{values}, size_t {count}) {{
     for (size_t {i} = 0; {i} < {count}; {i}++) {values}[{i}] = {name}({arguments}[{i}]);
 }}
 "
             )
         } else if routine.contains(|term| matches!(term, Term::Row(_))) {
+            let passes = self.c_table_passes(&values, &count);
             format!(
-                "// Replaces each of the values by {name} of it.
+                "// Replaces each value x by {name}(x).
 {SPECIFIERS} void {slice_name}({output} *{values}, size_t {count}) {{
-    for (size_t {i} = 0; {i} < {count}; {i}++) {values}[{i}] = {name}({values}[{i}]);
+{passes}    for (size_t {i} = 0; {i} < {count}; {i}++) {values}[{i}] = {name}({values}[{i}]);
 }}
 "
             )
         } else {
             let passes = self.c_passes(&values, &count);
             format!(
-                "// Replaces each of the values by {name} of it. A fixed count lets -O2 use vector registers.
+                "// Replaces each value x by {name}(x). Blocks of a fixed length let gcc vectorise this at -O2.
 {SPECIFIERS} void {slice_name}({output} *{values}, size_t {count}) {{
 {passes}    for (; {count} >= {BLOCK_LENGTH}; {count} -= {BLOCK_LENGTH}, {values} += {BLOCK_LENGTH}) {{
         for (size_t {i} = 0; {i} < {BLOCK_LENGTH}; {i}++) {values}[{i}] = {name}({values}[{i}]);

@@ -5,7 +5,7 @@
 
 use super::Language;
 use crate::collect::{CollectVec, MapEach};
-use crate::maths::routine::{Operator, ScalarType, Term};
+use crate::maths::routine::{Assignment, Operator, ScalarType, Term};
 
 impl Language {
     /// Returns the name of a type in this language.
@@ -73,6 +73,8 @@ pub(crate) struct TermPrinter<'a> {
     pub function: &'a str,
     /// The name of the coefficient table.
     pub table: &'a str,
+    /// The steps of the routine, among which are those that pick a row of the table.
+    pub steps: &'a [Assignment],
 }
 
 impl TermPrinter<'_> {
@@ -128,7 +130,13 @@ impl TermPrinter<'_> {
             (Term::Lookup(index), Rust) => format!("{}[{index} as usize]", self.table),
             (Term::Lookup(index), C) => format!("COEFFGEN_READ({}[{index}])", self.table),
             (Term::Lookup(index), Plain) => format!("{}[{index}]", self.table),
-            (Term::Entry(row, position), C) => format!("COEFFGEN_READ({row}[{position}])"),
+            // C gets no pointer to the row. gcc does not vectorise reads through one, and an AVR with
+            // much flash needs the table's name to find its address.
+            (Term::Entry(row, position), C) => {
+                let step = self.steps.iter().find(|step| step.name == *row);
+                let row = self.term(&step.expect("a row is picked before it is read").term);
+                format!("COEFFGEN_READ({row}[{position}])")
+            }
             (Term::Entry(row, position), _) => format!("{row}[{position}]"),
         }
     }

@@ -26,6 +26,7 @@ pub(crate) enum Language {
 }
 
 /// A routine together with the names that it has in one generated file.
+#[derive(Clone)]
 pub(crate) struct NamedRoutine<'a> {
     pub routine: &'a Routine,
     pub name: String,
@@ -54,6 +55,7 @@ impl NamedRoutine<'_> {
             float: self.routine.working_type,
             function: &self.name,
             table: &self.table,
+            steps: &self.routine.steps,
         }
     }
 
@@ -72,8 +74,11 @@ impl NamedRoutine<'_> {
         lines.iter().map(|line| format!("{}{line}\n", margin(line))).collect()
     }
 
-    /// Returns a name for a local variable of the slice form that does not hide the function.
+    /// Returns a name for a local variable of the slice form that differs from those of the function
+    /// and its steps.
     fn local_name(&self, preferred: &str) -> String {
-        if self.name == preferred { format!("{preferred}_") } else { preferred.to_owned() }
+        let is_taken =
+            self.name == preferred || self.routine.steps.iter().any(|step| step.name == preferred);
+        if is_taken { format!("{preferred}_") } else { preferred.to_owned() }
     }
 }

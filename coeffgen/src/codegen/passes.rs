@@ -28,7 +28,7 @@ fn kept_names(passes: &[Pass]) -> Vec<&'static str> {
 impl NamedRoutine<'_> {
     fn passes_comment(&self) -> String {
         format!(
-            "    // These are the steps of {}, in short passes that the processor can overlap.\n",
+            "    // These are the steps of {}, in short passes that suit vector registers.\n",
             self.name
         )
     }
@@ -73,14 +73,34 @@ impl NamedRoutine<'_> {
     /// at the rest. It is empty if the routine has only one pass.
     #[cfg(feature = "emit")]
     pub(super) fn c_passes(&self, values: &str, count: &str) -> String {
-        let (passes, printer) = (self.routine.passes(), self.printer(Language::C));
+        let target = "(defined(__SSE2__) || defined(_M_X64))";
+        self.c_loop_over_blocks(&self.routine.passes(), target, values, count)
+    }
+
+    /// Returns the same loop for a routine that reads a table. Without AVX2, which compares and
+    /// gathers whole vectors of doubles, it would be slower than single calls.
+    #[cfg(feature = "emit")]
+    pub(super) fn c_table_passes(&self, values: &str, count: &str) -> String {
+        self.c_loop_over_blocks(&self.routine.table_passes(), "defined(__AVX2__)", values, count)
+    }
+
+    /// Returns the loop for these passes, which is compiled where the condition `target` holds.
+    #[cfg(feature = "emit")]
+    fn c_loop_over_blocks(
+        &self,
+        passes: &[Pass],
+        target: &str,
+        values: &str,
+        count: &str,
+    ) -> String {
+        let printer = self.printer(Language::C);
         if passes.is_empty() {
             return String::new();
         }
         let type_of = |name: &str| Language::C.type_name(self.routine.type_of(name));
         let declaration = |name| format!("{} {name}_block[{BLOCK_LENGTH}];", type_of(name));
-        let mut lines: Vec<String> = kept_names(&passes).into_iter().map(declaration).collect();
-        for pass in &passes {
+        let mut lines: Vec<String> = kept_names(passes).into_iter().map(declaration).collect();
+        for pass in passes {
             let load =
                 |name: &&str| format!("{} {name} = {};", type_of(name), element(name, values));
             let mut body: Vec<String> = pass.inputs.iter().map(load).collect();
@@ -99,7 +119,7 @@ impl NamedRoutine<'_> {
         }
         let body: String = lines.iter().map(|line| format!("        {line}\n")).collect();
         format!(
-            "#if (defined(__SSE2__) || defined(_M_X64)) && !defined(__CUDA_ARCH__)
+            "#if {target} && !defined(__CUDA_ARCH__)
 {}    for (; {count} >= {BLOCK_LENGTH}; {count} -= {BLOCK_LENGTH}, {values} += {BLOCK_LENGTH}) {{
 {body}    }}
 #endif

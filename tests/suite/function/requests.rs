@@ -39,7 +39,10 @@ fn every_spelling_of_a_tolerance_in_ulps_gives_the_same_file() {
 #[test]
 fn a_file_states_its_measure_and_its_guarantees() {
     let file = coeffgen("function tanh(x) --type f32 --tolerance 1e-4 --relative --floor 4");
-    assert_says(&file, &["a relative error of at most", "below 4", "gives NaN", "exactly odd"]);
+    assert_says(
+        &file,
+        &["relative error is proven to be at most", "below 4", "gives NaN", "exactly odd"],
+    );
     assert!(!file.contains("f64") && !file.contains("clamped to it"), "{file}");
 
     let file =

@@ -2,11 +2,13 @@
 //!
 //! Each function is evaluated at the ends of every piece, at random arguments and at every kind of
 //! special value. Its errors against the C library's `long double` functions must stay within its
-//! bound and come near it, and the two languages must give the same bits.
+//! bound and come near it, and the two languages must give the same bits. So must the slice forms
+//! that gcc vectorises.
 
 use std::fmt::Write;
 
 use coeffgen_tests::{Scratch, has};
+use serde_json::Value;
 
 use super::{SANITIZED, STRICT, check, edges, generate, run_rust};
 
@@ -62,14 +64,14 @@ const C_DRIVER: &str = r#"
     FILE *file = fopen(#f ".bin", "rb"); \
     unsigned long long hash = 0; long double worst = 0; double given; \
     while (fread(&given, sizeof given, 1, file) == 1) { \
-        type all[17]; \
-        for (int i = 0; i < 17; i++) all[i] = (type)given; \
+        type all[65]; \
+        for (int i = 0; i < 65; i++) all[i] = (type)given; \
         const double y = (double)f(all[0]); \
-        f##_slice(all, 17); \
+        f##_slice(all, 65); \
         if (given != given) { if (y == y || all[0] == all[0]) return 1; continue; } \
         const long double x = (long double)(given < start ? start : given > end ? end : given); \
         const long double value = reference, size = relative ? fmaxl(fabsl(value), least) : 1; \
-        const double results[3] = {y, (double)all[0], (double)all[16]}; \
+        const double results[3] = {y, (double)all[0], (double)all[64]}; \
         for (int i = 0; i < 3; i++) { \
             const long double error = fabsl(results[i] - value) / size; \
             if (!(error <= worst)) worst = error == error ? error : INFINITY; \
@@ -141,5 +143,60 @@ fn every_layout_keeps_its_bound_and_is_defined_for_every_argument() {
         let fused = "-O2 -march=native -ffp-contract=fast";
         scratch.run(&format!("c++ -std=c++11 -x c++ {STRICT} {fused} main.c -o fused"));
         check(&requests, &all, &scratch.run("./fused"));
+    }
+    check_vectorised_slices(&scratch, &all);
+}
+
+/// Each slice form gets the arguments in its file, and must give the same bits as single calls.
+const SLICE_DRIVER: &str = r#"
+#include <stdio.h>
+#include <string.h>
+#include "all.h"
+#define CHECK(f, type) { \
+    static type given[1 << 16], sliced[1 << 16]; \
+    FILE *file = fopen(#f ".bin", "rb"); \
+    size_t count = 0; double x; \
+    while (count < 1 << 16 && fread(&x, sizeof x, 1, file) == 1) given[count++] = (type)x; \
+    fclose(file); \
+    memcpy(sliced, given, sizeof given); \
+    void (*volatile slice)(type *, size_t) = f##_slice; \
+    type (*volatile single)(type) = f; \
+    slice(sliced, (count + 63) / 64 * 64); \
+    while (count-- > 0) { \
+        const type y = single(given[count]); \
+        if (y == y ? memcmp(&y, &sliced[count], sizeof y) != 0 : sliced[count] == sliced[count]) return 1; \
+    } }
+int main(void) {
+"#;
+
+/// Checks that gcc vectorises both passes of every slice form, and that they give the right bits.
+fn check_vectorised_slices(scratch: &Scratch, all: &[Value]) {
+    #[cfg(target_arch = "x86_64")]
+    let has_avx2 = is_x86_feature_detected!("avx2");
+    #[cfg(not(target_arch = "x86_64"))]
+    let has_avx2 = false;
+    if !(has_avx2 && has("gcc") && scratch.run("gcc --version").contains("Free Software")) {
+        return;
+    }
+    let call = |(i, json): (usize, &Value)| {
+        format!("CHECK(f{i}, {})\n", if json["type"] == "f32" { "float" } else { "double" })
+    };
+    let calls: String = all.iter().enumerate().map(call).collect();
+    scratch.write("slices.c", format!("{SLICE_DRIVER}{calls}return 0;\n}}\n"));
+    let flags = "-O3 -march=native -ffp-contract=off -fopt-info-vec-optimized=vectorised.txt";
+    scratch.run(&format!("gcc -std=c99 {STRICT} {flags} slices.c -o slices"));
+    scratch.run("./slices");
+
+    let (header, report) = (scratch.read("all.h"), scratch.read("vectorised.txt"));
+    let passes: Vec<usize> = (1..)
+        .zip(header.lines())
+        .filter(|(_, line)| line.contains("i < 64;"))
+        .map(|(number, _)| number)
+        .collect();
+    assert_eq!(passes.len(), 2 * all.len());
+    for (pass, number) in passes.into_iter().enumerate() {
+        let place = format!("all.h:{number}:");
+        let is_vectorised = |line: &str| line.contains(&place) && line.contains("loop vectorized");
+        assert!(report.lines().any(is_vectorised), "pass {} of f{}", pass % 2, pass / 2);
     }
 }

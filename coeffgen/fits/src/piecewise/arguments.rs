@@ -78,7 +78,7 @@ impl ArgumentRange {
 
 /// Returns the last ordinal on the way from `from` to `to` that satisfies `predicate`, by
 /// bisection. The predicate must hold at `from`, and must never hold again once it has failed.
-pub(super) fn last_satisfying(from: i128, to: i128, predicate: impl Fn(i128) -> bool) -> i128 {
+pub(super) fn last_satisfying(from: i128, to: i128, predicate: &dyn Fn(i128) -> bool) -> i128 {
     let (mut good, mut bad) = (from, to + if to < from { -1 } else { 1 });
     while (bad - good).abs() > 1 {
         let middle = good + (bad - good) / 2;
@@ -89,4 +89,44 @@ pub(super) fn last_satisfying(from: i128, to: i128, predicate: impl Fn(i128) -> 
         }
     }
     good
+}
+
+/// Returns the same as [`last_satisfying`], in two or three steps if `guess` is about right. The steps
+/// away from the guess grow fourfold, until the answer is bracketed.
+pub(super) fn last_satisfying_near(
+    from: i128,
+    to: i128,
+    guess: i128,
+    predicate: &dyn Fn(i128) -> bool,
+) -> i128 {
+    let direction = if to < from { -1 } else { 1 };
+    let (mut good, mut bad) = (from, to + direction);
+    let (mut next, mut stride) = (guess.clamp(from.min(to), from.max(to)), direction);
+    if next == from {
+        next += direction;
+    }
+    while (next - good) * direction > 0 && (bad - next) * direction > 0 {
+        if predicate(next) {
+            (good, next) = (next, next + stride);
+        } else {
+            (bad, next) = (next, next - stride);
+        }
+        stride *= 4;
+    }
+    last_satisfying(good, bad - direction, predicate)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_guess_never_changes_the_answer() {
+        for answer in 0..=40 {
+            for guess in -5..50 {
+                assert_eq!(last_satisfying_near(0, 40, guess, &|at| at <= answer), answer);
+                assert_eq!(last_satisfying_near(40, 0, guess, &|at| at >= answer), answer);
+            }
+        }
+    }
 }

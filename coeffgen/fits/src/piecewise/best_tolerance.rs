@@ -6,6 +6,7 @@
 
 use super::hard_points::HardPoints;
 use super::problem::{BestTolerance, PiecewiseError};
+use super::search::SearchEffort;
 use super::search_state::TableSearch;
 use crate::numbers::Magnitude;
 
@@ -28,7 +29,7 @@ pub(super) fn explain(
     // the rounding error needs to be tried.
     let (mut missed, mut stride) = (requested.max(hard_points.rounding.mul_pow2(-1)), 1);
     let mut met = missed.mul_pow2(stride);
-    while !search.reaches(met)? {
+    while !search.reaches(met, SearchEffort::HardestPieces)? {
         stride *= 2;
         (missed, met) = (met, met.mul_pow2(stride));
         if stride > MAX_STRIDE
@@ -47,7 +48,7 @@ pub(super) fn explain(
     while met > missed + missed.mul_pow2(-3) {
         let gap = met.exponent() - missed.exponent();
         let middle = if gap > 1 { missed.mul_pow2(gap / 2) } else { (met + missed).mul_pow2(-1) };
-        if search.reaches(middle)? {
+        if search.reaches(middle, SearchEffort::FewCandidates)? {
             met = middle;
         } else {
             missed = middle;

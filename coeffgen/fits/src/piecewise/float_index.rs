@@ -13,10 +13,10 @@
 
 use super::indexer::{PIECE, PieceIndexer};
 use super::layout::{GeometricSide, PieceLayout};
-use crate::collect::CollectVec;
+use crate::collect::{CollectVec, MapEach};
 use crate::numbers::Ball;
 use crate::numbers::float::{exponent_of, ldexp};
-use crate::routine::{Operator, ScalarType, Term, X};
+use crate::routine::{Execution, Operator, ScalarType, ScalarValue, Term, X};
 
 /// A precision that holds the sum of any two `f64` exactly, even if one has been scaled.
 const EXACT_SUM_BITS: u32 = 2300;
@@ -76,7 +76,7 @@ pub(super) fn add_steps(indexer: &mut PieceIndexer) -> Option<()> {
         indexer,
         "origin",
         float,
-        origins.into_iter().map(Term::Float).collect_vec(),
+        origins.iter().map(|&origin| Term::Float(origin)).collect_vec(),
     );
     let distance = (Term::Local(X) - origin.clone()) * Term::Float(ldexp(1.0, magnification));
     let name = if distance == Term::Local(X) { X } else { "d" };
@@ -108,8 +108,10 @@ pub(super) fn add_steps(indexer: &mut PieceIndexer) -> Option<()> {
             None => indexer.integer("key", inner),
         };
         counts.push(Some(indexer.integer("key", outer) - first + 1).filter(|&count| count > 0)?);
+        indexer.side_starts.push((origins[first_keys.len()], first));
         first_keys.push(first);
     }
+    indexer.key_shift = shift;
     let integers = |all: &[i128]| all.iter().map(|&value| Term::Integer(value)).collect_vec();
     let first = select_by_side(indexer, "first", word, integers(&first_keys));
     let rank = indexer.routine.set(
@@ -202,15 +204,38 @@ pub(super) fn add_steps(indexer: &mut PieceIndexer) -> Option<()> {
     Some(())
 }
 
-/// Returns the centre of the piece that contains an argument, and the k for which the piece's
-/// variable is t = (x - centre) / 2^k. Both are read from a run of the steps.
+/// Guesses the two ends of a piece, in any order, from a run of the steps on one of its arguments.
+/// That is on the side with the index `side`.
+pub(super) fn guess_ends(indexer: &PieceIndexer, side: usize, run: &Execution) -> [i128; 2] {
+    let (float, shift) = (indexer.arguments.scalar, indexer.key_shift);
+    let ((origin, first_key), magnification) = (indexer.side_starts[side], magnification(indexer));
+    let sign_bit = 1 << (float.bits() - 1);
+    // This gives the x whose distance is just rounded up to the least one that has this key.
+    let start_of = |key: i128| {
+        let bits = (key << shift) - (1 << (shift - 1));
+        let [below, distance] = [1, 0].map_each(|less| {
+            let ordinal = ((bits & (sign_bit - 1)) - less).clamp(0, float.ordinal(float.largest()));
+            ldexp(float.float_at(if bits < sign_bit { ordinal } else { -ordinal }), -magnification)
+        });
+        indexer.arguments.nearest((origin + distance) - (distance - below) / 2.0)
+    };
+    match (run.get("counted"), run.get("key")) {
+        (None | Some(ScalarValue::Integer(1)), Some(key)) => {
+            [start_of(key.integer()), start_of(key.integer() + 1)]
+        }
+        _ => [indexer.arguments.nearest(origin), start_of(first_key)],
+    }
+}
+
+/// Returns the centre of a piece, and the k for which the piece's variable is
+/// t = (x - centre) / 2^k. Both are read from a run of the steps on one of its arguments.
 pub(super) fn centre_and_unit(
     indexer: &PieceIndexer,
     side: Option<GeometricSide>,
-    ordinal: i128,
+    run: &Execution,
 ) -> (Ball, i64) {
     let (value, magnification) =
-        (|name| indexer.value(name, ordinal).map(|value| value.float()), magnification(indexer));
+        (|name| run.get(name).map(ScalarValue::float), magnification(indexer));
     let centre = match (value("centre"), value("offset"), side) {
         (Some(centre), ..) => Ball::float(centre, 64),
         (_, Some(offset), Some(side)) => {

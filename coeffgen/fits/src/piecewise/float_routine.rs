@@ -60,7 +60,7 @@ fn round_row(
     piece: &Piece,
     fitted: &PieceFit,
     degree: usize,
-    uses_full_range: bool,
+    keeps_margin: bool,
 ) -> (Vec<f64>, bool) {
     let (float, ends) = (target.arguments.scalar, [piece.first, piece.last]);
     let [left, right] =
@@ -71,7 +71,7 @@ fn round_row(
         let ideal = piece.rescaled(coefficient.clone(), power, true);
         let stored = float.nearest(ideal.to_f64());
         // The factor 16 leaves room for the sums of Horner's rule.
-        if stored.abs() > float.largest() / 16.0 && power > 0 && !uses_full_range
+        if stored.abs() > float.largest() / 16.0 && power > 0 && keeps_margin
             || stored.is_infinite()
         {
             return (row, false);
@@ -99,9 +99,10 @@ pub(super) fn build(
         (evaluation_routine(candidate), target.arguments, target.problem.is_relative());
     let mut rows =
         vec![vec![ScalarValue::Float(0.0); candidate.degree + 1]; candidate.indexer.rows];
+    // A large coefficient is a reason to scale. Once that is done, the proof decides about overflow.
+    let keeps_margin = !candidate.indexer.uses_full_range && !candidate.indexer.is_scaled;
     for (piece, fit) in fitted {
-        let (row, is_accurate) =
-            round_row(target, piece, fit, candidate.degree, candidate.indexer.uses_full_range);
+        let (row, is_accurate) = round_row(target, piece, fit, candidate.degree, keeps_margin);
         if !is_accurate && !candidate.indexer.is_scaled {
             return Ok(BuildOutcome::NeedsScaling);
         }

@@ -6,9 +6,10 @@
 //! anything here. Arguments are given as ordinals, which count the values of their type in order.
 //! The limits below are empirical: each trades time against the quality of the hints.
 
-use super::estimate::{ChebyshevSamples, MAX_DEGREE};
 use super::problem::PiecewiseError;
+use super::samples::{ChebyshevSamples, MAX_DEGREE, Sampling};
 use super::target::TargetFunction;
+use super::zeros::ZeroSearch;
 use crate::collect::{CollectVec, MapEach, PushAll};
 use crate::error_measure::ErrorUnit;
 use crate::numbers::{Ball, Magnitude};
@@ -23,9 +24,6 @@ const CUT_FRACTION: f64 = 0.4716;
 
 /// The number of narrowest subintervals that are examined for a singularity.
 const MAX_SINGULARITY_CANDIDATES: usize = 256;
-
-/// The number of sign changes that are located. No layout can shrink towards more than one of them.
-const MAX_ZEROS: usize = 8;
 
 /// The number of bisections between two adjacent arguments that tell a jump from a steep rise.
 const JUMP_BISECTIONS: usize = 96;
@@ -43,8 +41,7 @@ pub(super) struct HardPoints {
     pub probes: Vec<i128>,
     /// The arguments inside the interval towards which pieces might shrink.
     pub origins: Vec<i128>,
-    /// For a relative error, the arguments after which f changes sign without being 0 at an
-    /// argument.
+    /// For a relative error, the arguments next to which f has a zero that is no argument.
     pub zeros: Vec<i128>,
     /// An estimate of the error that rounding leaves in even the finest table.
     pub rounding: Magnitude,
@@ -58,21 +55,21 @@ struct ResolvedSubinterval {
     last: i128,
     log_width: i64,
     max_abs: Magnitude,
-    changes_sign: bool,
 }
 
 /// Samples f adaptively, and returns its hard points. Fails at a jump or a value out of range.
 pub(super) fn find(target: &TargetFunction) -> Result<HardPoints, PiecewiseError> {
     let (arguments, problem) = (target.arguments, target.problem);
     let (mut pending, mut subintervals) = (vec![(arguments.first, arguments.last)], Vec::new());
+    let mut zero_search = ZeroSearch::default();
     while let Some((first, last)) = pending.pop().filter(|_| subintervals.len() < MAX_SUBINTERVALS)
     {
-        let samples = ChebyshevSamples::new(target, first, last)?;
+        let samples = ChebyshevSamples::new(target, [first, last], Sampling::FINEST)?;
         check_range(target, &samples)?;
         let allowed = problem.tolerance * target.measure().divisor(samples.max_abs());
         // The truncation error must be well below the tolerance, or else below the unavoidable
         // rounding.
-        let is_resolved = samples.truncation_errors()[MAX_DEGREE]
+        let is_resolved = samples.series().truncation_errors()[MAX_DEGREE]
             <= allowed.mul_pow2(-3).max(samples.rounding(target).mul_pow2(-2));
         if !is_resolved && last - first > 1 {
             let cut = arguments.between(first, last, CUT_FRACTION).clamp(first + 1, last - 1);
@@ -82,17 +79,15 @@ pub(super) fn find(target: &TargetFunction) -> Result<HardPoints, PiecewiseError
         if !is_resolved {
             check_jump(target, [first, last], allowed.max(samples.rounding(target)))?;
         }
-        let ends = [&samples.values[0], &samples.values[samples.values.len() - 1]];
-        // An undecided sign, as where f underflows or cancels, is no evidence of a zero.
-        let changes_sign = matches!((ends[0].sign(), ends[1].sign()), (Some(a), Some(b)) if a != b)
-            && !ends.iter().any(|end| end.is_zero());
+        if problem.is_relative() {
+            zero_search.examine(target, &samples)?;
+        }
         let log_width = arguments.log_distance(first, last);
         subintervals.push(ResolvedSubinterval {
             first,
             last,
             log_width,
             max_abs: samples.max_abs(),
-            changes_sign,
         });
     }
 
@@ -126,17 +121,10 @@ pub(super) fn find(target: &TargetFunction) -> Result<HardPoints, PiecewiseError
         )?);
     }
     let mut zeros = Vec::new();
-    for subinterval in subintervals
-        .iter()
-        .filter(|subinterval| problem.is_relative() && subinterval.changes_sign)
-        .take(MAX_ZEROS)
-    {
-        let (at, is_exact) = locate_zero(target, subinterval)?;
-        probes.push(at);
-        // Where |f| is below the floor of the relative error, a zero does no harm.
-        let is_harmful = problem.measure.vanishes_with_function() && !is_exact;
-        zeros.push_all((is_harmful && subinterval.max_abs > target.relative_floor).then_some(at));
-        origins.push_all((origins.len() < 2).then_some(at));
+    for zero in zero_search.zeros {
+        probes.push(zero.at);
+        zeros.push_all(zero.is_harmful.then_some(zero.at));
+        origins.push_all((origins.len() < 2).then_some(zero.at));
     }
     probes.extend(&origins);
     let (scalar, max_abs) =
@@ -221,7 +209,8 @@ fn locate_singularity(
 ) -> Result<i128, AnalysisError> {
     let arguments = target.arguments;
     let roughness = |first, last| {
-        ChebyshevSamples::new(target, first, last).map(|samples| samples.truncation_errors()[2])
+        ChebyshevSamples::new(target, [first, last], Sampling::FINEST)
+            .map(|samples| samples.series().truncation_errors()[2])
     };
     for _ in 0..MAX_NARROWING_STEPS {
         if first <= 0
@@ -242,27 +231,4 @@ fn locate_singularity(
     // Of the few arguments that remain, the one with the shortest binary form is the likeliest.
     let last = last.min(first + 4);
     Ok((first..=last).max_by_key(|ordinal| ordinal.trailing_zeros()).unwrap_or(first))
-}
-
-/// Bisects a change of sign. Returns the argument at or just before it, and whether f is exactly 0
-/// there.
-fn locate_zero(
-    target: &TargetFunction,
-    subinterval: &ResolvedSubinterval,
-) -> Result<(i128, bool), AnalysisError> {
-    let (mut low, mut high, sign) =
-        (subinterval.first, subinterval.last, target.value_at(subinterval.first)?.sign());
-    while high - low > 1 {
-        let middle = if low < 0 && 0 < high { 0 } else { low + (high - low) / 2 };
-        let value = target.value_at(middle)?;
-        if value.is_zero() {
-            return Ok((middle, true));
-        }
-        if value.sign() == sign {
-            low = middle;
-        } else {
-            high = middle;
-        }
-    }
-    Ok((low, false))
 }

@@ -8,7 +8,7 @@
 
 use super::arguments::ArgumentRange;
 use super::layout::PieceLayout;
-use crate::routine::{Operator, Routine, ScalarType, ScalarValue, Term, X};
+use crate::routine::{Execution, Operator, Routine, ScalarType, ScalarValue, Term, X};
 use crate::work;
 
 /// The work that is charged for running one step of a routine, in nominal nanoseconds.
@@ -32,6 +32,10 @@ pub(super) struct PieceIndexer {
     pub uses_full_range: bool,
     /// Whether the steps replace a rounded distance that would overflow by the largest float.
     pub caps_distance: bool,
+    /// For floats, the number of low bits of the distance that the key drops.
+    pub key_shift: u32,
+    /// For floats, the origin of each side, and its first key outside the innermost piece.
+    pub side_starts: Vec<(f64, i128)>,
 }
 
 /// Returns an argument as a constant of the routine.
@@ -54,8 +58,13 @@ impl PieceIndexer {
 
     /// Runs the steps so far on an argument, and returns the variable `name` if they set it.
     pub fn value(&self, name: &str, ordinal: i128) -> Option<ScalarValue> {
+        self.run(ordinal).get(name)
+    }
+
+    /// Runs the steps so far on an argument.
+    pub fn run(&self, ordinal: i128) -> Execution<'_> {
         work::charge(STEP_COST * self.routine.steps.len() as u64);
-        self.routine.run(self.arguments.number(ordinal), &[]).get(name)
+        self.routine.run(self.arguments.number(ordinal), &[])
     }
 
     /// Returns an integer variable that the steps so far are known to set.

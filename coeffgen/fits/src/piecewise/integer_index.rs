@@ -10,8 +10,7 @@
 use super::indexer::{PIECE, PieceIndexer};
 use super::layout::{GeometricSide, PieceLayout};
 use crate::collect::{CollectVec, MapEach};
-use crate::numbers::Ball;
-use crate::routine::{Operator, ScalarType, Term, X};
+use crate::routine::{Execution, Operator, ScalarType, Term, X};
 
 /// The type of a bit position or a shift count.
 const SHIFT_TYPE: ScalarType = ScalarType::unsigned(32);
@@ -110,22 +109,20 @@ pub(super) fn position_in_piece(indexer: &PieceIndexer, bits: u32) -> Term {
     }
 }
 
-/// Returns the point at which t is 0 in the piece from `first` to `last`, and log2 of the piece's
-/// width, both in units of x. That point is the end nearer to the origin. It lies outside the range
-/// of arguments if the range cuts the piece short.
-pub(super) fn centre_and_unit(
+/// Returns the argument at which t is 0 in a piece, and log2 of the piece's width in steps, from a
+/// run of the steps on the argument `ordinal` of that piece. The first is the end nearer to the
+/// origin. It lies outside the range of arguments if the range cuts the piece short.
+pub(super) fn start_and_width(
     indexer: &PieceIndexer,
-    side: Option<GeometricSide>,
-    first: i128,
-    last: i128,
-) -> (Ball, i64) {
+    is_below: bool,
+    ordinal: i128,
+    run: &Execution,
+) -> (i128, i64) {
+    let integer = |name| run.get(name).expect("a step has set it").integer();
     let shift = match indexer.layout {
         PieceLayout::Uniform { log_width } => log_width,
-        PieceLayout::Geometric { .. } => indexer.integer("shift", first) as i64,
+        PieceLayout::Geometric { .. } => integer("shift") as i64,
     };
-    let is_below = side.is_some_and(|side| side.is_below);
-    let nearer = if is_below { last } else { first };
-    let offset = indexer.integer("d", nearer) & ((1 << shift) - 1);
-    let centre = if is_below { nearer + offset } else { nearer - offset };
-    (indexer.arguments.ball(centre), shift - indexer.arguments.fraction_bits)
+    let offset = integer("d") & ((1 << shift) - 1);
+    (if is_below { ordinal + offset } else { ordinal - offset }, shift)
 }

@@ -10,10 +10,11 @@
 //! singularity, so that the routine finds a piece from the bits of its argument without a search.
 //! The stages are:
 //!
-//! - `hard_points` finds the singularities and zeros of f.
+//! - `hard_points` finds the singularities of f, and with `zeros` its zeros.
 //! - `selection` picks the cheapest layout and degree that the unproven errors from `estimate`
 //!   allow.
-//! - `pieces` lists the pieces of that layout, and `piece_fit` fits a polynomial to each.
+//! - `pieces` lists the pieces of that layout, and `piece_fit` fits a polynomial to each, unless
+//!   the one from `quick_fit` is as good. Before that, `forecast` refuses a table that is too much work.
 //! - `float_routine` or `integer_routine` builds the routine and proves its error.
 //! - `search` repeats the last three stages until a proof succeeds.
 //! - `best_tolerance` works out what to tell the user if none does.
@@ -24,6 +25,7 @@ mod candidate;
 mod estimate;
 mod float_index;
 mod float_routine;
+mod forecast;
 mod hard_points;
 mod indexer;
 mod integer_index;
@@ -34,18 +36,21 @@ mod layout;
 mod piece_fit;
 mod pieces;
 mod problem;
+mod quick_fit;
+mod samples;
 mod search;
 mod search_state;
 mod selection;
 mod solution;
 mod target;
+mod zeros;
 
 pub use arguments::ArgumentRange;
-pub use estimate::MAX_DEGREE;
 pub use layout::Piece;
 #[cfg(feature = "emit")]
 pub use layout::PieceLayout;
 pub use problem::{BestTolerance, PiecewiseError, PiecewiseProblem};
+pub use samples::MAX_DEGREE;
 pub use solution::PiecewiseSolution;
 pub use target::TargetFunction;
 #[cfg(feature = "function")]

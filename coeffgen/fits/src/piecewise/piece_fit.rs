@@ -4,6 +4,7 @@
 //! if the piece has no more arguments than coefficients. Its error is only estimated here, and is
 //! proven later for the coefficients that are finally stored.
 
+use super::estimate::PieceEstimate;
 use super::layout::Piece;
 use super::problem::PiecewiseError;
 use super::target::{TargetFunction, exact};
@@ -30,21 +31,24 @@ pub(super) struct PieceFit {
 }
 
 impl TargetFunction<'_> {
-    /// Fits a polynomial of `degree` to a piece on which the samples of |f| reach `max_abs`.
+    /// Fits a polynomial of `degree` to a piece, for a table that is to meet `tolerance`.
     ///
     /// Callers expect results such as sin(0) to be exact. So if the piece is centred on 0 or on an
     /// end of the interval, its constant term is pinned to the rounded value of f there, provided
-    /// that the error stays within `pinning_allowance`. An innermost piece is pinned whatever the
+    /// that the error leaves room for rounding. An innermost piece is pinned whatever the
     /// error.
     pub(super) fn fit(
         &self,
         piece: &Piece,
         degree: usize,
-        max_abs: Magnitude,
-        pinning_allowance: Magnitude,
+        estimate: &PieceEstimate,
+        tolerance: Magnitude,
     ) -> Result<PieceFit, PiecewiseError> {
-        let is_above_floor = max_abs > self.relative_floor.mul_pow2(1);
-        let measure = if is_above_floor { self.problem.measure } else { ErrorMeasure::ABSOLUTE };
+        let (max_abs, degree) = (estimate.max_abs, estimate.useful_degree(degree));
+        // A fit may spend what rounding leaves of the tolerance, less an eighth in reserve, on being
+        // exact at a chosen point.
+        let pinning_allowance = tolerance.sub_down(estimate.rounding + tolerance.mul_pow2(-3));
+        let measure = self.fitted_measure(max_abs);
         let is_relative = measure.vanishes_with_function();
         if piece.last - piece.first <= degree as i128 {
             let coefficients = self.interpolant(piece)?;
@@ -86,11 +90,7 @@ impl TargetFunction<'_> {
                 is_relative,
             }),
         };
-        let is_at = |ordinal| (&piece.centre - self.arguments.ball(ordinal)).is_zero();
-        let is_centred_on_landmark = [self.arguments.first, 0, self.arguments.last]
-            .into_iter()
-            .any(|landmark| (piece.first..=piece.last).contains(&landmark) && is_at(landmark));
-        if degree > 0 && (piece.is_innermost || is_centred_on_landmark) {
+        if degree > 0 && self.may_pin(piece) {
             let value = Ball::float(scalar.nearest(self.value(&piece.centre)?.to_f64()), 64);
             // A relative fit keeps a zero of f by itself.
             if value.is_finite() && !(is_relative && value.is_zero()) {
@@ -105,6 +105,23 @@ impl TargetFunction<'_> {
             }
         }
         solve(&unconstrained)
+    }
+
+    /// Returns the measure in which a piece is fitted, if the samples of |f| reach `max_abs` there.
+    /// Below the floor, the divisor is a constant.
+    pub(super) fn fitted_measure(&self, max_abs: Magnitude) -> ErrorMeasure {
+        let is_above_floor = max_abs > self.relative_floor.mul_pow2(1);
+        if is_above_floor { self.problem.measure } else { ErrorMeasure::ABSOLUTE }
+    }
+
+    /// Returns whether a piece is innermost, or is centred on 0 or on an end of the interval.
+    pub(super) fn may_pin(&self, piece: &Piece) -> bool {
+        let is_centre = |landmark| {
+            (piece.first..=piece.last).contains(&landmark)
+                && (&piece.centre - self.arguments.ball(landmark)).is_zero()
+        };
+        piece.is_innermost
+            || [self.arguments.first, 0, self.arguments.last].into_iter().any(is_centre)
     }
 
     /// Returns the polynomial through f at every argument of a piece, by Newton's divided

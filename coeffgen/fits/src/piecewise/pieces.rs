@@ -4,10 +4,10 @@
 //! The boundaries of the pieces are not computed from a formula, which could disagree with the
 //! emitted code by a rounding. They are found by running the code's own steps. On each side of a
 //! layout the row is a monotonic function of the argument, because rounding is monotonic. So the
-//! arguments of one row are consecutive, and bisection finds the first and the last. Arguments are
-//! given as ordinals, which count the values of their type in order.
+//! arguments of one row are consecutive, and a search finds the first and the last. A formula only
+//! tells it where to start. Arguments are given as ordinals, which count the values of their type in order.
 
-use super::arguments::{ArgumentRange, last_satisfying};
+use super::arguments::{ArgumentRange, last_satisfying, last_satisfying_near};
 use super::indexer::{PIECE, PieceIndexer, constant};
 use super::layout::{Piece, PieceLayout};
 use super::{float_index, integer_index};
@@ -38,6 +38,8 @@ impl PieceIndexer {
             is_scaled,
             uses_full_range,
             caps_distance: false,
+            key_shift: 0,
+            side_starts: Vec::new(),
         };
         if scalar.is_float() {
             float_index::add_steps(&mut indexer)?;
@@ -49,29 +51,43 @@ impl PieceIndexer {
 
     /// Returns the piece that contains an argument.
     pub fn piece_at(&self, ordinal: i128) -> Piece {
-        let row = self.integer(PIECE, ordinal);
-        let first = last_satisfying(ordinal, self.arguments.first, |other| {
-            self.integer(PIECE, other) == row
-        });
-        self.piece_from(first)
+        self.piece_around(ordinal, self.arguments.first)
     }
 
-    /// Returns the piece whose first argument is `first`.
-    fn piece_from(&self, first: i128) -> Piece {
-        let row = self.integer(PIECE, first);
-        let last =
-            last_satisfying(first, self.arguments.last, |other| self.integer(PIECE, other) == row);
-        let side = self
-            .layout
-            .segments(&self.arguments)
-            .iter()
-            .find(|&&(_, _, last)| first <= last)
-            .and_then(|&(side, ..)| side);
-        let (centre, log_unit) = match self.arguments.scalar.is_float() {
-            true => float_index::centre_and_unit(self, side, first),
-            false => integer_index::centre_and_unit(self, side, first, last),
-        };
+    /// Returns the piece in a row, unless no argument selects that row.
+    pub fn piece_in_row(&self, row: usize) -> Option<Piece> {
+        let row_of = |ordinal| self.integer(PIECE, ordinal) as usize;
+        for (side, first, last) in self.layout.segments(&self.arguments) {
+            let is_below = side.is_some_and(|side| side.is_below);
+            let (inner, outer) = if is_below { (last, first) } else { (first, last) };
+            if (row_of(inner)..=row_of(outer)).contains(&row) {
+                let piece = self.piece_at(last_satisfying(inner, outer, &|at| row_of(at) <= row));
+                return (piece.row == row).then_some(piece);
+            }
+        }
+        None
+    }
+
+    /// Returns the piece that contains an argument, and that is known not to start before `earliest`.
+    fn piece_around(&self, ordinal: i128, earliest: i128) -> Piece {
+        let (arguments, run) = (&self.arguments, self.run(ordinal));
+        let row = run.get(PIECE).expect("a step has set it").integer();
+        let segments = self.layout.segments(arguments);
+        let side_index = usize::from(ordinal > segments[0].2);
+        let side = segments[side_index].0;
         let is_below = side.is_some_and(|side| side.is_below);
+        let (centre, log_unit, [one_end, other_end]) = if arguments.scalar.is_float() {
+            let (centre, log_unit) = float_index::centre_and_unit(self, side, &run);
+            (centre, log_unit, float_index::guess_ends(self, side_index, &run))
+        } else {
+            let (start, log_width) = integer_index::start_and_width(self, is_below, ordinal, &run);
+            let end = start + ((1 << log_width) - 1) * if is_below { -1 } else { 1 };
+            (arguments.ball(start), log_width - arguments.fraction_bits, [start, end])
+        };
+        let is_in_row = |other| self.integer(PIECE, other) == row;
+        let first = last_satisfying_near(ordinal, earliest, one_end.min(other_end), &is_in_row);
+        let last =
+            last_satisfying_near(ordinal, arguments.last, one_end.max(other_end), &is_in_row);
         let is_innermost = side.is_some_and(|side| {
             side.log_inner_width.is_some()
                 && (first - 1..=last + 1).contains(&side.origin)
@@ -84,12 +100,12 @@ impl PieceIndexer {
 
     /// Returns all the pieces, from left to right.
     pub fn pieces(&self) -> Result<Vec<Piece>, work::WorkLimitError> {
-        let mut pieces = vec![self.piece_from(self.arguments.first)];
+        let mut pieces = vec![self.piece_at(self.arguments.first)];
         while let Some(last) =
             pieces.last().map(|piece| piece.last).filter(|&last| last < self.arguments.last)
         {
             work::check()?;
-            pieces.push(self.piece_from(last + 1));
+            pieces.push(self.piece_around(last + 1, last + 1));
         }
         Ok(pieces)
     }

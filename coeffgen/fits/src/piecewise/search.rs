@@ -15,18 +15,34 @@ use super::hard_points::HardPoints;
 use super::layout::{GeometricSide, Piece};
 use super::piece_fit::PieceFit;
 use super::problem::PiecewiseError;
+use super::samples::{MAX_COARSE_DEGREE, MAX_DEGREE};
 use super::search_state::{TableSearch, key};
 use super::solution::PiecewiseSolution;
 use super::target::{PieceBound, TargetFunction};
-use super::{float_routine, integer_routine, selection};
-use crate::collect::CollectVec;
+use super::{float_routine, forecast, integer_routine, selection};
+use crate::collect::{CollectVec, MapEach, PushAll};
 use crate::numbers::Magnitude;
 use crate::sorted::{Map, sort_by};
-use crate::{parallel, progress};
+use crate::{parallel, progress, work};
 
 /// The number of candidates that may fail before the tolerance is declared out of reach. It is
 /// empirical, and trades the time that a refusal takes against the chance of a late success.
 const MAX_ROUNDS: usize = 48;
+
+/// The same number for a tolerance that is only tried to sharpen the advice in a refusal. A failure
+/// makes that advice more cautious, and a late success would be luck that the user could not repeat.
+const MAX_ADVICE_ROUNDS: usize = 6;
+
+/// How far a search goes.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum SearchEffort {
+    /// It proves every piece.
+    WholeTable,
+    /// It proves only the hardest pieces.
+    HardestPieces,
+    /// It does the same, but gives up after a few candidates.
+    FewCandidates,
+}
 
 /// The number of evenly spread pieces in the first check, which is cheap beside listing them all.
 const SPOT_CHECKS: u32 = 16;
@@ -46,11 +62,13 @@ impl<'a> TableSearch<'a> {
             is_near_overflow,
             uses_full_range: false,
             hidden_peaks: Vec::new(),
+            zeros: hard_points.zeros.clone(),
             families: selection::families(&target.arguments, &hard_points.origins),
             probes: hard_points.probes.clone(),
             tolerance: Magnitude::ZERO,
             failed_inner_pieces: Map::new(),
             is_scaled: false,
+            distrusts_quick_fits: false,
             estimates: BTreeMap::new(),
             fits: BTreeMap::new(),
         }
@@ -61,13 +79,17 @@ impl<'a> TableSearch<'a> {
         &mut self,
         tolerance: Magnitude,
     ) -> Result<Option<PiecewiseSolution>, PiecewiseError> {
-        self.search_twice_if_needed(tolerance, true)
+        self.search_twice_if_needed(tolerance, SearchEffort::WholeTable)
     }
 
     /// Returns whether some table meets `tolerance` on its hardest pieces. This is a quick estimate
     /// of whether the tolerance is achievable.
-    pub fn reaches(&mut self, tolerance: Magnitude) -> Result<bool, PiecewiseError> {
-        Ok(self.search_twice_if_needed(tolerance, false)?.is_some())
+    pub fn reaches(
+        &mut self,
+        tolerance: Magnitude,
+        effort: SearchEffort,
+    ) -> Result<bool, PiecewiseError> {
+        Ok(self.search_twice_if_needed(tolerance, effort)?.is_some())
     }
 
     /// Searches with a safety margin below the largest float, and then without it if it may have
@@ -75,29 +97,31 @@ impl<'a> TableSearch<'a> {
     fn search_twice_if_needed(
         &mut self,
         tolerance: Magnitude,
-        proves_all_pieces: bool,
+        effort: SearchEffort,
     ) -> Result<Option<PiecewiseSolution>, PiecewiseError> {
-        let solution = self.try_candidates(tolerance, proves_all_pieces)?;
+        let solution = self.try_candidates(tolerance, effort)?;
         if solution.is_some() || !self.is_near_overflow || self.uses_full_range {
             return Ok(solution);
         }
         // The failures that the estimates record may have been caused by the margin.
         self.estimates.clear();
         (self.uses_full_range, self.is_scaled) = (true, false);
-        self.try_candidates(tolerance, proves_all_pieces)
+        self.try_candidates(tolerance, effort)
     }
 
-    /// Tries candidates until one passes. Unless `proves_all_pieces` is set, only the hardest
-    /// pieces are proven, and the solution is incomplete.
+    /// Tries candidates until one passes. The solution is incomplete unless the effort is for the
+    /// whole table.
     fn try_candidates(
         &mut self,
         tolerance: Magnitude,
-        proves_all_pieces: bool,
+        effort: SearchEffort,
     ) -> Result<Option<PiecewiseSolution>, PiecewiseError> {
         self.tolerance = tolerance;
         self.failed_inner_pieces.clear();
         let arguments = self.target.arguments;
-        for _ in 0..MAX_ROUNDS {
+        let rounds =
+            if effort == SearchEffort::FewCandidates { MAX_ADVICE_ROUNDS } else { MAX_ROUNDS };
+        for _ in 0..rounds {
             let Some(candidate) = self.choose()? else { break };
             let spot_checks = (0..SPOT_CHECKS).map(|k| {
                 arguments.between(
@@ -118,20 +142,46 @@ impl<'a> TableSearch<'a> {
                 .collect_vec();
             sort_by(&mut hardest, |a, b| a.first.cmp(&b.first));
             hardest.dedup_by_key(|piece| piece.first);
-            let mut solution = self.build(&candidate, hardest)?;
-            if solution.is_some() && proves_all_pieces {
-                let all = candidate.indexer.pieces()?;
-                solution = if self.estimates_meet_tolerance(&candidate, &all)? {
-                    self.build(&candidate, all)?
-                } else {
-                    None
-                };
+            let mut solution = self.build(&candidate, &hardest, None)?;
+            if solution.is_some() && effort == SearchEffort::WholeTable {
+                solution = self.build_whole_table(&candidate, hardest)?;
             }
             if solution.is_some() {
                 return Ok(solution);
             }
         }
         Ok(None)
+    }
+
+    /// Fits and proves every piece of a candidate that has passed on its `hardest` ones.
+    fn build_whole_table(
+        &mut self,
+        candidate: &TableCandidate,
+        mut hardest: Vec<Piece>,
+    ) -> Result<Option<PiecewiseSolution>, PiecewiseError> {
+        // The interval cuts its end pieces short, so their neighbours are often harder than they are.
+        let (indexer, arguments) = (&candidate.indexer, self.target.arguments);
+        let inwards = [
+            indexer.piece_at(arguments.first).last + 1,
+            indexer.piece_at(arguments.last).first - 1,
+        ];
+        let neighbours =
+            inwards.map_each(|at| indexer.piece_at(at.clamp(arguments.first, arguments.last)));
+        if !self.estimates_meet_tolerance(candidate, &neighbours)?
+            || self.build(candidate, &neighbours, None)?.is_none()
+        {
+            return Ok(None);
+        }
+        hardest.push_all(neighbours);
+
+        forecast::check_work(self.target, candidate, self.tolerance)?;
+        let all = indexer.pieces()?;
+        if !self.estimates_meet_tolerance(candidate, &all)? {
+            return Ok(None);
+        }
+        let error = |piece| self.fits[&(key(piece), candidate.degree)].estimated_error;
+        let hardest_error = hardest.iter().map(error).fold(Magnitude::ZERO, Magnitude::max);
+        self.build(candidate, &all, Some(hardest_error))
     }
 
     /// Returns whether the estimates meet the tolerance on these pieces. If they do not, the worst
@@ -141,15 +191,18 @@ impl<'a> TableSearch<'a> {
         candidate: &TableCandidate,
         pieces: &[Piece],
     ) -> Result<bool, PiecewiseError> {
-        let new: Vec<&Piece> =
-            pieces.iter().filter(|piece| !self.estimates.contains_key(&key(piece))).collect_vec();
-        let target = self.target;
+        let (target, degree) = (self.target, candidate.degree);
+        let is_new = |piece: &&Piece| {
+            self.estimates.get(&key(piece)).is_none_or(|known| known.max_degree < degree)
+        };
+        let new: Vec<&Piece> = pieces.iter().filter(is_new).collect_vec();
+        // Most of these pieces belong to no other candidate, so the higher degrees do not matter.
+        let max_degree = if degree <= MAX_COARSE_DEGREE { MAX_COARSE_DEGREE } else { MAX_DEGREE };
         progress::begin(new.len());
         let estimate =
-            |piece| (key(piece), PieceEstimate::new(target, piece), progress::advance(1));
-        for (key, estimate, ()) in parallel::map(new, estimate) {
-            self.estimates
-                .insert(key, estimate?.accounting_for_peaks(key.0..=key.1, &self.hidden_peaks));
+            |piece| (piece, PieceEstimate::new(target, piece, max_degree), progress::advance(1));
+        for (piece, estimate, ()) in parallel::map(new, estimate) {
+            self.estimates.insert(key(piece), self.corrected(estimate?, piece));
         }
         let error = |piece: &Piece| self.estimates[&key(piece)].errors[candidate.degree];
         let worst = pieces
@@ -163,37 +216,55 @@ impl<'a> TableSearch<'a> {
         Ok(false)
     }
 
+    /// Returns a fit for each piece, and keeps the minimax ones. Quick fits are allowed if the error
+    /// of the hardest pieces is given.
+    fn fit_all(
+        &mut self,
+        degree: usize,
+        pieces: &[Piece],
+        hardest_error: Option<Magnitude>,
+    ) -> Result<Vec<PieceFit>, PiecewiseError> {
+        for piece in pieces {
+            if !self.estimates.contains_key(&key(piece)) {
+                self.estimate(piece)?;
+            }
+        }
+        let (target, tolerance) = (self.target, self.tolerance);
+        let hardest_error = hardest_error.filter(|_| !self.distrusts_quick_fits);
+        let fit = |piece: &Piece| -> Result<_, PiecewiseError> {
+            work::check()?;
+            progress::advance(1);
+            if let Some(known) = self.fits.get(&(key(piece), degree)) {
+                return Ok((known.clone(), false));
+            }
+            let estimate = &self.estimates[&key(piece)];
+            match hardest_error.and_then(|error| target.quick_fit(piece, estimate, degree, error)) {
+                Some(quick) => Ok((quick, true)),
+                None => Ok((target.fit(piece, degree, estimate, tolerance)?, false)),
+            }
+        };
+        let mut fits = Vec::new();
+        for (piece, fit) in pieces.iter().zip(parallel::map(pieces.iter().collect_vec(), fit)) {
+            let (fit, is_quick) = fit?;
+            if !is_quick {
+                self.fits.insert((key(piece), degree), fit.clone());
+            }
+            fits.push(fit);
+        }
+        Ok(fits)
+    }
+
     /// Fits and proves a candidate on these pieces. A failure is recorded, and gives `None`.
     fn build(
         &mut self,
         candidate: &TableCandidate,
-        pieces: Vec<Piece>,
+        pieces: &[Piece],
+        hardest_error: Option<Magnitude>,
     ) -> Result<Option<PiecewiseSolution>, PiecewiseError> {
-        let (target, degree, tolerance) = (self.target, candidate.degree, self.tolerance);
-        let mut jobs = Vec::new();
-        for piece in &pieces {
-            if !self.fits.contains_key(&(key(piece), degree)) {
-                let PieceEstimate { max_abs, rounding, is_linear, .. } = *self.estimate(piece)?;
-                let fitted_degree = if is_linear { degree.min(1) } else { degree };
-                // A fit may spend what rounding leaves of the tolerance, less an eighth in reserve,
-                // on being exact at a chosen point.
-                let pinning_allowance = tolerance.sub_down(rounding + tolerance.mul_pow2(-3));
-                jobs.push((piece, fitted_degree, max_abs, pinning_allowance));
-            }
-        }
-        progress::begin(jobs.len() + pieces.len());
-        let fit = |(piece, fitted_degree, max_abs, pinning_allowance)| {
-            (
-                key(piece),
-                target.fit(piece, fitted_degree, max_abs, pinning_allowance),
-                progress::advance(1),
-            )
-        };
-        for (key, fitted, ()) in parallel::map(jobs, fit) {
-            self.fits.insert((key, degree), fitted?);
-        }
-        let fitted: Vec<(&Piece, &PieceFit)> =
-            pieces.iter().map(|piece| (piece, &self.fits[&(key(piece), degree)])).collect_vec();
+        let (target, tolerance) = (self.target, self.tolerance);
+        progress::begin(2 * pieces.len());
+        let fits = self.fit_all(candidate.degree, pieces, hardest_error)?;
+        let fitted: Vec<(&Piece, &PieceFit)> = pieces.iter().zip(&fits).collect_vec();
         let outcome = match (
             fitted.iter().position(|(_, fit)| fit.estimated_error > tolerance),
             target.problem.fixed,
@@ -215,6 +286,15 @@ impl<'a> TableSearch<'a> {
         };
         match outcome {
             BuildOutcome::Met(solution) => return Ok(Some(*solution)),
+            // The failure may be the fault of a quick fit, and not of the candidate.
+            BuildOutcome::Missed(position, _)
+                if !self.fits.contains_key(&(key(&pieces[position]), candidate.degree)) =>
+            {
+                if self.build(candidate, &pieces[position..=position], None)?.is_some() {
+                    self.distrusts_quick_fits = true;
+                    return self.build(candidate, pieces, None);
+                }
+            }
             BuildOutcome::NeedsScaling => self.is_scaled = true,
             BuildOutcome::Missed(position, bound) => {
                 self.record_failure(candidate, &pieces[position], bound)?

@@ -6,12 +6,12 @@
 //! given as ordinals, which count the values of their type in order.
 
 use std::collections::BTreeMap;
-use std::collections::btree_map::Entry;
 
 use super::estimate::PieceEstimate;
 use super::layout::{Piece, PieceLayout};
 use super::piece_fit::PieceFit;
 use super::problem::PiecewiseError;
+use super::samples::MAX_DEGREE;
 use super::target::TargetFunction;
 use crate::numbers::Magnitude;
 use crate::sorted::Map;
@@ -45,21 +45,37 @@ pub(super) struct TableSearch<'a> {
     pub is_near_overflow: bool,
     /// The arguments at which a proof found a peak that the samples had missed, with |f| there.
     pub hidden_peaks: Vec<(i128, Magnitude)>,
+    /// The arguments next to which the relative error is unbounded, because f has a zero.
+    pub zeros: Vec<i128>,
     pub estimates: BTreeMap<PieceKey, PieceEstimate>,
-    /// The fits, by piece and degree.
+    /// Whether a quick fit has failed its proof, so that only minimax fits are used.
+    pub distrusts_quick_fits: bool,
+    /// The minimax fits, by piece and degree.
     pub fits: BTreeMap<(PieceKey, usize), PieceFit>,
 }
 
 impl TableSearch<'_> {
-    /// Returns the error estimate of a piece, computing it on first use.
+    /// Returns the error estimate of a piece for every degree, computing it on first use.
     pub fn estimate(&mut self, piece: &Piece) -> Result<&mut PieceEstimate, PiecewiseError> {
-        Ok(match self.estimates.entry(key(piece)) {
-            Entry::Occupied(known) => known.into_mut(),
-            Entry::Vacant(new) => new.insert(
-                PieceEstimate::new(self.target, piece)?
-                    .accounting_for_peaks(piece.first..=piece.last, &self.hidden_peaks),
-            ),
-        })
+        let key = key(piece);
+        if self.estimates.get(&key).is_none_or(|known| known.max_degree < MAX_DEGREE) {
+            let estimate = PieceEstimate::new(self.target, piece, MAX_DEGREE)?;
+            self.estimates.insert(key, self.corrected(estimate, piece));
+        }
+        Ok(self.estimates.get_mut(&key).expect("it has been inserted"))
+    }
+
+    /// Makes the errors of a new estimate infinite, if the piece has a known peak or zero that its
+    /// samples may have missed. A polynomial can follow a zero only at its centre.
+    pub fn corrected(&self, mut estimate: PieceEstimate, piece: &Piece) -> PieceEstimate {
+        let is_off_centre = |&zero: &i128| {
+            (piece.first + 1..piece.last).contains(&zero)
+                && !(&piece.centre - self.target.arguments.ball(zero)).is_zero()
+        };
+        if !piece.has_few_arguments() && self.zeros.iter().any(is_off_centre) {
+            estimate.errors.fill(Magnitude::INFINITE);
+        }
+        estimate.accounting_for_peaks(piece.first..=piece.last, &self.hidden_peaks)
     }
 
     /// Makes an argument the first probe.

@@ -40,6 +40,14 @@ const EXTRA_REFINEMENTS: u32 = 3;
 /// about the whole range of `f64`.
 const MAX_BACKOFF_BITS: u32 = 11;
 
+/// A family of layouts, during one choice.
+struct LayoutFamily {
+    coarsest: PieceLayout,
+    /// For each degree that has been tried, the sides that suit it, if any do. They are the same at
+    /// every refinement.
+    by_degree: Vec<Option<Option<Vec<GeometricSide>>>>,
+}
+
 /// Returns the coarsest layout of each family. The origins are 0, each end, each of `origins`, and
 /// both ends together. The widths of the innermost pieces are placeholders.
 pub(super) fn families(arguments: &ArgumentRange, origins: &[i128]) -> Vec<PieceLayout> {
@@ -99,51 +107,57 @@ impl TableSearch<'_> {
         let mut best: Option<(f64, TableCandidate)> = None;
         // The families are refined side by side, so that a good one soon rules out the others on
         // cost.
-        let mut families = self.families.clone();
+        let mut families = Vec::new();
+        for family in self.families.clone() {
+            families.push(LayoutFamily { coarsest: family, by_degree: Vec::new() });
+        }
         for refinement in 0..problem.max_pieces.ilog2() + EXTRA_REFINEMENTS {
             let mut alive = Vec::new();
-            for family in families {
-                let mut degree = *problem.degrees.start();
-                let mut is_alive = true;
+            for mut family in families {
+                // Refining only adds rows, so a family is dropped once every degree has too many.
+                let (mut degree, mut is_alive) = (*problem.degrees.start(), false);
+                let mut built: Option<(PieceLayout, Option<PieceIndexer>)> = None;
                 while degree <= *problem.degrees.end() {
                     work::check()?;
-                    let Some(layout) = self.refined(&family, refinement, degree)? else {
+                    let Some(layout) = self.refined(&mut family, refinement, degree)? else {
                         degree += 1;
                         continue;
                     };
-                    let indexer = PieceIndexer::new(
-                        &layout,
-                        &arguments,
-                        self.is_scaled,
-                        self.uses_full_range,
-                    );
-                    let Some(indexer) =
-                        indexer.filter(|indexer| indexer.rows <= problem.max_pieces)
-                    else {
-                        degree += 1;
+                    // Neighbouring degrees often have the same layout.
+                    let (layout, indexer) = match &mut built {
+                        Some(known) if known.0 == layout => known,
+                        other => {
+                            let indexer = PieceIndexer::new(
+                                &layout,
+                                &arguments,
+                                self.is_scaled,
+                                self.uses_full_range,
+                            );
+                            other.insert((layout, indexer))
+                        }
+                    };
+                    let Some(indexer) = indexer else {
+                        (degree, is_alive) = (degree + 1, true);
                         continue;
                     };
                     let to_beat = best.as_ref().map_or(f64::INFINITY, |best| best.0);
-                    let is_too_costly = |search: &Self, degree| {
-                        search.cost(&layout, indexer.rows, degree) >= to_beat
+                    let is_affordable = |degree: &usize| {
+                        indexer.rows <= problem.max_pieces
+                            && self.cost(layout, indexer.rows, *degree) < to_beat
                     };
-                    let Some(max_affordable) = (degree..=*problem.degrees.end())
-                        .take_while(|&other| !is_too_costly(self, other))
-                        .last()
+                    let Some(max_affordable) =
+                        (degree..=*problem.degrees.end()).take_while(is_affordable).last()
                     else {
-                        // A uniform family that is too costly at the lowest degree only gets worse.
-                        // A geometric one is kept, since a higher degree may allow a wider
-                        // innermost piece and fewer rows.
-                        is_alive &= degree > *problem.degrees.start()
-                            || matches!(family, PieceLayout::Geometric { .. });
+                        // A higher degree may allow a wider innermost piece, and so fewer rows.
                         degree += 1;
                         continue;
                     };
-                    let needed = self.degree_needed(&indexer, degree, max_affordable)?;
+                    is_alive = true;
+                    let needed = self.degree_needed(indexer, degree, max_affordable)?;
                     if needed == degree {
                         best = Some((
-                            self.cost(&layout, indexer.rows, degree),
-                            TableCandidate { indexer, degree },
+                            self.cost(layout, indexer.rows, degree),
+                            TableCandidate { indexer: indexer.clone(), degree },
                         ));
                     }
                     degree = needed.max(degree + 1);
@@ -203,20 +217,38 @@ impl TableSearch<'_> {
     /// narrow enough for `degree`. Returns `None` if that degree does not suit the layout.
     fn refined(
         &mut self,
-        family: &PieceLayout,
+        family: &mut LayoutFamily,
         refinement: u32,
         degree: usize,
     ) -> Result<Option<PieceLayout>, PiecewiseError> {
         let arguments = self.target.arguments;
-        let PieceLayout::Geometric { split, .. } = *family else {
+        let PieceLayout::Geometric { split, .. } = family.coarsest else {
             let log_width =
                 arguments.log_distance(arguments.first, arguments.last) + 1 - i64::from(refinement);
             // With one integer argument to a piece, only a constant makes sense.
             let is_lookup = log_width == 0 && !arguments.scalar.is_float();
             return Ok((!is_lookup || degree == 0).then_some(PieceLayout::Uniform { log_width }));
         };
+        if family.by_degree.len() <= degree {
+            family.by_degree.resize(degree + 1, None);
+        }
+        let sides = match &mut family.by_degree[degree] {
+            Some(known) => known,
+            unknown => unknown.insert(self.sides_for(&family.coarsest, degree)?),
+        };
+        let geometric =
+            |sides| PieceLayout::Geometric { subdivision_bits: refinement, sides, split };
+        Ok(sides.clone().map(geometric))
+    }
+
+    /// Returns the sides of a geometric layout, with the widest innermost pieces that `degree` allows.
+    fn sides_for(
+        &mut self,
+        layout: &PieceLayout,
+        degree: usize,
+    ) -> Result<Option<Vec<GeometricSide>>, PiecewiseError> {
         let mut sides = Vec::new();
-        for (side, first, last) in family.segments(&arguments) {
+        for (side, first, last) in layout.segments(&self.target.arguments) {
             let Some(mut side) = side else { continue };
             if side.log_inner_width.is_some() {
                 side.log_inner_width = self.widest_inner_piece(side, [first, last], degree)?;
@@ -226,7 +258,7 @@ impl TableSearch<'_> {
             }
             sides.push(side);
         }
-        Ok(Some(PieceLayout::Geometric { subdivision_bits: refinement, sides, split }))
+        Ok(Some(sides))
     }
 
     /// Returns log2 of the width of the widest innermost piece whose estimate meets the tolerance,

@@ -20,7 +20,10 @@ use crate::work;
 const MAX_BITS: u32 = 4000;
 
 /// The relative accuracy that is enough for a value of f. It is well beyond any result type.
-const VALUE_BITS: i64 = 80;
+const VALUE_BITS: u32 = 80;
+
+/// A value that is wanted at a lower precision may have lost this many bits of it to rounding.
+const LOST_BITS: u32 = 12;
 
 /// A proof stops once its bound is within 2^-7 of the true maximum. Closer would only cost time.
 const PROOF_GAP_BITS: u32 = 7;
@@ -144,15 +147,19 @@ impl<'a> TargetFunction<'a> {
     /// Encloses f at an exact point, raising the precision until the radius is negligible. At the
     /// limit of precision the enclosure may be wider, but it still holds.
     pub fn value(&self, x: &Ball) -> Result<Ball, AnalysisError> {
-        let negligible = self.negligible();
-        let mut bits = x.bits().max(BITS);
+        self.value_from(x, x.bits().max(BITS))
+    }
+
+    /// Does the same from the precision `bits`. If that is low, the value may be less accurate.
+    pub(super) fn value_from(&self, x: &Ball, mut bits: u32) -> Result<Ball, AnalysisError> {
+        let (negligible, accuracy) = (self.negligible(), VALUE_BITS.min(bits - LOST_BITS));
         loop {
             work::check()?;
             let is_last = bits > MAX_BITS;
             match self.try_value(&x.with_bits(bits)) {
                 Ok(value)
                     if value.radius()
-                        <= negligible.max(value.abs_midpoint().mul_pow2(-VALUE_BITS)) =>
+                        <= negligible.max(value.abs_midpoint().mul_pow2(-i64::from(accuracy))) =>
                 {
                     return Ok(value);
                 }

@@ -14,6 +14,8 @@
 mod compose;
 mod float_interval;
 mod horner;
+#[cfg(feature = "emit")]
+mod masks;
 #[cfg(feature = "function")]
 mod outcomes;
 #[cfg(feature = "function")]
@@ -32,7 +34,7 @@ pub use float_interval::FloatInterval;
 pub use passes::Pass;
 #[cfg(feature = "function")]
 pub use rounding::LocalRounding;
-pub use run::ScalarValue;
+pub use run::{Execution, ScalarValue};
 pub use scalar_type::ScalarType;
 #[cfg(feature = "function")]
 pub use tape::Tape;

@@ -56,10 +56,28 @@ impl Routine {
             self.steps[position].starts_pass
                 && !self.steps[..position].iter().enumerate().any(keeps_product)
         }));
-        // A table's rows are found by scalar code, which gains nothing.
+        // A routine that reads a table is divided by `table_passes` instead.
         if starts.len() == 1 || self.steps.iter().any(|step| matches!(step.term, Term::Row(_))) {
             return Vec::new();
         }
+        self.passes_from(starts)
+    }
+
+    /// Returns two passes for a routine of floats that reads one row of a table, and nothing for any
+    /// other. The first finds the rows of a block, and the second reads them. In one loop, the reads
+    /// would have to wait for the rows, and vectorising it would make it slower.
+    #[cfg(feature = "emit")]
+    pub fn table_passes(&self) -> Vec<Pass> {
+        let is_row = |&position: &usize| matches!(self.steps[position].term, Term::Row(_));
+        match (0..self.steps.len()).filter(is_row).collect::<Vec<_>>()[..] {
+            [row] if self.input.is_float() => self.passes_from(vec![0, row]),
+            _ => Vec::new(),
+        }
+    }
+
+    /// Returns the passes that start at these steps.
+    fn passes_from(&self, mut starts: Vec<usize>) -> Vec<Pass> {
+        let end = self.steps.len();
         let mut names = vec![X];
         for step in &self.steps {
             if !names.contains(&step.name) {
