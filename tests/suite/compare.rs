@@ -199,7 +199,7 @@ fn right_digits_in_wrong_code_never_pass() {
         (four, format!("double x[4] = {{-{x}\n-{y}, {y}, {x}}};"), "no comma"),
         (four, format!("x = [-{x} -{y}, {y}, {x}]"), "no comma"),
         ("sample 10n -n 0..4 --type u8", "int t[] = {000, 010, 020, 030};".into(), "octal"),
-        ("sample 1/n! -n 0..4", "double c[] = {1, 1, 1/2, 1/6};".into(), "division of integers"),
+        ("sample 1/n! -n 0..4", "double c[] = {1, 1, 1/2, 1/6};".into(), "integer division"),
         ("sample n^2 -n 0..6", "n,value\n0,0\n1,1\n3,4\n2,9\n4,16\n5,25".into(), "2 wrong"),
     ] {
         expect(request, text, 1, &[fault]);
@@ -254,10 +254,7 @@ fn larger_errors_come_first_and_a_common_fault_is_said_once() {
         WEIGHTS.map(|w| format!("{:.8}", change(w.parse().unwrap()))).join(", ")
     };
     let faults: [(&dyn Fn(f64) -> f64, &str); 6] = [
-        (
-            &|w| (w / 2.0 * 1e8).floor() / 1e8,
-            "1/2 times the true value: a constant factor, and then truncated",
-        ),
+        (&|w| (w / 2.0 * 1e8).floor() / 1e8, "1/2 times the true value: a constant factor"),
         (&|w| (w * 1e8).floor() / 1e8, "truncated"),
         (&|w| -w, "wrong sign"),
         (&|w| w / 2.0, "1/2 times"),

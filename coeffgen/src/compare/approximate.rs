@@ -1,17 +1,13 @@
 //! The entries of a file as floats, which is enough to tell which entry of the table each is meant
 //! to be.
 
-use std::sync::LazyLock;
-
-use super::number::NumberReader;
+use super::number::{self, WordMeaning};
 use super::parse::{EntryId, SourceFile};
-use super::scaled_rational::ScaledRational;
+use crate::numbers::Ball;
 
 /// Magnitudes are clamped to this range, so that sums and ratios of them stay finite.
-const MAGNITUDES: (f64, f64) = (1e-300, 1e300);
-
-/// The range of the decimal exponent of a last place. The lowest gives a unit of zero.
-const UNIT_EXPONENTS: (i64, i64) = (-330, 300);
+const MIN_MAGNITUDE: f64 = 1e-300;
+const MAX_MAGNITUDE: f64 = 1e300;
 
 /// The relative error up to which a number is near a value. It allows for a rounding to `f32`, and
 /// for a few operations in that type.
@@ -21,9 +17,9 @@ pub(super) const LOOSE_TOLERANCE: f64 = 2e-3;
 
 #[derive(Clone, Copy)]
 pub(super) struct ApproximateNumber {
-    /// It is NaN for an expression or an absent entry, and infinite for a literal with no value.
+    /// It is NaN for an entry that is absent or unknown, and infinite for a literal with no value.
     pub value: f64,
-    /// About one unit in the last place.
+    /// One unit in the last place.
     pub unit: f64,
 }
 
@@ -31,69 +27,43 @@ impl ApproximateNumber {
     /// Returns how far a value may be from this number and still resemble it. That allows for its
     /// last place, but never for more than the rounding to two digits.
     pub fn tolerance(self, relative: f64) -> f64 {
-        let size = self.value.abs().min(MAGNITUDES.1);
+        let size = self.value.abs().min(MAX_MAGNITUDE);
         (relative * size).max((1.5 * self.unit).min(0.06 * size))
     }
 
+    /// Returns whether this number seems to be `value`, rounded.
+    pub fn seems_rounded(self, value: f64) -> bool {
+        (self.value - value).abs() <= (0.51 * self.unit).max(NEAR_TOLERANCE * value.abs())
+    }
+
     pub fn shows_three_digits(self) -> bool {
-        self.value.abs() >= 100.0 * self.unit
+        self.value.abs() >= 99.9 * self.unit
     }
 }
 
-/// An approximation of each entry of a file, in ten bytes.
-pub(super) struct ApproximateEntries {
-    values: Vec<f64>,
-    unit_exponents: Vec<i16>,
+/// Returns an approximation of each entry of the file.
+pub(super) fn entries(file: &SourceFile, meaning: WordMeaning) -> Vec<ApproximateNumber> {
+    let in_balls = |id: EntryId| match number::read(file.literal(id), meaning, 20) {
+        Some(number) => (clamped(&number.value), clamped(&number.unit)),
+        None => (if file.is_literal(id) { f64::INFINITY } else { f64::NAN }, 0.0),
+    };
+    let both = |id: EntryId| decimal(file.literal(id)).unwrap_or_else(|| in_balls(id));
+    file.ids().map(both).map(|(value, unit)| ApproximateNumber { value, unit }).collect()
 }
 
-impl ApproximateEntries {
-    pub fn new(file: &SourceFile, reader: &mut NumberReader) -> Self {
-        let approximate = |id: EntryId| {
-            let (value, exponent) = match decimal(file.literal(id)) {
-                Some(both) => both,
-                None if !file.is_literal(id) => (f64::NAN, i64::MIN),
-                None => reader.read(file.literal(id)).map_or((f64::INFINITY, i64::MIN), |number| {
-                    let unit = number.unit.mul_pow2(2);
-                    (
-                        clamped(&number.value),
-                        if unit.is_zero() { i64::MIN } else { unit.exponent() },
-                    )
-                }),
-            };
-            (value, exponent.clamp(UNIT_EXPONENTS.0, UNIT_EXPONENTS.1) as i16)
-        };
-        let (values, unit_exponents) = (0..file.entry_count() as EntryId).map(approximate).unzip();
-        Self { values, unit_exponents }
-    }
-
-    pub fn get(&self, id: EntryId) -> ApproximateNumber {
-        static POWERS_OF_TEN: LazyLock<Vec<f64>> = LazyLock::new(|| {
-            (UNIT_EXPONENTS.0..=UNIT_EXPONENTS.1).flat_map(|it| format!("1e{it}").parse()).collect()
-        });
-        let position = i64::from(self.unit_exponents[id as usize]) - UNIT_EXPONENTS.0;
-        ApproximateNumber {
-            value: self.values[id as usize],
-            unit: POWERS_OF_TEN[position as usize],
-        }
-    }
-}
-
-/// Returns the value of a decimal literal and the exponent of its last place, without big integers.
-pub(super) fn decimal(literal: &str) -> Option<(f64, i64)> {
+/// Returns the value and the unit of a decimal of moderate size, without the cost of big integers.
+fn decimal(literal: &str) -> Option<(f64, f64)> {
     let (significand, exponent) = literal.split_once('e').unwrap_or((literal, "0"));
-    significand.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'.' | b'-')).then_some(())?;
     let places = significand.split_once('.').map_or(0, |(_, fraction)| fraction.len());
-    let is_zero = !significand.contains(|c| matches!(c, '1'..='9'));
-    let value = clamp(literal.parse().ok()?, is_zero, literal.starts_with('-'));
-    Some((value, i64::from(exponent.parse::<i32>().ok()?) - places as i64))
+    let unit = 10f64.powi(exponent.parse::<i32>().ok()?.saturating_sub(places as i32));
+    let value = literal.parse::<f64>().ok()?;
+    (unit >= MIN_MAGNITUDE && value.abs().max(unit) <= MAX_MAGNITUDE && !value.is_nan())
+        .then_some((value, unit))
 }
 
-/// Returns the nearest float within [`MAGNITUDES`]. Only zero gives zero.
-pub(super) fn clamped(value: &ScaledRational) -> f64 {
-    clamp(value.to_f64(), value.is_zero(), value.is_negative())
-}
-
-fn clamp(value: f64, is_zero: bool, is_negative: bool) -> f64 {
-    let size = if is_zero { 0.0 } else { value.abs().clamp(MAGNITUDES.0, MAGNITUDES.1) };
-    if is_negative && !is_zero { -size } else { size }
+/// Returns the nearest float within the range of magnitudes. Only zero gives zero.
+pub(super) fn clamped(value: &Ball) -> f64 {
+    let float = value.to_f64();
+    let size = if value.is_zero() { 0.0 } else { float.abs().clamp(MIN_MAGNITUDE, MAX_MAGNITUDE) };
+    if value.midpoint_is_negative() { -size } else { size }
 }

@@ -5,19 +5,18 @@
 //! 1. [`parse`] turns the file into named arrays, and [`select`] applies `--array` and `--lines`.
 //! 2. [`matching`] finds the arrays that hold the table, and the layout of each. It compares floats
 //!    only, and decides nothing about any digit.
-//! 3. [`judge`] decides each entry in exact arithmetic, and [`report`] words the result.
+//! 3. [`judge`] decides each entry in ball arithmetic, and [`report`] words the result.
 //!
 //! The true values come from [`reference`], and [`number`] gives each literal its value.
 
 mod approximate;
-mod closed_form;
+mod evaluate;
 mod judge;
 mod matching;
 mod number;
 mod parse;
 mod reference;
 mod report;
-mod scaled_rational;
 mod select;
 #[cfg(test)]
 mod tests;
@@ -35,11 +34,18 @@ use crate::kinds;
 use crate::limits::{MAX_COMPARED_BYTES, PROGRAM_BUDGET};
 use crate::maths::Rounding;
 use crate::request::Request;
-use approximate::ApproximateEntries;
-use matching::{MatchOutcome, TableMatcher};
-use number::NumberReader;
+use approximate::ApproximateNumber;
 use parse::SourceFile;
 use reference::ReferenceTable;
+
+/// The two sides that are compared.
+#[derive(Clone, Copy)]
+struct ComparedTables<'a> {
+    file: &'a SourceFile,
+    /// An approximation of each entry of the file.
+    numbers: &'a [ApproximateNumber],
+    reference: &'a ReferenceTable,
+}
 
 /// Checks the file at `path`, which is `-` for standard input.
 pub(crate) fn file(
@@ -55,39 +61,32 @@ pub(crate) fn file(
             kind.name
         )));
     }
-    let word_bytes = match kinds::check(request, PROGRAM_BUDGET)?.outline.number.rounding() {
-        Some(Rounding::Fixed(fixed)) => Some(fixed.storage_width() as usize / 8),
-        other => other.and_then(Rounding::float_format).map(|format| format.width() as usize / 8),
+    let word_bits = match kinds::check(request, PROGRAM_BUDGET)?.outline.number.rounding() {
+        Some(Rounding::Fixed(fixed)) => Some(fixed.storage_width()),
+        other => other.and_then(Rounding::float_format).map(|format| format.width()),
     };
     let extension = path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
-    let is_standard_input = path.as_os_str() == "-";
-    let label = if is_standard_input { Path::new("standard input") } else { path };
+    let label = if path.as_os_str() == "-" { Path::new("standard input") } else { path };
     let locate = |error: Error| error.with_location(label.display());
-    let mut file =
-        match word_bytes.filter(|_| extension == "bin").map(|it| (it, read_binary(path))) {
-            Some((word_bytes, Some(bytes))) => SourceFile::parse_binary(&bytes, word_bytes),
-            _ if is_standard_input => SourceFile::parse(
-                &decode::text(Ok(std::io::stdin().lock()), label, MAX_COMPARED_BYTES)?,
-                "",
-            ),
-            _ => SourceFile::parse(
-                &decode::text(File::open(path), label, MAX_COMPARED_BYTES)?,
-                &extension,
-            ),
-        }
-        .map_err(locate)?;
-    select::apply(choice, &mut file).map_err(locate)?;
+    let words = word_bits.filter(|_| extension == "bin").and_then(|it| Some((it, binary(path)?)));
+    let file = if let Some((word_bits, bytes)) = words {
+        SourceFile::parse_binary(&bytes, word_bits as usize / 8)
+    } else if label == path {
+        SourceFile::parse(&decode::text(File::open(path), label, MAX_COMPARED_BYTES)?, &extension)
+    } else {
+        SourceFile::parse(&decode::text(Ok(std::io::stdin()), label, MAX_COMPARED_BYTES)?, "")
+    };
+    let file = file.and_then(|file| choice.apply(file)).map_err(locate)?;
     check(&mut ReferenceTable::new(request)?, file, choice, label)
 }
 
-/// Returns the bytes of a file, unless it is text or can't be read. Those cases are left to the
-/// reader of text, and so is a file that is too large.
-fn read_binary(path: &Path) -> Option<Vec<u8>> {
+/// Returns the bytes of a file, unless it is text, is too large or can't be read. Those cases are
+/// left to the reader of text.
+fn binary(path: &Path) -> Option<Vec<u8>> {
     let mut bytes = Vec::new();
     File::open(path).ok()?.take(MAX_COMPARED_BYTES + 1).read_to_end(&mut bytes).ok()?;
-    let is_text = bytes.ends_with(b"\n")
-        && str::from_utf8(&bytes)
-            .is_ok_and(|text| text.chars().all(|c| !c.is_control() || c.is_whitespace()));
+    let is_printable = |text: &str| text.chars().all(|c| !c.is_control() || c.is_whitespace());
+    let is_text = bytes.ends_with(b"\n") && str::from_utf8(&bytes).is_ok_and(is_printable);
     (!is_text && bytes.len() as u64 <= MAX_COMPARED_BYTES).then_some(bytes)
 }
 
@@ -98,18 +97,15 @@ fn check(
     choice: &ArrayChoice,
     label: &Path,
 ) -> Result<ComparisonReport> {
-    matching::trim_to_table(&mut file, reference);
-    let mut reader = NumberReader::new(reference.word_meaning());
-    let numbers = ApproximateEntries::new(&file, &mut reader);
-    let outcome = TableMatcher::new(&file, &numbers, reference, choice).run();
-    let matches = match outcome {
-        MatchOutcome::Found(matches) => matches,
-        MatchOutcome::NotFound => return Ok(report::not_found(&file, reference)),
-        MatchOutcome::Ambiguous(rivals) => {
-            return Err(report::ambiguous(&rivals, &file, reference).with_location(label.display()));
-        }
-    };
-    let verdicts = judge::all(&matches, &file, &numbers, reference, &mut reader)?;
-    let writer = report::ReportWriter { file: &file, numbers: &numbers, reference, reader };
-    Ok(writer.report(&verdicts))
+    file.arrays.iter_mut().for_each(|it| _ = matching::trim_to_request(it, &reference.table.axes));
+    let file = &file;
+    let numbers = &approximate::entries(file, reference.word_meaning);
+    let tables = ComparedTables { file, numbers, reference };
+    let matches = matching::find(file, tables, choice)
+        .map_err(|rivals| tables.ambiguity_error(&rivals).with_location(label.display()))?;
+    let mut verdict = tables.judge(&matches);
+    if reference.refine(verdict.needed_digits)? {
+        verdict = ComparedTables { file, numbers, reference }.judge(&matches);
+    }
+    Ok(ComparedTables { file, numbers, reference }.report(&matches, &verdict))
 }

@@ -19,48 +19,45 @@ impl ArrayChoice {
     pub fn lines(text: &str) -> Result<Self> {
         let number = |text: &str| text.trim().parse::<u32>().ok();
         let range = match (text.split_once("..=").or(text.split_once('-')), text.split_once("..")) {
-            (Some((first, last)), _) => number(first).zip(number(last)),
+            (Some((first, last)), _) => (number(first), number(last)),
             (None, Some((first, end))) => {
-                number(first).zip(number(end).and_then(|end| end.checked_sub(1)))
+                (number(first), number(end).and_then(|it| it.checked_sub(1)))
             }
-            (None, None) => number(text).zip(number(text)),
+            (None, None) => (number(text), number(text)),
         };
         match range {
-            Some((first, last)) if first <= last => Ok(Self::Lines(first..=last)),
+            (Some(first), Some(last)) if first <= last => Ok(Self::Lines(first..=last)),
             _ => Err(Error::refused(format!(
                 "{} is no range of lines; give the first and the last, as in 10..=20",
                 quoted(text.trim())
             ))),
         }
     }
-}
 
-/// Removes the arrays and the entries that `choice` leaves out. It is an error if none is left.
-pub(super) fn apply(choice: &ArrayChoice, file: &mut SourceFile) -> Result<()> {
-    match choice {
-        ArrayChoice::Any => {}
-        ArrayChoice::Named(name) => keep_named(name.trim(), file)?,
-        ArrayChoice::Lines(lines) => {
-            let arrays = std::mem::take(&mut file.arrays);
-            file.arrays = arrays.into_iter().filter_map(|array| clip(array, lines, file)).collect();
+    /// Removes the arrays and the entries that this choice leaves out. It is an error if none is left.
+    pub(super) fn apply(&self, mut file: SourceFile) -> Result<SourceFile> {
+        match self {
+            Self::Any => {}
+            Self::Named(name) => keep_named(name.trim(), &mut file)?,
+            Self::Lines(lines) => {
+                let mut arrays = std::mem::take(&mut file.arrays);
+                arrays.retain_mut(|array| clip(array, lines, &file));
+                file.arrays = arrays;
+            }
         }
-    }
-    if file.arrays.is_empty() {
-        let place =
-            if matches!(choice, ArrayChoice::Lines(_)) { "these lines have" } else { "it has" };
-        return Err(Error::refused(format!(
+        let place = if matches!(self, Self::Lines(_)) { "these lines have" } else { "it has" };
+        (!file.arrays.is_empty()).then_some(file).ok_or(Error::refused(format!(
             "{place} no numbers to check; those in comments, types, subscripts and other code \
              don't count"
-        )));
+        )))
     }
-    Ok(())
 }
 
 /// Keeps the arrays of this name, and those inside them. Letter case counts only if it has to.
 fn keep_named(name: &str, file: &mut SourceFile) -> Result<()> {
     let is_exact = file.arrays.iter().any(|array| array.name.as_deref() == Some(name));
     let is_meant = |own: &str| if is_exact { own == name } else { own.eq_ignore_ascii_case(name) };
-    let mut is_picked = vec![false; file.entry_count()];
+    let mut is_picked = vec![false; file.ids().len()];
     for array in file.arrays.iter().filter(|array| array.name.as_deref().is_some_and(is_meant)) {
         array.entries.iter().for_each(|&id| is_picked[id as usize] = true);
     }
@@ -72,24 +69,16 @@ fn keep_named(name: &str, file: &mut SourceFile) -> Result<()> {
     Ok(())
 }
 
-/// Returns the part of an array that is on `lines`, if that has a literal.
-fn clip(
-    mut array: SourceArray,
-    lines: &RangeInclusive<u32>,
-    file: &SourceFile,
-) -> Option<SourceArray> {
+/// Keeps the part of an array that is on `lines`, and returns whether that has a literal.
+fn clip(array: &mut SourceArray, lines: &RangeInclusive<u32>, file: &SourceFile) -> bool {
     let is_inside = |id: &EntryId| lines.contains(&file.entry(*id).line);
-    if array.entries.iter().all(is_inside) {
-        return Some(array);
+    if !array.entries.iter().all(is_inside) {
+        let is_present = |id: &EntryId| is_inside(id) && file.entry(*id).kind != EntryKind::Absent;
+        let first = array.entries.iter().position(is_present).unwrap_or(array.entries.len());
+        array.entries.drain(..first);
+        array.entries.retain(is_inside);
+        array.extents.truncate(usize::from(array.extents.len() == 1));
+        array.extents.iter_mut().for_each(|extent| extent.first += first as i64);
     }
-    let is_present = |id: &EntryId| is_inside(id) && file.entry(*id).kind != EntryKind::Absent;
-    let first = array.entries.iter().position(is_present)?;
-    let part = &array.entries[first..=array.entries.iter().rposition(is_present)?];
-    array.shape.clear();
-    match &mut array.first_subscripts[..] {
-        [only] => *only += first as i64,
-        _ => array.first_subscripts.clear(),
-    }
-    array.entries = part.iter().copied().filter(is_inside).collect();
-    array.entries.iter().any(|&id| file.is_literal(id)).then_some(array)
+    array.entries.iter().any(|&id| file.is_literal(id))
 }

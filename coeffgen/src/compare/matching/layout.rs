@@ -3,9 +3,9 @@
 
 use std::rc::Rc;
 
+use crate::axis::Axis;
 use crate::compare::reference::{ColumnPart, ReferenceColumn, ReferenceTable};
 use crate::table::ColumnRole;
-use crate::text::listed;
 
 #[derive(Clone)]
 pub(in crate::compare) struct StorageLayout {
@@ -17,27 +17,26 @@ pub(in crate::compare) struct StorageLayout {
     pub entries: Rc<[u32]>,
     pub order: RowOrder,
     pub omits_zeros: bool,
+    /// The order in words, for the report, such as `reversed, without the zeros`.
+    pub phrase: String,
 }
 
 #[derive(Clone, Copy, PartialEq)]
 pub(in crate::compare) enum RowOrder {
     Natural,
-    Reversed,
-    /// The axes are nested in this order, from the outermost.
-    Transposed(&'static [usize]),
-    /// One half of a symmetric table.
+    /// The rows are reversed, or each entry of a symmetric table is followed by its mirror image.
+    Rearranged,
+    Transposed,
+    /// One half of a symmetric table, which may be the second half of the natural order.
     Half {
-        is_upper: bool,
-        is_outwards: bool,
-        has_middle: bool,
-    },
-    /// Each entry of a symmetric table is followed by its mirror image.
-    MirrorPairs {
-        is_outwards: bool,
+        is_tail: bool,
     },
     /// The rows of a quadrature rule, in the order that the file gives its nodes.
     Arbitrary,
 }
+
+/// An order with its phrase and its entries.
+type DescribedOrder = (RowOrder, String, Vec<u32>);
 
 impl StorageLayout {
     pub fn rows(&self) -> usize {
@@ -50,56 +49,8 @@ impl StorageLayout {
 
     /// Returns the flat index of the entry at `row` of the column `self.columns[place]`.
     pub fn position(&self, place: usize, row: usize) -> usize {
-        if self.is_interleaved {
-            row * self.columns.len() + place
-        } else {
-            place * self.rows() + row
-        }
-    }
-
-    /// Returns whether it has every row, in the order in which coeffgen writes them.
-    pub fn is_natural(&self) -> bool {
-        self.order == RowOrder::Natural && !self.omits_zeros
-    }
-
-    /// Returns a phrase such as `the nodes and the weights, interleaved, reversed`.
-    pub fn describe(&self, reference: &ReferenceTable) -> String {
-        let name = |&column: &usize| format!("the {}", reference.columns[column].plural());
-        let mut phrases = vec![listed(self.columns.iter().map(name), "and")];
-        if self.columns.len() > 1 {
-            phrases.push(
-                if self.is_interleaved { "interleaved" } else { "one after the other" }.into(),
-            );
-        }
-        let direction = |is_outwards, end: &str| {
-            if is_outwards {
-                "from the middle outwards".to_owned()
-            } else {
-                format!("from the {end} inwards")
-            }
-        };
-        phrases.extend(match self.order {
-            RowOrder::Natural => (!self.omits_zeros).then(|| "in order".to_owned()),
-            RowOrder::Reversed => Some("reversed".to_owned()),
-            RowOrder::Transposed(nesting) => {
-                let axes: Vec<_> =
-                    reference.table.axes.iter().filter(|axis| axis.len > 1).collect();
-                let subscripts = nesting.iter().map(|&axis| format!("[{}]", axes[axis].name));
-                Some(format!("transposed, as {}", subscripts.collect::<String>()))
-            }
-            RowOrder::Half { is_upper, is_outwards, has_middle } => Some(format!(
-                "the {} half only, by symmetry, {}{}",
-                if is_upper { "upper" } else { "lower" },
-                direction(is_outwards, "end"),
-                if has_middle { "" } else { ", without the middle" }
-            )),
-            RowOrder::MirrorPairs { is_outwards } => {
-                Some(format!("in symmetric pairs, {}", direction(is_outwards, "ends")))
-            }
-            RowOrder::Arbitrary => Some("in an order of their own".to_owned()),
-        });
-        phrases.extend(self.omits_zeros.then(|| "without the zeros".to_owned()));
-        phrases.join(", ")
+        let (width, rows) = (self.columns.len(), self.rows());
+        if self.is_interleaved { row * width + place } else { place * rows + row }
     }
 }
 
@@ -118,13 +69,9 @@ pub(super) fn all(reference: &ReferenceTable) -> Vec<StorageLayout> {
             (2..=members.len()).flat_map(|count| members.windows(count).map(<[usize]>::to_vec));
         for list in runs.chain(members.windows(2).map(|pair| vec![pair[1], pair[0]])) {
             for single in &singles[list[0].min(list[1])] {
-                let joined = |is_interleaved| StorageLayout {
-                    columns: list.clone(),
-                    is_interleaved,
-                    ..single.clone()
-                };
-                layouts.push(joined(true));
-                layouts.extend((single.rows() > 1).then(|| joined(false)));
+                let joined = StorageLayout { columns: list.clone(), ..single.clone() };
+                let in_turn = StorageLayout { is_interleaved: false, ..joined.clone() };
+                layouts.extend([joined, in_turn].into_iter().take(single.rows()));
             }
         }
     }
@@ -136,14 +83,13 @@ fn of_one_column(position: usize, reference: &ReferenceTable) -> Vec<StorageLayo
     // The low parts have the symmetry and the zeros of the values.
     let values = reference.columns.iter().find(|it| it.origin == column.origin).unwrap_or(column);
     let count = column.len() as u32;
-    let mut orders: Vec<(RowOrder, Vec<u32>)> = vec![(RowOrder::Natural, (0..count).collect())];
+    let mut orders = vec![(RowOrder::Natural, "in order".to_owned(), (0..count).collect())];
     let is_rearrangeable = !matches!(column.part, ColumnPart::Fractions | ColumnPart::Constants);
     if is_rearrangeable {
-        orders.push((RowOrder::Reversed, (0..count).rev().collect()));
-        let shape: Vec<usize> =
-            reference.table.axes.iter().map(|axis| axis.len).filter(|&len| len > 1).collect();
-        if shape.len() > 1 && shape.iter().product::<usize>() == column.len() {
-            orders.extend(transpositions(&shape));
+        orders.push((RowOrder::Rearranged, "reversed".to_owned(), (0..count).rev().collect()));
+        let axes: Vec<&Axis> = reference.table.axes.iter().filter(|axis| axis.len > 1).collect();
+        if axes.len() > 1 && axes.iter().map(|axis| axis.len).product::<usize>() == column.len() {
+            orders.extend(transpositions(&axes));
         } else if is_symmetric(values) {
             orders.extend(symmetric_orders(count));
         }
@@ -151,18 +97,15 @@ fn of_one_column(position: usize, reference: &ReferenceTable) -> Vec<StorageLayo
     let may_omit_zeros = is_rearrangeable && values.approximate.contains(&0.0);
     let mut layouts: Vec<StorageLayout> = Vec::new();
     for omits_zeros in [false, true].into_iter().take(1 + usize::from(may_omit_zeros)) {
-        for (order, entries) in &orders {
+        for &(order, ref phrase, ref entries) in &orders {
             let is_kept = |&entry: &u32| !omits_zeros || values.approximate[entry as usize] != 0.0;
             let entries: Rc<[u32]> = entries.iter().copied().filter(is_kept).collect();
-            if !entries.is_empty() && layouts.iter().all(|other| other.entries != entries) {
-                let columns = vec![position];
-                layouts.push(StorageLayout {
-                    columns,
-                    is_interleaved: true,
-                    entries,
-                    order: *order,
-                    omits_zeros,
-                });
+            let phrase =
+                if omits_zeros { format!("{phrase}, without the zeros") } else { phrase.clone() };
+            let (columns, is_interleaved) = (vec![position], true);
+            let it = StorageLayout { columns, is_interleaved, entries, order, omits_zeros, phrase };
+            if it.rows() > 0 && layouts.iter().all(|other| other.entries != it.entries) {
+                layouts.push(it);
             }
         }
     }
@@ -181,42 +124,38 @@ fn is_symmetric(column: &ReferenceColumn) -> bool {
     values.len() > 1 && (is_even || is_odd)
 }
 
-fn symmetric_orders(count: u32) -> Vec<(RowOrder, Vec<u32>)> {
-    let mirror = |entry: u32| count - 1 - entry;
-    let mut orders = Vec::new();
-    for (start, has_middle) in [(count / 2, true), (count.div_ceil(2), false)] {
-        for (is_upper, is_outwards) in [(true, true), (true, false), (false, false), (false, true)]
-        {
-            let mut entries: Vec<u32> =
-                (start..count).map(|entry| if is_upper { entry } else { mirror(entry) }).collect();
-            if !is_outwards {
-                entries.reverse();
-            }
-            orders.push((RowOrder::Half { is_upper, is_outwards, has_middle }, entries));
-        }
+fn symmetric_orders(count: u32) -> Vec<DescribedOrder> {
+    let (mirror, mut orders) = (|entry: u32| count - 1 - entry, Vec::new());
+    let mut add = |order, name: &str, outwards: Vec<u32>, end: &str| {
+        let inwards = outwards.iter().rev().copied().collect();
+        orders.push((order, format!("{name}, from the middle outwards{end}"), outwards));
+        let order =
+            if order == RowOrder::Rearranged { order } else { RowOrder::Half { is_tail: false } };
+        orders.push((order, format!("{name}, from the end inwards{end}"), inwards));
+    };
+    for (start, end) in [(count / 2, ""), (count.div_ceil(2), ", without the middle")] {
+        let (upper, lower) = ((start..count).collect(), (start..count).map(mirror).collect());
+        add(RowOrder::Half { is_tail: true }, "the upper half only, by symmetry", upper, end);
+        add(RowOrder::Half { is_tail: false }, "the lower half only, by symmetry", lower, end);
     }
     let mut pairs: Vec<u32> = (count / 2..count).flat_map(|entry| [mirror(entry), entry]).collect();
     pairs.dedup();
-    orders.push((RowOrder::MirrorPairs { is_outwards: true }, pairs.clone()));
-    pairs.reverse();
-    orders.push((RowOrder::MirrorPairs { is_outwards: false }, pairs));
+    add(RowOrder::Rearranged, "in symmetric pairs", pairs, "");
     orders
 }
 
 /// Returns the orders with the axes nested in each other way, as Fortran and printed tables do.
-fn transpositions(shape: &[usize]) -> impl Iterator<Item = (RowOrder, Vec<u32>)> {
-    let nestings: &[&'static [usize]] = match shape.len() {
-        2 => &[&[1, 0]],
-        3 => &[&[2, 1, 0], &[0, 2, 1], &[1, 0, 2], &[1, 2, 0], &[2, 0, 1]],
-        _ => &[],
-    };
-    nestings.iter().map(|&nesting| {
-        let mut entries = vec![0];
-        for &axis in nesting {
-            let stride = shape[axis + 1..].iter().product::<usize>() as u32;
-            let run = |start: u32| (0..shape[axis] as u32).map(move |step| start + step * stride);
+fn transpositions(axes: &[&Axis]) -> impl Iterator<Item = DescribedOrder> {
+    let nestings: [&[usize]; 6] =
+        [&[1, 0], &[2, 1, 0], &[0, 2, 1], &[1, 0, 2], &[1, 2, 0], &[2, 0, 1]];
+    nestings.into_iter().filter(|nesting| nesting.len() == axes.len()).map(|nesting| {
+        let (mut phrase, mut entries) = ("transposed, as ".to_owned(), vec![0]);
+        for &at in nesting {
+            let stride = axes[at + 1..].iter().map(|axis| axis.len as u32).product::<u32>();
+            let run = |start: u32| (0..axes[at].len as u32).map(move |step| start + step * stride);
             entries = entries.into_iter().flat_map(run).collect();
+            phrase += &format!("[{}]", axes[at].name);
         }
-        (RowOrder::Transposed(nesting), entries)
+        (RowOrder::Transposed, phrase, entries)
     })
 }

@@ -2,7 +2,7 @@
 //!
 //! Each array gets its best match among the layouts. If it is longer or shorter than a layout,
 //! `alignment.rs` finds the part that they share. `choice.rs` then picks one array for each column
-//! of the table. A match may have a flaw, such as missing rows, which the judge reports.
+//! of the table. A match may have a flaw, such as missing rows, and then the file fails.
 
 mod alignment;
 mod choice;
@@ -11,29 +11,29 @@ mod names;
 mod resemblance;
 mod subscripts;
 
+use std::cell::Cell;
 use std::cmp::Reverse;
-use std::collections::BTreeSet;
+use std::ops::Deref;
 
 pub(super) use layout::StorageLayout;
 pub(super) use resemblance::Resemblance;
-pub(super) use subscripts::trim_to_table;
+pub(super) use subscripts::trim_to_request;
 
-use super::approximate::{ApproximateEntries, ApproximateNumber};
+use super::ComparedTables;
+use super::approximate::ApproximateNumber;
+use super::judge::EntryPair;
 use super::parse::{EntryId, SourceArray, SourceFile};
-use super::reference::{ColumnPart, ColumnSubject, ReferenceColumn, ReferenceTable};
+use super::reference::ReferenceColumn;
 use super::select::ArrayChoice;
 use layout::RowOrder;
 use resemblance::MatchScore;
-
-/// A longer column is graded by a sample of this many rows.
-const SAMPLE_ROWS: usize = 512;
 
 /// An array, read as a part of the table.
 #[derive(Clone)]
 pub(super) struct ArrayMatch<'a> {
     pub array: &'a SourceArray,
     /// The position in the array at which the layout begins.
-    pub start: usize,
+    start: usize,
     pub layout: StorageLayout,
     pub resemblance: Resemblance,
     score: MatchScore,
@@ -43,31 +43,30 @@ pub(super) struct ArrayMatch<'a> {
 /// What is amiss with an array as a whole.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum ArrayFlaw {
-    /// The layout has `rows` rows, and the array has fewer. `is_intended` says that the user picked
-    /// a part by its lines, which makes this no fault.
-    TooShort { rows: usize, first_missing: u32, is_intended: bool },
-    /// The array has more entries of this same table.
+    /// The layout has `rows` rows, and the array has fewer.
+    TooShort { rows: usize, first_missing: u32 },
+    /// The user has picked a run of the layout's `rows` by its lines. Only this flaw is no fault.
+    PickedPart { rows: usize },
+    /// The file goes on with entries that must be meant for this same table.
     TooLong,
     /// The array's first subscript is none that the table may start at.
     ShiftedSubscripts(i64),
+    /// The subscripts are so far apart that they can't be those of one table.
+    StraySubscript,
     /// A column of indices gives each row another entry than the one that it holds.
     ContradictsIndices,
-    /// Its rows are not in the order of the first array's.
+    /// Its rows are not those of the first array, in the same order.
     OutOfStep,
 }
 
-pub(super) enum MatchOutcome<'a> {
-    /// These arrays hold different columns.
-    Found(Vec<ArrayMatch<'a>>),
-    /// Some of these arrays hold the same column.
-    Ambiguous(Vec<ArrayMatch<'a>>),
-    NotFound,
-}
-
 impl ArrayMatch<'_> {
-    /// Returns the entry at `row` of the column `self.layout.columns[place]`.
-    pub fn id(&self, place: usize, row: usize) -> EntryId {
-        self.array.entries[self.start + self.layout.position(place, row)]
+    /// Pairs the entries of the array with those of the column `self.layout.columns[place]`.
+    pub fn pairs(&self, place: usize) -> impl Iterator<Item = EntryPair> + Clone {
+        self.layout.entries.iter().enumerate().map(move |(row, &entry)| EntryPair {
+            id: self.ids()[self.layout.position(place, row)],
+            column: self.layout.columns[place],
+            entry: entry as usize,
+        })
     }
 
     pub fn ids(&self) -> &[EntryId] {
@@ -80,10 +79,41 @@ impl ArrayMatch<'_> {
         entries[..self.start].iter().chain(&entries[self.start + self.layout.len()..]).copied()
     }
 
+    /// Returns whether nothing is wrong but perhaps the values of entries.
+    pub fn is_sound(&self) -> bool {
+        matches!(self.flaw, None | Some(ArrayFlaw::PickedPart { .. }))
+    }
+
     /// Returns whether the array has exactly the length of a complete layout.
     fn is_whole(&self) -> bool {
         self.layout.len() == self.array.entries.len()
-            && !matches!(self.flaw, Some(ArrayFlaw::TooShort { .. }))
+            && !matches!(self.flaw, Some(ArrayFlaw::TooShort { .. } | ArrayFlaw::PickedPart { .. }))
+    }
+}
+
+impl<'r> ComparedTables<'r> {
+    pub fn number(self, id: EntryId) -> ApproximateNumber {
+        self.numbers[id as usize]
+    }
+
+    /// Returns a number of the file and its true value, as floats.
+    pub fn approximate(self, pair: EntryPair) -> (ApproximateNumber, f64) {
+        (self.number(pair.id), self.reference.columns[pair.column].approximate[pair.entry])
+    }
+
+    /// Returns whether the rest of a match's array is all zeros.
+    pub fn is_padded(self, matched: &ArrayMatch) -> bool {
+        matched.other_ids().all(|id| self.number(id).value == 0.0)
+    }
+
+    /// Returns whether a match holds a column, in any form.
+    pub fn holds(self, matched: &ArrayMatch, column: usize) -> bool {
+        let subject = |column: usize| self.reference.columns[column].subject();
+        matched.layout.columns.iter().any(|&own| subject(own) == subject(column))
+    }
+
+    fn first_column(self, layout: &StorageLayout) -> &'r ReferenceColumn {
+        &self.reference.columns[layout.columns[0]]
     }
 }
 
@@ -94,181 +124,113 @@ fn best<'a>(matches: impl IntoIterator<Item = ArrayMatch<'a>>) -> Option<ArrayMa
 }
 
 pub(super) struct TableMatcher<'a, 'r> {
-    file: &'a SourceFile,
-    numbers: &'r ApproximateEntries,
-    reference: &'r ReferenceTable,
+    tables: ComparedTables<'r>,
     choice: &'r ArrayChoice,
     /// Whether the user, or the names that coeffgen gives, have picked the arrays.
     is_picked: bool,
     /// The arrays that may hold the table, the longest first.
     arrays: Vec<&'a SourceArray>,
     layouts: Vec<StorageLayout>,
+    /// The magnitudes of the true values other than zero, in ascending order.
+    magnitudes: Vec<f64>,
+    /// The number of entries that the search for alignments has looked at.
+    comparisons: Cell<usize>,
 }
 
-impl<'a, 'r> TableMatcher<'a, 'r> {
-    pub fn new(
-        file: &'a SourceFile,
-        numbers: &'r ApproximateEntries,
-        reference: &'r ReferenceTable,
-        choice: &'r ArrayChoice,
-    ) -> Self {
-        let layouts = layout::all(reference);
-        let own_arrays = names::own_arrays(file, reference);
-        let is_picked = own_arrays.is_some() || !matches!(choice, ArrayChoice::Any);
-        let mut arrays = own_arrays.unwrap_or_else(|| file.arrays.iter().collect());
-        arrays.sort_by_key(|array| (Reverse(array.entries.len()), array.name.is_none()));
-        Self { file, numbers, reference, choice, is_picked, arrays, layouts }
-    }
+/// The arrays that hold the table, which may be none. If several hold one column, they are the error.
+type MatchResult<'a> = Result<Vec<ArrayMatch<'a>>, Vec<ArrayMatch<'a>>>;
 
-    pub fn run(mut self) -> MatchOutcome<'a> {
-        let mut candidates = self.candidates();
-        // Weights can't be told apart by their values, so they take the order of the nodes.
-        let is_shuffled =
-            |it: &&ArrayMatch| it.layout.order == RowOrder::Arbitrary && it.layout.columns == [0];
-        if let Some(nodes) = candidates.iter().find(is_shuffled) {
-            let columns = &self.reference.columns;
-            let others =
-                (1..columns.len()).filter(|&column| columns[column].len() == nodes.layout.rows());
-            self.layouts.extend(
-                others
-                    .map(|column| StorageLayout { columns: vec![column], ..nodes.layout.clone() }),
-            );
-            candidates = self.candidates();
-        }
-        self.choose(candidates)
+/// Finds the table in `file`, which is that of `tables`.
+pub(super) fn find<'a>(
+    file: &'a SourceFile,
+    tables: ComparedTables,
+    choice: &ArrayChoice,
+) -> MatchResult<'a> {
+    let own_arrays = names::own_arrays(file, &tables.reference.table);
+    let values = tables.reference.columns.iter().flat_map(|column| &column.approximate);
+    let mut matcher = TableMatcher {
+        tables,
+        choice,
+        is_picked: own_arrays.is_some() || !matches!(choice, ArrayChoice::Any),
+        arrays: own_arrays.unwrap_or_else(|| file.arrays.iter().collect()),
+        layouts: layout::all(tables.reference),
+        magnitudes: values.map(|value| value.abs()).filter(|&size| size > 0.0).collect(),
+        comparisons: Cell::new(0),
+    };
+    matcher.magnitudes.sort_unstable_by(f64::total_cmp);
+    matcher.arrays.sort_by_key(|array| (Reverse(array.entries.len()), array.name.is_none()));
+    let mut candidates = matcher.candidates();
+    // Weights can't be told apart by their values, so they take the order of the nodes.
+    let is_shuffled =
+        |it: &&ArrayMatch| it.layout.order == RowOrder::Arbitrary && it.layout.columns == [0];
+    if let Some(nodes) = candidates.iter().find(is_shuffled).map(|nodes| &nodes.layout) {
+        let columns = &tables.reference.columns;
+        let others = (1..columns.len()).filter(|&column| columns[column].len() == nodes.rows());
+        let with_order = |column| StorageLayout { columns: vec![column], ..nodes.clone() };
+        matcher.layouts.extend(others.map(with_order));
+        candidates = matcher.candidates();
     }
+    matcher.choose(candidates)
+}
 
+impl<'r> Deref for TableMatcher<'_, 'r> {
+    type Target = ComparedTables<'r>;
+
+    fn deref(&self) -> &Self::Target {
+        &self.tables
+    }
+}
+
+impl<'a> TableMatcher<'a, '_> {
     /// Returns the best match of each array that resembles the table at all.
     fn candidates(&self) -> Vec<ArrayMatch<'a>> {
-        let (mut candidates, mut found) = (Vec::new(), BTreeSet::new());
-        let mut is_matched = vec![false; self.file.entry_count()];
-        let mut aligner = alignment::ArrayAligner::new(self);
-        for &array in &self.arrays {
+        let mut is_matched = vec![false; self.numbers.len()];
+        let candidate = |&array: &&'a SourceArray| {
             // The rows and the columns of a matrix that matches need no look of their own.
-            if array.entries.iter().all(|&id| is_matched[id as usize]) {
-                continue;
-            }
+            array.entries.iter().find(|&&id| !is_matched[id as usize])?;
             let whole = self.match_whole(array);
-            if let Some(whole) = whole.as_ref().filter(|it| it.resemblance == Resemblance::Near) {
+            if whole.as_ref().is_some_and(|whole| whole.resemblance == Resemblance::Near) {
                 array.entries.iter().for_each(|&id| is_matched[id as usize] = true);
-                found.extend(self.subjects(whole));
-                candidates.push(whole.clone());
-                continue;
+                return whole;
             }
-            let is_complete = self.reference.columns.iter().all(|it| found.contains(&it.subject()));
-            candidates.extend(
-                match (whole, if is_complete { None } else { aligner.align(array) }) {
-                    (Some(whole), Some(part)) if self.is_meant_as_whole(&whole, &part) => {
-                        Some(ArrayMatch {
-                            resemblance: whole.resemblance.min(Resemblance::Loose),
-                            ..whole
-                        })
-                    }
-                    (_, Some(part)) => Some(part),
-                    (whole, None) => whole.filter(|whole| whole.resemblance <= Resemblance::Loose),
-                },
-            );
-        }
-        candidates
-    }
-
-    /// Returns whether an array that has room for just the `whole` table is meant to hold it, though
-    /// only a `part` of it is right. Zeros after one column are padding, and not a second column.
-    fn is_meant_as_whole(&self, whole: &ArrayMatch, part: &ArrayMatch) -> bool {
-        let is_padded = part.flaw.is_none()
-            && part.layout.len() < whole.layout.len()
-            && part.other_ids().all(|id| self.numbers.get(id).value == 0.0);
-        let has_all_rows = whole.layout.rows() == self.first_column(&whole.layout).len();
-        whole.score.evidence >= part.score.evidence
-            && ((has_all_rows && whole.layout.columns == part.layout.columns)
-                || (whole.resemblance <= Resemblance::Loose && !is_padded))
+            match (whole, self.align(array)) {
+                (Some(whole), Some(part)) if self.is_meant_as_whole(&whole, &part) => {
+                    Some(ArrayMatch { resemblance: Resemblance::Loose, ..whole })
+                }
+                (whole, part) => part.or(whole.filter(|it| it.resemblance == Resemblance::Loose)),
+            }
+        };
+        self.arrays.iter().filter_map(candidate).collect()
     }
 
     /// Returns the best match among the layouts that have the array's length.
     fn match_whole(&self, array: &'a SourceArray) -> Option<ArrayMatch<'a>> {
         let layouts = self.layouts.iter().filter(|layout| layout.len() == array.entries.len());
-        let shuffled = layouts.clone().filter_map(|layout| self.in_order_of_nodes(array, layout));
+        let shuffled = layouts.clone().filter_map(|layout| self.shuffled(array, layout));
         best(layouts.cloned().chain(shuffled).map(|layout| self.grade(array, 0, layout)))
     }
 
-    /// Grades the reading of `array` from `start` on in `layout`.
-    fn grade(&self, array: &'a SourceArray, start: usize, layout: StorageLayout) -> ArrayMatch<'a> {
-        let (resemblance, score) = (Resemblance::Near, MatchScore::default());
-        let mut graded = ArrayMatch { array, start, layout, resemblance, score, flaw: None };
-        let (rows, mut has_near_column) = (graded.layout.rows(), false);
-        // The sample is uneven, because every other entry may be zero.
-        let sampled_row = |step: usize| {
-            if rows <= SAMPLE_ROWS { step } else { (step * rows / SAMPLE_ROWS + step % 3) % rows }
-        };
-        for place in 0..graded.layout.columns.len() {
-            let column = &self.reference.columns[graded.layout.columns[place]];
-            let pair = |row| {
-                (self.numbers.get(graded.id(place, row)), graded.layout.entries[row] as usize)
-            };
-            let numbers: Vec<_> = (0..rows.min(SAMPLE_ROWS)).map(sampled_row).map(pair).collect();
-            let (mut resemblance, mut score) = resemblance::grade(&numbers, column);
-            let is_named = names::is_named_for(array, column);
-            score.hints += usize::from(is_named);
-            // The names of the constants, such as `log(2)`, read as their values do.
-            let may_be_names = column.part == ColumnPart::Constants && !is_named;
-            let is_stray_zero = |&(number, entry): &(ApproximateNumber, usize)| {
-                number.value == 0.0 && column.approximate[entry].abs() > number.unit
-            };
-            if may_be_names || (graded.layout.omits_zeros && numbers.iter().any(is_stray_zero)) {
-                resemblance = Resemblance::Unlike;
-            }
-            has_near_column |= resemblance == Resemblance::Near;
-            graded.resemblance = graded.resemblance.max(resemblance);
-            graded.score += score;
-        }
-        // What stands in the same rows as a right column is meant to be its partner.
-        if has_near_column && (graded.layout.is_interleaved || rows <= 2) {
-            graded.resemblance = graded.resemblance.min(Resemblance::Loose);
-        }
-        graded.flaw = self.subscript_flaw(&graded);
-        graded.score.hints += usize::from(graded.flaw.is_none());
-        graded
+    /// Returns whether an array that has room for just the `whole` table is meant to hold it, though
+    /// only a `part` of it is right. Zeros after one column are padding, and not a second column.
+    fn is_meant_as_whole(&self, whole: &ArrayMatch, part: &ArrayMatch) -> bool {
+        let is_padded = part.flaw.is_none() && self.is_padded(part);
+        let has_all_rows = whole.layout.rows() == self.first_column(&whole.layout).len();
+        whole.score.evidence >= part.score.evidence
+            && ((has_all_rows && whole.layout.columns == part.layout.columns)
+                || (whole.resemblance == Resemblance::Loose && !is_padded))
     }
 
-    /// Rearranges a layout of a rule, so that each number is taken for the nearest node that is left.
-    /// If the array is too short for the layout, the result has fewer rows.
-    fn in_order_of_nodes(
-        &self,
-        array: &SourceArray,
-        layout: &StorageLayout,
-    ) -> Option<StorageLayout> {
-        (self.reference.is_rule() && layout.is_natural()).then_some(())?;
+    /// Rearranges a layout of a rule, so that the array's nth smallest node is taken for the rule's.
+    fn shuffled(&self, array: &SourceArray, layout: &StorageLayout) -> Option<StorageLayout> {
+        let is_natural = layout.order == RowOrder::Natural && !layout.omits_zeros;
+        (self.reference.is_rule() && is_natural).then_some(())?;
         let place = layout.columns.iter().position(|&column| column == 0)?;
-        let nodes = &self.reference.columns[0].approximate;
-        let nearest = |row: usize| {
-            let value = self.numbers.get(array.entries[layout.position(place, row)]).value;
-            let above = nodes.partition_point(|&node| node < value).min(nodes.len() - 1);
-            let distance = |node: usize| (nodes[node] - value).abs();
-            let node =
-                if above > 0 && distance(above - 1) < distance(above) { above - 1 } else { above };
-            (distance(node), row, node)
-        };
-        let rows = nodes.len().min(array.entries.len() / layout.columns.len());
-        let mut claims: Vec<_> = (0..rows).map(nearest).collect();
-        claims.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let (mut entries, mut is_free) = (vec![None; rows], vec![true; nodes.len()]);
-        for (_, row, node) in claims {
-            entries[row] = std::mem::take(&mut is_free[node]).then_some(node as u32);
-        }
-        let mut unclaimed = (0..nodes.len() as u32).filter(|&node| is_free[node as usize]);
-        let entries = entries.into_iter().map(|entry| entry.or_else(|| unclaimed.next()));
-        Some(StorageLayout {
-            entries: entries.collect::<Option<_>>()?,
-            order: RowOrder::Arbitrary,
-            ..layout.clone()
-        })
-    }
-
-    fn first_column(&self, layout: &StorageLayout) -> &'r ReferenceColumn {
-        &self.reference.columns[layout.columns[0]]
-    }
-
-    fn subjects(&self, candidate: &ArrayMatch) -> BTreeSet<ColumnSubject> {
-        candidate.layout.columns.iter().map(|&it| self.reference.columns[it].subject()).collect()
+        let node = |row| self.number(array.entries[layout.position(place, row)]).value;
+        let mut rows: Vec<usize> = (0..layout.rows()).collect();
+        rows.sort_by(|&a, &b| node(a).total_cmp(&node(b)));
+        let (mut entries, order) = (vec![0; rows.len()], RowOrder::Arbitrary);
+        (0..).zip(rows).for_each(|(entry, row)| entries[row] = entry);
+        let phrase = "in an order of their own".into();
+        Some(StorageLayout { entries: entries.into(), order, phrase, ..layout.clone() })
     }
 }

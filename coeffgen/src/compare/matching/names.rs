@@ -4,8 +4,8 @@
 //! small that their values could be there by chance.
 
 use crate::compare::parse::{SourceArray, SourceFile};
-use crate::compare::reference::{ColumnPart, ReferenceColumn, ReferenceTable};
-use crate::table::ColumnRole;
+use crate::compare::reference::{ColumnPart, ReferenceColumn};
+use crate::table::{ColumnRole, Table};
 
 /// A table of up to this many rows may turn up anywhere by chance, and one wrong number hides it.
 pub(super) const FEW_ROWS: usize = 4;
@@ -38,11 +38,7 @@ pub(super) fn is_named_for(array: &SourceArray, column: &ReferenceColumn) -> boo
 
 /// For a very small table, returns the arrays that are named as coeffgen names them, if the file has
 /// them all. The other numbers in coeffgen's files, such as the shape, could pass for such a table.
-pub(super) fn own_arrays<'a>(
-    file: &'a SourceFile,
-    reference: &ReferenceTable,
-) -> Option<Vec<&'a SourceArray>> {
-    let table = &reference.table;
+pub(super) fn own_arrays<'a>(file: &'a SourceFile, table: &Table) -> Option<Vec<&'a SourceArray>> {
     (table.row_count() <= FEW_ROWS).then_some(())?;
     let holds = |array: &SourceArray, role: ColumnRole| {
         let name = lower_case_name(array);
@@ -53,9 +49,8 @@ pub(super) fn own_arrays<'a>(
             || lower_case_name(array).ends_with("constants")
     };
     let has_all = table.columns.iter().all(|column| {
-        file.arrays
-            .iter()
-            .any(|array| holds(array, column.role) && array.entries.len() >= column.values.len())
+        let is_long_enough = |array: &SourceArray| array.entries.len() >= column.values.len();
+        file.arrays.iter().any(|array| holds(array, column.role) && is_long_enough(array))
     });
     has_all.then(|| file.arrays.iter().filter(is_own).collect())
 }

@@ -9,9 +9,9 @@
 //! table. This stage knows nothing of the table, and does not compute the value of any entry.
 
 mod code;
-mod comments;
 mod elements;
 mod grid;
+mod language;
 mod latex;
 mod literal;
 mod memory;
@@ -20,10 +20,11 @@ mod row;
 mod tests;
 mod token;
 
+use std::ops::Range;
 use std::rc::Rc;
 
-use comments::SourceDialect;
-pub(super) use literal::{is_integer, sized_literal};
+use language::SourceLanguage;
+pub(super) use literal::{is_integer, split_word};
 
 use crate::error::{Error, Result};
 
@@ -33,6 +34,15 @@ const MAX_TOKENS: usize = 12_000_000;
 
 /// Past this many arrays, further ones of one or two entries are dropped, to save memory.
 const MANY_ARRAYS: usize = 1 << 18;
+
+/// Returns a regular expression that is compiled at its first use. Its white space is ignored.
+macro_rules! regex {
+    ($pattern:literal) => {{
+        static COMPILED: std::sync::OnceLock<regex_lite::Regex> = std::sync::OnceLock::new();
+        COMPILED.get_or_init(|| regex_lite::Regex::new(concat!("(?x)", $pattern)).expect($pattern))
+    }};
+}
+pub(super) use regex;
 
 /// The position of an entry in its [`SourceFile`].
 pub(super) type EntryId = u32;
@@ -50,7 +60,6 @@ pub(super) struct SourceFile {
     pub thousands_separator: Option<(u32, char)>,
 }
 
-/// One entry of an array.
 #[derive(Clone, Copy)]
 pub(super) struct SourceEntry {
     /// Where its literal ends in `SourceFile::literals`.
@@ -60,18 +69,18 @@ pub(super) struct SourceEntry {
     pub defect: Option<CodeDefect>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) enum EntryKind {
-    /// A number, or what stands in place of one, such as `NaN` or the nothing in an empty cell.
+    /// A number, a formula, or what stands in place of one, such as `NaN` or an empty cell.
     Literal,
-    /// An expression, such as `sqrt(0.6)`, which only keeps its place.
-    Expression,
+    /// An expression whose value the file does not give, such as `sqrt(a)`.
+    Unknown,
     /// A subscript that the file skips.
     Absent,
 }
 
 /// A reason why a compiler reads an entry otherwise than a person does.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) enum CodeDefect {
     /// A negative number has no comma before it, so it is subtracted from the previous one.
     MissingComma,
@@ -80,10 +89,8 @@ pub(super) enum CodeDefect {
     Octal,
     /// The entry replaces another that has the same subscripts.
     RepeatedSubscript,
-    /// The entry begins an initialiser whose array is later assigned to, at a place outside it.
+    /// The entry is in an initialiser, and its array is later assigned to.
     ChangedLater,
-    /// The subscript is so far from the others that they can't form one table.
-    StraySubscript,
 }
 
 /// A list of entries that may hold a table.
@@ -93,53 +100,63 @@ pub(super) struct SourceArray {
     /// The entries in row-major order. If the file gives subscripts, they decide that order, and
     /// each one that is skipped has an [`EntryKind::Absent`] entry.
     pub entries: Vec<EntryId>,
-    /// The lowest value of each explicit subscript that varies. It is empty for a plain list.
-    pub first_subscripts: Vec<i64>,
-    /// The number of values that each of those subscripts spans.
-    pub shape: Vec<usize>,
-    /// The heading of the column that the subscripts come from, if there is just one.
+    /// The explicit subscripts that vary. A plain list has none.
+    pub extents: Vec<SubscriptExtent>,
+    /// Whether the subscripts are too far apart for their gaps to be filled in.
+    pub is_scattered: bool,
+    /// The headings of the columns that the subscripts come from.
     pub index_heading: Option<Rc<str>>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct SubscriptExtent {
+    /// Its place among the subscripts, its lowest value, and the number of values that it spans.
+    position: usize,
+    pub first: i64,
+    pub len: usize,
+}
+
+impl SourceArray {
+    /// Returns an empty array. An empty name is none.
+    fn named(name: &str) -> Self {
+        Self { name: (!name.is_empty()).then(|| name.into()), ..Self::default() }
+    }
 }
 
 impl SourceFile {
     /// Parses `text`, which has LF line ends. The file's `extension` is in lower case, and may be
     /// empty. The only error is a file with too many tokens.
     pub fn parse(text: &str, extension: &str) -> Result<Self> {
-        let dialect = SourceDialect::detect(text, extension);
-        let code = comments::remove(text, dialect);
-        check_size(count_tokens(&code))?;
-        let mut file = Self::default();
-        if dialect.is_latex {
-            latex::parse(&code, &mut file);
-        } else if memory::is_memory_file(text, &code, extension) {
-            memory::parse(&code, &mut file);
-        } else {
-            code::parse(&code, dialect, &mut file);
-        }
-        Ok(file)
+        let language = SourceLanguage::detect(text, extension);
+        let code = language.remove_comments(text);
+        // A token is a run of letters, digits, points and minus signs, or any other mark.
+        let is_word = |byte: u8| byte.is_ascii_alphanumeric() || b".-".contains(&byte);
+        let tokens = code.as_bytes().chunk_by(|&a, &b| is_word(a) && is_word(b) || b == b' ');
+        check_size(tokens.count())?;
+        Ok(match language {
+            SourceLanguage::Latex => latex::parse(&code),
+            _ if memory::is_memory_file(text, &code, extension) => memory::parse(&code),
+            _ => code::parse(&code, language),
+        })
     }
 
     /// Reads little-endian words with no header. Word n counts as being on line n + 1.
     pub fn parse_binary(bytes: &[u8], word_bytes: usize) -> Result<Self> {
-        check_size(bytes.len() / word_bytes)?;
+        check_size(2 * bytes.len() / word_bytes)?;
         if !bytes.len().is_multiple_of(word_bytes) {
             return Err(Error::refused(format!(
                 "its length is no multiple of the type's {word_bytes} bytes; give its --type"
             )));
         }
-        let mut file = Self::default();
-        let words = (1..).zip(bytes.chunks(word_bytes)).map(|(line, word)| {
-            let digits = word.iter().rev().flat_map(|byte| [byte >> 4, byte & 15]);
-            let digits = digits.filter_map(|digit| char::from_digit(digit.into(), 16));
-            file.push_literal(&"0x".chars().chain(digits).collect::<String>(), line)
-        });
-        let entries = words.collect();
-        file.add_list(None, entries);
-        Ok(file)
+        let mut text = String::new();
+        for word in bytes.chunks(word_bytes) {
+            text.extend(word.iter().rev().map(|byte| format!("{byte:02x}")).chain(["\n".into()]));
+        }
+        Ok(memory::parse(&text))
     }
 
-    pub fn entry_count(&self) -> usize {
-        self.entries.len()
+    pub fn ids(&self) -> Range<EntryId> {
+        0..self.entries.len() as EntryId
     }
 
     pub fn entry(&self, id: EntryId) -> SourceEntry {
@@ -156,15 +173,31 @@ impl SourceFile {
         self.entry(id).kind == EntryKind::Literal
     }
 
-    fn push(&mut self, kind: EntryKind, literal: &str, line: u32) -> EntryId {
-        self.literals += literal;
-        let end = self.literals.len() as u32;
-        self.entries.push(SourceEntry { end, line, kind, defect: None });
-        self.entries.len() as EntryId - 1
+    /// Returns the first and the last line that some entries are on.
+    pub fn lines(&self, ids: &[EntryId]) -> (u32, u32) {
+        let lines = || ids.iter().map(|&id| self.entry(id).line);
+        (lines().min().unwrap_or(0), lines().max().unwrap_or(0))
     }
 
-    fn push_literal(&mut self, literal: &str, line: u32) -> EntryId {
-        self.push(EntryKind::Literal, literal, line)
+    /// Returns a filter that accepts a list of entries unless it overlaps one that it has accepted.
+    pub fn overlap_filter(&self) -> impl FnMut(&[EntryId]) -> bool + use<> {
+        let mut is_taken = vec![false; self.entries.len()];
+        move |ids| {
+            let is_new = ids.iter().all(|&id| !is_taken[id as usize]);
+            ids.iter().for_each(|&id| is_taken[id as usize] |= is_new);
+            is_new
+        }
+    }
+
+    fn push(&mut self, kind: EntryKind, literal: &str, line: u32) -> EntryId {
+        self.literals += literal;
+        self.entries.push(SourceEntry {
+            end: self.literals.len() as u32,
+            line,
+            kind,
+            defect: None,
+        });
+        self.entries.len() as EntryId - 1
     }
 
     fn mark(&mut self, id: EntryId, defect: CodeDefect) {
@@ -180,29 +213,19 @@ impl SourceFile {
     }
 
     /// Adds an array that has no explicit subscripts.
-    fn add_list(&mut self, name: Option<&str>, entries: Vec<EntryId>) {
-        self.add_array(SourceArray { name: name.map(Rc::from), entries, ..SourceArray::default() });
+    fn add_list(&mut self, name: &str, entries: Vec<EntryId>) {
+        self.add_array(SourceArray { entries, ..SourceArray::named(name) });
     }
 }
 
 fn check_size(tokens: usize) -> Result<()> {
-    if tokens > MAX_TOKENS {
-        return Err(Error::refused(format!(
-            "it has more than {} million numbers and punctuation marks; check a part at a time",
-            MAX_TOKENS / 1_000_000
-        )));
-    }
-    Ok(())
+    (tokens <= MAX_TOKENS).then_some(()).ok_or(Error::refused(format!(
+        "it has more than {} million numbers and punctuation marks; check a part at a time",
+        MAX_TOKENS / 1_000_000
+    )))
 }
 
-/// Counts the runs of letters, digits and points, and all other characters but white space.
-fn count_tokens(code: &str) -> usize {
-    let (mut count, mut previous) = (0, b' ');
-    let is_word = |byte: u8| byte.is_ascii_alphanumeric() || byte == b'.';
-    for byte in code.bytes() {
-        let continues = is_word(byte) && (is_word(previous) || previous == b'-');
-        count += usize::from(!continues && byte != b' ' && (byte != b'\n' || previous == b'\n'));
-        previous = byte;
-    }
-    count
+/// Returns whether `word` is in a list that is separated by spaces, in any letter case.
+fn is_among(words: &str, word: &str) -> bool {
+    words.split(' ').any(|listed| listed.eq_ignore_ascii_case(word))
 }

@@ -1,25 +1,18 @@
 //! Splits code into statements of tokens, in which each pair of brackets is one nested token.
 //!
-//! One lexer serves all languages. It runs after the comments are removed. Each number becomes an
-//! entry of the file at once, and the parser decides later whether it belongs to an array.
+//! One lexer serves all languages. It runs after the comments are removed.
 
-use super::comments::{self, CONTINUED};
-use super::literal::{self, NumberSyntax};
-use super::{EntryId, SourceFile};
+use super::language::{CONTINUED, string_length};
+use super::{literal, regex};
+use SourceToken::*;
 
 /// Brackets that are nested deeper than this count as operators, which bounds the recursion.
 const MAX_DEPTH: usize = 40;
 
-/// The longest list of generic arguments, such as `<double, 7>`, that is recognised.
-const MAX_GENERIC_BYTES: usize = 120;
-
-#[derive(Debug, PartialEq)]
+#[derive(PartialEq)]
 pub(super) enum SourceToken<'a> {
-    /// A number with its sign.
-    Number {
-        id: EntryId,
-        is_quoted: bool,
-    },
+    /// The literal of a number with its sign, or of a string that has one, and its line.
+    Number(Box<str>, u32),
     /// A name, or a string that is not a number, and its line.
     Word(&'a str, u32),
     Group(Box<TokenGroup<'a>>),
@@ -38,225 +31,189 @@ pub(super) enum SourceToken<'a> {
 }
 
 /// A pair of brackets and what is between them.
-#[derive(Debug, PartialEq)]
+#[derive(PartialEq)]
 pub(super) struct TokenGroup<'a> {
     /// `(`, `[` or `{`. Fortran's `(/` counts as `[`.
     pub bracket: u8,
     pub tokens: Vec<SourceToken<'a>>,
-    pub line: u32,
     /// Whether there is no space before the opening bracket.
     pub is_attached: bool,
 }
 
-#[derive(Clone)]
+pub(super) type Tokens<'a> = [SourceToken<'a>];
+
+impl<'a> SourceToken<'a> {
+    /// Returns the text of a word, and an empty text for any other token.
+    pub fn word(&self) -> &'a str {
+        if let Word(word, _) = self { word } else { "" }
+    }
+
+    pub fn integer(&self) -> Option<i64> {
+        if let Number(literal, _) = self { literal::integer_value(literal) } else { None }
+    }
+
+    pub fn is_real(&self) -> bool {
+        matches!(self, Number(literal, _) if literal.contains('.'))
+    }
+}
+
+impl TokenGroup<'_> {
+    /// Returns whether these are braces that hold statements, and not the items of a list.
+    pub fn is_block(&self) -> bool {
+        let assigns = self.tokens.windows(3).any(|it| matches!(it, [Word(..), Group(_), Assign]));
+        self.bracket == b'{' && (assigns || self.tokens.contains(&Semicolon))
+    }
+}
+
+/// Splits tokens at their commas.
+pub(super) fn items<'t, 'a>(tokens: &'t Tokens<'a>) -> impl Iterator<Item = &'t Tokens<'a>> {
+    tokens.split(|token| *token == Comma).filter(|item| !item.is_empty())
+}
+
+/// Returns the line of the first number or word.
+pub(super) fn first_line(tokens: &Tokens) -> u32 {
+    let line = |token: &SourceToken| match token {
+        Number(_, line) | Word(_, line) => *line,
+        Group(group) => first_line(&group.tokens),
+        _ => 0,
+    };
+    tokens.iter().map(line).find(|&line| line > 0).unwrap_or(0)
+}
+
 pub(super) struct SourceLexer<'a> {
-    text: &'a str,
-    offset: usize,
+    /// The text that is still to be read, and the byte before it.
+    pub rest: &'a str,
+    pub previous: Option<u8>,
     pub line: u32,
-    pub syntax: NumberSyntax,
 }
 
 impl<'a> SourceLexer<'a> {
-    pub fn new(text: &'a str, syntax: NumberSyntax) -> Self {
-        Self { text, offset: 0, line: 1, syntax }
-    }
-
-    fn rest(&self) -> &'a str {
-        &self.text[self.offset..]
-    }
-
-    /// Returns the next line with its line break, or `None` at the end of the text.
-    pub fn next_line(&self) -> Option<&'a str> {
-        self.rest().split_inclusive('\n').next()
-    }
-
     pub fn advance(&mut self, length: usize) {
-        let is_break = |&byte: &u8| byte == b'\n' || byte == CONTINUED as u8;
-        self.line += self.rest().bytes().take(length).filter(is_break).count() as u32;
-        self.offset += length;
+        let (read, rest) = self.rest.split_at(length);
+        self.line += read.matches(['\n', CONTINUED]).count() as u32;
+        (self.rest, self.previous) = (rest, read.bytes().next_back().or(self.previous));
     }
 
-    /// Reads up to the end of a line at which all brackets are closed and nothing is continued.
-    pub fn logical_line(&mut self, file: &mut SourceFile) -> Vec<SourceToken<'a>> {
-        self.tokens(0, file)
-    }
-
-    /// Reads up to a closing bracket, or at depth 0 to the end of the logical line.
-    fn tokens(&mut self, depth: usize, file: &mut SourceFile) -> Vec<SourceToken<'a>> {
-        use SourceToken::{Assign, Group, Newline, Number, Word};
-        // A `data` statement, in which a slash is no fraction bar, assigns without an equals sign.
-        let (mut tokens, mut assigns) = (Vec::new(), self.syntax.has_no_fractions);
+    /// Reads up to a closing bracket. At depth 0 it reads up to the end of a line at which all
+    /// brackets are closed and nothing is continued.
+    pub fn tokens(&mut self, depth: usize) -> Vec<SourceToken<'a>> {
+        let (mut tokens, mut is_in_value) = (Vec::new(), depth > 0);
         loop {
-            let start = self.offset;
+            let unread = self.rest.len();
             self.skip_space();
-            let (is_attached, line) = (self.offset == start, self.line);
-            match self.rest().as_bytes() {
-                [] => break,
+            let is_attached = self.rest.len() == unread;
+            match self.rest.as_bytes() {
+                [] => return tokens,
                 [b'\n', ..] => {
                     self.advance(1);
-                    match self.continues(&tokens, depth > 0 || assigns, depth > 0) {
-                        true => {}
-                        false if depth == 0 => break,
-                        false => tokens.push(Newline),
+                    let brace_follows = self.rest.trim_start_matches([' ', '\t']).starts_with('{');
+                    let is_continued = match &tokens[..] {
+                        // A spreadsheet pads a title with empty cells.
+                        [.., Comma, Comma] => false,
+                        [.., Assign | Comma | Operator(b'+' | b'-' | b'*')] => is_in_value,
+                        [.., Colon | Operator(b'/')] => depth > 0,
+                        // The brace of `double x[7]` may stand on the next line.
+                        [.., Word(..), Group(group)] => group.bracket == b'[' && brace_follows,
+                        [.., Word(..)] => brace_follows,
+                        _ => false,
+                    };
+                    if !is_continued && depth == 0 {
+                        return tokens;
                     }
+                    tokens.extend((!is_continued).then_some(Newline));
                 }
                 bytes @ ([b')' | b']' | b'}', ..] | [b'/', b')', ..]) => {
                     self.advance(if bytes[0] == b'/' { 2 } else { 1 });
                     // A fragment may close brackets that it has not opened.
                     if depth > 0 {
-                        break;
+                        tokens.shrink_to_fit();
+                        return tokens;
                     }
                 }
                 bytes @ [first @ (b'(' | b'[' | b'{'), ..] if depth < MAX_DEPTH => {
-                    let is_constructor = bytes.starts_with(b"(/");
-                    self.advance(if is_constructor { 2 } else { 1 });
-                    let bracket = if is_constructor { b'[' } else { *first };
-                    let mut inner = self.tokens(depth + 1, file);
-                    inner.shrink_to_fit();
-                    let group = TokenGroup { bracket, tokens: inner, line, is_attached };
+                    let bracket = if bytes.starts_with(b"(/") { b'[' } else { *first };
+                    self.advance(if bracket == *first { 1 } else { 2 });
+                    let group = TokenGroup { bracket, tokens: self.tokens(depth + 1), is_attached };
                     tokens.push(Group(Box::new(group)));
                 }
                 bytes => {
                     // In `[1 -2]` the sign belongs to the number. In `1 - 2` and `1-2` it does not.
-                    let is_infix =
-                        matches!(tokens.last(), Some(Number { .. } | Word(..) | Group(_)))
-                            && matches!(bytes[0], b'+' | b'-')
-                            && (is_attached || bytes.get(1) == Some(&b' '));
-                    let operand = if is_infix { None } else { self.operand(file) };
+                    let is_infix = matches!(tokens.last(), Some(Number(..) | Word(..) | Group(_)))
+                        && matches!(bytes[0], b'+' | b'-')
+                        && (is_attached || bytes.get(1) == Some(&b' '));
+                    let operand = if is_infix { None } else { self.operand() };
                     let (length, token) = operand.unwrap_or_else(|| punctuation(bytes));
-                    assigns |= token == Assign;
+                    is_in_value |= matches!(token, Assign | Operator(b'/'));
                     self.advance(length);
-                    tokens.push(token);
+                    // An attribute must not be taken for the name that is declared.
+                    let word = token.word();
+                    let is_attribute = word.starts_with("__")
+                        || ["PROGMEM", "ALIGN", "_ATTR"].iter().any(|it| word.contains(it));
+                    tokens.extend((!is_attribute).then_some(token));
                 }
             }
-        }
-        tokens
-    }
-
-    /// Returns whether the line break that has just been read is only white space.
-    fn continues(&self, tokens: &[SourceToken], is_in_value: bool, is_nested: bool) -> bool {
-        use SourceToken::{Assign, Colon, Comma, Group, Operator, Word};
-        let next = self.rest().trim_start_matches([' ', '\t']);
-        match tokens {
-            // A spreadsheet pads a title with empty cells.
-            [.., Comma, Comma] => false,
-            [.., Operator(b'/')] if self.syntax.has_no_fractions => {
-                tokens.iter().filter(|token| **token == Operator(b'/')).count() % 2 == 1
-            }
-            [.., Assign | Comma | Operator(b'+' | b'-' | b'*' | b'/')] => is_in_value,
-            [.., Colon] => is_nested,
-            _ if self.syntax.has_no_fractions => next.starts_with('/'),
-            // The brace of `double x[7]` may stand on the next line.
-            [.., Word(..)] => next.starts_with('{'),
-            [.., Word(..), Group(group)] => group.bracket == b'[' && next.starts_with('{'),
-            _ => false,
         }
     }
 
     /// Skips blanks, and the marks that continue a line together with their line breaks.
     fn skip_space(&mut self) {
-        loop {
-            let rest = self.rest().trim_start_matches([' ', '\t', CONTINUED]);
-            let after_mark = ["&", "\\", "..."].iter().find_map(|mark| rest.strip_prefix(mark));
-            let left = match after_mark {
-                Some(after) if after.trim_start_matches([' ', '\t']).starts_with('\n') => {
-                    after.trim_start()
-                }
-                Some(after) => after,
-                None => rest,
-            };
-            self.advance(self.rest().len() - left.len());
-            if after_mark.is_none() {
-                return;
-            }
+        let mut rest = self.rest.trim_start_matches([' ', '\t', CONTINUED]);
+        while let Some(after) = ["&", "\\", "..."].iter().find_map(|mark| rest.strip_prefix(mark)) {
+            rest = after.trim_start_matches([' ', '\t', CONTINUED]);
+            rest = if rest.starts_with('\n') { rest.trim_start() } else { rest };
         }
+        self.advance(self.rest.len() - rest.len());
     }
 
     /// Returns the length and the token of the number, string or word that comes next.
-    fn operand(&self, file: &mut SourceFile) -> Option<(usize, SourceToken<'a>)> {
-        let rest = self.rest();
-        let mut number = |literal: String, is_quoted| SourceToken::Number {
-            id: file.push_literal(&literal, self.line),
-            is_quoted,
+    fn operand(&self) -> Option<(usize, SourceToken<'a>)> {
+        let rest = self.rest;
+        let word = |length: usize, word: &'a str, literal: Option<String>| {
+            Some((length, literal.map_or(Word(word, self.line), |it| Number(it.into(), self.line))))
         };
-        if let Some((length, literal)) = literal::number(rest, self.syntax) {
-            return Some((length, number(literal, false)));
-        } else if let Some((length, contents)) = character_list(rest) {
-            let literal = literal::whole(&contents, NumberSyntax::default());
-            let word = SourceToken::Word("", self.line);
-            return Some((length, literal.map_or(word, |literal| number(literal, true))));
+        // C must write a string that is too long for a literal as `'1','.','5',0`.
+        let characters =
+            rest.strip_prefix('\'').and_then(|_| regex!(r"^ (?: '.',\s* ){2,} 0").find(rest));
+        if let Some((length, literal)) = literal::number(rest) {
+            return word(length, "", Some(literal));
+        } else if let Some(list) = characters {
+            let contents: String = list.as_str().split('\'').skip(1).step_by(2).collect();
+            return word(list.len(), "", literal::whole(&contents));
+        } else if let Some(length) = string_length(rest, self.previous) {
+            let contents = rest[1..length - 1].trim();
+            return word(length, contents, literal::whole(contents));
         }
-        let previous = self.text[..self.offset].bytes().next_back();
-        let (length, word, literal) = match comments::string_length(rest, previous) {
-            Some(length) => {
-                let contents = &rest[1..length - 1];
-                (length, contents, literal::whole(contents, NumberSyntax::default()))
+        // A word that begins with a digit is a mistyped number, which may have a point.
+        let is_mistyped = rest.starts_with(|c: char| c.is_ascii_digit());
+        let is_part = |c: char| c.is_ascii_alphanumeric() || c == '_' || (c == '.' && is_mistyped);
+        let (name, after) = rest.split_at(rest.find(|c| !is_part(c)).unwrap_or(rest.len()));
+        // A macro's name keeps its `!`, and a generic type's arguments are skipped.
+        let generics = regex!(r"^ < (?: [\w:,\ *+&'] | <[\w:,\ <]*>+ )+? >+");
+        match after.as_bytes() {
+            _ if name.is_empty() => None,
+            [b'!', b'[' | b'(' | b'{', ..] => word(name.len() + 1, &rest[..=name.len()], None),
+            [b'<', ..] => {
+                word(name.len() + generics.find(after).map_or(0, |it| it.len()), name, None)
             }
-            None => {
-                let (length, word) = word(rest)?;
-                (length, word, literal::named(word))
-            }
-        };
-        let word = SourceToken::Word(word, self.line);
-        Some((length, literal.map_or(word, |literal| number(literal, true))))
+            _ => word(name.len(), name, literal::named(name)),
+        }
     }
 }
 
 fn punctuation(bytes: &[u8]) -> (usize, SourceToken<'static>) {
     match bytes {
-        [b',', ..] => (1, SourceToken::Comma),
-        [b';', ..] => (1, SourceToken::Semicolon),
-        [b':', b':', ..] => (2, SourceToken::Scope),
-        [b'-', b'>', ..] => (2, SourceToken::Member),
-        [b'=', b'>', ..] => (2, SourceToken::Colon),
-        [b':', b'=', ..] | [b'<', b'-' | b'<' | b'=', ..] => (2, SourceToken::Assign),
-        [sign @ (b'=' | b'>' | b'!' | b'+' | b'-' | b'*' | b'/'), b'=', ..] => {
-            (2, SourceToken::Operator(*sign))
-        }
-        [b'=', ..] => (1, SourceToken::Assign),
-        [b':', ..] => (1, SourceToken::Colon),
-        [b'.', ..] => (1, SourceToken::Member),
-        _ => (1, SourceToken::Operator(bytes[0])),
+        [b',', ..] => (1, Comma),
+        [b';', ..] => (1, Semicolon),
+        [b':', b':', ..] => (2, Scope),
+        [b'-', b'>', ..] => (2, Member),
+        [b'=', b'>', ..] => (2, Colon),
+        [b':', b'=', ..] | [b'<', b'-' | b'<' | b'=', ..] => (2, Assign),
+        [b'=' | b'>' | b'!', b'=', ..] => (2, Operator(b'=')),
+        // Julia writes a fraction as `1//3`.
+        [b'/', b'/', ..] => (2, Operator(b'/')),
+        [b'=', ..] => (1, Assign),
+        [b':', ..] => (1, Colon),
+        [b'.', ..] => (1, Member),
+        _ => (1, Operator(bytes[0])),
     }
-}
-
-/// Reads `'1','.','5',0`, which is how C must write a string that is too long for a literal.
-fn character_list(text: &str) -> Option<(usize, String)> {
-    let (mut rest, mut contents) = (text, String::new());
-    while let [b'\'', character, b'\'', b',', ..] = rest.as_bytes() {
-        contents.push(char::from(*character));
-        rest = rest[4..].trim_start();
-    }
-    (contents.len() > 1).then(|| match rest.strip_prefix('0') {
-        Some(after) => (text.len() - after.len(), contents),
-        None => (text.len() - rest.len(), String::new()),
-    })
-}
-
-/// Reads a name. A macro's keeps its `!`, and a generic type's arguments are skipped.
-fn word(text: &str) -> Option<(usize, &str)> {
-    let is_mistyped_number = text.starts_with(|c: char| c.is_ascii_digit());
-    let is_part =
-        |c: char| c.is_ascii_alphanumeric() || c == '_' || (c == '.' && is_mistyped_number);
-    let length = text.find(|c| !is_part(c)).unwrap_or(text.len());
-    (length > 0).then(|| match &text.as_bytes()[length..] {
-        [b'!', b'[' | b'(' | b'{', ..] => (length + 1, &text[..=length]),
-        after @ [b'<', ..] => (length + generic_arguments_length(after), &text[..length]),
-        _ => (length, &text[..length]),
-    })
-}
-
-/// Returns the length of `<double, 7>`, or zero if the `<` is a comparison.
-fn generic_arguments_length(text: &[u8]) -> usize {
-    let mut depth = 0;
-    for (position, byte) in text.iter().enumerate().take(MAX_GENERIC_BYTES) {
-        match byte {
-            b'<' => depth += 1,
-            b'>' if depth == 1 => return position + 1,
-            b'>' => depth -= 1,
-            _ if byte.is_ascii_alphanumeric() || b"_:, *+&'".contains(byte) => {}
-            _ => break,
-        }
-    }
-    0
 }

@@ -1,295 +1,222 @@
-//! Words the verdicts for the user. Nothing here decides whether a file is right.
+//! Words the verdict for the user. Nothing here decides whether a file is right.
 
-mod common_fault;
+mod cause;
 mod mistakes;
 
 use std::cmp::Reverse;
 
-use super::approximate::ApproximateEntries;
-use super::judge::{ArrayVerdict, ColumnVerdict, MistakeClass};
-use super::matching::{ArrayFlaw, ArrayMatch, Resemblance};
-use super::number::NumberReader;
+use super::ComparedTables;
+use super::judge::{ComparisonVerdict, MistakeClass};
+use super::matching::{ArrayFlaw, ArrayMatch, StorageLayout};
 use super::parse::{CodeDefect, EntryId, SourceArray, SourceFile};
-use super::reference::{ColumnPart, ReferenceColumn, ReferenceTable};
+use super::reference::{ColumnPart, ReferenceColumn};
+use crate::axis::positions;
 use crate::error::Error;
 use crate::maths::Rounding;
 use crate::text::{listed, quoted};
 
-/// The most arrays or missing entries that a message lists.
-const MAX_LISTED_ITEMS: usize = 12;
+/// The most arrays or entries that are listed under one heading.
+const MAX_LISTED_ITEMS: usize = 30;
 
 pub(crate) struct ComparisonReport {
     pub text: String,
     pub is_right: bool,
 }
 
-pub(super) struct ReportWriter<'a> {
-    pub file: &'a SourceFile,
-    pub numbers: &'a ApproximateEntries,
-    pub reference: &'a ReferenceTable,
-    pub reader: NumberReader,
-}
-
-impl ReportWriter<'_> {
-    pub fn report(mut self, verdicts: &[ArrayVerdict]) -> ComparisonReport {
-        let is_right = verdicts.iter().all(ArrayVerdict::is_right);
-        let columns: Vec<&ColumnVerdict> = verdicts.iter().flat_map(|it| &it.columns).collect();
+impl ComparedTables<'_> {
+    pub fn report(self, matches: &[ArrayMatch], verdict: &ComparisonVerdict) -> ComparisonReport {
         let mut lines = Vec::new();
-        for verdict in verdicts {
-            let array = describe(verdict.matched.array, verdict.matched.ids(), self.file);
-            let layout = verdict.matched.layout.describe(self.reference);
-            if verdict.columns.is_empty() {
+        for matched in matches {
+            let array = describe(matched.array, matched.ids(), self.file);
+            let layout = self.layout(&matched.layout);
+            if matched.is_rejected() {
                 lines.push(format!("{array} should hold {layout}, but fits in no way."));
             } else {
                 lines.push(format!("{array} holds {layout}."));
-                lines.extend(self.flaw(verdict.matched));
-                lines.extend(verdict.defect.map(|(id, defect)| self.defect(id, defect)));
+                lines.extend(self.flaw(matched));
             }
         }
-        lines.extend(self.absent_entries(&columns));
-        self.list_mistakes(verdicts, &mut lines);
-        self.list_unchecked(verdicts, &columns, &mut lines);
-        self.give_advice(verdicts, &columns, &mut lines);
-        lines.extend(separator_advice(self.file).filter(|_| !is_right));
-        lines.push(summary(&columns, is_right));
-        ComparisonReport { text: lines.join("\n") + "\n", is_right }
-    }
-
-    /// Says what is amiss with an array as a whole, or what else it holds.
-    fn flaw(&self, matched: &ArrayMatch) -> Option<String> {
-        let (extra, present) = (matched.other_ids().count(), matched.layout.rows());
-        let more = format!("The array has {} more", count(extra, "number"));
-        Some(match matched.flaw {
-            Some(ArrayFlaw::TooShort { rows, is_intended: true, .. }) => format!("That is {present} of the {rows} entries."),
-            Some(ArrayFlaw::TooShort { rows, first_missing, .. }) => {
-                let column = &self.reference.columns[matched.layout.columns[0]];
-                let name = self.reference.entry_name(column, first_missing as usize);
-                let missing = match rows - present {
-                    1 => format!("one is missing: ({name})"),
-                    missing => format!("{missing} are missing, from ({name})"),
-                };
-                format!(
-                    "It has only {present} of the {rows} entries, and {missing}. If it is meant to, \
-                     ask for that range, or pick it with --lines."
-                )
-            }
-            Some(ArrayFlaw::TooLong) => format!("{more}, of this same table: one is repeated or missing."),
-            Some(ArrayFlaw::ShiftedSubscripts(first)) => format!(
-                "Its subscripts start at {first}, and should start at 0, at 1 or at the request's first index."
-            ),
-            Some(ArrayFlaw::ContradictsIndices) => "Its column of indices says otherwise.".to_owned(),
-            Some(ArrayFlaw::OutOfStep) => {
-                "Its order or its subscripts differ from the first array's, so their entries don't go together.".to_owned()
-            }
-            None if extra == 0 => return None,
-            None if matched.other_ids().all(|id| self.numbers.get(id).value == 0.0) => format!("{more}, all zero."),
-            None => format!("{more}, not checked."),
-        })
-    }
-
-    fn defect(&self, id: EntryId, defect: CodeDefect) -> String {
-        let fault = match defect {
-            CodeDefect::MissingComma => {
-                "has no comma before it, and so is joined to the number before"
-            }
-            CodeDefect::IntegerDivision => {
-                "is a division of integers, and integer division drops the fraction"
-            }
-            CodeDefect::Octal => "begins with 0, and so is octal in C",
-            CodeDefect::RepeatedSubscript => "is put in an element that is already set",
-            CodeDefect::ChangedLater => "begins an array that a later assignment changes",
-            CodeDefect::StraySubscript => "has a subscript that is far from the others",
-        };
-        format!("On line {}, {} {fault}.", self.file.entry(id).line, self.file.literal(id))
-    }
-
-    fn absent_entries(&self, columns: &[&ColumnVerdict]) -> Option<String> {
-        let names = columns.iter().flat_map(|verdict| {
-            let column = &self.reference.columns[verdict.column];
-            verdict.absent.iter().map(|&entry| {
-                format!("entry ({}) is missing", self.reference.entry_name(column, entry))
-            })
-        });
-        let total = columns.iter().map(|verdict| verdict.absent.len()).sum();
-        (total > 0).then(|| format!("The subscripts have gaps:{}", itemised(names, total)))
-    }
-
-    fn list_unchecked(
-        &self,
-        verdicts: &[ArrayVerdict],
-        columns: &[&ColumnVerdict],
-        lines: &mut Vec<String>,
-    ) {
-        let all = &self.reference.columns;
-        let held = || verdicts.iter().flat_map(|verdict| &verdict.matched.layout.columns);
-        let is_missing = |column: &&ReferenceColumn| {
-            column.part != ColumnPart::Constants
-                && held().all(|&it| all[it].subject() != column.subject())
-        };
-        let mut missing: Vec<&ReferenceColumn> = all.iter().filter(is_missing).collect();
-        missing.dedup_by_key(|column| column.subject());
-        if !missing.is_empty() {
-            let names = listed(missing.iter().map(|column| column.plural()), "and");
-            lines.push(format!("Not checked: the {names}, which were not found."));
-        }
-        let expressions = || columns.iter().flat_map(|verdict| &verdict.expressions);
-        if let Some(line) = expressions().map(|&id| self.file.entry(id).line).min() {
-            lines.push(format!(
-                "Not checked: {}, from line {line}.",
-                count(expressions().count(), "expression")
-            ));
-        }
-    }
-
-    /// Suggests another request, where the numbers hint at one.
-    fn give_advice(
-        &self,
-        verdicts: &[ArrayVerdict],
-        columns: &[&ColumnVerdict],
-        lines: &mut Vec<String>,
-    ) {
-        let rounding = self.reference.entry_type().rounding();
-        let shown = columns.iter().map(|it| it.shown_digits).max().unwrap_or(0);
-        let digits_of_type = match rounding {
+        lines.extend(verdict.defects.iter().map(|&(id, defect)| self.defect(id, defect)));
+        self.list_mistakes(verdict, &mut lines);
+        lines.extend(self.missing_columns(matches));
+        let digits_of_type = match self.reference.rounding() {
             Some(Rounding::Float(format)) => format.round_trip_digits().max(9),
             Some(Rounding::Decimal { digits }) => digits,
             _ => usize::MAX,
         };
-        let beyond: usize = columns.iter().map(|it| it.right_only_as_type).sum();
-        if beyond > 0 && shown > digits_of_type {
-            let numbers = count(beyond, "number");
-            lines.push(format!("In {numbers}, digits beyond those of the type are off. --digits {shown} checks them too."));
+        if verdict.right_only_as_type > 0 && verdict.shown_digits > digits_of_type {
+            lines.push(format!(
+                "In {}, digits beyond those of the type are off. --digits {} checks them too.",
+                count(verdict.right_only_as_type, "number"),
+                verdict.shown_digits
+            ));
         }
-        // An f32 is good to 7 digits at least, and by chance to 9.
-        if rounding == Some(Rounding::F64)
-            && shown >= 7
-            && columns.iter().map(|it| it.mistakes.len()).sum::<usize>() > 1
-            && columns.iter().all(|it| !it.rules_out_f32)
-            && columns.iter().any(|it| it.good_digits.is_some_and(|good| good <= 9))
-        {
-            lines.push(
-                "Each reads as the nearest f32. If they are floats of that type, add --type f32."
-                    .to_owned(),
-            );
+        if let Some((line, mark)) = self.file.thousands_separator.filter(|_| !verdict.is_right) {
+            lines.push(format!(
+                "Line {line} may have `{mark}` as a thousands separator, which splits its number in \
+                 two. Remove the separators, or put each number in quotation marks."
+            ));
         }
-        let is_far = |it: &ArrayVerdict| {
-            it.matched.resemblance == Resemblance::Scaled || it.columns.is_empty()
+        lines.push(if matches.is_empty() { self.not_found() } else { summary(verdict) });
+        ComparisonReport { text: lines.join("\n") + "\n", is_right: verdict.is_right }
+    }
+
+    /// Returns a phrase such as `the nodes and the weights, interleaved, reversed`.
+    fn layout(self, layout: &StorageLayout) -> String {
+        let name = |&column: &usize| format!("the {}", plural(&self.reference.columns[column]));
+        let joining = if layout.is_interleaved { ", interleaved" } else { ", one after the other" };
+        let joining = if layout.columns.len() > 1 { joining } else { "" };
+        format!("{}{joining}, {}", listed(layout.columns.iter().map(name), "and"), layout.phrase)
+    }
+
+    /// Says what is amiss with an array as a whole, or what else it holds.
+    fn flaw(self, matched: &ArrayMatch) -> Option<String> {
+        let (extra, present) = (matched.other_ids().count(), matched.layout.rows());
+        let more = format!("The array has {} more", count(extra, "number"));
+        let Some(flaw) = matched.flaw else {
+            let state = if self.is_padded(matched) { "all zero" } else { "not checked" };
+            return (extra > 0).then(|| format!("{more}, {state}."));
         };
-        if self.reference.is_rule() && verdicts.iter().any(is_far) {
-            lines.push(
-                "If the file's rule is for another interval or weight function, ask for that."
-                    .to_owned(),
-            );
-        }
+        Some(match flaw {
+            ArrayFlaw::PickedPart { rows } => format!("That is {present} of the {rows} entries."),
+            ArrayFlaw::TooShort { rows, first_missing } => format!(
+                "It has only {present} of the {rows} entries, and {} ({}). If it is meant to, ask \
+                 for that range, or pick it with --lines.",
+                if rows - present == 1 { "one is missing:" } else { "the first missing one is" },
+                self.entry_name(matched.layout.columns[0], first_missing as usize)
+            ),
+            ArrayFlaw::ShiftedSubscripts(first) => format!(
+                "Its subscripts start at {first}, and not at 0, at 1 or at the request's first index."
+            ),
+            ArrayFlaw::TooLong => {
+                "The list goes on, so an entry is repeated, lost or wrong.".into()
+            }
+            ArrayFlaw::StraySubscript => "It has a subscript far from the others.".into(),
+            ArrayFlaw::ContradictsIndices => "Its column of indices says otherwise.".into(),
+            ArrayFlaw::OutOfStep => "Its rows and the first array's don't go together.".into(),
+        })
+    }
+
+    fn defect(self, id: EntryId, defect: CodeDefect) -> String {
+        let fault = match defect {
+            CodeDefect::MissingComma => "has no comma before it, and so joins the number before",
+            CodeDefect::IntegerDivision => "loses its fraction in an integer division",
+            CodeDefect::Octal => "begins with 0, and so is octal in C",
+            CodeDefect::RepeatedSubscript => "is put in an element that is already set",
+            CodeDefect::ChangedLater => "is in an array that a later assignment changes",
+        };
+        format!("On line {}, {} {fault}.", self.file.entry(id).line, self.file.literal(id))
+    }
+
+    fn missing_columns(self, matches: &[ArrayMatch]) -> Option<String> {
+        let is_missing = |&column: &usize| !matches.iter().any(|it| self.holds(it, column));
+        let missing = (0..self.reference.columns.len()).filter(is_missing);
+        let mut missing: Vec<_> = missing.map(|column| &self.reference.columns[column]).collect();
+        missing.retain(|column| column.part != ColumnPart::Constants && !matches.is_empty());
+        missing.dedup_by_key(|column| column.subject());
+        let names = listed(missing.iter().map(|column| plural(column)), "and");
+        (!missing.is_empty()).then(|| format!("Not checked: the {names}, which were not found."))
+    }
+
+    /// Returns the name of an entry, such as `weight, i = 3`.
+    fn entry_name(self, column: usize, entry: usize) -> String {
+        let (table, column) = (&self.reference.table, &self.reference.columns[column]);
+        let (entry, part) = match column.part {
+            ColumnPart::Constants => return table.constants[entry].0.to_string(),
+            ColumnPart::Fractions => {
+                let half = ["numerator", "denominator"][entry % 2];
+                let constant = &table.constants[entry / 2 % table.constants.len()].0;
+                (entry / 2 / table.constants.len(), Some(format!("{half} for {constant}")))
+            }
+            ColumnPart::Low => (entry, Some("low part".to_owned())),
+            ColumnPart::Value | ColumnPart::Integer => (entry, None),
+        };
+        let role =
+            (table.columns.len() > 1).then(|| column.role.heading.replace("gauss_", "Gauss "));
+        let row = table.columns[column.origin].extent.row(entry);
+        let indices = table.axes.iter().zip(positions(&table.axes, row));
+        let indices = indices.map(|(axis, at)| format!("{} = {}", axis.name, axis.value(at)));
+        role.into_iter().chain(part).chain(indices).collect::<Vec<_>>().join(", ")
+    }
+
+    /// Shows what the file and the table have, when no array holds the table.
+    fn not_found(self) -> String {
+        let column = &self.reference.columns[0];
+        let value = |entry| mistakes::decimal(&self.reference.true_value(column, entry, 7), 7);
+        let (len, start) = (column.len(), listed((0..column.len().min(3)).map(value), "and"));
+        format!(
+            "No table was found: the file's numbers fit in no way, so none is checked. {}\n\
+             The table has {len} {}, beginning with {start}. See that the request is the one that \
+             the file was made for, with its interval, its scale and its length.",
+            contents(self.file),
+            plural(column),
+        )
+    }
+
+    /// Returns the error for a file in which several arrays hold the same column.
+    pub fn ambiguity_error(self, rivals: &[ArrayMatch]) -> Error {
+        let item = |it: &ArrayMatch| {
+            format!("{}: {}", describe(it.array, it.ids(), self.file), self.layout(&it.layout))
+        };
+        let list = itemised(rivals.iter().map(item));
+        Error::refused(format!("several arrays fit; pick one with --array or --lines:{list}"))
     }
 }
 
-fn summary(columns: &[&ColumnVerdict], is_right: bool) -> String {
-    let checked: usize = columns.iter().map(|it| it.checked).sum();
-    let mistakes = || columns.iter().flat_map(|it| &it.mistakes);
-    let last = mistakes().filter(|mistake| mistake.class == MistakeClass::LastPlace).count();
-    let outcome = match (mistakes().count() - last, last) {
-        (0, 0) if !is_right => "no digit is wrong, but the table is not as asked for".to_owned(),
-        (0, 0) => if checked == 1 { "it is right" } else { "all are right" }.to_owned(),
+fn summary(verdict: &ComparisonVerdict) -> String {
+    let of_class = |class| verdict.mistakes.iter().filter(|it| it.class == class).count();
+    let outcome = match (of_class(MistakeClass::Large), of_class(MistakeClass::LastPlace)) {
+        (0, 0) if !verdict.is_right => "no digit is wrong, but the table does not pass".to_owned(),
+        (0, 0) => if verdict.checked == 1 { "it is right" } else { "all are right" }.to_owned(),
         (0, last) => format!("{last} wrong in the last place, none by more"),
         (large, last) => format!("{large} wrong by more than the last place, {last} in it"),
     };
-    let shown = columns.iter().map(|it| it.shown_digits).max().filter(|&shown| shown > 0);
-    let quality = match columns.iter().filter_map(|it| it.good_digits).min() {
-        Some(good) => count(shown.unwrap_or(usize::MAX).min(good as usize), "digit"),
-        None => "every digit".to_owned(),
+    let quality = match (verdict.good_digits, verdict.shown_digits) {
+        (None, _) => "every digit".to_owned(),
+        (Some(good), shown) => count(if shown > 0 { good.min(shown) } else { good }, "digit"),
     };
-    let subject = if checked == 1 { "It is" } else { "They are" };
-    format!("Checked {}: {outcome}. {subject} good to {quality}.", count(checked, "number"))
+    let subject = if verdict.checked == 1 { "It is" } else { "They are" };
+    format!("Checked {}: {outcome}. {subject} good to {quality}.", count(verdict.checked, "number"))
 }
 
-/// Returns the report for a file in which no array holds the table.
-pub(super) fn not_found(file: &SourceFile, reference: &ReferenceTable) -> ComparisonReport {
-    let mut columns: Vec<&ReferenceColumn> = reference.columns.iter().collect();
-    columns.dedup_by_key(|column| column.origin);
-    let start_of = |column: &&ReferenceColumn| {
-        let first =
-            (0..column.len().min(3)).map(|it| reference.true_value(column, it).value.to_decimal(7));
-        let (first, more) =
-            (first.collect::<Vec<_>>().join(", "), if column.len() > 3 { ", ..." } else { "" });
-        format!("{}, {} in all: {first}{more}", column.plural(), column.len())
-    };
-    let advice = separator_advice(file).unwrap_or_else(|| {
-        "See that the request is the one that the file was made for, with its interval, its scale and its length.".to_owned()
-    });
-    let text = format!(
-        "No table was found: the file's numbers fit in no way, so none is checked. {}\nThe table has:{}\n{advice}\n",
-        contents(file),
-        itemised(columns.iter().map(start_of), columns.len()),
-    );
-    ComparisonReport { text, is_right: false }
-}
-
-/// Returns the error for a file in which several arrays hold the same column.
-pub(super) fn ambiguous(
-    rivals: &[ArrayMatch],
-    file: &SourceFile,
-    reference: &ReferenceTable,
-) -> Error {
-    let item = |rival: &ArrayMatch| {
-        format!(
-            "{}: {}",
-            describe(rival.array, rival.ids(), file),
-            rival.layout.describe(reference)
-        )
-    };
-    let list = itemised(rivals.iter().map(item), rivals.len());
-    Error::refused(format!("several arrays fit; pick one with --array or --lines:{list}"))
-}
-
-fn separator_advice(file: &SourceFile) -> Option<String> {
-    let (line, mark) = file.thousands_separator?;
-    Some(format!(
-        "Line {line} may have `{mark}` as a thousands separator, which splits its number in two. \
-         Remove the separators, or put each number in quotation marks."
-    ))
+/// Returns what the report calls the entries of a column, such as `weights`.
+fn plural(column: &ReferenceColumn) -> String {
+    let name = column.role.plural.replace("gauss_", "Gauss ");
+    match column.part {
+        ColumnPart::Value | ColumnPart::Integer => name,
+        ColumnPart::Low => format!("{name}' low parts"),
+        ColumnPart::Fractions => format!("{name}' numerators and denominators"),
+        ColumnPart::Constants => "constants".to_owned(),
+    }
 }
 
 /// Lists a file's longest arrays. Single constants are only listed if there is nothing else.
 pub(super) fn contents(file: &SourceFile) -> String {
     let mut arrays: Vec<&SourceArray> = file.arrays.iter().collect();
-    arrays.sort_by_key(|array| {
-        (array.entries.len() == 1, array.name.is_none(), Reverse(array.entries.len()))
-    });
+    arrays.sort_by_key(|it| (it.entries.len() == 1, it.name.is_none(), Reverse(it.entries.len())));
     let Some(first) = arrays.first() else { return "It has no numbers.".to_owned() };
-    let min_len = first.entries.len().min(2);
-    let mut is_listed = vec![false; file.entry_count()];
-    arrays.retain(|array| {
-        let is_new = array.entries.len() >= min_len
-            && array.entries.iter().all(|&id| !is_listed[id as usize]);
-        array.entries.iter().filter(|_| is_new).for_each(|&id| is_listed[id as usize] = true);
-        is_new
-    });
-    let item = |array: &&SourceArray| {
-        format!(
-            "{}: {}",
-            describe(array, &array.entries, file),
-            count(array.entries.len(), "number")
-        )
+    let (min_len, mut is_new) = (first.entries.len().min(2), file.overlap_filter());
+    arrays.retain(|array| array.entries.len() >= min_len && is_new(&array.entries));
+    let item = |it: &&SourceArray| {
+        format!("{}: {}", describe(it, &it.entries, file), count(it.entries.len(), "number"))
     };
-    format!("It has:{}", itemised(arrays.iter().map(item), arrays.len()))
+    format!("It has:{}", itemised(arrays.iter().map(item)))
 }
 
 /// Names an array and the lines of `ids`, as in `` `wg` (lines 3..=4) ``.
 fn describe(array: &SourceArray, ids: &[EntryId], file: &SourceFile) -> String {
-    let lines = || ids.iter().map(|&id| file.entry(id).line);
-    let (first, last) = (lines().min().unwrap_or(0), lines().max().unwrap_or(0));
-    let lines =
-        if first == last { format!("line {first}") } else { format!("lines {first}..={last}") };
-    match &array.name {
-        Some(name) => format!("{} ({lines})", quoted(name)),
-        None => format!("The list on {lines}"),
-    }
+    let lines = match file.lines(ids) {
+        (first, last) if first == last => format!("line {first}"),
+        (first, last) => format!("lines {first}..={last}"),
+    };
+    let named = |name| format!("{} ({lines})", quoted(name));
+    array.name.as_deref().map_or(format!("The list on {lines}"), named)
 }
 
-/// Puts the first of `total` items on indented lines.
-fn itemised(items: impl Iterator<Item = String>, total: usize) -> String {
-    let more = (total > MAX_LISTED_ITEMS).then(|| format!("and {} more", total - MAX_LISTED_ITEMS));
+/// Puts the first items on indented lines, and counts the rest.
+fn itemised(items: impl ExactSizeIterator<Item = String>) -> String {
+    let left_out = items.len().saturating_sub(MAX_LISTED_ITEMS);
+    let more = (left_out > 0).then(|| format!("and {left_out} more"));
     items.take(MAX_LISTED_ITEMS).chain(more).map(|item| format!("\n  {item}")).collect()
 }
 

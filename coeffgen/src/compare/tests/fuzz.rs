@@ -60,10 +60,8 @@ fn fuzzed_sources_get_a_report_or_a_message() {
         let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(run))
             .unwrap_or_else(|_| panic!("{text:?} .{extension} {request:?}"));
         if let Ok(ComparisonReport { text: report, is_right: true }) = &outcome {
-            assert!(
-                !report.contains("Checked 0") && !report.contains("should"),
-                "{text:?}\n{report}"
-            );
+            let has_fault = report.contains("Checked 0") || report.contains("should");
+            assert!(!has_fault, "{text:?}\n{report}");
         }
         outcomes[outcome.map_or(2, |report| usize::from(!report.is_right))] += 1;
     }

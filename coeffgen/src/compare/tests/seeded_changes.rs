@@ -113,10 +113,8 @@ fn changes(rows: &[TestRow], at: usize, has_subscripts: bool) -> Vec<(&'static s
         // Moving all subscripts by one would only change where they start.
         let shift = if at == 0 { 2 } else { 1 };
         all.push(("a shifted subscript", changed(&|rows| rows[at].0 += 1)));
-        all.push((
-            "shifted subscripts",
-            changed(&|rows| rows[at..].iter_mut().for_each(|row| row.0 += shift)),
-        ));
+        let shifted = changed(&|rows| rows[at..].iter_mut().for_each(|row| row.0 += shift));
+        all.push(("shifted subscripts", shifted));
     }
     // A symmetric table has equal neighbours, which can't be swapped.
     all.retain(|(_, changed)| changed != rows);
@@ -134,11 +132,8 @@ fn check_all(
     for &language in languages {
         for (position, order) in orders.iter().enumerate() {
             // A column that is headed `n` allows the first order only.
-            if position > 0
-                && language.1.contains("n,value")
-                    | language.1.contains("n | t")
-                    | language.1.contains("n & t")
-            {
+            let is_headed = ["n,value", "n | t", "n & t"].iter().any(|it| language.1.contains(it));
+            if position > 0 && is_headed {
                 continue;
             }
             let literals =
@@ -172,20 +167,9 @@ fn every_change_to_a_list_of_values_fails() {
 #[test]
 fn every_change_to_a_rule_fails() {
     // These are from Abramowitz and Stegun's table 25.4.
-    let nodes = [
-        "-0.960290",
-        "-0.796666",
-        "-0.525532",
-        "-0.183435",
-        "0.183435",
-        "0.525532",
-        "0.796666",
-        "0.960290",
-    ];
-    let weights = [
-        "0.101229", "0.222381", "0.313707", "0.362684", "0.362684", "0.313707", "0.222381",
-        "0.101229",
-    ];
+    let nodes = "-0.960290 -0.796666 -0.525532 -0.183435 0.183435 0.525532 0.796666 0.960290";
+    let weights = "0.101229 0.222381 0.313707 0.362684 0.362684 0.313707 0.222381 0.101229";
+    let [nodes, weights] = [nodes, weights].map(|text| Vec::from_iter(text.split(' ')));
     let orders: [&[usize]; 4] =
         [&[0, 1, 2, 3, 4, 5, 6, 7], &[4, 5, 6, 7], &[7, 6, 5, 4], &[3, 4, 0, 7, 2, 5, 1, 6]];
     check_all(rule("legendre", 8), &[&nodes, &weights], &orders, &ROW_LANGUAGES);
@@ -199,10 +183,6 @@ fn every_change_to_a_matrix_or_a_sparse_table_fails() {
     let orders: [&[usize]; 2] = [&[0, 1, 2, 3, 4, 5], &[0, 3, 1, 4, 2, 5]];
     check_all(ReferenceTable::new(&request).unwrap(), &[&values], &orders, &ROW_LANGUAGES);
     let even_terms = ["1.00000", "-0.33333", "0.20000", "-0.14286", "0.11111"];
-    check_all(
-        sample("cos(pi*n/2)/(n+1)", "0..9", "f64"),
-        &[&even_terms],
-        &[&[0, 1, 2, 3, 4]],
-        &ROW_LANGUAGES,
-    );
+    let series = sample("cos(pi*n/2)/(n+1)", "0..9", "f64");
+    check_all(series, &[&even_terms], &[&[0, 1, 2, 3, 4]], &ROW_LANGUAGES);
 }

@@ -25,6 +25,8 @@ mod tree;
 
 #[cfg(feature = "special")]
 pub use implicit::{ImplicitForm, IntegralEnd};
+#[cfg(feature = "cli")]
+pub use names::translate as translate_name;
 pub use tree::{
     ComparisonOperator, Conditional, Discrete, Fold, IntegerRounding, NodeKind, SyntaxNode,
 };

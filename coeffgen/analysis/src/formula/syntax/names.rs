@@ -188,7 +188,7 @@ pub(super) fn family_member(word: &str, after: &str) -> Option<(&'static str, us
 
 /// Returns the text in this language for a complete word in lower case, or `None` if the word is
 /// unknown. A name of this language translates to itself.
-pub(super) fn translate(word: &str) -> Option<&'static str> {
+pub fn translate(word: &str) -> Option<&'static str> {
     let look_up = |word: &str| {
         let foreign =
             FOREIGN_NAMES.iter().find(|(_, names)| names.split(' ').any(|name| name == word));

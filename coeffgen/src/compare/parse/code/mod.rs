@@ -1,372 +1,213 @@
 //! Finds the arrays in code and in plain text.
 //!
 //! Each line is tried as a row of a grid first, and is otherwise the start of a statement. This
-//! file tells the kinds of statement apart. `value.rs` reads what is assigned, and `variables.rs`
-//! collects the arrays that are filled by several statements.
+//! file tells the kinds of statement apart. `list.rs` and `scalar.rs` read what is assigned, and
+//! `variables.rs` collects the arrays that are filled by several statements.
 
-mod data;
-mod value;
+mod list;
+mod scalar;
 mod variables;
 
-use super::comments::SourceDialect;
 use super::grid::CellGrid;
-use super::literal::{self, NumberSyntax};
-use super::token::SourceToken::{
-    self, Assign, Colon, Comma, Group, Member, Newline, Number, Operator, Scope, Semicolon, Word,
-};
-use super::token::{SourceLexer, TokenGroup};
-use super::{EntryId, SourceFile, row};
+use super::language::SourceLanguage;
+use super::token::SourceToken::*;
+use super::token::{SourceLexer, SourceToken, Tokens, items};
+use super::{EntryId, MAX_TOKENS, SourceFile, is_among};
 use variables::{AssignmentTarget, VariableStore};
 
 /// Statements that begin with these words end a stretch of straight-line code.
 const BRANCH_WORDS: &str = "case default else elif elseif end endif def function subroutine return";
-/// These words may come before a statement, and are no type or name.
-const KEYWORDS: &str = "if elif elseif else then for while do switch match case when default \
-                        begin return assign";
-/// These methods append their arguments to a list.
-const APPEND_METHODS: &str = "push push_back emplace_back append add";
 
-pub(super) fn parse(text: &str, dialect: SourceDialect, file: &mut SourceFile) {
-    let syntax = NumberSyntax {
-        has_kinds: dialect.is_fortran,
-        ignores_blanks: dialect.is_fixed_form,
-        ..NumberSyntax::default()
-    };
-    let mut lexer = SourceLexer::new(text, syntax);
-    let mut parser = CodeParser {
-        file,
-        dialect,
-        variables: VariableStore::default(),
-        case_label: None,
-        standalone: Vec::new(),
-        follows_c_rules: dialect.is_c,
-        repeated: 0,
-    };
-    let mut grid = CellGrid::default();
-    while let Some(line) = lexer.next_line() {
-        if line.chars().all(|c| c.is_ascii_whitespace() || "-=|+:".contains(c)) {
-            lexer.advance(line.len());
-        } else if let Some(cells) = row::split(line, syntax, grid.width()) {
-            grid.add_row(&cells, lexer.line, parser.file);
-            grid.check_for_thousands_separator(line, cells.len(), lexer.line, parser.file);
-            lexer.advance(line.len());
-        } else {
-            grid.interrupt(row::headings(line), parser.file);
-            parser.logical_line(line, &mut lexer);
-        }
-    }
-    grid.finish(None, parser.file);
-    parser.end_standalone_list();
-    parser.variables.finish(parser.file);
-}
-
-struct CodeParser<'a, 'f> {
-    file: &'f mut SourceFile,
-    dialect: SourceDialect,
-    variables: VariableStore<'a>,
-    /// The label of the `case` arm whose first statement comes next.
-    case_label: Option<i64>,
+#[derive(Default)]
+struct CodeParser<'a> {
+    file: SourceFile,
+    language: SourceLanguage,
+    store: VariableStore<'a>,
     /// The entries of a list without a name, which may go on over several lines.
     standalone: Vec<EntryId>,
-    /// Whether the value that is being read has C's octal numbers and integer division.
-    follows_c_rules: bool,
-    /// The number of entries that repeat counts have made. It is capped, to bound the memory.
-    repeated: usize,
+    /// The label of the `case` arm whose first statement comes next.
+    label: Option<i64>,
+    /// Whether the value that is being read is in braces after `x[] =`, which only C writes.
+    is_in_c_array: bool,
 }
 
-impl<'a> CodeParser<'a, '_> {
-    /// Parses the logical line that begins with `line`, outside all brackets.
-    fn logical_line(&mut self, line: &str, lexer: &mut SourceLexer<'a>) {
-        if data::is_data_statement(line) {
-            return self.data_statement(lexer);
-        }
-        let tokens = lexer.logical_line(self.file);
-        let mut list = &tokens[..];
-        // A fragment may have the end of an initialiser or of a `data` statement.
-        while let [rest @ .., Semicolon | Operator(b'/')] = list {
-            list = rest;
-        }
-        if self.stands_alone(list) {
-            let entries = self.list(list, b'[', None);
-            self.standalone.extend(entries);
-            if !matches!(tokens.last(), Some(Comma | Group(_))) {
-                self.end_standalone_list();
-            }
+pub(super) fn parse(text: &str, language: SourceLanguage) -> SourceFile {
+    let mut lexer = SourceLexer { rest: text, previous: None, line: 1 };
+    let mut parser = CodeParser { language, ..CodeParser::default() };
+    let mut grid = CellGrid::default();
+    while let Some(line) = lexer.rest.split_inclusive('\n').next() {
+        let may_be_row = !(language.is_fortran() && line.contains('/'));
+        if may_be_row && grid.add_line(line, lexer.line, &mut parser.file) {
+            lexer.advance(line.len());
         } else {
-            self.end_standalone_list();
-            self.block(&tokens);
+            parser.logical_line(&lexer.tokens(0));
         }
     }
+    grid.finish("", &mut parser.file);
+    parser.logical_line(&[]);
+    parser.finish()
+}
 
-    /// Returns whether the tokens are a list of numbers or of bracketed lists, and nothing else.
-    fn stands_alone(&self, tokens: &[SourceToken<'a>]) -> bool {
-        let is_designated = matches!(tokens, [Group(_), Assign, ..]);
-        let is_item = |item: &[SourceToken]| match item {
-            [Group(_), Assign, ..] => true,
-            [Group(group)] => !is_block(group),
+impl<'a> CodeParser<'a> {
+    fn logical_line(&mut self, tokens: &Tokens<'a>) {
+        // A fragment may have the end of an initialiser or of a `data` statement.
+        let end = tokens.iter().rposition(|token| !matches!(token, Semicolon | Operator(b'/')));
+        let list = &tokens[..end.map_or(0, |last| last + 1)];
+        let stands_alone = items(list).all(|item| match item {
+            [Group(_), Assign, ..] => !tokens.contains(&Semicolon),
+            [Group(group)] => !group.is_block(),
             // A type may wrap a number, but `print(2)` is code.
-            [Word(..), Group(group)] => matches!(group.tokens[..], [Number { id, .. }]
-                if !literal::is_integer(self.file.literal(id))),
-            _ => item.iter().all(|token| matches!(token, Number { .. } | Operator(b'-'))),
-        };
-        let has_statements = is_designated && tokens.contains(&Semicolon);
-        !has_statements && tokens.split(|token| *token == Comma).all(is_item)
+            [Word(..), Group(group)] => matches!(&group.tokens[..], [only] if only.is_real()),
+            _ => item.iter().all(|token| matches!(token, Number(..) | Operator(b'-' | b'/'))),
+        });
+        let entries = if stands_alone { self.list(list, b'[', "") } else { Vec::new() };
+        self.standalone.extend(entries);
+        if !stands_alone || !matches!(tokens.last(), Some(Comma | Group(_))) {
+            self.file.add_list("", std::mem::take(&mut self.standalone));
+        }
+        self.block(if stands_alone { &[] } else { tokens });
     }
 
-    fn end_standalone_list(&mut self) {
-        let entries = std::mem::take(&mut self.standalone);
-        self.file.add_list(None, entries);
-    }
-
-    fn block(&mut self, tokens: &[SourceToken<'a>]) {
-        for statement in tokens.split(|token| matches!(token, Semicolon | Newline)) {
-            let statement = self.strip_labels(statement);
+    fn block(&mut self, tokens: &Tokens<'a>) {
+        for mut statement in tokens.split(|token| matches!(token, Semicolon | Newline)) {
+            while let Some(rest) = self.strip_label(statement) {
+                (statement, self.store.section) = (rest, self.store.section + 1);
+            }
             if !statement.is_empty() {
-                let label = self.case_label.take();
-                self.statement(statement, label);
+                self.statement(statement);
             }
         }
     }
 
-    /// Removes `case 3:`, `6'd3:`, `else:` and the like, and notes a label that is an integer.
-    fn strip_labels<'t>(&mut self, mut tokens: &'t [SourceToken<'a>]) -> &'t [SourceToken<'a>] {
-        loop {
-            if matches!(tokens, [Word(word, _), ..] if is_among(BRANCH_WORDS, word)) {
-                self.variables.begin_section();
+    /// Removes `case 3:`, `6'd3:`, `else:` or the like, and notes a label that is an integer.
+    fn strip_label<'t>(&mut self, tokens: &'t Tokens<'a>) -> Option<&'t Tokens<'a>> {
+        let (label, rest) = match tokens {
+            [Word("begin", _), rest @ ..] => return Some(rest),
+            [label @ Number(..), Colon, rest @ ..]
+            | [Word("case" | "when", _), label @ Number(..), Colon, rest @ ..] => {
+                (Some(label), rest)
             }
-            let (label, rest) = match tokens {
-                [label @ Number { .. }, Colon, rest @ ..] => (Some(label), rest),
-                [Word(word, _), label @ Number { .. }, Colon, rest @ ..]
-                    if is_among("case when", word) =>
-                {
-                    (Some(label), rest)
-                }
-                // Fortran has `case (3)`, and Verilog `case (address)` before its first arm.
-                [Word(word, _), Group(group), rest @ ..] if is_among("case casez", word) => {
-                    (group.tokens.first(), rest)
-                }
-                [Word("begin", _), rest @ ..] => {
-                    tokens = rest;
-                    continue;
-                }
-                [Word("if" | "elif" | "else" | "default" | "case", _), rest @ ..] => {
-                    match rest.iter().position(|token| *token == Colon) {
-                        Some(colon) => (None, &rest[colon + 1..]),
-                        None => return tokens,
-                    }
-                }
-                _ => return tokens,
-            };
-            self.case_label = label.and_then(|label| self.integer(label));
-            self.variables.begin_section();
-            tokens = rest;
-        }
+            // Fortran has `case (3)`, and Verilog `case (address)` before its first arm.
+            [Word("case" | "CASE" | "casez", _), Group(it), rest @ ..] => (it.tokens.first(), rest),
+            [Word("if" | "elif" | "else" | "default" | "case", _), ..] => {
+                (None, tokens.splitn(2, |token| *token == Colon).nth(1)?)
+            }
+            _ => return None,
+        };
+        self.label = label.and_then(SourceToken::integer);
+        Some(rest)
     }
 
-    fn statement(&mut self, tokens: &[SourceToken<'a>], label: Option<i64>) {
+    fn statement(&mut self, tokens: &Tokens<'a>) {
+        let (label, first_word) = (self.label.take(), tokens[0].word());
         self.file.statement_count += 1;
-        let unnamed = AssignmentTarget::default();
+        self.store.section += u32::from(is_among(BRANCH_WORDS, first_word));
+        let is_data = self.language.is_fortran() && tokens.contains(&Operator(b'/'));
+        let is_row = |it: &Tokens| it.len() > 1 && it.iter().all(|it| it.is_real() || *it == Comma);
+        let appends = |method| is_among("push push_back emplace_back append add", method);
         match tokens {
             _ if tokens.contains(&Assign) => self.assignments(tokens, label),
-            [Word("return", _), value @ ..] => self.assign(&unnamed, value, label),
-            _ if label.is_some() => self.assign(&unnamed, tokens, label),
-            [Word(name, _), Colon, value @ ..] => {
-                self.assign(&AssignmentTarget { name, ..unnamed }, value, None);
+            [Word(..), rest @ ..] if is_data => self.data(rest, !is_among("data", first_word)),
+            [Word("return", _), value @ ..] => self.assign(&self.target(&[]), value, label),
+            _ if label.is_some() => self.assign(&self.target(&[]), tokens, label),
+            [Word(..), Colon, value @ ..] => self.assign(&self.target(&tokens[..1]), value, None),
+            [Word(..), Group(group)] if is_among("parameter", first_word) => {
+                self.block(&group.tokens)
             }
-            [.., Word(name, _), Member, Word(method, _), Group(arguments)]
-                if is_among(APPEND_METHODS, method) =>
-            {
-                let entries = self.list(&arguments.tokens, b'(', None);
-                self.variables.append(name, &entries);
+            [.., Word(name, _), Member, Word(method, _), Group(group)] if appends(method) => {
+                self.fill(AssignmentTarget { name, ..self.target(&[]) }, &group.tokens);
             }
-            [Word(word, _), Group(constants)] if word.eq_ignore_ascii_case("parameter") => {
-                self.block(&constants.tokens)
+            // A series of calls such as `point[0].set(0.5, 2.0)` fills a table too.
+            [callee @ .., Group(group)] if group.bracket == b'(' && is_row(&group.tokens) => {
+                self.fill(self.target(callee), &group.tokens);
             }
-            // A series of calls such as `point[0].set(0.5, 2.0)` initialises a table too.
-            [callee @ .., Group(arguments)] if self.has_only_reals(arguments) => {
-                let (target, entries) =
-                    (self.target(callee), self.list(&arguments.tokens, b'(', None));
-                self.variables.add_call(&target, &entries);
+            // R prints the subscripts of each line's first entry, as `[4]` or `[4,]`.
+            [Group(first), Number(..), ..] if first.bracket == b'[' => {
+                let mut target = self.target(&[]);
+                target.subscripts.extend(first.tokens.iter().filter_map(SourceToken::integer));
+                target.range_position = (first.tokens.len() == 1).then_some(0);
+                self.fill(target, &tokens[1..]);
             }
             _ => {
-                self.variables.end_constants(self.file);
-                self.search(tokens, None);
+                self.end_constants();
+                self.search(tokens, "", false);
             }
         }
+    }
+
+    fn fill(&mut self, target: AssignmentTarget<'a>, values: &Tokens<'a>) {
+        let entries = self.list(values, b'(', "");
+        self.set_elements(&target, &entries);
     }
 
     /// Parses one or more assignments, as in `double a = 0.5, b = 0.7` or `w[0] = w[6] = 0.5`.
-    pub(super) fn assignments(&mut self, tokens: &[SourceToken<'a>], label: Option<i64>) {
+    fn assignments(&mut self, tokens: &Tokens<'a>, label: Option<i64>) {
         let mut parts = tokens.split(|token| *token == Assign).peekable();
         let first = parts.next().unwrap_or_default();
-        self.search(first, None);
+        self.search(first, "", false);
         let mut targets = vec![self.target(first)];
+        if let [.., Word(..) | Group(_), Operator(b'+' | b'-' | b'*' | b'/')] = first {
+            // After `x[2] *= 5` an element has no known value. A loop over all of them is other code.
+            targets[0].is_declaration |= targets[0].subscripts.is_empty();
+            return self.assign(&targets[0], first, None);
+        }
         let is_declaration = targets[0].is_declaration;
         while let Some(part) = parts.next() {
             // The next target begins after the last comma, or else at the last word.
             let last = |is_wanted: fn(&SourceToken) -> bool| part.iter().rposition(is_wanted);
-            let end = match parts.peek() {
-                None => part.len(),
-                Some(_) if matches!(part, [Word(..), Group(_)]) => 0,
-                Some(_) => last(|token| *token == Comma)
-                    .or_else(|| last(|token| matches!(token, Word(..))))
-                    .unwrap_or(0),
-            };
-            if end > 0 {
-                for target in std::mem::take(&mut targets) {
-                    self.assign(&target, &part[..end], label);
-                }
-            }
-            let next = self.target(&part[end..]);
-            targets.push(AssignmentTarget { is_declaration, ..next });
+            let next_target = || last(|it| *it == Comma).or(last(|it| matches!(it, Word(..))));
+            let end = if parts.peek().is_some() { next_target().unwrap_or(0) } else { part.len() };
             // Each target of a chain reads the value anew, so a long chain is cut short.
-            targets.truncate(16);
-        }
-    }
-
-    /// Reads what stands before an equals sign.
-    fn target(&self, tokens: &[SourceToken<'a>]) -> AssignmentTarget<'a> {
-        // A type may follow a colon. Attributes are no names.
-        let end = tokens.iter().position(|token| *token == Colon).unwrap_or(tokens.len());
-        let is_name = |token: &SourceToken| {
-            let is_attribute = |word: &str| {
-                word.starts_with("__")
-                    || ["PROGMEM", "ALIGN", "_ATTR"].iter().any(|part| word.contains(part))
-            };
-            matches!(token, Word(word, _) if !is_attribute(word))
-        };
-        let mut target = AssignmentTarget::default();
-        let Some(position) = tokens[..end].iter().rposition(is_name) else { return target };
-        if let Word(name, _) = tokens[position] {
-            target.name = name;
-        }
-        target.is_declaration = end < tokens.len()
-            || match &tokens[..position] {
-                [.., Word(word, _)] => !is_among(KEYWORDS, word),
-                [.., Group(group)] => group.bracket == b'[',
-                [.., Scope | Operator(b'*')] => true,
-                _ => false,
-            };
-        // In `rule[2].x` the subscripts come before the name.
-        let outer = match &tokens[..position] {
-            [.., group @ Group(_), Member] => Some(group),
-            _ => None,
-        };
-        for token in outer.into_iter().chain(&tokens[position + 1..end]) {
-            let Group(group) = token else { break };
-            self.add_subscripts(group, &mut target);
-        }
-        target
-    }
-
-    /// Adds the constant subscripts in one pair of brackets. A range counts by its lower end.
-    fn add_subscripts(&self, group: &TokenGroup<'a>, target: &mut AssignmentTarget<'a>) {
-        let is_one_based = group.bracket == b'(' || self.dialect.is_one_based;
-        target.has_brackets = true;
-        target.default_base = is_one_based.into();
-        for subscript in group.tokens.split(|token| *token == Comma) {
-            let value = match subscript {
-                [only @ Number { .. }] => self.integer(only),
-                [Colon, ..] => Some(target.default_base),
-                [low, Colon, ..] => self.integer(low),
-                _ => None,
-            };
-            if value.is_some() && subscript.contains(&Colon) {
-                target.range_position = Some(target.subscripts.len());
+            for target in targets.drain(..if end > 0 { targets.len() } else { 0 }).take(16) {
+                self.assign(&target, &part[..end], label);
             }
-            target.subscripts.extend(value);
+            targets.push(AssignmentTarget { is_declaration, ..self.target(&part[end..]) });
         }
     }
 
-    fn assign(
-        &mut self,
-        target: &AssignmentTarget<'a>,
-        value: &[SourceToken<'a>],
-        label: Option<i64>,
-    ) {
-        let name = Some(target.name).filter(|name| !name.is_empty());
-        let is_braced = matches!(value, [Group(group)] if group.bracket == b'{');
-        self.follows_c_rules = self.dialect.is_c || (is_braced && target.has_brackets);
-        let is_element = target.has_brackets && !target.is_declaration;
-        let is_bare_list =
-            value.contains(&Comma) || matches!(value, [Number { .. }, Number { .. }, ..]);
-        if matches!(value, [Word(..)]) && !is_element && label.is_none() {
+    fn assign(&mut self, target: &AssignmentTarget<'a>, value: &Tokens<'a>, label: Option<i64>) {
+        if matches!(value, [Word(..)]) && !target.is_element() && label.is_none() {
             // Another name for a constant is no new entry.
-            self.variables.forget(target.name);
-        } else if let Some(entry) = self.scalar(value) {
-            match label {
-                _ if is_element => self.variables.set_elements(target, &[entry]),
-                Some(label) => self.variables.set_case(target.name, label, &[entry]),
-                None => self.variables.set_constant(target.name, entry, self.file),
-            }
-        } else if is_bare_list {
-            let entries = self.list(value, b'(', name);
-            if let (Some(label), None) = (label, name) {
-                self.variables.set_case("", label, &entries);
-            }
-            self.file.add_list(name, entries.clone());
-            self.variables.initialise(target, entries, None, self.file);
-        } else if let Some((entries, rows)) = self.array(value, name) {
-            self.variables.initialise(target, entries, Some(rows), self.file);
-        } else {
-            let entry = self.expression(value, name);
-            match label {
-                _ if is_element => self.variables.set_elements(target, &[entry]),
-                Some(label) => self.variables.set_case(target.name, label, &[entry]),
-                None => self.variables.forget(target.name),
-            }
+            return self.forget(target.name);
         }
-        self.follows_c_rules = self.dialect.is_c;
-    }
+        let is_braced = matches!(value, [Group(group)] if group.bracket == b'{');
+        self.is_in_c_array = is_braced && target.base.is_some();
+        let array_count = self.file.arrays.len();
+        let entries = self.list(value, b'(', target.name);
+        let is_scalar = self.file.arrays.len() == array_count;
+        if target.range_position.is_some() {
+            // The subscripts of a range may put a list anywhere, so it is no array by itself.
+            self.file.arrays.truncate(array_count);
+        }
+        match label.filter(|_| is_scalar && !target.is_element()) {
+            Some(label) => self.set_case(target.name, label, &entries),
 
-    /// Looks through code that is no array itself, for the blocks and the bracketed lists in it.
-    fn search(&mut self, tokens: &[SourceToken<'a>], name: Option<&'a str>) {
-        for (position, token) in tokens.iter().enumerate() {
-            let Group(group) = token else { continue };
-            let before = &tokens[..position];
-            let own_name = match before {
-                [.., Word(own, _), Assign | Colon] => Some(*own),
-                // C++ needs no equals sign, as in `double x[2] {0.5, 0.7}`.
-                [.., Word(..), Word(own, _)] | [.., Word(..), Word(own, _), Group(_)] => Some(*own),
-                _ => None,
-            };
-            let name = own_name.filter(|own| !is_among(KEYWORDS, own)).or(name);
-            if is_block(group) {
-                self.variables.end_constants(self.file);
-                self.block(&group.tokens);
-                self.variables.begin_section();
-            } else if group.bracket == b'(' || !self.is_list(group, before.last()) {
-                self.search(&group.tokens, name);
-            } else {
-                self.bracketed_list(group, name);
-            }
+            None => self.set(target, entries, is_scalar),
         }
     }
 
-    /// Returns whether a call has arguments, which are all numbers with a point.
-    fn has_only_reals(&self, arguments: &TokenGroup) -> bool {
-        let is_real = |token: &SourceToken| matches!(token, Number { id, .. } if self.file.literal(*id).contains('.'));
-        arguments.bracket == b'('
-            && arguments
-                .tokens
-                .split(|token| *token == Comma)
-                .all(|it| matches!(it, [only] if is_real(only)))
+    /// Parses the rest of Fortran's `data x(1), x(2) / 0.1, 0.2 /, w / 2*1.0 /`, or of a declaration
+    /// such as `real x(2) / 0.1, 0.2 /`.
+    fn data(&mut self, tokens: &Tokens<'a>, is_declaration: bool) {
+        let mut parts = tokens.split(|token| *token == Operator(b'/'));
+        while let (Some(objects), Some(values)) = (parts.next(), parts.next()) {
+            let mut entries = Vec::new();
+            for item in items(values) {
+                let (copies, value) = match item {
+                    [count, Operator(b'*'), value @ ..] => (count.integer().unwrap_or(1), value),
+                    _ => (1, item),
+                };
+                // The limit on the copies bounds the memory.
+                let room = (MAX_TOKENS / 4).saturating_sub(self.file.ids().len()) as i64;
+                (0..copies.min(room).max(1)).for_each(|_| _ = self.item(value, "", &mut entries));
+            }
+            // Each object takes one value if there are as many. Otherwise the last takes them all.
+            let targets: Vec<_> = items(objects).map(|object| self.target(object)).collect();
+            let size = if targets.len() == entries.len() { 1 } else { entries.len().max(1) };
+            let skipped = targets.len().saturating_sub(entries.len() / size);
+            for (target, own) in targets.into_iter().skip(skipped).zip(entries.chunks(size)) {
+                self.set(&AssignmentTarget { is_declaration, ..target }, own.to_vec(), true);
+            }
+        }
     }
-
-    fn integer(&self, token: &SourceToken) -> Option<i64> {
-        let Number { id, .. } = token else { return None };
-        literal::integer_value(self.file.literal(*id))
-    }
-}
-
-/// Returns whether braces hold statements, and not the items of a list.
-fn is_block(group: &TokenGroup) -> bool {
-    let assigns_element = |tokens: &[SourceToken]| matches!(tokens, [Word(..), Group(_), Assign]);
-    group.bracket == b'{'
-        && (group.tokens.contains(&Semicolon) || group.tokens.windows(3).any(assigns_element))
-}
-
-/// Returns whether `word` is in a list that is separated by spaces, in any letter case.
-fn is_among(words: &str, word: &str) -> bool {
-    words.split(' ').any(|listed| listed.eq_ignore_ascii_case(word))
 }

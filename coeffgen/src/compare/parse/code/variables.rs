@@ -3,282 +3,212 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use crate::compare::parse::elements::{self, ArrayElement, Subscripts, padded};
+use super::CodeParser;
+use crate::compare::parse::elements::{self, ArrayElement};
+use crate::compare::parse::language::SourceLanguage;
 use crate::compare::parse::literal::{integer_value, is_integer};
-use crate::compare::parse::{CodeDefect, EntryId, SourceFile};
+use crate::compare::parse::token::{SourceToken::*, Tokens, items};
+use crate::compare::parse::{CodeDefect, EntryId, SourceArray, SourceFile, is_among};
 
-/// An integer constant whose name ends in one of these words is a length, and no entry.
-const LENGTH_NAMES: &str = "n len length size count points";
+/// These words may come before a statement, and are no type.
+const KEYWORDS: &str = "else then do default begin return assign";
 
 /// What stands before an equals sign.
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub(super) struct AssignmentTarget<'a> {
     /// It is empty for the value of a `return` or of a `case` arm.
     pub name: &'a str,
-    pub has_brackets: bool,
+    /// If brackets follow the name, this is the subscript that they give the first entry.
+    pub base: Option<i64>,
     /// Whether a type comes with the name, so that the brackets hold lengths and not subscripts.
     pub is_declaration: bool,
     /// The subscripts that are constants.
     pub subscripts: Vec<i64>,
     /// The subscript that a list of values runs along, as in `x(1:3, 2)`.
     pub range_position: Option<usize>,
-    /// The subscript of the first entry of an initialiser in this language.
-    pub default_base: i64,
 }
 
-/// All that is assigned to one name.
-#[derive(Default)]
-struct SourceVariable {
-    /// The entries of its latest initialiser, and the number of rows that they form.
-    initialiser: Option<(Vec<EntryId>, usize)>,
-    elements: Vec<ArrayElement>,
-    /// The values that have no constant subscript, as in `x[i++] = 0.5` or `x.push(0.5)`.
-    appended: Vec<EntryId>,
-    /// The constants whose names are this one and a number. That gives their order only, because
-    /// `C3`, `C5` and `C7` may well be neighbours.
-    numbered: Vec<(i64, EntryId)>,
-    /// How often a function of this name is called with only numbers.
-    calls: usize,
+impl AssignmentTarget<'_> {
+    pub fn is_element(&self) -> bool {
+        self.base.is_some() && !self.is_declaration
+    }
 }
 
 #[derive(Default)]
 pub(super) struct VariableStore<'a> {
-    variables: BTreeMap<&'a str, SourceVariable>,
+    /// For each name, the entries of its latest initialiser, and the elements that have been set.
+    pub initialisers: HashMap<&'a str, Vec<EntryId>>,
+    pub elements: BTreeMap<&'a str, Vec<ArrayElement>>,
+    /// The values without a constant subscript, as in `x.push(0.5)` or `X3 = 0.5`. The number in such
+    /// a name gives their order only, because `X3`, `X5` and `X7` may well be neighbours.
+    appended: BTreeMap<&'a str, Vec<(u64, EntryId)>>,
     /// The present value of each element and each constant, for expressions that refer to them.
-    element_values: HashMap<(&'a str, Subscripts), EntryId>,
-    constant_values: HashMap<&'a str, EntryId>,
-    /// The constants that other entries refer to. They are checked there.
-    referenced: BTreeSet<EntryId>,
+    pub values: HashMap<(&'a str, Vec<i64>), EntryId>,
+    /// The constants that other entries repeat. They are checked there.
+    pub referenced: BTreeSet<EntryId>,
     /// The latest constants, with no other statement between them.
-    constants: Vec<(&'a str, EntryId)>,
+    constants: Vec<EntryId>,
     /// The entries of initialisers that later assignments change, and what they become.
     replacements: HashMap<EntryId, EntryId>,
-    /// The first entry of an initialiser, and a value that is assigned at a place outside it.
-    changes: Vec<(EntryId, EntryId)>,
-    section: u32,
+    /// It goes up with each branch or function, which may fill an array anew.
+    pub section: u32,
 }
 
-impl<'a> VariableStore<'a> {
-    /// Notes that a new branch or function begins, which may fill an array anew.
-    pub fn begin_section(&mut self) {
-        self.section += 1;
+impl<'a> CodeParser<'a> {
+    /// Reads what stands before an equals sign, or is an object of a `data` statement.
+    pub(super) fn target(&self, mut tokens: &Tokens<'a>) -> AssignmentTarget<'a> {
+        // In an implied loop such as `(w(i, 2), i = 1, 3)`, the counter is a range.
+        let mut counter = None;
+        while let [Group(group)] = tokens {
+            if let [_, _, Comma, Word(name, _), Assign, first, ..] = &group.tokens[..] {
+                counter = Some((*name, first));
+            }
+            tokens = items(&group.tokens).next().unwrap_or_default();
+        }
+        // A type may follow a colon.
+        let head = tokens.split(|token| *token == Colon).next().unwrap_or_default();
+        let Some(position) = head.iter().rposition(|token| matches!(token, Word(..))) else {
+            return AssignmentTarget::default();
+        };
+        let (is_declaration, outer) = match &head[..position] {
+            [.., Word(word, _)] => (!is_among(KEYWORDS, word), None),
+            [.., Group(group)] => (group.bracket == b'[', None),
+            // In `rule[2].x` the subscripts come before the name.
+            [.., group @ Group(_), Member] => (false, Some(group)),
+            before => (matches!(before, [.., Scope] | [_, .., Operator(b'*')]), None),
+        };
+        let (name, is_declaration) = (head[position].word(), is_declaration || head != tokens);
+        let mut target = AssignmentTarget { name, is_declaration, ..Default::default() };
+        for token in outer.into_iter().chain(&head[position + 1..]) {
+            let Group(group) = token else { break };
+            let is_one_based = group.bracket == b'(' || self.language == SourceLanguage::Julia;
+            target.base = Some(is_one_based.into());
+            for subscript in items(&group.tokens) {
+                let (value, is_range) = match (subscript, counter) {
+                    ([only], Some((name, first))) if only.word() == name => (first.integer(), true),
+                    ([Colon, ..], _) => (target.base, true),
+                    ([low, Colon, ..] | [low], _) => (low.integer(), subscript.len() > 1),
+                    _ => (None, false),
+                };
+                if is_range && value.is_some() {
+                    target.range_position = Some(target.subscripts.len());
+                }
+                target.subscripts.extend(value);
+            }
+        }
+        target
     }
 
-    /// Assigns a list. `rows` is the number of its items, if it has brackets.
-    pub fn initialise(
-        &mut self,
-        target: &AssignmentTarget<'a>,
-        entries: Vec<EntryId>,
-        rows: Option<usize>,
-        file: &mut SourceFile,
-    ) {
-        self.end_constants(file);
-        if target.has_brackets && !target.is_declaration && !target.subscripts.is_empty() {
-            // The subscripts may put this part anywhere, so alone it is an array only if it is a row.
-            if target.range_position.is_some() {
-                file.arrays.pop_if(|last| last.entries == entries);
+    /// Assigns some values. Unless they are `bare`, they are in brackets and already form an array.
+    pub(super) fn set(&mut self, target: &AssignmentTarget<'a>, entries: Vec<EntryId>, bare: bool) {
+        let (name, is_one) = (target.name, bare && entries.len() == 1);
+        self.forget(name);
+        if target.is_element() && (is_one || !target.subscripts.is_empty()) {
+            self.set_elements(target, &entries);
+        } else if !is_one {
+            self.end_constants();
+            self.file.add_list(name, if bare { entries.clone() } else { Vec::new() });
+            // Zeros only clear an array that is filled later.
+            let is_cleared = entries.iter().all(|&id| self.file.literal(id).parse() == Ok(0.0));
+            self.store.initialisers.insert(name, if is_cleared { Vec::new() } else { entries });
+        } else if self.file.is_literal(entries[0]) && !self.is_length(name, entries[0]) {
+            // An integer is more likely a counter, whose value changes.
+            if !is_integer(self.file.literal(entries[0])) {
+                self.store.values.insert((name, Vec::new()), entries[0]);
             }
-            return self.set_elements(target, &entries);
+            let stem = name.trim_end_matches(|c: char| c.is_ascii_digit());
+            let number = name[stem.len()..].parse();
+            self.store.constants.extend(number.is_err().then_some(entries[0]));
+            self.store.appended.entry(stem).or_default().push((number.unwrap_or(0), entries[0]));
         }
-        // Zeros only clear an array that is filled later.
-        let is_zero = |&id: &EntryId| file.literal(id).parse() == Ok(0.0);
-        let rows = rows.unwrap_or(entries.len());
-        self.variables.entry(target.name).or_default().initialiser =
-            (!entries.iter().all(is_zero)).then_some((entries, rows));
     }
 
     /// Assigns one value, or several that continue along a range or along a further subscript.
-    pub fn set_elements(&mut self, target: &AssignmentTarget<'a>, entries: &[EntryId]) {
+    /// Without subscripts, they are appended.
+    pub(super) fn set_elements(&mut self, target: &AssignmentTarget<'a>, entries: &[EntryId]) {
+        let (store, name) = (&mut self.store, target.name);
         if target.subscripts.is_empty() {
-            return self.append(target.name, entries);
+            let unnumbered = entries.iter().map(|&entry| (0, entry));
+            return store.appended.entry(name).or_default().extend(unnumbered);
         }
-        let variable = self.variables.entry(target.name).or_default();
         for (offset, &entry) in (0..).zip(entries) {
             let mut list = target.subscripts.clone();
-            match target.range_position {
-                Some(position) => list[position] = list[position].saturating_add(offset),
-                None if entries.len() > 1 => list.push(offset),
-                None => {}
+            match target.range_position.and_then(|position| list.get_mut(position)) {
+                Some(subscript) => *subscript = subscript.saturating_add(offset),
+                None => list.extend((entries.len() > 1).then_some(offset)),
             }
-            let subscripts = padded(&list);
-            self.element_values.insert((target.name, subscripts), entry);
-            match &variable.initialiser {
-                Some((initial, rows)) => match flat_position(&list, target, initial.len(), *rows) {
-                    Some(position) => drop(self.replacements.insert(initial[position], entry)),
-                    None => {
-                        self.changes.push((initial[0], entry));
-                        variable.elements.push(ArrayElement {
-                            subscripts,
-                            entry,
-                            section: self.section,
-                        });
-                    }
-                },
-                None => variable.elements.push(ArrayElement {
-                    subscripts,
-                    entry,
-                    section: self.section,
-                }),
+            let initialiser = store.initialisers.entry(name).or_default();
+            let position = list[0].saturating_sub(target.base.unwrap_or(0)) as usize;
+            if let Some(&old) = initialiser.get(position).filter(|_| list.len() == 1) {
+                store.replacements.insert(old, entry);
+            } else {
+                initialiser.drain(..).for_each(|id| self.file.mark(id, CodeDefect::ChangedLater));
+                let element = ArrayElement::new(&list, entry, store.section);
+                store.elements.entry(name).or_default().push(element);
             }
+            store.values.insert((name, list), entry);
         }
     }
 
     /// Assigns the value of a `case` arm. The arms of one table share a section.
-    pub fn set_case(&mut self, name: &'a str, label: i64, entries: &[EntryId]) {
-        let element = |(position, &entry)| ArrayElement {
-            subscripts: padded(&[label, position]),
-            entry,
-            section: 0,
-        };
-        self.variables.entry(name).or_default().elements.extend((0..).zip(entries).map(element));
-    }
-
-    /// Adds the arguments of a call. One call alone is code, and makes no array.
-    pub fn add_call(&mut self, callee: &AssignmentTarget<'a>, arguments: &[EntryId]) {
-        self.variables.entry(callee.name).or_default().calls += 1;
-        self.set_elements(callee, arguments);
-    }
-
-    pub fn append(&mut self, name: &'a str, entries: &[EntryId]) {
-        self.variables.entry(name).or_default().appended.extend(entries);
+    pub(super) fn set_case(&mut self, name: &'a str, label: i64, entries: &[EntryId]) {
+        let element = |(position, &entry)| ArrayElement::new(&[label, position], entry, 0);
+        self.store.elements.entry(name).or_default().extend((0..).zip(entries).map(element));
     }
 
     /// Adds each field of a record to the array of its name. A field that is named as an index
     /// gives the subscript of the others. Returns whether there is one.
-    pub fn add_record(&mut self, fields: &[(&'a str, EntryId)], file: &SourceFile) -> bool {
-        let index = fields
-            .iter()
-            .filter(|(name, _)| elements::is_index_name(name))
-            .find_map(|&(_, id)| Some((id, integer_value(file.literal(id))?)));
+    pub(super) fn add_record(&mut self, fields: &[(&'a str, EntryId)]) -> bool {
+        let mut indices = fields.iter().filter(|(name, _)| elements::is_index_name(name));
+        let index = indices.find_map(|&(_, id)| Some((id, integer_value(self.file.literal(id))?)));
         for &(name, entry) in fields {
             match index {
-                _ if is_length(name, entry, file) => {}
-                Some((id, _)) if id == entry => {}
+                _ if self.is_length(name, entry) || index.is_some_and(|it| it.0 == entry) => {}
                 Some((_, subscript)) => self.set_case(name, subscript, &[entry]),
-                None => self.append(name, &[entry]),
+                None => self.store.appended.entry(name).or_default().push((0, entry)),
             }
         }
         index.is_some()
     }
 
-    pub fn set_constant(&mut self, name: &'a str, entry: EntryId, file: &SourceFile) {
-        self.forget(name);
-        if name.is_empty() || is_length(name, entry, file) {
-            return;
-        }
-        // An integer is more likely a counter, whose value changes.
-        if !is_integer(file.literal(entry)) {
-            self.constant_values.insert(name, entry);
-        }
-        let stem = name.trim_end_matches(|c: char| c.is_ascii_digit());
-        match name[stem.len()..].parse() {
-            Ok(number) => self.variables.entry(stem).or_default().numbered.push((number, entry)),
-            Err(_) => self.constants.push((name, entry)),
-        }
+    /// Returns the present value of a constant.
+    pub(super) fn value(&self, name: &'a str) -> Option<EntryId> {
+        self.store.values.get(&(name, Vec::new())).copied()
     }
 
     /// Notes that a name no longer has a known value.
-    pub fn forget(&mut self, name: &str) {
-        self.constant_values.remove(name);
+    pub(super) fn forget(&mut self, name: &'a str) {
+        self.store.values.remove(&(name, Vec::new()));
     }
 
-    /// Ends a series of constants. Together they are one array, and so are those of each name.
-    pub fn end_constants(&mut self, file: &mut SourceFile) {
-        let constants = std::mem::take(&mut self.constants);
-        let mut by_name = BTreeMap::<&str, Vec<EntryId>>::new();
-        constants.iter().for_each(|&(name, id)| by_name.entry(name).or_default().push(id));
-        if by_name.len() > 1 {
-            file.add_list(None, constants.iter().map(|constant| constant.1).collect());
+    /// Returns whether a constant is no entry, as it has no name or is a length such as `SINE_LEN`.
+    fn is_length(&self, name: &str, entry: EntryId) -> bool {
+        let last_word = name.rsplit('_').next().unwrap_or(name);
+        let is_count = is_among("n len length size count points", last_word);
+        name.is_empty() || (is_count && is_integer(self.file.literal(entry)))
+    }
+
+    /// Ends a series of constants, which together are one array.
+    pub(super) fn end_constants(&mut self) {
+        let series = std::mem::take(&mut self.store.constants);
+        self.file.add_list("", if series.len() > 1 { series } else { Vec::new() });
+    }
+
+    /// Returns the file with all its arrays.
+    pub(super) fn finish(mut self) -> SourceFile {
+        self.end_constants();
+        let Self { mut file, store, .. } = self;
+        for (name, elements) in store.elements {
+            file.add_elements(SourceArray::named(name), &elements);
         }
-        by_name.into_iter().for_each(|(name, entries)| file.add_list(Some(name), entries));
-    }
-
-    pub fn has_constant(&self, name: &str) -> bool {
-        self.constant_values.contains_key(name)
-    }
-
-    pub fn has_elements(&self, name: &str) -> bool {
-        let is_array = |it: &SourceVariable| !it.elements.is_empty() || it.initialiser.is_some();
-        self.variables.get(name).is_some_and(is_array)
-    }
-
-    /// Returns a copy of a constant's value, as an entry on `line`.
-    pub fn constant(&mut self, name: &str, line: u32, file: &mut SourceFile) -> Option<EntryId> {
-        let id = *self.constant_values.get(name)?;
-        copy(id, line, file).inspect(|_| self.referenced.extend([id]))
-    }
-
-    /// Returns a copy of an element's value, as an entry on `line`.
-    pub fn element(
-        &self,
-        target: &AssignmentTarget<'a>,
-        line: u32,
-        file: &mut SourceFile,
-    ) -> Option<EntryId> {
-        (!target.subscripts.is_empty() && target.range_position.is_none()).then_some(())?;
-        copy(*self.element_values.get(&(target.name, padded(&target.subscripts)))?, line, file)
-    }
-
-    /// Adds all the arrays to the file.
-    pub fn finish(mut self, file: &mut SourceFile) {
-        self.end_constants(file);
-        for (name, mut variable) in std::mem::take(&mut self.variables) {
-            let name = Some(name).filter(|name| !name.is_empty());
-            if variable.calls == 1 {
-                continue;
-            } else if variable.elements.is_empty() {
-                file.add_list(name, variable.appended);
-            } else {
-                elements::add_arrays(&elements::named(name), &variable.elements, file);
-            }
-            variable.numbered.sort_by_key(|constant| constant.0);
-            file.add_list(name, variable.numbered.iter().map(|constant| constant.1).collect());
+        for (name, mut values) in store.appended {
+            values.sort_by_key(|value| value.0);
+            file.add_list(name, values.iter().map(|value| value.1).collect());
         }
-        for (first, entry) in self.changes {
-            if file.is_literal(entry) {
-                file.mark(first, CodeDefect::ChangedLater);
-            }
+        file.arrays.retain(|array| !array.entries.iter().all(|id| store.referenced.contains(id)));
+        for id in file.arrays.iter_mut().flat_map(|array| &mut array.entries) {
+            *id = store.replacements.get(id).copied().unwrap_or(*id);
         }
-        let is_referenced = |id: &EntryId| self.referenced.contains(id);
-        file.arrays.retain(|array| !array.entries.iter().all(is_referenced));
-        if !self.replacements.is_empty() {
-            for id in file.arrays.iter_mut().flat_map(|array| &mut array.entries) {
-                *id = self.replacements.get(id).copied().unwrap_or(*id);
-            }
-        }
+        file
     }
-}
-
-/// Returns the position that subscripts refer to, in an initialiser of `len` entries in `rows` rows.
-fn flat_position(
-    subscripts: &[i64],
-    target: &AssignmentTarget,
-    len: usize,
-    rows: usize,
-) -> Option<usize> {
-    let offset = |subscript: i64| usize::try_from(subscript.checked_sub(target.default_base)?).ok();
-    let position = match *subscripts {
-        [only] => offset(only)?,
-        [row, column] if rows < len && len.is_multiple_of(rows) => {
-            offset(row)?.checked_mul(len / rows)?.checked_add(offset(column)?)?
-        }
-        _ => return None,
-    };
-    (position < len).then_some(position)
-}
-
-fn is_length(name: &str, entry: EntryId, file: &SourceFile) -> bool {
-    let last_word = name.rsplit('_').next().unwrap_or(name);
-    is_integer(file.literal(entry)) && super::is_among(LENGTH_NAMES, last_word)
-}
-
-/// A literal of this length or more is not copied, so that references can't use up the memory.
-const MAX_COPIED_BYTES: usize = 128;
-
-fn copy(id: EntryId, line: u32, file: &mut SourceFile) -> Option<EntryId> {
-    let (literal, defect) = (file.literal(id).to_owned(), file.entry(id).defect);
-    (file.is_literal(id) && literal.len() < MAX_COPIED_BYTES).then_some(())?;
-    let copy = file.push_literal(&literal, line);
-    defect.into_iter().for_each(|defect| file.mark(copy, defect));
-    Some(copy)
 }
