@@ -146,7 +146,7 @@ fn bad_input_names_the_entry_and_the_cause() {
             "t may stand only in the ends",
         ),
         ("solve(t, 0, 1, t)", "solve(t, a, b, left == right)"),
-        ("solve(t, 0, inf, t == 1)", "`inf` is no number"),
+        ("solve(t, 0, inf, t == 1)", "`inf` is not a number"),
     ];
     for (formula, cause) in cases {
         let message = Request::sample(formula).n("1").compute().unwrap_err().to_string();

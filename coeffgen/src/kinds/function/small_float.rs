@@ -92,7 +92,7 @@ impl SmallFloatJob {
         let message = match error {
             FunctionError::WorkLimit => return WorkLimitError.into(),
             FunctionError::EmptyDomain => format!(
-                "the formula has a value at no {} in the interval; check the formula, or choose \
+                "the formula has no value at any {} in the interval; check the formula, or choose \
                  another interval",
                 self.format.name
             ),

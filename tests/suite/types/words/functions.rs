@@ -69,7 +69,7 @@ fn a_setting_that_does_not_apply_is_refused() {
         ("x --input f32", "one type"),
         ("x --plot x.svg", "drop the plot"),
         ("x --interval 1000,2000", "fewer than two values"),
-        ("log(x-1000)", "a value at no e4m3"),
+        ("log(x-1000)", "no value at any e4m3"),
     ];
     for (arguments, part) in cases {
         assert_says(

@@ -35,7 +35,7 @@ const REFUSED_NAMES: &[(&str, &str)] = &[
         "float double real dble as",
         "changes a type, and a formula's numbers are exact; leave it out",
     ),
-    ("inf infinity nan", "is no number; a formula's values are finite"),
+    ("inf infinity nan", "is not a number; a formula's values are finite"),
 ];
 
 /// Functions that the language lacks but can express, each with the equivalent formula.
