@@ -99,7 +99,7 @@ fn what_is_unclear_gets_both_readings_or_the_nearest_name() {
         ("sqr(n)", "did you mean `sqrt`?"),
         ("np.cosine(n)", "did you mean `cos`?"),
         ("bernouli(n)", "did you mean `bernoulli`?"),
-        ("sin(x)", "in n"),
+        ("sin(x)", "in terms of n"),
         ("m*n", "give `m` a range"),
         ("sum(k, 1, k, 1)", "only inside the term of its own"),
         ("sum(n, 1, 2, n)", "in use"),

@@ -14,7 +14,7 @@ const CRATES: [&str; 5] =
     ["coeffgen/arithmetic", "coeffgen/analysis", "coeffgen/tables", "coeffgen/fits", "coeffgen"];
 
 /// The top-level modules, from the lowest layer up. Each may use only those before it.
-const LAYERS: &str = "text collect sorted work progress parallel limits numbers axis exact rounding values \
+const LAYERS: &str = "collect text sorted work progress parallel limits numbers axis exact rounding values \
                       formula error_measure analysis_error prover paper chebyshev series sample \
                       quadrature routine fit piecewise function integer_function maths error request \
                       codegen table kinds emit files manifest builder compare cli internal";
