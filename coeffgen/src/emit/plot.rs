@@ -16,17 +16,23 @@ const BOUND_COLOUR: RGBColor = RGBColor(200, 60, 40);
 /// The number of drawing units in a pixel. `plotters` rounds coordinates to whole units, and at
 /// whole pixels a curve would be a staircase.
 const PX: u32 = 4;
-/// The width and the height of the picture, in pixels.
-const SIZE: (u32, u32) = (1080, 340);
+/// The width and the height of the picture, in pixels. Its labels can still be read when it is scaled
+/// to the width of a printed page.
+const SIZE: (u32, u32) = (810, 290);
 /// A longer formula would not fit in the title, and is cut short.
-const MAX_TITLE_CHARS: usize = 90;
+const MAX_TITLE_CHARS: usize = 60;
 /// Longer labels on the x axis would run into each other.
 const MAX_LABEL_CHARS: usize = 9;
+/// If any label on the x axis is longer than this, only every second tick has one.
+const MAX_DENSE_LABEL_CHARS: usize = 5;
 /// A label on the x axis is within this fraction of the interval's width, about one pixel, of the
 /// value at its tick.
 const LABEL_ACCURACY: f64 = 0.004;
-/// The ticks of the x axis divide it into this many equal parts.
-const X_DIVISIONS: usize = 5;
+/// The ticks of the x axis divide it into this many equal parts, so one tick is at its centre.
+const X_DIVISIONS: usize = 4;
+/// For more coefficients than this, the axis of n is logarithmic, so that algebraic decay shows as a
+/// straight line. On the linear axis, geometric decay does.
+const MAX_TERMS_ON_LINEAR_AXIS: usize = 40;
 
 type Polyline = Vec<(f64, f64)>;
 
@@ -41,7 +47,7 @@ pub(super) fn svg(plot: &Plot) -> Result<String> {
         let shown: String = plot.formula.chars().take(MAX_TITLE_CHARS).collect();
         let cut = if shown.len() < plot.formula.len() { "..." } else { "" };
         let title = format!("{shown}{cut}, {}", plot.subtitle);
-        let areas = canvas.margin(8 * PX, 0, 0, 0).titled(&title, font(22))?;
+        let areas = canvas.margin(8 * PX, 0, 0, 0).titled(&title, font(20))?;
         for (area, panel) in areas.split_evenly((1, plot.panels.len())).iter().zip(&plot.panels) {
             match panel {
                 Panel::Curve { title, points, bound } => {
@@ -103,6 +109,13 @@ impl XAxis {
         }
     }
 
+    /// Returns the label of a tick, which is empty if there is no room for it.
+    fn tick_label(&self, tick: usize) -> String {
+        let label = |tick: usize| self.label(tick as f64 / X_DIVISIONS as f64);
+        let is_crowded = (0..=X_DIVISIONS).any(|tick| label(tick).len() > MAX_DENSE_LABEL_CHARS);
+        if is_crowded && tick % 2 == 1 { String::new() } else { label(tick) }
+    }
+
     /// Returns a short label that is accurate at the position `t`, from 0 to 1.
     fn label(&self, t: f64) -> String {
         let x = self.start + self.width * t;
@@ -136,10 +149,12 @@ fn draw_curve(
         range_with_zero(curve.iter().chain(bounds.iter().flatten()).map(|point| point.1));
     let unit = 10f64.powf(high.max(-low).max(1e-300).log10().floor());
     let margin = (0.05 * (high / unit - low / unit)).max(0.01);
+    // `plotters` puts its ticks at round numbers, so each division has the width 1.
+    let divisions = X_DIVISIONS as f64;
     let mut chart = chart_builder(panel, title)
-        .build_cartesian_2d(0.0..1.0, low / unit - margin..high / unit + margin)?;
+        .build_cartesian_2d(0.0..divisions, low / unit - margin..high / unit + margin)?;
     let (x_label, y_label) = (
-        |t: &f64| x_axis.label(*t),
+        |t: &f64| x_axis.tick_label(t.round() as usize),
         |y: &f64| short_label(if y.abs() < 1e-9 { 0.0 } else { y * unit }),
     );
     draw_axes(&mut chart, x_axis.name, &x_label, &y_label)?;
@@ -147,24 +162,26 @@ fn draw_curve(
         bounds.into_iter().map(|line| (line, BOUND_COLOUR)).chain([(curve, CURVE_COLOUR)])
     {
         chart.draw_series(LineSeries::new(
-            line.into_iter().map(|(t, y)| (t, y / unit)),
+            line.into_iter().map(|(t, y)| (t * divisions, y / unit)),
             colour.stroke_width(PX + 1),
         ))?;
     }
     Ok(())
 }
 
-/// Draws log10 |c_n| against log10 n, for each nonzero coefficient c_n with n ≥ 1.
+/// Draws log10 |c_n| for each nonzero coefficient c_n. A logarithmic axis has no place for n = 0.
 fn draw_decay(panel: &DrawingArea<SVGBackend, Shift>, coefficients: &[f64]) -> DrawResult {
-    let nonzero = coefficients.iter().enumerate().skip(1).filter(|(_, c)| **c != 0.0);
+    let is_linear = coefficients.len() <= MAX_TERMS_ON_LINEAR_AXIS;
+    let position = |n: usize| if is_linear { n as f64 } else { (n as f64).log10() };
+    let shown = coefficients.iter().enumerate().skip(usize::from(!is_linear));
     let mut points: Polyline =
-        nonzero.map(|(n, c)| ((n as f64).log10(), c.abs().log10())).collect();
+        shown.filter(|(_, c)| **c != 0.0).map(|(n, c)| (position(n), c.abs().log10())).collect();
     // At large n many points fall on one pixel, and one of them is enough.
     points.dedup_by(|next, kept| (next.0 - kept.0).abs() + (next.1 - kept.1).abs() < 0.01);
     let (low, high) = range_with_zero(points.iter().map(|point| point.1));
-    let right = (coefficients.len() as f64).log10().max(1.0) + 0.1;
+    let last = position(coefficients.len()).max(X_DIVISIONS as f64 * f64::from(is_linear));
     let mut chart = chart_builder(panel, "size of the coefficients")
-        .build_cartesian_2d(-0.1..right, low - 1.0..high + 0.5)?;
+        .build_cartesian_2d(-0.04 * last..1.04 * last, low - 1.0..high + 0.5)?;
     let power = |exponent: &f64| {
         if (exponent - exponent.round()).abs() < 1e-9 {
             short_label(10f64.powf(exponent.round()))
@@ -172,7 +189,10 @@ fn draw_decay(panel: &DrawingArea<SVGBackend, Shift>, coefficients: &[f64]) -> D
             String::new()
         }
     };
-    draw_axes(&mut chart, "n", &power, &power)?;
+    match is_linear {
+        true => draw_axes(&mut chart, "n", &|n| short_label(*n), &power)?,
+        false => draw_axes(&mut chart, "n, on a logarithmic scale", &power, &power)?,
+    }
     chart.draw_series(
         points.into_iter().map(|point| Circle::new(point, 2 * PX, CURVE_COLOUR.filled())),
     )?;
@@ -185,10 +205,11 @@ fn chart_builder<'a, 'b>(
 ) -> ChartBuilder<'a, 'static, SVGBackend<'b>> {
     let mut builder = ChartBuilder::on(panel);
     builder
-        .caption(title, font(17))
-        .margin(12 * PX)
-        .x_label_area_size(34 * PX)
-        .y_label_area_size(46 * PX);
+        .caption(title, font(16))
+        .margin(8 * PX)
+        .margin_right(24 * PX)
+        .x_label_area_size(36 * PX)
+        .y_label_area_size(48 * PX);
     builder
 }
 
@@ -204,7 +225,7 @@ fn draw_axes(
         .bold_line_style(BLACK.mix(0.15).stroke_width(PX))
         .axis_style(BLACK.stroke_width(PX))
         .set_all_tick_mark_size(4 * PX)
-        .label_style(font(13))
+        .label_style(font(15))
         .x_labels(X_DIVISIONS + 1)
         .y_labels(8)
         .x_label_formatter(x_label)
@@ -219,18 +240,20 @@ mod tests {
 
     fn labels(start: f64, width: f64) -> (&'static str, String) {
         let axis = XAxis::new([start, width]);
-        (axis.name, [0.0, 0.2, 0.4, 0.6, 0.8, 1.0].map(|t| axis.label(t)).join(" "))
+        (axis.name, [0.0, 0.25, 0.5, 0.75, 1.0].map(|t| axis.label(t)).join(" "))
     }
 
     #[test]
     fn ticks_have_the_digits_that_tell_them_apart() {
-        assert_eq!(labels(0.0, 1.0), ("x", "0 0.2 0.4 0.6 0.8 1".into()));
-        assert_eq!(labels(-0.3, 0.5), ("x", "-0.3 -0.2 -0.1 0 0.1 0.2".into()));
-        assert_eq!(labels(2e4, 100.0), ("x", "2e4 20020 20040 20060 20080 20100".into()));
-        assert_eq!(labels(1.0, 1e-4), ("x", "1 1.00002 1.00004 1.00006 1.00008 1.0001".into()));
+        assert_eq!(labels(0.0, 1.0), ("x", "0 0.25 0.5 0.75 1".into()));
+        assert_eq!(labels(-0.3, 0.4), ("x", "-0.3 -0.2 -0.1 0 0.1".into()));
+        assert_eq!(labels(2e4, 100.0), ("x", "2e4 20025 20050 20075 20100".into()));
+        assert_eq!(labels(1.0, 1e-4), ("x", "1 1.000025 1.00005 1.000075 1.0001".into()));
+        let crowded = XAxis::new([1.0, 1e-4]);
+        assert_eq!([1, 2].map(|tick| crowded.tick_label(tick)), ["", "1.00005"]);
         let (name, distances) = labels(1.0, 1e-20);
         assert!(name.contains("minus the start"));
-        assert_eq!(distances, "0 2e-21 4e-21 6e-21 8e-21 1e-20");
+        assert_eq!(distances, "0 2.5e-21 5e-21 7.5e-21 1e-20");
     }
 
     #[test]
