@@ -217,3 +217,38 @@ fn the_float_nearest_to_an_end_is_left_out_only_where_the_formula_is_undefined()
     let json = of("sqrt(x-1-1e-50)").format("json").render().unwrap();
     assert_says(&json, &["\"starts\": [1.0000000000000002,"]);
 }
+
+/// Computes a table within a macro's limit on work, and returns its bound or the message.
+fn as_a_macro(formula: &str, settings: &str) -> Result<f64, String> {
+    let settings = settings.split(' ').map(|setting| setting.split_once('=').unwrap());
+    let arguments: Vec<(String, String)> = [("expression", formula)]
+        .into_iter()
+        .chain(settings)
+        .map(|(key, value)| (key.to_owned(), value.to_owned()))
+        .collect();
+    match coeffgen::internal::compute("piecewise", &arguments, true) {
+        Ok(table) => Ok(table.max_error().unwrap()),
+        Err(error) => Err(error.message),
+    }
+}
+
+#[test]
+fn zeros_are_found_within_the_work_that_a_macro_may_take() {
+    let relative = "type=f32 relative=true tolerance=1e-3";
+    // The cosine has the same sign at both ends, and its first zero is at π / 3.76.
+    let crossing = as_a_macro("cos(1.88*x)", &format!("interval=0,6 {relative}"));
+    assert_says(&crossing.unwrap_err(), &["zero near x = 0.83552"]);
+    let touching = as_a_macro("1-cos(x)", &format!("interval=1,14 {relative}"));
+    assert_says(&touching.unwrap_err(), &["zero near x = 6.28318"]);
+    // A double zero at an argument does no harm, and neither does a minimum above 0.
+    for formula in ["(x-5/4)^2*exp(x)", "(x-1.3)^2+1e-3"] {
+        assert!(as_a_macro(formula, &format!("interval=0,3 {relative}")).unwrap() <= 1e-3);
+    }
+}
+
+#[test]
+fn a_macro_makes_a_table_that_spans_the_floats_and_refuses_a_far_larger_one() {
+    let whole_range = as_a_macro("exp(x)", "interval=-87,88 type=f32 relative=true tolerance=3e-7");
+    assert!(whole_range.unwrap() <= 3e-7);
+    assert_says(&as_a_macro("exp(x)", "degree=1 tolerance=1e-9").unwrap_err(), &["build.rs"]);
+}

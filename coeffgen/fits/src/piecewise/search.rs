@@ -33,6 +33,9 @@ const MAX_ROUNDS: usize = 48;
 /// makes that advice more cautious, and a late success would be luck that the user could not repeat.
 const MAX_ADVICE_ROUNDS: usize = 6;
 
+/// The number of distances at which a failed innermost piece is searched for a hidden peak.
+const MAX_PEAK_SAMPLES: i64 = 64;
+
 /// How far a search goes.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum SearchEffort {
@@ -303,6 +306,37 @@ impl<'a> TableSearch<'a> {
         Ok(None)
     }
 
+    /// Returns the argument with the largest |f| among `at` and, for the innermost piece of a side,
+    /// arguments whose distances from the origin shrink geometrically. Such a piece may span many
+    /// binades, of which its samples see only the widest few.
+    fn highest_point(
+        &self,
+        piece: &Piece,
+        innermost_of: Option<GeometricSide>,
+        at: i128,
+    ) -> Result<(i128, Magnitude), PiecewiseError> {
+        let (target, arguments) = (self.target, &self.target.arguments);
+        let mut peak = (at, target.value_at(at)?.abs_lower());
+        let Some(side @ GeometricSide { log_inner_width: Some(widest), .. }) = innermost_of else {
+            return Ok(peak);
+        };
+        if piece.has_few_arguments() {
+            return Ok(peak);
+        }
+        let narrowest =
+            arguments.log_distance(side.origin, side.origin + if side.is_below { -1 } else { 1 });
+        let stride = (widest - narrowest).max(0) / MAX_PEAK_SAMPLES + 1;
+        for log_distance in (narrowest..widest).step_by(stride as usize) {
+            let at = selection::at_distance(arguments, side, log_distance);
+            let at = at.clamp(piece.first, piece.last);
+            let value = target.value_at(at)?.abs_lower();
+            if value > peak.1 {
+                peak = (at, value);
+            }
+        }
+        Ok(peak)
+    }
+
     /// Records that a piece missed the tolerance, so that the next candidate avoids the same
     /// mistake.
     fn record_failure(
@@ -314,7 +348,10 @@ impl<'a> TableSearch<'a> {
         // If the samples missed a narrow peak, then the estimates of all pieces that contain it are
         // void.
         let at = bound.at.clamp(piece.first, piece.last);
-        let peak = (at, self.target.value_at(at)?.abs_lower());
+        let segments = candidate.indexer.layout.segments(&self.target.arguments);
+        let side =
+            segments.iter().find(|&&(_, _, last)| piece.first <= last).and_then(|&(side, ..)| side);
+        let peak = self.highest_point(piece, side.filter(|_| piece.is_innermost), at)?;
         if self.estimate(piece)?.misses(peak.1)
             && self.target.measure_error(peak.1, Magnitude::ZERO) > self.tolerance
         {
@@ -322,13 +359,10 @@ impl<'a> TableSearch<'a> {
             for (key, estimate) in &mut self.estimates {
                 *estimate = estimate.clone().accounting_for_peaks(key.0..=key.1, &[peak]);
             }
-            self.promote(at);
+            self.promote(peak.0);
             return Ok(());
         }
         // An innermost piece that fails is made narrower next time.
-        let segments = candidate.indexer.layout.segments(&self.target.arguments);
-        let side =
-            segments.iter().find(|&&(_, _, last)| piece.first <= last).and_then(|&(side, ..)| side);
         if let Some(GeometricSide { origin, is_below, log_inner_width: Some(log_inner_width) }) =
             side.filter(|_| piece.is_innermost)
         {

@@ -319,7 +319,11 @@ impl TableSearch<'_> {
 }
 
 /// Returns the argument on a side whose distance from the origin is 2^`log_distance`.
-fn at_distance(arguments: &ArgumentRange, side: GeometricSide, log_distance: i64) -> i128 {
+pub(super) fn at_distance(
+    arguments: &ArgumentRange,
+    side: GeometricSide,
+    log_distance: i64,
+) -> i128 {
     let sign = if side.is_below { -1 } else { 1 };
     if arguments.scalar.is_float() {
         arguments.nearest(arguments.x(side.origin) + ldexp(sign.into(), log_distance))
