@@ -9,16 +9,13 @@ use std::f64::consts::LOG10_2;
 use num_bigint::Sign;
 
 use super::approximate::ApproximateNumber;
-use super::matching::{ArrayMatch, Resemblance};
+use super::matching::ArrayMatch;
 use super::number::{self, WrittenNumber};
 use super::parse::{CodeDefect, EntryId, EntryKind, is_integer};
 use super::reference::{ColumnPart, GUARD_DIGITS};
 use super::{ComparedTables, evaluate};
 use crate::maths::Rounding;
 use crate::numbers::{Ball, Magnitude};
-
-/// An array of more rows that resembles nothing is rejected as a whole, and not entry by entry.
-const MAX_UNLIKE_ROWS: usize = 3;
 
 /// A float holds every integer below this exactly.
 const MAX_EXACT_INTEGER: f64 = (1u64 << 53) as f64;
@@ -63,13 +60,6 @@ pub(super) enum MistakeClass {
     Unknown,
     Large,
     LastPlace,
-}
-
-impl ArrayMatch<'_> {
-    /// Returns whether the array should hold a column, but is too unlike it to be judged by entries.
-    pub fn is_rejected(&self) -> bool {
-        self.resemblance == Resemblance::Unlike && self.layout.rows() > MAX_UNLIKE_ROWS
-    }
 }
 
 impl ComparedTables<'_> {

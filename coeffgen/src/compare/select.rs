@@ -46,7 +46,8 @@ impl ArrayChoice {
             }
         }
         let place = if matches!(self, Self::Lines(_)) { "these lines have" } else { "it has" };
-        (!file.arrays.is_empty()).then_some(file).ok_or(Error::refused(format!(
+        let has_numbers = file.arrays.iter().any(|array| file.has_literal(array));
+        has_numbers.then_some(file).ok_or(Error::refused(format!(
             "{place} no numbers to check; those in comments, types, subscripts and other code \
              don't count"
         )))
@@ -69,7 +70,7 @@ fn keep_named(name: &str, file: &mut SourceFile) -> Result<()> {
     Ok(())
 }
 
-/// Keeps the part of an array that is on `lines`, and returns whether that has a literal.
+/// Keeps the part of an array that is on `lines`, and returns whether there is one.
 fn clip(array: &mut SourceArray, lines: &RangeInclusive<u32>, file: &SourceFile) -> bool {
     let is_inside = |id: &EntryId| lines.contains(&file.entry(*id).line);
     if !array.entries.iter().all(is_inside) {
@@ -80,5 +81,5 @@ fn clip(array: &mut SourceArray, lines: &RangeInclusive<u32>, file: &SourceFile)
         array.extents.truncate(usize::from(array.extents.len() == 1));
         array.extents.iter_mut().for_each(|extent| extent.first += first as i64);
     }
-    array.entries.iter().any(|&id| file.is_literal(id))
+    !array.entries.is_empty()
 }

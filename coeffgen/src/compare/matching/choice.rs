@@ -62,6 +62,8 @@ impl<'a> TableMatcher<'a, '_> {
             rivals.sort_by_key(|rival| self.file.lines(rival.ids()));
             return Err(rivals);
         }
+        // A match that excused some round numbers may not have been chosen.
+        self.remove_coincidences(&mut chosen);
         // The constants of closed forms are the same for many tables.
         if chosen.iter().all(|it| self.first_column(&it.layout).part == ColumnPart::Constants) {
             return Ok(Vec::new());

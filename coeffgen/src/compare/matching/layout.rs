@@ -15,14 +15,14 @@ pub(in crate::compare) struct StorageLayout {
     pub is_interleaved: bool,
     /// The entry that each stored row has.
     pub entries: Rc<[u32]>,
-    pub order: RowOrder,
+    pub(super) order: RowOrder,
     pub omits_zeros: bool,
     /// The order in words, for the report, such as `reversed, without the zeros`.
     pub phrase: String,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(in crate::compare) enum RowOrder {
+pub(super) enum RowOrder {
     Natural,
     /// The rows are reversed, or each entry of a symmetric table is followed by its mirror image.
     Rearranged,

@@ -16,7 +16,7 @@ use std::cmp::Reverse;
 use std::ops::Deref;
 
 pub(super) use layout::StorageLayout;
-pub(super) use resemblance::Resemblance;
+
 pub(super) use subscripts::trim_to_request;
 
 use super::ComparedTables;
@@ -26,7 +26,7 @@ use super::parse::{EntryId, SourceArray, SourceFile};
 use super::reference::ReferenceColumn;
 use super::select::ArrayChoice;
 use layout::RowOrder;
-use resemblance::MatchScore;
+use resemblance::{MatchScore, Resemblance};
 
 /// An array, read as a part of the table.
 #[derive(Clone)]
@@ -35,7 +35,7 @@ pub(super) struct ArrayMatch<'a> {
     /// The position in the array at which the layout begins.
     start: usize,
     pub layout: StorageLayout,
-    pub resemblance: Resemblance,
+    resemblance: Resemblance,
     score: MatchScore,
     pub flaw: Option<ArrayFlaw>,
 }
@@ -77,6 +77,11 @@ impl ArrayMatch<'_> {
     pub fn other_ids(&self) -> impl Iterator<Item = EntryId> {
         let entries = &self.array.entries;
         entries[..self.start].iter().chain(&entries[self.start + self.layout.len()..]).copied()
+    }
+
+    /// Returns whether the array should hold a column, but is too unlike it to be judged by entries.
+    pub fn is_rejected(&self) -> bool {
+        self.resemblance == Resemblance::Unlike && self.layout.rows() >= names::FEW_ROWS
     }
 
     /// Returns whether nothing is wrong but perhaps the values of entries.

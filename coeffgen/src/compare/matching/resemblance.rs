@@ -13,7 +13,7 @@ const NOISE_LEVEL: f64 = 1e-13;
 
 /// The grades of resemblance, from the best to the worst.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(in crate::compare) enum Resemblance {
+pub(super) enum Resemblance {
     /// Most numbers agree, as far as their digits or an `f32` can tell.
     Near,
     /// Half agree to about three digits, or most would but for their signs or a common factor.

@@ -90,7 +90,12 @@ impl SourceLanguage {
         // Fortran ignores the blanks in a number, and `_8` after one is its kind.
         let number = regex!(r"(?i) ( \.\d* (?: \ \d+ )* (?: \ *[de]\ *[-+]?\d+ )? ) (?: _\d+ )?");
         let bare = |parts: &regex_lite::Captures| parts[1].replace(' ', "");
-        if self.is_fortran() { number.replace_all(&out, bare).into_owned() } else { out }
+        match self {
+            // Its floor division must not be read as one of Julia's fractions.
+            Self::Python => out.replace("//", "%"),
+            _ if self.is_fortran() => number.replace_all(&out, bare).into_owned(),
+            _ => out,
+        }
     }
 
     /// Returns the length of the comment that `text` begins with. `before` is the code up to there.

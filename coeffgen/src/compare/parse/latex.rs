@@ -7,6 +7,7 @@ use super::grid::CellGrid;
 use super::literal::is_integer;
 use super::row::{self, GridCell};
 use super::{SourceFile, is_among, regex};
+use crate::formula::syntax::translate_name;
 
 /// These commands print no part of a number, and neither does their argument.
 const DROPPED_COMMANDS: &str =
@@ -152,9 +153,12 @@ fn plain(mut rest: &str, depth: usize) -> String {
                 out.extend([operand(inner(&mut rest)), "/".to_owned(), operand(inner(&mut rest))]);
             }
             r"\sqrt" => out += &format!("sqrt({})", inner(&mut rest)),
-            r"\times" | r"\cdot" => out += "*",
-            r"\ln" | r"\log" => out += "log",
-            r"\pi" | r"\zeta" => out += &token[1..],
+            r"\ln" => out += "log",
+            r"\zeta" => out += "zeta",
+            // A function, a constant or an operator changes the number, and must not be dropped.
+            _ if is_command && translate_name(&token[1..]).is_some() => {
+                out.extend(translate_name(&token[1..]))
+            }
             r"\multicolumn" => _ = (argument(&mut rest), argument(&mut rest)),
             _ if is_command && is_among(DROPPED_COMMANDS, &token[1..]) => _ = argument(&mut rest),
             "^" | "_" => {

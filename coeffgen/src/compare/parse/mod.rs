@@ -173,6 +173,10 @@ impl SourceFile {
         self.entry(id).kind == EntryKind::Literal
     }
 
+    pub fn has_literal(&self, array: &SourceArray) -> bool {
+        array.entries.iter().any(|&id| self.is_literal(id))
+    }
+
     /// Returns the first and the last line that some entries are on.
     pub fn lines(&self, ids: &[EntryId]) -> (u32, u32) {
         let lines = || ids.iter().map(|&id| self.entry(id).line);
@@ -204,10 +208,11 @@ impl SourceFile {
         self.entries[id as usize].defect = Some(defect);
     }
 
-    /// Adds an array, unless it has no literal.
+    /// Adds an array that has a literal, or else a name and several entries, which may be weights.
     fn add_array(&mut self, array: SourceArray) {
         let has_room = self.arrays.len() < MANY_ARRAYS || array.entries.len() > 2;
-        if has_room && array.entries.iter().any(|&id| self.is_literal(id)) {
+        let is_named_list = array.name.is_some() && array.entries.len() > 1;
+        if has_room && (is_named_list || self.has_literal(&array)) {
             self.arrays.push(array);
         }
     }

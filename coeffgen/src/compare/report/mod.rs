@@ -192,7 +192,7 @@ fn plural(column: &ReferenceColumn) -> String {
 
 /// Lists a file's longest arrays. Single constants are only listed if there is nothing else.
 pub(super) fn contents(file: &SourceFile) -> String {
-    let mut arrays: Vec<&SourceArray> = file.arrays.iter().collect();
+    let mut arrays: Vec<_> = file.arrays.iter().filter(|array| file.has_literal(array)).collect();
     arrays.sort_by_key(|it| (it.entries.len() == 1, it.name.is_none(), Reverse(it.entries.len())));
     let Some(first) = arrays.first() else { return "It has no numbers.".to_owned() };
     let (min_len, mut is_new) = (first.entries.len().min(2), file.overlap_filter());

@@ -161,6 +161,7 @@ fn formulas_are_evaluated_and_no_unknown_entry_passes() {
         ("sqrt(0.61)", 1, "sqrt(0.61) should be 0.77459666924148"),
         ("sinh(0.774597)", 1, "should be"),
         ("sqrt(b)", 1, "unknown value"),
+        ("np.square(0.774597)", 1, "unknown value"),
     ] {
         expect(table, &format!("a = 0.6\nx = [-0.774597, 0.0, {entry}]"), status, part);
     }
@@ -170,6 +171,7 @@ fn formulas_are_evaluated_and_no_unknown_entry_passes() {
     expect(table, "x,w\n(0.774597),0.555556\n0,0.888889\n0.774597,0.555556", 1, "should be");
     expect(table, "node,weight\n-0.774597,\n0,\n0.774597,", 1, "an empty cell");
     expect(table, "x = [-0.774597, 0.0, 0.774597]\nw = [0.31, 0.87]", 1, "`w`");
+    expect(table, "x = [-0.774597, 0.0, 0.774597]\nw = [p, q, p]", 1, "unknown value");
     let weights = "0.129485\n0.279705\n0.381830\n0.417959\nerror\n0.279705\n0.129485";
     expect(&mut rule("legendre", 7), weights, 1, "goes on");
 }

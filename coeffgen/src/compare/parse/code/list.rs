@@ -144,7 +144,6 @@ impl<'a> CodeParser<'a> {
             (_, [_, Semicolon, count]) => count.is_real(),
             _ => !(follows_name && group.is_attached) || inside.iter().any(SourceToken::is_real),
         };
-        let is_known = |token: &SourceToken<'a>| self.value(token.word()).is_some();
-        is_list && inside.iter().any(|it| matches!(it, Number(..) | Group(_)) || is_known(it))
+        is_list && inside.iter().any(|token| matches!(token, Number(..) | Group(_) | Comma))
     }
 }

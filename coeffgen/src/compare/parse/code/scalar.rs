@@ -17,6 +17,10 @@ const MAX_FORMULA_BYTES: usize = 250;
 /// The most names, casts and methods that may surround one operand, which bounds the recursion.
 const MAX_OPERAND_TOKENS: usize = 16;
 
+/// The name of a type or a conversion in lower case contains one of these.
+const TYPE_PARTS: &str = "float double real dble single mpf dec big num scalar type _t int 32 64 \
+                          cast from new lit const val";
+
 impl<'a> CodeParser<'a> {
     /// Adds an entry for an expression that is one number or a formula.
     pub(super) fn scalar(&mut self, tokens: &Tokens<'a>) -> Option<EntryId> {
@@ -95,10 +99,8 @@ impl<'a> CodeParser<'a> {
             [Word(name, _), Group(group)] if is_function(name) => {
                 self.call(name, None, &group.tokens)
             }
-            [Word(name, _), Group(group)]
-                if group.bracket != b'[' && !self.store.initialisers.contains_key(name) =>
-            {
-                // Any other name is taken for a type, or for a macro such as `CONSTANT(T, 113, 0.5)`.
+            [Word(name, _), Group(group)] if group.bracket != b'[' && self.is_type(name) => {
+                // A macro may take a type and more, as in `CONSTANT(T, 113, 0.5)`.
                 let has_type = matches!(group.tokens[..], [Word(..), Comma, ..]);
                 enclosed(if has_type { items(&group.tokens).last()? } else { &group.tokens })
             }
@@ -120,6 +122,13 @@ impl<'a> CodeParser<'a> {
         let arguments = first.map(Some).into_iter().chain(items(others).map(|it| self.formula(it)));
         let arguments: Vec<String> = arguments.collect::<Option<_>>()?;
         Some(format!("{}({})", function_name(name)?, arguments.join(", ")))
+    }
+
+    /// Returns whether a name around a number looks like a type, and not like a function or an array.
+    fn is_type(&self, name: &str) -> bool {
+        let is_macro_or_class = name.len() < 3 || name.contains(char::is_uppercase);
+        (is_macro_or_class || TYPE_PARTS.split(' ').any(|part| name.contains(part)))
+            && !self.store.initialisers.contains_key(name)
     }
 
     /// Returns whether some term begins by dividing integers, with a remainder.
