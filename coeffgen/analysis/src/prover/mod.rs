@@ -20,12 +20,15 @@
 //! Where to split, and how many bits and terms to use, are heuristics. They affect how long the
 //! search takes and how close the bounds are, but never whether the bounds hold.
 
+mod accuracy;
 mod bounded_subinterval;
+mod enclosure;
 mod float_taylor_model;
 mod objective;
 #[cfg(test)]
 mod property_tests;
 mod search;
+mod singular_points;
 mod subinterval;
 #[cfg(test)]
 mod tests;

@@ -121,7 +121,8 @@ fn abs_range(
             .and_then(|value| Interval::from_ball(&value.ball)),
         Some(index) => {
             let (end, width) = (&subinterval.ends[index].x, subinterval.width.abs_upper());
-            f.one_sided_range(end, [1, -1][index], width, RANGE_ORDER, bits).map(|(range, _)| range)
+            f.expansion_beside(end, [1, -1][index], width, RANGE_ORDER, bits)
+                .and_then(|side| side.range())
         }
         None => subinterval.ball(bits).and_then(|x| {
             let precision = TaylorPrecision { bits, order: RANGE_ORDER };

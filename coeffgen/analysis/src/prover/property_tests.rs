@@ -91,7 +91,9 @@ fn intervals_taylor_models_and_expansions_enclose_the_point_values() {
         let range = f.range(&Interval { low, high });
         let precision = TaylorPrecision { bits: BITS, order: 4 };
         let model = f.taylor_model(&ball(&centre), radius, precision);
-        let right_side = f.one_sided_range(&centre.clone().into(), 1, radius, 4, BITS);
+        let right_side = f
+            .expansion_beside(&centre.clone().into(), 1, radius, 4, BITS)
+            .and_then(|side| side.range());
 
         for s in [ratio(-1, 1), ratio(0, 1), ratio(3, 8), ratio(1, 1)] {
             let case = format!("{text} at {}", point(&s));
@@ -108,7 +110,7 @@ fn intervals_taylor_models_and_expansions_enclose_the_point_values() {
                 assert_overlaps(&sum.widened(model.remainder.total()), &value.ball, &case);
                 successes[1] += 1;
             }
-            if let (Ok((range, _)), true) = (&right_side, s > to_rational(0)) {
+            if let (Ok(range), true) = (&right_side, s > to_rational(0)) {
                 assert_overlaps(&range.to_ball(), &value.ball, &case);
                 successes[2] += 1;
             }

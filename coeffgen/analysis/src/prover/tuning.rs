@@ -35,6 +35,15 @@ pub(super) const ZERO_RESOLUTION_BITS: u32 = 128;
 /// The first samples of e are tried at these precisions, until one of them is proven to be nonzero.
 pub(super) const PROBE_BITS: [u32; 3] = [128, 384, 1152];
 
+/// A search may change its method once its steps have cost this much. Most searches end sooner.
+pub(super) const SLOW_SEARCH_COST: u32 = 128;
+
+/// A model whose bound is this many bits above the goal has said practically nothing.
+pub(super) const FAILED_MODEL_BITS: i64 = 64;
+
+/// The search starts again if half its accuracy would do, with this many bits to spare.
+pub(super) const RESTART_BITS: u32 = 32;
+
 /// The interior sample lies at this fraction of the interval, which is close to the golden section.
 /// A simple fraction such as 1/2 is too often a zero of the error.
 pub(super) const PROBE_FRACTION: (i32, i32) = (391, 1024);
@@ -78,6 +87,11 @@ pub(super) fn initial_bits(accuracy_bits: u32) -> u32 {
     const GUARD_BITS: u32 = 40;
     // Big integers have 64-bit words. Two spare bits keep a sum from spilling into another word.
     (accuracy_bits + GUARD_BITS).next_multiple_of(64) - 2
+}
+
+/// Returns the cost of a step at this precision and order, where one for `f64` results counts as 1.
+pub(super) fn step_cost(bits: u32, order: usize) -> u32 {
+    (bits / 128).max(1).pow(2) * (order as u32 / 24).max(1).pow(2)
 }
 
 /// Returns the next precision to try. It has twice as many words, and again two spare bits.

@@ -45,7 +45,18 @@ impl Condition {
 
     /// Returns whether `gradient` is proven to hold for every fit that meets the requirements.
     pub fn is_rigorous(&self, is_quotient: bool) -> bool {
-        !self.is_implied && (!is_quotient || self.derivative == 0 || self.pinned_value.is_some())
+        !self.is_implied && !(is_quotient && self.is_linearised())
+    }
+
+    /// Returns whether `gradient` is only Newton's linearisation, given that the fit is a quotient.
+    pub fn is_linearised(&self) -> bool {
+        self.derivative > 0 && self.pinned_value.is_none()
+    }
+
+    /// Returns a condition on the value at the same point.
+    pub fn on_value(&self, samples: &FitSamples, relation: RequiredRelation, target: Ball) -> Self {
+        let functions = samples.basis_derivatives(&self.t, 0);
+        Self { relation, derivative: 0, functions, target, ..self.clone() }
     }
 
     fn signed(&self, value: Ball) -> Ball {

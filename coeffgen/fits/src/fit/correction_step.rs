@@ -18,6 +18,7 @@ use super::free_terms::FreeTerms;
 use super::matrix::add_multiple;
 use super::orthogonal_basis::OrthogonalBasis;
 use super::problem::CoefficientIndex;
+use super::requirement::RequiredRelation::{AtLeast, AtMost};
 use super::samples::{FitSample, FitSamples};
 use super::simplex::{Constraint, MinimaxProgram};
 use crate::collect::{CollectVec, MapEach};
@@ -30,6 +31,9 @@ use crate::work::{self, WorkLimitError};
 const MIN_DENOMINATOR_RATIO: f64 = power_of_two(-24);
 /// A Loeb step aims no lower than this fraction of the error, or rounding errors would dominate it.
 const MIN_LOEB_LEVEL: f64 = power_of_two(-30);
+/// A step has this many more bits than cancel in its rows, which leaves their floats correctly rounded
+/// almost always. The search's own precision allows for the worst case, and is often twice as high.
+const ROW_GUARD_BITS: u32 = 96;
 
 pub(super) struct CorrectionStep<'a> {
     pub samples: &'a FitSamples<'a>,
@@ -44,26 +48,29 @@ pub(super) struct CorrectionStep<'a> {
     pub rows: Vec<[Vec<f64>; 2]>,
     /// Each of those factors is the `f64` nearest to a number within this of the true one.
     pub radius: Magnitude,
+    /// The precision that this step has turned out to need, which is a good guess for the next.
+    pub needed_bits: u32,
 }
 
 impl<'a> CorrectionStep<'a> {
-    /// Prepares a step from `fit`, whose error is `curve`.
+    /// Prepares a step from `fit`, whose error is `curve`. It is tried first with a precision of `bits`.
     pub fn new(
         samples: &'a FitSamples<'a>,
         free_terms: &'a FreeTerms,
         fit: &'a Approximant,
         curve: &ErrorCurve,
+        mut bits: u32,
     ) -> Result<Self, WorkLimitError> {
         let FreeTerms { numerator: free_numerator, denominator: free_denominator, initial } =
             free_terms;
         let error = Ball::float(curve.max_scaled_error(), 64).mul_pow2(curve.exponent);
         let power_count = free_numerator.iter().chain(free_denominator).max().map_or(0, |k| k + 1);
-        let rows_at = |sample: &FitSample| {
+        let rows_at = |sample: &FitSample, bits: u32| {
             let t = &sample.t;
-            let powers = basis_values(&samples.problem.basis, t, power_count);
-            let reciprocal = Ball::integer(1, samples.bits) / horner(&fit.denominator, t);
-            let weight = sample.weighted(&reciprocal / &error);
-            let weighted_value = &sample.value * &weight;
+            let powers = basis_values(&samples.problem.basis, &t.with_bits(bits), power_count);
+            let reciprocal = horner(&fit.denominator, t).with_bits(bits).recip();
+            let weight = sample.weighted(&reciprocal / &error).with_bits(bits);
+            let weighted_value = (&sample.value * &weight).with_bits(bits);
             let (mut residual, mut ratio) = (Vec::new(), Vec::new());
             for &k in free_numerator {
                 residual.push(-(&powers[k] * &weight));
@@ -71,21 +78,33 @@ impl<'a> CorrectionStep<'a> {
             }
             let fixed_denominator = horner(&initial.denominator, t);
             residual.push(
-                &fixed_denominator * &weighted_value - horner(&initial.numerator, t) * &weight,
+                (&fixed_denominator * &weighted_value - horner(&initial.numerator, t) * &weight)
+                    .with_bits(bits),
             );
-            ratio.push(fixed_denominator * &reciprocal);
+            ratio.push((fixed_denominator * &reciprocal).with_bits(bits));
             for &k in free_denominator {
                 residual.push(&powers[k] * &weighted_value);
                 ratio.push(&powers[k] * &reciprocal);
             }
             [residual, ratio]
         };
-        let representative_rows: Vec<_> = samples
-            .representatives()
-            .into_iter()
-            .flat_map(|i| rows_at(&samples.all[i]))
-            .collect_vec();
-        let orthogonal = OrthogonalBasis::from_rows(&representative_rows, samples.bits)?;
+        let (orthogonal, needed_bits) = loop {
+            let mut rows = Vec::new();
+            for index in samples.representatives() {
+                let [residual, ratio] = rows_at(&samples.all[index], bits);
+                rows.push(residual);
+                rows.push(ratio);
+            }
+            let orthogonal = OrthogonalBasis::from_rows(&rows, bits)?;
+            // A mantissa fills whole 64-bit words, less two bits for carries.
+            let needed =
+                (orthogonal.cancelled_bits() + ROW_GUARD_BITS + 2).next_multiple_of(64) - 2;
+            let needed = needed.min(samples.bits);
+            if needed <= bits {
+                break (orthogonal, needed);
+            }
+            bits = needed;
+        };
         let mut radius = Magnitude::ZERO;
         let mut in_floats = |row: Vec<Ball>| {
             let mut floats = Vec::with_capacity(row.len());
@@ -98,10 +117,20 @@ impl<'a> CorrectionStep<'a> {
         let mut rows = Vec::with_capacity(samples.all.len());
         for sample in &samples.all {
             work::check()?;
-            rows.push(rows_at(sample).map_each(&mut in_floats));
+            rows.push(rows_at(sample, bits).map_each(&mut in_floats));
         }
         let unweighted_error = curve.max_unweighted_error(samples);
-        Ok(Self { samples, free_terms, fit, error, unweighted_error, orthogonal, rows, radius })
+        Ok(Self {
+            samples,
+            free_terms,
+            fit,
+            error,
+            unweighted_error,
+            orthogonal,
+            rows,
+            radius,
+            needed_bits,
+        })
     }
 
     /// Returns the factors by which the orthonormal unknowns enter a condition.
@@ -140,6 +169,26 @@ impl<'a> CorrectionStep<'a> {
             is_wanted.then(|| self.condition_factors(condition))
         })?;
         Ok(rows)
+    }
+
+    /// Returns constraints that keep the next fit within `reach` of the last one, at each point where a slope is
+    /// linearised. That is a trust region, as the linearisation is exact if the value does not change.
+    fn trust_region(&self, rows: &ConditionRows, reach: Magnitude) -> Vec<Constraint> {
+        let mut constraints = Vec::new();
+        for (index, slope) in self.samples.conditions.all.iter().enumerate() {
+            if reach.is_finite() && slope.is_linearised() {
+                let value = self.fit.value(&self.samples.problem.basis, &slope.t).midpoint();
+                let reach = Ball::from_magnitude(reach, 64);
+                for (relation, limit) in [(AtLeast, &value - &reach), (AtMost, &value + &reach)] {
+                    let condition = slope.on_value(self.samples, relation, limit);
+                    let row = rows.row(index, &condition, &mut self.condition_factors(&condition));
+                    if !row.factors.is_empty() {
+                        constraints.push(row.constraint((f64::NEG_INFINITY, 0.0)));
+                    }
+                }
+            }
+        }
+        constraints
     }
 
     /// Returns the program's constraints. The one that sets the mean ratio to 1 follows those of the
@@ -193,16 +242,22 @@ impl<'a> CorrectionStep<'a> {
     }
 
     /// Returns the fit that solves the program, or `None` if it could not be solved. It keeps a margin
-    /// of at least this fraction of E from the inequalities, if they leave room for that.
+    /// of at least this fraction of E from the inequalities, if they leave room for that. `value_reach` is
+    /// the size of the trust region.
     pub fn next_fit(
         &self,
         theta: f64,
         conditions: &ConditionRows,
         margin: f64,
+        value_reach: Magnitude,
     ) -> Result<Option<Approximant>, WorkLimitError> {
         let rows = conditions.rows.iter().collect_vec();
         let min_margin = self.samples.conditions.min_margin * self.error.abs_midpoint().recip();
-        let solve = |margin| self.program(self.constraints(theta, &rows, margin)).solve();
+        let solve = |margin| {
+            let mut constraints = self.constraints(theta, &rows, margin);
+            constraints.append(&mut self.trust_region(conditions, value_reach));
+            self.program(constraints).solve()
+        };
         let mut solution = solve(margin.max(min_margin.to_f64()))?;
         if solution.is_none() && conditions.rows.len() > conditions.equality_count() {
             solution = solve(0.0)?;

@@ -109,6 +109,17 @@ impl OrthogonalBasis {
         Ok(basis)
     }
 
+    /// Returns about how many bits cancel in the value of an orthonormal function.
+    pub fn cancelled_bits(&self) -> u32 {
+        let mut largest = Magnitude::ONE;
+        for combination in &self.orthonormal_in_original {
+            for (factor, norm) in combination.iter().zip(&self.original_norms) {
+                largest = largest.max(factor.abs_midpoint() * norm.abs_midpoint());
+            }
+        }
+        largest.exponent().min(u16::MAX.into()) as u32
+    }
+
     /// Encloses the values of the orthonormal functions at a point, given those of the original ones.
     pub fn enclose_values(&self, original_values: &[Ball]) -> Vec<Ball> {
         let mut values = Vec::with_capacity(self.orthonormal_in_original.len());

@@ -54,7 +54,7 @@ pub(super) fn least_error(
         return Ok(Ball::integer(0, 64));
     }
     let (free_terms, excesses) = (FreeTerms::unreduced(samples), samples.excesses(fit));
-    let step = CorrectionStep::new(samples, &free_terms, fit, &curve)?;
+    let step = CorrectionStep::new(samples, &free_terms, fit, &curve, samples.bits)?;
     let conditions = step.near_condition_rows(&excesses, true)?;
     let mut forced = None;
     for theta in TRIAL_FRACTIONS {
@@ -100,7 +100,7 @@ fn slope_cases(samples: &FitSamples, error: Magnitude) -> Vec<SlopeCase> {
     let mut cases = Vec::new();
     for (index, condition) in samples.conditions.all.iter().enumerate() {
         if !condition.is_implied
-            && !condition.is_rigorous(true)
+            && condition.is_linearised()
             && let Some(sample) = sample_at(samples, condition)
             && let distance = error * sample.abs_weight().recip()
             && distance.is_finite()
@@ -139,13 +139,7 @@ impl SlopeCase {
         let slope = &samples.conditions.all[self.condition];
         let mut inequalities = Vec::new();
         for (end, relation) in [(0, AtLeast), (1, AtMost)] {
-            inequalities.push(Condition {
-                relation,
-                derivative: 0,
-                functions: samples.basis_derivatives(&slope.t, 0),
-                target: self.range[end].clone(),
-                ..slope.clone()
-            });
+            inequalities.push(slope.on_value(samples, relation, self.range[end].clone()));
             if slope.is_equality() || slope.relation == relation {
                 let value = self.range[if is_rising { end } else { 1 - end }].clone();
                 inequalities.push(Condition {

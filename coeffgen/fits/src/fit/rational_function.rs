@@ -8,11 +8,14 @@
 //! θ = 0 is Loeb's linearisation. The search starts with θ = 0 and finishes with θ = 1.
 //!
 //! Multiplied by Q, a requirement is linear in the coefficients too, and so joins the program. Until a
-//! fit meets the requirements, each step is taken even if it raises the error.
+//! fit meets the requirements, each step is taken even if it raises the error. A slope at a point with
+//! no required value is only linearised, as in Newton's method. If that fails to converge, it is run
+//! again with a shrinking limit on how far each step may move that value.
 
 use num_bigint::Sign;
 
 use super::approximant::{Approximant, RealFit, horner};
+use super::condition::Condition;
 use super::condition_rows::MIN_CONSTRAINED_TOLERANCE;
 use super::correction_step::CorrectionStep;
 use super::error_curve::ErrorCurve;
@@ -29,6 +32,14 @@ const MAX_STEPS: usize = 60;
 /// Lower degrees, which only give a starting point, are left after this many steps in a row that have
 /// not met the requirements.
 const MAX_COARSE_INFEASIBLE_STEPS: usize = 6;
+/// Newton's method for a slope is given up after this many steps in a row that have not met the
+/// requirements, and is then tried with a trust region, at most the next number of times.
+const MAX_NEWTON_STEPS: usize = 10;
+const MAX_DAMPED_RUNS: usize = 4;
+/// Each step that does not meet the requirements shrinks the trust region by this many bits.
+const DAMPING_BITS: i64 = 2;
+/// A damped run is repeated only if it has lowered the error by the fraction 2^-this.
+const MIN_DAMPED_GAIN_BITS: i64 = 8;
 /// The relative tolerance for the fits of lower degrees, which are only starting points.
 const COARSE_TOLERANCE: f64 = power_of_two(-5);
 /// The final fit's tolerance is at least this. Unlike a polynomial's, its program solves for all the
@@ -63,23 +74,41 @@ pub(super) fn best_quotient(
         // Coefficients that are held at a limit of the format have made a pole, so start from Q = 1.
         initial.denominator[1..].fill(Ball::integer(0, 64));
     }
-    let mut history = vec![initial];
+    let mut search =
+        QuotientSearch { history: vec![initial], step_bits: samples.bits, has_converged: false };
     let mut stage_results = Vec::new();
     let mut first_stage = 0;
     if let Some(start) = start.filter(|start| start.denominator_sign == Sign::Plus) {
-        history.push(start.clone());
+        search.history.push(start.clone());
         first_stage = free_terms.last_stage();
     }
+    let mut error = Magnitude::INFINITE;
     for stage in first_stage..=free_terms.last_stage() {
         let is_last = stage == free_terms.last_stage();
         let tolerance = if is_last { final_tolerance } else { COARSE_TOLERANCE };
-        let error = iterate(samples, &free_terms.at_stage(stage), &mut history, tolerance)?;
+        error =
+            search.iterate(samples, &free_terms.at_stage(stage), tolerance, Magnitude::INFINITE)?;
         if error.is_finite() || !samples.has_requirements() {
-            stage_results.push(latest(&history).clone());
+            stage_results.push(latest(&search.history).clone());
         }
         if error <= samples.noise_floor {
             break;
         }
+    }
+    let needs_damping = !search.has_converged && has_linearised_slope(samples);
+    for _ in 0..if needs_damping { MAX_DAMPED_RUNS } else { 0 } {
+        let reach =
+            ErrorCurve::new(samples, latest(&search.history))?.max_unweighted_error(samples);
+        let damped_error =
+            search.iterate(samples, free_terms, final_tolerance, reach.mul_pow2(1))?;
+        if damped_error >= error.sub_down(error.mul_pow2(-MIN_DAMPED_GAIN_BITS))
+            && error.is_finite()
+            || !damped_error.is_finite()
+        {
+            break;
+        }
+        stage_results.push(latest(&search.history).clone());
+        error = damped_error;
     }
     // If the best fit is degenerate, which means of lower degrees, later stages only creep towards it.
     let mut best: Option<RealFit> = None;
@@ -98,73 +127,103 @@ fn latest(history: &[Approximant]) -> &Approximant {
     history.last().expect("the initial fit is never removed")
 }
 
-/// Takes steps from the last fit in `history` until the gain is below `final_tolerance`, and appends
-/// each better fit. Returns the error of the fit that is last afterwards. The earlier fits are kept
-/// to fall back on, in case a new sample reveals a pole. The error is infinite if no fit met the
-/// requirements.
-fn iterate(
-    samples: &mut FitSamples,
-    free_terms: &FreeTerms,
-    history: &mut Vec<Approximant>,
-    final_tolerance: f64,
-) -> Result<Magnitude, FitError> {
-    let mut curve = ErrorCurve::new(samples, latest(history))?;
-    let (mut theta, mut last_gain) = (0.0, 1.0);
-    let (mut has_converged, mut peak_tolerance) = (false, COARSE_TOLERANCE);
-    // The best fit so far is the last of the first `best_length` in the history.
-    let (mut best_length, mut best_error) = (history.len(), Magnitude::INFINITE);
-    let mut infeasible_steps = 0;
-    for _ in 0..MAX_STEPS {
-        // Convergence on the samples counts only if the peaks between them are no higher.
-        let accepted_error = curve.unscaled(curve.max_scaled_error() * (1.0 + final_tolerance));
-        curve.refine_peaks(samples, latest(history), peak_tolerance)?;
-        has_converged &= curve.max_error() <= accepted_error;
-        while !curve.max_scaled_error().is_finite() && history.len() > 1 {
-            history.pop();
-            (curve, theta) = (ErrorCurve::new(samples, latest(history))?, 1.0);
-        }
-        let excesses = samples.add_excess_peaks(latest(history))?;
-        let is_feasible = meets_requirements(samples, &excesses, &curve);
-        infeasible_steps = if is_feasible { 0 } else { infeasible_steps + 1 };
-        if infeasible_steps > MAX_COARSE_INFEASIBLE_STEPS && final_tolerance == COARSE_TOLERANCE {
-            break;
-        }
-        // A later fit was measured on more samples, so it is preferred even if it seems a bit worse.
-        if is_feasible
-            && curve.unscaled(curve.max_scaled_error() * (1.0 - COARSE_TOLERANCE)) < best_error
-        {
-            (best_length, best_error) = (history.len(), curve.max_error());
-        }
-        if is_feasible && (has_converged || curve.max_error() <= samples.noise_floor) {
-            break;
-        }
+/// Returns whether some slope is required at a point where the value is not, which is not linear.
+fn has_linearised_slope(samples: &FitSamples) -> bool {
+    samples.conditions.all.iter().any(Condition::is_linearised)
+}
 
-        let mut gain = 0.0;
-        let margin = MARGIN_PER_TOLERANCE * final_tolerance;
-        let step = CorrectionStep::new(samples, free_terms, latest(history), &curve)?;
-        let conditions = step.near_condition_rows(&excesses, false)?;
-        if let Some(next) = step.next_fit(theta, &conditions, margin)? {
-            let next_curve = ErrorCurve::new(samples, &next)?;
-            let next_error =
-                ldexp(next_curve.max_scaled_error(), next_curve.exponent - curve.exponent);
-            gain = (1.0 - next_error / curve.max_scaled_error()).max(0.0);
-            if gain > 0.0 || !is_feasible {
-                history.push(next);
-                curve = next_curve;
+struct QuotientSearch {
+    /// The fits so far. The earlier ones are kept to fall back on, in case a new sample reveals a pole.
+    history: Vec<Approximant>,
+    /// The precision that the latest step needed.
+    step_bits: u32,
+    /// Whether the latest run of steps converged to a fit that meets the requirements.
+    has_converged: bool,
+}
+
+impl QuotientSearch {
+    /// Takes steps from the last fit until the gain is below `final_tolerance`, and appends
+    /// each better fit. Returns the error of the fit that is last afterwards. The error is infinite if no
+    /// fit met the requirements. At first a step may change the value at the point of a linearised slope
+    /// by `value_reach`.
+    fn iterate(
+        &mut self,
+        samples: &mut FitSamples,
+        free_terms: &FreeTerms,
+        final_tolerance: f64,
+        mut value_reach: Magnitude,
+    ) -> Result<Magnitude, FitError> {
+        let Self { history, step_bits, .. } = self;
+        let max_infeasible_steps = match final_tolerance == COARSE_TOLERANCE {
+            true => MAX_COARSE_INFEASIBLE_STEPS,
+            false if has_linearised_slope(samples) && !value_reach.is_finite() => MAX_NEWTON_STEPS,
+            false => MAX_STEPS,
+        };
+        self.has_converged = false;
+        let mut curve = ErrorCurve::new(samples, latest(history))?;
+        let (mut theta, mut last_gain) = (0.0, 1.0);
+        let (mut has_converged, mut peak_tolerance) = (false, COARSE_TOLERANCE);
+        // The best fit so far is the last of the first `best_length` in the history.
+        let (mut best_length, mut best_error) = (history.len(), Magnitude::INFINITE);
+        let mut infeasible_steps = 0;
+        for _ in 0..MAX_STEPS {
+            // Convergence on the samples counts only if the peaks between them are no higher.
+            let accepted_error = curve.unscaled(curve.max_scaled_error() * (1.0 + final_tolerance));
+            curve.refine_peaks(samples, latest(history), peak_tolerance)?;
+            has_converged &= curve.max_error() <= accepted_error;
+            while !curve.max_scaled_error().is_finite() && history.len() > 1 {
+                history.pop();
+                (curve, theta) = (ErrorCurve::new(samples, latest(history))?, 1.0);
             }
-        } else if !is_feasible {
-            break;
+            let excesses = samples.add_excess_peaks(latest(history))?;
+            let is_feasible = meets_requirements(samples, &excesses, &curve);
+            infeasible_steps = if is_feasible { 0 } else { infeasible_steps + 1 };
+            if infeasible_steps > max_infeasible_steps {
+                break;
+            }
+            // A later fit was measured on more samples, so it is preferred even if it seems a bit worse.
+            if is_feasible
+                && curve.unscaled(curve.max_scaled_error() * (1.0 - COARSE_TOLERANCE)) < best_error
+            {
+                (best_length, best_error) = (history.len(), curve.max_error());
+            }
+            if is_feasible && (has_converged || curve.max_error() <= samples.noise_floor) {
+                self.has_converged = true;
+                break;
+            }
+
+            let mut gain = 0.0;
+            let margin = MARGIN_PER_TOLERANCE * final_tolerance;
+            let step =
+                CorrectionStep::new(samples, free_terms, latest(history), &curve, *step_bits)?;
+            *step_bits = step.needed_bits;
+            let conditions = step.near_condition_rows(&excesses, false)?;
+            if !is_feasible {
+                value_reach = value_reach.mul_pow2(-DAMPING_BITS);
+            }
+            if let Some(next) = step.next_fit(theta, &conditions, margin, value_reach)? {
+                let next_curve = ErrorCurve::new(samples, &next)?;
+                let next_error =
+                    ldexp(next_curve.max_scaled_error(), next_curve.exponent - curve.exponent);
+                gain = (1.0 - next_error / curve.max_scaled_error()).max(0.0);
+                if gain > 0.0 || !is_feasible {
+                    history.push(next);
+                    curve = next_curve;
+                }
+            } else if !is_feasible {
+                break;
+            }
+            if theta == 1.0 {
+                // Convergence is quadratic, so the next gain should be about the square of this one.
+                peak_tolerance = (gain * gain / 4.0).clamp(final_tolerance, COARSE_TOLERANCE);
+                has_converged = gain < final_tolerance && is_feasible;
+            }
+            theta = next_theta(theta, gain, last_gain);
+            last_gain = gain;
         }
-        if theta == 1.0 {
-            // Convergence is quadratic, so the next gain should be about the square of this one.
-            peak_tolerance = (gain * gain / 4.0).clamp(final_tolerance, COARSE_TOLERANCE);
-            has_converged = gain < final_tolerance && is_feasible;
-        }
-        theta = next_theta(theta, gain, last_gain);
-        last_gain = gain;
+        history.truncate(best_length.max(1));
+        Ok(best_error)
     }
-    history.truncate(best_length.max(1));
-    Ok(best_error)
 }
 
 /// Returns whether a fit meets the requirements, given its excess at each condition and its error.

@@ -101,9 +101,9 @@ impl Approach {
             return Some(limit);
         }
         let (point, width) = (exact(self.point).into(), Magnitude::power_of_two(-40));
-        let range = formula.one_sided_range(&point, self.side, width, TERMS, BITS);
-        matches!(range, Err(EvaluationError::Pole)).then_some(())?;
-        let sign = formula.one_sided_sign(&point, self.side, width, TERMS, BITS).ok()?;
+        let expansion = formula.expansion_beside(&point, self.side, width, TERMS, BITS).ok()?;
+        matches!(expansion.range(), Err(EvaluationError::Pole)).then_some(())?;
+        let sign = expansion.sign().ok()?;
         sign.is_ne().then(|| f64::INFINITY * f64::from(sign as i8))
     }
 
@@ -181,7 +181,11 @@ impl Approach {
             let width = Magnitude::power_of_two(-TAIL_EXPONENT);
             let mut signs = SIGN_TERM_COUNTS.into_iter();
             signs.find_map(|terms| {
-                formula.one_sided_sign(&place, side, width, terms, PRECISIONS[0]).ok()
+                formula
+                    .expansion_beside(&place, side, width, terms, PRECISIONS[0])
+                    .ok()?
+                    .sign()
+                    .ok()
             })
         };
         self.rewritten(formula).and_then(|(_, range)| range.sign()).or_else(by_expansion)

@@ -251,8 +251,8 @@ impl RangeSearch<'_> {
         let point = points.min_by(|a, b| distance(*a).total_cmp(&distance(*b)))?;
         let (width, side) = (distance(point).next_up(), if point < low { 1 } else { -1 });
         (width < 0.5).then_some(())?;
-        let (range, _) = formula
-            .one_sided_range(
+        let expansion = formula
+            .expansion_beside(
                 &exact(point).into(),
                 side,
                 Magnitude::from_f64(width),
@@ -260,7 +260,7 @@ impl RangeSearch<'_> {
                 TAYLOR.bits,
             )
             .ok()?;
-        Some(WideInterval::from_interval(&range))
+        Some(WideInterval::from_interval(&expansion.range().ok()?))
     }
 }
 

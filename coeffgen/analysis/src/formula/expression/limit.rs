@@ -82,8 +82,9 @@ impl Expression {
         for direction in point.direction.map_or(vec![-1, 1], |only| vec![only]) {
             for expression in [&continuous, &one_branch] {
                 // A failure at this width proves nothing about the limit.
-                let (range, _) = expression
-                    .one_sided_range(x, direction, width, BOUNDING_TERMS, bits)
+                let range = expression
+                    .expansion_beside(x, direction, width, BOUNDING_TERMS, bits)
+                    .and_then(|side| side.range())
                     .map_err(|_| Undecided)?;
                 bound = bound.max(range.abs_upper());
             }

@@ -9,6 +9,7 @@
 //! | `point` | The value at one argument, in ball arithmetic with exact forms |
 //! | `range` | The range over an interval, in interval arithmetic |
 //! | `taylor_model` | A polynomial with a remainder bound, over an interval where it is smooth |
+//! | `scaled_model` | The same, where some terms grow or decay exponentially over the interval |
 //! | `expansion` | A series in powers and logarithms, on one side of a singular point |
 //!
 //! `limit` defines the value at points such as a 0/0, and `identity` proves that an expression is
@@ -24,6 +25,7 @@ mod implicit;
 mod limit;
 mod point;
 mod range;
+mod scaled_model;
 mod taylor_model;
 #[cfg(test)]
 mod tests;

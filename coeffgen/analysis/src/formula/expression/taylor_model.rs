@@ -3,13 +3,14 @@
 //! With x = centre + radius s, a Taylor model is a polynomial in s and a bound on its distance from
 //! the expression for all s in [-1, 1]. Unlike an interval, it keeps track of how a value depends on
 //! x, so the difference between a function and a good approximation comes out as small as it truly
-//! is. This is the prover's main way of bounding an error.
+//! is. This is the prover's main way of bounding an error. `scaled_model` evaluates an expression with these
+//! operations, and takes over where an exponential varies too much for them.
 
 use std::cmp::Ordering;
 
 use num_traits::{Signed, ToPrimitive};
 
-use super::{Arithmetic, ArithmeticResult, DensePolynomial, Expression};
+use super::{Arithmetic, ArithmeticResult, DensePolynomial};
 use crate::collect::CollectVec;
 use crate::formula::Real;
 use crate::formula::functions::{Function, series};
@@ -21,43 +22,23 @@ use crate::numbers::{
 /// resolve the range of the argument.
 const REMAINDER_BITS: u32 = 56;
 
-/// The arithmetic of Taylor models in s, for x = centre + radius s.
-struct TaylorArithmetic<'a> {
-    centre: &'a Ball,
-    radius: Magnitude,
-    precision: TaylorPrecision,
-}
+/// Encloses the Taylor coefficients of a function up to an order, at every point of a ball.
+type SeriesOnBall<'a> = dyn Fn(&Ball, usize) -> Result<Vec<Ball>, EvaluationError> + 'a;
 
-impl Expression {
-    /// Returns a Taylor model in s for x = centre + radius s, which holds for any centre in the ball.
-    /// Fails with `NotAnalytic` if the interval may contain a kink, a jump or a branch point.
-    pub fn taylor_model(
-        &self,
-        centre: &Ball,
-        radius: Magnitude,
-        precision: TaylorPrecision,
-    ) -> Result<TaylorModel, EvaluationError> {
-        let model = self.evaluate(&TaylorArithmetic { centre, radius, precision })?;
-        if model.deviation_bound().is_finite() {
-            Ok(model)
-        } else {
-            Err(EvaluationError::Undecided)
-        }
-    }
+/// The arithmetic of Taylor models in s, for x = centre + radius s.
+pub(super) struct TaylorArithmetic<'a> {
+    pub centre: &'a Ball,
+    pub radius: Magnitude,
+    pub precision: TaylorPrecision,
 }
 
 impl TaylorArithmetic<'_> {
-    fn constant_model(&self, value: Ball) -> TaylorModel {
+    pub fn constant_model(&self, value: Ball) -> TaylorModel {
         TaylorModel::from_coefficients(&[value], self.precision)
     }
 
-    /// Returns a model of g(a), by Taylor's theorem about the constant term of `a`. The closure
-    /// `series_of_g` encloses the Taylor coefficients of g up to an order, at every point of a ball.
-    fn compose(
-        &self,
-        a: &TaylorModel,
-        series_of_g: impl Fn(&Ball, usize) -> Result<Vec<Ball>, EvaluationError>,
-    ) -> ArithmeticResult<Self> {
+    /// Returns a model of g(a), by Taylor's theorem about the constant term of `a`.
+    pub fn compose(&self, a: &TaylorModel, series_of_g: &SeriesOnBall) -> ArithmeticResult<Self> {
         let (range, order) = (a.range(), self.precision.order);
         if a.is_constant() {
             return Ok(self.constant_model(series_of_g(&range, 0)?.remove(0)));
@@ -137,7 +118,7 @@ impl Arithmetic for TaylorArithmetic<'_> {
     /// the base passes through zero. Any other power uses the binomial series.
     fn power(&self, a: TaylorModel, exponent: &Rational) -> ArithmeticResult<Self> {
         let Some(count) = exponent.numer().abs().to_u16().filter(|_| exponent.is_integer()) else {
-            return self.compose(&a, |x, order| series_of_power(x, exponent, order));
+            return self.compose(&a, &|x, order| series_of_power(x, exponent, order));
         };
         let mut power = self.constant_model(Ball::integer(1, self.bits()));
         let base = if exponent.is_negative() { power.divided_by(&a)? } else { a };
@@ -151,7 +132,7 @@ impl Arithmetic for TaylorArithmetic<'_> {
     }
 
     fn call(&self, function: &'static Function, a: TaylorModel) -> ArithmeticResult<Self> {
-        self.compose(&a, |x, order| function.series(x, order))
+        self.compose(&a, &|x, order| function.series(x, order))
     }
 
     #[cfg(feature = "special")]
@@ -163,7 +144,7 @@ impl Arithmetic for TaylorArithmetic<'_> {
         if let Some(stand_in) = function.stand_in(&a.range(), self.precision) {
             return stand_in?.evaluate_at(self, &a);
         }
-        self.compose(&a, |x, order| {
+        self.compose(&a, &|x, order| {
             let series = function.series(&x.clone().into(), order)?;
             series.into_iter().map(|coefficient| coefficient.ball.require_finite()).collect()
         })

@@ -6,8 +6,8 @@
 
 use super::series::{exponential, logarithm, power};
 use super::{
-    DomainEnd, EXPONENTIAL_OVERFLOW_EXPONENT, Function, FunctionShape, Parity, TaylorResult,
-    derivative_bounds, integer,
+    DomainEnd, EXPONENTIAL_OVERFLOW_EXPONENT, ExponentialForm, Function, FunctionShape, Parity,
+    TaylorResult, derivative_bounds, integer,
 };
 use crate::formula::{Expression, Real, Symbolic};
 use crate::numbers::constants::log_two;
@@ -34,6 +34,7 @@ pub static EXP2: Function = Function {
     // The derivative is 2^z log 2, and log 2 < 1.
     derivative_bound: |x, r| derivative_bounds::exponential(x, r, &log_two(64)),
     rewrite: |x, _| Some((x * integer(2).call(&LOG)).call(&EXP)),
+    exponential_form: ExponentialForm::Identity(|x, _| (EXP2.rewrite)(x, f64::INFINITY)),
     ..Function::with_shape(FunctionShape::Monotonic)
 };
 
@@ -49,6 +50,7 @@ pub static EXP10: Function = Function {
         derivative_bounds::exponential(x, r, &log_ten(64)) * Magnitude::from_count(3)
     },
     rewrite: |x, _| Some((x * integer(10).call(&LOG)).call(&EXP)),
+    exponential_form: ExponentialForm::Identity(|x, _| (EXP10.rewrite)(x, f64::INFINITY)),
     ..Function::with_shape(FunctionShape::Monotonic)
 };
 
@@ -62,6 +64,7 @@ pub static EXPM1: Function = Function {
     series: |x, y, order| exponential(y, x.call(&EXP)?, &x.integer(1), order),
     derivative_bound: EXP.derivative_bound,
     rewrite: |x, _| Some(x.call(&EXP) - integer(1)),
+    exponential_form: ExponentialForm::Identity(|x, _| (EXPM1.rewrite)(x, f64::INFINITY)),
     ..Function::with_shape(FunctionShape::Monotonic)
 };
 
@@ -88,6 +91,7 @@ pub static LOG2: Function = Function {
     // The derivative is 1 / (z log 2), and 1 / log 2 < 2.
     derivative_bound: |x, r| derivative_bounds::inverse_distance(x, r).mul_pow2(1),
     rewrite: |x, _| Some(x.call(&LOG) / integer(2).call(&LOG)),
+    exponential_form: ExponentialForm::Logarithmic,
     ..Function::with_shape(FunctionShape::Monotonic)
 };
 
@@ -101,6 +105,7 @@ pub static LOG10: Function = Function {
     // The derivative is 1 / (z log 10), and 1 / log 10 < 1.
     derivative_bound: derivative_bounds::inverse_distance,
     rewrite: |x, _| Some(x.call(&LOG) / integer(10).call(&LOG)),
+    exponential_form: ExponentialForm::Logarithmic,
     ..Function::with_shape(FunctionShape::Monotonic)
 };
 
@@ -114,6 +119,7 @@ pub static LOG1P: Function = Function {
     series: |x, y, order| logarithm(&(x + &x.integer(1)), y, &x.integer(1), order),
     derivative_bound: |x, r| derivative_bounds::inverse_distance(&x.add_integer(1), r),
     rewrite: |x, _| Some((x + integer(1)).call(&LOG)),
+    exponential_form: ExponentialForm::Logarithmic,
     ..Function::with_shape(FunctionShape::Monotonic)
 };
 
@@ -126,6 +132,7 @@ pub static SQRT: Function = Function {
     series: |x, y, order| power(x, y, &ratio(1, 2), order),
     derivative_bound: |x, r| derivative_bounds::power(x, r, &ratio(1, 2)),
     rewrite: |x, _| Some(x.power(ratio(1, 2))),
+    exponential_form: ExponentialForm::Logarithmic,
     ..Function::with_shape(FunctionShape::Monotonic)
 };
 
@@ -142,6 +149,7 @@ pub static CBRT: Function = Function {
     series: |x, y, order| power(x, y, &ratio(1, 3), order),
     derivative_bound: |x, r| derivative_bounds::power(x, r, &ratio(1, 3)),
     rewrite: |x, _| Some(x.clone() * Expression::Abs(x.into()).power(ratio(-2, 3))),
+    exponential_form: ExponentialForm::Logarithmic,
     ..Function::with_shape(FunctionShape::Monotonic)
 };
 

@@ -7,10 +7,10 @@
 
 use super::series::{QuadraticPower, harmonic, tangent};
 use super::{
-    DomainEnd, EXP, EXPONENTIAL_OVERFLOW_EXPONENT, Function, FunctionShape, LOG, LOG1P, Parity,
-    SQRT, derivative_bounds, evaluate_odd, integer, rewrite_odd,
+    DomainEnd, EXP, EXPONENTIAL_OVERFLOW_EXPONENT, ExponentialForm, Function, FunctionShape, LOG,
+    LOG1P, Parity, SQRT, derivative_bounds, evaluate_odd, integer, rewrite_odd,
 };
-use crate::formula::Symbolic;
+use crate::formula::{Expression, Symbolic};
 use crate::numbers::constants::pi;
 use crate::numbers::{Ball, to_rational};
 
@@ -29,6 +29,9 @@ pub static SINH: Function = Function {
     exact: |x| (&x.exp() - &(-x).exp()).checked_div(&2.into()),
     series: |x, y, order| harmonic(y, x.call(&COSH)?, 1, order),
     derivative_bound: derivative_bounds::bounded_growth_rate,
+    exponential_form: ExponentialForm::Identity(|x, _| {
+        Some((x.clone().call(&EXP) - (-x).call(&EXP)) / integer(2))
+    }),
     ..Function::with_shape(FunctionShape::Monotonic)
 };
 
@@ -44,6 +47,9 @@ pub static COSH: Function = Function {
     exact: |x| (&x.exp() + &(-x).exp()).checked_div(&2.into()),
     series: |x, y, order| harmonic(y, x.call(&SINH)?, 1, order),
     derivative_bound: derivative_bounds::bounded_growth_rate,
+    exponential_form: ExponentialForm::Identity(|x, _| {
+        Some((x.clone().call(&EXP) + (-x).call(&EXP)) / integer(2))
+    }),
     ..Function::with_shape(FunctionShape::EvenMonotonic)
 };
 
@@ -74,6 +80,11 @@ pub static TANH: Function = Function {
             integer(2) / (integer(1) + (integer(-2) * x).call(&EXP)) - integer(1)
         }))
     },
+    exponential_form: ExponentialForm::Identity(|x, is_positive| {
+        let for_positive =
+            |x: Expression| integer(1) - integer(2) / (integer(1) + (integer(2) * x).call(&EXP));
+        Some(rewrite_odd(x, if is_positive { 1.0 } else { -1.0 }, for_positive))
+    }),
     ..Function::with_shape(FunctionShape::Monotonic)
 };
 

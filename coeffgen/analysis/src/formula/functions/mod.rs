@@ -127,6 +127,8 @@ pub struct Function {
     /// the given point, which is infinite or has no Taylor series. In the result, only a power, a
     /// logarithm or a division is singular there.
     rewrite: fn(Expression, f64) -> Option<Expression>,
+    /// How the function is related to the exponential, for Taylor models over wide intervals.
+    pub(super) exponential_form: ExponentialForm,
     /// A point at which the function is a logarithm times a smooth function, plus a smooth function
     /// and perhaps a pole. What `rewrite` gives for that point is then an identity.
     pub logarithmic_point: Option<i32>,
@@ -152,6 +154,25 @@ const EXPONENTIAL_OVERFLOW_EXPONENT: i64 = 40;
 pub enum Parity {
     Even,
     Odd,
+}
+
+/// A form of a function that shows how it makes or undoes exponential growth.
+#[derive(Clone, Copy)]
+pub(super) enum ExponentialForm {
+    None,
+    /// What `rewrite` gives at infinity is an identity in logarithms and powers, wherever the function
+    /// is smooth.
+    Logarithmic,
+    /// Writes the function of the first argument by exponentials. The second argument says whether the
+    /// first is known to be positive.
+    Identity(fn(Expression, bool) -> Option<Expression>),
+    /// For x > 0 the function is e^q(x) g(x), where q(x) = `rates[0]` x + `rates[1]` x². The same factor of
+    /// the `majorant`, which by default is this function, is completely monotonic, so that each of its
+    /// derivatives falls in absolute value. Those derivatives also bound the ones of g.
+    Tail {
+        rates: [i32; 2],
+        majorant: Option<&'static Function>,
+    },
 }
 
 /// One end of a function's domain.
@@ -200,6 +221,7 @@ impl Function {
             exact: |_| None,
             series: |_, _, _| Err(EvaluationError::NotAnalytic),
             rewrite: |_, _| None,
+            exponential_form: ExponentialForm::None,
             logarithmic_point: None,
             derivative_bound: |_, _| Magnitude::INFINITE,
         }

@@ -12,8 +12,9 @@ use num_traits::{Signed, ToPrimitive};
 
 use super::series::{extend_by_recurrence, integral, tangent};
 use super::{
-    DEFAULT_OVERFLOW_EXPONENT, EXP, EXPONENTIAL_OVERFLOW_EXPONENT, Function, FunctionShape, LOG,
-    Parity, SIN, TaylorResult, bounded_oscillation, derivative_bounds, integer, rewrite_odd,
+    DEFAULT_OVERFLOW_EXPONENT, EXP, EXPONENTIAL_OVERFLOW_EXPONENT, ExponentialForm, Function,
+    FunctionShape, LOG, Parity, SIN, TaylorResult, bounded_oscillation, derivative_bounds, integer,
+    rewrite_odd,
 };
 use crate::collect::{CollectVec, MapEach};
 use crate::formula::{Expression, Real, Symbolic};
@@ -31,6 +32,9 @@ pub static ERF: Function = Function {
     series: |x, y, order| erf_series(x, y, 2, order),
     derivative_bound: derivative_bounds::gaussian,
     rewrite: |x, point| Some(rewrite_odd(x, point, |x| integer(1) - x.call(&ERFC))),
+    exponential_form: ExponentialForm::Identity(|x, is_positive| {
+        (ERF.rewrite)(x, if is_positive { 1.0 } else { -1.0 })
+    }),
     ..Function::with_shape(FunctionShape::Monotonic)
 };
 
@@ -49,6 +53,8 @@ pub static ERFC: Function = Function {
         let tail = unit_interval * (-x.power(to_rational(2))).call(&EXP);
         Some(if point < 0.0 { integer(2) - tail } else { tail })
     },
+    // e^(x²) erfc x is the integral over t > 0 of e^(-2xt) times the positive 2 e^(-t²) / √π.
+    exponential_form: ExponentialForm::Tail { rates: [0, -1], majorant: None },
     ..Function::with_shape(FunctionShape::Monotonic)
 };
 
@@ -70,6 +76,9 @@ pub static GAMMA: Function = Function {
             .is_finite()
             .then(|| pi() / (pi() * x.clone()).call(&SIN) / (integer(1) - x).call(&GAMMA))
     },
+    exponential_form: ExponentialForm::Identity(|x, is_positive| {
+        is_positive.then(|| x.call(&LGAMMA).call(&EXP))
+    }),
     ..Function::with_shape(FunctionShape::Other)
 };
 
@@ -97,11 +106,20 @@ pub static J0: Function =
 pub static J1: Function =
     Function { name: "j1", latex: "J_1", ..bessel::<false, 1>(FunctionShape::Oscillating) };
 
-pub static I0: Function =
-    Function { name: "i0", latex: "I_0", ..bessel::<true, 0>(FunctionShape::EvenMonotonic) };
+/// e^-x I_n(x) is the mean over θ of e^(-x (1 - cos θ)) cos nθ, which gives both orders their tails.
+pub static I0: Function = Function {
+    name: "i0",
+    latex: "I_0",
+    exponential_form: ExponentialForm::Tail { rates: [1, 0], majorant: None },
+    ..bessel::<true, 0>(FunctionShape::EvenMonotonic)
+};
 
-pub static I1: Function =
-    Function { name: "i1", latex: "I_1", ..bessel::<true, 1>(FunctionShape::Monotonic) };
+pub static I1: Function = Function {
+    name: "i1",
+    latex: "I_1",
+    exponential_form: ExponentialForm::Tail { rates: [1, 0], majorant: Some(&I0) },
+    ..bessel::<true, 1>(FunctionShape::Monotonic)
+};
 
 /// Γ is kept exact at the integers up to this one. Its value there has nearly the 2^17 bits that a
 /// symbolic value may have.

@@ -43,7 +43,8 @@ impl Expression {
         max_terms: usize,
     ) -> Option<IntegrableExpansion> {
         let purpose = ExpansionPurpose::Integral;
-        let side = ExpansionArithmetic { point, direction, width, max_terms, purpose };
+        let side =
+            ExpansionArithmetic { point: point.clone(), direction, width, max_terms, purpose };
         let expansion = self.evaluate(&side).ok()?;
         // If the dominant term is not integrable and fixes the sign, it proves the divergence.
         if let Some((scale, _)) = expansion.terms.first()
@@ -58,7 +59,7 @@ impl Expression {
     }
 }
 
-impl ExpansionArithmetic<'_> {
+impl ExpansionArithmetic {
     /// Chooses the k of the bound exp(a) < k! / |a|^k for an unbounded negative `a`. The bound is
     /// tightest if k is the least value of |a|.
     pub(super) fn order_of_decay(&self, a: &AsymptoticExpansion) -> Result<usize, EvaluationError> {

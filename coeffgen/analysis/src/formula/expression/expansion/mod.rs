@@ -51,8 +51,8 @@ const MAX_MULTIPLIED_POWER: u8 = 3;
 const IRRATIONAL_POWER_BITS: u32 = 16;
 
 /// The arithmetic of expansions for x = point + direction × t, with t in (0, width].
-struct ExpansionArithmetic<'a> {
-    point: &'a Real,
+struct ExpansionArithmetic {
+    point: Real,
     /// This is 1 on the right of the point, and -1 on the left.
     direction: i32,
     width: Magnitude,
@@ -73,50 +73,50 @@ enum ExpansionPurpose {
     Integral,
 }
 
-impl Expression {
-    /// Encloses the values within `width` of the point, on its right if `direction` is 1 and on its
-    /// left if it is -1. The point itself is left out. The second result encloses every number that
-    /// the values approach at the point.
-    pub fn one_sided_range(
-        &self,
-        point: &Symbolic,
-        direction: i32,
-        width: Magnitude,
-        max_terms: usize,
-        bits: u32,
-    ) -> Result<(Interval, Ball), EvaluationError> {
-        let point = &Real::from_exact(point.clone(), bits)?;
-        let side = ExpansionArithmetic {
-            point,
-            direction,
-            width,
-            max_terms,
-            purpose: ExpansionPurpose::Range,
-        };
-        let mut expansion = self.evaluate(&side)?;
-        let range = expansion.range(width, bits)?;
-        Ok((range, side.take_constant_term(&mut expansion).ball))
+/// The expansion of an expression on one side of a point, which leaves the point itself out.
+pub struct OneSidedExpansion {
+    arithmetic: ExpansionArithmetic,
+    expansion: AsymptoticExpansion,
+}
+
+impl OneSidedExpansion {
+    /// Encloses the values of the expression.
+    pub fn range(&self) -> Result<Interval, EvaluationError> {
+        self.expansion.range(self.arithmetic.width, self.arithmetic.bits())
     }
 
-    /// Returns the sign on the same arguments as [`Self::one_sided_range`], if it is proven to be the
-    /// same at all of them. Unlike a range, this decides the sign of a function that tends to 0.
-    pub fn one_sided_sign(
+    /// Returns the sign, if it is proven to be the same throughout. Unlike a range, this decides the
+    /// sign of a function that tends to 0.
+    pub fn sign(&self) -> Result<Ordering, EvaluationError> {
+        self.arithmetic.sign(&self.expansion)
+    }
+
+    /// Encloses every number that the values approach at the point, provided that they have a range.
+    pub fn into_limit(mut self) -> Real {
+        self.arithmetic.take_constant_term(&mut self.expansion)
+    }
+}
+
+impl Expression {
+    /// Expands the expression within `width` of the point, on its right if `direction` is 1 and on its
+    /// left if it is -1.
+    pub fn expansion_beside(
         &self,
         point: &Symbolic,
         direction: i32,
         width: Magnitude,
         max_terms: usize,
         bits: u32,
-    ) -> Result<Ordering, EvaluationError> {
-        let point = &Real::from_exact(point.clone(), bits)?;
-        let side = ExpansionArithmetic {
+    ) -> Result<OneSidedExpansion, EvaluationError> {
+        let point = Real::from_exact(point.clone(), bits)?;
+        let arithmetic = ExpansionArithmetic {
             point,
             direction,
             width,
             max_terms,
             purpose: ExpansionPurpose::Range,
         };
-        side.sign(&self.evaluate(&side)?)
+        Ok(OneSidedExpansion { expansion: self.evaluate(&arithmetic)?, arithmetic })
     }
 
     /// Returns the limit at the point, from the right if `direction` is 1 and from the left if it is
@@ -129,7 +129,7 @@ impl Expression {
         let width = Magnitude::power_of_two(-i64::from(point.bits()) * LIMIT_HALVINGS_PER_BIT);
         let limit_with = |max_terms| {
             let side = ExpansionArithmetic {
-                point,
+                point: point.clone(),
                 direction,
                 width,
                 max_terms,
@@ -155,7 +155,7 @@ struct LeadingFactor {
     rest: AsymptoticExpansion,
 }
 
-impl ExpansionArithmetic<'_> {
+impl ExpansionArithmetic {
     fn integer(&self, value: i32) -> Real {
         self.point.integer(value)
     }
@@ -261,7 +261,7 @@ impl ExpansionArithmetic<'_> {
     }
 }
 
-impl Arithmetic for ExpansionArithmetic<'_> {
+impl Arithmetic for ExpansionArithmetic {
     type Value = AsymptoticExpansion;
 
     fn bits(&self) -> u32 {

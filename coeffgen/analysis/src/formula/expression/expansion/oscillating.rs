@@ -58,7 +58,8 @@ impl Expression {
         let (point, width) =
             (&Real::rational(&to_rational(0), bits), Magnitude::power_of_two(-cut));
         let purpose = ExpansionPurpose::Integral;
-        let side = ExpansionArithmetic { point, direction: 1, width, max_terms, purpose };
+        let side =
+            ExpansionArithmetic { point: point.clone(), direction: 1, width, max_terms, purpose };
         let amplitude = self.evaluate(&side)?;
         let Some((unbounded, rest)) = phase.evaluate(&side).ok().and_then(split_phase) else {
             // With no exact frequency, only the absolute value can be integrated.

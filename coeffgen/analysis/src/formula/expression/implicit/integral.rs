@@ -141,7 +141,9 @@ impl Integrand {
             let point =
                 end.midpoint_to_rational().filter(|_| self.term.value_on_ball(end).is_err());
             point.is_some_and(|point| {
-                self.term.one_sided_sign(&point.into(), direction, width, 4, bits).is_ok()
+                self.term
+                    .expansion_beside(&point.into(), direction, width, 4, bits)
+                    .is_ok_and(|side| side.sign().is_ok())
             })
         })
     }

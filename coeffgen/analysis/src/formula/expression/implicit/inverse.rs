@@ -272,7 +272,9 @@ impl InverseFunction {
         let width = distance(&part.ends[0].t.ball, &part.ends[1].t.ball);
         let sign = |y: &Real| {
             let difference = self.g.clone() - y.clone().into();
-            difference.one_sided_sign(point, [1, -1][side], width, EXPANSION_TERMS, end.t.bits())
+            difference
+                .expansion_beside(point, [1, -1][side], width, EXPANSION_TERMS, end.t.bits())?
+                .sign()
         };
         sign(y).is_ok_and(|first| first.is_ne() && (is_single || sign(other_y) == Ok(first)))
     }

@@ -10,7 +10,8 @@ use crate::formula::functions::derivative_bounds::{
     bounded_frequency, exponential, inverse_distance,
 };
 use crate::formula::functions::{
-    DomainEnd, EXP, Function, FunctionShape, I0, I1, J0, J1, LOG, TaylorResult, integer,
+    DomainEnd, EXP, ExponentialForm, Function, FunctionShape, I0, I1, J0, J1, LOG, TaylorResult,
+    integer,
 };
 use crate::formula::{Expression, Real};
 use crate::numbers::{Ball, Bessel, Magnitude, ratio, to_rational};
@@ -35,6 +36,11 @@ const fn entry<const IS_MODIFIED: bool, const ORDER: usize>() -> Function {
         },
         series: |x, y, order| {
             series(Bessel { is_modified: IS_MODIFIED, order: ORDER }, x, y, order)
+        },
+        // e^x K_n(x) is the integral over t > 0 of e^(-x (cosh t - 1)) cosh nt.
+        exponential_form: match IS_MODIFIED {
+            true => ExponentialForm::Tail { rates: [-1, 0], majorant: None },
+            false => ExponentialForm::None,
         },
         logarithmic_point: Some(0),
         rewrite: |x, point| {

@@ -9,8 +9,8 @@ use super::taylor::{DifferentialEquation, series_from_midpoint};
 use super::{between, euler_gamma, opt_in, pi, value_from_midpoint};
 use crate::formula::functions::derivative_bounds::{exponential, inverse_distance, sqrt_upper};
 use crate::formula::functions::{
-    DomainEnd, EXP, EXPONENTIAL_OVERFLOW_EXPONENT, Function, FunctionShape, LOG, TaylorResult,
-    integer,
+    DomainEnd, EXP, EXPONENTIAL_OVERFLOW_EXPONENT, ExponentialForm, Function, FunctionShape, LOG,
+    TaylorResult, integer,
 };
 use crate::formula::{Expression, Real, Symbolic};
 use crate::numbers::rational::negate_if_odd;
@@ -62,6 +62,8 @@ pub static E1: Function = Function {
         })
     },
     derivative_bound: |x, r| (EI.derivative_bound)(&-x.clone(), r),
+    // e^x E_1(x) is the integral over t > 0 of e^(-xt) / (1 + t).
+    exponential_form: ExponentialForm::Tail { rates: [-1, 0], majorant: None },
     ..opt_in(FunctionShape::Monotonic)
 };
 
