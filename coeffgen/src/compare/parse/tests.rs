@@ -69,6 +69,7 @@ fn a_type_may_wrap_a_number_and_an_expression_keeps_its_place() {
     let text = "w = [mpf('0.5'), -sqrt(0.6), M_PI / 2, 0.5 + 0.1, (0.6f64).sqrt(), a/2, 0.7]";
     finds(text, "w: 0.5 -sqrt(0.6) (pi)/2 0.5+0.1 sqrt((0.6)) ? 0.7");
     finds("w = [Point { x: 0.1, w: 0.2 }, Point { x: 0.3, w: 0.4 }]", "w: 0.1 0.2 0.3 0.4");
+    finds("w = [real(0.5, dp), real(0.7, dp)]", "w: 0.5 0.7");
     finds("w = [(0, 0.5), (1, 0.7)]", "w: 0 0.5 1 0.7");
     finds("w = [\"-3/4 + log(2)\", \"1/4*A(0,2,0)\"]", "w: -3/4 + log(2) 1/4*A(0,2,0)");
     finds("char w[] = {'1','.',\n'5',0};", "w: 1.5");

@@ -100,9 +100,13 @@ impl<'a> CodeParser<'a> {
                 self.call(name, None, &group.tokens)
             }
             [Word(name, _), Group(group)] if group.bracket != b'[' && self.is_type(name) => {
-                // A macro may take a type and more, as in `CONSTANT(T, 113, 0.5)`.
-                let has_type = matches!(group.tokens[..], [Word(..), Comma, ..]);
-                enclosed(if has_type { items(&group.tokens).last()? } else { &group.tokens })
+                // A macro may take a type and more, as in `CONSTANT(T, 113, 0.5)` or `real(0.5, dp)`.
+                let is_type =
+                    |it: &Tokens<'a>| matches!(it, [Word(it, _)] if self.value(it).is_none());
+                let value = items(&group.tokens).filter(|item| !is_type(item)).last();
+                enclosed(
+                    value.filter(|_| items(&group.tokens).any(is_type)).unwrap_or(&group.tokens),
+                )
             }
             [Word(name, _), brackets @ ..] if brackets.iter().all(|it| matches!(it, Group(_))) => {
                 let subscripts = self.target(tokens).subscripts;
