@@ -27,6 +27,22 @@ const NEAR_ONE_EXPONENT: i64 = -16;
 /// empirical.
 pub(super) const MAX_BITS_FOR_F64_GUESS: u32 = 512;
 
+/// Up to this length, the square root of `num-bigint` is as fast as [`floor_sqrt`].
+const MAX_BITS_FOR_DIRECT_SQRT: u64 = 512;
+
+/// Returns the floor of the square root. `num-bigint` takes every Newton step at full length, while
+/// this takes only the last, from the root of the leading half.
+fn floor_sqrt(n: &BigInt) -> BigInt {
+    if n.bits() <= MAX_BITS_FOR_DIRECT_SQRT {
+        return n.sqrt();
+    }
+    let shift = n.bits() / 4 - 1;
+    let leading_root: BigInt = floor_sqrt(&(n >> (2 * shift))) + 1;
+    // No Newton step ends below the floor of the root, and this one ends at most 1 above it.
+    let root: BigInt = ((n >> shift) / &leading_root + (leading_root << shift)) >> 1;
+    if &root * &root > *n { root - 1 } else { root }
+}
+
 impl Ball {
     /// Encloses the square root. The ball must be positive or exactly zero.
     pub fn sqrt(&self) -> Self {
@@ -48,7 +64,7 @@ impl Ball {
         let scaled = &self.mantissa << (self.exponent - exponent * n);
         work::charge(1000);
         work::charge_product(4 * scaled.bits(), scaled.bits());
-        let floor = scaled.nth_root(degree);
+        let floor = if degree == 2 { floor_sqrt(&scaled) } else { scaled.nth_root(degree) };
         let floor_error =
             if floor.pow(degree) == scaled { Magnitude::ZERO } else { Magnitude::ONE };
         let root = Self::integer(floor, bits).widened(floor_error).mul_pow2(exponent);
@@ -198,6 +214,19 @@ mod tests {
             assert_agree(&x.ln().exp(), &x, bits - 24);
             assert_agree(&(&x * &y).ln(), &(x.ln() + y.ln()), bits - 24);
             assert!((x.ln().to_f64() / x.to_f64().ln() - 1.0).abs() < 1e-14);
+        }
+    }
+
+    #[test]
+    fn the_integer_square_root_is_that_of_the_library() {
+        let mut random = fastrand::Rng::with_seed(6);
+        for length in 30..300 {
+            let bytes: Vec<u8> = (0..length).map(|_| random.u8(..)).collect();
+            let any = BigInt::from_bytes_le(Sign::Plus, &bytes);
+            let power = BigInt::from(1) << (5 * length);
+            for n in [&any * &any - 1, &any * &any, any, &power - 1, power] {
+                assert_eq!(floor_sqrt(&n), n.sqrt());
+            }
         }
     }
 

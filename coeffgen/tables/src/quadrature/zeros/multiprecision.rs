@@ -219,7 +219,7 @@ impl NewtonRefiner {
         let mut values = RecurrencePair::new(1, bits);
         let [mut sum, mut first, mut second]: [WordFloat; 3] = Default::default();
         for row in &self.rows {
-            first.set_product(&values.current, &values.current, precision);
+            first.set_square(&values.current, precision);
             row.scale(&mut first, &mut second, precision);
             second.set_product(&row.c, &sum, precision);
             sum.set_sum(&first, &second, precision);

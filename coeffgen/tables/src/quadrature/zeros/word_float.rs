@@ -70,22 +70,46 @@ impl WordFloat {
         self.exponent = x.exponent + y.exponent + first as i64;
         self.words.clear();
         self.words.resize(rows.len() + columns.len() + 1 - first, 0);
-        // Two rows at a time keep two chains of carries in flight, and halve the stores.
         let mut row = (first + 1).saturating_sub(columns.len());
         while row < rows.len() {
-            let lower = u128::from(rows[row]);
-            let upper = u128::from(rows.get(row + 1).copied().unwrap_or(0));
             let skipped = first.saturating_sub(row);
-            let (mut carry, mut upper_carry) = (0, 0);
             let sums = &mut self.words[row + skipped - first..];
-            for (sum, &word) in sums.iter_mut().zip(&columns[skipped..]) {
-                let here = lower * u128::from(word) + u128::from(*sum) + u128::from(carry);
-                let next = upper * u128::from(word) + u128::from(upper_carry) + (here >> 64);
-                (*sum, carry, upper_carry) = (here as u64, next as u64, (next >> 64) as u64);
-            }
-            sums[columns.len() - skipped] = carry;
-            sums[columns.len() - skipped + 1] = upper_carry;
+            add_two_rows(sums, &rows[row..], &columns[skipped..], 0);
             row += 2;
+        }
+        self.remove_leading_zeros();
+    }
+
+    /// Sets this number to x², with each product of two different words computed once and doubled.
+    ///
+    /// The error is bounded as for a product. What a row omits counts twice here, but only the rows
+    /// below `first` / 2 omit anything, and those are at most (`precision` + 3) / 2.
+    pub fn set_square(&mut self, x: &Self, precision: usize) {
+        let words = &x.words[..];
+        let first = (2 * words.len()).saturating_sub(precision + 3);
+        (self.is_negative, self.exponent) = (false, 2 * x.exponent + first as i64);
+        self.words.clear();
+        self.words.resize(2 * words.len() + 1 - first, 0);
+        let mut row = (first + 1).saturating_sub(words.len());
+        while row + 1 < words.len() {
+            // The two rows share the columns after both. The lower row has one more before those.
+            let (start, mut carry) = (first.saturating_sub(row).max(row + 2), 0);
+            if let Some(position) = (2 * row + 1).checked_sub(first) {
+                let product = u128::from(words[row]) * u128::from(words[row + 1]);
+                let total = product + u128::from(self.words[position]);
+                (self.words[position], carry) = (total as u64, (total >> 64) as u64);
+            }
+            let sums = &mut self.words[row + start - first..];
+            add_two_rows(sums, &words[row..], &words[start..], carry);
+            row += 2;
+        }
+        // Double that sum, and add the square of each word.
+        let mut carry = 0;
+        for (sum, position) in self.words.iter_mut().zip(first..) {
+            let word = u128::from(words.get(position / 2).copied().unwrap_or(0));
+            let half_of_square = ((word * word) >> (64 * (position % 2))) as u64;
+            let total = 2 * u128::from(*sum) + u128::from(half_of_square) + carry;
+            (*sum, carry) = (total as u64, total >> 64);
         }
         self.remove_leading_zeros();
     }
@@ -160,6 +184,22 @@ impl WordFloat {
     }
 }
 
+/// Adds `carry`, and the product of `columns` and the first two of `rows`, to as many of `sums` as
+/// there are columns. The two words after those must be zero, and receive the carries.
+///
+/// Two rows at a time keep two chains of carries in flight, and halve the stores.
+#[inline(always)]
+fn add_two_rows(sums: &mut [u64], rows: &[u64], columns: &[u64], mut carry: u64) {
+    let (lower, upper) = (u128::from(rows[0]), u128::from(rows.get(1).copied().unwrap_or(0)));
+    let mut upper_carry = 0;
+    for (sum, &word) in sums.iter_mut().zip(columns) {
+        let here = lower * u128::from(word) + u128::from(*sum) + u128::from(carry);
+        let next = upper * u128::from(word) + u128::from(upper_carry) + (here >> 64);
+        (*sum, carry, upper_carry) = (here as u64, next as u64, (next >> 64) as u64);
+    }
+    (sums[columns.len()], sums[columns.len() + 1]) = (carry, upper_carry);
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -193,6 +233,8 @@ mod tests {
             check(&result, &exact_x - &exact_y, larger);
             result.set_product(&x, &y, precision);
             check(&result, &exact_x * &exact_y, exact_x.abs_upper() * exact_y.abs_upper());
+            result.set_square(&x, precision);
+            check(&result, &exact_x * &exact_x, exact_x.abs_upper().pow(2));
         }
     }
 }
