@@ -21,6 +21,9 @@ pub fn special_against_arb(scratch: &Scratch) {
     compare_with_arb(scratch, 100_000, &up_to_ten.map(|function| (function, 10_000)));
     let below_one = ["li2", "ellipk", "ellipe", "erfinv"];
     compare_with_arb(scratch, 100_000, &below_one.map(|function| (function, 100_001)));
+    // These tables are sparse: few of their entries are close enough to share a Taylor polynomial.
+    let sparse = [("y0", 10), ("y1", 1), ("k0", 25), ("k1", 1), ("e1", 25), ("lambertw", 1)];
+    compare_with_arb(scratch, 100_000, &sparse);
 }
 
 /// Times 1,000 entries of `solve` and of `integral`, each against the closed form of the same table.

@@ -121,10 +121,13 @@ fn read(reader: &mut SettingsReader) -> Result<Box<dyn Job>> {
     }
     let f = Expression::new(&formula.tree);
     let (family, measure): (Box<dyn FunctionFamily>, _) = match output.rounding() {
-        Some(Rounding::Float(format @ (FloatFormat::F32 | FloatFormat::F64))) => (
-            Box::new(float::FloatFamily::read(reader, &f, format)?),
-            reader.error_measure(Some(format))?.with_normal_floor(format),
-        ),
+        Some(Rounding::Float(format @ (FloatFormat::F32 | FloatFormat::F64))) => {
+            let family = float::FloatFamily::read(reader, &f, format)?;
+            if !family.interval.start.is_infinite() && !family.interval.end.is_infinite() {
+                reader.check_implicit_forms(&formula, std::slice::from_ref(&family.interval))?;
+            }
+            (Box::new(family), reader.error_measure(Some(format))?.with_normal_floor(format))
+        }
         Some(Rounding::Fixed(format)) if format.width <= integer::MAX_WIDTH => {
             (Box::new(integer::IntegerFamily::read(reader, format)?), reader.error_measure(None)?)
         }

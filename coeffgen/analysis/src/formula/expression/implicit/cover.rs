@@ -44,6 +44,11 @@ const POLE_RESOLUTION: i64 = -48;
 /// Any other interval is given up after this many bisections for each bit of precision.
 pub(super) const DEPTH_PER_BIT: i64 = 6;
 
+/// Returns the number of terms in the expansion at a singular or an infinite end.
+pub(super) fn expansion_terms(bits: u32) -> usize {
+    MIN_EXPANSION_TERMS.max((bits / BITS_PER_EXPANSION_TERM) as usize)
+}
+
 /// When a cover is given up.
 #[derive(Clone, Copy, Debug)]
 struct BisectionLimits {
@@ -296,8 +301,7 @@ impl Integrand {
             let point = Real::from_exact(point, bits).ok()?;
             self.term.taylor_coefficients(&point.ball.clone().into(), 1).err()?;
             let width = Magnitude::power_of_two(width_exponent);
-            let terms = MIN_EXPANSION_TERMS.max((bits / BITS_PER_EXPANSION_TERM) as usize);
-            self.term.integrable_expansion(&point, direction, width, terms)
+            self.term.integrable_expansion(&point, direction, width, expansion_terms(bits))
         })
     }
 }

@@ -10,7 +10,7 @@
 
 use std::sync::Arc;
 
-use super::cover::{BITS_PER_TERM, MIN_EXPANSION_TERMS};
+use super::cover::MIN_EXPANSION_TERMS;
 use super::integral::least_cut;
 use super::parametric::ParametricIntegral;
 use super::tail::negligible_tail;
@@ -19,7 +19,7 @@ use crate::formula::expression::expansion::IntegrableExpansion;
 use crate::formula::syntax::IntegralEnd;
 use crate::formula::{Expression, Real};
 use crate::numbers::constants::pi;
-use crate::numbers::{Ball, EvaluationError, Interval, Magnitude, TaylorPrecision};
+use crate::numbers::{Ball, EvaluationError, Interval, Magnitude};
 use crate::work;
 
 /// A piece has at most one node for this many bits. A piece that is as far from a singularity as
@@ -35,6 +35,9 @@ const PIECE_GUARD_BITS: i64 = 4;
 /// The rule is given up after this many bisections for each bit of accuracy. An end such as that of
 /// 1/√t takes two for each bit.
 const BISECTIONS_PER_BIT: usize = 5;
+
+/// The bisections that may show a possible kink to be none, if its place depends on the parameter.
+const BISECTIONS_AT_MOVING_KINK: usize = 8;
 
 /// The nodes and the weights of Fejér's rules on [-1, 1], by their precision and their number.
 #[derive(Debug)]
@@ -62,14 +65,26 @@ impl QuadratureInParameter {
 }
 
 impl ParametricIntegral {
+    /// Returns whether the term has a comparison in which the variable meets the parameter.
+    fn has_moving_kink(&self) -> bool {
+        self.term.subexpressions().into_iter().any(|part| {
+            let test = match part {
+                Expression::If(_, operands) => &operands[0],
+                Expression::Abs(_) | Expression::Max(_) => part,
+                _ => return false,
+            };
+            test.has_variable() && test.has_parameter()
+        })
+    }
+
     /// Returns an expression whose variable is the parameter, and which encloses the integral while
-    /// that is in `p`. Its error is about that of a Taylor model with the given precision.
+    /// that is in `p`. Its relative error is about 2^-`accuracy`.
     pub fn as_sum(
         &self,
         p: &Interval,
-        precision: TaylorPrecision,
+        bits: u32,
+        accuracy: usize,
     ) -> Result<Expression, ImplicitError> {
-        let (bits, accuracy) = (precision.bits, precision.order * BITS_PER_TERM as usize);
         let term = self.term.with_parameter_in(p);
         let size = self.integrate(term.clone(), bits, false)?.ball.abs_upper();
         let tolerance = size.mul_pow2(-(accuracy as i64) - PIECE_GUARD_BITS);
@@ -111,6 +126,10 @@ impl ParametricIntegral {
                         }
                         continue;
                     }
+                }
+                // A kink that moves with the parameter would be bisected in vain.
+                Err(EvaluationError::NotAnalytic) if self.has_moving_kink() => {
+                    bisections_left = bisections_left.min(BISECTIONS_AT_MOVING_KINK);
                 }
                 Err(_) => {
                     if let Some(part) = beside_singular_end(&term, [&from, &to]).filter(is_tight) {

@@ -33,6 +33,7 @@ mod waves;
 
 use std::sync::{Arc, Mutex, PoisonError};
 
+use cover::{BITS_PER_TERM, SLACK_BITS};
 pub use integral::Integrand;
 pub use inverse::InverseFunction;
 pub use moments::MomentRange;
@@ -219,17 +220,21 @@ impl Expression {
         argument: Expression,
         lower: &mut dyn FnMut(&SyntaxNode) -> Expression,
     ) -> Expression {
-        let form = match form {
+        let apply = |form| {
+            Self::Implicit(Arc::new(ImplicitFunction::Parametric(form)), argument.clone().into())
+        };
+        match form {
             ImplicitForm::Solve { ends, sides: [left, right], .. } => {
                 let g = lower(left) - lower(right);
-                ParametricForm::Root { g, ends: ends.each_ref().map(lower) }
+                apply(ParametricForm::Root { g, ends: ends.each_ref().map(lower) })
             }
             ImplicitForm::Integral { ends, term, .. } => {
                 let ends = ends.each_ref().map(|end| end.map(&mut *lower));
-                ParametricForm::Integral(ParametricIntegral::new(lower(term), ends).into())
+                let (integral, factor) = ParametricIntegral::new(lower(term), ends);
+                let factor = factor.with_parameter_as_variable().with_argument(&argument);
+                apply(ParametricForm::Integral(integral.into())) * factor
             }
-        };
-        Self::Implicit(Arc::new(ImplicitFunction::Parametric(form)), argument.into())
+        }
     }
 }
 
@@ -266,10 +271,11 @@ impl ImplicitFunction {
     pub(super) fn stand_in(
         &self,
         x: &Ball,
-        precision: TaylorPrecision,
+        TaylorPrecision { bits, order }: TaylorPrecision,
     ) -> Option<Result<Expression, EvaluationError>> {
         let Self::Parametric(ParametricForm::Integral(integral)) = self else { return None };
-        let sum = |x| integral.as_sum(&x, precision).map_err(|_| EvaluationError::Undecided);
+        let accuracy = (order * BITS_PER_TERM as usize).min((bits - SLACK_BITS) as usize);
+        let sum = |x| integral.as_sum(&x, bits, accuracy).map_err(|_| EvaluationError::Undecided);
         Some(Interval::from_ball(x).and_then(sum))
     }
 

@@ -33,15 +33,17 @@ pub struct ParametricIntegral {
 }
 
 impl ParametricIntegral {
-    /// Ends that depend on the parameter are made constant by a linear substitution.
-    pub fn new(mut term: Expression, mut ends: [IntegralEnd<Expression>; 2]) -> Self {
+    /// Ends that depend on the parameter are made constant by a linear substitution. The second
+    /// result is its derivative, by which the new integral is to be multiplied.
+    pub fn new(mut term: Expression, mut ends: [IntegralEnd<Expression>; 2]) -> (Self, Expression) {
+        let mut length = Expression::from(1);
         if ends.iter().filter_map(IntegralEnd::finite).any(Expression::has_parameter) {
             let constant = |value: i32| IntegralEnd::Finite(value.into());
             (term, ends) = match ends {
                 [IntegralEnd::Finite(a), IntegralEnd::Finite(b)] => {
-                    let length = b - a.clone();
+                    length = b - a.clone();
                     let t = a + length.clone() * Expression::Variable;
-                    (term.with_argument(&t) * length, [constant(0), constant(1)])
+                    (term.with_argument(&t), [constant(0), constant(1)])
                 }
                 [IntegralEnd::Finite(a), end] => {
                     (term.with_argument(&(a + Expression::Variable)), [constant(0), end])
@@ -53,7 +55,7 @@ impl ParametricIntegral {
             };
         }
         let slope = term.parameter_derivative();
-        Self { term, slope, ends, quadrature: QuadratureInParameter::new() }
+        (Self { term, slope, ends, quadrature: QuadratureInParameter::new() }, length)
     }
 
     pub(super) fn ends(&self, bits: u32) -> Result<[IntegralEnd<Real>; 2], EvaluationError> {

@@ -1,6 +1,6 @@
 //! Integrates the infinite part of a range, beyond a cut at ±2^e, by the substitution t = ±1/u.
 //!
-//! The new integrand is then expanded at u = 0. An expansion can bound an exponential that decays
+//! The new integrand is expanded at u = 0, and the cut moves out until that is accurate enough. An expansion can bound an exponential that decays
 //! but not one that grows, so the exponentials are first gathered into one factor. For example,
 //! 1/(1 + exp(t)) becomes exp(-t)/(exp(-t) + 1). Nor can an expansion follow an oscillation, so the
 //! term is split into waves, which are integrated by parts. Every step is an identity, so the
@@ -8,7 +8,7 @@
 
 use num_bigint::BigInt;
 
-use super::cover::{BITS_PER_TERM, DEPTH_PER_BIT, MIN_EXPANSION_TERMS};
+use super::cover::{BITS_PER_TERM, DEPTH_PER_BIT, MIN_EXPANSION_TERMS, expansion_terms};
 use super::waves::{self, Wave, eighths_of_a_turn};
 use super::{ImplicitError, Integrand, SharedResults, exact_zero};
 use crate::formula::expression::expansion::{IntegrableExpansion, OscillatingTailError};
@@ -24,8 +24,16 @@ const COMPARISON_EXPONENT: i64 = -40;
 /// An expansion needs a width of at most 1/4, so its cut is at 2 to this power or beyond.
 const MIN_EXPANSION_CUT: i64 = 2;
 
-/// The cut of an oscillating tail is doubled at most this often.
-const MAX_CUT_DOUBLINGS: i64 = 48;
+/// The reason why the integral beyond one cut has no enclosure.
+enum TailError {
+    Divergent,
+    /// The term has no value at the cut.
+    Undefined,
+    /// A later cut may succeed.
+    Undecided,
+    /// No cut can succeed.
+    Hopeless,
+}
 
 /// The part of an integrand towards one infinity, as functions of u.
 pub(super) struct Tail {
@@ -35,8 +43,8 @@ pub(super) struct Tail {
     steady: Integrand,
     /// The amplitude and the phase of each part that does.
     waves: Vec<[Expression; 2]>,
-    /// The integral of all the waves beyond each cut.
-    wave_integrals: SharedResults<i64, Result<Ball, OscillatingTailError>>,
+    /// The integral beyond each cut.
+    integrals: SharedResults<i64, Result<Ball, TailError>>,
 }
 
 impl Tail {
@@ -63,7 +71,7 @@ impl Tail {
             }
         }
         let steady = Integrand::new(tail_integrand(&Expression::Sum(steady), direction));
-        Self { direction, bits, steady, waves, wave_integrals: SharedResults::new() }
+        Self { direction, bits, steady, waves, integrals: SharedResults::new() }
     }
 
     /// Returns rough estimates of the integral beyond a cut.
@@ -78,48 +86,59 @@ impl Tail {
         least_cut: i64,
         tolerance: Magnitude,
     ) -> Result<(i64, Ball), ImplicitError> {
-        let (cut, of_waves) = self.integral_of_waves(least_cut, tolerance)?;
-        let width = Ball::integer(1, self.bits).mul_pow2(-cut).into();
-        let steady = self.steady.between(&exact_zero(self.bits), &width, tolerance, self.bits);
-        let steady = steady.map_err(|error| error.at(&|u| f64::from(self.direction) / u))?;
-        Ok((cut, steady + of_waves))
-    }
-
-    /// Finds the first cut beyond which the waves' integral meets the tolerance.
-    fn integral_of_waves(
-        &self,
-        least_cut: i64,
-        tolerance: Magnitude,
-    ) -> Result<(i64, Ball), ImplicitError> {
-        let zero = Ball::integer(0, self.bits);
-        if self.waves.is_empty() {
-            return Ok((least_cut, zero));
-        }
         let infinity = f64::INFINITY * f64::from(self.direction);
-        let (terms, first) = (wave_terms(self.bits), least_cut.max(MIN_EXPANSION_CUT));
-        for cut in first..first + MAX_CUT_DOUBLINGS {
+        for cut in cuts(least_cut, self.bits) {
             work::check().map_err(|_| EvaluationError::Undecided)?;
-            let sum = self.wave_integrals.get(cut, || {
-                self.waves.iter().try_fold(zero.clone(), |sum, [amplitude, phase]| {
-                    Ok(sum + amplitude.oscillating_tail(phase, cut, terms, self.bits)?)
-                })
-            });
-            match &*sum {
+            match &*self.integrals.get(cut, || self.integral_beyond(cut)) {
                 Ok(sum) if sum.radius() <= tolerance => return Ok((cut, sum.clone())),
-                // Several waves might cancel each other, so only one proves the divergence.
-                Err(OscillatingTailError::Undamped) if self.is_one_wave() => {
-                    return Err(ImplicitError::Divergent(infinity));
+                Err(TailError::Divergent) => return Err(ImplicitError::Divergent(infinity)),
+                Err(TailError::Hopeless) => break,
+                Err(TailError::Undefined) => {
+                    let t = Ball::integer(self.direction, 64).mul_pow2(cut);
+                    return Err(ImplicitError::Undefined(t.to_f64()));
                 }
-                Err(OscillatingTailError::Undamped) => break,
                 _ => {}
             }
         }
         Err(ImplicitError::NotIntegrated(infinity))
     }
 
+    fn integral_beyond(&self, cut: i64) -> Result<Ball, TailError> {
+        let (bits, mut sum) = (self.bits, Ball::integer(0, self.bits));
+        for [amplitude, phase] in &self.waves {
+            match amplitude.oscillating_tail(phase, cut, wave_terms(bits), bits) {
+                Ok(part) => sum = sum + part,
+                Err(OscillatingTailError::Undecided) => return Err(TailError::Undecided),
+                // Several waves might cancel each other, so only one proves the divergence.
+                Err(_) if self.is_one_wave() => return Err(TailError::Divergent),
+                Err(OscillatingTailError::Undamped) => return Err(TailError::Hopeless),
+            }
+        }
+        let (zero, width) = (exact_zero(bits), Magnitude::power_of_two(-cut));
+        match self.steady.term.integrable_expansion(&zero, 1, width, expansion_terms(bits)) {
+            Some(IntegrableExpansion::Convergent(terms)) => {
+                Ok(sum + terms.integral(&Ball::from_magnitude(width, bits)))
+            }
+            Some(IntegrableExpansion::Divergent) => Err(TailError::Divergent),
+            None => match self.steady.term.value_on_ball(&Ball::from_magnitude(width, bits)) {
+                Err(EvaluationError::OutsideDomain) => Err(TailError::Undefined),
+                _ => Err(TailError::Undecided),
+            },
+        }
+    }
+
     fn is_one_wave(&self) -> bool {
         self.waves.len() == 1 && self.steady.term.is_identically_zero()
     }
+}
+
+/// Returns the cuts to try, from `least_cut` on. The steps grow, as a tail that decays slowly needs
+/// a very distant cut.
+fn cuts(least_cut: i64, bits: u32) -> impl Iterator<Item = i64> {
+    let cuts = std::iter::successors(Some(least_cut.max(MIN_EXPANSION_CUT)), move |cut| {
+        Some(cut + 1 + (cut - least_cut) / 12)
+    });
+    cuts.take_while(move |cut| cut - least_cut < DEPTH_PER_BIT * i64::from(bits))
 }
 
 /// Returns the number of terms in the expansion of a wave's amplitude.
@@ -171,8 +190,7 @@ pub(super) fn negligible_tail(
 ) -> Result<i64, ImplicitError> {
     let (integrand, zero) = (tail_integrand(f, direction), exact_zero(bits));
     let infinity = f64::INFINITY * f64::from(direction);
-    let mut cut = least_cut.max(MIN_EXPANSION_CUT);
-    while cut < least_cut + DEPTH_PER_BIT * i64::from(bits) {
+    for cut in cuts(least_cut, bits) {
         work::check().map_err(|_| EvaluationError::Undecided)?;
         let width = Magnitude::power_of_two(-cut);
         match integrand.integrable_expansion(&zero, 1, width, MIN_EXPANSION_TERMS) {
@@ -180,8 +198,7 @@ pub(super) fn negligible_tail(
             Some(IntegrableExpansion::Convergent(terms)) if terms.bound(width) <= tolerance => {
                 return Ok(cut);
             }
-            // The steps grow, as a tail that decays like a power needs a very distant cut.
-            _ => cut += 1 + cut / 8,
+            _ => {}
         }
     }
     Err(ImplicitError::NotIntegrated(infinity))
