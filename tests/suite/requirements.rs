@@ -72,6 +72,17 @@ fn the_lower_bound_is_tight_for_several_slopes_and_for_a_forced_error() {
     assert!((0.9999..1.00001).contains(&share), "{share}");
 }
 
+/// Newton's method diverges here unless it is damped. Pinning the value too makes the problem linear.
+#[test]
+fn a_slope_far_from_the_functions_own_is_met_at_the_least_cost() {
+    let shape = "minimax tanh(x) --interval 0,4 --degree 3/3 --require";
+    let free = json(&format!("{shape} \"p'(2) == 0\""));
+    let pinned = json(&format!("{shape} \"p'(2) == 0, p(2) == 0.97\""));
+    let error = number(&free, "approximation_error");
+    assert!(error < number(&pinned, "approximation_error"), "{error}");
+    assert!(number(&free, "least_error") > 0.97 * error);
+}
+
 /// The values at 2 of these polynomials are 1.2e-7 or more apart, and the best plain fit is above log 2.
 #[test]
 fn an_inequality_is_kept_cheaply_where_the_coefficients_cancel() {

@@ -34,7 +34,7 @@ const MAX_STEPS: usize = 60;
 const MAX_COARSE_INFEASIBLE_STEPS: usize = 6;
 /// Newton's method for a slope is given up after this many steps in a row that have not met the
 /// requirements, and is then tried with a trust region, at most the next number of times.
-const MAX_NEWTON_STEPS: usize = 10;
+const MAX_NEWTON_STEPS: usize = 20;
 const MAX_DAMPED_RUNS: usize = 4;
 /// Each step that does not meet the requirements shrinks the trust region by this many bits.
 const DAMPING_BITS: i64 = 2;
