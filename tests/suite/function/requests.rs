@@ -74,6 +74,15 @@ fn a_looser_tolerance_gives_less_code() {
 }
 
 #[test]
+fn a_tail_begins_long_before_an_asymptotic_series_holds() {
+    // erfc(x) is within 1e-4 of 2 below -2.7, and its series holds only beyond 22.
+    let function = json("erfc(x) --type f32 --tolerance 1e-4");
+    let start: f64 =
+        word_after(function["method"].as_str().unwrap(), "2 for x up to ").parse().unwrap();
+    assert!((-4.0..-2.7).contains(&start), "{start}");
+}
+
+#[test]
 fn a_function_shows_no_coefficients() {
     for (arguments, has_table) in
         [("exp(x) --tolerance 1e-3 --relative", false), (NEEDS_TABLE, true)]
@@ -138,6 +147,7 @@ fn the_best_tolerance_that_a_refusal_names_can_be_had() {
         ("log(x) --type f32 --relative", "1e-12", 5.9e-8, 2e-7),
         ("log(x) --type f32", "1e-7", 3.8e-6, 1e-5),
         ("sin(pi*x)", "1e-20", 5.5e-17, 1e-15),
+        ("erf(x) --type f32", "0.1ulp", 0.5, 1.0),
     ] {
         let message = refusal(&format!("{request} --tolerance {tolerance}"));
         let best = word_after(&message, "ask for ");
@@ -153,7 +163,7 @@ fn the_setting_that_a_refusal_names_gives_a_function() {
     for (request, advice, change) in [
         ("exp(x) --type f32 --tolerance 1e-6", "(--relative)", "--relative"),
         ("1/x --interval -1,1 --tolerance 1e-5", "(--relative)", "--relative"),
-        ("exp(x)-x-2 --interval -30,30 --tolerance 2e-15 --relative", "(--floor 1)", "--floor 1"),
+        ("(exp(x)-2)^2 --interval 0,1 --tolerance 1e-14 --relative", "(--floor 1)", "--floor 1"),
         ("sin(x) --type f32 --tolerance 1e-6", "--interval -1000,1000", "--interval -1000,1000"),
         ("cos(3*x) --tolerance 1e-9", "--interval -1000,1000", "--interval -1000,1000"),
     ] {
@@ -180,6 +190,7 @@ fn a_wrong_setting_is_refused_with_a_way_out() {
         ("x --tolerance 1e-3 --type f64x2", "a function cannot be generated in the type f64x2"),
         ("x --tolerance 1e-3 --type f32 --interval 1,1+1e-9", "fewer than two values of f32"),
         ("x --tolerance 1e-3 --type f32 --interval 1e39,inf", "fewer than two values of f32"),
+        ("gamma(x) --type f32 --tolerance 1e-3 --relative", "--interval 0,inf for gamma(x)"),
         ("log(-1-x^2) --tolerance 1e-3", "no real value"),
         ("sqrt(x-1e6) --tolerance 1e-3 --relative --plot f.svg", "give an `interval`"),
         ("x --tolerance 1e-3 --compare old.c", "coeffgen bound"),

@@ -9,15 +9,16 @@ use std::cell::Cell;
 
 use super::AccuracyGoal;
 use super::floats::FloatRun;
+use super::gaps::with_grown_gaps;
 use super::graph::{ARGUMENT, Graph, GraphNode, NodeId, RewrittenForm};
 use super::join::join;
+use super::kernel::KernelKind;
 use super::probes::probes;
 use super::propagation::{ErrorPropagation, KernelSource};
 use super::rewrite::{RewriteMode, rewrite, rewrite_slope};
 use super::wide::WideInterval;
 use crate::formula::Expression;
 use crate::numbers::Magnitude;
-use crate::numbers::float::ldexp;
 use crate::work::{self, WorkLimitError};
 
 /// The formula is rewritten near these arguments and their negatives, and near the ends of the segment.
@@ -74,43 +75,6 @@ fn replaced_by_constant(
     let value = || graph.exact_range(form.root, WideInterval::point(x)).low.to_f64();
     let constant = limit.unwrap_or_else(|| goal.output.nearest(value()) + 0.0);
     RewrittenForm { root: graph.add(GraphNode::Replaced { exact: form.root, constant }), ..form }
-}
-
-/// Lets each gap take in its neighbours that are far narrower than it. A fit covers those at no cost,
-/// and it can then factor out a zero of the formula that they contain.
-fn absorb_slivers(runs: &mut Vec<CoveredRun>, goal: AccuracyGoal) {
-    const SLIVER_SHARE: f64 = 1.0 / 256.0;
-    const MAX_GAP_WIDTH: f64 = 1024.0;
-    let width = |covered: &CoveredRun| {
-        let [low, high] = covered.run.values(goal.output);
-        high - low
-    };
-    let absorbs = |gap: &CoveredRun, other: &CoveredRun| {
-        gap.form.is_none()
-            && (other.form.is_none()
-                || width(gap) < MAX_GAP_WIDTH && width(other) < width(gap) * SLIVER_SHARE)
-    };
-    while let Some(first) =
-        runs.windows(2).position(|pair| absorbs(&pair[0], &pair[1]) || absorbs(&pair[1], &pair[0]))
-    {
-        let run = FloatRun { last: runs.remove(first + 1).run.last, ..runs[first].run };
-        runs[first] = CoveredRun { run, form: None };
-    }
-}
-
-/// Widens a tiny gap around 0, as in sin(x)/x, where the forms fail only by underflow. The coefficients
-/// of a fit on so short an interval would be noise.
-fn widen_gap_at_zero(runs: &mut [CoveredRun], goal: AccuracyGoal) {
-    const LEAST_RADIUS_EXPONENT: i64 = -30;
-    let radius = goal.output.ordinal(ldexp(1.0, LEAST_RADIUS_EXPONENT));
-    let is_at_zero = |covered: &CoveredRun| covered.form.is_none() && covered.run.contains(0);
-    let Some(gap) = runs.iter().position(is_at_zero) else { return };
-    if gap > 0 && (runs[gap - 1].run.first + 1..runs[gap].run.first).contains(&-radius) {
-        (runs[gap - 1].run.last, runs[gap].run.first) = (-radius - 1, -radius);
-    }
-    if gap + 1 < runs.len() && (runs[gap].run.last..runs[gap + 1].run.last).contains(&radius) {
-        (runs[gap].run.last, runs[gap + 1].run.first) = (radius, radius + 1);
-    }
 }
 
 impl SegmentCover {
@@ -175,29 +139,42 @@ impl SegmentCover {
         if x * [-1.0, 1.0][side] < 1.0 {
             return None;
         }
-        let replaced =
-            |graph: &mut Graph, form, limit| replaced_by_constant(graph, form, x, limit, self.goal);
         let limit = limit.filter(|limit| !limit.is_nan());
-        let constant =
-            rewrite(graph, formula, RewriteMode::Near(x)).map(|form| replaced(graph, form, limit));
-        let line = rewrite_slope(graph, formula, x).map(|slope| {
-            let slope = replaced(graph, slope, None);
-            RewrittenForm { root: graph.add(GraphNode::Multiply(slope.root, ARGUMENT)), ..slope }
-        });
         // At the very end any formula is near its own value, so a tail must also hold at half of it.
         let halfway = self.probes.partition_point(|&probe| probe < format.ordinal(x / 2.0));
         let halfway =
             if side == 1 { halfway.saturating_sub(1) } else { halfway.min(self.probes.len() - 1) };
-        [constant, line].into_iter().flatten().find_map(|form| {
-            let tail = self.add(graph, form);
-            let holds = [end, halfway]
-                .iter()
-                .all(|&probe| self.error(graph, tail, probe) <= self.border_error());
-            if !holds && tail + 1 == self.candidates.len() && Some(tail) != self.tails[0] {
-                self.candidates.pop();
+        // An asymptotic series holds only far out. A form for a nearer anchor lets the tail begin sooner.
+        let is_smooth_part = |kind: &KernelKind| matches!(kind, KernelKind::Smooth(_));
+        let at_end = rewrite(graph, formula, RewriteMode::Near(x));
+        let has_series =
+            at_end.is_some_and(|form| graph.kernel_kinds(form.root).iter().any(is_smooth_part));
+        let nearer =
+            ANCHORS.into_iter().filter(|&anchor| has_series && (1.0..x.abs()).contains(&anchor));
+        for anchor in nearer.map(|anchor| anchor.copysign(x)).chain([x]) {
+            let constant = rewrite(graph, formula, RewriteMode::Near(anchor))
+                .map(|form| replaced_by_constant(graph, form, x, limit, self.goal));
+            let line = rewrite_slope(graph, formula, anchor).map(|slope| {
+                let slope = replaced_by_constant(graph, slope, x, None, self.goal);
+                RewrittenForm {
+                    root: graph.add(GraphNode::Multiply(slope.root, ARGUMENT)),
+                    ..slope
+                }
+            });
+            for form in [constant, line].into_iter().flatten() {
+                let tail = self.add(graph, form);
+                if [end, halfway]
+                    .iter()
+                    .all(|&probe| self.error(graph, tail, probe) <= self.border_error())
+                {
+                    return Some(tail);
+                }
+                if tail + 1 == self.candidates.len() && Some(tail) != self.tails[0] {
+                    self.candidates.pop();
+                }
             }
-            holds.then_some(tail)
-        })
+        }
+        None
     }
 
     /// Adds a float at which a proof has failed as a probe, with a form that is anchored there.
@@ -414,10 +391,7 @@ impl SegmentCover {
             choices.push((candidate, first.unwrap_or(next), end - 1));
             next = end;
         }
-        let mut runs = self.with_borders(graph, &choices);
-        absorb_slivers(&mut runs, self.goal);
-        widen_gap_at_zero(&mut runs, self.goal);
-        Ok(runs)
+        Ok(with_grown_gaps(self.with_borders(graph, &choices), self.goal.output))
     }
 
     /// Turns the choices into runs. Two forms that overlap meet where the larger of their errors is least.

@@ -140,9 +140,9 @@ mod tests {
     use crate::function::wide::WideInterval;
     use crate::numbers::Ball;
 
-    const ARGUMENTS: [f64; 22] = [
+    const ARGUMENTS: [f64; 23] = [
         -17.5, -7.3, -1.6, -0.9, -0.36, -0.3, -0.1, 0.05, 0.2, 0.4, 0.8, 0.95, 1.4, 2.7, 3.6, 5.1,
-        7.7, 12.5, 32.5, 64.5, 300.5, 1e9,
+        7.7, 12.5, 32.5, 64.5, 300.5, 1e9, 1e20,
     ];
 
     fn value(formula: &Expression, x: f64) -> Option<Ball> {
@@ -182,13 +182,17 @@ mod tests {
                     let Some((left, right)) = left.zip(right_side(function, right, x)) else {
                         continue;
                     };
-                    let (difference, size) = (&left - right, left.abs_upper().max(Magnitude::ONE));
+                    let difference = &left - right;
                     assert!(difference.abs_lower().is_zero(), "{function:?} up to {up_to} at {x}");
-                    assert!(difference.radius() < size.mul_pow2(-58), "{function:?} at {x}");
+                    // An identity may cancel where it is not the one that is chosen.
+                    let is_chosen =
+                        suited_to(identities_of(function), x).is_some_and(|it| it.up_to == *up_to);
+                    let is_tight = difference.radius() < left.abs_upper().mul_pow2(-58);
+                    assert!(is_tight || !is_chosen, "{function:?} at {x}");
                     checked += 1;
                 }
                 let has_formula = !matches!(right, RightSide::Kernel | RightSide::None);
-                assert!(checked > 0 || !has_formula, "{function:?} up to {up_to}");
+                assert!(checked >= 2 || !has_formula, "{function:?} up to {up_to}");
             }
         }
     }

@@ -26,6 +26,7 @@ mod direct_fit;
 mod domain;
 mod floats;
 mod for_integers;
+mod gaps;
 mod graph;
 mod identities;
 mod join;

@@ -179,11 +179,13 @@ impl ExactPeriod {
                 result => result,
             };
             let sign_bit = Term::BitPattern(1 << (working.bits() - 1));
-            let result = unsigned.with(Operator::Add, Term::Float(0.0));
+            let start = routine.steps.len();
+            let result =
+                routine.set("result", working, unsigned.with(Operator::Add, Term::Float(0.0)));
             let result = result.sign_flipped(signed.bit_pattern().with(Operator::And, sign_bit));
             routine.result = routine.set("result", working, result).cast(working, output);
-            let comment = "f(x) takes the sign of x back. Adding 0 first turns -0 into +0.";
-            routine.explain(routine.steps.len() - 1, comment);
+            routine
+                .explain(start, "f(x) takes the sign of x back. Adding 0 first turns -0 into +0.");
         }
         routine
     }

@@ -13,6 +13,10 @@ use super::plan::{FunctionPlan, Region, RegionMethod};
 use super::propagation::KernelSource;
 use super::wide::WideInterval;
 use crate::numbers::Magnitude;
+use crate::work::{self, Allowance};
+
+/// The kernels are given up after this much work. Only the special functions in `f64` come near it.
+const ALLOWANCE: Allowance = Allowance { nanoseconds: 5_000_000_000, bytes: u64::MAX };
 
 /// The kernels are made at most this often, each time more accurately, until the proof succeeds.
 const MAX_KERNEL_ATTEMPTS: usize = 3;
@@ -71,6 +75,12 @@ impl FunctionPlan<'_> {
 
     /// Makes the kernels, and proves the bound of every form with them.
     pub fn make_kernels(&mut self) -> Result<(), FunctionError> {
+        let Some(last) = self.forms().last().map(|(_, region)| region.run) else { return Ok(()) };
+        work::attempt(ALLOWANCE, || self.search_kernels())?
+            .unwrap_or(Err(self.unreachable_in(last)))
+    }
+
+    fn search_kernels(&mut self) -> Result<(), FunctionError> {
         let mut accuracy = self.affordable_accuracy().min(Magnitude::power_of_two(-6));
         let (demands, goal) = (self.demands(accuracy), self.goal);
         let mut failed = FloatRun::single(0);

@@ -6,6 +6,7 @@
 //! enclosed, because the prover could not follow its growing and decaying factors that far.
 
 use std::fmt;
+use std::sync::OnceLock;
 
 use super::approximant::exact;
 use super::wide::WideInterval;
@@ -38,7 +39,12 @@ pub(super) struct SmoothPart {
     pub formula: Expression,
     pub domain: WideInterval,
     bits: u32,
+    /// If the part has an asymptotic series, its range up to [`FAR_OUT`], once that has been needed.
+    far_range: Option<OnceLock<WideInterval>>,
 }
+
+/// Up to this argument, an asymptotic series is constant to within the precision of an enclosure.
+const FAR_OUT: f64 = 1.0 / (1u64 << 56) as f64;
 
 /// Parses one side of an identity.
 pub(super) fn read(formula: &str) -> Expression {
@@ -68,11 +74,26 @@ impl SmoothPart {
             }
         };
         let name = if meaning.is_some() { definition.name } else { function.name };
-        Self { name, meaning, formula, domain: WideInterval::new(low, high), bits }
+        Self {
+            name,
+            meaning,
+            formula,
+            domain: WideInterval::new(low, high),
+            bits,
+            far_range: definition.series.map(|_| OnceLock::new()),
+        }
     }
 
     /// Encloses the part's values, or gives no information if an argument may be outside its domain.
     pub fn range(&self, arguments: WideInterval) -> WideInterval {
+        let far_out = WideInterval::new(0.0, FAR_OUT);
+        match self.far_range.as_ref().filter(|_| far_out.contains(arguments)) {
+            Some(range) => *range.get_or_init(|| self.range_of_formula(far_out)),
+            None => self.range_of_formula(arguments),
+        }
+    }
+
+    fn range_of_formula(&self, arguments: WideInterval) -> WideInterval {
         let arguments = arguments.to_interval().filter(|_| self.domain.contains(arguments));
         let range = arguments.and_then(|Interval { low, high }| {
             let [low, high] = [low, high].map(|end| end.with_bits(self.bits));

@@ -164,7 +164,9 @@ const INVERSE_ERF_TAIL: PartDefinition =
 const W_NEAR_BRANCH: PartDefinition =
     PartDefinition { bits: 192, ..part("w_near_branch", "lambertw(x^2-1/e)", [0.0, 0.45]) };
 const EI_FACTOR: &str = "x*exp(-x)*ei(x)";
-const W_OF_EXPONENTIAL: &str = "lambertw(exp(x))";
+
+/// This is W(exp(x)). Written that way, each Taylor model of it could span only a fraction of a unit of x.
+const W_OF_EXPONENTIAL: &str = "solve(w, 1/2, 710, w + log(w) == x)";
 
 /// The names in capitals are the power series in the logarithmic identities of the formula language. H(k) is
 /// the harmonic number.

@@ -317,8 +317,12 @@ fn reflected(term: Term, sum: i128, max: i128, scalar: ScalarType) -> Term {
 /// Returns the sentence that says how the function is computed.
 pub(super) fn method(plan: &IntegerPlan, table: &SegmentedTable) -> String {
     let (pieces, degree) = (table.rows().len(), table.degree());
-    let [start, end] = [plan.tabulated.first, plan.tabulated.last]
-        .map(|end| format_location(&plan.tabulated.ball(end)));
+    // A tail of one argument, such as the centre of a fold, counts as a part of the piece beside it.
+    let long_tails = plan.tails.map(|tail| tail.filter(|tail| tail.first < tail.last));
+    let all = plan.reduction.reduced();
+    let first = long_tails[0].map_or(all.first, |tail| tail.last + 1);
+    let last = long_tails[1].map_or(all.last, |tail| tail.first - 1);
+    let [start, end] = [first, last].map(|end| format_location(&plan.tabulated.ball(end)));
     let mut text = format!(
         "It is computed from {pieces} piece{} of degree {degree} on [{start}, {end}]",
         if pieces == 1 { "" } else { "s" }
@@ -326,7 +330,7 @@ pub(super) fn method(plan: &IntegerPlan, table: &SegmentedTable) -> String {
     if table.segments.len() > 1 {
         text += &format!(", in {} branches", table.segments.len());
     }
-    if plan.tails.iter().any(Option::is_some) {
+    if long_tails.iter().any(Option::is_some) {
         text += ", and from a constant beyond that";
     }
     text += match (plan.reduction.period, plan.reduction.folds.is_empty()) {

@@ -140,8 +140,10 @@ pub fn solve(problem: &IntegerFunctionProblem) -> Result<IntegerFunction, Intege
         return Ok(IntegerFunction { max_error: function.max_error + drift, ..function });
     }
     // A symbolic identity holds only where f is defined, so that is proven first, for all arguments.
-    let whole = problem.piecewise(problem.arguments);
-    range::check_overflow(problem, &TargetFunction::new(&whole)?)?;
+    if !range::is_plainly_within_type(problem) {
+        let whole = problem.piecewise(problem.arguments);
+        range::check_overflow(problem, &TargetFunction::new(&whole)?)?;
+    }
 
     // A phase is not exact, which would spoil a relative error at the zeros of f. It would also make
     // every argument a seam, at which monotonicity needs a proof.

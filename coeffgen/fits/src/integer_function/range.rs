@@ -7,7 +7,7 @@ use super::IntegerFunctionProblem;
 use super::target::{IntegerTarget, maximum};
 use crate::AnalysisError;
 use crate::formula::Expression;
-use crate::numbers::{Ball, Magnitude};
+use crate::numbers::{Ball, Interval, Magnitude};
 use crate::piecewise::{ArgumentRange, PiecewiseError, TargetFunction};
 
 /// The number of evenly spread values from which the search for the range starts.
@@ -146,6 +146,19 @@ impl ResultRange {
 fn excess_over(target: &IntegerTarget, f: Expression, limit: i128, sign: i128) -> Expression {
     let difference = f - target.constant(limit);
     maximum(if sign < 0 { -difference } else { difference }, 0.into())
+}
+
+/// Returns whether one interval enclosure proves that f is defined at every argument, and that
+/// [`check_overflow`] would pass. That spares the prover a search through every period of a sine.
+pub(super) fn is_plainly_within_type(problem: &IntegerFunctionProblem) -> bool {
+    let (arguments, output) = (problem.arguments, problem.output);
+    let whole =
+        Interval { low: arguments.ball(arguments.first), high: arguments.ball(arguments.last) };
+    let [min, max] = [output.min_integer() - 2, output.max_integer() + 2]
+        .map(|steps| Ball::integer(steps, 128).mul_pow2(-i64::from(output.fraction_bits)));
+    problem.f.range(&whole).is_ok_and(|Interval { low, high }| {
+        output.saturates || low.cmp_midpoints(&min).is_ge() && high.cmp_midpoints(&max).is_le()
+    })
 }
 
 /// Fails if the result does not saturate, and f is further outside its type than the tolerance. Up to

@@ -88,6 +88,13 @@ impl FloatFamily {
 
     /// Returns the message for a tolerance that no method met at the arguments `failed`.
     fn explain_unreachable(&self, spec: &FunctionSpec, failed: [f64; 2]) -> Error {
+        if let Some(name) = passes_many_poles(&spec.f, failed) {
+            let message = format!(
+                "{name} has a pole at each negative integer, and the interval reaches too many of them; give \
+                 an `interval` that reaches only a few, such as --interval 0,inf for {name}(x)"
+            );
+            return Error::for_key(key::INTERVAL, message);
+        }
         let [low, high] = failed.map(|x| self.format.literal(x));
         let place = if low == high {
             format!("at x = {low}")
@@ -176,14 +183,6 @@ impl FloatFamily {
     /// Returns advice to give a finite interval around 0, if that gives a function.
     fn interval_advice(&self, spec: &FunctionSpec) -> Option<String> {
         let mut trials = Vec::new();
-        // The poles of gamma and its relatives fill the negative half of the line.
-        if calls_one_of(&spec.f, &["gamma", "lgamma", "digamma"]) && self.ends[0].float < 0.0 {
-            let interval =
-                Endpoints { start: to_rational(0).into(), end: self.interval.end.clone() };
-            let advice = format!("give an `interval`, such as --interval {interval}");
-            let positive = Self::new(&spec.f, self.format, interval).ok();
-            trials.extend(positive.map(|positive| (positive.problem(spec), advice)));
-        }
         for extent in SUGGESTED_EXTENTS {
             let [start, end] = [(0, -extent), (1, extent)].map(|(side, limit)| {
                 match self.ends[side].float.abs() < f64::from(extent) {
@@ -226,6 +225,21 @@ fn user_floor(spec: &FunctionSpec, format: FloatFormat) -> Magnitude {
 fn calls_one_of(f: &Expression, names: &[&str]) -> bool {
     let is_named = |part: &&Expression| matches!(part, Expression::Call(function, _) if names.contains(&function.name));
     f.subexpressions().iter().any(is_named)
+}
+
+/// Returns the name of a function with the poles of gamma, if the formula calls it with a large negative
+/// argument at one of these values of x.
+fn passes_many_poles(f: &Expression, arguments: [f64; 2]) -> Option<&'static str> {
+    /// Each pole needs a region of its own, and no function has this many.
+    const TOO_MANY_POLES: f64 = 64.0;
+    f.subexpressions().into_iter().find_map(|part| {
+        let Expression::Call(function, argument) = part else { return None };
+        let value = |x: f64| argument.value_on_ball(&Ball::float(x, 64)).ok();
+        let is_far =
+            |x: f64| x.is_finite() && value(x).is_some_and(|v| v.to_f64() < -TOO_MANY_POLES);
+        let has_poles = ["gamma", "lgamma", "digamma"].contains(&function.name);
+        (has_poles && arguments.into_iter().any(is_far)).then_some(function.name)
+    })
 }
 
 /// Returns whether the formula is large, or has no finite value, at one of the arguments.
