@@ -323,7 +323,10 @@ impl Arithmetic for ScaledArithmetic<'_> {
                     factor: self.integer(1),
                 });
             }
-            ExponentialForm::Identity(rewrite) if is_wide(&a) => {
+            // The exponent may be as steep as the square of the argument.
+            ExponentialForm::Identity(rewrite)
+                if a.deviation_bound() * a.range().abs_upper() > MAX_PLAIN_DEVIATION =>
+            {
                 let is_positive = a.range().cmp_zero().is_ok_and(Ordering::is_gt);
                 if let Some(rewritten) = rewrite(Expression::Variable, is_positive) {
                     return rewritten.evaluate_at(self, &unscaled(a));
