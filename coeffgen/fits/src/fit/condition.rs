@@ -45,7 +45,7 @@ impl Condition {
 
     /// Returns whether `gradient` is proven to hold for every fit that meets the requirements.
     pub fn is_rigorous(&self, is_quotient: bool) -> bool {
-        !self.is_implied && !(is_quotient && self.is_linearised())
+        !(self.is_implied || is_quotient && self.is_linearised())
     }
 
     /// Returns whether `gradient` is only Newton's linearisation, given that the fit is a quotient.
