@@ -95,6 +95,9 @@ fn a_formula_in_x_names_the_point_and_the_cause() {
             assert!(message.contains(cause), "{formula}: {message}");
         }
     }
+    // There is no solution at 1, but that is no value of the input type.
+    let quantile = Request::piecewise("solve(t, 0, 20, 1 - exp(-t) == x)").tolerance("0.1");
+    assert!(quantile.input("uq0.4").r#type("q4.12").compute().is_ok());
     let guarded = "if(x > 0.9, x, solve(t, 0, 1, t == x))";
     assert!(Request::minimax(guarded).interval("1/2,2").degree(1).compute().is_ok());
 }

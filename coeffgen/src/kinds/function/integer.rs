@@ -32,7 +32,7 @@ pub(super) struct IntegerFamily {
     output: FixedFormat,
     /// The interval, with an end that was left out or is infinite replaced by the type's.
     interval: Endpoints,
-    arguments: ArgumentRange,
+    pub arguments: ArgumentRange,
 }
 
 /// Returns the real number that a stored integer stands for.

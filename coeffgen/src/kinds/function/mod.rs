@@ -20,6 +20,7 @@ use super::piecewise::INPUT;
 use crate::axis::Axis;
 use crate::error::{Error, Result};
 use crate::formula::{Expression, Formula};
+use crate::kinds::piecewise::fixed_point_hull;
 use crate::limits::Budget;
 use crate::maths::Rounding;
 use crate::maths::routine::{Routine, ScalarType, ScalarValue};
@@ -129,7 +130,9 @@ fn read(reader: &mut SettingsReader) -> Result<Box<dyn Job>> {
             (Box::new(family), reader.error_measure(Some(format))?.with_normal_floor(format))
         }
         Some(Rounding::Fixed(format)) if format.width <= integer::MAX_WIDTH => {
-            (Box::new(integer::IntegerFamily::read(reader, format)?), reader.error_measure(None)?)
+            let family = integer::IntegerFamily::read(reader, format)?;
+            reader.check_implicit_forms(&formula, &[fixed_point_hull(family.arguments)])?;
+            (Box::new(family), reader.error_measure(None)?)
         }
         _ => {
             let message = format!(

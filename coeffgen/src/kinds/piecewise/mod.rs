@@ -22,7 +22,9 @@ use std::ops::RangeInclusive;
 
 pub(super) use self::resolution::few_arguments_warning;
 #[cfg(feature = "function")]
-pub(super) use self::{explain::explain_obstacle, read::fixed_point_arguments};
+pub(super) use self::{
+    explain::explain_obstacle, read::fixed_point_arguments, read::fixed_point_hull,
+};
 use super::common::{Job, JobError, Kind, integer_types_sentence, table_entries};
 use crate::axis::Axis;
 

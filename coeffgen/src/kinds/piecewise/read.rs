@@ -16,7 +16,7 @@ use crate::maths::Rounding;
 use crate::maths::piecewise::{ArgumentRange, MAX_DEGREE};
 use crate::maths::routine::ScalarType;
 use crate::numbers::float::floor_mul_pow2;
-use crate::numbers::{Ball, FixedFormat, Rational};
+use crate::numbers::{Ball, FixedFormat, Rational, to_rational};
 use crate::request::{EntryType, SettingsReader, key};
 use crate::text::quoted;
 
@@ -28,7 +28,6 @@ const END_BITS: u32 = 4400;
 pub(super) fn read(reader: &mut SettingsReader) -> Result<PiecewiseSpec> {
     let formula = reader.formula("\"x*log(x)\"")?;
     let (f, ends) = (Expression::new(&formula.tree), reader.finite_interval()?);
-    reader.check_implicit_forms(&formula, std::slice::from_ref(&ends))?;
     let output = reader.entry_type_with_plain_integers(None)?;
     let scalar = |key, number: EntryType| match number.rounding() {
         Some(Rounding::F64) => Ok(ScalarType::F64),
@@ -58,8 +57,14 @@ pub(super) fn read(reader: &mut SettingsReader) -> Result<PiecewiseSpec> {
     if input.to_string() != output.to_string() {
         reader.record(INPUT, input);
     }
-    let arguments = match input.fixed() {
-        Some(fixed) => fixed_point_arguments(&ends, fixed)?,
+    let fixed_arguments =
+        input.fixed().map(|fixed| fixed_point_arguments(&ends, fixed)).transpose()?;
+    reader.check_implicit_forms(
+        &formula,
+        &[fixed_arguments.map_or(ends.clone(), fixed_point_hull)],
+    )?;
+    let arguments = match fixed_arguments {
+        Some(arguments) => arguments,
         None => float_arguments(&f, &ends, argument)?
             .filter(|arguments| arguments.first < arguments.last)
             .ok_or_else(|| unsuitable_interval(input))?,
@@ -127,6 +132,14 @@ fn float_arguments(
         first: ordinal(&start, 1),
         last: ordinal(&end, -1),
     }))
+}
+
+/// Returns the interval from the first to the last of some fixed-point arguments. The requested
+/// interval may be wider, and the formula need not have a value in the rest of it.
+pub(in crate::kinds) fn fixed_point_hull(arguments: ArgumentRange) -> Endpoints {
+    let step = to_rational(2).pow(-arguments.fraction_bits as i32);
+    let value = |steps: i128| (to_rational(steps) * &step).into();
+    Endpoints { start: value(arguments.first), end: value(arguments.last) }
 }
 
 /// Returns the values of a fixed-point or integer type that lie in the interval. The interval may

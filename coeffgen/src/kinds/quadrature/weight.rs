@@ -106,7 +106,12 @@ fn classify_on_finite_interval(
     // If integration fails too, the first error says better where the singularity is.
     #[cfg(feature = "special")]
     if let FactoredWeightError::NotSmooth(NotAnalyticError { reason, .. }) = &error
-        && matches!(reason, NotAnalyticReason::BranchPoint | NotAnalyticReason::Unresolved)
+        && matches!(
+            reason,
+            NotAnalyticReason::BranchPoint
+                | NotAnalyticReason::Pole
+                | NotAnalyticReason::Unresolved
+        )
     {
         match integrated(formula, ends, rows) {
             Err(IntegratedWeightError::NoMoment(_)) => {}

@@ -260,7 +260,7 @@ impl Integrand {
                     return accept(PieceEnclosure::Expansion(terms, direction));
                 }
                 // Close to an end other than zero, an interval's ends run out of bits.
-                Some(_) if (index.bits() as u32) < bits - SLACK_BITS => {
+                Some(_) if (index.bits() as u32) < bits - SLACK_BITS / 4 => {
                     outcome = PieceOutcome::TooWide;
                 }
                 _ => {}

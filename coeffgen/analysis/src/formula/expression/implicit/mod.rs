@@ -226,7 +226,7 @@ impl Expression {
         match form {
             ImplicitForm::Solve { ends, sides: [left, right], .. } => {
                 let g = lower(left) - lower(right);
-                apply(ParametricForm::Root { g, ends: ends.each_ref().map(lower) })
+                apply(ParametricForm::Root { g, ends: ends.each_ref().map(lower).into() })
             }
             ImplicitForm::Integral { ends, term, .. } => {
                 let ends = ends.each_ref().map(|end| end.map(&mut *lower));

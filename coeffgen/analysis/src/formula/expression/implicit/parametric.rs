@@ -19,7 +19,7 @@ pub enum ParametricForm {
     /// The solution of g = 0.
     Root {
         g: Expression,
-        ends: [Expression; 2],
+        ends: Box<[Expression; 2]>,
     },
 }
 
@@ -104,7 +104,7 @@ impl ParametricForm {
             Self::Root { ends, .. } => {
                 let zero = exact_zero(bits);
                 let zero = if wants_exact { zero } else { zero.ball.into() };
-                InverseFunction::new(body, ends.clone()).value(&zero)
+                InverseFunction::new(body, (**ends).clone()).value(&zero)
             }
         }
     }
