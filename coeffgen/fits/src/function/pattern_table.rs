@@ -17,6 +17,7 @@ use super::limits::{Approach, rounded};
 use super::pattern_point::{PatternResult, PointSolver};
 use super::periodic::ExactPeriod;
 use super::special_values::values_at_singularity;
+use super::survey::tail_range;
 use super::wide::WideInterval;
 use crate::formula::{Expression, Symmetry, SyntaxNode};
 use crate::numbers::{EvaluationError, FloatFormat};
@@ -122,6 +123,7 @@ impl PatternProblem<'_> {
             let mut solver = PointSolver::new(self);
             progress::advance(chunk.len());
             let (arguments, mut settled) = (&arguments[chunk.clone()], settled[chunk].to_vec());
+            self.settle_constant_tail(arguments, &mut settled);
             self.settle_constant_runs(arguments, &mut settled);
             let result = |(&x, settled): (&f64, Option<f64>)| match settled {
                 Some(result) => Ok((result, true)),
@@ -133,6 +135,21 @@ impl PatternProblem<'_> {
         let chunks = starts.map(|start| start..arguments.len().min(start + CHUNK_LENGTH));
         let results = parallel::map(chunks.collect(), solve_chunk);
         Ok(results.into_iter().collect::<Result<Vec<_>, _>>()?.concat())
+    }
+
+    /// Fills in the results at large positive arguments if they are all open, and a rewritten form shows
+    /// them to be one number. That form encloses a function such as Γ far more tightly than its entry does.
+    fn settle_constant_tail(&self, arguments: &[f64], results: &mut [Option<f64>]) {
+        const LEAST_TAIL_ARGUMENT: f64 = 8.0;
+        if arguments[0] >= LEAST_TAIL_ARGUMENT
+            && results.iter().all(Option::is_none)
+            && let Some(range) =
+                tail_range(self.formula, [arguments[0], arguments[arguments.len() - 1]])
+            && let [low, high] = range.map(|end| self.format.nearest(end))
+            && low == high
+        {
+            results.fill(Some(high + 0.0));
+        }
     }
 
     /// Fills in the open results of each long run of arguments on which the formula rounds to one number.

@@ -1,4 +1,4 @@
-//! What the analysis of floats can tell a function of integers about its formula.
+//! Quick facts about a formula on a range of arguments, for the functions of integers and small floats.
 //!
 //! The domain analysis finds branches, and the rewritten forms enclose a formula at arguments where it
 //! overflows every ball as it is written, as 1/(1 + exp(-x)) does at -2^63.
