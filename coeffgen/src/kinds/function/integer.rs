@@ -22,9 +22,9 @@ use crate::work::{self, Allowance};
 /// The widest argument or result. Products in a routine have at most 64 bits.
 pub(super) const MAX_WIDTH: u32 = 64;
 
-/// The work after which a request is refused. An ordinary function takes under a tenth of it, and one
+/// The work after which a request is refused. An ordinary function takes under a fifth of it, and one
 /// that needs more would have thousands of pieces, which is seldom what a user of integers wants.
-const MAX_NANOSECONDS: u64 = 3_000_000_000;
+const MAX_NANOSECONDS: u64 = 2_400_000_000;
 
 /// The types and the arguments of a function of integers.
 pub(super) struct IntegerFamily {
