@@ -8,6 +8,7 @@
 use super::common::cost::addition_nanoseconds;
 use super::common::{Cost, Job, JobError, Kind, compute_entries};
 use crate::axis::Axis;
+use crate::collect::MapEach;
 use crate::error::Result;
 use crate::exact::{ClosedFormEvaluator, Constant};
 use crate::limits;
@@ -51,7 +52,10 @@ fn read(reader: &mut SettingsReader) -> Result<Box<dyn Job>> {
 
 impl Job for BasisJob {
     fn outline(&self) -> TableOutline {
-        TableOutline::new(self.entry_type, ["n", "k"].map(|name| Axis::range(name, 0..self.terms)))
+        TableOutline::new(
+            self.entry_type,
+            ["n", "k"].map_each(|name| Axis::range(name, 0..self.terms)),
+        )
     }
 
     fn cost(&self) -> Cost {

@@ -12,6 +12,7 @@ use super::common::paper::{self, L, M};
 use super::common::paper_cost::recurrence_cost;
 use super::common::{Cost, Job, JobError, Kind, compute_entries};
 use crate::axis::Axis;
+use crate::collect::{CollectVec, MapEach};
 use crate::error::{Error, Result};
 use crate::exact::Constant;
 use crate::limits;
@@ -73,7 +74,7 @@ impl Job for CoefficientTableJob {
             array_format_error: self
                 .with_companion
                 .then(|| Error::for_key(WITH_COMPANION, message)),
-            ..TableOutline::new(self.entry_type, [&self.m, &self.l, &self.n].map(Axis::clone))
+            ..TableOutline::new(self.entry_type, [&self.m, &self.l, &self.n].map_each(Axis::clone))
         }
     }
 
@@ -138,7 +139,7 @@ impl CoefficientTableJob {
         // The index n runs fastest, so only every `n.len`-th row can have n = 0.
         let l_in_row = |row: usize| all_l.start + row / n.len % l.len;
         let has_entry = |&row: &usize| n.naturals().start == 0 && l_in_row(row) > 0;
-        let rows: Vec<usize> = (0..row_count).step_by(n.len).filter(has_entry).collect();
+        let rows: Vec<usize> = (0..row_count).step_by(n.len).filter(has_entry).collect_vec();
 
         // The source needs a range that is not empty, even if no row has an entry.
         let positive_l = all_l.start.max(1)..all_l.end.max(2);

@@ -7,6 +7,7 @@
 use std::fmt::Display;
 
 use super::{IntervalUnion, Key, SettingsReader, ValueKind, key};
+use crate::collect::CollectVec;
 use crate::error::{Error, Result};
 use crate::formula::{Expression, Formula};
 use crate::maths::AnalysisError;
@@ -106,7 +107,7 @@ impl StatedMeasure {
     /// Returns the sentences that state the weight and the floor, where there are any.
     pub fn sentences(&self) -> Vec<String> {
         let weight = self.weight_text.iter().map(|text| format!("The weight is w(x) = {text}."));
-        weight.chain(self.floor_sentence()).collect()
+        weight.chain(self.floor_sentence()).collect_vec()
     }
 
     /// Returns the sentence with which the header of a file states its bound.

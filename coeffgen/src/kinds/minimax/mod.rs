@@ -40,7 +40,7 @@ use self::proof::ProvenFit;
 use self::requirements::StatedRequirements;
 use super::common::{Job, JobError, Kind};
 use crate::axis::Axis;
-use crate::collect::CollectVec;
+use crate::collect::{CollectVec, PushAll};
 use crate::formula::{Endpoints, Expression, Formula};
 use crate::limits;
 use crate::maths::fit::CoefficientFormat;
@@ -213,7 +213,7 @@ impl Job for MinimaxJob {
     fn outline(&self) -> TableOutline {
         let [numerator_degree, denominator_degree] = self.spec.highest_degrees();
         let mut roles = vec![ColumnRole::COEFFICIENT];
-        roles.extend((denominator_degree > 0).then_some(ColumnRole::DENOMINATOR));
+        roles.push_all((denominator_degree > 0).then_some(ColumnRole::DENOMINATOR));
         let axis = Axis::range("n", 0..numerator_degree.max(denominator_degree) + 1);
         TableOutline {
             roles,
@@ -269,9 +269,9 @@ impl Job for MinimaxJob {
             let intervals = spec.intervals.parts.iter().map(ends).collect();
             table.statistics.push(("intervals", Statistic::Intervals(intervals)));
         }
-        table.warnings.extend(spec.end_float_warning(proven));
-        table.warnings.extend(spec.uselessness_warning(proven));
-        table.notes.extend(spec.cancellation_note(proven));
+        table.warnings.push_all(spec.end_float_warning(proven));
+        table.warnings.push_all(spec.uselessness_warning(proven));
+        table.notes.push_all(spec.cancellation_note(proven));
         Ok(())
     }
 

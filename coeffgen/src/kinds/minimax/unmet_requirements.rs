@@ -5,7 +5,7 @@
 //! a higher degree or more powers would meet those that remain. None of this is a proof.
 
 use super::{FreePowers, MinimaxSpec, REQUIRE};
-use crate::collect::CollectVec;
+use crate::collect::{CollectVec, PushAll};
 use crate::error::Error;
 use crate::kinds::common::JobError;
 use crate::limits;
@@ -62,8 +62,8 @@ impl MinimaxSpec {
             _ => format!("{degree}/{denominator}"),
         };
         let mut restrictions = Vec::new();
-        restrictions.extend((!matches!(self.powers, FreePowers::All)).then_some("`powers`"));
-        restrictions.extend((!self.fix.powers.is_empty()).then_some("`fix`"));
+        restrictions.push_all((!matches!(self.powers, FreePowers::All)).then_some("`powers`"));
+        restrictions.push_all((!self.fix.powers.is_empty()).then_some("`fix`"));
 
         let (list, is_one) = (self.requirement_list(&at_fault), at_fault.len() == 1);
         let (together, drop) =

@@ -6,7 +6,7 @@
 //! on f, so a quick trial fit checks that advice before it is given.
 
 use super::{CENTRE, DegreeChoice, FreePowers, MinimaxSpec};
-use crate::collect::CollectVec;
+use crate::collect::{CollectVec, PushAll};
 use crate::error::Error;
 use crate::formula::{Endpoint, Symbolic};
 use crate::limits;
@@ -137,10 +137,10 @@ impl MinimaxSpec {
         let allowed = requested.min(limits::MAX_MONOMIAL_DEGREE);
         let has_chosen_powers = !matches!(self.powers, FreePowers::All);
         let mut trials = vec![(allowed, true)];
-        trials.extend(has_chosen_powers.then_some((allowed, false)));
+        trials.push_all(has_chosen_powers.then_some((allowed, false)));
         // A zero of high order needs a degree at least as high.
         let higher = [TRIAL_DEGREE / 4, TRIAL_DEGREE / 2, TRIAL_DEGREE].into_iter();
-        trials.extend(
+        trials.push_all(
             higher.filter(|&degree| degree > allowed).map(|degree| (degree, !has_chosen_powers)),
         );
         let Some((degree, keeps_powers)) =
@@ -159,9 +159,9 @@ impl MinimaxSpec {
             .filter_map(|(name, is_dropped)| is_dropped.then_some(name))
             .collect_vec();
         let mut steps = Vec::new();
-        steps.extend((!dropped.is_empty()).then(|| format!("drop {}", listed(dropped, "and"))));
-        steps.extend((!is_at_centre).then(|| format!("set `centre` (--centre {text})")));
-        steps.extend((degree != requested).then(|| format!("set `degree` (--degree {degree})")));
+        steps.push_all((!dropped.is_empty()).then(|| format!("drop {}", listed(dropped, "and"))));
+        steps.push_all((!is_at_centre).then(|| format!("set `centre` (--centre {text})")));
+        steps.push_all((degree != requested).then(|| format!("set `degree` (--degree {degree})")));
         if steps.is_empty() { DIVIDE_ADVICE.to_owned() } else { steps.join(", and ") }
     }
 }

@@ -27,6 +27,7 @@ pub(super) use self::{
 };
 use super::common::{Job, JobError, Kind, integer_types_sentence, table_entries};
 use crate::axis::Axis;
+use crate::collect::PushAll;
 
 use crate::formula::{Endpoints, Expression, Formula};
 use crate::maths::piecewise::{self, ArgumentRange, Piece, PiecewiseProblem, PiecewiseSolution};
@@ -122,7 +123,7 @@ impl PiecewiseSpec {
         let error = self.measure.at_most(bound);
         let formula = &self.formula.text;
         let mut lines = vec![format!("Approximates {formula} on [{start}, {end}], with {error}.")];
-        lines.extend(self.measure.floor_sentence());
+        lines.push_all(self.measure.floor_sentence());
         let outside = "An argument outside the interval is clamped to it.";
         match (self.input.fixed(), self.output.fixed()) {
             (Some(input), Some(output)) => {
@@ -169,7 +170,7 @@ impl Job for PiecewiseJob {
         table.routine.insert(solution.routine.clone()).comment = spec.function_comment(bound);
 
         let warning = |input| few_arguments_warning(&spec.ends, input, &spec.arguments);
-        table.warnings.extend(spec.input.fixed().and_then(warning));
+        table.warnings.push_all(spec.input.fixed().and_then(warning));
 
         // These figures are in the order of the rows. A row that no argument selects has none.
         let by_row = |value: &dyn Fn(&Piece) -> f64| {

@@ -15,6 +15,7 @@ use weight::{ClassifiedWeight, MAY_CHANGE_SIGN};
 
 use super::common::{Cost, Job, JobError, Kind};
 use crate::axis::Axis;
+use crate::collect::PushAll;
 use crate::error::Error;
 use crate::formula::{Endpoints, Expression, Formula};
 use crate::maths::quadrature::{LinlogRule, RuleColumns, RuleFamily, RuleSolver};
@@ -164,7 +165,7 @@ impl Job for QuadratureJob {
             table.notes.push("this Kronrod rule has a node outside the interval".to_owned());
         }
         if !spec.is_scaled && !self.is_basic() {
-            table.notes.extend(underflow_note(&table.columns[1].values));
+            table.notes.push_all(underflow_note(&table.columns[1].values));
         }
         Ok(())
     }

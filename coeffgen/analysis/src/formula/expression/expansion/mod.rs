@@ -24,7 +24,7 @@ pub(super) use oscillating::OscillatingTailError;
 use terms::{AsymptoticExpansion, AsymptoticScale};
 
 use super::{Arithmetic, ArithmeticResult, Expression};
-use crate::collect::CollectVec;
+use crate::collect::{CollectVec, PushAll};
 use crate::formula::functions::{EXP, Function, LOG, LOG1P, series};
 use crate::formula::{Real, Symbolic};
 use crate::numbers::EvaluationError::{self, NotAnalytic, OutsideDomain, Pole, Undecided};
@@ -284,7 +284,7 @@ impl Arithmetic for ExpansionArithmetic {
     }
 
     fn sum(&self, mut a: AsymptoticExpansion, b: AsymptoticExpansion) -> ArithmeticResult<Self> {
-        a.terms.extend(b.terms);
+        a.terms.push_all(b.terms);
         Ok(AsymptoticExpansion::from_unsorted(a.terms, self.max_terms, self.width))
     }
 
