@@ -74,8 +74,12 @@ impl Tail {
         Self { direction, bits, steady, waves, integrals: SharedResults::new() }
     }
 
-    /// Returns rough estimates of the integral beyond a cut.
+    /// Returns rough estimates of the integral beyond a cut. A term with waves gives none, as its
+    /// parts may be asymptotic series, which are far too large at an early cut.
     pub fn samples(&self, cut: i64) -> Vec<Ball> {
+        if !self.waves.is_empty() {
+            return Vec::new();
+        }
         let one = Ball::integer(1, self.bits);
         self.steady.samples(&Ball::integer(0, self.bits), &one.mul_pow2(-cut), self.bits)
     }
