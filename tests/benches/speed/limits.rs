@@ -9,7 +9,7 @@ use crate::builds::library;
 use crate::{median_times, time_closure};
 
 /// Each request, and whether it has an answer.
-const REQUESTS: [(&str, bool); 10] = [
+const REQUESTS: [(&str, bool); 12] = [
     ("bound log(1+exp(x)) max(x,0) --interval -1000,1000", true),
     ("bound erfc(x) exp(-x^2)/(x*sqrt(pi)) --interval 5,1000 --relative", true),
     ("minimax x^0.35 --degree 20/20", true),
@@ -19,6 +19,8 @@ const REQUESTS: [(&str, bool); 10] = [
     ("function erf(x) --tolerance 1ulp", false),
     ("function sin(x^2) --input q16.16 --type q15 --tolerance 1e-4", false),
     ("function tan(pi*x) --type f16", true),
+    ("function gamma(x) --type f16", true),
+    ("function gamma(x) --type bf16", true),
     ("function 3/2*x*tanh(x) --type f16", true),
 ];
 

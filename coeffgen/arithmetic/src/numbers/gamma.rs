@@ -5,9 +5,11 @@
 //! the argument up with Γ(z + 1) = z Γ(z) until Stirling's series is accurate enough. Each series
 //! is in a formal variable ε, and is cut after ε^`order`.
 
+use num_bigint::BigInt;
 use num_traits::ToPrimitive;
 
 use super::constants::pi;
+use super::memo::Memo;
 use super::rational::{factorial, floor_to_usize, negate_if_odd};
 use super::{Ball, Magnitude, PowerSeries, Rational, bernoulli, to_rational};
 use crate::collect::CollectVec;
@@ -30,18 +32,26 @@ pub fn log_gamma_descending(z: &Rational, order: usize, bits: u32) -> PowerSerie
     // Undo the shift, by Γ(z - ε) = Γ(z + shift - ε) / Π (z + i - ε) and
     // -log(w - ε) = -log w + Σ (ε / w)^k / k. `product` is Π (z + i), and
     // `sums[k - 1]` is Σ (z + i)^-k.
-    let mut product = Ball::integer(1, bits);
+    // The numerators are multiplied exactly until they fill the precision, which is much cheaper than
+    // an operation on a ball for each.
+    let (mut product, mut numerators) = (Ball::integer(1, bits), BigInt::from(1));
     let mut sums = vec![Ball::integer(0, bits); order];
     for i in 0..shift {
         let numerator = z.numer() + z.denom() * i;
-        product = product * &numerator / z.denom();
+        numerators *= &numerator;
+        if numerators.bits() > bits.into() || i + 1 == shift {
+            product = product * &std::mem::replace(&mut numerators, 1.into());
+        }
         let mut power = Ball::integer(1, bits);
         for sum in &mut sums {
             power = power * z.denom() / &numerator;
             *sum = &*sum + &power;
         }
     }
-    series[0] = &series[0] - product.ln();
+    if shift > 0 {
+        let denominators = Ball::integer(z.denom().clone(), bits).pow(shift as u64);
+        series[0] = &series[0] - (product / denominators).ln();
+    }
     for (k, sum) in (1..).zip(sums) {
         series[k] = &series[k] + sum / k;
     }
@@ -63,7 +73,7 @@ fn stirling(z: &Rational, order: usize, bits: u32) -> Vec<Ball> {
     let (value, inverse) = (Ball::rational(z, bits), z.recip());
     let log = value.ln();
     let half = Ball::float(0.5, bits);
-    let mut series = vec![(&value - &half) * &log - &value + pi(bits).mul_pow2(1).ln() * &half];
+    let mut series = vec![(&value - &half) * &log - &value + log_two_pi(bits) * &half];
     let mut power = Ball::integer(1, bits);
     for k in 1..=order {
         let leading = if k == 1 { -log.clone() } else { &power / (k * (k - 1)) };
@@ -81,11 +91,19 @@ fn stirling(z: &Rational, order: usize, bits: u32) -> Vec<Ball> {
         let mut term = &odd_power * &bernoulli_numbers[j - 1] / (2 * j * (2 * j - 1));
         for (k, sum) in series.iter_mut().enumerate() {
             *sum = if j < count { &*sum + &term } else { sum.clone().widened(term.abs_upper()) };
-            term = term * &(z.denom() * (2 * j - 1 + k)) / &(z.numer() * (k + 1));
+            if k < order {
+                term = term * &(z.denom() * (2 * j - 1 + k)) / &(z.numer() * (k + 1));
+            }
         }
         odd_power = odd_power * &inverse_square;
     }
     series
+}
+
+fn log_two_pi(bits: u32) -> Ball {
+    static MEMO: Memo<u32, Ball> = Memo::new();
+    let cached_bits = bits.next_multiple_of(64);
+    MEMO.get(cached_bits, || pi(cached_bits).mul_pow2(1).ln()).with_bits(bits)
 }
 
 /// Estimates the number of terms after which Stirling's series is negligible in the coefficient of

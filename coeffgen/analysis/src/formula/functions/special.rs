@@ -199,8 +199,12 @@ pub(super) fn log_gamma(x: &Ball, order: usize) -> PowerSeries {
     // Coefficient k in a is scaled by π^k to give that in x.
     let (bits, x) = (x.bits(), with_guard_bits(x));
     let (pi, reflected) = (pi(x.bits()), log_gamma_of_ball(&-x.add_integer(-1), order));
-    let (sine, cosine) = ((&pi * &x).sin(), (&pi * &x).cos());
-    let derivatives = tangent((-cosine / &sine).into(), sine.recip().pow(2).into(), 1, order);
+    let sine = (&pi * &x).sin();
+    if order == 0 {
+        return PowerSeries(vec![((&pi / sine.abs()).ln() - &reflected.0[0]).with_bits(bits)]);
+    }
+    let cotangent = (&pi * &x).cos() / &sine;
+    let derivatives = tangent((-cotangent).into(), sine.recip().pow(2).into(), 1, order);
     let reflection_term = integral((&pi / sine.abs()).ln().into(), &derivatives);
     let mut scale = Ball::integer(1, x.bits());
     let series = reflection_term.iter().zip(reflected.0).enumerate().map(
