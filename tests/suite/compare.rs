@@ -1,5 +1,7 @@
 //! `--compare`. The right values are from Abramowitz and Stegun's table 25.4, or from identities.
 
+mod verdicts;
+
 use std::io::Write;
 use std::process::{Command, Stdio};
 

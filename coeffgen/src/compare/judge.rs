@@ -26,7 +26,7 @@ pub(super) struct ComparisonVerdict {
     /// The number of literals that were judged.
     pub checked: usize,
     pub mistakes: Vec<WrongEntry>,
-    /// For each array, the first entry that a compiler reads otherwise than it looks.
+    /// For each column, the first entry that a compiler reads otherwise than it looks.
     pub defects: Vec<(EntryId, CodeDefect)>,
     /// The significant digits that the worst number is good to, unless all are exact.
     pub good_digits: Option<usize>,
@@ -66,8 +66,9 @@ impl ComparedTables<'_> {
     pub fn judge(self, matches: &[ArrayMatch]) -> ComparisonVerdict {
         let mut verdict = ComparisonVerdict::default();
         for matched in matches.iter().filter(|matched| !matched.is_rejected()) {
-            let defect = |&id: &EntryId| Some((id, self.file.entry(id).defect?));
-            verdict.defects.extend(matched.ids().iter().find_map(defect));
+            if matched.array.factor.is_some_and(|factor| !self.keeps_table(matched, factor)) {
+                verdict.defects.push((matched.ids()[0], CodeDefect::Scaled));
+            }
             for place in 0..matched.layout.columns.len() {
                 self.judge_column(matched, place, &mut verdict);
             }
@@ -79,7 +80,23 @@ impl ComparedTables<'_> {
         verdict
     }
 
+    /// Returns whether a factor leaves an array the same table. It may be 1, mirror symmetric nodes,
+    /// or convert between the integers of a fixed-point type and their values.
+    fn keeps_table(self, matched: &ArrayMatch, factor: EntryId) -> bool {
+        let column = &self.reference.columns[matched.layout.columns[0]];
+        let (factor, nodes) = (self.number(factor).value, &column.approximate);
+        let are_nodes = self.reference.is_rule() && matched.layout.columns == [0];
+        let is_mirrored = are_nodes && nodes[0] == -nodes[nodes.len() - 1];
+        let bits = self.reference.table.recipe.number.fixed().map_or(0, |it| it.fraction_bits);
+        let scale = if column.part == ColumnPart::Integer { factor.recip() } else { factor };
+        factor == 1.0 || (factor == -1.0 && is_mirrored) || scale == f64::from(bits).exp2()
+    }
+
     fn judge_column(self, matched: &ArrayMatch, place: usize, verdict: &mut ComparisonVerdict) {
+        let defects = matched.pairs(place).map(|it| Some((it.id, self.file.entry(it.id).defect?)));
+        if !defects.clone().all(|it| matches!(it, Some((_, CodeDefect::Percentage)))) {
+            verdict.defects.extend(defects.flatten().next());
+        }
         let column = &self.reference.columns[matched.layout.columns[place]];
         let numbers = matched.pairs(place).map(|pair| (pair, self.number(pair.id)));
         let has_zeros = numbers.clone().any(|(_, number)| number.value == 0.0);

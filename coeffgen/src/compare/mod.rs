@@ -56,8 +56,8 @@ pub(crate) fn file(
     let kind = kinds::named(request.kind).expect("a request is made from a kind");
     if kind.is_fit() {
         return Err(Error::refused(format!(
-            "the coefficients of {} are one good fit of many, and no true values; to check pasted \
-             ones, prove their error with `coeffgen bound FUNCTION POLYNOMIAL`",
+            "the coefficients of {} have no true values to compare with, because many polynomials \
+             fit equally well; prove the error of yours with `coeffgen bound FUNCTION POLYNOMIAL`",
             kind.name
         )));
     }

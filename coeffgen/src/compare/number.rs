@@ -53,11 +53,8 @@ pub(super) fn read(literal: &str, meaning: WordMeaning, digits: usize) -> Option
             None if literal.is_empty() => return None,
             None => enclose_rounded(&evaluate::formula(literal, digits)?),
         };
-        value.is_finite().then_some(WrittenNumber {
-            value,
-            unit: Ball::integer(0, bits),
-            digits: 0,
-        })
+        let unit = Ball::integer(0, bits);
+        value.is_finite().then_some(WrittenNumber { value, unit, digits: 0 })
     })
 }
 
@@ -76,7 +73,6 @@ fn decimal(literal: &str, bits: u32) -> Option<WrittenNumber> {
     let last_place = i64::from(exponent.parse::<i32>().ok()?) - fraction.len() as i64;
     let integer = Ball::integer(digits.parse::<BigInt>().ok()?, bits);
     let power = Ball::integer(10, bits).pow(last_place.unsigned_abs());
-
     Some(WrittenNumber {
         value: if last_place < 0 { integer / &power } else { integer * &power },
         unit: if last_place < 0 { power.recip() } else { power },

@@ -18,14 +18,10 @@ impl ArrayChoice {
     /// Reads `10..=20`, `10..21`, `10-20` or `10`.
     pub fn lines(text: &str) -> Result<Self> {
         let number = |text: &str| text.trim().parse::<u32>().ok();
-        let range = match (text.split_once("..=").or(text.split_once('-')), text.split_once("..")) {
-            (Some((first, last)), _) => (number(first), number(last)),
-            (None, Some((first, end))) => {
-                (number(first), number(end).and_then(|it| it.checked_sub(1)))
-            }
-            (None, None) => (number(text), number(text)),
-        };
-        match range {
+        let split = |mark| text.split_once(mark).map(|(first, end)| (first, mark, end));
+        let parts = ["..=", "-", ".."].into_iter().find_map(split);
+        let (first, mark, end) = parts.unwrap_or((text, "", text));
+        match (number(first), number(end).and_then(|it| it.checked_sub((mark == "..").into()))) {
             (Some(first), Some(last)) if first <= last => Ok(Self::Lines(first..=last)),
             _ => Err(Error::refused(format!(
                 "{} is no range of lines; give the first and the last, as in 10..=20",
@@ -72,6 +68,8 @@ fn keep_named(name: &str, file: &mut SourceFile) -> Result<()> {
 
 /// Keeps the part of an array that is on `lines`, and returns whether there is one.
 fn clip(array: &mut SourceArray, lines: &RangeInclusive<u32>, file: &SourceFile) -> bool {
+    // The user asks about the numbers as they are written, whatever the file does with them.
+    array.factor = None;
     let is_inside = |id: &EntryId| lines.contains(&file.entry(*id).line);
     if !array.entries.iter().all(is_inside) {
         let is_present = |id: &EntryId| is_inside(id) && file.entry(*id).kind != EntryKind::Absent;

@@ -16,7 +16,6 @@ use std::cmp::Reverse;
 use std::ops::Deref;
 
 pub(super) use layout::StorageLayout;
-
 pub(super) use subscripts::trim_to_request;
 
 use super::ComparedTables;

@@ -40,7 +40,7 @@ impl ComparedTables<'_> {
             // zeros that pad the table, and rules, which are often stored one after another.
             let per_row = if array.extents.len() == 1 { 1 } else { layout.columns.len() };
             let subscript = first.saturating_add((candidate.start / per_row) as i64);
-            let is_zero = |&id: &u32| self.numbers[id as usize].value == 0.0;
+            let is_zero = |&id: &u32| self.number(id).value == 0.0;
             let is_padded =
                 array.entries[..candidate.start].iter().all(is_zero) && is_allowed(subscript);
             let is_stored_rule = is_rule && is_origin(first);

@@ -37,7 +37,6 @@ struct GridColumn {
 }
 
 /// The values of a column, with their subscripts.
-#[derive(Clone)]
 struct IndexedValues {
     heading: String,
     /// The headings of the indices. There are none if only the order of the elements counts.

@@ -23,6 +23,8 @@ pub(super) enum SourceLanguage {
     Python,
     /// Julia and R count their subscripts from 1.
     Julia,
+    /// In MATLAB, even a `%` that follows a number begins a comment.
+    Matlab,
     #[default]
     Other,
 }
@@ -51,6 +53,7 @@ impl SourceLanguage {
             "f90" | "f95" | "f03" | "f08" => Self::Fortran,
             "py" | "pyx" => Self::Python,
             "jl" | "r" => Self::Julia,
+            "m" => Self::Matlab,
             "c" | "h" | "cc" | "cpp" | "cxx" | "hh" | "hpp" | "cu" | "java" => Self::C,
             "rs" | "js" | "cs" | "v" | "sv" | "vh" | "svh" => Self::Braced,
             _ if start.contains('\\') && latex.is_match(&start) => Self::Latex,
@@ -105,12 +108,20 @@ impl SourceLanguage {
             Some(text[skipped..].find(close).map_or(text.len(), |at| skipped + at + close.len()))
         };
         let follows = |is_class: fn(&u8) -> bool| before.as_bytes().last().is_some_and(is_class);
+        // A per cent sign follows a number. It ends a cell, or stands directly before the next one.
+        let is_per_cent = || {
+            let number = before.strip_suffix(' ').unwrap_or(before);
+            let ends_cell = regex!(r"^% \ * (?: [\n\t,;|\]] | $ )").is_match(text);
+            let has_next = number == before && regex!(r"^% \ + -?\d").is_match(text);
+            number.ends_with(|c: char| c.is_ascii_digit()) && (ends_cell || has_next)
+        };
         match (self, text.as_bytes()) {
-            (Self::Latex | Self::Python | Self::Julia | Self::Other, [b'%', ..]) => line(),
+            (Self::Other, [b'%', ..]) if is_per_cent() => None,
+            (Self::Latex | Self::Matlab | Self::Other, [b'%', ..]) => line(),
             (Self::Fortran | Self::FixedFormFortran, [b'!' | b'#', ..]) => line(),
             (Self::Latex | Self::Fortran | Self::FixedFormFortran, _) => None,
             (_, [b'!', b'[' | b'(' | b'{', ..]) if follows(u8::is_ascii_alphabetic) => None,
-            (Self::Python | Self::Julia | Self::Other, [b'!', ..]) => line(),
+            (Self::Python | Self::Julia | Self::Matlab | Self::Other, [b'!', ..]) => line(),
             (Self::C | Self::Braced, [b'#', b'[', ..] | [b'#', b'!', b'[', ..]) => until("]", 2),
             (_, [b'#', b'=', next, ..]) if !b"=#".contains(next) => until("=#", 2),
             // A directive goes on after a backslash.

@@ -154,11 +154,7 @@ fn plain(mut rest: &str, depth: usize) -> String {
             }
             r"\sqrt" => out += &format!("sqrt({})", inner(&mut rest)),
             r"\ln" => out += "log",
-            r"\zeta" => out += "zeta",
-            // A function, a constant or an operator changes the number, and must not be dropped.
-            _ if is_command && translate_name(&token[1..]).is_some() => {
-                out.extend(translate_name(&token[1..]))
-            }
+            r"\zeta" | r"\%" => out += &token[1..],
             r"\multicolumn" => _ = (argument(&mut rest), argument(&mut rest)),
             _ if is_command && is_among(DROPPED_COMMANDS, &token[1..]) => _ = argument(&mut rest),
             "^" | "_" => {
@@ -169,7 +165,9 @@ fn plain(mut rest: &str, depth: usize) -> String {
             }
             // A dash, written `--`, may stand for a minus sign.
             "-" | r"\textminus" => out += if out.ends_with('-') { "" } else { "-" },
-            _ if is_command || "${}~".contains(token) => {}
+            // A function, a constant or an operator changes the number, and must not be dropped.
+            _ if is_command => out.extend(translate_name(&token[1..])),
+            "$" | "{" | "}" | "~" => {}
             _ => out += token.trim(),
         }
     }

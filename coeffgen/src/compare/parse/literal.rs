@@ -62,10 +62,10 @@ pub(super) fn number(text: &str) -> Option<(usize, String)> {
     (!matches!(&*digits, "" | ".")).then_some((part("number").len(), literal))
 }
 
-/// Returns the literal of a text that is one number or one formula, and nothing else.
+/// Returns the literal of a text that is just one number, with its per cent sign, or one formula.
 pub(super) fn whole(text: &str) -> Option<String> {
-    match number(text) {
-        Some((length, literal)) if length == text.len() => Some(literal),
+    match number(text).map(|(length, literal)| (literal, &text[length..])) {
+        Some((literal, sign @ ("" | "%"))) => Some(literal + sign),
         _ => named(text).or_else(|| is_formula(text).then(|| text.replace("//", "/"))),
     }
 }

@@ -91,6 +91,10 @@ pub(super) enum CodeDefect {
     RepeatedSubscript,
     /// The entry is in an initialiser, and its array is later assigned to.
     ChangedLater,
+    /// The entry begins a list whose [`SourceArray::factor`] makes it another table.
+    Scaled,
+    /// The number has a per cent sign, which is harmless only as the unit of a whole column.
+    Percentage,
 }
 
 /// A list of entries that may hold a table.
@@ -106,6 +110,8 @@ pub(super) struct SourceArray {
     pub is_scattered: bool,
     /// The headings of the columns that the subscripts come from.
     pub index_heading: Option<Rc<str>>,
+    /// If the file computes with the whole list, this entry is the factor by which a number changes.
+    pub factor: Option<EntryId>,
 }
 
 #[derive(Clone, Copy)]
@@ -194,13 +200,9 @@ impl SourceFile {
     }
 
     fn push(&mut self, kind: EntryKind, literal: &str, line: u32) -> EntryId {
-        self.literals += literal;
-        self.entries.push(SourceEntry {
-            end: self.literals.len() as u32,
-            line,
-            kind,
-            defect: None,
-        });
+        self.literals += literal.trim_end_matches('%');
+        let defect = literal.ends_with('%').then_some(CodeDefect::Percentage);
+        self.entries.push(SourceEntry { end: self.literals.len() as u32, line, kind, defect });
         self.entries.len() as EntryId - 1
     }
 

@@ -42,6 +42,7 @@ impl GridCell {
 /// cells that the lines above have.
 pub(super) fn split(line: &str, width: usize) -> Option<Vec<GridCell>> {
     (!line.contains(['=', '[', '{', '<', ':', CONTINUED])).then_some(())?;
+    let line = &line.replace(" %", "%");
     // Tabs also line columns up, and a semicolon also ends a statement. They delimit empty cells
     // only if that gives the line the right width.
     let full = ['\t', ';'].into_iter().find(|&it| width > 1 && fields(line, it).count() == width);

@@ -19,8 +19,12 @@ pub(super) enum SourceToken<'a> {
     Comma,
     Semicolon,
     Newline,
-    /// `=`, or `:=`, `<-`, `<=` or `<<` as other languages assign.
+    /// `=`, or `:=`, `<-` or `<=` as other languages assign.
     Assign,
+    /// `++` or `--`.
+    Increment,
+    ShiftLeft,
+    ShiftRight,
     /// `:` or `=>`, which follow a key or a label.
     Colon,
     /// `::`.
@@ -58,11 +62,26 @@ impl<'a> SourceToken<'a> {
 }
 
 impl TokenGroup<'_> {
+    /// Returns whether these are the parentheses of a cast to one of C's own types.
+    fn is_cast(&self) -> bool {
+        let is_type = |name| matches!(name, "float" | "double") || is_integer_type(name);
+        self.bracket == b'(' && matches!(self.tokens[..], [.., Word(name, _)] if is_type(name))
+    }
+
     /// Returns whether these are braces that hold statements, and not the items of a list.
     pub fn is_block(&self) -> bool {
         let assigns = self.tokens.windows(3).any(|it| matches!(it, [Word(..), Group(_), Assign]));
         self.bracket == b'{' && (assigns || self.tokens.contains(&Semicolon))
     }
+}
+
+/// Returns whether a name is that of an integer type, or of a conversion that truncates to one.
+pub(super) fn is_integer_type(name: &str) -> bool {
+    let names = regex!(
+        r"(?i) (?: ^ | [<:\ ] ) (?: u?int\d* (?: _t )? | [iu] (?: 8 | 16 | 32 | 64 | size ) | q\d+_t
+          | long | short | char | byte | (?: un )? signed | size_t | integer | ifix | idint ) >? $"
+    );
+    names.is_match(name)
 }
 
 /// Splits tokens at their commas.
@@ -110,7 +129,9 @@ impl<'a> SourceLexer<'a> {
                     let is_continued = match &tokens[..] {
                         // A spreadsheet pads a title with empty cells.
                         [.., Comma, Comma] => false,
-                        [.., Assign | Comma | Operator(b'+' | b'-' | b'*')] => is_in_value,
+                        [.., Assign | ShiftLeft | Comma | Operator(b'+' | b'-' | b'*')] => {
+                            is_in_value
+                        }
                         [.., Colon | Operator(b'/')] => depth > 0,
                         // The brace of `double x[7]` may stand on the next line.
                         [.., Word(..), Group(group)] => group.bracket == b'[' && brace_follows,
@@ -140,10 +161,11 @@ impl<'a> SourceLexer<'a> {
                     // In `[1 -2]` the sign belongs to the number. In `1 - 2` and `1-2` it does not.
                     let is_infix = matches!(tokens.last(), Some(Number(..) | Word(..) | Group(_)))
                         && matches!(bytes[0], b'+' | b'-')
-                        && (is_attached || bytes.get(1) == Some(&b' '));
+                        && (is_attached || bytes.get(1) == Some(&b' '))
+                        && !matches!(tokens.last(), Some(Group(group)) if group.is_cast());
                     let operand = if is_infix { None } else { self.operand() };
-                    let (length, token) = operand.unwrap_or_else(|| punctuation(bytes));
-                    is_in_value |= matches!(token, Assign | Operator(b'/'));
+                    let (length, token) = operand.unwrap_or_else(|| punctuation(bytes, &tokens));
+                    is_in_value |= matches!(token, Assign | ShiftLeft | Operator(b'/'));
                     self.advance(length);
                     // An attribute must not be taken for the name that is declared.
                     let word = token.word();
@@ -187,27 +209,35 @@ impl<'a> SourceLexer<'a> {
         let is_mistyped = rest.starts_with(|c: char| c.is_ascii_digit());
         let is_part = |c: char| c.is_ascii_alphanumeric() || c == '_' || (c == '.' && is_mistyped);
         let (name, after) = rest.split_at(rest.find(|c| !is_part(c)).unwrap_or(rest.len()));
-        // A macro's name keeps its `!`, and a generic type's arguments are skipped.
+        // A macro's name keeps its `!`, and a cast its type. Other generic arguments are skipped.
         let generics = regex!(r"^ < (?: [\w:,\ *+&'] | <[\w:,\ <]*>+ )+? >+");
         match after.as_bytes() {
             _ if name.is_empty() => None,
             [b'!', b'[' | b'(' | b'{', ..] => word(name.len() + 1, &rest[..=name.len()], None),
             [b'<', ..] => {
-                word(name.len() + generics.find(after).map_or(0, |it| it.len()), name, None)
+                let length = name.len() + generics.find(after).map_or(0, |it| it.len());
+                word(length, if name.ends_with("_cast") { &rest[..length] } else { name }, None)
             }
             _ => word(name.len(), name, literal::named(name)),
         }
     }
 }
 
-fn punctuation(bytes: &[u8]) -> (usize, SourceToken<'static>) {
+fn punctuation(bytes: &[u8], before: &Tokens) -> (usize, SourceToken<'static>) {
+    let is_value =
+        matches!(before, [.., Assign | Word("return" | "assert", _), Word(..), Group(_)]);
     match bytes {
+        // In `y = x[2] <= 0`, the element is compared and not set.
+        [b'<', b'=', ..] if is_value => (2, Operator(b'=')),
         [b',', ..] => (1, Comma),
         [b';', ..] => (1, Semicolon),
         [b':', b':', ..] => (2, Scope),
         [b'-', b'>', ..] => (2, Member),
         [b'=', b'>', ..] => (2, Colon),
-        [b':', b'=', ..] | [b'<', b'-' | b'<' | b'=', ..] => (2, Assign),
+        [b':', b'=', ..] | [b'<', b'-' | b'=', ..] => (2, Assign),
+        [b'+', b'+', ..] | [b'-', b'-', ..] => (2, Increment),
+        [b'<', b'<', ..] => (2, ShiftLeft),
+        [b'>', b'>', ..] => (2, ShiftRight),
         [b'=' | b'>' | b'!', b'=', ..] => (2, Operator(b'=')),
         // Julia writes a fraction as `1//3`.
         [b'/', b'/', ..] => (2, Operator(b'/')),

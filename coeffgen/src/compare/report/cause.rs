@@ -17,7 +17,6 @@ pub(super) enum MistakeCause {
     Sign,
     Truncated,
     Floored,
-
     NearestF32,
     /// The number is the true value times a factor, which has the given relative error.
     Factor(f64, f64),

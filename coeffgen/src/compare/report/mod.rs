@@ -13,7 +13,7 @@ use super::reference::{ColumnPart, ReferenceColumn};
 use crate::axis::positions;
 use crate::error::Error;
 use crate::maths::Rounding;
-use crate::text::{listed, quoted};
+use crate::text::{counted, listed, quoted};
 
 /// The most arrays or entries that are listed under one heading.
 const MAX_LISTED_ITEMS: usize = 30;
@@ -47,7 +47,7 @@ impl ComparedTables<'_> {
         if verdict.right_only_as_type > 0 && verdict.shown_digits > digits_of_type {
             lines.push(format!(
                 "In {}, digits beyond those of the type are off. --digits {} checks them too.",
-                count(verdict.right_only_as_type, "number"),
+                counted(verdict.right_only_as_type, "number"),
                 verdict.shown_digits
             ));
         }
@@ -72,7 +72,7 @@ impl ComparedTables<'_> {
     /// Says what is amiss with an array as a whole, or what else it holds.
     fn flaw(self, matched: &ArrayMatch) -> Option<String> {
         let (extra, present) = (matched.other_ids().count(), matched.layout.rows());
-        let more = format!("The array has {} more", count(extra, "number"));
+        let more = format!("The array has {} more", counted(extra, "number"));
         let Some(flaw) = matched.flaw else {
             let state = if self.is_padded(matched) { "all zero" } else { "not checked" };
             return (extra > 0).then(|| format!("{more}, {state}."));
@@ -104,6 +104,10 @@ impl ComparedTables<'_> {
             CodeDefect::Octal => "begins with 0, and so is octal in C",
             CodeDefect::RepeatedSubscript => "is put in an element that is already set",
             CodeDefect::ChangedLater => "is in an array that a later assignment changes",
+            CodeDefect::Scaled => {
+                "begins a list that is scaled; --lines checks it as it is written"
+            }
+            CodeDefect::Percentage => "has a per cent sign, which others in its column lack",
         };
         format!("On line {}, {} {fault}.", self.file.entry(id).line, self.file.literal(id))
     }
@@ -173,10 +177,11 @@ fn summary(verdict: &ComparisonVerdict) -> String {
     };
     let quality = match (verdict.good_digits, verdict.shown_digits) {
         (None, _) => "every digit".to_owned(),
-        (Some(good), shown) => count(if shown > 0 { good.min(shown) } else { good }, "digit"),
+        (Some(good), shown) => counted(if shown > 0 { good.min(shown) } else { good }, "digit"),
     };
     let subject = if verdict.checked == 1 { "It is" } else { "They are" };
-    format!("Checked {}: {outcome}. {subject} good to {quality}.", count(verdict.checked, "number"))
+    let numbers = counted(verdict.checked, "number");
+    format!("Checked {numbers}: {outcome}. {subject} good to {quality}.")
 }
 
 /// Returns what the report calls the entries of a column, such as `weights`.
@@ -198,7 +203,7 @@ pub(super) fn contents(file: &SourceFile) -> String {
     let (min_len, mut is_new) = (first.entries.len().min(2), file.overlap_filter());
     arrays.retain(|array| array.entries.len() >= min_len && is_new(&array.entries));
     let item = |it: &&SourceArray| {
-        format!("{}: {}", describe(it, &it.entries, file), count(it.entries.len(), "number"))
+        format!("{}: {}", describe(it, &it.entries, file), counted(it.entries.len(), "number"))
     };
     format!("It has:{}", itemised(arrays.iter().map(item)))
 }
@@ -218,9 +223,4 @@ fn itemised(items: impl ExactSizeIterator<Item = String>) -> String {
     let left_out = items.len().saturating_sub(MAX_LISTED_ITEMS);
     let more = (left_out > 0).then(|| format!("and {left_out} more"));
     items.take(MAX_LISTED_ITEMS).chain(more).map(|item| format!("\n  {item}")).collect()
-}
-
-/// Returns `1 number` or `2 numbers`.
-fn count(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

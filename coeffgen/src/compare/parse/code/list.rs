@@ -7,6 +7,9 @@ use crate::compare::parse::language::SourceLanguage;
 use crate::compare::parse::token::{SourceToken, SourceToken::*, Tokens, first_line, items};
 use crate::compare::parse::{CodeDefect, EntryId, EntryKind, SourceArray};
 
+/// This number stands for a list in a formula. No ordinary function but the identity keeps it.
+const PROBE: &str = "0.7390123";
+
 impl<'a> CodeParser<'a> {
     /// Reads the items of a list, and returns their entries. The lists in it become arrays, and so do
     /// the fields of records.
@@ -78,13 +81,61 @@ impl<'a> CodeParser<'a> {
         };
         if let Some(entry) = self.scalar(item) {
             out.push(entry);
-        } else if let Some(inner) = self.search(item, name, item.iter().all(keeps_values)) {
-            out.extend(inner);
-            return true;
-        } else {
-            out.push(self.file.push(EntryKind::Unknown, "", first_line(item)));
+            return false;
         }
-        false
+        let array_count = self.file.arrays.len();
+        let inner = self.search(item, name, item.iter().all(keeps_values));
+        let factor = (array_count < self.file.arrays.len()).then(|| self.factor(item)).flatten();
+        self.file.arrays[array_count..].iter_mut().for_each(|it| it.factor = factor.or(it.factor));
+        let is_list = inner.is_some();
+        let unknown = || vec![self.file.push(EntryKind::Unknown, "", first_line(item))];
+        out.extend(inner.unwrap_or_else(unknown));
+        is_list
+    }
+
+    /// Adds an entry for the factor that constant arithmetic applies to a list, as in
+    /// `2*np.array([0.5, 0.7])`. An expression with a variable only uses the table, and has none.
+    fn factor(&mut self, item: &Tokens<'a>) -> Option<EntryId> {
+        let without_variables =
+            Self { language: self.language, probes_lists: true, ..Self::default() };
+        // Python's own lists are repeated by `*`, and not scaled.
+        let is_bare_list = |operand: &Tokens| matches!(operand, [Group(it)] if it.bracket == b'[');
+        let repeats = item.split(|token| *token == Operator(b'*')).any(is_bare_list);
+        (!repeats || self.language != SourceLanguage::Python).then_some(())?;
+        let formula = without_variables.formula(item).filter(|it| it != PROBE)?;
+        let factor =
+            (formula.matches(PROBE).count() == 1).then(|| format!("({formula})/{PROBE}"))?;
+        Some(self.file.push(EntryKind::Literal, &factor, first_line(item)))
+    }
+
+    /// Translates an operand that is a list, with the constructors and methods around it.
+    pub(super) fn list_operand(&self, tokens: &Tokens<'a>) -> Option<String> {
+        let position = tokens.iter().position(|it| self.probes_lists && matches!(it, Group(_)))?;
+        let (before, [Group(group), after @ ..]) = tokens.split_at(position) else { return None };
+        // Further arguments may give a type or a shape, but a variable is no such option.
+        let is_variable = |item: &Tokens| matches!(item, [Word(..)] | [Word(..), Operator(_), ..]);
+        let is_option = |item: &Tokens| !is_variable(item) || item[0].word() == "float";
+        let is_used = |it: &_| matches!(it, Group(it) if !items(&it.tokens).all(is_option));
+        if after.iter().any(is_used) || before.iter().any(|it| is_function(it.word())) {
+            None
+        } else if group.bracket != b'(' || matches!(before, [Word("c", _)]) {
+            (!after.contains(&Comma)).then(|| PROBE.to_owned())
+        } else {
+            let mut arguments = items(&group.tokens);
+            let inner = self.formula(arguments.next()?).filter(|it| it.contains(PROBE))?;
+            arguments.all(is_option).then(|| format!("({inner})"))
+        }
+    }
+
+    /// After `x[2]++` or `--x[2]`, an element has no known value.
+    fn increment(&mut self, item: &Tokens<'a>) {
+        let operand = item.rsplit(|it| *it == Increment).find(|it| !it.is_empty()).unwrap_or(item);
+        let is_stepped = item.contains(&Increment) && matches!(operand, [.., Group(_)]);
+        let target = is_stepped.then(|| self.target(operand));
+        if let Some(target) = target.filter(|it| it.is_element() && !it.subscripts.is_empty()) {
+            let unknown = self.file.push(EntryKind::Unknown, "", first_line(operand));
+            self.set_elements(&target, &[unknown]);
+        }
     }
 
     /// Finds the blocks and the lists in some code. If the code is a value, parentheses may hold a
@@ -95,6 +146,7 @@ impl<'a> CodeParser<'a> {
         name: &'a str,
         is_value: bool,
     ) -> Option<Vec<EntryId>> {
+        items(tokens).for_each(|item| self.increment(item));
         let mut first = None;
         for (position, token) in tokens.iter().enumerate() {
             let Group(group) = token else { continue };
@@ -105,7 +157,9 @@ impl<'a> CodeParser<'a> {
                 [.., Word(..), Word(own, _)] | [.., Word(..), Word(own, _), Group(_)] => own,
                 _ => name,
             };
-            let may_be_tuple = is_value && first.is_none() && group.bracket == b'(';
+            let is_r_vector = matches!(tokens[..position], [.., Word("c", _)]);
+            let may_be_tuple =
+                group.bracket == b'(' && (is_r_vector || (is_value && first.is_none()));
             if group.is_block() {
                 self.end_constants();
                 self.block(&group.tokens);

@@ -29,6 +29,8 @@ struct CodeParser<'a> {
     label: Option<i64>,
     /// Whether the value that is being read is in braces after `x[] =`, which only C writes.
     is_in_c_array: bool,
+    /// Whether a list may be an operand in a formula, in which `list::PROBE` then stands for it.
+    probes_lists: bool,
 }
 
 pub(super) fn parse(text: &str, language: SourceLanguage) -> SourceFile {
@@ -105,8 +107,14 @@ impl<'a> CodeParser<'a> {
         let is_data = self.language.is_fortran() && tokens.contains(&Operator(b'/'));
         let is_row = |it: &Tokens| it.len() > 1 && it.iter().all(|it| it.is_real() || *it == Comma);
         let appends = |method| is_among("push push_back emplace_back append add", method);
+        let mut shifts = tokens.split(|token| *token == ShiftLeft);
         match tokens {
             _ if tokens.contains(&Assign) => self.assignments(tokens, label),
+            // Eigen fills a vector with `x << 0.5, 0.7`.
+            [Word(..), ..] if tokens.contains(&Comma) && shifts.clone().count() == 2 => {
+                let target = self.target(shifts.next().unwrap_or_default());
+                self.assign(&target, shifts.next().unwrap_or_default(), None);
+            }
             [Word(..), rest @ ..] if is_data => self.data(rest, !is_among("data", first_word)),
             [Word("return", _), value @ ..] => self.assign(&self.target(&[]), value, label),
             _ if label.is_some() => self.assign(&self.target(&[]), tokens, label),
@@ -146,7 +154,7 @@ impl<'a> CodeParser<'a> {
         let first = parts.next().unwrap_or_default();
         self.search(first, "", false);
         let mut targets = vec![self.target(first)];
-        if let [.., Word(..) | Group(_), Operator(b'+' | b'-' | b'*' | b'/')] = first {
+        if let [.., Word(..) | Group(_), Operator(_) | ShiftLeft | ShiftRight] = first {
             // After `x[2] *= 5` an element has no known value. A loop over all of them is other code.
             targets[0].is_declaration |= targets[0].subscripts.is_empty();
             return self.assign(&targets[0], first, None);
@@ -181,7 +189,6 @@ impl<'a> CodeParser<'a> {
         }
         match label.filter(|_| is_scalar && !target.is_element()) {
             Some(label) => self.set_case(target.name, label, &entries),
-
             None => self.set(target, entries, is_scalar),
         }
     }

@@ -1,12 +1,14 @@
 //! Translates an expression in code into one literal: a number, or a formula without variables.
 //!
-//! Casts, types and namespaces are dropped, and the constants and elements that have been set before
+//! Floating-point types and namespaces are dropped, and the constants and elements that have been set before
 //! are replaced by their values. What is left of `-T(0.5)` is a number, which keeps its digits.
 
 use super::CodeParser;
-use crate::compare::parse::language::SourceLanguage;
+use crate::compare::parse::language::SourceLanguage::{self, Julia, Matlab, Other};
 use crate::compare::parse::literal::{self, is_integer};
-use crate::compare::parse::token::{SourceToken, SourceToken::*, Tokens, first_line, items};
+use crate::compare::parse::token::{
+    SourceToken, SourceToken::*, Tokens, first_line, is_integer_type, items,
+};
 use crate::compare::parse::{CodeDefect, EntryId, EntryKind, is_among};
 use crate::formula::syntax::translate_name;
 use crate::numbers::parse;
@@ -51,8 +53,11 @@ impl<'a> CodeParser<'a> {
         if let [Number(literal, _)] = tokens {
             return Some(literal.to_string());
         }
+        if let Some(integer) = self.bit_operation(tokens) {
+            return Some(integer);
+        }
         // In the other languages, a caret is the exclusive or.
-        let has_power = matches!(self.language, SourceLanguage::Julia | SourceLanguage::Other);
+        let has_power = matches!(self.language, Julia | Matlab | Other);
         let operators: &[u8] = if has_power { b"+-*/^" } else { b"+-*/" };
         let is_operator = |it: &SourceToken| matches!(it, Operator(it) if operators.contains(it));
         let (mut text, mut signs) = (String::new(), tokens.iter().filter(|it| is_operator(it)));
@@ -70,22 +75,39 @@ impl<'a> CodeParser<'a> {
         Some(if is_number { [sign, core].concat() } else { text })
     }
 
+    /// Computes a shift or a bitwise or of integers, which formulas lack.
+    fn bit_operation(&self, tokens: &Tokens<'a>) -> Option<String> {
+        (tokens.len() <= MAX_OPERAND_TOKENS).then_some(())?;
+        let or = tokens.iter().rposition(|it| *it == Operator(b'|'));
+        let at = or.or(tokens.iter().rposition(|it| matches!(it, ShiftLeft | ShiftRight)))?;
+        let integer = |side| literal::integer_value(&self.formula(side)?).map(i128::from);
+        let (left, right) = (integer(&tokens[..at])?, integer(&tokens[at + 1..])?);
+        match tokens[at] {
+            Operator(_) => Some((left | right).to_string()),
+            ShiftLeft => (0..64).contains(&right).then(|| (left << right).to_string()),
+            _ => (0..64).contains(&right).then(|| (left >> right).to_string()),
+        }
+    }
+
     /// Translates what stands between two operators.
     fn operand(&self, tokens: &Tokens<'a>) -> Option<String> {
         (tokens.len() <= MAX_OPERAND_TOKENS).then_some(())?;
+        if let Some(list) = self.list_operand(tokens) {
+            return Some(list);
+        }
         let enclosed = |inside: &Tokens<'a>| Some(format!("({})", self.formula(inside)?));
         match tokens {
             [] => Some(String::new()),
-            [Number(literal, _)] => Some(literal.to_string()),
+            // In MATLAB and Julia, a point may come before the next operator.
+            [Number(literal, _)] | [Number(literal, _), Member] => Some(literal.to_string()),
             [Group(group)] if group.bracket == b'(' => match &group.tokens[..] {
                 [_, Group(_), Assign, value @ ..] | value => enclosed(value),
             },
-            // These are Rust's `as f32`, Julia's `big"0.5"`, an assembler's `.double 0.5` and C's casts.
-            [rest @ .., Word("as", _), Word(..)]
-            | [Word("big", _), rest @ ..]
-            | [Member, Word(..), rest @ ..] => self.operand(rest),
+            // These are Julia's `big"0.5"`, an assembler's `.double 0.5`, and Rust's and C's casts.
+            [Word("big", _), rest @ ..] | [Member, Word(..), rest @ ..] => self.operand(rest),
+            [rest @ .., Word("as", _), Word(name, _)] => Some(convert(name, self.operand(rest)?)),
             [Group(cast), _, ..] if cast.tokens.iter().all(|it| matches!(it, Word(..))) => {
-                self.operand(&tokens[1..])
+                Some(convert(cast.tokens.last()?.word(), self.operand(&tokens[1..])?))
             }
             [Word(name, _), Scope | Member, rest @ ..] if self.value(name).is_none() => {
                 self.operand(rest)
@@ -101,12 +123,11 @@ impl<'a> CodeParser<'a> {
             }
             [Word(name, _), Group(group)] if group.bracket != b'[' && self.is_type(name) => {
                 // A macro may take a type and more, as in `CONSTANT(T, 113, 0.5)` or `real(0.5, dp)`.
-                let is_type =
-                    |it: &Tokens<'a>| matches!(it, [Word(it, _)] if self.value(it).is_none());
+                let is_unset = |name| !self.probes_lists && self.value(name).is_none();
+                let is_type = |it: &Tokens<'a>| matches!(it, [Word(it, _)] if is_unset(it));
                 let value = items(&group.tokens).filter(|item| !is_type(item)).last();
-                enclosed(
-                    value.filter(|_| items(&group.tokens).any(is_type)).unwrap_or(&group.tokens),
-                )
+                let value = value.filter(|_| items(&group.tokens).any(is_type));
+                Some(convert(name, enclosed(value.unwrap_or(&group.tokens))?))
             }
             [Word(name, _), brackets @ ..] if brackets.iter().all(|it| matches!(it, Group(_))) => {
                 let subscripts = self.target(tokens).subscripts;
@@ -144,6 +165,17 @@ impl<'a> CodeParser<'a> {
             let divides = start.windows(2).any(|pair| pair[0] == Operator(b'/'));
             (divides && !self.formula(start).is_some_and(is_exact)) || term.iter().any(has_inner)
         })
+    }
+}
+
+/// Applies a type to a translated operand. Only a conversion to an integer changes its value.
+fn convert(name: &str, operand: String) -> String {
+    let bare = operand.trim_matches(['(', ')', '-']);
+    match name {
+        _ if is_integer(bare) || literal::integer_value(bare).is_some() => operand,
+        _ if is_among("nint anint idnint lrint", name) => format!("round({operand})"),
+        _ if is_integer_type(name) => format!("(floor(max({operand},0))+ceil(min({operand},0)))"),
+        _ => operand,
     }
 }
 
