@@ -43,6 +43,8 @@ fn an_element_that_is_changed_later_fails_and_one_that_is_read_does_not() {
         "cout << t[2] << endl;",
         "y = t[2] <= 0;",
         "return t[2] <= 0;",
+        "fn f() -> bool { t[2] <= 0.0 }",
+        "fn f() -> bool {\n    t[2] <= 0.0\n}",
     ] {
         expect(table, &file(code), 0, "4 numbers");
     }

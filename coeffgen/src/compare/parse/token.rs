@@ -226,9 +226,10 @@ impl<'a> SourceLexer<'a> {
 fn punctuation(bytes: &[u8], before: &Tokens) -> (usize, SourceToken<'static>) {
     let is_value =
         matches!(before, [.., Assign | Word("return" | "assert", _), Word(..), Group(_)]);
+    let end = || bytes.iter().take(200).find(|byte| b";}\n".contains(byte));
     match bytes {
-        // In `y = x[2] <= 0`, the element is compared and not set.
-        [b'<', b'=', ..] if is_value => (2, Operator(b'=')),
+        // Verilog's `x[2] <= 0;` sets the element. `y = x[2] <= 0;` and `{ x[2] <= 0 }` compare it.
+        [b'<', b'=', ..] if is_value || end() != Some(&b';') => (2, Operator(b'=')),
         [b',', ..] => (1, Comma),
         [b';', ..] => (1, Semicolon),
         [b':', b':', ..] => (2, Scope),
