@@ -42,6 +42,7 @@ fn tails_may_oscillate_or_have_high_powers() {
         ("integral(t, -inf, inf, cos(n*t)/(1 + t^2))", "1.5641068822825414085e-1"),
         ("integral(t, 0, inf, cos(t^3/3 + n*t))/pi", "6.5911393574607191443e-3"),
         ("integral(t, 0, inf, log(t)*sin(t)/t)", "-9.0668824619580174981e-1"),
+        ("integral(t, 0, inf, exp(-t^4)*sin(t*log(log(3 + t))))", "1.1509881584443192022e-1"),
         ("integral(t, -inf, 0, j1(t))", "-1.0000000000000000000e+0"),
         ("integral(t, 0, inf, t^30*exp(-t))", "2.6525285981219105864e+32"),
     ];
@@ -142,6 +143,11 @@ fn bad_input_names_the_entry_and_the_cause() {
         ("integral(t, n, inf, 1/t)", "at n = 1 this diverges at inf"),
         ("integral(t, 0, n, 1/(t - 1/3))", "not proven to converge near 0.33"),
         ("integral(t, 0, n, floor(t))", "cannot depend on the real variable t"),
+        ("integral(t, 0, inf, exp(-t)*sin(t + sqrt((t-1000)*(t-2000))))", "near 1000"),
+        (
+            "integral(t, 0, inf, exp(-t^4)*sin(t*log(log(3 + t)) + sqrt(1000 - t)))",
+            "is not defined near",
+        ),
         ("integral(t, 0, inf, sin(n*t))", "at n = 1 this diverges at inf"),
         ("integral(t, n, inf, sin(t)^2/t)", "at n = 1 this diverges at inf"),
         (

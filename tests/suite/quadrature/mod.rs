@@ -177,6 +177,10 @@ fn weights_without_a_rule_are_refused_with_the_reason() {
         (gauss("x^2 - 2x + 1 - 1e-12", 4).interval("0,3"), "change sign"),
         (gauss("x^(x-1)", 4), "not smooth at x = 0"),
         (gauss("ellipk(x) - 2", 4), "change sign"),
+        (gauss("(300-x)/cosh(x)", 2).interval("0,inf"), "change sign"),
+        (gauss("(1e30+x)/cosh(x)", 2).interval("-inf,0"), "change sign"),
+        (gauss("(300-x)*(900-x)/cosh(x)", 2).interval("0,inf"), "change sign"),
+        (gauss("(x-0.7)*(x-0.8)/cosh(x)", 2).interval("0,inf"), "change sign"),
         (gauss("abs(x-1/2)", 4), "cut the interval"),
         // This one has no kink, so the message must not state that it has.
         (gauss("abs(sqrt(x)-2)", 4), "may have a kink"),

@@ -139,6 +139,14 @@ fn random_formulas_stay_below_the_upper_bound_and_come_near_the_lower() {
     }
 }
 
+/// The search is slow enough to turn to scaled models, in which e^2x overflows. The maximum is from mpmath.
+#[test]
+fn an_overflow_in_a_scaled_model_does_not_end_the_search() {
+    let formula = "tanh(x) + sin(50*x)*sin(51*x + 1)";
+    let proof = prove(&read(formula), "1e20,1e20+30").unwrap();
+    assert_encloses(&proof, "1.999832998484143425304317431753233831425", formula);
+}
+
 #[test]
 fn an_unknown_identity_gets_a_tiny_bound() {
     let proof = prove(&read("sin(x)^2 + cos(x)^2 - 1"), "0,3").unwrap();

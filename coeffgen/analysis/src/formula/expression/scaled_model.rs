@@ -54,6 +54,9 @@ impl Expression {
     }
 
     /// Does the same. With `keeps_exponents` it may also succeed where exponentials vary too much for that.
+    ///
+    /// It succeeds wherever a plain model does. A scaled model computes values that the formula does not
+    /// have, such as e^2x for tanh x, so only a plain one may report an overflow, a pole or a domain error.
     pub(crate) fn scaled_taylor_model(
         &self,
         centre: &Ball,
@@ -61,13 +64,25 @@ impl Expression {
         precision: TaylorPrecision,
         keeps_exponents: bool,
     ) -> Result<TaylorModel, EvaluationError> {
-        let plain = TaylorArithmetic { centre, radius, precision };
-        let arithmetic = ScaledArithmetic { plain, keeps_exponents };
-        let model = arithmetic.multiplied_out(self.evaluate(&arithmetic)?)?;
-        if model.deviation_bound().is_finite() {
-            Ok(model)
-        } else {
-            Err(EvaluationError::Undecided)
+        let attempt = |keeps_exponents| {
+            let plain = TaylorArithmetic { centre, radius, precision };
+            let arithmetic = ScaledArithmetic { plain, keeps_exponents };
+            let model = arithmetic.multiplied_out(self.evaluate(&arithmetic)?)?;
+            if model.deviation_bound().is_finite() {
+                Ok(model)
+            } else {
+                Err(EvaluationError::Undecided)
+            }
+        };
+        match attempt(keeps_exponents) {
+            // A narrower interval may still have a scaled model, so this failure must not become final.
+            Err(failure @ (EvaluationError::Undecided | EvaluationError::NotAnalytic))
+                if keeps_exponents =>
+            {
+                attempt(false).or(Err(failure))
+            }
+            Err(_) if keeps_exponents => attempt(false),
+            outcome => outcome,
         }
     }
 
@@ -310,8 +325,9 @@ impl Arithmetic for ScaledArithmetic<'_> {
             }
             if let ExponentialForm::Logarithmic = function.exponential_form
                 && let Some(rewritten) = function.rewritten_near(f64::INFINITY)
+                && let Ok(value) = rewritten.evaluate_at(self, &a)
             {
-                return rewritten.evaluate_at(self, &a);
+                return Ok(value);
             }
         }
         let a = self.multiplied_out(a)?;
@@ -328,8 +344,10 @@ impl Arithmetic for ScaledArithmetic<'_> {
                 if a.deviation_bound() * a.range().abs_upper() > MAX_PLAIN_DEVIATION =>
             {
                 let is_positive = a.range().cmp_zero().is_ok_and(Ordering::is_gt);
-                if let Some(rewritten) = rewrite(Expression::Variable, is_positive) {
-                    return rewritten.evaluate_at(self, &unscaled(a));
+                if let Some(rewritten) = rewrite(Expression::Variable, is_positive)
+                    && let Ok(value) = rewritten.evaluate_at(self, &unscaled(a.clone()))
+                {
+                    return Ok(value);
                 }
             }
             ExponentialForm::Tail { rates, majorant } => {
@@ -381,6 +399,21 @@ impl Arithmetic for ScaledArithmetic<'_> {
 mod tests {
     use super::*;
     use crate::formula::Formula;
+
+    /// At 10^20, e^2x overflows, and tanh x is 1 to far more than the working precision.
+    #[test]
+    fn an_overflow_in_a_rewritten_form_does_not_lose_the_model() {
+        let precision = TaylorPrecision { bits: 126, order: 4 };
+        for (text, limit) in [("tanh(x)", 1), ("tanh(-x)", -1), ("2 + tanh(x)*tanh(-3*x)", 1)] {
+            let f = Expression::new(&Formula::read(text).unwrap().tree);
+            for radius in [1e-3, 15.0].map(Magnitude::from_f64) {
+                let model = f.scaled_taylor_model(&Ball::float(1e20, 126), radius, precision, true);
+                let error = model.unwrap().range().add_integer(-limit);
+                assert!(error.abs_lower().is_zero(), "{text}");
+                assert!(error.radius() < Magnitude::power_of_two(-100), "{text}");
+            }
+        }
+    }
 
     /// The low order makes the remainders large, so that a wrong one would show.
     #[test]

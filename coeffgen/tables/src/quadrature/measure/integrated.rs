@@ -3,6 +3,9 @@
 //!
 //! Its ordinary moments are enclosed by the integrator of the formula language, and Chebyshev's
 //! algorithm turns them into the recurrence. This is far slower than the other classes of weight.
+//!
+//! A weight is refused if it is found to change sign, but a change may be missed. The proof of a rule
+//! needs only the moments and positive off-diagonal squares, which are proven in any case.
 
 use super::{ChangeOfVariable, Measure, PrecisionLoss};
 use crate::formula::{

@@ -11,13 +11,15 @@
 //! G is built term by term, so that each term cancels the dominant one of the residual in
 //! parentheses. The integral of the residual's absolute value then bounds the error.
 
+use std::cmp::Ordering;
+
 use num_bigint::BigInt;
 use num_traits::{Signed, Zero};
 
 use super::integral::ConvergentTerms;
 use super::terms::{AsymptoticExpansion, AsymptoticScale};
 use super::{ExpansionArithmetic, ExpansionPurpose};
-use crate::formula::functions::{COS, SIN};
+use crate::formula::functions::{COS, COSH, EXP, EXPM1, LOG, SIN, SINH};
 use crate::formula::{Arithmetic, Expression, Real};
 use crate::numbers::{Ball, EvaluationError, Magnitude, to_rational};
 use crate::sorted::Map;
@@ -61,7 +63,13 @@ impl Expression {
         let side =
             ExpansionArithmetic { point: point.clone(), direction: 1, width, max_terms, purpose };
         let amplitude = self.evaluate(&side)?;
-        let Some((unbounded, rest)) = phase.evaluate(&side).ok().and_then(split_phase) else {
+        let split = match phase.evaluate(&side) {
+            Ok(expansion) => split_phase(expansion),
+            Err(_) if side.has_defined_operands(phase) => None,
+            // The bound |cos θ| <= 1 holds only where θ exists.
+            Err(failure) => return Err(failure.into()),
+        };
+        let Some((unbounded, rest)) = split else {
             // With no exact frequency, only the absolute value can be integrated.
             let terms = amplitude.terms.into_iter().map(|(scale, c)| (scale, c.ball)).collect();
             return Ok(Ball::around_zero(absolute_integral(terms, width)?, bits));
@@ -92,6 +100,39 @@ impl Expression {
         let left_over = left_over.flat_map(|(scale, parts)| parts.map(|c| (scale.clone(), c)));
         let error = omitted + absolute_integral(left_over.collect(), width)?;
         Ok((imaginary * angle.sin() - real * angle.cos()).widened(error))
+    }
+}
+
+impl ExpansionArithmetic {
+    /// Returns whether the outermost operation is proven to have a value throughout this side, from
+    /// its operands alone. This serves for a function such as log log t, which has no expansion.
+    fn has_defined_operands(&self, f: &Expression) -> bool {
+        let is_defined = |g: &Expression| g.evaluate(self).is_ok() || self.has_defined_operands(g);
+        let sign = |g: &Expression| self.sign(&g.evaluate(self)?);
+        match f {
+            Expression::Negative(_)
+            | Expression::Sum(_)
+            | Expression::Abs(_)
+            | Expression::Max(_)
+            | Expression::Polynomial(..) => f.children().into_iter().all(is_defined),
+            Expression::Product(factors) => factors.iter().all(|(factor, divides)| match divides {
+                true => sign(factor).is_ok_and(Ordering::is_ne),
+                false => is_defined(factor),
+            }),
+            Expression::Power(base, power) => {
+                power.is_integer() && power.is_positive() && is_defined(base)
+            }
+            Expression::GeneralPower(operands) => {
+                sign(&operands[0]).is_ok_and(Ordering::is_gt) && is_defined(&operands[1])
+            }
+            Expression::Call(function, argument) if **function == LOG => {
+                sign(argument).is_ok_and(Ordering::is_gt)
+            }
+            Expression::Call(function, argument) => {
+                [&EXP, &EXPM1, &SINH, &COSH, &SIN, &COS].contains(function) && is_defined(argument)
+            }
+            _ => false,
+        }
     }
 }
 

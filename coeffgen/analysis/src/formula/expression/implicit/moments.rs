@@ -4,13 +4,27 @@
 //! and the moments in s follow from the piece's enclosure. Those in t then follow by the recurrence
 //! ∫ f s^j t^(k+1) = c ∫ f s^j t^k + r ∫ f s^(j+1) t^k. An infinite range is cut off where the tail
 //! of the highest moment is negligible, as that bounds the tails of the others.
+//!
+//! The same pass looks for proof that the function changes sign, in the integral over each piece, in
+//! values at points, and in the expansion at infinity. Finding none does not prove that there is none.
+
+use std::cmp::Ordering;
 
 use super::cover::{CoverPiece, PieceEnclosure};
-use super::tail::negligible_tail;
+use super::tail::{eventual_sign, negligible_tail};
 use super::{ImplicitError, Integrand, exact_zero, working_bits};
 use crate::formula::syntax::IntegralEnd;
 use crate::formula::{Expression, Real};
 use crate::numbers::{Ball, Magnitude, dot, to_rational};
+
+/// A piece's sign is sampled at the points that divide it into this many parts.
+const SIGN_SAMPLE_PARTS: usize = 8;
+
+/// A tail's sign is sampled at this many powers of two beyond its cut.
+const SIGN_SAMPLE_BINADES: i64 = 32;
+
+/// The precision of those samples.
+const SIGN_SAMPLE_BITS: u32 = 64;
 
 /// The range of t over which moments are taken.
 #[derive(Clone, Copy, PartialEq)]
@@ -47,6 +61,11 @@ impl Integrand {
         };
         let tolerance = self.tolerance(&ends, bits);
         let (mut values, mut has_sign) = (vec![Ball::integer(0, bits); count], [false; 2]);
+        let mut note_sign = |sign: Option<Ordering>| {
+            if let Some(sign) = sign.filter(|sign| sign.is_ne()) {
+                has_sign[usize::from(sign.is_lt())] = true;
+            }
+        };
         for &direction in directions {
             let mut cut = 0;
             if range != MomentRange::Unit {
@@ -54,6 +73,10 @@ impl Integrand {
                     self.term.clone() * Expression::Variable.power(to_rational(count - 1));
                 cut = negligible_tail(&highest, direction, 0, tolerance, bits)?;
                 values = values.into_iter().map(|moment| moment.widened(tolerance)).collect();
+                note_sign(eventual_sign(&self.term, direction, SIGN_SAMPLE_BITS));
+                for e in cut..cut + SIGN_SAMPLE_BINADES {
+                    note_sign(self.sampled_sign(&power_of_two(direction, e).ball));
+                }
             }
             // Each binade has its own tolerance, as the factor t^k magnifies its errors.
             for e in 0..=cut {
@@ -63,14 +86,25 @@ impl Integrand {
                 let tolerance = tolerance.mul_pow2(-e * (count as i64 - 1));
                 self.cover(ends, tolerance, bits, &mut |piece| {
                     let parts = piece.moments(count);
-                    if !parts[0].abs_lower().is_zero() {
-                        has_sign[usize::from(parts[0].midpoint_is_negative())] = true;
+                    note_sign(parts[0].cmp_zero().ok());
+                    let step = (piece.to - piece.from) / SIGN_SAMPLE_PARTS;
+                    for k in 1..SIGN_SAMPLE_PARTS {
+                        note_sign(self.sampled_sign(&(piece.from + &step * k)));
                     }
                     values.iter_mut().zip(parts).for_each(|(sum, part)| *sum = &*sum + part);
                 })?;
             }
         }
         Ok(Moments { values, changes_sign: has_sign == [true; 2] })
+    }
+
+    /// Returns the sign at a point, if it is proven cheaply. A value that is itself an integral or a
+    /// root is too slow to sample.
+    fn sampled_sign(&self, t: &Ball) -> Option<Ordering> {
+        if self.term.has_parametric_form() {
+            return None;
+        }
+        self.term.value_on_ball(&t.with_bits(SIGN_SAMPLE_BITS)).ok()?.cmp_zero().ok()
     }
 }
 

@@ -6,6 +6,8 @@
 //! term is split into waves, which are integrated by parts. Every step is an identity, so the
 //! numerical guesses at what dominates and at what oscillates affect only whether this succeeds.
 
+use std::cmp::Ordering;
+
 use num_bigint::BigInt;
 
 use super::cover::{BITS_PER_TERM, DEPTH_PER_BIT, MIN_EXPANSION_TERMS, expansion_terms};
@@ -206,6 +208,15 @@ pub(super) fn negligible_tail(
         }
     }
     Err(ImplicitError::NotIntegrated(infinity))
+}
+
+/// Returns the sign that f is proven to have at all sufficiently large t in this direction.
+pub(super) fn eventual_sign(f: &Expression, direction: i32, bits: u32) -> Option<Ordering> {
+    let argument = Expression::from(direction) / Expression::Variable;
+    // The exponential factor is positive, and an expansion would not tell it from zero.
+    let (_, rest) = split_exponential(&f.with_argument(&argument));
+    let width = Magnitude::power_of_two(-DEPTH_PER_BIT * i64::from(bits));
+    rest.expansion_beside(&0.into(), 1, width, MIN_EXPANSION_TERMS, bits).ok()?.sign().ok()
 }
 
 /// Returns f(direction/u), as an expression in u whose exponentials are gathered.
