@@ -288,6 +288,23 @@ fn a_rational_period_is_removed_from_every_float() {
 }
 
 #[test]
+fn singular_ends_of_periods_and_intervals_are_right() {
+    let case = FunctionCase::new;
+    let cases = vec![
+        case("log_sine", "log(sin(pi*x))", "log(sin_pi(remainder(x, K(2.0))) + 0)")
+            .at("f32", "1e-4"),
+        case(
+            "square",
+            "sin(pi*x)/abs(sin(pi*x))",
+            "x == 0 || x == 7 ? 1 : sin_pi(x) / fabs(sin_pi(x))",
+        )
+        .on("0,7", 0.0, 7.0)
+        .at("f32", "1e-4"),
+    ];
+    check("function-singular-ends", cases);
+}
+
+#[test]
 fn zeros_and_poles_between_floats_are_right() {
     let (case, relative) = (FunctionCase::new, "1e-6 --relative");
     let cases = vec![

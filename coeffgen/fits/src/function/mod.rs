@@ -215,6 +215,42 @@ fn holds_at_borders(problem: &FunctionProblem, domain: &FormulaDomain, symmetry:
         })
 }
 
+/// Extends an error bound to the special values, which are rounded to nearest unless they are exact.
+/// It fails if the bound then exceeds the tolerance.
+fn with_special_errors(
+    problem: &FunctionProblem,
+    special: &[SpecialValue],
+    mut max_error: Magnitude,
+) -> Result<Magnitude, FunctionError> {
+    for &SpecialValue { x, result } in
+        special.iter().filter(|value| value.x.is_finite() && value.result.is_finite())
+    {
+        let (abs, measure) = (Magnitude::from_f64(result), problem.measure);
+        let is_exact = problem
+            .value_at(x, 128)
+            .is_ok_and(|value| value.to_rational() == Some(approximant::exact(result)));
+        let half_ulp = problem
+            .format
+            .max_rounding_error(abs.max(Magnitude::from_f64(problem.format.min_normal())));
+        let rounding = match measure.unit {
+            _ if is_exact => Magnitude::ZERO,
+            ErrorUnit::Ulps(_) => Magnitude::power_of_two(-1),
+            _ => {
+                half_ulp.mul_pow2(i64::from(abs == abs.next_power_of_two()))
+                    * measure.divisor(abs.sub_down(half_ulp)).recip()
+            }
+        };
+        max_error = max_error.max(rounding);
+    }
+    if max_error > problem.tolerance {
+        return Err(FunctionError::Unreachable {
+            low: problem.ends[0].float,
+            high: problem.ends[1].float,
+        });
+    }
+    Ok(max_error)
+}
+
 /// What is known of a formula before any tolerance is considered.
 pub struct FormulaAnalysis {
     domain: FormulaDomain,
@@ -222,6 +258,8 @@ pub struct FormulaAnalysis {
     special: Vec<SpecialValue>,
     /// If there is a period, the fields above describe the formula on one period only.
     period: Option<ExactPeriod>,
+    /// If there is a period, the results at the singular ends of the whole interval.
+    singular_ends: Vec<SpecialValue>,
 }
 
 impl FormulaAnalysis {
@@ -230,17 +268,26 @@ impl FormulaAnalysis {
         let at_infinity = Approach { point: f64::INFINITY, side: -1, format: problem.format };
         let period = ExactPeriod::for_problem(problem)
             .filter(|_| at_infinity.rounded_limit(problem.formula).is_some_and(f64::is_nan));
-        let Some(period) = period else { return Self::on_interval(problem, &[]) };
+        let Some(period) = period else { return Self::on_interval(problem, None, &[]) };
         let exact_ends = problem.ends.iter().filter(|end| end.is_exact()).map(|end| end.float);
         let also_exact: Vec<f64> = exact_ends.chain([1.0]).map(|x| period.remainder(x)).collect();
-        Ok(Self {
-            period: Some(period),
-            ..Self::on_interval(&period.reduced(problem), &also_exact)?
-        })
+        let on_period = Self::on_interval(&period.reduced(problem), Some(period), &also_exact)?;
+        let singular_ends = special_values::values_at_periodic_ends(
+            problem,
+            period,
+            &on_period.domain,
+            on_period.symmetry,
+        )?;
+        Ok(Self { singular_ends, ..on_period })
     }
 
-    /// Analyses the formula on the whole interval. See [`special_values::special_values`] for `also_exact`.
-    fn on_interval(problem: &FunctionProblem, also_exact: &[f64]) -> Result<Self, FunctionError> {
+    /// Analyses the formula on the problem's interval, which is one period if that is given. See
+    /// [`special_values::special_values`] for `also_exact`.
+    fn on_interval(
+        problem: &FunctionProblem,
+        period: Option<ExactPeriod>,
+        also_exact: &[f64],
+    ) -> Result<Self, FunctionError> {
         let (format, largest) = (problem.format, problem.format.max_value());
         let [first, last] =
             [0, 1].map(|side| format.ordinal(problem.ends[side].float.clamp(-largest, largest)));
@@ -254,9 +301,14 @@ impl FormulaAnalysis {
         if symmetry.is_some() {
             domain.keep_non_negative();
         }
-        let special =
-            special_values::special_values(problem, &domain, symmetry.is_some(), also_exact)?;
-        Ok(Self { domain, symmetry, special, period: None })
+        let special = special_values::special_values(
+            problem,
+            &domain,
+            symmetry.is_some(),
+            period.is_some(),
+            also_exact,
+        )?;
+        Ok(Self { domain, symmetry, special, period, singular_ends: Vec::new() })
     }
 
     /// Returns whether the problem has been reduced to one period of its formula.
@@ -282,7 +334,8 @@ impl FormulaAnalysis {
         let is_mirrored = problem.ends[0].float == -problem.ends[1].float;
         let length = notation::number(period.length());
         Ok(FunctionSolution {
-            routine: period.extended(problem, &solution.routine, self.symmetry),
+            routine: period.extended(problem, &solution, &self.singular_ends),
+            max_error: with_special_errors(problem, &self.singular_ends, solution.max_error)?,
             method: format!(
                 "The argument is reduced exactly by the period {length}. {}",
                 solution.method
@@ -340,35 +393,9 @@ impl FormulaAnalysis {
             &self.special,
             self.symmetry == Some(Symmetry::Odd),
         )?;
-        let mut max_error =
+        let max_error =
             plan.regions.iter().map(|region| region.bound).fold(clamp.error, Magnitude::max);
-        // The value at a singular float is rounded to nearest, unless it is exact.
-        for &SpecialValue { x, result } in
-            self.special.iter().filter(|value| value.x.is_finite() && value.result.is_finite())
-        {
-            let (abs, measure) = (Magnitude::from_f64(result), problem.measure);
-            let is_exact = problem
-                .value_at(x, 128)
-                .is_ok_and(|value| value.to_rational() == Some(approximant::exact(result)));
-            let half_ulp = problem
-                .format
-                .max_rounding_error(abs.max(Magnitude::from_f64(problem.format.min_normal())));
-            let rounding = match measure.unit {
-                _ if is_exact => Magnitude::ZERO,
-                ErrorUnit::Ulps(_) => Magnitude::power_of_two(-1),
-                _ => {
-                    half_ulp.mul_pow2(i64::from(abs == abs.next_power_of_two()))
-                        * measure.divisor(abs.sub_down(half_ulp)).recip()
-                }
-            };
-            max_error = max_error.max(rounding);
-        }
-        if max_error > problem.tolerance {
-            return Err(FunctionError::Unreachable {
-                low: problem.ends[0].float,
-                high: problem.ends[1].float,
-            });
-        }
+        let max_error = with_special_errors(problem, &self.special, max_error)?;
         let variable = if self.symmetry.is_some() { "|x|" } else { "x" };
         let wider = if plan.goal.working == plan.goal.output { "" } else { " in f64" };
         let method =

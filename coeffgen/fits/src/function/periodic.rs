@@ -3,7 +3,8 @@
 //! Some multiple P of such a period is a float, and the remainder of any float modulo P is a float too.
 //! The steps here compute that remainder exactly and without branches. The formula is then solved on
 //! [-P/2, P/2] like any other, where it has only a few poles, zeros and branches. Its bound there
-//! holds for every argument.
+//! holds for every argument. Only a singular end of the interval gets its result separately, because it
+//! has one side, while the other arguments with its remainder have two.
 
 use num_integer::Integer;
 use num_traits::{Signed, ToPrimitive};
@@ -11,7 +12,8 @@ use num_traits::{Signed, ToPrimitive};
 use super::approximant::exact;
 use super::limits::is_linear;
 use super::notation::number;
-use super::{FunctionEnd, FunctionProblem};
+use super::special_values::SpecialValue;
+use super::{FunctionEnd, FunctionProblem, FunctionSolution};
 use crate::formula::functions::{COS, SIN, TAN};
 use crate::formula::{Expression, Symmetry};
 use crate::numbers::float::{exponent_of, ldexp};
@@ -126,13 +128,15 @@ impl ExactPeriod {
         self.length
     }
 
-    /// Returns the routine for the whole problem, given the one for a period and the formula's symmetry.
+    /// Returns the routine for the whole problem, given the solution for a period and the results at the
+    /// singular ends of the whole interval.
     pub fn extended(
         self,
         problem: &FunctionProblem,
-        on_period: &Routine,
-        symmetry: Option<Symmetry>,
+        solution: &FunctionSolution,
+        singular_ends: &[SpecialValue],
     ) -> Routine {
+        let (on_period, symmetry) = (&solution.routine, solution.symmetry);
         let (output, working) = (on_period.output, on_period.working_type);
         let mut routine = Routine { working_type: working, ..Routine::new(output, output) };
         let mut signed = Term::Local(X);
@@ -173,19 +177,43 @@ impl ExactPeriod {
             false => routine.set("narrow", output, phase.cast(working, output)),
         };
         routine.result = routine.inline(on_period, &phase);
+        let before_narrowing = |routine: &Routine| match routine.result.clone() {
+            Term::Cast(_, wide) => *wide,
+            result => result,
+        };
         if is_odd {
-            let unsigned = match routine.result.clone() {
-                Term::Cast(_, wide) => *wide,
-                result => result,
-            };
+            let unsigned = before_narrowing(&routine);
             let sign_bit = Term::BitPattern(1 << (working.bits() - 1));
             let start = routine.steps.len();
             let result =
                 routine.set("result", working, unsigned.with(Operator::Add, Term::Float(0.0)));
-            let result = result.sign_flipped(signed.bit_pattern().with(Operator::And, sign_bit));
+            let result =
+                result.sign_flipped(signed.clone().bit_pattern().with(Operator::And, sign_bit));
             routine.result = routine.set("result", working, result).cast(working, output);
             routine
                 .explain(start, "f(x) takes the sign of x back. Adding 0 first turns -0 into +0.");
+        }
+        for &SpecialValue { x, result } in singular_ends {
+            let so_far = before_narrowing(&routine);
+            let is_right =
+                |value: &f64| problem.format.nearest(*value).to_bits() == result.to_bits();
+            let is_given = |x: f64| {
+                let values = routine.possible_values(&so_far, x, &solution.rows);
+                values.is_some_and(|values| values.iter().all(is_right))
+            };
+            // Both zeros stand for an end at 0.
+            if is_given(x) && (x != 0.0 || is_given(-x)) {
+                continue;
+            }
+            let start = routine.steps.len();
+            let is_end = signed.clone().with(Operator::Equal, Term::Float(x));
+            let selected = is_end.blend(Term::Float(result), so_far);
+            routine.result = routine.set("result", working, selected).cast(working, output);
+            let [x, result] = [x, result].map(number);
+            routine.explain(
+                start,
+                format!("f({x}) = {result}, as an end of the interval is approached from inside."),
+            );
         }
         routine
     }

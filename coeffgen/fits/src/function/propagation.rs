@@ -7,7 +7,8 @@
 //!
 //! Every bound and enclosure holds both before and after the node's own rounding, so it does not
 //! matter whether a compiler fuses a product into a sum. No node may overflow except the last, whose
-//! overflow the error measure allows for, or the dominant term of a sum that is the last.
+//! overflow the error measure allows for, or one that reaches the last only through sums and negations,
+//! however deeply nested. The other term of each such sum must be too small to undo the overflow.
 
 use super::graph::{ExactRanges, Graph, GraphNode, NodeId, RewrittenForm};
 use super::kernel::{

@@ -3,11 +3,17 @@
 //! They are ±∞, where it gives the limit; the singular floats, where it gives the value, the limit or
 //! an infinity; and 0, 1 and the ends of the interval, where it is exact if the true value is a float.
 //! A true value counts as a float only if the formula's exact arithmetic shows that it is one.
+//!
+//! A limit at an end of the interval is taken from inside. If a problem is reduced to one period, that
+//! holds for the ends that were asked for, and not for the ends of the period, which have two sides.
 
 use super::approximant::exact;
 use super::domain::FormulaDomain;
+use super::floats::FloatRun;
 use super::limits::{Approach, PRECISIONS, rounded_value};
+use super::periodic::ExactPeriod;
 use super::{FunctionError, FunctionProblem};
+use crate::formula::{Symbolic, Symmetry};
 use crate::numbers::EvaluationError;
 
 /// The result that one argument must give. Both may be infinite, and the result may be NaN.
@@ -39,12 +45,74 @@ pub(super) fn values_at_singularity(
     }
 }
 
+/// Returns the results below and above a singular `x`, from the sides that `is_reached` names in that
+/// order. It takes no notice of the problem's interval.
+fn values_from_sides(
+    problem: &FunctionProblem,
+    x: f64,
+    is_reached: [bool; 2],
+) -> Result<[f64; 2], FunctionError> {
+    let (formula, format) = (problem.formula, problem.format);
+    let place = Symbolic::from(exact(x));
+    let low = &place - &i32::from(is_reached[0]).into();
+    let high = &place + &i32::from(is_reached[1]).into();
+    let value = |bits| formula.value_in_interval(&place, [&low, &high], bits);
+    let error = match rounded_value(format, &value) {
+        Ok(value) => return Ok([value; 2]),
+        Err(error) => error,
+    };
+    let mut limits = [None; 2];
+    for (position, side) in [(0, -1), (1, 1)] {
+        let nearby = format.ordinal(x) + i128::from(side);
+        if is_reached[position]
+            && FormulaDomain::new(formula, FloatRun::single(nearby), format)?
+                .formula_at(nearby)
+                .is_some()
+        {
+            limits[position] = Approach { point: x, side, format }.rounded_limit(formula);
+        }
+    }
+    values_at_singularity(x, error, limits)
+}
+
+/// Returns the results at the singular ends of a periodic problem's own interval. The domain and the
+/// symmetry are those of one period.
+pub(super) fn values_at_periodic_ends(
+    problem: &FunctionProblem,
+    period: ExactPeriod,
+    domain: &FormulaDomain,
+    symmetry: Option<Symmetry>,
+) -> Result<Vec<SpecialValue>, FunctionError> {
+    let [start, end] = problem.ends.each_ref().map(|end| end.float);
+    let mut values: Vec<SpecialValue> = Vec::new();
+    for (x, is_reached) in [(end, [true, false]), (start, [false, true])] {
+        if x.is_infinite() {
+            continue;
+        }
+        // Far from 0 the floats are too sparse to show the domain beside x, so its remainder stands in.
+        let phase = period.remainder(x);
+        let folded = if symmetry.is_some() { phase.abs() } else { phase };
+        if !domain.singular.contains(&problem.format.ordinal(folded)) {
+            continue;
+        }
+        let result = match (symmetry.filter(|_| start == -end), values.first()) {
+            (Some(Symmetry::Odd), Some(mirrored)) => -mirrored.result,
+            (Some(_), Some(mirrored)) => mirrored.result,
+            _ => values_from_sides(problem, phase, is_reached)?[0],
+        };
+        values.push(SpecialValue { x, result });
+    }
+    Ok(values)
+}
+
 /// Returns the special values of the arguments in the domain. With `is_folded`, the domain is the
 /// non-negative half of a symmetric one. The arguments `also_exact` are treated as 0 and 1 are.
+/// With `is_one_period`, the formula continues beyond both ends of the interval.
 pub(super) fn special_values(
     problem: &FunctionProblem,
     domain: &FormulaDomain,
     is_folded: bool,
+    is_one_period: bool,
     also_exact: &[f64],
 ) -> Result<Vec<SpecialValue>, FunctionError> {
     let (format, mut values) = (problem.format, Vec::new());
@@ -59,6 +127,13 @@ pub(super) fn special_values(
 
     for &ordinal in &domain.singular {
         let x = format.value_at(ordinal);
+        if is_one_period && x.abs() == problem.ends[1].float {
+            // Between two infinities each end takes the one from inside, so that tan(πx) is +∞ at 1/2.
+            let [below, above] = values_from_sides(problem, x, [true; 2])?;
+            let takes_below = x > 0.0 && below.is_infinite() && above.is_infinite();
+            values.push(SpecialValue { x, result: if takes_below { below } else { above } });
+            continue;
+        }
         let from = |side: i32| {
             // The other half of a folded domain mirrors this one.
             let nearby = ordinal + i128::from(side);

@@ -156,3 +156,54 @@ fn underflow_inside_a_function_stays_within_its_bound() {
     assert_within_bound("1/(x - 1)^2", f64, all, 1e-12, &[1.0 + 1e-15, 2e154, -1e160, 1e308]);
     assert_within_bound("sqrt(1 - x^2)", f64, all, 1e-12, &[1.0 - 1e-16, -0.999, 1e-200]);
 }
+
+/// Checks the results of a periodic `f32` function at some arguments, bit for bit.
+fn assert_periodic_results(formula: &str, ends: [f64; 2], results: &[(f64, f64)]) {
+    let solution = solve(formula, FloatFormat::F32, ends, 1e-3).expect(formula);
+    assert!(solution.method.contains("period"), "{formula}: {}", solution.method);
+    for &(x, expected) in results {
+        let result = solution.routine.at(x);
+        let is_right =
+            result.to_bits() == expected.to_bits() || result.is_nan() && expected.is_nan();
+        assert!(is_right, "{formula} on {ends:?} gives {result} at {x}, and not {expected}");
+    }
+}
+
+#[test]
+fn the_ends_of_a_period_have_two_sides() {
+    let (integers, halves) = ([-3.0, -1.0, 0.0, 1.0, 2.0, 3.0, 5.0, 7.0], [-1.5, -0.5, 0.5, 1.5]);
+    for (formula, arguments, result) in [
+        ("1/sqrt(sin(pi*x))", &integers[..], INF),
+        ("log(sin(pi*x)/2)", &integers, -INF),
+        ("sin(pi*x)*log(sin(pi*x)/2)", &integers, 0.0),
+        ("sin(pi*x)/abs(sin(pi*x))", &integers, f64::NAN),
+        ("atan(tan(pi*x))", &halves, f64::NAN),
+    ] {
+        let results: Vec<_> = arguments.iter().map(|&x| (x, result)).collect();
+        assert_periodic_results(formula, [-INF, INF], &results);
+    }
+}
+
+#[test]
+fn the_ends_of_a_periodic_function_have_one_side() {
+    let (cosecant, sign) = ("1/sin(pi*x)", "sin(pi*x)/abs(sin(pi*x))");
+    assert_periodic_results(
+        cosecant,
+        [-10.0, 0.0],
+        &[(0.0, -INF), (-0.0, -INF), (1.0, -INF), (-10.0, INF), (-INF, INF)],
+    );
+    assert_periodic_results(
+        cosecant,
+        [0.0, 10.0],
+        &[(0.0, INF), (-0.0, INF), (-1.0, INF), (10.0, -INF)],
+    );
+    assert_periodic_results(
+        sign,
+        [0.0, 7.0],
+        &[(0.0, 1.0), (-0.0, 1.0), (7.0, 1.0), (8.0, 1.0), (3.0, f64::NAN)],
+    );
+    assert_periodic_results(sign, [-7.0, 7.0], &[(-7.0, -1.0), (7.0, 1.0), (0.0, f64::NAN)]);
+    // Every float near this end is an even integer.
+    let far = 2f64.powi(40);
+    assert_periodic_results(sign, [1.0, far], &[(1.0, -1.0), (far, -1.0), (far / 2.0, f64::NAN)]);
+}

@@ -79,13 +79,13 @@ pub(super) fn smooth(
     };
     let Some(approximant) = approximation.best_effort(spec.accuracy)? else { return Ok(None) };
     // With a leading coefficient of 1, the argument would be a term of a sum, into which it could be fused.
-    let is_monic = |coefficients: &[f64]| coefficients[1..].last().is_some_and(|c| c.abs() == 1.0);
+    let is_monic = |coefficients: &[f64]| {
+        coefficients.iter().skip(1).rfind(|&&c| c != 0.0).is_some_and(|c| c.abs() == 1.0)
+    };
     let sensitivity = sensitivity(&approximant, interval, is_zero_at_zero);
     work::check()?;
     let Some(sensitivity) = sensitivity.filter(|_| {
-        ![&approximant.numerator, &approximant.denominator]
-            .iter()
-            .any(|c| !c.is_empty() && is_monic(c))
+        ![&approximant.numerator, &approximant.denominator].iter().any(|c| is_monic(c))
     }) else {
         return Ok(None);
     };
