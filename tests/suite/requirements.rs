@@ -72,7 +72,7 @@ fn the_lower_bound_is_tight_for_several_slopes_and_for_a_forced_error() {
     assert!((0.9999..1.00001).contains(&share), "{share}");
 }
 
-/// Newton's method diverges here unless it is damped. Pinning the value too makes the problem linear.
+/// Newton's method diverges here without a line search. Pinning the value too makes the problem linear.
 #[test]
 fn a_slope_far_from_the_functions_own_is_met_at_the_least_cost() {
     let shape = "minimax tanh(x) --interval 0,4 --degree 3/3 --require";
@@ -81,6 +81,28 @@ fn a_slope_far_from_the_functions_own_is_met_at_the_least_cost() {
     let error = number(&free, "approximation_error");
     assert!(error < number(&pinned, "approximation_error"), "{error}");
     assert!(number(&free, "least_error") > 0.97 * error);
+}
+
+/// Three slopes and their three values would be too many conditions for five coefficients.
+#[test]
+fn slopes_are_met_when_their_values_cannot_all_be_pinned() {
+    let fit =
+        json("minimax exp(x) --degree 2/2 --require \"p'(0) == 1, p'(0.5) == 1.6, p'(1) == 2.7\"");
+    assert!(violations(&fit).iter().all(|&violation| violation < 1e-8));
+}
+
+/// A pole and a zero that nearly cancel beside an end give any slope there, at almost no cost. So the best
+/// error is at most that of the plain fit whose degrees are lower by one.
+#[test]
+fn a_slope_at_an_end_costs_at_most_one_pole_and_one_zero() {
+    for (function, slope) in [("sqrt(x)", "p'(0) == 5"), ("log(1+x)", "p'(1) == 0.4")] {
+        let plain =
+            number(&json(&format!("minimax {function} --degree 2/2")), "approximation_error");
+        let fit = json(&format!("minimax {function} --degree 3/3 --require \"{slope}\""));
+        let [least, error] = ["least_error", "approximation_error"].map(|key| number(&fit, key));
+        assert!(error < 1.01 * plain && violations(&fit)[0] < 1e-6, "{function}: {error}");
+        assert!((0.97 * error..plain).contains(&least), "{function}: {least}");
+    }
 }
 
 /// The values at 2 of these polynomials are 1.2e-7 or more apart, and the best plain fit is above log 2.

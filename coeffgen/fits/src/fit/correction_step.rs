@@ -18,9 +18,8 @@ use super::free_terms::FreeTerms;
 use super::matrix::add_multiple;
 use super::orthogonal_basis::OrthogonalBasis;
 use super::problem::CoefficientIndex;
-use super::requirement::RequiredRelation::{AtLeast, AtMost};
 use super::samples::{FitSample, FitSamples};
-use super::simplex::{Constraint, MinimaxProgram};
+use super::simplex::{Constraint, MinimaxProgram, ProgramSolution};
 use crate::collect::{CollectVec, MapEach};
 use crate::numbers::float::power_of_two;
 use crate::numbers::{Ball, Magnitude, sum_of_products};
@@ -28,7 +27,7 @@ use crate::work::{self, WorkLimitError};
 
 /// One step may shrink the denominator to this fraction of its value at a sample, and no further.
 /// That keeps its sign.
-const MIN_DENOMINATOR_RATIO: f64 = power_of_two(-24);
+pub(super) const MIN_DENOMINATOR_RATIO: f64 = power_of_two(-24);
 /// A Loeb step aims no lower than this fraction of the error, or rounding errors would dominate it.
 const MIN_LOEB_LEVEL: f64 = power_of_two(-30);
 /// A step has this many more bits than cancel in its rows, which leaves their floats correctly rounded
@@ -38,7 +37,7 @@ const ROW_GUARD_BITS: u32 = 96;
 pub(super) struct CorrectionStep<'a> {
     pub samples: &'a FitSamples<'a>,
     free_terms: &'a FreeTerms,
-    fit: &'a Approximant,
+    pub fit: &'a Approximant,
     /// The error E, as an exact number.
     pub error: Ball,
     /// The largest error of the last fit, without the weights.
@@ -50,6 +49,8 @@ pub(super) struct CorrectionStep<'a> {
     pub radius: Magnitude,
     /// The precision that this step has turned out to need, which is a good guess for the next.
     pub needed_bits: u32,
+    /// The least ratio that the program allows at a sample.
+    pub min_ratio: f64,
 }
 
 impl<'a> CorrectionStep<'a> {
@@ -130,6 +131,7 @@ impl<'a> CorrectionStep<'a> {
             rows,
             radius,
             needed_bits,
+            min_ratio: MIN_DENOMINATOR_RATIO,
         })
     }
 
@@ -155,40 +157,20 @@ impl<'a> CorrectionStep<'a> {
     }
 
     /// Returns the rows of the conditions that a better fit could break, given their excesses for the
-    /// last one. If they are `for_proof`, those that are only approximate are left out too.
+    /// last one. Only those that `is_selected` accepts are included.
     pub fn near_condition_rows(
         &self,
         excesses: &[Ball],
-        for_proof: bool,
+        is_selected: &dyn Fn(&Condition) -> bool,
     ) -> Result<ConditionRows, WorkLimitError> {
         let mut rows = ConditionRows::default();
         rows.extend(self.samples, &|index| {
             let condition = &self.samples.conditions.all[index];
-            let is_wanted = (!for_proof || condition.is_rigorous(true))
+            let is_wanted = is_selected(condition)
                 && condition.is_near(self.samples, &excesses[index], self.unweighted_error);
             is_wanted.then(|| self.condition_factors(condition))
         })?;
         Ok(rows)
-    }
-
-    /// Returns constraints that keep the next fit within `reach` of the last one, at each point where a slope is
-    /// linearised. That is a trust region, as the linearisation is exact if the value does not change.
-    fn trust_region(&self, rows: &ConditionRows, reach: Magnitude) -> Vec<Constraint> {
-        let mut constraints = Vec::new();
-        for (index, slope) in self.samples.conditions.all.iter().enumerate() {
-            if reach.is_finite() && slope.is_linearised() {
-                let value = self.fit.value(&self.samples.problem.basis, &slope.t).midpoint();
-                let reach = Ball::from_magnitude(reach, 64);
-                for (relation, limit) in [(AtLeast, &value - &reach), (AtMost, &value + &reach)] {
-                    let condition = slope.on_value(self.samples, relation, limit);
-                    let row = rows.row(index, &condition, &mut self.condition_factors(&condition));
-                    if !row.factors.is_empty() {
-                        constraints.push(row.constraint((f64::NEG_INFINITY, 0.0)));
-                    }
-                }
-            }
-        }
-        constraints
     }
 
     /// Returns the program's constraints. The one that sets the mean ratio to 1 follows those of the
@@ -211,11 +193,7 @@ impl<'a> CorrectionStep<'a> {
                 let low = f64::NEG_INFINITY;
                 constraints.push(Constraint { factors, low, high: 0.0, level_factor: 1.0 });
             }
-            constraints.push(Constraint::between(
-                ratio.clone(),
-                MIN_DENOMINATOR_RATIO,
-                f64::INFINITY,
-            ));
+            constraints.push(Constraint::between(ratio.clone(), self.min_ratio, f64::INFINITY));
         }
         // P and Q can be scaled together, so the mean of Q / R is normalised to 1.
         constraints.push(Constraint::between(mean_ratio, 1.0, 1.0));
@@ -241,35 +219,31 @@ impl<'a> CorrectionStep<'a> {
         program
     }
 
-    /// Returns the fit that solves the program, or `None` if it could not be solved. It keeps a margin
-    /// of at least this fraction of E from the inequalities, if they leave room for that. `value_reach` is
-    /// the size of the trust region.
-    pub fn next_fit(
+    /// Returns the program's solution, or `None` if it could not be solved. It keeps a margin of at least
+    /// this fraction of E from the inequalities, if they leave room for that.
+    pub fn solve(
         &self,
         theta: f64,
-        conditions: &ConditionRows,
+        conditions: &[&ConditionRow],
         margin: f64,
-        value_reach: Magnitude,
-    ) -> Result<Option<Approximant>, WorkLimitError> {
-        let rows = conditions.rows.iter().collect_vec();
+    ) -> Result<Option<ProgramSolution>, WorkLimitError> {
         let min_margin = self.samples.conditions.min_margin * self.error.abs_midpoint().recip();
-        let solve = |margin| {
-            let mut constraints = self.constraints(theta, &rows, margin);
-            constraints.append(&mut self.trust_region(conditions, value_reach));
-            self.program(constraints).solve()
-        };
-        let mut solution = solve(margin.max(min_margin.to_f64()))?;
-        if solution.is_none() && conditions.rows.len() > conditions.equality_count() {
-            solution = solve(0.0)?;
+        let solve = |margin| self.program(self.constraints(theta, conditions, margin)).solve();
+        let solution = solve(margin.max(min_margin.to_f64()))?;
+        if solution.is_none() && conditions.iter().any(|row| !row.is_equality) {
+            return solve(0.0);
         }
-        let Some(solution) = solution else { return Ok(None) };
+        Ok(solution)
+    }
 
+    /// Returns the fit whose coefficients a solution stands for.
+    pub fn fit_of(&self, solution: &ProgramSolution) -> Approximant {
         let mut coefficients = self.orthogonal.original_coefficients(&solution.point);
         let common_factor = coefficients.remove(self.free_terms.numerator.len());
         let mut next = self.free_terms.initial.scaled(&common_factor);
         for (index, coefficient) in self.free_terms.indices().into_iter().zip(coefficients) {
             *next.coefficient_mut(index) = coefficient;
         }
-        Ok(Some(next))
+        next
     }
 }

@@ -13,7 +13,7 @@
 //! | Choose the unknowns | `free_terms` | Terms that a zero or a symmetry of f determines are taken out |
 //! | Sample the requirements | `requirement`, `condition`, `conditions`, `excess_peaks`, `condition_rows` | Each is a set of linear constraints, in all the programs below |
 //! | Best real polynomial | `polynomial` | A linear program (`simplex`) in an `orthogonal_basis`, which generalises the Remez exchange |
-//! | Best real quotient | `rational_function`, `correction_step` | Differential correction (Cheney and Loeb, 1961; Barrodale, Powell and Roberts, 1972) |
+//! | Best real quotient | `rational_function`, `correction_step`, `pinned_step` | Differential correction (Cheney and Loeb, 1961; Barrodale, Powell and Roberts, 1972) |
 //! | Lower bound | `lower_bound`, `quotient_bound` | Linear programming duality, which generalises de la Vallée Poussin's theorem |
 //! | Lower bound with no search | `degree_bound` | The residual of a discrete least squares fit |
 //! | Machine coefficients | `storage`, `machine_coefficients`, `lattice_search`, `closest_point`, `rounded_fit` | A closest vector problem (Brisebarre and Chevillard, 2007), by `lattice` reduction and `branch_and_bound` |
@@ -40,6 +40,7 @@ mod lower_bound;
 mod machine_coefficients;
 mod matrix;
 mod orthogonal_basis;
+mod pinned_step;
 mod polynomial;
 mod problem;
 mod quotient_bound;

@@ -8,7 +8,7 @@
 //! is bisected, and each part gives linear inequalities that every rival with such a v meets. The bound
 //! holds if all of these cases are ruled out.
 
-use super::approximant::Approximant;
+use super::approximant::{Approximant, horner};
 use super::condition::Condition;
 use super::condition_rows::{ConditionRow, ConditionRows};
 use super::correction_step::CorrectionStep;
@@ -29,6 +29,8 @@ const TRIAL_FRACTIONS: [f64; 7] = [0.998, 0.99, 0.975, 0.9, 0.7, 0.4, 0.1];
 const MAX_HALVINGS: u32 = 8;
 /// A trial is given up after this many linear programs.
 const MAX_PROGRAMS: usize = 200;
+/// A denominator nearly vanishes where it is this many bits below its maximum. The number is empirical.
+const LIFT_BITS: i64 = 16;
 
 /// The rivals whose value at the point of a slope condition is in a given range.
 #[derive(Clone)]
@@ -54,20 +56,54 @@ pub(super) fn least_error(
         return Ok(Ball::integer(0, 64));
     }
     let (free_terms, excesses) = (FreeTerms::unreduced(samples), samples.excesses(fit));
-    let step = CorrectionStep::new(samples, &free_terms, fit, &curve, samples.bits)?;
-    let conditions = step.near_condition_rows(&excesses, true)?;
+    let lifted_fit = with_lifted_denominator(samples, fit);
+    let mut programs = Vec::new();
+    for reference in [lifted_fit.as_ref(), Some(fit)].into_iter().flatten() {
+        let step = CorrectionStep::new(samples, &free_terms, reference, &curve, samples.bits)?;
+        let conditions =
+            step.near_condition_rows(&excesses, &|condition| condition.is_rigorous(true))?;
+        programs.push((step, conditions));
+    }
     let mut forced = None;
     for theta in TRIAL_FRACTIONS {
-        let bound = Ball::float(theta, 128) * &step.error;
+        let bound = Ball::float(theta, 128) * &programs[0].0.error;
         if theta < min_fraction || forced.is_some_and(|forced| forced > bound.abs_upper()) {
             break;
         }
-        if step.rules_out_every_case(theta, &conditions, slope_cases(samples, bound.abs_upper()))? {
-            return Ok(bound);
+        for (step, conditions) in &programs {
+            if step.rules_out_every_case(
+                theta,
+                conditions,
+                slope_cases(samples, bound.abs_upper()),
+            )? {
+                return Ok(bound);
+            }
         }
         forced = forced.or_else(|| Some(forced_error(samples)));
     }
     Ok(Ball::from_magnitude(forced.unwrap_or(Magnitude::ZERO), 64))
+}
+
+/// Returns `fit` with a constant added to its denominator R, if R nearly vanishes at a linearised slope's
+/// point. The proof holds for any R of one sign, but such a one makes its programs ill conditioned.
+fn with_lifted_denominator(samples: &FitSamples, fit: &Approximant) -> Option<Approximant> {
+    let mut largest = Magnitude::ZERO;
+    for sample in &samples.all {
+        largest = largest.max(horner(&fit.denominator, &sample.t).abs_midpoint());
+    }
+    let lift = largest.mul_pow2(-LIFT_BITS);
+    for condition in &samples.conditions.all {
+        if condition.is_linearised()
+            && let value = horner(&fit.denominator, &condition.t)
+            && value.abs_midpoint() < lift
+        {
+            let (mut lifted, lift) = (fit.clone(), Ball::from_magnitude(lift, samples.bits));
+            let lift = if value.midpoint_is_negative() { -lift } else { lift };
+            lifted.denominator[0] = (&fit.denominator[0] + lift).midpoint();
+            return Some(lifted);
+        }
+    }
+    None
 }
 
 /// Encloses f and the weight at the point of a condition, which is in the interval.
