@@ -186,7 +186,8 @@ fn weights_of_no_special_form_integrate_their_moments() {
         (1..=k as u32).map(f64::from).fold(2.0, step)
     };
     let of_sech = |k: f64| [1.0, 0.0, 1.0, 0.0, 5.0, 0.0][k as usize] * PI * (PI / 2.0).powf(k);
-    let cases: [(&str, &str, &dyn Fn(f64) -> f64); 5] = [
+    type Moment<'a> = &'a dyn Fn(f64) -> f64;
+    let cases: [(&str, &str, Moment); 5] = [
         ("ellipk(x)", "0,1", &of_elliptic_k),
         ("e1(x)", "0,inf", &|k| gamma(k + 1.0) / (k + 1.0)),
         ("1/cosh(x)", "-inf,inf", &of_sech),

@@ -284,7 +284,8 @@ fn oscillates_forever(formula: &Expression) -> bool {
     let value = |x: f64| {
         formula.value_on_ball(&Ball::float(x, 128).widened(Ball::float(1e-20, 64).abs_upper())).ok()
     };
-    let values: Vec<Ball> = [0.1, 0.3, 0.7, 1.9].into_iter().filter_map(value).collect();
+    let values: Vec<Ball> =
+        [0.1, 0.3, 0.7, 1.9, -0.1, -0.3, -0.7, -1.9].into_iter().filter_map(value).collect();
     is_almost_periodic(formula)
         && values.windows(2).any(|pair| (&pair[0] - &pair[1]).cmp_zero().is_ok_and(Ordering::is_ne))
 }
