@@ -126,9 +126,42 @@ pub fn log_gamma_ascending(z: &Rational, order: usize, bits: u32) -> PowerSeries
     PowerSeries(descending.into_iter().enumerate().map(|(k, c)| negate_if_odd(c, k)).collect_vec())
 }
 
+/// Encloses log Γ(x) by its cached Taylor polynomial at 1, if x = 1 + ε is close enough to 1. By
+/// reflection, this serves every tiny argument of Γ, and those are half of all floats.
+///
+/// The coefficient of ε^k is ±ζ(k)/k, which is below 1/2 from k = 3 on. So for |ε| ≤ 1/2, the omitted
+/// terms add up to less than the first omitted power of |ε|.
+fn log_gamma_near_one(x: &Ball) -> Option<Ball> {
+    const DEGREE: usize = 8;
+    /// At a higher precision, few arguments are close enough to repay the polynomial.
+    const MAX_BITS: u32 = 512;
+    static MEMO: Memo<u32, Vec<Ball>> = Memo::new();
+    let (bits, offset) = (x.bits(), x.add_integer(-1));
+    let distance = offset.abs_upper();
+    if bits > MAX_BITS
+        || distance.pow(DEGREE as u64) > Magnitude::power_of_two(-i64::from(bits) - 8)
+    {
+        return None;
+    }
+    let cached_bits = (bits + GUARD_BITS).next_multiple_of(64);
+    let series =
+        MEMO.get(cached_bits, || log_gamma_ascending(&to_rational(1), DEGREE, cached_bits).0);
+    // The constant term is exactly 0.
+    let mut sum = Ball::integer(0, bits);
+    for coefficient in series[1..].iter().rev() {
+        sum = (sum + coefficient) * &offset;
+    }
+    Some(sum.with_bits(bits).widened(distance.pow(DEGREE as u64 + 1)))
+}
+
 /// Returns a series whose coefficients enclose those of log Γ(x + ε) for every x in the ball. They
 /// are indeterminate unless the ball is positive.
 pub fn log_gamma_of_ball(x: &Ball, order: usize) -> PowerSeries {
+    if order == 0
+        && let Some(value) = log_gamma_near_one(x)
+    {
+        return PowerSeries(vec![value]);
+    }
     let (bits, min_x) = (x.bits(), x.abs_lower());
     let is_supported =
         !min_x.is_zero() && !x.midpoint_is_negative() && min_x.exponent() <= MAX_ARGUMENT_EXPONENT;
@@ -217,5 +250,15 @@ mod tests {
         assert_agree(&ratio.0[0], &Ball::rational(&z, 256), 200);
         assert_agree(&ratio.0[1], &Ball::integer(-1, 256), 200);
         assert!(ratio.0[2..].iter().all(|c| c.sign().is_none() && c.abs_upper().exponent() < -200));
+    }
+
+    #[test]
+    fn the_polynomial_at_one_agrees_with_stirlings_series() {
+        for (sign, exponent) in [(1, -18), (-1, -18), (-1, -40), (1, -100)] {
+            let x = to_rational(1) + to_rational(sign) * to_rational(2).pow(exponent);
+            let near = log_gamma_near_one(&Ball::rational(&x, 128)).unwrap();
+            assert_agree(&near, &log_gamma_ascending(&x, 0, 320).0[0], 120);
+        }
+        assert!(log_gamma_near_one(&Ball::float(1.001, 128)).is_none());
     }
 }
