@@ -15,9 +15,9 @@
 //! As in `linear_core.rs`, each error is first divided by |t|. If s, s² or the second term
 //! underflows, then |t| is so small that this term is below 2^-25 u of the first.
 
-use super::linear_core::CoreBounds;
+use super::KernelSpec;
+use super::linear_core::{CoreBounds, SecondTerm, maximise_core};
 use super::words::KernelBuilder;
-use super::{KernelSpec, with_second_order};
 use crate::formula::Expression;
 use crate::formula::functions::ATANH;
 use crate::function::approximant::{ApproximationSpec, ProvenApproximant};
@@ -72,11 +72,7 @@ impl AtanhCore {
         &self,
         measure: &dyn Fn(&CoreBounds) -> Magnitude,
     ) -> Result<Magnitude, WorkLimitError> {
-        let local = |p: LocalRounding| match p.error.is_finite() {
-            true => measure(&self.bounds(p)),
-            false => Magnitude::INFINITE,
-        };
-        Ok(with_second_order(self.tape.maximise(self.quotients, false, Magnitude::ZERO, &local)?))
+        maximise_core(&self.tape, self.quotients, &|p| measure(&self.bounds(p)))
     }
 
     /// Returns the bounds for those t whose computed quotient is in the subinterval of `p`.
@@ -87,35 +83,17 @@ impl AtanhCore {
         let s_over_t = ((FloatInterval::ONE - s) * FloatInterval::point(0.5)).widened(times_u(2.0));
         let (t, slope) = (s / s_over_t, FloatInterval::point(self.slope));
         let bracket_over_t = s_over_t * s * p.value - slope;
-        let over_t = slope + s * bracket_over_t;
 
         let first = slope.magnitude();
-        let is_first_exact = first == first.next_power_of_two();
-        let first_error = |error| if is_first_exact { Magnitude::ZERO } else { error };
+        let of_first = if first == first.next_power_of_two() { Magnitude::ZERO } else { u * first };
         // R has the error of P, and the roundings of s² and of their product. The bracket and its
         // product with s round once each, and the lemma gives the last term.
         let of_r = (s_over_t * s).magnitude() * (p.error + times_u(2.0) * p.value.magnitude());
         let second_error = s.magnitude()
-            * (of_r
-                + first_error(u * first)
-                + times_u(2.0) * bracket_over_t.magnitude()
-                + times_u(2.5) * first);
+            * (of_r + of_first + times_u(2.0) * bracket_over_t.magnitude() + times_u(2.5) * first);
 
-        // The fit's error ε is relative to the function, which is within 1/(1 - ε) of the polynomial.
-        let (fit, value) = (self.approximant.error, t * over_t);
-        let term_error = fit * Magnitude::ONE.sub_down(fit).recip() * value.magnitude()
-            + t.magnitude() * second_error
-            + first_error(self.format.max_rounding_error(first * t.magnitude()));
-        let rounding = (second_error + first_error(u * first))
-            * Magnitude::from_f64(over_t.min_abs()).recip()
-            + u;
-        CoreBounds {
-            t,
-            value,
-            second_term: (t * s * bracket_over_t).magnitude(),
-            term_error,
-            relative_error: fit + rounding * (Magnitude::ONE + fit),
-        }
+        let second = SecondTerm { over_t: s * bracket_over_t, error_over_t: second_error };
+        CoreBounds::new(self.format, self.approximant.error, self.slope, t, second)
     }
 
     /// Adds the step that computes s.

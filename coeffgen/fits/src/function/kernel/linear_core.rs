@@ -39,6 +39,59 @@ pub(super) struct CoreBounds {
     pub relative_error: Magnitude,
 }
 
+/// The second term of a core and a bound on its rounding error, both divided by t.
+pub(super) struct SecondTerm {
+    pub over_t: FloatInterval,
+    pub error_over_t: Magnitude,
+}
+
+impl CoreBounds {
+    /// Bounds the sum of `slope` times t and a second term, which has the relative error `fit` in exact
+    /// arithmetic.
+    pub fn new(
+        format: FloatFormat,
+        fit: Magnitude,
+        slope: f64,
+        t: FloatInterval,
+        second: SecondTerm,
+    ) -> Self {
+        let (u, first) = (Magnitude::power_of_two(-format.precision()), Magnitude::from_f64(slope));
+        let is_first_exact = first == first.next_power_of_two();
+        let first_error = |error| if is_first_exact { Magnitude::ZERO } else { error };
+        let over_t = FloatInterval::point(slope) + second.over_t;
+
+        // The fit's error ε is relative to the function, which is within 1/(1 - ε) of the polynomial.
+        let value = t * over_t;
+        let term_error = fit * Magnitude::ONE.sub_down(fit).recip() * value.magnitude()
+            + t.magnitude() * second.error_over_t
+            + first_error(format.max_rounding_error(first * t.magnitude()));
+        let rounding = (second.error_over_t + first_error(u * first))
+            * Magnitude::from_f64(over_t.min_abs()).recip()
+            + u;
+        Self {
+            t,
+            value,
+            second_term: (t * second.over_t).magnitude(),
+            term_error,
+            relative_error: fit + rounding * (Magnitude::ONE + fit),
+        }
+    }
+}
+
+/// Returns the maximum of a first-order bound over the arguments of a core's inner polynomial, with the
+/// allowance for the second order.
+pub(super) fn maximise_core(
+    tape: &Tape,
+    arguments: FloatInterval,
+    bound: &dyn Fn(LocalRounding) -> Magnitude,
+) -> Result<Magnitude, WorkLimitError> {
+    let local = |inner: LocalRounding| match inner.error.is_finite() {
+        true => bound(inner),
+        false => Magnitude::INFINITE,
+    };
+    Ok(with_second_order(tape.maximise(arguments, false, Magnitude::ZERO, &local)?))
+}
+
 impl LinearCore {
     /// Fits the core to a function of t whose derivative at 0 is nearest to the float `slope`.
     pub fn new(
@@ -69,40 +122,17 @@ impl LinearCore {
         &self,
         measure: &dyn Fn(&CoreBounds) -> Magnitude,
     ) -> Result<Magnitude, WorkLimitError> {
-        let local = |q: LocalRounding| match q.error.is_finite() {
-            true => measure(&self.bounds(q)),
-            false => Magnitude::INFINITE,
-        };
-        Ok(with_second_order(self.tape.maximise(self.interval, false, Magnitude::ZERO, &local)?))
+        maximise_core(&self.tape, self.interval, &|q| measure(&self.bounds(q)))
     }
 
     fn bounds(&self, q: LocalRounding) -> CoreBounds {
         let (t, u) = (q.argument, Magnitude::power_of_two(-self.format.precision()));
         let multiplier = if self.order == 2 { t } else { t * t };
-        let over_t = FloatInterval::point(self.slope) + multiplier * q.value;
         // The second term has the error of q, and one rounding for each of its multiplications.
         let products = Magnitude::from_count(self.order) * u * q.value.magnitude();
         let second_error = multiplier.magnitude() * (q.error + products);
-        let first = Magnitude::from_f64(self.slope);
-        let is_first_exact = first == first.next_power_of_two();
-        let first_error = |error| if is_first_exact { Magnitude::ZERO } else { error };
-
-        // The fit's error ε is relative to the function, which is within 1/(1 - ε) of the polynomial.
-        let fit = self.approximant.error;
-        let value = t * over_t;
-        let term_error = fit * Magnitude::ONE.sub_down(fit).recip() * value.magnitude()
-            + t.magnitude() * second_error
-            + first_error(self.format.max_rounding_error(first * t.magnitude()));
-        let rounding = (second_error + first_error(u * first))
-            * Magnitude::from_f64(over_t.min_abs()).recip()
-            + u;
-        CoreBounds {
-            t,
-            value,
-            second_term: (t * multiplier * q.value).magnitude(),
-            term_error,
-            relative_error: fit + rounding * (Magnitude::ONE + fit),
-        }
+        let second = SecondTerm { over_t: multiplier * q.value, error_over_t: second_error };
+        CoreBounds::new(self.format, self.approximant.error, self.slope, t, second)
     }
 
     /// Adds the steps of q, and returns the two terms, which are not yet added.
