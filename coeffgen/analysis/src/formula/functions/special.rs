@@ -221,6 +221,13 @@ pub(super) fn log_gamma(x: &Ball, order: usize) -> PowerSeries {
 /// formula, the sign of Γ(x) for x < 1 is that of sin πx.
 fn gamma(x: &Ball, order: usize) -> Vec<Ball> {
     let precise_x = with_guard_bits(x);
+    if order == 0 && is_reflected(x) {
+        // The value alone is π / (sin πx Γ(1 - x)), which saves a logarithm and a sine.
+        let precise_x = with_guard_bits(&precise_x);
+        let (pi, reflected) = (pi(precise_x.bits()), -precise_x.add_integer(-1));
+        let inverse = (-log_gamma_of_ball(&reflected, 0).0.remove(0)).exp();
+        return vec![(&pi / (&pi * &precise_x).sin() * inverse).with_bits(x.bits())];
+    }
     let sine = is_reflected(x).then(|| (pi(precise_x.bits()) * &precise_x).sin());
     let sign = sine.map_or(Some(Sign::Plus), |sine| sine.sign());
     let PowerSeries(series) = log_gamma(&precise_x, order).exp();
