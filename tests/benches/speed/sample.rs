@@ -34,7 +34,7 @@ pub fn solve_and_integral(scratch: &Scratch) {
     ];
     for (form, closed_form) in pairs {
         let time = |formula: &str, output| {
-            let command = format!("coeffgen sample \"{formula}\" -n 1..=1000 --format c");
+            let command = format!("coeffgen sample \"{formula}\" -n 1..=1000 --format csv");
             time_process(scratch, &command, output)
         };
         let times = median_times(5, || [time(form, "ours"), time(closed_form, "theirs")]);
