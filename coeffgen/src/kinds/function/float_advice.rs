@@ -2,8 +2,7 @@
 //!
 //! When no method meets the tolerance, the algorithm only knows at which arguments it failed. So
 //! this file solves the problem again with one setting changed: a finite interval, another error
-//! measure, a wider type or a looser tolerance. A change is named only if it gave a proven function,
-//! except for a tolerance whose trial takes too long, which the message calls an estimate.
+//! measure, a wider type or a looser tolerance. A change is named only if it gave a proven function.
 //! `float_trials.rs` runs those trials.
 
 use super::float::FloatFamily;
@@ -107,22 +106,15 @@ impl FloatFamily {
         let mut ways_out = Vec::new();
         let analysis = FormulaAnalysis::new(&problem).ok();
         let best = analysis.and_then(|analysis| best_tolerance(spec, &analysis, &problem));
-        let has_best = best.as_ref().is_some_and(|best| best.is_proven);
-        let other = self.other_measure_or_type(spec, &problem, failed, has_best);
-        // Advice that has worked is better than an estimate.
-        let best = best.filter(|_| has_best || other.is_none());
-        ways_out.extend(best.as_ref().map(|best| format!("ask for {}", best.text)));
-        ways_out.extend(other);
+        ways_out.extend(best.as_ref().map(|best| format!("ask for {best}")));
+        ways_out.extend(self.other_measure_or_type(spec, &problem, failed, best.is_some()));
         if ways_out.is_empty() {
             let advice = is_wide.then(|| self.interval_advice(spec)).flatten();
             ways_out.push(advice.unwrap_or_else(|| {
                 "loosen the tolerance, or choose an interval without those arguments".to_owned()
             }));
         }
-        let best = best.map(|best| match best.is_proven {
-            true => format!(", and the best bound that was found is {}", best.text),
-            false => format!(", and the best bound is estimated to be {}", best.text),
-        });
+        let best = best.map(|best| format!(", and the best bound that was found is {best}"));
         let message = format!(
             "this tolerance is out of reach in {} {place}{}; {}",
             self.format.name,

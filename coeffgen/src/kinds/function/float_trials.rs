@@ -92,15 +92,7 @@ pub(super) fn first_that_works(
     within_allowance(spec, FOR_OTHER_SETTINGS, search).flatten().map(|(_, advice)| advice.clone())
 }
 
-/// The tolerance that a refusal suggests.
-pub(super) struct SuggestedTolerance {
-    /// It is written as the user would type it.
-    pub text: String,
-    /// Whether a function was found for it. If not, it is a prediction whose trial was cut short.
-    pub is_proven: bool,
-}
-
-/// Returns the least tolerance for which a function was found, or else the one that is predicted.
+/// Returns the least tolerance for which a function was found, as the user would type it.
 ///
 /// The first trial is predicted from the rewritten forms. It is loosened by ever larger factors until it
 /// is met, and then bisected on a logarithmic scale. Each trial has two significant digits, so the
@@ -109,16 +101,13 @@ pub(super) fn best_tolerance(
     spec: &FunctionSpec,
     analysis: &FormulaAnalysis,
     problem: &FunctionProblem,
-) -> Option<SuggestedTolerance> {
+) -> Option<String> {
     let least = problem.tolerance.max(least_tolerance(problem)).to_f64();
     let failed = least.max(problem.format.min_normal());
-    let mut search =
-        ToleranceSearch { analysis, problem: problem.clone(), failed, best: None, latest: None };
+    let mut search = ToleranceSearch { analysis, problem: problem.clone(), failed, best: None };
     within_allowance(spec, FOR_FIRST_TOLERANCE, || search.loosen());
     within_allowance(spec, FOR_SMALLER_TOLERANCE, || search.tighten());
-    let unfinished = search.latest.filter(|&latest| latest > search.failed);
-    let text = as_typed(problem, &search.text(search.best.or(unfinished)?));
-    Some(SuggestedTolerance { text, is_proven: search.best.is_some() })
+    search.best.map(|best| as_typed(problem, &search.text(best)))
 }
 
 /// The search for the least tolerance that can be met. Its methods give `None` if they are cut short.
@@ -128,8 +117,6 @@ struct ToleranceSearch<'a> {
     /// The largest tolerance that has failed.
     failed: f64,
     best: Option<f64>,
-    /// The tolerance of the last trial that was started.
-    latest: Option<f64>,
 }
 
 impl ToleranceSearch<'_> {
@@ -146,17 +133,13 @@ impl ToleranceSearch<'_> {
         let rounded = DecimalBound::upper(Magnitude::from_f64(tolerance), 2).to_string();
         let rounded: f64 = rounded.parse().ok()?;
         self.best.is_none_or(|best| rounded < best).then_some(())?;
-        self.latest = Some(rounded);
         let outcome = self.analysis.solve(&with_tolerance(&self.problem, &self.text(rounded)));
         // A trial that ran out of work may have taken another path than the request itself would.
         work::check().ok()?;
         match outcome {
             Ok(_) => self.best = Some(rounded),
             Err(FunctionError::Unreachable { .. }) => self.failed = rounded,
-            Err(_) => {
-                self.latest = None;
-                return None;
-            }
+            Err(_) => return None,
         }
         Some(())
     }
