@@ -175,16 +175,22 @@ impl FloatFormat {
         self.or_infinity(ldexp(ldexp(value, -ulp).round_ties_even(), ulp))
     }
 
-    /// Does what [`Self::nearest`] does in a few instructions, for a small format only. An underflow
-    /// gives +0, and an overflow is clamped if the format saturates.
+    /// Returns the number that both ends of an interval round to, in a few instructions, for a small
+    /// format only. An underflow gives +0, and an overflow is clamped if the format saturates. Ends that
+    /// are not close together may give `None`, even if both overflow.
     #[inline]
-    pub fn nearest_small(self, value: f64) -> f64 {
-        // The floats near `shift` are one ulp of this format apart, so the sum rounds `value` to a
+    pub fn nearest_small(self, [below, above]: [f64; 2]) -> Option<f64> {
+        // Both ends are rounded to the grid of the one nearer to 0. If the other lies in the next binade
+        // and they agree, they agree on the power of two between them, which is on its grid too.
+        // The floats near `shift` are one ulp of this format apart, so the sum rounds an end to a
         // multiple of that ulp, with ties to even. The difference is exact. Beyond the format's range
         // the ulp is too small, but such a value overflows anyway.
-        let ulp = self.ulp_exponent(exponent_of(value).min(self.overflow_exponent()));
+        let ulp = self
+            .ulp_exponent(exponent_of(below.abs().min(above.abs())).min(self.overflow_exponent()));
         let shift = 1.5 * power_of_two(ulp + Self::F64.precision() - 1);
-        self.clamp_if_saturating(self.or_infinity((value + shift) - shift))
+        let rounded = (below + shift) - shift;
+        (rounded == (above + shift) - shift)
+            .then(|| self.clamp_if_saturating(self.or_infinity(rounded)))
     }
 
     /// Returns the number nearest to `mantissa * 2^exponent`. An overflow gives an infinity, and an

@@ -7,7 +7,6 @@
 
 use std::cmp::Ordering;
 
-use crate::collect::MapEach;
 use crate::numbers::double::{DoubleDouble, two_product, two_sum};
 use crate::numbers::float::{next_up, power_of_two};
 use crate::numbers::{Ball, FloatFormat, NativeFloat};
@@ -172,8 +171,7 @@ impl DoubleBall {
     /// Does what [`Self::nearest`] does, for a small float format.
     #[inline(always)]
     pub fn nearest_small(self, format: FloatFormat) -> Option<f64> {
-        let [below, above] = self.ends(true).map_each(|end| format.nearest_small(end));
-        (below == above && below.is_finite()).then_some(below)
+        format.nearest_small(self.ends(true)).filter(|rounded| rounded.is_finite())
     }
 
     /// Returns two floats that lie outside the ball's ends before they are rounded to nearest. If
