@@ -1,6 +1,6 @@
 //! Prints the part of a slice form that applies a routine to blocks of values in several passes.
 //!
-//! `Routine::passes` explains why that is faster. It needs a few arrays on the stack and a second copy
+//! `routine/passes.rs` explains why that is faster. It needs a few arrays on the stack and a second copy
 //! of the steps, and a small processor gains nothing from it. So it is compiled only for x86.
 
 use super::{Language, NamedRoutine};

@@ -319,13 +319,13 @@ impl RoutineAssembler<'_> {
             f64::NEG_INFINITY => self.compare(Operator::Less, -largest),
             _ => self.compare(Operator::Equal, x),
         };
-        // Without a blend instruction, it is cheaper to select between an infinity and 0 than between
-        // an infinity and the result.
+        // Without a blend instruction, it is cheaper to subtract either an infinity or 0 from the result
+        // than to select between an infinity and the result.
         let infinity_or_zero = is_special.clone().blend(Term::Float(-result), Term::Float(0.0));
-        let minus_infinity = y.clone().with(Operator::Subtract, infinity_or_zero);
-        let is_minus_zero = x == 0.0 && x.is_sign_negative();
+        let made_infinite = y.clone().with(Operator::Subtract, infinity_or_zero);
         // If no step for the domain will deal with NaN, one selection serves both it and infinity.
-        let is_total = self.plan.domain.segments.iter().all(|segment| segment.formula.is_some());
+        let is_defined_everywhere =
+            self.plan.domain.segments.iter().all(|segment| segment.formula.is_some());
         let (comment, term) = if result == 0.0 && self.gives(&plus_zero, special) {
             ("Adding 0 turns -0 into +0.".to_owned(), plus_zero)
         } else if x.is_nan() {
@@ -333,22 +333,19 @@ impl RoutineAssembler<'_> {
                 "NaN gives NaN, as it is the only value that does not equal itself.".to_owned(),
                 a.clone().with(Operator::Equal, a.clone()).blend(y, a),
             )
-        } else if x == f64::INFINITY && result == x && is_total {
+        } else if x == f64::INFINITY && result == x && is_defined_everywhere {
             let is_finite = self.compare(Operator::LessOrEqual, largest);
             ("Infinity gives infinity, and NaN gives NaN.".to_owned(), is_finite.blend(y, a))
-        } else if is_minus_zero {
+        } else if x == 0.0 && x.is_sign_negative() {
             let is_minus_zero = a.bit_pattern().with(
                 Operator::Equal,
                 Term::BitPattern(1 << (self.routine.working_type.bits() - 1)),
             );
             (format!("f(-0) = {}.", number(result)), is_minus_zero.blend(Term::Float(result), y))
         } else {
-            let can_subtract = result.is_infinite() && self.gives(&minus_infinity, special);
-            let term = if can_subtract {
-                minus_infinity
-            } else {
-                is_special.blend(Term::Float(result), y)
-            };
+            let can_subtract = result.is_infinite() && self.gives(&made_infinite, special);
+            let term =
+                if can_subtract { made_infinite } else { is_special.blend(Term::Float(result), y) };
             (format!("f({at}) = {}.", number(result)), term)
         };
         self.set_result(&comment, term);
