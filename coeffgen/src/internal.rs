@@ -57,7 +57,7 @@ pub fn compute(
 ) -> Result<Table, MacroError> {
     let kind = kinds::named(kind).expect("each macro is named for a kind");
     let is_accepted = |key: &Key| !key.is_for_files && (is_item || *key != key::NAME);
-    let keys: Vec<Key> = kind.keys().filter(is_accepted).collect_vec();
+    let keys: Vec<Key> = kind.keys().filter_to_vec(is_accepted);
     let (mut request, mut given) = (Request::new(kind.name), Vec::new());
     for (position, (name, value)) in arguments.iter().enumerate() {
         let refuse =
@@ -150,5 +150,5 @@ pub fn arrays(table: &Table) -> Vec<(String, Values, Vec<usize>)> {
         };
         (name, values, table.shape_of(column))
     };
-    table.arrays().map(array).collect_vec()
+    table.arrays().map_to_vec(array)
 }

@@ -1,20 +1,76 @@
-//! Versions of `collect`, of `extend` and of an array's `map` that are quick to compile.
+//! Versions of `collect`, `sum`, `extend` and an array's `map` that are quick to compile.
 //!
 //! Each call of the standard methods instantiates about a dozen generic functions for its own
 //! closure, and those were a fifth of all the code in an unoptimised build, which every user of
 //! the macros makes. These versions instantiate one function. The standard `collect` remains the
 //! better choice for a hot loop over machine numbers, which it lets the compiler vectorise.
 
-/// Collects an iterator into a vector.
+use std::ops::Add;
+
+/// Runs an iterator to its end. The methods that take a closure apply it themselves, because a
+/// separate `map` or `filter` would instantiate several more functions.
+#[expect(clippy::while_let_on_iterator, reason = "`for` instantiates `into_iter` as well")]
 pub trait CollectVec: Iterator + Sized {
     /// Returns all the items.
     fn collect_vec(mut self) -> Vec<Self::Item> {
         let mut items = Vec::new();
-        #[expect(clippy::while_let_on_iterator, reason = "`for` instantiates `into_iter` as well")]
         while let Some(item) = self.next() {
             items.push(item);
         }
         items
+    }
+
+    /// Returns the result of `f` for each item.
+    fn map_to_vec<T>(mut self, mut f: impl FnMut(Self::Item) -> T) -> Vec<T> {
+        let mut results = Vec::new();
+        while let Some(item) = self.next() {
+            results.push(f(item));
+        }
+        results
+    }
+
+    /// Returns the result of `f` for each item, or its first error.
+    fn try_map_to_vec<T, E>(
+        mut self,
+        mut f: impl FnMut(Self::Item) -> Result<T, E>,
+    ) -> Result<Vec<T>, E> {
+        let mut results = Vec::new();
+        while let Some(item) = self.next() {
+            results.push(f(item)?);
+        }
+        Ok(results)
+    }
+
+    /// Returns the items that `keep` accepts.
+    fn filter_to_vec(mut self, mut keep: impl FnMut(&Self::Item) -> bool) -> Vec<Self::Item> {
+        let mut items = Vec::new();
+        while let Some(item) = self.next() {
+            if keep(&item) {
+                items.push(item);
+            }
+        }
+        items
+    }
+
+    /// Returns the sum of `term` over the items, which it adds in order to the default value, zero.
+    fn sum_of<T: Default + Add<Output = T>>(mut self, mut term: impl FnMut(Self::Item) -> T) -> T {
+        let mut sum = T::default();
+        while let Some(item) = self.next() {
+            sum = sum + term(item);
+        }
+        sum
+    }
+
+    /// Returns the largest result of `f`, or `floor` if none is above that. A NaN is skipped.
+    fn max_of<T: PartialOrd>(mut self, floor: T, mut f: impl FnMut(Self::Item) -> T) -> T {
+        let mut max = floor;
+        while let Some(item) = self.next() {
+            let value = f(item);
+            if value > max {
+                max = value;
+            }
+        }
+        max
     }
 
     /// Returns all the values, or the first error.

@@ -7,7 +7,6 @@ use std::num::NonZero;
 use std::sync::{Mutex, OnceLock, PoisonError};
 use std::thread;
 
-use crate::collect::CollectVec;
 use crate::work;
 
 /// More threads would gain little, as the jobs become limited by memory, and the rest of the user's
@@ -22,23 +21,84 @@ pub fn thread_count() -> usize {
 
 /// Applies `run` to each job, and returns the results in the order of the jobs. Each thread takes
 /// the next job from a shared queue, so jobs may differ in cost.
-pub fn map<J: Send, R: Send>(jobs: Vec<J>, run: impl Fn(J) -> R + Sync) -> Vec<R> {
-    let extra_threads = jobs.len().min(thread_count()).saturating_sub(1);
-    let mut results: Vec<Option<R>> = jobs.iter().map(|_| None).collect_vec();
-    let queue = Mutex::new(jobs.into_iter().zip(&mut results));
-    let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
-    run_on_threads(extra_threads, &|| {
-        while let Some((job, result)) = next() {
-            *result = Some(run(job));
-        }
-    });
-    results.into_iter().flatten().collect_vec()
+pub fn map<J: Send, R: Send>(
+    jobs: impl IntoIterator<Item = J>,
+    run: impl Fn(J) -> R + Sync,
+) -> Vec<R> {
+    let mut results = Vec::new();
+    for task in &mut completed_tasks(jobs.into_iter(), &run) {
+        results.push(task.take_result());
+    }
+    results
 }
 
-/// Runs `worker` on this thread and on `extra_threads` others, and waits for all of them.
-///
-/// It is not generic, because the code that starts a thread is slow to compile for each closure.
-fn run_on_threads(extra_threads: usize, worker: &(dyn Fn() + Sync)) {
+/// Does what [`map`] does for jobs that can fail. All of them are run, and the error is that of the
+/// first job that failed, so it does not depend on the timing of the threads.
+pub fn try_map<J: Send, T: Send, E: Send>(
+    jobs: impl IntoIterator<Item = J>,
+    run: impl Fn(J) -> Result<T, E> + Sync,
+) -> Result<Vec<T>, E> {
+    let mut values = Vec::new();
+    for task in &mut completed_tasks(jobs.into_iter(), &run) {
+        values.push(task.take_result()?);
+    }
+    Ok(values)
+}
+
+/// A job, which is replaced by its result when it has run.
+struct Task<'a, J, R> {
+    job: Option<J>,
+    function: &'a (dyn Fn(J) -> R + Sync),
+    result: Option<R>,
+}
+
+impl<J, R> Task<'_, J, R> {
+    fn take_result(&mut self) -> R {
+        let Some(result) = self.result.take() else { unreachable!("every task has run") };
+        result
+    }
+}
+
+/// Hides the types of a [`Task`], because the code that shares tasks among threads is slow to
+/// compile for each of them.
+trait AnyTask: Send {
+    fn run(&mut self);
+}
+
+impl<J: Send, R: Send> AnyTask for Task<'_, J, R> {
+    fn run(&mut self) {
+        if let Some(job) = self.job.take() {
+            self.result = Some((self.function)(job));
+        }
+    }
+}
+
+fn completed_tasks<J: Send, R: Send>(
+    jobs: impl Iterator<Item = J>,
+    function: &(dyn Fn(J) -> R + Sync),
+) -> Vec<Task<'_, J, R>> {
+    let mut tasks = Vec::new();
+    for job in jobs {
+        tasks.push(Task { job: Some(job), function, result: None });
+    }
+    let mut queue: Vec<&mut dyn AnyTask> = Vec::new();
+    for task in &mut tasks {
+        queue.push(task);
+    }
+    run_on_threads(queue);
+    tasks
+}
+
+/// Runs the tasks on this thread and on as many others as are useful, and waits for all of them.
+fn run_on_threads(tasks: Vec<&mut dyn AnyTask>) {
+    let extra_threads = tasks.len().min(thread_count()).saturating_sub(1);
+    let queue = Mutex::new(tasks.into_iter());
+    let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
+    let worker = || {
+        while let Some(task) = next() {
+            task.run();
+        }
+    };
     thread::scope(|scope| {
         for _ in 0..extra_threads {
             // A failure to start a thread is ignored, as the remaining threads empty the queue.

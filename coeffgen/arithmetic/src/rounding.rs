@@ -45,6 +45,13 @@ pub enum RoundedValue {
     WideInteger(BigInt),
 }
 
+/// A placeholder for an entry that has not been computed yet.
+impl Default for RoundedValue {
+    fn default() -> Self {
+        Self::Integer(0)
+    }
+}
+
 impl From<BigInt> for RoundedValue {
     fn from(integer: BigInt) -> Self {
         i128::try_from(&integer).map_or(Self::WideInteger(integer), Self::Integer)
@@ -83,11 +90,16 @@ impl Rounding {
     /// Returns the grid with which the precision loop rounds to this type.
     pub fn grid(self) -> AnyGrid {
         match self {
-            Self::Float(format) => boxed(format, RoundedValue::Float),
-            Self::FloatPair(format) => boxed(FloatPairGrid(format), RoundedValue::FloatPair),
-            Self::Decimal { digits } => boxed(DecimalGrid::new(digits), RoundedValue::Decimal),
-            Self::Fixed(format) => boxed(format, RoundedValue::from),
+            Self::Float(format) => AnyGrid::Float(format),
+            Self::FloatPair(format) => AnyGrid::FloatPair(FloatPairGrid(format)),
+            Self::Decimal { digits } => AnyGrid::Decimal(DecimalGrid::new(digits)),
+            Self::Fixed(format) => AnyGrid::Fixed(format),
         }
+    }
+
+    /// Returns the accuracy, in bits, that is typically enough to round a number to this type.
+    pub fn bits(self) -> u32 {
+        self.grid().bits()
     }
 
     /// Returns a bound on the error of rounding a number whose absolute value is at most `bound`.
@@ -119,48 +131,43 @@ impl fmt::Display for Rounding {
 }
 
 /// The grid of a type that is chosen at run time. It lets the precision loop be compiled once for
-/// each source, and not once for each source and type.
-pub type AnyGrid = Box<dyn RoundingGrid<Value = RoundedValue> + Send>;
-
-fn boxed<G: RoundingGrid + Send + 'static>(grid: G, wrap: fn(G::Value) -> RoundedValue) -> AnyGrid {
-    Box::new(WrappedGrid { grid, wrap })
-}
-
-/// Adapts a grid so that it gives [`RoundedValue`]s.
-struct WrappedGrid<G: RoundingGrid> {
-    grid: G,
-    wrap: fn(G::Value) -> RoundedValue,
-}
-
-impl<G: RoundingGrid> RoundingGrid for WrappedGrid<G> {
-    type Value = RoundedValue;
-
-    fn bits(&self) -> u32 {
-        self.grid.bits()
-    }
-
-    fn round(&mut self, ball: &Ball) -> Option<Result<RoundedValue, RoundError>> {
-        Some(self.grid.round(ball)?.map(self.wrap))
-    }
-
-    fn round_exact(&mut self, value: &Rational) -> Result<RoundedValue, RoundError> {
-        self.grid.round_exact(value).map(self.wrap)
-    }
+/// all types.
+#[derive(Clone)]
+pub enum AnyGrid {
+    Float(FloatFormat),
+    FloatPair(FloatPairGrid),
+    Decimal(DecimalGrid),
+    Fixed(FixedFormat),
 }
 
 impl RoundingGrid for AnyGrid {
     type Value = RoundedValue;
 
     fn bits(&self) -> u32 {
-        (**self).bits()
+        match self {
+            Self::Float(grid) => grid.bits(),
+            Self::FloatPair(grid) => grid.bits(),
+            Self::Decimal(grid) => grid.bits(),
+            Self::Fixed(grid) => grid.bits(),
+        }
     }
 
     fn round(&mut self, ball: &Ball) -> Option<Result<RoundedValue, RoundError>> {
-        (**self).round(ball)
+        Some(match self {
+            Self::Float(grid) => grid.round(ball)?.map(RoundedValue::Float),
+            Self::FloatPair(grid) => grid.round(ball)?.map(RoundedValue::FloatPair),
+            Self::Decimal(grid) => grid.round(ball)?.map(RoundedValue::Decimal),
+            Self::Fixed(grid) => grid.round(ball)?.map(RoundedValue::from),
+        })
     }
 
     fn round_exact(&mut self, value: &Rational) -> Result<RoundedValue, RoundError> {
-        (**self).round_exact(value)
+        match self {
+            Self::Float(grid) => grid.round_exact(value).map(RoundedValue::Float),
+            Self::FloatPair(grid) => grid.round_exact(value).map(RoundedValue::FloatPair),
+            Self::Decimal(grid) => grid.round_exact(value).map(RoundedValue::Decimal),
+            Self::Fixed(grid) => grid.round_exact(value).map(RoundedValue::from),
+        }
     }
 }
 
@@ -184,19 +191,19 @@ pub fn round_assuming_ties(
 ) -> Result<Values, EntryError> {
     let mut precision_loop = PrecisionLoop::new(source, to.grid()).assuming_ties();
     let values = round_entries(&mut precision_loop, count, to)?;
-    undecided.extend(precision_loop.undecided());
+    undecided.extend_from_slice(precision_loop.undecided());
     Ok(values)
 }
 
-fn round_entries<S: EnclosureSource>(
-    precision_loop: &mut PrecisionLoop<S, AnyGrid>,
+fn round_entries(
+    precision_loop: &mut PrecisionLoop<dyn EnclosureSource + '_, AnyGrid>,
     count: usize,
     to: Rounding,
 ) -> Result<Values, EntryError> {
     let mut values = Values::new(to);
     progress::begin(count);
     for index in 0..count {
-        values.push(precision_loop.round_entry(index)?);
+        values.push(precision_loop.run(index)?);
         progress::advance(1);
     }
     Ok(values)

@@ -1,6 +1,5 @@
 //! Helpers that format parts of error messages and notes.
 
-use crate::collect::CollectVec;
 use std::fmt;
 
 /// Longer text is cut short in a message, so that the advice after it stays in view.
@@ -15,7 +14,14 @@ pub fn quoted(text: &str) -> String {
 
 /// Joins items as in a sentence. With the conjunction "or", three items give `a, b or c`.
 pub fn listed<T: fmt::Display>(items: impl IntoIterator<Item = T>, conjunction: &str) -> String {
-    let mut items: Vec<String> = items.into_iter().map(|item| item.to_string()).collect_vec();
+    let mut texts = Vec::new();
+    for item in items {
+        texts.push(item.to_string());
+    }
+    listed_texts(texts, conjunction)
+}
+
+fn listed_texts(mut items: Vec<String>, conjunction: &str) -> String {
     match items.pop() {
         Some(last) if !items.is_empty() => format!("{} {conjunction} {last}", items.join(", ")),
         only => only.unwrap_or_default(),

@@ -13,7 +13,7 @@ use num_bigint::BigInt;
 use super::{RoundedValue, Rounding};
 use crate::collect::MapEach;
 use crate::exact::Exact;
-use crate::numbers::precision::EntryError;
+use crate::numbers::precision::{EntryError, RoundingGrid};
 use crate::numbers::{FixedFormat, FloatFormat, Rational};
 #[cfg(feature = "cli")]
 use crate::numbers::{rational, to_rational};
@@ -123,7 +123,9 @@ impl Values {
         entries: impl IntoIterator<Item = RoundedValue>,
     ) -> Self {
         let mut values = Self::new(rounding);
-        entries.into_iter().for_each(|entry| values.push(entry));
+        for entry in entries {
+            values.push(entry);
+        }
         values
     }
 

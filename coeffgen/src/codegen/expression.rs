@@ -152,8 +152,7 @@ impl TermPrinter<'_> {
 
     /// Prints a term as a call of a helper function on its operands.
     fn call(self, operation: &str, term: &Term) -> String {
-        let arguments: Vec<String> =
-            term.operands().iter().map(|term| self.term(term)).collect_vec();
+        let arguments: Vec<String> = term.operands().iter().map_to_vec(|term| self.term(term));
         format!("{}({})", self.helper_name(operation), arguments.join(", "))
     }
 

@@ -38,7 +38,7 @@ impl NamedRoutine<'_> {
     /// Returns the doc comment, whose first line is a paragraph of its own.
     fn rust_comment(&self) -> String {
         let mut lines: Vec<String> =
-            self.routine.comment.iter().map(|line| format!("/// {line}\n")).collect_vec();
+            self.routine.comment.iter().map_to_vec(|line| format!("/// {line}\n"));
         if lines.len() > 1 {
             lines.insert(1, "///\n".to_owned());
         }

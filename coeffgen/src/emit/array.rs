@@ -146,8 +146,7 @@ fn element_type(values: &Values, requested: EntryType, format: Format) -> Type {
 
 /// Formats every value as text, in parallel.
 fn as_strings(values: &Values) -> Values {
-    let indices = (0..values.len()).collect();
-    Values::Decimal(crate::parallel::map(indices, |index| {
+    Values::Decimal(crate::parallel::map(0..values.len(), |index| {
         literal::text(values, index, Format::Text, None)
     }))
 }

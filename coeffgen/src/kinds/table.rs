@@ -139,7 +139,7 @@ impl CoefficientTableJob {
         // The index n runs fastest, so only every `n.len`-th row can have n = 0.
         let l_in_row = |row: usize| all_l.start + row / n.len % l.len;
         let has_entry = |&row: &usize| n.naturals().start == 0 && l_in_row(row) > 0;
-        let rows: Vec<usize> = (0..row_count).step_by(n.len).filter(has_entry).collect_vec();
+        let rows: Vec<usize> = (0..row_count).step_by(n.len).filter_to_vec(has_entry);
 
         // The source needs a range that is not empty, even if no row has an entry.
         let positive_l = all_l.start.max(1)..all_l.end.max(2);

@@ -72,7 +72,7 @@ impl SettingsReader<'_> {
         if items.len() > MAX_INTERVALS {
             return refuse(format!("there are too many intervals; give at most {MAX_INTERVALS}"));
         }
-        let mut parts = items.into_iter().map(parse_interval).try_collect_vec()?;
+        let mut parts = items.into_iter().try_map_to_vec(parse_interval)?;
         if let Some(part) = parts.iter().find(|p| p.start.is_infinite() || p.end.is_infinite()) {
             return refuse(format!("the interval [{part}] is infinite; give finite ends"));
         }
@@ -84,7 +84,7 @@ impl SettingsReader<'_> {
                 "the intervals [{first}] and [{second}] have no gap between them; join them into one"
             ));
         }
-        let texts: Vec<String> = parts.iter().map(|part| format!("[{part}]")).collect_vec();
+        let texts: Vec<String> = parts.iter().map_to_vec(|part| format!("[{part}]"));
         self.record(key::INTERVAL, texts.join(","));
         Ok(IntervalUnion { parts })
     }

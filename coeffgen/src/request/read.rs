@@ -308,7 +308,7 @@ fn split_outside_brackets(text: &str) -> impl Iterator<Item = &str> {
 
 /// Returns the trimmed items of a list, which may have commas of their own inside brackets.
 pub(crate) fn split_list(text: &str) -> Vec<&str> {
-    split_outside_brackets(text).map(str::trim).collect_vec()
+    split_outside_brackets(text).map_to_vec(str::trim)
 }
 
 /// Splits the text at its comma, if exactly one stands outside all parentheses and brackets.

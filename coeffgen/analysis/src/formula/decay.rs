@@ -127,7 +127,7 @@ impl DecayingWeight {
         };
         let span = exact_value(scale_power(&to_rational(1)))?;
         Ok(Self {
-            terms: factor.0.iter().map(term).try_collect_vec()?,
+            terms: factor.0.iter().try_map_to_vec(term)?,
             power: power.clone(),
             origin,
             span: if is_reflected { -&span } else { span },

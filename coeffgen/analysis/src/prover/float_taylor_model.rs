@@ -50,10 +50,10 @@ impl ModelSubinterval {
 
 impl FloatTaylorModel {
     pub fn new(model: &TaylorModel, is_one_sided: bool) -> Self {
-        let absolute_sum: Magnitude = model.coefficients().map(|c| c.abs_midpoint()).sum();
+        let absolute_sum: Magnitude = model.coefficients().sum_of(|c| c.abs_midpoint());
         let exponent = if absolute_sum.is_zero() { 0 } else { absolute_sum.exponent() };
         let coefficients: Vec<f64> =
-            model.coefficients().map(|c| c.mul_pow2(-exponent).to_f64()).collect_vec();
+            model.coefficients().map_to_vec(|c| c.mul_pow2(-exponent).to_f64());
 
         // With n coefficients, each one passes through at most 4n + 1 roundings on its way into a
         // result of `centre_value_and_bound`: one here, 2n in the Taylor shift and 2n in the final

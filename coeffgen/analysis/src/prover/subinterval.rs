@@ -115,8 +115,7 @@ impl ExactSubinterval {
         fractions
             .chain(multiple_of_pi)
             .chain(with_both_signs)
-            .filter(|x| x.ball(bits).is_ok_and(|x| self.strictly_contains(&x)))
-            .collect_vec()
+            .filter_to_vec(|x| x.ball(bits).is_ok_and(|x| self.strictly_contains(&x)))
     }
 
     /// Returns the two subintervals on either side of an interior point.

@@ -12,6 +12,7 @@ use std::fmt;
 use num_bigint::BigInt;
 use num_traits::{One, Zero};
 
+use crate::collect::CollectVec;
 use crate::numbers::{Rational, to_rational};
 use crate::sorted::sort_by;
 
@@ -105,7 +106,7 @@ impl Constant {
             ConstantFactor::Pi | ConstantFactor::Log(_) => *power,
             ConstantFactor::Zeta(k) | ConstantFactor::Seed(k) => k * power,
         };
-        self.factors.iter().map(weight).sum()
+        self.factors.iter().sum_of(weight)
     }
 }
 

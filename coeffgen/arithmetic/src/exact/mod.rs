@@ -44,7 +44,11 @@ impl Exact {
     /// Returns the sum of any terms, in normal form.
     #[doc(hidden)]
     pub fn sum(terms: impl IntoIterator<Item = (Constant, Rational)>) -> Self {
-        let mut terms: Vec<_> = terms.into_iter().collect_vec();
+        Self::sum_of_vec(terms.into_iter().collect_vec())
+    }
+
+    /// Does the work of [`sum`](Self::sum), and is compiled once for all kinds of iterator.
+    fn sum_of_vec(mut terms: Vec<(Constant, Rational)>) -> Self {
         work::charge(NANOSECONDS_PER_TERM * terms.len() as u64);
         sort_by(&mut terms, |x, y| x.0.cmp(&y.0));
         terms.dedup_by(|later, earlier| {

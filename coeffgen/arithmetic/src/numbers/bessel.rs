@@ -56,7 +56,7 @@ impl Bessel {
         let cancelled_bits = if self.is_modified { 0.0 } else { 1.5 * x.to_f64() };
         let half = x.with_bits(x.bits() + cancelled_bits as u32).mul_pow2(-1);
         let square = if self.is_modified { &half * &half } else { -(&half * &half) };
-        square.hypergeometric(|k| (1, k * (k + self.order))) * half.pow(self.order as u64)
+        square.hypergeometric(&|k| (1, k * (k + self.order))) * half.pow(self.order as u64)
     }
 
     /// Returns whether Hankel's expansion reaches the precision of a positive x. Its least term is

@@ -74,7 +74,7 @@ impl Ball {
         let max_triplings = i64::from(self.bits().isqrt() / 4) - 4;
         let triplings = (max_triplings + self.abs_upper().exponent().min(0)).max(0);
         let angle = (0..triplings).fold(self.clone(), |angle, _| angle / 3);
-        let series = (-(&angle * &angle)).hypergeometric(|k| (1, 2 * k * (2 * k + 1)));
+        let series = (-(&angle * &angle)).hypergeometric(&|k| (1, 2 * k * (2 * k + 1)));
         (0..triplings)
             .fold(angle * series, |sine, _| -(&sine * (&sine * &sine).mul_pow2(2).add_integer(-3)))
     }
@@ -100,7 +100,7 @@ impl Ball {
     /// For any g between 0 and π/2, atan x = g + atan((x cos g - sin g) / (cos g + x sin g)). A
     /// good guess g makes the second argument tiny, and its series short.
     fn atan_of_reduced(&self) -> Self {
-        let atan_series = |x: &Self| x * (-(x * x)).hypergeometric(|k| (2 * k - 1, 2 * k + 1));
+        let atan_series = |x: &Self| x * (-(x * x)).hypergeometric(&|k| (2 * k - 1, 2 * k + 1));
         if self.abs_upper().exponent() < SMALL_ATAN_EXPONENT {
             return atan_series(self);
         }

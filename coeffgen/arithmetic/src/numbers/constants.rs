@@ -78,7 +78,7 @@ fn eta(count: usize, bits: u32) -> Vec<Ball> {
         // The integral and the floor of each of the n terms each contribute at most one unit.
         let error = Magnitude::from_count(n as usize + 1);
         let value = |[even, odd]: [BigUint; 2]| Ball::integer(even - odd, bits).widened(error);
-        sums.into_iter().map(|sum| value(sum) / &total).collect_vec()
+        sums.into_iter().map_to_vec(|sum| value(sum) / &total)
     })
 }
 
@@ -100,7 +100,7 @@ pub fn first_chebyshev_coefficient(order: usize, bits: u32) -> PowerSeries {
     // The logarithm of half of this coefficient is Σ 2^k η(k) ε^k / k, over k >= 1.
     let terms = (1..).zip(eta(order, bits)).map(|(k, eta)| eta.mul_pow2(k as i64) / k);
     let log = PowerSeries([Ball::integer(0, bits)].into_iter().chain(terms).collect_vec());
-    PowerSeries(log.exp().0.into_iter().map(|c| c.mul_pow2(1)).collect_vec())
+    PowerSeries(log.exp().0.into_iter().map_to_vec(|c| c.mul_pow2(1)))
 }
 
 #[cfg(test)]

@@ -126,7 +126,7 @@ impl Ball {
         // 2^-(√bits / 2) balances the number of squarings against the number of terms.
         let halvings = (self.abs_upper().exponent() + 1 + i64::from(bits.isqrt() / 2)).max(0);
         let x = self.with_bits(bits + halvings as u32 + 16).mul_pow2(-halvings);
-        let reduced_exp = x.hypergeometric(|k| (1, k));
+        let reduced_exp = x.hypergeometric(&|k| (1, k));
         (0..halvings).fold(reduced_exp, |power, _| &power * &power).with_bits(bits)
     }
 
@@ -135,7 +135,7 @@ impl Ball {
         // For a tiny x the series is short. For any other, the subtraction cancels few bits.
         let max_cancelled_bits = self.bits().isqrt();
         if self.abs_upper().exponent() < -i64::from(max_cancelled_bits) {
-            return self * self.hypergeometric(|k| (1, k + 1));
+            return self * self.hypergeometric(&|k| (1, k + 1));
         }
         self.with_bits(self.bits() + max_cancelled_bits + 4)
             .exp()
@@ -194,7 +194,7 @@ impl Ball {
         if self.abs_upper() > Magnitude::power_of_two(-2) {
             return Self::indeterminate(self.bits());
         }
-        self * (self * self).hypergeometric(|k| (2 * k - 1, 2 * k + 1))
+        self * (self * self).hypergeometric(&|k| (2 * k - 1, 2 * k + 1))
     }
 }
 

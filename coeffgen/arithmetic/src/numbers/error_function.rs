@@ -60,7 +60,7 @@ impl Ball {
     /// so nothing cancels.
     fn erf_series(&self) -> Self {
         let square = self * self;
-        let sum = square.hypergeometric(|k| (2, 2 * k + 1));
+        let sum = square.hypergeometric(&|k| (2, 2 * k + 1));
         (self * sum * (-square).exp() / pi(self.bits()).sqrt()).mul_pow2(1)
     }
 

@@ -123,7 +123,7 @@ fn terms_needed(z: &Rational, order: usize, bits: u32) -> usize {
 /// Returns the series of log Γ(z + ε), for a positive z.
 pub fn log_gamma_ascending(z: &Rational, order: usize, bits: u32) -> PowerSeries {
     let PowerSeries(descending) = log_gamma_descending(z, order, bits);
-    PowerSeries(descending.into_iter().enumerate().map(|(k, c)| negate_if_odd(c, k)).collect_vec())
+    PowerSeries(descending.into_iter().enumerate().map_to_vec(|(k, c)| negate_if_odd(c, k)))
 }
 
 /// Encloses log Γ(x) by its cached Taylor polynomial at 1, if x = 1 + ε is close enough to 1. By

@@ -22,7 +22,7 @@ impl Ball {
     /// The series must converge, and from k = 2 on no ratio p / q may be more than twice an earlier
     /// one. The sum is computed in fixed point, so its error is about 2^-bits of the largest term,
     /// and the caller must add precision if the terms cancel.
-    pub(super) fn hypergeometric(&self, ratio: impl Fn(usize) -> (usize, usize)) -> Self {
+    pub(super) fn hypergeometric(&self, ratio: &dyn Fn(usize) -> (usize, usize)) -> Self {
         let fraction_bits = self.bits() + GUARD_BITS;
         let x = float::floor_mul_pow2(
             &self.mantissa.magnitude().clone().into(),

@@ -220,8 +220,18 @@ impl Mul for Magnitude {
     }
 }
 
+impl Default for Magnitude {
+    fn default() -> Self {
+        Self::ZERO
+    }
+}
+
 impl Sum for Magnitude {
     fn sum<I: Iterator<Item = Self>>(terms: I) -> Self {
-        terms.fold(Self::ZERO, Add::add)
+        let mut sum = Self::ZERO;
+        for term in terms {
+            sum = sum + term;
+        }
+        sum
     }
 }

@@ -39,7 +39,7 @@ impl Polynomial {
     }
 
     pub fn scaled(&self, factor: &Rational) -> Self {
-        Self::new(self.0.iter().map(|c| rational::product(c, factor)).collect_vec())
+        Self::new(self.0.iter().map_to_vec(|c| rational::product(c, factor)))
     }
 
     /// Returns p(t) t^`left` (1 - t)^`right`.
@@ -80,7 +80,7 @@ impl Polynomial {
     }
 
     pub fn derivative(&self) -> Self {
-        Self::new(self.0.iter().enumerate().skip(1).map(|(k, c)| c * to_rational(k)).collect_vec())
+        Self::new(self.0.iter().enumerate().skip(1).map_to_vec(|(k, c)| c * to_rational(k)))
     }
 
     /// Encloses p(t), by Horner's rule.

@@ -97,7 +97,7 @@ impl PowerSeries {
     /// Returns the exponential of the series f, by the recurrence that follows from (exp f)' = f'
     /// exp f.
     pub fn exp(&self) -> Self {
-        let derivative: Vec<Ball> = (1..).zip(&self.0[1..]).map(|(k, c)| c * k).collect_vec();
+        let derivative: Vec<Ball> = (1..).zip(&self.0[1..]).map_to_vec(|(k, c)| c * k);
         let mut result = vec![self.0[0].exp()];
         for k in 1..=self.order() {
             result.push(dot(derivative.iter().zip(result.iter().rev()), self.bits()) / k);
@@ -110,7 +110,7 @@ impl Add for PowerSeries {
     type Output = Self;
 
     fn add(self, other: Self) -> Self {
-        Self(self.0.into_iter().zip(other.0).map(|(x, y)| x + y).collect_vec())
+        Self(self.0.into_iter().zip(other.0).map_to_vec(|(x, y)| x + y))
     }
 }
 
@@ -118,7 +118,7 @@ impl Sub for PowerSeries {
     type Output = Self;
 
     fn sub(self, other: Self) -> Self {
-        Self(self.0.into_iter().zip(other.0).map(|(x, y)| x - y).collect_vec())
+        Self(self.0.into_iter().zip(other.0).map_to_vec(|(x, y)| x - y))
     }
 }
 
@@ -127,7 +127,7 @@ impl Mul for &PowerSeries {
 
     fn mul(self, other: Self) -> PowerSeries {
         let coefficient = |k| dot(self.0.iter().zip(other.0[..=k].iter().rev()), self.bits());
-        PowerSeries((0..=self.order()).map(coefficient).collect_vec())
+        PowerSeries((0..=self.order()).map_to_vec(coefficient))
     }
 }
 

@@ -121,8 +121,7 @@ pub fn usual_precision_limits(initial_bits: u32) -> [u32; 2] {
 
 /// Rounds the entries of a source to a grid, raising the working precision as needed.
 #[derive(Clone)]
-pub struct PrecisionLoop<S, G> {
-    pub source: S,
+pub struct PrecisionLoop<S: ?Sized, G> {
     grid: G,
     initial_bits: u32,
     /// The current working precision.
@@ -130,6 +129,8 @@ pub struct PrecisionLoop<S, G> {
     /// The indices of the entries that were assumed to be ties or zeros, or `None` if the loop may
     /// not assume that.
     assumed: Option<Vec<usize>>,
+    /// This field is the last, so that a reference to the loop can forget the source's type.
+    pub source: S,
 }
 
 impl<S: EnclosureSource, G: RoundingGrid> PrecisionLoop<S, G> {
@@ -157,6 +158,14 @@ impl<S: EnclosureSource, G: RoundingGrid> PrecisionLoop<S, G> {
 
     /// Returns entry `index`, correctly rounded.
     pub fn round_entry(&mut self, index: usize) -> Result<G::Value, EntryError> {
+        PrecisionLoop::<dyn EnclosureSource, G>::run(self, index)
+    }
+}
+
+/// The loop itself, which is compiled once for all sources.
+impl<G: RoundingGrid> PrecisionLoop<dyn EnclosureSource + '_, G> {
+    /// Does the work of [`PrecisionLoop::round_entry`].
+    pub(crate) fn run(&mut self, index: usize) -> Result<G::Value, EntryError> {
         if self.source.is_pointwise() {
             self.bits = self.initial_bits;
         }
@@ -186,8 +195,10 @@ impl<S: EnclosureSource, G: RoundingGrid> PrecisionLoop<S, G> {
         if self.source.is_undefined() {
             return Some(Err(RoundError::Undefined));
         }
-        let rounded = self.grid.round(ball);
-        rounded.or_else(|| Some(self.grid.round_exact(&self.source.rational(index, ball)?)))
+        match self.grid.round(ball) {
+            None => Some(self.grid.round_exact(&self.source.rational(index, ball)?)),
+            rounded => rounded,
+        }
     }
 
     /// Handles an entry that is still undecided at the precision limit for ties: it is an error, or
@@ -202,11 +213,17 @@ impl<S: EnclosureSource, G: RoundingGrid> PrecisionLoop<S, G> {
         if self.assumed.is_none() {
             return is_tight(ball, bits).then_some(Err(RoundError::Undecided { bits }));
         }
-        let rounded = self.round_as_tie(ball).or_else(|| {
-            let ball = self.source.enclose_unproven(index, bits)?;
-            self.try_round(index, &ball).or_else(|| self.round_as_tie(&ball))
-        })?;
-        self.assumed.iter_mut().for_each(|assumed| assumed.push(index));
+        let rounded = match self.round_as_tie(ball) {
+            Some(rounded) => rounded,
+            None => {
+                let ball = self.source.enclose_unproven(index, bits)?;
+                match self.try_round(index, &ball) {
+                    Some(rounded) => rounded,
+                    None => self.round_as_tie(&ball)?,
+                }
+            }
+        };
+        self.assumed.as_mut()?.push(index);
         Some(rounded)
     }
 

@@ -122,7 +122,7 @@ impl TaylorModel {
     /// the terms beyond the order go into the remainder.
     pub fn from_coefficients(coefficients: &[Ball], precision: TaylorPrecision) -> Self {
         let (kept, dropped) = coefficients.split_at(coefficients.len().min(precision.order + 1));
-        let largest = kept.iter().map(Ball::abs_midpoint).fold(Magnitude::ZERO, Magnitude::max);
+        let largest = kept.iter().max_of(Magnitude::ZERO, Ball::abs_midpoint);
         let exponent =
             if largest.is_zero() { 0 } else { largest.exponent() + 1 - i64::from(precision.bits) };
         let alignment_error = |c: &Ball| match c.mantissa.trailing_zeros() {
@@ -131,11 +131,10 @@ impl TaylorModel {
             }
             _ => Magnitude::ZERO,
         };
-        let rounding = kept.iter().map(|c| c.radius + alignment_error(c)).sum();
+        let rounding = kept.iter().sum_of(|c| c.radius + alignment_error(c));
         let remainder =
-            TaylorRemainder { rounding, truncation: dropped.iter().map(Ball::abs_upper).sum() };
-        let terms =
-            kept.iter().map(|c| floor_mul_pow2(&c.mantissa, c.exponent - exponent)).collect_vec();
+            TaylorRemainder { rounding, truncation: dropped.iter().sum_of(Ball::abs_upper) };
+        let terms = kept.iter().map_to_vec(|c| floor_mul_pow2(&c.mantissa, c.exponent - exponent));
         Self::new(terms, exponent, remainder, precision)
     }
 
@@ -169,7 +168,7 @@ impl TaylorModel {
     /// Returns an upper bound over [-1, 1] on the sum of the polynomial's terms of degree `first`
     /// and above.
     fn bound_terms_from(&self, first: usize) -> Magnitude {
-        self.terms.iter().skip(first).map(abs_bound).sum::<Magnitude>().mul_pow2(self.exponent)
+        self.terms.iter().skip(first).sum_of(abs_bound).mul_pow2(self.exponent)
     }
 
     /// Returns an upper bound on the function's distance from [`Self::constant_term`].

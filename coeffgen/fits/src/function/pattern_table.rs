@@ -133,8 +133,7 @@ impl PatternProblem<'_> {
         };
         let starts = (0..arguments.len()).step_by(CHUNK_LENGTH);
         let chunks = starts.map(|start| start..arguments.len().min(start + CHUNK_LENGTH));
-        let results = parallel::map(chunks.collect(), solve_chunk);
-        Ok(results.into_iter().collect::<Result<Vec<_>, _>>()?.concat())
+        Ok(parallel::try_map(chunks, solve_chunk)?.concat())
     }
 
     /// Fills in the results at large positive arguments if they are all open, and a rewritten form shows

@@ -92,7 +92,7 @@ impl<'a> ExhaustiveCheck<'a> {
             arguments.map(|argument| target.value(argument)).collect::<Result<Vec<_>, _>>()
         };
         let mut values = Vec::new();
-        for chunk in parallel::map((first..=last).step_by(CHUNK_LENGTH).collect(), chunk) {
+        for chunk in parallel::map((first..=last).step_by(CHUNK_LENGTH), chunk) {
             values.extend(chunk?);
         }
         Ok(Self { target, plan, first, values })

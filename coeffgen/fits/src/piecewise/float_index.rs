@@ -52,7 +52,7 @@ pub(super) fn add_steps(indexer: &mut PieceIndexer) -> Option<()> {
             (vec![float.nearest(start - offset)], u32::try_from(subdivision_bits).ok()?)
         }
         PieceLayout::Geometric { subdivision_bits, sides, .. } => {
-            (sides.iter().map(|side| arguments.x(side.origin)).collect_vec(), *subdivision_bits)
+            (sides.iter().map_to_vec(|side| arguments.x(side.origin)), *subdivision_bits)
         }
     };
     // The key drops this many low bits of the distance.
@@ -76,7 +76,7 @@ pub(super) fn add_steps(indexer: &mut PieceIndexer) -> Option<()> {
         indexer,
         "origin",
         float,
-        origins.iter().map(|&origin| Term::Float(origin)).collect_vec(),
+        origins.iter().map_to_vec(|&origin| Term::Float(origin)),
     );
     let distance = (Term::Local(X) - origin.clone()) * Term::Float(ldexp(1.0, magnification));
     let name = if distance == Term::Local(X) { X } else { "d" };
@@ -112,7 +112,7 @@ pub(super) fn add_steps(indexer: &mut PieceIndexer) -> Option<()> {
         first_keys.push(first);
     }
     indexer.key_shift = shift;
-    let integers = |all: &[i128]| all.iter().map(|&value| Term::Integer(value)).collect_vec();
+    let integers = |all: &[i128]| all.iter().map_to_vec(|&value| Term::Integer(value));
     let first = select_by_side(indexer, "first", word, integers(&first_keys));
     let rank = indexer.routine.set(
         "rank",
@@ -131,7 +131,7 @@ pub(super) fn add_steps(indexer: &mut PieceIndexer) -> Option<()> {
     let is_counted = rank.clone().with(Operator::Less, count);
     let zero = || Term::Integer(0);
     let has_inner_pieces = segments[0].0.is_some_and(|side| side.log_inner_width.is_some());
-    indexer.rows = counts.iter().map(|count| (count + i128::from(has_inner_pieces)) as usize).sum();
+    indexer.rows = counts.iter().sum_of(|count| (count + i128::from(has_inner_pieces)) as usize);
     // Each side's rows start with its innermost piece, if any, whose centre is the origin itself.
     let (piece, centre_bits, exponent) = if has_inner_pieces {
         let is_counted = indexer.routine.set("counted", ScalarType::Boolean, is_counted);

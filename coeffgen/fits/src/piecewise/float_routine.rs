@@ -106,13 +106,12 @@ pub(super) fn build(
         if !is_accurate && !candidate.indexer.is_scaled {
             return Ok(BuildOutcome::NeedsScaling);
         }
-        rows[piece.row] = row.into_iter().map(ScalarValue::Float).collect_vec();
+        rows[piece.row] = row.into_iter().map_to_vec(ScalarValue::Float);
     }
 
     // The result is the maximum over all pieces. So no piece's bound needs to be tighter than the
     // worst piece's expected error, and the proofs may stop there.
-    let estimated_error =
-        fitted.iter().map(|(_, fit)| fit.estimated_error).fold(Magnitude::ZERO, Magnitude::max);
+    let estimated_error = fitted.iter().max_of(Magnitude::ZERO, |(_, fit)| fit.estimated_error);
     let is_smooth = target.problem.measure.is_smooth();
     let rounding = |(piece, _): &(&Piece, _)| {
         let [low, high] = [piece.first, piece.last].map_each(|end| arguments.x(end));
@@ -127,17 +126,17 @@ pub(super) fn build(
             target.measure_error(local.error, target.measure().min_abs_value(abs_value, tolerance))
         })
     };
-    let roundings =
-        parallel::map(fitted.iter().collect_vec(), rounding).into_iter().try_collect_vec()?;
+    let roundings = parallel::try_map(fitted, rounding)?;
     let totals =
         fitted.iter().zip(&roundings).map(|((_, fit), &rounding)| fit.estimated_error + rounding);
     let worst = totals.fold(Magnitude::ZERO, Magnitude::max);
     let sufficient_bound =
         (worst + worst.mul_pow2(-5)).min(tolerance.sub_down(tolerance.mul_pow2(-10)));
 
-    let bound = |(&(piece, fit), rounding): (&(&Piece, &PieceFit), Magnitude)| {
+    let bound = |position: usize| -> Result<_, PiecewiseError> {
+        let ((piece, fit), rounding) = (fitted[position], roundings[position]);
         let row: Vec<Ball> =
-            rows[piece.row].iter().map(|entry| Ball::float(entry.float(), 64)).collect_vec();
+            rows[piece.row].iter().map_to_vec(|entry| Ball::float(entry.float(), 64));
         let bound =
             target.prove(piece, &row, fit.is_relative, sufficient_bound.sub_down(rounding))?;
         progress::advance(1);
@@ -146,15 +145,13 @@ pub(super) fn build(
             if is_relative && is_smooth { Magnitude::ONE + bound.error } else { Magnitude::ONE };
         Ok(PieceBound { error: bound.error + rounding * scale, ..bound })
     };
-    let bounds = parallel::map(fitted.iter().zip(roundings).collect_vec(), bound);
-    let (position, worst) =
-        PieceBound::worst(bounds.into_iter().collect::<Result<_, PiecewiseError>>()?);
+    let (position, worst) = PieceBound::worst(&parallel::try_map(0..fitted.len(), bound)?);
     if worst.error > tolerance {
         return Ok(BuildOutcome::Missed(position, worst));
     }
     Ok(BuildOutcome::Met(Box::new(PiecewiseSolution {
         layout: candidate.indexer.layout.clone(),
-        pieces: fitted.iter().map(|&(piece, _)| piece.clone()).collect_vec(),
+        pieces: fitted.iter().map_to_vec(|&(piece, _)| piece.clone()),
         rows,
         entry: routine.input,
         guard_bits: 0,

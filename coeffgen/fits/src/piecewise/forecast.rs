@@ -62,7 +62,7 @@ fn work_of_row(
     let fit = target.fit(&piece, candidate.degree, &estimate, tolerance)?;
     if fit.estimated_error <= tolerance {
         let in_t = |(power, value): (usize, &Ball)| piece.rescaled(value.clone(), power, true);
-        let mut coefficients = fit.coefficients.iter().enumerate().map(in_t).collect_vec();
+        let mut coefficients = fit.coefficients.iter().enumerate().map_to_vec(in_t);
         coefficients.resize(candidate.degree + 1, Ball::integer(0, 64));
         target.prove(&piece, &coefficients, fit.is_relative, tolerance)?;
     }

@@ -98,7 +98,7 @@ pub(super) fn find(target: &TargetFunction) -> Result<HardPoints, PiecewiseError
     let highest = subintervals.iter().reduce(|max, subinterval| {
         if subinterval.max_abs > max.max_abs { subinterval } else { max }
     });
-    let mut probes: Vec<i128> = narrowest.into_iter().chain(highest).map(middle).collect_vec();
+    let mut probes: Vec<i128> = narrowest.into_iter().chain(highest).map_to_vec(middle);
     probes.push_all([arguments.first, arguments.last]);
 
     // A subinterval that is at least 8 times narrower than some subinterval on each side of it is

@@ -79,7 +79,7 @@ pub(super) fn add_steps(indexer: &mut PieceIndexer) -> Option<()> {
         let ends = [first, last].map_each(|end| indexer.integer(PIECE, end));
         (ends[0].min(ends[1]), ends[0].max(ends[1]))
     };
-    let ranks: Vec<_> = segments.iter().map(ranks).collect_vec();
+    let ranks: Vec<_> = segments.iter().map_to_vec(ranks);
     let (piece, (min_rank, max_rank)) = (Term::Local(PIECE), ranks[0]);
     let (piece, rows) = match side_flag {
         Some(side_flag) => {

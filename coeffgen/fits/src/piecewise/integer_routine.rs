@@ -69,17 +69,16 @@ struct IntegerRoutine {
 
 /// Builds the cheapest routine that is proven to meet the tolerance on these pieces. If there is
 /// none, the outcome names the worst piece of the routine that came closest.
-pub(super) fn build(
+pub(super) fn build<'a>(
     target: &TargetFunction,
     candidate: &TableCandidate,
-    fitted: &[(&Piece, &PieceFit)],
+    fitted: &[(&'a Piece, &PieceFit)],
     fixed: FixedFormat,
     tolerance: Magnitude,
 ) -> Result<BuildOutcome, PiecewiseError> {
     let bits = i64::from(fixed.fraction_bits);
-    let estimated_error =
-        fitted.iter().map(|(_, fit)| fit.estimated_error).fold(Magnitude::ZERO, Magnitude::max);
-    let row = |&(piece, fit): &(&'_ Piece, &PieceFit)| {
+    let estimated_error = fitted.iter().max_of(Magnitude::ZERO, |(_, fit)| fit.estimated_error);
+    let row = |&(piece, fit): &(&'a Piece, &PieceFit)| {
         // The clamp keeps an absurd coefficient finite. No integer type will hold it anyway.
         let mut coefficients = vec![0.0; candidate.degree + 1];
         for (power, value) in fit.coefficients.iter().enumerate() {
@@ -90,7 +89,7 @@ pub(super) fn build(
                 .clamp(-1e100, 1e100);
         }
         let balls: Vec<Ball> =
-            coefficients.iter().map(|&value| Ball::float(value, 64).mul_pow2(-bits)).collect_vec();
+            coefficients.iter().map_to_vec(|&value| Ball::float(value, 64).mul_pow2(-bits));
         let bound = match piece.has_few_arguments() {
             true => PieceBound { error: Magnitude::ZERO, at: piece.first },
             false => target.prove(
@@ -101,15 +100,9 @@ pub(super) fn build(
             )?,
         };
         progress::advance(1);
-        Ok::<_, AnalysisError>((coefficients, bound))
+        Ok::<_, AnalysisError>(RealRow { piece, coefficients, bound })
     };
-    let mut rows = Vec::new();
-    for (value, &(piece, _)) in
-        parallel::map(fitted.iter().collect_vec(), row).into_iter().zip(fitted)
-    {
-        let (coefficients, bound) = value?;
-        rows.push(RealRow { piece, coefficients, bound });
-    }
+    let rows = parallel::try_map(fitted, row)?;
 
     let mut best_miss = (0, PieceBound { error: Magnitude::INFINITE, at: rows[0].piece.first });
     for (accumulator, entry) in
@@ -123,8 +116,8 @@ pub(super) fn build(
             |position: usize| built.bound(target, &rows[position], position, fixed, tolerance);
         let mut worst = best_miss;
         for stride in [rows.len().div_ceil(SPOT_CHECKS), 1] {
-            let bounds = parallel::map((0..rows.len()).step_by(stride).collect_vec(), bound);
-            let (spot, bound) = PieceBound::worst(bounds.into_iter().try_collect_vec()?);
+            let bounds = parallel::try_map((0..rows.len()).step_by(stride), bound)?;
+            let (spot, bound) = PieceBound::worst(&bounds);
             worst = (spot * stride, bound);
             if bound.error > tolerance {
                 break;
@@ -136,7 +129,7 @@ pub(super) fn build(
             rows.iter().zip(built.entries).for_each(|(row, entries)| all[row.piece.row] = entries);
             return Ok(BuildOutcome::Met(Box::new(PiecewiseSolution {
                 layout: candidate.indexer.layout.clone(),
-                pieces: rows.iter().map(|row| row.piece.clone()).collect_vec(),
+                pieces: rows.iter().map_to_vec(|row| row.piece.clone()),
                 rows: all,
                 entry: built.format.entry,
                 guard_bits: built.format.guard_bits,
@@ -208,7 +201,7 @@ impl IntegerRoutine {
                 let ideal = ldexp(value, guard_bits.into());
                 IntegerBounds::rounded(ideal.round() as i128, ideal)
             };
-            let row: Vec<IntegerBounds> = coefficients.iter().map(entry).collect_vec();
+            let row: Vec<IntegerBounds> = coefficients.iter().map_to_vec(entry);
             let (min, max) = format.entry.limits();
             row.iter().all(|value| (min..=max).contains(&value.minimum)).then_some(())?;
             // If the piece has more arguments than t has values, t is too small by less than one
@@ -221,7 +214,7 @@ impl IntegerRoutine {
                 position_in_piece,
                 &row,
             )?);
-            entries.push(row.iter().map(|value| ScalarValue::Integer(value.minimum)).collect_vec());
+            entries.push(row.iter().map_to_vec(|value| ScalarValue::Integer(value.minimum)));
         }
 
         let output =

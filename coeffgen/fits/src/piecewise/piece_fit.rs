@@ -74,8 +74,7 @@ impl TargetFunction<'_> {
         };
         let solve = |problem: &fit::FitProblem| match fit::best_fit(problem) {
             Ok(fit) => {
-                let coefficients =
-                    fit.numerator.iter().map(|item| Ball::rational(item, 64)).collect_vec();
+                let coefficients = fit.numerator.iter().map_to_vec(|item| Ball::rational(item, 64));
                 let estimated_error = if measure.unit != ErrorUnit::Absolute {
                     fit.error
                 } else {
@@ -127,9 +126,9 @@ impl TargetFunction<'_> {
     /// Returns the polynomial through f at every argument of a piece, by Newton's divided
     /// differences.
     fn interpolant(&self, piece: &Piece) -> Result<Vec<Ball>, AnalysisError> {
-        let nodes: Vec<Ball> = (piece.first..=piece.last)
-            .map(|item| self.arguments.ball(item).with_bits(INTERPOLATION_BITS) - &piece.centre)
-            .collect_vec();
+        let nodes: Vec<Ball> = (piece.first..=piece.last).map_to_vec(|item| {
+            self.arguments.ball(item).with_bits(INTERPOLATION_BITS) - &piece.centre
+        });
         let value = |item| Ok(self.value_at(item)?.midpoint().with_bits(INTERPOLATION_BITS));
         let mut coefficients =
             (piece.first..=piece.last).map(value).collect::<Result<Vec<_>, AnalysisError>>()?;
@@ -145,9 +144,8 @@ impl TargetFunction<'_> {
                 coefficients[k] = &coefficients[k] - &coefficients[k + 1] * &nodes[first];
             }
         }
-        Ok(coefficients
-            .into_iter()
-            .map(|item| if item.sign().is_some() { item.midpoint() } else { Ball::integer(0, 64) })
-            .collect_vec())
+        Ok(coefficients.into_iter().map_to_vec(|item| {
+            if item.sign().is_some() { item.midpoint() } else { Ball::integer(0, 64) }
+        }))
     }
 }

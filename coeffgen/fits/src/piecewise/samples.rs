@@ -42,8 +42,7 @@ fn cosines() -> &'static [f64] {
         true => 0.0,
         false => (constants::pi(64) * k / SAMPLE_DEGREE).cos().to_f64(),
     };
-    COSINES
-        .get_or_init(|| work::with_meter(None, || (0..2 * SAMPLE_DEGREE).map(cosine).collect_vec()))
+    COSINES.get_or_init(|| work::with_meter(None, || (0..2 * SAMPLE_DEGREE).map_to_vec(cosine)))
 }
 
 /// How many samples are taken, and how accurately.
@@ -111,7 +110,7 @@ impl ChebyshevSamples {
 
     /// Returns the largest |f| among the samples.
     pub fn max_abs(&self) -> Magnitude {
-        self.values.iter().map(Ball::abs_midpoint).fold(Magnitude::ZERO, Magnitude::max)
+        self.values.iter().max_of(Magnitude::ZERO, Ball::abs_midpoint)
     }
 
     /// Returns the smallest |f| among the samples, or 0 if their signs differ.
@@ -125,7 +124,7 @@ impl ChebyshevSamples {
     /// Returns the largest difference between a sample and the middle one.
     fn variation(&self) -> Magnitude {
         let distance = |value: &Ball| (value - &self.values[self.last() / 2]).abs_midpoint();
-        self.values.iter().map(distance).fold(Magnitude::ZERO, Magnitude::max)
+        self.values.iter().max_of(Magnitude::ZERO, distance)
     }
 
     /// Returns the series through the samples, by a discrete cosine transform.

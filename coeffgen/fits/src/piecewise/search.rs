@@ -134,15 +134,14 @@ impl<'a> TableSearch<'a> {
                 )
             });
             let spot_checks: Vec<Piece> =
-                spot_checks.map(|at| candidate.indexer.piece_at(at)).collect_vec();
+                spot_checks.map_to_vec(|at| candidate.indexer.piece_at(at));
             if !self.estimates_meet_tolerance(&candidate, &spot_checks)? {
                 continue;
             }
             let mut hardest: Vec<Piece> = self
                 .probes_of(&candidate.indexer)
                 .into_iter()
-                .map(|at| candidate.indexer.piece_at(at))
-                .collect_vec();
+                .map_to_vec(|at| candidate.indexer.piece_at(at));
             sort_by(&mut hardest, |a, b| a.first.cmp(&b.first));
             hardest.dedup_by_key(|piece| piece.first);
             let mut solution = self.build(&candidate, &hardest, None)?;
@@ -183,7 +182,7 @@ impl<'a> TableSearch<'a> {
             return Ok(None);
         }
         let error = |piece| self.fits[&(key(piece), candidate.degree)].estimated_error;
-        let hardest_error = hardest.iter().map(error).fold(Magnitude::ZERO, Magnitude::max);
+        let hardest_error = hardest.iter().max_of(Magnitude::ZERO, error);
         self.build(candidate, &all, Some(hardest_error))
     }
 
@@ -198,14 +197,16 @@ impl<'a> TableSearch<'a> {
         let is_new = |piece: &&Piece| {
             self.estimates.get(&key(piece)).is_none_or(|known| known.max_degree < degree)
         };
-        let new: Vec<&Piece> = pieces.iter().filter(is_new).collect_vec();
+        let new: Vec<&Piece> = pieces.iter().filter_to_vec(is_new);
         // Most of these pieces belong to no other candidate, so the higher degrees do not matter.
         let max_degree = if degree <= MAX_COARSE_DEGREE { MAX_COARSE_DEGREE } else { MAX_DEGREE };
         progress::begin(new.len());
-        let estimate =
-            |piece| (piece, PieceEstimate::new(target, piece, max_degree), progress::advance(1));
-        for (piece, estimate, ()) in parallel::map(new, estimate) {
-            self.estimates.insert(key(piece), self.corrected(estimate?, piece));
+        let estimate = |&piece| {
+            progress::advance(1);
+            PieceEstimate::new(target, piece, max_degree)
+        };
+        for (piece, estimate) in new.iter().zip(parallel::try_map(&new, estimate)?) {
+            self.estimates.insert(key(piece), self.corrected(estimate, piece));
         }
         let error = |piece: &Piece| self.estimates[&key(piece)].errors[candidate.degree];
         let worst = pieces
@@ -247,8 +248,7 @@ impl<'a> TableSearch<'a> {
             }
         };
         let mut fits = Vec::new();
-        for (piece, fit) in pieces.iter().zip(parallel::map(pieces.iter().collect_vec(), fit)) {
-            let (fit, is_quick) = fit?;
+        for (piece, (fit, is_quick)) in pieces.iter().zip(parallel::try_map(pieces, fit)?) {
             if !is_quick {
                 self.fits.insert((key(piece), degree), fit.clone());
             }

@@ -259,7 +259,7 @@ impl<'a> TargetFunction<'a> {
         }
         let variable = Expression::Variable - Expression::from(exact(&piece.centre));
         let polynomial =
-            Expression::polynomial(&powers.map(|value| exact(&value)).collect_vec(), variable);
+            Expression::polynomial(&powers.map_to_vec(|value| exact(&value)), variable);
         let difference = polynomial - self.problem.f.clone();
         let is_smooth = self.problem.measure.is_smooth();
         let measure = match (is_relative, is_smooth) {
@@ -306,8 +306,13 @@ impl<'a> TargetFunction<'a> {
 impl PieceBound {
     /// Returns the position and the value of the largest of some bounds. There must be at least
     /// one.
-    pub fn worst(all: Vec<Self>) -> (usize, Self) {
-        let worse = |a: (usize, Self), b: (usize, Self)| if b.1.error > a.1.error { b } else { a };
-        all.into_iter().enumerate().reduce(worse).expect("there is a piece")
+    pub fn worst(all: &[Self]) -> (usize, Self) {
+        let mut worst = 0;
+        for position in 1..all.len() {
+            if all[position].error > all[worst].error {
+                worst = position;
+            }
+        }
+        (worst, all[worst])
     }
 }

@@ -19,7 +19,7 @@ use crate::work::WorkLimitError;
 /// is one, and otherwise a phrase such as "the entry at m = 1, l = 2".
 pub(super) fn entry_name(job: &dyn Job, axes: &[Axis], column: usize, row: usize) -> String {
     let index_value = |(axis, position): (&Axis, usize)| axis.value(position).to_string();
-    let indices: Vec<String> = axes.iter().zip(positions(axes, row)).map(index_value).collect_vec();
+    let indices: Vec<String> = axes.iter().zip(positions(axes, row)).map_to_vec(index_value);
     job.entry_name(column, &indices).unwrap_or_else(|| {
         let equations =
             axes.iter().zip(&indices).map(|(axis, value)| format!("{} = {value}", axis.name));

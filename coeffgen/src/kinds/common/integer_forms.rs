@@ -47,8 +47,7 @@ pub(super) fn convert(job: &dyn Job, table: &mut Table, r#type: Type) -> Result<
         })?;
     }
     // Each constant is evaluated as the closed form 1 × constant.
-    let forms: Vec<Exact> =
-        constants.iter().map(|c| Exact::term(c.clone(), to_rational(1))).collect_vec();
+    let forms: Vec<Exact> = constants.iter().map_to_vec(|c| Exact::term(c.clone(), to_rational(1)));
     match maths::round(ClosedFormEvaluator::default().source(&forms), forms.len(), Rounding::F64) {
         Ok(Values::F64(values)) => {
             table.constants = constants.into_iter().zip(values).collect_vec()

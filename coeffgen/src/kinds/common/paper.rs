@@ -69,5 +69,5 @@ pub(in crate::kinds) fn check_expansion(entry_type: EntryType, order: usize) -> 
 /// position j. Expanded forms list only the constant 1.
 pub(in crate::kinds) fn listed_constants(l: &Axis, entry_type: EntryType) -> Vec<Constant> {
     let order = if entry_type.is_expanded() { 0 } else { floor_to_usize(&l.last()) };
-    (0..=order).map(|l| Constant::of_seed(l).0).collect_vec()
+    (0..=order).map_to_vec(|l| Constant::of_seed(l).0)
 }

@@ -112,8 +112,7 @@ pub(in crate::kinds) fn closed_forms_cost(
         if entry_type.is_expanded() { term_counts(order) } else { vec![1.0; order + 1] };
     // This counts the terms, over all l, in which the coefficient of ε^k appears.
     let terms_using: Vec<f64> = (0..=order)
-        .map(|k| terms_per_constant[l.start.saturating_sub(k)..=order - k].iter().sum())
-        .collect_vec();
+        .map_to_vec(|k| terms_per_constant[l.start.saturating_sub(k)..=order - k].iter().sum());
 
     let all_terms: f64 = terms_per_constant.iter().sum();
     let mut cost = Cost::time(all_terms * order as f64 * EXPANSION_NANOSECONDS);

@@ -24,8 +24,8 @@ pub(in crate::kinds) fn table_entries(rows: &[Vec<ScalarValue>], entry: ScalarTy
             FixedFormat::new(bits, 0, is_signed),
             values.map(|entry| entry.integer()),
         ),
-        ScalarType::F32 => Values::F32(values.map(|entry| entry.float() as f32).collect_vec()),
-        _ => Values::F64(values.map(|entry| entry.float()).collect_vec()),
+        ScalarType::F32 => Values::F32(values.map_to_vec(|entry| entry.float() as f32)),
+        _ => Values::F64(values.map_to_vec(|entry| entry.float())),
     }
 }
 

@@ -93,7 +93,7 @@ impl MinimaxSpec {
         // The coefficients and the centre are numbers of `F` already, so this conversion is exact.
         let float = |value: &Rational| F::FORMAT.nearest_to_ratio(value);
         let [numerator, denominator] =
-            [&fit.numerator, &fit.denominator].map_each(|all| all.iter().map(float).collect_vec());
+            [&fit.numerator, &fit.denominator].map_each(|all| all.iter().map_to_vec(float));
         let (evaluator, rounding_error, (clamp, clamp_error)) = if self.is_chebyshev {
             let mapping = ClenshawMapping::new::<F>(&self.ends)
                 .ok_or_else(|| self.unsuited_interval_error())?;
@@ -412,7 +412,7 @@ impl<'a> FloatAnalysis<'a> {
             Ok(Some(value)) => value.abs_upper(),
             _ => Magnitude::INFINITE,
         };
-        Ok(self.outside.iter().map(at_float).fold(inside, Magnitude::max))
+        Ok(self.outside.iter().max_of(inside, at_float))
     }
 }
 

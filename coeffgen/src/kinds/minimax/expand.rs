@@ -44,7 +44,7 @@ impl Arithmetic for PolynomialArithmetic {
     }
 
     fn negative(&self, a: Vec<Real>) -> Vec<Real> {
-        a.iter().map(|term| -term).collect_vec()
+        a.iter().map_to_vec(|term| -term)
     }
 
     fn sum(&self, a: Vec<Real>, b: Vec<Real>) -> PolynomialResult {
@@ -68,7 +68,7 @@ impl Arithmetic for PolynomialArithmetic {
     }
 
     fn quotient(&self, a: Vec<Real>, b: Vec<Real>) -> PolynomialResult {
-        a.iter().map(|term| term.divided_by(as_constant(&b)?)).try_collect_vec()
+        a.iter().try_map_to_vec(|term| term.divided_by(as_constant(&b)?))
     }
 
     fn power(&self, a: Vec<Real>, exponent: &Rational) -> PolynomialResult {

@@ -53,13 +53,11 @@ impl EnclosedInterval {
         let enclose =
             |extra: u32| ends.map_each(|end| end.ball(base_bits.max(end_precision) + extra));
         let ends = EXTRA_BITS_FOR_WIDTH.into_iter().map(enclose).find(resolves_width)?;
-        let balls: Vec<Ball> =
-            all_ends().map(|end| end.ball(ends[0].bits().max(base_bits))).collect_vec();
+        let balls: Vec<Ball> = all_ends().map_to_vec(|end| end.ball(ends[0].bits().max(base_bits)));
         let is_wide = |pair: &[Ball]| {
             (&pair[1] - &pair[0]).abs_lower().mul_pow2(MIN_PART_BITS) > pair[0].abs_upper()
         };
-        let gaps =
-            balls[1..].chunks_exact(2).map(|gap| [gap[0].clone(), gap[1].clone()]).collect_vec();
+        let gaps = balls[1..].chunks_exact(2).map_to_vec(|gap| [gap[0].clone(), gap[1].clone()]);
         (!intervals.has_gaps() || balls.windows(2).all(is_wide)).then_some(Self {
             ends,
             gaps,

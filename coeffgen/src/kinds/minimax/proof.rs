@@ -234,8 +234,7 @@ impl MinimaxSpec {
             max_error: bound(function.error, self.rounding.error_bound_format())?,
             violations: violations
                 .iter()
-                .map(|&amount| bound(amount, FloatFormat::F64))
-                .try_collect_vec()?,
+                .try_map_to_vec(|&amount| bound(amount, FloatFormat::F64))?,
             function,
         })
     }

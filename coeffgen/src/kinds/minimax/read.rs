@@ -120,7 +120,7 @@ fn read_powers(reader: &mut SettingsReader) -> Result<FreePowers> {
     };
     sort_by(&mut powers, usize::cmp);
     powers.dedup();
-    reader.record(POWERS, powers.iter().map(usize::to_string).collect_vec().join(","));
+    reader.record(POWERS, powers.iter().map_to_vec(usize::to_string).join(","));
     Ok(FreePowers::Listed(powers))
 }
 

@@ -88,7 +88,7 @@ impl MinimaxSpec {
                 true => PolynomialBasis::Chebyshev,
                 false => PolynomialBasis::Powers { centre: self.centre.stored.clone() },
             },
-            free_powers: (0..=numerator_degree).filter(|&power| self.is_free(power)).collect_vec(),
+            free_powers: (0..=numerator_degree).filter_to_vec(|&power| self.is_free(power)),
             fixed_coefficients,
             denominator: (step..=denominator_degree).step_by(step).collect_vec(),
             measure: self.measure.measure,
@@ -170,8 +170,7 @@ impl MinimaxSpec {
         let has_equality =
             self.requirements.all.iter().any(|r| r.relation == RequiredRelation::Equal);
         if !has_equality && !violations.unexplained.is_empty() {
-            let broken: Vec<usize> =
-                violations.unexplained.iter().map(|(index, _)| *index).collect_vec();
+            let broken: Vec<usize> = violations.unexplained.iter().map_to_vec(|(index, _)| *index);
             return Err(self.unstorable_requirements_error(&broken).into());
         }
         self.with_evaluator(fit, &proof, &violations.amounts)

@@ -22,7 +22,7 @@ impl MinimaxSpec {
     /// ignores the settings `powers` and `fix`.
     fn can_meet(&self, indices: &[usize], degrees: [usize; 2], frees_all_powers: bool) -> bool {
         let chosen: Vec<Requirement> =
-            indices.iter().map(|&index| self.requirements.all[index].clone()).collect_vec();
+            indices.iter().map_to_vec(|&index| self.requirements.all[index].clone());
         self.with_problem(degrees, |problem| {
             let mut trial =
                 FitProblem { requirements: &chosen, effort: FitEffort::Quick, ..problem };
@@ -45,7 +45,7 @@ impl MinimaxSpec {
             return self.unstorable_requirements_error(&at_fault).into();
         }
         for index in at_fault.clone() {
-            let others: Vec<usize> = at_fault.iter().copied().filter(|&i| i != index).collect_vec();
+            let others: Vec<usize> = at_fault.iter().copied().filter_to_vec(|&i| i != index);
             if !self.can_meet(&others, degrees, false) {
                 at_fault = others;
             }
@@ -54,7 +54,7 @@ impl MinimaxSpec {
         let [numerator, denominator] = degrees;
         let limit = if denominator > 0 { limits::MAX_RATIONAL_DEGREE } else { self.max_degree() };
         let higher = DEGREE_INCREASES.map(|increase| numerator + increase);
-        let higher: Vec<usize> = higher.into_iter().filter(|&degree| degree <= limit).collect_vec();
+        let higher: Vec<usize> = higher.into_iter().filter_to_vec(|&degree| degree <= limit);
         let works = |degree: usize, frees| self.can_meet(&at_fault, [degree, denominator], frees);
         let highest = higher.last().copied().unwrap_or(numerator);
         let with_denominator = |degree: usize| match denominator {

@@ -123,8 +123,8 @@ impl MinimaxSpec {
         };
         let unexplained = inequalities.into_iter().filter(is_unexplained);
         Ok(Violations {
-            unexplained: unexplained.map(|index| (index, proven[index].1.clone())).collect_vec(),
-            amounts: proven.iter().map(|(amount, _)| *amount).collect_vec(),
+            unexplained: unexplained.map_to_vec(|index| (index, proven[index].1.clone())),
+            amounts: proven.iter().map_to_vec(|(amount, _)| *amount),
         })
     }
 }

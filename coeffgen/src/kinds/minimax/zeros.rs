@@ -123,7 +123,7 @@ impl MinimaxSpec {
             self.with_problem([degree, denominator], |problem| {
                 let trial = FitProblem {
                     basis: PolynomialBasis::Powers { centre: zero.clone() },
-                    free_powers: (0..=degree).filter(is_free).collect_vec(),
+                    free_powers: (0..=degree).filter_to_vec(is_free),
                     fixed_coefficients: Vec::new(),
                     measure: ErrorMeasure::RELATIVE,
                     weight: None,

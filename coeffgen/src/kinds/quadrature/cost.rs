@@ -66,7 +66,7 @@ fn weighted_rule_nanoseconds(job: &QuadratureJob, spec: &WeightedRuleSpec, bits:
 
     // Each eigenvalue runs through every row. A symmetric rule has half as many of both.
     let matrix_size = if solver.is_symmetric() { points / 2.0 } else { points };
-    let row_nanoseconds = if job.rounding.grid().bits() <= MAX_DOUBLE_DOUBLE_BITS {
+    let row_nanoseconds = if job.rounding.bits() <= MAX_DOUBLE_DOUBLE_BITS {
         DOUBLE_DOUBLE_ROW_NANOSECONDS
     } else {
         // There is a pass for each doubling of the precision, with three multiplications in a row.

@@ -114,7 +114,7 @@ struct WeightedRuleSpec {
 
 impl WeightedRuleSpec {
     fn solver(&self, points: usize, rounding: Rounding) -> RuleSolver<'_> {
-        RuleSolver::new(self.weight.measure(), self.family, points, rounding.grid().bits())
+        RuleSolver::new(self.weight.measure(), self.family, points, rounding.bits())
     }
 }
 

@@ -3,6 +3,7 @@
 //! constant factors are empirical.
 
 use crate::axis::Axis;
+use crate::collect::CollectVec;
 use crate::formula::{LogPower, LogPowerSum};
 use crate::kinds::common::Cost;
 use crate::kinds::common::cost::{
@@ -59,7 +60,7 @@ pub(super) fn of_powers(function: &LogPowerSum, terms: usize, number: EntryType)
     };
     // Each bound on the tail combines every singular term with every other.
     let singular = function.powers.iter().filter(|power| !power.is_polynomial());
-    let count = singular.map(|power| power.order() + 1).sum::<usize>() as f64;
+    let count = singular.sum_of(|power| power.order() + 1) as f64;
     let tails = Cost {
         nanoseconds: count
             * count

@@ -10,7 +10,7 @@ use super::bernstein::{BernsteinBound, MAX_SAMPLES};
 use super::cover::DiscCover;
 use super::transform::interpolate;
 use super::{ExactInterval, NotAnalyticError, SmoothFactor, ZeroPattern};
-use crate::collect::MapEach;
+use crate::collect::{CollectVec, MapEach};
 use crate::formula::Expression;
 use crate::numbers::{Ball, Magnitude};
 use crate::work::{self, WorkLimitError};
@@ -111,8 +111,7 @@ impl AnalyticFunction {
         let count = self.terms(bits).next_power_of_two().max(2);
         let mut coefficients = self.interpolate(count, bits)?;
         for _ in 0..MAX_RETRIES {
-            let radius =
-                coefficients.iter().map(Ball::radius).fold(Magnitude::ZERO, Magnitude::max);
+            let radius = coefficients.iter().max_of(Magnitude::ZERO, Ball::radius);
             if radius <= target {
                 break;
             }

@@ -228,7 +228,7 @@ impl<'a> DiscCover<'a> {
         let (low, high) = ((t - search_radius).max(-1.0), (t + search_radius).min(1.0));
         let ends = [low == -1.0, high == 1.0].into_iter().zip(&self.interval.ends);
         let mut candidates: Vec<Symbolic> =
-            ends.filter(|(is_near, _)| *is_near).map(|(_, x)| x.clone()).collect_vec();
+            ends.filter(|(is_near, _)| *is_near).map_to_vec(|(_, x)| x.clone());
         let spread =
             self.half_width.abs_lower().mul_pow2(-1) * Magnitude::from_f64((high - low) * 0.999);
         let neighbourhood = self.x((low + high) / 2.0).widened(spread);

@@ -138,11 +138,7 @@ impl ComplexDisc {
             self.tail_bounds(model)(n.saturating_sub(gap))
                 * self.radius.pow(gap.saturating_sub(n) as u64)
         };
-        self.model(
-            order,
-            (0..n).map(term).collect_vec(),
-            gaps.map_each(remainder).into_iter().sum(),
-        )
+        self.model(order, (0..n).map_to_vec(term), gaps.map_each(remainder).into_iter().sum())
     }
 
     fn times(&self, a: &DiscModel, b: &DiscModel) -> DiscModel {
@@ -160,7 +156,7 @@ impl ComplexDisc {
         let (of_a, of_b) = (self.tail_bounds(a), self.tail_bounds(b));
         let remainder = a.terms.iter().zip(0..n).map(|(x, i)| x.ball.abs_upper() * of_b(n - i));
         let remainder = remainder.sum::<Magnitude>() + of_a(n) * of_b(0);
-        self.model(a.order + b.order, (0..n).map(term).collect_vec(), remainder)
+        self.model(a.order + b.order, (0..n).map_to_vec(term), remainder)
     }
 
     /// Returns the model of g(u). `series` gives the Taylor coefficients of g at a point, and
@@ -257,7 +253,7 @@ impl Arithmetic for ComplexDisc {
     }
 
     fn negative(&self, a: DiscModel) -> DiscModel {
-        DiscModel { terms: a.terms.iter().map(|term| -term).collect_vec(), ..a }
+        DiscModel { terms: a.terms.iter().map_to_vec(|term| -term), ..a }
     }
 
     fn sum(&self, a: DiscModel, b: DiscModel) -> Result<DiscModel, EvaluationError> {

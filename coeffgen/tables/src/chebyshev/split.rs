@@ -96,7 +96,7 @@ impl SingularitySplitter<'_> {
             term.logs.iter().all(|&l| l <= limits::MAX_L) && term.powers.iter().all(is_short)
         };
         let check = |terms: EndpointTerms| {
-            let operations: usize = terms.iter().map(|term| term.factor.operation_count).sum();
+            let operations: usize = terms.iter().sum_of(|term| term.factor.operation_count);
             work::charge(100 * operations as u64);
             work::check()?;
             (operations <= MAX_OPERATIONS && terms.iter().all(is_within_limits))
@@ -149,14 +149,13 @@ impl SingularitySplitter<'_> {
         a: &EndpointTerms,
         b: &EndpointTerms,
     ) -> Result<EndpointTerms, NotAnalyticError> {
-        let operations = |terms: &EndpointTerms| {
-            terms.iter().map(|term| term.factor.operation_count).sum::<usize>()
-        };
+        let operations =
+            |terms: &EndpointTerms| terms.iter().sum_of(|term| term.factor.operation_count);
         if operations(a) * b.len() + operations(b) * a.len() > MAX_OPERATIONS {
             return Err(NotAnalyticReason::FormulaTooLarge.into());
         }
         let (mut product, b): (_, EndpointTerms) =
-            (Vec::new(), b.iter().map(|y| self.without_linear_zeros(y)).collect_vec());
+            (Vec::new(), b.iter().map_to_vec(|y| self.without_linear_zeros(y)));
         for x in a.iter().map(|x| self.without_linear_zeros(x)) {
             for y in &b {
                 let term = EndpointTerm::new(
@@ -366,8 +365,7 @@ impl Arithmetic for SingularitySplitter<'_> {
 
     fn negative(&self, a: EndpointTerms) -> EndpointTerms {
         a.into_iter()
-            .map(|term| EndpointTerm { factor: term.factor.map(|factor| -factor), ..term })
-            .collect_vec()
+            .map_to_vec(|term| EndpointTerm { factor: term.factor.map(|factor| -factor), ..term })
     }
 
     fn sum(

@@ -22,7 +22,7 @@ pub(super) fn interpolate(
     let sums = CosineTransform { f, mirror }.sums(count, &Ball::integer(0, bits))?;
     // By discrete orthogonality, c_0 is the sum times 1 / count, and the others take 2 / count.
     let shift = |n| i64::from(n > 0) - i64::from(count.ilog2());
-    Ok(sums.into_iter().enumerate().map(|(n, sum)| sum.mul_pow2(shift(n))).collect_vec())
+    Ok(sums.into_iter().enumerate().map_to_vec(|(n, sum)| sum.mul_pow2(shift(n))))
 }
 
 struct CosineTransform<'a> {
@@ -47,7 +47,7 @@ impl CosineTransform<'_> {
             Some(mirror) if half == 1 => vec![mirror(plus[0].clone())],
             _ => self.sums(half, &-c.clone())?,
         };
-        let mut sums: Vec<Ball> = plus.iter().zip(&minus).map(|(x, y)| x + y).collect_vec();
+        let mut sums: Vec<Ball> = plus.iter().zip(&minus).map_to_vec(|(x, y)| x + y);
         for (j, (x, y)) in plus.into_iter().zip(minus).enumerate() {
             let product = (x - y) * &c;
             sums.push(if j == 0 { product } else { product.mul_pow2(1) - &sums[half - j] });

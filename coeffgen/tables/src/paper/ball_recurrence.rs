@@ -125,7 +125,7 @@ impl BallRecurrence {
         // Otherwise use a_0 = (2/π) B(s + 1/2, 1/2).
         let (half, half_pi) = (ratio(1, 2), pi(bits).mul_pow2(-1));
         let integral = beta(&(&m + &half), &half, order, bits);
-        Self::at_first_n(m, PowerSeries(integral.0.into_iter().map(|c| c / &half_pi).collect_vec()))
+        Self::at_first_n(m, PowerSeries(integral.0.into_iter().map_to_vec(|c| c / &half_pi)))
     }
 
     /// Moves to m + 1 and n = 0, by multiplying a_0 by (s + 1/2) / (s + 1). Here m = p/q.
@@ -198,7 +198,7 @@ impl BallRecurrence {
             &self.series * &(log_ratio + log_gamma_of_sum(self.n) - log_gamma_of_sum(n)).exp();
         let sign_changes = if in_tail { n - self.n } else { 0 };
         self.series =
-            PowerSeries(moved.0.into_iter().map(|c| negate_if_odd(c, sign_changes)).collect_vec());
+            PowerSeries(moved.0.into_iter().map_to_vec(|c| negate_if_odd(c, sign_changes)));
         self.n = n;
     }
 }

@@ -49,7 +49,7 @@ impl CompanionIntegrals {
             let entry = |(l, pair): (usize, &[Exact])| {
                 pair[0].scaled(&to_rational(2 * l)).plus(pair[1].scaled(&-to_rational(2 * next_m)))
             };
-            l.clone().zip(forms.windows(2)).map(entry).collect_vec()
+            l.clone().zip(forms.windows(2)).map_to_vec(entry)
         };
         Ok(next_m.naturals().zip(forms.chunks(l.len() + 1)).flat_map(row).collect_vec())
     }

@@ -112,7 +112,7 @@ impl ExactRecurrence {
             return;
         }
         self.extend_lcm(denominator.unsigned_abs() as usize);
-        work::charge(self.scaled_product.iter().map(|c| 200 + c.bits() / 4).sum());
+        work::charge(self.scaled_product.iter().sum_of(|c| 200 + c.bits() / 4));
         // Multiply by 1 - slope ε / numerator, and then divide by 1 - slope ε / denominator. Every
         // coefficient but the last has a spare factor L, so the integer divisions are exact.
         for j in (1..self.scaled_product.len()).rev().filter(|_| numerator != 0) {
@@ -161,7 +161,7 @@ impl ExactRecurrence {
 
     /// Returns whether [`series`](Self::series) takes long enough to be worth a thread.
     pub fn is_costly(&self) -> bool {
-        self.scaled_product.iter().map(BigInt::bits).sum::<u64>() > MIN_BITS_FOR_THREAD
+        self.scaled_product.iter().sum_of(BigInt::bits) > MIN_BITS_FOR_THREAD
     }
 
     /// Returns the coefficients r_0 to r_order in lowest terms.

@@ -47,7 +47,7 @@ impl HypergeometricValues {
             expander
                 .expand(&form.times(&Exact::term(Constant::power(ConstantFactor::Pi, 1), factor)))
         };
-        forms.iter().enumerate().map(entry).try_collect_vec()
+        forms.iter().enumerate().try_map_to_vec(entry)
     }
 
     /// Returns, for the entry at `index`, the offset of m from its first value, l, and m + 1/2.

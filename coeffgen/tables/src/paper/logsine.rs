@@ -32,7 +32,7 @@ impl LogSineIntegrals {
         let mut expander = SeedExpander::new();
         let factor =
             |l| Exact::term(Constant::power(ConstantFactor::Pi, 1), negate_if_odd(ratio(1, 2), l));
-        Ok(self.l.clone().map(|l| expander.seed(l).times(&factor(l))).collect_vec())
+        Ok(self.l.clone().map_to_vec(|l| expander.seed(l).times(&factor(l))))
     }
 }
 

@@ -147,7 +147,7 @@ where
             sum
         };
         let highest_needed = (l + 1).min(n - 2 - l);
-        (current, previous) = ((0..=highest_needed).map(next_coefficient).collect_vec(), current);
+        (current, previous) = ((0..=highest_needed).map_to_vec(next_coefficient), current);
         moments.push(current[0].clone());
     }
     moments.resize(2 * n, zero.clone());

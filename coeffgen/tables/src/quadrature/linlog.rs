@@ -74,8 +74,7 @@ fn proven_rule(points: usize, bits: u32) -> Option<Vec<Ball>> {
     let approximation = newton_iteration(initial_guess(points)?, bits / 4 * 3)?;
     let centre = midpoints(&approximation, bits);
     let radius = Magnitude::power_of_two(-i64::from(bits / 2));
-    let test_box: Vec<Ball> =
-        centre.iter().map(|unknown| unknown.clone().widened(radius)).collect_vec();
+    let test_box: Vec<Ball> = centre.iter().map_to_vec(|unknown| unknown.clone().widened(radius));
 
     // The interval Newton test: if the step from the centre stays in the box for every Jacobian
     // that the box allows, then the box contains a solution, and the end of the step encloses it.
@@ -83,8 +82,7 @@ fn proven_rule(points: usize, bits: u32) -> Option<Vec<Ball>> {
     if step.iter().any(|change| change.abs_upper() > radius) {
         return None;
     }
-    let mut rule: Vec<Ball> =
-        centre.iter().zip(step).map(|(old, change)| old - change).collect_vec();
+    let mut rule: Vec<Ball> = centre.iter().zip(step).map_to_vec(|(old, change)| old - change);
     rule[..points].iter_mut().for_each(|log_node| *log_node = log_node.exp());
     // A solution with distinct nodes is the unique rule.
     let is_ascending = |pair: &[Ball]| (&pair[1] - &pair[0]).sign() == Some(Sign::Plus);
@@ -93,7 +91,7 @@ fn proven_rule(points: usize, bits: u32) -> Option<Vec<Ball>> {
 
 /// Returns the midpoints of the balls, at a precision of `bits`.
 fn midpoints(balls: &[Ball], bits: u32) -> Vec<Ball> {
-    balls.iter().map(|ball| ball.with_bits(bits).midpoint()).collect_vec()
+    balls.iter().map_to_vec(|ball| ball.with_bits(bits).midpoint())
 }
 
 /// Returns the unknowns of the Gauss-Legendre rule in u = √x, whose nodes crowd towards 0 much as
@@ -109,7 +107,7 @@ fn initial_guess(points: usize) -> Option<Vec<Ball>> {
     let zeros = Zeros::find(&legendre, None, bits, f64::MANTISSA_DIGITS)?;
     let half_logs = (0..points).map(|rank| zeros.node(rank).ln());
     let half_weights = (0..points).map(|rank| zeros.node(rank) * zeros.normalised_weight(rank));
-    Some(half_logs.chain(half_weights).map(|half| half.mul_pow2(1)).collect_vec())
+    Some(half_logs.chain(half_weights).map_to_vec(|half| half.mul_pow2(1)))
 }
 
 /// Runs Newton's method until about `target_bits` are correct, with a precision that grows as the
@@ -129,11 +127,9 @@ fn newton_iteration(mut unknowns: Vec<Ball>, target_bits: u32) -> Option<Vec<Bal
         let relative_change = |(i, change): (usize, &Ball)| {
             if i < points { change.abs_midpoint() } else { (change / &unknowns[i]).abs_midpoint() }
         };
-        let largest_change =
-            step.iter().enumerate().map(relative_change).fold(Magnitude::ZERO, Magnitude::max);
+        let largest_change = step.iter().enumerate().max_of(Magnitude::ZERO, relative_change);
         let damping = Ball::float((MAX_RELATIVE_STEP / largest_change.to_f64()).min(1.0), bits);
-        unknowns =
-            unknowns.iter().zip(step).map(|(old, change)| old - change * &damping).collect_vec();
+        unknowns = unknowns.iter().zip(step).map_to_vec(|(old, change)| old - change * &damping);
 
         // The error before the step was about the step's length, and the step has squared it.
         correct_bits = (-2 * largest_change.exponent()).clamp(0, bits.into()) as u32;
@@ -162,12 +158,10 @@ fn newton_system(centre: &[Ball], region: &[Ball]) -> Vec<Vec<Ball>> {
         // has w (k x^k y + x^k). The derivatives with respect to w are the basis functions
         // themselves.
         let weights_and_powers = || region_weights.iter().zip(&powers);
-        let mut power_row: Vec<Ball> =
-            weights_and_powers().map(|(w, power)| w * power * k).collect_vec();
+        let mut power_row: Vec<Ball> = weights_and_powers().map_to_vec(|(w, power)| w * power * k);
         let mut log_row: Vec<Ball> = weights_and_powers()
             .zip(&log_powers)
-            .map(|((w, power), log_power)| w * (log_power * k + power))
-            .collect_vec();
+            .map_to_vec(|((w, power), log_power)| w * (log_power * k + power));
         power_row.push_all(powers);
         power_row.push(residual(&at_centre[k][0], ratio(1, k + 1)));
         log_row.push_all(log_powers);
@@ -179,11 +173,11 @@ fn newton_system(centre: &[Ball], region: &[Ball]) -> Vec<Vec<Ball>> {
 
 /// For each k below n, returns the values of x^k and those of x^k log x at the n nodes.
 fn basis_functions(log_nodes: &[Ball], bits: u32) -> Vec<[Vec<Ball>; 2]> {
-    let nodes: Vec<Ball> = log_nodes.iter().map(Ball::exp).collect_vec();
-    let products = |x: &[Ball], y: &[Ball]| x.iter().zip(y).map(|(x, y)| x * y).collect_vec();
+    let nodes: Vec<Ball> = log_nodes.iter().map_to_vec(Ball::exp);
+    let products = |x: &[Ball], y: &[Ball]| x.iter().zip(y).map_to_vec(|(x, y)| x * y);
     let ones = vec![Ball::integer(1, bits); nodes.len()];
     let powers = std::iter::successors(Some(ones), |power| Some(products(power, &nodes)));
-    powers.take(nodes.len()).map(|power| [power.clone(), products(&power, log_nodes)]).collect_vec()
+    powers.take(nodes.len()).map_to_vec(|power| [power.clone(), products(&power, log_nodes)])
 }
 
 /// Solves a linear system, given as an augmented matrix, by Gaussian elimination with partial
@@ -202,8 +196,7 @@ fn solve_linear_system(mut rows: Vec<Vec<Ball>>, simplify: fn(Ball) -> Ball) -> 
         };
         let mut pivot_row = rows.swap_remove((0..rows.len()).fold(0, larger));
         let pivot = simplify(pivot_row.remove(0));
-        let pivot_row: Vec<Ball> =
-            pivot_row.iter().map(|entry| simplify(entry / &pivot)).collect_vec();
+        let pivot_row: Vec<Ball> = pivot_row.iter().map_to_vec(|entry| simplify(entry / &pivot));
         for row in &mut rows {
             let multiplier = simplify(row.remove(0));
             for (entry, pivot_entry) in row.iter_mut().zip(&pivot_row) {

@@ -68,8 +68,8 @@ impl<T: Clone> ThreeTermRecurrence<T> {
     /// Returns the recurrence with `convert` applied to every coefficient.
     pub fn map<U>(&self, convert: impl Fn(&T) -> U) -> ThreeTermRecurrence<U> {
         ThreeTermRecurrence {
-            diagonal: self.diagonal.iter().map(&convert).collect_vec(),
-            off_diagonal_squares: self.off_diagonal_squares.iter().map(&convert).collect_vec(),
+            diagonal: self.diagonal.iter().map_to_vec(&convert),
+            off_diagonal_squares: self.off_diagonal_squares.iter().map_to_vec(&convert),
         }
     }
 
@@ -126,10 +126,7 @@ impl<T: Clone> ThreeTermRecurrence<T> {
                 _ => prototype.fraction(numerator * s_plus(k), denominator * s_plus(2 * k - 1)),
             }
         };
-        Self {
-            diagonal: (0..rows).map(a).collect_vec(),
-            off_diagonal_squares: (1..rows).map(b).collect_vec(),
-        }
+        Self { diagonal: (0..rows).map_to_vec(a), off_diagonal_squares: (1..rows).map_to_vec(b) }
     }
 
     /// Computes n rows of a weight's recurrence from 2n modified moments, by the modified Chebyshev
@@ -164,7 +161,7 @@ impl<T: Clone> ThreeTermRecurrence<T> {
                     None => sum,
                 }
             };
-            (mixed, previous) = ((2..mixed.len()).map(next_moment).collect_vec(), mixed);
+            (mixed, previous) = ((2..mixed.len()).map_to_vec(next_moment), mixed);
             diagonal.push(a);
             progress::advance(1);
         }

@@ -112,8 +112,7 @@ impl SampleGrid<'_> {
                     program.as_ref().map(|program| FastEvaluator::new(program, &shared_cache)),
                 )
             };
-            for chunk in parallel::map(chunks.collect_vec(), fill) {
-                let (more, more_undecided) = chunk?;
+            for (more, more_undecided) in parallel::try_map(chunks, fill)? {
                 values.append(more, self.len);
                 undecided.push_all(more_undecided);
             }
@@ -178,7 +177,7 @@ impl SampleGrid<'_> {
             progress::advance(1);
             Ok(Exact::rational(fraction))
         };
-        (0..self.len).map(fraction).try_collect_vec()
+        (0..self.len).try_map_to_vec(fraction)
     }
 }
 
@@ -199,7 +198,7 @@ pub fn fast_values(
         };
         chunk.iter().map(value).collect::<Vec<_>>()
     };
-    parallel::map(arguments.chunks(FAST_CHUNK_LENGTH).collect(), evaluate_chunk).concat()
+    parallel::map(arguments.chunks(FAST_CHUNK_LENGTH), evaluate_chunk).concat()
 }
 
 /// Returns whether the formula has a fold whose term satisfies `predicate`.

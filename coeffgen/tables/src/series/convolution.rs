@@ -58,8 +58,7 @@ pub(super) fn tail_bound(
 impl PowerLogConvolution {
     pub fn new(end: usize, m: &Rational, l: usize, g: ChebyshevExpansion, bits: u32) -> Self {
         let recurrences = (0..=TAYLOR_TERMS)
-            .map(|m_offset| PowerLogCoefficients::new(m + to_rational(m_offset), l))
-            .collect_vec();
+            .map_to_vec(|m_offset| PowerLogCoefficients::new(m + to_rational(m_offset), l));
         Self { end, m: m.clone(), l, g, a: Vec::new(), recurrences, bits }
     }
 
@@ -102,12 +101,8 @@ impl PowerLogConvolution {
         let (g, a, bits) = (&self.g, &self.a, self.bits);
         let (omitted, a_0) = (g.tail, a[0].abs_upper());
         // The signs turn the expansion in T_k(2t - 1) into one in T_k(1 - 2t).
-        let mut q: Vec<Ball> = g
-            .coefficients
-            .iter()
-            .enumerate()
-            .map(|(k, g)| negate_if_odd(g.clone(), k))
-            .collect_vec();
+        let mut q: Vec<Ball> =
+            g.coefficients.iter().enumerate().map_to_vec(|(k, g)| negate_if_odd(g.clone(), k));
         let one = Ball::integer(1, bits);
         // An omitted term of g is convolved with all of the a_j.
         let sum_of_all_a =
@@ -129,7 +124,7 @@ impl PowerLogConvolution {
         // over j >= start - k, where the a_j are now those of the power m + `TAYLOR_TERMS`.
         let first = start.saturating_sub(q.len());
         let abs_bound = |j| self.recurrences[TAYLOR_TERMS].value(0, self.l, j, bits).abs_upper();
-        let abs_bounds: Vec<Magnitude> = (first..start.max(q.len())).map(abs_bound).collect_vec();
+        let abs_bounds: Vec<Magnitude> = (first..start.max(q.len())).map_to_vec(abs_bound);
         let mut sum = TailBound::new(
             start,
             self.tail_factors_of_power(TAYLOR_TERMS, &one, start, bits),
@@ -157,10 +152,7 @@ impl PowerLogConvolution {
             let weight =
                 negate_if_odd(weight * self.recurrences[m_offset].factorial(self.l), n * self.end);
             let a = self.recurrences[m_offset].series(0, n, bits);
-            vec![(
-                &self.m + to_rational(m_offset),
-                a.0.iter().rev().map(|a| a * &weight).collect_vec(),
-            )]
+            vec![(&self.m + to_rational(m_offset), a.0.iter().rev().map_to_vec(|a| a * &weight))]
         })
     }
 }

@@ -64,7 +64,7 @@ impl<'a> SeriesErrorBounds<'a> {
             (Some(decimal @ Rounding::Decimal { .. }), None) => {
                 decimal.max_error(abs_bounds.iter().copied().sum())
             }
-            (Some(rounding), None) => abs_bounds.iter().map(|&size| rounding.max_error(size)).sum(),
+            (Some(rounding), None) => abs_bounds.iter().sum_of(|&size| rounding.max_error(size)),
             (None, None) => Magnitude::ZERO,
         })
     }
@@ -172,7 +172,7 @@ impl<'a> SeriesErrorBounds<'a> {
         let first = self.stored.len().min(terms);
         let round = |ball| FloatGrid::<F>::default().round(ball)?.ok();
         let already_rounded: Vec<_> =
-            self.tails.coefficients(terms)?[first..].iter().map(round).collect_vec();
+            self.tails.coefficients(terms)?[first..].iter().map_to_vec(round);
         let series = self.tails.series();
         let has_exact_proofs = series.log_power_sum().is_some();
         let precision_loop =

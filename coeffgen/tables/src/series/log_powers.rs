@@ -35,7 +35,7 @@ impl LogPowerSeries {
         let recurrence =
             |power: &LogPower| PowerLogCoefficients::new(power.m.clone(), power.order());
         Self {
-            recurrences: function.powers.iter().map(recurrence).collect_vec(),
+            recurrences: function.powers.iter().map_to_vec(recurrence),
             function: function.into(),
             weights: LastResult::default(),
         }
@@ -43,7 +43,7 @@ impl LogPowerSeries {
 
     /// Returns the number of power-series coefficients that are updated for each n.
     pub fn steps_per_coefficient(&self) -> usize {
-        self.function.powers.iter().map(|power| power.order() + 1).sum()
+        self.function.powers.iter().sum_of(|power| power.order() + 1)
     }
 
     /// Returns the least n that is above every power m.
@@ -68,11 +68,10 @@ impl LogPowerSeries {
                     (0..=power.order())
                         .map(weight)
                         .zip(0..)
-                        .map(|(w, l)| w * recurrence.factorial(l))
-                        .collect_vec()
+                        .map_to_vec(|(w, l)| w * recurrence.factorial(l))
                 })
             };
-            function.powers.iter().zip(recurrences.iter()).map(of_power).collect_vec()
+            function.powers.iter().zip(recurrences.iter()).map_to_vec(of_power)
         });
         for ((power, recurrence), weights) in function.powers.iter().zip(recurrences).zip(weights) {
             // A monomial has no coefficients past its degree.

@@ -136,12 +136,12 @@ impl ProductSum {
 
     /// Returns about the largest absolute value of any analytic factor.
     pub fn scale(&self) -> Magnitude {
-        self.factors().map(|factor| factor.scale).fold(Magnitude::ZERO, Magnitude::max)
+        self.factors().max_of(Magnitude::ZERO, |factor| factor.scale)
     }
 
     /// Returns the number of samples that the factors need at this precision.
     pub fn sample_count(&self, bits: u32) -> usize {
-        self.factors().map(|factor| factor.terms(bits).next_power_of_two()).sum()
+        self.factors().sum_of(|factor| factor.terms(bits).next_power_of_two())
     }
 
     /// Estimates the cost of one coefficient, in steps of the recurrence.
@@ -149,8 +149,7 @@ impl ProductSum {
         1 + self
             .products
             .iter()
-            .map(|product| product.l + product.factor.terms(SIGNIFICANT_BITS))
-            .sum::<usize>()
+            .sum_of(|product| product.l + product.factor.terms(SIGNIFICANT_BITS))
     }
 
     /// Returns an n that is above every power, and past the significant coefficients of the
@@ -219,9 +218,8 @@ impl ProductSum {
             let bernstein_bound = analytic.tail(start);
             let ChebyshevExpansion { coefficients, tail } =
                 analytic.expansion(expansion_bits(bits))?;
-            smooth_tail = bernstein_bound.min(
-                coefficients.iter().skip(start).map(Ball::abs_upper).sum::<Magnitude>() + *tail,
-            );
+            smooth_tail = bernstein_bound
+                .min(coefficients.iter().skip(start).sum_of(Ball::abs_upper) + *tail);
         }
         Ok(TailBound { bound: bound + smooth_tail, signed: signed + smooth_tail })
     }
@@ -271,7 +269,7 @@ impl SingularProduct {
             self.factor.expansion(expansion_bits(bits))?;
         Ok(self.convolution.get(bits, || {
             let reflected = |(k, g): (usize, &Ball)| negate_if_odd(g.with_bits(bits), k * self.end);
-            let coefficients = coefficients.iter().enumerate().map(reflected).collect_vec();
+            let coefficients = coefficients.iter().enumerate().map_to_vec(reflected);
             let g = ChebyshevExpansion { coefficients, tail: *tail };
             PowerLogConvolution::new(self.end, &self.m, self.l, g, bits)
         }))

@@ -39,7 +39,7 @@ impl TailBound {
         let (mut bound, mut signed) = (Magnitude::ZERO, Magnitude::ZERO);
         for (n, factors) in (start..).zip(factors) {
             let mut factors =
-                factors.into_iter().map(|(m, g)| (Ball::rational(&m, bits), g)).collect_vec();
+                factors.into_iter().map_to_vec(|(m, g)| (Ball::rational(&m, bits), g));
             let one = Ball::integer(1, bits);
             let (mut sum, mut constant) = (Ball::integer(0, bits), one.clone().mul_pow2(-1));
             // The sum of D_k over n is `quotient + constant`, by step 3.

@@ -86,7 +86,7 @@ pub fn plan(
         ),
         _ => None,
     };
-    let bits = rounding.map_or(0, |rounding| i64::from(rounding.grid().bits()));
+    let bits = rounding.map_or(0, |rounding| i64::from(rounding.bits()));
     let negligible = negligible_error(series, length, bits, mapping.is_some());
     let is_bounded = series.is_bounded();
     if is_bounded && rounding.is_some() && is_too_large(series, bits) {

@@ -46,12 +46,12 @@ impl Expression {
                 let signed = |(term, is_subtracted): &(SyntaxNode, bool)| {
                     if *is_subtracted { -lower(term) } else { lower(term) }
                 };
-                Self::Sum(terms.iter().map(signed).collect_vec()).folded()
+                Self::Sum(terms.iter().map_to_vec(signed)).folded()
             }
-            NodeKind::Product(factors) => Self::Product(
-                factors.iter().map(|(node, divides)| (lower(node), *divides)).collect_vec(),
-            )
-            .folded(),
+            NodeKind::Product(factors) => {
+                Self::Product(factors.iter().map_to_vec(|(node, divides)| (lower(node), *divides)))
+                    .folded()
+            }
             NodeKind::Power(base, exponent) => lower(base).general_power(lower(exponent)),
             NodeKind::Call(function, argument) => lower(argument).call(function),
             NodeKind::Abs(inner) => Self::Abs(lower(inner).into()).folded(),

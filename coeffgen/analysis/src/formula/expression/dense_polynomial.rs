@@ -30,7 +30,7 @@ impl DensePolynomial {
         };
         let denominator = coefficients.iter().fold(BigInt::one(), common_multiple);
         let mut numerators: Vec<BigInt> =
-            coefficients.iter().map(|c| c.numer() * (&denominator / c.denom())).collect_vec();
+            coefficients.iter().map_to_vec(|c| c.numer() * (&denominator / c.denom()));
         numerators.resize(numerators.len().max(1), BigInt::ZERO);
         Self { numerators, denominator, guard_bits: 0 }
     }
@@ -73,7 +73,7 @@ impl DensePolynomial {
     pub fn taylor_coefficients(&self, centre: &Ball) -> Vec<Ball> {
         let (bits, centre) = (centre.bits(), centre.clone().midpoint());
         let to_ball = |numerator: &BigInt| Ball::integer(numerator.clone(), bits + self.guard_bits);
-        let mut shifted: Vec<Ball> = self.numerators.iter().map(to_ball).collect_vec();
+        let mut shifted: Vec<Ball> = self.numerators.iter().map_to_vec(to_ball);
         if !centre.is_zero() {
             // Each pass of synthetic division by x - centre settles one more coefficient.
             for first in 0..self.degree() {
@@ -82,6 +82,6 @@ impl DensePolynomial {
                 }
             }
         }
-        shifted.iter().map(|numerator| numerator.with_bits(bits) / &self.denominator).collect_vec()
+        shifted.iter().map_to_vec(|numerator| numerator.with_bits(bits) / &self.denominator)
     }
 }

@@ -156,19 +156,28 @@ impl Expression {
             Self::Negative(inner) => Ok(arithmetic.negative(value(inner)?)),
             Self::Sum(terms) => {
                 let Some((first, rest)) = terms.split_first() else { return integer(0) };
-                rest.iter().try_fold(value(first)?, |sum, term| arithmetic.sum(sum, value(term)?))
+                let mut sum = value(first)?;
+                for term in rest {
+                    sum = arithmetic.sum(sum, value(term)?)?;
+                }
+                Ok(sum)
             }
             Self::Product(factors) => {
                 // Dividing last keeps the most terms of a series where a zero cancels.
-                let mut multipliers = factors.iter().filter(|(_, divides)| !divides);
-                let mut product = match multipliers.next() {
-                    Some((first, _)) => value(first)?,
+                let mut product = None;
+                for factor in factors {
+                    let (multiplier, false) = factor else { continue };
+                    product = Some(match product {
+                        Some(product) => arithmetic.product(product, value(multiplier)?)?,
+                        None => value(multiplier)?,
+                    });
+                }
+                let mut product = match product {
+                    Some(product) => product,
                     None => integer(1)?,
                 };
-                for (multiplier, _) in multipliers {
-                    product = arithmetic.product(product, value(multiplier)?)?;
-                }
-                for (divisor, _) in factors.iter().filter(|(_, divides)| *divides) {
+                for factor in factors {
+                    let (divisor, true) = factor else { continue };
                     product = arithmetic.quotient(product, value(divisor)?)?;
                 }
                 Ok(product)
@@ -211,7 +220,7 @@ impl Expression {
             #[cfg(feature = "special")]
             Self::Implicit(_, inner) => vec![inner],
             Self::Sum(terms) => terms.iter().collect_vec(),
-            Self::Product(factors) => factors.iter().map(|(factor, _)| factor).collect_vec(),
+            Self::Product(factors) => factors.iter().map_to_vec(|(factor, _)| factor),
             Self::GeneralPower(operands) | Self::Max(operands) => operands.iter().collect_vec(),
             Self::If(_, operands) => operands.iter().collect_vec(),
         }
@@ -238,7 +247,7 @@ impl Expression {
         Ok(match self {
             Self::Constant(_) | Self::Enclosure(_) | Self::Variable => self.clone(),
             Self::Negative(inner) => Self::Negative(transform(inner)?.into()),
-            Self::Sum(terms) => Self::Sum(terms.iter().map(transform).try_collect_vec()?),
+            Self::Sum(terms) => Self::Sum(terms.iter().try_map_to_vec(transform)?),
             Self::Product(factors) => {
                 let transformed =
                     factors.iter().map(|(factor, divides)| Ok((transform(factor)?, *divides)));
@@ -270,9 +279,10 @@ impl Expression {
 
     /// Returns this expression and all those inside it, with each parent before its children.
     pub fn subexpressions(&self) -> Vec<&Self> {
-        [self]
-            .into_iter()
-            .chain(self.children().into_iter().flat_map(Self::subexpressions))
-            .collect_vec()
+        let mut all = vec![self];
+        for child in self.children() {
+            all.append(&mut child.subexpressions());
+        }
+        all
     }
 }

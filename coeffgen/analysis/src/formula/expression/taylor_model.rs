@@ -79,7 +79,7 @@ fn series_of_power(
         0 => vec![value.into()],
         _ => series::power(&x.clone().into(), value.into(), exponent, order)?,
     };
-    coefficients.into_iter().map(|coefficient| coefficient.ball.require_finite()).try_collect_vec()
+    coefficients.into_iter().try_map_to_vec(|coefficient| coefficient.ball.require_finite())
 }
 
 impl Arithmetic for TaylorArithmetic<'_> {

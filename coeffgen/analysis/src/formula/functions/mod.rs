@@ -356,7 +356,7 @@ impl Function {
     /// the ball.
     pub fn series(&'static self, x: &Ball, order: usize) -> Result<Vec<Ball>, EvaluationError> {
         let series = self.exact_series(&x.clone().into(), order)?;
-        series.into_iter().map(|coefficient| coefficient.ball.require_finite()).try_collect_vec()
+        series.into_iter().try_map_to_vec(|coefficient| coefficient.ball.require_finite())
     }
 
     /// Returns the Taylor coefficients at x up to `order`, with exact values where they are known.

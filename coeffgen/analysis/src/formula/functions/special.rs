@@ -236,7 +236,7 @@ fn gamma(x: &Ball, order: usize) -> Vec<Ball> {
         Some(Sign::Minus) => -c.with_bits(x.bits()),
         _ => Ball::indeterminate(x.bits()),
     };
-    series.into_iter().map(signed).collect_vec()
+    series.into_iter().map_to_vec(signed)
 }
 
 /// Returns the distance from x to the nearest pole of Γ.

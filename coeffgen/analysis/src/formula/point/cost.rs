@@ -164,7 +164,7 @@ impl CostEstimator {
     /// The two ends are strata of their own, since the cost often peaks at one of them.
     fn samples(&mut self, range: &Range<i64>) -> Vec<(i64, f64)> {
         if range.end - range.start <= self.strata {
-            return range.clone().map(|value| (value, 1.0)).collect_vec();
+            return range.clone().map_to_vec(|value| (value, 1.0));
         }
         let ends = i64::from(self.strata >= 4);
         let interior = range.start + ends..range.end - ends;
@@ -259,8 +259,8 @@ impl CostEstimator {
         // The cache is emptied at each iteration of the innermost loop whose variable the term
         // uses. That loop has the greatest weight, unless an inner one has been scaled down.
         let slots = free_slots(&fold.term, fold.slot);
-        let outer_values: Vec<i64> = slots.iter().map(|&slot| self.variables[slot]).collect_vec();
-        let cache_resets = slots.iter().map(|&slot| self.weights[slot]).fold(1.0, f64::max);
+        let outer_values: Vec<i64> = slots.iter().map_to_vec(|&slot| self.variables[slot]);
+        let cache_resets = slots.iter().max_of(1.0, |&slot| self.weights[slot]);
 
         let cached = self.cached.remove(&fold.counter.start);
         let hull = match cached.filter(|cached| cached.outer_values == outer_values) {

@@ -41,7 +41,7 @@ pub struct FoldCache<T> {
 
 /// Returns the slots below `end` of the variables that occur in `node`.
 pub fn free_slots(node: &SyntaxNode, end: usize) -> Vec<usize> {
-    (0..end).filter(|&slot| node.uses(slot)).collect_vec()
+    (0..end).filter_to_vec(|&slot| node.uses(slot))
 }
 
 /// The caller's functions that evaluate one term, and that add or multiply two totals.
@@ -77,7 +77,7 @@ impl<T, E> FoldOperations<'_, T, E> {
 impl<T: Clone> FoldCache<T> {
     pub fn new(fold: &Fold) -> Self {
         let outer_variables =
-            free_slots(&fold.term, fold.slot).into_iter().map(|slot| (slot, 0)).collect_vec();
+            free_slots(&fold.term, fold.slot).into_iter().map_to_vec(|slot| (slot, 0));
         Self { outer_variables, previous: None, blocks: BTreeMap::new() }
     }
 

@@ -82,12 +82,10 @@ impl IndexEvaluator {
             factors.iter().flat_map(|(factor, _)| free_slots(factor, count)).collect_vec();
         sort_by(&mut slots, Ord::cmp);
         slots.dedup();
-        let axis = |&slot: &usize| {
-            (0..count).map(|other_slot| i64::from(other_slot == slot)).collect_vec()
-        };
+        let axis =
+            |&slot: &usize| (0..count).map_to_vec(|other_slot| i64::from(other_slot == slot));
         // The slopes are arbitrary. They are distinct, so that n - m is not constant on the line.
-        let oblique =
-            (slots.len() > 1).then(|| (0..count as i64).map(|i| 5 + 7 * i * i).collect_vec());
+        let oblique = (slots.len() > 1).then(|| (0..count as i64).map_to_vec(|i| 5 + 7 * i * i));
         let lines = slots.iter().map(|slot| (axis(slot), false)).chain(oblique.map(|s| (s, true)));
         let (mut found, mut error_if_none): (Option<Real>, _) = (None, error.clone());
         for (direction, is_oblique) in lines {

@@ -103,11 +103,8 @@ impl LogPowerSum {
                 }
             }
         }
-        let powers = weights
-            .into_entries()
-            .into_iter()
-            .map(|(m, weights)| LogPower { m, weights })
-            .collect_vec();
+        let powers =
+            weights.into_entries().into_iter().map_to_vec(|(m, weights)| LogPower { m, weights });
         Some(Self { powers, divisor: reduced.divisor.clone() })
     }
 

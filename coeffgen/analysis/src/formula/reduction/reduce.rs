@@ -10,7 +10,7 @@ use num_traits::{Signed, Zero};
 
 use super::algebra::{Algebra, ExpandedSum};
 use super::constants::PrimeFactorisation;
-use crate::collect::{MapEach, PushAll};
+use crate::collect::{CollectVec, MapEach, PushAll};
 use crate::exact::{self, Exact};
 use crate::formula::RationalInterval;
 use crate::formula::syntax::{NodeKind, SyntaxNode};
@@ -171,7 +171,7 @@ impl Reducer<'_> {
     ) -> Option<(PrimeFactorisation, [Rational; 2])> {
         let divisor = self.algebra.divisor(sum)?;
         let (constant, powers) = sum.as_monomial()?;
-        let bits: u64 = constant.terms().map(|(_, coefficient)| bit_length(coefficient)).sum();
+        let bits: u64 = constant.terms().sum_of(|(_, coefficient)| bit_length(coefficient));
         // Dividing by a small integer is cheaper than an operation on fractions of this length.
         self.algebra.charge(FACTORISATION_OPERATIONS, bits / 8)?;
         let constant = match constant.ratio_to(&divisor) {

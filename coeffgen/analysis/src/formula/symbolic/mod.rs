@@ -270,8 +270,7 @@ impl Neg for &Symbolic {
             self.numerator
                 .0
                 .iter()
-                .map(|(atoms, coefficient)| (atoms.clone(), -coefficient))
-                .collect_vec(),
+                .map_to_vec(|(atoms, coefficient)| (atoms.clone(), -coefficient)),
         );
         Symbolic { numerator, denominator: self.denominator.clone(), size: self.size }
     }

@@ -146,8 +146,8 @@ impl AtomPolynomial {
     pub fn size(&self) -> u64 {
         let number = |value: &Rational| rational::bit_length(value) / BITS_PER_SYMBOL;
         let atoms = |atoms: &Monomial| -> u64 {
-            atoms.iter().map(|(atom, power)| atom.size() + number(power)).sum()
+            atoms.iter().sum_of(|(atom, power)| atom.size() + number(power))
         };
-        self.0.iter().map(|(monomial, coefficient)| 1 + atoms(monomial) + number(coefficient)).sum()
+        self.0.iter().sum_of(|(monomial, coefficient)| 1 + atoms(monomial) + number(coefficient))
     }
 }

@@ -140,7 +140,7 @@ fn not_available(word: &str) -> String {
         Callee::Function(function) => function.name == *name,
         other => !other.is_discrete(),
     };
-    let names: Vec<&str> = names::callees().filter(is_listed).map(|(name, _)| name).collect_vec();
+    let names: Vec<&str> = names::callees().filter(is_listed).map_to_vec(|(name, _)| name);
     format!("{} is not available; the functions are {}", quoted(word), names.join(" "))
 }
 

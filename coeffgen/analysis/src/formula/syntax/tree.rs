@@ -132,7 +132,7 @@ impl SyntaxNode {
             | NodeKind::Call(_, inner)
             | NodeKind::Abs(inner) => vec![inner],
             NodeKind::Sum(operands) | NodeKind::Product(operands) => {
-                operands.iter().map(|(operand, _)| operand).collect_vec()
+                operands.iter().map_to_vec(|(operand, _)| operand)
             }
             NodeKind::Power(x, y) | NodeKind::Min(x, y) | NodeKind::Max(x, y) => vec![x, y],
             #[cfg(feature = "special")]

@@ -32,6 +32,10 @@ const REPORT_PERIOD: usize = 1024;
 /// Fills the block, with the best vector instructions that the processor has.
 pub(super) fn fill<F: NativeFloat>(block: TableBlock<FloatGrid<F>>) -> Result<(), EntryError> {
     const HAS_FMA: bool = cfg!(any(target_arch = "aarch64", target_feature = "fma"));
+    // An unoptimised build, such as that of the macros, would compile the lanes and gain nothing.
+    if cfg!(debug_assertions) {
+        return fill_in_lanes::<F, HAS_FMA, 1>(block);
+    }
     if block.n.len() < MIN_LEN_FOR_LANES {
         return fill_in_lanes::<F, HAS_FMA, 1>(block);
     }
@@ -55,7 +59,7 @@ unsafe fn fill_with_avx2<F: NativeFloat>(
 }
 
 /// Fills the block with `LANES` lanes. `FMA` says whether the processor has a fused multiply-add.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn fill_in_lanes<F: NativeFloat, const FMA: bool, const LANES: usize>(
     block: TableBlock<FloatGrid<F>>,
 ) -> Result<(), EntryError> {
@@ -66,14 +70,13 @@ fn fill_in_lanes<F: NativeFloat, const FMA: bool, const LANES: usize>(
     let first_l = usize::from(m.is_integer() && n.start >= tail_start(&m));
     // The lanes hold A(m,l,n) / l!. Each row gets l! as a double-double in [1, 2] and a binary
     // exponent, because l! can overflow `f64`.
-    let mut rows: Vec<_> = (indices.l.clone().zip(rows).filter(|(l, _)| *l >= first_l))
-        .map(|(l, row)| {
+    let mut rows: Vec<_> =
+        (indices.l.clone().zip(rows).filter(|(l, _)| *l >= first_l)).map_to_vec(|(l, row)| {
             let factorial =
                 Ball::integer(precision_loop.source.coefficients.factorial(l).clone(), 128);
             let exponent = factorial.abs_midpoint().exponent();
             (l, DoubleDouble::from_ball(&factorial.mul_pow2(-exponent)).0, exponent, row)
-        })
-        .collect_vec();
+        });
     if rows.is_empty() {
         progress::advance(n.len());
         return Ok(());

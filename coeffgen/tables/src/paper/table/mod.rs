@@ -19,9 +19,9 @@ use crate::collect::CollectVec;
 use crate::exact::Exact;
 use crate::numbers::precision::{EnclosureSource, EntryError, PrecisionLoop, RoundingGrid};
 use crate::numbers::rational::floor_to_usize;
-use crate::numbers::{Ball, DecimalGrid, FloatGrid, FloatPairGrid, Rational};
+use crate::numbers::{Ball, FloatGrid, Rational};
 use crate::work::{self, WorkLimitError};
-use crate::{RoundedValue, Rounding, Values};
+use crate::{Rounding, Values};
 use crate::{parallel, progress};
 
 /// The ranges of a table. Entries are stored with n running fastest, then l, then m.
@@ -84,23 +84,22 @@ pub fn exact(indices: &TableIndices) -> Result<Vec<Exact>, WorkLimitError> {
                 recurrence.increment_n();
                 current
             };
-            let recurrences: Vec<_> =
-                (first..n.end.min(first + EXACT_BATCH)).map(next).collect_vec();
-            let row = |recurrence: ExactRecurrence| {
+            let recurrences: Vec<_> = (first..n.end.min(first + EXACT_BATCH)).map_to_vec(next);
+            let row = |recurrence: &ExactRecurrence| {
                 work::check()?;
                 let series = recurrence.series();
-                l.clone().map(|l| closed_form(&series, l).charge_for_output()).try_collect_vec()
+                l.clone().try_map_to_vec(|l| closed_form(&series, l).charge_for_output())
             };
             let rows = if recurrence.is_costly() {
-                parallel::map(recurrences, row)
+                parallel::try_map(&recurrences, row)?
             } else {
-                recurrences.into_iter().map(row).collect_vec()
+                recurrences.iter().try_map_to_vec(row)?
             };
             progress::advance(rows.len());
             for (n, row) in (first..).zip(rows) {
-                l.clone()
-                    .zip(row?)
-                    .for_each(|(l, form)| forms[indices.index(m_offset, l, n)] = form);
+                for (l, form) in l.clone().zip(row) {
+                    forms[indices.index(m_offset, l, n)] = form;
+                }
             }
         }
     }
@@ -122,21 +121,17 @@ pub fn rounded(indices: &TableIndices, rounding: Rounding) -> Result<Values, Ent
             fast_path::MIN_BLOCK_LEN,
             fast_path::fill,
         )?),
-        Rounding::Float(format) => {
-            let floats = fill(indices, format, MIN_BALL_BLOCK_LEN, fill_by_balls)?;
-            Values::from_rounded(rounding, floats.into_iter().map(RoundedValue::Float))
-        }
-        Rounding::FloatPair(format) => {
-            let pairs = fill(indices, FloatPairGrid(format), MIN_BALL_BLOCK_LEN, fill_by_balls)?;
-            Values::from_rounded(rounding, pairs.into_iter().map(RoundedValue::FloatPair))
-        }
-        Rounding::Fixed(fixed) => {
-            let integers = fill(indices, fixed, MIN_BALL_BLOCK_LEN, fill_by_balls)?;
-            Values::from_rounded(rounding, integers.into_iter().map(RoundedValue::from))
-        }
-        Rounding::Decimal { digits } => {
-            let min_block_len = (MIN_BLOCK_DIGITS / digits).clamp(8, MIN_BALL_BLOCK_LEN);
-            Values::Decimal(fill(indices, DecimalGrid::new(digits), min_block_len, fill_by_balls)?)
+        _ => {
+            let min_block_len = match rounding {
+                Rounding::Decimal { digits } => {
+                    (MIN_BLOCK_DIGITS / digits).clamp(8, MIN_BALL_BLOCK_LEN)
+                }
+                _ => MIN_BALL_BLOCK_LEN,
+            };
+            Values::from_rounded(
+                rounding,
+                fill(indices, rounding.grid(), min_block_len, fill_by_balls)?,
+            )
         }
     })
 }
@@ -209,9 +204,7 @@ fn fill<G: RoundingGrid<Value: Clone + Default + Send> + Clone + Send>(
                 TableBlock { precision_loop: precision_loop.clone(), m_offset, n: range, rows };
             if n.len() < 2 * min_block_len { fill_block(block)? } else { blocks.push(block) }
         }
-        for outcome in parallel::map(blocks, fill_block) {
-            outcome?;
-        }
+        parallel::try_map(blocks, fill_block)?;
     }
     Ok(values)
 }

@@ -89,7 +89,7 @@ fn guard_bits(sum_of_exponents: usize, count: usize) -> u32 {
 fn beta_series(exponents: &[Rational; 2], [l, m]: [usize; 2], bits: u32) -> BivariateSeries {
     let [a, b] = exponents.each_ref().map_each(|exponent| exponent + to_rational(1));
     match (l, m) {
-        (_, 0) => return gamma::beta(&a, &b, l, bits).0.into_iter().map(|c| vec![c]).collect_vec(),
+        (_, 0) => return gamma::beta(&a, &b, l, bits).0.into_iter().map_to_vec(|c| vec![c]),
         (0, _) => return vec![gamma::beta(&b, &a, m, bits).0],
         _ => {}
     }
@@ -97,14 +97,13 @@ fn beta_series(exponents: &[Rational; 2], [l, m]: [usize; 2], bits: u32) -> Biva
     let gamma_b = gamma::log_gamma_descending(&b, m, bits).exp().0;
     // The reciprocal of the denominator is a series in ε + η, which the binomial theorem expands.
     let PowerSeries(log_denominator) = gamma::log_gamma_descending(&(a + b), l + m, bits);
-    let reciprocal = PowerSeries(log_denominator.into_iter().map(|c| -c).collect_vec()).exp().0;
+    let reciprocal = PowerSeries(log_denominator.into_iter().map_to_vec(|c| -c)).exp().0;
     let tabulate = |coefficient: &dyn Fn(usize, usize) -> Ball| -> BivariateSeries {
-        (0..=l).map(|i| (0..=m).map(|j| coefficient(i, j)).collect_vec()).collect_vec()
+        (0..=l).map_to_vec(|i| (0..=m).map_to_vec(|j| coefficient(i, j)))
     };
     // Multiplying by Γ(b - η) is a convolution in j, and multiplying by Γ(a - ε) is one in i.
     let with_gamma_b = tabulate(&|i, j| {
-        let row: Vec<Ball> =
-            (0..=j).map(|q| &reciprocal[i + q] * &binomial(i + q, q)).collect_vec();
+        let row: Vec<Ball> = (0..=j).map_to_vec(|q| &reciprocal[i + q] * &binomial(i + q, q));
         dot(row.iter().rev().zip(&gamma_b), bits)
     });
     tabulate(&|i, j| dot(with_gamma_b[..=i].iter().rev().map(|row| &row[j]).zip(&gamma_a), bits))

@@ -82,8 +82,8 @@ fn classical_exponent(weight: &DecayingWeight) -> Option<&Rational> {
 fn laguerre(alpha: &Ball, rows: usize, bits: u32) -> ThreeTermRecurrence<Ball> {
     let alpha_plus = |k: usize| alpha + Ball::integer(k, bits);
     ThreeTermRecurrence {
-        diagonal: (0..rows).map(|k| alpha_plus(2 * k + 1)).collect_vec(),
-        off_diagonal_squares: (1..rows).map(|k| alpha_plus(k) * k).collect_vec(),
+        diagonal: (0..rows).map_to_vec(|k| alpha_plus(2 * k + 1)),
+        off_diagonal_squares: (1..rows).map_to_vec(|k| alpha_plus(k) * k),
     }
 }
 
@@ -94,7 +94,7 @@ fn hermite(alpha: &Ball, rows: usize, bits: u32) -> ThreeTermRecurrence<Ball> {
         |k: usize| if k % 2 == 1 { alpha + Ball::integer(k, bits) } else { Ball::integer(k, bits) };
     ThreeTermRecurrence {
         diagonal: vec![Ball::integer(0, bits); rows],
-        off_diagonal_squares: (1..rows).map(|k| twice_b(k).mul_pow2(-1)).collect_vec(),
+        off_diagonal_squares: (1..rows).map_to_vec(|k| twice_b(k).mul_pow2(-1)),
     }
 }
 

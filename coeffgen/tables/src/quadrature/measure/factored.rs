@@ -96,7 +96,7 @@ impl FactoredWeight {
     /// Returns how many Chebyshev coefficients all the factors together need for `bits` of
     /// precision.
     pub fn coefficient_count(&self, bits: u32) -> usize {
-        self.terms.iter().map(|term| term.factor.borrow().terms(bits)).sum()
+        self.terms.iter().sum_of(|term| term.factor.borrow().terms(bits))
     }
 
     /// Returns [α, β] if the weight function is a constant times the Jacobi weight t^α (1 - t)^β.
@@ -162,7 +162,7 @@ impl Measure for FactoredWeight {
         // The algorithm takes the moments of monic polynomials. For k >= 1, T_k(2t - 1) has the
         // leading coefficient 2^(2k - 1), and is a Jacobi polynomial with α = β = -1/2.
         let monic_moments =
-            (0..).zip(moments).map(|(k, moment)| moment.mul_pow2((1 - 2 * k).min(0))).collect_vec();
+            (0..).zip(moments).map_to_vec(|(k, moment)| moment.mul_pow2((1 - 2 * k).min(0)));
         let basis = ThreeTermRecurrence::jacobi(&ratio(-1, 2), &ratio(-1, 2), 2 * rows, &one);
         Ok((ThreeTermRecurrence::<Ball>::from_moments(monic_moments, &basis)?, total_weight))
     }
@@ -171,10 +171,9 @@ impl Measure for FactoredWeight {
     fn precision_loss(&self, rows: usize) -> PrecisionLoss {
         let maximum = |of: fn(&WeightTerm) -> u32| self.terms.iter().map(of).max().unwrap_or(0);
         let log_order = maximum(|term| term.log_powers.iter().sum::<usize>() as u32);
-        let power_order =
-            maximum(|term| term.powers.iter().map(floor_to_usize).sum::<usize>() as u32);
+        let power_order = maximum(|term| term.powers.iter().sum_of(floor_to_usize) as u32);
         let bits_of_closeness_to_ends =
-            maximum(|term| term.powers.iter().map(bits_of_closeness_to_minus_one).sum());
+            maximum(|term| term.powers.iter().sum_of(bits_of_closeness_to_minus_one));
 
         // The Chebyshev polynomials are a poor basis where the weight function vanishes to a high
         // order. That loss grows like a power of the rows, but no faster than exponentially.

@@ -109,7 +109,7 @@ fn modified_moments(weight: &LogJacobiWeight, count: usize, bits: u32) -> Vec<Ba
     let divisor = evaluator.enclose(&weight.divisor, bits);
     let multiplier =
         |(j, coefficient)| evaluator.enclose(coefficient, bits) * &factorial(j) / &divisor;
-    let multipliers: Vec<Ball> = weight.logarithm.iter().enumerate().map(multiplier).collect_vec();
+    let multipliers: Vec<Ball> = weight.logarithm.iter().enumerate().map_to_vec(multiplier);
 
     let (alpha_plus_one, beta_plus_one) =
         (&weight.alpha + to_rational(1), &weight.beta + to_rational(1));

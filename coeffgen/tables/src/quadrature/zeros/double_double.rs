@@ -165,7 +165,7 @@ impl DoubleDoubleRecurrence {
                 step_error: STEP_ERROR,
             })
         };
-        (0..estimates.len()).map(values).collect_vec()
+        (0..estimates.len()).map_to_vec(values)
     }
 
     /// Replaces t by t - P_n(t) / P_n'(t). The step is so short that `f64` is enough for the

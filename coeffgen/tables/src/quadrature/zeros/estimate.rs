@@ -62,7 +62,7 @@ impl LdlFactorisation {
             };
             (q.to_f64(), e.to_f64())
         };
-        Self(matrix.diagonal.iter().enumerate().map(factorise_row).collect_vec())
+        Self(matrix.diagonal.iter().enumerate().map_to_vec(factorise_row))
     }
 
     /// Returns the eigenvalues at the positions `wanted`, counted in ascending order. Every

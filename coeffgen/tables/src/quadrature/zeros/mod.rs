@@ -188,7 +188,7 @@ impl Zeros {
         target_bits: u32,
     ) -> Option<Vec<NodeAndWeight>> {
         work::check().ok()?;
-        let values: Vec<f64> = estimates.iter().map(|estimate| estimate.value).collect_vec();
+        let values: Vec<f64> = estimates.iter().map_to_vec(|estimate| estimate.value);
         let mut fast_results =
             fast_path.into_iter().flat_map(|fast_path| fast_path.refine(&values));
         let enclose = |&estimate: &EigenvalueEstimate| {
@@ -230,8 +230,8 @@ fn working_matrix(
     let (b, zero) = (&recurrence.off_diagonal_squares, Ball::integer(0, bits));
     let padded: Vec<&Ball> = [&zero].into_iter().chain(b).chain([&zero]).collect_vec();
     let folded = ThreeTermRecurrence {
-        diagonal: padded.chunks_exact(2).map(|pair| pair[0] + pair[1]).collect_vec(),
-        off_diagonal_squares: b.chunks_exact(2).map(|pair| &pair[0] * &pair[1]).collect_vec(),
+        diagonal: padded.chunks_exact(2).map_to_vec(|pair| pair[0] + pair[1]),
+        off_diagonal_squares: b.chunks_exact(2).map_to_vec(|pair| &pair[0] * &pair[1]),
     };
     JacobiMatrix::new(&folded, bits)
 }
@@ -261,7 +261,7 @@ fn estimate_eigenvalues(matrix: &JacobiMatrix) -> Option<Vec<EigenvalueEstimate>
         value,
         inverse_gap: sides[0].max(sides[1]),
     };
-    Some(values.into_iter().zip(inverse_gaps.windows(2)).map(estimate).collect_vec())
+    Some(values.into_iter().zip(inverse_gaps.windows(2)).map_to_vec(estimate))
 }
 
 #[cfg(test)]

@@ -18,6 +18,7 @@
 
 use num_bigint::Sign;
 
+use crate::collect::CollectVec;
 use crate::numbers::{Ball, Magnitude};
 use crate::quadrature::recurrence::ThreeTermRecurrence;
 
@@ -80,7 +81,7 @@ impl JacobiMatrix {
         }
         let ThreeTermRecurrence { diagonal: a, off_diagonal_squares: b } = &entries;
         let maximum = |balls: &[Ball], bound: fn(&Ball) -> Magnitude| {
-            balls.iter().map(bound).fold(Magnitude::ZERO, Magnitude::max)
+            balls.iter().max_of(Magnitude::ZERO, bound)
         };
         let norm = maximum(a, Ball::abs_upper)
             + maximum(b, Ball::abs_upper).sqrt_upper_bound().mul_pow2(1);

@@ -36,18 +36,18 @@ pub(super) struct DoubleBall {
 
 impl DoubleBall {
     /// Makes a ball from a midpoint and an error bound that was itself computed with rounding.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn new(mid: DoubleDouble, error: f64) -> Self {
         Self { mid, radius: error * RADIUS_INFLATION + UNDERFLOW_ERROR }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub const fn exact(value: f64) -> Self {
         Self { mid: DoubleDouble::exact(value), radius: 0.0 }
     }
 
     /// Converts an integer exactly, using the low part for the bits that `f64` cannot hold.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn integer(value: i64) -> Self {
         let high = value as f64;
         if value.unsigned_abs() <= 1 << 53 {
@@ -60,7 +60,7 @@ impl DoubleBall {
     }
 
     /// Encloses a fraction, whose denominator must be positive.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn ratio(numerator: i64, denominator: i64) -> Self {
         if denominator == 1 {
             return Self::integer(numerator);
@@ -89,43 +89,43 @@ impl DoubleBall {
     }
 
     /// Returns the absolute value of the midpoint's high part.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn abs_mid(self) -> f64 {
         self.mid.high.abs()
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn is_finite(self) -> bool {
         self.abs_mid() + self.radius < f64::INFINITY
     }
 
     /// Returns the sign of the enclosed number, or `None` if the ball may contain zero.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn sign(self) -> Option<Ordering> {
         let side = if self.mid.high < 0.0 { Ordering::Less } else { Ordering::Greater };
         (self.abs_mid() > self.radius * RADIUS_INFLATION).then_some(side)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn negated(self) -> Self {
         Self { mid: DoubleDouble { high: -self.mid.high, low: -self.mid.low }, ..self }
     }
 
     /// Multiplies by 2^`shift`, where `shift` is from -1022 to 1023.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn mul_pow2(self, shift: i64) -> Self {
         let factor = power_of_two(shift);
         let mid = DoubleDouble { high: self.mid.high * factor, low: self.mid.low * factor };
         Self::new(mid, self.radius * factor)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn plus(self, other: Self) -> Self {
         let rounding = (self.abs_mid() + other.abs_mid()) * OPERATION_ERROR;
         Self::new(self.mid.plus(other.mid), self.radius + other.radius + rounding)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn times(self, other: Self) -> Self {
         let mid = self.mid.times::<FMA>(other.mid);
         // For |a| <= r and |b| <= s, (x + a)(y + b) is within (|x| + r) s + |y| r of xy.
@@ -138,7 +138,7 @@ impl DoubleBall {
     ///
     /// With s = radius / |x| <= 1/2, 1/(x ± radius) is within 2s |1/x| of 1/x. The test asks for s
     /// < 1/4, which leaves room for the rounding of s.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn reciprocal(self) -> Option<Self> {
         let mid = self.mid.reciprocal::<FMA>();
         let relative_radius = self.radius * mid.high.abs();
@@ -160,7 +160,7 @@ impl DoubleBall {
 
     /// Returns the float of the type `F` that every number in the ball rounds to, if there is one
     /// and it is finite. A zero result is +0.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn nearest<F: NativeFloat>(self) -> Option<F> {
         let [below, above] = self.ends(const { F::FORMAT.precision() } < 53);
         let rounded = F::from_f64(below);
@@ -169,14 +169,14 @@ impl DoubleBall {
     }
 
     /// Does what [`Self::nearest`] does, for a small float format.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn nearest_small(self, format: FloatFormat) -> Option<f64> {
         format.nearest_small(self.ends(true)).filter(|rounded| rounded.is_finite())
     }
 
     /// Returns two floats that lie outside the ball's ends before they are rounded to nearest. If
     /// they `are_rounded_again`, to a narrower type, they lie outside even after that first rounding.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn ends(self, are_rounded_again: bool) -> [f64; 2] {
         let DoubleDouble { high, low } = self.mid;
         // This margin is so wide that `low ± margin`, once rounded, still lies outside `low ±
@@ -195,7 +195,7 @@ impl DoubleBall {
 
 /// Splits a float exactly into its integer part, rounded towards zero, and its fractional part.
 /// Returns `None` if the integer is so large that a sum of three might overflow `i128`.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn split_integer_part(value: f64) -> Option<(i128, f64)> {
     if value.abs() < power_of_two(62) {
         let integer = value as i64;
@@ -206,7 +206,7 @@ fn split_integer_part(value: f64) -> Option<(i128, f64)> {
 }
 
 /// Returns the integer nearest to `value`, or `None` unless |value| is below 2^50.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(super) fn nearest_integer(value: f64) -> Option<i64> {
     // Floats from 2^52 to 2^53 are spaced by 1, so adding this constant rounds to an integer.
     const ROUNDING_SHIFT: f64 = 1.5 * power_of_two(52);

@@ -11,6 +11,9 @@
 //! `double_ball`. A function call goes through `range_reduction` to a Taylor polynomial, which
 //! `taylor_piece` builds and `taylor_cache` keeps. `special` has the reductions of special
 //! functions.
+//!
+//! The arithmetic is inlined by force only where debug assertions are off. In an unoptimised build,
+//! such as that of the macros, the copies would take longer to compile than they save.
 
 mod double_ball;
 mod number;
@@ -62,7 +65,7 @@ impl<'a> FastEvaluator<'a> {
             pieces: TaylorCache::new(shared_cache, program.call_sites),
             variables: vec![0; 2],
             argument: None,
-            fold_caches: program.folds.iter().map(|fold| Some(FoldCache::new(fold))).collect_vec(),
+            fold_caches: program.folds.iter().map_to_vec(|fold| Some(FoldCache::new(fold))),
             balls: IndexEvaluator::new(),
         }
     }
@@ -97,7 +100,7 @@ impl<'a> FastEvaluator<'a> {
     }
 
     /// Evaluates a node. Most nodes are leaves, so those are handled inline, without a call.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn evaluate(&mut self, node: &FastNode) -> Option<FastNumber> {
         match node {
             FastNode::Constant(value) => *value,

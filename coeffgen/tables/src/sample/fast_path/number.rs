@@ -56,7 +56,7 @@ pub(super) enum FastNumber {
 use FastNumber::Ratio;
 
 impl FastNumber {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub const fn integer(numerator: i64) -> Self {
         Ratio { numerator, denominator: 1, has_pi: false }
     }
@@ -97,12 +97,12 @@ impl FastNumber {
     }
 
     /// Wraps a ball, unless it has overflowed.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn finite(ball: DoubleBall) -> Option<Self> {
         ball.is_finite().then_some(Self::Enclosure(ball))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn enclosure(self) -> DoubleBall {
         match self {
             Self::Enclosure(ball) => ball,
@@ -117,13 +117,13 @@ impl FastNumber {
     }
 
     /// Returns whether the number is known to be exactly zero.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn is_zero(self) -> bool {
         matches!(self, Ratio { numerator: 0, .. })
     }
 
     /// Returns the number if it is known to be exactly an integer.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn to_integer(self) -> Option<i64> {
         match self {
             Ratio { numerator, denominator: 1, has_pi: false } => Some(numerator),
@@ -135,7 +135,7 @@ impl FastNumber {
     }
 
     /// Returns the sign, or `None` if the number is a ball that may contain zero.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn sign(self) -> Option<Ordering> {
         match self {
             Ratio { numerator, .. } => Some(numerator.cmp(&0)),
@@ -144,7 +144,7 @@ impl FastNumber {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn negated(self) -> Self {
         match self {
             Ratio { numerator, denominator, has_pi } if numerator > i64::MIN => {
@@ -268,7 +268,7 @@ impl FastNumber {
     }
 
     /// Returns the nearest float of the type `F`, if that is decided.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn float<F: NativeFloat>(self) -> Option<F> {
         match self {
             Ratio { numerator: 0, .. } | Self::Underflow => Some(F::default()),
@@ -277,7 +277,7 @@ impl FastNumber {
     }
 
     /// Returns the nearest count of the format's steps, with ties to even, before any range check.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn round_to_steps(self, fixed: FixedFormat) -> Option<i128> {
         let Ratio { numerator, denominator, has_pi: false } = self else {
             // A ball that contains a tie has no single floor, so no tie is rounded the wrong way
@@ -297,7 +297,7 @@ impl FastNumber {
 }
 
 /// Returns the numerator and the denominator of a/b + c/d, unless they overflow.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn fraction_sum([a, b, c, d]: [i64; 4]) -> Option<(i64, i64)> {
     if b == d {
         return Some((a.checked_add(c)?, b));

@@ -82,10 +82,7 @@ impl<'a> FastProgram<'a> {
         &mut self,
         compile_operands: &'a [(SyntaxNode, bool)],
     ) -> Vec<(FastNode<'a>, bool)> {
-        compile_operands
-            .iter()
-            .map(|(node, is_inverse)| (self.compile(node), *is_inverse))
-            .collect_vec()
+        compile_operands.iter().map_to_vec(|(node, is_inverse)| (self.compile(node), *is_inverse))
     }
 
     fn compile(&mut self, node: &'a SyntaxNode) -> FastNode<'a> {

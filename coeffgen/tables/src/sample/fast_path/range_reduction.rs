@@ -175,7 +175,7 @@ impl ReducedCall {
 
 /// Returns the binary exponent of `x`, if `x` is proven positive and is far enough from overflow
 /// and underflow to be scaled by that power of two.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn positive_exponent(x: DoubleBall) -> Option<i64> {
     let exponent = exponent_of(x.mid.high);
     (x.sign() == Some(Ordering::Greater) && exponent.abs() < 1000).then_some(exponent)

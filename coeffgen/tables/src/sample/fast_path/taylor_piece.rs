@@ -62,7 +62,7 @@ pub(super) fn make(function: &'static Function, level: i64, index: i64) -> Taylo
     let centre = Ball::integer(index, BITS).mul_pow2(level);
     let interval = centre.with_bits(64).widened(Magnitude::from_f64(MAX_ABS_T).mul_pow2(level));
     let rescale_to_t = |series: Vec<Ball>| -> Vec<Ball> {
-        (0..).zip(series).map(|(k, coefficient)| coefficient.mul_pow2(k * level)).collect_vec()
+        (0..).zip(series).map_to_vec(|(k, coefficient)| coefficient.mul_pow2(k * level))
     };
     // Lagrange's remainder is the coefficient of degree ORDER + 1 at some point of the interval.
     let Ok(series_on_interval) = function.series(&interval, ORDER + 1).map(rescale_to_t) else {
@@ -107,19 +107,16 @@ pub(super) fn make(function: &'static Function, level: i64, index: i64) -> Taylo
     TaylorAttempt::Piece(TaylorPiece {
         scale: power_of_two(-level),
         index: index as f64,
-        tail: series[split..end].iter().rev().map(|ball| ball.mid.high).collect_vec(),
-        head: series[..split].iter().rev().map(|ball| ball.mid).collect_vec(),
-        error: [
-            coefficient_error(0),
-            error_slope + (1..=ORDER).map(coefficient_error).sum::<f64>(),
-        ],
+        tail: series[split..end].iter().rev().map_to_vec(|ball| ball.mid.high),
+        head: series[..split].iter().rev().map_to_vec(|ball| ball.mid),
+        error: [coefficient_error(0), error_slope + (1..=ORDER).sum_of(coefficient_error)],
         max_derivative: series_on_interval[1].abs_upper().to_f64(),
     })
 }
 
 impl TaylorPiece {
     /// Returns whether this is the piece of its level whose centre is nearest to `x`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn contains(&self, x: DoubleBall) -> bool {
         (x.mid.high * self.scale - self.index).abs() <= 0.5
     }

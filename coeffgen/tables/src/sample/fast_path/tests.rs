@@ -5,6 +5,7 @@
 
 use super::*;
 use crate::formula::{Formula, VariableScope, functions};
+use crate::numbers::precision::RoundingGrid;
 use crate::numbers::{Ball, FixedFormat};
 
 /// Checks at each n in `points` that the fast enclosure of the formula agrees with a 320-bit

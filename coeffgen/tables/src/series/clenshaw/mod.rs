@@ -46,7 +46,7 @@ pub struct ClenshawAnalysis {
 impl ClenshawAnalysis {
     /// Takes coefficients that are numbers of the type `F`. The first is not to be halved.
     pub fn new<F: NativeFloat>(mapping: &ClenshawMapping, coefficients: &[f64]) -> Self {
-        let balls: Vec<Ball> = coefficients.iter().map(|&c| Ball::float(c, 64)).collect_vec();
+        let balls: Vec<Ball> = coefficients.iter().map_to_vec(|&c| Ball::float(c, 64));
         let stored = ScaledChebyshevSum::new(&balls);
         let rounding = RoundingModel::new(F::FORMAT, stored.exponent);
         Self { mapping: *mapping, rounding, derivative: stored.derivative(), stored }
@@ -135,7 +135,7 @@ pub(super) fn sup_norm_bound(coefficients: &[Ball]) -> Magnitude {
 }
 
 fn sum_of_radii(balls: &[Ball]) -> Magnitude {
-    balls.iter().map(Ball::radius).sum()
+    balls.iter().sum_of(Ball::radius)
 }
 
 #[cfg(test)]

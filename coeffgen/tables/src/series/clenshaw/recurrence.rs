@@ -67,11 +67,10 @@ impl ScaledChebyshevSum {
     /// Takes the midpoints of the balls. One that has at most 53 bits, and is not tiny beside the
     /// largest, is held exactly.
     pub fn new(coefficients: &[Ball]) -> Self {
-        let largest =
-            coefficients.iter().map(Ball::abs_midpoint).fold(Magnitude::ZERO, Magnitude::max);
+        let largest = coefficients.iter().max_of(Magnitude::ZERO, Ball::abs_midpoint);
         let exponent = if largest.is_zero() { 0 } else { largest.exponent() };
         let scaled = |c: &Ball| c.clone().mul_pow2(-exponent).to_f64();
-        Self { coefficients: coefficients.iter().map(scaled).collect_vec(), exponent }
+        Self { coefficients: coefficients.iter().map_to_vec(scaled), exponent }
     }
 
     pub fn len(&self) -> usize {
@@ -107,7 +106,7 @@ impl ScaledChebyshevSum {
             let k = f64::from(k);
             (c.abs() + TINY) * (distance * k * k.min(u_bound)).min(2.0)
         };
-        let termwise: f64 = (0..).zip(&self.coefficients).map(term).sum();
+        let termwise: f64 = (0..).zip(&self.coefficients).sum_of(term);
         termwise.min(
             distance * derivative.enclose_recurrence(subinterval, RoundingModel::EXACT).b1 + TINY,
         )
@@ -122,7 +121,7 @@ impl ScaledChebyshevSum {
             let z = f64::from(k) * f64::from(k) * excess;
             (c.abs() + TINY) * z * z * ldexp(4.0, 2 * (2.0 * z).sqrt().min(1e4) as i64)
         };
-        let curvature: f64 = (0..).zip(&self.coefficients).map(curvature).sum();
+        let curvature: f64 = (0..).zip(&self.coefficients).sum_of(curvature);
         (excess
             * derivative.enclose_recurrence(UnitSubinterval::point(end), RoundingModel::EXACT).b1
             + curvature
