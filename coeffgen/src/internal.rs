@@ -30,13 +30,19 @@ pub enum MacroSyntax {
 
 /// Returns the syntax of the key called `name`, which is the same in every kind of table.
 pub fn syntax(name: &str) -> MacroSyntax {
-    let key = kinds::ALL.iter().flat_map(|kind| kind.keys()).find(|key| key.matches(name));
-    match key.map(|key| key.value_kind) {
-        Some(ValueKind::Switch) => MacroSyntax::Switch,
-        Some(ValueKind::Word(..)) => MacroSyntax::Word,
-        Some(ValueKind::List(_)) => MacroSyntax::List,
-        _ => MacroSyntax::Other,
+    for kind in kinds::ALL {
+        for key in kind.keys() {
+            if key.matches(name) {
+                return match key.value_kind {
+                    ValueKind::Switch => MacroSyntax::Switch,
+                    ValueKind::Word(..) => MacroSyntax::Word,
+                    ValueKind::List(_) => MacroSyntax::List,
+                    _ => MacroSyntax::Other,
+                };
+            }
+        }
     }
+    MacroSyntax::Other
 }
 
 /// An error message for a macro, with what is needed to point at the offending tokens.
@@ -77,8 +83,10 @@ pub fn compute(
         checked.compute()
     });
     // A stable proc-macro cannot raise a compiler warning, but Cargo shows its standard error.
-    for warning in table.iter().flat_map(|table| &table.warnings) {
-        eprintln!("warning: in a `{}` macro: {warning}", kind.name);
+    if let Ok(table) = &table {
+        for warning in &table.warnings {
+            eprintln!("warning: in a `{}` macro: {warning}", kind.name);
+        }
     }
     table.map_err(|error: Error| MacroError {
         argument: given.iter().position(|key| Some(key.name) == error.key),
@@ -117,12 +125,13 @@ pub fn items(table: &Table) -> Option<MacroItems> {
         Some(routine) => routine.source(Language::Rust)?,
         // A Chebyshev series has no routine. Its template is filled in by plain substitution,
         // because the macros are built without the template engine.
-        None => symbols::function_variables(table, rust)?.into_iter().fold(
-            coeffgen_templates::RUST_EVALUATOR.to_owned(),
-            |source, (name, value)| {
-                source.replace(&format!("{{{{ table.function.{name} }}}}"), &value)
-            },
-        ),
+        None => {
+            let mut source = coeffgen_templates::RUST_EVALUATOR.to_owned();
+            for (name, value) in &symbols::function_variables(table, rust)? {
+                source = source.replace(format!("{{{{ table.function.{name} }}}}").as_str(), value);
+            }
+            source
+        }
     };
     let mut names = symbols::function_names(name, rust).to_vec();
     if let Some(bound) = table.max_error {

@@ -1,4 +1,4 @@
-//! Versions of `collect`, `sum`, `extend` and an array's `map` that are quick to compile.
+//! Versions of `collect`, `sum`, `extend`, `concat` and an array's `map` that are quick to compile.
 //!
 //! Each call of the standard methods instantiates about a dozen generic functions for its own
 //! closure, and those were a fifth of all the code in an unoptimised build, which every user of
@@ -118,6 +118,18 @@ impl<T> PushAll<T> for Vec<T> {
             self.push(item);
         }
     }
+}
+
+/// Returns the items of `first` followed by those of `second`, as `[first, second].concat()` does.
+pub fn concatenated<T: Clone>(first: &[T], second: &[T]) -> Vec<T> {
+    let mut items = Vec::with_capacity(first.len() + second.len());
+    for item in first {
+        items.push(item.clone());
+    }
+    for item in second {
+        items.push(item.clone());
+    }
+    items
 }
 
 /// Applies a function to each element of a short array, in order.

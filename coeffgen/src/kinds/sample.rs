@@ -8,6 +8,7 @@ use num_traits::ToPrimitive;
 
 use super::common::{Cost, Job, JobError, Kind, cost};
 use crate::axis::Axis;
+use crate::collect::CollectVec;
 use crate::error::{Error, Result};
 use crate::formula::point::{IndexErrorKind, OperationCosts, estimate_nanoseconds};
 use crate::formula::{Formula, FormulaError, VariableScope};
@@ -71,7 +72,7 @@ fn read(reader: &mut SettingsReader) -> Result<Box<dyn Job>> {
 
 impl Job for SampleJob {
     fn outline(&self) -> TableOutline {
-        TableOutline::new(self.number, self.m.iter().chain([&self.n]).cloned())
+        TableOutline::new(self.number, self.m.iter().chain([&self.n]).cloned().collect_vec())
     }
 
     /// Estimates the time from the formula's operations, so that enormous sums are refused at once.

@@ -48,6 +48,6 @@ pub(crate) trait Spelled: Copy + 'static {
     /// Returns the variant that `text` names. Letter case is ignored, and `_` may stand for `-`.
     fn from_spelling(text: &str) -> Option<Self> {
         let text = text.trim().to_ascii_lowercase().replace('_', "-");
-        Self::ALL.iter().copied().find(|variant| variant.spelling() == text)
+        Self::ALL.iter().find(|variant| variant.spelling() == text).copied()
     }
 }

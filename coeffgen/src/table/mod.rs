@@ -20,7 +20,6 @@ pub(crate) use description::Description;
 pub(crate) use plot::{Panel, Plot};
 
 use crate::axis::Axis;
-use crate::collect::CollectVec;
 use crate::error::Error;
 use crate::exact::Constant;
 use crate::maths::Values;
@@ -107,8 +106,8 @@ pub(crate) struct TableOutline {
 
 impl TableOutline {
     /// Creates the outline of a table with one column of plain values.
-    pub fn new(number: EntryType, axes: impl IntoIterator<Item = Axis>) -> Self {
-        let axes = axes.into_iter().collect_vec();
+    pub fn new(number: EntryType, axes: impl Into<Vec<Axis>>) -> Self {
+        let axes = axes.into();
         Self {
             number,
             axes,
@@ -220,10 +219,19 @@ impl Table {
         let len = |axis: &Axis| {
             if let ColumnExtent::FirstRows(len) = column.extent { len } else { axis.len }
         };
-        let ranges = self.axes.iter().filter(|axis| axis.is_range).map(len);
-        let fractions = (!self.constants.is_empty()).then_some([self.constants.len(), 2]);
-        let pair = self.recipe.number.is_pair().then_some(2);
-        ranges.chain(fractions.into_iter().flatten()).chain(pair).collect_vec()
+        let mut shape = Vec::new();
+        for axis in &self.axes {
+            if axis.is_range {
+                shape.push(len(axis));
+            }
+        }
+        if !self.constants.is_empty() {
+            shape.extend_from_slice(&[self.constants.len(), 2]);
+        }
+        if self.recipe.number.is_pair() {
+            shape.push(2);
+        }
+        shape
     }
 
     /// Returns the entries that no precision could tell from a rounding tie or from zero, in

@@ -13,7 +13,7 @@ use num_traits::{Signed, Zero};
 use super::expression::Arithmetic;
 use super::functions::{CBRT, EXP, EXP2, EXP10, Function, LOG};
 use super::{Expression, Real, Symbolic};
-use crate::collect::CollectVec;
+use crate::collect::{CollectVec, concatenated};
 use crate::limits;
 use crate::numbers::rational::{self, floor_to_usize};
 use crate::numbers::{EvaluationError, Rational, ratio, to_rational};
@@ -102,7 +102,8 @@ impl DecayingWeight {
         is_two_sided: bool,
     ) -> Result<Self, DecayingWeightError> {
         let ExponentialProduct { factor, exponent } = form;
-        if factor.0.values().chain(exponent.0.values()).any(|constant| constant.sign().is_err()) {
+        let is_undecided = |(_, constant): &(Rational, Real)| constant.sign().is_err();
+        if factor.0.iter().any(is_undecided) || exponent.0.iter().any(is_undecided) {
             return Err(DecayingWeightError::Undecided);
         }
         let (lowest, _) = factor.0.first().ok_or(DecayingWeightError::Zero)?;
@@ -152,7 +153,7 @@ fn expand(
     let origin =
         Real::from_exact(origin.clone(), BITS).map_err(|_| DecayingWeightError::OtherForm)?;
     let direction = Real::rational(&to_rational(if is_reflected { -1 } else { 1 }), BITS);
-    let x = PowerSum::sum([(to_rational(0), origin), (to_rational(1), direction)]);
+    let x = PowerSum::sum(vec![(to_rational(0), origin), (to_rational(1), direction)]);
     x.and_then(|x| weight.evaluate(&Substitution(x.into())))
         .map_err(|_| DecayingWeightError::OtherForm)
 }
@@ -164,7 +165,7 @@ struct PowerSum(Map<Rational, Real>);
 
 impl PowerSum {
     /// Adds up pairs of a power and a coefficient. Fails if the result is past the limits on size.
-    fn sum(terms: impl IntoIterator<Item = (Rational, Real)>) -> Result<Self, EvaluationError> {
+    fn sum(terms: Vec<(Rational, Real)>) -> Result<Self, EvaluationError> {
         let mut sum = Map::new();
         for (power, coefficient) in terms {
             if power.abs() > to_rational(limits::MAX_M)
@@ -183,20 +184,28 @@ impl PowerSum {
     }
 
     fn term(power: Rational, coefficient: Real) -> Result<Self, EvaluationError> {
-        Self::sum([(power, coefficient)])
+        Self::sum(vec![(power, coefficient)])
     }
 
     fn plus(&self, other: &Self) -> Result<Self, EvaluationError> {
-        Self::sum([&*self.0, &*other.0].concat())
+        Self::sum(concatenated(&self.0, &other.0))
     }
 
     fn times(&self, other: &Self) -> Result<Self, EvaluationError> {
-        Self::sum(self.0.iter().flat_map(|(p, c)| other.0.iter().map(move |(q, d)| (p + q, c * d))))
+        let mut terms = Vec::new();
+        for (p, c) in self.0.iter() {
+            for (q, d) in other.0.iter() {
+                terms.push((p + q, c * d));
+            }
+        }
+        Self::sum(terms)
     }
 
     fn scaled(&self, factor: &Real) -> Self {
         let mut scaled = self.clone();
-        scaled.0.values_mut().for_each(|c| *c = &*c * factor);
+        for c in scaled.0.values_mut() {
+            *c = &*c * factor;
+        }
         scaled
     }
 

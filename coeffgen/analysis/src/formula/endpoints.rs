@@ -59,8 +59,13 @@ impl Endpoint {
         };
         let evaluate =
             |bits| IndexEvaluator::new().value(&formula.tree, &[], bits, Exactness::Exact);
-        let early_success = PRECISIONS[..2].iter().map(|&bits| evaluate(bits)).find(Result::is_ok);
-        let value = match early_success.unwrap_or_else(|| evaluate(PRECISIONS[2])) {
+        let mut outcome = evaluate(PRECISIONS[0]);
+        for &bits in &PRECISIONS[1..] {
+            if outcome.is_err() {
+                outcome = evaluate(bits);
+            }
+        }
+        let value = match outcome {
             Ok(value) => value,
             Err(error) => return refuse(&error.span, error.predicate()),
         };

@@ -92,8 +92,12 @@ impl FormulaError {
         let column = |bytes: usize| text[..bytes.min(text.len())].chars().count();
         let (start, end) = (column(self.place.start), column(self.place.end));
         let skipped = start.saturating_sub(EXCERPT_LEAD);
-        let visible = |c: char| if c.is_control() { '?' } else { c };
-        let shown: String = text.chars().skip(skipped).take(EXCERPT_LENGTH).map(visible).collect();
+        let mut shown = String::new();
+        for (position, c) in text.chars().enumerate() {
+            if (skipped..skipped + EXCERPT_LENGTH).contains(&position) {
+                shown.push(if c.is_control() { '?' } else { c });
+            }
+        }
         let caret_column = start - skipped;
         let carets = "^".repeat((end - start).clamp(1, EXCERPT_LENGTH - caret_column));
         let indent = " ".repeat(caret_column);

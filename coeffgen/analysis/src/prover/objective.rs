@@ -131,11 +131,9 @@ fn abs_range(
             )
         }),
     };
-    let narrow = |[min, max]: [Magnitude; 2], range: Interval| {
-        [min.max(range.abs_lower()), max.min(range.abs_upper())]
+    let narrow = |[min, max]: [Magnitude; 2], range: Result<Interval, _>| match range {
+        Ok(range) => [min.max(range.abs_lower()), max.min(range.abs_upper())],
+        Err(_) => [min, max],
     };
-    [by_intervals, by_series]
-        .into_iter()
-        .flatten()
-        .fold([Magnitude::ZERO, Magnitude::INFINITE], narrow)
+    narrow(narrow([Magnitude::ZERO, Magnitude::INFINITE], by_intervals), by_series)
 }

@@ -64,13 +64,14 @@ impl MaximumSearch<'_> {
                 Err(_) => true,
             }
         };
-        let constants: Vec<&Symbolic> = (self.form.e.subexpressions().into_iter())
-            .filter_map(|subexpression| match subexpression {
-                Expression::Constant(exact) => Some(exact),
-                _ => None,
-            })
-            .collect_vec();
-        let ends = subinterval.ends.iter().map(|end| end.x.clone());
-        ends.chain(subinterval.singular_point_candidates(&constants)).find(is_singular)
+        let mut constants = Vec::new();
+        for subexpression in self.form.e.subexpressions() {
+            if let Expression::Constant(exact) = subexpression {
+                constants.push(exact);
+            }
+        }
+        let mut candidates = subinterval.ends.iter().map_to_vec(|end| end.x.clone());
+        candidates.append(&mut subinterval.singular_point_candidates(&constants));
+        candidates.iter().find(|x| is_singular(x)).cloned()
     }
 }

@@ -4,7 +4,7 @@
 //! or π/2. The prover's upper bound relies on `ball`, `interval` and `split` losing no point, and its
 //! lower bound on `strictly_contains`. The methods that choose points are only heuristics.
 
-use crate::collect::CollectVec;
+use crate::collect::{CollectVec, PushAll};
 use crate::formula::Symbolic;
 use crate::numbers::constants::pi;
 use crate::numbers::rational::simplest_fraction_in;
@@ -109,12 +109,22 @@ impl ExactSubinterval {
             simplest_in(&interior / pi(bits)).map(|multiple| &multiple * &Symbolic::pi());
         let square_root =
             simplest_in(&interior * &interior).and_then(|square| square.power(&ratio(1, 2)));
-        let with_both_signs =
-            square_root.iter().chain(constants.iter().copied()).flat_map(|x| [x.clone(), -x]);
-        let fractions = simplest_in(ball).into_iter().chain(simplest_in(interior));
-        fractions
-            .chain(multiple_of_pi)
-            .chain(with_both_signs)
+        let mut candidates = Vec::new();
+        candidates.push_all(simplest_in(ball));
+        candidates.push_all(simplest_in(interior));
+        candidates.push_all(multiple_of_pi);
+        let mut push_with_both_signs = |x: &Symbolic| {
+            candidates.push(x.clone());
+            candidates.push(-x);
+        };
+        if let Some(root) = &square_root {
+            push_with_both_signs(root);
+        }
+        for constant in constants {
+            push_with_both_signs(constant);
+        }
+        candidates
+            .into_iter()
             .filter_to_vec(|x| x.ball(bits).is_ok_and(|x| self.strictly_contains(&x)))
     }
 

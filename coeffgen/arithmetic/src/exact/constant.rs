@@ -12,7 +12,7 @@ use std::fmt;
 use num_bigint::BigInt;
 use num_traits::{One, Zero};
 
-use crate::collect::CollectVec;
+use crate::collect::{CollectVec, concatenated};
 use crate::numbers::{Rational, to_rational};
 use crate::sorted::sort_by;
 
@@ -72,7 +72,7 @@ impl Constant {
     /// roots of one prime add up to a whole power, as in √2 √2 = 2.
     #[doc(hidden)]
     pub fn times(&self, other: &Self) -> (Self, BigInt) {
-        let mut all = [self.factors.as_slice(), &other.factors].concat();
+        let mut all = concatenated(&self.factors, &other.factors);
         sort_by(&mut all, Ord::cmp);
         let (mut factors, mut integer_factor) =
             (Vec::<(ConstantFactor, usize)>::new(), BigInt::one());

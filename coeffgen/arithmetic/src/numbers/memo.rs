@@ -21,7 +21,12 @@ impl<K: Ord, V: Clone> Memo<K, V> {
     }
 
     /// Returns the value for `key`, and calls `compute` only if it is not cached.
-    pub fn get(&self, key: K, compute: impl FnOnce() -> V) -> V {
+    pub fn get(&self, key: K, compute: impl Fn() -> V) -> V {
+        self.get_or_compute(key, &compute)
+    }
+
+    /// Does the work of [`get`](Self::get), and is compiled once for all closures.
+    fn get_or_compute(&self, key: K, compute: &dyn Fn() -> V) -> V {
         let mut cache = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         if cache.len() > MAX_ENTRIES {
             cache.clear();

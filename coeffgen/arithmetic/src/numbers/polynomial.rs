@@ -8,7 +8,7 @@ use std::ops::{Add, Mul};
 use num_traits::Zero;
 
 use super::{Ball, Rational, rational, to_rational};
-use crate::collect::CollectVec;
+use crate::collect::{CollectVec, concatenated};
 
 /// A polynomial as its coefficients, from the constant term up. The last is never zero, so the zero
 /// polynomial has none.
@@ -51,7 +51,7 @@ impl Polynomial {
                 product[k] = &product[k] - &product[k - 1];
             }
         }
-        Self::new([vec![Rational::zero(); left], product].concat())
+        Self::new(concatenated(&vec![Rational::zero(); left], &product))
     }
 
     /// Returns `(q, left, right)` such that p(t) = q(t) t^left (1 - t)^right, where q is zero at

@@ -69,12 +69,14 @@ impl PowerSeries {
     /// Gives every coefficient the same exponent, and returns it. The smallest coefficient then has
     /// at least `guard_bits` beyond the working precision.
     fn align(&mut self, guard_bits: u64) -> i64 {
-        let abs_bounds = self
-            .0
-            .iter()
-            .map(Ball::abs_upper)
-            .filter(|bound| !bound.is_zero() && bound.is_finite());
-        let min_exponent = abs_bounds.map(Magnitude::exponent).min().unwrap_or(0);
+        let mut least = Magnitude::INFINITE;
+        for ball in &self.0 {
+            let bound = ball.abs_upper();
+            if !bound.is_zero() {
+                least = least.min(bound);
+            }
+        }
+        let min_exponent = if least.is_finite() { least.exponent() } else { 0 };
         let max_exponent = min_exponent - i64::from(self.bits()) - guard_bits as i64;
         // Any exponent within 64 of the maximum will do. A new one is taken from the middle of that
         // window, so that most calls need no shift.
@@ -84,7 +86,10 @@ impl PowerSeries {
         } else {
             max_exponent - 32
         };
-        for ball in self.0.iter_mut().filter(|ball| ball.exponent != exponent) {
+        for ball in &mut self.0 {
+            if ball.exponent == exponent {
+                continue;
+            }
             if ball.exponent < exponent && !ball.mantissa.is_zero() {
                 ball.radius = ball.radius + Magnitude::power_of_two(exponent);
             }

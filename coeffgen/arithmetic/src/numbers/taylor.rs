@@ -102,7 +102,9 @@ impl TaylorModel {
                 remainder.rounding + Magnitude::from_count(terms.len()).mul_pow2(exponent);
         }
         while terms.pop_if(|last| last.bits() as i64 <= excess).is_some() {}
-        terms.iter_mut().for_each(|term| *term >>= excess);
+        for term in &mut terms {
+            *term >>= excess;
+        }
         let mut model = Self { terms, exponent, remainder, precision };
         // Two exponents must be safe to add, so a polynomial whose exponent is out of range is
         // moved into the remainder.
@@ -182,23 +184,27 @@ impl TaylorModel {
     }
 
     pub fn negated(mut self) -> Self {
-        self.terms.iter_mut().for_each(|term| *term = -std::mem::take(term));
+        for term in &mut self.terms {
+            *term = -std::mem::take(term);
+        }
         self
     }
 
     /// Returns a model of the sum. Aligning an operand to a larger exponent loses less than one
     /// unit in each of its coefficients.
     pub fn plus(&self, other: &Self) -> Self {
-        let nonzero_operands = || [self, other].into_iter().filter(|model| !model.terms.is_empty());
-        let top_exponent = nonzero_operands()
-            .map(|model| model.exponent + max_bit_length(&model.terms))
-            .max()
-            .unwrap_or(0);
+        let top = |model: &Self| model.exponent + max_bit_length(&model.terms);
+        let top_exponent = match (self.terms.is_empty(), other.terms.is_empty()) {
+            (true, true) => 0,
+            (true, false) => top(other),
+            (false, true) => top(self),
+            (false, false) => top(self).max(top(other)),
+        };
         let exponent = top_exponent + 1 - i64::from(self.precision.bits);
         let mut terms = vec![BigInt::ZERO; self.terms.len().max(other.terms.len())];
         let mut remainder = self.remainder + other.remainder;
-        for model in nonzero_operands() {
-            if model.exponent < exponent {
+        for model in [self, other] {
+            if model.exponent < exponent && !model.terms.is_empty() {
                 remainder.rounding = remainder.rounding
                     + Magnitude::from_count(model.terms.len()).mul_pow2(exponent);
             }
@@ -227,7 +233,9 @@ impl TaylorModel {
                 x.bits() + 320,
                 kept as u64 * (u64::from(self.precision.bits) + 320),
             );
-            terms[i..].iter_mut().zip(&other.terms).for_each(|(sum, y)| *sum += x * y);
+            for (sum, y) in terms[i..].iter_mut().zip(&other.terms) {
+                *sum += x * y;
+            }
             dropped = dropped + abs_bound(x) * suffix_sums[other.terms.len() - kept];
         }
         // With polynomials p and q and remainders d and e,
@@ -290,20 +298,21 @@ impl TaylorModel {
         // Substitute the polynomial part of f alone. By the mean value theorem, that errs by at
         // most the remainder of f times a bound on |g'| over the range of f - c.
         let deviation = self.deviation_bound();
-        let derivative_terms = coefficients.iter().enumerate().skip(1).rev();
-        let derivative_bound = derivative_terms.fold(Magnitude::ZERO, |sum, (k, c)| {
-            sum * deviation + c.abs_upper() * Magnitude::from_count(k)
-        });
+        let mut derivative_bound = Magnitude::ZERO;
+        for k in (1..coefficients.len()).rev() {
+            derivative_bound = derivative_bound * deviation
+                + coefficients[k].abs_upper() * Magnitude::from_count(k);
+        }
         let result = if self.terms.len() <= 2 {
             // The polynomial is c + `offset` s, so the substitution only scales each coefficient.
             let offset = self.coefficients().nth(1).unwrap_or_else(|| Ball::integer(0, 64));
             let mut power = Ball::integer(1, self.precision.bits);
-            let scaled = coefficients.iter().map(|coefficient| {
+            let scaled = coefficients.iter().map_to_vec(|coefficient| {
                 let term = coefficient * &power;
                 power = &power * &offset;
                 term
             });
-            Self::from_coefficients(&scaled.collect_vec(), self.precision)
+            Self::from_coefficients(&scaled, self.precision)
         } else {
             let mut offset = Self { remainder: TaylorRemainder::ZERO, ..self.clone() };
             offset.terms[0] = BigInt::ZERO;

@@ -127,9 +127,8 @@ pub(super) fn build(
         })
     };
     let roundings = parallel::try_map(fitted, rounding)?;
-    let totals =
-        fitted.iter().zip(&roundings).map(|((_, fit), &rounding)| fit.estimated_error + rounding);
-    let worst = totals.fold(Magnitude::ZERO, Magnitude::max);
+    let total = |position: usize| fitted[position].1.estimated_error + roundings[position];
+    let worst = (0..fitted.len()).max_of(Magnitude::ZERO, total);
     let sufficient_bound =
         (worst + worst.mul_pow2(-5)).min(tolerance.sub_down(tolerance.mul_pow2(-10)));
 

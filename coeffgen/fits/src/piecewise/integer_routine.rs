@@ -126,7 +126,9 @@ pub(super) fn build<'a>(
         if worst.1.error <= tolerance {
             let mut all =
                 vec![vec![ScalarValue::Integer(0); candidate.degree + 1]; candidate.indexer.rows];
-            rows.iter().zip(built.entries).for_each(|(row, entries)| all[row.piece.row] = entries);
+            for (row, entries) in rows.iter().zip(built.entries) {
+                all[row.piece.row] = entries;
+            }
             return Ok(BuildOutcome::Met(Box::new(PiecewiseSolution {
                 layout: candidate.indexer.layout.clone(),
                 pieces: rows.iter().map_to_vec(|row| row.piece.clone()),
@@ -153,13 +155,17 @@ fn with_most_guard_bits(
     accumulator: u32,
     entry: u32,
 ) -> Option<IntegerRoutine> {
-    let all = || rows.iter().flat_map(|row| &row.coefficients);
     // Narrow entries are unsigned where possible, which gains a bit.
-    let is_signed = entry == accumulator || all().any(|&value| value < 0.0);
-    let largest = all().fold(1f64, |max, value| max.max(value.abs()));
+    let (mut is_signed, mut largest) = (entry == accumulator, 1f64);
+    for row in rows {
+        for &value in &row.coefficients {
+            is_signed |= value < 0.0;
+            largest = largest.max(value.abs());
+        }
+    }
     let spare_bits = (entry - u32::from(is_signed)) as i32 - exponent_of(largest) as i32 - 1;
     let max_log_width =
-        rows.iter().map(|row| row.piece.log_unit + target.arguments.fraction_bits).max()?;
+        rows.iter().max_of(i64::MIN, |row| row.piece.log_unit + target.arguments.fraction_bits);
     // A product's bits are best shared evenly between its factors, if t has that many.
     let t_bits = (max_log_width as u32).min(accumulator / 2 - 1);
     // Negative guard bits need a final scaling, in which C would promote a narrow result to `int`.

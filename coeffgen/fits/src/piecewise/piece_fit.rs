@@ -131,7 +131,7 @@ impl TargetFunction<'_> {
         });
         let value = |item| Ok(self.value_at(item)?.midpoint().with_bits(INTERPOLATION_BITS));
         let mut coefficients =
-            (piece.first..=piece.last).map(value).collect::<Result<Vec<_>, AnalysisError>>()?;
+            (piece.first..=piece.last).try_map_to_vec::<_, AnalysisError>(value)?;
         for order in 1..coefficients.len() {
             for k in (order..coefficients.len()).rev() {
                 coefficients[k] =

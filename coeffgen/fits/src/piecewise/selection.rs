@@ -13,7 +13,7 @@ use super::indexer::PieceIndexer;
 use super::layout::{GeometricSide, Piece, PieceLayout};
 use super::problem::PiecewiseError;
 use super::search_state::TableSearch;
-use crate::collect::PushAll;
+use crate::collect::{PushAll, concatenated};
 use crate::numbers::float::ldexp;
 use crate::work;
 
@@ -59,13 +59,15 @@ pub(super) fn families(arguments: &ArgumentRange, origins: &[i128]) -> Vec<Piece
     };
     let geometric = |sides, split| PieceLayout::Geometric { subdivision_bits: 0, sides, split };
     let mut all = vec![PieceLayout::Uniform { log_width: arguments.log_distance(first, last) + 1 }];
-    for &origin in [0, first, last].iter().chain(origins) {
+    for origin in concatenated(&[0, first, last], origins) {
         let layout = match origin {
             _ if origin <= first => geometric(vec![side(origin, false)], last),
             _ if origin >= last => geometric(vec![side(origin, true)], last),
             _ => geometric(vec![side(origin, true), side(origin, false)], origin),
         };
-        all.push_all((!all.contains(&layout)).then_some(layout));
+        if !all.contains(&layout) {
+            all.push(layout);
+        }
     }
     let middle = arguments.between(first, last, 0.5);
     if first < middle && middle + 1 < last {
@@ -162,7 +164,9 @@ impl TableSearch<'_> {
                     }
                     degree = needed.max(degree + 1);
                 }
-                alive.push_all(is_alive.then_some(family));
+                if is_alive {
+                    alive.push(family);
+                }
             }
             families = alive;
         }
@@ -204,11 +208,10 @@ impl TableSearch<'_> {
             let Some(side) = side else { continue };
             let outermost =
                 arguments.log_distance(side.origin, if side.is_below { first } else { last });
-            let distances = [outermost, outermost - 1].into_iter().chain(side.log_inner_width);
-            let all = distances
-                .map(|distance| at_distance(arguments, side, distance))
-                .chain([side.origin]);
-            probes.push_all(all.map(|at| at.clamp(first, last)));
+            let at = |distance| at_distance(arguments, side, distance).clamp(first, last);
+            probes.push_all([at(outermost), at(outermost - 1)]);
+            probes.push_all(side.log_inner_width.map(at));
+            probes.push(side.origin.clamp(first, last));
         }
         probes
     }

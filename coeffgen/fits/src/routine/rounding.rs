@@ -138,7 +138,8 @@ impl Tape {
             (bound.exponent(), mantissa.to_bits(), first, last)
         };
         let whole = heap_entry(float.ordinal(arguments.low), float.ordinal(arguments.high));
-        let mut subintervals = BinaryHeap::from([whole]);
+        let mut subintervals = BinaryHeap::new();
+        subintervals.push(whole);
         let mut largest_at_a_float = Magnitude::ZERO;
         for bisections in 0_usize.. {
             work::check()?;
@@ -157,7 +158,8 @@ impl Tape {
             if first == last || worst <= target || bisections > MAX_BISECTIONS {
                 return Ok(worst);
             }
-            subintervals.extend([heap_entry(first, middle), heap_entry(middle + 1, last)]);
+            subintervals.push(heap_entry(first, middle));
+            subintervals.push(heap_entry(middle + 1, last));
         }
         Ok(Magnitude::INFINITE)
     }
@@ -314,7 +316,7 @@ impl Tape {
             error = error + rounded_weights[index].magnitude() * bounds[index].own_rounding;
             let is_sum = matches!(operator, Operator::Add | Operator::Subtract);
             let partials = partial_derivatives(operator, bounds[left].hull, bounds[right].hull);
-            for (operand, partial) in [left, right].into_iter().zip(partials) {
+            for &(operand, partial) in &[(left, partials[0]), (right, partials[1])] {
                 let weight = weights[index] * partial;
                 weights[operand] = weights[operand] + weight;
                 if is_sum && self.may_fuse(operand) {

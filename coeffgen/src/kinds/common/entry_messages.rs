@@ -7,7 +7,7 @@
 
 use super::Job;
 use crate::axis::{Axis, positions};
-use crate::collect::{CollectVec, MapEach};
+use crate::collect::CollectVec;
 use crate::error::Error;
 use crate::numbers::precision::{EntryError, RoundError};
 use crate::numbers::{FixedFormat, to_rational};
@@ -73,7 +73,8 @@ fn out_of_range_message(entry: &str, value: f64, fixed: FixedFormat) -> String {
     let range = match fixed.fraction_bits {
         0 => format!("{min} to {max}"),
         bits => {
-            let [start, end] = [min, max + 1].map_each(|steps| fixed.step() * to_rational(steps));
+            let start = fixed.step() * to_rational(min);
+            let end = fixed.step() * (to_rational(max) + to_rational(1));
             format!("{start} to {end} - 2^-{bits}")
         }
     };

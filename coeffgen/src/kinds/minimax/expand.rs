@@ -49,7 +49,9 @@ impl Arithmetic for PolynomialArithmetic {
 
     fn sum(&self, a: Vec<Real>, b: Vec<Real>) -> PolynomialResult {
         let (mut long, short) = if a.len() < b.len() { (b, a) } else { (a, b) };
-        long.iter_mut().zip(&short).for_each(|(sum, term)| *sum = &*sum + term);
+        for (sum, term) in long.iter_mut().zip(&short) {
+            *sum = &*sum + term;
+        }
         Ok(long)
     }
 
@@ -58,11 +60,13 @@ impl Arithmetic for PolynomialArithmetic {
         if product.len() > limits::MAX_MONOMIAL_DEGREE + 1 || work::check().is_err() {
             return Err(EvaluationError::TooLarge);
         }
-        for (power, factor) in a.iter().enumerate().filter(|(_, factor)| !factor.is_zero()) {
-            product[power..]
-                .iter_mut()
-                .zip(&b)
-                .for_each(|(sum, term)| *sum = &*sum + &(factor * term));
+        for (power, factor) in a.iter().enumerate() {
+            if factor.is_zero() {
+                continue;
+            }
+            for (sum, term) in product[power..].iter_mut().zip(&b) {
+                *sum = &*sum + &(factor * term);
+            }
         }
         Ok(product)
     }

@@ -44,16 +44,22 @@ impl EnclosedInterval {
     /// Returns `None` if the interval is so narrow that no precision tried resolves its width.
     pub fn new(f: &Expression, intervals: &IntervalUnion, rounding: Rounding) -> Option<Self> {
         let base_bits = constant_precision(rounding);
-        let all_ends = || intervals.parts.iter().flat_map(|part| [&part.start, &part.end]);
-        let end_precision = all_ends().map(|end| precision_for_value(f, end, base_bits)).max()?;
-        let ends = [all_ends().next()?, all_ends().next_back()?];
+        let mut all_ends = Vec::new();
+        for part in &intervals.parts {
+            all_ends.push(&part.start);
+            all_ends.push(&part.end);
+        }
+        let end_precision = all_ends.iter().max_of(0, |end| precision_for_value(f, end, base_bits));
+        let ends = [*all_ends.first()?, *all_ends.last()?];
         let resolves_width = |[start, end]: &[Ball; 2]| {
             (end - start).relative_radius() < Magnitude::power_of_two(64 - i64::from(base_bits))
         };
         let enclose =
             |extra: u32| ends.map_each(|end| end.ball(base_bits.max(end_precision) + extra));
-        let ends = EXTRA_BITS_FOR_WIDTH.into_iter().map(enclose).find(resolves_width)?;
-        let balls: Vec<Ball> = all_ends().map_to_vec(|end| end.ball(ends[0].bits().max(base_bits)));
+        let ends =
+            enclose(*EXTRA_BITS_FOR_WIDTH.iter().find(|&&extra| resolves_width(&enclose(extra)))?);
+        let balls: Vec<Ball> =
+            all_ends.iter().map_to_vec(|end| end.ball(ends[0].bits().max(base_bits)));
         let is_wide = |pair: &[Ball]| {
             (&pair[1] - &pair[0]).abs_lower().mul_pow2(MIN_PART_BITS) > pair[0].abs_upper()
         };

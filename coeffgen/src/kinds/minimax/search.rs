@@ -186,8 +186,11 @@ impl MinimaxSpec {
         points.push_all((0..count).map(|k| start + &width * (2 * k + 1) / (2 * count)));
         // The peak's width is unknown, so the distances run from 2^-7 of the interval down to 2^-37,
         // in steps of a factor 8. Each repeat halves them, to fill in the gaps.
-        let distances = (7..40).step_by(3).map(|bits| width.clone().mul_pow2(-bits - retry as i64));
-        points.push_all(distances.flat_map(|distance| [missed - &distance, missed + &distance]));
+        for bits in (7..40).step_by(3) {
+            let distance = width.clone().mul_pow2(-bits - retry as i64);
+            points.push(missed - &distance);
+            points.push(missed + &distance);
+        }
         points
     }
 }

@@ -109,21 +109,25 @@ impl MinimaxSpec {
             proven.push(self.violation(fit, requirement).map_err(explain)?);
         }
         let is_equality = |&index: &usize| requirements[index].relation == RequiredRelation::Equal;
-        let missed = (0..proven.len()).filter(|&index| !proven[index].0.is_zero());
-        let (equalities, inequalities): (Vec<usize>, Vec<usize>) = missed.partition(is_equality);
+        let is_missed = |index: &usize| !proven[*index].0.is_zero();
+        let equalities =
+            (0..proven.len()).filter_to_vec(|index| is_missed(index) && is_equality(index));
+        let inequalities =
+            (0..proven.len()).filter_to_vec(|index| is_missed(index) && !is_equality(index));
 
         let [start, end] = &self.interval.ends;
         let nearby = (end - start).abs_midpoint().mul_pow2(-TOUCH_DISTANCE_BITS);
         let is_unexplained = |&index: &usize| {
             let (amount, location) = &proven[index];
-            !equalities.iter().map(|&equality| &proven[equality]).any(|(its_amount, its_point)| {
+            !equalities.iter().any(|&equality| {
+                let (its_amount, its_point) = &proven[equality];
                 (location - its_point).abs_midpoint() <= nearby
                     || *amount <= its_amount.mul_pow2(TOUCH_VIOLATION_BITS)
             })
         };
-        let unexplained = inequalities.into_iter().filter(is_unexplained);
+        let unexplained = inequalities.into_iter().filter_to_vec(is_unexplained);
         Ok(Violations {
-            unexplained: unexplained.map_to_vec(|index| (index, proven[index].1.clone())),
+            unexplained: unexplained.iter().map_to_vec(|&index| (index, proven[index].1.clone())),
             amounts: proven.iter().map_to_vec(|(amount, _)| *amount),
         })
     }

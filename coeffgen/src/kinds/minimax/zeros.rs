@@ -6,7 +6,7 @@
 //! on f, so a quick trial fit checks that advice before it is given.
 
 use super::{CENTRE, DegreeChoice, FreePowers, MinimaxSpec};
-use crate::collect::{CollectVec, PushAll};
+use crate::collect::CollectVec;
 use crate::error::Error;
 use crate::formula::{Endpoint, Symbolic};
 use crate::limits;
@@ -137,14 +137,17 @@ impl MinimaxSpec {
         let allowed = requested.min(limits::MAX_MONOMIAL_DEGREE);
         let has_chosen_powers = !matches!(self.powers, FreePowers::All);
         let mut trials = vec![(allowed, true)];
-        trials.push_all(has_chosen_powers.then_some((allowed, false)));
+        if has_chosen_powers {
+            trials.push((allowed, false));
+        }
         // A zero of high order needs a degree at least as high.
-        let higher = [TRIAL_DEGREE / 4, TRIAL_DEGREE / 2, TRIAL_DEGREE].into_iter();
-        trials.push_all(
-            higher.filter(|&degree| degree > allowed).map(|degree| (degree, !has_chosen_powers)),
-        );
-        let Some((degree, keeps_powers)) =
-            trials.into_iter().find(|&(degree, keeps_powers)| succeeds(degree, keeps_powers))
+        for &degree in &[TRIAL_DEGREE / 4, TRIAL_DEGREE / 2, TRIAL_DEGREE] {
+            if degree > allowed {
+                trials.push((degree, !has_chosen_powers));
+            }
+        }
+        let Some(&(degree, keeps_powers)) =
+            trials.iter().find(|&&(degree, keeps_powers)| succeeds(degree, keeps_powers))
         else {
             return format!("no `centre` helps with this formula, so {DIVIDE_ADVICE}");
         };
@@ -154,14 +157,22 @@ impl MinimaxSpec {
             ("`powers`", !keeps_powers),
             ("`fix`", !self.fix.powers.is_empty()),
         ];
-        let dropped: Vec<&str> = settings
-            .into_iter()
-            .filter_map(|(name, is_dropped)| is_dropped.then_some(name))
-            .collect_vec();
+        let mut dropped = Vec::new();
+        for &(name, is_dropped) in &settings {
+            if is_dropped {
+                dropped.push(name);
+            }
+        }
         let mut steps = Vec::new();
-        steps.push_all((!dropped.is_empty()).then(|| format!("drop {}", listed(dropped, "and"))));
-        steps.push_all((!is_at_centre).then(|| format!("set `centre` (--centre {text})")));
-        steps.push_all((degree != requested).then(|| format!("set `degree` (--degree {degree})")));
+        if !dropped.is_empty() {
+            steps.push(format!("drop {}", listed(dropped, "and")));
+        }
+        if !is_at_centre {
+            steps.push(format!("set `centre` (--centre {text})"));
+        }
+        if degree != requested {
+            steps.push(format!("set `degree` (--degree {degree})"));
+        }
         if steps.is_empty() { DIVIDE_ADVICE.to_owned() } else { steps.join(", and ") }
     }
 }

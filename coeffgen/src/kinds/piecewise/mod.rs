@@ -175,7 +175,9 @@ impl Job for PiecewiseJob {
         // These figures are in the order of the rows. A row that no argument selects has none.
         let by_row = |value: &dyn Fn(&Piece) -> f64| {
             let mut values = vec![None; solution.rows.len()];
-            solution.pieces.iter().for_each(|piece| values[piece.row] = Some(value(piece)));
+            for piece in solution.pieces.iter() {
+                values[piece.row] = Some(value(piece));
+            }
             Statistic::Floats(values)
         };
         table.statistics = vec![

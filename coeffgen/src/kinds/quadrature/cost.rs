@@ -12,7 +12,6 @@ use crate::kinds::common::cost::{
     addition_nanoseconds, gamma_series_nanoseconds, multiplication_nanoseconds, working_bits,
 };
 use crate::maths::quadrature::{LinlogRule, MAX_DOUBLE_DOUBLE_BITS, RuleFamily};
-use crate::numbers::precision::RoundingGrid;
 use crate::numbers::rational::floor_to_usize;
 use crate::request::EntryType;
 

@@ -20,7 +20,7 @@ use crate::error::Error;
 use crate::formula::{Endpoints, Expression, Formula};
 use crate::maths::quadrature::{LinlogRule, RuleColumns, RuleFamily, RuleSolver};
 use crate::maths::{self, Rounding, Values};
-use crate::numbers::precision::{EnclosureSource, RoundingGrid};
+use crate::numbers::precision::EnclosureSource;
 use crate::request::{EntryType, Key, Spelled, TypeChoices, ValueKind, key, spelled};
 #[cfg(feature = "emit")]
 use crate::table::Description;

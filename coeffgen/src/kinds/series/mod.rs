@@ -14,6 +14,7 @@ mod plot;
 
 use super::common::{self, Cost, Job, JobError, Kind, paper};
 use crate::axis::Axis;
+use crate::collect::CollectVec;
 use crate::error::{Error, Result};
 use crate::formula::{Endpoints, Expression, Formula, LogPower};
 use crate::limits;
@@ -103,8 +104,9 @@ fn read(reader: &mut SettingsReader) -> Result<Box<dyn Job>> {
         ),
     };
     let number = reader.entry_type(Type::F64, why_not_exact)?;
-    let powers = series.log_power_sum().into_iter().flat_map(|function| &function.powers);
-    paper::check_expansion(number, powers.map(LogPower::order).max().unwrap_or(0))?;
+    let order =
+        series.log_power_sum().map_or(0, |sum| sum.powers.iter().max_of(0, LogPower::order));
+    paper::check_expansion(number, order)?;
     let mut job = SeriesJob { formula, ends, series, length, number, advice: reader.budget.advice };
     // Halve the number of terms that a search for a tolerance may try, until it fits the budget.
     while !common::cost::total_cost(&job).is_within(reader.budget) {

@@ -83,15 +83,16 @@ impl<'a> DiscCover<'a> {
         let mut cover =
             Self { factor, interval, centre, half_width, removable, discs_left: MAX_DISCS, scale };
         // A factor written with a square root at an end needs a model that is centred on that end.
-        for end in (0..2).filter(|&end| factor.has_root[end]) {
-            cover.try_add_removable(&interval.ends[end])?;
+        for end in 0..2 {
+            if factor.has_root[end] {
+                cover.try_add_removable(&interval.ends[end])?;
+            }
         }
         let mut pending = vec![(0.0, 0)];
         for _ in 0..MAX_DISCS {
             work::check()?;
             let Some((t, depth)) = pending.pop() else {
-                let values = SCALE_POINTS.map(|t| cover.abs_lower_at(t));
-                cover.scale = values.into_iter().fold(cover.scale, Magnitude::max);
+                cover.scale = SCALE_POINTS.iter().max_of(cover.scale, |&t| cover.abs_lower_at(t));
                 return Ok(cover);
             };
             let radius = power_of_two(-i64::from(depth));
@@ -119,7 +120,8 @@ impl<'a> DiscCover<'a> {
                     },
                 ));
             } else {
-                pending.push_all([(t + radius / 2.0, depth + 1), (t - radius / 2.0, depth + 1)]);
+                pending.push((t + radius / 2.0, depth + 1));
+                pending.push((t - radius / 2.0, depth + 1));
             }
         }
         Err(cover.error_at(pending.last().map_or(1.0, |(t, _)| *t), NotAnalyticReason::Unresolved))
@@ -226,9 +228,13 @@ impl<'a> DiscCover<'a> {
         checks_branch_points: bool,
     ) -> Result<bool, NotAnalyticError> {
         let (low, high) = ((t - search_radius).max(-1.0), (t + search_radius).min(1.0));
-        let ends = [low == -1.0, high == 1.0].into_iter().zip(&self.interval.ends);
-        let mut candidates: Vec<Symbolic> =
-            ends.filter(|(is_near, _)| *is_near).map_to_vec(|(_, x)| x.clone());
+        let mut candidates = Vec::new();
+        if low == -1.0 {
+            candidates.push(self.interval.ends[0].clone());
+        }
+        if high == 1.0 {
+            candidates.push(self.interval.ends[1].clone());
+        }
         let spread =
             self.half_width.abs_lower().mul_pow2(-1) * Magnitude::from_f64((high - low) * 0.999);
         let neighbourhood = self.x((low + high) / 2.0).widened(spread);
@@ -241,7 +247,8 @@ impl<'a> DiscCover<'a> {
         let is_near = |x: &Symbolic| {
             (enclosure(x, neighbourhood.bits()) - &neighbourhood).abs_lower().is_zero()
         };
-        candidates.push_all(self.factor.zeros_of_linear_parts(self.interval).filter(is_near));
+        candidates
+            .append(&mut self.factor.zeros_of_linear_parts(self.interval).filter_to_vec(is_near));
         for x in candidates {
             if self.removable.iter().any(|point| point.disc.centre.exact.as_ref() == Some(&x)) {
                 continue;

@@ -13,7 +13,7 @@ use std::cmp::Ordering;
 
 use num_traits::{Signed, ToPrimitive};
 
-use crate::collect::{CollectVec, MapEach};
+use crate::collect::{CollectVec, MapEach, concatenated};
 use crate::formula::functions::{self, COS, Function, GAMMA, SIN, TAN};
 use crate::formula::{Arithmetic, Real};
 use crate::numbers::{Ball, EvaluationError, Magnitude, Rational, to_rational};
@@ -30,6 +30,9 @@ pub(super) struct DiscModel {
     pub terms: Vec<Real>,
     pub remainder: Magnitude,
 }
+
+/// Returns the Taylor coefficients of a function at a point, up to a given order.
+type SeriesAtPoint<'a> = &'a dyn Fn(&Real, usize) -> Result<Vec<Real>, EvaluationError>;
 
 impl DiscModel {
     pub fn is_zero(&self) -> bool {
@@ -148,14 +151,16 @@ impl ComplexDisc {
         let full_length = (a.terms.len() + b.terms.len()).saturating_sub(1);
         let n = a.known_terms().min(b.known_terms()).min(full_length).min(self.max_terms);
         let term = |k: usize| {
-            let pairs =
-                a.terms.iter().zip(0..=k).filter_map(|(x, i)| Some(x * b.terms.get(k - i)?));
-            pairs.reduce(|sum, product| &sum + &product).unwrap_or_else(|| self.centre.integer(0))
+            let mut sum = self.centre.integer(0);
+            for i in (k + 1).saturating_sub(b.terms.len())..a.terms.len().min(k + 1) {
+                sum = &sum + &(&a.terms[i] * &b.terms[k - i]);
+            }
+            sum
         };
         // The product omits term i of a times b from n - i on, and a from n on times all of b.
         let (of_a, of_b) = (self.tail_bounds(a), self.tail_bounds(b));
-        let remainder = a.terms.iter().zip(0..n).map(|(x, i)| x.ball.abs_upper() * of_b(n - i));
-        let remainder = remainder.sum::<Magnitude>() + of_a(n) * of_b(0);
+        let term_remainder = |i: usize| a.terms[i].ball.abs_upper() * of_b(n - i);
+        let remainder = (0..n.min(a.terms.len())).sum_of(term_remainder) + of_a(n) * of_b(0);
         self.model(a.order + b.order, (0..n).map_to_vec(term), remainder)
     }
 
@@ -165,8 +170,8 @@ impl ComplexDisc {
     fn compose(
         &self,
         u: &DiscModel,
-        series: impl Fn(&Real, usize) -> Result<Vec<Real>, EvaluationError>,
-        derivative_bound: impl Fn(&Ball, Magnitude) -> Magnitude,
+        series: SeriesAtPoint,
+        derivative_bound: &dyn Fn(&Ball, Magnitude) -> Magnitude,
     ) -> Result<DiscModel, EvaluationError> {
         // Write u as its value at the centre plus an increment v that vanishes there.
         let (point, increment) = match u.order {
@@ -226,8 +231,8 @@ impl ComplexDisc {
         a.first()?.sign()?;
         self.compose(
             &DiscModel { order: 0, ..a.clone() },
-            |x, order| functions::series::power(x, x.power(exponent)?, exponent, order),
-            |x, radius| functions::derivative_bounds::power(x, radius, exponent),
+            &|x, order| functions::series::power(x, x.power(exponent)?, exponent, order),
+            &|x, radius| functions::derivative_bounds::power(x, radius, exponent),
         )
     }
 }
@@ -244,7 +249,7 @@ impl Arithmetic for ComplexDisc {
             Some(sign) => vec![self.centre.integer(0), self.centre.integer(sign)],
             None => vec![self.centre.integer(1)],
         };
-        self.model(0, [vec![self.centre.clone()], increment].concat(), Magnitude::ZERO)
+        self.model(0, concatenated(std::slice::from_ref(&self.centre), &increment), Magnitude::ZERO)
     }
 
     fn constant(&self, value: &Real) -> Result<DiscModel, EvaluationError> {
@@ -307,8 +312,11 @@ impl Arithmetic for ComplexDisc {
         function: &'static Function,
         a: DiscModel,
     ) -> Result<DiscModel, EvaluationError> {
-        let direct =
-            self.compose(&a, |x, order| function.exact_series(x, order), function.derivative_bound);
+        let direct = self.compose(
+            &a,
+            &|x, order| function.exact_series(x, order),
+            &function.derivative_bound,
+        );
         // At a pole, tan and gamma are rewritten as quotients, so that the pole can cancel against
         // a zero. Γ(a) = Γ(a + 1) / a recurses once for each unit, so |a| must be small. The same
         // goes for ψ(a) = ψ(a + 1) - 1 / a.

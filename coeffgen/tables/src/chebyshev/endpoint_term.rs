@@ -138,16 +138,18 @@ impl SmoothFactor {
             NotAnalyticReason::Exhausted => error,
             _ => NotAnalyticError { reason: NotAnalyticReason::Kink, ..error },
         })?;
-        let signs = [128, 1024].into_iter().flat_map(|bits| [0.3, -0.7].map_each(|t| (bits, t)));
-        let mut signs = signs.filter_map(|(bits, t)| {
+        let sign_at = |&(bits, t): &(u32, f64)| {
             let [centre, half_width] = interval.centre_and_half_width(bits);
             self.expression
                 .value_on_ball(&(centre + half_width * Ball::float(t, 64)))
                 .ok()?
                 .cmp_zero()
                 .ok()
-        });
-        signs.next().ok_or(NotAnalyticReason::Unresolved.into())
+        };
+        [(128, 0.3), (128, -0.7), (1024, 0.3), (1024, -0.7)]
+            .iter()
+            .find_map(sign_at)
+            .ok_or(NotAnalyticReason::Unresolved.into())
     }
 }
 

@@ -197,7 +197,7 @@ impl SingularitySplitter<'_> {
                 Err(NotAnalyticReason::FormulaTooLarge.into())
             }
             (_, Some(count)) => (1..count).try_fold(a.clone(), |power, _| self.times(&power, a)),
-            _ => self.apply_analytic(a, None, |base| power_of(base, exponent)),
+            _ => self.apply_analytic(a, None, &|base| power_of(base, exponent)),
         }
     }
 
@@ -206,7 +206,7 @@ impl SingularitySplitter<'_> {
     fn log(&self, a: &EndpointTerms) -> Result<EndpointTerms, NotAnalyticError> {
         let log = |argument: Expression| argument.call(&LOG);
         let [term @ EndpointTerm { logs: [0, 0], .. }] = &a[..] else {
-            return self.apply_analytic(a, None, log);
+            return self.apply_analytic(a, None, &log);
         };
         let term = self.without_zeros(term)?;
         let (powers, mut terms) = ([0, 1].map_each(|end| term.power(end)), Vec::new());
@@ -233,7 +233,7 @@ impl SingularitySplitter<'_> {
             }
         }
         let power = EndpointTerm::new(powers, [0; 2], Expression::from(1).into());
-        self.times(&vec![power], &self.apply_analytic(&rest, None, |rest| rest.call(&EXP))?)
+        self.times(&vec![power], &self.apply_analytic(&rest, None, &|rest| rest.call(&EXP))?)
     }
 
     /// Applies an analytic function g. Its argument must be A or A + W, where A is smooth and W is
@@ -245,14 +245,14 @@ impl SingularitySplitter<'_> {
         &self,
         a: &EndpointTerms,
         parity: Option<Parity>,
-        g: impl Fn(Expression) -> Expression,
+        g: &dyn Fn(Expression) -> Expression,
     ) -> Result<EndpointTerms, NotAnalyticError> {
         let is_singular = |term: &&EndpointTerm| term.is_singular_at(0) || term.is_singular_at(1);
-        let (singular, smooth): (Vec<_>, Vec<_>) = a.iter().partition(is_singular);
+        let singular = a.iter().filter_to_vec(is_singular);
         let as_one_factor = |term: &EndpointTerm| {
             term.clone().with_powers(Default::default(), self.interval).factor
         };
-        let smooth = smooth.first().map(|term| as_one_factor(term));
+        let smooth = a.iter().find(|term| !is_singular(term)).map(as_one_factor);
         let zero = || Expression::from(to_rational(0)).into();
         let Some(&root) = singular.first() else {
             return Ok(vec![smooth.unwrap_or_else(zero).map(g).into()]);
@@ -276,7 +276,7 @@ impl SingularitySplitter<'_> {
         }
         let smooth = smooth.unwrap_or_else(zero);
         let [plus, minus] = [Add::add, Sub::sub]
-            .map_each(|side| smooth.clone().with(as_one_factor(root), side).map(&g));
+            .map_each(|side| smooth.clone().with(as_one_factor(root), side).map(g));
         let half = |sum: Expression| sum / to_rational(2).into();
         let [even, odd] =
             [Add::add, Sub::sub].map_each(|side| plus.clone().with(minus.clone(), side).map(half));
@@ -373,7 +373,9 @@ impl Arithmetic for SingularitySplitter<'_> {
         mut a: EndpointTerms,
         b: EndpointTerms,
     ) -> Result<EndpointTerms, EvaluationError> {
-        b.into_iter().for_each(|term| self.add_term(&mut a, term));
+        for term in b {
+            self.add_term(&mut a, term);
+        }
         Ok(a)
     }
 
@@ -434,7 +436,7 @@ impl Arithmetic for SingularitySplitter<'_> {
                     vec![EndpointTerm::new(powers, [0; 2], factor)]
                 })
             }
-            _ => self.apply_analytic(&a, function.parity, |argument| argument.call(function)),
+            _ => self.apply_analytic(&a, function.parity, &|argument| argument.call(function)),
         })
     }
 

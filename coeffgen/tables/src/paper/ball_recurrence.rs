@@ -119,7 +119,9 @@ impl BallRecurrence {
         if m.is_integer() && floor_to_usize(&m) <= bits as usize / 2 {
             let mut recurrence =
                 Self::at_first_n(Rational::zero(), first_chebyshev_coefficient(order, bits));
-            (0..floor_to_usize(&m)).for_each(|_| recurrence.increment_m());
+            for _ in 0..floor_to_usize(&m) {
+                recurrence.increment_m();
+            }
             return recurrence;
         }
         // Otherwise use a_0 = (2/π) B(s + 1/2, 1/2).

@@ -19,7 +19,6 @@ use std::ops::Range;
 use super::ball_recurrence::{self, PowerLogCoefficients};
 use super::table::{self, TableIndices};
 use crate::axis::Axis;
-use crate::collect::CollectVec;
 use crate::exact::Exact;
 use crate::numbers::precision::EnclosureSource;
 use crate::numbers::{Ball, to_rational};
@@ -45,13 +44,18 @@ impl CompanionIntegrals {
         let Self { next_m, l, .. } = self;
         let forms =
             table::exact(&TableIndices { m: next_m.clone(), l: l.start - 1..l.end, n: 0..1 })?;
-        let row = |(next_m, forms): (usize, &[Exact])| -> Vec<Exact> {
-            let entry = |(l, pair): (usize, &[Exact])| {
-                pair[0].scaled(&to_rational(2 * l)).plus(pair[1].scaled(&-to_rational(2 * next_m)))
-            };
-            l.clone().zip(forms.windows(2)).map_to_vec(entry)
-        };
-        Ok(next_m.naturals().zip(forms.chunks(l.len() + 1)).flat_map(row).collect_vec())
+        let mut entries = Vec::new();
+        for (row, next_m) in next_m.naturals().enumerate() {
+            for (column, l) in l.clone().enumerate() {
+                let pair = &forms[row * (self.l.len() + 1) + column..];
+                entries.push(
+                    pair[0]
+                        .scaled(&to_rational(2 * l))
+                        .plus(pair[1].scaled(&-to_rational(2 * next_m))),
+                );
+            }
+        }
+        Ok(entries)
     }
 }
 

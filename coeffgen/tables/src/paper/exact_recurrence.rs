@@ -146,7 +146,9 @@ impl ExactRecurrence {
                 factor *= missing;
                 *power *= &factor;
             }
-            self.scaled_product.iter_mut().for_each(|coefficient| *coefficient *= &factor);
+            for coefficient in &mut self.scaled_product {
+                *coefficient *= &factor;
+            }
             // An integer that shares no factor with all the smaller ones is a prime.
             if missing == next {
                 let word = self.packed_primes.last_mut().expect("never empty");

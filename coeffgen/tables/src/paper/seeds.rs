@@ -66,7 +66,9 @@ pub fn term_counts(order: usize) -> Vec<f64> {
     let mut counts = vec![0.0; order + 1];
     counts[0] = 1.0;
     for part in (1..=order).step_by(2).chain([2]) {
-        (part..=order).for_each(|l| counts[l] += counts[l - part]);
+        for l in part..=order {
+            counts[l] += counts[l - part];
+        }
     }
     counts
 }

@@ -65,7 +65,9 @@ impl StirlingNumbers {
             for k in (0..row.len()).rev() {
                 let (lower, upper) = row.split_at_mut(k);
                 upper[0] *= factor;
-                lower.last().into_iter().for_each(|carried| upper[0] += carried);
+                if let Some(carried) = lower.last() {
+                    upper[0] += carried;
+                }
             }
         }
         *reached = z;

@@ -83,7 +83,9 @@ fn proven_rule(points: usize, bits: u32) -> Option<Vec<Ball>> {
         return None;
     }
     let mut rule: Vec<Ball> = centre.iter().zip(step).map_to_vec(|(old, change)| old - change);
-    rule[..points].iter_mut().for_each(|log_node| *log_node = log_node.exp());
+    for log_node in &mut rule[..points] {
+        *log_node = log_node.exp();
+    }
     // A solution with distinct nodes is the unique rule.
     let is_ascending = |pair: &[Ball]| (&pair[1] - &pair[0]).sign() == Some(Sign::Plus);
     rule[..points].windows(2).all(is_ascending).then_some(rule)

@@ -50,7 +50,9 @@ pub(super) fn tail_bound(
     for product in products {
         remainders = remainders + product.split_tail(start, &mut factors)?;
     }
-    factors.iter_mut().for_each(|factors| sort_by(factors, |x, y| x.0.cmp(&y.0)));
+    for factors in &mut factors {
+        sort_by(factors, |x, y| x.0.cmp(&y.0));
+    }
     let TailBound { bound, signed } = TailBound::new(start, factors, bits);
     Ok(TailBound { bound: bound + remainders, signed })
 }

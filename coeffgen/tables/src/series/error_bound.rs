@@ -17,7 +17,7 @@ use super::clenshaw::sup_norm_bound;
 use super::coefficient_tails::CoefficientTails;
 use super::{ClenshawAnalysis, ClenshawMapping};
 use crate::Rounding;
-use crate::collect::{CollectVec, MapEach};
+use crate::collect::CollectVec;
 use crate::numbers::precision::{EntryError, PrecisionLoop, RoundingGrid};
 use crate::numbers::rational::negate_if_odd;
 use crate::numbers::{Ball, ErrorBound, FloatFormat, FloatGrid, Magnitude, NativeFloat};
@@ -117,11 +117,14 @@ impl<'a> SeriesErrorBounds<'a> {
             }
         };
         let sharp = leading_error + self.tails.tail(end)?;
-        let outside = evaluator.iter().flat_map(|evaluator| {
-            [0, 1].map_each(|end| self.error_at_outside_float(evaluator, terms, end))
-        });
-        let outside = outside.flatten().fold(Magnitude::ZERO, Magnitude::max);
-        let total = sharp.min(a_priori).max(outside);
+        let mut total = sharp.min(a_priori);
+        for end in 0..2 {
+            if let Some(evaluator) = &evaluator
+                && let Some(error) = self.error_at_outside_float(evaluator, terms, end)
+            {
+                total = total.max(error);
+            }
+        }
         Ok(if keeps_a_priori(total) { a_priori } else { total })
     }
 
@@ -179,9 +182,12 @@ impl<'a> SeriesErrorBounds<'a> {
             PrecisionLoop::new(series.source(terms, self.rounding), FloatGrid::<F>::default());
         let mut precision_loop =
             if has_exact_proofs { precision_loop } else { precision_loop.assuming_ties() };
-        for (n, already_rounded) in (first..).zip(already_rounded) {
-            self.stored
-                .push(already_rounded.map_or_else(|| precision_loop.round_entry(n), Ok)?.into());
+        for n in first..terms {
+            let rounded = match already_rounded[n - first] {
+                Some(rounded) => rounded,
+                None => precision_loop.round_entry(n)?,
+            };
+            self.stored.push(rounded.into());
         }
         Ok(ClenshawAnalysis::new::<F>(mapping, &self.stored[..terms]))
     }

@@ -30,6 +30,9 @@ pub(super) struct LogPowerSeries {
 /// The monomials of a polynomial cancel by about 2.5 bits for each degree, which this rounds up.
 const LOST_BITS_PER_POWER: u32 = 3;
 
+/// Takes a power of x, the weight of each power of the logarithm, and the coefficient that belongs to each weight.
+type PowerVisitor<'a> = &'a mut dyn FnMut(&LogPower, &[Ball], &[Ball]);
+
 impl LogPowerSeries {
     pub fn new(function: LogPowerSum) -> Self {
         let recurrence =
@@ -52,23 +55,16 @@ impl LogPowerSeries {
     }
 
     /// Calls `visit` with each power that contributes to c_n, its weights, and its a_n.
-    fn for_each_power(
-        &mut self,
-        n: usize,
-        bits: u32,
-        mut visit: impl FnMut(&LogPower, &[Ball], &[Ball]),
-    ) {
+    fn for_each_power(&mut self, n: usize, bits: u32, visit: PowerVisitor) {
         let Self { function, recurrences, weights } = self;
         let weights = weights.get(bits, || {
             let mut evaluator = ClosedFormEvaluator::default();
             let divisor = evaluator.enclose(&function.divisor, bits);
             let of_power = |(power, recurrence): (&LogPower, &PowerLogCoefficients)| {
                 [0, 1].map_each(|parity| {
-                    let weight = |l| evaluator.enclose(&power.weight(l, parity), bits) / &divisor;
-                    (0..=power.order())
-                        .map(weight)
-                        .zip(0..)
-                        .map_to_vec(|(w, l)| w * recurrence.factorial(l))
+                    let mut weight =
+                        |l| evaluator.enclose(&power.weight(l, parity), bits) / &divisor;
+                    (0..=power.order()).map_to_vec(|l| weight(l) * recurrence.factorial(l))
                 })
             };
             function.powers.iter().zip(recurrences.iter()).map_to_vec(of_power)
@@ -91,7 +87,7 @@ impl LogPowerSeries {
     /// Returns an enclosure of c_n. The recurrence gives twice c_0, so that one is halved.
     pub fn enclose(&mut self, n: usize, bits: u32) -> Ball {
         let mut sum = Ball::integer(0, bits);
-        self.for_each_power(n, bits, |_, weights, series| {
+        self.for_each_power(n, bits, &mut |_, weights, series| {
             sum = &sum + dot(weights.iter().zip(series), bits);
         });
         if n == 0 { sum.mul_pow2(-1) } else { sum }
@@ -103,7 +99,7 @@ impl LogPowerSeries {
         let mut ahead = self.clone();
         let factors = [start, start + 1].map_each(|n| {
             let mut factors = Vec::new();
-            ahead.for_each_power(n, bits, |power, weights, a| {
+            ahead.for_each_power(n, bits, &mut |power, weights, a| {
                 // These are the factors g_i that `tail_bound.rs` defines.
                 let g = (0..weights.len()).map(|i| dot(weights[i..].iter().zip(a), bits));
                 factors.push((power.m.clone(), g.collect_vec()));

@@ -155,8 +155,9 @@ impl ProductSum {
     /// Returns an n that is above every power, and past the significant coefficients of the
     /// factors.
     pub fn asymptotic_start(&self) -> usize {
-        let past_m = self.products.iter().map(|product| convolution::least_tail_start(&product.m));
-        past_m.chain(self.factors().map(|factor| factor.terms(SIGNIFICANT_BITS))).max().unwrap_or(0)
+        let past_m =
+            self.products.iter().max_of(0, |product| convolution::least_tail_start(&product.m));
+        self.factors().max_of(past_m, |factor| factor.terms(SIGNIFICANT_BITS))
     }
 
     /// Estimates the precision that `terms` coefficients lose. Their error is relative to the
@@ -186,11 +187,10 @@ impl ProductSum {
         let recurrence_loss = self
             .products
             .iter()
-            .map(|product| ball_recurrence::lost_bits(&product.m, product.l))
-            .max();
+            .max_of(0, |product| ball_recurrence::lost_bits(&product.m, product.l));
         // A coefficient below the least number of the type rounds to zero, and needs no more bits.
         let visible_depth = depth.unwrap_or(0).min(self.scale().exponent() - min_exponent);
-        recurrence_loss.unwrap_or(0) + visible_depth.clamp(0, MAX_LOST_BITS) as u32
+        recurrence_loss + visible_depth.clamp(0, MAX_LOST_BITS) as u32
     }
 
     /// Returns an enclosure of c_n.

@@ -146,7 +146,7 @@ impl Arithmetic for TaylorArithmetic<'_> {
         }
         self.compose(&a, &|x, order| {
             let series = function.series(&x.clone().into(), order)?;
-            series.into_iter().map(|coefficient| coefficient.ball.require_finite()).collect()
+            series.into_iter().try_map_to_vec(|coefficient| coefficient.ball.require_finite())
         })
     }
 

@@ -182,6 +182,13 @@ fn exact_inverse(
     // At those angles, the square of a sine or a tangent is a fraction with a denominator of at
     // most 4. This test spares most values the search.
     (value * value).to_rational().filter(|square| square.denom().bits() <= 3)?;
-    let mut angles = SPECIAL_ANGLES.iter().flat_map(|&k| [k, -k]).map(|k| times_pi(ratio(k, 12)));
-    angles.find(|angle| function(angle).as_ref() == Some(value))
+    for twelfths in &SPECIAL_ANGLES {
+        for sign in &[1, -1] {
+            let angle = times_pi(ratio(sign * twelfths, 12));
+            if function(&angle).as_ref() == Some(value) {
+                return Some(angle);
+            }
+        }
+    }
+    None
 }

@@ -9,13 +9,12 @@
 
 use std::cmp::Ordering;
 
-use super::{Exactness, IndexErrorKind, IndexEvaluationError, IndexEvaluator, free_slots};
+use super::{Exactness, IndexErrorKind, IndexEvaluationError, IndexEvaluator};
 use crate::collect::{CollectVec, MapEach};
 use crate::formula::functions::GAMMA;
 use crate::formula::syntax::{ComparisonOperator, Discrete, Fold};
 use crate::formula::{Expression, NodeKind, Real, Symbolic, SyntaxNode};
 use crate::numbers::{EvaluationError, to_rational};
-use crate::sorted::sort_by;
 use crate::work;
 
 /// The greatest number of terms and factors into which the folds and binomial coefficients inside
@@ -78,15 +77,15 @@ impl IndexEvaluator {
         error: IndexEvaluationError,
     ) -> Result<Real, IndexEvaluationError> {
         let count = self.variables.len();
-        let mut slots: Vec<usize> =
-            factors.iter().flat_map(|(factor, _)| free_slots(factor, count)).collect_vec();
-        sort_by(&mut slots, Ord::cmp);
-        slots.dedup();
+        let slots =
+            (0..count).filter_to_vec(|&slot| factors.iter().any(|(factor, _)| factor.uses(slot)));
         let axis =
             |&slot: &usize| (0..count).map_to_vec(|other_slot| i64::from(other_slot == slot));
         // The slopes are arbitrary. They are distinct, so that n - m is not constant on the line.
-        let oblique = (slots.len() > 1).then(|| (0..count as i64).map_to_vec(|i| 5 + 7 * i * i));
-        let lines = slots.iter().map(|slot| (axis(slot), false)).chain(oblique.map(|s| (s, true)));
+        let mut lines = slots.iter().map_to_vec(|slot| (axis(slot), false));
+        if slots.len() > 1 {
+            lines.push(((0..count as i64).map_to_vec(|i| 5 + 7 * i * i), true));
+        }
         let (mut found, mut error_if_none): (Option<Real>, _) = (None, error.clone());
         for (direction, is_oblique) in lines {
             match (self.limit_along(direction, factors, &error), &found) {

@@ -12,7 +12,7 @@
 
 use num_traits::{Signed, Zero};
 
-use crate::collect::{CollectVec, MapEach};
+use crate::collect::{CollectVec, MapEach, concatenated};
 use crate::exact::{Constant, Exact};
 use crate::limits;
 use crate::numbers::rational::{self, floor_to_usize};
@@ -177,7 +177,7 @@ impl Algebra {
 
     /// Returns x y.
     pub fn multiply(&mut self, x: &ExpandedSum, y: &ExpandedSum) -> Option<ExpandedSum> {
-        let divisors = [x.divisors.as_slice(), &y.divisors].concat();
+        let divisors = concatenated(&x.divisors, &y.divisors);
         at_most(divisors.len(), limits::MAX_L)?;
         let mut product = ExpandedSum { terms: Map::new(), divisors };
         for (x_class, x) in x.terms.iter() {

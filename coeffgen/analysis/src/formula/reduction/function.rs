@@ -93,11 +93,15 @@ impl LogPowerSum {
                     .scaled(&share)
                     .times_end_factors(0, floor_to_usize(&term.powers[1 - end]));
                 let l = class.logs[end];
-                let coefficients = polynomial.coefficients().iter().enumerate();
-                for (k, coefficient) in coefficients.filter(|(_, c)| !c.is_zero()) {
+                for (k, coefficient) in polynomial.coefficients().iter().enumerate() {
+                    if coefficient.is_zero() {
+                        continue;
+                    }
                     let m = &term.powers[end] + to_rational(k);
                     let rows = weights.get_or_insert_with(m, Default::default);
-                    rows.iter_mut().for_each(|row| row.resize(row.len().max(l + 1), Exact::ZERO));
+                    for row in rows.iter_mut() {
+                        row.resize(row.len().max(l + 1), Exact::ZERO);
+                    }
                     let addend = Exact::term(class.constant.clone(), coefficient.clone());
                     rows[end][l] = addend.plus(rows[end][l].clone());
                 }
@@ -116,11 +120,14 @@ impl LogPowerSum {
     /// Returns whether every Chebyshev coefficient has a closed form, as a rational combination of
     /// products of the constants A(0,l,0) and logarithms of primes.
     pub fn has_closed_forms(&self) -> bool {
-        let weights = self.powers.iter().flat_map(|power| power.weights.iter().flatten());
-        let mut factors =
-            weights.flat_map(Exact::terms).flat_map(|(constant, _)| constant.factors());
-        self.divisor == Exact::one()
-            && self.powers.iter().all(|power| power.m.is_integer())
-            && !factors.any(|(factor, _)| matches!(factor, ConstantFactor::Root(..)))
+        let is_root =
+            |(factor, _): &(ConstantFactor, usize)| matches!(factor, ConstantFactor::Root(..));
+        let has_root = |weight: &Exact| {
+            weight.terms().any(|(constant, _)| constant.factors().iter().any(is_root))
+        };
+        let has_closed_form = |power: &LogPower| {
+            power.m.is_integer() && !power.weights.iter().any(|row| row.iter().any(has_root))
+        };
+        self.divisor == Exact::one() && self.powers.iter().all(has_closed_form)
     }
 }

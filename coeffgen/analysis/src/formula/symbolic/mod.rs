@@ -112,11 +112,13 @@ impl Symbolic {
 
     /// Returns whether the value is free of [`Self::variable`].
     pub fn is_constant(&self) -> bool {
-        let mut atoms =
-            self.numerator.0.iter().chain(&self.denominator.0).flat_map(|(atoms, _)| atoms);
-        atoms.all(|(atom, _)| {
+        let is_constant = |(atom, _): &(SymbolicAtom, Rational)| {
             *atom != SymbolicAtom::Variable && atom.inner().is_none_or(Self::is_constant)
-        })
+        };
+        let has_constant_terms = |polynomial: &AtomPolynomial| {
+            polynomial.0.iter().all(|(atoms, _)| atoms.iter().all(is_constant))
+        };
+        has_constant_terms(&self.numerator) && has_constant_terms(&self.denominator)
     }
 
     /// Returns the value, or `None` if it is too large to be worth keeping.

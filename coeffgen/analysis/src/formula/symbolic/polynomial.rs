@@ -12,7 +12,7 @@ use num_bigint::BigInt;
 use num_traits::{One, ToPrimitive, Zero};
 
 use super::Symbolic;
-use crate::collect::{CollectVec, PushAll};
+use crate::collect::{CollectVec, PushAll, concatenated};
 use crate::formula::functions::Function;
 use crate::numbers::{Rational, rational, to_rational};
 use crate::sorted::sort_by;
@@ -114,7 +114,7 @@ impl AtomPolynomial {
     }
 
     pub fn plus(&self, other: &Self) -> Self {
-        Self(merge_like_terms([&self.0[..], &other.0].concat()))
+        Self(merge_like_terms(concatenated(&self.0, &other.0)))
     }
 
     pub fn times(&self, other: &Self) -> Self {
@@ -127,7 +127,7 @@ impl AtomPolynomial {
                 let (first, second) = (rational::bit_length(x), rational::bit_length(y));
                 work::charge_product(first + 64 * 64, first.min(second) * 16);
                 terms.push_all(
-                    Self::term(rational::product(x, y), [&atoms[..], other_atoms].concat()).0,
+                    Self::term(rational::product(x, y), concatenated(atoms, other_atoms)).0,
                 );
             }
         }

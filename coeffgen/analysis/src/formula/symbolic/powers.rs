@@ -11,7 +11,6 @@ use num_traits::{One, Signed, ToPrimitive, Zero};
 
 use super::polynomial::{AtomPolynomial, BITS_PER_SYMBOL, Monomial, SymbolicAtom};
 use super::{MAX_SIZE, Symbolic};
-use crate::collect::CollectVec;
 use crate::numbers::{Rational, rational, to_rational};
 use crate::work;
 
@@ -83,14 +82,14 @@ impl Symbolic {
                     .to_u32()
                     .filter(|&degree| degree < MAX_ROOT_DEGREE)
                     .unwrap_or(1);
-                let integers = partial_factorisation(coefficient, degree).into_iter();
-                let all =
-                    integers.map(|(base, k)| (SymbolicAtom::Integer(base), k)).chain(atoms.clone());
-                let raised = all.map(|(atom, power)| (atom, power * exponent));
-                return Some(Self::from_polynomial(AtomPolynomial::term(
-                    Rational::one(),
-                    raised.collect_vec(),
-                )));
+                let mut raised = Vec::new();
+                for (base, power) in partial_factorisation(coefficient, degree) {
+                    raised.push((SymbolicAtom::Integer(base), power * exponent));
+                }
+                for (atom, power) in atoms {
+                    raised.push((atom.clone(), power * exponent));
+                }
+                return Some(Self::from_polynomial(AtomPolynomial::term(Rational::one(), raised)));
             }
         }
         // Any other root becomes an atom, and any other integer power is multiplied out.

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::names::{self, Callee};
 use super::{ComparisonOperator, FormulaError, VariableScope, advice, number};
-use crate::collect::{CollectVec, PushAll};
+use crate::collect::PushAll;
 use crate::numbers::Rational;
 use crate::sorted::sort_by;
 
@@ -58,12 +58,17 @@ pub(super) fn tokenise(
     text: &str,
     scope: VariableScope,
 ) -> Result<Vec<SpannedToken>, FormulaError> {
-    let callees = names::callees()
-        .filter(|(_, callee)| !callee.is_opt_in())
-        .map(|(name, callee)| (name, Token::Callee(callee)));
-    let variables = scope.variables().iter().map(|&name| (name, Token::Variable));
-    let mut names: Vec<_> =
-        callees.chain([("pi", Token::Pi), ("e", Token::E)]).chain(variables).collect_vec();
+    let mut names = Vec::new();
+    for (name, callee) in names::callees() {
+        if !callee.is_opt_in() {
+            names.push((name, Token::Callee(callee)));
+        }
+    }
+    names.push(("pi", Token::Pi));
+    names.push(("e", Token::E));
+    for &name in scope.variables() {
+        names.push((name, Token::Variable));
+    }
     sort_by(&mut names, |a, b| b.0.len().cmp(&a.0.len()));
     let (mut lexer, mut start) = (Lexer { text, scope, names, tokens: Vec::new() }, 0);
     while let Some(first) = text[start..].chars().next() {
@@ -242,13 +247,20 @@ pub(super) fn mixed_case_error(
     tokens: &[SpannedToken],
     original_case: &str,
 ) -> Option<FormulaError> {
-    let variables = tokens.iter().filter(|(token, _)| matches!(token, Token::Variable));
-    let names = variables.map(|(_, span)| (&original_case[span.clone()], span));
-    let (name, span) = names.clone().find(|(name, _)| {
+    let has_variable = |name: &str| {
+        tokens.iter().any(|(token, span)| {
+            matches!(token, Token::Variable) && original_case[span.clone()] == *name
+        })
+    };
+    for (token, span) in tokens {
+        let Token::Variable = token else { continue };
+        let name = &original_case[span.clone()];
         let lower = name.to_ascii_lowercase();
-        lower != *name && names.clone().any(|(other, _)| other == lower)
-    })?;
-    let lower = name.to_ascii_lowercase();
-    let reason = format!("`{name}` could be {lower} or a constant; write {lower}, or its number");
-    Some(FormulaError::new(span, reason))
+        if lower != name && has_variable(&lower) {
+            let reason =
+                format!("`{name}` could be {lower} or a constant; write {lower}, or its number");
+            return Some(FormulaError::new(span, reason));
+        }
+    }
+    None
 }

@@ -7,8 +7,6 @@
 //!
 //! Both ways give the correctly rounded value, so the output never depends on which of them ran.
 
-use std::array;
-
 use super::TableBlock;
 use super::lanes::LaneRecurrence;
 use crate::collect::CollectVec;
@@ -63,38 +61,40 @@ unsafe fn fill_with_avx2<F: NativeFloat>(
 fn fill_in_lanes<F: NativeFloat, const FMA: bool, const LANES: usize>(
     block: TableBlock<FloatGrid<F>>,
 ) -> Result<(), EntryError> {
-    let TableBlock { mut precision_loop, m_offset, n, rows } = block;
+    let TableBlock { mut precision_loop, m_offset, n, mut rows } = block;
     let indices = precision_loop.source.indices;
     let m = indices.m.value(m_offset);
     // For n above an integer m, the entries with l = 0 are zero, which the rows already hold.
     let first_l = usize::from(m.is_integer() && n.start >= tail_start(&m));
     // The lanes hold A(m,l,n) / l!. Each row gets l! as a double-double in [1, 2] and a binary
     // exponent, because l! can overflow `f64`.
-    let mut rows: Vec<_> =
-        (indices.l.clone().zip(rows).filter(|(l, _)| *l >= first_l)).map_to_vec(|(l, row)| {
-            let factorial =
-                Ball::integer(precision_loop.source.coefficients.factorial(l).clone(), 128);
-            let exponent = factorial.abs_midpoint().exponent();
-            (l, DoubleDouble::from_ball(&factorial.mul_pow2(-exponent)).0, exponent, row)
-        });
-    if rows.is_empty() {
+    let factorials = (indices.l.start.max(first_l)..indices.l.end).map_to_vec(|l| {
+        let factorial = Ball::integer(precision_loop.source.coefficients.factorial(l).clone(), 128);
+        let exponent = factorial.abs_midpoint().exponent();
+        (l, DoubleDouble::from_ball(&factorial.mul_pow2(-exponent)).0, exponent)
+    });
+    if factorials.is_empty() {
         progress::advance(n.len());
         return Ok(());
     }
 
     // All lanes have the same length, so the last may overlap the one before it.
     let lane_len = n.len().div_ceil(LANES);
-    let starts: [usize; LANES] = array::from_fn(|lane| (lane * lane_len).min(n.len() - lane_len));
     let mut lanes = LaneRecurrence::<LANES>::new(&m, first_l, indices.order());
-    let mut precision_loops = starts.map(|start| {
+    let (mut starts, mut precision_loops) = ([0; LANES], Vec::new());
+    for (lane, start) in starts.iter_mut().enumerate() {
+        *start = (lane * lane_len).min(n.len() - lane_len);
         let bits = precision_loop.bits();
-        precision_loop.source.coefficients.series(m_offset, n.start + start, bits);
-        precision_loop.clone()
-    });
+        precision_loop.source.coefficients.series(m_offset, n.start + *start, bits);
+        precision_loops.push(precision_loop.clone());
+    }
     let mut needs_seed = [true; LANES];
     for offset in 0..lane_len {
         if offset % RESCALE_PERIOD == 0 {
-            for lane in (0..LANES).filter(|&lane| std::mem::take(&mut needs_seed[lane])) {
+            for lane in 0..LANES {
+                if !std::mem::take(&mut needs_seed[lane]) {
+                    continue;
+                }
                 let (n, bits) = (n.start + starts[lane] + offset, precision_loops[lane].bits());
                 lanes.seed(
                     lane,
@@ -110,7 +110,8 @@ fn fill_in_lanes<F: NativeFloat, const FMA: bool, const LANES: usize>(
                 progress::advance(steps);
             }
         }
-        for (l, factorial, exponent, row) in &mut rows {
+        for (l, factorial, exponent) in &factorials {
+            let row = &mut *rows[l - indices.l.start];
             let [lower, upper] = lanes.rounded_bounds::<FMA>(*l, *factorial);
             for lane in 0..LANES {
                 let position = starts[lane] + offset;

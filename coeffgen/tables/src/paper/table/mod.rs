@@ -96,9 +96,9 @@ pub fn exact(indices: &TableIndices) -> Result<Vec<Exact>, WorkLimitError> {
                 recurrences.iter().try_map_to_vec(row)?
             };
             progress::advance(rows.len());
-            for (n, row) in (first..).zip(rows) {
-                for (l, form) in l.clone().zip(row) {
-                    forms[indices.index(m_offset, l, n)] = form;
+            for (n_offset, row) in rows.into_iter().enumerate() {
+                for (l_offset, form) in row.into_iter().enumerate() {
+                    forms[indices.index(m_offset, l.start + l_offset, first + n_offset)] = form;
                 }
             }
         }
@@ -240,8 +240,8 @@ fn block_ranges(
 fn fill_by_balls<G: RoundingGrid>(mut block: TableBlock<G>) -> Result<(), EntryError> {
     let indices = block.precision_loop.source.indices;
     for (position, n) in block.n.enumerate() {
-        for (row, l) in block.rows.iter_mut().zip(indices.l.clone()) {
-            row[position] =
+        for l in indices.l.clone() {
+            block.rows[l - indices.l.start][position] =
                 block.precision_loop.round_entry(indices.index(block.m_offset, l, n))?;
         }
         progress::advance(1);

@@ -156,7 +156,9 @@ fn exact_moments(weight: &LogJacobiWeight, count: usize) -> Option<Vec<Exact>> {
     let a = |k: usize| alpha + to_rational(k + 1);
     let mut series = vec![Rational::zero(); weight.order() + 1];
     series[0] = to_rational(factorial(beta));
-    (0..=beta).for_each(|k| rational::divide_by_linear(&mut series, &a(k)));
+    for k in 0..=beta {
+        rational::divide_by_linear(&mut series, &a(k));
+    }
 
     let mut moments = Vec::new();
     for k in 0..count {

@@ -105,7 +105,9 @@ impl LdlFactorisation {
                     let cannot_shrink = ends.contains(&next.probe);
                     let tolerance = probe.abs() * power_of_two(LOG2_STEP_TOLERANCE);
                     if cannot_shrink || next.last_step < tolerance {
-                        wanted_here.for_each(|rank| eigenvalues[rank - wanted.start] = next.probe);
+                        for rank in wanted_here {
+                            eigenvalues[rank - wanted.start] = next.probe;
+                        }
                     } else {
                         pending.push(next);
                     }

@@ -77,7 +77,9 @@ pub(super) fn make(function: &'static Function, level: i64, index: i64) -> Taylo
     };
     // For k >= 1, `powers[k]` bounds |t|^(k - 1), so that term k is at most `term_bound(k)` |t|.
     let mut powers = [1.0; ORDER + 2];
-    (2..powers.len()).for_each(|k| powers[k] = powers[k - 1] * MAX_ABS_T);
+    for k in 2..powers.len() {
+        powers[k] = powers[k - 1] * MAX_ABS_T;
+    }
     let term_bound = |k: usize| series[k].abs_mid() * powers[k];
     let target_error =
         TARGET_ERROR * (term_bound(0) + term_bound(1) + term_bound(2)) + 64.0 * UNDERFLOW_ERROR;
