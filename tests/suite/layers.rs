@@ -10,6 +10,7 @@ use std::path::Path;
 use coeffgen_tests::root;
 
 /// The folders of the library's crates. Cargo orders the crates, and this file the modules of each.
+/// The crate `paper` is absent, because the whole of it is one layer.
 const CRATES: [&str; 5] =
     ["coeffgen/arithmetic", "coeffgen/analysis", "coeffgen/tables", "coeffgen/fits", "coeffgen"];
 

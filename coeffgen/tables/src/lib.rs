@@ -1,5 +1,5 @@
-//! The algorithms whose results are true values: the paper's tables, lookup tables, Chebyshev series
-//! and quadrature rules.
+//! The algorithms whose results are true values: lookup tables, Chebyshev series and quadrature
+//! rules.
 //!
 //! Checked arguments go in: formulas, exact intervals and number formats. Enclosures, rounded numbers
 //! and bounds come out. A failure is returned as data, which `coeffgen` turns into a message.
@@ -10,10 +10,10 @@
 #![allow(missing_docs, clippy::new_without_default, reason = "only coeffgen uses these items")]
 
 pub mod chebyshev;
-pub mod paper;
 pub mod quadrature;
 pub mod sample;
 pub mod series;
 
 use coeffgen_analysis::*;
 use coeffgen_arithmetic::*;
+pub use coeffgen_paper as paper;

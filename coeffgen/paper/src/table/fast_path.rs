@@ -9,12 +9,12 @@
 
 use super::TableBlock;
 use super::lanes::LaneRecurrence;
+use crate::ball_recurrence::tail_start;
 use crate::collect::CollectVec;
 use crate::numbers::double::DoubleDouble;
 use crate::numbers::float::{ldexp, power_of_two};
 use crate::numbers::precision::EntryError;
 use crate::numbers::{Ball, FloatGrid, NativeFloat};
-use crate::paper::ball_recurrence::tail_start;
 use crate::{progress, work};
 
 /// The fewest values of n that repay the start of a thread on this path (empirical).

@@ -29,11 +29,16 @@
 //! | Section 5, the algorithm | The recurrences in n and in m | `verify/reference_algorithm.rs` |
 //! | Sections 1 and 4.2, the series | Infinite sums for A and B | `verify/infinite_series.rs` |
 //! | Section 4.2, the identities | The relations between A and B | `verify/mod.rs` |
+//!
+//! This crate is a part of `coeffgen`, and has no stable interface. The parts are separate crates so
+//! that they compile in parallel.
 
-pub(super) mod ball_recurrence;
+#![allow(missing_docs, reason = "only coeffgen uses these items")]
+
+pub mod ball_recurrence;
 pub mod basis;
 pub mod companion;
-pub(super) mod exact_recurrence;
+pub mod exact_recurrence;
 pub mod hypergeometric;
 pub mod logsine;
 pub mod seeds;
@@ -41,3 +46,5 @@ pub mod stirling;
 pub mod table;
 #[cfg(feature = "cli")]
 pub mod verify;
+
+use coeffgen_arithmetic::*;

@@ -181,8 +181,8 @@ impl<const LANES: usize> LaneRecurrence<LANES> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::ball_recurrence::PowerLogCoefficients;
     use crate::numbers::ratio;
-    use crate::paper::ball_recurrence::PowerLogCoefficients;
 
     fn bound_covers_the_error<const FMA: bool>(m: &Rational, order: usize, start: usize) {
         let mut reference = PowerLogCoefficients::new(m.clone(), order);
