@@ -7,9 +7,14 @@ const MAX_QUOTED_CHARS: usize = 60;
 
 /// Puts the user's text in backticks for a message, shortened and without control characters.
 pub fn quoted(text: &str) -> String {
-    let shown: String =
-        text.chars().take(MAX_QUOTED_CHARS).map(|c| if c.is_control() { ' ' } else { c }).collect();
-    format!("`{shown}{}`", if text.chars().count() > MAX_QUOTED_CHARS { "..." } else { "" })
+    let mut shown = String::new();
+    for (position, c) in text.chars().enumerate() {
+        if position == MAX_QUOTED_CHARS {
+            return format!("`{shown}...`");
+        }
+        shown.push(if c.is_control() { ' ' } else { c });
+    }
+    format!("`{shown}`")
 }
 
 /// Joins items as in a sentence. With the conjunction "or", three items give `a, b or c`.

@@ -63,15 +63,15 @@ impl NamedRoutine<'_> {
     /// and C write such comments alike.
     fn comment_lines(&self, position: usize) -> Vec<String> {
         let Some(comment) = &self.routine.steps[position].comment else { return Vec::new() };
-        let separator = (position > 0).then(String::new);
-        separator.into_iter().chain([format!("// {comment}")]).collect_vec()
+        let line = format!("// {comment}");
+        if position > 0 { vec![String::new(), line] } else { vec![line] }
     }
 
     /// Indents the lines of a function body. Preprocessor directives stay in the first column.
     fn indented(lines: &[String]) -> String {
         let margin =
             |line: &str| if line.starts_with('#') || line.is_empty() { "" } else { "    " };
-        lines.iter().map(|line| format!("{}{line}\n", margin(line))).collect()
+        lines.iter().map_to_vec(|line| format!("{}{line}\n", margin(line))).concat()
     }
 
     /// Returns a name for a local variable of the slice form that differs from those of the function

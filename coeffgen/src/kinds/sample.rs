@@ -8,7 +8,7 @@ use num_traits::ToPrimitive;
 
 use super::common::{Cost, Job, JobError, Kind, cost};
 use crate::axis::Axis;
-use crate::collect::CollectVec;
+use crate::collect::concatenated;
 use crate::error::{Error, Result};
 use crate::formula::point::{IndexErrorKind, OperationCosts, estimate_nanoseconds};
 use crate::formula::{Formula, FormulaError, VariableScope};
@@ -72,7 +72,10 @@ fn read(reader: &mut SettingsReader) -> Result<Box<dyn Job>> {
 
 impl Job for SampleJob {
     fn outline(&self) -> TableOutline {
-        TableOutline::new(self.number, self.m.iter().chain([&self.n]).cloned().collect_vec())
+        TableOutline::new(
+            self.number,
+            concatenated(self.m.as_slice(), std::slice::from_ref(&self.n)),
+        )
     }
 
     /// Estimates the time from the formula's operations, so that enormous sums are refused at once.

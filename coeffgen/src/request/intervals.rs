@@ -39,8 +39,11 @@ impl IntervalUnion {
         prove: impl Fn([&Symbolic; 2]) -> Result<ProvenMaximum, AnalysisError>,
     ) -> Result<ProvenMaximum, AnalysisError> {
         let prove = |part: &Endpoints| prove([part.start.symbolic(), part.end.symbolic()]);
-        let join = |maximum: ProvenMaximum, part| Ok(maximum.joined(prove(part)?));
-        self.parts[1..].iter().try_fold(prove(&self.parts[0])?, join)
+        let mut maximum = prove(&self.parts[0])?;
+        for part in &self.parts[1..] {
+            maximum = maximum.joined(prove(part)?);
+        }
+        Ok(maximum)
     }
 }
 

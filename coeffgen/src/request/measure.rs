@@ -7,7 +7,7 @@
 use std::fmt::Display;
 
 use super::{IntervalUnion, Key, SettingsReader, ValueKind, key};
-use crate::collect::CollectVec;
+use crate::collect::PushAll;
 use crate::error::{Error, Result};
 use crate::formula::{Expression, Formula};
 use crate::maths::AnalysisError;
@@ -106,8 +106,12 @@ impl StatedMeasure {
 
     /// Returns the sentences that state the weight and the floor, where there are any.
     pub fn sentences(&self) -> Vec<String> {
-        let weight = self.weight_text.iter().map(|text| format!("The weight is w(x) = {text}."));
-        weight.chain(self.floor_sentence()).collect_vec()
+        let mut sentences = Vec::new();
+        if let Some(text) = &self.weight_text {
+            sentences.push(format!("The weight is w(x) = {text}."));
+        }
+        sentences.push_all(self.floor_sentence());
+        sentences
     }
 
     /// Returns the sentence with which the header of a file states its bound.

@@ -359,6 +359,6 @@ fn rational_just_below(constant: &Endpoint) -> Option<Rational> {
     const PRECISIONS: [u32; 3] = [128, 1 << 10, 1 << 13];
     const DIGITS: usize = 15;
     let is_accurate = |ball: &Ball| ball.radius().mul_pow2(60) < ball.abs_lower();
-    let ball = PRECISIONS.into_iter().map(|bits| constant.ball(bits)).find(is_accurate)?;
+    let ball = constant.ball(*PRECISIONS.iter().find(|&&bits| is_accurate(&constant.ball(bits)))?);
     parse::number(&DecimalBound::lower(ball.abs_lower(), DIGITS).to_string()).ok()
 }

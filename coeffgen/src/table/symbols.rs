@@ -5,6 +5,7 @@
 
 use super::{ColumnRole, Table};
 use crate::codegen::NamedRoutine;
+use crate::collect::CollectVec;
 use crate::request::{Format, Type};
 
 /// Returns the name of the array with the given suffix. It is in upper case in Rust only.
@@ -27,7 +28,7 @@ pub(crate) fn max_error_name(name: &str) -> String {
 
 /// Returns the comment on the constant that holds the error bound.
 pub(crate) fn max_error_comment(table: &Table) -> String {
-    let details: String = table.measure.sentences().iter().map(|text| format!(" {text}")).collect();
+    let details = table.measure.sentences().iter().map_to_vec(|text| format!(" {text}")).concat();
     let error = table.measure.noun();
     format!("A proven bound on the {error} over the whole interval.{details}")
 }

@@ -18,12 +18,12 @@ use crate::work::WorkLimitError;
 /// Returns the name of the entry in a column and a row. That is the kind's own name for it if there
 /// is one, and otherwise a phrase such as "the entry at m = 1, l = 2".
 pub(super) fn entry_name(job: &dyn Job, axes: &[Axis], column: usize, row: usize) -> String {
-    let index_value = |(axis, position): (&Axis, usize)| axis.value(position).to_string();
-    let indices: Vec<String> = axes.iter().zip(positions(axes, row)).map_to_vec(index_value);
+    let positions = positions(axes, row);
+    let indices = (0..axes.len()).map_to_vec(|k| axes[k].value(positions[k]).to_string());
     job.entry_name(column, &indices).unwrap_or_else(|| {
         let equations =
-            axes.iter().zip(&indices).map(|(axis, value)| format!("{} = {value}", axis.name));
-        format!("the entry at {}", equations.collect_vec().join(", "))
+            (0..axes.len()).map_to_vec(|k| format!("{} = {}", axes[k].name, indices[k]));
+        format!("the entry at {}", equations.join(", "))
     })
 }
 

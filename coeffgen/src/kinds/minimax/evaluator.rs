@@ -99,14 +99,14 @@ impl MinimaxSpec {
                 .ok_or_else(|| self.unsuited_interval_error())?;
             let clenshaw = ClenshawAnalysis::new::<F>(&mapping, &numerator);
             let rounding_error = analysis.clenshaw_rounding(&clenshaw, approximation_error)?;
-            let clamp = analysis.clamp(|| Ok(clenshaw.absolute_error()))?;
+            let clamp = analysis.clamp(&|| Ok(clenshaw.absolute_error()))?;
             (FitEvaluator::Clenshaw(mapping), rounding_error, clamp)
         } else {
             let mut routine =
                 Routine::rational(scalar, float(&self.centre.stored), &numerator, &denominator);
             let rounding_error = analysis.horner_rounding(&routine)?;
             let (clamp, clamp_error) =
-                analysis.clamp(|| analysis.plain_rounding(&routine, false))?;
+                analysis.clamp(&|| analysis.plain_rounding(&routine, false))?;
             routine.comment = self.function_comment(fit, clamp != [None; 2]);
             if clamp != [None; 2] {
                 let [least, greatest] = clamp.map_each(|limit| limit.map(Term::Float));
@@ -347,7 +347,7 @@ impl<'a> FloatAnalysis<'a> {
     /// distance from p is at most the larger of the rounding error and the amount by which p passes L.
     fn clamp(
         &self,
-        absolute_rounding: impl Fn() -> Result<Magnitude, JobError>,
+        absolute_rounding: &dyn Fn() -> Result<Magnitude, JobError>,
     ) -> Result<([Option<f64>; 2], Magnitude), JobError> {
         let (mut clamp, mut error) = ([None; 2], Magnitude::ZERO);
         for (side, relation) in
@@ -389,16 +389,20 @@ impl<'a> FloatAnalysis<'a> {
                 self.format.value_at(self.format.ordinal(nearest) + inwards)
             })
         };
-        let limits = self.spec.requirements.all.iter().filter_map(|requirement| {
-            let Expression::Constant(bound) = &requirement.target else { return None };
+        let mut tightest = None;
+        for requirement in &self.spec.requirements.all {
             let is_on_value = requirement.derivative == 0 && requirement.point.is_none();
-            (is_on_value && requirement.relation == relation).then(|| inner_float(bound))?
-        });
-        limits.filter(|limit| limit.is_finite()).reduce(if inwards < 0 {
-            f64::min
-        } else {
-            f64::max
-        })
+            if is_on_value
+                && requirement.relation == relation
+                && let Expression::Constant(bound) = &requirement.target
+                && let Some(limit) = inner_float(bound)
+                && limit.is_finite()
+            {
+                let other = tightest.unwrap_or(limit);
+                tightest = Some(if inwards < 0 { limit.min(other) } else { limit.max(other) });
+            }
+        }
+        tightest
     }
 
     /// Bounds the positive part of an expression on the interval and at the floats outside it.

@@ -88,7 +88,7 @@ fn precision_for_value(f: &Expression, end: &Endpoint, base_bits: u32) -> u32 {
     if determines_f(base_bits - SEARCH_SHORTFALL_BITS) || is_zero_of_f() {
         return 0;
     }
-    let sufficient = EXTRA_BITS_FOR_VALUE.into_iter().find(|extra| determines_f(base_bits + extra));
+    let sufficient = EXTRA_BITS_FOR_VALUE.iter().find(|&extra| determines_f(base_bits + extra));
     // The replacement lies a few units in the last place from the end, hence the guard bits.
     sufficient.map_or(0, |extra| base_bits + extra + 16)
 }

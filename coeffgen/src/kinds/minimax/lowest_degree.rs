@@ -8,7 +8,7 @@
 
 use super::MinimaxSpec;
 use super::proof::ProvenFit;
-use crate::collect::CollectVec;
+use crate::collect::{CollectVec, concatenated};
 use crate::kinds::common::JobError;
 use crate::maths::error_measure::ErrorUnit;
 use crate::maths::fit::{self, FitEffort, FitError, FitProblem};
@@ -92,7 +92,7 @@ impl MinimaxSpec {
     fn candidate_degrees(&self) -> Vec<usize> {
         let highest_fixed = self.fix.powers.last().copied();
         let higher = highest_fixed.map_or(0, |power| power + 1)..=self.max_degree();
-        highest_fixed.into_iter().chain(higher.filter(|&power| self.is_free(power))).collect_vec()
+        concatenated(highest_fixed.as_slice(), &higher.filter_to_vec(|&power| self.is_free(power)))
     }
 
     /// Returns the index in `degrees` of the first whose real coefficients meet `target`, or have less

@@ -158,7 +158,7 @@ impl<'a> DiscCover<'a> {
                     largest = largest.max(bound);
                 }
                 Err(_) if is_narrow => return Err(self.error_at(s, NotAnalyticReason::Unresolved)),
-                _ => pending.push_all([(s, high), (low, s)]),
+                _ => pending.extend_from_slice(&[(s, high), (low, s)]),
             }
         }
         Err(self

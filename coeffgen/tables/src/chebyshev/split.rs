@@ -18,7 +18,7 @@ use super::cover::DiscCover;
 use super::endpoint_term::power_of;
 use super::identities::rewrite_with_log_and_sqrt;
 use super::{EndpointTerm, ExactInterval, NotAnalyticError, NotAnalyticReason, SmoothFactor};
-use crate::collect::{CollectVec, MapEach, PushAll};
+use crate::collect::{CollectVec, MapEach};
 use crate::formula::functions::{CBRT, EXP, Function, LOG, Parity};
 use crate::formula::{Arithmetic, Expression, Real, Symbolic};
 use crate::limits;
@@ -211,10 +211,10 @@ impl SingularitySplitter<'_> {
         let term = self.without_zeros(term)?;
         let (powers, mut terms) = ([0, 1].map_each(|end| term.power(end)), Vec::new());
         self.add_term(&mut terms, term.factor.map(log).into());
-        for (power, logs) in powers.into_iter().zip([[1, 0], [0, 1]]) {
-            terms.push_all(
-                (!power.is_zero()).then(|| EndpointTerm { logs, ..number(-&power).remove(0) }),
-            );
+        for (power, logs) in [(&powers[0], [1, 0]), (&powers[1], [0, 1])] {
+            if !power.is_zero() {
+                terms.push(EndpointTerm { logs, ..number(-power).remove(0) });
+            }
         }
         Ok(terms)
     }

@@ -17,7 +17,7 @@ use num_bigint::Sign;
 
 use super::recurrence::ThreeTermRecurrence;
 use super::zeros::Zeros;
-use crate::collect::{CollectVec, PushAll};
+use crate::collect::{CollectVec, PushAll, concatenated};
 use crate::numbers::precision::{EnclosureSource, LastResult};
 use crate::numbers::{Ball, Magnitude, dot, ratio, to_rational};
 use crate::{progress, work};
@@ -107,9 +107,9 @@ fn initial_guess(points: usize) -> Option<Vec<Ball>> {
         &Ball::integer(1, bits),
     );
     let zeros = Zeros::find(&legendre, None, bits, f64::MANTISSA_DIGITS)?;
-    let half_logs = (0..points).map(|rank| zeros.node(rank).ln());
-    let half_weights = (0..points).map(|rank| zeros.node(rank) * zeros.normalised_weight(rank));
-    Some(half_logs.chain(half_weights).map_to_vec(|half| half.mul_pow2(1)))
+    let logs = (0..points).map_to_vec(|rank| zeros.node(rank).ln().mul_pow2(1));
+    let weight = |rank| (zeros.node(rank) * zeros.normalised_weight(rank)).mul_pow2(1);
+    Some(concatenated(&logs, &(0..points).map_to_vec(weight)))
 }
 
 /// Runs Newton's method until about `target_bits` are correct, with a precision that grows as the

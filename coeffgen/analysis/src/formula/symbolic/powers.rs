@@ -11,6 +11,7 @@ use num_traits::{One, Signed, ToPrimitive, Zero};
 
 use super::polynomial::{AtomPolynomial, BITS_PER_SYMBOL, Monomial, SymbolicAtom};
 use super::{MAX_SIZE, Symbolic};
+use crate::collect::{CollectVec, concatenated};
 use crate::numbers::{Rational, rational, to_rational};
 use crate::work;
 
@@ -142,7 +143,7 @@ fn log_of_polynomial(sum: &AtomPolynomial) -> Option<Symbolic> {
     let log_atom = |inner: Symbolic| Symbolic::atom(SymbolicAtom::Log(inner.into()));
     let integers = partial_factorisation(coefficient, 1)
         .into_iter()
-        .map(|(base, k)| (SymbolicAtom::Integer(base), k));
+        .map_to_vec(|(base, k)| (SymbolicAtom::Integer(base), k));
     let (atoms, mut log) = match sum.0.len() {
         1 => (atoms.clone(), 0.into()),
         _ => {
@@ -150,7 +151,7 @@ fn log_of_polynomial(sum: &AtomPolynomial) -> Option<Symbolic> {
             (Vec::new(), log_atom(Symbolic::from_polynomial(sum.times(&scale))))
         }
     };
-    for (atom, power) in integers.chain(atoms) {
+    for (atom, power) in concatenated(&integers, &atoms) {
         let log_of_atom = match atom {
             SymbolicAtom::Integer(base) => log_atom(to_rational(base).into()),
             SymbolicAtom::Exp(inner) => (*inner).clone(),

@@ -123,11 +123,13 @@ impl FactoredWeight {
             let truncation_error = expansion.tail * singular_moments[0].abs_upper();
             for (k, moment) in moments.iter_mut().enumerate().step_by(stride) {
                 work::check()?;
-                let nonzero =
-                    expansion.coefficients.iter().enumerate().filter(|(_, g)| !g.is_zero());
-                let twice_moment = nonzero.fold(Ball::integer(0, bits), |sum, (j, g)| {
-                    sum + (&singular_moments[j + k] + &singular_moments[j.abs_diff(k)]) * g
-                });
+                let mut twice_moment = Ball::integer(0, bits);
+                for (j, g) in expansion.coefficients.iter().enumerate() {
+                    if !g.is_zero() {
+                        twice_moment = twice_moment
+                            + (&singular_moments[j + k] + &singular_moments[j.abs_diff(k)]) * g;
+                    }
+                }
                 *moment = (&*moment + twice_moment.mul_pow2(-1)).widened(truncation_error);
             }
         }
@@ -169,8 +171,8 @@ impl Measure for FactoredWeight {
 
     /// The constants in these estimates are empirical.
     fn precision_loss(&self, rows: usize) -> PrecisionLoss {
-        let maximum = |of: fn(&WeightTerm) -> u32| self.terms.iter().map(of).max().unwrap_or(0);
-        let log_order = maximum(|term| term.log_powers.iter().sum::<usize>() as u32);
+        let maximum = |of: fn(&WeightTerm) -> u32| self.terms.iter().max_of(0, of);
+        let log_order = maximum(|term| (term.log_powers[0] + term.log_powers[1]) as u32);
         let power_order = maximum(|term| term.powers.iter().sum_of(floor_to_usize) as u32);
         let bits_of_closeness_to_ends =
             maximum(|term| term.powers.iter().sum_of(bits_of_closeness_to_minus_one));
