@@ -3,10 +3,9 @@
 //! Every generated file states a command that makes it again. That command is built from the
 //! recipe, so it is the same whether the request came from flags, a manifest or the builder.
 
+#[cfg(feature = "emit")]
 use super::ValueKind;
 use super::{EntryType, Format, Key};
-#[cfg(feature = "emit")]
-use crate::collect::CollectVec;
 
 /// The settings of a request that has passed its check.
 #[derive(Clone, Debug)]
@@ -45,7 +44,7 @@ impl Recipe {
             _ if value.chars().all(needs_no_quotes) => format!(" {} {value}", key.flag()),
             _ => format!(" {} \"{value}\"", key.flag()),
         };
-        let arguments = self.settings.iter().map_to_vec(argument).concat();
+        let arguments: String = self.settings.iter().map(argument).collect();
         let standalone = if standalone { " --standalone" } else { "" };
         // Single quotes keep a shell from reading the dollar signs and backslashes of LaTeX.
         let caption = match &self.caption {
