@@ -33,7 +33,7 @@
 //! This crate is a part of `coeffgen`, and has no stable interface. The parts are separate crates so
 //! that they compile in parallel.
 
-#![allow(missing_docs, reason = "only coeffgen uses these items")]
+#![allow(missing_docs, clippy::new_without_default, reason = "only coeffgen uses these items")]
 
 pub mod ball_recurrence;
 pub mod basis;

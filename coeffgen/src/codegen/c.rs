@@ -5,6 +5,7 @@
 use std::ops::Range;
 
 use super::{Language, NamedRoutine};
+use crate::collect::{MapEach, PushAll};
 use crate::maths::routine::{Assignment, ScalarType, Term, X};
 
 /// The specifiers of every function. The C template defines the two macros.
@@ -18,7 +19,8 @@ impl NamedRoutine<'_> {
     /// Returns the helper functions that the routine needs, the function, and its slice form.
     pub(super) fn c(&self) -> String {
         let (name, routine) = (&self.name, self.routine);
-        let [input, output] = [routine.input, routine.output].map(|t| Language::C.type_name(t));
+        let [input, output] =
+            [routine.input, routine.output].map_each(|t| Language::C.type_name(t));
         let comment: String = routine.comment.iter().map(|line| format!("// {line}\n")).collect();
         let body = Self::indented(&self.c_body());
         // The slice form has the same steps, but may make its choices in another way.
@@ -46,8 +48,8 @@ impl NamedRoutine<'_> {
             ["to_bits", "from_bits", "select", "abs", "flip_sign"]
                 .map(|op| printer.helper_name(op));
         let width = routine.working_type.bits();
-        let [float, word] =
-            [routine.working_type, ScalarType::unsigned(width)].map(|t| Language::C.type_name(t));
+        let [float, word] = [routine.working_type, ScalarType::unsigned(width)]
+            .map_each(|t| Language::C.type_name(t));
         let mut helpers = format!(
             "// These convert between a {float} and its bits, without calling a library function.
 {SPECIFIERS} {word} {to_bits}({float} value) {{
@@ -101,8 +103,8 @@ impl NamedRoutine<'_> {
             lines.push(format!("(void){X};"));
         }
         for position in 0..self.routine.steps.len() {
-            lines.extend(self.comment_lines(position));
-            lines.extend(self.c_step(position, 0..self.routine.steps.len(), &[X]));
+            lines.push_all(self.comment_lines(position));
+            lines.push_all(self.c_step(position, 0..self.routine.steps.len(), &[X]));
         }
         lines.push(format!("return {};", self.printer(Language::C).term(&self.routine.result)));
         lines
@@ -132,7 +134,7 @@ impl NamedRoutine<'_> {
 
         match term {
             Term::TableSelect(condition, pair) => {
-                let [first, second] = pair.each_ref().map(|term| printer.term(term));
+                let [first, second] = pair.each_ref().map_each(|term| printer.term(term));
                 vec![
                     format!("static const {type} {name}s[2] = {{{first}, {second}}};"),
                     format!("{target} = {name}s[{condition}];"),
@@ -167,7 +169,7 @@ impl NamedRoutine<'_> {
     fn c_slice_form(&self, input: &str, output: &str) -> String {
         let Self { name, slice_name, routine, .. } = self;
         let [values, arguments, count, i] =
-            ["values", "arguments", "count", "i"].map(|local| self.local_name(local));
+            ["values", "arguments", "count", "i"].map_each(|local| self.local_name(local));
         if input != output {
             format!(
                 "// Sets each value to {name}(x), where x is the argument at the same index.

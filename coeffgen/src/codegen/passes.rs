@@ -4,6 +4,7 @@
 //! of the steps, and a small processor gains nothing from it. So it is compiled only for x86.
 
 use super::{Language, NamedRoutine};
+use crate::collect::{CollectVec, MapEach, PushAll};
 use crate::maths::routine::{Pass, X};
 
 /// The number of values in a block. It is enough to keep the widest vectors busy.
@@ -49,19 +50,19 @@ impl NamedRoutine<'_> {
         lines.push("for block in &mut blocks {".to_owned());
         for pass in &passes {
             let load = |name: &&str| format!("let {name} = {};", element(name, "block"));
-            let mut body: Vec<String> = pass.inputs.iter().map(load).collect();
-            body.extend(pass.steps.clone().map(|position| self.rust_step(position)));
-            body.extend(
+            let mut body: Vec<String> = pass.inputs.iter().map_to_vec(load);
+            body.push_all(pass.steps.clone().map(|position| self.rust_step(position)));
+            body.push_all(
                 pass.outputs.iter().map(|name| format!("{} = {name};", element(name, "block"))),
             );
             if pass.outputs.is_empty() {
                 body.push(format!("block[i] = {};", printer.term(&self.routine.result)));
             }
             lines.push(format!("    for i in 0..{BLOCK_LENGTH} {{"));
-            lines.extend(body.iter().map(|line| format!("        {line}")));
+            lines.push_all(body.iter().map(|line| format!("        {line}")));
             lines.push("    }".to_owned());
         }
-        lines.extend(["}", "blocks.into_remainder()"].map(str::to_owned));
+        lines.push_all(["}", "blocks.into_remainder()"].map_each(str::to_owned));
         let body: String = lines.iter().map(|line| format!("        {line}\n")).collect();
         let comment = self.passes_comment();
         format!(
@@ -99,22 +100,22 @@ impl NamedRoutine<'_> {
         }
         let type_of = |name: &str| Language::C.type_name(self.routine.type_of(name));
         let declaration = |name| format!("{} {name}_block[{BLOCK_LENGTH}];", type_of(name));
-        let mut lines: Vec<String> = kept_names(passes).into_iter().map(declaration).collect();
+        let mut lines: Vec<String> = kept_names(passes).into_iter().map_to_vec(declaration);
         for pass in passes {
             let load =
                 |name: &&str| format!("{} {name} = {};", type_of(name), element(name, values));
-            let mut body: Vec<String> = pass.inputs.iter().map(load).collect();
+            let mut body: Vec<String> = pass.inputs.iter().map_to_vec(load);
             for position in pass.steps.clone() {
-                body.extend(self.c_step(position, pass.steps.clone(), &pass.inputs));
+                body.push_all(self.c_step(position, pass.steps.clone(), &pass.inputs));
             }
-            body.extend(
+            body.push_all(
                 pass.outputs.iter().map(|name| format!("{} = {name};", element(name, values))),
             );
             if pass.outputs.is_empty() {
                 body.push(format!("{values}[i] = {};", printer.term(&self.routine.result)));
             }
             lines.push(format!("for (size_t i = 0; i < {BLOCK_LENGTH}; i++) {{"));
-            lines.extend(body.iter().map(|line| format!("    {line}")));
+            lines.push_all(body.iter().map(|line| format!("    {line}")));
             lines.push("}".to_owned());
         }
         let body: String = lines.iter().map(|line| format!("        {line}\n")).collect();

@@ -8,6 +8,7 @@ use std::fmt::Write as _;
 use std::io::{self, Write};
 
 use super::{literal, stream, word};
+use crate::collect::{CollectVec, PushAll};
 use crate::maths::Values;
 use crate::numbers::FloatFormat;
 use crate::request::{EntryType, Format, Spelled, Type};
@@ -48,9 +49,9 @@ pub(super) struct Array<'a> {
 pub(super) fn suffixes(outline: &TableOutline) -> Vec<&'static str> {
     let mut roles = outline.roles.clone();
     if let EntryType::ClosedForm { r#type: Type::I64 | Type::I128, .. } = outline.number {
-        roles.extend([CONSTANTS, NAMES]);
+        roles.push_all([CONSTANTS, NAMES]);
     }
-    roles.iter().map(|role| role.suffix).collect()
+    roles.iter().map_to_vec(|role| role.suffix)
 }
 
 /// Returns the arrays of a table, named for `format`.
@@ -220,8 +221,7 @@ impl Array<'_> {
         // level. A subarray that fits on a line, or is just a pair, stays on one. The outer
         // `multiline_levels` have their brackets on lines of their own.
         let depth = self.shape.len();
-        let sizes: Vec<usize> =
-            (0..depth).map(|level| self.shape[level..].iter().product()).collect();
+        let sizes: Vec<usize> = (0..depth).map_to_vec(|level| self.shape[level..].iter().product());
         let multiline_levels = sizes.iter().filter(|&&size| size > per_line.max(2)).count();
         let row_len = self.shape.last().copied().unwrap_or(1);
         let margin = if format == Format::Json { 1 } else { 0 };

@@ -14,6 +14,7 @@ use super::style::OutputStyle;
 use super::value::{list, map};
 use super::{header, latex, literal, routine};
 use crate::axis::Axis;
+use crate::collect::{CollectVec, PushAll};
 use crate::maths::Rounding;
 use crate::maths::error_measure::ErrorUnit;
 use crate::numbers::ErrorBound;
@@ -175,8 +176,8 @@ fn statistic(statistic: &Statistic) -> Value {
         Statistic::Count(count) => (*count).into(),
         Statistic::Float(value) => format!("{value:?}").into(),
         Statistic::Floats(values) => {
-            let text = |value: &Option<f64>| value.map(|value| format!("{value:?}")).into();
-            values.iter().map(text).collect::<Vec<Value>>().into()
+            let text = |value: &Option<f64>| Value::from(value.map(|value| format!("{value:?}")));
+            values.iter().map_to_vec(text).into()
         }
         Statistic::Requirements(requirements) => {
             list(requirements.iter().map(|(text, violation)| {
@@ -201,11 +202,12 @@ fn lengths(table: &Table) -> Value {
     let ranges = table.axes.iter().filter(|axis| axis.is_range);
     let mut lengths = vec![("LEN".to_owned(), table.shape().first().copied().unwrap_or(1))];
     if table.axes.len() > 1 {
-        lengths.extend(
+        lengths.push_all(
             ranges.map(|axis| (format!("{}_LEN", axis.name.to_ascii_uppercase()), axis.len)),
         );
     }
-    lengths.extend(table.denominator().map(|values| ("DENOMINATOR_LEN".to_owned(), values.len())));
+    lengths
+        .push_all(table.denominator().map(|values| ("DENOMINATOR_LEN".to_owned(), values.len())));
     if !table.constants.is_empty() {
         lengths.push(("CONSTANTS_LEN".to_owned(), table.constants.len()));
     }

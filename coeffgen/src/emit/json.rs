@@ -7,6 +7,7 @@
 use super::array;
 use super::part::DocumentPart;
 use crate::axis::Axis;
+use crate::collect::{CollectVec, PushAll};
 use crate::request::Format;
 use crate::table::{ColumnRole, Statistic, Table};
 
@@ -19,7 +20,7 @@ pub(super) fn parts<'a>(tables: &[&'a Table]) -> Vec<DocumentPart<'a>> {
     for (position, table) in tables.iter().enumerate() {
         let before = if position == 0 { "{" } else { "," };
         parts.push(DocumentPart::Text(format!("{before}\n{}: ", quote(&table.recipe.name))));
-        parts.extend(object(table));
+        parts.push_all(object(table));
     }
     parts.push(DocumentPart::Text("\n}\n".into()));
     parts
@@ -40,11 +41,12 @@ fn object(table: &Table) -> Vec<DocumentPart<'_>> {
         fields.push(("indices", list(&table.axes, axis_object)));
         fields.push(("shape", list(&table.shape(), usize::to_string)));
     }
-    fields
-        .extend(description.interval.iter().map(|ends| ("interval", list(ends, |end| quote(end)))));
-    fields.extend(table.statistics.iter().map(|(name, value)| (*name, statistic(value))));
+    fields.push_all(
+        description.interval.iter().map(|ends| ("interval", list(ends, |end| quote(end)))),
+    );
+    fields.push_all(table.statistics.iter().map(|(name, value)| (*name, statistic(value))));
     let fields: Vec<String> =
-        fields.iter().map(|(key, value)| format!("\n    \"{key}\": {value}")).collect();
+        fields.iter().map_to_vec(|(key, value)| format!("\n    \"{key}\": {value}"));
     let mut parts = vec![DocumentPart::Text(format!("{{{}", fields.join(",")))];
     let arrays = array::arrays(table, Format::Json).into_iter();
     for array in arrays.filter(|array| array.role != ColumnRole::PRIVATE) {
@@ -83,7 +85,7 @@ fn statistic(statistic: &Statistic) -> String {
 }
 
 fn list<T>(items: &[T], write: impl Fn(&T) -> String) -> String {
-    format!("[{}]", items.iter().map(write).collect::<Vec<_>>().join(","))
+    format!("[{}]", items.iter().map_to_vec(write).join(","))
 }
 
 /// Returns a JSON string literal. No JSON crate is used, because other crates in a user's build

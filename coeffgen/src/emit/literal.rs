@@ -6,6 +6,7 @@
 use std::borrow::Cow;
 use std::fmt::Write;
 
+use crate::collect::CollectVec;
 use crate::exact::Exact;
 use crate::maths::Values;
 use crate::numbers::{FloatFormat, Rational};
@@ -100,7 +101,7 @@ pub(super) fn text(
 pub(super) fn entries<'a>(table: &Table, values: &'a Values) -> Cow<'a, Values> {
     let integers: Vec<i128> = match values {
         _ if table.constants.is_empty() => return Cow::Borrowed(values),
-        Values::I64(integers) => integers.iter().map(|&integer| integer.into()).collect(),
+        Values::I64(integers) => integers.iter().map_to_vec(|&integer| integer.into()),
         Values::I128(integers) => integers.clone(),
         _ => return Cow::Borrowed(values),
     };
@@ -108,5 +109,5 @@ pub(super) fn entries<'a>(table: &Table, values: &'a Values) -> Cow<'a, Values> 
         let weights = entry.chunks(2).map(|pair| Rational::new_raw(pair[0].into(), pair[1].into()));
         Exact::sum(table.constants.iter().map(|(constant, _)| constant.clone()).zip(weights))
     };
-    Cow::Owned(Values::Exact(integers.chunks(2 * table.constants.len()).map(form).collect()))
+    Cow::Owned(Values::Exact(integers.chunks(2 * table.constants.len()).map_to_vec(form)))
 }

@@ -12,6 +12,7 @@ use std::io::{self, Write};
 use super::array::{self, Array};
 use super::part::DocumentPart;
 use super::{header, stream};
+use crate::collect::CollectVec;
 use crate::error::{Error, Result};
 use crate::request::{Format, Spelled, key};
 use crate::table::Table;
@@ -89,7 +90,8 @@ pub(super) struct MemoryBlock<'a> {
 /// Returns the parts of a memory file that holds these tables, whose entries must have words. Fails
 /// if those differ in width.
 pub(super) fn parts<'a>(format: Format, tables: &[&'a Table]) -> Result<Vec<DocumentPart<'a>>> {
-    let arrays: Vec<Array> = tables.iter().flat_map(|table| array::arrays(table, format)).collect();
+    let arrays: Vec<Array> =
+        tables.iter().flat_map(|table| array::arrays(table, format)).collect_vec();
     let width_of = |array: &Array| array.word_width.expect("the output's style has been checked");
     let width = width_of(&arrays[0]);
     if let Some(other) = arrays.iter().find(|array| width_of(array) != width) {
@@ -102,14 +104,14 @@ pub(super) fn parts<'a>(format: Format, tables: &[&'a Table]) -> Result<Vec<Docu
         );
         return Err(Error::for_key(key::OUTPUT, message));
     }
-    let depth = arrays.iter().map(|array| array.values.len()).sum();
+    let depth = arrays.iter().sum_of(|array| array.values.len());
     let mut end = 0;
     let place = |array: Array<'a>| {
         let offset = end;
         end += array.values.len();
         MemoryBlock { array, format, width, offset, depth }
     };
-    let blocks: Vec<MemoryBlock> = arrays.into_iter().map(place).collect();
+    let blocks: Vec<MemoryBlock> = arrays.into_iter().map_to_vec(place);
 
     let opening = MemorySyntax::of(format).map(|syntax| {
         let headers = tables.iter().flat_map(|table| {
@@ -119,7 +121,7 @@ pub(super) fn parts<'a>(format: Format, tables: &[&'a Table]) -> Result<Vec<Docu
         let comments: String = lines.map(|line| format!("{} {line}\n", syntax.comment)).collect();
         DocumentPart::Text(comments + &(syntax.opening)(depth, width))
     });
-    Ok(opening.into_iter().chain(blocks.into_iter().map(DocumentPart::Words)).collect())
+    Ok(opening.into_iter().chain(blocks.into_iter().map(DocumentPart::Words)).collect_vec())
 }
 
 /// Returns the lines of the header that give the size of the memory, and the place of each array.
@@ -134,7 +136,7 @@ fn layout_lines(blocks: &[MemoryBlock]) -> Vec<String> {
         let (name, len) = (&array.name, words(array.values.len()));
         format!("{name}{shape} is {len} at offset {offset}. {}", array.description)
     };
-    [size].into_iter().chain(blocks.iter().map(place)).collect()
+    [size].into_iter().chain(blocks.iter().map(place)).collect_vec()
 }
 
 impl MemoryBlock<'_> {

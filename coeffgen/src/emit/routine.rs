@@ -9,6 +9,7 @@ use tera::Value;
 
 use super::value::{list, map};
 use crate::codegen::{Language, NamedRoutine};
+use crate::collect::PushAll;
 use crate::maths::routine::{Assignment, Term, X};
 use crate::request::Format;
 
@@ -54,7 +55,7 @@ pub(super) fn listing(function: &NamedRoutine) -> String {
     let (routine, plain) = (function.routine, function.printer(Language::Plain));
     let mut lines = vec![format!("{}({X}):", function.name)];
     for step in &routine.steps {
-        lines.extend(step.comment.iter().map(|comment| format!("    # {comment}")));
+        lines.push_all(step.comment.iter().map(|comment| format!("    # {comment}")));
         lines.push(format!("    {} = {}", step.name, plain.term(&step.term)));
     }
     lines.push(format!("    return {}\n", plain.term(&routine.result)));

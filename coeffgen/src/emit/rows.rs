@@ -10,6 +10,7 @@ use num_traits::ToPrimitive;
 
 use super::{literal, stream};
 use crate::axis::{Axis, positions};
+use crate::collect::{CollectVec, MapEach};
 use crate::maths::Values;
 use crate::request::Format;
 use crate::table::{Column, ColumnRole, Table};
@@ -34,11 +35,11 @@ impl<'a> RowView<'a> {
             integer.ok_or_else(|| axis.first.to_string())
         };
         let parts = |column: &'a Column| match column.values.halves() {
-            Some(halves) => halves.map(Cow::Owned).into(),
+            Some(halves) => halves.map_each(Cow::Owned).into(),
             None => vec![literal::entries(table, &column.values)],
         };
-        let columns = table.columns.iter().flat_map(parts).collect();
-        Self { table, first_labels: table.axes.iter().map(first).collect(), columns }
+        let columns = table.columns.iter().flat_map(parts).collect_vec();
+        Self { table, first_labels: table.axes.iter().map_to_vec(first), columns }
     }
 
     pub fn len(&self) -> usize {
@@ -62,7 +63,7 @@ impl<'a> RowView<'a> {
     pub fn labels(&self, row: usize) -> Vec<String> {
         let label =
             |(axis, position)| self.label(axis, position, &mut itoa::Buffer::new()).to_owned();
-        positions(&self.table.axes, row).into_iter().enumerate().map(label).collect()
+        positions(&self.table.axes, row).into_iter().enumerate().map_to_vec(label)
     }
 
     /// Returns the length of an axis's longest label, which is that of its first or its last.
@@ -114,7 +115,7 @@ pub(super) fn write(table: &Table, format: Format, out: &mut dyn Write) -> io::R
     let rows = RowView::new(table);
     // The rows of a quadrature rule need no index, as each starts with its node.
     let axes = if table.columns[0].role == ColumnRole::NODE { &[] } else { &table.axes[..] };
-    let label_widths: Vec<usize> = (0..axes.len()).map(|axis| rows.label_width(axis)).collect();
+    let label_widths: Vec<usize> = (0..axes.len()).map_to_vec(|axis| rows.label_width(axis));
     // In text, each column is one character wider for the sign. The last column needs no padding.
     let width = |column: usize| {
         let texts = (0..rows.len()).filter_map(|row| rows.text(column, row, format));
@@ -127,7 +128,7 @@ pub(super) fn write(table: &Table, format: Format, out: &mut dyn Write) -> io::R
             + 1
     };
     let padded_columns = if format == Format::Text { rows.columns.len() - 1 } else { 0 };
-    let formatter = RowFormatter { format, widths: (0..padded_columns).map(width).collect() };
+    let formatter = RowFormatter { format, widths: (0..padded_columns).map_to_vec(width) };
 
     let mut heading = String::new();
     axes.iter()

@@ -9,6 +9,7 @@ use std::ops::Range;
 use std::sync::mpsc;
 use std::thread;
 
+use crate::collect::CollectVec;
 use crate::maths::Values;
 use crate::{parallel, progress};
 
@@ -19,6 +20,16 @@ pub(super) fn write(
     values: &Values,
     count: usize,
     format: impl Fn(Range<usize>, &mut String) + Sync,
+) -> io::Result<()> {
+    write_batches(out, values, count, &format)
+}
+
+/// Does the work of [`write()`], and is compiled once for all closures.
+fn write_batches(
+    out: &mut dyn Write,
+    values: &Values,
+    count: usize,
+    format: &(dyn Fn(Range<usize>, &mut String) + Sync),
 ) -> io::Result<()> {
     // A batch must take long enough to outweigh sending it. The sizes are empirical.
     let batch_len = match values {
@@ -49,7 +60,7 @@ pub(super) fn write(
             });
             receiver
         };
-        let receivers: Vec<_> = (0..threads).map(spawn_worker).collect();
+        let receivers: Vec<_> = (0..threads).map_to_vec(spawn_worker);
         let mut turns = receivers.iter().cycle();
         (0..batches).try_for_each(|batch| {
             let received = turns.next().and_then(|receiver| receiver.recv().ok());

@@ -6,6 +6,7 @@
 use std::path::Path;
 
 use super::reserved;
+use crate::collect::{CollectVec, MapEach, PushAll};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::maths::Rounding;
@@ -100,13 +101,13 @@ impl OutputStyle {
             return vec![name.clone()];
         }
         let mut suffixes = vec![String::new()];
-        suffixes.extend(super::array::suffixes(outline).into_iter().map(str::to_owned));
+        suffixes.push_all(super::array::suffixes(outline).into_iter().map(str::to_owned));
         if outline.has_function {
-            suffixes.extend(["_max_error", "_slice"].map(str::to_owned));
+            suffixes.push_all(["_max_error", "_slice"].map_each(str::to_owned));
         }
         if self.format == Format::C && outline.has_public_entries() {
             suffixes.push("_len".to_owned());
-            suffixes.extend(
+            suffixes.push_all(
                 outline
                     .axes
                     .iter()
@@ -116,7 +117,7 @@ impl OutputStyle {
         }
         // The names are compared in upper case, as Rust's constants and C's macros are written that
         // way.
-        suffixes.iter().map(|suffix| format!("{name}{suffix}").to_ascii_uppercase()).collect()
+        suffixes.iter().map_to_vec(|suffix| format!("{name}{suffix}").to_ascii_uppercase())
     }
 }
 

@@ -11,6 +11,7 @@ use super::context::{ContextBuilder, PLACEHOLDER_DELIMITER};
 use super::json;
 use super::part::DocumentPart;
 use super::style::OutputStyle;
+use crate::collect::CollectVec;
 use crate::error::{Error, Result};
 use crate::request::{Format, key};
 use crate::table::Table;
@@ -64,7 +65,7 @@ pub(super) fn parts<'a>(
     if context.deferred.is_empty() {
         return Ok(vec![DocumentPart::Text(text)]);
     }
-    let mut deferred: Vec<_> = context.deferred.into_iter().map(Some).collect();
+    let mut deferred: Vec<_> = context.deferred.into_iter().map_to_vec(Some);
     // Splitting at the delimiter gives text at even positions, and placeholder numbers at odd ones.
     let part = |(position, piece): (usize, &str)| match position % 2 {
         0 => DocumentPart::Text(piece.to_owned()),
@@ -74,7 +75,7 @@ pub(super) fn parts<'a>(
             .and_then(|number: usize| deferred[number].take())
             .expect("a body is placed once"),
     };
-    Ok(text.split(PLACEHOLDER_DELIMITER).enumerate().map(part).collect())
+    Ok(text.split(PLACEHOLDER_DELIMITER).enumerate().map_to_vec(part))
 }
 
 fn template_error(label: &str, error: &tera::Error) -> Error {

@@ -2,13 +2,18 @@
 
 use std::collections::BTreeMap;
 
+use crate::collect::CollectVec;
 use tera::Value;
 
 /// Builds a map. Its keys are sorted, so a template's loop over it has the same order on every run.
 pub(super) fn map(entries: impl IntoIterator<Item = (&'static str, Value)>) -> Value {
-    entries.into_iter().collect::<BTreeMap<_, _>>().into()
+    let mut map = BTreeMap::new();
+    for (key, value) in entries {
+        map.insert(key, value);
+    }
+    map.into()
 }
 
 pub(super) fn list<T: Into<Value>>(items: impl IntoIterator<Item = T>) -> Value {
-    items.into_iter().collect::<Vec<_>>().into()
+    items.into_iter().collect_vec().into()
 }

@@ -7,6 +7,7 @@
 use std::path::{Path, PathBuf};
 
 use super::{decode, is_same_file, store};
+use crate::collect::{CollectVec, PushAll};
 use crate::emit::{Document, OutputStyle, UserTemplate};
 use crate::error::{Error, Result};
 use crate::kinds::{self, CheckedRequest};
@@ -59,7 +60,7 @@ impl Batch {
         let table = |(position, request): (usize, &mut CheckedRequest)| {
             request.compute().map_err(|error| BatchError(position, error))
         };
-        let tables = checked.iter_mut().enumerate().map(table).collect::<Result<_, _>>()?;
+        let tables = checked.iter_mut().enumerate().try_map_to_vec(table)?;
         Ok(Self { checked, tables, outputs })
     }
 
@@ -71,16 +72,16 @@ impl Batch {
                 self.outputs.iter().filter(|output| output.request_positions.contains(&position));
             let styles = outputs.flat_map(|output| &output.style);
             let mut warnings: Vec<String> =
-                styles.filter_map(|style| style.warning(table)).collect();
+                styles.filter_map(|style| style.warning(table)).collect_vec();
             warnings.dedup();
-            remarks.extend(warnings.iter().map(|warning| format!("warning: {warning}")));
+            remarks.push_all(warnings.iter().map(|warning| format!("warning: {warning}")));
             // Among several tables, a warning must say which one it is about.
             let subject = match self.tables.len() {
                 1 => String::new(),
                 _ => format!("in `{}`: ", table.recipe.name),
             };
-            remarks.extend(table.warnings.iter().map(|text| format!("warning: {subject}{text}")));
-            remarks.extend(table.notes.iter().map(|note| format!("note: {note}")));
+            remarks.push_all(table.warnings.iter().map(|text| format!("warning: {subject}{text}")));
+            remarks.push_all(table.notes.iter().map(|note| format!("note: {note}")));
         }
         remarks
     }
@@ -90,7 +91,7 @@ impl Batch {
         let mut documents = Vec::new();
         for output in &self.outputs {
             let tables: Vec<&Table> =
-                output.request_positions.iter().map(|&position| &self.tables[position]).collect();
+                output.request_positions.iter().map_to_vec(|&position| &self.tables[position]);
             let document = match &output.style {
                 Some(style) => Document::new(style, &tables)?,
                 #[cfg(feature = "cli")]
@@ -132,7 +133,7 @@ fn outputs_of(request: &Request, checked: &CheckedRequest, position: usize) -> R
     };
     let template = files.template.as_ref().map(read).transpose()?;
     let mut paths: Vec<Option<&Path>> =
-        files.outputs.iter().map(|path| Some(path.as_path())).collect();
+        files.outputs.iter().map_to_vec(|path| Some(path.as_path()));
     if paths.is_empty() {
         paths.push(None);
     }

@@ -6,6 +6,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
+use crate::collect::CollectVec;
 use crate::error::{Error, Result};
 
 /// No manifest or template is this large, so a larger file has been named by mistake.
@@ -64,6 +65,6 @@ fn decode(bytes: &[u8]) -> String {
         [0xfe, 0xff, ..] | [0, 1..0x80, ..] => u16::from_be_bytes,
         _ => return String::from_utf8_lossy(bytes).into_owned(),
     };
-    let units: Vec<u16> = bytes.chunks_exact(2).map(|pair| code_unit([pair[0], pair[1]])).collect();
+    let units: Vec<u16> = bytes.chunks_exact(2).map_to_vec(|pair| code_unit([pair[0], pair[1]]));
     String::from_utf16_lossy(&units)
 }

@@ -4,7 +4,6 @@
 //! when all are staged are they renamed into place, and if a rename fails, the earlier ones are
 //! undone. Devices and pipes can't be replaced, so they are written directly.
 
-use std::collections::BTreeSet;
 use std::fs::{self, File, Metadata};
 use std::io::{self, ErrorKind};
 use std::path::{self, Path, PathBuf};
@@ -12,6 +11,7 @@ use std::path::{self, Path, PathBuf};
 use super::freshness::{Freshness, state};
 use super::resolve;
 use super::temporary::{self, Temporary};
+use crate::collect::{CollectVec, PushAll};
 use crate::emit::Document;
 use crate::error::{Error, Result};
 
@@ -46,8 +46,9 @@ pub(crate) fn replace<'a>(
         }
         written.push(path);
     }
-    let target_folders: BTreeSet<&Path> =
-        files.iter().map(|file| folder_of(&file.target)).collect();
+    let mut target_folders = files.iter().map_to_vec(|file| folder_of(&file.target));
+    sort_by(&mut target_folders, Ord::cmp);
+    target_folders.dedup();
     target_folders.into_iter().for_each(temporary::sweep);
     // A write to a stream can't be undone, so it waits until little else can fail.
     for (path, document) in streams {
@@ -95,8 +96,8 @@ struct NewFolders(Vec<PathBuf>);
 impl NewFolders {
     fn make(&mut self, folder: &Path) -> io::Result<()> {
         let missing: Vec<&Path> =
-            folder.ancestors().take_while(|ancestor| !ancestor.exists()).collect();
-        self.0.extend(missing.into_iter().rev().map(Path::to_owned));
+            folder.ancestors().take_while(|ancestor| !ancestor.exists()).collect_vec();
+        self.0.push_all(missing.into_iter().rev().map(Path::to_owned));
         fs::create_dir_all(folder)
     }
 }

@@ -7,6 +7,7 @@ mod parse;
 
 use std::path::{Path, PathBuf};
 
+use crate::collect::CollectVec;
 use crate::error::{Error, Result};
 use crate::files::{self, Batch, BatchError, decode};
 use crate::request::{Key, Request, key};
@@ -72,7 +73,7 @@ impl Manifest {
     pub fn compute(&self, folder: Option<&Path>) -> Result<Batch> {
         let own_folder = self.path.with_file_name("");
         let mut requests: Vec<Request> =
-            self.entries.iter().map(|entry| entry.request.clone()).collect();
+            self.entries.iter().map_to_vec(|entry| entry.request.clone());
         for (position, request) in requests.iter_mut().enumerate() {
             request.files.place_in(folder.unwrap_or(&own_folder));
             if request.files.outputs.iter().any(|output| files::is_same_file(output, &self.path)) {

@@ -8,10 +8,12 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::ManifestEntry;
+use crate::collect::CollectVec;
 use crate::error::Error;
 use crate::files::decode::{line_of, not_utf8};
 use crate::kinds::{self, Kind};
 use crate::request::{Key, Request, ValueKind, key};
+use crate::sorted::sort_by_key;
 use crate::text::{listed, quoted};
 
 /// A result whose error comes with the number of the line that caused it.
@@ -62,8 +64,8 @@ pub(super) fn entries(text: &str) -> Located<Vec<ManifestEntry>> {
             )),
         ));
     }
-    entries.sort_by_key(|(offset, _)| *offset);
-    Ok(entries.into_iter().map(|(_, entry)| entry).collect())
+    sort_by_key(&mut entries, |(offset, _)| *offset);
+    Ok(entries.into_iter().map_to_vec(|(_, entry)| entry))
 }
 
 /// Adds the settings under one heading to `entry`, which so far has only its kind and name.
@@ -73,8 +75,8 @@ fn entry(
     settings: &DeTable,
     text: &str,
 ) -> Located<ManifestEntry> {
-    let mut settings: Vec<_> = settings.iter().collect();
-    settings.sort_by_key(|(name, _)| name.span().start);
+    let mut settings: Vec<_> = settings.iter().collect_vec();
+    sort_by_key(&mut settings, |(name, _)| name.span().start);
     for (name, value) in settings {
         let line = line_of(text, name.span().start);
         let refuse = |message: String| (line, Error::refused(message));
@@ -132,7 +134,7 @@ fn value_texts(key: Key, value: &Spanned<DeValue>) -> Result<Vec<String>, String
         DeValue::Array(items)
             if key == key::OUTPUT || matches!(key.value_kind, ValueKind::List(_)) =>
         {
-            items.iter().map(scalar).collect()
+            items.iter().map(scalar).collect_all_some()
         }
         _ => scalar(value).map(|text| vec![text]),
     };
@@ -150,7 +152,7 @@ fn unknown_name_message(
     names: impl Iterator<Item = &'static str>,
     what: &str,
 ) -> String {
-    let names: Vec<&str> = names.collect();
+    let names: Vec<&str> = names.collect_vec();
     let lower: String = typed.to_lowercase().chars().take(40).collect();
     let is_formula = ["formula", "function", "weight"].contains(&&*lower);
     let lower = if is_formula { key::EXPRESSION.to_string() } else { lower };

@@ -5,11 +5,12 @@
 //! those far from their cause.
 
 use super::key;
+use crate::collect::CollectVec;
 use crate::error::{Error, Result};
 
 /// Returns the caption on one line, as the command in the file's header must be.
 pub(crate) fn read_caption(text: &str) -> Result<String> {
-    let caption = text.split_whitespace().collect::<Vec<_>>().join(" ");
+    let caption = text.split_whitespace().collect_vec().join(" ");
     match mistake(&caption) {
         Some(mistake) => Err(Error::for_key(key::CAPTION, format!("the caption {mistake}"))),
         None => Ok(caption),

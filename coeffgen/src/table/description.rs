@@ -4,6 +4,7 @@
 //! emitters only place them, so they need to know nothing of the mathematics.
 
 use super::Column;
+use crate::collect::CollectVec;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Description {
@@ -47,7 +48,7 @@ impl Description {
     pub fn indexed(title: &str, notes: &[&str], caption: &str, symbols: &[&'static str]) -> Self {
         Self {
             title: title.to_owned(),
-            notes: notes.iter().map(|&note| note.to_owned()).collect(),
+            notes: notes.iter().map_to_vec(|&note| note.to_owned()),
             states_indices: true,
             caption: caption.to_owned(),
             symbols: symbols.to_vec(),

@@ -11,6 +11,7 @@ use super::syntax::{
     ComparisonOperator, Conditional, Discrete, Fold, ImplicitForm, IntegerRounding, IntegralEnd,
     NodeKind, SyntaxNode,
 };
+use crate::collect::{CollectVec, MapEach};
 use crate::numbers::Rational;
 
 /// The greatest length, in characters of the source, of a subformula that is put where TeX cannot
@@ -143,7 +144,7 @@ fn is_root(function: &Function) -> bool {
 /// Returns the LaTeX for a call in the form name(a, b).
 fn named_operator(name: &str, arguments: &[&SyntaxNode], source: &str) -> String {
     let arguments: Vec<String> =
-        arguments.iter().map(|argument| typeset_node(argument, source)).collect();
+        arguments.iter().map_to_vec(|argument| typeset_node(argument, source));
     format!(r"\operatorname{{{name}}}({})", arguments.join(r",\allowbreak "))
 }
 
@@ -158,7 +159,7 @@ fn conditional(conditional: &Conditional, source: &str) -> String {
     };
     let [left, right, then, otherwise] =
         [&conditional.left, &conditional.right, &conditional.then, &conditional.otherwise]
-            .map(|n| typeset_node(n, source));
+            .map_each(|n| typeset_node(n, source));
     format!(
         r"({then} \allowbreak \mbox{{ if }} {left} {comparison} {right}, \allowbreak \mbox{{ else }} {otherwise})"
     )
@@ -205,11 +206,11 @@ fn implicit_form(form: &ImplicitForm, source: &str) -> String {
     match form {
         ImplicitForm::Solve { name, ends: [a, b], sides: [left, right], .. } => {
             let (t, [a, b, left, right]) =
-                (variable(&source[name.clone()]), [a, b, left, right].map(tex));
+                (variable(&source[name.clone()]), [a, b, left, right].map_each(tex));
             format!(r"[{t} \in [{a},\allowbreak {b}] : {left} = {right}]")
         }
         ImplicitForm::Integral { name, ends, term, .. } => {
-            let [a, b] = ends.each_ref().map(|end| match end {
+            let [a, b] = ends.each_ref().map_each(|end| match end {
                 IntegralEnd::Finite(end) => tex(end),
                 IntegralEnd::Infinite(1) => r"\infty ".into(),
                 IntegralEnd::Infinite(_) => r"-\infty ".into(),
@@ -231,7 +232,7 @@ fn implicit_form(form: &ImplicitForm, source: &str) -> String {
 /// Returns a string of digits with places at which a line may break.
 fn breakable(digits: &str) -> String {
     let run = |start: usize| &digits[start..digits.len().min(start + DIGITS_PER_RUN)];
-    (0..digits.len()).step_by(DIGITS_PER_RUN).map(run).collect::<Vec<_>>().join(r"\allowbreak ")
+    (0..digits.len()).step_by(DIGITS_PER_RUN).map_to_vec(run).join(r"\allowbreak ")
 }
 
 /// Returns the LaTeX for a fraction in the form a/b, which may break across lines.

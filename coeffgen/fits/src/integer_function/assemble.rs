@@ -9,6 +9,7 @@ use super::range::ResultRange;
 use super::reduction::ArgumentFold;
 use super::segments::{SegmentedTable, TableSegment};
 use super::{IntegerFunctionProblem, IntegerPlan};
+use crate::collect::{CollectVec, MapEach, PushAll};
 use crate::format_location;
 use crate::numbers::FixedFormat;
 use crate::piecewise::{ArgumentRange, PiecewiseSolution};
@@ -31,7 +32,7 @@ pub(super) fn routine(
     let stage_of = |TableSegment { solution, .. }: &TableSegment| {
         table_stage(solution, problem.output, plan.range, Some(unclamped_range(solution)))
     };
-    let stages: Vec<Routine> = table.segments.iter().map(stage_of).collect();
+    let stages: Vec<Routine> = table.segments.iter().map_to_vec(stage_of);
     let (mut result, scalar) = evaluate_tables(&mut routine, plan, table, &stages, &reduced);
 
     let table_result = |argument: i128| {
@@ -106,7 +107,7 @@ pub(super) fn clamp_to_interval(arguments: ArgumentRange, output: ScalarType) ->
     let mut routine = Routine::new(arguments.scalar, output);
     let (storage_min, storage_max) = arguments.scalar.limits();
     let ends = [(arguments.first, storage_min), (arguments.last, storage_max)];
-    let ends = ends.map(|(end, limit)| (end != limit).then_some(end));
+    let ends = ends.map_each(|(end, limit)| (end != limit).then_some(end));
     routine.set(X, arguments.scalar, clamped(Term::Local(X), ends, arguments.scalar));
     routine.explain(0, "An argument outside the interval counts as the nearer end.");
     routine
@@ -152,11 +153,11 @@ fn reduce_argument(
         };
         let flag = routine.set(routine.unused_name(name), ScalarType::Boolean, is_moved);
         reduced = routine.set(REDUCED, word, flag.clone().select(mirrored, reduced));
-        let [start, end] = fold.kept.map(|end| format_location(&plan.tabulated.ball(end)));
+        let [start, end] = fold.kept.map_each(|end| format_location(&plan.tabulated.ball(end)));
         let identity = reduction.fold_identity(fold, problem);
         routine
             .explain(position, format!("Reflect the argument into [{start}, {end}]: {identity}."));
-        odd_flags.extend(fold.is_odd.then_some((flag, fold)));
+        odd_flags.push_all(fold.is_odd.then_some((flag, fold)));
     }
     (reduced, odd_flags)
 }
@@ -212,7 +213,7 @@ fn evaluate_table(
         let position = routine.steps.len();
         argument =
             routine.set(routine.unused_name("clamped"), scalar, clamped(argument, ends, scalar));
-        let [start, end] = [first, last].map(|end| format_location(&arguments.ball(end)));
+        let [start, end] = [first, last].map_each(|end| format_location(&arguments.ball(end)));
         let comment = match (first, last) == (plan.tabulated.first, plan.tabulated.last) {
             true => {
                 format!("The table covers [{start}, {end}]. Beyond that, the result is constant.")
@@ -276,7 +277,7 @@ pub(super) fn table_stage(
         let position = stage.steps.len();
         let scaled = stage.set(RESULT, output, stage.result.clone() * constant(1 << shift, output));
         stage.explain(position, format!("The polynomial counts multiples of 2^{shift} steps."));
-        let [low, high] = [low, high].map(|end| end.clamp(min, max) << shift);
+        let [low, high] = [low, high].map_each(|end| end.clamp(min, max) << shift);
         let limits =
             [(low < range.min).then_some(range.min), (high > range.max).then_some(range.max)];
         stage.result = stage.set(RESULT, output, clamped(scaled, limits, output));
@@ -297,7 +298,7 @@ fn constant(value: i128, scalar: ScalarType) -> Term {
 }
 
 fn clamped(term: Term, limits: [Option<i128>; 2], scalar: ScalarType) -> Term {
-    let [min, max] = limits.map(|limit| limit.map(|limit| constant(limit, scalar)));
+    let [min, max] = limits.map_each(|limit| limit.map(|limit| constant(limit, scalar)));
     term.clamped(min, max)
 }
 
@@ -318,11 +319,11 @@ fn reflected(term: Term, sum: i128, max: i128, scalar: ScalarType) -> Term {
 pub(super) fn method(plan: &IntegerPlan, table: &SegmentedTable) -> String {
     let (pieces, degree) = (table.rows().len(), table.degree());
     // A tail of one argument, such as the centre of a fold, counts as a part of the piece beside it.
-    let long_tails = plan.tails.map(|tail| tail.filter(|tail| tail.first < tail.last));
+    let long_tails = plan.tails.map_each(|tail| tail.filter(|tail| tail.first < tail.last));
     let all = plan.reduction.reduced();
     let first = long_tails[0].map_or(all.first, |tail| tail.last + 1);
     let last = long_tails[1].map_or(all.last, |tail| tail.first - 1);
-    let [start, end] = [first, last].map(|end| format_location(&plan.tabulated.ball(end)));
+    let [start, end] = [first, last].map_each(|end| format_location(&plan.tabulated.ball(end)));
     let mut text = format!(
         "It is computed from {pieces} piece{} of degree {degree} on [{start}, {end}]",
         if pieces == 1 { "" } else { "s" }

@@ -17,6 +17,7 @@ use super::assemble::table_stage;
 use super::refit::PieceRefit;
 use super::target::IntegerTarget;
 use crate::AnalysisError;
+use crate::collect::{CollectVec, MapEach, PushAll};
 use crate::numbers::{Ball, Magnitude};
 use crate::parallel;
 use crate::piecewise::{Piece, PiecewiseSolution};
@@ -89,11 +90,11 @@ impl<'a> ExhaustiveCheck<'a> {
         let last = plan.tabulated.last + i128::from(plan.tails[1].is_some());
         let chunk = |start: i128| {
             let arguments = (start..=last).take(CHUNK_LENGTH);
-            arguments.map(|argument| target.value(argument)).collect::<Result<Vec<_>, _>>()
+            arguments.try_map_to_vec(|argument| target.value(argument))
         };
         let mut values = Vec::new();
         for chunk in parallel::map((first..=last).step_by(CHUNK_LENGTH), chunk) {
-            values.extend(chunk?);
+            values.push_all(chunk?);
         }
         Ok(Self { target, plan, first, values })
     }
@@ -127,7 +128,7 @@ impl<'a> ExhaustiveCheck<'a> {
                 Some(next) if self.pinned(next.first).is_some() => vec![self.pinned(next.first)],
                 Some(next) => {
                     let [own, next] = [(piece.last, piece.row), (next.first, next.row)]
-                        .map(|(argument, row)| result(&stage, argument, &solution.rows[row]));
+                        .map_each(|(argument, row)| result(&stage, argument, &solution.rows[row]));
                     vec![Some(next), Some(own.midpoint(next)), None]
                 }
             };

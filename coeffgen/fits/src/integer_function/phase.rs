@@ -13,6 +13,7 @@ use num_traits::ToPrimitive;
 
 use super::assemble::clamp_to_interval;
 use super::{IntegerFunction, IntegerFunctionError, IntegerFunctionProblem, solve_reduced};
+use crate::collect::MapEach;
 use crate::formula::functions::{COS, SIN, TAN};
 use crate::formula::{Expression, Symbolic};
 use crate::numbers::{Ball, Magnitude, ratio};
@@ -157,7 +158,7 @@ fn shortest_period(f: &Expression, max_period: f64) -> Option<(Symbolic, Ball)> 
         let Expression::Call(function, angle) = part else { return None };
         [&SIN, &COS, &TAN].contains(function).then_some(())?;
         // If the angle is not linear in x, this is no period, and the proof will fail.
-        let [start, end] = [0, 1].map(|x| angle.value_at(&x.into(), PERIOD_BITS).ok()?.exact);
+        let [start, end] = [0, 1].map_each(|x| angle.value_at(&x.into(), PERIOD_BITS).ok()?.exact);
         Symbolic::pi().checked_div(&(&end? - &start?))
     });
     let candidates = half_periods

@@ -6,6 +6,7 @@
 use super::IntegerFunctionProblem;
 use super::target::{IntegerTarget, maximum};
 use crate::AnalysisError;
+use crate::collect::MapEach;
 use crate::formula::Expression;
 use crate::numbers::{Ball, Interval, Magnitude};
 use crate::piecewise::{ArgumentRange, PiecewiseError, TargetFunction};
@@ -155,7 +156,7 @@ pub(super) fn is_plainly_within_type(problem: &IntegerFunctionProblem) -> bool {
     let whole =
         Interval { low: arguments.ball(arguments.first), high: arguments.ball(arguments.last) };
     let [min, max] = [output.min_integer() - 2, output.max_integer() + 2]
-        .map(|steps| Ball::integer(steps, 128).mul_pow2(-i64::from(output.fraction_bits)));
+        .map_each(|steps| Ball::integer(steps, 128).mul_pow2(-i64::from(output.fraction_bits)));
     problem.f.range(&whole).is_ok_and(|Interval { low, high }| {
         output.saturates || low.cmp_midpoints(&min).is_ge() && high.cmp_midpoints(&max).is_le()
     })

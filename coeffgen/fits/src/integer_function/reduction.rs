@@ -11,10 +11,12 @@ use num_traits::{One, ToPrimitive, Zero};
 use super::IntegerFunctionProblem;
 use super::range::ResultRange;
 use super::target::IntegerTarget;
+use crate::collect::{CollectVec, PushAll};
 use crate::formula::Symmetry;
 use crate::numbers::{Magnitude, Rational};
 use crate::piecewise::{ArgumentRange, exact};
 use crate::routine::ScalarType;
+use crate::sorted::sort_by_key;
 
 /// No reduction applies to fewer arguments than this, so that at least two are left for the table.
 const MIN_REDUCIBLE_COUNT: i128 = 4;
@@ -157,7 +159,7 @@ impl ArgumentReduction {
         let has_odd_sum = self.result_sum.is_some_and(|sum| sum % 2 != 0);
         let mut landmarks = vec![0];
         landmarks
-            .extend(self.folds.iter().filter(|fold| fold.sum % 2 == 0).map(|fold| fold.sum / 2));
+            .push_all(self.folds.iter().filter(|fold| fold.sum % 2 == 0).map(|fold| fold.sum / 2));
         if problem.is_enumerated() {
             for fold in self.folds.iter().filter(|fold| fold.is_odd) {
                 if has_odd_sum || fold.sum % 2 != 0 {
@@ -223,10 +225,10 @@ impl ArgumentReduction {
             let about_zero = self.folds.first().filter(|fold| fold.sum == fold.last + 1);
             let identity =
                 |&fold| self.identity(ArgumentFold { sum: 0, ..fold }, problem, ["f", "x"]);
-            return about_zero.map(identity).into_iter().collect();
+            return about_zero.map(identity).into_iter().collect_vec();
         }
         let folds = self.folds.iter().map(|&fold| self.fold_identity(fold, problem));
-        self.period_identity().into_iter().chain(folds).collect()
+        self.period_identity().into_iter().chain(folds).collect_vec()
     }
 }
 
@@ -254,7 +256,7 @@ fn fold_of(problem: &IntegerFunctionProblem, [first, last]: [i128; 2]) -> Option
     // If both middles serve, as for a linear function, an even sum is better, because it puts
     // the centre on an argument.
     let mut sums = [first + last + 1, first + last];
-    sums.sort_by_key(|sum| sum % 2 != 0);
+    sort_by_key(&mut sums, |sum| sum % 2 != 0);
     sums.into_iter().find_map(|sum| {
         let centre = exact(&problem.arguments.ball(sum).mul_pow2(-1));
         let is_odd = problem.f.symmetry(&centre.into())? != Symmetry::Even;

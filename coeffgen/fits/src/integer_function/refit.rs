@@ -11,6 +11,7 @@
 use std::cmp::Ordering;
 
 use super::monotonic::{ExhaustiveCheck, NeighbourResults, RowFault};
+use crate::collect::{CollectVec, MapEach};
 use crate::fit::{Constraint, MinimaxProgram};
 use crate::numbers::float::ldexp;
 use crate::piecewise::{Piece, PiecewiseSolution};
@@ -65,7 +66,7 @@ impl<'a> PieceRefit<'a> {
             program: MinimaxProgram::new(unknowns),
             has_slope_constraints: false,
         };
-        refit.unit = refit.samples().map(|argument| refit.allowance(argument)).fold(1.0, f64::max);
+        refit.unit = refit.samples().max_of(1.0, |argument| refit.allowance(argument));
         refit.samples().for_each(|argument| refit.limit_error(argument));
         for pin in &check.plan.pins {
             if (piece.first..=piece.last).contains(&pin.argument) {
@@ -110,15 +111,12 @@ impl<'a> PieceRefit<'a> {
         let Some(solution) = self.program.solve()?.filter(|solution| solution.level <= 1.0) else {
             return Ok(None);
         };
-        let mut changes: Vec<f64> = solution
-            .point
-            .iter()
-            .map(|change| ldexp(change * self.unit, self.guard_bits))
-            .collect();
+        let mut changes: Vec<f64> =
+            solution.point.iter().map_to_vec(|change| ldexp(change * self.unit, self.guard_bits));
         if attempt > 0 {
             // The dither is given at the two ends, and is at least one unit of an entry.
             let amplitude = ldexp(ROUNDING_MARGIN, self.guard_bits).max(1.0);
-            let [start, end] = DITHER_INCREMENTS.map(|increment| {
+            let [start, end] = DITHER_INCREMENTS.map_each(|increment| {
                 amplitude * (2.0 * (f64::from(attempt) * increment).fract() - 1.0)
             });
             changes
@@ -130,7 +128,7 @@ impl<'a> PieceRefit<'a> {
         let entry = |(entry, change): (&ScalarValue, f64)| {
             ScalarValue::Integer(entry.integer() + change.round() as i128)
         };
-        Ok(Some(self.row.iter().zip(changes).map(entry).collect()))
+        Ok(Some(self.row.iter().zip(changes).map_to_vec(entry)))
     }
 
     fn samples(&self) -> impl Iterator<Item = i128> + use<> {
@@ -146,7 +144,7 @@ impl<'a> PieceRefit<'a> {
         let t = offset.mul_pow2(-self.piece.log_unit).to_f64().abs();
         let value = self.row.iter().rev().fold(0.0, |sum, entry| sum * t + entry.float());
         let powers = std::iter::successors(Some(1.0), |power| Some(power * t));
-        (powers.take(self.unknowns).collect(), ldexp(value, -self.guard_bits))
+        (powers.take(self.unknowns).collect_vec(), ldexp(value, -self.guard_bits))
     }
 
     /// Returns f at an argument.
@@ -200,10 +198,10 @@ impl<'a> PieceRefit<'a> {
     /// Adds the constraint that the polynomial does not move against f from an argument to the next.
     fn limit_slope(&mut self, argument: i128) {
         let [(left, left_value), (right, right_value)] =
-            [argument, argument + 1].map(|at| self.powers_and_value(at));
+            [argument, argument + 1].map_each(|at| self.powers_and_value(at));
         // The differences are scaled up to slopes, which are of the size of the other constraints.
         let scale = ldexp(1.0, self.piece.log_unit + self.check.plan.tabulated.fraction_bits);
-        let factors = right.iter().zip(left).map(|(right, left)| (right - left) * scale).collect();
+        let factors = right.iter().zip(left).map_to_vec(|(right, left)| (right - left) * scale);
         let level = (left_value - right_value) * scale / self.unit;
         let direction = self.check.direction(argument);
         let low = if direction.is_lt() { f64::NEG_INFINITY } else { level };

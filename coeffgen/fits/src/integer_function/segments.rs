@@ -9,6 +9,7 @@
 use super::table::PolynomialTable;
 use super::target::IntegerTarget;
 use super::{IntegerFunctionError, IntegerPlan, PinnedResult};
+use crate::collect::{CollectVec, MapEach, PushAll};
 use crate::function::branch_starts;
 use crate::numbers::Magnitude;
 use crate::numbers::float::ldexp;
@@ -68,12 +69,12 @@ impl SegmentedTable {
         if error > plan.tolerance {
             return whole(plan);
         }
-        plan.pins.extend(pins);
+        plan.pins.push_all(pins);
         let mut segments = Vec::new();
         for arguments in ranges.into_iter().filter(|range| range.first < range.last) {
             let reaches =
                 [arguments.first == plan.tabulated.first, arguments.last == plan.tabulated.last];
-            let tails = [0, 1].map(|side| plan.tails[side].filter(|_| reaches[side]));
+            let tails = [0, 1].map_each(|side| plan.tails[side].filter(|_| reaches[side]));
             let table = PolynomialTable::new(
                 target,
                 &IntegerPlan { tabulated: arguments, tails, ..plan.clone() },
@@ -91,7 +92,7 @@ impl SegmentedTable {
             let (min, max) = common.limits();
             entries().all(|entry| min <= entry.limits().0 && entry.limits().1 <= max)
         };
-        let mut candidates = entries().chain([16, 32, 64].map(ScalarType::signed));
+        let mut candidates = entries().chain([16, 32, 64].map_each(ScalarType::signed));
         candidates.find(holds_all).expect("an entry of 64 bits is signed")
     }
 
@@ -99,7 +100,7 @@ impl SegmentedTable {
     pub fn rows(&self) -> Vec<Vec<ScalarValue>> {
         let length = self.degree() + 1;
         let mut rows: Vec<_> =
-            self.segments.iter().flat_map(|it| it.solution.rows.clone()).collect();
+            self.segments.iter().flat_map(|it| it.solution.rows.clone()).collect_vec();
         rows.iter_mut().for_each(|row| row.resize(length, ScalarValue::Integer(0)));
         rows
     }
@@ -110,7 +111,7 @@ impl SegmentedTable {
 
     /// Makes the steps of one segment read its rows in the joined table. No value changes.
     pub fn relocated(&self, position: usize, mut stage: Routine) -> Routine {
-        let offset: usize = self.segments[..position].iter().map(|it| it.solution.rows.len()).sum();
+        let offset: usize = self.segments[..position].iter().sum_of(|it| it.solution.rows.len());
         let entry = self.entry();
         for step in &mut stage.steps {
             if let Term::Row(index) = &mut step.term {
@@ -135,9 +136,9 @@ fn pins_at_cuts(
     let (is_monotonic, mut arguments) = (target.problem.is_enumerated(), Vec::new());
     for (position, range) in ranges.iter().enumerate() {
         let is_lone = range.first == range.last;
-        arguments.extend((is_lone || is_monotonic && position > 0).then_some(range.first));
+        arguments.push_all((is_lone || is_monotonic && position > 0).then_some(range.first));
         let is_before_cut = position + 1 < ranges.len();
-        arguments.extend((!is_lone && is_monotonic && is_before_cut).then_some(range.last));
+        arguments.push_all((!is_lone && is_monotonic && is_before_cut).then_some(range.last));
     }
     let (mut pins, mut error) = (Vec::new(), Magnitude::ZERO);
     for argument in arguments {
@@ -175,7 +176,7 @@ fn convert_entries(term: &mut Term, entry: ScalarType, accumulator: ScalarType) 
 /// Cuts the arguments where f changes its branch. Nothing rests on these cuts, as each table is proven
 /// against f itself.
 fn branch_ranges(target: &IntegerTarget, arguments: ArgumentRange) -> Vec<ArgumentRange> {
-    let ends = [arguments.first, arguments.last].map(|end| arguments.x(end));
+    let ends = [arguments.first, arguments.last].map_each(|end| arguments.x(end));
     let (mut ranges, mut rest) = (Vec::new(), arguments);
     for start in branch_starts(target.problem.f, ends) {
         let first = ldexp(start, arguments.fraction_bits).ceil() as i128;

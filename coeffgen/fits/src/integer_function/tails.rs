@@ -9,6 +9,7 @@ use super::range::ResultRange;
 use super::target::IntegerTarget;
 use super::{IntegerFunctionProblem, PinnedResult};
 use crate::AnalysisError;
+use crate::collect::MapEach;
 use crate::function::tail_range;
 use crate::numbers::float::ldexp;
 use crate::numbers::{EvaluationError, Magnitude};
@@ -77,17 +78,17 @@ pub(super) fn without_distant_arguments(
     (overflows(arguments.first) || overflows(arguments.last)).then_some(())?;
     // These limits are outside every pair that a saturating function clamps f to.
     let limits = [output.min_integer() - 1, output.max_integer() + 1];
-    let [min, max] = limits.map(|limit| ldexp(limit as f64, -i64::from(output.fraction_bits)));
+    let [min, max] = limits.map_each(|limit| ldexp(limit as f64, -i64::from(output.fraction_bits)));
     let limits =
         if output.saturates { [min.next_down(), max.next_up()] } else { [f64::MIN, f64::MAX] };
     let change = |inner: i128, outer: i128| {
         if inner == outer {
             return Some(Magnitude::ZERO);
         }
-        let [start, end] = [inner.min(outer), inner.max(outer)].map(|end| arguments.x(end));
+        let [start, end] = [inner.min(outer), inner.max(outer)].map_each(|end| arguments.x(end));
         let [low, high] = tail_range(problem.f, [start.next_down(), end.next_up()])?;
         (output.saturates || low.is_finite() && high.is_finite()).then_some(())?;
-        let [low, high] = [low, high].map(|end| end.clamp(limits[0], limits[1]));
+        let [low, high] = [low, high].map_each(|end| end.clamp(limits[0], limits[1]));
         let width = Some((high - low).next_up()).filter(|width| width.is_finite())?;
         Some(Magnitude::from_f64(width))
     };

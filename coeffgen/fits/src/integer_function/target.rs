@@ -6,6 +6,7 @@
 
 use super::IntegerFunctionProblem;
 use crate::AnalysisError;
+use crate::collect::MapEach;
 use crate::formula::{Expression, Real, Symbolic};
 use crate::numbers::precision::{EnclosureSource, PrecisionLoop, RoundError};
 use crate::numbers::{Ball, EvaluationError, Magnitude, Rational};
@@ -54,7 +55,7 @@ impl<'a> IntegerTarget<'a> {
     /// Returns f at an argument, with its exact form if it has one.
     pub fn exact_value(&self, argument: i128, bits: u32) -> Result<Real, EvaluationError> {
         let [x, start, end] =
-            [argument, self.arguments.first, self.arguments.last].map(|at| self.symbolic(at));
+            [argument, self.arguments.first, self.arguments.last].map_each(|at| self.symbolic(at));
         self.problem.f.value_in_interval(&x, [&start, &end], bits)
     }
 
@@ -73,7 +74,8 @@ impl<'a> IntegerTarget<'a> {
 
     /// Encloses the reference, given an enclosure of f.
     pub fn reference_value(&self, value: &Ball) -> Ball {
-        let Some([min, max]) = self.saturation.map(|limits| limits.map(|limit| self.real(limit)))
+        let Some([min, max]) =
+            self.saturation.map(|limits| limits.map_each(|limit| self.real(limit)))
         else {
             return value.clone();
         };
@@ -128,8 +130,8 @@ impl<'a> IntegerTarget<'a> {
         ends: [i128; 2],
         sufficient_bound: Magnitude,
     ) -> Result<ProvenMaximum, AnalysisError> {
-        let piece = ends.map(|end| self.symbolic(end));
-        let domain = [self.arguments.first, self.arguments.last].map(|end| self.symbolic(end));
+        let piece = ends.map_each(|end| self.symbolic(end));
+        let domain = [self.arguments.first, self.arguments.last].map_each(|end| self.symbolic(end));
         let goal = ProofGoal { sufficient_bound, gap_bits: PROOF_GAP_BITS };
         prover::prove_maximum_on_piece(e, piece.each_ref(), domain.each_ref(), goal)
     }
@@ -143,11 +145,11 @@ impl<'a> IntegerTarget<'a> {
         sufficient_bound: Magnitude,
     ) -> Result<ProvenMaximum, AnalysisError> {
         let intervals = [ends, [self.arguments.first, self.arguments.last]];
-        let intervals = intervals.map(|ends| ends.map(|end| self.symbolic(end)));
+        let intervals = intervals.map_each(|ends| ends.map_each(|end| self.symbolic(end)));
         let (reference, goal) =
             (self.reference(), ProofGoal { sufficient_bound, gap_bits: PROOF_GAP_BITS });
         let difference = self.constant(result) - reference.clone();
-        let intervals = intervals.each_ref().map(|ends| ends.each_ref());
+        let intervals = intervals.each_ref().map_each(|ends| ends.each_ref());
         prover::prove_measured_error(&reference, &difference, self.problem.measure, intervals, goal)
     }
 

@@ -6,6 +6,7 @@
 use super::integer_routine::WIDTHS;
 use super::layout::Piece;
 use super::solution::PiecewiseSolution;
+use crate::collect::CollectVec;
 use crate::routine::{IntegerBounds, Routine, ScalarValue, Term, X};
 
 impl PiecewiseSolution {
@@ -45,10 +46,8 @@ impl PiecewiseSolution {
     ) -> Option<[i128; 2]> {
         let (min, max) = self.entry.limits();
         row.iter().all(|entry| (min..=max).contains(&entry.integer())).then_some(())?;
-        let entries: Vec<IntegerBounds> = row
-            .iter()
-            .map(|entry| IntegerBounds::rounded(entry.integer(), entry.float()))
-            .collect();
+        let entries: Vec<IntegerBounds> =
+            row.iter().map_to_vec(|entry| IntegerBounds::rounded(entry.integer(), entry.float()));
         // The variable t is largest at one end of the piece. Finding it needs no entry.
         let zeros = vec![ScalarValue::Integer(0); row.len()];
         let t_at = |end| {

@@ -7,6 +7,8 @@
 //! NaN.
 
 use super::{Operator, Routine, ScalarType, ScalarValue, Term, X};
+use crate::collect::{CollectVec, MapEach, PushAll};
+use crate::sorted::sort_by_key;
 
 /// A variable with more possible values than this counts as unknown.
 const MAX_OUTCOMES: usize = 48;
@@ -41,7 +43,7 @@ impl PossibleValue {
         match self.value {
             _ if self.is_nan() => (-1, None),
             ScalarValue::Float(x) => {
-                (x.to_bits().into(), self.factors.map(|f| f.map(f64::to_bits)))
+                (x.to_bits().into(), self.factors.map(|f| f.map_each(f64::to_bits)))
             }
             ScalarValue::Integer(value) => (value, None),
         }
@@ -70,7 +72,7 @@ impl Routine {
             execution.values.push((step.name, values));
         }
         let values = execution.evaluate(term, self.working_type)?;
-        Some(values.iter().map(|possible| possible.value.float()).collect())
+        Some(values.iter().map_to_vec(|possible| possible.value.float()))
     }
 }
 
@@ -81,17 +83,17 @@ impl SetExecution<'_> {
 
     fn evaluate(&self, term: &Term, step_type: ScalarType) -> PossibleValues {
         let operands: Vec<PossibleValues> =
-            term.operands().iter().map(|operand| self.evaluate(operand, step_type)).collect();
+            term.operands().iter().map_to_vec(|operand| self.evaluate(operand, step_type));
         let is_nan = |values: &PossibleValues| {
             values.as_ref().is_some_and(|values| values.iter().all(PossibleValue::is_nan))
         };
         let only = |value| vec![PossibleValue::plain(value)];
         let chosen = |conditions: PossibleValues, [if_false, if_true]: [&PossibleValues; 2]| {
-            let either = [0, 1].map(|truth| PossibleValue::plain(ScalarValue::Integer(truth)));
+            let either = [0, 1].map_each(|truth| PossibleValue::plain(ScalarValue::Integer(truth)));
             let branch =
                 |c: &PossibleValue| [if_false, if_true][c.value.integer() as usize].clone();
             let branches: Option<Vec<_>> =
-                conditions.unwrap_or(either.to_vec()).iter().map(branch).collect();
+                conditions.unwrap_or(either.to_vec()).iter().map(branch).collect_all_some();
             Some(branches?.concat())
         };
         let mut values = match term {
@@ -103,13 +105,13 @@ impl SetExecution<'_> {
                         self.rows.get(row.value.integer() as usize)?[*position],
                     ))
                 };
-                self.local(row)?.iter().map(entry).collect::<Option<_>>()?
+                self.local(row)?.iter().map(entry).collect_all_some()?
             }
             Term::Conditional(_) | Term::Blend(_) => {
                 chosen(operands[0].clone(), [&operands[2], &operands[1]])?
             }
             Term::TableSelect(name, _) => chosen(self.local(name), [&operands[0], &operands[1]])?,
-            Term::Negate(_) => operands[0].as_ref()?.iter().map(|value| value.negated()).collect(),
+            Term::Negate(_) => operands[0].as_ref()?.iter().map_to_vec(|value| value.negated()),
             // NaN decides these, whatever the other operand is.
             Term::Binary(
                 Operator::Less | Operator::LessOrEqual | Operator::Greater | Operator::Equal,
@@ -123,7 +125,7 @@ impl SetExecution<'_> {
             }
             _ => self.combinations(term, &operands, step_type)?,
         };
-        values.sort_by_key(PossibleValue::key);
+        sort_by_key(&mut values, PossibleValue::key);
         values.dedup_by_key(|value| value.key());
         (values.len() <= MAX_OUTCOMES).then_some(values)
     }
@@ -140,10 +142,7 @@ impl SetExecution<'_> {
             [] => return Some(vec![PossibleValue::plain(apply(&[]))]),
             [only] => {
                 return Some(
-                    only.as_ref()?
-                        .iter()
-                        .map(|a| PossibleValue::plain(apply(&[a.value])))
-                        .collect(),
+                    only.as_ref()?.iter().map_to_vec(|a| PossibleValue::plain(apply(&[a.value]))),
                 );
             }
             _ => (operands[0].as_ref()?, operands[1].as_ref()?),
@@ -165,7 +164,7 @@ impl SetExecution<'_> {
                 _ => continue,
             };
             for (product, other) in [(a, addend), (addend, a)] {
-                values.extend(
+                values.push_all(
                     product.factors.map(|factors| self.fused(factors, other.value.float())),
                 );
             }

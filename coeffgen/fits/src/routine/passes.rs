@@ -8,6 +8,7 @@
 use std::ops::Range;
 
 use super::{Operator, Routine, Term, X};
+use crate::collect::{CollectVec, PushAll};
 
 /// Consecutive steps that are applied to a whole block of arguments before the next steps are.
 pub struct Pass {
@@ -47,7 +48,7 @@ impl Routine {
         let mut starts = vec![0];
         // A product that is kept for a later pass could no longer be fused into a sum there, and the
         // slice form would then differ from the function in the last bit.
-        starts.extend((1..end).filter(|&position| {
+        starts.push_all((1..end).filter(|&position| {
             let keeps_product = |(earlier, step): (usize, &super::Assignment)| {
                 step.term.is_product()
                     && !self.is_assigned_in(step.name, earlier + 1..position)
@@ -69,7 +70,7 @@ impl Routine {
     #[cfg(feature = "emit")]
     pub fn table_passes(&self) -> Vec<Pass> {
         let is_row = |&position: &usize| matches!(self.steps[position].term, Term::Row(_));
-        match (0..self.steps.len()).filter(is_row).collect::<Vec<_>>()[..] {
+        match (0..self.steps.len()).filter_to_vec(is_row)[..] {
             [row] if self.input.is_float() => self.passes_from(vec![0, row]),
             _ => Vec::new(),
         }
@@ -92,13 +93,13 @@ impl Routine {
                     && self.is_read_first_in(name, steps.end..end)
             };
             Pass {
-                inputs: names.iter().copied().filter(is_input).collect(),
-                outputs: names.iter().copied().filter(is_output).collect(),
+                inputs: names.iter().copied().filter_to_vec(is_input),
+                outputs: names.iter().copied().filter_to_vec(is_output),
                 steps,
             }
         };
         starts.push(end);
-        starts.windows(2).map(|ends| pass(ends[0]..ends[1])).collect()
+        starts.windows(2).map_to_vec(|ends| pass(ends[0]..ends[1]))
     }
 
     fn is_assigned_in(&self, name: &str, steps: Range<usize>) -> bool {

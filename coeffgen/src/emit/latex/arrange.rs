@@ -6,6 +6,8 @@
 //! lines. All widths are in em.
 
 use super::tabular::{BLOCK_GAP, GAP, Subtable, TypesetTable, ValueColumn};
+use crate::collect::{CollectVec, PushAll};
+use crate::sorted::sort_by_key;
 
 /// A block of more rows than this is folded, if there is room beside it.
 const MAX_BLOCK_ROWS: usize = 16;
@@ -16,7 +18,7 @@ const SUBTABLE_OVERHEAD_LINES: usize = 4;
 pub(super) fn parts(entries: &TypesetTable, width: f32) -> Vec<Subtable> {
     let table = entries.table;
     let mut ranges: Vec<usize> =
-        (0..table.axes.len()).rev().filter(|&axis| table.axes[axis].len > 1).collect();
+        (0..table.axes.len()).rev().filter_to_vec(|&axis| table.axes[axis].len > 1);
     // A column with entries in only a few rows would keep the others from being spread, so it gets
     // a subtable of its own.
     let is_main = |&column: &usize| ranges.len() < 2 || entries.has_all_rows(column);
@@ -24,37 +26,32 @@ pub(super) fn parts(entries: &TypesetTable, width: f32) -> Vec<Subtable> {
 
     // The candidates are in order of preference: each index spread, from the shortest, and last the
     // folded list. The first is chosen that no other beats by a third of its length.
-    ranges.sort_by_key(|&axis| table.axes[axis].len);
+    sort_by_key(&mut ranges, |&axis| table.axes[axis].len);
     let spreads = ranges.iter().filter(|_| main.len() == 1 && ranges.len() > 1);
     let mut candidates: Vec<Vec<Subtable>> =
-        spreads.filter_map(|&axis| spread(entries, main[0], axis, width)).collect();
+        spreads.filter_map(|&axis| spread(entries, main[0], axis, width)).collect_vec();
     candidates.push(vec![folded(Subtable::list(entries, main), entries, width)]);
     let length = |parts: &Vec<Subtable>| {
-        parts
-            .iter()
-            .map(|subtable| subtable.lines(entries, width) + SUBTABLE_OVERHEAD_LINES)
-            .sum::<usize>()
+        parts.iter().sum_of(|subtable| subtable.lines(entries, width) + SUBTABLE_OVERHEAD_LINES)
     };
-    let lengths: Vec<usize> = candidates.iter().map(length).collect();
+    let lengths: Vec<usize> = candidates.iter().map_to_vec(length);
     let chosen = lengths.iter().position(|this| lengths.iter().all(|other| 3 * other > 2 * this));
     let mut parts = candidates.swap_remove(chosen.expect("the shortest is one"));
 
     let separate = others
         .into_iter()
         .map(|column| folded(Subtable::list(entries, vec![column]), entries, width));
-    parts.extend(separate.filter(|subtable| !subtable.rows.is_empty()));
+    parts.push_all(separate.filter(|subtable| !subtable.rows.is_empty()));
     parts
 }
 
 /// Sets all columns as one list if they fit side by side, and otherwise divides them evenly among
 /// as few lists as do fit.
 pub(super) fn lists(entries: &TypesetTable, width: f32) -> Vec<Subtable> {
-    let columns: Vec<usize> = (0..entries.cells.len()).collect();
+    let columns: Vec<usize> = (0..entries.cells.len()).collect_vec();
     let divided = |count: usize| -> Vec<Subtable> {
         let groups = columns.chunks(columns.len().div_ceil(count));
-        groups
-            .map(|group| folded(Subtable::list(entries, group.to_vec()), entries, width))
-            .collect()
+        groups.map_to_vec(|group| folded(Subtable::list(entries, group.to_vec()), entries, width))
     };
     (1..columns.len())
         .map(divided)
@@ -80,7 +77,7 @@ fn spread(
         let heading = format!("{} = {}", axis.name, axis.value(position));
         ValueColumn::new(entries, &skeleton.rows, column, position * stride, heading)
     };
-    let value_columns: Vec<ValueColumn> = (0..axis.len).map(value_column).collect();
+    let value_columns: Vec<ValueColumn> = (0..axis.len).map_to_vec(value_column);
     let available_width = width - skeleton.width(entries);
     // Closed forms get a wider gap, so that two sums side by side don't read as one.
     let gap = if entries.has_fractions { 2.0 * GAP } else { GAP };
@@ -98,13 +95,13 @@ fn spread(
     (3 * bands.len() <= 2 * value_columns.len()).then_some(())?;
     // Bands of equal length look better, if they fit too.
     let even: Vec<&[ValueColumn]> =
-        value_columns.chunks(value_columns.len().div_ceil(bands.len())).collect();
+        value_columns.chunks(value_columns.len().div_ceil(bands.len())).collect_vec();
     let bands = if even.iter().all(|band| fits(band)) { even } else { bands };
     let subtable =
         |band: &[ValueColumn]| Subtable { value_columns: band.to_vec(), ..skeleton.clone() };
     Some(match bands[..] {
         [only] => vec![folded(subtable(only), entries, width)],
-        _ => bands.into_iter().map(subtable).collect(),
+        _ => bands.into_iter().map_to_vec(subtable),
     })
 }
 

@@ -15,6 +15,7 @@ mod tabular;
 use tera::Value;
 
 use super::value::map;
+use crate::collect::{CollectVec, PushAll};
 use crate::table::{Description, Table};
 use number::LatexCell;
 use tabular::{GAP, Subtable, TabularText, TypesetTable};
@@ -84,7 +85,7 @@ pub(super) fn typeset(
         }
         None => {
             let list = || {
-                Subtable::list(&entries, (0..entries.cells.len()).collect()).tabular(
+                Subtable::list(&entries, (0..entries.cells.len()).collect_vec()).tabular(
                     &entries,
                     NORMAL_WIDTH,
                     3,
@@ -101,7 +102,7 @@ pub(super) fn typeset(
         map([("columns", columns.into()), ("headings", headings.into()), ("body", body.into())])
     };
     let page = map([
-        ("parts", placement.parts.into_iter().map(part).collect::<Vec<_>>().into()),
+        ("parts", placement.parts.into_iter().map_to_vec(part).into()),
         ("is_long", placement.is_long.into()),
         ("is_wide", placement.is_wide.into()),
         ("size", if placement.is_tight { r"\footnotesize" } else { r"\small" }.into()),
@@ -146,13 +147,11 @@ fn place_on_page(legend: Option<&TypesetTable>, entries: &TypesetTable, page: &P
     let description = &entries.table.description;
     let mut parts: Vec<(Subtable, &TypesetTable)> = Vec::new();
     if let Some(legend) = legend {
-        parts.extend(arrange::lists(legend, page.width).into_iter().map(|part| (part, legend)));
+        parts.push_all(arrange::lists(legend, page.width).into_iter().map(|part| (part, legend)));
     }
-    parts.extend(arrange::parts(entries, page.width).into_iter().map(|part| (part, entries)));
-    let lines: f32 = parts
-        .iter()
-        .map(|(part, source)| part.lines(source, page.width) as f32 + HEADING_LINES)
-        .sum();
+    parts.push_all(arrange::parts(entries, page.width).into_iter().map(|part| (part, entries)));
+    let lines: f32 =
+        parts.iter().sum_of(|(part, source)| part.lines(source, page.width) as f32 + HEADING_LINES);
     let height =
         |is_tight, width| lines * row_stretch(entries, is_tight) + lines_above(description, width);
     let is_long = height(true, page.width) * FOOTNOTESIZE_RATIO > page.height;
@@ -166,14 +165,14 @@ fn place_on_page(legend: Option<&TypesetTable>, entries: &TypesetTable, page: &P
         .map(|(part, source)| part.gap(source, available_width))
         .fold(MAX_GAP, f32::min);
     parts.iter_mut().for_each(|(part, _)| part.runs_down = !is_long);
-    let parts = parts.iter().map(|(part, source)| part.tabular(source, page.width, 2)).collect();
+    let parts = parts.iter().map_to_vec(|(part, source)| part.tabular(source, page.width, 2));
     Placement { parts, is_long, is_wide, is_tight, gap }
 }
 
 /// Estimates generously the number of lines that the caption and the preface take.
 fn lines_above(description: &Description, width: f32) -> f32 {
     let lines = |text: &String| (text.len() as f32 * SOURCE_CHARACTER_WIDTH / width).ceil() + 1.0;
-    description.preface.iter().chain([&description.caption]).map(lines).sum()
+    description.preface.iter().chain([&description.caption]).sum_of(lines)
 }
 
 /// Sets the cells as a square matrix of `size` rows. Returns it with its width, or `None` if it is
@@ -184,9 +183,8 @@ fn matrix(cells: &[LatexCell], size: usize) -> Option<(TabularText, f32)> {
     };
     let width = (0..size).map(|column| widest(column) + GAP).sum::<f32>() + 2.0;
     (size <= MAX_MATRIX_SIZE && width <= NORMAL_WIDTH).then_some(())?;
-    let line =
-        |row: &[LatexCell]| row.iter().map(LatexCell::unbroken).collect::<Vec<_>>().join(" & ");
-    let body = cells.chunks(size).map(line).collect::<Vec<_>>().join(" \\\\\n") + "\n";
+    let line = |row: &[LatexCell]| row.iter().map_to_vec(LatexCell::unbroken).join(" & ");
+    let body = cells.chunks(size).map_to_vec(line).join(" \\\\\n") + "\n";
     let columns = format!(r"*{{{size}}}{{>{{\displaystyle}}r}}");
     Some((TabularText { columns, headings: String::new(), body }, width))
 }

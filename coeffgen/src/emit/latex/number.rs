@@ -6,6 +6,7 @@
 
 use num_traits::{One, Signed};
 
+use crate::collect::{CollectVec, MapEach, PushAll};
 use crate::emit::literal;
 use crate::exact::{ConstantFactor, Exact};
 use crate::maths::Values;
@@ -46,11 +47,11 @@ impl MathFragment {
             '.' => POINT,
             _ => DIGIT,
         };
-        Self::new(text, text.chars().map(width).sum())
+        Self::new(text, text.chars().sum_of(width))
     }
 
     pub fn total_width<'a>(fragments: impl IntoIterator<Item = &'a Self>) -> f32 {
-        fragments.into_iter().map(|fragment| fragment.width).sum()
+        fragments.into_iter().sum_of(|fragment| fragment.width)
     }
 }
 
@@ -106,7 +107,7 @@ impl LatexCell {
             // The empty braces mark a line that continues the one above.
             _ => format!("& {{}}{}", line.strip_prefix("{}").unwrap_or(line)),
         };
-        lines.iter().enumerate().map(columns).collect()
+        lines.iter().enumerate().map_to_vec(columns)
     }
 }
 
@@ -125,7 +126,7 @@ pub(super) fn cells(
         |form: &Exact| form.to_rational().is_some_and(|q| q.is_integer() && q.numer().bits() < 128);
     match values {
         Values::Exact(forms) if !forms.iter().all(is_short_integer) => {
-            forms.iter().map(|form| closed_form(form, max_fraction_width)).collect()
+            forms.iter().map_to_vec(|form| closed_form(form, max_fraction_width))
         }
         Values::F64(_) | Values::F32(_) | Values::Decimal(_) => {
             let is_float = !matches!(values, Values::Decimal(_));
@@ -140,9 +141,9 @@ pub(super) fn cells(
                     && (is_float || number.exponent < number.digits.len() as i64);
                 number.cell(!is_positional)
             };
-            texts().map(cell).collect()
+            texts().map_to_vec(cell)
         }
-        _ => texts().map(integer).collect(),
+        _ => texts().map_to_vec(integer),
     }
 }
 
@@ -206,7 +207,7 @@ impl Scientific {
         lead.width += POINT;
         LatexCell {
             lead,
-            terms: fragments.into_iter().map(|fragment| vec![fragment]).collect(),
+            terms: fragments.into_iter().map_to_vec(|fragment| vec![fragment]),
             is_tall: false,
         }
     }
@@ -219,7 +220,7 @@ fn digit_groups(digits: &str, is_spaced: bool) -> Vec<MathFragment> {
         let group = &digits[start..digits.len().min(start + 5)];
         MathFragment::new(format!("{group}{space}"), group.len() as f32 * DIGIT + width)
     };
-    (0..digits.len()).step_by(5).map(group).collect()
+    (0..digits.len()).step_by(5).map_to_vec(group)
 }
 
 /// Typesets a closed form, with one term for each constant and its rational weight.
@@ -241,7 +242,7 @@ fn closed_form(form: &Exact, max_fraction_width: f32) -> LatexCell {
             (weight.numer().magnitude().to_string(), weight.denom().to_string());
         let width = numerator.len().max(denominator.len()) as f32 * DIGIT + 0.25;
         if weight.is_integer() {
-            term.extend(if constant.is_one() || !weight.numer().magnitude().is_one() {
+            term.push_all(if constant.is_one() || !weight.numer().magnitude().is_one() {
                 digit_groups(&numerator, false)
             } else {
                 vec![]
@@ -250,9 +251,10 @@ fn closed_form(form: &Exact, max_fraction_width: f32) -> LatexCell {
             cell.is_tall = true;
             term.push(MathFragment::new(format!(r"\frac{{{numerator}}}{{{denominator}}}"), width));
         } else {
-            let [open, slash, close] = ["(", r"\,/\,", ")"]
-                .map(|tex| vec![MathFragment::new(tex, if tex.len() > 1 { 0.85 } else { 0.4 })]);
-            term.extend(
+            let [open, slash, close] = ["(", r"\,/\,", ")"].map_each(|tex| {
+                vec![MathFragment::new(tex, if tex.len() > 1 { 0.85 } else { 0.4 })]
+            });
+            term.push_all(
                 [
                     open,
                     digit_groups(&numerator, false),
@@ -263,7 +265,7 @@ fn closed_form(form: &Exact, max_fraction_width: f32) -> LatexCell {
                 .concat(),
             );
         }
-        term.extend(constant.factors().iter().flat_map(|(atom, power)| factor(atom, *power)));
+        term.push_all(constant.factors().iter().flat_map(|(atom, power)| factor(atom, *power)));
         cell.terms.push(term);
     }
     cell

@@ -6,7 +6,9 @@
 //! em.
 
 use super::number::{self, DIGIT, LatexCell, MathFragment};
+use crate::collect::{CollectVec, MapEach};
 use crate::emit::rows::RowView;
+use crate::sorted::sort_by;
 use crate::table::Table;
 
 /// The minimum space between columns.
@@ -34,8 +36,7 @@ impl<'a> TypesetTable<'a> {
         let cells: Vec<Vec<LatexCell>> = rows
             .columns
             .iter()
-            .map(|values| number::cells(values, small_float, max_fraction_width))
-            .collect();
+            .map_to_vec(|values| number::cells(values, small_float, max_fraction_width));
         let has_fractions = cells.iter().flatten().any(|cell| cell.is_tall);
         Self { table, rows, cells, has_fractions }
     }
@@ -128,13 +129,11 @@ impl Subtable {
         };
         let has_entry =
             |&row: &usize| columns.iter().any(|&column| rows.entry(column, row).is_some());
-        let rows: Vec<usize> = (0..entries.table.row_count()).filter(has_entry).collect();
+        let rows: Vec<usize> = (0..entries.table.row_count()).filter_to_vec(has_entry);
         let value_column =
             |&column: &usize| ValueColumn::new(entries, &rows, column, 0, entries.symbol(column));
-        let (axes, value_columns) = (
-            (0..axes.len()).filter(is_shown).collect(),
-            columns.iter().map(value_column).collect(),
-        );
+        let (axes, value_columns) =
+            ((0..axes.len()).filter_to_vec(is_shown), columns.iter().map_to_vec(value_column));
         Self { axes, rows, value_columns, symbol: None, blocks: 1, runs_down: true }
     }
 
@@ -160,10 +159,10 @@ impl Subtable {
     /// The narrowest columns get all they need, and the others share the rest equally.
     fn allotted_widths(&self, entries: &TypesetTable, width: f32) -> Vec<f32> {
         let mut allotted_widths: Vec<f32> =
-            self.value_columns.iter().map(|value_column| value_column.rest).collect();
+            self.value_columns.iter().map_to_vec(|value_column| value_column.rest);
         let mut remaining = width - (self.width(entries) - allotted_widths.iter().sum::<f32>());
-        let mut order: Vec<usize> = (0..allotted_widths.len()).collect();
-        order.sort_by(|&a, &b| allotted_widths[a].total_cmp(&allotted_widths[b]));
+        let mut order: Vec<usize> = (0..allotted_widths.len()).collect_vec();
+        sort_by(&mut order, |&a, &b| allotted_widths[a].total_cmp(&allotted_widths[b]));
         for (done, &value_column) in order.iter().enumerate() {
             allotted_widths[value_column] =
                 allotted_widths[value_column].min(remaining / (order.len() - done) as f32);
@@ -189,14 +188,14 @@ impl Subtable {
             };
             self.value_columns.iter().zip(&allotted_widths).filter_map(lines).max().unwrap_or(0)
         };
-        self.rows.iter().map(height).sum()
+        self.rows.iter().sum_of(height)
     }
 
     /// Writes the subtable. Each value takes `span` LaTeX columns: one up to the decimal point, one
     /// from there on, and an empty third if `span` is 3.
     pub fn tabular(&self, entries: &TypesetTable, width: f32, span: usize) -> TabularText {
         let column = |alignment: char| format!(r">{{$\displaystyle}}{alignment}<{{$}}");
-        let value = ['r', 'l', 'l'].map(column)[..span].join("@{}");
+        let value = ['r', 'l', 'l'].map_each(column)[..span].join("@{}");
         let block = column('r').repeat(self.axes.len()) + &value.repeat(self.value_columns.len());
         TabularText {
             columns: format!("@{{}}{}@{{}}", vec![block; self.blocks].join(BETWEEN_BLOCKS)),
@@ -226,17 +225,17 @@ impl Subtable {
                     .iter()
                     .cloned()
                     .chain(spanning_headings.iter().enumerate().map(spanning));
-                cells.collect::<Vec<_>>().join(" & ")
+                cells.collect_vec().join(" & ")
             };
-            (0..self.blocks).map(block).collect::<Vec<_>>().join(" & ")
+            (0..self.blocks).map_to_vec(block).join(" & ")
         };
         let name = |&axis: &usize| match entries.table.axes[axis].name {
             letter if letter.len() == 1 => letter.to_owned(),
             word => format!(r"\text{{{word}}}"),
         };
         let spanning_headings =
-            self.value_columns.iter().map(|value_column| &value_column.heading).collect();
-        let last = row(self.axes.iter().map(name).collect(), spanning_headings, span);
+            self.value_columns.iter().map_to_vec(|value_column| &value_column.heading);
+        let last = row(self.axes.iter().map_to_vec(name), spanning_headings, span);
         let Some(symbol) = &self.symbol else { return last };
         let (labels, values) = (self.axes.len(), span * self.value_columns.len());
         let rule = |block_index: usize| {
@@ -281,7 +280,7 @@ impl Subtable {
             let rows =
                 (0..self.blocks).filter_map(|block_index| self.rows.get(row_position(block_index)));
             let blocks: Vec<Vec<String>> =
-                rows.map(|&row| self.row(entries, row, &allotted_widths, span)).collect();
+                rows.map_to_vec(|&row| self.row(entries, row, &allotted_widths, span));
             // Values are broken over lines only in a subtable of one block.
             let lines =
                 if self.blocks > 1 { vec![blocks.concat().join(" & ")] } else { blocks.concat() };
@@ -306,7 +305,7 @@ impl Subtable {
                 .map_or_else(Vec::new, |cell| cell.lines(*allotted_width))
         };
         let cells: Vec<Vec<String>> =
-            self.value_columns.iter().zip(allotted_widths).map(lines).collect();
+            self.value_columns.iter().zip(allotted_widths).map_to_vec(lines);
         let (labels, empty_columns) = (entries.rows.labels(row), " &".repeat(span - 2));
         let line = |line: usize| {
             let label =
@@ -315,9 +314,9 @@ impl Subtable {
                 format!("{}{empty_columns}", lines.get(line).map_or("&", String::as_str))
             };
             let all: Vec<String> =
-                self.axes.iter().map(label).chain(cells.iter().map(value)).collect();
-            all.join(" & ").split(' ').filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")
+                self.axes.iter().map(label).chain(cells.iter().map(value)).collect_vec();
+            all.join(" & ").split(' ').filter_to_vec(|word| !word.is_empty()).join(" ")
         };
-        (0..cells.iter().map(Vec::len).max().unwrap_or(0)).map(line).collect()
+        (0..cells.iter().map(Vec::len).max().unwrap_or(0)).map_to_vec(line)
     }
 }

@@ -7,6 +7,7 @@
 
 use super::{Job, entry_messages};
 use crate::axis::Axis;
+use crate::collect::{CollectVec, PushAll};
 use crate::exact::Constant;
 use crate::formula::latex;
 use crate::maths::Rounding;
@@ -49,7 +50,7 @@ pub(super) fn describe(job: &dyn Job, table: &Table) -> Description {
         true => description.summary.push(accuracy),
         false => description.notes.push(accuracy),
     }
-    description.summary.extend(table.warnings.iter().map(|text| format!("Warning: {text}.")));
+    description.summary.push_all(table.warnings.iter().map(|text| format!("Warning: {text}.")));
     if let Some(fixed) = table.recipe.number.fixed().filter(|_| !description.has_own_scale) {
         describe_fixed_point(fixed, &mut description);
     }
@@ -67,7 +68,7 @@ pub(super) fn describe(job: &dyn Job, table: &Table) -> Description {
             .notes
             .push("Each entry is a sum of fractions times these constants:".to_owned());
         let equation = |(constant, value): &(Constant, f64)| format!("{constant} = {value:?}");
-        description.notes.extend(table.constants.iter().map(equation));
+        description.notes.push_all(table.constants.iter().map(equation));
     }
     if let Some(caption) = &table.recipe.caption {
         description.caption.clone_from(caption);
@@ -86,8 +87,7 @@ fn describe_indices(table: &Table, description: &mut Description) {
     description.notes.insert(0, format!("The table is for {}.", listed(axes().map(values), "and")));
     let single_valued: Vec<String> = axes()
         .filter(|axis| !axis.is_range)
-        .map(|axis| format!("${} = {}$", axis.name, latex::inline(&axis.first)))
-        .collect();
+        .map_to_vec(|axis| format!("${} = {}$", axis.name, latex::inline(&axis.first)));
     if !single_valued.is_empty() {
         description.caption += &format!(" Here {}.", listed(single_valued, "and"));
     }
@@ -155,7 +155,7 @@ fn undecided_sentence(job: &dyn Job, table: &Table) -> String {
         let name = entry_messages::entry_name_at(job, table, *index);
         name.trim_start_matches("the entry at ").to_owned()
     };
-    let mut names: Vec<String> = table.undecided.iter().take(MAX_NAMED_ENTRIES).map(name).collect();
+    let mut names: Vec<String> = table.undecided.iter().take(MAX_NAMED_ENTRIES).map_to_vec(name);
     if table.undecided.len() > MAX_NAMED_ENTRIES {
         names.push(format!("and {} more", table.undecided.len() - MAX_NAMED_ENTRIES));
     }

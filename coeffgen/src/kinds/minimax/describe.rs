@@ -8,6 +8,7 @@ use num_traits::{Signed, Zero};
 use super::MinimaxSpec;
 
 use super::proof::ProvenFit;
+use crate::collect::{CollectVec, PushAll};
 use crate::formula::{Endpoints, Formula, latex};
 use crate::kinds::common::{FLOAT_BOUND_SCOPE, SUBNORMAL_RESULTS};
 use crate::maths::Rounding;
@@ -37,7 +38,7 @@ impl MinimaxSpec {
 
         let mut notes = vec![self.evaluation_note(is_quotient)];
         let settings_notes = self.settings_notes(proven);
-        notes.extend(settings_notes.clone());
+        notes.push_all(settings_notes.clone());
         let (bound, exact) = (proven.max_error, proven.approximation_error);
         if self.has_function() {
             notes.push(FLOAT_BOUND_SCOPE.to_owned());
@@ -53,15 +54,16 @@ impl MinimaxSpec {
         } else {
             notes.push("The bound holds on the whole interval, in exact arithmetic.".to_owned());
         }
-        notes.extend(self.measure.sentences());
-        notes.extend(self.requirement_notes(proven));
+        notes.push_all(self.measure.sentences());
+        notes.push_all(self.requirement_notes(proven));
         if !proven.fit.least_error.is_zero() {
             let least = format_lower_bound(&proven.fit.least_error);
             let mut conditions = Vec::new();
-            conditions.extend((!proven.violations.is_empty()).then_some("meet the requirements"));
+            conditions.push_all((!proven.violations.is_empty()).then_some("meet the requirements"));
             let has_signs = is_quotient && self.intervals.has_gaps();
-            conditions
-                .extend(has_signs.then_some("give the denominator one sign on all the intervals"));
+            conditions.push_all(
+                has_signs.then_some("give the denominator one sign on all the intervals"),
+            );
             let that = if conditions.is_empty() {
                 String::new()
             } else {
@@ -74,16 +76,16 @@ impl MinimaxSpec {
         let remark = proven
             .is_mostly_rounding()
             .then_some("The error is mostly rounding, so a higher degree would not lower it.");
-        notes.extend(remark.map(str::to_owned));
+        notes.push_all(remark.map(str::to_owned));
         if is_quotient {
             notes.push("The denominator is proven to have no zero in the interval.".into());
         }
 
         let mut caption = vec!["The coefficients of $p(x)$.".to_owned()];
-        caption.extend(settings_notes.into_iter().map(|sentence| sentence.replace('^', r"\^{}")));
-        caption.extend(remark.map(str::to_owned));
+        caption.push_all(settings_notes.into_iter().map(|sentence| sentence.replace('^', r"\^{}")));
+        caption.push_all(remark.map(str::to_owned));
         let weight = self.measure.weight_text.as_ref().and_then(|text| Formula::read(text).ok());
-        caption.extend(
+        caption.push_all(
             weight.map(|weight| format!("The weight is $w(x) = {}$.", latex::typeset(&weight))),
         );
         for (statement, violation) in self.requirements.latex.iter().zip(&proven.violations) {
@@ -99,7 +101,7 @@ impl MinimaxSpec {
         let in_latex = |ends: &Endpoints| {
             format!(r"[{}, \allowbreak {}]", ends.start.latex(), ends.end.latex())
         };
-        let parts: Vec<String> = self.intervals.parts.iter().map(in_latex).collect();
+        let parts: Vec<String> = self.intervals.parts.iter().map_to_vec(in_latex);
         let interval = match (self.is_chebyshev, parts.join(r" \cup ")) {
             (false, union) => union,
             (true, union) if parts.len() == 1 => format!("[a, b] = {union}"),
@@ -137,7 +139,7 @@ impl MinimaxSpec {
                 "In exact arithmetic, these coefficients are proven to meet {list}."
             ));
         }
-        notes.extend(missed.iter().map(|(text, violation)| {
+        notes.push_all(missed.iter().map(|(text, violation)| {
             let amount = violation.to_decimal(VIOLATION_DIGITS);
             format!("Because they are rounded, the coefficients miss `{text}` by at most {amount}.")
         }));

@@ -5,6 +5,7 @@
 //! what the error bound covers.
 
 use super::PiecewiseSpec;
+use crate::collect::{CollectVec, PushAll};
 use crate::kinds::common::{FLOAT_BOUND_SCOPE, INTEGER_BOUND_SCOPE, SUBNORMAL_RESULTS};
 use crate::maths::error_measure::ErrorUnit;
 use crate::maths::piecewise::{PieceLayout, PiecewiseSolution};
@@ -25,7 +26,7 @@ impl PiecewiseSpec {
             ),
             if output.fixed().is_some() { INTEGER_BOUND_SCOPE } else { FLOAT_BOUND_SCOPE }.into(),
         ];
-        notes.extend(self.measure.floor_sentence());
+        notes.push_all(self.measure.floor_sentence());
         let measure = self.measure.measure;
         match output.fixed() {
             Some(fixed) if fixed.saturates => notes
@@ -83,14 +84,14 @@ impl PiecewiseSpec {
             PieceLayout::Geometric { subdivision_bits, sides, .. } => (subdivision_bits, sides),
         };
         let mut origins: Vec<String> =
-            sides.iter().map(|side| format!("x = {:?}", self.arguments.x(side.origin))).collect();
+            sides.iter().map_to_vec(|side| format!("x = {:?}", self.arguments.x(side.origin)));
         origins.dedup();
         // The two sides of an integer function share the narrower of their innermost widths.
         let inner_widths = sides.iter().filter_map(|side| side.log_inner_width);
         let mut inner_widths: Vec<i64> = if is_float {
-            inner_widths.collect()
+            inner_widths.collect_vec()
         } else {
-            inner_widths.min().into_iter().collect()
+            inner_widths.min().into_iter().collect_vec()
         };
         inner_widths.dedup();
         let innermost = match &inner_widths[..] {

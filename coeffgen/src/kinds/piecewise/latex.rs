@@ -6,12 +6,14 @@
 //! because a decimal x would need up to 64 digits to be exact.
 
 use super::PiecewiseSpec;
+use crate::collect::CollectVec;
 use crate::formula::latex;
 use crate::maths::Values;
 use crate::maths::piecewise::{Piece, PiecewiseSolution};
 use crate::maths::routine::ScalarType;
 use crate::numbers::ErrorBound;
 use crate::numbers::float::{floor_mul_pow2, ldexp};
+use crate::sorted::sort_by_key;
 use crate::table::{Column, ColumnExtent, ColumnRole, Description};
 
 impl PiecewiseSpec {
@@ -71,22 +73,22 @@ impl PiecewiseSpec {
         centre_symbol: &'static str,
     ) -> Vec<(&'static str, Column)> {
         let arguments = &self.arguments;
-        let mut pieces: Vec<&Piece> = solution.pieces.iter().collect();
-        pieces.sort_by_key(|piece| piece.row);
+        let mut pieces: Vec<&Piece> = solution.pieces.iter().collect_vec();
+        sort_by_key(&mut pieces, |piece| piece.row);
         let ends = |ordinal: &dyn Fn(&Piece) -> i128| {
             let ordinals = pieces.iter().map(|piece| ordinal(piece));
             match arguments.scalar {
-                ScalarType::F32 => Values::F32(ordinals.map(|at| arguments.x(at) as f32).collect()),
-                ScalarType::F64 => Values::F64(ordinals.map(|at| arguments.x(at)).collect()),
-                _ => Values::I128(ordinals.collect()),
+                ScalarType::F32 => Values::F32(ordinals.map_to_vec(|at| arguments.x(at) as f32)),
+                ScalarType::F64 => Values::F64(ordinals.map_to_vec(|at| arguments.x(at))),
+                _ => Values::I128(ordinals.collect_vec()),
             }
         };
         let (centres, units) = if arguments.scalar.is_float() {
             // The shortest decimal of an `f32` would be too far from the centre for a reader who
             // computes with more digits.
             (
-                Values::F64(pieces.iter().map(|piece| piece.centre.to_f64()).collect()),
-                Values::F64(pieces.iter().map(|piece| ldexp(1.0, piece.log_unit)).collect()),
+                Values::F64(pieces.iter().map_to_vec(|piece| piece.centre.to_f64())),
+                Values::F64(pieces.iter().map_to_vec(|piece| ldexp(1.0, piece.log_unit))),
             )
         } else {
             let centre = |piece: &&Piece| {
@@ -99,11 +101,11 @@ impl PiecewiseSpec {
                 sign << (piece.log_unit + arguments.fraction_bits)
             };
             (
-                Values::I128(pieces.iter().map(centre).collect()),
-                Values::I128(pieces.iter().map(unit).collect()),
+                Values::I128(pieces.iter().map_to_vec(centre)),
+                Values::I128(pieces.iter().map_to_vec(unit)),
             )
         };
-        let extent = ColumnExtent::Sparse(pieces.iter().map(|piece| piece.row).collect());
+        let extent = ColumnExtent::Sparse(pieces.iter().map_to_vec(|piece| piece.row));
         let column = |values| Column { role: ColumnRole::VALUE, values, extent: extent.clone() };
         vec![
             ("a", column(ends(&|piece| piece.first))),
@@ -130,5 +132,5 @@ fn typeset_symbols(sentence: &str) -> String {
             _ => word.to_owned(),
         }
     };
-    sentence.replace("x = ", "x=").split(' ').map(word).collect::<Vec<_>>().join(" ")
+    sentence.replace("x = ", "x=").split(' ').map_to_vec(word).join(" ")
 }

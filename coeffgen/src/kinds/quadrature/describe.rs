@@ -5,6 +5,7 @@
 //! function, the interval, how to apply the rule, and the degree up to which it is exact.
 
 use super::{QuadratureJob, Rule, WeightedRuleSpec};
+use crate::collect::MapEach;
 use crate::formula::latex;
 use crate::maths::quadrature::RuleFamily;
 use crate::table::Description;
@@ -22,7 +23,7 @@ pub(super) fn weighted_rule(job: &QuadratureJob, spec: &WeightedRuleSpec) -> Des
         Rule::Hermite => "Gauss-Hermite",
         Rule::Laguerre => "Gauss-Laguerre",
     };
-    let [start, end] = [&ends.start, &ends.end].map(ToString::to_string);
+    let [start, end] = [&ends.start, &ends.end].map_each(ToString::to_string);
     let open = if ends.start.is_infinite() { '(' } else { '[' };
     let close = if ends.end.is_infinite() { ')' } else { ']' };
     let interval = format!("{open}{start}, {end}{close}");

@@ -2,6 +2,7 @@
 //! what the error bound covers. Each is given as plain text for comments, and in LaTeX.
 
 use super::SeriesJob;
+use crate::collect::PushAll;
 use crate::formula::{Endpoints, latex};
 use crate::numbers::to_rational;
 use crate::request::Type;
@@ -50,7 +51,7 @@ impl SeriesJob {
         let mut notes = vec![format!(
             "f(x) is approximated by the sum over n >= 0 of c[n] T_n{argument}. Do not halve c[0]."
         )];
-        notes.extend(table.max_error.map(|_| scope.to_owned()));
+        notes.push_all(table.max_error.map(|_| scope.to_owned()));
         Description {
             title: format!(
                 "The Chebyshev series of f(x) = {} on [{start}, {end}], with {}.",

@@ -7,6 +7,7 @@
 use std::sync::Arc;
 
 use super::{Exactness, IndexErrorKind, IndexEvaluationError, IndexEvaluator, free_slots};
+use crate::collect::{CollectVec, MapEach, PushAll};
 use crate::formula::expression::{ImplicitError, Integrand, InverseFunction};
 use crate::formula::syntax::ImplicitForm;
 use crate::formula::{Expression, NodeKind, Real, SyntaxNode};
@@ -36,7 +37,7 @@ impl IndexEvaluator {
             (FormFunction::Integrand(integrand), ImplicitForm::Integral { ends, .. }) => {
                 // A singular end is recognised only if it is exact.
                 let [a, b] =
-                    ends.each_ref().map(|end| end.map(|end| self.exactly(end)).transpose());
+                    ends.each_ref().map_each(|end| end.map(|end| self.exactly(end)).transpose());
                 integrand.integral([a?, b?], self.bits, self.exactness != Exactness::BallsOnly)
             }
             (FormFunction::Inverse(inverse), _) => inverse.value(&match form.separated_sides() {
@@ -64,7 +65,7 @@ impl IndexEvaluator {
             .defining_parts()
             .into_iter()
             .flat_map(|part| free_slots(part, count.min(form.slot())));
-        let values: Vec<i64> = slots.map(|slot| self.variables[slot]).collect();
+        let values: Vec<i64> = slots.map_to_vec(|slot| self.variables[slot]);
         let key = (node.span.start, self.bits, self.exactness.max(Exactness::Exact));
         if let Some((_, function)) = self.prepared_forms.get(&key).filter(|kept| kept.0 == values) {
             return Ok(function.clone());
@@ -83,7 +84,7 @@ impl IndexEvaluator {
                     Some([g, _]) => lower(g, own_slot),
                     None => lower(&sides[0], own_slot) - lower(&sides[1], own_slot),
                 };
-                let ends = ends.each_ref().map(|end| lower(end, &[]));
+                let ends = ends.each_ref().map_each(|end| lower(end, &[]));
                 FormFunction::Inverse(InverseFunction::new(g, ends).into())
             }
         };
@@ -122,7 +123,7 @@ impl IndexEvaluator {
                         real_slots.iter().copied().find(|&slot| inner.depends_on(slot));
                     let mut lower = |child: &SyntaxNode| {
                         let mut slots = real_slots.to_vec();
-                        slots.extend(inner.binds_variable_in(child).then_some(inner.slot()));
+                        slots.push_all(inner.binds_variable_in(child).then_some(inner.slot()));
                         self.with_fixed_indices(child, &slots, own_parameter.or(parameter), error)
                     };
                     Ok(match (own_parameter, parameter) {

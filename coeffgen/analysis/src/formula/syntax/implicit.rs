@@ -16,6 +16,7 @@ use super::call::CallHead;
 use super::parser::Parser;
 use super::token::Token;
 use super::{ComparisonOperator, FormulaError, NodeKind, SyntaxNode, VariableScope};
+use crate::collect::CollectVec;
 
 /// A `solve` or an `integral`. Its variable has the given slot, and is declared at `name`.
 #[derive(Clone, Debug)]
@@ -72,9 +73,9 @@ impl ImplicitForm {
 
     pub fn children(&self) -> Vec<&SyntaxNode> {
         match self {
-            Self::Solve { ends, sides, .. } => ends.iter().chain(sides).collect(),
+            Self::Solve { ends, sides, .. } => ends.iter().chain(sides).collect_vec(),
             Self::Integral { ends, term, .. } => {
-                ends.iter().filter_map(IntegralEnd::finite).chain([term]).collect()
+                ends.iter().filter_map(IntegralEnd::finite).chain([term]).collect_vec()
             }
         }
     }

@@ -6,6 +6,7 @@
 
 use super::GUARD_BITS;
 use super::series::{DILOGARITHM, EXPONENTIAL_INTEGRAL, euler_gamma};
+use crate::collect::MapEach;
 use crate::numbers::constants::pi;
 use crate::numbers::{Ball, Magnitude};
 
@@ -87,8 +88,8 @@ pub fn elliptic_integrals(m: &Ball) -> [Ball; 2] {
             let mean = a.clone().widened((a - b).abs_upper());
             let first_kind = (pi(bits) / mean).mul_pow2(-1);
             let second_kind = &first_kind * quotient.widened(term.abs_upper());
-            return [first_kind, second_kind].map(|value| value.with_bits(m.bits()));
+            return [first_kind, second_kind].map_each(|value| value.with_bits(m.bits()));
         }
     }
-    [(); 2].map(|()| Ball::indeterminate(m.bits()))
+    [(); 2].map_each(|()| Ball::indeterminate(m.bits()))
 }

@@ -8,6 +8,7 @@
 use num_traits::One;
 
 use super::GUARD_BITS;
+use crate::collect::CollectVec;
 use crate::numbers::memo::Memo;
 use crate::numbers::{Ball, Bessel, Magnitude, Rational, ratio};
 use crate::work;
@@ -136,7 +137,7 @@ impl HypergeometricSeries {
             }
         }
         let finish = |coefficient: &Ball| coefficient.with_bits(z.bits()).widened(cut.remainder);
-        coefficients[..=order].iter().map(finish).collect()
+        coefficients[..=order].iter().map_to_vec(finish)
     }
 
     /// Finds how many terms give the Taylor coefficients up to `order` to `bits`, for |z| ≤ `size`.

@@ -8,6 +8,7 @@
 //! needs only the moments and positive off-diagonal squares, which are proven in any case.
 
 use super::{ChangeOfVariable, Measure, PrecisionLoss};
+use crate::collect::MapEach;
 use crate::formula::{
     Endpoints, Expression, ImplicitError, Integrand, MomentRange, Symbolic, Symmetry,
 };
@@ -60,7 +61,8 @@ impl IntegratedWeight {
             (true, false) => (MomentRange::HalfLine, end.symbolic().clone(), (-1).into()),
             (true, true) => (MomentRange::WholeLine, 0.into(), 1.into()),
         };
-        let [offset, factor] = [&origin, &span].map(|exact| Expression::Constant(exact.clone()));
+        let [offset, factor] =
+            [&origin, &span].map_each(|exact| Expression::Constant(exact.clone()));
         let x = offset + factor * Expression::Variable;
         let centre = &origin + &(&span * &centre_of(range).into());
         let is_symmetric =

@@ -31,6 +31,7 @@ use crate::chebyshev::{
     AnalyticFunction, ChebyshevExpansion, ExactInterval, NotAnalyticError, NotAnalyticReason,
     ZeroPattern, split_with_irrational_powers,
 };
+use crate::collect::{CollectVec, MapEach, PushAll};
 use crate::formula::{Expression, Symbolic};
 use crate::numbers::rational::{binomial, factorial, floor_to_usize, negate_if_odd};
 use crate::numbers::{Ball, Magnitude, Rational, to_rational};
@@ -166,18 +167,18 @@ impl BlendedSeries {
 
     /// Returns about the largest absolute value of any analytic factor.
     pub fn scale(&self) -> Magnitude {
-        self.sums().map(ProductSum::scale).fold(Magnitude::ZERO, Magnitude::max)
+        self.sums().max_of(Magnitude::ZERO, ProductSum::scale)
     }
 
     /// Returns the number of samples that the factors need at this precision.
     pub fn sample_count(&self, bits: u32) -> usize {
-        self.sums().map(|sum| sum.sample_count(bits)).sum()
+        self.sums().sum_of(|sum| sum.sample_count(bits))
     }
 
     /// Estimates the cost of one coefficient, in steps of the recurrence. The length of the weights
     /// is left out, because the bound on a tail becomes tight only beyond it.
     pub fn steps_per_coefficient(&self) -> usize {
-        1 + self.sums().flat_map(|sum| &sum.products).map(|term| term.l + 1).sum::<usize>()
+        1 + self.sums().flat_map(|sum| &sum.products).sum_of(|term| term.l + 1)
     }
 
     /// Returns an n that is above every power.
@@ -213,7 +214,7 @@ impl BlendedSeries {
     /// N terms, that constant is below 3 + log N.
     pub fn tail_bound(&mut self, start: usize, bits: u32) -> Result<TailBound, WorkLimitError> {
         let approximation = self.approximation(bits)?;
-        let terms = approximation.singular_terms.iter_mut().collect();
+        let terms = approximation.singular_terms.iter_mut().collect_vec();
         let TailBound { bound, signed } = convolution::tail_bound(terms, start, bits)?;
         let polynomial_tail = abs_sum(approximation.polynomial.get(start..).unwrap_or_default());
         let amplification = Magnitude::from_count(5 + start.ilog2() as usize);
@@ -233,10 +234,10 @@ impl BlendedSeries {
     fn approximate(&mut self, bits: u32) -> Result<BlendedApproximation, WorkLimitError> {
         let mut terms = Vec::new();
         for (index, part) in self.parts.iter_mut().enumerate() {
-            terms.extend(part.polynomial_terms(bits)?.into_iter().map(|term| (index, term)));
+            terms.push_all(part.polynomial_terms(bits)?.into_iter().map(|term| (index, term)));
         }
         // The weights must be smaller by as much as the polynomials grow outside their parts.
-        let size_outside: Magnitude = terms.iter().map(|(_, term)| term.size_outside).sum();
+        let size_outside: Magnitude = terms.iter().sum_of(|(_, term)| term.size_outside);
         let growth = size_outside.exponent() - self.scale().exponent();
         let growth_bits = growth.clamp(0, MAX_GROWTH_BITS) as u32;
         let weights = self.partition.weights(expansion_bits(bits) + growth_bits)?;
@@ -253,7 +254,7 @@ impl BlendedSeries {
             let weight = if part.is_at_end() { &weights.end } else { &weights.middle };
             let factor = product(&term.factor, weight, bits + growth_bits)?;
             if term.l > 0 || term.m != to_rational(0) {
-                singular_terms.extend(part.convolutions(&term, &factor, bits));
+                singular_terms.push_all(part.convolutions(&term, &factor, bits));
                 continue;
             }
             polynomial.resize(polynomial.len().max(factor.len()), Ball::integer(0, bits));
@@ -277,7 +278,7 @@ impl BlendedPart {
         range: [Rational; 2],
     ) -> Result<Self, NoSeriesError> {
         let (origin, span) = (&interval.ends[end], &interval.ends[1 - end] - &interval.ends[end]);
-        let mut ends = range.each_ref().map(|t| origin + &(&span * &t.clone().into()));
+        let mut ends = range.each_ref().map_each(|t| origin + &(&span * &t.clone().into()));
         ends.rotate_left(end);
         let [start, finish] = ends;
         let part = ExactInterval::new(start, finish);
@@ -306,7 +307,7 @@ impl BlendedPart {
         let approximate = |(factor, power, l)| {
             PolynomialTerm::new(factor, &power, l, self.end, &self.range, bits)
         };
-        smooth.chain(singular).map(approximate).collect()
+        smooth.chain(singular).try_map_to_vec(approximate)
     }
 
     /// Returns a singular term with `factor` for its polynomial, in powers and logarithms of t. If the
@@ -321,11 +322,11 @@ impl BlendedPart {
         let scale = (-(&log_length * &term.m)).exp();
         let with_log_power = |l: usize| {
             let multiple = &scale * log_length.pow((term.l - l) as u64) * &binomial(term.l, l);
-            let coefficients = factor.iter().map(|c| (c * &multiple).with_bits(bits)).collect();
+            let coefficients = factor.iter().map_to_vec(|c| (c * &multiple).with_bits(bits));
             let expansion = ChebyshevExpansion { coefficients, tail: Magnitude::ZERO };
             PowerLogConvolution::new(self.end, &term.m, l, expansion, bits)
         };
-        (0..=term.l).map(with_log_power).collect()
+        (0..=term.l).map_to_vec(with_log_power)
     }
 }
 
@@ -340,9 +341,9 @@ impl PolynomialTerm {
         bits: u32,
     ) -> Result<Self, WorkLimitError> {
         let ChebyshevExpansion { coefficients, tail } = factor.expansion(expansion_bits(bits))?;
-        let factor_error = *tail + coefficients.iter().map(Ball::radius).sum();
+        let factor_error = *tail + coefficients.iter().sum_of(Ball::radius);
         let factor_size = *tail + abs_sum(coefficients);
-        let midpoints: Vec<Ball> = coefficients.iter().map(|c| c.clone().midpoint()).collect();
+        let midpoints: Vec<Ball> = coefficients.iter().map_to_vec(|c| c.clone().midpoint());
         let midpoints = if end == 1 { reflected(&midpoints) } else { midpoints };
         // The variable of that series is (2t - low - high) / (high - low).
         let slope = (high - low).recip();

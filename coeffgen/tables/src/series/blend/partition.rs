@@ -8,6 +8,7 @@
 //! is tiny within h of either end.
 
 use super::polynomial::{reflected, substituted};
+use crate::collect::CollectVec;
 use crate::numbers::constants::pi;
 use crate::numbers::{Ball, Magnitude, Rational, ratio, to_rational};
 use crate::work::WorkLimitError;
@@ -68,13 +69,13 @@ impl UnitPartition {
             0 => &cut / &pi,
             _ => d.with_bits(bits) / &mean * (&cut * k).sin() / &pi / k,
         };
-        let in_cosine: Vec<Ball> = kernel.iter().enumerate().map(coefficient).collect();
+        let in_cosine: Vec<Ball> = kernel.iter().enumerate().map_to_vec(coefficient);
         let of_middle = |(k, w): (usize, &Ball)| match k % 2 {
             0 => -w.clone().mul_pow2(1).add_integer(-i64::from(k == 0)),
             _ => Ball::integer(0, bits),
         };
         Ok(PartitionWeights {
-            middle: in_cosine.iter().enumerate().map(of_middle).collect(),
+            middle: in_cosine.iter().enumerate().map_to_vec(of_middle),
             end: reflected(&in_cosine),
             leakage: mean.abs_lower().recip(),
         })

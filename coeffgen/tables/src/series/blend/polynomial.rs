@@ -1,24 +1,25 @@
 //! Arithmetic on polynomials in the Chebyshev basis, with balls as coefficients. A polynomial is the
 //! list of its p_k in Σ p_k T_k(y), in which p_0 is not to be halved.
 
+use crate::collect::CollectVec;
 use crate::numbers::rational::negate_if_odd;
 use crate::numbers::{Ball, Magnitude, Rational};
 use crate::work::{self, WorkLimitError};
 
 /// Returns Σ |p_k|, which bounds the polynomial on [-1, 1].
 pub(super) fn abs_sum(p: &[Ball]) -> Magnitude {
-    p.iter().map(Ball::abs_upper).sum()
+    p.iter().sum_of(Ball::abs_upper)
 }
 
 /// Returns p(-y).
 pub(super) fn reflected(p: &[Ball]) -> Vec<Ball> {
-    p.iter().enumerate().map(|(k, c)| negate_if_odd(c.clone(), k)).collect()
+    p.iter().enumerate().map_to_vec(|(k, c)| negate_if_odd(c.clone(), k))
 }
 
 /// Returns p q, by T_j T_k = (T_(j+k) + T_|j-k|) / 2.
 pub(super) fn product(p: &[Ball], q: &[Ball], bits: u32) -> Result<Vec<Ball>, WorkLimitError> {
     let mut sums = vec![Ball::integer(0, bits); p.len() + q.len() - 1];
-    let q: Vec<Ball> = q.iter().map(|c| c.with_bits(bits)).collect();
+    let q: Vec<Ball> = q.iter().map_to_vec(|c| c.with_bits(bits));
     for (j, p) in p.iter().enumerate().filter(|(_, c)| !c.is_zero()) {
         work::check()?;
         let half = p.with_bits(bits).mul_pow2(-1);
@@ -61,7 +62,7 @@ pub(super) fn substituted(
             // The last step takes z b_1 in place of 2 z b_1.
             twice_z_b.mul_pow2(-i64::from(k == 0)) - after_next.get(j).unwrap_or(&zero)
         };
-        let mut current: Vec<Ball> = (0..=next.len()).map(step).collect();
+        let mut current: Vec<Ball> = (0..=next.len()).map_to_vec(step);
         current[0] = &current[0] + coefficient;
         (next, after_next) = (current, next);
     }

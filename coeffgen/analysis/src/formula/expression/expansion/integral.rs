@@ -12,6 +12,7 @@ use num_traits::{Signed, ToPrimitive};
 
 use super::terms::{AsymptoticExpansion, AsymptoticScale};
 use super::{ExpansionArithmetic, ExpansionPurpose};
+use crate::collect::CollectVec;
 use crate::formula::{Arithmetic, Expression, Real};
 use crate::numbers::{Ball, EvaluationError, Interval, Magnitude, Rational, to_rational};
 
@@ -52,7 +53,7 @@ impl Expression {
         {
             return side.sign(&expansion).is_ok().then_some(IntegrableExpansion::Divergent);
         }
-        let terms = expansion.terms.into_iter().map(|(scale, c)| (scale, c.ball)).collect();
+        let terms = expansion.terms.into_iter().map_to_vec(|(scale, c)| (scale, c.ball));
         let mut terms = ConvergentTerms::new(terms)?;
         terms.error = terms.integral(&Ball::from_magnitude(width, point.bits())).radius();
         Some(IntegrableExpansion::Convergent(terms))
@@ -88,7 +89,7 @@ impl ConvergentTerms {
             }
             Some((coefficient, power, natural.to_u8()?))
         };
-        let terms = terms.into_iter().map(convert).collect::<Option<_>>()?;
+        let terms = terms.into_iter().map(convert).collect_all_some()?;
         Some(Self { terms, error: Magnitude::ZERO })
     }
 
@@ -120,7 +121,7 @@ impl ConvergentTerms {
         let absolute = |(coefficient, power, log_power): &(Ball, Rational, u8)| {
             (Ball::from_magnitude(coefficient.abs_upper(), 64), power.clone(), *log_power)
         };
-        let terms = self.terms.iter().map(absolute).collect();
+        let terms = self.terms.iter().map_to_vec(absolute);
         Self { terms, ..*self }.integral(&Ball::from_magnitude(length, 64)).abs_upper()
     }
 }

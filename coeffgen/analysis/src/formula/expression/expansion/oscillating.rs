@@ -19,6 +19,7 @@ use num_traits::{Signed, Zero};
 use super::integral::ConvergentTerms;
 use super::terms::{AsymptoticExpansion, AsymptoticScale};
 use super::{ExpansionArithmetic, ExpansionPurpose};
+use crate::collect::{CollectVec, MapEach};
 use crate::formula::functions::{COS, COSH, EXP, EXPM1, LOG, SIN, SINH};
 use crate::formula::{Arithmetic, Expression, Real};
 use crate::numbers::{Ball, EvaluationError, Magnitude, to_rational};
@@ -71,7 +72,7 @@ impl Expression {
         };
         let Some((unbounded, rest)) = split else {
             // With no exact frequency, only the absolute value can be integrated.
-            let terms = amplitude.terms.into_iter().map(|(scale, c)| (scale, c.ball)).collect();
+            let terms = amplitude.terms.into_iter().map_to_vec(|(scale, c)| (scale, c.ball));
             return Ok(Ball::around_zero(absolute_integral(terms, width)?, bits));
         };
 
@@ -97,8 +98,8 @@ impl Expression {
             angle = angle + at_cut.value(scale) * coefficient;
         }
         let left_over = residual.0.into_entries().into_iter();
-        let left_over = left_over.flat_map(|(scale, parts)| parts.map(|c| (scale.clone(), c)));
-        let error = omitted + absolute_integral(left_over.collect(), width)?;
+        let left_over = left_over.flat_map(|(scale, parts)| parts.map_each(|c| (scale.clone(), c)));
+        let error = omitted + absolute_integral(left_over.collect_vec(), width)?;
         Ok((imaginary * angle.sin() - real * angle.cos()).widened(error))
     }
 }
@@ -143,7 +144,7 @@ fn split_phase(mut phase: AsymptoticExpansion) -> Option<(ConstantTerms, Asympto
     (leading_scale.power.is_negative() && leading.sign().is_ok()).then_some(())?;
     let count = phase.terms.partition_point(|(scale, _)| *scale < AsymptoticScale::default());
     let constant = |(scale, c): (AsymptoticScale, Real)| c.exact.map(|_| (scale, c.ball));
-    let unbounded = phase.terms.drain(..count).map(constant).collect::<Option<_>>()?;
+    let unbounded = phase.terms.drain(..count).map(constant).collect_all_some()?;
     Some((unbounded, phase))
 }
 
@@ -170,7 +171,7 @@ fn absolute_integral(
 ) -> Result<Magnitude, OscillatingTailError> {
     let jacobian = AsymptoticScale::power_of_t(to_rational(-2));
     let in_u = terms.into_iter().map(|(scale, coefficient)| (scale.times(&jacobian), coefficient));
-    let terms = ConvergentTerms::new(in_u.collect()).ok_or(OscillatingTailError::Undecided)?;
+    let terms = ConvergentTerms::new(in_u.collect_vec()).ok_or(OscillatingTailError::Undecided)?;
     Ok(terms.bound(width))
 }
 
@@ -198,7 +199,7 @@ impl ComplexTerms {
     /// Adds to the real part of a coefficient if `part` is 0, and to its imaginary part if it is 1.
     fn add(&mut self, scale: AsymptoticScale, part: usize, value: Ball) {
         if !value.is_zero() {
-            let zero = || [0; 2].map(|zero| Ball::integer(zero, value.bits()));
+            let zero = || [0; 2].map_each(|zero| Ball::integer(zero, value.bits()));
             let coefficient = &mut self.0.get_or_insert_with(scale, zero)[part];
             *coefficient = &*coefficient + value;
         }
@@ -214,7 +215,7 @@ impl ComplexTerms {
         at_cut: &CutPoint,
     ) -> Result<[Ball; 2], OscillatingTailError> {
         let ((leading_scale, leading), bits) = (&frequency[0], at_cut.u.bits());
-        let mut sum = [0; 2].map(|zero| Ball::integer(zero, bits));
+        let mut sum = [0; 2].map_each(|zero| Ball::integer(zero, bits));
         let (mut least, mut largest) = (Magnitude::INFINITE, Magnitude::ZERO);
         for _ in 0..MAX_TERMS_PER_BIT * bits {
             let Some((dominant, [x, y])) = self.0.first().cloned() else { break };

@@ -13,6 +13,7 @@ use std::cmp::Ordering;
 use super::exact_zero;
 use super::tail::split_exponential;
 use super::waves::{self, Wave};
+use crate::collect::{CollectVec, MapEach};
 use crate::formula::functions::{COS, COSH, EXP, SIN, SINH};
 use crate::formula::syntax::IntegralEnd;
 use crate::formula::{Expression, Real};
@@ -58,14 +59,14 @@ impl ExponentialPolynomial {
             let degree = polynomial.polynomial_degree().filter(|&degree| degree <= MAX_DEGREE)?;
             Some(DampedWave { polynomial, degree: degree.into(), exponent, phase })
         };
-        waves.into_iter().map(damped_wave).collect::<Option<_>>().map(Self)
+        waves.into_iter().map(damped_wave).collect_all_some().map(Self)
     }
 
     /// Returns the integral, unless a term does not decay towards an infinite end.
     pub fn integral(&self, ends: &[IntegralEnd<Real>; 2], bits: u32) -> Option<Real> {
         let zero = exact_zero(bits);
         self.0.iter().try_fold(zero.clone(), |sum, wave| {
-            let [start, end] = ends.each_ref().map(|end| wave.antiderivative(end, &zero));
+            let [start, end] = ends.each_ref().map_each(|end| wave.antiderivative(end, &zero));
             Some(&sum + &(&end? - &start?))
         })
     }

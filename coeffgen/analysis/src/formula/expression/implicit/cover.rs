@@ -14,6 +14,7 @@ use std::sync::Arc;
 use num_bigint::BigInt;
 
 use super::{ImplicitError, Integrand, MIN_BITS, SharedResults, with_exact_form};
+use crate::collect::{CollectVec, MapEach, PushAll};
 use crate::formula::expression::expansion::{ConvergentTerms, IntegrableExpansion};
 use crate::formula::{Expression, Real, Symbolic};
 use crate::numbers::{Ball, EvaluationError, Interval, Magnitude, TaylorPrecision};
@@ -171,7 +172,7 @@ impl Integrand {
         let mut bisections_left = limits.count * (bits / MIN_BITS) as usize;
         while let Some((exponent, index)) = pending.pop() {
             work::check().map_err(|_| EvaluationError::Undecided)?;
-            let [low, high] = [0, 1].map(|k| Ball::dyadic(&index + k, exponent, bits));
+            let [low, high] = [0, 1].map_each(|k| Ball::dyadic(&index + k, exponent, bits));
             if high.cmp_midpoints(&a.ball).is_le() || low.cmp_midpoints(&b.ball).is_ge() {
                 continue;
             }
@@ -192,7 +193,7 @@ impl Integrand {
                 return Err(ImplicitError::NotIntegrated(from.ball.to_f64()));
             }
             bisections_left -= 1;
-            pending.extend([1, 0].map(|k| (exponent - 1, &interval.index * 2 + k)));
+            pending.push_all([1, 0].map_each(|k| (exponent - 1, &interval.index * 2 + k)));
         }
         Ok(())
     }
@@ -277,7 +278,7 @@ impl Integrand {
         let radius = Magnitude::power_of_two(radius_exponent);
         let model = self.term.taylor_model(&centre, radius, precision).ok()?;
         let integrated = |(c, k): (Ball, usize)| c.with_bits(bits).mul_pow2(radius_exponent) / k;
-        let coefficients: Vec<Ball> = model.coefficients().zip(1..).map(integrated).collect();
+        let coefficients: Vec<Ball> = model.coefficients().zip(1..).map_to_vec(integrated);
         let odd_powers = coefficients.iter().step_by(2);
         let total = odd_powers.fold(Ball::integer(0, bits), |sum, c| sum + c).mul_pow2(1);
         let (size, error) = (model.range().abs_upper(), model.remainder.total());

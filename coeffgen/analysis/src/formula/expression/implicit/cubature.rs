@@ -15,6 +15,7 @@ use super::integral::least_cut;
 use super::parametric::ParametricIntegral;
 use super::tail::negligible_tail;
 use super::{ImplicitError, SharedResults, with_exact_form};
+use crate::collect::{CollectVec, PushAll};
 use crate::formula::expression::expansion::IntegrableExpansion;
 use crate::formula::syntax::IntegralEnd;
 use crate::formula::{Expression, Real};
@@ -53,13 +54,13 @@ impl QuadratureInParameter {
     fn fejer_rule(&self, count: usize, bits: u32) -> Arc<Vec<[Ball; 2]>> {
         self.0.get((bits, count), || {
             let step = pi(bits) / (2 * count);
-            let cosines: Vec<Ball> = (0..4 * count).map(|k| (&step * k).cos()).collect();
+            let cosines: Vec<Ball> = (0..4 * count).map_to_vec(|k| (&step * k).cos());
             let node_and_weight = |j: usize| {
                 let term = |m: usize| &cosines[2 * m * (2 * j + 1) % (4 * count)] / (4 * m * m - 1);
                 let sum = (1..=count / 2).fold(Ball::float(0.5, bits), |sum, m| sum - term(m));
                 [cosines[2 * j + 1].clone(), sum.mul_pow2(2) / count]
             };
-            (0..count).map(node_and_weight).collect()
+            (0..count).map_to_vec(node_and_weight)
         })
     }
 }
@@ -140,7 +141,7 @@ impl ParametricIntegral {
             }
             let failure = ImplicitError::NotIntegrated(from.ball.to_f64());
             bisections_left = bisections_left.checked_sub(1).ok_or(failure)?;
-            pending.extend([[centre.clone(), to], [from, centre]]);
+            pending.push_all([[centre.clone(), to], [from, centre]]);
         }
         terms.push(Expression::Enclosure(rest));
         Ok(Expression::Sum(terms))

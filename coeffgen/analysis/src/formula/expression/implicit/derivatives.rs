@@ -9,6 +9,7 @@ use std::cmp::Ordering;
 use num_traits::{Signed, ToPrimitive};
 
 use super::ImplicitFunction;
+use crate::collect::{CollectVec, MapEach};
 use crate::formula::Real;
 use crate::formula::expression::{Arithmetic, ArithmeticResult, Expression};
 use crate::formula::functions::{Function, series};
@@ -104,7 +105,7 @@ fn multiply(a: &[Real], b: &[Real], order: usize) -> Vec<Real> {
         let products = indices.map(|i| &a[i] * &b[k - i]);
         products.reduce(|sum, product| &sum + &product).expect("no series is empty")
     };
-    (0..=order.min(a.len() + b.len() - 2)).map(coefficient).collect()
+    (0..=order.min(a.len() + b.len() - 2)).map_to_vec(coefficient)
 }
 
 /// Returns the quotient of two series up to `order`, by long division.
@@ -129,7 +130,7 @@ pub(super) fn revert(g: &[Real]) -> Result<Vec<Real>, EvaluationError> {
         power = multiply(&power, &ratio, order - 1);
         power[n - 1].scaled(1, n)
     };
-    Ok((1..=order).map(coefficient).collect())
+    Ok((1..=order).map_to_vec(coefficient))
 }
 
 impl DerivativeArithmetic<'_> {
@@ -153,10 +154,10 @@ impl DerivativeArithmetic<'_> {
     fn hull(&self, a: &[Real], b: &[Real]) -> ArithmeticResult<Self> {
         let zero = self.x.integer(0);
         let hull = |k| {
-            let [a, b] = [a, b].map(|series| &series.get(k).unwrap_or(&zero).ball);
+            let [a, b] = [a, b].map_each(|series| &series.get(k).unwrap_or(&zero).ball);
             Ok(Interval::hull_of_balls(a, b)?.to_ball().into())
         };
-        (0..a.len().max(b.len())).map(hull).collect()
+        (0..a.len().max(b.len())).try_map_to_vec(hull)
     }
 }
 
@@ -168,7 +169,7 @@ impl Arithmetic for DerivativeArithmetic<'_> {
     }
 
     fn variable(&self) -> Vec<Real> {
-        [self.x.clone(), self.x.integer(1)].into_iter().take(self.order + 1).collect()
+        [self.x.clone(), self.x.integer(1)].into_iter().take(self.order + 1).collect_vec()
     }
 
     fn constant(&self, value: &Real) -> ArithmeticResult<Self> {
@@ -176,7 +177,7 @@ impl Arithmetic for DerivativeArithmetic<'_> {
     }
 
     fn negative(&self, a: Vec<Real>) -> Vec<Real> {
-        a.iter().map(|coefficient| -coefficient).collect()
+        a.iter().map_to_vec(|coefficient| -coefficient)
     }
 
     fn sum(&self, a: Vec<Real>, b: Vec<Real>) -> ArithmeticResult<Self> {

@@ -7,6 +7,7 @@
 use std::collections::VecDeque;
 
 use super::{ImplicitError, ImplicitFunction, MIN_BITS};
+use crate::collect::MapEach;
 use crate::formula::expression::point::PointArithmetic;
 use crate::formula::{Expression, Real, Symbolic};
 use crate::numbers::{Ball, EvaluationError, Interval};
@@ -26,7 +27,7 @@ pub struct FailingForm {
 impl Expression {
     /// Searches for a failing form between two values of the variable.
     pub fn find_failing_form(&self, ends: [&Symbolic; 2]) -> Option<FailingForm> {
-        let [a, b] = ends.map(|end| Real::from_exact(end.clone(), MIN_BITS));
+        let [a, b] = ends.map_each(|end| Real::from_exact(end.clone(), MIN_BITS));
         let (a, b) = (a.ok()?, b.ok()?);
         if let Some(found) = self.failing_form_at(&a).or_else(|| self.failing_form_at(&b)) {
             return Some(found);

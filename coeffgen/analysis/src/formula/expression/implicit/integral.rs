@@ -12,6 +12,7 @@ use super::closed_form::ExponentialPolynomial;
 use super::cover::{CoverCache, SLACK_BITS};
 use super::tail::Tail;
 use super::{ImplicitError, MIN_BITS, SharedResults, exact_zero, with_exact_form, working_bits};
+use crate::collect::{CollectVec, MapEach, PushAll};
 use crate::formula::syntax::IntegralEnd;
 use crate::formula::{Expression, Real, Symmetry};
 use crate::numbers::{Ball, EvaluationError, Interval, Magnitude};
@@ -104,17 +105,15 @@ impl Integrand {
     /// Returns the error that one piece of the integral may have.
     pub(super) fn tolerance(&self, ends: &[IntegralEnd<Real>; 2], bits: u32) -> Magnitude {
         let (cut, mut samples) = (least_cut(ends), Vec::new());
-        let [a, b] = ends.each_ref().map(|end| match end {
+        let [a, b] = ends.each_ref().map_each(|end| match end {
             IntegralEnd::Finite(end) => end.ball.clone(),
             &IntegralEnd::Infinite(direction) => {
-                samples.extend(self.tail(direction, bits).samples(cut));
+                samples.push_all(self.tail(direction, bits).samples(cut));
                 Ball::integer(direction, bits).mul_pow2(cut)
             }
         });
-        samples.extend(self.samples(&a, &b, bits));
-        let largest = |bound: fn(&Ball) -> Magnitude| {
-            samples.iter().map(bound).fold(Magnitude::ZERO, Magnitude::max)
-        };
+        samples.push_all(self.samples(&a, &b, bits));
+        let largest = |bound: fn(&Ball) -> Magnitude| samples.iter().max_of(Magnitude::ZERO, bound);
         let size = Some(largest(Ball::abs_lower)).filter(|size| !size.is_zero());
         let for_precision = size.unwrap_or(Magnitude::ONE).mul_pow2(-i64::from(bits - SLACK_BITS));
         for_precision.max(largest(Ball::radius).mul_pow2(UNCERTAINTY_SHARE_EXPONENT))
@@ -127,7 +126,7 @@ impl Integrand {
             let t = (a + &width * thousandths / 1000).with_bits(bits).midpoint();
             Some(self.term.value_on_ball(&t).ok()? * &width)
         };
-        SAMPLE_POSITIONS.into_iter().filter_map(sample).collect()
+        SAMPLE_POSITIONS.into_iter().filter_map(sample).collect_vec()
     }
 
     /// Returns whether the term is proven not to change sign on the interval, inside which it then

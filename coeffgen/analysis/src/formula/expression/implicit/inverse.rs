@@ -11,6 +11,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::derivatives::revert;
 use super::{ImplicitError, SharedResults, constant_value, distance, exact_zero, working_bits};
+use crate::collect::{MapEach, PushAll};
 use crate::formula::{Expression, Real, Symbolic};
 use crate::numbers::rational::{bit_length, simplest_fraction_in};
 use crate::numbers::{Ball, EvaluationError, Interval, Rational};
@@ -123,7 +124,7 @@ impl InverseFunction {
             if (&ends[0] - &ends[1]).sign()?.is_gt() {
                 ends.reverse();
             }
-            Ok(self.part(ends.map(|t| self.part_end(t)), 0))
+            Ok(self.part(ends.map_each(|t| self.part_end(t)), 0))
         })
     }
 
@@ -171,7 +172,7 @@ impl InverseFunction {
                 if has_zero { exact_zero(low.t.bits()) } else { (&low.t + &high.t).scaled(1, 2) };
             let middle = self.part_end(middle);
             [[low, middle.clone()], [middle, high]]
-                .map(|ends| self.part(ends, part.depth + 1))
+                .map_each(|ends| self.part(ends, part.depth + 1))
                 .into()
         })
     }
@@ -211,7 +212,7 @@ impl InverseFunction {
             }
             let is_settled = |&side: &usize| self.is_settled_from(root, part, side, targets);
             if let Some(side) = (0..2).find(is_settled) {
-                points.extend(part.ends[side].value.is_ok().then_some(&part.ends[side]));
+                points.push_all(part.ends[side].value.is_ok().then_some(&part.ends[side]));
                 continue;
             }
             let resolution = low.abs_upper().mul_pow2(UNRESOLVED_BITS - i64::from(low.bits()));
@@ -219,14 +220,14 @@ impl InverseFunction {
                 doubt = Some(ImplicitError::NotIsolated(low.to_f64()));
                 break;
             }
-            pending.extend(self.halves(part).iter().rev());
+            pending.push_all(self.halves(part).iter().rev());
         }
 
         let mut places = Vec::new();
         for branch in branches {
             let ends = [&branch[0].ends[0], &branch[branch.len() - 1].ends[1]];
             let sides = targets
-                .map(|y| Ok::<_, EvaluationError>([ends[0].compare(y)?, ends[1].compare(y)?]));
+                .map_each(|y| Ok::<_, EvaluationError>([ends[0].compare(y)?, ends[1].compare(y)?]));
             match sides {
                 [Ok([Ordering::Equal, _]), _] if is_single => points.push(ends[0]),
                 [Ok([_, Ordering::Equal]), _] if is_single => points.push(ends[1]),
@@ -354,6 +355,6 @@ fn branches_meet([test, then, otherwise]: &[Expression; 3]) -> Option<bool> {
     let line = test.taylor_coefficients(&exact_zero(bits), 1).ok()?;
     let zero: Symbolic = (-&line[0]).divided_by(&line[1]).ok()?.exact?;
     let [then, otherwise] =
-        [then, otherwise].map(|branch| branch.direct_value_at(&zero, bits).ok());
+        [then, otherwise].map_each(|branch| branch.direct_value_at(&zero, bits).ok());
     Some((&then? - &otherwise?).is_zero())
 }

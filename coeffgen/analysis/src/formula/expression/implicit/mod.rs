@@ -40,6 +40,7 @@ pub use moments::MomentRange;
 use parametric::{ParametricForm, ParametricIntegral};
 
 use super::Expression;
+use crate::collect::{CollectVec, MapEach};
 use crate::formula::syntax::{ImplicitForm, IntegralEnd};
 use crate::formula::{NodeKind, Real, SyntaxNode};
 use crate::numbers::{Ball, EvaluationError, Interval, Magnitude, TaylorPrecision, to_rational};
@@ -187,7 +188,7 @@ impl Expression {
                     Some([g, target]) => (lower(g), lower(target)),
                     None => (lower(&sides[0]) - lower(&sides[1]), 0.into()),
                 };
-                let inverse = InverseFunction::new(g, ends.each_ref().map(lower));
+                let inverse = InverseFunction::new(g, ends.each_ref().map_each(lower));
                 return apply(ImplicitFunction::Inverse(inverse), target);
             }
             ImplicitForm::Integral { ends, term, .. } => (ends, term),
@@ -202,7 +203,7 @@ impl Expression {
         let is_fixed = |end: &IntegralEnd<Expression>| {
             end.finite().is_none_or(|end| !end.has_variable() && !end.has_parameter())
         };
-        match ends.each_ref().map(|end| end.map(&mut *lower)) {
+        match ends.each_ref().map_each(|end| end.map(&mut *lower)) {
             [start, IntegralEnd::Finite(end)] if is_fixed(&start) => from(start, end, false),
             [IntegralEnd::Finite(start), end] if is_fixed(&end) => -from(end, start, false),
             [IntegralEnd::Finite(start), IntegralEnd::Finite(end)] => {
@@ -226,10 +227,10 @@ impl Expression {
         match form {
             ImplicitForm::Solve { ends, sides: [left, right], .. } => {
                 let g = lower(left) - lower(right);
-                apply(ParametricForm::Root { g, ends: ends.each_ref().map(lower).into() })
+                apply(ParametricForm::Root { g, ends: ends.each_ref().map_each(lower).into() })
             }
             ImplicitForm::Integral { ends, term, .. } => {
-                let ends = ends.each_ref().map(|end| end.map(&mut *lower));
+                let ends = ends.each_ref().map_each(|end| end.map(&mut *lower));
                 let (integral, factor) = ParametricIntegral::new(lower(term), ends);
                 let factor = factor.with_parameter_as_variable().with_argument(&argument);
                 apply(ParametricForm::Integral(integral.into())) * factor
@@ -320,26 +321,18 @@ impl ImplicitFunction {
             Self::Inverse(inverse) => inverse.derivatives(&value, order),
             Self::Antiderivative { integrand, .. } => {
                 integrand.term.taylor_coefficients(x, order - 1).map(|series| {
-                    series
-                        .iter()
-                        .zip(1..)
-                        .map(|(coefficient, k)| coefficient.scaled(1, k))
-                        .collect()
+                    series.iter().zip(1..).map_to_vec(|(coefficient, k)| coefficient.scaled(1, k))
                 })
             }
             Self::Parametric(form) => form.derivatives(x, &value, order),
             Self::Parameter => Err(EvaluationError::Undecided),
             Self::Derivative(f) => f.taylor_coefficients(x, order + 1).map(|series| {
-                series[2..]
-                    .iter()
-                    .zip(2..)
-                    .map(|(coefficient, k)| coefficient.scaled(k, 1))
-                    .collect()
+                series[2..].iter().zip(2..).map_to_vec(|(coefficient, k)| coefficient.scaled(k, 1))
             }),
         };
         // The function has a value, so a failure concerns only its derivatives.
         let higher: Vec<Real> = higher.map_err(|_| EvaluationError::NotAnalytic)?;
-        Ok([value].into_iter().chain(higher).collect())
+        Ok([value].into_iter().chain(higher).collect_vec())
     }
 }
 

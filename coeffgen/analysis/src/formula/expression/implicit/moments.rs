@@ -13,6 +13,7 @@ use std::cmp::Ordering;
 use super::cover::{CoverPiece, PieceEnclosure};
 use super::tail::{eventual_sign, negligible_tail};
 use super::{ImplicitError, Integrand, exact_zero, working_bits};
+use crate::collect::{CollectVec, MapEach};
 use crate::formula::syntax::IntegralEnd;
 use crate::formula::{Expression, Real};
 use crate::numbers::{Ball, Magnitude, dot, to_rational};
@@ -57,7 +58,7 @@ impl Integrand {
         let (ends, directions): (_, &[i32]) = match range {
             MomentRange::Unit => ([zero, IntegralEnd::Finite(power_of_two(1, 0))], &[1]),
             MomentRange::HalfLine => ([zero, IntegralEnd::Infinite(1)], &[1]),
-            MomentRange::WholeLine => ([-1, 1].map(IntegralEnd::Infinite), &[-1, 1]),
+            MomentRange::WholeLine => ([-1, 1].map_each(IntegralEnd::Infinite), &[-1, 1]),
         };
         let tolerance = self.tolerance(&ends, bits);
         let (mut values, mut has_sign) = (vec![Ball::integer(0, bits); count], [false; 2]);
@@ -72,7 +73,7 @@ impl Integrand {
                 let highest =
                     self.term.clone() * Expression::Variable.power(to_rational(count - 1));
                 cut = negligible_tail(&highest, direction, 0, tolerance, bits)?;
-                values = values.into_iter().map(|moment| moment.widened(tolerance)).collect();
+                values = values.into_iter().map_to_vec(|moment| moment.widened(tolerance));
                 note_sign(eventual_sign(&self.term, direction, SIGN_SAMPLE_BITS));
                 for e in cut..cut + SIGN_SAMPLE_BINADES {
                     note_sign(self.sampled_sign(&power_of_two(direction, e).ball));
@@ -120,28 +121,28 @@ impl CoverPiece<'_> {
             }
             PieceEnclosure::Range(range) => {
                 let integral = range.clone().midpoint() * &length;
-                let local = (1..=count).map(|k| &integral / k).collect();
+                let local = (1..=count).map_to_vec(|k| &integral / k);
                 (self.from, length.clone(), local, range.radius())
             }
             PieceEnclosure::Model(model) => {
                 // The piece may be only a part of the model's interval.
                 let ends = [self.from, self.to]
-                    .map(|t| (t - &model.centre).mul_pow2(-model.radius_exponent));
-                let mut powers = [1, 1].map(|one| Ball::integer(one, bits));
+                    .map_each(|t| (t - &model.centre).mul_pow2(-model.radius_exponent));
+                let mut powers = [1, 1].map_each(|one| Ball::integer(one, bits));
                 let integral_of_power = |k: usize| {
-                    powers = [0, 1].map(|side| &powers[side] * &ends[side]);
+                    powers = [0, 1].map_each(|side| &powers[side] * &ends[side]);
                     (&powers[1] - &powers[0]) / (k + 1)
                 };
                 let integrals: Vec<Ball> =
-                    (0..model.coefficients.len() + count).map(integral_of_power).collect();
+                    (0..model.coefficients.len() + count).map_to_vec(integral_of_power);
                 let terms = model.coefficients.iter().zip(1..);
-                let polynomial: Vec<Ball> = terms.map(|(c, k): (_, usize)| c * k).collect();
+                let polynomial: Vec<Ball> = terms.map_to_vec(|(c, k): (_, usize)| c * k);
                 let local = |j: usize| {
                     let pairs = polynomial.iter().zip(&integrals[j..]);
                     dot(pairs.filter(|(_, integral)| !integral.is_zero()), bits)
                 };
                 let radius = Ball::integer(1, bits).mul_pow2(model.radius_exponent);
-                (&model.centre, radius, (0..count).map(local).collect(), model.error)
+                (&model.centre, radius, (0..count).map_to_vec(local), model.error)
             }
         };
         error = error * length.abs_upper();
@@ -150,7 +151,7 @@ impl CoverPiece<'_> {
         while let Some(first) = mixed.first() {
             moments.push(first.clone().widened(error));
             error = error * largest_t;
-            mixed = mixed.windows(2).map(|pair| &pair[0] * origin + &pair[1] * &scale).collect();
+            mixed = mixed.windows(2).map_to_vec(|pair| &pair[0] * origin + &pair[1] * &scale);
         }
         moments
     }

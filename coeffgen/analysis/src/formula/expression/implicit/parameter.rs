@@ -8,6 +8,7 @@
 use std::sync::Arc;
 
 use super::ImplicitFunction;
+use crate::collect::{CollectVec, PushAll};
 use crate::formula::expression::point::PointArithmetic;
 use crate::formula::functions::{
     ATAN, COS, COSH, ERF, ERFC, EXP, EXPM1, LOG, LOG1P, SIN, SINH, TANH,
@@ -97,25 +98,25 @@ impl Expression {
         };
         let children = self.children();
         let slopes = children.iter().map(|child| child.parameter_derivative());
-        let slopes = slopes.collect::<Option<Vec<Self>>>()?;
+        let slopes = slopes.collect_all_some()?;
         let (inner, slope) = (children[0].clone(), slopes[0].clone());
         // A term that is zero is left out, as its other factors may be singular.
         let varying = (0..children.len()).filter(|&k| children[k].has_parameter());
         Some(match self {
             _ if self.is_parameter() => 1.into(),
             Self::Negative(_) => -slope,
-            Self::Sum(_) => Self::Sum(varying.map(|k| slopes[k].clone()).collect()),
+            Self::Sum(_) => Self::Sum(varying.map_to_vec(|k| slopes[k].clone())),
             Self::Product(factors) => {
                 let term = |k: usize| {
                     let mut product = factors.clone();
                     if factors[k].1 {
-                        product.extend([factors[k].clone(), (-slopes[k].clone(), false)]);
+                        product.push_all([factors[k].clone(), (-slopes[k].clone(), false)]);
                     } else {
                         product[k].0 = slopes[k].clone();
                     }
                     Self::Product(product)
                 };
-                Self::Sum(varying.map(term).collect())
+                Self::Sum(varying.map_to_vec(term))
             }
             Self::Power(_, exponent) => {
                 Self::from(exponent.clone()) * inner.power(exponent - to_rational(1)) * slope
@@ -126,7 +127,7 @@ impl Expression {
                     0 => exponent.clone() * slope.clone() / inner.clone(),
                     _ => slopes[1].clone() * inner.clone().call(&LOG),
                 };
-                self.clone() * Self::Sum(varying.map(term).collect())
+                self.clone() * Self::Sum(varying.map_to_vec(term))
             }
             Self::Abs(_) => choose(ComparisonOperator::Greater, inner, slope.clone(), -slope),
             Self::Max(operands) => {

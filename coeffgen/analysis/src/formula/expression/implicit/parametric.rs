@@ -8,6 +8,7 @@
 
 use super::cubature::QuadratureInParameter;
 use super::{ImplicitError, Integrand, InverseFunction, constant_value, exact_zero};
+use crate::collect::MapEach;
 use crate::formula::syntax::IntegralEnd;
 use crate::formula::{Expression, Real};
 use crate::numbers::{EvaluationError, Interval};
@@ -59,7 +60,7 @@ impl ParametricIntegral {
     }
 
     pub(super) fn ends(&self, bits: u32) -> Result<[IntegralEnd<Real>; 2], EvaluationError> {
-        let [a, b] = self.ends.each_ref().map(|end| end.map(|end| constant_value(end, bits)));
+        let [a, b] = self.ends.each_ref().map_each(|end| end.map(|end| constant_value(end, bits)));
         Ok([a.transpose()?, b.transpose()?])
     }
 

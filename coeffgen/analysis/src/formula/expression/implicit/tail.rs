@@ -13,6 +13,7 @@ use num_bigint::BigInt;
 use super::cover::{BITS_PER_TERM, DEPTH_PER_BIT, MIN_EXPANSION_TERMS, expansion_terms};
 use super::waves::{self, Wave, eighths_of_a_turn};
 use super::{ImplicitError, Integrand, SharedResults, exact_zero};
+use crate::collect::{CollectVec, MapEach};
 use crate::formula::expression::expansion::{IntegrableExpansion, OscillatingTailError};
 use crate::formula::functions::opt_in::{Y0, Y1};
 use crate::formula::functions::{COS, COSH, EXP, EXPM1, J0, J1, SINH};
@@ -66,7 +67,7 @@ impl Tail {
         for wave in waves::split(term, &split_call).unwrap_or(vec![Wave::steady(term.clone())]) {
             match wave.phase {
                 Some(phase) if grows(&phase) => {
-                    waves.push([wave.amplitude, phase].map(|f| in_reciprocal(&f, direction)));
+                    waves.push([wave.amplitude, phase].map_each(|f| in_reciprocal(&f, direction)));
                 }
                 Some(phase) => steady.push(wave.amplitude * phase.call(&COS)),
                 None => steady.push(wave.amplitude),
@@ -183,7 +184,7 @@ fn hankel_waves(call: &Expression, bits: u32) -> Option<Vec<Wave>> {
         amplitude: scale.clone() * Expression::Sum(terms),
         phase: Some(x.clone() - eighths_of_a_turn(lag)),
     };
-    Some(sums.into_iter().zip([lag, lag - 2]).map(wave).collect())
+    Some(sums.into_iter().zip([lag, lag - 2]).map_to_vec(wave))
 }
 
 /// Finds a cut of at least `least_cut` beyond which the integral of |f| is at most `tolerance`.
@@ -271,7 +272,7 @@ pub(super) fn split_exponential(expression: &Expression) -> (Expression, Express
             (total, Expression::Product(rests))
         }
         Expression::Sum(terms) => {
-            let mut parts: Vec<_> = terms.iter().map(split_exponential).collect();
+            let mut parts: Vec<_> = terms.iter().map_to_vec(split_exponential);
             let u = Ball::integer(1, 128).mul_pow2(COMPARISON_EXPONENT);
             let size = |k: usize| parts[k].0.value_on_ball(&u).map_or(0.0, |size| size.to_f64());
             let largest = (0..parts.len()).max_by(|&i, &j| size(i).total_cmp(&size(j)));
@@ -280,7 +281,7 @@ pub(super) fn split_exponential(expression: &Expression) -> (Expression, Express
             let others = parts
                 .into_iter()
                 .map(|(exponent, rest)| times_exponential(rest, exponent - dominant.clone()));
-            let sum = Expression::Sum([first].into_iter().chain(others).collect());
+            let sum = Expression::Sum([first].into_iter().chain(others).collect_vec());
             (dominant, sum)
         }
         _ => (0.into(), expression.clone()),

@@ -6,6 +6,7 @@
 
 use num_traits::{One, ToPrimitive};
 
+use crate::collect::CollectVec;
 use crate::formula::functions::{COS, SIN};
 use crate::formula::{Expression, Symbolic};
 use crate::numbers::ratio;
@@ -59,18 +60,19 @@ pub(super) fn eighths_of_a_turn(count: i32) -> Expression {
 pub(super) fn split(expression: &Expression, split_call: CallSplitter) -> Option<Vec<Wave>> {
     let whole = |part: &Expression| vec![Wave::steady(part.clone())];
     let product = |a: Vec<Wave>, b: &[Wave]| {
-        let waves: Vec<Wave> = a.iter().flat_map(|a| b.iter().flat_map(|b| a.times(b))).collect();
+        let waves: Vec<Wave> =
+            a.iter().flat_map(|a| b.iter().flat_map(|b| a.times(b))).collect_vec();
         (waves.len() <= MAX_WAVES).then_some(waves)
     };
     match expression {
         Expression::Call(..) => split_call(expression),
         Expression::Negative(inner) => product(split(inner, split_call)?, &whole(&(-1).into())),
         Expression::Sum(terms) => {
-            let parts: Vec<_> = terms.iter().map(|term| split(term, split_call)).collect();
+            let parts: Vec<_> = terms.iter().map_to_vec(|term| split(term, split_call));
             parts.iter().any(Option::is_some).then_some(())?;
             let waves =
                 parts.into_iter().zip(terms).flat_map(|(part, term)| part.unwrap_or(whole(term)));
-            Some(waves.collect()).filter(|waves: &Vec<Wave>| waves.len() <= MAX_WAVES)
+            Some(waves.collect_vec()).filter(|waves: &Vec<Wave>| waves.len() <= MAX_WAVES)
         }
         Expression::Product(factors) => {
             let (mut waves, mut rest) = (None, Vec::new());

@@ -6,6 +6,7 @@
 use super::smooth_parts::{BESSEL_ONE, BESSEL_ZERO};
 use super::taylor::{DifferentialEquation, series_from_midpoint};
 use super::{between, euler_gamma, opt_in, pi, value_from_midpoint};
+use crate::collect::MapEach;
 use crate::formula::functions::derivative_bounds::{
     bounded_frequency, exponential, inverse_distance,
 };
@@ -64,7 +65,7 @@ fn series(bessel: Bessel, x: &Real, value: Real, order: usize) -> TaylorResult {
     let equation =
         DifferentialEquation { polynomials: [[-n, 0, sign], [0, 1, 0], [0, 0, 1]], right_side: 0 };
     let start = |x: &Ball| {
-        let [zeroth, first] = [0, 1].map(|order| Bessel { order, ..bessel }.second_kind(x));
+        let [zeroth, first] = [0, 1].map_each(|order| Bessel { order, ..bessel }.second_kind(x));
         if bessel.order == 0 {
             return [zeroth, -first];
         }
@@ -72,7 +73,7 @@ fn series(bessel: Bessel, x: &Real, value: Real, order: usize) -> TaylorResult {
         [first, slope]
     };
     let at_midpoint = |x: &Ball| equation.taylor_coefficients(x, order, start);
-    series_from_midpoint(second_kind(bessel), x, value, order, x.ball.abs_lower(), at_midpoint)
+    series_from_midpoint(second_kind(bessel), x, value, order, x.ball.abs_lower(), &at_midpoint)
 }
 
 /// Returns the function as a logarithm times I_n or J_n, plus a power series (DLMF 10.8.1 and

@@ -6,6 +6,7 @@ use std::cmp::Ordering;
 use num_traits::{One, ToPrimitive};
 
 use super::{between, opt_in, pi};
+use crate::collect::{CollectVec, MapEach};
 use crate::formula::functions::special::{distance_to_pole, is_pole_of_gamma, log_gamma};
 use crate::formula::functions::{
     COS, Function, FunctionShape, LOG, SIN, derivative_bounds, integer,
@@ -37,11 +38,14 @@ pub static DIGAMMA: Function = Function {
     series: |x, y, order| {
         let is_wide = x.ball.relative_radius().exponent() >= WIDE_RADIUS_EXPONENT;
         if is_wide && x.sign().is_ok_and(Ordering::is_gt) {
-            return Ok([y].into_iter().chain(rough_coefficients(&x.ball).take(order)).collect());
+            return Ok([y]
+                .into_iter()
+                .chain(rough_coefficients(&x.ball).take(order))
+                .collect_vec());
         }
         let log_series = log_gamma(&x.ball, order + 1).0;
         let higher = (2..=order + 1).map(|k| Real::from(&log_series[k] * k));
-        Ok([y].into_iter().chain(higher).collect())
+        Ok([y].into_iter().chain(higher).collect_vec())
     },
     rewrite: |x, point| {
         if point.is_finite() {
@@ -66,7 +70,7 @@ fn rough_coefficients(x: &Ball) -> impl Iterator<Item = Real> {
     let mut powers = inverses.clone();
     (1..).map(move |k: usize| {
         let integral = &powers[1] / k;
-        powers = [0, 1].map(|j| &powers[j] * &inverses[j]);
+        powers = [0, 1].map_each(|j| &powers[j] * &inverses[j]);
         let excess = powers[1].clone().widened(powers[1].abs_upper()).mul_pow2(-1);
         negate_if_odd(&powers[0] + integral + excess, k + 1).into()
     })

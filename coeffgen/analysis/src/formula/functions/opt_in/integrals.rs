@@ -7,6 +7,7 @@
 use super::smooth_parts::{COMPLEMENTARY_E, COMPLEMENTARY_K, EXPONENTIAL_INTEGRAL};
 use super::taylor::{DifferentialEquation, series_from_midpoint};
 use super::{between, euler_gamma, opt_in, pi, value_from_midpoint};
+use crate::collect::{CollectVec, MapEach};
 use crate::formula::functions::derivative_bounds::{exponential, inverse_distance, sqrt_upper};
 use crate::formula::functions::{
     DomainEnd, EXP, EXPONENTIAL_OVERFLOW_EXPONENT, ExponentialForm, Function, FunctionShape, LOG,
@@ -49,7 +50,7 @@ pub static E1: Function = Function {
     exact: |x| Some(-&(-x).call(&EI)),
     series: |x, y, order| {
         let reflected = exponential_integral_series(&-x, -&y, order)?;
-        Ok(reflected.iter().enumerate().map(|(k, c)| c.scaled(negate_if_odd(-1, k), 1)).collect())
+        Ok(reflected.iter().enumerate().map_to_vec(|(k, c)| c.scaled(negate_if_odd(-1, k), 1)))
     },
     logarithmic_point: Some(0),
     rewrite: |x, point| {
@@ -145,7 +146,7 @@ fn exponential_integral_series(x: &Real, value: Real, order: usize) -> TaylorRes
     // The equation does not involve y itself, and the given value replaces the first coefficient.
     let start = |x: &Ball| [Ball::integer(0, x.bits()), x.exp() / x];
     let at_midpoint = |x: &Ball| equation.taylor_coefficients(x, order, start);
-    series_from_midpoint(&EI, x, value, order, x.ball.abs_lower(), at_midpoint)
+    series_from_midpoint(&EI, x, value, order, x.ball.abs_lower(), &at_midpoint)
 }
 
 /// Returns Li_2 at 0, ±1 and 1/2, where it has closed forms.
@@ -250,24 +251,24 @@ impl RegularSolution {
             let bits = x.bits() + order as u32 * (-exponent).max(0) as u32;
             let at_midpoint =
                 |x: &Ball| self.equation.taylor_coefficients(&x.with_bits(bits), order, self.start);
-            return series_from_midpoint(function, x, value, order, clearance, at_midpoint);
+            return series_from_midpoint(function, x, value, order, clearance, &at_midpoint);
         }
-        let [a, b] = (self.multiplier)().map(|factor| Real::from_exact(factor, x.bits()));
+        let [a, b] = (self.multiplier)().map_each(|factor| Real::from_exact(factor, x.bits()));
         let (a, b) = (a?, b?);
         // This multiplies the Taylor series of F at x by a + b x. The constant term is not needed.
         let multiplied = |x: &Real, f: Vec<Real>| {
             let at_x = &a + &(&b * x);
             let higher = f.windows(2).map(|pair| &(&at_x * &pair[1]) + &(&b * &pair[0]));
-            [value.clone()].into_iter().chain(higher).collect::<Vec<_>>()
+            [value.clone()].into_iter().chain(higher).collect_vec()
         };
         if x.is_zero() && x.exact.is_some() {
             let exact = self.series.exact_coefficients(order);
-            return Ok(multiplied(x, exact.iter().map(|c| Real::rational(c, x.bits())).collect()));
+            return Ok(multiplied(x, exact.iter().map_to_vec(|c| Real::rational(c, x.bits()))));
         }
         let at_midpoint = |x: &Ball| {
             let f = self.series.taylor_coefficients(x, order).into_iter().map(Real::from);
-            multiplied(&x.clone().into(), f.collect()).into_iter().map(|c| c.ball).collect()
+            multiplied(&x.clone().into(), f.collect_vec()).into_iter().map_to_vec(|c| c.ball)
         };
-        series_from_midpoint(function, x, value.clone(), order, clearance, at_midpoint)
+        series_from_midpoint(function, x, value.clone(), order, clearance, &at_midpoint)
     }
 }

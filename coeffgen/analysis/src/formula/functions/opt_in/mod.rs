@@ -34,6 +34,7 @@ pub use inverse::{ERFINV, LAMBERTW};
 pub(super) use smooth_parts::SMOOTH_PARTS;
 
 use super::{Function, FunctionShape};
+use crate::collect::MapEach;
 use crate::formula::{Expression, Symbolic};
 use crate::numbers::{Ball, Magnitude};
 
@@ -70,6 +71,6 @@ fn euler_gamma() -> Expression {
 /// Returns an expression for an unknown number from `low` to `high`, which may differ for each
 /// argument.
 fn between(low: f64, high: f64) -> Expression {
-    let [low, high] = [low, high].map(|end| Ball::float(end, 64));
+    let [low, high] = [low, high].map_each(|end| Ball::float(end, 64));
     Expression::Enclosure((&low + &high).widened((high - low).abs_upper()).mul_pow2(-1))
 }

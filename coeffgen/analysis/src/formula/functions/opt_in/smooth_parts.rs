@@ -6,6 +6,7 @@
 
 use super::taylor::series_from_midpoint;
 use super::{opt_in, value_from_midpoint};
+use crate::collect::CollectVec;
 use crate::formula::functions::derivative_bounds::{bounded_frequency, sqrt_upper};
 use crate::formula::functions::{DomainEnd, Function, FunctionShape, TaylorResult};
 use crate::formula::{Real, Symbolic};
@@ -56,14 +57,14 @@ fn taylor_series(
 ) -> TaylorResult {
     if x.is_zero() {
         let coefficients = series.exact_coefficients(order);
-        return Ok(coefficients.iter().map(|c| Real::rational(c, x.bits())).collect());
+        return Ok(coefficients.iter().map_to_vec(|c| Real::rational(c, x.bits())));
     }
     let clearance = match series.is_entire {
         true => Magnitude::INFINITE,
         false => Magnitude::ONE.sub_down(x.ball.abs_upper()),
     };
     let at_midpoint = |x: &Ball| series.taylor_coefficients(x, order);
-    series_from_midpoint(function, x, value, order, clearance, at_midpoint)
+    series_from_midpoint(function, x, value, order, clearance, &at_midpoint)
 }
 
 /// The derivative has coefficients of at most 3 / k!², and Σ |z|^k / k!² is at most e^(2√|z|).

@@ -7,6 +7,7 @@
 
 use num_bigint::BigInt;
 
+use crate::collect::{CollectVec, MapEach};
 use crate::formula::Real;
 use crate::formula::functions::{Function, TaylorResult};
 use crate::numbers::{Ball, EvaluationError, Magnitude};
@@ -32,7 +33,7 @@ impl DifferentialEquation {
     ) -> Vec<Ball> {
         let x = x.with_bits(x.bits() + LOST_BITS_PER_ORDER * order as u32);
         // These are the same polynomials in powers of the offset from x.
-        let shifted = self.polynomials.map(|[constant, linear, square]| {
+        let shifted = self.polynomials.map_each(|[constant, linear, square]| {
             let scaled = &x * &BigInt::from(square);
             let middle = scaled.add_integer(linear.into());
             [
@@ -73,7 +74,7 @@ pub(super) fn series_from_midpoint(
     value: Real,
     order: usize,
     clearance: Magnitude,
-    at_midpoint: impl Fn(&Ball) -> Vec<Ball>,
+    at_midpoint: &dyn Fn(&Ball) -> Vec<Ball>,
 ) -> TaylorResult {
     if clearance.is_zero() {
         let is_point = x.ball.radius().is_zero();
@@ -102,5 +103,5 @@ pub(super) fn series_from_midpoint(
     let higher = at_midpoint(&centre).into_iter().zip(errors).skip(1);
     let widened =
         higher.map(|(c, error)| Ok(c.with_bits(x.bits()).widened(error).require_finite()?.into()));
-    [Ok(value)].into_iter().chain(widened).collect()
+    [Ok(value)].into_iter().chain(widened).try_collect_vec()
 }
