@@ -14,6 +14,7 @@ use super::temporary::{self, Temporary};
 use crate::collect::{CollectVec, PushAll};
 use crate::emit::Document;
 use crate::error::{Error, Result};
+use crate::sorted::sort_by;
 
 /// Writes each document whose file is not up to date, and returns the paths that were written.
 /// Documents without a path are skipped. If `makes_folders` is true, missing folders are created.
