@@ -34,10 +34,48 @@ impl NamedRoutine<'_> {
         )
     }
 
+    /// Returns the lines of a loop that takes each value of `block` through one pass, given the lines
+    /// of its steps. The last pass, which has no outputs, stores the result in `block`.
+    fn loop_of_pass(
+        &self,
+        pass: &Pass,
+        language: Language,
+        block: &str,
+        steps: Vec<String>,
+    ) -> Vec<String> {
+        let is_rust = language == Language::Rust;
+        let mut body = Vec::new();
+        for name in &pass.inputs {
+            let declaration = if is_rust {
+                "let".to_owned()
+            } else {
+                language.type_name(self.routine.type_of(name))
+            };
+            body.push(format!("{declaration} {name} = {};", element(name, block)));
+        }
+        body.push_all(steps);
+        for name in &pass.outputs {
+            body.push(format!("{} = {name};", element(name, block)));
+        }
+        if pass.outputs.is_empty() {
+            body.push(format!(
+                "{block}[i] = {};",
+                self.printer(language).term(&self.routine.result)
+            ));
+        }
+        let mut lines = vec![match is_rust {
+            true => format!("for i in 0..{BLOCK_LENGTH} {{"),
+            false => format!("for (size_t i = 0; i < {BLOCK_LENGTH}; i++) {{"),
+        }];
+        lines.push_all(body.iter().map(|line| format!("    {line}")));
+        lines.push("}".to_owned());
+        lines
+    }
+
     /// Returns a statement that works through the whole blocks of the slice `values`, and leaves the
     /// rest under the same name. It is empty if the routine has only one pass.
     pub(super) fn rust_passes(&self, values: &str) -> String {
-        let (passes, printer) = (self.routine.passes(), self.printer(Language::Rust));
+        let passes = self.routine.passes();
         if passes.is_empty() {
             return String::new();
         }
@@ -49,18 +87,9 @@ impl NamedRoutine<'_> {
         lines.push(format!("let mut blocks = {values}.chunks_exact_mut({BLOCK_LENGTH});"));
         lines.push("for block in &mut blocks {".to_owned());
         for pass in &passes {
-            let load = |name: &&str| format!("let {name} = {};", element(name, "block"));
-            let mut body: Vec<String> = pass.inputs.iter().map_to_vec(load);
-            body.push_all(pass.steps.clone().map(|position| self.rust_step(position)));
-            body.push_all(
-                pass.outputs.iter().map(|name| format!("{} = {name};", element(name, "block"))),
-            );
-            if pass.outputs.is_empty() {
-                body.push(format!("block[i] = {};", printer.term(&self.routine.result)));
-            }
-            lines.push(format!("    for i in 0..{BLOCK_LENGTH} {{"));
-            lines.push_all(body.iter().map(|line| format!("        {line}")));
-            lines.push("    }".to_owned());
+            let steps = pass.steps.clone().map_to_vec(|position| self.rust_step(position));
+            let pass_loop = self.loop_of_pass(pass, Language::Rust, "block", steps);
+            lines.push_all(pass_loop.iter().map(|line| format!("    {line}")));
         }
         lines.push_all(["}", "blocks.into_remainder()"].map_each(str::to_owned));
         let body: String = lines.iter().map(|line| format!("        {line}\n")).collect();
@@ -94,7 +123,6 @@ impl NamedRoutine<'_> {
         values: &str,
         count: &str,
     ) -> String {
-        let printer = self.printer(Language::C);
         if passes.is_empty() {
             return String::new();
         }
@@ -102,21 +130,11 @@ impl NamedRoutine<'_> {
         let declaration = |name| format!("{} {name}_block[{BLOCK_LENGTH}];", type_of(name));
         let mut lines: Vec<String> = kept_names(passes).into_iter().map_to_vec(declaration);
         for pass in passes {
-            let load =
-                |name: &&str| format!("{} {name} = {};", type_of(name), element(name, values));
-            let mut body: Vec<String> = pass.inputs.iter().map_to_vec(load);
+            let mut steps = Vec::new();
             for position in pass.steps.clone() {
-                body.push_all(self.c_step(position, pass.steps.clone(), &pass.inputs));
+                steps.push_all(self.c_step(position, pass.steps.clone(), &pass.inputs));
             }
-            body.push_all(
-                pass.outputs.iter().map(|name| format!("{} = {name};", element(name, values))),
-            );
-            if pass.outputs.is_empty() {
-                body.push(format!("{values}[i] = {};", printer.term(&self.routine.result)));
-            }
-            lines.push(format!("for (size_t i = 0; i < {BLOCK_LENGTH}; i++) {{"));
-            lines.push_all(body.iter().map(|line| format!("    {line}")));
-            lines.push("}".to_owned());
+            lines.append(&mut self.loop_of_pass(pass, Language::C, values, steps));
         }
         let body: String = lines.iter().map(|line| format!("        {line}\n")).collect();
         format!(

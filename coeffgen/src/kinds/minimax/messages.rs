@@ -4,7 +4,7 @@
 //! and chooses the change of settings that is most likely to help. The messages about a zero of f in a
 //! relative fit are in `zeros`, and those about settings that conflict are in `read`.
 
-use super::evaluator::OutsideEndFloat;
+use super::float_analysis::OutsideEndFloat;
 use super::proof::ProvenFit;
 use super::{DEGREE, DegreeChoice, FreePowers, MinimaxSpec, TOLERANCE};
 use crate::error::Error;

@@ -14,12 +14,14 @@
 //!
 //! This file declares the subcommand's settings, and copies the result into the table.
 
+mod clamp;
 mod degree_limit;
 #[cfg(feature = "emit")]
 mod describe;
 mod evaluator;
 mod expand;
 mod fixed_terms;
+mod float_analysis;
 mod interval;
 mod lowest_degree;
 mod messages;

@@ -14,9 +14,11 @@
 //!   next.
 //! - `implicit` evaluates `solve` and `integral`.
 //! - `limit` takes the limit where the formula is 0/0.
+//! - `error` says why a subformula has no value.
 //! - `cost` estimates the work of a whole table beforehand.
 
 mod cost;
+mod error;
 mod fold_cache;
 #[cfg(feature = "special")]
 mod implicit;
@@ -31,6 +33,7 @@ use num_bigint::BigInt;
 use num_traits::ToPrimitive;
 
 pub use cost::{OperationCosts, estimate_nanoseconds};
+pub use error::{IndexErrorKind, IndexEvaluationError};
 pub use fold_cache::{FoldCache, free_slots};
 
 use super::functions::EXP;
@@ -50,90 +53,6 @@ const MAX_COUNTER: u64 = 1 << 61;
 /// The running total of a fold stays an exact fraction while it has at most this many times the
 /// working precision. Longer fractions are slow, and a retry with more bits keeps longer ones.
 const KEPT_FRACTION_FACTOR: u64 = 4;
-
-/// A subformula that has no value at the given indices, and the reason.
-#[derive(Clone, Debug, PartialEq)]
-pub struct IndexEvaluationError {
-    /// The subformula's range of bytes in the formula's text.
-    pub span: Range<usize>,
-    pub kind: IndexErrorKind,
-}
-
-/// The reason why a subformula has no value.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum IndexErrorKind {
-    /// An arithmetic operation or a function failed.
-    Failure(EvaluationError),
-    /// An argument that must be a non-negative integer is not one.
-    NotNatural,
-    /// The evaluation failed after a value was assumed to be the integer that it could not be told
-    /// from. So it is not proven that there is no value, but more precision will not help.
-    AssumedInteger,
-    /// The node is singular, and contains a function of integers through which no limit is taken.
-    DiscreteLimit,
-    /// A `solve` or an `integral` has no proven value.
-    #[cfg(feature = "special")]
-    Implicit(super::expression::ImplicitError),
-    /// The request has used up its allowance of work.
-    Exhausted,
-}
-
-impl From<EvaluationError> for IndexErrorKind {
-    fn from(error: EvaluationError) -> Self {
-        Self::Failure(error)
-    }
-}
-
-impl From<WorkLimitError> for IndexErrorKind {
-    fn from(_: WorkLimitError) -> Self {
-        Self::Exhausted
-    }
-}
-
-impl IndexEvaluationError {
-    fn new(node: &SyntaxNode, kind: impl Into<IndexErrorKind>) -> Self {
-        Self { span: node.span.clone(), kind: kind.into() }
-    }
-
-    /// Returns whether more precision, or exact arithmetic, may find a value.
-    pub fn is_undecided(&self) -> bool {
-        self.kind == EvaluationError::Undecided.into()
-    }
-
-    /// Returns the words that complete the sentence "This subformula ..." in an error message.
-    pub fn predicate(&self) -> &'static str {
-        match self.kind {
-            IndexErrorKind::Failure(EvaluationError::OutsideDomain) => "is outside its domain",
-            IndexErrorKind::Failure(EvaluationError::Pole | EvaluationError::NotAnalytic) => {
-                "has a pole, or no limit"
-            }
-            IndexErrorKind::Failure(EvaluationError::TooLarge) | IndexErrorKind::Exhausted => {
-                "is too large to compute"
-            }
-            IndexErrorKind::Failure(EvaluationError::Undecided)
-            | IndexErrorKind::AssumedInteger => {
-                "can't be told from a pole, a jump or an edge of its domain"
-            }
-            IndexErrorKind::DiscreteLimit => {
-                "is singular, and no limit is taken through `==` or a function of whole numbers"
-            }
-            #[cfg(feature = "special")]
-            IndexErrorKind::Implicit(_) => "has no proven value",
-            IndexErrorKind::NotNatural => "needs a whole number that is not negative",
-        }
-    }
-
-    /// Returns the same for an entry of a table, followed by a way out.
-    pub fn explanation(&self) -> String {
-        match self.kind {
-            #[cfg(feature = "special")]
-            IndexErrorKind::Implicit(error) => error.explanation(),
-            _ => {
-                format!("{}; leave that index out, or give it a value with `if`", self.predicate())
-            }
-        }
-    }
-}
 
 /// The amount of exact arithmetic that is done beside the ball arithmetic.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
