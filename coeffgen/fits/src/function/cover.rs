@@ -263,22 +263,21 @@ impl SegmentCover {
         passing.map(|candidate| self.candidates[candidate].cost).min()
     }
 
-    /// Predicts the largest error that is left if each probe takes the form that is best for it.
-    pub fn least_error(
+    /// Returns each probe's argument, with the predicted error of the form that is best there.
+    pub fn least_errors(
         &mut self,
         graph: &mut Graph,
         formula: &Expression,
-    ) -> Result<Magnitude, WorkLimitError> {
+    ) -> Result<Vec<(f64, Magnitude)>, WorkLimitError> {
         self.cover(graph, formula)?;
-        let mut largest = Magnitude::ZERO;
-        for probe in 0..self.probes.len() {
+        let mut least = Vec::new();
+        for (probe, &ordinal) in self.probes.iter().enumerate() {
             work::check()?;
-            let errors = || (0..self.candidates.len()).map(|form| self.error(graph, form, probe));
-            if errors().all(|error| error > largest) {
-                largest = errors().fold(Magnitude::INFINITE, Magnitude::min);
-            }
+            let errors = (0..self.candidates.len()).map(|form| self.error(graph, form, probe));
+            let error = errors.fold(Magnitude::INFINITE, Magnitude::min);
+            least.push((self.goal.output.value_at(ordinal), error));
         }
-        Ok(largest)
+        Ok(least)
     }
 
     /// Covers the segment with forms, and leaves gaps where no form passes. The formula is also

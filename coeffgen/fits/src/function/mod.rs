@@ -32,6 +32,7 @@ mod identities;
 mod join;
 mod kernel;
 mod limits;
+mod most_accurate;
 mod near_tie;
 mod notation;
 mod pattern_point;
@@ -43,6 +44,7 @@ mod plan_kernels;
 mod probes;
 mod propagation;
 mod range;
+mod resolution;
 mod rewrite;
 mod sign_change;
 mod smooth_part;
@@ -58,10 +60,11 @@ mod wide_float;
 use self::domain::FormulaDomain;
 use self::floats::FloatRun;
 use self::goal::AccuracyGoal;
+use self::kernel::KernelFitCache;
 use self::limits::Approach;
 pub use self::pattern_table::PatternProblem;
 use self::periodic::ExactPeriod;
-use self::plan::FunctionPlan;
+use self::plan::{FunctionPlan, PlanAim};
 use self::special_values::SpecialValue;
 pub(crate) use self::survey::{branch_starts, tail_range};
 use super::error_measure::{ErrorMeasure, ErrorUnit};
@@ -136,6 +139,20 @@ impl From<WorkLimitError> for FunctionError {
 }
 
 impl FunctionProblem<'_> {
+    /// Returns the error beyond which a function is of no use: a tenth, in the problem's unit.
+    pub fn useless_tolerance(&self) -> Magnitude {
+        let tenth = Magnitude::from_f64(0.1);
+        match self.measure.unit {
+            ErrorUnit::Ulps(format) => tenth.mul_pow2(format.precision()),
+            _ => tenth,
+        }
+    }
+
+    /// Returns the error that says that the tolerance is out of reach, and names no particular arguments.
+    fn unreachable(&self) -> FunctionError {
+        FunctionError::Unreachable { low: self.ends[0].float, high: self.ends[1].float }
+    }
+
     /// Returns the formula's value at a finite float. At an end, a limit is taken from inside.
     fn value_at(&self, x: f64, bits: u32) -> Result<Real, EvaluationError> {
         let largest = self.format.max_value();
@@ -196,10 +213,7 @@ fn with_special_errors(
         max_error = max_error.max(rounding);
     }
     if max_error > problem.tolerance {
-        return Err(FunctionError::Unreachable {
-            low: problem.ends[0].float,
-            high: problem.ends[1].float,
-        });
+        return Err(problem.unreachable());
     }
     Ok(max_error)
 }
@@ -213,6 +227,7 @@ pub struct FormulaAnalysis {
     period: Option<ExactPeriod>,
     /// If there is a period, the results at the singular ends of the whole interval.
     singular_ends: Vec<SpecialValue>,
+    kernel_fits: KernelFitCache,
 }
 
 impl FormulaAnalysis {
@@ -261,7 +276,14 @@ impl FormulaAnalysis {
             period.is_some(),
             also_exact,
         )?;
-        Ok(Self { domain, symmetry, special, period, singular_ends: Vec::new() })
+        Ok(Self {
+            domain,
+            symmetry,
+            special,
+            period,
+            singular_ends: Vec::new(),
+            kernel_fits: KernelFitCache::default(),
+        })
     }
 
     /// Returns whether the problem has been reduced to one period of its formula.
@@ -269,21 +291,28 @@ impl FormulaAnalysis {
         self.period.is_some()
     }
 
-    /// Estimates the least tolerance that arithmetic and kernels can meet, without any direct fit or
-    /// table. The problem's own tolerance only decides which tails there are.
-    pub fn tolerance_of_forms(
-        &self,
-        problem: &FunctionProblem,
-    ) -> Result<Magnitude, WorkLimitError> {
-        let FunctionProblem { format, measure, tolerance, .. } = *problem;
-        let goal = AccuracyGoal { output: format, working: FloatFormat::F64, measure, tolerance };
-        FunctionPlan::least_error_of_forms(&self.domain, &self.special, goal)
+    /// Finds a fast function that meets the problem's tolerance.
+    pub fn solve(&self, problem: &FunctionProblem) -> Result<FunctionSolution, FunctionError> {
+        self.on_every_period(problem, &|problem| self.solve_on_interval(problem))
     }
 
-    /// Finds a function that meets the problem's tolerance.
-    pub fn solve(&self, problem: &FunctionProblem) -> Result<FunctionSolution, FunctionError> {
-        let Some(period) = self.period else { return self.solve_on_interval(problem) };
-        let solution = self.solve_on_interval(&period.reduced(problem))?;
+    /// Finds the most accurate function that needs no table. It ignores the problem's tolerance.
+    pub fn most_accurate(
+        &self,
+        problem: &FunctionProblem,
+    ) -> Result<FunctionSolution, FunctionError> {
+        let problem = FunctionProblem { tolerance: problem.useless_tolerance(), ..problem.clone() };
+        self.on_every_period(&problem, &|problem| self.most_accurate_on_interval(problem))
+    }
+
+    /// Solves the problem on one period if it has one, and extends the result to the whole interval.
+    fn on_every_period(
+        &self,
+        problem: &FunctionProblem,
+        solve: &dyn Fn(&FunctionProblem) -> Result<FunctionSolution, FunctionError>,
+    ) -> Result<FunctionSolution, FunctionError> {
+        let Some(period) = self.period else { return solve(problem) };
+        let solution = solve(&period.reduced(problem))?;
         let is_mirrored = problem.ends[0].float == -problem.ends[1].float;
         let length = notation::number(period.length());
         Ok(FunctionSolution {
@@ -306,12 +335,12 @@ impl FormulaAnalysis {
     ) -> Result<FunctionSolution, FunctionError> {
         let FunctionProblem { format, measure, tolerance, .. } = *problem;
         let goal = AccuracyGoal { output: format, working: format, measure, tolerance };
-        let mut plan = FunctionPlan::draft(&self.domain, &self.special, goal)?;
-        let is_hopeless = plan.is_below_resolution();
+        let mut plan = FunctionPlan::draft(&self.domain, &self.special, goal, PlanAim::Speed)?;
+        let is_hopeless = tolerance < plan.resolution_of_gaps();
         let mut outcome = if is_hopeless {
             Err(plan.first_gap())
         } else {
-            plan.fit_gaps().and_then(|()| plan.make_kernels())
+            plan.fit_gaps().and_then(|()| plan.make_kernels(&self.kernel_fits))
         };
         let may_retry = |outcome: &Result<(), FunctionError>| {
             !is_hopeless && matches!(outcome, Err(FunctionError::Unreachable { .. }))
@@ -319,8 +348,9 @@ impl FormulaAnalysis {
 
         if may_retry(&outcome) && format != FloatFormat::F64 {
             let wide_goal = AccuracyGoal { working: FloatFormat::F64, ..goal };
-            let mut wide = FunctionPlan::draft(&self.domain, &self.special, wide_goal)?;
-            outcome = wide.fit_gaps().and_then(|()| wide.make_kernels());
+            let mut wide =
+                FunctionPlan::draft(&self.domain, &self.special, wide_goal, PlanAim::Speed)?;
+            outcome = wide.fit_gaps().and_then(|()| wide.make_kernels(&self.kernel_fits));
             if outcome.is_ok() {
                 plan = wide;
             }
@@ -329,7 +359,8 @@ impl FormulaAnalysis {
             if !plan.has_gaps() {
                 plan.abandon_kernels();
             }
-            outcome = plan.tabulate_gaps(problem).and_then(|()| plan.make_kernels());
+            outcome =
+                plan.tabulate_gaps(problem).and_then(|()| plan.make_kernels(&self.kernel_fits));
         }
         outcome?;
         self.finish(problem, plan)

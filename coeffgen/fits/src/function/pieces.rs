@@ -6,12 +6,19 @@
 use super::AccuracyGoal;
 use super::floats::FloatRun;
 use crate::formula::Expression;
+use crate::numbers::Magnitude;
 use crate::piecewise::{self, ArgumentRange, MAX_DEGREE, PiecewiseProblem, PiecewiseSolution};
 use crate::routine::ScalarType;
 use crate::work::{self, Allowance, WorkLimitError};
 
 /// The search for a table is given up after this much work, so that a refusal comes within seconds.
 const ALLOWANCE: Allowance = Allowance { nanoseconds: 1_500_000_000, bytes: u64::MAX };
+
+/// Returns whether a table is worth trying, given the error of correct rounding. Each result of a table
+/// has that error twice, as the constant term of its piece is rounded too.
+pub(super) fn may_meet(tolerance: Magnitude, resolution: Magnitude) -> bool {
+    tolerance > resolution.mul_pow2(1)
+}
 
 /// Returns a table for the run that meets the goal, or `None` if none is found.
 pub(super) fn table_of_pieces(
@@ -37,5 +44,7 @@ pub(super) fn table_of_pieces(
     if run.first == run.last {
         return Ok(None);
     }
-    Ok(work::attempt(ALLOWANCE, || piecewise::solve(&problem))?.and_then(Result::ok))
+    Ok(work::attempt(ALLOWANCE, || piecewise::solve_without_advice(&problem))?
+        .and_then(Result::ok)
+        .flatten())
 }

@@ -12,9 +12,9 @@ use super::floats::{FloatRun, RunProof, prove_on_runs};
 use super::graph::{ExactRanges, Graph, RewrittenForm};
 use super::identities::is_slow_up_to;
 use super::kernel::Kernel;
-use super::pieces::table_of_pieces;
-use super::probes::probes;
+use super::pieces::{may_meet, table_of_pieces};
 use super::propagation::{ErrorPropagation, KernelSource};
+use super::resolution::resolution;
 use super::rewrite::{RewriteMode, rewrite};
 use super::special_values::SpecialValue;
 use super::wide::WideInterval;
@@ -22,7 +22,6 @@ use super::{AccuracyGoal, FunctionError, FunctionProblem};
 use crate::formula::Expression;
 use crate::numbers::{FloatFormat, Magnitude};
 use crate::piecewise::PiecewiseSolution;
-use crate::work::WorkLimitError;
 
 /// The cover is chosen again at most this often, when its proof fails between two probes.
 const MAX_COVER_ATTEMPTS: usize = 6;
@@ -44,20 +43,23 @@ const MAX_FIT_WIDTH: f64 = 64.0;
 /// The same limit for a gap, where a fit has no competitor but a table.
 const MAX_GAP_FIT_WIDTH: f64 = 4096.0;
 
+/// If the aim is accuracy, a form is kept while its bound is within 2 to this power times the tolerance.
+const ACCURACY_SLACK_BITS: i64 = 2;
+
 fn is_too_wide_for_one_fit([low, high]: [f64; 2], limit: f64) -> bool {
     high - low > limit && !(1.0 / limit..limit).contains(&(high / low))
 }
 
 /// A run of floats on which the formula has no branch and no pole.
-struct SmoothRun<'a> {
-    formula: &'a Expression,
-    run: FloatRun,
+pub(super) struct SmoothRun<'a> {
+    pub formula: &'a Expression,
+    pub run: FloatRun,
     /// The results at -∞ and +∞, if the run reaches them.
-    limits: [Option<f64>; 2],
+    pub limits: [Option<f64>; 2],
 }
 
 /// Cuts the segments of the domain at their poles, as no form or fit reaches across one.
-fn smooth_runs<'a>(
+pub(super) fn smooth_runs<'a>(
     domain: &'a FormulaDomain,
     special: &[SpecialValue],
     format: FloatFormat,
@@ -105,10 +107,20 @@ impl Region {
     }
 }
 
+/// What a plan is chosen for.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum PlanAim {
+    /// The fastest function that meets the tolerance.
+    Speed,
+    /// A function whose error is near the tolerance at the probes. Its proven bound may be larger.
+    Accuracy,
+}
+
 /// How every float of the domain is computed, with a proven bound for each region.
 pub(super) struct FunctionPlan<'a> {
     pub domain: &'a FormulaDomain,
     pub goal: AccuracyGoal,
+    aim: PlanAim,
     pub graph: Graph,
     /// In ascending order. Floats outside the domain belong to none.
     pub regions: Vec<Region>,
@@ -121,29 +133,21 @@ impl<'a> FunctionPlan<'a> {
         domain: &'a FormulaDomain,
         special: &[SpecialValue],
         goal: AccuracyGoal,
+        aim: PlanAim,
     ) -> Result<Self, FunctionError> {
-        let mut plan =
-            Self { domain, goal, graph: Graph::new(), regions: Vec::new(), kernels: Vec::new() };
+        let mut plan = Self {
+            domain,
+            goal,
+            aim,
+            graph: Graph::new(),
+            regions: Vec::new(),
+            kernels: Vec::new(),
+        };
         for SmoothRun { formula, run, limits } in smooth_runs(domain, special, goal.output) {
             let regions = plan.plan_segment(formula, run, limits)?;
             plan.regions.extend(regions);
         }
         Ok(plan)
-    }
-
-    /// Predicts the largest error that is left if each probe takes the form that is best for it.
-    pub fn least_error_of_forms(
-        domain: &FormulaDomain,
-        special: &[SpecialValue],
-        goal: AccuracyGoal,
-    ) -> Result<Magnitude, WorkLimitError> {
-        let (mut graph, mut error) = (Graph::new(), Magnitude::ZERO);
-        for SmoothRun { formula, run, limits } in smooth_runs(domain, special, goal.output) {
-            let mut cover =
-                SegmentCover::new(&mut graph, formula, (run, &domain.singular), limits, goal);
-            error = error.max(cover.least_error(&mut graph, formula)?);
-        }
-        Ok(error)
     }
 
     pub fn propagation<'b>(
@@ -160,10 +164,9 @@ impl<'a> FunctionPlan<'a> {
         form: &RewrittenForm,
         runs: &[FloatRun],
         kernels: KernelSource,
+        tolerance: Magnitude,
     ) -> Result<RunProof, FunctionError> {
-        Ok(prove_on_runs(runs, self.goal.tolerance, &|run| {
-            self.propagation(kernels, run).error_bound(form)
-        })?)
+        Ok(prove_on_runs(runs, tolerance, &|run| self.propagation(kernels, run).error_bound(form))?)
     }
 
     /// Turns a cover into regions, or returns a form and a float at which it is not accurate enough.
@@ -171,6 +174,10 @@ impl<'a> FunctionPlan<'a> {
         &self,
         cover: Vec<CoveredRun>,
     ) -> Result<Result<Vec<Region>, (RewrittenForm, i128)>, FunctionError> {
+        let tolerance = match self.aim {
+            PlanAim::Speed => self.goal.tolerance,
+            PlanAim::Accuracy => self.goal.tolerance.mul_pow2(ACCURACY_SLACK_BITS),
+        };
         let mut regions = Vec::new();
         for CoveredRun { run, form } in cover {
             let Some(form) = form else {
@@ -181,6 +188,7 @@ impl<'a> FunctionPlan<'a> {
                 &form,
                 &run.without(&self.domain.singular),
                 ideal_kernels(self.goal),
+                tolerance,
             )? {
                 RunProof::Proven { bound, runs } => {
                     regions.push(Region {
@@ -207,14 +215,16 @@ impl<'a> FunctionPlan<'a> {
             limits,
             self.goal,
         );
-        if let Some(regions) = self.one_fit_between_tails(formula, &cover)? {
-            return Ok(regions);
-        }
-        let as_written = rewrite(&mut self.graph, formula, RewriteMode::AsWritten);
-        if as_written.is_some()
-            && let Ok(regions) = self.checked(vec![CoveredRun { run, form: as_written }])?
-        {
-            return Ok(regions);
+        if self.aim == PlanAim::Speed {
+            if let Some(regions) = self.one_fit_between_tails(formula, &cover)? {
+                return Ok(regions);
+            }
+            let as_written = rewrite(&mut self.graph, formula, RewriteMode::AsWritten);
+            if as_written.is_some()
+                && let Ok(regions) = self.checked(vec![CoveredRun { run, form: as_written }])?
+            {
+                return Ok(regions);
+            }
         }
         for _ in 0..MAX_COVER_ATTEMPTS {
             let runs = cover.cover(&mut self.graph, formula)?;
@@ -320,6 +330,9 @@ impl<'a> FunctionPlan<'a> {
         {
             return Err(self.unreachable_in(run));
         }
+        if !may_meet(self.goal.tolerance, self.resolution_of_gaps()) {
+            return Err(self.unreachable_in(run));
+        }
         let table = table_of_pieces(formula, run, self.goal, problem.max_pieces)?;
         let table = table.ok_or_else(|| self.unreachable_in(run))?;
         let bound = table.max_error;
@@ -339,21 +352,11 @@ impl<'a> FunctionPlan<'a> {
         }
     }
 
-    /// Returns whether the spacing of the floats is too coarse for the tolerance at some probe of a gap.
-    pub fn is_below_resolution(&mut self) -> bool {
-        self.gaps().into_iter().any(|position| {
-            let (run, goal) = (self.regions[position].run, self.goal);
-            let formula = self.domain.formula_at(run.first).expect("a region is in the domain");
-            let Some(form) = rewrite(&mut self.graph, formula, RewriteMode::ForEnclosure) else {
-                return false;
-            };
-            probes(run, &self.domain.singular, goal).into_iter().any(|probe| {
-                let x = WideInterval::point(goal.output.value_at(probe));
-                let value = ExactRanges::new(&self.graph, x).of_form(&form).min_abs();
-                let value = value.min(Magnitude::from_f64(goal.output.max_value()));
-                goal.output.max_rounding_error(value) > goal.tolerance * goal.measure.divisor(value)
-            })
-        })
+    /// Returns the largest error of correct rounding at the probes of the gaps.
+    pub fn resolution_of_gaps(&self) -> Magnitude {
+        let runs: Vec<FloatRun> =
+            self.gaps().into_iter().map(|gap| self.regions[gap].run).collect();
+        resolution(self.domain, &runs, self.goal)
     }
 
     /// Returns enclosures of the formula's true values and of the computed ones, on a part of a region.

@@ -6,13 +6,14 @@
 
 use super::FunctionError;
 use super::cover::ideal_kernels;
-use super::floats::{FloatRun, RunProof};
+use super::floats::RunProof;
 use super::graph::RewrittenForm;
-use super::kernel::{Kernel, KernelDemand, KernelSpec};
+use super::kernel::{Kernel, KernelDemand, KernelFitCache, KernelSpec};
 use super::plan::{FunctionPlan, Region, RegionMethod};
 use super::propagation::KernelSource;
 use super::wide::WideInterval;
 use crate::numbers::Magnitude;
+use crate::parallel;
 use crate::work::{self, Allowance};
 
 /// The kernels are given up after this much work. Only the special functions in `f64` come near it.
@@ -20,6 +21,13 @@ const ALLOWANCE: Allowance = Allowance { nanoseconds: 5_000_000_000, bytes: u64:
 
 /// The kernels are made at most this often, each time more accurately, until the proof succeeds.
 const MAX_KERNEL_ATTEMPTS: usize = 3;
+
+/// For the most accurate function, a polynomial's error is below the unit roundoff of the result by the
+/// first number of bits. If the arithmetic is wider, and so adds almost no error, it is the second.
+const FULL_ACCURACY_BITS: [i64; 2] = [3, 6];
+
+/// The most accurate function is given up if its real kernels raise the planned error by more bits than this.
+const MAX_EXCESS_BITS: i64 = 8;
 
 impl FunctionPlan<'_> {
     fn forms(&self) -> impl Iterator<Item = (&RewrittenForm, &Region)> {
@@ -73,56 +81,100 @@ impl FunctionPlan<'_> {
         demands
     }
 
-    /// Makes the kernels, and proves the bound of every form with them.
-    pub fn make_kernels(&mut self) -> Result<(), FunctionError> {
-        let Some(last) = self.forms().last().map(|(_, region)| region.run) else { return Ok(()) };
-        work::attempt(ALLOWANCE, || self.search_kernels())?
-            .unwrap_or(Err(self.unreachable_in(last)))
+    /// Makes the kernels, and proves with them that every form meets the tolerance.
+    pub fn make_kernels(&mut self, cache: &KernelFitCache) -> Result<(), FunctionError> {
+        self.within_allowance(&|plan| plan.search_kernels(cache))
     }
 
-    fn search_kernels(&mut self) -> Result<(), FunctionError> {
+    /// Makes each kernel as accurate as is useful, and proves a bound on every form with them. The
+    /// tolerance is raised to the largest of those bounds.
+    pub fn make_most_accurate_kernels(
+        &mut self,
+        cache: &KernelFitCache,
+    ) -> Result<(), FunctionError> {
+        let goal = self.goal;
+        let extra_bits = FULL_ACCURACY_BITS[usize::from(goal.working != goal.output)];
+        let accuracy = Magnitude::power_of_two(-goal.output.precision() - extra_bits);
+        self.within_allowance(&|plan| {
+            plan.kernels = plan.kernels_for(&plan.demands(accuracy), accuracy, cache)?;
+            plan.prove_forms(goal.tolerance.mul_pow2(MAX_EXCESS_BITS))
+        })?;
+        self.goal.tolerance =
+            self.regions.iter().map(|region| region.bound).fold(goal.tolerance, Magnitude::max);
+        Ok(())
+    }
+
+    /// Runs a search for kernels, unless the plan has no form that could call one.
+    fn within_allowance(
+        &mut self,
+        search: &dyn Fn(&mut Self) -> Result<(), FunctionError>,
+    ) -> Result<(), FunctionError> {
+        let Some(last) = self.forms().last().map(|(_, region)| region.run) else { return Ok(()) };
+        work::attempt(ALLOWANCE, || search(self))?.unwrap_or(Err(self.unreachable_in(last)))
+    }
+
+    fn search_kernels(&mut self, cache: &KernelFitCache) -> Result<(), FunctionError> {
         let mut accuracy = self.affordable_accuracy().min(Magnitude::power_of_two(-6));
         let (demands, goal) = (self.demands(accuracy), self.goal);
-        let mut failed = FloatRun::single(0);
-        for _ in 0..MAX_KERNEL_ATTEMPTS {
-            let mut kernels = Vec::new();
-            for demand in &demands {
-                let spec = KernelSpec {
-                    demand,
-                    format: goal.working,
-                    accuracy,
-                    needs_ulps: goal.needs_kernel_ulps(),
-                    needs_relative_error: goal.needs_relative_error(),
-                };
-                let (_, region) = self.forms().last().expect("a form calls this kernel");
-                kernels.push(Kernel::new(spec)?.ok_or_else(|| self.unreachable_in(region.run))?);
-            }
-            let mut bounds = Vec::new();
-            for (form, region) in self.forms() {
-                match self.prove(form, &region.proof_runs, KernelSource::Proven(&kernels))? {
-                    RunProof::Proven { bound, .. } => bounds.push(bound),
-                    RunProof::FailedAt(_) => failed = region.run,
-                }
-            }
-            if bounds.len() == self.forms().count() {
-                let forms = self
-                    .regions
-                    .iter_mut()
-                    .filter(|region| matches!(region.method, RegionMethod::Form(_)));
-                forms.zip(bounds).for_each(|(region, bound)| region.bound = bound);
-                self.kernels = kernels;
-                return Ok(());
-            }
+        let mut attempts = 0;
+        loop {
+            self.kernels = self.kernels_for(&demands, accuracy, cache)?;
+            let outcome = self.prove_forms(goal.tolerance);
             // More terms cannot help once the polynomials' errors are far below the rounding errors.
-            let achieved = kernels
-                .iter()
-                .map(|kernel| kernel.approximation_error)
-                .fold(Magnitude::ZERO, Magnitude::max);
-            accuracy = achieved.min(accuracy).mul_pow2(-2);
-            if accuracy < Magnitude::power_of_two(-goal.working.precision() - 6) {
-                break;
+            let errors = self.kernels.iter().map(|kernel| kernel.approximation_error);
+            accuracy = errors.fold(Magnitude::ZERO, Magnitude::max).min(accuracy).mul_pow2(-2);
+            attempts += 1;
+            if !matches!(outcome, Err(FunctionError::Unreachable { .. }))
+                || attempts == MAX_KERNEL_ATTEMPTS
+                || accuracy < Magnitude::power_of_two(-goal.working.precision() - 6)
+            {
+                return outcome;
             }
         }
-        Err(self.unreachable_in(failed))
+    }
+
+    /// Makes a kernel for each demand. They do not depend on each other, so they are made in parallel.
+    fn kernels_for(
+        &self,
+        demands: &[KernelDemand],
+        accuracy: Magnitude,
+        cache: &KernelFitCache,
+    ) -> Result<Vec<Kernel>, FunctionError> {
+        let goal = self.goal;
+        let make = |demand: &KernelDemand| {
+            Kernel::new(KernelSpec {
+                demand,
+                format: goal.working,
+                accuracy,
+                needs_ulps: goal.needs_kernel_ulps(),
+                needs_relative_error: goal.needs_relative_error(),
+                cache,
+            })
+        };
+        let mut kernels = Vec::new();
+        for (kernel, demand) in
+            parallel::map(demands.iter().collect::<Vec<_>>(), make).into_iter().zip(demands)
+        {
+            let calls =
+                |form: &RewrittenForm| self.graph.kernel_kinds(form.root).contains(&demand.kind);
+            let (_, region) =
+                self.forms().find(|(form, _)| calls(form)).expect("a form made the demand");
+            kernels.push(kernel?.ok_or_else(|| self.unreachable_in(region.run))?);
+        }
+        Ok(kernels)
+    }
+
+    /// Proves the bound of every form with the plan's kernels, and fails if one exceeds `tolerance`.
+    fn prove_forms(&mut self, tolerance: Magnitude) -> Result<(), FunctionError> {
+        for position in 0..self.regions.len() {
+            let region = &self.regions[position];
+            let RegionMethod::Form(form) = &region.method else { continue };
+            let kernels = KernelSource::Proven(&self.kernels);
+            match self.prove(form, &region.proof_runs, kernels, tolerance)? {
+                RunProof::Proven { bound, .. } => self.regions[position].bound = bound,
+                RunProof::FailedAt(_) => return Err(self.unreachable_in(region.run)),
+            }
+        }
+        Ok(())
     }
 }

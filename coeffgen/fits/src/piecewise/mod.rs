@@ -64,6 +64,16 @@ pub fn solve(problem: &PiecewiseProblem) -> Result<PiecewiseSolution, PiecewiseE
     solve_for(&TargetFunction::new(problem)?)
 }
 
+/// Does what [`solve`] does, but gives `None` for a tolerance out of reach, and spends no work on
+/// finding the best one.
+#[cfg(feature = "function")]
+pub fn solve_without_advice(
+    problem: &PiecewiseProblem,
+) -> Result<Option<PiecewiseSolution>, PiecewiseError> {
+    let target = TargetFunction::new(problem)?;
+    TableSearch::new(&target, &hard_points::find(&target)?).solution(problem.tolerance)
+}
+
 /// Does what [`solve`] does, for a caller that has changed the target's defaults.
 pub fn solve_for(target: &TargetFunction) -> Result<PiecewiseSolution, PiecewiseError> {
     let problem = target.problem;

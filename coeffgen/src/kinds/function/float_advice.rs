@@ -7,7 +7,7 @@
 
 use super::float::FloatFamily;
 use super::float_trials::{
-    as_typed, best_tolerance, first_that_works, least_tolerance, ordinary_tolerance, with_tolerance,
+    as_typed, first_that_works, least_tolerance, ordinary_tolerance, with_tolerance,
 };
 use super::{FunctionSpec, TOLERANCE};
 use crate::error::Error;
@@ -53,7 +53,9 @@ impl FloatFamily {
                  that point",
                 self.format.literal(x)
             )),
-            FunctionError::Unreachable { low, high } => self.explain_unreachable(spec, [low, high]),
+            FunctionError::Unreachable { low, high } => {
+                self.explain_unreachable(spec, [low, high], None)
+            }
         }
     }
 
@@ -87,7 +89,12 @@ impl FloatFamily {
     }
 
     /// Returns the message for a tolerance that no method met at the arguments `failed`.
-    fn explain_unreachable(&self, spec: &FunctionSpec, failed: [f64; 2]) -> Error {
+    pub(super) fn explain_unreachable(
+        &self,
+        spec: &FunctionSpec,
+        failed: [f64; 2],
+        best: Option<String>,
+    ) -> Error {
         if let Some(name) = passes_many_poles(&spec.f, failed) {
             let message = format!(
                 "{name} has a pole at each negative integer, and the interval reaches too many of them; give \
@@ -104,8 +111,6 @@ impl FloatFamily {
         let is_wide = self.ends.iter().any(|end| end.float.abs() > f64::from(SUGGESTED_EXTENTS[0]));
         let problem = self.problem(spec);
         let mut ways_out = Vec::new();
-        let analysis = FormulaAnalysis::new(&problem).ok();
-        let best = analysis.and_then(|analysis| best_tolerance(spec, &analysis, &problem));
         ways_out.extend(best.as_ref().map(|best| format!("ask for {best}")));
         ways_out.extend(self.other_measure_or_type(spec, &problem, failed, best.is_some()));
         if ways_out.is_empty() {

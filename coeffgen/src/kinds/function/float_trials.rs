@@ -25,13 +25,11 @@ const FOR_OTHER_SETTINGS: WorkLimits = [200_000_000, 1_000_000_000];
 /// The bisection for the best tolerance stops once it is known within this ratio.
 const BEST_TOLERANCE_RATIO: f64 = 1.1;
 
-/// The first trial is this many times the predicted error of the forms, which leaves room for the
-/// polynomials of their kernels and for the floats between the probes.
-const PREDICTION_MARGIN: f64 = 2.0;
+/// With no function to start from, the first trial is this many times the resolution.
+const FIRST_TRIAL_RATIO: f64 = 8.0;
 
-/// A prediction beyond this many times an ordinary tolerance is a sign of cancellation, which a direct
-/// fit can avoid. It is then ignored.
-const MAX_PREDICTION_RATIO: f64 = 256.0;
+/// A proven bound is raised by 2 to minus this power, which covers the margin of [`search_tolerance`].
+const BOUND_MARGIN_BITS: i64 = 16;
 
 /// Returns the error of correct rounding, which no function that is not exact can beat. An absolute
 /// error has no such limit, as the formula's values may be small.
@@ -101,13 +99,24 @@ pub(super) fn best_tolerance(
     spec: &FunctionSpec,
     analysis: &FormulaAnalysis,
     problem: &FunctionProblem,
+    proven: Option<Magnitude>,
 ) -> Option<String> {
-    let least = problem.tolerance.max(least_tolerance(problem)).to_f64();
+    let least = problem.tolerance.max(analysis.resolution(problem)).to_f64();
     let failed = least.max(problem.format.min_normal());
-    let mut search = ToleranceSearch { analysis, problem: problem.clone(), failed, best: None };
+    let mut search = ToleranceSearch {
+        analysis,
+        problem: problem.clone(),
+        failed,
+        best: proven.and_then(|bound| two_digits(bound + bound.mul_pow2(-BOUND_MARGIN_BITS))),
+    };
     within_allowance(spec, FOR_FIRST_TOLERANCE, || search.loosen());
     within_allowance(spec, FOR_SMALLER_TOLERANCE, || search.tighten());
     search.best.map(|best| as_typed(problem, &search.text(best)))
+}
+
+/// Rounds a tolerance up to two significant digits.
+fn two_digits(tolerance: Magnitude) -> Option<f64> {
+    DecimalBound::upper(tolerance, 2).to_string().parse().ok()
 }
 
 /// The search for the least tolerance that can be met. Its methods give `None` if they are cut short.
@@ -130,8 +139,7 @@ impl ToleranceSearch<'_> {
 
     /// Tries a tolerance, rounded up to two digits, unless that is no better than the best.
     fn attempt(&mut self, tolerance: f64) -> Option<()> {
-        let rounded = DecimalBound::upper(Magnitude::from_f64(tolerance), 2).to_string();
-        let rounded: f64 = rounded.parse().ok()?;
+        let rounded = two_digits(Magnitude::from_f64(tolerance))?;
         self.best.is_none_or(|best| rounded < best).then_some(())?;
         let outcome = self.analysis.solve(&with_tolerance(&self.problem, &self.text(rounded)));
         // A trial that ran out of work may have taken another path than the request itself would.
@@ -145,20 +153,8 @@ impl ToleranceSearch<'_> {
     }
 
     fn loosen(&mut self) -> Option<()> {
-        // A function with an error beyond this is of no use.
-        let useless = if self.is_in_ulps() { 1e5 } else { 0.1 };
-        let ordinary_text = ordinary_tolerance(&self.problem);
-        let ordinary: f64 = ordinary_text.parse().expect("it is a decimal");
-        let of_forms =
-            self.analysis.tolerance_of_forms(&with_tolerance(&self.problem, ordinary_text));
-        let predicted = of_forms.ok()?.to_f64() * PREDICTION_MARGIN;
-        let (mut trial, mut factor) = (ordinary.max(self.failed * 4.0), 16.0);
-        if predicted <= ordinary * MAX_PREDICTION_RATIO {
-            (trial, factor) = (predicted.max(self.failed * PREDICTION_MARGIN), 2.0);
-            // A table is the last resort, so a trial that succeeds without one succeeds as it is typed.
-            // Searching for one would only make each failure slow.
-            self.problem.max_pieces = 0;
-        }
+        let useless = self.problem.useless_tolerance().to_f64();
+        let (mut trial, mut factor) = (self.failed * FIRST_TRIAL_RATIO, 4.0);
         while self.best.is_none() && self.failed < useless {
             self.attempt(trial.min(useless))?;
             (trial, factor) = (trial * factor, factor * factor);

@@ -54,7 +54,7 @@ pub(super) fn scaled_erfc(spec: KernelSpec) -> Result<Option<Kernel>, WorkLimitE
         may_divide: true,
         ..ApproximationSpec::polynomial(formula, interval(spec), spec.format)
     };
-    let Some(approximant) = approximation.best_effort(spec.accuracy)? else { return Ok(None) };
+    let Some(approximant) = spec.cached_fit(&approximation)? else { return Ok(None) };
     let (mut routine, relative) = approximant.relative_routine(&approximation)?;
     let (end, how) = (interval(spec).high, approximant.description());
     routine.explain(0, format!("exp({{x}}^2) erfc({{x}}) for {{x}} from 0 to {end}, by {how}."));

@@ -12,6 +12,7 @@
 mod atanh_core;
 mod exponential;
 mod exponential_core;
+mod fit_cache;
 mod fitted;
 mod linear_core;
 mod logarithm;
@@ -23,6 +24,7 @@ mod smooth;
 mod words;
 
 pub(super) use exponential::exponential_clamp;
+pub(super) use fit_cache::KernelFitCache;
 pub(super) use meaning::MixedError;
 
 use std::sync::Arc;
@@ -98,6 +100,7 @@ pub(super) struct KernelSpec<'a> {
     pub needs_ulps: bool,
     /// Whether the error must be small relative to the result even near the zeros of a sine.
     pub needs_relative_error: bool,
+    pub cache: &'a KernelFitCache,
 }
 
 impl KernelSpec<'_> {

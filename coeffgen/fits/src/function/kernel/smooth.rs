@@ -77,7 +77,7 @@ pub(super) fn smooth(
         may_divide: true,
         ..ApproximationSpec::polynomial(part.formula.clone(), interval, spec.format)
     };
-    let Some(approximant) = approximation.best_effort(spec.accuracy)? else { return Ok(None) };
+    let Some(approximant) = spec.cached_fit(&approximation)? else { return Ok(None) };
     // With a leading coefficient of 1, the argument would be a term of a sum, into which it could be fused.
     let is_monic = |coefficients: &[f64]| {
         coefficients.iter().skip(1).rfind(|&&c| c != 0.0).is_some_and(|c| c.abs() == 1.0)

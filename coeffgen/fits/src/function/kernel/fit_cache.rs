@@ -1,0 +1,54 @@
+//! Remembers the fits of the special functions' kernels, each of which may take a second to find.
+//!
+//! One request can need the same fit several times: when its other kernels are made again with more
+//! terms, and when other tolerances are tried. A remembered fit is the one that would be found anew,
+//! so the cache changes no result.
+
+use std::sync::{Mutex, PoisonError};
+
+use super::{KernelKind, KernelSpec};
+use crate::function::approximant::{ApproximationSpec, ProvenApproximant};
+use crate::numbers::{FloatFormat, Magnitude};
+use crate::work::WorkLimitError;
+
+/// An accuracy of fewer unit roundoffs than 2 to this power is replaced by one unit roundoff. The
+/// rounding errors of these kernels are several times that, so further terms would gain nothing.
+const FULL_ACCURACY_BITS: i64 = 3;
+
+/// Everything on which the fit of a kernel depends.
+#[derive(PartialEq)]
+struct KernelFitKey {
+    kind: KernelKind,
+    interval: [f64; 2],
+    format: FloatFormat,
+    accuracy: Magnitude,
+}
+
+#[derive(Default)]
+pub(in crate::function) struct KernelFitCache {
+    fits: Mutex<Vec<(KernelFitKey, Option<ProvenApproximant>)>>,
+}
+
+impl KernelSpec<'_> {
+    /// Returns the fit for this kernel. Apart from its interval, `approximation` must follow from the
+    /// kernel's kind and format.
+    pub(super) fn cached_fit(
+        &self,
+        approximation: &ApproximationSpec,
+    ) -> Result<Option<ProvenApproximant>, WorkLimitError> {
+        let is_full = self.accuracy < self.unit_roundoff().mul_pow2(FULL_ACCURACY_BITS);
+        let key = KernelFitKey {
+            kind: self.demand.kind.clone(),
+            interval: [approximation.interval.low, approximation.interval.high],
+            format: self.format,
+            accuracy: if is_full { self.unit_roundoff() } else { self.accuracy },
+        };
+        let fits = || self.cache.fits.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, fit)) = fits().iter().find(|(known, _)| *known == key) {
+            return Ok(fit.clone());
+        }
+        let fit = approximation.best_effort(key.accuracy)?;
+        fits().push((key, fit.clone()));
+        Ok(fit)
+    }
+}
