@@ -19,7 +19,7 @@ use crate::collect::CollectVec;
 use crate::exact::Exact;
 use crate::numbers::precision::{EnclosureSource, EntryError, PrecisionLoop, RoundingGrid};
 use crate::numbers::rational::floor_to_usize;
-use crate::numbers::{Ball, FloatGrid, Rational};
+use crate::numbers::{Ball, DecimalGrid, FloatGrid, Rational};
 use crate::work::{self, WorkLimitError};
 use crate::{Rounding, Values};
 use crate::{parallel, progress};
@@ -121,17 +121,13 @@ pub fn rounded(indices: &TableIndices, rounding: Rounding) -> Result<Values, Ent
             fast_path::MIN_BLOCK_LEN,
             fast_path::fill,
         )?),
+        Rounding::Decimal { digits } => {
+            let min_block_len = (MIN_BLOCK_DIGITS / digits).clamp(8, MIN_BALL_BLOCK_LEN);
+            Values::Decimal(fill(indices, DecimalGrid::new(digits), min_block_len, fill_by_balls)?)
+        }
         _ => {
-            let min_block_len = match rounding {
-                Rounding::Decimal { digits } => {
-                    (MIN_BLOCK_DIGITS / digits).clamp(8, MIN_BALL_BLOCK_LEN)
-                }
-                _ => MIN_BALL_BLOCK_LEN,
-            };
-            Values::from_rounded(
-                rounding,
-                fill(indices, rounding.grid(), min_block_len, fill_by_balls)?,
-            )
+            let entries = fill(indices, rounding.grid(), MIN_BALL_BLOCK_LEN, fill_by_balls)?;
+            Values::from_rounded(rounding, entries)
         }
     })
 }
