@@ -163,7 +163,7 @@ fn the_setting_that_a_refusal_names_gives_a_function() {
     for (request, advice, change) in [
         ("exp(x) --type f32 --tolerance 1e-6", "(--relative)", "--relative"),
         ("1/x --interval -1,1 --tolerance 1e-5", "(--relative)", "--relative"),
-        ("(exp(x)-2)^2 --interval 0,1 --tolerance 1e-14 --relative", "(--floor 1)", "--floor 1"),
+        ("sin(x)-0.5 --interval 0,100 --tolerance 1e-14 --relative", "(--floor 1)", "--floor 1"),
         ("sin(x) --type f32 --tolerance 1e-6", "--interval -1000,1000", "--interval -1000,1000"),
         ("cos(3*x) --tolerance 1e-9", "--interval -1000,1000", "--interval -1000,1000"),
     ] {

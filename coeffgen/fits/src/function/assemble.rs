@@ -233,7 +233,20 @@ impl RoutineAssembler<'_> {
                 (Some("chosen"), term)
             }
             GraphNode::Subroutine(position) => (Some("fit"), self.subroutine(position)),
-            GraphNode::Opaque(..) => unreachable!("no form with such a node is proven"),
+            GraphNode::Fitted(ref inner) => {
+                let start = self.routine.steps.len();
+                let result = self.routine.inline(&inner.fit.routine, &self.argument.clone());
+                let (x, [low, high]) = (self.argument_name(), inner.interval.map(number));
+                let how = &inner.fit.description;
+                let comment = format!(
+                    "part({x}), a part of the formula that cancels, from {low} to {high}, by {how}."
+                );
+                self.routine.explain(start, comment);
+                (Some("part"), result)
+            }
+            GraphNode::Opaque(..) | GraphNode::OverLinearTerm(..) => {
+                unreachable!("no form that computes such a node is proven")
+            }
         };
         let is_shared = self.uses.iter().filter(|&&used| used == id).count() > 1;
         let term = match (name, term) {

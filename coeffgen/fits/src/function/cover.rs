@@ -2,20 +2,19 @@
 //!
 //! The candidates are the formula as written, the formula rewritten near several anchors, and the
 //! tails, in which it is a constant or a multiple of x. Each is tried at a few hundred probe floats,
-//! with predicted kernel errors. A greedy interval cover then picks the fewest forms that pass all
-//! probes, and leaves a gap where none does. This is a heuristic: the bound is proven afterwards.
+//! with predicted kernel errors. `greedy_cover.rs` then picks the fewest forms that pass all
+//! probes, and leaves a gap where none does. The formula is rewritten again for each gap. This is a
+//! heuristic: the bound is proven afterwards.
 
 use std::cell::Cell;
 
 use super::AccuracyGoal;
 use super::floats::FloatRun;
-use super::gaps::with_grown_gaps;
-use super::graph::{ARGUMENT, Graph, GraphNode, NodeId, RewrittenForm};
-use super::join::join;
+use super::graph::{ARGUMENT, Graph, GraphNode, RewrittenForm};
 use super::kernel::KernelKind;
 use super::probes::probes;
 use super::propagation::{ErrorPropagation, KernelSource};
-use super::rewrite::{RewriteMode, rewrite, rewrite_slope};
+use super::rewrite::{Remedy, RewriteMode, rewrite, rewrite_slope, rewrite_with};
 use super::wide::WideInterval;
 use crate::formula::Expression;
 use crate::numbers::Magnitude;
@@ -29,11 +28,12 @@ const ANCHORS: [f64; 4] = [0.25, 0.875, 3.0, 24.0];
 /// rest is left for what happens between the probes, and for the polynomials of the kernels.
 const SHARE_AT_BORDER: f64 = 0.75;
 
-/// A gap is widened by at most this many probes on each side, in search of that share.
-const MAX_GAP_GROWTH: usize = 12;
-
 /// The formula is rewritten for the gaps at most this often, as each round may leave smaller ones.
 const MAX_GAP_ROUNDS: usize = 3;
+const MAX_GAP_ROUNDS_WITH_REMEDIES: usize = 5;
+
+/// With remedies, a gap that has fewer probes than this gets as many more.
+const GAP_PROBES: i128 = 12;
 
 /// A run of floats with the form that is to compute it, or `None` for a gap.
 #[derive(Clone)]
@@ -42,19 +42,22 @@ pub(super) struct CoveredRun {
     pub form: Option<RewrittenForm>,
 }
 
-struct CandidateForm {
-    form: RewrittenForm,
-    cost: usize,
+pub(super) struct CandidateForm {
+    pub form: RewrittenForm,
+    pub cost: usize,
     /// The predicted error at each probe, once it has been computed.
     errors: Vec<Cell<Option<Magnitude>>>,
 }
 
 pub(super) struct SegmentCover {
-    goal: AccuracyGoal,
-    run: FloatRun,
+    pub goal: AccuracyGoal,
+    pub run: FloatRun,
+    singular: Vec<i128>,
+    /// Whether the gaps are also rewritten with each [`Remedy`], which takes longer.
+    pub has_remedies: bool,
     /// Ordinals, in ascending order.
-    probes: Vec<i128>,
-    candidates: Vec<CandidateForm>,
+    pub probes: Vec<i128>,
+    pub candidates: Vec<CandidateForm>,
     /// The candidates that are the tails below and above, if any.
     tails: [Option<usize>; 2],
 }
@@ -87,7 +90,15 @@ impl SegmentCover {
         goal: AccuracyGoal,
     ) -> Self {
         let probes = probes(run, singular, goal);
-        let mut cover = Self { goal, run, probes, candidates: Vec::new(), tails: [None; 2] };
+        let mut cover = Self {
+            goal,
+            run,
+            singular: singular.to_vec(),
+            has_remedies: false,
+            probes,
+            candidates: Vec::new(),
+            tails: [None; 2],
+        };
         let (Some(&first), Some(&last)) = (cover.probes.first(), cover.probes.last()) else {
             return cover;
         };
@@ -185,27 +196,17 @@ impl SegmentCover {
         failed: &RewrittenForm,
         ordinal: i128,
     ) {
-        let position = self.probes.binary_search(&ordinal).unwrap_or_else(|position| {
-            self.probes.insert(position, ordinal);
-            self.candidates
-                .iter_mut()
-                .for_each(|candidate| candidate.errors.insert(position, Cell::new(None)));
-            position
-        });
+        let position = self.insert_probe(ordinal);
         let failed = self.add(graph, failed.clone());
         self.candidates[failed].errors[position].set(Some(Magnitude::INFINITE));
-        if let Some(form) =
-            rewrite(graph, formula, RewriteMode::Near(self.goal.output.value_at(ordinal)))
-        {
-            self.add(graph, form);
-        }
+        self.add_forms_at(graph, formula, ordinal);
     }
 
-    fn border_error(&self) -> Magnitude {
+    pub fn border_error(&self) -> Magnitude {
         self.goal.tolerance * Magnitude::from_f64(SHARE_AT_BORDER)
     }
 
-    fn error(&self, graph: &Graph, candidate: usize, probe: usize) -> Magnitude {
+    pub fn error(&self, graph: &Graph, candidate: usize, probe: usize) -> Magnitude {
         let CandidateForm { form, errors, .. } = &self.candidates[candidate];
         let error = errors[probe].get().unwrap_or_else(|| {
             let x = WideInterval::point(self.goal.output.value_at(self.probes[probe]));
@@ -215,7 +216,7 @@ impl SegmentCover {
         error
     }
 
-    fn passes(&self, graph: &Graph, candidate: usize, probe: usize) -> bool {
+    pub fn passes(&self, graph: &Graph, candidate: usize, probe: usize) -> bool {
         self.error(graph, candidate, probe) <= self.goal.tolerance
     }
 
@@ -288,18 +289,12 @@ impl SegmentCover {
         formula: &Expression,
     ) -> Result<Vec<CoveredRun>, WorkLimitError> {
         let mut runs = self.cheapest_cover(graph)?;
-        for _ in 0..MAX_GAP_ROUNDS {
-            let count = self.candidates.len();
+        for _ in 0..if self.has_remedies { MAX_GAP_ROUNDS_WITH_REMEDIES } else { MAX_GAP_ROUNDS } {
+            let counts = (self.candidates.len(), self.probes.len());
             for gap in runs.iter().filter(|covered| covered.form.is_none()) {
-                let mut inside = self.probes.clone();
-                inside.retain(|&probe| gap.run.contains(probe));
-                let anchor = inside.get(inside.len() / 2).copied().unwrap_or(gap.run.middle());
-                let mode = RewriteMode::Near(self.goal.output.value_at(anchor));
-                if let Some(form) = rewrite(graph, formula, mode) {
-                    self.add(graph, form);
-                }
+                self.explore_gap(graph, formula, gap.run);
             }
-            if self.candidates.len() == count {
+            if (self.candidates.len(), self.probes.len()) == counts {
                 break;
             }
             runs = self.cheapest_cover(graph)?;
@@ -307,160 +302,50 @@ impl SegmentCover {
         Ok(runs)
     }
 
-    /// Covers the segment with the candidates that there are.
-    ///
-    /// Regions share a kernel of the same kind, so the fewest forms are not always the cheapest. Each
-    /// kind of kernel is therefore forbidden in turn, and the result is kept if it costs less.
-    fn cheapest_cover(&self, graph: &mut Graph) -> Result<Vec<CoveredRun>, WorkLimitError> {
-        let mut allowed: Vec<usize> = (0..self.candidates.len()).collect();
-        allowed.sort_by_key(|&candidate| self.candidates[candidate].cost);
-        let mut best = self.greedy_cover(graph, &allowed)?;
-        let roots: Vec<NodeId> =
-            best.iter().filter_map(|covered| Some(covered.form.as_ref()?.root)).collect();
-        let mut kinds = Vec::new();
-        for kind in roots.into_iter().flat_map(|root| graph.kernel_kinds(root)) {
-            kinds.extend((!kinds.contains(&kind)).then_some(kind));
+    /// Adds the forms that are anchored at a float, with each remedy that is allowed.
+    fn add_forms_at(&mut self, graph: &mut Graph, formula: &Expression, ordinal: i128) {
+        let anchor = self.goal.output.value_at(ordinal);
+        let mut forms = vec![rewrite(graph, formula, RewriteMode::Near(anchor))];
+        if self.has_remedies {
+            let remedies = [Remedy::Cancellation, Remedy::LeadingTerm];
+            forms.extend(remedies.map(|remedy| rewrite_with(graph, formula, anchor, remedy, None)));
         }
-        for kind in kinds.iter().filter(|_| kinds.len() > 1) {
-            let mut others = allowed.clone();
-            others.retain(|&other| {
-                !graph.kernel_kinds(self.candidates[other].form.root).contains(kind)
-            });
-            let cover = self.greedy_cover(graph, &others)?;
-            if self.gaps_and_cost(graph, &cover) < self.gaps_and_cost(graph, &best) {
-                (best, allowed) = (cover, others);
+        for form in forms.into_iter().flatten() {
+            self.add(graph, form);
+        }
+    }
+
+    /// Adds a probe unless it exists, and returns its position.
+    fn insert_probe(&mut self, ordinal: i128) -> usize {
+        self.probes.binary_search(&ordinal).unwrap_or_else(|position| {
+            self.probes.insert(position, ordinal);
+            for candidate in &mut self.candidates {
+                candidate.errors.insert(position, Cell::new(None));
             }
+            position
+        })
+    }
+
+    /// Adds forms for a gap. With remedies, they are also anchored at its ends, and a gap with few probes
+    /// gets more, as two forms may overlap between them.
+    fn explore_gap(&mut self, graph: &mut Graph, formula: &Expression, gap: FloatRun) {
+        let mut inside = self.probes.clone();
+        inside.retain(|&probe| gap.contains(probe));
+        let middle = inside.get(inside.len() / 2).copied().unwrap_or(gap.middle());
+        self.add_forms_at(graph, formula, middle);
+        if !self.has_remedies {
+            return;
         }
-        Ok(best)
-    }
-
-    /// Returns the number of floats in the gaps of a cover, and the cost of its forms once joined.
-    fn gaps_and_cost(&self, graph: &mut Graph, cover: &[CoveredRun]) -> (i128, usize) {
-        let gaps = cover.iter().filter(|covered| covered.form.is_none());
-        let roots = cover.iter().filter_map(|covered| Some(covered.form.as_ref()?.root));
-        let joined = roots.reduce(|below, above| join(graph, below, above, 0.0));
-        let cost = joined.map_or(0, |root| graph.cost(root, self.goal.bits()));
-        (gaps.map(|gap| gap.run.last + 1 - gap.run.first).sum(), cost)
-    }
-
-    /// Returns whether no float but a singular one lies between two probes.
-    fn touches(&self, before: usize, after: usize) -> bool {
-        after <= before || self.probes[after] - self.probes[before] <= 2
-    }
-
-    /// From the left, takes the candidate that passes the most further probes, again and again.
-    fn greedy_cover(
-        &self,
-        graph: &Graph,
-        candidates: &[usize],
-    ) -> Result<Vec<CoveredRun>, WorkLimitError> {
-        // Each choice is a candidate, and the first and the last probe that it passes in a row.
-        let mut choices: Vec<(usize, usize, usize)> = Vec::new();
-        let (mut next, count) = (0, self.probes.len());
-        while next < count {
-            work::check()?;
-            let farthest_from = |start: usize| {
-                let mut best: Option<(usize, usize)> = None;
-                for &candidate in candidates {
-                    let to_beat = best.map_or(next, |(_, end)| end);
-                    if to_beat < count && self.passes(graph, candidate, to_beat) {
-                        let end =
-                            (start..count).find(|&probe| !self.passes(graph, candidate, probe));
-                        best = Some((candidate, end.unwrap_or(count)))
-                            .filter(|&(_, end)| end > to_beat)
-                            .or(best);
-                    }
+        for &end in inside.first().into_iter().chain(inside.last()) {
+            self.add_forms_at(graph, formula, end);
+        }
+        let (step, has_zero) = ((gap.last - gap.first) / GAP_PROBES, gap.contains(0));
+        if step > 0 && !has_zero && (inside.len() as i128) < GAP_PROBES {
+            for ordinal in (1..GAP_PROBES).map(|k| gap.first + k * step) {
+                if !self.singular.contains(&ordinal) {
+                    self.insert_probe(ordinal);
                 }
-                best
-            };
-            // A candidate that overlaps the last choice is preferred, as it leaves no gap.
-            let needs_overlap = choices
-                .last()
-                .is_some_and(|&(.., last)| last + 1 == next && !self.touches(last, next));
-            let overlapping = needs_overlap.then(|| farthest_from(next - 1)).flatten();
-            let Some((candidate, end)) = overlapping.or_else(|| farthest_from(next)) else {
-                next += 1;
-                continue;
-            };
-            let earliest = choices.last().map_or(next, |&(_, first, _)| first + 1).min(next);
-            let first = (earliest..next)
-                .rev()
-                .take_while(|&probe| self.passes(graph, candidate, probe))
-                .last();
-            choices.push((candidate, first.unwrap_or(next), end - 1));
-            next = end;
+            }
         }
-        Ok(with_grown_gaps(self.with_borders(graph, &choices), self.goal.output))
-    }
-
-    /// Turns the choices into runs. Two forms that overlap meet where the larger of their errors is least.
-    fn with_borders(&self, graph: &Graph, choices: &[(usize, usize, usize)]) -> Vec<CoveredRun> {
-        let (mut runs, mut next) = (Vec::new(), self.run.first);
-        let is_good = |candidate, probe| self.error(graph, candidate, probe) <= self.border_error();
-        let mut has_gap_before = choices.first().is_none_or(|&(_, first, _)| first > 0);
-        for (position, &(candidate, mut first, mut last)) in choices.iter().enumerate() {
-            first = first.max(self.probes.partition_point(|&probe| probe < next)).min(last);
-            if has_gap_before {
-                first = (first..=last)
-                    .take(MAX_GAP_GROWTH)
-                    .find(|&probe| is_good(candidate, probe))
-                    .unwrap_or(first);
-            }
-            let following = choices.get(position + 1);
-            let has_gap_after = following
-                .map_or(last + 1 < self.probes.len(), |&(_, start, _)| !self.touches(last, start));
-            if has_gap_after {
-                last = (first..=last)
-                    .rev()
-                    .take(MAX_GAP_GROWTH)
-                    .find(|&probe| is_good(candidate, probe))
-                    .unwrap_or(last);
-            } else if let Some(&(other, start, _)) = following {
-                last = self
-                    .best_border(graph, [candidate, other], start.max(first)..=last)
-                    .unwrap_or(last);
-            }
-            let run = FloatRun {
-                first: if has_gap_before { self.probes[first].max(next) } else { next },
-                last: if following.is_none() && !has_gap_after {
-                    self.run.last
-                } else {
-                    self.probes[last]
-                },
-            };
-            // A form that passes a lone probe between two gaps is of no use.
-            if run.first < run.last || run.first == run.last && !(has_gap_before && has_gap_after) {
-                runs.extend((next < run.first).then_some(CoveredRun {
-                    run: FloatRun { first: next, last: run.first - 1 },
-                    form: None,
-                }));
-                runs.push(CoveredRun { run, form: Some(self.candidates[candidate].form.clone()) });
-                next = run.last + 1;
-            }
-            has_gap_before = has_gap_after;
-        }
-        runs.extend(
-            (next <= self.run.last)
-                .then_some(CoveredRun { run: FloatRun { first: next, ..self.run }, form: None }),
-        );
-        runs
-    }
-
-    /// Returns a probe where the larger error of two forms is about least. Of those it takes the one
-    /// nearest to ±1/2, which keeps the ranges of the kernels short.
-    fn best_border(
-        &self,
-        graph: &Graph,
-        pair: [usize; 2],
-        overlap: std::ops::RangeInclusive<usize>,
-    ) -> Option<usize> {
-        let error =
-            |probe| self.error(graph, pair[0], probe).max(self.error(graph, pair[1], probe));
-        let least = overlap.clone().map(error).fold(Magnitude::INFINITE, Magnitude::min);
-        let half = self.goal.output.ordinal(0.5);
-        let acceptable = (least + least.mul_pow2(-3)).max(self.goal.tolerance.mul_pow2(-2));
-        overlap
-            .filter(|&probe| error(probe) <= acceptable)
-            .min_by_key(|&probe| (self.probes[probe].abs() - half).abs())
     }
 }

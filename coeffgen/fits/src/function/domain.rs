@@ -19,9 +19,10 @@ use super::graph::{ExactRanges, Graph};
 use super::limits::has_poles_of_gamma;
 use super::periodic::ExactPeriod;
 use super::rewrite::{RewriteMode, rewrite};
+use super::wide::WideInterval;
 use crate::formula::functions::{CBRT, COS, SIN, TAN};
 use crate::formula::{Expression, Symbolic};
-use crate::numbers::{FloatFormat, ratio};
+use crate::numbers::{Ball, FloatFormat, Interval, ratio};
 use crate::work;
 
 /// At each level of the bisection at most this many undecided runs are cut further. More mean that
@@ -296,6 +297,15 @@ impl DomainAnalysis {
         Ok(signs)
     }
 
+    /// Returns the sign on a short run, from an enclosure with more bits than a float has. A function that
+    /// varies slowly, such as x^(1/80), needs that for many floats around a zero.
+    fn precise_sign(&self, expression: &Expression, run: FloatRun) -> Option<Ordering> {
+        const MAX_FLOATS: i128 = 1 << 16;
+        (run.last - run.first < MAX_FLOATS).then_some(())?;
+        let [low, high] = run.values(self.format).map(|x| Ball::float(x, SIGN_PRECISIONS[0]));
+        WideInterval::from_interval(&expression.range(&Interval { low, high }).ok()?).sign()
+    }
+
     /// Cuts a run where the sign of an expression without branches changes.
     fn signs(
         &self,
@@ -337,6 +347,13 @@ impl DomainAnalysis {
                     None if run.first < run.last => undecided.push(run),
                     sign => signs.push((run, sign)),
                 }
+            }
+            if undecided.len() > MAX_UNDECIDED_RUNS {
+                undecided.retain(|&run| {
+                    let sign = self.precise_sign(expression, run);
+                    signs.extend(sign.map(|sign| (run, Some(sign))));
+                    sign.is_none()
+                });
             }
             undecided.sort_by_key(|run| run.first);
             if undecided.len() > MAX_UNDECIDED_RUNS {

@@ -5,9 +5,14 @@
 //! `propagation.rs` bounds. Equal nodes are stored once, so common subexpressions are shared, and
 //! every node comes after its operands.
 
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
 use super::constant::ExactConstant;
 use super::identities::is_slow_up_to;
+use super::inner_fit::InnerFit;
 use super::kernel::KernelKind;
+use super::terms::ProductTerm;
 use super::wide::{WideFloat, WideInterval};
 use crate::formula::functions::Function;
 use crate::formula::{Expression, Symbolic};
@@ -48,6 +53,11 @@ pub(super) enum GraphNode {
     },
     /// A function that has no kernel. Its values can be enclosed, but not computed.
     Opaque(&'static Function, NodeId),
+    /// g(v)/(g'(0) v) for a kernel's function g with a simple zero at 0, where the quotient is 1. Its
+    /// values can be enclosed, but not computed.
+    OverLinearTerm(KernelKind, NodeId),
+    /// A function of x that is computed by a direct fit.
+    Fitted(Arc<InnerFit>),
     /// A node whose value is nearly constant, and is computed as that constant.
     Replaced {
         exact: NodeId,
@@ -73,9 +83,13 @@ impl GraphNode {
             Self::Argument
             | Self::Constant(_)
             | Self::DistanceFrom(_)
+            | Self::Fitted(_)
             | Self::Replaced { .. }
             | Self::Subroutine(_) => {}
-            Self::Negate(a) | Self::Kernel(_, a) | Self::Opaque(_, a) => *a = map(*a),
+            Self::Negate(a)
+            | Self::Kernel(_, a)
+            | Self::Opaque(_, a)
+            | Self::OverLinearTerm(_, a) => *a = map(*a),
             Self::Add(a, b)
             | Self::Multiply(a, b)
             | Self::Divide(a, b)
@@ -106,11 +120,13 @@ pub(super) struct RewrittenForm {
 
 pub(super) struct Graph {
     pub nodes: Vec<GraphNode>,
+    /// For some nodes, the sum of products that they compute, so that they can be multiplied out.
+    pub definitions: BTreeMap<NodeId, Vec<ProductTerm>>,
 }
 
 impl Graph {
     pub fn new() -> Self {
-        Self { nodes: vec![GraphNode::Argument] }
+        Self { nodes: vec![GraphNode::Argument], definitions: BTreeMap::new() }
     }
 
     /// Adds a node, unless an equal one exists, and returns its index.
@@ -180,9 +196,11 @@ impl Graph {
     pub fn may_fuse(&self, id: NodeId) -> bool {
         match self.nodes[id] {
             GraphNode::Argument | GraphNode::Constant(_) | GraphNode::DistanceFrom(_) => false,
-            // A constant term that underflows to 0 is not emitted, which exposes the other term.
-            GraphNode::Add(a, b) => [a, b].iter().any(|&term| {
-                matches!(&self.nodes[term], GraphNode::Constant(c) if c.rounded(FloatFormat::F32).0 == 0.0)
+            // A term that is computed as 0 is not emitted, which exposes the other term.
+            GraphNode::Add(a, b) => [a, b].iter().any(|&term| match &self.nodes[term] {
+                GraphNode::Constant(value) => value.rounded(FloatFormat::F32).0 == 0.0,
+                GraphNode::Replaced { constant, .. } => *constant == 0.0,
+                _ => false,
             }),
             GraphNode::Negate(operand) => self.may_fuse(operand),
             _ => !self.is_exact_scaling(id),
@@ -206,6 +224,11 @@ impl Graph {
             GraphNode::Divide(a, b) => of(a) / of(b),
             GraphNode::Kernel(kind, a) => kind.expression(of(a)),
             GraphNode::Opaque(function, a) => of(a).call(function),
+            GraphNode::OverLinearTerm(kind, a) => {
+                let slope = kind.slope_at_zero().expect("the function has a simple zero");
+                kind.expression(of(a)) / (Expression::Constant(slope) * of(a))
+            }
+            GraphNode::Fitted(inner) => inner.formula.with_argument(argument),
             GraphNode::Replaced { exact, .. } => of(exact),
             GraphNode::Join { .. } | GraphNode::Subroutine(_) => {
                 unreachable!("regions are joined only after they are analysed")
@@ -257,6 +280,8 @@ impl<'a> ExactRanges<'a> {
                     .and_then(|a| function.range(&a).ok());
                 range.map_or(WideInterval::ENTIRE, |range| WideInterval::from_interval(&range))
             }
+            GraphNode::OverLinearTerm(ref kind, a) => kind.range_over_linear_term(self.of(a)),
+            GraphNode::Fitted(ref inner) => inner.range(self.x),
             GraphNode::Replaced { exact, .. } => self.of(exact),
             GraphNode::Join { .. } | GraphNode::Subroutine(_) => WideInterval::ENTIRE,
         };

@@ -15,7 +15,7 @@ use super::approximant::exact;
 use super::graph::{ExactRanges, Graph};
 use super::rewrite::{RewriteMode, rewrite};
 use super::wide::{WideFloat, WideInterval};
-use crate::formula::functions::{COS, Function, SIN, TAN};
+use crate::formula::functions::{COS, EXP, Function, SIN, TAN};
 use crate::formula::{Expression, Real, Symbolic};
 use crate::numbers::{Ball, EvaluationError, FloatFormat, Magnitude, Rational, to_rational};
 
@@ -70,7 +70,7 @@ impl Approach {
     /// neither is proven.
     pub fn rounded_limit(self, formula: &Expression) -> Option<f64> {
         let formula = self.with_final_branches(formula);
-        match self.limit(&formula) {
+        match self.limit(&formula).or_else(|| self.limit_in_logarithm(&formula)) {
             Some(FormulaLimit::Rounded(value)) => Some(value),
             Some(FormulaLimit::Infinite(sign)) => Some(f64::INFINITY * f64::from(sign)),
             None => {
@@ -230,7 +230,8 @@ impl Approach {
         let by_reciprocal = || {
             let (reciprocal, _) = self.rewritten(&(Expression::from(1) / formula.clone()))?;
             self.expanded(&reciprocal, PRECISIONS[0]).ok().filter(Real::is_zero)?;
-            infinite(formula)
+            let sign = || self.final_sign(&reciprocal).filter(|sign| sign.is_ne());
+            infinite(formula).or_else(|| Some(FormulaLimit::Infinite(sign()? as i32)))
         };
         let by_enclosure = || {
             let (_, range) = rewritten.as_ref()?;
@@ -245,22 +246,37 @@ impl Approach {
             .or_else(by_enclosure)
     }
 
-    /// Returns the limit of g(h(x)) as that of g at ±∞, if h tends there and g is one operation.
+    /// Returns the limit at 0 or at ±∞ as that of f(±exp(∓t)) at t = +∞. Powers of x then combine with
+    /// exponentials of log(x), as in the density exp(-log(x)²/2)/x.
+    fn limit_in_logarithm(self, formula: &Expression) -> Option<FormulaLimit> {
+        (self.point == 0.0 || self.point.is_infinite()).then_some(())?;
+        let (sign, rate) = if self.point == 0.0 { (self.side, -1) } else { (-self.side, 1) };
+        let x = Expression::from(sign) * (Expression::from(rate) * Expression::Variable).call(&EXP);
+        Self { point: f64::INFINITY, side: -1, ..self }.limit(&formula.with_argument(&x))
+    }
+
+    /// Returns the limit of g(h(x)) as that of g at ±∞, for the outermost h that tends there and holds
+    /// every occurrence of x.
     fn limit_of_composition(self, formula: &Expression) -> Option<FormulaLimit> {
         let is_constant = |operand: &Expression| matches!(operand, Expression::Constant(_));
-        let operands = formula.children();
-        let varying: Vec<&Expression> =
-            operands.iter().copied().filter(|operand| !is_constant(operand)).collect();
-        let [inner] = varying[..] else { return None };
-        let is_variable = matches!(inner, Expression::Variable);
-        let FormulaLimit::Infinite(sign) = (!is_variable).then(|| self.limit(inner))?? else {
-            return None;
-        };
-        let replaced = |&operand: &&Expression| {
-            if is_constant(operand) { operand.clone() } else { Expression::Variable }
-        };
-        let outer = formula.with_children(operands.iter().map(replaced).collect());
-        Self { point: f64::INFINITY * f64::from(sign), side: -sign, ..self }.limit(&outer)
+        let (mut outer, mut rest) = (Expression::Variable, formula);
+        loop {
+            let operands = rest.children();
+            let varying: Vec<&Expression> =
+                operands.iter().copied().filter(|operand| !is_constant(operand)).collect();
+            let [inner] = varying[..] else { return None };
+            (!matches!(inner, Expression::Variable)).then_some(())?;
+            let replaced = |&operand: &&Expression| {
+                if is_constant(operand) { operand.clone() } else { Expression::Variable }
+            };
+            outer =
+                outer.with_argument(&rest.with_children(operands.iter().map(replaced).collect()));
+            if let FormulaLimit::Infinite(sign) = self.limit(inner)? {
+                let point = f64::INFINITY * f64::from(sign);
+                return Self { point, side: -sign, ..self }.limit(&outer);
+            }
+            rest = inner;
+        }
     }
 }
 

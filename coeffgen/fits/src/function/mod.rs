@@ -20,6 +20,7 @@
 
 mod approximant;
 mod assemble;
+mod cancellation;
 mod constant;
 mod cover;
 mod direct_fit;
@@ -28,9 +29,12 @@ mod floats;
 mod gaps;
 mod goal;
 mod graph;
+mod greedy_cover;
 mod identities;
+mod inner_fit;
 mod join;
 mod kernel;
+mod leading_term;
 mod limits;
 mod most_accurate;
 mod near_tie;

@@ -108,6 +108,7 @@ impl Graph {
                     KernelKind::ScaledErfc => (call("erfcx"), Binding::Atom),
                 }
             }
+            GraphNode::Fitted(_) => (format!("part({x})"), Binding::Atom),
             _ => (x.to_owned(), Binding::Atom),
         }
     }

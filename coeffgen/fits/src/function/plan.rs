@@ -29,8 +29,11 @@ const MAX_COVER_ATTEMPTS: usize = 6;
 /// Every region is evaluated for every argument, so with more regions than this a table is faster.
 const MAX_REGIONS_PER_SEGMENT: usize = 7;
 
+/// Both limits above are multiplied by this with remedies, as no table may serve those formulas.
+const PATIENCE_WITH_REMEDIES: usize = 2;
+
 /// The most that a direct fit may cost, in multiply-adds, where no form competes with it.
-const MAX_FIT_COST: usize = 28;
+pub(super) const MAX_FIT_COST: usize = 28;
 
 /// The most that a direct fit may cost where it competes with the forms. A larger one takes seconds to
 /// find, and gains little.
@@ -120,7 +123,10 @@ pub(super) enum PlanAim {
 pub(super) struct FunctionPlan<'a> {
     pub domain: &'a FormulaDomain,
     pub goal: AccuracyGoal,
+    special: &'a [SpecialValue],
     aim: PlanAim,
+    /// Whether the gaps are rewritten with the remedies of `rewrite.rs`, and may get inner fits.
+    has_remedies: bool,
     pub graph: Graph,
     /// In ascending order. Floats outside the domain belong to none.
     pub regions: Vec<Region>,
@@ -131,23 +137,31 @@ impl<'a> FunctionPlan<'a> {
     /// Makes a plan without kernels, in which some regions may still be gaps.
     pub fn draft(
         domain: &'a FormulaDomain,
-        special: &[SpecialValue],
+        special: &'a [SpecialValue],
         goal: AccuracyGoal,
         aim: PlanAim,
     ) -> Result<Self, FunctionError> {
         let mut plan = Self {
             domain,
             goal,
+            special,
             aim,
+            has_remedies: false,
             graph: Graph::new(),
             regions: Vec::new(),
             kernels: Vec::new(),
         };
-        for SmoothRun { formula, run, limits } in smooth_runs(domain, special, goal.output) {
-            let regions = plan.plan_segment(formula, run, limits)?;
-            plan.regions.extend(regions);
-        }
+        plan.plan_segments()?;
         Ok(plan)
+    }
+
+    fn plan_segments(&mut self) -> Result<(), FunctionError> {
+        let runs = smooth_runs(self.domain, self.special, self.goal.output);
+        for SmoothRun { formula, run, limits } in runs {
+            let regions = self.plan_segment(formula, run, limits)?;
+            self.regions.extend(regions);
+        }
+        Ok(())
     }
 
     pub fn propagation<'b>(
@@ -215,6 +229,8 @@ impl<'a> FunctionPlan<'a> {
             limits,
             self.goal,
         );
+        cover.has_remedies = self.has_remedies;
+        let patience = if self.has_remedies { PATIENCE_WITH_REMEDIES } else { 1 };
         if self.aim == PlanAim::Speed {
             if let Some(regions) = self.one_fit_between_tails(formula, &cover)? {
                 return Ok(regions);
@@ -226,9 +242,9 @@ impl<'a> FunctionPlan<'a> {
                 return Ok(regions);
             }
         }
-        for _ in 0..MAX_COVER_ATTEMPTS {
+        for _ in 0..MAX_COVER_ATTEMPTS * patience {
             let runs = cover.cover(&mut self.graph, formula)?;
-            if runs.len() > MAX_REGIONS_PER_SEGMENT {
+            if runs.len() > MAX_REGIONS_PER_SEGMENT * patience {
                 break;
             }
             match self.checked(runs)? {
@@ -292,22 +308,56 @@ impl<'a> FunctionPlan<'a> {
         FunctionError::Unreachable { low, high }
     }
 
-    /// Gives each gap a direct fit, and fails at the first that takes none.
+    /// Gives each gap a direct fit. If one takes none, the segments are planned again with remedies,
+    /// which most formulas do not need. It fails at the first gap that then remains.
     pub fn fit_gaps(&mut self) -> Result<(), FunctionError> {
+        let Some(failed) = self.fill_gaps(None)? else { return Ok(()) };
+        self.has_remedies = true;
+        let earlier = std::mem::take(&mut self.regions);
+        self.plan_segments()?;
+        for fitted in earlier.into_iter().filter(|old| matches!(old.method, RegionMethod::Fit(_))) {
+            if let Some(gap) =
+                self.gaps().into_iter().find(|&gap| self.regions[gap].run == fitted.run)
+            {
+                self.regions[gap] = fitted;
+            }
+        }
+        self.fill_gaps(Some(failed))?.map_or(Ok(()), |run| Err(self.unreachable_in(run)))
+    }
+
+    /// Fits the gaps in turn, and returns the first that takes no fit. The run `without_fit` is known to
+    /// have no direct fit.
+    fn fill_gaps(
+        &mut self,
+        without_fit: Option<FloatRun>,
+    ) -> Result<Option<FloatRun>, FunctionError> {
+        // A gap that is too wide shows at once that the other fits would be in vain.
+        let is_too_wide = |run: &FloatRun| {
+            is_too_wide_for_one_fit(run.values(self.goal.output), MAX_GAP_FIT_WIDTH)
+        };
+        if let Some(run) =
+            self.gaps().into_iter().map(|gap| self.regions[gap].run).find(is_too_wide)
+        {
+            return Ok(Some(run));
+        }
         for position in self.gaps() {
             let run = self.regions[position].run;
             let formula = self.domain.formula_at(run.first).expect("a region is in the domain");
-            let is_tried =
-                !is_too_wide_for_one_fit(run.values(self.goal.output), MAX_GAP_FIT_WIDTH);
-            let fit = if is_tried {
-                DirectFit::new(formula, run, self.goal, MAX_FIT_COST)?
-            } else {
-                None
+            let fit = match Some(run) == without_fit {
+                true => None,
+                false => DirectFit::new(formula, run, self.goal, MAX_FIT_COST)?,
             };
-            let (fit, bound) = fit.ok_or_else(|| self.unreachable_in(run))?;
-            self.regions[position] = Region::new(run, RegionMethod::Fit(Box::new(fit)), bound);
+            let region = match fit {
+                Some((fit, bound)) => {
+                    Some(Region::new(run, RegionMethod::Fit(Box::new(fit)), bound))
+                }
+                None if self.has_remedies => self.region_with_inner_fit(formula, run)?,
+                None => None,
+            };
+            let Some(region) = region else { return Ok(Some(run)) };
+            self.regions[position] = region;
         }
-        Ok(())
+        Ok(None)
     }
 
     /// Replaces everything from the first gap to the last by one table of pieces.

@@ -7,8 +7,11 @@
 //!
 //! Every bound and enclosure holds both before and after the node's own rounding, so it does not
 //! matter whether a compiler fuses a product into a sum. No node may overflow except the last, whose
-//! overflow the error measure allows for, or one that reaches the last only through sums and negations,
-//! however deeply nested. The other term of each such sum must be too small to undo the overflow.
+//! overflow the error measure allows for, or one that reaches the last only through operations that
+//! cannot undo the overflow. Those are a negation, a sum with a negligible term, a product with a factor
+//! of at least 1, and a quotient by a divisor of at most 1, all in absolute value. The analysis takes the
+//! exponent range to be unbounded, and its value for such a chain is beyond the largest float, with the
+//! same sign, wherever the real one is infinite.
 
 use super::graph::{ExactRanges, Graph, GraphNode, NodeId, RewrittenForm};
 use super::kernel::{
@@ -114,8 +117,11 @@ impl<'a> ErrorPropagation<'a> {
 
     /// Returns the accuracy of a node that is an operand, and so must not overflow.
     fn operand(&mut self, id: NodeId) -> Option<NodeAccuracy> {
-        let largest = Magnitude::from_f64(self.goal.working.max_value());
-        self.accuracy(id).filter(|accuracy| accuracy.computed.max_abs() <= largest)
+        self.accuracy(id).filter(|accuracy| !self.may_overflow(accuracy))
+    }
+
+    fn may_overflow(&self, accuracy: &NodeAccuracy) -> bool {
+        accuracy.computed.max_abs() > Magnitude::from_f64(self.goal.working.max_value())
     }
 
     fn accuracy(&mut self, id: NodeId) -> Option<NodeAccuracy> {
@@ -182,7 +188,11 @@ impl<'a> ErrorPropagation<'a> {
                 sum
             }
             GraphNode::Multiply(left, right) => {
-                let (a, b) = (self.operand(left)?, self.operand(right)?);
+                let (a, b) = (self.accuracy(left)?, self.accuracy(right)?);
+                for (factor, other) in [(&a, &b), (&b, &a)] {
+                    let keeps_overflow = other.computed.min_abs() >= Magnitude::ONE;
+                    (keeps_overflow || !self.may_overflow(factor)).then_some(())?;
+                }
                 let product =
                     if left == right { a.computed.squared() } else { a.computed * b.computed };
                 let mut rounded = self.rounded(exact, product, product_error(a, b), true);
@@ -192,7 +202,9 @@ impl<'a> ErrorPropagation<'a> {
                 rounded
             }
             GraphNode::Divide(a, b) => {
-                let (a, b) = (self.operand(a)?, self.operand(b)?);
+                let (a, b) = (self.accuracy(a)?, self.operand(b)?);
+                let keeps_overflow = b.computed.max_abs() <= Magnitude::ONE;
+                (keeps_overflow || !self.may_overflow(&a)).then_some(())?;
                 self.rounded(exact, a.computed / b.computed, quotient_error(a, b)?, true)
             }
             GraphNode::Kernel(ref kind, argument) => {
@@ -201,9 +213,18 @@ impl<'a> ErrorPropagation<'a> {
             GraphNode::ScaledExponential { call, factor } => {
                 self.scaled_exponential(call, factor, exact)?
             }
-            GraphNode::Opaque(..) | GraphNode::Join { .. } | GraphNode::Subroutine(_) => {
-                return None;
+            // The fit's bound is a sum of the errors of its steps, so it also holds without the last rounding.
+            // Outside the fit's interval, the exact value has no bounded enclosure.
+            GraphNode::Fitted(ref inner) => {
+                let error = exact.is_bounded().then_some(inner.error)?;
+                let computed = exact.widened(error.relative, error.absolute);
+                let computed = computed.rounded_outwards(self.goal.working);
+                NodeAccuracy { exact, computed, error, ulps: Magnitude::INFINITE }
             }
+            GraphNode::Opaque(..)
+            | GraphNode::OverLinearTerm(..)
+            | GraphNode::Join { .. }
+            | GraphNode::Subroutine(_) => return None,
         };
         Some(NodeAccuracy { error: self.simplified(accuracy), ..accuracy })
     }

@@ -6,6 +6,8 @@
 //! becomes exp(x) (exp(-x) + 1) for a positive anchor, and its logarithm becomes x + log1p(exp(-x)),
 //! which cannot overflow.
 //!
+//! If that is not enough, a [`Remedy`] adds the steps of `cancellation.rs` and `leading_term.rs`.
+//!
 //! Every step is an exact identity. Where one needs a value to be non-negative, that value is
 //! recorded as a guard, which the error analysis checks.
 
@@ -14,9 +16,11 @@ use std::sync::Arc;
 use num_integer::Integer;
 use num_traits::{One, Signed, Zero};
 
+use super::approximant::exact;
 use super::constant::ExactConstant;
 use super::graph::{ARGUMENT, ExactRanges, Graph, GraphNode, NodeId, RewrittenForm};
 use super::identities::{RightSide, identities_of, is_only_nested, suited_to};
+use super::inner_fit::FittedPart;
 use super::kernel::{KernelKind, MAX_POWER};
 use super::smooth_part::{SmoothPart, read};
 use super::terms::{ProductTerm, is_negative, scaled_sum, sum_of};
@@ -29,12 +33,12 @@ use crate::numbers::{FloatFormat, Magnitude, Rational, ratio, to_rational};
 /// dominate. Nearer to 0, the divisions by x would only cost time.
 const FAR_FROM_ZERO: f64 = 64.0;
 
-/// A rewriting is abandoned when the graph has this many nodes, or identities are nested this
+/// A rewriting is abandoned when it has added this many nodes, or identities are nested this
 /// deeply. Nested identities that each repeat their argument would otherwise grow without bound.
 const MAX_NODES: usize = 2000;
 const MAX_IDENTITY_DEPTH: usize = 6;
 
-type Terms = Vec<ProductTerm>;
+pub(super) type Terms = Vec<ProductTerm>;
 
 /// How a formula is to be rewritten.
 #[derive(Clone, Copy, PartialEq)]
@@ -47,17 +51,43 @@ pub(super) enum RewriteMode {
     Near(f64),
 }
 
+/// The further steps that a rewriting takes at its anchor. Each includes those before it.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub(super) enum Remedy {
+    None,
+    /// Rearrange sums that cancel, and order the last product so that it stays in range.
+    Cancellation,
+    /// Compute only the leading term of each sum and of each function of a tiny argument.
+    LeadingTerm,
+}
+
 /// Rewrites a formula, or returns `None` if a constant in it has no value or the result is too large.
 pub(super) fn rewrite(
     graph: &mut Graph,
     formula: &Expression,
     mode: RewriteMode,
 ) -> Option<RewrittenForm> {
-    let mut rewriter = Rewriter { graph, mode, guards: Vec::new(), depth: 0 };
+    let mut rewriter = Rewriter::new(graph, mode);
     let terms = rewriter.terms(formula, &[ProductTerm::node(ARGUMENT)])?;
     // A power of x that overflows here makes the whole result overflow, so it stays in its term.
     let product = rewriter.factored(terms, false);
     Some(RewrittenForm { root: rewriter.graph.product_node(&product), guards: rewriter.guards })
+}
+
+/// Rewrites a formula near an anchor with a remedy, and perhaps with a fit in place of one of its parts.
+pub(super) fn rewrite_with(
+    graph: &mut Graph,
+    formula: &Expression,
+    anchor: f64,
+    remedy: Remedy,
+    fitted: Option<&FittedPart>,
+) -> Option<RewrittenForm> {
+    let mut rewriter =
+        Rewriter { remedy, fitted, ..Rewriter::new(graph, RewriteMode::Near(anchor)) };
+    let terms = rewriter.terms(formula, &[ProductTerm::node(ARGUMENT)])?;
+    let product = rewriter.factored(terms, true);
+    let root = rewriter.graph.product_node_in_range(&product, anchor);
+    Some(RewrittenForm { root, guards: rewriter.guards })
 }
 
 /// Rewrites the formula divided by x for a large anchor, to show that it approaches a line.
@@ -69,19 +99,42 @@ pub(super) fn rewrite_slope(
     rewrite(graph, &(formula.clone() / Expression::Variable), RewriteMode::Near(anchor))
 }
 
-struct Rewriter<'a> {
-    graph: &'a mut Graph,
+pub(super) struct Rewriter<'a> {
+    pub graph: &'a mut Graph,
+    pub guards: Vec<NodeId>,
     mode: RewriteMode,
-    guards: Vec<NodeId>,
+    remedy: Remedy,
+    fitted: Option<&'a FittedPart<'a>>,
+    max_nodes: usize,
     /// The number of identities that are being applied inside each other.
     depth: usize,
 }
 
-impl Rewriter<'_> {
+impl<'a> Rewriter<'a> {
+    fn new(graph: &'a mut Graph, mode: RewriteMode) -> Self {
+        let max_nodes = graph.nodes.len() + MAX_NODES;
+        Self {
+            graph,
+            guards: Vec::new(),
+            mode,
+            remedy: Remedy::None,
+            fitted: None,
+            max_nodes,
+            depth: 0,
+        }
+    }
+
     /// Returns the normal form of an expression whose variable has the value `variable`.
     fn terms(&mut self, expression: &Expression, variable: &[ProductTerm]) -> Option<Terms> {
-        if self.graph.nodes.len() > MAX_NODES {
+        if self.graph.nodes.len() > self.max_nodes {
             return None;
+        }
+        if let Some(part) = self.fitted.filter(|part| std::ptr::eq(part.expression, expression)) {
+            let distance = Expression::Variable - exact(part.zero).into();
+            let distance = self.terms(&distance, variable)?;
+            let power = self.graph.as_product(&distance).raised(&to_rational(part.order))?;
+            let fit = self.graph.add(GraphNode::Fitted(part.quotient.clone()));
+            return Some(vec![power.times(&ProductTerm::node(fit))]);
         }
         Some(match expression {
             Expression::Constant(value) => {
@@ -155,11 +208,16 @@ impl Rewriter<'_> {
     }
 
     /// Returns the approximate value of a sum at the anchor, or 0 if there is no anchor.
-    fn at_anchor(&mut self, terms: &[ProductTerm]) -> WideFloat {
+    pub fn at_anchor(&mut self, terms: &[ProductTerm]) -> WideFloat {
         let RewriteMode::Near(anchor) = self.mode else { return WideFloat::ZERO };
         let node = self.graph.sum_node(terms);
         let range = ExactRanges::new(self.graph, WideInterval::point(anchor)).of(node);
         if range.low > WideFloat::ZERO { range.low } else { range.high.min(WideFloat::ZERO) }
+    }
+
+    /// Returns the approximate absolute value of each term at the anchor.
+    pub fn sizes_at_anchor(&mut self, terms: &[ProductTerm]) -> Vec<Magnitude> {
+        terms.chunks(1).map(|term| self.at_anchor(term).abs()).collect()
     }
 
     fn is_anchor_tiny(&self) -> bool {
@@ -202,41 +260,75 @@ impl Rewriter<'_> {
 
     /// Writes a sum as one product, after factoring out the exponential that dominates at the anchor,
     /// and with `includes_x` also the dominant power of x.
-    fn factored(&mut self, terms: Terms, includes_x: bool) -> ProductTerm {
+    pub fn factored(&mut self, terms: Terms, includes_x: bool) -> ProductTerm {
         let mut terms = self.about_root(terms);
-        // Near 0, a power of x that all terms share could make each underflow, and hides their sign.
-        let shared = terms.iter().map(|term| term.degree().floor()).min().unwrap_or_default();
-        let is_near_zero = self.mode == RewriteMode::ForEnclosure || self.is_anchor_tiny();
-        if terms.len() > 1 && shared.is_positive() && is_near_zero {
-            let reciprocal = ProductTerm::power(ARGUMENT, -&shared);
-            let rest = terms.into_iter().map(|term| term.times(&reciprocal)).collect();
-            return ProductTerm::power(ARGUMENT, shared).times(&self.factored(rest, includes_x));
+        let mut factor = ProductTerm::constant(1.into());
+        if self.remedy >= Remedy::Cancellation
+            && let Some(rearranged) = self.without_cancellation(&terms)
+        {
+            (factor, terms) = rearranged;
         }
-        let RewriteMode::Near(anchor) = self.mode else { return self.graph.as_product(&terms) };
-        let mut dominant = ProductTerm::constant(1.into());
-        let divide_out = |terms: Terms, reciprocal: ProductTerm| -> Terms {
+        if self.remedy < Remedy::LeadingTerm {
+            let (dominant, terms) = self.without_dominant_factors(terms, includes_x);
+            return factor.times(&dominant).times(&self.graph.as_product(&terms));
+        }
+        // A lone exponential of a tiny argument may yet become part of an expm1.
+        let linearised = |term: ProductTerm| match term.powers.is_empty() {
+            true => term,
+            false => self.linearised(term),
+        };
+        let terms = sum_of(Vec::new(), terms.into_iter().map(linearised).collect());
+        let (dominant, terms) = self.without_dominant_factors(terms, includes_x);
+        let (correction, terms) = self.without_negligible_terms(terms);
+        let product =
+            factor.times(&dominant).times(&correction).times(&self.graph.as_product(&terms));
+        self.linearised(product)
+    }
+
+    /// Returns the factor that [`Self::factored`] takes out of a sum, and the sum that is left.
+    fn without_dominant_factors(&mut self, terms: Terms, includes_x: bool) -> (ProductTerm, Terms) {
+        let divided = |terms: Terms, degree: &Rational| -> Terms {
+            let reciprocal = ProductTerm::power(ARGUMENT, -degree);
             terms.into_iter().map(|term| term.times(&reciprocal)).collect()
         };
-        if terms.len() > 1 {
-            let mut largest = None;
-            for term in &terms {
-                let value = self.at_anchor(&term.exponent);
-                if largest.is_none_or(|largest| value > largest) {
-                    (largest, dominant.exponent) = (Some(value), term.exponent.clone());
-                }
-            }
-            let negated = scaled_sum(dominant.exponent.clone(), &(-1).into());
-            terms = divide_out(terms, ProductTerm::exponential(negated));
+        // Near 0, a power of x that all terms share could make each underflow, and hides their sign. A
+        // remedy also takes out a negative power, which could make each overflow.
+        let shared = terms.iter().map(|term| term.degree().floor()).min().unwrap_or_default();
+        let is_near_zero = self.mode == RewriteMode::ForEnclosure || self.is_anchor_tiny();
+        let is_taken = shared.is_positive() || shared.is_negative() && self.remedy > Remedy::None;
+        if terms.len() > 1 && is_taken && is_near_zero {
+            let rest = self.about_root(divided(terms, &shared));
+            let (dominant, rest) = self.without_dominant_factors(rest, includes_x);
+            return (ProductTerm::power(ARGUMENT, shared).times(&dominant), rest);
         }
-        if terms.len() > 1 && includes_x && anchor.abs() > FAR_FROM_ZERO {
-            let undamped = terms.iter().filter(|term| term.exponent.is_empty());
-            let degree = undamped.map(|term| term.degree().floor()).max().unwrap_or_default();
-            if degree.is_positive() {
-                terms = divide_out(terms, ProductTerm::power(ARGUMENT, -&degree));
-                dominant = dominant.times(&ProductTerm::power(ARGUMENT, degree));
+        let (dominant, terms) = self.without_dominant_exponential(terms);
+        let is_far = matches!(self.mode, RewriteMode::Near(x) if x.abs() > FAR_FROM_ZERO);
+        let undamped = terms.iter().filter(|term| term.exponent.is_empty());
+        let degree = undamped.map(|term| term.degree().floor()).max().unwrap_or_default();
+        match terms.len() > 1 && includes_x && is_far && degree.is_positive() {
+            true => (
+                dominant.times(&ProductTerm::power(ARGUMENT, degree.clone())),
+                divided(terms, &degree),
+            ),
+            false => (dominant, terms),
+        }
+    }
+
+    /// Returns the exponential that is largest at the anchor, and the sum divided by it.
+    pub fn without_dominant_exponential(&mut self, terms: Terms) -> (ProductTerm, Terms) {
+        let (mut dominant, mut largest) = (ProductTerm::constant(1.into()), None);
+        if terms.len() < 2 || !matches!(self.mode, RewriteMode::Near(_)) {
+            return (dominant, terms);
+        }
+        for term in &terms {
+            let value = self.at_anchor(&term.exponent);
+            if largest.is_none_or(|largest| value > largest) {
+                (largest, dominant.exponent) = (Some(value), term.exponent.clone());
             }
         }
-        dominant.times(&self.graph.as_product(&terms))
+        let reciprocal =
+            ProductTerm::exponential(scaled_sum(dominant.exponent.clone(), &(-1).into()));
+        (dominant, terms.into_iter().map(|term| term.times(&reciprocal)).collect())
     }
 
     /// Writes a sum that must not be negative as a product of factors that are each guarded against
@@ -271,7 +363,7 @@ impl Rewriter<'_> {
         Some(positive.times(&ProductTerm::node(self.guarded(node))))
     }
 
-    fn guarded(&mut self, node: NodeId) -> NodeId {
+    pub fn guarded(&mut self, node: NodeId) -> NodeId {
         if !self.guards.contains(&node) {
             self.guards.push(node);
         }
@@ -377,18 +469,23 @@ impl Rewriter<'_> {
     }
 
     fn plain_call(&mut self, kind: KernelKind, argument: &[ProductTerm]) -> NodeId {
-        let argument = self.graph.sum_node(argument);
+        let argument = match self.remedy {
+            Remedy::None => self.graph.as_product(argument),
+            _ => self.factored(argument.to_vec(), false),
+        };
+        let argument = self.graph.product_node(&argument);
         self.graph.add(GraphNode::Kernel(kind, argument))
     }
 
     /// Returns the logarithm of a sum, as the sum of the logarithms of its factors.
-    fn logarithm(&mut self, argument: Terms) -> Option<Terms> {
+    pub fn logarithm(&mut self, argument: Terms) -> Option<Terms> {
         // Near 1 the logarithm is log1p(v - 1), which is more accurate if v - 1 is a single product.
         let difference =
             self.about_root(sum_of(argument.clone(), vec![ProductTerm::constant((-1).into())]));
-        if matches!(&difference[..], [only] if !only.is_constant())
-            && (0.5..=1.5).contains(&self.at_anchor(&argument).to_f64())
-        {
+        // A remedy may yet make it one.
+        let is_product = matches!(&difference[..], [only] if !only.is_constant())
+            || self.remedy > Remedy::None && difference.len() > 1;
+        if is_product && (0.5..=1.5).contains(&self.at_anchor(&argument).to_f64()) {
             let whole = self.graph.sum_node(&argument);
             self.guarded(whole);
             return Some(vec![ProductTerm::node(self.plain_call(KernelKind::Log1p, &difference))]);
@@ -409,6 +506,10 @@ impl Rewriter<'_> {
 
     /// Returns log(node). The logarithm of 1 + v is log1p(v), which is accurate for a small v.
     fn logarithm_of_node(&mut self, node: NodeId) -> NodeId {
+        if let Some(exact) = self.graph.corrected(node) {
+            let exact = self.logarithm_of_node(exact);
+            return self.graph.add(GraphNode::Replaced { exact, constant: 0.0 });
+        }
         let one = self.graph.constant(1.into());
         let call = match self.graph.nodes[node] {
             GraphNode::Add(a, b) if a == one || b == one => {

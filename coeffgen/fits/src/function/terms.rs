@@ -52,7 +52,12 @@ impl ProductTerm {
 
     /// Returns the exponent of x in this product.
     pub fn degree(&self) -> Rational {
-        let power = self.powers.iter().find(|(id, _)| *id == ARGUMENT);
+        self.exponent_of(ARGUMENT)
+    }
+
+    /// Returns the exponent of a node in this product.
+    pub fn exponent_of(&self, node: NodeId) -> Rational {
+        let power = self.powers.iter().find(|(id, _)| *id == node);
         power.map_or(Rational::zero(), |(_, exponent)| exponent.clone())
     }
 
@@ -132,6 +137,8 @@ impl Graph {
                 let cancels = (&constant.coefficient + &other.coefficient).is_zero();
                 if constant.is_constant() && other.powers.is_empty() && cancels {
                     let call = self.rated_call(KernelKind::Expm1, &other.exponent);
+                    let exponential = ProductTerm::exponential(other.exponent.clone());
+                    self.define(call, &[exponential, ProductTerm::constant((-1).into())]);
                     return ProductTerm::node(call).scaled(&other.coefficient);
                 }
                 if let Some(factored) = self.difference_of_squares(constant, other) {
@@ -146,13 +153,23 @@ impl Graph {
             Some(inverse) => (first, inverse),
             None => (1.into(), 1.into()),
         };
-        let nodes: Vec<NodeId> =
-            terms.iter().map(|term| self.product_node(&term.clone().scaled(&inverse))).collect();
+        let terms: Vec<ProductTerm> =
+            terms.iter().map(|term| term.clone().scaled(&inverse)).collect();
+        let nodes: Vec<NodeId> = terms.iter().map(|term| self.product_node(term)).collect();
         let sum = nodes[1..].iter().fold(nodes[0], |sum, &term| {
             // Addition commutes exactly, and one order of the operands lets equal sums be shared.
             self.add(GraphNode::Add(sum.min(term), sum.max(term)))
         });
+        self.define(sum, &terms);
         ProductTerm::node(sum).scaled(&scale)
+    }
+
+    /// Records the sum that a node computes. Only earlier nodes may occur in it, so that no chain of
+    /// definitions is circular.
+    fn define(&mut self, node: NodeId, terms: &[ProductTerm]) {
+        if terms.iter().flat_map(|term| &term.powers).all(|(factor, _)| *factor < node) {
+            self.definitions.entry(node).or_insert_with(|| terms.to_vec());
+        }
     }
 
     /// Writes c x² - c r² as c (x - r) (x + r) for a positive fraction r, which is accurate near ±r.
@@ -202,6 +219,14 @@ impl Graph {
         if product.is_constant() {
             return self.constant(product.coefficient.clone());
         }
+        let node = self.varying_product_node(product);
+        if node != ARGUMENT {
+            self.define(node, std::slice::from_ref(product));
+        }
+        node
+    }
+
+    fn varying_product_node(&mut self, product: &ProductTerm) -> NodeId {
         if is_negative(&product.coefficient) {
             let positive = self.product_node(&product.clone().scaled(&(-1).into()));
             return self.negate(positive);
@@ -212,7 +237,7 @@ impl Graph {
         let mut numerator =
             (product.coefficient != 1.into()).then(|| self.constant(product.coefficient.clone()));
         let mut denominator = None;
-        for (base, exponent) in &product.powers {
+        for (base, exponent) in &self.with_one_correction(product) {
             let is_reciprocal = exponent.is_integer() && exponent.is_negative();
             // A power of x overflows long before the same power of 1/x underflows.
             let inverts_x = is_reciprocal && *base == ARGUMENT && !exponent.abs().is_one();

@@ -2,11 +2,11 @@
 //! an error in their argument. Nothing here depends on how a kernel is implemented.
 
 use super::KernelKind;
-use crate::formula::Expression;
-use crate::formula::functions::{ASIN, COS, ERFC, EXP, EXPM1, Function, LOG, LOG1P, SIN};
+use crate::formula::functions::{ASIN, COS, ERF, ERFC, EXP, EXPM1, Function, LOG, LOG1P, SIN};
+use crate::formula::{Expression, Symbolic};
 use crate::function::constant::ExactConstant;
 use crate::function::wide::{WideFloat, WideInterval};
-use crate::numbers::{Ball, Interval, Magnitude};
+use crate::numbers::{Ball, Interval, Magnitude, ratio};
 
 /// Beyond 2 to this power, an exponential is only bounded by 2^(±2^this).
 const HUGE_EXPONENT: i64 = 36;
@@ -184,6 +184,33 @@ impl KernelKind {
             Self::Smooth(part) => part.range(v),
             Self::ScaledErfc if v.low < WideFloat::ZERO => WideInterval::ENTIRE,
             Self::ScaledErfc => -v.map_increasing(&|v| -scaled_erfc_at(v)),
+        }
+    }
+
+    /// Returns g'(0), if the function g is one of those with a simple zero at 0.
+    pub fn slope_at_zero(&self) -> Option<Symbolic> {
+        match self {
+            Self::Expm1(rate) | Self::Sine(rate) => Some(rate.symbolic.clone()),
+            Self::Odd(function) if **function == ERF => {
+                Symbolic::from(2).checked_div(&Symbolic::pi().power(&ratio(1, 2))?)
+            }
+            Self::Log1p | Self::Odd(_) => Some(1.into()),
+            _ => None,
+        }
+    }
+
+    /// Encloses g(v)/(g'(0) v) for a function that has a [`Self::slope_at_zero`].
+    ///
+    /// Let w be v times the rate, if there is one. For expm1, log1p, sin, atan, asin and erf, the quotient
+    /// is a series 1 + c₁ w + c₂ w² + … with every |cₖ| ≤ 1/2. For |w| ≤ 1/2 it is therefore within |w| of 1.
+    pub fn range_over_linear_term(&self, v: WideInterval) -> WideInterval {
+        let w = match self {
+            Self::Expm1(rate) | Self::Sine(rate) => (rate.enclosure * v).max_abs(),
+            _ => v.max_abs(),
+        };
+        match w <= Magnitude::power_of_two(-1) {
+            true => WideInterval::point(1.0) + WideInterval::around_zero(w),
+            false => WideInterval::ENTIRE,
         }
     }
 
