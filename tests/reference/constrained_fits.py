@@ -1,20 +1,21 @@
 """Writes constrained_fits.txt: the best errors of fits with requirements, weights or gaps.
 
 Each fit is one linear programme on a fine fixed grid, solved by SciPy's HiGHS in double precision.
-A rational function takes a bisection on the error, with one programme for each step, and a slope whose
-value is free takes a search over that value too. Nothing is shared
+A rational function takes a bisection on the error, with one programme for each step. If it has a slope
+whose value is free, it is a nonlinear programme, which SLSQP solves from many random starts. Nothing is shared
 with coeffgen's exchange algorithm. The results are for real coefficients, and have about four digits.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeAlias
 
 import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
 from numpy.typing import NDArray
-from scipy.optimize import linprog, minimize_scalar
+from scipy.optimize import linprog, minimize
+from scipy.special import erf
 
 Array: TypeAlias = NDArray[np.float64]
 Function = Callable[[Array], Array]
@@ -24,6 +25,7 @@ Rule = tuple[int, float | None, str, float | Function]
 POLYNOMIAL_GRID = 6001
 RATIONAL_GRID = 801
 BISECTIONS = 18
+RANDOM_STARTS = 40
 
 
 @dataclass
@@ -123,21 +125,44 @@ def best_quotient(case: Case) -> float:
     return float(high)
 
 
-def best_quotient_over_values(case: Case) -> float:
-    """Returns the same, after searching for the best value at the point of a slope that has none."""
+def has_free_slope(case: Case) -> bool:
+    """Returns whether a slope is required at a point where the value is not."""
     pinned = [point for order, point, _, _ in case.rules if order == 0]
-    free = [point for order, point, _, _ in case.rules if order == 1 and point not in pinned]
-    if not free:
-        return best_quotient(case)
-    exact = float(case.f(np.array(free))[0])
+    return any(order == 1 and point not in pinned for order, point, _, _ in case.rules)
 
-    def error_with(offset: float) -> float:
-        return best_quotient(replace(case, rules=[*case.rules, (0, free[0], "==", exact + offset)]))
 
-    # No better fit can be further from f there than the error of one that is exact there.
-    reach = error_with(0)
-    options = {"xatol": 1e-5 * reach}
-    return float(minimize_scalar(error_with, bounds=(-reach, reach), options=options).fun)
+def best_quotient_by_slsqp(case: Case) -> float:
+    """Returns the least of the local minima found. The unknowns are P, Q and the error, and Q's mean is 1."""
+    x, count = case.grid(RATIONAL_GRID), len(case.powers)
+    p, q = case.basis(case.powers, x), case.basis(case.denominator, x)
+    values, weight = case.f(x), case.weight(x)
+    rules = [
+        (order, sign, targets, [case.basis(powers, points, k) for powers in (case.powers, case.denominator) for k in (0, 1)])
+        for order, points, sign, targets in case.sampled_rules(x)
+    ]
+
+    def slacks(z: Array) -> Array:
+        a, b = z[:count], z[count:-1]
+        residual = weight * (p @ a - values * (q @ b))
+        parts = [z[-1] * (q @ b) - residual, z[-1] * (q @ b) + residual, q @ b - 1e-5]
+        for order, sign, targets, (p0, p1, q0, q1) in rules:
+            value = (p0 @ a) / (q0 @ b)
+            parts.append(sign * (targets - ((p1 @ a - value * (q1 @ b)) / (q0 @ b) if order else value)) + 1e-10)
+        return np.concatenate(parts)
+
+    constraints = [{"type": "ineq", "fun": slacks}, {"type": "eq", "fun": lambda z: np.mean(q @ z[count:-1]) - 1}]
+    random, best = np.random.default_rng(0), np.inf
+    for _ in range(RANDOM_STARTS):
+        # Each start has a pair of complex poles somewhere near the interval.
+        pole = random.choice(x) + 1j * (x[-1] - x[0]) * 10 ** random.uniform(-2, 0)
+        b = np.linalg.lstsq(q, np.abs(x - pole) ** 2)[0]
+        b /= np.mean(q @ b)
+        start = np.concatenate([np.linalg.lstsq(p, values * (q @ b))[0], b, [0.1]])
+        options = {"maxiter": 300, "ftol": 1e-12}
+        z = minimize(lambda z: z[-1], start, method="SLSQP", constraints=constraints, options=options).x
+        if slacks(z).min() > -1e-9:
+            best = min(best, np.abs(weight * ((p @ z[:count]) / (q @ z[count:-1]) - values)).max())
+    return float(best)
 
 
 def quarter_sine(x: Array) -> Array:
@@ -191,6 +216,17 @@ CASES = [
          np.exp, range(3), [(-1, 1)], [(1, 1, ">=", 2.73)], denominator=range(3)),
     Case('"atan(x)" --interval 0,4 --degree 2/2 --require "p\'(1) == 0.55"',
          np.arctan, range(3), [(0, 4)], [(1, 1, "==", 0.55)], denominator=range(3)),
+    Case('"cos(x)" --degree 2/2 --relative --require "p\'(0.5) == 0"',
+         np.cos, range(3), rules=[(1, 0.5, "==", 0)], weight=lambda x: 1 / np.cos(x), denominator=range(3)),
+    Case('"atan(x)" --degree 3/3 --require "p\'(0.5) == 0.7"',
+         np.arctan, range(4), rules=[(1, 0.5, "==", 0.7)], denominator=range(4)),
+    Case('"exp(x)" --degree 3/3 --require "p\'(0.25) == 1, p\'(0.75) >= 2.5"',
+         np.exp, range(4), rules=[(1, 0.25, "==", 1), (1, 0.75, ">=", 2.5)], denominator=range(4)),
+    Case('"exp(x)" --degree 2/2 --require "p\'(0) == 1, p\'(0.5) == 1.6, p\'(1) == 2.7"',
+         np.exp, range(3), rules=[(1, 0, "==", 1), (1, 0.5, "==", 1.6), (1, 1, "==", 2.7)], denominator=range(3)),
+    Case('"erf(x)" --interval 0,2 --degree 3/3 --require "p(0) == 0, p\'(0.5) == 0.5, p\'(1.5) == 0.3"',
+         erf, range(4), [(0, 2)], [(0, 0, "==", 0), (1, 0.5, "==", 0.5), (1, 1.5, "==", 0.3)], denominator=range(4)),
+    Case('"exp(x)" --degree 8 --require "p(2) <= 5"', np.exp, range(9), rules=[(0, 2, "<=", 5)]),
     Case('"if(x<0,-1,1)" --interval "[-1,-0.1],[0.1,1]" --degree 15 --powers odd --chebyshev',
          np.sign, ODD, AROUND_ZERO, is_chebyshev=True),
     Case('"if(x<0,-1,1)" --interval "[-1,-0.1],[0.1,1]" --degree 9 --require "p(x) <= 1"',
@@ -218,7 +254,8 @@ def main() -> None:
     """Solves every case, and writes its best error before its arguments."""
     lines = ["# The best error and the arguments of `coeffgen minimax`, from constrained_fits.py."]
     for case in CASES:
-        best = best_quotient_over_values(case) if case.denominator else best_polynomial(case)
+        for_quotient = best_quotient_by_slsqp if has_free_slope(case) else best_quotient
+        best = for_quotient(case) if case.denominator else best_polynomial(case)
         lines.append(f"{best:.5e} {case.arguments}")
     Path(__file__).with_suffix(".txt").write_text("\n".join(lines) + "\n")
 

@@ -10,7 +10,7 @@ use super::problem::{CoefficientIndex, PolynomialBasis};
 use super::samples::{FitSample, FitSamples};
 use crate::collect::{CollectVec, MapEach};
 use crate::numbers::rational::binomial;
-use crate::numbers::{Ball, Magnitude};
+use crate::numbers::{Ball, Magnitude, Rational};
 
 #[derive(Clone)]
 pub(super) struct Approximant {
@@ -27,6 +27,14 @@ pub(super) struct Approximant {
 pub(super) struct RealFit {
     pub approximant: Approximant,
     pub error: Magnitude,
+    /// A proven lower bound on the error of every fit for the problem, if finding this one has needed it.
+    pub least_error: Option<Rational>,
+}
+
+impl RealFit {
+    pub fn new(approximant: Approximant, error: Magnitude) -> Self {
+        Self { approximant, error, least_error: None }
+    }
 }
 
 impl Approximant {

@@ -92,7 +92,14 @@ impl LatticeSearch<'_> {
         let equalities = &self.conditions.rows[..self.conditions.equality_count()];
         for (entry, row) in (2 * count..).zip(equalities) {
             let condition = &self.samples.conditions.all[row.condition];
-            let weighted = |value: Ball| to_entry((value * &row.scale).mul_pow2(weight_bits));
+            // Beside a pole, a slope changes far more than the fit does, so it needs a weight of its own.
+            let mut scale = row.scale.abs_midpoint();
+            if condition.derivative > 0 && !self.real.approximant.denominator.is_empty() {
+                let reach = self.samples.domain.t_half_width() * self.samples.typical_weight();
+                scale = scale.max(reach.mul_pow2(-EQUALITY_WEIGHT_BITS));
+            }
+            let scale = Ball::from_magnitude(scale, 64).mul_pow2(weight_bits);
+            let weighted = |value: Ball| to_entry(value * &scale);
             let gradient = condition.gradient(&self.real.approximant, &self.indices);
             for ((vector, derivative), unit) in basis.iter_mut().zip(gradient).zip(&units) {
                 vector.entries[entry] = weighted(derivative * unit);

@@ -4,6 +4,8 @@
 //! if the excess is at most 0, and an equality if it is 0. This file evaluates the excess, and writes
 //! it as a linear function of the coefficients. `conditions` chooses the points.
 
+use num_bigint::Sign;
+
 use super::approximant::{Approximant, horner};
 use super::problem::CoefficientIndex;
 use super::requirement::RequiredRelation;
@@ -43,20 +45,20 @@ impl Condition {
         self.relation == RequiredRelation::Equal
     }
 
-    /// Returns whether `gradient` is proven to hold for every fit that meets the requirements.
-    pub fn is_rigorous(&self, is_quotient: bool) -> bool {
-        !(self.is_implied || is_quotient && self.is_linearised())
+    /// Returns whether this is a requirement on a derivative, and not an inference from others.
+    pub fn is_stated_slope(&self) -> bool {
+        self.derivative > 0 && !self.is_implied
     }
 
-    /// Returns whether `gradient` is only Newton's linearisation, given that the fit is a quotient.
-    pub fn is_linearised(&self) -> bool {
+    /// Returns whether this is a slope with no prescribed value, which for a quotient is not linear.
+    pub fn is_free_slope(&self) -> bool {
         self.derivative > 0 && self.pinned_value.is_none()
     }
 
-    /// Returns a condition on the value at the same point.
-    pub fn on_value(&self, samples: &FitSamples, relation: RequiredRelation, target: Ball) -> Self {
+    /// Returns an equality for the value at the same point.
+    pub fn on_value(&self, samples: &FitSamples, target: Ball) -> Self {
         let functions = samples.basis_derivatives(&self.t, 0);
-        Self { relation, derivative: 0, functions, target, ..self.clone() }
+        Self { relation: RequiredRelation::Equal, derivative: 0, functions, target, ..self.clone() }
     }
 
     fn signed(&self, value: Ball) -> Ball {
@@ -132,15 +134,16 @@ impl Condition {
     /// Returns whether a search among fits whose unweighted errors are at most `max_error` must keep
     /// this condition in view, given its excess for one of them. The others cost time and do nothing.
     pub fn is_near(&self, samples: &FitSamples, excess: &Ball, max_error: Magnitude) -> bool {
-        if self.is_equality() || !excess.midpoint_is_negative() {
+        // A requirement at a point may be outside the interval, where fits differ by far more.
+        let is_at_point = samples.problem.requirements[self.requirement].point.is_some();
+        if is_at_point || self.is_equality() || !excess.midpoint_is_negative() {
             return true;
         }
         // By Markov's inequality, each derivative gains at most the square of the degree.
         let degree = samples.problem.total_degree();
         let gain = Magnitude::from_count(degree * degree) * samples.domain.t_half_width().recip();
-        let is_quotient_slope = self.derivative > 0 && !samples.problem.denominator.is_empty();
         let reach = max_error.max(samples.conditions.min_margin).mul_pow2(NEAR_BITS);
-        is_quotient_slope || excess.abs_lower() <= reach * gain.pow(self.derivative as u64)
+        excess.abs_lower() <= reach * gain.pow(self.derivative as u64)
     }
 
     /// Returns by how much this excess breaks the condition, as a change in the value of the fit. For
@@ -160,6 +163,14 @@ impl Condition {
         let noise = samples.max_abs_value().mul_pow2(-i64::from(samples.accuracy));
         excess.abs_lower() <= unit.mul_pow2(2)
             || self.violation(samples, excess) <= noise.mul_pow2(NOISE_MARGIN_BITS)
+    }
+
+    /// Returns whether this is an upper limit, and `other` a lower limit on the same quantity that is above it.
+    pub fn contradicts(&self, other: &Self) -> bool {
+        self.relation != RequiredRelation::AtLeast
+            && other.relation != RequiredRelation::AtMost
+            && (self.derivative == other.derivative && !other.is_implied && self.is_at(&other.t))
+            && (&other.target - &self.target).sign() == Some(Sign::Plus)
     }
 
     pub fn is_at(&self, t: &Ball) -> bool {

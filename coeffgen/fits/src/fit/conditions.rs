@@ -13,7 +13,7 @@ use super::condition::Condition;
 use super::free_terms::FreeTerms;
 use super::problem::FitError;
 use super::requirement::{RequiredRelation, Requirement};
-use super::samples::{FitSamples, NOISE_MARGIN_BITS};
+use super::samples::{FitSample, FitSamples, NOISE_MARGIN_BITS};
 use crate::collect::CollectVec;
 use crate::numbers::{Ball, Magnitude};
 use crate::sorted::sort_by;
@@ -80,6 +80,12 @@ impl FitSamples<'_> {
             pinned_value: None,
             is_implied: false,
         })
+    }
+
+    /// Encloses f and the weight at the point of a condition, which must be in the interval.
+    pub(super) fn sample_at_condition(&self, condition: &Condition) -> Option<FitSample> {
+        let (x, value) = (&condition.x, self.evaluate(&condition.x).ok()?);
+        self.sample_with_value(self.domain.position_of(x), x, value).ok()
     }
 
     pub(super) fn basis_derivatives(&self, t: &Ball, order: usize) -> Vec<Ball> {
@@ -228,8 +234,10 @@ impl FitSamples<'_> {
 /// requirement prescribes that, or if the point is the centre and P's constant term is not free.
 fn pin_values(conditions: &mut [Condition], fixed: &FreeTerms) {
     for k in 0..conditions.len() {
-        let t = &conditions[k].t;
-        let is_value = |c: &&Condition| c.is_equality() && c.derivative == 0 && !c.is_implied;
+        let Condition { t, is_implied, .. } = &conditions[k];
+        // A condition that a proof may use must not rest on an implied value.
+        let is_value =
+            |c: &&Condition| c.is_equality() && c.derivative == 0 && (*is_implied || !c.is_implied);
         let required = conditions.iter().filter(is_value).find(|other| other.is_at(t));
         let is_fixed = t.is_zero() && !fixed.numerator.contains(&0);
         conditions[k].pinned_value = (required.map(|other| other.target.clone()))

@@ -13,9 +13,8 @@
 use super::approximant::{Approximant, basis_values, horner};
 use super::condition::Condition;
 use super::condition_rows::{ConditionRow, ConditionRows};
-use super::error_curve::ErrorCurve;
 use super::free_terms::FreeTerms;
-use super::matrix::add_multiple;
+use super::matrix::{add_multiple, dot};
 use super::orthogonal_basis::OrthogonalBasis;
 use super::problem::CoefficientIndex;
 use super::samples::{FitSample, FitSamples};
@@ -27,7 +26,7 @@ use crate::work::{self, WorkLimitError};
 
 /// One step may shrink the denominator to this fraction of its value at a sample, and no further.
 /// That keeps its sign.
-pub(super) const MIN_DENOMINATOR_RATIO: f64 = power_of_two(-24);
+const MIN_DENOMINATOR_RATIO: f64 = power_of_two(-24);
 /// A Loeb step aims no lower than this fraction of the error, or rounding errors would dominate it.
 const MIN_LOEB_LEVEL: f64 = power_of_two(-30);
 /// A step has this many more bits than cancel in its rows, which leaves their floats correctly rounded
@@ -40,8 +39,6 @@ pub(super) struct CorrectionStep<'a> {
     pub fit: &'a Approximant,
     /// The error E, as an exact number.
     pub error: Ball,
-    /// The largest error of the last fit, without the weights.
-    unweighted_error: Magnitude,
     orthogonal: OrthogonalBasis,
     /// The factors of the orthonormal unknowns in the residual and in the ratio, at each sample.
     pub rows: Vec<[Vec<f64>; 2]>,
@@ -49,22 +46,20 @@ pub(super) struct CorrectionStep<'a> {
     pub radius: Magnitude,
     /// The precision that this step has turned out to need, which is a good guess for the next.
     pub needed_bits: u32,
-    /// The least ratio that the program allows at a sample.
-    pub min_ratio: f64,
 }
 
 impl<'a> CorrectionStep<'a> {
-    /// Prepares a step from `fit`, whose error is `curve`. It is tried first with a precision of `bits`.
+    /// Prepares a step from `fit`, with `error` as E. It is tried first with a precision of `bits`.
     pub fn new(
         samples: &'a FitSamples<'a>,
         free_terms: &'a FreeTerms,
         fit: &'a Approximant,
-        curve: &ErrorCurve,
+        error: Magnitude,
         mut bits: u32,
     ) -> Result<Self, WorkLimitError> {
         let FreeTerms { numerator: free_numerator, denominator: free_denominator, initial } =
             free_terms;
-        let error = Ball::float(curve.max_scaled_error(), 64).mul_pow2(curve.exponent);
+        let error = Ball::from_magnitude(error, 64);
         let power_count = free_numerator.iter().chain(free_denominator).max().map_or(0, |k| k + 1);
         let rows_at = |sample: &FitSample, bits: u32| {
             let t = &sample.t;
@@ -120,19 +115,7 @@ impl<'a> CorrectionStep<'a> {
             work::check()?;
             rows.push(rows_at(sample, bits).map_each(&mut in_floats));
         }
-        let unweighted_error = curve.max_unweighted_error(samples);
-        Ok(Self {
-            samples,
-            free_terms,
-            fit,
-            error,
-            unweighted_error,
-            orthogonal,
-            rows,
-            radius,
-            needed_bits,
-            min_ratio: MIN_DENOMINATOR_RATIO,
-        })
+        Ok(Self { samples, free_terms, fit, error, orthogonal, rows, radius, needed_bits })
     }
 
     /// Returns the factors by which the orthonormal unknowns enter a condition.
@@ -156,32 +139,31 @@ impl<'a> CorrectionStep<'a> {
         self.orthogonal.enclose_values(&factors)
     }
 
-    /// Returns the rows of the conditions that a better fit could break, given their excesses for the
-    /// last one. Only those that `is_selected` accepts are included.
-    pub fn near_condition_rows(
+    /// Returns the rows of the linear conditions whose indices `is_wanted` accepts.
+    pub fn condition_rows(
         &self,
-        excesses: &[Ball],
-        is_selected: &dyn Fn(&Condition) -> bool,
-    ) -> Result<ConditionRows, WorkLimitError> {
+        is_wanted: &dyn Fn(usize) -> bool,
+    ) -> Result<Vec<ConditionRow>, WorkLimitError> {
         let mut rows = ConditionRows::default();
         rows.extend(self.samples, &|index| {
             let condition = &self.samples.conditions.all[index];
-            let is_wanted = is_selected(condition)
-                && condition.is_near(self.samples, &excesses[index], self.unweighted_error);
-            is_wanted.then(|| self.condition_factors(condition))
+            (!condition.is_free_slope() && is_wanted(index))
+                .then(|| self.condition_factors(condition))
         })?;
-        Ok(rows)
+        Ok(rows.rows)
     }
 
-    /// Returns the program's constraints. The one that sets the mean ratio to 1 follows those of the
-    /// samples, which have three each.
-    pub fn constraints(
+    /// Returns the linear program. Each sample has three constraints, the next sets the mean ratio to 1,
+    /// and unless θ is 0 those of the conditions follow. Each inequality among these keeps `margin`, and
+    /// is eased by the level times `easing`.
+    pub fn program(
         &self,
         theta: f64,
-        conditions: &[&ConditionRow],
+        conditions: &[ConditionRow],
         margin: f64,
-    ) -> Vec<Constraint> {
-        let mut constraints = Vec::new();
+        easing: f64,
+    ) -> MinimaxProgram {
+        let mut program = MinimaxProgram::new(self.unknowns());
         let mut mean_ratio = vec![0.0; self.unknowns()];
         for [residual, ratio] in &self.rows {
             add_multiple(&mut mean_ratio, 1.0 / self.rows.len() as f64, ratio);
@@ -191,32 +173,27 @@ impl<'a> CorrectionStep<'a> {
                     residual.iter().map(|factor| sign * factor).collect_vec();
                 add_multiple(&mut factors, -theta, ratio);
                 let low = f64::NEG_INFINITY;
-                constraints.push(Constraint { factors, low, high: 0.0, level_factor: 1.0 });
+                program.push(Constraint { factors, low, high: 0.0, level_factor: 1.0 });
             }
-            constraints.push(Constraint::between(ratio.clone(), self.min_ratio, f64::INFINITY));
+            program.push(Constraint::between(ratio.clone(), MIN_DENOMINATOR_RATIO, f64::INFINITY));
         }
         // P and Q can be scaled together, so the mean of Q / R is normalised to 1.
-        constraints.push(Constraint::between(mean_ratio, 1.0, 1.0));
+        program.push(Constraint::between(mean_ratio, 1.0, 1.0));
         if theta == 0.0 {
-            constraints.push(Constraint::within_level(vec![0.0; self.unknowns()], MIN_LOEB_LEVEL));
+            program.push(Constraint::within_level(vec![0.0; self.unknowns()], MIN_LOEB_LEVEL));
         }
         // The unknowns are the coefficients themselves, and for all of them 0 every excess is 0.
         let zero = Ball::integer(0, 64);
-        constraints
-            .extend(conditions.iter().map(|row| row.constraint(row.limits(&zero, 0, margin))));
-        constraints
+        for row in conditions {
+            let level_factor = if row.is_equality { 0.0 } else { easing };
+            program
+                .push(Constraint { level_factor, ..row.constraint(row.limits(&zero, 0, margin)) });
+        }
+        program
     }
 
     fn unknowns(&self) -> usize {
         self.orthogonal.original_norms.len()
-    }
-
-    pub fn program(&self, constraints: Vec<Constraint>) -> MinimaxProgram {
-        let mut program = MinimaxProgram::new(self.unknowns());
-        for constraint in constraints {
-            program.push(constraint);
-        }
-        program
     }
 
     /// Returns the program's solution, or `None` if it could not be solved. It keeps a margin of at least
@@ -224,16 +201,26 @@ impl<'a> CorrectionStep<'a> {
     pub fn solve(
         &self,
         theta: f64,
-        conditions: &[&ConditionRow],
+        conditions: &[ConditionRow],
         margin: f64,
     ) -> Result<Option<ProgramSolution>, WorkLimitError> {
         let min_margin = self.samples.conditions.min_margin * self.error.abs_midpoint().recip();
-        let solve = |margin| self.program(self.constraints(theta, conditions, margin)).solve();
+        let solve = |margin| self.program(theta, conditions, margin, 0.0).solve();
         let solution = solve(margin.max(min_margin.to_f64()))?;
         if solution.is_none() && conditions.iter().any(|row| !row.is_equality) {
             return solve(0.0);
         }
         Ok(solution)
+    }
+
+    /// Returns a solution's largest error at the samples, divided by E.
+    pub fn relative_error(&self, solution: &ProgramSolution) -> f64 {
+        let mut largest: f64 = 0.0;
+        for [residual, ratio] in &self.rows {
+            largest =
+                largest.max((dot(residual, &solution.point) / dot(ratio, &solution.point)).abs());
+        }
+        largest
     }
 
     /// Returns the fit whose coefficients a solution stands for.

@@ -63,7 +63,8 @@ impl<'a> LatticeSearch<'a> {
         let numerator_exponent = -problem.format.precision().min(MAX_LENGTH_RATIO_BITS) - 2;
         // The lattice treats the fit as linear in the denominator's terms, which holds only for
         // small changes. Their charge is therefore 8 times higher, and grows with the fit's error.
-        let relative_error_exponent = real.error.exponent() - samples.scale.exponent();
+        let relative_error_exponent =
+            real.error.exponent() - samples.scale.max(real.error).exponent();
         let denominator_exponent = relative_error_exponent.max(numerator_exponent) + 3;
         let penalty = |(index, norm): (&CoefficientIndex, &Ball)| {
             norm.clone().mul_pow2(match index {

@@ -56,8 +56,8 @@ pub(super) fn least_error(
 ) -> Result<Rational, WorkLimitError> {
     let basis = &samples.problem.basis;
     if samples.has_requirements() && !fit.denominator.is_empty() {
-        let bound = quotient_bound::least_error(samples, fit, min_fraction)?;
-        return Ok(abs_lower_bound(&bound).filter(Signed::is_positive).unwrap_or_default());
+        let all_terms = FreeTerms::unreduced(samples);
+        return quotient_bound::least_error(samples, &all_terms, fit, min_fraction, &mut |_| false);
     }
     // A rival need not share the symmetry that the search assumed, so all free terms count here.
     let indices = without_dependent_terms(FreeTerms::unreduced(samples), fit).indices();
@@ -81,7 +81,7 @@ pub(super) fn least_error(
     let (excesses, max_error) = (samples.excesses(fit), curve.max_unweighted_error(samples));
     conditions.extend_for_gradient(samples, (fit, &indices), &orthogonal, &|index| {
         let condition = &samples.conditions.all[index];
-        condition.is_rigorous(false) && condition.is_near(samples, &excesses[index], max_error)
+        !condition.is_implied && condition.is_near(samples, &excesses[index], max_error)
     })?;
     let excesses = conditions.excesses(&|index| excesses[index].clone());
     for (row, excess) in conditions.rows.iter().zip(&excesses) {
@@ -112,8 +112,9 @@ pub(super) fn least_error(
             active_errors.push(error_at(k));
         }
     }
-    let kappa_over =
-        |rows: &FloatMatrix| residual_bound(rows, &active_rows, &lambda, entry_radius.to_f64());
+    let kappa_over = |rows: &FloatMatrix| {
+        ResidualBound::new(rows)?.kappa(&active_rows, &lambda, entry_radius.to_f64())
+    };
     let bound = if fit.denominator.is_empty() {
         let errors = (0..points.len()).map(|k| error_at(k).abs_upper());
         let max_error = errors.fold(Magnitude::ZERO, Magnitude::max);
@@ -198,7 +199,7 @@ fn alternation_bound(lambda: &[f64], errors: &[Ball], kappa: f64) -> Option<Rati
 }
 
 /// Returns a lower bound on the absolute value of every number in the ball. It may be negative.
-fn abs_lower_bound(ball: &Ball) -> Option<Rational> {
+pub(super) fn abs_lower_bound(ball: &Ball) -> Option<Rational> {
     if ball.abs_midpoint().exponent().abs() > MAX_BOUND_EXPONENT {
         return None;
     }
@@ -206,38 +207,58 @@ fn abs_lower_bound(ball: &Ball) -> Option<Rational> {
     Some(low.max(-high))
 }
 
-/// Returns κ such that |λ·y| <= κ max |y_i| for every y = Ad, or `None` if A may lack full rank.
-///
-/// `rows` holds A, and `active_rows` the rows of A or C that belong to the entries of `lambda`. Each entry
-/// is the `f64` nearest to a number within `entry_radius` of the true entry. Matrix norms below are
-/// maximum row sums.
+/// What is needed of a matrix A to find κ such that |λ·y| <= κ max |y_i| for every y = Ad.
 ///
 /// Let X be an approximate left inverse of A. If ‖XA - I‖ <= 1/2, then d = Xy - (XA - I)d gives
 /// max |d_j| <= 2 ‖X‖ max |y_i|. As λ·y = (Aᵀλ)·d, we can take κ = 2 ‖X‖ Σ|(Aᵀλ)_j|. The code uses
 /// 1/4 for 1/2 and 3 for 2. Those margins far exceed the rounding errors in its sums and products of
-/// positive numbers.
-pub(super) fn residual_bound(
-    rows: &FloatMatrix,
-    active_rows: &FloatMatrix,
-    lambda: &[f64],
-    entry_radius: f64,
-) -> Option<f64> {
-    let abs_sum = |row: &[f64]| row.iter().map(|entry| entry.abs()).sum::<f64>();
-    let norm = |rows: &[Vec<f64>]| max_norm(&rows.iter().map(|row| abs_sum(row)).collect_vec());
+/// positive numbers. Matrix norms are maximum row sums.
+pub(super) struct ResidualBound {
+    row_count: usize,
+    /// The computed norms of A, of X and of XA - I.
+    norms: [f64; 3],
+}
 
-    // X is the pseudoinverse, (AᵀA)⁻¹Aᵀ.
-    let columns = transposed(rows);
-    let left_inverse = dot_products(&inverse(dot_products(&columns, &columns))?, rows);
-    // A computed product vᵀA is within Σ|v_i| times `row_error` of the true one, summed over its
-    // entries. The first term covers rounding the entries and the dot products down the columns.
-    let row_error = (rows.len() + 2) as f64 * f64::EPSILON * norm(rows).max(norm(active_rows))
-        + columns.len() as f64 * (entry_radius + UNDERFLOW_ALLOWANCE);
+impl ResidualBound {
+    /// Takes the rows of A. Returns `None` if A seems to lack full rank.
+    pub fn new(rows: &FloatMatrix) -> Option<Self> {
+        // X is the pseudoinverse, (AᵀA)⁻¹Aᵀ.
+        let columns = transposed(rows);
+        let left_inverse = dot_products(&inverse(dot_products(&columns, &columns))?, rows);
+        let mut defect = dot_products(&left_inverse, &columns);
+        defect.iter_mut().enumerate().for_each(|(k, row)| row[k] -= 1.0);
+        Some(Self {
+            row_count: rows.len(),
+            norms: [norm(rows), norm(&left_inverse), norm(&defect)],
+        })
+    }
 
-    let mut defect = dot_products(&left_inverse, &columns);
-    defect.iter_mut().enumerate().for_each(|(k, row)| row[k] -= 1.0);
-    let is_inverse = norm(&defect) + norm(&left_inverse) * row_error <= 0.25;
+    /// Returns κ, or `None` if A may lack full rank. `active_rows` holds the rows of A or C that belong to
+    /// the entries of `lambda`. Each entry of those and of A is the `f64` nearest to a number within
+    /// `entry_radius` of the true entry.
+    pub fn kappa(
+        &self,
+        active_rows: &FloatMatrix,
+        lambda: &[f64],
+        entry_radius: f64,
+    ) -> Option<f64> {
+        let [rows_norm, inverse_norm, defect_norm] = self.norms;
+        let residual = &dot_products(&[lambda.to_vec()], &transposed(active_rows))[0];
+        // A computed product vᵀA is within Σ|v_i| times `row_error` of the true one, summed over its
+        // entries. The first term covers rounding the entries and the dot products down the columns.
+        let row_error =
+            (self.row_count + 2) as f64 * f64::EPSILON * rows_norm.max(norm(active_rows))
+                + residual.len() as f64 * (entry_radius + UNDERFLOW_ALLOWANCE);
+        let is_inverse = defect_norm + inverse_norm * row_error <= 0.25;
+        let kappa = 3.0 * inverse_norm * (abs_sum(residual) + abs_sum(lambda) * row_error);
+        (is_inverse && kappa.is_finite() && !residual.is_empty()).then_some(kappa)
+    }
+}
 
-    let residual = &dot_products(&[lambda.to_vec()], &transposed(active_rows))[0];
-    let kappa = 3.0 * norm(&left_inverse) * (abs_sum(residual) + abs_sum(lambda) * row_error);
-    (is_inverse && kappa.is_finite()).then_some(kappa)
+fn abs_sum(row: &[f64]) -> f64 {
+    row.iter().map(|entry| entry.abs()).sum()
+}
+
+fn norm(rows: &FloatMatrix) -> f64 {
+    max_norm(&rows.iter().map(|row| abs_sum(row)).collect_vec())
 }

@@ -13,7 +13,8 @@
 //! | Choose the unknowns | `free_terms` | Terms that a zero or a symmetry of f determines are taken out |
 //! | Sample the requirements | `requirement`, `condition`, `conditions`, `excess_peaks`, `condition_rows` | Each is a set of linear constraints, in all the programs below |
 //! | Best real polynomial | `polynomial` | A linear program (`simplex`) in an `orthogonal_basis`, which generalises the Remez exchange |
-//! | Best real quotient | `rational_function`, `correction_step`, `pinned_step` | Differential correction (Cheney and Loeb, 1961; Barrodale, Powell and Roberts, 1972) |
+//! | Best real quotient | `rational_function`, `correction_step` | Differential correction (Cheney and Loeb, 1961; Barrodale, Powell and Roberts, 1972) |
+//! | A quotient's slopes | `slope_fit`, `rival_search`, `free_slope` | Spatial branch and bound, as such a slope is not linear in the coefficients |
 //! | Lower bound | `lower_bound`, `quotient_bound` | Linear programming duality, which generalises de la Vallée Poussin's theorem |
 //! | Lower bound with no search | `degree_bound` | The residual of a discrete least squares fit |
 //! | Machine coefficients | `storage`, `machine_coefficients`, `lattice_search`, `closest_point`, `rounded_fit` | A closest vector problem (Brisebarre and Chevillard, 2007), by `lattice` reduction and `branch_and_bound` |
@@ -33,6 +34,7 @@ mod domain;
 mod error_curve;
 mod excess_peaks;
 mod format;
+mod free_slope;
 mod free_terms;
 mod lattice;
 mod lattice_search;
@@ -40,16 +42,17 @@ mod lower_bound;
 mod machine_coefficients;
 mod matrix;
 mod orthogonal_basis;
-mod pinned_step;
 mod polynomial;
 mod problem;
 mod quotient_bound;
 mod rational_function;
 mod real_fit;
 mod requirement;
+mod rival_search;
 mod rounded_fit;
 mod samples;
 mod simplex;
+mod slope_fit;
 mod storage;
 #[cfg(test)]
 mod tests;
@@ -68,7 +71,7 @@ pub use samples::sin_half_pi;
 pub use simplex::{Constraint, MinimaxProgram};
 
 use self::error_curve::ErrorCurve;
-use self::real_fit::{ChosenFit, best_terms_and_fit, fewest_exact_terms};
+use self::real_fit::{best_terms_and_fit, fewest_exact_terms};
 use self::samples::FitSamples;
 use crate::collect::CollectVec;
 use crate::numbers::float::power_of_two;
@@ -117,7 +120,7 @@ pub struct FitEstimate {
 /// Finds the best real coefficients only, which is much cheaper than [`best_fit`].
 pub fn estimate(problem: &FitProblem) -> Result<FitEstimate, FitError> {
     let mut samples = FitSamples::new(problem)?;
-    let real = best_terms_and_fit(&mut samples)?.real;
+    let real = best_terms_and_fit(&mut samples)?.1;
     let absolute_term_sum = real.approximant.max_absolute_term_sum(&samples);
     Ok(FitEstimate { error: real.error, absolute_term_sum })
 }
@@ -125,15 +128,14 @@ pub fn estimate(problem: &FitProblem) -> Result<FitEstimate, FitError> {
 /// Finds the best real coefficients, and then good coefficients of the format near them.
 pub fn best_fit(problem: &FitProblem) -> Result<Fit, FitError> {
     let mut samples = FitSamples::new(problem)?;
-    let ChosenFit { mut free_terms, mut real, least_error: known_bound } =
-        best_terms_and_fit(&mut samples)?;
+    let (mut free_terms, mut real) = best_terms_and_fit(&mut samples)?;
     // The search may have found a peak of f that the first samples missed.
     samples.update_scale();
 
     let mut least_error = Rational::zero();
     if problem.effort == FitEffort::Thorough {
         if real.error > samples.noise_floor {
-            least_error = match known_bound {
+            least_error = match real.least_error.take() {
                 Some(bound) => bound,
                 None => lower_bound::least_error(&samples, &real.approximant, 0.0)?,
             };

@@ -186,7 +186,7 @@ pub(super) fn best_polynomial(
                     best.error = ErrorCurve::new(samples, &best.approximant)?.max_error();
                 }
                 if best.as_ref().is_none_or(|best| error < best.error) {
-                    best = Some(RealFit { approximant: fit.clone(), error });
+                    best = Some(RealFit::new(fit.clone(), error));
                 }
                 let discounted_error = curve.unscaled(curve.max_scaled_error() * (1.0 - tolerance));
                 let has_converged = level.is_some_and(|level| discounted_error <= level);
@@ -219,7 +219,7 @@ pub(super) fn best_polynomial(
     // If f oscillates faster than the polynomial can, the best free coefficients are exactly 0.
     let initial = ErrorCurve::new(samples, &free_terms.initial)?;
     if initial.unscaled(initial.max_scaled_error() * (1.0 - MIN_GAIN_OVER_ZERO)) <= best.error {
-        return Ok(RealFit { approximant: free_terms.initial.clone(), error: initial.max_error() });
+        return Ok(RealFit::new(free_terms.initial.clone(), initial.max_error()));
     }
     Ok(best)
 }

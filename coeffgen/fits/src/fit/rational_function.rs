@@ -8,9 +8,8 @@
 //! θ = 0 is Loeb's linearisation. The search starts with θ = 0 and finishes with θ = 1.
 //!
 //! Multiplied by Q, a requirement is linear in the coefficients too, and so joins the program. Until a
-//! fit meets the requirements, each step is taken even if it raises the error. A slope at a point with
-//! no required value is only linearised, as in Newton's method. Once that shows signs of diverging, each
-//! step is followed by a line search that meets the slope exactly (`pinned_step`).
+//! fit meets the requirements, each step is taken even if it raises the error. Required slopes are
+//! ignored at first, and `slope_fit` continues from the result.
 
 use num_bigint::Sign;
 
@@ -20,9 +19,9 @@ use super::condition_rows::MIN_CONSTRAINED_TOLERANCE;
 use super::correction_step::CorrectionStep;
 use super::error_curve::ErrorCurve;
 use super::free_terms::FreeTerms;
-use super::problem::FitError;
+use super::problem::{FitEffort, FitError};
 use super::samples::{FitSamples, NOISE_MARGIN_BITS};
-use crate::collect::CollectVec;
+use super::slope_fit::meet_slopes;
 use crate::numbers::float::{ldexp, power_of_two};
 use crate::numbers::{Ball, Magnitude};
 
@@ -33,17 +32,6 @@ const MAX_STEPS: usize = 60;
 /// Lower degrees, which only give a starting point, are left after this many steps in a row that have
 /// not met the requirements.
 const MAX_COARSE_INFEASIBLE_STEPS: usize = 6;
-/// Newton's method for a slope is given up after this many steps in a row that have not met the
-/// requirements.
-const MAX_NEWTON_STEPS: usize = 20;
-/// Newton's method is left after more than this many steps that miss a slope widely. A few are allowed,
-/// because they can jump past a local minimum in which the line search would end.
-const MAX_WIDE_MISSES: usize = 2;
-/// A miss is wide if it exceeds 2^-this times the error.
-const WIDE_MISS_BITS: i64 = 3;
-/// The best fit may be a limit, in which a pole and a zero cancel at the point of a slope. The search then
-/// stops at this gain, because the rest would only make the slope more sensitive to rounding.
-const DEGENERATE_TOLERANCE: f64 = power_of_two(-11);
 /// The relative tolerance for the fits of lower degrees, which are only starting points.
 const COARSE_TOLERANCE: f64 = power_of_two(-5);
 /// The final fit's tolerance is at least this. Unlike a polynomial's, its program solves for all the
@@ -72,18 +60,15 @@ pub(super) fn best_quotient(
 ) -> Result<RealFit, FitError> {
     let min_tolerance =
         if samples.has_requirements() { MIN_CONSTRAINED_TOLERANCE } else { MIN_TOLERANCE };
-    let final_tolerance = samples.problem.effort.tolerance().max(min_tolerance);
+    let has_slopes = samples.conditions.all.iter().any(Condition::is_stated_slope);
+    let effort = if has_slopes { FitEffort::Moderate } else { samples.problem.effort };
+    let final_tolerance = effort.tolerance().max(min_tolerance);
     let mut initial = free_terms.initial.clone();
     if !ErrorCurve::new(samples, &initial)?.max_scaled_error().is_finite() {
         // Coefficients that are held at a limit of the format have made a pole, so start from Q = 1.
         initial.denominator[1..].fill(Ball::integer(0, 64));
     }
-    let mut search = QuotientSearch {
-        history: vec![initial],
-        step_bits: samples.bits,
-        has_converged: false,
-        pins_values: false,
-    };
+    let mut search = QuotientSearch { history: vec![initial], step_bits: samples.bits };
     let mut stage_results = Vec::new();
     let mut first_stage = 0;
     if let Some(start) = start.filter(|start| start.denominator_sign == Sign::Plus) {
@@ -94,15 +79,7 @@ pub(super) fn best_quotient(
         let is_last = stage == free_terms.last_stage();
         let tolerance = if is_last { final_tolerance } else { COARSE_TOLERANCE };
         let terms = free_terms.at_stage(stage);
-        let mut error = search.iterate(samples, &terms, tolerance)?;
-        if is_last && !search.has_converged && !search.pins_values && has_linearised_slope(samples)
-        {
-            if error.is_finite() {
-                stage_results.push(latest(&search.history).clone());
-            }
-            search.pins_values = true;
-            error = search.iterate(samples, &terms, tolerance)?;
-        }
+        let error = search.iterate(samples, &terms, tolerance)?;
         if error.is_finite() || !samples.has_requirements() {
             stage_results.push(latest(&search.history).clone());
         }
@@ -116,10 +93,13 @@ pub(super) fn best_quotient(
         let curve = ErrorCurve::new(samples, fit)?;
         let handicapped = || curve.unscaled(curve.max_scaled_error() * MIN_STAGE_IMPROVEMENT);
         if best.as_ref().is_none_or(|best| handicapped() < best.error) {
-            best = Some(RealFit { approximant: fit.clone(), error: curve.max_error() });
+            best = Some(RealFit::new(fit.clone(), curve.max_error()));
         }
     }
-    let best = best.ok_or(FitError::Infeasible)?;
+    let mut best = best.ok_or(FitError::Infeasible)?;
+    if has_slopes {
+        best = meet_slopes(samples, free_terms, best)?;
+    }
     Ok(RealFit { approximant: normalised(samples, free_terms, &best.approximant), ..best })
 }
 
@@ -127,47 +107,11 @@ fn latest(history: &[Approximant]) -> &Approximant {
     history.last().expect("the initial fit is never removed")
 }
 
-/// Returns whether some slope is required at a point where the value is not, which is not linear.
-fn has_linearised_slope(samples: &FitSamples) -> bool {
-    samples.conditions.all.iter().any(Condition::is_linearised)
-}
-
-/// Returns whether Newton's step to `next` misses a linearised slope by much, relative to the last fit's error.
-fn misses_a_slope_widely(samples: &FitSamples, next: &Approximant, last: &ErrorCurve) -> bool {
-    samples.conditions.all.iter().any(|condition| {
-        condition.is_linearised()
-            && condition.violation(samples, &condition.excess(next))
-                > last.max_unweighted_error(samples).mul_pow2(-WIDE_MISS_BITS)
-    })
-}
-
-/// Returns whether the step from `last` to `next` halves the denominator at a linearised slope's point.
-/// A step keeps the mean ratio of the two denominators at 1, so that this means that a pole is approaching.
-fn draws_a_pole_to_a_slope(samples: &FitSamples, last: &Approximant, next: &Approximant) -> bool {
-    samples.conditions.all.iter().any(|condition| {
-        let size = |fit: &Approximant| horner(&fit.denominator, &condition.t).abs_midpoint();
-        condition.is_linearised() && size(next).mul_pow2(1) < size(last)
-    })
-}
-
-fn with_error_curve(
-    samples: &FitSamples,
-    fit: Option<Approximant>,
-) -> Result<Option<(Approximant, ErrorCurve)>, FitError> {
-    let Some(fit) = fit else { return Ok(None) };
-    let curve = ErrorCurve::new(samples, &fit)?;
-    Ok(Some((fit, curve)))
-}
-
 struct QuotientSearch {
     /// The fits so far. The earlier ones are kept to fall back on, in case a new sample reveals a pole.
     history: Vec<Approximant>,
     /// The precision that the latest step needed.
     step_bits: u32,
-    /// Whether the latest run of steps converged to a fit that meets the requirements.
-    has_converged: bool,
-    /// Whether Newton's method for a slope has proved unreliable, so that the steps pin its value.
-    pins_values: bool,
 }
 
 impl QuotientSearch {
@@ -180,19 +124,17 @@ impl QuotientSearch {
         free_terms: &FreeTerms,
         final_tolerance: f64,
     ) -> Result<Magnitude, FitError> {
-        let Self { history, step_bits, .. } = self;
+        let Self { history, step_bits } = self;
         let max_infeasible_steps = match final_tolerance == COARSE_TOLERANCE {
             true => MAX_COARSE_INFEASIBLE_STEPS,
-            false if has_linearised_slope(samples) && !self.pins_values => MAX_NEWTON_STEPS,
             false => MAX_STEPS,
         };
-        self.has_converged = false;
         let mut curve = ErrorCurve::new(samples, latest(history))?;
         let (mut theta, mut last_gain) = (0.0, 1.0);
         let (mut has_converged, mut peak_tolerance) = (false, COARSE_TOLERANCE);
         // The best fit so far is the last of the first `best_length` in the history.
         let (mut best_length, mut best_error) = (history.len(), Magnitude::INFINITE);
-        let (mut infeasible_steps, mut wide_misses) = (0, 0);
+        let mut infeasible_steps = 0;
         for _ in 0..MAX_STEPS {
             // Convergence on the samples counts only if the peaks between them are no higher.
             let accepted_error = curve.unscaled(curve.max_scaled_error() * (1.0 + final_tolerance));
@@ -215,55 +157,28 @@ impl QuotientSearch {
                 (best_length, best_error) = (history.len(), curve.max_error());
             }
             if is_feasible && (has_converged || curve.max_error() <= samples.noise_floor) {
-                self.has_converged = true;
                 break;
             }
 
             let mut gain = 0.0;
             let margin = MARGIN_PER_TOLERANCE * final_tolerance;
-            let mut step =
-                CorrectionStep::new(samples, free_terms, latest(history), &curve, *step_bits)?;
+            let step = CorrectionStep::new(
+                samples,
+                free_terms,
+                latest(history),
+                curve.max_error(),
+                *step_bits,
+            )?;
             *step_bits = step.needed_bits;
-            let rows = step.near_condition_rows(&excesses, &|_| true)?;
-            let rows = rows.rows.iter().collect_vec();
-            let mut next = None;
-            if !self.pins_values {
-                next = step.solve(theta, &rows, margin)?.map(|solution| step.fit_of(&solution));
-                // Loeb's steps are rough anyway, and say little about Newton's method.
-                if theta > 0.0
-                    && next
-                        .as_ref()
-                        .is_some_and(|next| misses_a_slope_widely(samples, next, &curve))
-                {
-                    // Lower degrees would meet the slope with a pole beside it, which is a poor start.
-                    if final_tolerance == COARSE_TOLERANCE {
-                        break;
-                    }
-                    wide_misses += 1;
-                    self.pins_values = wide_misses > MAX_WIDE_MISSES;
-                }
-            }
-            if self.pins_values {
-                next = step.next_pinned_fit(theta, &rows, &excesses, margin, infeasible_steps)?;
-            }
-            let mut next = with_error_curve(samples, next)?;
-            // A bold step with pinned values often fails, and the same rows serve for a careful one.
-            if self.pins_values
-                && is_feasible
-                && theta < 1.0
-                && next.as_ref().is_none_or(|next| next.1.max_error() >= curve.max_error())
-            {
-                theta = 1.0;
-                next = with_error_curve(
-                    samples,
-                    step.next_pinned_fit(theta, &rows, &excesses, margin, 0)?,
-                )?;
-            }
-            let mut tolerance = final_tolerance;
-            if let Some((next, next_curve)) = next {
-                if self.pins_values && draws_a_pole_to_a_slope(samples, latest(history), &next) {
-                    tolerance = tolerance.max(DEGENERATE_TOLERANCE);
-                }
+            let max_error = curve.max_unweighted_error(samples);
+            let rows = step.condition_rows(&|index| {
+                let condition = &samples.conditions.all[index];
+                !condition.is_stated_slope()
+                    && condition.is_near(samples, &excesses[index], max_error)
+            })?;
+            if let Some(solution) = step.solve(theta, &rows, margin)? {
+                let next = step.fit_of(&solution);
+                let next_curve = ErrorCurve::new(samples, &next)?;
                 let next_error =
                     ldexp(next_curve.max_scaled_error(), next_curve.exponent - curve.exponent);
                 gain = (1.0 - next_error / curve.max_scaled_error()).max(0.0);
@@ -277,7 +192,7 @@ impl QuotientSearch {
             if theta == 1.0 {
                 // Convergence is quadratic, so the next gain should be about the square of this one.
                 peak_tolerance = (gain * gain / 4.0).clamp(final_tolerance, COARSE_TOLERANCE);
-                has_converged = gain < tolerance && is_feasible;
+                has_converged = gain < final_tolerance && is_feasible;
             }
             theta = next_theta(theta, gain, last_gain);
             last_gain = gain;
@@ -287,13 +202,18 @@ impl QuotientSearch {
     }
 }
 
-/// Returns whether a fit meets the requirements, given its excess at each condition and its error.
-fn meets_requirements(samples: &FitSamples, excesses: &[Ball], curve: &ErrorCurve) -> bool {
+/// Returns whether a fit meets the requirements on its values, given its excess at each condition and its error.
+pub(super) fn meets_requirements(
+    samples: &FitSamples,
+    excesses: &[Ball],
+    curve: &ErrorCurve,
+) -> bool {
     let noise = samples.max_abs_value().mul_pow2(NOISE_MARGIN_BITS - i64::from(samples.accuracy));
     let negligible =
         curve.max_unweighted_error(samples).mul_pow2(-NEGLIGIBLE_VIOLATION_BITS).max(noise);
     samples.conditions.all.iter().zip(excesses).all(|(condition, excess)| {
-        excess.is_finite() && condition.violation(samples, excess) <= negligible
+        condition.derivative > 0
+            || excess.is_finite() && condition.violation(samples, excess) <= negligible
     })
 }
 

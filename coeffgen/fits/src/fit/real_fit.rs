@@ -8,8 +8,8 @@ use super::free_terms::FreeTerms;
 use super::problem::FitError;
 use super::samples::FitSamples;
 use super::{lower_bound, polynomial, rational_function};
+use crate::numbers::Ball;
 use crate::numbers::float::power_of_two;
-use crate::numbers::{Ball, Rational};
 
 /// A symmetric fit is preferred unless its error is larger by the fraction 2^-this.
 const SYMMETRIC_EXCESS_BITS: i64 = 8;
@@ -37,41 +37,34 @@ pub(super) fn feasible_real_fit(
     }
 }
 
-/// The best real fit, with the terms that it uses.
-pub(super) struct ChosenFit {
-    pub free_terms: FreeTerms,
-    pub real: RealFit,
-    /// The proven lower bound on the error, if the choice of terms has needed it.
-    pub least_error: Option<Rational>,
-}
-
 /// Chooses the free terms, and returns them with their best real values.
 ///
 /// A symmetry of f makes some terms useless, unless the requirements, the gaps or the weight lack it.
 /// If the problem has any, the fit without those terms is kept only if the full one is no better. The
 /// lower bound usually shows that, at a fraction of the cost of finding the full one.
-pub(super) fn best_terms_and_fit(samples: &mut FitSamples) -> Result<ChosenFit, FitError> {
+pub(super) fn best_terms_and_fit(
+    samples: &mut FitSamples,
+) -> Result<(FreeTerms, RealFit), FitError> {
     let (symmetric_terms, all_terms) = (FreeTerms::new(samples)?, FreeTerms::unreduced(samples));
-    let chosen = |free_terms, real, least_error| Ok(ChosenFit { free_terms, real, least_error });
     let may_be_asymmetric = samples.has_requirements()
         || !samples.problem.gaps.is_empty()
         || samples.problem.weight.is_some();
     if !may_be_asymmetric || symmetric_terms.indices() == all_terms.indices() {
         let fit = best_real_fit(samples, &symmetric_terms)?;
-        return chosen(symmetric_terms, fit, None);
+        return Ok((symmetric_terms, fit));
     }
     let Some(symmetric) = feasible_real_fit(samples, &symmetric_terms)? else {
         let full = best_real_fit(samples, &all_terms)?;
-        return chosen(all_terms, full, None);
+        return Ok((all_terms, full));
     };
     let worthwhile = symmetric.error.sub_down(symmetric.error.mul_pow2(-SYMMETRIC_EXCESS_BITS));
     if worthwhile <= samples.noise_floor {
-        return chosen(symmetric_terms, symmetric, None);
+        return Ok((symmetric_terms, symmetric));
     }
     let min_fraction = 1.0 - power_of_two(-SYMMETRIC_EXCESS_BITS);
     let least_error = lower_bound::least_error(samples, &symmetric.approximant, min_fraction)?;
     if Ball::rational(&least_error, 64).abs_lower() >= worthwhile {
-        return chosen(symmetric_terms, symmetric, Some(least_error));
+        return Ok((symmetric_terms, RealFit { least_error: Some(least_error), ..symmetric }));
     }
     let full = match all_terms.is_polynomial() {
         true => polynomial::best_polynomial(samples, &all_terms),
@@ -80,8 +73,11 @@ pub(super) fn best_terms_and_fit(samples: &mut FitSamples) -> Result<ChosenFit, 
         }
     };
     match full {
-        Ok(full) if full.error < worthwhile => chosen(all_terms, full, None),
-        Ok(_) | Err(FitError::Infeasible) => chosen(symmetric_terms, symmetric, None),
+        Ok(full) if full.error < worthwhile => Ok((all_terms, full)),
+        Ok(RealFit { least_error, .. }) => {
+            Ok((symmetric_terms, RealFit { least_error, ..symmetric }))
+        }
+        Err(FitError::Infeasible) => Ok((symmetric_terms, symmetric)),
         Err(error) => Err(error),
     }
 }

@@ -149,6 +149,15 @@ impl<'a> FitSamples<'a> {
         values.fold(Magnitude::ZERO, Magnitude::max)
     }
 
+    /// Returns about the weight where f is largest.
+    pub fn typical_weight(&self) -> Magnitude {
+        if self.scale.is_zero() {
+            Magnitude::ONE
+        } else {
+            self.scale * self.max_abs_value().recip()
+        }
+    }
+
     /// Sets `scale` and `noise_floor` from the samples so far.
     pub fn update_scale(&mut self) {
         let weighted = |sample: &FitSample| sample.weighted(sample.value.clone()).abs_midpoint();
@@ -259,6 +268,16 @@ impl<'a> FitSamples<'a> {
             existing.get(next).is_none_or(|&other| other > position + MIN_SAMPLE_DISTANCE)
         };
         self.add(points.into_iter().filter(is_new).collect_vec())
+    }
+
+    /// Returns the index of the sample that is nearest to `x`.
+    pub fn nearest_to(&self, x: &Ball) -> usize {
+        let (position, mut nearest) = (self.domain.position_of(x), 0);
+        let distance = |index: usize| (self.all[index].position - position).abs();
+        for index in 1..self.all.len() {
+            nearest = if distance(index) < distance(nearest) { index } else { nearest };
+        }
+        nearest
     }
 
     /// Returns the indices of all samples, from left to right.

@@ -9,6 +9,8 @@
 //! Adding constraints or changing their limits keeps the current vertex dual feasible, so each
 //! solution starts from the last. The results only guide a search, and are not proven.
 
+use std::rc::Rc;
+
 use super::matrix::{self, FloatMatrix, add_multiple, dot};
 use crate::collect::CollectVec;
 use crate::numbers::float::power_of_two;
@@ -56,10 +58,12 @@ struct ConstraintSide {
     sign: f64,
 }
 
+/// A copy shares the constraints, so that it is a cheap way to try more of them from the same vertex.
+#[derive(Clone)]
 pub struct MinimaxProgram {
     /// The first n constraints confine the unknowns, and the next keeps the level above
     /// `-UNKNOWN_LIMIT`. The caller's constraints follow.
-    constraints: Vec<Constraint>,
+    constraints: Vec<Rc<Constraint>>,
     /// The n + 1 inequalities that hold with equality at the current vertex.
     active: Vec<ConstraintSide>,
     /// The columns of the inverse of the matrix whose rows are the active normals. Moving along
@@ -68,6 +72,9 @@ pub struct MinimaxProgram {
     /// The objective's coefficients, for the unknowns and then for the level.
     costs: Vec<f64>,
     updates_since_inversion: usize,
+    /// The level only rises as the method runs. Once it is above this, the vertex is returned as it is,
+    /// although it may not be feasible. Its multipliers then show that the level is at least that high.
+    pub cutoff: f64,
 }
 
 pub struct ProgramSolution {
@@ -79,14 +86,15 @@ pub struct ProgramSolution {
 impl MinimaxProgram {
     pub fn new(unknowns: usize) -> Self {
         let unit_vector = |j| (0..unknowns).map(|k| f64::from(j == k)).collect_vec();
-        let confined = |j| Constraint::between(unit_vector(j), -UNKNOWN_LIMIT, UNKNOWN_LIMIT);
-        let mut constraints: Vec<Constraint> = (0..unknowns).map(confined).collect_vec();
-        constraints.push(Constraint {
+        let confined =
+            |j| Rc::new(Constraint::between(unit_vector(j), -UNKNOWN_LIMIT, UNKNOWN_LIMIT));
+        let mut constraints = (0..unknowns).map(confined).collect_vec();
+        constraints.push(Rc::new(Constraint {
             factors: vec![0.0; unknowns],
             low: f64::NEG_INFINITY,
             high: UNKNOWN_LIMIT,
             level_factor: 1.0,
-        });
+        }));
         // As 633/1024 is near the golden ratio's fractional part, its multiples spread evenly.
         let cost = |j| -COST_PERTURBATION * (1.0 + (j * 633 % 1024) as f64 / 1024.0);
         let mut program = Self {
@@ -95,6 +103,7 @@ impl MinimaxProgram {
             edges: Vec::new(),
             costs: (0..unknowns).map(cost).chain([1.0]).collect_vec(),
             updates_since_inversion: 0,
+            cutoff: f64::INFINITY,
         };
         program.restart();
         program
@@ -114,19 +123,23 @@ impl MinimaxProgram {
 
     /// Adds a constraint, and returns its place among those that were pushed.
     pub fn push(&mut self, constraint: Constraint) -> usize {
-        self.constraints.push(constraint);
+        self.constraints.push(Rc::new(constraint));
         self.constraints.len() - self.costs.len() - 1
+    }
+
+    pub fn constraint(&self, place: usize) -> &Constraint {
+        &self.constraints[self.costs.len() + place]
     }
 
     /// Changes the lower and the upper limit of a constraint that was pushed.
     pub fn set_limits(&mut self, place: usize, limits: (f64, f64)) {
-        let constraint = &mut self.constraints[self.costs.len() + place];
+        let constraint = Rc::make_mut(&mut self.constraints[self.costs.len() + place]);
         (constraint.low, constraint.high) = limits;
     }
 
     /// Fixes an unknown at a value, or frees it again if `value` is `None`.
     pub fn fix_unknown(&mut self, unknown: usize, value: Option<f64>) {
-        let constraint = &mut self.constraints[unknown];
+        let constraint = Rc::make_mut(&mut self.constraints[unknown]);
         (constraint.low, constraint.high) =
             value.map_or((-UNKNOWN_LIMIT, UNKNOWN_LIMIT), |value| (value, value));
     }
@@ -160,7 +173,9 @@ impl MinimaxProgram {
                 tolerance *= 8.0;
             }
             let mut point = self.vertex();
-            let Some(violated) = self.most_violated(&point, tolerance) else {
+            let is_wanted = dot(&self.costs, &point) <= self.cutoff;
+            let Some(Some(violated)) = is_wanted.then(|| self.most_violated(&point, tolerance))
+            else {
                 let level = point.pop().unwrap_or_default();
                 return Ok(level.is_finite().then_some(ProgramSolution { point, level }));
             };
@@ -182,13 +197,13 @@ impl MinimaxProgram {
 
     /// Returns the outward normal of an inequality, in the space of the unknowns and the level.
     fn normal(&self, side: ConstraintSide) -> Vec<f64> {
-        let Constraint { factors, level_factor, .. } = &self.constraints[side.constraint];
+        let Constraint { factors, level_factor, .. } = &*self.constraints[side.constraint];
         factors.iter().map(|factor| side.sign * factor).chain([-level_factor]).collect_vec()
     }
 
     /// Returns by how much `point` violates an inequality. It is negative if the inequality is slack.
     fn violation(&self, side: ConstraintSide, point: &[f64]) -> f64 {
-        let constraint = &self.constraints[side.constraint];
+        let constraint = &*self.constraints[side.constraint];
         let limit = if side.sign > 0.0 { constraint.high } else { constraint.low };
         side.sign * (dot(&constraint.factors, point) - limit)
             - constraint.level_factor * point[self.unknowns()]
@@ -214,6 +229,7 @@ impl MinimaxProgram {
         let mut max_violation = tolerance * (1.0 + matrix::max_norm(point) / 16.0);
         let mut worst = None;
         for (index, constraint) in self.constraints.iter().enumerate() {
+            let constraint = &**constraint;
             let value = dot(&constraint.factors, point);
             let (above, below) = (value - constraint.high, constraint.low - value);
             let (excess, sign) = if above > below { (above, 1.0) } else { (below, -1.0) };
