@@ -87,12 +87,13 @@ pub const PROGRAM_BUDGET: Budget = Budget {
 };
 
 /// The budget of a macro. It is small, because a macro runs unoptimised, some 25 times slower than
-/// these times assume, and an editor runs it again on every change.
+/// these times assume, and an editor runs it again on every change. Version 0.1.0 allowed 1.5 s of
+/// metered work. The rest is room for the checks that have been added, so that its macros still compile.
 pub const MACRO_BUDGET: Budget = Budget {
     seconds: 0.4,
     bytes: 5e6,
     entries: 200_000,
-    allowance: Allowance { nanoseconds: 1_500_000_000, bytes: 20_000_000 },
+    allowance: Allowance { nanoseconds: 1_700_000_000, bytes: 20_000_000 },
     advice: ", or make this table in build.rs with coeffgen::Request, as a macro this large would \
              stall your editor",
 };

@@ -4,6 +4,8 @@
 //! cost, and each long loop calls [`check`], which fails once the allowance is used up. The meter
 //! is kept in a thread-local variable, so that it need not be passed through every function.
 //!
+//! A long job can [`measure`] a small part of itself, and give up early through [`expect`].
+//!
 //! No clock is read. A request is refused if the sum of all its charges exceeds the allowance, and
 //! that sum is the same on every machine. Threads only change how soon the refusal is noticed.
 
@@ -128,6 +130,29 @@ pub fn remaining() -> u64 {
     current_meter().map_or(u64::MAX, |meter| {
         meter.allowance.nanoseconds.saturating_sub(meter.nanoseconds.load(Relaxed))
     })
+}
+
+/// Runs `job`, and returns the work that it charged. No other thread may be working for the request.
+pub fn measure(job: &mut dyn FnMut()) -> u64 {
+    let before = remaining();
+    job();
+    before - remaining()
+}
+
+/// Runs `job` as a trial, which is stopped at `nanoseconds` of work and is not charged to the request.
+pub fn trial(nanoseconds: u64, job: &mut dyn FnMut()) {
+    let _ = metered(Allowance { nanoseconds, bytes: u64::MAX }, job);
+}
+
+/// Uses up the allowance at once if the work that is still to come, by a low estimate, would do so.
+/// Otherwise a macro would stall the build for half a minute, only to be refused. No other thread may
+/// be working for the request.
+pub fn expect(nanoseconds: u64) -> Result<(), WorkLimitError> {
+    if nanoseconds > remaining() {
+        charge(nanoseconds);
+        flush_pending();
+    }
+    check()
 }
 
 /// Returns this thread's meter, so that a worker thread can charge the same request.

@@ -90,10 +90,13 @@ impl Job for SampleJob {
             costs = costs.with_fast_path();
         }
         let (n, m) = (indices(&self.n), self.m.as_ref().map_or(0..1, indices));
-        let nanoseconds = estimate_nanoseconds(&self.formula.tree, n, m, costs);
-        // A request that even a macro may finish is left to the work meter, which needs no
-        // estimate.
-        let is_small = nanoseconds <= limits::MACRO_BUDGET.allowance.nanoseconds as f64;
+        let estimate =
+            |costs| estimate_nanoseconds(&self.formula.tree, n.clone(), m.clone(), costs);
+        let nanoseconds = estimate(costs);
+        // A request that even a macro might finish is left to the forecast from its own entries, and
+        // to the work meter.
+        let limit = limits::MACRO_BUDGET.allowance.nanoseconds as f64;
+        let is_small = nanoseconds <= limit || estimate(costs.at_best()) <= limit;
         Cost::time(if is_small { 0.0 } else { nanoseconds })
     }
 

@@ -251,4 +251,7 @@ fn a_macro_makes_a_table_that_spans_the_floats_and_refuses_a_far_larger_one() {
     let whole_range = as_a_macro("exp(x)", "interval=-87,88 type=f32 relative=true tolerance=3e-7");
     assert!(whole_range.unwrap() <= 3e-7);
     assert_says(&as_a_macro("exp(x)", "degree=1 tolerance=1e-9").unwrap_err(), &["build.rs"]);
+    // The search for hard points gives up long before it would come to the jump.
+    let wide = as_a_macro("sin(x) + if(x > 9999, 1, 0)", "interval=0,10000 tolerance=1e-14");
+    assert_says(&wide.unwrap_err(), &["build.rs"]);
 }

@@ -16,6 +16,7 @@ use num_bigint::{BigInt, Sign};
 use num_integer::Integer;
 use num_traits::{Float, Signed, Zero};
 
+use super::short_integer::ShortInteger;
 use super::{FloatFormat, Magnitude, Rational, float, product};
 use crate::work;
 
@@ -66,13 +67,41 @@ impl Ball {
         } else if mantissa.is_zero() {
             exponent = 0;
         }
-        let ball = Self { mantissa, exponent, radius, bits };
-        if exponent > MAX_EXPONENT {
-            Self::indeterminate(bits)
-        } else if exponent < -MAX_EXPONENT {
-            Self::around_zero(ball.abs_upper(), bits)
+        Self { mantissa, exponent, radius, bits }.within_range()
+    }
+
+    /// Does what [`Self::new`] does, for a mantissa on the stack.
+    fn from_short(
+        mantissa: &mut ShortInteger,
+        mut exponent: i64,
+        mut radius: Magnitude,
+        bits: u32,
+    ) -> Self {
+        if !radius.is_finite() {
+            return Self::indeterminate(bits);
+        }
+        let length = mantissa.bits();
+        work::charge(50 + length / 32);
+        if length > bits as u64 {
+            let excess_bits = length - bits as u64;
+            exponent += excess_bits as i64;
+            if !mantissa.shift_down(excess_bits) {
+                radius = radius + Magnitude::power_of_two(exponent);
+            }
+        } else if length == 0 {
+            exponent = 0;
+        }
+        Self { mantissa: mantissa.to_integer(), exponent, radius, bits }.within_range()
+    }
+
+    /// Applies the limit of [`MAX_EXPONENT`].
+    fn within_range(self) -> Self {
+        if self.exponent > MAX_EXPONENT {
+            Self::indeterminate(self.bits)
+        } else if self.exponent < -MAX_EXPONENT {
+            Self::around_zero(self.abs_upper(), self.bits)
         } else {
-            ball
+            self
         }
     }
 
@@ -261,14 +290,17 @@ impl Ball {
     fn add_or_subtract(&self, other: &Self, subtract: bool) -> Self {
         let bits = self.bits.max(other.bits);
         let radius = self.radius + other.radius;
+        let (mut x, mut y) = (ShortInteger::ZERO, ShortInteger::ZERO);
+        let are_short = x.load(&self.mantissa) && y.load(&other.mantissa);
+        let (own_length, other_length) = match are_short {
+            true => (x.bits() as i64, y.bits() as i64),
+            false => (self.mantissa.bits() as i64, other.mantissa.bits() as i64),
+        };
         // An operand that lies far below the other's last bit is added to the radius, because
         // aligning the two mantissas could take an arbitrarily long shift.
-        let is_negligible = |small: &Self, large: &Self| {
-            small.mantissa.is_zero()
-                || (!large.mantissa.is_zero()
-                    && small.top_exponent() < large.top_exponent() - i64::from(bits) - 2)
-        };
-        if is_negligible(other, self) {
+        let gap = self.exponent - other.exponent;
+        let (lead, negligible_lead) = (gap + own_length - other_length, bits as i64 + 2);
+        if other_length == 0 || (own_length > 0 && lead > negligible_lead) {
             return Self::new(
                 self.mantissa.clone(),
                 self.exponent,
@@ -276,11 +308,17 @@ impl Ball {
                 bits,
             );
         }
-        if is_negligible(self, other) {
+        if own_length == 0 || -lead > negligible_lead {
             let mantissa = if subtract { -&other.mantissa } else { other.mantissa.clone() };
             return Self::new(mantissa, other.exponent, radius + self.abs_midpoint(), bits);
         }
-        let gap = self.exponent - other.exponent;
+        y.is_negative ^= subtract;
+        if are_short && gap >= 0 && y.add_shifted(&x, gap as u64) {
+            return Self::from_short(&mut y, other.exponent, radius, bits);
+        }
+        if are_short && gap < 0 && x.add_shifted(&y, -gap as u64) {
+            return Self::from_short(&mut x, self.exponent, radius, bits);
+        }
         let mantissa = match (gap >= 0, subtract) {
             (true, false) => (&self.mantissa << gap) + &other.mantissa,
             (true, true) => (&self.mantissa << gap) - &other.mantissa,
@@ -295,11 +333,22 @@ impl Ball {
         if !self.is_finite() || !other.is_finite() {
             return Self::indeterminate(self.bits.max(other.bits));
         }
+        let (mut x, mut y) = (ShortInteger::ZERO, ShortInteger::ZERO);
+        let are_short = x.load(&self.mantissa) && y.load(&other.mantissa);
+        let (own_size, other_size) = match are_short {
+            true => (x.abs_upper().mul_pow2(self.exponent), y.abs_upper().mul_pow2(other.exponent)),
+            false => (self.abs_midpoint(), other.abs_midpoint()),
+        };
         // With midpoints x and y and errors d and e,
         // |(x + d)(y + e) - xy| <= (|x| + |d|) |e| + |y| |d|.
-        let radius = self.abs_upper() * other.radius + other.abs_midpoint() * self.radius;
-        work::charge_product(self.mantissa.bits(), other.mantissa.bits());
+        let radius = (own_size + self.radius) * other.radius + other_size * self.radius;
         let (exponent, bits) = (self.exponent + other.exponent, self.bits.max(other.bits));
+        if are_short {
+            work::charge_product(x.bits(), y.bits());
+            x.multiply(&y);
+            return Self::from_short(&mut x, exponent, radius, bits);
+        }
+        work::charge_product(self.mantissa.bits(), other.mantissa.bits());
         let Some((high_part, shift)) =
             product::truncated_product(&self.mantissa, &other.mantissa, bits)
         else {

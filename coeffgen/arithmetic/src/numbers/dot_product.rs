@@ -7,6 +7,7 @@
 
 use num_bigint::{BigInt, BigUint};
 
+use super::words::add_multiple;
 use super::{Ball, Magnitude};
 use crate::collect::PushAll;
 use crate::work;
@@ -142,23 +143,6 @@ impl Accumulator {
         }
         let absolute = BigInt::from(BigUint::new(half_words));
         if is_negative { -absolute } else { absolute }
-    }
-}
-
-/// Adds `factor` times the integer with these `words` to `sum`, which must have room for the result.
-fn add_multiple(sum: &mut [u64], factor: u64, words: &[u64]) {
-    // Indexed loops are faster than iterators when a macro runs this code unoptimised.
-    let (length, factor, mut carry, mut k) = (words.len(), factor as u128, 0, 0);
-    assert!(length <= sum.len());
-    while k < length {
-        let total = factor * words[k] as u128 + sum[k] as u128 + carry;
-        (sum[k], carry) = (total as u64, total >> 64);
-        k += 1;
-    }
-    while carry > 0 {
-        let total = sum[k] as u128 + carry;
-        (sum[k], carry) = (total as u64, total >> 64);
-        k += 1;
     }
 }
 

@@ -37,9 +37,9 @@ impl NativeFloat for f32 {
 }
 
 /// The bits of an `f64` below its exponent field.
-const FRACTION_BITS: u32 = 52;
+pub(super) const FRACTION_BITS: u32 = 52;
 /// What the exponent field of an `f64` holds for the number 1.
-const EXPONENT_BIAS: i64 = 1023;
+pub(super) const EXPONENT_BIAS: i64 = 1023;
 
 /// Returns the next larger `f64` after a finite one that is not negative. Unlike `f64::next_up`, it
 /// has no branches.

@@ -10,7 +10,7 @@ use std::ops::{Add, Mul};
 
 use num_bigint::BigUint;
 
-use super::float::{exponent_of, ldexp, next_up, power_of_two};
+use super::float::{EXPONENT_BIAS, FRACTION_BITS, ldexp, next_up, power_of_two};
 
 /// The number `mantissa * 2^exponent`, with the mantissa in [1, 2) unless the number is zero.
 ///
@@ -35,6 +35,16 @@ const MIN_EXPONENT: i64 = -INFINITE_EXPONENT / 4;
 /// only overstate it, which is the safe side, and it is then already below the last of the 53 bits.
 const MAX_ALIGNMENT: i64 = 60;
 
+/// The bits of an `f64` that hold its fraction, and those of the number 1.
+const FRACTION_MASK: u64 = (1 << FRACTION_BITS) - 1;
+const ONE_BITS: u64 = 1f64.to_bits();
+
+/// Returns the larger number. Unlike `Ord::max`, it takes no calls when a macro runs it unoptimised.
+#[inline(always)]
+fn at_least(value: i64, least: i64) -> i64 {
+    if value < least { least } else { value }
+}
+
 impl Magnitude {
     pub const ZERO: Self = Self { exponent: -INFINITE_EXPONENT, mantissa: 0.0 };
     /// The bound on a number of which nothing is known. That is still a real number, so zero times
@@ -52,12 +62,13 @@ impl Magnitude {
         if value == 0.0 {
             return Self::ZERO;
         }
-        let value_exponent = exponent_of(value);
-        if exponent + value_exponent > MAX_EXPONENT {
+        let bits = value.to_bits();
+        let exponent = exponent + (bits >> FRACTION_BITS & 0x7ff) as i64 - EXPONENT_BIAS;
+        if exponent > MAX_EXPONENT {
             return Self::INFINITE;
         }
-        let exponent = (exponent + value_exponent).max(MIN_EXPONENT);
-        Self { exponent, mantissa: value.abs() * power_of_two(-value_exponent) }
+        let mantissa = f64::from_bits(bits & FRACTION_MASK | ONE_BITS);
+        Self { exponent: at_least(exponent, MIN_EXPONENT), mantissa }
     }
 
     /// Converts a count, which is exact below 2^53.
@@ -68,6 +79,16 @@ impl Magnitude {
     /// Returns an upper bound on `integer`.
     pub fn from_integer_up(integer: &BigUint) -> Self {
         let (leading, dropped_bits) = leading_bits(integer);
+        Self::new((leading + u64::from(dropped_bits > 0)) as f64, dropped_bits)
+    }
+
+    /// Returns an upper bound on the integer with these words, of which the last is not zero.
+    pub(super) fn from_words_up(words: &[u64]) -> Self {
+        let (leading, dropped_bits) = match *words {
+            [] => return Self::ZERO,
+            [top] => leading_bits_of_words(top, 0, 0),
+            [.., second, top] => leading_bits_of_words(top, second, words.len() - 1),
+        };
         Self::new((leading + u64::from(dropped_bits > 0)) as f64, dropped_bits)
     }
 
@@ -105,7 +126,7 @@ impl Magnitude {
             return Self::ZERO;
         }
         let aligned =
-            other.mantissa * power_of_two((other.exponent - self.exponent).max(-MAX_ALIGNMENT));
+            other.mantissa * power_of_two(at_least(other.exponent - self.exponent, -MAX_ALIGNMENT));
         Self::new((self.mantissa - aligned).next_down(), self.exponent)
     }
 
@@ -183,10 +204,15 @@ impl Magnitude {
 fn leading_bits(integer: &BigUint) -> (u64, i64) {
     let mut words = integer.iter_u64_digits();
     let Some(top) = words.next_back() else { return (0, 0) };
-    let lower_words = words.len() as i64;
-    let top_two_words = (u128::from(top) << 64) | u128::from(words.next_back().unwrap_or(0));
-    let bit_length = 64 * lower_words + 64 - i64::from(top.leading_zeros());
-    let dropped_bits = (bit_length - i64::from(f64::MANTISSA_DIGITS)).max(0);
+    let lower_words = words.len();
+    leading_bits_of_words(top, words.next_back().unwrap_or(0), lower_words)
+}
+
+/// Does the same, given the first two words and the number of words after the first.
+fn leading_bits_of_words(top: u64, second: u64, lower_words: usize) -> (u64, i64) {
+    let (lower_words, top_two_words) = (lower_words as i64, (top as u128) << 64 | second as u128);
+    let bit_length = 64 * lower_words + 64 - top.leading_zeros() as i64;
+    let dropped_bits = at_least(bit_length - f64::MANTISSA_DIGITS as i64, 0);
     let bits_below_two_words = 64 * (lower_words - 1);
     ((top_two_words >> (dropped_bits - bits_below_two_words)) as u64, dropped_bits)
 }
@@ -200,8 +226,8 @@ impl Add for Magnitude {
         if small.is_zero() {
             return large;
         }
-        let aligned =
-            small.mantissa * power_of_two((small.exponent - large.exponent).max(-MAX_ALIGNMENT));
+        let aligned = small.mantissa
+            * power_of_two(at_least(small.exponent - large.exponent, -MAX_ALIGNMENT));
         Self::new(next_up(large.mantissa + aligned), large.exponent)
     }
 }

@@ -18,7 +18,7 @@
 //! | Printing a bound | `bound` |
 //! | Exact arithmetic | `rational`, `polynomial`, `parse` |
 //! | Machine floats | `float`, and `double` for double-double arithmetic |
-//! | Faster big-integer operations | `product`, `dot_product`, `digits` |
+//! | Faster big-integer operations | `words`, `short_integer`, `product`, `dot_product`, `digits` |
 
 mod agreement;
 mod ball;
@@ -49,9 +49,11 @@ mod power_series;
 pub mod precision;
 mod product;
 pub mod rational;
+mod short_integer;
 #[cfg(feature = "special")]
 pub mod special;
 mod taylor;
+pub mod words;
 
 pub use agreement::assert_agree;
 pub use ball::Ball;

@@ -6,6 +6,7 @@
 //! anything here. Arguments are given as ordinals, which count the values of their type in order.
 //! The limits below are empirical: each trades time against the quality of the hints.
 
+use super::forecast;
 use super::problem::PiecewiseError;
 use super::samples::{ChebyshevSamples, MAX_DEGREE, Sampling};
 use super::target::TargetFunction;
@@ -18,6 +19,8 @@ use crate::sorted::sort_by;
 
 /// The bisection stops at this many subintervals, as f is then hard everywhere.
 const MAX_SUBINTERVALS: usize = 8192;
+/// With this many subintervals, the table may be large, so its work is forecast before going on.
+const SUBINTERVALS_BEFORE_FORECAST: usize = 96;
 /// Where a subinterval is cut. It is near 1/2 but is no simple fraction, so that a kink at a simple
 /// number does not fall on a cut, where neither neighbour would show it.
 const CUT_FRACTION: f64 = 0.4716;
@@ -66,17 +69,14 @@ pub(super) fn find(target: &TargetFunction) -> Result<HardPoints, PiecewiseError
     {
         let samples = ChebyshevSamples::new(target, [first, last], Sampling::FINEST)?;
         check_range(target, &samples)?;
-        let allowed = problem.tolerance * target.measure().divisor(samples.max_abs());
-        // The truncation error must be well below the tolerance, or else below the unavoidable
-        // rounding.
-        let is_resolved = samples.series().truncation_errors()[MAX_DEGREE]
-            <= allowed.mul_pow2(-3).max(samples.rounding(target).mul_pow2(-2));
+        let is_resolved = is_resolved_by(target, &samples);
         if !is_resolved && last - first > 1 {
             let cut = arguments.between(first, last, CUT_FRACTION).clamp(first + 1, last - 1);
             pending.push_all([(cut, last), (first, cut)]);
             continue;
         }
         if !is_resolved {
+            let allowed = allowed_error(target, &samples);
             check_jump(target, [first, last], allowed.max(samples.rounding(target)))?;
         }
         if problem.is_relative() {
@@ -89,6 +89,9 @@ pub(super) fn find(target: &TargetFunction) -> Result<HardPoints, PiecewiseError
             log_width,
             max_abs: samples.max_abs(),
         });
+        if subintervals.len() == SUBINTERVALS_BEFORE_FORECAST {
+            forecast::check_work_roughly(target, is_resolved_by)?;
+        }
     }
 
     let middle = |subinterval: &ResolvedSubinterval| {
@@ -139,6 +142,18 @@ pub(super) fn find(target: &TargetFunction) -> Result<HardPoints, PiecewiseError
         None => scalar.half_ulp(max_abs).mul_pow2(1),
     };
     Ok(HardPoints { probes, origins, zeros, rounding, max_abs })
+}
+
+/// Returns the absolute error that the tolerance allows at the largest of these samples.
+fn allowed_error(target: &TargetFunction, samples: &ChebyshevSamples) -> Magnitude {
+    target.problem.tolerance * target.measure().divisor(samples.max_abs())
+}
+
+/// Returns whether the truncation error of the highest degree is well below the tolerance, or else
+/// below the unavoidable rounding.
+fn is_resolved_by(target: &TargetFunction, samples: &ChebyshevSamples) -> bool {
+    samples.series().truncation_errors()[MAX_DEGREE]
+        <= allowed_error(target, samples).mul_pow2(-3).max(samples.rounding(target).mul_pow2(-2))
 }
 
 /// Fails if a sample is proven to exceed the largest float, or to lie further than the tolerance

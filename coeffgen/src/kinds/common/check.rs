@@ -144,4 +144,43 @@ mod tests {
             assert!(message.contains("exceeded the limit on work or size; reduce"), "{message}");
         }
     }
+
+    /// Each of these is about the largest of its form that version 0.1.0 expands as a macro.
+    #[test]
+    fn the_estimates_admit_the_largest_macros_that_are_released() {
+        let requests = [
+            Request::table().m(3).l(200).n(0..136_107),
+            Request::table().m("1/3").l(2).n(0..3).digits(3510),
+            Request::table().m(3).l(8).n(5806).r#type("exact"),
+            Request::hypergeometric().m(2878).l(10).r#type("exact"),
+            Request::sample("gamma(1+n/1000)").n(0..27_472).r#type("f64x2"),
+            Request::sample("sum(k,1,n,sin(k*n)/k)").n(0..3690),
+            Request::sample("sum(k,1,1169460,1/k^2)").n(0..2).digits(30),
+            Request::series("x*log(x)").terms(100_000),
+        ];
+        for (position, request) in requests.iter().enumerate() {
+            assert!(check(request, limits::MACRO_BUDGET).is_ok(), "{position}");
+        }
+    }
+
+    #[test]
+    fn no_forecast_refuses_a_request_that_just_fits_its_allowance() {
+        let requests = [
+            Request::sample("erfc(n/100)").n(0..300).digits(30),
+            Request::sample("sum(k,1,n,sin(k*n)/k)").n(0..150),
+            Request::sample("if(n < 100, gamma(1+n/7), 0)").n(0..200).digits(20),
+            Request::sample("bernoulli(n)").n(0..100).r#type("exact"),
+            Request::series("erf(x)").interval("0,6").terms(40),
+        ];
+        for request in requests {
+            let mut checked = check(&request, limits::PROGRAM_BUDGET).unwrap();
+            let mut table = Table::new(checked.recipe.clone(), checked.outline.axes.clone());
+            let mut compute = || assert!(checked.compute_columns(&mut table).is_ok());
+            let needed =
+                work::metered(limits::PROGRAM_BUDGET.allowance, || work::measure(&mut compute));
+            let mut checked = check(&request, limits::PROGRAM_BUDGET).unwrap();
+            checked.budget.allowance.nanoseconds = needed.unwrap();
+            checked.compute().unwrap();
+        }
+    }
 }

@@ -4,10 +4,12 @@
 //! or exact fractions. The rounding follows Ziv's strategy (ACM TOMS 17, 1991): each entry is
 //! enclosed with rising precision until the whole enclosure rounds to one value. The first attempt
 //! is `fast_path`, in double-doubles. What that leaves open goes to the arbitrary-precision loop,
-//! through `source`. Threads share the work in chunks whose bounds do not depend on the number of
+//! through `source`. Before any of that, `forecast` refuses a table that is too much work.
+//! Threads share the work in chunks whose bounds do not depend on the number of
 //! threads. A fold is a `sum` or `product` over a counter in the formula.
 
 mod fast_path;
+mod forecast;
 mod source;
 
 use std::ops::Range;
@@ -38,6 +40,9 @@ const FAST_CHUNK_LENGTH: usize = 1 << 14;
 
 /// The entries in a chunk when each is expensive. Short chunks keep all threads busy.
 const SLOW_CHUNK_LENGTH: usize = 1 << 7;
+
+/// The precision of the balls that accompany exact fractions, at first.
+const FRACTION_BITS: u32 = 128;
 
 /// A formula and the indices at which it is wanted. In the flat order of entries, n runs fastest.
 pub struct SampleGrid<'a> {
@@ -89,9 +94,11 @@ impl SampleGrid<'_> {
         let uses_fast_path =
             FastEvaluator::serves(rounding) && (self.len >= MIN_FAST_PATH_ENTRIES || has_folds);
         let program = uses_fast_path.then(|| FastProgram::new(self.tree));
-        // A fold whose term does not use n has partial totals that later entries reuse. Those are
-        // computed only once if a single chunk covers the whole table.
-        let has_shared_total = any_fold(self.tree, |term| !term.uses(0));
+        // Shared totals are computed only once if a single chunk covers the whole table.
+        let has_shared_total = self.has_shared_total();
+        if !has_shared_total {
+            self.check_work(rounding, program.as_ref())?;
+        }
         let chunk_length = match (uses_fast_path && !has_folds, has_shared_total) {
             (_, true) => self.len,
             (true, false) => FAST_CHUNK_LENGTH,
@@ -120,6 +127,32 @@ impl SampleGrid<'_> {
             start = end;
         }
         Ok((values, undecided))
+    }
+
+    /// Returns whether the formula has a fold whose term does not use n. Later entries reuse its partial
+    /// totals, so the work of one entry says nothing about that of the table.
+    fn has_shared_total(&self) -> bool {
+        any_fold(self.tree, |term| !term.uses(0))
+    }
+
+    /// Fails if rounding every entry is forecast to pass the limit on work.
+    fn check_work(
+        &self,
+        rounding: Rounding,
+        program: Option<&FastProgram>,
+    ) -> Result<(), WorkLimitError> {
+        let shared_cache = SharedTaylorCache::default();
+        let mut fast_path = program.map(|program| FastEvaluator::eager(program, &shared_cache));
+        let mut precision_loop =
+            PrecisionLoop::new(FormulaSource::new(self), rounding.grid()).assuming_ties();
+        forecast::check_work(self.len, &mut |index| {
+            if let Some(fast_path) = &mut fast_path
+                && fast_path.entry(self.indices(index), rounding).is_some()
+            {
+                return true;
+            }
+            precision_loop.round_entry(index).is_ok()
+        })
     }
 
     /// Rounds consecutive entries, trying the fast path first if there is one.
@@ -160,6 +193,13 @@ impl SampleGrid<'_> {
 
     /// Returns every entry as an exact fraction.
     pub fn fractions(&self) -> Result<Vec<Exact>, SampleError> {
+        if !self.has_shared_total() {
+            let mut evaluator = IndexEvaluator::new();
+            forecast::check_work(self.len, &mut |index| {
+                let indices = self.indices(index);
+                evaluator.value(self.tree, &indices, FRACTION_BITS, Exactness::Fractions).is_ok()
+            })?;
+        }
         let mut evaluator = IndexEvaluator::new();
         progress::begin(self.len);
         let fraction = |index| {
@@ -168,7 +208,7 @@ impl SampleGrid<'_> {
                 |bits| evaluator.value(self.tree, &self.indices(index), bits, Exactness::Fractions);
             // The fractions are exact at any precision, which matters only for deciding
             // comparisons.
-            let value = at(128).or_else(|error| {
+            let value = at(FRACTION_BITS).or_else(|error| {
                 if error.is_undecided() { at(MIN_PRECISION_LIMIT) } else { Err(error) }
             });
             let value = value.map_err(|error| SampleError::Evaluation(index, error))?;

@@ -190,12 +190,13 @@ impl ScaledArithmetic<'_> {
     }
 
     /// Returns f(a) as e^q(a) g(a), where q(x) = `rates[0]` x + `rates[1]` x², if that exponent is wide
-    /// and the argument is positive, or can be made so by the parity of f.
+    /// and the argument is positive, or can be made so by the parity of f. `majorant` takes an exact
+    /// x > 0 and an order, and gives numbers whose absolute values bound g's Taylor coefficients from x on.
     fn tail(
         &self,
         function: &'static Function,
         rates: [i32; 2],
-        majorant: &'static Function,
+        majorant: &dyn Fn(&Ball, usize) -> Result<Vec<Ball>, EvaluationError>,
         a: &TaylorModel,
     ) -> Option<ScaledModel> {
         let is_reflected = a.range().cmp_zero().ok()?.is_lt();
@@ -209,8 +210,7 @@ impl ScaledArithmetic<'_> {
             if x.radius().is_zero() {
                 return tail_series(function, rates, x, order);
             }
-            // The majorant's coefficients fall in absolute value, so those at the left end bound all.
-            let mut series = tail_series(majorant, rates, &Interval::from_ball(x)?.low, order)?;
+            let mut series = majorant(&Interval::from_ball(x)?.low, order)?;
             for coefficient in &mut series {
                 *coefficient = Ball::around_zero(coefficient.abs_upper(), x.bits());
             }
@@ -351,7 +351,31 @@ impl Arithmetic for ScaledArithmetic<'_> {
                 }
             }
             ExponentialForm::Tail { rates, majorant } => {
-                if let Some(value) = self.tail(function, rates, majorant.unwrap_or(function), &a) {
+                // The majorant's coefficients fall in absolute value, so those at the left end bound all.
+                let majorant =
+                    |x: &Ball, order| tail_series(majorant.unwrap_or(function), rates, x, order);
+                if let Some(value) = self.tail(function, rates, &majorant, &a) {
+                    return Ok(value);
+                }
+            }
+            #[cfg(feature = "special")]
+            ExponentialForm::Growth { coefficient_bound, below_zero } => {
+                let majorant = |x: &Ball, order| {
+                    if !x.cmp_zero()?.is_gt() {
+                        return Err(EvaluationError::Undecided);
+                    }
+                    let bound =
+                        |k| Ball::from_magnitude(coefficient_bound(x.abs_lower().recip(), k), 64);
+                    Ok((0..=order).map(bound).collect())
+                };
+                let value = match a.range().cmp_zero() {
+                    Ok(Ordering::Less) if is_wide(&a) => below_zero(Expression::Variable)
+                        .evaluate_at(self, &unscaled(a.clone()))
+                        .ok(),
+                    Ok(Ordering::Greater) => self.tail(function, [1, 0], &majorant, &a),
+                    _ => None,
+                };
+                if let Some(value) = value {
                     return Ok(value);
                 }
             }
@@ -432,6 +456,10 @@ mod tests {
             "gamma(x)*exp(x)/x^x",
             #[cfg(feature = "special")]
             "k0(x)/k1(x) + x*e1(x)*exp(x)",
+            #[cfg(feature = "special")]
+            "x*ei(x)*exp(-x)",
+            #[cfg(feature = "special")]
+            "ei(-x)*exp(x)",
         ];
         for text in formulas {
             let f = Expression::new(&Formula::read(text).unwrap().tree);

@@ -173,6 +173,13 @@ pub(super) enum ExponentialForm {
         rates: [i32; 2],
         majorant: Option<&'static Function>,
     },
+    /// For x > 0 the function is e^x g(x). From any a > 0 on, Taylor coefficient k of g is at most
+    /// `coefficient_bound(1/a, k)` in absolute value. For x < 0 the function is `below_zero(x)`.
+    #[cfg(feature = "special")]
+    Growth {
+        coefficient_bound: fn(Magnitude, usize) -> Magnitude,
+        below_zero: fn(Expression) -> Expression,
+    },
 }
 
 /// One end of a function's domain.

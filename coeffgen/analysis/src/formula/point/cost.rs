@@ -86,6 +86,12 @@ impl OperationCosts {
         }
     }
 
+    /// Returns the costs if every function is called where it is cheapest, as Γ is at a large argument
+    /// or the exponential at a tiny one. It then takes no longer than a root.
+    pub fn at_best(self) -> Self {
+        Self { transcendental: self.root, gamma_call: self.root, ball_gamma: self.root, ..self }
+    }
+
     fn of_call(&self, function: &Function) -> f64 {
         if [&SQRT, &CBRT].contains(&function) {
             self.root

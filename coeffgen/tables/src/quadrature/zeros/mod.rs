@@ -9,6 +9,7 @@
 //! 1. `estimate` locates every zero in `f64`, by Sturm bisection and Newton's method.
 //! 2. `double_double` or `multiprecision` refines each by Newton's method, and evaluates the
 //!    recurrence at the result. The first is the fast path, and the second works at any precision.
+//!    It evaluates the polynomials through `scaled_recurrence` or `power_basis`.
 //! 3. `proof` turns that evaluation into enclosures, by a backward error analysis.
 //!
 //! Each zero takes O(n) operations, independently of the others, so they are computed in parallel.
@@ -17,7 +18,9 @@
 mod double_double;
 mod estimate;
 mod multiprecision;
+mod power_basis;
 mod proof;
+mod scaled_recurrence;
 mod word_float;
 
 use std::cmp::Ordering;
@@ -60,7 +63,7 @@ pub(super) struct Zeros {
     matrix: JacobiMatrix,
     /// An estimate of each eigenvalue of `matrix`, in ascending order.
     estimates: Vec<EigenvalueEstimate>,
-    /// This is built when the first zero needs more precision than double-doubles have.
+    /// Unless all the zeros need it, this is built when the first one does.
     refiner: OnceLock<NewtonRefiner>,
     /// An enclosure for each estimate. If there is a centre, the node is the distance from it, and
     /// the weight is that of both zeros at this distance together.
@@ -146,7 +149,7 @@ impl Zeros {
 
     fn enclose_in_multiprecision(&self, estimate: EigenvalueEstimate) -> Option<NodeAndWeight> {
         let refiner =
-            self.refiner.get_or_init(|| NewtonRefiner::new(&self.matrix, &self.estimates));
+            self.refiner.get_or_init(|| NewtonRefiner::new(&self.matrix, &self.estimates, false));
         self.matrix.prove(refiner.refine(estimate.value)?, estimate)
     }
 
@@ -157,6 +160,9 @@ impl Zeros {
             true => DoubleDoubleRecurrence::new(&self.matrix.entries, self.matrix.norm),
             false => None,
         };
+        if fast_path.is_none() {
+            self.refiner.get_or_init(|| NewtonRefiner::new(&self.matrix, &self.estimates, true));
+        }
         let size = self.estimates.len();
         let zeros_per_task = match fast_path {
             Some(_) => (DOUBLE_DOUBLE_STEPS_PER_TASK / size + 1).next_multiple_of(LANES),
@@ -301,7 +307,7 @@ mod tests {
                 let (entry_bits, bits) = (random.u32(24..64), random.u32(64..200));
                 let rounded = recurrence.map(|entry| entry.with_bits(entry_bits));
                 let imprecise = JacobiMatrix::new(&rounded, bits).unwrap();
-                let refiner = NewtonRefiner::new(&imprecise, &precise.estimates);
+                let refiner = NewtonRefiner::new(&imprecise, &precise.estimates, false);
                 let fast_path =
                     DoubleDoubleRecurrence::new(&precise.matrix.entries, precise.matrix.norm)
                         .unwrap();
@@ -327,11 +333,48 @@ mod tests {
         assert!(proven > 2000, "{proven}");
     }
 
+    /// The reference comes from the recurrence at a higher precision. Multiplying the entries by an
+    /// irrational number leaves no short fractions, so that the coefficients are rounded.
+    #[test]
+    fn enclosures_from_the_power_basis_are_true_and_tight() {
+        const BITS: u32 = 1024;
+        let mut random = fastrand::Rng::with_seed(17);
+        for round in 0..12 {
+            let scale = Ball::integer(1 + round % 2, 2 * BITS).sqrt();
+            for recurrence in random_recurrences(1 + 2 * round, 2 * BITS, &mut random) {
+                let recurrence = recurrence.map(|entry| entry * &scale);
+                let precise = JacobiMatrix::new(&recurrence, 2 * BITS).unwrap();
+                let estimates = estimate_eigenvalues(&precise).unwrap();
+                let by_recurrence = NewtonRefiner::new(&precise, &estimates, false);
+                let matrix = JacobiMatrix::new(&recurrence, BITS).unwrap();
+                let powers = power_basis::PowerBasis::new(&matrix, &estimates).unwrap();
+                let by_powers = NewtonRefiner::new(&matrix, &estimates, true);
+                for &estimate in estimates.iter().step_by(3) {
+                    let values = by_recurrence.refine(estimate.value).unwrap();
+                    let reference = precise.prove(values, estimate).unwrap();
+                    let offset = Ball::integer(1, BITS).mul_pow2(-random.i64(200..1000));
+                    let displaced = (reference.node.with_bits(BITS) + offset).midpoint();
+                    let evaluations = [
+                        by_powers.refine(estimate.value).unwrap(),
+                        powers.evaluate(displaced, BITS),
+                    ];
+                    let found = evaluations.map(|values| matrix.prove(values, estimate).unwrap());
+                    for found in &found {
+                        assert!(contains(&found.node, &reference.node));
+                        assert!(contains(&found.weight, &reference.weight));
+                    }
+                    assert!(is_small_enough(found[0].weight.relative_radius(), BITS - 64));
+                }
+            }
+        }
+    }
+
     #[test]
     fn an_evaluation_at_one_node_proves_nothing_about_its_neighbour() {
         let [recurrence, _] = random_recurrences(9, 128, &mut fastrand::Rng::with_seed(16));
         let Zeros { matrix, estimates, .. } = Zeros::find(&recurrence, None, 128, 53).unwrap();
-        let values = || NewtonRefiner::new(&matrix, &estimates).refine(estimates[3].value).unwrap();
+        let values =
+            || NewtonRefiner::new(&matrix, &estimates, false).refine(estimates[3].value).unwrap();
         assert!(matrix.prove(values(), estimates[3]).is_some());
         assert!(matrix.prove(values(), estimates[4]).is_none());
     }

@@ -6,10 +6,9 @@
 //! The price is that the leading word may hold as little as one bit. An operation with a precision
 //! of n words has an error of at most [`operation_error`] times its result or its larger operand.
 
-use num_bigint::{BigInt, BigUint, Sign};
+use num_bigint::{BigInt, Sign};
 
-use crate::collect::PushAll;
-use crate::numbers::{Ball, Magnitude};
+use crate::numbers::{Ball, Magnitude, words};
 
 /// The number ± Σ `words[k]` 2^(64 (`exponent` + k)). The last word is not zero, so zero has none.
 #[derive(Clone, Default)]
@@ -48,12 +47,12 @@ impl WordFloat {
 
     /// Returns the number as an exact ball with a working precision of `bits`.
     pub fn to_ball(&self, bits: u32) -> Ball {
-        let mut halves = Vec::with_capacity(2 * self.words.len());
-        for &word in &self.words {
-            halves.push_all([word as u32, (word >> 32) as u32]);
-        }
         let sign = if self.is_negative { Sign::Minus } else { Sign::Plus };
-        Ball::dyadic(BigInt::from_biguint(sign, BigUint::new(halves)), 64 * self.exponent, bits)
+        Ball::dyadic(
+            BigInt::from_biguint(sign, words::to_integer(&self.words)),
+            64 * self.exponent,
+            bits,
+        )
     }
 
     /// Sets this number to x y, by schoolbook multiplication that skips the low products.
@@ -63,21 +62,67 @@ impl WordFloat {
     /// one unit at position `first` + 2 = L - 1 - `precision`, and at most `precision` + 2 rows
     /// are computed. The rows that are skipped altogether omit less than one such unit in all.
     pub fn set_product(&mut self, x: &Self, y: &Self, precision: usize) {
+        let length = x.words.len() + y.words.len();
+        let first = length.saturating_sub(precision + 3);
+        self.start_sum(x.exponent + y.exponent + first as i64, length - first);
+        self.is_negative = x.is_negative != y.is_negative;
+        self.add_product(x, y);
+        self.remove_leading_zeros();
+    }
+
+    /// Sets this number to the sum of the products of k pairs. The two `spare` numbers are overwritten.
+    ///
+    /// The positive and the negative products are summed apart, and each is cut where
+    /// [`Self::set_product`] would cut the largest. So each loses at most [`operation_error`] times that
+    /// one. With the final difference, the error is at most k + 1 times [`operation_error`] times the sum of
+    /// the absolute values of the products.
+    pub fn set_sum_of_products(
+        &mut self,
+        pairs: &[(&Self, &Self)],
+        [positive, negative]: [&mut Self; 2],
+        precision: usize,
+    ) {
+        let mut top = i64::MIN;
+        for (x, y) in pairs {
+            if x.len() > 0 && y.len() > 0 {
+                top = top.max(x.top() + y.top());
+            }
+        }
+        if top == i64::MIN {
+            return self.words.clear();
+        }
+        positive.start_sum(top - precision as i64 - 3, precision + 3);
+        negative.start_sum(positive.exponent, precision + 3);
+        for (x, y) in pairs {
+            let sum = if x.is_negative == y.is_negative { &mut *positive } else { &mut *negative };
+            sum.add_product(x, y);
+        }
+        positive.remove_leading_zeros();
+        negative.remove_leading_zeros();
+        self.set_difference(positive, negative, precision);
+    }
+
+    /// Sets this number to zero, with room for a sum of products of `length` words from `exponent` up.
+    fn start_sum(&mut self, exponent: i64, length: usize) {
+        (self.is_negative, self.exponent) = (false, exponent);
+        self.words.clear();
+        // The last pair of rows may be half empty, and a sum of many products has a carry.
+        self.words.resize(length + 1, 0);
+    }
+
+    /// Adds |x y| to the words. Of each pair of rows, it skips the products of words whose position
+    /// in the lower row is below this number's last word.
+    fn add_product(&mut self, x: &Self, y: &Self) {
         let (short, long) = if x.words.len() <= y.words.len() { (x, y) } else { (y, x) };
         let (rows, columns) = (&short.words[..], &long.words[..]);
-        let first = (rows.len() + columns.len()).saturating_sub(precision + 3);
-        self.is_negative = x.is_negative != y.is_negative;
-        self.exponent = x.exponent + y.exponent + first as i64;
-        self.words.clear();
-        self.words.resize(rows.len() + columns.len() + 1 - first, 0);
-        let mut row = (first + 1).saturating_sub(columns.len());
-        while row < rows.len() {
-            let skipped = first.saturating_sub(row);
-            let sums = &mut self.words[row + skipped - first..];
-            add_two_rows(sums, &rows[row..], &columns[skipped..], 0);
+        let first = self.exponent - x.exponent - y.exponent;
+        let mut row = (first + 1 - columns.len() as i64).max(0);
+        while row < rows.len() as i64 {
+            let skipped = (first - row).max(0);
+            let sums = &mut self.words[(row + skipped - first) as usize..];
+            add_two_rows(sums, &rows[row as usize..], &columns[skipped as usize..], 0);
             row += 2;
         }
-        self.remove_leading_zeros();
     }
 
     /// Sets this number to x², with each product of two different words computed once and doubled.
@@ -163,6 +208,11 @@ impl WordFloat {
         self.remove_leading_zeros();
     }
 
+    /// Returns the number of words, which is 0 for zero.
+    pub fn len(&self) -> usize {
+        self.words.len()
+    }
+
     /// Returns the position just above the leading word, or the least position for zero.
     fn top(&self) -> i64 {
         if self.words.is_empty() { i64::MIN } else { self.exponent + self.words.len() as i64 }
@@ -184,8 +234,8 @@ impl WordFloat {
     }
 }
 
-/// Adds `carry`, and the product of `columns` and the first two of `rows`, to as many of `sums` as
-/// there are columns. The two words after those must be zero, and receive the carries.
+/// Adds `carry`, and the product of `columns` and the first two of `rows`, to `sums`. That must have
+/// room for the result, and at least two words more than there are columns.
 ///
 /// Two rows at a time keep two chains of carries in flight, and halve the stores.
 #[inline(always)]
@@ -197,7 +247,15 @@ fn add_two_rows(sums: &mut [u64], rows: &[u64], columns: &[u64], mut carry: u64)
         let next = upper * u128::from(word) + u128::from(upper_carry) + (here >> 64);
         (*sum, carry, upper_carry) = (here as u64, next as u64, (next >> 64) as u64);
     }
-    (sums[columns.len()], sums[columns.len() + 1]) = (carry, upper_carry);
+    let end = columns.len();
+    let low = u128::from(sums[end]) + u128::from(carry);
+    let high = u128::from(sums[end + 1]) + u128::from(upper_carry) + (low >> 64);
+    (sums[end], sums[end + 1]) = (low as u64, high as u64);
+    let (mut overflows, mut position) = (high >> 64 > 0, end + 2);
+    while overflows {
+        (sums[position], overflows) = sums[position].overflowing_add(1);
+        position += 1;
+    }
 }
 
 #[cfg(test)]
@@ -218,7 +276,7 @@ mod tests {
                 number.remove_leading_zeros();
                 number
             };
-            let (x, y, mut result) = (any(), any(), any());
+            let (x, y, z, mut result, mut spare) = (any(), any(), any(), any(), [any(), any()]);
             let precision = random.usize(2..12);
             let [exact_x, exact_y] = [&x, &y].map(|number| number.to_ball(4096));
             assert!((WordFloat::from_midpoint(&exact_x).to_ball(4096) - &exact_x).is_zero());
@@ -233,6 +291,15 @@ mod tests {
             check(&result, &exact_x - &exact_y, larger);
             result.set_product(&x, &y, precision);
             check(&result, &exact_x * &exact_y, exact_x.abs_upper() * exact_y.abs_upper());
+            result.set_sum_of_products(
+                &[(&x, &y), (&y, &z), (&z, &x)],
+                spare.each_mut(),
+                precision,
+            );
+            let exact_z = z.to_ball(4096);
+            let products = [&exact_x * &exact_y, &exact_y * &exact_z, &exact_z * &exact_x];
+            let size = products.iter().map(Ball::abs_upper).sum::<Magnitude>().mul_pow2(2);
+            check(&result, &products[0] + &products[1] + &products[2], size);
             result.set_square(&x, precision);
             check(&result, &exact_x * &exact_x, exact_x.abs_upper().pow(2));
         }

@@ -70,6 +70,14 @@ impl<'a> FastEvaluator<'a> {
         }
     }
 
+    /// Returns an evaluator that builds every Taylor polynomial that it needs, however seldom it is
+    /// used. Once it has them, no other evaluator computes an entry with less work.
+    pub fn eager(program: &'a FastProgram<'a>, shared_cache: &'a SharedTaylorCache) -> Self {
+        let mut evaluator = Self::new(program, shared_cache);
+        evaluator.pieces.grant_credit();
+        evaluator
+    }
+
     /// Returns whether double-doubles are precise enough for entries of this type.
     pub fn serves(rounding: Rounding) -> bool {
         match rounding {

@@ -75,6 +75,11 @@ impl<'a> TaylorCache<'a> {
         }
     }
 
+    /// Lets this evaluator build every piece that it needs.
+    pub fn grant_credit(&mut self) {
+        self.credit = u32::MAX;
+    }
+
     /// Encloses `function` at `x`, for the call site `site`. Returns `None` if there is no piece
     /// for it.
     #[inline]

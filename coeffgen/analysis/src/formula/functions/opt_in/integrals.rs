@@ -37,8 +37,22 @@ pub static EI: Function = Function {
         Some(euler_gamma() + log_of_abs + x.clone() * x.call(&EXPONENTIAL_INTEGRAL))
     },
     derivative_bound: |x, r| exponential(x, r, &Ball::integer(1, 64)) * inverse_distance(x, r),
+    exponential_form: ExponentialForm::Growth {
+        coefficient_bound: scaled_exponential_integral_bound,
+        below_zero: |x| -(-x).call(&E1),
+    },
     ..opt_in(FunctionShape::Other)
 };
+
+/// Bounds Taylor coefficient k of g(x) = e^-x Ei(x), wherever 0 < 1/x ≤ `inverse`.
+///
+/// Up to its sign, derivative k of g is the principal value of the integral over t > 0 of φ(t) / (1 - t),
+/// with φ(t) = t^k e^(-xt). Where |1 - t| > 1/2, that contributes at most 2 k! / x^(k+1). The rest is
+/// at most the largest |φ'| for |1 - t| ≤ 1/2. There |φ'| ≤ 4 (k t^(k+1) + x t^(k+2)) e^(-xt), and as
+/// t^j e^(-xt) ≤ j! / x^j, this is at most 8 (k + 1)² k! / x^(k+1).
+fn scaled_exponential_integral_bound(inverse: Magnitude, k: usize) -> Magnitude {
+    Magnitude::from_count(2 + 8 * (k + 1) * (k + 1)) * inverse.pow(k as u64 + 1)
+}
 
 /// The integral of e^-t / t from a positive x to infinity, which is -Ei(-x).
 pub static E1: Function = Function {

@@ -1,0 +1,268 @@
+//! Evaluates the last two polynomials of a three-term recurrence from their coefficients in powers of
+//! t. That is faster than running the recurrence, if the precision is high for the number n of rows.
+//!
+//! The recurrence P_(k+1) = (t - a_k) P_k - b_k P_(k-1) is multiplied out once, for all the nodes. A
+//! polynomial then takes one product for each coefficient, and the powers of t are shared between
+//! polynomials by rectangular splitting (Paterson and Stockmeyer, SIAM J. Comput. 2, 1973). If the a_k
+//! and b_k are short fractions, then the coefficients are short integers after scaling, and only
+//! O(√n) long products remain. The price is that O(n) bits cancel, which guard bits make up for.
+//!
+//! Each a_k and b_k is taken to be the midpoint of its ball, or a short fraction that is within half a
+//! step error of that. The values are enclosed for exactly that matrix, which is the perturbed matrix
+//! J' of `proof`.
+
+use num_bigint::BigInt;
+use num_integer::Integer;
+use num_traits::{One, Zero};
+
+use super::proof::{EigenvalueEstimate, JacobiMatrix, RecurrenceValues};
+use super::scaled_recurrence::{MIN_BITS_FOR_FRACTIONS, as_fraction, step_error};
+use super::word_float::{WordFloat, operation_error, word_count};
+use crate::collect::CollectVec;
+use crate::numbers::{Ball, Magnitude};
+use crate::work;
+
+/// The power basis pays from this many bits of precision for each row. The value is empirical.
+const MIN_BITS_PER_ROW: usize = 32;
+/// It does not pay if more than 1/this of the precision cancels.
+const MAX_CANCELLED_SHARE: u32 = 4;
+/// The guard bits beyond the estimated cancellation, for the factors of n in the error bounds.
+const EXTRA_GUARD_BITS: u32 = 16;
+/// The work that is charged for one coefficient beside its product, in nanoseconds.
+const COEFFICIENT_NANOSECONDS: u64 = 40;
+
+/// A polynomial whose coefficients are known to within some radii, with the constant term first.
+struct ExpandedPolynomial {
+    midpoints: Vec<WordFloat>,
+    /// For each coefficient, an upper bound on the absolute value of its midpoint, and its radius.
+    bounds: Vec<[Magnitude; 2]>,
+}
+
+impl ExpandedPolynomial {
+    /// Returns a polynomial and its derivative.
+    fn with_derivative(coefficients: &[Ball]) -> [Self; 2] {
+        let derivative = (1..coefficients.len()).map_to_vec(|k| &coefficients[k] * k);
+        [Self::new(coefficients), Self::new(&derivative)]
+    }
+
+    fn new(coefficients: &[Ball]) -> Self {
+        Self {
+            midpoints: coefficients.iter().map_to_vec(WordFloat::from_midpoint),
+            bounds: coefficients.iter().map_to_vec(|c| [c.abs_midpoint(), c.radius()]),
+        }
+    }
+
+    /// Evaluates the polynomial of the midpoints with a `precision` in words, given t^0 to t^m. This
+    /// is Horner's rule in t^m, whose coefficients are polynomials of degree below m.
+    fn value(&self, powers: &[WordFloat], precision: usize) -> WordFloat {
+        let block_length = powers.len() - 1;
+        let [mut value, mut higher, mut positive, mut negative]: [WordFloat; 4] =
+            Default::default();
+        for block in (0..self.midpoints.len().div_ceil(block_length)).rev() {
+            std::mem::swap(&mut value, &mut higher);
+            let mut pairs = Vec::with_capacity(powers.len());
+            pairs.push((&higher, &powers[block_length]));
+            for (coefficient, power) in
+                self.midpoints[block * block_length..].iter().zip(&powers[..block_length])
+            {
+                pairs.push((coefficient, power));
+            }
+            value.set_sum_of_products(&pairs, [&mut positive, &mut negative], precision);
+            for (factor, _) in pairs {
+                let rows = factor.len().min(precision / 2);
+                work::charge(COEFFICIENT_NANOSECONDS + (rows * precision) as u64);
+            }
+        }
+        value
+    }
+
+    /// Encloses the polynomial at an exact point t, given `powers` from [`powers_of`] with at least
+    /// `bits` of precision.
+    ///
+    /// Let ε be the error of one operation. A computed power has at most m factors 1 + ε, and the sum
+    /// for a block errs by at most (m + 2) ε times the absolute values of its terms. So after B blocks
+    /// the error is at most (1 + ε)^(B (2m + 2)) - 1 times Σ |c_k| |t|^k. As ε < 2^-58, that factor is
+    /// below 2B (2m + 2) ε. The radii of the coefficients add Σ r_k |t|^k.
+    fn enclose(&self, t: &Ball, powers: &[WordFloat], bits: u32) -> Ball {
+        let (precision, block_length) = (word_count(bits), powers.len() - 1);
+        let blocks = self.midpoints.len().div_ceil(block_length);
+        let rounding =
+            Magnitude::from_count(2 * blocks * (2 * block_length + 2)) * operation_error(precision);
+        let (abs_t, mut error) = (t.abs_upper(), Magnitude::ZERO);
+        for &[size, radius] in self.bounds.iter().rev() {
+            error = error * abs_t + size * rounding + radius;
+        }
+        self.value(powers, precision).to_ball(bits).widened(error)
+    }
+}
+
+/// Returns t^0 to t^m with a `precision` in words, where m² is about the number of `coefficients` that
+/// are to be multiplied by them. That makes the long products fewest.
+fn powers_of(t: &Ball, coefficients: usize, precision: usize) -> Vec<WordFloat> {
+    let mut powers =
+        vec![WordFloat::from_midpoint(&Ball::integer(1, 64)), WordFloat::from_midpoint(t)];
+    for exponent in 2..coefficients.isqrt() + 1 {
+        let mut power = WordFloat::default();
+        match exponent % 2 {
+            0 => power.set_square(&powers[exponent / 2], precision),
+            _ => power.set_product(&powers[exponent - 1], &powers[1], precision),
+        }
+        work::charge(COEFFICIENT_NANOSECONDS + (precision * precision / 2) as u64);
+        powers.push(power);
+    }
+    powers
+}
+
+/// Multiples of P_n and P_(n-1) in powers of t.
+pub(super) struct PowerBasis {
+    /// The multiple of P_n, and its derivative.
+    last: [ExpandedPolynomial; 2],
+    /// The multiple of P_(n-1), and its derivative.
+    second_last: [ExpandedPolynomial; 2],
+    /// Enclosures of the factors that turn those two into P_n and P_(n-1), and of their product.
+    inverse_scales: [Ball; 3],
+    /// The bits that an evaluation carries beyond those that are wanted.
+    guard_bits: u32,
+}
+
+impl PowerBasis {
+    /// Multiplies out the recurrence, unless that would not pay or the limit on work is reached.
+    /// `estimates` are those of all the eigenvalues of the matrix.
+    pub fn new(matrix: &JacobiMatrix, estimates: &[EigenvalueEstimate]) -> Option<Self> {
+        let (rows, bits) = (estimates.len(), matrix.bits);
+        if bits < MIN_BITS_FOR_FRACTIONS || (bits as usize) < MIN_BITS_PER_ROW * rows {
+            return None;
+        }
+        let guard_bits = cancelled_bits(matrix, estimates) + EXTRA_GUARD_BITS;
+        if guard_bits > bits / MAX_CANCELLED_SHARE {
+            return None;
+        }
+        let [second_last, last] = multiply_out(matrix, bits + guard_bits)?;
+        // Both polynomials are monic, so each scale is the leading coefficient.
+        let (last_scale, second_last_scale) = (&last[rows], &second_last[rows - 1]);
+        let inverse_scales = [
+            last_scale.with_bits(64).recip(),
+            second_last_scale.with_bits(64).recip(),
+            (last_scale * second_last_scale).recip().with_bits(bits),
+        ];
+        Some(Self {
+            last: ExpandedPolynomial::with_derivative(&last),
+            second_last: ExpandedPolynomial::with_derivative(&second_last),
+            inverse_scales,
+            guard_bits,
+        })
+    }
+
+    /// Returns the same multiple of P_n(t) and of P_n'(t), the second with `coarser_bits`.
+    pub fn value_and_derivative(&self, t: &Ball, coarser_bits: u32) -> [WordFloat; 2] {
+        let ([value, derivative], precision) = (&self.last, word_count(t.bits() + self.guard_bits));
+        let powers = powers_of(t, 3 * value.midpoints.len() / 2, precision);
+        let coarser_precision = word_count(coarser_bits + self.guard_bits);
+        [value.value(&powers, precision), derivative.value(&powers, coarser_precision)]
+    }
+
+    /// Encloses P_n(t), P_(n-1)(t), and the weighted sum of squares S that gives the node's weight,
+    /// for a matrix with a precision of `bits`. The point `t` must be exact.
+    ///
+    /// By the Christoffel-Darboux formula, S = P_n' P_(n-1) - P_(n-1)' P_n. Near a node the second
+    /// term is tiny, so its first factor needs little precision.
+    pub fn evaluate(&self, t: Ball, bits: u32) -> RecurrenceValues {
+        let (fine_bits, coarse_bits) = (bits + self.guard_bits, 64 + self.guard_bits);
+        let powers = powers_of(&t, 3 * self.last[0].midpoints.len(), word_count(fine_bits));
+        let last = self.last[0].enclose(&t, &powers, fine_bits).with_bits(64);
+        let last_derivative = self.last[1].enclose(&t, &powers, fine_bits);
+        let second_last = self.second_last[0].enclose(&t, &powers, fine_bits);
+        let second_last_derivative = self.second_last[1].enclose(&t, &powers, coarse_bits);
+        let sum = last_derivative * &second_last - second_last_derivative * &last;
+        let [last_scale, second_last_scale, sum_scale] = &self.inverse_scales;
+        RecurrenceValues {
+            t,
+            last: last * last_scale,
+            second_last: second_last.with_bits(64) * second_last_scale,
+            sum_of_squares: sum.with_bits(bits) * sum_scale,
+            step_error: step_error(bits),
+        }
+    }
+}
+
+/// Estimates the most bits that cancel in P_n near any node. It compares the recurrence with all of
+/// its terms made positive to P_n' times the norm. No proof depends on it.
+fn cancelled_bits(matrix: &JacobiMatrix, estimates: &[EigenvalueEstimate]) -> u32 {
+    let sizes = matrix.entries.steps().map_to_vec(|(a, b)| [a.abs_upper(), b.abs_upper()]);
+    let mut most = 0;
+    for node in estimates {
+        let (t, mut derivative) = (Magnitude::from_f64(node.value), matrix.norm);
+        let (mut previous, mut current) =
+            (Magnitude::ONE, t + matrix.entries.diagonal[0].abs_upper());
+        for &[a, b] in &sizes {
+            (previous, current) = (current, (t + a) * current + b * previous);
+        }
+        for other in estimates {
+            if other.value != node.value {
+                derivative = derivative * Magnitude::from_f64(node.value - other.value);
+            }
+        }
+        most = most.max(current.exponent() - derivative.exponent());
+    }
+    most.min(i64::from(matrix.bits)) as u32
+}
+
+/// Encloses the coefficients of multiples of P_(n-1) and P_n, with `bits` of working precision.
+///
+/// Take an integer d_k that clears the denominator of a_k, and together with d_(k-1) that of b_k. Then
+/// Q_k = d_0 ... d_(k-1) P_k satisfies Q_(k+1) = (d_k t - d_k a_k) Q_k - d_k d_(k-1) b_k Q_(k-1).
+fn multiply_out(matrix: &JacobiMatrix, bits: u32) -> Option<[Vec<Ball>; 2]> {
+    let (a, b) = (&matrix.entries.diagonal, &matrix.entries.off_diagonal_squares);
+    let (mut previous, mut current) = (Vec::new(), vec![Ball::integer(1, bits)]);
+    let mut last_d = BigInt::one();
+    for k in 0..a.len() {
+        work::check().ok()?;
+        let (a_numerator, a_denominator) = as_fraction(&a[k], bits);
+        let (b_numerator, b_denominator) = match k {
+            0 => (Ball::integer(0, bits), BigInt::one()),
+            _ => as_fraction(&b[k - 1], bits),
+        };
+        let d = a_denominator.lcm(&(&b_denominator / b_denominator.gcd(&last_d)));
+        let minus_a = -a_numerator * &(&d / a_denominator);
+        let minus_b = -b_numerator * &(&d * last_d / b_denominator);
+        let mut next = Vec::with_capacity(k + 2);
+        for power in 0..k + 1 {
+            let mut coefficient = &current[power] * &minus_a;
+            if power > 0 {
+                coefficient = coefficient + &current[power - 1] * &d;
+            }
+            if power < k {
+                coefficient = coefficient + &previous[power] * &minus_b;
+            }
+            next.push(coefficient);
+        }
+        next.push(&current[k] * &d);
+        (previous, current, last_d) = (current, next, d);
+    }
+    for coefficients in [&mut previous, &mut current] {
+        remove_common_factor(coefficients);
+    }
+    let is_finite = previous.iter().chain(&current).all(Ball::is_finite);
+    is_finite.then_some([previous, current])
+}
+
+/// Shortens exact coefficients, by dividing them by the greatest common divisor of their mantissas.
+fn remove_common_factor(coefficients: &mut [Ball]) {
+    let (mut parts, mut divisor) = (Vec::new(), BigInt::zero());
+    for coefficient in &*coefficients {
+        match coefficient.dyadic_endpoints() {
+            Some((mantissa, _, exponent)) if coefficient.radius().is_zero() => {
+                parts.push((mantissa, exponent));
+            }
+            _ => return,
+        }
+    }
+    for (mantissa, _) in &parts {
+        // The remainder is usually zero, which spares a long greatest common divisor.
+        divisor =
+            if divisor.is_zero() { mantissa.clone() } else { divisor.gcd(&(mantissa % &divisor)) };
+    }
+    for (coefficient, (mantissa, exponent)) in coefficients.iter_mut().zip(parts) {
+        *coefficient = Ball::dyadic(mantissa / &divisor, exponent, coefficient.bits());
+    }
+}
