@@ -116,8 +116,11 @@ impl FitSamples<'_> {
             conditions.extend(self.condition_at(index, &x, bits));
             special_points.push(x);
         }
-        special_points.extend([self.domain.centre.clone(), Ball::integer(0, bits)]);
-        special_points.extend(self.domain.parts.iter().flat_map(|part| part.inner_ends.clone()));
+        special_points.push(self.domain.centre.clone());
+        special_points.push(Ball::integer(0, bits));
+        for part in &self.domain.parts {
+            special_points.extend_from_slice(&part.inner_ends);
+        }
 
         let over_interval = self.interval_requirements();
         let fixed = FreeTerms::unreduced(self);
@@ -126,12 +129,17 @@ impl FitSamples<'_> {
                 continue;
             }
             work::check()?;
-            let beside = |(halvings, side)| self.domain.step_from(x, side, halvings, bits);
-            let steps = APPROACH_HALVINGS.into_iter().flat_map(|h| [(h, -1), (h, 1)]);
-            for point in steps.map(beside).chain([x.clone()]) {
-                if self.domain.contains(&point) {
-                    let at_point = |&index: &usize| self.condition_at(index, &point, bits);
-                    conditions.extend(over_interval.iter().filter_map(at_point));
+            let mut points = Vec::new();
+            for halvings in APPROACH_HALVINGS {
+                points.push(self.domain.step_from(x, -1, halvings, bits));
+                points.push(self.domain.step_from(x, 1, halvings, bits));
+            }
+            points.push(x.clone());
+            for point in &points {
+                if self.domain.contains(point) {
+                    for &index in &over_interval {
+                        conditions.extend(self.condition_at(index, point, bits));
+                    }
                 }
             }
             self.add_implied_equalities(&mut conditions, x, bits, &fixed);
@@ -139,9 +147,8 @@ impl FitSamples<'_> {
         if !fixed.is_polynomial() {
             pin_values(&mut conditions, &fixed);
         }
-        let (equalities, inequalities): (Vec<_>, Vec<_>) =
-            conditions.into_iter().partition(Condition::is_equality);
-        self.conditions.all = [equalities, inequalities].concat();
+        sort_by(&mut conditions, |a, b| b.is_equality().cmp(&a.is_equality()));
+        self.conditions.all = conditions;
         self.impose_at_new_samples()
     }
 

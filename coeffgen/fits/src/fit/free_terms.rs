@@ -137,24 +137,25 @@ impl FreeTerms {
     /// They are useless then, because the mean of any fit and its mirror image is at least as good as
     /// the fit, and has none of them.
     fn remove_parity(&mut self, parity: usize, lowest: Ball) {
+        let mut needed = Vec::new();
         if self.denominator.is_empty() {
-            self.numerator.retain(|k| k % 2 != parity);
             if !lowest.is_zero() {
                 self.initial.numerator[parity] = lowest;
             }
-            return;
-        }
-        // Q becomes even, and P must keep the powers of `lowest` t^parity Q.
-        let even_powers = self.denominator.iter().copied().filter(|k| k % 2 == 0).chain([0]);
-        let needed: Vec<usize> = if lowest.is_zero() {
-            Vec::new()
         } else {
-            even_powers.map(|k| k + parity).collect_vec()
-        };
-        if needed.iter().all(|k| self.numerator.contains(k)) {
-            self.denominator.retain(|k| k % 2 == 0);
-            self.numerator.retain(|k| k % 2 != parity || needed.contains(k));
+            // Q becomes even, and P must keep the powers of `lowest` t^parity Q.
+            let even_powers = self.denominator.clone().into_iter().filter_to_vec(|k| k % 2 == 0);
+            if !lowest.is_zero() {
+                needed = even_powers.iter().map_to_vec(|k| k + parity);
+                needed.push(parity);
+            }
+            if !needed.iter().all(|k| self.numerator.contains(k)) {
+                return;
+            }
+            self.denominator = even_powers;
         }
+        let powers = std::mem::take(&mut self.numerator).into_iter();
+        self.numerator = powers.filter_to_vec(|k| k % 2 != parity || needed.contains(k));
     }
 
     /// Returns the free coefficients of P, followed by those of Q.

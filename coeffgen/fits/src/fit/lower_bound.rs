@@ -135,10 +135,16 @@ fn choose_points(samples: &FitSamples, curve: &ErrorCurve, unknowns: usize) -> V
         return (0..samples.all.len()).collect_vec();
     }
     let threshold = curve.max_scaled_error() * (1.0 - EXTREMAL_TOLERANCE);
-    let extremal = (0..samples.all.len()).rev().filter(|&i| curve.errors[i].abs() > threshold);
     let mut points = samples.representatives();
-    points.extend(curve.peaks(samples).iter().map(|[_, peak, _]| peak));
-    points.extend(extremal.take(EXTREMAL_POINTS_PER_UNKNOWN * (unknowns + 1)));
+    for [_, peak, _] in curve.peaks(samples) {
+        points.push(peak);
+    }
+    let max_points = points.len() + EXTREMAL_POINTS_PER_UNKNOWN * (unknowns + 1);
+    for i in (0..samples.all.len()).rev() {
+        if points.len() < max_points && curve.errors[i].abs() > threshold {
+            points.push(i);
+        }
+    }
     sort_by(&mut points, Ord::cmp);
     points.dedup();
     points
@@ -148,19 +154,20 @@ fn choose_points(samples: &FitSamples, curve: &ErrorCurve, unknowns: usize) -> V
 /// A full rank without changing its range. There is one for each k such that both P and Q could be
 /// multiplied by 1 + t^k within their free terms, since that leaves P/Q unchanged.
 fn without_dependent_terms(mut free_terms: FreeTerms, fit: &Approximant) -> FreeTerms {
-    let nonzero_powers = |coefficients: &[Ball]| -> Vec<usize> {
-        (0..coefficients.len()).filter(|&k| !coefficients[k].is_zero()).collect_vec()
+    let can_shift = |coefficients: &[Ball], free: &[usize], k: usize| {
+        (0..coefficients.len()).all(|j| coefficients[j].is_zero() || free.contains(&(j + k)))
     };
-    let (numerator, denominator) =
-        (nonzero_powers(&fit.numerator), nonzero_powers(&fit.denominator));
-    let can_shift =
-        |powers: &[usize], free: &[usize], k| powers.iter().all(|j| free.contains(&(j + k)));
-    let dependent: Vec<usize> = (1..fit.denominator.len())
-        .filter(|&k| can_shift(&numerator, &free_terms.numerator, k))
-        .filter(|&k| can_shift(&denominator, &free_terms.denominator, k))
-        .map(|k| k + denominator[denominator.len() - 1])
-        .collect_vec();
-    free_terms.denominator.retain(|k| !dependent.contains(k));
+    let mut dependent = Vec::new();
+    let degree = fit.denominator.iter().rposition(|c| !c.is_zero()).unwrap_or(0);
+    for k in 1..fit.denominator.len() {
+        if can_shift(&fit.numerator, &free_terms.numerator, k)
+            && can_shift(&fit.denominator, &free_terms.denominator, k)
+        {
+            dependent.push(k + degree);
+        }
+    }
+    free_terms.denominator =
+        free_terms.denominator.into_iter().filter_to_vec(|k| !dependent.contains(k));
     free_terms
 }
 

@@ -62,21 +62,30 @@ pub(super) fn inverse(mut rows: FloatMatrix) -> Option<FloatMatrix> {
     work::charge((size * size * size) as u64);
     // Reducing [A | I] to [I | A⁻¹] leaves the inverse in the right half.
     for (i, row) in rows.iter_mut().enumerate() {
-        row.extend((0..size).map(|j| f64::from(i == j)));
+        row.resize(2 * size, 0.0);
+        row[size + i] = 1.0;
     }
     for k in 0..size {
-        let best = (k..size).max_by(|&i, &j| rows[i][k].abs().total_cmp(&rows[j][k].abs()))?;
+        let mut best = k;
+        for i in k..size {
+            if rows[i][k].abs().total_cmp(&rows[best][k].abs()).is_ge() {
+                best = i;
+            }
+        }
         rows.swap(k, best);
         // Taking the pivot row out leaves an empty row, which the elimination below skips.
         let mut pivot = std::mem::take(&mut rows[k]);
         let factor = 1.0 / pivot[k];
-        pivot.iter_mut().for_each(|entry| *entry *= factor);
+        for entry in &mut pivot {
+            *entry *= factor;
+        }
         if !max_norm(&pivot).is_finite() {
             return None;
         }
-        for row in rows.iter_mut().filter(|row| !row.is_empty()) {
-            let factor = -row[k];
-            add_multiple(&mut row[k..], factor, &pivot[k..]);
+        for row in &mut rows {
+            if let Some(&entry) = row.get(k) {
+                add_multiple(&mut row[k..], -entry, &pivot[k..]);
+            }
         }
         rows[k] = pivot;
     }

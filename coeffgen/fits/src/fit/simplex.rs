@@ -173,9 +173,9 @@ impl MinimaxProgram {
                 tolerance *= 8.0;
             }
             let mut point = self.vertex();
-            let is_wanted = dot(&self.costs, &point) <= self.cutoff;
-            let Some(Some(violated)) = is_wanted.then(|| self.most_violated(&point, tolerance))
-            else {
+            let is_cut_off = dot(&self.costs, &point) > self.cutoff;
+            let violated = if is_cut_off { None } else { self.most_violated(&point, tolerance) };
+            let Some(violated) = violated else {
                 let level = point.pop().unwrap_or_default();
                 return Ok(level.is_finite().then_some(ProgramSolution { point, level }));
             };
@@ -249,19 +249,20 @@ impl MinimaxProgram {
         let normal = self.normal(entering);
         let pivots: Vec<f64> = self.edges.iter().map(|edge| dot(&normal, edge)).collect_vec();
         let min_pivot = MIN_RELATIVE_PIVOT * matrix::max_norm(&pivots);
-        // Each candidate is the position of an active inequality, with its multiplier.
-        let candidates: Vec<(usize, f64)> = (0..pivots.len())
-            .filter(|&i| pivots[i] > min_pivot)
-            .map(|i| (i, (-dot(&self.costs, &self.edges[i])).max(0.0)))
-            .collect_vec();
-        let relaxed_ratio =
-            |&(i, multiplier): &(usize, f64)| (multiplier + MULTIPLIER_TOLERANCE) / pivots[i];
-        let max_ratio = candidates.iter().map(relaxed_ratio).fold(f64::INFINITY, f64::min);
-        let ties =
-            candidates.iter().filter(|&&(i, multiplier)| multiplier / pivots[i] <= max_ratio);
-        let Some(&(leaving, _)) = ties.max_by(|a, b| pivots[a.0].total_cmp(&pivots[b.0])) else {
-            return false;
-        };
+        let multiplier = |i: usize| (-dot(&self.costs, &self.edges[i])).max(0.0);
+        let (mut max_ratio, mut leaving) = (f64::INFINITY, None);
+        for (i, &pivot) in pivots.iter().enumerate() {
+            if pivot > min_pivot {
+                max_ratio = max_ratio.min((multiplier(i) + MULTIPLIER_TOLERANCE) / pivot);
+            }
+        }
+        let mut largest = min_pivot;
+        for (i, &pivot) in pivots.iter().enumerate() {
+            if pivot > min_pivot && pivot >= largest && multiplier(i) / pivot <= max_ratio {
+                (leaving, largest) = (Some(i), pivot);
+            }
+        }
+        let Some(leaving) = leaving else { return false };
 
         // Replacing one row of the matrix changes its inverse by a matrix of rank one.
         let edge: Vec<f64> = self.edges[leaving].iter().map(|x| x / pivots[leaving]).collect_vec();
