@@ -5,12 +5,15 @@
 
 use std::fmt::Write;
 
+use super::words::{div_rem, reciprocal};
 use crate::collect::PushAll;
 use num_bigint::BigUint;
 
 /// The number 10^19. It is the largest power of ten in a word, and its top bit is set, as division
 /// by a reciprocal requires.
 const BASE: u64 = 10_000_000_000_000_000_000;
+const RECIPROCAL: u64 = reciprocal(BASE);
+
 /// Beyond about this many words, the subquadratic method of `num-bigint` is faster. The value is
 /// empirical.
 const MAX_WORDS: usize = 1000;
@@ -27,7 +30,7 @@ pub fn decimal_digits(integer: &BigUint) -> String {
         let mut remainders = [0; 4];
         for word in words.iter_mut().rev() {
             for remainder in &mut remainders {
-                (*word, *remainder) = div_rem_base(*remainder, *word);
+                (*word, *remainder) = div_rem(*remainder, *word, BASE, RECIPROCAL);
             }
         }
         groups.push_all(remainders);
@@ -39,28 +42,6 @@ pub fn decimal_digits(integer: &BigUint) -> String {
         write!(text, "{group:0width$}").expect("a string takes every write");
     }
     text
-}
-
-/// Returns the quotient and remainder of `high * 2^64 + low` by `BASE`, for `high < BASE`. The
-/// method is from Möller and Granlund, "Improved division by invariant integers" (2011).
-#[inline(always)]
-fn div_rem_base(high: u64, low: u64) -> (u64, u64) {
-    const RECIPROCAL: u128 = u128::MAX / BASE as u128 - (1 << 64);
-    let estimate = RECIPROCAL * u128::from(high) + (u128::from(high) << 64 | u128::from(low));
-    let quotient = ((estimate >> 64) as u64).wrapping_add(1);
-    let remainder = low.wrapping_sub(quotient.wrapping_mul(BASE));
-    // This mask is all ones if the quotient is one too large. That happens too often for a branch
-    // to be predicted.
-    let excess = u64::from(remainder > estimate as u64).wrapping_neg();
-    let (quotient, remainder) =
-        (quotient.wrapping_add(excess), remainder.wrapping_add(BASE & excess));
-    if remainder < BASE { (quotient, remainder) } else { correct_upwards(quotient, remainder) }
-}
-
-/// Corrects a quotient that is one too small, which is rare.
-#[cold]
-fn correct_upwards(quotient: u64, remainder: u64) -> (u64, u64) {
-    (quotient + 1, remainder - BASE)
 }
 
 #[cfg(test)]

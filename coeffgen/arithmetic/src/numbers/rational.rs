@@ -130,7 +130,8 @@ pub fn endpoints(ball: &Ball) -> Option<(Rational, Rational)> {
 /// Returns the fraction with the least denominator between the ball's endpoints. If a narrow ball
 /// encloses a simple fraction, this is it, so it is the one candidate that is worth an exact test.
 pub fn simplest_fraction_in(ball: &Ball) -> Option<Rational> {
-    let (low, high) = endpoints(ball)?;
+    let (low, high, exponent) = ball.dyadic_endpoints()?;
+    let exponent = i32::try_from(exponent).ok()?;
     if high.is_negative() {
         return simplest_fraction_in(&-ball.clone()).map(|mirrored| -mirrored);
     }
@@ -140,7 +141,9 @@ pub fn simplest_fraction_in(ball: &Ball) -> Option<Rational> {
     // Expand both endpoints, a/b and c/d, as continued fractions for as long as they agree. The
     // expansion ends when an integer lies between them. `older` and `newer` are the last two
     // convergents, each as a numerator and a denominator.
-    let ((mut a, mut b), (mut c, mut d)) = (low.into_raw(), high.into_raw());
+    let (mut a, mut c) = (low << exponent.max(0), high << exponent.max(0));
+    let mut b = BigInt::one() << exponent.min(0).unsigned_abs();
+    let mut d = b.clone();
     let (mut older, mut newer) = ([BigInt::zero(), BigInt::one()], [BigInt::one(), BigInt::zero()]);
     loop {
         let ceiling = a.div_ceil(&b);

@@ -54,19 +54,21 @@ pub(super) fn add(sum: &mut Vec<u64>, words: &[u64]) {
     add_multiple(sum, 1, words);
 }
 
-/// Returns x y, with `x.len() + y.len() + 1` words. The leading ones may be zero.
+/// Returns x y, with `x.len() + y.len() + 1` words. The leading ones may be zero. Low words of y that
+/// are zero cost nothing.
 pub(super) fn product(x: &[u64], y: &[u64]) -> Vec<u64> {
-    let length = x.len() + y.len() + 1;
-    if x.len() > MAX_SCHOOLBOOK_WORDS && y.len() > MAX_SCHOOLBOOK_WORDS {
+    let (length, mut row) = (x.len() + y.len() + 1, 0);
+    while row < y.len() && y[row] == 0 {
+        row += 1;
+    }
+    if x.len() > MAX_SCHOOLBOOK_WORDS && y.len() - row > MAX_SCHOOLBOOK_WORDS {
         let mut words = (to_integer(x) * to_integer(y)).to_u64_digits();
         words.resize(length, 0);
         return words;
     }
-    let (mut words, mut row) = (vec![0; length], 0);
+    let mut words = vec![0; length];
     while row < y.len() {
-        if y[row] != 0 {
-            add_multiple(&mut words[row..], y[row], x);
-        }
+        add_multiple(&mut words[row..], y[row], x);
         row += 1;
     }
     words
@@ -81,17 +83,52 @@ pub(super) fn scale(words: &mut [u64], p: u64, q: u64) -> &[u64] {
         (words[k], carry) = (total as u64, total >> 64);
         k += 1;
     }
+    // The dividend and the divisor are both shifted up, until the divisor's top bit is set. The low bits
+    // of each remainder are then zero, and take what the next word shifts out.
+    let shift = q.leading_zeros();
+    let (divisor, inverse) = (q << shift, reciprocal(q << shift));
     let (mut remainder, mut k) = (0, length);
     while k > 0 {
         k -= 1;
-        let dividend = remainder << 64 | words[k] as u128;
-        words[k] = (dividend / q as u128) as u64;
-        remainder = dividend - words[k] as u128 * q as u128;
+        let shifted = (words[k] as u128) << shift;
+        let high = remainder | (shifted >> 64) as u64;
+        (words[k], remainder) = div_rem(high, shifted as u64, divisor, inverse);
     }
     while length > 0 && words[length - 1] == 0 {
         length -= 1;
     }
     &words[..length]
+}
+
+/// Returns the reciprocal that [`div_rem`] takes, for a divisor whose top bit is set.
+pub(super) const fn reciprocal(divisor: u64) -> u64 {
+    (((!divisor as u128) << 64 | u64::MAX as u128) / divisor as u128) as u64
+}
+
+/// Returns the quotient and remainder of `high * 2^64 + low` by a divisor whose top bit is set, for
+/// `high < divisor`. The method is from Möller and Granlund, "Improved division by invariant integers"
+/// (2011).
+#[inline(always)]
+pub(super) fn div_rem(high: u64, low: u64, divisor: u64, reciprocal: u64) -> (u64, u64) {
+    let estimate = reciprocal as u128 * high as u128 + ((high as u128) << 64 | low as u128);
+    let quotient = ((estimate >> 64) as u64).wrapping_add(1);
+    let remainder = low.wrapping_sub(quotient.wrapping_mul(divisor));
+    // This mask is all ones if the quotient is one too large. That happens too often for a branch
+    // to be predicted.
+    let excess = ((remainder > estimate as u64) as u64).wrapping_neg();
+    let (quotient, remainder) =
+        (quotient.wrapping_add(excess), remainder.wrapping_add(divisor & excess));
+    if remainder < divisor {
+        (quotient, remainder)
+    } else {
+        correct_upwards(quotient, remainder, divisor)
+    }
+}
+
+/// Corrects a quotient that is one too small, which is rare.
+#[cold]
+fn correct_upwards(quotient: u64, remainder: u64, divisor: u64) -> (u64, u64) {
+    (quotient + 1, remainder - divisor)
 }
 
 #[cfg(test)]
@@ -115,7 +152,9 @@ mod tests {
             let mut sum = x.to_u64_digits();
             add(&mut sum, &y.to_u64_digits());
             assert_eq!(to_integer(&sum), &x + &y);
-            let [p, q] = [(); 2].map(|()| [1, u64::MAX, random.u64(1..)][random.usize(..3)]);
+            let [p, q] = [(); 2].map(|()| {
+                [1, u64::MAX, (random.u64(..) >> random.u32(..64)).max(1)][random.usize(..3)]
+            });
             let (scaled, expected) = (scale(&mut words, p, q), x * y * p / q);
             assert_eq!(scaled, expected.to_u64_digits());
             assert_eq!(bit_length(scaled), expected.bits());

@@ -96,12 +96,13 @@ impl ExpandedPolynomial {
     }
 }
 
-/// Returns t^0 to t^m with a `precision` in words, where m² is about the number of `coefficients` that
-/// are to be multiplied by them. That makes the long products fewest.
-fn powers_of(t: &Ball, coefficients: usize, precision: usize) -> Vec<WordFloat> {
+/// Returns t^0 to t^m with a `precision` in words, for evaluating this number of `polynomials` that have
+/// `length` coefficients. The long products are fewest if m² is about the number of all their coefficients.
+fn powers_of(t: &Ball, polynomials: usize, length: usize, precision: usize) -> Vec<WordFloat> {
+    let blocks = (length / (polynomials * length).isqrt()).max(1);
     let mut powers =
         vec![WordFloat::from_midpoint(&Ball::integer(1, 64)), WordFloat::from_midpoint(t)];
-    for exponent in 2..coefficients.isqrt() + 1 {
+    for exponent in 2..length.div_ceil(blocks) + 1 {
         let mut power = WordFloat::default();
         match exponent % 2 {
             0 => power.set_square(&powers[exponent / 2], precision),
@@ -156,7 +157,7 @@ impl PowerBasis {
     /// Returns the same multiple of P_n(t) and of P_n'(t), the second with `coarser_bits`.
     pub fn value_and_derivative(&self, t: &Ball, coarser_bits: u32) -> [WordFloat; 2] {
         let ([value, derivative], precision) = (&self.last, word_count(t.bits() + self.guard_bits));
-        let powers = powers_of(t, 3 * value.midpoints.len() / 2, precision);
+        let powers = powers_of(t, 2, value.midpoints.len(), precision);
         let coarser_precision = word_count(coarser_bits + self.guard_bits);
         [value.value(&powers, precision), derivative.value(&powers, coarser_precision)]
     }
@@ -168,7 +169,7 @@ impl PowerBasis {
     /// term is tiny, so its first factor needs little precision.
     pub fn evaluate(&self, t: Ball, bits: u32) -> RecurrenceValues {
         let (fine_bits, coarse_bits) = (bits + self.guard_bits, 64 + self.guard_bits);
-        let powers = powers_of(&t, 3 * self.last[0].midpoints.len(), word_count(fine_bits));
+        let powers = powers_of(&t, 3, self.last[0].midpoints.len(), word_count(fine_bits));
         let last = self.last[0].enclose(&t, &powers, fine_bits).with_bits(64);
         let last_derivative = self.last[1].enclose(&t, &powers, fine_bits);
         let second_last = self.second_last[0].enclose(&t, &powers, fine_bits);
