@@ -11,7 +11,7 @@
 
 use std::cell::{Cell, RefCell};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 /// The allowance is used up. The code that receives this must stop, and its result is discarded.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -31,12 +31,24 @@ pub struct Meter {
     allowance: Allowance,
     nanoseconds: AtomicU64,
     bytes: AtomicU64,
+    /// Whether the job has foreseen that it would exceed the allowance.
+    is_given_up: AtomicBool,
 }
 
 impl Meter {
+    fn new(allowance: Allowance) -> Arc<Self> {
+        Arc::new(Self {
+            allowance,
+            nanoseconds: 0.into(),
+            bytes: 0.into(),
+            is_given_up: false.into(),
+        })
+    }
+
     fn is_within_allowance(&self) -> bool {
         self.nanoseconds.load(Relaxed) <= self.allowance.nanoseconds
             && self.bytes.load(Relaxed) <= self.allowance.bytes
+            && !self.is_given_up.load(Relaxed)
     }
 }
 
@@ -96,7 +108,7 @@ fn saturating_add_to(counter: &AtomicU64, amount: u64) {
 
 /// Runs `job` with a new meter. Returns its result, unless it has exceeded the allowance.
 pub fn metered<R>(allowance: Allowance, job: impl FnOnce() -> R) -> Result<R, WorkLimitError> {
-    let meter = Arc::new(Meter { allowance, nanoseconds: 0.into(), bytes: 0.into() });
+    let meter = Meter::new(allowance);
     let result = with_meter(Some(Arc::clone(&meter)), job);
     if meter.is_within_allowance() { Ok(result) } else { Err(WorkLimitError) }
 }
@@ -108,12 +120,17 @@ pub fn attempt<R>(
     allowance: Allowance,
     job: impl FnOnce() -> R,
 ) -> Result<Option<R>, WorkLimitError> {
+    let is_cut_short = remaining() < allowance.nanoseconds;
     let allowance = Allowance { nanoseconds: allowance.nanoseconds.min(remaining()), ..allowance };
-    let meter = Arc::new(Meter { allowance, nanoseconds: 0.into(), bytes: 0.into() });
+    let meter = Meter::new(allowance);
     let result = with_meter(Some(Arc::clone(&meter)), job);
     // How far threads run past an allowance depends on timing, so that excess is not charged.
     charge(meter.nanoseconds.load(Relaxed).min(allowance.nanoseconds.saturating_add(1)));
     flush_pending();
+    // The part might have succeeded with its whole allowance, so the request may not go on without it.
+    if is_cut_short && meter.is_given_up.load(Relaxed) {
+        give_up();
+    }
     check().map(|()| meter.is_within_allowance().then_some(result))
 }
 
@@ -144,15 +161,19 @@ pub fn trial(nanoseconds: u64, job: &mut dyn FnMut()) {
     let _ = metered(Allowance { nanoseconds, bytes: u64::MAX }, job);
 }
 
-/// Uses up the allowance at once if the work that is still to come, by a low estimate, would do so.
+/// Ends the job at once if the work that is still to come, by a low estimate, would use up its allowance.
 /// Otherwise a macro would stall the build for half a minute, only to be refused. No other thread may
 /// be working for the request.
 pub fn expect(nanoseconds: u64) -> Result<(), WorkLimitError> {
     if nanoseconds > remaining() {
-        charge(nanoseconds);
-        flush_pending();
+        give_up();
     }
     check()
+}
+
+/// Ends the current job as if it had used up its allowance. The work that this saves is not charged.
+fn give_up() {
+    METER.with_borrow(|meter| meter.as_ref().map(|meter| meter.is_given_up.store(true, Relaxed)));
 }
 
 /// Returns this thread's meter, so that a worker thread can charge the same request.
@@ -194,6 +215,17 @@ mod tests {
             })
         };
         assert_eq!((run(0), run(1)), (Ok(()), Err(WorkLimitError)));
+    }
+
+    #[cfg(feature = "function")]
+    #[test]
+    fn a_part_that_gives_up_ends_the_request_only_if_the_request_limited_it() {
+        let run = |nanoseconds| {
+            metered(ALLOWANCE, || {
+                (attempt(Allowance { nanoseconds, ..ALLOWANCE }, give_up), spent())
+            })
+        };
+        assert_eq!((run(1000), run(u64::MAX)), (Ok((Ok(None), 0)), Err(WorkLimitError)));
     }
 
     #[test]

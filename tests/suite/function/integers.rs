@@ -405,7 +405,7 @@ fn each_refusal_has_a_way_out_that_works() {
     let sine = "coeffgen function sin(2*pi*x) --input uq0.32 --type q15";
     for flags in ["", "--saturate"] {
         let message = scratch.fail(&format!("{sine} {flags} --tolerance 1e-6"), 2);
-        let best = message.split("ask for ").nth(1).unwrap().split(' ').next().unwrap();
+        let best = message.split("ask for ").nth(1).unwrap().split(',').next().unwrap();
         assert!(best.parse::<f64>().unwrap() < 4e-5, "{message}");
         scratch.run(&format!("{sine} {flags} --tolerance {best}"));
     }

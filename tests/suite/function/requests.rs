@@ -148,6 +148,12 @@ fn the_best_tolerance_that_a_refusal_names_can_be_had() {
         ("log(x) --type f32", "1e-7", 3.8e-6, 1e-5),
         ("sin(pi*x)", "1e-20", 5.5e-17, 1e-15),
         ("erf(x) --type f32", "0.1ulp", 0.5, 1.0),
+        ("exp(-x^2/2) --interval -30,30", "1ulp", 1.0, 1000.0),
+        ("x*log(x) --relative", "1e-300", 1.1e-16, 1e-15),
+        ("x^2 --interval 0,1", "1e-30", 5.5e-17, 2e-16),
+        ("sin(x) --type q16.16", "1e-6", 7.6e-6, 1e-5),
+        ("255*(x/255)^2.2 --type u8", "0.1", 0.49, 0.6),
+        ("exp(x) --type q8.8 --interval 0,4 --relative", "1e-9", 1e-3, 4e-3),
     ] {
         let message = refusal(&format!("{request} --tolerance {tolerance}"));
         let best = word_after(&message, "ask for ");
@@ -175,6 +181,19 @@ fn the_setting_that_a_refusal_names_gives_a_function() {
         &["choose the type f64"],
     );
     assert_says(&refusal("tan(x) --tolerance 1e-30"), &["need a finite interval"]);
+}
+
+#[test]
+fn a_refusal_names_a_tolerance_too_if_another_setting_is_not_enough() {
+    for (request, tolerance, change) in [
+        ("exp(x)", "1e-20", "--relative"),
+        ("sin(x)", "1e-20", "--interval -1000,1000"),
+        ("cos(x) --type f32 --floor 1", "0.1ulp", "--interval -1000,1000"),
+    ] {
+        let message = refusal(&format!("{request} --tolerance {tolerance}"));
+        assert_says(&message, &[change]);
+        json(&format!("{request} {change} --tolerance {}", word_after(&message, "ask for ")));
+    }
 }
 
 #[test]

@@ -43,6 +43,8 @@ pub struct FitProblem<'a> {
     /// Whether a coefficient far beyond a fixed-point range is clamped. If not, it is an error.
     pub may_saturate: bool,
     pub effort: FitEffort,
+    /// Whether f is known to be analytic on the interval, which lets a rational fit take larger steps.
+    pub is_analytic: bool,
     /// Points to sample besides the search's own, such as a peak that an earlier search missed.
     pub extra_points: Vec<Ball>,
 }
@@ -120,6 +122,7 @@ impl<'a> FitProblem<'a> {
             format,
             may_saturate: true,
             effort: FitEffort::Quick,
+            is_analytic: false,
             extra_points: Vec::new(),
         }
     }

@@ -77,6 +77,11 @@ pub(super) fn best_quotient(
     }
     for stage in first_stage..=free_terms.last_stage() {
         let is_last = stage == free_terms.last_stage();
+        // The fits of an analytic function converge so steadily that the degrees can be doubled.
+        let is_halved = |halvings: u32| stage == free_terms.last_stage() >> halvings;
+        if samples.problem.is_analytic && !(0..usize::BITS).any(is_halved) {
+            continue;
+        }
         let tolerance = if is_last { final_tolerance } else { COARSE_TOLERANCE };
         let terms = free_terms.at_stage(stage);
         let error = search.iterate(samples, &terms, tolerance)?;

@@ -28,8 +28,18 @@ const EXTRA_TERMS: usize = 2;
 /// fast the error falls.
 const FIRST_TERMS: usize = 4;
 
-/// A rational function with more terms than this takes seconds to fit, and is seldom stable.
+/// A direct fit by a rational function with more terms than this takes seconds, and is seldom stable.
 const MAX_RATIONAL_TERMS: usize = 21;
+
+/// The same limit for a function that is known to be analytic, whose fits are quicker.
+const MAX_ANALYTIC_RATIONAL_TERMS: usize = 25;
+
+/// The most that a kernel's approximant may cost, in multiply-adds.
+const MAX_KERNEL_COST: usize = 40;
+
+/// A kernel's target is tight if it is fewer unit roundoffs than 2 to this power. The rounding errors of
+/// a rational function are then what matters, and are several times those of a polynomial.
+const TIGHT_TARGET_BITS: i64 = 2;
 
 /// What is to be approximated, and in which shape.
 #[derive(Clone)]
@@ -47,6 +57,10 @@ pub(super) struct ApproximationSpec {
     pub is_relative: bool,
     pub format: FloatFormat,
     pub may_divide: bool,
+    /// Whether the formula is known to be analytic on the interval, as that of a kernel is.
+    pub is_analytic: bool,
+    /// For a relative error, the terms may be larger than their sum by this many bits, whatever the target.
+    pub harmless_cancellation_bits: i64,
     /// A zero or a pole between two floats, whose factor multiplies the approximant. The error is then
     /// relative, and is bounded only at the floats.
     pub sign_change: Option<SignChange>,
@@ -62,6 +76,13 @@ pub(super) struct ProvenApproximant {
     pub error: Magnitude,
 }
 
+/// Coefficients whose error has only been sampled.
+struct FittedApproximant {
+    approximant: ProvenApproximant,
+    /// The error below which the fit counts as exact.
+    noise_floor: Magnitude,
+}
+
 /// The number of coefficients that the fit chooses, and whether half of them form a denominator.
 #[derive(Clone, Copy)]
 struct ApproximantShape {
@@ -73,6 +94,15 @@ impl ApproximantShape {
     fn cost(self) -> usize {
         self.terms + if self.is_rational { DIVISION_COST } else { 0 }
     }
+}
+
+/// Follows each shape by those with up to [`EXTRA_TERMS`] more terms, as far as the cost allows.
+fn with_extra_terms(shapes: Vec<ApproximantShape>, max_cost: usize) -> Vec<ApproximantShape> {
+    let with_extra = |shape: ApproximantShape| {
+        (shape.terms..=shape.terms + EXTRA_TERMS)
+            .map(move |terms| ApproximantShape { terms, ..shape })
+    };
+    shapes.into_iter().flat_map(with_extra).filter(|shape| shape.cost() <= max_cost).collect()
 }
 
 pub(super) fn exact(value: f64) -> Rational {
@@ -92,26 +122,45 @@ impl ApproximationSpec {
             is_relative: true,
             format,
             may_divide: false,
+            is_analytic: false,
+            harmless_cancellation_bits: 4,
             sign_change: None,
         }
     }
 
     /// Returns the cheapest approximant whose proven error is at most `target`. If rounding its
-    /// coefficients prevents that, it returns the last one that was tried.
+    /// coefficients prevents that, it returns the best one that was tried.
     pub fn best_effort(
         &self,
         target: Magnitude,
     ) -> Result<Option<ProvenApproximant>, WorkLimitError> {
-        const MAX_KERNEL_COST: usize = 40;
-        let mut last: Option<ProvenApproximant> = None;
-        self.search(target, MAX_KERNEL_COST, &mut |candidate| {
-            let gains = last.as_ref().is_none_or(|last| candidate.error.mul_pow2(1) < last.error);
-            if last.as_ref().is_none_or(|last| candidate.error < last.error) {
-                last = Some(candidate.clone());
+        let is_tight =
+            target < Magnitude::power_of_two(TIGHT_TARGET_BITS - self.format.precision());
+        let polynomial = self.fewest_terms(false, target, MAX_KERNEL_COST)?;
+        let shapes = match polynomial {
+            Some(shape) if is_tight => vec![shape],
+            _ => self.with_cheaper_rational(polynomial, target, MAX_KERNEL_COST)?,
+        };
+        // A proof may cost more than its fit, so one that misses the target is proven only at the end.
+        let mut missed: Vec<FittedApproximant> = Vec::new();
+        for shape in with_extra_terms(shapes, MAX_KERNEL_COST) {
+            let Some(fitted) = self.fitted(shape)? else { continue };
+            let error = fitted.approximant.error;
+            if error <= target {
+                let Some(proven) = self.proven(&fitted)? else { continue };
+                if proven.error <= target {
+                    return Ok(Some(proven));
+                }
             }
-            Ok(candidate.error <= target || !gains)
-        })?;
-        Ok(last)
+            let gains =
+                missed.first().is_none_or(|best| error.mul_pow2(1) < best.approximant.error);
+            let rank = missed.partition_point(|other| other.approximant.error <= error);
+            missed.insert(rank, fitted);
+            if !gains {
+                break;
+            }
+        }
+        missed.iter().find_map(|fitted| self.proven(fitted).transpose()).transpose()
     }
 
     /// Returns the rational function with the fewest terms that are estimated to reach `target`.
@@ -120,7 +169,7 @@ impl ApproximationSpec {
         target: Magnitude,
     ) -> Result<Option<ProvenApproximant>, WorkLimitError> {
         self.fewest_terms(true, target, MAX_RATIONAL_TERMS)?
-            .map_or(Ok(None), |shape| self.proven(shape))
+            .map_or(Ok(None), |shape| self.fitted_and_proven(shape))
     }
 
     /// Offers approximants to `accept` in ascending order of their cost, until it returns true. The
@@ -131,26 +180,32 @@ impl ApproximationSpec {
         max_cost: usize,
         accept: &mut dyn FnMut(&ProvenApproximant) -> Result<bool, WorkLimitError>,
     ) -> Result<(), WorkLimitError> {
-        let mut shapes = Vec::new();
         let polynomial = self.fewest_terms(false, target, max_cost)?;
-        shapes.extend(polynomial);
-        if self.may_divide {
-            let to_beat = polynomial.map_or(max_cost, |shape| shape.cost() - 1);
-            let max_terms = to_beat.saturating_sub(DIVISION_COST).min(MAX_RATIONAL_TERMS);
-            shapes.splice(0..0, self.fewest_terms(true, target, max_terms)?);
-        }
-        for shape in shapes {
-            for terms in shape.terms..=shape.terms + EXTRA_TERMS {
-                let shape = ApproximantShape { terms, ..shape };
-                if shape.cost() <= max_cost
-                    && let Some(candidate) = self.proven(shape)?
-                    && accept(&candidate)?
-                {
-                    return Ok(());
-                }
+        let shapes = self.with_cheaper_rational(polynomial, target, max_cost)?;
+        for shape in with_extra_terms(shapes, max_cost) {
+            if let Some(candidate) = self.fitted_and_proven(shape)?
+                && accept(&candidate)?
+            {
+                break;
             }
         }
         Ok(())
+    }
+
+    /// Returns the shape of a rational function that reaches `target` more cheaply than `polynomial`, if
+    /// there is one, and then `polynomial`.
+    fn with_cheaper_rational(
+        &self,
+        polynomial: Option<ApproximantShape>,
+        target: Magnitude,
+        max_cost: usize,
+    ) -> Result<Vec<ApproximantShape>, WorkLimitError> {
+        let to_beat = polynomial.map_or(max_cost, |shape| shape.cost() - 1);
+        let limit = if self.is_analytic { MAX_ANALYTIC_RATIONAL_TERMS } else { MAX_RATIONAL_TERMS };
+        let max_terms = to_beat.saturating_sub(DIVISION_COST).min(limit);
+        let rational =
+            if self.may_divide { self.fewest_terms(true, target, max_terms)? } else { None };
+        Ok(rational.into_iter().chain(polynomial).collect())
     }
 
     /// Estimates the fewest terms that reach `target`. The error of a smooth function falls about
@@ -222,8 +277,9 @@ impl ApproximationSpec {
     /// Returns whether the terms of a fit are so much larger than their sum that their rounding errors
     /// alone would be far above the target. More terms only make that worse.
     fn cancels(&self, estimate: &FitEstimate, target: Magnitude) -> bool {
-        let is_harmless =
-            self.is_relative && estimate.absolute_term_sum < Magnitude::power_of_two(4);
+        let is_harmless = self.is_relative
+            && estimate.absolute_term_sum
+                < Magnitude::power_of_two(self.harmless_cancellation_bits);
         !is_harmless
             && estimate.absolute_term_sum.mul_pow2(-self.format.precision()) > target.mul_pow2(3)
     }
@@ -260,12 +316,20 @@ impl ApproximationSpec {
             denominator: powers(self.stride, denominator_terms),
             measure: if self.is_relative { ErrorMeasure::RELATIVE } else { ErrorMeasure::ABSOLUTE },
             effort,
+            is_analytic: self.is_analytic,
             ..FitProblem::polynomial(&value, ends, exact(self.centre), 0, format)
         })
     }
 
     /// Fits one shape and proves its error. It returns `None` if either fails, as at a pole.
-    fn proven(&self, shape: ApproximantShape) -> Result<Option<ProvenApproximant>, WorkLimitError> {
+    fn fitted_and_proven(
+        &self,
+        shape: ApproximantShape,
+    ) -> Result<Option<ProvenApproximant>, WorkLimitError> {
+        self.fitted(shape)?.map_or(Ok(None), |fitted| self.proven(&fitted))
+    }
+
+    fn fitted(&self, shape: ApproximantShape) -> Result<Option<FittedApproximant>, WorkLimitError> {
         let effort = if shape.is_rational { FitEffort::Moderate } else { FitEffort::Thorough };
         let fit = self.with_problem(shape, effort, &fit::best_fit);
         work::check()?;
@@ -280,7 +344,13 @@ impl ApproximationSpec {
         if !numerator.iter().chain(&denominator).all(|c| c.is_finite()) {
             return Ok(None);
         }
+        let approximant = ProvenApproximant { numerator, denominator, error: fit.error };
+        Ok(Some(FittedApproximant { approximant, noise_floor: fit.noise_floor }))
+    }
 
+    /// Replaces the sampled error of a fit by a proven bound.
+    fn proven(&self, fit: &FittedApproximant) -> Result<Option<ProvenApproximant>, WorkLimitError> {
+        let ProvenApproximant { numerator, denominator, .. } = fit.approximant.clone();
         let polynomial = |coefficients: &[f64]| {
             let coefficients: Vec<Rational> = coefficients.iter().copied().map(exact).collect();
             Expression::polynomial(&coefficients, Expression::Variable - exact(self.centre).into())

@@ -44,7 +44,8 @@ pub(super) fn table_of_pieces(
     if run.first == run.last {
         return Ok(None);
     }
-    Ok(work::attempt(ALLOWANCE, || piecewise::solve_without_advice(&problem))?
-        .and_then(Result::ok)
-        .flatten())
+    Ok(work::attempt(ALLOWANCE, || {
+        piecewise::solve_without_advice(&piecewise::TargetFunction::new(&problem)?)
+    })?
+    .and_then(Result::ok))
 }

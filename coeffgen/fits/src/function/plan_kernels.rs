@@ -22,9 +22,9 @@ const ALLOWANCE: Allowance = Allowance { nanoseconds: 5_000_000_000, bytes: u64:
 /// The kernels are made at most this often, each time more accurately, until the proof succeeds.
 const MAX_KERNEL_ATTEMPTS: usize = 3;
 
-/// For the most accurate function, a polynomial's error is below the unit roundoff of the result by the
-/// first number of bits. If the arithmetic is wider, and so adds almost no error, it is the second.
-const FULL_ACCURACY_BITS: [i64; 2] = [3, 6];
+/// For the most accurate function, a polynomial's error is below the unit roundoff of the arithmetic by this
+/// many bits.
+const FULL_ACCURACY_BITS: i64 = 3;
 
 /// The most accurate function is given up if its real kernels raise the planned error by more bits than this.
 const MAX_EXCESS_BITS: i64 = 8;
@@ -93,8 +93,12 @@ impl FunctionPlan<'_> {
         cache: &KernelFitCache,
     ) -> Result<(), FunctionError> {
         let goal = self.goal;
-        let extra_bits = FULL_ACCURACY_BITS[usize::from(goal.working != goal.output)];
-        let accuracy = Magnitude::power_of_two(-goal.output.precision() - extra_bits);
+        let full = Magnitude::power_of_two(-goal.working.precision() - FULL_ACCURACY_BITS);
+        // In wider arithmetic, the polynomials need only be negligible beside the last rounding.
+        let accuracy = match goal.working == goal.output {
+            true => full,
+            false => self.affordable_accuracy().mul_pow2(-1).max(full),
+        };
         self.within_allowance(&|plan| {
             plan.kernels = plan.kernels_for(&plan.demands(accuracy), accuracy, cache)?;
             plan.prove_forms(goal.tolerance.mul_pow2(MAX_EXCESS_BITS))

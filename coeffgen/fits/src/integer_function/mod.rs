@@ -240,14 +240,8 @@ fn explain_fixed_error(
     if !problem.output.saturates && is_above_rounding && plan.range.is_passed_at(target, at)? {
         return Ok(PiecewiseError::NeedsSaturation { at: x, value: target.value(at)? });
     }
-    // The table may need a larger tolerance still, and the advice should work at the first try.
-    let tolerance = error + error.mul_pow2(-4) + plan.reduction.reflection_error.mul_pow2(1);
-    let relaxed = IntegerFunctionProblem { tolerance, ..problem.clone() };
-    let best = match error.is_finite().then(|| solve_reduced(&relaxed, false)) {
-        Some(Err(IntegerFunctionError::Table(obstacle))) => return Ok(obstacle),
-        Some(Ok(_)) => Some(tolerance),
-        _ => None,
-    };
+    let least = error + plan.reduction.reflection_error.mul_pow2(1);
+    let best = least.is_finite().then_some(least);
     Ok(PiecewiseError::Unreachable(BestTolerance { best, is_limited_by_rounding: true, at: x }))
 }
 

@@ -28,7 +28,7 @@ impl PolynomialTable {
             let mut function = TargetFunction::new(problem)?;
             function.relative_floor = target.problem.measure.floor;
             function.narrowest_arithmetic = narrowest_arithmetic;
-            piecewise::solve_for(&function)
+            piecewise::solve_without_advice(&function)
         };
         let mut narrowest = (0, 0);
         let mut solution = solve(&problem, narrowest)?;

@@ -61,22 +61,7 @@ use self::search_state::TableSearch;
 /// Returns a table whose proven error meets the problem's tolerance, or the reason why none was
 /// found.
 pub fn solve(problem: &PiecewiseProblem) -> Result<PiecewiseSolution, PiecewiseError> {
-    solve_for(&TargetFunction::new(problem)?)
-}
-
-/// Does what [`solve`] does, but gives `None` for a tolerance out of reach, and spends no work on
-/// finding the best one.
-#[cfg(feature = "function")]
-pub fn solve_without_advice(
-    problem: &PiecewiseProblem,
-) -> Result<Option<PiecewiseSolution>, PiecewiseError> {
-    let target = TargetFunction::new(problem)?;
-    TableSearch::new(&target, &hard_points::find(&target)?).solution(problem.tolerance)
-}
-
-/// Does what [`solve`] does, for a caller that has changed the target's defaults.
-pub fn solve_for(target: &TargetFunction) -> Result<PiecewiseSolution, PiecewiseError> {
-    let problem = target.problem;
+    let target = &TargetFunction::new(problem)?;
     let hard_points = hard_points::find(target)?;
     let mut search = TableSearch::new(target, &hard_points);
     if let Some(solution) = search.solution(problem.tolerance)? {
@@ -97,4 +82,19 @@ pub fn solve_for(target: &TargetFunction) -> Result<PiecewiseSolution, Piecewise
         }
     }
     Err(best_tolerance::explain(&mut search, &hard_points)?)
+}
+
+/// Does what [`solve`] does, for a caller that tries other tolerances itself. It spends no work on a
+/// tolerance out of reach, and takes the error of rounding as the best that there could be.
+#[cfg(feature = "function")]
+pub fn solve_without_advice(target: &TargetFunction) -> Result<PiecewiseSolution, PiecewiseError> {
+    let (tolerance, hard_points) = (target.problem.tolerance, hard_points::find(target)?);
+    let mut search = TableSearch::new(target, &hard_points);
+    search.solution(tolerance)?.ok_or_else(|| {
+        PiecewiseError::Unreachable(BestTolerance {
+            best: Some(hard_points.rounding),
+            is_limited_by_rounding: tolerance <= hard_points.rounding.mul_pow2(2),
+            at: target.arguments.x(search.probes[0]),
+        })
+    })
 }

@@ -1,16 +1,14 @@
 //! Functions of `f32` and `f64`: their arguments, the call into `maths::function`, and the
 //! sentences that state what is proven of them.
 
-use super::float_trials::best_tolerance;
+use super::float_trials::solve;
 use super::{FunctionFamily, FunctionSpec, GeneratedFunction, INPUT};
 use crate::error::{Error, Result};
 use crate::formula::{EndFloatStatus, Endpoint, Endpoints, Expression, Symmetry, end_float};
 use crate::kinds::common::search_tolerance;
 use crate::limits;
 use crate::maths::Rounding;
-use crate::maths::function::{
-    FormulaAnalysis, FunctionEnd, FunctionError, FunctionProblem, FunctionSolution,
-};
+use crate::maths::function::{FormulaAnalysis, FunctionEnd, FunctionProblem, FunctionSolution};
 use crate::maths::piecewise::MAX_DEGREE;
 use crate::maths::routine::ScalarType;
 use crate::numbers::FloatFormat;
@@ -127,19 +125,8 @@ impl FunctionFamily for FloatFamily {
         let problem = self.problem(spec);
         let analysis = FormulaAnalysis::new(&problem).map_err(|error| self.explain(spec, error))?;
         self.check_periods(spec, &analysis)?;
-        let solution = match analysis.solve(&problem) {
-            Err(FunctionError::Unreachable { low, high }) => match analysis.most_accurate(&problem)
-            {
-                Ok(solution) if solution.max_error <= problem.tolerance => solution,
-                Err(error @ FunctionError::WorkLimit) => return Err(self.explain(spec, error)),
-                outcome => {
-                    let proven = outcome.ok().map(|solution| solution.max_error);
-                    let best = best_tolerance(spec, &analysis, &problem, proven);
-                    return Err(self.explain_unreachable(spec, [low, high], best));
-                }
-            },
-            outcome => outcome.map_err(|error| self.explain(spec, error))?,
-        };
+        let solution = solve(spec, &analysis, &problem)
+            .map_err(|unsolved| self.explain_unsolved(spec, &analysis, unsolved))?;
         let guarantees = self.guarantees(&solution);
         let FunctionSolution { routine, rows, max_error, method, .. } = solution;
         let entry = routine.working_type;

@@ -3,12 +3,11 @@
 //! When no method meets the tolerance, the algorithm only knows at which arguments it failed. So
 //! this file solves the problem again with one setting changed: a finite interval, another error
 //! measure, a wider type or a looser tolerance. A change is named only if it gave a proven function.
-//! `float_trials.rs` runs those trials.
+//! `trials.rs` limits the work that this may take.
 
 use super::float::FloatFamily;
-use super::float_trials::{
-    as_typed, first_that_works, least_tolerance, ordinary_tolerance, with_tolerance,
-};
+use super::float_trials::{UnsolvedProblem, best_tolerance, solve};
+use super::trials::TrialBudget;
 use super::{FunctionSpec, TOLERANCE};
 use crate::error::Error;
 use crate::formula::{Endpoint, Endpoints, Expression};
@@ -54,7 +53,7 @@ impl FloatFamily {
                 self.format.literal(x)
             )),
             FunctionError::Unreachable { low, high } => {
-                self.explain_unreachable(spec, [low, high], None)
+                self.out_of_reach([low, high], None, &[LAST_RESORT.to_owned()])
             }
         }
     }
@@ -73,7 +72,11 @@ impl FloatFamily {
         // A relative error with a floor of 1 is the most lenient measure.
         let measure = ErrorMeasure { unit: ErrorUnit::Relative, floor: Magnitude::ONE };
         let problem = self.problem(spec);
-        let tolerance = problem.tolerance.max(Magnitude::from_f64(LOOSE_TOLERANCE));
+        let requested = match problem.measure.unit {
+            ErrorUnit::Absolute => problem.tolerance,
+            _ => problem.measure.as_relative_error(problem.tolerance),
+        };
+        let tolerance = requested.max(Magnitude::from_f64(LOOSE_TOLERANCE));
         match analysis.solve(&FunctionProblem { measure, tolerance, max_pieces: 0, ..problem }) {
             Err(FunctionError::Unreachable { low, high }) if high - low > MAX_RADIANS => {
                 let advice = self.interval_advice(spec);
@@ -88,13 +91,17 @@ impl FloatFamily {
         }
     }
 
-    /// Returns the message for a tolerance that no method met at the arguments `failed`.
-    pub(super) fn explain_unreachable(
+    /// Returns the message for a problem that was analysed but not solved.
+    pub(super) fn explain_unsolved(
         &self,
         spec: &FunctionSpec,
-        failed: [f64; 2],
-        best: Option<String>,
+        analysis: &FormulaAnalysis,
+        UnsolvedProblem { error, met }: UnsolvedProblem,
     ) -> Error {
+        let FunctionError::Unreachable { low, high } = error else {
+            return self.explain(spec, error);
+        };
+        let failed = [low, high];
         if let Some(name) = passes_many_poles(&spec.f, failed) {
             let message = format!(
                 "{name} has a pole at each negative integer, and the interval reaches too many of them; give \
@@ -102,23 +109,30 @@ impl FloatFamily {
             );
             return Error::for_key(key::INTERVAL, message);
         }
+        let (problem, budget) = (self.problem(spec), TrialBudget::for_first_advice(spec));
+        let best = best_tolerance(spec, analysis, &problem, met, budget);
+        let best = best.map(|best| best.text(problem.measure.unit));
+        let mut ways_out: Vec<String> = best.iter().map(|best| format!("ask for {best}")).collect();
+        if best.is_some() {
+            ways_out.extend(self.change_that_keeps_tolerance(spec, analysis, failed));
+        } else {
+            let is_wide =
+                self.ends.iter().any(|end| end.float.abs() > f64::from(SUGGESTED_EXTENTS[0]));
+            let advice = self.other_measure(spec, analysis, budget);
+            let advice = advice.or_else(|| is_wide.then(|| self.interval_advice(spec)).flatten());
+            ways_out.push(advice.unwrap_or_else(|| format!("{LAST_RESORT}{}", spec.budget.advice)));
+        }
+        self.out_of_reach(failed, best, &ways_out)
+    }
+
+    /// Words the refusal of a tolerance that no method met at the arguments `failed`.
+    fn out_of_reach(&self, failed: [f64; 2], best: Option<String>, ways_out: &[String]) -> Error {
         let [low, high] = failed.map(|x| self.format.literal(x));
         let place = if low == high {
             format!("at x = {low}")
         } else {
             format!("for x from {low} to {high}")
         };
-        let is_wide = self.ends.iter().any(|end| end.float.abs() > f64::from(SUGGESTED_EXTENTS[0]));
-        let problem = self.problem(spec);
-        let mut ways_out = Vec::new();
-        ways_out.extend(best.as_ref().map(|best| format!("ask for {best}")));
-        ways_out.extend(self.other_measure_or_type(spec, &problem, failed, best.is_some()));
-        if ways_out.is_empty() {
-            let advice = is_wide.then(|| self.interval_advice(spec)).flatten();
-            ways_out.push(advice.unwrap_or_else(|| {
-                "loosen the tolerance, or choose an interval without those arguments".to_owned()
-            }));
-        }
         let best = best.map(|best| format!(", and the best bound that was found is {best}"));
         let message = format!(
             "this tolerance is out of reach in {} {place}{}; {}",
@@ -129,66 +143,77 @@ impl FloatFamily {
         Error::for_key(TOLERANCE, message)
     }
 
-    /// Returns advice to change the measure or the type, if that gives a function. The tolerance is
-    /// loosened as well only if that does not help by itself, which `has_best` tells.
-    fn other_measure_or_type(
-        &self,
-        spec: &FunctionSpec,
-        problem: &FunctionProblem,
-        failed: [f64; 2],
-        has_best: bool,
-    ) -> Option<String> {
-        let FunctionProblem { measure, format, .. } = *problem;
-        let normal = Magnitude::from_f64(format.min_normal());
+    /// Returns the measures that allow more than the request's does, each with the advice to choose it.
+    fn lenient_measures(&self, measure: ErrorMeasure) -> Vec<(ErrorMeasure, String)> {
         let relative = |floor| ErrorMeasure { unit: ErrorUnit::Relative, floor };
-        let mut changes = Vec::new();
-        if measure.unit == ErrorUnit::Absolute && (!has_best || is_large(&spec.f, failed)) {
-            changes.push((
-                relative(normal),
-                format!("set `relative` (--relative) {FOR_LARGE_VALUES}"),
-            ));
-            changes.push((
-                relative(Magnitude::ONE),
-                format!("set `relative` and a `floor` (--relative --floor 1) {FOR_LARGE_VALUES}"),
-            ));
-        } else if measure.unit != ErrorUnit::Absolute && measure.floor < Magnitude::ONE {
-            let advice =
-                "set a `floor` (--floor 1) to allow an absolute error where the formula is near 0";
-            changes.push((ErrorMeasure { floor: Magnitude::ONE, ..measure }, advice.to_owned()));
+        if measure.unit == ErrorUnit::Absolute {
+            let normal = Magnitude::from_f64(self.format.min_normal());
+            let with_floor = "set `relative` and a `floor` (--relative --floor 1)";
+            return vec![
+                (relative(normal), format!("set `relative` (--relative) {FOR_LARGE_VALUES}")),
+                (relative(Magnitude::ONE), format!("{with_floor} {FOR_LARGE_VALUES}")),
+            ];
         }
-
-        let mut trials = Vec::new();
-        for (measure, advice) in changes {
-            let changed = FunctionProblem { measure, ..problem.clone() };
-            let ordinary = ordinary_tolerance(&changed);
-            let looser = with_tolerance(&changed, ordinary);
-            if changed.tolerance >= least_tolerance(&changed) {
-                trials.push((changed, advice.clone()));
-            }
-            if !has_best && looser.tolerance > problem.tolerance {
-                trials.push((
-                    looser,
-                    format!("ask for {} and {advice}", as_typed(problem, ordinary)),
-                ));
-            }
-        }
-        if format == FloatFormat::F32 && !matches!(measure.unit, ErrorUnit::Ulps(_)) {
-            let wider = Self::new(&spec.f, FloatFormat::F64, self.interval.clone()).ok();
-            trials.extend(wider.map(|wider| {
-                let measure = ErrorMeasure { floor: user_floor(spec, FloatFormat::F64), ..measure };
-                (
-                    FunctionProblem { max_pieces: 0, measure, ..wider.problem(spec) },
-                    "choose the type f64".to_owned(),
-                )
-            }));
-        }
-        first_that_works(spec, trials)
+        let advice =
+            "set a `floor` (--floor 1) to allow an absolute error where the formula is near 0";
+        let with_floor = (ErrorMeasure { floor: Magnitude::ONE, ..measure }, advice.to_owned());
+        Vec::from_iter((measure.floor < Magnitude::ONE).then_some(with_floor))
     }
 
-    /// Returns advice to give a finite interval around 0, if that gives a function.
+    /// Returns advice to change the measure, and the tolerance too if that is needed to get a function.
+    fn other_measure(
+        &self,
+        spec: &FunctionSpec,
+        analysis: &FormulaAnalysis,
+        budget: TrialBudget,
+    ) -> Option<String> {
+        let problem = self.problem(spec);
+        let changes = self.lenient_measures(problem.measure);
+        let advice = |(measure, advice): &(ErrorMeasure, String), may_search: bool| {
+            let changed = FunctionProblem { measure: *measure, ..problem.clone() };
+            let best = match may_search {
+                true => best_tolerance(spec, analysis, &changed, None, budget)?,
+                false => match budget.run(|| solve(spec, analysis, &changed))? {
+                    Ok(_) => return Some(advice.clone()),
+                    Err(unsolved) => unsolved.met?,
+                },
+            };
+            Some(format!("ask for {} and {advice}", best.text(measure.unit)))
+        };
+        // A search among tables is slow, so it is left to the last, and to the most lenient measure.
+        let without_search = changes.iter().find_map(|change| advice(change, false));
+        without_search.or_else(|| advice(changes.last()?, true))
+    }
+
+    /// Returns advice to change the measure or the type, if the tolerance is then met as it is.
+    fn change_that_keeps_tolerance(
+        &self,
+        spec: &FunctionSpec,
+        analysis: &FormulaAnalysis,
+        failed: [f64; 2],
+    ) -> Option<String> {
+        let (problem, budget) = (self.problem(spec), TrialBudget::for_more_advice(spec));
+        let FunctionProblem { measure, format, .. } = problem;
+        if measure.unit != ErrorUnit::Absolute || is_large(&spec.f, failed) {
+            for (measure, advice) in self.lenient_measures(measure) {
+                let changed = FunctionProblem { measure, max_pieces: 0, ..problem.clone() };
+                if budget.run(|| analysis.solve(&changed).is_ok()) == Some(true) {
+                    return Some(advice);
+                }
+            }
+        }
+        (format == FloatFormat::F32 && !matches!(measure.unit, ErrorUnit::Ulps(_))).then_some(())?;
+        let wider = Self::new(&spec.f, FloatFormat::F64, self.interval.clone()).ok()?;
+        let measure = ErrorMeasure { floor: user_floor(spec, FloatFormat::F64), ..measure };
+        let changed = FunctionProblem { measure, ..wider.problem(spec) };
+        let is_met = || FormulaAnalysis::new(&changed)?.solve(&changed);
+        budget.run(is_met)?.ok().map(|_| "choose the type f64".to_owned())
+    }
+
+    /// Returns advice to give a finite interval around 0, with any other change that a function needs.
     fn interval_advice(&self, spec: &FunctionSpec) -> Option<String> {
-        let mut trials = Vec::new();
-        for extent in SUGGESTED_EXTENTS {
+        let budget = TrialBudget::for_first_advice(spec);
+        SUGGESTED_EXTENTS.into_iter().find_map(|extent| {
             let [start, end] = [(0, -extent), (1, extent)].map(|(side, limit)| {
                 match self.ends[side].float.abs() < f64::from(extent) {
                     true => [&self.interval.start, &self.interval.end][side].clone(),
@@ -197,21 +222,32 @@ impl FloatFamily {
             });
             let interval = Endpoints { start, end };
             let advice = format!("give an `interval`, such as --interval {interval}");
-            let Ok(narrower) = Self::new(&spec.f, self.format, interval) else { continue };
-            let problem = FunctionProblem { max_pieces: 0, ..narrower.problem(spec) };
-            trials.push((problem.clone(), advice.clone()));
-            if problem.measure.unit != ErrorUnit::Absolute && problem.measure.floor < Magnitude::ONE
-            {
-                let measure = ErrorMeasure { floor: Magnitude::ONE, ..problem.measure };
-                trials.push((
-                    FunctionProblem { measure, ..problem },
-                    format!("{advice}, with --floor 1"),
-                ));
-            }
-        }
-        first_that_works(spec, trials)
+            let narrower = Self::new(&spec.f, self.format, interval).ok()?;
+            // A table on the widest interval would be huge.
+            let is_narrowest = Some(&extent) == SUGGESTED_EXTENTS.last();
+            let mut problem = narrower.problem(spec);
+            problem.max_pieces *= usize::from(is_narrowest);
+            let analysis = budget.run(|| FormulaAnalysis::new(&problem))?.ok()?;
+            let other_change = match budget.run(|| solve(spec, &analysis, &problem))? {
+                Ok(_) => return Some(advice),
+                Err(UnsolvedProblem { met: Some(met), .. }) => {
+                    format!("ask for {}", met.text(problem.measure.unit))
+                }
+                Err(_) if is_narrowest => {
+                    let best = best_tolerance(spec, &analysis, &problem, None, budget);
+                    let best =
+                        best.map(|best| format!("ask for {}", best.text(problem.measure.unit)));
+                    best.or_else(|| narrower.other_measure(spec, &analysis, budget))?
+                }
+                Err(_) => return None,
+            };
+            Some(format!("{advice}, and {other_change}"))
+        })
     }
 }
+
+/// The advice if nothing that was tried gives a function.
+const LAST_RESORT: &str = "loosen the tolerance, or choose an interval without those arguments";
 
 /// The advice if no interval that was tried gives a function.
 const NARROWER_INTERVAL: &str = "give a narrower `interval` (--interval A,B)";

@@ -1,21 +1,17 @@
 //! Functions of integers and fixed-point numbers: their arguments, the call into
-//! `maths::integer_function`, the sentences that state what is proven of them, and their refusals.
+//! `maths::integer_function`, and the sentences that state what is proven of them.
 
-use super::{FunctionFamily, FunctionSpec, GeneratedFunction, INPUT, TOLERANCE};
+use super::{FunctionFamily, FunctionSpec, GeneratedFunction, INPUT};
 use crate::error::{Error, Result};
 use crate::formula::{Endpoint, Endpoints, Expression};
 use crate::kinds::common::{integer_types_sentence, search_tolerance};
-use crate::kinds::piecewise::{explain_obstacle, few_arguments_warning, fixed_point_arguments};
+use crate::kinds::piecewise::{few_arguments_warning, fixed_point_arguments};
 use crate::limits;
-use crate::maths::error_measure::ErrorUnit;
-use crate::maths::integer_function::{
-    self, IntegerFunction, IntegerFunctionError, IntegerFunctionProblem,
-};
-use crate::maths::piecewise::{ArgumentRange, BestTolerance, MAX_DEGREE, PiecewiseError};
+use crate::maths::integer_function::{self, IntegerFunction, IntegerFunctionProblem};
+use crate::maths::piecewise::{ArgumentRange, MAX_DEGREE};
 use crate::maths::routine::ScalarType;
-use crate::maths::{AnalysisError, format_location};
-use crate::numbers::{Ball, DecimalBound, FixedFormat, Rational};
-use crate::request::{SettingsReader, formula_error};
+use crate::numbers::{FixedFormat, Rational};
+use crate::request::SettingsReader;
 use crate::text::listed;
 use crate::work::{self, Allowance};
 
@@ -29,7 +25,7 @@ const MAX_NANOSECONDS: u64 = 2_400_000_000;
 /// The types and the arguments of a function of integers.
 pub(super) struct IntegerFamily {
     input: FixedFormat,
-    output: FixedFormat,
+    pub output: FixedFormat,
     /// The interval, with an end that was left out or is infinite replaced by the type's.
     interval: Endpoints,
     pub arguments: ArgumentRange,
@@ -103,77 +99,30 @@ impl IntegerFamily {
         sentences
     }
 
-    /// Returns the message for an error, attached to the setting that the user should change.
-    fn explain(&self, spec: &FunctionSpec, error: IntegerFunctionError) -> Error {
-        let location = |x| format_location(&Ball::float(x, 64));
-        let output = self.output;
-        let out_of_reach =
-            |reason| Error::for_key(TOLERANCE, format!("this tolerance is out of reach: {reason}"));
-        let narrower = "give a narrower `interval` (--interval)";
-        match error {
-            IntegerFunctionError::NotMonotonic { at } => out_of_reach(format!(
-                "no table was found that meets it and is monotonic where the formula is near x = {}; \
-                 ask for a larger tolerance, or use `piecewise`, which need not be monotonic",
-                location(at)
-            )),
-            IntegerFunctionError::Table(PiecewiseError::Analysis(
-                error @ AnalysisError::At { .. },
-            )) => formula_error(format!(
-                "the formula {error}, and {output} has no NaN or infinity; give an `interval` \
-                     (--interval) without that point"
-            )),
-            IntegerFunctionError::Table(error) => {
-                explain_obstacle(error, spec.output, &location, &|limit: &BestTolerance| {
-                    let at = location(limit.at);
-                    // The figure is rounded up, so that it can be requested as it is printed.
-                    match limit.best.map(|best| DecimalBound::upper(best, 3)) {
-                        Some(best) if limit.is_limited_by_rounding => format!(
-                            "the best bound in {output} is about {best}, where rounding errors \
-                             dominate; ask for {best} or more, or choose a type with more \
-                             fraction bits"
-                        ),
-                        Some(best) => format!(
-                            "the best bound in {output} is about {best}, and the formula is hardest \
-                             near x = {at}; ask for {best} or more, or {narrower}"
-                        ),
-                        None if spec.measure.floor_text.is_none()
-                            && spec.measure.measure.unit != ErrorUnit::Absolute =>
-                        {
-                            format!(
-                                "no table meets a relative error near x = {at}; set `floor` (--floor), \
-                             drop `relative`, or {narrower}"
-                            )
-                        }
-                        None => format!("no table is accurate enough near x = {at}; {narrower}"),
-                    }
-                })
-            }
+    /// Returns the problem that the request poses, if it has this tolerance.
+    pub fn problem<'a>(
+        &self,
+        spec: &'a FunctionSpec,
+        tolerance: &Rational,
+    ) -> IntegerFunctionProblem<'a> {
+        IntegerFunctionProblem {
+            f: &spec.f,
+            arguments: self.arguments,
+            output: self.output,
+            measure: spec.measure.measure,
+            tolerance: search_tolerance(tolerance, ScalarType::F64),
+            max_pieces: limits::MAX_PIECES.min(spec.budget.entries / (MAX_DEGREE + 1)),
         }
     }
 }
 
 impl FunctionFamily for IntegerFamily {
     fn generate(&self, spec: &FunctionSpec) -> Result<GeneratedFunction> {
-        let problem = IntegerFunctionProblem {
-            f: &spec.f,
-            arguments: self.arguments,
-            output: self.output,
-            measure: spec.measure.measure,
-            tolerance: search_tolerance(&spec.tolerance, ScalarType::F64),
-            max_pieces: limits::MAX_PIECES.min(spec.budget.entries / (MAX_DEGREE + 1)),
-        };
-        let solve = || integer_function::solve(&problem);
-        // A front end with a smaller allowance, such as a macro, gives its own advice.
-        let outcome = if spec.budget.allowance.nanoseconds > MAX_NANOSECONDS {
-            let allowance = Allowance { nanoseconds: MAX_NANOSECONDS, ..spec.budget.allowance };
-            work::metered(allowance, solve).map_err(|_| {
-                let message = "the function would need a very large table; ask for a larger \
-                               tolerance, give a narrower `interval` (--interval), or use `piecewise`";
-                Error::for_key(TOLERANCE, message)
-            })?
-        } else {
-            solve()
-        };
+        let problem = self.problem(spec, &spec.tolerance);
+        // A front end with a smaller allowance, such as a macro, reaches that first and gives its own advice.
+        let allowance = Allowance { nanoseconds: MAX_NANOSECONDS, ..spec.budget.allowance };
+        let outcome = work::attempt(allowance, || integer_function::solve(&problem))?;
+        let outcome = outcome.ok_or_else(|| self.explain_large_table(spec))?;
         let function = outcome.map_err(|error| self.explain(spec, error))?;
         let guarantees = self.guarantees(&function);
         let IntegerFunction { routine, rows, entry, max_error, method, .. } = function;

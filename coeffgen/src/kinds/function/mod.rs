@@ -4,16 +4,19 @@
 //! that the code reads is private. This file has what all types have in common: the keys, the
 //! settings, and the way from a [`GeneratedFunction`] to a table. Each family of types implements
 //! [`FunctionFamily`]. `float` does so for `f32` and `f64`, with the refusals in `float_advice`.
-//! `integer` does so for integers and fixed point. `plot` samples the picture. A small float has no
-//! tolerance and a public table, so `small_float` is a job of its own.
+//! `integer` does so for integers and fixed point, with `integer_advice`. The advice of both has been
+//! tried, by `trials`. `plot` samples the picture. A small float has no tolerance and a public table, so
+//! `small_float` is a job of its own.
 
 mod float;
 mod float_advice;
 mod float_trials;
 mod integer;
+mod integer_advice;
 #[cfg(feature = "cli")]
 mod plot;
 mod small_float;
+mod trials;
 
 use super::common::{Job, JobError, Kind, table_entries};
 use super::piecewise::INPUT;

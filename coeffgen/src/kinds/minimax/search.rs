@@ -81,6 +81,7 @@ impl MinimaxSpec {
         let step = if matches!(self.powers, FreePowers::Parity(_)) { 2 } else { 1 };
         let weight = self.weight.as_ref().map(|weight| move |x: &Ball| self.evaluate(weight, x));
         solve(FitProblem {
+            is_analytic: false,
             f: &|x| self.evaluate(&self.f, x),
             ends: self.interval.ends.clone(),
             end_precision: self.interval.end_precision,

@@ -1,14 +1,14 @@
 //! The inverse error function, and the principal branch of Lambert's W, which inverts y e^y.
 //!
-//! Both are found by Newton's method from a rough formula. The iteration itself is not trusted: a
+//! Both are found by Halley's method from a rough formula. The iteration itself is not trusted: a
 //! last step in ball arithmetic proves that the root lies in the result.
 
 use super::GUARD_BITS;
 use crate::numbers::constants::pi;
 use crate::numbers::{Ball, Magnitude};
 
-/// Newton's method needs fewer steps than this, including one for each doubling of the precision.
-const MAX_NEWTON_STEPS: usize = 64;
+/// The iteration needs fewer steps than this, including one for each increase of the precision.
+const MAX_STEPS: usize = 64;
 
 /// The precision of the first guess and of the first steps, beside any bits that cancel.
 const FIRST_BITS: u32 = 64;
@@ -19,16 +19,17 @@ pub fn inverse_erf(x: &Ball) -> Ball {
         return -inverse_erf(&-x.clone());
     }
     let slope = |y: &Ball| (-(y * y)).exp().mul_pow2(1) / pi(y.bits()).sqrt();
+    let bend = |y: &Ball| -y.clone();
     if x.to_f64() <= 0.5 {
         let guess = x.with_bits(FIRST_BITS);
-        return increasing_root(guess, x, 0, Ball::erf, slope).with_bits(x.bits());
+        return increasing_root(guess, x, 0, Ball::erf, slope, bend).with_bits(x.bits());
     }
     // Near 1 the equation is solved as -erfc y = x - 1, which does not cancel. The guess inverts
     // erfc y ≈ e^(-y²) / (y √π).
     let target = x.add_integer(-1);
     let log = -target.abs().midpoint().with_bits(FIRST_BITS).ln();
     let guess = (&log - (&log * pi(FIRST_BITS)).ln().mul_pow2(-1)).sqrt();
-    increasing_root(guess, &target, 0, |y| -y.erfc(), slope).with_bits(x.bits())
+    increasing_root(guess, &target, 0, |y| -y.erfc(), slope, bend).with_bits(x.bits())
 }
 
 /// Encloses the y > -1 with y e^y = x, for every x in a narrow ball above -1/e.
@@ -46,11 +47,13 @@ pub fn lambert_w(x: &Ball) -> Ball {
         (&log - &log * log.ln_1p() / log.add_integer(2), 0)
     };
     let slope = |y: &Ball| y.add_integer(1) * y.exp();
-    increasing_root(guess, x, cancelled_bits, |y| y * y.exp(), slope).with_bits(x.bits())
+    let bend = |y: &Ball| (y.add_integer(2) / y.add_integer(1)).mul_pow2(-1);
+    increasing_root(guess, x, cancelled_bits, |y| y * y.exp(), slope, bend).with_bits(x.bits())
 }
 
 /// Encloses a y with f(y) = `target` at which the derivative `slope` is positive, for every target
-/// in the ball. The result is indeterminate if none is proven to lie near the guess.
+/// in the ball. The result is indeterminate if none is proven to lie near the guess. `bend` is
+/// f''/(2 f'), which only speeds up the iteration.
 ///
 /// If f' ≥ d > 0 within b of an approximation y, and |f(y) - target| ≤ b d, then the mean value
 /// theorem puts a root within |f(y) - target| / d of y.
@@ -60,20 +63,27 @@ fn increasing_root(
     cancelled_bits: u32,
     f: impl Fn(&Ball) -> Ball,
     slope: impl Fn(&Ball) -> Ball,
+    bend: impl Fn(&Ball) -> Ball,
 ) -> Ball {
     let full_bits = target.bits() + GUARD_BITS;
     let (mut y, mut bits) = (guess, FIRST_BITS.min(full_bits));
-    for _ in 0..MAX_NEWTON_STEPS {
+    for _ in 0..MAX_STEPS {
         y = y.with_bits(bits + cancelled_bits).midpoint();
-        let step = ((f(&y) - target.clone().midpoint()) / slope(&y)).midpoint();
+        let newton_step = ((f(&y) - target.clone().midpoint()) / slope(&y)).midpoint();
+        let correction = &newton_step * bend(&y);
+        // Far from the root, Halley's correction could reverse the step.
+        let step = match correction.abs_midpoint() < Magnitude::power_of_two(-1) {
+            true => (newton_step / (-correction).add_integer(1)).midpoint(),
+            false => newton_step,
+        };
         y = (y - &step).midpoint();
-        // Convergence is quadratic, so a step of half the precision leaves an error of all of it.
-        let settled_bits = i64::from(bits + cancelled_bits) / 2;
+        // Convergence is cubic, so a step of a third of the precision leaves an error of all of it.
+        let settled_bits = i64::from(bits + cancelled_bits + GUARD_BITS) / 3;
         if step.abs_midpoint() <= y.abs_midpoint().min(Magnitude::ONE).mul_pow2(-settled_bits) {
             if bits == full_bits {
                 break;
             }
-            bits = full_bits.min(2 * bits - GUARD_BITS);
+            bits = full_bits.min(3 * bits - 2 * GUARD_BITS);
         }
     }
     let residual = (f(&y) - target).abs_upper();

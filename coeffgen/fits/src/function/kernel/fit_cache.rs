@@ -20,6 +20,8 @@ const FULL_ACCURACY_BITS: i64 = 3;
 struct KernelFitKey {
     kind: KernelKind,
     interval: [f64; 2],
+    centre: f64,
+    harmless_cancellation_bits: i64,
     format: FloatFormat,
     accuracy: Magnitude,
 }
@@ -30,18 +32,24 @@ pub(in crate::function) struct KernelFitCache {
 }
 
 impl KernelSpec<'_> {
-    /// Returns the fit for this kernel. Apart from its interval, `approximation` must follow from the
-    /// kernel's kind and format.
+    /// Returns whether the fit is to be as accurate as is of any use.
+    pub(super) fn needs_full_accuracy(&self) -> bool {
+        self.accuracy < self.unit_roundoff().mul_pow2(FULL_ACCURACY_BITS)
+    }
+
+    /// Returns the fit for this kernel. What the key does not take from `approximation` must follow from
+    /// the kernel's kind.
     pub(super) fn cached_fit(
         &self,
         approximation: &ApproximationSpec,
     ) -> Result<Option<ProvenApproximant>, WorkLimitError> {
-        let is_full = self.accuracy < self.unit_roundoff().mul_pow2(FULL_ACCURACY_BITS);
         let key = KernelFitKey {
             kind: self.demand.kind.clone(),
             interval: [approximation.interval.low, approximation.interval.high],
+            centre: approximation.centre,
+            harmless_cancellation_bits: approximation.harmless_cancellation_bits,
             format: self.format,
-            accuracy: if is_full { self.unit_roundoff() } else { self.accuracy },
+            accuracy: if self.needs_full_accuracy() { self.unit_roundoff() } else { self.accuracy },
         };
         let fits = || self.cache.fits.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some((_, fit)) = fits().iter().find(|(known, _)| *known == key) {

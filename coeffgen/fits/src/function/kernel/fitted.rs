@@ -52,6 +52,7 @@ pub(super) fn scaled_erfc(spec: KernelSpec) -> Result<Option<Kernel>, WorkLimitE
         fixed: vec![1.0],
         first_free: 1,
         may_divide: true,
+        is_analytic: true,
         ..ApproximationSpec::polynomial(formula, interval(spec), spec.format)
     };
     let Some(approximant) = spec.cached_fit(&approximation)? else { return Ok(None) };

@@ -23,8 +23,15 @@ use crate::work::{self, WorkLimitError};
 /// The ends of the fit's interval are multiples of this, where the domain allows.
 const END_STEP: f64 = 1.0 / 1024.0;
 
+/// A fit of full accuracy is extended to the end of the domain if that adds less than this share of its
+/// width. Such fits are the slowest, and plans whose borders differ slightly can then share one.
+const NEAR_END_SHARE: f64 = 0.2;
+
 /// An argument below this counts as 0.
 const NEARLY_ZERO: f64 = 1e-12;
+
+/// As a last resort, the terms of a fit may be larger than their sum by this many bits.
+const MAX_CANCELLATION_BITS: i64 = 10;
 
 /// How a function passes on an error in its argument v.
 #[derive(Clone, Copy)]
@@ -60,6 +67,9 @@ pub(super) fn smooth(
     // The formula may be singular at 0 although the part is not, so the fit goes there only if it must.
     let least = arguments.low.to_f64();
     let low = if low == 0.0 && least > NEARLY_ZERO { ldexp(1.0, exponent_of(least)) } else { low };
+    let end = part.domain.high.to_f64();
+    let is_near_end = end - high < (end - low) * NEAR_END_SHARE;
+    let high = if is_near_end && spec.needs_full_accuracy() { end } else { high };
     let ends = WideInterval::new(low, high).intersection(part.domain).rounded_outwards(spec.format);
     let [low, high] = [ends.low, ends.high].map(|end| end.to_f64());
     let has_parity = part.domain.low < WideFloat::ZERO
@@ -75,14 +85,17 @@ pub(super) fn smooth(
         first_free: usize::from(is_zero_at_zero),
         stride: if has_parity { 2 } else { 1 },
         may_divide: true,
+        is_analytic: true,
         ..ApproximationSpec::polynomial(part.formula.clone(), interval, spec.format)
     };
-    let Some(approximant) = spec.cached_fit(&approximation)? else { return Ok(None) };
+    let Some((approximation, approximant)) = least_cancelling_fit(spec, approximation)? else {
+        return Ok(None);
+    };
     // With a leading coefficient of 1, the argument would be a term of a sum, into which it could be fused.
     let is_monic = |coefficients: &[f64]| {
         coefficients.iter().skip(1).rfind(|&&c| c != 0.0).is_some_and(|c| c.abs() == 1.0)
     };
-    let sensitivity = sensitivity(&approximant, interval, is_zero_at_zero);
+    let sensitivity = sensitivity(&approximant, &approximation, is_zero_at_zero);
     work::check()?;
     let Some(sensitivity) = sensitivity.filter(|_| {
         ![&approximant.numerator, &approximant.denominator].iter().any(|c| is_monic(c))
@@ -99,11 +112,37 @@ pub(super) fn smooth(
     Ok(Some(Kernel { sensitivity: Some(sensitivity), ..kernel }))
 }
 
-/// Proves the sensitivity of P = v^n N/D, where n is 1 if P is 0 at 0, and otherwise 0. For an odd or an
-/// even P, the non-negative half of the interval is enough.
+/// Fits the part in powers of v. If those cancel, it takes powers of the distance from the middle of the
+/// interval, and as a last resort it accepts the cancellation, whose cost the rounding analysis bounds.
+fn least_cancelling_fit(
+    spec: KernelSpec,
+    about_zero: ApproximationSpec,
+) -> Result<Option<(ApproximationSpec, ProvenApproximant)>, WorkLimitError> {
+    let FloatInterval { low, high } = about_zero.interval;
+    // The rounding analysis of v - centre assumes that v is a float, which a fused product is not.
+    let about_middle =
+        (low > 0.0 && about_zero.stride == 1 && !spec.demand.may_fuse).then(|| ApproximationSpec {
+            centre: spec.format.nearest(low / 2.0 + high / 2.0),
+            ..about_zero.clone()
+        });
+    let cancelling = ApproximationSpec {
+        harmless_cancellation_bits: MAX_CANCELLATION_BITS,
+        ..about_zero.clone()
+    };
+    for approximation in [Some(about_zero), about_middle, Some(cancelling)].into_iter().flatten() {
+        if let Some(approximant) = spec.cached_fit(&approximation)? {
+            return Ok(Some((approximation, approximant)));
+        }
+    }
+    Ok(None)
+}
+
+/// Proves the sensitivity of P = v^n N/D, where N and D are polynomials in v - centre. If P is 0 at 0,
+/// then n is 1 and the centre is 0, and otherwise n is 0. For an odd or an even P, the non-negative half
+/// of the interval is enough.
 fn sensitivity(
     approximant: &ProvenApproximant,
-    interval: FloatInterval,
+    &ApproximationSpec { interval, centre, .. }: &ApproximationSpec,
     is_zero_at_zero: bool,
 ) -> Option<ArgumentSensitivity> {
     let with_derivative = |coefficients: &[f64]| {
@@ -111,7 +150,8 @@ fn sensitivity(
         let powers = coefficients.iter().enumerate().skip(1);
         let derivative: Vec<Rational> =
             powers.map(|(k, c)| c * to_rational(k)).chain([to_rational(0)]).collect();
-        [coefficients, derivative].map(|c| Expression::polynomial(&c, Expression::Variable))
+        [coefficients, derivative]
+            .map(|c| Expression::polynomial(&c, Expression::Variable - exact(centre).into()))
     };
     let order = usize::from(is_zero_at_zero);
     let [numerator, of_numerator] = with_derivative(&approximant.numerator[order..]);
