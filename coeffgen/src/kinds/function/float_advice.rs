@@ -102,13 +102,6 @@ impl FloatFamily {
             return self.explain(spec, error);
         };
         let failed = [low, high];
-        if let Some(name) = passes_many_poles(&spec.f, failed) {
-            let message = format!(
-                "{name} has a pole at each negative integer, and the interval reaches too many of them; give \
-                 an `interval` that reaches only a few, such as --interval 0,inf for {name}(x)"
-            );
-            return Error::for_key(key::INTERVAL, message);
-        }
         let (problem, budget) = (self.problem(spec), TrialBudget::for_first_advice(spec));
         let best = best_tolerance(spec, analysis, &problem, met, budget);
         let best = best.map(|best| best.text(problem.measure.unit));
@@ -119,6 +112,13 @@ impl FloatFamily {
             let is_wide =
                 self.ends.iter().any(|end| end.float.abs() > f64::from(SUGGESTED_EXTENTS[0]));
             let advice = self.other_measure(spec, analysis, budget);
+            if let Some(name) = passes_many_poles(&spec.f, failed).filter(|_| advice.is_none()) {
+                let message = format!(
+                    "{name} has a pole at each negative integer, and the interval reaches too many of them; give \
+                 an `interval` that reaches only a few, such as --interval 0,inf for {name}(x)"
+                );
+                return Error::for_key(key::INTERVAL, message);
+            }
             let advice = advice.or_else(|| is_wide.then(|| self.interval_advice(spec)).flatten());
             ways_out.push(advice.unwrap_or_else(|| format!("{LAST_RESORT}{}", spec.budget.advice)));
         }
