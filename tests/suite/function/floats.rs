@@ -264,6 +264,62 @@ fn formulas_that_cancel_or_overflow_as_written_are_right() {
     check("function-cancellation", cases);
 }
 
+/// No direct fit reaches these arguments, and `f64` has no wider format to fall back on.
+#[test]
+fn formulas_that_need_remedies_are_right_in_f64() {
+    let case = |name, formula, reference| FunctionCase::new(name, formula, reference);
+    let squareplus = "x > 0 ? x + hypot(x, K(2.0)) : 4 / (hypot(x, K(2.0)) - x)";
+    let log_normal = "x == 0 || x == INFINITY ? 0 : exp(-log(x) * log(x) / 2) / x";
+    let cases = [
+        // The terms of a sum cancel.
+        case("tanh_slope", "1-tanh(x)^2", "1 / (cosh(x) * cosh(x))").even().within("0, 1"),
+        case("log_sigmoid", "log(1/(1+exp(-x)))", "fmin(x, 0) - log1p(exp(-fabs(x)))")
+            .within("-INFINITY, 0"),
+        case("squareplus", "x+sqrt(x^2+4)", squareplus).within("0, INFINITY"),
+        case("versine", "1-cos(x)", "2 * sin(x / 2) * sin(x / 2)").even().on("-30,30", -30.0, 30.0),
+        // A part overflows or underflows.
+        case("log1mexp", "log(1-exp(-x))", "x < 1 ? log(-expm1(-x) + 0) : log1p(-exp(-x))"),
+        case("coth", "1/tanh(x)", "1 / tanh(x)").odd(),
+        case("planck", "x^3/(exp(x)-1)", "x == 0 || x == INFINITY ? 0 : x * x * x / expm1(x)"),
+        case("third", "x^2/3", "x * x / 3").even(),
+        case("potential", "x^(-4)-x^(-2)", "isinf(x) ? 0 : (1 - x) * (1 + x) / (x * x * x * x)")
+            .even(),
+        // The limits need more than an expansion.
+        case("gumbel", "exp(-x-exp(-x))", "isinf(x) ? 0 : exp(-x - exp(-x))"),
+        case("log_normal", "exp(-log(x)^2/2)/x", log_normal),
+    ];
+    check("function-remedies", cases.map(|case| case.at("f64", "1e-11 --relative")).into());
+}
+
+#[test]
+fn roots_and_squares_of_sums_with_zeros_are_right() {
+    // log 2 is the sum of these two numbers, to more digits than the reference has.
+    let square = "4 * pow(expm1(x - K(0x1.62e42fefa39efp-1) - K(2.3190468138462996155e-17)), 2)";
+    let log_versine = "x < 1 ? log(2 * sin(x / 2) * sin(x / 2)) : log1p(-cos(x))";
+    let cases = vec![
+        FunctionCase::new("square", "(exp(x)-2)^2", square)
+            .on("0,1", 0.0, 1.0)
+            .at("f64", "1e-14 --relative"),
+        FunctionCase::new("log_versine", "log(1-cos(x))", log_versine)
+            .on("0,3", 0.0, 3.0)
+            .at("f64", "1e-10 --relative"),
+        FunctionCase::new("root", "sqrt(log(x)+1)", "sqrt(log(x) + 1)")
+            .at("f32", "1e-5 --relative"),
+    ];
+    check("function-inner-fits", cases);
+}
+
+#[test]
+fn every_pole_of_gamma_is_right() {
+    let gamma = "x == -INFINITY ? NAN : x < 0 && x == floor(x) ? INFINITY : tgamma(x)";
+    let cases = vec![
+        FunctionCase::new("gamma", "gamma(x)", gamma).at("f32", "1e-3 --relative"),
+        FunctionCase::new("log_factorial", "lgamma(x+1)", "x == -INFINITY ? NAN : lgamma(x + 1)")
+            .at("f64", "1e-6 --relative --floor 1"),
+    ];
+    check("function-poles-of-gamma", cases);
+}
+
 #[test]
 fn a_rational_period_is_removed_from_every_float() {
     let (case, relative) = (FunctionCase::new, "1e-6 --relative");

@@ -15,6 +15,7 @@ use super::plan::{FunctionPlan, RegionMethod};
 use super::range::RangeClamp;
 use super::special_values::SpecialValue;
 use crate::formula::Symmetry;
+use crate::numbers::float::ldexp;
 use crate::routine::{Operator, Routine, ScalarType, ScalarValue, Term, X};
 
 /// The name of the result, which the last stages assign again and again.
@@ -52,6 +53,7 @@ pub(super) fn assemble(
     let signed = assembler.prepare_argument(problem, symmetry);
     assembler.compute_regions(root);
     assembler.clamp_to_range(clamp);
+    assembler.mark_lattice_of_poles();
     special.iter().for_each(|&value| assembler.ensure(value));
     assembler.mark_undefined();
     assembler.ensure(SpecialValue { x: f64::NAN, result: f64::NAN });
@@ -210,6 +212,7 @@ impl RoutineAssembler<'_> {
             ),
             GraphNode::Multiply(a, b) => (None, self.term(a) * self.term(b)),
             GraphNode::Divide(a, b) => (None, self.term(a) / self.term(b)),
+            GraphNode::Cosecant(sine) => (Some("cosecant"), Term::Float(1.0) / self.term(sine)),
             GraphNode::Kernel(ref kind, _) => (Some(result_name(kind)), self.kernel_call(id).0),
             GraphNode::ScaledExponential { call, factor } => (
                 None,
@@ -301,6 +304,27 @@ impl RoutineAssembler<'_> {
                 self.set_result(std::mem::take(&mut comment), clamped);
             }
         }
+    }
+
+    /// Gives an infinity to each pole of the formula's lattice, if it has one.
+    ///
+    /// Every float from 2^(p-1) on is an integer. Adding that limit to a smaller one rounds it to an integer.
+    fn mark_lattice_of_poles(&mut self) {
+        let Some(lattice) = self.plan.domain.lattice else { return };
+        let limit = Term::Float(ldexp(1.0, self.plan.goal.working.precision() - 1));
+        let comment = format!("Every integer up to {} is a pole.", number(lattice.last));
+        let name = self.routine.unused_name("size");
+        let size = self.set(name, &comment, Term::Abs(self.argument.clone().into()));
+        let is_large = size.clone().with(Operator::Greater, limit.clone());
+        self.set(name, "", is_large.blend(limit.clone(), size.clone()));
+        let whole = self.named("whole", (size.clone() + limit.clone()) - limit);
+        let at_integer =
+            whole.with(Operator::Equal, size).blend(Term::Float(lattice.result()), Term::Local(Y));
+        let at_integer = self.named("v", at_integer);
+        self.set_result(
+            "",
+            self.compare(Operator::LessOrEqual, lattice.last).blend(at_integer, Term::Local(Y)),
+        );
     }
 
     /// Returns whether `result` is certain to round to the required value, after the steps so far.

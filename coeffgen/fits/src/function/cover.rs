@@ -89,7 +89,15 @@ impl SegmentCover {
         limits: [Option<f64>; 2],
         goal: AccuracyGoal,
     ) -> Self {
-        let probes = probes(run, singular, goal);
+        let mut probes = probes(run, singular, goal);
+        // A probe on a lattice of poles moves to the next float.
+        if let Some(lattice) = graph.lattice {
+            for probe in &mut probes {
+                *probe += i128::from(lattice.contains(goal.output.value_at(*probe)));
+            }
+            probes.dedup();
+            probes.retain(|&probe| run.contains(probe));
+        }
         let mut cover = Self {
             goal,
             run,
@@ -308,7 +316,14 @@ impl SegmentCover {
         let mut forms = vec![rewrite(graph, formula, RewriteMode::Near(anchor))];
         if self.has_remedies {
             let remedies = [Remedy::Cancellation, Remedy::LeadingTerm];
-            forms.extend(remedies.map(|remedy| rewrite_with(graph, formula, anchor, remedy, None)));
+            let [rearranged, leading] =
+                remedies.map(|remedy| rewrite_with(graph, formula, anchor, remedy, None));
+            // A tail may only show once the formula no longer cancels.
+            let constant = rearranged
+                .clone()
+                .map(|form| replaced_by_constant(graph, form, anchor, None, self.goal));
+            let is_tail = anchor.abs() > ANCHORS[ANCHORS.len() - 1];
+            forms.extend([rearranged, leading, constant.filter(|_| is_tail)]);
         }
         for form in forms.into_iter().flatten() {
             self.add(graph, form);

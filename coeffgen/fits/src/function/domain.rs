@@ -18,6 +18,7 @@ use super::floats::FloatRun;
 use super::graph::{ExactRanges, Graph};
 use super::limits::has_poles_of_gamma;
 use super::periodic::ExactPeriod;
+use super::pole_lattice::PoleLattice;
 use super::rewrite::{RewriteMode, rewrite};
 use super::wide::WideInterval;
 use crate::formula::functions::{CBRT, COS, SIN, TAN};
@@ -48,6 +49,8 @@ pub(super) struct FormulaDomain {
     /// The floats, in ascending order, at which a divisor is zero or an argument is at the end of a
     /// domain. The function gives each of them its value separately.
     pub singular: Vec<i128>,
+    /// Further poles, which are too many to list.
+    pub lattice: Option<PoleLattice>,
 }
 
 impl FormulaDomain {
@@ -56,7 +59,18 @@ impl FormulaDomain {
         run: FloatRun,
         format: FloatFormat,
     ) -> Result<Self, FunctionError> {
-        let mut analysis = DomainAnalysis { format, singular: Vec::new() };
+        Self::with_lattice(formula, run, format, None)
+    }
+
+    /// Analyses a formula whose lattice of poles, if it has one, is known already.
+    pub fn with_lattice(
+        formula: &Expression,
+        run: FloatRun,
+        format: FloatFormat,
+        lattice: Option<PoleLattice>,
+    ) -> Result<Self, FunctionError> {
+        let lists_poles = lattice.is_none();
+        let mut analysis = DomainAnalysis { format, singular: Vec::new(), lists_poles };
         let mut segments: Vec<DomainSegment> = Vec::new();
         for segment in analysis.resolve(formula, run)? {
             match segments.last_mut() {
@@ -66,7 +80,7 @@ impl FormulaDomain {
                 _ => segments.push(segment),
             }
         }
-        let mut domain = Self { segments, singular: Vec::new() };
+        let mut domain = Self { segments, singular: Vec::new(), lattice };
         analysis.singular.retain(|&ordinal| domain.formula_at(ordinal).is_some());
         analysis.singular.sort_unstable();
         analysis.singular.dedup();
@@ -76,6 +90,11 @@ impl FormulaDomain {
 
     pub fn formula_at(&self, ordinal: i128) -> Option<&Expression> {
         self.segments.iter().find(|segment| segment.run.contains(ordinal))?.formula.as_ref()
+    }
+
+    /// Returns whether a number is one of the poles that are not listed as singular.
+    pub fn is_on_lattice(&self, x: f64) -> bool {
+        self.lattice.is_some_and(|lattice| lattice.contains(x))
     }
 
     /// Returns whether -x is in the domain exactly where x is.
@@ -100,6 +119,8 @@ impl FormulaDomain {
 struct DomainAnalysis {
     format: FloatFormat,
     singular: Vec<i128>,
+    /// Whether the poles of Γ at the negative integers are recorded as singular.
+    lists_poles: bool,
 }
 
 /// A run of floats, and how an expression compares with zero on all of it, if that is proven.
@@ -188,7 +209,7 @@ impl DomainAnalysis {
             Expression::Call(function, _) if has_poles_of_gamma(function) => {
                 let sine = (Expression::Constant(Symbolic::pi()) * operand(0)).call(&SIN);
                 for (run, sign) in self.record_zeros(&operands[0], run)? {
-                    if sign == Some(Ordering::Less) {
+                    if sign == Some(Ordering::Less) && self.lists_poles {
                         self.record_zeros(&sine, run)?;
                     }
                 }

@@ -5,6 +5,7 @@
 //! `propagation.rs` bounds. Equal nodes are stored once, so common subexpressions are shared, and
 //! every node comes after its operands.
 
+use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
@@ -12,6 +13,7 @@ use super::constant::ExactConstant;
 use super::identities::is_slow_up_to;
 use super::inner_fit::InnerFit;
 use super::kernel::KernelKind;
+use super::pole_lattice::PoleLattice;
 use super::terms::ProductTerm;
 use super::wide::{WideFloat, WideInterval};
 use crate::formula::functions::Function;
@@ -56,6 +58,8 @@ pub(super) enum GraphNode {
     /// g(v)/(g'(0) v) for a kernel's function g with a simple zero at 0, where the quotient is 1. Its
     /// values can be enclosed, but not computed.
     OverLinearTerm(KernelKind, NodeId),
+    /// The reciprocal of the operand, which is sin(πx). It exists only off the graph's lattice of poles.
+    Cosecant(NodeId),
     /// A function of x that is computed by a direct fit.
     Fitted(Arc<InnerFit>),
     /// A node whose value is nearly constant, and is computed as that constant.
@@ -87,6 +91,7 @@ impl GraphNode {
             | Self::Replaced { .. }
             | Self::Subroutine(_) => {}
             Self::Negate(a)
+            | Self::Cosecant(a)
             | Self::Kernel(_, a)
             | Self::Opaque(_, a)
             | Self::OverLinearTerm(_, a) => *a = map(*a),
@@ -122,11 +127,25 @@ pub(super) struct Graph {
     pub nodes: Vec<GraphNode>,
     /// For some nodes, the sum of products that they compute, so that they can be multiplied out.
     pub definitions: BTreeMap<NodeId, Vec<ProductTerm>>,
+    /// The poles at which nothing is claimed of any node, if the formula has such a lattice.
+    pub lattice: Option<PoleLattice>,
+    /// The enclosures of kernel calls at single floats, by node and bit pattern. They are slow to compute,
+    /// and many forms share a call and are tried at the same probes.
+    at_floats: RefCell<BTreeMap<(NodeId, u64), WideInterval>>,
 }
 
 impl Graph {
     pub fn new() -> Self {
-        Self { nodes: vec![GraphNode::Argument], definitions: BTreeMap::new() }
+        Self::with_lattice(None)
+    }
+
+    pub fn with_lattice(lattice: Option<PoleLattice>) -> Self {
+        Self {
+            nodes: vec![GraphNode::Argument],
+            definitions: BTreeMap::new(),
+            lattice,
+            at_floats: RefCell::default(),
+        }
     }
 
     /// Adds a node, unless an equal one exists, and returns its index.
@@ -178,7 +197,7 @@ impl Graph {
         let cost_of = |id: NodeId| match &self.nodes[id] {
             GraphNode::Add(..) | GraphNode::Multiply(..) | GraphNode::ScaledExponential { .. } => 1,
             GraphNode::Join { .. } | GraphNode::DistanceFrom(_) => 2,
-            GraphNode::Divide(..) => DIVISION_COST,
+            GraphNode::Divide(..) | GraphNode::Cosecant(_) => DIVISION_COST,
             GraphNode::Kernel(kind, _) => kind.estimated_cost(bits),
             _ => 0,
         };
@@ -222,6 +241,7 @@ impl Graph {
                 of(a) * of(b)
             }
             GraphNode::Divide(a, b) => of(a) / of(b),
+            GraphNode::Cosecant(sine) => Expression::from(1) / of(sine),
             GraphNode::Kernel(kind, a) => kind.expression(of(a)),
             GraphNode::Opaque(function, a) => of(a).call(function),
             GraphNode::OverLinearTerm(kind, a) => {
@@ -266,12 +286,20 @@ impl<'a> ExactRanges<'a> {
             GraphNode::DistanceFrom(ref root) => root.distance_from_self(self.x),
             GraphNode::Negate(a) => -self.of(a),
             GraphNode::Add(a, b) => self.of(a) + self.of(b),
-            GraphNode::Multiply(a, b) if a == b => self.of(a).squared(),
+            GraphNode::Multiply(a, b) if a == b => {
+                let is_cosecant = matches!(self.graph.nodes[a], GraphNode::Cosecant(_));
+                let least = if is_cosecant { 1.0 } else { 0.0 };
+                self.of(a).squared().intersection(WideInterval::new(least, f64::INFINITY))
+            }
+            GraphNode::Cosecant(sine) => {
+                let lattice = self.graph.lattice.expect("a cosecant belongs to a lattice");
+                lattice.cosecant(self.x, self.of(sine))
+            }
             GraphNode::Multiply(a, b) | GraphNode::ScaledExponential { call: a, factor: b } => {
                 self.of(a) * self.of(b)
             }
             GraphNode::Divide(a, b) => self.of(a) / self.of(b),
-            GraphNode::Kernel(ref kind, a) => kind.range(self.of(a)),
+            GraphNode::Kernel(ref kind, a) => self.of_call(id, kind, a),
             GraphNode::Opaque(function, a) => {
                 let is_quick = |a: &WideInterval| !is_slow_up_to(function, a.max_abs());
                 let range = Some(self.of(a))
@@ -287,6 +315,17 @@ impl<'a> ExactRanges<'a> {
         };
         self.known[id] = Some(range);
         range
+    }
+
+    fn of_call(&mut self, id: NodeId, kind: &KernelKind, argument: NodeId) -> WideInterval {
+        let float = self.x.low.to_f64();
+        let key = (self.x == WideInterval::point(float)).then_some((id, float.to_bits()));
+        let known = key.and_then(|key| self.graph.at_floats.borrow().get(&key).copied());
+        known.unwrap_or_else(|| {
+            let range = kind.range(self.of(argument));
+            self.graph.at_floats.borrow_mut().extend(key.map(|key| (key, range)));
+            range
+        })
     }
 
     /// Encloses the formula through one of its forms, or gives no information if a guard may fail.

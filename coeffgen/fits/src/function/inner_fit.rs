@@ -88,12 +88,13 @@ fn order_of_zero(expression: &Expression, zero: f64, towards: f64) -> Option<i64
 }
 
 impl FunctionPlan<'_> {
-    /// Returns a region for a gap, in which one part of the formula is fitted.
-    pub fn region_with_inner_fit(
+    /// Returns the regions for a gap, in which one part of the formula is fitted. There are none if that
+    /// fails, and two if each side of the zero needs its own form, as for √(x - log(1 + x)).
+    pub fn regions_with_inner_fit(
         &mut self,
         formula: &Expression,
         run: FloatRun,
-    ) -> Result<Option<Region>, FunctionError> {
+    ) -> Result<Vec<Region>, FunctionError> {
         let may_cancel = |part: &&Expression| {
             matches!(part, Expression::Sum(_) | Expression::Call(..))
                 && !is_linear(part)
@@ -114,12 +115,19 @@ impl FunctionPlan<'_> {
             for shift in TOLERANCE_SHIFTS {
                 let Some(quotient) = self.inner_fit(&quotient, interval, shift)? else { break };
                 let part = FittedPart { expression, zero, order, quotient };
-                if let Some(region) = self.region_around(formula, &part, run)? {
-                    return Ok(Some(region));
+                let border = self.goal.output.ordinal(zero);
+                let sides =
+                    [FloatRun { last: border - 1, ..run }, FloatRun { first: border, ..run }];
+                let has_two_sides = run.first < border && border < run.last;
+                for runs in [&[run][..], &sides].into_iter().take(1 + usize::from(has_two_sides)) {
+                    let regions = runs.iter().map(|&run| self.region_around(formula, &part, run));
+                    if let Some(regions) = regions.collect::<Result<_, _>>()? {
+                        return Ok(regions);
+                    }
                 }
             }
         }
-        Ok(None)
+        Ok(Vec::new())
     }
 
     /// Finds a zero of an expression in a run or beside it. It returns the zero and its order if it is
@@ -177,7 +185,9 @@ impl FunctionPlan<'_> {
     ) -> Result<Option<Region>, FunctionError> {
         let runs = run.without(&self.domain.singular);
         let [low, high] = run.values(self.goal.output);
-        for anchor in [low / 2.0 + high / 2.0, low, high] {
+        // The last two are the floats nearest to a zero at an end, which tell the rewriting its side.
+        let beside_ends = [run.first + 1, run.last - 1].map(|x| self.goal.output.value_at(x));
+        for anchor in [low / 2.0 + high / 2.0].into_iter().chain(beside_ends) {
             let remedy = Remedy::Cancellation;
             let Some(form) = rewrite_with(&mut self.graph, formula, anchor, remedy, Some(part))
             else {

@@ -80,6 +80,12 @@ impl Approach {
         }
     }
 
+    /// Returns the limit of a formula, if that is proven to be infinite.
+    pub fn infinite_limit(self, formula: &Expression) -> Option<f64> {
+        let FormulaLimit::Infinite(sign) = self.limit(formula)? else { return None };
+        Some(f64::INFINITY * f64::from(sign))
+    }
+
     /// Returns whether the formula is Γ, log |Γ| or ψ of a linear function that tends to -∞, and so has
     /// no limit. Beside the negative integers, Γ and ψ take ever larger values of both signs. log |Γ| is
     /// unbounded above there, and tends to -∞ half way between them.
@@ -191,6 +197,19 @@ impl Approach {
         self.rewritten(formula).and_then(|(_, range)| range.sign()).or_else(by_expansion)
     }
 
+    /// Returns the sign that a product keeps near the point, from those of its factors. That also works if
+    /// one is an exponential that decays faster than an expansion can show.
+    fn sign_of_factors(self, formula: &Expression) -> Option<i32> {
+        match formula {
+            Expression::Call(function, _) if **function == EXP => Some(1),
+            Expression::Negative(inner) => Some(-self.sign_of_factors(inner)?),
+            Expression::Product(factors) => {
+                factors.iter().map(|(factor, _)| self.sign_of_factors(factor)).product()
+            }
+            _ => self.final_sign(formula).filter(|sign| sign.is_ne()).map(|sign| sign as i32),
+        }
+    }
+
     /// Replaces each branch of a formula by the side that it finally takes, where that is proven.
     fn with_final_branches(self, formula: &Expression) -> Expression {
         let operands: Vec<Expression> =
@@ -230,8 +249,8 @@ impl Approach {
         let by_reciprocal = || {
             let (reciprocal, _) = self.rewritten(&(Expression::from(1) / formula.clone()))?;
             self.expanded(&reciprocal, PRECISIONS[0]).ok().filter(Real::is_zero)?;
-            let sign = || self.final_sign(&reciprocal).filter(|sign| sign.is_ne());
-            infinite(formula).or_else(|| Some(FormulaLimit::Infinite(sign()? as i32)))
+            infinite(formula)
+                .or_else(|| Some(FormulaLimit::Infinite(self.sign_of_factors(&reciprocal)?)))
         };
         let by_enclosure = || {
             let (_, range) = rewritten.as_ref()?;
@@ -258,26 +277,34 @@ impl Approach {
     /// Returns the limit of g(h(x)) as that of g at ±∞, for the outermost h that tends there and holds
     /// every occurrence of x.
     fn limit_of_composition(self, formula: &Expression) -> Option<FormulaLimit> {
-        let is_constant = |operand: &Expression| matches!(operand, Expression::Constant(_));
-        let (mut outer, mut rest) = (Expression::Variable, formula);
+        let (mut outer, mut inner) = (Expression::Variable, formula);
         loop {
-            let operands = rest.children();
-            let varying: Vec<&Expression> =
-                operands.iter().copied().filter(|operand| !is_constant(operand)).collect();
-            let [inner] = varying[..] else { return None };
-            (!matches!(inner, Expression::Variable)).then_some(())?;
-            let replaced = |&operand: &&Expression| {
-                if is_constant(operand) { operand.clone() } else { Expression::Variable }
-            };
-            outer =
-                outer.with_argument(&rest.with_children(operands.iter().map(replaced).collect()));
+            (outer, inner) = split_composition(&outer, inner)?;
             if let FormulaLimit::Infinite(sign) = self.limit(inner)? {
                 let point = f64::INFINITY * f64::from(sign);
                 return Self { point, side: -sign, ..self }.limit(&outer);
             }
-            rest = inner;
         }
     }
+}
+
+/// Moves the outermost operation of h into g, in a formula g(h(x)). It returns the new g and h, if only one
+/// operand of that operation varies, and it is not x itself.
+pub(super) fn split_composition<'a>(
+    outer: &Expression,
+    inner: &'a Expression,
+) -> Option<(Expression, &'a Expression)> {
+    let is_constant = |operand: &Expression| matches!(operand, Expression::Constant(_));
+    let operands = inner.children();
+    let varying: Vec<&Expression> =
+        operands.iter().copied().filter(|operand| !is_constant(operand)).collect();
+    let [operand] = varying[..] else { return None };
+    (!matches!(operand, Expression::Variable)).then_some(())?;
+    let replaced = |&operand: &&Expression| {
+        if is_constant(operand) { operand.clone() } else { Expression::Variable }
+    };
+    let operation = inner.with_children(operands.iter().map(replaced).collect());
+    Some((outer.with_argument(&operation), operand))
 }
 
 /// Returns whether a function is Γ, log |Γ| or ψ, which have poles at 0 and at the negative integers.

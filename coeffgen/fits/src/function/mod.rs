@@ -6,8 +6,10 @@
 //!
 //! 1. `domain` finds where the formula is defined and where its branches change, and `special_values`
 //!    and `limits` find the results at its poles and at ±∞. An odd or even formula is folded onto |x|,
-//!    and `periodic` reduces one with a rational period to that period.
+//!    and `periodic` reduces one with a rational period to that period. `pole_lattice` deals with
+//!    the endless poles of Γ.
 //! 2. `rewrite` writes the formula in several equivalent forms, as graphs of arithmetic and kernels.
+//!    Where those cancel or overflow, `cancellation`, `leading_term` and `inner_fit` give further ones.
 //! 3. `cover` and `plan` give each region of the floats a form, a tail, a `direct_fit` or `pieces`.
 //! 4. `plan_kernels` orders argument reductions with their polynomials from `kernel`, which proves each.
 //! 5. `propagation` carries those errors through the forms, on subintervals that cover every float.
@@ -45,6 +47,7 @@ mod periodic;
 mod pieces;
 mod plan;
 mod plan_kernels;
+mod pole_lattice;
 mod probes;
 mod propagation;
 mod range;
@@ -69,6 +72,7 @@ use self::limits::Approach;
 pub use self::pattern_table::PatternProblem;
 use self::periodic::ExactPeriod;
 use self::plan::{FunctionPlan, PlanAim};
+use self::pole_lattice::PoleLattice;
 use self::special_values::SpecialValue;
 pub(crate) use self::survey::{branch_starts, tail_range};
 use super::error_measure::{ErrorMeasure, ErrorUnit};
@@ -263,7 +267,8 @@ impl FormulaAnalysis {
         let (format, largest) = (problem.format, problem.format.max_value());
         let [first, last] =
             [0, 1].map(|side| format.ordinal(problem.ends[side].float.clamp(-largest, largest)));
-        let mut domain = FormulaDomain::new(problem.formula, FloatRun { first, last }, format)?;
+        let (run, lattice) = (FloatRun { first, last }, PoleLattice::of(problem));
+        let mut domain = FormulaDomain::with_lattice(problem.formula, run, format, lattice)?;
         if domain.segments.iter().all(|segment| segment.formula.is_none()) {
             return Err(FunctionError::EmptyDomain);
         }

@@ -90,7 +90,8 @@ impl FormulaAnalysis {
     /// Predicts the largest error that is left if each probe takes the form that is best for it. The
     /// second result leaves out the narrow peaks. The goal's tolerance only decides which tails there are.
     fn predicted_errors(&self, goal: AccuracyGoal) -> Result<[Magnitude; 2], WorkLimitError> {
-        let (mut graph, mut largest) = (Graph::new(), [Magnitude::ZERO; 2]);
+        let (mut graph, mut largest) =
+            (Graph::with_lattice(self.domain.lattice), [Magnitude::ZERO; 2]);
         for SmoothRun { formula, run, limits } in
             smooth_runs(&self.domain, &self.special, goal.output)
         {

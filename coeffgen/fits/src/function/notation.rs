@@ -74,6 +74,9 @@ impl Graph {
             GraphNode::Divide(a, b) => {
                 (format!("{}/{}", of(a, Binding::Product), of(b, Binding::Atom)), Binding::Product)
             }
+            GraphNode::Cosecant(sine) => {
+                (format!("(1/{})", of(sine, Binding::Atom)), Binding::Atom)
+            }
             GraphNode::Kernel(kind, a) => {
                 let times = |c: &ExactConstant, text: String| {
                     if c.symbolic == 1.into() { text } else { format!("{}*{text}", constant(c)) }

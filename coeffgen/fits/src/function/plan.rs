@@ -69,7 +69,9 @@ pub(super) fn smooth_runs<'a>(
 ) -> Vec<SmoothRun<'a>> {
     let poles = special.iter().filter(|value| value.x.is_finite() && !value.result.is_finite());
     let mut poles: Vec<i128> = poles.map(|value| format.ordinal(value.x)).collect();
+    poles.sort_unstable();
     poles.dedup();
+    let solid = domain.lattice.map_or(i128::MIN, |lattice| format.ordinal(lattice.solid_below()));
     let limit = |end: i128, x: f64| {
         let is_reached = format.value_at(end) == format.max_value().copysign(x);
         special.iter().find(|value| value.x == x && is_reached).map(|value| value.result)
@@ -77,7 +79,8 @@ pub(super) fn smooth_runs<'a>(
     let mut runs = Vec::new();
     for segment in &domain.segments {
         let Some(formula) = &segment.formula else { continue };
-        for run in segment.run.without(&poles) {
+        for run in (FloatRun { first: segment.run.first.max(solid), ..segment.run }).without(&poles)
+        {
             let limits = [limit(run.first, f64::NEG_INFINITY), limit(run.last, f64::INFINITY)];
             if !run.without(&domain.singular).is_empty() {
                 runs.push(SmoothRun { formula, run, limits });
@@ -147,7 +150,7 @@ impl<'a> FunctionPlan<'a> {
             special,
             aim,
             has_remedies: false,
-            graph: Graph::new(),
+            graph: Graph::with_lattice(domain.lattice),
             regions: Vec::new(),
             kernels: Vec::new(),
         };
@@ -180,7 +183,13 @@ impl<'a> FunctionPlan<'a> {
         kernels: KernelSource,
         tolerance: Magnitude,
     ) -> Result<RunProof, FunctionError> {
-        Ok(prove_on_runs(runs, tolerance, &|run| self.propagation(kernels, run).error_bound(form))?)
+        let bound_on = |run: FloatRun| {
+            // A pole of a lattice gets its result separately.
+            let is_pole = run.first == run.last
+                && self.domain.is_on_lattice(self.goal.output.value_at(run.first));
+            if is_pole { Magnitude::ZERO } else { self.propagation(kernels, run).error_bound(form) }
+        };
+        Ok(prove_on_runs(runs, tolerance, &bound_on)?)
     }
 
     /// Turns a cover into regions, or returns a form and a float at which it is not accurate enough.
@@ -312,6 +321,11 @@ impl<'a> FunctionPlan<'a> {
     /// which most formulas do not need. It fails at the first gap that then remains.
     pub fn fit_gaps(&mut self) -> Result<(), FunctionError> {
         let Some(failed) = self.fill_gaps(None)? else { return Ok(()) };
+        // No remedy helps with the zeros between the poles of a lattice.
+        let [low, high] = failed.values(self.goal.output);
+        if low.ceil() < high && self.domain.is_on_lattice(low.ceil()) {
+            return Err(self.unreachable_in(failed));
+        }
         self.has_remedies = true;
         let earlier = std::mem::take(&mut self.regions);
         self.plan_segments()?;
@@ -340,22 +354,24 @@ impl<'a> FunctionPlan<'a> {
         {
             return Ok(Some(run));
         }
-        for position in self.gaps() {
+        while let Some(&position) = self.gaps().first() {
             let run = self.regions[position].run;
             let formula = self.domain.formula_at(run.first).expect("a region is in the domain");
             let fit = match Some(run) == without_fit {
                 true => None,
                 false => DirectFit::new(formula, run, self.goal, MAX_FIT_COST)?,
             };
-            let region = match fit {
+            let regions = match fit {
                 Some((fit, bound)) => {
-                    Some(Region::new(run, RegionMethod::Fit(Box::new(fit)), bound))
+                    vec![Region::new(run, RegionMethod::Fit(Box::new(fit)), bound)]
                 }
-                None if self.has_remedies => self.region_with_inner_fit(formula, run)?,
-                None => None,
+                None if self.has_remedies => self.regions_with_inner_fit(formula, run)?,
+                None => Vec::new(),
             };
-            let Some(region) = region else { return Ok(Some(run)) };
-            self.regions[position] = region;
+            if regions.is_empty() {
+                return Ok(Some(run));
+            }
+            self.regions.splice(position..=position, regions);
         }
         Ok(None)
     }

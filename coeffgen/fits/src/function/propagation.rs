@@ -172,8 +172,12 @@ impl<'a> ErrorPropagation<'a> {
             }
             GraphNode::Add(a, b) => {
                 let (a, b) = (self.accuracy(a)?, self.accuracy(b)?);
-                let mut sum =
-                    self.rounded(exact, a.computed + b.computed, sum_error(a, b, exact), false);
+                let mut sum = self.rounded(
+                    exact,
+                    a.computed + b.computed,
+                    sum_error(a, b, exact, graph.lattice.is_some()),
+                    false,
+                );
                 // A term below half an ulp of the largest float neither makes a sum overflow, nor brings it
                 // back if the other term has overflowed. The sum then overflows exactly where that one does.
                 let largest = self.goal.working.max_value();
@@ -206,6 +210,16 @@ impl<'a> ErrorPropagation<'a> {
                 let keeps_overflow = b.computed.max_abs() <= Magnitude::ONE;
                 (keeps_overflow || !self.may_overflow(&a)).then_some(())?;
                 self.rounded(exact, a.computed / b.computed, quotient_error(a, b)?, true)
+            }
+            // The sine is at least the reciprocal of this node's largest value, although its own enclosure
+            // may hold 0. A divisor with the relative error d gives a quotient the error d/(1 - d).
+            GraphNode::Cosecant(sine) => {
+                let error = self.operand(sine).filter(|_| exact.is_bounded())?.error;
+                let of_sine = error.relative + error.absolute * exact.max_abs();
+                let relative = of_sine * Magnitude::ONE.sub_down(of_sine).recip();
+                let error =
+                    relative.is_finite().then_some(MixedError { relative, ..MixedError::ZERO })?;
+                self.rounded(exact, WideInterval::ENTIRE, error, false)
             }
             GraphNode::Kernel(ref kind, argument) => {
                 self.kernel_call(kind, argument, exact, true)?
@@ -313,7 +327,11 @@ impl<'a> ErrorPropagation<'a> {
         }
         let is_measured_absolutely = self.goal.measure.divisor(at_computed.max_abs())
             <= self.goal.measure.divisor(Magnitude::ZERO).mul_pow2(1);
-        if is_measured_absolutely && own.absolute < own_error.as_absolute(at_computed) {
+        // Beside the poles of a lattice, only a relative error of the waves is of use.
+        if is_measured_absolutely
+            && self.graph.lattice.is_none()
+            && own.absolute < own_error.as_absolute(at_computed)
+        {
             own_error = MixedError { absolute: own.absolute, ..MixedError::ZERO };
         }
         if includes_underflow && self.may_underflow(at_computed) {
@@ -389,8 +407,9 @@ impl<'a> ErrorPropagation<'a> {
     }
 }
 
-/// Bounds the error that a sum inherits from its terms.
-fn sum_error(a: NodeAccuracy, b: NodeAccuracy, sum: WideInterval) -> MixedError {
+/// Bounds the error that a sum inherits from its terms. With `has_poles`, a term may be large near poles
+/// that no bisection separates from the zeros of the sum.
+fn sum_error(a: NodeAccuracy, b: NodeAccuracy, sum: WideInterval, has_poles: bool) -> MixedError {
     let absolute = a.error.absolute + b.error.absolute;
     let [share_a, share_b] = [a, b].map(|term| term.exact.max_abs() * sum.min_abs().recip());
     let weighted = a.error.relative * share_a + b.error.relative * share_b;
@@ -405,6 +424,12 @@ fn sum_error(a: NodeAccuracy, b: NodeAccuracy, sum: WideInterval) -> MixedError 
     }
     if sum.max_abs() <= sum.min_abs().mul_pow2(2) {
         return MixedError { relative: weighted, absolute };
+    }
+    // The larger term is at most the sum plus the smaller. So its error is partly relative to the sum.
+    let (large, small) = if a.exact.max_abs() < b.exact.max_abs() { (b, a) } else { (a, b) };
+    if has_poles {
+        let of_small = (large.error.relative + small.error.relative) * small.exact.max_abs();
+        return MixedError { relative: large.error.relative, absolute: absolute + of_small };
     }
     MixedError {
         absolute: a.error.as_absolute(a.exact) + b.error.as_absolute(b.exact),

@@ -60,6 +60,8 @@ pub(super) fn range_clamp(
     let forms: Vec<Option<RewrittenForm>> = plan.domain.segments.iter().map(formula).collect();
     let mut known: Vec<f64> =
         special.iter().map(|value| value.result).filter(|value| !value.is_nan()).collect();
+    let start = problem.ends[0].float;
+    known.extend(plan.domain.lattice.into_iter().flat_map(|lattice| lattice.extremes(start)));
     let (mut limits, mut error) = ([None; 2], Magnitude::ZERO);
     for (side, sign) in [(1, 1.0), (0, -1.0)] {
         let attained = known.iter().map(|&value| if is_odd { value.abs() } else { sign * value });
@@ -122,6 +124,9 @@ impl RangeSearch<'_> {
 
     fn sample(&mut self, ordinal: i128) {
         let (format, formula) = (self.plan.goal.output, self.plan.domain.formula_at(ordinal));
+        if self.plan.domain.is_on_lattice(format.value_at(ordinal)) {
+            return;
+        }
         match formula.map(|formula| {
             formula.value_on_ball(&Ball::float(format.value_at(ordinal), TAYLOR.bits))
         }) {
@@ -143,7 +148,9 @@ impl RangeSearch<'_> {
     /// Returns `None` if no clamp is needed, and otherwise a bound on the error that it causes.
     fn run(&mut self) -> Result<Option<Magnitude>, FunctionError> {
         let (goal, runs) = (self.plan.goal, self.runs());
-        for end in self.problem.ends.iter().filter_map(|end| end.exact.as_ref()) {
+        let ends =
+            self.problem.ends.iter().filter(|end| !self.plan.domain.is_on_lattice(end.float));
+        for end in ends.filter_map(|end| end.exact.as_ref()) {
             if let Ok(value) = self.problem.formula.value_at(end, TAYLOR.bits) {
                 self.attain(&value.ball);
             }
@@ -213,6 +220,9 @@ impl RangeSearch<'_> {
     /// by the best of them.
     fn bounded(&self, run: FloatRun) -> BoundedRun {
         let (domain, format) = (self.plan.domain, self.plan.goal.output);
+        if run.first == run.last && domain.is_on_lattice(format.value_at(run.first)) {
+            return BoundedRun { bound: WideFloat::NEG_INFINITY, run };
+        }
         let segment = domain.segments.iter().position(|segment| segment.run.contains(run.first));
         let segment = segment.expect("the run is in a segment");
         let formula = domain.segments[segment].formula.as_ref().expect("the run is in the domain");

@@ -165,6 +165,9 @@ impl<'a> Rewriter<'a> {
                 self.terms(&(exponent * base.call(&LOG)).call(&EXP), variable)?
             }
             Expression::Call(function, argument) => {
+                if let Some(wave) = self.wave_on_lattice(expression, variable) {
+                    return Some(wave);
+                }
                 let argument = self.terms(argument, variable)?;
                 self.call(function, argument)?
             }

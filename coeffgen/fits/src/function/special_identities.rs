@@ -179,7 +179,7 @@ pub(super) static SPECIAL_IDENTITIES: &[(&str, &[Identity])] = &[
         Identity { guard: Some("x"), ..with_part(INF, ["0", "exp(-x^2)/x"], SCALED_ERFC, "1/x^2") },
     ]),
     ("gamma", &[
-        rule(-0.5, "pi/(sin(pi*x)*gamma(1-x))"),
+        rule(-0.5, "-pi/(x*sin(pi*x)*gamma(-x))"),
         with_part(2.0, ["0", "1/x"], FACTORIAL, "x"),
         with_part(INF, ["0", "exp(x*(log(x)-1))/sqrt(x)"], SCALED_GAMMA, "1/x"),
     ]),

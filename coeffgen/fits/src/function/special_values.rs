@@ -120,10 +120,17 @@ pub(super) fn special_values(
     for (side, end) in [(1, 0), (-1, 1)] {
         let x = problem.ends[end].float;
         if x.is_infinite() && domain.formula_at(ends[end]).is_some() && !(is_folded && end == 0) {
-            let result = Approach { point: x, side, format }.rounded_limit(problem.formula);
+            // Between ever later poles of a lattice, the inner function takes each nonzero value again
+            // and again. The outer one is not constant, so there is no limit.
+            let result = match domain.lattice {
+                Some(_) if x < 0.0 => Some(f64::NAN),
+                _ => Approach { point: x, side, format }.rounded_limit(problem.formula),
+            };
             values.push(SpecialValue { x, result: result.ok_or(FunctionError::Undecided { x })? });
         }
     }
+
+    values.extend(domain.lattice.into_iter().flat_map(|lattice| lattice.values_at_ends(problem)));
 
     for &ordinal in &domain.singular {
         let x = format.value_at(ordinal);
@@ -161,7 +168,9 @@ pub(super) fn special_values(
     exact_arguments.sort_unstable();
     exact_arguments.dedup();
     exact_arguments.retain(|&ordinal| {
-        domain.formula_at(ordinal).is_some() && !domain.singular.contains(&ordinal)
+        domain.formula_at(ordinal).is_some()
+            && !domain.singular.contains(&ordinal)
+            && !domain.is_on_lattice(format.value_at(ordinal))
     });
     for x in exact_arguments.into_iter().map(|ordinal| format.value_at(ordinal)) {
         let Some(value) =
