@@ -165,7 +165,7 @@ impl Condition {
             || self.violation(samples, excess) <= noise.mul_pow2(NOISE_MARGIN_BITS)
     }
 
-    /// Returns whether this is an upper limit, and `other` a lower limit on the same quantity that is above it.
+    /// Returns whether this is an upper limit on some quantity, and `other` a greater lower limit on it.
     pub fn contradicts(&self, other: &Self) -> bool {
         self.relation != RequiredRelation::AtLeast
             && other.relation != RequiredRelation::AtMost

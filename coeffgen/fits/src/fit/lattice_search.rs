@@ -63,6 +63,7 @@ impl<'a> LatticeSearch<'a> {
         let numerator_exponent = -problem.format.precision().min(MAX_LENGTH_RATIO_BITS) - 2;
         // The lattice treats the fit as linear in the denominator's terms, which holds only for
         // small changes. Their charge is therefore 8 times higher, and grows with the fit's error.
+        // The function may be 0, and a requirement the only reason for an error.
         let relative_error_exponent =
             real.error.exponent() - samples.scale.max(real.error).exponent();
         let denominator_exponent = relative_error_exponent.max(numerator_exponent) + 3;

@@ -14,7 +14,7 @@
 //! | Sample the requirements | `requirement`, `condition`, `conditions`, `excess_peaks`, `condition_rows` | Each is a set of linear constraints, in all the programs below |
 //! | Best real polynomial | `polynomial` | A linear program (`simplex`) in an `orthogonal_basis`, which generalises the Remez exchange |
 //! | Best real quotient | `rational_function`, `correction_step` | Differential correction (Cheney and Loeb, 1961; Barrodale, Powell and Roberts, 1972) |
-//! | A quotient's slopes | `slope_fit`, `rival_search`, `free_slope` | Spatial branch and bound, as such a slope is not linear in the coefficients |
+//! | A quotient's slopes | `slope_fit`, `rival_search`, `free_slope` | Spatial branch and bound, as a slope is not linear in the coefficients |
 //! | Lower bound | `lower_bound`, `quotient_bound` | Linear programming duality, which generalises de la Vallée Poussin's theorem |
 //! | Lower bound with no search | `degree_bound` | The residual of a discrete least squares fit |
 //! | Machine coefficients | `storage`, `machine_coefficients`, `lattice_search`, `closest_point`, `rounded_fit` | A closest vector problem (Brisebarre and Chevillard, 2007), by `lattice` reduction and `branch_and_bound` |

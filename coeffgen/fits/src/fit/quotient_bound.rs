@@ -66,6 +66,7 @@ pub(super) fn least_error(
                     break 'trials;
                 }
                 RivalOutcome::Found(rival) => {
+                    // A rival to the first fraction gains too little to be worth more rounds.
                     if trial > 0 && takes_rival(searches[k].step.fit_of(&rival)) {
                         break 'trials;
                     }
@@ -78,9 +79,9 @@ pub(super) fn least_error(
     Ok(abs_lower_bound(&bound).filter(Signed::is_positive).unwrap_or_default())
 }
 
-/// Returns copies of `fit` with a constant added to its denominator R, if R nearly vanishes somewhere, and then `fit`.
-/// The proof holds for any R of one sign, but such a one makes the programs ill conditioned for the rivals
-/// that have no pole nearby.
+/// Returns the references to try. The proof holds for any whose denominator R has one sign, but an R that
+/// nearly vanishes somewhere makes the programs ill conditioned for the rivals that have no pole there. So
+/// copies of `fit` with a constant added to such an R come first, and `fit` itself is last.
 fn with_lifted_denominators(samples: &FitSamples, fit: &Approximant) -> Vec<Approximant> {
     let (mut smallest, mut largest) = (Magnitude::INFINITE, Ball::integer(0, 64));
     for sample in &samples.all {
@@ -144,6 +145,7 @@ impl RivalSearch<'_> {
         for slope in &self.slopes {
             radius = radius.max(slope.radius);
         }
+        // The radius of a condition's row counts only where that row is active.
         let rules_out = |program: &MinimaxProgram| {
             let (mut mu, mut lambda, mut active_rows) = (0.0, Vec::new(), Vec::new());
             let mut radius = radius;

@@ -4,6 +4,7 @@
 //! removes the terms that a symmetry or an exact fit makes needless.
 
 use super::approximant::RealFit;
+use super::condition::Condition;
 use super::free_terms::FreeTerms;
 use super::problem::FitError;
 use super::samples::FitSamples;
@@ -53,7 +54,10 @@ pub(super) fn best_terms_and_fit(
         let fit = best_real_fit(samples, &symmetric_terms)?;
         return Ok((symmetric_terms, fit));
     }
-    let Some(symmetric) = feasible_real_fit(samples, &symmetric_terms)? else {
+    let is_worth_trying = all_terms.is_polynomial() || !has_one_sided_slope(samples);
+    let symmetric =
+        if is_worth_trying { feasible_real_fit(samples, &symmetric_terms)? } else { None };
+    let Some(symmetric) = symmetric else {
         let full = best_real_fit(samples, &all_terms)?;
         return Ok((all_terms, full));
     };
@@ -80,6 +84,17 @@ pub(super) fn best_terms_and_fit(
         Err(FitError::Infeasible) => Ok((symmetric_terms, symmetric)),
         Err(error) => Err(error),
     }
+}
+
+/// Returns whether a slope is prescribed at a point, and none at its mirror image. A symmetric fit would
+/// have to meet it at both.
+fn has_one_sided_slope(samples: &FitSamples) -> bool {
+    let all = &samples.conditions.all;
+    all.iter().any(|slope| {
+        let is_mirror_image =
+            |other: &Condition| other.derivative > 0 && other.is_at(&-slope.t.clone());
+        slope.is_stated_slope() && slope.is_equality() && !all.iter().any(is_mirror_image)
+    })
 }
 
 /// Given a polynomial whose error is below the noise floor, returns the one with the fewest leading

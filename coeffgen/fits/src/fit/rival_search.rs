@@ -107,6 +107,7 @@ impl<'a> RivalSearch<'a> {
                 root.push(slope.relaxation(&root.boxes[k].0, 0, end), easing);
             }
         }
+        // The open cases are those that are solved and not ruled out, in descending order of level.
         let (mut unsolved, mut open) = (vec![root], Vec::<(SlopeCase, ProgramSolution)>::new());
         let (mut solved, mut doubtful) = (0, 0);
         while solved < max_cases && doubtful < MAX_DOUBTFUL_CASES {

@@ -60,6 +60,9 @@ const MAX_ROUNDING_ERROR: Magnitude = Magnitude::power_of_two(-8);
 const APPROACH_FACTOR: f64 = 4.0;
 /// A pole that cancels a zero at an end hides the sample there, so another is this close to it.
 const END_DISTANCE: f64 = power_of_two(-14);
+/// Such a pole may cost nothing in the program, but it makes the proofs slow. So at an end with no slope,
+/// one round shrinks the denominator to no less than this fraction.
+const MIN_RATIO_AT_END: f64 = power_of_two(-4);
 
 struct SlopeFitter<'a, 'b> {
     samples: &'a mut FitSamples<'b>,
@@ -175,6 +178,12 @@ impl SlopeFitter<'_, '_> {
                 let storable = self.strain(k, &self.reference, self.error_times(theta));
                 let limit = min_ratio.max(storable).max(1.0 / (range * range));
                 search.min_ratios.push((self.samples.nearest_to(&slope.x), limit));
+            }
+            for end in &self.samples.domain.inner_ends {
+                let sample = self.samples.nearest_to(end);
+                if !search.min_ratios.iter().any(|&(other, _)| other == sample) {
+                    search.min_ratios.push((sample, min_ratio.max(MIN_RATIO_AT_END)));
+                }
             }
             let is_lost = best.is_none() && theta > STEP_GROWTH && !is_close;
             let max_cases = 1 + search.slopes.len() * if is_lost { MANY_CASES } else { FEW_CASES };
