@@ -140,9 +140,9 @@ mod tests {
     use crate::function::wide::WideInterval;
     use crate::numbers::Ball;
 
-    const ARGUMENTS: [f64; 23] = [
+    const ARGUMENTS: [f64; 24] = [
         -17.5, -7.3, -1.6, -0.9, -0.36, -0.3, -0.1, 0.05, 0.2, 0.4, 0.8, 0.95, 1.4, 2.7, 3.6, 5.1,
-        7.7, 12.5, 32.5, 64.5, 300.5, 1e9, 1e20,
+        7.7, 12.5, 32.5, 64.5, 300.5, 1e9, 1e20, 1e30,
     ];
 
     fn value(formula: &Expression, x: f64) -> Option<Ball> {

@@ -15,6 +15,8 @@
 //! 5. `propagation` carries those errors through the forms, on subintervals that cover every float.
 //! 6. `range` decides whether the result needs a clamp, and `assemble` writes the routine.
 //!
+//! If that misses the tolerance, `most_accurate` goes through the same stages for the least error.
+//!
 //! The choices in stages 2 and 3 are heuristic. The bound rests on exact identities, on the prover,
 //! on the rounding analysis of routines, on the lemmas of the kernels, and on stage 5.
 //!

@@ -7,24 +7,26 @@ use super::AccuracyGoal;
 use super::floats::FloatRun;
 use crate::formula::Expression;
 use crate::numbers::Magnitude;
-use crate::piecewise::{self, ArgumentRange, MAX_DEGREE, PiecewiseProblem, PiecewiseSolution};
+use crate::piecewise::{
+    self, ArgumentRange, MAX_DEGREE, PiecewiseProblem, PiecewiseSolution, TargetFunction,
+};
 use crate::routine::ScalarType;
 use crate::work::{self, Allowance, WorkLimitError};
 
 /// The search for a table is given up after this much work, so that a refusal comes within seconds.
-const ALLOWANCE: Allowance = Allowance { nanoseconds: 1_500_000_000, bytes: u64::MAX };
+const NANOSECONDS: u64 = 1_500_000_000;
 
-/// Returns whether a table is worth trying, given the error of correct rounding. Each result of a table
-/// has that error twice, as the constant term of its piece is rounded too.
-pub(super) fn may_meet(tolerance: Magnitude, resolution: Magnitude) -> bool {
-    tolerance > resolution.mul_pow2(1)
-}
+/// It gets half of that if the tolerance is within this many bits of the error of correct rounding. It then
+/// often fails, and the refusal needs the time to find the best bound.
+const TIGHT_TOLERANCE_BITS: i64 = 6;
 
-/// Returns a table for the run that meets the goal, or `None` if none is found.
+/// Returns a table for the run that meets the goal, or `None` if none is found. `resolution` is the error
+/// of correct rounding on the run.
 pub(super) fn table_of_pieces(
     formula: &Expression,
     run: FloatRun,
     goal: AccuracyGoal,
+    resolution: Magnitude,
     max_pieces: usize,
 ) -> Result<Option<PiecewiseSolution>, WorkLimitError> {
     let problem = PiecewiseProblem {
@@ -41,11 +43,12 @@ pub(super) fn table_of_pieces(
         degrees: 1..=MAX_DEGREE,
         max_pieces,
     };
-    if run.first == run.last {
+    // A table has the error of rounding twice, as the constant term of each piece is rounded too.
+    if run.first == run.last || goal.tolerance <= resolution.mul_pow2(1) {
         return Ok(None);
     }
-    Ok(work::attempt(ALLOWANCE, || {
-        piecewise::solve_without_advice(&piecewise::TargetFunction::new(&problem)?)
-    })?
-    .and_then(Result::ok))
+    let is_tight = goal.tolerance < resolution.mul_pow2(TIGHT_TOLERANCE_BITS);
+    let allowance = Allowance { nanoseconds: NANOSECONDS >> u32::from(is_tight), bytes: u64::MAX };
+    let search = || piecewise::solve_without_advice(&TargetFunction::new(&problem).ok()?).ok();
+    Ok(work::attempt(allowance, search)?.flatten())
 }

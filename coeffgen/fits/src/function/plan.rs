@@ -12,7 +12,7 @@ use super::floats::{FloatRun, RunProof, prove_on_runs};
 use super::graph::{ExactRanges, Graph, RewrittenForm};
 use super::identities::is_slow_up_to;
 use super::kernel::Kernel;
-use super::pieces::{may_meet, table_of_pieces};
+use super::pieces::table_of_pieces;
 use super::propagation::{ErrorPropagation, KernelSource};
 use super::resolution::resolution;
 use super::rewrite::{RewriteMode, rewrite};
@@ -396,10 +396,8 @@ impl<'a> FunctionPlan<'a> {
         {
             return Err(self.unreachable_in(run));
         }
-        if !may_meet(self.goal.tolerance, self.resolution_of_gaps()) {
-            return Err(self.unreachable_in(run));
-        }
-        let table = table_of_pieces(formula, run, self.goal, problem.max_pieces)?;
+        let resolution = self.resolution_of_gaps();
+        let table = table_of_pieces(formula, run, self.goal, resolution, problem.max_pieces)?;
         let table = table.ok_or_else(|| self.unreachable_in(run))?;
         let bound = table.max_error;
         self.regions

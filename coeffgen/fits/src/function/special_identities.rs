@@ -137,13 +137,15 @@ const SCALED_ERFC: PartDefinition =
         read("1/sqrt(pi)") * hypergeometric(&|k| ratio(1 - 2 * k, 2), 1)
     });
 
-const SCALED_GAMMA: PartDefinition =
-    asymptotic("scaled_gamma", "gamma(1/x)*exp((1+log(x))/x)/sqrt(x)", [1.0 / 12.0, 0.51], || {
-        log_scaled_gamma().call(&EXP)
-    });
+const SCALED_GAMMA: PartDefinition = asymptotic(
+    "scaled_gamma",
+    "exp(lgamma(1/x)+(1+log(x))/x-log(x)/2)",
+    [1.0 / 12.0, 0.51],
+    || log_scaled_gamma().call(&EXP),
+);
 const LOG_SCALED_GAMMA: PartDefinition = asymptotic(
     "log_scaled_gamma",
-    "log(gamma(1/x)*exp((1+log(x))/x)/sqrt(x))",
+    "lgamma(1/x)+(1+log(x))/x-log(x)/2",
     [1.0 / 12.0, 0.3],
     log_scaled_gamma,
 );
@@ -161,8 +163,10 @@ const DIGAMMA_BEYOND_TWO: PartDefinition = part("digamma_beyond_2", "digamma(2+x
 const INVERSE_ERF_TAIL: PartDefinition =
     PartDefinition { bits: 256, ..part("erfinv_tail", "erfinv(1-exp(-x^2))", [1.0, 10.3]) };
 
-const W_NEAR_BRANCH: PartDefinition =
-    PartDefinition { bits: 192, ..part("w_near_branch", "lambertw(x^2-1/e)", [0.0, 0.45]) };
+/// W(v) = v exp(-W(v)), and the second factor is smooth as a function of √(v + 1/e). It has no zero, so its
+/// terms do not cancel, as those of W itself would between the branch point and 0.
+const W_FACTOR: PartDefinition =
+    PartDefinition { bits: 192, ..part("w_factor", "exp(-lambertw(x^2-1/e))", [0.0, 3.1]) };
 const EI_FACTOR: &str = "x*exp(-x)*ei(x)";
 
 /// This is W(exp(x)). Written that way, each Taylor model of it could span only a fraction of a unit of x.
@@ -245,9 +249,8 @@ pub(super) static SPECIAL_IDENTITIES: &[(&str, &[Identity])] = &[
         with_part(INF, ["0", "1"], INVERSE_ERF_TAIL, "sqrt(-log(1-x))"),
     ]),
     ("lambertw", &[
-        with_part(-0.2, ["0", "1"], W_NEAR_BRANCH, "sqrt(x+1/e)"),
-        itself(2.0, [-0.21, 2.1]),
-        with_part(1e8, ["0", "1"], part("w_of_exp", W_OF_EXPONENTIAL, [0.5, 20.0]), "log(x)"),
-        with_part(INF, ["0", "1"], part("w_of_large_exp", W_OF_EXPONENTIAL, [16.0, 710.0]), "log(x)"),
+        with_part(8.0, ["0", "x"], W_FACTOR, "sqrt(x+1/e)"),
+        with_part(1e14, ["0", "1"], part("w_of_exp", W_OF_EXPONENTIAL, [1.9, 34.0]), "log(x)"),
+        with_part(INF, ["0", "1"], part("w_of_large_exp", W_OF_EXPONENTIAL, [30.0, 710.0]), "log(x)"),
     ]),
 ];

@@ -9,7 +9,7 @@ use crate::maths::routine::ScalarType;
 
 /// With no function to start from, the first trial is this many times the error of correct rounding, which
 /// leaves a table enough room to be small. The second is larger by the next ratio.
-const FIRST_TRIAL_RATIO: f64 = 16.0;
+const FIRST_TRIAL_RATIO: f64 = 128.0;
 const SECOND_TRIAL_RATIO: f64 = 8.0;
 
 /// Why a problem has no solution.
