@@ -11,7 +11,7 @@
 
 use std::cmp::Ordering;
 
-use super::taylor_model::TaylorArithmetic;
+use super::taylor_model::{SeriesOnBall, TaylorArithmetic};
 use super::{Arithmetic, ArithmeticResult, DensePolynomial, Expression};
 use crate::formula::functions::{EXP, ExponentialForm, Function, LOG, LOG1P, Parity};
 use crate::formula::{Real, Symbolic};
@@ -196,7 +196,7 @@ impl ScaledArithmetic<'_> {
         &self,
         function: &'static Function,
         rates: [i32; 2],
-        majorant: &dyn Fn(&Ball, usize) -> Result<Vec<Ball>, EvaluationError>,
+        majorant: &SeriesOnBall,
         a: &TaylorModel,
     ) -> Option<ScaledModel> {
         let is_reflected = a.range().cmp_zero().ok()?.is_lt();

@@ -23,7 +23,7 @@ use crate::numbers::{
 const REMAINDER_BITS: u32 = 56;
 
 /// Encloses the Taylor coefficients of a function up to an order, at every point of a ball.
-type SeriesOnBall<'a> = dyn Fn(&Ball, usize) -> Result<Vec<Ball>, EvaluationError> + 'a;
+pub(super) type SeriesOnBall<'a> = dyn Fn(&Ball, usize) -> Result<Vec<Ball>, EvaluationError> + 'a;
 
 /// The arithmetic of Taylor models in s, for x = centre + radius s.
 pub(super) struct TaylorArithmetic<'a> {

@@ -308,6 +308,7 @@ mod tests {
                 let rounded = recurrence.map(|entry| entry.with_bits(entry_bits));
                 let imprecise = JacobiMatrix::new(&rounded, bits).unwrap();
                 let refiner = NewtonRefiner::new(&imprecise, &precise.estimates, false);
+                let by_recurrence = scaled_recurrence::ScaledRecurrence::new(&imprecise);
                 let fast_path =
                     DoubleDoubleRecurrence::new(&precise.matrix.entries, precise.matrix.norm)
                         .unwrap();
@@ -316,7 +317,7 @@ mod tests {
                     let displaced = (reference.node.with_bits(bits) + offset).midpoint();
                     let evaluations = [
                         (&imprecise, refiner.refine(estimate.value)),
-                        (&imprecise, Some(refiner.evaluate(displaced))),
+                        (&imprecise, Some(by_recurrence.evaluate(displaced, bits))),
                         (&precise.matrix, fast_path.refine(&[estimate.value]).remove(0)),
                     ];
                     let enclosures = evaluations
@@ -346,18 +347,27 @@ mod tests {
                 let precise = JacobiMatrix::new(&recurrence, 2 * BITS).unwrap();
                 let estimates = estimate_eigenvalues(&precise).unwrap();
                 let by_recurrence = NewtonRefiner::new(&precise, &estimates, false);
+                let precise_recurrence = scaled_recurrence::ScaledRecurrence::new(&precise);
                 let matrix = JacobiMatrix::new(&recurrence, BITS).unwrap();
                 let powers = power_basis::PowerBasis::new(&matrix, &estimates).unwrap();
                 let by_powers = NewtonRefiner::new(&matrix, &estimates, true);
                 for &estimate in estimates.iter().step_by(3) {
                     let values = by_recurrence.refine(estimate.value).unwrap();
                     let reference = precise.prove(values, estimate).unwrap();
-                    let offset = Ball::integer(1, BITS).mul_pow2(-random.i64(200..1000));
+                    let offset = Ball::integer(1, BITS).mul_pow2(-random.i64(200..900));
                     let displaced = (reference.node.with_bits(BITS) + offset).midpoint();
+                    // From this far away, Taylor's remainder can be the largest part of the value.
+                    let start = (&displaced
+                        + Ball::integer(1, BITS).mul_pow2(-random.i64(150..500)))
+                    .midpoint();
+                    let [value, _] = powers.value_and_derivative(&start, 64);
+                    let true_value = precise_recurrence.evaluate(displaced.clone(), 2 * BITS).last;
                     let evaluations = [
                         by_powers.refine(estimate.value).unwrap(),
-                        powers.evaluate(displaced, BITS),
+                        powers.evaluate(displaced, &[start, value], BITS),
                     ];
+                    let error = (&evaluations[1].last - &true_value).abs_lower();
+                    assert!(error <= true_value.abs_upper().mul_pow2(-40));
                     let found = evaluations.map(|values| matrix.prove(values, estimate).unwrap());
                     for found in &found {
                         assert!(contains(&found.node, &reference.node));

@@ -9,7 +9,6 @@
 use super::power_basis::PowerBasis;
 use super::proof::{EigenvalueEstimate, JacobiMatrix, RecurrenceValues};
 use super::scaled_recurrence::ScaledRecurrence;
-use super::word_float::WordFloat;
 use crate::numbers::{Ball, Magnitude};
 use crate::work;
 
@@ -50,17 +49,21 @@ impl NewtonRefiner {
         let condition = norm * inverse_gap * Magnitude::from_count(estimates.len());
         let condition_bits = condition.exponent().max(0) as u32;
 
-        // From p correct bits, one step reaches 2p - condition_bits.
-        let mut levels = vec![bits];
-        while levels[0] > condition_bits + COARSEST_LEVEL_BITS {
-            levels.insert(0, (levels[0] + condition_bits) / 2 + LEVEL_GUARD_BITS);
-        }
-
         let powers = if refines_all { PowerBasis::new(matrix, estimates) } else { None };
         let form = match powers {
             Some(powers) => PolynomialForm::Powers(Box::new(powers)),
             None => PolynomialForm::Recurrence(Box::new(ScaledRecurrence::new(matrix))),
         };
+        // From p correct bits, one step reaches 2p - condition_bits. The power basis bounds the error
+        // of the last step without regard to cancellation, so that step loses its guard bits too.
+        let (mut levels, mut lost_bits) = (vec![bits], condition_bits);
+        if let PolynomialForm::Powers(powers) = &form {
+            lost_bits = lost_bits.max(powers.guard_bits);
+        }
+        while levels[0] > lost_bits + COARSEST_LEVEL_BITS {
+            levels.insert(0, (levels[0] + lost_bits) / 2 + LEVEL_GUARD_BITS);
+            lost_bits = condition_bits;
+        }
         Self { form, levels, norm, condition_bits }
     }
 
@@ -68,41 +71,34 @@ impl NewtonRefiner {
     /// `None` if the limit on work is reached.
     pub fn refine(&self, estimate: f64) -> Option<RecurrenceValues> {
         let mut t = Ball::float(estimate, 64);
+        let mut earlier = None;
         for (position, &bits) in self.levels.iter().enumerate() {
             let coarser_bits = self.levels[position.saturating_sub(1)];
             // A step this short leaves an error below the precision of this level.
             let tolerance = self.norm.mul_pow2(-i64::from(bits + self.condition_bits) / 2);
             for _ in 0..MAX_STEPS_PER_LEVEL {
                 work::check().ok()?;
-                t = t.with_bits(bits);
-                let step = self.newton_step(&t, coarser_bits);
-                t = (t - &step).midpoint();
+                // The step supplies only the second half of the bits, so the derivative is coarser.
+                let start = t.with_bits(bits).midpoint();
+                let [value, derivative] = match &self.form {
+                    PolynomialForm::Recurrence(form) => {
+                        form.value_and_derivative(&start, coarser_bits)
+                    }
+                    PolynomialForm::Powers(form) => form.value_and_derivative(&start, coarser_bits),
+                };
+                let rounded = |number: &Ball| number.with_bits(coarser_bits).midpoint();
+                let step = rounded(&value) / rounded(&derivative);
+                t = (&start - &step).midpoint();
+                earlier = Some([start, value]);
                 if step.abs_upper() <= tolerance {
                     break;
                 }
             }
         }
-        Some(self.evaluate(t))
-    }
-
-    /// Returns P_n(t) / P_n'(t). The step supplies only the second half of the bits of t, so the
-    /// derivative is computed with `coarser_bits`.
-    fn newton_step(&self, t: &Ball, coarser_bits: u32) -> Ball {
-        let [value, derivative] = match &self.form {
-            PolynomialForm::Recurrence(form) => form.value_and_derivative(t, coarser_bits),
-            PolynomialForm::Powers(form) => form.value_and_derivative(t, coarser_bits),
-        };
-        let rounded = |number: &WordFloat| number.to_ball(64).with_bits(coarser_bits).midpoint();
-        rounded(&value) / rounded(&derivative)
-    }
-
-    /// Computes P_n(t), P_(n-1)(t), and the weighted sum of squares that gives the node's weight.
-    /// The point `t` must be exact.
-    pub fn evaluate(&self, t: Ball) -> RecurrenceValues {
         let bits = self.levels[self.levels.len() - 1];
-        match &self.form {
+        Some(match &self.form {
             PolynomialForm::Recurrence(form) => form.evaluate(t, bits),
-            PolynomialForm::Powers(form) => form.evaluate(t, bits),
-        }
+            PolynomialForm::Powers(form) => form.evaluate(t, &earlier?, bits),
+        })
     }
 }

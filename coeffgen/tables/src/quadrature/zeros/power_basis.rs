@@ -76,6 +76,16 @@ impl ExpandedPolynomial {
         value
     }
 
+    /// Bounds the absolute value of the derivative wherever |t| is at most `reach`.
+    fn derivative_bound(&self, reach: Magnitude) -> Magnitude {
+        let (mut value, mut derivative) = (Magnitude::ZERO, Magnitude::ZERO);
+        for &[size, radius] in self.bounds.iter().rev() {
+            derivative = derivative * reach + value;
+            value = value * reach + size + radius;
+        }
+        derivative
+    }
+
     /// Encloses the polynomial at an exact point t, given `powers` from [`powers_of`] with at least
     /// `bits` of precision.
     ///
@@ -123,7 +133,7 @@ pub(super) struct PowerBasis {
     /// Enclosures of the factors that turn those two into P_n and P_(n-1), and of their product.
     inverse_scales: [Ball; 3],
     /// The bits that an evaluation carries beyond those that are wanted.
-    guard_bits: u32,
+    pub guard_bits: u32,
 }
 
 impl PowerBasis {
@@ -154,24 +164,34 @@ impl PowerBasis {
         })
     }
 
-    /// Returns the same multiple of P_n(t) and of P_n'(t), the second with `coarser_bits`.
-    pub fn value_and_derivative(&self, t: &Ball, coarser_bits: u32) -> [WordFloat; 2] {
-        let ([value, derivative], precision) = (&self.last, word_count(t.bits() + self.guard_bits));
-        let powers = powers_of(t, 2, value.midpoints.len(), precision);
-        let coarser_precision = word_count(coarser_bits + self.guard_bits);
-        [value.value(&powers, precision), derivative.value(&powers, coarser_precision)]
+    /// Encloses a multiple of P_n(t), and estimates the same multiple of P_n'(t) with `coarser_bits`.
+    /// The point `t` must be exact.
+    pub fn value_and_derivative(&self, t: &Ball, coarser_bits: u32) -> [Ball; 2] {
+        let ([value, derivative], bits) = (&self.last, t.bits() + self.guard_bits);
+        let powers = powers_of(t, 2, value.midpoints.len(), word_count(bits));
+        let derivative = derivative.value(&powers, word_count(coarser_bits + self.guard_bits));
+        [value.enclose(t, &powers, bits), derivative.to_ball(64)]
     }
 
     /// Encloses P_n(t), P_(n-1)(t), and the weighted sum of squares S that gives the node's weight,
-    /// for a matrix with a precision of `bits`. The point `t` must be exact.
+    /// for a matrix with a precision of `bits`. The point `t` must be exact. `earlier` is a point s near it, with
+    /// the value that [`Self::value_and_derivative`] gave there.
+    ///
+    /// By Taylor's theorem about t, P_n(t) = P_n(s) + (t - s) P_n'(t) - (t - s)² P_n''(ξ) / 2 for some ξ between
+    /// them, which spares an evaluation.
     ///
     /// By the Christoffel-Darboux formula, S = P_n' P_(n-1) - P_(n-1)' P_n. Near a node the second
     /// term is tiny, so its first factor needs little precision.
-    pub fn evaluate(&self, t: Ball, bits: u32) -> RecurrenceValues {
+    pub fn evaluate(&self, t: Ball, earlier: &[Ball; 2], bits: u32) -> RecurrenceValues {
         let (fine_bits, coarse_bits) = (bits + self.guard_bits, 64 + self.guard_bits);
-        let powers = powers_of(&t, 3, self.last[0].midpoints.len(), word_count(fine_bits));
-        let last = self.last[0].enclose(&t, &powers, fine_bits).with_bits(64);
+        let powers = powers_of(&t, 2, self.last[1].midpoints.len(), word_count(fine_bits));
         let last_derivative = self.last[1].enclose(&t, &powers, fine_bits);
+        let step = &t - &earlier[0];
+        let distance = step.abs_upper();
+        let curvature = self.last[1].derivative_bound(t.abs_upper() + distance);
+        let last = (&earlier[1] + step * &last_derivative)
+            .widened((curvature * distance * distance).mul_pow2(-1))
+            .with_bits(64);
         let second_last = self.second_last[0].enclose(&t, &powers, fine_bits);
         let second_last_derivative = self.second_last[1].enclose(&t, &powers, coarse_bits);
         let sum = last_derivative * &second_last - second_last_derivative * &last;

@@ -148,7 +148,7 @@ impl ScaledRecurrence {
     }
 
     /// Returns the same multiple of P_n(t) and of P_n'(t), the second with `coarser_bits`.
-    pub fn value_and_derivative(&self, t: &Ball, coarser_bits: u32) -> [WordFloat; 2] {
+    pub fn value_and_derivative(&self, t: &Ball, coarser_bits: u32) -> [Ball; 2] {
         self.charge_run(t.bits());
         let mut values = RecurrencePair::new(1, t.bits());
         let mut derivatives = RecurrencePair::new(0, coarser_bits);
@@ -158,7 +158,7 @@ impl ScaledRecurrence {
             derivatives.advance(row, &t_minus_a, Some(&values.current));
             values.advance(row, &t_minus_a, None);
         }
-        [values.current, derivatives.current]
+        [values.current.to_ball(64), derivatives.current.to_ball(64)]
     }
 
     /// Computes P_n(t), P_(n-1)(t), and the weighted sum of squares that gives the node's weight,

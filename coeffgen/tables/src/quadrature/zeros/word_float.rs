@@ -62,11 +62,20 @@ impl WordFloat {
     /// one unit at position `first` + 2 = L - 1 - `precision`, and at most `precision` + 2 rows
     /// are computed. The rows that are skipped altogether omit less than one such unit in all.
     pub fn set_product(&mut self, x: &Self, y: &Self, precision: usize) {
-        let length = x.words.len() + y.words.len();
-        let first = length.saturating_sub(precision + 3);
-        self.start_sum(x.exponent + y.exponent + first as i64, length - first);
+        let (short, long) = if x.words.len() <= y.words.len() { (x, y) } else { (y, x) };
+        let (rows, columns) = (&short.words[..], &long.words[..]);
+        let first = (rows.len() + columns.len()).saturating_sub(precision + 3);
         self.is_negative = x.is_negative != y.is_negative;
-        self.add_product(x, y);
+        self.exponent = x.exponent + y.exponent + first as i64;
+        self.words.clear();
+        self.words.resize(rows.len() + columns.len() + 1 - first, 0);
+        let mut row = (first + 1).saturating_sub(columns.len());
+        while row < rows.len() {
+            let skipped = first.saturating_sub(row);
+            let sums = &mut self.words[row + skipped - first..];
+            add_two_rows(sums, &rows[row..], &columns[skipped..], 0);
+            row += 2;
+        }
         self.remove_leading_zeros();
     }
 
@@ -110,8 +119,8 @@ impl WordFloat {
         self.words.resize(length + 1, 0);
     }
 
-    /// Adds |x y| to the words. Of each pair of rows, it skips the products of words whose position
-    /// in the lower row is below this number's last word.
+    /// Adds |x y| to the words. It skips the same products as [`Self::set_product`] would, for a result
+    /// with this number's exponent. That has a loop of its own, as it need not add to any carries.
     fn add_product(&mut self, x: &Self, y: &Self) {
         let (short, long) = if x.words.len() <= y.words.len() { (x, y) } else { (y, x) };
         let (rows, columns) = (&short.words[..], &long.words[..]);
@@ -120,8 +129,20 @@ impl WordFloat {
         while row < rows.len() as i64 {
             let skipped = (first - row).max(0);
             let sums = &mut self.words[(row + skipped - first) as usize..];
-            add_two_rows(sums, &rows[row as usize..], &columns[skipped as usize..], 0);
-            row += 2;
+            let (factors, kept) = (&rows[row as usize..], &columns[skipped as usize..]);
+            if factors.len() <= 2 {
+                let carries = two_rows_with_carries(sums, factors, kept, 0);
+                return add_words(&mut sums[kept.len()..], &carries);
+            }
+            add_four_rows(sums, factors, kept);
+            if skipped > 0 {
+                // The upper pair of rows skips two columns fewer than the lower.
+                let more = &columns[(skipped - 2).max(0) as usize..skipped as usize];
+                let carries =
+                    two_rows_with_carries(&mut sums[2 - more.len()..], &factors[2..], more, 0);
+                add_words(&mut sums[2..], &carries);
+            }
+            row += 4;
         }
     }
 
@@ -234,12 +255,24 @@ impl WordFloat {
     }
 }
 
-/// Adds `carry`, and the product of `columns` and the first two of `rows`, to `sums`. That must have
-/// room for the result, and at least two words more than there are columns.
+/// Adds `carry`, and the product of `columns` and the first two of `rows`, to as many of `sums` as
+/// there are columns. The two words after those must be zero, and receive the carries.
+#[inline(always)]
+fn add_two_rows(sums: &mut [u64], rows: &[u64], columns: &[u64], carry: u64) {
+    let end = columns.len();
+    [sums[end], sums[end + 1]] = two_rows_with_carries(sums, rows, columns, carry);
+}
+
+/// Does the same, but returns the two words of carries.
 ///
 /// Two rows at a time keep two chains of carries in flight, and halve the stores.
 #[inline(always)]
-fn add_two_rows(sums: &mut [u64], rows: &[u64], columns: &[u64], mut carry: u64) {
+fn two_rows_with_carries(
+    sums: &mut [u64],
+    rows: &[u64],
+    columns: &[u64],
+    mut carry: u64,
+) -> [u64; 2] {
     let (lower, upper) = (u128::from(rows[0]), u128::from(rows.get(1).copied().unwrap_or(0)));
     let mut upper_carry = 0;
     for (sum, &word) in sums.iter_mut().zip(columns) {
@@ -247,14 +280,36 @@ fn add_two_rows(sums: &mut [u64], rows: &[u64], columns: &[u64], mut carry: u64)
         let next = upper * u128::from(word) + u128::from(upper_carry) + (here >> 64);
         (*sum, carry, upper_carry) = (here as u64, next as u64, (next >> 64) as u64);
     }
-    let end = columns.len();
-    let low = u128::from(sums[end]) + u128::from(carry);
-    let high = u128::from(sums[end + 1]) + u128::from(upper_carry) + (low >> 64);
-    (sums[end], sums[end + 1]) = (low as u64, high as u64);
-    let (mut overflows, mut position) = (high >> 64 > 0, end + 2);
-    while overflows {
-        (sums[position], overflows) = sums[position].overflowing_add(1);
-        position += 1;
+    [carry, upper_carry]
+}
+
+/// Adds the product of `columns` and the first four of `rows`, of which there must be at least three, to
+/// `sums`. That must have room for the result, and four words more than there are columns.
+#[inline(always)]
+fn add_four_rows(sums: &mut [u64], rows: &[u64], columns: &[u64]) {
+    let last_row = if rows.len() > 3 { rows[3] } else { 0 };
+    let factors = [rows[0] as u128, rows[1] as u128, rows[2] as u128, last_row as u128];
+    let mut carries = [0u64; 4];
+    for (sum, &word) in sums.iter_mut().zip(columns) {
+        let word = word as u128;
+        let first = factors[0] * word + *sum as u128 + carries[0] as u128;
+        let second = factors[1] * word + carries[1] as u128 + (first >> 64);
+        let third = factors[2] * word + carries[2] as u128 + (second >> 64);
+        let fourth = factors[3] * word + carries[3] as u128 + (third >> 64);
+        *sum = first as u64;
+        carries = [second as u64, third as u64, fourth as u64, (fourth >> 64) as u64];
+    }
+    add_words(&mut sums[columns.len()..], &carries);
+}
+
+/// Adds a short integer to `sums`, which must have room for the result.
+#[inline(always)]
+fn add_words(sums: &mut [u64], words: &[u64]) {
+    let (mut total, mut position) = (0, 0);
+    while position < words.len() || total > 0 {
+        total += sums[position] as u128
+            + if position < words.len() { words[position] as u128 } else { 0 };
+        (sums[position], total, position) = (total as u64, total >> 64, position + 1);
     }
 }
 
