@@ -11,19 +11,19 @@ fn expression(formula: &str) -> Expression {
     Expression::new(&Formula::read(formula).unwrap().tree)
 }
 
-/// Makes a function with a relative tolerance, and no table.
-fn solve(
-    formula: &str,
+/// Returns a problem with a relative tolerance, and no table.
+fn problem(
+    formula: &Expression,
     format: FloatFormat,
     ends: [f64; 2],
     tolerance: f64,
-) -> Result<FunctionSolution, FunctionError> {
+) -> FunctionProblem<'_> {
     let end = |float: f64| FunctionEnd {
         float,
         exact: float.is_finite().then(|| approximant::exact(float).into()),
     };
-    let problem = FunctionProblem {
-        formula: &expression(formula),
+    FunctionProblem {
+        formula,
         format,
         ends: ends.map(end),
         measure: ErrorMeasure {
@@ -32,7 +32,17 @@ fn solve(
         },
         tolerance: Magnitude::from_f64(tolerance),
         max_pieces: 0,
-    };
+    }
+}
+
+fn solve(
+    formula: &str,
+    format: FloatFormat,
+    ends: [f64; 2],
+    tolerance: f64,
+) -> Result<FunctionSolution, FunctionError> {
+    let formula = expression(formula);
+    let problem = problem(&formula, format, ends, tolerance);
     FormulaAnalysis::new(&problem)?.solve(&problem)
 }
 
@@ -48,8 +58,17 @@ fn assert_within_bound(
     tolerance: f64,
     arguments: &[f64],
 ) {
-    let FunctionSolution { routine, max_error, .. } =
-        solve(formula, format, ends, tolerance).expect(formula);
+    let solution = solve(formula, format, ends, tolerance).expect(formula);
+    assert_bound_holds(formula, format, solution, arguments);
+}
+
+fn assert_bound_holds(
+    formula: &str,
+    format: FloatFormat,
+    solution: FunctionSolution,
+    arguments: &[f64],
+) {
+    let FunctionSolution { routine, max_error, .. } = solution;
     for x in arguments.iter().map(|&x| format.nearest(x)) {
         // A formula may cancel a few powers of a tiny argument.
         let bits = 200 + 3 * (-crate::numbers::float::exponent_of(x)).max(0) as u32;
@@ -206,4 +225,25 @@ fn the_ends_of_a_periodic_function_have_one_side() {
     // Every float near this end is an even integer.
     let far = 2f64.powi(40);
     assert_periodic_results(sign, [1.0, far], &[(1.0, -1.0), (far, -1.0), (far / 2.0, f64::NAN)]);
+}
+
+/// The fit of `ei` there has its centre in the middle of the interval, as its terms would cancel about 0.
+#[test]
+fn the_most_accurate_function_is_within_a_few_ulps_whatever_the_tolerance() {
+    for (formula, format, [low, high], unit_roundoffs) in [
+        ("ei(x)", FloatFormat::F64, [3.0, 9.0], 16.0),
+        ("cbrt(x)", FloatFormat::F64, [0.5, 100.0], 6.0),
+        ("lambertw(x)", FloatFormat::F64, [-0.36787944117144, 5.0], 48.0),
+        ("exp(x*log(x))", FloatFormat::F32, [1.0, 25.0], 1.1),
+    ] {
+        let f = expression(formula);
+        let problem = problem(&f, format, [low, high], 1e-30);
+        let solution =
+            FormulaAnalysis::new(&problem).unwrap().most_accurate(&problem).expect(formula);
+        let bound = solution.max_error.mul_pow2(format.precision()).to_f64();
+        assert!(bound <= unit_roundoffs, "{formula}: {bound}");
+        let arguments = [0.0, 1e-9, 0.01, 0.07, 0.3, 0.5, 0.77, 1.0];
+        let arguments = arguments.map(|share| low * (1.0 - share) + high * share);
+        assert_bound_holds(formula, format, solution, &arguments);
+    }
 }
