@@ -67,9 +67,8 @@ impl Approximant {
 
     /// Multiplies both P and Q by `factor`.
     pub fn scaled(&self, factor: &Ball) -> Self {
-        let scale = |coefficients: &[Ball]| {
-            coefficients.iter().map(|c| (c * factor).midpoint()).collect_vec()
-        };
+        let scale =
+            |coefficients: &[Ball]| coefficients.iter().map_to_vec(|c| (c * factor).midpoint());
         Self {
             numerator: scale(&self.numerator),
             denominator: scale(&self.denominator),
@@ -107,9 +106,9 @@ impl Approximant {
             let term = |(&index, derivative): (&CoefficientIndex, Ball)| {
                 self.coefficient(index).abs_midpoint() * derivative.abs_midpoint()
             };
-            indices.iter().zip(gradient).map(term).sum()
+            indices.iter().zip(gradient).sum_of(term)
         };
-        samples.representatives().into_iter().map(sum_at).fold(Magnitude::ZERO, Magnitude::max)
+        samples.representatives().into_iter().max_of(Magnitude::ZERO, sum_at)
     }
 
     /// Returns the derivatives of the weighted P/Q with respect to the coefficients at `indices`.
@@ -127,7 +126,7 @@ impl Approximant {
             let weighted = |&(Numerator(k) | Denominator(k)): &CoefficientIndex| {
                 sample.weighted(functions[k].clone())
             };
-            return indices.iter().map(weighted).collect_vec();
+            return indices.iter().map_to_vec(weighted);
         }
         // The derivative of P/Q by P is 1/Q, and that by Q is -P/Q².
         let denominator = horner(&self.denominator, t);
@@ -137,7 +136,7 @@ impl Approximant {
             Numerator(k) => &functions[k] * &by_numerator,
             Denominator(k) => &functions[k] * &by_denominator,
         };
-        indices.iter().map(derivative).collect_vec()
+        indices.iter().map_to_vec(derivative)
     }
 }
 

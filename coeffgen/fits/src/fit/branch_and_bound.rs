@@ -54,17 +54,15 @@ pub(super) fn best_multiples(
 ) -> Result<Vec<f64>, WorkLimitError> {
     let root_mean_square = |column: &Vec<f64>| (dot(column, column) / column.len() as f64).sqrt();
     let column_norms: Vec<f64> =
-        columns.iter().map(|column| root_mean_square(column).max(f64::MIN_POSITIVE)).collect_vec();
-    let normalise =
-        |(column, norm): (&Vec<f64>, &f64)| column.iter().map(|x| x / norm).collect_vec();
-    let normalised: FloatMatrix = columns.iter().zip(&column_norms).map(normalise).collect_vec();
+        columns.iter().map_to_vec(|column| root_mean_square(column).max(f64::MIN_POSITIVE));
+    let normalise = |(column, norm): (&Vec<f64>, &f64)| column.iter().map_to_vec(|x| x / norm);
+    let normalised: FloatMatrix = columns.iter().zip(&column_norms).map_to_vec(normalise);
     let mut program = MinimaxProgram::new(columns.len());
     for (row, &error) in transposed(&normalised).into_iter().zip(errors) {
         program.push(Constraint::within_level(row, error));
     }
     for LinearLimit { factors, slack } in limits {
-        let row =
-            factors.iter().zip(&column_norms).map(|(factor, norm)| factor / norm).collect_vec();
+        let row = factors.iter().zip(&column_norms).map_to_vec(|(factor, norm)| factor / norm);
         program.push(Constraint::between(row, f64::NEG_INFINITY, *slack));
     }
     let is_zero_allowed = limits.iter().all(|limit| limit.slack >= 0.0);
@@ -97,11 +95,8 @@ impl BranchAndBound<'_> {
         if lower_bound > self.best_error * PRUNING_FACTOR {
             return Ok(false);
         }
-        let multiples: Vec<f64> = point
-            .iter()
-            .zip(&self.column_norms)
-            .map(|(unknown, norm)| unknown / norm)
-            .collect_vec();
+        let multiples: Vec<f64> =
+            point.iter().zip(&self.column_norms).map_to_vec(|(unknown, norm)| unknown / norm);
         self.try_rounding(multiples.clone());
         let Some(branch) = free_count.checked_sub(1) else { return Ok(true) };
 

@@ -45,7 +45,7 @@ impl LatticeSearch<'_> {
     pub(super) fn closest_point(&self, exponents: &[i64]) -> Result<Approximant, FitError> {
         let (format, bits) = (self.samples.problem.format, self.samples.bits);
         let count = self.indices.len();
-        let units: Vec<Ball> = exponents.iter().map(|&e| format.unit(e, bits)).collect_vec();
+        let units: Vec<Ball> = exponents.iter().map_to_vec(|&e| format.unit(e, bits));
         let penalty_exponents = (units.iter().zip(&self.penalties))
             .map(|(unit, penalty)| (unit * penalty).abs_midpoint().exponent());
         // The entries of the lattice vectors are integers that count 2 to this power.
@@ -146,9 +146,9 @@ impl LatticeSearch<'_> {
         let count = self.indices.len();
         let in_curve_units = |vector: &LatticeVector| -> Vec<f64> {
             let shift = entry_exponent - curve.exponent;
-            vector.to_floats().into_iter().map(|entry| ldexp(entry, shift)).collect_vec()
+            vector.to_floats().into_iter().map_to_vec(|entry| ldexp(entry, shift))
         };
-        let vectors: FloatMatrix = lattice.basis.iter().map(in_curve_units).collect_vec();
+        let vectors: FloatMatrix = lattice.basis.iter().map_to_vec(in_curve_units);
         // Each column holds a vector's effect at every sample, followed by its penalties.
         let mut columns = dot_products(&vectors, &self.sample_rows);
         for (column, vector) in columns.iter_mut().zip(&vectors) {
@@ -164,11 +164,10 @@ impl LatticeSearch<'_> {
         let excesses = self.excesses(fit);
         let limits: Vec<LinearLimit> = (self.conditions.rows.iter().zip(&excesses))
             .filter(|(row, _)| !row.is_equality)
-            .map(|(row, excess)| LinearLimit {
-                factors: vectors.iter().map(|vector| dot(vector, &row.factors)).collect_vec(),
+            .map_to_vec(|(row, excess)| LinearLimit {
+                factors: vectors.iter().map_to_vec(|vector| dot(vector, &row.factors)),
                 slack: row.limits(excess, curve.exponent, margin_at(row.condition)).1,
-            })
-            .collect_vec();
+            });
         let errors = [curve.errors, vec![0.0; count + self.conditions.equality_count()]].concat();
         let operations_per_node = (errors.len() + limits.len()) * count * count;
         let max_nodes = (BRANCH_OPERATIONS / operations_per_node).clamp(1, MAX_BRANCH_NODES);

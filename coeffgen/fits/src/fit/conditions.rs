@@ -51,7 +51,7 @@ impl FitSamples<'_> {
     /// Returns the indices of the requirements that must hold over the whole interval.
     pub(super) fn interval_requirements(&self) -> Vec<usize> {
         let requirements = self.problem.requirements;
-        (0..requirements.len()).filter(|&index| requirements[index].point.is_none()).collect_vec()
+        (0..requirements.len()).filter_to_vec(|&index| requirements[index].point.is_none())
     }
 
     /// Returns a requirement's condition at `x`, or `None` if its target could not be evaluated there.

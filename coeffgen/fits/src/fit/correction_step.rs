@@ -169,8 +169,7 @@ impl<'a> CorrectionStep<'a> {
             add_multiple(&mut mean_ratio, 1.0 / self.rows.len() as f64, ratio);
             // These two constraints say that |residual| - θ ratio <= level.
             for sign in [1.0, -1.0] {
-                let mut factors: Vec<f64> =
-                    residual.iter().map(|factor| sign * factor).collect_vec();
+                let mut factors: Vec<f64> = residual.iter().map_to_vec(|factor| sign * factor);
                 add_multiple(&mut factors, -theta, ratio);
                 let low = f64::NEG_INFINITY;
                 program.push(Constraint { factors, low, high: 0.0, level_factor: 1.0 });

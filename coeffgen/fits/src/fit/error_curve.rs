@@ -57,10 +57,10 @@ pub(super) struct CurvePoint {
 impl ErrorCurve {
     pub fn new(samples: &FitSamples, fit: &Approximant) -> Result<Self, WorkLimitError> {
         let error = |sample| work::check().map(|()| fit.error(&samples.problem.basis, sample));
-        let errors: Vec<Ball> = samples.all.iter().map(error).try_collect_vec()?;
-        let maximum = errors.iter().map(Ball::abs_midpoint).fold(Magnitude::ZERO, Magnitude::max);
+        let errors: Vec<Ball> = samples.all.iter().try_map_to_vec(error)?;
+        let maximum = errors.iter().max_of(Magnitude::ZERO, Ball::abs_midpoint);
         let exponent = if maximum.is_zero() { 0 } else { maximum.exponent() };
-        Ok(Self { errors: errors.into_iter().map(|e| scaled(e, exponent)).collect_vec(), exponent })
+        Ok(Self { errors: errors.into_iter().map_to_vec(|e| scaled(e, exponent)), exponent })
     }
 
     /// Returns the largest absolute error, divided by 2^`exponent`.
@@ -104,10 +104,7 @@ impl ErrorCurve {
             let height = |i: usize| self.errors[i] * self.errors[peak].signum();
             (left == peak || height(left) < height(peak)) && height(right) <= height(peak)
         };
-        (0..order.len())
-            .map(|k| neighbourhood(k).map_each(|k| order[k]))
-            .filter(is_peak)
-            .collect_vec()
+        (0..order.len()).map(|k| neighbourhood(k).map_each(|k| order[k])).filter_to_vec(is_peak)
     }
 
     /// Adds samples until the height of each peak is known to within `tolerance` times the maximum.

@@ -52,7 +52,7 @@ impl FreeTerms {
         };
         let free_powers = problem.free_powers.iter().copied();
         Self {
-            numerator: free_powers.filter(|&k| k >= samples.zero_order).collect_vec(),
+            numerator: free_powers.filter_to_vec(|&k| k >= samples.zero_order),
             denominator: problem.denominator.clone(),
             initial: Approximant { numerator, denominator, denominator_sign: Sign::Plus },
         }

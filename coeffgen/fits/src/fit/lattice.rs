@@ -41,7 +41,7 @@ pub(super) struct LatticeVector {
 
 impl LatticeVector {
     pub fn to_floats(&self) -> Vec<f64> {
-        self.entries.iter().map(|entry| entry.to_f64().unwrap_or_default()).collect_vec()
+        self.entries.iter().map_to_vec(|entry| entry.to_f64().unwrap_or_default())
     }
 
     /// Subtracts `factor` times `other`. The factor is an integer, and is ignored if it is not finite.

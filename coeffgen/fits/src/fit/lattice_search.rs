@@ -57,7 +57,7 @@ impl<'a> LatticeSearch<'a> {
         let orthogonal = OrthogonalBasis::for_gradient(samples, fit, &indices)?;
         let used_samples = if uses_branch_and_bound { &samples.all[..] } else { &[] };
         let row = |sample| orthogonal.values(&fit.gradient(&problem.basis, sample, &indices));
-        let sample_rows = used_samples.iter().map(row).collect_vec();
+        let sample_rows = used_samples.iter().map_to_vec(row);
 
         // A change in a numerator term is charged as a quarter of the unit roundoff times its size.
         let numerator_exponent = -problem.format.precision().min(MAX_LENGTH_RATIO_BITS) - 2;
@@ -73,7 +73,7 @@ impl<'a> LatticeSearch<'a> {
                 CoefficientIndex::Denominator(_) => denominator_exponent,
             })
         };
-        let penalties = indices.iter().zip(&orthogonal.original_norms).map(penalty).collect_vec();
+        let penalties = indices.iter().zip(&orthogonal.original_norms).map_to_vec(penalty);
         let mut conditions = ConditionRows::default();
         if samples.has_requirements() {
             // The search looks only at fits that are about as good as separate rounding, or better.
@@ -173,7 +173,7 @@ impl<'a> LatticeSearch<'a> {
                 }
             }
         };
-        let ulps: Vec<i64> = self.indices.iter().enumerate().map(ulp_exponent).collect_vec();
+        let ulps: Vec<i64> = self.indices.iter().enumerate().map_to_vec(ulp_exponent);
 
         // A step of one unit moves the fit by about that unit times the norm of its basis function.
         let norms = &self.orthogonal.original_norms;
@@ -182,8 +182,6 @@ impl<'a> LatticeSearch<'a> {
         let step = |(ulp, norm)| format.unit(ulp, 64).abs_midpoint().exponent() + norm;
         let coarsest_step = ulps_and_norms().map(step).max().unwrap_or(0);
         let finest_step = self.min_step_exponent.max(coarsest_step - MAX_LENGTH_RATIO_BITS);
-        ulps_and_norms()
-            .map(|(ulp, norm)| ulp.max(format.exponent_near(finest_step - norm)))
-            .collect_vec()
+        ulps_and_norms().map_to_vec(|(ulp, norm)| ulp.max(format.exponent_near(finest_step - norm)))
     }
 }

@@ -72,8 +72,8 @@ pub(super) fn least_error(
         work::check()?;
         let gradient = fit.gradient(basis, &samples.all[i], &indices);
         let enclosures: Vec<Ball> = orthogonal.enclose_values(&gradient);
-        entry_radius = enclosures.iter().map(Ball::radius).fold(entry_radius, Magnitude::max);
-        let row: Vec<f64> = enclosures.iter().map(Ball::to_f64).collect_vec();
+        entry_radius = enclosures.iter().max_of(entry_radius, Ball::radius);
+        let row: Vec<f64> = enclosures.iter().map_to_vec(Ball::to_f64);
         program.push(Constraint::within_level(row.clone(), curve.errors[i]));
         rows.push(row);
     }
@@ -263,9 +263,9 @@ impl ResidualBound {
 }
 
 fn abs_sum(row: &[f64]) -> f64 {
-    row.iter().map(|entry| entry.abs()).sum()
+    row.iter().sum_of(|entry| entry.abs())
 }
 
 fn norm(rows: &FloatMatrix) -> f64 {
-    max_norm(&rows.iter().map(|row| abs_sum(row)).collect_vec())
+    max_norm(&rows.iter().map_to_vec(|row| abs_sum(row)))
 }

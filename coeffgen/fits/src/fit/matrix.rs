@@ -46,13 +46,13 @@ pub(super) fn max_norm(values: &[f64]) -> f64 {
 
 pub(super) fn transposed(rows: &[Vec<f64>]) -> FloatMatrix {
     let columns = rows.first().map_or(0, Vec::len);
-    (0..columns).map(|j| rows.iter().map(|row| row[j]).collect_vec()).collect_vec()
+    (0..columns).map_to_vec(|j| rows.iter().map_to_vec(|row| row[j]))
 }
 
 /// Returns the matrix whose entry (i, j) is the dot product of `rows[i]` and `columns[j]`.
 pub(super) fn dot_products(rows: &[Vec<f64>], columns: &[Vec<f64>]) -> FloatMatrix {
     work::charge((rows.len() * columns.len() * rows.first().map_or(0, Vec::len) / 2) as u64);
-    rows.iter().map(|row| columns.iter().map(|column| dot(row, column)).collect_vec()).collect_vec()
+    rows.iter().map_to_vec(|row| columns.iter().map_to_vec(|column| dot(row, column)))
 }
 
 /// Inverts a square matrix by Gauss-Jordan elimination with partial pivoting. Returns `None` if the
@@ -89,5 +89,5 @@ pub(super) fn inverse(mut rows: FloatMatrix) -> Option<FloatMatrix> {
         }
         rows[k] = pivot;
     }
-    Some(rows.into_iter().map(|mut row| row.split_off(size)).collect_vec())
+    Some(rows.into_iter().map_to_vec(|mut row| row.split_off(size)))
 }

@@ -152,8 +152,7 @@ pub fn best_fit(problem: &FitProblem) -> Result<Fit, FitError> {
     if problem.effort == FitEffort::Thorough {
         curve.refine_peaks(&mut samples, &stored.approximant, FINAL_PEAK_TOLERANCE)?;
     }
-    let exact =
-        |balls: &[Ball]| balls.iter().map(|ball| problem.format.nearest(ball)).collect_vec();
+    let exact = |balls: &[Ball]| balls.iter().map_to_vec(|ball| problem.format.nearest(ball));
     Ok(Fit {
         numerator: exact(&stored.approximant.numerator),
         denominator: exact(&stored.approximant.denominator),

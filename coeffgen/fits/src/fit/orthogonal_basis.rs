@@ -44,11 +44,11 @@ impl OrthogonalBasis {
         {
             let one = Ball::integer(1, samples.bits);
             let weights: Vec<Ball> =
-                points.iter().map(|&i| samples.all[i].weighted(one.clone())).collect_vec();
+                points.iter().map_to_vec(|&i| samples.all[i].weighted(one.clone()));
             return Ok(Self::diagonal(root_mean_square(&weights), indices.len(), samples.bits));
         }
         let rows: Vec<_> =
-            points.iter().map(|&i| fit.gradient(basis, &samples.all[i], indices)).collect_vec();
+            points.iter().map_to_vec(|&i| fit.gradient(basis, &samples.all[i], indices));
         Self::from_rows(&rows, samples.bits)
     }
 
@@ -56,7 +56,7 @@ impl OrthogonalBasis {
     fn diagonal(norm: Ball, count: usize, bits: u32) -> Self {
         let matrix = |entry: Ball| {
             let column = |k| [vec![Ball::integer(0, bits); k], vec![entry.clone()]].concat();
-            (0..count).map(column).collect_vec()
+            (0..count).map_to_vec(column)
         };
         Self {
             orthonormal_in_original: matrix((Ball::integer(1, bits) / &norm).midpoint()),
@@ -78,8 +78,7 @@ impl OrthogonalBasis {
         let [zero, one] = [0, 1].map_each(|value| Ball::integer(value, bits));
         for k in 0..rows[0].len() {
             // Function k is tracked both by its values and as a combination of the original ones.
-            let mut values: Vec<Ball> =
-                rows.iter().map(|row| row[k].clone().midpoint()).collect_vec();
+            let mut values: Vec<Ball> = rows.iter().map_to_vec(|row| row[k].clone().midpoint());
             let mut combination = [vec![zero.clone(); k], vec![one.clone()]].concat();
             let original_norm = root_mean_square(&values);
             let mut projections = Vec::new();
@@ -96,7 +95,7 @@ impl OrthogonalBasis {
             let residual_norm = root_mean_square(&values);
             let factor = (&one / &residual_norm).midpoint();
             let normalised = |entries: Vec<Ball>| -> Vec<Ball> {
-                entries.into_iter().map(|entry| (entry * &factor).midpoint()).collect_vec()
+                entries.into_iter().map_to_vec(|entry| (entry * &factor).midpoint())
             };
             let values = normalised(values);
             let reciprocal = (&one / dot(values.iter().zip(&values), bits)).midpoint();
@@ -142,18 +141,18 @@ impl OrthogonalBasis {
 
     /// Returns the results of [`Self::enclose_values`] as floats.
     pub fn values(&self, original_values: &[Ball]) -> Vec<f64> {
-        self.enclose_values(original_values).iter().map(Ball::to_f64).collect_vec()
+        self.enclose_values(original_values).iter().map_to_vec(Ball::to_f64)
     }
 
     /// Converts coefficients of the orthonormal functions to coefficients of the original ones.
     pub fn original_coefficients(&self, orthonormal_coefficients: &[f64]) -> Vec<Ball> {
         let factors: Vec<Ball> =
-            orthonormal_coefficients.iter().map(|&y| Ball::float(y, 64)).collect_vec();
+            orthonormal_coefficients.iter().map_to_vec(|&y| Ball::float(y, 64));
         let coefficient = |k: usize| {
             let row = self.orthonormal_in_original[k..].iter().map(|column| &column[k]);
             dot(row.zip(&factors[k..]).filter(|(entry, _)| !entry.is_zero()), 64).midpoint()
         };
-        (0..factors.len()).map(coefficient).collect_vec()
+        (0..factors.len()).map_to_vec(coefficient)
     }
 }
 
@@ -168,11 +167,11 @@ fn subtract_multiple(target: &mut [Ball], factor: &Ball, other: &[Ball]) {
 /// Returns the root mean square to about the accuracy of `f64`. It returns 1 if all values are 0, so
 /// that the result can always be divided by.
 fn root_mean_square(values: &[Ball]) -> Ball {
-    let maximum = values.iter().map(Ball::abs_midpoint).fold(Magnitude::ZERO, Magnitude::max);
+    let maximum = values.iter().max_of(Magnitude::ZERO, Ball::abs_midpoint);
     if maximum.is_zero() {
         return Ball::integer(1, 64);
     }
     let scaled = values.iter().map(|value| value.clone().mul_pow2(-maximum.exponent()).to_f64());
-    let mean_square = scaled.map(|value| value * value).sum::<f64>() / values.len() as f64;
+    let mean_square = scaled.sum_of(|value| value * value) / values.len() as f64;
     Ball::float(mean_square.sqrt(), 64).mul_pow2(maximum.exponent())
 }

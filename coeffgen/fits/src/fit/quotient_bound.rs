@@ -139,7 +139,7 @@ impl RivalSearch<'_> {
         };
         // A row of the samples' constraints is a sum of at most N rounded rows, with weights that add up
         // to at most 2.
-        let largest = rows.iter().map(|row| max_norm(row)).fold(0.0, f64::max);
+        let largest = rows.iter().max_of(0.0, |row| max_norm(row));
         let mut radius =
             2.0 * self.step.radius.to_f64() + (count + 4) as f64 * f64::EPSILON * largest;
         for slope in &self.slopes {

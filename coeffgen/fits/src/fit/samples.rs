@@ -109,7 +109,7 @@ impl<'a> FitSamples<'a> {
         // A kink or a zero of f is more likely to be at the centre or at 0 than anywhere else.
         let special_points = [domain.centre.clone(), Ball::integer(0, 64)];
         let points = special_points.iter().chain(&problem.extra_points);
-        let mut positions: Vec<f64> = points.map(|x| domain.position_of(x)).collect_vec();
+        let mut positions: Vec<f64> = points.map_to_vec(|x| domain.position_of(x));
         positions.retain(|&position| domain.is_interior(position));
         positions.extend(domain.parts.iter().flat_map(|part| part.end_positions));
         sort_by(&mut positions, f64::total_cmp);
@@ -161,7 +161,7 @@ impl<'a> FitSamples<'a> {
     /// Sets `scale` and `noise_floor` from the samples so far.
     pub fn update_scale(&mut self) {
         let weighted = |sample: &FitSample| sample.weighted(sample.value.clone()).abs_midpoint();
-        self.scale = self.all.iter().map(weighted).fold(Magnitude::ZERO, Magnitude::max);
+        self.scale = self.all.iter().max_of(Magnitude::ZERO, weighted);
         self.noise_floor = self.scale.mul_pow2(NOISE_FLOOR_BITS - i64::from(self.accuracy));
     }
 
@@ -250,7 +250,7 @@ impl<'a> FitSamples<'a> {
         let total_steps = per_oscillation * (self.problem.total_degree() + 1).max(3);
         let parts = &self.domain.parts;
         let total_width: f64 =
-            parts.iter().map(|part| part.end_positions[1] - part.end_positions[0]).sum();
+            parts.iter().sum_of(|part| part.end_positions[1] - part.end_positions[0]);
         let mut points = Vec::new();
         for &DomainPart { end_positions: [start, end], .. } in parts {
             // Even a narrow part may hold many peaks, so half of the points are shared out equally.
@@ -261,13 +261,13 @@ impl<'a> FitSamples<'a> {
                 middle + half_width * sin_half_pi((2.0 * i as f64 - steps as f64) / steps as f64)
             }));
         }
-        let mut existing: Vec<f64> = self.all.iter().map(|sample| sample.position).collect_vec();
+        let mut existing: Vec<f64> = self.all.iter().map_to_vec(|sample| sample.position);
         sort_by(&mut existing, f64::total_cmp);
         let is_new = |&position: &f64| {
             let next = existing.partition_point(|&other| other < position - MIN_SAMPLE_DISTANCE);
             existing.get(next).is_none_or(|&other| other > position + MIN_SAMPLE_DISTANCE)
         };
-        self.add(points.into_iter().filter(is_new).collect_vec())
+        self.add(points.into_iter().filter_to_vec(is_new))
     }
 
     /// Returns the index of the sample that is nearest to `x`.

@@ -85,10 +85,10 @@ pub struct ProgramSolution {
 
 impl MinimaxProgram {
     pub fn new(unknowns: usize) -> Self {
-        let unit_vector = |j| (0..unknowns).map(|k| f64::from(j == k)).collect_vec();
+        let unit_vector = |j| (0..unknowns).map_to_vec(|k| f64::from(j == k));
         let confined =
             |j| Rc::new(Constraint::between(unit_vector(j), -UNKNOWN_LIMIT, UNKNOWN_LIMIT));
-        let mut constraints = (0..unknowns).map(confined).collect_vec();
+        let mut constraints = (0..unknowns).map_to_vec(confined);
         constraints.push(Rc::new(Constraint {
             factors: vec![0.0; unknowns],
             low: f64::NEG_INFINITY,
@@ -117,8 +117,8 @@ impl MinimaxProgram {
     /// normals is diagonal with entries ±1, and so is its own inverse.
     fn restart(&mut self) {
         let upper_side = |constraint| ConstraintSide { constraint, sign: 1.0 };
-        self.active = (0..=self.unknowns()).map(upper_side).collect_vec();
-        self.edges = self.active.iter().map(|&side| self.normal(side)).collect_vec();
+        self.active = (0..=self.unknowns()).map_to_vec(upper_side);
+        self.edges = self.active.iter().map_to_vec(|&side| self.normal(side));
     }
 
     /// Adds a constraint, and returns its place among those that were pushed.
@@ -247,7 +247,7 @@ impl MinimaxProgram {
     /// `false` if there is no usable pivot.
     fn exchange(&mut self, entering: ConstraintSide) -> bool {
         let normal = self.normal(entering);
-        let pivots: Vec<f64> = self.edges.iter().map(|edge| dot(&normal, edge)).collect_vec();
+        let pivots: Vec<f64> = self.edges.iter().map_to_vec(|edge| dot(&normal, edge));
         let min_pivot = MIN_RELATIVE_PIVOT * matrix::max_norm(&pivots);
         let multiplier = |i: usize| (-dot(&self.costs, &self.edges[i])).max(0.0);
         let (mut max_ratio, mut leaving) = (f64::INFINITY, None);
@@ -265,7 +265,7 @@ impl MinimaxProgram {
         let Some(leaving) = leaving else { return false };
 
         // Replacing one row of the matrix changes its inverse by a matrix of rank one.
-        let edge: Vec<f64> = self.edges[leaving].iter().map(|x| x / pivots[leaving]).collect_vec();
+        let edge: Vec<f64> = self.edges[leaving].iter().map_to_vec(|x| x / pivots[leaving]);
         for (other, pivot) in self.edges.iter_mut().zip(pivots) {
             add_multiple(other, -pivot, &edge);
         }
@@ -276,7 +276,7 @@ impl MinimaxProgram {
     /// Inverts the matrix of active normals afresh, to discard the rounding errors of the updates.
     fn recompute_inverse(&mut self) {
         self.updates_since_inversion = 0;
-        let normals: FloatMatrix = self.active.iter().map(|&side| self.normal(side)).collect_vec();
+        let normals: FloatMatrix = self.active.iter().map_to_vec(|&side| self.normal(side));
         match matrix::inverse(matrix::transposed(&normals)) {
             Some(edges) => self.edges = edges,
             None => self.restart(),

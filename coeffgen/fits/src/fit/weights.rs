@@ -72,13 +72,12 @@ impl FitSamples<'_> {
             let order = self.sorted_indices();
             let is_floored = |&i: &usize| self.all[i].value.abs_midpoint() < measure.floor;
             let stretches = order.chunk_by(|i, j| is_floored(i) == is_floored(j));
-            self.spikes = stretches.map(|stretch| stretch[0]).filter(is_floored).collect_vec();
+            self.spikes = stretches.map(|stretch| stretch[0]).filter_to_vec(is_floored);
         }
         // At a shared zero the weight is huge, but the terms of the fit vanish with f.
         let deflated = |sample: &FitSample| sample.weighted(sample.t.pow(self.zero_order as u64));
         let weights = self.all.iter().map(|sample| deflated(sample).abs_midpoint());
-        let exponents: Vec<i64> =
-            weights.filter(|w| !w.is_zero()).map(Magnitude::exponent).collect_vec();
+        let exponents: Vec<i64> = weights.filter(|w| !w.is_zero()).map_to_vec(Magnitude::exponent);
         let spread = exponents.iter().max().unwrap_or(&0) - exponents.iter().min().unwrap_or(&0);
         self.allow_for_spread(spread);
         Ok(())
@@ -104,7 +103,7 @@ impl FitSamples<'_> {
             sides.iter_mut().for_each(|side| side.is_beside_step = true);
             let is_new =
                 |side: &FitSample| self.all.iter().all(|old| old.position != side.position);
-            let new_sides: Vec<FitSample> = sides.into_iter().filter(is_new).collect_vec();
+            let new_sides: Vec<FitSample> = sides.into_iter().filter_to_vec(is_new);
             self.all.extend(new_sides);
             return Ok(());
         }

@@ -33,7 +33,7 @@ impl FitSamples<'_> {
         // With its zero at the centre divided out, f must keep one sign on each part.
         let deflated = |sample: &FitSample| &sample.value / sample.t.pow(self.zero_order as u64);
         let order = self.sorted_indices();
-        let values: Vec<Ball> = order.iter().map(|&i| deflated(&self.all[i])).collect_vec();
+        let values: Vec<Ball> = order.iter().map_to_vec(|&i| deflated(&self.all[i]));
         let position = |k: usize| self.all[order[k]].position;
         let changes_sign = |&k: &usize| {
             values[k].sign() != values[k + 1].sign()
