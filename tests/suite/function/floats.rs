@@ -288,7 +288,11 @@ fn formulas_that_need_remedies_are_right_in_f64() {
         case("gumbel", "exp(-x-exp(-x))", "isinf(x) ? 0 : exp(-x - exp(-x))"),
         case("log_normal", "exp(-log(x)^2/2)/x", log_normal),
     ];
-    check("function-remedies", cases.map(|case| case.at("f64", "1e-11 --relative")).into());
+    let mut cases: Vec<_> = cases.map(|case| case.at("f64", "1e-11 --relative")).into();
+    // The exponential would magnify the rounding error of x - 69.
+    let pitch = case("pitch", "440*2^((x-69)/12)", "440 * exp2((x - 69) / 12)");
+    cases.push(pitch.at("f64", "1e-14 --relative"));
+    check("function-remedies", cases);
 }
 
 #[test]

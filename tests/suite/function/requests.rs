@@ -170,6 +170,7 @@ fn the_setting_that_a_refusal_names_gives_a_function() {
         ("1/x --interval -1,1 --tolerance 1e-5", "(--relative)", "--relative"),
         ("sin(x)-0.5 --interval 0,100 --tolerance 1e-14 --relative", "(--floor 1)", "--floor 1"),
         ("sin(x) --type f32 --tolerance 1e-6", "--interval -1000,1000", "--interval -1000,1000"),
+        ("j0(x) --type f32 --tolerance 1e-3", "they need a finite interval", "--interval -10,10"),
         ("cos(3*x) --tolerance 1e-9", "--interval -1000,1000", "--interval -1000,1000"),
     ] {
         assert_says(&refusal(request), &[advice]);
@@ -208,7 +209,7 @@ fn a_wrong_setting_is_refused_with_a_way_out() {
         ("x --tolerance 1e-3 --type f64x2", "a function cannot be generated in the type f64x2"),
         ("x --tolerance 1e-3 --type f32 --interval 1,1+1e-9", "fewer than two values of f32"),
         ("x --tolerance 1e-3 --type f32 --interval 1e39,inf", "fewer than two values of f32"),
-        ("1/gamma(x) --type f32 --tolerance 1e-3 --relative", "--interval 0,inf for gamma(x)"),
+        ("gamma(2*x) --type f32 --tolerance 1e-3 --relative", "too many branches, poles or gaps"),
         ("log(-1-x^2) --tolerance 1e-3", "no real value"),
         ("sqrt(x-1e6) --tolerance 1e-3 --relative --plot f.svg", "give an `interval`"),
         ("x --tolerance 1e-3 --compare old.c", "coeffgen bound"),

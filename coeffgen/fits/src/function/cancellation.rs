@@ -9,7 +9,7 @@
 
 use num_traits::{One, ToPrimitive};
 
-use super::graph::{GraphNode, NodeId};
+use super::graph::{ARGUMENT, Graph, GraphNode, NodeId};
 use super::kernel::KernelKind;
 use super::rewrite::{Rewriter, Terms};
 use super::terms::{ProductTerm, scaled_sum, sum_of};
@@ -23,6 +23,9 @@ const CANCELLED_BITS: i64 = 2;
 const MAX_STEPS: usize = 10;
 const MAX_TERMS: usize = 24;
 const MAX_MULTIPLIED_OUT_POWER: usize = 4;
+
+/// Up to this, the exponential of a constant is a normal number even in `f32`.
+const MAX_EXPONENT_SHIFT: Magnitude = Magnitude::power_of_two(6);
 
 fn product_of_sums(left: &[ProductTerm], right: &[ProductTerm]) -> Terms {
     let products = left.iter().flat_map(|a| right.iter().map(|b| a.clone().times(b)));
@@ -47,6 +50,33 @@ fn without_common_factor(mut terms: Terms) -> (ProductTerm, Terms) {
         common = common.times(&ProductTerm::power(node, least));
     }
     (common, terms)
+}
+
+impl Graph {
+    /// Writes the factor exp(a (x + b)) of a product as exp(a b) exp(a x). The exponential then takes x
+    /// itself, and does not magnify the rounding error of a sum.
+    pub fn with_unshifted_exponent(&self, product: ProductTerm) -> ProductTerm {
+        let multiplied_out = |term: &ProductTerm| {
+            let (node, _) = term.powers.last().filter(|(_, power)| power.is_one())?;
+            let rest = term.clone().times(&ProductTerm::power(*node, -Rational::one()));
+            Some(product_of_sums(&[rest], self.definitions.get(node)?))
+        };
+        let parts =
+            product.exponent.iter().map(|term| multiplied_out(term).unwrap_or(vec![term.clone()]));
+        let (constants, exponent): (Terms, Terms) =
+            parts.fold(Vec::new(), sum_of).into_iter().partition(ProductTerm::is_constant);
+        let is_moderate = |shift: &ProductTerm| {
+            shift.coefficient.ball(64).is_ok_and(|ball| ball.abs_upper() < MAX_EXPONENT_SHIFT)
+        };
+        match (&constants[..], &exponent[..]) {
+            ([shift], [line])
+                if is_moderate(shift) && line.powers == [(ARGUMENT, Rational::one())] =>
+            {
+                ProductTerm { exponent, ..product }.scaled(&shift.coefficient.exp())
+            }
+            _ => product,
+        }
+    }
 }
 
 impl Rewriter<'_> {

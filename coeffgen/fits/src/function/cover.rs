@@ -35,6 +35,9 @@ const MAX_GAP_ROUNDS_WITH_REMEDIES: usize = 5;
 /// With remedies, a gap that has fewer probes than this gets as many more.
 const GAP_PROBES: i128 = 12;
 
+/// A wide probe has 2 to minus this power of the floats of a binade.
+const WIDE_PROBE_BITS: i64 = 8;
+
 /// A run of floats with the form that is to compute it, or `None` for a gap.
 #[derive(Clone)]
 pub(super) struct CoveredRun {
@@ -55,6 +58,8 @@ pub(super) struct SegmentCover {
     singular: Vec<i128>,
     /// Whether the gaps are also rewritten with each [`Remedy`], which takes longer.
     pub has_remedies: bool,
+    /// The number of floats after each probe at which the forms are tried together with it.
+    probe_width: i128,
     /// Ordinals, in ascending order.
     pub probes: Vec<i128>,
     pub candidates: Vec<CandidateForm>,
@@ -103,6 +108,7 @@ impl SegmentCover {
             run,
             singular: singular.to_vec(),
             has_remedies: false,
+            probe_width: 0,
             probes,
             candidates: Vec::new(),
             tails: [None; 2],
@@ -210,6 +216,15 @@ impl SegmentCover {
         self.add_forms_at(graph, formula, ordinal);
     }
 
+    /// From now on, tries the forms on short runs instead of single floats. A form that cancels can be
+    /// accurate at each float in a wider format, and still need too many subintervals for its proof.
+    pub fn widen_probes(&mut self) {
+        self.probe_width = 1 << (self.goal.output.precision() - 1 - WIDE_PROBE_BITS);
+        for error in self.candidates.iter().flat_map(|candidate| &candidate.errors) {
+            error.set(error.get().filter(|error| !error.is_finite()));
+        }
+    }
+
     pub fn border_error(&self) -> Magnitude {
         self.goal.tolerance * Magnitude::from_f64(SHARE_AT_BORDER)
     }
@@ -217,7 +232,11 @@ impl SegmentCover {
     pub fn error(&self, graph: &Graph, candidate: usize, probe: usize) -> Magnitude {
         let CandidateForm { form, errors, .. } = &self.candidates[candidate];
         let error = errors[probe].get().unwrap_or_else(|| {
-            let x = WideInterval::point(self.goal.output.value_at(self.probes[probe]));
+            let first = self.probes[probe];
+            // The floats nearest to 0 are too sparse for a wide probe.
+            let width = self.probe_width.min(first.abs() >> WIDE_PROBE_BITS);
+            let x = FloatRun { first, last: (first + width).min(self.run.last) }
+                .interval(self.goal.output);
             ErrorPropagation::new(graph, self.goal, ideal_kernels(self.goal), x).error_bound(form)
         });
         errors[probe].set(Some(error));

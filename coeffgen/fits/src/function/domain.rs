@@ -210,7 +210,16 @@ impl DomainAnalysis {
                 let sine = (Expression::Constant(Symbolic::pi()) * operand(0)).call(&SIN);
                 for (run, sign) in self.record_zeros(&operands[0], run)? {
                     if sign == Some(Ordering::Less) && self.lists_poles {
-                        self.record_zeros(&sine, run)?;
+                        // The search gives up on a stretch with too many poles, and no method reaches across one.
+                        let is_crowded = |&(run, sign): &SignedRun| {
+                            let [low, high] = run.values(self.format);
+                            sign.is_none() && high - low > MAX_UNDECIDED_RUNS as f64
+                        };
+                        let signs = self.signs(&sine, run)?;
+                        if signs.iter().any(is_crowded) {
+                            return Err(FunctionError::TooManySegments);
+                        }
+                        self.record_singular(&signs);
                     }
                 }
                 (vec![], vec![])
@@ -312,10 +321,14 @@ impl DomainAnalysis {
         run: FloatRun,
     ) -> Result<Vec<SignedRun>, FunctionError> {
         let signs = self.signs(expression, run)?;
+        self.record_singular(&signs);
+        Ok(signs)
+    }
+
+    fn record_singular(&mut self, signs: &[SignedRun]) {
         let is_zero =
             |&&(run, sign): &&SignedRun| run.first == run.last && sign.is_none_or(Ordering::is_eq);
         self.singular.extend(signs.iter().filter(is_zero).map(|(run, _)| run.first));
-        Ok(signs)
     }
 
     /// Returns the sign on a short run, from an enclosure with more bits than a float has. A function that

@@ -258,7 +258,17 @@ impl<'a> FunctionPlan<'a> {
             }
             match self.checked(runs)? {
                 Ok(regions) => return Ok(regions),
-                Err((form, ordinal)) => cover.add_probe(&mut self.graph, formula, &form, ordinal),
+                Err((form, ordinal)) => {
+                    // If the form is accurate at that float, its proof has run out of bisections.
+                    let mut at_float =
+                        self.propagation(ideal_kernels(self.goal), FloatRun::single(ordinal));
+                    if self.goal.working != self.goal.output
+                        && at_float.error_bound(&form) <= self.goal.tolerance
+                    {
+                        cover.widen_probes();
+                    }
+                    cover.add_probe(&mut self.graph, formula, &form, ordinal);
+                }
             }
         }
         let only_tails = self.checked(cover.tails_and_middle(&self.graph))?;

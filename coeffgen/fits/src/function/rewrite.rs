@@ -86,6 +86,7 @@ pub(super) fn rewrite_with(
         Rewriter { remedy, fitted, ..Rewriter::new(graph, RewriteMode::Near(anchor)) };
     let terms = rewriter.terms(formula, &[ProductTerm::node(ARGUMENT)])?;
     let product = rewriter.factored(terms, true);
+    let product = rewriter.graph.with_unshifted_exponent(product);
     let root = rewriter.graph.product_node_in_range(&product, anchor);
     Some(RewrittenForm { root, guards: rewriter.guards })
 }

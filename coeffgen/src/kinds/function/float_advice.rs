@@ -58,7 +58,7 @@ impl FloatFamily {
         }
     }
 
-    /// Fails if the formula has a circular function that no tolerance allows on so wide an interval.
+    /// Fails if the formula has a circular or Bessel function that no tolerance allows on so wide an interval.
     /// Finding that out first saves a hopeless search for a table.
     pub(super) fn check_periods(
         &self,
@@ -66,9 +66,17 @@ impl FloatFamily {
         analysis: &FormulaAnalysis,
     ) -> Result<(), Error> {
         let is_wide = self.ends.iter().any(|end| end.float.abs() > MAX_RADIANS);
-        if !is_wide || analysis.is_periodic() || !calls_one_of(&spec.f, &["sin", "cos", "tan"]) {
+        let reason = if !is_wide || analysis.is_periodic() {
             return Ok(());
-        }
+        } else if calls_one_of(&spec.f, &["j0", "j1", "y0", "y1"]) {
+            "j0, j1, y0 and y1 oscillate, so they need a finite interval of moderate size, and a \
+             `floor` for a relative error at their zeros"
+        } else if calls_one_of(&spec.f, &["sin", "cos", "tan"]) {
+            "sin, cos and tan need a finite interval of moderate size, unless their period is a \
+             fraction, as that of sin(pi*x/180) is"
+        } else {
+            return Ok(());
+        };
         // A relative error with a floor of 1 is the most lenient measure.
         let measure = ErrorMeasure { unit: ErrorUnit::Relative, floor: Magnitude::ONE };
         let problem = self.problem(spec);
@@ -80,11 +88,8 @@ impl FloatFamily {
         match analysis.solve(&FunctionProblem { measure, tolerance, max_pieces: 0, ..problem }) {
             Err(FunctionError::Unreachable { low, high }) if high - low > MAX_RADIANS => {
                 let advice = self.interval_advice(spec);
-                let message = format!(
-                    "sin, cos and tan need a finite interval of moderate size, unless their period \
-                     is a fraction, as that of sin(pi*x/180) is; {}",
-                    advice.as_deref().unwrap_or(NARROWER_INTERVAL)
-                );
+                let message =
+                    format!("{reason}; {}", advice.as_deref().unwrap_or(NARROWER_INTERVAL));
                 Err(Error::for_key(key::INTERVAL, message))
             }
             _ => Ok(()),
