@@ -15,6 +15,10 @@ const REFUSAL_NANOSECONDS: u64 = 1_600_000_000;
 const FIRST_ADVICE_END_NANOSECONDS: u64 = 2_400_000_000;
 const FIRST_ADVICE_NANOSECONDS: u64 = 600_000_000;
 
+/// The most accurate function is given up after this much work. That of a special function in `f64` takes
+/// up to three quarters of it.
+const MOST_ACCURATE_NANOSECONDS: u64 = 3_000_000_000;
+
 /// The most work for one trial that can only improve on a known way out.
 const OPTIONAL_TRIAL_NANOSECONDS: u64 = 700_000_000;
 
@@ -52,9 +56,9 @@ impl TrialBudget {
         Self::new(spec, left.max(FIRST_ADVICE_NANOSECONDS), u64::MAX)
     }
 
-    /// Returns the budget for making the most accurate function, which only limits a macro.
+    /// Returns the budget for making the most accurate function.
     pub fn for_most_accurate(spec: &FunctionSpec) -> Self {
-        Self::new(spec, u64::MAX, u64::MAX)
+        Self::new(spec, MOST_ACCURATE_NANOSECONDS, u64::MAX)
     }
 
     /// Returns the budget for finding a better way out, or another one.
