@@ -19,7 +19,7 @@ pub use constant::Constant;
 pub use constant::ConstantFactor;
 pub use evaluate::{ClosedFormEvaluator, sign};
 
-use crate::collect::CollectVec;
+use crate::collect::{CollectVec, PushAll};
 use crate::numbers::rational::product;
 use crate::numbers::{Rational, decimal_digits, to_rational};
 use crate::sorted::sort_by;
@@ -69,7 +69,7 @@ impl Exact {
     /// Returns `weight` times `constant`.
     #[doc(hidden)]
     pub fn term(constant: Constant, weight: Rational) -> Self {
-        Self::sum([(constant, weight)])
+        Self::sum_of_vec(vec![(constant, weight)])
     }
 
     #[doc(hidden)]
@@ -140,7 +140,9 @@ impl Exact {
 
     #[doc(hidden)]
     pub fn plus(self, other: Self) -> Self {
-        Self::sum(self.terms.into_iter().chain(other.terms))
+        let mut terms = self.terms;
+        terms.push_all(other.terms);
+        Self::sum_of_vec(terms)
     }
 
     #[doc(hidden)]

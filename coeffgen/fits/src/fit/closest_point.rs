@@ -19,7 +19,7 @@ use super::lattice::{LatticeVector, ReducedLattice};
 use super::lattice_search::LatticeSearch;
 use super::matrix::{FloatMatrix, dot, dot_products};
 use super::problem::FitError;
-use crate::collect::CollectVec;
+use crate::collect::{CollectVec, PushAll, concatenated};
 use crate::numbers::Ball;
 use crate::numbers::float::{ldexp, power_of_two};
 
@@ -152,8 +152,8 @@ impl LatticeSearch<'_> {
         // Each column holds a vector's effect at every sample, followed by its penalties.
         let mut columns = dot_products(&vectors, &self.sample_rows);
         for (column, vector) in columns.iter_mut().zip(&vectors) {
-            column.extend(&vector[count..2 * count]);
-            column.extend(vector[2 * count..].iter().map(|&entry| ldexp(entry, equality_shift)));
+            column.extend_from_slice(&vector[count..2 * count]);
+            column.push_all(vector[2 * count..].iter().map(|&entry| ldexp(entry, equality_shift)));
         }
         let min_margin = self.samples.conditions.min_margin.mul_pow2(-curve.exponent - 2);
         let margin = BRANCH_MARGIN.max(min_margin.to_f64());
@@ -168,7 +168,8 @@ impl LatticeSearch<'_> {
                 factors: vectors.iter().map_to_vec(|vector| dot(vector, &row.factors)),
                 slack: row.limits(excess, curve.exponent, margin_at(row.condition)).1,
             });
-        let errors = [curve.errors, vec![0.0; count + self.conditions.equality_count()]].concat();
+        let errors =
+            concatenated(&curve.errors, &vec![0.0; count + self.conditions.equality_count()]);
         let operations_per_node = (errors.len() + limits.len()) * count * count;
         let max_nodes = (BRANCH_OPERATIONS / operations_per_node).clamp(1, MAX_BRANCH_NODES);
         Ok(branch_and_bound::best_multiples(

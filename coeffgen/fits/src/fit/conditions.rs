@@ -14,7 +14,7 @@ use super::free_terms::FreeTerms;
 use super::problem::FitError;
 use super::requirement::{RequiredRelation, Requirement};
 use super::samples::{FitSample, FitSamples, NOISE_MARGIN_BITS};
-use crate::collect::CollectVec;
+use crate::collect::{CollectVec, PushAll};
 use crate::numbers::{Ball, Magnitude};
 use crate::sorted::sort_by;
 use crate::work;
@@ -113,7 +113,7 @@ impl FitSamples<'_> {
             let Some(x) = requirement.point.as_ref().and_then(|x| x.ball(bits).ok()) else {
                 continue;
             };
-            conditions.extend(self.condition_at(index, &x, bits));
+            conditions.push_all(self.condition_at(index, &x, bits));
             special_points.push(x);
         }
         special_points.push(self.domain.centre.clone());
@@ -138,7 +138,7 @@ impl FitSamples<'_> {
             for point in &points {
                 if self.domain.contains(point) {
                     for &index in &over_interval {
-                        conditions.extend(self.condition_at(index, point, bits));
+                        conditions.push_all(self.condition_at(index, point, bits));
                     }
                 }
             }
@@ -187,10 +187,10 @@ impl FitSamples<'_> {
                 && (fixed.is_polynomial() || t.is_zero());
             let touches = is_fixed && condition.excess(&fixed.initial).abs_lower().is_zero();
             if is_pinched || touches {
-                here.extend(self.tangency(&condition, x, bits));
+                here.push_all(self.tangency(&condition, x, bits));
             }
         }
-        conditions.extend(here.split_off(given));
+        conditions.push_all(here.split_off(given));
     }
 
     /// Returns the equality that makes the fit tangent to the target of `condition` at `x`, if that
@@ -229,7 +229,7 @@ impl FitSamples<'_> {
             for index in self.conditions.samples_covered..self.all.len() {
                 work::check()?;
                 let condition = self.condition_at_position(requirement, self.all[index].position);
-                self.conditions.all.extend(condition);
+                self.conditions.all.push_all(condition);
             }
         }
         self.conditions.samples_covered = self.all.len();

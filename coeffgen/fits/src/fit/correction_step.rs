@@ -19,7 +19,7 @@ use super::orthogonal_basis::OrthogonalBasis;
 use super::problem::CoefficientIndex;
 use super::samples::{FitSample, FitSamples};
 use super::simplex::{Constraint, MinimaxProgram, ProgramSolution};
-use crate::collect::{CollectVec, MapEach};
+use crate::collect::{CollectVec, MapEach, concatenated};
 use crate::numbers::float::power_of_two;
 use crate::numbers::{Ball, Magnitude, sum_of_products};
 use crate::work::{self, WorkLimitError};
@@ -60,7 +60,8 @@ impl<'a> CorrectionStep<'a> {
         let FreeTerms { numerator: free_numerator, denominator: free_denominator, initial } =
             free_terms;
         let error = Ball::from_magnitude(error, 64);
-        let power_count = free_numerator.iter().chain(free_denominator).max().map_or(0, |k| k + 1);
+        let power_count =
+            concatenated(free_numerator, free_denominator).iter().max_of(0, |k| k + 1);
         let rows_at = |sample: &FitSample, bits: u32| {
             let t = &sample.t;
             let powers = basis_values(&samples.problem.basis, &t.with_bits(bits), power_count);

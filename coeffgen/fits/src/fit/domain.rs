@@ -71,12 +71,15 @@ impl FitDomain {
                 (centre, bits_above_width(max_t) + 2)
             }
         };
-        let gap_ends = problem.gaps.iter().flatten().map(|end| end.with_bits(end_bits));
-        let all_ends: Vec<Ball> =
-            [vec![start.clone()], gap_ends.collect_vec(), vec![end.clone()]].concat();
+        let mut all_ends = vec![start.clone()];
+        for [gap_start, gap_end] in &problem.gaps {
+            all_ends.push(gap_start.with_bits(end_bits));
+            all_ends.push(gap_end.with_bits(end_bits));
+        }
+        all_ends.push(end.clone());
         // On a part that is 2^-k of the whole, each degree cancels up to k + 2 bits more.
-        let widths = all_ends.chunks(2).map(|ends| (&ends[1] - &ends[0]).abs_midpoint());
-        let widest = widths.fold(Magnitude::ZERO, Magnitude::max);
+        let widest =
+            all_ends.chunks(2).max_of(Magnitude::ZERO, |ends| (&ends[1] - &ends[0]).abs_midpoint());
         let loss_to_gaps = match problem.gaps.len() {
             0 => 0,
             _ => (scale_exponent - widest.exponent() + 3).max(0) as u32,

@@ -249,7 +249,7 @@ pub(super) fn maximise_peak<Sample>(
             (false, false) => high = point,
         }
         if let Some(rank) = highest.iter().position(|other| point.height > other.height) {
-            highest[rank..].rotate_right(1);
+            highest.copy_within(rank..2, rank + 1);
             highest[rank] = point;
         }
     }

@@ -8,7 +8,7 @@ use super::condition::Condition;
 use super::error_curve::{CurvePoint, maximise_peak};
 use super::problem::FitError;
 use super::samples::{FitSamples, NOISE_MARGIN_BITS};
-use crate::collect::MapEach;
+use crate::collect::{MapEach, PushAll};
 use crate::numbers::{Ball, Magnitude};
 use crate::sorted::sort_by;
 use crate::work;
@@ -40,7 +40,7 @@ impl FitSamples<'_> {
             curve.dedup_by_key(|(position, _)| *position);
             for k in 0..curve.len() {
                 work::check()?;
-                peaks.extend(self.excess_peak(requirement, fit, &curve, k)?);
+                peaks.push_all(self.excess_peak(requirement, fit, &curve, k)?);
             }
         }
         for peak in peaks {

@@ -10,7 +10,7 @@ use num_bigint::BigInt;
 use num_traits::{FromPrimitive, ToPrimitive, Zero};
 
 use super::matrix::{FloatMatrix, add_multiple, dot};
-use crate::collect::CollectVec;
+use crate::collect::{CollectVec, PushAll};
 use crate::numbers::float::power_of_two;
 use crate::sorted::sort_by;
 use crate::work::{self, WorkLimitError};
@@ -72,7 +72,7 @@ impl ReducedLattice {
     /// Reduces a basis of linearly independent vectors.
     pub fn new(mut basis: Vec<LatticeVector>) -> Result<Self, WorkLimitError> {
         // Starting with the shortest vectors saves swaps.
-        let bit_length = |vector: &LatticeVector| vector.entries.iter().map(BigInt::bits).max();
+        let bit_length = |vector: &LatticeVector| vector.entries.iter().max_of(0, BigInt::bits);
         sort_by(&mut basis, |a, b| bit_length(a).cmp(&bit_length(b)));
         let mut swaps_left = max_swaps(basis.len());
         let mut lattice =
@@ -94,7 +94,7 @@ impl ReducedLattice {
                 coefficients.pop();
                 lattice.orthogonal.pop();
                 lattice.gram_schmidt.pop();
-                pending.extend(lattice.basis.pop());
+                pending.push_all(lattice.basis.pop());
             }
             lattice.basis.push(vector);
             // The square is a divisor later, so it must not cancel to 0.

@@ -12,7 +12,7 @@ use num_bigint::Sign;
 use super::conditions::Conditions;
 use super::domain::{DomainPart, FitDomain};
 use super::problem::{FitEffort, FitError, FitProblem};
-use crate::collect::CollectVec;
+use crate::collect::{CollectVec, PushAll, concatenated};
 use crate::error_measure::ErrorUnit;
 use crate::numbers::float::power_of_two;
 use crate::numbers::{Ball, Magnitude};
@@ -108,10 +108,16 @@ impl<'a> FitSamples<'a> {
 
         // A kink or a zero of f is more likely to be at the centre or at 0 than anywhere else.
         let special_points = [domain.centre.clone(), Ball::integer(0, 64)];
-        let points = special_points.iter().chain(&problem.extra_points);
-        let mut positions: Vec<f64> = points.map_to_vec(|x| domain.position_of(x));
-        positions.retain(|&position| domain.is_interior(position));
-        positions.extend(domain.parts.iter().flat_map(|part| part.end_positions));
+        let mut positions = Vec::new();
+        for x in concatenated(&special_points, &problem.extra_points) {
+            let position = domain.position_of(&x);
+            if domain.is_interior(position) {
+                positions.push(position);
+            }
+        }
+        for part in &domain.parts {
+            positions.extend_from_slice(&part.end_positions);
+        }
         sort_by(&mut positions, f64::total_cmp);
         positions.dedup();
 
@@ -257,7 +263,7 @@ impl<'a> FitSamples<'a> {
             let share = ((end - start) / total_width + 1.0 / parts.len() as f64) / 2.0;
             let steps = ((total_steps as f64 * share) as usize).max(per_oscillation);
             let (middle, half_width) = ((start + end) / 2.0, (end - start) / 2.0);
-            points.extend((1..steps).map(|i| {
+            points.push_all((1..steps).map(|i| {
                 middle + half_width * sin_half_pi((2.0 * i as f64 - steps as f64) / steps as f64)
             }));
         }

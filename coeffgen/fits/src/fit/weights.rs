@@ -99,12 +99,12 @@ impl FitSamples<'_> {
         }
         let change = (&left.value - &right.value).abs_midpoint();
         if change.mul_pow2(STEP_BITS) < left.value.abs_midpoint() || depth == MAX_STEP_BISECTIONS {
-            let mut sides = [left.clone(), right.clone()];
-            sides.iter_mut().for_each(|side| side.is_beside_step = true);
-            let is_new =
-                |side: &FitSample| self.all.iter().all(|old| old.position != side.position);
-            let new_sides: Vec<FitSample> = sides.into_iter().filter_to_vec(is_new);
-            self.all.extend(new_sides);
+            let old_count = self.all.len();
+            for side in [left, right] {
+                if self.all[..old_count].iter().all(|old| old.position != side.position) {
+                    let mut side = side.clone(); side.is_beside_step = true; self.all.push(side);
+                }
+            }
             return Ok(());
         }
         let middle = self.sample_at((left.position + right.position) / 2.0)?;

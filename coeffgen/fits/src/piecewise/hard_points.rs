@@ -72,7 +72,7 @@ pub(super) fn find(target: &TargetFunction) -> Result<HardPoints, PiecewiseError
         let is_resolved = is_resolved_by(target, &samples);
         if !is_resolved && last - first > 1 {
             let cut = arguments.between(first, last, CUT_FRACTION).clamp(first + 1, last - 1);
-            pending.push_all([(cut, last), (first, cut)]);
+            pending.extend_from_slice(&[(cut, last), (first, cut)]);
             continue;
         }
         if !is_resolved {
@@ -97,26 +97,31 @@ pub(super) fn find(target: &TargetFunction) -> Result<HardPoints, PiecewiseError
     let middle = |subinterval: &ResolvedSubinterval| {
         arguments.between(subinterval.first, subinterval.last, 0.5)
     };
-    let narrowest = subintervals.iter().min_by_key(|subinterval| subinterval.log_width);
-    let highest = subintervals.iter().reduce(|max, subinterval| {
-        if subinterval.max_abs > max.max_abs { subinterval } else { max }
-    });
-    let mut probes: Vec<i128> = narrowest.into_iter().chain(highest).map_to_vec(middle);
-    probes.push_all([arguments.first, arguments.last]);
+    let (mut narrowest, mut highest) = (&subintervals[0], &subintervals[0]);
+    for subinterval in &subintervals {
+        if subinterval.log_width < narrowest.log_width {
+            narrowest = subinterval;
+        }
+        if subinterval.max_abs > highest.max_abs {
+            highest = subinterval;
+        }
+    }
+    let mut probes = vec![middle(narrowest), middle(highest), arguments.first, arguments.last];
 
     // A subinterval that is at least 8 times narrower than some subinterval on each side of it is
     // at an interior singularity or peak.
     let widest = |subintervals: &[ResolvedSubinterval]| {
-        subintervals.iter().map(|subinterval| subinterval.log_width).max()
+        subintervals.iter().max_of(i64::MIN, |subinterval| subinterval.log_width)
     };
     let mut inner: Vec<usize> = (1..subintervals.len().max(2) - 1).collect_vec();
     sort_by(&mut inner, |&j, &k| subintervals[j].log_width.cmp(&subintervals[k].log_width));
     let is_locally_narrow = |&k: &usize| {
         widest(&subintervals[..k]).min(widest(&subintervals[k + 1..]))
-            > Some(subintervals[k].log_width + 2)
+            > subintervals[k].log_width + 2
     };
     let mut origins = Vec::new();
-    if let Some(k) = inner.into_iter().take(MAX_SINGULARITY_CANDIDATES).find(is_locally_narrow) {
+    inner.truncate(MAX_SINGULARITY_CANDIDATES);
+    if let Some(&k) = inner.iter().find(|k| is_locally_narrow(k)) {
         origins.push(locate_singularity(
             target,
             subintervals[k - 1].first,
@@ -129,9 +134,8 @@ pub(super) fn find(target: &TargetFunction) -> Result<HardPoints, PiecewiseError
         zeros.push_all(zero.is_harmful.then_some(zero.at));
         origins.push_all((origins.len() < 2).then_some(zero.at));
     }
-    probes.extend(&origins);
-    let (scalar, max_abs) =
-        (arguments.scalar, highest.map_or(Magnitude::ZERO, |subinterval| subinterval.max_abs));
+    probes.extend_from_slice(&origins);
+    let (scalar, max_abs) = (arguments.scalar, highest.max_abs);
     let rounding = match problem.fixed {
         Some(fixed) => {
             let half_step = Magnitude::power_of_two(-1 - i64::from(fixed.fraction_bits));

@@ -137,8 +137,10 @@ impl DoubleDoubleRecurrence {
             return None;
         }
         let rounded = recurrence.map(|entry| DoubleDouble::from_ball(entry).0);
-        let b = [DoubleDouble::exact(0.0)].into_iter().chain(rounded.off_diagonal_squares);
-        Some(Self(rounded.diagonal.into_iter().zip(b).collect_vec()))
+        let b = |k: usize| {
+            if k == 0 { DoubleDouble::exact(0.0) } else { rounded.off_diagonal_squares[k - 1] }
+        };
+        Some(Self((0..rounded.diagonal.len()).map_to_vec(|k| (rounded.diagonal[k], b(k)))))
     }
 
     /// Refines up to [`LANES`] estimates of nodes, and runs the recurrence at each refined point. A

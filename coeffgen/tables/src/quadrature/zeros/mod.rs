@@ -169,20 +169,18 @@ impl Zeros {
             None => MULTIPRECISION_STEPS_PER_TASK / size + 1,
         };
         progress::begin(size);
-        let tasks =
-            parallel::map(self.estimates.chunks(zeros_per_task).collect_vec(), |estimates| {
-                let mut enclosures = Vec::new();
-                for group in estimates.chunks(LANES) {
-                    enclosures.push_all(self.enclose_group(
-                        group,
-                        fast_path.as_ref(),
-                        target_bits,
-                    )?);
-                }
-                Some(enclosures)
-            });
-        let tasks: Vec<Vec<NodeAndWeight>> = tasks.into_iter().collect_all_some()?;
-        Some(tasks.into_iter().flatten().collect_vec())
+        let tasks = parallel::map(self.estimates.chunks(zeros_per_task), |estimates| {
+            let mut enclosures = Vec::new();
+            for group in estimates.chunks(LANES) {
+                enclosures.push_all(self.enclose_group(group, fast_path.as_ref(), target_bits)?);
+            }
+            Some(enclosures)
+        });
+        let mut all = Vec::new();
+        for enclosures in tasks {
+            all.push_all(enclosures?);
+        }
+        Some(all)
     }
 
     /// Encloses up to [`LANES`] eigenvalues. Each falls back on multiprecision arithmetic if there
@@ -234,7 +232,9 @@ fn working_matrix(
         return JacobiMatrix::new(recurrence, bits);
     }
     let (b, zero) = (&recurrence.off_diagonal_squares, Ball::integer(0, bits));
-    let padded: Vec<&Ball> = [&zero].into_iter().chain(b).chain([&zero]).collect_vec();
+    let mut padded = vec![&zero];
+    padded.push_all(b);
+    padded.push(&zero);
     let folded = ThreeTermRecurrence {
         diagonal: padded.chunks_exact(2).map_to_vec(|pair| pair[0] + pair[1]),
         off_diagonal_squares: b.chunks_exact(2).map_to_vec(|pair| &pair[0] * &pair[1]),
@@ -251,9 +251,10 @@ fn estimate_eigenvalues(matrix: &JacobiMatrix) -> Option<Vec<EigenvalueEstimate>
     let factorisation = LdlFactorisation::new(&matrix.entries);
     let per_task = (ESTIMATE_STEPS_PER_TASK / size).max(MIN_ESTIMATES_PER_TASK);
     let tasks = (0..size).step_by(per_task).map(|first| first..size.min(first + per_task));
-    let values =
-        parallel::map(tasks.collect_vec(), |ranks| factorisation.eigenvalues(ranks, bound))
-            .concat();
+    let mut values = Vec::new();
+    for part in &parallel::map(tasks, |ranks| factorisation.eigenvalues(ranks, bound)) {
+        values.extend_from_slice(part);
+    }
 
     let inverse_gap = |pair: &[f64]| {
         let gap = Ball::float(pair[1], 64) - Ball::float(pair[0], 64);
@@ -263,11 +264,11 @@ fn estimate_eigenvalues(matrix: &JacobiMatrix) -> Option<Vec<EigenvalueEstimate>
     let mut inverse_gaps = vec![Magnitude::ZERO];
     inverse_gaps.push_all(values.windows(2).map(inverse_gap).collect_all_some()?);
     inverse_gaps.push(Magnitude::ZERO);
-    let estimate = |(value, sides): (f64, &[Magnitude])| EigenvalueEstimate {
-        value,
-        inverse_gap: sides[0].max(sides[1]),
+    let estimate = |rank: usize| EigenvalueEstimate {
+        value: values[rank],
+        inverse_gap: inverse_gaps[rank].max(inverse_gaps[rank + 1]),
     };
-    Some(values.into_iter().zip(inverse_gaps.windows(2)).map_to_vec(estimate))
+    Some((0..values.len()).map_to_vec(estimate))
 }
 
 #[cfg(test)]
