@@ -102,7 +102,9 @@ impl FitSamples<'_> {
             let old_count = self.all.len();
             for side in [left, right] {
                 if self.all[..old_count].iter().all(|old| old.position != side.position) {
-                    let mut side = side.clone(); side.is_beside_step = true; self.all.push(side);
+                    let mut side = side.clone();
+                    side.is_beside_step = true;
+                    self.all.push(side);
                 }
             }
             return Ok(());
