@@ -297,7 +297,8 @@ impl Ball {
             false => (self.mantissa.bits() as i64, other.mantissa.bits() as i64),
         };
         // An operand that lies far below the other's last bit is added to the radius, because
-        // aligning the two mantissas could take an arbitrarily long shift.
+        // aligning the two mantissas could take an arbitrarily long shift. `lead` is the number of
+        // places by which the top bit of `self` lies above that of `other`.
         let gap = self.exponent - other.exponent;
         let (lead, negligible_lead) = (gap + own_length - other_length, bits as i64 + 2);
         if other_length == 0 || (own_length > 0 && lead > negligible_lead) {
@@ -441,7 +442,7 @@ impl Neg for Ball {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::numbers::{ratio, rational};
+    use crate::numbers::{ratio, rational, words};
 
     #[test]
     fn chains_of_operations_enclose_the_rational_result() {
@@ -467,6 +468,58 @@ mod tests {
                 }
             }
         }
+    }
+
+    /// The lengths lie on both sides of the limit of `ShortInteger`, and the precisions and shifts lie
+    /// around word boundaries. An error is largest where both operands are at an end of their balls.
+    #[test]
+    fn sums_and_products_enclose_the_integer_result_at_word_boundaries() {
+        const RADIUS_BITS: i64 = 20;
+        let mut random = fastrand::Rng::with_seed(2);
+        for _ in 0..3000 {
+            let mut any = || {
+                let length = random.usize(..11);
+                let word = |_| [0, 1, u64::MAX, random.u64(..)][random.usize(..4)];
+                let mantissa =
+                    BigInt::from(words::to_integer(&Vec::from_iter((0..length).map(word))));
+                let mantissa = if random.bool() { mantissa } else { -mantissa };
+                let exponent = 64 * random.i64(1..18) + random.i64(-1..=1);
+                let bits = 64 * random.u32(1..20) + random.u32(..3) - 1;
+                let offset =
+                    BigInt::from([0, 0, 1, -1][random.usize(..4)]) << (exponent - RADIUS_BITS);
+                let radius = Magnitude::power_of_two(exponent - RADIUS_BITS);
+                let radius = if offset.is_zero() { Magnitude::ZERO } else { radius };
+                let end = (&mantissa << exponent) + offset;
+                (Ball { mantissa, exponent, radius, bits }, end)
+            };
+            let ((x, x_end), (y, y_end)) = (any(), any());
+            let results = [
+                (&x + &y, &x_end + &y_end),
+                (&x - &y, &x_end - &y_end),
+                (&x * &y, &x_end * &y_end),
+            ];
+            for (ball, exact) in results {
+                let error = ((&ball.mantissa << ball.exponent) - &exact).abs();
+                let radius = Ball::from_magnitude(ball.radius, 64);
+                let bound = float::floor_mul_pow2(&radius.mantissa, radius.exponent);
+                assert!(error <= bound, "{x:?}, {y:?}");
+                if x.radius.is_zero() && y.radius.is_zero() {
+                    let last_place = exact.bits() as i64 - i64::from(ball.bits);
+                    assert!(ball.radius <= Magnitude::power_of_two(last_place + 2), "{x:?}, {y:?}");
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn a_result_beyond_the_range_of_exponents_is_still_enclosed() {
+        let [huge, tiny] = [MAX_EXPONENT, -MAX_EXPONENT].map(|e| Ball::dyadic(3.into(), e, 64));
+        assert!(!(&huge * &huge).is_finite());
+        let square = &tiny * &tiny;
+        assert!(square.sign().is_none());
+        assert!(square.radius >= Magnitude::from_count(9).mul_pow2(-2 * MAX_EXPONENT));
+        assert_eq!((&huge * &tiny).to_f64(), 9.0);
+        assert!((&tiny - &huge + &huge).radius >= tiny.abs_upper());
     }
 
     #[test]

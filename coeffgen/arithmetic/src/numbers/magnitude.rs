@@ -110,8 +110,6 @@ impl Magnitude {
     pub fn from_f64(value: f64) -> Self {
         match value {
             _ if value.is_subnormal() => Self::new(value * power_of_two(64), -64),
-            // The top binade is scaled down first, as 2^-1023 is not a normal number.
-            _ if value.is_finite() && value.abs() > 2.0 => Self::new(value / 2.0, 1),
             _ if value.is_finite() => Self::new(value, 0),
             _ => Self::INFINITE,
         }
@@ -208,7 +206,8 @@ fn leading_bits(integer: &BigUint) -> (u64, i64) {
     leading_bits_of_words(top, words.next_back().unwrap_or(0), lower_words)
 }
 
-/// Does the same, given the first two words and the number of words after the first.
+/// Does what [`leading_bits`] does, given the two most significant words and the number of words below
+/// the first. `top` must not be zero.
 fn leading_bits_of_words(top: u64, second: u64, lower_words: usize) -> (u64, i64) {
     let (lower_words, top_two_words) = (lower_words as i64, (top as u128) << 64 | second as u128);
     let bit_length = 64 * lower_words + 64 - top.leading_zeros() as i64;

@@ -50,7 +50,7 @@ impl ShortInteger {
         Magnitude::from_words_up(&self.words[..self.length])
     }
 
-    /// Multiplies by another operand.
+    /// Multiplies by `other`. Neither number may have more than [`MAX_OPERAND_WORDS`].
     pub fn multiply(&mut self, other: &Self) {
         let (factors, columns, mut row) = (self.words, &other.words[..other.length], 0);
         self.words = [0; CAPACITY];
@@ -62,8 +62,8 @@ impl ShortInteger {
         self.trim(self.length + other.length);
     }
 
-    /// Adds `other` times 2^`shift` to this operand. Returns false, and changes nothing, if there is
-    /// no room for the result.
+    /// Adds `other` times 2^`shift`. Neither number may have more than [`MAX_OPERAND_WORDS`]. Returns
+    /// false, and changes nothing, if there is no room for the result.
     pub fn add_shifted(&mut self, other: &Self, shift: u64) -> bool {
         if shift / 64 >= (CAPACITY - 1 - other.length) as u64 {
             return false;
@@ -104,6 +104,7 @@ impl ShortInteger {
             self.words[k] = (((high as u128) << 64 | low as u128) >> bit_shift) as u64;
             k += 1;
         }
+        // The floor of a negative quotient lies further from zero. The shift has made room for a carry.
         if dropped != 0 && self.is_negative {
             words::add_multiple(&mut self.words, 1, &[1]);
         }

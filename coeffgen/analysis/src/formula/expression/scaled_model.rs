@@ -191,7 +191,8 @@ impl ScaledArithmetic<'_> {
 
     /// Returns f(a) as e^q(a) g(a), where q(x) = `rates[0]` x + `rates[1]` x², if that exponent is wide
     /// and the argument is positive, or can be made so by the parity of f. `majorant` takes an exact
-    /// x > 0 and an order, and gives numbers whose absolute values bound g's Taylor coefficients from x on.
+    /// x > 0 and an order. The absolute values of the numbers that it returns bound the Taylor coefficients
+    /// of g at x and at every larger point.
     fn tail(
         &self,
         function: &'static Function,

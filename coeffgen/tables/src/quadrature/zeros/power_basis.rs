@@ -7,9 +7,9 @@
 //! and b_k are short fractions, then the coefficients are short integers after scaling, and only
 //! O(√n) long products remain. The price is that O(n) bits cancel, which guard bits make up for.
 //!
-//! Each a_k and b_k is taken to be the midpoint of its ball, or a short fraction that is within half a
-//! step error of that. The values are enclosed for exactly that matrix, which is the perturbed matrix
-//! J' of `proof`.
+//! Each a_k and b_k is taken to be the midpoint of its ball, or a short fraction whose relative distance
+//! from that is at most half of [`step_error`]. The values are enclosed for exactly that matrix, which
+//! serves as the perturbed matrix J' of `proof`.
 
 use num_bigint::BigInt;
 use num_integer::Integer;
@@ -24,7 +24,7 @@ use crate::work;
 
 /// The power basis pays from this many bits of precision for each row. The value is empirical.
 const MIN_BITS_PER_ROW: usize = 32;
-/// It does not pay if more than 1/this of the precision cancels.
+/// It does not pay if the guard bits exceed the precision divided by this.
 const MAX_CANCELLED_SHARE: u32 = 4;
 /// The guard bits beyond the estimated cancellation, for the factors of n in the error bounds.
 const EXTRA_GUARD_BITS: u32 = 16;
@@ -76,7 +76,8 @@ impl ExpandedPolynomial {
         value
     }
 
-    /// Bounds the absolute value of the derivative wherever |t| is at most `reach`.
+    /// Bounds the absolute value of the derivative wherever |t| is at most `reach`, by Horner's rule for
+    /// the derivative of Σ (|c_k| + r_k) `reach`^k. Here c_k is a midpoint, and r_k is its radius.
     fn derivative_bound(&self, reach: Magnitude) -> Magnitude {
         let (mut value, mut derivative) = (Magnitude::ZERO, Magnitude::ZERO);
         for &[size, radius] in self.bounds.iter().rev() {
@@ -89,10 +90,11 @@ impl ExpandedPolynomial {
     /// Encloses the polynomial at an exact point t, given `powers` from [`powers_of`] with at least
     /// `bits` of precision.
     ///
-    /// Let ε be the error of one operation. A computed power has at most m factors 1 + ε, and the sum
-    /// for a block errs by at most (m + 2) ε times the absolute values of its terms. So after B blocks
-    /// the error is at most (1 + ε)^(B (2m + 2)) - 1 times Σ |c_k| |t|^k. As ε < 2^-58, that factor is
-    /// below 2B (2m + 2) ε. The radii of the coefficients add Σ r_k |t|^k.
+    /// Let ε be the error of one operation, and let the coefficients have midpoints c_k and radii r_k.
+    /// They form B blocks of m. A computed power has at most m factors 1 + ε, and the sum of m + 1
+    /// products for a block errs by at most (m + 2) ε times the absolute values of its terms. So the
+    /// error is at most (1 + ε)^(B (2m + 2)) - 1 times Σ |c_k| |t|^k. As ε < 2^-58, that factor is below
+    /// 2B (2m + 2) ε. The radii add Σ r_k |t|^k.
     fn enclose(&self, t: &Ball, powers: &[WordFloat], bits: u32) -> Ball {
         let (precision, block_length) = (word_count(bits), powers.len() - 1);
         let blocks = self.midpoints.len().div_ceil(block_length);
@@ -267,7 +269,8 @@ fn multiply_out(matrix: &JacobiMatrix, bits: u32) -> Option<[Vec<Ball>; 2]> {
     is_finite.then_some([previous, current])
 }
 
-/// Shortens exact coefficients, by dividing them by the greatest common divisor of their mantissas.
+/// Shortens the coefficients if they are all exact, by dividing them by the greatest common divisor of
+/// their mantissas. That is not zero, as the leading coefficient is not.
 fn remove_common_factor(coefficients: &mut [Ball]) {
     let (mut parts, mut divisor) = (Vec::new(), BigInt::zero());
     for coefficient in &*coefficients {
@@ -285,5 +288,42 @@ fn remove_common_factor(coefficients: &mut [Ball]) {
     }
     for (coefficient, (mantissa, exponent)) in coefficients.iter_mut().zip(parts) {
         *coefficient = Ball::dyadic(mantissa / &divisor, exponent, coefficient.bits());
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Near the root of (t - root)^n, nearly all bits cancel, so the rounding errors are the whole
+    /// computed value. If the coefficients are rounded too, then their radii must cover the rest.
+    #[test]
+    fn an_enclosure_holds_where_nearly_all_bits_cancel() {
+        const EXACT_BITS: u32 = 1 << 14;
+        let mut random = fastrand::Rng::with_seed(18);
+        for _ in 0..300 {
+            let (degree, bits) = (random.usize(..24), 64 * random.u32(1..5) - random.u32(..2));
+            let root = Ball::dyadic(random.i64(..).into(), random.i64(-130..10), EXACT_BITS);
+            let mut coefficients = vec![Ball::integer(1, EXACT_BITS)];
+            for _ in 0..degree {
+                coefficients.insert(0, Ball::integer(0, EXACT_BITS));
+                for k in 1..coefficients.len() {
+                    coefficients[k - 1] = &coefficients[k - 1] - &coefficients[k] * &root;
+                }
+            }
+            let coefficient_bits = if random.bool() { EXACT_BITS } else { bits / 2 };
+            let rounded = coefficients.iter().map_to_vec(|c| c.with_bits(coefficient_bits));
+            let polynomial = ExpandedPolynomial::new(&rounded);
+
+            let offset = (&root * Ball::integer(random.i64(..), 64)).mul_pow2(-random.i64(64..200));
+            let t = &root + &offset;
+            let powers = powers_of(&t, random.usize(1..4), degree + 1, word_count(bits));
+            let error = polynomial.enclose(&t, &powers, bits) - offset.pow(degree as u64);
+            assert!(error.abs_lower().is_zero(), "degree {degree} at {bits} bits");
+
+            // At t = -root, all the terms of the derivative have the same sign.
+            let slope = root.clone().mul_pow2(1).pow(degree.saturating_sub(1) as u64) * degree;
+            assert!(slope.abs_lower() <= polynomial.derivative_bound(root.abs_upper()));
+        }
     }
 }

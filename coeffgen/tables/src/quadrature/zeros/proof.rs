@@ -8,6 +8,7 @@
 //! Ball arithmetic is no use here, as a radius would grow by a factor of 1 + √2 at each step. The
 //! proof is a backward error analysis instead: the computed P_k(t) are exactly those of a perturbed
 //! Jacobi matrix J' with |J' - J| <= δ. Perturbation theory for symmetric matrices does the rest.
+//! `power_basis` runs no recurrence at t, but it encloses the same values for such a J'.
 //!
 //! Let h_k = b_1 ... b_k, and S = h_(n-1) Σ P_k² / h_k, summed over k < n. The unit vector v in the
 //! direction of (P_k / √h_k) is an approximate eigenvector of J'. Its last component has the

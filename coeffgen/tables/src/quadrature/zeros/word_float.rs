@@ -23,8 +23,8 @@ pub(super) fn word_count(bits: u32) -> usize {
     bits.div_ceil(64) as usize + 1
 }
 
-/// Bounds the relative error of one operation with this precision in words. Each operation shows
-/// that its error is below that many units of 2^(-64 (`precision` - 1)), plus 4.
+/// Bounds the relative error of one operation with this precision in words. The comment on each
+/// operation shows that its error is below `precision` + 4 units of 2^(-64 (`precision` - 1)).
 pub(super) fn operation_error(precision: usize) -> Magnitude {
     Magnitude::from_count(precision + 4).mul_pow2(-64 * (precision as i64 - 1))
 }
@@ -57,10 +57,14 @@ impl WordFloat {
 
     /// Sets this number to x y, by schoolbook multiplication that skips the low products.
     ///
+    /// A row is one word of the shorter factor times the longer factor, whose words are the columns.
     /// Count positions in words from the last place of the exact product, and let L be the sum of
-    /// the two lengths. The product is at least one unit at position L - 2. A row omits less than
-    /// one unit at position `first` + 2 = L - 1 - `precision`, and at most `precision` + 2 rows
-    /// are computed. The rows that are skipped altogether omit less than one such unit in all.
+    /// the two lengths. The product is at least one unit at position L - 2.
+    ///
+    /// Rows are taken in pairs, and both skip the columns that the lower one would put below position
+    /// `first`. So a row omits less than one unit at position `first` + 2 = L - 1 - `precision`. At
+    /// most `precision` + 2 rows are computed, and the rows that are skipped altogether omit less than
+    /// one such unit in all.
     pub fn set_product(&mut self, x: &Self, y: &Self, precision: usize) {
         let (short, long) = if x.words.len() <= y.words.len() { (x, y) } else { (y, x) };
         let (rows, columns) = (&short.words[..], &long.words[..]);
@@ -81,10 +85,10 @@ impl WordFloat {
 
     /// Sets this number to the sum of the products of k pairs. The two `spare` numbers are overwritten.
     ///
-    /// The positive and the negative products are summed apart, and each is cut where
-    /// [`Self::set_product`] would cut the largest. So each loses at most [`operation_error`] times that
-    /// one. With the final difference, the error is at most k + 1 times [`operation_error`] times the sum of
-    /// the absolute values of the products.
+    /// The positive and the negative products are summed apart. Every product is truncated at the
+    /// position where [`Self::set_product`] would truncate the one that reaches highest, so it loses at
+    /// most [`operation_error`] times the largest product. With the final difference, the error is at
+    /// most k + 1 times [`operation_error`] times the sum of the absolute values of the products.
     pub fn set_sum_of_products(
         &mut self,
         pairs: &[(&Self, &Self)],
@@ -115,12 +119,14 @@ impl WordFloat {
     fn start_sum(&mut self, exponent: i64, length: usize) {
         (self.is_negative, self.exponent) = (false, exponent);
         self.words.clear();
-        // The last pair of rows may be half empty, and a sum of many products has a carry.
+        // The extra word takes the carry of a sum of many products, and the top of the last group of
+        // rows if that group is one row short.
         self.words.resize(length + 1, 0);
     }
 
     /// Adds |x y| to the words. It skips the same products as [`Self::set_product`] would, for a result
-    /// with this number's exponent. That has a loop of its own, as it need not add to any carries.
+    /// with this number's exponent. That function has a loop of its own because it starts from zero, and
+    /// so can store its carries where this one must add them.
     fn add_product(&mut self, x: &Self, y: &Self) {
         let (short, long) = if x.words.len() <= y.words.len() { (x, y) } else { (y, x) };
         let (rows, columns) = (&short.words[..], &long.words[..]);
@@ -263,7 +269,7 @@ fn add_two_rows(sums: &mut [u64], rows: &[u64], columns: &[u64], carry: u64) {
     [sums[end], sums[end + 1]] = two_rows_with_carries(sums, rows, columns, carry);
 }
 
-/// Does the same, but returns the two words of carries.
+/// Does what [`add_two_rows`] does, but returns the two words of carries instead of storing them.
 ///
 /// Two rows at a time keep two chains of carries in flight, and halve the stores.
 #[inline(always)]
@@ -317,20 +323,49 @@ fn add_words(sums: &mut [u64], words: &[u64]) {
 mod tests {
     use super::*;
 
+    /// Returns a number of fewer than `length` words, whose top is within `spread` words of the point.
     /// Words of all zeros, all ones and one bit give the longest carries and the worst errors.
+    fn random_number(length: usize, spread: i64, random: &mut fastrand::Rng) -> WordFloat {
+        let (length, is_all_ones) = (random.usize(..length), random.u8(..4) == 0);
+        let word = |k| match is_all_ones && k + 1 < length {
+            true => u64::MAX,
+            false => [0, 1, u64::MAX, random.u64(..)][random.usize(..4)],
+        };
+        let words = (0..length).map(word).collect();
+        let (is_negative, exponent) = (random.bool(), random.i64(-spread..spread) - length as i64);
+        let mut number = WordFloat { is_negative, exponent, words };
+        number.remove_leading_zeros();
+        number
+    }
+
+    /// Some products lie partly or wholly below the words that are kept, and some have many rows.
+    #[test]
+    fn a_sum_of_long_products_of_any_size_is_within_its_bound() {
+        const EXACT_BITS: u32 = 1 << 14;
+        let mut random = fastrand::Rng::with_seed(28);
+        let [mut result, mut positive, mut negative]: [WordFloat; 3] = Default::default();
+        for _ in 0..1500 {
+            let (count, spread, precision) =
+                (random.usize(..8), random.i64(1..20), random.usize(2..30));
+            let factors: Vec<_> =
+                (0..2 * count).map(|_| random_number(30, spread, &mut random)).collect();
+            let pairs: Vec<_> = factors.chunks(2).map(|pair| (&pair[0], &pair[1])).collect();
+            result.set_sum_of_products(&pairs, [&mut positive, &mut negative], precision);
+            let (mut error, mut size) = (result.to_ball(EXACT_BITS), Magnitude::ZERO);
+            for (x, y) in pairs {
+                let product = x.to_ball(EXACT_BITS) * y.to_ball(EXACT_BITS);
+                (error, size) = (error - &product, size + product.abs_upper());
+            }
+            let bound = size * Magnitude::from_count(count + 1) * operation_error(precision);
+            assert!(error.abs_upper() <= bound, "{count} products of {precision} words");
+        }
+    }
+
     #[test]
     fn each_operation_is_within_its_bound_of_the_exact_result() {
         let mut random = fastrand::Rng::with_seed(27);
         for _ in 0..4000 {
-            let mut any = || {
-                let length = random.usize(..14);
-                let word = |_| [0, 1, u64::MAX, random.u64(..)][random.usize(..4)];
-                let words = (0..length).map(word).collect();
-                let (is_negative, exponent) = (random.bool(), random.i64(-3..3) - length as i64);
-                let mut number = WordFloat { is_negative, exponent, words };
-                number.remove_leading_zeros();
-                number
-            };
+            let mut any = || random_number(14, 3, &mut random);
             let (x, y, z, mut result, mut spare) = (any(), any(), any(), any(), [any(), any()]);
             let precision = random.usize(2..12);
             let [exact_x, exact_y] = [&x, &y].map(|number| number.to_ball(4096));

@@ -47,9 +47,11 @@ pub static EI: Function = Function {
 /// Bounds Taylor coefficient k of g(x) = e^-x Ei(x), wherever 0 < 1/x ≤ `inverse`.
 ///
 /// Up to its sign, derivative k of g is the principal value of the integral over t > 0 of φ(t) / (1 - t),
-/// with φ(t) = t^k e^(-xt). Where |1 - t| > 1/2, that contributes at most 2 k! / x^(k+1). The rest is
-/// at most the largest |φ'| for |1 - t| ≤ 1/2. There |φ'| ≤ 4 (k t^(k+1) + x t^(k+2)) e^(-xt), and as
-/// t^j e^(-xt) ≤ j! / x^j, this is at most 8 (k + 1)² k! / x^(k+1).
+/// with φ(t) = t^k e^(-xt). The part where |1 - t| > 1/2 is at most twice the integral of φ, which makes
+/// 2 k! / x^(k+1). The rest is the integral of (φ(1 - u) - φ(1 + u)) / u over 0 < u < 1/2, so by the mean
+/// value theorem it is at most the largest |φ'| for |1 - t| ≤ 1/2. There 4t² ≥ 1, which gives
+/// |φ'| ≤ 4 (k t^(k+1) + x t^(k+2)) e^(-xt). As t^j e^(-xt) ≤ j! / x^j, this is at most
+/// 8 (k + 1)² k! / x^(k+1). Dividing the sum of the two parts by k! gives the coefficient's bound.
 fn scaled_exponential_integral_bound(inverse: Magnitude, k: usize) -> Magnitude {
     Magnitude::from_count(2 + 8 * (k + 1) * (k + 1)) * inverse.pow(k as u64 + 1)
 }
@@ -284,5 +286,25 @@ impl RegularSolution {
             multiplied(&x.clone().into(), f.collect_vec()).into_iter().map_to_vec(|c| c.ball)
         };
         series_from_midpoint(function, x, value.clone(), order, clearance, &at_midpoint)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// As g' = 1/x - g, the Taylor coefficients satisfy (k + 1) g_(k+1) = (-1)^k / x^(k+1) - g_k.
+    #[test]
+    fn the_taylor_coefficients_of_the_scaled_exponential_integral_are_within_their_bound() {
+        for x in [0.001, 0.3, 1.0, 2.5, 7.0, 20.0, 45.0, 300.0].map(|x| Ball::float(x, 600)) {
+            let mut coefficient = exponential_integral(&x) / x.exp();
+            let mut of_reciprocal = x.recip();
+            for k in 0..50 {
+                let bound = scaled_exponential_integral_bound(x.abs_lower().recip(), k);
+                assert!(coefficient.abs_upper() <= bound, "coefficient {k} at {x:?}");
+                coefficient = (&of_reciprocal - coefficient) / (k + 1);
+                of_reciprocal = -of_reciprocal / &x;
+            }
+        }
     }
 }
