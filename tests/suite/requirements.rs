@@ -129,6 +129,24 @@ fn the_lower_bound_is_tight_beside_poles() {
     assert!(number(&wiggle, "max_error") < 1e-4 && violations(&wiggle)[0] < 1e-2);
 }
 
+/// In each pair the error is the same function of the coefficients, but only the second fit may miss the
+/// zero at 0. It beats the lower bound of the first, whose file must therefore say which fits that covers.
+#[test]
+fn a_lower_bound_says_if_it_covers_only_fits_that_share_a_zero() {
+    for (shape, sharing, free) in [
+        ("sin(x) --degree 2", "--relative --weight x", "--weight x/sin(x)"),
+        ("x+1e5*x^3 --interval 0,0.001 --degree 1 --type f16", "--ulps", "--ulps --floor 1e-7"),
+    ] {
+        let [sharing, free] =
+            [sharing, free].map(|flags| json(&format!("minimax {shape} {flags}")));
+        assert!(number(&free, "approximation_error") < number(&sharing, "least_error"), "{shape}");
+        assert_says(&sharing["notes"].to_string(), &["that make the fit 0 at the centre, even"]);
+        assert_says(&free["notes"].to_string(), &["No coefficients, even"]);
+    }
+    let plain = json("minimax sin(x) --degree 2 --relative");
+    assert_says(&plain["notes"].to_string(), &["No coefficients, even"]);
+}
+
 /// The values at 2 of these polynomials are 1.2e-7 or more apart, and the best plain fit is above log 2.
 #[test]
 fn an_inequality_is_kept_cheaply_where_the_coefficients_cancel() {

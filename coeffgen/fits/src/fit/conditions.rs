@@ -145,7 +145,7 @@ impl FitSamples<'_> {
             self.add_implied_equalities(&mut conditions, x, bits, &fixed);
         }
         if !fixed.is_polynomial() {
-            pin_values(&mut conditions, &fixed);
+            pin_values(&mut conditions, self.problem.requirements, &fixed);
         }
         sort_by(&mut conditions, |a, b| b.is_equality().cmp(&a.is_equality()));
         self.conditions.all = conditions;
@@ -239,13 +239,19 @@ impl FitSamples<'_> {
 
 /// Gives each condition on the slope of a quotient the value that P/Q must have at its point, if a
 /// requirement prescribes that, or if the point is the centre and P's constant term is not free.
-fn pin_values(conditions: &mut [Condition], fixed: &FreeTerms) {
+fn pin_values(conditions: &mut [Condition], requirements: &[Requirement], fixed: &FreeTerms) {
     for k in 0..conditions.len() {
-        let Condition { t, is_implied, .. } = &conditions[k];
-        // A condition that a proof may use must not rest on an implied value.
-        let is_value =
-            |c: &&Condition| c.is_equality() && c.derivative == 0 && (*is_implied || !c.is_implied);
-        let required = conditions.iter().filter(is_value).find(|other| other.is_at(t));
+        let Condition { t, is_implied, requirement, .. } = &conditions[k];
+        // A condition that a proof may use must not rest on an implied value. Nor may it rest on a point
+        // that is only close to its own, because P/Q can change by any amount beside a pole.
+        let point = &requirements[*requirement].point;
+        let is_at_same_point = |other: &Condition| match is_implied {
+            true => other.is_at(t),
+            false => !other.is_implied && requirements[other.requirement].point == *point,
+        };
+        let required = conditions
+            .iter()
+            .find(|other| other.is_equality() && other.derivative == 0 && is_at_same_point(other));
         let is_fixed = t.is_zero() && !fixed.numerator.contains(&0);
         conditions[k].pinned_value = (required.map(|other| other.target.clone()))
             .or_else(|| is_fixed.then(|| fixed.initial.numerator[0].clone()));

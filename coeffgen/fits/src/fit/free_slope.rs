@@ -1,17 +1,19 @@
 //! Linear constraints that stand in for a required slope of P/Q at a point where its value is free.
 //!
-//! Such a "free slope" is not linear in the coefficients. Let R be the denominator of a correction step's
-//! reference, and let a fit have the slope s at the point, where the target is g. Describe the fit there
-//! by two coordinates: the error u = P/Q - f, and the logarithmic derivative l of Q/R. For any numbers
-//! v and λ, expanding the product shows that
+//! Such a "free slope" is not linear in the coefficients. Let R be the denominator of the "reference",
+//! which is the fit from which a correction step starts. Let another fit have the slope s at the point,
+//! where g is required, and let f be the function's value there. Describe that fit by two coordinates: the
+//! error u = P/Q - f, and the logarithmic derivative l of Q/R. For any numbers v and λ, define
 //!
 //! F(v, λ) = (s - g + (u - v)(l - λ)) Q/R = C - vD - λA + vλB,
 //!
 //! where A = (P - fQ)/R, B = Q/R, D = (Q/R)' and C = (P' - fQ' - gQ)/R - AR'/R are all linear in the
-//! coefficients. So F = 0 is Newton's linearisation of s = g about the point (v, λ), and it is exact if
-//! u = v too. If (v, λ) is a corner of a box that contains (u, l), the product has a known sign. That
-//! gives inequalities which hold for all fits in the box, and which tighten as the box shrinks. They are
-//! McCormick's relaxation of the product.
+//! coefficients. The two sides agree because A = uB, D = lB and C = (s - g + ul)B.
+//!
+//! So F = 0 is Newton's linearisation of s = g about the point (v, λ), and it is exact if u = v too. If
+//! (v, λ) is a corner of a box that contains (u, l), then (u - v)(l - λ) has a known sign, and Q/R is
+//! positive. That gives inequalities which hold for all fits in the box, and which tighten as the box
+//! shrinks. They are McCormick's relaxation of the product.
 
 use super::condition::Condition;
 use super::correction_step::CorrectionStep;
@@ -50,6 +52,7 @@ pub(super) struct FreeSlope {
 impl FreeSlope {
     pub fn new(step: &CorrectionStep, slope: &Condition) -> Self {
         let (samples, error) = (step.samples, step.error.abs_upper());
+        // If f or its weight has no value at the point, u is measured from 0 and has no limits.
         let (mut value, mut unit, mut reach) = (Ball::integer(0, 64), error, f64::INFINITY);
         if let Some(sample) = samples.sample_at_condition(slope) {
             let distance = error * sample.abs_weight().recip();
@@ -66,6 +69,7 @@ impl FreeSlope {
             pinned_value: Some(value.clone()),
             ..slope.clone()
         };
+        // The rows of a required value and of a slope at that value are A and C.
         let [a, c] = [on_value(&value), on_slope(&value)];
         let reference_value = (a.excess(step.fit) / &unit).to_f64();
         let (a, c) = (step.condition_factors(&a), step.condition_factors(&c));

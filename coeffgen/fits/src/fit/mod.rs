@@ -103,8 +103,8 @@ pub struct Fit {
     /// The coefficients that are clamped to a limit of a fixed-point format.
     pub saturated: Vec<CoefficientIndex>,
     /// The order to which f seems to vanish at the centre, in a relative fit. The free powers below
-    /// it were left at 0. `least_error` assumes this order, which the caller confirms by proving a
-    /// relative error below 1.
+    /// it were left at 0. `least_error` holds for the fits in which they are 0, so the caller must either
+    /// say that, or prove that any other fit has an infinite error.
     pub zero_order: usize,
 }
 

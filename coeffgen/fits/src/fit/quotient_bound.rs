@@ -1,9 +1,14 @@
 //! A proven lower bound on the error of every quotient P/Q that meets the requirements.
 //!
-//! The linear program of `correction_step` asks for a fit whose error is at most θ times that of ours.
-//! Its dual solution can prove that there is none, and the largest such θ gives the bound. A slope whose
-//! value is free is not linear in the coefficients, so `rival_search` divides the fits into cases that
-//! each have a linear program. The bound holds if the dual solutions rule out all of them.
+//! Let E be the error of our fit. The linear program of `correction_step` asks for a "rival", which is a
+//! fit whose error is at most θE. Its dual solution can prove that there is none, and the largest such θ
+//! gives the bound. A slope at a point where the value is not required too is not linear in the
+//! coefficients, so `rival_search` divides the fits into cases that each have a linear program. The bound
+//! holds if the dual solutions rule out all of them.
+//!
+//! A rival's denominator Q has one sign on the whole interval. Every row of the program is multiplied by
+//! Q/R, where R is the denominator of a "reference" fit. So R must have one sign at all the points that
+//! are used, or an inequality would be reversed. Leaving out a condition only admits more rivals.
 
 use num_traits::Signed;
 
@@ -43,9 +48,13 @@ pub(super) fn least_error(
     let curve = ErrorCurve::new(samples, fit)?;
     let (error, excesses) = (curve.max_error(), samples.excesses(fit));
     let max_error = curve.max_unweighted_error(samples);
+    // A finite error shows that R has its sign at the samples, but it may have a pair of zeros between two
+    // of them. Lifting R keeps that sign wherever `fit` has it.
     let is_used = |index: usize| {
         let condition = &samples.conditions.all[index];
-        !condition.is_implied && condition.is_near(samples, &excesses[index], max_error)
+        !condition.is_implied
+            && condition.is_near(samples, &excesses[index], max_error)
+            && horner(&fit.denominator, &condition.t).sign() == Some(fit.denominator_sign)
     };
     let references = with_lifted_denominators(samples, fit);
     let (mut searches, mut bound) = (Vec::new(), Ball::from_magnitude(forced_error(samples), 64));
@@ -113,8 +122,9 @@ fn forced_error(samples: &FitSamples) -> Magnitude {
             && let Some(sample) = samples.sample_at_condition(condition)
         {
             let difference = &sample.value - &condition.target;
-            let allowed = if difference.midpoint_is_negative() { AtMost } else { AtLeast };
-            if condition.relation != allowed {
+            let relation_met_by_f =
+                if difference.midpoint_is_negative() { AtMost } else { AtLeast };
+            if condition.relation != relation_met_by_f {
                 largest = largest.max(sample.weighted(difference).abs_lower());
             }
         }
@@ -130,31 +140,34 @@ impl RivalSearch<'_> {
     /// program of its case, the rival makes each inequality's row at most 0, each ratio's negative too,
     /// and each equality's row 0. The dual solution combines these rows, with no negative multiple of an
     /// inequality, and subtracts μ times the mean ratio. The combination is then at most -μ. But its factors
-    /// nearly cancel, so that it is at least -κ max |y_i|, which is a contradiction if μ > κN.
+    /// nearly cancel, so that it is at least -κ max |y_i|, where `ResidualBound` gives κ. That is a
+    /// contradiction if μ > κN. The multipliers need not be optimal, or even accurate, for this to hold.
     fn prove(&self, theta: f64) -> Result<RivalOutcome, WorkLimitError> {
         let count = self.step.rows.len();
         let rows: FloatMatrix = self.step.rows.iter().flatten().cloned().collect_vec();
         let Some(residual_bound) = ResidualBound::new(&rows) else {
             return Ok(RivalOutcome::Undecided);
         };
-        // A row of the samples' constraints is a sum of at most N rounded rows, with weights that add up
-        // to at most 2.
+        // `radius` bounds the error of each factor in the program. A row of the samples' constraints is a
+        // sum of at most N rounded rows, with weights that add up to at most 2.
         let largest = rows.iter().max_of(0.0, |row| max_norm(row));
         let mut radius =
             2.0 * self.step.radius.to_f64() + (count + 4) as f64 * f64::EPSILON * largest;
         for slope in &self.slopes {
             radius = radius.max(slope.radius);
         }
-        // The radius of a condition's row counts only where that row is active.
+        // Three constraints for each sample come before that of the mean ratio, and the conditions follow
+        // it. The radius of a condition's row counts only where that row is active.
+        let mean_place = 3 * count;
         let rules_out = |program: &MinimaxProgram| {
             let (mut mu, mut lambda, mut active_rows) = (0.0, Vec::new(), Vec::new());
             let mut radius = radius;
             for (place, multiplier) in program.multipliers() {
                 let Constraint { factors, low, high, .. } = program.constraint(place);
-                if place == 3 * count {
-                    mu = -multiplier;
-                } else if place > 3 * count
-                    && let Some(row) = self.conditions.get(place - 3 * count - 1)
+                if place == mean_place {
+                    mu -= multiplier;
+                } else if place > mean_place
+                    && let Some(row) = self.conditions.get(place - mean_place - 1)
                 {
                     radius = radius.max(row.radius.to_f64() + f64::EPSILON);
                 }

@@ -124,3 +124,47 @@ fn fixed_point_finds_what_trying_every_choice_finds() {
     let least = choices.map(error).fold(f64::INFINITY, f64::min);
     assert!((fit.error.to_f64() / least - 1.0).abs() < 1e-3);
 }
+
+/// The reference is the constant 1, written as R/R with an R that is negative only between two samples. The
+/// requirement there is so loose that the best plain fit meets it, and that fit's error is 8.69e-5.
+#[test]
+fn a_hidden_pole_of_the_reference_does_not_reverse_a_requirement() {
+    let requirements = [Requirement {
+        derivative: 0,
+        relation: RequiredRelation::AtMost,
+        point: Some(0.into()),
+        target: 10.into(),
+    }];
+    let problem = FitProblem {
+        denominator: vec![1, 2],
+        requirements: &requirements,
+        ..thorough(&Ball::exp, -1, 1, 2)
+    };
+    let mut samples = FitSamples::new(&problem).unwrap();
+    samples.all.retain(|sample| sample.position.abs() > 0.2);
+    let mut reference = free_terms::FreeTerms::unreduced(&samples).initial;
+    reference.denominator = [-1.0 / 64.0, 0.0, 1.0].map(|c| Ball::float(c, samples.bits)).into();
+    reference.numerator = reference.denominator.clone();
+    let least = lower_bound::least_error(&samples, &reference, 0.0).unwrap();
+    assert!(nearest_float_to_ratio::<f64>(&least) < 8.69e-5, "{least}");
+}
+
+#[test]
+fn a_required_value_makes_a_slope_linear_only_at_exactly_its_own_point() {
+    for (distance, is_free) in [(ratio(0, 1), false), (ratio(1, 10).pow(400), true)] {
+        let equality = |derivative, point: Rational| Requirement {
+            derivative,
+            relation: RequiredRelation::Equal,
+            point: Some(point.into()),
+            target: 2.into(),
+        };
+        let requirements = [equality(0, ratio(2, 3)), equality(1, ratio(2, 3) - distance)];
+        let problem = FitProblem {
+            denominator: vec![1],
+            requirements: &requirements,
+            ..thorough(&Ball::exp, 0, 1, 2)
+        };
+        let conditions = FitSamples::new(&problem).unwrap().conditions.all;
+        assert_eq!(conditions.iter().any(|condition| condition.is_free_slope()), is_free);
+    }
+}

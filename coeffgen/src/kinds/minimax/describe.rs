@@ -60,6 +60,14 @@ impl MinimaxSpec {
             let least = format_lower_bound(&proven.fit.least_error);
             let mut conditions = Vec::new();
             conditions.push_all((!proven.violations.is_empty()).then_some("meet the requirements"));
+            let order = proven.fit.zero_order;
+            let no_low_powers = match order {
+                1 => "make the fit 0 at the centre".to_owned(),
+                _ => format!("give the fit a zero of order {order} at the centre"),
+            };
+            if !self.forces_shared_zeros() && (0..order).any(|power| self.powers.contains(power)) {
+                conditions.push(no_low_powers.as_str());
+            }
             let has_signs = is_quotient && self.intervals.has_gaps();
             conditions.push_all(
                 has_signs.then_some("give the denominator one sign on all the intervals"),

@@ -11,6 +11,7 @@ use super::evaluator::FitFunction;
 use crate::collect::CollectVec;
 use crate::formula::{Expression, Symbolic};
 use crate::kinds::common::JobError;
+use crate::maths::error_measure::ErrorMeasure;
 use crate::maths::fit::Fit;
 use crate::maths::prover::{self, ProofGoal, ProvenMaximum};
 use crate::maths::routine::ScalarType;
@@ -192,6 +193,13 @@ impl MinimaxSpec {
             .map_err(explain)
     }
 
+    /// Returns whether the error of every fit that lacks a zero of f is infinite. It need not be in ulps,
+    /// which stop shrinking at the subnormal numbers, or with a weight, which may vanish there too. The
+    /// lower bound then holds only for the fits that have no power below the order of the zero.
+    pub(super) fn forces_shared_zeros(&self) -> bool {
+        self.measure.measure == ErrorMeasure::RELATIVE && self.weight.is_none()
+    }
+
     /// Completes a fit whose approximation error is `proof`, with its evaluator and `max_error`.
     pub(super) fn with_evaluator(
         &self,
@@ -201,18 +209,7 @@ impl MinimaxSpec {
     ) -> Result<ProvenFit, JobError> {
         // The lower bound assumes that f has a zero of this order at the centre. A relative error below
         // 1 proves that, because p has such a zero.
-        let unweighted_error = || match self.weight {
-            Some(_) => {
-                let difference = self.fit_expression(&fit) - self.f.clone();
-                let goal = ProofGoal { sufficient_bound: Magnitude::power_of_two(-1), gap_bits: 4 };
-                self.prove_measured(&difference, goal)
-                    .map_or(Magnitude::INFINITE, |proof| proof.upper)
-            }
-            None => proof.upper,
-        };
-        if fit.zero_order > 0
-            && self.measure.measure.as_relative_error(unweighted_error()) >= Magnitude::ONE
-        {
+        if fit.zero_order > 0 && self.forces_shared_zeros() && proof.upper >= Magnitude::ONE {
             fit.least_error = Rational::zero();
         }
         // Coefficients that miss a requirement may beat all that meet it. A lower figure is still true.
