@@ -37,8 +37,8 @@ const MAX_ANALYTIC_RATIONAL_TERMS: usize = 25;
 /// The most that a kernel's approximant may cost, in multiply-adds.
 const MAX_KERNEL_COST: usize = 40;
 
-/// A kernel's target is tight if it is fewer unit roundoffs than 2 to this power. The rounding errors of
-/// a rational function are then what matters, and are several times those of a polynomial.
+/// A kernel's target is tight if it is below 2^`TIGHT_TARGET_BITS` unit roundoffs. Rounding errors then
+/// dominate, so a polynomial is preferred: those of a rational function are several times as large.
 const TIGHT_TARGET_BITS: i64 = 2;
 
 /// What is to be approximated, and in which shape.
@@ -59,7 +59,8 @@ pub(super) struct ApproximationSpec {
     pub may_divide: bool,
     /// Whether the formula is known to be analytic on the interval, as that of a kernel is.
     pub is_analytic: bool,
-    /// For a relative error, the terms may be larger than their sum by this many bits, whatever the target.
+    /// For a relative error, a fit is never rejected for cancellation while the absolute values of its
+    /// terms add up to less than 2 to this power times its value.
     pub harmless_cancellation_bits: i64,
     /// A zero or a pole between two floats, whose factor multiplies the approximant. The error is then
     /// relative, and is bounded only at the floats.
@@ -78,7 +79,9 @@ pub(super) struct ProvenApproximant {
 
 /// Coefficients whose error has only been sampled.
 struct FittedApproximant {
-    approximant: ProvenApproximant,
+    numerator: Vec<f64>,
+    denominator: Vec<f64>,
+    sampled_error: Magnitude,
     /// The error below which the fit counts as exact.
     noise_floor: Magnitude,
 }
@@ -145,16 +148,15 @@ impl ApproximationSpec {
         let mut missed: Vec<FittedApproximant> = Vec::new();
         for shape in with_extra_terms(shapes, MAX_KERNEL_COST) {
             let Some(fitted) = self.fitted(shape)? else { continue };
-            let error = fitted.approximant.error;
+            let error = fitted.sampled_error;
             if error <= target {
                 let Some(proven) = self.proven(&fitted)? else { continue };
                 if proven.error <= target {
                     return Ok(Some(proven));
                 }
             }
-            let gains =
-                missed.first().is_none_or(|best| error.mul_pow2(1) < best.approximant.error);
-            let rank = missed.partition_point(|other| other.approximant.error <= error);
+            let gains = missed.first().is_none_or(|best| error.mul_pow2(1) < best.sampled_error);
+            let rank = missed.partition_point(|other| other.sampled_error <= error);
             missed.insert(rank, fitted);
             if !gains {
                 break;
@@ -344,13 +346,13 @@ impl ApproximationSpec {
         if !numerator.iter().chain(&denominator).all(|c| c.is_finite()) {
             return Ok(None);
         }
-        let approximant = ProvenApproximant { numerator, denominator, error: fit.error };
-        Ok(Some(FittedApproximant { approximant, noise_floor: fit.noise_floor }))
+        let (sampled_error, noise_floor) = (fit.error, fit.noise_floor);
+        Ok(Some(FittedApproximant { numerator, denominator, sampled_error, noise_floor }))
     }
 
     /// Replaces the sampled error of a fit by a proven bound.
     fn proven(&self, fit: &FittedApproximant) -> Result<Option<ProvenApproximant>, WorkLimitError> {
-        let ProvenApproximant { numerator, denominator, .. } = fit.approximant.clone();
+        let (numerator, denominator) = (fit.numerator.clone(), fit.denominator.clone());
         let polynomial = |coefficients: &[f64]| {
             let coefficients: Vec<Rational> = coefficients.iter().copied().map(exact).collect();
             Expression::polynomial(&coefficients, Expression::Variable - exact(self.centre).into())

@@ -211,16 +211,26 @@ impl Graph {
         matches!(self.nodes[id], GraphNode::Multiply(a, b) if is_power_of_two(a) || is_power_of_two(b))
     }
 
+    /// Returns whether a node is computed as 0 for every argument, or has such a factor.
+    fn may_fold_to_zero(&self, id: NodeId) -> bool {
+        match self.nodes[id] {
+            GraphNode::Constant(ref value) => value.rounded(FloatFormat::F32).0 == 0.0,
+            GraphNode::Replaced { constant, .. } => constant == 0.0,
+            GraphNode::Negate(a) | GraphNode::Divide(a, _) => self.may_fold_to_zero(a),
+            GraphNode::Add(a, b) => self.may_fold_to_zero(a) && self.may_fold_to_zero(b),
+            GraphNode::Multiply(a, b) => {
+                self.may_fold_to_zero(a) || a != b && self.may_fold_to_zero(b)
+            }
+            _ => false,
+        }
+    }
+
     /// Returns whether a compiler may pass a node to an addition unrounded, in a fused multiply-add.
     pub fn may_fuse(&self, id: NodeId) -> bool {
         match self.nodes[id] {
             GraphNode::Argument | GraphNode::Constant(_) | GraphNode::DistanceFrom(_) => false,
-            // A term that is computed as 0 is not emitted, which exposes the other term.
-            GraphNode::Add(a, b) => [a, b].iter().any(|&term| match &self.nodes[term] {
-                GraphNode::Constant(value) => value.rounded(FloatFormat::F32).0 == 0.0,
-                GraphNode::Replaced { constant, .. } => *constant == 0.0,
-                _ => false,
-            }),
+            // A term of 0 may be dropped, here or by the compiler, which exposes the other term.
+            GraphNode::Add(a, b) => self.may_fold_to_zero(a) || self.may_fold_to_zero(b),
             GraphNode::Negate(operand) => self.may_fuse(operand),
             _ => !self.is_exact_scaling(id),
         }

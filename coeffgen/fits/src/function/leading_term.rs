@@ -20,7 +20,8 @@ use crate::numbers::{Magnitude, Rational};
 const NEGLIGIBLE: Magnitude = Magnitude::power_of_two(-30);
 
 impl Rewriter<'_> {
-    /// Returns a correction and the terms that are not negligible, whose product is the given sum.
+    /// Writes a sum L + S, in which the terms S are negligible, as (1 + S/L) L. It returns the
+    /// correction 1 + S/L and the terms L.
     pub fn without_negligible_terms(&mut self, terms: Terms) -> (ProductTerm, Terms) {
         let sizes = self.sizes_at_anchor(&terms);
         let limit = sizes.iter().copied().fold(Magnitude::ZERO, Magnitude::max) * NEGLIGIBLE;
@@ -35,6 +36,9 @@ impl Rewriter<'_> {
         let shares = small.into_iter().map(|term| term.times(&reciprocal)).collect();
         let correction = sum_of(vec![ProductTerm::constant(1.into())], shares);
         let exact = self.graph.sum_node(&correction);
+        // Where the large terms are 0 the correction has no value, yet its product with them would be
+        // enclosed by 0 with no error. Its own enclosure is unbounded there, so this guard fails.
+        self.guarded(exact);
         let node = self.graph.correction(exact);
         self.graph.definitions.insert(node, correction);
         (ProductTerm::node(node), large)

@@ -393,8 +393,12 @@ impl FormulaAnalysis {
         let max_error = with_special_errors(problem, &self.special, max_error)?;
         let variable = if self.symmetry.is_some() { "|x|" } else { "x" };
         let wider = if plan.goal.working == plan.goal.output { "" } else { " in f64" };
-        let method =
-            format!("It is computed{wider} as {}.", plan.region_phrases(variable).join("; "));
+        let method = match plan.regions.is_empty() {
+            true => "The formula is singular at every argument in its domain.".to_owned(),
+            false => {
+                format!("It is computed{wider} as {}.", plan.region_phrases(variable).join("; "))
+            }
+        };
         let (routine, rows) =
             assemble::assemble(problem, plan, self.symmetry, &self.special, &clamp);
         Ok(FunctionSolution { routine, rows, max_error, method, symmetry: self.symmetry })

@@ -84,8 +84,8 @@ impl PoleLattice {
         self.outer_limits[1]
     }
 
-    /// Returns the infinities that the formula approaches from `start` on. log |Γ| is bounded below on
-    /// any finite interval.
+    /// Returns the infinities that belong to the formula's range on an interval that begins at `start`.
+    /// Γ and ψ approach both infinities at each pole, but log |Γ| approaches -∞ only as x does.
     pub fn extremes(self, start: f64) -> Vec<f64> {
         let is_bounded_below = self.name == "lgamma" && start.is_finite();
         self.outer_limits[usize::from(is_bounded_below)..].to_vec()

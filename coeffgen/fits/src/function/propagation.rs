@@ -211,8 +211,9 @@ impl<'a> ErrorPropagation<'a> {
                 (keeps_overflow || !self.may_overflow(&a)).then_some(())?;
                 self.rounded(exact, a.computed / b.computed, quotient_error(a, b)?, true)
             }
-            // The sine is at least the reciprocal of this node's largest value, although its own enclosure
-            // may hold 0. A divisor with the relative error d gives a quotient the error d/(1 - d).
+            // The sine's enclosure may contain 0, but off the poles |sin| ≥ 1/max |csc|. That turns the
+            // sine's absolute error into a relative one, and a relative error d in a divisor gives the
+            // quotient a relative error of at most d/(1 - d).
             GraphNode::Cosecant(sine) => {
                 let error = self.operand(sine).filter(|_| exact.is_bounded())?.error;
                 let of_sine = error.relative + error.absolute * exact.max_abs();
@@ -425,9 +426,10 @@ fn sum_error(a: NodeAccuracy, b: NodeAccuracy, sum: WideInterval, has_poles: boo
     if sum.max_abs() <= sum.min_abs().mul_pow2(2) {
         return MixedError { relative: weighted, absolute };
     }
-    // The larger term is at most the sum plus the smaller. So its error is partly relative to the sum.
-    let (large, small) = if a.exact.max_abs() < b.exact.max_abs() { (b, a) } else { (a, b) };
     if has_poles {
+        // |large| ≤ |sum| + |small|, so the relative error of the large term splits into a part that is
+        // relative to the sum, and an absolute part that stays bounded beside a pole.
+        let (large, small) = if a.exact.max_abs() < b.exact.max_abs() { (b, a) } else { (a, b) };
         let of_small = (large.error.relative + small.error.relative) * small.exact.max_abs();
         return MixedError { relative: large.error.relative, absolute: absolute + of_small };
     }

@@ -247,3 +247,38 @@ fn the_most_accurate_function_is_within_a_few_ulps_whatever_the_tolerance() {
         assert_bound_holds(formula, format, solution, &arguments);
     }
 }
+
+/// The second term is negligible beside log(x) at every float but 1, where it is the whole value.
+#[test]
+fn a_small_term_is_kept_where_the_large_one_vanishes() {
+    let arguments = [1e-44, 0.5, 0.99999994, 1.0, 1.0000001, 1e30];
+    assert_within_bound(
+        "log(x) + exp(-1/x^9 - 50)",
+        FloatFormat::F32,
+        [0.0, INF],
+        1e-5,
+        &arguments,
+    );
+}
+
+#[test]
+fn a_term_that_is_computed_as_zero_does_not_hide_a_product_from_fusion() {
+    use super::graph::{ARGUMENT, Graph, GraphNode};
+    let mut graph = Graph::new();
+    let product = graph.add(GraphNode::Multiply(ARGUMENT, ARGUMENT));
+    let zero = graph.add(GraphNode::Replaced { exact: ARGUMENT, constant: 0.0 });
+    let three = graph.constant(3.into());
+    let scaled = graph.add(GraphNode::Multiply(three, zero));
+    let negated = graph.negate(scaled);
+    for (term, is_exposed) in [(zero, true), (scaled, true), (negated, true), (three, false)] {
+        let sum = graph.add(GraphNode::Add(product, term));
+        assert_eq!(graph.may_fuse(sum), is_exposed, "{term}");
+    }
+}
+
+#[test]
+fn an_interval_that_holds_only_poles_is_described() {
+    let solution = solve("gamma(x)", FloatFormat::F32, [-1e10, -1e9], 1e-5).unwrap();
+    assert_eq!(solution.routine.at(-4e9), INF);
+    assert!(solution.method.contains("singular at every argument"), "{}", solution.method);
+}

@@ -11,8 +11,8 @@ use crate::function::approximant::{ApproximationSpec, ProvenApproximant};
 use crate::numbers::{FloatFormat, Magnitude};
 use crate::work::WorkLimitError;
 
-/// An accuracy of fewer unit roundoffs than 2 to this power is replaced by one unit roundoff. The
-/// rounding errors of these kernels are several times that, so further terms would gain nothing.
+/// Every request for an error below 2^`FULL_ACCURACY_BITS` unit roundoffs shares the fit for one unit
+/// roundoff. The rounding errors of these kernels are several times that, so more terms would gain nothing.
 const FULL_ACCURACY_BITS: i64 = 3;
 
 /// Everything on which the fit of a kernel depends.
@@ -37,8 +37,8 @@ impl KernelSpec<'_> {
         self.accuracy < self.unit_roundoff().mul_pow2(FULL_ACCURACY_BITS)
     }
 
-    /// Returns the fit for this kernel. What the key does not take from `approximation` must follow from
-    /// the kernel's kind.
+    /// Returns the fit for this kernel. The fields of `approximation` that are not in the key, such as its
+    /// formula and its powers, must be determined by the kernel's kind and the interval.
     pub(super) fn cached_fit(
         &self,
         approximation: &ApproximationSpec,
