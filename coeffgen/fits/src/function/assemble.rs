@@ -14,6 +14,7 @@ use super::notation::{number, simpler_successor};
 use super::plan::{FunctionPlan, RegionMethod};
 use super::range::RangeClamp;
 use super::special_values::SpecialValue;
+use crate::collect::{CollectVec, MapEach};
 use crate::formula::Symmetry;
 use crate::numbers::float::ldexp;
 use crate::routine::{Operator, Routine, ScalarType, ScalarValue, Term, X};
@@ -48,7 +49,7 @@ pub(super) fn assemble(
             .computed_nodes(root)
             .into_iter()
             .flat_map(|id| plan.graph.nodes[id].operands())
-            .collect(),
+            .collect_vec(),
     };
     let signed = assembler.prepare_argument(problem, symmetry);
     assembler.compute_regions(root);
@@ -198,7 +199,7 @@ impl RoutineAssembler<'_> {
             GraphNode::Constant(ref value) => (None, Term::Float(value.rounded(working).0)),
             GraphNode::Replaced { constant, .. } => (None, Term::Float(constant)),
             GraphNode::DistanceFrom(ref root) => {
-                let [high, low] = root.rounded_to_pair(working).0.map(Term::Float);
+                let [high, low] = root.rounded_to_pair(working).0.map_each(Term::Float);
                 (Some("distance"), (self.argument.clone() - high) - low)
             }
             GraphNode::Negate(a) => (None, -self.term(a)),
@@ -225,7 +226,7 @@ impl RoutineAssembler<'_> {
                 },
             ),
             GraphNode::Join { threshold, below, above } => {
-                let [below, above] = [below, above].map(|side| match self.term(side) {
+                let [below, above] = [below, above].map_each(|side| match self.term(side) {
                     term @ Term::Binary(..) => self.named("v", term),
                     term => term,
                 });
@@ -239,7 +240,7 @@ impl RoutineAssembler<'_> {
             GraphNode::Fitted(ref inner) => {
                 let start = self.routine.steps.len();
                 let result = self.routine.inline(&inner.fit.routine, &self.argument.clone());
-                let (x, [low, high]) = (self.argument_name(), inner.interval.map(number));
+                let (x, [low, high]) = (self.argument_name(), inner.interval.map_each(number));
                 let how = &inner.fit.description;
                 let comment = format!(
                     "part({x}), a part of the formula that cancels, from {low} to {high}, by {how}."
@@ -287,7 +288,7 @@ impl RoutineAssembler<'_> {
             _ => unreachable!("only fits and tables are subroutines"),
         };
         let result = self.routine.inline(routine, &self.argument.clone());
-        let [low, high] = region.run.values(self.plan.goal.output).map(number);
+        let [low, high] = region.run.values(self.plan.goal.output).map_each(number);
         self.routine
             .explain(start, format!("f({}) from {low} to {high}, by {how}.", self.argument_name()));
         result

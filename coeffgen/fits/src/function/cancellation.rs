@@ -14,6 +14,7 @@ use super::kernel::KernelKind;
 use super::rewrite::{Rewriter, Terms};
 use super::terms::{ProductTerm, scaled_sum, sum_of};
 use super::wide::WideFloat;
+use crate::collect::CollectVec;
 use crate::numbers::{Magnitude, Rational, ratio, to_rational};
 
 /// A sum cancels if it is this many bits smaller than its largest term.
@@ -29,13 +30,13 @@ const MAX_EXPONENT_SHIFT: Magnitude = Magnitude::power_of_two(6);
 
 fn product_of_sums(left: &[ProductTerm], right: &[ProductTerm]) -> Terms {
     let products = left.iter().flat_map(|a| right.iter().map(|b| a.clone().times(b)));
-    sum_of(Vec::new(), products.collect())
+    sum_of(Vec::new(), products.collect_vec())
 }
 
 /// Returns the nodes that are factors of some term, outermost first.
 fn factors_in(terms: &[ProductTerm]) -> Vec<NodeId> {
     let mut nodes: Vec<NodeId> =
-        terms.iter().flat_map(|term| term.powers.iter().map(|(node, _)| *node)).collect();
+        terms.iter().flat_map(|term| term.powers.iter().map(|(node, _)| *node)).collect_vec();
     nodes.sort_unstable_by(|a, b| b.cmp(a));
     nodes.dedup();
     nodes
@@ -116,7 +117,7 @@ impl Rewriter<'_> {
     fn with_bracket_multiplied_out(&mut self, terms: &[ProductTerm]) -> Option<Terms> {
         factors_in(terms).into_iter().find_map(|node| {
             let count = |term: &ProductTerm| term.exponent_of(node).floor().to_usize();
-            let counts: Vec<usize> = terms.iter().map(count).collect::<Option<_>>()?;
+            let counts: Vec<usize> = terms.iter().map(count).collect_all_some()?;
             (1..=MAX_MULTIPLIED_OUT_POWER).contains(counts.iter().max()?).then_some(())?;
             let (bracket, mut sum) = (self.as_bracket(node)?, Vec::new());
             for (term, count) in terms.iter().zip(counts) {

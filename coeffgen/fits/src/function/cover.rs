@@ -16,8 +16,10 @@ use super::probes::probes;
 use super::propagation::{ErrorPropagation, KernelSource};
 use super::rewrite::{Remedy, RewriteMode, rewrite, rewrite_slope, rewrite_with};
 use super::wide::WideInterval;
+use crate::collect::{CollectVec, MapEach, PushAll};
 use crate::formula::Expression;
 use crate::numbers::Magnitude;
+use crate::sorted::sort_by_key;
 use crate::work::{self, WorkLimitError};
 
 /// The formula is rewritten near these arguments and their negatives, and near the ends of the segment.
@@ -116,7 +118,7 @@ impl SegmentCover {
         let (Some(&first), Some(&last)) = (cover.probes.first(), cover.probes.last()) else {
             return cover;
         };
-        let ends = [first, last].map(|ordinal| goal.output.value_at(ordinal));
+        let ends = [first, last].map_each(|ordinal| goal.output.value_at(ordinal));
         let anchors =
             ANCHORS.iter().flat_map(|&x| [x, -x]).filter(|x| (ends[0]..=ends[1]).contains(x));
         let modes = anchors.chain(ends).map(RewriteMode::Near);
@@ -251,7 +253,7 @@ impl SegmentCover {
     /// its start is found by bisection.
     pub fn tails_and_middle(&self, graph: &Graph) -> Vec<CoveredRun> {
         let (mut middle, mut runs) = (self.run, Vec::new());
-        let positions: Vec<usize> = (0..self.probes.len()).collect();
+        let positions: Vec<usize> = (0..self.probes.len()).collect_vec();
         for (side, tail) in self.tails.into_iter().enumerate() {
             let Some(tail) = tail else { continue };
             let holds = |probe: usize| self.error(graph, tail, probe) <= self.border_error();
@@ -273,10 +275,10 @@ impl SegmentCover {
                 });
             }
         }
-        runs.extend(
+        runs.push_all(
             (middle.first <= middle.last).then_some(CoveredRun { run: middle, form: None }),
         );
-        runs.sort_by_key(|covered| covered.run.first);
+        sort_by_key(&mut runs, |covered| covered.run.first);
         runs
     }
 
@@ -336,13 +338,13 @@ impl SegmentCover {
         if self.has_remedies {
             let remedies = [Remedy::Cancellation, Remedy::LeadingTerm];
             let [rearranged, leading] =
-                remedies.map(|remedy| rewrite_with(graph, formula, anchor, remedy, None));
+                remedies.map_each(|remedy| rewrite_with(graph, formula, anchor, remedy, None));
             // A tail may only show once the formula no longer cancels.
             let constant = rearranged
                 .clone()
                 .map(|form| replaced_by_constant(graph, form, anchor, None, self.goal));
             let is_tail = anchor.abs() > ANCHORS[ANCHORS.len() - 1];
-            forms.extend([rearranged, leading, constant.filter(|_| is_tail)]);
+            forms.push_all([rearranged, leading, constant.filter(|_| is_tail)]);
         }
         for form in forms.into_iter().flatten() {
             self.add(graph, form);

@@ -9,6 +9,7 @@ use super::approximant::{ApproximationSpec, ProvenApproximant, exact};
 use super::floats::FloatRun;
 use super::sign_change::SignChange;
 use super::wide::WideInterval;
+use crate::collect::{CollectVec, MapEach};
 use crate::error_measure::ErrorUnit;
 use crate::formula::{Expression, Symmetry};
 use crate::numbers::float::{exponent_of, ldexp};
@@ -56,7 +57,7 @@ impl DirectFit {
         let sample = |i: usize| {
             Some(formula.value_on_ball(&Ball::float(position(i), bits)).ok()?.abs_midpoint())
         };
-        let samples: Option<Vec<Magnitude>> = (0..SAMPLES).map(sample).collect();
+        let samples: Option<Vec<Magnitude>> = (0..SAMPLES).map(sample).collect_all_some();
         let Some(samples) =
             samples.filter(|_| low < high && !is_steep_at_an_end(formula, [low, high]))
         else {
@@ -204,7 +205,7 @@ fn specification(
     goal: AccuracyGoal,
 ) -> ApproximationSpec {
     let FloatInterval { low, high } = interval;
-    let ends = [low, high].map(|end| exact(end).into());
+    let ends = [low, high].map_each(|end| exact(end).into());
     let float_value = |x: f64| {
         let value = formula
             .value_in_interval(&exact(x).into(), [&ends[0], &ends[1]], 128)
@@ -229,7 +230,7 @@ fn specification(
     let symmetry = (centre == 0.0 && low >= 0.0).then(|| formula.symmetry(&0.into())).flatten();
     // A value at the centre that is a float is kept exact.
     let fixed: Vec<f64> =
-        float_value(centre).filter(|_| zero.is_some() || reaches_zero).into_iter().collect();
+        float_value(centre).filter(|_| zero.is_some() || reaches_zero).into_iter().collect_vec();
     let (first_free, stride) = match symmetry {
         Some(Symmetry::Odd) => (1, 2),
         Some(Symmetry::Even) => (2 * fixed.len(), 2),

@@ -21,9 +21,11 @@ use super::periodic::ExactPeriod;
 use super::pole_lattice::PoleLattice;
 use super::rewrite::{RewriteMode, rewrite};
 use super::wide::WideInterval;
+use crate::collect::{CollectVec, MapEach, PushAll};
 use crate::formula::functions::{CBRT, COS, SIN, TAN};
 use crate::formula::{Expression, Symbolic};
 use crate::numbers::{Ball, FloatFormat, Interval, ratio};
+use crate::sorted::{sort_by, sort_by_key};
 use crate::work;
 
 /// At each level of the bisection at most this many undecided runs are cut further. More mean that
@@ -82,7 +84,7 @@ impl FormulaDomain {
         }
         let mut domain = Self { segments, singular: Vec::new(), lattice };
         analysis.singular.retain(|&ordinal| domain.formula_at(ordinal).is_some());
-        analysis.singular.sort_unstable();
+        sort_by(&mut analysis.singular, Ord::cmp);
         analysis.singular.dedup();
         domain.singular = analysis.singular;
         Ok(domain)
@@ -158,7 +160,7 @@ impl DomainAnalysis {
         for (run, operands) in cuts {
             match operands {
                 Some(operands) => {
-                    segments.extend(self.resolve_outermost(expression, operands, run)?)
+                    segments.push_all(self.resolve_outermost(expression, operands, run)?)
                 }
                 None => segments.push(DomainSegment { run, formula: None }),
             }
@@ -184,7 +186,7 @@ impl DomainAnalysis {
                 for (run, holds) in
                     self.branches(&operands[0], run, &|sign| Some(comparison.holds(sign)))?
                 {
-                    segments.extend(self.resolve(&parts[if holds { 1 } else { 2 }], run)?);
+                    segments.push_all(self.resolve(&parts[if holds { 1 } else { 2 }], run)?);
                 }
                 return Ok(segments);
             }
@@ -203,7 +205,7 @@ impl DomainAnalysis {
             Expression::Call(function, _) if **function == TAN => {
                 let call = expression.with_children(operands.clone());
                 let has_float_poles = ExactPeriod::of(&call, self.format).is_some();
-                (vec![], has_float_poles.then(|| operand(0).call(&COS)).into_iter().collect())
+                (vec![], has_float_poles.then(|| operand(0).call(&COS)).into_iter().collect_vec())
             }
             Expression::Call(function, _) if function.name == "ei" => (vec![], vec![operand(0)]),
             Expression::Call(function, _) if has_poles_of_gamma(function) => {
@@ -226,10 +228,10 @@ impl DomainAnalysis {
             }
             Expression::Call(function, _) => {
                 let [lower, upper] =
-                    function.domain_ends().map(|end| end.map(Expression::Constant));
+                    function.domain_ends().map_each(|end| end.map(Expression::Constant));
                 let distances =
                     [lower.map(|end| operand(0) - end), upper.map(|end| end - operand(0))];
-                (distances.into_iter().flatten().collect(), vec![])
+                (distances.into_iter().flatten().collect_vec(), vec![])
             }
             Expression::Power(_, exponent) if exponent.is_integer() => {
                 (vec![], if *exponent.numer() <= 0.into() { vec![operand(0)] } else { vec![] })
@@ -237,7 +239,7 @@ impl DomainAnalysis {
             Expression::Power(..) | Expression::GeneralPower(_) => (vec![operand(0)], vec![]),
             Expression::Product(factors) => {
                 let divisors = factors.iter().zip(&operands).filter(|((_, divides), _)| *divides);
-                (vec![], divisors.map(|(_, divisor)| divisor.clone()).collect())
+                (vec![], divisors.map_to_vec(|(_, divisor)| divisor.clone()))
             }
             _ => (vec![], vec![]),
         };
@@ -283,7 +285,7 @@ impl DomainAnalysis {
             run,
             formula: Some(formulas[usize::from(is_positive)].clone()),
         };
-        Ok(branches.into_iter().map(segment).collect())
+        Ok(branches.into_iter().map_to_vec(segment))
     }
 
     /// Returns the longest runs on which one branch is taken. If `choose` gives `None`, either branch
@@ -328,7 +330,7 @@ impl DomainAnalysis {
     fn record_singular(&mut self, signs: &[SignedRun]) {
         let is_zero =
             |&&(run, sign): &&SignedRun| run.first == run.last && sign.is_none_or(Ordering::is_eq);
-        self.singular.extend(signs.iter().filter(is_zero).map(|(run, _)| run.first));
+        self.singular.push_all(signs.iter().filter(is_zero).map(|(run, _)| run.first));
     }
 
     /// Returns the sign on a short run, from an enclosure with more bits than a float has. A function that
@@ -336,7 +338,7 @@ impl DomainAnalysis {
     fn precise_sign(&self, expression: &Expression, run: FloatRun) -> Option<Ordering> {
         const MAX_FLOATS: i128 = 1 << 16;
         (run.last - run.first < MAX_FLOATS).then_some(())?;
-        let [low, high] = run.values(self.format).map(|x| Ball::float(x, SIGN_PRECISIONS[0]));
+        let [low, high] = run.values(self.format).map_each(|x| Ball::float(x, SIGN_PRECISIONS[0]));
         WideInterval::from_interval(&expression.range(&Interval { low, high }).ok()?).sign()
     }
 
@@ -369,9 +371,9 @@ impl DomainAnalysis {
         // Zeros are likeliest at 0 and ±1, where a cancellation may hide them from the bisection.
         let one = self.format.ordinal(1.0);
         let likely: Vec<i128> =
-            [-one, 0, one].into_iter().filter(|&ordinal| run.contains(ordinal)).collect();
-        let mut pending: Vec<FloatRun> = likely.iter().copied().map(FloatRun::single).collect();
-        pending.extend(run.without(&likely));
+            [-one, 0, one].into_iter().filter_to_vec(|&ordinal| run.contains(ordinal));
+        let mut pending: Vec<FloatRun> = likely.iter().copied().map_to_vec(FloatRun::single);
+        pending.push_all(run.without(&likely));
         let mut signs: Vec<SignedRun> = Vec::new();
         while !pending.is_empty() {
             work::check()?;
@@ -385,33 +387,31 @@ impl DomainAnalysis {
             if undecided.len() > MAX_UNDECIDED_RUNS {
                 undecided.retain(|&run| {
                     let sign = self.precise_sign(expression, run);
-                    signs.extend(sign.map(|sign| (run, Some(sign))));
+                    signs.push_all(sign.map(|sign| (run, Some(sign))));
                     sign.is_none()
                 });
             }
-            undecided.sort_by_key(|run| run.first);
+            sort_by_key(&mut undecided, |run| run.first);
             if undecided.len() > MAX_UNDECIDED_RUNS {
                 let clusters = || undecided.chunk_by(|a, b| a.last + 1 == b.first);
                 let is_isolated = |cluster: &&[FloatRun]| {
                     cluster.len() <= 2 && clusters().count() <= MAX_UNDECIDED_RUNS
                 };
-                signs.extend(
+                signs.push_all(
                     clusters()
                         .filter(|cluster| !is_isolated(cluster))
                         .flatten()
                         .map(|&run| (run, None)),
                 );
-                undecided = clusters().filter(is_isolated).flatten().copied().collect();
+                undecided = clusters().filter(is_isolated).flatten().copied().collect_vec();
             }
-            pending = undecided.into_iter().flat_map(FloatRun::halves).collect();
+            pending = undecided.into_iter().flat_map(FloatRun::halves).collect_vec();
         }
 
-        signs.sort_by_key(|(run, _)| run.first);
+        sort_by_key(&mut signs, |(run, _)| run.first);
         let joined = signs.chunk_by(|a, b| a.1 == b.1);
-        Ok(joined
-            .map(|alike| {
-                (FloatRun { last: alike[alike.len() - 1].0.last, ..alike[0].0 }, alike[0].1)
-            })
-            .collect())
+        Ok(joined.map_to_vec(|alike| {
+            (FloatRun { last: alike[alike.len() - 1].0.last, ..alike[0].0 }, alike[0].1)
+        }))
     }
 }

@@ -10,6 +10,7 @@ use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
 use super::wide::{WideFloat, WideInterval};
+use crate::collect::{CollectVec, MapEach, PushAll};
 use crate::numbers::{FloatFormat, Magnitude};
 use crate::work::{self, WorkLimitError};
 
@@ -48,7 +49,7 @@ impl FloatRun {
     }
 
     pub fn values(self, format: FloatFormat) -> [f64; 2] {
-        [self.first, self.last].map(|ordinal| format.value_at(ordinal))
+        [self.first, self.last].map_each(|ordinal| format.value_at(ordinal))
     }
 
     pub fn interval(self, format: FloatFormat) -> WideInterval {
@@ -61,7 +62,7 @@ impl FloatRun {
         let inside = excluded.iter().copied().filter(|&ordinal| self.contains(ordinal));
         let (mut runs, mut first) = (Vec::new(), self.first);
         for end in inside.chain([self.last + 1]) {
-            runs.extend((first < end).then_some(Self { first, last: end - 1 }));
+            runs.push_all((first < end).then_some(Self { first, last: end - 1 }));
             first = end + 1;
         }
         runs
@@ -119,7 +120,7 @@ pub(super) fn prove_on_runs(
             if is_tight || is_single || tightenings > TIGHTENING_BISECTIONS {
                 return Ok(RunProof::Proven {
                     bound,
-                    runs: heap.iter().map(|item| item.run).collect(),
+                    runs: heap.iter().map_to_vec(|item| item.run),
                 });
             }
         } else if largest_at_a_float > tolerance || bisections > MAX_BISECTIONS {
@@ -131,7 +132,7 @@ pub(super) fn prove_on_runs(
             bound: WideInterval::around_zero(bound_on(half).min(bound)).high,
             run: half,
         };
-        heap.extend(run.halves().map(capped));
+        heap.extend(run.halves().map_each(capped));
     }
     Ok(RunProof::Proven { bound: Magnitude::ZERO, runs: Vec::new() })
 }

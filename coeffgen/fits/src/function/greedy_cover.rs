@@ -9,7 +9,9 @@ use super::floats::FloatRun;
 use super::gaps::with_grown_gaps;
 use super::graph::{Graph, NodeId};
 use super::join::join;
+use crate::collect::{CollectVec, PushAll};
 use crate::numbers::Magnitude;
+use crate::sorted::sort_by_key;
 use crate::work::{self, WorkLimitError};
 
 /// A gap is widened by at most this many probes on each side, in search of a border with little error.
@@ -21,14 +23,14 @@ impl SegmentCover {
     /// Regions share a kernel of the same kind, so the fewest forms are not always the cheapest. Each
     /// kind of kernel is therefore forbidden in turn, and the result is kept if it costs less.
     pub fn cheapest_cover(&self, graph: &mut Graph) -> Result<Vec<CoveredRun>, WorkLimitError> {
-        let mut allowed: Vec<usize> = (0..self.candidates.len()).collect();
-        allowed.sort_by_key(|&candidate| self.candidates[candidate].cost);
+        let mut allowed: Vec<usize> = (0..self.candidates.len()).collect_vec();
+        sort_by_key(&mut allowed, |&candidate| self.candidates[candidate].cost);
         let mut best = self.greedy_cover(graph, &allowed)?;
         let roots: Vec<NodeId> =
-            best.iter().filter_map(|covered| Some(covered.form.as_ref()?.root)).collect();
+            best.iter().filter_map(|covered| Some(covered.form.as_ref()?.root)).collect_vec();
         let mut kinds = Vec::new();
         for kind in roots.into_iter().flat_map(|root| graph.kernel_kinds(root)) {
-            kinds.extend((!kinds.contains(&kind)).then_some(kind));
+            kinds.push_all((!kinds.contains(&kind)).then_some(kind));
         }
         for kind in kinds.iter().filter(|_| kinds.len() > 1) {
             let mut others = allowed.clone();
@@ -49,7 +51,7 @@ impl SegmentCover {
         let roots = cover.iter().filter_map(|covered| Some(covered.form.as_ref()?.root));
         let joined = roots.reduce(|below, above| join(graph, below, above, 0.0));
         let cost = joined.map_or(0, |root| graph.cost(root, self.goal.bits()));
-        (gaps.map(|gap| gap.run.last + 1 - gap.run.first).sum(), cost)
+        (gaps.sum_of(|gap| gap.run.last + 1 - gap.run.first), cost)
     }
 
     /// Returns whether no float but a singular one lies between two probes.
@@ -139,7 +141,7 @@ impl SegmentCover {
             };
             // A form that passes a lone probe between two gaps is of no use.
             if run.first < run.last || run.first == run.last && !(has_gap_before && has_gap_after) {
-                runs.extend((next < run.first).then_some(CoveredRun {
+                runs.push_all((next < run.first).then_some(CoveredRun {
                     run: FloatRun { first: next, last: run.first - 1 },
                     form: None,
                 }));
@@ -148,7 +150,7 @@ impl SegmentCover {
             }
             has_gap_before = has_gap_after;
         }
-        runs.extend(
+        runs.push_all(
             (next <= self.run.last)
                 .then_some(CoveredRun { run: FloatRun { first: next, ..self.run }, form: None }),
         );

@@ -19,6 +19,7 @@ use super::rewrite::{Remedy, rewrite_with};
 use super::sign_change::SignChange;
 use super::wide::WideInterval;
 use super::{AccuracyGoal, FunctionError};
+use crate::collect::MapEach;
 use crate::error_measure::ErrorMeasure;
 use crate::formula::Expression;
 use crate::numbers::{Ball, Magnitude, to_rational};
@@ -136,7 +137,7 @@ impl FunctionPlan<'_> {
     fn zero_beside(&self, expression: &Expression, run: FloatRun) -> Option<(f64, i64, [f64; 2])> {
         let (format, [low, high]) = (self.goal.output, run.values(self.goal.output));
         let margin = (high - low) * MARGIN;
-        let wider = [low - margin, high + margin].map(|end| format.nearest(end));
+        let wider = [low - margin, high + margin].map_each(|end| format.nearest(end));
         wider.iter().all(|end| end.is_finite()).then_some(())?;
         let floats = self.domain.singular.iter().map(|&ordinal| format.value_at(ordinal));
         let at_float =
@@ -145,7 +146,7 @@ impl FunctionPlan<'_> {
                 Some((x, order, [low.min(x), high.max(x)]))
             });
         at_float.or_else(|| {
-            let [first, last] = wider.map(|end| format.ordinal(end));
+            let [first, last] = wider.map_each(|end| format.ordinal(end));
             SignChange::find(expression, FloatRun { first, last }, self.goal)
                 .map(|_| (0.0, 0, wider))
         })
@@ -167,7 +168,7 @@ impl FunctionPlan<'_> {
             measure: ErrorMeasure { floor, ..ErrorMeasure::RELATIVE },
             tolerance: relative.min(Magnitude::power_of_two(-6)).mul_pow2(-shift),
         };
-        let [first, last] = interval.map(|end| format.ordinal(end));
+        let [first, last] = interval.map_each(|end| format.ordinal(end));
         let fit = DirectFit::new(formula, FloatRun { first, last }, goal, MAX_FIT_COST)?;
         Ok(fit.map(|(fit, bound)| {
             // The fit's error is at most its bound times the larger of the true value and the floor.
@@ -186,7 +187,7 @@ impl FunctionPlan<'_> {
         let runs = run.without(&self.domain.singular);
         let [low, high] = run.values(self.goal.output);
         // The last two are the floats nearest to a zero at an end, which tell the rewriting its side.
-        let beside_ends = [run.first + 1, run.last - 1].map(|x| self.goal.output.value_at(x));
+        let beside_ends = [run.first + 1, run.last - 1].map_each(|x| self.goal.output.value_at(x));
         for anchor in [low / 2.0 + high / 2.0].into_iter().chain(beside_ends) {
             let remedy = Remedy::Cancellation;
             let Some(form) = rewrite_with(&mut self.graph, formula, anchor, remedy, Some(part))

@@ -15,6 +15,7 @@ use super::approximant::exact;
 use super::graph::{ExactRanges, Graph};
 use super::rewrite::{RewriteMode, rewrite};
 use super::wide::{WideFloat, WideInterval};
+use crate::collect::{CollectVec, MapEach};
 use crate::formula::functions::{COS, EXP, Function, SIN, TAN};
 use crate::formula::{Expression, Real, Symbolic};
 use crate::numbers::{Ball, EvaluationError, FloatFormat, Magnitude, Rational, to_rational};
@@ -31,7 +32,7 @@ pub(super) const PRECISIONS: [u32; 2] = [192, 2400];
 /// Returns the float nearest to every number in a ball, with zero as +0, if they all round alike.
 pub(super) fn rounded(ball: &Ball, format: FloatFormat) -> Option<f64> {
     let (low, high, exponent) = ball.dyadic_endpoints()?;
-    let [low, high] = [low, high].map(|end| format.nearest_to_dyadic(&end, exponent));
+    let [low, high] = [low, high].map_each(|end| format.nearest_to_dyadic(&end, exponent));
     (low == high).then_some(high + 0.0)
 }
 
@@ -213,7 +214,7 @@ impl Approach {
     /// Replaces each branch of a formula by the side that it finally takes, where that is proven.
     fn with_final_branches(self, formula: &Expression) -> Expression {
         let operands: Vec<Expression> =
-            formula.children().iter().map(|child| self.with_final_branches(child)).collect();
+            formula.children().iter().map_to_vec(|child| self.with_final_branches(child));
         let operand = |position: usize| operands[position].clone();
         let chosen = match formula {
             Expression::If(comparison, _) => self
@@ -255,7 +256,8 @@ impl Approach {
         let by_enclosure = || {
             let (_, range) = rewritten.as_ref()?;
             // The conversion to f64 is exact, unless the end overflows or underflows in every format.
-            let [low, high] = [range.low, range.high].map(|end| self.format.nearest(end.to_f64()));
+            let [low, high] =
+                [range.low, range.high].map_each(|end| self.format.nearest(end.to_f64()));
             (low == high).then_some(FormulaLimit::Rounded(high + 0.0))
         };
         by_expansion(formula)
@@ -297,13 +299,13 @@ pub(super) fn split_composition<'a>(
     let is_constant = |operand: &Expression| matches!(operand, Expression::Constant(_));
     let operands = inner.children();
     let varying: Vec<&Expression> =
-        operands.iter().copied().filter(|operand| !is_constant(operand)).collect();
+        operands.iter().copied().filter_to_vec(|operand| !is_constant(operand));
     let [operand] = varying[..] else { return None };
     (!matches!(operand, Expression::Variable)).then_some(())?;
     let replaced = |&operand: &&Expression| {
         if is_constant(operand) { operand.clone() } else { Expression::Variable }
     };
-    let operation = inner.with_children(operands.iter().map(replaced).collect());
+    let operation = inner.with_children(operands.iter().map_to_vec(replaced));
     Some((outer.with_argument(&operation), operand))
 }
 
@@ -328,7 +330,7 @@ fn oscillates_forever(formula: &Expression) -> bool {
         formula.value_on_ball(&Ball::float(x, 128).widened(Ball::float(1e-20, 64).abs_upper())).ok()
     };
     let values: Vec<Ball> =
-        [0.1, 0.3, 0.7, 1.9, -0.1, -0.3, -0.7, -1.9].into_iter().filter_map(value).collect();
+        [0.1, 0.3, 0.7, 1.9, -0.1, -0.3, -0.7, -1.9].into_iter().filter_map(value).collect_vec();
     is_almost_periodic(formula)
         && values.windows(2).any(|pair| (&pair[0] - &pair[1]).cmp_zero().is_ok_and(Ordering::is_ne))
 }

@@ -13,6 +13,7 @@ use super::graph::Graph;
 use super::plan::{FunctionPlan, PlanAim, SmoothRun, smooth_runs};
 use super::resolution::resolution;
 use super::{AccuracyGoal, FormulaAnalysis, FunctionError, FunctionProblem, FunctionSolution};
+use crate::collect::{CollectVec, MapEach, PushAll};
 use crate::numbers::{FloatFormat, Magnitude};
 use crate::work::WorkLimitError;
 
@@ -55,9 +56,9 @@ impl FormulaAnalysis {
         let [of_forms, outside_peaks] = self.predicted_errors(goal(of_fits.mul_pow2(1)))?;
         let times = |error: Magnitude, margin: f64| error * Magnitude::from_f64(margin);
         let with_fits = times(outside_peaks, MARGINS_OF_FORMS[0]).max(of_fits);
-        let mut tolerances = MARGINS_WITH_FITS.map(|margin| times(with_fits, margin)).to_vec();
+        let mut tolerances = MARGINS_WITH_FITS.map_each(|margin| times(with_fits, margin)).to_vec();
         tolerances.retain(|tolerance| tolerance.mul_pow2(1) < of_forms);
-        tolerances.extend(MARGINS_OF_FORMS.map(|margin| times(of_forms, margin)));
+        tolerances.push_all(MARGINS_OF_FORMS.map_each(|margin| times(of_forms, margin)));
         tolerances.retain(|&tolerance| tolerance <= problem.useless_tolerance());
 
         for tolerance in tolerances {
@@ -83,7 +84,7 @@ impl FormulaAnalysis {
         let FunctionProblem { format, measure, tolerance, .. } = *problem;
         let goal = AccuracyGoal { output: format, working: format, measure, tolerance };
         let runs: Vec<FloatRun> =
-            smooth_runs(&self.domain, &self.special, format).iter().map(|part| part.run).collect();
+            smooth_runs(&self.domain, &self.special, format).iter().map_to_vec(|part| part.run);
         resolution(&self.domain, &runs, goal)
     }
 

@@ -8,6 +8,7 @@ use super::kernel::KernelKind;
 use super::plan::{FunctionPlan, Region, RegionMethod};
 use crate::formula::Symbolic;
 use crate::numbers::FloatFormat;
+use crate::sorted::sort_by_key;
 
 /// How tightly the outermost operation of a text binds.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -59,7 +60,7 @@ impl Graph {
             GraphNode::Negate(a) => (format!("-{}", of(a, Binding::Product)), Binding::Product),
             GraphNode::Add(a, b) => {
                 let mut terms = [of(a, Binding::Sum), of(b, Binding::Sum)];
-                terms.sort_by_key(|term| term.starts_with('-'));
+                sort_by_key(&mut terms, |term| term.starts_with('-'));
                 (terms.join(" + ").replace(" + -", " - "), Binding::Sum)
             }
             GraphNode::Multiply(a, b) if a == b => {

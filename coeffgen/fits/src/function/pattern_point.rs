@@ -20,6 +20,7 @@ use super::near_tie::rounded_near_tie;
 use super::pattern_table::{CHUNK_LENGTH, FINE, PatternProblem};
 use super::rewrite::{RewriteMode, rewrite};
 use super::wide::WideInterval;
+use crate::collect::MapEach;
 use crate::formula::{Expression, Real, Symbolic};
 use crate::numbers::precision::{EnclosureSource, PrecisionLoop, RoundError, RoundingGrid};
 use crate::numbers::{Ball, EvaluationError, FloatFormat, Rational};
@@ -108,7 +109,7 @@ impl<'a> PointSolver<'a> {
             let range = ExactRanges::new(&tamed.graph, point).of_form(&tamed.form);
             // An end has at most 53 bits, so it converts exactly unless it is far out of range.
             let [low, high] = [range.low, range.high]
-                .map(|end| format.clamp_if_saturating(format.nearest(end.to_f64())));
+                .map_each(|end| format.clamp_if_saturating(format.nearest(end.to_f64())));
             let result = (low == high).then_some(high);
             Some((result.or_else(|| rounded_near_tie(&tamed.graph, &tamed.form, x, format))?, true))
         };
@@ -160,7 +161,7 @@ impl EnclosureSource for ValueSource<'_> {
         let value = match quick {
             Some(Err(EvaluationError::Pole)) | None => {
                 let symbolic = |x: f64| Symbolic::from(exact(x.clamp(f64::MIN, f64::MAX)));
-                let [start, end] = self.ends.map(symbolic);
+                let [start, end] = self.ends.map_each(symbolic);
                 self.formula.value_in_interval(&symbolic(self.x), [&start, &end], bits)
             }
             Some(ball) => ball.map(Real::from),

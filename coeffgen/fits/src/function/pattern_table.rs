@@ -19,9 +19,11 @@ use super::periodic::ExactPeriod;
 use super::special_values::values_at_singularity;
 use super::survey::tail_range;
 use super::wide::WideInterval;
+use crate::collect::{CollectVec, MapEach, PushAll};
 use crate::formula::{Expression, Symmetry, SyntaxNode};
 use crate::numbers::{EvaluationError, FloatFormat};
 use crate::sample::fast_values;
+use crate::sorted::sort_by;
 use crate::{parallel, progress};
 
 /// The arguments that one thread takes at a time. Their cost varies widely, so chunks are short.
@@ -59,9 +61,10 @@ impl PatternProblem<'_> {
         let count = 1 << format.width();
 
         // The distinct arguments are listed by their ordinal, so both zeros are one of them.
-        let [first, last] =
-            self.ends.map(|end| format.ordinal(end.clamp(-format.max_value(), format.max_value())));
-        let arguments: Vec<f64> = (first..=last).map(|ordinal| format.value_at(ordinal)).collect();
+        let [first, last] = self
+            .ends
+            .map_each(|end| format.ordinal(end.clamp(-format.max_value(), format.max_value())));
+        let arguments: Vec<f64> = (first..=last).map_to_vec(|ordinal| format.value_at(ordinal));
         let at_finite = self.results_at(&arguments)?;
         if at_finite.iter().all(|(result, _)| result.is_nan()) {
             return Err(FunctionError::EmptyDomain);
@@ -81,7 +84,7 @@ impl PatternProblem<'_> {
             let result = if result == 0.0 { zero } else { format.clamp_if_saturating(result) };
             // Encoding turns an infinity into NaN if the format has none.
             table.results.push(format.decode(format.encode(result)));
-            table.undecided.extend((!is_proven).then_some(pattern));
+            table.undecided.push_all((!is_proven).then_some(pattern));
         }
         Ok(table)
     }
@@ -104,15 +107,15 @@ impl PatternProblem<'_> {
             let is_inside = |x: f64| self.ends[0] < x && x < self.ends[1];
             if x != 0.0 && is_inside(x) && is_inside(other) { other } else { x }
         };
-        let mut distinct: Vec<f64> = arguments.iter().map(|&x| representative(x)).collect();
-        distinct.sort_by(f64::total_cmp);
+        let mut distinct: Vec<f64> = arguments.iter().map_to_vec(|&x| representative(x));
+        sort_by(&mut distinct, f64::total_cmp);
         distinct.dedup();
         let results = self.distinct_results_at(&distinct)?;
         let result = |&x: &f64| {
             let representative = representative(x);
             results[distinct.partition_point(|&other| other < representative)]
         };
-        Ok(arguments.iter().map(result).collect())
+        Ok(arguments.iter().map_to_vec(result))
     }
 
     /// Does what [`Self::results_at`] does, without regard to a period.
@@ -129,7 +132,7 @@ impl PatternProblem<'_> {
                 Some(result) => Ok((result, true)),
                 None => solver.result_at(x),
             };
-            arguments.iter().zip(settled).map(result).collect::<Result<Vec<_>, _>>()
+            arguments.iter().zip(settled).try_map_to_vec(result)
         };
         let starts = (0..arguments.len()).step_by(CHUNK_LENGTH);
         let chunks = starts.map(|start| start..arguments.len().min(start + CHUNK_LENGTH));
@@ -144,7 +147,7 @@ impl PatternProblem<'_> {
             && results.iter().all(Option::is_none)
             && let Some(range) =
                 tail_range(self.formula, [arguments[0], arguments[arguments.len() - 1]])
-            && let [low, high] = range.map(|end| self.format.nearest(end))
+            && let [low, high] = range.map_each(|end| self.format.nearest(end))
             && low == high
         {
             results.fill(Some(high + 0.0));
@@ -158,7 +161,8 @@ impl PatternProblem<'_> {
         }
         let run = WideInterval::new(arguments[0], arguments[arguments.len() - 1]).to_interval();
         let range = run.and_then(|run| self.formula.range(&run).ok());
-        match range.map(|range| [range.low, range.high].map(|end| rounded(&end, self.format))) {
+        match range.map(|range| [range.low, range.high].map_each(|end| rounded(&end, self.format)))
+        {
             Some([Some(low), Some(high)]) if low == high => results.fill(Some(high)),
             _ => {
                 let (below, above) = results.split_at_mut(arguments.len() / 2);

@@ -14,6 +14,7 @@ use super::limits::is_linear;
 use super::notation::number;
 use super::special_values::SpecialValue;
 use super::{FunctionEnd, FunctionProblem, FunctionSolution};
+use crate::collect::{CollectVec, MapEach};
 use crate::formula::functions::{COS, SIN, TAN};
 use crate::formula::{Expression, Symmetry};
 use crate::numbers::float::{exponent_of, ldexp};
@@ -63,8 +64,7 @@ fn is_one_wave(formula: &Expression) -> bool {
         }
         Expression::Negative(inner) => is_one_wave(inner),
         Expression::Product(factors) => {
-            let varying: Vec<_> =
-                factors.iter().filter(|(factor, _)| !is_constant(factor)).collect();
+            let varying: Vec<_> = factors.iter().filter_to_vec(|(factor, _)| !is_constant(factor));
             matches!(varying[..], [(wave, false)] if is_one_wave(wave))
         }
         _ => false,
@@ -85,8 +85,8 @@ impl ExactPeriod {
             .into_iter()
             .reduce(|a, b| Rational::new(a.numer().lcm(b.numer()), a.denom().gcd(b.denom())))?;
         // Dropping the odd factor of the denominator gives a multiple of the period.
-        let [twos_above, twos_below] =
-            [least.numer(), least.denom()].map(|part| part.trailing_zeros().unwrap_or(0) as i64);
+        let [twos_above, twos_below] = [least.numer(), least.denom()]
+            .map_each(|part| part.trailing_zeros().unwrap_or(0) as i64);
         let odd = (least.numer() >> twos_above).to_u64()?;
         let (length, odd_bits) =
             (ldexp(odd as f64, twos_above - twos_below), odd.ilog2() as i64 + 1);
@@ -98,7 +98,7 @@ impl ExactPeriod {
     /// Returns the period to which a problem is best reduced, if there is one.
     pub fn for_problem(problem: &FunctionProblem) -> Option<Self> {
         let (period, least) = Self::with_least(problem.formula, problem.format)?;
-        let [start, end] = problem.ends.each_ref().map(|end| end.float);
+        let [start, end] = problem.ends.each_ref().map_each(|end| end.float);
         // The kernel of a sine removes a period that is a power of two by itself.
         let suits_kernel = period.odd_bits == 1 && exact(period.length) == least
             || start.abs().max(end.abs()) <= PERIODS_FOR_KERNEL * least.to_f64()?;
@@ -110,7 +110,7 @@ impl ExactPeriod {
     pub fn reduced<'a>(self, problem: &FunctionProblem<'a>) -> FunctionProblem<'a> {
         let end = |float: f64| FunctionEnd { float, exact: Some(exact(float).into()) };
         FunctionProblem {
-            ends: [-self.length / 2.0, self.length / 2.0].map(end),
+            ends: [-self.length / 2.0, self.length / 2.0].map_each(end),
             ..problem.clone()
         }
     }
@@ -162,7 +162,7 @@ impl ExactPeriod {
         let is_odd = symmetry == Some(Symmetry::Odd);
         let whole =
             if symmetry.is_some() { Term::Abs(signed.clone().into()) } else { signed.clone() };
-        let largest = problem.ends.iter().map(|end| end.float.abs()).fold(0.0, f64::max);
+        let largest = problem.ends.iter().max_of(0.0, |end| end.float.abs());
         let phase =
             self.add_remainder(&mut routine, whole, largest.min(problem.format.max_value()));
         let of = if symmetry.is_some() { "|x|" } else { "x" };
@@ -209,7 +209,7 @@ impl ExactPeriod {
             let is_end = signed.clone().with(Operator::Equal, Term::Float(x));
             let selected = is_end.blend(Term::Float(result), so_far);
             routine.result = routine.set("result", working, selected).cast(working, output);
-            let [x, result] = [x, result].map(number);
+            let [x, result] = [x, result].map_each(number);
             routine.explain(
                 start,
                 format!("f({x}) = {result}, as an end of the interval is approached from inside."),

@@ -19,9 +19,11 @@ use super::rewrite::{RewriteMode, rewrite};
 use super::special_values::SpecialValue;
 use super::wide::WideInterval;
 use super::{AccuracyGoal, FunctionError, FunctionProblem};
+use crate::collect::{CollectVec, MapEach, PushAll};
 use crate::formula::Expression;
 use crate::numbers::{FloatFormat, Magnitude};
 use crate::piecewise::PiecewiseSolution;
+use crate::sorted::sort_by;
 
 /// The cover is chosen again at most this often, when its proof fails between two probes.
 const MAX_COVER_ATTEMPTS: usize = 6;
@@ -68,8 +70,8 @@ pub(super) fn smooth_runs<'a>(
     format: FloatFormat,
 ) -> Vec<SmoothRun<'a>> {
     let poles = special.iter().filter(|value| value.x.is_finite() && !value.result.is_finite());
-    let mut poles: Vec<i128> = poles.map(|value| format.ordinal(value.x)).collect();
-    poles.sort_unstable();
+    let mut poles: Vec<i128> = poles.map_to_vec(|value| format.ordinal(value.x));
+    sort_by(&mut poles, Ord::cmp);
     poles.dedup();
     let solid = domain.lattice.map_or(i128::MIN, |lattice| format.ordinal(lattice.solid_below()));
     let limit = |end: i128, x: f64| {
@@ -162,7 +164,7 @@ impl<'a> FunctionPlan<'a> {
         let runs = smooth_runs(self.domain, self.special, self.goal.output);
         for SmoothRun { formula, run, limits } in runs {
             let regions = self.plan_segment(formula, run, limits)?;
-            self.regions.extend(regions);
+            self.regions.push_all(regions);
         }
         Ok(())
     }
@@ -291,9 +293,9 @@ impl<'a> FunctionPlan<'a> {
         if is_too_wide_for_one_fit([low, high], MAX_FIT_WIDTH) {
             return Ok(None);
         }
-        let samples = [0.125, 0.875].map(|share| format.ordinal(low + (high - low) * share));
+        let samples = [0.125, 0.875].map_each(|share| format.ordinal(low + (high - low) * share));
         let costs =
-            samples.map(|x| cover.cheapest_cost_near(&self.graph, x).unwrap_or(MAX_FIT_COST));
+            samples.map_each(|x| cover.cheapest_cost_near(&self.graph, x).unwrap_or(MAX_FIT_COST));
         // Where the two differ, two forms would be computed.
         let both = if costs[0] == costs[1] { costs[0] } else { costs[0] + costs[1] };
         let max_cost = both.saturating_sub(1).min(MAX_COMPETING_FIT_COST);
@@ -309,8 +311,7 @@ impl<'a> FunctionPlan<'a> {
     /// Returns the positions of the regions that are gaps.
     fn gaps(&self) -> Vec<usize> {
         (0..self.regions.len())
-            .filter(|&i| matches!(self.regions[i].method, RegionMethod::Gap))
-            .collect()
+            .filter_to_vec(|&i| matches!(self.regions[i].method, RegionMethod::Gap))
     }
 
     pub fn has_gaps(&self) -> bool {
@@ -428,8 +429,7 @@ impl<'a> FunctionPlan<'a> {
 
     /// Returns the largest error of correct rounding at the probes of the gaps.
     pub fn resolution_of_gaps(&self) -> Magnitude {
-        let runs: Vec<FloatRun> =
-            self.gaps().into_iter().map(|gap| self.regions[gap].run).collect();
+        let runs: Vec<FloatRun> = self.gaps().into_iter().map_to_vec(|gap| self.regions[gap].run);
         resolution(self.domain, &runs, self.goal)
     }
 

@@ -12,6 +12,7 @@ use super::kernel::{Kernel, KernelDemand, KernelFitCache, KernelSpec};
 use super::plan::{FunctionPlan, Region, RegionMethod};
 use super::propagation::KernelSource;
 use super::wide::WideInterval;
+use crate::collect::{CollectVec, MapEach};
 use crate::numbers::Magnitude;
 use crate::parallel;
 use crate::work::{self, Allowance};
@@ -45,7 +46,7 @@ impl FunctionPlan<'_> {
         let mut accuracy = Magnitude::ONE;
         for (form, region) in self.forms() {
             for &run in &region.proof_runs {
-                let [base, raised] = [small, larger].map(|error| {
+                let [base, raised] = [small, larger].map_each(|error| {
                     self.propagation(KernelSource::Predicted(error), run).error_bound(form)
                 });
                 if base <= self.goal.tolerance && raised.is_finite() {
@@ -103,8 +104,7 @@ impl FunctionPlan<'_> {
             plan.kernels = plan.kernels_for(&plan.demands(accuracy), accuracy, cache)?;
             plan.prove_forms(goal.tolerance.mul_pow2(MAX_EXCESS_BITS))
         })?;
-        self.goal.tolerance =
-            self.regions.iter().map(|region| region.bound).fold(goal.tolerance, Magnitude::max);
+        self.goal.tolerance = self.regions.iter().max_of(goal.tolerance, |region| region.bound);
         Ok(())
     }
 
@@ -157,7 +157,7 @@ impl FunctionPlan<'_> {
         };
         let mut kernels = Vec::new();
         for (kernel, demand) in
-            parallel::map(demands.iter().collect::<Vec<_>>(), make).into_iter().zip(demands)
+            parallel::map(demands.iter().collect_vec(), make).into_iter().zip(demands)
         {
             let calls =
                 |form: &RewrittenForm| self.graph.kernel_kinds(form.root).contains(&demand.kind);

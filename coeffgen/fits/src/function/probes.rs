@@ -5,7 +5,9 @@
 
 use super::AccuracyGoal;
 use super::floats::FloatRun;
+use crate::collect::{CollectVec, PushAll};
 use crate::numbers::float::ldexp;
+use crate::sorted::sort_by;
 
 /// Between these powers of two, where most functions change their behaviour, each binade has several
 /// probes. Outside them the probes are several binades apart.
@@ -21,10 +23,10 @@ pub(super) fn probes(run: FloatRun, singular: &[i128], goal: AccuracyGoal) -> Ve
     let dense = DENSE_BINADES.flat_map(|e| {
         (0..PROBES_PER_BINADE).map(move |j| ldexp(1.0 + j as f64 / PROBES_PER_BINADE as f64, e))
     });
-    let mut values: Vec<f64> = sparse.chain(dense).flat_map(|x| [x, -x]).collect();
-    values.extend((1..16).map(|j| low + (high / 16.0 - low / 16.0) * f64::from(j)));
+    let mut values: Vec<f64> = sparse.chain(dense).flat_map(|x| [x, -x]).collect_vec();
+    values.push_all((1..16).map(|j| low + (high / 16.0 - low / 16.0) * f64::from(j)));
     let mut probes: Vec<i128> =
-        values.into_iter().map(|x| format.ordinal(x)).chain([-1, 0, 1]).collect();
+        values.into_iter().map(|x| format.ordinal(x)).chain([-1, 0, 1]).collect_vec();
     // A formula may be singular at an end, so the probes close in on each end geometrically.
     for part in run.without(singular) {
         let distances = (0..format.precision()).step_by(3).map(|bits| (1 << bits) - 1);
@@ -32,7 +34,7 @@ pub(super) fn probes(run: FloatRun, singular: &[i128], goal: AccuracyGoal) -> Ve
         let has_binade_probes =
             |end: i128| format.value_at(end).abs() == format.max_value() || end.abs() <= 1;
         for (end, inwards) in [(part.first, 1), (part.last, -1)] {
-            probes.extend(
+            probes.push_all(
                 distances
                     .clone()
                     .take(if has_binade_probes(end) { 1 } else { usize::MAX })
@@ -41,7 +43,7 @@ pub(super) fn probes(run: FloatRun, singular: &[i128], goal: AccuracyGoal) -> Ve
         }
     }
     probes.retain(|probe| run.contains(*probe) && !singular.contains(probe));
-    probes.sort_unstable();
+    sort_by(&mut probes, Ord::cmp);
     probes.dedup();
     probes
 }

@@ -21,6 +21,7 @@ use super::rewrite::{RewriteMode, rewrite};
 use super::special_values::SpecialValue;
 use super::wide::{WideFloat, WideInterval};
 use super::{FunctionError, FunctionProblem};
+use crate::collect::{CollectVec, MapEach, PushAll};
 use crate::formula::Expression;
 use crate::numbers::{Ball, Magnitude, TaylorPrecision};
 use crate::work;
@@ -57,11 +58,11 @@ pub(super) fn range_clamp(
     let formula = |segment: &super::domain::DomainSegment| {
         rewrite(&mut graph, segment.formula.as_ref()?, RewriteMode::ForEnclosure)
     };
-    let forms: Vec<Option<RewrittenForm>> = plan.domain.segments.iter().map(formula).collect();
+    let forms: Vec<Option<RewrittenForm>> = plan.domain.segments.iter().map_to_vec(formula);
     let mut known: Vec<f64> =
-        special.iter().map(|value| value.result).filter(|value| !value.is_nan()).collect();
+        special.iter().map(|value| value.result).filter_to_vec(|value| !value.is_nan());
     let start = problem.ends[0].float;
-    known.extend(plan.domain.lattice.into_iter().flat_map(|lattice| lattice.extremes(start)));
+    known.push_all(plan.domain.lattice.into_iter().flat_map(|lattice| lattice.extremes(start)));
     let (mut limits, mut error) = ([None; 2], Magnitude::ZERO);
     for (side, sign) in [(1, 1.0), (0, -1.0)] {
         let attained = known.iter().map(|&value| if is_odd { value.abs() } else { sign * value });
@@ -70,7 +71,7 @@ pub(super) fn range_clamp(
         if let Some(excess) = search.run()? {
             (limits[side], error) = (Some(sign * search.end + 0.0), error.max(excess));
         }
-        known.extend(is_odd.then_some(search.end.max(0.0)));
+        known.push_all(is_odd.then_some(search.end.max(0.0)));
     }
     Ok(RangeClamp { minimum: limits[0], maximum: limits[1], error })
 }
@@ -104,14 +105,14 @@ impl RangeSearch<'_> {
             .regions
             .iter()
             .flat_map(|region| defined().map(move |segment| shared(region, segment.run)));
-        runs.flat_map(|run| run.without(&domain.singular)).collect()
+        runs.flat_map(|run| run.without(&domain.singular)).collect_vec()
     }
 
     fn ranges(&self, run: FloatRun) -> [WideInterval; 2] {
         let region = self.plan.regions.iter().find(|region| region.run.contains(run.first));
         self.plan
             .ranges(region.expect("the run is in a region"), run)
-            .map(|range| self.signed(range))
+            .map_each(|range| self.signed(range))
     }
 
     /// Raises the end to a true value of the formula, of which `lower` is a lower bound.
@@ -156,8 +157,7 @@ impl RangeSearch<'_> {
             }
         }
         let run_ends = runs.iter().flat_map(|run| [run.first, run.last]);
-        for ordinal in run_ends.filter(|&ordinal| !self.may_be_outside(ordinal)).collect::<Vec<_>>()
-        {
+        for ordinal in run_ends.filter_to_vec(|&ordinal| !self.may_be_outside(ordinal)) {
             self.sample(ordinal);
         }
         if self.results_stay_within(&runs) {
@@ -210,7 +210,7 @@ impl RangeSearch<'_> {
                 if run.first == run.last {
                     return false;
                 }
-                pending.extend(run.halves());
+                pending.push_all(run.halves());
             }
         }
         false

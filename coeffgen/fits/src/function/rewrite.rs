@@ -25,6 +25,7 @@ use super::kernel::{KernelKind, MAX_POWER};
 use super::smooth_part::{SmoothPart, read};
 use super::terms::{ProductTerm, is_negative, scaled_sum, sum_of};
 use super::wide::{WideFloat, WideInterval};
+use crate::collect::CollectVec;
 use crate::formula::functions::{COS, ERFC, EXP, EXPM1, Function, LOG, LOG1P, SIN};
 use crate::formula::{Expression, Symbolic};
 use crate::numbers::{FloatFormat, Magnitude, Rational, ratio, to_rational};
@@ -221,7 +222,7 @@ impl<'a> Rewriter<'a> {
 
     /// Returns the approximate absolute value of each term at the anchor.
     pub fn sizes_at_anchor(&mut self, terms: &[ProductTerm]) -> Vec<Magnitude> {
-        terms.chunks(1).map(|term| self.at_anchor(term).abs()).collect()
+        terms.chunks(1).map_to_vec(|term| self.at_anchor(term).abs())
     }
 
     fn is_anchor_tiny(&self) -> bool {
@@ -281,7 +282,7 @@ impl<'a> Rewriter<'a> {
             true => term,
             false => self.linearised(term),
         };
-        let terms = sum_of(Vec::new(), terms.into_iter().map(linearised).collect());
+        let terms = sum_of(Vec::new(), terms.into_iter().map_to_vec(linearised));
         let (dominant, terms) = self.without_dominant_factors(terms, includes_x);
         let (correction, terms) = self.without_negligible_terms(terms);
         let product =
@@ -293,7 +294,7 @@ impl<'a> Rewriter<'a> {
     fn without_dominant_factors(&mut self, terms: Terms, includes_x: bool) -> (ProductTerm, Terms) {
         let divided = |terms: Terms, degree: &Rational| -> Terms {
             let reciprocal = ProductTerm::power(ARGUMENT, -degree);
-            terms.into_iter().map(|term| term.times(&reciprocal)).collect()
+            terms.into_iter().map_to_vec(|term| term.times(&reciprocal))
         };
         // Near 0, a power of x that all terms share could make each underflow, and hides their sign. A
         // remedy also takes out a negative power, which could make each overflow.
@@ -332,7 +333,7 @@ impl<'a> Rewriter<'a> {
         }
         let reciprocal =
             ProductTerm::exponential(scaled_sum(dominant.exponent.clone(), &(-1).into()));
-        (dominant, terms.into_iter().map(|term| term.times(&reciprocal)).collect())
+        (dominant, terms.into_iter().map_to_vec(|term| term.times(&reciprocal)))
     }
 
     /// Writes a sum that must not be negative as a product of factors that are each guarded against

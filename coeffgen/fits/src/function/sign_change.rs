@@ -10,6 +10,7 @@ use super::AccuracyGoal;
 use super::approximant::exact;
 use super::floats::FloatRun;
 use super::notation::number;
+use crate::collect::MapEach;
 use crate::formula::Expression;
 use crate::numbers::Ball;
 use crate::routine::{Term, X};
@@ -54,7 +55,7 @@ impl SignChange {
             let value = formula.value_on_ball(x).ok()?;
             Some(if is_pole { value.recip() } else { value }.midpoint())
         };
-        let [mut earlier, mut root] = run.values(format).map(|x| Ball::float(x, BITS));
+        let [mut earlier, mut root] = run.values(format).map_each(|x| Ball::float(x, BITS));
         for _ in 0..SECANT_STEPS {
             let Some((before, now)) = residual(&earlier).zip(residual(&root)) else { break };
             let next = (&root - &now * (&root - &earlier) / (&now - before)).require_finite();
@@ -68,7 +69,7 @@ impl SignChange {
         let distance = root - Ball::float(centre, BITS);
         let offset = if is_exact { 0.0 } else { goal.working.nearest(distance.to_f64()) };
         let remainder = (distance - Ball::float(offset, BITS)).to_f64();
-        let neighbours = [-1, 1].map(|step| format.value_at(ordinal + step));
+        let neighbours = [-1, 1].map_each(|step| format.value_at(ordinal + step));
         // Far from underflow, the factor is a normal number at every float.
         let is_usable =
             is_exact || offset.abs() >= format.min_normal() && centre.abs() > format.epsilon();

@@ -10,6 +10,7 @@ use std::sync::OnceLock;
 
 use super::approximant::exact;
 use super::wide::WideInterval;
+use crate::collect::MapEach;
 use crate::formula::functions::Function;
 use crate::formula::syntax::ComparisonOperator;
 use crate::formula::{Expression, Formula};
@@ -96,7 +97,7 @@ impl SmoothPart {
     fn range_of_formula(&self, arguments: WideInterval) -> WideInterval {
         let arguments = arguments.to_interval().filter(|_| self.domain.contains(arguments));
         let range = arguments.and_then(|Interval { low, high }| {
-            let [low, high] = [low, high].map(|end| end.with_bits(self.bits));
+            let [low, high] = [low, high].map_each(|end| end.with_bits(self.bits));
             self.formula.range(&Interval { low, high }).ok()
         });
         range.map_or(WideInterval::ENTIRE, |range| WideInterval::from_interval(&range))

@@ -8,6 +8,7 @@
 
 use super::identities::{INF, Identity, RightSide, guarded, kernel, rule};
 use super::smooth_part::{PartDefinition, read, series_with_remainder};
+use crate::collect::PushAll;
 use crate::formula::Expression;
 use crate::formula::functions::EXP;
 use crate::numbers::bernoulli::even_indexed;
@@ -52,7 +53,7 @@ fn stirling(divisor: fn(usize) -> usize) -> Expression {
     let mut coefficients = Vec::new();
     for (index, bernoulli) in even_indexed(STIRLING_TERMS + 1)[..=STIRLING_TERMS].iter().enumerate()
     {
-        coefficients.extend([to_rational(0), bernoulli / to_rational(divisor(2 * index + 2))]);
+        coefficients.push_all([to_rational(0), bernoulli / to_rational(divisor(2 * index + 2))]);
     }
     series_with_remainder(&coefficients, 1)
 }

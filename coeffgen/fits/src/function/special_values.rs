@@ -13,8 +13,10 @@ use super::floats::FloatRun;
 use super::limits::{Approach, PRECISIONS, rounded_value};
 use super::periodic::ExactPeriod;
 use super::{FunctionError, FunctionProblem};
+use crate::collect::{MapEach, PushAll};
 use crate::formula::{Symbolic, Symmetry};
 use crate::numbers::EvaluationError;
+use crate::sorted::sort_by;
 
 /// The result that one argument must give. Both may be infinite, and the result may be NaN.
 #[derive(Clone, Copy, Debug)]
@@ -83,7 +85,7 @@ pub(super) fn values_at_periodic_ends(
     domain: &FormulaDomain,
     symmetry: Option<Symmetry>,
 ) -> Result<Vec<SpecialValue>, FunctionError> {
-    let [start, end] = problem.ends.each_ref().map(|end| end.float);
+    let [start, end] = problem.ends.each_ref().map_each(|end| end.float);
     let mut values: Vec<SpecialValue> = Vec::new();
     for (x, is_reached) in [(end, [true, false]), (start, [false, true])] {
         if x.is_infinite() {
@@ -130,7 +132,7 @@ pub(super) fn special_values(
         }
     }
 
-    values.extend(domain.lattice.into_iter().flat_map(|lattice| lattice.values_at_ends(problem)));
+    values.push_all(domain.lattice.into_iter().flat_map(|lattice| lattice.values_at_ends(problem)));
 
     for &ordinal in &domain.singular {
         let x = format.value_at(ordinal);
@@ -154,18 +156,18 @@ pub(super) fn special_values(
         };
         // The sign of a zero picks the side of a pole at 0. Any other pole is approached from above.
         values.push(SpecialValue { x, result: above });
-        values.extend(
+        values.push_all(
             (ordinal == 0 && !is_folded).then_some(SpecialValue { x: -0.0, result: below }),
         );
     }
 
     let mut exact_arguments = vec![0, format.ordinal(1.0)];
-    exact_arguments.extend(also_exact.iter().map(|&x| format.ordinal(x)));
-    exact_arguments.extend(
+    exact_arguments.push_all(also_exact.iter().map(|&x| format.ordinal(x)));
+    exact_arguments.push_all(
         problem.ends.iter().filter(|end| end.is_exact()).map(|end| format.ordinal(end.float)),
     );
     exact_arguments.iter_mut().filter(|_| is_folded).for_each(|ordinal| *ordinal = ordinal.abs());
-    exact_arguments.sort_unstable();
+    sort_by(&mut exact_arguments, Ord::cmp);
     exact_arguments.dedup();
     exact_arguments.retain(|&ordinal| {
         domain.formula_at(ordinal).is_some()
@@ -181,7 +183,7 @@ pub(super) fn special_values(
         let result = format.nearest_to_ratio(&value) + 0.0;
         if result.is_finite() && exact(result) == value {
             values.push(SpecialValue { x, result });
-            values.extend((x == 0.0 && !is_folded).then_some(SpecialValue { x: -0.0, result }));
+            values.push_all((x == 0.0 && !is_folded).then_some(SpecialValue { x: -0.0, result }));
         }
     }
     Ok(values)

@@ -7,6 +7,7 @@ use super::domain::FormulaDomain;
 use super::floats::FloatRun;
 use super::graph::{ExactRanges, Graph};
 use super::rewrite::{RewriteMode, rewrite};
+use crate::collect::CollectVec;
 use crate::formula::Expression;
 use crate::numbers::FloatFormat;
 
@@ -25,7 +26,7 @@ pub fn branch_starts(formula: &Expression, ends: [f64; 2]) -> Vec<f64> {
     let has_branches = formula.subexpressions().iter().any(is_branch);
     let domain = has_branches.then(|| FormulaDomain::new(formula, run_between(ends), FORMAT).ok());
     let segments = domain.flatten().map_or(Vec::new(), |domain| domain.segments);
-    segments.iter().skip(1).map(|segment| FORMAT.value_at(segment.run.first)).collect()
+    segments.iter().skip(1).map_to_vec(|segment| FORMAT.value_at(segment.run.first))
 }
 
 /// Encloses the values of a formula between two large numbers of one sign. It returns `None` unless the

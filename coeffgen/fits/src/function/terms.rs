@@ -12,6 +12,7 @@ use num_traits::{One, Signed, ToPrimitive, Zero};
 use super::constant::ExactConstant;
 use super::graph::{ARGUMENT, Graph, GraphNode, NodeId};
 use super::kernel::{self, KernelKind};
+use crate::collect::{CollectVec, MapEach};
 use crate::formula::Symbolic;
 use crate::numbers::{Rational, to_rational};
 
@@ -84,7 +85,7 @@ impl ProductTerm {
         let powers = self.powers.into_iter().map(|(id, exponent)| (id, exponent * power));
         Some(Self {
             coefficient: self.coefficient.power(power)?,
-            powers: powers.filter(|(_, exponent)| !exponent.is_zero()).collect(),
+            powers: powers.filter_to_vec(|(_, exponent)| !exponent.is_zero()),
             exponent: scaled_sum(self.exponent, &power.clone().into()),
         })
     }
@@ -106,7 +107,7 @@ pub(super) fn sum_of(mut terms: Vec<ProductTerm>, others: Vec<ProductTerm>) -> V
 }
 
 pub(super) fn scaled_sum(terms: Vec<ProductTerm>, factor: &Symbolic) -> Vec<ProductTerm> {
-    sum_of(Vec::new(), terms.into_iter().map(|term| term.scaled(factor)).collect())
+    sum_of(Vec::new(), terms.into_iter().map_to_vec(|term| term.scaled(factor)))
 }
 
 /// Returns whether a constant seems to be negative. Callers use it only to choose between forms
@@ -153,9 +154,8 @@ impl Graph {
             Some(inverse) => (first, inverse),
             None => (1.into(), 1.into()),
         };
-        let terms: Vec<ProductTerm> =
-            terms.iter().map(|term| term.clone().scaled(&inverse)).collect();
-        let nodes: Vec<NodeId> = terms.iter().map(|term| self.product_node(term)).collect();
+        let terms: Vec<ProductTerm> = terms.iter().map_to_vec(|term| term.clone().scaled(&inverse));
+        let nodes: Vec<NodeId> = terms.iter().map_to_vec(|term| self.product_node(term));
         let sum = nodes[1..].iter().fold(nodes[0], |sum, &term| {
             // Addition commutes exactly, and one order of the operands lets equal sums be shared.
             self.add(GraphNode::Add(sum.min(term), sum.max(term)))
@@ -183,7 +183,7 @@ impl Graph {
         let ratio = (-&constant.coefficient).checked_div(&square.coefficient)?;
         ratio.to_rational().filter(Signed::is_positive)?;
         let root = ratio.power(&Rational::new(1.into(), 2.into()))?.to_rational()?;
-        let [lower, upper] = [-&root, root].map(|offset| {
+        let [lower, upper] = [-&root, root].map_each(|offset| {
             let offset = self.constant(offset.into());
             ProductTerm::node(self.add(GraphNode::Add(ARGUMENT, offset)))
         });

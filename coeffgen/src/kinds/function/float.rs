@@ -3,6 +3,7 @@
 
 use super::float_trials::solve;
 use super::{FunctionFamily, FunctionSpec, GeneratedFunction, INPUT};
+use crate::collect::MapEach;
 use crate::error::{Error, Result};
 use crate::formula::{EndFloatStatus, Endpoint, Endpoints, Expression, Symmetry, end_float};
 use crate::kinds::common::search_tolerance;
@@ -35,7 +36,8 @@ impl FloatFamily {
             );
             return Err(Error::for_key(INPUT, message));
         }
-        let [start, end] = ["-inf", "inf"].map(|end| Endpoint::read(end).expect("it is an end"));
+        let [start, end] =
+            ["-inf", "inf"].map_each(|end| Endpoint::read(end).expect("it is an end"));
         Self::new(f, format, reader.interval_or(Endpoints { start, end })?)
     }
 
@@ -43,7 +45,7 @@ impl FloatFamily {
     pub fn new(f: &Expression, format: FloatFormat, interval: Endpoints) -> Result<Self> {
         let ends = [function_end(f, format, &interval, 0)?, function_end(f, format, &interval, 1)?];
         let [first, last] =
-            [0, 1].map(|side| ends[side].float.clamp(-format.max_value(), format.max_value()));
+            [0, 1].map_each(|side| ends[side].float.clamp(-format.max_value(), format.max_value()));
         if first >= last {
             let message = format!(
                 "the interval has fewer than two values of {}; rescale x, or widen the interval",
@@ -71,7 +73,7 @@ impl FloatFamily {
         let mut sentences = vec![
             "NaN, or an argument outside the formula's domain, gives NaN. An overflow gives an infinity.".to_owned(),
         ];
-        let is_infinite = self.ends.each_ref().map(|end| end.float.is_infinite());
+        let is_infinite = self.ends.each_ref().map_each(|end| end.float.is_infinite());
         sentences.push(match is_infinite.contains(&true) {
             true => {
                 "At a pole or an infinite argument, the result is the limit, or NaN if there is none.".to_owned()

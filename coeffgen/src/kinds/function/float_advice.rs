@@ -9,6 +9,7 @@ use super::float::FloatFamily;
 use super::float_trials::{UnsolvedProblem, best_tolerance, solve};
 use super::trials::TrialBudget;
 use super::{FunctionSpec, TOLERANCE};
+use crate::collect::{CollectVec, MapEach, PushAll};
 use crate::error::Error;
 use crate::formula::{Endpoint, Endpoints, Expression};
 use crate::maths::error_measure::{ErrorMeasure, ErrorUnit};
@@ -110,9 +111,9 @@ impl FloatFamily {
         let (problem, budget) = (self.problem(spec), TrialBudget::for_first_advice(spec));
         let best = best_tolerance(spec, analysis, &problem, met, budget);
         let best = best.map(|best| best.text(problem.measure.unit));
-        let mut ways_out: Vec<String> = best.iter().map(|best| format!("ask for {best}")).collect();
+        let mut ways_out: Vec<String> = best.iter().map_to_vec(|best| format!("ask for {best}"));
         if best.is_some() {
-            ways_out.extend(self.change_that_keeps_tolerance(spec, analysis, failed));
+            ways_out.push_all(self.change_that_keeps_tolerance(spec, analysis, failed));
         } else {
             let is_wide =
                 self.ends.iter().any(|end| end.float.abs() > f64::from(SUGGESTED_EXTENTS[0]));
@@ -132,7 +133,7 @@ impl FloatFamily {
 
     /// Words the refusal of a tolerance that no method met at the arguments `failed`.
     fn out_of_reach(&self, failed: [f64; 2], best: Option<String>, ways_out: &[String]) -> Error {
-        let [low, high] = failed.map(|x| self.format.literal(x));
+        let [low, high] = failed.map_each(|x| self.format.literal(x));
         let place = if low == high {
             format!("at x = {low}")
         } else {
@@ -219,7 +220,7 @@ impl FloatFamily {
     fn interval_advice(&self, spec: &FunctionSpec) -> Option<String> {
         let budget = TrialBudget::for_first_advice(spec);
         SUGGESTED_EXTENTS.into_iter().find_map(|extent| {
-            let [start, end] = [(0, -extent), (1, extent)].map(|(side, limit)| {
+            let [start, end] = [(0, -extent), (1, extent)].map_each(|(side, limit)| {
                 match self.ends[side].float.abs() < f64::from(extent) {
                     true => [&self.interval.start, &self.interval.end][side].clone(),
                     false => Endpoint::from(to_rational(limit)),

@@ -2,6 +2,7 @@
 //! `maths::integer_function`, and the sentences that state what is proven of them.
 
 use super::{FunctionFamily, FunctionSpec, GeneratedFunction, INPUT};
+use crate::collect::{MapEach, PushAll};
 use crate::error::{Error, Result};
 use crate::formula::{Endpoint, Endpoints, Expression};
 use crate::kinds::common::{integer_types_sentence, search_tolerance};
@@ -52,10 +53,12 @@ impl IntegerFamily {
         if input.to_string() != output.to_string() {
             reader.record(INPUT, input);
         }
-        let [start, end] = ["-inf", "inf"].map(|end| Endpoint::read(end).expect("it is an end"));
+        let [start, end] =
+            ["-inf", "inf"].map_each(|end| Endpoint::read(end).expect("it is an end"));
         let Endpoints { start, end } = reader.interval_or(Endpoints { start, end })?;
-        let [start, end] = [(start, input.min_integer()), (end, input.max_integer() + 1)]
-            .map(|(end, limit)| if end.is_infinite() { real(input, limit).into() } else { end });
+        let [start, end] = [(start, input.min_integer()), (end, input.max_integer() + 1)].map_each(
+            |(end, limit)| if end.is_infinite() { real(input, limit).into() } else { end },
+        );
         let interval = Endpoints { start, end };
         let arguments = fixed_point_arguments(&interval, input)?;
         Ok(Self { input, output, interval, arguments })
@@ -73,7 +76,7 @@ impl IntegerFamily {
             sentences.push("An argument outside the interval is clamped to it.".to_owned());
         }
         if let Some(limits) = function.saturation {
-            let [min, max] = limits.map(|limit| real(self.output, limit));
+            let [min, max] = limits.map_each(|limit| real(self.output, limit));
             sentences.push(format!("The error is measured against f clamped to [{min}, {max}]."));
         }
         if !function.identities.is_empty() {
@@ -90,7 +93,8 @@ impl IntegerFamily {
         if (self.arguments.first..=self.arguments.last).contains(&0) {
             properties.push("is correctly rounded at 0");
         }
-        properties.extend(function.is_monotonic.then_some("is monotonic wherever the formula is"));
+        properties
+            .push_all(function.is_monotonic.then_some("is monotonic wherever the formula is"));
         properties.push("never leaves the formula's rounded range");
         sentences.push(format!(
             "The function {}.",

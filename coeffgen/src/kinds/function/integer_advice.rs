@@ -6,6 +6,7 @@
 use super::integer::IntegerFamily;
 use super::trials::{ShortTolerance, ToleranceSearch, TrialBudget};
 use super::{FunctionSpec, TOLERANCE};
+use crate::collect::CollectVec;
 use crate::error::Error;
 use crate::kinds::piecewise::explain_obstacle;
 use crate::maths::error_measure::{ErrorMeasure, ErrorUnit};
@@ -203,7 +204,7 @@ fn out_of_reach(
 ) -> Error {
     let best = best.map(|best| best.text(spec.measure.measure.unit));
     let ways_out: Vec<String> =
-        best.iter().map(|best| format!("ask for {best}")).chain(other_way).collect();
+        best.iter().map(|best| format!("ask for {best}")).chain(other_way).collect_vec();
     let best = best.map(|best| format!(", and the best bound that was found is {best}"));
     let message = format!(
         "this tolerance is out of reach: {reason}{}; {}",

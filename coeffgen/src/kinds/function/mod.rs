@@ -21,6 +21,7 @@ mod trials;
 use super::common::{Job, JobError, Kind, table_entries};
 use super::piecewise::INPUT;
 use crate::axis::Axis;
+use crate::collect::{CollectVec, PushAll};
 use crate::error::{Error, Result};
 use crate::formula::{Expression, Formula};
 use crate::kinds::piecewise::fixed_point_hull;
@@ -164,7 +165,12 @@ impl FunctionJob {
 
     /// Returns the sentences that say what else holds, for the header and the function's comment.
     fn contract(&self, function: &GeneratedFunction) -> Vec<String> {
-        self.spec.measure.floor_sentence().into_iter().chain(function.guarantees.clone()).collect()
+        self.spec
+            .measure
+            .floor_sentence()
+            .into_iter()
+            .chain(function.guarantees.clone())
+            .collect_vec()
     }
 }
 
@@ -192,7 +198,7 @@ impl Job for FunctionJob {
         table.routine.insert(routine.clone()).comment =
             [vec![self.summary(bound)], self.contract(&function)].concat();
 
-        table.warnings.extend(self.family.warning(&self.spec));
+        table.warnings.push_all(self.family.warning(&self.spec));
 
         let row_length = rows.first().map_or(0, Vec::len);
         if row_length > 0 {

@@ -5,6 +5,7 @@
 
 use super::INPUT;
 use crate::axis::Axis;
+use crate::collect::{CollectVec, MapEach};
 use crate::error::{Error, Result};
 use crate::formula::{Endpoint, Endpoints, Expression, Formula};
 use crate::kinds::common::{Job, JobError};
@@ -57,7 +58,8 @@ impl SmallFloatJob {
             );
             return Err(Error::for_key(INPUT, message));
         }
-        let [start, end] = ["-inf", "inf"].map(|end| Endpoint::read(end).expect("it is an end"));
+        let [start, end] =
+            ["-inf", "inf"].map_each(|end| Endpoint::read(end).expect("it is an end"));
         let interval = reader.interval_or(Endpoints { start, end })?;
         Ok(Self { f: Expression::new(&formula.tree), formula, format, interval })
     }
@@ -162,7 +164,7 @@ impl Job for SmallFloatJob {
             return Err(Error::for_key(key::INTERVAL, message).into());
         }
         let solution = self.problem(ends).solve().map_err(|error| self.explain(error))?;
-        let results = solution.results.iter().map(|&result| result as f32).collect();
+        let results = solution.results.iter().map_to_vec(|&result| result as f32);
         table.push_column(ColumnRole::LOOKUP, Values::F32(results));
         table.undecided = solution.undecided;
 

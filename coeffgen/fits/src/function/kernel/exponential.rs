@@ -9,6 +9,7 @@ use super::linear_core::{CoreBounds, LinearCore, measured, measured_relative};
 use super::period::PeriodReduction;
 use super::words::KernelBuilder;
 use super::{Kernel, KernelAccuracy, KernelSpec};
+use crate::collect::MapEach;
 use crate::formula::Expression;
 use crate::function::constant::ExactConstant;
 use crate::numbers::constants::log_two;
@@ -53,7 +54,8 @@ impl ClampedReduction {
     /// Limits v/T to the range from `min_k` to `max_k`.
     fn new(spec: KernelSpec, rate: &ExactConstant, [min_k, max_k]: [f64; 2]) -> Option<Self> {
         let (period, arguments) = (period(rate), spec.demand.arguments);
-        let [minimum, maximum] = [min_k, max_k].map(|k| spec.format.nearest(k * period.to_f64()));
+        let [minimum, maximum] =
+            [min_k, max_k].map_each(|k| spec.format.nearest(k * period.to_f64()));
         let max_argument =
             arguments.high.to_f64().min(maximum).max(-arguments.low.to_f64().max(minimum));
         let allowed = spec.accuracy.mul_pow2(-3) * rate.enclosure.max_abs().recip();

@@ -2,6 +2,7 @@
 //! an error in their argument. Nothing here depends on how a kernel is implemented.
 
 use super::KernelKind;
+use crate::collect::MapEach;
 use crate::formula::functions::{ASIN, COS, ERF, ERFC, EXP, EXPM1, Function, LOG, LOG1P, SIN};
 use crate::formula::{Expression, Symbolic};
 use crate::function::constant::ExactConstant;
@@ -139,7 +140,7 @@ fn sine_range(function: &'static Function, rate: &ExactConstant, v: WideInterval
         return range;
     }
     let precise = v.to_interval().and_then(|Interval { low, high }| {
-        let [low, high] = [low, high].map(|end| end.with_bits(ANGLE_BITS));
+        let [low, high] = [low, high].map_each(|end| end.with_bits(ANGLE_BITS));
         let angle = Interval { low, high }.times(&Interval::from_ball(&rate.ball).ok()?).ok()?;
         function.range(&angle).ok()
     });

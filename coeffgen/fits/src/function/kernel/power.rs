@@ -11,6 +11,7 @@ use super::exponential::exponential_clamp;
 use super::logarithm::SplitConstant;
 use super::words::{KernelBuilder, SIGNIFICAND_OFFSETS};
 use super::{Kernel, KernelAccuracy, KernelSpec, MAX_POWER, with_second_order};
+use crate::collect::{CollectVec, MapEach};
 use crate::formula::Expression;
 use crate::formula::functions::EXP2;
 use crate::function::approximant::{ApproximationSpec, compound};
@@ -56,7 +57,7 @@ pub(super) fn power(
     // The two polynomials together are within 2^±10 of 1. So n can be clamped well inside the range
     // that two factors reach, and the result still overflows or rounds to zero there.
     let start = builder.routine.steps.len();
-    let max_k = [arguments.min_abs(), arguments.max_abs()].map(|end| end.exponent().abs() + 1);
+    let max_k = [arguments.min_abs(), arguments.max_abs()].map_each(|end| end.exponent().abs() + 1);
     let max_n = a.abs() * max_k[0].max(max_k[1]) as f64 + 1.0;
     let limit = (exponential_clamp(format) - 2 * i64::from(MAX_POWER)) as f64;
     if max_n > limit {
@@ -94,6 +95,6 @@ pub(super) fn power(
     builder.routine.explain(start, format!("{{x}}^{a} = 2^{{n}} {{fraction}} {{significand}}."));
     builder.routine.start_pass(polynomials_start);
     let accuracy = KernelAccuracy::relative(with_second_order(relative));
-    let fits = factors.iter().map(|(_, approximant)| approximant.error).sum();
+    let fits = factors.iter().sum_of(|(_, approximant)| approximant.error);
     Ok(Some(Kernel::from_parts(spec, builder.finish(result), accuracy, fits)))
 }

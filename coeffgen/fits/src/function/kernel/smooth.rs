@@ -9,6 +9,7 @@
 //! interval of the fit. The prover bounds the slope and the condition number of P for the middle term.
 
 use super::{Kernel, KernelAccuracy, KernelSpec, MixedError};
+use crate::collect::{CollectVec, MapEach};
 use crate::formula::{Expression, Symbolic, Symmetry};
 use crate::function::approximant::{ApproximationSpec, ProvenApproximant, exact};
 use crate::function::notation::number;
@@ -62,8 +63,9 @@ pub(super) fn smooth(
     part: &SmoothPart,
 ) -> Result<Option<Kernel>, WorkLimitError> {
     let (arguments, symmetry) = (spec.demand.arguments, part.formula.symmetry(&0.into()));
-    let [low, high] = [arguments.low, arguments.high].map(|end| end.to_f64() / END_STEP);
-    let [low, high] = [low.floor(), high.ceil().max(low.floor() + 1.0)].map(|end| end * END_STEP);
+    let [low, high] = [arguments.low, arguments.high].map_each(|end| end.to_f64() / END_STEP);
+    let [low, high] =
+        [low.floor(), high.ceil().max(low.floor() + 1.0)].map_each(|end| end * END_STEP);
     // The formula may be singular at 0 although the part is not, so the fit goes there only if it must.
     let least = arguments.low.to_f64();
     let low = if low == 0.0 && least > NEARLY_ZERO { ldexp(1.0, exponent_of(least)) } else { low };
@@ -71,7 +73,7 @@ pub(super) fn smooth(
     let is_near_end = end - high < (end - low) * NEAR_END_SHARE;
     let high = if is_near_end && spec.needs_full_accuracy() { end } else { high };
     let ends = WideInterval::new(low, high).intersection(part.domain).rounded_outwards(spec.format);
-    let [low, high] = [ends.low, ends.high].map(|end| end.to_f64());
+    let [low, high] = [ends.low, ends.high].map_each(|end| end.to_f64());
     let has_parity = part.domain.low < WideFloat::ZERO
         && matches!(symmetry, Some(Symmetry::Odd | Symmetry::Even));
     let interval = match has_parity {
@@ -105,7 +107,8 @@ pub(super) fn smooth(
     let (mut routine, relative) = approximant.relative_routine(&approximation)?;
     let meaning =
         part.meaning.map(|text| format!(", where {}(x) = {text},", part.name)).unwrap_or_default();
-    let (name, how, [low, high]) = (part.name, approximant.description(), [low, high].map(number));
+    let (name, how, [low, high]) =
+        (part.name, approximant.description(), [low, high].map_each(number));
     routine.explain(0, format!("{name}({{x}}){meaning} from {low} to {high}, by {how}."));
     let kernel =
         Kernel::from_parts(spec, routine, KernelAccuracy::relative(relative), approximant.error);
@@ -146,12 +149,12 @@ fn sensitivity(
     is_zero_at_zero: bool,
 ) -> Option<ArgumentSensitivity> {
     let with_derivative = |coefficients: &[f64]| {
-        let coefficients: Vec<Rational> = coefficients.iter().copied().map(exact).collect();
+        let coefficients: Vec<Rational> = coefficients.iter().copied().map_to_vec(exact);
         let powers = coefficients.iter().enumerate().skip(1);
         let derivative: Vec<Rational> =
-            powers.map(|(k, c)| c * to_rational(k)).chain([to_rational(0)]).collect();
+            powers.map(|(k, c)| c * to_rational(k)).chain([to_rational(0)]).collect_vec();
         [coefficients, derivative]
-            .map(|c| Expression::polynomial(&c, Expression::Variable - exact(centre).into()))
+            .map_each(|c| Expression::polynomial(&c, Expression::Variable - exact(centre).into()))
     };
     let order = usize::from(is_zero_at_zero);
     let [numerator, of_numerator] = with_derivative(&approximant.numerator[order..]);
@@ -164,7 +167,8 @@ fn sensitivity(
     let slope =
         numerator / denominator * if is_zero_at_zero { condition.clone() } else { log_slope };
 
-    let [start, end]: [Symbolic; 2] = [interval.low, interval.high].map(|end| exact(end).into());
+    let [start, end]: [Symbolic; 2] =
+        [interval.low, interval.high].map_each(|end| exact(end).into());
     let goal = ProofGoal { sufficient_bound: Magnitude::power_of_two(-6), gap_bits: 3 };
     let maximum = |e: &Expression| Some(prover::prove_maximum(e, &start, &end, goal).ok()?.upper);
     Some(ArgumentSensitivity { condition: maximum(&condition)?, slope: maximum(&slope)? })
