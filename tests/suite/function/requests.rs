@@ -210,6 +210,7 @@ fn a_wrong_setting_is_refused_with_a_way_out() {
         ("x --tolerance 1e-3 --type f32 --interval 1,1+1e-9", "fewer than two values of f32"),
         ("x --tolerance 1e-3 --type f32 --interval 1e39,inf", "fewer than two values of f32"),
         ("gamma(2*x) --type f32 --tolerance 1e-3 --relative", "too many branches, poles or gaps"),
+        ("digamma(x) --type f32 --tolerance 1e-6 --relative", "(--floor 1)"),
         ("log(-1-x^2) --tolerance 1e-3", "no real value"),
         ("sqrt(x-1e6) --tolerance 1e-3 --relative --plot f.svg", "give an `interval`"),
         ("x --tolerance 1e-3 --compare old.c", "coeffgen bound"),

@@ -16,6 +16,7 @@ use super::kernel::KernelKind;
 use super::pole_lattice::PoleLattice;
 use super::terms::ProductTerm;
 use super::wide::{WideFloat, WideInterval};
+use crate::collect::CollectVec;
 use crate::formula::functions::Function;
 use crate::formula::{Expression, Symbolic};
 use crate::numbers::FloatFormat;
@@ -201,7 +202,7 @@ impl Graph {
             GraphNode::Kernel(kind, _) => kind.estimated_cost(bits),
             _ => 0,
         };
-        self.computed_nodes(root).into_iter().map(cost_of).sum()
+        self.computed_nodes(root).into_iter().sum_of(cost_of)
     }
 
     /// Returns whether a node is a product that is exact, because one factor is a power of two.

@@ -79,6 +79,7 @@ use self::special_values::SpecialValue;
 pub(crate) use self::survey::{branch_starts, tail_range};
 use super::error_measure::{ErrorMeasure, ErrorUnit};
 use super::routine::{Routine, ScalarValue};
+use crate::collect::CollectVec;
 use crate::formula::{Expression, Real, Symbolic, Symmetry};
 use crate::numbers::{EvaluationError, FloatFormat, Magnitude};
 use crate::work::WorkLimitError;
@@ -322,6 +323,9 @@ impl FormulaAnalysis {
         problem: &FunctionProblem,
         solve: &dyn Fn(&FunctionProblem) -> Result<FunctionSolution, FunctionError>,
     ) -> Result<FunctionSolution, FunctionError> {
+        if let Some(lattice) = self.domain.lattice {
+            lattice.check_zeros(problem)?;
+        }
         let Some(period) = self.period else { return solve(problem) };
         let solution = solve(&period.reduced(problem))?;
         let is_mirrored = problem.ends[0].float == -problem.ends[1].float;
@@ -388,8 +392,7 @@ impl FormulaAnalysis {
             &self.special,
             self.symmetry == Some(Symmetry::Odd),
         )?;
-        let max_error =
-            plan.regions.iter().map(|region| region.bound).fold(clamp.error, Magnitude::max);
+        let max_error = plan.regions.iter().max_of(clamp.error, |region| region.bound);
         let max_error = with_special_errors(problem, &self.special, max_error)?;
         let variable = if self.symmetry.is_some() { "|x|" } else { "x" };
         let wider = if plan.goal.working == plan.goal.output { "" } else { " in f64" };

@@ -264,10 +264,12 @@ impl<'a> FunctionPlan<'a> {
                     // If the form is accurate at that float, its proof has run out of bisections.
                     let mut at_float =
                         self.propagation(ideal_kernels(self.goal), FloatRun::single(ordinal));
-                    if self.goal.working != self.goal.output
-                        && at_float.error_bound(&form) <= self.goal.tolerance
-                    {
+                    let has_run_out = at_float.error_bound(&form) <= self.goal.tolerance;
+                    if has_run_out && self.goal.working != self.goal.output {
                         cover.widen_probes();
+                    } else if has_run_out && self.domain.lattice.is_some() {
+                        // It has been bisecting towards one pole after another, and would do so again.
+                        break;
                     }
                     cover.add_probe(&mut self.graph, formula, &form, ordinal);
                 }

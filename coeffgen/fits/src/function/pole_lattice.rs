@@ -7,7 +7,6 @@
 
 use num_traits::ToPrimitive;
 
-use super::FunctionProblem;
 use super::approximant::exact;
 use super::graph::{ARGUMENT, GraphNode};
 use super::kernel::KernelKind;
@@ -16,6 +15,8 @@ use super::rewrite::{Rewriter, Terms};
 use super::special_values::SpecialValue;
 use super::terms::ProductTerm;
 use super::wide::WideInterval;
+use super::{FunctionError, FunctionProblem};
+use crate::error_measure::ErrorUnit;
 use crate::formula::functions::{COS, SIN};
 use crate::formula::{Expression, Symbolic};
 use crate::numbers::float::ldexp;
@@ -23,6 +24,9 @@ use crate::numbers::{FloatFormat, Magnitude, to_rational};
 
 /// Up to this many poles are listed one by one. Each zero between them can then have a fit of its own.
 const MAX_LISTED_POLES: f64 = 6.0;
+
+/// A proof of a relative error runs out of bisections before it has passed this many zeros.
+const MAX_ZEROS: f64 = 64.0;
 
 /// Poles at every integer up to `last`, of a formula h(g(x + n)) in which g is Γ, log |Γ| or ψ, and
 /// n is a whole number. So 0, whose sign selects the side of a pole, is never one of them.
@@ -68,6 +72,21 @@ impl PoleLattice {
                 .infinite_limit(&outer)
         };
         Some(Self { last, format, name, outer_limits: [limit(1)?, limit(-1)?] })
+    }
+
+    /// Fails if the error is relative to f itself, and f has too many zeros among the poles. ψ runs from
+    /// -∞ to +∞ between any two of them, and so does f if its outer limits differ. A proof would bisect
+    /// towards each zero in turn, and take half a minute to give up.
+    pub fn check_zeros(self, problem: &FunctionProblem) -> Result<(), FunctionError> {
+        let (low, high) =
+            (problem.ends[0].float.max(self.solid_below()), self.last.min(problem.ends[1].float));
+        let has_zeros = self.name == "digamma" && self.outer_limits[0] != self.outer_limits[1];
+        let is_purely_relative = problem.measure.unit != ErrorUnit::Absolute
+            && problem.measure.floor <= Magnitude::from_f64(self.format.min_normal());
+        if has_zeros && is_purely_relative && high - low > MAX_ZEROS {
+            return Err(FunctionError::Unreachable { low, high });
+        }
+        Ok(())
     }
 
     pub fn contains(self, x: f64) -> bool {
