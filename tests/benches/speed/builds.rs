@@ -47,10 +47,30 @@ pub fn against_phf(_: &Scratch) {
         scratch.run("cargo clean --target-dir target");
         build(scratch)
     };
-    let [phf, by_macro, by_script] = median_times(3, || crates.each_ref().map(clean_build));
-    for (way, time) in [("by macro", by_macro), ("by build.rs", by_script)] {
+    // Cargo compiles only `path` dependencies incrementally, which makes their clean builds slower.
+    let as_from_registry = || {
+        crates[1].run("cargo clean --target-dir target");
+        time_process(
+            &crates[1],
+            "env CARGO_INCREMENTAL=0 cargo build --target-dir target",
+            "stdout",
+        )
+    };
+    let [phf, not_incremental, by_macro, by_script] = median_times(3, || {
+        [
+            clean_build(&crates[0]),
+            as_from_registry(),
+            clean_build(&crates[1]),
+            clean_build(&crates[2]),
+        ]
+    });
+    for (way, time) in [
+        ("by macro", by_macro),
+        ("by macro, not incremental", not_incremental),
+        ("by build.rs", by_script),
+    ] {
         println!(
-            "  clean build, 10,000 entries {way:12} {time:5.2} s  with phf {phf:5.2} s  {:.2} times as long",
+            "  clean build, 10,000 entries {way:25} {time:5.2} s  with phf {phf:5.2} s  {:.2} times as long",
             time / phf
         );
     }
