@@ -14,10 +14,11 @@
 use std::sync::Arc;
 
 use num_integer::Integer;
-use num_traits::{One, Signed, Zero};
+use num_traits::{One, Zero};
 
 use super::approximant::exact;
 use super::constant::ExactConstant;
+use super::factoring::FAR_FROM_ZERO;
 use super::graph::{ARGUMENT, ExactRanges, Graph, GraphNode, NodeId, RewrittenForm};
 use super::identities::{RightSide, identities_of, is_only_nested, suited_to};
 use super::inner_fit::FittedPart;
@@ -29,10 +30,6 @@ use crate::collect::CollectVec;
 use crate::formula::functions::{COS, ERFC, EXP, EXPM1, Function, LOG, LOG1P, SIN};
 use crate::formula::{Expression, Symbolic};
 use crate::numbers::{FloatFormat, Magnitude, Rational, ratio, to_rational};
-
-/// A power of x is factored out of a sum only for anchors beyond this, where it may overflow or
-/// dominate. Nearer to 0, the divisions by x would only cost time.
-const FAR_FROM_ZERO: f64 = 64.0;
 
 /// A rewriting is abandoned when it has added this many nodes, or identities are nested this
 /// deeply. Nested identities that each repeat their argument would otherwise grow without bound.
@@ -104,8 +101,8 @@ pub(super) fn rewrite_slope(
 pub(super) struct Rewriter<'a> {
     pub graph: &'a mut Graph,
     pub guards: Vec<NodeId>,
-    mode: RewriteMode,
-    remedy: Remedy,
+    pub mode: RewriteMode,
+    pub remedy: Remedy,
     fitted: Option<&'a FittedPart<'a>>,
     max_nodes: usize,
     /// The number of identities that are being applied inside each other.
@@ -225,13 +222,9 @@ impl<'a> Rewriter<'a> {
         terms.chunks(1).map_to_vec(|term| self.at_anchor(term).abs())
     }
 
-    fn is_anchor_tiny(&self) -> bool {
-        matches!(self.mode, RewriteMode::Near(x) if x.abs() < 1.0 / FAR_FROM_ZERO)
-    }
-
     /// Writes a x + b as a (x - r), and a x² + b as a (x - r) (x + r), if the anchor is near a root r.
     /// Those are accurate at every float, even if r is none. Any other sum is returned as it is.
-    fn about_root(&mut self, terms: Terms) -> Terms {
+    pub fn about_root(&mut self, terms: Terms) -> Terms {
         let (RewriteMode::Near(anchor), [a, b]) = (self.mode, &terms[..]) else { return terms };
         let (constant, other) = if a.is_constant() { (a, b) } else { (b, a) };
         let is_power = |degree: i32| other.powers == [(ARGUMENT, to_rational(degree))];
@@ -261,79 +254,6 @@ impl<'a> Rewriter<'a> {
                 product.times(&ProductTerm::node(self.graph.add(GraphNode::Add(ARGUMENT, root))));
         }
         vec![product.times(&ProductTerm::node(self.graph.add(GraphNode::DistanceFrom(root))))]
-    }
-
-    /// Writes a sum as one product, after factoring out the exponential that dominates at the anchor,
-    /// and with `includes_x` also the dominant power of x.
-    pub fn factored(&mut self, terms: Terms, includes_x: bool) -> ProductTerm {
-        let mut terms = self.about_root(terms);
-        let mut factor = ProductTerm::constant(1.into());
-        if self.remedy >= Remedy::Cancellation
-            && let Some(rearranged) = self.without_cancellation(&terms)
-        {
-            (factor, terms) = rearranged;
-        }
-        if self.remedy < Remedy::LeadingTerm {
-            let (dominant, terms) = self.without_dominant_factors(terms, includes_x);
-            return factor.times(&dominant).times(&self.graph.as_product(&terms));
-        }
-        // A lone exponential of a tiny argument may yet become part of an expm1.
-        let linearised = |term: ProductTerm| match term.powers.is_empty() {
-            true => term,
-            false => self.linearised(term),
-        };
-        let terms = sum_of(Vec::new(), terms.into_iter().map_to_vec(linearised));
-        let (dominant, terms) = self.without_dominant_factors(terms, includes_x);
-        let (correction, terms) = self.without_negligible_terms(terms);
-        let product =
-            factor.times(&dominant).times(&correction).times(&self.graph.as_product(&terms));
-        self.linearised(product)
-    }
-
-    /// Returns the factor that [`Self::factored`] takes out of a sum, and the sum that is left.
-    fn without_dominant_factors(&mut self, terms: Terms, includes_x: bool) -> (ProductTerm, Terms) {
-        let divided = |terms: Terms, degree: &Rational| -> Terms {
-            let reciprocal = ProductTerm::power(ARGUMENT, -degree);
-            terms.into_iter().map_to_vec(|term| term.times(&reciprocal))
-        };
-        // Near 0, a power of x that all terms share could make each underflow, and hides their sign. A
-        // remedy also takes out a negative power, which could make each overflow.
-        let shared = terms.iter().map(|term| term.degree().floor()).min().unwrap_or_default();
-        let is_near_zero = self.mode == RewriteMode::ForEnclosure || self.is_anchor_tiny();
-        let is_taken = shared.is_positive() || shared.is_negative() && self.remedy > Remedy::None;
-        if terms.len() > 1 && is_taken && is_near_zero {
-            let rest = self.about_root(divided(terms, &shared));
-            let (dominant, rest) = self.without_dominant_factors(rest, includes_x);
-            return (ProductTerm::power(ARGUMENT, shared).times(&dominant), rest);
-        }
-        let (dominant, terms) = self.without_dominant_exponential(terms);
-        let is_far = matches!(self.mode, RewriteMode::Near(x) if x.abs() > FAR_FROM_ZERO);
-        let undamped = terms.iter().filter(|term| term.exponent.is_empty());
-        let degree = undamped.map(|term| term.degree().floor()).max().unwrap_or_default();
-        match terms.len() > 1 && includes_x && is_far && degree.is_positive() {
-            true => (
-                dominant.times(&ProductTerm::power(ARGUMENT, degree.clone())),
-                divided(terms, &degree),
-            ),
-            false => (dominant, terms),
-        }
-    }
-
-    /// Returns the exponential that is largest at the anchor, and the sum divided by it.
-    pub fn without_dominant_exponential(&mut self, terms: Terms) -> (ProductTerm, Terms) {
-        let (mut dominant, mut largest) = (ProductTerm::constant(1.into()), None);
-        if terms.len() < 2 || !matches!(self.mode, RewriteMode::Near(_)) {
-            return (dominant, terms);
-        }
-        for term in &terms {
-            let value = self.at_anchor(&term.exponent);
-            if largest.is_none_or(|largest| value > largest) {
-                (largest, dominant.exponent) = (Some(value), term.exponent.clone());
-            }
-        }
-        let reciprocal =
-            ProductTerm::exponential(scaled_sum(dominant.exponent.clone(), &(-1).into()));
-        (dominant, terms.into_iter().map_to_vec(|term| term.times(&reciprocal)))
     }
 
     /// Writes a sum that must not be negative as a product of factors that are each guarded against
