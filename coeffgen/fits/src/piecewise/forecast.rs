@@ -75,16 +75,7 @@ fn is_too_much_work(
     let mut costly_parts = 0;
     for part in 0..SAMPLED_ROWS {
         let (first, last) = (boundary(part), boundary(part + 1).min(arguments.last));
-        let centre = arguments.ball(first);
-        let mut piece = Piece {
-            row: 0,
-            first,
-            last,
-            centre,
-            log_unit: 0,
-            is_reversed: false,
-            is_innermost: false,
-        };
+        let mut piece = Piece::for_estimate(first, last, arguments.ball(first));
         let mut subintervals = 1.0;
         loop {
             // Among so few arguments a table may hold each value, which is far less work than a fit.

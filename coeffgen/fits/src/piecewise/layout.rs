@@ -74,6 +74,12 @@ impl PieceLayout {
 const MAX_ENUMERATED_ARGUMENTS: i128 = 32;
 
 impl Piece {
+    /// Returns a piece that belongs to no table, on which the error of a polynomial in x - `centre` can be
+    /// estimated.
+    pub(super) fn for_estimate(first: i128, last: i128, centre: Ball) -> Self {
+        Self { row: 0, first, last, centre, log_unit: 0, is_reversed: false, is_innermost: false }
+    }
+
     /// Returns whether the piece's error is proven by trying every argument.
     pub(super) fn has_few_arguments(&self) -> bool {
         self.last - self.first < MAX_ENUMERATED_ARGUMENTS

@@ -299,15 +299,8 @@ impl TableSearch<'_> {
             let (first, last) =
                 (far.min(side.origin).max(ends[0]), far.max(side.origin).min(ends[1]));
             let centre = arguments.ball(side.origin);
-            let innermost = Piece {
-                row: 0,
-                first,
-                last,
-                centre,
-                log_unit: 0,
-                is_reversed: false,
-                is_innermost: true,
-            };
+            let innermost =
+                Piece { is_innermost: true, ..Piece::for_estimate(first, last, centre) };
             let tolerance = self.tolerance;
             let is_met = first > last || self.estimate(&innermost)?.errors[degree] <= tolerance;
             if is_met {
